@@ -1,0 +1,1 @@
+"""EEG cohort analysis. Only the names exported here are public."""

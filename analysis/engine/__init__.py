@@ -1,0 +1,1 @@
+"""The cache and the job pool. It knows no analysis by name."""

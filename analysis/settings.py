@@ -1,0 +1,63 @@
+"""The base of all settings. The form, the URL, `--set`, the cache key and the docs all come from these models."""
+
+import difflib
+import json
+from collections.abc import Mapping
+from typing import Any, Self, TypeVar, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from analysis.errors import InputError
+
+Part = TypeVar("Part", bound="Settings")
+
+
+def setting(
+    default: Any, title: str, help: str, unit: str = "", labels: Mapping[Any, str] | None = None, **limits: Any
+) -> Any:
+    """Declare a setting. `labels` are the on-screen names of a Literal's values; `limits` are pydantic's (ge, le, …)."""
+    extra: dict[str, Any] = {"unit": unit, "labels": {str(value): text for value, text in (labels or {}).items()}}
+    return Field(default, title=title, description=help, json_schema_extra=extra, **limits)
+
+
+class Settings(BaseModel):
+    """Frozen, checked values. A field is a bool, a number (or None), a string, a Literal or a tuple of strings."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
+        """Build the settings from typed values or from text, or raise InputError naming the one to mend."""
+        for name in values.keys() - cls.model_fields.keys():
+            near = difflib.get_close_matches(name, cls.model_fields, n=1)
+            mend = f"Did you mean “{near[0]}”?" if near else f"The settings are: {', '.join(cls.model_fields)}."
+            raise InputError(f"There is no setting “{name}”. {mend}")
+        try:
+            return cls(**{name: cls._from_text(name, value) for name, value in values.items()})
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first["msg"].removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
+            place = f"Setting “{first['loc'][0]}” cannot be “{first['input']}”. " if first["loc"] else ""
+            raise InputError(f"{place}{cause}.") from None
+
+    @classmethod
+    def is_list(cls, name: str) -> bool:
+        return get_origin(cls.model_fields[name].annotation) is tuple
+
+    @classmethod
+    def _from_text(cls, name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if cls.is_list(name):
+            try:
+                return json.loads(value) if value.startswith("[") else [p.strip() for p in value.split(",") if p]
+            except json.JSONDecodeError:
+                return [value]
+        return None if value.lower() in ("", "none") and cls.model_fields[name].default is None else value
+
+    def only(self, part: type[Part]) -> Part:
+        """Return just the settings that one step reads, so that no other setting enters its cache key."""
+        return part(**{name: getattr(self, name) for name in part.model_fields})
+
+    def but(self, **changes: Any) -> Self:
+        return self.parse(dict(self) | changes)

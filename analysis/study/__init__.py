@@ -1,0 +1,1 @@
+"""Study folders, readers, electrode names and cleaning."""

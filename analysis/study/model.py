@@ -1,0 +1,71 @@
+"""What a study is once its folder has been listed. Nothing here opens a recording."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+
+def fingerprint(paths: Iterable[Path]) -> str:
+    """Return a text that changes when any of the files is written, replaced, added or removed."""
+    marks: list[tuple[Any, ...]] = []
+    for path in paths:
+        try:
+            stat = path.stat()
+            # The change time catches a rewrite that kept the size and put the modification time back.
+            marks.append((str(path), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
+        except OSError:
+            marks.append((str(path), None))
+    return hashlib.blake2b(ascii(marks).encode(), digest_size=16).hexdigest()
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that a worker needs to read one recording. Its repr is part of every cache key."""
+
+    path: Path
+    companions: tuple[Path, ...] = ()  # every other file that reading it touches
+    stamp: str = ""  # fingerprint of the path and its companions when the study was listed
+    sfreq: float | None = None  # this and the rest come from [recordings] in study.toml
+    channels: tuple[str, ...] = ()
+    unit: str = ""
+    rename: tuple[tuple[str, str], ...] = ()
+
+    def changed(self) -> bool:
+        return self.stamp != fingerprint((self.path, *self.companions))
+
+
+@dataclass(frozen=True)
+class Recording:
+    file: str  # relative to the study, with forward slashes
+    subject: str
+    session: str  # "" where the study has no sessions
+    condition: str  # "" where the study has no conditions
+    source: Source
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something found while listing a study. The message gives the place, the cause and the mend."""
+
+    message: str
+    file: str = ""
+    subject: str = ""
+    left_out: bool = False  # a recording or a subject is missing from every result because of it
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A listed study folder."""
+
+    root: Path
+    title: str
+    recordings: tuple[Recording, ...]  # in the table's order, or else in natural order of their paths
+    participants: pd.DataFrame  # index "subject": everyone with a recording; columns float or text, NaN if missing
+    stamp: str  # changes when any listed file or table does
+    problems: tuple[Problem, ...] = ()
+    defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # study.toml's other tables, by name
+    simulated: bool = False
