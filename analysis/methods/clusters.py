@@ -1,0 +1,95 @@
+"""Cluster permutation tests over time and sensors (Maris and Oostenveld 2007), run by MNE."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+LEVEL = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """The clusters of one test, numbered from 1 by falling mass."""
+
+    statistic: np.ndarray  # (sensors, times): t, or F for three samples or more
+    labels: np.ndarray  # (sensors, times): the number of the cluster, 0 outside all
+    masses: np.ndarray  # (clusters,): the summed statistic, with its sign
+    p_values: np.ndarray
+    threshold: float
+
+
+def can_reach_level(sizes: Sequence[int]) -> bool:
+    """Say whether samples of these sizes can be rearranged in enough ways for any p-value to fall below LEVEL."""
+    if min(sizes, default=0) < 2:
+        return False
+    if len(sizes) == 1:
+        return sizes[0] - 1 > -math.log2(LEVEL)
+    ways = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
+    # Swapping whole samples of one size changes nothing.
+    return ways // math.prod(math.factorial(sizes.count(size)) for size in set(sizes)) > 1 / LEVEL
+
+
+def neighbours(positions: np.ndarray) -> np.ndarray:
+    """Return which of the sensors at (sensors, 2) touch in a Delaunay triangulation. NaN positions touch none."""
+    from scipy.spatial import Delaunay
+
+    placed = np.flatnonzero(np.isfinite(positions).all(axis=1))
+    # A ring outside the head lets one, two or collinear sensors be triangulated, and cuts long edges along the rim.
+    angles = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    ring = 1.5 * np.abs(positions[placed]).max(initial=1) * np.column_stack([np.cos(angles), np.sin(angles)])
+    touching = np.eye(len(positions), dtype=bool)
+    for triangle in Delaunay(np.vstack([positions[placed], ring])).simplices:
+        corners = placed[triangle[triangle < len(placed)]]
+        touching[np.ix_(corners, corners)] = True
+    return touching
+
+
+def _between(*samples: np.ndarray) -> np.ndarray:
+    from mne.stats import f_oneway, ttest_ind_no_p
+
+    statistic = ttest_ind_no_p(*samples) if len(samples) == 2 else f_oneway(*samples)
+    # A shuffle that only reorders the rows of each sample must tie with the data, whatever the rounding.
+    return statistic.astype(np.float32).astype(np.float64)
+
+
+def cluster_test(
+    samples: Sequence[np.ndarray], adjacency: np.ndarray, tail_p: float, permutations: int, seed: int = 0
+) -> Clusters:
+    """Test samples of shape (observations, sensors, times): one against zero, two or more against each other.
+
+    Points enter a cluster where their t passes `tail_p` in either tail, or their F passes twice that, which is the
+    same for two samples. Positive means above zero, or the first sample above the second.
+    """
+    from mne.stats import permutation_cluster_1samp_test, permutation_cluster_test
+    from scipy import sparse, stats
+
+    data = [np.ascontiguousarray(sample.transpose(0, 2, 1), dtype=np.float64) for sample in samples]
+    freedom, omnibus = sum(map(len, data)) - len(data), len(data) > 2
+    threshold = stats.f.isf(2 * tail_p, len(data) - 1, freedom) if omnibus else stats.t.isf(tail_p, freedom)
+    options = {
+        "threshold": threshold,
+        "n_permutations": permutations,
+        "tail": int(omnibus),
+        "adjacency": sparse.coo_array(adjacency),
+        "buffer_size": None,
+        "rng": np.random.default_rng(seed),
+        "verbose": "error",
+    }
+    # A point without variance has no t, and joins no cluster.
+    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
+        warnings.filterwarnings("ignore", "No clusters found")
+        if len(data) == 1:
+            statistic, found, p_values, _ = permutation_cluster_1samp_test(data[0], **options)
+        else:
+            statistic, found, p_values, _ = permutation_cluster_test(data, stat_fun=_between, **options)
+
+    masses = np.array([statistic[points].sum() for points in found])
+    order = np.argsort(-np.abs(masses), kind="stable")
+    labels = np.zeros(statistic.shape, dtype=np.int32)
+    for number, index in enumerate(order, start=1):
+        labels[found[index]] = number
+    statistic = np.nan_to_num(statistic, posinf=0, neginf=0)
+    return Clusters(statistic.T, labels.T, masses[order], p_values[order], float(threshold))

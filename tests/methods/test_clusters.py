@@ -1,0 +1,74 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import ndimage, stats
+
+from analysis.methods.clusters import can_reach_level, cluster_test, neighbours
+
+CHAIN = np.abs(np.subtract.outer(range(4), range(4))) <= 1
+
+
+def noise(seed, n):
+    return ndimage.gaussian_filter1d(np.random.default_rng(seed).normal(size=(n, 4, 40)), 1.5, axis=-1)
+
+
+def test_a_planted_dip_is_found_on_its_sensors_and_times():
+    data = noise(0, 13)
+    data[:, 2:, 10:20] -= 2
+    found = cluster_test([data], CHAIN, 0.005, 200)
+    expected = np.zeros((4, 40), bool)
+    expected[2:, 10:20] = True
+    np.testing.assert_array_equal(found.labels == 1, expected)
+    np.testing.assert_allclose(found.statistic, stats.ttest_1samp(data, 0).statistic)
+    assert found.masses[0] < 0
+    assert found.p_values[0] < 0.05
+    assert found.threshold == pytest.approx(3.05, abs=0.005)  # the paper's, for 13 subjects
+
+
+def test_the_p_value_is_the_share_of_sign_flips_with_as_heavy_a_cluster():
+    def heaviest(data):
+        t, limit = stats.ttest_1samp(data, 0).statistic, stats.t.isf(0.025, 6)
+        parts = [ndimage.label(sign * t > limit) for sign in (1, -1)]
+        return max((abs(t[labels == i + 1].sum()) for labels, n in parts for i in range(n)), default=0)
+
+    data = noise(1, 7) + 0.1
+    masses = np.array([heaviest(data * np.reshape(s, (7, 1, 1))) for s in itertools.product([1, -1], repeat=7)])
+    assert cluster_test([data], CHAIN, 0.025, 1000).p_values[0] == pytest.approx(np.mean(masses >= masses[0] - 1e-9))
+
+
+@pytest.mark.parametrize("n_samples", [2, 3])
+def test_samples_that_differ_are_told_apart(n_samples):
+    samples = [noise(seed, 8) for seed in range(n_samples)]
+    samples[0][:, 0, 5:15] += 2
+    found = cluster_test(samples, CHAIN, 0.005, 200)
+    reference = stats.ttest_ind if n_samples == 2 else stats.f_oneway
+    np.testing.assert_allclose(found.statistic, reference(*samples).statistic, rtol=1e-5)
+    assert (found.labels[0, 5:15] == 1).all()
+    assert found.masses[0] > 0
+    assert found.p_values[0] < 0.05
+
+
+@pytest.mark.parametrize("sizes", [[10], [8, 5]])
+def test_noise_gives_a_cluster_no_more_often_than_the_level(sizes):
+    tests = [cluster_test([noise([run, n], n) for n in sizes], CHAIN, 0.005, 60) for run in range(80)]
+    assert sum((test.p_values < 0.05).any() for test in tests) <= stats.binom.isf(0.01, 80, 0.05)
+
+
+def test_flat_data_has_no_cluster():
+    found = cluster_test([np.zeros((8, 4, 40))], CHAIN, 0.005, 100)
+    assert not found.labels.any()
+    assert not found.statistic.any()
+
+
+def test_midline_sensors_form_a_chain_and_unplaced_ones_stand_alone():
+    touching = neighbours(np.array([[0, 0.4], [np.nan, np.nan], [0, -0.4], [0, 0]]))
+    assert np.argwhere(np.triu(touching, 1)).tolist() == [[0, 3], [2, 3]]
+    assert neighbours(np.full((1, 2), np.nan)).tolist() == [[True]]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "enough"), [([5], False), ([6], True), ([3, 3], False), ([3, 4], True), ([1, 50], False), ([], False)]
+)
+def test_too_few_rearrangements_cannot_reach_the_level(sizes, enough):
+    assert can_reach_level(sizes) is enough
