@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from analysis.settings import Settings, setting
+from analysis.study.removed import Removed
 
 Reference = Literal["recorded", "average", "laplacian"]
 REFERENCES: dict[Reference, str] = {"recorded": "As recorded", "average": "Average", "laplacian": "Surface Laplacian"}
@@ -53,6 +54,9 @@ class Cleaned:
     epoched: bool
     bad_channels: tuple[str, ...]
     recorded_reference: str  # as far as the file tells; "" when it does not
+    mains_hz: float | None = None  # the frequency that was notched, if any
+    mains_db: float | None = None  # height of the mains peak before filtering; None when the rate is too low to tell
+    removed: Removed | None = None  # what ICA took out, when it was asked for
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """What a study is once its folder has been listed. Nothing here opens a recording."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 
-def fingerprint(paths: Iterable[Path]) -> str:
+def fingerprint(paths: Iterable[Path | str]) -> str:
     """Return a text that changes when any of the files is written, replaced, added or removed."""
     marks: list[tuple[Any, ...]] = []
     for path in paths:
         try:
-            stat = path.stat()
+            stat = os.stat(path)  # noqa: PTH116 - building a Path for each of thousands of files costs more than this
             # The change time catches a rewrite that kept the size and put the modification time back.
             marks.append((str(path), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
         except OSError:

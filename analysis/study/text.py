@@ -1,0 +1,32 @@
+"""Bytes to text, for files that do not say how they were encoded."""
+
+import codecs
+import re
+
+
+def encoding_of(data: bytes) -> str:
+    """Return a Unicode encoding where the bytes show one, else the likelier of cp1251 and cp1252."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if abs(even - odd) > max(2, len(data[:2000]) / 20):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) < 4096)  # a longer one may be cut short
+        return "utf-8-sig"
+    except UnicodeDecodeError:
+        # Cyrillic words are made of high bytes alone; in Western words these stand among ASCII letters.
+        words = re.findall(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*", data[:200_000])
+        cyrillic = sum(len(word) if min(word) >= 0xC0 else -sum(byte >= 0xC0 for byte in word) for word in words)
+        return "cp1251" if cyrillic > 0 else "cp1252"
+
+
+def decode(data: bytes, encoding: str = "") -> str:
+    return data.decode(encoding or encoding_of(data), errors="replace").lstrip("\ufeff")
+
+
+def listed(names: list[str] | tuple[str, ...], most: int = 6) -> str:
+    """Return "a, b, c and 4 more", for a message."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
