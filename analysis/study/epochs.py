@@ -87,10 +87,11 @@ def _around(
 
 
 def _named(names: tuple[str, ...], event: str) -> np.ndarray:
-    """Match the exact name, or failing that the name without regard to case and spaces."""
-    if event not in names:
-        event, names = "".join(event.casefold().split()), tuple("".join(name.casefold().split()) for name in names)
-    return np.array([name == event for name in names], dtype=bool)
+    """Match the exact name, or failing that any part of "Stimulus/S  1", without regard to case and spaces."""
+    if event in names:
+        return np.array([name == event for name in names])
+    wanted, *bare = ("".join(name.casefold().split()) for name in (event, *names))
+    return np.array([wanted in (name, *name.split("/")) for name in bare], dtype=bool)
 
 
 def _limits(spans: np.ndarray, cleaned: Cleaned, cleaning: Cleaning) -> np.ndarray:

@@ -76,7 +76,7 @@ def find_recordings(root: Path, files: Iterable[str]) -> dict[str, list[str]]:
         folder, _, name = file.rpartition("/")
         if suffix(name) in READERS and not (READERS[suffix(name)] == "delimited" and _PAPERWORK.match(name)):
             found[file] = _companions(root, file, name.lower(), folders[folder])
-    for folder, beside in folders.items():  # a renamed .set still names its old .fdt
+    for beside in folders.values():  # a renamed .set still names its old .fdt
         strays = [file for name, file in beside.items() if name.endswith(".fdt") and f"{name[:-4]}.set" not in beside]
         for file in (file for name, file in beside.items() if strays and name.endswith(".set")):
             found[file] = found[file] or strays

@@ -8,6 +8,7 @@ MAX_CHANNELS = 1_024
 MAX_SFREQ = 100_000.0
 MAX_DAYS = 14  # of one recording
 MAX_LOADED_BYTES = 2_000_000_000  # of a file whose format cannot be read in parts
+MAX_TEXT_BYTES = 500_000_000  # of a recording saved as text
 MAX_CLEANED_HOURS = 12
 MAX_CLEANED_VALUES = 500_000_000  # channels × samples: two hours of 64 channels at 1,000 Hz
 MAX_EPOCH_VALUES = 500_000_000  # epochs × channels × samples

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -135,7 +135,7 @@ def _signal(stored: Stored) -> Signal:
         unit=channels.unit,
         epoched=bool(stored.epoch_samples),
         event_samples=np.array([mark.sample for mark in events], dtype=np.int64),
-        event_names=tuple(" ".join(mark.text.split()) for mark in events),
+        event_names=tuple(mark.text.strip() for mark in events),
         bad_spans=spans[spans[:, 0] < spans[:, 1]],
         breaks=np.array(sorted(sample for sample in breaks if 0 < sample < n), dtype=np.int64),
         marked_bad=channels.marked_bad,

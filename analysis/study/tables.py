@@ -18,7 +18,7 @@ from analysis.errors import InputError
 from analysis.study.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from analysis.study.text import decode, encoding_of, listed
 
-_MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "n.a.", "-", "–", "—", "?", "н/д"}
+MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "n.a.", "-", "–", "—", "?", "н/д"}
 _CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
 _HEADER_WITHIN = 30  # rows from the top
 
@@ -105,7 +105,7 @@ def _rows(name: str, header: list[str], grid: list[list[str]], at: int, delimite
             )
         if delimiter and width > 1 and len(cells) == 1 and re.search(r"[,;\t]", row[0]):
             raise InputError(f"{name}, row {number}: its values are not separated as the header's are. Type it again.")
-        values = ["" if cell.lower() in _MISSING else cell for cell in cells] + [""] * width
+        values = ["" if cell.lower() in MISSING else cell for cell in cells] + [""] * width
         rows[number] = {column: value for column, value in zip(header, values, strict=False) if column}
     return rows
 

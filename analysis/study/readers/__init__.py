@@ -56,8 +56,7 @@ class Stored:
 def trigger_marks(codes: np.ndarray) -> list[Mark]:
     """Return an event wherever a trigger channel changes to a value other than zero."""
     codes = np.nan_to_num(codes)
-    # A level that is held from the start is the port's resting state; a single first sample is a marker.
-    before = codes[0] if len(codes) > 1 and codes[0] == codes[1] else 0
+    before = codes[0] if np.mean(codes == codes[0]) > 0.5 else 0  # some ports rest at a level other than zero
     onsets = np.flatnonzero((np.diff(codes, prepend=before) != 0) & (codes != 0) & (codes != before))
     if len(onsets) > max(10, len(codes) / 4):  # an analogue signal or a counter
         return []

@@ -1,16 +1,19 @@
 """The formats that MNE reads as they are: FIF (raw and epochs), Nihon Kohden and Neuroscan."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import mne
 import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.study.channels import Channels, eeg_channels
+from analysis.study.electrodes import has_position, normalise
 from analysis.study.files import suffix
 from analysis.study.model import Source
 from analysis.study.readers import Mark, Stored, check_loadable, trigger_marks
+from analysis.study.text import decode, encoding_of
 
 
 def read(source: Source) -> Stored:
@@ -19,47 +22,88 @@ def read(source: Source) -> Stored:
         start = file.read(16)
     with mne.use_log_level("error"):
         if suffix(path.name) == ".eeg":
-            if not start.startswith((b"EEG-", b"QI-", b"DAE-")):
-                raise UnusableRecording(
-                    f"It is no Nihon Kohden file. If it is BrainVision, put `{path.stem}.vhdr` beside it."
-                )
-            return from_raw(source, mne.io.read_raw_nihon(path))
+            return _nihon_kohden(source, start)
         if suffix(path.name) == ".cnt":
-            if start.startswith((b"RIFF", b"RF64")):
-                raise UnusableRecording("It is an ANT Neuro .cnt file, not a Neuroscan one. Export it as BrainVision.")
-            return from_raw(source, mne.io.read_raw_cnt(path))
+            return _neuroscan(source, start)
         try:
             raw = mne.io.read_raw_fif(path)
-        except ValueError:
+        except (ValueError, OSError):
             check_loadable(path)
-            return _from_epochs(source, mne.read_epochs(path, proj=False))
-        return from_raw(source, raw)
+            with path.open("rb") as file:  # given a path, MNE insists on the extension in lower case
+                return _from_epochs(source, mne.read_epochs(path if path.suffix.islower() else file, proj=False))
+        return _from_raw(source, raw)
 
 
-def _channels(source: Source, info: mne.Info, labels: Sequence[str] = (), units: Sequence[str] = ()) -> Channels:
-    other = [row for row, kind in enumerate(info.get_channel_types()) if kind not in ("eeg", "seeg", "ecog", "dbs")]
-    labels = labels or info.ch_names
-    return eeg_channels(source, labels, units or ["V"] * len(labels), other, info["bads"])
+def _nihon_kohden(source: Source, start: bytes) -> Stored:
+    if not start.startswith((b"EEG-", b"QI-", b"DAE-")):
+        raise UnusableRecording(
+            f"It is no Nihon Kohden file. If it is BrainVision, put `{source.path.stem}.vhdr` beside it."
+        )
+    stored = _from_raw(source, mne.io.read_raw_nihon(source.path, encoding="latin-1"))
+    encoding = encoding_of(" ".join(mark.text for mark in stored.marks).encode("latin-1"))
+    marks = [
+        mark._replace(text=decode(mark.text.encode("latin-1"), encoding).replace("\0", "")) for mark in stored.marks
+    ]
+    joins = sorted({mark.sample for mark in marks if mark.text == "EDGE boundary"})
+
+    def fetch(rows: np.ndarray, start: int, stop: int) -> np.ndarray:
+        # MNE 1.13 misplaces samples when a read begins or ends inside one data block and reaches into another.
+        bounds = [start, *(join for join in joins if start < join < stop), stop]
+        return np.concatenate([stored.fetch(rows, *part) for part in pairwise(bounds)], axis=1)
+
+    return replace(stored, marks=marks, fetch=fetch)
 
 
-def from_raw(source: Source, raw: mne.io.BaseRaw, labels: Sequence[str] = (), units: Sequence[str] = ()) -> Stored:
-    """Wrap an MNE recording. `labels` and `units` stand in for MNE's names and its volts."""
+def _neuroscan(source: Source, start: bytes) -> Stored:
+    if start.startswith((b"RIFF", b"RF64")):
+        raise UnusableRecording("It is an ANT Neuro .cnt file, not a Neuroscan one. Export it as BrainVision.")
+    if not start.startswith(b"Version"):
+        raise UnusableRecording("It does not begin like a Neuroscan file. Copy it again, or export it as EDF.")
+
+    def smoothness(raw: mne.io.BaseRaw) -> float:
+        data = raw.get_data(stop=min(raw.n_times, 5000))
+        return -np.mean(np.diff(data).var(axis=1) / np.maximum(data.var(axis=1), 1e-30))
+
+    # The header's count of samples, from which MNE infers their width, is often wrong. Read at the wrong width,
+    # successive samples come from different channels.
+    readings = []
+    for width in ("int16", "int32"):
+        with suppress(RuntimeError, ValueError):
+            readings.append(mne.io.read_raw_cnt(source.path, data_format=width, recompute_n_samples=True))
+    if not readings:
+        raise UnusableRecording("It is damaged or cut short. Copy or export it again.")
+    return _from_raw(source, max(readings, key=smoothness))
+
+
+def _channels(source: Source, info: mne.Info) -> Channels:
+    # MNE's Nihon Kohden reader types FZ, CZ and PZ as "misc", and files saved from it keep that.
+    other = [
+        row
+        for row, (name, kind) in enumerate(zip(info.ch_names, info.get_channel_types(), strict=True))
+        if kind not in ("eeg", "seeg", "ecog", "dbs") and not (kind == "misc" and has_position(normalise(name)))
+    ]
+    return eeg_channels(source, info.ch_names, ["V"] * len(info.ch_names), other, info["bads"])
+
+
+def _from_raw(source: Source, raw: mne.io.BaseRaw) -> Stored:
     stored = Stored(
-        _channels(source, raw.info, labels, units),
+        _channels(source, raw.info),
         raw.info["sfreq"],
         int(raw.n_times),
         lambda rows, start, stop: raw.get_data(rows, start, stop, verbose="error"),
         band=(raw.info["highpass"], raw.info["lowpass"]),
     )
+    stored.fetch(stored.channels.rows[:1], stored.n_samples - 1, stored.n_samples)  # fails if the file is cut short
     noted = raw.annotations
+    shift = 0.05 / stored.sfreq - raw.first_time  # a boundary half-way between two samples belongs to the later one
     marks = [
-        stored.mark(onset - raw.first_time, duration, str(text))
+        stored.mark(onset + shift, duration, str(text))
         for onset, duration, text in zip(noted.onset, noted.duration, noted.description, strict=True)
     ]
     triggers = [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"]
-    # Neuromag systems sum their single trigger lines in one channel.
+    # Neuromag systems sum their single trigger lines in one channel. Nihon Kohden's mark channels are analogue.
     for name in [name for name in ("STI101", "STI 014") if name in triggers][:1] or triggers:
-        marks += trigger_marks(raw.get_data([name])[0])
+        marks += [] if name.startswith("Mark") else trigger_marks(raw.get_data([name])[0])
     return replace(stored, marks=marks)
 
 
