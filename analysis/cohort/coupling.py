@@ -1,0 +1,302 @@
+"""Phase-coupled pairs of channels in a task against a baseline (Tolmacheva, Obukhov and Zhavoronkova)."""
+
+import contextlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort import coupling_treatment
+from analysis.cohort.base import WHO, Analysis, table
+from analysis.cohort.codes import discreet
+from analysis.cohort.coupling_networks import KINDS, Networks
+from analysis.cohort.coupling_recording import Compared, Evidence, compare, evidence
+from analysis.cohort.coupling_settings import NO_BASELINE, CouplingSettings, Measuring
+from analysis.cohort.coupling_statistics import count_effects, pair_effects
+from analysis.cohort.coupling_treatment import MOMENTS, Treatment, in_time_order
+from analysis.cohort.coupling_wording import methods_paragraph
+from analysis.cohort.selection import conditions, is_rest, one_of, sessions
+from analysis.engine.task import Failure, Task
+from analysis.errors import CannotServe
+from analysis.study.cleaned import REFERENCES
+from analysis.study.model import Recording
+
+PAIR = ("channel_a", "channel_b")
+TALLY = ("selected", *KINDS, "zero_lag", "rest_against_rest")
+MAX_TASKS = 4
+
+
+class Coupling(Analysis[CouplingSettings]):
+    name = "coupling"
+    model = CouplingSettings
+
+    # Which recordings
+
+    @cached_property
+    def _named_baseline(self) -> str:
+        names = [*conditions(self.study), NO_BASELINE]
+        return self.settings.baseline and one_of(self.settings.baseline, names, "condition")
+
+    @cached_property
+    def _conditions(self) -> list[str]:
+        """The conditions that at least half as many subjects have as the commonest one."""
+        counts = Counter(name for _, name in dict.fromkeys((r.subject, r.condition) for r in self.select()))
+        return [name for name, count in counts.items() if name and 2 * count >= max(counts.values())]
+
+    def default_condition(self) -> str:
+        usual = super().default_condition()
+        others = [name for name in self._conditions if name != usual]
+        return others[0] if others and usual == self._named_baseline else usual
+
+    @cached_property
+    def baseline(self) -> str:
+        """The condition that the task is compared with, or "" for none."""
+        if named := self._named_baseline:
+            return named if named != self.condition and named in conditions(self.study) else ""
+        counts = Counter(r.condition for r in self.select() if is_rest(r.condition))
+        return "" if is_rest(self.condition) else max(counts, key=counts.__getitem__, default="")
+
+    @cached_property
+    def tasks(self) -> list[str]:
+        if self.settings.tasks:
+            return list(
+                dict.fromkeys(one_of(task, conditions(self.study), "condition") for task in self.settings.tasks)
+            )
+        others = [name for name in self._conditions if name != self.baseline and not is_rest(name)]
+        return list(dict.fromkeys([self.condition, *others]))[:MAX_TASKS]
+
+    def variant(self, **changes: Any) -> "Coupling":
+        """The same analysis with some settings changed."""
+        settings = self.settings.but(**({"condition": self.condition} | changes))
+        if settings == self.settings.but(condition=self.condition):
+            return self
+        return self._variants.setdefault(settings, Coupling(self.study, settings, self.engine))
+
+    @cached_property
+    def _variants(self) -> dict[CouplingSettings, "Coupling"]:
+        return {}
+
+    @cached_property
+    def _baselines(self) -> dict[tuple[str, str], Recording]:
+        found = self.select(self.baseline, "") if self.baseline else []
+        return {(r.subject, r.session): r for r in reversed(found)}
+
+    def baseline_of(self, recording: Recording) -> Recording | None:
+        """The subject's first baseline of the same session, or else one that belongs to no session."""
+        return self._baselines.get((recording.subject, recording.session)) or self._baselines.get(
+            (recording.subject, "")
+        )
+
+    # Work in the pool
+
+    def _compare(self, recordings: Iterable[Recording], main: bool) -> dict[Recording, Compared]:
+        """A recording whose baseline cannot serve is measured alone, and `note` says why."""
+        settings = self.settings.only(Measuring)
+        tasks = {}
+        for recording in recordings:
+            rest = [self.cleaned(found)] if (found := self.baseline_of(recording)) else []
+            tasks[recording] = Task(compare, self.cleaned(recording), settings, *rest)
+        for recording, outcome in zip(
+            tasks, self.engine.results(list(tasks.values()), "Analysing recordings"), strict=True
+        ):
+            if isinstance(outcome, Failure) and (found := self.baseline_of(recording)):
+                self._baseline_faults[recording] = discreet(self.study, found, outcome.reason)
+                tasks[recording] = Task(compare, self.cleaned(recording), settings)
+        return self.gather(tasks, main)
+
+    @cached_property
+    def _baseline_faults(self) -> dict[Recording, str]:
+        return {}
+
+    @cached_property
+    def measured(self) -> dict[Recording, Compared]:
+        return self._compare(self.recordings, main=True)
+
+    def evidence(self, recording: Recording, pair: tuple[str, str], start: float) -> dict[str, Evidence]:
+        """What a pair's ρ rests on, by condition: in this recording and, where it has the pair, in its baseline."""
+        result, rest = self.measured[recording], self.baseline_of(recording)
+        sources = (
+            [recording, rest] if rest and result.baseline and {*pair} <= {*result.baseline.channels} else [recording]
+        )
+        settings = self.settings.but(measure="ridge").only(Measuring)
+        tasks = [Task(evidence, self.cleaned(source), settings, pair, result.seconds, start) for source in sources]
+        found = self.slow_tasks("Reading the pair's signals", tasks)
+        return {source.condition: item for source, item in zip(sources, found, strict=True)}
+
+    # Selection
+
+    @cached_property
+    def relative(self) -> bool:
+        """Whether pairs are selected against a baseline. If nobody has one, all coupled pairs are."""
+        return any(result.baseline for result in self.measured.values())
+
+    def _networks(self, results: Mapping[Recording, Compared], key: Callable[[Recording], Any]) -> Networks:
+        rows = defaultdict(list)
+        for recording, result in results.items():
+            rows[key(recording)].append(result)
+        return Networks(rows, self.settings, self.relative)
+
+    @cached_property
+    def networks(self) -> Networks:
+        """One row per subject."""
+        return self._networks(self.measured, lambda recording: recording.subject)
+
+    @cached_property
+    def _by_recording(self) -> Networks:
+        alone = len(self.networks.keys) == len(self.measured)
+        return self.networks if alone else self._networks(self.measured, lambda recording: recording)
+
+    @cached_property
+    def members(self) -> dict[str, np.ndarray]:
+        """For each group, a mask of its rows in `networks` that have a selection."""
+        groups = np.array([self.cohort.group_of[subject] for subject in self.networks.keys], object)
+        masks = {group: (groups == group) & self.networks.judged for group in self.cohort.groups}
+        return {group: mask for group, mask in masks.items() if mask.any()}
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        return {group: int(mask.sum()) for group, mask in self.members.items()}
+
+    @cached_property
+    def tally(self) -> pd.DataFrame:
+        """The counts of selected pairs, indexed by subject."""
+        return self.networks.tally.set_axis(self.networks.keys)[self.networks.judged]
+
+    def note(self, recording: Recording) -> str:
+        if not self.baseline or self.measured[recording].baseline:
+            return ""
+        fault = self._baseline_faults.get(recording)
+        return f"Its baseline cannot serve. {fault}" if fault else f"No recording of “{self.baseline}” to compare with."
+
+    @cached_property
+    def treated(self) -> dict[str, dict[str, str]]:
+        """The patients with two sessions of the task: subject → "before" and "after" → session."""
+        chosen = {
+            m: one_of(name, sessions(self.study), "session") for m in MOMENTS if (name := getattr(self.settings, m))
+        }
+        had = defaultdict(list)
+        for recording in self.select(self.condition, ""):
+            if recording.session and self.cohort.group_of[recording.subject] != self.cohort.controls:
+                had[recording.subject].append(recording.session)
+        treated = {}
+        for subject, names in had.items():
+            free = in_time_order([name for name in names if name not in chosen.values()]) or [""]
+            pair = {"before": free[0], "after": free[-1]} | chosen
+            if len({*pair.values()} & {*names}) == 2:
+                treated[subject] = pair
+        return treated
+
+    @cached_property
+    def monitoring(self) -> Treatment:
+        if not self.treated:
+            raise CannotServe("Treatment monitoring needs a patient with two sessions of this task.")
+        moments = {(subject, name): m for subject, pair in self.treated.items() for m, name in pair.items()}
+        results = self._compare(
+            (r for r in self.select(self.condition, "") if (r.subject, r.session) in moments), False
+        )
+        if self.cohort.controls:
+            controls = self.variant(groups=(self.cohort.controls,), session="", baseline=self.baseline or NO_BASELINE)
+            with contextlib.suppress(CannotServe):
+                results |= controls.measured
+        return Treatment(self._networks(results, lambda r: (r.subject, moments.get((r.subject, r.session), "control"))))
+
+    def resolved(self) -> dict[str, Any]:
+        return super().resolved() | {"baseline": self.baseline or NO_BASELINE}
+
+    def methods(self) -> str:
+        return methods_paragraph(
+            self.settings, self.condition, self.baseline if self.relative else "", bool(self.treated)
+        )
+
+    # Tables
+
+    @table(*WHO, *PAIR, "kind", "rho", "rho_baseline", "coupled", "task_only", "selected", "lag", "zero_lag", "swapped")
+    def pairs(self) -> pd.DataFrame:
+        """Each pair of each recording. `rho` is the chosen measure; `lag` is in radians, positive when a leads.
+
+        `selected` follows the preset. `swapped` marks n:m locking that was found as n × b − m × a.
+        """
+        networks, task = self._by_recording, self._by_recording.task
+        present = np.isfinite(task.rho)
+        columns = {"rho": task.rho, "rho_baseline": networks.baseline.rho, "coupled": networks.coupled(task)}
+        columns |= {"task_only": networks.only(task), "selected": networks.selected, "lag": task.lag}
+        columns |= {"zero_lag": networks.zero_lag(task), "swapped": task.swapped}
+        names = {name: column.to_numpy()[present.nonzero()[1]] for name, column in networks.pairs.items()}
+        values = {name: matrix[present] for name, matrix in columns.items()}
+        return self.rows(self.measured, present.sum(axis=1), **names, **values)
+
+    @table(*WHO, "seconds", *TALLY, "surrogate", "note")
+    def subjects(self) -> pd.DataFrame:
+        """Each recording's selected pairs by kind, its count in rest against rest, and its surrogate level."""
+        return self.rows(
+            self.measured,
+            seconds=[result.seconds for result in self.measured.values()],
+            surrogate=self._by_recording.task.surrogate[:, 0],
+            note=[self.note(recording) for recording in self.measured],
+        ).join(self._by_recording.tally.astype("Int64"))
+
+    @table("group", "condition", *PAIR, "kind", "n_selected", "n_subjects", "share", "common", "zero_lag")
+    def common(self) -> pd.DataFrame:
+        """The share of each group that has each pair; `zero_lag` when it is so in most of those subjects."""
+        frames = [self.networks.shares(mask).assign(group=group) for group, mask in self.members.items()]
+        return pd.concat(frames).assign(condition=self.condition)
+
+    @table("test", "group", *PAIR, "difference", "statistic", "p_value", "note")
+    def pair_tests(self) -> pd.DataFrame:
+        """Task against baseline within each group, and that difference between groups; corrected over pairs."""
+        effects = {group: self.networks.effect[mask] for group, mask in self.members.items()}
+        found = self.slow("Testing every pair", pair_effects, effects, self.relative)
+        return found.join(self.networks.pairs, on="pair")
+
+    @table("kind", "effect", "size", "low", "high", "p_value", "note")
+    def count_tests(self) -> pd.DataFrame:
+        """The groups' counts of left, right and interhemispheric pairs compared; corrected over the three."""
+        counts = [frame[list(KINDS[:3])].to_numpy() for frame in self.by_group(self.tally).values()]
+        return self.slow("Comparing the groups", count_effects, counts).assign(kind=KINDS[:3])
+
+    @table("group", "condition", "frequency", "share")
+    def ridge(self) -> pd.DataFrame:
+        """The share of the time that the ridge spends at each frequency, averaged over channels and subjects."""
+        if self.settings.measure != "ridge":
+            raise CannotServe("Only ρ has a ridge; the other measures use a fixed band.")
+        frames = []
+        for name, which in ((self.condition, "task"), (self.baseline, "baseline")):
+            parts = [(r.subject, part.ridge) for r, found in self.measured.items() if (part := getattr(found, which))]
+            shares = pd.DataFrame([share for _, share in parts], [subject for subject, _ in parts])
+            for group, frame in self.by_group(shares.groupby(level=0).mean()).items():
+                frames.append(pd.DataFrame({"share": frame.mean()}).assign(group=group, condition=name))
+        return pd.concat(frames).assign(frequency=np.tile(self.settings.freqs, len(frames)))
+
+    @table("reference", "group", "n_subjects", "median_selected", "common", "kept", "note")
+    def references(self) -> pd.DataFrame:
+        """The result under each reference. `kept` counts the chosen reference's common pairs that are still common."""
+        rows = []
+        chosen = self.common[self.common["common"]]
+        for reference in REFERENCES:
+            other = self.variant(reference=reference)
+            try:
+                common = other.common[other.common["common"]]
+            except CannotServe as reason:
+                rows.append({"reference": reference, "group": "", "note": str(reason)})
+                continue
+            kept = common.merge(chosen, on=["group", *PAIR])
+            for group, tally in other.by_group(other.tally).items():
+                counts = {name: (frame["group"] == group).sum() for name, frame in (("common", common), ("kept", kept))}
+                usual = {"n_subjects": len(tally), "median_selected": tally["selected"].median()}
+                rows.append({"reference": reference, "group": group, "note": ""} | usual | counts)
+        return pd.DataFrame(rows)
+
+    @table(*coupling_treatment.COLUMNS)
+    def treatment(self) -> pd.DataFrame:
+        """Each patient with two sessions: counts, the papers' rule with its chance rate, and the verdict."""
+        monitoring = self.monitoring
+        rows = [
+            {"subject": subject, "group": self.cohort.group_of[subject], "condition": self.condition}
+            | {f"session_{moment}": session for moment, session in pair.items()}
+            | monitoring.judge(subject)
+            for subject, pair in self.treated.items()
+        ]
+        return pd.DataFrame(rows)
