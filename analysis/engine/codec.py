@@ -1,0 +1,71 @@
+"""Results to bytes and back, without pickle: a JSON header, then the raw arrays."""
+
+import dataclasses
+import importlib
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_ALIGN = 16
+
+
+def encode(value: Any) -> bytes:
+    """Encode scalars, arrays, tables, lists, tuples, dicts and this package's dataclasses, nested at will."""
+    buffers = bytearray()
+
+    def flatten(item: Any) -> Any:
+        if isinstance(item, np.generic):
+            return item.item()
+        if item is None or isinstance(item, str | int | float):
+            return item
+        if isinstance(item, np.ndarray):
+            if item.dtype.hasobject:
+                return ["objects", item.shape, [flatten(part) for part in item.flat]]
+            offset = len(buffers)
+            buffers.extend(item.tobytes())
+            buffers.extend(bytes(-len(buffers) % _ALIGN))
+            return ["array", item.shape, item.dtype.str, offset]
+        if isinstance(item, pd.DataFrame):
+            return ["table", [[name, flatten(column.to_numpy())] for name, column in item.items()]]
+        if isinstance(item, list | tuple):
+            return ["list" if isinstance(item, list) else "tuple", [flatten(part) for part in item]]
+        if isinstance(item, dict):
+            return ["dict", [[flatten(key), flatten(part)] for key, part in item.items()]]
+        if dataclasses.is_dataclass(item):
+            fields = {field.name: flatten(getattr(item, field.name)) for field in dataclasses.fields(item)}
+            return ["record", type(item).__module__, type(item).__name__, fields]
+        raise TypeError(f"A {type(item).__name__} cannot be cached.")
+
+    header = json.dumps(flatten(value)).encode()
+    header += b" " * (-len(header) % _ALIGN)
+    return b"".join([len(header).to_bytes(_ALIGN, "little"), header, buffers])
+
+
+def decode(data: bytes | bytearray) -> Any:
+    """Invert `encode`. Arrays are views of `data`; a table comes back without its index."""
+    start = _ALIGN + int.from_bytes(data[:_ALIGN], "little")
+
+    def rebuild(item: Any) -> Any:
+        match item:
+            case ["array", shape, dtype, offset]:
+                return np.ndarray(shape, dtype, data, start + offset)
+            case ["objects", shape, parts]:
+                return np.fromiter(map(rebuild, parts), object, len(parts)).reshape(shape)
+            case ["table", columns]:
+                return pd.DataFrame({name: rebuild(column) for name, column in columns})
+            case ["list", parts]:
+                return [rebuild(part) for part in parts]
+            case ["tuple", parts]:
+                return tuple(rebuild(part) for part in parts)
+            case ["dict", pairs]:
+                return {rebuild(key): rebuild(part) for key, part in pairs}
+            case ["record", module, name, fields]:
+                kind = getattr(importlib.import_module(module), name) if module.startswith("analysis.") else None
+                if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
+                    raise TypeError(f"{module}.{name} is not one of this package's records.")
+                return kind(**{field: rebuild(part) for field, part in fields.items()})
+        return item
+
+    return rebuild(json.loads(data[_ALIGN:start]))
