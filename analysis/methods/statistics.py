@@ -1,0 +1,206 @@
+"""Permutation tests and effect sizes. One row is one subject; NaN is a missing value; every draw is seeded."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import CannotServe
+
+ALPHA = 0.05
+DRAWS = 4999
+_BLOCK = 2_000_000  # statistics held in memory at once
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A test of one measure. `size` is Hedges' g, η² for three groups or more, or Spearman's ρ; `low` and `high` bound
+    its 95% interval. Where there are too few subjects `p_value` is NaN, and `note` says so."""
+
+    n: int
+    name: str
+    size: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    p_value: float = math.nan
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTest:
+    """Per feature: Welch's t, paired t or F, and its p-value corrected by the maximum statistic. NaN if untestable."""
+
+    statistic: np.ndarray
+    p_value: np.ndarray
+
+
+@functools.lru_cache(maxsize=4)
+def _shuffles(n: int) -> np.ndarray:
+    """(1 + DRAWS, n) orders of n items, the first of them unshuffled."""
+    orders = np.tile(np.arange(n, dtype=np.int16 if n < 2**15 else np.int32), (DRAWS + 1, 1))
+    orders[1:] = np.random.default_rng(0).permuted(orders[1:], axis=1)
+    return orders
+
+
+def _relabellings(sizes: Sequence[int]) -> np.ndarray:
+    """Group labels per draw, the true ones first: all of them if they are few, otherwise a random sample."""
+    n = sum(sizes)
+    if len(sizes) == 2 and math.comb(n, sizes[0]) <= DRAWS:
+        firsts = np.array(list(itertools.combinations(range(n), sizes[0])))
+        labels = np.ones((len(firsts), n), np.int8)
+        np.put_along_axis(labels, firsts, 0, axis=1)
+        return labels
+    return np.repeat(np.arange(len(sizes), dtype=np.int8), sizes)[_shuffles(n)]
+
+
+def _max_statistic(
+    statistic: Callable[[np.ndarray], np.ndarray], draws: np.ndarray, testable: np.ndarray
+) -> FeatureTest:
+    step = max(1, _BLOCK // max(len(testable), draws.shape[1]))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        observed = np.where(testable, statistic(draws[:1])[0], np.nan)
+        blocks = (np.abs(statistic(draws[start : start + step])) for start in range(0, len(draws), step))
+        null = np.sort(np.concatenate([np.where(testable & ~np.isnan(b), b, 0).max(axis=1) for b in blocks]))
+    as_large = len(null) - np.searchsorted(null, np.abs(observed) * (1 - 1e-7))  # ties must survive rounding
+    return FeatureTest(observed, np.where(np.isnan(observed), np.nan, as_large / len(null)))
+
+
+def _spread(total: np.ndarray, squares: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """The sum of squares about the mean, with rounding noise in a constant sample set to zero."""
+    spread = squares - total**2 / n
+    return np.where(spread > 1e-12 * squares, spread, 0.0)
+
+
+def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
+    """Test independent groups, each (subjects, features): Welch's t (first minus second) for two, F for more."""
+    groups = [group[np.isfinite(group).any(axis=1)] for group in groups]
+    sizes = [len(group) for group in groups]
+    if len(sizes) < 2:
+        raise CannotServe("A test needs two groups, and there is only one.")
+    arrangements = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
+    mirrored = math.prod(math.factorial(sizes.count(size)) for size in set(sizes))
+    if min(sizes) < 2 or mirrored / arrangements >= ALPHA:
+        raise CannotServe(f"Too few subjects for a test ({' against '.join(map(str, sizes))}).")
+    values = np.concatenate(groups).astype(float)
+    present = np.isfinite(values)
+    values = np.where(present, values, 0.0)
+    values = np.where(present, values - values.sum(axis=0) / np.maximum(present.sum(axis=0), 1), 0.0)
+    moments = np.concatenate([present, values, values**2], axis=1)
+
+    def statistic(labels: np.ndarray) -> np.ndarray:
+        sums = np.stack([(labels == group).astype(float) @ moments for group in range(len(sizes))])
+        n, total, squares = np.split(sums, 3, axis=2)
+        mean, spread = total / n, _spread(total, squares, n)
+        if len(sizes) == 2:
+            return (mean[0] - mean[1]) / np.sqrt((spread / (n - 1) / n).sum(axis=0))
+        return (n * mean**2).sum(axis=0) / (len(sizes) - 1) / (spread.sum(axis=0) / (n.sum(axis=0) - len(sizes)))
+
+    enough = np.all([np.isfinite(group).sum(axis=0) >= 2 for group in groups], axis=0)
+    varies = np.where(present, values, -np.inf).max(axis=0) > np.where(present, values, np.inf).min(axis=0)
+    return _max_statistic(statistic, _relabellings(sizes), enough & varies)
+
+
+def compare_paired_features(differences: np.ndarray) -> FeatureTest:
+    """Test within-subject differences (subjects, features) against zero by flipping signs."""
+    differences = differences[np.isfinite(differences).any(axis=1)]
+    subjects = len(differences)
+    if 2.0 ** (1 - subjects) >= ALPHA:
+        raise CannotServe(f"Too few subjects for a paired test ({subjects}; it needs 6).")
+    present = np.isfinite(differences)
+    values = np.where(present, differences, 0.0)
+    n, squares = present.sum(axis=0), (values**2).sum(axis=0)
+    if 2**subjects <= DRAWS:
+        flips = np.array(list(itertools.product([1, -1], repeat=subjects)))
+    else:
+        flips = np.random.default_rng(0).choice(np.array([1, -1], np.int8), (DRAWS + 1, subjects))
+        flips[0] = 1
+
+    def statistic(signs: np.ndarray) -> np.ndarray:
+        total = signs @ values
+        return total / n / np.sqrt(_spread(total, squares, n) / (n - 1) / n)
+
+    return _max_statistic(statistic, flips, n >= 2)
+
+
+def _hedges(difference: float, deviation: float, df: int, n_effective: float) -> tuple[float, float, float]:
+    """Hedges' g, and the interval of the true effect from the noncentral t distribution."""
+    from scipy.special import nctdtrinc
+
+    if df < 2 or not deviation > 1e-12 * abs(difference):
+        return math.nan, math.nan, math.nan
+    d, root = difference / deviation, math.sqrt(n_effective)
+    unbias = math.exp(math.lgamma(df / 2) - math.lgamma((df - 1) / 2)) / math.sqrt(df / 2)
+    low, high = nctdtrinc(df, [1 - ALPHA / 2, ALPHA / 2], d * root) / root
+    return d * unbias, float(low), float(high)
+
+
+def _with_test(n: int, name: str, size: tuple[float, float, float], test: Callable[[], FeatureTest]) -> Effect:
+    try:
+        p_value = float(test().p_value[0])
+    except CannotServe as reason:
+        return Effect(n, name, *size, note=str(reason))
+    return Effect(n, name, *size, p_value, "The values do not vary, so there is no test." * math.isnan(p_value))
+
+
+def compare_groups(groups: Sequence[np.ndarray]) -> Effect:
+    """Compare one value per subject between groups; with two, a positive effect means that the first is larger."""
+    groups = [kept for group in groups if len(kept := np.asarray(group, float)[np.isfinite(group)])]
+    n, size = sum(map(len, groups)), (math.nan, math.nan, math.nan)
+    within = sum(len(group) * group.var() for group in groups)
+    if len(groups) == 2 and min(map(len, groups)) > 1:
+        first, second = groups
+        size = _hedges(first.mean() - second.mean(), math.sqrt(within / (n - 2)), n - 2, len(first) * len(second) / n)
+    elif len(groups) > 2 and (total := n * np.concatenate(groups).var()) > 0:
+        size = (1 - within / total, math.nan, math.nan)
+    name = "η²" if len(groups) > 2 else "g"
+    return _with_test(n, name, size, lambda: compare_features([group[:, None] for group in groups]))
+
+
+def compare_paired(differences: np.ndarray) -> Effect:
+    """Test one difference per subject against zero; the effect is in units of the differences' deviation."""
+    kept = np.asarray(differences, float)[np.isfinite(differences)]
+    n = len(kept)
+    size = _hedges(kept.mean(), kept.std(ddof=1), n - 1, n) if n > 2 else (math.nan, math.nan, math.nan)
+    return _with_test(n, "g", size, lambda: compare_paired_features(kept[:, None]))
+
+
+def _unit_ranks(values: np.ndarray) -> np.ndarray:
+    ordered = np.sort(values)
+    ranks = (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")) / 2
+    ranks -= ranks.mean()
+    return ranks / (np.linalg.norm(ranks) or math.nan)
+
+
+def rank_correlation(x: np.ndarray, y: np.ndarray) -> float:
+    """Spearman's ρ over the complete pairs; NaN with fewer than three, or with a constant."""
+    both = np.isfinite(x) & np.isfinite(y)
+    return float(_unit_ranks(x[both]) @ _unit_ranks(y[both])) if both.sum() > 2 else math.nan
+
+
+def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
+    """Spearman's ρ with a permutation test and the interval of Bonett and Wright (2000)."""
+    both = np.isfinite(x) & np.isfinite(y)
+    n, rho = int(both.sum()), rank_correlation(x, y)
+    if n < 5:
+        return Effect(n, "ρ", rho, note=f"Too few subjects for a test ({n}; it needs 5).")
+    if math.isnan(rho):
+        return Effect(n, "ρ", note="The values do not vary, so there is no test.")
+    a, b = _unit_ranks(x[both]), _unit_ranks(y[both])
+    test = _max_statistic(lambda orders: a[orders] @ b[:, None], _shuffles(n), np.array([True]))
+    centre, margin = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12)), 1.96 * math.sqrt((1 + rho**2 / 2) / (n - 3))
+    return Effect(n, "ρ", rho, math.tanh(centre - margin), math.tanh(centre + margin), float(test.p_value[0]))
+
+
+def mean_interval(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The mean over the first axis and its 95% t-interval, which is NaN where fewer than two values are present."""
+    from scipy.special import stdtrit
+
+    n = np.isfinite(values).sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean = np.nansum(values, axis=0) / n
+        error = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / (n - 1) / n)
+    margin = np.where(n > 1, stdtrit(np.maximum(n - 1, 1), 1 - ALPHA / 2) * error, np.nan)
+    return mean, mean - margin, mean + margin
