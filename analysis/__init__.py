@@ -1,1 +1,10 @@
-"""EEG cohort analysis. Only the names exported here are public."""
+"""EEG cohort analysis. Only the names exported here are public; docs/python.md describes them."""
+
+from analysis.cohort.run import compute
+from analysis.errors import InputError
+from analysis.methods.ridge import wavelet_ridge
+from analysis.methods.rqa import sliding_rqa
+from analysis.methods.significance import channel_significance
+from analysis.study.folder import open_study
+
+__all__ = ["InputError", "channel_significance", "compute", "open_study", "sliding_rqa", "wavelet_ridge"]

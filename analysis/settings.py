@@ -3,9 +3,11 @@
 import difflib
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Self, TypeVar, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from analysis.errors import InputError
 
@@ -18,6 +20,26 @@ def setting(
     """Declare a setting. `labels` are the on-screen names of a Literal's values; `limits` are pydantic's (ge, le, …)."""
     extra: dict[str, Any] = {"unit": unit, "labels": {str(value): text for value, text in (labels or {}).items()}}
     return Field(default, title=title, description=help, json_schema_extra=extra, **limits)
+
+
+@dataclass(frozen=True)
+class Description:
+    title: str
+    help: str
+    unit: str
+    labels: Mapping[str, str]
+    low: float | None
+    high: float | None
+
+
+def describe(field: FieldInfo) -> Description:
+    """Read back what `setting` declared."""
+    extra: Any = field.json_schema_extra
+    limits = {
+        name: getattr(rule, name) for rule in field.metadata for name in ("ge", "gt", "le", "lt") if hasattr(rule, name)
+    }
+    low, high = limits.get("ge", limits.get("gt")), limits.get("le", limits.get("lt"))
+    return Description(field.title or "", field.description or "", extra["unit"], extra["labels"], low, high)
 
 
 class Settings(BaseModel):

@@ -1,0 +1,198 @@
+"""What every analysis shares: its recordings, its steps in the pool, and its lazily computed tables."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.codes import discreet
+from analysis.cohort.selection import Cohort, Selection, conditions, is_rest, one_of, sessions
+from analysis.engine.jobs import Engine
+from analysis.engine.task import Failure, Task
+from analysis.errors import CannotServe
+from analysis.settings import Settings
+from analysis.study.cleaned import Filtering
+from analysis.study.cleaning import clean
+from analysis.study.model import Recording, Study
+
+S = TypeVar("S", bound=Selection)
+T = TypeVar("T")
+WHO = ("subject", "group", "session", "condition")
+
+
+class table:
+    """Declare a method as one of the analysis's public tables. The columns are a promise: add, but never change."""
+
+    def __init__(self, *columns: str) -> None:
+        self.columns = list(columns)
+
+    def __call__(self, build: Callable[[Any], pd.DataFrame]) -> "table":
+        self.build, self.__doc__ = build, build.__doc__
+        return self
+
+    def __get__(self, analysis: Any, owner: type) -> pd.DataFrame:
+        frame = self.build(analysis)
+        frame = frame[self.columns].reset_index(drop=True) if len(frame) else pd.DataFrame(columns=self.columns)
+        return vars(analysis).setdefault(self.build.__name__, frame)
+
+
+class Analysis(Generic[S]):
+    """One analysis of one cohort with fixed settings. Anything that needs the pool raises Pending until it is done."""
+
+    name: ClassVar[str]
+    model: ClassVar[type[Selection]]
+
+    def __init__(self, study: Study, settings: S, engine: Engine) -> None:
+        self.study, self.settings, self.engine = study, settings, engine
+        self.cohort = Cohort(study, settings)
+        self.session = settings.session and one_of(settings.session, sessions(study), "session")
+        self._condition = settings.condition and one_of(settings.condition, conditions(study), "condition")
+        self._left_out: dict[Recording, str] = {}
+        self._tasks: dict[tuple[Callable[..., Any], Settings], dict[Recording, Task]] = {}
+
+    @classmethod
+    def declared_tables(cls) -> dict[str, table]:
+        found = {name: item for base in cls.__mro__[::-1] for name, item in vars(base).items()}
+        return {name: item for name, item in found.items() if isinstance(item, table)}
+
+    # Which recordings
+
+    def default_condition(self) -> str:
+        """The task that most subjects have, or rest if there is no task. "" stands for every condition."""
+        counts = Counter(condition for _, condition in dict.fromkeys((r.subject, r.condition) for r in self.select()))
+        return max(counts, key=lambda name: (bool(name), not is_rest(name), counts[name]), default="")
+
+    @cached_property
+    def condition(self) -> str:
+        return self._condition or self.default_condition()
+
+    def select(self, condition: str = "", session: str | None = None) -> list[Recording]:
+        """The chosen subjects' recordings of a condition and a session. "" means any; None, the chosen session."""
+        session = self.session if session is None else session
+        subjects = set(self.cohort.subjects)
+        return [
+            recording
+            for recording in self.study.recordings
+            if recording.subject in subjects
+            and condition in ("", recording.condition)
+            and session in ("", recording.session)
+            and recording.file not in self.cohort.unticked_files
+        ]
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return self.select(self.condition)
+
+    # Work in the pool
+
+    def cleaned(self, recording: Recording) -> Task:
+        """The recording's cleaning, which all analyses share; give it to a Task as an argument."""
+        return Task(clean, recording.source, self._filtering, bulky=True)
+
+    @cached_property
+    def _filtering(self) -> Filtering:
+        return self.settings.only(Filtering)
+
+    def each(
+        self, step: Callable[..., T], settings: Settings, recordings: Iterable[Recording] | None = None
+    ) -> dict[Recording, T]:
+        """Run `step(cleaned, settings)` on this analysis's recordings, or on others for a side result; see `gather`."""
+        if recordings is not None:
+            return self.gather({r: Task(step, self.cleaned(r), settings) for r in recordings}, main=False)
+        if (step, settings) not in self._tasks:  # every card asks, at every poll
+            self._tasks[step, settings] = {r: Task(step, self.cleaned(r), settings) for r in self.recordings}
+        return self.gather(self._tasks[step, settings])
+
+    def gather(self, tasks: Mapping[Recording, Task], main: bool = True) -> dict[Recording, Any]:
+        """Return the results of the recordings that gave one, or raise CannotServe if none did.
+
+        The failures of a `main` step go into `excluded`. A side result says itself how many it rests on.
+        """
+        outcomes = dict(zip(tasks, self.engine.results(list(tasks.values()), "Analysing recordings"), strict=True))
+        failed = {r: discreet(self.study, r, o.reason) for r, o in outcomes.items() if isinstance(o, Failure)}
+        if main:
+            self._left_out.update(failed)
+        if not tasks:
+            raise CannotServe(
+                "No recording fits this selection. Choose other groups, filters, a condition or a session."
+            )
+        if len(failed) == len(tasks):
+            reason, count = Counter(failed.values()).most_common(1)[0]
+            which = "For each of them" if count == len(failed) > 1 else "For example" if len(failed) > 1 else "Why"
+            raise CannotServe(f"No recording can serve this analysis. {which}: {reason}")
+        return {r: outcome for r, outcome in outcomes.items() if r not in failed}
+
+    def slow(self, label: str, function: Callable[..., T], *arguments: Any) -> T:
+        """Run one slow cohort step in the pool, cached by its arguments. Its InputError comes back as CannotServe."""
+        return self.slow_tasks(label, [Task(function, *arguments)])[0]
+
+    def slow_tasks(self, label: str, tasks: Sequence[Task]) -> list[Any]:
+        outcomes = self.engine.results(tasks, label)
+        for outcome in outcomes:
+            if isinstance(outcome, Failure):
+                raise CannotServe(outcome.reason)
+        return outcomes
+
+    def leave_out(self, recording: Recording, reason: str) -> None:
+        """Note, from within `measured`, that a recording is missing from the result."""
+        self._left_out[recording] = reason
+
+    # Results
+
+    @cached_property
+    def measured(self) -> Mapping[Recording, Any]:
+        """The main step's result for each recording that is in the analysis."""
+        raise NotImplementedError
+
+    def resolved(self) -> dict[str, Any]:
+        """What the settings that were left to the analysis came to, so that a run can be repeated exactly."""
+        return {"condition": self.condition}
+
+    def methods(self) -> str:
+        """A paragraph for a paper's methods section, from the settings in use. Cite as "Author et al. (year)"."""
+        return ""
+
+    def rows(self, recordings: Iterable[Recording], repeats: int | Sequence[int] = 1, **columns: Any) -> pd.DataFrame:
+        """A table that starts with the WHO columns, each recording `repeats` times, followed by `columns`."""
+        who = [(r.subject, self.cohort.group_of[r.subject], r.session, r.condition, r.file) for r in recordings]
+        frame = pd.DataFrame(who, columns=[*WHO, "file"])
+        return frame.take(np.repeat(np.arange(len(frame)), repeats)).reset_index(drop=True).assign(**columns)
+
+    def by_group(self, per_subject: pd.Series | pd.DataFrame) -> dict[str, Any]:
+        """Split values indexed by subject into the groups that have any, in the cohort's order."""
+        groups = np.array([self.cohort.group_of[subject] for subject in per_subject.index], object)
+        return {group: per_subject[groups == group] for group in self.cohort.groups if (groups == group).any()}
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """Subjects in the result, by group."""
+        counts = Counter(self.cohort.group_of[subject] for subject in {r.subject for r in self.measured})
+        return {group: counts[group] for group in self.cohort.groups if counts[group]}
+
+    @table("file", "subject", "reason")
+    def excluded(self) -> pd.DataFrame:
+        """Every chosen recording or subject that is not in the result, and why."""
+        with contextlib.suppress(CannotServe):
+            _ = self.measured
+        cohort, study = self.cohort, self.study
+        rows = [(r.file, r.subject, reason) for r, reason in list(self._left_out.items())]
+        rows += [(problem.file, problem.subject, problem.message) for problem in study.problems if problem.left_out]
+        rows += [("", subject, f"The column “{cohort.column}” is empty for them.") for subject in cohort.ungrouped]
+        rows += [
+            ("", subject, "Left out by your selection.") for subject in cohort.eligible if subject in cohort.unticked
+        ]
+        rows += [
+            (r.file, r.subject, "Left out by your selection.")
+            for r in study.recordings
+            if r.file in cohort.unticked_files
+            and self.condition in ("", r.condition)
+            and self.session in ("", r.session)
+        ]
+        accounted = {r.subject for r in self.recordings} | {subject for _, subject, _ in rows}
+        where = ", ".join(f"“{name}”" for name in (self.condition, self.session) if name)
+        rows += [("", subject, f"No recording of {where}.") for subject in cohort.subjects if subject not in accounted]
+        return pd.DataFrame(rows, columns=["file", "subject", "reason"])

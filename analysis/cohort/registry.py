@@ -1,0 +1,40 @@
+"""The analyses by name, and how one is set up for a study."""
+
+import importlib
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from analysis.cohort.base import Analysis
+from analysis.cohort.codes import CodedStudy
+from analysis.engine.jobs import Engine
+from analysis.errors import InputError
+from analysis.study.model import Study
+
+A = TypeVar("A", bound=Analysis)
+NAMES = ("lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "quality")
+
+
+def analysis_class(name: str) -> type[Analysis]:
+    """The analysis `name` is the class `Name` in the module `name`."""
+    if name not in NAMES:
+        raise InputError(f"There is no analysis “{name}”. The analyses are: {', '.join(NAMES)}.")
+    return getattr(importlib.import_module(f"analysis.cohort.{name}"), name.capitalize())
+
+
+def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
+    """The settings that study.toml gives: [cohort] and [cleaning] for all analyses, then the analysis's own table."""
+    shared = {**study.defaults.get("cohort", {}), **study.defaults.get("cleaning", {})}
+    defaults = {name: value for name, value in shared.items() if name in kind.model.model_fields}
+    defaults |= study.defaults.get(kind.name, {})
+    try:
+        checked = kind.model.parse(defaults)
+    except InputError as error:
+        raise InputError(f"study.toml: {error}") from None
+    if isinstance(study, CodedStudy):
+        for name in defaults.keys() & {"exclude", "exclude_files"}:
+            defaults[name] = [study.codes.get(item, item) for item in getattr(checked, name)]
+    return defaults
+
+
+def create(kind: type[A], study: Study, values: Mapping[str, Any], engine: Engine) -> A:
+    return kind(study, kind.model.parse(study_defaults(kind, study) | dict(values)), engine)

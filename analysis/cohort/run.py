@@ -1,0 +1,87 @@
+"""Running analyses to the end, for scripts, the command line and reports."""
+
+import atexit
+import functools
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from analysis.cohort.base import Analysis
+from analysis.cohort.registry import analysis_class, create
+from analysis.engine.jobs import Engine, Pending, Progress
+from analysis.errors import CannotServe
+from analysis.study.folder import open_study
+from analysis.study.model import Study
+
+T = TypeVar("T")
+Listener = Callable[[Progress], None]
+
+
+def finish(engine: Engine, steps: Sequence[Callable[[], T]], listener: Listener | None = None) -> list[T]:
+    """Call each step, running what it waits for, until none raises Pending."""
+    results: dict[int, T] = {}
+    owner = object()
+    try:
+        while len(results) < len(steps):
+            tasks = {}
+            for index, step in enumerate(steps):
+                try:
+                    if index not in results:
+                        results[index] = step()
+                except Pending as pending:
+                    tasks |= {task.key: task for task in pending.tasks}
+            engine.want(owner, tasks.values())
+            while not engine.wait(owner, 0.5):
+                if listener:
+                    listener(engine.progress(list(tasks.values())))
+    finally:
+        engine.cancel(owner)
+    return [results[index] for index in range(len(steps))]
+
+
+def all_tables(analysis: Analysis, listener: Listener | None = None) -> dict[str, pd.DataFrame]:
+    """Every table of an analysis. One that the cohort cannot give is empty, and the table `notes` says why."""
+    declared, notes = analysis.declared_tables(), {}
+
+    def build(name: str) -> pd.DataFrame:
+        try:
+            return getattr(analysis, name)
+        except CannotServe as reason:
+            notes[name] = str(reason)
+            return pd.DataFrame(columns=declared[name].columns)
+
+    finish(analysis.engine, [lambda: analysis.measured], listener)
+    frames = finish(analysis.engine, [functools.partial(build, name) for name in declared], listener)
+    reasons = pd.DataFrame([(name, notes[name]) for name in declared if name in notes], columns=["table", "note"])
+    return dict(zip(declared, frames, strict=True)) | {"notes": reasons}
+
+
+@functools.cache
+def _shared_engine(cache: Path | None, workers: int | None, scheduler: str | None) -> Engine:
+    """Workers take seconds to start, so calls in one program share them."""
+    engine = Engine(cache, workers, scheduler)
+    atexit.register(engine.close)
+    return engine
+
+
+def compute(
+    study: Study | str | Path,
+    analysis: str,
+    *,
+    cache: str | Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **settings: Any,
+) -> dict[str, pd.DataFrame]:
+    """Run one analysis on a study and return its tables by name.
+
+    The study's folder is listed again, so the result is that of the files as they are now. Recordings that cannot
+    serve are in the table `excluded`. InputError is raised for a wrong setting, and when no recording can serve.
+    """
+    kind = analysis_class(analysis)
+    study = open_study(study.root if isinstance(study, Study) else study)
+    engine = _shared_engine(Path(cache).expanduser().resolve() if cache else None, workers, scheduler)
+    engine.forget_failures()
+    return all_tables(create(kind, study, settings, engine))

@@ -1,0 +1,32 @@
+"""Power spectra of epochs, and what is read from them."""
+
+import numpy as np
+
+
+def power_density(epochs: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the frequencies, and (channels, frequencies) one-sided Hann periodograms averaged over the epochs."""
+    samples = epochs.shape[-1]
+    window = np.hanning(samples + 1)[:-1]
+    density = np.zeros((epochs.shape[1], samples // 2 + 1))
+    for epoch in epochs:
+        density += np.abs(np.fft.rfft((epoch - epoch.mean(axis=-1, keepdims=True)) * window)) ** 2
+    density[:, 1 : (samples + 1) // 2] *= 2
+    return np.fft.rfftfreq(samples, 1 / sfreq), density / (len(epochs) * sfreq * (window**2).sum())
+
+
+def band_power(freqs: np.ndarray, density: np.ndarray, low: float, high: float) -> np.ndarray:
+    """Integrate over the bins from `low` up to but not including `high`; NaN if the spectrum does not cover them."""
+    step = freqs[1] - freqs[0]
+    inside = (freqs >= low - step * 1e-6) & (freqs < high - step * 1e-6)
+    if not inside.any() or high > freqs[-1] + step * 1.001:
+        return np.full(density.shape[:-1], np.nan)
+    return density[..., inside].sum(axis=-1) * step
+
+
+def peak_frequency(epochs: np.ndarray, sfreq: float, low: float = 1, high: float = 30) -> np.ndarray:
+    """Return per channel the mean, over the epochs, of each one's strongest DFT frequency from `low` to `high`."""
+    from scipy import fft
+
+    freqs = fft.rfftfreq(epochs.shape[-1], 1 / sfreq)
+    inside = (freqs >= low - 1e-9) & (freqs <= high + 1e-9)
+    return freqs[inside][np.abs(fft.rfft(epochs)[..., inside]).argmax(axis=-1)].mean(axis=0)

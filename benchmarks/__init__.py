@@ -1,0 +1,1 @@
+"""Speed, each part beside its peer. Run with `make bench`."""
