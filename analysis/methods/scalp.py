@@ -1,0 +1,35 @@
+"""Interpolation of electrode values over the scalp."""
+
+import functools
+
+import numpy as np
+
+PIXELS = 56
+
+
+@functools.lru_cache(maxsize=64)
+def interpolation_weights(positions: tuple[tuple[float, float], ...], radius: float) -> np.ndarray:
+    """Return (PIXELS, PIXELS, electrodes) Clough–Tocher weights for a square of ± radius; rows run from back to front.
+
+    The interpolant is linear in the values, so one matrix serves every map of the same electrodes. Helper points on a
+    wide circle take the mean of their neighbours, as in MNE's topomaps, so that the rim shows nothing of its own.
+    """
+    from scipy.interpolate import CloughTocher2DInterpolator
+    from scipy.spatial import Delaunay
+
+    n = len(positions)
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    mesh = Delaunay(np.vstack([positions, 1.5 * radius * np.column_stack([np.cos(angles), np.sin(angles)])]))
+    starts, neighbours = mesh.vertex_neighbor_vertices
+    basis = np.eye(n + len(angles), n)
+    for point in range(n, len(basis)):
+        near = [other for other in neighbours[starts[point] : starts[point + 1]] if other < n]
+        basis[point] = basis[near or [np.linalg.norm(mesh.points[:n] - mesh.points[point], axis=1).argmin()]].mean(
+            axis=0
+        )
+    axis = np.linspace(-radius, radius, PIXELS)
+    return CloughTocher2DInterpolator(mesh, basis)(*np.meshgrid(axis, axis))
+
+
+def interpolate(values: np.ndarray, positions: np.ndarray, radius: float) -> np.ndarray:
+    return interpolation_weights(tuple(map(tuple, positions.tolist())), radius) @ values

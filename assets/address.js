@@ -1,0 +1,144 @@
+// Controls, links and clicks only change the URL. The server turns the URL into the page, and `show` puts it in place.
+
+const eeg = (window.eeg = { reply: null });
+const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+const here = () => location.pathname + location.search;
+
+const RETRY_MS = 20000;
+let shown = {}; // slot → digest of its content
+let timer = null;
+let started = false;
+
+function textSize() {
+  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+  return Math.round(rem * (document.fullscreenElement?.matches(".card") ? 1.3 : 0.9));
+}
+
+eeg.tab = sessionStorage.tab ||= Math.random().toString(36).slice(2); // a job belongs to the tabs that asked for it
+
+eeg.ask = (extra = {}) => {
+  clearTimeout(timer);
+  const paused = sessionStorage.paused === here();
+  document.documentElement.classList.toggle("presenting", ["1", "true"].includes(new URLSearchParams(location.search).get("present")));
+  setProps("request", { data: { href: here(), tab: eeg.tab, text_size: textSize(), paused, shown, at: Date.now(), ...extra } });
+  timer = setTimeout(() => {
+    toast("The server does not answer. Trying again…");
+    eeg.ask();
+  }, RETRY_MS);
+};
+
+function arrive() {
+  delete sessionStorage.paused;
+  document.documentElement.dataset.state = "asking";
+  eeg.ask();
+}
+
+eeg.go = (href) => {
+  if (href === here()) return;
+  const newPage = new URL(href, location).pathname !== location.pathname;
+  history.pushState(null, "", href);
+  if (newPage) scrollTo(0, 0);
+  arrive();
+};
+
+// The view as the server understood it: with its study named, and without what was mangled.
+eeg.href = () => (eeg.reply?.asked === here() ? eeg.reply.href : here());
+
+// A list is a repeated parameter, and null brings back the default.
+eeg.set = (name, value) => {
+  const url = new URL(name === "subject" && value?.link ? eeg.reply.subjectHref : eeg.href(), location);
+  const drop = { study: (key) => !["theme", "present", "codes"].includes(key), group_by: (key) => ["groups", "controls"].includes(key) }[name];
+  for (const key of [...url.searchParams.keys()]) if (key === name || drop?.(key)) url.searchParams.delete(key);
+  const values = value === null ? [] : [value.link ?? value].flat();
+  for (const item of Array.isArray(value) && !value.length ? [""] : values) url.searchParams.append(name, item);
+  eeg.go(url.pathname + url.search);
+};
+
+// A click on a subject leads to that subject; any other click sets a parameter of this page.
+eeg.pick = (name, value) => eeg.set(name, name === "subject" ? { link: value } : value);
+
+eeg.list = (name) => {
+  const parameters = new URL(eeg.href(), location).searchParams;
+  return parameters.has(name) ? parameters.getAll(name).filter(Boolean) : eeg.reply.lists[name];
+};
+
+function setFilter(name, { prefix, end }, value) {
+  const others = eeg.list(name).filter((item) => !item.startsWith(prefix));
+  if (end !== undefined) {
+    const ends = (eeg.list(name).find((item) => item.startsWith(prefix))?.slice(prefix.length) ?? "..").split("..");
+    ends[end] = value;
+    value = ends.join("") === "" ? [] : [ends.join("..")];
+  }
+  eeg.set(name, [...others, ...value.map((item) => prefix + item)]);
+}
+
+function fill(slots, reply) {
+  if (eeg.reply !== reply) return;
+  for (const [slot, [digest, props]] of slots) {
+    setProps(slot, JSON.parse(props));
+    shown = { ...shown, [slot]: digest };
+  }
+  for (const card of document.querySelectorAll(".card")) card.toggleAttribute("data-stale", reply.deferred.includes(card.id));
+  document.documentElement.dataset.state = reply.state;
+  clearTimeout(timer);
+  timer = setTimeout(eeg.ask, reply.again);
+}
+
+const triggers = () => window.dash_clientside.callback_context.triggered.filter((item) => item.value);
+const graphOf = (trigger) => document.getElementById(trigger.prop_id.slice(0, trigger.prop_id.lastIndexOf(".")));
+
+window.dash_clientside = { ...window.dash_clientside, eeg: {
+  show(reply) {
+    if (!started) {
+      started = true;
+      setTimeout(eeg.ask);
+    }
+    if (reply?.asked !== here()) return;
+    if (eeg.reply?.theme !== reply.theme) setProps("theme", { forceColorScheme: reply.theme });
+    eeg.reply = reply;
+    document.title = reply.title;
+    const { cards, ...others } = reply.slots;
+    if (!cards) return fill(Object.entries(others), reply);
+    shown = { cards: cards[0] };
+    setProps("cards", JSON.parse(cards[1]));
+    setTimeout(() => fill(Object.entries(others), reply)); // once the new page's slots exist
+  },
+
+  // Dash calls this for controls that have just been drawn too; `was` tells those from ones that the user changed.
+  changed(values, bindings) {
+    window.dash_clientside.callback_context.inputs_list[0].forEach(({ id }, index) => {
+      const binding = JSON.parse(bindings[index]);
+      const value = values[index] ?? binding.was;
+      if (JSON.stringify(value) === JSON.stringify(binding.was)) return;
+      setProps(id, { "data-bound": JSON.stringify({ ...binding, was: value }) });
+      shown = { cards: shown.cards, ...Object.fromEntries(Object.entries(shown).filter(([slot]) => !slot.endsWith(id.place))) };
+      if (binding.prefix) setFilter(id.parameter, binding, value);
+      else eeg.set(id.parameter ?? id.switch, value === "" && binding.blank === false ? null : value);
+    });
+  },
+
+  clicked() {
+    for (const trigger of triggers()) {
+      const point = trigger.value.points[0];
+      const trace = graphOf(trigger).querySelector(".js-plotly-plot").data[point.curveNumber];
+      if (!trace.meta?.click) continue;
+      setProps(JSON.parse(graphOf(trigger).id), { clickData: null }); // so that the same point can be clicked again
+      eeg.pick(trace.meta.click, trace.meta.from ? point[trace.meta.from] : (point.customdata ?? trace.customdata[point.pointNumber]));
+    }
+  },
+
+  zoomed() {
+    for (const trigger of triggers()) {
+      const name = graphOf(trigger)?.closest(".plot").dataset.zoom;
+      const change = (pattern) => Object.entries(trigger.value).find(([key]) => pattern.test(key))?.[1];
+      const range = change(/^xaxis\d*\.range$/) ?? [change(/^xaxis\d*\.range\[0\]$/), change(/^xaxis\d*\.range\[1\]$/)];
+      const reset = change(/^xaxis\d*\.autorange$/);
+      if (!name || (range[0] === undefined && !reset)) continue;
+      setProps(JSON.parse(graphOf(trigger).id), { relayoutData: null });
+      eeg.set(name, reset ? null : range.map((end) => +end.toFixed(6)).join(".."));
+    }
+  },
+} };
+
+addEventListener("popstate", arrive);
+addEventListener("fullscreenchange", () => eeg.ask());

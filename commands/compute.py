@@ -1,0 +1,40 @@
+"""`eeg-cohort compute`: one analysis's tables as CSV, with the settings that repeat them."""
+
+import sys
+from argparse import Namespace
+
+from analysis.cohort.codes import coded
+from analysis.cohort.export import read_settings, settings_json, to_csv
+from analysis.cohort.registry import NAMES, analysis_class, create
+from analysis.cohort.run import all_tables
+from analysis.cohort.wording import count
+from analysis.errors import InputError
+from analysis.study.folder import open_study
+from commands.jobs import assignments, progress_bar, running_engine
+
+
+def run(options: Namespace) -> None:
+    stored_name, stored = read_settings(options.settings) if options.settings else ("", {})
+    if not (name := options.analysis or stored_name):
+        raise InputError(f"Name an analysis after the study: {', '.join(NAMES)}.")
+    if stored_name not in ("", name):
+        raise InputError(
+            f"{options.settings} holds settings of {stored_name}, not of {name}. Name that analysis, or none."
+        )
+    kind, study = analysis_class(name), open_study(options.study)
+    if options.out.resolve() == study.root.resolve():
+        raise InputError("--out is the study's own folder, and studies are only read. Name another folder.")
+    with running_engine(options) as engine, progress_bar() as listener:
+        analysis = create(kind, coded(study) if options.codes else study, stored | assignments(options), engine)
+        tables = all_tables(analysis, listener)
+        settings = settings_json(analysis)
+    options.out.mkdir(parents=True, exist_ok=True)
+    for table_name, table in tables.items():
+        (options.out / f"{table_name}.csv").write_bytes(to_csv(table))
+    (options.out / "settings.json").write_text(settings, encoding="utf-8")
+    for file, subject, reason in tables["excluded"].itertuples(index=False):
+        print(f"Left out {file or subject}: {reason}", file=sys.stderr)
+    for table_name, note in tables["notes"].itertuples(index=False):
+        print(f"{table_name}.csv is empty: {note}", file=sys.stderr)
+    who = count(sum(analysis.counts.values()), "simulated subject" if study.simulated else "subject")
+    print(f"Wrote {count(len(tables), 'table')} on {who}, and settings.json, to {options.out}")

@@ -1,0 +1,93 @@
+"""The commands and their flags. Exit 0 with a result, and 2 for input that the user must mend."""
+
+import argparse
+import contextlib
+import importlib
+import io
+import logging
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from analysis.errors import InputError
+
+_COMMANDS = {
+    "serve": "open the dashboard (the default)",
+    "check": "say what a study holds, and every problem with its mend",
+    "compute": "write one analysis's tables as CSV",
+    "report": "write a report as one HTML file",
+    "demo": "write the simulated study",
+    "fetch": "download a public study",
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    common = argparse.ArgumentParser(add_help=False)
+    common.add_argument("--cache", type=Path, metavar="DIR", help="where results are kept (default: your cache folder)")
+    common.add_argument("--workers", type=int, metavar="N", help="worker processes (default: one per core, at most 4)")
+    common.add_argument("--scheduler", metavar="ADDRESS", help="run jobs on this Dask scheduler")
+    parser = argparse.ArgumentParser(prog="eeg-cohort", description="Compare the EEG of patients and controls.")
+    subparsers = parser.add_subparsers(dest="command")
+    serve, check, compute, report, demo, fetch = (
+        subparsers.add_parser(name, parents=[common], help=text, description=text) for name, text in _COMMANDS.items()
+    )
+    serve.add_argument(
+        "folder", nargs="?", type=Path, help="a study or a folder of studies (default: data, or the demo)"
+    )
+    serve.add_argument("--port", type=int, help="default: 8050, or the next free one")
+    serve.add_argument("--host", default="127.0.0.1", help="any host but loopback asks visitors for a token")
+    serve.add_argument(
+        "--allow-host", action="append", default=[], metavar="NAME", help="a further name of this machine"
+    )
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    for command in (check, compute, report):
+        command.add_argument("study", type=Path)
+    compute.add_argument(
+        "analysis", nargs="?", help="lateralization, rhythms, coupling, classification, evoked, extremes"
+    )
+    compute.add_argument("--out", type=Path, required=True, metavar="DIR")
+    compute.add_argument("--settings", type=Path, metavar="FILE", help="repeat the run that wrote this settings.json")
+    report.add_argument("--out", type=Path, required=True, metavar="FILE.html")
+    for command in (compute, report):
+        command.add_argument(
+            "--set", action="append", nargs="+", default=[], metavar="NAME=VALUE", help="change a setting"
+        )
+        command.add_argument("--codes", action="store_true", help="replace subjects' names with codes")
+    demo.add_argument("folder", type=Path)
+    fetch.add_argument("name", choices=["eegmat"])
+    fetch.add_argument("folder", nargs="?", type=Path, help="default: data/eegmat")
+    return parser
+
+
+def _command_first(arguments: Sequence[str]) -> list[str]:
+    """Let the common flags stand before the command, and let the command be left out."""
+    index = 0
+    while index < len(arguments) and arguments[index].partition("=")[0] in ("--cache", "--workers", "--scheduler"):
+        index += 1 if "=" in arguments[index] else 2
+    if index < len(arguments) and arguments[index] in (*_COMMANDS, "-h", "--help"):
+        return [arguments[index], *arguments[:index], *arguments[index + 1 :]]
+    return ["serve", *arguments]
+
+
+def run(arguments: Sequence[str]) -> int:
+    options = _parser().parse_args(_command_first(arguments))
+    logging.basicConfig(format="%(message)s")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console in a legacy code page must not crash on a name
+            stream.reconfigure(errors="replace")
+    with contextlib.suppress(ValueError):  # only the main thread may set it
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return importlib.import_module(f"commands.{options.command}").run(options) or 0
+    except InputError as error:
+        print(f"eeg-cohort: {error}", file=sys.stderr)
+    except OSError as error:
+        print(
+            f"eeg-cohort: {error.filename or 'a file'}: {error.strerror}. Check the path and its rights.",
+            file=sys.stderr,
+        )
+    except KeyboardInterrupt:
+        print("Stopped. Finished work is kept.", file=sys.stderr)
+        return 130
+    return 2

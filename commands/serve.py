@@ -1,0 +1,83 @@
+"""`eeg-cohort serve`: the dashboard, served by waitress."""
+
+import errno
+import functools
+import logging
+import os
+import secrets
+import socket
+import tempfile
+import threading
+import webbrowser
+from argparse import Namespace
+from pathlib import Path
+
+import waitress
+
+from analysis.engine.cache import default_folder
+from analysis.engine.task import code_version
+from analysis.engine.workers import Processes
+from analysis.errors import InputError
+from app import create_app
+from commands.jobs import running_engine
+from pages.server.guard import is_loopback, own_names
+from pages.server.workspace import Workspace
+
+DEFAULT_PORTS = range(8050, 8070)
+_WORKERS_NEED = ("analysis.cohort.lateralization", "analysis.cohort.quality", "scipy.signal", "mne.io", "numba")
+
+
+def _listen(host: str, port: int | None) -> socket.socket:
+    for number in DEFAULT_PORTS if port is None else [port]:
+        try:
+            return socket.create_server((host, number), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        except (OSError, OverflowError) as error:
+            if getattr(error, "errno", None) != errno.EADDRINUSE:
+                raise InputError(
+                    f"Cannot listen on {host}, port {number} ({error}). Check --host and --port."
+                ) from None
+    raise InputError(f"Port {number} is in use. Stop the program that holds it, or choose another with --port.")
+
+
+@functools.cache
+def _demo(cache: Path) -> Path:
+    from analysis.demo import write_demo
+
+    name = f"demo-{code_version('analysis.demo')[:8]}"
+    try:
+        cache.mkdir(mode=0o700, parents=True, exist_ok=True)
+        write_demo(folder := cache / name)
+    except OSError:  # a cache that cannot be written must not stop the demo
+        write_demo(folder := Path(tempfile.mkdtemp()) / name)
+    return folder
+
+
+def run(options: Namespace) -> None:
+    host, shared = options.host, not is_loopback(options.host)
+    token = os.environ.get("EEG_COHORT_TOKEN") or (secrets.token_urlsafe(24) if shared else None)
+    fallback = None if options.folder else functools.partial(_demo, options.cache or default_folder())
+    with _listen(host, options.port) as listener, running_engine(options) as engine:
+        workspace = Workspace(options.folder or Path("data"), engine, fallback)
+        studies = workspace.studies()
+        app = create_app(workspace, own_names(host) | {name.lower() for name in options.allow_host}, token)
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        server = waitress.create_server(app.server, sockets=[listener], threads=12, ident="eeg-cohort")
+
+        def url(name: str) -> str:
+            name = f"[{name}]" if ":" in name else name
+            return f"http://{name}:{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
+
+        everywhere = host in ("0.0.0.0", "::", "")
+        here = url(("::1" if ":" in host else "127.0.0.1") if everywhere else host)
+        print(f"EEG Cohort Explorer is at {here}", flush=True)
+        if everywhere:
+            print(f"Colleagues on your network open {url(socket.gethostname())}")
+        print(f"Studies: {', '.join(studies)}. Press Ctrl+C to stop.", flush=True)
+        if not options.no_browser:
+            threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
+        if isinstance(engine.pool, Processes):
+            # A little later, so that the first page has the machine to itself.
+            warming = threading.Timer(1.5, engine.pool.warm, (_WORKERS_NEED,))
+            warming.daemon = True
+            warming.start()
+        server.run()

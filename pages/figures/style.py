@@ -1,0 +1,141 @@
+"""One look for every figure: colours, the template, and the last pass before a figure is sent."""
+
+import base64
+import html
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.selection import Cohort
+from pages.widgets.page import Figure
+
+# Stand-ins for colours that depend on the theme; `finish` resolves them.
+INK, MUTED, GRID, SURFACE, WASH = "@ink", "@muted", "@grid", "@surface", "@wash"
+THEMES = {
+    "light": {INK: "#18212f", MUTED: "#5b6678", GRID: "#e3e7ee", SURFACE: "#ffffff", WASH: "#f1f3f7"},
+    "dark": {INK: "#e9edf4", MUTED: "#a1acbd", GRID: "#303a4a", SURFACE: "#1a212c", WASH: "#242d3b"},
+}
+FONT = 'Inter, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+
+# After Okabe and Ito's palette for colour-blind viewers. Each group also has a symbol and a dash of its own.
+CONTROLS_COLOUR = "#2583c5"
+PALETTE = ("#dd6415", "#0f9e77", "#c76ba3", "#c99700", "#7d6bd9", "#56b4e9", "#8c6d4f", "#7f8a99")
+SYMBOLS = ("circle", "square", "triangle-up", "cross", "star", "triangle-down", "x", "hexagon")
+DASHES = ("solid", "dot", "dashdot", "longdash")
+ACCENT = "#7d6bd9"  # for what belongs to no group
+
+
+def _scale(*colours: str) -> list[list[Any]]:
+    return [[index / (len(colours) - 1), colour] for index, colour in enumerate(colours)]
+
+
+SEQUENTIAL = _scale("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")  # viridis
+DIVERGING = _scale("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")  # ColorBrewer RdBu
+
+GRAPH_CONFIG = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False, "showTips": False}
+_VERBATIM = {"customdata", "meta", "hovertemplate", "texttemplate"}
+
+
+class GroupStyle:
+    """A group's colour, symbol and dash; they stay the same whichever groups are chosen."""
+
+    def __init__(self, cohort: Cohort, group: str) -> None:
+        others = [name for name in cohort.all_groups if name != cohort.controls]
+        # Where no group is named as the controls, the second takes their look: orange against blue reads best.
+        controls = cohort.controls or "".join(others[1:2])
+        others = [name for name in others if name != controls]
+        self.colour, self.symbol, self.dash = CONTROLS_COLOUR, "diamond", "dash"
+        if group != controls:
+            index = others.index(group)
+            self.colour, self.symbol, self.dash = (cycle[index % len(cycle)] for cycle in (PALETTE, SYMBOLS, DASHES))
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def figure(traces: Iterable[dict[str, Any]], x: str = "", y: str = "", **layout: Any) -> Figure:
+    """A figure with titled axes. `layout` is Plotly's, and may add to `xaxis` and `yaxis`."""
+    for axis, title in (("xaxis", x), ("yaxis", y)):
+        layout[axis] = {"title": {"text": title}} | layout.get(axis, {})
+    return {"data": list(traces), "layout": layout}
+
+
+def band(x: Any, low: Any, high: Any, colour: str, **trace: Any) -> dict[str, Any]:
+    """A shaded interval around a curve."""
+    x, low, high = np.asarray(x), np.asarray(low), np.asarray(high)
+    outline = {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([high, low[::-1]]), "mode": "none"}
+    fill = {"fill": "toself", "fillcolor": translucent(colour, 0.18), "hoverinfo": "skip", "showlegend": False}
+    return {"type": "scatter"} | outline | fill | trace
+
+
+def rule(x: float | None = None, y: float | None = None, dash: str = "dot", **shape: Any) -> dict[str, Any]:
+    """A line across the whole plot, upright at `x` or level at `y`."""
+    at, span, value = ("x", "y", x) if y is None else ("y", "x", y)
+    place = {f"{at}0": value, f"{at}1": value, f"{span}ref": f"{span} domain", f"{span}0": 0, f"{span}1": 1}
+    return {"type": "line", "line": {"color": MUTED, "width": 1.5, "dash": dash}} | place | shape
+
+
+def label(text: str, x: float, y: float, **annotation: Any) -> dict[str, Any]:
+    return {"text": text, "x": x, "y": y, "showarrow": False} | annotation
+
+
+def _template(size: int) -> dict[str, Any]:
+    axis = {
+        "automargin": True,
+        "gridcolor": GRID,
+        "linecolor": GRID,
+        "zeroline": False,
+        "tickfont": {"color": MUTED},
+        "title": {"standoff": 8, "font": {"size": size}},
+        "ticklabelstandoff": 4,
+        "exponentformat": "power",
+    }
+    return {
+        "layout": {
+            "font": {"family": FONT, "size": size, "color": INK},
+            "paper_bgcolor": SURFACE,
+            "plot_bgcolor": SURFACE,
+            "colorway": PALETTE,
+            "margin": {"l": 8, "r": 12, "t": 12, "b": 8},
+            "xaxis": axis,
+            "yaxis": axis,
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+            "hovermode": "closest",
+            "hoverlabel": {"font": {"family": FONT, "size": size}, "namelength": -1},
+        },
+        "data": {"heatmap": [{"colorbar": {"thickness": 12, "outlinewidth": 0, "title": {"side": "right"}}}]},
+    }
+
+
+def finish(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
+    """Apply the theme, and make every string plain text: Plotly reads markup, and names come from users.
+
+    A newline becomes a line break. Templates are left as they are, so a name enters one only through `%{text}`.
+    """
+    colours = THEMES[theme]
+
+    def walk(item: Any, key: str = "") -> Any:
+        if isinstance(item, pd.Series | pd.Index):
+            item = item.to_numpy()
+        if key in _VERBATIM:
+            return item.tolist() if isinstance(item, np.ndarray) else item
+        if isinstance(item, str):
+            if key.endswith("color") and item in colours:
+                return colours[item]
+            return html.escape(item, quote=False).replace("\n", "<br>")
+        if isinstance(item, Mapping):
+            return {name: walk(part, name) for name, part in item.items()}
+        if isinstance(item, np.ndarray) and item.dtype.kind in "fiub":
+            if key != "z" or item.ndim != 2:
+                return item.tolist()
+            packed = base64.b64encode(item.astype("<f4").tobytes()).decode()
+            return {"dtype": "f4", "bdata": packed, "shape": ",".join(map(str, item.shape))}
+        if isinstance(item, list | tuple | np.ndarray):
+            return [walk(part, key) for part in item]
+        return item.item() if isinstance(item, np.generic) else item
+
+    return walk({"data": figure["data"], "layout": {"template": _template(size)} | figure["layout"]})

@@ -1,0 +1,96 @@
+"""Who may talk to the server, and whom its pages may talk to."""
+
+import base64
+import hashlib
+import hmac
+import ipaddress
+import socket
+from collections.abc import Iterable
+from urllib.parse import quote, urlencode, urlsplit
+
+from flask import Flask, Response, request
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
+def is_loopback(host: str) -> bool:
+    address = _address(host)
+    return address.is_loopback if address else host.lower() == "localhost"
+
+
+def own_names(host: str) -> set[str]:
+    """The names and addresses by which a server that listens on `host` may be called."""
+    names = {"localhost", "127.0.0.1", "::1", host.lower()}
+    if not is_loopback(host):
+        import psutil
+
+        name = socket.gethostname().lower()
+        names |= {name, name.partition(".")[0], f"{name.partition('.')[0]}.local"}
+        for card in psutil.net_if_addrs().values():
+            names |= {a.address.partition("%")[0] for a in card if a.family in (socket.AF_INET, socket.AF_INET6)}
+    return names
+
+
+def script_hash(script: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
+def content_policy(source: str, script_hashes: Iterable[str]) -> str:
+    """Allow nothing but `source`. Plotly styles its figures inline, and exports them through data and blob URLs."""
+    return (
+        f"default-src {source or chr(39) + 'none' + chr(39)}; script-src {source} {' '.join(script_hashes)}; "
+        f"style-src {source} 'unsafe-inline'; img-src {source} data: blob:; font-src {source} data:; "
+        "base-uri 'none'; form-action 'none'; object-src 'none'"
+    )
+
+
+def _hostname(netloc: str) -> str | None:
+    try:
+        return urlsplit(f"//{netloc}").hostname
+    except ValueError:
+        return None
+
+
+def guard(server: Flask, names: set[str], token: str | None, script_hashes: Iterable[str]) -> None:
+    """Refuse foreign Host headers (DNS rebinding) and, given a token, every request that lacks it."""
+    policy = content_policy("'self'", script_hashes) + "; frame-ancestors 'none'"
+    # Browsers share cookies between the ports of one host, so each token has a cookie of its own.
+    cookie = f"eeg-cohort-{hashlib.sha256((token or '').encode()).hexdigest()[:8]}"
+
+    def is_token(text: str) -> bool:
+        return hmac.compare_digest(text.encode(), (token or "").encode())
+
+    def check() -> Response | None:
+        if _hostname(request.headers.get("Host", "")) not in names:
+            return Response("This server does not answer to that name; see --allow-host.\n", 400, mimetype="text/plain")
+        if not token:
+            return None
+        if request.method == "GET" and is_token(request.args.get("token", "")):
+            # Move the token from the address bar, which a projector shows, into a cookie.
+            query = urlencode([(name, value) for name, value in request.args.items(multi=True) if name != "token"])
+            response = Response(status=303, headers={"Location": f"/{quote(request.path.lstrip('/'))}?{query}"})
+            response.set_cookie(cookie, token, httponly=True, samesite="Lax")
+            return response
+        header = request.headers.get("Authorization", "").partition(" ")[2]
+        if is_token(request.cookies.get(cookie, "")) or is_token(header):
+            return None
+        message = (
+            "This server needs its token. Open the address that it printed when it started, then this link again.\n"
+        )
+        return Response(message, 403, mimetype="text/plain")
+
+    server.before_request_funcs.setdefault(None, []).insert(0, check)
+
+    @server.after_request
+    def harden(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = policy
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["Referrer-Policy"] = "no-referrer"
+        if not request.path.startswith(("/_dash-component-suites/", "/assets/")):
+            response.headers["Cache-Control"] = "no-store"
+        return response

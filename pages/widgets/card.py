@@ -1,0 +1,149 @@
+"""The one frame around every figure and table: title, help, controls, who is in it, and the ways to take it away."""
+
+import json
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from analysis.cohort.base import Analysis
+from analysis.cohort.wording import count
+from analysis.engine.jobs import Progress
+from pages.figures.style import GRAPH_CONFIG, finish
+from pages.server.workspace import View
+from pages.widgets.form import control
+from pages.widgets.page import Card, Shown
+from pages.widgets.table import table_widget
+
+Props = dict[str, Any]
+
+
+def who(analysis: Analysis, shown: Shown | None = None) -> str:
+    """Who is in a figure, in one line."""
+    if shown and shown.who is not None:
+        parts = [shown.who]
+    else:
+        parts = [", ".join(f"{group} (n = {n})" for group, n in analysis.counts.items()), analysis.condition]
+        parts += [analysis.session, *analysis.settings.where]
+        if len({r.subject for r in analysis.measured}) < len(analysis.measured):
+            parts.append(count(len(analysis.measured), "recording"))
+        if len(analysis.excluded):
+            parts.append(f"{len(analysis.excluded)} left out")
+    return " · ".join(filter(None, [*parts, "simulated data" * analysis.study.simulated]))
+
+
+def _left_out(analysis: Analysis, _: Any) -> Shown | None:
+    table = analysis.excluded
+    return Shown(table=table[["subject", "file", "reason"]], who="") if len(table) else None
+
+
+LEFT_OUT = Card(
+    "left-out",
+    "Left out, and why",
+    "Everyone in the chosen groups who is missing from this page's result. A file that you mend is picked up by itself.",
+    _left_out,
+    width=12,
+    height=300,
+)
+
+
+def button(text: Any, action: str, class_name: str = "button", title: str | None = None, **data: str) -> html.Button:
+    """A button that assets/actions.js serves."""
+    attributes: dict[str, Any] = {f"data-{name}": value for name, value in {"action": action, **data}.items()}
+    return html.Button(
+        text, className=class_name, title=title, **attributes, **({"aria-label": title} if title else {})
+    )
+
+
+def _menu(icon: str, title: str, children: Any) -> html.Details:
+    named: dict[str, Any] = {"aria-label": title}
+    summary = html.Summary(className=f"icon {icon}", title=title, **named)
+    return html.Details([summary, html.Div(children, className=f"popover {icon}-popover")], className="menu")
+
+
+def _header(card: Card, title: str, shown: Shown | None = None) -> html.Header:
+    tools: list[Component] = [_menu("help", "How to read this", [html.Strong("How to read this"), html.P(card.help)])]
+    if shown:
+        saves = [
+            button(f"{kind.upper()} picture", "picture", "item", format=kind) for kind in ("png", "svg") if shown.figure
+        ]
+        if shown.table is not None or shown.data is not None:
+            saves += [
+                button(text, "download", "item", file=f"{card.key}/table.{kind}")
+                for text, kind in (("CSV table", "csv"), ("Excel table", "xlsx"))
+            ]
+        tools += [_menu("save", "Save", saves)] * bool(saves)
+        tools += [button(None, "fullscreen", "icon expand", "Full screen")] * bool(shown.figure)
+    return html.Header([html.H3(title), html.Div(tools, className="tools")])
+
+
+def _controls(view: View, card: Card) -> html.Div | None:
+    controls = [control(view, name, card.key) for name in card.controls]
+    return html.Div(controls, className="controls") if controls else None
+
+
+def _props(card: Card, state: str, children: list[Any]) -> Props:
+    return {"children": children, "className": f"card span-{card.width} {state}"}
+
+
+def hidden(card: Card) -> Props:
+    return _props(card, "hidden", [])
+
+
+def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
+    height, title = shown.height or card.height, shown.title or card.title
+    body: Component | None = None
+    if shown.figure:
+        graph = dcc.Graph(
+            id={"graph": f"{view.address.page.name}-{card.key}"},
+            figure=finish(shown.figure, view.look.theme, text_size),
+            config=GRAPH_CONFIG | {"doubleClick": "reset+autosize"},  # type: ignore[arg-type]
+            responsive=True,
+        )
+        named: dict[str, Any] = {"aria-label": f"{title}. {shown.caption}", "data-zoom": shown.zoom}
+        body = html.Div(graph, className="plot", role="img", style={"minHeight": f"{height / 16}rem"}, **named)
+    elif shown.table is not None:
+        body = table_widget(shown, f"{view.address.page.name}-{card.key}", height, view.analysis.settings)
+    buttons = [button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files]
+    if shown.zoom and view.address.get(shown.zoom):
+        whole: dict[str, Any] = {"data-pick": json.dumps([shown.zoom, None])}
+        buttons.append(html.Button("Zoom out", className="button", **whole))
+    if card is LEFT_OUT and view.analysis.engine.has_failures:
+        buttons.append(button("Try again", "retry"))
+    line = who(view.analysis, shown)
+    why = button("see why", "left-out", "link") if " left out" in line else None
+    return _props(
+        card,
+        "ready",
+        [
+            _header(card, title, shown),
+            _controls(view, card),
+            body,
+            html.P(shown.caption, className="caption") if shown.caption else None,
+            html.P(shown.warning, className="warning") if shown.warning else None,
+            html.Div(buttons, className="buttons") if buttons else None,
+            html.Footer([html.Span(line, className="who"), why]) if line and card is not LEFT_OUT else None,
+        ],
+    )
+
+
+def unserved(view: View, card: Card, reason: str) -> Props:
+    return _props(
+        card, "unserved", [_header(card, card.title), _controls(view, card), html.P(reason, className="reason")]
+    )
+
+
+def progress_text(label: str, progress: Progress) -> str:
+    return label + (f": {progress.done} of {progress.total} done" if progress.total > 1 else "…")
+
+
+def waiting(view: View, card: Card, text: str) -> Props:
+    body = html.Div(text, className="placeholder", style={"minHeight": f"{card.height / 16}rem"})
+    return _props(card, "waiting", [_header(card, card.title), _controls(view, card), body])
+
+
+def progress_bar(label: str, progress: Progress, paused: bool) -> list[Component]:
+    text = progress_text("Cancelled" if paused else label, progress)
+    bar = dmc.Progress(value=100 * progress.fraction, **{"aria-label": "Progress"})
+    return [html.Span(text), bar, button("Resume", "resume") if paused else button("Cancel", "cancel")]

@@ -1,0 +1,110 @@
+"""Controls made from a settings model. A control only writes its value into the URL."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, Literal, get_args, get_origin
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from analysis.cohort.selection import Selection
+from analysis.engine.jobs import Pending
+from analysis.errors import InputError
+from analysis.settings import describe
+from analysis.study.cleaned import Cleaning
+from pages.server.workspace import View
+from pages.widgets.page import Choices
+
+
+def bound(name: str, place: str, value: Any, prop: str = "value", **rules: Any) -> dict[str, Any]:
+    """The properties that tie a component to the URL parameter `name`; assets/address.js reads them."""
+    identity = {"parameter" if prop == "value" else "switch": name, "place": place}
+    return {"id": identity, prop: value, "data-bound": json.dumps({"was": value} | rules)}
+
+
+def options(choices: Choices) -> list[dict[str, str]]:
+    labels = choices if isinstance(choices, Mapping) else dict(zip(choices, choices, strict=True))
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def select(name: str, place: str, value: str | None, choices: Choices, **props: Any) -> dmc.Select:
+    widest = max((len(option["label"]) for option in options(choices)), default=0)
+    if place != "settings":
+        props["style"] = {"--width": f"{min(max(widest, 5), 34) * 0.48 + 3.2:.1f}rem"}
+    searchable = len(choices) > 12
+    return dmc.Select(
+        data=options(choices), allowDeselect=False, searchable=searchable, **bound(name, place, value), **props
+    )
+
+
+def _choices(view: View, name: str) -> Choices | None:
+    if name not in view.address.page.choices:
+        return None
+    try:
+        return view.address.page.choices[name](view.analysis, view.options)
+    except (Pending, InputError):
+        return []
+
+
+def _resolved(view: View, name: str) -> Any:
+    try:
+        return view.analysis.resolved().get(name)
+    except (Pending, InputError):
+        return None
+
+
+def control(view: View, name: str, place: str) -> Component:
+    """The control for one setting or option, on a card or, with its help, in the settings form."""
+    is_option = name in type(view.options).model_fields
+    source = view.options if is_option else view.analysis.settings
+    field, value, choices = type(source).model_fields[name], getattr(source, name), _choices(view, name)
+    about = describe(field)
+    title = about.title + (f" ({about.unit})" if about.unit else "")
+    props: dict[str, Any] = {"label": title} | ({"description": about.help} if place == "settings" else {})
+    if field.annotation is bool:
+        return dmc.Switch(**bound(name, place, value, "checked"), **props)
+    if get_origin(field.annotation) is Literal:
+        labels = {str(item): about.labels.get(str(item), str(item)) for item in get_args(field.annotation)}
+        return select(name, place, str(value), labels, **props)
+    if isinstance(value, tuple):
+        if choices is None:
+            return dmc.TagsInput(**bound(name, place, list(value)), **props)
+        data = options(choices) + options([item for item in value if item not in choices])
+        empty = None if value else "Automatic"
+        return dmc.MultiSelect(
+            data=data, searchable=True, placeholder=empty, **bound(name, place, list(value)), **props
+        )
+    if isinstance(value, str):
+        if choices is None:
+            return dmc.TextInput(debounce=True, **bound(name, place, value), **props)
+        if value not in choices:
+            value = next(iter(choices), None) if is_option else _resolved(view, name)
+        return select(name, place, value if value in choices else None, choices, placeholder="Automatic", **props)
+    if step := view.address.page.sliders.get(name):
+        slider = dmc.Slider(min=about.low, max=about.high, step=step, thumbLabel=title, **bound(name, place, value))
+        return dmc.InputWrapper(slider, className="slider", **props | {"label": f"{title}: {value:g}"})
+    whole = int in (field.annotation, *get_args(field.annotation))
+    return dmc.NumberInput(
+        debounce=True,
+        hideControls=True,
+        allowDecimal=not whole,
+        placeholder="None" if field.default is None else None,
+        style={"--width": "5rem"},
+        **bound(name, place, "" if value is None else value, blank=field.default is None),
+        **props,
+    )
+
+
+def settings_form(view: View) -> list[Component]:
+    names = [name for name in view.address.page.analysis.model.model_fields if name not in Selection.model_fields]
+    sections = {
+        view.address.page.title: [name for name in names if name not in Cleaning.model_fields],
+        "Cleaning, for all pages": [name for name in names if name in Cleaning.model_fields],
+    }
+    form: list[Component] = []
+    for title, section in sections.items():
+        if section:
+            form += [html.H3(title), *(control(view, name, "settings") for name in section)]
+    reset = str(view.address.but(**dict.fromkeys(names)))
+    return [*form, html.A("Back to the defaults", href=reset, className="button")]
