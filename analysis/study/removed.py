@@ -17,4 +17,5 @@ class Removed:
     before: np.ndarray  # (components, samples): a few seconds of that channel around one of the artefacts
     after: np.ndarray  # the same seconds once the components are out
     sfreq: float
+    unit: str
     note: str = ""  # why ICA could not be run, if it was not

@@ -1,0 +1,108 @@
+"""Cards that show what ICA removed. They hide themselves while the setting `ica` is off."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from analysis.cohort.base import Analysis
+from analysis.cohort.ica import removal_table, removals
+from analysis.cohort.wording import count
+from analysis.study.model import Recording
+from analysis.study.removed import Removed
+from pages.figures.scalp import Map, Scale, scalp_maps
+from pages.figures.style import ACCENT, MUTED
+from pages.widgets.page import Card, Figure, Shown
+
+MOST_SHOWN = 4
+
+
+def _traces(removed: Removed) -> Figure:
+    """One row per component: its strongest channel before and after."""
+    n = min(len(removed.kinds), MOST_SHOWN)
+    traces, layout = [], {"xaxis": {"title": {"text": "Time (s)"}, "anchor": "y"}, "showlegend": True}
+    for row in range(n):
+        axis, bottom = str(n - row) if row < n - 1 else "", 1 - (row + 1) / n
+        channel = removed.channels[removed.patterns[row].argmax()]
+        layout[f"yaxis{axis}"] = {
+            "domain": [bottom, bottom + 0.9 / n],
+            "title": {"text": f"{channel} ({removed.unit or 'a.u.'})"},
+            "nticks": 4,
+        }
+        for name, values, colour in (("before", removed.before, MUTED), ("after", removed.after, ACCENT)):
+            line = {"color": colour, "width": 1 if name == "before" else 2}
+            shown = {"name": name, "legendgroup": name, "showlegend": row == 0, "yaxis": f"y{axis}", "line": line}
+            traces.append({"type": "scatter", "mode": "lines", "dx": 1 / removed.sfreq, "y": values[row]} | shown)
+    return {"data": traces, "layout": layout}
+
+
+def overview(analysis: Analysis, _: Any = None) -> Shown | None:
+    if not analysis.settings.ica:
+        return None
+    table = removal_table(analysis, removals(analysis, analysis.recordings))
+    touched, notes = (table.variance > 0).sum(), table.note[table.note != ""]
+    return Shown(
+        table=table[["file", "blinks", "eye_movements", "heart", "variance"] + ["note"] * bool(len(notes))],
+        data=table,
+        caption=f"Components were removed from {touched} of {count(len(table), 'recording')}.",
+        warning=f"ICA could not run on {count(len(notes), 'recording')}. {notes.iloc[0]}" if len(notes) else "",
+        who="",
+        headings={"file": "Recording", "variance": "Variance removed"},
+        formats={"variance": "{:.0%}"},
+    )
+
+
+ICA_CARD = Card(
+    "ica",
+    "Eye and heart components",
+    "ICA splits each recording into components, and those that look like the eyes or the heart are subtracted before "
+    "the analysis. The table counts them. If one group loses much more than another, that alone can part them.",
+    overview,
+    width=12,
+    height=260,
+)
+
+
+def component_cards(recording_of: Callable[[Any, Any], Recording]) -> tuple[Card, Card]:
+    """Return two half-width cards on the one recording that `recording_of(analysis, options)` names."""
+
+    def chosen(analysis: Analysis, options: Any) -> tuple[str, Removed]:
+        recording = recording_of(analysis, options)
+        return recording.file, removals(analysis, [recording])[recording]
+
+    def patterns(analysis: Analysis, options: Any) -> Shown | None:
+        if not analysis.settings.ica:
+            return None
+        file, removed = chosen(analysis, options)
+        if not removed.kinds:
+            return Shown(caption=removed.note or "No component looked like the eyes or the heart.", who=file)
+        scale = Scale(-1, 1, "relative weight", signed=True)
+        maps = [
+            Map(pd.Series(pattern, removed.channels), scale, f"{kind}, {share:.1%}")
+            for kind, share, pattern in zip(removed.kinds, removed.shares, removed.patterns, strict=True)
+        ]
+        reasons = (f"{kind.capitalize()}: {why}." for kind, why in zip(removed.kinds, removed.evidence, strict=True))
+        return Shown(scalp_maps([maps[:MOST_SHOWN]]), caption=" ".join(reasons), who=file)
+
+    def signals(analysis: Analysis, options: Any) -> Shown | None:
+        if not analysis.settings.ica:
+            return None
+        file, removed = chosen(analysis, options)
+        return Shown(_traces(removed), who=file) if removed.kinds else None
+
+    return (
+        Card(
+            "ica-patterns",
+            "What ICA removed",
+            "Each removed component's pattern on the scalp, with its share of the recording's variance. A blink is "
+            "strongest on the forehead; an eye movement has opposite signs at the two temples.",
+            patterns,
+        ),
+        Card(
+            "ica-signals",
+            "Before and after ICA",
+            "A few seconds of each component's strongest electrode. The artefact should go, and the rhythm under it "
+            "should stay. Frontal slow waves and periodic discharges can pass for artefacts: check them here.",
+            signals,
+        ),
+    )
