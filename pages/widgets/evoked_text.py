@@ -1,0 +1,100 @@
+"""The options of the Evoked page, and the words in which its cards give a result."""
+
+import pandas as pd
+
+from analysis.cohort.evoked import Evoked
+from analysis.cohort.evoked_settings import NO_STIMULUS
+from analysis.cohort.wording import count, listed, number, p_text
+from analysis.errors import CannotServe
+from analysis.settings import Settings, setting
+from pages.widgets.page import Finding
+
+
+class Options(Settings):
+    channel: str = setting("", "Electrode", "The electrode on view; that of the clearest peak if empty.")
+    time: str = setting("", "Time", "The time cursor; on the clearest peak if empty.", "s")
+    recording: str = setting("", "Recording", "The recording whose ICA components are on view.")
+    trial: int = setting(1, "Trial", "The trial whose recurrence plots are on view.", ge=1, le=10_000_000)
+
+
+def channel_of(evoked: Evoked, options: Options) -> str:
+    return options.channel if options.channel in evoked.channels else evoked.peak[0]
+
+
+def cursor_of(evoked: Evoked, options: Options) -> float:
+    try:
+        return evoked.nearest_time(float(options.time))
+    except ValueError:
+        return evoked.peak[1]
+
+
+def name_of(evoked: Evoked, measure: str) -> str:
+    return "Amplitude" if measure == "erp" else "Δ" * evoked.has_baseline + measure.upper()
+
+
+def quoted(event: str) -> str:
+    return "stimulus-free time" if event == NO_STIMULUS else f"“{event}”"
+
+
+def span(row: pd.Series) -> str:
+    return f"{number(row.start_s)}–{number(row.end_s)} s"
+
+
+def where(sensors: list[str]) -> str:
+    return listed(sensors) if len(sensors) <= 4 else count(len(sensors), "sensor")
+
+
+def direction(evoked: Evoked, cluster: pd.Series) -> str:
+    """Such as "positive", "higher" or "lower in patients"."""
+    groups, up = list(evoked.counts), cluster.sign > 0
+    if evoked.settings.contrast == "groups" and len(groups) > 2:
+        return "different"
+    if cluster.measure == "erp":
+        word = "more " * (evoked.settings.contrast != "baseline") + ("positive" if up else "negative")
+    else:
+        word = "higher" if up else "lower"
+    return f"{word} in {groups[0]}" if evoked.settings.contrast == "groups" else word
+
+
+def intervals(evoked: Evoked, clusters: pd.DataFrame) -> str:
+    """Such as "negative at 0.18–0.34 s (p = 0.002) and positive at …", for the two strongest, in time order."""
+    rows = clusters.head(2).sort_values("start_s").iterrows()
+    return listed(f"{direction(evoked, row)} at {span(row)} ({p_text(row.p_value)})" for _, row in rows)
+
+
+def recurrence_sentence(evoked: Evoked, measures: tuple[str, ...]) -> str:
+    significant = evoked.recurrence_clusters[evoked.recurrence_clusters.significant]
+    parts = {name_of(evoked, m): intervals(evoked, significant[significant.measure == m]) for m in measures}
+    return " ".join(
+        f"{name} is {text}." if text else f"{name} has no significant interval." for name, text in parts.items()
+    )
+
+
+def finding(evoked: Evoked, options: Options) -> Finding:
+    try:
+        event = quoted(evoked.event)
+    except CannotServe as lack:
+        if not evoked.recordings:
+            raise
+        return Finding("There is no stimulus to average on in these recordings.", str(lack))
+    (kept, rejected), (channel, time, amplitude) = evoked.trial_counts, evoked.peak
+    who = count(sum(evoked.counts.values()), "subject")
+    detail = (
+        f"{count(kept, 'trial')} kept, {rejected:,} rejected. "
+        f"The clearest peak is {number(amplitude, 1)} {evoked.unit} at {channel}, {number(time)} s after the event."
+    )
+    try:
+        found = evoked.scalp_clusters[evoked.scalp_clusters.significant]
+    except CannotServe as reason:
+        return Finding(f"The response to {event} in {who} is shown untested.", detail, [str(reason), *evoked.caveats])
+    contrast, versus = evoked.settings.contrast, quoted(evoked.versus)
+    if len(found):
+        against = f", compared with {versus}," if contrast == "events" else ""
+        between = " between the groups" * (contrast == "groups" and len(evoked.counts) > 2)
+        text = f"In {who}, the response to {event}{against} is {intervals(evoked, found)}{between}."
+    else:
+        against = {"baseline": "from zero", "events": f"from that to {versus}", "groups": "between the groups"}[
+            contrast
+        ]
+        text = f"In {who}, the response to {event} does not differ significantly {against}."
+    return Finding(text, detail, evoked.caveats)
