@@ -107,7 +107,7 @@ def _own_names(labels: Sequence[str]) -> list[str]:
     if {"A3", "A4", "B1", "B2"} <= {label.upper() for label in labels}:
         # A cap numbered in banks (BioSemi's A1 … H32): its C3 and F4 are not the 10-20 electrodes.
         return [f"Cap {label}" if re.fullmatch(r"[A-Za-z]\d+", label) else label for label in labels]
-    if 2 * sum(has_position(normalise(label)) for label in labels) > len(labels):
+    if sum(has_position(normalise(label)) for label in labels) > sum(label.isdigit() for label in labels):
         return [re.sub(r"^(EEG )?0(?=[12z](\W|$))", "O", label) for label in labels]  # a zero typed for the letter
     return list(labels)
 

@@ -8,6 +8,7 @@ FLAT_SECONDS = 0.5  # one channel constant for this long has dropped out or is s
 ALL_FLAT_SECONDS = 0.05  # the same for three or more channels that all stand still together
 JUMP = 20.0  # a change within JUMP_SECONDS of this many typical one-second ranges
 JUMP_SECONDS = 0.1
+JUMP_REACH = 2  # blocks of that length that are lost to each side
 WORST_SHARE = 0.2  # a channel that alone would cost more of the recording than this is dropped instead
 QUIETEST = 0.001  # of the median channel's range
 
@@ -49,6 +50,10 @@ def find_faults(
     jumps = ranges > JUMP * np.maximum(typical, overall)[:, None]
     # A step into padding or a dropout is dealt with by cutting there, and need not cost the samples beside it.
     jumps &= ~_only_at_cuts(data, faulty | marked, blocks, jumps, JUMP * np.maximum(typical, overall))
+    for _ in range(JUMP_REACH):  # the amplifier's own filter rings before and after
+        spread = jumps[:, joined] | jumps[:, joined - 1]
+        jumps[:, joined] |= spread
+        jumps[:, joined - 1] |= spread
     faulty |= np.repeat(jumps, np.diff(blocks, append=data.shape[1]), axis=1)
 
     bad = typical <= QUIETEST * overall

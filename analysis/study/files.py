@@ -23,7 +23,10 @@ UNREADABLE = (".gdf", ".xdf", ".trc", ".nxe", ".e", ".ncs", ".acq", ".cdt", ".nw
 TABLE = re.compile(r"(participants|recordings)\.(csv|tsv|xlsx|xls|ods|txt)", re.IGNORECASE)
 _COMPANIONS = {".vhdr": (".eeg", ".dat", ".seg", ".vmrk"), ".set": (".fdt",), ".eeg": (".21e", ".pnt", ".log")}
 _SKIPPED_FOLDERS = ("__macosx", "__pycache__", "derivatives", "sourcedata", "$recycle.bin")
-_PAPERWORK = re.compile(r"readme|licen[cs]e|changes|sha\d+sums|md5sums|credit|citation", re.IGNORECASE)
+_PAPERWORK = re.compile(
+    r"readme|licen[cs]e|changes|sha\d+sums|md5sums|credit|citation|(.*[_.-])?(events|channels|electrodes|markers)\.",
+    re.IGNORECASE,
+)
 
 
 def suffix(name: str) -> str:

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from analysis.study.description import Description, read_description
 from analysis.study.files import READERS, TABLE, UNREADABLE, find_recordings, holds_numbers, natural, suffix, walk
 from analysis.study.model import Problem, Recording, Source, Study, fingerprint
 from analysis.study.tables import Table, read_table, tidy
-from analysis.study.text import decode, listed
+from analysis.study.text import decode, listed, readable
 
 _DESCRIPTIONS = ("study.toml", "dataset_description.json")
 
@@ -107,9 +108,10 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
     for entry in entries:
         path, *companions = (root / f for f in (entry.file, *found.get(entry.file, ()), *sidecars.get(entry.file, ())))
         source = Source(path, tuple(companions), fingerprint((path, *companions)), **description.recordings)
-        recordings.append(Recording(entry.file, entry.subject, entry.session, entry.condition, source))
+        recordings.append(Recording(readable(entry.file), entry.subject, entry.session, entry.condition, source))
     participants = roster.participants(entries, people, table, problems)
-    title = description.title or _bids_title(top) or root.name
+    problems = [replace(found, message=readable(found.message), file=readable(found.file)) for found in problems]
+    title = description.title or _bids_title(top) or readable(root.name)
     return Study(
         root,
         title,

@@ -5,7 +5,7 @@ import posixpath
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -188,7 +188,8 @@ def _columns(
     table: Table, rows: Mapping[str, list[int]], problems: list[Problem], skip: Sequence[str] = ()
 ) -> dict[str, dict[str, Any]]:
     """Return, by column and subject, the values of the columns that say one thing about each person."""
-    numeric, notes = numeric_columns(table)
+    used = sorted(number for numbers in rows.values() for number in numbers)  # not a row of totals or of units
+    numeric, notes = numeric_columns(replace(table, rows={number: table.rows[number] for number in used}))
     problems += map(Problem, notes)
     columns = {}
     for column in (column for column in table.columns if column not in ("subject", *skip)):

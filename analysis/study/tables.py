@@ -16,10 +16,12 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.study.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
-from analysis.study.text import decode, encoding_of, listed
+from analysis.study.text import decode, encoding_of, listed, readable
 
 MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "n.a.", "-", "–", "—", "?", "н/д"}
 _CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
+# Invisible marks go, and full-width letters and digits become ordinary ones.
+_PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad")) | {c: c - 0xFEE0 for c in range(0xFF01, 0xFF5F)}
 _HEADER_WITHIN = 30  # rows from the top
 
 
@@ -36,7 +38,7 @@ def tidy(text: str) -> str:
     """Drop stray and invisible spaces, and compose accents, so that what looks the same is the same."""
     if text.isascii():
         return " ".join(text.split())
-    return " ".join(re.sub("[\u200b-\u200f\u2060\ufeff\xad]", "", unicodedata.normalize("NFC", text)).split())
+    return " ".join(unicodedata.normalize("NFC", readable(text)).translate(_PLAIN).split())
 
 
 def read_table(path: Path, key: str, aliases: Mapping[str, Sequence[str]] | None = None) -> Table:
@@ -62,6 +64,9 @@ def read_table(path: Path, key: str, aliases: Mapping[str, Sequence[str]] | None
                 f"{name} does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
                 f"If “{word[:30]}” looks wrong, save it as CSV UTF-8."
             )
+        elif "\ufffd" in text:
+            row = text[: text.index("\ufffd")].count("\n") + 1
+            notes.append(f"{name}, row {row}: a letter is damaged, and shows as “\ufffd”. Type it again.")
     headers = [
         (sum(map(bool, header)), at, header, mark, grid)
         for mark, grid in candidates
@@ -166,9 +171,9 @@ def _shown(cell: Any) -> str:
 
 
 def one_spelling(values: Iterable[str]) -> dict[str, str]:
-    """Map texts that differ only in letter case to the commonest of them."""
+    """Map texts that differ only in letter case or a closing full stop to the commonest of them."""
     counts = Counter(values)
     chosen: dict[str, str] = {}
     for value, _ in counts.most_common():
-        chosen.setdefault(value.casefold(), value)
-    return {value: chosen[value.casefold()] for value in counts}
+        chosen.setdefault(value.casefold().removesuffix("."), value)
+    return {value: chosen[value.casefold().removesuffix(".")] for value in counts}

@@ -1,6 +1,7 @@
 """Bytes to text, for files that do not say how they were encoded."""
 
 import codecs
+import os
 import re
 
 
@@ -17,6 +18,9 @@ def encoding_of(data: bytes) -> str:
         codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) < 4096)  # a longer one may be cut short
         return "utf-8-sig"
     except UnicodeDecodeError:
+        text = data[:200_000].decode("utf-8", errors="replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", text)) > text.count("\ufffd"):  # UTF-8 with a stray byte
+            return "utf-8"
         # Cyrillic words are made of high bytes alone; in Western words these stand among ASCII letters.
         words = re.findall(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*", data[:200_000])
         cyrillic = sum(len(word) if min(word) >= 0xC0 else -sum(byte >= 0xC0 for byte in word) for word in words)
@@ -25,6 +29,13 @@ def encoding_of(data: bytes) -> str:
 
 def decode(data: bytes, encoding: str = "") -> str:
     return data.decode(encoding or encoding_of(data), errors="replace").lstrip("\ufeff")
+
+
+def readable(name: str) -> str:
+    """Return a file name as text that can be shown; on Linux its bytes may be in any code page."""
+    if name.isascii():
+        return name
+    return re.sub("[A-Za-z]*[\udc80-\udcff][A-Za-z\udc80-\udcff]*", lambda word: decode(os.fsencode(word[0])), name)
 
 
 def listed(names: list[str] | tuple[str, ...], most: int = 6) -> str:

@@ -64,7 +64,7 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
     numbered = {
         number: line
         for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1)
-        if line.strip(' \t,;|"') and (number < 100 or line[0] not in "#%")
+        if line.strip(' \t,;|"`') and (number < 100 or not line.startswith(("# ", "%")))
     }
     lines = list(numbered.values())
     if not lines or "\0" in text:
@@ -88,10 +88,10 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
     if len(top[first]) > 2 and top[first] in ([str(i + start) for i in range(len(top[first]))] for start in (0, 1)):
         first += 1  # channels numbered in place of names
     header, units = _header(top[:first], max(len(_trimmed(row)) for row in top[first:]))
-    body = [line for line in lines[first:] if not header or line != lines[first - 1]]
+    body = {n: line for n, line in list(numbered.items())[first:] if not header or line != lines[first - 1]}
     try:
         frame = pd.read_csv(
-            io.StringIO("\n".join(body)),
+            io.StringIO("\n".join(body.values())),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=None,
             names=range(max(len(header), *map(len, top[first:]))),
@@ -101,9 +101,8 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
         )
     except pd.errors.ParserError:
         raise UnusableRecording("Its rows differ in their number of values. Export it again.") from None
-    frame.index = pd.Index(
-        [number for number, line in list(numbered.items())[first:] if not header or line != lines[first - 1]]
-    )
+    if len(frame) == len(body):  # else a quoted marker spans lines
+        frame.index = pd.Index(list(body))
     while len(frame.columns) > max(1, len(header)) and frame.iloc[:, -1].isna().all():
         frame = frame.iloc[:, :-1]
     if header and len(frame.columns) != len(header):
@@ -114,9 +113,9 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
 
 
 def _holds_values(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
+    filled = [cell for cell in row if cell.lower() not in MISSING]
     words = [cell for cell in filled if not _is_number(cell) and not re.match(r"\d+[-:/.]\d+[-:/.]", cell)]
-    return 2 * len(words) < len(filled) and not row[0].startswith(("#", "%")) and not _TIME.fullmatch(row[0])
+    return 2 * len(words) < len(filled) and not re.match(r"%|#(?![A-Z]+[/!?])", row[0]) and not _TIME.fullmatch(row[0])
 
 
 def _trimmed(row: list[str]) -> list[str]:
@@ -146,7 +145,8 @@ def _header(above: list[list[str]], width: int) -> tuple[list[str], list[str]]:
     ]
     if not wide:
         return [], []
-    below = wide.pop() if len(wide) > 1 and any(microvolts(cell.strip("()[]")) for cell in wide[-1]) else []
+    of_units = any(microvolts(cell.strip("()[]")) or cell.startswith(("(", "[")) for cell in wide[-1])
+    below = wide.pop() if len(wide) > 1 and of_units else []
     row = [wide[-1][0].lstrip("#% "), *wide[-1][1:]]
     labels, units = [], []
     for at, cell in enumerate(row[1:] if len(row) > width and not row[0] else row):

@@ -36,7 +36,9 @@ def rate_and_gaps(numbers: np.ndarray, text: pd.Series, label: str) -> tuple[flo
     broken = np.abs(steps) > (1.75 * step if regular else max(_JITTER, 2.5 * float(np.median(forward))))
     if broken.mean() > 0.05:
         raise UnusableRecording("Its time stamps are too uneven to give a rate. Remove them, and give `sfreq` instead.")
-    sfreq = (~broken).sum() / steps[~broken].sum()
+    # A line through the longest unbroken part: its two end stamps alone would carry their jitter into the rate.
+    part = max(np.split(known, np.searchsorted(known, np.flatnonzero(broken) + 1)), key=len)
+    sfreq = 1 / np.polyfit(part, times[part], 1)[0]
     elapsed = np.cumsum(np.where(steps < -_JITTER, step, steps))  # a clock that starts again leaves a gap of no length
     gaps = [(int(at) + 1, float(elapsed[at])) for at in np.flatnonzero(broken)]
     return float(round(sfreq) if abs(round(sfreq) / sfreq - 1) < 0.001 else round(sfreq, 3)), gaps

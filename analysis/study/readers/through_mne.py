@@ -1,8 +1,11 @@
 """The formats that MNE reads as they are: FIF (raw and epochs), Nihon Kohden and Neuroscan."""
 
+import shutil
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import mne
 import numpy as np
@@ -29,8 +32,9 @@ def read(source: Source) -> Stored:
             raw = mne.io.read_raw_fif(path)
         except (ValueError, OSError):
             check_loadable(path)
-            with path.open("rb") as file:  # given a path, MNE insists on the extension in lower case
-                return _from_epochs(source, mne.read_epochs(path if path.suffix.islower() else file, proj=False))
+            with TemporaryDirectory() as folder:  # MNE insists on this extension in lower case
+                lower = path if path.suffix.islower() else shutil.copyfile(path, Path(folder, path.name.lower()))
+                return _from_epochs(source, mne.read_epochs(lower, proj=False))
         return _from_raw(source, raw)
 
 
