@@ -128,7 +128,7 @@ def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk
         found[part.row].append(part.maxima().astype(np.float32))
         peak = float(np.fmax.reduce(part.values, initial=peak))
     fits, histograms = [], []
-    for row, frequency in enumerate(freqs):
+    for row, frequency in enumerate(freqs.tolist()):
         report(0.45 + 0.15 * row / freqs.size)
         maxima = np.minimum(np.concatenate(found.pop(row)).astype(float) / (peak or 1), 1)
         law = _law_of(baseline, frequency, peak or 1) if baseline else fit_weibull(maxima, settings.bulk)

@@ -14,7 +14,7 @@ REACH = 6  # periods; beyond them the wavelet is 1e-8 of its peak
 EDGE = 4  # periods left out at each end of a good stretch: the paper's limits of integration
 PER_PERIOD = 4  # the energy is smooth, so it is evaluated at no more than twice this many points per period
 HIGHEST_SHARE_OF_RATE = 0.4  # above it the wavelet reaches past the Nyquist frequency
-CHUNK_S = 240.0
+CHUNK_S, LONGEST_CHUNK = 240.0, 2**21  # seconds, and samples at very high rates
 
 Reader = Callable[[int, int], np.ndarray]  # (start, stop) → samples; NaN where there is no good signal
 
@@ -42,7 +42,7 @@ def wavelet_energy(
     """Yield the energy from sample `start` to `stop` or a little beyond, chunk by chunk, for each frequency in Hz."""
     steps = [2 ** max(0, math.floor(math.log2(sfreq / (PER_PERIOD * f)))) for f in freqs]
     margin = max(steps) * (math.ceil(REACH * sfreq / min(freqs) / max(steps)) + 1)
-    size = 2 ** math.ceil(math.log2(max(min(chunk_s * sfreq, stop - start), max(steps)) + 2 * margin))
+    size = 2 ** math.ceil(math.log2(max(min(chunk_s * sfreq, LONGEST_CHUNK, stop - start), max(steps)) + 2 * margin))
     # The wavelet's spectrum is a Gaussian that has died out by 2f, so the first size/step bins of the product hold
     # all of it, and their short inverse transform is exactly every step-th sample of the convolution.
     responses = [
