@@ -17,7 +17,7 @@ Part = TypeVar("Part", bound="Settings")
 def setting(
     default: Any, title: str, help: str, unit: str = "", labels: Mapping[Any, str] | None = None, **limits: Any
 ) -> Any:
-    """Declare a setting. `labels` are the on-screen names of a Literal's values; `limits` are pydantic's (ge, le, …)."""
+    """Declare a setting. `labels` name a Literal's values on screen; `limits` are pydantic's (ge, le, …)."""
     extra: dict[str, Any] = {"unit": unit, "labels": {str(value): text for value, text in (labels or {}).items()}}
     return Field(default, title=title, description=help, json_schema_extra=extra, **limits)
 
@@ -55,7 +55,7 @@ class Settings(BaseModel):
             mend = f"Did you mean “{near[0]}”?" if near else f"The settings are: {', '.join(cls.model_fields)}."
             raise InputError(f"There is no setting “{name}”. {mend}")
         try:
-            return cls(**{name: cls._from_text(name, value) for name, value in values.items()})
+            return cls(**{name: cls.from_text(name, value) for name, value in values.items()})
         except ValidationError as error:
             first = error.errors()[0]
             cause = first["msg"].removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
@@ -67,7 +67,7 @@ class Settings(BaseModel):
         return get_origin(cls.model_fields[name].annotation) is tuple
 
     @classmethod
-    def _from_text(cls, name: str, value: Any) -> Any:
+    def from_text(cls, name: str, value: Any) -> Any:
         if not isinstance(value, str):
             return value
         if cls.is_list(name):

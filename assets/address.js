@@ -5,6 +5,8 @@ const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 const here = () => location.pathname + location.search;
 
 const RETRY_MS = 20000;
+const PATIENCE_MS = 900;
+let arrived = 0;
 let shown = {}; // slot → digest of its content
 let timer = null;
 let started = false;
@@ -18,9 +20,10 @@ eeg.tab = sessionStorage.tab ||= Math.random().toString(36).slice(2); // a job b
 
 eeg.ask = (extra = {}) => {
   clearTimeout(timer);
+  const patient = Date.now() - arrived < PATIENCE_MS;
   const paused = sessionStorage.paused === here();
   document.documentElement.classList.toggle("presenting", ["1", "true"].includes(new URLSearchParams(location.search).get("present")));
-  setProps("request", { data: { href: here(), tab: eeg.tab, text_size: textSize(), paused, shown, at: Date.now(), ...extra } });
+  setProps("request", { data: { href: here(), tab: eeg.tab, text_size: textSize(), paused, patient, shown, at: Date.now(), ...extra } });
   timer = setTimeout(() => {
     toast("The server does not answer. Trying again…");
     eeg.ask();
@@ -29,6 +32,7 @@ eeg.ask = (extra = {}) => {
 
 function arrive() {
   delete sessionStorage.paused;
+  arrived = Date.now();
   document.documentElement.dataset.state = "asking";
   eeg.ask();
 }
@@ -47,9 +51,12 @@ eeg.href = () => (eeg.reply?.asked === here() ? eeg.reply.href : here());
 // A list is a repeated parameter, and null brings back the default.
 eeg.set = (name, value) => {
   const url = new URL(name === "subject" && value?.link ? eeg.reply.subjectHref : eeg.href(), location);
-  const drop = { study: (key) => !["theme", "present", "codes"].includes(key), group_by: (key) => ["groups", "controls"].includes(key) }[name];
-  for (const key of [...url.searchParams.keys()]) if (key === name || drop?.(key)) url.searchParams.delete(key);
-  const values = value === null ? [] : [value.link ?? value].flat();
+  const outdated = { ...eeg.reply.resets, group_by: ["groups", "controls", "positive", "classification.positive"] }[name] ?? [];
+  for (const key of [...url.searchParams.keys()]) {
+    const ofOldStudy = name === "study" && !["theme", "present", "codes"].includes(key);
+    if (key === name || ofOldStudy || outdated.includes(key)) url.searchParams.delete(key);
+  }
+  const values = value === null ? [] : [value?.link ?? value].flat();
   for (const item of Array.isArray(value) && !value.length ? [""] : values) url.searchParams.append(name, item);
   eeg.go(url.pathname + url.search);
 };
@@ -78,10 +85,16 @@ function fill(slots, reply) {
     setProps(slot, JSON.parse(props));
     shown = { ...shown, [slot]: digest };
   }
-  for (const card of document.querySelectorAll(".card")) card.toggleAttribute("data-stale", reply.deferred.includes(card.id));
+  for (const card of document.querySelectorAll(".card, #finding")) card.toggleAttribute("data-stale", reply.stale.includes(card.id));
   document.documentElement.dataset.state = reply.state;
   clearTimeout(timer);
   timer = setTimeout(eeg.ask, reply.again);
+}
+
+// What a click changes may lie off the screen: it is on the card that has the parameter's control.
+function reveal(name) {
+  const card = document.querySelector(`.card [id*='"parameter":"${name}"']`)?.closest(".card");
+  if (card?.getBoundingClientRect().top > 0.75 * innerHeight) card.scrollIntoView({ behavior: "smooth", block: "nearest" });
 }
 
 const triggers = () => window.dash_clientside.callback_context.triggered.filter((item) => item.value);
@@ -123,6 +136,7 @@ window.dash_clientside = { ...window.dash_clientside, eeg: {
       const trace = graphOf(trigger).querySelector(".js-plotly-plot").data[point.curveNumber];
       if (!trace.meta?.click) continue;
       setProps(JSON.parse(graphOf(trigger).id), { clickData: null }); // so that the same point can be clicked again
+      reveal(trace.meta.click);
       eeg.pick(trace.meta.click, trace.meta.from ? point[trace.meta.from] : (point.customdata ?? trace.customdata[point.pointNumber]));
     }
   },

@@ -18,10 +18,11 @@ from analysis.engine.cache import default_folder
 from analysis.engine.task import code_version
 from analysis.engine.workers import Processes
 from analysis.errors import InputError
+from analysis.study.folder import studies_in
 from app import create_app
 from commands.jobs import running_engine
 from pages.server.guard import is_loopback, own_names
-from pages.server.workspace import Workspace
+from pages.server.workspace import Workspace, served_studies
 
 DEFAULT_PORTS = range(8050, 8070)
 _WORKERS_NEED = ("analysis.cohort.lateralization", "analysis.cohort.quality", "scipy.signal", "mne.io", "numba")
@@ -52,12 +53,18 @@ def _demo(cache: Path) -> Path:
     return folder
 
 
+def _studies(options: Namespace) -> dict[str, Path]:
+    if options.folder:
+        return served_studies(options.folder)
+    found = studies_in("data") if Path("data").is_dir() else []
+    return {path.name: path for path in found} or {"demo": _demo(options.cache or default_folder())}
+
+
 def run(options: Namespace) -> None:
     host, shared = options.host, not is_loopback(options.host)
     token = os.environ.get("EEG_COHORT_TOKEN") or (secrets.token_urlsafe(24) if shared else None)
-    fallback = None if options.folder else functools.partial(_demo, options.cache or default_folder())
     with _listen(host, options.port) as listener, running_engine(options) as engine:
-        workspace = Workspace(options.folder or Path("data"), engine, fallback)
+        workspace = Workspace(functools.partial(_studies, options), engine)
         studies = workspace.studies()
         app = create_app(workspace, own_names(host) | {name.lower() for name in options.allow_host}, token)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)

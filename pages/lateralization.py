@@ -15,6 +15,7 @@ from analysis.study.cleaned import REFERENCES
 from pages.figures.groups import scatter, strip
 from pages.figures.lateralization import diagonal, effect_sizes, histogram
 from pages.figures.scalp import Map, Scale, difference_map, scalp_maps
+from pages.widgets.ica import ICA_CARD
 from pages.widgets.page import Card, Finding, Page, Shown, pick
 from pages.widgets.verdicts import by_group_text, effect_column, reference_notes, ringed_text, sizes
 
@@ -75,7 +76,7 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
     drawn = histogram(analysis.cohort, analysis.by_group(analysis.people[name]), analysis.settings.threshold)
-    return Shown(drawn, data=analysis.subjects, height=max(300, 130 * len(analysis.counts)))
+    return Shown(drawn, data=analysis.subjects, height=max(380, 130 * len(analysis.counts)))
 
 
 def tests(analysis: Lateralization, _: Options) -> Shown:
@@ -113,7 +114,7 @@ def group_maps(analysis: Lateralization, options: Options) -> Shown:
     row = [Map(values, scale, group) for group, values in means.items()]
     try:
         found = analysis.channel_tests.set_index(["measure", "channel"]).loc[options.map]
-        row.append(difference_map(found, list(means), form=".2f"))
+        row.append(difference_map(found, list(means)))
         caption = ringed_text(found.index[found["p_value"] < ALPHA], "all channels")
     except CannotServe as reason:
         caption = str(reason)
@@ -231,10 +232,10 @@ def robustness(analysis: Lateralization, options: Options) -> Shown:
 
 
 _HISTOGRAM = (
-    "Each point is a subject; click it to open that subject. Left of the grey zone the left hemisphere's channels repeat "
-    "themselves more from epoch to epoch; inside it, the two sides are alike."
+    "Each point is a subject; click it to open that subject. Left of the grey zone the left hemisphere's channels "
+    "repeat themselves more from epoch to epoch; inside it, the two sides are alike."
 )
-_MAP = "Heads are seen from above, nose up, left on the left. Yellow is high significance, relative to the mean of each head."
+_MAP = "Heads are seen from above, nose up, left on the left. Channel significance is no p-value: it is how closely a channel repeats itself from epoch to epoch. Yellow is high, relative to the mean of each head."
 
 PAGE = Page(
     "/lateralization",
@@ -253,7 +254,8 @@ PAGE = Page(
         Card(
             "tests",
             "Do the groups differ?",
-            "The signed ratio asks whether a group leans to one side; the absolute ratio, whether it is more lopsided in either direction. An interval that spans zero fits no difference at all.",
+            "The signed ratio asks whether a group leans to one side; the absolute ratio, whether it is more "
+            "lopsided in either direction. An interval that spans zero fits no difference at all.",
             tests,
             7,
         ),
@@ -268,7 +270,7 @@ PAGE = Page(
         "Where on the head",
         Card(
             "group-maps",
-            "Significance by group",
+            "Channel significance by group",
             f"{_MAP} The last map compares the groups; ringed electrodes differ beyond chance.",
             group_maps,
             height=250,
@@ -276,7 +278,7 @@ PAGE = Page(
         ),
         Card(
             "side-maps",
-            "Significance by side",
+            "Channel significance by side",
             f"{_MAP} Subjects were sorted by side first, so these maps differ by construction.",
             side_maps,
             height=250,
@@ -293,7 +295,8 @@ PAGE = Page(
         Card(
             "column",
             "Lateralization against a column",
-            "Each point is a subject. ρ is the rank correlation. In all subjects together it can merely reflect a group difference, so read it per group too. The p-values do not allow for trying several columns.",
+            "Each point is a subject. ρ is the rank correlation. In all subjects together it can merely reflect a "
+            "group difference, so read it per group too. The p-values do not allow for trying several columns.",
             against_column,
             height=300,
             controls=["measure", "column"],
@@ -301,7 +304,8 @@ PAGE = Page(
         Card(
             "paired",
             "Within subjects",
-            "Each point is one subject in two conditions or sessions. Points on the line did not change; a positive g means that they lie above it.",
+            "Each point is one subject in two conditions or sessions. Points on the line did not change; a positive "
+            "g means that they lie above it.",
             paired,
             height=300,
             controls=["versus"],
@@ -310,24 +314,28 @@ PAGE = Page(
         Card(
             "halves",
             "Do two halves agree?",
-            "The ratio from the first half of each subject's epochs against that from the second. A stable trait keeps to the line. Dotted lines bound the symmetric zone.",
+            "The ratio from the first half of each subject's epochs against that from the second. A stable trait "
+            "keeps to the line. Dotted lines bound the symmetric zone.",
             halves,
             4,
         ),
         Card(
             "amplitude",
             "Is it just amplitude?",
-            "For each subject, how significance follows amplitude from channel to channel. Near −1, it tells little more than amplitude does. Set the unit of ε to each channel's own deviation to take amplitude out.",
+            "For each subject, how significance follows amplitude from channel to channel. Near −1, it tells little "
+            "more than amplitude does. Set the unit of ε to each channel's own deviation to take amplitude out.",
             amplitude,
             3,
         ),
         Card(
             "robustness",
             "Does it hold with other settings?",
-            "The group difference at other values of ε and under other references; the filled point is the setting in use. A finding that needs one setting is fragile.",
+            "The group difference at other values of ε and under other references; the filled point is the setting "
+            "in use. A finding that needs one setting is fragile.",
             robustness,
             5,
         ),
+        ICA_CARD,
     ],
     needs="Lateralization compares the hemispheres, so it needs a left and a right electrode and two good epochs per recording.",
     options=Options,

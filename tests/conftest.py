@@ -85,7 +85,7 @@ def draw(engine):
     def draw(folder, href):
         path, _, query = href.partition("?")
         page = page_at(path)
-        view = Workspace(Path(folder), engine).view(Address.parse(page, query))
+        view = Workspace(lambda: {"study": Path(folder)}, engine).view(Address.parse(page, query))
         assert not view.notices
 
         def show(card):

@@ -21,6 +21,7 @@ from analysis.study.model import Recording, Study
 
 S = TypeVar("S", bound=Selection)
 T = TypeVar("T")
+A = TypeVar("A", bound="Analysis")
 WHO = ("subject", "group", "session", "condition")
 
 
@@ -44,20 +45,31 @@ class Analysis(Generic[S]):
     """One analysis of one cohort with fixed settings. Anything that needs the pool raises Pending until it is done."""
 
     name: ClassVar[str]
-    model: ClassVar[type[Selection]]
+    model: ClassVar[type[Selection]] = Selection
+    references: ClassVar[tuple[str, ...]] = ()  # the sources that `methods` cites
 
     def __init__(self, study: Study, settings: S, engine: Engine) -> None:
         self.study, self.settings, self.engine = study, settings, engine
         self.cohort = Cohort(study, settings)
         self.session = settings.session and one_of(settings.session, sessions(study), "session")
         self._condition = settings.condition and one_of(settings.condition, conditions(study), "condition")
-        self._left_out: dict[Recording, str] = {}
+        self.left_out: dict[Recording, str] = {}
+        self.borrowed: Mapping[str, dict[str, Any]] = {}  # settings from other pages, by analysis
         self._tasks: dict[tuple[Callable[..., Any], Settings], dict[Recording, Task]] = {}
 
     @classmethod
     def declared_tables(cls) -> dict[str, table]:
         found = {name: item for base in cls.__mro__[::-1] for name, item in vars(base).items()}
         return {name: item for name, item in found.items() if isinstance(item, table)}
+
+    def sibling(self, kind: type[A], values: Mapping[str, Any] | None = None) -> A:
+        """Another analysis of the same cohort and condition, with the settings that the two have in common."""
+        shared = {name: value for name, value in self.settings if name in kind.model.model_fields}
+        other = kind(
+            self.study, kind.model.parse({**(values or {}), **shared, "condition": self.condition}), self.engine
+        )
+        other.cohort = self.cohort
+        return other
 
     # Which recordings
 
@@ -115,7 +127,7 @@ class Analysis(Generic[S]):
         outcomes = dict(zip(tasks, self.engine.results(list(tasks.values()), "Analysing recordings"), strict=True))
         failed = {r: discreet(self.study, r, o.reason) for r, o in outcomes.items() if isinstance(o, Failure)}
         if main:
-            self._left_out.update(failed)
+            self.left_out.update(failed)
         if not tasks:
             raise CannotServe(
                 "No recording fits this selection. Choose other groups, filters, a condition or a session."
@@ -139,7 +151,7 @@ class Analysis(Generic[S]):
 
     def leave_out(self, recording: Recording, reason: str) -> None:
         """Note, from within `measured`, that a recording is missing from the result."""
-        self._left_out[recording] = reason
+        self.left_out[recording] = reason
 
     # Results
 
@@ -179,7 +191,7 @@ class Analysis(Generic[S]):
         with contextlib.suppress(CannotServe):
             _ = self.measured
         cohort, study = self.cohort, self.study
-        rows = [(r.file, r.subject, reason) for r, reason in list(self._left_out.items())]
+        rows = [(r.file, r.subject, reason) for r, reason in list(self.left_out.items())]
         rows += [(problem.file, problem.subject, problem.message) for problem in study.problems if problem.left_out]
         rows += [("", subject, f"The column “{cohort.column}” is empty for them.") for subject in cohort.ungrouped]
         rows += [

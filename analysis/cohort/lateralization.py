@@ -23,6 +23,10 @@ from analysis.study.epochs import cut_epochs
 from analysis.study.model import Recording
 from analysis.study.reference import rereference
 
+EMELYANOVA = (
+    "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "
+    "Thesis summary, Saratov State University. In Russian."
+)
 SIDES = ("left", "symmetric", "right")
 MEASURES = ("log_ratio", "abs_log_ratio", "log_ratio_corrected", "abs_log_ratio_corrected")
 EPSILON_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -112,7 +116,7 @@ def _ratios(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 class Lateralization(Analysis[LateralizationSettings]):
-    name, model = "lateralization", LateralizationSettings
+    name, model, references = "lateralization", LateralizationSettings, (EMELYANOVA,)
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -135,9 +139,9 @@ class Lateralization(Analysis[LateralizationSettings]):
         )
 
     @table(
-        *WHO, "file", "log_ratio", "log_ratio_corrected", "side", "side_corrected", "n_epochs", "n_rejected", "peak_region",
-        "log_ratio_first_half", "log_ratio_second_half", "log_ratio_corrected_first_half", "log_ratio_corrected_second_half",
-        "amplitude_correlation",
+        *WHO, "file", "log_ratio", "log_ratio_corrected", "side", "side_corrected", "n_epochs", "n_rejected",
+        "peak_region", "log_ratio_first_half", "log_ratio_second_half", "log_ratio_corrected_first_half",
+        "log_ratio_corrected_second_half", "amplitude_correlation",
     )  # fmt: skip
     def subjects(self) -> pd.DataFrame:
         """One row per recording. A positive log-ratio is left."""
@@ -283,9 +287,9 @@ class Lateralization(Analysis[LateralizationSettings]):
         s = self.settings
         epochs = f"epochs starting at the event “{s.event}”" if s.event else "epochs"
         return (
-            f"Channel significance was the joint recurrence rate of a channel, averaged over all pairs of its {epochs}, "
-            f"without embedding and with ε = {s.epsilon:g} times {_SCALES[s.scale]} (Emelyanova, 2024). The corrected "
-            "significance divides it by the channel's mean peak frequency in 1–30 Hz, both relative to their means over "
-            "channels. Lateralization was the natural logarithm of the left sum over the right sum, on mirror pairs of "
-            f"electrodes, and counted as symmetric within ±{s.threshold:g}."
+            "Channel significance was the joint recurrence rate of a channel, averaged over all pairs of its "
+            f"{epochs}, without embedding and with ε = {s.epsilon:g} times {_SCALES[s.scale]} (Emelyanova, 2024). The "
+            "corrected significance divides it by the channel's mean peak frequency in 1–30 Hz, both relative to "
+            "their means over channels. Lateralization was the natural logarithm of the left sum over the right sum, "
+            f"on mirror pairs of electrodes, and counted as symmetric within ±{s.threshold:g}."
         )

@@ -108,12 +108,16 @@ class Cohort:
             self.controls = next((group for group in named if _CONTROLS.search(group)), "")
         # Controls come after the others, so that every difference reads "patients minus controls".
         self.all_groups = sorted(named, key=lambda group: group == self.controls) + [unnamed] * values.hasnans
+        # Whom others are set against where no group is named as the controls.
+        self.reference_group = self.controls or self.all_groups[: max(1, min(2, len(named)))][-1]
         chosen = {one_of(group, self.all_groups, "group") for group in selection.groups}
         self.groups = [group for group in self.all_groups if group in chosen or (not chosen and group != NO_GROUP)]
         self.unticked = {one_of(subject, self.group_of, "subject") for subject in selection.exclude}
         files = [recording.file for recording in study.recordings]
         self.unticked_files = {one_of(file, files, "recording") for file in selection.exclude_files}
-        passes = _passes(study, selection.where).to_dict()
-        self.ungrouped = [s for s, group in self.group_of.items() if group == NO_GROUP and not chosen and passes[s]]
-        self.eligible = [s for s, group in self.group_of.items() if group in self.groups and passes[s]]
+        self.passing = set(study.participants.index[_passes(study, selection.where)])
+        self.ungrouped = [
+            s for s, group in self.group_of.items() if group == NO_GROUP and not chosen and s in self.passing
+        ]
+        self.eligible = [s for s, group in self.group_of.items() if group in self.groups and s in self.passing]
         self.subjects = [subject for subject in self.eligible if subject not in self.unticked]

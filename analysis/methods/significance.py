@@ -10,7 +10,7 @@ from analysis.errors import InputError
 
 
 def significance_by_halves(epochs: ArrayLike, epsilon: ArrayLike) -> np.ndarray:
-    """Return (3, channels): the significance of all epochs, of their first half and of their second (NaN if too few)."""
+    """Return (3, channels): the significance of all epochs, and of each half of them (NaN if too few)."""
     from analysis.methods.significance_kernel import shared_recurrences
 
     data = np.asarray(epochs)

@@ -56,13 +56,17 @@ class Map:
     subject: str = ""  # whose page a click opens
 
 
-def difference_map(tests: pd.DataFrame, groups: Sequence[str], scale: Scale | None = None, form: str = ".2g") -> Map:
+def difference_map(
+    tests: pd.DataFrame, groups: Sequence[str], scale: Scale | None = None, title: str | None = None
+) -> Map:
     """From `feature_tests` by channel: two groups' difference, or F for more, with significant channels ringed."""
     marked = tests.index[tests["p_value"] < ALPHA]
     if len(groups) > 2:
-        return Map(tests["statistic"], scale or Scale.over([tests["statistic"], [0]], "F"), "any difference", marked)
-    scale = scale or Scale.over([tests["difference"]], signed=True, form=form)
-    return Map(tests["difference"], scale, " − ".join(groups), marked)
+        values, own_title = tests["statistic"], "any difference"
+        scale = scale or Scale.over([values, [0]], "F")
+    else:
+        values, own_title = tests["difference"], " − ".join(groups)
+    return Map(values, scale or Scale.over([values], signed=True), own_title if title is None else title, marked)
 
 
 def _polygon(x: np.ndarray, y: np.ndarray) -> str:

@@ -42,12 +42,9 @@ class GroupStyle:
     """A group's colour, symbol and dash; they stay the same whichever groups are chosen."""
 
     def __init__(self, cohort: Cohort, group: str) -> None:
-        others = [name for name in cohort.all_groups if name != cohort.controls]
-        # Where no group is named as the controls, the second takes their look: orange against blue reads best.
-        controls = cohort.controls or "".join(others[1:2])
-        others = [name for name in others if name != controls]
+        others = [name for name in cohort.all_groups if name != cohort.reference_group]
         self.colour, self.symbol, self.dash = CONTROLS_COLOUR, "diamond", "dash"
-        if group != controls:
+        if group in others:
             index = others.index(group)
             self.colour, self.symbol, self.dash = (cycle[index % len(cycle)] for cycle in (PALETTE, SYMBOLS, DASHES))
 

@@ -23,8 +23,8 @@ class Look(Settings):
     codes: bool = setting(False, "Codes", "Replace subjects' names with codes, on screen and in all exports.")
 
 
-_SHARED = {"study", *Look.model_fields, *Selection.model_fields, *Cleaning.model_fields}
-_NAMING = {"subject", "recording", "exclude", "exclude_files"}
+SHARED = {"study", *Look.model_fields, *Selection.model_fields, *Cleaning.model_fields}
+_NAMING = {"subject", "recording", "exclude", "exclude_files", "treated"}
 _PARKED = "shared."  # a shared parameter, while the page on screen has one of its own by that name
 
 
@@ -54,7 +54,7 @@ class Address:
         """The same view on another page."""
 
         def moved(name: str) -> str:
-            if "." not in name and (name not in _SHARED or name in self.page.own):
+            if "." not in name and (name not in SHARED or name in self.page.own):
                 name = f"{self.page.name}.{name}"
             name = name.removeprefix(_PARKED)
             return _PARKED + name if name in page.own else name.removeprefix(f"{page.name}.")
@@ -78,5 +78,5 @@ class Address:
         return values
 
     def unknown(self) -> list[Parameter]:
-        known = {*_SHARED, *self.page.analysis.model.model_fields, *self.page.options.model_fields}
+        known = {*SHARED, *self.page.analysis.model.model_fields, *self.page.options.model_fields}
         return [(name, value) for name, value in self.parameters if name not in known and "." not in name]

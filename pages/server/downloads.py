@@ -2,12 +2,13 @@
 
 import io
 
-from flask import Flask, Response, abort, request, send_file
+from flask import Flask, Response, abort, jsonify, request, send_file
 
 from analysis.cohort.export import to_csv, to_excel
 from analysis.cohort.run import finish
 from analysis.errors import InputError
 from pages.server.address import Address
+from pages.server.report import Report
 from pages.server.site import page_at
 from pages.server.workspace import Workspace
 from pages.widgets.card import who
@@ -34,14 +35,25 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
                 return _attachment(shown.files[name](), name)
             table = shown.table if shown.data is None else shown.data
             stem = "simulated-" * view.analysis.study.simulated + f"{page}-{key}"
-            if table is not None and name == "table.csv":
+            if table is None or name not in ("table.csv", "table.xlsx"):
+                abort(404)
+            if name == "table.csv":
                 return _attachment(to_csv(table, "utf-8-sig"), f"{stem}.csv")  # Excel needs the mark to read UTF-8
-            if table is not None and name == "table.xlsx":
-                about = f"{shown.title or card.title}. {view.analysis.study.title}. {who(view.analysis, shown)}"
-                return _attachment(to_excel(table, about), f"{stem}.xlsx")
-            abort(404)
+            about = f"{shown.title or card.title}. {view.analysis.study.title}. {who(view.analysis, shown)}"
+            return _attachment(to_excel(table, about), f"{stem}.xlsx")
 
         return finish(workspace.engine, [make])[0]
+
+    @server.route("/report/<page>/progress/<tab>", methods=["POST", "DELETE"])
+    def prepare(page: str, tab: str) -> Response:
+        if request.method == "DELETE":
+            workspace.engine.cancel((tab, "report"))
+            return jsonify(left=0)
+        return jsonify(left=Report(workspace, _address(page)).steps_left((tab, "report")))
+
+    @server.get("/report/<page>")
+    def report(page: str) -> Response:
+        return _attachment(Report(workspace, _address(page)).html().encode(errors="replace"), "eeg-report.html")
 
     @server.errorhandler(InputError)
     def refuse(error: InputError) -> Response:

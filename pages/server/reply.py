@@ -3,8 +3,8 @@
 import hashlib
 import logging
 import time
-from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 from urllib.parse import urlsplit
 
 from plotly.io.json import to_json_plotly
@@ -17,15 +17,13 @@ from pages.server.site import PAGES, page_at
 from pages.server.workspace import View, Workspace, look_of
 from pages.widgets import card as frame
 from pages.widgets import shell
-from pages.widgets.form import settings_form
+from pages.widgets.form import control, settings_form
 from pages.widgets.page import Card, Finding
 from pages.widgets.picker import filters_form, picker, study_select
 
-T = TypeVar("T")
 log = logging.getLogger(__name__)
 DRAWING_SECONDS = 0.15  # once a reply has taken this long, the cards further down follow in the next one
-BUSY_MS, IDLE_MS = 400, 4000  # when to ask again; an idle page asks so that changed files show up
-KEPT_DRAWINGS = 100
+BUSY_MS, IDLE_MS = 300, 4000  # when to ask again; an idle page asks so that changed files show up
 
 
 class Request(BaseModel):
@@ -34,6 +32,7 @@ class Request(BaseModel):
     text_size: int = Field(14, ge=8, le=60)
     paused: bool = False
     retry: bool = False
+    patient: bool = False  # the view has only just changed: dimming what is there is calmer than a placeholder
     shown: dict[str, str] = {}  # slot → digest of its content
 
 
@@ -53,6 +52,7 @@ class Reply:
         self.slots: dict[str, str] = {}
         self.pending: dict[tuple[str, ...], tuple[Pending, Progress]] = {}
         self.deferred: list[str] = []
+        self.waiting: list[str] = []
 
     def build(self) -> dict[str, Any]:
         if self.request.retry:
@@ -73,23 +73,24 @@ class Reply:
             self._page(view)
         self._put("top", shell.top_bar(address, PAGES, look, other_names))
         self._put("notices", shell.notices(faults, address, [self.engine.store.fault]))
-        self._queue(address)
+        finished = self._queue(address)
         busy = self.pending and not self.request.paused
         digests = {slot: hashlib.sha1(content.encode()).hexdigest() for slot, content in self.slots.items()}
         known = self.request.shown if self.request.shown.get("cards") == digests["cards"] else {}
+        kept = [slot for slot in self.waiting if slot in known] if self.request.patient else []
+        known = known | {slot: digests[slot] for slot in kept}
         return {
             "slots": {
                 slot: [digest, self.slots[slot]] for slot, digest in digests.items() if known.get(slot) != digest
             },
-            "deferred": self.deferred,
-            "again": 0 if self.deferred else BUSY_MS if busy else IDLE_MS,
+            "stale": self.deferred + kept,
+            "again": 0 if self.deferred or (busy and finished) else BUSY_MS if busy else IDLE_MS,
             "state": "working" if self.deferred or busy else "ready",
             "asked": self.request.href,
             "href": str(address),
-            "subjectHref": str(
-                address.on(page_at("subject") or PAGES[-1]).but(subject=None, recording=None, start=None)
-            ),
+            "subjectHref": str(address.on(PAGES[-1]).but(subject=None, recording=None, span=None)),
             "lists": lists,
+            "resets": address.page.resets,
             "title": f"{address.page.title} · {shell.NAME}",
             "theme": look.theme,
         }
@@ -104,10 +105,12 @@ class Reply:
         except InputError:
             name, studies = "", []
         self._put("cards", [])
+        self._put("question", [])
         self._put("picker", study_select(name, studies))
         self._put("finding", shell.finding(Finding("This study cannot be opened.", reason), name, False, address.page))
 
-    def _note(self, pending: Pending) -> str:
+    def _note(self, pending: Pending, slot: str) -> str:
+        self.waiting.append(slot)
         key = tuple(task.key for task in pending.tasks)
         if key not in self.pending:
             self.pending[key] = pending, self.engine.progress(pending.tasks)
@@ -115,17 +118,16 @@ class Reply:
 
     def _page(self, view: View) -> None:
         page, study = view.address.page, view.analysis.study
-        if len(view.drawn) > KEPT_DRAWINGS:
-            view.drawn.clear()
         self._put("cards", shell.skeleton(page))
         self._put("picker", picker(view, list(self.workspace.studies())))
+        self._put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
         self._put("filters", filters_form(view))
         self._put("settings", settings_form(view))
         refusal, start = "", time.monotonic()
         try:
-            found = _remembered(view, (page.name, view.options), lambda: page.finding(view.analysis, view.options))
+            found = view.remembered((page.name, view.options), lambda: page.finding(view.analysis, view.options))
         except Pending as pending:
-            self._note(pending)
+            self._note(pending, "finding")
             found = Finding("Cancelled." if self.request.paused else "Working on it…", "Finished work is kept.")
         except Exception as error:
             refusal = explain(error)
@@ -143,10 +145,10 @@ class Reply:
                 continue
             start, new = time.monotonic(), key not in view.drawn
             try:
-                self.slots[slot] = _remembered(view, key, lambda: self._card(view, card, refusal))  # noqa: B023
+                self.slots[slot] = view.remembered(key, partial(self._card, view, card, refusal))
                 spent, drew = spent + time.monotonic() - start, drew or new
             except Pending as pending:
-                text = self._note(pending)
+                text = self._note(pending, slot)
                 self.slots[slot] = to_json_plotly(
                     frame.hidden(card) if card is frame.LEFT_OUT else frame.waiting(view, card, text)
                 )
@@ -163,7 +165,8 @@ class Reply:
             reason = explain(error)
             return to_json_plotly(frame.hidden(card) if reason == refusal else frame.unserved(view, card, reason))
 
-    def _queue(self, address: Address) -> None:
+    def _queue(self, address: Address) -> bool:
+        """Hand what is pending to the engine, and return whether it was done in a moment."""
         owner = (self.request.tab, address.page.name)
         if self.request.paused:
             self.engine.cancel(owner)
@@ -171,10 +174,4 @@ class Reply:
             self.engine.want(owner, (task for pending, _ in self.pending.values() for task in pending.tasks))
         bars = (frame.progress_bar(pending.label, done, self.request.paused) for pending, done in self.pending.values())
         self._put("progress", next(bars, []))
-
-
-def _remembered(view: View, key: Hashable, make: Callable[[], T]) -> T:
-    value = view.drawn.get(key)
-    if value is None:
-        value = view.drawn[key] = make()
-    return value
+        return self.engine.wait(owner, 0 if self.deferred or not self.request.patient else 0.1)

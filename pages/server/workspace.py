@@ -1,6 +1,7 @@
 """The served folder: its studies as they are now, and the view that a URL asks for."""
 
 import contextlib
+import json
 import threading
 import time
 from collections import OrderedDict
@@ -8,7 +9,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from analysis.cohort.base import Analysis
 from analysis.cohort.codes import CodedStudy, coded
@@ -16,12 +17,14 @@ from analysis.cohort.registry import create
 from analysis.engine.jobs import Engine
 from analysis.errors import InputError
 from analysis.settings import Settings
-from analysis.study.folder import find_studies, open_study, studies_in
+from analysis.study.folder import find_studies, open_study
 from analysis.study.model import Study
 from pages.server.address import Address, Look, Parameter
+from pages.server.site import PAGES
 
 RELIST_SECONDS = 2
-KEPT_ANALYSES = 12
+KEPT_ANALYSES, KEPT_DRAWINGS = 12, 100
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,13 @@ class View:
     options: Settings
     notices: Sequence[str]
     drawn: dict[Hashable, Any]  # what has been drawn from this analysis, for as long as it is kept
+
+    def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
+        with contextlib.suppress(KeyError):
+            return self.drawn[key]
+        if len(self.drawn) > KEPT_DRAWINGS:
+            self.drawn.clear()
+        return self.drawn.setdefault(key, make())
 
 
 class _Listed:
@@ -51,27 +61,22 @@ def look_of(address: Address) -> Look:
     return look
 
 
-class Workspace:
-    """With a `fallback` the folder is one of studies, and the fallback is shown while it holds none."""
+def served_studies(folder: Path) -> dict[str, Path]:
+    """The studies of a folder, by the name that URLs use. Only these can be opened, so no URL leads outside it."""
+    if not (paths := find_studies(folder)):
+        raise InputError(f"{folder} holds no recordings. Put a study there, or name another folder.")
+    return {path.name: path for path in paths}
 
-    def __init__(self, folder: Path, engine: Engine, fallback: Callable[[], Path] | None = None) -> None:
-        self.folder, self.engine, self._fallback = folder.absolute(), engine, fallback
+
+class Workspace:
+    def __init__(self, find: Callable[[], dict[str, Path]], engine: Engine) -> None:
+        self._find, self.engine = find, engine
         self._lock = threading.RLock()
         self._recent: dict[Hashable, tuple[float, Any]] = {}
         self._analyses: OrderedDict[Hashable, tuple[Analysis, dict[Hashable, Any]]] = OrderedDict()
 
     def studies(self) -> dict[str, Path]:
-        """By the name that URLs use. Only these can be opened, so no URL leads outside the folder."""
-
-        def find(_: Any) -> dict[str, Path]:
-            if self._fallback:
-                paths = studies_in(self.folder) if self.folder.is_dir() else []
-                return {path.name: path for path in paths} or {"demo": self._fallback()}
-            if not (paths := find_studies(self.folder)):
-                raise InputError(f"{self.folder} holds no recordings. Put a study there, or name another folder.")
-            return {path.name: path for path in paths}
-
-        return self._relisted("studies", find)
+        return self._relisted("studies", lambda _: self._find())
 
     def study_name(self, address: Address) -> str:
         studies = self.studies()
@@ -96,7 +101,8 @@ class Workspace:
         def build(parameters: Sequence[Parameter]) -> View:
             tried = Address(page, (("study", name), *parameters))
             Look.parse(tried.values(Look))
-            analysis, drawn = self._analysis(page.analysis, study, tried.values(page.analysis.model))
+            borrowed = {p.name: tried.on(p).values(p.analysis.model) for p in PAGES if p.name in page.borrows}
+            analysis, drawn = self._analysis(page.analysis, study, tried.values(page.analysis.model), borrowed)
             return View(tried, look, analysis, page.options.parse(tried.values(page.options)), notices, drawn)
 
         def usable(kept: list[Parameter], rest: list[Parameter]) -> list[Parameter]:
@@ -130,11 +136,14 @@ class Workspace:
                 self._recent[key] = time.monotonic() + RELIST_SECONDS, value
             return value
 
-    def _analysis(self, kind: type[Analysis], study: Study, values: dict[str, Any]) -> tuple[Analysis, dict]:
-        key = (kind, study, repr(sorted(values.items())), self.engine.retries)
+    def _analysis(
+        self, kind: type[Analysis], study: Study, values: dict[str, Any], borrowed: dict[str, Any]
+    ) -> tuple[Analysis, dict]:
+        key = (kind, study, json.dumps([values, borrowed], sort_keys=True), self.engine.retries)
         with self._lock:
             if key not in self._analyses:
                 self._analyses[key] = create(kind, study, values, self.engine), {}
+                self._analyses[key][0].borrowed = borrowed
                 if len(self._analyses) > KEPT_ANALYSES:
                     self._analyses.popitem(last=False)
             self._analyses.move_to_end(key)

@@ -41,7 +41,8 @@ def _left_out(analysis: Analysis, _: Any) -> Shown | None:
 LEFT_OUT = Card(
     "left-out",
     "Left out, and why",
-    "Everyone in the chosen groups who is missing from this page's result. A file that you mend is picked up by itself.",
+    "Everyone in the chosen groups who is missing from this page's result. A file that you mend is picked up by "
+    "itself.",
     _left_out,
     width=12,
     height=300,
@@ -106,9 +107,10 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
     elif shown.table is not None:
         body = table_widget(shown, f"{view.address.page.name}-{card.key}", height, view.analysis.settings)
     buttons = [button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files]
-    if shown.zoom and view.address.get(shown.zoom):
-        whole: dict[str, Any] = {"data-pick": json.dumps([shown.zoom, None])}
-        buttons.append(html.Button("Zoom out", className="button", **whole))
+    whole = {"Zoom out": (shown.zoom, None)} if getattr(view.options, shown.zoom, None) else {}
+    for text, target in (shown.buttons or whole).items():
+        action: Props = {"data-pick": json.dumps(target)}
+        buttons.append(html.Button(text, className="button", **action))
     if card is LEFT_OUT and view.analysis.engine.has_failures:
         buttons.append(button("Try again", "retry"))
     line = who(view.analysis, shown)

@@ -89,7 +89,7 @@ def control(view: View, name: str, place: str) -> Component:
         debounce=True,
         hideControls=True,
         allowDecimal=not whole,
-        placeholder="None" if field.default is None else None,
+        placeholder="None" if (automatic := _resolved(view, name)) is None else f"{automatic:g}",
         style={"--width": "5rem"},
         **bound(name, place, "" if value is None else value, blank=field.default is None),
         **props,

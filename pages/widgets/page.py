@@ -1,5 +1,6 @@
 """How a page is declared. The dashboard, the downloads and the report all draw from these declarations."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -40,6 +41,8 @@ class Shown:
     click: Mapping[str, str] = field(default_factory=dict)  # column → the URL parameter that its cells set
     ticks: tuple[str, str] | None = None  # (column, list parameter): a row is ticked unless the list holds its value
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # further downloads, by file name
+    buttons: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # label → the URL parameter and value it sets
+    rows: int = 16  # a longer table scrolls
     zoom: str = ""  # the URL parameter that takes "start..end" when the x axis is zoomed, and is cleared on reset
 
 
@@ -65,12 +68,24 @@ class Page:
     options: type[Settings] = Settings  # what is looked at, as opposed to what is computed
     choices: Mapping[str, Callable[[Any, Any], Choices]] = field(default_factory=dict)  # for text settings and options
     sliders: Mapping[str, float] = field(default_factory=dict)  # numeric setting or option → step
+    controls: Callable[[Any], Sequence[str]] = lambda _: ()  # settings to offer under the finding
+    resets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # parameter → those that a change of it clears
+    borrows: Sequence[str] = ()  # pages whose settings this one follows
     own: Sequence[str] = ()  # picker settings that this page keeps for itself
     any_condition: bool = False  # whether "all conditions" can be chosen
 
     @property
     def name(self) -> str:
         return self.path.strip("/") or "cohort"
+
+
+def parse_span(text: str) -> tuple[float, float] | None:
+    """Read the "start..end" of a zoom; None if it is empty or mangled."""
+    try:
+        start, end = map(float, text.split(".."))
+    except ValueError:
+        return None
+    return (start, end) if -math.inf < start < end < math.inf else None
 
 
 def pick(value: str, choices: Choices) -> str:

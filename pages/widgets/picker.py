@@ -44,7 +44,8 @@ def picker(view: View, studies: list[str]) -> list[Component]:
     parts = study_select(view.address.get("study"), studies)
     if len(columns := grouping_columns(analysis.study)) > 1:
         parts.append(select("group_by", "picker", analysis.cohort.column, columns, label="Group by"))
-    parts.append(_group_chips(view))
+    if not view.address.page.borrows:  # such a page is about one subject and the controls
+        parts.append(_group_chips(view))
     if len(names := conditions(analysis.study)) > 1:
         condition = None
         with contextlib.suppress(Pending, InputError):

@@ -39,6 +39,7 @@ def layout() -> dmc.MantineProvider:
             [
                 html.Div(id="notices", role="status"),
                 html.Div(id="finding", className="finding"),
+                html.Div(id="question", className="controls"),
                 html.Div(id="cards"),
             ]
         ),

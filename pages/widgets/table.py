@@ -11,7 +11,7 @@ from dash import html
 from analysis.cohort.wording import p_number
 from pages.widgets.page import Shown
 
-PLAIN_ROWS, GRID_ROWS = 16, 3000
+GRID_ROWS = 3000
 
 
 def heading(shown: Shown, column: str) -> str:
@@ -105,6 +105,6 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, unticked: tu
 def table_widget(shown: Shown, key: str, height: int, settings: Any) -> html.Div:
     assert shown.table is not None
     table = shown.table.head(GRID_ROWS)
-    if len(table) <= PLAIN_ROWS and not shown.ticks:
+    if len(table) <= shown.rows and not shown.ticks:
         return _plain(shown, table)
     return _grid(shown, table, key, height, getattr(settings, shown.ticks[1]) if shown.ticks else ())

@@ -1,0 +1,33 @@
+"""The parts of a methods section that all analyses share, written from the settings in use."""
+
+from analysis.methods.statistics import DRAWS
+from analysis.study.cleaned import Cleaning
+
+STATISTICS = (
+    "The subject was the unit of analysis: several recordings of one subject were averaged or paired. Groups were "
+    f"compared by two-sided permutation tests ({DRAWS:,} seeded permutations, or all where there are fewer) of "
+    "Welch's t, or of F for more than two groups; paired values were compared by flipping signs. Effect sizes are "
+    "Hedges' g with a 95% interval from the noncentral t distribution. Maps and families of measures were corrected "
+    "for multiple comparisons by the maximum statistic; separate analyses were not corrected for one another."
+)
+_REFERENCES = {
+    "recorded": "The recorded reference was kept.",
+    "average": "Signals were re-referenced to the average of the good channels.",
+    "laplacian": "Signals were converted to their spherical-spline surface Laplacian.",
+}
+
+
+def cleaning_text(settings: Cleaning) -> str:
+    limits = [f"{settings.reject:g} times the recording's typical value"] * bool(settings.reject)
+    limits += [f"{settings.reject_uv:g} µV"] if settings.reject_uv else []
+    rejection = f"were rejected if their peak-to-peak amplitude exceeded {' or '.join(limits)}"
+    return (
+        "Flat channels were dropped. Gaps, dropouts, jumps and stretches marked as bad were removed before "
+        "filtering. Each remaining stretch was notch-filtered where mains noise was found, and band-passed at "
+        f"{settings.highpass:g}–{settings.lowpass:g} Hz with a zero-phase fifth-order Butterworth filter, unless the "
+        "file was filtered already; rates above 250 Hz were reduced to 250 Hz. "
+        + "Eye and heart components were removed by independent component analysis. "
+        * settings.ica
+        + f"{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were the file's own "
+        f"or consecutive pieces of {settings.epoch_length:g} s; they {rejection if limits else 'were all kept'}."
+    )

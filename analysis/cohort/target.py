@@ -1,0 +1,64 @@
+"""What a classifier is asked: which subjects count as positive, and what the two classes are called."""
+
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.cohort.selection import Cohort, as_text, levels, one_of
+from analysis.errors import CannotServe, InputError
+from analysis.study.model import Study
+
+_CUT = re.compile(r"(.+?)\s*>\s*(-?\d+(?:\.\d+)?)")
+_YES = re.compile(r"yes|y|true|positive|да", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    column: str
+    value: str  # of the positive class, where no cut is used
+    cut: float | None
+    positive: str  # the classes in words
+    negative: str
+    truth: pd.Series  # by subject, for those who have a value
+
+
+def target_columns(study: Study) -> list[str]:
+    return [
+        name
+        for name, column in study.participants.items()
+        if column.nunique() > 1 and (column.dtype.kind == "f" or column.nunique() <= 12)
+    ]
+
+
+def split_cut(study: Study, cohort: Cohort, target: str, cut: float | None) -> tuple[str, float | None]:
+    """The column and the cut, which may be written into the target as in "attacks > 1"."""
+    if target not in study.participants and (match := _CUT.fullmatch(target.strip())):
+        target, cut = match[1], float(match[2])
+    return one_of(target or cohort.column, study.participants.columns, "column"), cut
+
+
+def define_target(study: Study, cohort: Cohort, column: str, positive: str, cut: float | None) -> Target:
+    values = study.participants[column].loc[cohort.subjects].dropna()
+    names, numeric = levels(values), values.dtype.kind == "f"
+    if len(names) < 2:
+        raise CannotServe(
+            f"“{column}” has {'one value' if names else 'no values'} among the chosen subjects, so there is nothing "
+            "to tell apart."
+        )
+    if numeric and (cut is not None or (len(names) > 2 and not positive)):
+        if cut is None:  # the median, unless nobody lies above it
+            cut = float(min(values.median(), values[values < values.max()].max()))
+        return Target(column, "", cut, f"{column} > {cut:g}", f"{column} ≤ {cut:g}", values > cut)
+    if positive:
+        try:
+            value = one_of(positive, names, f"{column} value")
+        except InputError as error:
+            raise CannotServe(f"The positive class must be among the chosen subjects. {error}") from None
+    elif column == cohort.column and not numeric:
+        value = next(group for group in cohort.groups if group in names)
+    else:
+        value = next((name for name in names if _YES.fullmatch(name)), names[-1 if numeric else 0])
+    prefix = "" if column == "group" else f"{column} "
+    other = " or ".join(name for name in names if name != value)
+    return Target(column, value, None, prefix + value, prefix + other, values.map(as_text) == value)
