@@ -2,6 +2,7 @@
 
 import csv
 import re
+from argparse import Namespace
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -38,6 +39,11 @@ _PEOPLE = "subject-info.csv"
 _RECORDING = re.compile(r"(Subject\d+)_([12])\.edf")
 _CONDITIONS = {"1": "rest", "2": "arithmetic"}
 _GROUPS = {"0": "poor counters", "1": "good counters"}
+
+
+def run(options: Namespace) -> None:
+    folder = fetch_eegmat(options.folder or Path("data", "eegmat"))
+    print(f'Open it with: eeg-cohort "{folder}"')
 
 
 def fetch_eegmat(folder: str | Path, base_url: str = EEGMAT) -> Path:

@@ -45,7 +45,11 @@ def sidecars(recordings: Iterable[str], files: Iterable[str]) -> dict[str, list[
 
 
 def _sidecars(source: Source, kind: str) -> list[Path]:
-    return [path for path in source.companions if path.name.lower().endswith(kind)]
+    return [path for path in source.companions if path.name.lower().endswith(kind) and not _is_empty(path)]
+
+
+def _is_empty(path: Path) -> bool:
+    return path.is_file() and not path.stat().st_size
 
 
 def channel_rows(source: Source) -> dict[str, Mapping[str, str]]:

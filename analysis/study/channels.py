@@ -16,7 +16,7 @@ from analysis.study.reference import SAME_SIDE_EARS
 from analysis.study.text import listed
 
 _NOT_EEG = re.compile(
-    r"e[ckomx]g|э[ком]г|resp|temp|therm|flow|snor|thora|chest|abdo|pleth|spo2|sao2|co2|pulse|photic|chin|gsr|gyro"
+    r"e[ckomx]g|э[ком]г|resp|temp(?!or)|therm|flow|snor|thora|chest|abdo|pleth|spo2|sao2|co2|pulse|photic|chin|gsr|gyro"
     r"|status|trig|stim|mark|event|annot|dummy|battery|counter|sample|packet|дых|фпг"
     r"|(?<![a-z])(?:pol|aux|acc|sti|dc|loc|roc|hr|bp|ibi|ppg|eda|misc|ref|gnd|off|none|empty|unused)(?![a-z])",
     re.IGNORECASE,
@@ -79,10 +79,11 @@ def eeg_channels(
         )
     names, reference = _names([parts[row] for row in rows])
     scales, unit, notes = _scales(source, [(units[row], described[row].get("units", "")) for row in rows], names)
-    if not placed:
+    if 2 * len(placed) < len(rows):
+        unplaced = [labels[row] for row in rows if row not in placed]
         notes.append(
-            f"Its channels ({listed(names, 3)}) have no position on the scalp, so maps and sides cannot use them. Name "
-            f'them in study.toml, under [recordings]: rename = {{ "{labels[rows[0]]}" = "Fp1", … }}.'
+            f"Channels without a position on the scalp, which maps and sides cannot use: {listed(unplaced, 4)}. Name "
+            f'them in study.toml, under [recordings]: rename = {{ "{unplaced[0]}" = "Fp1", … }}.'
         )
     elif reference == "bipolar":
         notes.append("Its channels are bipolar: they serve for extreme events, and are not drawn as electrodes.")

@@ -20,7 +20,8 @@ MAINS_DETECTED_DB = 6.0
 def clean(source: Source, filtering: Filtering) -> Cleaned:
     """Clean one recording as docs/cleaning.md describes, or raise UnusableRecording."""
     signal = open_signal(source)
-    scalp = in_scalp_order([name for name in signal.channels if has_position(name)] or signal.channels)
+    placed_names = [name for name in signal.channels if has_position(name)]
+    scalp = in_scalp_order(placed_names if len(placed_names) > 1 else signal.channels)  # numbered caps name one: Cz
     names = [name for name in scalp if name not in signal.marked_bad]
     _check(signal, names, filtering)
     data = _load(signal, names)

@@ -20,7 +20,7 @@ _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 EARS = ("A1", "A2", "M1", "M2")
 # Cyrillic and Greek letters that look Latin, then the Cyrillic ones as they read when taken for Latin-1.
 _LOOK_ALIKES = str.maketrans("асмортαμορτàñìîðò–—−", "acmoptamoptacmopt---")
-_PREFIX = re.compile(r"^(?:eeg|ээг)[\s:_.-]*(?=\S)", re.IGNORECASE)
+_PREFIX = re.compile(r"^(?:eeg|ээг|raw)[\s:_.-]*(?=\S)", re.IGNORECASE)
 _REFERENCES = {
     "": "",
     **dict.fromkeys(["ref", "rf", "g2", "gnd", "org", "реф"], ""),

@@ -77,7 +77,8 @@ def find_recordings(root: Path, files: Iterable[str]) -> dict[str, list[str]]:
     found = {}
     for file in files:
         folder, _, name = file.rpartition("/")
-        if suffix(name) in READERS and not (READERS[suffix(name)] == "delimited" and _PAPERWORK.match(name)):
+        paperwork = _PAPERWORK.match(name) or "settings.json" in folders[folder]  # beside it lie computed tables
+        if suffix(name) in READERS and not (READERS[suffix(name)] == "delimited" and paperwork):
             found[file] = _companions(root, file, name.lower(), folders[folder])
     for beside in folders.values():  # a renamed .set still names its old .fdt
         strays = [file for name, file in beside.items() if name.endswith(".fdt") and f"{name[:-4]}.set" not in beside]

@@ -96,6 +96,10 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
                 )
     elif in_bids:
         entries = roster.from_bids(found)
+        for file in find_recordings(root, (file for file in files if not bids.is_recording(file))):
+            if READERS[suffix(file)] not in ("arrays", "delimited") and "/meg/" not in file and "/ieeg/" not in file:
+                message = f"`{file}` is not named as BIDS asks. Name it like sub-01/eeg/sub-01_task-rest_eeg.edf."
+                problems.append(Problem(message, file, left_out=True))
     else:
         entries = roster.from_names([file for file in found if _is_recording(root, file)], problems)
     problems += _passed_over(files, {entry.file for entry in entries}, () if table or in_bids else found)
@@ -121,6 +125,7 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
         tuple(problems),
         description.defaults,
         description.simulated,
+        lacks=("recordings",) * (not table and not in_bids) + ("participants",) * (not people),
     )
 
 

@@ -70,3 +70,4 @@ class Study:
     problems: tuple[Problem, ...] = ()
     defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # study.toml's other tables, by name
     simulated: bool = False
+    lacks: tuple[str, ...] = field(default=(), kw_only=True)  # "recordings", "participants": the tables it has not

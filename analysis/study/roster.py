@@ -56,11 +56,15 @@ def from_names(files: Sequence[str], problems: list[Problem]) -> list[Entry]:
         name = tidy(stem(posixpath.basename(file)))
         return re.sub(r"(?<=.)([-_. ](epo|epochs|raw|eeg))+$", "", name, flags=re.IGNORECASE) or file
 
-    subjects, shared = {}, []
+    subjects: dict[str, str] = {}
+    shared = []
     for name, same in _index(files, subject).items():
         apart = len({posixpath.dirname(file) for file in same}) > 1
         subjects |= {file: tidy(posixpath.join(posixpath.dirname(file), name)) if apart else name for file in same}
         shared += [name] if apart else []
+        if len(same) > 1 and not apart:
+            message = f"{listed(same)} count as recordings of one subject. If they are not, rename one."
+            problems.append(Problem(message, same[-1], name))
     if shared:
         message = (
             f"Files in different folders share a name ({listed(shared, 3)}) and count as different people. If they "

@@ -2,10 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from importlib import import_module
 
 import numpy as np
 
@@ -92,9 +91,21 @@ def open_signal(source: Source) -> Signal:
             raise UnusableRecording("The file is empty. Copy or export it again.")
         if suffix(path.name) not in READERS:
             raise UnusableRecording("Its format cannot be read. Export it as EDF.")
-        stored: Stored = import_module(f"analysis.study.readers.{READERS[suffix(path.name)]}").read(source)
+        stored = _reader(READERS[suffix(path.name)])(source)
         _check(stored)
         return _signal(_with_sidecar_events(stored, source))
+
+
+def _reader(name: str) -> Callable[[Source], Stored]:
+    """Imported late for speed, but by name, so that the cache sees a change in a reader."""
+    if name == "through_mne":
+        from analysis.study.readers import through_mne
+
+        return through_mne.read
+    from analysis.study.readers import arrays, brainvision, delimited, edf, eeglab
+
+    modules = {"arrays": arrays, "brainvision": brainvision, "delimited": delimited, "edf": edf, "eeglab": eeglab}
+    return modules[name].read
 
 
 def _check(stored: Stored) -> None:

@@ -16,12 +16,13 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.study.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
-from analysis.study.text import decode, encoding_of, listed, readable
+from analysis.study.text import decode, encoding_of, readable
 
 MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "n.a.", "-", "–", "—", "?", "н/д"}
 _CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
 # Invisible marks go, and full-width letters and digits become ordinary ones.
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad")) | {c: c - 0xFEE0 for c in range(0xFF01, 0xFF5F)}
+_ESCAPED = re.compile(r"^'(?=[=+@-])")  # how a CSV keeps a spreadsheet from running text as a formula
 _HEADER_WITHIN = 30  # rows from the top
 
 
@@ -75,7 +76,7 @@ def read_table(path: Path, key: str, aliases: Mapping[str, Sequence[str]] | None
     ]
     if not headers:
         first = next((row for _, grid in candidates[:1] for row in grid if any(row)), None)
-        found = f"It begins with “{listed(first)[:80]}”." if first else "It is empty."
+        found = f"It begins with “{', '.join(first)[:80]}”." if first else "It is empty."
         raise InputError(f"{name} has no column named “{key}”. {found} Put the names of the columns in its first row.")
     _, at, header, delimiter, grid = max(headers, key=lambda found: found[0])
     if delimiter:
@@ -110,7 +111,7 @@ def _rows(name: str, header: list[str], grid: list[list[str]], at: int, delimite
             )
         if delimiter and width > 1 and len(cells) == 1 and re.search(r"[,;\t]", row[0]):
             raise InputError(f"{name}, row {number}: its values are not separated as the header's are. Type it again.")
-        values = ["" if cell.lower() in MISSING else cell for cell in cells] + [""] * width
+        values = ["" if cell.lower() in MISSING else _ESCAPED.sub("", cell) for cell in cells] + [""] * width
         rows[number] = {column: value for column, value in zip(header, values, strict=False) if column}
     return rows
 

@@ -1,8 +1,9 @@
-"""Bytes to text, for files that do not say how they were encoded."""
+"""Bytes to text, for files that do not say how they were encoded; and names to text, for messages."""
 
 import codecs
 import os
 import re
+from collections.abc import Iterable
 
 
 def encoding_of(data: bytes) -> str:
@@ -38,6 +39,9 @@ def readable(name: str) -> str:
     return re.sub("[A-Za-z]*[\udc80-\udcff][A-Za-z\udc80-\udcff]*", lambda word: decode(os.fsencode(word[0])), name)
 
 
-def listed(names: list[str] | tuple[str, ...], most: int = 6) -> str:
-    """Return "a, b, c and 4 more", for a message."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+def listed(items: Iterable[str], most: int = 8) -> str:
+    """Such as "a, b and c", or "a, b and 5 more"."""
+    items = list(items)
+    if len(items) > most:
+        items[most - 1 :] = [f"{len(items) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -103,6 +103,11 @@ def test_a_recording_without_signal_is_left_out(cleaned_from, data, reason):
         cleaned_from(data)
 
 
+def test_a_numbered_cap_is_not_reduced_to_its_one_named_electrode(cleaned_from):
+    cleaned = cleaned_from(noise(4, 1000) * [[1], [1], [1], [0]], channels=["E1", "E2", "E3", "Cz"])
+    assert (cleaned.channels, cleaned.bad_channels) == (("E1", "E2", "E3"), ("Cz",))
+
+
 def test_the_order_of_channels_in_the_file_does_not_matter(cleaned_from):
     data = noise(4, 2000)
     assert_allclose(cleaned_from(data[::-1], channels=NAMES[::-1]).data, cleaned_from(data).data)

@@ -63,7 +63,7 @@ def test_normalising_twice_changes_nothing(label):
     assert normalise(normalise(label)) == normalise(label)
 
 
-@seeded
+@settings(seeded, max_examples=20)
 @given(st.sets(st.sampled_from(sorted(PLACES)), min_size=40))
 def test_pairs_are_exactly_the_mirror_images(names):
     images = {

@@ -224,6 +224,13 @@ def test_bids_sidecars_apply_to_their_own_recordings(bids):
     assert (len(rest.channels), rest.unit, rest.event_names) == (4, "", ("in the file",))
 
 
+def test_a_misnamed_file_in_bids_is_not_dropped_silently(bids):
+    touch(bids, "sub-03/eeg/rest.edf")
+    assert [(problem.file, problem.left_out) for problem in open_study(bids).problems] == [
+        ("sub-03/eeg/rest.edf", True)
+    ]
+
+
 def test_a_broken_sidecar_costs_only_its_recording(bids):
     (bids / "sub-02/ses-a/eeg/sub-02_ses-a_task-rest_events.tsv").write_text("onset\tduration\nsoon\t0\n")
     with pytest.raises(UnusableRecording, match=r"events\.tsv, row 2"):

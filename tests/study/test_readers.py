@@ -257,7 +257,7 @@ def test_an_array_that_cannot_be_read_says_what_it_needs(tmp_path, array, given,
 
 def test_a_matlab_file_with_two_signals_is_not_guessed_at(tmp_path):
     savemat(tmp_path / "a.mat", {"rest": DATA, "task": DATA, "fs": 250})
-    with pytest.raises(UnusableRecording, match=r"several signals \(rest, task\)"):
+    with pytest.raises(UnusableRecording, match=r"several signals \(rest and task\)"):
         signal_of(tmp_path)
     savemat(tmp_path / "a.mat", {"eeg": {"data": DATA, "time": np.arange(1000), "fs": 500}})
     assert signal_of(tmp_path).sfreq == 500

@@ -42,10 +42,8 @@ def read(source: Source) -> Stored:
     data = np.full((len(header), len(frame)), np.nan)
     for row in (*channels.rows, *channels.eye_rows, *channels.heart_rows):
         data[row] = _numbers(frame[row], header[row], strict=row in channels.rows)
-    sfreq, gaps = None, []
-    if times:
-        stamps = _numbers(frame[times[0]], "", strict=False)
-        sfreq, gaps = rate_and_gaps(stamps, frame[times[0]], f"{header[times[0]]} {units[times[0]]}")
+    stamped = (rate_and_gaps(_numbers(frame[i], "", strict=False), frame[i], f"{header[i]} {units[i]}") for i in times)
+    sfreq, gaps = next(stamped, (None, []))
     stored = Stored(channels, sfreq or given_rate(source), len(frame), lambda rows, a, b: data[rows, a:b], gaps=gaps)
     if sfreq and source.sfreq and abs(sfreq / source.sfreq - 1) > 0.01:
         stored = replace(

@@ -8,7 +8,6 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
-from pymatreader import read_mat
 
 from analysis.errors import UnusableRecording
 from analysis.study.channels import eeg_channels
@@ -17,6 +16,8 @@ from analysis.study.readers import Mark, Stored, check_loadable
 
 
 def read(source: Source) -> Stored:
+    from pymatreader import read_mat
+
     check_loadable(source.path)
     content = read_mat(source.path)
     eeg = content.get("EEG", content)

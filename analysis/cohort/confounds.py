@@ -1,0 +1,75 @@
+"""Whether groups differ in something other than their EEG, which would pass for a finding."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.wording import listed, p_text
+from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA, compare_features
+
+# Measure → its name in a sentence, and the format of a group's mean.
+MEASURES = {
+    "age": ("age", "{:.1f}"),
+    "sex": ("sex", "{:.0%}"),
+    "seconds": ("length of recording", "{:,.0f} s"),
+    "sfreq": ("sampling rate", "{:,.0f} Hz"),
+    "mains_db": ("mains noise", "{:.0f} dB"),
+    "rejected": ("share rejected", "{:.0%}"),
+}
+_AGE = re.compile(r"(age|возраст|alter|âge|edad)(?![^\W_])")
+_SEX = re.compile(r"(sex|gender|пол|geschlecht|sexe|sexo)(?![^\W_])")
+
+
+def ages(people: pd.DataFrame) -> pd.Series | None:
+    return next((column for name, column in people.items() if _AGE.match(name) and column.dtype.kind == "f"), None)
+
+
+def sexes(people: pd.DataFrame) -> pd.Series | None:
+    """The column as text, with "female" and "F" alike."""
+    column = next((column.dropna() for name, column in people.items() if _SEX.match(name) and column.count()), None)
+    if column is None:
+        return None
+    words = column.map(lambda value: f"{value:g}" if isinstance(value, float) else value)
+    return words.str.replace(r"(?i)^(?:(f)emale|(m)ale|([fm]))$", lambda found: found[0][0].upper(), regex=True)
+
+
+def differences(measures: Sequence[Sequence[np.ndarray]]) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each measure's groups, each (subjects, conditions): per condition a p-value, and whether to warn.
+
+    The p-value allows for the several conditions but not for the several measures: a missed confound costs more than a
+    needless warning. Where there are too few subjects for a test, groups that do not overlap get the warning.
+    """
+    found = []
+    for groups in measures:
+        p_values, apart = np.full(groups[0].shape[1], math.nan), []
+        for column in range(len(p_values)):
+            kept = [values for group in groups if len(values := group[np.isfinite(group[:, column]), column]) > 1]
+            apart.append(len(kept) > 1 and max(map(np.min, kept)) > min(map(np.max, kept)))
+        try:
+            p_values = compare_features([g for g in groups if np.isfinite(g).any(axis=1).sum() > 1]).p_value
+        except CannotServe:
+            p_values[:] = math.nan
+        found.append((p_values, np.where(np.isnan(p_values), apart, p_values < ALPHA)))
+    return found
+
+
+def mean_text(measure: str, mean: float, level: str) -> str:
+    return f"{MEASURES[measure][1].format(mean)} {level}".strip()
+
+
+def confound_warnings(balance: pd.DataFrame) -> list[str]:
+    """One sentence for each measure and condition in which the groups differ."""
+    sentences = []
+    for (measure, condition), rows in balance[balance["differs"].astype(bool)].groupby(
+        ["measure", "condition"], sort=False
+    ):
+        means = listed(f"{row.group} {mean_text(measure, row.mean, row.level)}" for row in rows.itertuples())
+        p_value = rows["p_value"].iloc[0]
+        evidence = "no overlap, too few for a test" if math.isnan(p_value) else p_text(p_value)
+        where = f" in “{condition}”" if condition else ""
+        sentences.append(f"The groups differ in {MEASURES[measure][0]}{where}: {means} ({evidence}).")
+    return sentences
