@@ -16,6 +16,7 @@ from pages.widgets.verdicts import effect_column
 TITLES = {
     "h": "H",
     "h_relative": "Relative H",
+    "h_relative_fine": "Relative H, logarithmic bins",
     "events_per_hour": "Events per hour",
     "mean_duration_s": "Mean duration (s)",
 }
@@ -35,11 +36,13 @@ def finding(analysis: Extremes, _: Options) -> Finding:
             f"Relative H reaches {number(rates['h_relative'].max())} at most.",
         )
     else:
-        text = f"{count(rates['n_events'].sum(), 'extreme event')} in {len(eventful)} of {among}."
+        share = f"{len(eventful)} of " * (len(eventful) < len(rates))
+        text = f"{count(rates['n_events'].sum(), 'extreme event')} in {share}{among}."
         low, high = eventful["peak_hz"].agg(["min", "max"])
         where = f"{low:.0f} Hz" if low == high else f"{low:.0f} to {high:.0f} Hz"
+        peak = "" if analysis.inflated else f", and relative H peaks at {where}"
         detail = (
-            f"They last {analysis.events['duration_s'].median():.0f} s (median), and relative H peaks at {where}. "
+            f"The median duration is {analysis.events['duration_s'].median():.0f} s{peak}. "
             "An event is unusual energy: a seizure or an artefact, so look at its trace."
         )
         for (comparison, _measure), effect in list(analysis.effects.items())[:1]:
@@ -61,25 +64,32 @@ def warnings(analysis: Extremes) -> list[str]:
         found.append(
             f"In {count(unfitted, 'recording')} some frequencies have too few maxima to fit, and are left out."
         )
+    if analysis.inflated:
+        found.append(
+            f"In {count(analysis.inflated, 'recording')} the peak of relative H is mostly an effect of wide bins. "
+            "Set Bins to logarithmic before quoting its frequency; the events do not depend on it."
+        )
     return found
 
 
 def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:
+    if (measure, options.bins) == ("h_relative", "fine"):
+        measure = "h_relative_fine"
     own = one.chosen(analysis, options)[1].scan.tails.set_index("frequency")[measure]
     drawn = spectra(analysis.cohort, analysis.curves(measure), own, one.frequency(analysis, options), TITLES[measure])
     return Shown(drawn, data=analysis.spectrum)
 
 
-def per_subject(measure: str, analysis: Extremes, _: Options) -> Shown:
+def per_subject(measure: str, analysis: Extremes, _: Options) -> Shown | None:
     if analysis.events.empty:
-        raise CannotServe("No recording has an event.")
+        return None
     cells = {state: analysis.by_group(people[measure].dropna()) for state, people in analysis.people.items()}
     return Shown(by_state(analysis.cohort, cells, TITLES[measure]), data=analysis.rates)
 
 
-def when(analysis: Extremes, options: Options) -> Shown:
+def when(analysis: Extremes, options: Options) -> Shown | None:
     if analysis.events.empty:
-        raise CannotServe("No recording has an event.")
+        return None
     rows = analysis.rates.nlargest(RASTER_ROWS, "n_events").sort_index()
     names = rows["file"].map(one.recordings(analysis, options))
     seconds = [analysis.measured[analysis.ranked[file]].scan.seconds for file in rows["file"]]
@@ -99,14 +109,18 @@ def groups(analysis: Extremes, _: Options) -> Shown:
 
 def tests(analysis: Extremes, _: Options) -> Shown:
     rows = analysis.tests
-    notes = " ".join(rows["note"].unique()).strip()
+    untested = rows[rows["note"] != ""].groupby("note", sort=False)
+    notes = "\n".join(
+        f"{listed(part['measure'].map(HEADINGS).unique())}, {listed(part['comparison'].unique(), 3)}: {note}"
+        for note, part in untested
+    )
     if rows["effect_size"].isna().all():
         raise CannotServe(notes)
-    table = rows.assign(measure=rows["measure"].map(HEADINGS), effect=effect_column(rows))
+    table = rows.assign(measure=rows["measure"].map(HEADINGS), effect=effect_column(rows)).dropna(subset="effect_size")
     return Shown(
         table=table[["comparison", "measure", "n", "effect", "p_value"]],
         headings={"effect": "Effect (95% interval)", "n": "n"},
-        caption=f"The p-values do not allow for the number of tests. {notes}",
+        caption=f"The p-values do not allow for the number of tests.\n{notes}".strip(),
         data=rows,
     )
 
@@ -150,12 +164,13 @@ PAGE = Page(
         ),
         Card(
             "relative",
-            "Which frequencies are extreme",
+            "Extreme frequencies",
             "Relative H is the energy that the usual law does not explain, in units of a typical peak. Noise stays "
             f"near 0; ordinary EEG can reach a few units, so a high value alone is no seizure. {_CURVES}",
             partial(spectrum, "h_relative"),
             4,
             260,
+            controls=["bins"],
         ),
         Card(
             "event",
@@ -216,6 +231,7 @@ PAGE = Page(
             "Events by group",
             "Hours and events are totals. The other figures are means over subjects, so each subject counts once.",
             groups,
+            12,
         ),
         Card(
             "tests",
@@ -223,6 +239,7 @@ PAGE = Page(
             "Groups are compared within each condition and session, and those with each other within subjects. A "
             "positive g means more in the first named. An interval that spans zero fits no difference at all.",
             tests,
+            12,
         ),
         Card(
             "recordings",
@@ -244,6 +261,7 @@ PAGE = Page(
             {OWN: "Each recording itself"} | {name: name for name in [*conditions(a.study), *sessions(a.study)]}
         ),
     },
+    resets={"recording": ["span", "episode"], "channel": ["episode"]},
     own=("condition", "session"),
     any_condition=True,
 )

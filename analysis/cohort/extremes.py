@@ -87,9 +87,9 @@ class Extremes(Analysis[ExtremesSettings]):
     def _tails(self) -> pd.DataFrame:
         return self._stack(marked.scan.tails for marked in self.measured.values())
 
-    @table(*_ABOUT, "frequency", "h", "h_relative")
+    @table(*_ABOUT, "frequency", "h", "h_relative", "h_relative_fine")
     def spectrum(self) -> pd.DataFrame:
-        """H and relative H at each frequency in Hz; empty where no law could be fitted."""
+        """H and relative H at each frequency in Hz, empty without a fit; `h_relative_fine` has logarithmic bins."""
         return self._tails
 
     @table(*_ABOUT, "frequency", "n_maxima", "n_tail", "u", "w_delta", *_LAWS)
@@ -170,6 +170,12 @@ class Extremes(Analysis[ExtremesSettings]):
         """The recordings by file, the highest relative H first."""
         recordings = list(self.measured)
         return {recordings[i].file: recordings[i] for i in np.argsort(-self.rates["h_relative"], kind="stable")}
+
+    @cached_property
+    def inflated(self) -> int:
+        """The recordings in which more than half of the highest relative H is owed to the width of the equal bins."""
+        peaks = self.spectrum.loc[self.spectrum.groupby("file")["h_relative"].idxmax()]
+        return int((peaks["h_relative"] > 2 * peaks["h_relative_fine"]).sum())
 
     def excerpt(self, recording: Recording, start: float, end: float) -> Excerpt:
         arguments = recording.source, self.settings.only(Scanning), self.tasks[recording]

@@ -53,6 +53,7 @@ class Tail:
     n_tail: int = 0
     h: float = math.nan
     h_relative: float = math.nan
+    h_relative_fine: float = math.nan
     u: float = math.nan
     w_delta: float = math.nan
     weibull_shape: float = math.nan
@@ -120,11 +121,15 @@ def crossing(weibull: Weibull, pareto: Pareto, share: float, largest: float) -> 
     return brentq(gap, *grid[changes[0] : changes[0] + 2], xtol=1e-10 * pareto.start) if changes.size else pareto.start
 
 
-def extremeness(maxima: np.ndarray, weibull: Weibull, w_delta: float) -> float:
-    """Return H = ∫ |F − F_Weibull| W dW from W_δ to 1, for maxima W on a scale of 0 to 1."""
+def extremeness(maxima: np.ndarray, weibull: Weibull, w_delta: float, fine: bool = False) -> float:
+    """Return H = ∫ |F − F_Weibull| W dW from W_δ to 1, for maxima W on a scale of 0 to 1.
+
+    Equal bins count every maximum below 0.01 as about 0.005, however small. `fine` bins are equal in the logarithm.
+    """
     if w_delta >= 1:
         return 0.0
-    counts, edges = np.histogram(maxima[maxima >= w_delta], H_BINS, (w_delta, 1))
+    edges = np.geomspace(w_delta, 1, H_BINS + 1) if fine else np.linspace(w_delta, 1, H_BINS + 1)
+    counts = np.histogram(maxima[maxima >= w_delta], edges)[0]
     # The law's mass in each bin, not its density at the centre: one bin can be wider than the whole bulk.
     expected = -np.diff(weibull.survival(edges))
     return float(np.abs(counts / maxima.size - expected) @ (edges[:-1] + edges[1:]) / 2)
@@ -139,12 +144,13 @@ def fit_tail(maxima: np.ndarray, weibull: Weibull | None, bulk: float, tail: flo
     above = ordered[ordered > u]
     pareto = fit_pareto(above, u)
     w_delta = crossing(weibull, pareto, above.size / ordered.size, above[-1]) if pareto else u
-    h = extremeness(ordered, weibull, w_delta)
+    h, median = extremeness(ordered, weibull, w_delta), float(np.median(ordered))
     return Tail(
         n_maxima=ordered.size,
         n_tail=above.size,
         h=h,
-        h_relative=h / float(np.median(ordered)),
+        h_relative=h / median,
+        h_relative_fine=extremeness(ordered, weibull, w_delta, fine=True) / median,
         u=u,
         w_delta=w_delta,
         weibull_shape=weibull.shape,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -13,41 +14,47 @@ from pages.figures.style import ACCENT, INK, MUTED, PALETTE, GroupStyle, figure,
 from pages.widgets.page import Figure
 
 _STATE_DASHES = ("solid", "dot", "dash", "dashdot", "longdash")
-_PICKS_FREQUENCY = {"meta": {"click": "frequency", "from": "x"}}
 
 
 def spectra(
     cohort: Cohort, curves: Mapping[tuple[str, str], pd.DataFrame], own: pd.Series, frequency: int, title: str
 ) -> Figure:
-    """Each subject thin, the mean of each group and state thick, and the chosen recording on top."""
-    states = list(dict.fromkeys(state for _, state in curves))
+    """Each subject thin, each mean thick, and the chosen recording on top. Colour is the group, dash the state."""
+    styles = {group: GroupStyle(cohort, group) for group, _ in curves}
+    dashes = dict(zip(dict.fromkeys(state for _, state in curves), cycle(_STATE_DASHES)))
     thin, thick = [], []
     for (group, state), wide in curves.items():
-        style, name = GroupStyle(cohort, group), ", ".join(filter(None, (group, state)))
-        line = {"color": style.colour, "dash": _STATE_DASHES[states.index(state) % len(_STATE_DASHES)]}
-        common = {
-            "type": "scatter",
-            "legendgroup": name,
-            "hovertemplate": "%{text}<br>%{x} Hz: %{y:.3g}<extra></extra>",
-        }
+        line, name = {"color": styles[group].colour, "dash": dashes[state]}, ", ".join(filter(None, (group, state)))
         broken = wide.assign(gap=np.nan)  # one trace for all subjects, with a break after each
-        thin.append(
-            common
-            | _PICKS_FREQUENCY
-            | {"x": np.tile([*wide.columns, np.nan], len(wide)), "y": broken.to_numpy().ravel(), "mode": "lines"}
-            | {"text": np.repeat(wide.index, broken.shape[1]), "line": line | {"width": 1}, "showlegend": False}
-            | {"opacity": 0.35 if len(wide) < 15 else 0.15}
-        )
-        thick.append(
-            common
-            | _PICKS_FREQUENCY
-            | {"x": wide.columns, "y": wide.mean(), "name": name, "text": [f"Mean of {name}"] * wide.shape[1]}
-            | {"mode": "lines+markers", "line": line | {"width": 2.5}, "marker": {"symbol": style.symbol, "size": 6}}
-        )
-    chosen = {"type": "scatter", "mode": "lines", "x": own.index, "y": own, "name": "this recording"} | _PICKS_FREQUENCY
-    chosen |= {"line": {"color": INK, "width": 1.5}, "hovertemplate": "%{x} Hz: %{y:.3g}<extra></extra>"}
-    layout: dict[str, Any] = {"shapes": [rule(frequency)], "yaxis": {"rangemode": "tozero"}}
-    return figure([*thin, *thick, chosen], "Frequency (Hz)", title, **layout)
+        x, names = np.tile([*wide.columns, np.nan], len(wide)), np.repeat(wide.index, broken.shape[1])
+        thin.append(_curve(x, broken.to_numpy().ravel(), names, line | {"width": 1}, opacity=0.3))
+        means = _curve(wide.columns, wide.mean(), f"Mean of {name}", line | {"width": 2.5}, mode="lines+markers")
+        thick.append(means | {"marker": {"symbol": styles[group].symbol, "size": 6}})
+    key = {"type": "scatter", "x": [None], "y": [None], "mode": "lines"}
+    keys: list[dict[str, Any]] = [
+        key | {"name": group, "mode": "markers", "marker": {"color": style.colour, "symbol": style.symbol, "size": 9}}
+        for group, style in styles.items()
+    ]
+    keys += [key | {"name": state, "line": {"color": MUTED, "dash": dash}} for state, dash in dashes.items() if state]
+    mine = _curve(
+        own.index, own, "This recording", {"color": INK, "width": 1.5}, name="this recording", showlegend=True
+    )
+    return figure(
+        [*thin, *thick, *keys, mine],
+        "Frequency (Hz)",
+        title,
+        shapes=[rule(frequency)],
+        yaxis={"rangemode": "tozero"},
+        legend={"itemclick": False, "itemdoubleclick": False},
+    )
+
+
+def _curve(x: Any, y: Any, text: Any, line: dict[str, Any], **trace: Any) -> dict[str, Any]:
+    hover = {"text": text, "hovertemplate": "%{text}<br>%{x} Hz: %{y:.3g}<extra></extra>"}
+    click = {"meta": {"click": "frequency", "from": "x"}}
+    return (
+        {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "showlegend": False} | hover | click | trace
+    )
 
 
 def distribution(curves: Mapping[str, pd.DataFrame], w_delta: float) -> Figure:
@@ -92,7 +99,7 @@ def by_state(cohort: Cohort, cells: Mapping[str, Mapping[str, pd.Series]], title
         "range": [-0.5, len(names) - 0.5],
         "showgrid": False,
     }
-    return figure(traces, y=title, xaxis=axis, yaxis={"rangemode": "nonnegative"}, shapes=means, showlegend=False)
+    return figure(traces, y=title, xaxis=axis, yaxis={"rangemode": "tozero"}, shapes=means, showlegend=False)
 
 
 def raster(

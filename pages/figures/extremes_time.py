@@ -87,7 +87,7 @@ def timeline(
         "Time (h:min:s)",
         title,
         xaxis=_time_axis(*window),
-        yaxis={"domain": [0.37, 0.87], "fixedrange": True, "nticks": 5},
+        yaxis={"domain": [0.37, 0.87], "fixedrange": True, "nticks": 5, "exponentformat": "none"},
         yaxis2={"domain": [0, 0.3], "range": [0, top], "fixedrange": True, "tickformat": ".0%", "nticks": 3}
         | {"title": {"text": "Extreme"}},
         yaxis3={"domain": [0.88, 1], "range": [-1, 0.4], "fixedrange": True, "visible": False},
@@ -110,7 +110,7 @@ def close_up(part: Excerpt, event: tuple[float, float] | None, title: str) -> Fi
         "Time (h:min:s)",
         title,
         xaxis=_time_axis(part.times[0], part.times[-1]) | {"fixedrange": True},
-        yaxis={"domain": [0.66, 1], "nticks": 4, "fixedrange": True},
+        yaxis={"domain": [0.66, 1], "nticks": 4, "fixedrange": True, "exponentformat": "none"},
         yaxis2={"domain": [0, 0.62], "title": {"text": "Frequency (Hz)"}, "fixedrange": True},
         shapes=[_shade(*event, "y domain")] if event else [],
     )

@@ -1,11 +1,12 @@
 """The cards of the Extreme events page that follow one recording."""
 
+from typing import Literal
+
 import pandas as pd
 
 from analysis.cohort.extremes import LONGEST_EXCERPT_S, OWN, Extremes
 from analysis.cohort.extremes_recording import Marked
 from analysis.cohort.wording import count
-from analysis.errors import CannotServe
 from analysis.methods.extremes_fits import FEWEST
 from analysis.settings import Settings, setting
 from analysis.study.model import Recording
@@ -22,6 +23,12 @@ class Options(Settings):
     span: str = setting("", "Zoom (s)", "The part of the timeline to show, in seconds, such as 300..360.")
     episode: str = setting("", "Event", "The event to look at, by its number.")
     frequency: str = setting("", "Frequency", "The frequency whose maxima are shown; the most extreme one if empty.")
+    bins: Literal["equal", "fine"] = setting(
+        "equal",
+        "Bins",
+        "Logarithmic bins keep one large peak from inflating relative H at the weaker frequencies.",
+        labels={"equal": "Equal", "fine": "Logarithmic"},
+    )
 
 
 def recordings(analysis: Extremes, _: Options) -> dict[str, str]:
@@ -39,7 +46,8 @@ def chosen(analysis: Extremes, options: Options) -> tuple[Recording, Marked]:
 
 def episodes(analysis: Extremes, options: Options) -> dict[str, str]:
     events = chosen(analysis, options)[1].events
-    return {str(n): f"{n}: {clock(start)}" for n, start in zip(events["event"], events["start_s"], strict=True)}
+    starts = zip(events["event"], events["start_s"], strict=True)
+    return {str(n): f"{n}: {clock(start)}" for n, start in starts} or {"": "none"}
 
 
 def frequencies(analysis: Extremes, options: Options) -> dict[str, str]:
@@ -84,13 +92,13 @@ def show_timeline(analysis: Extremes, options: Options) -> Shown:
 
 def show_event(analysis: Extremes, options: Options) -> Shown:
     recording, marked = chosen(analysis, options)
-    if choices := episodes(analysis, options):
-        index = int(pick(options.episode, choices)) - 1
+    if number := pick(options.episode, episodes(analysis, options)):
+        index = int(number) - 1
         start, end = (float(marked.events[name][index]) for name in ("start_s", "end_s"))
         event, title = (start, end), f"Event {index + 1}: {clock(start)} to {clock(end)}"
         window = marked.window(f"{start - CONTEXT_S}..{end + CONTEXT_S}")
     else:
-        event, title, window = None, "No event: the part in the timeline", marked.window(options.span)
+        event, title, window = None, "The timeline, with its wavelet energy", marked.window(options.span)
     drawn = close_up(analysis.excerpt(recording, *window), event, _amplitude(marked))
     cut = f"Its first {LONGEST_EXCERPT_S // 60} minutes are shown." * (window[1] - window[0] > LONGEST_EXCERPT_S)
     return Shown(drawn, title=title, caption=cut, who=_who(analysis, recording))
@@ -100,7 +108,7 @@ def show_events(analysis: Extremes, options: Options) -> Shown:
     recording, marked = chosen(analysis, options)
     events = pd.DataFrame(marked.events)
     if events.empty:
-        raise CannotServe("This recording has no event under the present rules.")
+        return Shown(caption="This recording has no event under the present rules.", who=_who(analysis, recording))
     events = events.assign(event=events["event"].astype(str), start=events["start_s"].map(clock))
     return Shown(
         table=events[["event", "start", "duration_s", "amplitude_ratio"]],

@@ -85,3 +85,11 @@ def test_a_thinned_trace_keeps_a_single_spike_and_a_gap():
     firsts, low, high = envelope(trace, trace, 100)
     assert (len(firsts), high[77], low[77]) == (100, 9, 0)
     assert np.isnan(high[25])
+
+
+def test_fine_bins_keep_one_giant_peak_elsewhere_from_inflating_relative_h():
+    bulk = stats.weibull_min.ppf((np.arange(9800) + 0.5) / 9800, 1.5)
+    maxima = np.concatenate([bulk, np.linspace(20, 100, 200)])
+    plain, dwarfed = (fit_tail(maxima / peak, Weibull(1.5, 1 / peak), 80, 99.9) for peak in (100, 1e6))
+    assert dwarfed.h_relative > 50 * plain.h_relative
+    assert dwarfed.h_relative_fine == pytest.approx(0.02 * 60 / np.median(maxima), rel=0.02)

@@ -41,9 +41,14 @@ def test_a_clicked_event_and_frequency_are_the_ones_shown(demo_folder, draw):
 
 def test_a_recording_without_events_says_so_and_shows_its_signal(demo_folder, draw):
     cards = draw(demo_folder, "/extremes?recording=eeg/C01_before_monitoring.edf&span=100..130")
-    assert "no event" in str(cards["events"])
+    assert "no event" in cards["events"].caption
     assert cards["event"].figure["layout"]["xaxis"]["range"] == pytest.approx([100, 130], abs=0.1)
 
 
 def test_the_clock_runs_past_a_day():
     assert [clock(s) for s in (0, 59.96, 317.5, 172_800)] == ["0:00:00", "0:01:00", "0:05:17.5", "48:00:00"]
+
+
+def test_the_page_warns_only_where_wide_bins_make_the_peak(demo_folder, studies, draw):
+    assert not draw(demo_folder, "/extremes")["finding"].warnings
+    assert "wide bins" in draw(studies / "seizures", "/extremes?bins=fine")["finding"].warnings[0]
