@@ -1,13 +1,12 @@
 """Evoked responses: averages, cluster tests, recurrence measures and single trials."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
 
 from analysis.cohort.evoked import Evoked
 from analysis.cohort.evoked_settings import NO_STIMULUS
-from analysis.cohort.wording import count, listed, number, p_number, p_text
+from analysis.cohort.wording import count, listed, number, p_text
 from analysis.errors import CannotServe
 from analysis.study.model import Recording
 from pages.figures.evoked import butterfly, response
@@ -84,44 +83,35 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
             "direction": direction(evoked, row),
             "interval": span(row),
             "strongest": f"{row.peak_channel}, {number(row.peak_s)} s",
-            "p": p_number(row.p_value),
+            "p_value": row.p_value,
             "sensors": listed(row.sensors),
         }
         for row in _significant(evoked)
     ]
     if not rows:
         return None
-    return Shown(
-        table=pd.DataFrame(rows), data=evoked.scalp_clusters, headings={"p": "p"}, click={"cluster": "cluster"}
-    )
-
-
-def _has_event(evoked: Evoked) -> bool:
-    try:
-        return bool(evoked.event)
-    except CannotServe:
-        return False
+    return Shown(table=pd.DataFrame(rows), data=evoked.scalp_clusters, click={"cluster": "cluster"})
 
 
 def _with_event(card: Card) -> Card:
     """The headline says what a study without events lacks; the cards need not each repeat it."""
-    show: Callable[[Evoked, Options], Shown | None] = card.show
-    return replace(card, show=lambda evoked, options: show(evoked, options) if _has_event(evoked) else None)
+    return replace(card, show=lambda evoked, options: None if evoked.lack else card.show(evoked, options))
 
 
 def _ongoing(evoked: Evoked, options: Options) -> Shown | None:
-    if _has_event(evoked):
+    if not evoked.lack:
         return None
-    columns = []
+    columns, table = [], pd.concat(evoked.ongoing, names=["measure", "subject"]).reset_index()
     for measure, levels in evoked.ongoing.items():
         means = {group: rows.mean() for group, rows in evoked.by_group(levels).items()}
-        scale = Scale.over(means.values(), measure.upper(), form=".2f")
+        scale = Scale.over(means.values(), measure.upper(), form=".3f")
         columns.append([Map(values, scale) for values in means.values()])
-    return Shown(
-        scalp_maps(list(zip(*columns, strict=True)), list(means) if len(means) > 1 else ()),
-        who=f"{len(levels)} of {count(len(evoked.cohort.subjects), 'subject')}",
-        data=pd.concat(evoked.ongoing, names=["measure", "subject"]).reset_index(),
-    )
+    who = f"{len(levels)} of {count(len(evoked.cohort.subjects), 'subject')}"
+    try:
+        drawing = scalp_maps(list(zip(*columns, strict=True)), list(means) if len(means) > 1 else ())
+    except CannotServe:  # too few electrodes for a map
+        return Shown(table=table, who=who, formats=dict.fromkeys(levels, "{:.3f}"), headings={c: c for c in levels})
+    return Shown(drawing, who=who, data=table)
 
 
 def _ica(evoked: Evoked, options: Options) -> Shown:
@@ -226,7 +216,6 @@ PAGE = Page(
         replace(PATTERNS, controls=("recording",)),
         SIGNALS,
     ],
-    needs="Evoked responses need recordings with stimulus markers.",
     options=Options,
     own=("condition", "session"),
     choices={

@@ -28,50 +28,49 @@ SHARED = 0.8  # a channel is analysed if this share of the recordings has it
 class Responses(Analysis[EvokedSettings]):
     # Which condition and events
 
-    def _event_lists(self, recordings: list[Recording]) -> dict[Recording, Events]:
-        return self.gather({r: Task(list_events, r.source) for r in recordings}, main=False)
+    def _event_lists(self, recordings: list[Recording], main: bool) -> dict[Recording, Events]:
+        return self.gather({r: Task(list_events, r.source) for r in recordings}, main)
 
     def default_condition(self) -> str:
-        """The condition with the chosen event or, failing that, the one in which stimuli repeat most."""
+        """The condition with the chosen event or, failing that, with the likeliest stimulus."""
         by_condition = defaultdict(list)
         for recording in self.select():
             by_condition[recording.condition].append(recording)
-        scores: Counter[str] = Counter()
         if len(by_condition) > 1:
-            probes = [r for rs in by_condition.values() for r in rs[:: -(-len(rs) // PROBES)]]
+            probes = [r for recordings in by_condition.values() for r in recordings[:: -(-len(recordings) // PROBES)]]
             with suppress(CannotServe):
-                for recording, events in self._event_lists(probes).items():
-                    wanted = {
-                        name.casefold()
-                        for name in [self.settings.event] * bool(self.settings.event) or stimuli([events])
-                    }
-                    scores[recording.condition] += sum(name.casefold() in wanted for name in events.names.tolist())
-        return scores.most_common(1)[0][0] if scores.total() else super().default_condition()
+                lists, scores = self._event_lists(probes, main=False), Counter[str]()
+                wanted = (self.settings.event or "".join(stimuli(list(lists.values()))[:1])).casefold()
+                for recording, events in lists.items():
+                    scores[recording.condition] += sum(name.casefold() == wanted for name in events.names.tolist())
+                if scores.total():
+                    return scores.most_common(1)[0][0]
+        return super().default_condition()
 
     @cached_property
     def _events(self) -> list[Events]:
-        return list(self._event_lists(self.recordings).values())
+        return list(self._event_lists(self.recordings, main=True).values())
 
     @cached_property
     def event_counts(self) -> dict[str, int]:
         return dict(count_events(self._events).most_common())
 
     @cached_property
-    def event(self) -> str:
-        if self.settings.event and self.event_counts:
-            return one_of(self.settings.event, self.event_counts, "event")
-        if likely := stimuli(self._events):
-            return likely[0]
+    def lack(self) -> str:
+        """Why there is no event to average on; "" if there is one."""
+        if (self.settings.event and self.event_counts) or stimuli(self._events):
+            return ""
         where = f"The “{self.condition}” recordings" if self.condition else "These recordings"
         if self.event_counts:
             some = ", ".join(list(self.event_counts)[:5])
-            raise CannotServe(
-                f"{where} have no marker that looks like a repeated stimulus. Set “Event” to one of: {some}."
-            )
-        raise CannotServe(
-            f"{where} have no events, so there is no response to average. Evoked responses need stimulus markers: "
-            "annotations in the files, or a BIDS events.tsv."
-        )
+            return f"{where} have no marker that looks like a repeated stimulus. Set “Event” to one of: {some}."
+        return f"{where} have no events. Evoked responses need stimulus markers: annotations, or a BIDS events.tsv."
+
+    @cached_property
+    def event(self) -> str:
+        if self.lack:
+            raise CannotServe(self.lack)
+        return one_of(self.settings.event or stimuli(self._events)[0], self.event_counts, "event")
 
     @cached_property
     def versus(self) -> str:

@@ -71,12 +71,9 @@ def recurrence_sentence(evoked: Evoked, measures: tuple[str, ...]) -> str:
 
 
 def finding(evoked: Evoked, options: Options) -> Finding:
-    try:
-        event = quoted(evoked.event)
-    except CannotServe as lack:
-        if not evoked.recordings:
-            raise
-        return Finding("There is no stimulus to average on in these recordings.", str(lack))
+    if evoked.lack:
+        return Finding("There is no stimulus to average on in these recordings.", evoked.lack)
+    event = quoted(evoked.event)
     (kept, rejected), (channel, time, amplitude) = evoked.trial_counts, evoked.peak
     who = count(sum(evoked.counts.values()), "subject")
     detail = (

@@ -106,8 +106,8 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
         data=found,
         caption=caption,
         who=_who(evoked),
-        headings={"auc": "AUC", "p_value": "p", "rule": "Usual rule"},
-        formats={"hits": "{:.0%}", "false_alarms": "{:.0%}", "auc": "{:.2f}", "p_value": "{:.3f}"},
+        headings={"auc": "AUC", "rule": "Usual rule"},
+        formats={"hits": "{:.0%}", "false_alarms": "{:.0%}", "auc": "{:.2f}"},
     )
 
 
