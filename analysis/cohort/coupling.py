@@ -13,11 +13,11 @@ from analysis.cohort import coupling_treatment
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
 from analysis.cohort.coupling_networks import KINDS, Networks
-from analysis.cohort.coupling_recording import Compared, Evidence, compare, evidence
+from analysis.cohort.coupling_recording import Compared, compare
 from analysis.cohort.coupling_settings import NO_BASELINE, CouplingSettings, Measuring
 from analysis.cohort.coupling_statistics import count_effects, pair_effects
 from analysis.cohort.coupling_treatment import MOMENTS, Treatment, in_time_order
-from analysis.cohort.coupling_wording import methods_paragraph
+from analysis.cohort.coupling_wording import SOURCES, methods_paragraph
 from analysis.cohort.selection import conditions, is_rest, one_of, sessions
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
@@ -32,6 +32,7 @@ MAX_TASKS = 4
 class Coupling(Analysis[CouplingSettings]):
     name = "coupling"
     model = CouplingSettings
+    references = SOURCES
 
     # Which recordings
 
@@ -70,8 +71,8 @@ class Coupling(Analysis[CouplingSettings]):
 
     def variant(self, **changes: Any) -> "Coupling":
         """The same analysis with some settings changed."""
-        settings = self.settings.but(**({"condition": self.condition} | changes))
-        if settings == self.settings.but(condition=self.condition):
+        current = self.settings.but(condition=self.condition, baseline=self.baseline or NO_BASELINE)
+        if (settings := current.but(**changes)) == current:
             return self
         return self._variants.setdefault(settings, Coupling(self.study, settings, self.engine))
 
@@ -92,7 +93,7 @@ class Coupling(Analysis[CouplingSettings]):
 
     # Work in the pool
 
-    def _compare(self, recordings: Iterable[Recording], main: bool) -> dict[Recording, Compared]:
+    def compare(self, recordings: Iterable[Recording], main: bool = False) -> dict[Recording, Compared]:
         """A recording whose baseline cannot serve is measured alone, and `note` says why."""
         settings = self.settings.only(Measuring)
         tasks = {}
@@ -113,41 +114,31 @@ class Coupling(Analysis[CouplingSettings]):
 
     @cached_property
     def measured(self) -> dict[Recording, Compared]:
-        return self._compare(self.recordings, main=True)
-
-    def evidence(self, recording: Recording, pair: tuple[str, str], start: float) -> dict[str, Evidence]:
-        """What a pair's ρ rests on, by condition: in this recording and, where it has the pair, in its baseline."""
-        result, rest = self.measured[recording], self.baseline_of(recording)
-        sources = (
-            [recording, rest] if rest and result.baseline and {*pair} <= {*result.baseline.channels} else [recording]
-        )
-        settings = self.settings.but(measure="ridge").only(Measuring)
-        tasks = [Task(evidence, self.cleaned(source), settings, pair, result.seconds, start) for source in sources]
-        found = self.slow_tasks("Reading the pair's signals", tasks)
-        return {source.condition: item for source, item in zip(sources, found, strict=True)}
+        return self.compare(self.recordings, main=True)
 
     # Selection
 
-    @cached_property
+    @property
     def relative(self) -> bool:
-        """Whether pairs are selected against a baseline. If nobody has one, all coupled pairs are."""
-        return any(result.baseline for result in self.measured.values())
+        """Whether pairs are selected against a baseline."""
+        return self.networks.relative
 
-    def _networks(self, results: Mapping[Recording, Compared], key: Callable[[Recording], Any]) -> Networks:
+    def combine(self, results: Mapping[Recording, Compared], key: Callable[[Recording], Any]) -> Networks:
+        """Average the recordings that share a key. If none has a baseline, all coupled pairs are selected."""
         rows = defaultdict(list)
         for recording, result in results.items():
             rows[key(recording)].append(result)
-        return Networks(rows, self.settings, self.relative)
+        return Networks(rows, self.settings, any(result.baseline for result in results.values()))
 
     @cached_property
     def networks(self) -> Networks:
         """One row per subject."""
-        return self._networks(self.measured, lambda recording: recording.subject)
+        return self.combine(self.measured, lambda recording: recording.subject)
 
     @cached_property
-    def _by_recording(self) -> Networks:
+    def by_recording(self) -> Networks:
         alone = len(self.networks.keys) == len(self.measured)
-        return self.networks if alone else self._networks(self.measured, lambda recording: recording)
+        return self.networks if alone else self.combine(self.measured, lambda recording: recording)
 
     @cached_property
     def members(self) -> dict[str, np.ndarray]:
@@ -194,17 +185,15 @@ class Coupling(Analysis[CouplingSettings]):
         if not self.treated:
             raise CannotServe("Treatment monitoring needs a patient with two sessions of this task.")
         moments = {(subject, name): m for subject, pair in self.treated.items() for m, name in pair.items()}
-        results = self._compare(
-            (r for r in self.select(self.condition, "") if (r.subject, r.session) in moments), False
-        )
+        results = self.compare(r for r in self.select(self.condition, "") if (r.subject, r.session) in moments)
         if self.cohort.controls:
-            controls = self.variant(groups=(self.cohort.controls,), session="", baseline=self.baseline or NO_BASELINE)
+            controls = self.variant(groups=(self.cohort.controls,), session="")
             with contextlib.suppress(CannotServe):
                 results |= controls.measured
-        return Treatment(self._networks(results, lambda r: (r.subject, moments.get((r.subject, r.session), "control"))))
+        return Treatment(self.combine(results, lambda r: (r.subject, moments.get((r.subject, r.session), "control"))))
 
     def resolved(self) -> dict[str, Any]:
-        return super().resolved() | {"baseline": self.baseline or NO_BASELINE}
+        return super().resolved() | {"baseline": self.baseline or NO_BASELINE, "threshold": self.settings.limit}
 
     def methods(self) -> str:
         return methods_paragraph(
@@ -219,7 +208,7 @@ class Coupling(Analysis[CouplingSettings]):
 
         `selected` follows the preset. `swapped` marks n:m locking that was found as n × b − m × a.
         """
-        networks, task = self._by_recording, self._by_recording.task
+        networks, task = self.by_recording, self.by_recording.task
         present = np.isfinite(task.rho)
         columns = {"rho": task.rho, "rho_baseline": networks.baseline.rho, "coupled": networks.coupled(task)}
         columns |= {"task_only": networks.only(task), "selected": networks.selected, "lag": task.lag}
@@ -234,9 +223,9 @@ class Coupling(Analysis[CouplingSettings]):
         return self.rows(
             self.measured,
             seconds=[result.seconds for result in self.measured.values()],
-            surrogate=self._by_recording.task.surrogate[:, 0],
+            surrogate=self.by_recording.task.surrogate[:, 0],
             note=[self.note(recording) for recording in self.measured],
-        ).join(self._by_recording.tally.astype("Int64"))
+        ).join(self.by_recording.tally.astype("Int64"))
 
     @table("group", "condition", *PAIR, "kind", "n_selected", "n_subjects", "share", "common", "zero_lag")
     def common(self) -> pd.DataFrame:
@@ -251,7 +240,7 @@ class Coupling(Analysis[CouplingSettings]):
         found = self.slow("Testing every pair", pair_effects, effects, self.relative)
         return found.join(self.networks.pairs, on="pair")
 
-    @table("kind", "effect", "size", "low", "high", "p_value", "note")
+    @table("kind", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")
     def count_tests(self) -> pd.DataFrame:
         """The groups' counts of left, right and interhemispheric pairs compared; corrected over the three."""
         counts = [frame[list(KINDS[:3])].to_numpy() for frame in self.by_group(self.tally).values()]
@@ -271,7 +260,7 @@ class Coupling(Analysis[CouplingSettings]):
         return pd.concat(frames).assign(frequency=np.tile(self.settings.freqs, len(frames)))
 
     @table("reference", "group", "n_subjects", "median_selected", "common", "kept", "note")
-    def references(self) -> pd.DataFrame:
+    def other_references(self) -> pd.DataFrame:
         """The result under each reference. `kept` counts the chosen reference's common pairs that are still common."""
         rows = []
         chosen = self.common[self.common["common"]]

@@ -55,8 +55,8 @@ class Measuring(Cleaning):
     fstep: float = setting(0.25, "Ridge step", "The spacing of those frequencies.", "Hz", ge=0.05, le=5)
     band: Literal["delta", "theta", "alpha", "beta"] = setting(
         "theta",
-        "Band",
-        "The band of the spectral measures; the ridge does not use it.",
+        "Band (not for ρ)",
+        "The band of the spectral measures; ρ does not use it.",
         labels={name: f"{name.capitalize()} {low:g}–{high:g} Hz" for name, (low, high) in BANDS.items()},
     )
     duration: float = setting(
@@ -86,7 +86,7 @@ class Measuring(Cleaning):
 
 class CouplingSettings(Measuring, Selection):
     baseline: str = setting("", "Baseline", "The condition to compare with; rest if empty, or “none”.")
-    tasks: tuple[str, ...] = setting((), "Tasks side by side", "If empty, up to four that most subjects have.")
+    tasks: tuple[str, ...] = setting((), "Tasks", "To show side by side; if empty, up to four that most subjects have.")
     threshold: float | None = setting(
         None,
         "Threshold",

@@ -48,6 +48,6 @@ def count_effects(counts: list[np.ndarray]) -> pd.DataFrame:
     if len(counts) < 2:
         raise CannotServe("A test needs two groups, and there is only one.")
     effects = pd.DataFrame([compare_groups([group[:, kind] for group in counts]) for kind in range(counts[0].shape[1])])
-    return effects.rename(columns={"name": "effect"}).assign(
-        p_value=_attempt(lambda: compare_features(counts))["p_value"]
-    )
+    return effects.rename(
+        columns={"name": "effect"} | {part: f"effect_{part}" for part in ("size", "low", "high")}
+    ).assign(p_value=_attempt(lambda: compare_features(counts))["p_value"])

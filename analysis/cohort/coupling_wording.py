@@ -1,6 +1,31 @@
 """The coupling analysis in words."""
 
+import math
+
+import pandas as pd
+
 from analysis.cohort.coupling_settings import BANDS, MEASURES, CouplingSettings
+from analysis.cohort.wording import number
+
+SOURCES = (
+    "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. The determination of phase-coupled channels of EEG signals "
+    "during cognitive and motor tests. In Russian.",
+    "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. Monitoring of inter-channel EEG phase synchronization in "
+    "patients with traumatic brain injury before and after rehabilitation. In Russian.",
+)
+
+
+def pair_names(pairs: pd.DataFrame) -> list[str]:
+    return [f"{a}–{b}" for a, b in zip(pairs["channel_a"], pairs["channel_b"], strict=True)]
+
+
+def degrees(radians: float) -> str:
+    return f"{number(math.degrees(radians), 0)}°"
+
+
+def pair_noun(settings: CouplingSettings, relative: bool) -> str:
+    """What a selected pair is called."""
+    return "coupled pair" if not relative else "strengthened pair" if settings.preset == "knee" else "task-only pair"
 
 
 def measure_name(settings: CouplingSettings) -> str:

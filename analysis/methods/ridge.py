@@ -57,6 +57,7 @@ def wavelet_ridge(signals: ArrayLike, sfreq: float, freqs: ArrayLike) -> Ridge:
     banks = _banks(sfreq, freqs, size)
     carrier = np.exp(2j * np.pi * np.arange(size) / size)
     centres = np.rint(freqs * size / sfreq).astype(np.int64)
+    scratch = np.empty(max(bank.gains.size for bank in banks), complex)  # fresh memory costs as much as the FFT
     ridge = Ridge(np.empty(rows.shape), np.empty(rows.shape))
     for row, frequency, phase in zip(rows, ridge.frequency, ridge.phase, strict=True):
         for start in range(0, length, step):
@@ -65,7 +66,7 @@ def wavelet_ridge(signals: ArrayLike, sfreq: float, freqs: ArrayLike) -> Ridge:
             power = np.full(stop - first, -1.0)
             winner, value = np.zeros(len(power), np.int64), np.zeros(len(power), complex)
             for bank in banks:
-                coarse = fft.ifft(_bands(spectrum, bank.centres, bank.gains), overwrite_x=True)
+                coarse = fft.ifft(_bands(spectrum, bank.centres, bank.gains, scratch), overwrite_x=True)
                 _keep_strongest(coarse, bank.taps, bank.members, power, winner, value)
             value *= carrier[centres[winner] * np.arange(len(power)) % size]
             frequency[start:stop] = freqs[winner[start - first :]]
@@ -120,10 +121,10 @@ def _banks(sfreq: float, freqs: np.ndarray, size: int) -> list[_Bank]:
 
 
 @numba.njit(cache=True)
-def _bands(spectrum: np.ndarray, centres: np.ndarray, gains: np.ndarray) -> np.ndarray:
+def _bands(spectrum: np.ndarray, centres: np.ndarray, gains: np.ndarray, scratch: np.ndarray) -> np.ndarray:
     """Return each wavelet's band of the spectrum, weighted and shifted down to zero frequency."""
     count, width = gains.shape
-    bands = np.empty((count, width), np.complex128)
+    bands = scratch[: gains.size].reshape(count, width)
     for f in range(count):
         for k in range(width):
             z = spectrum[centres[f] + (k if 2 * k < width else k - width)]
