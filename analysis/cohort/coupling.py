@@ -143,6 +143,8 @@ class Coupling(Analysis[CouplingSettings]):
     @cached_property
     def members(self) -> dict[str, np.ndarray]:
         """For each group, a mask of its rows in `networks` that have a selection."""
+        if not self.networks.judged.any():
+            raise CannotServe("No task shares two good channels with its baseline. Set the baseline to “none”.")
         groups = np.array([self.cohort.group_of[subject] for subject in self.networks.keys], object)
         masks = {group: (groups == group) & self.networks.judged for group in self.cohort.groups}
         return {group: mask for group, mask in masks.items() if mask.any()}
