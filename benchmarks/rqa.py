@@ -5,12 +5,12 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from benchmarks.timing import best_of
 from numpy.lib.stride_tricks import sliding_window_view
 from pyunicorn.timeseries import RecurrencePlot
 from scipy.spatial.distance import pdist
 
 from analysis.methods.rqa import sliding_rqa
+from benchmarks.timing import best_of
 
 WINDOW, STEP, DIMENSION, DELAY, PERCENTILE = 50, 2, 3, 3, 3
 

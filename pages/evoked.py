@@ -30,7 +30,10 @@ def _response(evoked: Evoked, options: Options) -> Shown:
 def _scalp(evoked: Evoked, options: Options) -> Shown:
     time, means = cursor_of(evoked, options), evoked.group_means
     scale = Scale.over(means.values(), evoked.unit, signed=True)
-    maps = [Map(mean.loc[time], scale, group, [channel_of(evoked, options)]) for group, mean in means.items()]
+    maps = [
+        Map(mean.loc[time], scale, group * (len(means) > 1), [channel_of(evoked, options)])
+        for group, mean in means.items()
+    ]
     rows = [maps[start : start + 3] for start in range(0, len(maps), 3)]
     return Shown(scalp_maps(rows, click="channel"), title=f"On the scalp at {number(time, 3)} s")
 
@@ -106,12 +109,13 @@ def _ongoing(evoked: Evoked, options: Options) -> Shown | None:
         means = {group: rows.mean() for group, rows in evoked.by_group(levels).items()}
         scale = Scale.over(means.values(), measure.upper(), form=".3f")
         columns.append([Map(values, scale) for values in means.values()])
-    who = f"{len(levels)} of {count(len(evoked.cohort.subjects), 'subject')}"
+    missing = listed(subject for subject in evoked.cohort.subjects if subject not in levels.index)
+    who = count(len(levels), "subject") + f", without {missing} (no usable recording)" * bool(missing)
     try:
         drawing = scalp_maps(list(zip(*columns, strict=True)), list(means) if len(means) > 1 else ())
     except CannotServe:  # too few electrodes for a map
         return Shown(table=table, who=who, formats=dict.fromkeys(levels, "{:.3f}"), headings={c: c for c in levels})
-    return Shown(drawing, who=who, data=table)
+    return Shown(drawing, caption="Means over subjects, with no test.", who=who, data=table)
 
 
 def _ica(evoked: Evoked, options: Options) -> Shown:
@@ -196,6 +200,7 @@ ONGOING = Card(
     "where the signal is predictable, LAM where it lingers, RTE where the times between its returns vary.",
     _ongoing,
     width=12,
+    height=420,
 )
 PATTERNS, SIGNALS = component_cards(_recording)
 

@@ -78,10 +78,10 @@ class Evoked(Responses):
     def _describe(self, measure: str, test: Clusters) -> pd.DataFrame:
         times, rows = self.times_of(measure)[self.times_of(measure) >= 0], []
         for number, (mass, p_value) in enumerate(zip(test.masses, test.p_values, strict=True), start=1):
-            where, when = np.nonzero(test.labels == number)
-            top = np.abs(test.statistic[where, when]).argmax()
+            inside = test.labels == number
+            (where, when), weights = np.nonzero(inside), np.abs(test.statistic) * inside
             sensors = [self.channels[row] for row in np.unique(where)] if measure == "erp" else self.sensors
-            peak = times[when[top]], self.channels[where[top]] if measure == "erp" else ""
+            peak = times[weights.sum(axis=0).argmax()], self.channels[weights.sum(axis=1).argmax()] * (measure == "erp")
             rows.append((number, *times[[when.min(), when.max()]], int(np.sign(mass)), mass, p_value, *peak, sensors))
         columns = ["cluster", "start_s", "end_s", "sign", "mass", "p_value", "peak_s", "peak_channel", "sensors"]
         frame = pd.DataFrame(rows, columns=columns)

@@ -24,7 +24,7 @@ class Trials:
     channels: tuple[str, ...]
     unit: str
     is_event: np.ndarray
-    onsets: np.ndarray  # seconds into the recording
+    onsets: np.ndarray  # seconds into the recording; a file of epochs counts them end to end
     n_rejected: int  # of the event's trials
 
 
@@ -77,7 +77,8 @@ def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
     times = np.arange(round(start * SFREQ), round(end * SFREQ)) / SFREQ
     if (times > 0).sum() < 6:
         raise UnusableRecording("Its epochs end at the event. Cut them so that they reach past it.")
-    data = make_interp_spline(recorded, data, k=5, axis=-1)(times.clip(recorded[0], recorded[-1]))
+    if not np.array_equal(times, recorded):
+        data = make_interp_spline(recorded, data, k=5, axis=-1)(times.clip(recorded[0], recorded[-1]))
     if times[0] < 0:
         data -= data[..., times <= 0].mean(axis=-1, keepdims=True)
     return Trials(
@@ -148,6 +149,6 @@ def ongoing(cleaned: Cleaned, cleaning: Cleaning, settings: Recurrence) -> tuple
     cleaned = rereference(cleaned, cleaning.reference)
     epochs = cut_epochs(cleaned, cleaning)
     chosen = epochs.data[:: -(-epochs.data[:, 0].size // round(60 * cleaned.sfreq))]
-    data = make_interp_spline(epochs.times, chosen, k=5, axis=-1)(np.arange(*epochs.times[[0, -1]], 1 / SFREQ))
-    found = sliding_rqa(data, **dict(settings) | {"step": settings.window // 2})
+    data = make_interp_spline(epochs.times, chosen, k=5, axis=-1)(np.arange(0, epochs.times[-1], 1 / SFREQ))
+    found = sliding_rqa(data, **dict(settings.but(step=min(settings.window // 2, 25))))
     return cleaned.channels, np.mean([found.det, found.lam, found.rte], axis=(1, 3))

@@ -35,7 +35,7 @@ def event_line(index: int = 0) -> dict[str, Any]:
 
 
 def _guides(clusters: pd.DataFrame | None, index: int = 0) -> list[dict[str, Any]]:
-    """The event, the zero level, and a shaded interval for each cluster."""
+    """The event's line, and a shaded interval for each cluster."""
     x, y = on(index).values()
     shade = {"type": "rect", "fillcolor": translucent(ACCENT, 0.16), "line": {"width": 0}, "layer": "below"}
     spans = [] if clusters is None else zip(clusters.start_s, clusters.end_s, strict=True)
@@ -51,15 +51,15 @@ def _cursor(time: float) -> dict[str, Any]:
 
 def _curves(cohort: Cohort, summary: pd.DataFrame, click: str = "", index: int = 0) -> list[dict[str, Any]]:
     """The first event of a summary as a line in a band for each group, and its comparison as a thin line."""
-    traces = []
+    traces, several = [], summary.group.nunique() > 1
     for (event, group), rows in summary.groupby(["event", "group"], sort=False):
         style, main = GroupStyle(cohort, group), event == summary.event.iloc[0]
-        name = f"{group}: {event}" if summary.group.nunique() > 1 else event
+        name = f"{group}: {event}" if several else event
         shared = on(index) | {"legendgroup": name}
         if main and rows.low.notna().all():
             traces.append(band(rows.time_s, rows.low, rows.high, style.colour, **shared))
-        line = {"color": style.colour, "dash": style.dash, "width": 3}
-        thin = {"color": translucent(style.colour, 0.75), "width": 1.2}
+        line = {"color": style.colour, "dash": style.dash if several else "solid", "width": 3}
+        thin = {"color": translucent(style.colour, 0.75) if several else MUTED, "width": 1.2}
         traces.append(
             {
                 "type": "scatter",
@@ -94,7 +94,7 @@ def response(
 
 def butterfly(cohort: Cohort, means: Mapping[str, pd.DataFrame], unit: str, channel: str, cursor: float) -> Figure:
     """Each group's channels (columns) over time (index), one panel per group, with one channel picked out."""
-    layout, traces = panels(list(means), TIME, 0.05, matches="y"), []
+    layout, traces = panels(list(means) if len(means) > 1 else [""], TIME, 0.05, matches="y"), []
     layout["yaxis"] = {"anchor": "x", "title": {"text": f"Amplitude ({unit})"}}
     for index, (group, table) in enumerate(means.items()):
         faint = {"color": translucent(GroupStyle(cohort, group).colour, 0.55), "width": 1.2}

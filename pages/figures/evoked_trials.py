@@ -11,6 +11,12 @@ from pages.figures.style import ACCENT, DIVERGING, INK, MUTED, PALETTE, SEQUENTI
 from pages.widgets.page import Figure
 
 
+def _ticks(reach: float) -> list[float]:
+    """Zero, and a round value on each side within ±reach. Plotly's own choice leaves a short axis only the zero."""
+    value = float(f"{0.65 * reach:.1g}")
+    return [-value, 0, value]
+
+
 def trial_images(
     images: Mapping[str, tuple[np.ndarray, np.ndarray, bool]], trials: pd.DataFrame, chosen: int
 ) -> Figure:
@@ -25,7 +31,14 @@ def trial_images(
         left, right = layout[f"xaxis{x[1:]}"]["domain"]
         low, high = np.quantile(values, [0.01, 0.99])
         reach = max(-low, high)
-        bar = {"orientation": "h", "x": (left + right) / 2, "len": 0.8 * (right - left), "y": 0, "yref": "container"}
+        bar: dict[str, Any] = {
+            "orientation": "h",
+            "x": (left + right) / 2,
+            "len": 0.8 * (right - left),
+            "y": 0,
+            "yref": "container",
+        }
+        bar |= {"tickvals": _ticks(reach)} if signed else {"nticks": 5}
         traces += [
             {
                 "type": "heatmap",
@@ -34,7 +47,7 @@ def trial_images(
                 "colorscale": DIVERGING if signed else SEQUENTIAL,
                 "zmin": -reach if signed else low,
                 "zmax": reach if signed else high,
-                "colorbar": bar | {"yanchor": "bottom", "nticks": 4, "tickangle": 0, "tickfont": {"color": MUTED}},
+                "colorbar": bar | {"yanchor": "bottom", "tickangle": 0, "tickfont": {"color": MUTED}},
                 "hoverinfo": "skip",
                 **on(index),
             },
@@ -47,7 +60,7 @@ def trial_images(
                 "y": rows,
                 "width": 1,
                 "opacity": 0,
-                "hovertext": [f"{t.subject} ({t.group}), at {t.onset_s:.1f} s" for t in trials.itertuples()],
+                "hovertext": [f"{t.subject} ({t.group}), their trial {t.trial}" for t in trials.itertuples()],
                 "hoverinfo": "text",
                 "customdata": list(map(str, trials.index)),
                 "meta": {"click": "trial"},
@@ -55,7 +68,7 @@ def trial_images(
             },
         ]
         layout[f"xaxis{x[1:]}"]["range"] = [times[0], times[-1]]
-        across = {"xref": f"{x} domain", "yref": y}
+        across: dict[str, Any] = {"xref": f"{x} domain", "yref": y}
         layout["shapes"] += [event_line(index)]
         layout["shapes"] += [rule(y=row - 0.5, dash="dash", **across) for row in rows[~trials.group.duplicated()][1:]]
         layout["shapes"] += [rule(y=row, **across) | {"line": {"color": INK}} for row in rows[trials.index == chosen]]
@@ -82,7 +95,12 @@ def recurrence_plots(sides: Mapping[str, tuple], unit: str) -> Figure:
         square = {"range": [times[0], times[-1]], "showgrid": False, "constrain": "domain", "dtick": 0.2}
         layout[f"xaxis{x[1:]}"] |= square
         layout[f"yaxis{y[1:]}"] |= square | {"scaleanchor": x, "title": {"text": "" if index else "Time (s)"}}
-        layout[f"yaxis{above[1:]}"] = {"domain": [0.8, 1], "anchor": x, "range": [-reach, reach], "nticks": 3}
+        layout[f"yaxis{above[1:]}"] = {
+            "domain": [0.8, 1],
+            "anchor": x,
+            "range": [-reach, reach],
+            "tickvals": _ticks(reach),
+        }
         layout["annotations"][index]["yref"] = "paper"
     layout["yaxis3"]["title"] = {"text": unit}
     return {"data": traces, "layout": layout | {"showlegend": False}}

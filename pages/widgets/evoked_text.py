@@ -45,7 +45,7 @@ def where(sensors: list[str]) -> str:
 
 
 def direction(evoked: Evoked, cluster: pd.Series) -> str:
-    """Such as "positive", "higher" or "lower in patients"."""
+    """Such as "positive", "higher" or "more negative in the group “patients”"."""
     groups, up = list(evoked.counts), cluster.sign > 0
     if evoked.settings.contrast == "groups" and len(groups) > 2:
         return "different"
@@ -53,7 +53,7 @@ def direction(evoked: Evoked, cluster: pd.Series) -> str:
         word = "more " * (evoked.settings.contrast != "baseline") + ("positive" if up else "negative")
     else:
         word = "higher" if up else "lower"
-    return f"{word} in {groups[0]}" if evoked.settings.contrast == "groups" else word
+    return f"{word} in the group “{groups[0]}”" if evoked.settings.contrast == "groups" else word
 
 
 def intervals(evoked: Evoked, clusters: pd.DataFrame) -> str:

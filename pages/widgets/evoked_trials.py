@@ -32,13 +32,12 @@ def _recurrence(evoked: Evoked, options: Options) -> Shown:
         caption += " " + recurrence_sentence(evoked, RQA)
     except CannotServe as reason:
         warning = str(reason)
+    data = pd.concat(summaries, names=["measure"]).reset_index(level=0)
     panels = {
         f"{name_of(evoked, m)}: {LONG_NAMES[m]}": (summaries[m], None if found is None else found[found.measure == m])
         for m in RQA
     }
-    return Shown(
-        measures(evoked.cohort, panels), caption=caption, warning=warning, who=_who(evoked), data=evoked.courses
-    )
+    return Shown(measures(evoked.cohort, panels), caption=caption, warning=warning, who=_who(evoked), data=data)
 
 
 def _number(evoked: Evoked, options: Options) -> int:
@@ -70,7 +69,7 @@ def _plots(evoked: Evoked, options: Options) -> Shown:
     return Shown(
         recurrence_plots(sides, evoked.unit),
         warning="" if "Before" in sides else "There is too little time before the event for a plot.",
-        who=f"{trial.subject} at {channel}, the trial at {trial.onset_s:.1f} s",
+        who=f"{trial.subject} at {channel}, their trial {trial.trial}",
     )
 
 
@@ -95,11 +94,12 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
             "p_value": found.p_value,
         }
     )
-    above = listed(table.measure[found.p_value < LEVEL])
+    above = list(table.measure[found.p_value < LEVEL])
+    best = f", and {table.measure[found.auc.idxmax()].replace('Amp', 'plain amp')} does best" * (len(above) > 1)
+    verdict = f"{listed(above) or 'No measure'} {'beat' if len(above) > 1 else 'beats'} chance{best}."
     caption = (
-        f"{count(found.n_event[0], 'trial')} of {quoted(evoked.event)} against {found.n_versus[0]:,} of "
-        f"{quoted(evoked.versus)}. "
-        + (f"Above chance: {above}. {table.measure[found.auc.idxmax()]} does best." if above else "None beats chance.")
+        f"{verdict} From {count(found.n_event[0], 'trial')} of {quoted(evoked.event)} and {found.n_versus[0]:,} of "
+        f"{quoted(evoked.versus)}."
     )
     return Shown(
         table=table,
