@@ -19,7 +19,9 @@ def finding(a: Quality, _: Options) -> Finding:
     groups = a.by_group(a.people)
     if not groups:
         return Finding("No subject is chosen.", "Tick some below, or choose other groups and filters.")
-    sizes = listed((f"{len(people)} in “{group}”" for group, people in groups.items()), most=6)
+    plain = a.cohort.column == "group" and all(group[:2].isalpha() and len(groups[group]) > 1 for group in groups)
+    sizes = listed(f"{len(people)} " + (group if plain else f"in “{group}”") for group, people in groups.items())
+    sizes = f"{len(groups)} groups" if len(groups) > 4 else sizes
     text = count(len(a.people), "subject") + (f": {sizes}." if len(a.cohort.all_groups) > 1 else ".")
     kinds = {
         "condition": [name for name in conditions(a.study) if name in {r.condition for r in a.recordings}],
@@ -72,7 +74,7 @@ def who_is_there(a: Quality, _: Options) -> Shown:
         most = int(table["subjects"].max())
         axis = {"range": [0, 1.15 * most]} | ({"dtick": 1} if most < 6 else {})
         drawn = figure([bars], y="Subjects", xaxis={"type": "category"}, yaxis=axis)
-    return Shown(drawn, caption="\n".join(lines), data=table, who=chosen(a))
+    return Shown(drawn, caption="\n".join(lines) if {"age", "sex"} & set(table) else "", data=table, who=chosen(a))
 
 
 def subjects(a: Quality, _: Options) -> Shown:

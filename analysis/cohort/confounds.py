@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,20 @@ from analysis.cohort.wording import listed, p_text
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA, compare_features
 
-# Measure → its name in a sentence, and the format of a group's mean.
+
+class Measure(NamedTuple):
+    words: str
+    form: str  # of a group's mean
+    negligible: float  # group means that lie no further apart get no warning, however sure the test is
+
+
 MEASURES = {
-    "age": ("age", "{:.1f}"),
-    "sex": ("sex", "{:.0%}"),
-    "seconds": ("length of recording", "{:,.0f} s"),
-    "sfreq": ("sampling rate", "{:,.0f} Hz"),
-    "mains_db": ("mains noise", "{:.0f} dB"),
-    "rejected": ("share rejected", "{:.0%}"),
+    "age": Measure("age", "{:.1f}", 0),
+    "sex": Measure("sex", "{:.0%}", 0),
+    "seconds": Measure("length of recording", "{:,.0f} s", 1),
+    "sfreq": Measure("sampling rate", "{:,.0f} Hz", 1),
+    "mains_db": Measure("mains noise", "{:.0f} dB", 3),
+    "rejected": Measure("share rejected", "{:.0%}", 0.02),
 }
 _AGE = re.compile(r"(age|возраст|alter|âge|edad)(?![^\W_])")
 _SEX = re.compile(r"(sex|gender|пол|geschlecht|sexe|sexo)(?![^\W_])")
@@ -57,8 +64,18 @@ def differences(measures: Sequence[Sequence[np.ndarray]]) -> list[tuple[np.ndarr
     return found
 
 
+def balance_rows(measure: str, groups: Mapping[str, pd.DataFrame], test: tuple[np.ndarray, np.ndarray]) -> pd.DataFrame:
+    """One measure's rows of the balance table, from each group's subjects × conditions and their `differences`."""
+    rows = []
+    for condition, p_value, apart in zip(next(iter(groups.values())), *test, strict=True):
+        means = pd.Series({group: frame[condition].mean() for group, frame in groups.items()}).dropna()
+        differs = bool(apart and means.max() - means.min() > MEASURES[measure].negligible)
+        rows += [(measure, condition, g, groups[g][condition].count(), m, p_value, differs) for g, m in means.items()]
+    return pd.DataFrame(rows, columns=["measure", "condition", "group", "n", "mean", "p_value", "differs"])
+
+
 def mean_text(measure: str, mean: float, level: str) -> str:
-    return f"{MEASURES[measure][1].format(mean)} {level}".strip()
+    return f"{MEASURES[measure].form.format(mean)} {level}".strip()
 
 
 def confound_warnings(balance: pd.DataFrame) -> list[str]:
@@ -71,5 +88,5 @@ def confound_warnings(balance: pd.DataFrame) -> list[str]:
         p_value = rows["p_value"].iloc[0]
         evidence = "no overlap, too few for a test" if math.isnan(p_value) else p_text(p_value)
         where = f" in “{condition}”" if condition else ""
-        sentences.append(f"The groups differ in {MEASURES[measure][0]}{where}: {means} ({evidence}).")
+        sentences.append(f"The groups differ in {MEASURES[measure].words}{where}: {means} ({evidence}).")
     return sentences

@@ -218,23 +218,8 @@ class Quality(Analysis[QualitySettings]):
         grouped = {measure: self.by_group(frame) for measure, frame in values.items()}
         arrays = [[frame.to_numpy(float) for frame in groups.values()] for groups in grouped.values()]
         tests = self.slow("Comparing the groups", confounds.differences, arrays)
-        rows = [
-            (
-                measure,
-                condition,
-                group,
-                int(frame[condition].count()),
-                frame[condition].mean(),
-                level * (measure == "sex"),
-                p,
-                differs,
-            )
-            for (measure, groups), test in zip(grouped.items(), tests, strict=True)
-            for condition, p, differs in zip(values[measure], *test, strict=True)
-            for group, frame in groups.items()
-            if frame[condition].count()
-        ]
-        return pd.DataFrame(rows, columns=["measure", "condition", "group", "n", "mean", "level", "p_value", "differs"])
+        rows = pd.concat(filter(len, map(confounds.balance_rows, grouped, grouped.values(), tests)))
+        return rows.assign(level=[level * (measure == "sex") for measure in rows["measure"]])
 
     def methods(self) -> str:
         return (

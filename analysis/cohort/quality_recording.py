@@ -87,7 +87,7 @@ def repeats(contents: Mapping[K, Contents]) -> dict[K, K]:
     comparable = defaultdict(list)
     for key, found in contents.items():
         comparable[found.excerpts_from].append(key)
-    originals = {}
+    originals: dict[K, K] = {}
     for keys in comparable.values():
         excerpts = np.array([contents[key].excerpts for key in keys])
         same = np.tril(excerpts @ excerpts.T > SAME_SIGNAL, -1)

@@ -35,11 +35,12 @@ def find_studies(folder: str | os.PathLike[str]) -> list[Path]:
     if any(_marks_a_study(entry.name) or bids.entities(entry.name).keys() == {"sub"} for entry in top):
         return [root]
     files = walk(root)
+    if any(file.count("/") == 1 and _marks_a_study(file.partition("/")[2]) for file in files):
+        return studies_in(root)
     recordings = [file for file in files if _is_recording(root, file)]
-    marked = any(file.count("/") == 1 and _marks_a_study(file.partition("/")[2]) for file in files)
     deep = [file.rpartition("/")[0] for file in recordings if file.count("/") > 1]
     folders = {file.partition("/")[0] if "/" in file else "" for file in recordings}
-    if marked or not recordings or ("" not in folders and (len(folders) == 1 or len(set(deep)) < len(deep))):
+    if not recordings or ("" not in folders and (len(folders) == 1 or len(set(deep)) < len(deep))):
         return studies_in(root)
     return [root]
 

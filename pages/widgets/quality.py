@@ -15,14 +15,15 @@ from pages.figures.groups import strip
 from pages.widgets.page import Card, Shown
 
 _HEADINGS = {
-    "seconds": "Length (s)",
-    "sfreq": "Rate (Hz)",
+    "seconds": "Length",
+    "sfreq": "Rate",
     "n_channels": "Channels",
     "n_events": "Events",
-    "bad_channels": "Bad channels",
     "rejected": "Rejected",
-    "mains_db": "Mains (dB)",
+    "mains_db": "Mains",
+    "bad_channels": "Bad channels",
 }
+_NONE = {"n_events": "No events were found.", "bad_channels": "No bad channel was found."}
 _AXES = {"rejected": "Share rejected", "mains_db": "Mains noise (dB)", "seconds": "Length (s)", "sfreq": "Rate (Hz)"}
 
 
@@ -43,11 +44,11 @@ def balance(a: Quality, _: Options) -> Shown | None:
         return None
     rows = a.balance
     # Of a measure's conditions, show those that differ, or else the one that comes nearest to it.
-    by_measure = rows.sort_values("p_value", kind="stable").groupby("measure")["condition"]
-    rows = rows[rows["differs"] | (rows["condition"] == by_measure.transform("first"))]
+    nearest = rows.sort_values("p_value", kind="stable").groupby("measure")["condition"].first()
+    rows = rows[rows["differs"] | (rows["condition"] == rows["measure"].map(nearest))]
     several = a.balance["condition"].replace("", None).nunique() > 1
     lines = [
-        {" ": MEASURES[measure][0].capitalize() + f" ({condition})" * bool(several and condition)}
+        {" ": MEASURES[measure].words.capitalize() + f" ({condition})" * bool(several and condition)}
         | {f"{row.group} ": mean_text(measure, row.mean, row.level) for row in part.itertuples()}
         | {"p_value": part["p_value"].iloc[0], "verdict": "⚠ differs" if part["differs"].iloc[0] else ""}
         for (measure, condition), part in rows.groupby(["measure", "condition"], sort=False)
@@ -74,14 +75,16 @@ def per_subject(a: Quality, options: Options) -> Shown:
     values = included.groupby("subject", sort=False)[options.quality].mean().dropna().astype(float)
     if values.empty:
         raise CannotServe("This could not be measured in any of the recordings; the problems below say why.")
+    share = options.quality == "rejected"
+    top = max(values.max(), 0.05 if share else 10)
     figure = strip(a.cohort, a.by_group(values), _AXES[options.quality])
-    figure["layout"]["yaxis"] |= {"rangemode": "tozero", "tickformat": ".1~%" if options.quality == "rejected" else ""}
+    figure["layout"]["yaxis"] |= {"range": [-0.07 * top, 1.1 * top], "tickformat": ".1~%" if share else ""}
     return Shown(figure, data=values.reset_index(), who=chosen(a))
 
 
 def problems(a: Quality, _: Options) -> Shown:
     if a.problems.empty:
-        return Shown(caption=f"No problems were found in {count(len(a.files), 'recording')}.", who="")
+        return Shown(caption=f"None found in the tables or in {count(len(a.files), 'recording')}.", who="")
     rows = [
         (listed(filter(None, part["file"].where(part["file"] != "", part["subject"])), 3) or "The study", problem, out)
         for (problem, out), part in a.problems.groupby(["problem", "left_out"], sort=False)
@@ -93,14 +96,16 @@ def problems(a: Quality, _: Options) -> Shown:
 def recordings(a: Quality, _: Options) -> Shown:
     if a.files.empty:
         raise CannotServe("No recording fits this selection.")
-    who = [name for name in ("group", "session", "condition") if a.files[name].nunique() > 1]
+    who = [name for name in ("session", "condition") if a.files[name].nunique() > 1]
+    empty = {name: text for name, text in _NONE.items() if not a.files[name].dropna().astype(bool).any()}
     return Shown(
-        table=a.files[["file", "subject", *who, *_HEADINGS]],
+        table=a.files[["file", "subject", *who, *_HEADINGS]].drop(columns=list(empty)),
         data=a.files,
         headings=_HEADINGS,
-        formats={"rejected": "{:.0%}", "mains_db": "{:.0f}", "sfreq": "{:g}"},
+        formats={"seconds": "{:,.1f} s", "sfreq": "{:g} Hz", "rejected": "{:.0%}", "mains_db": "{:.0f} dB"},
         ticks=("file", "exclude_files"),
-        caption="Untick a recording to leave it out of every page; the subject's other recordings stay in.",
+        caption="Untick a recording to leave it out of every page; the subject's other recordings stay in. "
+        + " ".join(empty.values()),
         who=chosen(a),
     )
 
@@ -123,7 +128,7 @@ QUALITY_CARDS: list[Card | str] = [
         "Are the groups alike otherwise?",
         "Groups that differ in age, sex or in how they were recorded will differ in their EEG for that reason alone. "
         "Each row gives the groups' means and a permutation test. Of several conditions, those that differ are shown, "
-        "or else the least alike; the download has all.",
+        "or else the least alike; the download has all. Differences under 3 dB or 2% rejected get no warning.",
         balance,
     ),
     Card(

@@ -83,6 +83,13 @@ def test_one_column_of_decimal_commas_is_told_from_two_columns_only_by_the_names
         open_signal(Source(path, sfreq=100))
 
 
+@pytest.mark.parametrize("content", ["ch1,ch2\n1.5,5\n2.5,6\n", "amplitude\n1.5\n2.5\n5\n6\n"])
+def test_names_from_study_toml_replace_a_header_that_names_no_electrode(tmp_path, content):
+    (tmp_path / "a.csv").write_text(content)
+    signal = open_signal(Source(tmp_path / "a.csv", sfreq=100, channels=("C3", "C4")))
+    assert (signal.channels, signal.read().tolist()) == (("C3", "C4"), [[1.5, 2.5], [5, 6]])
+
+
 def test_one_named_row_per_channel(tmp_path):
     data = noise(2, 2000)
     (tmp_path / "a.csv").write_text(f"C3,{','.join(map(str, data[0]))}\nC4,{','.join(map(str, data[1]))}")

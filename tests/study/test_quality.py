@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.cohort.confounds import confound_warnings, differences
+from analysis.cohort.confounds import balance_rows, confound_warnings, differences
 from analysis.errors import CannotServe
 from analysis.study.folder import open_study
 from commands.parser import run
@@ -78,6 +78,12 @@ def test_every_planted_confound_is_warned_of(analyse, confounded):
     ]
 
 
+def test_the_page_shows_the_means_beside_the_warning(draw, confounded, matched):
+    card = draw(confounded, "/")["balance"]
+    assert card.table.iloc[0].tolist()[:3] == ["Age", "62.0", "32.0"]
+    assert ("mains noise" in card.warning, draw(matched, "/")["balance"].warning) == (True, "")
+
+
 def test_matched_groups_get_no_warning(analyse, matched, capsys, tmp_path):
     assert not analyse(matched, "quality")("balance").differs.any()
     code, text = check(matched, capsys, tmp_path)
@@ -87,6 +93,15 @@ def test_matched_groups_get_no_warning(analyse, matched, capsys, tmp_path):
 def test_a_measure_warns_on_about_one_null_cohort_in_twenty():
     cohorts = np.random.default_rng(0).normal(size=(400, 2, 6, 3))
     assert 0.02 < np.mean([warn.any() for _, warn in differences(cohorts)]) < 0.08
+
+
+def test_a_sure_but_negligible_difference_gets_no_warning():
+    groups = {
+        "a": pd.DataFrame({"rest": [0.1, 0.2], "task": [9.0, 9.1]}),
+        "b": pd.DataFrame({"rest": [0.8], "task": [1]}),
+    }
+    rows = balance_rows("mains_db", groups, ([0.001, 0.001], [True, True]))
+    assert set(rows.condition[rows.differs]) == {"task"}
 
 
 def test_groups_too_small_for_a_test_are_warned_of_only_if_they_do_not_overlap():

@@ -11,6 +11,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.files import READERS
 from analysis.study.folder import open_study
 from analysis.study.model import Source
+from analysis.study.readers import trigger_marks
 from analysis.study.signal import open_signal
 from tests.study import writers
 from tests.study.writers import noise, signal_of, source_of, write_brainvision, write_edf, write_eeglab
@@ -143,6 +144,12 @@ def test_the_status_channel_gives_events_whatever_the_amplifiers_state(tmp_path)
     status[600:] += 0x20000
     write_edf(tmp_path / "a.bdf", [*NAMES, "Status"], [*DATA, status], 4, width=3)
     assert events(signal_of(tmp_path)) == [(100, "7")]
+
+
+def test_a_trigger_held_across_two_parts_is_one_event_and_a_counter_is_none():
+    parts = np.split(np.array([255.0] * 50 + [3] * 4 + [255] * 20 + [0, 9, 9]), [52, 75])
+    assert [(mark.sample, mark.text) for mark in trigger_marks(parts)] == [(50, "3"), (75, "9")]
+    assert trigger_marks([np.arange(1000)]) == trigger_marks([]) == []
 
 
 def test_reading_a_part_does_not_load_the_file(tmp_path):

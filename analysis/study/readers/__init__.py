@@ -1,6 +1,6 @@
 """One module per family of formats, each with `read(source) -> Stored`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -53,14 +53,23 @@ class Stored:
         return Mark(sample(onset), sample(onset + duration) - sample(onset), text)
 
 
-def trigger_marks(codes: np.ndarray) -> list[Mark]:
-    """Return an event wherever a trigger channel changes to a value other than zero."""
-    codes = np.nan_to_num(codes)
-    before = codes[0] if np.mean(codes == codes[0]) > 0.5 else 0  # some ports rest at a level other than zero
-    onsets = np.flatnonzero((np.diff(codes, prepend=before) != 0) & (codes != 0) & (codes != before))
-    if len(onsets) > max(10, len(codes) / 4):  # an analogue signal or a counter
-        return []
-    return [Mark(int(sample), 0, f"{codes[sample]:.10g}") for sample in onsets]
+def trigger_marks(parts: Iterable[np.ndarray]) -> list[Mark]:
+    """Return an event wherever a trigger channel, given in consecutive parts, leaves its resting level."""
+    starts: list[int] = []
+    levels: list[float] = []
+    n_samples = 0
+    for part in map(np.nan_to_num, parts):
+        changes = np.flatnonzero(np.diff(part, prepend=levels[-1] if levels else np.nan) != 0)
+        starts += (changes + n_samples).tolist()
+        levels += part[changes].tolist()
+        n_samples += len(part)
+        if len(starts) > max(20, min(n_samples / 2, 2_000_000)):  # an analogue signal or a counter
+            return []
+    held = np.diff(starts, append=n_samples)[np.equal(levels, levels[:1])].sum()
+    resting = (0, levels[0]) if held > n_samples / 2 else (0,)  # some ports rest at a level other than zero
+    return [
+        Mark(start, 0, f"{level:.10g}") for start, level in zip(starts, levels, strict=True) if level not in resting
+    ]
 
 
 def check_loadable(path: Path, limit: int = MAX_LOADED_BYTES) -> None:

@@ -105,8 +105,12 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
         frame = frame.iloc[:, :-1]
     if header and len(frame.columns) != len(header):
         raise UnusableRecording(f"Its header has {len(header)} names, but its rows {len(frame.columns)} values.")
-    if header and set(header) <= set(map(str, range(len(header) + 1))) and source.channels:
-        return [], [], frame
+    if (
+        source.channels
+        and len(header) in (1, len(source.channels))
+        and not any(has_position(normalise(label)) for label in header)
+    ):
+        return [], [], frame  # study.toml names what the header only numbers
     return header, units, frame
 
 
@@ -175,4 +179,4 @@ def _marks(column: pd.Series) -> list[Mark]:
     codes = _numbers(column, "", strict=False)
     text = column.astype("str").fillna("").str.strip().to_numpy()
     words = np.isnan(codes) & ~pd.Series(text).str.lower().isin(MISSING).to_numpy() & (text != np.append("", text[:-1]))
-    return trigger_marks(codes) + [Mark(int(at), 0, text[at]) for at in np.flatnonzero(words)]
+    return trigger_marks([codes]) + [Mark(int(at), 0, text[at]) for at in np.flatnonzero(words)]

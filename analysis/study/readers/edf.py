@@ -49,7 +49,7 @@ class _Layout:
             n, offset = min(step, last - at), 256 * (len(self.counts) + 1) + at * self.record_bytes
             yield at, np.fromfile(self.path, np.uint8, n * self.record_bytes, offset=offset).reshape(n, -1)
 
-    def digital(self, rows: np.ndarray, first: int, last: int) -> list[np.ndarray]:
+    def digital(self, rows: np.ndarray | list[int], first: int, last: int) -> list[np.ndarray]:
         values = [np.empty((last - first, self.counts[row]), f"i{2 * self.width - 2}") for row in rows]
         for at, block in self.blocks(first, last):
             for row, out in zip(rows, values, strict=True):
@@ -100,6 +100,7 @@ def read(source: Source) -> Stored:
         np.array([_number(text or "0") for text in fields[name]]) for name in ("low", "high", "min", "max")
     )
     gains = np.divide(high - low, largest - smallest, out=np.zeros(len(labels)), where=largest != smallest)
+    offsets = low - smallest * gains
     channels = eeg_channels(source, labels, fields["unit"], other={*texts, *np.flatnonzero(counts == 0)})
     count = int(counts[channels.rows].max())
     sfreq, notes = round(count / duration, 6), []
@@ -125,7 +126,7 @@ def read(source: Source) -> Stored:
         channels,
         sfreq,
         layout.n_records * count,
-        partial(_fetch, layout, count, gains, low - smallest * gains),
+        partial(_fetch, layout, count, gains, offsets),
         band=_band({fields["filter"][row] for row in channels.rows}),
     )
     onsets, annotations = _annotations(layout, texts)
@@ -133,10 +134,13 @@ def read(source: Source) -> Stored:
         resumed = np.flatnonzero(np.abs(np.diff(onsets) - duration) > max(1 / sfreq, 0.002)) + 1
         stored = replace(stored, gaps=[(int(record) * count, onsets[record]) for record in resumed])
     marks = [stored.mark(*annotation) for annotation in annotations]
-    for row in (row for row, label in enumerate(labels) if _TRIGGER.fullmatch(label) and layout.n_records):
-        codes = layout.digital(np.array([row]), 0, layout.n_records)[0]
+    for row in (row for row, label in enumerate(labels) if _TRIGGER.fullmatch(label)):
+        step = max(1, _BLOCK_BYTES // layout.record_bytes)
+        parts = (
+            layout.digital([row], at, min(at + step, layout.n_records))[0] for at in range(0, layout.n_records, step)
+        )
         # BioSemi keeps the amplifier's state in the upper byte.
-        codes = codes & 0xFFFF if layout.width == 3 else np.rint((codes - smallest[row]) * gains[row] + low[row])
+        codes = (part & 0xFFFF if layout.width == 3 else np.rint(part * gains[row] + offsets[row]) for part in parts)
         marks += [Mark(mark.sample * count // int(counts[row]), 0, mark.text) for mark in trigger_marks(codes)]
     return replace(stored, marks=marks, notes=notes)
 

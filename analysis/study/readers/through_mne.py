@@ -18,6 +18,8 @@ from analysis.study.model import Source
 from analysis.study.readers import Mark, Stored, check_loadable, trigger_marks
 from analysis.study.text import decode, encoding_of
 
+_PART = 1_000_000  # samples of a trigger channel that are read at a time
+
 
 def read(source: Source) -> Stored:
     path = source.path
@@ -107,7 +109,8 @@ def _from_raw(source: Source, raw: mne.io.BaseRaw) -> Stored:
     triggers = [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"]
     # Neuromag systems sum their single trigger lines in one channel. Nihon Kohden's mark channels are analogue.
     for name in [name for name in ("STI101", "STI 014") if name in triggers][:1] or triggers:
-        marks += [] if name.startswith("Mark") else trigger_marks(raw.get_data([name])[0])
+        parts = (raw.get_data([name], at, at + _PART)[0] for at in range(0, stored.n_samples, _PART))
+        marks += [] if name.startswith("Mark") else trigger_marks(parts)
     return replace(stored, marks=marks)
 
 
