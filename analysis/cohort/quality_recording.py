@@ -12,6 +12,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.cleaned import Cleaned, Cleaning
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.epochs import cut_epochs, good_samples
+from analysis.study.faults import LARGEST
 from analysis.study.model import Source
 from analysis.study.reference import rereference
 from analysis.study.signal import open_signal
@@ -53,7 +54,7 @@ def describe(source: Source) -> Contents:
     # A power of two, so that a copy padded to whole seconds gives the same places.
     middle, sampled = 2 ** max(0, signal.n_samples.bit_length() - 2), [channels[0], channels[-1]]
     parts = [signal.read(sampled, at, at + EXCERPT) for at in (middle // 2, middle, middle + middle // 2)]
-    finite = [np.nan_to_num(part, posinf=0, neginf=0) for part in parts]
+    finite = [np.where(np.abs(part) < LARGEST, part, 0) for part in parts]
     excerpts = np.hstack([(part - part[:, :1] - (part - part[:, :1]).mean(axis=1, keepdims=True)) for part in finite])
     return Contents(
         signal.n_samples / signal.sfreq,

@@ -10,6 +10,7 @@ JUMP = 20.0  # a change within JUMP_SECONDS of this many typical one-second rang
 JUMP_SECONDS = 0.1
 JUMP_REACH = 2  # blocks of that length that are lost to each side
 WORST_SHARE = 0.2  # a channel that alone would cost more of the recording than this is dropped instead
+LARGEST = 1e15  # in any unit; larger values are no measurement, and their squares overflow
 QUIETEST = 0.001  # of the median channel's range
 
 
@@ -23,7 +24,7 @@ def find_faults(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return which channels and which samples of (channels, samples) are bad. `marked` samples are known to be."""
     same = data[:, 1:] == data[:, :-1]
-    faulty = ~np.isfinite(data)
+    faulty = ~((data > -LARGEST) & (data < LARGEST))
     for row, still in zip(faulty, same, strict=True):
         _mark_constant(row, still, FLAT_SECONDS * sfreq)
     alive = ~faulty.all(axis=1)

@@ -97,7 +97,10 @@ def test_a_dead_or_failing_channel_is_dropped_in_place_of_the_time(cleaned_from)
     assert (cleaned.bad_channels, cleaned.stretches.tolist()) == (("Fp1", "Fp2", "F7"), [[0, 10_000]])
 
 
-@pytest.mark.parametrize(("data", "reason"), [(np.ones((4, 999)), "no good stretch"), (noise(4, 20), "too short")])
+@pytest.mark.parametrize(
+    ("data", "reason"),
+    [(np.ones((4, 999)), "no good stretch"), (noise(4, 999) * 1e30, "no good stretch"), (noise(4, 20), "too short")],
+)
 def test_a_recording_without_signal_is_left_out(cleaned_from, data, reason):
     with pytest.raises(UnusableRecording, match=reason):
         cleaned_from(data)
