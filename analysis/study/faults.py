@@ -27,7 +27,7 @@ def find_faults(
     faulty = ~((data > -LARGEST) & (data < LARGEST))
     for row, still in zip(faulty, same, strict=True):
         _mark_constant(row, still, FLAT_SECONDS * sfreq)
-    alive = ~faulty.all(axis=1)
+    alive = ~np.asarray(faulty.all(axis=1))
     marked = marked.copy()
     if alive.sum() >= 3:
         _mark_constant(marked, same[alive].all(axis=0), ALL_FLAT_SECONDS * sfreq)
