@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.cohort.extremes_recording import Outline
 from analysis.cohort.extremes_scan import Excerpt
+from analysis.study.faults import runs
 from pages.figures.style import ACCENT, INK, MUTED, SEQUENTIAL, SURFACE, figure, rule, translucent
 from pages.widgets.page import Figure
 
@@ -28,10 +29,15 @@ def _time_axis(start: float, end: float) -> dict[str, Any]:
 
 
 def _trace(outline: Outline | Excerpt) -> dict[str, Any]:
-    """A line through each column's lowest and highest value, which looks as the full signal would."""
-    x, y = np.repeat(outline.times, 2).round(4), np.column_stack([outline.low, outline.high]).ravel()
-    line = {"color": INK, "width": 1}
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip", "showlegend": False}
+    """A solid band from each column's lowest to its highest value; it thins to a line once every sample is shown."""
+    x, y = [np.empty(0)], [np.empty(0)]
+    for start, stop in runs(np.isfinite(outline.low)):  # out along the top, back along the bottom, then a break
+        times = outline.times[start:stop].round(4)
+        x += [times, times[::-1], np.array([np.nan])]
+        y += [outline.high[start:stop], outline.low[start:stop][::-1], np.array([np.nan])]
+    look = {"mode": "lines", "line": {"color": INK, "width": 1, "simplify": False}, "fill": "toself", "fillcolor": INK}
+    silent = {"hoverinfo": "skip", "showlegend": False}
+    return {"type": "scatter", "x": np.concatenate(x)[:-1], "y": np.concatenate(y)[:-1]} | look | silent
 
 
 def _shade(start: float, end: float, yref: str = "paper") -> dict[str, Any]:

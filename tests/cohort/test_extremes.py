@@ -168,3 +168,11 @@ def test_the_four_real_seizures_are_marked_and_nothing_else(studies, analyse):
 def test_real_resting_eeg_has_no_event(studies, analyse, channel):
     result = analyse(studies / "arithmetic", "extremes", condition="rest", channel=channel)
     assert list(result("rates")["n_events"]) == [0] * 8
+
+
+def test_a_zoom_into_a_dropout_is_blank(tmp_path, draw):
+    save(tmp_path / "a.edf", LFP=pink(300) * np.repeat([1, 0, 1], 100 * 125))
+    cards = draw(tmp_path, "/extremes?span=130..150")
+    assert len(cards["timeline"].figure["data"][0]["y"]) == 0
+    assert "Blank: 100 s" in cards["timeline"].caption
+    assert np.isnan(cards["event"].figure["data"][1]["z"]).all()

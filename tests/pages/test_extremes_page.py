@@ -17,7 +17,7 @@ def test_the_timeline_shades_the_events_and_never_carries_the_raw_signal(demo_fo
 def test_a_zoom_to_seconds_shows_every_sample(demo_folder, draw):
     trace = draw(demo_folder, f"{P02}&span=400..402")["timeline"].figure["data"][0]
     np.testing.assert_allclose(np.unique(trace["x"]), 400 + np.arange(251) / 125)
-    assert 2 * np.abs(np.fft.rfft(trace["y"][:500])).argmax() / 4 == pytest.approx(planted.SEIZURE_HZ, abs=2)
+    assert np.abs(np.fft.rfft(trace["y"][:250])).argmax() / 2 == pytest.approx(planted.SEIZURE_HZ, abs=2)
 
 
 @pytest.mark.parametrize("span", ["x", "5..5", "nan..3", "9000..9999", "-inf..inf", "1..2..3"])
