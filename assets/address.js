@@ -49,20 +49,20 @@ eeg.go = (href) => {
 eeg.href = () => (eeg.reply?.asked === here() ? eeg.reply.href : here());
 
 // A list is a repeated parameter, and null brings back the default.
-eeg.set = (name, value) => {
-  const url = new URL(name === "subject" && value?.link ? eeg.reply.subjectHref : eeg.href(), location);
+eeg.set = (name, value, from = eeg.href()) => {
+  const url = new URL(from, location);
   const outdated = { ...eeg.reply.resets, group_by: ["groups", "controls", "positive", "classification.positive"] }[name] ?? [];
   for (const key of [...url.searchParams.keys()]) {
     const ofOldStudy = name === "study" && !["theme", "present", "codes"].includes(key);
     if (key === name || ofOldStudy || outdated.includes(key)) url.searchParams.delete(key);
   }
-  const values = value === null ? [] : [value?.link ?? value].flat();
+  const values = value === null ? [] : [value].flat();
   for (const item of Array.isArray(value) && !value.length ? [""] : values) url.searchParams.append(name, item);
   eeg.go(url.pathname + url.search);
 };
 
 // A click on a subject leads to that subject; any other click sets a parameter of this page.
-eeg.pick = (name, value) => eeg.set(name, name === "subject" ? { link: value } : value);
+eeg.pick = (name, value) => eeg.set(name, value, name === "subject" ? eeg.reply.subjectHref : eeg.href());
 
 eeg.list = (name) => {
   const parameters = new URL(eeg.href(), location).searchParams;

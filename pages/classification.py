@@ -212,7 +212,7 @@ PAGE = Page(
         ),
         ICA_CARD,
     ],
-    needs="Classification needs a column with two classes and at least two subjects in each: choose another above, or more groups.",
+    needs="It needs two classes with at least two subjects each: choose another column to predict, or more groups.",
     options=Options,
     choices={
         "model": models,

@@ -337,7 +337,7 @@ PAGE = Page(
         ),
         ICA_CARD,
     ],
-    needs="Lateralization compares the hemispheres, so it needs a left and a right electrode and two good epochs per recording.",
+    needs="Lateralization compares the hemispheres: it needs electrodes on both sides, and two good epochs.",
     options=Options,
     choices={
         "column": lambda a, _: numeric_columns(a.study),

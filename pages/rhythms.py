@@ -151,7 +151,8 @@ def tests(analysis: Rhythms, _: Options) -> Shown:
 def changes(analysis: Rhythms, _: Options) -> Shown:
     found = analysis.changes
     scale = Scale.over([found["difference"]], "percentage points" if analysis.relative else "dB", signed=True)
-    groups, rows, lines = analysis.by_group(analysis.differences), [], []
+    groups, lines = analysis.by_group(analysis.differences), []
+    rows: list[list[Map]] = []
     for group in groups:
         own = found[found["group"] == group]
         by_band = own.set_index(["band", "channel"])

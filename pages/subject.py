@@ -53,12 +53,13 @@ def finding(analysis: Subject, _: Options) -> Finding:
 
 def z_maps(analysis: Subject, _: Options) -> Shown:
     rows, n = analysis.deviations
-    scale = Scale(-5, 5, "standard deviations from the controls' mean (z)", signed=True, form=".1f")
+    scale = Scale(-5, 5, "z: standard deviations from the controls", signed=True, form=".1f")
     maps = [
         Map(rows.loc[name, "z"], scale, name, rows.loc[name].query(f"p_value < {ALPHA}").index)
         for name in rows.index.unique("band")
     ]
-    who = f"{analysis.subject} against {analysis.cohort.reference_group} (n = {n}) · {analysis.rhythms.settings.power} power"
+    who = f"{analysis.subject} against {analysis.cohort.reference_group} (n = {n})"
+    who += f" · {analysis.rhythms.settings.power} power"
     return Shown(
         scalp_maps([maps]),
         who=" · ".join(filter(None, [who, analysis.condition, analysis.session])),
@@ -118,7 +119,8 @@ def signal(analysis: Subject, options: Options) -> Shown:
     rejected = np.diff(part.rejected).sum() / part.duration
     return Shown(
         figures.signal(part, windows),
-        caption=f"Channels are {part.spacing:g} {part.unit or 'units'} apart. Red is rejected: {rejected:.0%} of this recording.",
+        caption=f"Channels are {part.spacing:g} {part.unit or 'units'} apart. "
+        f"Red is rejected: {rejected:.0%} of this recording.",
         who=" · ".join(filter(None, [analysis.subject, recording.condition, recording.session])),
         height=min(1300, max(260, 110 + 21 * len(part.channels))),
         data=pd.DataFrame({"time_s": part.times} | dict(zip(part.channels, part.data, strict=True))),

@@ -1,5 +1,9 @@
 import contextlib
 import os
+import re
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -103,3 +107,63 @@ def draw(engine):
         return dict(zip(cards, finish(engine, [partial(show, card) for card in cards.values()]), strict=True))
 
     return draw
+
+
+TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
+
+
+@pytest.fixture(scope="session")
+def write_noise():
+    """write_noise(path, seed) writes white noise at 128 Hz as EDF; `shape(channel, signal, t)` may alter it."""
+    import edfio
+    import numpy as np
+
+    def write(path, seed, shape=lambda channel, signal, t: signal, channels=TEN_TWENTY, seconds=16):
+        rng, t = np.random.default_rng(seed), np.arange(128 * seconds) / 128
+        signals = [
+            edfio.EdfSignal(shape(name, 10 * rng.normal(size=len(t)), t), 128, label=name, physical_dimension="uV")
+            for name in channels.split()
+        ]
+        path.parent.mkdir(parents=True, exist_ok=True)
+        edfio.Edf(signals).write(path)
+
+    return write
+
+
+@pytest.fixture
+def small_study(tmp_path, write_noise):
+    """Five patients and five controls who do not differ."""
+    for seed in range(10):
+        write_noise(tmp_path / "study" / ("patients" if seed < 5 else "controls") / f"s{seed}.edf", seed)
+    return tmp_path / "study"
+
+
+@pytest.fixture(scope="session")
+def serve():
+    """A context manager that runs `eeg-cohort serve` on a free port and gives the process; its `url` has no slash."""
+
+    @contextlib.contextmanager
+    def serve(*arguments, command=(sys.executable, str(Path(__file__).parents[1] / "app.py")), **options):
+        words = [*command, "serve", *map(str, arguments), "--port", "0", "--no-browser"]
+        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, **options) as server:
+            try:
+                server.url = re.search(r"http://[\d.]+:\d+", server.stdout.readline())[0]
+                yield server
+            finally:
+                server.terminate()
+
+    return serve
+
+
+@pytest.fixture(scope="session")
+def until():
+    """Wait for a condition and return its value. The limit only keeps a failure from hanging."""
+
+    def until(condition):
+        deadline = time.monotonic() + 120
+        while not (value := condition()):
+            assert time.monotonic() < deadline, "it never happened"
+            time.sleep(0.02)
+        return value
+
+    return until

@@ -54,7 +54,8 @@ class Features:
     """The features of the given analysis's subjects. Whoever lacks a family is left out of every model alike."""
 
     def __init__(self, analysis: Analysis, recordings: list[Recording]) -> None:
-        self._sides, self._rhythms, self._locking = map(analysis.sibling, (Lateralization, Rhythms, _Locking))
+        self._sides, self._rhythms = analysis.sibling(Lateralization), analysis.sibling(Rhythms)
+        self._locking = analysis.sibling(_Locking)
         self.families: dict[str, Analysis] = {
             "rhythms": self._rhythms,
             "significance": self._sides,

@@ -255,7 +255,7 @@ class Lateralization(Analysis[LateralizationSettings]):
         )
 
     def halves(self, name: str) -> tuple[pd.DataFrame, float, int]:
-        """By subject the first (`x`) and second (`y`) half's ratio; their rank correlation; how many keep their side."""
+        """By subject each half's ratio (`x`, `y`); their rank correlation; how many keep their side."""
         rows = (
             self.subjects.groupby("subject", sort=False)[[f"{name}_first_half", f"{name}_second_half"]].mean().dropna()
         )

@@ -28,6 +28,7 @@ def cleaning_text(settings: Cleaning) -> str:
         "file was filtered already; rates above 250 Hz were reduced to 250 Hz. "
         + "Eye and heart components were removed by independent component analysis. "
         * settings.ica
-        + f"{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were the file's own "
-        f"or consecutive pieces of {settings.epoch_length:g} s; they {rejection if limits else 'were all kept'}."
+        + f"{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were "
+        f"the file's own or consecutive pieces of {settings.epoch_length:g} s; they "
+        f"{rejection if limits else 'were all kept'}."
     )

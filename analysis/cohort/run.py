@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.cohort.base import Analysis
 from analysis.cohort.registry import analysis_class, create
 from analysis.engine.jobs import Engine, Pending, Progress
+from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.study.folder import open_study
 from analysis.study.model import Study
@@ -19,23 +20,29 @@ T = TypeVar("T")
 Listener = Callable[[Progress], None]
 
 
+def advance(engine: Engine, owner: object, steps: Sequence[Callable[[], T]], results: dict[int, T]) -> list[Task]:
+    """Add to `results` what the steps can give now; queue the tasks that the others wait for, and return those."""
+    tasks: dict[str, Task] = {}
+    for index, step in enumerate(steps):
+        try:
+            if index not in results:
+                results[index] = step()
+        except Pending as pending:
+            tasks |= {task.key: task for task in pending.tasks}
+    engine.want(owner, tasks.values())
+    return list(tasks.values())
+
+
 def finish(engine: Engine, steps: Sequence[Callable[[], T]], listener: Listener | None = None) -> list[T]:
     """Call each step, running what it waits for, until none raises Pending."""
     results: dict[int, T] = {}
     owner = object()
     try:
         while len(results) < len(steps):
-            tasks = {}
-            for index, step in enumerate(steps):
-                try:
-                    if index not in results:
-                        results[index] = step()
-                except Pending as pending:
-                    tasks |= {task.key: task for task in pending.tasks}
-            engine.want(owner, tasks.values())
+            tasks = advance(engine, owner, steps, results)
             while not engine.wait(owner, 0.5):
                 if listener:
-                    listener(engine.progress(list(tasks.values())))
+                    listener(engine.progress(tasks))
     finally:
         engine.cancel(owner)
     return [results[index] for index in range(len(steps))]

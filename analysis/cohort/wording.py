@@ -1,9 +1,9 @@
 """Numbers in words, the same on pages, in findings and in methods paragraphs."""
 
 import math
-from collections.abc import Iterable
 
 from analysis.methods.statistics import Effect
+from analysis.study.text import listed as listed  # messages about files need it too
 
 
 def number(value: float, digits: int = 2) -> str:
@@ -31,11 +31,3 @@ def effect_text(effect: Effect) -> str:
 
 def count(n: int, noun: str, plural: str = "") -> str:
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
-
-
-def listed(items: Iterable[str], most: int = 8) -> str:
-    """Such as "a, b and c", or "a, b and 5 more"."""
-    items = list(items)
-    if len(items) > most:
-        items[most - 1 :] = [f"{len(items) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

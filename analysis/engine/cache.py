@@ -42,18 +42,19 @@ class Cache:
     def __init__(self, folder: Path, limit: int) -> None:
         self.folder, self.limit = folder, limit
         self.fault = ""  # why the last write failed, for the user
+        self._damaged: set[str] = set()  # noted here, since a read-only cache could not delete them
         self._store: diskcache.Cache | None = None
 
     def has(self, key: str) -> bool:
-        return bool(self._attempt(lambda store: key in store))
+        return key not in self._damaged and bool(self._attempt(lambda store: key in store))
 
     def get(self, key: str) -> bytes | None:
-        stored = self._attempt(lambda store: store.get(key))
-        if stored is None:
+        if not self.has(key):
             return None
+        stored = self._attempt(lambda store: store.get(key))
         if isinstance(stored, bytes) and stored[-4:] == _checksum(key, data := stored[:-4]):
             return data
-        self._attempt(lambda store: store.delete(key))
+        self._damaged.add(key)
         return None
 
     def put(self, key: str, data: bytes) -> bool:
@@ -61,6 +62,7 @@ class Cache:
         saved = bool(self._attempt(lambda store: store.set(key, data + _checksum(key, data))))
         if saved:
             self.fault = ""
+            self._damaged.discard(key)
         return saved
 
     def close(self) -> None:

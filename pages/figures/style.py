@@ -54,7 +54,7 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def figure(traces: Iterable[dict[str, Any]], x: str = "", y: str = "", **layout: Any) -> Figure:
+def figure(traces: Iterable[dict[str, Any]], x: Any = "", y: Any = "", **layout: Any) -> Figure:
     """A figure with titled axes. `layout` is Plotly's, and may add to `xaxis` and `yaxis`."""
     for axis, title in (("xaxis", x), ("yaxis", y)):
         layout[axis] = {"title": {"text": title}} | layout.get(axis, {})

@@ -40,7 +40,7 @@ def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Se
 
 
 def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
-    """The channels one under another, above a strip of the whole recording. `windows` are the strip's targets, by time."""
+    """The channels one under another, above a strip of the whole recording. A click there picks from `windows`."""
     offsets = -np.arange(len(part.channels))
     step = {"x0": part.times[0], "dx": part.times[1] - part.times[0], "hoverinfo": "skip"}
     line = {"type": "scatter", "mode": "lines", "line": {"color": INK, "width": 1}} | step

@@ -3,7 +3,7 @@
 import datetime
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.resources import files
@@ -15,7 +15,7 @@ from plotly.io.json import to_json_plotly
 
 from analysis.cohort.export import settings_json, versions
 from analysis.cohort.methods_text import STATISTICS, cleaning_text
-from analysis.cohort.run import Listener, finish
+from analysis.cohort.run import Listener, advance, finish
 from analysis.engine.jobs import Pending
 from analysis.settings import describe
 from analysis.study.cleaned import Cleaning
@@ -75,11 +75,14 @@ def _card(view: View, card: Card) -> dict[str, Any] | None:
     return drawn
 
 
-def _settings(view: View) -> Iterator[tuple[str, str, str]]:
+def _settings(view: View) -> list[tuple[str, str, str]]:
+    rows = []
     for name, value in json.loads(settings_json(view.analysis))["settings"].items():
         about = describe(view.analysis.model.model_fields[name])
         if value not in ("", [], None):
-            yield about.title, name, f"{', '.join(value) if isinstance(value, list) else value} {about.unit}".strip()
+            text = ", ".join(value) if isinstance(value, list) else value
+            rows.append((about.title, name, f"{text} {about.unit}".strip()))
+    return rows
 
 
 class Report:
@@ -91,8 +94,8 @@ class Report:
         self.steps: dict[tuple[View, str], Callable[[], Any]] = {}
         for view in self.views:
             page = view.address.page
-            makers = {"finding": partial(page.finding, view.analysis, view.options), "methods": view.analysis.methods}
-            makers["settings"] = partial(lambda view: list(_settings(view)), view)
+            makers: dict[str, Callable[[], Any]] = {"finding": partial(page.finding, view.analysis, view.options)}
+            makers |= {"methods": view.analysis.methods, "settings": partial(_settings, view)}
             makers |= {f"card {card.key}": partial(_card, view, card) for _, cards in sections(page) for card in cards}
             self.steps |= {(view, name): partial(self._part, view, name, make) for name, make in makers.items()}
 
@@ -102,14 +105,8 @@ class Report:
 
     def steps_left(self, owner: object) -> int:
         """Queue what the report still needs, without waiting for it."""
-        tasks = {}
-        for step in self.steps.values():
-            try:
-                step()
-            except Pending as pending:
-                tasks |= {task.key: task for task in pending.tasks}
-        self.engine.want(owner, tasks.values())
-        progress = self.engine.progress(list(tasks.values()))
+        tasks = advance(self.engine, owner, list(self.steps.values()), {})
+        progress = self.engine.progress(tasks)
         return max(progress.total - progress.done, bool(tasks))
 
     def html(self, listener: Listener | None = None) -> str:

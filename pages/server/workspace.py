@@ -73,7 +73,7 @@ class Workspace:
         self._find, self.engine = find, engine
         self._lock = threading.RLock()
         self._recent: dict[Hashable, tuple[float, Any]] = {}
-        self._analyses: OrderedDict[Hashable, tuple[Analysis, dict[Hashable, Any]]] = OrderedDict()
+        self._analyses: OrderedDict[tuple, tuple[Analysis, dict[Hashable, Any]]] = OrderedDict()
 
     def studies(self) -> dict[str, Path]:
         return self._relisted("studies", lambda _: self._find())

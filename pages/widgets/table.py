@@ -66,7 +66,8 @@ def _plain(shown: Shown, table: pd.DataFrame) -> html.Div:
 
 def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, unticked: tuple[str, ...]) -> html.Div:
     headings, rows = texts(shown)
-    clicks, columns = _clicks(shown), []
+    clicks = _clicks(shown)
+    columns: list[dict[str, Any]] = []
     # Fields are numbered: the grid would read a dot in a user's column name as a path.
     for index, (name, (text, numeric)) in enumerate(zip(table, headings, strict=True)):
         longest = max([len(text) + 2, *(len(row[index]) for row in rows)])

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from sklearn import metrics
+from sklearn.linear_model import RidgeClassifier
+from sklearn.model_selection import PredefinedSplit, cross_val_predict
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from analysis.errors import CannotServe
+from analysis.methods import validation
+from analysis.methods.classifiers import Linear, Majority, Rule
+from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE, evaluate
+
+
+def test_the_linear_model_is_scikit_learns_pipeline_learned_inside_each_fold():
+    rng, truth = np.random.default_rng(0), np.arange(30) < 15
+    features = rng.normal(size=(30, 12)) * np.arange(1, 13) + truth[:, None]
+    pipeline = make_pipeline(StandardScaler(), RidgeClassifier(alpha=12))
+    folds = PredefinedSplit(validation.stratified_folds(truth, 5))
+    expected = cross_val_predict(pipeline, features, truth, cv=folds, method="decision_function")
+    np.testing.assert_allclose(2 * evaluate({"m": Linear([features])}, truth, 5)["m", CROSS_VALIDATED].scores, expected)
+
+
+def test_shuffled_labels_give_chance_although_the_in_sample_fit_is_perfect(monkeypatch):
+    monkeypatch.setattr(validation, "PERMUTATIONS", 99)
+    truth, rows = np.arange(29) < 20, []
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        rules = {f"rule {n}": Rule(rng.random(29) < 0.5, rng.integers(0, 3, (29, 2))) for n in range(5)}
+        scored = evaluate({"m": Linear([rng.normal(size=(29, 150))]), **rules}, truth, 3)
+        checked = [result for (_, kind), result in scored.items() if kind == CROSS_VALIDATED]
+        accuracies = [
+            metrics.recall_score(truth, scored["m", kind].scores > 0, average="macro")
+            for kind in (IN_SAMPLE, CROSS_VALIDATED)
+        ]
+        rows.append(
+            [*accuracies, min(r.p_value for r in checked) <= 0.05, min(r.p_value_corrected for r in checked) <= 0.05]
+        )
+    in_sample, cross_validated, any_alone, best = np.mean(rows, axis=0)
+    assert in_sample > 0.99
+    assert cross_validated == pytest.approx(0.5, abs=0.025)
+    assert any_alone > 0.12  # what picking the best would claim without the correction
+    assert 0.01 <= best <= 0.09
+
+
+def test_the_layout_rule_learns_the_usual_region_from_the_negatives_only():
+    regions = np.array([[0, 1]] * 3 + [[2, 1]] * 4 + [[0, 2]])
+    truth, everyone = np.arange(8) > 2, np.arange(8)
+    assert list(Rule(regions=regions).scores(truth[:, None], everyone, everyone)[:, 0] > 0) == list(truth)
+    both = Rule(everyone % 2 == 1, regions).scores(truth[:, None], everyone, everyone)[:, 0] > 0
+    assert list(np.flatnonzero(both)) == [3, 5, 7]
+
+
+def test_the_baseline_calls_everyone_the_larger_class():
+    truth = np.arange(29) < 20
+    scored = evaluate({"majority": Majority(), "rule": Rule(truth)}, truth, 5)
+    assert (scored["majority", CROSS_VALIDATED].scores > 0).all()
+    assert scored["majority", CROSS_VALIDATED].p_value == 1
+    assert scored["rule", CROSS_VALIDATED].p_value_corrected < 0.002
+
+
+def test_the_roc_area_is_scikit_learns_with_ties():
+    rng = np.random.default_rng(0)
+    truth, scores = rng.random(40) < 0.4, rng.integers(0, 6, 40).astype(float)
+    assert validation.roc_curve(truth, scores)[2] == pytest.approx(metrics.roc_auc_score(truth, scores))
+
+
+def test_the_interval_covers_the_true_balanced_accuracy():
+    rng, truth = np.random.default_rng(0), np.arange(29) < 20
+    found = [validation.balanced_interval(truth, rng.random(29) < np.where(truth, 0.8, 0.3)) for _ in range(1000)]
+    assert 0.93 <= np.mean([low <= 0.75 <= high for _, low, high in found]) <= 0.98
+
+
+def test_a_class_of_one_is_refused():
+    with pytest.raises(CannotServe, match="1 against 5"):
+        validation.stratified_folds(np.arange(6) < 1, 5)
