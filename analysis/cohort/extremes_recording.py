@@ -86,12 +86,9 @@ class Marked:
             "h_relative": highest["h_relative"],
         }
 
-    def window(self, text: str) -> tuple[float, float]:
-        """The part of the recording that "start..end" names, a second at least; the whole if it names none."""
-        try:
-            start, end = np.clip(sorted(map(float, text.split(".."))), 0, self.scan.seconds)
-        except ValueError:
-            return 0, self.scan.seconds
+    def window(self, span: tuple[float, float] | None = None) -> tuple[float, float]:
+        """The part of the recording within a span of seconds, a second at least; the whole if none of it is."""
+        start, end = np.clip(span or (0, 0), 0, self.scan.seconds)
         if not start < end:
             return 0, self.scan.seconds
         start = min(start, self.scan.seconds - 1)

@@ -12,7 +12,7 @@ from analysis.settings import Settings, setting
 from analysis.study.model import Recording
 from pages.figures.extremes import distribution
 from pages.figures.extremes_time import clock, close_up, timeline
-from pages.widgets.page import Shown, pick
+from pages.widgets.page import Shown, parse_span, pick
 
 CONTEXT_S = 10  # shown before and after an event
 STEADY_FIT = 100  # maxima
@@ -71,7 +71,7 @@ def _amplitude(marked: Marked) -> str:
 
 def show_timeline(analysis: Extremes, options: Options) -> Shown:
     recording, marked = chosen(analysis, options)
-    window, smoothed, summary = marked.window(options.span), marked.smoothed, marked.summary
+    window, smoothed, summary = marked.window(parse_span(options.span)), marked.smoothed, marked.summary
     drawn = timeline(
         analysis.trace(recording, *window),
         marked.outline(smoothed, smoothed, *window),
@@ -85,7 +85,7 @@ def show_timeline(analysis: Extremes, options: Options) -> Shown:
     notes += [f"Blank: {summary['dropped_s']:,.0f} s of missing, flat or bad signal."] * (summary["dropped_s"] >= 1)
     notes += [f"▼ {summary['flagged_s']:,.1f} s of jumps or large amplitude, kept."] * bool(summary["flagged_s"])
     notes += [f"The time axis skips {count(len(marked.scan.gaps), 'pause')}."] * bool(len(marked.scan.gaps))
-    title = "" if window == marked.window("") else f"From {clock(window[0])} to {clock(window[1])}"
+    title = "" if window == marked.window() else f"From {clock(window[0])} to {clock(window[1])}"
     who = _who(analysis, recording)
     return Shown(drawn, title=title, caption=" ".join(notes), who=who, data=analysis.events, zoom="span")
 
@@ -96,9 +96,9 @@ def show_event(analysis: Extremes, options: Options) -> Shown:
         index = int(number) - 1
         start, end = (float(marked.events[name][index]) for name in ("start_s", "end_s"))
         event, title = (start, end), f"Event {index + 1}: {clock(start)} to {clock(end)}"
-        window = marked.window(f"{start - CONTEXT_S}..{end + CONTEXT_S}")
+        window = marked.window((start - CONTEXT_S, end + CONTEXT_S))
     else:
-        event, title, window = None, "The timeline, with its wavelet energy", marked.window(options.span)
+        event, title, window = None, "The timeline, with its wavelet energy", marked.window(parse_span(options.span))
     drawn = close_up(analysis.excerpt(recording, *window), event, _amplitude(marked))
     cut = f"Its first {LONGEST_EXCERPT_S // 60} minutes are shown." * (window[1] - window[0] > LONGEST_EXCERPT_S)
     return Shown(drawn, title=title, caption=cut, who=_who(analysis, recording))
