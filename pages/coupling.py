@@ -6,7 +6,7 @@ from analysis.cohort.coupling import Coupling
 from analysis.cohort.coupling_settings import BANDS, NO_BASELINE
 from analysis.cohort.coupling_treatment import MOMENTS
 from analysis.cohort.coupling_wording import pair_names, pair_noun, selection_rule
-from analysis.cohort.selection import conditions, sessions
+from analysis.cohort.selection import EVERYONE, conditions, sessions
 from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
@@ -19,7 +19,7 @@ from pages.figures.style import GroupStyle
 from pages.widgets.page import Card, Finding, Page, Shown, pick
 from pages.widgets.verdicts import reference_notes, sizes
 
-VIEWS = {"common": "Common pairs", "subjects": "Each patient", "matrix": "Matrix"}
+VIEWS = {"common": "Common", "subjects": "Each patient", "matrix": "Matrix"}
 
 
 class Options(coupling_evidence.Options):
@@ -29,23 +29,26 @@ class Options(coupling_evidence.Options):
 
 def finding(analysis: Coupling, _: Options) -> Finding:
     noun, tally = pair_noun(analysis.settings, analysis.relative), analysis.tally
-    (first, most), *others = analysis.common.groupby("group", sort=False)["common"].sum().sort_values()[::-1].items()
+    common = analysis.common.groupby("group", sort=False)["common"].sum().rename({EVERYONE: "the cohort"})
     if len(tally) == 1:
-        claim = f"{tally.index[0]} has {count(most, noun)}"
-    elif most:
-        own = f"{count(most, noun)} {'is' if most == 1 else 'are'} common to {first}"
-        claim = listed([own, *(f"{n or 'none'} to {group}" for group, n in others)])
+        claim = f"{tally.index[0]} has {count(common.iloc[0], noun)}"
+    elif common.any():
+        amounts = [count(n, noun) if n else f"no {noun}" for n in common[:1]]
+        amounts += [f"{n:,}" if n else "none" for n in common[1:]]
+        verbs = ["are" if n > 1 else "is" for n in common]
+        claim = "; ".join(map("{} {} common to {}".format, amounts, verbs, common.index))
     else:
-        claim = f"No {noun} is common to {' or '.join(analysis.counts)}"
-    task = f" in {analysis.condition}" * bool(analysis.condition)
-    everyone = analysis.networks.shares(analysis.networks.judged).nlargest(1, "n_selected")
+        claim = f"no {noun} is common to {' or '.join(common.index)}"
+    lead = f"In {analysis.condition}, " if analysis.condition else "In these recordings, "
+    everyone = analysis.networks.ranked(analysis.networks.judged).head(1)
+    typical = "a subject has a median of" if len(tally) > 1 else "this subject has"
     repeats = tally["rest_against_rest"].dropna()
-    detail = f"Of {len(analysis.networks.pairs):,} pairs, a subject has a median of {tally['selected'].median():g}"
-    detail += f"; {analysis.baseline} against itself gives {repeats.median():g}. " if len(repeats) else ". "
+    detail = f"Of {len(analysis.networks.pairs):,} pairs, {typical} {tally['selected'].median():,g}"
+    detail += f"; {analysis.baseline} against itself gives {repeats.median():,g}. " if len(repeats) else ". "
     if having := everyone["n_selected"].iloc[0] * (len(tally) > 1):
         detail += f"The most frequent, {pair_names(everyone)[0]}, is in {having} of all {len(tally)}. "
     reference, warning = reference_notes(analysis)
-    return Finding(f"{claim}{task} ({sizes(analysis)}).", detail + reference, [*cautions(analysis), warning])
+    return Finding(f"{lead}{claim} ({sizes(analysis)}).", detail + reference, [*cautions(analysis), warning])
 
 
 def graph(analysis: Coupling, options: Options) -> Shown:
@@ -61,10 +64,10 @@ def graph(analysis: Coupling, options: Options) -> Shown:
     caption += "." if settings.measure == "ridge" else " ({:g}–{:g} Hz).".format(*BANDS[settings.band])
     if options.view == "matrix" or unplaced == len(networks.pairs):
         return Shown(matrices(analysis), caption=caption, data=analysis.common)
-    caption += " Dashed: zero lag. Pale: not common. Click a pair for its evidence."
+    caption += f" Common: in over {settings.share:.0%} of a group. Dashed: zero lag. Click a pair for its evidence."
     caption += f" {count(unplaced, 'pair')} with no place on the head are in the matrix only." * bool(unplaced)
     rows = [list(drawn.values())[start : start + 3] for start in range(0, len(drawn), 3)]
-    height = max(400, 300 * len(rows))
+    height = max(400, 300 * len(rows)) + 130 * (options.view == "subjects")  # room for the legend
     return Shown(heads(rows, networks.channels), caption=caption, data=analysis.common, height=height)
 
 
@@ -106,10 +109,14 @@ def side_by_side(analysis: Coupling, _: Options) -> Shown | None:
     rows = [[drawn.get(group, nobody) for drawn in found.values()] for group in analysis.counts]
     if not found:
         raise CannotServe(" ".join(notes))
+    if len(found) * len(rows) <= 4:
+        rows = [[item for row in rows for item in row]]
     return Shown(heads(rows, sorted(channels)), caption=" ".join(notes), height=350 * len(rows), who=listed(found))
 
 
-def treatment(analysis: Coupling, options: Options) -> Shown:
+def treatment(analysis: Coupling, options: Options) -> Shown | None:
+    if not analysis.treated:
+        return None
     monitoring, cohort = analysis.monitoring, analysis.cohort
     subject, networks = pick(options.treated, list(analysis.treated)), monitoring.networks
     verdict = analysis.treatment.set_index("subject").loc[subject]
@@ -132,9 +139,7 @@ def treatment(analysis: Coupling, options: Options) -> Shown:
     return Shown(heads([drawn], networks.channels), caption=caption, title=title, who=who)
 
 
-def verdicts(analysis: Coupling, _: Options) -> Shown | None:
-    if not analysis.treated:
-        return None
+def verdicts(analysis: Coupling, _: Options) -> Shown:
     rows = analysis.treatment
 
     def change(name: str, digits: int = 0) -> list[str]:
@@ -212,7 +217,7 @@ PAGE = Page(
         ),
         Card(
             "verdicts",
-            "Every patient with two sessions",
+            "Treatment, patient by patient",
             "Counts of pairs before → after. Likeness is the correlation, over all pairs, between the patient's "
             "change from the baseline and the controls' mean change; unlike the verdict, it needs no threshold.",
             verdicts,
@@ -230,5 +235,6 @@ PAGE = Page(
         "treated": lambda a, _: list(a.treated),
         **coupling_evidence.CHOICES,
     },
+    resets={"pair": ["recording"]},
     sliders={"share": 0.05, "window": 0.05},
 )

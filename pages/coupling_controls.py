@@ -3,7 +3,7 @@
 import pandas as pd
 
 from analysis.cohort.coupling import Coupling
-from analysis.cohort.coupling_statistics import WITHIN
+from analysis.cohort.coupling_statistics import BETWEEN, FEW_SUBJECTS, WITHIN
 from analysis.cohort.coupling_wording import measure_name, pair_noun
 from analysis.cohort.wording import count, listed, number, p_text
 from analysis.errors import CannotServe
@@ -16,7 +16,6 @@ from pages.figures.groups import strip
 from pages.figures.style import rule
 from pages.widgets.page import Card, Shown
 
-FEW_SUBJECTS = 6  # below it not even a pair that everyone has can pass a paired test
 HIGHER, LOWER = "#c8402f", "#5b9bd0"
 
 
@@ -34,15 +33,15 @@ def cautions(analysis: Coupling) -> list[str]:
     settings, tally, found = analysis.settings, analysis.tally, [_missing_baselines(analysis)]
     repeated = tally.dropna(subset="rest_against_rest")
     if repeated["selected"].any() and 2 * repeated["rest_against_rest"].median() > repeated["selected"].median():
-        found.append(f"Most of these pairs may be noise: {analysis.baseline} against itself gives a similar number.")
+        found.append(f"Many pairs may be noise: {analysis.baseline} against itself gives over half as many.")
     few = {group for group, n in analysis.counts.items() if 1 < n < FEW_SUBJECTS}
     if analysis.common.loc[analysis.common["group"].isin(few), "common"].any():
         found.append(f"In groups of fewer than {FEW_SUBJECTS}, a pair is often common by chance.")
     flagged, selected = tally["zero_lag"].sum(), tally["selected"].sum()
     if 2 * flagged > selected:
-        found.append(f"{flagged / selected:.0%} of the selected pairs have zero lag and may be volume conduction.")
+        found.append(f"{flagged / selected:.0%} of the pairs have zero lag and may be volume conduction.")
     if settings.limit is not None and (high := (analysis.networks.task.surrogate > settings.limit).sum()):
-        found.append(f"In {count(high, 'subject')} chance alone passes the threshold; see the surrogate level below.")
+        found.append(f"In {count(high, 'subject')} over 5% of unrelated pairs would pass the threshold: raise it.")
     seconds = analysis.subjects.groupby("group")["seconds"].median()
     if seconds.max() > 1.25 * seconds.min():
         found.append(
@@ -53,35 +52,32 @@ def cautions(analysis: Coupling) -> list[str]:
 
 
 def _tested_head(rows: pd.DataFrame, title: str) -> Head:
-    clear = rows[rows["p_value"] < ALPHA].assign(size=rows["statistic"].abs())
-    clear = clear.sort_values("size", ascending=False, kind="stable")
-    text = [p_text(p_value) for p_value in clear["p_value"]]
-    drawn = clear.assign(text=text, zero_lag=False).head(MOST_EDGES)
-    up = drawn["statistic"] > 0
-    layers = [Edges(drawn[~up].assign(weight=0.08), LOWER), Edges(drawn[up].assign(weight=0.5), HIGHER)]
-    higher = int((clear["statistic"] > 0).sum())
-    note = (
-        f"{higher} higher, {len(clear) - higher} lower" if rows["difference"].notna().any() else f"{len(clear)} differ"
-    )
-    note += f"; {MOST_EDGES} drawn" * (len(clear) > MOST_EDGES)
-    return Head(
-        title, note if len(clear) else "too few subjects" if rows["note"].iloc[0] else "no pair differs", layers
-    )
+    clear = rows[rows["p_value"] < ALPHA].sort_values("statistic", key=abs, ascending=False, kind="stable")
+    clear = clear.assign(text=[p_text(p_value) for p_value in clear["p_value"]], zero_lag=False)
+    higher, lower, most = clear[clear["statistic"] > 0], clear[clear["statistic"] < 0], MOST_EDGES // 2
+    layers = [Edges(lower.head(most).assign(weight=0.08), LOWER), Edges(higher.head(most).assign(weight=0.6), HIGHER)]
+    drawn = sum(len(edges.pairs) for edges in layers)
+    note = f"{len(higher)} higher, {len(lower)} lower" + f"; {drawn} drawn" * (drawn < len(clear))
+    if rows["difference"].isna().all():  # three groups or more have no direction
+        note = note.replace("higher, 0 lower", "differ")
+    return Head(title, note if len(clear) else "no pair differs", layers)
 
 
 def pair_tests(analysis: Coupling, _: Settings) -> Shown:
     tests, groups = analysis.pair_tests, list(analysis.counts)
-    if tests["note"].all():
-        raise CannotServe(" ".join(tests["note"].unique()))
-    between = " − ".join(groups) if len(groups) == 2 else "between groups"
-    drawn = [
-        _tested_head(rows, f"{group}: task − {analysis.baseline}" if test == WITHIN else between)
-        for (test, group), rows in tests.groupby(["test", "group"], sort=False)
-    ]
+    between = " − ".join(groups) if len(groups) == 2 else BETWEEN
+    drawn, untested = [], []
+    for (test, group), rows in tests.groupby(["test", "group"], sort=False):
+        if note := rows["note"].iloc[0]:
+            untested.append(f"{group or between}: {note[0].lower()}{note[1:]}")
+        else:
+            drawn.append(_tested_head(rows, f"{group}: task − {analysis.baseline}" if test == WITHIN else between))
+    missing = f" Not tested: {' '.join(untested)}" * bool(untested)
+    if not drawn:
+        raise CannotServe(missing.strip())
     rows = [drawn[start : start + 4] for start in range(0, len(drawn), 4)]
-    caption = (
-        f"Wide red: higher {measure_name(analysis.settings)}. Thin blue: lower. p < 0.05, corrected for all pairs."
-    )
+    name = measure_name(analysis.settings)
+    caption = f"Wide red: higher {name}. Thin blue: lower. p < 0.05, corrected for all pairs.{missing}"
     return Shown(heads(rows, analysis.networks.channels), caption=caption, data=tests, height=340 * len(rows))
 
 

@@ -39,7 +39,7 @@ def across_subjects(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
     rows, chosen = focus.rows, focus.rows[focus.rows["selected"]]
     caption = f"Selected in {len(chosen)} of {count(len(rows), 'recording')}"
-    caption += f", {chosen['zero_lag'].sum() or 'none'} of them at zero lag." if len(chosen) else "."
+    caption += f"; at zero lag in {chosen['zero_lag'].sum() or 'none'}." if len(chosen) else "."
     drawn = pair_in_subjects(analysis, rows, focus.recording.file)
     return Shown(drawn, caption=caption, title=f"{focus.name} in everyone", data=rows)
 

@@ -22,8 +22,9 @@ class Focus:
     def __init__(self, coupling: Coupling, pair: str = "", file: str = "") -> None:
         self.coupling, self.networks, self._file = coupling, coupling.by_recording, file
         self.names = pair_names(self.networks.pairs)
-        rho = pd.DataFrame(self.networks.task.rho).mean().fillna(-1)
-        self.ranked = [self.names[i] for i in np.lexsort([-rho, -self.networks.selected.sum(axis=0)]) if rho[i] >= 0]
+        ranked = self.networks.ranked(self.networks.judged).index
+        measured = np.isfinite(self.networks.task.rho).any(axis=0)
+        self.ranked = [self.names[column] for column in ranked if measured[column]]
         self.name = pair if pair in self.ranked else self.ranked[0]
         self.column = self.names.index(self.name)
 

@@ -132,9 +132,14 @@ class Networks:
         having, flagged = chosen.sum(axis=0), (chosen & self.zero_lag(self.task)[rows & self.judged]).sum(axis=0)
         share = having / max(len(chosen), 1)
         common = share > self.settings.share + 1e-9
-        return self.pairs.assign(
+        effect = np.nansum(self.effect[rows], axis=0) / np.maximum(np.isfinite(self.effect[rows]).sum(axis=0), 1)
+        return self.pairs.assign(effect=effect).assign(
             n_selected=having, n_subjects=len(chosen), share=share, common=common, zero_lag=2 * flagged > having
         )
+
+    def ranked(self, rows: np.ndarray) -> pd.DataFrame:
+        """`shares`, the most frequent pair first; among equals, the one with the larger mean effect."""
+        return self.shares(rows).sort_values(["share", "effect"], ascending=False)
 
     def own(self, row: int) -> pd.DataFrame:
         """One row's selected pairs, the strongest first."""

@@ -10,6 +10,7 @@ from analysis.errors import CannotServe
 from analysis.methods.statistics import FeatureTest, compare_features, compare_groups, compare_paired_features
 
 WITHIN, BETWEEN = "task against baseline", "between groups"
+FEW_SUBJECTS = 6  # with fewer, no sign-flip test can reach 0.05
 
 
 def _attempt(test: Callable[[], FeatureTest]) -> dict[str, np.ndarray | float | str]:
@@ -21,15 +22,21 @@ def _attempt(test: Callable[[], FeatureTest]) -> dict[str, np.ndarray | float | 
 
 
 def pair_effects(effects: dict[str, np.ndarray], relative: bool) -> pd.DataFrame:
-    """Test each group's (subjects, pairs) against zero if they are differences from a baseline, then the groups."""
-    means = {group: pd.DataFrame(values).mean() for group, values in effects.items()}
+    """Test each group's (subjects, pairs) against zero if they are differences from a baseline, then the groups.
+
+    Where a group is too small for the first test, all groups are also tested together.
+    """
+    within = dict(effects)
+    if len(effects) > 1 and min(map(len, effects.values())) < FEW_SUBJECTS:
+        within["all groups"] = np.concatenate(list(effects.values()))
+    means = {group: pd.DataFrame(values).mean() for group, values in within.items()}
     tests = [
         (WITHIN, group, means[group], functools.partial(compare_paired_features, values))
-        for group, values in effects.items()
+        for group, values in within.items()
         if relative
     ]
     if len(effects) > 1:
-        first, second, *others = means.values()
+        first, second, *others = (means[group] for group in effects)
         difference = (first - second) * (np.nan if others else 1)
         tests.append((BETWEEN, "", difference, functools.partial(compare_features, list(effects.values()))))
     if not tests:

@@ -80,7 +80,7 @@ class Treatment:
         if missing := [moment for moment in MOMENTS if self.row(subject, moment) is None]:
             note = f"No usable task and baseline {' or '.join(missing)} treatment."
         elif not self.controls.any():
-            note = "No controls to compare with. Name the control group."
+            note = "No control has a usable task and baseline, or no control group is named."
         else:
             note = "" if side else "The controls have no clear side in this task."
         verdicts = {(0, 1): "improved", (1, 1): "met both times", (0, 0): "not improved", (1, 0): "worsened"}

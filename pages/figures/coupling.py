@@ -91,7 +91,9 @@ def spectrograms(evidence: Evidence, channels: tuple[str, str], freqs: np.ndarra
     ):
         place = {"x": times, "yaxis": f"y{axis}"}
         colours = {"colorscale": SEQUENTIAL, "zmin": 0, "zmax": 1, "showscale": not axis, "hoverinfo": "skip"}
-        bar = {"colorbar": {"title": {"text": "Magnitude, relative"}, "tickvals": [0, 1]}}
+        bar = {
+            "colorbar": {"title": {"text": "Relative magnitude"}, "showticklabels": False, "thickness": 8, "xpad": 0}
+        }
         traces.append({"type": "heatmap", "y": freqs, "z": image / top, "zsmooth": "best"} | place | colours | bar)
         marker = {"color": "#e8382b", "size": 3.5}
         hover = "%{x:.2f} s: %{y:.2f} Hz<extra></extra>"

@@ -15,12 +15,13 @@ from analysis.cohort.wording import count, number
 from analysis.errors import CannotServe
 from analysis.study.electrodes import has_position, position
 from pages.figures.scalp import head, head_axes
-from pages.figures.style import INK, MUTED, SEQUENTIAL, SURFACE, GroupStyle, figure, label
+from pages.figures.style import INK, MUTED, PALETTE, SEQUENTIAL, SURFACE, GroupStyle, figure, label
 from pages.widgets.page import Figure
 
 MOST_EDGES = 60  # on one head; more cannot be told apart
 RUNNERS_UP = 8  # drawn when no pair is common
 DENSE = 32  # electrodes; past it, only those with a pair are named
+MOST_NAMES = 12  # on a dense head; past it, the hover names them
 _ALONG = np.linspace(0, 1, 11)[:, None]
 
 
@@ -42,14 +43,14 @@ class Head:
 
 def group_head(networks: Networks, rows: np.ndarray, title: str, colour: str) -> Head:
     """A group's common pairs, wider the more subjects have them; if there is none, the most frequent ones, faintly."""
-    shares = networks.shares(rows).sort_values("share", ascending=False, kind="stable")
+    shares = networks.ranked(rows)
     common = int(shares["common"].sum())
     pairs = shares[shares["n_selected"] > 0].head(min(common, MOST_EDGES) or RUNNERS_UP)
     having = [
         f"{n} of {rows.sum()} ({share:.0%})" for n, share in zip(pairs["n_selected"], pairs["share"], strict=True)
     ]
     if common:
-        note = count(common, "common pair") + f"; {MOST_EDGES} drawn" * (common > MOST_EDGES)
+        note = count(common, "common pair") + f"; top {MOST_EDGES} drawn" * (common > MOST_EDGES)
     else:
         note = f"none common; best {having[0]}" if having else "no pair in anyone"
     edges = Edges(pairs.assign(weight=pairs["share"], text=having), colour, faint=not common)
@@ -60,7 +61,7 @@ def own_edges(networks: Networks, row: int, colour: str, most: int = MOST_EDGES,
     pairs, name = networks.own(row).head(most), measure_name(networks.settings)
     who = f"{style['name']}, " if "name" in style else ""
     text = [f"{who}{name} = {number(rho, 3)}, lag {degrees(lag)}" for rho, lag in pairs[["rho", "lag"]].to_numpy()]
-    return Edges(pairs.assign(weight=0.2 if who else 0.5, text=text), colour, **style)
+    return Edges(pairs.assign(weight=0.15 if who else 0.5, text=text), colour, **style)
 
 
 def own_head(networks: Networks, row: int, title: str, colour: str) -> Head:
@@ -71,6 +72,16 @@ def own_head(networks: Networks, row: int, title: str, colour: str) -> Head:
     )
 
 
+def _colour(place: int) -> str:
+    """The palette, and past its end hues a golden angle apart."""
+    if place < len(PALETTE):
+        return PALETTE[place]
+    return (
+        "#"
+        + bytes(int(255 * part) for part in colorsys.hls_to_rgb(place * 0.382 % 1, (0.42, 0.6)[place % 2], 0.75)).hex()
+    )
+
+
 def subjects_head(networks: Networks, rows: np.ndarray, title: str, first_colour: int) -> Head:
     """Each subject's strongest pairs in a colour and with a curve of their own."""
     having = np.flatnonzero(rows & networks.selected.any(axis=1))
@@ -78,12 +89,8 @@ def subjects_head(networks: Networks, rows: np.ndarray, title: str, first_colour
     most = 2 * MOST_EDGES // max(len(drawn), 2)
     layers = []
     for place, row in enumerate(drawn):
-        turn = first_colour + place
-        colour = (
-            "#" + bytes(int(255 * c) for c in colorsys.hls_to_rgb(turn * 0.382 % 1, (0.38, 0.55)[turn % 2], 0.7)).hex()
-        )
         bend = 0.6 * ((place + 0.5) / len(drawn) - 0.5) + 0.03
-        layers.append(own_edges(networks, row, colour, most, name=networks.keys[row], bend=bend))
+        layers.append(own_edges(networks, row, _colour(first_colour + place), most, name=networks.keys[row], bend=bend))
     note = f"{len(having)} with pairs" + f", the first {len(drawn)} drawn" * (len(drawn) < len(having))
     note += f"; the {most} strongest of each" * bool((networks.selected[drawn].sum(axis=1) > most).any())
     return Head(f"{title} (n = {rows.sum()})", note, layers)
@@ -114,11 +121,11 @@ def _lines(edges: Edges, centre: np.ndarray) -> list[dict[str, Any]]:
         normal = np.array([a[1] - b[1], b[0] - a[0]])
         normal *= -1 if normal @ (a + b) > 1e-9 else 1  # bow inwards, so that mirrored pairs look mirrored
         x, y = (centre + a + (b - a) * _ALONG + 2 * edges.bend * _ALONG * (1 - _ALONG) * normal).round(3).T.tolist()
-        width = round(2 * (1 + 7 * pair.weight)) / 2
+        width = round(2 + 14 * pair.weight * min(1, 12 / len(pairs))) / 2
         line = {
             "color": edges.colour,
             "width": width,
-            "dash": "6px,5px" if pair.zero_lag else "solid",
+            "dash": "5px,3px" if pair.zero_lag else "solid",
             "shape": "spline",
         }
         look = {"type": "scatter", "mode": "lines", "line": line, "opacity": 0.5 if edges.faint else 0.85}
@@ -152,6 +159,8 @@ def _electrodes(channels: list[str], centre: np.ndarray, dense: bool, joined: bo
 def _traces(item: Head, channels: list[str], centre: np.ndarray) -> list[dict[str, Any]]:
     used = {name for edges in item.layers for end in ("channel_a", "channel_b") for name in edges.pairs[end]}
     dense = len(channels) > DENSE
+    if dense and len(used) > MOST_NAMES:
+        used = set()
     return [
         _electrodes([name for name in channels if name not in used], centre, dense, joined=False),
         *(trace for edges in item.layers for trace in _lines(edges, centre)),
@@ -188,8 +197,9 @@ def matrices(coupling: Coupling) -> Figure:
     channels, upper = networks.channels, np.triu_indices(len(networks.channels), 1)
     names = np.full((len(channels),) * 2, "", object)
     names[upper] = names.T[upper] = pair_names(networks.pairs)
-    ticks = {"tickvals": list(range(len(channels))), "ticktext": channels, "showgrid": False, "constrain": "domain"}
-    ticks |= {"tickfont": {"size": 7 if len(channels) > DENSE else 12}, "fixedrange": True}
+    step = -(-len(channels) // 20)  # more names than this would overlap; the hover has them all
+    ticks = {"tickvals": list(range(0, len(channels), step)), "ticktext": channels[::step], "constrain": "domain"}
+    ticks |= {"showgrid": False, "fixedrange": True}
     for place, (group, rows) in enumerate(coupling.members.items(), 1):
         z, axis = np.full(names.shape, np.nan), str(place) * (place > 1)
         z[upper] = z.T[upper] = networks.shares(rows)["share"]

@@ -40,7 +40,9 @@ def folder(tmp_path_factory, write_noise):
 
 def test_a_left_pair_is_drawn_on_the_left_and_leads_to_its_evidence(folder, draw):
     shown = draw(folder, "/coupling?session=pre")
-    assert shown["finding"].text == "1 task-only pair is common to controls and none to ill in sums (n = 3 and 2)."
+    assert (
+        shown["finding"].text == "In sums, no task-only pair is common to ill; 1 is common to controls (n = 3 and 2)."
+    )
     (line,) = edges(shown["graph"].figure)
     nose = shown["graph"].figure["layout"]["annotations"][2]
     assert nose["text"] == "controls (n = 2)"
@@ -75,7 +77,7 @@ def test_each_patient_has_a_colour_and_the_matrix_has_the_shares(folder, draw):
 
 def test_no_common_pair_is_said_and_the_most_frequent_is_drawn(folder, draw):
     shown = draw(folder, "/coupling?groups=ill")
-    assert shown["finding"].text.startswith("No task-only pair is common to ill")
+    assert shown["finding"].text.startswith("In sums, no task-only pair is common to ill")
     assert drawn_pairs(shown["graph"].figure) == {"F3–P3"}
     assert "1 of 3" in shown["graph"].figure["layout"]["annotations"][1]["text"]
 
@@ -84,11 +86,21 @@ def test_a_dense_head_draws_a_limited_number_of_pairs_and_says_so(tmp_path, writ
     write_noise(tmp_path / "a.edf", 0, lambda channel, signal, t: signal + 30 * np.sin(40 * t), DENSE, seconds=6)
     shown = draw(tmp_path, "/coupling?fmin=4&fstep=2")
     assert len(drawn_pairs(shown["graph"].figure)) == MOST_EDGES
-    assert shown["graph"].figure["layout"]["annotations"][1]["text"] == f"1,176 common pairs; {MOST_EDGES} drawn"
+    assert shown["graph"].figure["layout"]["annotations"][1]["text"] == f"1,176 common pairs; top {MOST_EDGES} drawn"
     assert "no baseline" in shown["finding"].warnings[0]
-    assert "100% of the selected pairs have zero lag" in shown["finding"].warnings[0]
+    assert "100% of the pairs have zero lag" in shown["finding"].warnings[0]
 
 
 def test_channels_without_a_place_get_the_matrix(tmp_path, write_noise, draw):
     write_noise(tmp_path / "a.edf", 0, channels="Fp1-F7 F7-T7 T7-P7")
     assert draw(tmp_path, "/coupling")["graph"].figure["data"][0]["z"].shape == (3, 3)
+
+
+@pytest.mark.parametrize(("planted", "note"), [(False, "no pair differs"), (True, "1 higher, 0 lower")])
+def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, write_noise, draw, planted, note):
+    for seed in range(10):
+        shape = {"shape": locked} if planted and seed < 5 else {}
+        write_noise(tmp_path / "ab"[seed // 5] / f"{seed}.edf", seed, channels="F3 F4 P3", **shape)
+    figure = draw(tmp_path, "/coupling")["pair-tests"].figure
+    assert [text["text"] for text in figure["layout"]["annotations"]] == ["a − b", note]
+    assert drawn_pairs(figure) == ({"F3–P3"} if planted else set())
