@@ -222,6 +222,7 @@ PAGE = Page(
         SIGNALS,
     ],
     options=Options,
+    resets={"condition": ["event", "versus"], "event": ["cluster", "trial"], "contrast": ["cluster"]},
     own=("condition", "session"),
     choices={
         "event": lambda evoked, _: {name: f"{name} ({n:,})" for name, n in evoked.event_counts.items()},

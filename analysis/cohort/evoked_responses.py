@@ -1,4 +1,4 @@
-"""The first half of the evoked analysis, which needs no slow test: its event, and the average responses."""
+"""The part of the evoked analysis that needs no slow test: its event, and the average responses."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping

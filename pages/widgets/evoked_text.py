@@ -1,5 +1,7 @@
 """The options of the Evoked page, and the words in which its cards give a result."""
 
+from collections import defaultdict
+
 import pandas as pd
 
 from analysis.cohort.evoked import Evoked
@@ -58,16 +60,18 @@ def direction(evoked: Evoked, cluster: pd.Series) -> str:
 
 def intervals(evoked: Evoked, clusters: pd.DataFrame) -> str:
     """Such as "negative at 0.18–0.34 s (p = 0.002) and positive at …", for the two strongest, in time order."""
-    rows = clusters.head(2).sort_values("start_s").iterrows()
-    return listed(f"{direction(evoked, row)} at {span(row)} ({p_text(row.p_value)})" for _, row in rows)
+    places = defaultdict(list)
+    for _, row in clusters.head(2).sort_values("start_s").iterrows():
+        places[direction(evoked, row)].append(f"{span(row)} ({p_text(row.p_value)})")
+    return listed(f"{word} at {listed(spans)}" for word, spans in places.items())
 
 
 def recurrence_sentence(evoked: Evoked, measures: tuple[str, ...]) -> str:
     significant = evoked.recurrence_clusters[evoked.recurrence_clusters.significant]
     parts = {name_of(evoked, m): intervals(evoked, significant[significant.measure == m]) for m in measures}
-    return " ".join(
-        f"{name} is {text}." if text else f"{name} has no significant interval." for name, text in parts.items()
-    )
+    none = listed(name for name, text in parts.items() if not text)
+    sentences = [f"{name} is {text}." for name, text in parts.items() if text]
+    return " ".join(sentences + [f"No interval is significant for {none}."] * bool(none))
 
 
 def finding(evoked: Evoked, options: Options) -> Finding:

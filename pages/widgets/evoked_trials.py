@@ -116,7 +116,8 @@ RECURRENCE = Card(
     "Recurrence measures over time",
     "How the signal's pattern changes after the event, whatever its size. DET rises as the signal grows more "
     "predictable, LAM as it lingers, and RTE as the times between its returns grow more varied. Δ is the change from "
-    "before the event. Shaded intervals are significant. Each point sums up a window, which smears the timing.",
+    "before the event. Shaded intervals are significant. Each point sums up a window, which smears the timing. "
+    "The direction of ΔRTE can turn with the setting “Count border lines”.",
     _recurrence,
     width=12,
 )
