@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,13 +9,11 @@ from analysis.cohort.coupling_settings import BANDS, Measuring
 from analysis.errors import UnusableRecording
 from analysis.methods.coherence import spectral_coupling
 from analysis.methods.pairs import PairValues
+from analysis.methods.ridge import REACH, Ridge, wavelet_magnitude, wavelet_ridge
 from analysis.study.cleaned import Cleaned
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.epochs import cut_epochs, good_samples
 from analysis.study.reference import rereference
-
-if TYPE_CHECKING:
-    from analysis.methods.ridge import Ridge
 
 MIN_SECONDS, MIN_EPOCHS = 2.0, 4
 WINDOW_SECONDS = 10.0  # of a spectrogram
@@ -68,7 +65,6 @@ def compare(task: Cleaned, settings: Measuring, baseline: Cleaned | None = None)
 def evidence(cleaned: Cleaned, settings: Measuring, pair: tuple[str, str], seconds: float, start: float) -> Evidence:
     """Return the histogram of the first `seconds`, and spectrograms from the share `start` of the way through them."""
     from analysis.methods.phase import Locking, bin_centres, histograms
-    from analysis.methods.ridge import REACH, wavelet_magnitude
 
     signal = _Usable(cleaned, settings)
     if missing := set(pair) - set(signal.cleaned.channels):
@@ -163,10 +159,8 @@ def _spans(cleaned: Cleaned, samples: np.ndarray, reach: int) -> Iterator[tuple[
             yield max(start, samples[low] - reach), min(stop, samples[high - 1] + reach), slice(low, high)
 
 
-def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray) -> "Ridge":
+def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray) -> Ridge:
     """Transform the continuous stretches, then keep the given samples."""
-    from analysis.methods.ridge import REACH, Ridge, wavelet_ridge
-
     kept = Ridge(*np.empty((2, len(cleaned.channels), len(samples))))
     for first, stop, inside in _spans(cleaned, samples, round(REACH * cleaned.sfreq / freqs[0])):
         ridge = wavelet_ridge(cleaned.data[:, first:stop], cleaned.sfreq, freqs)

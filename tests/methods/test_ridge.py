@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError
-from analysis.methods import ridge as module
+from analysis.methods import ridge_kernel
 from analysis.methods.ridge import wavelet_magnitude, wavelet_ridge
 
 FREQS = np.arange(0.5, 25.25, 0.25)
@@ -41,7 +41,7 @@ def test_frequencies_may_come_in_any_order():
 
 
 def test_blocks_join_without_a_seam(monkeypatch):
-    monkeypatch.setattr(module, "BLOCK", 100)
+    monkeypatch.setattr(ridge_kernel, "BLOCK", 100)
     assert_equals_direct(np.random.default_rng(2).standard_normal(1500), 100, FREQS[6::4])
 
 
