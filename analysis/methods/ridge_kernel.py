@@ -1,7 +1,7 @@
 """The wavelet ridge's fast path, imported late because numba is slow to load.
 
 A wavelet passes a band about 3f wide, so its transform is taken by FFT at that reduced rate and interpolated to every
-sample. Dividing the band by the interpolation window's own response leaves an error near 1e-8 of the transform.
+sample. Dividing the band by the interpolation window's own response leaves an error near 1e-7 of the transform.
 """
 
 import math
