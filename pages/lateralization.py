@@ -1,5 +1,6 @@
 """The Lateralization page."""
 
+import contextlib
 from functools import partial
 from typing import Literal
 
@@ -138,6 +139,13 @@ def side_maps(analysis: Lateralization, options: Options) -> Shown:
     )
 
 
+def events(analysis: Lateralization, _: Options) -> dict[str, str]:
+    names = [analysis.settings.event] * bool(analysis.settings.event)
+    with contextlib.suppress(CannotServe):
+        names += [name for result in analysis.measured.values() for name in result.events]
+    return {"": "none"} | dict(zip(names, names, strict=True))
+
+
 def sheets(analysis: Lateralization, _: Options) -> list[str]:
     n = len(analysis.people)
     return [f"{start + 1}–{min(start + SUBJECTS_PER_SHEET, n)}" for start in range(0, n, SUBJECTS_PER_SHEET)]
@@ -235,7 +243,10 @@ _HISTOGRAM = (
     "Each point is a subject; click it to open that subject. Left of the grey zone the left hemisphere's channels "
     "repeat themselves more from epoch to epoch; inside it, the two sides are alike."
 )
-_MAP = "Heads are seen from above, nose up, left on the left. Channel significance is no p-value: it is how closely a channel repeats itself from epoch to epoch. Yellow is high, relative to the mean of each head."
+_MAP = (
+    "Heads are seen from above, nose up, left on the left. Channel significance is no p-value: it is how "
+    "closely a channel repeats itself from epoch to epoch. Yellow is high, relative to the mean of each head."
+)
 
 PAGE = Page(
     "/lateralization",
@@ -342,6 +353,7 @@ PAGE = Page(
     choices={
         "column": lambda a, _: numeric_columns(a.study),
         "sheet": sheets,
+        "event": events,
         "versus": lambda a, _: a.counterpart.choices,
     },
 )

@@ -1,6 +1,7 @@
 """Which hemisphere's channels repeat themselves more from epoch to epoch (Emelyanova 2024)."""
 
 import contextlib
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,6 +64,7 @@ class Significance:
     by_channel: dict[str, np.ndarray]
     summary: dict[str, Any]
     recorded_reference: str
+    events: tuple[str, ...]
 
 
 def measure(cleaned: Cleaned, settings: Recurrence) -> Significance:
@@ -95,7 +97,8 @@ def measure(cleaned: Cleaned, settings: Recurrence) -> Significance:
         "amplitude_correlation": rank_correlation(significance, amplitude),
     }
     by_channel = {"significance": significance, "peak_hz": peak_hz, "corrected": corrected, "amplitude": amplitude}
-    return Significance(cleaned.channels, by_channel, summary, cleaned.recorded_reference)
+    events = tuple(name for name, n in Counter(cleaned.event_names).most_common(50) if n > 1)
+    return Significance(cleaned.channels, by_channel, summary, cleaned.recorded_reference, events)
 
 
 def vary(cleaned: Cleaned, settings: Recurrence) -> list[tuple[float, str, float, float]]:

@@ -72,6 +72,15 @@ def grouping_columns(study: Study) -> list[str]:
     ]
 
 
+def filter_text(text: str) -> str:
+    """A filter in words, such as "age 18 to 40"."""
+    name, _, value = text.partition("=")
+    low, dots, high = value.partition("..")
+    if not dots:
+        return f"{name} {value}"
+    return f"{name} {low} to {high}" if low and high else f"{name} {'≥' if low else '≤'} {low or high}"
+
+
 def _passes(study: Study, filters: Iterable[str]) -> pd.Series:
     people = study.participants
     allowed: dict[str, pd.Series] = defaultdict(lambda: pd.Series(False, people.index))

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.cohort.selection import Cohort
 from analysis.methods.significance import sides
 from pages.figures.groups import points
-from pages.figures.style import ACCENT, INK, MUTED, WASH, GroupStyle, figure, label, rule, translucent
+from pages.figures.style import ACCENT, GRID, INK, MUTED, GroupStyle, figure, label, rule, translucent
 from pages.widgets.page import Figure
 
 LEFT_IS_LEFT = "← left     ln(left / right)     right →"
@@ -30,8 +30,10 @@ def histogram(cohort: Cohort, groups: dict[str, pd.Series], threshold: float) ->
     edges = _bin_edges(reach, threshold)
     tallest = max(np.histogram(values, edges)[0].max() for values in groups.values())
     zone = {"type": "rect", "x0": -threshold, "x1": threshold, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    layout: dict[str, Any] = {"shapes": [zone | {"fillcolor": WASH, "line": {"width": 0}}], "annotations": []}
-    layout["shapes"] += [rule(x=x, yref="paper") for x in (-threshold, threshold)]
+    layout: dict[str, Any] = {
+        "shapes": [zone | {"fillcolor": GRID, "opacity": 0.6, "line": {"width": 0}}],
+        "annotations": [],
+    }
     traces, share = [], 1 / len(groups)
     for row, (group, values) in enumerate(groups.items()):
         axis, colour, top = f"y{row + 1 if row else ''}", GroupStyle(cohort, group).colour, 1 - row * share

@@ -1,16 +1,11 @@
 """The pages, in the order of the top bar."""
 
-import importlib
-
+from pages import classification, cohort, coupling, evoked, extremes, lateralization, rhythms, subject
 from pages.widgets.page import Page
 
-_MODULES = ("cohort", "lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "subject")
-PAGES: list[Page] = []
-for _name in _MODULES:
-    try:
-        PAGES.append(importlib.import_module(f"pages.{_name}").PAGE)
-    except Exception as _error:
-        print(f"page {_name} is not loaded: {_error!r}")
+PAGES: list[Page] = [
+    module.PAGE for module in (cohort, lateralization, rhythms, coupling, classification, evoked, extremes, subject)
+]
 
 
 def page_at(path: str) -> Page | None:

@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from analysis.cohort.base import Analysis
+from analysis.cohort.selection import filter_text
 from analysis.cohort.wording import count
 from analysis.engine.jobs import Progress
 from pages.figures.style import GRAPH_CONFIG, finish
@@ -25,7 +26,7 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
         parts = [shown.who]
     else:
         parts = [", ".join(f"{group} (n = {n})" for group, n in analysis.counts.items()), analysis.condition]
-        parts += [analysis.session, *analysis.settings.where]
+        parts += [analysis.session, *map(filter_text, analysis.settings.where)]
         if len({r.subject for r in analysis.measured}) < len(analysis.measured):
             parts.append(count(len(analysis.measured), "recording"))
         if len(analysis.excluded):

@@ -70,10 +70,10 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, unticked: tu
     columns: list[dict[str, Any]] = []
     # Fields are numbered: the grid would read a dot in a user's column name as a path.
     for index, (name, (text, numeric)) in enumerate(zip(table, headings, strict=True)):
-        longest = max([len(text) + 2, *(len(row[index]) for row in rows)])
+        longest = max([*(len(word) + 2 for word in text.split()), *(len(row[index]) for row in rows)], default=1)
         columns.append(
             {"field": f"v{index}", "headerName": text, "valueFormatter": {"function": f"params.data.t[{index}]"}}
-            | {"minWidth": min(44 + 9 * longest, 340), "flex": min(longest, 80), "cellDataType": False}
+            | {"minWidth": min(28 + 7.5 * longest, 300), "flex": min(longest + 4, 80), "cellDataType": False}
             | ({"type": "rightAligned"} if numeric else {})
             | ({"wrapText": True, "autoHeight": True} if longest > 40 else {})
             | ({"cellRenderer": "Pick", "cellRendererParams": {"parameter": clicks[name]}} if name in clicks else {})
@@ -89,14 +89,15 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, unticked: tu
         for record, value in zip(data, table[column], strict=True):
             record |= {"ticked": value not in out, "name": value}
         tick = {"cellRenderer": "Tick", "cellRendererParams": {"parameter": parameter}, "cellDataType": False}
-        columns.insert(0, {"field": "ticked", "headerName": "In", "width": 72, "pinned": "left"} | tick)
+        columns.insert(0, {"field": "ticked", "headerName": "In", "width": 64, "pinned": "left"} | tick)
     grid = dag.AgGrid(
         id={"grid": key},
         rowData=data,
         columnDefs=columns,
+        defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True},
         getRowId="params.data.row",
         rowClassRules={"unticked": "params.data.ticked === false"},
-        dashGridOptions={"rowHeight": 36, "headerHeight": 40, "enableCellTextSelection": True, "animateRows": False},
+        dashGridOptions={"rowHeight": 36, "enableCellTextSelection": True, "animateRows": False},
         style={"height": f"min({height / 16}rem, {36 * len(rows) + 60}px)"},
     )
     cut = f"The first {GRID_ROWS:,} rows are shown; the download holds all." if len(table) == GRID_ROWS else None

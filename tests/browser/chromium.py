@@ -1,0 +1,32 @@
+"""Find a Chromium for the browser tests. Run as a script, it tries to install one first."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+MISSING = "No Chromium was found, so the browser tests are skipped. Install one, or name it in EEG_COHORT_CHROMIUM."
+
+
+def find(playwright):
+    names = [os.environ.get("EEG_COHORT_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    found = [*map(shutil.which, names), playwright.chromium.executable_path]
+    return next((path for path in found if path and Path(path).exists()), None)
+
+
+def install():
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        subprocess.run(["apt-get", "update", "-qq"], check=False)
+        if not subprocess.run(["apt-get", "install", "-y", "-qq", "chromium"], check=False).returncode:
+            return
+    subprocess.run([sys.executable, "-m", "playwright", "install", "--no-shell", "chromium"], check=False)
+
+
+if __name__ == "__main__":
+    with sync_playwright() as playwright:
+        if not find(playwright):
+            install()
+        print(f"Chromium: {path}" if (path := find(playwright)) else MISSING)

@@ -1,0 +1,84 @@
+import os
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.chromium import MISSING, find
+
+PATIENCE_MS = 240_000  # only so that a hang fails
+expect.set_options(timeout=60_000)
+
+
+class Tab:
+    """A page in a browser context of its own. It notes every error, and every request to another host."""
+
+    def __init__(self, browser, base, **options):
+        self.base, self.faults = base, []
+        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, **options)
+        self.page = page = self.context.new_page()
+        page.set_default_timeout(60_000)
+        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("request", lambda request: self._note(request.url))
+
+    def _note(self, url):
+        if urlsplit(url).scheme not in ("data", "blob", "file") and not url.startswith(f"{self.base}/"):
+            self.faults.append(f"a request to {url}")
+
+    def open(self, href):
+        self.page.goto(self.base + href)
+        return self.settled()
+
+    def settled(self):
+        self.page.wait_for_selector("html[data-state=ready]", timeout=PATIENCE_MS)
+        self.page.wait_for_selector(".plot:not(:has(.main-svg))", state="detached")
+        return self.page
+
+    def choose(self, label, option, within="body"):
+        self.page.locator(within).get_by_role("textbox", name=label, exact=True).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def figures(self):
+        script = "plots => Object.fromEntries(plots.map(p => [p.closest('.card').id, JSON.stringify(p.data)]))"
+        return self.settled().locator(".js-plotly-plot").evaluate_all(script)
+
+    def save(self, card, item):
+        self.page.locator(card).get_by_title("Save").click()
+        with self.page.expect_download() as download:
+            self.page.locator(card).get_by_role("button", name=item).click()
+        return download.value.path().read_bytes()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        if not (path := find(playwright)):
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def new_tab(browser):
+    tabs = []
+
+    def new_tab(base, **options):
+        tabs.append(Tab(browser, base, **options))
+        return tabs[-1]
+
+    yield new_tab
+    faults = [fault for tab in tabs for fault in tab.faults]
+    for tab in tabs:
+        tab.context.close()
+    assert not faults
+
+
+@pytest.fixture(scope="module")
+def demo_server(serve, demo_folder, shared_folder):
+    with serve(demo_folder, "--cache", shared_folder / "cache") as server:
+        yield server.url
+
+
+@pytest.fixture
+def tab(new_tab, demo_server):
+    return new_tab(demo_server, permissions=["clipboard-read", "clipboard-write"])
