@@ -1,4 +1,4 @@
-"""`make bench`, or `python -m benchmarks NAME …`. EEG_COHORT_TEST_DATA names a folder that holds studies/arithmetic."""
+"""`make bench`, or `python -m benchmarks NAME …`. EEG_COHORT_TEST_DATA names a folder that holds real studies/."""
 
 import importlib
 import os

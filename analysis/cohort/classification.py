@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.base import WHO, Analysis, table
-from analysis.cohort.features import Features
+from analysis.cohort.features import COUPLING_SECONDS, Features
 from analysis.cohort.lateralization import EMELYANOVA, Lateralization, Sidedness
 from analysis.cohort.selection import Selection
 from analysis.cohort.target import Target, define_target, split_cut
@@ -177,7 +177,7 @@ class Classification(Analysis[ClassificationSettings]):
 
     @table("column", *_SCORE)
     def confounds(self) -> pd.DataFrame:
-        """Cross-validated accuracy from age alone, and from sex alone."""
+        """Cross-validated accuracy from age, from sex, and from the length of signal behind the coupling features."""
         people, classifiers = self.study.participants.loc[self.features.subjects], {}
         for name, values in people.items():
             if _CONFOUND.search(name) and name != self.column and values.nunique() > 1:
@@ -187,6 +187,8 @@ class Classification(Analysis[ClassificationSettings]):
                     else pd.get_dummies(values).where(values.notna(), axis=0)
                 )
                 classifiers[name] = Linear([coded.to_numpy(float)])
+        if (seconds := self.features.seconds()).nunique() > 1:
+            classifiers["recording length"] = Linear([seconds.to_frame().to_numpy()])
         scored = self._evaluate(dict(classifiers), self.truth) if classifiers else {}
         results = {name: scored[name, CROSS_VALIDATED] for name in classifiers}
         return pd.DataFrame(
@@ -200,8 +202,8 @@ class Classification(Analysis[ClassificationSettings]):
             "Emelyanova, 2024) were asymmetry, meaning a side other than symmetric; an unusual rhythm layout, "
             "meaning that relative alpha or beta power peaks outside the negative class's commonest region; and both "
             f"together. {self.sibling(Lateralization).methods()} Ridge classifiers used standardised log relative "
-            "band power, log relative significance and pairwise phase locking, where available, with a fixed "
-            f"penalty. Accuracy was cross-validated over subjects in {folds} stratified folds, with everything "
-            f"learned inside each fold. Balanced accuracy was tested against {PERMUTATIONS:,} permutations of the "
-            "labels within folds, and the best model against the best model of each permutation."
+            f"band power, log relative significance and pairwise phase locking in the first {COUPLING_SECONDS} s, "
+            f"where available, with a fixed penalty. Accuracy was cross-validated over subjects in {folds} stratified "
+            f"folds, with everything learned inside each fold. Balanced accuracy was tested against {PERMUTATIONS:,} "
+            "permutations of the labels within folds, and the best model against the best model of each permutation."
         )

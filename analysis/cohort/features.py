@@ -19,6 +19,8 @@ from analysis.methods.classifiers import Classifier, Linear, Majority, Rule
 from analysis.study.model import Recording
 
 MOST_MISSING = 0.2  # a feature, or a whole family of them, that more subjects lack is not used
+# ρ is larger by chance in a shorter signal, so with whole recordings a model could learn their length.
+COUPLING_SECONDS = 60
 
 
 class _LockingSettings(Selection, Measuring):
@@ -55,7 +57,7 @@ class Features:
 
     def __init__(self, analysis: Analysis, recordings: list[Recording]) -> None:
         self._sides, self._rhythms = analysis.sibling(Lateralization), analysis.sibling(Rhythms)
-        self._locking = analysis.sibling(_Locking)
+        self._locking = analysis.sibling(_Locking, {"duration": COUPLING_SECONDS})
         self.families: dict[str, Analysis] = {
             "rhythms": self._rhythms,
             "significance": self._sides,
@@ -107,6 +109,12 @@ class Features:
         blocks = {name: block.to_numpy(float) for name, block in self.blocks.items()}
         found |= {name: Linear([block]) for name, block in blocks.items()}
         return found | ({"combined": Linear(list(blocks.values()))} if len(blocks) > 1 else {})
+
+    def seconds(self) -> pd.Series:
+        """By subject, how much signal the coupling features rest on; empty without them."""
+        used = self.recordings if "coupling" in self.families else []
+        seconds = pd.Series([self._locking.measured[r].seconds for r in used], [r.subject for r in used], float)
+        return seconds.groupby(level=0, sort=False).mean()
 
     def channel_weights(self, model: str, scores: np.ndarray) -> pd.Series:
         """How closely each channel's features follow a linear model's score: the root mean square correlation.

@@ -53,7 +53,8 @@ LEFT_OUT = Card(
 def button(text: Any, action: str, class_name: str = "button", title: str | None = None, **data: str) -> html.Button:
     """A button that assets/actions.js serves."""
     attributes: dict[str, Any] = {f"data-{name}": value for name, value in {"action": action, **data}.items()}
-    return html.Button(text, className=class_name, title=title, **attributes | {"aria-label": title})
+    attributes["aria-label"] = title
+    return html.Button(text, className=class_name, title=title, **attributes)
 
 
 def _menu(icon: str, title: str, children: Any) -> html.Details:

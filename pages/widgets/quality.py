@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.cohort.confounds import MEASURES, confound_warnings, mean_text
 from analysis.cohort.export import to_csv
 from analysis.cohort.quality import Quality
+from analysis.cohort.selection import filter_text
 from analysis.cohort.wording import count, listed
 from analysis.errors import CannotServe
 from analysis.settings import Settings, setting
@@ -36,7 +37,7 @@ class Options(Settings):
 def chosen(a: Quality) -> str:
     """Who is chosen, which is known before any recording is opened."""
     groups = ", ".join(f"{group} (n = {len(people)})" for group, people in a.by_group(a.people).items())
-    return " · ".join(filter(None, [groups, a.condition, a.session, *a.settings.where]))
+    return " · ".join(filter(None, [groups, a.condition, a.session, *map(filter_text, a.settings.where)]))
 
 
 def balance(a: Quality, _: Options) -> Shown | None:
