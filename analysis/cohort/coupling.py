@@ -74,7 +74,9 @@ class Coupling(Analysis[CouplingSettings]):
         current = self.settings.but(condition=self.condition, baseline=self.baseline or NO_BASELINE)
         if (settings := current.but(**changes)) == current:
             return self
-        return self._variants.setdefault(settings, Coupling(self.study, settings, self.engine))
+        if settings not in self._variants:
+            self._variants[settings] = Coupling(self.study, settings, self.engine)
+        return self._variants[settings]
 
     @cached_property
     def _variants(self) -> dict[CouplingSettings, "Coupling"]:

@@ -42,11 +42,14 @@ class Cache:
     def __init__(self, folder: Path, limit: int) -> None:
         self.folder, self.limit = folder, limit
         self.fault = ""  # why the last write failed, for the user
-        self._damaged: set[str] = set()  # noted here, since a read-only cache could not delete them
+        # True saves asking the disk at every poll. False is a lost or damaged entry, which may be beyond deleting.
+        self._known: dict[str, bool] = {}
         self._store: diskcache.Cache | None = None
 
     def has(self, key: str) -> bool:
-        return key not in self._damaged and bool(self._attempt(lambda store: key in store))
+        if key not in self._known and self._attempt(lambda store: key in store):
+            self._known[key] = True
+        return self._known.get(key, False)
 
     def get(self, key: str) -> bytes | None:
         if not self.has(key):
@@ -54,7 +57,7 @@ class Cache:
         stored = self._attempt(lambda store: store.get(key))
         if isinstance(stored, bytes) and stored[-4:] == _checksum(key, data := stored[:-4]):
             return data
-        self._damaged.add(key)
+        self._known[key] = False
         return None
 
     def put(self, key: str, data: bytes) -> bool:
@@ -62,7 +65,7 @@ class Cache:
         saved = bool(self._attempt(lambda store: store.set(key, data + _checksum(key, data))))
         if saved:
             self.fault = ""
-            self._damaged.discard(key)
+            self._known[key] = True
         return saved
 
     def close(self) -> None:

@@ -87,6 +87,9 @@ class Engine:
         partial = sum(self._running.get(task.key, 0.0) for task in tasks)
         return Progress(done, len(tasks), min(1.0, (done + partial) / max(1, len(tasks))))
 
+    def is_working_on(self, tasks: Sequence[Task]) -> bool:
+        return any(self._queued(task) for task in reversed(tasks))
+
     def wait(self, owner: Hashable, seconds: float) -> bool:
         """Wait at most that long for the owner's tasks, and return whether none is left."""
         with self._changed:
@@ -111,8 +114,11 @@ class Engine:
         self.pool.close()
         self.store.close()
 
+    def _queued(self, task: Task) -> bool:
+        return any(task.key in queue for queue in list(self._queues.values()))
+
     def _finished(self, task: Task) -> bool:
-        return task.key in self._failures or self.store.has(task)
+        return task.key in self._failures or (not self._queued(task) and self.store.has(task))
 
     def _staff(self) -> None:
         while len(self._threads) < self.pool.size():
@@ -140,7 +146,8 @@ class Engine:
                 self._running[task.key] = 0.0
             failure, outage = None, ""
             try:
-                failure = None if self._finished(task) else self._run(slot, task)
+                # Another process may have made it meanwhile.
+                failure = self._failures.get(task.key) or (None if self.store.has(task) else self._run(slot, task))
             except InputError as error:
                 outage = str(error)
             except Exception as error:  # a dead thread would leave its owners waiting for ever

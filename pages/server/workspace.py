@@ -4,7 +4,6 @@ import contextlib
 import json
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,7 @@ from typing import Any, TypeVar
 from analysis.cohort.base import Analysis
 from analysis.cohort.codes import CodedStudy, coded
 from analysis.cohort.registry import create
-from analysis.engine.jobs import Engine
+from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
 from analysis.settings import Settings
 from analysis.study.folder import find_studies, open_study
@@ -23,7 +22,8 @@ from pages.server.address import Address, Look, Parameter
 from pages.server.site import PAGES
 
 RELIST_SECONDS = 2
-KEPT_ANALYSES, KEPT_DRAWINGS = 12, 100
+OPEN_SECONDS = 6  # an open page asks more often than this
+KEPT_SUBJECTS, KEPT_DRAWINGS = 3000, 150
 T = TypeVar("T")
 
 
@@ -37,11 +37,18 @@ class View:
     drawn: dict[Hashable, Any]  # what has been drawn from this analysis, for as long as it is kept
 
     def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Make something once. While it waits for the pool, it is not even tried again."""
         with contextlib.suppress(KeyError):
             return self.drawn[key]
+        if self.analysis.engine.is_working_on((waiting := self.drawn.get((key, "waits"), ((), "")))[0]):
+            raise Pending(*waiting)
         if len(self.drawn) > KEPT_DRAWINGS:
             self.drawn.clear()
-        return self.drawn.setdefault(key, make())
+        try:
+            return self.drawn.setdefault(key, make())
+        except Pending as pending:
+            self.drawn[key, "waits"] = pending.tasks, pending.label
+            raise
 
 
 class _Listed:
@@ -73,7 +80,7 @@ class Workspace:
         self._find, self.engine = find, engine
         self._lock = threading.RLock()
         self._recent: dict[Hashable, tuple[float, Any]] = {}
-        self._analyses: OrderedDict[tuple, tuple[Analysis, dict[Hashable, Any]]] = OrderedDict()
+        self._analyses: dict[tuple, tuple[float, Analysis, dict[Hashable, Any]]] = {}  # the last used comes last
 
     def studies(self) -> dict[str, Path]:
         return self._relisted("studies", lambda _: self._find())
@@ -141,10 +148,15 @@ class Workspace:
     ) -> tuple[Analysis, dict]:
         key = (kind, study, json.dumps([values, borrowed], sort_keys=True), self.engine.retries)
         with self._lock:
-            if key not in self._analyses:
-                self._analyses[key] = create(kind, study, values, self.engine), {}
-                self._analyses[key][0].borrowed = borrowed
-                if len(self._analyses) > KEPT_ANALYSES:
-                    self._analyses.popitem(last=False)
-            self._analyses.move_to_end(key)
-            return self._analyses[key]
+            if kept := self._analyses.pop(key, None):
+                _, analysis, drawn = kept
+            else:
+                analysis, drawn = create(kind, study, values, self.engine), {}
+                analysis.borrowed = borrowed
+            self._analyses[key] = time.monotonic(), analysis, drawn
+            # Old views make Back instant, but never at the cost of one that someone has open.
+            spare = max(2, min(12, KEPT_SUBJECTS // len(study.participants)))
+            for old, (used, _, _) in list(self._analyses.items())[:-spare]:
+                if time.monotonic() - used > OPEN_SECONDS:
+                    del self._analyses[old]
+            return analysis, drawn
