@@ -19,7 +19,8 @@ from analysis.engine.task import Outcome, Task, execute
 Watcher = Callable[[float | None], bool]
 
 POLL_SECONDS = 0.2
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_ENVIRONMENT["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e9"  # at loky's default, libraries that load late pass for a leak
 
 
 class WorkerDied(Exception):
@@ -121,6 +122,10 @@ class Processes:
         self._closed = True
         for slot in range(self._workers):
             self._stop(slot)
+        # These threads release the queues' semaphores; if the program exits first, Python warns of a leak.
+        for thread in threading.enumerate():
+            if thread.name == "QueueFeederThread":
+                thread.join(0.2)
 
     def _slot(self, slot: int) -> tuple[Any, Any]:
         with self._lock:
@@ -129,7 +134,7 @@ class Processes:
             if slot not in self._slots:
                 news, pipe = loky.backend.get_context().Pipe(duplex=False)
                 executor = loky.ProcessPoolExecutor(
-                    1, initializer=_start_worker, initargs=(os.getpid(), pipe), env=_ONE_THREAD
+                    1, initializer=_start_worker, initargs=(os.getpid(), pipe), env=_ENVIRONMENT
                 )
                 self._slots[slot] = executor, news
             return self._slots[slot]

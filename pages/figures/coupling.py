@@ -15,7 +15,7 @@ from pages.figures.style import ACCENT, DASHES, INK, MUTED, SEQUENTIAL, WASH, Gr
 from pages.widgets.page import Figure
 
 TASK_COLOURS = (ACCENT, "#0f9e77", "#c76ba3", "#c99700")
-_DEGREES = {"range": [-190, 190], "tickvals": [-180, -90, 0, 90, 180], "ticksuffix": "°"}
+_DEGREES = {"range": [-190, 190], "tickvals": [-180, -90, 0, 90, 180]}
 _FROM_ZERO = {"rangemode": "tozero"}
 
 
@@ -67,7 +67,7 @@ def pair_in_subjects(coupling: Coupling, pair: pd.DataFrame, shown: str) -> Figu
     ]
     shapes = zones + _levels(threshold=coupling.settings.limit)
     name = measure_name(coupling.settings)
-    return figure(traces, "Lag", name, xaxis=_DEGREES, yaxis=_FROM_ZERO, shapes=shapes, showlegend=True)
+    return figure(traces, "Lag (°)", name, xaxis=_DEGREES, yaxis=_FROM_ZERO, shapes=shapes, showlegend=True)
 
 
 def phase_histogram(evidence: dict[str, Evidence], threshold: float | None) -> Figure:
@@ -78,7 +78,7 @@ def phase_histogram(evidence: dict[str, Evidence], threshold: float | None) -> F
     traces += [_curve(name, np.degrees(rest.lags), rest.shares, INK, shape="hvh", width=1.5) for name, rest in others]
     traces = [trace | {"hovertemplate": "%{x:.0f}°: %{y:.3f}<extra></extra>"} for trace in traces]
     layout = {"xaxis": _DEGREES, "yaxis": _FROM_ZERO, "bargap": 0.05, "showlegend": True}
-    return figure(traces, "Phase difference", "Share of samples", shapes=_levels(threshold=threshold), **layout)
+    return figure(traces, "Phase difference (°)", "Share of samples", shapes=_levels(threshold=threshold), **layout)
 
 
 def spectrograms(evidence: Evidence, channels: tuple[str, str], freqs: np.ndarray) -> Figure:

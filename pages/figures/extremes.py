@@ -37,7 +37,7 @@ def spectra(
     ]
     keys += [key | {"name": state, "line": {"color": MUTED, "dash": dash}} for state, dash in dashes.items() if state]
     mine = _curve(
-        own.index, own, "This recording", {"color": INK, "width": 1.5}, name="this recording", showlegend=True
+        own.index, own, "This recording", {"color": ACCENT, "width": 2}, name="this recording", showlegend=True
     )
     return figure(
         [*thin, *thick, *keys, mine],

@@ -35,6 +35,7 @@ SEQUENTIAL = _scale("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac
 DIVERGING = _scale("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")  # ColorBrewer RdBu
 
 GRAPH_CONFIG = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False, "showTips": False}
+DRAWN_FOR = 13  # the text size that all sizes are written for; markers and lines grow with the text
 _VERBATIM = {"customdata", "meta", "hovertemplate", "texttemplate"}
 
 
@@ -80,20 +81,20 @@ def label(text: str, x: float, y: float, **annotation: Any) -> dict[str, Any]:
     return {"text": text, "x": x, "y": y, "showarrow": False} | annotation
 
 
-def _template(size: int) -> dict[str, Any]:
+def _template() -> dict[str, Any]:
     axis = {
         "automargin": True,
         "gridcolor": GRID,
         "linecolor": GRID,
         "zeroline": False,
         "tickfont": {"color": MUTED},
-        "title": {"standoff": 8, "font": {"size": size}},
+        "title": {"standoff": 8, "font": {"size": DRAWN_FOR}},
         "ticklabelstandoff": 4,
         "exponentformat": "power",
     }
     return {
         "layout": {
-            "font": {"family": FONT, "size": size, "color": INK},
+            "font": {"family": FONT, "size": DRAWN_FOR, "color": INK},
             "paper_bgcolor": SURFACE,
             "plot_bgcolor": SURFACE,
             "colorway": PALETTE,
@@ -102,9 +103,19 @@ def _template(size: int) -> dict[str, Any]:
             "yaxis": axis,
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
             "hovermode": "closest",
-            "hoverlabel": {"font": {"family": FONT, "size": size}, "namelength": -1},
+            "hoverlabel": {"font": {"family": FONT, "size": DRAWN_FOR}, "namelength": -1},
         },
-        "data": {"heatmap": [{"colorbar": {"thickness": 12, "outlinewidth": 0, "title": {"side": "right"}}}]},
+        "data": {
+            "heatmap": [
+                {
+                    "colorbar": {
+                        "thickness": 12,
+                        "outlinewidth": 0,
+                        "title": {"side": "right", "font": {"size": DRAWN_FOR}},
+                    }
+                }
+            ]
+        },
     }
 
 
@@ -113,7 +124,7 @@ def finish(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
 
     A newline becomes a line break. Templates are left as they are, so a name enters one only through `%{text}`.
     """
-    colours = THEMES[theme]
+    colours, zoom = THEMES[theme], size / DRAWN_FOR
 
     def walk(item: Any, key: str = "") -> Any:
         if isinstance(item, pd.Series | pd.Index):
@@ -125,7 +136,11 @@ def finish(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
                 return colours[item]
             return html.escape(item, quote=False).replace("\n", "<br>")
         if isinstance(item, Mapping):
-            return {name: walk(part, name) for name, part in item.items()}
+            grown = {"size"} | ({"width"} if key == "line" else set())
+            return {
+                name: walk(np.multiply(part, zoom).round(1) if name in grown else part, name)
+                for name, part in item.items()
+            }
         if isinstance(item, np.ndarray) and item.dtype.kind in "fiub":
             if key != "z" or item.ndim != 2:
                 return item.tolist()
@@ -135,4 +150,4 @@ def finish(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
             return [walk(part, key) for part in item]
         return item.item() if isinstance(item, np.generic) else item
 
-    return walk({"data": figure["data"], "layout": {"template": _template(size)} | figure["layout"]})
+    return walk({"data": figure["data"], "layout": {"template": _template()} | figure["layout"]})

@@ -36,7 +36,8 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
 
 def _left_out(analysis: Analysis, _: Any) -> Shown | None:
     table = analysis.excluded
-    return Shown(table=table[["subject", "file", "reason"]], who="") if len(table) else None
+    columns = [name for name in ("subject", "file", "reason") if table[name].any()]
+    return Shown(table=table[columns], data=table, who="") if len(table) else None
 
 
 LEFT_OUT = Card(

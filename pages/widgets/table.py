@@ -97,7 +97,12 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, unticked: tu
         defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True},
         getRowId="params.data.row",
         rowClassRules={"unticked": "params.data.ticked === false"},
-        dashGridOptions={"rowHeight": 36, "enableCellTextSelection": True, "animateRows": False},
+        dashGridOptions={
+            "rowHeight": 36,
+            "enableCellTextSelection": True,
+            "animateRows": False,
+            "suppressContentVisibilityAuto": True,
+        },
         style={"height": f"min({height / 16}rem, {36 * len(rows) + 60}px)"},
     )
     cut = f"The first {GRID_ROWS:,} rows are shown; the download holds all." if len(table) == GRID_ROWS else None
