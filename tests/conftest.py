@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests already run in parallel
+
 
 def real_data(name):
     root = os.environ.get("EEG_COHORT_TEST_DATA")
@@ -144,7 +146,7 @@ def serve():
 
     @contextlib.contextmanager
     def serve(*arguments, command=(sys.executable, str(Path(__file__).parents[1] / "app.py")), **options):
-        words = [*command, "serve", *map(str, arguments), "--port", "0", "--no-browser"]
+        words = [*command, "serve", "--workers", "1", *map(str, arguments), "--port", "0", "--no-browser"]
         with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, **options) as server:
             try:
                 server.url = re.search(r"http://[\d.]+:\d+", server.stdout.readline())[0]

@@ -15,7 +15,7 @@ class Tab:
 
     def __init__(self, browser, base, **options):
         self.base, self.faults = base, []
-        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, **options)
+        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, reduced_motion="reduce", **options)
         self.page = page = self.context.new_page()
         page.set_default_timeout(60_000)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
@@ -55,7 +55,7 @@ def browser():
     with sync_playwright() as playwright:
         if not (path := find(playwright)):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @pytest.fixture

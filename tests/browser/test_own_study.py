@@ -20,7 +20,7 @@ def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
     pd.DataFrame({"file": files, "subject": NAMES}).to_csv(small_study / "recordings.csv", index=False)
     pd.DataFrame({"subject": NAMES, "group": GROUPS}).to_csv(small_study / "participants.csv", index=False)
     file = tmp_path / "report.html"
-    with serve(small_study, "--cache", tmp_path / "cache") as server:
+    with serve(small_study, "--workers", "0", "--cache", tmp_path / "cache") as server:
         tab = new_tab(server.url)
         page = tab.open("/")
         for name in NAMES[:3]:
@@ -61,7 +61,7 @@ def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
 def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(
     serve, new_tab, small_study, tmp_path, write_noise
 ):
-    with serve(small_study, "--cache", tmp_path / "cache", "--workers", "1") as server:
+    with serve(small_study, "--cache", tmp_path / "cache") as server:
         tab = new_tab(server.url)
         page = tab.open("/")
         workers = psutil.Process(server.pid).children()
@@ -85,7 +85,9 @@ def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(
 
 
 def test_nothing_is_shown_without_the_token(serve, new_tab, small_study, tmp_path):
-    with serve(small_study, "--cache", tmp_path / "cache", env=os.environ | {"EEG_COHORT_TOKEN": "sesame"}) as server:
+    with serve(
+        small_study, "--workers", "0", "--cache", tmp_path / "cache", env=os.environ | {"EEG_COHORT_TOKEN": "sesame"}
+    ) as server:
         stranger, colleague = new_tab(server.url), new_tab(server.url)
         assert stranger.page.goto(f"{server.url}/rhythms").status == 403
         assert "s0" not in stranger.page.content()

@@ -1,9 +1,11 @@
 """Every page gives a result or a plain explanation. `draw` fails on any other error, and on an invalid figure."""
 
+from urllib.parse import urlencode
+
 import pandas as pd
 import pytest
 
-from analysis import InputError
+from analysis import InputError, open_study
 from pages.server.site import PAGES
 from pages.widgets.page import Finding
 
@@ -29,7 +31,11 @@ def test_every_card_has_something_to_show_on_the_demo(draw, demo_folder, page):
 
 @pytest.mark.parametrize("name", SERVED)
 def test_real_studies_open_as_they_are(draw, studies, name):
-    assert served(draw, studies / name) >= SERVED[name]
+    people = open_study(studies / name).participants
+    # The first page takes everyone; four a group are enough for the others, and keep this quick.
+    spare = people.index[people.groupby("group").cumcount() >= 4]
+    assert draw(studies / name, "/")["left-out"] is None
+    assert served(draw, studies / name, urlencode({"exclude": list(spare)}, doseq=True)) >= SERVED[name]
 
 
 def test_midline_electrodes_are_told_why_they_have_no_side(draw, studies):

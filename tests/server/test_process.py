@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 def test_a_killed_server_leaves_no_worker_and_its_finished_work_is_kept(serve, tmp_path, write_noise, until):
     for seed in range(60):
         write_noise(tmp_path / "study" / "ab"[seed % 2] / f"s{seed}.edf", seed, seconds=60)
-    arguments = (tmp_path / "study", "--cache", tmp_path / "cache", "--workers", "1")
+    arguments = (tmp_path / "study", "--cache", tmp_path / "cache")
     with serve(*arguments) as server:
         visitor = Visitor(server.url)
         done = until(lambda: visitor.ask("/lateralization") and visitor.done())
@@ -81,7 +81,9 @@ def test_an_installed_copy_serves_the_demo_with_its_styles(serve, tmp_path, shar
     shutil.rmtree(copy)
     command = (home / "bin" / "python", home / "bin" / "eeg-cohort")
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    with serve("--cache", shared_folder / "cache", command=command, cwd=tmp_path, env=environment) as server:
+    with serve(
+        "--workers", "0", "--cache", shared_folder / "cache", command=command, cwd=tmp_path, env=environment
+    ) as server:
         assert "Simulated data" in Visitor(server.url).finding("/")
         with (
             urllib.request.urlopen(server.url) as index,
