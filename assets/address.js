@@ -79,6 +79,10 @@ function setFilter(name, { prefix, end }, value) {
   eeg.set(name, [...others, ...value.map((item) => prefix + item)]);
 }
 
+const findingSize = new ResizeObserver(([{ target }]) =>
+  document.documentElement.style.setProperty("--finding-bottom", `${target.offsetTop + target.offsetHeight}px`),
+);
+
 function fill(slots, reply) {
   if (eeg.reply !== reply) return;
   for (const [slot, [digest, props]] of slots) {
@@ -87,6 +91,7 @@ function fill(slots, reply) {
   }
   for (const card of document.querySelectorAll(".card, #finding")) card.toggleAttribute("data-stale", reply.stale.includes(card.id));
   document.documentElement.dataset.state = reply.state;
+  findingSize.observe(document.getElementById("finding"));
   clearTimeout(timer);
   timer = setTimeout(eeg.ask, reply.again);
 }

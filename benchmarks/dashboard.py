@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -22,16 +22,16 @@ from analysis.study.cleaning import clean
 from benchmarks.client import Visitor
 from benchmarks.timing import best_of
 
-PAGES = ("/", "/lateralization", "/rhythms", "/coupling", "/classification")
+PAGES = ("/", "/lateralization", "/rhythms", "/coupling", "/classification", "/extremes")
 
 
-def _cohort(studies: Path, folder: Path, subjects: int) -> Path:
-    files = sorted((studies / "arithmetic").resolve().glob("*_2.edf"))
+def _cohort(originals: Iterable[Path], folder: Path, subjects: int) -> Path:
+    files = sorted(path.resolve() for path in originals)
     for n in range(subjects):
-        link = folder / f"study-{subjects}" / ("patients", "controls")[n // len(files) % 2] / f"s{n}.edf"
+        link = folder / ("patients", "controls")[n // len(files) % 2] / f"s{n}{files[0].suffix}"
         link.parent.mkdir(parents=True, exist_ok=True)
         link.symlink_to(files[n % len(files)])
-    return link.parents[1]
+    return folder
 
 
 @contextlib.contextmanager
@@ -108,4 +108,6 @@ def _measure(study: Path, subjects: int) -> Iterator[str]:
 def run(studies: Path) -> Iterator[str]:
     for subjects in (100, 1000):
         with tempfile.TemporaryDirectory() as folder:
-            yield from _measure(_cohort(studies, Path(folder), subjects), subjects)
+            yield from _measure(_cohort(studies.glob("arithmetic/*_2.edf"), Path(folder, "task"), subjects), subjects)
+            with _server(_cohort(studies.glob("p300/*.fif"), Path(folder, "p300"), subjects)) as (url, memory):
+                yield f"  on P300 epochs, a new selection: {_selections(url, '/evoked')}; peak {max(memory):.2f} GB"

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 import pandas as pd
 
-from analysis.cohort.selection import as_text
+from analysis.cohort.selection import EVERYONE, as_text
 from analysis.cohort.subject import Subject
 from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
@@ -26,8 +26,12 @@ class Options(Settings):
     span: str = setting("", "Time", "The stretch to show, in seconds, such as 20..30.")
 
 
+def subjects(analysis: Subject, _: Options) -> dict[str, str]:
+    return {name: name + f" ({group})" * (group != EVERYONE) for name, group in analysis.cohort.group_of.items()}
+
+
 def finding(analysis: Subject, _: Options) -> Finding:
-    who, controls = f"{analysis.subject} ({analysis.group})", analysis.cohort.reference_group
+    who, controls = subjects(analysis, _)[analysis.subject], analysis.cohort.reference_group
     facts = analysis.study.participants.loc[analysis.subject].dropna().drop(analysis.cohort.column, errors="ignore")
     details = [", ".join(f"{name} {as_text(value)}" for name, value in facts.head(8).items())]
     with contextlib.suppress(CannotServe):
@@ -43,8 +47,9 @@ def finding(analysis: Subject, _: Options) -> Finding:
         return Finding(f"{who} cannot be compared with others here.", f"{reason} {detail}")
     unusual, others = (
         rows[rows["p_value"] < ALPHA],
-        f"{'others in ' * (controls == analysis.group)}{controls} (n = {n})",
+        f"{'the others in ' * (controls == analysis.group)}{controls} (n = {n})",
     )
+    others = others.replace(f" in {EVERYONE}", "")
     if unusual.empty:
         return Finding(f"{who} does not clearly differ from {others}.", detail)
     where = count(unusual.index.unique("channel").size, "electrode")
@@ -176,7 +181,7 @@ PAGE = Page(
     ],
     options=Options,
     choices={
-        "subject": lambda a, _: {s: f"{s} ({group})" for s, group in a.cohort.group_of.items()},
+        "subject": subjects,
         "recording": recordings,
     },
     controls=lambda _: ["subject"],

@@ -25,6 +25,14 @@ A = TypeVar("A", bound="Analysis")
 WHO = ("subject", "group", "session", "condition")
 
 
+def none_usable(reasons: Iterable[str]) -> CannotServe:
+    counts = Counter(reasons)
+    reason = counts.most_common(1)[0][0]
+    if counts.total() == 1:
+        return CannotServe(f"The recording cannot be used. {reason}")
+    return CannotServe(f"No recording can be used. The {'commonest ' * (len(counts) > 1)}reason: {reason}")
+
+
 class table:
     """Declare a method as one of the analysis's public tables. The columns are a promise: add, but never change."""
 
@@ -133,9 +141,7 @@ class Analysis(Generic[S]):
                 "No recording fits this selection. Choose other groups, filters, a condition or a session."
             )
         if len(failed) == len(tasks):
-            reason, count = Counter(failed.values()).most_common(1)[0]
-            which = "For each of them" if count == len(failed) > 1 else "For example" if len(failed) > 1 else "Why"
-            raise CannotServe(f"No recording can serve this analysis. {which}: {reason}")
+            raise none_usable(failed.values())
         return {r: outcome for r, outcome in outcomes.items() if r not in failed}
 
     def slow(self, label: str, function: Callable[..., T], *arguments: Any) -> T:

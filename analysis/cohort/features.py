@@ -76,7 +76,7 @@ class Features:
             except CannotServe as reason:
                 if name == "rhythms":
                     raise
-                self.unavailable[name] = str(reason).removeprefix("No recording can serve this analysis. ")
+                self.unavailable[name] = str(reason)
                 del self.families[name]
         self.left_out = {r: why for family in reversed(self.families.values()) for r, why in family.left_out.items()}
         self.recordings = [recording for recording in recordings if recording not in self.left_out]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import field_validator
 
-from analysis.cohort.base import WHO, Analysis, table
+from analysis.cohort.base import WHO, Analysis, none_usable, table
 from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, peaks, per_subject
 from analysis.cohort.lateralization import EMELYANOVA
 from analysis.cohort.selection import Selection
@@ -107,11 +107,9 @@ class Rhythms(Analysis[RhythmsSettings]):
         for recording, spectrum in spectra.items():
             if recording not in self._powers:
                 reach = f"up to {spectrum.freqs[-1]:g} Hz in steps of {spectrum.freqs[1]:.2g} Hz"
-                self.leave_out(
-                    recording, reason := f"Its spectrum ({reach}) does not cover every band. Change the bands."
-                )
+                self.leave_out(recording, f"Its spectrum ({reach}) does not cover every band. Change the bands.")
         if not self._powers:
-            raise CannotServe(f"No recording can serve this analysis. For example: {reason}")
+            raise none_usable(self.left_out.values())
         return {recording: spectra[recording] for recording in self._powers}
 
     def _rows(self, spectra: Mapping[Recording, Spectrum], powers: Mapping[Recording, np.ndarray]) -> pd.DataFrame:

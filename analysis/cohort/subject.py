@@ -127,7 +127,7 @@ class Subject(Analysis[SubjectSettings]):
         rows = self.by_group(wide).get(self.cohort.reference_group, wide[:0]).drop(self.subject, errors="ignore")
         if len(rows) < MIN_CONTROLS:
             raise CannotServe(
-                f"This needs {MIN_CONTROLS} other subjects in “{self.cohort.reference_group}”, and there are "
+                f"A comparison needs {MIN_CONTROLS} other subjects in “{self.cohort.reference_group}”; it has "
                 f"{len(rows)}."
             )
         return rows

@@ -45,7 +45,9 @@ class GroupStyle:
     def __init__(self, cohort: Cohort, group: str) -> None:
         others = [name for name in cohort.all_groups if name != cohort.reference_group]
         self.colour, self.symbol, self.dash = CONTROLS_COLOUR, "diamond", "dash"
-        if group in others:
+        if not others:
+            self.symbol, self.dash = SYMBOLS[0], DASHES[0]
+        elif group in others:
             index = others.index(group)
             self.colour, self.symbol, self.dash = (cycle[index % len(cycle)] for cycle in (PALETTE, SYMBOLS, DASHES))
 

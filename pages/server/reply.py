@@ -17,7 +17,7 @@ from pages.server.site import PAGES, page_at
 from pages.server.workspace import View, Workspace, look_of
 from pages.widgets import card as frame
 from pages.widgets import shell
-from pages.widgets.form import control, settings_form
+from pages.widgets.form import control, settings_form, way_back
 from pages.widgets.page import Card, Finding
 from pages.widgets.picker import filters_form, picker, study_select
 
@@ -132,13 +132,15 @@ class Reply:
         except Exception as error:
             refusal = explain(error)
             needs = page.needs if isinstance(error, CannotServe) else ""
-            found = Finding("This page has no result for this selection.", f"{refusal} {needs}")
-        self._put("finding", shell.finding(found, study.title, study.simulated, page))
+            found = Finding(f"{page.title}: no result for this selection.", f"{refusal}\n{needs}")
+        self._put(
+            "finding", [*shell.finding(found, study.title, study.simulated, page), way_back(view) if refusal else None]
+        )
         spent, drew = time.monotonic() - start, False
         for card in shell.cards_of(page):
             slot, key = (
                 shell.slot(page, card),
-                (page.name, card.key, view.options, view.look.theme, self.request.text_size),
+                (page.name, card.key, view.options, view.look.theme, self.request.text_size, refusal),
             )
             if drew and spent > DRAWING_SECONDS and key not in view.drawn:
                 self.deferred.append(slot)
@@ -163,7 +165,7 @@ class Reply:
             raise
         except Exception as error:
             reason = explain(error)
-            return to_json_plotly(frame.hidden(card) if reason == refusal else frame.unserved(view, card, reason))
+            return to_json_plotly(frame.hidden(card) if refusal else frame.unserved(view, card, reason))
 
     def _queue(self, address: Address) -> bool:
         """Hand what is pending to the engine, and return whether it was done in a moment."""

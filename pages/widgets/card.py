@@ -82,7 +82,7 @@ def _header(card: Card, title: str, shown: Shown | None = None) -> html.Header:
 
 def _controls(view: View, card: Card) -> html.Div | None:
     controls = [control(view, name, card.key) for name in card.controls]
-    return html.Div(controls, className="controls") if controls else None
+    return html.Div(controls, className="controls") if any(part is not None for part in controls) else None
 
 
 def _props(card: Card, state: str, children: list[Any]) -> Props:
@@ -104,7 +104,7 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
             responsive=True,
         )
         named: dict[str, Any] = {"aria-label": f"{title}. {shown.caption}", "data-zoom": shown.zoom}
-        body = html.Div(graph, className="plot", role="img", style={"minHeight": f"{height / 16}rem"}, **named)
+        body = html.Div(graph, className="plot", role="img", style={"--height": f"{height / 16}rem"}, **named)
     elif shown.table is not None:
         body = table_widget(shown, f"{view.address.page.name}-{card.key}", height, view.analysis.settings)
     buttons = [button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files]

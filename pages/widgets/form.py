@@ -54,7 +54,7 @@ def _resolved(view: View, name: str) -> Any:
         return None
 
 
-def control(view: View, name: str, place: str) -> Component:
+def control(view: View, name: str, place: str) -> Component | None:
     """The control for one setting or option, on a card or, with its help, in the settings form."""
     is_option = name in type(view.options).model_fields
     source = view.options if is_option else view.analysis.settings
@@ -78,9 +78,11 @@ def control(view: View, name: str, place: str) -> Component:
     if isinstance(value, str):
         if choices is None:
             return dmc.TextInput(debounce=True, **bound(name, place, value), **props)
+        if not choices:
+            return None
         if value not in choices:
             value = next(iter(choices), None) if is_option else _resolved(view, name)
-        return select(name, place, value if value in choices else None, choices, placeholder="Automatic", **props)
+        return select(name, place, value if value in choices else None, choices, placeholder="Auto", **props)
     if step := view.address.page.sliders.get(name):
         slider = dmc.Slider(min=about.low, max=about.high, step=step, thumbLabel=title, **bound(name, place, value))
         return dmc.InputWrapper(slider, className="slider", **props | {"label": f"{title}: {value:g}"})
@@ -96,15 +98,26 @@ def control(view: View, name: str, place: str) -> Component:
     )
 
 
-def settings_form(view: View) -> list[Component]:
+def way_back(view: View) -> html.A | None:
+    """A link to the same cohort with default settings, if any were changed."""
+    page = view.address.page
+    names = [name for name in page.analysis.model.model_fields if name not in Selection.model_fields]
+    default = view.address.but(**dict.fromkeys([*names, *page.own]))
+    return (
+        None
+        if default == view.address
+        else html.A("Back to the default settings", href=str(default), className="button")
+    )
+
+
+def settings_form(view: View) -> list[Component | None]:
     names = [name for name in view.address.page.analysis.model.model_fields if name not in Selection.model_fields]
     sections = {
         view.address.page.title: [name for name in names if name not in Cleaning.model_fields],
         "Cleaning, for all pages": [name for name in names if name in Cleaning.model_fields],
     }
-    form: list[Component] = []
+    form: list[Component | None] = []
     for title, section in sections.items():
         if section:
             form += [html.H3(title), *(control(view, name, "settings") for name in section)]
-    reset = str(view.address.but(**dict.fromkeys(names)))
-    return [*form, html.A("Back to the defaults", href=reset, className="button")]
+    return [*form, way_back(view)]
