@@ -66,7 +66,7 @@ def _filter(view: View, name: str) -> Component:
     title = name[:1].upper() + name[1:]
     ranges = [text for text in chosen if ".." in text]
     if name not in numeric_columns(view.analysis.study) or (chosen != ranges) or (column.nunique() < 3 and not ranges):
-        binding = bound("where", prefix, chosen, prefix=prefix)
+        binding = bound("where", f"{prefix} filters", chosen, prefix=prefix)
         return dmc.MultiSelect(label=title, data=levels(column), placeholder=None if chosen else "Any", **binding)
     ends = ranges[0].split("..", 1) if ranges else ["", ""]
     fields = [
@@ -75,7 +75,7 @@ def _filter(view: View, name: str) -> Component:
             placeholder=f"{extreme:g}",
             debounce=True,
             hideControls=True,
-            **bound("where", prefix + word, float(ends[end]) if ends[end] else "", prefix=prefix, end=end),
+            **bound("where", f"{prefix}{word} filters", float(ends[end]) if ends[end] else "", prefix=prefix, end=end),
         )
         for end, (word, extreme) in enumerate([("from", column.min()), ("to", column.max())])
     ]

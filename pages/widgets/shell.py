@@ -34,10 +34,12 @@ def layout() -> dmc.MantineProvider:
     page = [
         dcc.Store(id="request"),
         dcc.Store(id="reply"),
-        html.Header([html.Div(id="top", className="top"), html.Div(id="picker", className="picker")], className="bar"),
+        html.Header(
+            [*(html.Div(id=name, className=name) for name in ("top", "picker")), html.Div(id="notices", role="status")],
+            className="bar",
+        ),
         html.Main(
             [
-                html.Div(id="notices", role="status"),
                 html.Div(id="finding", className="finding"),
                 html.Div(id="question", className="controls"),
                 html.Div(id="cards"),
@@ -114,6 +116,6 @@ def notices(link_faults: Sequence[str], mended: Address, others: Sequence[str]) 
     shown = [html.P(text, className="warning") for text in others if text]
     if link_faults:
         faults = " ".join(list(dict.fromkeys(link_faults))[:4])
-        text = f"Part of this link could not be used, so defaults stand in. {faults} "
+        text = f"Part of this link or setting could not be used, so the default stands in. {faults} "
         shown.append(html.P([text, html.A("Dismiss", href=str(mended))], className="warning"))
     return list(shown)
