@@ -69,7 +69,7 @@ class Settings(BaseModel):
     @classmethod
     def from_text(cls, name: str, value: Any) -> Any:
         if not isinstance(value, str):
-            return value
+            return value.tolist() if hasattr(value, "tolist") else value  # NumPy's and pandas's types
         if cls.is_list(name):
             try:
                 return json.loads(value) if value.startswith("[") else [p.strip() for p in value.split(",") if p]

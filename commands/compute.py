@@ -7,14 +7,15 @@ from analysis.cohort.codes import coded
 from analysis.cohort.export import read_settings, settings_json, to_csv
 from analysis.cohort.registry import NAMES, analysis_class, create
 from analysis.cohort.run import all_tables
-from analysis.cohort.wording import count
+from analysis.cohort.wording import count, listed
 from analysis.errors import InputError
 from analysis.study.folder import open_study
 from commands.jobs import assignments, progress_bar, running_engine
 
 
 def run(options: Namespace) -> None:
-    stored_name, stored = read_settings(options.settings) if options.settings else ("", {})
+    stored = read_settings(options.settings) if options.settings else {"settings": {}}
+    stored_name = str(stored.get("analysis", ""))
     if not (name := options.analysis or stored_name):
         raise InputError(f"Name an analysis after the study: {', '.join(NAMES)}.")
     if stored_name not in ("", name):
@@ -25,7 +26,8 @@ def run(options: Namespace) -> None:
     if options.out.resolve() == study.root.resolve():
         raise InputError("--out is the study's own folder, and studies are only read. Name another folder.")
     with running_engine(options) as engine, progress_bar() as listener:
-        analysis = create(kind, coded(study) if options.codes else study, stored | assignments(options), engine)
+        shown = coded(study) if options.codes or stored.get("codes") else study
+        analysis = create(kind, shown, stored["settings"] | assignments(options), engine)
         tables = all_tables(analysis, listener)
         settings = settings_json(analysis)
     options.out.mkdir(parents=True, exist_ok=True)
@@ -33,7 +35,11 @@ def run(options: Namespace) -> None:
         (options.out / f"{table_name}.csv").write_bytes(to_csv(table))
     (options.out / "settings.json").write_text(settings, encoding="utf-8")
     for file, subject, reason in tables["excluded"].itertuples(index=False):
-        print(f"Left out {file or subject}: {reason}", file=sys.stderr)
+        print(f"Left out {file or subject or 'something'}: {reason}", file=sys.stderr)
+    for warning in tables["warnings"]["warning"]:
+        print(f"Note: {warning}", file=sys.stderr)
+    if others := sorted(path.name for path in options.out.glob("*.csv") if path.stem not in tables):
+        print(f"Note: {options.out} also holds {listed(others)}, which are not from this run.", file=sys.stderr)
     for table_name, note in tables["notes"].itertuples(index=False):
         print(f"{table_name}.csv is empty: {note}", file=sys.stderr)
     who = count(sum(analysis.counts.values()), "simulated subject" if study.simulated else "subject")

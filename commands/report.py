@@ -42,9 +42,7 @@ def run(options: Namespace) -> None:
             PAGES[0], tuple((name.removeprefix(f"{PAGES[0].name}."), value) for name, value in parameters)
         )
         report = Report(Workspace(lambda: {root.name: root}, engine), address)
-        for view in report.views:
-            if view.notices:
-                raise InputError(view.notices[0])
+        report.check(listener)
         options.out.parent.mkdir(parents=True, exist_ok=True)
         text = report.html(listener)
     options.out.write_bytes(text.encode(errors="replace"))

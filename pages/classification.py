@@ -45,16 +45,7 @@ def finding(analysis: Classification, _: Options) -> Finding:
         + " The p-value allows for that."
         * pd.notna(p_value)
     )
-    warnings = [
-        f"{row.column.capitalize()} alone predicts this ({row.balanced_accuracy:.0%}, {p_text(row.p_value)}), so the "
-        f"EEG models may be learning {row.column}."
-        for row in analysis.confounds.itertuples()
-        if row.p_value < ALPHA
-    ]
-    warnings += [
-        f"Models that need {family} are missing. {why}" for family, why in analysis.features.unavailable.items()
-    ]
-    return Finding(text, detail, warnings)
+    return Finding(text, detail)
 
 
 def chart(analysis: Classification, _: Options) -> Shown:
@@ -105,8 +96,8 @@ def confusion(analysis: Classification, options: Options) -> Shown:
 
 
 def roc(analysis: Classification, options: Options) -> Shown:
-    (model, rows), truth = _chosen(analysis, options), analysis.truth
-    scores = rows["score"].to_numpy()
+    model, rows = _chosen(analysis, options)
+    truth, scores = (rows["truth"] == analysis.target.positive).to_numpy(), rows["score"].to_numpy()
     false, true, area = roc_curve(truth, scores)
     drawn = figures.roc(false, true, ((scores[~truth] > 0).mean(), (scores[truth] > 0).mean()))
     data = pd.DataFrame({"false_positive_rate": false, "true_positive_rate": true})
@@ -144,9 +135,11 @@ def channels(analysis: Classification, _: Options) -> Shown:
     )
 
 
-def _is_cut(analysis: Classification) -> bool:
-    column = analysis.study.participants[analysis.column]
-    return column.dtype.kind == "f" and (column.nunique() > 2 or analysis.settings.cut is not None)
+def _question(analysis: Classification) -> list[str]:
+    """A class or a cut, whichever fits the column; one that is set stays, so that it can be cleared."""
+    column, settings = analysis.study.participants[analysis.column], analysis.settings
+    cut = settings.cut is not None or (column.dtype.kind == "f" and column.nunique() > 2 and not settings.positive)
+    return ["target", *["cut"] * cut, *["positive"] * (not cut or bool(settings.positive))]
 
 
 PAGE = Page(
@@ -219,6 +212,6 @@ PAGE = Page(
         "target": lambda a, _: target_columns(a.study),
         "positive": lambda a, _: levels(a.study.participants[a.column]),
     },
-    controls=lambda analysis: ["target", "cut" if _is_cut(analysis) else "positive"],
+    controls=_question,
     resets={"target": ["positive", "cut"]},
 )

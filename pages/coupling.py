@@ -12,12 +12,11 @@ from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.settings import setting
 from pages import coupling_controls, coupling_evidence
-from pages.coupling_controls import cautions
 from pages.figures.coupling import counts_by_kind
 from pages.figures.coupling_heads import Head, group_head, group_heads, heads, matrices, own_head, subjects_head
 from pages.figures.style import GroupStyle
 from pages.widgets.page import Card, Finding, Page, Shown, pick
-from pages.widgets.verdicts import reference_notes, sizes
+from pages.widgets.verdicts import reference_text, sizes
 
 VIEWS = {"common": "Common", "subjects": "Each patient", "matrix": "Matrix"}
 
@@ -47,8 +46,8 @@ def finding(analysis: Coupling, _: Options) -> Finding:
     detail += f"; {analysis.baseline} against itself gives {repeats.median():,g}. " if len(repeats) else ". "
     if having := everyone["n_selected"].iloc[0] * (len(tally) > 1):
         detail += f"The most frequent, {pair_names(everyone)[0]}, is in {having} of all {len(tally)}. "
-    reference, warning = reference_notes(analysis)
-    return Finding(f"{lead}{claim} ({sizes(analysis)}).", detail + reference, [*cautions(analysis), warning])
+    reference = reference_text(analysis)
+    return Finding(f"{lead}{claim} ({sizes(analysis)}).", detail + reference)
 
 
 def graph(analysis: Coupling, options: Options) -> Shown:

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from analysis.cohort.coupling import Coupling
-from analysis.cohort.coupling_statistics import BETWEEN, FEW_SUBJECTS, WITHIN
+from analysis.cohort.coupling_statistics import BETWEEN, WITHIN
 from analysis.cohort.coupling_wording import measure_name, pair_noun
-from analysis.cohort.wording import count, listed, number, p_text
+from analysis.cohort.wording import listed, number, p_text
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.settings import Settings
@@ -17,38 +17,6 @@ from pages.figures.style import rule
 from pages.widgets.page import Card, Shown
 
 HIGHER, LOWER = "#c8402f", "#5b9bd0"
-
-
-def _missing_baselines(analysis: Coupling) -> str:
-    if not analysis.relative:
-        faults = [note for note in map(analysis.note, analysis.measured) if note]
-        why = f"Nobody has a usable baseline. {faults[0]}" if faults else "There is no baseline to compare with."
-        return f"{why} These are all coupled pairs, whether or not a task brought them about."
-    lacking = [r for r in analysis.measured if r.subject not in analysis.tally.index]
-    names = listed(dict.fromkeys(recording.subject for recording in lacking))
-    return f"Not counted, for lack of a usable baseline: {names}. {analysis.note(lacking[0])}" if lacking else ""
-
-
-def cautions(analysis: Coupling) -> list[str]:
-    settings, tally, found = analysis.settings, analysis.tally, [_missing_baselines(analysis)]
-    repeated = tally.dropna(subset="rest_against_rest")
-    if repeated["selected"].any() and 2 * repeated["rest_against_rest"].median() > repeated["selected"].median():
-        found.append(f"Many pairs may be noise: {analysis.baseline} against itself gives over half as many.")
-    few = {group for group, n in analysis.counts.items() if 1 < n < FEW_SUBJECTS}
-    if analysis.common.loc[analysis.common["group"].isin(few), "common"].any():
-        found.append(f"In groups of fewer than {FEW_SUBJECTS}, a pair is often common by chance.")
-    flagged, selected = tally["zero_lag"].sum(), tally["selected"].sum()
-    if 2 * flagged > selected:
-        found.append(f"{flagged / selected:.0%} of the pairs have zero lag and may be volume conduction.")
-    if settings.limit is not None and (high := (analysis.networks.task.surrogate > settings.limit).sum()):
-        found.append(f"In {count(high, 'subject')} over 5% of unrelated pairs would pass the threshold: raise it.")
-    seconds = analysis.subjects.groupby("group")["seconds"].median()
-    if seconds.max() > 1.25 * seconds.min():
-        found.append(
-            f"The groups differ in good signal (medians of {seconds.min():.0f} to {seconds.max():.0f} s), and shorter "
-            "recordings give higher values. Even them out with the setting “Use at most”."
-        )
-    return [" ".join(filter(None, found))]
 
 
 def _tested_head(rows: pd.DataFrame, title: str) -> Head:

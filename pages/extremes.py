@@ -47,29 +47,7 @@ def finding(analysis: Extremes, _: Options) -> Finding:
         )
         for (comparison, _measure), effect in list(analysis.effects.items())[:1]:
             detail += f" Events per hour, {comparison}: {effect_text(effect)}."
-    return Finding(text, detail, warnings(analysis))
-
-
-def warnings(analysis: Extremes) -> list[str]:
-    channels, highest = analysis.rates["channel"].unique(), analysis.spectrum.groupby("file")["frequency"].max()
-    found = [f"The recordings use different channels ({listed(channels)}); choose one to compare."] * (
-        len(channels) > 1
-    )
-    if len(slow := highest[highest < analysis.settings.fmax]):
-        found.append(
-            f"The sampling rate of {count(len(slow), 'recording')} is too low for {analysis.settings.fmax} Hz; "
-            f"the slowest is analysed up to {slow.min()} Hz."
-        )
-    if unfitted := analysis.spectrum.loc[analysis.spectrum["h"].isna(), "file"].nunique():
-        found.append(
-            f"In {count(unfitted, 'recording')} some frequencies have too few maxima to fit, and are left out."
-        )
-    if analysis.inflated:
-        found.append(
-            f"In {count(analysis.inflated, 'recording')} the peak of relative H is mostly an effect of wide bins. "
-            "Set Bins to logarithmic before quoting its frequency; the events do not depend on it."
-        )
-    return found
+    return Finding(text, detail)
 
 
 def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:

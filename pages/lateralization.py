@@ -18,7 +18,7 @@ from pages.figures.lateralization import diagonal, effect_sizes, histogram
 from pages.figures.scalp import Map, Scale, difference_map, scalp_maps
 from pages.widgets.ica import ICA_CARD
 from pages.widgets.page import Card, Finding, Page, Shown, pick
-from pages.widgets.verdicts import by_group_text, effect_column, reference_notes, ringed_text, sizes
+from pages.widgets.verdicts import by_group_text, effect_column, reference_text, ringed_text, sizes
 
 MEASURES = {
     "log_ratio": "Signed log-ratio",
@@ -49,13 +49,12 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
     shares = listed(
         f"{(rows['side'] != 'symmetric').sum()} of {len(rows)} in {group}" for group, rows in groups.items()
     )
-    reference, warning = reference_notes(analysis)
+    reference = reference_text(analysis)
     if tests["p_value_corrected"].isna().all():
         lateralized = f"{(analysis.people['side'] != 'symmetric').sum()} of {count(len(analysis.people), 'subject')}"
         return Finding(
             f"Lateralized: {shares if len(groups) > 1 else lateralized}.",
             f"{tests['note'].iloc[0]} {reference}",
-            [warning],
         )
     best = tests["p_value_corrected"].idxmin()
     p_value, (first, second, *more) = tests.loc[best, "p_value_corrected"], groups
@@ -72,7 +71,7 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
         f"Lateralized: {shares}. Clearest of four measures, which the p above allows for: {MEASURES[best].lower()}, "
         f"{effect_text(analysis.effects[best])} on its own. {reference}"
     )
-    return Finding(f"{claim} ({sizes(analysis)}, {p_text(p_value)}).", detail, [warning])
+    return Finding(f"{claim} ({sizes(analysis)}, {p_text(p_value)}).", detail)
 
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:

@@ -13,7 +13,7 @@ from pages.figures.groups import strip
 from pages.figures.scalp import Map, Scale, difference_map, scalp_maps
 from pages.widgets.ica import ICA_CARD
 from pages.widgets.page import Card, Finding, Page, Shown, pick
-from pages.widgets.verdicts import effect_column, reference_notes, sizes
+from pages.widgets.verdicts import effect_column, reference_text, sizes
 
 
 class Options(Settings):
@@ -33,28 +33,15 @@ def _ringed(tests: pd.DataFrame) -> str:
     )
 
 
-def _warnings(analysis: Rhythms) -> list[str]:
-    settings = analysis.settings
-    cut = [name for name, (low, high) in analysis.bands.items() if low < settings.highpass or high > settings.lowpass]
-    units = {spectrum.unit for spectrum in analysis.measured.values()}
-    return [
-        f"The filter ({settings.highpass:g}–{settings.lowpass:g} Hz) cuts into {listed(cut)}." * bool(cut),
-        "Only some recordings state their unit, so absolute power may not be comparable."
-        * (len(units) > 1 and not analysis.relative),
-    ]
-
-
 def finding(analysis: Rhythms, _: Options) -> Finding:
-    groups, kind, reference = list(analysis.counts), analysis.settings.power, reference_notes(analysis)[0]
+    groups, kind, reference = list(analysis.counts), analysis.settings.power, reference_text(analysis)
     try:
         tests = analysis.channel_tests.dropna(subset="p_value")
         if tests.empty:
             raise CannotServe("The groups have no electrode in common to test.")
     except CannotServe as reason:
         strongest = analysis.whole_head.mean().idxmax()
-        return Finding(
-            f"The strongest rhythm is {strongest} ({sizes(analysis)}).", f"{reason} {reference}", _warnings(analysis)
-        )
+        return Finding(f"The strongest rhythm is {strongest} ({sizes(analysis)}).", f"{reason} {reference}")
     best = tests.loc[tests["statistic"].abs().idxmax()]
     if best["p_value"] >= ALPHA:
         claim, detail = (
@@ -67,7 +54,7 @@ def finding(analysis: Rhythms, _: Options) -> Finding:
         claim = f"{kind.capitalize()} {best['band']} power {how}, most clearly at {best['channel']}"
         detail = f"Beyond chance: {_ringed(tests)}."
     detail += f" The p-value allows for every band and electrode. {reference}"
-    return Finding(f"{claim} ({sizes(analysis)}, {p_text(best['p_value'])}).", detail, _warnings(analysis))
+    return Finding(f"{claim} ({sizes(analysis)}, {p_text(best['p_value'])}).", detail)
 
 
 def _difference_row(analysis: Rhythms, tests: pd.DataFrame, groups: list[str]) -> list[Map]:

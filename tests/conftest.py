@@ -96,7 +96,7 @@ def draw(engine):
 
         def show(card):
             try:
-                shown = (card.show if card else page.finding)(view.analysis, view.options)
+                shown = (card.show if card else page.answer)(view.analysis, view.options)
                 if card and shown:
                     ready(view, card, shown, 14)
                     if shown.figure:

@@ -1,10 +1,13 @@
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
 from pathlib import Path
 
+import mne
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -142,3 +145,39 @@ import commands.serve, pages.server.downloads
 print([name for name in ("mne", "numba", "sklearn", "scipy.signal", "scipy.stats") if name in sys.modules])
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=APP.parent, text=True).split() == ["[]", "[]"]
+
+
+def test_a_file_in_the_wrong_unit_is_named_wherever_it_would_do_harm(command, tmp_path, capsys):
+
+    (study := tmp_path / "study").mkdir()
+    for seed in range(7):
+        data = np.random.default_rng(seed).normal(0, 1e-5 if seed else 10, (8, 3, 376))
+        info = mne.create_info(["Fz", "Cz", "Pz"], 250, "eeg")
+        mne.EpochsArray(data, info, tmin=-0.5, verbose="error").save(study / f"s{seed}-epo.fif", verbose="error")
+    for words in (["check"], ["compute", "rhythms", "--set", "power=absolute"], ["compute", "evoked"]):
+        assert command(words[0], study, *words[1:], *["--out", tmp_path / words[-1]] * (len(words) > 1)) == 0
+        (line,) = [line for line in "".join(capsys.readouterr()).splitlines() if "unit is probably wrong" in line]
+        assert "s0-epo.fif" in line
+
+
+def test_codes_change_no_number_and_stay_on_in_a_repeat(command, small_study, tmp_path):
+    words = ("compute", small_study, "classification", "--set", "exclude=s0", "--out")
+    assert command(*words, tmp_path / "named") == command(*words, tmp_path / "coded", "--codes") == 0
+    assert (
+        command("compute", small_study, "--settings", tmp_path / "coded" / "settings.json", "--out", tmp_path / "again")
+        == 0
+    )
+    assert contents(tmp_path / "named")["accuracy.csv"] == contents(tmp_path / "coded")["accuracy.csv"]
+    assert contents(tmp_path / "coded") == contents(tmp_path / "again")
+    assert not re.search(rb"\bs\d\b", b"".join(contents(tmp_path / "again").values()))
+
+
+@pytest.mark.parametrize("assignment", ["coupling.baseline=sleep", "epsilon=0", "colour=red"])
+def test_a_report_with_a_wrong_setting_is_refused(command, small_study, tmp_path, assignment):
+    assert (
+        command(
+            "report", small_study, "--out", tmp_path / "report.html", "--set", assignment, "--set", "groups=patients"
+        )
+        == 2
+    )
+    assert not (tmp_path / "report.html").exists()

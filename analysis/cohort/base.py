@@ -168,7 +168,11 @@ class Analysis(Generic[S]):
 
     def resolved(self) -> dict[str, Any]:
         """What the settings that were left to the analysis came to, so that a run can be repeated exactly."""
-        return {"condition": self.condition}
+        return {"condition": self.condition, "controls": self.cohort.controls}
+
+    def warnings(self) -> list[str]:
+        """What must be known before quoting the result. Pages show them, and `compute` gives them as a table."""
+        return []
 
     def methods(self) -> str:
         """A paragraph for a paper's methods section, from the settings in use. Cite as "Author et al. (year)"."""
@@ -190,6 +194,11 @@ class Analysis(Generic[S]):
         """Subjects in the result, by group."""
         counts = Counter(self.cohort.group_of[subject] for subject in {r.subject for r in self.measured})
         return {group: counts[group] for group in self.cohort.groups if counts[group]}
+
+    @property
+    def comparison(self) -> str:
+        """What a difference between the groups means, for the tables of tests."""
+        return (" - " if len(self.counts) == 2 else ", ").join(self.counts)
 
     @table("file", "subject", "reason")
     def excluded(self) -> pd.DataFrame:

@@ -11,10 +11,12 @@ import pandas as pd
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.features import COUPLING_SECONDS, Features
 from analysis.cohort.lateralization import EMELYANOVA, Lateralization, Sidedness
-from analysis.cohort.selection import Selection
+from analysis.cohort.selection import ALL, Selection
 from analysis.cohort.target import Target, define_target, split_cut
+from analysis.cohort.wording import p_text
 from analysis.errors import CannotServe
 from analysis.methods.classifiers import Classifier, Linear, Rule
+from analysis.methods.statistics import ALPHA
 from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE, PERMUTATIONS, Scored, balanced_interval, evaluate
 from analysis.settings import setting
 from analysis.study.model import Recording
@@ -132,7 +134,7 @@ class Classification(Analysis[ClassificationSettings]):
                 ]
                 rows.append(
                     about
-                    | {"group": "all", "p_value_corrected": result.p_value_corrected}
+                    | {"group": ALL, "p_value_corrected": result.p_value_corrected}
                     | _score(truth, predicted, result.p_value)
                 )
         return pd.DataFrame(rows)
@@ -165,6 +167,8 @@ class Classification(Analysis[ClassificationSettings]):
                 }
                 | {"predicted": names[(result.scores > 0).astype(int)], "correct": (result.scores > 0) == self.truth}
             )
+            .set_index("subject", drop=False)
+            .loc[list(dict.fromkeys(recording.subject for recording in self.measured))]
             for (model, validation), result in self.scored.items()
         )
 
@@ -194,6 +198,18 @@ class Classification(Analysis[ClassificationSettings]):
         return pd.DataFrame(
             {"column": name} | _score(self.truth, r.scores > 0, r.p_value) for name, r in results.items()
         )
+
+    def warnings(self) -> list[str]:
+        warnings = [
+            f"{row.column.capitalize()} alone predicts this ({row.balanced_accuracy:.0%}, {p_text(row.p_value)}), so "
+            f"the EEG models may be learning {row.column}."
+            for row in self.confounds.itertuples()
+            if row.p_value < ALPHA
+        ]
+        warnings += [
+            f"Models that need {family} are missing. {why}" for family, why in self.features.unavailable.items()
+        ]
+        return warnings
 
     def methods(self) -> str:
         folds = min(self.settings.folds, self.truth.sum(), (~self.truth).sum())

@@ -3,13 +3,17 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from analysis.study.model import Problem, Recording, Study
 
 _FILE_NAME = re.compile(r"[“`'\"][^“”`'\"]*\.[A-Za-z]\w{1,3}[”`'\"]|[^\s(]+\w\.[A-Za-z]\w{1,3}\b")
-_IDENTIFYING = re.compile(r"name|initials|birth|^dob$|^id$|_id$|фио|имя|фамилия", re.I)
+_IDENTIFYING = re.compile(
+    r"^((first|last|full|sur|family|given|patient)[ _]?)?name$|initials|"
+    r"birth.?(da|year)|of.birth|^dob$|\bid$|_id$|фио|имя|фамилия",
+    re.I,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,9 +21,18 @@ class CodedStudy(Study):
     codes: Mapping[str, str] = field(default_factory=dict)  # a subject's or a file's real name → its code
 
 
+def _digest(subject: str) -> str:
+    return hashlib.sha256(ascii(subject).encode()).hexdigest().upper()
+
+
+def in_code_order(study: Study, subjects: Iterable[str]) -> list[str]:
+    """An order for random draws that neither the rows of a table nor the codes can change."""
+    return sorted(subjects, key=None if isinstance(study, CodedStudy) else _digest)
+
+
 def coded(study: Study) -> CodedStudy:
     """A code depends on the name alone, so that links keep their meaning while the study grows."""
-    digests = {s: hashlib.sha256(ascii(s).encode()).hexdigest().upper() for s in study.participants.index}
+    digests = {s: _digest(s) for s in study.participants.index}
     shared = Counter(digest[:4] for digest in digests.values())
     subjects = {s: f"S-{digest[: 4 if shared[digest[:4]] == 1 else 8]}" for s, digest in digests.items()}
     files, taken = {}, Counter[str]()

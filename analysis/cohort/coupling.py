@@ -17,6 +17,7 @@ from analysis.cohort.coupling_recording import Compared, compare
 from analysis.cohort.coupling_settings import NO_BASELINE, CouplingSettings, Measuring
 from analysis.cohort.coupling_statistics import count_effects, pair_effects
 from analysis.cohort.coupling_treatment import MOMENTS, Treatment, in_time_order
+from analysis.cohort.coupling_warnings import cautions
 from analysis.cohort.coupling_wording import SOURCES, methods_paragraph
 from analysis.cohort.selection import conditions, is_rest, one_of, sessions
 from analysis.engine.task import Failure, Task
@@ -116,7 +117,11 @@ class Coupling(Analysis[CouplingSettings]):
 
     @cached_property
     def measured(self) -> dict[Recording, Compared]:
-        return self.compare(self.recordings, main=True)
+        results = self.compare(self.recordings, main=True)
+        judged = {recording.subject for recording, result in results.items() if result.baseline}
+        for recording in (recording for recording in results if judged and recording.subject not in judged):
+            self.leave_out(recording, f"{self._no_baseline(recording)} Its own ρ is kept, but counts in no group.")
+        return results
 
     # Selection
 
@@ -161,8 +166,9 @@ class Coupling(Analysis[CouplingSettings]):
         return self.networks.tally.set_axis(self.networks.keys)[self.networks.judged]
 
     def note(self, recording: Recording) -> str:
-        if not self.baseline or self.measured[recording].baseline:
-            return ""
+        return "" if not self.baseline or self.measured[recording].baseline else self._no_baseline(recording)
+
+    def _no_baseline(self, recording: Recording) -> str:
         fault = self._baseline_faults.get(recording)
         return f"Its baseline cannot serve. {fault}" if fault else f"No recording of “{self.baseline}” to compare with."
 
@@ -198,6 +204,9 @@ class Coupling(Analysis[CouplingSettings]):
 
     def resolved(self) -> dict[str, Any]:
         return super().resolved() | {"baseline": self.baseline or NO_BASELINE, "threshold": self.settings.limit}
+
+    def warnings(self) -> list[str]:
+        return cautions(self)
 
     def methods(self) -> str:
         return methods_paragraph(
@@ -244,11 +253,13 @@ class Coupling(Analysis[CouplingSettings]):
         found = self.slow("Testing every pair", pair_effects, effects, self.relative)
         return found.join(self.networks.pairs, on="pair")
 
-    @table("kind", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")
+    @table("comparison", "kind", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")
     def count_tests(self) -> pd.DataFrame:
         """The groups' counts of left, right and interhemispheric pairs compared; corrected over the three."""
         counts = [frame[list(KINDS[:3])].to_numpy() for frame in self.by_group(self.tally).values()]
-        return self.slow("Comparing the groups", count_effects, counts).assign(kind=KINDS[:3])
+        return self.slow("Comparing the groups", count_effects, counts).assign(
+            kind=KINDS[:3], comparison=self.comparison
+        )
 
     @table("group", "condition", "frequency", "share")
     def ridge(self) -> pd.DataFrame:

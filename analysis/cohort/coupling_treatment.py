@@ -13,7 +13,7 @@ from analysis.cohort.coupling_networks import KINDS, Networks
 from analysis.methods.pairs import meets_rule, rule_chance
 from analysis.methods.statistics import ALPHA
 
-_EARLY = re.compile(r"(?<![^\W\d_])(before|pre|baseline|до(?![^\W\d_]))", re.I)
+_EARLY = re.compile(r"(?<![^\W\d_])(before|baseline|pre(test|treat|op|int)|(pre|до)(?![^\W\d_]))", re.I)
 _LATE = re.compile(r"(?<![^\W\d_])(after|post|follow|после)", re.I)
 MOMENTS = ("before", "after")
 _PER_SESSION = ("left", "right", "interhemispheric", "rule", "chance", "similarity")
@@ -25,10 +25,13 @@ COLUMNS = (
 
 
 def in_time_order(sessions: Sequence[str]) -> list[str]:
-    """Names such as "pre" come first and "post" last; the rest go by their numbers, then by the study's order."""
+    """Names such as "pre" come first and "post" last. Numbers decide only where they cannot mislead, as in "visit 2"
+    or an ISO date, and not in "2 weeks" and "1 month"; otherwise the study's order does."""
+    alike = len({re.sub(r"\d{4}-\d\d-\d\d|\d+", "#", name, count=1) for name in sessions}) == 1
+    alike &= all(re.fullmatch(r"\D*(\d{4}-\d\d-\d\d|\d{1,4})\D*", name) for name in sessions)
 
     def place(name: str) -> tuple[int, list[int]]:
-        return bool(_LATE.search(name)) - bool(_EARLY.search(name)), [int(n) for n in re.findall(r"\d+", name)]
+        return bool(_LATE.search(name)) - bool(_EARLY.search(name)), [int(n) for n in re.findall(r"\d+", name) if alike]
 
     return sorted(sessions, key=place)
 

@@ -49,6 +49,7 @@ class TestedResponses(Responses):
         elif self.settings.contrast == "events":
             self._need_versus()
             _, these, those = np.intersect1d(subjects, others, return_indices=True)
+            these, those = np.sort(these), those[these.argsort()]  # the study's order, which codes do not change
             samples = [values, other_values] if self.across_trials else [values[these] - other_values[those]]
         if not can_reach_level(sizes := [len(sample) for sample in samples]):
             have = " and ".join(map(str, sizes)) + (" trials" if self.across_trials else " subjects")
@@ -93,6 +94,10 @@ class TestedResponses(Responses):
             if len(found := self.scalp_clusters[self.scalp_clusters.significant]):
                 return found.iloc[self.settings.cluster - 1 if self.settings.cluster <= len(found) else 0]
         return None
+
+    def warnings(self) -> list[str]:
+        other = self.settings.cluster > 1 and getattr(self.chosen_cluster, "cluster", 0) != self.settings.cluster
+        return super().warnings() + [f"There is no significant cluster {self.settings.cluster}."] * bool(other)
 
     def statistic_map(self, start: float, end: float) -> pd.Series:
         """Per channel, the mean t (or F) over an interval after the event."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import Analysis, table
 from analysis.cohort.evoked_events import Events, accompanies, count_events, list_events, stimuli
 from analysis.cohort.evoked_settings import NO_STIMULUS, Cutting, EvokedSettings
@@ -53,7 +54,12 @@ class Responses(Analysis[EvokedSettings]):
 
     @cached_property
     def event_counts(self) -> dict[str, int]:
-        return dict(count_events(self._events).most_common())
+        """By name; then by any part that pools several, as "aud" pools "aud/left" and "aud/right"."""
+        counts, parts = dict(count_events(self._events).most_common()), defaultdict(list)
+        for name, n in counts.items():
+            for part in name.split("/"):
+                parts[part].append(n)
+        return counts | {part: sum(ns) for part, ns in parts.items() if part and len(ns) > 1 and part not in counts}
 
     @cached_property
     def lack(self) -> str:
@@ -79,7 +85,7 @@ class Responses(Analysis[EvokedSettings]):
             chosen = one_of(self.settings.versus, [*self.event_counts, NO_STIMULUS], "event")
             if chosen != self.event:
                 return chosen
-        others = (name for name in stimuli(self._events) if name != self.event)
+        others = (name for name in stimuli(self._events) if self.event not in (name, *name.split("/")))
         return next((name for name in others if not accompanies(self._events, self.event, name, 0.8)), NO_STIMULUS)
 
     # Averages
@@ -103,12 +109,14 @@ class Responses(Analysis[EvokedSettings]):
         channels = in_scalp_order([name for name in have if have[name] >= n * (SHARED if has_position(name) else 1)])
         if not channels:
             raise CannotServe("These recordings have no channel in common. Choose subjects with the same electrodes.")
-        kept = {}
+        kept, odd = {}, odd_amplitudes({r: float(np.median(a.data[0].std(axis=1))) for r, a in found.items()})
         for recording, result in found.items():
             missing = [name for name in channels if name not in result.channels]
             if spans[recording] != usual:
                 mend = "Set the epoch's start and end within both."
                 self.leave_out(recording, f"Its epochs run from {spans[recording]}, the others' from {usual}. {mend}")
+            elif recording in odd:
+                self.leave_out(recording, odd[recording])
             elif len(missing) > len(channels) / 3 or (missing and not any(map(has_position, result.channels))):
                 self.leave_out(
                     recording, f"It lacks {len(missing)} of the {len(channels)} channels that the others have."
@@ -136,9 +144,7 @@ class Responses(Analysis[EvokedSettings]):
         units = {result.unit for result in self.measured.values()}
         return (units.pop() or "a.u.") if len(units) == 1 else "mixed units"
 
-    @cached_property
-    def caveats(self) -> list[str]:
-        """What must be known before the averages are quoted."""
+    def warnings(self) -> list[str]:
         notes = []
         if self.across_trials:
             notes.append("There is one subject, so the tests run across trials and speak of this person alone.")

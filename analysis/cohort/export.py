@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.cohort.base import Analysis
+from analysis.cohort.codes import CodedStudy
 from analysis.errors import InputError
 
 SETTINGS_FORMAT = 1
@@ -70,12 +71,13 @@ def settings_json(analysis: Analysis) -> str:
     """Every setting, those left to the analysis included, so that later defaults cannot change the result."""
     settings = analysis.settings.model_dump() | analysis.resolved()
     stored = {"format": SETTINGS_FORMAT, "analysis": analysis.name, "study": analysis.study.title}
-    stored |= {"simulated": analysis.study.simulated, "settings": settings, "versions": versions()}
+    stored |= {"simulated": analysis.study.simulated, "codes": isinstance(analysis.study, CodedStudy)}
+    stored |= {"settings": settings, "versions": versions()}
     return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
 
 
-def read_settings(path: Path) -> tuple[str, dict[str, Any]]:
-    """Return the analysis that a settings.json names, and its settings."""
+def read_settings(path: Path) -> dict[str, Any]:
+    """Return a checked settings.json."""
     mend = "Give a settings.json that this program wrote."
     try:
         stored = json.loads(path.read_bytes())  # json finds UTF-16 and byte-order marks by itself
@@ -87,4 +89,4 @@ def read_settings(path: Path) -> tuple[str, dict[str, Any]]:
         raise InputError(f"{path} has no “settings” in it. {mend}")
     if stored.get("format", SETTINGS_FORMAT) != SETTINGS_FORMAT:
         raise InputError(f"{path} has format {stored['format']}, from a newer release. Update the program.")
-    return str(stored.get("analysis", "")), stored["settings"]
+    return stored

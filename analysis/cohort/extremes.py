@@ -14,7 +14,7 @@ from analysis.cohort.comparisons import EFFECT, effect_row
 from analysis.cohort.extremes_recording import EventRules, Marked, Outline
 from analysis.cohort.extremes_scan import Excerpt, Scanning, excerpt, scan
 from analysis.cohort.selection import Selection, conditions, one_of, sessions
-from analysis.cohort.wording import listed
+from analysis.cohort.wording import count, listed
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.methods.statistics import Effect, compare_groups, compare_paired
@@ -192,6 +192,27 @@ class Extremes(Analysis[ExtremesSettings]):
     def resolved(self) -> dict[str, Any]:
         channels = self.rates["channel"].unique()
         return super().resolved() | ({"channel": channels[0]} if len(channels) == 1 else {})
+
+    def warnings(self) -> list[str]:
+        channels, highest = self.rates["channel"].unique(), self.spectrum.groupby("file")["frequency"].max()
+        found = [f"The recordings use different channels ({listed(channels)}); choose one to compare."] * (
+            len(channels) > 1
+        )
+        if len(slow := highest[highest < self.settings.fmax]):
+            found.append(
+                f"The sampling rate of {count(len(slow), 'recording')} is too low for {self.settings.fmax} Hz; "
+                f"the slowest is analysed up to {slow.min()} Hz."
+            )
+        if unfitted := self.spectrum.loc[self.spectrum["h"].isna(), "file"].nunique():
+            found.append(
+                f"In {count(unfitted, 'recording')} some frequencies have too few maxima to fit, and are left out."
+            )
+        if self.inflated:
+            found.append(
+                f"In {count(self.inflated, 'recording')} the peak of relative H is mostly an effect of wide bins. "
+                "Set Bins to logarithmic before quoting its frequency; the events do not depend on it."
+            )
+        return found
 
     def methods(self) -> str:
         s = self.settings

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.base import Analysis
+from analysis.cohort.codes import in_code_order
 from analysis.cohort.coupling_recording import compare
 from analysis.cohort.coupling_settings import Measuring
 from analysis.cohort.lateralization import Lateralization
@@ -80,7 +81,7 @@ class Features:
                 del self.families[name]
         self.left_out = {r: why for family in reversed(self.families.values()) for r, why in family.left_out.items()}
         self.recordings = [recording for recording in recordings if recording not in self.left_out]
-        self.subjects = list(dict.fromkeys(recording.subject for recording in self.recordings))
+        self.subjects = in_code_order(analysis.study, {recording.subject for recording in self.recordings})
 
     @cached_property
     def blocks(self) -> dict[str, pd.DataFrame]:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, per_subject
-from analysis.cohort.selection import Selection, numeric_columns
+from analysis.cohort.selection import ALL, Selection, numeric_columns
 from analysis.errors import CannotServe, UnusableRecording
 from analysis.methods.significance import frequency_corrected, log_ratio, sides, significance_by_halves
 from analysis.methods.spectra import peak_frequency
@@ -22,7 +22,7 @@ from analysis.study.cleaned import REFERENCES, Cleaned, Cleaning
 from analysis.study.electrodes import has_position, mirror_pairs, region
 from analysis.study.epochs import cut_epochs
 from analysis.study.model import Recording
-from analysis.study.reference import rereference
+from analysis.study.reference import reference_warning, rereference
 
 EMELYANOVA = (
     "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "
@@ -194,20 +194,20 @@ class Lateralization(Analysis[LateralizationSettings]):
     def effects(self) -> dict[str, Effect]:
         return self._between(self.people)
 
-    @table("measure", *EFFECT, "p_value_corrected")
+    @table("comparison", "measure", *EFFECT, "p_value_corrected")
     def tests(self) -> pd.DataFrame:
         """Between the groups, first minus second; `p_value_corrected` allows for testing four measures."""
         corrected = [np.nan] * len(MEASURES)
         with contextlib.suppress(CannotServe):
             corrected = list(feature_tests(self.by_group(self.people[list(MEASURES)]))["p_value"])
         rows = pd.DataFrame({"measure": name} | effect_row(effect) for name, effect in self.effects.items())
-        return rows.assign(p_value_corrected=corrected)
+        return rows.assign(p_value_corrected=corrected, comparison=self.comparison)
 
-    @table("measure", "channel", "difference", "statistic", "p_value")
+    @table("comparison", "measure", "channel", "difference", "statistic", "p_value")
     def channel_tests(self) -> pd.DataFrame:
         """Between the groups at each channel, relative to each recording's mean; corrected over the channels."""
         tests = {name: feature_tests(self.by_group(wide)) for name, wide in self.maps.items()}
-        return pd.concat(tests, names=["measure", "channel"]).reset_index()
+        return pd.concat(tests, names=["measure", "channel"]).reset_index().assign(comparison=self.comparison)
 
     @cached_property
     def pairs(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -219,7 +219,7 @@ class Lateralization(Analysis[LateralizationSettings]):
 
     def _each_group_and_all(self, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         groups = self.by_group(rows)
-        return groups | ({"all": rows} if len(groups) > 1 else {})
+        return groups | ({ALL: rows} if len(groups) > 1 else {})
 
     def changes(self, name: str) -> dict[str, Effect]:
         here, there = self.pairs
@@ -285,6 +285,9 @@ class Lateralization(Analysis[LateralizationSettings]):
                     | effect_row(effect)
                 )
         return pd.DataFrame(result)
+
+    def warnings(self) -> list[str]:
+        return [reference_warning(result.recorded_reference for result in self.measured.values())]
 
     def methods(self) -> str:
         s = self.settings

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.cohort import confounds
+from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import CodedStudy, discreet
 from analysis.cohort.comparisons import per_subject
@@ -149,12 +150,19 @@ class Quality(Analysis[QualitySettings]):
         for r, first in repeats(self._included).items():
             yield r, f"It holds the same signal as `{first.file}`, which thus counts twice. Leave one of them out."
         yield from ((r, found.reason) for r, found in self._opened.items() if isinstance(found, Failure))
+        yield from odd_amplitudes({r: self._soundness[r].amplitude for r in self._included}).items()
         placed = {r: set(filter(has_position, found.channels)) for r, found in self._included.items()}
         usual = {}
         for condition, total in Counter(r.condition for r, names in placed.items() if names).items():
             held = Counter(name for r, names in placed.items() if r.condition == condition for name in names)
             usual[condition] = {name for name, n in held.items() if 2 * n >= total}
+        sizes = Counter(r.condition for r in self.study.recordings)
+        usual_names = [name for name, n in sizes.items() if name and n > 2]
         for r, found in self._included.items():
+            near = difflib.get_close_matches(r.condition, usual_names, 1, 0.75) if sizes[r.condition] == 1 else []
+            if near or (usual_names and not r.condition):
+                mend = f"Did you mean “{near[0]}”?" if near else "Fill it in in recordings.csv."
+                yield r, f"Its condition is {'unlike any other' if near else 'empty'}, so analyses pass it over. {mend}"
             sound = self._soundness[r]
             yield from ((r, note) for note in (*found.notes, sound.note) if note)
             if placed[r] and (missing := in_scalp_order(usual[r.condition] - placed[r])):

@@ -46,6 +46,7 @@ class Soundness:
     mains_hz: float = math.nan
     mains_db: float = math.nan
     note: str = ""
+    amplitude: float = math.nan  # the median channel's standard deviation
 
 
 def describe(source: Source) -> Contents:
@@ -70,17 +71,18 @@ def describe(source: Source) -> Contents:
 
 
 def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
-    rejected, note = math.nan, ""
+    rejected, note, amplitude = math.nan, "", math.nan
     try:
         referenced = rereference(cleaned, cleaning.reference)
         good = good_samples(referenced, cleaning)
         if not good.any():
             cut_epochs(referenced, cleaning)  # raises the reason
         rejected = 1 - float(good.mean())
+        amplitude = float(np.median([channel[good].std() for channel in cleaned.data]))
     except UnusableRecording as reason:
         note = str(reason)
     mains_db = math.nan if cleaned.mains_db is None else cleaned.mains_db
-    return Soundness(cleaned.bad_channels, rejected, cleaned.mains_hz or math.nan, mains_db, note)
+    return Soundness(cleaned.bad_channels, rejected, cleaned.mains_hz or math.nan, mains_db, note, amplitude)
 
 
 def repeats(contents: Mapping[K, Contents]) -> dict[K, K]:

@@ -27,14 +27,17 @@ def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
     defaults = {name: value for name, value in shared.items() if name in kind.model.model_fields}
     defaults |= study.defaults.get(kind.name, {})
     try:
-        checked = kind.model.parse(defaults)
+        kind.model.parse(defaults)
     except InputError as error:
         raise InputError(f"study.toml: {error}") from None
-    if isinstance(study, CodedStudy):
-        for name in defaults.keys() & {"exclude", "exclude_files"}:
-            defaults[name] = [study.codes.get(item, item) for item in getattr(checked, name)]
     return defaults
 
 
 def create(kind: type[A], study: Study, values: Mapping[str, Any], engine: Engine) -> A:
-    return kind(study, kind.model.parse(study_defaults(kind, study) | dict(values)), engine)
+    settings = kind.model.parse(study_defaults(kind, study) | dict(values))
+    if isinstance(study, CodedStudy):
+        lists = {name: getattr(settings, name) for name in ("exclude", "exclude_files")}
+        settings = settings.but(
+            **{name: [study.codes.get(item, item) for item in items] for name, items in lists.items()}
+        )
+    return kind(study, settings, engine)

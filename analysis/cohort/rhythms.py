@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import field_validator
 
+from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import WHO, Analysis, none_usable, table
 from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, peaks, per_subject
 from analysis.cohort.lateralization import EMELYANOVA
@@ -152,24 +153,24 @@ class Rhythms(Analysis[RhythmsSettings]):
             for group, rows in self.by_group(self.values).items()
         }
 
-    @table("band", "channel", "difference", "statistic", "p_value")
+    @table("comparison", "band", "channel", "difference", "statistic", "p_value")
     def channel_tests(self) -> pd.DataFrame:
         """Between the groups, in percentage points or dB; corrected over all bands and channels."""
-        return feature_tests(self.by_group(self.values)).reset_index()
+        return feature_tests(self.by_group(self.values)).reset_index().assign(comparison=self.comparison)
 
     @cached_property
     def whole_head(self) -> pd.DataFrame:
         """Subjects × bands: the mean over channels."""
         return pd.DataFrame({band: self.values[band].mean(axis=1) for band in self.bands})
 
-    @table("band", *EFFECT, "p_value_corrected")
+    @table("comparison", "band", *EFFECT, "p_value_corrected")
     def tests(self) -> pd.DataFrame:
         """Between the groups, on the mean over channels; `p_value_corrected` allows for the number of bands."""
         groups = self.by_group(self.whole_head)
         corrected = list(feature_tests(groups)["p_value"])
         effects = {band: compare_groups([rows[band].to_numpy() for rows in groups.values()]) for band in self.bands}
         return pd.DataFrame({"band": band} | effect_row(effect) for band, effect in effects.items()).assign(
-            p_value_corrected=corrected
+            p_value_corrected=corrected, comparison=self.comparison
         )
 
     @cached_property
@@ -196,10 +197,10 @@ class Rhythms(Analysis[RhythmsSettings]):
             parts.append(part.reset_index().assign(group=group, versus=self.counterpart.name))
         return pd.concat(parts)
 
-    @table("band", "channel", "difference", "statistic", "p_value")
+    @table("comparison", "band", "channel", "difference", "statistic", "p_value")
     def change_tests(self) -> pd.DataFrame:
         """Whether those changes differ between the groups; corrected over all bands and channels."""
-        return feature_tests(self.by_group(self.differences)).reset_index()
+        return feature_tests(self.by_group(self.differences)).reset_index().assign(comparison=self.comparison)
 
     def _about_subjects(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows.assign(
@@ -247,6 +248,17 @@ class Rhythms(Analysis[RhythmsSettings]):
     def spectra(self) -> pd.DataFrame:
         """Each group's mean spectrum and its 95% interval, in dB per Hz."""
         return pd.concat(map(self.group_spectra, self.channels))
+
+    def warnings(self) -> list[str]:
+        s, found = self.settings, []
+        if cut := [name for name, (low, high) in self.bands.items() if low < s.highpass or high > s.lowpass]:
+            found.append(f"The filter ({s.highpass:g}–{s.lowpass:g} Hz) cuts into {listed(cut)}.")
+        if not self.relative:
+            if len({spectrum.unit for spectrum in self.measured.values()}) > 1:
+                found.append("Only some recordings state their unit, so absolute power may not be comparable.")
+            odd = odd_amplitudes({r: np.median(power.sum(axis=1)) ** 0.5 for r, power in self._powers.items()})
+            found += [f"{recording.file}: {reason}" for recording, reason in list(odd.items())[:3]]
+        return found
 
     def methods(self) -> str:
         bands = listed(f"{name} ({low:g}–{high:g} Hz)" for name, (low, high) in self.bands.items())

@@ -62,7 +62,9 @@ def all_tables(analysis: Analysis, listener: Listener | None = None) -> dict[str
     finish(analysis.engine, [lambda: analysis.measured], listener)
     frames = finish(analysis.engine, [functools.partial(build, name) for name in declared], listener)
     reasons = pd.DataFrame([(name, notes[name]) for name in declared if name in notes], columns=["table", "note"])
-    return dict(zip(declared, frames, strict=True)) | {"notes": reasons}
+    found = finish(analysis.engine, [analysis.warnings], listener)[0]
+    warnings = pd.DataFrame({"warning": list(filter(None, found))}, dtype=str)
+    return dict(zip(declared, frames, strict=True)) | {"notes": reasons, "warnings": warnings}
 
 
 @functools.cache

@@ -14,8 +14,14 @@ from analysis.study.model import Study
 
 EVERYONE, NO_GROUP = "everyone", "no group"
 MAX_GROUPS = 12
-_CONTROLS = re.compile(r"^(hc|td|cn|ctl|ctrl|con|nc|norm(al)?)s?$|control|healthy|kontroll|контрол|здоров|^норм", re.I)
-_REST = re.compile(r"(?<![a-z])rest|baseline|background|eyes.?(closed|open)|^(eo|ec)$|ruhe|поко[йя]|фон", re.I)
+ALL = "all"  # what tables call every group together
+_CONTROLS = re.compile(
+    r"^(hc|td|cn|ctl|ctrl|con|nc|norm|normal|норма)s?$|\b(controls?|healthy|kontrollen?|контрол\w*|здоров\w*)\b"
+)
+_REST = re.compile(
+    r"\b(rest(ing)?(state|e[oc])?|baseline|background|eyes ?(closed|open)|ruhe\w*|поко[йя]|фон(ов\w*)?)\b|^e[oc]$"
+)
+_NEGATED = re.compile(r"\b(non?|not|poor|good|не)\b")
 
 
 class Selection(Settings):
@@ -31,8 +37,14 @@ class Selection(Settings):
     session: str = setting("", "Session", "The session to analyse; all if empty, averaged within each subject.")
 
 
+def _is_named(pattern: re.Pattern[str], name: str) -> bool:
+    """Match whole words, so that "uncontrolled" and "non-control" are no controls."""
+    words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
+    return bool(pattern.search(words)) and not _NEGATED.search(words)
+
+
 def is_rest(condition: str) -> bool:
-    return bool(_REST.search(condition))
+    return _is_named(_REST, condition)
 
 
 def conditions(study: Study) -> list[str]:
@@ -106,15 +118,18 @@ class Cohort:
     def __init__(self, study: Study, selection: Selection) -> None:
         self.column = one_of(selection.group_by, study.participants.columns, "column")
         values = study.participants[self.column]
+        if values.dtype.kind != "f":
+            values = values.replace(ALL, f"{ALL} (group)")
         unnamed = NO_GROUP if values.notna().any() else EVERYONE
         self.group_of: dict[str, str] = {s: unnamed if pd.isna(v) else as_text(v) for s, v in values.items()}
-        named = levels(values)
+        named = self.named_groups = levels(values)
         if len(named) > MAX_GROUPS and self.column != "group":
             raise InputError(f"“{self.column}” has {len(named)} values, too many for groups. Group by another column.")
         if selection.controls:
             self.controls = one_of(selection.controls, named, "group")
         else:
-            self.controls = next((group for group in named if _CONTROLS.search(group)), "")
+            likely = [group for group in named if _is_named(_CONTROLS, group)]
+            self.controls = likely[0] if len(likely) == 1 else ""
         # Controls come after the others, so that every difference reads "patients minus controls".
         self.all_groups = sorted(named, key=lambda group: group == self.controls) + [unnamed] * values.hasnans
         # Whom others are set against where no group is named as the controls.

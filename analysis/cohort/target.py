@@ -9,7 +9,8 @@ from analysis.cohort.selection import Cohort, as_text, levels, one_of
 from analysis.errors import CannotServe, InputError
 from analysis.study.model import Study
 
-_CUT = re.compile(r"(.+?)\s*>\s*(-?\d+(?:\.\d+)?)")
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
+_CUT = re.compile(rf"(.+?)\s*>\s*({_NUMBER.pattern})")
 _YES = re.compile(r"yes|y|true|positive|да", re.I)
 
 
@@ -46,13 +47,22 @@ def define_target(study: Study, cohort: Cohort, column: str, positive: str, cut:
             f"“{column}” has {'one value' if names else 'no values'} among the chosen subjects, so there is nothing "
             "to tell apart."
         )
+    if cut is not None and positive:
+        raise CannotServe("Give either a positive class or a cut, not both.")
+    if cut is not None and not numeric:
+        word = next((name for name in names if not _NUMBER.fullmatch(name)), names[0])
+        raise CannotServe(f"“{column}” cannot be cut at {cut:g}: it holds text, such as “{word}”. Mend that cell.")
     if numeric and (cut is not None or (len(names) > 2 and not positive)):
         if cut is None:  # the median, unless nobody lies above it
             cut = float(min(values.median(), values[values < values.max()].max()))
         return Target(column, "", cut, f"{column} > {cut:g}", f"{column} ≤ {cut:g}", values > cut)
     if positive:
         try:
-            value = one_of(positive, names, f"{column} value")
+            value = one_of(
+                as_text(float(positive)) if numeric and _NUMBER.fullmatch(positive) else positive,
+                names,
+                f"{column} value",
+            )
         except InputError as error:
             raise CannotServe(f"The positive class must be among the chosen subjects. {error}") from None
     elif column == cohort.column and not numeric:

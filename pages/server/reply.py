@@ -125,7 +125,7 @@ class Reply:
         self._put("settings", settings_form(view))
         refusal, start = "", time.monotonic()
         try:
-            found = view.remembered((page.name, view.options), lambda: page.finding(view.analysis, view.options))
+            found = view.remembered((page.name, view.options), lambda: page.answer(view.analysis, view.options))
         except Pending as pending:
             self._note(pending, "finding")
             found = Finding("Cancelled." if self.request.paused else "Working on it…", "Finished work is kept.")

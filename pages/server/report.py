@@ -17,6 +17,7 @@ from analysis.cohort.export import settings_json, versions
 from analysis.cohort.methods_text import STATISTICS, cleaning_text
 from analysis.cohort.run import Listener, advance, finish
 from analysis.engine.jobs import Pending
+from analysis.errors import CannotServe, InputError
 from analysis.settings import describe
 from analysis.study.cleaned import Cleaning
 from pages.figures import style
@@ -43,6 +44,7 @@ for (const figure of document.querySelectorAll("script.figure")) {
 @dataclass(frozen=True)
 class Refusal:
     reason: str
+    mistaken: bool  # a wrong setting, and not something that the study lacks
 
 
 def _or_refusal(make: Callable[[], Any]) -> Any:
@@ -51,7 +53,7 @@ def _or_refusal(make: Callable[[], Any]) -> Any:
     except Pending:
         raise
     except Exception as error:
-        return Refusal(explain(error))
+        return Refusal(explain(error), isinstance(error, InputError) and not isinstance(error, CannotServe))
 
 
 def _card(view: View, card: Card) -> dict[str, Any] | None:
@@ -94,7 +96,7 @@ class Report:
         self.steps: dict[tuple[View, str], Callable[[], Any]] = {}
         for view in self.views:
             page = view.address.page
-            makers: dict[str, Callable[[], Any]] = {"finding": partial(page.finding, view.analysis, view.options)}
+            makers: dict[str, Callable[[], Any]] = {"finding": partial(page.answer, view.analysis, view.options)}
             makers |= {"methods": view.analysis.methods, "settings": partial(_settings, view)}
             makers |= {f"card {card.key}": partial(_card, view, card) for _, cards in sections(page) for card in cards}
             self.steps |= {(view, name): partial(self._part, view, name, make) for name, make in makers.items()}
@@ -108,6 +110,16 @@ class Report:
         tasks = advance(self.engine, owner, list(self.steps.values()), {})
         progress = self.engine.progress(tasks)
         return max(progress.total - progress.done, bool(tasks))
+
+    def check(self, listener: Listener) -> None:
+        """Raise InputError for a wrong setting, and when no recording opens."""
+        for view in self.views:
+            if view.notices:
+                raise InputError(view.notices[0])
+        finish(self.engine, [lambda: self.views[0].analysis.measured], listener)
+        for found in finish(self.engine, [self.steps[view, "finding"] for view in self.views], listener):
+            if isinstance(found, Refusal) and found.mistaken:
+                raise InputError(found.reason)
 
     def html(self, listener: Listener | None = None) -> str:
         parts = dict(zip(self.steps, finish(self.engine, list(self.steps.values()), listener), strict=True))

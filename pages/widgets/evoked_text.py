@@ -87,7 +87,7 @@ def finding(evoked: Evoked, options: Options) -> Finding:
     try:
         found = evoked.scalp_clusters[evoked.scalp_clusters.significant]
     except CannotServe as reason:
-        return Finding(f"The response to {event} in {who} is shown untested.", detail, [str(reason), *evoked.caveats])
+        return Finding(f"The response to {event} in {who} is shown untested.", detail, [str(reason)])
     contrast, versus = evoked.settings.contrast, quoted(evoked.versus)
     if len(found):
         against = f", compared with {versus}," if contrast == "events" else ""
@@ -98,4 +98,4 @@ def finding(evoked: Evoked, options: Options) -> Finding:
             contrast
         ]
         text = f"In {who}, the response to {event} does not differ significantly {against}."
-    return Finding(text, detail, evoked.caveats)
+    return Finding(text, detail)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -17,7 +17,7 @@ Choices = Sequence[str] | Mapping[str, str]  # values, or value → label
 
 @dataclass(frozen=True)
 class Finding:
-    """The page's answer in one plain sentence, a line of detail, and what must be known before quoting it."""
+    """The page's answer in one plain sentence, and a line of detail. The analysis's own warnings are added to it."""
 
     text: str
     detail: str = ""
@@ -77,6 +77,10 @@ class Page:
     @property
     def name(self) -> str:
         return self.path.strip("/") or "cohort"
+
+    def answer(self, analysis: Analysis, options: Settings) -> Finding:
+        found = self.finding(analysis, options)
+        return replace(found, warnings=list(filter(None, [*found.warnings, *analysis.warnings()])))
 
 
 def parse_span(text: str) -> tuple[float, float] | None:

@@ -8,7 +8,6 @@ from analysis.cohort.base import Analysis
 from analysis.cohort.wording import effect_text, listed, number
 from analysis.methods.statistics import Effect
 from analysis.study.cleaned import REFERENCES
-from analysis.study.reference import reference_warning
 
 
 def sizes(analysis: Analysis) -> str:
@@ -38,9 +37,9 @@ def effect_column(rows: pd.DataFrame) -> list[str]:
     ]
 
 
-def reference_notes(analysis: Analysis) -> tuple[str, str]:
-    """The reference in use, and a warning about it or "". The main step's results must have `recorded_reference`."""
+def reference_text(analysis: Analysis) -> str:
+    """The reference in use. The main step's results must have `recorded_reference`."""
     recorded = {result.recorded_reference for result in analysis.measured.values()}
     chosen = analysis.settings.reference
     named = f" ({listed(sorted(recorded))})" if chosen == "recorded" and all(recorded) else ""
-    return f"Reference: {REFERENCES[chosen][:1].lower()}{REFERENCES[chosen][1:]}{named}.", reference_warning(recorded)
+    return f"Reference: {REFERENCES[chosen][:1].lower()}{REFERENCES[chosen][1:]}{named}."

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis import InputError
 from analysis.demo.planted import PEOPLE
 
 
@@ -76,3 +77,24 @@ def test_the_map_shows_the_planted_channel_and_age_is_warned_of(tmp_path, write_
     assert get("channels").query("model == 'significance'").set_index("channel")["weight"].idxmax() == "T8"
     (warning,) = draw(tmp_path, "/classification")["finding"].warnings
     assert warning.startswith("Age alone predicts")
+
+
+def test_the_order_of_a_tables_rows_changes_no_prediction(small_study, analyse):
+    files = [
+        (f"{path.parent.name}/{path.name}", path.stem, path.parent.name) for path in sorted(small_study.rglob("*.edf"))
+    ]
+    scores = []
+    for rows in (files, files[::-1]):
+        pd.DataFrame(rows, columns=["file", "subject", "group"]).to_csv(small_study / "recordings.csv", index=False)
+        scores.append(
+            analyse(small_study, "classification")("predictions").set_index(["model", "validation", "subject"])["score"]
+        )
+    pd.testing.assert_series_equal(scores[0].sort_index(), scores[1].sort_index())
+
+
+def test_a_cut_on_a_column_with_a_word_in_it_is_refused(small_study, analyse):
+    (small_study / "participants.csv").write_text(
+        "subject,attacks\ns0,about 3\n" + "".join(f"s{n},{n % 4}\n" for n in range(1, 10))
+    )
+    with pytest.raises(InputError, match="about 3"):
+        analyse(small_study, "classification", target="attacks", cut=1)("accuracy")

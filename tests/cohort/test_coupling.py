@@ -128,6 +128,7 @@ def test_a_subject_without_a_usable_baseline_keeps_rho_and_is_named(study, analy
     assert list(rows["task_only"]) == list(rows["rho_baseline"].notna()) == [True, False, False]
     assert [note[:12] for note in get("subjects")["note"]] == ["", "No recording", "Its baseline"]
     assert set(get("common")["n_subjects"]) == {1}
+    assert list(get("excluded")["subject"]) == ["b", "d"]
     assert "baseline: b and d" in draw(folder, "/coupling")["finding"].warnings[0]
 
 
@@ -208,7 +209,14 @@ def test_a_clear_side_needs_enough_pairs_and_most_subjects(left, right, side):
 
 
 @pytest.mark.parametrize(
-    "order", [["pre", "post"], ["visit 2", "visit 10"], ["до", "после"], ["baseline", "week4", "after"]]
+    "order",
+    [
+        ["pre", "post"],
+        ["visit 2", "visit 10"],
+        ["до", "после"],
+        ["baseline", "week4", "after"],
+        ["2023-12-30", "2024-01-20"],
+    ],
 )
 def test_sessions_are_put_in_time_order(order):
     assert in_time_order(order[::-1]) == order
@@ -226,3 +234,8 @@ def test_real_eeg_gives_the_papers_coupled_and_uncoupled_pair(studies, analyse):
     ]
     # Measured with separate, plain code.
     assert (rho["Fp1", "Fp2"], rho["Fp1", "O2"]) == pytest.approx((0.107, 0.035), abs=0.005)
+
+
+@pytest.mark.parametrize("order", [["20.01.2024", "05.03.2024"], ["2 weeks", "1 month"], ["placebo", "pregabalin"]])
+def test_sessions_whose_names_could_mislead_keep_the_tables_order(order):
+    assert in_time_order(order) == order

@@ -109,7 +109,7 @@ def test_mixed_rates_and_a_missing_electrode_serve_and_misfits_are_named(analyse
     subjects, data = result("responses")[0]
     assert len(subjects) == 10
     np.testing.assert_allclose(data[:, :, 195:206].mean(axis=2), 9.5, atol=2)
-    assert any("filled in" in note for note in result("caveats"))
+    assert any("filled in" in note for note in result("warnings")())
 
 
 def test_three_groups_get_an_omnibus_test_and_too_few_subjects_an_explanation(analyse, tmp_path):

@@ -2,7 +2,7 @@ import pytest
 
 from analysis import InputError, open_study
 from analysis.cohort.codes import coded
-from analysis.cohort.selection import Cohort, Selection
+from analysis.cohort.selection import Cohort, Selection, is_rest
 from analysis.demo.planted import PEOPLE
 
 
@@ -58,3 +58,32 @@ def test_a_code_survives_new_subjects_and_columns_of_names_are_dropped(small_stu
     after = coded(open_study(small_study))
     assert before.items() < after.codes.items()
     assert sorted(after.participants) == ["age", "group"]
+
+
+@pytest.mark.parametrize(
+    ("groups", "controls"),
+    [
+        (["Uncontrolled", "healthy"], "healthy"),
+        (["non-control", "Control_group"], "Control_group"),
+        (["нездоровые", "здоровые"], "здоровые"),
+        (["HealthyControls", "unhealthy"], "HealthyControls"),
+        (["young controls", "old controls"], ""),
+    ],
+)
+def test_the_control_group_is_named_by_whole_words(tmp_path, write_noise, groups, controls):
+    for seed, group in enumerate(groups * 2):
+        write_noise(tmp_path / group / f"s{seed}.edf", seed, seconds=1)
+    assert cohort(tmp_path).controls == controls
+
+
+def test_rest_is_named_by_whole_words():
+    assert all(map(is_rest, ["rest", "taskRest", "RestingState", "resting_state2", "restEC", "eyesclosed", "фон"]))
+    assert not any(map(is_rest, ["restraint", "interest", "фонемы", "no rest"]))
+
+
+def test_a_group_called_all_keeps_its_own_rows(small_study, analyse):
+    (small_study / "participants.csv").write_text(
+        "subject,group,age\n" + "".join(f"s{n},{'all' if n < 5 else 'b'},{n}\n" for n in range(10))
+    )
+    rows = analyse(small_study, "lateralization")("correlations").query("measure == 'log_ratio'")
+    assert dict(zip(rows["group"], rows["n"], strict=True)) == {"all (group)": 5, "b": 5, "all": 10}
