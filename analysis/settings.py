@@ -59,7 +59,11 @@ class Settings(BaseModel):
         except ValidationError as error:
             first = error.errors()[0]
             cause = first["msg"].removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
-            place = f"Setting “{first['loc'][0]}” cannot be “{first['input']}”. " if first["loc"] else ""
+            place = ""
+            if first["loc"]:
+                name = str(first["loc"][0])
+                value = "that" if cls.is_list(name) else f"“{first['input']}”"
+                place = f"“{cls.model_fields[name].title}” ({name}) cannot be {value}. "
             raise InputError(f"{place}{cause}.") from None
 
     @classmethod

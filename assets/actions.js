@@ -44,22 +44,28 @@ const actions = {
     }
   },
 
-  // The picture carries its title and who is in it, since it leaves the page that says so.
+  // The picture carries its title, its caption and who is in it, since it leaves the page that says so.
   async picture(button) {
     const card = button.closest(".card");
     const plot = card.querySelector(".js-plotly-plot");
     const size = plot.layout.template.layout.font.size;
-    const heading = 4 * size;
+    const width = Math.max(plot.clientWidth, 42 * size);
+    const line = new RegExp(`\\S.{0,${Math.floor(width / (0.5 * size))}}(?=\\s|$)`, "g");
+    const notes = [...card.querySelectorAll(".caption, .warning, .who")].flatMap(
+      (note) => note.textContent.replace(/(Click|Drag) [^.]*\./g, "").match(line) ?? [],
+    );
+    const heading = (2.8 + 1.15 * notes.length) * size;
     const margin = { ...plot.layout.template.layout.margin, ...plot.layout.margin };
     const title = {
       text: plain(card.querySelector("h3").textContent),
-      subtitle: { text: plain(card.querySelector(".who")?.textContent ?? ""), font: { size: 0.85 * size } },
-      font: { size: 1.15 * size }, x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: size },
+      subtitle: { text: notes.map(plain).join("<br>"), font: { size: 0.85 * size } },
+      font: { size: 1.15 * size },
+      ...{ x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: size } },
     };
     const legend = plot.querySelector(".legend")?.getBBox().height ?? 0;
     const layout = { ...plot.layout, title, margin: { ...margin, t: margin.t + heading + legend } };
     const { format } = button.dataset;
-    const options = { format, width: plot.clientWidth, height: plot.clientHeight + heading, scale: format === "png" ? PICTURE_SCALE : 1 };
+    const options = { format, width, height: plot.clientHeight + heading, scale: format === "png" ? PICTURE_SCALE : 1 };
     save(await Plotly.toImage({ data: plot.data, layout }, options), `${card.id.replace("card-", "")}.${format}`);
   },
 
@@ -109,7 +115,7 @@ document.addEventListener("keydown", (event) => {
     event.target.querySelector("button, input")?.click();
   }
   const presenting = document.documentElement.classList.contains("presenting");
-  if (!presenting || event.altKey || document.fullscreenElement || event.target.closest("input, [role=slider], .ag-cell")) return;
+  if (!presenting || event.altKey || document.fullscreenElement || event.target.closest("input:not([type=checkbox]), [role=slider]")) return;
   if (event.key === "Escape") eeg.set("present", null);
   const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
   const links = [...document.querySelectorAll("nav a")];

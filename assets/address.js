@@ -112,6 +112,7 @@ window.dash_clientside = { ...window.dash_clientside, eeg: {
       setTimeout(eeg.ask);
     }
     if (reply?.asked !== here()) return;
+    if (history.state?.named) history.replaceState(null, "", (reply.asked = reply.href));
     if (eeg.reply?.theme !== reply.theme) setProps("theme", { forceColorScheme: reply.theme });
     eeg.reply = reply;
     document.title = reply.title;
@@ -154,10 +155,18 @@ window.dash_clientside = { ...window.dash_clientside, eeg: {
       const reset = change(/^xaxis\d*\.autorange$/);
       if (!name || (range[0] === undefined && !reset)) continue;
       setProps(JSON.parse(graphOf(trigger).id), { relayoutData: null });
-      eeg.set(name, reset ? null : range.map((end) => +end.toFixed(6)).join(".."));
+      eeg.set(name, reset ? null : range.map((end) => +end.toFixed(range[1] - range[0] > 50 ? 1 : 3)).join(".."));
     }
   },
 } };
 
-addEventListener("popstate", arrive);
+// Back must not put names on a projector: codes stay on until they are switched off.
+addEventListener("popstate", () => {
+  const url = new URL(location);
+  if (eeg.reply?.codes && !url.searchParams.has("codes")) {
+    url.searchParams.set("codes", "1");
+    history.replaceState({ named: true }, "", url);
+  }
+  arrive();
+});
 addEventListener("fullscreenchange", () => eeg.ask());

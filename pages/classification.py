@@ -110,7 +110,7 @@ def misclassified(analysis: Classification, options: Options) -> Shown:
     columns = ["subject", *["group"] * (analysis.column != analysis.cohort.column), "truth", "predicted"]
     caption = f"{MODELS[model]}: {len(wrong)} of {count(len(rows), 'subject')}."
     return Shown(
-        table=wrong[columns] if len(wrong) else None, caption=caption, headings={"truth": "True"}, data=rows, rows=7
+        table=wrong[columns] if len(wrong) else None, caption=caption, headings={"truth": "True"}, data=wrong, rows=7
     )
 
 
@@ -205,7 +205,8 @@ PAGE = Page(
         ),
         ICA_CARD,
     ],
-    needs="It needs two classes with at least two subjects each: choose another column to predict, or more groups.",
+    needs="It needs two classes with at least two subjects each: choose another column or more groups. "
+    "The Cohort page tells how to add columns.",
     options=Options,
     choices={
         "model": models,

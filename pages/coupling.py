@@ -63,7 +63,10 @@ def graph(analysis: Coupling, options: Options) -> Shown:
     caption += "." if settings.measure == "ridge" else " ({:g}–{:g} Hz).".format(*BANDS[settings.band])
     if options.view == "matrix" or unplaced == len(networks.pairs):
         return Shown(matrices(analysis), caption=caption, data=analysis.common)
-    caption += f" Common: in over {settings.share:.0%} of a group. Dashed: zero lag. Click a pair for its evidence."
+    caption += f" Common: in over {settings.share:.0%} of a group. Dashed: zero lag."
+    if not analysis.common.groupby("group")["common"].any().all():
+        caption += " Pale: none is common, and these are only the most frequent."
+    caption += " Click a pair for its evidence."
     caption += f" {count(unplaced, 'pair')} with no place on the head are in the matrix only." * bool(unplaced)
     rows = [list(drawn.values())[start : start + 3] for start in range(0, len(drawn), 3)]
     height = max(400, 300 * len(rows)) + 130 * (options.view == "subjects")  # room for the legend
@@ -128,11 +131,14 @@ def treatment(analysis: Coupling, options: Options) -> Shown | None:
             group_head(networks, monitoring.controls, cohort.controls, GroupStyle(cohort, cohort.controls).colour)
         )
     pooled = monitoring.control_counts.sum()
-    caption = f"The controls have {pooled['left']:.0f} left and {pooled['right']:.0f} right pairs. " * len(drawn[2:])
+    caption = f"Added up, the controls have {pooled['left']:.0f} left and {pooled['right']:.0f} right pairs. " * len(
+        drawn[2:]
+    )
     caption += verdict["note"] or (
-        f"The rule is {'' if verdict['rule_before'] else 'not '}met before and "
-        f"{'' if verdict['rule_after'] else 'not '}met after. As many random pairs would meet it after treatment "
-        f"{verdict['chance_after']:.0%} of the time, and give “improved” {verdict['chance']:.0%} of the time."
+        "The rule (mainly on the controls' side, with a pair across) is "
+        f"{'' if verdict['rule_before'] else 'not '}met before and {'' if verdict['rule_after'] else 'not '}met "
+        f"after. As many random pairs would meet it after treatment {verdict['chance_after']:.0%} of the time, and "
+        f"give “improved” {verdict['chance']:.0%} of the time."
     )
     title, who = f"{subject}: {verdict['verdict']}", f"{subject} · {analysis.condition}"
     return Shown(heads([drawn], networks.channels), caption=caption, title=title, who=who)

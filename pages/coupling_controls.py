@@ -52,7 +52,8 @@ def pair_tests(analysis: Coupling, _: Settings) -> Shown:
 def rest_against_rest(analysis: Coupling, _: Settings) -> Shown:
     values = analysis.tally[["rest_against_rest", "selected"]].dropna().set_axis(["x", "y"], axis=1)
     if values.empty:
-        raise CannotServe("This needs a baseline twice as long as the task's signal. “Use at most” shortens that.")
+        mend = " “Use at most” shortens that." * analysis.relative
+        raise CannotServe(f"This needs a baseline twice as long as the task's signal.{mend}")
     more = f"The task gives more in {(values['y'] > values['x']).sum()} of {len(values)}"
     caption = f"{more}; the medians are {values['y'].median():g} and {values['x'].median():g}."
     short = analysis.tally.index.difference(values.index)

@@ -93,7 +93,8 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
     ]
     if not rows:
         return None
-    return Shown(table=pd.DataFrame(rows), data=evoked.scalp_clusters, click={"cluster": "cluster"})
+    data = evoked.scalp_clusters.assign(sensors=evoked.scalp_clusters["sensors"].map(" ".join))
+    return Shown(table=pd.DataFrame(rows), data=data, click={"cluster": "cluster"})
 
 
 def _with_event(card: Card) -> Card:

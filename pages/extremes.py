@@ -82,7 +82,12 @@ def groups(analysis: Extremes, _: Options) -> Shown:
         group=(rows["group"] + ", " + rows["state"]).str.removesuffix(", "),
         n_with_events=rows["n_with_events"].astype(str) + " of " + rows["n_subjects"].astype(str),
     ).drop(columns=["state", "n_subjects"])
-    return Shown(table=table, headings=HEADINGS | {"n_with_events": "Subjects with events"}, formats=FORMATS, data=rows)
+    return Shown(
+        table=table,
+        headings=HEADINGS | {"n_with_events": "Subjects with events", "events_per_hour": "Mean events per hour"},
+        formats=FORMATS,
+        data=rows,
+    )
 
 
 def tests(analysis: Extremes, _: Options) -> Shown:

@@ -228,13 +228,18 @@ def robustness(analysis: Lateralization, options: Options) -> Shown:
     if rows["p_value"].isna().all():
         table = pd.DataFrame({"settings": names, "subjects who keep their side": kept})
         return Shown(table=table, caption=rows["note"].iloc[0], data=analysis.robustness)
-    labels = [f"{name}\n{same} keep their side" for name, same in zip(names, kept, strict=True)]
+    labels = [
+        f"{name}\n{same} same side, {p_text(p)}" for name, same, p in zip(names, kept, rows["p_value"], strict=True)
+    ]
     title = (
         "Hedges' g with its 95% interval" if len(analysis.counts) == 2 else "η², the share of variance between groups"
     )
     caption = (
-        f"{MEASURES[options.measure]}: p < 0.05 under {(rows['p_value'] < ALPHA).sum()} of these {len(rows)} settings."
+        f"{MEASURES[options.measure]}: p < 0.05 under {(rows['p_value'] < ALPHA).sum()} of these {len(rows)} "
+        "settings, uncorrected."
     )
+    if ((rows["p_value"] < ALPHA) & (rows["effect_low"] * rows["effect_high"] < 0)).any():
+        caption += " An interval assumes equal spread and the test does not, so near 0.05 they can disagree."
     return Shown(effect_sizes(labels, rows, in_use, title), caption=caption, data=analysis.robustness)
 
 

@@ -27,9 +27,15 @@ def _band_title(analysis: Rhythms, band: str) -> str:
 
 
 def _ringed(tests: pd.DataFrame) -> str:
-    found = tests[tests["p_value"] < ALPHA].groupby("band", sort=False)["channel"]
+    """Such as "alpha lower at 7 electrodes and higher at Fz; beta higher at O1"."""
+    found = tests[tests["p_value"] < ALPHA]
+    words = found["difference"].map(lambda change: "higher " if change > 0 else "lower " if change < 0 else "")
+    places = found.groupby(["band", words], sort=False)["channel"].agg(
+        lambda names: ", ".join(names) if len(names) < 4 else count(len(names), "electrode")
+    )
     return "; ".join(
-        f"{band} at {listed(names) if len(names) < 4 else count(len(names), 'electrode')}" for band, names in found
+        f"{band} " + listed(f"{word}at {where}" for (_, word), where in part.items())
+        for band, part in places.groupby(level=0, sort=False)
     )
 
 

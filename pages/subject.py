@@ -117,7 +117,7 @@ def signal(analysis: Subject, options: Options) -> Shown:
     windows = {centre: span(round(centre - length / 2, 1)) for centre in np.linspace(0, part.duration, 100)}
     moves = {
         "← Earlier": span(start - length),
-        "Later →": span(end),
+        "Later →": span(min(end, part.duration - length)),
         "Zoom in": span(start, length / 2),
         "Zoom out": span(start, 2 * length),
     }
@@ -127,7 +127,7 @@ def signal(analysis: Subject, options: Options) -> Shown:
         caption=f"Channels are {part.spacing:g} {part.unit or 'units'} apart. "
         f"Red is rejected: {rejected:.0%} of this recording.",
         who=" · ".join(filter(None, [analysis.subject, recording.condition, recording.session])),
-        height=min(1300, max(260, 110 + 21 * len(part.channels))),
+        height=min(1300, max(340, 110 + 21 * len(part.channels))),
         data=pd.DataFrame({"time_s": part.times} | dict(zip(part.channels, part.data, strict=True))),
         zoom="span",
         buttons={text: ("span", value) for text, value in moves.items()},
@@ -186,5 +186,5 @@ PAGE = Page(
     },
     controls=lambda _: ["subject"],
     resets={"subject": ["recording", "span"], "recording": ["span"]},
-    borrows=["lateralization", "rhythms", "coupling"],
+    personal=True,
 )

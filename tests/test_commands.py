@@ -99,7 +99,7 @@ def test_only_what_changed_is_computed_again(small_study, tmp_path, write_noise,
     monkeypatch.setattr(workers, "execute", spy)
     study = analysis.open_study(small_study)
     first, cold = steps()
-    assert cold == {"clean": 10, "measure": 10, "vary": 10}
+    assert cold == {"clean": 10, "measure": 10, "vary": 10, "describe": 10, "assess": 10, "differences": 1}
     assert steps(threshold=0.01, groups=["patients"])[1] == {}
     assert steps(epsilon=0.3)[1] == {"measure": 10, "vary": 10}
     assert steps("rhythms")[1] == {"measure": 10}
@@ -108,7 +108,7 @@ def test_only_what_changed_is_computed_again(small_study, tmp_path, write_noise,
     write_noise(path, 99)
     os.utime(path, ns=(stat.st_atime_ns, stat.st_mtime_ns))
     second, again = steps()
-    assert again == {"clean": 1, "measure": 1, "vary": 1}
+    assert again == dict.fromkeys(cold, 1)
     assert list(first["subjects"]["subject"][first["subjects"]["log_ratio"] != second["subjects"]["log_ratio"]]) == [
         "s0"
     ]

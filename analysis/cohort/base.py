@@ -54,6 +54,7 @@ class Analysis(Generic[S]):
 
     name: ClassVar[str]
     model: ClassVar[type[Selection]] = Selection
+    follows: ClassVar[tuple[str, ...]] = ()  # analyses whose settings stand in where this one's are not set
     references: ClassVar[tuple[str, ...]] = ()  # the sources that `methods` cites
 
     def __init__(self, study: Study, settings: S, engine: Engine) -> None:
@@ -64,6 +65,12 @@ class Analysis(Generic[S]):
         self.left_out: dict[Recording, str] = {}
         self.borrowed: Mapping[str, dict[str, Any]] = {}  # settings from other pages, by analysis
         self._tasks: dict[tuple[Callable[..., Any], Settings], dict[Recording, Task]] = {}
+
+    @classmethod
+    def followed(cls, settings: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+        """Of other analyses' settings, by analysis, those that this one takes over."""
+        own = cls.model.model_fields.keys() - Selection.model_fields.keys()
+        return {name: value for other in cls.follows for name, value in settings.get(other, {}).items() if name in own}
 
     @classmethod
     def declared_tables(cls) -> dict[str, table]:

@@ -59,6 +59,8 @@ def _score(truth: np.ndarray, predicted: np.ndarray, p_value: float = np.nan) ->
 class Classification(Analysis[ClassificationSettings]):
     name, model, references = "classification", ClassificationSettings, (EMELYANOVA,)
 
+    follows = ("lateralization",)
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.column, self._cut = split_cut(self.study, self.cohort, self.settings.target, self.settings.cut)
@@ -181,10 +183,10 @@ class Classification(Analysis[ClassificationSettings]):
 
     @table("column", *_SCORE)
     def confounds(self) -> pd.DataFrame:
-        """Cross-validated accuracy from age, from sex, and from the length of signal behind the coupling features."""
+        """Cross-validated accuracy from age, sex, group or the length of signal, each alone."""
         people, classifiers = self.study.participants.loc[self.features.subjects], {}
         for name, values in people.items():
-            if _CONFOUND.search(name) and name != self.column and values.nunique() > 1:
+            if (_CONFOUND.search(name) or name == self.cohort.column) and name != self.column and values.nunique() > 1:
                 coded = (
                     values.to_frame()
                     if values.dtype.kind == "f"
@@ -203,6 +205,8 @@ class Classification(Analysis[ClassificationSettings]):
         warnings = [
             f"{row.column.capitalize()} alone predicts this ({row.balanced_accuracy:.0%}, {p_text(row.p_value)}), so "
             f"the EEG models may be learning {row.column}."
+            + " Try one group at a time."
+            * (row.column == self.cohort.column)
             for row in self.confounds.itertuples()
             if row.p_value < ALPHA
         ]

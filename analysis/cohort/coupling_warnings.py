@@ -24,7 +24,7 @@ def cautions(analysis: "Coupling") -> list[str]:
     settings, tally, found = analysis.settings, analysis.tally, [_missing_baselines(analysis)]
     repeated = tally.dropna(subset="rest_against_rest")
     if repeated["selected"].any() and 2 * repeated["rest_against_rest"].median() > repeated["selected"].median():
-        found.append(f"Many pairs may be noise: {analysis.baseline} against itself gives over half as many.")
+        found.append(f"Many pairs may be noise: {analysis.baseline} against itself gives half as many or more.")
     few = {group for group, n in analysis.counts.items() if 1 < n < FEW_SUBJECTS}
     if analysis.common.loc[analysis.common["group"].isin(few), "common"].any():
         found.append(f"In groups of fewer than {FEW_SUBJECTS}, a pair is often common by chance.")

@@ -21,7 +21,6 @@ class Evoked(TestedResponses):
     name = "evoked"
     model = EvokedSettings
     references = (
-        "Maris E, Oostenveld R (2007). Journal of Neuroscience Methods 164(1), 177.",
         "Pitsik EN (2022). Recurrence quantification analysis of event-related potential P300 on single trial EEG "
         "(in Russian). doi:10.31857/S0367676522020247",
     )
@@ -207,7 +206,7 @@ class Evoked(TestedResponses):
             f"Epochs from {times[0]:g} to {times[-1] + 1 / SFREQ:g} s around “{self.event}” were sampled at {SFREQ} Hz"
             f"{' and baseline-corrected' if times[0] < 0 else ', with no baseline'}. Responses were tested {compared} "
             f"across {'trials' if self.across_trials else 'subjects'} by a spatio-temporal cluster permutation test "
-            f"(Maris and Oostenveld, 2007; threshold p = {s.cluster_p:g} per tail, up to {s.permutations} "
+            f"(MNE-Python; threshold p = {s.cluster_p:g} per tail, up to {s.permutations} "
             "permutations), where their number allowed. Following Pitsik (2022), determinism, laminarity and "
             f"recurrence time entropy (white lines at the border {'included' if s.borders else 'left out'}) were "
             f"computed per trial and channel in windows of {s.window} states, {s.step} samples apart (embedding "

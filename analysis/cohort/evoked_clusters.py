@@ -96,8 +96,18 @@ class TestedResponses(Responses):
         return None
 
     def warnings(self) -> list[str]:
-        other = self.settings.cluster > 1 and getattr(self.chosen_cluster, "cluster", 0) != self.settings.cluster
-        return super().warnings() + [f"There is no significant cluster {self.settings.cluster}."] * bool(other)
+        if self.lack:
+            return []
+        found, s = super().warnings(), self.settings
+        if s.cluster > 1 and getattr(self.chosen_cluster, "cluster", 0) != s.cluster:
+            found.append(f"There is no significant cluster {s.cluster}.")
+        with suppress(CannotServe):
+            if s.highpass > 0.3 and self.scalp_clusters.query("significant")["sign"].nunique() > 1:
+                found.append(
+                    f"A high-pass of {s.highpass:g} Hz puts lobes of the opposite sign around a slow wave, which can "
+                    "form clusters. Check them at 0.1 Hz, if the files were not filtered before."
+                )
+        return found
 
     def statistic_map(self, start: float, end: float) -> pd.Series:
         """Per channel, the mean t (or F) over an interval after the event."""

@@ -14,7 +14,7 @@ NO_STIMULUS = "no stimulus"
 
 Contrast = Literal["baseline", "events", "groups"]
 CONTRASTS: dict[Contrast, str] = {
-    "baseline": "Against baseline",
+    "baseline": "Against zero",
     "events": "Between events",
     "groups": "Between groups",
 }

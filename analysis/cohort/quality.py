@@ -235,3 +235,20 @@ class Quality(Analysis[QualitySettings]):
             "rejected by permutation tests on one value per subject, corrected for the conditions but not for the "
             "measures."
         )
+
+
+def imbalance(analysis: Analysis) -> str:
+    """Say in what besides their EEG the groups of another analysis differ, or return ""."""
+    # Extreme events are what cleaning rejects, and their recordings are too long to be checked.
+    if analysis.name not in NAMES or analysis.name in ("quality", "extremes") or len(analysis.cohort.groups) < 2:
+        return ""
+    try:
+        _ = analysis.measured
+        rows = analysis.sibling(Quality).balance
+    except CannotServe:
+        return ""
+    differing = [confounds.MEASURES[name].words for name in rows.loc[rows["differs"].astype(bool), "measure"].unique()]
+    return (
+        f"The groups also differ in {listed(differing)}, which could explain a difference here; see the Cohort page."
+        * bool(differing)
+    )

@@ -25,7 +25,7 @@ def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
     """The settings that study.toml gives: [cohort] and [cleaning] for all analyses, then the analysis's own table."""
     shared = {**study.defaults.get("cohort", {}), **study.defaults.get("cleaning", {})}
     defaults = {name: value for name, value in shared.items() if name in kind.model.model_fields}
-    defaults |= study.defaults.get(kind.name, {})
+    defaults |= kind.followed(study.defaults) | dict(study.defaults.get(kind.name, {}))
     try:
         kind.model.parse(defaults)
     except InputError as error:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from analysis.cohort.base import Analysis
+from analysis.cohort.quality import imbalance
 from analysis.cohort.registry import analysis_class, create
 from analysis.engine.jobs import Engine, Pending, Progress
 from analysis.engine.task import Task
@@ -62,7 +63,7 @@ def all_tables(analysis: Analysis, listener: Listener | None = None) -> dict[str
     finish(analysis.engine, [lambda: analysis.measured], listener)
     frames = finish(analysis.engine, [functools.partial(build, name) for name in declared], listener)
     reasons = pd.DataFrame([(name, notes[name]) for name in declared if name in notes], columns=["table", "note"])
-    found = finish(analysis.engine, [analysis.warnings], listener)[0]
+    found = finish(analysis.engine, [lambda: [*analysis.warnings(), imbalance(analysis)]], listener)[0]
     warnings = pd.DataFrame({"warning": list(filter(None, found))}, dtype=str)
     return dict(zip(declared, frames, strict=True)) | {"notes": reasons, "warnings": warnings}
 

@@ -68,7 +68,7 @@ def excerpt(cleaned: Cleaned, settings: Cleaning, start: float, length: float) -
 
 
 class Subject(Analysis[SubjectSettings]):
-    name, model = "subject", SubjectSettings
+    name, model, follows = "subject", SubjectSettings, ("lateralization", "rhythms", "coupling")
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -95,7 +95,25 @@ class Subject(Analysis[SubjectSettings]):
         return super().resolved() | {"subject": self.subject}
 
     def _as_on_its_page(self, kind: type[A]) -> A:
-        return self.sibling(kind, study_defaults(kind, self.study) | self.borrowed.get(kind.name, {}))
+        other = self.sibling(kind, study_defaults(kind, self.study) | self.borrowed.get(kind.name, {}))
+        other.recordings = self.recordings
+        return other
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return self.select(self.condition) + self._stand_ins
+
+    @cached_property
+    def _stand_ins(self) -> list[Recording]:
+        """Controls are seldom recorded twice. Where none has the chosen session, their other recordings serve."""
+        everyone, group = self.select(self.condition, ""), self.cohort.reference_group
+        controls = [r for r in everyone if self.cohort.group_of[r.subject] == group and r.subject != self.subject]
+        return [] if any(self.session in ("", r.session) for r in controls) else controls
+
+    def warnings(self) -> list[str]:
+        group = self.cohort.reference_group
+        note = f"No one in “{group}” has the session “{self.session}”, so their other recordings are used."
+        return [note] * bool(self._stand_ins)
 
     @cached_property
     def lateralization(self) -> Lateralization:

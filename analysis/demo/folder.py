@@ -7,7 +7,7 @@ from analysis.demo import planted
 from analysis.errors import InputError
 
 MARKER = ".simulated-demo"  # empty while the study is being written, then holds VERSION
-VERSION = "1"  # raise it when the signals change, so that an older demo is written again
+VERSION = "2"  # raise it when what is written changes, so that an older demo is written again
 
 STUDY_TOML = f"""\
 title = "{planted.TITLE}"
@@ -29,6 +29,7 @@ condition = "counting"
 condition = "counting"
 
 [evoked]
+highpass = 0.1  # the usual 1 Hz would put false negative lobes around the P300
 condition = "oddball"
 
 [extremes]

@@ -83,7 +83,9 @@ def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
     arrangements = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
     mirrored = math.prod(math.factorial(sizes.count(size)) for size in set(sizes))
     if min(sizes) < 2 or mirrored / arrangements >= ALPHA:
-        raise CannotServe(f"Too few subjects for a test ({' against '.join(map(str, sizes))}).")
+        raise CannotServe(
+            f"Too few subjects for a test ({(' against ' if len(sizes) == 2 else ', ').join(map(str, sizes))})."
+        )
     values = np.concatenate(groups).astype(float)
     present = np.isfinite(values)
     values = np.where(present, values, 0.0)
@@ -181,7 +183,7 @@ def rank_correlation(x: np.ndarray, y: np.ndarray) -> float:
 
 
 def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
-    """Spearman's ρ with a permutation test and the interval of Bonett and Wright (2000)."""
+    """Spearman's ρ with a permutation test and the interval of Bonett and Wright."""
     both = np.isfinite(x) & np.isfinite(y)
     n, rho = int(both.sum()), rank_correlation(x, y)
     if n < 5:

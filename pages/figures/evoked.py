@@ -69,7 +69,7 @@ def _curves(cohort: Cohort, summary: pd.DataFrame, click: str = "", index: int =
                 "x": rows.time_s,
                 "y": rows["mean"],
                 "line": line if main else line | thin,
-                "hovertemplate": "%{y:.3g}<extra></extra>",
+                "hovertemplate": "%{y:.3g} at %{x:.3f} s<extra>%{fullData.name}</extra>",
                 **shared,
             }
             | ({"meta": {"click": click, "from": "x"}} if click else {})

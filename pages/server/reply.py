@@ -93,6 +93,7 @@ class Reply:
             "resets": address.page.resets,
             "title": f"{address.page.title} · {shell.NAME}",
             "theme": look.theme,
+            "codes": look.codes,
         }
 
     def _put(self, slot: str, children: Any) -> None:
@@ -151,9 +152,7 @@ class Reply:
                 spent, drew = spent + time.monotonic() - start, drew or new
             except Pending as pending:
                 text = self._note(pending, slot)
-                self.slots[slot] = to_json_plotly(
-                    frame.hidden(card) if card is frame.LEFT_OUT else frame.waiting(view, card, text)
-                )
+                self.slots[slot] = to_json_plotly(frame.hidden(card) if card.quiet else frame.waiting(view, card, text))
 
     def _card(self, view: View, card: Card, refusal: str) -> str:
         try:

@@ -31,9 +31,9 @@ from pages.widgets.page import Card
 from pages.widgets.shell import DISCLAIMER, NAME, sections
 from pages.widgets.table import texts
 
-MOST_ROWS = 100  # of a table; those who were left out are always listed in full
+MOST_ROWS = 40  # of a table; those who were left out are always listed in full
 TEXT_SIZE = 13
-_CLICKING = re.compile(r"; click [^.]*| Click [^.]*\.")  # a report's figures zoom and hover, but lead nowhere
+_CLICKING = re.compile(r"; click [^.]*| ?(Click|Drag|Untick) [^.]*\.")  # what only the dashboard can do
 _DRAW = """
 for (const figure of document.querySelectorAll("script.figure")) {
   Plotly.newPlot(figure.previousElementSibling, { ...JSON.parse(figure.textContent), config: %s });
@@ -60,6 +60,7 @@ def _card(view: View, card: Card) -> dict[str, Any] | None:
     shown = card.show(view.analysis, view.options)
     if shown is None or (shown.files and shown.figure is None and shown.table is None):
         return None
+    shown = replace(shown, caption=_CLICKING.sub("", shown.caption))
     drawn = {
         "help": _CLICKING.sub("", card.help),
         "shown": shown,
@@ -82,7 +83,15 @@ def _settings(view: View) -> list[tuple[str, str, str]]:
     for name, value in json.loads(settings_json(view.analysis))["settings"].items():
         about = describe(view.analysis.model.model_fields[name])
         if value not in ("", [], None):
-            text = ", ".join(value) if isinstance(value, list) else value
+            text = (
+                ", ".join(value)
+                if isinstance(value, list)
+                else "yes"
+                if value is True
+                else "no"
+                if value is False
+                else value
+            )
             rows.append((about.title, name, f"{text} {about.unit}".strip()))
     return rows
 
@@ -92,7 +101,7 @@ class Report:
 
     def __init__(self, workspace: Workspace, address: Address) -> None:
         self.engine = workspace.engine
-        self.views = [workspace.view(address.on(page)) for page in PAGES if page is address.page or not page.borrows]
+        self.views = [workspace.view(address.on(page)) for page in PAGES if page is address.page or not page.personal]
         self.steps: dict[tuple[View, str], Callable[[], Any]] = {}
         for view in self.views:
             page = view.address.page

@@ -108,8 +108,9 @@ class Workspace:
         def build(parameters: Sequence[Parameter]) -> View:
             tried = Address(page, (("study", name), *parameters))
             Look.parse(tried.values(Look))
-            borrowed = {p.name: tried.on(p).values(p.analysis.model) for p in PAGES if p.name in page.borrows}
-            analysis, drawn = self._analysis(page.analysis, study, tried.values(page.analysis.model), borrowed)
+            borrowed = {p.name: tried.on(p).values(p.analysis.model) for p in PAGES if p.name in page.analysis.follows}
+            values = page.analysis.followed(borrowed) | tried.values(page.analysis.model)
+            analysis, drawn = self._analysis(page.analysis, study, values, borrowed)
             return View(tried, look, analysis, page.options.parse(tried.values(page.options)), notices, drawn)
 
         def usable(kept: list[Parameter], rest: list[Parameter]) -> list[Parameter]:

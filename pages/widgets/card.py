@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from analysis.cohort.base import Analysis
+from analysis.cohort.quality import imbalance
 from analysis.cohort.selection import filter_text
 from analysis.cohort.wording import count
 from analysis.engine.jobs import Progress
@@ -48,6 +49,15 @@ LEFT_OUT = Card(
     _left_out,
     width=12,
     height=300,
+    quiet=True,
+)
+IMBALANCE = Card(
+    "imbalance",
+    "Are the groups alike otherwise?",
+    "",
+    lambda analysis, _: Shown(warning=note, who="") if (note := imbalance(analysis)) else None,
+    width=12,
+    quiet=True,
 )
 
 

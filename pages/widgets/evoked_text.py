@@ -47,23 +47,26 @@ def where(sensors: list[str]) -> str:
 
 
 def direction(evoked: Evoked, cluster: pd.Series) -> str:
-    """Such as "positive", "higher" or "more negative in the group “patients”"."""
+    """Such as "positive", "higher" or "lower in patients than in controls"."""
     groups, up = list(evoked.counts), cluster.sign > 0
     if evoked.settings.contrast == "groups" and len(groups) > 2:
         return "different"
-    if cluster.measure == "erp":
-        word = "more " * (evoked.settings.contrast != "baseline") + ("positive" if up else "negative")
+    if cluster.measure == "erp" and evoked.settings.contrast == "baseline":
+        word = "positive" if up else "negative"
     else:
         word = "higher" if up else "lower"
-    return f"{word} in the group “{groups[0]}”" if evoked.settings.contrast == "groups" else word
+    return f"{word} in {groups[0]} than in {groups[1]}" if evoked.settings.contrast == "groups" else word
 
 
 def intervals(evoked: Evoked, clusters: pd.DataFrame) -> str:
     """Such as "negative at 0.18–0.34 s (p = 0.002) and positive at …", for the two strongest, in time order."""
     places = defaultdict(list)
     for _, row in clusters.head(2).sort_values("start_s").iterrows():
-        places[direction(evoked, row)].append(f"{span(row)} ({p_text(row.p_value)})")
-    return listed(f"{word} at {listed(spans)}" for word, spans in places.items())
+        places[direction(evoked, row)].append(
+            f"{span(row)} ({f'{row.peak_channel}, ' * bool(row.peak_channel)}{p_text(row.p_value)})"
+        )
+    more = f", with {count(len(clusters) - 2, 'weaker cluster')}" * (len(clusters) > 2)
+    return listed(f"{word} at {listed(spans)}" for word, spans in places.items()) + more
 
 
 def recurrence_sentence(evoked: Evoked, measures: tuple[str, ...]) -> str:
@@ -79,7 +82,12 @@ def finding(evoked: Evoked, options: Options) -> Finding:
         return Finding("There is no stimulus to average on in these recordings.", evoked.lack)
     event = quoted(evoked.event)
     (kept, rejected), (channel, time, amplitude) = evoked.trial_counts, evoked.peak
-    who = count(sum(evoked.counts.values()), "subject")
+    sizes = evoked.counts.values()
+    who = (
+        f"{listed(map(str, sizes))} subjects"
+        if evoked.settings.contrast == "groups" and len(sizes) > 1
+        else count(sum(sizes), "subject")
+    )
     detail = (
         f"{count(kept, 'trial')} kept, {rejected:,} rejected. "
         f"The clearest peak is {number(amplitude, 1)} {evoked.unit} at {channel}, {number(time)} s after the event."

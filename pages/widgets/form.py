@@ -77,7 +77,12 @@ def control(view: View, name: str, place: str) -> Component | None:
         )
     if isinstance(value, str):
         if choices is None:
-            return dmc.TextInput(debounce=True, **bound(name, place, value), **props)
+            return dmc.TextInput(
+                debounce=True,
+                placeholder=about.help.partition("such as ")[2].rstrip("."),
+                **bound(name, place, value),
+                **props,
+            )
         if not choices:
             return None
         if value not in choices:

@@ -1,6 +1,7 @@
 """How a page is declared. The dashboard, the downloads and the report all draw from these declarations."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -55,6 +56,7 @@ class Card:
     width: int = 6  # of 12
     height: int = 360  # of the figure, in pixels at a text size of 16
     controls: Sequence[str] = ()  # settings and options to offer on the card itself
+    quiet: bool = False  # it usually has nothing to say, so it takes no room while it waits
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Page:
     sliders: Mapping[str, float] = field(default_factory=dict)  # numeric setting or option → step
     controls: Callable[[Any], Sequence[str]] = lambda _: ()  # settings to offer under the finding
     resets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # parameter → those that a change of it clears
-    borrows: Sequence[str] = ()  # pages whose settings this one follows
+    personal: bool = False  # about one subject and the controls, whichever groups are chosen
     own: Sequence[str] = ()  # picker settings that this page keeps for itself
     any_condition: bool = False  # whether "all conditions" can be chosen
 
@@ -84,9 +86,9 @@ class Page:
 
 
 def parse_span(text: str) -> tuple[float, float] | None:
-    """Read the "start..end" of a zoom; None if it is empty or mangled."""
+    """Read the "start..end" or "start-end" of a zoom; None if it is empty or mangled."""
     try:
-        start, end = map(float, text.split(".."))
+        start, end = map(float, re.split(r"\.\.|(?<=\d)\s*[-–]", text, maxsplit=1))
     except ValueError:
         return None
     return (start, end) if -math.inf < start < end < math.inf else None

@@ -24,12 +24,21 @@ def study_select(name: str, studies: list[str]) -> list[Component]:
 def _group_chips(view: View) -> html.Div:
     cohort = view.analysis.cohort
     sizes, chips = Counter(cohort.group_of[subject] for subject in cohort.subjects), []
+    recorded = sizes
+    with contextlib.suppress(Pending, InputError):
+        recorded = Counter(cohort.group_of[subject] for subject in {r.subject for r in view.analysis.recordings})
     for group in cohort.all_groups:
         chosen = group in cohort.groups
         after = [name for name in cohort.all_groups if (name in cohort.groups) != (name == group)]
         action: dict[str, Any] = {"data-pick": json.dumps(["groups", after]), "aria-pressed": str(chosen).lower()}
         swatch = html.Span(className="swatch", style={"color": GroupStyle(cohort, group).colour})
-        size = html.Span(sizes[group], className="count") if chosen else None
+        size = (
+            html.Span(
+                f"{recorded[group]} of " * (recorded[group] < sizes[group]) + str(sizes[group]), className="count"
+            )
+            if chosen
+            else None
+        )
         chips.append(html.Button([swatch, group, size], className="chip", disabled=not after, **action))
     return html.Div(chips, className="chips", role="group", **{"aria-label": "Groups"})  # type: ignore[arg-type]
 
@@ -44,7 +53,7 @@ def picker(view: View, studies: list[str]) -> list[Component]:
     parts = study_select(view.address.get("study"), studies)
     if len(columns := grouping_columns(analysis.study)) > 1:
         parts.append(select("group_by", "picker", analysis.cohort.column, columns, label="Group by"))
-    if not view.address.page.borrows:  # such a page is about one subject and the controls
+    if not view.address.page.personal:
         parts.append(_group_chips(view))
     if len(names := conditions(analysis.study)) > 1:
         condition = None

@@ -80,7 +80,8 @@ def per_subject(a: Quality, options: Options) -> Shown:
     top = max(values.max(), 0.05 if share else 10)
     figure = strip(a.cohort, a.by_group(values), _AXES[options.quality])
     figure["layout"]["yaxis"] |= {"range": [-0.07 * top, 1.1 * top], "tickformat": ".1~%" if share else ""}
-    return Shown(figure, data=values.reset_index(), who=chosen(a))
+    data = values.reset_index().assign(group=values.index.map(a.cohort.group_of))
+    return Shown(figure, data=data, who=chosen(a))
 
 
 def problems(a: Quality, _: Options) -> Shown:

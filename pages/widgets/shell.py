@@ -1,5 +1,6 @@
 """The frame around every page: the top bar, the finding, and the slots that replies fill."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,10 +10,11 @@ from dash.development.base_component import Component
 
 from pages.figures.style import FONT
 from pages.server.address import Address, Look
-from pages.widgets.card import LEFT_OUT, button
+from pages.widgets.card import IMBALANCE, LEFT_OUT, button
 from pages.widgets.page import Card, Finding, Page
 
 NAME = "EEG Cohort Explorer"
+_UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+|[\d.–]+ s\b)")
 DISCLAIMER = "A research tool, not a diagnostic device."
 
 
@@ -82,7 +84,7 @@ def slot(page: Page, card: Card) -> str:
 
 
 def sections(page: Page) -> list[tuple[str, list[Card]]]:
-    found: list[tuple[str, list[Card]]] = [("", [])]
+    found: list[tuple[str, list[Card]]] = [("", [IMBALANCE])]
     for item in page.cards:
         if isinstance(item, str):
             found.append((item, []))
@@ -92,12 +94,15 @@ def sections(page: Page) -> list[tuple[str, list[Card]]]:
 
 
 def cards_of(page: Page) -> list[Card]:
-    return [card for _, cards in sections(page) for card in cards]
+    """In the order in which they are drawn and their jobs are queued."""
+    return sorted((card for _, cards in sections(page) for card in cards), key=lambda card: card is IMBALANCE)
 
 
 def skeleton(page: Page) -> list[Component]:
     def empty(card: Card) -> html.Article:
-        return html.Article(id=slot(page, card), className=f"card span-{card.width} waiting")
+        return html.Article(
+            id=slot(page, card), className=f"card span-{card.width} {'hidden' if card.quiet else 'waiting'}"
+        )
 
     return [html.Section([html.H2(title) if title else None, *map(empty, cards)]) for title, cards in sections(page)]
 
@@ -106,7 +111,12 @@ def finding(found: Finding, study_title: str, simulated: bool, page: Page) -> li
     badge = html.Span("Simulated data", className="badge") if simulated else None
     return [
         html.P([f"{page.title} · {study_title}", badge], className="eyebrow"),
-        html.H1(found.text),
+        html.H1(
+            [
+                html.Span(part, className="unbroken") if index % 2 else part
+                for index, part in enumerate(_UNBROKEN.split(found.text))
+            ]
+        ),
         html.P(found.detail, className="detail") if found.detail else None,
         *(html.P(warning, className="warning") for warning in found.warnings if warning),
     ]

@@ -90,6 +90,9 @@ def test_figures_and_tables_are_saved_under_codes(tab):
     names = re.compile(r"\b[PC][012]\d\b")
     figures = re.sub('"bdata":"[^"]*"', "", str(tab.figures()))
     assert not names.search(page.url + page.inner_text("body") + figures)
+    page.go_back()
+    expect(page).to_have_url(re.compile("exclude=S-"))
+    tab.settled()
     svg = tab.save("#card-lateralization-subject-maps", "SVG").decode()
     assert "simulated data" in svg
     assert svg.count(">S-") == 28

@@ -23,6 +23,7 @@ def test_the_rules_score_the_demo_as_its_planted_traits_do(demo_folder, analyse)
             expected = sum(calls(person) == (person.attacks > 1) for person in people), len(people)
             assert tuple(rows.loc[(model, group), ["correct", "total"]]) == expected
     assert overall(get("accuracy"))["p_value_corrected"].min() < 0.05
+    assert get("confounds").query("p_value < 0.05")["column"].tolist() == ["group"]
     assert overall(get("accuracy")).loc[["advice_group", "advice_target"], "total"].tolist() == [29, 20]
 
 
@@ -77,6 +78,7 @@ def test_the_map_shows_the_planted_channel_and_age_is_warned_of(tmp_path, write_
     assert get("channels").query("model == 'significance'").set_index("channel")["weight"].idxmax() == "T8"
     (warning,) = draw(tmp_path, "/classification")["finding"].warnings
     assert warning.startswith("Age alone predicts")
+    assert "differ in age" in draw(tmp_path, "/rhythms")["imbalance"].warning
 
 
 def test_the_order_of_a_tables_rows_changes_no_prediction(small_study, analyse):
@@ -98,3 +100,8 @@ def test_a_cut_on_a_column_with_a_word_in_it_is_refused(small_study, analyse):
     )
     with pytest.raises(InputError, match="about 3"):
         analyse(small_study, "classification", target="attacks", cut=1)("accuracy")
+
+
+def test_the_rule_follows_the_lateralization_pages_symmetric_zone(draw, demo_folder):
+    rows = draw(demo_folder, "/classification?lateralization.threshold=5")["accuracy"].data
+    assert rows.query("model == 'asymmetry' and group == 'patients'")["correct"].tolist() == [0, 0]

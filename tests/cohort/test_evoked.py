@@ -9,6 +9,7 @@ from analysis import InputError, sliding_rqa
 from analysis.cohort.evoked_events import Events, accompanies, stimuli
 from analysis.cohort.evoked_settings import Cutting
 from analysis.cohort.evoked_trials import average, cut_trials
+from analysis.cohort.run import finish
 from analysis.demo import planted
 from analysis.errors import CannotServe
 from analysis.methods.clusters import cluster_test, neighbours
@@ -95,7 +96,7 @@ def test_one_subject_is_tested_across_trials_and_courses_follow_their_definition
     assert trials.detected[trials.event == "target"].all()
 
 
-def test_mixed_rates_and_a_missing_electrode_serve_and_misfits_are_named(analyse, tmp_path):
+def test_mixed_rates_and_a_missing_electrode_serve_and_misfits_are_named(engine, analyse, tmp_path):
     for seed, sfreq in enumerate((128, 200, 250, 256, 500, 250, 250, 250, 250)):
         write_epochs(tmp_path / f"s{seed}-epo.fif", seed, sfreq=sfreq)
     write_epochs(tmp_path / "no-cz-epo.fif", 10, channels=("Fz", "C3", "C4", "Pz"))
@@ -109,7 +110,7 @@ def test_mixed_rates_and_a_missing_electrode_serve_and_misfits_are_named(analyse
     subjects, data = result("responses")[0]
     assert len(subjects) == 10
     np.testing.assert_allclose(data[:, :, 195:206].mean(axis=2), 9.5, atol=2)
-    assert any("filled in" in note for note in result("warnings")())
+    assert any("filled in" in note for note in finish(engine, [result("warnings")])[0])
 
 
 def test_three_groups_get_an_omnibus_test_and_too_few_subjects_an_explanation(analyse, tmp_path):

@@ -1,0 +1,25 @@
+def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_themself(draw, small_study, write_noise):
+    write_noise(
+        small_study / "patients" / "s0.edf", 0, lambda channel, signal, t: signal * (8 if channel == "T8" else 1)
+    )
+    shown = draw(small_study, "/subject?subject=s0&rhythms.power=absolute")["z-maps"]
+    alpha = shown.data.query("band == 'alpha'").set_index("channel")
+    assert list(alpha.index[alpha["p_value"] < 0.05]) == ["T8"]
+    assert alpha.loc["T8", "z"] > 0
+    control = draw(small_study, "/subject?subject=s5")
+    assert "does not clearly differ" in control["finding"].text
+    assert "(n = 4)" in control["z-maps"].who
+
+
+def test_a_rejected_stretch_is_shaded_where_it_lies(draw, tmp_path, write_noise):
+    write_noise(tmp_path / "one.edf", 0, lambda channel, signal, t: signal * (1 + 7 * ((t > 6.5) & (t < 7.5))))
+    shown = draw(tmp_path, "/subject")["signal"]
+    shade = next(trace for trace in shown.figure["data"] if trace.get("fill"))
+    assert list(shade["x"]) == [6, 6, 8, 8]
+    assert "12% of this recording" in shown.caption
+
+
+def test_a_treated_patient_is_compared_with_the_controls_only_session(draw, demo_folder):
+    shown = draw(demo_folder, "/subject?subject=P01&session=after")
+    assert "controls (n = 9)" in shown["z-maps"].who
+    assert "their other recordings" in shown["finding"].warnings[0]
