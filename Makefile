@@ -11,7 +11,7 @@ test: .venv/test.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --maxschedchunk 2 $(ARGS)
 
 bench: .venv/test.done
 	$(BIN)/python -m benchmarks $(ARGS)

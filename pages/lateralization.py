@@ -68,7 +68,7 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
     else:
         claim = f"The balance lies further {'left' if larger else 'right'} in {first} than in {second}"
     detail = (
-        f"Lateralized: {shares}. Clearest of four measures, which the p above allows for: {MEASURES[best].lower()}, "
+        f"Lateralized: {shares}. Clearest of four measures (p allows for them): {MEASURES[best].lower()}, "
         f"{effect_text(analysis.effects[best])} on its own. {reference}"
     )
     return Finding(f"{claim} ({sizes(analysis)}, {p_text(p_value)}).", detail)

@@ -59,7 +59,7 @@ def finding(analysis: Rhythms, _: Options) -> Finding:
         how = direction if len(groups) == 2 else f"differs between {listed(groups)}"
         claim = f"{kind.capitalize()} {best['band']} power {how}, most clearly at {best['channel']}"
         detail = f"Beyond chance: {_ringed(tests)}."
-    detail += f" The p-value allows for every band and electrode. {reference}"
+    detail += f" p allows for all bands and electrodes. {reference}"
     return Finding(f"{claim} ({sizes(analysis)}, {p_text(best['p_value'])}).", detail)
 
 

@@ -11,6 +11,10 @@ import pytest
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests already run in parallel
 
 
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: "browser" in item.path.parts)  # last, when the demo's results are in the cache
+
+
 def real_data(name):
     root = os.environ.get("EEG_COHORT_TEST_DATA")
     if not root or not (Path(root) / name).is_dir():

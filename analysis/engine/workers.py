@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 import loky
 import psutil
+from tqdm import tqdm
 
 from analysis.engine.task import Outcome, Task, execute
 
@@ -60,6 +61,7 @@ def _start_worker(parent: int, pipe: Any) -> None:
     global _progress_pipe
     _progress_pipe = pipe
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which then stops its workers
+    tqdm.set_lock(threading.RLock())  # MNE's progress bars would make a semaphore, which a stopped worker leaks
     with contextlib.suppress(psutil.Error):  # pages come before jobs
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
 
@@ -122,10 +124,6 @@ class Processes:
         self._closed = True
         for slot in range(self._workers):
             self._stop(slot)
-        # These threads release the queues' semaphores; if the program exits first, Python warns of a leak.
-        for thread in threading.enumerate():
-            if thread.name == "QueueFeederThread":
-                thread.join(0.2)
 
     def _slot(self, slot: int) -> tuple[Any, Any]:
         with self._lock:

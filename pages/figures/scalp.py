@@ -1,7 +1,8 @@
 """Heads and scalp maps, nose up and the subject's left on the left, all on one pair of axes."""
 
+import textwrap
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -160,8 +161,15 @@ def _colour_bar(drawing: Figure, scale: Scale, x: float, y: float, half: float) 
     ]
 
 
+def _wrapped(text: str, width: int) -> str:
+    return "\n".join(textwrap.fill(line, width, break_long_words=False) for line in text.split("\n"))
+
+
 def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), click: str = "") -> Figure:
     """Draw a grid of maps. Each scale's bar goes under the last row that uses it; `click` names a URL parameter."""
+    across = 20 if max(map(len, rows)) < 6 else 14
+    rows = [[replace(item, title=_wrapped(item.title, across)) for item in row] for row in rows]
+    row_titles = [_wrapped(title, 10) for title in row_titles]
     placed = [_placed(item.values) for row in rows for item in row]
     if max(map(len, placed), default=0) < MIN_ELECTRODES:
         raise CannotServe(f"A scalp map needs at least {MIN_ELECTRODES} electrodes with a known position.")
@@ -188,6 +196,6 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
             _colour_bar(drawing, scale, float(np.mean(under)), y - line / 2, 0.5 if len(under) == 1 else 1.0)
         y -= line * (bool(scales) + any(scale.title for scale in scales))
     longest = max((len(part) for title in row_titles for part in title.split("\n")), default=0)
-    left = -pitch / 2 - 0.42 * line * longest
+    left = -pitch / 2 - 0.5 * line * longest
     drawing["layout"] |= head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0])
     return drawing

@@ -14,7 +14,7 @@ from pages.widgets.card import IMBALANCE, LEFT_OUT, button
 from pages.widgets.page import Card, Finding, Page
 
 NAME = "EEG Cohort Explorer"
-_UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+|[\d.–]+ s\b)")
+_UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|[\d.–]+ s\b)")
 DISCLAIMER = "A research tool, not a diagnostic device."
 
 

@@ -18,10 +18,12 @@ def test_the_scalp_map_follows_the_cursor_from_the_n100_to_the_p300(draw, demo_f
 
 
 def test_another_cluster_and_a_clicked_trial_come_on_view(draw, demo_folder):
-    first = draw(demo_folder, DEMO)
+    # At 1 Hz the high-pass gives the P300 a negative lobe, and so a second cluster.
+    first = draw(demo_folder, f"{DEMO}&highpass=1")
+    assert "lobes of the opposite sign" in first["finding"].warnings[0]
     assert "positive" in first["cluster-map"].caption
     rows = first["trials"].figure["data"][1]
-    second = draw(demo_folder, f"{DEMO}&cluster=2&channel=Cz&trial={rows['customdata'][-1]}")
+    second = draw(demo_folder, f"{DEMO}&highpass=1&cluster=2&channel=Cz&trial={rows['customdata'][-1]}")
     assert second["cluster-map"].caption.startswith("Cluster 2: negative")
     assert second["plots"].who == rows["hovertext"][-1].replace(" (controls)", " at Cz")
 
