@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import importlib
 import io
 import logging
@@ -79,7 +80,10 @@ def run(arguments: Sequence[str]) -> int:
     with contextlib.suppress(ValueError):  # only the main thread may set it
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return importlib.import_module(f"commands.{options.command}").run(options) or 0
+        gc.disable()  # importing makes many objects and no garbage, so collecting would only slow the start
+        command = importlib.import_module(f"commands.{options.command}")
+        gc.enable()
+        return command.run(options) or 0
     except InputError as error:
         print(f"eeg-cohort: {error}", file=sys.stderr)
     except OSError as error:

@@ -84,7 +84,7 @@ def run(options: Namespace) -> None:
             threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
         if isinstance(engine.pool, Processes):
             # A little later, so that the first page has the machine to itself.
-            warming = threading.Timer(1.5, engine.pool.warm, (_WORKERS_NEED,))
+            warming = threading.Timer(2, engine.pool.warm, (_WORKERS_NEED,))
             warming.daemon = True
             warming.start()
         server.run()

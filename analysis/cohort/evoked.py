@@ -120,7 +120,7 @@ class Evoked(TestedResponses):
         )
 
     def stack(self, measure: str) -> np.ndarray:
-        return np.concatenate([courses.values[measure] for courses in self.single_trials.values()])
+        return np.concatenate([courses.values[measure] for courses in self.single_trials.values()], dtype=np.float32)
 
     @cached_property
     def event_trials(self) -> pd.DataFrame:

@@ -78,8 +78,11 @@ class Extremes(Analysis[ExtremesSettings]):
     def _stack(self, parts: Iterable[Mapping[str, Any] | pd.DataFrame]) -> pd.DataFrame:
         """Join each recording's columns into one table."""
         parts = list(parts)
-        sizes = [len(part[next(iter(part))]) for part in parts]
-        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        if isinstance(parts[0], pd.DataFrame):  # picking columns out of a thousand tables is slow
+            sizes, columns = list(map(len, parts)), dict(pd.concat(parts, ignore_index=True))
+        else:
+            sizes = [len(part[next(iter(part))]) for part in parts]
+            columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         channels = np.repeat([marked.scan.channel for marked in self.measured.values()], sizes)
         return self.rows(self.measured, sizes, channel=channels, **columns)
 

@@ -42,6 +42,7 @@ class View:
             return self.drawn[key]
         if self.analysis.engine.is_working_on((waiting := self.drawn.get((key, "waits"), ((), "")))[0]):
             raise Pending(*waiting)
+        self.drawn.pop((key, "waits"), None)  # its tasks may hold large arrays
         if len(self.drawn) > KEPT_DRAWINGS:
             self.drawn.clear()
         try:
