@@ -11,7 +11,8 @@ from analysis.cohort.evoked_settings import NO_STIMULUS, Recurrence
 from analysis.cohort.evoked_trials import window_times
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
-from analysis.methods.clusters import LEVEL, Clusters, can_reach_level, cluster_test, neighbours
+from analysis.methods.clusters import Clusters, can_reach_level, cluster_test, neighbours
+from analysis.methods.statistics import ALPHA
 from analysis.study.electrodes import has_position, position
 
 USUAL_SENSORS = ("Cz", "Pz")  # where a P300 is expected
@@ -81,7 +82,7 @@ class TestedResponses(Responses):
             ("start_s", "end_s", "mass", "p_value", "peak_s"), float
         )
         frame = pd.DataFrame(rows, columns=[*numbers, "peak_channel", "sensors"]).astype(numbers)
-        return frame.assign(measure=measure, significant=frame.p_value < LEVEL)
+        return frame.assign(measure=measure, significant=frame.p_value < ALPHA)
 
     @cached_property
     def scalp_clusters(self) -> pd.DataFrame:

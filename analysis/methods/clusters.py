@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-LEVEL = 0.05
+from analysis.methods.statistics import ALPHA
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,14 +22,14 @@ class Clusters:
 
 
 def can_reach_level(sizes: Sequence[int]) -> bool:
-    """Say whether samples of these sizes can be rearranged in enough ways for any p-value to fall below LEVEL."""
+    """Say whether samples of these sizes can be rearranged in enough ways for any p-value to fall below ALPHA."""
     if min(sizes, default=0) < 2:
         return False
     if len(sizes) == 1:
-        return sizes[0] - 1 > -math.log2(LEVEL)
+        return sizes[0] - 1 > -math.log2(ALPHA)
     ways = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
     # Swapping whole samples of one size changes nothing.
-    return ways // math.prod(math.factorial(sizes.count(size)) for size in set(sizes)) > 1 / LEVEL
+    return ways // math.prod(math.factorial(sizes.count(size)) for size in set(sizes)) > 1 / ALPHA
 
 
 def neighbours(positions: np.ndarray) -> np.ndarray:

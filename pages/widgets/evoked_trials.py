@@ -6,7 +6,7 @@ from analysis.cohort.evoked import Evoked
 from analysis.cohort.evoked_trials import RQA
 from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
-from analysis.methods.clusters import LEVEL
+from analysis.methods.clusters import ALPHA
 from pages.figures.evoked import measures
 from pages.figures.evoked_trials import recurrence_plots, roc_curves, trial_images
 from pages.widgets.evoked_text import Options, channel_of, name_of, quoted, recurrence_sentence, span, where
@@ -94,7 +94,7 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
             "p_value": found.p_value,
         }
     )
-    above = list(table.measure[found.p_value < LEVEL])
+    above = list(table.measure[found.p_value < ALPHA])
     best = f", and {table.measure[found.auc.idxmax()].replace('Amp', 'plain amp')} does best" * (len(above) > 1)
     verdict = f"{listed(above) or 'No measure'} {'beat' if len(above) > 1 else 'beats'} chance{best}."
     caption = (
