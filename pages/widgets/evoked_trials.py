@@ -6,7 +6,7 @@ from analysis.cohort.evoked import Evoked
 from analysis.cohort.evoked_trials import RQA
 from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
-from analysis.methods.clusters import ALPHA
+from analysis.methods.statistics import ALPHA
 from pages.figures.evoked import measures
 from pages.figures.evoked_trials import recurrence_plots, roc_curves, trial_images
 from pages.widgets.evoked_text import Options, channel_of, name_of, quoted, recurrence_sentence, span, where
