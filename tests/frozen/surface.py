@@ -1,0 +1,79 @@
+"""What today's code offers to programs, in the form of a release's contract.json."""
+
+import argparse
+import dataclasses
+import inspect
+from typing import Literal, get_args, get_origin
+
+import numpy as np
+
+import analysis
+from analysis.cohort.registry import NAMES, analysis_class
+from analysis.settings import describe
+from analysis.study.model import Study
+from commands.parser import _parser
+from pages.server.address import Look
+from pages.server.site import PAGES
+
+
+def arguments(function):
+    found = {}
+    for place, (name, parameter) in enumerate(inspect.signature(function).parameters.items()):
+        found[name] = {
+            "kind": parameter.kind.name,
+            "place": place if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else None,
+            "default": "required" if parameter.default is parameter.empty else repr(parameter.default),
+        }
+    return found
+
+
+def attributes():
+    """Of the objects that the exported functions return."""
+    signals = np.sin(np.arange(200.0))[None]
+    kinds = {
+        "open_study": Study,
+        "wavelet_ridge": analysis.wavelet_ridge(signals, 100, [10]),
+        "sliding_rqa": analysis.sliding_rqa(signals),
+    }
+    return {name: [field.name for field in dataclasses.fields(kind)] for name, kind in kinds.items()}
+
+
+def flags(parser):
+    found = {}
+    for action in parser._actions:
+        for name in action.option_strings or [action.dest]:
+            found[name] = {
+                "required": action.required,
+                "values": str(action.nargs),
+                "choices": list(action.choices or []),
+            }
+    return found
+
+
+def fields(*models):
+    found = {}
+    for model in models:
+        for name, field in model.model_fields.items():
+            about = describe(field)
+            choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+            found[name] = {"list": model.is_list(name), "choices": list(choices), "low": about.low, "high": about.high}
+    return found
+
+
+def surface():
+    commands = next(action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
+    exported = {name: getattr(analysis, name) for name in analysis.__all__}
+    kinds = {name: analysis_class(name) for name in NAMES}
+    return {
+        "functions": {name: arguments(item) for name, item in exported.items() if inspect.isfunction(item)},
+        "classes": {
+            name: [base.__name__ for base in item.__mro__] for name, item in exported.items() if inspect.isclass(item)
+        },
+        "attributes": attributes(),
+        "commands": {name: flags(parser) for name, parser in commands.choices.items()},
+        "settings": {name: fields(kind.model) for name, kind in kinds.items()},
+        "tables": {
+            name: {key: table.columns for key, table in kind.declared_tables().items()} for name, kind in kinds.items()
+        },
+        "pages": {page.path: fields(Look, page.analysis.model, page.options) for page in PAGES},
+    }

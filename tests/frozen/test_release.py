@@ -1,0 +1,124 @@
+"""Release 73d3d65 still works: its contract, its settings files and its links.
+
+The files in 73d3d65/ were written by that release, and nothing here can write them again. When one of these tests
+fails, mend the code. A new behaviour that changes numbers is a setting, whose old value goes into the migration in
+analysis/cohort/stored.py. Only a misread file or a plain error in a formula may change a stored number.
+"""
+
+import contextlib
+import hashlib
+import io
+import json
+import math
+from pathlib import Path
+from urllib.request import urlopen
+
+import pandas as pd
+import pytest
+
+from app import main
+from tests.frozen.studies import write_study
+from tests.frozen.surface import surface
+
+RELEASE = Path(__file__).with_name("73d3d65")
+CONTRACT, TABLES, LINKS = (
+    json.loads((RELEASE / f"{name}.json").read_text(encoding="utf-8")) for name in ("contract", "tables", "links")
+)
+
+
+@pytest.fixture(scope="module")
+def frozen_studies(shared_folder, tmp_path_factory):
+    if not (folder := shared_folder / "frozen").exists():
+        written = tmp_path_factory.mktemp("frozen")
+        write_study(written / "tidy", untidy=False)
+        write_study(written / "untidy", untidy=True)
+        with contextlib.suppress(OSError):  # another process was first
+            written.rename(folder)
+    return folder
+
+
+def breaks(old, new, place=""):
+    """Yield what `new` no longer offers of `old`. It may offer more: names, choices, columns and wider ranges."""
+    if isinstance(old, dict):
+        for name, part in old.items():
+            if name in new:
+                yield from breaks(part, new[name], f"{place}/{name}")
+            else:
+                yield f"{place}/{name} is gone"
+    elif isinstance(old, list):
+        yield from (f"{place} has lost {item}" for item in old if item not in new)
+    elif place.endswith("/low"):
+        if new is not None and (old is None or new > old):
+            yield f"{place} rose from {old} to {new}"
+    elif place.endswith("/high"):
+        if new is not None and (old is None or new < old):
+            yield f"{place} fell from {old} to {new}"
+    elif old != new:
+        yield f"{place} was {old}, and is {new}"
+
+
+def same_cell(old, new):
+    try:
+        # The margin is for another machine's rounding of 32-bit sums.
+        return old == new or math.isclose(float(old), float(new), rel_tol=1e-3, abs_tol=1e-5)
+    except ValueError:
+        return False
+
+
+def lost_rows(stored, csv):
+    """The stored rows that the table no longer has. A long table is stored as an even sample of its rows."""
+    table = pd.read_csv(io.BytesIO(csv), dtype=str, keep_default_na=False, encoding="utf-8-sig")
+    rows = table[stored["columns"]].to_numpy().tolist()
+    assert len(rows) >= stored["length"]
+    wanted = [line.split("|") for line in stored["rows"]]
+    return [old for old in wanted if not any(all(map(same_cell, old, new)) for new in rows)]
+
+
+def test_the_stored_files_are_those_of_the_release():
+    digest = hashlib.sha256()
+    for path in sorted(RELEASE.rglob("*.json"), key=Path.as_posix):
+        digest.update(path.read_text(encoding="utf-8").encode())
+    assert digest.hexdigest() == "32dc3dc73c201d3acdd4388355dfaa1576d2cd089f3ad0294efcb8aee3271806"
+
+
+def test_names_arguments_flags_settings_columns_and_routes_are_all_there():
+    assert list(breaks(CONTRACT, surface())) == []
+
+
+def test_nothing_new_is_required():
+    today = surface()
+    for name, old in CONTRACT["functions"].items():
+        added = [new for key, new in today["functions"][name].items() if key not in old]
+        assert not [new for new in added if new["default"] == "required"], name
+    for name, old in CONTRACT["commands"].items():
+        assert not [flag for flag, new in today["commands"][name].items() if flag not in old and new["required"]]
+
+
+def test_a_break_is_noticed_and_an_addition_is_not():
+    old = {"x": {"choices": ["a", "b"], "low": 1, "high": 2, "list": False}, "y": {}}
+    wider = {"x": {"choices": ["a", "b", "c"], "low": 0, "high": None, "list": False}, "y": {}, "z": {}}
+    narrower = {"x": {"choices": ["a"], "low": 1.5, "high": 1.9, "list": True}}
+    assert list(breaks(old, wider)) == []
+    assert len(list(breaks(old, narrower))) == 5
+    assert lost_rows({"columns": ["a"], "length": 1, "rows": ["1.0"]}, b"a\n1.01\n") == [["1.0"]]
+
+
+@pytest.mark.parametrize("run", TABLES)
+def test_a_stored_settings_file_gives_its_numbers(run, frozen_studies, shared_folder, tmp_path):
+    study, settings = frozen_studies / run.partition("-")[0], RELEASE / "settings" / f"{run}.json"
+    words = ["compute", study, "--settings", settings, "--out", tmp_path, "--cache", shared_folder / "cache"]
+    assert main([*map(str, words), "--workers", "0"]) == 0
+    lost = {name: lost_rows(stored, (tmp_path / f"{name}.csv").read_bytes()) for name, stored in TABLES[run].items()}
+    assert {name: rows for name, rows in lost.items() if rows} == {}
+
+
+def test_stored_links_open_and_give_their_numbers(serve, frozen_studies, shared_folder):
+    with serve(frozen_studies, "--cache", shared_folder / "cache") as server:
+        for link, downloads in LINKS.items():
+            with urlopen(server.url + link) as page:
+                assert page.status == 200
+            for route, stored in downloads.items():
+                with urlopen(f"{server.url}{route}?{link.partition('?')[2]}") as download:
+                    assert lost_rows(stored, download.read()) == [], route
+        with urlopen(f"{server.url}/report/cohort?study=tidy&groups=controls&where=age%3D30..33") as report:
+            assert b"Frozen test signals" in report.read()
