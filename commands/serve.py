@@ -15,7 +15,7 @@ from pathlib import Path
 import waitress
 
 from analysis.engine.cache import default_folder
-from analysis.engine.task import code_version
+from analysis.engine.versions import code_version
 from analysis.engine.workers import Processes
 from analysis.errors import InputError
 from analysis.study.folder import studies_in

@@ -1,61 +1,23 @@
 """A unit of work, its cache key, and how a worker runs it."""
 
 import functools
-import hashlib
-import importlib.metadata
 import logging
-import re
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
 from analysis.engine import codec, progress
+from analysis.engine.versions import code_version, digest
 from analysis.errors import InputError, UnusableRecording
 
 log = logging.getLogger(__name__)
-_ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^\s*(?:from (analysis\.[\w.]+) import (\([^)]*\)|.*)|import (analysis\.[\w.]+))", re.MULTILINE)
-_LIBRARIES = ("mne", "numba", "numpy", "pandas", "scikit-learn", "scipy")
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.blake2b(data, digest_size=16).hexdigest()
-
-
-@functools.cache
-def _source(module: str) -> str:
-    path = _ROOT.joinpath(*module.split("."))
-    for file in (path.with_suffix(".py"), path / "__init__.py"):
-        if file.is_file():
-            return file.read_text(encoding="utf-8")
-    return ""
-
-
-@functools.cache
-def _libraries() -> str:
-    return repr([sys.version_info[:2], *map(importlib.metadata.version, _LIBRARIES)])
-
-
-@functools.cache
-def code_version(module: str) -> str:
-    """Hash a module's source with all that it imports from this package, so that no one has to bump a number."""
-    seen, waiting = set(), [module, __name__]
-    while waiting:
-        if (name := waiting.pop()) not in seen:
-            seen.add(name)
-            for package, members, plain in _IMPORT.findall(_source(name)):
-                submodules = (f"{package}.{member}" for member in re.findall(r"\b[a-z]\w*", members))
-                waiting += [package or plain, *submodules]
-    return _digest("".join([_libraries(), *map(_source, sorted(seen))]).encode())
 
 
 @functools.lru_cache(maxsize=20_000)
 def _frozen_key(argument: Any) -> str:
-    return _digest(ascii(argument).encode())
+    return digest(ascii(argument).encode())
 
 
 def _argument_key(argument: Any) -> str:
@@ -63,7 +25,7 @@ def _argument_key(argument: Any) -> str:
         return argument.key
     if isinstance(argument, BaseModel) or hasattr(argument, "changed"):
         return _frozen_key(argument)
-    return _digest(codec.encode(argument))
+    return digest(codec.encode(argument))
 
 
 class Task:
@@ -77,7 +39,7 @@ class Task:
         self.function, self.arguments, self.bulky = function, arguments, bulky
         self.version = code_version(function.__module__)
         parts = [function.__module__, function.__qualname__, self.version, *map(_argument_key, arguments)]
-        self.key = _digest(" ".join(parts).encode())
+        self.key = digest(" ".join(parts).encode())
 
     def inputs(self) -> Iterator["Task"]:
         return (argument for argument in self.arguments if isinstance(argument, Task))

@@ -5,7 +5,6 @@ import pytest
 
 from analysis.cohort.run import finish
 from analysis.engine import jobs
-from analysis.engine import task as tasks
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
 from analysis.study.model import Source, fingerprint
@@ -64,14 +63,6 @@ def test_a_file_changed_during_its_step_gives_no_result(start, tmp_path):
     assert "changed or removed" in run(start(), task)[0].reason
     path.unlink()
     assert "changed or removed" in run(start(), task)[0].reason
-
-
-def test_the_code_version_follows_what_a_step_imports(monkeypatch):
-    version, source = tasks.code_version.__wrapped__, tasks._source
-    before = version("analysis.cohort.lateralization"), version("analysis.methods.ridge")
-    monkeypatch.setattr(tasks, "_source", lambda name: source(name) + "#" * name.endswith("significance_kernel"))
-    assert version("analysis.cohort.lateralization") != before[0]
-    assert version("analysis.methods.ridge") == before[1]
 
 
 def test_a_killed_worker_is_replaced_and_a_fatal_task_is_left_out(start, tmp_path, until):
