@@ -10,6 +10,7 @@ test: .venv/test.done
 	@$(BIN)/python -m tests.browser.chromium
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --maxprocesses 4 --maxschedchunk 2 $(ARGS)
 

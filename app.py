@@ -1,63 +1,11 @@
-"""The entry point: `python app.py` is the `eeg-cohort` command.
-
-Dash is imported inside `create_app`, so that commands without a screen, and the pool's workers, never load it.
-"""
+"""The entry point: `python app.py` is the `eeg-cohort` command. pages/server/application.py builds the Dash app."""
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from dash import Dash
-
-    from pages.server.workspace import Workspace
-
-
-def create_app(workspace: "Workspace", host_names: set[str], token: str | None = None) -> "Dash":
-    from dash import ALL, ClientsideFunction, Dash, Input, Output, State
-
-    from pages.server.downloads import add_downloads
-    from pages.server.guard import guard
-    from pages.server.reply import Reply, Request
-    from pages.widgets import shell
-
-    app = Dash(
-        __name__,
-        assets_folder=str(Path(__file__).with_name("assets")),
-        title=shell.NAME,
-        update_title=None,
-        suppress_callback_exceptions=True,
-        enable_mcp=False,
-        shared_storage=None,
-        add_log_handler=False,
-    )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
-        "{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">'
-    )
-    app.layout = shell.layout()
-
-    @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
-    def answer(request: dict[str, Any]) -> dict[str, Any]:
-        return Reply(workspace, Request(**request)).build()
-
-    def in_browser(function: str, *dependencies: Input | State) -> None:
-        app.clientside_callback(ClientsideFunction("eeg", function), *dependencies)
-
-    in_browser("show", Input("reply", "data"))
-    for kind, prop in (("parameter", "value"), ("switch", "checked")):
-        controls = {kind: ALL, "place": ALL}
-        in_browser("changed", Input(controls, prop), State(controls, "data-bound"))
-    in_browser("clicked", Input({"graph": ALL}, "clickData"))
-    in_browser("zoomed", Input({"graph": ALL}, "relayoutData"))
-
-    add_downloads(app.server, workspace)
-    guard(app.server, host_names, token, app.csp_hashes())
-    return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    from commands.parser import run
+    from commands.parser import run  # late, because the pool's workers import this file too
 
     return run(sys.argv[1:] if arguments is None else arguments)
 

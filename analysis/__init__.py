@@ -2,9 +2,9 @@
 
 from analysis.cohort.run import compute
 from analysis.errors import InputError
-from analysis.methods.ridge import wavelet_ridge
-from analysis.methods.rqa import sliding_rqa
-from analysis.methods.significance import channel_significance
-from analysis.study.folder import open_study
+from analysis.methods.coupling.ridge import wavelet_ridge
+from analysis.methods.recurrence.rqa import sliding_rqa
+from analysis.methods.recurrence.significance import channel_significance
+from analysis.study.listing.folder import open_study
 
 __all__ = ["InputError", "channel_significance", "compute", "open_study", "sliding_rqa", "wavelet_ridge"]

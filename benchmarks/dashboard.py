@@ -17,8 +17,8 @@ import numpy as np
 import psutil
 
 from analysis import open_study
-from analysis.study.cleaned import Filtering
-from analysis.study.cleaning import clean
+from analysis.study.cleaning.pipeline import clean
+from analysis.study.cleaning.settings import Filtering
 from benchmarks.client import Visitor
 from benchmarks.timing import best_of
 

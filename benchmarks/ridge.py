@@ -5,7 +5,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from analysis.methods.ridge import REACH, Ridge, wavelet_ridge
+from analysis.methods.coupling.morlet import REACH, Ridge
+from analysis.methods.coupling.ridge import wavelet_ridge
 from benchmarks.timing import best_of
 
 SFREQ, SECONDS = 250, 60

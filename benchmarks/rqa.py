@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pyunicorn.timeseries import RecurrencePlot
 from scipy.spatial.distance import pdist
 
-from analysis.methods.rqa import sliding_rqa
+from analysis.methods.recurrence.rqa import sliding_rqa
 from benchmarks.timing import best_of
 
 WINDOW, STEP, DIMENSION, DELAY, PERCENTILE = 50, 2, 3, 3, 3

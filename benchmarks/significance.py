@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from analysis import channel_significance, open_study
-from analysis.study.cleaned import Filtering
-from analysis.study.cleaning import clean
+from analysis.study.cleaning.pipeline import clean
+from analysis.study.cleaning.settings import Filtering
 from benchmarks.timing import best_of
 
 

@@ -2,15 +2,16 @@
 
 from argparse import Namespace
 
-from analysis.cohort.confounds import confound_warnings
-from analysis.cohort.quality import Quality
+from analysis.cohort.quality.confounds import confound_warnings
+from analysis.cohort.quality.tables import Quality
 from analysis.cohort.registry import NAMES, analysis_class, create
 from analysis.cohort.run import finish
-from analysis.cohort.selection import Cohort, Selection, conditions, sessions
+from analysis.cohort.selection import choose_cohort, conditions, sessions
+from analysis.cohort.settings import Selection
 from analysis.cohort.wording import count, listed
 from analysis.engine.jobs import Engine
 from analysis.errors import CannotServe, InputError
-from analysis.study.folder import open_study
+from analysis.study.listing.folder import open_study
 from analysis.study.model import Study
 from commands.jobs import progress_bar, running_engine
 
@@ -30,7 +31,7 @@ def run(options: Namespace) -> int:
     with running_engine(options) as engine, progress_bar() as listener:
         # Everything is checked, whatever study.toml selects.
         quality = create(
-            Quality, study, Selection().model_dump() | {"groups": Cohort(study, Selection()).all_groups}, engine
+            Quality, study, Selection().model_dump() | {"groups": choose_cohort(study, Selection()).all_groups}, engine
         )
         finish(engine, [lambda: (quality.files, quality.problems, _warnings(quality))], listener)
         files, problems, warnings = quality.files, quality.problems, _warnings(quality)

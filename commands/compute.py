@@ -4,17 +4,18 @@ import sys
 from argparse import Namespace
 
 from analysis.cohort.codes import coded
-from analysis.cohort.export import read_settings, settings_json, to_csv
+from analysis.cohort.export import to_csv
 from analysis.cohort.registry import NAMES, analysis_class, create
 from analysis.cohort.run import all_tables
+from analysis.cohort.stored import migrated, read_settings, settings_json
 from analysis.cohort.wording import count, listed
 from analysis.errors import InputError
-from analysis.study.folder import open_study
+from analysis.study.listing.folder import open_study
 from commands.jobs import assignments, progress_bar, running_engine
 
 
 def run(options: Namespace) -> None:
-    stored = read_settings(options.settings) if options.settings else {"settings": {}}
+    stored = read_settings(options.settings) if options.settings else {}
     stored_name = str(stored.get("analysis", ""))
     if not (name := options.analysis or stored_name):
         raise InputError(f"Name an analysis after the study: {', '.join(NAMES)}.")
@@ -27,7 +28,8 @@ def run(options: Namespace) -> None:
         raise InputError("--out is the study's own folder, and studies are only read. Name another folder.")
     with running_engine(options) as engine, progress_bar() as listener:
         shown = coded(study) if options.codes or stored.get("codes") else study
-        analysis = create(kind, shown, stored["settings"] | assignments(options), engine)
+        repeated = migrated(stored, kind.model) if stored else {}
+        analysis = create(kind, shown, repeated | assignments(options), engine)
         tables = all_tables(analysis, listener)
         settings = settings_json(analysis)
     options.out.mkdir(parents=True, exist_ok=True)

@@ -44,9 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
     for command in (check, compute, report):
         command.add_argument("study", type=Path)
-    compute.add_argument(
-        "analysis", nargs="?", help="lateralization, rhythms, coupling, classification, evoked, extremes"
-    )
+    compute.add_argument("analysis", nargs="?", help="such as rhythms; leave it out to see them all")
     compute.add_argument("--out", type=Path, required=True, metavar="DIR")
     compute.add_argument("--settings", type=Path, metavar="FILE", help="repeat the run that wrote this settings.json")
     report.add_argument("--out", type=Path, required=True, metavar="FILE.html")

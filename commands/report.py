@@ -3,12 +3,12 @@
 from argparse import Namespace
 
 from analysis.errors import InputError
-from analysis.study.folder import open_study
+from analysis.study.listing.folder import open_study
 from commands.jobs import assignments, progress_bar, running_engine
-from pages.server.address import SHARED, Address, Parameter
+from pages.address import SHARED, Address, Parameter
 from pages.server.report import Report
-from pages.server.site import PAGES
 from pages.server.workspace import Workspace
+from pages.site import PAGES
 
 
 def _parameters(values: dict[str, str]) -> list[Parameter]:

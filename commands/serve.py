@@ -18,14 +18,20 @@ from analysis.engine.cache import default_folder
 from analysis.engine.versions import code_version
 from analysis.engine.workers import Processes
 from analysis.errors import InputError
-from analysis.study.folder import studies_in
-from app import create_app
+from analysis.study.listing.folder import studies_in
 from commands.jobs import running_engine
+from pages.server.application import create_app
 from pages.server.guard import is_loopback, own_names
 from pages.server.workspace import Workspace, served_studies
 
 DEFAULT_PORTS = range(8050, 8070)
-_WORKERS_NEED = ("analysis.cohort.lateralization", "analysis.cohort.quality", "scipy.signal", "mne.io", "numba")
+_WORKERS_NEED = (
+    "analysis.cohort.lateralization.steps",
+    "analysis.cohort.quality.steps",
+    "scipy.signal",
+    "mne.io",
+    "numba",
+)
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

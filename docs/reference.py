@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from analysis.cohort.registry import NAMES, analysis_class
-from analysis.cohort.selection import Selection
+from analysis.cohort.settings import Selection
 from analysis.settings import Settings, describe
-from analysis.study.cleaned import Cleaning
-from pages.server.address import Look
-from pages.server.site import PAGES
+from analysis.study.cleaning.settings import Cleaning
+from pages.address import Look
+from pages.site import PAGES
 
 _INTRODUCTION = """# Reference: settings and tables
 

@@ -1,1 +1,1 @@
-"""The dashboard: one file per page."""
+"""The dashboard: one package per page, and what the pages share."""

@@ -85,10 +85,10 @@ def draw(engine):
 
     from analysis import InputError
     from analysis.cohort.run import finish
+    from pages.address import Address
     from pages.figures import style
-    from pages.server.address import Address
-    from pages.server.site import page_at
     from pages.server.workspace import Workspace
+    from pages.site import page_at
     from pages.widgets.card import ready
     from pages.widgets.shell import cards_of
 
@@ -104,7 +104,7 @@ def draw(engine):
                 if card and shown:
                     ready(view, card, shown, 14)
                     if shown.figure:
-                        go.Figure(style.finish(shown.figure))
+                        go.Figure(style.themed(shown.figure))
             except InputError as error:
                 return error
             return shown

@@ -1,1 +1,1 @@
-"""One analysis per file: its settings, its per-recording step and its cohort tables."""
+"""One package per analysis, with its settings, steps, tables and wording; and what the analyses share."""

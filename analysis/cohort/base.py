@@ -10,18 +10,20 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.codes import discreet
-from analysis.cohort.selection import Cohort, Selection, conditions, is_rest, one_of, sessions
+from analysis.cohort.selection import Cohort, choose_cohort, conditions, is_rest, one_of, sessions
+from analysis.cohort.settings import Selection
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.settings import Settings
-from analysis.study.cleaned import Filtering
-from analysis.study.cleaning import clean
+from analysis.study.cleaning.pipeline import clean
+from analysis.study.cleaning.settings import Filtering
 from analysis.study.model import Recording, Study
 
 S = TypeVar("S", bound=Selection)
 T = TypeVar("T")
 A = TypeVar("A", bound="Analysis")
+SettingsByAnalysis = Mapping[str, Mapping[str, Any]]
 WHO = ("subject", "group", "session", "condition")
 
 
@@ -55,19 +57,31 @@ class Analysis(Generic[S]):
     name: ClassVar[str]
     model: ClassVar[type[Selection]] = Selection
     follows: ClassVar[tuple[str, ...]] = ()  # analyses whose settings stand in where this one's are not set
+    checks_balance: ClassVar[bool] = True  # whether its result is qualified by how the groups were recorded
     references: ClassVar[tuple[str, ...]] = ()  # the sources that `methods` cites
 
-    def __init__(self, study: Study, settings: S, engine: Engine) -> None:
+    def __init__(
+        self,
+        study: Study,
+        settings: S,
+        engine: Engine,
+        *,
+        cohort: Cohort | None = None,
+        recordings: Sequence[Recording] | None = None,
+        borrowed: SettingsByAnalysis | None = None,
+    ) -> None:
+        """`cohort` and `recordings` stand in for those that the settings choose. `borrowed` is set on other pages."""
         self.study, self.settings, self.engine = study, settings, engine
-        self.cohort = Cohort(study, settings)
+        self.cohort = cohort or choose_cohort(study, settings)
+        self.borrowed = borrowed or {}
+        self._given_recordings = recordings
         self.session = settings.session and one_of(settings.session, sessions(study), "session")
         self._condition = settings.condition and one_of(settings.condition, conditions(study), "condition")
         self.left_out: dict[Recording, str] = {}
-        self.borrowed: Mapping[str, dict[str, Any]] = {}  # settings from other pages, by analysis
         self._tasks: dict[tuple[Callable[..., Any], Settings], dict[Recording, Task]] = {}
 
     @classmethod
-    def followed(cls, settings: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    def followed(cls, settings: SettingsByAnalysis) -> dict[str, Any]:
         """Of other analyses' settings, by analysis, those that this one takes over."""
         own = cls.model.model_fields.keys() - Selection.model_fields.keys()
         return {name: value for other in cls.follows for name, value in settings.get(other, {}).items() if name in own}
@@ -77,14 +91,13 @@ class Analysis(Generic[S]):
         found = {name: item for base in cls.__mro__[::-1] for name, item in vars(base).items()}
         return {name: item for name, item in found.items() if isinstance(item, table)}
 
-    def sibling(self, kind: type[A], values: Mapping[str, Any] | None = None) -> A:
+    def sibling(
+        self, kind: type[A], values: Mapping[str, Any] | None = None, recordings: Sequence[Recording] | None = None
+    ) -> A:
         """Another analysis of the same cohort and condition, with the settings that the two have in common."""
         shared = {name: value for name, value in self.settings if name in kind.model.model_fields}
-        other = kind(
-            self.study, kind.model.parse({**(values or {}), **shared, "condition": self.condition}), self.engine
-        )
-        other.cohort = self.cohort
-        return other
+        settings = kind.model.parse({**(values or {}), **shared, "condition": self.condition})
+        return kind(self.study, settings, self.engine, cohort=self.cohort, recordings=recordings)
 
     # Which recordings
 
@@ -112,6 +125,8 @@ class Analysis(Generic[S]):
 
     @cached_property
     def recordings(self) -> list[Recording]:
+        if self._given_recordings is not None:
+            return list(self._given_recordings)
         return self.select(self.condition)
 
     # Work in the pool

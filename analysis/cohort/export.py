@@ -1,22 +1,13 @@
-"""Tables and settings as files. In a spreadsheet, users' text stays text."""
+"""Tables as files. In a spreadsheet, users' text stays text."""
 
-import importlib.metadata
 import io
-import json
 import re
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from analysis.cohort.base import Analysis
-from analysis.cohort.codes import CodedStudy
-from analysis.errors import InputError
-
-SETTINGS_FORMAT = 1
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?[\d.,]*")
-_LIBRARIES = ("eeg-cohort-explorer", "mne", "numba", "numpy", "pandas", "plotly", "scikit-learn", "scipy")
 
 
 def _defused(value: Any) -> Any:
@@ -55,38 +46,3 @@ def to_excel(table: pd.DataFrame, about: str = "") -> bytes:
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
-
-
-def versions() -> dict[str, str]:
-    found = {}
-    for name in _LIBRARIES:
-        try:
-            found[name] = importlib.metadata.version(name)
-        except importlib.metadata.PackageNotFoundError:
-            found[name] = "not installed"
-    return found
-
-
-def settings_json(analysis: Analysis) -> str:
-    """Every setting, those left to the analysis included, so that later defaults cannot change the result."""
-    settings = analysis.settings.model_dump() | analysis.resolved()
-    stored = {"format": SETTINGS_FORMAT, "analysis": analysis.name, "study": analysis.study.title}
-    stored |= {"simulated": analysis.study.simulated, "codes": isinstance(analysis.study, CodedStudy)}
-    stored |= {"settings": settings, "versions": versions()}
-    return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
-
-
-def read_settings(path: Path) -> dict[str, Any]:
-    """Return a checked settings.json."""
-    mend = "Give a settings.json that this program wrote."
-    try:
-        stored = json.loads(path.read_bytes())  # json finds UTF-16 and byte-order marks by itself
-    except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}). {mend}") from None
-    except ValueError as error:
-        raise InputError(f"{path} is not JSON in UTF-8 ({error}). {mend}") from None
-    if not isinstance(stored, dict) or not isinstance(stored.get("settings"), dict):
-        raise InputError(f"{path} has no “settings” in it. {mend}")
-    if stored.get("format", SETTINGS_FORMAT) != SETTINGS_FORMAT:
-        raise InputError(f"{path} has format {stored['format']}, from a newer release. Update the program.")
-    return stored

@@ -6,18 +6,14 @@ import pandas as pd
 
 from analysis.cohort.base import Analysis
 from analysis.engine.task import Task
-from analysis.study.cleaned import Cleaned
+from analysis.study.cleaning.cleaned import what_ica_removed
+from analysis.study.cleaning.removed import Removed
 from analysis.study.model import Recording
-from analysis.study.removed import Removed
-
-
-def _removed(cleaned: Cleaned) -> Removed | None:
-    return cleaned.removed
 
 
 def removals(analysis: Analysis, recordings: Iterable[Recording]) -> dict[Recording, Removed]:
     """Call only with the setting `ica` on. Recordings that cannot be cleaned are missing."""
-    return analysis.gather({r: Task(_removed, analysis.cleaned(r)) for r in recordings}, main=False)
+    return analysis.gather({r: Task(what_ica_removed, analysis.cleaned(r)) for r in recordings}, main=False)
 
 
 def removal_table(analysis: Analysis, found: Mapping[Recording, Removed]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The parts of a methods section that all analyses share, written from the settings in use."""
 
 from analysis.methods.statistics import DRAWS
-from analysis.study.cleaned import Cleaning
+from analysis.study.cleaning.settings import Cleaning
 
 STATISTICS = (
     "The subject was the unit of analysis: several recordings of one subject were averaged or paired. Groups were "

@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from analysis.cohort.base import Analysis
+from analysis.cohort.base import Analysis, SettingsByAnalysis
 from analysis.cohort.codes import CodedStudy
 from analysis.engine.jobs import Engine
 from analysis.errors import InputError
@@ -15,10 +15,10 @@ NAMES = ("lateralization", "rhythms", "coupling", "classification", "evoked", "e
 
 
 def analysis_class(name: str) -> type[Analysis]:
-    """The analysis `name` is the class `Name` in the module `name`."""
+    """The analysis `name` is the class `Name` in the module `name.tables`."""
     if name not in NAMES:
         raise InputError(f"There is no analysis “{name}”. The analyses are: {', '.join(NAMES)}.")
-    return getattr(importlib.import_module(f"analysis.cohort.{name}"), name.capitalize())
+    return getattr(importlib.import_module(f"analysis.cohort.{name}.tables"), name.capitalize())
 
 
 def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
@@ -33,11 +33,13 @@ def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
     return defaults
 
 
-def create(kind: type[A], study: Study, values: Mapping[str, Any], engine: Engine) -> A:
+def create(
+    kind: type[A], study: Study, values: Mapping[str, Any], engine: Engine, borrowed: SettingsByAnalysis | None = None
+) -> A:
     settings = kind.model.parse(study_defaults(kind, study) | dict(values))
     if isinstance(study, CodedStudy):
         lists = {name: getattr(settings, name) for name in ("exclude", "exclude_files")}
         settings = settings.but(
             **{name: [study.codes.get(item, item) for item in items] for name, items in lists.items()}
         )
-    return kind(study, settings, engine)
+    return kind(study, settings, engine, borrowed=borrowed)

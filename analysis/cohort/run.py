@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from analysis.cohort.base import Analysis
-from analysis.cohort.quality import imbalance
+from analysis.cohort.quality.tables import imbalance
 from analysis.cohort.registry import analysis_class, create
 from analysis.engine.jobs import Engine, Pending, Progress
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
-from analysis.study.folder import open_study
+from analysis.study.listing.folder import open_study
 from analysis.study.model import Study
 
 T = TypeVar("T")

@@ -1,15 +1,17 @@
-"""Who takes part: the cohort picker's settings, and the groups that they give."""
+"""Who takes part: the groups and subjects that the picker's settings give."""
 
 import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from analysis.cohort.settings import Selection
 from analysis.errors import InputError
-from analysis.settings import Settings, setting
 from analysis.study.model import Study
 
 EVERYONE, NO_GROUP = "everyone", "no group"
@@ -22,19 +24,6 @@ _REST = re.compile(
     r"\b(rest(ing)?(state|e[oc])?|baseline|background|eyes ?(closed|open)|ruhe\w*|поко[йя]|фон(ов\w*)?)\b|^e[oc]$"
 )
 _NEGATED = re.compile(r"\b(non?|not|poor|good|не)\b")
-
-
-class Selection(Settings):
-    group_by: str = setting("group", "Group by", "The column of the participants table that forms the groups.")
-    groups: tuple[str, ...] = setting((), "Groups", "The groups to include; none means all.")
-    controls: str = setting("", "Control group", "The group that others are compared with; found by name if empty.")
-    where: tuple[str, ...] = setting(
-        (), "Filters", "Such as sex=F or age=18..40; filters on one column are alternatives."
-    )
-    exclude: tuple[str, ...] = setting((), "Subjects left out", "Subjects to leave out.")
-    exclude_files: tuple[str, ...] = setting((), "Recordings left out", "Single recordings to leave out, by file.")
-    condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
-    session: str = setting("", "Session", "The session to analyse; all if empty, averaged within each subject.")
 
 
 def _is_named(pattern: re.Pattern[str], name: str) -> bool:
@@ -112,36 +101,73 @@ def _passes(study: Study, filters: Iterable[str]) -> pd.Series:
     return pd.DataFrame(allowed, people.index).all(axis=1)
 
 
+@dataclass(frozen=True, eq=False)
 class Cohort:
     """A selection applied to a study."""
 
-    def __init__(self, study: Study, selection: Selection) -> None:
-        self.column = one_of(selection.group_by, study.participants.columns, "column")
-        values = study.participants[self.column]
-        if values.dtype.kind != "f":
-            values = values.replace(ALL, f"{ALL} (group)")
-        unnamed = NO_GROUP if values.notna().any() else EVERYONE
-        self.group_of: dict[str, str] = {s: unnamed if pd.isna(v) else as_text(v) for s, v in values.items()}
-        named = self.named_groups = levels(values)
-        if len(named) > MAX_GROUPS and self.column != "group":
-            raise InputError(f"“{self.column}” has {len(named)} values, too many for groups. Group by another column.")
-        if selection.controls:
-            self.controls = one_of(selection.controls, named, "group")
-        else:
-            likely = [group for group in named if _is_named(_CONTROLS, group)]
-            self.controls = likely[0] if len(likely) == 1 else ""
-        # Controls come after the others, so that every difference reads "patients minus controls".
-        self.all_groups = sorted(named, key=lambda group: group == self.controls) + [unnamed] * values.hasnans
-        # Whom others are set against where no group is named as the controls.
-        self.reference_group = self.controls or self.all_groups[: max(1, min(2, len(named)))][-1]
-        chosen = {one_of(group, self.all_groups, "group") for group in selection.groups}
-        self.groups = [group for group in self.all_groups if group in chosen or (not chosen and group != NO_GROUP)]
-        self.unticked = {one_of(subject, self.group_of, "subject") for subject in selection.exclude}
-        files = [recording.file for recording in study.recordings]
-        self.unticked_files = {one_of(file, files, "recording") for file in selection.exclude_files}
-        self.passing = set(study.participants.index[_passes(study, selection.where)])
-        self.ungrouped = [
-            s for s, group in self.group_of.items() if group == NO_GROUP and not chosen and s in self.passing
-        ]
-        self.eligible = [s for s, group in self.group_of.items() if group in self.groups and s in self.passing]
-        self.subjects = [subject for subject in self.eligible if subject not in self.unticked]
+    column: str  # of the participants table, that forms the groups
+    group_of: dict[str, str]  # for everyone in the study
+    named_groups: list[str]
+    all_groups: list[str]  # the controls after the others, so that every difference reads "patients minus controls"
+    groups: list[str]  # the chosen ones
+    controls: str  # "" if no group is named or recognised as the controls
+    reference_group: str  # whom others are set against, even then
+    passing: set[str]  # subjects who pass the filters
+    ungrouped: list[str]  # those of them who are left out for lack of a group
+    eligible: list[str]  # those of them in the chosen groups
+    unticked: set[str]
+    unticked_files: set[str]
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        return [subject for subject in self.eligible if subject not in self.unticked]
+
+    def around(self, person: str) -> "Cohort":
+        """One person's group and the controls, whichever groups are chosen; the person is in, whatever is ticked."""
+        groups = [group for group in self.all_groups if group in (self.group_of[person], self.reference_group)]
+        ticked = self.passing - self.unticked
+        people = [s for s, group in self.group_of.items() if s == person or (group in groups and s in ticked)]
+        return replace(self, groups=groups, ungrouped=[], eligible=people, unticked=self.unticked - {person})
+
+
+def _control_group(named: list[str], chosen: str) -> str:
+    if chosen:
+        return one_of(chosen, named, "group")
+    likely = [group for group in named if _is_named(_CONTROLS, group)]
+    return likely[0] if len(likely) == 1 else ""
+
+
+def choose_cohort(study: Study, selection: Selection) -> Cohort:
+    column = one_of(selection.group_by, study.participants.columns, "column")
+    values = study.participants[column]
+    if values.dtype.kind != "f":
+        values = values.replace(ALL, f"{ALL} (group)")
+    named = levels(values)
+    if len(named) > MAX_GROUPS and column != "group":
+        raise InputError(f"“{column}” has {len(named)} values, too many for groups. Group by another column.")
+    unnamed = NO_GROUP if named else EVERYONE
+    group_of = {subject: unnamed if pd.isna(value) else as_text(value) for subject, value in values.items()}
+
+    controls = _control_group(named, selection.controls)
+    all_groups = sorted(named, key=lambda group: group == controls)
+    if values.hasnans:
+        all_groups.append(unnamed)
+    chosen = {one_of(group, all_groups, "group") for group in selection.groups} or set(all_groups) - {NO_GROUP}
+    unticked = {one_of(subject, group_of, "subject") for subject in selection.exclude}
+    files = [recording.file for recording in study.recordings]
+    unticked_files = {one_of(file, files, "recording") for file in selection.exclude_files}
+    passing = list(study.participants.index[_passes(study, selection.where)])
+    return Cohort(
+        column=column,
+        group_of=group_of,
+        named_groups=named,
+        all_groups=all_groups,
+        groups=[group for group in all_groups if group in chosen],
+        controls=controls,
+        reference_group=controls or all_groups[1 if len(named) > 1 else 0],
+        passing=set(passing),
+        ungrouped=[] if selection.groups else [subject for subject in passing if group_of[subject] == NO_GROUP],
+        eligible=[subject for subject in passing if group_of[subject] in chosen],
+        unticked=unticked,
+        unticked_files=unticked_files,
+    )

@@ -5,6 +5,11 @@ import math
 from analysis.methods.statistics import Effect
 from analysis.study.text import listed as listed  # messages about files need it too
 
+EMELYANOVA = (
+    "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "
+    "Thesis summary, Saratov State University. In Russian."
+)
+
 
 def number(value: float, digits: int = 2) -> str:
     """With a true minus sign, no negative zero, and a dash for a missing value."""

@@ -1,1 +1,1 @@
-"""Study folders, readers, electrode names and cleaning."""
+"""Listing a study, reading its files and cleaning their signals."""

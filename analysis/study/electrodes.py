@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     import mne
 
+SAME_SIDE_EARS = "same-side ears"
 MONTAGE = "spherical_1005"
 Side = Literal["left", "right", "midline"]
 Region = Literal["frontal", "central", "temporal", "parietal", "occipital"]

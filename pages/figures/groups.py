@@ -8,8 +8,7 @@ import pandas as pd
 from analysis.cohort.selection import Cohort
 from analysis.cohort.wording import number
 from analysis.methods.statistics import mean_interval
-from pages.figures.style import INK, SURFACE, GroupStyle, figure
-from pages.widgets.page import Figure
+from pages.figures.style import INK, SURFACE, Figure, GroupStyle, figure
 
 
 def points(cohort: Cohort, group: str, values: pd.Series, x: Any, y: Any, **trace: Any) -> dict[str, Any]:

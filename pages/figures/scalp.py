@@ -12,8 +12,7 @@ from analysis.errors import CannotServe
 from analysis.methods.scalp import PIXELS, interpolate
 from analysis.methods.statistics import ALPHA
 from analysis.study.electrodes import has_position, position
-from pages.figures.style import DIVERGING, INK, MUTED, SEQUENTIAL, SURFACE, label
-from pages.widgets.page import Figure
+from pages.figures.style import DIVERGING, INK, MUTED, SEQUENTIAL, SURFACE, Figure, label
 
 MIN_ELECTRODES = 6
 _ON_MAP = "#18212f"  # the maps' colours are the same in both themes, so what is drawn on them is too

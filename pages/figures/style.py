@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.selection import Cohort
-from pages.widgets.page import Figure
 
-# Stand-ins for colours that depend on the theme; `finish` resolves them.
+Figure = dict[str, Any]  # Plotly's own JSON: far quicker to build than its checked classes
+
+# Stand-ins for colours that depend on the theme; `themed` resolves them.
 INK, MUTED, GRID, SURFACE, WASH = "@ink", "@muted", "@grid", "@surface", "@wash"
 THEMES = {
     "light": {INK: "#18212f", MUTED: "#5b6678", GRID: "#e3e7ee", SURFACE: "#ffffff", WASH: "#f1f3f7"},
@@ -121,7 +122,7 @@ def _template() -> dict[str, Any]:
     }
 
 
-def finish(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
+def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
     """Apply the theme, and make every string plain text: Plotly reads markup, and names come from users.
 
     A newline becomes a line break. Templates are left as they are, so a name enters one only through `%{text}`.

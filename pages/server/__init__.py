@@ -1,1 +1,1 @@
-"""From a URL to what is on screen: addresses, studies, callbacks, downloads, reports and access."""
+"""From a request to its answer: studies, the callback, downloads, reports and access."""

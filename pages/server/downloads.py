@@ -7,10 +7,10 @@ from flask import Flask, Response, abort, jsonify, request, send_file
 from analysis.cohort.export import to_csv, to_excel
 from analysis.cohort.run import finish
 from analysis.errors import InputError
-from pages.server.address import Address
+from pages.address import Address
 from pages.server.report import Report
-from pages.server.site import page_at
 from pages.server.workspace import Workspace
+from pages.site import page_at
 from pages.widgets.card import who
 from pages.widgets.shell import cards_of
 

@@ -12,13 +12,14 @@ from pydantic import BaseModel, Field
 
 from analysis.engine.jobs import Pending, Progress
 from analysis.errors import CannotServe, InputError
-from pages.server.address import Address
-from pages.server.site import PAGES, page_at
-from pages.server.workspace import View, Workspace, look_of
+from pages.address import Address
+from pages.page import Card, Finding
+from pages.server.workspace import Workspace, look_of
+from pages.site import PAGES, page_at
+from pages.view import View
 from pages.widgets import card as frame
 from pages.widgets import shell
 from pages.widgets.form import control, settings_form, way_back
-from pages.widgets.page import Card, Finding
 from pages.widgets.picker import filters_form, picker, study_select
 
 log = logging.getLogger(__name__)

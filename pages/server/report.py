@@ -13,21 +13,22 @@ from typing import Any
 import jinja2
 from plotly.io.json import to_json_plotly
 
-from analysis.cohort.export import settings_json, versions
 from analysis.cohort.methods_text import STATISTICS, cleaning_text
 from analysis.cohort.run import Listener, advance, finish
+from analysis.cohort.stored import settings_json, versions
 from analysis.engine.jobs import Pending
 from analysis.errors import CannotServe, InputError
 from analysis.settings import describe
-from analysis.study.cleaned import Cleaning
+from analysis.study.cleaning.settings import Cleaning
+from pages.address import Address
 from pages.figures import style
-from pages.server.address import Address
+from pages.page import Card
 from pages.server.guard import content_policy, script_hash
 from pages.server.reply import explain
-from pages.server.site import PAGES
-from pages.server.workspace import View, Workspace
+from pages.server.workspace import Workspace
+from pages.site import PAGES
+from pages.view import View
 from pages.widgets.card import who
-from pages.widgets.page import Card
 from pages.widgets.shell import DISCLAIMER, NAME, sections
 from pages.widgets.table import texts
 
@@ -69,7 +70,7 @@ def _card(view: View, card: Card) -> dict[str, Any] | None:
     }
     if shown.figure:
         # to_json_plotly escapes < and >, so a name cannot close the script element that holds this.
-        return drawn | {"figure": to_json_plotly(style.finish(shown.figure, "light", TEXT_SIZE))}
+        return drawn | {"figure": to_json_plotly(style.themed(shown.figure, "light", TEXT_SIZE))}
     if (table := shown.table) is not None:
         if shown.ticks:
             table = table[~table[shown.ticks[0]].isin(getattr(view.analysis.settings, shown.ticks[1]))]

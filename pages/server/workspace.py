@@ -5,51 +5,24 @@ import json
 import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from analysis.cohort.base import Analysis
 from analysis.cohort.codes import CodedStudy, coded
 from analysis.cohort.registry import create
-from analysis.engine.jobs import Engine, Pending
+from analysis.engine.jobs import Engine
 from analysis.errors import InputError
-from analysis.settings import Settings
-from analysis.study.folder import find_studies, open_study
+from analysis.study.listing.folder import find_studies, open_study
 from analysis.study.model import Study
-from pages.server.address import Address, Look, Parameter
-from pages.server.site import PAGES
+from pages.address import Address, Look, Parameter
+from pages.site import PAGES
+from pages.view import View
 
 RELIST_SECONDS = 2
 OPEN_SECONDS = 6  # an open page asks more often than this
-KEPT_SUBJECTS, KEPT_DRAWINGS = 3000, 150
-T = TypeVar("T")
-
-
-@dataclass(frozen=True, eq=False)
-class View:
-    address: Address  # without whatever had to be dropped
-    look: Look
-    analysis: Analysis
-    options: Settings
-    notices: Sequence[str]
-    drawn: dict[Hashable, Any]  # what has been drawn from this analysis, for as long as it is kept
-
-    def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Make something once. While it waits for the pool, it is not even tried again."""
-        with contextlib.suppress(KeyError):
-            return self.drawn[key]
-        if self.analysis.engine.is_working_on((waiting := self.drawn.get((key, "waits"), ((), "")))[0]):
-            raise Pending(*waiting)
-        self.drawn.pop((key, "waits"), None)  # its tasks may hold large arrays
-        if len(self.drawn) > KEPT_DRAWINGS:
-            self.drawn.clear()
-        try:
-            return self.drawn.setdefault(key, make())
-        except Pending as pending:
-            self.drawn[key, "waits"] = pending.tasks, pending.label
-            raise
+KEPT_SUBJECTS = 3000  # over all the views that are kept
 
 
 class _Listed:
@@ -153,8 +126,7 @@ class Workspace:
             if kept := self._analyses.pop(key, None):
                 _, analysis, drawn = kept
             else:
-                analysis, drawn = create(kind, study, values, self.engine), {}
-                analysis.borrowed = borrowed
+                analysis, drawn = create(kind, study, values, self.engine, borrowed), {}
             self._analyses[key] = time.monotonic(), analysis, drawn
             # Old views make Back instant, but never at the cost of one that someone has open.
             spare = max(2, min(12, KEPT_SUBJECTS // len(study.participants)))

@@ -8,14 +8,14 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from analysis.cohort.base import Analysis
-from analysis.cohort.quality import imbalance
+from analysis.cohort.quality.tables import imbalance
 from analysis.cohort.selection import filter_text
 from analysis.cohort.wording import count
 from analysis.engine.jobs import Progress
-from pages.figures.style import GRAPH_CONFIG, finish
-from pages.server.workspace import View
+from pages.figures.style import GRAPH_CONFIG, themed
+from pages.page import Card, Shown
+from pages.view import View
 from pages.widgets.form import control
-from pages.widgets.page import Card, Shown
 from pages.widgets.table import table_widget
 
 Props = dict[str, Any]
@@ -109,7 +109,7 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
     if shown.figure:
         graph = dcc.Graph(
             id={"graph": f"{view.address.page.name}-{card.key}"},
-            figure=finish(shown.figure, view.look.theme, text_size),
+            figure=themed(shown.figure, view.look.theme, text_size),
             config=GRAPH_CONFIG | {"doubleClick": "reset+autosize"},  # type: ignore[arg-type]
             responsive=True,
         )

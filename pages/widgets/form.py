@@ -8,13 +8,13 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from analysis.cohort.selection import Selection
+from analysis.cohort.settings import Selection
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from analysis.settings import describe
-from analysis.study.cleaned import Cleaning
-from pages.server.workspace import View
-from pages.widgets.page import Choices
+from analysis.study.cleaning.settings import Cleaning
+from pages.page import Choices
+from pages.view import View
 
 
 def bound(name: str, place: str, value: Any, prop: str = "value", **rules: Any) -> dict[str, Any]:

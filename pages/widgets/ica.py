@@ -8,11 +8,11 @@ import pandas as pd
 from analysis.cohort.base import Analysis
 from analysis.cohort.ica import removal_table, removals
 from analysis.cohort.wording import count
+from analysis.study.cleaning.removed import Removed
 from analysis.study.model import Recording
-from analysis.study.removed import Removed
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.figures.style import ACCENT, MUTED
-from pages.widgets.page import Card, Figure, Shown
+from pages.figures.style import ACCENT, MUTED, Figure
+from pages.page import Card, Shown
 
 MOST_SHOWN = 4
 

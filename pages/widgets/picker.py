@@ -13,7 +13,7 @@ from analysis.cohort.selection import MAX_GROUPS, conditions, grouping_columns, 
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from pages.figures.style import GroupStyle
-from pages.server.workspace import View
+from pages.view import View
 from pages.widgets.form import bound, select
 
 

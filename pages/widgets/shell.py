@@ -8,10 +8,10 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from pages.address import Address, Look
 from pages.figures.style import FONT
-from pages.server.address import Address, Look
+from pages.page import Card, Finding, Page
 from pages.widgets.card import IMBALANCE, LEFT_OUT, button
-from pages.widgets.page import Card, Finding, Page
 
 NAME = "EEG Cohort Explorer"
 _UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|[\d.–]+ s\b)")

@@ -9,7 +9,7 @@ import pandas as pd
 from dash import html
 
 from analysis.cohort.wording import p_number
-from pages.widgets.page import Shown
+from pages.page import Shown
 
 GRID_ROWS = 3000
 

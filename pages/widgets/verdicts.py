@@ -7,7 +7,7 @@ import pandas as pd
 from analysis.cohort.base import Analysis
 from analysis.cohort.wording import effect_text, listed, number
 from analysis.methods.statistics import Effect
-from analysis.study.cleaned import REFERENCES
+from analysis.study.cleaning.settings import REFERENCES
 
 
 def sizes(analysis: Analysis) -> str:

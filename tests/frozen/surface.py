@@ -12,8 +12,8 @@ from analysis.cohort.registry import NAMES, analysis_class
 from analysis.settings import describe
 from analysis.study.model import Study
 from commands.parser import _parser
-from pages.server.address import Look
-from pages.server.site import PAGES
+from pages.address import Look
+from pages.site import PAGES
 
 
 def arguments(function):

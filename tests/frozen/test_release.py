@@ -16,6 +16,7 @@ from urllib.request import urlopen
 import pandas as pd
 import pytest
 
+from analysis.cohort.stored import VALUES_IN_FORMAT
 from app import main
 from tests.frozen.studies import write_study
 from tests.frozen.surface import surface
@@ -92,6 +93,12 @@ def test_nothing_new_is_required():
         assert not [new for new in added if new["default"] == "required"], name
     for name, old in CONTRACT["commands"].items():
         assert not [flag for flag, new in today["commands"][name].items() if flag not in old and new["required"]]
+
+
+def test_every_newer_setting_has_its_value_for_format_1():
+    today = surface()["settings"]
+    newer = {name for kind, old in CONTRACT["settings"].items() for name in today[kind].keys() - old.keys()}
+    assert newer == VALUES_IN_FORMAT[1].keys()
 
 
 def test_a_break_is_noticed_and_an_addition_is_not():

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from analysis import InputError, open_study
-from pages.server.site import PAGES
-from pages.widgets.page import Finding
+from pages.page import Finding
+from pages.site import PAGES
 
 CORE = {"cohort", "rhythms", "coupling", "subject"}
 SERVED = {

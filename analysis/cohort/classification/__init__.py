@@ -1,0 +1,1 @@
+"""Telling two classes of subjects apart."""

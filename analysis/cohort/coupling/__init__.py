@@ -1,0 +1,1 @@
+"""Phase-coupled pairs of channels."""

@@ -1,0 +1,170 @@
+"""The coupling of one recording, beside its baseline. These steps run in the pool."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.cohort.coupling.settings import BANDS, Measuring
+from analysis.errors import UnusableRecording
+from analysis.methods.coupling.coherence import spectral_coupling
+from analysis.methods.coupling.morlet import REACH, Ridge
+from analysis.methods.coupling.pairs import PairValues
+from analysis.methods.coupling.ridge import wavelet_magnitude, wavelet_ridge
+from analysis.study.cleaning.cleaned import Cleaned
+from analysis.study.cleaning.epochs import cut_epochs, good_samples
+from analysis.study.cleaning.reference import rereference
+from analysis.study.electrodes import in_scalp_order
+
+MIN_SECONDS, MIN_EPOCHS = 2.0, 4
+WINDOW_SECONDS = 10.0  # of a spectrogram
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    channels: tuple[str, ...]  # in scalp order, so a pair's first channel is the same in every recording
+    pairs: PairValues
+    ridge: np.ndarray  # the share of the time that the ridge spends at each frequency; empty for a spectral measure
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    """A task and its baseline, each over the same `seconds` of good signal from its start."""
+
+    task: Measured
+    baseline: Measured | None
+    repeat: Measured | None  # the baseline's next `seconds`, where it is that long
+    seconds: float
+    recorded_reference: str
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What one pair's ρ rests on. Arrays that start with an axis of two hold the pair's channels."""
+
+    lags: np.ndarray  # the bins' centres in radians, ascending
+    shares: np.ndarray
+    times: np.ndarray  # of the spectrograms, in seconds
+    magnitude: np.ndarray  # (2, frequencies, times)
+    ridge: np.ndarray  # (2, times) in Hz; NaN where the samples are not counted
+    usual_hz: float  # the median ridge frequency of the samples in the tallest bin
+
+
+def compare(task: Cleaned, settings: Measuring, baseline: Cleaned | None = None) -> Compared:
+    signal = _Usable(task, settings)
+    rest = _Usable(baseline, settings) if baseline else None
+    seconds = min(settings.duration, signal.seconds, rest.seconds if rest else np.inf)
+    return Compared(
+        task=signal.measure(seconds),
+        baseline=rest.measure(seconds) if rest else None,
+        repeat=rest.measure(seconds, turn=1) if rest and rest.seconds >= 2 * seconds else None,
+        seconds=seconds,
+        recorded_reference=task.recorded_reference,
+    )
+
+
+def evidence(cleaned: Cleaned, settings: Measuring, pair: tuple[str, str], seconds: float, start: float) -> Evidence:
+    """Return the histogram of the first `seconds`, and spectrograms from the share `start` of the way through them."""
+    from analysis.methods.coupling.phase import Locking, bin_centres, histograms
+
+    signal = _Usable(cleaned, settings)
+    if missing := set(pair) - set(signal.cleaned.channels):
+        raise UnusableRecording(f"It has no good channel {min(missing)}.")
+    cleaned, sfreq = _with_channels(signal.cleaned, pair), cleaned.sfreq
+    samples = signal.first(seconds)
+    ridge = _ridge(cleaned, samples, settings.freqs)
+    shares = histograms(ridge, samples / sfreq, Locking(settings.bins, settings.modulated, settings.n, settings.m))[
+        0, 0
+    ]
+
+    anchor = samples[round(start * max(len(samples) - WINDOW_SECONDS * sfreq, 0))]
+    shown = np.arange(anchor, min(anchor + round(WINDOW_SECONDS * sfreq), samples[-1] + 1), max(1, round(sfreq / 50)))
+    magnitude = np.full((2, len(settings.freqs), len(shown)), np.nan, np.float32)
+    for first, stop, inside in _spans(cleaned, shown, round(REACH * sfreq / settings.fmin)):
+        for image, channel in zip(magnitude, cleaned.data[:, first:stop], strict=True):
+            image[:, inside] = wavelet_magnitude(channel, sfreq, settings.freqs)[:, shown[inside] - first]
+    places = np.searchsorted(samples, shown)
+    lags = bin_centres(settings.bins)
+    difference = settings.n * ridge.phase[0] - settings.m * ridge.phase[1]
+    closeness = np.cos(difference - lags[shares.argmax()])
+    locked = closeness >= min(np.cos(np.pi / settings.bins), closeness.max())
+    return Evidence(
+        lags=np.sort(lags),
+        shares=shares[lags.argsort()],
+        times=shown / sfreq,
+        magnitude=magnitude,
+        ridge=np.where(samples[places] == shown, ridge.frequency[:, places], np.nan),
+        usual_hz=float(np.median(ridge.frequency[:, locked])),
+    )
+
+
+class _Usable:
+    """A recording's good samples or, for a spectral measure, its good epochs."""
+
+    def __init__(self, cleaned: Cleaned, settings: Measuring) -> None:
+        cleaned = rereference(cleaned, settings.reference)
+        if len(cleaned.channels) < 2:
+            raise UnusableRecording("Coupling needs two good channels, and it has only one.")
+        self.cleaned, self.settings = _with_channels(cleaned, tuple(in_scalp_order(sorted(cleaned.channels)))), settings
+        top = settings.freqs[-1] if settings.measure == "ridge" else BANDS[settings.band][1]
+        if top > cleaned.sfreq / 2:
+            raise UnusableRecording(
+                f"Its rate of {cleaned.sfreq:g} Hz cannot show {top:g} Hz. Choose lower frequencies."
+            )
+        if settings.measure == "ridge":
+            self.pieces, self.rate = self._samples(), cleaned.sfreq
+        else:
+            self.pieces = cut_epochs(self.cleaned, settings).data
+            self.rate = cleaned.sfreq / self.pieces.shape[-1]
+        self.seconds = len(self.pieces) / self.rate
+        if self.seconds < MIN_SECONDS:
+            raise UnusableRecording(
+                f"It has {self.seconds:.1f} s of good signal, and coupling needs {MIN_SECONDS:g} s."
+            )
+
+    def _samples(self) -> np.ndarray:
+        good = good_samples(self.cleaned, self.settings)
+        for start, stop in self.cleaned.stretches:
+            # One period of the slowest wavelet, over which it falls to 1/e; a short stretch keeps its middle half.
+            edge = min(round(self.cleaned.sfreq / self.settings.fmin), (stop - start) // 4)
+            good[start : start + edge] = good[stop - edge : stop] = False
+        return np.flatnonzero(good)
+
+    def first(self, seconds: float, turn: int = 0) -> np.ndarray:
+        count = int(seconds * self.rate + 1e-6)
+        return self.pieces[turn * count : (turn + 1) * count]
+
+    def measure(self, seconds: float, turn: int = 0) -> Measured:
+        from analysis.methods.coupling.phase import Locking, phase_locking
+
+        cleaned, settings, pieces = self.cleaned, self.settings, self.first(seconds, turn)
+        if settings.measure != "ridge":
+            if len(pieces) < MIN_EPOCHS:
+                raise UnusableRecording(f"This measure needs {MIN_EPOCHS} good epochs, and there are {len(pieces)}.")
+            pairs = spectral_coupling(pieces, cleaned.sfreq, BANDS[settings.band], settings.measure)
+            return Measured(cleaned.channels, pairs, np.empty(0))
+        ridge = _ridge(cleaned, pieces, settings.freqs)
+        locking = Locking(settings.bins, settings.modulated, settings.n, settings.m)
+        counts = np.bincount(np.searchsorted(settings.freqs, ridge.frequency.ravel()), minlength=len(settings.freqs))
+        return Measured(cleaned.channels, phase_locking(ridge, pieces / cleaned.sfreq, locking), counts / counts.sum())
+
+
+def _with_channels(cleaned: Cleaned, channels: tuple[str, ...]) -> Cleaned:
+    return replace(cleaned, data=cleaned.data[[cleaned.channels.index(name) for name in channels]], channels=channels)
+
+
+def _spans(cleaned: Cleaned, samples: np.ndarray, reach: int) -> Iterator[tuple[int, int, slice]]:
+    """For each stretch that holds some of the samples: the part of it that their wavelets reach, and which they are."""
+    for (start, stop), (low, high) in zip(cleaned.stretches, np.searchsorted(samples, cleaned.stretches), strict=True):
+        if high > low:
+            yield max(start, samples[low] - reach), min(stop, samples[high - 1] + reach), slice(low, high)
+
+
+def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray) -> Ridge:
+    """Transform the continuous stretches, then keep the given samples."""
+    kept = Ridge(*np.empty((2, len(cleaned.channels), len(samples))))
+    for first, stop, inside in _spans(cleaned, samples, round(REACH * cleaned.sfreq / freqs[0])):
+        ridge = wavelet_ridge(cleaned.data[:, first:stop], cleaned.sfreq, freqs)
+        kept.frequency[:, inside] = ridge.frequency[:, samples[inside] - first]
+        kept.phase[:, inside] = ridge.phase[:, samples[inside] - first]
+    return kept

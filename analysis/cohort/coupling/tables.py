@@ -1,0 +1,306 @@
+"""Phase-coupled pairs of channels in a task against a baseline (Tolmacheva, Obukhov and Zhavoronkova)."""
+
+import contextlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.base import WHO, Analysis, table
+from analysis.cohort.codes import discreet
+from analysis.cohort.coupling import treatment as coupling_treatment
+from analysis.cohort.coupling.cautions import cautions
+from analysis.cohort.coupling.networks import KINDS, Networks
+from analysis.cohort.coupling.settings import NO_BASELINE, CouplingSettings, Measuring
+from analysis.cohort.coupling.statistics import count_effects, pair_effects
+from analysis.cohort.coupling.steps import Compared, compare
+from analysis.cohort.coupling.treatment import MOMENTS, Treatment, in_time_order
+from analysis.cohort.coupling.wording import SOURCES, methods_paragraph
+from analysis.cohort.selection import conditions, is_rest, one_of, sessions
+from analysis.engine.task import Failure, Task
+from analysis.errors import CannotServe
+from analysis.study.cleaning.settings import REFERENCES
+from analysis.study.model import Recording
+
+PAIR = ("channel_a", "channel_b")
+TALLY = ("selected", *KINDS, "zero_lag", "rest_against_rest")
+MAX_TASKS = 4
+
+
+class Coupling(Analysis[CouplingSettings]):
+    name = "coupling"
+    model = CouplingSettings
+    references = SOURCES
+
+    # Which recordings
+
+    @cached_property
+    def _named_baseline(self) -> str:
+        names = [*conditions(self.study), NO_BASELINE]
+        return self.settings.baseline and one_of(self.settings.baseline, names, "condition")
+
+    @cached_property
+    def _conditions(self) -> list[str]:
+        """The conditions that at least half as many subjects have as the commonest one."""
+        counts = Counter(name for _, name in dict.fromkeys((r.subject, r.condition) for r in self.select()))
+        return [name for name, count in counts.items() if name and 2 * count >= max(counts.values())]
+
+    def default_condition(self) -> str:
+        usual = super().default_condition()
+        others = [name for name in self._conditions if name != usual]
+        return others[0] if others and usual == self._named_baseline else usual
+
+    @cached_property
+    def baseline(self) -> str:
+        """The condition that the task is compared with, or "" for none."""
+        if named := self._named_baseline:
+            return named if named != self.condition and named in conditions(self.study) else ""
+        counts = Counter(r.condition for r in self.select() if is_rest(r.condition))
+        return "" if is_rest(self.condition) else max(counts, key=counts.__getitem__, default="")
+
+    @cached_property
+    def tasks(self) -> list[str]:
+        if self.settings.tasks:
+            return list(
+                dict.fromkeys(one_of(task, conditions(self.study), "condition") for task in self.settings.tasks)
+            )
+        others = [name for name in self._conditions if name != self.baseline and not is_rest(name)]
+        return list(dict.fromkeys([self.condition, *others]))[:MAX_TASKS]
+
+    def variant(self, **changes: Any) -> "Coupling":
+        """The same analysis with some settings changed."""
+        current = self.settings.but(condition=self.condition, baseline=self.baseline or NO_BASELINE)
+        if (settings := current.but(**changes)) == current:
+            return self
+        if settings not in self._variants:
+            self._variants[settings] = Coupling(self.study, settings, self.engine)
+        return self._variants[settings]
+
+    @cached_property
+    def _variants(self) -> dict[CouplingSettings, "Coupling"]:
+        return {}
+
+    @cached_property
+    def _baselines(self) -> dict[tuple[str, str], Recording]:
+        found = self.select(self.baseline, "") if self.baseline else []
+        return {(r.subject, r.session): r for r in reversed(found)}
+
+    def baseline_of(self, recording: Recording) -> Recording | None:
+        """The subject's first baseline of the same session, or else one that belongs to no session."""
+        return self._baselines.get((recording.subject, recording.session)) or self._baselines.get(
+            (recording.subject, "")
+        )
+
+    # Work in the pool
+
+    def compare(self, recordings: Iterable[Recording], main: bool = False) -> dict[Recording, Compared]:
+        """A recording whose baseline cannot serve is measured alone, and `note` says why."""
+        settings = self.settings.only(Measuring)
+        tasks = {}
+        for recording in recordings:
+            rest = [self.cleaned(found)] if (found := self.baseline_of(recording)) else []
+            tasks[recording] = Task(compare, self.cleaned(recording), settings, *rest)
+        for recording, outcome in zip(
+            tasks, self.engine.results(list(tasks.values()), "Analysing recordings"), strict=True
+        ):
+            if isinstance(outcome, Failure) and (found := self.baseline_of(recording)):
+                self._baseline_faults[recording] = discreet(self.study, found, outcome.reason)
+                tasks[recording] = Task(compare, self.cleaned(recording), settings)
+        return self.gather(tasks, main)
+
+    @cached_property
+    def _baseline_faults(self) -> dict[Recording, str]:
+        return {}
+
+    @cached_property
+    def measured(self) -> dict[Recording, Compared]:
+        results = self.compare(self.recordings, main=True)
+        judged = {recording.subject for recording, result in results.items() if result.baseline}
+        for recording in (recording for recording in results if judged and recording.subject not in judged):
+            self.leave_out(recording, f"{self._no_baseline(recording)} Its own ρ is kept, but counts in no group.")
+        return results
+
+    # Selection
+
+    @property
+    def relative(self) -> bool:
+        """Whether pairs are selected against a baseline."""
+        return self.networks.relative
+
+    def combine(self, results: Mapping[Recording, Compared], key: Callable[[Recording], Any]) -> Networks:
+        """Average the recordings that share a key. If none has a baseline, all coupled pairs are selected."""
+        rows = defaultdict(list)
+        for recording, result in results.items():
+            rows[key(recording)].append(result)
+        return Networks(rows, self.settings, any(result.baseline for result in results.values()))
+
+    @cached_property
+    def networks(self) -> Networks:
+        """One row per subject."""
+        return self.combine(self.measured, lambda recording: recording.subject)
+
+    @cached_property
+    def by_recording(self) -> Networks:
+        alone = len(self.networks.keys) == len(self.measured)
+        return self.networks if alone else self.combine(self.measured, lambda recording: recording)
+
+    @cached_property
+    def members(self) -> dict[str, np.ndarray]:
+        """For each group, a mask of its rows in `networks` that have a selection."""
+        if not self.networks.judged.any():
+            raise CannotServe("No task shares two good channels with its baseline. Set the baseline to “none”.")
+        groups = np.array([self.cohort.group_of[subject] for subject in self.networks.keys], object)
+        masks = {group: (groups == group) & self.networks.judged for group in self.cohort.groups}
+        return {group: mask for group, mask in masks.items() if mask.any()}
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        return {group: int(mask.sum()) for group, mask in self.members.items()}
+
+    @cached_property
+    def tally(self) -> pd.DataFrame:
+        """The counts of selected pairs, indexed by subject."""
+        return self.networks.tally.set_axis(self.networks.keys)[self.networks.judged]
+
+    def note(self, recording: Recording) -> str:
+        return "" if not self.baseline or self.measured[recording].baseline else self._no_baseline(recording)
+
+    def _no_baseline(self, recording: Recording) -> str:
+        fault = self._baseline_faults.get(recording)
+        return f"Its baseline cannot serve. {fault}" if fault else f"No recording of “{self.baseline}” to compare with."
+
+    @cached_property
+    def treated(self) -> dict[str, dict[str, str]]:
+        """The patients with two sessions of the task: subject → "before" and "after" → session."""
+        chosen = {
+            m: one_of(name, sessions(self.study), "session") for m in MOMENTS if (name := getattr(self.settings, m))
+        }
+        had = defaultdict(list)
+        for recording in self.select(self.condition, ""):
+            if recording.session and self.cohort.group_of[recording.subject] != self.cohort.controls:
+                had[recording.subject].append(recording.session)
+        treated = {}
+        for subject, names in had.items():
+            free = in_time_order([name for name in names if name not in chosen.values()]) or [""]
+            pair = {"before": free[0], "after": free[-1]} | chosen
+            if len({*pair.values()} & {*names}) == 2:
+                treated[subject] = pair
+        return treated
+
+    @cached_property
+    def monitoring(self) -> Treatment:
+        if not self.treated:
+            raise CannotServe("Treatment monitoring needs a patient with two sessions of this task.")
+        moments = {(subject, name): m for subject, pair in self.treated.items() for m, name in pair.items()}
+        results = self.compare(r for r in self.select(self.condition, "") if (r.subject, r.session) in moments)
+        if self.cohort.controls:
+            controls = self.variant(groups=(self.cohort.controls,), session="")
+            with contextlib.suppress(CannotServe):
+                results |= controls.measured
+        return Treatment(self.combine(results, lambda r: (r.subject, moments.get((r.subject, r.session), "control"))))
+
+    def resolved(self) -> dict[str, Any]:
+        return super().resolved() | {"baseline": self.baseline or NO_BASELINE, "threshold": self.settings.limit}
+
+    def warnings(self) -> list[str]:
+        return cautions(self)
+
+    def methods(self) -> str:
+        return methods_paragraph(
+            self.settings, self.condition, self.baseline if self.relative else "", bool(self.treated)
+        )
+
+    # Tables
+
+    @table(*WHO, *PAIR, "kind", "rho", "rho_baseline", "coupled", "task_only", "selected", "lag", "zero_lag", "swapped")
+    def pairs(self) -> pd.DataFrame:
+        """Each pair of each recording. `rho` is the chosen measure; `lag` is in radians, positive when a leads.
+
+        `selected` follows the preset. `swapped` marks n:m locking that was found as n × b − m × a.
+        """
+        networks, task = self.by_recording, self.by_recording.task
+        present = np.isfinite(task.rho)
+        columns = {"rho": task.rho, "rho_baseline": networks.baseline.rho, "coupled": networks.coupled(task)}
+        columns |= {"task_only": networks.only(task), "selected": networks.selected, "lag": task.lag}
+        columns |= {"zero_lag": networks.zero_lag(task), "swapped": task.swapped}
+        names = {name: column.to_numpy()[present.nonzero()[1]] for name, column in networks.pairs.items()}
+        values = {name: matrix[present] for name, matrix in columns.items()}
+        return self.rows(self.measured, present.sum(axis=1), **names, **values)
+
+    @table(*WHO, "seconds", *TALLY, "surrogate", "note")
+    def subjects(self) -> pd.DataFrame:
+        """Each recording's selected pairs by kind, its count in rest against rest, and its surrogate level."""
+        return self.rows(
+            self.measured,
+            seconds=[result.seconds for result in self.measured.values()],
+            surrogate=self.by_recording.task.surrogate[:, 0],
+            note=[self.note(recording) for recording in self.measured],
+        ).join(self.by_recording.tally.astype("Int64"))
+
+    @table("group", "condition", *PAIR, "kind", "n_selected", "n_subjects", "share", "common", "zero_lag")
+    def common(self) -> pd.DataFrame:
+        """The share of each group that has each pair; `zero_lag` when it is so in most of those subjects."""
+        frames = [self.networks.shares(mask).assign(group=group) for group, mask in self.members.items()]
+        return pd.concat(frames).assign(condition=self.condition)
+
+    @table("test", "group", *PAIR, "difference", "statistic", "p_value", "note")
+    def pair_tests(self) -> pd.DataFrame:
+        """Task against baseline within each group, and that difference between groups; corrected over pairs."""
+        effects = {group: self.networks.effect[mask] for group, mask in self.members.items()}
+        found = self.slow("Testing every pair", pair_effects, effects, self.relative)
+        return found.join(self.networks.pairs, on="pair")
+
+    @table("comparison", "kind", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")
+    def count_tests(self) -> pd.DataFrame:
+        """The groups' counts of left, right and interhemispheric pairs compared; corrected over the three."""
+        counts = [frame[list(KINDS[:3])].to_numpy() for frame in self.by_group(self.tally).values()]
+        return self.slow("Comparing the groups", count_effects, counts).assign(
+            kind=KINDS[:3], comparison=self.comparison
+        )
+
+    @table("group", "condition", "frequency", "share")
+    def ridge(self) -> pd.DataFrame:
+        """The share of the time that the ridge spends at each frequency, averaged over channels and subjects."""
+        if self.settings.measure != "ridge":
+            raise CannotServe("Only ρ has a ridge; the other measures use a fixed band.")
+        frames = []
+        for name, which in ((self.condition, "task"), (self.baseline, "baseline")):
+            parts = [(r.subject, part.ridge) for r, found in self.measured.items() if (part := getattr(found, which))]
+            shares = pd.DataFrame([share for _, share in parts], [subject for subject, _ in parts])
+            for group, frame in self.by_group(shares.groupby(level=0).mean()).items():
+                frames.append(pd.DataFrame({"share": frame.mean()}).assign(group=group, condition=name))
+        return pd.concat(frames).assign(frequency=np.tile(self.settings.freqs, len(frames)))
+
+    @table("reference", "group", "n_subjects", "median_selected", "common", "kept", "note")
+    def other_references(self) -> pd.DataFrame:
+        """The result under each reference. `kept` counts the chosen reference's common pairs that are still common."""
+        rows = []
+        chosen = self.common[self.common["common"]]
+        for reference in REFERENCES:
+            other = self.variant(reference=reference)
+            try:
+                common = other.common[other.common["common"]]
+            except CannotServe as reason:
+                rows.append({"reference": reference, "group": "", "note": str(reason)})
+                continue
+            kept = common.merge(chosen, on=["group", *PAIR])
+            for group, tally in other.by_group(other.tally).items():
+                counts = {name: (frame["group"] == group).sum() for name, frame in (("common", common), ("kept", kept))}
+                usual = {"n_subjects": len(tally), "median_selected": tally["selected"].median()}
+                rows.append({"reference": reference, "group": group, "note": ""} | usual | counts)
+        return pd.DataFrame(rows)
+
+    @table(*coupling_treatment.COLUMNS)
+    def treatment(self) -> pd.DataFrame:
+        """Each patient with two sessions: counts, the papers' rule with its chance rate, and the verdict."""
+        monitoring = self.monitoring
+        rows = [
+            {"subject": subject, "group": self.cohort.group_of[subject], "condition": self.condition}
+            | {f"session_{moment}": session for moment, session in pair.items()}
+            | monitoring.judge(subject)
+            for subject, pair in self.treated.items()
+        ]
+        return pd.DataFrame(rows)

@@ -1,0 +1,1 @@
+"""Evoked responses, down to single trials."""

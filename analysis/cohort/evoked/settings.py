@@ -1,0 +1,71 @@
+"""The settings of the evoked analysis, in the parts that its steps read."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from analysis.cohort.settings import Selection
+from analysis.methods.recurrence.rqa import samples_used
+from analysis.settings import Settings, setting
+from analysis.study.cleaning.settings import Cleaning
+
+SFREQ = 250  # every trial is put on this grid, so that the settings mean the same durations in all recordings
+NO_STIMULUS = "no stimulus"
+
+Contrast = Literal["baseline", "events", "groups"]
+CONTRASTS: dict[Contrast, str] = {
+    "baseline": "Against zero",
+    "events": "Between events",
+    "groups": "Between groups",
+}
+
+
+class Cutting(Cleaning):
+    event: str = setting("", "Event", "The event to average on; a likely stimulus is picked if empty.")
+    versus: str = setting(
+        "", "Compared with", f"Another event, or “{NO_STIMULUS}” for the time between events; picked if empty."
+    )
+    tmin: float = setting(-0.5, "Epoch start", "The time before the event is the baseline.", "s", ge=-2, le=0)
+    tmax: float = setting(1.0, "Epoch end", "Tests run from the event to this time.", "s", ge=0.1, le=4)
+
+
+class RecurrenceWindows(Settings):
+    window: int = setting(50, "Window", "States in each recurrence plot, 4 ms apart.", "states", ge=10, le=250)
+    step: int = setting(2, "Step", "Shift from one window to the next, in samples of 4 ms.", "samples", ge=1, le=25)
+    dimension: int = setting(3, "Embedding dimension", "Samples in each state.", ge=1, le=10)
+    delay: int = setting(
+        3, "Embedding delay", "Spacing of a state's samples, in samples of 4 ms.", "samples", ge=1, le=25
+    )
+    percentile: float = setting(3.0, "Recurrence rate", "The share of pairs of states that recur.", "%", ge=0.5, le=50)
+    borders: bool = setting(True, "Count border lines", "RTE counts white lines that touch the edge of the plot.")
+
+    @property
+    def samples(self) -> int:
+        return samples_used(self.window, self.dimension, self.delay)
+
+
+class EvokedSettings(RecurrenceWindows, Cutting, Selection):
+    contrast: Contrast = setting("baseline", "Test", "What the cluster tests compare.", labels=CONTRASTS)
+    cluster: int = setting(1, "Cluster", "The cluster whose sensors are analysed; 1 is the strongest.", ge=1, le=999)
+    sensors: tuple[str, ...] = setting((), "Own sensors", "Sensors to analyse in place of the cluster's.")
+    cluster_p: float = setting(
+        0.005,
+        "Cluster threshold",
+        "The p-value per tail below which a point of the response joins a cluster.",
+        ge=0.0001,
+        le=0.05,
+    )
+    recurrence_p: float = setting(
+        0.025,
+        "Recurrence threshold",
+        "The same for DET, LAM and RTE, which are tested over time alone.",
+        ge=0.0001,
+        le=0.05,
+    )
+    permutations: int = setting(1024, "Permutations", "Rearrangements in each cluster test.", ge=100, le=20_000)
+
+    @model_validator(mode="after")
+    def _window_fits(self) -> Self:
+        if self.samples / SFREQ > self.tmax - self.tmin:
+            raise ValueError(f"One window takes {self.samples / SFREQ:g} s. Shorten it, or lengthen the epoch")
+        return self

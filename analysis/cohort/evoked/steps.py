@@ -1,0 +1,157 @@
+"""The per-recording steps of the evoked analysis. The bulky ones hold every channel, so new sensors repeat neither."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.cohort.evoked.settings import NO_STIMULUS, SFREQ, Cutting, RecurrenceWindows
+from analysis.errors import UnusableRecording
+from analysis.methods.recurrence.rqa import recurrence_plot, sliding_rqa
+from analysis.study.cleaning.cleaned import Cleaned
+from analysis.study.cleaning.epochs import cut_epochs
+from analysis.study.cleaning.reference import rereference
+from analysis.study.cleaning.settings import Cleaning
+
+RQA = ("det", "lam", "rte")
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """The event's trials in time order, then those that it is compared with."""
+
+    data: np.ndarray  # (trials, channels, times), less the mean before the event
+    times: np.ndarray
+    channels: tuple[str, ...]
+    unit: str
+    is_event: np.ndarray
+    onsets: np.ndarray  # seconds into the recording; a file of epochs counts them end to end
+    n_rejected: int  # of the event's trials
+
+
+@dataclass(frozen=True, eq=False)
+class Average:
+    data: np.ndarray  # (2, channels, times): the event and its comparison; zero where there is no trial
+    counts: np.ndarray  # (2,): trials
+    times: np.ndarray
+    channels: tuple[str, ...]
+    unit: str
+    n_rejected: int
+
+
+@dataclass(frozen=True, eq=False)
+class Courses:
+    """Single trials, averaged over some sensors."""
+
+    values: dict[str, np.ndarray]  # by measure: (trials, times)
+    is_event: np.ndarray
+    onsets: np.ndarray
+
+
+def _quiet_samples(cleaned: Cleaned, tmax: float, most: int) -> np.ndarray:
+    """Return up to `most` onsets with no event within `tmax` on either side, between the first event and the last."""
+    reach, events = round(tmax * cleaned.sfreq), np.sort(cleaned.event_samples)
+    onsets: list[int] = []
+    for start, gap in zip(events, np.diff(events), strict=False):
+        if (parts := gap // reach) > 1:
+            onsets += [start + gap * part // parts for part in range(1, parts)]
+    return np.array(onsets, dtype=int)[np.linspace(0, len(onsets) - 1, min(most, len(onsets))).astype(int)]
+
+
+def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
+    from scipy.interpolate import make_interp_spline
+
+    cleaned = rereference(cleaned, settings.reference)
+    kinds = [cut_epochs(cleaned, settings, settings.event, settings.tmin, settings.tmax)]
+    if settings.versus == NO_STIMULUS and not cleaned.epoched:
+        quiet = _quiet_samples(cleaned, settings.tmax, 2 * len(kinds[0].data))
+        cleaned = replace(cleaned, event_samples=quiet, event_names=(NO_STIMULUS,) * len(quiet))
+    with suppress(UnusableRecording):  # the recording still serves whatever needs the event alone
+        other = cut_epochs(cleaned, settings, settings.versus or NO_STIMULUS, settings.tmin, settings.tmax)
+        kinds += [other] * np.array_equal(other.times, kinds[0].times)
+
+    data, recorded = np.concatenate([epochs.data for epochs in kinds]), kinds[0].times
+    # Rounding to whole samples may cost one or so at each end; that much is bridged, so that all rates agree.
+    slack = 1.51 / cleaned.sfreq
+    start = settings.tmin if recorded[0] < min(settings.tmin + slack, 0) else recorded[0]
+    end = settings.tmax if recorded[-1] > settings.tmax - slack else recorded[-1] + 1 / SFREQ
+    times = np.arange(round(start * SFREQ), round(end * SFREQ)) / SFREQ
+    if (times > 0).sum() < 6:
+        raise UnusableRecording("Its epochs end at the event. Cut them so that they reach past it.")
+    if not np.array_equal(times, recorded):
+        data = make_interp_spline(recorded, data, k=5, axis=-1)(times.clip(recorded[0], recorded[-1]))
+    if times[0] < 0:
+        data -= data[..., times <= 0].mean(axis=-1, keepdims=True)
+    return Trials(
+        data=data.astype(np.float32),
+        times=times,
+        channels=cleaned.channels,
+        unit=cleaned.unit,
+        is_event=np.arange(len(data)) < len(kinds[0].data),
+        onsets=np.concatenate([epochs.starts for epochs in kinds]) / cleaned.sfreq - recorded[0],
+        n_rejected=kinds[0].n_rejected,
+    )
+
+
+def average(trials: Trials) -> Average:
+    kinds = np.array([trials.is_event, ~trials.is_event])
+    counts = kinds.sum(axis=1)
+    data = np.tensordot(kinds / np.maximum(counts, 1)[:, None], trials.data, 1).astype(np.float32)
+    return Average(data, counts, trials.times, trials.channels, trials.unit, trials.n_rejected)
+
+
+def window_times(times: np.ndarray, settings: RecurrenceWindows) -> tuple[np.ndarray, np.ndarray]:
+    """Return the centre of each window, and which windows lie wholly before the event."""
+    ends = times[settings.samples - 1 :: settings.step]
+    return (ends - (settings.samples - 1) / 2 / SFREQ).round(6), ends < 0
+
+
+def quantify(trials: Trials, settings: RecurrenceWindows) -> np.ndarray:
+    """Return the measures as (3, trials, channels, windows): changes from the baseline, if a window fits into it."""
+    found = sliding_rqa(trials.data, **dict(settings))
+    measures = np.array([found.det, found.lam, found.rte], dtype=np.float32)
+    _, before = window_times(trials.times, settings)
+    return measures - measures[..., before].mean(axis=-1, keepdims=True) if before.any() else measures
+
+
+def _rows(trials: Trials, sensors: tuple[str, ...]) -> list[int]:
+    if rows := [row for row, name in enumerate(trials.channels) if name in sensors]:
+        return rows
+    raise UnusableRecording(f"It has no good signal at {', '.join(sensors)}.")
+
+
+def on_sensors(trials: Trials, measures: np.ndarray | None, sensors: tuple[str, ...]) -> Courses:
+    rows = _rows(trials, sensors)
+    values = {"erp": trials.data[:, rows].mean(axis=1)}
+    if measures is not None:
+        values.update(zip(RQA, measures[:, :, rows].mean(axis=2), strict=True))
+    return Courses(values, trials.is_event, trials.onsets)
+
+
+def plots(
+    trials: Trials, trial: int, preferred: tuple[str, ...], settings: RecurrenceWindows
+) -> tuple[str, dict[str, tuple]]:
+    """Return the first preferred sensor that the trial has, and its times, signal and recurrence plot on each side."""
+    channel = next(name for name in preferred if name in trials.channels)
+    signal, sides = trials.data[trial, trials.channels.index(channel)], {}
+    half_second = SFREQ // 2
+    for name, samples in (
+        ("Before", np.flatnonzero(trials.times < 0)[-half_second:]),
+        ("After", np.flatnonzero(trials.times >= 0)[:half_second]),
+    ):
+        if len(samples) >= settings.samples - settings.window + 10:
+            plot = recurrence_plot(signal[samples], settings.dimension, settings.delay, settings.percentile)
+            sides[name] = trials.times[samples], signal[samples], plot
+    return channel, sides
+
+
+def ongoing(cleaned: Cleaned, cleaning: Cleaning, settings: RecurrenceWindows) -> tuple[tuple[str, ...], np.ndarray]:
+    """Return the channels and their mean measures (3, channels), over up to a minute of a recording without events."""
+    from scipy.interpolate import make_interp_spline
+
+    cleaned = rereference(cleaned, cleaning.reference)
+    epochs = cut_epochs(cleaned, cleaning)
+    chosen = epochs.data[:: -(-epochs.data[:, 0].size // round(60 * cleaned.sfreq))]
+    data = make_interp_spline(epochs.times, chosen, k=5, axis=-1)(np.arange(0, epochs.times[-1], 1 / SFREQ))
+    found = sliding_rqa(data, **dict(settings.but(step=min(settings.window // 2, 25))))
+    return cleaned.channels, np.mean([found.det, found.lam, found.rte], axis=(1, 3))

@@ -1,0 +1,1 @@
+"""Extreme events in long recordings."""

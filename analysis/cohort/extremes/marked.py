@@ -1,0 +1,121 @@
+"""One scanned recording under the current event rules: its events, its timeline and its fitted laws."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.extremes.settings import EventRules
+from analysis.cohort.extremes.steps import TRACE_COLUMNS, Scan
+from analysis.errors import CannotServe
+from analysis.methods.extremes.events import BIN_S, envelope, find_events, smooth
+from analysis.methods.extremes.fits import Pareto, Weibull
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """A curve thinned for the screen: the lowest and highest value from each time on."""
+
+    times: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+class Marked:
+    def __init__(self, scan: Scan, rules: EventRules) -> None:
+        self.scan, self.rules = scan, rules
+
+    @property
+    def smoothed(self) -> np.ndarray:
+        return smooth(self.scan.share, self.rules.smoothing).clip(max=1)
+
+    @property
+    def amplitude(self) -> np.ndarray:
+        """Each bin's range, in units of the recording's median range."""
+        ranges = self.scan.high - self.scan.low
+        return ranges / np.nanmedian(ranges)
+
+    @cached_property
+    def events(self) -> dict[str, np.ndarray]:
+        """The columns of this recording's rows in the events table."""
+        smoothed, amplitude, rules = self.smoothed, self.amplitude, self.rules
+        spans = find_events(smoothed, rules.threshold, rules.join, rules.shortest)
+        bins = [slice(*span) for span in np.rint(spans / BIN_S).astype(int)]
+        starts, ends = spans.clip(max=self.scan.seconds).T
+        resumes, clock = np.vstack([[0, 0], self.scan.gaps]).T
+        return {
+            "event": np.arange(1, len(spans) + 1),
+            "start_s": starts,
+            "end_s": ends,
+            "duration_s": ends - starts,
+            "elapsed_s": starts + (clock - resumes)[np.searchsorted(resumes, starts, "right") - 1],
+            "peak_share": np.array([np.nanmax(smoothed[during]) for during in bins]),
+            "amplitude_ratio": np.array([np.nanmax(amplitude[during]) for during in bins], float),
+        }
+
+    @property
+    def summary(self) -> dict[str, float]:
+        scan, durations = self.scan, self.events["duration_s"]
+        highest = scan.tails.loc[scan.tails["h_relative"].idxmax()]
+        return {
+            "hours": scan.good_seconds / 3600,
+            "dropped_s": scan.seconds - scan.good_seconds,
+            "flagged_s": BIN_S * (self.amplitude > self.rules.flag).sum(),
+            "n_events": len(durations),
+            "events_per_hour": len(durations) * 3600 / scan.good_seconds,
+            "mean_duration_s": durations.mean() if len(durations) else math.nan,
+            "peak_hz": highest["frequency"],
+            "h_relative": highest["h_relative"],
+        }
+
+    def window(self, span: tuple[float, float] | None = None) -> tuple[float, float]:
+        """The part of the recording within a span of seconds, a second at least; the whole if none of it is."""
+        start, end = np.clip(span or (0, 0), 0, self.scan.seconds)
+        if not start < end:
+            return 0, self.scan.seconds
+        start = min(start, self.scan.seconds - 1)
+        return float(start), float(max(end, start + 1))
+
+    def outline(self, low: np.ndarray, high: np.ndarray, start: float, end: float) -> Outline:
+        """Thin values that are given per bin."""
+        bins = slice(math.floor(start / BIN_S), math.ceil(end / BIN_S))
+        firsts, low, high = envelope(low[bins], high[bins], TRACE_COLUMNS)
+        return Outline((bins.start + firsts + 0.5) * BIN_S, low, high)
+
+    def flagged(self, start: float, end: float) -> np.ndarray:
+        """The times of jumps and large amplitudes, thinned."""
+        amplitude = self.amplitude
+        thinned = self.outline(amplitude, amplitude, start, end)
+        return thinned.times[thinned.high > self.rules.flag]
+
+    def fit(self, frequency: int) -> pd.Series:
+        fit = self.scan.tails.set_index("frequency").loc[frequency]
+        if math.isnan(fit["u"]):
+            raise CannotServe(
+                f"No law can be fitted at {frequency} Hz: the maxima ({fit['n_maxima']:.0f}) are too few or all alike, "
+                "here or in the baseline. Choose a higher frequency."
+            )
+        return fit
+
+    def distribution(self, frequency: int) -> dict[str, pd.DataFrame]:
+        """The densities at one frequency, each with the columns `w` and `density`: observed, weibull and pareto."""
+        fit, row = self.fit(frequency), list(self.scan.tails["frequency"]).index(frequency)
+        edges, density = self.scan.edges[row], self.scan.density[row]
+        bulk = np.geomspace(edges[0], max(edges[-1], fit["u"]), 300)
+        curves = {
+            "observed": (np.sqrt(edges[:-1] * edges[1:])[density > 0], density[density > 0]),
+            "weibull": (bulk, np.exp(Weibull(fit["weibull_shape"], fit["weibull_scale"]).log_density(bulk))),
+        }
+        if not math.isnan(fit["pareto_shape"]):
+            law, tail = Pareto(fit["pareto_shape"], fit["pareto_scale"], fit["u"]), np.geomspace(fit["u"], edges[-1])
+            tail = tail[law.shape * (tail - law.start) > -law.scale]
+            curves["pareto"] = tail, fit["n_tail"] / fit["n_maxima"] * np.exp(law.log_density(tail))
+        return {name: pd.DataFrame({"w": w, "density": values}) for name, (w, values) in curves.items()}
+
+    def annotations(self) -> bytes:
+        """The events in the text format of `mne.read_annotations`, in seconds from the first sample."""
+        spans = zip(self.events["start_s"], self.events["duration_s"], strict=True)
+        rows = [f"{start:.3f},{duration:.3f},extreme event" for start, duration in spans]
+        return "\n".join(["# MNE-Annotations", "# onset, duration, description", *rows, ""]).encode()

@@ -1,0 +1,1 @@
+"""Who is in a study, and how sound its recordings are."""

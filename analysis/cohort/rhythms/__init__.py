@@ -1,0 +1,1 @@
+"""Band power over the scalp."""

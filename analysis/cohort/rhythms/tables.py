@@ -1,0 +1,211 @@
+"""Band power over the scalp (Emelyanova 2024)."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.amplitudes import odd_amplitudes
+from analysis.cohort.base import WHO, Analysis, none_usable, table
+from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, peaks, per_subject
+from analysis.cohort.rhythms.settings import RhythmsSettings, parse_bands
+from analysis.cohort.rhythms.steps import Spectrum, measure
+from analysis.cohort.wording import EMELYANOVA, listed
+from analysis.errors import CannotServe
+from analysis.methods.spectra import band_power
+from analysis.methods.statistics import compare_groups, compare_paired_features, mean_interval
+from analysis.study.cleaning.settings import Cleaning
+from analysis.study.electrodes import in_scalp_order
+from analysis.study.model import Recording
+
+SPECTRUM_STEP_HZ = 0.5
+
+
+class Rhythms(Analysis[RhythmsSettings]):
+    name, model, references = "rhythms", RhythmsSettings, (EMELYANOVA,)
+
+    def __init__(self, *arguments: Any, **given: Any) -> None:
+        super().__init__(*arguments, **given)
+        self.bands = parse_bands(self.settings.bands)
+        self.counterpart = Counterpart(self, self.settings.versus)
+        self.relative = self.settings.power == "relative"
+
+    def resolved(self) -> dict[str, Any]:
+        return super().resolved() | {"versus": self.counterpart.name}
+
+    def _band_powers(self, spectra: Mapping[Recording, Spectrum]) -> dict[Recording, np.ndarray]:
+        """(channels, bands) for each recording whose spectrum covers every band."""
+        powers = {
+            r: np.transpose([band_power(s.freqs, s.density, *edges) for edges in self.bands.values()])
+            for r, s in spectra.items()
+        }
+        return {recording: power for recording, power in powers.items() if (power > 0).all()}
+
+    @cached_property
+    def measured(self) -> Mapping[Recording, Spectrum]:
+        spectra = self.each(measure, self.settings.only(Cleaning))
+        self._powers = self._band_powers(spectra)
+        for recording, spectrum in spectra.items():
+            if recording not in self._powers:
+                reach = f"up to {spectrum.freqs[-1]:g} Hz in steps of {spectrum.freqs[1]:.2g} Hz"
+                self.leave_out(recording, f"Its spectrum ({reach}) does not cover every band. Change the bands.")
+        if not self._powers:
+            raise none_usable(self.left_out.values())
+        return {recording: spectra[recording] for recording in self._powers}
+
+    def _rows(self, spectra: Mapping[Recording, Spectrum], powers: Mapping[Recording, np.ndarray]) -> pd.DataFrame:
+        power = np.concatenate(list(powers.values()))
+        return self.rows(
+            powers,
+            [values.size for values in powers.values()],
+            channel=np.repeat(
+                np.array([name for r in powers for name in spectra[r].channels], object), len(self.bands)
+            ),
+            band=np.tile(np.array(list(self.bands), object), len(power)),
+            power=power.ravel(),
+            relative=(power / power.sum(axis=1, keepdims=True)).ravel(),
+        )
+
+    @table(*WHO, "file", "channel", "band", "power", "relative")
+    def power(self) -> pd.DataFrame:
+        """Band power in µV², or in the file's own unit squared, and its share of the sum over the bands."""
+        return self._rows(self.measured, self._powers)
+
+    def _compared(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Subjects × (band, channel), as compared: per cent, or decibels, since absolute power is far from normal."""
+        values = 100 * rows["relative"] if self.relative else 10 * np.log10(rows["power"])
+        return per_subject(rows.assign(value=values), "value", "band", "channel")
+
+    @cached_property
+    def values(self) -> pd.DataFrame:
+        return self._compared(self.power)
+
+    @cached_property
+    def unit(self) -> str:
+        """Of absolute power; "" if the recordings' units are not all known."""
+        return "µV²" if all(spectrum.unit for spectrum in self.measured.values()) else ""
+
+    @cached_property
+    def typical(self) -> dict[str, pd.Series]:
+        """Each group's mean by (band, channel): in per cent, or the geometric mean of absolute power."""
+        return {
+            group: rows.mean() if self.relative else 10 ** (rows.mean() / 10)
+            for group, rows in self.by_group(self.values).items()
+        }
+
+    @table("comparison", "band", "channel", "difference", "statistic", "p_value")
+    def channel_tests(self) -> pd.DataFrame:
+        """Between the groups, in percentage points or dB; corrected over all bands and channels."""
+        return feature_tests(self.by_group(self.values)).reset_index().assign(comparison=self.comparison)
+
+    @cached_property
+    def whole_head(self) -> pd.DataFrame:
+        """Subjects × bands: the mean over channels."""
+        return pd.DataFrame({band: self.values[band].mean(axis=1) for band in self.bands})
+
+    @table("comparison", "band", *EFFECT, "p_value_corrected")
+    def tests(self) -> pd.DataFrame:
+        """Between the groups, on the mean over channels; `p_value_corrected` allows for the number of bands."""
+        groups = self.by_group(self.whole_head)
+        corrected = list(feature_tests(groups)["p_value"])
+        effects = {band: compare_groups([rows[band].to_numpy() for rows in groups.values()]) for band in self.bands}
+        return pd.DataFrame({"band": band} | effect_row(effect) for band, effect in effects.items()).assign(
+            p_value_corrected=corrected, comparison=self.comparison
+        )
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """Subjects × (band, channel): here minus in the counterpart, for the subjects who have both."""
+        spectra = self.each(measure, self.settings.only(Cleaning), self.counterpart.recordings())
+        if not (powers := self._band_powers(spectra)):
+            raise CannotServe(f"No recording of “{self.counterpart.name}” covers every band.")
+        here, there = self._compared(self.counterpart.own(self.power)).align(
+            self._compared(self._rows(spectra, powers)), join="inner"
+        )
+        return here - there
+
+    @table("group", "versus", "band", "channel", "n", "difference", "p_value")
+    def changes(self) -> pd.DataFrame:
+        """Within subjects, this condition minus `versus`; each group is corrected over all bands and channels."""
+        parts = []
+        for group, rows in self.by_group(self.differences).items():
+            try:
+                p_value = compare_paired_features(rows.to_numpy()).p_value
+            except CannotServe:
+                p_value = np.full(rows.shape[1], np.nan)
+            part = pd.DataFrame({"n": rows.count(), "difference": rows.mean(), "p_value": p_value})
+            parts.append(part.reset_index().assign(group=group, versus=self.counterpart.name))
+        return pd.concat(parts)
+
+    @table("comparison", "band", "channel", "difference", "statistic", "p_value")
+    def change_tests(self) -> pd.DataFrame:
+        """Whether those changes differ between the groups; corrected over all bands and channels."""
+        return feature_tests(self.by_group(self.differences)).reset_index().assign(comparison=self.comparison)
+
+    def _about_subjects(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.assign(
+            group=rows["subject"].map(self.cohort.group_of), session=self.session, condition=self.condition
+        )
+
+    @table(*WHO, "channel", "band")
+    def prevailing(self) -> pd.DataFrame:
+        """The band of highest power at each of a subject's channels."""
+        return self._about_subjects(self.values.stack("channel").dropna().idxmax(axis=1).rename("band").reset_index())
+
+    @table(*WHO, "band", "channel", "region")
+    def peaks(self) -> pd.DataFrame:
+        """Where each of a subject's rhythms peaks, in relative or absolute power as set."""
+        found = pd.concat({band: peaks(self.values[band]) for band in self.bands}, names=["band", "subject"])
+        return self._about_subjects(found.reset_index())
+
+    @cached_property
+    def channels(self) -> list[str]:
+        return in_scalp_order(self.values.columns.unique("channel"))
+
+    def subject_spectra(self, channel: str) -> pd.DataFrame:
+        """Subjects × frequencies, in dB: of the density, or of its share of the bands' sum."""
+        grid = np.arange(np.ceil(self.settings.highpass), self.settings.lowpass + 1e-9, SPECTRUM_STEP_HZ)
+        curves = {}
+        for recording, spectrum in self.measured.items():
+            if channel in spectrum.channels:
+                row = spectrum.channels.index(channel)
+                density = spectrum.density[row] / (self._powers[recording][row].sum() if self.relative else 1)
+                curves[recording] = 10 * np.log10(np.interp(grid, spectrum.freqs, density.clip(1e-300), right=np.nan))
+        return (
+            pd.DataFrame(list(curves.values()), [r.subject for r in curves], grid).groupby(level=0, sort=False).mean()
+        )
+
+    def group_spectra(self, channel: str) -> pd.DataFrame:
+        parts = []
+        for group, rows in self.by_group(self.subject_spectra(channel)).items():
+            curves = dict(zip(("mean_db", "low_db", "high_db"), mean_interval(rows.to_numpy()), strict=True))
+            parts.append(
+                pd.DataFrame({"group": group, "channel": channel, "n": len(rows), "frequency": rows.columns} | curves)
+            )
+        return pd.concat(parts)
+
+    @table("group", "channel", "frequency", "n", "mean_db", "low_db", "high_db")
+    def spectra(self) -> pd.DataFrame:
+        """Each group's mean spectrum and its 95% interval, in dB per Hz."""
+        return pd.concat(map(self.group_spectra, self.channels))
+
+    def warnings(self) -> list[str]:
+        s, found = self.settings, []
+        if cut := [name for name, (low, high) in self.bands.items() if low < s.highpass or high > s.lowpass]:
+            found.append(f"The filter ({s.highpass:g}–{s.lowpass:g} Hz) cuts into {listed(cut)}.")
+        if not self.relative:
+            if len({spectrum.unit for spectrum in self.measured.values()}) > 1:
+                found.append("Only some recordings state their unit, so absolute power may not be comparable.")
+            odd = odd_amplitudes({r: np.median(power.sum(axis=1)) ** 0.5 for r, power in self._powers.items()})
+            found += [f"{recording.file}: {reason}" for recording, reason in list(odd.items())[:3]]
+        return found
+
+    def methods(self) -> str:
+        bands = listed(f"{name} ({low:g}–{high:g} Hz)" for name, (low, high) in self.bands.items())
+        compared = "as a share of their sum" if self.relative else "in decibels"
+        return (
+            "Power spectral density was the mean of the epochs' Hann-windowed periodograms. It was integrated over "
+            f"{bands}, lower edges included, and compared {compared} (after Emelyanova, 2024)."
+        )

@@ -1,0 +1,16 @@
+"""The cohort picker's settings, which those of every analysis include."""
+
+from analysis.settings import Settings, setting
+
+
+class Selection(Settings):
+    group_by: str = setting("group", "Group by", "The column of the participants table that forms the groups.")
+    groups: tuple[str, ...] = setting((), "Groups", "The groups to include; none means all.")
+    controls: str = setting("", "Control group", "The group that others are compared with; found by name if empty.")
+    where: tuple[str, ...] = setting(
+        (), "Filters", "Such as sex=F or age=18..40; filters on one column are alternatives."
+    )
+    exclude: tuple[str, ...] = setting((), "Subjects left out", "Subjects to leave out.")
+    exclude_files: tuple[str, ...] = setting((), "Recordings left out", "Single recordings to leave out, by file.")
+    condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
+    session: str = setting("", "Session", "The session to analyse; all if empty, averaged within each subject.")

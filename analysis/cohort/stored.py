@@ -1,0 +1,59 @@
+"""settings.json: every setting of a run, so that it can be repeated by any later release."""
+
+import importlib.metadata
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from analysis.cohort.base import Analysis
+from analysis.cohort.codes import CodedStudy
+from analysis.errors import InputError
+from analysis.settings import Settings
+
+SETTINGS_FORMAT = 1
+# A file repeats its run in every later release. So a new behaviour that changes numbers is a setting, and this holds,
+# for each older format, the value of every later setting that gives what its release gave.
+VALUES_IN_FORMAT: dict[int, dict[str, Any]] = {1: {}}
+_LIBRARIES = ("eeg-cohort-explorer", "mne", "numba", "numpy", "pandas", "plotly", "scikit-learn", "scipy")
+
+
+def versions() -> dict[str, str]:
+    found = {}
+    for name in _LIBRARIES:
+        try:
+            found[name] = importlib.metadata.version(name)
+        except importlib.metadata.PackageNotFoundError:
+            found[name] = "not installed"
+    return found
+
+
+def settings_json(analysis: Analysis) -> str:
+    """Every setting, those left to the analysis included, so that later defaults cannot change the result."""
+    settings = analysis.settings.model_dump() | analysis.resolved()
+    stored = {"format": SETTINGS_FORMAT, "analysis": analysis.name, "study": analysis.study.title}
+    stored |= {"simulated": analysis.study.simulated, "codes": isinstance(analysis.study, CodedStudy)}
+    stored |= {"settings": settings, "versions": versions()}
+    return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """Return a checked settings.json."""
+    mend = "Give a settings.json that this program wrote."
+    try:
+        stored = json.loads(path.read_bytes())  # json finds UTF-16 and byte-order marks by itself
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). {mend}") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not JSON in UTF-8 ({error}). {mend}") from None
+    if not isinstance(stored, dict) or not isinstance(stored.get("settings"), dict):
+        raise InputError(f"{path} has no “settings” in it. {mend}")
+    if stored.setdefault("format", 1) not in range(1, SETTINGS_FORMAT + 1):
+        raise InputError(f"{path} has format {stored['format']}, from a newer release. Update the program.")
+    return stored
+
+
+def migrated(stored: Mapping[str, Any], model: type[Settings]) -> dict[str, Any]:
+    """A checked file's settings, with the old values of those that its release did not have."""
+    old = VALUES_IN_FORMAT.get(stored["format"], {})
+    return {name: value for name, value in old.items() if name in model.model_fields} | stored["settings"]

@@ -1,0 +1,119 @@
+"""One person against the controls, put together from the other analyses."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.base import Analysis
+from analysis.cohort.coupling.tables import Coupling
+from analysis.cohort.lateralization.tables import Lateralization
+from analysis.cohort.registry import study_defaults
+from analysis.cohort.rhythms.tables import Rhythms
+from analysis.cohort.selection import choose_cohort, one_of
+from analysis.cohort.subject.settings import SubjectSettings
+from analysis.cohort.subject.steps import Excerpt, excerpt
+from analysis.engine.jobs import Engine
+from analysis.errors import CannotServe
+from analysis.methods.statistics import single_case
+from analysis.study.cleaning.settings import Cleaning
+from analysis.study.model import Recording, Study
+
+A = TypeVar("A", bound=Analysis)
+MIN_CONTROLS = 3
+
+
+class Subject(Analysis[SubjectSettings]):
+    name, model, follows = "subject", SubjectSettings, ("lateralization", "rhythms", "coupling")
+    checks_balance = False
+
+    def __init__(self, study: Study, settings: SubjectSettings, engine: Engine, **given: Any) -> None:
+        chosen = choose_cohort(study, settings)
+        first = [*chosen.subjects, *chosen.group_of][0]
+        self.subject = one_of(settings.subject or first, chosen.group_of, "subject")
+        self.group = chosen.group_of[self.subject]
+        self.own_recordings = [recording for recording in study.recordings if recording.subject == self.subject]
+        super().__init__(study, settings, engine, cohort=chosen.around(self.subject), **given)
+
+    def resolved(self) -> dict[str, Any]:
+        return super().resolved() | {"subject": self.subject}
+
+    def _as_on_its_page(self, kind: type[A]) -> A:
+        values = {**study_defaults(kind, self.study), **self.borrowed.get(kind.name, {})}
+        return self.sibling(kind, values, self.recordings)
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return self.select(self.condition) + self._stand_ins
+
+    @cached_property
+    def _stand_ins(self) -> list[Recording]:
+        """Controls are seldom recorded twice. Where none has the chosen session, their other recordings serve."""
+        everyone, group = self.select(self.condition, ""), self.cohort.reference_group
+        controls = [r for r in everyone if self.cohort.group_of[r.subject] == group and r.subject != self.subject]
+        return [] if any(self.session in ("", r.session) for r in controls) else controls
+
+    def warnings(self) -> list[str]:
+        group = self.cohort.reference_group
+        note = f"No one in “{group}” has the session “{self.session}”, so their other recordings are used."
+        return [note] * bool(self._stand_ins)
+
+    @cached_property
+    def lateralization(self) -> Lateralization:
+        return self._as_on_its_page(Lateralization)
+
+    @cached_property
+    def rhythms(self) -> Rhythms:
+        return self._as_on_its_page(Rhythms)
+
+    @cached_property
+    def coupling(self) -> Coupling:
+        return self._as_on_its_page(Coupling)
+
+    @cached_property
+    def measured(self) -> Mapping[Recording, Any]:
+        try:
+            return self.rhythms.measured
+        finally:
+            self.left_out.update(self.rhythms.left_out)
+
+    def require(self, analysis: Analysis) -> None:
+        """Say why the subject is missing from an analysis, if they are."""
+        if all(recording.subject != self.subject for recording in analysis.measured):
+            reasons = analysis.excluded.loc[analysis.excluded["subject"] == self.subject, "reason"]
+            raise CannotServe(f"{self.subject} has no result here. {' '.join(reasons.unique())}")
+
+    def controls(self, wide: pd.DataFrame) -> pd.DataFrame:
+        """The control group's rows, without the subject's own."""
+        rows = self.by_group(wide).get(self.cohort.reference_group, wide[:0]).drop(self.subject, errors="ignore")
+        if len(rows) < MIN_CONTROLS:
+            raise CannotServe(
+                f"A comparison needs {MIN_CONTROLS} other subjects in “{self.cohort.reference_group}”; it has "
+                f"{len(rows)}."
+            )
+        return rows
+
+    @cached_property
+    def deviations(self) -> tuple[pd.DataFrame, int]:
+        """z and its corrected p by (band or "channel significance", channel), and the number of controls."""
+        self.require(self.rhythms)
+        wide = np.log(self.rhythms.values) if self.rhythms.relative else self.rhythms.values
+        try:
+            self.require(self.lateralization)
+            wide = wide.join(
+                pd.concat(
+                    {"channel significance": np.log(self.lateralization.maps["significance"])}, axis=1, names=["band"]
+                )
+            )
+        except CannotServe:
+            pass  # the card of the ratios gives the reason
+        controls = self.controls(wide)
+        z, p_value = single_case(wide.loc[self.subject].to_numpy(float), controls.to_numpy(float))
+        return pd.DataFrame({"z": z, "p_value": p_value}, wide.columns).dropna(), len(controls)
+
+    def signal(self, recording: Recording, start: float, length: float) -> Excerpt:
+        return self.slow(
+            "Reading the signal", excerpt, self.cleaned(recording), self.settings.only(Cleaning), start, length
+        )

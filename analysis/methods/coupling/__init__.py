@@ -1,0 +1,1 @@
+"""The wavelet ridge, and measures of phase coupling."""

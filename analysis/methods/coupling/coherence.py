@@ -1,0 +1,36 @@
+"""Coherence, phase-locking value and imaginary coherence of every pair of channels, across epochs."""
+
+from typing import Literal
+
+import numpy as np
+
+from analysis.errors import UnusableRecording
+from analysis.methods.coupling.pairs import PairValues, surrogate_level
+
+Spectral = Literal["coherence", "plv", "imaginary"]
+
+
+def spectral_coupling(epochs: np.ndarray, sfreq: float, band: tuple[float, float], measure: Spectral) -> PairValues:
+    """Return the measure of (epochs, channels, samples), from Hann-windowed DFTs, averaged over the band's frequencies.
+
+    The band includes its lower edge. Imaginary coherence loses its sign after the average; the lag keeps it.
+    """
+    freqs = np.fft.rfftfreq(epochs.shape[-1], 1 / sfreq)
+    inside = (freqs >= band[0]) & (freqs < band[1])
+    if not inside.any():
+        raise UnusableRecording(f"Its epochs resolve no frequency in {band[0]:g}–{band[1]:g} Hz. Widen the band.")
+    centred = epochs - epochs.mean(axis=-1, keepdims=True, dtype=float)
+    spectra = np.fft.rfft(centred * np.hanning(epochs.shape[-1]))[..., inside].T  # (freqs, channels, epochs)
+    size = np.abs(spectra) if measure == "plv" else np.sqrt(np.mean(np.abs(spectra) ** 2, axis=-1, keepdims=True))
+    spectra = np.divide(spectra, size, out=np.zeros_like(spectra), where=size > 0)
+    a, b = np.triu_indices(epochs.shape[1], 1)
+
+    def coherency(shift: int) -> np.ndarray:
+        return (spectra @ np.roll(spectra, shift, axis=-1).conj().mT)[:, a, b] / len(epochs)
+
+    def value(shift: int) -> np.ndarray:
+        cross = coherency(shift)
+        return np.abs(cross.imag.mean(axis=0)) if measure == "imaginary" else np.abs(cross).mean(axis=0)
+
+    lag = np.angle(coherency(0).sum(axis=0))
+    return PairValues(value(0), lag, np.zeros(len(a), bool), surrogate_level(value, len(epochs)))

@@ -1,0 +1,73 @@
+"""Phase locking between channels, from histograms of the difference of their ridge phases."""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+
+from analysis.methods.coupling.morlet import Ridge
+from analysis.methods.coupling.pairs import LAG_BINS, PairValues, surrogate_level
+
+
+@dataclass(frozen=True)
+class Locking:
+    """What is counted: n·φ_a − m·φ_b, in `bins` bins round the circle."""
+
+    bins: int = LAG_BINS
+    modulated: bool = False  # φ = 2π·f_ridge(t)·t in place of arg W
+    n: int = 1
+    m: int = 1
+
+
+def bin_centres(bins: int) -> np.ndarray:
+    """Return each bin's phase difference in (−π, π]. Bin 0 is centred on zero."""
+    steps = np.arange(bins)
+    return 2 * np.pi * np.where(2 * steps > bins, steps - bins, steps) / bins
+
+
+def histograms(ridge: Ridge, times: np.ndarray, locking: Locking, shift: int = 0) -> np.ndarray:
+    """Return the share of samples per bin as (directions, pairs, bins), pairs in the order of `np.triu_indices`.
+
+    `ridge` is (channels, samples) at `times` in seconds. Where n ≠ m the order of a pair matters, and a second
+    direction holds n·φ_b − m·φ_a. `shift` moves the second term's ridge round by that many samples.
+    """
+
+    def phases(multiple: int, shift: int) -> np.ndarray:
+        if locking.modulated:
+            turns = np.roll(ridge.frequency, shift, axis=1) * times
+        else:
+            turns = np.roll(ridge.phase, shift, axis=1) / (2 * np.pi)
+        return np.rint(turns * (multiple * 2.0**32)).astype(np.int64).astype(np.uint32)
+
+    first, second = phases(locking.n, 0), phases(locking.m, shift)
+    a, b = np.triu_indices(len(first), 1)
+    directions = [(a, b)] if locking.n == locking.m else [(a, b), (b, a)]
+    return np.array([_count(first, second, *pairs, locking.bins) for pairs in directions]) / len(times)
+
+
+def phase_locking(ridge: Ridge, times: np.ndarray, locking: Locking) -> PairValues:
+    """Return ρ, the tallest bin's share, of every pair; where n ≠ m, in the direction that gives more."""
+    shares = histograms(ridge, times, locking)
+    direction = shares.max(axis=2).argmax(axis=0)
+    chosen = direction, np.arange(len(direction))
+    # The modulated phase peaks at zero whatever the delay, so the lag always comes from arg W.
+    plain = Locking(n=locking.n, m=locking.m)
+    lags = shares if locking == plain else histograms(ridge, times, plain)
+    return PairValues(
+        value=shares[chosen].max(axis=1),
+        lag=bin_centres(LAG_BINS)[lags[chosen].argmax(axis=1)],
+        swapped=direction == 1,
+        surrogate=surrogate_level(lambda shift: histograms(ridge, times, locking, shift).max(axis=(0, 2)), len(times)),
+    )
+
+
+@numba.njit(cache=True)
+def _count(first: np.ndarray, second: np.ndarray, a: np.ndarray, b: np.ndarray, bins: int) -> np.ndarray:
+    """Phases are in 2⁻³² of a turn, so that the overflow of their difference wraps it."""
+    counts = np.zeros((len(a), bins), np.int64)
+    half, scale = np.uint32(2**31 // bins), np.uint64(bins)
+    for pair in range(len(a)):
+        x, y, row = first[a[pair]], second[b[pair]], counts[pair]
+        for t in range(len(x)):
+            row[(np.uint64(np.uint32(x[t] - y[t] + half)) * scale) >> np.uint64(32)] += 1
+    return counts

@@ -1,0 +1,1 @@
+"""Wavelet energy, the laws of its maxima, and events."""

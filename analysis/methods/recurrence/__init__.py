@@ -1,0 +1,1 @@
+"""Joint recurrence and recurrence quantification."""

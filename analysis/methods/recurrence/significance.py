@@ -1,0 +1,56 @@
+"""Channel significance by joint recurrence, and its left-right balance (Emelyanova 2024)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.errors import InputError
+
+
+def significance_by_halves(epochs: ArrayLike, epsilon: ArrayLike) -> np.ndarray:
+    """Return (3, channels): the significance of all epochs, and of each half of them (NaN if too few)."""
+    from analysis.methods.recurrence.significance_kernel import shared_recurrences
+
+    data = np.asarray(epochs)
+    data = data if data.dtype == np.float32 else data.astype(float, copy=False)
+    if data.ndim != 3 or len(data) < 2 or not data.shape[2]:
+        raise InputError(
+            f"epochs must have the shape (epochs, channels, samples), with two epochs or more; got {data.shape}."
+        )
+    if not np.isfinite(data).all():
+        raise InputError("epochs holds values that are not finite. Leave those epochs out.")
+    limits = np.asarray(epsilon, data.dtype)
+    if limits.shape not in ((), data.shape[1:2]) or not (np.isfinite(limits) & (limits >= 0)).all():
+        raise InputError("epsilon must be a number that is not negative, or one such number for each channel.")
+    n, channels, samples = data.shape
+    limits = np.broadcast_to(limits, channels)
+    sums = [shared_recurrences(np.array(data[:, c], order="C"), limits[c], n // 2) for c in range(channels)]
+    pairs = np.array([size * (size - 1) or math.nan for size in (n, n // 2, n - n // 2)])
+    # The plot is symmetric, and its diagonal always recurs.
+    return ((2 * np.reshape(sums, (channels, 3)) / pairs + samples) / samples**2).T
+
+
+def channel_significance(epochs: ArrayLike, epsilon: ArrayLike) -> np.ndarray:
+    """Return each channel's joint recurrence rate, averaged over all pairs of epochs.
+
+    `epochs` is (epochs, channels, samples). Two samples recur when they differ by at most `epsilon`, in the signal's
+    own unit: one number, or one per channel. There is no embedding, and the diagonal counts. The result is (channels,).
+    """
+    return significance_by_halves(epochs, epsilon)[0]
+
+
+def frequency_corrected(significance: np.ndarray, peak_hz: np.ndarray) -> np.ndarray:
+    return (significance / significance.mean()) / (peak_hz / peak_hz.mean())
+
+
+def log_ratio(values: np.ndarray, channels: Sequence[str], mirror_pairs: Sequence[tuple[str, str]]) -> float:
+    """Return ln(left / right) of per-channel values, summed over whole (left, right) pairs."""
+    left, right = (sum(values[channels.index(name)] for name in names) for names in zip(*mirror_pairs, strict=True))
+    return math.log(left / right)
+
+
+def sides(log_ratios: ArrayLike, threshold: float) -> np.ndarray:
+    ratios = np.asarray(log_ratios)
+    return np.select([ratios > threshold, ratios < -threshold], ["left", "right"], "symmetric")

@@ -1,0 +1,1 @@
+"""What cleans one signal: faults, filters, reference and epochs."""

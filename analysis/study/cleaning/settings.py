@@ -1,0 +1,37 @@
+"""The settings that shape the cleaning."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from analysis.settings import Settings, setting
+
+Reference = Literal["recorded", "average", "laplacian"]
+REFERENCES: dict[Reference, str] = {"recorded": "As recorded", "average": "Average", "laplacian": "Surface Laplacian"}
+
+
+class Filtering(Settings):
+    """What the cached cleaning of a recording depends on."""
+
+    highpass: float = setting(1.0, "High-pass", "Lower edge of the band-pass filter.", "Hz", ge=0.05, le=30)
+    lowpass: float = setting(40.0, "Low-pass", "Upper edge of the band-pass filter.", "Hz", ge=5, le=100)
+    ica: bool = setting(False, "Remove eye and heart", "Remove eye and heart components found by ICA.")
+
+    @model_validator(mode="after")
+    def _edges_in_order(self) -> Self:
+        if self.highpass >= self.lowpass:
+            raise ValueError("The high-pass must lie below the low-pass")
+        return self
+
+
+class Cleaning(Filtering):
+    """Adds what is applied to the cached signal by each step: the reference, the epochs and their rejection."""
+
+    reference: Reference = setting("recorded", "Reference", "The reference shapes every result.", labels=REFERENCES)
+    epoch_length: float = setting(
+        2.0, "Epoch length", "Length of the pieces where no event is used.", "s", ge=0.5, le=10
+    )
+    reject: float = setting(
+        4.0, "Reject above", "Drop epochs with a larger peak-to-peak amplitude; 0 keeps all.", "× typical", ge=0, le=100
+    )
+    reject_uv: float | None = setting(None, "Reject above", "An optional fixed peak-to-peak limit.", "µV", gt=0, le=1e6)

@@ -1,0 +1,75 @@
+"""study.toml: a study's title, what its files do not say about themselves, and its default settings."""
+
+import difflib
+import re
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NoReturn
+
+from analysis.errors import InputError
+from analysis.study.limits import MAX_CHANNELS, MAX_SFREQ, MAX_TABLE_BYTES
+from analysis.study.tables import tidy
+from analysis.study.text import decode
+from analysis.study.units import microvolts
+
+_RECORDING_KEYS = ("sfreq", "channels", "unit", "rename")
+
+
+@dataclass(frozen=True)
+class Description:
+    title: str = ""
+    simulated: bool = False
+    recordings: dict[str, Any] = field(default_factory=dict)  # fields of Source
+    defaults: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+def _refuse(cause: str) -> NoReturn:
+    raise InputError(f"study.toml: {cause}") from None
+
+
+def read_description(path: Path) -> Description:
+    try:
+        if path.stat().st_size > MAX_TABLE_BYTES:
+            _refuse(f"it is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB.")
+        text = re.sub(r"\r\n?", "\n", decode(path.read_bytes())).replace("\xa0", " ").rstrip("\x1a\0")
+        content = tomllib.loads(text)
+    except OSError as error:
+        _refuse(f"it cannot be opened ({error.strerror}).")
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        _refuse(f'{error}. Write one name = value a line, text in straight quotes ("Fp1"), and decimals with a point.')
+    content = {key.lower(): value for key, value in content.items()}
+    title, simulated = content.pop("title", ""), content.pop("simulated", False)
+    if isinstance(title, dict | list) or not isinstance(simulated, bool):
+        _refuse("`title` must be a text in quotes, and `simulated` true or false.")
+    for key, value in content.items():
+        if not isinstance(value, dict):
+            where = "[recordings]" if key in _RECORDING_KEYS else "the name of its table in square brackets"
+            _refuse(f"`{key}` stands outside any table. Put a line with {where} above it.")
+    for key in set(difflib.get_close_matches("recordings", content, cutoff=0.8)) - {"recordings"}:
+        _refuse(f"there is no table [{key}]. Did you mean [recordings]?")
+    return Description(tidy(str(title)), simulated, _recordings(content.pop("recordings", {})), content)
+
+
+def _recordings(table: dict[str, Any]) -> dict[str, Any]:
+    table = {key.lower(): value for key, value in table.items()}
+    for key in table.keys() - _RECORDING_KEYS:
+        _refuse(f"[recordings] has no `{key}`. It takes {', '.join(_RECORDING_KEYS)}.")
+    sfreq, channels = table.get("sfreq"), table.get("channels", [])
+    unit, rename = table.get("unit", ""), table.get("rename", {})
+    if sfreq is not None and (type(sfreq) not in (int, float) or not 0 < sfreq <= MAX_SFREQ):
+        _refuse(f"`sfreq` cannot be {sfreq!r}. Give the rate in Hz, up to {MAX_SFREQ:,.0f}, such as sfreq = 250.")
+    if isinstance(channels, str):
+        channels = re.split(r"[,;]" if re.search(r"[,;]", channels) else r"\s+", channels.strip())
+    if not isinstance(channels, list) or len(channels) > MAX_CHANNELS or {type(name) for name in channels} - {str, int}:
+        _refuse(f'`channels` must list up to {MAX_CHANNELS:,} names, such as channels = ["Fp1", "Fp2"].')
+    if not isinstance(unit, str) or (unit and not microvolts(unit)):
+        _refuse(f'`unit` cannot be {unit!r}. Write "uV", "mV", "V" or "nV".')
+    if not isinstance(rename, dict) or not all(isinstance(name, str) for name in rename.values()):
+        _refuse('`rename` must pair labels with names, both in quotes, such as rename = { "1" = "Fp1", "2" = "Fp2" }.')
+    return {
+        "sfreq": None if sfreq is None else float(sfreq),
+        "channels": tuple(tidy(str(name)) for name in channels),
+        "unit": unit,
+        "rename": tuple(rename.items()),
+    }

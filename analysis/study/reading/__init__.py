@@ -1,0 +1,1 @@
+"""What reads one file: its channels, events and samples."""

@@ -1,0 +1,84 @@
+"""EEGLAB .set files, continuous or in epochs, with the samples inside or in a .fdt file.
+
+Read here because MNE merges all the events of an epoch into one name, and follows the path stored in the file.
+"""
+
+import math
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import UnusableRecording
+from analysis.study.model import Source
+from analysis.study.reading.channels import eeg_channels
+from analysis.study.reading.stored import Mark, Stored, check_loadable
+
+
+def read(source: Source) -> Stored:
+    from pymatreader import read_mat
+
+    check_loadable(source.path)
+    content = read_mat(source.path)
+    eeg = content.get("EEG", content)
+    if not {"nbchan", "pnts", "trials", "srate", "data"} <= eeg.keys():
+        raise UnusableRecording("It holds no single EEGLAB data set. Save it again from EEGLAB.")
+    n_channels, length, trials = int(eeg["nbchan"]), int(eeg["pnts"]), int(eeg["trials"])
+    n_samples, notes = length * trials, []
+    if isinstance(eeg["data"], str):
+        path = _data_file(source, PureWindowsPath(eeg["data"]).name)
+        if (held := path.stat().st_size // (4 * n_channels)) < n_samples:
+            notes.append(f"`{path.name}` holds only {held:,} of {n_samples:,} samples. Check that it was copied whole.")
+            n_samples = held - held % length if trials > 1 else held
+
+        def fetch(rows: np.ndarray, start: int, stop: int) -> np.ndarray:
+            values = np.fromfile(path, "<f4", (stop - start) * n_channels, offset=4 * start * n_channels)
+            return values.reshape(stop - start, n_channels).T[rows]
+    else:
+        data = np.reshape(eeg["data"], (n_channels, n_samples), order="F")
+
+        def fetch(rows: np.ndarray, start: int, stop: int) -> np.ndarray:
+            return data[rows, start:stop]
+
+    places = _records(eeg.get("chanlocs"), "labels")
+    labels = [str(place["labels"]) for place in places] or source.channels or [str(i + 1) for i in range(n_channels)]
+    if len(labels) != n_channels:
+        raise UnusableRecording(f"It has {n_channels} channels but {len(labels)} names. Save it again from EEGLAB.")
+    kinds = [str(place.get("type")).upper() for place in places]
+    other = [row for row, kind in enumerate(kinds) if kind in ("EOG", "ECG", "EKG", "EMG", "MISC", "STIM", "TRIG")]
+    marks = [
+        # Latencies count from 1, and a boundary lies half-way between two samples.
+        Mark(math.floor(event["latency"] - 0.5), _length(event.get("duration")), _name(event.get("type")))
+        for event in _records(eeg.get("event"), "latency")
+        if np.size(event["latency"]) == 1 and np.isfinite(event["latency"])
+    ]
+    channels = eeg_channels(source, labels, ["uV"] * n_channels, other)
+    return Stored(channels, float(eeg["srate"]), n_samples, fetch, marks, length if trials > 1 else 0, notes=notes)
+
+
+def _data_file(source: Source, named: str) -> Path:
+    """A .fdt of the set's own name comes first: after renaming, the stored name may be another person's file."""
+    for name in (f"{source.path.stem}.fdt", named):
+        for path in source.companions:
+            if path.name.casefold() == name.casefold() and path.is_file():
+                return path
+    raise UnusableRecording(f"Its samples are in `{named}`, which is missing. Put that file beside it.")
+
+
+def _records(struct: Any, key: str) -> list[dict[str, Any]]:
+    """Return a MATLAB struct array, which comes as one list per field, as one dictionary per element."""
+    if not isinstance(struct, dict) or key not in struct:
+        return []
+    if not isinstance(struct[key], list):
+        return [struct]
+    return [dict(zip(struct, values, strict=True)) for values in zip(*struct.values(), strict=True)]
+
+
+def _length(duration: Any) -> int:
+    return round(duration) if isinstance(duration, int | float) and math.isfinite(duration) else 0
+
+
+def _name(kind: Any) -> str:
+    if isinstance(kind, int | float):
+        return "boundary" if kind == -99 else f"{kind:.10g}"
+    return kind if isinstance(kind, str) else ""

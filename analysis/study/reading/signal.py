@@ -1,0 +1,157 @@
+"""One recording, opened but not loaded."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.errors import InputError, UnusableRecording
+from analysis.study.extensions import READERS, suffix
+from analysis.study.limits import MAX_DAYS, MAX_SFREQ
+from analysis.study.model import Source
+from analysis.study.reading import sidecars
+from analysis.study.reading.stored import Mark, Stored
+
+_BAD = re.compile(r"(\w+/)?bad([\W_]|$)", re.IGNORECASE)
+_BREAK = re.compile(r"((bad|edge)[ _])?boundary|edge$|new segment|discontinuity|dc correction", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """The EEG channels of a recording. Epochs, and the parts between gaps, are laid end to end."""
+
+    sfreq: float
+    channels: tuple[str, ...]  # normalised; bipolar and unplaced ones included
+    n_samples: int
+    unit: str  # "µV", or "" when nothing says
+    epoched: bool
+    event_samples: np.ndarray
+    event_names: tuple[str, ...]
+    bad_spans: np.ndarray  # (n, 2): start and stop sample of the file's BAD annotations
+    breaks: np.ndarray  # the first sample after each gap, boundary or epoch join
+    marked_bad: tuple[str, ...]
+    notes: tuple[str, ...]
+    recorded_reference: str
+    other_channels: tuple[str, ...]
+    stored: Stored
+
+    def read(self, channels: Sequence[str] | None = None, start: int = 0, stop: int | None = None) -> np.ndarray:
+        """Return float64 (channels, samples) in `unit`, reading only that part from disk where the format allows."""
+        picks = [self.channels.index(name) for name in (self.channels if channels is None else channels)]
+        start, stop = max(0, int(start)), self.n_samples if stop is None else min(int(stop), self.n_samples)
+        if stop <= start or not picks:
+            return np.empty((len(picks), max(0, stop - start)))
+        with _reading():
+            values = self.stored.fetch(self.stored.channels.rows[picks], start, stop)
+            return np.multiply(values, self.stored.channels.scales[picks, None], order="C")
+
+    def read_others(self, rows: Sequence[int]) -> np.ndarray:
+        """Return whole channels that are not EEG, by their row in the file and in its own unit."""
+        with _reading():
+            return self.stored.fetch(np.array(rows), 0, self.n_samples) if rows else np.empty((0, self.n_samples))
+
+    def seconds(self, samples: np.ndarray) -> np.ndarray:
+        """Return the time of samples since the recording began, counting the gaps whose length the file gives."""
+        return self.stored.seconds(samples)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    """Turn whatever a library makes of a broken file into a reason for leaving it out."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError as error:
+        raise UnusableRecording(str(error)) from None
+    except PermissionError:
+        raise UnusableRecording("You have no permission to read it, or another program holds it open.") from None
+    except (MemoryError, ImportError):
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:120] or type(error).__name__
+        raise UnusableRecording(
+            f"It is damaged, cut short, or not what its extension says ({detail}). Copy or export it again."
+        ) from error
+
+
+def open_signal(source: Source) -> Signal:
+    """Read a recording's header and events, or raise UnusableRecording."""
+    path = source.path
+    with _reading():
+        if not path.is_file():
+            raise UnusableRecording(
+                "It is a link to a file that is not there. In a DataLad data set, run `datalad get` on it."
+                if path.is_symlink()
+                else "It is no longer in the folder."
+            )
+        if not path.stat().st_size:
+            raise UnusableRecording("The file is empty. Copy or export it again.")
+        if suffix(path.name) not in READERS:
+            raise UnusableRecording("Its format cannot be read. Export it as EDF.")
+        stored = _reader(READERS[suffix(path.name)])(source)
+        _check(stored)
+        return _signal(_with_sidecar_events(stored, source))
+
+
+def _reader(name: str) -> Callable[[Source], Stored]:
+    """Imported late for speed, but by name, so that the cache sees a change in a reader."""
+    if name == "through_mne":
+        from analysis.study.reading.formats import through_mne
+
+        return through_mne.read
+    from analysis.study.reading.formats import arrays, brainvision, delimited, edf, eeglab
+
+    modules = {"arrays": arrays, "brainvision": brainvision, "delimited": delimited, "edf": edf, "eeglab": eeglab}
+    return modules[name].read
+
+
+def _check(stored: Stored) -> None:
+    if not 0 < stored.sfreq <= MAX_SFREQ:
+        raise UnusableRecording(f"Its rate reads {stored.sfreq:g} Hz; it must be above 0 and {MAX_SFREQ:,.0f} at most.")
+    if stored.n_samples < 1:
+        raise UnusableRecording("It has a header but no samples. Copy or export it again.")
+    if stored.n_samples / stored.sfreq > MAX_DAYS * 86_400:
+        raise UnusableRecording(f"It lasts longer than the limit of {MAX_DAYS} days. Check its rate, or split it.")
+
+
+def _with_sidecar_events(stored: Stored, source: Source) -> Stored:
+    """events.tsv takes the place of the file's own events; the file's bad stretches and boundaries stay."""
+    events = [] if stored.epoch_samples else sidecars.events(source)
+    if not events:
+        return stored
+    kept = [mark for mark in stored.marks if _BAD.match(mark.text) or _BREAK.match(mark.text)]
+    return replace(stored, marks=kept + [stored.mark(*event) for event in events])
+
+
+def _signal(stored: Stored) -> Signal:
+    n, channels = stored.n_samples, stored.channels
+    breaks = {sample for sample, _ in stored.gaps} | set(range(0, n, stored.epoch_samples or n))
+    events: list[Mark] = []
+    bad_spans = []
+    for mark in sorted(stored.marks):
+        if _BREAK.match(mark.text):
+            breaks.add(mark.sample)
+        elif _BAD.match(mark.text):
+            bad_spans.append((mark.sample, mark.sample + max(1, mark.length)))
+        elif mark.text and 0 <= mark.sample < n and mark not in events[-1:]:
+            events.append(mark)
+    spans = np.array(bad_spans, dtype=np.int64).reshape(-1, 2).clip(0, n)
+    return Signal(
+        sfreq=float(stored.sfreq),
+        channels=channels.names,
+        n_samples=int(n),
+        unit=channels.unit,
+        epoched=bool(stored.epoch_samples),
+        event_samples=np.array([mark.sample for mark in events], dtype=np.int64),
+        event_names=tuple(mark.text.strip() for mark in events),
+        bad_spans=spans[spans[:, 0] < spans[:, 1]],
+        breaks=np.array(sorted(sample for sample in breaks if 0 < sample < n), dtype=np.int64),
+        marked_bad=channels.marked_bad,
+        notes=(*stored.notes, *channels.notes),
+        recorded_reference=channels.reference,
+        other_channels=channels.others,
+        stored=stored,
+    )

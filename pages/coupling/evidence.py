@@ -1,0 +1,152 @@
+"""The Coupling page's cards on one pair in one recording."""
+
+import math
+from collections.abc import Callable
+
+import pandas as pd
+
+from analysis.cohort.coupling.focus import Focus
+from analysis.cohort.coupling.tables import Coupling
+from analysis.cohort.coupling.wording import degrees, measure_name
+from analysis.cohort.wording import count, listed, number
+from analysis.settings import Settings, setting
+from pages.coupling.figures import knee_curve, pair_in_subjects, phase_histogram, sorted_curves, spectrograms
+from pages.page import Card, Choices, Shown
+
+
+class Options(Settings):
+    pair: str = setting("", "Pair", "The pair to look into; the most frequent one if empty.")
+    recording: str = setting("", "Subject", "The recording to look into; a typical one for the pair if empty.")
+    window: float = setting(0.0, "Position", "Where the spectrograms lie, from the start to the end.", ge=0, le=1)
+
+
+def _focus(analysis: Coupling, options: Options) -> Focus:
+    return Focus(analysis, options.pair, options.recording)
+
+
+def _who(focus: Focus) -> str:
+    return " · ".join(filter(None, focus.rows.loc[focus.row, ["subject", "group", "condition", "session"]]))
+
+
+def recordings(analysis: Coupling, options: Options) -> dict[str, str]:
+    focus = _focus(analysis, options)
+    rows = focus.rows
+    names = rows["subject"] if rows["subject"].is_unique else rows["file"]
+    return {rows.loc[row, "file"]: names[row] for row in [focus.typical, *rows.index]}
+
+
+def across_subjects(analysis: Coupling, options: Options) -> Shown:
+    focus = _focus(analysis, options)
+    rows, chosen = focus.rows, focus.rows[focus.rows["selected"]]
+    caption = f"Selected in {len(chosen)} of {count(len(rows), 'recording')}"
+    caption += f"; at zero lag in {chosen['zero_lag'].sum() or 'none'}." if len(chosen) else "."
+    drawn = pair_in_subjects(analysis, rows, focus.recording.file)
+    return Shown(drawn, caption=caption, title=f"{focus.name} in everyone", data=rows)
+
+
+def histogram(analysis: Coupling, options: Options) -> Shown:
+    focus, settings = _focus(analysis, options), analysis.settings
+    found, own = focus.evidence(), focus.rows.loc[focus.row]
+    task, (a, b) = found[focus.recording.condition], focus.channels
+    caption = (
+        "ρ = " + listed(number(e.shares.max(), 3) + f" in {name}" * bool(name) for name, e in found.items()) + ". "
+    )
+    if settings.n != settings.m and settings.measure == "ridge":
+        caption += f"{settings.n} × {a} − {settings.m} × {b} is most often {degrees(own['lag'])}."
+    elif own["zero_lag"]:
+        caption += f"The lag is {degrees(own['lag'])}: both electrodes may see one source."
+    else:
+        caption += f"{a} {'leads' if own['lag'] > 0 else 'trails'} {b} by {degrees(abs(own['lag']))}"
+        if settings.measure == "ridge" and not settings.modulated:
+            caption += f", about {1000 * abs(own['lag']) / math.tau / task.usual_hz:.0f} ms at {task.usual_hz:g} Hz"
+        caption += "."
+    if settings.measure != "ridge":
+        caption += f" The histogram is the ridge's; the lag is that of the {settings.band} band."
+    elif settings.modulated:
+        caption += " The modulated phase peaks at 0° whatever the lag, so the lag is read from the argument."
+    data = pd.DataFrame({"phase_difference": task.lags} | {name or "share": e.shares for name, e in found.items()})
+    drawn = phase_histogram(found, settings.limit if settings.measure == "ridge" else None)
+    return Shown(drawn, caption=caption, title=f"{focus.name} in {own['subject']}", who=_who(focus), data=data)
+
+
+def ridges(analysis: Coupling, options: Options) -> Shown:
+    focus = _focus(analysis, options)
+    found = focus.evidence(options.window)[focus.recording.condition]
+    return Shown(spectrograms(found, focus.channels, analysis.settings.freqs), who=_who(focus))
+
+
+def curves(analysis: Coupling, options: Options) -> Shown:
+    focus = _focus(analysis, options)
+    found, level = focus.curves(), analysis.measured[focus.recording].task.pairs.surrogate
+    levels = {"threshold": analysis.settings.limit, "surrogate level": level}
+    drawn = sorted_curves(found, analysis.baseline, measure_name(analysis.settings), levels)
+    data = pd.DataFrame(found).rename_axis("pair").reset_index()
+    return Shown(drawn, title=f"All pairs in {focus.recording.subject}", who=_who(focus), data=data)
+
+
+def knee(analysis: Coupling, options: Options) -> Shown:
+    focus = _focus(analysis, options)
+    rises, steps, bend = focus.rises()
+    past = f"Past the knee, at {number(bend, 3)}: {count((rises > bend).sum(), 'pair')}."
+    return Shown(
+        knee_curve(rises, steps, bend, measure_name(analysis.settings)),
+        caption=past if math.isfinite(bend) else "The curve has no sharp rise, so it has no knee.",
+        title=f"The rise from {analysis.baseline} in {focus.recording.subject}",
+        who=_who(focus),
+        data=pd.DataFrame({"pair": rises.index, "difference": rises, "derivative": steps}),
+    )
+
+
+CHOICES: dict[str, Callable[[Coupling, Options], Choices]] = {
+    "pair": lambda analysis, options: _focus(analysis, options).ranked,
+    "recording": recordings,
+}
+CARDS: list[Card | str] = [
+    "The evidence for one pair",
+    Card(
+        "pair",
+        "The pair in everyone",
+        "Each point is a recording; click one to look into it. A real link has much the same lag in everyone. In the "
+        "grey zones the lag is zero or half a cycle, as when two electrodes see one source.",
+        across_subjects,
+        4,
+        300,
+        ["pair"],
+    ),
+    Card(
+        "histogram",
+        "Phase differences",
+        "How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak is "
+        "ρ, and its place is the lag. A lag is known only up to whole cycles, so it does not prove a direction.",
+        histogram,
+        4,
+        300,
+        ["recording"],
+    ),
+    Card(
+        "spectrograms",
+        "Spectrograms and ridges",
+        "Ten seconds of both channels. Yellow is a strong rhythm. The red dots are the ridge, the strongest "
+        "frequency at each moment, where the phase is read. Rejected samples and edges have no dots.",
+        ridges,
+        4,
+        300,
+        ["window"],
+    ),
+    Card(
+        "curves",
+        "All pairs, sorted",
+        "Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel in "
+        "time breaks any link, and only 5% of shifted pairs pass the surrogate level. Click a curve to pick a pair.",
+        curves,
+        height=280,
+    ),
+    Card(
+        "knee",
+        "The rise from the baseline",
+        "Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise has a "
+        "knee too, so compare their number with rest against rest.",
+        knee,
+        height=280,
+    ),
+]

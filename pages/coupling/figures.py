@@ -1,0 +1,188 @@
+"""The evidence for a pair, the sorted curves, and the counts and controls of the coupling analysis."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.coupling.networks import KINDS
+from analysis.cohort.coupling.steps import Evidence
+from analysis.cohort.coupling.tables import Coupling
+from analysis.cohort.coupling.wording import measure_name
+from analysis.cohort.wording import p_text
+from pages.figures.groups import points, spread
+from pages.figures.style import ACCENT, DASHES, INK, MUTED, SEQUENTIAL, WASH, Figure, GroupStyle, figure, label, rule
+
+TASK_COLOURS = (ACCENT, "#0f9e77", "#c76ba3", "#c99700")
+_DEGREES = {"range": [-190, 190], "tickvals": [-180, -90, 0, 90, 180]}
+_FROM_ZERO = {"rangemode": "tozero"}
+
+
+def _curve(name: str, x: Any, y: Any, colour: str, **line: Any) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": x,
+        "y": y,
+        "line": {"color": colour, "width": 2.5} | line,
+    }
+
+
+def _levels(**levels: float | None) -> list[dict[str, Any]]:
+    """Level lines that the legend names."""
+    return [
+        rule(y=value, dash=dash, name=name, showlegend=True)
+        for (name, value), dash in zip(levels.items(), ("dash", "dot"), strict=False)
+        if value is not None
+    ]
+
+
+def _sorted(name: str, values: pd.Series, colour: str, **line: Any) -> dict[str, Any]:
+    values = values.dropna().sort_values()
+    hover = {"text": list(values.index), "hovertemplate": "%{text}: %{y:.3f}<extra></extra>"}
+    click = {"customdata": list(values.index), "meta": {"click": "pair"}}
+    return _curve(name, np.arange(1, len(values) + 1), values.round(4), colour, **line) | hover | click
+
+
+def pair_in_subjects(coupling: Coupling, pair: pd.DataFrame, shown: str) -> Figure:
+    """`pair` holds one pair's rows of the table `pairs`, with each recording's `file`; `shown` is ringed."""
+    traces = []
+    for group in coupling.cohort.groups:
+        if len(rows := pair[pair["group"] == group]):
+            trace = points(
+                coupling.cohort, group, rows.set_index("subject")["rho"], np.degrees(rows["lag"]), rows["rho"]
+            )
+            traces.append(trace | {"customdata": list(rows["file"]), "meta": {"click": "recording"}})
+    own = pair[pair["file"] == shown]
+    ring = {"marker": {"symbol": "circle-open", "size": 22, "color": INK}, "hoverinfo": "skip", "showlegend": False}
+    traces.append(
+        {"type": "scatter", "mode": "markers", "x": np.degrees(own["lag"]), "y": own["rho"], "cliponaxis": False} | ring
+    )
+    zones = [
+        {"type": "rect", "x0": at - 9, "x1": at + 9, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
+        | {"fillcolor": WASH, "line": {"width": 0}}
+        for at in (-180, 0, 180)
+    ]
+    shapes = zones + _levels(threshold=coupling.settings.limit)
+    name = measure_name(coupling.settings)
+    return figure(traces, "Lag (°)", name, xaxis=_DEGREES, yaxis=_FROM_ZERO, shapes=shapes, showlegend=True)
+
+
+def phase_histogram(evidence: dict[str, Evidence], threshold: float | None) -> Figure:
+    """The task as bars, and its baseline as a line."""
+    (task, found), *others = evidence.items()
+    bars = {"type": "bar", "name": task or "recording", "x": np.degrees(found.lags), "y": found.shares}
+    traces = [bars | {"marker": {"color": ACCENT, "line": {"width": 0}}}]
+    traces += [_curve(name, np.degrees(rest.lags), rest.shares, INK, shape="hvh", width=1.5) for name, rest in others]
+    traces = [trace | {"hovertemplate": "%{x:.0f}°: %{y:.3f}<extra></extra>"} for trace in traces]
+    layout = {"xaxis": _DEGREES, "yaxis": _FROM_ZERO, "bargap": 0.05, "showlegend": True}
+    return figure(traces, "Phase difference (°)", "Share of samples", shapes=_levels(threshold=threshold), **layout)
+
+
+def spectrograms(evidence: Evidence, channels: tuple[str, str], freqs: np.ndarray) -> Figure:
+    traces = []
+    layout: dict[str, Any] = {}
+    top = float(np.nanmax(evidence.magnitude)) or 1.0
+    times = evidence.times.round(3)
+    for channel, image, ridge, axis, domain in zip(
+        channels, evidence.magnitude, evidence.ridge, ("", "2"), ([0.53, 1], [0, 0.47]), strict=True
+    ):
+        place = {"x": times, "yaxis": f"y{axis}"}
+        colours = {"colorscale": SEQUENTIAL, "zmin": 0, "zmax": 1, "showscale": not axis, "hoverinfo": "skip"}
+        bar = {
+            "colorbar": {"title": {"text": "Relative magnitude"}, "showticklabels": False, "thickness": 8, "xpad": 0}
+        }
+        traces.append({"type": "heatmap", "y": freqs, "z": image / top, "zsmooth": "best"} | place | colours | bar)
+        marker = {"color": "#e8382b", "size": 3.5}
+        hover = "%{x:.2f} s: %{y:.2f} Hz<extra></extra>"
+        traces.append(
+            {"type": "scatter", "mode": "markers", "y": ridge, "marker": marker, "hovertemplate": hover} | place
+        )
+        ends = [freqs[0] - 0.25, freqs[-1] + 0.25]
+        layout[f"yaxis{axis}"] = {
+            "domain": domain,
+            "title": {"text": f"{channel}, Hz"},
+            "range": ends,
+            "showgrid": False,
+        }
+    axis_x = {"anchor": "y2", "range": [times[0], times[-1]], "showgrid": False}
+    return figure(traces, "Time in the recording (s)", xaxis=axis_x, showlegend=False, **layout)
+
+
+def sorted_curves(curves: dict[str, pd.Series], baseline: str, name: str, levels: dict[str, float | None]) -> Figure:
+    traces = [_sorted(baseline, curves[baseline], MUTED)] if baseline and baseline in curves else []
+    for place, task in enumerate(task for task in curves if not baseline or task != baseline):
+        traces.append(_sorted(task or "recording", curves[task], TASK_COLOURS[place % 4], dash=DASHES[place % 4]))
+    layout = {"yaxis": _FROM_ZERO, "shapes": _levels(**levels), "showlegend": True}
+    return figure(traces, "Pairs, each curve in its own order", name, **layout)
+
+
+def knee_curve(rises: pd.Series, steps: np.ndarray, knee: float, name: str) -> Figure:
+    """`rises` is sorted, and `steps` is its derivative."""
+    ranks = np.arange(1, len(rises) + 1)
+    slope = _curve("derivative", ranks, steps, MUTED, width=1.5) | {"yaxis": "y2", "hoverinfo": "skip"}
+    traces = [_sorted("difference", rises, ACCENT), slope]
+    shapes = [rule(y=0, dash="solid", layer="below", opacity=0.4)]
+    if np.isfinite(knee):
+        shapes.append(rule(x=int((rises <= knee).sum()), dash="dash", name="knee", showlegend=True))
+    second = {
+        "overlaying": "y",
+        "side": "right",
+        "showgrid": False,
+        "title": {"text": "Rise per pair"},
+        "tickmode": "auto",
+    }
+    return figure(traces, "Pairs, sorted", f"{name}, task − baseline", yaxis2=second, shapes=shapes, showlegend=True)
+
+
+def counts_by_kind(coupling: Coupling, p_values: list[float]) -> Figure:
+    """Every subject's number of pairs of each kind, over a bar at the group's mean."""
+    groups, traces = coupling.by_group(coupling.tally), []
+    width = 0.84 / len(groups)
+    for place, (group, tally) in enumerate(groups.items()):
+        centres = np.arange(3) + (place + 0.5) * width - 0.42
+        bar = {"type": "bar", "x": centres, "y": tally[list(KINDS[:3])].mean(), "width": 0.9 * width, "opacity": 0.25}
+        hover = {"hovertemplate": "mean %{y:.1f}<extra></extra>", "showlegend": False}
+        traces.append(bar | hover | {"marker": {"color": GroupStyle(coupling.cohort, group).colour}})
+        for centre, kind in zip(centres, KINDS, strict=False):
+            trace = points(coupling.cohort, group, tally[kind], centre + spread(tally[kind], 0.36 * width), tally[kind])
+            trace["marker"]["size"] = 8
+            text = [f"{subject} ({group}): {n:.0f}" for subject, n in tally[kind].items()]
+            traces.append(trace | {"showlegend": kind == KINDS[0], "hovertext": text})
+    names = ["left", "right", "between"]
+    for place, p_value in enumerate(p_values):
+        names[place] += f"\n{p_text(p_value)}" if np.isfinite(p_value) else ""
+    axis = {"tickvals": [0, 1, 2], "ticktext": names, "tickangle": 0, "showgrid": False}
+    return figure(traces, y="Pairs per subject", xaxis=axis, yaxis=_FROM_ZERO, barmode="overlay", showlegend=True)
+
+
+def against_equality(coupling: Coupling, values: pd.DataFrame, x: str, y: str) -> Figure:
+    """`values` has the columns `x` and `y`, indexed by subject."""
+    top = 1.08 * (float(values.to_numpy().max()) or 1)
+    # Counts often coincide, so each further subject on a spot is moved a little.
+    values = values.assign(x=values["x"] + 0.01 * top * values.groupby(["x", "y"]).cumcount().clip(upper=5))
+    groups = coupling.by_group(values).items()
+    traces = [points(coupling.cohort, group, rows["y"], rows["x"], rows["y"]) for group, rows in groups]
+    diagonal = {
+        "type": "line",
+        "x0": 0,
+        "y0": 0,
+        "x1": top,
+        "y1": top,
+        "line": {"color": MUTED, "dash": "dot", "width": 1.5},
+    }
+    equal = label("equal", top, top, xanchor="right", yanchor="top", yshift=-22, font={"color": MUTED})
+    axis = {"range": [-0.03 * top, top]}
+    return figure(traces, x, y, xaxis=axis, yaxis=axis, shapes=[diagonal], annotations=[equal], showlegend=True)
+
+
+def ridge_distribution(coupling: Coupling) -> Figure:
+    traces = []
+    for (group, condition), rows in coupling.ridge.groupby(["group", "condition"], sort=False):
+        is_task = condition == coupling.condition
+        look = {"dash": "solid" if is_task else "dot", "width": 2.5 if is_task else 1.5}
+        name = f"{group}, {condition}" if coupling.relative else group
+        trace = _curve(name, rows["frequency"], rows["share"], GroupStyle(coupling.cohort, group).colour, **look)
+        traces.append(trace | {"hovertemplate": "%{x} Hz: %{y:.1%}<extra></extra>"})
+    return figure(traces, "Ridge frequency (Hz)", "Share of the time", yaxis={"tickformat": ".0%"}, showlegend=True)

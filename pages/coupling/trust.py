@@ -1,0 +1,156 @@
+"""The Coupling page's cards on how far to trust the result, and the warnings that go with its headline."""
+
+import pandas as pd
+
+from analysis.cohort.coupling.statistics import BETWEEN, WITHIN
+from analysis.cohort.coupling.tables import Coupling
+from analysis.cohort.coupling.wording import measure_name, pair_noun
+from analysis.cohort.wording import listed, number, p_text
+from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
+from analysis.settings import Settings
+from analysis.study.cleaning.settings import REFERENCES
+from pages.coupling.figures import against_equality, ridge_distribution
+from pages.coupling.heads import MOST_EDGES, Edges, Head, heads
+from pages.figures.groups import strip
+from pages.figures.style import rule
+from pages.page import Card, Shown
+
+HIGHER, LOWER = "#c8402f", "#5b9bd0"
+
+
+def _tested_head(rows: pd.DataFrame, title: str) -> Head:
+    clear = rows[rows["p_value"] < ALPHA].sort_values("statistic", key=abs, ascending=False, kind="stable")
+    clear = clear.assign(text=[p_text(p_value) for p_value in clear["p_value"]], zero_lag=False)
+    higher, lower, most = clear[clear["statistic"] > 0], clear[clear["statistic"] < 0], MOST_EDGES // 2
+    layers = [Edges(lower.head(most).assign(weight=0.08), LOWER), Edges(higher.head(most).assign(weight=0.6), HIGHER)]
+    drawn = sum(len(edges.pairs) for edges in layers)
+    note = f"{len(higher)} higher, {len(lower)} lower" + f"; {drawn} drawn" * (drawn < len(clear))
+    if rows["difference"].isna().all():  # three groups or more have no direction
+        note = note.replace("higher, 0 lower", "differ")
+    return Head(title, note if len(clear) else "no pair differs", layers)
+
+
+def pair_tests(analysis: Coupling, _: Settings) -> Shown:
+    tests, groups = analysis.pair_tests, list(analysis.counts)
+    between = " − ".join(groups) if len(groups) == 2 else BETWEEN
+    drawn, untested = [], []
+    for (test, group), rows in tests.groupby(["test", "group"], sort=False):
+        if note := rows["note"].iloc[0]:
+            untested.append(f"{group or between}: {note[0].lower()}{note[1:]}")
+        else:
+            drawn.append(_tested_head(rows, f"{group}: task − {analysis.baseline}" if test == WITHIN else between))
+    missing = f" Not tested: {' '.join(untested)}" * bool(untested)
+    if not drawn:
+        raise CannotServe(missing.strip())
+    rows = [drawn[start : start + 4] for start in range(0, len(drawn), 4)]
+    name = measure_name(analysis.settings)
+    caption = f"Wide red: higher {name}. Thin blue: lower. p < 0.05, corrected for all pairs.{missing}"
+    return Shown(heads(rows, analysis.networks.channels), caption=caption, data=tests, height=340 * len(rows))
+
+
+def rest_against_rest(analysis: Coupling, _: Settings) -> Shown:
+    values = analysis.tally[["rest_against_rest", "selected"]].dropna().set_axis(["x", "y"], axis=1)
+    if values.empty:
+        mend = " “Use at most” shortens that." * analysis.relative
+        raise CannotServe(f"This needs a baseline twice as long as the task's signal.{mend}")
+    more = f"The task gives more in {(values['y'] > values['x']).sum()} of {len(values)}"
+    caption = f"{more}; the medians are {values['y'].median():g} and {values['x'].median():g}."
+    short = analysis.tally.index.difference(values.index)
+    caption += f" The baseline is too short in {listed(short, most=4)}." * bool(len(short))
+    noun = pair_noun(analysis.settings, True).capitalize()
+    drawn = against_equality(analysis, values, f"Pairs in {analysis.baseline} against {analysis.baseline}", f"{noun}s")
+    return Shown(drawn, caption=caption, data=analysis.subjects)
+
+
+def surrogate(analysis: Coupling, _: Settings) -> Shown:
+    networks, limit = analysis.networks, analysis.settings.limit
+    levels = pd.Series(networks.task.surrogate[:, 0], networks.keys)[networks.judged]
+    drawn = strip(analysis.cohort, analysis.by_group(levels), f"Surrogate {measure_name(analysis.settings)}")
+    drawn["layout"]["yaxis"]["rangemode"] = "tozero"
+    caption = f"The median is {number(levels.median(), 3)}. "
+    if limit is None:
+        caption += "Each subject's own level is their threshold."
+    else:
+        drawn["layout"]["shapes"] = [rule(y=limit, dash="dash")]
+        caption += f"It lies below the threshold (dashed) in {(levels < limit).sum()} of {len(levels)}."
+    return Shown(drawn, caption=caption, data=analysis.subjects)
+
+
+def ridge(analysis: Coupling, _: Settings) -> Shown:
+    shares = analysis.ridge[analysis.ridge["condition"] == analysis.condition]
+    slow = shares[shares["frequency"] < 4].groupby("group", sort=False)["share"].sum()
+    caption = f"Time below 4 Hz: {listed(f'{share:.0%} in {group}' for group, share in slow.items())}." * bool(
+        len(slow)
+    )
+    caption += " So ρ mostly describes slow waves." * bool(len(slow) and slow.min() > 0.5)
+    return Shown(ridge_distribution(analysis), caption=caption, data=analysis.ridge)
+
+
+def references(analysis: Coupling, _: Settings) -> Shown:
+    rows = analysis.other_references
+    names = rows["reference"].map(lambda name: REFERENCES[name] + " (in use)" * (name == analysis.settings.reference))
+    served = rows["note"] == ""
+    kept = "Kept: how many of the common pairs in use are common under that reference too."
+    return Shown(
+        table=rows.assign(reference=names)[served].drop(columns="note"),
+        caption=" ".join([kept, *(names[~served] + ": " + rows["note"][~served])]),
+        data=rows,
+        headings={
+            "n_subjects": "n",
+            "median_selected": "Median pairs",
+            "common": "Common pairs",
+            "kept": "Kept",
+        },
+    )
+
+
+CARDS: list[Card | str] = [
+    "How far to trust it",
+    Card(
+        "pair-tests",
+        "Which pairs differ beyond chance?",
+        "A permutation test of every pair that needs no threshold: the task against the baseline within each group, "
+        "and then the groups against each other. Each head is corrected for all its pairs. A rhythm that grows or "
+        "fades in the task also changes coupling between neighbours.",
+        pair_tests,
+        12,
+        340,
+    ),
+    Card(
+        "repeat",
+        "Rest against rest",
+        "The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted line "
+        "has no more pairs in the task than time alone brings.",
+        rest_against_rest,
+        6,
+        280,
+    ),
+    Card(
+        "surrogate",
+        "What chance gives",
+        "For each subject, the value that 5% of pairs pass once one channel is shifted in time. A threshold below it "
+        "selects unrelated pairs. Short recordings raise it.",
+        surrogate,
+        6,
+        280,
+    ),
+    Card(
+        "ridge",
+        "Where the ridge lies",
+        "The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to study "
+        "one rhythm, such as 4 to 8 Hz for theta.",
+        ridge,
+        5,
+        280,
+        ["fmin", "fmax"],
+    ),
+    Card(
+        "references",
+        "Under other references",
+        "A shared reference adds the same signal to every channel, and so couples them. Pairs that stay common under "
+        "the average and the surface Laplacian are less likely to come from it.",
+        references,
+        7,
+    ),
+]

@@ -1,0 +1,155 @@
+"""The cards of the Extreme events page that follow one recording."""
+
+from typing import Literal
+
+import pandas as pd
+
+from analysis.cohort.extremes.marked import Marked
+from analysis.cohort.extremes.settings import OWN
+from analysis.cohort.extremes.tables import LONGEST_CLOSE_UP_S, Extremes
+from analysis.cohort.wording import count
+from analysis.methods.extremes.fits import FEWEST
+from analysis.settings import Settings, setting
+from analysis.study.model import Recording
+from pages.extremes.figures import distribution
+from pages.extremes.time_figures import clock, close_up, timeline
+from pages.page import Shown, parse_span, pick
+
+CONTEXT_S = 10  # shown before and after an event
+STEADY_FIT = 100  # maxima
+
+
+class Options(Settings):
+    recording: str = setting("", "Recording", "The recording to look at; the highest relative H comes first.")
+    span: str = setting("", "Zoom (s)", "The part of the timeline to show, in seconds, such as 300..360.")
+    episode: str = setting("", "Event", "The event to look at, by its number.")
+    frequency: str = setting("", "Frequency", "The frequency whose maxima are shown; the most extreme one if empty.")
+    bins: Literal["equal", "fine"] = setting(
+        "equal",
+        "Bins",
+        "Logarithmic bins keep one large peak from inflating relative H at the weaker frequencies.",
+        labels={"equal": "Equal", "fine": "Logarithmic"},
+    )
+
+
+def recordings(analysis: Extremes, _: Options) -> dict[str, str]:
+    """Each file's name on screen: its subject and state, or the file itself where those are not enough."""
+    rows = analysis.with_state(analysis.rates).set_index("file")
+    names = (rows["subject"] + ", " + rows["state"]).str.removesuffix(", ")
+    names = names.mask(names.duplicated(keep=False), rows.index.to_series())
+    return {file: names[file] for file in analysis.ranked}
+
+
+def chosen(analysis: Extremes, options: Options) -> tuple[Recording, Marked]:
+    recording = analysis.ranked[pick(options.recording, list(analysis.ranked))]
+    return recording, analysis.measured[recording]
+
+
+def episodes(analysis: Extremes, options: Options) -> dict[str, str]:
+    events = chosen(analysis, options)[1].events
+    starts = zip(events["event"], events["start_s"], strict=True)
+    return {str(n): f"{n}: {clock(start)}" for n, start in starts} or {"": "none"}
+
+
+def frequencies(analysis: Extremes, options: Options) -> dict[str, str]:
+    marked = chosen(analysis, options)[1]
+    peak = int(marked.summary["peak_hz"])
+    return {str(peak): f"{peak} Hz (peak)"} | {str(f): f"{f} Hz" for f in marked.scan.tails["frequency"] if f != peak}
+
+
+def frequency(analysis: Extremes, options: Options) -> int:
+    return int(pick(options.frequency, frequencies(analysis, options)))
+
+
+def _who(analysis: Extremes, recording: Recording) -> str:
+    parts = recording.subject, analysis.cohort.group_of[recording.subject], recording.condition, recording.session
+    return " · ".join(filter(None, [*parts, analysis.measured[recording].scan.channel]))
+
+
+def _amplitude(marked: Marked) -> str:
+    return f"EEG ({marked.scan.unit or 'a.u.'})"
+
+
+def show_timeline(analysis: Extremes, options: Options) -> Shown:
+    recording, marked = chosen(analysis, options)
+    window, smoothed, summary = marked.window(parse_span(options.span)), marked.smoothed, marked.summary
+    drawn = timeline(
+        analysis.trace(recording, *window),
+        marked.outline(smoothed, smoothed, *window),
+        marked.flagged(*window),
+        pd.DataFrame(marked.events),
+        analysis.settings.threshold,
+        window,
+        _amplitude(marked),
+    )
+    notes = ["Drag across the plot to zoom in."]
+    notes += [f"Blank: {summary['dropped_s']:,.0f} s of missing, flat or bad signal."] * (summary["dropped_s"] >= 1)
+    notes += [f"▼ {summary['flagged_s']:,.1f} s of jumps or large amplitude, kept."] * bool(summary["flagged_s"])
+    notes += [f"The time axis skips {count(len(marked.scan.gaps), 'pause')}."] * bool(len(marked.scan.gaps))
+    title = "" if window == marked.window() else f"From {clock(window[0])} to {clock(window[1])}"
+    who = _who(analysis, recording)
+    return Shown(drawn, title=title, caption=" ".join(notes), who=who, data=analysis.events, zoom="span")
+
+
+def show_event(analysis: Extremes, options: Options) -> Shown:
+    recording, marked = chosen(analysis, options)
+    if number := pick(options.episode, episodes(analysis, options)):
+        index = int(number) - 1
+        start, end = (float(marked.events[name][index]) for name in ("start_s", "end_s"))
+        event, title = (start, end), f"Event {index + 1}: {clock(start)} to {clock(end)}"
+        window = marked.window((start - CONTEXT_S, end + CONTEXT_S))
+    else:
+        event, title, window = None, "The timeline, with its wavelet energy", marked.window(parse_span(options.span))
+    drawn = close_up(analysis.close_up(recording, *window), event, _amplitude(marked))
+    cut = f"Its first {LONGEST_CLOSE_UP_S // 60} minutes are shown." * (window[1] - window[0] > LONGEST_CLOSE_UP_S)
+    return Shown(drawn, title=title, caption=cut, who=_who(analysis, recording))
+
+
+def show_events(analysis: Extremes, options: Options) -> Shown:
+    recording, marked = chosen(analysis, options)
+    events = pd.DataFrame(marked.events)
+    if events.empty:
+        return Shown(caption="This recording has no event under the present rules.", who=_who(analysis, recording))
+    events = events.assign(event=events["event"].astype(str), start=events["start_s"].map(clock))
+    return Shown(
+        table=events[["event", "start", "duration_s", "amplitude_ratio"]],
+        headings={"event": "No.", "duration_s": "Lasts", "amplitude_ratio": "Amplitude"},
+        formats={"duration_s": "{:,.1f} s", "amplitude_ratio": "{:,.1f}×"},
+        click={"event": "episode"},
+        caption="The saved table holds the events of all recordings.",
+        who=_who(analysis, recording),
+        data=analysis.events,
+        files={"annotations.txt": marked.annotations},
+    )
+
+
+def show_distribution(analysis: Extremes, options: Options) -> Shown:
+    (recording, marked), hz = chosen(analysis, options), frequency(analysis, options)
+    curves = marked.distribution(hz)
+    return Shown(
+        distribution(curves, marked.fit(hz)["w_delta"]),
+        title=f"Energy maxima at {hz} Hz",
+        who=_who(analysis, recording),
+        data=pd.concat([rows.assign(curve=name) for name, rows in curves.items()]),
+    )
+
+
+def show_fit(analysis: Extremes, options: Options) -> Shown:
+    (recording, marked), hz = chosen(analysis, options), frequency(analysis, options)
+    fit, parts = marked.fit(hz), ("shape", "scale", "distance")
+    table = pd.DataFrame(
+        {"parameter": ["Maxima", "Shape", "Scale", "Misfit"]}
+        | {"Weibull": fit[["n_maxima", *(f"weibull_{part}" for part in parts)]].to_numpy()}
+        | {"Pareto": fit[["n_tail", *(f"pareto_{part}" for part in parts)]].to_numpy()}
+    )
+    notes = [f"u = {fit['u']:.3g}, Wδ = {fit['w_delta']:.3g}\nH = {fit['h']:.3g}, relative H = {fit['h_relative']:.3g}"]
+    notes += [f"A Pareto law needs {FEWEST} maxima above u, so Wδ = u."] * bool(fit["n_tail"] < FEWEST)
+    notes += [f"The Weibull law is that of “{analysis.baseline}”."] * (analysis.baseline != OWN)
+    return Shown(
+        table=table,
+        title=f"Fits at {hz} Hz",
+        caption="\n".join(notes),
+        warning="So few maxima give a rough fit." * bool(fit["n_maxima"] < STEADY_FIT),
+        who=_who(analysis, recording),
+        data=analysis.fits,
+    )

@@ -1,0 +1,101 @@
+"""How a page is declared. The dashboard, the downloads and the report all draw from these declarations."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from analysis.cohort.base import Analysis
+from analysis.errors import CannotServe
+from analysis.settings import Settings
+from pages.figures.style import Figure
+
+Choices = Sequence[str] | Mapping[str, str]  # values, or value → label
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The page's answer in one plain sentence, and a line of detail. The analysis's own warnings are added to it."""
+
+    text: str
+    detail: str = ""
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """What a card holds: a figure or a table, or just its caption."""
+
+    figure: Figure | None = None
+    table: pd.DataFrame | None = None
+    caption: str = ""  # what this one shows, in a sentence or two
+    warning: str = ""
+    title: str = ""  # in place of the card's own
+    who: str | None = None  # who is in it, if not the whole cohort
+    height: int | None = None  # in place of the card's own
+    data: pd.DataFrame | None = None  # what CSV and Excel hold, if not `table`
+    headings: Mapping[str, str] = field(default_factory=dict)  # column → heading, if not the column's name in words
+    formats: Mapping[str, str] = field(default_factory=dict)  # column → format, such as "{:.0%}"
+    click: Mapping[str, str] = field(default_factory=dict)  # column → the URL parameter that its cells set
+    ticks: tuple[str, str] | None = None  # (column, list parameter): a row is ticked unless the list holds its value
+    files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # further downloads, by file name
+    buttons: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # label → the URL parameter and value it sets
+    rows: int = 16  # a longer table scrolls
+    zoom: str = ""  # the URL parameter that takes "start..end" when the x axis is zoomed, and is cleared on reset
+
+
+@dataclass(frozen=True)
+class Card:
+    key: str
+    title: str
+    help: str  # how to read it
+    show: Callable[[Any, Any], Shown | None]  # (analysis, options); None hides the card
+    width: int = 6  # of 12
+    height: int = 360  # of the figure, in pixels at a text size of 16
+    controls: Sequence[str] = ()  # settings and options to offer on the card itself
+    quiet: bool = False  # it usually has nothing to say, so it takes no room while it waits
+
+
+@dataclass(frozen=True)
+class Page:
+    path: str
+    title: str
+    analysis: type[Analysis]
+    finding: Callable[[Any, Any], Finding]
+    cards: Sequence[Card | str]  # a string starts a section
+    needs: str = ""  # what a study must have, said when it cannot serve the page
+    options: type[Settings] = Settings  # what is looked at, as opposed to what is computed
+    choices: Mapping[str, Callable[[Any, Any], Choices]] = field(default_factory=dict)  # for text settings and options
+    sliders: Mapping[str, float] = field(default_factory=dict)  # numeric setting or option → step
+    controls: Callable[[Any], Sequence[str]] = lambda _: ()  # settings to offer under the finding
+    resets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # parameter → those that a change of it clears
+    personal: bool = False  # about one subject and the controls, whichever groups are chosen
+    own: Sequence[str] = ()  # picker settings that this page keeps for itself
+    any_condition: bool = False  # whether "all conditions" can be chosen
+
+    @property
+    def name(self) -> str:
+        return self.path.strip("/") or "cohort"
+
+    def answer(self, analysis: Analysis, options: Settings) -> Finding:
+        found = self.finding(analysis, options)
+        return replace(found, warnings=list(filter(None, [*found.warnings, *analysis.warnings()])))
+
+
+def parse_span(text: str) -> tuple[float, float] | None:
+    """Read the "start..end" or "start-end" of a zoom; None if it is empty or mangled."""
+    try:
+        start, end = map(float, re.split(r"\.\.|(?<=\d)\s*[-–]", text, maxsplit=1))
+    except ValueError:
+        return None
+    return (start, end) if -math.inf < start < end < math.inf else None
+
+
+def pick(value: str, choices: Choices) -> str:
+    """The chosen one of an option's choices: the first, until the user picks another."""
+    if not choices:
+        raise CannotServe("There is nothing to show here for this selection.")
+    return value if value in choices else next(iter(choices))

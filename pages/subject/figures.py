@@ -1,0 +1,100 @@
+"""The figures of the Subject page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.selection import Cohort
+from analysis.cohort.subject.steps import Excerpt
+from pages.figures.groups import points, spread
+from pages.figures.style import ACCENT, INK, MUTED, WASH, Figure, figure, label, translucent
+
+_REJECTED = translucent("#d1495b", 0.22)
+
+
+def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Series]]) -> Figure:
+    """For each measure, a column of points per group, with the subject ringed."""
+    traces: list[dict[str, Any]] = []
+    layout: dict[str, Any] = {"grid": {"rows": 1, "columns": len(panels), "pattern": "independent", "xgap": 0.4}}
+    for index, (title, groups) in enumerate(panels.items()):
+        suffix = index + 1 if index else ""
+        axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+        for place, (group, values) in enumerate(groups.items()):
+            x = pd.Series(place + spread(values, 0.3), values.index)
+            traces.append(points(cohort, group, values, x, values, showlegend=not index, **axes))
+            if subject in values:
+                ring = {"symbol": "circle-open", "size": 22, "color": INK, "line": {"width": 3}}
+                own = {"name": subject, "marker": ring, "legendgroup": "", "legendrank": 2000, "showlegend": not index}
+                traces.append(points(cohort, group, values[[subject]], [x[subject]], [values[subject]], **axes, **own))
+        layout[f"xaxis{suffix}"] = {
+            "title": {"text": title},
+            "range": [-0.7, len(groups) - 0.3],
+            "tickvals": [],
+            "fixedrange": True,
+        }
+        layout[f"yaxis{suffix}"] = {"nticks": 5}
+    return figure(traces, **layout)
+
+
+def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
+    """The channels one under another, above a strip of the whole recording. A click there picks from `windows`."""
+    offsets = -np.arange(len(part.channels))
+    step = {"x0": part.times[0], "dx": part.times[1] - part.times[0], "hoverinfo": "skip"}
+    line = {"type": "scatter", "mode": "lines", "line": {"color": INK, "width": 1}} | step
+    traces = [
+        line | {"y": np.round(offset + row.astype(float) / part.spacing, 3)}
+        for offset, row in zip(offsets, part.data, strict=True)
+    ]
+    ends = np.repeat(part.rejected, 2, axis=1).ravel()
+    shade = {
+        "type": "scatter",
+        "mode": "none",
+        "x": ends,
+        "fill": "toself",
+        "fillcolor": _REJECTED,
+        "hoverinfo": "skip",
+    }
+    low, high = offsets[-1] - 1, 1
+    traces += [
+        shade | {"y": np.tile([low, high, high, low], len(part.rejected))},
+        shade | {"y": np.tile([0, 1, 1, 0], len(part.rejected)), "xaxis": "x2", "yaxis": "y2", "fillcolor": "#d1495b"},
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": list(windows),
+            "y": [0.5] * len(windows),
+            "xaxis": "x2",
+            "yaxis": "y2",
+        }
+        | {
+            "marker": {"opacity": 0},
+            "customdata": list(windows.values()),
+            "meta": {"click": "span"},
+            "hovertemplate": "go to %{x:.0f} s<extra></extra>",
+        },
+    ]
+    on_strip = {"type": "rect", "xref": "x2", "yref": "y2", "y0": 0, "y1": 1}
+    return figure(
+        traces,
+        xaxis={"range": list(part.window), "ticksuffix": " s", "minallowed": 0, "maxallowed": part.duration},
+        yaxis={
+            "domain": [0.15, 1],
+            "range": [low, high],
+            "tickvals": offsets,
+            "ticktext": part.channels,
+            "fixedrange": True,
+            "showgrid": False,
+        },
+        xaxis2={"anchor": "y2", "range": [0, part.duration], "ticksuffix": " s", "fixedrange": True, "showgrid": False},
+        yaxis2={"anchor": "x2", "domain": [0, 0.05], "range": [0, 1], "visible": False, "fixedrange": True},
+        shapes=[
+            on_strip | {"x0": 0, "x1": part.duration, "fillcolor": WASH, "line": {"width": 0}, "layer": "below"},
+            on_strip | {"x0": part.window[0], "x1": part.window[1], "line": {"color": ACCENT, "width": 3}},
+        ],
+        annotations=[label("all", 0, 0.5, xref="paper", yref="y2", xanchor="right", xshift=-4, font={"color": MUTED})],
+        dragmode="pan",
+        hoverdistance=-1 if len(windows) < 2 else 40,
+        showlegend=False,
+    )

@@ -1,0 +1,190 @@
+"""The Subject page."""
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.selection import EVERYONE, as_text
+from analysis.cohort.subject.tables import Subject
+from analysis.cohort.wording import count, listed, number
+from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
+from analysis.settings import Settings, setting
+from analysis.study.model import Recording
+from pages.coupling.heads import subject_heads
+from pages.figures.scalp import Map, Scale, scalp_maps
+from pages.page import Card, Finding, Page, Shown, parse_span, pick
+from pages.subject import figures
+from pages.widgets.ica import component_cards
+
+WINDOW_S = 10.0
+
+
+class Options(Settings):
+    recording: str = setting("", "Recording", "The recording whose signal is shown.")
+    span: str = setting("", "Time", "The stretch to show, in seconds, such as 20..30.")
+
+
+def subjects(analysis: Subject, _: Options) -> dict[str, str]:
+    return {name: name + f" ({group})" * (group != EVERYONE) for name, group in analysis.cohort.group_of.items()}
+
+
+def finding(analysis: Subject, _: Options) -> Finding:
+    who, controls = subjects(analysis, _)[analysis.subject], analysis.cohort.reference_group
+    facts = analysis.study.participants.loc[analysis.subject].dropna().drop(analysis.cohort.column, errors="ignore")
+    details = [", ".join(f"{name} {as_text(value)}" for name, value in facts.head(8).items())]
+    with contextlib.suppress(CannotServe):
+        analysis.require(analysis.lateralization)
+        row = analysis.lateralization.people.loc[analysis.subject]
+        details.append(
+            f"side: {row['side']} (log-ratio {number(row['log_ratio'])}); corrected: {row['side_corrected']}"
+        )
+    detail = " ".join(f"{text[:1].upper()}{text[1:]}." for text in details if text)
+    try:
+        rows, n = analysis.deviations
+    except CannotServe as reason:
+        return Finding(f"{who} cannot be compared with others here.", f"{reason} {detail}")
+    unusual, others = (
+        rows[rows["p_value"] < ALPHA],
+        f"{'the others in ' * (controls == analysis.group)}{controls} (n = {n})",
+    )
+    others = others.replace(f" in {EVERYONE}", "")
+    if unusual.empty:
+        return Finding(f"{who} does not clearly differ from {others}.", detail)
+    where = count(unusual.index.unique("channel").size, "electrode")
+    return Finding(f"{who} differs from {others} at {where}, in {listed(unusual.index.unique('band'))}.", detail)
+
+
+def z_maps(analysis: Subject, _: Options) -> Shown:
+    rows, n = analysis.deviations
+    scale = Scale(-5, 5, "z: standard deviations from the controls", signed=True, form=".1f")
+    maps = [
+        Map(rows.loc[name, "z"], scale, name, rows.loc[name].query(f"p_value < {ALPHA}").index)
+        for name in rows.index.unique("band")
+    ]
+    who = f"{analysis.subject} against {analysis.cohort.reference_group} (n = {n})"
+    who += f" · {analysis.rhythms.settings.power} power"
+    return Shown(
+        scalp_maps([maps]),
+        who=" · ".join(filter(None, [who, analysis.condition, analysis.session])),
+        data=rows.reset_index(),
+    )
+
+
+def places(analysis: Subject, _: Options) -> Shown:
+    analysis.require(analysis.rhythms)
+    unit, caption = "%" if analysis.rhythms.relative else "dB", ""
+    wide = analysis.rhythms.whole_head.add_suffix(f"\n({unit})")
+    try:
+        analysis.require(analysis.lateralization)
+        wide = (
+            analysis.lateralization.people[["log_ratio", "log_ratio_corrected"]]
+            .set_axis(["log-ratio\n(plain)", "log-ratio\n(corrected)"], axis=1)
+            .join(wide, how="right")
+        )
+    except CannotServe as reason:
+        caption = f"No log-ratios. {reason}"
+    panels = {title: analysis.by_group(values.dropna()) for title, values in wide.items()}
+    data = wide.rename(columns=lambda title: title.replace("\n", " ")).reset_index()
+    return Shown(figures.places(analysis.cohort, analysis.subject, panels), caption=caption, data=data)
+
+
+def pairs(analysis: Subject, _: Options) -> Shown:
+    analysis.require(analysis.coupling)
+    return Shown(subject_heads(analysis.coupling, analysis.subject))
+
+
+def recordings(analysis: Subject, _: Options) -> dict[str, str]:
+    ordered = sorted(analysis.own_recordings, key=lambda recording: recording not in analysis.recordings)
+    return {recording.file: recording.file for recording in ordered}
+
+
+def recording_of(analysis: Subject, options: Options) -> Recording:
+    file = pick(options.recording, recordings(analysis, options))
+    return next(recording for recording in analysis.own_recordings if recording.file == file)
+
+
+def signal(analysis: Subject, options: Options) -> Shown:
+    recording, (start, end) = recording_of(analysis, options), parse_span(options.span) or (0, WINDOW_S)
+    part = analysis.signal(recording, start, end - start)
+    start, end = part.window
+    length = end - start
+
+    def span(first: float, seconds: float = length) -> str:
+        return f"{max(first, 0):.6g}..{max(first, 0) + seconds:.6g}"
+
+    windows = {centre: span(round(centre - length / 2, 1)) for centre in np.linspace(0, part.duration, 100)}
+    moves = {
+        "← Earlier": span(start - length),
+        "Later →": span(min(end, part.duration - length)),
+        "Zoom in": span(start, length / 2),
+        "Zoom out": span(start, 2 * length),
+    }
+    rejected = np.diff(part.rejected).sum() / part.duration
+    return Shown(
+        figures.signal(part, windows),
+        caption=f"Channels are {part.spacing:g} {part.unit or 'units'} apart. "
+        f"Red is rejected: {rejected:.0%} of this recording.",
+        who=" · ".join(filter(None, [analysis.subject, recording.condition, recording.session])),
+        height=min(1300, max(340, 110 + 21 * len(part.channels))),
+        data=pd.DataFrame({"time_s": part.times} | dict(zip(part.channels, part.data, strict=True))),
+        zoom="span",
+        buttons={text: ("span", value) for text, value in moves.items()},
+    )
+
+
+PAGE = Page(
+    "/subject",
+    "Subject",
+    Subject,
+    finding,
+    [
+        Card(
+            "z-maps",
+            "Against the controls",
+            "Red is more than the controls have, blue less. A few electrodes beyond ±2 are normal; ringed ones "
+            "differ beyond chance, allowing for the number of controls and of values tested. This describes a person "
+            "and does not diagnose them.",
+            z_maps,
+            12,
+            300,
+        ),
+        Card(
+            "places",
+            "Their place among the others",
+            "Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the mean "
+            "over all electrodes. Click a point to open that subject.",
+            places,
+            7,
+            290,
+        ),
+        Card(
+            "pairs",
+            "Their phase-coupled pairs",
+            "The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are noisy.",
+            pairs,
+            5,
+            290,
+        ),
+        Card(
+            "signal",
+            "Cleaned signal",
+            "The signal as the analyses see it: filtered and re-referenced. Drag it to scroll, or click in the strip "
+            "below it, which stands for the whole recording. A file of epochs is shown end to end.",
+            signal,
+            12,
+            500,
+            ["recording"],
+        ),
+        *component_cards(recording_of),
+    ],
+    options=Options,
+    choices={
+        "subject": subjects,
+        "recording": recordings,
+    },
+    controls=lambda _: ["subject"],
+    resets={"subject": ["recording", "span"], "recording": ["span"]},
+    personal=True,
+)

@@ -1,0 +1,72 @@
+import contextlib
+import json
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from analysis import InputError, open_study
+from analysis.cohort.registry import create
+from analysis.cohort.rhythms.tables import Rhythms
+from analysis.cohort.run import finish
+from analysis.engine import cluster
+from analysis.engine.jobs import Engine
+from analysis.engine.task import Task
+from app import main
+from tests.analysis.engine import steps
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def dask():
+    with contextlib.ExitStack() as stack:
+
+        def start(role, *arguments):
+            command = [sys.executable, "-m", "dask", role, *LOOPBACK, *arguments]
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=Path(__file__).parents[3], stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_result(dask, tmp_path, small_study, analyse, until, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 3)
+    scheduler = dask("scheduler", "--port", "0", "--scheduler-file", str(file := tmp_path / "scheduler.json"))
+    address = json.loads(until(lambda: file.exists() and file.read_text()))["address"]
+    workers = {
+        worker.pid: worker for worker in (dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2))
+    }
+    with contextlib.closing(Engine(tmp_path / "cache", scheduler=address)) as engine:
+        held = [Task(steps.held, str(tmp_path), name) for name in "ab"]
+        engine.want("page", held)
+        until(lambda: not engine.wait("page", 0.1) and engine.progress(held).fraction == 0.5)
+        assert {int((tmp_path / f"{name}.pid").read_text()) for name in "ab"} == workers.keys()
+        rhythms = create(Rhythms, open_study(small_study), {}, engine)
+        workers.popitem()[1].kill()
+        (tmp_path / "go").touch()
+        power, finished = finish(engine, [lambda: rhythms.power, lambda: engine.results(held, "")])
+        assert finished == ["a", "b"]
+        pd.testing.assert_frame_equal(power, analyse(small_study, "rhythms")("power"))
+
+        scheduler.kill()
+        with pytest.raises(InputError, match="does not answer"):
+            finish(engine, [lambda: engine.results([Task(steps.doubled, 1)], "")])
+        assert engine.results(held, "") == ["a", "b"]
+
+
+def test_an_unreachable_scheduler_is_named(small_study, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        assert (
+            main(["compute", str(small_study), "rhythms", "--out", str(tmp_path / "out"), "--scheduler", address]) == 2
+        )
+    assert f"{address} does not answer" in capsys.readouterr().err
