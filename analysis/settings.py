@@ -15,10 +15,20 @@ Part = TypeVar("Part", bound="Settings")
 
 
 def setting(
-    default: Any, title: str, help: str, unit: str = "", labels: Mapping[Any, str] | None = None, **limits: Any
+    default: Any,
+    title: str,
+    help: str,
+    unit: str = "",
+    labels: Mapping[Any, str] | None = None,
+    example: str = "",
+    **limits: Any,
 ) -> Any:
-    """Declare a setting. `labels` name a Literal's values on screen; `limits` are pydantic's (ge, le, …)."""
-    extra: dict[str, Any] = {"unit": unit, "labels": {str(value): text for value, text in (labels or {}).items()}}
+    """Declare a setting. `labels` name a Literal's values on screen, and `example` stands in an empty text box.
+
+    `limits` are pydantic's (ge, le, …).
+    """
+    names = {str(value): text for value, text in (labels or {}).items()}
+    extra: dict[str, Any] = {"unit": unit, "labels": names, "example": example}
     return Field(default, title=title, description=help, json_schema_extra=extra, **limits)
 
 
@@ -28,6 +38,7 @@ class Description:
     help: str
     unit: str
     labels: Mapping[str, str]
+    example: str
     low: float | None
     high: float | None
 
@@ -39,7 +50,9 @@ def describe(field: FieldInfo) -> Description:
         name: getattr(rule, name) for rule in field.metadata for name in ("ge", "gt", "le", "lt") if hasattr(rule, name)
     }
     low, high = limits.get("ge", limits.get("gt")), limits.get("le", limits.get("lt"))
-    return Description(field.title or "", field.description or "", extra["unit"], extra["labels"], low, high)
+    return Description(
+        field.title or "", field.description or "", extra["unit"], extra["labels"], extra["example"], low, high
+    )
 
 
 class Settings(BaseModel):

@@ -32,6 +32,7 @@ class Shown:
     figure: Figure | None = None
     table: pd.DataFrame | None = None
     caption: str = ""  # what this one shows, in a sentence or two
+    hint: str = ""  # what a click or a drag does here; pictures and reports leave it out
     warning: str = ""
     title: str = ""  # in place of the card's own
     who: str | None = None  # who is in it, if not the whole cohort
@@ -47,11 +48,12 @@ class Shown:
     zoom: str = ""  # the URL parameter that takes "start..end" when the x axis is zoomed, and is cleared on reset
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Card:
     key: str
     title: str
     help: str  # how to read it
+    hint: str = ""  # what a click or a drag does; reports leave it out
     show: Callable[[Any, Any], Shown | None]  # (analysis, options); None hides the card
     width: int = 6  # of 12
     height: int = 360  # of the figure, in pixels at a text size of 16
@@ -59,7 +61,7 @@ class Card:
     quiet: bool = False  # it usually has nothing to say, so it takes no room while it waits
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Page:
     path: str
     title: str
@@ -72,6 +74,7 @@ class Page:
     sliders: Mapping[str, float] = field(default_factory=dict)  # numeric setting or option → step
     controls: Callable[[Any], Sequence[str]] = lambda _: ()  # settings to offer under the finding
     resets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # parameter → those that a change of it clears
+    naming: Sequence[str] = ()  # its own parameters whose values name a subject or a file, and so follow the codes
     personal: bool = False  # about one subject and the controls, whichever groups are chosen
     own: Sequence[str] = ()  # picker settings that this page keeps for itself
     any_condition: bool = False  # whether "all conditions" can be chosen

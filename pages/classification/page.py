@@ -144,65 +144,65 @@ def _question(analysis: Classification) -> list[str]:
 
 
 PAGE = Page(
-    "/classification",
-    "Classification",
-    Classification,
-    finding,
-    [
+    path="/classification",
+    title="Classification",
+    analysis=Classification,
+    finding=finding,
+    cards=[
         Card(
-            "chart",
-            "How well each rule and model does",
-            "Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. Trust the filled "
+            key="chart",
+            title="How well each rule and model does",
+            help="Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. Trust the filled "
             "points: they come from subjects whom the model had not seen. In-sample figures flatter. Click a point "
             "to look at that model.",
-            chart,
-            8,
-            350,
+            show=chart,
+            width=8,
+            height=350,
         ),
         Card(
-            "confusion",
-            "Right and wrong calls",
-            "Cross-validated counts, and their share of each true class. The diagonal from the top left is right.",
-            confusion,
-            4,
-            280,
-            ["model"],
+            key="confusion",
+            title="Right and wrong calls",
+            help="Cross-validated counts, and their share of each true class. The diagonal from the top left is right.",
+            show=confusion,
+            width=4,
+            height=280,
+            controls=["model"],
         ),
         Card(
-            "accuracy",
-            "Subjects classified correctly",
-            "In-sample is how the source paper counts: learned and scored on the same people. Cross-validated is "
+            key="accuracy",
+            title="Subjects classified correctly",
+            help="In-sample is how the source paper counts: learned and scored on the same people. Cross-validated is "
             "what to expect of new ones. Asymmetry is any side but symmetric; the layout is unusual when alpha or "
             "beta peaks elsewhere than in most of the negative class. Quote “p as the best” for a model that you "
             "picked after seeing this table.",
-            accuracy,
-            12,
+            show=accuracy,
+            width=12,
         ),
         Card(
-            "roc",
-            "ROC curve",
-            "What is gained and lost by moving the cut; the point is the cut in use. The dotted line is guessing. A "
+            key="roc",
+            title="ROC curve",
+            help="What is gained and lost by moving the cut; the point is the cut in use. The dotted line is guessing. A "
             "rule has only one cut, and so one corner.",
-            roc,
-            4,
-            300,
+            show=roc,
+            width=4,
+            height=300,
         ),
         Card(
-            "misclassified",
-            "Who was misclassified",
-            "The subjects whom the chosen model got wrong when it had not seen them. Click one to open that subject.",
-            misclassified,
-            4,
-            290,
+            key="misclassified",
+            title="Who was misclassified",
+            help="The subjects whom the chosen model got wrong when it had not seen them. Click one to open that subject.",
+            show=misclassified,
+            width=4,
+            height=290,
         ),
         Card(
-            "channels",
-            "Which channels carried the models",
-            "Yellow channels have features that follow the model's score closely. Neighbours share their signal, so "
+            key="channels",
+            title="Which channels carried the models",
+            help="Yellow channels have features that follow the model's score closely. Neighbours share their signal, so "
             "read regions, not single electrodes.",
-            channels,
-            4,
-            300,
+            show=channels,
+            width=4,
+            height=300,
         ),
         ICA_CARD,
     ],

@@ -104,49 +104,49 @@ CHOICES: dict[str, Callable[[Coupling, Options], Choices]] = {
 CARDS: list[Card | str] = [
     "The evidence for one pair",
     Card(
-        "pair",
-        "The pair in everyone",
-        "Each point is a recording; click one to look into it. A real link has much the same lag in everyone. In the "
+        key="pair",
+        title="The pair in everyone",
+        help="Each point is a recording; click one to look into it. A real link has much the same lag in everyone. In the "
         "grey zones the lag is zero or half a cycle, as when two electrodes see one source.",
-        across_subjects,
-        4,
-        300,
-        ["pair"],
+        show=across_subjects,
+        width=4,
+        height=300,
+        controls=["pair"],
     ),
     Card(
-        "histogram",
-        "Phase differences",
-        "How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak is "
+        key="histogram",
+        title="Phase differences",
+        help="How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak is "
         "ρ, and its place is the lag. A lag is known only up to whole cycles, so it does not prove a direction.",
-        histogram,
-        4,
-        300,
-        ["recording"],
+        show=histogram,
+        width=4,
+        height=300,
+        controls=["recording"],
     ),
     Card(
-        "spectrograms",
-        "Spectrograms and ridges",
-        "Ten seconds of both channels. Yellow is a strong rhythm. The red dots are the ridge, the strongest "
+        key="spectrograms",
+        title="Spectrograms and ridges",
+        help="Ten seconds of both channels. Yellow is a strong rhythm. The red dots are the ridge, the strongest "
         "frequency at each moment, where the phase is read. Rejected samples and edges have no dots.",
-        ridges,
-        4,
-        300,
-        ["window"],
+        show=ridges,
+        width=4,
+        height=300,
+        controls=["window"],
     ),
     Card(
-        "curves",
-        "All pairs, sorted",
-        "Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel in "
+        key="curves",
+        title="All pairs, sorted",
+        help="Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel in "
         "time breaks any link, and only 5% of shifted pairs pass the surrogate level. Click a curve to pick a pair.",
-        curves,
+        show=curves,
         height=280,
     ),
     Card(
-        "knee",
-        "The rise from the baseline",
-        "Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise has a "
+        key="knee",
+        title="The rise from the baseline",
+        help="Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise has a "
         "knee too, so compare their number with rest against rest.",
-        knee,
+        show=knee,
         height=280,
     ),
 ]

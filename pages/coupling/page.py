@@ -173,60 +173,60 @@ def verdicts(analysis: Coupling, _: Options) -> Shown:
 
 
 PAGE = Page(
-    "/coupling",
-    "Coupling",
-    Coupling,
-    finding,
-    [
+    path="/coupling",
+    title="Coupling",
+    analysis=Coupling,
+    finding=finding,
+    cards=[
         Card(
-            "graph",
-            "Which electrodes keep in step",
-            "Heads are seen from above, nose up. A line joins two electrodes whose phases keep a steady difference; "
+            key="graph",
+            title="Which electrodes keep in step",
+            help="Heads are seen from above, nose up. A line joins two electrodes whose phases keep a steady difference; "
             "the wider it is, the more subjects have it. A dashed line has zero lag, which one source seen by both "
             "electrodes also gives. Where no pair is common, the most frequent ones are drawn pale.",
-            graph,
-            8,
-            400,
-            ["view", "baseline", "preset", "measure", "share", "hide_zero_lag"],
+            show=graph,
+            width=8,
+            height=400,
+            controls=["view", "baseline", "preset", "measure", "share", "hide_zero_lag"],
         ),
         Card(
-            "kinds",
-            "Pairs by hemisphere",
-            "Each point is a subject, and each bar a group's mean. A pair with one midline electrode goes with the "
+            key="kinds",
+            title="Pairs by hemisphere",
+            help="Each point is a subject, and each bar a group's mean. A pair with one midline electrode goes with the "
             "other's side. The p-values compare the groups and allow for the three tests; g is the first group less "
             "the second, with its 95% interval.",
-            kinds,
-            4,
+            show=kinds,
+            width=4,
             controls=["threshold"],
         ),
         *evidence.CARDS,
         "Tasks and treatment",
         Card(
-            "tasks",
-            "Tasks side by side",
-            "Each group's common pairs in several tasks, all against the same baseline and by the same rule.",
-            side_by_side,
-            12,
+            key="tasks",
+            title="Tasks side by side",
+            help="Each group's common pairs in several tasks, all against the same baseline and by the same rule.",
+            show=side_by_side,
+            width=12,
             controls=["tasks"],
         ),
         Card(
-            "treatment",
-            "Before and after treatment",
-            "The rule is met when more of a patient's pairs lie in the controls' leading hemisphere than in the other, "
+            key="treatment",
+            title="Before and after treatment",
+            help="The rule is met when more of a patient's pairs lie in the controls' leading hemisphere than in the other, "
             "and at least one joins the two. “Improved” means that it failed before and holds after. Random pairs "
             "often meet it, so one verdict is weak evidence.",
-            treatment,
-            12,
-            340,
-            ["treated"],
+            show=treatment,
+            width=12,
+            height=340,
+            controls=["treated"],
         ),
         Card(
-            "verdicts",
-            "Treatment, patient by patient",
-            "Counts of pairs before → after. Likeness is the correlation, over all pairs, between the patient's "
+            key="verdicts",
+            title="Treatment, patient by patient",
+            help="Counts of pairs before → after. Likeness is the correlation, over all pairs, between the patient's "
             "change from the baseline and the controls' mean change; unlike the verdict, it needs no threshold.",
-            verdicts,
-            12,
+            show=verdicts,
+            width=12,
         ),
         *trust.CARDS,
     ],
@@ -240,6 +240,7 @@ PAGE = Page(
         "treated": lambda a, _: list(a.treated),
         **evidence.CHOICES,
     },
+    naming=["treated"],
     resets={"pair": ["recording"]},
     sliders={"share": 0.05, "window": 0.05},
 )

@@ -108,49 +108,49 @@ def references(analysis: Coupling, _: Settings) -> Shown:
 CARDS: list[Card | str] = [
     "How far to trust it",
     Card(
-        "pair-tests",
-        "Which pairs differ beyond chance?",
-        "A permutation test of every pair that needs no threshold: the task against the baseline within each group, "
+        key="pair-tests",
+        title="Which pairs differ beyond chance?",
+        help="A permutation test of every pair that needs no threshold: the task against the baseline within each group, "
         "and then the groups against each other. Each head is corrected for all its pairs. A rhythm that grows or "
         "fades in the task also changes coupling between neighbours.",
-        pair_tests,
-        12,
-        340,
+        show=pair_tests,
+        width=12,
+        height=340,
     ),
     Card(
-        "repeat",
-        "Rest against rest",
-        "The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted line "
+        key="repeat",
+        title="Rest against rest",
+        help="The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted line "
         "has no more pairs in the task than time alone brings.",
-        rest_against_rest,
-        6,
-        280,
+        show=rest_against_rest,
+        width=6,
+        height=280,
     ),
     Card(
-        "surrogate",
-        "What chance gives",
-        "For each subject, the value that 5% of pairs pass once one channel is shifted in time. A threshold below it "
+        key="surrogate",
+        title="What chance gives",
+        help="For each subject, the value that 5% of pairs pass once one channel is shifted in time. A threshold below it "
         "selects unrelated pairs. Short recordings raise it.",
-        surrogate,
-        6,
-        280,
+        show=surrogate,
+        width=6,
+        height=280,
     ),
     Card(
-        "ridge",
-        "Where the ridge lies",
-        "The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to study "
+        key="ridge",
+        title="Where the ridge lies",
+        help="The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to study "
         "one rhythm, such as 4 to 8 Hz for theta.",
-        ridge,
-        5,
-        280,
-        ["fmin", "fmax"],
+        show=ridge,
+        width=5,
+        height=280,
+        controls=["fmin", "fmax"],
     ),
     Card(
-        "references",
-        "Under other references",
-        "A shared reference adds the same signal to every channel, and so couples them. Pairs that stay common under "
+        key="references",
+        title="Under other references",
+        help="A shared reference adds the same signal to every channel, and so couples them. Pairs that stay common under "
         "the average and the surface Laplacian are less likely to come from it.",
-        references,
-        7,
+        show=references,
+        width=7,
     ),
 ]

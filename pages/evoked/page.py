@@ -138,68 +138,68 @@ def _times(evoked: Evoked, options: Options) -> dict[str, str]:
 
 RESPONSES = (
     Card(
-        "response",
-        "Average response",
-        "The mean response to the event, in the band of its 95% interval; thin lines are what it is compared with. "
+        key="response",
+        title="Average response",
+        help="The mean response to the event, in the band of its 95% interval; thin lines are what it is compared with. "
         "Positive is up. Click the curve to move the time cursor.",
-        _response,
+        show=_response,
         width=7,
         controls=("event", "channel", "contrast"),
     ),
     Card(
-        "scalp",
-        "On the scalp",
-        "The mean response at the time cursor, nose up. The colours keep their meaning as the cursor moves. Click an "
+        key="scalp",
+        title="On the scalp",
+        help="The mean response at the time cursor, nose up. The colours keep their meaning as the cursor moves. Click an "
         "electrode to see its response.",
-        _scalp,
+        show=_scalp,
         width=5,
         controls=("time",),
     ),
     Card(
-        "butterfly",
-        "All electrodes",
-        "Each line is one electrode's mean response. Where they fan out, the scalp has a strong pattern. Click to move "
+        key="butterfly",
+        title="All electrodes",
+        help="Each line is one electrode's mean response. Where they fan out, the scalp has a strong pattern. Click to move "
         "the time cursor.",
-        _butterfly,
+        show=_butterfly,
         width=12,
         height=280,
     ),
 )
 CLUSTERS = (
     Card(
-        "cluster-map",
-        "Where the cluster lies",
-        "A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for having "
+        key="cluster-map",
+        title="Where the cluster lies",
+        help="A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for having "
         "searched them all. It shows that there is an effect; its edges in time and space are only rough.",
-        _cluster_map,
+        show=_cluster_map,
         width=5,
         controls=("contrast", "cluster"),
     ),
     Card(
-        "cluster-course",
-        "The cluster over time",
-        "The response averaged over the cluster's sensors, or over your own. Recurrence measures and single trials "
+        key="cluster-course",
+        title="The cluster over time",
+        help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single trials "
         "below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
-        _cluster_course,
+        show=_cluster_course,
         width=7,
         controls=("sensors",),
     ),
     Card(
-        "clusters",
-        "Significant clusters",
-        "The strongest comes first. Click a cluster's number to analyse its sensors. The high-pass filter adds lobes "
+        key="clusters",
+        title="Significant clusters",
+        help="The strongest comes first. Click a cluster's number to analyse its sensors. The high-pass filter adds lobes "
         "of the opposite sign on both sides of a large, slow wave, and these can form clusters too.",
-        _cluster_table,
+        show=_cluster_table,
         width=12,
         height=200,
     ),
 )
 ONGOING = Card(
-    "ongoing",
-    "Recurrence measures of the ongoing EEG",
-    "With no event to follow, this is each measure's mean level over up to a minute of every recording. DET is high "
+    key="ongoing",
+    title="Recurrence measures of the ongoing EEG",
+    help="With no event to follow, this is each measure's mean level over up to a minute of every recording. DET is high "
     "where the signal is predictable, LAM where it lingers, RTE where the times between its returns vary.",
-    _ongoing,
+    show=_ongoing,
     width=12,
     height=420,
 )

@@ -112,50 +112,50 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
 
 
 RECURRENCE = Card(
-    "recurrence",
-    "Recurrence measures over time",
-    "How the signal's pattern changes after the event, whatever its size. DET rises as the signal grows more "
+    key="recurrence",
+    title="Recurrence measures over time",
+    help="How the signal's pattern changes after the event, whatever its size. DET rises as the signal grows more "
     "predictable, LAM as it lingers, and RTE as the times between its returns grow more varied. Δ is the change from "
     "before the event. Shaded intervals are significant. Each point sums up a window, which smears the timing. "
     "The direction of ΔRTE can turn with the setting “Count border lines”.",
-    _recurrence,
+    show=_recurrence,
     width=12,
 )
 TRIALS = (
     Card(
-        "trials",
-        "Single trials",
-        "One row per trial, with the subjects one under another. A response that holds in single trials shows as an "
+        key="trials",
+        title="Single trials",
+        help="One row per trial, with the subjects one under another. A response that holds in single trials shows as an "
         "upright stripe. Click a row to see that trial's recurrence plots.",
-        _images,
+        show=_images,
         width=12,
         height=430,
     ),
     Card(
-        "plots",
-        "Recurrence plots of one trial",
-        "A dot marks two moments at which the signal was in nearly the same state. Diagonal lines give DET, upright "
+        key="plots",
+        title="Recurrence plots of one trial",
+        help="A dot marks two moments at which the signal was in nearly the same state. Diagonal lines give DET, upright "
         "blocks LAM, and the blank gaps between dots RTE.",
-        _plots,
+        show=_plots,
         height=400,
         controls=("trial",),
     ),
     Card(
-        "roc",
-        "Telling single trials apart",
-        "Each curve trades hits against false alarms as the threshold moves; the diagonal is chance. AUC is the area "
+        key="roc",
+        title="Telling single trials apart",
+        help="Each curve trades hits against false alarms as the threshold moves; the diagonal is chance. AUC is the area "
         "under the curve: 0.5 is chance and 1 is perfect. Plain amplitude is the measure to beat.",
-        _curves,
+        show=_curves,
         height=400,
         controls=("versus",),
     ),
     Card(
-        "detection",
-        "Detection in single trials",
-        "A trial counts as detected when its mean over an interval passes a threshold. Both come from other subjects "
+        key="detection",
+        title="Detection in single trials",
+        help="A trial counts as detected when its mean over an interval passes a threshold. Both come from other subjects "
         "(with one subject, from other trials), and the threshold aims at 10% false alarms. p is how often shuffled "
         "labels do as well.",
-        _detection,
+        show=_detection,
         width=12,
         height=220,
     ),

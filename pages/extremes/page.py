@@ -131,107 +131,126 @@ _CURVES = "Thin lines are subjects, thick lines their means. Click a frequency t
 _POINTS = "Each point is a subject, and the bar their mean. Click a point to open that subject."
 
 PAGE = Page(
-    "/extremes",
-    "Extreme events",
-    Extremes,
-    finding,
-    [
+    path="/extremes",
+    title="Extreme events",
+    analysis=Extremes,
+    finding=finding,
+    cards=[
         Card(
-            "timeline",
-            "The whole recording",
-            "Above, the cleaned signal. Below, the share of frequencies whose energy is extreme; where it stays above "
+            key="timeline",
+            title="The whole recording",
+            help="Above, the cleaned signal. Below, the share of frequencies whose energy is extreme; where it stays above "
             "the dotted line, an event is shaded. Click an event's number to see it close up.",
-            one.show_timeline,
-            8,
-            290,
+            show=one.show_timeline,
+            width=8,
+            height=290,
             controls=["recording", "channel", "span"],
         ),
         Card(
-            "relative",
-            "Extreme frequencies",
-            "Relative H is the energy that the usual law does not explain, in units of a typical peak. Noise stays "
+            key="relative",
+            title="Extreme frequencies",
+            help="Relative H is the energy that the usual law does not explain, in units of a typical peak. Noise stays "
             f"near 0; ordinary EEG can reach a few units, so a high value alone is no seizure. {_CURVES}",
-            partial(spectrum, "h_relative"),
-            4,
-            260,
+            show=partial(spectrum, "h_relative"),
+            width=4,
+            height=260,
             controls=["bins"],
         ),
         Card(
-            "event",
-            "An event close up",
-            "The trace, with the event shaded, above its wavelet energy; yellow is high, and 0 dB the recording's "
+            key="event",
+            title="An event close up",
+            help="The trace, with the event shaded, above its wavelet energy; yellow is high, and 0 dB the recording's "
             "largest. A seizure is rhythmic and evolves; a knock is one upright stripe through all frequencies.",
-            one.show_event,
-            8,
-            320,
+            show=one.show_event,
+            width=8,
+            height=320,
             controls=["episode"],
         ),
         Card(
-            "events",
-            "Events in this recording",
-            "Amplitude is the event's largest swing, as a multiple of the recording's typical one. Click a number to "
+            key="events",
+            title="Events in this recording",
+            help="Amplitude is the event's largest swing, as a multiple of the recording's typical one. Click a number to "
             "see the event. mne.read_annotations reads the download.",
-            one.show_events,
-            4,
-            260,
+            show=one.show_events,
+            width=4,
+            height=260,
             controls=["threshold", "shortest"],
         ),
         "The law of the peaks",
         Card(
-            "distribution",
-            "Energy maxima",
-            "How often the energy peaks at each height; both axes are logarithmic. Ordinary activity follows the "
+            key="distribution",
+            title="Energy maxima",
+            help="How often the energy peaks at each height; both axes are logarithmic. Ordinary activity follows the "
             "Weibull curve. Points far above it, beyond Wδ, are the extreme tail, which the Pareto law describes.",
-            one.show_distribution,
-            5,
-            300,
+            show=one.show_distribution,
+            width=5,
+            height=300,
             controls=["frequency", "baseline"],
         ),
         Card(
-            "fit",
-            "Fits",
-            "Maxima above u are extreme, and Wδ is where the two laws cross. Misfit is the largest gap between the "
+            key="fit",
+            title="Fits",
+            help="Maxima above u are extreme, and Wδ is where the two laws cross. Misfit is the largest gap between the "
             "fitted and the observed cumulative shares (Kolmogorov–Smirnov): 0 is perfect, and above 0.1 is poor.",
-            one.show_fit,
-            3,
+            show=one.show_fit,
+            width=3,
         ),
         Card(
-            "h",
-            "H, as in the paper",
-            "The same measure without the division by a typical peak. It follows the spectrum, so it is often "
+            key="h",
+            title="H, as in the paper",
+            help="The same measure without the division by a typical peak. It follows the spectrum, so it is often "
             f"highest at slow frequencies even in noise. {_CURVES}",
-            partial(spectrum, "h"),
-            4,
-            300,
+            show=partial(spectrum, "h"),
+            width=4,
+            height=300,
         ),
         "Across the cohort",
         Card(
-            "when", "When events occur", "Each row is a recording; click it to show it in the timeline.", when, 4, 300
-        ),
-        Card("rate", "How often", _POINTS, partial(per_subject, "events_per_hour"), 4, 300),
-        Card("duration", "How long", _POINTS, partial(per_subject, "mean_duration_s"), 4, 300),
-        Card(
-            "groups",
-            "Events by group",
-            "Hours and events are totals. The other figures are means over subjects, so each subject counts once.",
-            groups,
-            12,
+            key="when",
+            title="When events occur",
+            help="Each row is a recording; click it to show it in the timeline.",
+            show=when,
+            width=4,
+            height=300,
         ),
         Card(
-            "tests",
-            "Do they differ?",
-            "Groups are compared within each condition and session, and those with each other within subjects. A "
+            key="rate",
+            title="How often",
+            help=_POINTS,
+            show=partial(per_subject, "events_per_hour"),
+            width=4,
+            height=300,
+        ),
+        Card(
+            key="duration",
+            title="How long",
+            help=_POINTS,
+            show=partial(per_subject, "mean_duration_s"),
+            width=4,
+            height=300,
+        ),
+        Card(
+            key="groups",
+            title="Events by group",
+            help="Hours and events are totals. The other figures are means over subjects, so each subject counts once.",
+            show=groups,
+            width=12,
+        ),
+        Card(
+            key="tests",
+            title="Do they differ?",
+            help="Groups are compared within each condition and session, and those with each other within subjects. A "
             "positive g means more in the first named. An interval that spans zero fits no difference at all.",
-            tests,
-            12,
+            show=tests,
+            width=12,
         ),
         Card(
-            "recordings",
-            "Every recording, by relative H",
-            "Click a file to show it in the timeline. Dropped time is missing, flat or marked as bad; flagged time "
+            key="recordings",
+            title="Every recording, by relative H",
+            help="Click a file to show it in the timeline. Dropped time is missing, flat or marked as bad; flagged time "
             "holds jumps or large amplitudes, and stays in.",
-            recordings,
-            12,
+            show=recordings,
+            width=12,
         ),
     ],
     needs="Extreme events need 30 s or more of continuous signal in one channel, and are meant for hours of it.",

@@ -92,26 +92,26 @@ def subjects(a: Quality, _: Options) -> Shown:
 
 
 PAGE = Page(
-    "/",
-    "Cohort",
-    Quality,
-    finding,
-    [
+    path="/",
+    title="Cohort",
+    analysis=Quality,
+    finding=finding,
+    cards=[
         Card(
-            "groups",
-            "Who is there",
-            "The chosen subjects by group. Where ages are known, each point is a subject, and the square is the "
+            key="groups",
+            title="Who is there",
+            help="The chosen subjects by group. Where ages are known, each point is a subject, and the square is the "
             "group's mean with its 95% interval. Click a point to open that subject.",
-            who_is_there,
+            show=who_is_there,
             width=5,
             height=300,
         ),
         Card(
-            "subjects",
-            "Subjects",
-            "Everyone in the chosen groups who passes the filters, with the columns of the participants table. The "
+            key="subjects",
+            title="Subjects",
+            help="Everyone in the chosen groups who passes the filters, with the columns of the participants table. The "
             "ticks are kept in the page's address, so a link carries them.",
-            subjects,
+            show=subjects,
             width=7,
             height=340,
         ),

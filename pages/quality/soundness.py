@@ -126,45 +126,45 @@ def templates(a: Quality, _: Options) -> Shown | None:
 QUALITY_CARDS: list[Card | str] = [
     "Data quality",
     Card(
-        "balance",
-        "Are the groups alike otherwise?",
-        "Groups that differ in age, sex or in how they were recorded will differ in their EEG for that reason alone. "
+        key="balance",
+        title="Are the groups alike otherwise?",
+        help="Groups that differ in age, sex or in how they were recorded will differ in their EEG for that reason alone. "
         "Each row gives the groups' means and a permutation test. Of several conditions, those that differ are shown, "
         "or else the least alike; the download has all. Differences under 3 dB or 2% rejected get no warning.",
-        balance,
+        show=balance,
     ),
     Card(
-        "per-subject",
-        "Quality by subject",
-        "Each point is one subject, averaged over their recordings; click it to open the subject. The square is the "
+        key="per-subject",
+        title="Quality by subject",
+        help="Each point is one subject, averaged over their recordings; click it to open the subject. The square is the "
         "group's mean with its 95% interval. Mains noise is the height of the 50 or 60 Hz peak before filtering.",
-        per_subject,
+        show=per_subject,
         height=260,
         controls=["quality"],
     ),
     Card(
-        "problems",
-        "Problems",
-        "What was found in the folder, the tables and the files. A file that you mend is picked up by itself.",
-        problems,
+        key="problems",
+        title="Problems",
+        help="What was found in the folder, the tables and the files. A file that you mend is picked up by itself.",
+        show=problems,
         width=12,
     ),
     Card(
-        "recordings",
-        "Recordings",
-        "Length, rate, EEG channels and events are as the file has them. Rejected is the share of its time lost to bad "
+        key="recordings",
+        title="Recordings",
+        help="Length, rate, EEG channels and events are as the file has them. Rejected is the share of its time lost to bad "
         "stretches and large amplitudes. Mains is how far the 50 or 60 Hz peak stands above the spectrum beside it, "
         "before it is filtered out. The download also names the channels and events.",
-        recordings,
+        show=recordings,
         width=12,
         height=460,
     ),
     Card(
-        "tables",
-        "Describe this study",
-        "recordings.csv says whose each file is, and of which condition and session. participants.csv has one row for "
+        key="tables",
+        title="Describe this study",
+        help="recordings.csv says whose each file is, and of which condition and session. participants.csv has one row for "
         "each person, with any columns that you like.",
-        templates,
+        show=templates,
         width=12,
     ),
 ]

@@ -203,75 +203,75 @@ def peak_regions(analysis: Rhythms, _: Options) -> Shown:
 _HEADS = "Heads are seen from above, nose up. Click an electrode for its spectrum."
 
 PAGE = Page(
-    "/rhythms",
-    "Rhythms",
-    Rhythms,
-    finding,
-    [
+    path="/rhythms",
+    title="Rhythms",
+    analysis=Rhythms,
+    finding=finding,
+    cards=[
         Card(
-            "maps",
-            "Power by band and group",
-            f"Each column has a scale of its own, so compare groups down a column. {_HEADS}",
-            group_maps,
-            8,
+            key="maps",
+            title="Power by band and group",
+            help=f"Each column has a scale of its own, so compare groups down a column. {_HEADS}",
+            show=group_maps,
+            width=8,
         ),
         Card(
-            "difference",
-            "Difference between the groups",
-            "Red is more power in the first group, blue less. Ringed electrodes differ beyond chance, allowing for "
+            key="difference",
+            title="Difference between the groups",
+            help="Red is more power in the first group, blue less. Ringed electrodes differ beyond chance, allowing for "
             f"every band and electrode. Relative powers sum to 100%, so a fall in one band lifts the others. {_HEADS}",
-            difference_maps,
-            4,
+            show=difference_maps,
+            width=4,
         ),
         Card(
-            "spectrum",
-            "Spectrum",
-            "Each group's mean spectrum, with the 95% interval of that mean as a band. It shows whether a difference "
+            key="spectrum",
+            title="Spectrum",
+            help="Each group's mean spectrum, with the 95% interval of that mean as a band. It shows whether a difference "
             "in band power is a true peak or a shift of the whole curve.",
-            spectra,
-            8,
-            300,
-            ["electrode"],
+            show=spectra,
+            width=8,
+            height=300,
+            controls=["electrode"],
         ),
         Card(
-            "subjects",
-            "Every subject, whole head",
-            "Each point is one subject's mean over all electrodes; click it to open that subject. The square and bar "
+            key="subjects",
+            title="Every subject, whole head",
+            help="Each point is one subject's mean over all electrodes; click it to open that subject. The square and bar "
             "are the group's mean and its 95% interval.",
-            whole_head,
-            4,
-            300,
-            ["band"],
+            show=whole_head,
+            width=4,
+            height=300,
+            controls=["band"],
         ),
         Card(
-            "tests",
-            "Do the groups differ over the whole head?",
-            "One test per band, on the mean over all electrodes. An interval that spans zero fits no difference at "
+            key="tests",
+            title="Do the groups differ over the whole head?",
+            help="One test per band, on the mean over all electrodes. An interval that spans zero fits no difference at "
             "all.",
-            tests,
+            show=tests,
         ),
         Card(
-            "peaks",
-            "Where each rhythm peaks",
-            "For each rhythm, in how many subjects its strongest electrode lies in each region.",
-            peak_regions,
+            key="peaks",
+            title="Where each rhythm peaks",
+            help="For each rhythm, in how many subjects its strongest electrode lies in each region.",
+            show=peak_regions,
         ),
         Card(
-            "change",
-            "Change within subjects",
-            "Each subject's power minus their own in the other condition or session, averaged by group. Red is a "
+            key="change",
+            title="Change within subjects",
+            help="Each subject's power minus their own in the other condition or session, averaged by group. Red is a "
             f"rise. Ringed electrodes change beyond chance, allowing for every band and electrode. {_HEADS}",
-            changes,
-            7,
+            show=changes,
+            width=7,
             controls=["versus"],
         ),
         Card(
-            "prevailing",
-            "The prevailing rhythm",
-            "At each electrode, the rhythm that is strongest in most of the group's subjects. Hover for the count.",
-            prevailing,
-            5,
-            300,
+            key="prevailing",
+            title="The prevailing rhythm",
+            help="At each electrode, the rhythm that is strongest in most of the group's subjects. Hover for the count.",
+            show=prevailing,
+            width=5,
+            height=300,
         ),
         ICA_CARD,
     ],

@@ -135,47 +135,47 @@ def signal(analysis: Subject, options: Options) -> Shown:
 
 
 PAGE = Page(
-    "/subject",
-    "Subject",
-    Subject,
-    finding,
-    [
+    path="/subject",
+    title="Subject",
+    analysis=Subject,
+    finding=finding,
+    cards=[
         Card(
-            "z-maps",
-            "Against the controls",
-            "Red is more than the controls have, blue less. A few electrodes beyond ±2 are normal; ringed ones "
+            key="z-maps",
+            title="Against the controls",
+            help="Red is more than the controls have, blue less. A few electrodes beyond ±2 are normal; ringed ones "
             "differ beyond chance, allowing for the number of controls and of values tested. This describes a person "
             "and does not diagnose them.",
-            z_maps,
-            12,
-            300,
+            show=z_maps,
+            width=12,
+            height=300,
         ),
         Card(
-            "places",
-            "Their place among the others",
-            "Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the mean "
+            key="places",
+            title="Their place among the others",
+            help="Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the mean "
             "over all electrodes. Click a point to open that subject.",
-            places,
-            7,
-            290,
+            show=places,
+            width=7,
+            height=290,
         ),
         Card(
-            "pairs",
-            "Their phase-coupled pairs",
-            "The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are noisy.",
-            pairs,
-            5,
-            290,
+            key="pairs",
+            title="Their phase-coupled pairs",
+            help="The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are noisy.",
+            show=pairs,
+            width=5,
+            height=290,
         ),
         Card(
-            "signal",
-            "Cleaned signal",
-            "The signal as the analyses see it: filtered and re-referenced. Drag it to scroll, or click in the strip "
+            key="signal",
+            title="Cleaned signal",
+            help="The signal as the analyses see it: filtered and re-referenced. Drag it to scroll, or click in the strip "
             "below it, which stands for the whole recording. A file of epochs is shown end to end.",
-            signal,
-            12,
-            500,
-            ["recording"],
+            show=signal,
+            width=12,
+            height=500,
+            controls=["recording"],
         ),
         *component_cards(recording_of),
     ],

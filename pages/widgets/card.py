@@ -42,20 +42,20 @@ def _left_out(analysis: Analysis, _: Any) -> Shown | None:
 
 
 LEFT_OUT = Card(
-    "left-out",
-    "Left out, and why",
-    "Everyone in the chosen groups who is missing from this page's result. A file that you mend is picked up by "
+    key="left-out",
+    title="Left out, and why",
+    help="Everyone in the chosen groups who is missing from this page's result. A file that you mend is picked up by "
     "itself.",
-    _left_out,
+    show=_left_out,
     width=12,
     height=300,
     quiet=True,
 )
 IMBALANCE = Card(
-    "imbalance",
-    "Are the groups alike otherwise?",
-    "",
-    lambda analysis, _: Shown(warning=note, who="") if (note := imbalance(analysis)) else None,
+    key="imbalance",
+    title="Are the groups alike otherwise?",
+    help="",
+    show=lambda analysis, _: Shown(warning=note, who="") if (note := imbalance(analysis)) else None,
     width=12,
     quiet=True,
 )

@@ -53,11 +53,11 @@ def overview(analysis: Analysis, _: Any = None) -> Shown | None:
 
 
 ICA_CARD = Card(
-    "ica",
-    "Eye and heart components",
-    "ICA splits each recording into components, and those that look like the eyes or the heart are subtracted before "
+    key="ica",
+    title="Eye and heart components",
+    help="ICA splits each recording into components, and those that look like the eyes or the heart are subtracted before "
     "the analysis. The table counts them. If one group loses much more than another, that alone can part them.",
-    overview,
+    show=overview,
     width=12,
     height=260,
 )
@@ -92,17 +92,17 @@ def component_cards(recording_of: Callable[[Any, Any], Recording]) -> tuple[Card
 
     return (
         Card(
-            "ica-patterns",
-            "What ICA removed",
-            "Each removed component's pattern on the scalp, with its share of the recording's variance. A blink is "
+            key="ica-patterns",
+            title="What ICA removed",
+            help="Each removed component's pattern on the scalp, with its share of the recording's variance. A blink is "
             "strongest on the forehead; an eye movement has opposite signs at the two temples.",
-            patterns,
+            show=patterns,
         ),
         Card(
-            "ica-signals",
-            "Before and after ICA",
-            "A few seconds of each component's strongest electrode. The artefact should go, and the rhythm under it "
+            key="ica-signals",
+            title="Before and after ICA",
+            help="A few seconds of each component's strongest electrode. The artefact should go, and the rhythm under it "
             "should stay. Frontal slow waves and periodic discharges can pass for artefacts: check them here.",
-            signals,
+            show=signals,
         ),
     )
