@@ -87,8 +87,46 @@ def compute(
 ) -> dict[str, pd.DataFrame]:
     """Run one analysis on a study and return its tables by name.
 
-    The study's folder is listed again, so the result is that of the files as they are now. Recordings that cannot
-    serve are in the table `excluded`. InputError is raised for a wrong setting, and when no recording can serve.
+    The study's folder is listed again, so the result is that of the files as they are now.
+
+    Parameters
+    ----------
+    study : Study or path
+        What `open_study` returned, or the study's folder.
+    analysis : str
+        The name of an analysis, such as "lateralization" or "rhythms". docs/reference.md lists them.
+    cache : path, optional
+        The folder in which results are kept. By default it is the dashboard's, in your user's cache folder.
+    workers : int, optional
+        Worker processes: one per core by default, at most 4. With 0 everything runs in this process.
+    scheduler : str, optional
+        The address of a Dask scheduler that runs the jobs instead.
+    **settings
+        The analysis's settings, with the names and units of docs/reference.md. They override those of study.toml.
+
+    Returns
+    -------
+    dict of str to pandas.DataFrame
+        The analysis's tables, and three more: `excluded` (the recordings that cannot serve, and why), `warnings` (what
+        to know before quoting the result) and `notes` (why a table is empty).
+
+    Raises
+    ------
+    InputError
+        For a wrong study or setting, and when no recording can serve.
+
+    Examples
+    --------
+    A simulated 10 Hz wave of amplitude 20 µV has a power of 20² / 2 = 200 µV², in the alpha band.
+
+    >>> import tempfile, edfio, numpy as np
+    >>> wave = 20 * np.sin(2 * np.pi * 10 * np.arange(30 * 128) / 128)
+    >>> signals = [edfio.EdfSignal(wave, 128, label=name, physical_dimension="uV") for name in ("O1", "O2")]
+    >>> with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as cache:
+    ...     edfio.Edf(signals).write(f"{folder}/s01.edf")
+    ...     tables = compute(folder, "rhythms", cache=cache, workers=0, power="absolute")
+    >>> tables["power"].query("band == 'alpha'")["power"].round(-1).tolist()
+    [200.0, 200.0]
     """
     kind = analysis_class(analysis)
     study = open_study(study.root if isinstance(study, Study) else study)

@@ -20,7 +20,38 @@ _DESCRIPTIONS = ("study.toml", "dataset_description.json")
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:
-    """List a study folder. It loads no recording, and returns the same Study for as long as no file changes."""
+    """List a study folder, without loading any recording.
+
+    Parameters
+    ----------
+    path : path
+        A folder of recordings, laid out as docs/bring-your-data.md describes. It is only read.
+
+    Returns
+    -------
+    Study
+        Its `title` is a string, and `participants` is a pandas.DataFrame with one row per subject. The same Study is
+        returned for as long as no file changes.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be listed as a study. The message says what to mend.
+
+    Examples
+    --------
+    Subfolders name the groups, and files the subjects.
+
+    >>> import tempfile, edfio, numpy as np
+    >>> recording = edfio.Edf([edfio.EdfSignal(np.sin(np.arange(1280)), 128, label="Cz")])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     for group, subject in [("controls", "c01"), ("patients", "p01")]:
+    ...         Path(folder, group).mkdir()
+    ...         recording.write(Path(folder, group, f"{subject}.edf"))
+    ...     study = open_study(folder)
+    >>> sorted(study.participants["group"])
+    ['controls', 'patients']
+    """
     root = _folder(path)
     files = tuple(walk(root))
     return _listed(root, files, fingerprint(f"{root}{os.sep}{file}" for file in files))
