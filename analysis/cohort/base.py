@@ -32,7 +32,8 @@ def none_usable(reasons: Iterable[str]) -> CannotServe:
     reason = counts.most_common(1)[0][0]
     if counts.total() == 1:
         return CannotServe(f"The recording cannot be used. {reason}")
-    return CannotServe(f"No recording can be used. The {'commonest ' * (len(counts) > 1)}reason: {reason}")
+    which = "The commonest reason" if len(counts) > 1 else "The reason"
+    return CannotServe(f"No recording can be used. {which}: {reason}")
 
 
 class table:
@@ -42,12 +43,14 @@ class table:
         self.columns = list(columns)
 
     def __call__(self, build: Callable[[Any], pd.DataFrame]) -> "table":
-        self.build, self.__doc__ = build, build.__doc__
+        self.build = build
+        self.__doc__ = build.__doc__
         return self
 
     def __get__(self, analysis: Any, owner: type) -> pd.DataFrame:
         frame = self.build(analysis)
         frame = frame[self.columns].reset_index(drop=True) if len(frame) else pd.DataFrame(columns=self.columns)
+        # Kept on the analysis under the table's own name, where later reads find it first.
         return vars(analysis).setdefault(self.build.__name__, frame)
 
 
@@ -71,12 +74,14 @@ class Analysis(Generic[S]):
         borrowed: SettingsByAnalysis | None = None,
     ) -> None:
         """`cohort` and `recordings` stand in for those that the settings choose. `borrowed` is set on other pages."""
-        self.study, self.settings, self.engine = study, settings, engine
+        self.study = study
+        self.settings = settings
+        self.engine = engine
         self.cohort = cohort or choose_cohort(study, settings)
         self.borrowed = borrowed or {}
         self._given_recordings = recordings
-        self.session = settings.session and one_of(settings.session, sessions(study), "session")
-        self._condition = settings.condition and one_of(settings.condition, conditions(study), "condition")
+        self.session = one_of(settings.session, sessions(study), "session") if settings.session else ""
+        self._condition = one_of(settings.condition, conditions(study), "condition") if settings.condition else ""
         self.left_out: dict[Recording, str] = {}
         self._tasks: dict[tuple[Callable[..., Any], Settings], dict[Recording, Task]] = {}
 
@@ -84,7 +89,10 @@ class Analysis(Generic[S]):
     def followed(cls, settings: SettingsByAnalysis) -> dict[str, Any]:
         """Of other analyses' settings, by analysis, those that this one takes over."""
         own = cls.model.model_fields.keys() - Selection.model_fields.keys()
-        return {name: value for other in cls.follows for name, value in settings.get(other, {}).items() if name in own}
+        taken: dict[str, Any] = {}
+        for other in cls.follows:
+            taken |= {name: value for name, value in settings.get(other, {}).items() if name in own}
+        return taken
 
     @classmethod
     def declared_tables(cls) -> dict[str, table]:
@@ -103,7 +111,8 @@ class Analysis(Generic[S]):
 
     def default_condition(self) -> str:
         """The task that most subjects have, or rest if there is no task. "" stands for every condition."""
-        counts = Counter(condition for _, condition in dict.fromkeys((r.subject, r.condition) for r in self.select()))
+        recorded = dict.fromkeys((r.subject, r.condition) for r in self.select())
+        counts = Counter(condition for _, condition in recorded)
         return max(counts, key=lambda name: (bool(name), not is_rest(name), counts[name]), default="")
 
     @cached_property
@@ -154,8 +163,13 @@ class Analysis(Generic[S]):
 
         The failures of a `main` step go into `excluded`. A side result says itself how many it rests on.
         """
-        outcomes = dict(zip(tasks, self.engine.results(list(tasks.values()), "Analysing recordings"), strict=True))
-        failed = {r: discreet(self.study, r, o.reason) for r, o in outcomes.items() if isinstance(o, Failure)}
+        results = self.engine.results(list(tasks.values()), "Analysing recordings")
+        outcomes = dict(zip(tasks, results, strict=True))
+        failed = {
+            recording: discreet(self.study, recording, outcome.reason)
+            for recording, outcome in outcomes.items()
+            if isinstance(outcome, Failure)
+        }
         if main:
             self.left_out.update(failed)
         if not tasks:
@@ -204,7 +218,8 @@ class Analysis(Generic[S]):
         """A table that starts with the WHO columns, each recording `repeats` times, followed by `columns`."""
         who = [(r.subject, self.cohort.group_of[r.subject], r.session, r.condition, r.file) for r in recordings]
         frame = pd.DataFrame(who, columns=[*WHO, "file"])
-        return frame.take(np.repeat(np.arange(len(frame)), repeats)).reset_index(drop=True).assign(**columns)
+        repeated = frame.take(np.repeat(np.arange(len(frame)), repeats))
+        return repeated.reset_index(drop=True).assign(**columns)
 
     def by_group(self, per_subject: pd.Series | pd.DataFrame) -> dict[str, Any]:
         """Split values indexed by subject into the groups that have any, in the cohort's order."""
@@ -220,7 +235,8 @@ class Analysis(Generic[S]):
     @property
     def comparison(self) -> str:
         """What a difference between the groups means, for the tables of tests."""
-        return (" - " if len(self.counts) == 2 else ", ").join(self.counts)
+        separator = " - " if len(self.counts) == 2 else ", "
+        return separator.join(self.counts)
 
     @table("file", "subject", "reason")
     def excluded(self) -> pd.DataFrame:

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
+
 from analysis.study.model import Problem, Recording, Study
 
 _FILE_NAME = re.compile(r"[“`'\"][^“”`'\"]*\.[A-Za-z]\w{1,3}[”`'\"]|[^\s(]+\w\.[A-Za-z]\w{1,3}\b")
@@ -30,38 +32,47 @@ def in_code_order(study: Study, subjects: Iterable[str]) -> list[str]:
     return sorted(subjects, key=None if isinstance(study, CodedStudy) else _digest)
 
 
+def _subject_codes(subjects: Iterable[str]) -> dict[str, str]:
+    """Four characters of each name's digest, or eight where two names share those four."""
+    digests = {subject: _digest(subject) for subject in subjects}
+    uses = Counter(digest[:4] for digest in digests.values())
+    codes = {}
+    for subject, digest in digests.items():
+        length = 4 if uses[digest[:4]] == 1 else 8
+        codes[subject] = f"S-{digest[:length]}"
+    return codes
+
+
+def _may_identify(name: str, column: pd.Series) -> bool:
+    if _IDENTIFYING.search(name):
+        return True
+    # A text column that differs for most people may be a name under another heading.
+    return column.dtype.kind != "f" and column.nunique() > max(2, column.count() / 2)
+
+
 def coded(study: Study) -> CodedStudy:
     """A code depends on the name alone, so that links keep their meaning while the study grows."""
-    digests = {s: _digest(s) for s in study.participants.index}
-    shared = Counter(digest[:4] for digest in digests.values())
-    subjects = {s: f"S-{digest[: 4 if shared[digest[:4]] == 1 else 8]}" for s, digest in digests.items()}
-    files, taken = {}, Counter[str]()
+    subjects = _subject_codes(study.participants.index)
+    files = {}
+    taken = Counter[str]()
     for r in study.recordings:
         label = " ".join(filter(None, (subjects[r.subject], r.condition, r.session, "recording")))
         taken[label] += 1
         files[r.file] = label if taken[label] == 1 else f"{label} {taken[label]}"
     people = study.participants.rename(index=subjects)
-    # A text column that differs for most people may be a name under another heading.
-    personal = [
-        name
-        for name, column in people.items()
-        if name != "group"
-        and (
-            _IDENTIFYING.search(str(name))
-            or (column.dtype.kind != "f" and column.nunique() > max(2, column.count() / 2))
-        )
-    ]
+    personal = [name for name, column in people.items() if name != "group" and _may_identify(str(name), column)]
     hidden = "There is a problem with a file or a row of the tables. Show the names to read it."
+    problems = [Problem(hidden, files.get(p.file, ""), subjects.get(p.subject, ""), p.left_out) for p in study.problems]
     return CodedStudy(
-        study.root,
-        study.title,
-        tuple(replace(r, file=files[r.file], subject=subjects[r.subject]) for r in study.recordings),
-        people.drop(columns=personal),
-        f"coded {study.stamp}",
-        tuple(Problem(hidden, files.get(p.file, ""), subjects.get(p.subject, ""), p.left_out) for p in study.problems),
-        study.defaults,
-        study.simulated,
-        files | subjects,
+        root=study.root,
+        title=study.title,
+        recordings=tuple(replace(r, file=files[r.file], subject=subjects[r.subject]) for r in study.recordings),
+        participants=people.drop(columns=personal),
+        stamp=f"coded {study.stamp}",
+        problems=tuple(problems),
+        defaults=study.defaults,
+        simulated=study.simulated,
+        codes=files | subjects,
     )
 
 

@@ -17,13 +17,15 @@ EFFECT = ("n", "effect", "effect_size", "effect_low", "effect_high", "p_value", 
 
 
 def effect_row(effect: Effect) -> dict[str, Any]:
-    return dict(
-        zip(
-            EFFECT,
-            (effect.n, effect.name, effect.size, effect.low, effect.high, effect.p_value, effect.note),
-            strict=True,
-        )
-    )
+    return {
+        "n": effect.n,
+        "effect": effect.name,
+        "effect_size": effect.size,
+        "effect_low": effect.low,
+        "effect_high": effect.high,
+        "p_value": effect.p_value,
+        "note": effect.note,
+    }
 
 
 def per_subject(rows: pd.DataFrame, value: str, *across: str) -> pd.DataFrame:
@@ -38,9 +40,8 @@ def feature_tests(groups: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     tables = list(groups.values())
     test = compare_features([table.to_numpy(float) for table in tables])
     difference = tables[0].mean() - tables[1].mean() if len(tables) == 2 else np.nan
-    return pd.DataFrame(
-        {"difference": difference, "statistic": test.statistic, "p_value": test.p_value}, tables[0].columns
-    )
+    columns = {"difference": difference, "statistic": test.statistic, "p_value": test.p_value}
+    return pd.DataFrame(columns, index=tables[0].columns)
 
 
 def peaks(wide: pd.DataFrame) -> pd.DataFrame:
@@ -55,32 +56,35 @@ class Counterpart:
 
     def __init__(self, analysis: Analysis, name: str) -> None:
         self._analysis = analysis
-        self._given = name and one_of(
-            name, [*conditions(analysis.study), *sessions(analysis.study)], "condition or session"
-        )
+        known = [*conditions(analysis.study), *sessions(analysis.study)]
+        self._given = one_of(name, known, "condition or session") if name else ""
 
     @property
     def choices(self) -> list[str]:
         analysis = self._analysis
         other_conditions = [name for name in conditions(analysis.study) if name != analysis.condition]
-        other_sessions = [name for name in sessions(analysis.study)[::-1] if name != analysis.session]
-        return sorted(other_conditions, key=lambda name: not is_rest(name)) + other_sessions * (
-            len(sessions(analysis.study)) > 1
-        )
+        rest_first = sorted(other_conditions, key=lambda name: not is_rest(name))
+        all_sessions = sessions(analysis.study)
+        if len(all_sessions) < 2:
+            return rest_first
+        return rest_first + [name for name in reversed(all_sessions) if name != analysis.session]
 
     @property
     def name(self) -> str:
         return self._given if self._given in self.choices else next(iter(self.choices), "")
 
     def recordings(self) -> list[Recording]:
-        analysis, name = self._analysis, self.name
+        analysis = self._analysis
+        name = self.name
         if not name:
             raise CannotServe("A comparison within subjects needs a second condition or session.")
-        found = (
-            analysis.select(name) if name in conditions(analysis.study) else analysis.select(analysis.condition, name)
-        )
+        if name in conditions(analysis.study):
+            found = analysis.select(condition=name)
+        else:
+            found = analysis.select(analysis.condition, session=name)
         measured = {recording.subject for recording in analysis.measured if recording not in found}
-        if not (found := [recording for recording in found if recording.subject in measured]):
+        found = [recording for recording in found if recording.subject in measured]
+        if not found:
             raise CannotServe(f"None of these subjects also has a recording of “{name}”.")
         return found
 

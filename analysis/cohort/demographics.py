@@ -1,21 +1,44 @@
 """Finding age and sex among the columns of a participants table."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
-_AGE = re.compile(r"(age|возраст|alter|âge|edad)(?![^\W_])")
-_SEX = re.compile(r"(sex|gender|пол|geschlecht|sexe|sexo)(?![^\W_])")
+_AGE = "age|возраст|alter|âge|edad"
+_SEX = "sex|gender|пол|geschlecht|sexe|sexo"
+_LETTERS = {"female": "F", "f": "F", "male": "M", "m": "M"}
+
+
+def _named(words: str, names: Iterable[str]) -> list[str]:
+    """The names that hold one of the words. Those that begin with it come first: "age_years" before "onset age"."""
+    leading, others = [], []
+    for name in names:
+        if re.match(rf"({words})(\b|_)", name, re.I):
+            leading.append(name)
+        elif re.search(rf"\b({words})\b", name, re.I):
+            others.append(name)
+    return leading + others
+
+
+def age_and_sex_columns(people: pd.DataFrame) -> list[str]:
+    return _named(f"{_AGE}|{_SEX}", people.columns)
 
 
 def ages(people: pd.DataFrame) -> pd.Series | None:
-    return next((column for name, column in people.items() if _AGE.match(name) and column.dtype.kind == "f"), None)
+    for name in _named(_AGE, people.columns):
+        if people[name].dtype.kind == "f":
+            return people[name]
+    return None
+
+
+def _sex_text(value: float | str) -> str:
+    return f"{value:g}" if isinstance(value, float) else _LETTERS.get(value.lower(), value)
 
 
 def sexes(people: pd.DataFrame) -> pd.Series | None:
     """The column as text, with "female" and "F" alike."""
-    column = next((column.dropna() for name, column in people.items() if _SEX.match(name) and column.count()), None)
-    if column is None:
-        return None
-    words = column.map(lambda value: f"{value:g}" if isinstance(value, float) else value)
-    return words.str.replace(r"(?i)^(?:(f)emale|(m)ale|([fm]))$", lambda found: found[0][0].upper(), regex=True)
+    for name in _named(_SEX, people.columns):
+        if people[name].count():
+            return people[name].dropna().map(_sex_text)
+    return None

@@ -11,7 +11,9 @@ _NUMBER = re.compile(r"[+-]?[\d.,]*")
 
 
 def _defused(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value
 
 
 def to_csv(table: pd.DataFrame, encoding: str = "utf-8") -> bytes:
@@ -33,12 +35,13 @@ def to_excel(table: pd.DataFrame, about: str = "") -> bytes:
         if not isinstance(value, str):
             return None if pd.isna(value) else value
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
-        text.data_type, text.quotePrefix = "s", bool(_FORMULA.match(value))
+        text.data_type = "s"
+        text.quotePrefix = bool(_FORMULA.match(value))
         return text
 
-    sheets = {"Table": [list(table.columns), *table.astype(object).values.tolist()]} | (
-        {"About": [[about]]} if about else {}
-    )
+    sheets = {"Table": [list(table.columns), *table.astype(object).values.tolist()]}
+    if about:
+        sheets["About"] = [[about]]
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:

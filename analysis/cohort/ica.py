@@ -1,6 +1,7 @@
 """What ICA removed from the recordings of any analysis."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -19,10 +20,13 @@ def removals(analysis: Analysis, recordings: Iterable[Recording]) -> dict[Record
 def removal_table(analysis: Analysis, found: Mapping[Recording, Removed]) -> pd.DataFrame:
     """One row per recording: its components of each kind, and their share of its variance."""
     kinds = {"blinks": "blink", "eye_movements": "eye movement", "heart": "heart"}
+    removals = found.values()
+    counts: dict[str, Any] = {}
+    for column, kind in kinds.items():
+        counts[column] = [removed.kinds.count(kind) for removed in removals]
     return analysis.rows(
         found,
-        1,
-        **{column: [removed.kinds.count(kind) for removed in found.values()] for column, kind in kinds.items()},
-        variance=[removed.shares.sum() for removed in found.values()],
-        note=[removed.note for removed in found.values()],
+        **counts,
+        variance=[removed.shares.sum() for removed in removals],
+        note=[removed.note for removed in removals],
     )

@@ -17,18 +17,24 @@ _REFERENCES = {
 }
 
 
+def _rejection(settings: Cleaning) -> str:
+    limits = []
+    if settings.reject:
+        limits.append(f"{settings.reject:g} times the recording's typical value")
+    if settings.reject_uv:
+        limits.append(f"{settings.reject_uv:g} µV")
+    if not limits:
+        return "were all kept"
+    return f"were rejected if their peak-to-peak amplitude exceeded {' or '.join(limits)}"
+
+
 def cleaning_text(settings: Cleaning) -> str:
-    limits = [f"{settings.reject:g} times the recording's typical value"] * bool(settings.reject)
-    limits += [f"{settings.reject_uv:g} µV"] if settings.reject_uv else []
-    rejection = f"were rejected if their peak-to-peak amplitude exceeded {' or '.join(limits)}"
+    ica = "Eye and heart components were removed by independent component analysis. " if settings.ica else ""
     return (
         "Flat channels were dropped. Gaps, dropouts, jumps and stretches marked as bad were removed before "
         "filtering. Each remaining stretch was notch-filtered where mains noise was found, and band-passed at "
         f"{settings.highpass:g}–{settings.lowpass:g} Hz with a zero-phase fifth-order Butterworth filter, unless the "
         "file was filtered already; rates above 250 Hz were reduced to 250 Hz. "
-        + "Eye and heart components were removed by independent component analysis. "
-        * settings.ica
-        + f"{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were "
-        f"the file's own or consecutive pieces of {settings.epoch_length:g} s; they "
-        f"{rejection if limits else 'were all kept'}."
+        f"{ica}{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were "
+        f"the file's own or consecutive pieces of {settings.epoch_length:g} s; they {_rejection(settings)}."
     )

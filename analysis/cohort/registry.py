@@ -25,7 +25,8 @@ def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
     """The settings that study.toml gives: [cohort] and [cleaning] for all analyses, then the analysis's own table."""
     shared = {**study.defaults.get("cohort", {}), **study.defaults.get("cleaning", {})}
     defaults = {name: value for name, value in shared.items() if name in kind.model.model_fields}
-    defaults |= kind.followed(study.defaults) | dict(study.defaults.get(kind.name, {}))
+    defaults.update(kind.followed(study.defaults))
+    defaults.update(study.defaults.get(kind.name, {}))
     try:
         kind.model.parse(defaults)
     except InputError as error:
@@ -38,8 +39,8 @@ def create(
 ) -> A:
     settings = kind.model.parse(study_defaults(kind, study) | dict(values))
     if isinstance(study, CodedStudy):
-        lists = {name: getattr(settings, name) for name in ("exclude", "exclude_files")}
         settings = settings.but(
-            **{name: [study.codes.get(item, item) for item in items] for name, items in lists.items()}
+            exclude=[study.codes.get(subject, subject) for subject in settings.exclude],
+            exclude_files=[study.codes.get(file, file) for file in settings.exclude_files],
         )
     return kind(study, settings, engine, borrowed=borrowed)

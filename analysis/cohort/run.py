@@ -18,6 +18,7 @@ from analysis.study.listing.folder import open_study
 from analysis.study.model import Study
 
 T = TypeVar("T")
+PROGRESS_EVERY_S = 0.5
 Listener = Callable[[Progress], None]
 
 
@@ -41,7 +42,7 @@ def finish(engine: Engine, steps: Sequence[Callable[[], T]], listener: Listener 
     try:
         while len(results) < len(steps):
             tasks = advance(engine, owner, steps, results)
-            while not engine.wait(owner, 0.5):
+            while not engine.wait(owner, PROGRESS_EVERY_S):
                 if listener:
                     listener(engine.progress(tasks))
     finally:
@@ -51,7 +52,8 @@ def finish(engine: Engine, steps: Sequence[Callable[[], T]], listener: Listener 
 
 def all_tables(analysis: Analysis, listener: Listener | None = None) -> dict[str, pd.DataFrame]:
     """Every table of an analysis. One that the cohort cannot give is empty, and the table `notes` says why."""
-    declared, notes = analysis.declared_tables(), {}
+    declared = analysis.declared_tables()
+    notes = {}
 
     def build(name: str) -> pd.DataFrame:
         try:

@@ -14,7 +14,9 @@ from analysis.cohort.settings import Selection
 from analysis.errors import InputError
 from analysis.study.model import Study
 
-EVERYONE, NO_GROUP = "everyone", "no group"
+EVERYONE = "everyone"
+NO_GROUP = "no group"
+MOST_LISTED = 12  # choices in a message
 MAX_GROUPS = 12
 ALL = "all"  # what tables call every group together
 _CONTROLS = re.compile(
@@ -28,7 +30,8 @@ _NEGATED = re.compile(r"\b(non?|not|poor|good|не)\b")
 
 def _is_named(pattern: re.Pattern[str], name: str) -> bool:
     """Match whole words, so that "uncontrolled" and "non-control" are no controls."""
-    words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)  # "eyesClosed" is two words
+    words = " ".join(re.findall(r"[^\W\d_]+", spaced)).lower()
     return bool(pattern.search(words)) and not _NEGATED.search(words)
 
 
@@ -47,11 +50,15 @@ def sessions(study: Study) -> list[str]:
 def one_of(value: str, choices: Iterable[str], what: str) -> str:
     """Return the choice that `value` names, in any letter case, or raise InputError listing the choices."""
     choices = list(choices)
-    for choice in [value] if value in choices else choices:
+    candidates = [value] if value in choices else choices  # of "Rest" and "rest", the exact one
+    for choice in candidates:
         if choice.casefold() == value.strip().casefold():
             return choice
-    known = ", ".join(choices[:12]) + ", …" * (len(choices) > 12)
-    raise InputError(f"This study has no {what} “{value}”. " + (f"It has: {known}." if choices else "It has none."))
+    known = ", ".join(choices[:MOST_LISTED])
+    if len(choices) > MOST_LISTED:
+        known += ", …"
+    mend = f"It has: {known}." if choices else "It has none."
+    raise InputError(f"This study has no {what} “{value}”. {mend}")
 
 
 def as_text(value: Any) -> str:
@@ -79,7 +86,9 @@ def filter_text(text: str) -> str:
     low, dots, high = value.partition("..")
     if not dots:
         return f"{name} {value}"
-    return f"{name} {low} to {high}" if low and high else f"{name} {'≥' if low else '≤'} {low or high}"
+    if low and high:
+        return f"{name} {low} to {high}"
+    return f"{name} ≥ {low}" if low else f"{name} ≤ {high}"
 
 
 def _passes(study: Study, filters: Iterable[str]) -> pd.Series:
@@ -152,7 +161,13 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     all_groups = sorted(named, key=lambda group: group == controls)
     if values.hasnans:
         all_groups.append(unnamed)
-    chosen = {one_of(group, all_groups, "group") for group in selection.groups} or set(all_groups) - {NO_GROUP}
+    if selection.groups:
+        chosen = {one_of(group, all_groups, "group") for group in selection.groups}
+    else:
+        chosen = set(all_groups) - {NO_GROUP}
+    reference_group = controls
+    if not controls:
+        reference_group = all_groups[1] if len(named) > 1 else all_groups[0]
     unticked = {one_of(subject, group_of, "subject") for subject in selection.exclude}
     files = [recording.file for recording in study.recordings]
     unticked_files = {one_of(file, files, "recording") for file in selection.exclude_files}
@@ -164,7 +179,7 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         all_groups=all_groups,
         groups=[group for group in all_groups if group in chosen],
         controls=controls,
-        reference_group=controls or all_groups[1 if len(named) > 1 else 0],
+        reference_group=reference_group,
         passing=set(passing),
         ungrouped=[] if selection.groups else [subject for subject in passing if group_of[subject] == NO_GROUP],
         eligible=[subject for subject in passing if group_of[subject] in chosen],

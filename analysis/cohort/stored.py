@@ -30,10 +30,15 @@ def versions() -> dict[str, str]:
 
 def settings_json(analysis: Analysis) -> str:
     """Every setting, those left to the analysis included, so that later defaults cannot change the result."""
-    settings = analysis.settings.model_dump() | analysis.resolved()
-    stored = {"format": SETTINGS_FORMAT, "analysis": analysis.name, "study": analysis.study.title}
-    stored |= {"simulated": analysis.study.simulated, "codes": isinstance(analysis.study, CodedStudy)}
-    stored |= {"settings": settings, "versions": versions()}
+    stored = {
+        "format": SETTINGS_FORMAT,
+        "analysis": analysis.name,
+        "study": analysis.study.title,
+        "simulated": analysis.study.simulated,
+        "codes": isinstance(analysis.study, CodedStudy),
+        "settings": analysis.settings.model_dump() | analysis.resolved(),
+        "versions": versions(),
+    }
     return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
 
 

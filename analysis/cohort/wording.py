@@ -5,6 +5,7 @@ import math
 from analysis.methods.statistics import Effect
 from analysis.study.text import listed as listed  # messages about files need it too
 
+SMALLEST_P = 0.001  # that is written out
 EMELYANOVA = (
     "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "
     "Thesis summary, Saratov State University. In Russian."
@@ -17,22 +18,30 @@ def number(value: float, digits: int = 2) -> str:
 
 
 def p_number(p_value: float) -> str:
+    if p_value < SMALLEST_P:
+        return f"< {SMALLEST_P}"
     # Three decimals near the level, so that rounding never moves a value across it.
-    return "< 0.001" if p_value < 0.001 else number(p_value, 3 if p_value < 0.1 else 2)
+    return number(p_value, digits=3 if p_value < 0.1 else 2)
 
 
 def p_text(p_value: float) -> str:
-    return f"p {'' if p_value < 0.001 else '= '}{p_number(p_value)}"
+    return f"p < {SMALLEST_P}" if p_value < SMALLEST_P else f"p = {p_number(p_value)}"
 
 
 def effect_text(effect: Effect) -> str:
     """Such as "g = 0.82, 95% interval 0.03 to 1.60, p = 0.041", or why there is no test."""
     if math.isnan(effect.p_value):
         return effect.note[:1].lower() + effect.note[1:].rstrip(".")
-    size = [f"{effect.name} = {number(effect.size)}"] * math.isfinite(effect.size)
-    interval = [f"95% interval {number(effect.low)} to {number(effect.high)}"] * math.isfinite(effect.low)
-    return ", ".join([*size, *interval, p_text(effect.p_value)])
+    parts = []
+    if math.isfinite(effect.size):
+        parts.append(f"{effect.name} = {number(effect.size)}")
+    if math.isfinite(effect.low):
+        parts.append(f"95% interval {number(effect.low)} to {number(effect.high)}")
+    parts.append(p_text(effect.p_value))
+    return ", ".join(parts)
 
 
 def count(n: int, noun: str, plural: str = "") -> str:
-    return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
+    if n == 1:
+        return f"{n:,} {noun}"
+    return f"{n:,} {plural or noun + 's'}"
