@@ -17,6 +17,12 @@ const pageName = () => location.pathname.replaceAll("/", "") || "cohort";
 const query = () => new URL(eeg.href(), location).search;
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+function withoutHint(note) {
+  const copy = note.cloneNode(true);
+  copy.querySelector(".hint")?.remove();
+  return copy.textContent;
+}
+
 const actions = {
   open: (button) => setProps(`${button.dataset.drawer}-drawer`, { opened: true }),
   retry: () => eeg.ask({ retry: true }),
@@ -52,7 +58,7 @@ const actions = {
     const width = Math.max(plot.clientWidth, 42 * size);
     const line = new RegExp(`\\S.{0,${Math.floor(width / (0.5 * size))}}(?=\\s|$)`, "g");
     const notes = [...card.querySelectorAll(".caption, .warning, .who")].flatMap(
-      (note) => note.textContent.replace(/(Click|Drag) [^.]*\./g, "").match(line) ?? [],
+      (note) => withoutHint(note).match(line) ?? [],
     );
     const heading = (2.8 + 1.15 * notes.length) * size;
     const margin = { ...plot.layout.template.layout.margin, ...plot.layout.margin };

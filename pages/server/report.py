@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -34,7 +33,6 @@ from pages.widgets.table import texts
 
 MOST_ROWS = 40  # of a table; those who were left out are always listed in full
 TEXT_SIZE = 13
-_CLICKING = re.compile(r"; click [^.]*| ?(Click|Drag|Untick) [^.]*\.")  # what only the dashboard can do
 _DRAW = """
 for (const figure of document.querySelectorAll("script.figure")) {
   Plotly.newPlot(figure.previousElementSibling, { ...JSON.parse(figure.textContent), config: %s });
@@ -61,9 +59,8 @@ def _card(view: View, card: Card) -> dict[str, Any] | None:
     shown = card.show(view.analysis, view.options)
     if shown is None or (shown.files and shown.figure is None and shown.table is None):
         return None
-    shown = replace(shown, caption=_CLICKING.sub("", shown.caption))
     drawn = {
-        "help": _CLICKING.sub("", card.help),
+        "help": card.help,
         "shown": shown,
         "who": who(view.analysis, shown),
         "height": shown.height or card.height,

@@ -75,7 +75,8 @@ def _menu(icon: str, title: str, children: Any) -> html.Details:
 
 
 def _header(card: Card, title: str, shown: Shown | None = None) -> html.Header:
-    tools: list[Component] = [_menu("help", "How to read this", [html.Strong("How to read this"), html.P(card.help)])]
+    how = html.P(f"{card.help} {card.hint}".strip())
+    tools: list[Component] = [_menu("help", "How to read this", [html.Strong("How to read this"), how])]
     if shown:
         saves = [
             button(f"{kind.upper()} picture", "picture", "item", format=kind) for kind in ("png", "svg") if shown.figure
@@ -93,6 +94,12 @@ def _header(card: Card, title: str, shown: Shown | None = None) -> html.Header:
 def _controls(view: View, card: Card) -> html.Div | None:
     controls = [control(view, name, card.key) for name in card.controls]
     return html.Div(controls, className="controls") if any(part is not None for part in controls) else None
+
+
+def _caption(shown: Shown) -> html.P | None:
+    if shown.hint:  # in an element of its own, which a saved picture leaves out
+        return html.P([shown.caption, html.Span(f" {shown.hint}", className="hint")], className="caption")
+    return html.P(shown.caption, className="caption") if shown.caption else None
 
 
 def _props(card: Card, state: str, children: list[Any]) -> Props:
@@ -133,7 +140,7 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
             _header(card, title, shown),
             _controls(view, card),
             body,
-            html.P(shown.caption, className="caption") if shown.caption else None,
+            _caption(shown),
             html.P(shown.warning, className="warning") if shown.warning else None,
             html.Div(buttons, className="buttons") if buttons else None,
             html.Footer([html.Span(line, className="who"), why]) if line and card is not LEFT_OUT else None,

@@ -79,7 +79,7 @@ def control(view: View, name: str, place: str) -> Component | None:
         if choices is None:
             return dmc.TextInput(
                 debounce=True,
-                placeholder=about.help.partition("such as ")[2].rstrip("."),
+                placeholder=about.example,
                 **bound(name, place, value),
                 **props,
             )
