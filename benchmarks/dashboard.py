@@ -28,7 +28,9 @@ PAGES = ("/", "/lateralization", "/rhythms", "/coupling", "/classification", "/e
 def _cohort(originals: Iterable[Path], folder: Path, subjects: int) -> Path:
     files = sorted(path.resolve() for path in originals)
     for n in range(subjects):
-        link = folder / ("patients", "controls")[n // len(files) % 2] / f"s{n}{files[0].suffix}"
+        copy = n // len(files)
+        group = "patients" if copy % 2 == 0 else "controls"
+        link = folder / group / f"s{n}{files[0].suffix}"
         link.parent.mkdir(parents=True, exist_ok=True)
         link.symlink_to(files[n % len(files)])
     return folder

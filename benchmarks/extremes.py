@@ -21,7 +21,9 @@ def write(path: Path, hours: float) -> None:
 
     rng, samples = np.random.default_rng(0), BURST_EVERY_S * SFREQ
     burst = np.zeros(samples)
-    burst[samples // 2 :][: BURST_S * SFREQ] = 100 * np.sin(2 * np.pi * 20 * np.arange(BURST_S * SFREQ) / SFREQ)
+    times = np.arange(BURST_S * SFREQ) / SFREQ
+    middle = samples // 2
+    burst[middle : middle + len(times)] = 100 * np.sin(2 * np.pi * 20 * times)
     pieces = [lfilter([5], [1, -0.95], rng.normal(size=samples)) + burst for _ in range(bursts(hours))]
     edfio.Edf([edfio.EdfSignal(np.concatenate(pieces), SFREQ, label="EEG", physical_dimension="uV")]).write(path)
 
@@ -61,4 +63,4 @@ def run(studies: Path) -> list[str]:
                 f"Extreme events, {hours:g} h at {SFREQ} Hz (simulated): {wall:.1f} s ({processor:.1f} s of CPU), "
                 f"peak memory {peak:.0f} MB, all {found} planted bursts found"
             )
-    return [*lines, f"Ten times the length took {costs[1] / costs[0]:.1f} times the CPU (target at 48 h: 60 s, 1 GB)"]
+    return [*lines, f"Ten times the length took {costs[1] / costs[0]:.1f} times the CPU"]

@@ -55,7 +55,7 @@ def run(studies: Path) -> list[str]:
     fast, slow = best_of(lambda: wavelet_ridge(signals, SFREQ, FREQS), 10), best_of(lambda: with_mne(signals), 3)
     lines = [
         f"Wavelet ridge, 19 channels × {SECONDS} s × {len(FREQS)} frequencies: {fast * 1e3:.0f} ms; "
-        f"MNE {slow * 1e3:.0f} ms; {slow / fast:.1f} times as fast (target 12); {checked}"
+        f"MNE {slow * 1e3:.0f} ms; {slow / fast:.1f} times as fast; {checked}"
     ]
     try:
         # fCWT works in single precision and looks its wavelets up in a table, so it agrees less closely.
@@ -63,4 +63,4 @@ def run(studies: Path) -> list[str]:
     except ImportError:
         return [*lines, "Wavelet ridge beside fCWT: not run. It needs `pip install fcwt` and the libfftw3f library."]
     slow = best_of(lambda: with_fcwt(signals), 5)
-    return [*lines, f"Wavelet ridge: fCWT {slow * 1e3:.0f} ms; {slow / fast:.1f} times as fast (target 1); {checked}"]
+    return [*lines, f"Wavelet ridge: fCWT {slow * 1e3:.0f} ms; {slow / fast:.1f} times as fast; {checked}"]

@@ -47,5 +47,5 @@ def run(studies: Path) -> list[str]:
     fast, slow = best_of(lambda: sliding_rqa(signals), 20), best_of(lambda: peer(pieces, thresholds), 3)
     return [
         f"Sliding RQA, {len(pieces):,} windows: {fast * 1e3:.1f} ms; pyunicorn {slow * 1e3:.0f} ms; "
-        f"{slow / fast:.0f} times as fast (target 50); largest difference {difference:.0e}"
+        f"{slow / fast:.0f} times as fast; largest difference {difference:.0e}"
     ]

@@ -42,7 +42,8 @@ class Simulation:
         traits = generator(person.subject)  # the same in all of a person's recordings
         self.alpha_hz = traits.uniform(9.3, 11)
         self.size, self.alpha, self.beta, self.p300 = np.exp(traits.normal(0, [0.1, 0.2, 0.15, 0.2]))
-        self.alpha *= planted.PATIENT_ALPHA if person.group == "patients" else 1
+        if person.group == "patients":
+            self.alpha *= planted.PATIENT_ALPHA
         self.p300_s = planted.P300_S[person.group] + traits.normal(0, 0.015)
 
     def run(self) -> tuple[np.ndarray, Events]:
@@ -53,7 +54,8 @@ class Simulation:
         mixing /= np.linalg.norm(mixing, axis=1, keepdims=True)
         data = mixing @ self.background(len(CHANNELS)) + self.rhythms()
         if self.condition in planted.TASKS:
-            data += self.network(planted.AFTER[self.person.subject] if self.session == "after" else self.person.network)
+            kind = planted.AFTER[self.person.subject] if self.session == "after" else self.person.network
+            data += self.network(kind)
         data = self.lateralize(data) * self.size
         events = self.stimuli() if self.condition == "oddball" else []
         return data + self.responses(events) + self.blinks(), events
@@ -93,11 +95,13 @@ class Simulation:
         lags = planted.NETWORKS[self.condition]
         nodes, images = tuple(lags), tuple(mirror(name) for name in lags)
         shared, *own = self.phases(1 + 2 * len(nodes), planted.THETA_HZ, 0.7)
-        locked = self.times % 10 < {"usual": 10, "mirrored": 10, "weak": 4, "none": 0}[kind]
+        locked_seconds_in_ten = {"usual": 10, "mirrored": 10, "weak": 4, "none": 0}[kind]
+        locked = self.times % 10 < locked_seconds_in_ten
         for index, lag in enumerate(lags.values()):
             own[index] = np.where(locked, shared - lag, own[index])
         waxing = 1 + 0.15 * self.band(1, 0, 0.3)
-        return spread(images + nodes if kind == "mirrored" else nodes + images, 0.2) @ (14.5 * waxing * np.cos(own))
+        under = images + nodes if kind == "mirrored" else nodes + images
+        return spread(under, 0.2) @ (14.5 * waxing * np.cos(own))
 
     def lateralize(self, data: np.ndarray) -> np.ndarray:
         if self.person.slow_side:

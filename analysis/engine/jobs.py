@@ -42,7 +42,13 @@ class Engine:
             workers = min(loky.cpu_count(), MAX_DEFAULT_WORKERS)
         if not 0 <= workers <= 256:
             raise InputError(f"The number of workers cannot be {workers}. Give one from 0 to 256.")
-        self.pool: Pool = Cluster(scheduler) if scheduler else Processes(workers) if workers else InProcess()
+        self.pool: Pool
+        if scheduler:
+            self.pool = Cluster(scheduler)
+        elif workers:
+            self.pool = Processes(workers)
+        else:
+            self.pool = InProcess()
         self.store = Results(Path(cache or default_folder()).expanduser())
         self.retries = 0  # how often failures were forgotten; what was derived from them is then out of date
         self._changed = threading.Condition()
@@ -146,8 +152,9 @@ class Engine:
                 self._running[task.key] = 0.0
             failure, outage = None, ""
             try:
-                # Another process may have made it meanwhile.
-                failure = self._failures.get(task.key) or (None if self.store.has(task) else self._run(slot, task))
+                failure = self._failures.get(task.key)
+                if not failure and not self.store.has(task):  # another process may have made it meanwhile
+                    failure = self._run(slot, task)
             except InputError as error:
                 outage = str(error)
             except Exception as error:  # a dead thread would leave its owners waiting for ever
@@ -192,5 +199,8 @@ class Engine:
         known: dict[str, bytes] = {}
         for needed in task.inputs():
             data = self.store.raw(needed)
-            known |= self._cached_inputs(needed) if data is None else {needed.key: data}
+            if data is None:
+                known |= self._cached_inputs(needed)
+            else:
+                known[needed.key] = data
         return known

@@ -47,14 +47,17 @@ class Results:
                 self._decoded[task.key] = value, len(data)
                 self._size += len(data)
             while self._size > MEMORY_LIMIT:
-                self._size -= self._decoded.popitem(last=False)[1][1]
+                _, (_, size) = self._decoded.popitem(last=False)
+                self._size -= size
         return value
 
     def put(self, task: Task, data: bytes, wanted: bool) -> None:
         saved = self._cache(task).put(task.key, data)
-        self._stored[task.key] += wanted
+        if not wanted:
+            return
+        self._stored[task.key] += 1
         # A result that the cache keeps losing stays in memory too, or its job would never end.
-        if wanted and (not saved or self._stored[task.key] > 2):
+        if not saved or self._stored[task.key] > 2:
             self._unsaved[task.key] = data
 
     def close(self) -> None:

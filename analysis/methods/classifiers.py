@@ -24,7 +24,10 @@ class Rule:
     regions: np.ndarray | None = None  # (subjects, rhythms): a number for the region where each rhythm peaks
 
     def among(self, subjects: np.ndarray) -> "Rule":
-        return Rule(*(None if values is None else values[subjects] for values in (self.asymmetric, self.regions)))
+        return Rule(
+            asymmetric=None if self.asymmetric is None else self.asymmetric[subjects],
+            regions=None if self.regions is None else self.regions[subjects],
+        )
 
     def scores(self, labels: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
         holds = np.ones((len(test), labels.shape[1]), bool)
@@ -33,7 +36,8 @@ class Rule:
         if self.regions is not None:
             unusual = np.zeros_like(holds)
             for region in self.regions.T:
-                negatives = np.eye(region.max() + 1)[region[train]].T @ ~labels
+                peaks_in = np.eye(region.max() + 1)[region[train]]  # (subjects, regions): 1 where it peaks
+                negatives = peaks_in.T @ ~labels  # (regions, labellings): how many negative subjects peak there
                 unusual |= negatives[region[test]] < negatives.max(axis=0)  # regions that tie are all usual
             holds &= unusual
         return np.where(holds, 1.0, -1.0)
@@ -63,8 +67,11 @@ class Linear:
         if not known:
             return np.zeros((len(test), labels.shape[1]))
         model = Ridge(alpha=len(known)).fit(np.hstack(known), labels.astype(float))
-        fitted, scores = (model.predict(np.hstack(part)).reshape(-1, labels.shape[1]) for part in (known, unseen))
-        return scores - sum((fitted * kind).sum(axis=0) / kind.sum(axis=0) for kind in (labels, ~labels)) / 2
+        fitted = model.predict(np.hstack(known)).reshape(labels.shape)
+        scores = model.predict(np.hstack(unseen)).reshape(len(test), labels.shape[1])
+        positive_mean = np.mean(fitted, axis=0, where=labels)
+        negative_mean = np.mean(fitted, axis=0, where=~labels)
+        return scores - (positive_mean + negative_mean) / 2
 
 
 Classifier = Majority | Rule | Linear

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.methods.statistics import ALPHA
+from analysis.methods.statistics import ALPHA, distinct_splits
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +27,7 @@ def can_reach_level(sizes: Sequence[int]) -> bool:
         return False
     if len(sizes) == 1:
         return sizes[0] - 1 > -math.log2(ALPHA)
-    ways = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
-    # Swapping whole samples of one size changes nothing.
-    return ways // math.prod(math.factorial(sizes.count(size)) for size in set(sizes)) > 1 / ALPHA
+    return distinct_splits(sizes) > 1 / ALPHA
 
 
 def neighbours(positions: np.ndarray) -> np.ndarray:
@@ -67,12 +65,13 @@ def cluster_test(
     from scipy import sparse, stats
 
     data = [np.ascontiguousarray(sample.transpose(0, 2, 1), dtype=np.float64) for sample in samples]
-    freedom, omnibus = sum(map(len, data)) - len(data), len(data) > 2
+    freedom = sum(map(len, data)) - len(data)
+    omnibus = len(data) > 2
     threshold = stats.f.isf(2 * tail_p, len(data) - 1, freedom) if omnibus else stats.t.isf(tail_p, freedom)
     options = {
         "threshold": threshold,
         "n_permutations": permutations,
-        "tail": int(omnibus),
+        "tail": 1 if omnibus else 0,
         "adjacency": sparse.coo_array(adjacency),
         "buffer_size": None,
         "rng": np.random.default_rng(seed),

@@ -1,5 +1,6 @@
 """Independent components of EEG, and the signs by which those of the eyes and the heart are known."""
 
+import math
 import warnings
 
 import numpy as np
@@ -14,7 +15,8 @@ FIT_SAMPLES = 20_000
 
 def decompose(data: np.ndarray, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
     """Return FastICA's filters and scalp patterns, both (components, channels), for data (channels, samples)."""
-    sample = data[:, :: -(-data.shape[1] // FIT_SAMPLES)]
+    stride = math.ceil(data.shape[1] / FIT_SAMPLES)
+    sample = data[:, ::stride]
     sample = sample - sample.mean(axis=1, keepdims=True)
     variances, axes = np.linalg.eigh(sample @ sample.T / sample.shape[1])
     rank = int((variances > variances[-1] * 1e-8).sum())  # an average reference or a bridged pair costs a dimension
@@ -32,6 +34,7 @@ def decompose(data: np.ndarray, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
 
 def slow_share(source: np.ndarray, sfreq: float) -> float:
     """Return the share of the power that lies below 5 Hz."""
+    # Not scipy.signal.periodogram: it halves the Nyquist bin against the others, which would move the share.
     power = np.abs(np.fft.rfft(source - source.mean())) ** 2
     return float(power[np.fft.rfftfreq(len(source), 1 / sfreq) < 5].sum() / power.sum())
 
@@ -44,12 +47,14 @@ def eye_kind(source: np.ndarray, pattern: np.ndarray, positions: np.ndarray) -> 
     on the other side. `positions` put Cz at the origin and Fpz at (0, 0.8).
     """
     placed = np.isfinite(positions).all(axis=1)
-    (x, y), pattern = positions[placed].T, pattern[placed]
+    x, y = positions[placed].T
+    pattern = pattern[placed]
     front, back = y > 0.3, y < 0.05
     left, right = front & (x < -0.05), front & (x > 0.05)
     if not (left.any() and right.any() and back.any()):
         return ""
-    peak, field = np.abs(pattern).argmax(), pattern - np.median(pattern[back])  # the field, whatever the reference
+    peak = np.abs(pattern).argmax()
+    field = pattern - np.median(pattern[back])  # the same whatever the reference
     if not (front[peak] and np.hypot(x, y)[peak] > 0.6 and abs(field[peak]) > 0.5 * abs(pattern[peak])):
         return ""
     field = field / field[peak]

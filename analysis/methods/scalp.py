@@ -24,9 +24,10 @@ def interpolation_weights(positions: tuple[tuple[float, float], ...], radius: fl
     basis = np.eye(n + len(angles), n)
     for point in range(n, len(basis)):
         near = [other for other in neighbours[starts[point] : starts[point + 1]] if other < n]
-        basis[point] = basis[near or [np.linalg.norm(mesh.points[:n] - mesh.points[point], axis=1).argmin()]].mean(
-            axis=0
-        )
+        if not near:
+            distances = np.linalg.norm(mesh.points[:n] - mesh.points[point], axis=1)
+            near = [distances.argmin()]
+        basis[point] = basis[near].mean(axis=0)
     axis = np.linspace(-radius, radius, PIXELS)
     return CloughTocher2DInterpolator(mesh, basis)(*np.meshgrid(axis, axis))
 

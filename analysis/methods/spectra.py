@@ -2,16 +2,19 @@
 
 import numpy as np
 
+_EPOCHS_AT_ONCE = 64  # bounds the memory that a long recording takes
+
 
 def power_density(epochs: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the frequencies, and (channels, frequencies) one-sided Hann periodograms averaged over the epochs."""
-    samples = epochs.shape[-1]
-    window = np.hanning(samples + 1)[:-1]
-    density = np.zeros((epochs.shape[1], samples // 2 + 1))
-    for epoch in epochs:
-        density += np.abs(np.fft.rfft((epoch - epoch.mean(axis=-1, keepdims=True)) * window)) ** 2
-    density[:, 1 : (samples + 1) // 2] *= 2
-    return np.fft.rfftfreq(samples, 1 / sfreq), density / (len(epochs) * sfreq * (window**2).sum())
+    from scipy.signal import periodogram
+
+    total = np.zeros((epochs.shape[1], epochs.shape[2] // 2 + 1))
+    for start in range(0, len(epochs), _EPOCHS_AT_ONCE):
+        block = epochs[start : start + _EPOCHS_AT_ONCE].astype(np.float64)
+        freqs, densities = periodogram(block, sfreq, window="hann")
+        total += densities.sum(axis=0)
+    return freqs, total / len(epochs)
 
 
 def band_power(freqs: np.ndarray, density: np.ndarray, low: float, high: float) -> np.ndarray:

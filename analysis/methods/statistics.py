@@ -13,6 +13,7 @@ from analysis.errors import CannotServe
 ALPHA = 0.05
 DRAWS = 4999
 _BLOCK = 2_000_000  # statistics held in memory at once
+_CONSTANT = "The values do not vary, so there is no test."
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ def _shuffles(n: int) -> np.ndarray:
     return orders
 
 
+def distinct_splits(sizes: Sequence[int]) -> int:
+    """The number of ways to deal subjects into groups of these sizes. Swapping whole groups of one size is no way."""
+    arrangements = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
+    swaps = math.prod(math.factorial(sizes.count(size)) for size in set(sizes))
+    return arrangements // swaps
+
+
 def _relabellings(sizes: Sequence[int]) -> np.ndarray:
     """Group labels per draw, the true ones first: all of them if they are few, otherwise a random sample."""
     n = sum(sizes)
@@ -62,8 +70,11 @@ def _max_statistic(
     step = max(1, _BLOCK // max(len(testable), draws.shape[1]))
     with np.errstate(divide="ignore", invalid="ignore"):
         observed = np.where(testable, statistic(draws[:1])[0], np.nan)
-        blocks = (np.abs(statistic(draws[start : start + step])) for start in range(0, len(draws), step))
-        null = np.sort(np.concatenate([np.where(testable & ~np.isnan(b), b, 0).max(axis=1) for b in blocks]))
+        maxima = []
+        for start in range(0, len(draws), step):
+            block = np.abs(statistic(draws[start : start + step]))
+            maxima.append(np.where(testable & ~np.isnan(block), block, 0).max(axis=1))
+    null = np.sort(np.concatenate(maxima))
     as_large = len(null) - np.searchsorted(null, np.abs(observed) * (1 - 1e-7))  # ties must survive rounding
     return FeatureTest(observed, np.where(np.isnan(observed), np.nan, as_large / len(null)))
 
@@ -80,12 +91,9 @@ def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
     sizes = [len(group) for group in groups]
     if len(sizes) < 2:
         raise CannotServe("A test needs two groups, and there is only one.")
-    arrangements = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
-    mirrored = math.prod(math.factorial(sizes.count(size)) for size in set(sizes))
-    if min(sizes) < 2 or mirrored / arrangements >= ALPHA:
-        raise CannotServe(
-            f"Too few subjects for a test ({(' against ' if len(sizes) == 2 else ', ').join(map(str, sizes))})."
-        )
+    if min(sizes) < 2 or distinct_splits(sizes) <= 1 / ALPHA:
+        separator = " against " if len(sizes) == 2 else ", "
+        raise CannotServe(f"Too few subjects for a test ({separator.join(map(str, sizes))}).")
     values = np.concatenate(groups).astype(float)
     present = np.isfinite(values)
     values = np.where(present, values, 0.0)
@@ -98,7 +106,9 @@ def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
         mean, spread = total / n, _spread(total, squares, n)
         if len(sizes) == 2:
             return (mean[0] - mean[1]) / np.sqrt((spread / (n - 1) / n).sum(axis=0))
-        return (n * mean**2).sum(axis=0) / (len(sizes) - 1) / (spread.sum(axis=0) / (n.sum(axis=0) - len(sizes)))
+        between = (n * mean**2).sum(axis=0) / (len(sizes) - 1)  # the values are centred, so the grand mean is 0
+        within = spread.sum(axis=0) / (n.sum(axis=0) - len(sizes))
+        return between / within
 
     enough = np.all([np.isfinite(group).sum(axis=0) >= 2 for group in groups], axis=0)
     varies = np.where(present, values, -np.inf).max(axis=0) > np.where(present, values, np.inf).min(axis=0)
@@ -144,17 +154,20 @@ def _with_test(n: int, name: str, size: tuple[float, float, float], test: Callab
         p_value = float(test().p_value[0])
     except CannotServe as reason:
         return Effect(n, name, *size, note=str(reason))
-    return Effect(n, name, *size, p_value, "The values do not vary, so there is no test." * math.isnan(p_value))
+    return Effect(n, name, *size, p_value, note=_CONSTANT if math.isnan(p_value) else "")
 
 
 def compare_groups(groups: Sequence[np.ndarray]) -> Effect:
     """Compare one value per subject between groups; with two, a positive effect means that the first is larger."""
-    groups = [kept for group in groups if len(kept := np.asarray(group, float)[np.isfinite(group)])]
-    n, size = sum(map(len, groups)), (math.nan, math.nan, math.nan)
+    finite = [np.asarray(group, float)[np.isfinite(group)] for group in groups]
+    groups = [group for group in finite if len(group)]
+    n = sum(map(len, groups))
+    size = (math.nan, math.nan, math.nan)
     within = sum(len(group) * group.var() for group in groups)
     if len(groups) == 2 and min(map(len, groups)) > 1:
         first, second = groups
-        size = _hedges(first.mean() - second.mean(), math.sqrt(within / (n - 2)), n - 2, len(first) * len(second) / n)
+        pooled_deviation = math.sqrt(within / (n - 2))
+        size = _hedges(first.mean() - second.mean(), pooled_deviation, n - 2, len(first) * len(second) / n)
     elif len(groups) > 2 and (total := n * np.concatenate(groups).var()) > 0:
         size = (1 - within / total, math.nan, math.nan)
     name = "η²" if len(groups) > 2 else "g"
@@ -170,6 +183,8 @@ def compare_paired(differences: np.ndarray) -> Effect:
 
 
 def _unit_ranks(values: np.ndarray) -> np.ndarray:
+    """Ranks, with ties at their mean, centred and scaled to length 1: the dot product of two is Spearman's ρ."""
+    # Not scipy.stats.rankdata: the server correlates while it draws a page, and does not load scipy.stats.
     ordered = np.sort(values)
     ranks = (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")) / 2
     ranks -= ranks.mean()
@@ -189,10 +204,11 @@ def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
     if n < 5:
         return Effect(n, "ρ", rho, note=f"Too few subjects for a test ({n}; it needs 5).")
     if math.isnan(rho):
-        return Effect(n, "ρ", note="The values do not vary, so there is no test.")
+        return Effect(n, "ρ", note=_CONSTANT)
     a, b = _unit_ranks(x[both]), _unit_ranks(y[both])
     test = _max_statistic(lambda orders: a[orders] @ b[:, None], _shuffles(n), np.array([True]))
-    centre, margin = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12)), 1.96 * math.sqrt((1 + rho**2 / 2) / (n - 3))
+    centre = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12))
+    margin = 1.96 * math.sqrt((1 + rho**2 / 2) / (n - 3))
     return Effect(n, "ρ", rho, math.tanh(centre - margin), math.tanh(centre + margin), float(test.p_value[0]))
 
 

@@ -20,8 +20,11 @@ def spectral_coupling(epochs: np.ndarray, sfreq: float, band: tuple[float, float
     if not inside.any():
         raise UnusableRecording(f"Its epochs resolve no frequency in {band[0]:g}–{band[1]:g} Hz. Widen the band.")
     centred = epochs - epochs.mean(axis=-1, keepdims=True, dtype=float)
+    # Not scipy.signal.coherence: it takes one pair at a time, and gives no epoch's spectrum for the surrogates.
     spectra = np.fft.rfft(centred * np.hanning(epochs.shape[-1]))[..., inside].T  # (freqs, channels, epochs)
-    size = np.abs(spectra) if measure == "plv" else np.sqrt(np.mean(np.abs(spectra) ** 2, axis=-1, keepdims=True))
+    size = np.abs(spectra)
+    if measure != "plv":
+        size = np.sqrt(np.mean(size**2, axis=-1, keepdims=True))
     spectra = np.divide(spectra, size, out=np.zeros_like(spectra), where=size > 0)
     a, b = np.triu_indices(epochs.shape[1], 1)
 

@@ -15,8 +15,38 @@ MAX_REACH = 2**20  # samples
 def wavelet_ridge(signals: ArrayLike, sfreq: float, freqs: ArrayLike) -> Ridge:
     """Return the frequency of largest |W| and the phase there, at every sample.
 
-    `signals` is (channels, samples), or any shape with time last; the result has the same shape. `sfreq` and `freqs`
-    are in Hz. The result equals direct convolution with the signal taken as zero beyond its ends.
+    The result equals direct convolution with the Morlet wavelet, with the signal taken as zero beyond its ends.
+
+    Parameters
+    ----------
+    signals : array_like, shape (channels, samples)
+        Finite values in any unit. Any shape with time last will do.
+    sfreq : float
+        The sampling rate in Hz.
+    freqs : array_like, shape (frequencies,)
+        The frequencies to search, in Hz: above 0 and up to half the sampling rate.
+
+    Returns
+    -------
+    Ridge
+        `frequency` in Hz and `phase` in radians from −π to π, each in the shape of `signals`.
+
+    Raises
+    ------
+    InputError
+        If a value is not finite, or a frequency is out of range.
+
+    Examples
+    --------
+    A 10 Hz cosine has its ridge at 10 Hz. A quarter of a period after a crest, its phase is π/2.
+
+    >>> import numpy as np
+    >>> times = np.arange(800) / 200
+    >>> ridge = wavelet_ridge([np.cos(2 * np.pi * 10 * times)], sfreq=200, freqs=np.arange(2, 21))
+    >>> ridge.frequency.shape
+    (1, 800)
+    >>> print(f"{ridge.frequency[0, 405]:.0f} Hz, {ridge.phase[0, 405]:.3f} rad")
+    10 Hz, 1.571 rad
     """
     from analysis.methods.coupling.ridge_kernel import trace
 

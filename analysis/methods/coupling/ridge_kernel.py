@@ -39,7 +39,7 @@ def trace(rows: np.ndarray, sfreq: float, freqs: np.ndarray) -> Ridge:
     # A single block needs its margin once: the FFT wraps the same zeros round to both ends.
     needed = step + reach * (1 if step == length else 2)
     least = max(needed, min(length, step + reach) + int(STRIDES[-1]) * (CHUNK + TAPS))  # the last chunk must fit
-    size = MULTIPLE * fft.next_fast_len(-(-least // MULTIPLE), real=True)
+    size = MULTIPLE * fft.next_fast_len(math.ceil(least / MULTIPLE), real=True)
     banks = _banks(sfreq, freqs, size)
     carriers = np.rint(freqs * size / sfreq) / size  # turns per sample that each band is shifted down by
     scratch = np.empty(max(bank.gains.size for bank in banks), complex)  # fresh memory costs as much as the FFT

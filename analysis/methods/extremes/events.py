@@ -1,5 +1,7 @@
 """From the share of frequencies with extreme energy to events in time."""
 
+import math
+
 import numpy as np
 
 BIN_S = 0.5  # the grid of the share, and so of the events' starts and ends
@@ -9,9 +11,9 @@ def smooth(share: np.ndarray, seconds: float) -> np.ndarray:
     """Return the centred moving mean of one share per bin. A NaN bin counts as zero and stays NaN."""
     total = np.concatenate([[0], np.cumsum(np.nan_to_num(share), dtype=float)])
     edges, half = np.arange(total.size), seconds / BIN_S / 2
-    mean = (
-        (np.interp(edges[1:] - 0.5 + half, edges, total) - np.interp(edges[1:] - 0.5 - half, edges, total)) / 2 / half
-    )
+    centres = edges[1:] - 0.5
+    in_window = np.interp(centres + half, edges, total) - np.interp(centres - half, edges, total)
+    mean = in_window / (2 * half)
     return np.where(np.isnan(share), np.nan, mean)
 
 
@@ -26,5 +28,5 @@ def find_events(smoothed: np.ndarray, threshold: float, join_s: float, shortest_
 
 def envelope(low: np.ndarray, high: np.ndarray, columns: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Thin a trace to at most `columns` (first index, lowest, highest), so that no peak is lost. NaN marks a gap."""
-    firsts = np.arange(0, low.size, -(-low.size // columns))
+    firsts = np.arange(0, low.size, math.ceil(low.size / columns))
     return firsts, np.fmin.reduceat(low, firsts), np.fmax.reduceat(high, firsts)

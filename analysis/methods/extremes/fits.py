@@ -118,7 +118,10 @@ def crossing(weibull: Weibull, pareto: Pareto, share: float, largest: float) -> 
 
     grid = np.geomspace(pareto.start, largest, 400)
     changes = np.flatnonzero(np.diff(gap(grid) > 0))
-    return brentq(gap, *grid[changes[0] : changes[0] + 2], xtol=1e-10 * pareto.start) if changes.size else pareto.start
+    if not changes.size:
+        return pareto.start
+    first = changes[0]
+    return brentq(gap, grid[first], grid[first + 1], xtol=1e-10 * pareto.start)
 
 
 def extremeness(maxima: np.ndarray, weibull: Weibull, w_delta: float, fine: bool = False) -> float:

@@ -41,8 +41,11 @@ def wavelet_energy(
 ) -> Iterator[Energy]:
     """Yield the energy from sample `start` to `stop` or a little beyond, chunk by chunk, for each frequency in Hz."""
     steps = [2 ** max(0, math.floor(math.log2(sfreq / (PER_PERIOD * f)))) for f in freqs]
-    margin = max(steps) * (math.ceil(REACH * sfreq / min(freqs) / max(steps)) + 1)
-    size = 2 ** math.ceil(math.log2(max(min(chunk_s * sfreq, LONGEST_CHUNK, stop - start), max(steps)) + 2 * margin))
+    longest_step = max(steps)
+    reach = REACH * sfreq / min(freqs)  # samples
+    margin = longest_step * (math.ceil(reach / longest_step) + 1)
+    chunk = max(min(chunk_s * sfreq, LONGEST_CHUNK, stop - start), longest_step)
+    size = 2 ** math.ceil(math.log2(chunk + 2 * margin))
     # The wavelet's spectrum is a Gaussian that has died out by 2f, so the first size/step bins of the product hold
     # all of it, and their short inverse transform is exactly every step-th sample of the convolution.
     responses = [

@@ -29,7 +29,7 @@ def samples_used(window: int, dimension: int, delay: int) -> int:
 
 def _rank(window: int, percentile: float) -> int:
     # Rounded first, or 7% of 100 pairs would be 8 of them.
-    return max(1, math.ceil(round(percentile / 100 * (window * (window - 1) // 2), 9)))
+    return max(1, math.ceil(round(percentile / 100 * math.comb(window, 2), 9)))
 
 
 def sliding_rqa(
@@ -42,11 +42,49 @@ def sliding_rqa(
     *,
     borders: bool = True,
 ) -> RecurrenceMeasures:
-    """Return DET, LAM and RTE of signals (..., samples) in windows of `window` states, `step` samples apart.
+    """Return determinism, laminarity and recurrence time entropy in a sliding window.
 
-    A state is `dimension` samples, `delay` apart. In each window ε is the `percentile` of the Euclidean distances
-    between states, and all pairs at ε or closer recur, ties included. `borders` counts the white lines that touch the
-    plot's edge, as pyunicorn does. RTE is 0 where no white line is longer than one point, as in a flat signal.
+    Parameters
+    ----------
+    signals : array_like, shape (..., samples)
+        Finite values in any unit, with time last.
+    window : int
+        States in each recurrence plot. They take `window + (dimension - 1) * delay` samples.
+    step : int
+        Samples from one window to the next.
+    dimension : int
+        Samples in each state.
+    delay : int
+        The spacing of a state's samples, in samples.
+    percentile : float
+        In each window ε is this percentile (above 0, up to 100) of the Euclidean distances between states. All pairs
+        at ε or closer recur, ties included.
+    borders : bool
+        Whether RTE counts the white lines that touch the plot's edge, as pyunicorn does.
+
+    Returns
+    -------
+    RecurrenceMeasures
+        `det`, `lam` and `rte` have the shape (..., windows) and lie between 0 and 1. RTE is 0 where no white line is
+        longer than one point. `centres`, of shape (windows,), is the middle of each window in samples.
+
+    Raises
+    ------
+    InputError
+        If a value is not finite, an argument is out of range, or the signals are shorter than one window.
+
+    Examples
+    --------
+    A default window takes 56 samples, so 60 samples hold three. In a flat signal every state recurs.
+
+    >>> import numpy as np
+    >>> found = sliding_rqa(np.zeros((2, 60)))
+    >>> found.det.shape
+    (2, 3)
+    >>> found.centres.tolist()
+    [27.5, 29.5, 31.5]
+    >>> found.lam[0].tolist(), found.rte[0].tolist()
+    ([1.0, 1.0, 1.0], [0.0, 0.0, 0.0])
     """
     counts = {"window": (window, 2), "step": (step, 1), "dimension": (dimension, 1), "delay": (delay, 1)}
     for name, (value, least) in counts.items():

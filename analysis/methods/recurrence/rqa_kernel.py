@@ -2,6 +2,7 @@
 
 Only a few percent of a recurrence plot is black, and neighbouring windows share most of their states. So no plot is
 built whole: a list of the close pairs of states is carried from window to window, and the measures are read from it.
+The inner loops add comparisons to their counters, since a branch on noisy data is mispredicted half of the time.
 """
 
 import numpy as np
@@ -111,7 +112,9 @@ def slide(signals: np.ndarray, window: int, step: int, dimension: int, delay: in
                             n += 1
                 if n >= k:
                     break
-                n, known, bound = 0, 0, bound * SLACK if bound <= epsilon * SLACK**3 and bound > 0 else np.inf
+                # Too few pairs are listed: start again with a wider bound, and after a few tries with none.
+                n, known = 0, 0
+                bound = bound * SLACK if 0 < bound <= epsilon * SLACK**3 else np.inf
 
             for p in range(n):
                 values[p] = distance[p]

@@ -27,7 +27,8 @@ def significance_by_halves(epochs: ArrayLike, epsilon: ArrayLike) -> np.ndarray:
     n, channels, samples = data.shape
     limits = np.broadcast_to(limits, channels)
     sums = [shared_recurrences(np.array(data[:, c], order="C"), limits[c], n // 2) for c in range(channels)]
-    pairs = np.array([size * (size - 1) or math.nan for size in (n, n // 2, n - n // 2)])
+    sizes = np.array([n, n // 2, n - n // 2])
+    pairs = np.where(sizes > 1, sizes * (sizes - 1), np.nan)
     # The plot is symmetric, and its diagonal always recurs.
     return ((2 * np.reshape(sums, (channels, 3)) / pairs + samples) / samples**2).T
 
@@ -35,8 +36,33 @@ def significance_by_halves(epochs: ArrayLike, epsilon: ArrayLike) -> np.ndarray:
 def channel_significance(epochs: ArrayLike, epsilon: ArrayLike) -> np.ndarray:
     """Return each channel's joint recurrence rate, averaged over all pairs of epochs.
 
-    `epochs` is (epochs, channels, samples). Two samples recur when they differ by at most `epsilon`, in the signal's
-    own unit: one number, or one per channel. There is no embedding, and the diagonal counts. The result is (channels,).
+    The joint recurrence rate of two epochs is the share of pairs of samples that recur in both. There is no embedding,
+    and a sample recurs with itself.
+
+    Parameters
+    ----------
+    epochs : array_like, shape (epochs, channels, samples)
+        Two epochs or more, of finite values in any unit.
+    epsilon : float or array_like, shape (channels,)
+        Two samples recur when they differ by at most this much, in the unit of `epochs`.
+
+    Returns
+    -------
+    numpy.ndarray, shape (channels,)
+        A share from 1 / samples to 1. It is no p-value.
+
+    Raises
+    ------
+    InputError
+        If a shape is wrong, a value is not finite, or `epsilon` is negative.
+
+    Examples
+    --------
+    In the flat first channel all 16 pairs of samples recur. In the second only the 4 on the diagonal do.
+
+    >>> epoch = [[0, 0, 0, 0], [0, 10, 20, 30]]
+    >>> channel_significance([epoch, epoch], epsilon=1).tolist()
+    [1.0, 0.25]
     """
     return significance_by_halves(epochs, epsilon)[0]
 
@@ -47,7 +73,8 @@ def frequency_corrected(significance: np.ndarray, peak_hz: np.ndarray) -> np.nda
 
 def log_ratio(values: np.ndarray, channels: Sequence[str], mirror_pairs: Sequence[tuple[str, str]]) -> float:
     """Return ln(left / right) of per-channel values, summed over whole (left, right) pairs."""
-    left, right = (sum(values[channels.index(name)] for name in names) for names in zip(*mirror_pairs, strict=True))
+    left = sum(values[channels.index(name)] for name, _ in mirror_pairs)
+    right = sum(values[channels.index(name)] for _, name in mirror_pairs)
     return math.log(left / right)
 
 

@@ -69,6 +69,15 @@ def test_the_spectrum_is_scipys(samples):
     np.testing.assert_allclose(ours[1], density.mean(axis=0), atol=1e-15)
 
 
+def test_the_spectrum_of_many_epochs_sums_to_their_mean_windowed_power():
+    epochs = np.random.default_rng(0).normal(3, 1, size=(150, 2, 64)) * np.arange(1, 151)[:, None, None]
+    window = np.sin(np.pi * np.arange(64) / 64) ** 2
+    windowed = (epochs - epochs.mean(axis=2, keepdims=True)) * window
+    freqs, density = power_density(epochs, 128)
+    parseval = (windowed**2).mean(axis=(0, 2)) / (window**2).mean()
+    np.testing.assert_allclose(density.sum(axis=1) * freqs[1], parseval)
+
+
 def test_a_sine_has_half_its_squared_amplitude_in_its_own_band():
     epochs = 6 * np.sin(2 * np.pi * np.array([10, 11])[:, None, None] * np.arange(500) / 250)
     freqs, density = power_density(epochs, 250)
