@@ -40,7 +40,7 @@ def balanced_accuracy(truth: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     """The mean of sensitivity and specificity, along the first axis."""
     sensitivity = (predicted & truth).sum(axis=0) / truth.sum(axis=0)
     specificity = (~predicted & ~truth).sum(axis=0) / (~truth).sum(axis=0)
-    return np.asarray((sensitivity + specificity) / 2)
+    return (sensitivity + specificity) / 2
 
 
 def balanced_interval(truth: np.ndarray, predicted: np.ndarray) -> tuple[float, float, float]:
@@ -70,7 +70,7 @@ def area_under_curve(scores: np.ndarray, truth: np.ndarray) -> float:
 
 def roc_curve(truth: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     """False and true positive rates at every cut, and the area under them."""
-    cuts = np.r_[np.inf, np.unique(scores)[::-1]]
+    cuts = np.append(np.inf, np.unique(scores)[::-1])
 
     def share_at_or_above(values: np.ndarray) -> np.ndarray:
         return 1 - np.searchsorted(np.sort(values), cuts) / len(values)
