@@ -10,36 +10,37 @@ from pages.figures.style import ACCENT, INK, MUTED, SURFACE, Figure, figure, lab
 
 def accuracies(checked: pd.DataFrame, in_sample: pd.Series, names: Mapping[str, str]) -> Figure:
     """`checked` holds the cross-validated rows by model."""
-    value, labels = checked["balanced_accuracy"], [names[model] for model in checked.index]
+    value = checked["balanced_accuracy"]
+    labels = [names[model] for model in checked.index]
     shared = {
         "type": "scatter",
         "mode": "markers",
         "y": labels,
         "hovertemplate": "%{x:.0%}<extra></extra>",
         "cliponaxis": False,
+        "customdata": list(checked.index),
+        "meta": {"click": "model"},
     }
-    shared |= {"customdata": list(checked.index), "meta": {"click": "model"}}
     error = {
         "array": checked["balanced_high"] - value,
         "arrayminus": value - checked["balanced_low"],
         "width": 0,
         "color": ACCENT,
     }
-    traces = [
-        shared
-        | {
-            "name": "cross-validated, with 95% interval",
-            "x": value,
-            "error_x": error,
-            "marker": {"size": 13, "color": ACCENT},
-        },
-        shared
-        | {
-            "name": "in-sample",
-            "x": in_sample[checked.index],
-            "marker": {"size": 11, "color": MUTED, "symbol": "diamond-open"},
-        },
-    ]
+    cross_validated = {
+        **shared,
+        "name": "cross-validated, with 95% interval",
+        "x": value,
+        "error_x": error,
+        "marker": {"size": 13, "color": ACCENT},
+    }
+    flattered = {
+        **shared,
+        "name": "in-sample",
+        "x": in_sample[checked.index],
+        "marker": {"size": 11, "color": MUTED, "symbol": "diamond-open"},
+    }
+    traces = [cross_validated, flattered]
     x_axis = {"range": [min(0.3, checked["balanced_low"].min() - 0.02), 1.02], "tickformat": ".0%"}
     y_axis = {"type": "category", "range": [len(labels) - 0.5, -0.5], "dtick": 1, "tickfont": {"color": INK}}
     return figure(
@@ -60,11 +61,12 @@ def confusion(counts: pd.DataFrame) -> Figure:
         "showscale": False,
         "xgap": 3,
         "ygap": 3,
+        "hoverinfo": "skip",
     }
     texts = [label(f"{counts.iat[y, x]}\n{shares[y, x]:.0%}", x, y) for y in range(2) for x in range(2)]
     axis = {"tickvals": [0, 1], "ticktext": list(counts.index), "ticks": "", "showgrid": False, "fixedrange": True}
     y_axis = axis | {"autorange": "reversed", "tickangle": -90}
-    return figure([trace | {"hoverinfo": "skip"}], "Predicted", "True", annotations=texts, xaxis=axis, yaxis=y_axis)
+    return figure([trace], "Predicted", "True", annotations=texts, xaxis=axis, yaxis=y_axis)
 
 
 def roc(false: np.ndarray, true: np.ndarray, at: tuple[float, float]) -> Figure:
@@ -74,15 +76,10 @@ def roc(false: np.ndarray, true: np.ndarray, at: tuple[float, float]) -> Figure:
         "hovertemplate": "%{y:.0%} found, %{x:.0%} false alarms<extra></extra>",
         "cliponaxis": False,
     }
+    marker = {"color": INK, "size": 11, "line": {"color": SURFACE, "width": 2}}
     traces = [
-        hover | {"mode": "lines", "x": false, "y": true, "line": {"color": ACCENT, "width": 3}},
-        hover
-        | {
-            "mode": "markers",
-            "x": [at[0]],
-            "y": [at[1]],
-            "marker": {"color": INK, "size": 11, "line": {"color": SURFACE, "width": 2}},
-        },
+        {**hover, "mode": "lines", "x": false, "y": true, "line": {"color": ACCENT, "width": 3}},
+        {**hover, "mode": "markers", "x": [at[0]], "y": [at[1]], "marker": marker},
     ]
     chance = {"type": "line", "x0": 0, "y0": 0, "x1": 1, "y1": 1, "line": {"color": MUTED, "width": 1, "dash": "dot"}}
     axis = {"range": [-0.02, 1.06], "tickformat": ".0%", "dtick": 0.5}

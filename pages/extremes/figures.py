@@ -23,9 +23,11 @@ def spectra(
     dashes = dict(zip(dict.fromkeys(state for _, state in curves), cycle(_STATE_DASHES)))
     thin, thick = [], []
     for (group, state), wide in curves.items():
-        line, name = {"color": styles[group].colour, "dash": dashes[state]}, ", ".join(filter(None, (group, state)))
+        line = {"color": styles[group].colour, "dash": dashes[state]}
+        name = ", ".join(filter(None, (group, state)))
         broken = wide.assign(gap=np.nan)  # one trace for all subjects, with a break after each
-        x, names = np.tile([*wide.columns, np.nan], len(wide)), np.repeat(wide.index, broken.shape[1])
+        x = np.tile([*wide.columns, np.nan], len(wide))
+        names = np.repeat(wide.index, broken.shape[1])
         thin.append(_curve(x, broken.to_numpy().ravel(), names, line | {"width": 1}, opacity=0.3))
         means = _curve(wide.columns, wide.mean(), f"Mean of {name}", line | {"width": 2.5}, mode="lines+markers")
         thick.append(means | {"marker": {"symbol": styles[group].symbol, "size": 6}})
@@ -49,11 +51,18 @@ def spectra(
 
 
 def _curve(x: Any, y: Any, text: Any, line: dict[str, Any], **trace: Any) -> dict[str, Any]:
-    hover = {"text": text, "hovertemplate": "%{text}<br>%{x} Hz: %{y:.3g}<extra></extra>"}
-    click = {"meta": {"click": "frequency", "from": "x"}}
-    return (
-        {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "showlegend": False} | hover | click | trace
-    )
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "line": line,
+        "showlegend": False,
+        "text": text,
+        "hovertemplate": "%{text}<br>%{x} Hz: %{y:.3g}<extra></extra>",
+        "meta": {"click": "frequency", "from": "x"},
+        **trace,
+    }
 
 
 def distribution(curves: Mapping[str, pd.DataFrame], w_delta: float) -> Figure:
@@ -82,15 +91,12 @@ def distribution(curves: Mapping[str, pd.DataFrame], w_delta: float) -> Figure:
 def by_state(cohort: Cohort, cells: Mapping[str, Mapping[str, pd.Series]], title: str) -> Figure:
     """One point per subject, in a column for each state and group, with a bar at the mean."""
     columns = [(state, group, values) for state, groups in cells.items() for group, values in groups.items()]
-    traces = [
-        points(cohort, group, values, place + spread(values) * (len(values) > 1), values)
-        for place, (_, group, values) in enumerate(columns)
-    ]
-    means = [
-        {"type": "line", "x0": place - 0.33, "x1": place + 0.33, "y0": values.mean(), "y1": values.mean()}
-        | {"line": {"color": INK, "width": 2}}
-        for place, (*_, values) in enumerate(columns)
-    ]
+    traces, means = [], []
+    for place, (_, group, values) in enumerate(columns):
+        offsets = spread(values) if len(values) > 1 else np.zeros(len(values))
+        traces.append(points(cohort, group, values, place + offsets, values))
+        ends = {"x0": place - 0.33, "x1": place + 0.33, "y0": values.mean(), "y1": values.mean()}
+        means.append({"type": "line", "line": {"color": INK, "width": 2}, **ends})
     names = [f"{group} ({len(values)})\n{state}".strip() for state, group, values in columns]
     axis = {
         "tickvals": list(range(len(names))),
@@ -106,11 +112,20 @@ def raster(
 ) -> Figure:
     """A row for each recording, as long as it lasts, with a mark at each event. A click picks the recording."""
     unit, per = ("h", 3600) if max(seconds) > 3 * 3600 else ("min", 60)
-    picks = {"meta": {"click": "recording"}}
     row_of = {file: row for row, file in enumerate(recordings["file"])}
-    bars = {"type": "bar", "orientation": "h", "x": np.divide(seconds, per), "y": list(row_of.values()), "width": 0.6}
-    bars |= {"marker": {"color": MUTED, "opacity": 0.15}, "hoverinfo": "none", "showlegend": False}
-    traces = [bars | picks | {"customdata": list(row_of)}]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": np.divide(seconds, per),
+        "y": list(row_of.values()),
+        "width": 0.6,
+        "marker": {"color": MUTED, "opacity": 0.15},
+        "hoverinfo": "none",
+        "showlegend": False,
+        "customdata": list(row_of),
+        "meta": {"click": "recording"},
+    }
+    traces = [bars]
     for group, rows in events.groupby("group", sort=False):
         style = GroupStyle(cohort, group)
         traces.append(
@@ -120,10 +135,12 @@ def raster(
                 "name": group,
                 "x": rows["start_s"] / per,
                 "y": rows["file"].map(row_of),
+                "marker": {"color": style.colour, "symbol": style.symbol, "size": 11},
+                "hovertext": [f"{duration:.0f} s long" for duration in rows["duration_s"]],
+                "hoverinfo": "text",
+                "customdata": list(rows["file"]),
+                "meta": {"click": "recording"},
             }
-            | {"marker": {"color": style.colour, "symbol": style.symbol, "size": 11}, "customdata": list(rows["file"])}
-            | {"hovertext": [f"{duration:.0f} s long" for duration in rows["duration_s"]], "hoverinfo": "text"}
-            | picks
         )
     axis = {"tickvals": list(row_of.values()), "ticktext": list(names), "autorange": "reversed", "showgrid": False}
     return figure(traces, f"Time ({unit})", yaxis=axis, showlegend=True)

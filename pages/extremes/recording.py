@@ -21,7 +21,9 @@ STEADY_FIT = 100  # maxima
 
 class Options(Settings):
     recording: str = setting("", "Recording", "The recording to look at; the highest relative H comes first.")
-    span: str = setting("", "Zoom (s)", "The part of the timeline to show, in seconds, such as 300..360.")
+    span: str = setting(
+        "", "Zoom (s)", "The part of the timeline to show, in seconds, such as 300..360.", example="300..360"
+    )
     episode: str = setting("", "Event", "The event to look at, by its number.")
     frequency: str = setting("", "Frequency", "The frequency whose maxima are shown; the most extreme one if empty.")
     bins: Literal["equal", "fine"] = setting(
@@ -32,10 +34,15 @@ class Options(Settings):
     )
 
 
+def with_state_text(names: pd.Series, states: pd.Series) -> pd.Series:
+    """Such as "P01, rest", or the name alone where there is no state."""
+    return names.where(states == "", names + ", " + states)
+
+
 def recordings(analysis: Extremes, _: Options) -> dict[str, str]:
     """Each file's name on screen: its subject and state, or the file itself where those are not enough."""
     rows = analysis.with_state(analysis.rates).set_index("file")
-    names = (rows["subject"] + ", " + rows["state"]).str.removesuffix(", ")
+    names = with_state_text(rows["subject"], rows["state"])
     names = names.mask(names.duplicated(keep=False), rows.index.to_series())
     return {file: names[file] for file in analysis.ranked}
 
@@ -72,7 +79,9 @@ def _amplitude(marked: Marked) -> str:
 
 def show_timeline(analysis: Extremes, options: Options) -> Shown:
     recording, marked = chosen(analysis, options)
-    window, smoothed, summary = marked.window(parse_span(options.span)), marked.smoothed, marked.summary
+    window = marked.window(parse_span(options.span))
+    smoothed = marked.smoothed
+    summary = marked.summary
     drawn = timeline(
         analysis.trace(recording, *window),
         marked.outline(smoothed, smoothed, *window),
@@ -82,13 +91,24 @@ def show_timeline(analysis: Extremes, options: Options) -> Shown:
         window,
         _amplitude(marked),
     )
-    notes = ["Drag across the plot to zoom in."]
-    notes += [f"Blank: {summary['dropped_s']:,.0f} s of missing, flat or bad signal."] * (summary["dropped_s"] >= 1)
-    notes += [f"▼ {summary['flagged_s']:,.1f} s of jumps or large amplitude, kept."] * bool(summary["flagged_s"])
-    notes += [f"The time axis skips {count(len(marked.scan.gaps), 'pause')}."] * bool(len(marked.scan.gaps))
+    notes = []
+    if summary["dropped_s"] >= 1:
+        notes.append(f"Blank: {summary['dropped_s']:,.0f} s of missing, flat or bad signal.")
+    if summary["flagged_s"]:
+        notes.append(f"▼ {summary['flagged_s']:,.1f} s of jumps or large amplitude, kept.")
+    if pauses := len(marked.scan.gaps):
+        notes.append(f"The time axis skips {count(pauses, 'pause')}.")
     title = "" if window == marked.window() else f"From {clock(window[0])} to {clock(window[1])}"
     who = _who(analysis, recording)
-    return Shown(drawn, title=title, caption=" ".join(notes), who=who, data=analysis.events, zoom="span")
+    return Shown(
+        drawn,
+        title=title,
+        caption=" ".join(notes),
+        hint="Drag across the plot to zoom in.",
+        who=who,
+        data=analysis.events,
+        zoom="span",
+    )
 
 
 def show_event(analysis: Extremes, options: Options) -> Shown:
@@ -96,13 +116,17 @@ def show_event(analysis: Extremes, options: Options) -> Shown:
     if number := pick(options.episode, episodes(analysis, options)):
         index = int(number) - 1
         start, end = (float(marked.events[name][index]) for name in ("start_s", "end_s"))
-        event, title = (start, end), f"Event {index + 1}: {clock(start)} to {clock(end)}"
+        event = (start, end)
+        title = f"Event {index + 1}: {clock(start)} to {clock(end)}"
         window = marked.window((start - CONTEXT_S, end + CONTEXT_S))
     else:
-        event, title, window = None, "The timeline, with its wavelet energy", marked.window(parse_span(options.span))
+        event = None
+        title = "The timeline, with its wavelet energy"
+        window = marked.window(parse_span(options.span))
     drawn = close_up(analysis.close_up(recording, *window), event, _amplitude(marked))
-    cut = f"Its first {LONGEST_CLOSE_UP_S // 60} minutes are shown." * (window[1] - window[0] > LONGEST_CLOSE_UP_S)
-    return Shown(drawn, title=title, caption=cut, who=_who(analysis, recording))
+    is_cut = window[1] - window[0] > LONGEST_CLOSE_UP_S
+    caption = f"Its first {LONGEST_CLOSE_UP_S // 60} minutes are shown." if is_cut else ""
+    return Shown(drawn, title=title, caption=caption, who=_who(analysis, recording))
 
 
 def show_events(analysis: Extremes, options: Options) -> Shown:
@@ -124,7 +148,8 @@ def show_events(analysis: Extremes, options: Options) -> Shown:
 
 
 def show_distribution(analysis: Extremes, options: Options) -> Shown:
-    (recording, marked), hz = chosen(analysis, options), frequency(analysis, options)
+    recording, marked = chosen(analysis, options)
+    hz = frequency(analysis, options)
     curves = marked.distribution(hz)
     return Shown(
         distribution(curves, marked.fit(hz)["w_delta"]),
@@ -135,21 +160,26 @@ def show_distribution(analysis: Extremes, options: Options) -> Shown:
 
 
 def show_fit(analysis: Extremes, options: Options) -> Shown:
-    (recording, marked), hz = chosen(analysis, options), frequency(analysis, options)
-    fit, parts = marked.fit(hz), ("shape", "scale", "distance")
+    recording, marked = chosen(analysis, options)
+    hz = frequency(analysis, options)
+    fit = marked.fit(hz)
     table = pd.DataFrame(
-        {"parameter": ["Maxima", "Shape", "Scale", "Misfit"]}
-        | {"Weibull": fit[["n_maxima", *(f"weibull_{part}" for part in parts)]].to_numpy()}
-        | {"Pareto": fit[["n_tail", *(f"pareto_{part}" for part in parts)]].to_numpy()}
+        {
+            "parameter": ["Maxima", "Shape", "Scale", "Misfit"],
+            "Weibull": fit[["n_maxima", "weibull_shape", "weibull_scale", "weibull_distance"]].to_numpy(),
+            "Pareto": fit[["n_tail", "pareto_shape", "pareto_scale", "pareto_distance"]].to_numpy(),
+        }
     )
     notes = [f"u = {fit['u']:.3g}, Wδ = {fit['w_delta']:.3g}\nH = {fit['h']:.3g}, relative H = {fit['h_relative']:.3g}"]
-    notes += [f"A Pareto law needs {FEWEST} maxima above u, so Wδ = u."] * bool(fit["n_tail"] < FEWEST)
-    notes += [f"The Weibull law is that of “{analysis.baseline}”."] * (analysis.baseline != OWN)
+    if fit["n_tail"] < FEWEST:
+        notes.append(f"A Pareto law needs {FEWEST} maxima above u, so Wδ = u.")
+    if analysis.baseline != OWN:
+        notes.append(f"The Weibull law is that of “{analysis.baseline}”.")
     return Shown(
         table=table,
         title=f"Fits at {hz} Hz",
         caption="\n".join(notes),
-        warning="So few maxima give a rough fit." * bool(fit["n_maxima"] < STEADY_FIT),
+        warning="So few maxima give a rough fit." if fit["n_maxima"] < STEADY_FIT else "",
         who=_who(analysis, recording),
         data=analysis.fits,
     )

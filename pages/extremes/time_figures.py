@@ -11,6 +11,8 @@ from analysis.study.cleaning.faults import runs
 from pages.figures.style import ACCENT, INK, MUTED, SEQUENTIAL, SURFACE, Figure, figure, rule, translucent
 
 _TICK_STEPS = (0.2, 0.5, 1, 2, 5, 10, 15, 30, *(60 * m for m in (1, 2, 5, 10, 15, 30, 60, 120, 360, 720, 1440, 2880)))
+_MOST_TICKS = 8
+_MOST_NUMBERED = 30  # events in view
 _MOST_SHADED = 300  # more events than this in view are narrower than a pixel; their marks remain
 
 
@@ -21,10 +23,16 @@ def clock(seconds: float) -> str:
 
 
 def _time_axis(start: float, end: float) -> dict[str, Any]:
-    step = next(step for step in _TICK_STEPS if end - start <= 8 * step)
+    step = next(step for step in _TICK_STEPS if end - start <= _MOST_TICKS * step)
     ticks = step * np.arange(np.ceil(start / step), end // step + 1)
-    labels = {"tickvals": ticks, "ticktext": list(map(clock, ticks)), "ticks": "outside", "tickcolor": MUTED}
-    return {"range": [start, end], "anchor": "y2"} | labels
+    return {
+        "range": [start, end],
+        "anchor": "y2",
+        "tickvals": ticks,
+        "ticktext": list(map(clock, ticks)),
+        "ticks": "outside",
+        "tickcolor": MUTED,
+    }
 
 
 def _trace(outline: Outline | CloseUp) -> dict[str, Any]:
@@ -34,9 +42,17 @@ def _trace(outline: Outline | CloseUp) -> dict[str, Any]:
         times = outline.times[start:stop].round(4)
         x += [times, times[::-1], np.array([np.nan])]
         y += [outline.high[start:stop], outline.low[start:stop][::-1], np.array([np.nan])]
-    look = {"mode": "lines", "line": {"color": INK, "width": 1, "simplify": False}, "fill": "toself", "fillcolor": INK}
-    silent = {"hoverinfo": "skip", "showlegend": False}
-    return {"type": "scatter", "x": np.concatenate(x)[:-1], "y": np.concatenate(y)[:-1]} | look | silent
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": np.concatenate(x)[:-1],
+        "y": np.concatenate(y)[:-1],
+        "line": {"color": INK, "width": 1, "simplify": False},
+        "fill": "toself",
+        "fillcolor": INK,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _shade(start: float, end: float, yref: str = "paper") -> dict[str, Any]:
@@ -57,7 +73,7 @@ def timeline(
     events = events[(events["end_s"] > window[0]) & (events["start_s"] < window[1])]
     spans = events[["start_s", "end_s"]].to_numpy(float)
     shaded = [_shade(*span) for span in spans] if len(spans) <= _MOST_SHADED else []
-    few = len(events) <= 30
+    few = len(events) <= _MOST_NUMBERED
     marks = {
         "type": "scatter",
         "mode": "markers+text" if few else "markers",
@@ -75,17 +91,25 @@ def timeline(
         "cliponaxis": False,
         "showlegend": False,
     }
-    shares = {"type": "scatter", "mode": "lines", "x": share.times, "y": share.high.round(4), "yaxis": "y2"}
-    shares |= {"line": {"color": ACCENT, "width": 2}, "hovertemplate": "%{y:.0%}<extra></extra>"}
+    shares = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": share.times,
+        "y": share.high.round(4),
+        "yaxis": "y2",
+        "line": {"color": ACCENT, "width": 2},
+        "hovertemplate": "%{y:.0%}<extra></extra>",
+    }
     flags: dict[str, Any] = {
         "type": "scatter",
         "mode": "markers",
         "x": flagged,
         "y": [-1] * len(flagged),
         "yaxis": "y3",
+        "marker": {"color": MUTED, "symbol": "triangle-down", "size": 7},
+        "cliponaxis": False,
+        "hovertemplate": "Jump or large amplitude, kept<extra></extra>",
     }
-    flags |= {"marker": {"color": MUTED, "symbol": "triangle-down", "size": 7}, "cliponaxis": False}
-    flags |= {"hovertemplate": "Jump or large amplitude, kept<extra></extra>"}
     top = 1.15 * np.fmax.reduce(share.high, initial=2 * threshold)
     return figure(
         [_trace(trace), shares, flags, marks],
@@ -93,8 +117,14 @@ def timeline(
         title,
         xaxis=_time_axis(*window),
         yaxis={"domain": [0.37, 0.87], "fixedrange": True, "nticks": 5, "exponentformat": "none"},
-        yaxis2={"domain": [0, 0.3], "range": [0, top], "fixedrange": True, "tickformat": ".0%", "nticks": 3}
-        | {"title": {"text": "Extreme"}},
+        yaxis2={
+            "domain": [0, 0.3],
+            "range": [0, top],
+            "fixedrange": True,
+            "tickformat": ".0%",
+            "nticks": 3,
+            "title": {"text": "Extreme"},
+        },
         yaxis3={"domain": [0.88, 1], "range": [-1, 0.4], "fixedrange": True, "visible": False},
         shapes=[*shaded, rule(y=threshold, yref="y2")],
         showlegend=False,
@@ -106,10 +136,19 @@ def close_up(part: CloseUp, event: tuple[float, float] | None, title: str) -> Fi
     decibels = 10 * np.log10(np.maximum(part.energy, 1e-12))
     shown = decibels[np.isfinite(decibels)]
     low, high = np.percentile(shown, [10, 99.9]) if shown.size else (-40, 0)
-    image = {"type": "heatmap", "x": part.image_times.round(4), "y": part.freqs, "z": decibels, "yaxis": "y2"}
-    image |= {"colorscale": SEQUENTIAL, "zmin": low, "zmax": high, "zsmooth": "best"}
-    image |= {"colorbar": {"title": {"text": "Energy (dB)"}, "len": 0.66, "y": 0, "yanchor": "bottom"}}
-    image |= {"hovertemplate": "%{y} Hz: %{z:.0f} dB<extra></extra>"}
+    image = {
+        "type": "heatmap",
+        "x": part.image_times.round(4),
+        "y": part.freqs,
+        "z": decibels,
+        "yaxis": "y2",
+        "colorscale": SEQUENTIAL,
+        "zmin": low,
+        "zmax": high,
+        "zsmooth": "best",
+        "colorbar": {"title": {"text": "Energy (dB)"}, "len": 0.66, "y": 0, "yanchor": "bottom"},
+        "hovertemplate": "%{y} Hz: %{z:.0f} dB<extra></extra>",
+    }
     return figure(
         [_trace(part), image],
         "Time (h:min:s)",

@@ -28,29 +28,40 @@ def histogram(cohort: Cohort, groups: dict[str, pd.Series], threshold: float) ->
     reach = max(2.5 * threshold, 0.05, *(1.12 * values.abs().max() for values in groups.values()))
     edges = _bin_edges(reach, threshold)
     tallest = max(np.histogram(values, edges)[0].max() for values in groups.values())
-    zone = {"type": "rect", "x0": -threshold, "x1": threshold, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    layout: dict[str, Any] = {
-        "shapes": [zone | {"fillcolor": GRID, "opacity": 0.6, "line": {"width": 0}}],
-        "annotations": [],
+    symmetric_zone = {
+        "type": "rect",
+        "x0": -threshold,
+        "x1": threshold,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "fillcolor": GRID,
+        "opacity": 0.6,
+        "line": {"width": 0},
     }
-    traces, share = [], 1 / len(groups)
+    layout: dict[str, Any] = {"shapes": [symmetric_zone], "annotations": []}
+    traces = []
+    row_height = 1 / len(groups)
     for row, (group, values) in enumerate(groups.items()):
-        axis, colour, top = f"y{row + 1 if row else ''}", GroupStyle(cohort, group).colour, 1 - row * share
-        in_bin = values.groupby(np.digitize(values, edges)).rank(method="first")
-        bars = {"x": (edges[1:] + edges[:-1]) / 2, "y": np.histogram(values, edges)[0], "width": np.diff(edges) * 0.94}
-        traces += [
-            bars
-            | {
-                "type": "bar",
-                "name": group,
-                "yaxis": axis,
-                "marker": {"color": translucent(colour, 0.25)},
-                "hoverinfo": "skip",
-            },
-            points(cohort, group, values, values, in_bin - 0.5, yaxis=axis),
-        ]
-        layout[axis.replace("y", "yaxis")] = {
-            "domain": [max(0.0, top - share + 0.03 * (row < len(groups) - 1)), top],
+        suffix = row + 1 if row else ""
+        axis = f"y{suffix}"
+        top = 1 - row * row_height
+        gap_below = 0.03 if row < len(groups) - 1 else 0
+        bars = {
+            "type": "bar",
+            "name": group,
+            "x": (edges[1:] + edges[:-1]) / 2,
+            "y": np.histogram(values, edges)[0],
+            "width": np.diff(edges) * 0.94,
+            "yaxis": axis,
+            "marker": {"color": translucent(GroupStyle(cohort, group).colour, 0.25)},
+            "hoverinfo": "skip",
+        }
+        place_in_bin = values.groupby(np.digitize(values, edges)).rank(method="first")
+        traces += [bars, points(cohort, group, values, values, place_in_bin - 0.5, yaxis=axis)]
+        layout[f"yaxis{suffix}"] = {
+            "domain": [max(0.0, top - row_height + gap_below), top],
             "range": [0, tallest * 1.3 + 0.5],
             "title": {"text": f"{group}\n(subjects)", "font": {"color": INK}},
             "tickformat": "d",
@@ -74,7 +85,7 @@ def diagonal(groups: dict[str, pd.DataFrame], threshold: float | None = None) ->
     low, high = pooled.min() - margin, pooled.max() + margin
     shapes = [{"type": "line", "x0": low, "x1": high, "y0": low, "y1": high, "line": {"color": MUTED, "width": 1}}]
     if threshold is not None:
-        shapes += [rule(**{axis: sign * threshold}) for axis in "xy" for sign in (-1, 1)]  # type: ignore[arg-type]
+        shapes += [rule(x=-threshold), rule(x=threshold), rule(y=-threshold), rule(y=threshold)]
     axis = {"range": [low, high], "showgrid": False}
     return {"shapes": shapes, "xaxis": axis, "yaxis": axis}
 
@@ -90,8 +101,8 @@ def effect_sizes(labels: list[str], rows: pd.DataFrame, in_use: list[bool], titl
         "x": size,
         "y": labels,
         "error_x": error,
+        "marker": {"size": 12, "color": ACCENT, "symbol": symbols, "line": {"width": 2, "color": ACCENT}},
         "hovertemplate": "%{x:.2f}<extra></extra>",
     }
-    trace["marker"] = {"size": 12, "color": ACCENT, "symbol": symbols, "line": {"width": 2, "color": ACCENT}}
     axes = {"yaxis": {"type": "category", "autorange": "reversed"}, "xaxis": {"rangemode": "tozero"}}
     return figure([trace], title, shapes=[rule(x=0, dash="solid")], showlegend=False, **axes)

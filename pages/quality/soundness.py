@@ -48,25 +48,29 @@ def balance(a: Quality, _: Options) -> Shown | None:
     nearest = rows.sort_values("p_value", kind="stable").groupby("measure")["condition"].first()
     rows = rows[rows["differs"] | (rows["condition"] == rows["measure"].map(nearest))]
     several = a.balance["condition"].replace("", None).nunique() > 1
-    lines = [
-        {" ": MEASURES[measure].words.capitalize() + f" ({condition})" * bool(several and condition)}
-        | {f"{row.group} ": mean_text(measure, row.mean, row.level) for row in part.itertuples()}
-        | {"p_value": part["p_value"].iloc[0], "verdict": "⚠ differs" if part["differs"].iloc[0] else ""}
-        for (measure, condition), part in rows.groupby(["measure", "condition"], sort=False)
-    ]
+    # The spaces in these column names keep a group named "verdict" apart from the table's own column.
     groups = {f"{group} ": group for group in a.cohort.groups if (rows["group"] == group).any()}
-    warnings = confound_warnings(rows)
-    tested = rows["p_value"].notna().any()
+    lines = []
+    for (measure, condition), part in rows.groupby(["measure", "condition"], sort=False):
+        name = MEASURES[measure].words.capitalize()
+        if several and condition:
+            name += f" ({condition})"
+        means = {f"{row.group} ": mean_text(measure, row.mean, row.level) for row in part.itertuples()}
+        verdict = "⚠ differs" if part["differs"].iloc[0] else ""
+        lines.append({" ": name, **means, "p_value": part["p_value"].iloc[0], "verdict": verdict})
+    warning = caption = ""
+    if differences := confound_warnings(rows):
+        warning = " ".join([*differences, "A difference in the EEG may come from this."])
+    elif rows["p_value"].notna().any():
+        caption = "No difference was found, which with few subjects does not show that the groups are matched."
+    else:
+        caption = "There are too few subjects for a test, or the values do not vary."
     return Shown(
         table=pd.DataFrame(lines, columns=[" ", *groups, "p_value", "verdict"]),
         data=a.balance,
         headings=groups | {" ": "Mean", "verdict": "Warning"},
-        warning=" ".join([*warnings, "A difference in the EEG may come from this."]) if warnings else "",
-        caption=""
-        if warnings
-        else "No difference was found, which with few subjects does not show that the groups are matched."
-        if tested
-        else "There are too few subjects for a test, or the values do not vary.",
+        warning=warning,
+        caption=caption,
         who=chosen(a),
     )
 
@@ -87,10 +91,11 @@ def per_subject(a: Quality, options: Options) -> Shown:
 def problems(a: Quality, _: Options) -> Shown:
     if a.problems.empty:
         return Shown(caption=f"None found in the tables or in {count(len(a.files), 'recording')}.", who="")
-    rows = [
-        (listed(filter(None, part["file"].where(part["file"] != "", part["subject"])), 3) or "The study", problem, out)
-        for (problem, out), part in a.problems.groupby(["problem", "left_out"], sort=False)
-    ]
+    rows = []
+    for (problem, left_out), part in a.problems.groupby(["problem", "left_out"], sort=False):
+        places = [row.file or row.subject for row in part.itertuples()]
+        where = listed(filter(None, places), most=3) or "The study"
+        rows.append((where, problem, left_out))
     table = pd.DataFrame(rows, columns=["where", "problem", "left_out"])
     return Shown(table=table, data=a.problems, headings={"problem": "What, and how to mend it"}, who="")
 
@@ -106,8 +111,8 @@ def recordings(a: Quality, _: Options) -> Shown:
         headings=_HEADINGS,
         formats={"seconds": "{:,.1f} s", "sfreq": "{:g} Hz", "rejected": "{:.0%}", "mains_db": "{:.0f} dB"},
         ticks=("file", "exclude_files"),
-        caption="Untick a recording to leave it out of every page; the subject's other recordings stay in. "
-        + " ".join(empty.values()),
+        caption=" ".join(empty.values()),
+        hint="Untick a recording to leave it out of every page; the subject's other recordings stay in.",
         who=chosen(a),
     )
 
@@ -128,16 +133,17 @@ QUALITY_CARDS: list[Card | str] = [
     Card(
         key="balance",
         title="Are the groups alike otherwise?",
-        help="Groups that differ in age, sex or in how they were recorded will differ in their EEG for that reason alone. "
-        "Each row gives the groups' means and a permutation test. Of several conditions, those that differ are shown, "
-        "or else the least alike; the download has all. Differences under 3 dB or 2% rejected get no warning.",
+        help="Groups that differ in age, sex or in how they were recorded will differ in their EEG for that reason "
+        "alone. Each row gives the groups' means and a permutation test. Of several conditions, those that differ are "
+        "shown, or else the least alike; the download has all. Differences under 3 dB or 2% rejected get no warning.",
         show=balance,
     ),
     Card(
         key="per-subject",
         title="Quality by subject",
-        help="Each point is one subject, averaged over their recordings; click it to open the subject. The square is the "
-        "group's mean with its 95% interval. Mains noise is the height of the 50 or 60 Hz peak before filtering.",
+        help="Each point is one subject, averaged over their recordings. The square is the group's mean with its 95% "
+        "interval. Mains noise is the height of the 50 or 60 Hz peak before filtering.",
+        hint="Click a point to open that subject.",
         show=per_subject,
         height=260,
         controls=["quality"],
@@ -152,9 +158,9 @@ QUALITY_CARDS: list[Card | str] = [
     Card(
         key="recordings",
         title="Recordings",
-        help="Length, rate, EEG channels and events are as the file has them. Rejected is the share of its time lost to bad "
-        "stretches and large amplitudes. Mains is how far the 50 or 60 Hz peak stands above the spectrum beside it, "
-        "before it is filtered out. The download also names the channels and events.",
+        help="Length, rate, EEG channels and events are as the file has them. Rejected is the share of its time lost "
+        "to bad stretches and large amplitudes. Mains is how far the 50 or 60 Hz peak stands above the spectrum "
+        "beside it, before it is filtered out. The download also names the channels and events.",
         show=recordings,
         width=12,
         height=460,
@@ -162,8 +168,8 @@ QUALITY_CARDS: list[Card | str] = [
     Card(
         key="tables",
         title="Describe this study",
-        help="recordings.csv says whose each file is, and of which condition and session. participants.csv has one row for "
-        "each person, with any columns that you like.",
+        help="recordings.csv says whose each file is, and of which condition and session. participants.csv has one "
+        "row for each person, with any columns that you like.",
         show=templates,
         width=12,
     ),

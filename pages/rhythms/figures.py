@@ -11,13 +11,16 @@ from pages.figures.scalp import head, head_axes
 from pages.figures.style import MUTED, WASH, Figure, GroupStyle, band, figure, label
 
 _LETTERS = {"delta": "δ", "theta": "θ", "alpha": "α", "beta": "β", "gamma": "γ"}
+_HEAD_SPACING = 2.5  # between the centres of two heads, in head radii
+_MOST_LARGE_MARKERS = 32  # electrodes
 _PALE = ("#cdc5f0", "#a9dfcd", "#f7dc86", "#f0bcd9", "#b8ddf5", "#dcc9b4", "#cfd4dc", "#f5c4a0")
 
 
 def spectra(cohort: Cohort, rows: pd.DataFrame, bands: Mapping[str, tuple[float, float]], y_title: str) -> Figure:
     traces = []
     for group, curve in rows.dropna(subset="mean_db").groupby("group", sort=False):
-        style, x = GroupStyle(cohort, group), curve["frequency"]
+        style = GroupStyle(cohort, group)
+        x = curve["frequency"]
         line = {"color": style.colour, "dash": style.dash, "width": 2.5}
         if curve["low_db"].notna().all():
             traces.append(band(x, curve["low_db"], curve["high_db"], style.colour, legendgroup=group))
@@ -30,8 +33,8 @@ def spectra(cohort: Cohort, rows: pd.DataFrame, bands: Mapping[str, tuple[float,
                 "x": x,
                 "y": curve["mean_db"],
                 "line": line,
+                "hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>",
             }
-            | {"hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>"}
         )
     strip = {
         "type": "rect",
@@ -66,6 +69,7 @@ def prevailing(groups: Mapping[str, pd.DataFrame], bands: list[str]) -> Figure:
     traces: list[dict[str, Any]] = []
     for place, counts in enumerate(groups.values()):
         counts = counts[[has_position(name) for name in counts.index]]
+        size = 26 if len(counts) <= _MOST_LARGE_MARKERS else 16
         winners = counts.idxmax(axis=1)
         for name, won in counts.groupby(winners):
             traces.append(
@@ -76,11 +80,11 @@ def prevailing(groups: Mapping[str, pd.DataFrame], bands: list[str]) -> Figure:
                     "legendgroup": name,
                     "legendrank": bands.index(name),
                     "showlegend": all(trace["name"] != name for trace in traces),
-                    "x": [2.5 * place + position(channel)[0] for channel in won.index],
+                    "x": [_HEAD_SPACING * place + position(channel)[0] for channel in won.index],
                     "y": [position(channel)[1] for channel in won.index],
                     "text": _LETTERS.get(name, name[:1]),
                     "textfont": {"color": "#18212f"},
-                    "marker": {"color": _PALE[bands.index(name)], "size": 26 if len(counts) < 33 else 16},
+                    "marker": {"color": _PALE[bands.index(name)], "size": size},
                     "hovertext": [
                         f"{channel}: {name} in {row[name]} of {row.sum()}" for channel, row in won.iterrows()
                     ],
@@ -89,7 +93,9 @@ def prevailing(groups: Mapping[str, pd.DataFrame], bands: list[str]) -> Figure:
                     "meta": {"click": "electrode"},
                 }
             )
-    layout = head_axes([-1.2, 2.5 * len(groups) - 1.3], [-1.1, 1.42]) | {"showlegend": True}
+    layout = head_axes(x_range=[-1.2, _HEAD_SPACING * len(groups) - 1.3], y_range=[-1.1, 1.42])
+    layout["showlegend"] = True
     layout["legend"] = {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center"}
-    titles = [label(group, 2.5 * place, 1.17, yanchor="bottom") for place, group in enumerate(groups)]
-    return figure(traces, shapes=[head(2.5 * place) for place in range(len(groups))], annotations=titles, **layout)
+    centres = {group: _HEAD_SPACING * place for place, group in enumerate(groups)}
+    titles = [label(group, x, y=1.17, yanchor="bottom") for group, x in centres.items()]
+    return figure(traces, shapes=[head(x) for x in centres.values()], annotations=titles, **layout)

@@ -11,7 +11,8 @@ from analysis.cohort.subject.steps import Excerpt
 from pages.figures.groups import points, spread
 from pages.figures.style import ACCENT, INK, MUTED, WASH, Figure, figure, label, translucent
 
-_REJECTED = translucent("#d1495b", 0.22)
+_RED = "#d1495b"
+_REJECTED = translucent(_RED, 0.22)
 
 
 def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Series]]) -> Figure:
@@ -41,8 +42,14 @@ def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Se
 def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
     """The channels one under another, above a strip of the whole recording. A click there picks from `windows`."""
     offsets = -np.arange(len(part.channels))
-    step = {"x0": part.times[0], "dx": part.times[1] - part.times[0], "hoverinfo": "skip"}
-    line = {"type": "scatter", "mode": "lines", "line": {"color": INK, "width": 1}} | step
+    line = {
+        "type": "scatter",
+        "mode": "lines",
+        "x0": part.times[0],
+        "dx": part.times[1] - part.times[0],
+        "line": {"color": INK, "width": 1},
+        "hoverinfo": "skip",
+    }
     traces = [
         line | {"y": np.round(offset + row.astype(float) / part.spacing, 3)}
         for offset, row in zip(offsets, part.data, strict=True)
@@ -59,7 +66,7 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
     low, high = offsets[-1] - 1, 1
     traces += [
         shade | {"y": np.tile([low, high, high, low], len(part.rejected))},
-        shade | {"y": np.tile([0, 1, 1, 0], len(part.rejected)), "xaxis": "x2", "yaxis": "y2", "fillcolor": "#d1495b"},
+        shade | {"y": np.tile([0, 1, 1, 0], len(part.rejected)), "xaxis": "x2", "yaxis": "y2", "fillcolor": _RED},
         {
             "type": "scatter",
             "mode": "markers",
@@ -67,8 +74,6 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
             "y": [0.5] * len(windows),
             "xaxis": "x2",
             "yaxis": "y2",
-        }
-        | {
             "marker": {"opacity": 0},
             "customdata": list(windows.values()),
             "meta": {"click": "span"},

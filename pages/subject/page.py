@@ -19,21 +19,33 @@ from pages.subject import figures
 from pages.widgets.ica import component_cards
 
 WINDOW_S = 10.0
+MOST_FACTS = 8  # from the participants table, in the finding
+STRIP_STOPS = 100  # places in the strip under the signal that a click can reach
 
 
 class Options(Settings):
     recording: str = setting("", "Recording", "The recording whose signal is shown.")
-    span: str = setting("", "Time", "The stretch to show, in seconds, such as 20..30.")
+    span: str = setting("", "Time", "The stretch to show, in seconds, such as 20..30.", example="20..30")
 
 
 def subjects(analysis: Subject, _: Options) -> dict[str, str]:
-    return {name: name + f" ({group})" * (group != EVERYONE) for name, group in analysis.cohort.group_of.items()}
+    return {
+        name: name if group == EVERYONE else f"{name} ({group})" for name, group in analysis.cohort.group_of.items()
+    }
 
 
-def finding(analysis: Subject, _: Options) -> Finding:
-    who, controls = subjects(analysis, _)[analysis.subject], analysis.cohort.reference_group
+def _others(analysis: Subject) -> str:
+    """Whom the subject is compared with."""
+    controls = analysis.cohort.reference_group
+    if controls != analysis.group:
+        return controls
+    return "the others" if controls == EVERYONE else f"the others in {controls}"
+
+
+def finding(analysis: Subject, options: Options) -> Finding:
+    who = subjects(analysis, options)[analysis.subject]
     facts = analysis.study.participants.loc[analysis.subject].dropna().drop(analysis.cohort.column, errors="ignore")
-    details = [", ".join(f"{name} {as_text(value)}" for name, value in facts.head(8).items())]
+    details = [", ".join(f"{name} {as_text(value)}" for name, value in facts.head(MOST_FACTS).items())]
     with contextlib.suppress(CannotServe):
         analysis.require(analysis.lateralization)
         row = analysis.lateralization.people.loc[analysis.subject]
@@ -45,11 +57,8 @@ def finding(analysis: Subject, _: Options) -> Finding:
         rows, n = analysis.deviations
     except CannotServe as reason:
         return Finding(f"{who} cannot be compared with others here.", f"{reason} {detail}")
-    unusual, others = (
-        rows[rows["p_value"] < ALPHA],
-        f"{'the others in ' * (controls == analysis.group)}{controls} (n = {n})",
-    )
-    others = others.replace(f" in {EVERYONE}", "")
+    unusual = rows[rows["p_value"] < ALPHA]
+    others = f"{_others(analysis)} (n = {n})"
     if unusual.empty:
         return Finding(f"{who} does not clearly differ from {others}.", detail)
     where = count(unusual.index.unique("channel").size, "electrode")
@@ -59,10 +68,10 @@ def finding(analysis: Subject, _: Options) -> Finding:
 def z_maps(analysis: Subject, _: Options) -> Shown:
     rows, n = analysis.deviations
     scale = Scale(-5, 5, "z: standard deviations from the controls", signed=True, form=".1f")
-    maps = [
-        Map(rows.loc[name, "z"], scale, name, rows.loc[name].query(f"p_value < {ALPHA}").index)
-        for name in rows.index.unique("band")
-    ]
+    maps = []
+    for band in rows.index.unique("band"):
+        own = rows.loc[band]
+        maps.append(Map(own["z"], scale, band, marked=own.index[own["p_value"] < ALPHA]))
     who = f"{analysis.subject} against {analysis.cohort.reference_group} (n = {n})"
     who += f" · {analysis.rhythms.settings.power} power"
     return Shown(
@@ -74,19 +83,21 @@ def z_maps(analysis: Subject, _: Options) -> Shown:
 
 def places(analysis: Subject, _: Options) -> Shown:
     analysis.require(analysis.rhythms)
-    unit, caption = "%" if analysis.rhythms.relative else "dB", ""
-    wide = analysis.rhythms.whole_head.add_suffix(f"\n({unit})")
+    unit = "%" if analysis.rhythms.relative else "dB"
+    whole_head = analysis.rhythms.whole_head
+    measures = {}  # by name and unit, or kind
+    caption = ""
     try:
         analysis.require(analysis.lateralization)
-        wide = (
-            analysis.lateralization.people[["log_ratio", "log_ratio_corrected"]]
-            .set_axis(["log-ratio\n(plain)", "log-ratio\n(corrected)"], axis=1)
-            .join(wide, how="right")
-        )
+        ratios = analysis.lateralization.people.reindex(whole_head.index)
+        measures["log-ratio", "plain"] = ratios["log_ratio"]
+        measures["log-ratio", "corrected"] = ratios["log_ratio_corrected"]
     except CannotServe as reason:
         caption = f"No log-ratios. {reason}"
-    panels = {title: analysis.by_group(values.dropna()) for title, values in wide.items()}
-    data = wide.rename(columns=lambda title: title.replace("\n", " ")).reset_index()
+    for band, values in whole_head.items():
+        measures[band, unit] = values
+    panels = {f"{name}\n({kind})": analysis.by_group(values.dropna()) for (name, kind), values in measures.items()}
+    data = pd.DataFrame({f"{name} ({kind})": values for (name, kind), values in measures.items()}).reset_index()
     return Shown(figures.places(analysis.cohort, analysis.subject, panels), caption=caption, data=data)
 
 
@@ -106,7 +117,8 @@ def recording_of(analysis: Subject, options: Options) -> Recording:
 
 
 def signal(analysis: Subject, options: Options) -> Shown:
-    recording, (start, end) = recording_of(analysis, options), parse_span(options.span) or (0, WINDOW_S)
+    recording = recording_of(analysis, options)
+    start, end = parse_span(options.span) or (0, WINDOW_S)
     part = analysis.signal(recording, start, end - start)
     start, end = part.window
     length = end - start
@@ -114,7 +126,8 @@ def signal(analysis: Subject, options: Options) -> Shown:
     def span(first: float, seconds: float = length) -> str:
         return f"{max(first, 0):.6g}..{max(first, 0) + seconds:.6g}"
 
-    windows = {centre: span(round(centre - length / 2, 1)) for centre in np.linspace(0, part.duration, 100)}
+    centres = np.linspace(0, part.duration, STRIP_STOPS)
+    windows = {centre: span(round(centre - length / 2, 1)) for centre in centres}
     moves = {
         "← Earlier": span(start - length),
         "Later →": span(min(end, part.duration - length)),
@@ -153,8 +166,9 @@ PAGE = Page(
         Card(
             key="places",
             title="Their place among the others",
-            help="Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the mean "
-            "over all electrodes. Click a point to open that subject.",
+            help="Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the "
+            "mean over all electrodes.",
+            hint="Click a point to open that subject.",
             show=places,
             width=7,
             height=290,
@@ -162,7 +176,8 @@ PAGE = Page(
         Card(
             key="pairs",
             title="Their phase-coupled pairs",
-            help="The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are noisy.",
+            help="The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are "
+            "noisy.",
             show=pairs,
             width=5,
             height=290,
@@ -170,8 +185,9 @@ PAGE = Page(
         Card(
             key="signal",
             title="Cleaned signal",
-            help="The signal as the analyses see it: filtered and re-referenced. Drag it to scroll, or click in the strip "
-            "below it, which stands for the whole recording. A file of epochs is shown end to end.",
+            help="The signal as the analyses see it: filtered and re-referenced. The strip below it stands for the "
+            "whole recording. A file of epochs is shown end to end.",
+            hint="Drag the signal to scroll, or click in the strip.",
             show=signal,
             width=12,
             height=500,

@@ -1,6 +1,6 @@
 """Telling two classes of subjects apart, by the rules of Emelyanova (2024) and by regularised linear models."""
 
-import re
+import contextlib
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -9,37 +9,47 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.base import WHO, Analysis, table
+from analysis.cohort.classification import wording
 from analysis.cohort.classification.features import COUPLING_SECONDS, Features
 from analysis.cohort.classification.settings import ClassificationSettings
 from analysis.cohort.classification.target import Target, define_target, split_cut
-from analysis.cohort.classification.wording import MODELS
+from analysis.cohort.demographics import age_and_sex_columns
 from analysis.cohort.lateralization.tables import Lateralization
 from analysis.cohort.selection import ALL
-from analysis.cohort.wording import EMELYANOVA, p_text
 from analysis.errors import CannotServe
 from analysis.methods.classifiers import Classifier, Linear, Rule
 from analysis.methods.statistics import ALPHA
-from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE, PERMUTATIONS, Scored, balanced_interval, evaluate
+from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE, Scored, balanced_interval, evaluate
 from analysis.study.model import Recording
 
-_CONFOUND = re.compile(r"\b(age|sex|gender|возраст|пол)\b|^age_", re.I)
 _SCORE = ("correct", "total", "accuracy", "balanced_accuracy", "balanced_low", "balanced_high", "p_value")
 
 
 def _score(truth: np.ndarray, predicted: np.ndarray, p_value: float = np.nan) -> dict[str, Any]:
     correct = int((truth == predicted).sum())
-    return dict(
-        zip(
-            _SCORE,
-            (correct, len(truth), correct / len(truth), *balanced_interval(truth, predicted), p_value),
-            strict=True,
-        )
-    )
+    balanced, low, high = balanced_interval(truth, predicted)
+    return {
+        "correct": correct,
+        "total": len(truth),
+        "accuracy": correct / len(truth),
+        "balanced_accuracy": balanced,
+        "balanced_low": low,
+        "balanced_high": high,
+        "p_value": p_value,
+    }
+
+
+def _as_features(values: pd.Series) -> np.ndarray:
+    """A participants column as (subjects, features): a number as it is, and text as one indicator per value."""
+    if values.dtype.kind == "f":
+        return values.to_frame().to_numpy(float)
+    return pd.get_dummies(values).where(values.notna(), axis=0).to_numpy(float)
 
 
 class Classification(Analysis[ClassificationSettings]):
-    name, model, references = "classification", ClassificationSettings, (EMELYANOVA,)
-
+    name = "classification"
+    model = ClassificationSettings
+    references = wording.REFERENCES
     follows = ("lateralization",)
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
@@ -51,17 +61,16 @@ class Classification(Analysis[ClassificationSettings]):
         return define_target(self.study, self.cohort, self.column, self.settings.positive, self._cut)
 
     def resolved(self) -> dict[str, Any]:
-        try:
-            question = {"positive": self.target.value, "cut": self.target.cut}
-        except CannotServe:
-            question = {}
-        return super().resolved() | {"target": self.column} | question
+        resolved = super().resolved()
+        resolved["target"] = self.column
+        with contextlib.suppress(CannotServe):
+            resolved.update(positive=self.target.value, cut=self.target.cut)
+        return resolved
 
     @cached_property
     def features(self) -> Features:
-        return Features(
-            self, [recording for recording in self.recordings if recording.subject in self.target.truth.index]
-        )
+        with_value = [recording for recording in self.recordings if recording.subject in self.target.truth.index]
+        return Features(self, with_value)
 
     @cached_property
     def measured(self) -> Mapping[Recording, None]:
@@ -90,10 +99,13 @@ class Classification(Analysis[ClassificationSettings]):
 
     def _advice(self) -> list[tuple[dict[tuple[str, str], Scored], np.ndarray, np.ndarray]]:
         """The paper's closing advice, as two questions scored apart: each with its truth and its subjects' groups."""
-        plain, corrected = (self.features.classifiers.get(name) for name in ("both", "both_corrected"))
+        plain = self.features.classifiers.get("both")
+        corrected = self.features.classifiers.get("both_corrected")
         if self.column == self.cohort.column or not isinstance(plain, Rule) or not isinstance(corrected, Rule):
             return []
         patients = self._groups != self.cohort.reference_group
+        if patients.all():
+            return []
         questions = [
             ({"advice_group": plain}, patients, self._groups),
             ({"advice_target": corrected.among(patients)}, self.truth[patients], self._groups[patients]),
@@ -101,7 +113,7 @@ class Classification(Analysis[ClassificationSettings]):
         return [
             (self._evaluate(dict(rule), truth), truth, groups)
             for rule, truth, groups in questions
-            if not patients.all() and min(truth.sum(), (~truth).sum()) > 1
+            if min(truth.sum(), (~truth).sum()) > 1
         ]
 
     @table("model", "group", "validation", *_SCORE, "p_value_corrected")
@@ -110,22 +122,21 @@ class Classification(Analysis[ClassificationSettings]):
         rows = []
         for scored, truth, groups in [(self.scored, self.truth, self._groups), *self._advice()]:
             for (model, validation), result in scored.items():
-                predicted, about = result.scores > 0, {"model": model, "validation": validation}
-                parts = {group: groups == group for group in self.cohort.groups if group in groups}
-                rows += [
-                    about | {"group": group} | _score(truth[part], predicted[part]) for group, part in parts.items()
-                ]
-                rows.append(
-                    about
-                    | {"group": ALL, "p_value_corrected": result.p_value_corrected}
-                    | _score(truth, predicted, result.p_value)
-                )
+                predicted = result.scores > 0
+                about = {"model": model, "validation": validation}
+                for group in self.cohort.groups:
+                    members = groups == group
+                    if members.any():
+                        rows.append({**about, "group": group, **_score(truth[members], predicted[members])})
+                overall = _score(truth, predicted, result.p_value)
+                rows.append({**about, "group": ALL, **overall, "p_value_corrected": result.p_value_corrected})
         return pd.DataFrame(rows)
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
         """The cross-validated rows for all subjects, by model, the best first; the baseline comes last."""
-        rows = self.accuracy[self.accuracy["model"].isin(MODELS) & (self.accuracy["validation"] == CROSS_VALIDATED)]
+        rows = self.accuracy
+        rows = rows[rows["model"].isin(wording.MODELS) & (rows["validation"] == CROSS_VALIDATED)]
         rows = rows.drop_duplicates("model", keep="last").set_index("model")
         return rows.loc[sorted(rows.index, key=lambda name: (name == "majority", -rows.loc[name, "balanced_accuracy"]))]
 
@@ -133,27 +144,24 @@ class Classification(Analysis[ClassificationSettings]):
     def predictions(self) -> pd.DataFrame:
         """One row per subject, model and validation; a score above zero predicts the positive class."""
         names = np.array([self.target.negative, self.target.positive], object)
-        who = {
-            "subject": self.features.subjects,
-            "group": self._groups,
-            "session": self.session,
-            "condition": self.condition,
-        }
-        return pd.concat(
-            pd.DataFrame(
-                who
-                | {
-                    "model": model,
-                    "validation": validation,
-                    "truth": names[self.truth.astype(int)],
-                    "score": result.scores,
-                }
-                | {"predicted": names[(result.scores > 0).astype(int)], "correct": (result.scores > 0) == self.truth}
-            )
-            .set_index("subject", drop=False)
-            .loc[list(dict.fromkeys(recording.subject for recording in self.measured))]
-            for (model, validation), result in self.scored.items()
-        )
+        in_study_order = list(dict.fromkeys(recording.subject for recording in self.measured))
+        parts = []
+        for (model, validation), result in self.scored.items():
+            predicted = result.scores > 0
+            columns = {
+                "subject": self.features.subjects,
+                "group": self._groups,
+                "session": self.session,
+                "condition": self.condition,
+                "model": model,
+                "validation": validation,
+                "truth": names[self.truth.astype(int)],
+                "predicted": names[predicted.astype(int)],
+                "correct": predicted == self.truth,
+                "score": result.scores,
+            }
+            parts.append(pd.DataFrame(columns, index=self.features.subjects).loc[in_study_order])
+        return pd.concat(parts)
 
     @table("model", "channel", "weight")
     def channels(self) -> pd.DataFrame:
@@ -165,15 +173,12 @@ class Classification(Analysis[ClassificationSettings]):
     @table("column", *_SCORE)
     def confounds(self) -> pd.DataFrame:
         """Cross-validated accuracy from age, sex, group or the length of signal, each alone."""
-        people, classifiers = self.study.participants.loc[self.features.subjects], {}
+        people = self.study.participants.loc[self.features.subjects]
+        suspects = {*age_and_sex_columns(people), self.cohort.column} - {self.column}
+        classifiers = {}
         for name, values in people.items():
-            if (_CONFOUND.search(name) or name == self.cohort.column) and name != self.column and values.nunique() > 1:
-                coded = (
-                    values.to_frame()
-                    if values.dtype.kind == "f"
-                    else pd.get_dummies(values).where(values.notna(), axis=0)
-                )
-                classifiers[name] = Linear([coded.to_numpy(float)])
+            if name in suspects and values.nunique() > 1:
+                classifiers[name] = Linear([_as_features(values)])
         if (seconds := self.features.seconds()).nunique() > 1:
             classifiers["recording length"] = Linear([seconds.to_frame().to_numpy()])
         scored = self._evaluate(dict(classifiers), self.truth) if classifiers else {}
@@ -183,28 +188,20 @@ class Classification(Analysis[ClassificationSettings]):
         )
 
     def warnings(self) -> list[str]:
-        warnings = [
-            f"{row.column.capitalize()} alone predicts this ({row.balanced_accuracy:.0%}, {p_text(row.p_value)}), so "
-            f"the EEG models may be learning {row.column}."
-            + " Try one group at a time."
-            * (row.column == self.cohort.column)
-            for row in self.confounds.itertuples()
-            if row.p_value < ALPHA
-        ]
-        warnings += [
-            f"Models that need {family} are missing. {why}" for family, why in self.features.unavailable.items()
-        ]
-        return warnings
+        found = []
+        for row in self.confounds.itertuples():
+            if row.p_value < ALPHA:
+                forms_groups = row.column == self.cohort.column
+                found.append(wording.confounded(row.column, row.balanced_accuracy, row.p_value, forms_groups))
+        for family, reason in self.features.unavailable.items():
+            found.append(wording.missing_models(family, reason))
+        return found
 
     def methods(self) -> str:
-        folds = min(self.settings.folds, self.truth.sum(), (~self.truth).sum())
-        return (
-            f"Subjects were classified as “{self.target.positive}” or “{self.target.negative}”. The rules (after "
-            "Emelyanova, 2024) were asymmetry, meaning a side other than symmetric; an unusual rhythm layout, "
-            "meaning that relative alpha or beta power peaks outside the negative class's commonest region; and both "
-            f"together. {self.sibling(Lateralization).methods()} Ridge classifiers used standardised log relative "
-            f"band power, log relative significance and pairwise phase locking in the first {COUPLING_SECONDS} s, "
-            f"where available, with a fixed penalty. Accuracy was cross-validated over subjects in {folds} stratified "
-            f"folds, with everything learned inside each fold. Balanced accuracy was tested against {PERMUTATIONS:,} "
-            "permutations of the labels within folds, and the best model against the best model of each permutation."
+        return wording.methods(
+            folds=min(self.settings.folds, self.truth.sum(), (~self.truth).sum()),
+            positive=self.target.positive,
+            negative=self.target.negative,
+            lateralization=self.sibling(Lateralization).methods(),
+            coupling_seconds=COUPLING_SECONDS,
         )

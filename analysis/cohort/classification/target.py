@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analysis.cohort.selection import Cohort, as_text, levels, one_of
+from analysis.cohort.selection import MAX_GROUPS, Cohort, as_text, levels, one_of
 from analysis.errors import CannotServe, InputError
 from analysis.study.model import Study
 
@@ -28,7 +28,7 @@ def target_columns(study: Study) -> list[str]:
     return [
         name
         for name, column in study.participants.items()
-        if column.nunique() > 1 and (column.dtype.kind == "f" or column.nunique() <= 12)
+        if column.nunique() > 1 and (column.dtype.kind == "f" or column.nunique() <= MAX_GROUPS)
     ]
 
 
@@ -39,9 +39,26 @@ def split_cut(study: Study, cohort: Cohort, target: str, cut: float | None) -> t
     return one_of(target or cohort.column, study.participants.columns, "column"), cut
 
 
+def _positive_value(cohort: Cohort, column: str, names: list[str], numeric: bool, asked: str) -> str:
+    """Which of a column's values, given as `names`, is the positive class."""
+    if asked:
+        if numeric and _NUMBER.fullmatch(asked):
+            asked = as_text(float(asked))
+        try:
+            return one_of(asked, names, f"{column} value")
+        except InputError as error:
+            raise CannotServe(f"The positive class must be among the chosen subjects. {error}") from None
+    if numeric:
+        return names[-1]
+    if column == cohort.column:
+        return next(group for group in cohort.groups if group in names)
+    return next((name for name in names if _YES.fullmatch(name)), names[0])
+
+
 def define_target(study: Study, cohort: Cohort, column: str, positive: str, cut: float | None) -> Target:
     values = study.participants[column].loc[cohort.subjects].dropna()
-    names, numeric = levels(values), values.dtype.kind == "f"
+    names = levels(values)
+    numeric = values.dtype.kind == "f"
     if len(names) < 2:
         raise CannotServe(
             f"“{column}” has {'one value' if names else 'no values'} among the chosen subjects, so there is nothing "
@@ -55,20 +72,10 @@ def define_target(study: Study, cohort: Cohort, column: str, positive: str, cut:
     if numeric and (cut is not None or (len(names) > 2 and not positive)):
         if cut is None:  # the median, unless nobody lies above it
             cut = float(min(values.median(), values[values < values.max()].max()))
-        return Target(column, "", cut, f"{column} > {cut:g}", f"{column} ≤ {cut:g}", values > cut)
-    if positive:
-        try:
-            value = one_of(
-                as_text(float(positive)) if numeric and _NUMBER.fullmatch(positive) else positive,
-                names,
-                f"{column} value",
-            )
-        except InputError as error:
-            raise CannotServe(f"The positive class must be among the chosen subjects. {error}") from None
-    elif column == cohort.column and not numeric:
-        value = next(group for group in cohort.groups if group in names)
-    else:
-        value = next((name for name in names if _YES.fullmatch(name)), names[-1 if numeric else 0])
+        above, below = f"{column} > {cut:g}", f"{column} ≤ {cut:g}"
+        return Target(column, value="", cut=cut, positive=above, negative=below, truth=values > cut)
+    value = _positive_value(cohort, column, names, numeric, positive)
     prefix = "" if column == "group" else f"{column} "
     other = " or ".join(name for name in names if name != value)
-    return Target(column, value, None, prefix + value, prefix + other, values.map(as_text) == value)
+    truth = values.map(as_text) == value
+    return Target(column, value, cut=None, positive=prefix + value, negative=prefix + other, truth=truth)

@@ -25,7 +25,8 @@ class Outline:
 
 class Marked:
     def __init__(self, scan: Scan, rules: EventRules) -> None:
-        self.scan, self.rules = scan, rules
+        self.scan = scan
+        self.rules = rules
 
     @property
     def smoothed(self) -> np.ndarray:
@@ -40,24 +41,29 @@ class Marked:
     @cached_property
     def events(self) -> dict[str, np.ndarray]:
         """The columns of this recording's rows in the events table."""
-        smoothed, amplitude, rules = self.smoothed, self.amplitude, self.rules
+        smoothed = self.smoothed
+        amplitude = self.amplitude
+        rules = self.rules
         spans = find_events(smoothed, rules.threshold, rules.join, rules.shortest)
         bins = [slice(*span) for span in np.rint(spans / BIN_S).astype(int)]
         starts, ends = spans.clip(max=self.scan.seconds).T
         resumes, clock = np.vstack([[0, 0], self.scan.gaps]).T
+        last_gap = np.searchsorted(resumes, starts, "right") - 1
+        paused = (clock - resumes)[last_gap]
         return {
             "event": np.arange(1, len(spans) + 1),
             "start_s": starts,
             "end_s": ends,
             "duration_s": ends - starts,
-            "elapsed_s": starts + (clock - resumes)[np.searchsorted(resumes, starts, "right") - 1],
+            "elapsed_s": starts + paused,
             "peak_share": np.array([np.nanmax(smoothed[during]) for during in bins]),
             "amplitude_ratio": np.array([np.nanmax(amplitude[during]) for during in bins], float),
         }
 
     @property
     def summary(self) -> dict[str, float]:
-        scan, durations = self.scan, self.events["duration_s"]
+        scan = self.scan
+        durations = self.events["duration_s"]
         highest = scan.tails.loc[scan.tails["h_relative"].idxmax()]
         return {
             "hours": scan.good_seconds / 3600,
@@ -101,15 +107,18 @@ class Marked:
 
     def distribution(self, frequency: int) -> dict[str, pd.DataFrame]:
         """The densities at one frequency, each with the columns `w` and `density`: observed, weibull and pareto."""
-        fit, row = self.fit(frequency), list(self.scan.tails["frequency"]).index(frequency)
-        edges, density = self.scan.edges[row], self.scan.density[row]
-        bulk = np.geomspace(edges[0], max(edges[-1], fit["u"]), 300)
+        fit = self.fit(frequency)
+        row = list(self.scan.tails["frequency"]).index(frequency)
+        edges = self.scan.edges[row]
+        density = self.scan.density[row]
+        bulk = np.geomspace(edges[0], max(edges[-1], fit["u"]), num=300)
         curves = {
             "observed": (np.sqrt(edges[:-1] * edges[1:])[density > 0], density[density > 0]),
             "weibull": (bulk, np.exp(Weibull(fit["weibull_shape"], fit["weibull_scale"]).log_density(bulk))),
         }
         if not math.isnan(fit["pareto_shape"]):
-            law, tail = Pareto(fit["pareto_shape"], fit["pareto_scale"], fit["u"]), np.geomspace(fit["u"], edges[-1])
+            law = Pareto(fit["pareto_shape"], fit["pareto_scale"], fit["u"])
+            tail = np.geomspace(fit["u"], edges[-1])
             tail = tail[law.shape * (tail - law.start) > -law.scale]
             curves["pareto"] = tail, fit["n_tail"] / fit["n_maxima"] * np.exp(law.log_density(tail))
         return {name: pd.DataFrame({"w": w, "density": values}) for name, (w, values) in curves.items()}

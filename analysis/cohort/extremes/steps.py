@@ -20,7 +20,12 @@ from analysis.study.reading.signal import Signal, open_signal
 
 SHORTEST_S = 30.0  # of good signal
 DENSITY_BINS = 60
-TRACE_COLUMNS, IMAGE_COLUMNS = 2000, 600
+TRACE_COLUMNS = 2000
+IMAGE_COLUMNS = 600
+IMAGE_STEP_HZ = 0.5
+MOST_LISTED = 20  # channels in a message
+# Shares of a scan's time, for its progress: finding the good stretches, each of two wavelet passes, and fitting.
+_STRETCHES, _PASS, _FITTING = 0.05, 0.4, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +88,25 @@ def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk
         bins = np.arange(max(0, math.ceil(start / per_bin)), min(low.size, math.floor(stop / per_bin)) + 1)
         cuts = np.ceil(bins * per_bin).astype(int) - start
         whole = samples[: cuts[-1]]
-        low[bins[:-1]], high[bins[:-1]] = np.fmin.reduceat(whole, cuts[:-1]), np.fmax.reduceat(whole, cuts[:-1])
+        low[bins[:-1]] = np.fmin.reduceat(whole, cuts[:-1])
+        high[bins[:-1]] = np.fmax.reduceat(whole, cuts[:-1])
         return samples
 
     def energies(outline: bool, done: float) -> Iterator[Energy]:
         read = read_and_outline if outline else stream.read
         for part in wavelet_energy(read, 0, signal.n_samples, signal.sfreq, freqs, chunk_s):
             if not part.row:
-                report(done + 0.4 * part.start / signal.n_samples)
+                report(done + _PASS * part.start / signal.n_samples)
             yield part
 
     peak = 0.0
     found: dict[int, list[np.ndarray]] = {row: [] for row in range(freqs.size)}
-    for part in energies(outline=True, done=0.05):
+    for part in energies(outline=True, done=_STRETCHES):
         found[part.row].append(part.maxima().astype(np.float32))
         peak = float(np.fmax.reduce(part.values, initial=peak))
     fits, histograms = [], []
     for row, frequency in enumerate(freqs.tolist()):
-        report(0.45 + 0.15 * row / freqs.size)
+        report(_STRETCHES + _PASS + _FITTING * row / freqs.size)
         maxima = np.minimum(np.concatenate(found.pop(row)).astype(float) / (peak or 1), 1)
         law = _law_of(baseline, frequency, peak or 1) if baseline else fit_weibull(maxima, settings.bulk)
         fits.append({"frequency": frequency, **asdict(fit_tail(maxima, law, settings.bulk, settings.tail))})
@@ -111,8 +117,9 @@ def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk
             "No law can be fitted to its wavelet energy: its good stretches are too short, or it is a steady tone."
         )
 
-    share, limits = np.zeros(low.size), tails["u"].to_numpy() * peak
-    for part in energies(outline=False, done=0.6):
+    share = np.zeros(low.size)
+    limits = tails["u"].to_numpy() * peak
+    for part in energies(outline=False, done=1 - _PASS):
         above = part.start + part.step * np.flatnonzero(part.values > limits[part.row])
         np.add.at(share, (above / per_bin).astype(int), part.step / per_bin / n_fitted)
     return Scan(
@@ -139,11 +146,16 @@ def close_up(source: Source, settings: Scanning, scanned: Scan, start_s: float, 
     start, stop = math.floor(start_s * scanned.sfreq), math.ceil(end_s * scanned.sfreq) + 1
     samples = stream.read(start, stop)
     firsts, low, high = envelope(samples, samples, TRACE_COLUMNS)
-    columns = np.arange(start, stop, -(-samples.size // IMAGE_COLUMNS))
-    freqs = np.arange(settings.fmin, scanned.tails["frequency"].max() + 0.25, 0.5)
+    columns = np.arange(start, stop, math.ceil(samples.size / IMAGE_COLUMNS))
+    freqs = np.arange(settings.fmin, scanned.tails["frequency"].max() + IMAGE_STEP_HZ / 2, IMAGE_STEP_HZ)
     energy = spectrogram(stream.read, columns, scanned.sfreq, freqs) / scanned.peak
     return CloseUp(
-        (start + firsts) / scanned.sfreq, low, high, columns / scanned.sfreq, freqs, energy.astype(np.float32)
+        times=(start + firsts) / scanned.sfreq,
+        low=low,
+        high=high,
+        image_times=columns / scanned.sfreq,
+        freqs=freqs,
+        energy=energy.astype(np.float32),
     )
 
 
@@ -155,27 +167,33 @@ def _open_channel(signal: Signal, wanted: str, settings: Scanning) -> Stream:
         raise UnusableRecording(f"It is too short to fit: it lasts {seconds:.3g} s, and {SHORTEST_S:g} s are needed.")
     names = sorted(signal.channels, key=lambda name: name != "Cz")
     if wanted:
-        names = [name for name in names if name.casefold() in (wanted.casefold(), normalise(wanted).casefold())][:1]
+        spellings = wanted.casefold(), normalise(wanted).casefold()
+        names = [name for name in names if name.casefold() in spellings][:1]
         if not names:
-            known = ", ".join(signal.channels[:20]) + ", …" * (len(signal.channels) > 20)
+            known = ", ".join(signal.channels[:MOST_LISTED])
+            if len(signal.channels) > MOST_LISTED:
+                known += ", …"
             raise UnusableRecording(f"It has no EEG channel “{wanted}”. It has: {known}.")
     for name in names:
         if name not in signal.marked_bad:
-            stretches = good_stretches(signal, name, lambda done: report(0.05 * done))
+            stretches = good_stretches(signal, name, lambda done: report(_STRETCHES * done))
             if np.diff(stretches).sum() >= SHORTEST_S * signal.sfreq:
                 return Stream(signal, name, stretches, settings.filtering)
+    which = f"Channel {names[0]}" if len(names) == 1 else "Every channel"
     raise UnusableRecording(
-        f"{f'Channel {names[0]}' if len(names) == 1 else 'Every channel'} is flat, missing or marked as bad: "
-        f"less than {SHORTEST_S:g} s of it is left to fit."
+        f"{which} is flat, missing or marked as bad: less than {SHORTEST_S:g} s of it is left to fit."
     )
 
 
 def _law_of(baseline: Scan, frequency: int, peak: float) -> Weibull | None:
     fit = baseline.tails.set_index("frequency").reindex([frequency]).iloc[0]
-    return None if math.isnan(fit["u"]) else Weibull(fit["weibull_shape"], fit["weibull_scale"] * baseline.peak / peak)
+    if math.isnan(fit["u"]):
+        return None
+    return Weibull(fit["weibull_shape"], fit["weibull_scale"] * baseline.peak / peak)
 
 
 def _histogram(maxima: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     lowest, highest = np.percentile(maxima, [0.1, 100]) if maxima.size else (1, 1)
     edges = np.geomspace(max(lowest, 1e-40) * 0.99, max(highest, 1e-40) * 1.01, DENSITY_BINS + 1)
-    return np.histogram(maxima, edges)[0] / max(1, maxima.size) / np.diff(edges), edges
+    counts, _ = np.histogram(maxima, edges)
+    return counts / max(1, maxima.size) / np.diff(edges), edges

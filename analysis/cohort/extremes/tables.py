@@ -11,11 +11,11 @@ import pandas as pd
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
 from analysis.cohort.comparisons import EFFECT, effect_row
+from analysis.cohort.extremes import wording
 from analysis.cohort.extremes.marked import Marked, Outline
 from analysis.cohort.extremes.settings import OWN, ExtremesSettings, Scanning
 from analysis.cohort.extremes.steps import CloseUp, close_up, scan
 from analysis.cohort.selection import conditions, one_of, sessions
-from analysis.cohort.wording import count, listed
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.methods.statistics import Effect, compare_groups, compare_paired
@@ -28,9 +28,10 @@ _LAWS = [f"{law}_{part}" for law in ("weibull", "pareto") for part in ("shape", 
 
 
 class Extremes(Analysis[ExtremesSettings]):
-    name, model = "extremes", ExtremesSettings
+    name = "extremes"
+    model = ExtremesSettings
     checks_balance = False  # its events are what cleaning rejects, and its recordings are too long to be checked
-    references = ("Grubov VV (2018). Extreme events on EEG signals of rodents with induced stroke. In Russian.",)
+    references = wording.REFERENCES
 
     def default_condition(self) -> str:
         return ""
@@ -40,27 +41,33 @@ class Extremes(Analysis[ExtremesSettings]):
         names = [OWN, *conditions(self.study), *sessions(self.study)]
         return one_of(self.settings.baseline or OWN, names, "condition or session")
 
-    @cached_property
-    def tasks(self) -> dict[Recording, Task]:
-        settings = self.settings.only(Scanning)
-        if self.baseline == OWN:
-            return {r: Task(scan, r.source, settings) for r in self.recordings}
-        offered = self.select(self.baseline, "") or self.select(self.condition, self.baseline)
+    def _baselines(self) -> dict[Recording, Recording]:
+        """For each recording the one that supplies its law: itself if it can, or else the subject's most alike."""
+        offered = self.select(self.baseline, session="") or self.select(self.condition, session=self.baseline)
         bases = {}
         for r in self.recordings:
             if own := [other for other in offered if other.subject == r.subject]:
                 bases[r] = max(own, key=lambda b: (b == r, b.session == r.session, b.condition == r.condition))
             else:
                 self.leave_out(r, f"The subject has no recording of “{self.baseline}” to supply the Weibull law.")
+        return bases
+
+    @cached_property
+    def tasks(self) -> dict[Recording, Task]:
+        settings = self.settings.only(Scanning)
+        if self.baseline == OWN:
+            return {r: Task(scan, r.source, settings) for r in self.recordings}
+        bases = self._baselines()
         laws = [Task(scan, base.source, settings) for base in bases.values()]
+        outcomes = self.engine.results(laws, "Fitting baselines")
         tasks = {}
-        for (r, base), law, outcome in zip(
-            bases.items(), laws, self.engine.results(laws, "Fitting baselines"), strict=True
-        ):
-            if base != r and isinstance(outcome, Failure):
+        for (r, base), law, outcome in zip(bases.items(), laws, outcomes, strict=True):
+            if base == r:
+                tasks[r] = law
+            elif isinstance(outcome, Failure):
                 self.leave_out(r, f"Its baseline cannot serve. {discreet(self.study, base, outcome.reason)}")
             else:
-                tasks[r] = law if base == r else Task(scan, r.source, settings, law)
+                tasks[r] = Task(scan, r.source, settings, law)
         if self.recordings and not tasks:
             raise CannotServe(f"None of these subjects has a usable recording of “{self.baseline}” to supply the law.")
         return tasks
@@ -73,7 +80,8 @@ class Extremes(Analysis[ExtremesSettings]):
         """Join each recording's columns into one table."""
         parts = list(parts)
         if isinstance(parts[0], pd.DataFrame):  # picking columns out of a thousand tables is slow
-            sizes, columns = list(map(len, parts)), dict(pd.concat(parts, ignore_index=True))
+            sizes = [len(part) for part in parts]
+            columns = dict(pd.concat(parts, ignore_index=True))
         else:
             sizes = [len(part[next(iter(part))]) for part in parts]
             columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -127,9 +135,17 @@ class Extremes(Analysis[ExtremesSettings]):
     def groups(self) -> pd.DataFrame:
         """Totals, and means over subjects, per group and state: the condition and session where these differ."""
         return pd.DataFrame(
-            {"group": group, "state": state, "n_subjects": len(rows), "n_with_events": (rows["n_events"] > 0).sum()}
-            | {name: rows[name].sum() for name in ("hours", "n_events")}
-            | {name: rows[name].mean() for name in ("mean_duration_s", *MEASURES)}
+            {
+                "group": group,
+                "state": state,
+                "n_subjects": len(rows),
+                "n_with_events": (rows["n_events"] > 0).sum(),
+                "hours": rows["hours"].sum(),
+                "n_events": rows["n_events"].sum(),
+                "mean_duration_s": rows["mean_duration_s"].mean(),
+                "events_per_hour": rows["events_per_hour"].mean(),
+                "h_relative": rows["h_relative"].mean(),
+            }
             for state, people in self.people.items()
             for group, rows in self.by_group(people).items()
         )
@@ -139,14 +155,20 @@ class Extremes(Analysis[ExtremesSettings]):
         """By comparison and measure: between the groups in each state, then within subjects between two states."""
         effects: dict[tuple[str, str], Effect] = {}
         for state, people in self.people.items():
-            if len(groups := self.by_group(people)) > 1:
-                name = " against ".join(groups) + f" ({state})" * bool(state)
-                effects |= {
-                    (name, m): compare_groups([rows[m].to_numpy() for rows in groups.values()]) for m in MEASURES
-                }
+            groups = self.by_group(people)
+            if len(groups) < 2:
+                continue
+            name = " against ".join(groups)
+            if state:
+                name += f" ({state})"
+            for measure in MEASURES:
+                effects[name, measure] = compare_groups([rows[measure].to_numpy() for rows in groups.values()])
         for (first, before), (second, after) in combinations(self.people.items(), 2):
-            if len(change := (after - before).dropna(subset="hours")):
-                effects |= {(f"{second} minus {first}", m): compare_paired(change[m].to_numpy()) for m in MEASURES}
+            change = (after - before).dropna(subset="hours")
+            if change.empty:
+                continue
+            for measure in MEASURES:
+                effects[f"{second} minus {first}", measure] = compare_paired(change[measure].to_numpy())
         return effects
 
     @table("comparison", "measure", *EFFECT)
@@ -154,13 +176,21 @@ class Extremes(Analysis[ExtremesSettings]):
         """Between groups, first minus second, and within subjects between states. Not corrected for their number."""
         if not self.effects:
             raise CannotServe("A test needs two groups, or the same subjects in two conditions or sessions.")
-        return pd.DataFrame({"comparison": c, "measure": m} | effect_row(e) for (c, m), e in self.effects.items())
+        return pd.DataFrame(
+            {"comparison": comparison, "measure": measure, **effect_row(effect)}
+            for (comparison, measure), effect in self.effects.items()
+        )
 
     def curves(self, measure: str) -> dict[tuple[str, str], pd.DataFrame]:
         """By group and state: subjects down, frequencies along the top."""
         rows = self.with_state(self.spectrum)
-        wide = rows.groupby(["state", "subject", "frequency"], sort=False)[measure].mean().unstack().sort_index(axis=1)
-        return {(g, state): part for state in self.people for g, part in self.by_group(wide.loc[state]).items()}
+        means = rows.groupby(["state", "subject", "frequency"], sort=False)[measure].mean()
+        wide = means.unstack().sort_index(axis=1)
+        curves = {}
+        for state in self.people:
+            for group, part in self.by_group(wide.loc[state]).items():
+                curves[group, state] = part
+        return curves
 
     @cached_property
     def ranked(self) -> dict[str, Recording]:
@@ -188,42 +218,26 @@ class Extremes(Analysis[ExtremesSettings]):
 
     def resolved(self) -> dict[str, Any]:
         channels = self.rates["channel"].unique()
-        return super().resolved() | ({"channel": channels[0]} if len(channels) == 1 else {})
+        resolved = super().resolved()
+        if len(channels) == 1:
+            resolved["channel"] = channels[0]
+        return resolved
 
     def warnings(self) -> list[str]:
-        channels, highest = self.rates["channel"].unique(), self.spectrum.groupby("file")["frequency"].max()
-        found = [f"The recordings use different channels ({listed(channels)}); choose one to compare."] * (
-            len(channels) > 1
-        )
-        if len(slow := highest[highest < self.settings.fmax]):
-            found.append(
-                f"The sampling rate of {count(len(slow), 'recording')} is too low for {self.settings.fmax} Hz; "
-                f"the slowest is analysed up to {slow.min()} Hz."
-            )
+        found = []
+        channels = self.rates["channel"].unique()
+        if len(channels) > 1:
+            found.append(wording.different_channels(channels))
+        highest = self.spectrum.groupby("file")["frequency"].max()
+        slow = highest[highest < self.settings.fmax]
+        if len(slow):
+            found.append(wording.too_slow(len(slow), wanted_hz=self.settings.fmax, reached_hz=slow.min()))
         if unfitted := self.spectrum.loc[self.spectrum["h"].isna(), "file"].nunique():
-            found.append(
-                f"In {count(unfitted, 'recording')} some frequencies have too few maxima to fit, and are left out."
-            )
+            found.append(wording.unfitted(unfitted))
         if self.inflated:
-            found.append(
-                f"In {count(self.inflated, 'recording')} the peak of relative H is mostly an effect of wide bins. "
-                "Set Bins to logarithmic before quoting its frequency; the events do not depend on it."
-            )
+            found.append(wording.inflated(self.inflated))
         return found
 
     def methods(self) -> str:
-        s = self.settings
-        law = "each recording" if self.baseline == OWN else f"each subject's “{self.baseline}” recording"
-        channels, highest = listed(self.rates["channel"].unique()), self.spectrum["frequency"].max()
-        return (
-            f"Extreme events were analysed after Grubov (2018) in one channel per recording ({channels}), band-passed "
-            f"to {s.highpass:g}–{s.lowpass:g} Hz at its recorded rate and reference. Missing, flat and annotated bad "
-            "stretches were dropped; large amplitudes were kept. Morlet wavelet energy (ω₀ = 2π) was computed at "
-            f"{s.fmin}–{highest} Hz in steps of 1 Hz. At each frequency a Weibull law was fitted to the local maxima "
-            f"of {law} by maximum likelihood, censored at percentile {s.bulk:g}, and a generalised Pareto law to the "
-            f"maxima above u, the Weibull law's percentile {s.tail:g}. H measured the departure from the Weibull law "
-            "beyond the crossing of the two densities. In addition to the published method, relative H was H divided "
-            f"by the median maximum, and an event was a stretch in which at least {100 * s.threshold:g}% of the "
-            f"frequencies exceeded their u, averaged over {s.smoothing:g} s; stretches less than {s.join:g} s apart "
-            f"were joined, and events shorter than {s.shortest:g} s dropped."
-        )
+        channels = self.rates["channel"].unique()
+        return wording.methods(self.settings, self.baseline, channels, highest_hz=self.spectrum["frequency"].max())

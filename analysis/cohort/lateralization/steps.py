@@ -19,6 +19,7 @@ from analysis.study.cleaning.settings import REFERENCES
 from analysis.study.electrodes import has_position, mirror_pairs, region
 
 EPSILON_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
+MOST_EVENTS = 50  # names that are offered to start the epochs at
 MAX_EPOCH_SAMPLES = 5000  # the work grows with the square of this
 
 
@@ -29,6 +30,12 @@ class Significance:
     summary: dict[str, Any]
     recorded_reference: str
     events: tuple[str, ...]
+
+
+def _peak_region(values: np.ndarray, channels: tuple[str, ...]) -> str:
+    placed = [(value, name) for value, name in zip(values, channels, strict=True) if has_position(name)]
+    _, highest = max(placed)
+    return region(highest)
 
 
 def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
@@ -43,9 +50,11 @@ def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
     if epochs.data.shape[2] > MAX_EPOCH_SAMPLES:
         raise UnusableRecording(f"Its epochs are longer than {MAX_EPOCH_SAMPLES:,} samples. Save shorter ones.")
     amplitude = epochs.data.std(axis=(0, 2), dtype=float)
-    unit = {"recording": epochs.data.std(dtype=float), "channel": amplitude, "absolute": 1.0}[settings.scale]
+    units = {"recording": epochs.data.std(dtype=float), "channel": amplitude, "absolute": 1.0}
+    unit = units[settings.scale]
     significance, first, second = significance_by_halves(epochs.data, settings.epsilon * unit)
-    peak_hz, half = peak_frequency(epochs.data, cleaned.sfreq), len(epochs.data) // 2
+    peak_hz = peak_frequency(epochs.data, cleaned.sfreq)
+    half = len(epochs.data) // 2
     corrected = frequency_corrected(significance, peak_hz)
     ratios = {"log_ratio": significance, "log_ratio_corrected": corrected}
     for name, values, part in (("first", first, epochs.data[:half]), ("second", second, epochs.data[half:])):
@@ -55,22 +64,22 @@ def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
     summary |= {
         "n_epochs": len(epochs.data),
         "n_rejected": epochs.n_rejected,
-        "peak_region": region(
-            max((v, name) for v, name in zip(significance, cleaned.channels, strict=True) if has_position(name))[1]
-        ),
+        "peak_region": _peak_region(significance, cleaned.channels),
         "amplitude_correlation": rank_correlation(significance, amplitude),
     }
     by_channel = {"significance": significance, "peak_hz": peak_hz, "corrected": corrected, "amplitude": amplitude}
-    events = tuple(name for name, n in Counter(cleaned.event_names).most_common(50) if n > 1)
+    events = tuple(name for name, n in Counter(cleaned.event_names).most_common(MOST_EVENTS) if n > 1)
     return Significance(cleaned.channels, by_channel, summary, cleaned.recorded_reference, events)
 
 
 def vary(cleaned: Cleaned, settings: JointRecurrence) -> list[tuple[float, str, float, float]]:
     """The plain and corrected log-ratio at other values of ε, and under each reference that the recording allows."""
     variants = [(settings.epsilon * factor, settings.reference) for factor in EPSILON_FACTORS]
+    variants += [(settings.epsilon, reference) for reference in REFERENCES]
     rows = []
-    for epsilon, reference in dict.fromkeys(variants + [(settings.epsilon, name) for name in REFERENCES]):
+    for epsilon, reference in dict.fromkeys(variants):
+        varied = settings.model_copy(update={"epsilon": epsilon, "reference": reference})
         with contextlib.suppress(UnusableRecording):
-            summary = measure(cleaned, settings.model_copy(update={"epsilon": epsilon, "reference": reference})).summary
+            summary = measure(cleaned, varied).summary
             rows.append((epsilon, str(reference), summary["log_ratio"], summary["log_ratio_corrected"]))
     return rows

@@ -10,10 +10,10 @@ import pandas as pd
 
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, per_subject
-from analysis.cohort.lateralization.settings import SCALES, JointRecurrence, LateralizationSettings
+from analysis.cohort.lateralization import wording
+from analysis.cohort.lateralization.settings import JointRecurrence, LateralizationSettings
 from analysis.cohort.lateralization.steps import Significance, measure, vary
 from analysis.cohort.selection import ALL, numeric_columns
-from analysis.cohort.wording import EMELYANOVA
 from analysis.errors import CannotServe
 from analysis.methods.recurrence.significance import sides
 from analysis.methods.statistics import Effect, compare_groups, compare_paired, correlate, rank_correlation
@@ -21,6 +21,12 @@ from analysis.study.cleaning.reference import reference_warning
 from analysis.study.model import Recording
 
 SIDES = ("left", "symmetric", "right")
+SIDE_COLUMN = {  # by measure
+    "log_ratio": "side",
+    "abs_log_ratio": "side",
+    "log_ratio_corrected": "side_corrected",
+    "abs_log_ratio_corrected": "side_corrected",
+}
 MEASURES = ("log_ratio", "abs_log_ratio", "log_ratio_corrected", "abs_log_ratio_corrected")
 
 
@@ -31,7 +37,9 @@ def _ratios(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 class Lateralization(Analysis[LateralizationSettings]):
-    name, model, references = "lateralization", LateralizationSettings, (EMELYANOVA,)
+    name = "lateralization"
+    model = LateralizationSettings
+    references = wording.REFERENCES
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
@@ -66,9 +74,9 @@ class Lateralization(Analysis[LateralizationSettings]):
     def channels(self) -> pd.DataFrame:
         """One row per recording and good channel; the amplitude is the standard deviation."""
         results = list(self.measured.values())
-        columns = {
-            name: np.concatenate([result.by_channel[name] for result in results]) for name in results[0].by_channel
-        }
+        columns = {}
+        for name in results[0].by_channel:
+            columns[name] = np.concatenate([result.by_channel[name] for result in results])
         names = [name for result in results for name in result.channels]
         return self.rows(self.measured, [len(result.channels) for result in results], channel=names, **columns)
 
@@ -124,14 +132,16 @@ class Lateralization(Analysis[LateralizationSettings]):
     @cached_property
     def pairs(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The measures here and in the counterpart, for the subjects who have both."""
-        other = _ratios(
-            self._summaries(self.each(measure, self.settings.only(JointRecurrence), self.counterpart.recordings()))
-        )
-        return _ratios(self.counterpart.own(self.subjects)).align(other, join="inner")
+        measured = self.each(measure, self.settings.only(JointRecurrence), self.counterpart.recordings())
+        there = _ratios(self._summaries(measured))
+        here = _ratios(self.counterpart.own(self.subjects))
+        return here.align(there, join="inner")
 
     def _each_group_and_all(self, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         groups = self.by_group(rows)
-        return groups | ({ALL: rows} if len(groups) > 1 else {})
+        if len(groups) > 1:
+            groups[ALL] = rows
+        return groups
 
     def changes(self, name: str) -> dict[str, Effect]:
         here, there = self.pairs
@@ -151,9 +161,8 @@ class Lateralization(Analysis[LateralizationSettings]):
 
     def against(self, column: str, name: str) -> pd.DataFrame:
         """By subject: `x` from the participants table and the measure as `y`, for those who have both."""
-        return pd.DataFrame(
-            {"x": self.study.participants[column].reindex(self.people.index), "y": self.people[name]}
-        ).dropna()
+        values = self.study.participants[column].reindex(self.people.index)
+        return pd.DataFrame({"x": values, "y": self.people[name]}).dropna()
 
     def correlation(self, column: str, name: str) -> dict[str, Effect]:
         groups = self._each_group_and_all(self.against(column, name))
@@ -171,9 +180,8 @@ class Lateralization(Analysis[LateralizationSettings]):
 
     def halves(self, name: str) -> tuple[pd.DataFrame, float, int]:
         """By subject each half's ratio (`x`, `y`); their rank correlation; how many keep their side."""
-        rows = (
-            self.subjects.groupby("subject", sort=False)[[f"{name}_first_half", f"{name}_second_half"]].mean().dropna()
-        )
+        columns = [f"{name}_first_half", f"{name}_second_half"]
+        rows = self.subjects.groupby("subject", sort=False)[columns].mean().dropna()
         if rows.empty:
             raise CannotServe("Comparing two halves needs at least four good epochs in a recording.")
         x, y = rows.to_numpy().T
@@ -190,24 +198,14 @@ class Lateralization(Analysis[LateralizationSettings]):
         for (epsilon, reference), variant in rows.groupby(["epsilon", "reference"], sort=False):
             people = self._with_sides(_ratios(variant))
             for name, effect in self._between(people).items():
-                side = "side_corrected" if name.endswith("corrected") else "side"
+                side = SIDE_COLUMN[name]
                 same = (people[side] == self.people[side].loc[people.index]).sum()
-                result.append(
-                    {"epsilon": epsilon, "reference": reference, "measure": name, "same_side": same}
-                    | effect_row(effect)
-                )
+                about = {"epsilon": epsilon, "reference": reference, "measure": name}
+                result.append({**about, **effect_row(effect), "same_side": same})
         return pd.DataFrame(result)
 
     def warnings(self) -> list[str]:
         return [reference_warning(result.recorded_reference for result in self.measured.values())]
 
     def methods(self) -> str:
-        s = self.settings
-        epochs = f"epochs starting at the event “{s.event}”" if s.event else "epochs"
-        return (
-            "Channel significance was the joint recurrence rate of a channel, averaged over all pairs of its "
-            f"{epochs}, without embedding and with ε = {s.epsilon:g} times {SCALES[s.scale]} (Emelyanova, 2024). The "
-            "corrected significance divides it by the channel's mean peak frequency in 1–30 Hz, both relative to "
-            "their means over channels. Lateralization was the natural logarithm of the left sum over the right sum, "
-            f"on mirror pairs of electrodes, and counted as symmetric within ±{s.threshold:g}."
-        )
+        return wording.methods(self.settings)

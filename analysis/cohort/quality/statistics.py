@@ -9,6 +9,13 @@ from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA, compare_features
 
 
+def _apart(groups: Sequence[np.ndarray]) -> bool:
+    """Whether some group's values lie wholly above another's, among the groups that have two or more."""
+    finite = [values[np.isfinite(values)] for values in groups]
+    kept = [values for values in finite if len(values) > 1]
+    return len(kept) > 1 and max(map(np.min, kept)) > min(map(np.max, kept))
+
+
 def differences(measures: Sequence[Sequence[np.ndarray]]) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each measure's groups, each (subjects, conditions): per condition a p-value, and whether to warn.
 
@@ -17,13 +24,12 @@ def differences(measures: Sequence[Sequence[np.ndarray]]) -> list[tuple[np.ndarr
     """
     found = []
     for groups in measures:
-        p_values, apart = np.full(groups[0].shape[1], math.nan), []
-        for column in range(len(p_values)):
-            kept = [values for group in groups if len(values := group[np.isfinite(group[:, column]), column]) > 1]
-            apart.append(len(kept) > 1 and max(map(np.min, kept)) > min(map(np.max, kept)))
+        n_conditions = groups[0].shape[1]
+        apart = [_apart([group[:, column] for group in groups]) for column in range(n_conditions)]
+        testable = [group for group in groups if np.isfinite(group).any(axis=1).sum() > 1]
         try:
-            p_values = compare_features([g for g in groups if np.isfinite(g).any(axis=1).sum() > 1]).p_value
+            p_values = compare_features(testable).p_value
         except CannotServe:
-            p_values[:] = math.nan
+            p_values = np.full(n_conditions, math.nan)
         found.append((p_values, np.where(np.isnan(p_values), apart, p_values < ALPHA)))
     return found

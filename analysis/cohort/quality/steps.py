@@ -19,7 +19,7 @@ from analysis.study.model import Source
 from analysis.study.reading.signal import open_signal
 
 K = TypeVar("K")
-EXCERPT = 64  # samples
+EXCERPT_SAMPLES = 64
 SAME_SIGNAL = 0.9999  # correlation; saving in another format or unit leaves more than this
 
 
@@ -50,29 +50,36 @@ class Soundness:
     amplitude: float = math.nan  # the median channel's standard deviation
 
 
+def _centred(part: np.ndarray) -> np.ndarray:
+    finite = np.where(np.abs(part) < LARGEST, part, 0)
+    shifted = finite - finite[:, :1]  # first, so that a flat channel comes out as exact zeros
+    return shifted - shifted.mean(axis=1, keepdims=True)
+
+
 def describe(source: Source) -> Contents:
     signal = open_signal(source)
     channels = in_scalp_order(signal.channels)
+    sampled = [channels[0], channels[-1]]
     # A power of two, so that a copy padded to whole seconds gives the same places.
-    middle, sampled = 2 ** max(0, signal.n_samples.bit_length() - 2), [channels[0], channels[-1]]
-    parts = [signal.read(sampled, at, at + EXCERPT) for at in (middle // 2, middle, middle + middle // 2)]
-    finite = [np.where(np.abs(part) < LARGEST, part, 0) for part in parts]
-    excerpts = np.hstack([(part - part[:, :1] - (part - part[:, :1]).mean(axis=1, keepdims=True)) for part in finite])
+    middle = 2 ** max(0, signal.n_samples.bit_length() - 2)
+    starts = middle // 2, middle, middle + middle // 2
+    excerpts = np.hstack([_centred(signal.read(sampled, start, start + EXCERPT_SAMPLES)) for start in starts])
     return Contents(
-        signal.n_samples / signal.sfreq,
-        signal.sfreq,
-        tuple(channels),
-        signal.unit,
-        signal.recorded_reference,
-        dict(Counter(signal.event_names).most_common()),
-        signal.notes,
-        (excerpts.ravel() / (np.linalg.norm(excerpts) or 1)).astype(np.float32),
-        repr((sampled, middle, excerpts.size)),
+        seconds=signal.n_samples / signal.sfreq,
+        sfreq=signal.sfreq,
+        channels=tuple(channels),
+        unit=signal.unit,
+        recorded_reference=signal.recorded_reference,
+        events=dict(Counter(signal.event_names).most_common()),
+        notes=signal.notes,
+        excerpts=(excerpts.ravel() / (np.linalg.norm(excerpts) or 1)).astype(np.float32),
+        excerpts_from=repr((sampled, middle, excerpts.size)),
     )
 
 
 def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
-    rejected, note, amplitude = math.nan, "", math.nan
+    rejected = amplitude = math.nan
+    note = ""
     try:
         referenced = rereference(cleaned, cleaning.reference)
         good = good_samples(referenced, cleaning)
@@ -82,8 +89,14 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         amplitude = float(np.median([channel[good].std() for channel in cleaned.data]))
     except UnusableRecording as reason:
         note = str(reason)
-    mains_db = math.nan if cleaned.mains_db is None else cleaned.mains_db
-    return Soundness(cleaned.bad_channels, rejected, cleaned.mains_hz or math.nan, mains_db, note, amplitude)
+    return Soundness(
+        bad_channels=cleaned.bad_channels,
+        rejected=rejected,
+        mains_hz=cleaned.mains_hz or math.nan,
+        mains_db=math.nan if cleaned.mains_db is None else cleaned.mains_db,
+        note=note,
+        amplitude=amplitude,
+    )
 
 
 def repeats(contents: Mapping[K, Contents]) -> dict[K, K]:
@@ -94,6 +107,7 @@ def repeats(contents: Mapping[K, Contents]) -> dict[K, K]:
     originals: dict[K, K] = {}
     for keys in comparable.values():
         excerpts = np.array([contents[key].excerpts for key in keys])
-        same = np.tril(excerpts @ excerpts.T > SAME_SIGNAL, -1)
-        originals |= {keys[later]: keys[same[later].argmax()] for later in np.flatnonzero(same.any(axis=1))}
+        same_as_earlier = np.tril(excerpts @ excerpts.T > SAME_SIGNAL, k=-1)
+        for later in np.flatnonzero(same_as_earlier.any(axis=1)):
+            originals[keys[later]] = keys[same_as_earlier[later].argmax()]
     return originals

@@ -13,7 +13,7 @@ from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import CodedStudy, discreet
 from analysis.cohort.comparisons import per_subject
 from analysis.cohort.demographics import ages, sexes
-from analysis.cohort.quality import confounds
+from analysis.cohort.quality import confounds, wording
 from analysis.cohort.quality.settings import QualitySettings
 from analysis.cohort.quality.statistics import differences
 from analysis.cohort.quality.steps import Contents, Soundness, assess, describe, repeats
@@ -30,13 +30,14 @@ LARGEST_ASSESSED = 250_000_000  # channels × samples; with the next, it keeps t
 LONGEST_ASSESSED = 2 * 3600  # s
 MOSTLY_REJECTED = 0.5
 _MEASURED = (
-    *("seconds", "sfreq", "n_channels", "n_events", "bad_channels", "rejected", "mains_db", "mains_hz"),
-    *("channels", "events", "unit", "reference"),
-)
+    "seconds", "sfreq", "n_channels", "n_events", "bad_channels", "rejected", "mains_db", "mains_hz", "channels",
+    "events", "unit", "reference",
+)  # fmt: skip
 
 
 class Quality(Analysis[QualitySettings]):
-    name, model = "quality", QualitySettings
+    name = "quality"
+    model = QualitySettings
     checks_balance = False  # it is the check
 
     def default_condition(self) -> str:
@@ -101,11 +102,10 @@ class Quality(Analysis[QualitySettings]):
     @cached_property
     def _soundness(self) -> dict[Recording, Soundness]:
         outcomes = self.engine.results(list(self._assessing.values()), "Checking recordings")
-        too_long = Soundness(note="It is too long to be checked here for bad channels, rejection and mains noise.")
-        return dict.fromkeys(self._contents, too_long) | {
-            r: Soundness(note=found.reason) if isinstance(found, Failure) else found
-            for r, found in zip(self._assessing, outcomes, strict=True)
-        }
+        soundness = dict.fromkeys(self._contents, Soundness(note=wording.TOO_LONG))
+        for recording, found in zip(self._assessing, outcomes, strict=True):
+            soundness[recording] = Soundness(note=found.reason) if isinstance(found, Failure) else found
+        return soundness
 
     @table(*WHO, "file", "included", *_MEASURED)
     def files(self) -> pd.DataFrame:
@@ -115,7 +115,8 @@ class Quality(Analysis[QualitySettings]):
         return self.rows(self.candidates, included=included).join(pd.DataFrame(facts, columns=_MEASURED))
 
     def _facts(self, recording: Recording) -> dict[str, Any]:
-        found, sound = self._contents[recording], self._soundness[recording]
+        found = self._contents[recording]
+        sound = self._soundness[recording]
         named = not isinstance(self.study, CodedStudy)  # a clinic's annotations may name the patient
         return vars(sound) | {
             "seconds": found.seconds,
@@ -147,30 +148,46 @@ class Quality(Analysis[QualitySettings]):
 
     def _recording_problems(self) -> Iterator[tuple[Recording, str]]:
         for r, first in repeats(self._included).items():
-            yield r, f"It holds the same signal as `{first.file}`, which thus counts twice. Leave one of them out."
+            yield r, wording.same_signal(first.file)
         yield from ((r, found.reason) for r, found in self._opened.items() if isinstance(found, Failure))
         yield from odd_amplitudes({r: self._soundness[r].amplitude for r in self._included}).items()
-        placed = {r: set(filter(has_position, found.channels)) for r, found in self._included.items()}
-        usual = {}
-        for condition, total in Counter(r.condition for r, names in placed.items() if names).items():
-            held = Counter(name for r, names in placed.items() if r.condition == condition for name in names)
-            usual[condition] = {name for name, n in held.items() if 2 * n >= total}
-        sizes = Counter(r.condition for r in self.study.recordings)
-        usual_names = [name for name, n in sizes.items() if name and n > 2]
+        odd_conditions = self._odd_conditions()
+        missing_channels = self._missing_channels()
         for r, found in self._included.items():
-            near = difflib.get_close_matches(r.condition, usual_names, 1, 0.75) if sizes[r.condition] == 1 else []
-            if near or (usual_names and not r.condition):
-                mend = f"Did you mean “{near[0]}”?" if near else "Fill it in in recordings.csv."
-                yield r, f"Its condition is {'unlike any other' if near else 'empty'}, so analyses pass it over. {mend}"
+            if r in odd_conditions:
+                yield r, odd_conditions[r]
             sound = self._soundness[r]
             yield from ((r, note) for note in (*found.notes, sound.note) if note)
-            if placed[r] and (missing := in_scalp_order(usual[r.condition] - placed[r])):
-                yield (
-                    r,
-                    f"It lacks {listed(missing)}, which others have. If the label differs, use `rename` in study.toml.",
-                )
+            if missing_channels.get(r):
+                yield r, wording.lacks_channels(missing_channels[r])
             if sound.rejected > MOSTLY_REJECTED:
-                yield r, "More than half of it is rejected. Look at its signal on the Subject page, or leave it out."
+                yield r, wording.MOSTLY_REJECTED
+
+    def _odd_conditions(self) -> dict[Recording, str]:
+        """A message for each recording whose condition looks mistyped or forgotten."""
+        sizes = Counter(r.condition for r in self.study.recordings)
+        usual = [name for name, n in sizes.items() if name and n > 2]
+        messages = {}
+        for r in self._included:
+            if usual and not r.condition:
+                messages[r] = wording.EMPTY_CONDITION
+            elif sizes[r.condition] == 1 and (near := difflib.get_close_matches(r.condition, usual, n=1, cutoff=0.75)):
+                messages[r] = wording.odd_condition(near[0])
+        return messages
+
+    def _missing_channels(self) -> dict[Recording, list[str]]:
+        """The placed electrodes that each recording lacks, of those that half or more of its condition's have."""
+        by_condition: dict[str, dict[Recording, set[str]]] = {}
+        for r, found in self._included.items():
+            if names := set(filter(has_position, found.channels)):
+                by_condition.setdefault(r.condition, {})[r] = names
+        missing = {}
+        for placed in by_condition.values():
+            held = Counter(name for names in placed.values() for name in names)
+            usual = {name for name, n in held.items() if 2 * n >= len(placed)}
+            for r, names in placed.items():
+                missing[r] = in_scalp_order(usual - names)
+        return missing
 
     def _mixtures(self) -> Iterator[str]:
         contents = self._included.values()
@@ -179,43 +196,34 @@ class Quality(Analysis[QualitySettings]):
         for condition in dict.fromkeys(r.condition for r in self._included):
             rates = sorted({found.sfreq for r, found in self._included.items() if r.condition == condition})
             if len(rates) > 1:
-                yield (
-                    f"The recordings{f' of “{condition}”' * bool(condition)} have different rates "
-                    f"({listed((f'{rate:g} Hz' for rate in rates), 4)}). They are analysed at 250 Hz at most; check "
-                    "that the rate does not go with the group."
-                )
+                yield wording.mixed_rates(condition, rates)
         if len({found.unit for found in contents}) > 1:
-            yield (
-                "Some recordings are in µV and others in an unknown unit, so absolute amplitudes and powers cannot be "
-                "compared. Give `unit` under [recordings] in study.toml."
-            )
+            yield wording.MIXED_UNITS
 
     def _unknown_settings(self) -> Iterator[str]:
         """Each analysis checks its own table of study.toml; nothing else would notice these."""
-        shared, defaults = ("cohort", "cleaning"), self.study.defaults
-        unknown = [(f"table [{name}]", name, [*NAMES, *shared]) for name in defaults]
-        unknown += [
-            (f"setting `{name}` for [{part}]", name, list(self.model.model_fields))
-            for part in shared
-            for name in defaults.get(part, ())
-        ]
-        for what, name, known in unknown:
+        shared = ("cohort", "cleaning")
+        defaults = self.study.defaults
+        given = [(f"table [{name}]", name, [*NAMES, *shared]) for name in defaults]
+        for part in shared:
+            for name in defaults.get(part, ()):
+                given.append((f"setting `{name}` for [{part}]", name, list(self.model.model_fields)))
+        for what, name, known in given:
             if name not in known:
                 near = difflib.get_close_matches(name, known, n=1, cutoff=0)
-                yield f"study.toml: there is no {what}. Did you mean “{near[0]}”?"
+                yield wording.unknown_in_toml(what, near[0])
 
     @table("measure", "condition", "group", "n", "mean", "level", "p_value", "differs")
     def balance(self) -> pd.DataFrame:
         """The groups' means of what is not EEG. For sex, `mean` is the share of subjects with the value `level`."""
         files = self.files[self.files["included"].astype(bool)]
         people = self.people[self.people.index.isin(files["subject"])]
+        if not len(people):
+            raise CannotServe("No recording is included.")
         if len(self.by_group(people)) < 2:
-            raise CannotServe(
-                "There is only one group here, so there is nothing to compare."
-                if len(people)
-                else "No recording is included."
-            )
-        values, level = {}, ""
+            raise CannotServe("There is only one group here, so there is nothing to compare.")
+        values = {}
+        level = ""
         if (age := ages(people)) is not None:
             values["age"] = age.to_frame("")
         if (sex := sexes(people)) is not None:
@@ -225,15 +233,15 @@ class Quality(Analysis[QualitySettings]):
         grouped = {measure: self.by_group(frame) for measure, frame in values.items()}
         arrays = [[frame.to_numpy(float) for frame in groups.values()] for groups in grouped.values()]
         tests = self.slow("Comparing the groups", differences, arrays)
-        rows = pd.concat(filter(len, map(confounds.balance_rows, grouped, grouped.values(), tests)))
-        return rows.assign(level=[level * (measure == "sex") for measure in rows["measure"]])
+        parts = [
+            confounds.balance_rows(measure, groups, test)
+            for (measure, groups), test in zip(grouped.items(), tests, strict=True)
+        ]
+        rows = pd.concat(part for part in parts if len(part))
+        return rows.assign(level=[level if measure == "sex" else "" for measure in rows["measure"]])
 
     def methods(self) -> str:
-        return (
-            "Groups were compared in age, sex, length of recording, sampling rate, mains noise and the share of signal "
-            "rejected by permutation tests on one value per subject, corrected for the conditions but not for the "
-            "measures."
-        )
+        return wording.METHODS
 
 
 def imbalance(analysis: Analysis) -> str:
@@ -245,8 +253,7 @@ def imbalance(analysis: Analysis) -> str:
         rows = analysis.sibling(Quality).balance
     except CannotServe:
         return ""
-    differing = [confounds.MEASURES[name].words for name in rows.loc[rows["differs"].astype(bool), "measure"].unique()]
-    return (
-        f"The groups also differ in {listed(differing)}, which could explain a difference here; see the Cohort page."
-        * bool(differing)
-    )
+    differing = rows.loc[rows["differs"].astype(bool), "measure"].unique()
+    if not len(differing):
+        return ""
+    return wording.imbalance([confounds.MEASURES[name].words for name in differing])

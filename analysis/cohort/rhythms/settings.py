@@ -32,7 +32,7 @@ class RhythmsSettings(Selection, Cleaning):
         ("delta 1-4", "theta 4-8", "alpha 8-13", "beta 13-30"),
         "Bands",
         "A name and two edges, the lower one included. Type one, such as gamma 30-40, to add or change it.",
-        "Hz",
+        unit="Hz",
     )
     power: Literal["relative", "absolute"] = setting(
         "relative",

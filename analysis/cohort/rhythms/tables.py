@@ -10,9 +10,9 @@ import pandas as pd
 from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import WHO, Analysis, none_usable, table
 from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, peaks, per_subject
+from analysis.cohort.rhythms import wording
 from analysis.cohort.rhythms.settings import RhythmsSettings, parse_bands
 from analysis.cohort.rhythms.steps import Spectrum, measure
-from analysis.cohort.wording import EMELYANOVA, listed
 from analysis.errors import CannotServe
 from analysis.methods.spectra import band_power
 from analysis.methods.statistics import compare_groups, compare_paired_features, mean_interval
@@ -21,10 +21,13 @@ from analysis.study.electrodes import in_scalp_order
 from analysis.study.model import Recording
 
 SPECTRUM_STEP_HZ = 0.5
+MOST_NAMED = 3  # recordings in the warnings about their unit
 
 
 class Rhythms(Analysis[RhythmsSettings]):
-    name, model, references = "rhythms", RhythmsSettings, (EMELYANOVA,)
+    name = "rhythms"
+    model = RhythmsSettings
+    references = wording.REFERENCES
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
@@ -37,32 +40,38 @@ class Rhythms(Analysis[RhythmsSettings]):
 
     def _band_powers(self, spectra: Mapping[Recording, Spectrum]) -> dict[Recording, np.ndarray]:
         """(channels, bands) for each recording whose spectrum covers every band."""
-        powers = {
-            r: np.transpose([band_power(s.freqs, s.density, *edges) for edges in self.bands.values()])
-            for r, s in spectra.items()
-        }
-        return {recording: power for recording, power in powers.items() if (power > 0).all()}
+        powers = {}
+        for recording, spectrum in spectra.items():
+            by_band = [band_power(spectrum.freqs, spectrum.density, low, high) for low, high in self.bands.values()]
+            power = np.transpose(by_band)
+            if (power > 0).all():
+                powers[recording] = power
+        return powers
+
+    @cached_property
+    def _spectra(self) -> dict[Recording, Spectrum]:
+        return self.each(measure, self.settings.only(Cleaning))
+
+    @cached_property
+    def _powers(self) -> dict[Recording, np.ndarray]:
+        return self._band_powers(self._spectra)
 
     @cached_property
     def measured(self) -> Mapping[Recording, Spectrum]:
-        spectra = self.each(measure, self.settings.only(Cleaning))
-        self._powers = self._band_powers(spectra)
-        for recording, spectrum in spectra.items():
+        for recording, spectrum in self._spectra.items():
             if recording not in self._powers:
-                reach = f"up to {spectrum.freqs[-1]:g} Hz in steps of {spectrum.freqs[1]:.2g} Hz"
-                self.leave_out(recording, f"Its spectrum ({reach}) does not cover every band. Change the bands.")
+                self.leave_out(recording, wording.uncovered(highest_hz=spectrum.freqs[-1], step_hz=spectrum.freqs[1]))
         if not self._powers:
             raise none_usable(self.left_out.values())
-        return {recording: spectra[recording] for recording in self._powers}
+        return {recording: self._spectra[recording] for recording in self._powers}
 
     def _rows(self, spectra: Mapping[Recording, Spectrum], powers: Mapping[Recording, np.ndarray]) -> pd.DataFrame:
         power = np.concatenate(list(powers.values()))
+        channels = np.array([name for recording in powers for name in spectra[recording].channels], object)
         return self.rows(
             powers,
-            [values.size for values in powers.values()],
-            channel=np.repeat(
-                np.array([name for r in powers for name in spectra[r].channels], object), len(self.bands)
-            ),
+            repeats=[values.size for values in powers.values()],
+            channel=np.repeat(channels, len(self.bands)),
             band=np.tile(np.array(list(self.bands), object), len(power)),
             power=power.ravel(),
             relative=(power / power.sum(axis=1, keepdims=True)).ravel(),
@@ -111,9 +120,8 @@ class Rhythms(Analysis[RhythmsSettings]):
         groups = self.by_group(self.whole_head)
         corrected = list(feature_tests(groups)["p_value"])
         effects = {band: compare_groups([rows[band].to_numpy() for rows in groups.values()]) for band in self.bands}
-        return pd.DataFrame({"band": band} | effect_row(effect) for band, effect in effects.items()).assign(
-            p_value_corrected=corrected, comparison=self.comparison
-        )
+        rows = pd.DataFrame({"band": band, **effect_row(effect)} for band, effect in effects.items())
+        return rows.assign(p_value_corrected=corrected, comparison=self.comparison)
 
     @cached_property
     def differences(self) -> pd.DataFrame:
@@ -121,9 +129,9 @@ class Rhythms(Analysis[RhythmsSettings]):
         spectra = self.each(measure, self.settings.only(Cleaning), self.counterpart.recordings())
         if not (powers := self._band_powers(spectra)):
             raise CannotServe(f"No recording of “{self.counterpart.name}” covers every band.")
-        here, there = self._compared(self.counterpart.own(self.power)).align(
-            self._compared(self._rows(spectra, powers)), join="inner"
-        )
+        here = self._compared(self.counterpart.own(self.power))
+        there = self._compared(self._rows(spectra, powers))
+        here, there = here.align(there, join="inner")
         return here - there
 
     @table("group", "versus", "band", "channel", "n", "difference", "p_value")
@@ -152,7 +160,9 @@ class Rhythms(Analysis[RhythmsSettings]):
     @table(*WHO, "channel", "band")
     def prevailing(self) -> pd.DataFrame:
         """The band of highest power at each of a subject's channels."""
-        return self._about_subjects(self.values.stack("channel").dropna().idxmax(axis=1).rename("band").reset_index())
+        by_channel = self.values.stack("channel").dropna()
+        strongest = by_channel.idxmax(axis=1).rename("band")
+        return self._about_subjects(strongest.reset_index())
 
     @table(*WHO, "band", "channel", "region")
     def peaks(self) -> pd.DataFrame:
@@ -171,19 +181,20 @@ class Rhythms(Analysis[RhythmsSettings]):
         for recording, spectrum in self.measured.items():
             if channel in spectrum.channels:
                 row = spectrum.channels.index(channel)
-                density = spectrum.density[row] / (self._powers[recording][row].sum() if self.relative else 1)
-                curves[recording] = 10 * np.log10(np.interp(grid, spectrum.freqs, density.clip(1e-300), right=np.nan))
-        return (
-            pd.DataFrame(list(curves.values()), [r.subject for r in curves], grid).groupby(level=0, sort=False).mean()
-        )
+                density = spectrum.density[row]
+                if self.relative:
+                    density = density / self._powers[recording][row].sum()
+                on_grid = np.interp(grid, spectrum.freqs, density.clip(min=1e-300), right=np.nan)
+                curves[recording] = 10 * np.log10(on_grid)
+        rows = pd.DataFrame(list(curves.values()), index=[r.subject for r in curves], columns=grid)
+        return rows.groupby(level=0, sort=False).mean()
 
     def group_spectra(self, channel: str) -> pd.DataFrame:
         parts = []
         for group, rows in self.by_group(self.subject_spectra(channel)).items():
-            curves = dict(zip(("mean_db", "low_db", "high_db"), mean_interval(rows.to_numpy()), strict=True))
-            parts.append(
-                pd.DataFrame({"group": group, "channel": channel, "n": len(rows), "frequency": rows.columns} | curves)
-            )
+            mean, low, high = mean_interval(rows.to_numpy())
+            about = {"group": group, "channel": channel, "n": len(rows), "frequency": rows.columns}
+            parts.append(pd.DataFrame({**about, "mean_db": mean, "low_db": low, "high_db": high}))
         return pd.concat(parts)
 
     @table("group", "channel", "frequency", "n", "mean_db", "low_db", "high_db")
@@ -192,20 +203,17 @@ class Rhythms(Analysis[RhythmsSettings]):
         return pd.concat(map(self.group_spectra, self.channels))
 
     def warnings(self) -> list[str]:
-        s, found = self.settings, []
-        if cut := [name for name, (low, high) in self.bands.items() if low < s.highpass or high > s.lowpass]:
-            found.append(f"The filter ({s.highpass:g}–{s.lowpass:g} Hz) cuts into {listed(cut)}.")
+        highpass, lowpass = self.settings.highpass, self.settings.lowpass
+        found = []
+        if cut := [name for name, (low, high) in self.bands.items() if low < highpass or high > lowpass]:
+            found.append(wording.filter_cuts(highpass, lowpass, cut))
         if not self.relative:
             if len({spectrum.unit for spectrum in self.measured.values()}) > 1:
-                found.append("Only some recordings state their unit, so absolute power may not be comparable.")
-            odd = odd_amplitudes({r: np.median(power.sum(axis=1)) ** 0.5 for r, power in self._powers.items()})
-            found += [f"{recording.file}: {reason}" for recording, reason in list(odd.items())[:3]]
+                found.append(wording.MIXED_UNITS)
+            amplitudes = {r: np.median(power.sum(axis=1)) ** 0.5 for r, power in self._powers.items()}
+            odd = [f"{recording.file}: {reason}" for recording, reason in odd_amplitudes(amplitudes).items()]
+            found += odd[:MOST_NAMED]
         return found
 
     def methods(self) -> str:
-        bands = listed(f"{name} ({low:g}–{high:g} Hz)" for name, (low, high) in self.bands.items())
-        compared = "as a share of their sum" if self.relative else "in decibels"
-        return (
-            "Power spectral density was the mean of the epochs' Hann-windowed periodograms. It was integrated over "
-            f"{bands}, lower edges included, and compared {compared} (after Emelyanova, 2024)."
-        )
+        return wording.methods(self.bands, self.relative)

@@ -10,7 +10,10 @@ from analysis.study.cleaning.faults import runs
 from analysis.study.cleaning.reference import rereference
 from analysis.study.cleaning.settings import Cleaning
 
+SHORTEST_WINDOW_S = 0.5
 LONGEST_WINDOW_S = 30
+SAMPLES_PER_CYCLE = 3  # that are kept of the highest frequency
+SPACING_IN_SD = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,24 +28,32 @@ class Excerpt:
     unit: str
 
 
+def _round_spacing(data: np.ndarray) -> float:
+    """The least of 1, 2, 5, 10, 20, … that keeps typical channels apart."""
+    wanted = SPACING_IN_SD * float(np.median(data.std(axis=1))) or 1.0
+    sizes = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(wanted))
+    return min(size for size in sizes if size >= wanted * 0.99)
+
+
 def excerpt(cleaned: Cleaned, settings: Cleaning, start: float, length: float) -> Excerpt:
     cleaned = rereference(cleaned, settings.reference)
-    good, sfreq, duration = good_samples(cleaned, settings), cleaned.sfreq, cleaned.data.shape[1] / cleaned.sfreq
-    length = min(max(length, 0.5), LONGEST_WINDOW_S, duration)
+    good = good_samples(cleaned, settings)
+    sfreq = cleaned.sfreq
+    duration = cleaned.data.shape[1] / sfreq
+    length = min(max(length, SHORTEST_WINDOW_S), LONGEST_WINDOW_S, duration)
     start = min(max(start, 0), duration - length)
-    step = max(1, int(sfreq / (3 * settings.lowpass)))
-    samples = np.arange(
-        max(0, round((start - length / 2) * sfreq)), min(len(good), round((start + 1.5 * length) * sfreq)), step
-    )
-    wanted = 3.5 * float(np.median(cleaned.data[:, good if good.any() else ~good].std(axis=1))) or 1.0
-    spacing = min(size for size in np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(wanted)) if size >= wanted * 0.99)
+    first = max(0, round((start - length / 2) * sfreq))
+    stop = min(len(good), round((start + 1.5 * length) * sfreq))
+    step = max(1, int(sfreq / (SAMPLES_PER_CYCLE * settings.lowpass)))
+    samples = np.arange(first, stop, step)
+    typical = good if good.any() else ~good
     return Excerpt(
-        cleaned.channels,
-        samples / sfreq,
-        cleaned.data[:, samples],
-        (start, start + length),
-        duration,
-        runs(~good) / sfreq,
-        spacing,
-        cleaned.unit,
+        channels=cleaned.channels,
+        times=samples / sfreq,
+        data=cleaned.data[:, samples],
+        window=(start, start + length),
+        duration=duration,
+        rejected=runs(~good) / sfreq,
+        spacing=_round_spacing(cleaned.data[:, typical]),
+        unit=cleaned.unit,
     )

@@ -13,6 +13,7 @@ from analysis.cohort.lateralization.tables import Lateralization
 from analysis.cohort.registry import study_defaults
 from analysis.cohort.rhythms.tables import Rhythms
 from analysis.cohort.selection import choose_cohort, one_of
+from analysis.cohort.subject import wording
 from analysis.cohort.subject.settings import SubjectSettings
 from analysis.cohort.subject.steps import Excerpt, excerpt
 from analysis.engine.jobs import Engine
@@ -26,7 +27,9 @@ MIN_CONTROLS = 3
 
 
 class Subject(Analysis[SubjectSettings]):
-    name, model, follows = "subject", SubjectSettings, ("lateralization", "rhythms", "coupling")
+    name = "subject"
+    model = SubjectSettings
+    follows = ("lateralization", "rhythms", "coupling")
     checks_balance = False
 
     def __init__(self, study: Study, settings: SubjectSettings, engine: Engine, **given: Any) -> None:
@@ -51,14 +54,13 @@ class Subject(Analysis[SubjectSettings]):
     @cached_property
     def _stand_ins(self) -> list[Recording]:
         """Controls are seldom recorded twice. Where none has the chosen session, their other recordings serve."""
-        everyone, group = self.select(self.condition, ""), self.cohort.reference_group
+        everyone = self.select(self.condition, session="")
+        group = self.cohort.reference_group
         controls = [r for r in everyone if self.cohort.group_of[r.subject] == group and r.subject != self.subject]
         return [] if any(self.session in ("", r.session) for r in controls) else controls
 
     def warnings(self) -> list[str]:
-        group = self.cohort.reference_group
-        note = f"No one in “{group}” has the session “{self.session}”, so their other recordings are used."
-        return [note] * bool(self._stand_ins)
+        return [wording.stand_ins(self.cohort.reference_group, self.session)] if self._stand_ins else []
 
     @cached_property
     def lateralization(self) -> Lateralization:
@@ -87,12 +89,11 @@ class Subject(Analysis[SubjectSettings]):
 
     def controls(self, wide: pd.DataFrame) -> pd.DataFrame:
         """The control group's rows, without the subject's own."""
-        rows = self.by_group(wide).get(self.cohort.reference_group, wide[:0]).drop(self.subject, errors="ignore")
+        group = self.cohort.reference_group
+        nobody = wide[:0]
+        rows = self.by_group(wide).get(group, nobody).drop(self.subject, errors="ignore")
         if len(rows) < MIN_CONTROLS:
-            raise CannotServe(
-                f"A comparison needs {MIN_CONTROLS} other subjects in “{self.cohort.reference_group}”; it has "
-                f"{len(rows)}."
-            )
+            raise CannotServe(wording.too_few_controls(group, needed=MIN_CONTROLS, found=len(rows)))
         return rows
 
     @cached_property
@@ -102,11 +103,8 @@ class Subject(Analysis[SubjectSettings]):
         wide = np.log(self.rhythms.values) if self.rhythms.relative else self.rhythms.values
         try:
             self.require(self.lateralization)
-            wide = wide.join(
-                pd.concat(
-                    {"channel significance": np.log(self.lateralization.maps["significance"])}, axis=1, names=["band"]
-                )
-            )
+            significance = np.log(self.lateralization.maps["significance"])
+            wide = wide.join(pd.concat({"channel significance": significance}, axis=1, names=["band"]))
         except CannotServe:
             pass  # the card of the ratios gives the reason
         controls = self.controls(wide)

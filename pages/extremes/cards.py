@@ -1,0 +1,132 @@
+"""What the Extreme events page shows: its finding, and the contents of its cards."""
+
+from contextlib import suppress
+
+from analysis.cohort.extremes.settings import OWN
+from analysis.cohort.extremes.tables import Extremes
+from analysis.cohort.selection import conditions, sessions
+from analysis.cohort.wording import count, effect_text, listed, number
+from analysis.errors import CannotServe
+from pages.extremes import recording as one
+from pages.extremes.figures import by_state, raster, spectra
+from pages.extremes.recording import Options
+from pages.page import Finding, Shown
+from pages.widgets.verdicts import effect_column
+
+TITLES = {
+    "h": "H",
+    "h_relative": "Relative H",
+    "h_relative_fine": "Relative H, logarithmic bins",
+    "events_per_hour": "Events per hour",
+    "mean_duration_s": "Mean duration (s)",
+}
+FORMATS = {"mean_duration_s": "{:,.0f}", "events_per_hour": "{:,.1f}", "h_relative": "{:,.2f}", "hours": "{:,.2f}"}
+HEADINGS = TITLES | {"h_relative": "Peak relative H", "n_events": "Events", "state": "Recorded"}
+RASTER_ROWS = 12
+
+
+def finding(analysis: Extremes, _: Options) -> Finding:
+    rates = analysis.rates
+    hours = rates["hours"].sum()
+    eventful = rates[rates["n_events"] > 0]
+    length = f"{number(hours, 1)} h" if hours >= 1 else f"{60 * hours:.0f} min"
+    among = f"{count(len(rates), 'recording')} ({count(rates['subject'].nunique(), 'subject')}, {length})"
+    if eventful.empty:
+        highest = number(rates["h_relative"].max())
+        return Finding(f"No extreme event in {among}.", f"Relative H reaches {highest} at most.")
+    if len(eventful) < len(rates):
+        among = f"{len(eventful)} of {among}"
+    low, high = eventful["peak_hz"].agg(["min", "max"])
+    where = f"{low:.0f} Hz" if low == high else f"{low:.0f} to {high:.0f} Hz"
+    peak = "" if analysis.inflated else f", and relative H peaks at {where}"
+    detail = (
+        f"The median duration is {analysis.events['duration_s'].median():.0f} s{peak}. "
+        "An event is unusual energy: a seizure or an artefact, so look at its trace."
+    )
+    if analysis.effects:
+        comparison, _measure = next(iter(analysis.effects))
+        effect = analysis.effects[comparison, "events_per_hour"]
+        detail += f" Events per hour, {comparison}: {effect_text(effect)}."
+    return Finding(f"{count(rates['n_events'].sum(), 'extreme event')} in {among}.", detail)
+
+
+def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:
+    if (measure, options.bins) == ("h_relative", "fine"):
+        measure = "h_relative_fine"
+    _, marked = one.chosen(analysis, options)
+    own = marked.scan.tails.set_index("frequency")[measure]
+    drawn = spectra(analysis.cohort, analysis.curves(measure), own, one.frequency(analysis, options), TITLES[measure])
+    return Shown(drawn, data=analysis.spectrum)
+
+
+def per_subject(measure: str, analysis: Extremes, _: Options) -> Shown | None:
+    if analysis.events.empty:
+        return None
+    cells = {state: analysis.by_group(people[measure].dropna()) for state, people in analysis.people.items()}
+    return Shown(by_state(analysis.cohort, cells, TITLES[measure]), data=analysis.rates)
+
+
+def when(analysis: Extremes, options: Options) -> Shown | None:
+    if analysis.events.empty:
+        return None
+    rows = analysis.rates.nlargest(RASTER_ROWS, "n_events").sort_index()
+    names = rows["file"].map(one.recordings(analysis, options))
+    seconds = [analysis.measured[analysis.ranked[file]].scan.seconds for file in rows["file"]]
+    drawn = raster(analysis.cohort, rows, names, seconds, analysis.events[analysis.events["file"].isin(rows["file"])])
+    caption = f"The {RASTER_ROWS} recordings with the most events." if len(analysis.rates) > RASTER_ROWS else ""
+    return Shown(drawn, caption=caption, data=analysis.events)
+
+
+def groups(analysis: Extremes, _: Options) -> Shown:
+    rows = analysis.groups
+    table = rows.assign(
+        group=one.with_state_text(rows["group"], rows["state"]),
+        n_with_events=rows["n_with_events"].astype(str) + " of " + rows["n_subjects"].astype(str),
+    ).drop(columns=["state", "n_subjects"])
+    return Shown(
+        table=table,
+        headings=HEADINGS | {"n_with_events": "Subjects with events", "events_per_hour": "Mean events per hour"},
+        formats=FORMATS,
+        data=rows,
+    )
+
+
+def tests(analysis: Extremes, _: Options) -> Shown:
+    rows = analysis.tests
+    untested = rows[rows["note"] != ""].groupby("note", sort=False)
+    notes = "\n".join(
+        f"{listed(part['measure'].map(HEADINGS).unique())}, {listed(part['comparison'].unique(), 3)}: {note}"
+        for note, part in untested
+    )
+    if rows["effect_size"].isna().all():
+        raise CannotServe(notes)
+    table = rows.assign(measure=rows["measure"].map(HEADINGS), effect=effect_column(rows)).dropna(subset="effect_size")
+    return Shown(
+        table=table[["comparison", "measure", "n", "effect", "p_value"]],
+        headings={"effect": "Effect (95% interval)", "n": "n"},
+        caption=f"The p-values do not allow for the number of tests.\n{notes}".strip(),
+        data=rows,
+    )
+
+
+def recordings(analysis: Extremes, _: Options) -> Shown:
+    columns = ["file", "subject", "group", "channel", "hours", "dropped_s", "flagged_s", "n_events", "events_per_hour"]
+    return Shown(
+        table=analysis.rates.sort_values("h_relative", ascending=False)[[*columns, "h_relative", "peak_hz"]],
+        headings=HEADINGS | {"dropped_s": "Dropped (s)", "flagged_s": "Flagged (s)", "peak_hz": "At (Hz)"},
+        formats=FORMATS | {"dropped_s": "{:,.1f}", "flagged_s": "{:,.1f}"},
+        click={"file": "recording"},
+        data=analysis.rates,
+    )
+
+
+def channels(analysis: Extremes, _: Options) -> dict[str, str]:
+    choices = {"": "Automatic"} if analysis.settings.channel else {}  # the way back from a channel that cannot serve
+    with suppress(CannotServe):
+        choices |= {name: name for marked in analysis.measured.values() for name in marked.scan.channels}
+    return choices
+
+
+def baselines(analysis: Extremes, _: Options) -> dict[str, str]:
+    names = [*conditions(analysis.study), *sessions(analysis.study)]
+    return {OWN: "Each recording itself"} | {name: name for name in names}

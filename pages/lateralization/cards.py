@@ -1,0 +1,246 @@
+"""What the Lateralization page shows: its finding, and the contents of its cards."""
+
+import contextlib
+from typing import Literal
+
+import pandas as pd
+
+from analysis.cohort.lateralization.tables import SIDES, Lateralization
+from analysis.cohort.selection import numeric_columns
+from analysis.cohort.wording import count, effect_text, listed, number, p_text
+from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
+from analysis.settings import Settings, setting
+from pages.figures.groups import scatter, strip
+from pages.figures.scalp import Map, Scale, difference_map, scalp_maps
+from pages.lateralization.figures import diagonal, effect_sizes, histogram
+from pages.page import Finding, Shown, pick
+from pages.widgets.verdicts import by_group_text, effect_column, reference_text, ringed_text, sizes
+
+MEASURES = {
+    "log_ratio": "Signed log-ratio",
+    "abs_log_ratio": "Absolute log-ratio",
+    "log_ratio_corrected": "Signed log-ratio, corrected",
+    "abs_log_ratio_corrected": "Absolute log-ratio, corrected",
+}
+RELATIVE = "× the head's mean"
+SUBJECTS_PER_SHEET = 30
+HEADS_PER_ROW = 10
+MIRRORS_AMPLITUDE = -0.7  # a median rank correlation below this is pointed out
+_SIDE_COLUMN = {"significance": "side", "corrected": "side_corrected"}  # by the kind of map
+_RATIO_COLUMN = {"significance": "log_ratio", "corrected": "log_ratio_corrected"}
+_REFERENCES = {"recorded": "as recorded", "average": "average", "laplacian": "surface Laplacian"}
+
+
+class Options(Settings):
+    measure: Literal["log_ratio", "abs_log_ratio", "log_ratio_corrected", "abs_log_ratio_corrected"] = setting(
+        "abs_log_ratio", "Measure", "The measure that the detailed figures follow.", labels=MEASURES
+    )
+    map: Literal["significance", "corrected"] = setting(
+        "significance",
+        "Show",
+        "What the maps show.",
+        labels={"significance": "Plain", "corrected": "Frequency-corrected"},
+    )
+    column: str = setting("", "Against", "The numeric column to plot the measure against.")
+    sheet: str = setting("", "Subjects", "Which subjects' maps to show.")
+
+
+def _claim(groups: list[str], measure: str, effect_size: float, p_value: float) -> str:
+    if p_value >= ALPHA:
+        return f"No clear difference in lateralization between {listed(groups)}"
+    if len(groups) > 2:
+        return f"Lateralization differs between {listed(groups)}"
+    first, second = groups
+    if measure.startswith("abs_"):
+        return f"Asymmetry is {'stronger' if effect_size > 0 else 'weaker'} in {first} than in {second}"
+    return f"The balance lies further {'left' if effect_size > 0 else 'right'} in {first} than in {second}"
+
+
+def finding(analysis: Lateralization, _: Options) -> Finding:
+    lateralized = analysis.people["side"] != "symmetric"
+    groups = analysis.by_group(lateralized)
+    tests = analysis.tests.set_index("measure")
+    shares = listed(f"{own.sum()} of {len(own)} in {group}" for group, own in groups.items())
+    reference = reference_text(analysis)
+    if tests["p_value_corrected"].isna().all():
+        if len(groups) < 2:
+            shares = f"{lateralized.sum()} of {count(len(lateralized), 'subject')}"
+        return Finding(f"Lateralized: {shares}.", f"{tests['note'].iloc[0]} {reference}")
+    best = tests["p_value_corrected"].idxmin()
+    p_value = tests.loc[best, "p_value_corrected"]
+    claim = _claim(list(groups), best, tests.loc[best, "effect_size"], p_value)
+    detail = (
+        f"Lateralized: {shares}. Clearest of four measures (p allows for them): {MEASURES[best].lower()}, "
+        f"{effect_text(analysis.effects[best])} on its own. {reference}"
+    )
+    return Finding(f"{claim} ({sizes(analysis)}, {p_text(p_value)}).", detail)
+
+
+def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
+    drawn = histogram(analysis.cohort, analysis.by_group(analysis.people[name]), analysis.settings.threshold)
+    return Shown(drawn, data=analysis.subjects, height=max(380, 130 * len(analysis.counts)))
+
+
+def tests(analysis: Lateralization, _: Options) -> Shown:
+    rows = analysis.tests
+    groups = list(analysis.counts)
+    if rows["effect_size"].isna().all():
+        raise CannotServe(rows["note"].iloc[0])
+    table = rows.assign(measure=rows["measure"].map(MEASURES), effect=effect_column(rows))
+    direction = f"A positive g means a larger value in {groups[0]}. " if len(groups) == 2 else ""
+    return Shown(
+        table=table[["measure", "effect", "p_value", "p_value_corrected"]],
+        headings={"effect": "Effect (95% interval)", "p_value_corrected": "p, allowing for all four"},
+        caption=direction + rows["note"].iloc[0],
+        data=rows,
+    )
+
+
+def side_counts(analysis: Lateralization, _: Options) -> Shown:
+    rows = analysis.side_counts
+    rows = rows.assign(text=rows["n"].astype(str) + " → " + rows["n_corrected"].astype(str))
+    table = rows.pivot(index="group", columns="side", values="text")
+    table = table.loc[list(analysis.counts), list(SIDES)].reset_index()
+    people = analysis.people
+    changed = people[people["side"] != people["side_corrected"]]
+    moves = "; ".join(
+        f"{before} to {after}: {listed(movers.index, most=6)}"
+        for (before, after), movers in changed.groupby(["side", "side_corrected"])
+    )
+    who_moves = f" ({moves})" if moves else ""
+    caption = f"The correction changes the side of {len(changed)} of {len(people)}{who_moves}."
+    return Shown(table=table, caption=caption, data=analysis.side_counts)
+
+
+def group_maps(analysis: Lateralization, options: Options) -> Shown:
+    means = {group: rows.mean() for group, rows in analysis.by_group(analysis.maps[options.map]).items()}
+    scale = Scale.over(means.values(), RELATIVE, form=".2f")
+    row = [Map(values, scale, group) for group, values in means.items()]
+    try:
+        found = analysis.channel_tests.set_index(["measure", "channel"]).loc[options.map]
+        row.append(difference_map(found, list(means)))
+        caption = ringed_text(found.index[found["p_value"] < ALPHA], "all channels")
+    except CannotServe as reason:
+        caption = str(reason)
+    return Shown(scalp_maps([row]), caption=caption, data=analysis.channels)
+
+
+def side_maps(analysis: Lateralization, options: Options) -> Shown:
+    wide = analysis.maps[options.map]
+    sides = analysis.people[_SIDE_COLUMN[options.map]]
+    means = {}
+    for side in SIDES:
+        members = sides == side
+        if members.any():
+            means[f"{side} ({members.sum()})"] = wide[members].mean()
+    scale = Scale.over(means.values(), RELATIVE, form=".2f")
+    maps = [Map(values, scale, title) for title, values in means.items()]
+    regions = analysis.subjects.loc[analysis.subjects["side"] == "symmetric", "peak_region"].value_counts()
+    peaks = listed(f"{region} ({n})" for region, n in regions.items())
+    caption = f"Where plain significance peaks in symmetric recordings: {peaks}." if len(regions) else ""
+    return Shown(scalp_maps([maps]), caption=caption)
+
+
+def events(analysis: Lateralization, _: Options) -> dict[str, str]:
+    names = [analysis.settings.event] if analysis.settings.event else []
+    with contextlib.suppress(CannotServe):
+        names += [name for result in analysis.measured.values() for name in result.events]
+    return {"": "none"} | dict(zip(names, names, strict=True))
+
+
+def sheets(analysis: Lateralization, _: Options) -> list[str]:
+    n = len(analysis.people)
+    return [f"{start + 1}–{min(start + SUBJECTS_PER_SHEET, n)}" for start in range(0, n, SUBJECTS_PER_SHEET)]
+
+
+def subject_maps(analysis: Lateralization, options: Options) -> Shown:
+    choices = sheets(analysis, options)
+    start = SUBJECTS_PER_SHEET * choices.index(pick(options.sheet, choices))
+    order = analysis.people[_RATIO_COLUMN[options.map]].sort_values(ascending=False)
+    shown = order.iloc[start : start + SUBJECTS_PER_SHEET]
+    wide = analysis.maps[options.map]
+    scale = Scale.over([wide], RELATIVE, form=".2f")
+    maps = [Map(wide.loc[s], scale, f"{s}\n{analysis.cohort.group_of[s]}", subject=s) for s in shown.index]
+    rows = [maps[index : index + HEADS_PER_ROW] for index in range(0, len(maps), HEADS_PER_ROW)]
+    return Shown(scalp_maps(rows), caption="From the most left to the most right.", height=50 + 160 * len(rows))
+
+
+def against_column(analysis: Lateralization, options: Options) -> Shown:
+    if not numeric_columns(analysis.study):
+        raise CannotServe("This needs a numeric column, such as age, in the participants table.")
+    column = pick(options.column, numeric_columns(analysis.study))
+    rows = analysis.against(column, options.measure)
+    if rows.empty:
+        raise CannotServe(f"None of these subjects has a value for “{column}”.")
+    missing = analysis.people.index.difference(rows.index)
+    caption = by_group_text(analysis.correlation(column, options.measure))
+    if len(missing):
+        caption += f"\nNo value: {listed(missing)}."
+    drawn = scatter(analysis.cohort, analysis.by_group(rows), column, MEASURES[options.measure])
+    return Shown(
+        drawn,
+        caption=caption,
+        title=f"Lateralization against {column}",
+        data=rows.set_axis([column, options.measure], axis=1).reset_index(),
+    )
+
+
+def paired(analysis: Lateralization, options: Options) -> Shown:
+    here, there = analysis.pairs
+    groups = analysis.by_group(pd.DataFrame({"x": there[options.measure], "y": here[options.measure]}))
+    versus = analysis.counterpart.name
+    own = ", ".join(filter(None, [analysis.condition, analysis.session])) or "the other recordings"
+    drawn = scatter(analysis.cohort, groups, f"{MEASURES[options.measure]}: {versus}", own, **diagonal(groups))
+    who = f"{len(here)} of {count(len(analysis.people), 'subject')} have a usable recording of both"
+    return Shown(drawn, caption=by_group_text(analysis.changes(options.measure)), who=who, data=analysis.paired_tests)
+
+
+def halves(analysis: Lateralization, options: Options) -> Shown:
+    name = options.measure.removeprefix("abs_")
+    rows, correlation, same = analysis.halves(name)
+    groups = analysis.by_group(rows)
+    drawn = scatter(
+        analysis.cohort,
+        groups,
+        f"{MEASURES[name]}: first half",
+        "second half",
+        **diagonal(groups, analysis.settings.threshold),
+    )
+    caption = f"{same} of {len(rows)} have the same side in both halves; rank correlation {number(correlation)}."
+    return Shown(drawn, caption=caption, data=analysis.subjects)
+
+
+def amplitude(analysis: Lateralization, _: Options) -> Shown:
+    values = analysis.subjects.groupby("subject", sort=False)["amplitude_correlation"].mean().dropna()
+    if values.empty:
+        raise CannotServe("A correlation across channels needs three channels or more.")
+    caption = f"The median is {number(values.median())}."
+    if values.median() < MIRRORS_AMPLITUDE:
+        caption += " High significance here mostly means low amplitude: “left” is a quieter left hemisphere."
+    drawn = strip(analysis.cohort, analysis.by_group(values), "Rank correlation across channels")
+    return Shown(drawn, caption=caption, data=analysis.subjects)
+
+
+def robustness(analysis: Lateralization, options: Options) -> Shown:
+    settings = analysis.settings
+    rows = analysis.robustness[analysis.robustness["measure"] == options.measure]
+    in_use = list((rows["epsilon"] == settings.epsilon) & (rows["reference"] == settings.reference))
+    names = [f"ε = {row.epsilon:g}, {_REFERENCES[row.reference]}" for row in rows.itertuples()]
+    kept = [f"{same} of {n}" for same, n in zip(rows["same_side"], rows["n"], strict=True)]
+    if rows["p_value"].isna().all():
+        table = pd.DataFrame({"settings": names, "subjects who keep their side": kept})
+        return Shown(table=table, caption=rows["note"].iloc[0], data=analysis.robustness)
+    labels = [
+        f"{name}\n{same} same side, {p_text(p)}" for name, same, p in zip(names, kept, rows["p_value"], strict=True)
+    ]
+    two_groups = len(analysis.counts) == 2
+    title = "Hedges' g with its 95% interval" if two_groups else "η², the share of variance between groups"
+    significant = rows["p_value"] < ALPHA
+    spans_zero = (rows["effect_low"] < 0) & (rows["effect_high"] > 0)
+    caption = (
+        f"{MEASURES[options.measure]}: p < 0.05 under {significant.sum()} of these {len(rows)} settings, uncorrected."
+    )
+    if (significant & spans_zero).any():
+        caption += " An interval assumes equal spread and the test does not, so near 0.05 they can disagree."
+    return Shown(effect_sizes(labels, rows, in_use, title), caption=caption, data=analysis.robustness)
