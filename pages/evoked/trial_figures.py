@@ -1,13 +1,19 @@
 """Figures of single trials: their images, their recurrence plots, and their detection."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pages.evoked.figures import TIME, event_line, on, panels
+from pages.evoked.figures import TIME, Panel, event_line, panels
 from pages.figures.style import ACCENT, DIVERGING, INK, MUTED, PALETTE, SEQUENTIAL, WASH, Figure, figure, rule
+
+
+class Image(NamedTuple):
+    times: np.ndarray
+    values: np.ndarray  # (trials, times)
+    signed: bool
 
 
 def _ticks(reach: float) -> list[float]:
@@ -16,91 +22,120 @@ def _ticks(reach: float) -> list[float]:
     return [-value, 0, value]
 
 
-def trial_images(
-    images: Mapping[str, tuple[np.ndarray, np.ndarray, bool]], trials: pd.DataFrame, chosen: int
-) -> Figure:
-    """Each title's times, (trials, times) values and whether they are signed. `trials` is indexed by their numbers."""
-    layout = panels(
-        list(images), TIME, 0.025, range=[len(trials) - 0.5, -0.5], showgrid=False, showticklabels=False, ticks=""
-    )
-    traces: list[dict[str, Any]] = []
+def _heatmap(image: Image, left: float, right: float) -> dict[str, Any]:
+    """The image, with its colour bar centred between `left` and `right`."""
+    low, high = np.quantile(image.values, [0.01, 0.99])
+    bar: dict[str, Any] = {
+        "orientation": "h",
+        "x": (left + right) / 2,
+        "len": 0.8 * (right - left),
+        "y": 0,
+        "yref": "container",
+        "yanchor": "bottom",
+        "tickangle": 0,
+        "tickfont": {"color": MUTED},
+    }
+    if image.signed:
+        high = max(-low, high)
+        low = -high
+        bar["tickvals"] = _ticks(high)
+    else:
+        bar["nticks"] = 5
+    return {
+        "type": "heatmap",
+        "x": image.times,
+        "z": image.values,
+        "colorscale": DIVERGING if image.signed else SEQUENTIAL,
+        "zmin": low,
+        "zmax": high,
+        "colorbar": bar,
+        "hoverinfo": "skip",
+    }
+
+
+def _click_targets(trials: pd.DataFrame, times: np.ndarray) -> dict[str, Any]:
+    """One unseen bar per trial takes the click, so that no cell has to carry the trial's number."""
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "base": times[0],
+        "x": np.full(len(trials), times[-1] - times[0]),
+        "y": np.arange(len(trials)),
+        "width": 1,
+        "opacity": 0,
+        "hovertext": [f"{t.subject} ({t.group}), their trial {t.trial}" for t in trials.itertuples()],
+        "hoverinfo": "text",
+        "customdata": list(map(str, trials.index)),
+        "meta": {"click": "trial"},
+    }
+
+
+def trial_images(images: Mapping[str, Image], trials: pd.DataFrame, chosen: int) -> Figure:
+    """Each image under its title. `trials` has a row for each of theirs, indexed by the trial's number."""
+    downwards = [len(trials) - 0.5, -0.5]
+    layout = panels(list(images), TIME, gap=0.025, range=downwards, showgrid=False, showticklabels=False, ticks="")
     rows = np.arange(len(trials))
-    for index, (times, values, signed) in enumerate(images.values()):
-        x, y = on(index).values()
-        left, right = layout[f"xaxis{x[1:]}"]["domain"]
-        low, high = np.quantile(values, [0.01, 0.99])
-        reach = max(-low, high)
-        bar: dict[str, Any] = {
-            "orientation": "h",
-            "x": (left + right) / 2,
-            "len": 0.8 * (right - left),
-            "y": 0,
-            "yref": "container",
-        }
-        bar |= {"tickvals": _ticks(reach)} if signed else {"nticks": 5}
-        traces += [
-            {
-                "type": "heatmap",
-                "x": times,
-                "z": values,
-                "colorscale": DIVERGING if signed else SEQUENTIAL,
-                "zmin": -reach if signed else low,
-                "zmax": reach if signed else high,
-                "colorbar": bar | {"yanchor": "bottom", "tickangle": 0, "tickfont": {"color": MUTED}},
-                "hoverinfo": "skip",
-                **on(index),
-            },
-            # One unseen bar per trial takes the click, so that no cell has to carry the trial's number.
-            {
-                "type": "bar",
-                "orientation": "h",
-                "base": times[0],
-                "x": np.full(len(rows), times[-1] - times[0]),
-                "y": rows,
-                "width": 1,
-                "opacity": 0,
-                "hovertext": [f"{t.subject} ({t.group}), their trial {t.trial}" for t in trials.itertuples()],
-                "hoverinfo": "text",
-                "customdata": list(map(str, trials.index)),
-                "meta": {"click": "trial"},
-                **on(index),
-            },
-        ]
-        layout[f"xaxis{x[1:]}"]["range"] = [times[0], times[-1]]
-        across: dict[str, Any] = {"xref": f"{x} domain", "yref": y}
-        layout["shapes"] += [event_line(index)]
-        layout["shapes"] += [rule(y=row - 0.5, dash="dash", **across) for row in rows[~trials.group.duplicated()][1:]]
+    first_of_group = rows[~trials.group.duplicated()]
+    traces = []
+    for place, image in enumerate(images.values()):
+        panel = Panel(place)
+        left, right = layout[panel.xaxis]["domain"]
+        traces.append(_heatmap(image, left, right) | panel.axes)
+        traces.append(_click_targets(trials, image.times) | panel.axes)
+        layout[panel.xaxis]["range"] = [image.times[0], image.times[-1]]
+        across: dict[str, Any] = {"xref": f"{panel.x} domain", "yref": panel.y}
+        layout["shapes"].append(event_line(panel))
+        layout["shapes"] += [rule(y=row - 0.5, dash="dash", **across) for row in first_of_group[1:]]
         layout["shapes"] += [rule(y=row, **across) | {"line": {"color": INK}} for row in rows[trials.index == chosen]]
-    middles = pd.Series(rows, trials.group).groupby(level=0).mean()
-    names = {"tickvals": middles, "ticktext": middles.index, "tickangle": -90} if len(middles) > 1 else {}
-    layout["yaxis"] |= names | {"showticklabels": bool(names), "title": {"text": "Trials"}}
+    layout["yaxis"]["title"] = {"text": "Trials"}
+    middles = pd.Series(rows, index=trials.group).groupby(level=0).mean()
+    if len(middles) > 1:
+        layout["yaxis"].update(showticklabels=True, tickvals=middles, ticktext=middles.index, tickangle=-90)
     return {"data": traces, "layout": layout | {"showlegend": False}}
 
 
 def recurrence_plots(sides: Mapping[str, tuple], unit: str) -> Figure:
     """Each side's square plot, under the signal that it was made from."""
-    layout = panels([f"{side} the event" for side in sides], "Time (s)", 0.14, domain=[0, 0.76], constrain="domain")
-    traces: list[dict[str, Any]] = []
+    titles = [f"{side} the event" for side in sides]
+    layout = panels(titles, "Time (s)", gap=0.14, domain=[0, 0.76], constrain="domain")
     reach = 1.05 * max(float(np.abs(signal).max()) for _, signal, _ in sides.values())
-    for index, (times, signal, plot) in enumerate(sides.values()):
-        (x, y), above = on(index).values(), f"y{index + 3}"
+    traces: list[dict[str, Any]] = []
+    for place, (times, signal, plot) in enumerate(sides.values()):
+        panel, above = Panel(place), Panel(place + 2)
         centres = times[: len(plot)] + (times[-1] - times[len(plot) - 1]) / 2
-        image = {"type": "heatmap", "x": centres, "y": centres, "z": plot, "showscale": False, "hoverinfo": "skip"}
-        line = {"type": "scatter", "mode": "lines", "x": times, "y": signal, "line": {"color": ACCENT, "width": 2}}
-        traces += [
-            image | {"colorscale": [[0, "#f1f3f7"], [1, "#18212f"]], "zmin": 0, "zmax": 1} | on(index),
-            line | {"xaxis": x, "yaxis": above, "hoverinfo": "x+y"},
-        ]
+        image = {
+            "type": "heatmap",
+            "x": centres,
+            "y": centres,
+            "z": plot,
+            "zmin": 0,
+            "zmax": 1,
+            "colorscale": [[0, "#f1f3f7"], [1, "#18212f"]],
+            "showscale": False,
+            "hoverinfo": "skip",
+            **panel.axes,
+        }
+        line = {
+            "type": "scatter",
+            "mode": "lines",
+            "x": times,
+            "y": signal,
+            "line": {"color": ACCENT, "width": 2},
+            "xaxis": panel.x,
+            "yaxis": above.y,
+            "hoverinfo": "x+y",
+        }
+        traces += [image, line]
         square = {"range": [times[0], times[-1]], "showgrid": False, "constrain": "domain", "dtick": 0.2}
-        layout[f"xaxis{x[1:]}"] |= square
-        layout[f"yaxis{y[1:]}"] |= square | {"scaleanchor": x, "title": {"text": "" if index else "Time (s)"}}
-        layout[f"yaxis{above[1:]}"] = {
+        layout[panel.xaxis].update(square)
+        layout[panel.yaxis].update(square, scaleanchor=panel.x, title={"text": "" if place else "Time (s)"})
+        layout[above.yaxis] = {
             "domain": [0.8, 1],
-            "anchor": x,
+            "anchor": panel.x,
             "range": [-reach, reach],
             "tickvals": _ticks(reach),
         }
-        layout["annotations"][index]["yref"] = "paper"
+        layout["annotations"][place]["yref"] = "paper"
     layout["yaxis3"]["title"] = {"text": unit}
     return {"data": traces, "layout": layout | {"showlegend": False}}
 
@@ -108,9 +143,8 @@ def recurrence_plots(sides: Mapping[str, tuple], unit: str) -> Figure:
 def roc_curves(curves: Mapping[str, tuple[np.ndarray, np.ndarray]]) -> Figure:
     """The first curve is the baseline that the others have to beat."""
     lines = [{"color": INK, "width": 3}]
-    lines += [
-        {"color": c, "dash": d, "width": 2.5} for c, d in zip(PALETTE[1:], ("dot", "dash", "solid"), strict=False)
-    ]
+    for colour, dash in zip(PALETTE[1:], ("dot", "dash", "solid"), strict=False):
+        lines.append({"color": colour, "dash": dash, "width": 2.5})
     traces = [
         {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line}
         for (name, (x, y)), line in zip(curves.items(), lines, strict=False)

@@ -1,15 +1,17 @@
 """The Evoked page's cards on recurrence measures and single trials."""
 
+import math
+
 import pandas as pd
 
 from analysis.cohort.evoked.steps import RQA
 from analysis.cohort.evoked.tables import Evoked
 from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
-from analysis.methods.statistics import ALPHA
 from pages.evoked.figures import measures
-from pages.evoked.trial_figures import recurrence_plots, roc_curves, trial_images
-from pages.evoked.wording import Options, channel_of, name_of, quoted, recurrence_sentence, span, where
+from pages.evoked.options import Options, channel_of, trial_of
+from pages.evoked.sentences import detection_verdict, name_of, quoted, recurrence_sentence, span, where
+from pages.evoked.trial_figures import Image, recurrence_plots, roc_curves, trial_images
 from pages.page import Card, Shown
 
 MOST_ROWS = 300
@@ -18,14 +20,16 @@ LONG_NAMES = {"det": "determinism", "lam": "laminarity", "rte": "recurrence time
 
 def _who(evoked: Evoked) -> str | None:
     """Name those who are in the averages, but have none of the chosen sensors."""
-    missing = [recording.file for recording in evoked.measured if recording not in evoked.single_trials]
+    missing = [recording.file for recording in evoked.measured if recording not in evoked.single_trials.courses]
     return f"Without {listed(missing)}: no good signal on these sensors" if missing else None
 
 
 def _recurrence(evoked: Evoked, options: Options) -> Shown:
-    if "rte" not in evoked.measures:
+    if not evoked.measures.has_recurrence:
         raise CannotServe("The epochs are shorter than one window. Shorten the window under the settings.")
-    summaries, found, warning = {measure: evoked.course(measure) for measure in RQA}, None, ""
+    summaries = {measure: evoked.single_trials.summary(measure) for measure in RQA}
+    found = None
+    warning = ""
     caption = f"Mean over {where(evoked.sensors)}."
     try:
         found = evoked.recurrence_clusters[evoked.recurrence_clusters.significant]
@@ -33,49 +37,52 @@ def _recurrence(evoked: Evoked, options: Options) -> Shown:
     except CannotServe as reason:
         warning = str(reason)
     data = pd.concat(summaries, names=["measure"]).reset_index(level=0)
-    panels = {
-        f"{name_of(evoked, m)}: {LONG_NAMES[m]}": (summaries[m], None if found is None else found[found.measure == m])
-        for m in RQA
-    }
+    panels = {}
+    for measure in RQA:
+        shaded = None if found is None else found[found.measure == measure]
+        panels[f"{name_of(evoked, measure)}: {LONG_NAMES[measure]}"] = summaries[measure], shaded
     return Shown(measures(evoked.cohort, panels), caption=caption, warning=warning, who=_who(evoked), data=data)
 
 
-def _number(evoked: Evoked, options: Options) -> int:
-    return options.trial if options.trial in evoked.event_trials.index else 1
-
-
 def _images(evoked: Evoked, options: Options) -> Shown:
-    trials, chosen = evoked.event_trials, _number(evoked, options)
-    stride = -(-len(trials) // MOST_ROWS)
-    shown = trials[((trials.index - 1) % stride == 0) | (trials.index == chosen)]
-    images = {
-        name_of(evoked, m) + f" ({evoked.unit})" * (m == "erp"): (
-            evoked.times_of(m),
-            evoked.stack(m)[shown.row],
-            m == "erp" or evoked.has_baseline,
+    trials = evoked.single_trials.of_event
+    chosen = trial_of(evoked, options)
+    stride = math.ceil(len(trials) / MOST_ROWS)
+    in_sample = (trials.index - 1) % stride == 0
+    shown = trials[in_sample | (trials.index == chosen)]
+    images = {}
+    for measure in evoked.measures.names:
+        title = name_of(evoked, measure)
+        if measure == "erp":
+            title += f" ({evoked.aligned.unit})"
+        images[title] = Image(
+            times=evoked.measures.times_of(measure),
+            values=evoked.single_trials.stack(measure)[shown.row],
+            signed=measure == "erp" or evoked.measures.has_baseline,
         )
-        for m in evoked.measures
-    }
     some = f"An even sample of {len(shown)} of the " if stride > 1 else "All "
-    caption = f"{some}{count(len(trials), 'trial')} of {quoted(evoked.event)}, over {where(evoked.sensors)}."
+    caption = f"{some}{count(len(trials), 'trial')} of {quoted(evoked.events.event)}, over {where(evoked.sensors)}."
     return Shown(trial_images(images, shown, chosen), caption=caption, who=_who(evoked))
 
 
 def _plots(evoked: Evoked, options: Options) -> Shown:
-    trial = evoked.event_trials.loc[_number(evoked, options)]
+    trial = evoked.single_trials.of_event.loc[trial_of(evoked, options)]
     channel, sides = evoked.trial_plots(trial, channel_of(evoked, options))
     if not sides:
         raise CannotServe("The epoch is too short for a recurrence plot with this embedding.")
     return Shown(
-        recurrence_plots(sides, evoked.unit),
+        recurrence_plots(sides, evoked.aligned.unit),
         warning="" if "Before" in sides else "There is too little time before the event for a plot.",
         who=f"{trial.subject} at {channel}, their trial {trial.trial}",
     )
 
 
 def _curves(evoked: Evoked, options: Options) -> Shown:
-    curves = {f"{name_of(evoked, m)} (AUC {number(found.auc)})": evoked.roc(m) for m, found in evoked.detected.items()}
-    caption = f"Trials of {quoted(evoked.event)} against {quoted(evoked.versus)}, one at a time."
+    curves = {
+        f"{name_of(evoked, measure)} (AUC {number(found.auc)})": evoked.single_trials.roc(found)
+        for measure, found in evoked.detected.items()
+    }
+    caption = f"Trials of {quoted(evoked.events.event)} against {quoted(evoked.events.versus)}, one at a time."
     return Shown(roc_curves(curves), caption=caption, who=_who(evoked), data=evoked.trials)
 
 
@@ -94,13 +101,9 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
             "p_value": found.p_value,
         }
     )
-    above = list(table.measure[found.p_value < ALPHA])
-    best = f", and {table.measure[found.auc.idxmax()].replace('Amp', 'plain amp')} does best" * (len(above) > 1)
-    verdict = f"{listed(above) or 'No measure'} {'beat' if len(above) > 1 else 'beats'} chance{best}."
-    caption = (
-        f"{verdict} From {count(found.n_event[0], 'trial')} of {quoted(evoked.event)} and {found.n_versus[0]:,} of "
-        f"{quoted(evoked.versus)}."
-    )
+    events = f"{count(found.n_event[0], 'trial')} of {quoted(evoked.events.event)}"
+    others = f"{found.n_versus[0]:,} of {quoted(evoked.events.versus)}"
+    caption = f"{detection_verdict(evoked)} From {events} and {others}."
     return Shown(
         table=table,
         data=found,
@@ -126,7 +129,8 @@ TRIALS = (
         key="trials",
         title="Single trials",
         help="One row per trial, with the subjects one under another. A response that holds in single trials shows as an "
-        "upright stripe. Click a row to see that trial's recurrence plots.",
+        "upright stripe.",
+        hint="Click a row to see that trial's recurrence plots.",
         show=_images,
         width=12,
         height=430,

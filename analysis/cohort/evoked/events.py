@@ -1,36 +1,34 @@
 """Which events a study has, and which of them to analyse when the user has not said."""
 
+import math
 import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from analysis.study.model import Source
+from analysis.cohort.evoked.settings import NO_STIMULUS, Cutting
+from analysis.cohort.evoked.steps import Events
+from analysis.cohort.evoked.wording import no_stimulus
+from analysis.cohort.selection import one_of
+from analysis.errors import CannotServe
+from analysis.study.model import Recording
 
 _TARGET = re.compile(r"target|deviant|oddball|rare|novel|цел|девиант", re.I)
 _NEGATED = re.compile(r"(non?|not|не)[\W_]*(target|цел)", re.I)
 _REACTION = re.compile(r"^(rt|r\s*\d+)$|resp|button|press|ответ", re.I)
 MIN_TRIALS = 5  # a marker that is rarer in a recording is more likely a note, such as "eyes closed", than a stimulus
-
-
-@dataclass(frozen=True, eq=False)
-class Events:
-    names: np.ndarray
-    seconds: np.ndarray
-
-
-def list_events(source: Source) -> Events:
-    from analysis.study.reading.signal import open_signal
-
-    signal = open_signal(source)
-    order = np.argsort(signal.event_samples, kind="stable")
-    return Events(np.array(signal.event_names, dtype=str)[order], signal.event_samples[order] / signal.sfreq)
+PROBES = 5  # recordings of each condition that are searched for events
+COMPANION_SECONDS = 0.8  # an event that keeps coming this close to another belongs to the same trial
 
 
 def count_events(lists: Sequence[Events]) -> Counter[str]:
     return Counter(name for events in lists for name in events.names.tolist())
+
+
+def _is_target(name: str) -> bool:
+    return bool(_TARGET.search(name)) and not _NEGATED.search(name)
 
 
 def stimuli(lists: Sequence[Events]) -> list[str]:
@@ -38,17 +36,86 @@ def stimuli(lists: Sequence[Events]) -> list[str]:
     repeats = Counter(name for events in lists for name, n in count_events([events]).items() if n >= MIN_TRIALS)
     counts = count_events(lists)
     names = [name for name in repeats if not _REACTION.search(name)]
-    return sorted(
-        names, key=lambda name: (not _TARGET.search(name) or bool(_NEGATED.search(name)), -repeats[name], -counts[name])
-    )
+    return sorted(names, key=lambda name: (_is_target(name), repeats[name], counts[name]), reverse=True)
 
 
 def accompanies(lists: Sequence[Events], event: str, other: str, seconds: float) -> bool:
     """Say whether two events come as a pair within `seconds`, as a cue, its stimulus and the key press do."""
-    paired = first = second = 0
+    paired = 0
     for events in lists:
-        these, those = (events.seconds[events.names == name] for name in (event, other))
-        paired += int((np.searchsorted(those, these + seconds) > np.searchsorted(those, these - seconds)).sum())
-        first, second = first + len(these), second + len(those)
+        these = events.seconds[events.names == event]
+        those = events.seconds[events.names == other]
+        nearby = np.searchsorted(those, these + seconds) - np.searchsorted(those, these - seconds)
+        paired += int((nearby > 0).sum())
     # In a quick oddball series each target has a standard nearby too, but there the counts differ.
-    return paired > 0.8 * max(first, second)
+    counts = count_events(lists)
+    return paired > 0.8 * max(counts[event], counts[other])
+
+
+def probes(recordings: Sequence[Recording]) -> list[Recording]:
+    """A few recordings of each condition, evenly spread."""
+    by_condition = defaultdict(list)
+    for recording in recordings:
+        by_condition[recording.condition].append(recording)
+    chosen = []
+    for own in by_condition.values():
+        chosen += own[:: math.ceil(len(own) / PROBES)]
+    return chosen
+
+
+def condition_with(event: str, lists: Mapping[Recording, Events]) -> str | None:
+    """The condition that has the event most often; if `event` is empty, the likeliest stimulus."""
+    wanted = event or next(iter(stimuli(list(lists.values()))), "")
+    scores = Counter[str]()
+    for recording, events in lists.items():
+        scores[recording.condition] += sum(name.casefold() == wanted.casefold() for name in events.names.tolist())
+    return max(scores, key=scores.__getitem__) if scores.total() else None
+
+
+class EventChoice:
+    """The events of one condition's recordings, the one to average on, and what it is compared with."""
+
+    def __init__(self, lists: Sequence[Events], settings: Cutting, condition: str) -> None:
+        self._lists = lists
+        self._settings = settings
+        self._condition = condition
+        self._stimuli = stimuli(lists)
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """By name; then by any part that pools several, as "aud" pools "aud/left" and "aud/right"."""
+        counts = dict(count_events(self._lists).most_common())
+        parts = defaultdict(list)
+        for name, n in counts.items():
+            for part in name.split("/"):
+                parts[part].append(n)
+        for part, pooled in parts.items():
+            if part and len(pooled) > 1:
+                counts.setdefault(part, sum(pooled))
+        return counts
+
+    @cached_property
+    def lack(self) -> str:
+        """Why there is no event to average on; "" if there is one."""
+        if self._stimuli or (self._settings.event and self.counts):
+            return ""
+        return no_stimulus(self._condition, list(self.counts))
+
+    @cached_property
+    def event(self) -> str:
+        if self.lack:
+            raise CannotServe(self.lack)
+        return one_of(self._settings.event or self._stimuli[0], self.counts, "event")
+
+    @cached_property
+    def versus(self) -> str:
+        """What the event is compared with: another stimulus if there is one, or else the time between events."""
+        if self._settings.versus:
+            chosen = one_of(self._settings.versus, [*self.counts, NO_STIMULUS], "event")
+            if chosen != self.event:
+                return chosen
+        for name in self._stimuli:
+            is_the_event = self.event in (name, *name.split("/"))
+            if not is_the_event and not accompanies(self._lists, self.event, name, COMPANION_SECONDS):
+                return name
+        return NO_STIMULUS

@@ -1,5 +1,6 @@
 """The per-recording steps of the evoked analysis. The bulky ones hold every channel, so new sensors repeat neither."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,8 +13,21 @@ from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs
 from analysis.study.cleaning.reference import rereference
 from analysis.study.cleaning.settings import Cleaning
+from analysis.study.model import Source
 
 RQA = ("det", "lam", "rte")
+SPLINE_DEGREE = 5
+MIN_SAMPLES_AFTER = 6  # the event
+MIN_PLOT_STATES = 10
+ONGOING_SECONDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """A recording's markers in time order."""
+
+    names: np.ndarray
+    seconds: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,38 +62,57 @@ class Courses:
     onsets: np.ndarray
 
 
+def list_events(source: Source) -> Events:
+    from analysis.study.reading.signal import open_signal
+
+    signal = open_signal(source)
+    order = np.argsort(signal.event_samples, kind="stable")
+    return Events(np.array(signal.event_names, dtype=str)[order], signal.event_samples[order] / signal.sfreq)
+
+
 def _quiet_samples(cleaned: Cleaned, tmax: float, most: int) -> np.ndarray:
     """Return up to `most` onsets with no event within `tmax` on either side, between the first event and the last."""
-    reach, events = round(tmax * cleaned.sfreq), np.sort(cleaned.event_samples)
+    reach = round(tmax * cleaned.sfreq)
+    events = np.sort(cleaned.event_samples)
     onsets: list[int] = []
     for start, gap in zip(events, np.diff(events), strict=False):
         if (parts := gap // reach) > 1:
             onsets += [start + gap * part // parts for part in range(1, parts)]
-    return np.array(onsets, dtype=int)[np.linspace(0, len(onsets) - 1, min(most, len(onsets))).astype(int)]
+    evenly_spread = np.linspace(0, len(onsets) - 1, min(most, len(onsets))).astype(int)
+    return np.array(onsets, dtype=int)[evenly_spread]
+
+
+def _common_times(recorded: np.ndarray, sfreq: float, settings: Cutting) -> np.ndarray:
+    """Return the times of the common grid that the recorded ones cover."""
+    # Rounding to whole samples may cost one or so at each end; that much is bridged, so that all rates agree.
+    slack = 1.51 / sfreq
+    start = settings.tmin if recorded[0] < min(settings.tmin + slack, 0) else recorded[0]
+    end = settings.tmax if recorded[-1] > settings.tmax - slack else recorded[-1] + 1 / SFREQ
+    times = np.arange(round(start * SFREQ), round(end * SFREQ)) / SFREQ
+    if (times > 0).sum() < MIN_SAMPLES_AFTER:
+        raise UnusableRecording("Its epochs end at the event. Cut them so that they reach past it.")
+    return times
 
 
 def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
     from scipy.interpolate import make_interp_spline
 
     cleaned = rereference(cleaned, settings.reference)
-    kinds = [cut_epochs(cleaned, settings, settings.event, settings.tmin, settings.tmax)]
+    event = cut_epochs(cleaned, settings, settings.event, settings.tmin, settings.tmax)
+    kinds = [event]
     if settings.versus == NO_STIMULUS and not cleaned.epoched:
-        quiet = _quiet_samples(cleaned, settings.tmax, 2 * len(kinds[0].data))
+        quiet = _quiet_samples(cleaned, settings.tmax, most=2 * len(event.data))
         cleaned = replace(cleaned, event_samples=quiet, event_names=(NO_STIMULUS,) * len(quiet))
     with suppress(UnusableRecording):  # the recording still serves whatever needs the event alone
         other = cut_epochs(cleaned, settings, settings.versus or NO_STIMULUS, settings.tmin, settings.tmax)
-        kinds += [other] * np.array_equal(other.times, kinds[0].times)
+        if np.array_equal(other.times, event.times):
+            kinds.append(other)
 
-    data, recorded = np.concatenate([epochs.data for epochs in kinds]), kinds[0].times
-    # Rounding to whole samples may cost one or so at each end; that much is bridged, so that all rates agree.
-    slack = 1.51 / cleaned.sfreq
-    start = settings.tmin if recorded[0] < min(settings.tmin + slack, 0) else recorded[0]
-    end = settings.tmax if recorded[-1] > settings.tmax - slack else recorded[-1] + 1 / SFREQ
-    times = np.arange(round(start * SFREQ), round(end * SFREQ)) / SFREQ
-    if (times > 0).sum() < 6:
-        raise UnusableRecording("Its epochs end at the event. Cut them so that they reach past it.")
+    data = np.concatenate([epochs.data for epochs in kinds])
+    recorded = event.times
+    times = _common_times(recorded, cleaned.sfreq, settings)
     if not np.array_equal(times, recorded):
-        data = make_interp_spline(recorded, data, k=5, axis=-1)(times.clip(recorded[0], recorded[-1]))
+        data = make_interp_spline(recorded, data, k=SPLINE_DEGREE, axis=-1)(times.clip(recorded[0], recorded[-1]))
     if times[0] < 0:
         data -= data[..., times <= 0].mean(axis=-1, keepdims=True)
     return Trials(
@@ -87,23 +120,25 @@ def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
         times=times,
         channels=cleaned.channels,
         unit=cleaned.unit,
-        is_event=np.arange(len(data)) < len(kinds[0].data),
+        is_event=np.arange(len(data)) < len(event.data),
         onsets=np.concatenate([epochs.starts for epochs in kinds]) / cleaned.sfreq - recorded[0],
-        n_rejected=kinds[0].n_rejected,
+        n_rejected=event.n_rejected,
     )
 
 
 def average(trials: Trials) -> Average:
     kinds = np.array([trials.is_event, ~trials.is_event])
     counts = kinds.sum(axis=1)
-    data = np.tensordot(kinds / np.maximum(counts, 1)[:, None], trials.data, 1).astype(np.float32)
+    weights = kinds / np.maximum(counts, 1)[:, None]
+    data = np.tensordot(weights, trials.data, axes=1).astype(np.float32)
     return Average(data, counts, trials.times, trials.channels, trials.unit, trials.n_rejected)
 
 
 def window_times(times: np.ndarray, settings: RecurrenceWindows) -> tuple[np.ndarray, np.ndarray]:
     """Return the centre of each window, and which windows lie wholly before the event."""
     ends = times[settings.samples - 1 :: settings.step]
-    return (ends - (settings.samples - 1) / 2 / SFREQ).round(6), ends < 0
+    centres = ends - (settings.samples - 1) / 2 / SFREQ
+    return centres.round(6), ends < 0
 
 
 def quantify(trials: Trials, settings: RecurrenceWindows) -> np.ndarray:
@@ -111,7 +146,9 @@ def quantify(trials: Trials, settings: RecurrenceWindows) -> np.ndarray:
     found = sliding_rqa(trials.data, **dict(settings))
     measures = np.array([found.det, found.lam, found.rte], dtype=np.float32)
     _, before = window_times(trials.times, settings)
-    return measures - measures[..., before].mean(axis=-1, keepdims=True) if before.any() else measures
+    if not before.any():
+        return measures
+    return measures - measures[..., before].mean(axis=-1, keepdims=True)
 
 
 def _rows(trials: Trials, sensors: tuple[str, ...]) -> list[int]:
@@ -133,13 +170,14 @@ def plots(
 ) -> tuple[str, dict[str, tuple]]:
     """Return the first preferred sensor that the trial has, and its times, signal and recurrence plot on each side."""
     channel = next(name for name in preferred if name in trials.channels)
-    signal, sides = trials.data[trial, trials.channels.index(channel)], {}
+    signal = trials.data[trial, trials.channels.index(channel)]
     half_second = SFREQ // 2
-    for name, samples in (
-        ("Before", np.flatnonzero(trials.times < 0)[-half_second:]),
-        ("After", np.flatnonzero(trials.times >= 0)[:half_second]),
-    ):
-        if len(samples) >= settings.samples - settings.window + 10:
+    before = np.flatnonzero(trials.times < 0)[-half_second:]
+    after = np.flatnonzero(trials.times >= 0)[:half_second]
+    needed = settings.samples - settings.window + MIN_PLOT_STATES
+    sides = {}
+    for name, samples in (("Before", before), ("After", after)):
+        if len(samples) >= needed:
             plot = recurrence_plot(signal[samples], settings.dimension, settings.delay, settings.percentile)
             sides[name] = trials.times[samples], signal[samples], plot
     return channel, sides
@@ -151,7 +189,8 @@ def ongoing(cleaned: Cleaned, cleaning: Cleaning, settings: RecurrenceWindows) -
 
     cleaned = rereference(cleaned, cleaning.reference)
     epochs = cut_epochs(cleaned, cleaning)
-    chosen = epochs.data[:: -(-epochs.data[:, 0].size // round(60 * cleaned.sfreq))]
-    data = make_interp_spline(epochs.times, chosen, k=5, axis=-1)(np.arange(0, epochs.times[-1], 1 / SFREQ))
+    stride = math.ceil(epochs.data[:, 0].size / round(ONGOING_SECONDS * cleaned.sfreq))
+    spline = make_interp_spline(epochs.times, epochs.data[::stride], k=SPLINE_DEGREE, axis=-1)
+    data = spline(np.arange(0, epochs.times[-1], 1 / SFREQ))
     found = sliding_rqa(data, **dict(settings.but(step=min(settings.window // 2, 25))))
     return cleaned.channels, np.mean([found.det, found.lam, found.rte], axis=(1, 3))

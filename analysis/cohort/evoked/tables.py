@@ -1,65 +1,221 @@
 """Evoked responses: cluster tests, recurrence measures over time, and detection in single trials (Pitsik 2022)."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analysis.cohort.base import WHO, table
-from analysis.cohort.evoked.clusters import Observations, TestedResponses
-from analysis.cohort.evoked.settings import SFREQ, EvokedSettings
-from analysis.cohort.evoked.steps import RQA, Courses, on_sensors, ongoing, plots, quantify, window_times
+from analysis.cohort.base import WHO, Analysis, table
+from analysis.cohort.evoked import steps, wording
+from analysis.cohort.evoked.averages import MIXED_UNITS, Aligned, align
+from analysis.cohort.evoked.clusters import ClusterTests, ScalpTest
+from analysis.cohort.evoked.events import EventChoice, condition_with, probes
+from analysis.cohort.evoked.pooling import Pooling
+from analysis.cohort.evoked.responses import Responses
+from analysis.cohort.evoked.settings import Cutting, EvokedSettings, RecurrenceWindows
+from analysis.cohort.evoked.trials import Measures, SingleTrials
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
-from analysis.methods.detection import FALSE_ALARMS, FOLDS, Detection, can_learn, deal_folds, detect
+from analysis.methods.detection import Detection
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 
+USUAL_SENSORS = ("Cz", "Pz")  # where a P300 is expected
+SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
 
-class Evoked(TestedResponses):
+
+class Evoked(Analysis[EvokedSettings]):
+    """Runs the steps and hands their results to its parts: events → aligned → responses → tests → single trials."""
+
     name = "evoked"
     model = EvokedSettings
-    references = (
-        "Pitsik EN (2022). Recurrence quantification analysis of event-related potential P300 on single trial EEG "
-        "(in Russian). doi:10.31857/S0367676522020247",
-    )
+    references = wording.SOURCES
 
-    # Recurrence measures
+    # Which condition and events
 
-    @property
-    def measures(self) -> tuple[str, ...]:
-        """Amplitude, and the recurrence measures unless the files' epochs are too short for a window."""
-        return ("erp", *RQA) if (self.times_of("rte") >= 0).any() else ("erp",)
+    def _event_lists(self, recordings: list[Recording], main: bool) -> dict[Recording, steps.Events]:
+        return self.gather({r: Task(steps.list_events, r.source) for r in recordings}, main)
 
-    @property
-    def has_baseline(self) -> bool:
-        """Whether a window fits before the event; if none does, the measures are levels and not changes."""
-        return bool(window_times(self.times, self.recurrence)[1].any())
+    def default_condition(self) -> str:
+        """The condition with the chosen event or, failing that, with the likeliest stimulus."""
+        recordings = self.select()
+        if len({recording.condition for recording in recordings}) > 1:
+            with suppress(CannotServe):
+                condition = condition_with(self.settings.event, self._event_lists(probes(recordings), main=False))
+                if condition is not None:
+                    return condition
+        return super().default_condition()
 
     @cached_property
-    def single_trials(self) -> dict[Recording, Courses]:
-        tasks, sensors = {}, tuple(self.sensors)
+    def events(self) -> EventChoice:
+        lists = self._event_lists(self.recordings, main=True)
+        return EventChoice(list(lists.values()), self.settings, self.condition)
+
+    # Averages
+
+    @cached_property
+    def _cutting(self) -> Cutting:
+        return self.settings.only(Cutting).but(event=self.events.event, versus=self.events.versus)
+
+    def _trials_task(self, recording: Recording) -> Task:
+        return Task(steps.cut_trials, self.cleaned(recording), self._cutting, bulky=True)
+
+    @cached_property
+    def aligned(self) -> Aligned:
+        averages = self.gather({r: Task(steps.average, self._trials_task(r)) for r in self.recordings})
+        return align(averages, self.leave_out)
+
+    @cached_property
+    def measured(self) -> Mapping[Recording, steps.Average]:
+        return self.aligned.averages
+
+    @cached_property
+    def pooling(self) -> Pooling:
+        one_subject = sum(self.counts.values()) == 1
+        return Pooling(self.cohort, self.events.event, self.events.versus, across_trials=one_subject)
+
+    @cached_property
+    def responses(self) -> Responses:
+        if self.pooling.across_trials:
+            trials = self.gather({r: self._trials_task(r) for r in self.measured}, main=False)
+            return Responses.of_trials(trials, self.aligned, self.pooling)
+        return Responses.of_subjects(self.aligned, self.pooling)
+
+    # Cluster tests, and the sensors that they choose
+
+    @cached_property
+    def _tests(self) -> ClusterTests:
+        return ClusterTests(self.settings, self.pooling, self.responses, run=self.slow_tasks)
+
+    @cached_property
+    def scalp(self) -> ScalpTest:
+        return self._tests.on_scalp()
+
+    @cached_property
+    def chosen_cluster(self) -> pd.Series | None:
+        """The significant cluster that was asked for, or else the strongest; None if there is none."""
+        try:
+            found = self.scalp.significant
+        except CannotServe:
+            return None
+        if found.empty:
+            return None
+        number = self.settings.cluster if self.settings.cluster <= len(found) else 1
+        return found.iloc[number - 1]
+
+    @cached_property
+    def sensors(self) -> list[str]:
+        if self.settings.sensors:
+            return list(dict.fromkeys(map(self.aligned.channel_named, self.settings.sensors)))
+        if self.chosen_cluster is not None:
+            return self.chosen_cluster.sensors
+        return [name for name in USUAL_SENSORS if name in self.aligned.channels] or self.aligned.channels
+
+    # Recurrence measures and single trials
+
+    @cached_property
+    def _windows(self) -> RecurrenceWindows:
+        return self.settings.only(RecurrenceWindows)
+
+    @cached_property
+    def measures(self) -> Measures:
+        return Measures(self.aligned.times, self._windows)
+
+    @cached_property
+    def single_trials(self) -> SingleTrials:
+        sensors = tuple(self.sensors)
+        tasks = {}
         for recording in self.measured:
-            trials = self.trials_of(recording)
-            measures = Task(quantify, trials, self.recurrence, bulky=True) if "rte" in self.measures else None
-            tasks[recording] = Task(on_sensors, trials, measures, sensors)
-        return self.gather(tasks, main=False)
-
-    def _observed(self, measure: str) -> Observations:
-        found = self.single_trials.items()
-        return [self.observations({r: (c.values[measure], c.is_event == kind) for r, c in found}) for kind in (1, 0)]
-
-    def course(self, measure: str) -> pd.DataFrame:
-        return self.summarise(self._observed(measure), self.times_of(measure))
+            trials = self._trials_task(recording)
+            recurrence = None
+            if self.measures.has_recurrence:
+                recurrence = Task(steps.quantify, trials, self._windows, bulky=True)
+            tasks[recording] = Task(steps.on_sensors, trials, recurrence, sensors)
+        return SingleTrials(self.gather(tasks, main=False), self.sensors, self.measures, self.pooling, self.rows)
 
     @cached_property
     def recurrence_clusters(self) -> pd.DataFrame:
-        if "rte" not in self.measures or (self.settings.contrast == "baseline" and not self.has_baseline):
+        lacks_baseline = self.settings.contrast == "baseline" and not self.measures.has_baseline
+        if lacks_baseline or not self.measures.has_recurrence:
             raise CannotServe("No window fits before the event, so there is no baseline to test against.")
-        samples = {measure: [sample[:, None] for sample in self._samples(self._observed(measure))] for measure in RQA}
-        tests = self.slow_tasks("Testing clusters", [self._test_task(samples[m], m, [(0, 0)]) for m in RQA])
-        return pd.concat(map(self._describe, RQA, tests), ignore_index=True)
+        return self._tests.of_recurrence(self.single_trials)
+
+    @cached_property
+    def detected(self) -> dict[str, Detection]:
+        self._tests.require_versus()
+        return self.single_trials.detect(run=self.slow_tasks)
+
+    def trial_plots(self, trial: pd.Series, channel: str) -> tuple[str, dict[str, tuple]]:
+        """For a row of the trials' listing: the electrode used, and times, signal and recurrence plot on each side."""
+        recording = next(r for r in self.measured if r.file == trial.file)
+        trials = self._trials_task(recording)
+        row = int(trial.trial) - 1
+        return self.slow("Drawing recurrence plots", steps.plots, trials, row, (channel, *self.sensors), self._windows)
+
+    @cached_property
+    def ongoing(self) -> dict[str, pd.DataFrame]:
+        """For recordings without events: per measure, its mean level as subjects × channels."""
+        cleaning = self.settings.only(Cleaning)
+        tasks = {r: Task(steps.ongoing, self.cleaned(r), cleaning, self._windows) for r in self.recordings}
+        found = self.gather(tasks, main=False)
+        subjects = [recording.subject for recording in found]
+        by_measure = {}
+        for place, measure in enumerate(steps.RQA):
+            rows = [dict(zip(channels, levels[place], strict=True)) for channels, levels in found.values()]
+            by_measure[measure] = pd.DataFrame(rows, index=subjects).groupby(level=0).mean()
+        return by_measure
+
+    # In words
+
+    def resolved(self) -> dict[str, Any]:
+        with suppress(CannotServe):
+            return super().resolved() | {"event": self.events.event, "versus": self.events.versus}
+        return super().resolved()
+
+    def warnings(self) -> list[str]:
+        if self.events.lack:
+            return []
+        aligned, settings = self.aligned, self.settings
+        found = []
+        if self.pooling.across_trials:
+            found.append(wording.ONE_SUBJECT)
+        if aligned.times[0] >= 0:
+            found.append(wording.NO_BASELINE)
+        if aligned.unit == MIXED_UNITS:
+            found.append(wording.UNITS_DIFFER)
+        if aligned.n_filled_in:
+            found.append(wording.filled_in(aligned.n_filled_in))
+        if aligned.rare_channels:
+            found.append(wording.rare_channels(aligned.rare_channels))
+        if settings.cluster > 1 and (self.chosen_cluster is None or self.chosen_cluster.cluster != settings.cluster):
+            found.append(wording.no_such_cluster(settings.cluster))
+        with suppress(CannotServe):
+            if settings.highpass > SAFE_HIGHPASS_HZ and self.scalp.significant["sign"].nunique() > 1:
+                found.append(wording.filter_lobes(settings.highpass))
+        return found
+
+    def methods(self) -> str:
+        settings, pooling = self.settings, self.pooling
+        has_cluster = not settings.sensors and self.chosen_cluster is not None
+        parts = [
+            wording.response_methods(
+                settings, self.aligned.times, pooling.event, pooling.versus, pooling.across_trials
+            ),
+            wording.recurrence_methods(settings, self.sensors, self.measures.has_baseline, has_cluster),
+        ]
+        if self.responses.observations.has_versus:
+            parts.append(wording.detection_methods(pooling.versus, pooling.across_trials))
+        return " ".join(parts)
+
+    # Tables
+
+    @table("group", "event", "n", "channel", "time_s", "mean", "low", "high")
+    def averages(self) -> pd.DataFrame:
+        """Each group's average response with its 95% interval, over `n` subjects, or over the trials of one subject."""
+        return pd.concat(self.responses.over([channel]).assign(channel=channel) for channel in self.aligned.channels)
 
     @table(
         "measure", "contrast", "cluster", "start_s", "end_s", "sign", "p_value", "significant", "mass", "peak_s",
@@ -67,7 +223,7 @@ class Evoked(TestedResponses):
     )  # fmt: skip
     def clusters(self) -> pd.DataFrame:
         """Every cluster of the chosen test, strongest first within each measure; `mass` is its summed t, or F."""
-        frames = [self.scalp_clusters]
+        frames = [self.scalp.clusters]
         with suppress(CannotServe):
             frames.append(self.recurrence_clusters)
         frame = pd.concat(frames)
@@ -77,79 +233,13 @@ class Evoked(TestedResponses):
     def courses(self) -> pd.DataFrame:
         """Each recording's mean over trials and the chosen sensors: its response, and the recurrence measures."""
         frames = []
-        for measure in self.measures:
-            times = self.times_of(measure)
-            for event, kind in ((self.event, True), (self.versus, False)):
-                trials = {r: c.values[measure][c.is_event == kind] for r, c in self.single_trials.items()}
-                means = {r: values.mean(axis=0) for r, values in trials.items() if len(values)}
-                columns = {"time_s": np.tile(times, len(means)), "value": np.ravel(list(means.values()))}
-                frames += [self.rows(means, len(times), event=event, measure=measure, **columns)] if means else []
+        for measure in self.measures.names:
+            times = self.measures.times_of(measure)
+            for event, of_event in ((self.events.event, True), (self.events.versus, False)):
+                if means := self.single_trials.means(measure, of_event):
+                    frame = self.rows(means, repeats=len(times), event=event, measure=measure)
+                    frames.append(frame.assign(time_s=np.tile(times, len(means)), value=np.ravel(list(means.values()))))
         return pd.concat(frames)
-
-    @cached_property
-    def ongoing(self) -> dict[str, pd.DataFrame]:
-        """For recordings without events: per measure, its mean level as subjects × channels."""
-        cleaning = self.settings.only(Cleaning)
-        found = self.gather(
-            {r: Task(ongoing, self.cleaned(r), cleaning, self.recurrence) for r in self.recordings}, False
-        )
-        subjects = [recording.subject for recording in found]
-        return {
-            measure: pd.DataFrame(
-                [dict(zip(names, levels[i], strict=True)) for names, levels in found.values()], subjects
-            )
-            .groupby(level=0)
-            .mean()
-            for i, measure in enumerate(RQA)
-        }
-
-    # Single trials
-
-    @cached_property
-    def trial_list(self) -> pd.DataFrame:
-        """One row per trial, in the order of `stack`."""
-        found = self.single_trials
-        is_event = np.concatenate([c.is_event for c in found.values()])
-        return self.rows(
-            found,
-            [len(c.onsets) for c in found.values()],
-            trial=np.concatenate([np.arange(len(c.onsets)) + 1 for c in found.values()]),
-            is_event=is_event,
-            event=np.where(is_event, self.event, self.versus),
-            onset_s=np.concatenate([c.onsets for c in found.values()]),
-        )
-
-    def stack(self, measure: str) -> np.ndarray:
-        return np.concatenate([courses.values[measure] for courses in self.single_trials.values()], dtype=np.float32)
-
-    @cached_property
-    def event_trials(self) -> pd.DataFrame:
-        """The event's trials by group, numbered from 1; `row` is each one's place in `stack`."""
-        trials = self.trial_list[self.trial_list.is_event].reset_index(names="row")
-        trials = trials.sort_values("group", key=lambda groups: groups.map(self.cohort.groups.index), kind="stable")
-        return trials.set_axis(range(1, len(trials) + 1))
-
-    def trial_plots(self, trial: pd.Series, channel: str) -> tuple[str, dict[str, tuple]]:
-        """For a row of `trial_list`: the electrode used, and times, signal and recurrence plot on each side."""
-        recording = next(r for r in self.measured if r.file == trial.file)
-        arguments = self.trials_of(recording), int(trial.trial) - 1, (channel, *self.sensors), self.recurrence
-        return self.slow("Drawing recurrence plots", plots, *arguments)
-
-    @cached_property
-    def detected(self) -> dict[str, Detection]:
-        self._need_versus()
-        is_event, subjects = self.trial_list.is_event.to_numpy(), pd.factorize(self.trial_list.subject)[0]
-        clock = pd.factorize(self.trial_list.file)[0] * 1e7 + self.trial_list.onset_s.to_numpy()
-        folds = deal_folds(subjects, clock)
-        if not can_learn(is_event, folds):
-            raise CannotServe(
-                f"There are too few trials of “{self.event}” and “{self.versus}” to learn to tell them apart."
-            )
-        tasks = []
-        for measure in self.measures:
-            times = self.times_of(measure)
-            tasks.append(Task(detect, self.stack(measure)[:, times >= 0], times[times >= 0], is_event, subjects, folds))
-        return dict(zip(self.measures, self.slow_tasks("Detecting single trials", tasks), strict=True))
 
     @table(*WHO, "trial", "event", "onset_s", "measure", "mean", "score", "detected", "start_s", "end_s")
     def trials(self) -> pd.DataFrame:
@@ -158,25 +248,18 @@ class Evoked(TestedResponses):
         with suppress(CannotServe):
             detected = self.detected
         frames = []
-        for measure in self.measures:
-            columns: dict[str, object] = dict.fromkeys(("score", "detected", "start_s", "end_s"), np.nan)
+        for measure in self.measures.names:
+            after = self.measures.times_of(measure) >= 0
+            mean = self.single_trials.stack(measure)[:, after].mean(axis=1)
+            frame = self.single_trials.listing.assign(measure=measure, mean=mean)
             if found := detected.get(measure):
-                columns = {
-                    "score": found.scores,
-                    "detected": found.scores > 0,
-                    "start_s": found.starts,
-                    "end_s": found.ends,
-                }
-            mean = self.stack(measure)[:, self.times_of(measure) >= 0].mean(axis=1)
-            frames.append(self.trial_list.assign(measure=measure, mean=mean, **columns))
+                frame = frame.assign(
+                    score=found.scores, detected=found.scores > 0, start_s=found.starts, end_s=found.ends
+                )
+            else:
+                frame = frame.assign(score=np.nan, detected=np.nan, start_s=np.nan, end_s=np.nan)
+            frames.append(frame)
         return pd.concat(frames)
-
-    def roc(self, measure: str) -> tuple[np.ndarray, np.ndarray]:
-        """False-alarm rates from 0 to 1, and the hit rate at each."""
-        scores, is_event = self.detected[measure].scores, self.trial_list.is_event.to_numpy()
-        rates = np.linspace(0, 1, 101)
-        hits = (scores[is_event, None] > np.quantile(scores[~is_event], 1 - rates)).mean(axis=0)
-        return np.r_[0, rates, 1], np.r_[0, hits, 1]
 
     @table(
         "measure", "auc", "p_value", "hit_rate", "false_alarm_rate", "n_event", "n_versus", "start_s", "end_s", "sign"
@@ -185,36 +268,23 @@ class Evoked(TestedResponses):
         """How well single trials of the event are told from its comparison, with the rule that scored most trials."""
         rows = []
         for measure, found in self.detected.items():
-            events, others = (found.scores[self.trial_list.is_event == kind] > 0 for kind in (True, False))
+            is_event = self.single_trials.is_event
+            hits = found.scores[is_event] > 0
+            false_alarms = found.scores[~is_event] > 0
             rules, counts = np.unique([found.starts, found.ends, found.signs], axis=1, return_counts=True)
             start, end, sign = rules[:, counts.argmax()]
-            rates = events.mean(), others.mean(), len(events), len(others)
-            rows.append((measure, found.auc, found.p_value, *rates, start, end, int(sign)))
-        return pd.DataFrame(rows, columns=self.declared_tables()["detection"].columns)
-
-    def methods(self) -> str:
-        s, times = self.settings, self.times
-        compared = {
-            "baseline": "against zero",
-            "events": f"against those to “{self.versus}”",
-            "groups": "between groups",
-        }[s.contrast]
-        sensors = "chosen by the user" if s.sensors else "of a significant cluster"
-        if not s.sensors and self.chosen_cluster is None:
-            sensors = "used by default"
-        return (
-            f"Epochs from {times[0]:g} to {times[-1] + 1 / SFREQ:g} s around “{self.event}” were sampled at {SFREQ} Hz"
-            f"{' and baseline-corrected' if times[0] < 0 else ', with no baseline'}. Responses were tested {compared} "
-            f"across {'trials' if self.across_trials else 'subjects'} by a spatio-temporal cluster permutation test "
-            f"(MNE-Python; threshold p = {s.cluster_p:g} per tail, up to {s.permutations} "
-            "permutations), where their number allowed. Following Pitsik (2022), determinism, laminarity and "
-            f"recurrence time entropy (white lines at the border {'included' if s.borders else 'left out'}) were "
-            f"computed per trial and channel in windows of {s.window} states, {s.step} samples apart (embedding "
-            f"dimension {s.dimension}, delay {s.delay}, recurrence rate {s.percentile:g}%), "
-            f"{'less their mean before the event, ' * self.has_baseline}averaged over the sensors {sensors} "
-            f"({', '.join(self.sensors)}), and tested over time in the same way (p = {s.recurrence_p:g} per tail)."
-        ) + bool(len(self.responses[1][0])) * (
-            f" Single trials were told from “{self.versus}” by the mean over an interval, with the interval and a "
-            f"threshold for {FALSE_ALARMS:.0%} false alarms learned in up to {FOLDS} folds of "
-            f"{'consecutive trials' if self.across_trials else 'whole subjects'}."
-        )
+            rows.append(
+                {
+                    "measure": measure,
+                    "auc": found.auc,
+                    "p_value": found.p_value,
+                    "hit_rate": hits.mean(),
+                    "false_alarm_rate": false_alarms.mean(),
+                    "n_event": len(hits),
+                    "n_versus": len(false_alarms),
+                    "start_s": start,
+                    "end_s": end,
+                    "sign": int(sign),
+                }
+            )
+        return pd.DataFrame(rows)

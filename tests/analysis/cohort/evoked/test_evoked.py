@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 from analysis import InputError, sliding_rqa
-from analysis.cohort.evoked.events import Events, accompanies, stimuli
+from analysis.cohort.evoked.events import accompanies, stimuli
 from analysis.cohort.evoked.settings import Cutting
-from analysis.cohort.evoked.steps import average, cut_trials
+from analysis.cohort.evoked.steps import Events, average, cut_trials
 from analysis.cohort.run import finish
 from analysis.demo import planted
 from analysis.errors import CannotServe
@@ -40,11 +40,11 @@ def write_epochs(path, seed, height=10, channels=CHANNELS, sfreq=250, tmin=-0.5)
 
 def test_the_demos_p300_is_found_at_its_time_and_place(analyse, demo_folder):
     result = analyse(demo_folder, "evoked", **QUICK)
-    assert (result("condition"), result("event"), result("versus")) == ("oddball", "target", "standard")
+    assert (result("condition"), result("events").event, result("events").versus) == ("oddball", "target", "standard")
     strongest = significant(result("clusters")).iloc[0]
     assert (strongest.sign, strongest.peak_channel) == (1, planted.P300_CHANNEL)
     assert strongest.start_s < planted.P300_S["controls"] < planted.P300_S["patients"] < strongest.end_s
-    for group, mean in result("group_means").items():
+    for group, mean in result("responses").group_means.items():
         time, channel = mean.stack().idxmax()
         assert (time, channel) == (pytest.approx(planted.P300_S[group], abs=0.025), planted.P300_CHANNEL)
     assert result("detection").set_index("measure").auc["erp"] > 0.75
@@ -52,14 +52,14 @@ def test_the_demos_p300_is_found_at_its_time_and_place(analyse, demo_folder):
 
 def test_between_events_the_shared_n100_cancels_and_the_p300_stays(analyse, demo_folder):
     result = analyse(demo_folder, "evoked", contrast="events", highpass=0.1, groups="controls", **QUICK)
-    found = significant(result("scalp_clusters"))
+    found = significant(result("scalp").clusters)
     assert found.sign.iloc[0] == 1
     assert found.start_s.iloc[0] < planted.P300_S["controls"] < found.end_s.iloc[0]
     assert not ((found.start_s < planted.N100_S) & (found.end_s > planted.N100_S)).any()
 
 
 def test_the_patients_later_and_smaller_p300_parts_the_groups(analyse, demo_folder):
-    strongest = significant(analyse(demo_folder, "evoked", contrast="groups", **QUICK)("scalp_clusters")).iloc[0]
+    strongest = significant(analyse(demo_folder, "evoked", contrast="groups", **QUICK)("scalp").clusters).iloc[0]
     assert strongest.sign == -1
     assert strongest.start_s < planted.P300_S["controls"] - 0.03 < strongest.end_s
     assert planted.P300_CHANNEL in strongest.sensors
@@ -107,7 +107,7 @@ def test_mixed_rates_and_a_missing_electrode_serve_and_misfits_are_named(engine,
     assert set(reasons.index) == {"lone", "late"}
     assert "lacks 4 of the 5" in reasons["lone"]
     assert "from -0.1 to" in reasons["late"]
-    subjects, data = result("responses")[0]
+    subjects, data = result("responses").observations.event
     assert len(subjects) == 10
     np.testing.assert_allclose(data[:, :, 195:206].mean(axis=2), 9.5, atol=2)
     assert any("filled in" in note for note in finish(engine, [result("warnings")])[0])
@@ -158,8 +158,8 @@ def test_real_p300_clusters_are_those_of_the_reference_code(analyse, studies):
 
 def test_a_real_single_subject_is_compared_with_the_pauses_between_events(analyse, studies):
     result = analyse(studies / "attention", "evoked", **QUICK)
-    assert (result("event"), result("versus")) == ("square", "no stimulus")
+    assert (result("events").event, result("events").versus) == ("square", "no stimulus")
     onsets = mne.read_annotations(studies / "attention" / "eeglab_data.set").onset
-    quiet = result("trial_list").query("not is_event").onset_s.to_numpy()
+    quiet = result("single_trials").listing.query("not is_event").onset_s.to_numpy()
     assert len(quiet) > 40
     assert np.abs(quiet[:, None] - onsets).min() > 0.99

@@ -1,0 +1,76 @@
+"""From recordings to observations: one for each subject or, with a single subject, one for each trial."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.cohort.selection import Cohort
+from analysis.methods.statistics import mean_interval
+from analysis.study.model import Recording
+
+
+class Observed(NamedTuple):
+    subjects: np.ndarray  # of each observation
+    values: np.ndarray  # (observations, ...)
+
+
+class Observations(NamedTuple):
+    event: Observed
+    versus: Observed  # what the event is compared with; it may be empty
+
+    @property
+    def has_versus(self) -> bool:
+        return len(self.versus.subjects) > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Pooling:
+    cohort: Cohort
+    event: str
+    versus: str
+    across_trials: bool
+
+    def pool(self, values: Mapping[Recording, np.ndarray], trials: Mapping[Recording, np.ndarray]) -> Observed:
+        """Average each subject's rows of `values`, weighted by the number of `trials` that each row stands for.
+
+        Across trials the rows are left as they are.
+        """
+        rows, weights = defaultdict(list), defaultdict(list)
+        for recording, counts in trials.items():
+            if counts.any():
+                rows[recording.subject].append(values[recording][counts > 0])
+                weights[recording.subject].append(counts[counts > 0])
+        if self.across_trials and rows:
+            (subject,) = rows
+            own = np.concatenate(rows[subject])
+            return Observed(np.full(len(own), subject), own)
+        means = [
+            np.average(np.concatenate(rows[subject]), axis=0, weights=np.concatenate(weights[subject]))
+            for subject in rows
+        ]
+        return Observed(np.array(list(rows), dtype=str), np.array(means, dtype=np.float32))
+
+    def pool_trials(
+        self, values: Mapping[Recording, np.ndarray], is_event: Mapping[Recording, np.ndarray]
+    ) -> Observations:
+        """The same for rows that are single trials, of the event and of its comparison."""
+        is_versus = {recording: ~mask for recording, mask in is_event.items()}
+        return Observations(self.pool(values, is_event), self.pool(values, is_versus))
+
+    def by_group(self, observed: Observed) -> dict[str, np.ndarray]:
+        groups = np.array([self.cohort.group_of[subject] for subject in observed.subjects], dtype=object)
+        return {group: observed.values[groups == group] for group in self.cohort.groups if (groups == group).any()}
+
+    def summarise(self, observations: Observations, times: np.ndarray) -> pd.DataFrame:
+        """The mean of (observations, times) and its 95% interval, per event and group."""
+        frames = []
+        for event, observed in ((self.event, observations.event), (self.versus, observations.versus)):
+            for group, rows in self.by_group(observed).items():
+                mean, low, high = mean_interval(rows.astype(float))
+                columns = {"time_s": times, "mean": mean, "low": low, "high": high}
+                frames.append(pd.DataFrame({"group": group, "event": event, "n": len(rows), **columns}))
+        return pd.concat(frames, ignore_index=True)

@@ -1,0 +1,82 @@
+"""The evoked analysis in words: its sources, its warnings and its methods paragraph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.cohort.evoked.settings import SFREQ, EvokedSettings
+from analysis.cohort.wording import count, listed
+from analysis.methods.detection import FALSE_ALARMS, FOLDS
+
+SOURCES = (
+    "Pitsik EN (2022). Recurrence quantification analysis of event-related potential P300 on single trial EEG "
+    "(in Russian). doi:10.31857/S0367676522020247",
+)
+ONE_SUBJECT = "There is one subject, so the tests run across trials and speak of this person alone."
+NO_BASELINE = "The recordings hold no time before the event, so the responses are not baseline-corrected."
+UNITS_DIFFER = "Some recordings do not state their unit, so amplitudes may not be comparable."
+
+
+def no_stimulus(condition: str, markers: Sequence[str]) -> str:
+    where = f"The “{condition}” recordings" if condition else "These recordings"
+    if markers:
+        some = ", ".join(markers[:5])
+        return f"{where} have no marker that looks like a repeated stimulus. Set “Event” to one of: {some}."
+    return f"{where} have no events. Evoked responses need stimulus markers: annotations, or a BIDS events.tsv."
+
+
+def filled_in(recordings: int) -> str:
+    return f"In {count(recordings, 'recording')}, bad or missing electrodes are filled in from neighbours."
+
+
+def rare_channels(channels: Sequence[str]) -> str:
+    return f"Left out, since too few recordings have them: {listed(channels)}."
+
+
+def no_such_cluster(number: int) -> str:
+    return f"There is no significant cluster {number}."
+
+
+def filter_lobes(highpass: float) -> str:
+    return (
+        f"A high-pass of {highpass:g} Hz puts lobes of the opposite sign around a slow wave, which can "
+        "form clusters. Check them at 0.1 Hz, if the files were not filtered before."
+    )
+
+
+def response_methods(settings: EvokedSettings, times: np.ndarray, event: str, versus: str, across_trials: bool) -> str:
+    correction = " and baseline-corrected" if times[0] < 0 else ", with no baseline"
+    contrasts = {"baseline": "against zero", "events": f"against those to “{versus}”", "groups": "between groups"}
+    observations = "trials" if across_trials else "subjects"
+    return (
+        f"Epochs from {times[0]:g} to {times[-1] + 1 / SFREQ:g} s around “{event}” were sampled at {SFREQ} Hz"
+        f"{correction}. Responses were tested {contrasts[settings.contrast]} across {observations} by a "
+        f"spatio-temporal cluster permutation test (MNE-Python; threshold p = {settings.cluster_p:g} per tail, up to "
+        f"{settings.permutations} permutations), where their number allowed."
+    )
+
+
+def recurrence_methods(settings: EvokedSettings, sensors: Sequence[str], has_baseline: bool, has_cluster: bool) -> str:
+    if settings.sensors:
+        origin = "chosen by the user"
+    elif has_cluster:
+        origin = "of a significant cluster"
+    else:
+        origin = "used by default"
+    borders = "included" if settings.borders else "left out"
+    correction = "less their mean before the event, " if has_baseline else ""
+    return (
+        "Following Pitsik (2022), determinism, laminarity and recurrence time entropy (white lines at the border "
+        f"{borders}) were computed per trial and channel in windows of {settings.window} states, {settings.step} "
+        f"samples apart (embedding dimension {settings.dimension}, delay {settings.delay}, recurrence rate "
+        f"{settings.percentile:g}%), {correction}averaged over the sensors {origin} ({', '.join(sensors)}), and "
+        f"tested over time in the same way (p = {settings.recurrence_p:g} per tail)."
+    )
+
+
+def detection_methods(versus: str, across_trials: bool) -> str:
+    held_out = "consecutive trials" if across_trials else "whole subjects"
+    return (
+        f"Single trials were told from “{versus}” by the mean over an interval, with the interval and a "
+        f"threshold for {FALSE_ALARMS:.0%} false alarms learned in up to {FOLDS} folds of {held_out}."
+    )

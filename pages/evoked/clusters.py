@@ -1,0 +1,101 @@
+"""The Evoked page's cards on the cluster test."""
+
+import pandas as pd
+
+from analysis.cohort.evoked.tables import Evoked
+from analysis.cohort.wording import listed, number, p_text
+from analysis.errors import CannotServe
+from pages.evoked.figures import response
+from pages.evoked.options import Options, cursor_of
+from pages.evoked.sentences import compares_many_groups, direction, span, where
+from pages.figures.scalp import Map, Scale, scalp_maps
+from pages.page import Card, Shown
+
+
+def _cluster_map(evoked: Evoked, options: Options) -> Shown:
+    cluster = evoked.chosen_cluster
+    statistic = "F" if compares_many_groups(evoked) else "t"
+    if cluster is None:
+        time = max(cursor_of(evoked, options), 0)
+        values = evoked.scalp.statistic_map(time, time)
+        title = f"{number(time, 3)} s"
+        ringed = []
+        caption = f"No cluster is significant. This is {statistic} at the time cursor."
+    else:
+        values = evoked.scalp.statistic_map(cluster.start_s, cluster.end_s)
+        title = span(cluster)
+        ringed = cluster.sensors
+        caption = f"Cluster {cluster.cluster}: {direction(evoked, cluster)} on {where(cluster.sensors)}, ringed."
+    scale = Scale.over([values], statistic, signed=statistic == "t")
+    return Shown(scalp_maps([[Map(values, scale, title, ringed)]]), caption=caption)
+
+
+def _cluster_course(evoked: Evoked, options: Options) -> Shown:
+    cluster = evoked.chosen_cluster
+    sensors = where(evoked.sensors)
+    if evoked.settings.sensors:
+        caption = f"Mean over your own choice of {sensors}."
+    elif cluster is None:
+        caption = f"With no significant cluster to go by, this and what follows use {sensors}."
+    else:
+        caption = f"Mean over {sensors}."
+    shaded = None
+    if cluster is not None:
+        shaded = pd.DataFrame([cluster])
+        caption += f" Cluster {cluster.cluster} is shaded ({p_text(cluster.p_value)})."
+    summary = evoked.responses.over(evoked.sensors)
+    return Shown(response(evoked.cohort, summary, evoked.aligned.unit, clusters=shaded), caption=caption, data=summary)
+
+
+def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
+    try:
+        scalp = evoked.scalp
+    except CannotServe:
+        return None
+    rows = [
+        {
+            "cluster": str(row.cluster),
+            "direction": direction(evoked, row),
+            "interval": span(row),
+            "strongest": f"{row.peak_channel}, {number(row.peak_s)} s",
+            "p_value": row.p_value,
+            "sensors": listed(row.sensors),
+        }
+        for _, row in scalp.significant.iterrows()
+    ]
+    if not rows:
+        return None
+    data = scalp.clusters.assign(sensors=scalp.clusters["sensors"].map(" ".join))
+    return Shown(table=pd.DataFrame(rows), data=data, click={"cluster": "cluster"})
+
+
+CLUSTERS = (
+    Card(
+        key="cluster-map",
+        title="Where the cluster lies",
+        help="A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for having "
+        "searched them all. It shows that there is an effect; its edges in time and space are only rough.",
+        show=_cluster_map,
+        width=5,
+        controls=("contrast", "cluster"),
+    ),
+    Card(
+        key="cluster-course",
+        title="The cluster over time",
+        help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single trials "
+        "below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
+        show=_cluster_course,
+        width=7,
+        controls=("sensors",),
+    ),
+    Card(
+        key="clusters",
+        title="Significant clusters",
+        help="The strongest comes first. The high-pass filter adds lobes "
+        "of the opposite sign on both sides of a large, slow wave, and these can form clusters too.",
+        hint="Click a cluster's number to analyse its sensors.",
+        show=_cluster_table,
+        width=12,
+        height=200,
+    ),
+)

@@ -1,0 +1,69 @@
+"""The Evoked page's cards on the average response."""
+
+from analysis.cohort.evoked.tables import Evoked
+from analysis.cohort.wording import count, number
+from pages.evoked.figures import butterfly, response
+from pages.evoked.options import Options, channel_of, cursor_of
+from pages.figures.scalp import Map, Scale, scalp_maps
+from pages.page import Card, Shown
+
+MAPS_PER_ROW = 3
+
+
+def _response(evoked: Evoked, options: Options) -> Shown:
+    channel = channel_of(evoked, options)
+    summary = evoked.responses.over([channel])
+    return Shown(
+        response(evoked.cohort, summary, evoked.aligned.unit, cursor=cursor_of(evoked, options)),
+        title=f"Average response at {channel}",
+        data=summary.assign(channel=channel),
+    )
+
+
+def _scalp(evoked: Evoked, options: Options) -> Shown:
+    time = cursor_of(evoked, options)
+    ringed = [channel_of(evoked, options)]
+    means = evoked.responses.group_means
+    scale = Scale.over(means.values(), evoked.aligned.unit, signed=True)
+    maps = [Map(mean.loc[time], scale, group if len(means) > 1 else "", ringed) for group, mean in means.items()]
+    rows = [maps[start : start + MAPS_PER_ROW] for start in range(0, len(maps), MAPS_PER_ROW)]
+    return Shown(scalp_maps(rows, click="channel"), title=f"On the scalp at {number(time, 3)} s")
+
+
+def _butterfly(evoked: Evoked, options: Options) -> Shown:
+    channel = channel_of(evoked, options)
+    cursor = cursor_of(evoked, options)
+    drawing = butterfly(evoked.cohort, evoked.responses.group_means, evoked.aligned.unit, channel, cursor)
+    return Shown(drawing, caption=f"{count(len(evoked.aligned.channels), 'electrode')}; the bold line is {channel}.")
+
+
+RESPONSES = (
+    Card(
+        key="response",
+        title="Average response",
+        help="The mean response to the event, in the band of its 95% interval; thin lines are what it is compared with. "
+        "Positive is up.",
+        hint="Click the curve to move the time cursor.",
+        show=_response,
+        width=7,
+        controls=("event", "channel", "contrast"),
+    ),
+    Card(
+        key="scalp",
+        title="On the scalp",
+        help="The mean response at the time cursor, nose up. The colours keep their meaning as the cursor moves.",
+        hint="Click an electrode to see its response.",
+        show=_scalp,
+        width=5,
+        controls=("time",),
+    ),
+    Card(
+        key="butterfly",
+        title="All electrodes",
+        help="Each line is one electrode's mean response. Where they fan out, the scalp has a strong pattern.",
+        hint="Click to move the time cursor.",
+        show=_butterfly,
+        width=12,
+        height=280,
+    ),
+)

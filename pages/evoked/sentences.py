@@ -1,0 +1,119 @@
+"""The words in which the Evoked page gives a result."""
+
+from collections import defaultdict
+
+import pandas as pd
+
+from analysis.cohort.evoked.settings import NO_STIMULUS
+from analysis.cohort.evoked.tables import Evoked
+from analysis.cohort.wording import count, listed, number, p_text
+from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
+from pages.evoked.options import Options
+from pages.page import Finding
+
+
+def name_of(evoked: Evoked, measure: str) -> str:
+    if measure == "erp":
+        return "Amplitude"
+    return f"Δ{measure.upper()}" if evoked.measures.has_baseline else measure.upper()
+
+
+def quoted(event: str) -> str:
+    return "stimulus-free time" if event == NO_STIMULUS else f"“{event}”"
+
+
+def span(row: pd.Series) -> str:
+    return f"{number(row.start_s)}–{number(row.end_s)} s"
+
+
+def where(sensors: list[str]) -> str:
+    return listed(sensors) if len(sensors) <= 4 else count(len(sensors), "sensor")
+
+
+def compares_many_groups(evoked: Evoked) -> bool:
+    """Whether the test is an F test between three groups or more, which has no direction."""
+    return evoked.settings.contrast == "groups" and len(evoked.counts) > 2
+
+
+def direction(evoked: Evoked, cluster: pd.Series) -> str:
+    """Such as "positive", "higher" or "lower in patients than in controls"."""
+    if compares_many_groups(evoked):
+        return "different"
+    if cluster.measure == "erp" and evoked.settings.contrast == "baseline":
+        return "positive" if cluster.sign > 0 else "negative"
+    word = "higher" if cluster.sign > 0 else "lower"
+    if evoked.settings.contrast == "groups":
+        first, second = evoked.counts
+        return f"{word} in {first} than in {second}"
+    return word
+
+
+def intervals(evoked: Evoked, clusters: pd.DataFrame) -> str:
+    """Such as "negative at 0.18–0.34 s (p = 0.002) and positive at …", for the two strongest, in time order."""
+    places = defaultdict(list)
+    for _, row in clusters.head(2).sort_values("start_s").iterrows():
+        channel = f"{row.peak_channel}, " if row.peak_channel else ""
+        places[direction(evoked, row)].append(f"{span(row)} ({channel}{p_text(row.p_value)})")
+    text = listed(f"{word} at {listed(spans)}" for word, spans in places.items())
+    if len(clusters) > 2:
+        text += f", with {count(len(clusters) - 2, 'weaker cluster')}"
+    return text
+
+
+def recurrence_sentence(evoked: Evoked, measures: tuple[str, ...]) -> str:
+    significant = evoked.recurrence_clusters[evoked.recurrence_clusters.significant]
+    sentences, without = [], []
+    for measure in measures:
+        own = significant[significant.measure == measure]
+        if len(own):
+            sentences.append(f"{name_of(evoked, measure)} is {intervals(evoked, own)}.")
+        else:
+            without.append(name_of(evoked, measure))
+    if without:
+        sentences.append(f"No interval is significant for {listed(without)}.")
+    return " ".join(sentences)
+
+
+def detection_verdict(evoked: Evoked) -> str:
+    found = evoked.detection
+    above = [name_of(evoked, measure) for measure in found.measure[found.p_value < ALPHA]]
+    if len(above) < 2:
+        return f"{listed(above) or 'No measure'} beats chance."
+    best = found.measure[found.auc.idxmax()]
+    name = "plain amplitude" if best == "erp" else name_of(evoked, best)
+    return f"{listed(above)} beat chance, and {name} does best."
+
+
+def _subjects(evoked: Evoked) -> str:
+    sizes = evoked.counts.values()
+    if evoked.settings.contrast == "groups" and len(sizes) > 1:
+        return f"{listed(map(str, sizes))} subjects"
+    return count(sum(sizes), "subject")
+
+
+def _detail(evoked: Evoked) -> str:
+    aligned, peak = evoked.aligned, evoked.responses.peak
+    return (
+        f"{count(aligned.n_kept, 'trial')} kept, {aligned.n_rejected:,} rejected. The clearest peak is "
+        f"{number(peak.amplitude, 1)} {aligned.unit} at {peak.channel}, {number(peak.time)} s after the event."
+    )
+
+
+def finding(evoked: Evoked, options: Options) -> Finding:
+    if evoked.events.lack:
+        return Finding("There is no stimulus to average on in these recordings.", evoked.events.lack)
+    event, versus = quoted(evoked.events.event), quoted(evoked.events.versus)
+    who = _subjects(evoked)
+    detail = _detail(evoked)
+    try:
+        found = evoked.scalp.significant
+    except CannotServe as reason:
+        return Finding(f"The response to {event} in {who} is shown untested.", detail, warnings=[str(reason)])
+    contrast = evoked.settings.contrast
+    if found.empty:
+        endings = {"baseline": "from zero", "events": f"from that to {versus}", "groups": "between the groups"}
+        return Finding(f"In {who}, the response to {event} does not differ significantly {endings[contrast]}.", detail)
+    against = f", compared with {versus}," if contrast == "events" else ""
+    between = " between the groups" if compares_many_groups(evoked) else ""
+    return Finding(f"In {who}, the response to {event}{against} is {intervals(evoked, found)}{between}.", detail)
