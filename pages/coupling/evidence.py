@@ -6,18 +6,13 @@ from collections.abc import Callable
 import pandas as pd
 
 from analysis.cohort.coupling.focus import Focus
+from analysis.cohort.coupling.settings import CouplingSettings
 from analysis.cohort.coupling.tables import Coupling
 from analysis.cohort.coupling.wording import degrees, measure_name
 from analysis.cohort.wording import count, listed, number
-from analysis.settings import Settings, setting
 from pages.coupling.figures import knee_curve, pair_in_subjects, phase_histogram, sorted_curves, spectrograms
+from pages.coupling.options import Options
 from pages.page import Card, Choices, Shown
-
-
-class Options(Settings):
-    pair: str = setting("", "Pair", "The pair to look into; the most frequent one if empty.")
-    recording: str = setting("", "Subject", "The recording to look into; a typical one for the pair if empty.")
-    window: float = setting(0.0, "Position", "Where the spectrograms lie, from the start to the end.", ge=0, le=1)
 
 
 def _focus(analysis: Coupling, options: Options) -> Focus:
@@ -37,36 +32,53 @@ def recordings(analysis: Coupling, options: Options) -> dict[str, str]:
 
 def across_subjects(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
-    rows, chosen = focus.rows, focus.rows[focus.rows["selected"]]
+    rows = focus.rows
+    chosen = rows[rows["selected"]]
     caption = f"Selected in {len(chosen)} of {count(len(rows), 'recording')}"
     caption += f"; at zero lag in {chosen['zero_lag'].sum() or 'none'}." if len(chosen) else "."
     drawn = pair_in_subjects(analysis, rows, focus.recording.file)
     return Shown(drawn, caption=caption, title=f"{focus.name} in everyone", data=rows)
 
 
-def histogram(analysis: Coupling, options: Options) -> Shown:
-    focus, settings = _focus(analysis, options), analysis.settings
-    found, own = focus.evidence(), focus.rows.loc[focus.row]
-    task, (a, b) = found[focus.recording.condition], focus.channels
-    caption = (
-        "ρ = " + listed(number(e.shares.max(), 3) + f" in {name}" * bool(name) for name, e in found.items()) + ". "
-    )
+def _lag_sentences(focus: Focus, settings: CouplingSettings, usual_hz: float) -> str:
+    own = focus.rows.loc[focus.row]
+    lag = own["lag"]
+    a, b = focus.channels
     if settings.n != settings.m and settings.measure == "ridge":
-        caption += f"{settings.n} × {a} − {settings.m} × {b} is most often {degrees(own['lag'])}."
+        text = f"{settings.n} × {a} − {settings.m} × {b} is most often {degrees(lag)}."
     elif own["zero_lag"]:
-        caption += f"The lag is {degrees(own['lag'])}: both electrodes may see one source."
+        text = f"The lag is {degrees(lag)}: both electrodes may see one source."
     else:
-        caption += f"{a} {'leads' if own['lag'] > 0 else 'trails'} {b} by {degrees(abs(own['lag']))}"
+        text = f"{a} {'leads' if lag > 0 else 'trails'} {b} by {degrees(abs(lag))}"
         if settings.measure == "ridge" and not settings.modulated:
-            caption += f", about {1000 * abs(own['lag']) / math.tau / task.usual_hz:.0f} ms at {task.usual_hz:g} Hz"
-        caption += "."
+            milliseconds = 1000 * abs(lag) / math.tau / usual_hz
+            text += f", about {milliseconds:.0f} ms at {usual_hz:g} Hz"
+        text += "."
     if settings.measure != "ridge":
-        caption += f" The histogram is the ridge's; the lag is that of the {settings.band} band."
+        text += f" The histogram is the ridge's; the lag is that of the {settings.band} band."
     elif settings.modulated:
-        caption += " The modulated phase peaks at 0° whatever the lag, so the lag is read from the argument."
-    data = pd.DataFrame({"phase_difference": task.lags} | {name or "share": e.shares for name, e in found.items()})
-    drawn = phase_histogram(found, settings.limit if settings.measure == "ridge" else None)
-    return Shown(drawn, caption=caption, title=f"{focus.name} in {own['subject']}", who=_who(focus), data=data)
+        text += " The modulated phase peaks at 0° whatever the lag, so the lag is read from the argument."
+    return text
+
+
+def histogram(analysis: Coupling, options: Options) -> Shown:
+    settings = analysis.settings
+    focus = _focus(analysis, options)
+    by_condition = focus.evidence()
+    task = by_condition[focus.recording.condition]
+    values = []
+    columns = {"phase_difference": task.lags}
+    for condition, found in by_condition.items():
+        rho = number(found.shares.max(), 3)
+        values.append(f"{rho} in {condition}" if condition else rho)
+        columns[condition or "share"] = found.shares
+    return Shown(
+        phase_histogram(by_condition, threshold=settings.limit if settings.measure == "ridge" else None),
+        caption=f"ρ = {listed(values)}. {_lag_sentences(focus, settings, task.usual_hz)}",
+        title=f"{focus.name} in {focus.recording.subject}",
+        who=_who(focus),
+        data=pd.DataFrame(columns),
+    )
 
 
 def ridges(analysis: Coupling, options: Options) -> Shown:
@@ -77,7 +89,8 @@ def ridges(analysis: Coupling, options: Options) -> Shown:
 
 def curves(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
-    found, level = focus.curves(), analysis.measured[focus.recording].task.pairs.surrogate
+    found = focus.curves()
+    level = analysis.measured[focus.recording].task.pairs.surrogate
     levels = {"threshold": analysis.settings.limit, "surrogate level": level}
     drawn = sorted_curves(found, analysis.baseline, measure_name(analysis.settings), levels)
     data = pd.DataFrame(found).rename_axis("pair").reset_index()
@@ -106,8 +119,9 @@ CARDS: list[Card | str] = [
     Card(
         key="pair",
         title="The pair in everyone",
-        help="Each point is a recording; click one to look into it. A real link has much the same lag in everyone. In the "
+        help="Each point is a recording. A real link has much the same lag in everyone. In the "
         "grey zones the lag is zero or half a cycle, as when two electrodes see one source.",
+        hint="Click a point to look into that recording.",
         show=across_subjects,
         width=4,
         height=300,
@@ -116,8 +130,8 @@ CARDS: list[Card | str] = [
     Card(
         key="histogram",
         title="Phase differences",
-        help="How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak is "
-        "ρ, and its place is the lag. A lag is known only up to whole cycles, so it does not prove a direction.",
+        help="How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak "
+        "is ρ, and its place is the lag. A lag is known only up to whole cycles, so it does not prove a direction.",
         show=histogram,
         width=4,
         height=300,
@@ -136,16 +150,17 @@ CARDS: list[Card | str] = [
     Card(
         key="curves",
         title="All pairs, sorted",
-        help="Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel in "
-        "time breaks any link, and only 5% of shifted pairs pass the surrogate level. Click a curve to pick a pair.",
+        help="Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel "
+        "in time breaks any link, and only 5% of shifted pairs pass the surrogate level.",
+        hint="Click a curve to pick a pair.",
         show=curves,
         height=280,
     ),
     Card(
         key="knee",
         title="The rise from the baseline",
-        help="Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise has a "
-        "knee too, so compare their number with rest against rest.",
+        help="Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise "
+        "has a knee too, so compare their number with rest against rest.",
         show=knee,
         height=280,
     ),

@@ -1,19 +1,22 @@
-"""The evidence for a pair, the sorted curves, and the counts and controls of the coupling analysis."""
+"""The evidence for a pair, the sorted curves, and the counts, matrices and controls of the coupling analysis."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analysis.cohort.coupling.networks import KINDS
+from analysis.cohort.coupling.networks import TESTED_KINDS
 from analysis.cohort.coupling.steps import Evidence
 from analysis.cohort.coupling.tables import Coupling
-from analysis.cohort.coupling.wording import measure_name
+from analysis.cohort.coupling.wording import measure_name, pair_names
 from analysis.cohort.wording import p_text
 from pages.figures.groups import points, spread
 from pages.figures.style import ACCENT, DASHES, INK, MUTED, SEQUENTIAL, WASH, Figure, GroupStyle, figure, label, rule
 
 TASK_COLOURS = (ACCENT, "#0f9e77", "#c76ba3", "#c99700")
+ZERO_LAG_DEGREES = 9  # on each side of 0° and 180°
+MOST_TICKS = 20  # on a matrix; more names would overlap, and the hover has them all
 _DEGREES = {"range": [-190, 190], "tickvals": [-180, -90, 0, 90, 180]}
 _FROM_ZERO = {"rangemode": "tozero"}
 
@@ -25,7 +28,7 @@ def _curve(name: str, x: Any, y: Any, colour: str, **line: Any) -> dict[str, Any
         "name": name,
         "x": x,
         "y": y,
-        "line": {"color": colour, "width": 2.5} | line,
+        "line": {"color": colour, "width": 2.5, **line},
     }
 
 
@@ -40,9 +43,27 @@ def _levels(**levels: float | None) -> list[dict[str, Any]]:
 
 def _sorted(name: str, values: pd.Series, colour: str, **line: Any) -> dict[str, Any]:
     values = values.dropna().sort_values()
-    hover = {"text": list(values.index), "hovertemplate": "%{text}: %{y:.3f}<extra></extra>"}
-    click = {"customdata": list(values.index), "meta": {"click": "pair"}}
-    return _curve(name, np.arange(1, len(values) + 1), values.round(4), colour, **line) | hover | click
+    return {
+        **_curve(name, np.arange(1, len(values) + 1), values.round(4), colour, **line),
+        "text": list(values.index),
+        "hovertemplate": "%{text}: %{y:.3f}<extra></extra>",
+        "customdata": list(values.index),
+        "meta": {"click": "pair"},
+    }
+
+
+def _zero_lag_zone(degrees: int) -> dict[str, Any]:
+    return {
+        "type": "rect",
+        "x0": degrees - ZERO_LAG_DEGREES,
+        "x1": degrees + ZERO_LAG_DEGREES,
+        "yref": "y domain",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "fillcolor": WASH,
+        "line": {"width": 0},
+    }
 
 
 def pair_in_subjects(coupling: Coupling, pair: pd.DataFrame, shown: str) -> Figure:
@@ -50,20 +71,22 @@ def pair_in_subjects(coupling: Coupling, pair: pd.DataFrame, shown: str) -> Figu
     traces = []
     for group in coupling.cohort.groups:
         if len(rows := pair[pair["group"] == group]):
-            trace = points(
-                coupling.cohort, group, rows.set_index("subject")["rho"], np.degrees(rows["lag"]), rows["rho"]
-            )
+            rho = rows.set_index("subject")["rho"]
+            trace = points(coupling.cohort, group, rho, np.degrees(rows["lag"]), rows["rho"])
             traces.append(trace | {"customdata": list(rows["file"]), "meta": {"click": "recording"}})
     own = pair[pair["file"] == shown]
-    ring = {"marker": {"symbol": "circle-open", "size": 22, "color": INK}, "hoverinfo": "skip", "showlegend": False}
-    traces.append(
-        {"type": "scatter", "mode": "markers", "x": np.degrees(own["lag"]), "y": own["rho"], "cliponaxis": False} | ring
-    )
-    zones = [
-        {"type": "rect", "x0": at - 9, "x1": at + 9, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
-        | {"fillcolor": WASH, "line": {"width": 0}}
-        for at in (-180, 0, 180)
-    ]
+    ring = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": np.degrees(own["lag"]),
+        "y": own["rho"],
+        "marker": {"symbol": "circle-open", "size": 22, "color": INK},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    traces.append(ring)
+    zones = [_zero_lag_zone(degrees) for degrees in (-180, 0, 180)]
     shapes = zones + _levels(threshold=coupling.settings.limit)
     name = measure_name(coupling.settings)
     return figure(traces, "Lag (°)", name, xaxis=_DEGREES, yaxis=_FROM_ZERO, shapes=shapes, showlegend=True)
@@ -72,8 +95,14 @@ def pair_in_subjects(coupling: Coupling, pair: pd.DataFrame, shown: str) -> Figu
 def phase_histogram(evidence: dict[str, Evidence], threshold: float | None) -> Figure:
     """The task as bars, and its baseline as a line."""
     (task, found), *others = evidence.items()
-    bars = {"type": "bar", "name": task or "recording", "x": np.degrees(found.lags), "y": found.shares}
-    traces = [bars | {"marker": {"color": ACCENT, "line": {"width": 0}}}]
+    bars = {
+        "type": "bar",
+        "name": task or "recording",
+        "x": np.degrees(found.lags),
+        "y": found.shares,
+        "marker": {"color": ACCENT, "line": {"width": 0}},
+    }
+    traces = [bars]
     traces += [_curve(name, np.degrees(rest.lags), rest.shares, INK, shape="hvh", width=1.5) for name, rest in others]
     traces = [trace | {"hovertemplate": "%{x:.0f}°: %{y:.3f}<extra></extra>"} for trace in traces]
     layout = {"xaxis": _DEGREES, "yaxis": _FROM_ZERO, "bargap": 0.05, "showlegend": True}
@@ -85,25 +114,36 @@ def spectrograms(evidence: Evidence, channels: tuple[str, str], freqs: np.ndarra
     layout: dict[str, Any] = {}
     top = float(np.nanmax(evidence.magnitude)) or 1.0
     times = evidence.times.round(3)
-    for channel, image, ridge, axis, domain in zip(
-        channels, evidence.magnitude, evidence.ridge, ("", "2"), ([0.53, 1], [0, 0.47]), strict=True
-    ):
-        place = {"x": times, "yaxis": f"y{axis}"}
-        colours = {"colorscale": SEQUENTIAL, "zmin": 0, "zmax": 1, "showscale": not axis, "hoverinfo": "skip"}
-        bar = {
-            "colorbar": {"title": {"text": "Relative magnitude"}, "showticklabels": False, "thickness": 8, "xpad": 0}
+    panels = (("y", "yaxis", [0.53, 1]), ("y2", "yaxis2", [0, 0.47]))
+    for place, (axis, layout_key, domain) in enumerate(panels):
+        image = {
+            "type": "heatmap",
+            "x": times,
+            "y": freqs,
+            "z": evidence.magnitude[place] / top,
+            "yaxis": axis,
+            "zsmooth": "best",
+            "zmin": 0,
+            "zmax": 1,
+            "colorscale": SEQUENTIAL,
+            "showscale": place == 0,
+            "colorbar": {"title": {"text": "Relative magnitude"}, "showticklabels": False, "thickness": 8, "xpad": 0},
+            "hoverinfo": "skip",
         }
-        traces.append({"type": "heatmap", "y": freqs, "z": image / top, "zsmooth": "best"} | place | colours | bar)
-        marker = {"color": "#e8382b", "size": 3.5}
-        hover = "%{x:.2f} s: %{y:.2f} Hz<extra></extra>"
-        traces.append(
-            {"type": "scatter", "mode": "markers", "y": ridge, "marker": marker, "hovertemplate": hover} | place
-        )
-        ends = [freqs[0] - 0.25, freqs[-1] + 0.25]
-        layout[f"yaxis{axis}"] = {
+        ridge = {
+            "type": "scatter",
+            "mode": "markers",
+            "x": times,
+            "y": evidence.ridge[place],
+            "yaxis": axis,
+            "marker": {"color": "#e8382b", "size": 3.5},
+            "hovertemplate": "%{x:.2f} s: %{y:.2f} Hz<extra></extra>",
+        }
+        traces += [image, ridge]
+        layout[layout_key] = {
             "domain": domain,
-            "title": {"text": f"{channel}, Hz"},
-            "range": ends,
+            "title": {"text": f"{channels[place]}, Hz"},
+            "range": [freqs[0] - 0.25, freqs[-1] + 0.25],
             "showgrid": False,
         }
     axis_x = {"anchor": "y2", "range": [times[0], times[-1]], "showgrid": False}
@@ -111,9 +151,13 @@ def spectrograms(evidence: Evidence, channels: tuple[str, str], freqs: np.ndarra
 
 
 def sorted_curves(curves: dict[str, pd.Series], baseline: str, name: str, levels: dict[str, float | None]) -> Figure:
-    traces = [_sorted(baseline, curves[baseline], MUTED)] if baseline and baseline in curves else []
-    for place, task in enumerate(task for task in curves if not baseline or task != baseline):
-        traces.append(_sorted(task or "recording", curves[task], TASK_COLOURS[place % 4], dash=DASHES[place % 4]))
+    tasks = dict(curves)
+    traces = []
+    if baseline and baseline in tasks:
+        traces.append(_sorted(baseline, tasks.pop(baseline), MUTED))
+    for place, (task, values) in enumerate(tasks.items()):
+        style = place % len(TASK_COLOURS)
+        traces.append(_sorted(task or "recording", values, TASK_COLOURS[style], dash=DASHES[style]))
     layout = {"yaxis": _FROM_ZERO, "shapes": _levels(**levels), "showlegend": True}
     return figure(traces, "Pairs, each curve in its own order", name, **layout)
 
@@ -138,30 +182,91 @@ def knee_curve(rises: pd.Series, steps: np.ndarray, knee: float, name: str) -> F
 
 def counts_by_kind(coupling: Coupling, p_values: list[float]) -> Figure:
     """Every subject's number of pairs of each kind, over a bar at the group's mean."""
-    groups, traces = coupling.by_group(coupling.tally), []
-    width = 0.84 / len(groups)
+    groups = coupling.by_group(coupling.tally)
+    room = 0.84  # that the bars of one kind share
+    width = room / len(groups)
+    traces = []
     for place, (group, tally) in enumerate(groups.items()):
-        centres = np.arange(3) + (place + 0.5) * width - 0.42
-        bar = {"type": "bar", "x": centres, "y": tally[list(KINDS[:3])].mean(), "width": 0.9 * width, "opacity": 0.25}
-        hover = {"hovertemplate": "mean %{y:.1f}<extra></extra>", "showlegend": False}
-        traces.append(bar | hover | {"marker": {"color": GroupStyle(coupling.cohort, group).colour}})
-        for centre, kind in zip(centres, KINDS, strict=False):
-            trace = points(coupling.cohort, group, tally[kind], centre + spread(tally[kind], 0.36 * width), tally[kind])
+        centres = np.arange(len(TESTED_KINDS)) + (place + 0.5) * width - room / 2
+        bars = {
+            "type": "bar",
+            "x": centres,
+            "y": tally[list(TESTED_KINDS)].mean(),
+            "width": 0.9 * width,
+            "opacity": 0.25,
+            "marker": {"color": GroupStyle(coupling.cohort, group).colour},
+            "hovertemplate": "mean %{y:.1f}<extra></extra>",
+            "showlegend": False,
+        }
+        traces.append(bars)
+        for centre, kind in zip(centres, TESTED_KINDS, strict=True):
+            counts = tally[kind]
+            trace = points(coupling.cohort, group, counts, centre + spread(counts, 0.36 * width), counts)
             trace["marker"]["size"] = 8
-            text = [f"{subject} ({group}): {n:.0f}" for subject, n in tally[kind].items()]
-            traces.append(trace | {"showlegend": kind == KINDS[0], "hovertext": text})
+            trace["showlegend"] = kind == TESTED_KINDS[0]
+            trace["hovertext"] = [f"{subject} ({group}): {n:.0f}" for subject, n in counts.items()]
+            traces.append(trace)
     names = ["left", "right", "between"]
     for place, p_value in enumerate(p_values):
-        names[place] += f"\n{p_text(p_value)}" if np.isfinite(p_value) else ""
+        if np.isfinite(p_value):
+            names[place] += f"\n{p_text(p_value)}"
     axis = {"tickvals": [0, 1, 2], "ticktext": names, "tickangle": 0, "showgrid": False}
     return figure(traces, y="Pairs per subject", xaxis=axis, yaxis=_FROM_ZERO, barmode="overlay", showlegend=True)
+
+
+def matrices(coupling: Coupling) -> Figure:
+    """Each group's share of subjects with every pair. A click on a pair sets the URL parameter `pair`."""
+    networks = coupling.networks
+    size = len(networks.channels)
+    upper = np.triu_indices(size, k=1)
+    names = np.full((size, size), "", object)
+    names[upper] = names.T[upper] = pair_names(networks.pairs)
+    step = math.ceil(size / MOST_TICKS)
+    ticks = {
+        "tickvals": list(range(0, size, step)),
+        "ticktext": networks.channels[::step],
+        "constrain": "domain",
+        "showgrid": False,
+        "fixedrange": True,
+    }
+    traces, titles = [], []
+    layout: dict[str, Any] = {}
+    for place, (group, rows) in enumerate(coupling.members.items(), start=1):
+        axis = str(place) if place > 1 else ""
+        shares = np.full((size, size), np.nan)
+        shares[upper] = shares.T[upper] = networks.shares(rows)["share"]
+        traces.append(
+            {
+                "type": "heatmap",
+                "z": shares,
+                "zmin": 0,
+                "zmax": 1,
+                "xaxis": f"x{axis}",
+                "yaxis": f"y{axis}",
+                "colorscale": SEQUENTIAL,
+                "showscale": place == 1,
+                "colorbar": {"title": {"text": "Share of subjects"}, "tickformat": ".0%", "len": 0.8},
+                "text": names,
+                "hovertemplate": "%{text}: %{z:.0%}<extra></extra>",
+                "hoverongaps": False,
+                "customdata": names,
+                "meta": {"click": "pair"},
+            }
+        )
+        layout[f"xaxis{axis}"] = {**ticks, "tickangle": -90}
+        layout[f"yaxis{axis}"] = {**ticks, "autorange": "reversed", "scaleanchor": f"x{axis}"}
+        above = {"xref": f"x{axis} domain", "yref": f"y{axis} domain", "yanchor": "bottom", "font": {"weight": 600}}
+        titles.append(label(f"{group} (n = {rows.sum()})", x=0.5, y=1, **above))
+    grid = {"rows": 1, "columns": len(traces), "pattern": "independent", "xgap": 0.14}
+    return figure(traces, grid=grid, annotations=titles, margin={"t": 28}, **layout)
 
 
 def against_equality(coupling: Coupling, values: pd.DataFrame, x: str, y: str) -> Figure:
     """`values` has the columns `x` and `y`, indexed by subject."""
     top = 1.08 * (float(values.to_numpy().max()) or 1)
     # Counts often coincide, so each further subject on a spot is moved a little.
-    values = values.assign(x=values["x"] + 0.01 * top * values.groupby(["x", "y"]).cumcount().clip(upper=5))
+    already_there = values.groupby(["x", "y"]).cumcount().clip(upper=5)
+    values = values.assign(x=values["x"] + 0.01 * top * already_there)
     groups = coupling.by_group(values).items()
     traces = [points(coupling.cohort, group, rows["y"], rows["x"], rows["y"]) for group, rows in groups]
     diagonal = {

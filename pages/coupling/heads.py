@@ -1,4 +1,4 @@
-"""Pairs of electrodes drawn on heads, and as matrices. A click on a pair sets the URL parameter `pair`."""
+"""Pairs of electrodes drawn on heads. A click on a pair sets the URL parameter `pair`."""
 
 import colorsys
 from collections.abc import Sequence
@@ -15,12 +15,13 @@ from analysis.cohort.wording import count, number
 from analysis.errors import CannotServe
 from analysis.study.electrodes import has_position, position
 from pages.figures.scalp import head, head_axes
-from pages.figures.style import INK, MUTED, PALETTE, SEQUENTIAL, SURFACE, Figure, GroupStyle, figure, label
+from pages.figures.style import INK, MUTED, PALETTE, SURFACE, Figure, GroupStyle, label
 
 MOST_EDGES = 60  # on one head; more cannot be told apart
 RUNNERS_UP = 8  # drawn when no pair is common
 DENSE = 32  # electrodes; past it, only those with a pair are named
 MOST_NAMES = 12  # on a dense head; past it, the hover names them
+BEND = 0.14  # keeps a long pair off the electrodes between its ends
 _ALONG = np.linspace(0, 1, 11)[:, None]
 
 
@@ -30,7 +31,7 @@ class Edges:
     colour: str
     faint: bool = False
     name: str = ""  # in the legend
-    bend: float = 0.14  # keeps a long pair off the electrodes between its ends
+    bend: float = BEND
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,41 +45,50 @@ def group_head(networks: Networks, rows: np.ndarray, title: str, colour: str) ->
     """A group's common pairs, wider the more subjects have them; if there is none, the most frequent ones, faintly."""
     shares = networks.ranked(rows)
     common = int(shares["common"].sum())
-    pairs = shares[shares["n_selected"] > 0].head(min(common, MOST_EDGES) or RUNNERS_UP)
+    most = min(common, MOST_EDGES) if common else RUNNERS_UP
+    pairs = shares[shares["n_selected"] > 0].head(most)
     having = [
         f"{n} of {rows.sum()} ({share:.0%})" for n, share in zip(pairs["n_selected"], pairs["share"], strict=True)
     ]
     if common:
-        note = count(common, "common pair") + f"; top {MOST_EDGES} drawn" * (common > MOST_EDGES)
+        note = count(common, "common pair")
+        if common > MOST_EDGES:
+            note += f"; top {MOST_EDGES} drawn"
+    elif having:
+        note = f"none common; best {having[0]}"
     else:
-        note = f"none common; best {having[0]}" if having else "no pair in anyone"
+        note = "no pair in anyone"
     edges = Edges(pairs.assign(weight=pairs["share"], text=having), colour, faint=not common)
     return Head(f"{title} (n = {rows.sum()})", note, [edges])
 
 
-def own_edges(networks: Networks, row: int, colour: str, most: int = MOST_EDGES, **style: Any) -> Edges:
-    pairs, name = networks.own(row).head(most), measure_name(networks.settings)
-    who = f"{style['name']}, " if "name" in style else ""
-    text = [f"{who}{name} = {number(rho, 3)}, lag {degrees(lag)}" for rho, lag in pairs[["rho", "lag"]].to_numpy()]
-    return Edges(pairs.assign(weight=0.15 if who else 0.5, text=text), colour, **style)
+def own_edges(
+    networks: Networks, row: int, colour: str, most: int = MOST_EDGES, name: str = "", bend: float = BEND
+) -> Edges:
+    """One row's strongest pairs. With a `name` they are one subject's among others, and so thinner."""
+    pairs = networks.own(row).head(most)
+    measure = measure_name(networks.settings)
+    who = f"{name}, " if name else ""
+    text = [f"{who}{measure} = {number(rho, 3)}, lag {degrees(lag)}" for rho, lag in pairs[["rho", "lag"]].to_numpy()]
+    return Edges(pairs.assign(weight=0.15 if name else 0.5, text=text), colour, name=name, bend=bend)
 
 
 def own_head(networks: Networks, row: int, title: str, colour: str) -> Head:
     tally = networks.tally.iloc[row]
     note = f"{tally['left']:.0f} left, {tally['right']:.0f} right, {tally['interhemispheric']:.0f} between"
-    return Head(
-        title, note + f"; {MOST_EDGES} drawn" * bool(tally["selected"] > MOST_EDGES), [own_edges(networks, row, colour)]
-    )
+    if tally["selected"] > MOST_EDGES:
+        note += f"; {MOST_EDGES} drawn"
+    return Head(title, note, [own_edges(networks, row, colour)])
 
 
 def _colour(place: int) -> str:
     """The palette, and past its end hues a golden angle apart."""
     if place < len(PALETTE):
         return PALETTE[place]
-    return (
-        "#"
-        + bytes(int(255 * part) for part in colorsys.hls_to_rgb(place * 0.382 % 1, (0.42, 0.6)[place % 2], 0.75)).hex()
-    )
+    hue = place * 0.382 % 1
+    lightness = 0.6 if place % 2 else 0.42
+    red, green, blue = (int(255 * part) for part in colorsys.hls_to_rgb(hue, lightness, s=0.75))
+    return f"#{red:02x}{green:02x}{blue:02x}"
 
 
 def subjects_head(networks: Networks, rows: np.ndarray, title: str, first_colour: int) -> Head:
@@ -90,8 +100,11 @@ def subjects_head(networks: Networks, rows: np.ndarray, title: str, first_colour
     for place, row in enumerate(drawn):
         bend = 0.6 * ((place + 0.5) / len(drawn) - 0.5) + 0.03
         layers.append(own_edges(networks, row, _colour(first_colour + place), most, name=networks.keys[row], bend=bend))
-    note = f"{len(having)} with pairs" + f", the first {len(drawn)} drawn" * (len(drawn) < len(having))
-    note += f"; the {most} strongest of each" * bool((networks.selected[drawn].sum(axis=1) > most).any())
+    note = f"{len(having)} with pairs"
+    if len(drawn) < len(having):
+        note += f", the first {len(drawn)} drawn"
+    if (networks.selected[drawn].sum(axis=1) > most).any():
+        note += f"; the {most} strongest of each"
     return Head(f"{title} (n = {rows.sum()})", note, layers)
 
 
@@ -104,7 +117,8 @@ def group_heads(coupling: Coupling, prefix: str = "") -> dict[str, Head]:
 
 def subject_heads(coupling: Coupling, subject: str) -> Figure:
     """One subject's pairs, beside the common pairs of the controls or, without controls, of their own group."""
-    networks, group = coupling.networks, coupling.cohort.group_of[subject]
+    networks = coupling.networks
+    group = coupling.cohort.group_of[subject]
     if subject not in coupling.tally.index:
         raise CannotServe("This subject has no usable recording of the task and its baseline.")
     own = own_head(networks, networks.keys.index(subject), subject, GroupStyle(coupling.cohort, group).colour)
@@ -112,29 +126,52 @@ def subject_heads(coupling: Coupling, subject: str) -> Figure:
     return heads([[own, groups.get(coupling.cohort.controls, groups[group])]], networks.channels)
 
 
+def _arc(a: str, b: str, bend: float, centre: np.ndarray) -> np.ndarray:
+    """Points along the curve from one electrode to the other, as (points, 2)."""
+    start, end = np.array(position(a)), np.array(position(b))
+    normal = np.array([start[1] - end[1], end[0] - start[0]])
+    if normal @ (start + end) > 1e-9:
+        normal = -normal  # bow inwards, so that mirrored pairs look mirrored
+    straight = centre + start + (end - start) * _ALONG
+    return (straight + 2 * bend * _ALONG * (1 - _ALONG) * normal).round(3)
+
+
+def _empty_trace(edges: Edges, width: float, dashed: bool, first: bool) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "line": {"color": edges.colour, "width": width, "dash": "5px,3px" if dashed else "solid", "shape": "spline"},
+        "opacity": 0.5 if edges.faint else 0.85,
+        "name": edges.name,
+        "legendgroup": edges.name,
+        "showlegend": first and bool(edges.name),
+        "hoverinfo": "text",
+        "meta": {"click": "pair"},
+        "x": [],
+        "y": [],
+        "hovertext": [],
+        "customdata": [],
+    }
+
+
 def _lines(edges: Edges, centre: np.ndarray) -> list[dict[str, Any]]:
+    """Pairs that look alike share a trace, in which None lifts the pen between them."""
     pairs = edges.pairs.loc[edges.pairs[["channel_a", "channel_b"]].map(has_position).all(axis=1)]
     traces: dict[tuple[float, bool], dict[str, Any]] = {}
     for pair, name in zip(pairs.itertuples(), pair_names(pairs), strict=True):
-        a, b = np.array(position(pair.channel_a)), np.array(position(pair.channel_b))
-        normal = np.array([a[1] - b[1], b[0] - a[0]])
-        normal *= -1 if normal @ (a + b) > 1e-9 else 1  # bow inwards, so that mirrored pairs look mirrored
-        x, y = (centre + a + (b - a) * _ALONG + 2 * edges.bend * _ALONG * (1 - _ALONG) * normal).round(3).T.tolist()
-        width = round(2 + 14 * pair.weight * min(1, 12 / len(pairs))) / 2
-        line = {
-            "color": edges.colour,
-            "width": width,
-            "dash": "5px,3px" if pair.zero_lag else "solid",
-            "shape": "spline",
-        }
-        look = {"type": "scatter", "mode": "lines", "line": line, "opacity": 0.5 if edges.faint else 0.85}
-        legend = {"name": edges.name, "legendgroup": edges.name, "showlegend": bool(edges.name) and not traces}
-        trace = traces.setdefault(
-            (width, pair.zero_lag), look | legend | {"hoverinfo": "text", "meta": {"click": "pair"}}
-        )
-        text = f"{name}: {pair.text}" + ", zero lag" * pair.zero_lag
-        for key, values in {"x": x, "y": y, "hovertext": [text] * len(x), "customdata": [name] * len(x)}.items():
-            trace.setdefault(key, []).extend([*values, None])
+        thinning = min(1, 12 / len(pairs))  # on a crowded head
+        width = round(2 + 14 * pair.weight * thinning) / 2
+        if (width, pair.zero_lag) not in traces:
+            traces[width, pair.zero_lag] = _empty_trace(edges, width, dashed=pair.zero_lag, first=not traces)
+        trace = traces[width, pair.zero_lag]
+        text = f"{name}: {pair.text}"
+        if pair.zero_lag:
+            text += ", zero lag"
+        x, y = _arc(pair.channel_a, pair.channel_b, edges.bend, centre).T.tolist()
+        trace["x"] += [*x, None]
+        trace["y"] += [*y, None]
+        trace["hovertext"] += [text] * len(x) + [None]
+        trace["customdata"] += [name] * len(x) + [None]
     return list(traces.values())
 
 
@@ -142,9 +179,10 @@ def _electrodes(channels: list[str], centre: np.ndarray, dense: bool, joined: bo
     """Electrodes that have a pair are ringed; the others are just a name or, on a dense head, a dot."""
     x, y = (centre + np.reshape([position(name) for name in channels], (-1, 2))).round(3).T
     ring = {"size": 21 if dense else 25, "color": SURFACE, "line": {"color": INK, "width": 1.2}}
+    unjoined = "markers" if dense else "text"
     return {
         "type": "scatter",
-        "mode": "markers+text" if joined else "markers" if dense else "text",
+        "mode": "markers+text" if joined else unjoined,
         "x": x,
         "y": y,
         "text": channels,
@@ -167,6 +205,10 @@ def _traces(item: Head, channels: list[str], centre: np.ndarray) -> list[dict[st
     ]
 
 
+def in_rows(items: Sequence[Head], per_row: int) -> list[Sequence[Head]]:
+    return [items[start : start + per_row] for start in range(0, len(items), per_row)]
+
+
 def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str]) -> Figure:
     placed = [name for name in channels if has_position(name)]
     if len(placed) < 2:
@@ -181,48 +223,14 @@ def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str]) -> Figure:
             shapes.append(head(x, y) | {"layer": "below"})
             labels.append(label(item.title, x, y + 1.17, yanchor="bottom", font={"weight": 600}))
             labels.append(label(item.note, x, y - 1.04, yanchor="top", font={"color": MUTED}))
-    layout = head_axes([-across / 2, (max(map(len, rows)) - 0.5) * across], [1.45 - len(rows) * down, 1.45])
-    legend = {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center"}
-    return {
-        "data": traces,
-        "layout": layout | {"shapes": shapes, "annotations": labels, "showlegend": True, "legend": legend},
+    columns = max(map(len, rows))
+    x_range = [-across / 2, (columns - 0.5) * across]
+    y_range = [1.45 - len(rows) * down, 1.45]
+    layout = {
+        **head_axes(x_range, y_range),
+        "shapes": shapes,
+        "annotations": labels,
+        "showlegend": True,
+        "legend": {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center"},
     }
-
-
-def matrices(coupling: Coupling) -> Figure:
-    """Each group's share of subjects with every pair."""
-    networks, traces, titles = coupling.networks, [], []
-    layout: dict[str, Any] = {}
-    channels, upper = networks.channels, np.triu_indices(len(networks.channels), 1)
-    names = np.full((len(channels),) * 2, "", object)
-    names[upper] = names.T[upper] = pair_names(networks.pairs)
-    step = -(-len(channels) // 20)  # more names than this would overlap; the hover has them all
-    ticks = {"tickvals": list(range(0, len(channels), step)), "ticktext": channels[::step], "constrain": "domain"}
-    ticks |= {"showgrid": False, "fixedrange": True}
-    for place, (group, rows) in enumerate(coupling.members.items(), 1):
-        z, axis = np.full(names.shape, np.nan), str(place) * (place > 1)
-        z[upper] = z.T[upper] = networks.shares(rows)["share"]
-        bar = {
-            "showscale": place == 1,
-            "colorbar": {"title": {"text": "Share of subjects"}, "tickformat": ".0%", "len": 0.8},
-        }
-        traces.append(
-            {
-                "type": "heatmap",
-                "z": z,
-                "zmin": 0,
-                "zmax": 1,
-                "colorscale": SEQUENTIAL,
-                "xaxis": f"x{axis}",
-                "yaxis": f"y{axis}",
-            }
-            | {"text": names, "customdata": names, "meta": {"click": "pair"}, "hoverongaps": False}
-            | {"hovertemplate": "%{text}: %{z:.0%}<extra></extra>"}
-            | bar
-        )
-        layout[f"xaxis{axis}"] = ticks | {"tickangle": -90}
-        layout[f"yaxis{axis}"] = ticks | {"autorange": "reversed", "scaleanchor": f"x{axis}"}
-        above = {"xref": f"x{axis} domain", "yref": f"y{axis} domain", "yanchor": "bottom", "font": {"weight": 600}}
-        titles.append(label(f"{group} (n = {rows.sum()})", 0.5, 1, **above))
-    grid = {"rows": 1, "columns": len(traces), "pattern": "independent", "xgap": 0.14}
-    return figure(traces, grid=grid, annotations=titles, margin={"t": 28}, **layout)
+    return {"data": traces, "layout": layout}

@@ -11,28 +11,38 @@ from analysis.methods.statistics import ALPHA
 from analysis.settings import Settings
 from analysis.study.cleaning.settings import REFERENCES
 from pages.coupling.figures import against_equality, ridge_distribution
-from pages.coupling.heads import MOST_EDGES, Edges, Head, heads
+from pages.coupling.heads import MOST_EDGES, Edges, Head, heads, in_rows
 from pages.figures.groups import strip
 from pages.figures.style import rule
 from pages.page import Card, Shown
 
-HIGHER, LOWER = "#c8402f", "#5b9bd0"
+HIGHER = "#c8402f"
+LOWER = "#5b9bd0"
+SLOW_HZ = 4
 
 
 def _tested_head(rows: pd.DataFrame, title: str) -> Head:
     clear = rows[rows["p_value"] < ALPHA].sort_values("statistic", key=abs, ascending=False, kind="stable")
     clear = clear.assign(text=[p_text(p_value) for p_value in clear["p_value"]], zero_lag=False)
-    higher, lower, most = clear[clear["statistic"] > 0], clear[clear["statistic"] < 0], MOST_EDGES // 2
+    higher = clear[clear["statistic"] > 0]
+    lower = clear[clear["statistic"] < 0]
+    most = MOST_EDGES // 2
     layers = [Edges(lower.head(most).assign(weight=0.08), LOWER), Edges(higher.head(most).assign(weight=0.6), HIGHER)]
+    if clear.empty:
+        note = "no pair differs"
+    elif rows["difference"].isna().all():  # three groups or more have no direction
+        note = f"{len(clear)} differ"
+    else:
+        note = f"{len(higher)} higher, {len(lower)} lower"
     drawn = sum(len(edges.pairs) for edges in layers)
-    note = f"{len(higher)} higher, {len(lower)} lower" + f"; {drawn} drawn" * (drawn < len(clear))
-    if rows["difference"].isna().all():  # three groups or more have no direction
-        note = note.replace("higher, 0 lower", "differ")
-    return Head(title, note if len(clear) else "no pair differs", layers)
+    if drawn < len(clear):
+        note += f"; {drawn} drawn"
+    return Head(title, note, layers)
 
 
 def pair_tests(analysis: Coupling, _: Settings) -> Shown:
-    tests, groups = analysis.pair_tests, list(analysis.counts)
+    tests = analysis.pair_tests
+    groups = list(analysis.counts)
     between = " − ".join(groups) if len(groups) == 2 else BETWEEN
     drawn, untested = [], []
     for (test, group), rows in tests.groupby(["test", "group"], sort=False):
@@ -40,25 +50,29 @@ def pair_tests(analysis: Coupling, _: Settings) -> Shown:
             untested.append(f"{group or between}: {note[0].lower()}{note[1:]}")
         else:
             drawn.append(_tested_head(rows, f"{group}: task − {analysis.baseline}" if test == WITHIN else between))
-    missing = f" Not tested: {' '.join(untested)}" * bool(untested)
+    missing = f"Not tested: {' '.join(untested)}"
     if not drawn:
-        raise CannotServe(missing.strip())
-    rows = [drawn[start : start + 4] for start in range(0, len(drawn), 4)]
-    name = measure_name(analysis.settings)
-    caption = f"Wide red: higher {name}. Thin blue: lower. p < 0.05, corrected for all pairs.{missing}"
+        raise CannotServe(missing)
+    rows = in_rows(drawn, per_row=4)
+    caption = (
+        f"Wide red: higher {measure_name(analysis.settings)}. Thin blue: lower. p < 0.05, corrected for all pairs."
+    )
+    if untested:
+        caption += f" {missing}"
     return Shown(heads(rows, analysis.networks.channels), caption=caption, data=tests, height=340 * len(rows))
 
 
 def rest_against_rest(analysis: Coupling, _: Settings) -> Shown:
     values = analysis.tally[["rest_against_rest", "selected"]].dropna().set_axis(["x", "y"], axis=1)
     if values.empty:
-        mend = " “Use at most” shortens that." * analysis.relative
+        mend = " “Use at most” shortens that." if analysis.relative else ""
         raise CannotServe(f"This needs a baseline twice as long as the task's signal.{mend}")
     more = f"The task gives more in {(values['y'] > values['x']).sum()} of {len(values)}"
     caption = f"{more}; the medians are {values['y'].median():g} and {values['x'].median():g}."
     short = analysis.tally.index.difference(values.index)
-    caption += f" The baseline is too short in {listed(short, most=4)}." * bool(len(short))
-    noun = pair_noun(analysis.settings, True).capitalize()
+    if len(short):
+        caption += f" The baseline is too short in {listed(short, most=4)}."
+    noun = pair_noun(analysis.settings, relative=True).capitalize()
     drawn = against_equality(analysis, values, f"Pairs in {analysis.baseline} against {analysis.baseline}", f"{noun}s")
     return Shown(drawn, caption=caption, data=analysis.subjects)
 
@@ -79,17 +93,21 @@ def surrogate(analysis: Coupling, _: Settings) -> Shown:
 
 def ridge(analysis: Coupling, _: Settings) -> Shown:
     shares = analysis.ridge[analysis.ridge["condition"] == analysis.condition]
-    slow = shares[shares["frequency"] < 4].groupby("group", sort=False)["share"].sum()
-    caption = f"Time below 4 Hz: {listed(f'{share:.0%} in {group}' for group, share in slow.items())}." * bool(
-        len(slow)
-    )
-    caption += " So ρ mostly describes slow waves." * bool(len(slow) and slow.min() > 0.5)
+    slow = shares[shares["frequency"] < SLOW_HZ].groupby("group", sort=False)["share"].sum()
+    caption = ""
+    if len(slow):
+        by_group = listed(f"{share:.0%} in {group}" for group, share in slow.items())
+        caption = f"Time below {SLOW_HZ} Hz: {by_group}."
+        if slow.min() > 0.5:
+            caption += " So ρ mostly describes slow waves."
     return Shown(ridge_distribution(analysis), caption=caption, data=analysis.ridge)
 
 
 def references(analysis: Coupling, _: Settings) -> Shown:
     rows = analysis.other_references
-    names = rows["reference"].map(lambda name: REFERENCES[name] + " (in use)" * (name == analysis.settings.reference))
+    labels = dict(REFERENCES)
+    labels[analysis.settings.reference] += " (in use)"
+    names = rows["reference"].map(labels)
     served = rows["note"] == ""
     kept = "Kept: how many of the common pairs in use are common under that reference too."
     return Shown(
@@ -110,9 +128,9 @@ CARDS: list[Card | str] = [
     Card(
         key="pair-tests",
         title="Which pairs differ beyond chance?",
-        help="A permutation test of every pair that needs no threshold: the task against the baseline within each group, "
-        "and then the groups against each other. Each head is corrected for all its pairs. A rhythm that grows or "
-        "fades in the task also changes coupling between neighbours.",
+        help="A permutation test of every pair that needs no threshold: the task against the baseline within each "
+        "group, and then the groups against each other. Each head is corrected for all its pairs. A rhythm that grows "
+        "or fades in the task also changes coupling between neighbours.",
         show=pair_tests,
         width=12,
         height=340,
@@ -120,8 +138,8 @@ CARDS: list[Card | str] = [
     Card(
         key="repeat",
         title="Rest against rest",
-        help="The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted line "
-        "has no more pairs in the task than time alone brings.",
+        help="The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted "
+        "line has no more pairs in the task than time alone brings.",
         show=rest_against_rest,
         width=6,
         height=280,
@@ -129,8 +147,8 @@ CARDS: list[Card | str] = [
     Card(
         key="surrogate",
         title="What chance gives",
-        help="For each subject, the value that 5% of pairs pass once one channel is shifted in time. A threshold below it "
-        "selects unrelated pairs. Short recordings raise it.",
+        help="For each subject, the value that 5% of pairs pass once one channel is shifted in time. A threshold below "
+        "it selects unrelated pairs. Short recordings raise it.",
         show=surrogate,
         width=6,
         height=280,
@@ -138,8 +156,8 @@ CARDS: list[Card | str] = [
     Card(
         key="ridge",
         title="Where the ridge lies",
-        help="The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to study "
-        "one rhythm, such as 4 to 8 Hz for theta.",
+        help="The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to "
+        "study one rhythm, such as 4 to 8 Hz for theta.",
         show=ridge,
         width=5,
         height=280,
@@ -148,8 +166,8 @@ CARDS: list[Card | str] = [
     Card(
         key="references",
         title="Under other references",
-        help="A shared reference adds the same signal to every channel, and so couples them. Pairs that stay common under "
-        "the average and the surface Laplacian are less likely to come from it.",
+        help="A shared reference adds the same signal to every channel, and so couples them. Pairs that stay common "
+        "under the average and the surface Laplacian are less likely to come from it.",
         show=references,
         width=7,
     ),

@@ -73,8 +73,8 @@ CLUSTERS = (
     Card(
         key="cluster-map",
         title="Where the cluster lies",
-        help="A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for having "
-        "searched them all. It shows that there is an effect; its edges in time and space are only rough.",
+        help="A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for "
+        "having searched them all. It shows that there is an effect; its edges in time and space are only rough.",
         show=_cluster_map,
         width=5,
         controls=("contrast", "cluster"),
@@ -82,8 +82,8 @@ CLUSTERS = (
     Card(
         key="cluster-course",
         title="The cluster over time",
-        help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single trials "
-        "below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
+        help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single "
+        "trials below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
         show=_cluster_course,
         width=7,
         controls=("sensors",),

@@ -77,8 +77,8 @@ def _comparisons(evoked: Evoked, options: Options) -> list[str]:
 ONGOING = Card(
     key="ongoing",
     title="Recurrence measures of the ongoing EEG",
-    help="With no event to follow, this is each measure's mean level over up to a minute of every recording. DET is high "
-    "where the signal is predictable, LAM where it lingers, RTE where the times between its returns vary.",
+    help="With no event to follow, this is each measure's mean level over up to a minute of every recording. DET is "
+    "high where the signal is predictable, LAM where it lingers, RTE where the times between its returns vary.",
     show=_ongoing,
     width=12,
     height=420,

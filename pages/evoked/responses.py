@@ -41,8 +41,8 @@ RESPONSES = (
     Card(
         key="response",
         title="Average response",
-        help="The mean response to the event, in the band of its 95% interval; thin lines are what it is compared with. "
-        "Positive is up.",
+        help="The mean response to the event, in the band of its 95% interval; thin lines are what it is compared "
+        "with. Positive is up.",
         hint="Click the curve to move the time cursor.",
         show=_response,
         width=7,

@@ -128,8 +128,8 @@ TRIALS = (
     Card(
         key="trials",
         title="Single trials",
-        help="One row per trial, with the subjects one under another. A response that holds in single trials shows as an "
-        "upright stripe.",
+        help="One row per trial, with the subjects one under another. A response that holds in single trials shows as "
+        "an upright stripe.",
         hint="Click a row to see that trial's recurrence plots.",
         show=_images,
         width=12,
@@ -138,8 +138,8 @@ TRIALS = (
     Card(
         key="plots",
         title="Recurrence plots of one trial",
-        help="A dot marks two moments at which the signal was in nearly the same state. Diagonal lines give DET, upright "
-        "blocks LAM, and the blank gaps between dots RTE.",
+        help="A dot marks two moments at which the signal was in nearly the same state. Diagonal lines give DET, "
+        "upright blocks LAM, and the blank gaps between dots RTE.",
         show=_plots,
         height=400,
         controls=("trial",),
@@ -147,8 +147,8 @@ TRIALS = (
     Card(
         key="roc",
         title="Telling single trials apart",
-        help="Each curve trades hits against false alarms as the threshold moves; the diagonal is chance. AUC is the area "
-        "under the curve: 0.5 is chance and 1 is perfect. Plain amplitude is the measure to beat.",
+        help="Each curve trades hits against false alarms as the threshold moves; the diagonal is chance. AUC is the "
+        "area under the curve: 0.5 is chance and 1 is perfect. Plain amplitude is the measure to beat.",
         show=_curves,
         height=400,
         controls=("versus",),
@@ -156,9 +156,9 @@ TRIALS = (
     Card(
         key="detection",
         title="Detection in single trials",
-        help="A trial counts as detected when its mean over an interval passes a threshold. Both come from other subjects "
-        "(with one subject, from other trials), and the threshold aims at 10% false alarms. p is how often shuffled "
-        "labels do as well.",
+        help="A trial counts as detected when its mean over an interval passes a threshold. Both come from other "
+        "subjects (with one subject, from other trials), and the threshold aims at 10% false alarms. p is how often "
+        "shuffled labels do as well.",
         show=_detection,
         width=12,
         height=220,

@@ -20,7 +20,9 @@ class Focus:
     """A name that is empty or unknown falls back to the most often selected pair, and to a typical recording of it."""
 
     def __init__(self, coupling: Coupling, pair: str = "", file: str = "") -> None:
-        self.coupling, self.networks, self._file = coupling, coupling.by_recording, file
+        self.coupling = coupling
+        self.networks = coupling.by_recording
+        self._file = file
         self.names = pair_names(self.networks.pairs)
         ranked = self.networks.ranked(self.networks.judged).index
         measured = np.isfinite(self.networks.task.rho).any(axis=0)
@@ -31,11 +33,15 @@ class Focus:
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The pair in every recording that has it, indexed by the recording's row in `networks`."""
-        networks, task = self.networks, self.networks.task
-        columns = {"rho": task.rho, "rho_baseline": networks.baseline.rho, "lag": task.lag, "swapped": task.swapped}
-        columns |= {"selected": networks.selected, "zero_lag": networks.zero_lag(task)}
+        networks, column = self.networks, self.column
         frame = self.coupling.rows(
-            self.coupling.measured, 1, **{name: m[:, self.column] for name, m in columns.items()}
+            self.coupling.measured,
+            rho=networks.task.rho[:, column],
+            rho_baseline=networks.baseline.rho[:, column],
+            lag=networks.task.lag[:, column],
+            swapped=networks.task.swapped[:, column],
+            selected=networks.selected[:, column],
+            zero_lag=networks.zero_lag(networks.task)[:, column],
         )
         return frame.dropna(subset="rho")
 
@@ -47,7 +53,8 @@ class Focus:
 
     @cached_property
     def row(self) -> int:
-        return int(next(iter(self.rows.index[self.rows["file"] == self._file]), self.typical))
+        named = self.rows.index[self.rows["file"] == self._file]
+        return int(named[0]) if len(named) else self.typical
 
     @property
     def recording(self) -> Recording:
@@ -61,12 +68,15 @@ class Focus:
 
     def evidence(self, start: float = 0.0) -> dict[str, Evidence]:
         """By condition: the recording and, where it has the pair, its baseline."""
-        coupling, sources = self.coupling, [self.recording]
+        coupling = self.coupling
+        sources = [self.recording]
         if (rest := coupling.baseline_of(self.recording)) and np.isfinite(self.rows.loc[self.row, "rho_baseline"]):
             sources.append(rest)
-        arguments = coupling.settings.but(measure="ridge").only(Measuring), self.channels
+        settings = coupling.settings.but(measure="ridge").only(Measuring)
         seconds = coupling.measured[self.recording].seconds
-        tasks = [Task(evidence, coupling.cleaned(source), *arguments, seconds, start) for source in sources]
+        tasks = [
+            Task(evidence, coupling.cleaned(source), settings, self.channels, seconds, start) for source in sources
+        ]
         found = coupling.slow_tasks("Reading the pair's signals", tasks)
         return {source.condition: item for source, item in zip(sources, found, strict=True)}
 

@@ -15,6 +15,7 @@ from analysis.methods.coupling.pairs import is_zero_lag, knee
 from analysis.study.electrodes import has_position, in_scalp_order, side
 
 KINDS = ("left", "right", "interhemispheric", "midline")
+TESTED_KINDS = KINDS[:3]  # those whose counts are compared
 
 
 @functools.cache
@@ -23,7 +24,9 @@ def pair_kind(a: str, b: str) -> str:
     if not (has_position(a) and has_position(b)):
         return "unplaced"
     sides = {side(a), side(b)} - {"midline"}
-    return "interhemispheric" if len(sides) == 2 else sides.pop() if sides else "midline"
+    if not sides:
+        return "midline"
+    return "interhemispheric" if len(sides) == 2 else sides.pop()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,9 @@ class Networks:
 
     def __init__(self, results: Mapping[Any, Sequence[Compared]], settings: CouplingSettings, relative: bool) -> None:
         """`relative` says that pairs are selected against a baseline; a row without one then has no selection."""
-        self.keys, self.settings, self.relative = list(results), settings, relative
+        self.keys = list(results)
+        self.settings = settings
+        self.relative = relative
         # Recordings without a baseline must not enter one side of a difference.
         self._rows = [[one for one in row if one.baseline] or row for row in results.values()]
         montages = {one.task.channels for row in self._rows for one in row}
@@ -50,20 +55,25 @@ class Networks:
         a, b = (names[places] for places in np.triu_indices(len(names), 1))
         self.pairs = pd.DataFrame({"channel_a": a, "channel_b": b, "kind": list(map(pair_kind, a, b))})
         self._columns: dict[tuple[str, ...], tuple[np.ndarray, np.ndarray]] = {}
-        self.task, self.baseline = self._values("task"), self._values("baseline")
+        self.task = self._values("task")
+        self.baseline = self._values("baseline")
 
     def _places(self, channels: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
         """Which of a montage's pairs have a column, and which columns those are."""
         if channels not in self._columns:
-            places, n = pd.Index(self.channels).get_indexer(pd.Index(channels)), len(self.channels)
+            places = pd.Index(self.channels).get_indexer(pd.Index(channels))
             a, b = (places[ends] for ends in np.triu_indices(len(channels), 1))
             known = (a >= 0) & (b >= 0)
-            self._columns[channels] = known, (a * (2 * n - a - 1) // 2 + b - a - 1)[known]
+            # The pairs run (0, 1), (0, 2), …, (1, 2), …, so those of each earlier channel come before a's.
+            earlier = a * (2 * len(self.channels) - a - 1) // 2
+            columns = earlier + (b - a - 1)
+            self._columns[channels] = known, columns[known]
         return self._columns[channels]
 
     def _values(self, which: str) -> Values:
         total, count, lag, strongest = np.zeros((4, len(self._rows), len(self.pairs)))
-        swapped, surrogate = np.zeros(total.shape, bool), np.full((len(total), 1), np.nan)
+        swapped = np.zeros(total.shape, bool)
+        surrogate = np.full((len(total), 1), np.nan)
         for index, row in enumerate(self._rows):
             found: list[Measured] = [part for one in row if (part := getattr(one, which))]
             for part in found:
@@ -74,12 +84,13 @@ class Networks:
                 # Lags of 0 and π have no meaningful mean, so a pair takes the lag of its strongest recording.
                 wins = value >= strongest[index, columns]
                 won = index, columns[wins]
-                strongest[won], lag[won] = value[wins], part.pairs.lag[known][wins]
+                strongest[won] = value[wins]
+                lag[won] = part.pairs.lag[known][wins]
                 swapped[won] = part.pairs.swapped[known][wins]
             if found:
                 surrogate[index] = sum(part.pairs.surrogate for part in found) / len(found)
         count[count == 0] = np.nan
-        return Values(total / count, np.where(count > 0, lag, np.nan), swapped, surrogate)
+        return Values(rho=total / count, lag=np.where(count > 0, lag, np.nan), swapped=swapped, surrogate=surrogate)
 
     def coupled(self, values: Values) -> np.ndarray:
         return values.rho > (values.surrogate if self.settings.limit is None else self.settings.limit)
@@ -119,22 +130,32 @@ class Networks:
     @cached_property
     def tally(self) -> pd.DataFrame:
         """Per row: the selected pairs in all, of each kind, at zero lag, and in rest against rest."""
-        chosen, repeat = self.selected, self._values("repeat")
-        counts = {"selected": chosen.sum(axis=1)}
-        counts |= {kind: chosen[:, self.pairs["kind"] == kind].sum(axis=1) for kind in KINDS}
-        counts["zero_lag"] = (chosen & self.zero_lag(self.task)).sum(axis=1)
-        counts["rest_against_rest"] = np.where(np.isnan(repeat.surrogate[:, 0]), np.nan, self._select(repeat).sum(1))
-        return pd.DataFrame(counts).astype(float).where(np.tile(self.judged[:, None], len(counts)))
+        counts = {"selected": self.selected.sum(axis=1)}
+        for kind in KINDS:
+            counts[kind] = self.selected[:, self.pairs["kind"] == kind].sum(axis=1)
+        counts["zero_lag"] = (self.selected & self.zero_lag(self.task)).sum(axis=1)
+        repeat = self._values("repeat")
+        has_repeat = ~np.isnan(repeat.surrogate[:, 0])
+        counts["rest_against_rest"] = np.where(has_repeat, self._select(repeat).sum(axis=1), np.nan)
+        tally = pd.DataFrame(counts).astype(float)
+        tally.loc[~self.judged] = np.nan
+        return tally
 
     def shares(self, rows: np.ndarray) -> pd.DataFrame:
         """For each pair, how many of the given rows (a mask) have it, and whether that makes it common."""
-        chosen = self.selected[rows & self.judged]
-        having, flagged = chosen.sum(axis=0), (chosen & self.zero_lag(self.task)[rows & self.judged]).sum(axis=0)
+        counted = rows & self.judged
+        chosen = self.selected[counted]
+        having = chosen.sum(axis=0)
+        at_zero_lag = (chosen & self.zero_lag(self.task)[counted]).sum(axis=0)
         share = having / max(len(chosen), 1)
-        common = share > self.settings.share + 1e-9
-        effect = np.nansum(self.effect[rows], axis=0) / np.maximum(np.isfinite(self.effect[rows]).sum(axis=0), 1)
-        return self.pairs.assign(effect=effect).assign(
-            n_selected=having, n_subjects=len(chosen), share=share, common=common, zero_lag=2 * flagged > having
+        measured = np.isfinite(self.effect[rows]).sum(axis=0)
+        return self.pairs.assign(
+            effect=np.nansum(self.effect[rows], axis=0) / np.maximum(measured, 1),
+            n_selected=having,
+            n_subjects=len(chosen),
+            share=share,
+            common=share > self.settings.share + 1e-9,
+            zero_lag=at_zero_lag > having / 2,
         )
 
     def ranked(self, rows: np.ndarray) -> pd.DataFrame:
@@ -143,11 +164,10 @@ class Networks:
 
     def own(self, row: int) -> pd.DataFrame:
         """One row's selected pairs, the strongest first."""
-        values = {
-            "rho": self.task.rho,
-            "effect": self.effect,
-            "lag": self.task.lag,
-            "zero_lag": self.zero_lag(self.task),
-        }
-        frame = self.pairs.assign(**{name: matrix[row] for name, matrix in values.items()})
+        frame = self.pairs.assign(
+            rho=self.task.rho[row],
+            effect=self.effect[row],
+            lag=self.task.lag[row],
+            zero_lag=self.zero_lag(self.task)[row],
+        )
         return frame[self.selected[row]].sort_values("effect", ascending=False, kind="stable")

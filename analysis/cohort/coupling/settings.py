@@ -12,6 +12,8 @@ from analysis.study.cleaning.settings import Cleaning
 
 NO_BASELINE = "none"
 MAX_FREQUENCIES = 500
+BIN_WIDTHS = {"threshold": 0.05, "knee": 0.01}  # by preset, in π
+THRESHOLD_BINS = 40  # the histogram for which the papers' threshold holds
 MEASURES = {
     "ridge": "Ridge ρ",
     "coherence": "Coherence",
@@ -73,7 +75,8 @@ class Measuring(Cleaning):
 
     @property
     def freqs(self) -> np.ndarray:
-        return self.fmin + self.fstep * np.arange(math.floor((self.fmax - self.fmin) / self.fstep + 1e-9) + 1)
+        steps = math.floor((self.fmax - self.fmin) / self.fstep + 1e-9)
+        return self.fmin + self.fstep * np.arange(steps + 1)
 
     @property
     def modulated(self) -> bool:
@@ -81,7 +84,7 @@ class Measuring(Cleaning):
 
     @property
     def bins(self) -> int:
-        return round(2 / (self.bin_width or (0.01 if self.preset == "knee" else 0.05)))
+        return round(2 / (self.bin_width or BIN_WIDTHS[self.preset]))
 
 
 class CouplingSettings(Measuring, Selection):
@@ -105,4 +108,6 @@ class CouplingSettings(Measuring, Selection):
         """The threshold in force. None is each recording's surrogate level: 0.1 holds for one phase and bin only."""
         if self.threshold is not None:
             return self.threshold
-        return None if self.measure == "ridge" and (self.modulated or self.bins != 40) else THRESHOLDS[self.measure]
+        if self.measure == "ridge" and (self.modulated or self.bins != THRESHOLD_BINS):
+            return None
+        return THRESHOLDS[self.measure]

@@ -1,7 +1,7 @@
 """The permutation tests of the coupling analysis. They run in the pool."""
 
-import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,17 @@ WITHIN, BETWEEN = "task against baseline", "between groups"
 FEW_SUBJECTS = 6  # with fewer, no sign-flip test can reach 0.05
 
 
-def _attempt(test: Callable[[], FeatureTest]) -> dict[str, np.ndarray | float | str]:
+def _attempt(test: Callable[[Any], FeatureTest], data: Any) -> dict[str, np.ndarray | float | str]:
+    """The test's columns; where it cannot be done, a note that says why."""
     try:
-        found = test()
+        found = test(data)
     except CannotServe as reason:
         return {"statistic": np.nan, "p_value": np.nan, "note": str(reason)}
     return {"statistic": found.statistic, "p_value": found.p_value, "note": ""}
+
+
+def _rows(test: str, group: str, difference: pd.Series) -> pd.DataFrame:
+    return pd.DataFrame({"test": test, "group": group, "pair": difference.index, "difference": difference})
 
 
 def pair_effects(effects: dict[str, np.ndarray], relative: bool) -> pd.DataFrame:
@@ -30,23 +35,16 @@ def pair_effects(effects: dict[str, np.ndarray], relative: bool) -> pd.DataFrame
     if len(effects) > 1 and min(map(len, effects.values())) < FEW_SUBJECTS:
         within["all groups"] = np.concatenate(list(effects.values()))
     means = {group: pd.DataFrame(values).mean() for group, values in within.items()}
-    tests = [
-        (WITHIN, group, means[group], functools.partial(compare_paired_features, values))
-        for group, values in within.items()
-        if relative
-    ]
+    frames = []
+    if relative:
+        for group, values in within.items():
+            frames.append(_rows(WITHIN, group, means[group]).assign(**_attempt(compare_paired_features, values)))
     if len(effects) > 1:
         first, second, *others = (means[group] for group in effects)
-        difference = (first - second) * (np.nan if others else 1)
-        tests.append((BETWEEN, "", difference, functools.partial(compare_features, list(effects.values()))))
-    if not tests:
+        difference = pd.Series(np.nan, index=first.index) if others else first - second
+        frames.append(_rows(BETWEEN, "", difference).assign(**_attempt(compare_features, list(effects.values()))))
+    if not frames:
         raise CannotServe("A test per pair needs a baseline, or two groups.")
-    frames = [
-        pd.DataFrame(
-            {"test": name, "group": group, "pair": difference.index, "difference": difference} | _attempt(test)
-        )
-        for name, group, difference, test in tests
-    ]
     return pd.concat(frames, ignore_index=True)
 
 
@@ -54,7 +52,7 @@ def count_effects(counts: list[np.ndarray]) -> pd.DataFrame:
     """Compare groups' (subjects, kinds of pair), one row per kind."""
     if len(counts) < 2:
         raise CannotServe("A test needs two groups, and there is only one.")
-    effects = pd.DataFrame([compare_groups([group[:, kind] for group in counts]) for kind in range(counts[0].shape[1])])
-    return effects.rename(
-        columns={"name": "effect"} | {part: f"effect_{part}" for part in ("size", "low", "high")}
-    ).assign(p_value=_attempt(lambda: compare_features(counts))["p_value"])
+    kinds = range(counts[0].shape[1])
+    effects = pd.DataFrame([compare_groups([group[:, kind] for group in counts]) for kind in kinds])
+    names = {"name": "effect", "size": "effect_size", "low": "effect_low", "high": "effect_high"}
+    return effects.rename(columns=names).assign(p_value=_attempt(compare_features, counts)["p_value"])

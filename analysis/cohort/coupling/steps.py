@@ -16,8 +16,10 @@ from analysis.study.cleaning.epochs import cut_epochs, good_samples
 from analysis.study.cleaning.reference import rereference
 from analysis.study.electrodes import in_scalp_order
 
-MIN_SECONDS, MIN_EPOCHS = 2.0, 4
+MIN_SECONDS = 2.0
+MIN_EPOCHS = 4
 WINDOW_SECONDS = 10.0  # of a spectrogram
+COLUMNS_PER_SECOND = 50  # of a spectrogram
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,32 +72,44 @@ def evidence(cleaned: Cleaned, settings: Measuring, pair: tuple[str, str], secon
     signal = _Usable(cleaned, settings)
     if missing := set(pair) - set(signal.cleaned.channels):
         raise UnusableRecording(f"It has no good channel {min(missing)}.")
-    cleaned, sfreq = _with_channels(signal.cleaned, pair), cleaned.sfreq
+    cleaned = _with_channels(signal.cleaned, pair)
     samples = signal.first(seconds)
     ridge = _ridge(cleaned, samples, settings.freqs)
-    shares = histograms(ridge, samples / sfreq, Locking(settings.bins, settings.modulated, settings.n, settings.m))[
-        0, 0
-    ]
-
-    anchor = samples[round(start * max(len(samples) - WINDOW_SECONDS * sfreq, 0))]
-    shown = np.arange(anchor, min(anchor + round(WINDOW_SECONDS * sfreq), samples[-1] + 1), max(1, round(sfreq / 50)))
-    magnitude = np.full((2, len(settings.freqs), len(shown)), np.nan, np.float32)
-    for first, stop, inside in _spans(cleaned, shown, round(REACH * sfreq / settings.fmin)):
-        for image, channel in zip(magnitude, cleaned.data[:, first:stop], strict=True):
-            image[:, inside] = wavelet_magnitude(channel, sfreq, settings.freqs)[:, shown[inside] - first]
-    places = np.searchsorted(samples, shown)
+    locking = Locking(settings.bins, settings.modulated, settings.n, settings.m)
+    shares = histograms(ridge, samples / cleaned.sfreq, locking)[0, 0]
     lags = bin_centres(settings.bins)
+
     difference = settings.n * ridge.phase[0] - settings.m * ridge.phase[1]
     closeness = np.cos(difference - lags[shares.argmax()])
     locked = closeness >= min(np.cos(np.pi / settings.bins), closeness.max())
+
+    shown = _shown_samples(samples, cleaned.sfreq, start)
+    places = np.searchsorted(samples, shown)
     return Evidence(
         lags=np.sort(lags),
         shares=shares[lags.argsort()],
-        times=shown / sfreq,
-        magnitude=magnitude,
+        times=shown / cleaned.sfreq,
+        magnitude=_spectrograms(cleaned, shown, settings),
         ridge=np.where(samples[places] == shown, ridge.frequency[:, places], np.nan),
         usual_hz=float(np.median(ridge.frequency[:, locked])),
     )
+
+
+def _shown_samples(samples: np.ndarray, sfreq: float, start: float) -> np.ndarray:
+    """The columns of a spectrogram that begins the share `start` of the way through the samples."""
+    room = max(len(samples) - WINDOW_SECONDS * sfreq, 0)
+    first = samples[round(start * room)]
+    stop = min(first + round(WINDOW_SECONDS * sfreq), samples[-1] + 1)
+    return np.arange(first, stop, max(1, round(sfreq / COLUMNS_PER_SECOND)))
+
+
+def _spectrograms(cleaned: Cleaned, shown: np.ndarray, settings: Measuring) -> np.ndarray:
+    """Return the wavelet magnitude as (channels, frequencies, shown samples); NaN between stretches."""
+    magnitude = np.full((len(cleaned.channels), len(settings.freqs), len(shown)), np.nan, np.float32)
+    for first, stop, inside in _spans(cleaned, shown, reach=round(REACH * cleaned.sfreq / settings.fmin)):
+        for image, channel in zip(magnitude, cleaned.data[:, first:stop], strict=True):
+            image[:, inside] = wavelet_magnitude(channel, cleaned.sfreq, settings.freqs)[:, shown[inside] - first]
+    return magnitude
 
 
 class _Usable:
@@ -105,14 +119,16 @@ class _Usable:
         cleaned = rereference(cleaned, settings.reference)
         if len(cleaned.channels) < 2:
             raise UnusableRecording("Coupling needs two good channels, and it has only one.")
-        self.cleaned, self.settings = _with_channels(cleaned, tuple(in_scalp_order(sorted(cleaned.channels)))), settings
+        self.cleaned = _with_channels(cleaned, tuple(in_scalp_order(sorted(cleaned.channels))))
+        self.settings = settings
         top = settings.freqs[-1] if settings.measure == "ridge" else BANDS[settings.band][1]
         if top > cleaned.sfreq / 2:
             raise UnusableRecording(
                 f"Its rate of {cleaned.sfreq:g} Hz cannot show {top:g} Hz. Choose lower frequencies."
             )
         if settings.measure == "ridge":
-            self.pieces, self.rate = self._samples(), cleaned.sfreq
+            self.pieces = self._samples()
+            self.rate = cleaned.sfreq
         else:
             self.pieces = cut_epochs(self.cleaned, settings).data
             self.rate = cleaned.sfreq / self.pieces.shape[-1]
@@ -131,26 +147,30 @@ class _Usable:
         return np.flatnonzero(good)
 
     def first(self, seconds: float, turn: int = 0) -> np.ndarray:
+        """The pieces of the first `seconds`; at `turn` 1, of the `seconds` after those."""
         count = int(seconds * self.rate + 1e-6)
         return self.pieces[turn * count : (turn + 1) * count]
 
     def measure(self, seconds: float, turn: int = 0) -> Measured:
         from analysis.methods.coupling.phase import Locking, phase_locking
 
-        cleaned, settings, pieces = self.cleaned, self.settings, self.first(seconds, turn)
+        cleaned, settings = self.cleaned, self.settings
+        pieces = self.first(seconds, turn)
         if settings.measure != "ridge":
             if len(pieces) < MIN_EPOCHS:
                 raise UnusableRecording(f"This measure needs {MIN_EPOCHS} good epochs, and there are {len(pieces)}.")
             pairs = spectral_coupling(pieces, cleaned.sfreq, BANDS[settings.band], settings.measure)
-            return Measured(cleaned.channels, pairs, np.empty(0))
+            return Measured(cleaned.channels, pairs, ridge=np.empty(0))
         ridge = _ridge(cleaned, pieces, settings.freqs)
         locking = Locking(settings.bins, settings.modulated, settings.n, settings.m)
         counts = np.bincount(np.searchsorted(settings.freqs, ridge.frequency.ravel()), minlength=len(settings.freqs))
-        return Measured(cleaned.channels, phase_locking(ridge, pieces / cleaned.sfreq, locking), counts / counts.sum())
+        pairs = phase_locking(ridge, pieces / cleaned.sfreq, locking)
+        return Measured(cleaned.channels, pairs, ridge=counts / counts.sum())
 
 
 def _with_channels(cleaned: Cleaned, channels: tuple[str, ...]) -> Cleaned:
-    return replace(cleaned, data=cleaned.data[[cleaned.channels.index(name) for name in channels]], channels=channels)
+    rows = [cleaned.channels.index(name) for name in channels]
+    return replace(cleaned, data=cleaned.data[rows], channels=channels)
 
 
 def _spans(cleaned: Cleaned, samples: np.ndarray, reach: int) -> Iterator[tuple[int, int, slice]]:
@@ -162,7 +182,8 @@ def _spans(cleaned: Cleaned, samples: np.ndarray, reach: int) -> Iterator[tuple[
 
 def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray) -> Ridge:
     """Transform the continuous stretches, then keep the given samples."""
-    kept = Ridge(*np.empty((2, len(cleaned.channels), len(samples))))
+    shape = len(cleaned.channels), len(samples)
+    kept = Ridge(frequency=np.empty(shape), phase=np.empty(shape))
     for first, stop, inside in _spans(cleaned, samples, round(REACH * cleaned.sfreq / freqs[0])):
         ridge = wavelet_ridge(cleaned.data[:, first:stop], cleaned.sfreq, freqs)
         kept.frequency[:, inside] = ridge.frequency[:, samples[inside] - first]

@@ -11,17 +11,17 @@ import pandas as pd
 
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
-from analysis.cohort.coupling import treatment as coupling_treatment
-from analysis.cohort.coupling.cautions import cautions
-from analysis.cohort.coupling.networks import KINDS, Networks
+from analysis.cohort.coupling import wording
+from analysis.cohort.coupling.networks import KINDS, TESTED_KINDS, Networks
 from analysis.cohort.coupling.settings import NO_BASELINE, CouplingSettings, Measuring
-from analysis.cohort.coupling.statistics import count_effects, pair_effects
+from analysis.cohort.coupling.statistics import FEW_SUBJECTS, count_effects, pair_effects
 from analysis.cohort.coupling.steps import Compared, compare
-from analysis.cohort.coupling.treatment import MOMENTS, Treatment, in_time_order
-from analysis.cohort.coupling.wording import SOURCES, methods_paragraph
+from analysis.cohort.coupling.treatment import COLUMNS, MOMENTS, Treatment, before_and_after
 from analysis.cohort.selection import conditions, is_rest, one_of, sessions
+from analysis.cohort.settings import Selection
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
+from analysis.study.cleaning.reference import reference_warning
 from analysis.study.cleaning.settings import REFERENCES
 from analysis.study.model import Recording
 
@@ -33,7 +33,7 @@ MAX_TASKS = 4
 class Coupling(Analysis[CouplingSettings]):
     name = "coupling"
     model = CouplingSettings
-    references = SOURCES
+    references = wording.SOURCES
 
     # Which recordings
 
@@ -58,25 +58,34 @@ class Coupling(Analysis[CouplingSettings]):
         """The condition that the task is compared with, or "" for none."""
         if named := self._named_baseline:
             return named if named != self.condition and named in conditions(self.study) else ""
+        if is_rest(self.condition):
+            return ""
         counts = Counter(r.condition for r in self.select() if is_rest(r.condition))
-        return "" if is_rest(self.condition) else max(counts, key=counts.__getitem__, default="")
+        return max(counts, key=counts.__getitem__, default="")
 
     @cached_property
     def tasks(self) -> list[str]:
         if self.settings.tasks:
-            return list(
-                dict.fromkeys(one_of(task, conditions(self.study), "condition") for task in self.settings.tasks)
-            )
+            named = [one_of(task, conditions(self.study), "condition") for task in self.settings.tasks]
+            return list(dict.fromkeys(named))
         others = [name for name in self._conditions if name != self.baseline and not is_rest(name)]
         return list(dict.fromkeys([self.condition, *others]))[:MAX_TASKS]
 
     def variant(self, **changes: Any) -> "Coupling":
-        """The same analysis with some settings changed."""
+        """The same analysis with some settings changed. It keeps its cohort and recordings where they still apply."""
         current = self.settings.but(condition=self.condition, baseline=self.baseline or NO_BASELINE)
-        if (settings := current.but(**changes)) == current:
+        settings = current.but(**changes)
+        if settings == current:
             return self
         if settings not in self._variants:
-            self._variants[settings] = Coupling(self.study, settings, self.engine)
+            reselected = {name for name in Selection.model_fields if getattr(settings, name) != getattr(current, name)}
+            self._variants[settings] = Coupling(
+                self.study,
+                settings,
+                self.engine,
+                cohort=self.cohort if reselected <= {"condition", "session"} else None,
+                recordings=None if reselected else self.recordings,
+            )
         return self._variants[settings]
 
     @cached_property
@@ -90,9 +99,8 @@ class Coupling(Analysis[CouplingSettings]):
 
     def baseline_of(self, recording: Recording) -> Recording | None:
         """The subject's first baseline of the same session, or else one that belongs to no session."""
-        return self._baselines.get((recording.subject, recording.session)) or self._baselines.get(
-            (recording.subject, "")
-        )
+        same_session = self._baselines.get((recording.subject, recording.session))
+        return same_session or self._baselines.get((recording.subject, ""))
 
     # Work in the pool
 
@@ -103,9 +111,8 @@ class Coupling(Analysis[CouplingSettings]):
         for recording in recordings:
             rest = [self.cleaned(found)] if (found := self.baseline_of(recording)) else []
             tasks[recording] = Task(compare, self.cleaned(recording), settings, *rest)
-        for recording, outcome in zip(
-            tasks, self.engine.results(list(tasks.values()), "Analysing recordings"), strict=True
-        ):
+        outcomes = self.engine.results(list(tasks.values()), "Analysing recordings")
+        for recording, outcome in zip(tasks, outcomes, strict=True):
             if isinstance(outcome, Failure) and (found := self.baseline_of(recording)):
                 self._baseline_faults[recording] = discreet(self.study, found, outcome.reason)
                 tasks[recording] = Task(compare, self.cleaned(recording), settings)
@@ -119,8 +126,9 @@ class Coupling(Analysis[CouplingSettings]):
     def measured(self) -> dict[Recording, Compared]:
         results = self.compare(self.recordings, main=True)
         judged = {recording.subject for recording, result in results.items() if result.baseline}
-        for recording in (recording for recording in results if judged and recording.subject not in judged):
-            self.leave_out(recording, f"{self._no_baseline(recording)} Its own ρ is kept, but counts in no group.")
+        for recording in results:
+            if judged and recording.subject not in judged:
+                self.leave_out(recording, f"{self._no_baseline(recording)} Its own ρ is kept, but counts in no group.")
         return results
 
     # Selection
@@ -135,7 +143,7 @@ class Coupling(Analysis[CouplingSettings]):
         rows = defaultdict(list)
         for recording, result in results.items():
             rows[key(recording)].append(result)
-        return Networks(rows, self.settings, any(result.baseline for result in results.values()))
+        return Networks(rows, self.settings, relative=any(result.baseline for result in results.values()))
 
     @cached_property
     def networks(self) -> Networks:
@@ -166,29 +174,26 @@ class Coupling(Analysis[CouplingSettings]):
         return self.networks.tally.set_axis(self.networks.keys)[self.networks.judged]
 
     def note(self, recording: Recording) -> str:
-        return "" if not self.baseline or self.measured[recording].baseline else self._no_baseline(recording)
+        """Why the recording was measured without the baseline; "" if it was not."""
+        if self.baseline and not self.measured[recording].baseline:
+            return self._no_baseline(recording)
+        return ""
 
     def _no_baseline(self, recording: Recording) -> str:
-        fault = self._baseline_faults.get(recording)
-        return f"Its baseline cannot serve. {fault}" if fault else f"No recording of “{self.baseline}” to compare with."
+        return wording.no_baseline(self.baseline, self._baseline_faults.get(recording, ""))
 
     @cached_property
     def treated(self) -> dict[str, dict[str, str]]:
         """The patients with two sessions of the task: subject → "before" and "after" → session."""
-        chosen = {
-            m: one_of(name, sessions(self.study), "session") for m in MOMENTS if (name := getattr(self.settings, m))
-        }
+        chosen = {}
+        for moment in MOMENTS:
+            if name := getattr(self.settings, moment):
+                chosen[moment] = one_of(name, sessions(self.study), "session")
         had = defaultdict(list)
         for recording in self.select(self.condition, ""):
             if recording.session and self.cohort.group_of[recording.subject] != self.cohort.controls:
                 had[recording.subject].append(recording.session)
-        treated = {}
-        for subject, names in had.items():
-            free = in_time_order([name for name in names if name not in chosen.values()]) or [""]
-            pair = {"before": free[0], "after": free[-1]} | chosen
-            if len({*pair.values()} & {*names}) == 2:
-                treated[subject] = pair
-        return treated
+        return {subject: pair for subject, names in had.items() if (pair := before_and_after(names, chosen))}
 
     @cached_property
     def monitoring(self) -> Treatment:
@@ -200,18 +205,54 @@ class Coupling(Analysis[CouplingSettings]):
             controls = self.variant(groups=(self.cohort.controls,), session="")
             with contextlib.suppress(CannotServe):
                 results |= controls.measured
-        return Treatment(self.combine(results, lambda r: (r.subject, moments.get((r.subject, r.session), "control"))))
+
+        def subject_and_moment(recording: Recording) -> tuple[str, str]:
+            return recording.subject, moments.get((recording.subject, recording.session), "control")
+
+        return Treatment(self.combine(results, subject_and_moment))
+
+    # In words
 
     def resolved(self) -> dict[str, Any]:
         return super().resolved() | {"baseline": self.baseline or NO_BASELINE, "threshold": self.settings.limit}
 
     def warnings(self) -> list[str]:
-        return cautions(self)
+        cautions = [*self._baseline_cautions(), *self._selection_cautions()]
+        references = (result.recorded_reference for result in self.measured.values())
+        return [" ".join(cautions), reference_warning(references)]
+
+    def _baseline_cautions(self) -> list[str]:
+        if not self.relative:
+            notes = [note for note in map(self.note, self.measured) if note]
+            return [wording.nobody_has_baseline(notes[0] if notes else "")]
+        lacking = [recording for recording in self.measured if recording.subject not in self.tally.index]
+        if not lacking:
+            return []
+        subjects = dict.fromkeys(recording.subject for recording in lacking)
+        return [wording.not_counted(subjects, self.note(lacking[0]))]
+
+    def _selection_cautions(self) -> list[str]:
+        found = []
+        repeated = self.tally.dropna(subset="rest_against_rest")
+        if repeated["selected"].any() and repeated["rest_against_rest"].median() > repeated["selected"].median() / 2:
+            found.append(wording.mostly_noise(self.baseline))
+        small_groups = {group for group, n in self.counts.items() if 1 < n < FEW_SUBJECTS}
+        if self.common.loc[self.common["group"].isin(small_groups), "common"].any():
+            found.append(wording.common_by_chance(FEW_SUBJECTS))
+        total = self.tally.sum()
+        if total["zero_lag"] > total["selected"] / 2:
+            found.append(wording.mostly_zero_lag(total["zero_lag"] / total["selected"]))
+        limit = self.settings.limit
+        if limit is not None and (above := (self.networks.task.surrogate > limit).sum()):
+            found.append(wording.threshold_too_low(above))
+        seconds = self.subjects.groupby("group")["seconds"].median()
+        if seconds.max() > 1.1 * seconds.min():
+            found.append(wording.unequal_signal(seconds.min(), seconds.max()))
+        return found
 
     def methods(self) -> str:
-        return methods_paragraph(
-            self.settings, self.condition, self.baseline if self.relative else "", bool(self.treated)
-        )
+        baseline = self.baseline if self.relative else ""
+        return wording.methods_paragraph(self.settings, self.condition, baseline, treatment=bool(self.treated))
 
     # Tables
 
@@ -221,14 +262,23 @@ class Coupling(Analysis[CouplingSettings]):
 
         `selected` follows the preset. `swapped` marks n:m locking that was found as n × b − m × a.
         """
-        networks, task = self.by_recording, self.by_recording.task
+        networks = self.by_recording
+        task = networks.task
         present = np.isfinite(task.rho)
-        columns = {"rho": task.rho, "rho_baseline": networks.baseline.rho, "coupled": networks.coupled(task)}
-        columns |= {"task_only": networks.only(task), "selected": networks.selected, "lag": task.lag}
-        columns |= {"zero_lag": networks.zero_lag(task), "swapped": task.swapped}
-        names = {name: column.to_numpy()[present.nonzero()[1]] for name, column in networks.pairs.items()}
-        values = {name: matrix[present] for name, matrix in columns.items()}
-        return self.rows(self.measured, present.sum(axis=1), **names, **values)
+        _, columns = present.nonzero()
+        return self.rows(
+            self.measured,
+            repeats=present.sum(axis=1),
+            **{name: values.to_numpy()[columns] for name, values in networks.pairs.items()},
+            rho=task.rho[present],
+            rho_baseline=networks.baseline.rho[present],
+            coupled=networks.coupled(task)[present],
+            task_only=networks.only(task)[present],
+            selected=networks.selected[present],
+            lag=task.lag[present],
+            zero_lag=networks.zero_lag(task)[present],
+            swapped=task.swapped[present],
+        )
 
     @table(*WHO, "seconds", *TALLY, "surrogate", "note")
     def subjects(self) -> pd.DataFrame:
@@ -256,10 +306,9 @@ class Coupling(Analysis[CouplingSettings]):
     @table("comparison", "kind", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")
     def count_tests(self) -> pd.DataFrame:
         """The groups' counts of left, right and interhemispheric pairs compared; corrected over the three."""
-        counts = [frame[list(KINDS[:3])].to_numpy() for frame in self.by_group(self.tally).values()]
-        return self.slow("Comparing the groups", count_effects, counts).assign(
-            kind=KINDS[:3], comparison=self.comparison
-        )
+        counts = [frame[list(TESTED_KINDS)].to_numpy() for frame in self.by_group(self.tally).values()]
+        found = self.slow("Comparing the groups", count_effects, counts)
+        return found.assign(kind=TESTED_KINDS, comparison=self.comparison)
 
     @table("group", "condition", "frequency", "share")
     def ridge(self) -> pd.DataFrame:
@@ -269,7 +318,7 @@ class Coupling(Analysis[CouplingSettings]):
         frames = []
         for name, which in ((self.condition, "task"), (self.baseline, "baseline")):
             parts = [(r.subject, part.ridge) for r, found in self.measured.items() if (part := getattr(found, which))]
-            shares = pd.DataFrame([share for _, share in parts], [subject for subject, _ in parts])
+            shares = pd.DataFrame([share for _, share in parts], index=[subject for subject, _ in parts])
             for group, frame in self.by_group(shares.groupby(level=0).mean()).items():
                 frames.append(pd.DataFrame({"share": frame.mean()}).assign(group=group, condition=name))
         return pd.concat(frames).assign(frequency=np.tile(self.settings.freqs, len(frames)))
@@ -277,7 +326,7 @@ class Coupling(Analysis[CouplingSettings]):
     @table("reference", "group", "n_subjects", "median_selected", "common", "kept", "note")
     def other_references(self) -> pd.DataFrame:
         """The result under each reference. `kept` counts the chosen reference's common pairs that are still common."""
-        rows = []
+        rows: list[dict[str, Any]] = []
         chosen = self.common[self.common["common"]]
         for reference in REFERENCES:
             other = self.variant(reference=reference)
@@ -288,19 +337,32 @@ class Coupling(Analysis[CouplingSettings]):
                 continue
             kept = common.merge(chosen, on=["group", *PAIR])
             for group, tally in other.by_group(other.tally).items():
-                counts = {name: (frame["group"] == group).sum() for name, frame in (("common", common), ("kept", kept))}
-                usual = {"n_subjects": len(tally), "median_selected": tally["selected"].median()}
-                rows.append({"reference": reference, "group": group, "note": ""} | usual | counts)
+                rows.append(
+                    {
+                        "reference": reference,
+                        "group": group,
+                        "n_subjects": len(tally),
+                        "median_selected": tally["selected"].median(),
+                        "common": (common["group"] == group).sum(),
+                        "kept": (kept["group"] == group).sum(),
+                        "note": "",
+                    }
+                )
         return pd.DataFrame(rows)
 
-    @table(*coupling_treatment.COLUMNS)
+    @table(*COLUMNS)
     def treatment(self) -> pd.DataFrame:
         """Each patient with two sessions: counts, the papers' rule with its chance rate, and the verdict."""
         monitoring = self.monitoring
         rows = [
-            {"subject": subject, "group": self.cohort.group_of[subject], "condition": self.condition}
-            | {f"session_{moment}": session for moment, session in pair.items()}
-            | monitoring.judge(subject)
+            {
+                "subject": subject,
+                "group": self.cohort.group_of[subject],
+                "condition": self.condition,
+                "session_before": pair["before"],
+                "session_after": pair["after"],
+                **monitoring.judge(subject),
+            }
             for subject, pair in self.treated.items()
         ]
         return pd.DataFrame(rows)

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analysis.cohort.coupling.networks import KINDS, Networks
+from analysis.cohort.coupling.networks import Networks
 from analysis.methods.coupling.pairs import meets_rule, rule_chance
 from analysis.methods.statistics import ALPHA
 
@@ -17,6 +17,12 @@ _EARLY = re.compile(r"(?<![^\W\d_])(before|baseline|pre(test|treat|op|int)|(pre|
 _LATE = re.compile(r"(?<![^\W\d_])(after|post|follow|после)", re.I)
 MOMENTS = ("before", "after")
 _PER_SESSION = ("left", "right", "interhemispheric", "rule", "chance", "similarity")
+_VERDICTS = {  # by whether the rule is met before and after
+    (False, True): "improved",
+    (True, True): "met both times",
+    (False, False): "not improved",
+    (True, False): "worsened",
+}
 COLUMNS = (
     *("subject", "group", "session_before", "session_after", "condition", "verdict", "chance", "hemisphere"),
     *(f"{name}_{moment}" for moment in MOMENTS for name in _PER_SESSION),
@@ -27,13 +33,27 @@ COLUMNS = (
 def in_time_order(sessions: Sequence[str]) -> list[str]:
     """Names such as "pre" come first and "post" last. Numbers decide only where they cannot mislead, as in "visit 2"
     or an ISO date, and not in "2 weeks" and "1 month"; otherwise the study's order does."""
-    alike = len({re.sub(r"\d{4}-\d\d-\d\d|\d+", "#", name, count=1) for name in sessions}) == 1
-    alike &= all(re.fullmatch(r"\D*(\d{4}-\d\d-\d\d|\d{1,4})\D*", name) for name in sessions)
+    patterns = {re.sub(r"\d{4}-\d\d-\d\d|\d+", "#", name, count=1) for name in sessions}
+    one_number_each = all(re.fullmatch(r"\D*(\d{4}-\d\d-\d\d|\d{1,4})\D*", name) for name in sessions)
+    numbers_decide = len(patterns) == 1 and one_number_each
 
     def place(name: str) -> tuple[int, list[int]]:
-        return bool(_LATE.search(name)) - bool(_EARLY.search(name)), [int(n) for n in re.findall(r"\d+", name) if alike]
+        stage = 0
+        if _EARLY.search(name):
+            stage -= 1
+        if _LATE.search(name):
+            stage += 1
+        numbers = [int(n) for n in re.findall(r"\d+", name)] if numbers_decide else []
+        return stage, numbers
 
     return sorted(sessions, key=place)
+
+
+def before_and_after(sessions: Sequence[str], chosen: Mapping[str, str]) -> dict[str, str] | None:
+    """A patient's session at each moment: the `chosen` one, or else the first and the last. None if they lack two."""
+    free = in_time_order([name for name in sessions if name not in chosen.values()]) or [""]
+    pair = {"before": free[0], "after": free[-1], **chosen}
+    return pair if len(set(pair.values()) & set(sessions)) == 2 else None
 
 
 def leading_side(left: np.ndarray, right: np.ndarray) -> str:
@@ -46,7 +66,8 @@ def leading_side(left: np.ndarray, right: np.ndarray) -> str:
 
     name, more, fewer = ("left", left, right) if left.sum() > right.sum() else ("right", right, left)
     p_value = 2 * bdtr(int(fewer.sum()), int(more.sum() + fewer.sum()), 0.5)
-    return name if p_value < ALPHA and 2 * (more > fewer).sum() > len(more) else ""
+    most_lean = (more > fewer).sum() > len(more) / 2
+    return name if p_value < ALPHA and most_lean else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +89,11 @@ class Treatment:
         return leading_side(self.control_counts["left"].to_numpy(), self.control_counts["right"].to_numpy())
 
     def row(self, subject: str, moment: str) -> int | None:
-        keys = self.networks.keys
-        found = keys.index((subject, moment)) if (subject, moment) in keys else None
-        return found if found is not None and self.networks.judged[found] else None
+        """None unless the subject has a selection at that moment."""
+        if (subject, moment) not in self.networks.keys:
+            return None
+        row = self.networks.keys.index((subject, moment))
+        return row if self.networks.judged[row] else None
 
     def judge(self, subject: str) -> dict[str, Any]:
         """The verdict on one patient, and the chance of "improved" if as many pairs had been drawn at random."""
@@ -84,10 +107,11 @@ class Treatment:
             note = f"No usable task and baseline {' or '.join(missing)} treatment."
         elif not self.controls.any():
             note = "No control has a usable task and baseline, or no control group is named."
+        elif not side:
+            note = "The controls have no clear side in this task."
         else:
-            note = "" if side else "The controls have no clear side in this task."
-        verdicts = {(0, 1): "improved", (1, 1): "met both times", (0, 0): "not improved", (1, 0): "worsened"}
-        verdict = "undetermined" if note else verdicts[result["rule_before"], result["rule_after"]]
+            note = ""
+        verdict = "undetermined" if note else _VERDICTS[result["rule_before"], result["rule_after"]]
         chance = (1 - result["chance_before"]) * result["chance_after"]
         return result | {"verdict": verdict, "chance": chance, "hemisphere": side, "note": note}
 
@@ -96,14 +120,18 @@ class Treatment:
         counts = networks.tally.iloc[row].drop("rest_against_rest").astype(int)
         result: dict[str, Any] = dict(counts) | {"similarity": self._similarity(row)}
         if side:
-            order = [side, "right" if side == "left" else "left", *KINDS[2:]]
-            possible = networks.pairs["kind"][np.isfinite(networks.effect[row])]
-            result["rule"] = bool(meets_rule(*counts[order[:3]]))
-            result["chance"] = rule_chance(int(counts[order].sum()), *(int((possible == kind).sum()) for kind in order))
+            other = "right" if side == "left" else "left"
+            kinds = [side, other, "interhemispheric", "midline"]
+            measured = networks.pairs["kind"][np.isfinite(networks.effect[row])]
+            possible = [int((measured == kind).sum()) for kind in kinds]
+            result["rule"] = bool(meets_rule(*counts[[side, other, "interhemispheric"]]))
+            result["chance"] = rule_chance(int(counts[kinds].sum()), *possible)
         return result
 
     def _similarity(self, row: int) -> float:
         """Pearson's r, over pairs, between a row's effect and the controls' mean effect."""
         effect = self.networks.effect
         both = pd.DataFrame({"own": effect[row], "usual": pd.DataFrame(effect[self.controls]).mean()}).dropna()
-        return float(both["own"].corr(both["usual"])) if len(both) > 2 and (both.nunique() > 1).all() else math.nan
+        if len(both) < 3 or (both.nunique() < 2).any():
+            return math.nan
+        return float(both["own"].corr(both["usual"]))

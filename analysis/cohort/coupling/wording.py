@@ -1,11 +1,12 @@
 """The coupling analysis in words."""
 
 import math
+from collections.abc import Iterable
 
 import pandas as pd
 
 from analysis.cohort.coupling.settings import BANDS, MEASURES, CouplingSettings
-from analysis.cohort.wording import number
+from analysis.cohort.wording import count, listed, number
 
 SOURCES = (
     "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. The determination of phase-coupled channels of EEG signals "
@@ -25,7 +26,9 @@ def degrees(radians: float) -> str:
 
 def pair_noun(settings: CouplingSettings, relative: bool) -> str:
     """What a selected pair is called."""
-    return "coupled pair" if not relative else "strengthened pair" if settings.preset == "knee" else "task-only pair"
+    if not relative:
+        return "coupled pair"
+    return "strengthened pair" if settings.preset == "knee" else "task-only pair"
 
 
 def measure_name(settings: CouplingSettings) -> str:
@@ -42,35 +45,85 @@ def selection_rule(settings: CouplingSettings, baseline: str) -> str:
         rule = f"its rise in {name} from {baseline} lies past the knee of the subject's sorted rises"
     else:
         rule = f"its {name} is above {level} in the task but not in {baseline}"
-    return rule + ", and its lag is not within 9° of 0° or 180°" * settings.hide_zero_lag
+    if settings.hide_zero_lag:
+        rule += ", and its lag is not within 9° of 0° or 180°"
+    return rule
 
 
-def methods_paragraph(settings: CouplingSettings, condition: str, baseline: str, treatment: bool) -> str:
-    if settings.measure == "ridge":
-        phase = "2π times the ridge frequency times time" if settings.modulated else "the transform's argument there"
-        ratio = f"{settings.n}:{settings.m} " * (settings.n != settings.m)
-        measure = (
-            "Phase coupling followed Tolmacheva et al. The ridge was the frequency of largest Morlet wavelet "
-            f"magnitude per sample ({settings.fmin:g}–{settings.freqs[-1]:g} Hz in steps of {settings.fstep:g} Hz), "
-            f"and the phase was {phase}. For each pair of channels, ρ was the share of samples in the tallest bin of "
-            f"the {ratio}phase-difference histogram (bins of {2 / settings.bins:.3g}π)."
-        )
-    else:
+# Warnings
+
+
+def no_baseline(baseline: str, fault: str) -> str:
+    """Why one recording was measured alone; `fault` is empty if it has no baseline at all."""
+    return f"Its baseline cannot serve. {fault}" if fault else f"No recording of “{baseline}” to compare with."
+
+
+def nobody_has_baseline(reason: str) -> str:
+    """`reason` is empty if no baseline was sought."""
+    why = f"Nobody has a usable baseline. {reason}" if reason else "There is no baseline to compare with."
+    return f"{why} These are all coupled pairs, whether or not a task brought them about."
+
+
+def not_counted(subjects: Iterable[str], reason: str) -> str:
+    return f"Not counted, for lack of a usable baseline: {listed(subjects)}. {reason}"
+
+
+def mostly_noise(baseline: str) -> str:
+    return f"Many pairs may be noise: {baseline} against itself gives half as many or more."
+
+
+def common_by_chance(few: int) -> str:
+    return f"In groups of fewer than {few}, a pair is often common by chance."
+
+
+def mostly_zero_lag(share: float) -> str:
+    return f"{share:.0%} of the pairs have zero lag and may be volume conduction."
+
+
+def threshold_too_low(subjects: int) -> str:
+    return f"In {count(subjects, 'subject')} over 5% of unrelated pairs would pass the threshold: raise it."
+
+
+def unequal_signal(shortest: float, longest: float) -> str:
+    return (
+        f"The groups differ in good signal (medians of {shortest:.0f} to {longest:.0f} s), and shorter "
+        "recordings give higher values. Even them out with the setting “Use at most”."
+    )
+
+
+# Methods
+
+
+def _measure_methods(settings: CouplingSettings) -> str:
+    if settings.measure != "ridge":
         low, high = BANDS[settings.band]
-        measure = (
+        return (
             f"The {measure_name(settings)} of each pair of channels was computed across Hann-windowed epochs and "
             f"averaged over {low:g}–{high:g} Hz."
         )
-    amount = f"At most {settings.duration:g} s of good signal were used from the start of each recording"
-    amount += f", the same amount for {condition} and {baseline}." if baseline else "."
-    tests = "Pairs were tested by permutation" + " (sign flips against the baseline)" * bool(baseline)
+    phase = "2π times the ridge frequency times time" if settings.modulated else "the transform's argument there"
+    ratio = f"{settings.n}:{settings.m} " if settings.n != settings.m else ""
+    return (
+        "Phase coupling followed Tolmacheva et al. The ridge was the frequency of largest Morlet wavelet "
+        f"magnitude per sample ({settings.fmin:g}–{settings.freqs[-1]:g} Hz in steps of {settings.fstep:g} Hz), "
+        f"and the phase was {phase}. For each pair of channels, ρ was the share of samples in the tallest bin of "
+        f"the {ratio}phase-difference histogram (bins of {2 / settings.bins:.3g}π)."
+    )
+
+
+def methods_paragraph(settings: CouplingSettings, condition: str, baseline: str, treatment: bool) -> str:
+    same_amount = f", the same amount for {condition} and {baseline}" if baseline else ""
+    sign_flips = " (sign flips against the baseline)" if baseline else ""
     text = (
-        f"{measure} {amount} A pair counted as selected when {selection_rule(settings, baseline)}, and as common to a "
-        f"group when selected in more than {settings.share:.0%} of its subjects. The surrogate level was the 95th "
-        f"percentile after circular time shifts of one channel. {tests}, corrected by the maximum statistic."
+        f"{_measure_methods(settings)} At most {settings.duration:g} s of good signal were used from the start of "
+        f"each recording{same_amount}. A pair counted as selected when {selection_rule(settings, baseline)}, and as "
+        f"common to a group when selected in more than {settings.share:.0%} of its subjects. The surrogate level was "
+        "the 95th percentile after circular time shifts of one channel. Pairs were tested by permutation"
+        f"{sign_flips}, corrected by the maximum statistic."
     )
-    rule = (
-        " A patient counted as improved when, after treatment but not before, more selected pairs lay in the controls' "
-        "leading hemisphere than in the other, and at least one joined the hemispheres."
-    )
-    return text + rule * treatment
+    if treatment:
+        text += (
+            " A patient counted as improved when, after treatment but not before, more selected pairs lay in the "
+            "controls' leading hemisphere than in the other, and at least one joined the hemispheres."
+        )
+    return text

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -142,6 +144,20 @@ def test_a_dead_channel_takes_only_its_own_pairs(study, analyse):
     assert len(pairs) == 10
     assert list(pairs["rho_baseline"].isna()) == list((pairs[["channel_a", "channel_b"]] == "C4").any(axis=1))
     assert named(get("common"), "common") == {("F3", "P3")}
+
+
+def test_a_variant_keeps_a_given_cohort_and_recordings_unless_it_chooses_others(study, engine):
+    folder = study({f"{subject} {task}": (noise, 3) for subject in ("a", "b", "c1") for task in ("count", "tap")})
+    whole = create(Coupling, open_study(folder), {"condition": "count"}, engine)
+    cohort = replace(whole.cohort, eligible=["a", "b"])
+    given = Coupling(whole.study, whole.settings, engine, cohort=cohort, recordings=whole.recordings[:1])
+
+    def files(**changes):
+        return [recording.file for recording in given.variant(**changes).recordings]
+
+    assert files(threshold=0.3) == ["a count.edf"]
+    assert files(condition="tap") == ["a tap.edf", "b tap.edf"]
+    assert files(groups=("controls",)) == ["c1 count.edf"]
 
 
 def test_common_means_more_than_the_share_and_moving_it_needs_no_work(study, analyse, engine):

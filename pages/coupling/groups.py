@@ -1,0 +1,111 @@
+"""The Coupling page's cards on each group's pairs."""
+
+from typing import Any
+
+from analysis.cohort.coupling.settings import BANDS
+from analysis.cohort.coupling.tables import Coupling
+from analysis.cohort.coupling.wording import selection_rule
+from analysis.cohort.wording import count, listed, number
+from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
+from pages.coupling.figures import counts_by_kind, matrices
+from pages.coupling.heads import Head, group_heads, heads, in_rows, subjects_head
+from pages.coupling.options import Options
+from pages.page import Card, Shown
+
+LEGEND_HEIGHT = 130
+
+
+def _rule_caption(analysis: Coupling) -> str:
+    settings = analysis.settings
+    rule = selection_rule(settings, analysis.baseline if analysis.relative else "")
+    if settings.measure != "ridge":
+        low, high = BANDS[settings.band]
+        rule += f" ({low:g}–{high:g} Hz)"
+    return f"A pair is selected when {rule}."
+
+
+def _each_patient(analysis: Coupling) -> dict[str, Head]:
+    """The controls keep their common pairs, as the yardstick, unless they are all there is."""
+    drawn = group_heads(analysis)
+    patients = [group for group in drawn if group != analysis.cohort.controls] or list(drawn)
+    colours_used = 0
+    for group in patients:
+        drawn[group] = subjects_head(analysis.networks, analysis.members[group], group, first_colour=colours_used)
+        colours_used += analysis.counts[group]
+    return drawn
+
+
+def graph(analysis: Coupling, options: Options) -> Shown:
+    networks = analysis.networks
+    caption = _rule_caption(analysis)
+    unplaced = int((networks.pairs["kind"] == "unplaced").sum())
+    if options.view == "matrix" or unplaced == len(networks.pairs):
+        return Shown(matrices(analysis), caption=caption, data=analysis.common)
+
+    caption += f" Common: in over {analysis.settings.share:.0%} of a group. Dashed: zero lag."
+    has_common = analysis.common.groupby("group")["common"].any()
+    if not has_common.all():
+        caption += " Pale: none is common, and these are only the most frequent."
+    if unplaced:
+        caption += f" {count(unplaced, 'pair')} with no place on the head are in the matrix only."
+    drawn = _each_patient(analysis) if options.view == "subjects" else group_heads(analysis)
+    rows = in_rows(list(drawn.values()), per_row=3)
+    height = max(400, 300 * len(rows))
+    if options.view == "subjects":
+        height += LEGEND_HEIGHT
+    return Shown(
+        heads(rows, networks.channels),
+        caption=caption,
+        hint="Click a pair for its evidence.",
+        data=analysis.common,
+        height=height,
+    )
+
+
+def _effect_phrase(test: Any) -> str:
+    """From a row of `count_tests`; only g has an interval."""
+    interval = f", {number(test.effect_low)} to {number(test.effect_high)}" if test.effect == "g" else ""
+    return f"{test.kind} pairs ({test.effect} = {number(test.effect_size)}{interval})"
+
+
+def kinds(analysis: Coupling, _: Options) -> Shown:
+    if analysis.networks.pairs["kind"].isin(["midline", "unplaced"]).all():
+        raise CannotServe("Counting by hemisphere needs electrodes on the left or the right of the head.")
+    try:
+        tests = analysis.count_tests
+    except CannotServe as reason:
+        return Shown(counts_by_kind(analysis, p_values=[]), caption=str(reason), data=analysis.subjects)
+    clear = tests[tests["p_value"] < ALPHA]
+    if tests["p_value"].isna().all():
+        caption = tests["note"].iloc[0]
+    elif len(clear):
+        caption = f"The groups differ in {listed(map(_effect_phrase, clear.itertuples()))}."
+    else:
+        caption = "No count differs clearly between the groups."
+    return Shown(counts_by_kind(analysis, list(tests["p_value"])), caption=caption, data=analysis.subjects)
+
+
+CARDS = [
+    Card(
+        key="graph",
+        title="Which electrodes keep in step",
+        help="Heads are seen from above, nose up. A line joins two electrodes whose phases keep a steady difference; "
+        "the wider it is, the more subjects have it. A dashed line has zero lag, which one source seen by both "
+        "electrodes also gives. Where no pair is common, the most frequent ones are drawn pale.",
+        show=graph,
+        width=8,
+        height=400,
+        controls=["view", "baseline", "preset", "measure", "share", "hide_zero_lag"],
+    ),
+    Card(
+        key="kinds",
+        title="Pairs by hemisphere",
+        help="Each point is a subject, and each bar a group's mean. A pair with one midline electrode goes with the "
+        "other's side. The p-values compare the groups and allow for the three tests; g is the first group less "
+        "the second, with its 95% interval.",
+        show=kinds,
+        width=4,
+        controls=["threshold"],
+    ),
+]

@@ -1,0 +1,147 @@
+"""The Coupling page's cards on several tasks, and on treatment."""
+
+import pandas as pd
+
+from analysis.cohort.coupling.tables import Coupling
+from analysis.cohort.wording import count, listed, number
+from analysis.errors import CannotServe
+from pages.coupling.heads import Head, group_head, group_heads, heads, own_head
+from pages.coupling.options import Options
+from pages.figures.style import GroupStyle
+from pages.page import Card, Shown, pick
+
+MOST_IN_ONE_ROW = 4  # heads; more are laid out as groups × tasks
+
+
+def side_by_side(analysis: Coupling, _: Options) -> Shown | None:
+    if len(analysis.tasks) < 2 and not analysis.settings.tasks:
+        return None
+    by_task = {}
+    notes = []
+    channels = set(analysis.networks.channels)
+    for task in analysis.tasks:
+        other = analysis.variant(condition=task)
+        try:
+            by_task[task] = group_heads(other, prefix=f"{task}: ")
+        except CannotServe as reason:
+            notes.append(f"{task}: {reason}")
+            continue
+        channels |= set(other.networks.channels)
+        if missing := [subject for subject in analysis.cohort.subjects if subject not in other.tally.index]:
+            notes.append(f"No usable {task} or baseline: {listed(missing)}.")
+        if analysis.relative and not other.relative:
+            notes.append(f"With no baseline, {task} shows all coupled pairs.")
+    nobody = Head(title="", note="nobody", layers=[])
+    rows = [[drawn.get(group, nobody) for drawn in by_task.values()] for group in analysis.counts]
+    if not by_task:
+        raise CannotServe(" ".join(notes))
+    if len(by_task) * len(rows) <= MOST_IN_ONE_ROW:
+        rows = [[item for row in rows for item in row]]
+    return Shown(heads(rows, sorted(channels)), caption=" ".join(notes), height=350 * len(rows), who=listed(by_task))
+
+
+def _rule_sentences(verdict: pd.Series) -> str:
+    before = "met" if verdict["rule_before"] else "not met"
+    after = "met" if verdict["rule_after"] else "not met"
+    return (
+        f"The rule (mainly on the controls' side, with a pair across) is {before} before and {after} after. As many "
+        f"random pairs would meet it after treatment {verdict['chance_after']:.0%} of the time, and give “improved” "
+        f"{verdict['chance']:.0%} of the time."
+    )
+
+
+def treatment(analysis: Coupling, options: Options) -> Shown | None:
+    if not analysis.treated:
+        return None
+    monitoring, cohort = analysis.monitoring, analysis.cohort
+    subject = pick(options.treated, list(analysis.treated))
+    colour = GroupStyle(cohort, cohort.group_of[subject]).colour
+    drawn = []
+    for moment, session in analysis.treated[subject].items():
+        title = f"{subject}, {session}"
+        row = monitoring.row(subject, moment)
+        if row is None:
+            drawn.append(Head(title, note="no usable recording", layers=[]))
+        else:
+            drawn.append(own_head(monitoring.networks, row, title, colour))
+    caption = ""
+    if monitoring.controls.any():
+        colour = GroupStyle(cohort, cohort.controls).colour
+        drawn.append(group_head(monitoring.networks, monitoring.controls, cohort.controls, colour))
+        pooled = monitoring.control_counts.sum()
+        caption = f"Added up, the controls have {pooled['left']:.0f} left and {pooled['right']:.0f} right pairs. "
+    verdict = analysis.treatment.set_index("subject").loc[subject]
+    caption += verdict["note"] or _rule_sentences(verdict)
+    return Shown(
+        heads([drawn], monitoring.networks.channels),
+        caption=caption,
+        title=f"{subject}: {verdict['verdict']}",
+        who=f"{subject} · {analysis.condition}",
+    )
+
+
+def verdicts(analysis: Coupling, _: Options) -> Shown:
+    rows = analysis.treatment
+
+    def change(name: str, digits: int = 0) -> list[str]:
+        pairs = zip(rows[f"{name}_before"], rows[f"{name}_after"], strict=True)
+        return [f"{number(before, digits)} → {number(after, digits)}" for before, after in pairs]
+
+    table = rows[["subject", "verdict"]].assign(
+        left=change("left"),
+        right=change("right"),
+        interhemispheric=change("interhemispheric"),
+        similarity=change("similarity", digits=2),
+        chance=rows["chance"],
+    )
+    if rows["note"].any():
+        table["note"] = rows["note"]
+    caption = ""
+    if judged := rows["chance"].count():
+        improved = (rows["verdict"] == "improved").sum()
+        caption = f"{improved} of {judged} improved; random pairs would give {rows['chance'].sum():.1f}."
+    return Shown(
+        table=table,
+        caption=caption,
+        who=f"{count(len(rows), 'patient')} with two sessions · {analysis.condition}",
+        data=rows,
+        headings={
+            "chance": "Chance of “improved”",
+            "interhemispheric": "Between",
+            "similarity": "Likeness to controls (r)",
+        },
+        formats={"chance": "{:.0%}"},
+        click={"subject": "treated"},
+    )
+
+
+CARDS: list[Card | str] = [
+    "Tasks and treatment",
+    Card(
+        key="tasks",
+        title="Tasks side by side",
+        help="Each group's common pairs in several tasks, all against the same baseline and by the same rule.",
+        show=side_by_side,
+        width=12,
+        controls=["tasks"],
+    ),
+    Card(
+        key="treatment",
+        title="Before and after treatment",
+        help="The rule is met when more of a patient's pairs lie in the controls' leading hemisphere than in the "
+        "other, and at least one joins the two. “Improved” means that it failed before and holds after. Random pairs "
+        "often meet it, so one verdict is weak evidence.",
+        show=treatment,
+        width=12,
+        height=340,
+        controls=["treated"],
+    ),
+    Card(
+        key="verdicts",
+        title="Treatment, patient by patient",
+        help="Counts of pairs before → after. Likeness is the correlation, over all pairs, between the patient's "
+        "change from the baseline and the controls' mean change; unlike the verdict, it needs no threshold.",
+        show=verdicts,
+        width=12,
+    ),
+]
