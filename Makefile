@@ -1,16 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test bench docs
+.PHONY: run lint quick test bench docs real-studies
 
 run: .venv/run.done
 	$(BIN)/python app.py serve $(ARGS)
 
-test: .venv/test.done
-	@$(BIN)/python -m tests.browser.chromium
+lint: .venv/test.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
+
+quick: lint
+	$(BIN)/pytest -n 2 -m quick $(ARGS)
+
+test: lint
+	@$(BIN)/python -m tests.browser.chromium
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --maxprocesses 4 --maxschedchunk 2 $(ARGS)
 
@@ -19,6 +24,10 @@ bench: .venv/test.done
 
 docs: .venv/run.done
 	$(BIN)/python -m docs.reference
+
+real-studies: .venv/run.done
+	$(if $(STUDIES),,$(error Name the folder of studies: make real-studies STUDIES=FOLDER))
+	$(BIN)/python -m docs.real_studies "$(STUDIES)" $(ARGS)
 
 .venv/run.done: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -10,8 +10,21 @@ import pytest
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests already run in parallel
 
+TESTS = Path(__file__).parent
+QUICK_FOLDERS = [TESTS / "analysis" / "methods", TESTS / "analysis" / "study"]
+SLOW_FIXTURES = {"demo_folder", "serve", "studies", "formats"}
 
+
+def is_quick(item):
+    """Tests of the methods, of studies and of the docs are quick, unless they need the demo, a server or real EEG."""
+    in_quick_folder = item.path.parent == TESTS or any(item.path.is_relative_to(folder) for folder in QUICK_FOLDERS)
+    return in_quick_folder and SLOW_FIXTURES.isdisjoint(item.fixturenames)
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
+    for item in filter(is_quick, items):
+        item.add_marker(pytest.mark.quick)
     items.sort(key=lambda item: "browser" in item.path.parts)  # last, when the demo's results are in the cache
 
 

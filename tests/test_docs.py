@@ -1,6 +1,9 @@
 import re
 from pathlib import Path
 
+import pytest
+
+from docs import real_studies
 from docs.reference import reference
 
 ROOT = Path(__file__).parents[1]
@@ -12,8 +15,36 @@ def test_the_reference_is_up_to_date():
 
 def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     pages = list((ROOT / "docs").glob("*.md"))
-    for page in [ROOT / "README.md", *pages]:
+    for page in [*ROOT.glob("*.md"), *pages]:
         for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [page.name for page in pages if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_real_studies_page_has_every_section_and_links_name_only_those():
+    page = real_studies.PAGE.read_text(encoding="utf-8")
+    assert page.startswith(real_studies.INTRODUCTION)
+    assert re.findall(r"^## (.+)", page, flags=re.MULTILINE) == list(real_studies.SECTIONS)
+    anchors = {heading.lower().replace(" ", "-") for heading in real_studies.SECTIONS}
+    for other in (ROOT / "docs").glob("*.md"):
+        assert set(re.findall(r"real-studies\.md#([\w-]+)", other.read_text(encoding="utf-8"))) <= anchors, other.name
+
+
+def test_rewriting_one_section_keeps_the_others(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("## Rhythms\n\nKept.\n\n## Data\n\nOutdated.\n", encoding="utf-8")
+    real_studies.main([str(tmp_path), "--only", "data", "--out", str(page)])
+    text = page.read_text(encoding="utf-8")
+    assert "## Rhythms\n\nKept.\n\n## Data\n" in text
+    assert "Outdated" not in text
+    assert "Maguire Lab" in text
+
+
+def test_a_missing_study_is_named_and_the_page_stays(tmp_path, capsys):
+    page = tmp_path / "page.md"
+    page.write_text("## Rhythms\n\nKept.\n", encoding="utf-8")
+    with pytest.raises(SystemExit, match="2"):
+        real_studies.main([str(tmp_path), "--only", "rhythms", "--out", str(page), "--cache", str(tmp_path / "cache")])
+    assert "arithmetic" in capsys.readouterr().err
+    assert page.read_text(encoding="utf-8") == "## Rhythms\n\nKept.\n"

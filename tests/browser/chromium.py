@@ -1,4 +1,4 @@
-"""Find a Chromium for the browser tests. Run as a script, it tries to install one first."""
+"""Find a Chromium for the browser tests. Run as a script, it reports it; only where CI is set does it install one."""
 
 import os
 import shutil
@@ -8,7 +8,10 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-MISSING = "No Chromium was found, so the browser tests are skipped. Install one, or name it in EEG_COHORT_CHROMIUM."
+MISSING = (
+    "No Chromium was found, so the browser tests cannot run. Install your system's package (such as `apt install "
+    "chromium`), run `python -m playwright install chromium` in .venv, or name one in EEG_COHORT_CHROMIUM."
+)
 
 
 def find(playwright):
@@ -25,8 +28,13 @@ def install():
     subprocess.run([sys.executable, "-m", "playwright", "install", "--no-shell", "chromium"], check=False)
 
 
+def report(playwright):
+    if not find(playwright) and os.environ.get("CI"):
+        install()
+    path = find(playwright)
+    return f"Chromium: {path}" if path else MISSING
+
+
 if __name__ == "__main__":
     with sync_playwright() as playwright:
-        if not find(playwright):
-            install()
-        print(f"Chromium: {path}" if (path := find(playwright)) else MISSING)
+        print(report(playwright))
