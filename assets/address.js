@@ -1,172 +1,245 @@
 // Controls, links and clicks only change the URL. The server turns the URL into the page, and `show` puts it in place.
+// pages/server/messages.py describes the request and the reply. What the scripts share is in `window.eeg`.
 
-const eeg = (window.eeg = { reply: null });
-const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-const here = () => location.pathname + location.search;
+(() => {
+  "use strict";
 
-const RETRY_MS = 20000;
-const PATIENCE_MS = 900;
-let arrived = 0;
-let shown = {}; // slot → digest of its content
-let timer = null;
-let started = false;
+  const eeg = (window.eeg ??= {});
+  const RETRY_MS = 20000;
+  const PATIENCE_MS = 900;
+  const root = document.documentElement;
 
-function textSize() {
-  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-  return Math.round(rem * (document.fullscreenElement?.matches(".card") ? 1.3 : 0.9));
-}
+  let arrived = 0; // when the URL last changed
+  let shown = {}; // slot → digest of its content
+  let timer = null;
+  let started = false;
 
-eeg.tab = sessionStorage.tab ||= Math.random().toString(36).slice(2); // a job belongs to the tabs that asked for it
+  eeg.reply = null; // the latest
+  eeg.tab = sessionStorage.tab ||= Math.random().toString(36).slice(2); // a job belongs to the tabs that asked for it
+  eeg.setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  eeg.here = () => location.pathname + location.search;
 
-eeg.ask = (extra = {}) => {
-  clearTimeout(timer);
-  const patient = Date.now() - arrived < PATIENCE_MS;
-  const paused = sessionStorage.paused === here();
-  document.documentElement.classList.toggle("presenting", ["1", "true"].includes(new URLSearchParams(location.search).get("present")));
-  setProps("request", { data: { href: here(), tab: eeg.tab, text_size: textSize(), paused, patient, shown, at: Date.now(), ...extra } });
-  timer = setTimeout(() => {
-    toast("The server does not answer. Trying again…");
+  // The view as the server understood it: with its study named, and without what was mangled.
+  eeg.href = () => (eeg.reply?.asked === eeg.here() ? eeg.reply.href : eeg.here());
+
+  // Asking
+
+  function textSize() {
+    const rem = parseFloat(getComputedStyle(root).fontSize);
+    const cardFillsScreen = document.fullscreenElement?.matches(".card");
+    return Math.round(rem * (cardFillsScreen ? 1.3 : 0.9));
+  }
+
+  eeg.ask = (extra = {}) => {
+    clearTimeout(timer);
+    const present = new URLSearchParams(location.search).get("present");
+    root.classList.toggle("presenting", ["1", "true"].includes(present));
+    const request = {
+      href: eeg.here(),
+      tab: eeg.tab,
+      text_size: textSize(),
+      paused: sessionStorage.paused === eeg.here(),
+      patient: Date.now() - arrived < PATIENCE_MS,
+      shown,
+      at: Date.now(),
+      ...extra,
+    };
+    eeg.setProps("request", { data: request });
+    timer = setTimeout(() => {
+      eeg.toast("The server does not answer. Trying again…");
+      eeg.ask();
+    }, RETRY_MS);
+  };
+
+  function arrive() {
+    delete sessionStorage.paused;
+    arrived = Date.now();
+    root.dataset.state = "asking";
     eeg.ask();
-  }, RETRY_MS);
-};
-
-function arrive() {
-  delete sessionStorage.paused;
-  arrived = Date.now();
-  document.documentElement.dataset.state = "asking";
-  eeg.ask();
-}
-
-eeg.go = (href) => {
-  if (href === here()) return;
-  const newPage = new URL(href, location).pathname !== location.pathname;
-  history.pushState(null, "", href);
-  if (newPage) scrollTo(0, 0);
-  arrive();
-};
-
-// The view as the server understood it: with its study named, and without what was mangled.
-eeg.href = () => (eeg.reply?.asked === here() ? eeg.reply.href : here());
-
-// A list is a repeated parameter, and null brings back the default.
-eeg.set = (name, value, from = eeg.href()) => {
-  const url = new URL(from, location);
-  const outdated = { ...eeg.reply.resets, group_by: ["groups", "controls", "positive", "classification.positive"] }[name] ?? [];
-  for (const key of [...url.searchParams.keys()]) {
-    const ofOldStudy = name === "study" && !["theme", "present", "codes"].includes(key);
-    if (key === name || ofOldStudy || outdated.includes(key)) url.searchParams.delete(key);
   }
-  const values = value === null ? [] : [value].flat();
-  for (const item of Array.isArray(value) && !value.length ? [""] : values) url.searchParams.append(name, item);
-  eeg.go(url.pathname + url.search);
-};
 
-// A click on a subject leads to that subject; any other click sets a parameter of this page.
-eeg.pick = (name, value) => eeg.set(name, value, name === "subject" ? eeg.reply.subjectHref : eeg.href());
+  // Changing the URL
 
-eeg.list = (name) => {
-  const parameters = new URL(eeg.href(), location).searchParams;
-  return parameters.has(name) ? parameters.getAll(name).filter(Boolean) : eeg.reply.lists[name];
-};
+  eeg.go = (href) => {
+    if (href === eeg.here()) return;
+    const newPage = new URL(href, location).pathname !== location.pathname;
+    history.pushState(null, "", href);
+    if (newPage) scrollTo(0, 0);
+    arrive();
+  };
 
-function setFilter(name, { prefix, end }, value) {
-  const others = eeg.list(name).filter((item) => !item.startsWith(prefix));
-  if (end !== undefined) {
-    const ends = (eeg.list(name).find((item) => item.startsWith(prefix))?.slice(prefix.length) ?? "..").split("..");
-    ends[end] = value;
-    value = ends.join("") === "" ? [] : [ends.join("..")];
+  // A list is a repeated parameter, a blank one is the empty list, and null brings back the default.
+  function asItems(value) {
+    if (value === null) return [];
+    if (!Array.isArray(value)) return [value];
+    return value.length ? value : [""];
   }
-  eeg.set(name, [...others, ...value.map((item) => prefix + item)]);
-}
 
-const findingSize = new ResizeObserver(([{ target }]) =>
-  document.documentElement.style.setProperty("--finding-bottom", `${target.offsetTop + target.offsetHeight}px`),
-);
+  eeg.set = (name, value, from = eeg.href()) => {
+    const url = new URL(from, location);
+    const outdated = eeg.reply.resets[name] ?? [];
+    for (const key of [...url.searchParams.keys()]) {
+      const ofOldStudy = name === "study" && !eeg.reply.outlast_study.includes(key);
+      if (key === name || ofOldStudy || outdated.includes(key)) url.searchParams.delete(key);
+    }
+    for (const item of asItems(value)) url.searchParams.append(name, item);
+    eeg.go(url.pathname + url.search);
+  };
 
-function fill(slots, reply) {
-  if (eeg.reply !== reply) return;
-  for (const [slot, [digest, props]] of slots) {
-    setProps(slot, JSON.parse(props));
-    shown = { ...shown, [slot]: digest };
+  // A click sets a parameter of this page, unless the reply says that it leads to another.
+  eeg.pick = (name, value) => eeg.set(name, value, eeg.reply.leads_to[name] ?? eeg.href());
+
+  eeg.list = (name) => {
+    const parameters = new URL(eeg.href(), location).searchParams;
+    return parameters.has(name) ? parameters.getAll(name).filter(Boolean) : eeg.reply.lists[name];
+  };
+
+  // A filter owns the items of a list that start with its prefix: several values, or one end of a range "low..high".
+  function setFilter(name, { prefix, end }, value) {
+    const items = eeg.list(name);
+    const others = items.filter((item) => !item.startsWith(prefix));
+    let chosen = value;
+    if (end !== undefined) {
+      const range = items.find((item) => item.startsWith(prefix))?.slice(prefix.length) ?? "..";
+      const ends = range.split("..");
+      ends[end] = value;
+      chosen = ends.join("") === "" ? [] : [ends.join("..")];
+    }
+    eeg.set(name, [...others, ...chosen.map((item) => prefix + item)]);
   }
-  for (const card of document.querySelectorAll(".card, #finding")) card.toggleAttribute("data-stale", reply.stale.includes(card.id));
-  document.documentElement.dataset.state = reply.state;
-  findingSize.observe(document.getElementById("finding"));
-  clearTimeout(timer);
-  timer = setTimeout(eeg.ask, reply.again);
-}
 
-// What a click changes may lie off the screen: it is on the card that has the parameter's control.
-function reveal(name) {
-  const card = document.querySelector(`.card [id*='"parameter":"${name}"']`)?.closest(".card");
-  if (card?.getBoundingClientRect().top > 0.75 * innerHeight) card.scrollIntoView({ behavior: "smooth", block: "nearest" });
-}
+  // Showing a reply
 
-const triggers = () => window.dash_clientside.callback_context.triggered.filter((item) => item.value);
-const graphOf = (trigger) => document.getElementById(trigger.prop_id.slice(0, trigger.prop_id.lastIndexOf(".")));
+  const findingSize = new ResizeObserver(([{ target }]) => {
+    root.style.setProperty("--finding-bottom", `${target.offsetTop + target.offsetHeight}px`);
+  });
 
-window.dash_clientside = { ...window.dash_clientside, eeg: {
-  show(reply) {
+  function fill(slots, reply) {
+    if (eeg.reply !== reply) return;
+    for (const [slot, { digest, props }] of Object.entries(slots)) {
+      eeg.setProps(slot, JSON.parse(props));
+      shown = { ...shown, [slot]: digest };
+    }
+    for (const card of document.querySelectorAll(".card, #finding")) {
+      card.toggleAttribute("data-stale", reply.stale.includes(card.id));
+    }
+    root.dataset.state = reply.state;
+    findingSize.observe(document.getElementById("finding"));
+    clearTimeout(timer);
+    timer = setTimeout(eeg.ask, reply.again);
+  }
+
+  function show(reply) {
     if (!started) {
       started = true;
       setTimeout(eeg.ask);
     }
-    if (reply?.asked !== here()) return;
-    if (history.state?.named) history.replaceState(null, "", (reply.asked = reply.href));
-    if (eeg.reply?.theme !== reply.theme) setProps("theme", { forceColorScheme: reply.theme });
+    if (reply?.asked !== eeg.here()) return;
+    if (history.state?.named) {
+      // Back led to a URL that may hold names; the reply has it with codes.
+      reply.asked = reply.href;
+      history.replaceState(null, "", reply.href);
+    }
+    if (eeg.reply?.theme !== reply.theme) eeg.setProps("theme", { forceColorScheme: reply.theme });
     eeg.reply = reply;
     document.title = reply.title;
     const { cards, ...others } = reply.slots;
-    if (!cards) return fill(Object.entries(others), reply);
-    shown = { cards: cards[0] };
-    setProps("cards", JSON.parse(cards[1]));
-    setTimeout(() => fill(Object.entries(others), reply)); // once the new page's slots exist
-  },
+    if (cards) {
+      shown = { cards: cards.digest };
+      eeg.setProps("cards", JSON.parse(cards.props));
+      setTimeout(() => fill(others, reply)); // once the new page's slots exist
+    } else {
+      fill(others, reply);
+    }
+  }
+
+  // Controls and figures
+
+  // The slot around a changed control no longer holds what the server sent, so it must be sent again.
+  function forgetSlot(place) {
+    const kept = Object.entries(shown).filter(([slot]) => slot === "cards" || !slot.endsWith(place));
+    shown = Object.fromEntries(kept);
+  }
 
   // Dash calls this for controls that have just been drawn too; `was` tells those from ones that the user changed.
-  changed(values, bindings) {
+  function changed(values, bindings) {
     window.dash_clientside.callback_context.inputs_list[0].forEach(({ id }, index) => {
       const binding = JSON.parse(bindings[index]);
       const value = values[index] ?? binding.was;
       if (JSON.stringify(value) === JSON.stringify(binding.was)) return;
-      setProps(id, { "data-bound": JSON.stringify({ ...binding, was: value }) });
-      shown = { cards: shown.cards, ...Object.fromEntries(Object.entries(shown).filter(([slot]) => !slot.endsWith(id.place))) };
-      if (binding.prefix) setFilter(id.parameter, binding, value);
-      else eeg.set(id.parameter ?? id.switch, value === "" && binding.blank === false ? null : value);
+      eeg.setProps(id, { "data-bound": JSON.stringify({ ...binding, was: value }) });
+      forgetSlot(id.place);
+      if (binding.prefix) {
+        setFilter(id.parameter, binding, value);
+      } else {
+        const backToDefault = value === "" && binding.blank === false;
+        eeg.set(id.parameter ?? id.switch, backToDefault ? null : value);
+      }
     });
-  },
+  }
 
-  clicked() {
-    for (const trigger of triggers()) {
-      const point = trigger.value.points[0];
-      const trace = graphOf(trigger).querySelector(".js-plotly-plot").data[point.curveNumber];
-      if (!trace.meta?.click) continue;
-      setProps(JSON.parse(graphOf(trigger).id), { clickData: null }); // so that the same point can be clicked again
-      reveal(trace.meta.click);
-      eeg.pick(trace.meta.click, trace.meta.from ? point[trace.meta.from] : (point.customdata ?? trace.customdata[point.pointNumber]));
+  // What a click changes may lie off the screen: it is on the card that has the parameter's control.
+  function reveal(name) {
+    const card = document.querySelector(`.card [id*='"parameter":"${name}"']`)?.closest(".card");
+    if (card?.getBoundingClientRect().top > 0.75 * innerHeight) {
+      card.scrollIntoView({ behavior: "smooth", block: "nearest" });
     }
-  },
+  }
 
-  zoomed() {
+  function triggers() {
+    return window.dash_clientside.callback_context.triggered.filter((item) => item.value);
+  }
+
+  function graphOf(trigger) {
+    return document.getElementById(trigger.prop_id.slice(0, trigger.prop_id.lastIndexOf(".")));
+  }
+
+  function clickedValue(trace, point) {
+    if (trace.meta.from) return point[trace.meta.from];
+    return point.customdata ?? trace.customdata[point.pointNumber];
+  }
+
+  function clicked() {
     for (const trigger of triggers()) {
-      const name = graphOf(trigger)?.closest(".plot").dataset.zoom;
+      const graph = graphOf(trigger);
+      const point = trigger.value.points[0];
+      const trace = graph.querySelector(".js-plotly-plot").data[point.curveNumber];
+      if (!trace.meta?.click) continue;
+      eeg.setProps(JSON.parse(graph.id), { clickData: null }); // so that the same point can be clicked again
+      reveal(trace.meta.click);
+      eeg.pick(trace.meta.click, clickedValue(trace, point));
+    }
+  }
+
+  function spanText([start, end]) {
+    const decimals = end - start > 50 ? 1 : 3;
+    return `${Number(start.toFixed(decimals))}..${Number(end.toFixed(decimals))}`;
+  }
+
+  function zoomed() {
+    for (const trigger of triggers()) {
+      const graph = graphOf(trigger);
+      const name = graph?.closest(".plot").dataset.zoom;
       const change = (pattern) => Object.entries(trigger.value).find(([key]) => pattern.test(key))?.[1];
-      const range = change(/^xaxis\d*\.range$/) ?? [change(/^xaxis\d*\.range\[0\]$/), change(/^xaxis\d*\.range\[1\]$/)];
+      const ends = [change(/^xaxis\d*\.range\[0\]$/), change(/^xaxis\d*\.range\[1\]$/)];
+      const range = change(/^xaxis\d*\.range$/) ?? ends;
       const reset = change(/^xaxis\d*\.autorange$/);
       if (!name || (range[0] === undefined && !reset)) continue;
-      setProps(JSON.parse(graphOf(trigger).id), { relayoutData: null });
-      eeg.set(name, reset ? null : range.map((end) => +end.toFixed(range[1] - range[0] > 50 ? 1 : 3)).join(".."));
+      eeg.setProps(JSON.parse(graph.id), { relayoutData: null });
+      eeg.set(name, reset ? null : spanText(range));
     }
-  },
-} };
-
-// Back must not put names on a projector: codes stay on until they are switched off.
-addEventListener("popstate", () => {
-  const url = new URL(location);
-  if (eeg.reply?.codes && !url.searchParams.has("codes")) {
-    url.searchParams.set("codes", "1");
-    history.replaceState({ named: true }, "", url);
   }
-  arrive();
-});
-addEventListener("fullscreenchange", () => eeg.ask());
+
+  window.dash_clientside = { ...window.dash_clientside, eeg: { show, changed, clicked, zoomed } };
+
+  // Back must not put names on a projector: codes stay on until they are switched off.
+  addEventListener("popstate", () => {
+    const url = new URL(location);
+    if (eeg.reply?.codes && !url.searchParams.has("codes")) {
+      url.searchParams.set("codes", "1");
+      history.replaceState({ named: true }, "", url);
+    }
+    arrive();
+  });
+  addEventListener("fullscreenchange", () => eeg.ask());
+})();

@@ -1,7 +1,6 @@
 """A visitor without a browser: it asks a running server what the page's script would ask."""
 
 import json
-import re
 import secrets
 import time
 import urllib.request
@@ -10,7 +9,9 @@ from typing import Any
 
 class Visitor:
     def __init__(self, url: str) -> None:
-        self.url, self.tab = url, secrets.token_hex(4)
+        self.url = url
+        self.tab = secrets.token_hex(4)
+        self._steps_done = 0
         self.slots: dict[str, str] = {}
         self._digests: dict[str, str] = {}
 
@@ -25,17 +26,19 @@ class Visitor:
         call = urllib.request.Request(f"{self.url}/_dash-update-component", json.dumps(body).encode(), headers)
         with urllib.request.urlopen(call) as response:
             reply = json.load(response)["response"]["reply"]["data"]
-        for slot, (digest, content) in reply["slots"].items():
-            self._digests[slot], self.slots[slot] = digest, content
+        for name, slot in reply["slots"].items():
+            self._digests[name] = slot["digest"]
+            self.slots[name] = slot["props"]
+        self._steps_done = reply["steps_done"]
         return reply
 
     def done(self) -> int:
         """The count on the progress bar."""
-        return int(match[1]) if (match := re.search(r"(\d+) of \d+ done", self.slots["progress"])) else 0
+        return self._steps_done
 
     def finding(self, href: str) -> str:
         """Ask until the page's finding is there."""
-        while (reply := self.ask(href)) and "Working on it" in self.slots["finding"]:
+        while "finding" in (reply := self.ask(href))["waiting"]:
             time.sleep(reply["again"] / 1000)
         return self.slots["finding"]
 

@@ -2,9 +2,11 @@
 
 from argparse import Namespace
 
+import pandas as pd
+
 from analysis.cohort.quality.confounds import confound_warnings
 from analysis.cohort.quality.tables import Quality
-from analysis.cohort.registry import NAMES, analysis_class, create
+from analysis.cohort.registry import NAMES, analysis_class, create, study_defaults
 from analysis.cohort.run import finish
 from analysis.cohort.selection import choose_cohort, conditions, sessions
 from analysis.cohort.settings import Selection
@@ -30,51 +32,78 @@ def run(options: Namespace) -> int:
     study = open_study(options.study)
     with running_engine(options) as engine, progress_bar() as listener:
         # Everything is checked, whatever study.toml selects.
-        quality = create(
-            Quality, study, Selection().model_dump() | {"groups": choose_cohort(study, Selection()).all_groups}, engine
-        )
+        everyone = Selection().model_dump()
+        everyone["groups"] = choose_cohort(study, Selection()).all_groups
+        quality = create(Quality, study, everyone, engine)
         finish(engine, [lambda: (quality.files, quality.problems, _warnings(quality))], listener)
-        files, problems, warnings = quality.files, quality.problems, _warnings(quality)
+        warnings = _warnings(quality)
         mistakes = _setting_mistakes(study, engine)
 
-    groups = ", ".join(f"{group} {len(people)}" for group, people in quality.by_group(quality.people).items())
-    print(f"{study.title}{' (simulated)' * study.simulated}")
-    print(f"{count(len(quality.people), 'subject')} ({groups}), {count(len(files), 'recording')}")
-    columns = list(study.participants.dropna(axis=1, how="all"))
-    for what, names in (("Conditions", conditions(study)), ("Sessions", sessions(study)), ("Columns", columns)):
-        print(f"{what}: {listed(names, 20)}\n" * bool(names), end="")
-    shown = files[[name for name in ("file", "subject", "group", "session", "condition") if files[name].any()]]
-    shown = shown.rename(columns=str.capitalize).assign(
-        **{title: files[name].map(form.format, na_action="ignore") for name, (title, form) in _COLUMNS.items()}
-    )
-    print(f"\n{shown.to_string(index=False, na_rep='-')}")
-
-    named = [f"{row.file}: " * (row.file not in row.problem) + row.problem for row in problems.itertuples()]
-    sections = {
-        "Left out": [text for text, out in zip(named, problems["left_out"], strict=True) if out],
-        "To mend or to know": mistakes
-        + [text for text, out in zip(named, problems["left_out"], strict=True) if not out],
-        "Could pass for a finding": warnings,
-    }
+    _print_summary(quality)
+    print(f"\n{_files_text(quality.files)}")
+    problems = list(quality.problems.itertuples())
+    left_out = [_with_file(row.file, row.problem) for row in problems if row.left_out]
+    to_know = [_with_file(row.file, row.problem) for row in problems if not row.left_out]
+    sections = {"Left out": left_out, "To mend or to know": mistakes + to_know, "Could pass for a finding": warnings}
     for title, lines in sections.items():
-        print(f"\n{title}:\n" * bool(lines) + "".join(f"  - {line}\n" for line in lines), end="")
+        if lines:
+            print(f"\n{title}:")
+        for line in lines:
+            print(f"  - {line}")
     if not any(sections.values()):
         print("\nNo problems found.")
-    return 0 if files["included"].any() and not mistakes else 2
+    return 0 if quality.files["included"].any() and not mistakes else 2
+
+
+def _print_summary(quality: Quality) -> None:
+    study = quality.study
+    print(f"{study.title} (simulated)" if study.simulated else study.title)
+    groups = ", ".join(f"{group} {len(people)}" for group, people in quality.by_group(quality.people).items())
+    print(f"{count(len(quality.people), 'subject')} ({groups}), {count(len(quality.files), 'recording')}")
+    columns = list(study.participants.dropna(axis=1, how="all"))
+    for what, names in (("Conditions", conditions(study)), ("Sessions", sessions(study)), ("Columns", columns)):
+        if names:
+            print(f"{what}: {listed(names, 20)}")
+
+
+def _files_text(files: pd.DataFrame) -> str:
+    filled = [name for name in ("file", "subject", "group", "session", "condition") if files[name].any()]
+    shown = files[filled].rename(columns=str.capitalize)
+    for name, (title, form) in _COLUMNS.items():
+        shown[title] = files[name].map(form.format, na_action="ignore")
+    return shown.to_string(index=False, na_rep="-")
+
+
+def _with_file(file: str, problem: str) -> str:
+    """Name the file once: many messages do so themselves."""
+    return problem if file in problem else f"{file}: {problem}"
 
 
 def _warnings(quality: Quality) -> list[str]:
     try:
         return confound_warnings(quality.balance)
     except CannotServe as reason:
-        return [f"The groups could not be compared. {reason}"] * (len(quality.cohort.groups) > 1)
+        if len(quality.cohort.groups) < 2:
+            return []
+        return [f"The groups could not be compared. {reason}"]
+
+
+def _setting_mistake(name: str, study: Study, engine: Engine) -> str:
+    """What is wrong with the settings that study.toml gives one analysis, if anything."""
+    kind = analysis_class(name)
+    try:
+        study_defaults(kind, study)
+    except InputError as error:  # its message names study.toml
+        return str(error)
+    try:
+        create(kind, study, {}, engine)
+    except InputError as error:  # a valid value that this study lacks, such as a condition
+        return f"study.toml: {error}"
+    return ""
 
 
 def _setting_mistakes(study: Study, engine: Engine) -> list[str]:
-    found = []
-    for name in NAMES if study.defaults else ():
-        try:
-            create(analysis_class(name), study, {}, engine)
-        except InputError as error:
-            found.append(f"study.toml: {str(error).removeprefix('study.toml: ')}")
-    return list(dict.fromkeys(found))
+    if not study.defaults:
+        return []
+    found = [_setting_mistake(name, study, engine) for name in NAMES]
+    return [mistake for mistake in dict.fromkeys(found) if mistake]

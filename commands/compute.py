@@ -2,6 +2,10 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import pandas as pd
 
 from analysis.cohort.codes import coded
 from analysis.cohort.export import to_csv
@@ -23,7 +27,8 @@ def run(options: Namespace) -> None:
         raise InputError(
             f"{options.settings} holds settings of {stored_name}, not of {name}. Name that analysis, or none."
         )
-    kind, study = analysis_class(name), open_study(options.study)
+    kind = analysis_class(name)
+    study = open_study(options.study)
     if options.out.resolve() == study.root.resolve():
         raise InputError("--out is the study's own folder, and studies are only read. Name another folder.")
     with running_engine(options) as engine, progress_bar() as listener:
@@ -36,13 +41,19 @@ def run(options: Namespace) -> None:
     for table_name, table in tables.items():
         (options.out / f"{table_name}.csv").write_bytes(to_csv(table))
     (options.out / "settings.json").write_text(settings, encoding="utf-8")
-    for file, subject, reason in tables["excluded"].itertuples(index=False):
-        print(f"Left out {file or subject or 'something'}: {reason}", file=sys.stderr)
-    for warning in tables["warnings"]["warning"]:
-        print(f"Note: {warning}", file=sys.stderr)
-    if others := sorted(path.name for path in options.out.glob("*.csv") if path.stem not in tables):
-        print(f"Note: {options.out} also holds {listed(others)}, which are not from this run.", file=sys.stderr)
-    for table_name, note in tables["notes"].itertuples(index=False):
-        print(f"{table_name}.csv is empty: {note}", file=sys.stderr)
+    for note in _notes(tables, options.out):
+        print(note, file=sys.stderr)
     who = count(sum(analysis.counts.values()), "simulated subject" if study.simulated else "subject")
     print(f"Wrote {count(len(tables), 'table')} on {who}, and settings.json, to {options.out}")
+
+
+def _notes(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator[str]:
+    """What the user should know before opening the tables."""
+    for file, subject, reason in tables["excluded"].itertuples(index=False):
+        yield f"Left out {file or subject or 'something'}: {reason}"
+    for warning in tables["warnings"]["warning"]:
+        yield f"Note: {warning}"
+    if others := sorted(path.name for path in folder.glob("*.csv") if path.stem not in tables):
+        yield f"Note: {folder} also holds {listed(others)}, which are not from this run."
+    for table_name, note in tables["notes"].itertuples(index=False):
+        yield f"{table_name}.csv is empty: {note}"

@@ -3,6 +3,7 @@
 import csv
 import re
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -52,7 +53,8 @@ def fetch_eegmat(folder: str | Path, base_url: str = EEGMAT) -> Path:
 
     folder = Path(folder).expanduser()
     source = folder / "sourcedata"  # not listed as part of the study
-    if folder.exists() and not source.is_dir() and (folder.is_file() or any(folder.iterdir())):
+    in_use = folder.is_file() or (folder.is_dir() and any(folder.iterdir()))
+    if in_use and not source.is_dir():
         raise InputError(f"`{folder}` is in use already. Choose a new or empty folder.")
     listing = _download(base_url, "SHA256SUMS.txt", None, source)
     listed = re.findall(r"(?m)^([0-9a-f]{64}) +\*?(\S+)", listing.read_text("utf-8", "replace"))
@@ -67,16 +69,19 @@ def fetch_eegmat(folder: str | Path, base_url: str = EEGMAT) -> Path:
 
     rows = [{"file": found[0], "subject": found[1], "condition": _CONDITIONS[found[2]]} for found in recordings]
     _write(folder / "recordings.csv", rows)
-    grouped = [
-        {"subject": "", "group": _GROUPS.get(row.get("count quality", ""), "")} | dict(row)
-        for row in people.rows.values()
-    ]
-    _write(folder / "participants.csv", [{k: v for k, v in row.items() if k != "count quality"} for row in grouped])
+    _write(folder / "participants.csv", [_participant(row) for row in people.rows.values()])
     for name, text in (("study.toml", f'title = "{TITLE}"\n'), ("CREDIT.txt", CREDIT)):
         if not (folder / name).exists():
             (folder / name).write_text(text, encoding="utf-8")
     print(f"{len(recordings)} recordings of {len(people.rows)} people are in {folder}.\n\n{CREDIT}")
     return folder
+
+
+def _participant(row: Mapping[str, str]) -> dict[str, str]:
+    """A row of the set's own table, with its count quality as the group."""
+    columns = dict(row)
+    quality = columns.pop("count quality", "")
+    return {"subject": "", "group": _GROUPS.get(quality, ""), **columns}
 
 
 def _download(base_url: str, name: str, checksum: str | None, folder: Path) -> Path:

@@ -1,6 +1,7 @@
 """What the commands that run jobs share: the engine, the progress bar and `--set`."""
 
 import contextlib
+import itertools
 from argparse import Namespace
 from collections.abc import Iterator
 
@@ -23,7 +24,8 @@ def progress_bar() -> Iterator[Listener]:
     with tqdm(disable=None, leave=False, bar_format="{l_bar}{bar}| {n:.1f} of {total} steps", total=1) as bar:
 
         def show(progress: Progress) -> None:
-            bar.total, bar.n = progress.total, progress.fraction * progress.total
+            bar.total = progress.total
+            bar.n = progress.fraction * progress.total
             bar.refresh()
 
         yield show
@@ -31,7 +33,7 @@ def progress_bar() -> Iterator[Listener]:
 
 def assignments(options: Namespace) -> dict[str, str]:
     values = {}
-    for text in (text for given in options.set for text in given):
+    for text in itertools.chain.from_iterable(options.set):
         name, equals, value = text.partition("=")
         if not equals:
             raise InputError(f"--set {text}: a value is missing. Write it as NAME=VALUE, such as epsilon=0.3.")

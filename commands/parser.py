@@ -30,9 +30,17 @@ def _parser() -> argparse.ArgumentParser:
     common.add_argument("--scheduler", metavar="ADDRESS", help="run jobs on this Dask scheduler")
     parser = argparse.ArgumentParser(prog="eeg-cohort", description="Compare the EEG of patients and controls.")
     subparsers = parser.add_subparsers(dest="command")
-    serve, check, compute, report, demo, fetch = (
-        subparsers.add_parser(name, parents=[common], help=text, description=text) for name, text in _COMMANDS.items()
-    )
+
+    def add_command(name: str) -> argparse.ArgumentParser:
+        return subparsers.add_parser(name, parents=[common], help=_COMMANDS[name], description=_COMMANDS[name])
+
+    serve = add_command("serve")
+    check = add_command("check")
+    compute = add_command("compute")
+    report = add_command("report")
+    demo = add_command("demo")
+    fetch = add_command("fetch")
+
     serve.add_argument(
         "folder", nargs="?", type=Path, help="a study or a folder of studies (default: data, or the demo)"
     )

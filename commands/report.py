@@ -8,39 +8,47 @@ from commands.jobs import assignments, progress_bar, running_engine
 from pages.address import SHARED, Address, Parameter
 from pages.server.report import Report
 from pages.server.workspace import Workspace
-from pages.site import PAGES
+from pages.site import HOME, PAGES
 
 
-def _parameters(values: dict[str, str]) -> list[Parameter]:
-    """`epsilon` goes to every page that has it, and `coupling.threshold` to that page alone."""
+def _parameters(given: str, text: str) -> list[Parameter]:
+    """One --set as URL parameters: `epsilon` goes to every page that has it, and `coupling.threshold` to that one."""
+    page_name, _, name = given.rpartition(".")
+    pages = [page for page in PAGES if page_name in ("", page.name)]
+    models = {}
+    for page in pages:
+        for model in (page.analysis.model, page.options):
+            if name in model.model_fields:
+                models[page.name] = model
+    if not models:
+        raise InputError(f"--set {given}: no page has this setting. Write it as NAME or as PAGE.NAME.")
+    if page_name and name in SHARED and name not in pages[0].own:
+        raise InputError(f"--set {given}: the pages share this setting. Write it as {name}.")
     parameters = []
-    for given, text in values.items():
-        page_name, _, name = given.rpartition(".")
-        models = {
-            page.name: model
-            for page in PAGES
-            for model in (page.analysis.model, page.options)
-            if name in model.model_fields and page_name in ("", page.name)
-        }
-        if not models:
-            raise InputError(f"--set {given}: no page has this setting. Write it as NAME or as PAGE.NAME.")
-        if page_name and name in SHARED and not any(name in page.own for page in PAGES if page.name == page_name):
-            raise InputError(f"--set {given}: the pages share this setting. Write it as {name}.")
-        for page, model in models.items():
-            key = name if name in SHARED and not page_name else f"{page}.{name}"
-            parameters += [
-                (key, item) for item in (model.from_text(name, text) or [""] if model.is_list(name) else [text])
-            ]
-    return list(dict.fromkeys(parameters))
+    for owner, model in models.items():
+        key = name if name in SHARED and not page_name else f"{owner}.{name}"
+        items = [text]
+        if model.is_list(name):
+            items = list(model.from_text(name, text)) or [""]  # a blank parameter is the empty list
+        parameters += [(key, item) for item in items]
+    return parameters
+
+
+def _address(options: Namespace) -> Address:
+    """The home page's address, with what the flags set."""
+    parameters = []
+    for given, text in assignments(options).items():
+        parameters += _parameters(given, text)
+    if options.codes:
+        parameters.append(("codes", "1"))
+    distinct = dict.fromkeys(parameters)
+    return Address(HOME, tuple((name.removeprefix(f"{HOME.name}."), value) for name, value in distinct))
 
 
 def run(options: Namespace) -> None:
     root = open_study(options.study).root
-    parameters = _parameters(assignments(options)) + [("codes", "1")] * options.codes
+    address = _address(options)
     with running_engine(options) as engine, progress_bar() as listener:
-        address = Address(
-            PAGES[0], tuple((name.removeprefix(f"{PAGES[0].name}."), value) for name, value in parameters)
-        )
         report = Report(Workspace(lambda: {root.name: root}, engine), address)
         report.check(listener)
         options.out.parent.mkdir(parents=True, exist_ok=True)

@@ -35,9 +35,11 @@ _WORKERS_NEED = (
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
-    for number in DEFAULT_PORTS if port is None else [port]:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    candidates = DEFAULT_PORTS if port is None else [port]
+    for number in candidates:
         try:
-            return socket.create_server((host, number), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+            return socket.create_server((host, number), family=family)
         except (OSError, OverflowError) as error:
             if getattr(error, "errno", None) != errno.EADDRINUSE:
                 raise InputError(
@@ -53,9 +55,11 @@ def _demo(cache: Path) -> Path:
     name = f"demo-{code_version('analysis.demo')[:8]}"
     try:
         cache.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_demo(folder := cache / name)
+        folder = cache / name
+        write_demo(folder)
     except OSError:  # a cache that cannot be written must not stop the demo
-        write_demo(folder := Path(tempfile.mkdtemp()) / name)
+        folder = Path(tempfile.mkdtemp()) / name
+        write_demo(folder)
     return folder
 
 
@@ -63,28 +67,43 @@ def _studies(options: Namespace) -> dict[str, Path]:
     if options.folder:
         return served_studies(options.folder)
     found = studies_in("data") if Path("data").is_dir() else []
-    return {path.name: path for path in found} or {"demo": _demo(options.cache or default_folder())}
+    if found:
+        return {path.name: path for path in found}
+    return {"demo": _demo(options.cache or default_folder())}
+
+
+def _token(host: str) -> str | None:
+    """The user's own token, or a new one if other machines can reach the server."""
+    if chosen := os.environ.get("EEG_COHORT_TOKEN"):
+        return chosen
+    return None if is_loopback(host) else secrets.token_urlsafe(24)
+
+
+def _url(host: str, port: int, token: str | None) -> str:
+    if ":" in host:
+        host = f"[{host}]"
+    query = f"?token={token}" if token else ""
+    return f"http://{host}:{port}/{query}"
 
 
 def run(options: Namespace) -> None:
-    host, shared = options.host, not is_loopback(options.host)
-    token = os.environ.get("EEG_COHORT_TOKEN") or (secrets.token_urlsafe(24) if shared else None)
+    host = options.host
+    token = _token(host)
     with _listen(host, options.port) as listener, running_engine(options) as engine:
         workspace = Workspace(functools.partial(_studies, options), engine)
         studies = workspace.studies()
-        app = create_app(workspace, own_names(host) | {name.lower() for name in options.allow_host}, token)
+        host_names = own_names(host) | {name.lower() for name in options.allow_host}
+        app = create_app(workspace, host_names, token)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         server = waitress.create_server(app.server, sockets=[listener], threads=12, ident="eeg-cohort")
 
-        def url(name: str) -> str:
-            name = f"[{name}]" if ":" in name else name
-            return f"http://{name}:{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
-
+        port = listener.getsockname()[1]
         everywhere = host in ("0.0.0.0", "::", "")
-        here = url(("::1" if ":" in host else "127.0.0.1") if everywhere else host)
+        loopback = "::1" if ":" in host else "127.0.0.1"
+        here = _url(loopback if everywhere else host, port, token)
         print(f"EEG Cohort Explorer is at {here}", flush=True)
         if everywhere:
-            print(f"Colleagues on your network open {url(socket.gethostname())}")
+            print(f"Colleagues on your network open {_url(socket.gethostname(), port, token)}")
         print(f"Studies: {', '.join(studies)}. Press Ctrl+C to stop.", flush=True)
         if not options.no_browser:
             threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()

@@ -24,7 +24,7 @@ class Look(Settings):
 
 
 SHARED = {"study", *Look.model_fields, *Selection.model_fields, *Cleaning.model_fields}
-_NAMING = {"subject", "recording", "exclude", "exclude_files", "treated"}
+_NAMING = {"subject", "recording", "exclude", "exclude_files"}  # on any page, these hold subjects' or files' names
 _PARKED = "shared."  # a shared parameter, while the page on screen has one of its own by that name
 
 
@@ -38,7 +38,7 @@ class Address:
         return cls(page, tuple(parse_qsl(query.lstrip("?"), keep_blank_values=True)))
 
     def __str__(self) -> str:
-        return self.page.path + "?" * bool(self.parameters) + urlencode(self.parameters)
+        return f"{self.page.path}?{urlencode(self.parameters)}" if self.parameters else self.page.path
 
     def get(self, name: str) -> str:
         return dict(self.parameters).get(name, "")
@@ -47,26 +47,33 @@ class Address:
         """Set parameters; None removes one."""
         kept = [(name, value) for name, value in self.parameters if name not in changes]
         for name, value in changes.items():
-            kept += [(name, item) for item in ([value] if isinstance(value, str) else value or [])]
+            if isinstance(value, str):
+                kept.append((name, value))
+            elif value:
+                kept += [(name, item) for item in value]
         return Address(self.page, tuple(kept))
 
     def on(self, page: Page) -> "Address":
         """The same view on another page."""
 
         def moved(name: str) -> str:
-            if "." not in name and (name not in SHARED or name in self.page.own):
+            belongs_here = "." not in name and (name not in SHARED or name in self.page.own)
+            if belongs_here:
                 name = f"{self.page.name}.{name}"
             name = name.removeprefix(_PARKED)
-            return _PARKED + name if name in page.own else name.removeprefix(f"{page.name}.")
+            if name in page.own:
+                return _PARKED + name
+            return name.removeprefix(f"{page.name}.")
 
         return Address(page, tuple((moved(name), value) for name, value in self.parameters))
 
-    def renamed(self, names: Mapping[str, str]) -> "Address":
-        """Swap subjects' and files' names for their codes, or back."""
-        swapped = [
-            (name, names.get(value, value) if name.rpartition(".")[2] in _NAMING else value)
-            for name, value in self.parameters
-        ]
+    def renamed(self, names: Mapping[str, str], pages: Sequence[Page]) -> "Address":
+        """Swap subjects' and files' names for their codes, or back, in the parameters of all these pages."""
+        naming = _NAMING.union(*(page.naming for page in pages))
+        swapped = []
+        for name, value in self.parameters:
+            holds_a_name = name.rpartition(".")[2] in naming
+            swapped.append((name, names.get(value, value) if holds_a_name else value))
         return Address(self.page, tuple(swapped))
 
     def values(self, model: type[Settings]) -> dict[str, str | list[str]]:
@@ -74,7 +81,10 @@ class Address:
         values: dict[str, str | list[str]] = {}
         for name in model.model_fields.keys() & dict(self.parameters).keys():
             given = [value for key, value in self.parameters if key == name]
-            values[name] = [value for value in given if value] if model.is_list(name) else given[-1]
+            if model.is_list(name):
+                values[name] = [value for value in given if value]
+            else:
+                values[name] = given[-1]
         return values
 
     def unknown(self) -> list[Parameter]:

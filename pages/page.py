@@ -74,7 +74,7 @@ class Page:
     sliders: Mapping[str, float] = field(default_factory=dict)  # numeric setting or option → step
     controls: Callable[[Any], Sequence[str]] = lambda _: ()  # settings to offer under the finding
     resets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # parameter → those that a change of it clears
-    naming: Sequence[str] = ()  # its own parameters whose values name a subject or a file, and so follow the codes
+    naming: Sequence[str] = ()  # parameters besides `subject` and `recording` that hold names, and so follow the codes
     personal: bool = False  # about one subject and the controls, whichever groups are chosen
     own: Sequence[str] = ()  # picker settings that this page keeps for itself
     any_condition: bool = False  # whether "all conditions" can be chosen
@@ -85,7 +85,8 @@ class Page:
 
     def answer(self, analysis: Analysis, options: Settings) -> Finding:
         found = self.finding(analysis, options)
-        return replace(found, warnings=list(filter(None, [*found.warnings, *analysis.warnings()])))
+        warnings = [*found.warnings, *analysis.warnings()]
+        return replace(found, warnings=[warning for warning in warnings if warning])
 
 
 def parse_span(text: str) -> tuple[float, float] | None:

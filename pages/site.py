@@ -6,7 +6,10 @@ from pages.page import Page
 
 _PACKAGES = ("quality", "lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "subject")
 PAGES: list[Page] = [importlib.import_module(f"pages.{name}.page").PAGE for name in _PACKAGES]
+HOME = next(page for page in PAGES if page.path == "/")
+SUBJECT_PAGE = next(page for page in PAGES if page.personal)  # where a click on a subject leads
 
 
 def page_at(path: str) -> Page | None:
-    return next((page for page in PAGES if page.name == (path.strip("/") or "cohort")), None)
+    name = path.strip("/") or HOME.name
+    return next((page for page in PAGES if page.name == name), None)

@@ -27,13 +27,16 @@ class View:
         """Make something once. While it waits for the pool, it is not even tried again."""
         with contextlib.suppress(KeyError):
             return self.drawn[key]
-        if self.analysis.engine.is_working_on((waiting := self.drawn.get((key, "waits"), ((), "")))[0]):
-            raise Pending(*waiting)
-        self.drawn.pop((key, "waits"), None)  # its tasks may hold large arrays
+        waiting_key = (key, "waits")
+        if waiting := self.drawn.get(waiting_key):
+            tasks, label = waiting
+            if self.analysis.engine.is_working_on(tasks):
+                raise Pending(tasks, label)
+            self.drawn.pop(waiting_key, None)  # its tasks may hold large arrays
         if len(self.drawn) > KEPT_DRAWINGS:
             self.drawn.clear()
         try:
             return self.drawn.setdefault(key, make())
         except Pending as pending:
-            self.drawn[key, "waits"] = pending.tasks, pending.label
+            self.drawn[waiting_key] = pending.tasks, pending.label  # not the exception, which holds its frames
             raise

@@ -28,12 +28,15 @@ def points(cohort: Cohort, group: str, values: pd.Series, x: Any, y: Any, **trac
         "customdata": list(values.index),
         "meta": {"click": "subject"},
         "cliponaxis": False,
-    } | trace
+        **trace,
+    }
 
 
 def spread(values: pd.Series, width: float = 0.25) -> np.ndarray:
     """Offsets that keep neighbouring values apart."""
-    return width * (2 * ((values.rank(method="first").to_numpy() * 0.618034) % 1) - 1)
+    ranks = values.rank(method="first").to_numpy()
+    fractions = (ranks * 0.618034) % 1  # steps of the golden ratio fill 0 to 1 evenly
+    return width * (2 * fractions - 1)
 
 
 def strip(cohort: Cohort, groups: dict[str, pd.Series], title: str) -> Figure:
@@ -53,8 +56,12 @@ def strip(cohort: Cohort, groups: dict[str, pd.Series], title: str) -> Figure:
                 "hovertemplate": "mean %{y:.3g}<extra></extra>",
             },
         ]
-    ticks = {"tickvals": list(range(len(groups))), "ticktext": [f"{g} ({len(v)})" for g, v in groups.items()]}
-    axis = ticks | {"range": [-0.5, len(groups) - 0.5], "showgrid": False}
+    axis = {
+        "tickvals": list(range(len(groups))),
+        "ticktext": [f"{group} ({len(values)})" for group, values in groups.items()],
+        "range": [-0.5, len(groups) - 0.5],
+        "showgrid": False,
+    }
     return figure(traces, y=title, xaxis=axis, showlegend=False)
 
 

@@ -32,7 +32,9 @@ class Scale:
     def over(cls, values: Iterable[Any], title: str = "", signed: bool = False, form: str = ".2g") -> "Scale":
         """The scale that holds all these arrays; a signed one is centred on zero."""
         pooled = np.concatenate([np.ravel(part).astype(float) for part in values])
-        pooled = pooled[np.isfinite(pooled)] if np.isfinite(pooled).any() else np.zeros(1)
+        pooled = pooled[np.isfinite(pooled)]
+        if not len(pooled):
+            pooled = np.zeros(1)
         if signed:
             reach = float(np.abs(pooled).max()) or 1.0
             return cls(-reach, reach, title, True, form)
@@ -40,7 +42,8 @@ class Scale:
         return cls(low, high if high > low else low + 1, title, False, form)
 
     def text(self, value: float) -> str:
-        plain = f"{value:,.0f}" if self.form.endswith("g") and abs(value) >= 10 else f"{value:z{self.form}}"
+        avoid_exponent = self.form.endswith("g") and abs(value) >= 10
+        plain = f"{value:,.0f}" if avoid_exponent else f"{value:z{self.form}}"
         return plain.replace("-", "−")
 
     def colours(self) -> dict[str, Any]:
@@ -62,11 +65,14 @@ def difference_map(
     """From `feature_tests` by channel: two groups' difference, or F for more, with significant channels ringed."""
     marked = tests.index[tests["p_value"] < ALPHA]
     if len(groups) > 2:
-        values, own_title = tests["statistic"], "any difference"
+        values = tests["statistic"]
+        own_title = "any difference"
         scale = scale or Scale.over([values, [0]], "F")
     else:
-        values, own_title = tests["difference"], " − ".join(groups)
-    return Map(values, scale or Scale.over([values], signed=True), own_title if title is None else title, marked)
+        values = tests["difference"]
+        own_title = " − ".join(groups)
+        scale = scale or Scale.over([values], signed=True)
+    return Map(values, scale, own_title if title is None else title, marked)
 
 
 def _polygon(x: np.ndarray, y: np.ndarray) -> str:
@@ -90,8 +96,8 @@ def head_axes(x_range: Sequence[float], y_range: Sequence[float]) -> dict[str, A
     """The layout that keeps heads round."""
     fixed = {"visible": False, "fixedrange": True}
     return {
-        "xaxis": fixed | {"range": list(x_range)},
-        "yaxis": fixed | {"range": list(y_range), "scaleanchor": "x"},
+        "xaxis": {**fixed, "range": list(x_range)},
+        "yaxis": {**fixed, "range": list(y_range), "scaleanchor": "x"},
         "margin": {"l": 4, "r": 4, "t": 4, "b": 4},
         "showlegend": False,
         "dragmode": False,
@@ -103,15 +109,20 @@ def _placed(values: pd.Series) -> pd.Series:
 
 
 def _heatmap(z: np.ndarray, scale: Scale, **place: float) -> dict[str, Any]:
-    return (
-        {"type": "heatmap", "z": z, "zsmooth": "best", "showscale": False, "hoverinfo": "skip"}
-        | scale.colours()
-        | place
-    )
+    return {
+        "type": "heatmap",
+        "z": z,
+        "zsmooth": "best",
+        "showscale": False,
+        "hoverinfo": "skip",
+        **scale.colours(),
+        **place,
+    }
 
 
 def _draw(drawing: Figure, item: Map, x: float, y: float, radius: float, click: str) -> None:
-    layout, values = drawing["layout"], _placed(item.values)
+    layout = drawing["layout"]
+    values = _placed(item.values)
     layout["annotations"].append(label(item.title, x, y + max(radius, 1.15) + 0.02, yanchor="bottom"))
     if len(values) < MIN_ELECTRODES:
         layout["shapes"].append(head(x, y))
@@ -121,6 +132,7 @@ def _draw(drawing: Figure, item: Map, x: float, y: float, radius: float, click: 
     step = 2 * radius / (PIXELS - 1)
     image = interpolate(values.to_numpy(float), points, radius)
     drawing["data"].append(_heatmap(image, item.scale, x0=x - radius, dx=step, y0=y - radius, dy=step))
+    # A square with a round hole hides the image's corners.
     corners = (radius + 2 * step) * np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
     mask = _polygon(x + corners[0], y + corners[1]) + "Z" + _circle(x, y, radius)
     layout["shapes"] += [
@@ -164,6 +176,10 @@ def _wrapped(text: str, width: int) -> str:
     return "\n".join(textwrap.fill(line, width, break_long_words=False) for line in text.split("\n"))
 
 
+def _line_count(text: str) -> int:
+    return text.count("\n") + 1 if text else 0
+
+
 def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), click: str = "") -> Figure:
     """Draw a grid of maps. Each scale's bar goes under the last row that uses it; `click` names a URL parameter."""
     across = 20 if max(map(len, rows)) < 6 else 14
@@ -182,7 +198,8 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
     last_row = {item.scale: index for index, row in enumerate(rows) for item in row}
     y = 0.0
     for index, row in enumerate(rows):
-        y -= max(radius, 1.15) + line * max(item.title.count("\n") + bool(item.title) for item in row) + 0.05
+        title_lines = max(_line_count(item.title) for item in row)
+        y -= max(radius, 1.15) + line * title_lines + 0.05
         for column, item in enumerate(row):
             _draw(drawing, item, column * pitch, y, radius, click)
         if row_titles:
@@ -193,7 +210,10 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
         for scale in scales:
             under = [column * pitch for column, item in enumerate(row) if item.scale is scale]
             _colour_bar(drawing, scale, float(np.mean(under)), y - line / 2, 0.5 if len(under) == 1 else 1.0)
-        y -= line * (bool(scales) + any(scale.title for scale in scales))
+        if any(scale.title for scale in scales):
+            y -= 2 * line
+        elif scales:
+            y -= line
     longest = max((len(part) for title in row_titles for part in title.split("\n")), default=0)
     left = -pitch / 2 - 0.5 * line * longest
     drawing["layout"] |= head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0])

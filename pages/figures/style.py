@@ -45,12 +45,15 @@ class GroupStyle:
 
     def __init__(self, cohort: Cohort, group: str) -> None:
         others = [name for name in cohort.all_groups if name != cohort.reference_group]
-        self.colour, self.symbol, self.dash = CONTROLS_COLOUR, "diamond", "dash"
-        if not others:
-            self.symbol, self.dash = SYMBOLS[0], DASHES[0]
-        elif group in others:
+        if group in others:
             index = others.index(group)
-            self.colour, self.symbol, self.dash = (cycle[index % len(cycle)] for cycle in (PALETTE, SYMBOLS, DASHES))
+            self.colour = PALETTE[index % len(PALETTE)]
+            self.symbol = SYMBOLS[index % len(SYMBOLS)]
+            self.dash = DASHES[index % len(DASHES)]
+        else:  # the controls, who look plain when they are the only group
+            self.colour = CONTROLS_COLOUR
+            self.symbol = "diamond" if others else SYMBOLS[0]
+            self.dash = "dash" if others else DASHES[0]
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -68,20 +71,31 @@ def figure(traces: Iterable[dict[str, Any]], x: Any = "", y: Any = "", **layout:
 def band(x: Any, low: Any, high: Any, colour: str, **trace: Any) -> dict[str, Any]:
     """A shaded interval around a curve."""
     x, low, high = np.asarray(x), np.asarray(low), np.asarray(high)
-    outline = {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([high, low[::-1]]), "mode": "none"}
-    fill = {"fill": "toself", "fillcolor": translucent(colour, 0.18), "hoverinfo": "skip", "showlegend": False}
-    return {"type": "scatter"} | outline | fill | trace
+    return {
+        "type": "scatter",
+        "x": np.concatenate([x, x[::-1]]),
+        "y": np.concatenate([high, low[::-1]]),
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": translucent(colour, 0.18),
+        "hoverinfo": "skip",
+        "showlegend": False,
+        **trace,
+    }
 
 
 def rule(x: float | None = None, y: float | None = None, dash: str = "dot", **shape: Any) -> dict[str, Any]:
     """A line across the whole plot, upright at `x` or level at `y`."""
-    at, span, value = ("x", "y", x) if y is None else ("y", "x", y)
-    place = {f"{at}0": value, f"{at}1": value, f"{span}ref": f"{span} domain", f"{span}0": 0, f"{span}1": 1}
-    return {"type": "line", "line": {"color": MUTED, "width": 1.5, "dash": dash}} | place | shape
+    place: dict[str, Any]
+    if y is None:
+        place = {"x0": x, "x1": x, "yref": "y domain", "y0": 0, "y1": 1}
+    else:
+        place = {"y0": y, "y1": y, "xref": "x domain", "x0": 0, "x1": 1}
+    return {"type": "line", "line": {"color": MUTED, "width": 1.5, "dash": dash}, **place, **shape}
 
 
 def label(text: str, x: float, y: float, **annotation: Any) -> dict[str, Any]:
-    return {"text": text, "x": x, "y": y, "showarrow": False} | annotation
+    return {"text": text, "x": x, "y": y, "showarrow": False, **annotation}
 
 
 def _template() -> dict[str, Any]:
@@ -95,6 +109,7 @@ def _template() -> dict[str, Any]:
         "ticklabelstandoff": 4,
         "exponentformat": "power",
     }
+    colour_bar = {"thickness": 12, "outlinewidth": 0, "title": {"side": "right", "font": {"size": DRAWN_FOR}}}
     return {
         "layout": {
             "font": {"family": FONT, "size": DRAWN_FOR, "color": INK},
@@ -108,18 +123,14 @@ def _template() -> dict[str, Any]:
             "hovermode": "closest",
             "hoverlabel": {"font": {"family": FONT, "size": DRAWN_FOR}, "namelength": -1},
         },
-        "data": {
-            "heatmap": [
-                {
-                    "colorbar": {
-                        "thickness": 12,
-                        "outlinewidth": 0,
-                        "title": {"side": "right", "font": {"size": DRAWN_FOR}},
-                    }
-                }
-            ]
-        },
+        "data": {"heatmap": [{"colorbar": colour_bar}]},
     }
+
+
+def _packed(image: np.ndarray) -> dict[str, str]:
+    """An image in Plotly's binary form, which is far shorter than a list."""
+    data = base64.b64encode(image.astype("<f4").tobytes()).decode()
+    return {"dtype": "f4", "bdata": data, "shape": ",".join(map(str, image.shape))}
 
 
 def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
@@ -127,7 +138,12 @@ def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
 
     A newline becomes a line break. Templates are left as they are, so a name enters one only through `%{text}`.
     """
-    colours, zoom = THEMES[theme], size / DRAWN_FOR
+    colours = THEMES[theme]
+    zoom = size / DRAWN_FOR
+
+    def grown(part: Any, name: str, parent: str) -> Any:
+        is_a_size = name == "size" or (name == "width" and parent == "line")
+        return np.multiply(part, zoom).round(1) if is_a_size else part
 
     def walk(item: Any, key: str = "") -> Any:
         if isinstance(item, pd.Series | pd.Index):
@@ -139,16 +155,9 @@ def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
                 return colours[item]
             return html.escape(item, quote=False).replace("\n", "<br>")
         if isinstance(item, Mapping):
-            grown = {"size"} | ({"width"} if key == "line" else set())
-            return {
-                name: walk(np.multiply(part, zoom).round(1) if name in grown else part, name)
-                for name, part in item.items()
-            }
+            return {name: walk(grown(part, name, key), name) for name, part in item.items()}
         if isinstance(item, np.ndarray) and item.dtype.kind in "fiub":
-            if key != "z" or item.ndim != 2:
-                return item.tolist()
-            packed = base64.b64encode(item.astype("<f4").tobytes()).decode()
-            return {"dtype": "f4", "bdata": packed, "shape": ",".join(map(str, item.shape))}
+            return _packed(item) if key == "z" and item.ndim == 2 else item.tolist()
         if isinstance(item, list | tuple | np.ndarray):
             return [walk(part, key) for part in item]
         return item.item() if isinstance(item, np.generic) else item

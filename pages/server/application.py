@@ -7,13 +7,13 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 
 from pages.server.downloads import add_downloads
 from pages.server.guard import guard
-from pages.server.reply import Reply, Request
+from pages.server.messages import Request
+from pages.server.reply import answer
 from pages.server.workspace import Workspace
 from pages.widgets import shell
 
 
 def create_app(workspace: Workspace, host_names: set[str], token: str | None = None) -> Dash:
-
     app = Dash(
         __name__,
         assets_folder=str(Path(__file__).parents[2] / "assets"),
@@ -24,14 +24,13 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
         shared_storage=None,
         add_log_handler=False,
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
-        "{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">'
-    )
+    index = app.index_string.replace("<html>", '<html lang="en">')
+    app.index_string = index.replace("{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">')
     app.layout = shell.layout()
 
     @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
-    def answer(request: dict[str, Any]) -> dict[str, Any]:
-        return Reply(workspace, Request(**request)).build()
+    def reply(request: dict[str, Any]) -> dict[str, Any]:
+        return answer(workspace, Request(**request)).model_dump()
 
     def in_browser(function: str, *dependencies: Input | State) -> None:
         app.clientside_callback(ClientsideFunction("eeg", function), *dependencies)

@@ -8,9 +8,11 @@ from analysis.cohort.export import to_csv, to_excel
 from analysis.cohort.run import finish
 from analysis.errors import InputError
 from pages.address import Address
+from pages.page import Card
 from pages.server.report import Report
 from pages.server.workspace import Workspace
 from pages.site import page_at
+from pages.view import View
 from pages.widgets.card import who
 from pages.widgets.shell import cards_of
 
@@ -19,30 +21,39 @@ def _attachment(data: bytes, name: str) -> Response:
     return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
 
 
-def _address(page: str) -> Address:
-    return Address.parse(page_at(page) or abort(404), request.query_string.decode(errors="replace"))
+def _address(page_name: str) -> Address:
+    page = page_at(page_name)
+    if page is None:
+        abort(404)
+    return Address.parse(page, request.query_string.decode(errors="replace"))
+
+
+def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
+    """One of a card's own files, or its table, which is saved under `stem`."""
+    shown = card.show(view.analysis, view.options)
+    if shown is None:
+        abort(404)
+    if name in shown.files:
+        return _attachment(shown.files[name](), name)
+    table = shown.table if shown.data is None else shown.data
+    if table is None or name not in ("table.csv", "table.xlsx"):
+        abort(404)
+    if view.analysis.study.simulated:
+        stem = f"simulated-{stem}"
+    if name == "table.csv":
+        return _attachment(to_csv(table, "utf-8-sig"), f"{stem}.csv")  # Excel needs the mark to read UTF-8
+    about = f"{shown.title or card.title}. {view.analysis.study.title}. {who(view.analysis, shown)}"
+    return _attachment(to_excel(table, about), f"{stem}.xlsx")
 
 
 def add_downloads(server: Flask, workspace: Workspace) -> None:
     @server.get("/download/<page>/<key>/<name>")
     def download(page: str, key: str, name: str) -> Response:
         view = workspace.view(_address(page))
-        card = next((card for card in cards_of(view.address.page) if card.key == key), None) or abort(404)
-
-        def make() -> Response:
-            shown = card.show(view.analysis, view.options) or abort(404)
-            if name in shown.files:
-                return _attachment(shown.files[name](), name)
-            table = shown.table if shown.data is None else shown.data
-            stem = "simulated-" * view.analysis.study.simulated + f"{page}-{key}"
-            if table is None or name not in ("table.csv", "table.xlsx"):
-                abort(404)
-            if name == "table.csv":
-                return _attachment(to_csv(table, "utf-8-sig"), f"{stem}.csv")  # Excel needs the mark to read UTF-8
-            about = f"{shown.title or card.title}. {view.analysis.study.title}. {who(view.analysis, shown)}"
-            return _attachment(to_excel(table, about), f"{stem}.xlsx")
-
-        return finish(workspace.engine, [make])[0]
+        cards = {card.key: card for card in cards_of(view.address.page)}
+        if key not in cards:
+            abort(404)
+        return finish(workspace.engine, [lambda: _card_file(view, cards[key], name, f"{page}-{key}")])[0]
 
     @server.route("/report/<page>/progress/<tab>", methods=["POST", "DELETE"])
     def prepare(page: str, tab: str) -> Response:
@@ -53,7 +64,8 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/report/<page>")
     def report(page: str) -> Response:
-        return _attachment(Report(workspace, _address(page)).html().encode(errors="replace"), "eeg-report.html")
+        text = Report(workspace, _address(page)).html()
+        return _attachment(text.encode(errors="replace"), "eeg-report.html")
 
     @server.errorhandler(InputError)
     def refuse(error: InputError) -> Response:

@@ -30,23 +30,34 @@ def own_names(host: str) -> set[str]:
         import psutil
 
         name = socket.gethostname().lower()
-        names |= {name, name.partition(".")[0], f"{name.partition('.')[0]}.local"}
-        for card in psutil.net_if_addrs().values():
-            names |= {a.address.partition("%")[0] for a in card if a.family in (socket.AF_INET, socket.AF_INET6)}
+        short_name = name.partition(".")[0]
+        names |= {name, short_name, f"{short_name}.local"}
+        for interface in psutil.net_if_addrs().values():
+            for entry in interface:
+                if entry.family in (socket.AF_INET, socket.AF_INET6):
+                    names.add(entry.address.partition("%")[0])  # without IPv6's zone
     return names
 
 
 def script_hash(script: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+    digest = hashlib.sha256(script.encode()).digest()
+    return f"'sha256-{base64.b64encode(digest).decode()}'"
 
 
 def content_policy(source: str, script_hashes: Iterable[str]) -> str:
     """Allow nothing but `source`. Plotly styles its figures inline, and exports them through data and blob URLs."""
-    return (
-        f"default-src {source or chr(39) + 'none' + chr(39)}; script-src {source} {' '.join(script_hashes)}; "
-        f"style-src {source} 'unsafe-inline'; img-src {source} data: blob:; font-src {source} data:; "
-        "base-uri 'none'; form-action 'none'; object-src 'none'"
-    )
+    nothing = "'none'"
+    allowed = {
+        "default-src": source or nothing,
+        "script-src": " ".join([source, *script_hashes]),
+        "style-src": f"{source} 'unsafe-inline'",
+        "img-src": f"{source} data: blob:",
+        "font-src": f"{source} data:",
+        "base-uri": nothing,
+        "form-action": nothing,
+        "object-src": nothing,
+    }
+    return "; ".join(f"{directive} {sources}" for directive, sources in allowed.items())
 
 
 def _hostname(netloc: str) -> str | None:
@@ -60,10 +71,11 @@ def guard(server: Flask, names: set[str], token: str | None, script_hashes: Iter
     """Refuse foreign Host headers (DNS rebinding) and, given a token, every request that lacks it."""
     policy = content_policy("'self'", script_hashes) + "; frame-ancestors 'none'"
     # Browsers share cookies between the ports of one host, so each token has a cookie of its own.
-    cookie = f"eeg-cohort-{hashlib.sha256((token or '').encode()).hexdigest()[:8]}"
+    secret = (token or "").encode()
+    cookie = f"eeg-cohort-{hashlib.sha256(secret).hexdigest()[:8]}"
 
     def is_token(text: str) -> bool:
-        return hmac.compare_digest(text.encode(), (token or "").encode())
+        return hmac.compare_digest(text.encode(), secret)
 
     def check() -> Response | None:
         if _hostname(request.headers.get("Host", "")) not in names:

@@ -3,19 +3,20 @@
 import hashlib
 import logging
 import time
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
 from plotly.io.json import to_json_plotly
-from pydantic import BaseModel, Field
 
 from analysis.engine.jobs import Pending, Progress
 from analysis.errors import CannotServe, InputError
-from pages.address import Address
-from pages.page import Card, Finding
+from pages.address import SHARED, Address, Look
+from pages.page import Card, Finding, Page
+from pages.server.messages import Reply, Request, Slot
 from pages.server.workspace import Workspace, look_of
-from pages.site import PAGES, page_at
+from pages.site import HOME, PAGES, SUBJECT_PAGE, page_at
 from pages.view import View
 from pages.widgets import card as frame
 from pages.widgets import shell
@@ -24,17 +25,9 @@ from pages.widgets.picker import filters_form, picker, study_select
 
 log = logging.getLogger(__name__)
 DRAWING_SECONDS = 0.15  # once a reply has taken this long, the cards further down follow in the next one
-BUSY_MS, IDLE_MS = 300, 4000  # when to ask again; an idle page asks so that changed files show up
-
-
-class Request(BaseModel):
-    href: str
-    tab: str = ""
-    text_size: int = Field(14, ge=8, le=60)
-    paused: bool = False
-    retry: bool = False
-    patient: bool = False  # the view has only just changed: dimming what is there is calmer than a placeholder
-    shown: dict[str, str] = {}  # slot → digest of its content
+MOMENT_SECONDS = 0.1  # a job as quick as this is waited for, so that no placeholder flashes
+BUSY_MS = 300  # when to ask again while jobs run
+IDLE_MS = 4000  # an idle page asks too, so that changed files show up
 
 
 def explain(error: Exception) -> str:
@@ -47,133 +40,219 @@ def explain(error: Exception) -> str:
     )
 
 
-class Reply:
+def answer(workspace: Workspace, request: Request) -> Reply:
+    """Draw what can be drawn of the view now, and queue the jobs that the rest needs."""
+    if request.retry:
+        workspace.engine.forget_failures()
+    url = urlsplit(request.href)
+    page = page_at(url.path)
+    address = Address.parse(page or HOME, url.query)
+    look = look_of(address)
+    faults = [] if page else [f"There is no page “{url.path}”."]
+
+    drawing = _Drawing(workspace, request)
+    lists = {}
+    try:
+        view = workspace.view(address)
+    except InputError as error:
+        other_names = address
+        drawing.unopened(address, str(error))
+    else:
+        address = view.address
+        faults += view.notices
+        other_names = workspace.switch_codes(address, not look.codes)
+        lists = {name: list(value) for name, value in view.analysis.settings if isinstance(value, tuple)}
+        drawing.page(view)
+    drawing.put("top", shell.top_bar(address, PAGES, look, other_names))
+    drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault]))
+    done_already = drawing.queue(address.page)
+
+    busy = bool(drawing.jobs) and not request.paused
+    if drawing.deferred or (busy and done_already):
+        again = 0
+    elif busy:
+        again = BUSY_MS
+    else:
+        again = IDLE_MS
+    return Reply(
+        asked=request.href,
+        href=str(address),
+        slots=drawing.changed(),
+        stale=drawing.deferred + drawing.left_standing(),
+        waiting=drawing.waiting,
+        steps_done=drawing.first_job.progress.done if drawing.first_job else 0,
+        state="working" if drawing.deferred or busy else "ready",
+        again=again,
+        title=f"{address.page.title} · {shell.NAME}",
+        theme=look.theme,
+        codes=look.codes,
+        lists=lists,
+        resets=_resets(address.page),
+        leads_to={"subject": _subject_href(address)},
+        outlast_study=list(Look.model_fields),
+        home=HOME.name,
+    )
+
+
+def _resets(on_screen: Page) -> dict[str, list[str]]:
+    """What a change of each parameter clears. A shared one also clears what other pages have tied to it."""
+    resets = {"group_by": ["groups", "controls", "positive", "classification.positive"]}
+    for page in PAGES:
+        for changed, cleared in page.resets.items():
+            if page is on_screen:
+                resets.setdefault(changed, []).extend(cleared)
+            elif changed in SHARED and changed not in (*page.own, *on_screen.own):
+                resets.setdefault(changed, []).extend(f"{page.name}.{name}" for name in cleared)
+    return resets
+
+
+def _subject_href(address: Address) -> str:
+    """This view on the subject's page, with nobody chosen yet."""
+    cleared = ["subject", *SUBJECT_PAGE.resets.get("subject", ())]
+    return str(address.on(SUBJECT_PAGE).but(**dict.fromkeys(cleared)))
+
+
+def _slot(props: str) -> Slot:
+    return Slot(digest=hashlib.sha1(props.encode()).hexdigest(), props=props)
+
+
+@dataclass(frozen=True)
+class _Job:
+    pending: Pending
+    progress: Progress
+
+
+class _Drawing:
+    """The slots of one reply while they are filled, and the jobs that they wait for."""
+
     def __init__(self, workspace: Workspace, request: Request) -> None:
-        self.workspace, self.engine, self.request = workspace, workspace.engine, request
-        self.slots: dict[str, str] = {}
-        self.pending: dict[tuple[str, ...], tuple[Pending, Progress]] = {}
-        self.deferred: list[str] = []
-        self.waiting: list[str] = []
+        self.workspace = workspace
+        self.engine = workspace.engine
+        self.request = request
+        self.slots: dict[str, Slot] = {}
+        self.jobs: dict[tuple[str, ...], _Job] = {}  # by their tasks' keys
+        self.deferred: list[str] = []  # slots that there was no time to draw
+        self.waiting: list[str] = []  # slots that wait for a job
 
-    def build(self) -> dict[str, Any]:
-        if self.request.retry:
-            self.engine.forget_failures()
-        url = urlsplit(self.request.href)
-        page = page_at(url.path)
-        address = Address.parse(page or PAGES[0], url.query)
-        look, faults = look_of(address), [] if page else [f"There is no page “{url.path}”."]
-        other_names, lists = address, {}
-        try:
-            view = self.workspace.view(address)
-        except InputError as error:
-            self._unopened(address, str(error))
-        else:
-            address, faults = view.address, [*faults, *view.notices]
-            other_names = self.workspace.switch_codes(address, not look.codes)
-            lists = {name: value for name, value in view.analysis.settings if isinstance(value, tuple)}
-            self._page(view)
-        self._put("top", shell.top_bar(address, PAGES, look, other_names))
-        self._put("notices", shell.notices(faults, address, [self.engine.store.fault]))
-        finished = self._queue(address)
-        busy = self.pending and not self.request.paused
-        digests = {slot: hashlib.sha1(content.encode()).hexdigest() for slot, content in self.slots.items()}
-        known = self.request.shown if self.request.shown.get("cards") == digests["cards"] else {}
-        kept = [slot for slot in self.waiting if slot in known] if self.request.patient else []
-        known = known | {slot: digests[slot] for slot in kept}
-        return {
-            "slots": {
-                slot: [digest, self.slots[slot]] for slot, digest in digests.items() if known.get(slot) != digest
-            },
-            "stale": self.deferred + kept,
-            "again": 0 if self.deferred or (busy and finished) else BUSY_MS if busy else IDLE_MS,
-            "state": "working" if self.deferred or busy else "ready",
-            "asked": self.request.href,
-            "href": str(address),
-            "subjectHref": str(address.on(PAGES[-1]).but(subject=None, recording=None, span=None)),
-            "lists": lists,
-            "resets": address.page.resets,
-            "title": f"{address.page.title} · {shell.NAME}",
-            "theme": look.theme,
-            "codes": look.codes,
-        }
+    @property
+    def first_job(self) -> _Job | None:
+        """The one that the progress bar follows."""
+        return next(iter(self.jobs.values()), None)
 
-    def _put(self, slot: str, children: Any) -> None:
-        self.slots[slot] = to_json_plotly({"children": children})
+    def put(self, slot: str, children: Any) -> None:
+        self.slots[slot] = _slot(to_json_plotly({"children": children}))
 
-    def _unopened(self, address: Address, reason: str) -> None:
+    def unopened(self, address: Address, reason: str) -> None:
         """The study cannot be opened; the picker still leads to the others."""
         try:
-            name, studies = self.workspace.study_name(address), list(self.workspace.studies())
+            name = self.workspace.study_name(address)
+            studies = list(self.workspace.studies())
         except InputError:
             name, studies = "", []
-        self._put("cards", [])
-        self._put("question", [])
-        self._put("picker", study_select(name, studies))
-        self._put("finding", shell.finding(Finding("This study cannot be opened.", reason), name, False, address.page))
+        self.put("cards", [])
+        self.put("question", [])
+        self.put("picker", study_select(name, studies))
+        found = Finding("This study cannot be opened.", reason)
+        self.put("finding", shell.finding(found, name, simulated=False, page=address.page))
 
-    def _note(self, pending: Pending, slot: str) -> str:
-        self.waiting.append(slot)
-        key = tuple(task.key for task in pending.tasks)
-        if key not in self.pending:
-            self.pending[key] = pending, self.engine.progress(pending.tasks)
-        return frame.progress_text("Cancelled" if self.request.paused else pending.label, self.pending[key][1])
+    def page(self, view: View) -> None:
+        page = view.address.page
+        self.put("cards", shell.skeleton(page))
+        self.put("picker", picker(view, list(self.workspace.studies())))
+        self.put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
+        self.put("filters", filters_form(view))
+        self.put("settings", settings_form(view))
+        start = time.monotonic()
+        refusal = self._finding(view)
+        self._cards(view, refusal, seconds_spent=time.monotonic() - start)
 
-    def _page(self, view: View) -> None:
+    def _finding(self, view: View) -> str:
+        """Fill the finding's slot, and return why the page has no result, if so."""
         page, study = view.address.page, view.analysis.study
-        self._put("cards", shell.skeleton(page))
-        self._put("picker", picker(view, list(self.workspace.studies())))
-        self._put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
-        self._put("filters", filters_form(view))
-        self._put("settings", settings_form(view))
-        refusal, start = "", time.monotonic()
+        refusal = ""
         try:
-            found = view.remembered((page.name, view.options), lambda: page.answer(view.analysis, view.options))
+            found = view.remembered((page.name, view.options), partial(page.answer, view.analysis, view.options))
         except Pending as pending:
-            self._note(pending, "finding")
+            self._wait_for(pending, "finding")
             found = Finding("Cancelled." if self.request.paused else "Working on it…", "Finished work is kept.")
         except Exception as error:
             refusal = explain(error)
             needs = page.needs if isinstance(error, CannotServe) else ""
             found = Finding(f"{page.title}: no result for this selection.", f"{refusal}\n{needs}")
-        self._put(
-            "finding", [*shell.finding(found, study.title, study.simulated, page), way_back(view) if refusal else None]
-        )
-        spent, drew = time.monotonic() - start, False
+        link = way_back(view) if refusal else None
+        self.put("finding", [*shell.finding(found, study.title, study.simulated, page), link])
+        return refusal
+
+    def _cards(self, view: View, refusal: str, seconds_spent: float) -> None:
+        """Fill the cards' slots from the top. Every reply draws at least one new card, however slow that is."""
+        page = view.address.page
+        drew_one = False
         for card in shell.cards_of(page):
-            slot, key = (
-                shell.slot(page, card),
-                (page.name, card.key, view.options, view.look.theme, self.request.text_size, refusal),
-            )
-            if drew and spent > DRAWING_SECONDS and key not in view.drawn:
+            slot = shell.slot(page, card)
+            key = (page.name, card.key, view.options, view.look.theme, self.request.text_size, refusal)
+            is_new = key not in view.drawn
+            if is_new and drew_one and seconds_spent > DRAWING_SECONDS:
                 self.deferred.append(slot)
                 continue
-            start, new = time.monotonic(), key not in view.drawn
+            start = time.monotonic()
             try:
                 self.slots[slot] = view.remembered(key, partial(self._card, view, card, refusal))
-                spent, drew = spent + time.monotonic() - start, drew or new
             except Pending as pending:
-                text = self._note(pending, slot)
-                self.slots[slot] = to_json_plotly(frame.hidden(card) if card.quiet else frame.waiting(view, card, text))
+                text = self._wait_for(pending, slot)
+                props = frame.hidden(card) if card.quiet else frame.waiting(view, card, text)
+                self.slots[slot] = _slot(to_json_plotly(props))
+            else:
+                seconds_spent += time.monotonic() - start
+                drew_one = drew_one or is_new
 
-    def _card(self, view: View, card: Card, refusal: str) -> str:
+    def _card(self, view: View, card: Card, refusal: str) -> Slot:
         try:
             shown = card.show(view.analysis, view.options)
-            return to_json_plotly(
-                frame.ready(view, card, shown, self.request.text_size) if shown else frame.hidden(card)
-            )
+            props = frame.ready(view, card, shown, self.request.text_size) if shown else frame.hidden(card)
+            return _slot(to_json_plotly(props))
         except Pending:
             raise
         except Exception as error:
             reason = explain(error)
-            return to_json_plotly(frame.hidden(card) if refusal else frame.unserved(view, card, reason))
+            props = frame.hidden(card) if refusal else frame.unserved(view, card, reason)
+            return _slot(to_json_plotly(props))
 
-    def _queue(self, address: Address) -> bool:
-        """Hand what is pending to the engine, and return whether it was done in a moment."""
-        owner = (self.request.tab, address.page.name)
+    def _wait_for(self, pending: Pending, slot: str) -> str:
+        """Note that a slot needs a job, and return the text for its placeholder."""
+        self.waiting.append(slot)
+        key = tuple(task.key for task in pending.tasks)
+        if key not in self.jobs:
+            self.jobs[key] = _Job(pending, self.engine.progress(pending.tasks))
+        label = "Cancelled" if self.request.paused else pending.label
+        return frame.progress_text(label, self.jobs[key].progress)
+
+    def queue(self, page: Page) -> bool:
+        """Hand the jobs to the engine, and return whether they were done in a moment."""
+        owner = (self.request.tab, page.name)
         if self.request.paused:
             self.engine.cancel(owner)
-        elif self.pending or not self.deferred:
-            self.engine.want(owner, (task for pending, _ in self.pending.values() for task in pending.tasks))
-        bars = (frame.progress_bar(pending.label, done, self.request.paused) for pending, done in self.pending.values())
-        self._put("progress", next(bars, []))
-        return self.engine.wait(owner, 0 if self.deferred or not self.request.patient else 0.1)
+        elif self.jobs or not self.deferred:
+            self.engine.want(owner, [task for job in self.jobs.values() for task in job.pending.tasks])
+        if job := self.first_job:
+            self.put("progress", frame.progress_bar(job.pending.label, job.progress, self.request.paused))
+        else:
+            self.put("progress", [])
+        may_linger = self.request.patient and not self.deferred
+        return self.engine.wait(owner, MOMENT_SECONDS if may_linger else 0)
+
+    def _in_browser(self) -> dict[str, str]:
+        """The digests of what the tab shows. A new set of cards empties every slot."""
+        same_cards = self.request.shown.get("cards") == self.slots["cards"].digest
+        return self.request.shown if same_cards else {}
+
+    def left_standing(self) -> list[str]:
+        """The waiting slots that keep their old content for now, in place of a placeholder."""
+        if not self.request.patient:
+            return []
+        return [slot for slot in self.waiting if slot in self._in_browser()]
+
+    def changed(self) -> dict[str, Slot]:
+        shown, standing = self._in_browser(), self.left_standing()
+        return {
+            name: slot for name, slot in self.slots.items() if name not in standing and shown.get(name) != slot.digest
+        }

@@ -21,23 +21,24 @@ from analysis.settings import describe
 from analysis.study.cleaning.settings import Cleaning
 from pages.address import Address
 from pages.figures import style
-from pages.page import Card
+from pages.page import Card, Shown
 from pages.server.guard import content_policy, script_hash
 from pages.server.reply import explain
 from pages.server.workspace import Workspace
 from pages.site import PAGES
 from pages.view import View
-from pages.widgets.card import who
+from pages.widgets.card import LEFT_OUT, who
 from pages.widgets.shell import DISCLAIMER, NAME, sections
-from pages.widgets.table import texts
+from pages.widgets.table import TableText, texts
 
 MOST_ROWS = 40  # of a table; those who were left out are always listed in full
 TEXT_SIZE = 13
-_DRAW = """
-for (const figure of document.querySelectorAll("script.figure")) {
-  Plotly.newPlot(figure.previousElementSibling, { ...JSON.parse(figure.textContent), config: %s });
-}
-""" % json.dumps(style.GRAPH_CONFIG)  # noqa: UP031 - the script is full of braces
+_DRAW = f"""
+const config = {json.dumps(style.GRAPH_CONFIG)};
+for (const figure of document.querySelectorAll("script.figure")) {{
+  Plotly.newPlot(figure.previousElementSibling, {{ ...JSON.parse(figure.textContent), config: {{ ...config }} }});
+}}
+"""
 
 
 @dataclass(frozen=True)
@@ -46,52 +47,102 @@ class Refusal:
     mistaken: bool  # a wrong setting, and not something that the study lacks
 
 
+@dataclass(frozen=True)
+class PrintedCard:
+    shown: Shown
+    who: str
+    figure: str = ""  # as JSON
+    table: TableText | None = None
+    rows_omitted: int = 0
+
+
+@dataclass(frozen=True)
+class PrintedSetting:
+    title: str
+    name: str
+    value: str
+
+
 def _or_refusal(make: Callable[[], Any]) -> Any:
     try:
         return make()
     except Pending:
         raise
     except Exception as error:
-        return Refusal(explain(error), isinstance(error, InputError) and not isinstance(error, CannotServe))
+        mistaken = isinstance(error, InputError) and not isinstance(error, CannotServe)
+        return Refusal(explain(error), mistaken)
 
 
-def _card(view: View, card: Card) -> dict[str, Any] | None:
+def _card(view: View, card: Card) -> PrintedCard | None:
     shown = card.show(view.analysis, view.options)
-    if shown is None or (shown.files and shown.figure is None and shown.table is None):
+    if shown is None:
         return None
-    drawn = {
-        "help": card.help,
-        "shown": shown,
-        "who": who(view.analysis, shown),
-        "height": shown.height or card.height,
-    }
+    if shown.files and shown.figure is None and shown.table is None:  # it only offers downloads
+        return None
+    people = who(view.analysis, shown)
     if shown.figure:
         # to_json_plotly escapes < and >, so a name cannot close the script element that holds this.
-        return drawn | {"figure": to_json_plotly(style.themed(shown.figure, "light", TEXT_SIZE))}
-    if (table := shown.table) is not None:
-        if shown.ticks:
-            table = table[~table[shown.ticks[0]].isin(getattr(view.analysis.settings, shown.ticks[1]))]
-        kept = table if card.key == "left-out" else table.head(MOST_ROWS)
-        return drawn | {"table": texts(replace(shown, table=kept)), "more": len(table) - len(kept)}
-    return drawn
+        return PrintedCard(shown, people, figure=to_json_plotly(style.themed(shown.figure, "light", TEXT_SIZE)))
+    if shown.table is None:
+        return PrintedCard(shown, people)
+    table = shown.table
+    if shown.ticks:
+        column, parameter = shown.ticks
+        unticked = getattr(view.analysis.settings, parameter)
+        table = table[~table[column].isin(unticked)]
+    kept = table if card is LEFT_OUT else table.head(MOST_ROWS)
+    return PrintedCard(shown, people, table=texts(replace(shown, table=kept)), rows_omitted=len(table) - len(kept))
 
 
-def _settings(view: View) -> list[tuple[str, str, str]]:
+def _value_text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value)
+
+
+def _settings(view: View) -> list[PrintedSetting]:
+    """The settings that have a value, as settings.json holds them."""
     rows = []
     for name, value in json.loads(settings_json(view.analysis))["settings"].items():
-        about = describe(view.analysis.model.model_fields[name])
         if value not in ("", [], None):
-            text = (
-                ", ".join(value)
-                if isinstance(value, list)
-                else "yes"
-                if value is True
-                else "no"
-                if value is False
-                else value
-            )
-            rows.append((about.title, name, f"{text} {about.unit}".strip()))
+            about = describe(view.analysis.model.model_fields[name])
+            rows.append(PrintedSetting(about.title, name, f"{_value_text(value)} {about.unit}".strip()))
     return rows
+
+
+def _makers(view: View) -> dict[str, Callable[[], Any]]:
+    """What makes each part of a page's chapter, by the name that report.html uses."""
+    page = view.address.page
+    makers: dict[str, Callable[[], Any]] = {
+        "finding": partial(page.answer, view.analysis, view.options),
+        "methods": view.analysis.methods,
+        "settings": partial(_settings, view),
+    }
+    for section in sections(page):
+        for card in section.cards:
+            makers[f"card {card.key}"] = partial(_card, view, card)
+    return makers
+
+
+def _part(view: View, name: str, make: Callable[[], Any]) -> Any:
+    return view.remembered(("report", view.options, name), partial(_or_refusal, make))
+
+
+def _pages_by_cleaning(views: list[View]) -> dict[str, list[str]]:
+    """Each description of a cleaning, with the titles of the pages that used it."""
+    titles: dict[str, list[str]] = {}
+    for view in views:
+        if isinstance(view.analysis.settings, Cleaning) and view.analysis.references:
+            titles.setdefault(cleaning_text(view.analysis.settings), []).append(view.address.page.title)
+    return titles
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.tests["refusal"] = lambda part: isinstance(part, Refusal)
+    return environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"))
 
 
 class Report:
@@ -99,24 +150,20 @@ class Report:
 
     def __init__(self, workspace: Workspace, address: Address) -> None:
         self.engine = workspace.engine
-        self.views = [workspace.view(address.on(page)) for page in PAGES if page is address.page or not page.personal]
+        pages = [page for page in PAGES if page is address.page or not page.personal]
+        self.views = [workspace.view(address.on(page)) for page in pages]
         self.steps: dict[tuple[View, str], Callable[[], Any]] = {}
         for view in self.views:
-            page = view.address.page
-            makers: dict[str, Callable[[], Any]] = {"finding": partial(page.answer, view.analysis, view.options)}
-            makers |= {"methods": view.analysis.methods, "settings": partial(_settings, view)}
-            makers |= {f"card {card.key}": partial(_card, view, card) for _, cards in sections(page) for card in cards}
-            self.steps |= {(view, name): partial(self._part, view, name, make) for name, make in makers.items()}
-
-    @staticmethod
-    def _part(view: View, name: str, make: Callable[[], Any]) -> Any:
-        return view.remembered(("report", view.options, name), lambda: _or_refusal(make))
+            for name, make in _makers(view).items():
+                self.steps[view, name] = partial(_part, view, name, make)
 
     def steps_left(self, owner: object) -> int:
         """Queue what the report still needs, without waiting for it."""
         tasks = advance(self.engine, owner, list(self.steps.values()), {})
+        if not tasks:
+            return 0
         progress = self.engine.progress(tasks)
-        return max(progress.total - progress.done, bool(tasks))
+        return max(progress.total - progress.done, 1)  # what they give may call for further tasks
 
     def check(self, listener: Listener) -> None:
         """Raise InputError for a wrong setting, and when no recording opens."""
@@ -129,17 +176,12 @@ class Report:
                 raise InputError(found.reason)
 
     def html(self, listener: Listener | None = None) -> str:
-        parts = dict(zip(self.steps, finish(self.engine, list(self.steps.values()), listener), strict=True))
+        made = finish(self.engine, list(self.steps.values()), listener)
+        parts = dict(zip(self.steps, made, strict=True))
         served = [view for view in self.views if not isinstance(parts[view, "finding"], Refusal)]
-        cleaned: dict[str, list[str]] = {}
-        for view in served:
-            if isinstance(view.analysis.settings, Cleaning) and view.analysis.references:
-                cleaned.setdefault(cleaning_text(view.analysis.settings), []).append(view.address.page.title)
         plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-        environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-        environment.tests["refusal"] = lambda part: isinstance(part, Refusal)
-        here = Path(__file__)
-        return environment.from_string(here.with_suffix(".html").read_text(encoding="utf-8")).render(
+        css = (Path(__file__).parents[2] / "assets" / "content.css").read_text(encoding="utf-8")
+        return _template().render(
             name=NAME,
             disclaimer=DISCLAIMER,
             date=datetime.date.today().isoformat(),
@@ -148,11 +190,11 @@ class Report:
             served=served,
             parts=parts,
             sections=sections,
-            cleaned=cleaned,
+            cleaned=_pages_by_cleaning(served),
             statistics=STATISTICS,
             references=sorted({source for view in served for source in view.analysis.references}),
             versions=versions(),
-            css=(here.parents[2] / "assets" / "content.css").read_text(encoding="utf-8"),
+            css=css,
             scripts=[plotly, _DRAW],
             policy=content_policy("", map(script_hash, [plotly, _DRAW])),
         )

@@ -5,11 +5,12 @@ import json
 import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from analysis.cohort.base import Analysis
+from analysis.cohort.base import Analysis, SettingsByAnalysis
 from analysis.cohort.codes import CodedStudy, coded
 from analysis.cohort.registry import create
 from analysis.engine.jobs import Engine
@@ -23,6 +24,8 @@ from pages.view import View
 RELIST_SECONDS = 2
 OPEN_SECONDS = 6  # an open page asks more often than this
 KEPT_SUBJECTS = 3000  # over all the views that are kept
+FEWEST_KEPT_VIEWS = 2
+MOST_KEPT_VIEWS = 12
 
 
 class _Listed:
@@ -34,7 +37,29 @@ class _Listed:
         return coded(self.study)
 
 
+def _relist(path: Path, previous: _Listed | None) -> _Listed:
+    """List a study again. An unchanged one stays the same object, so that its views are found again."""
+    study = open_study(path)
+    if previous and previous.study.stamp == study.stamp:
+        return previous
+    return _Listed(study)
+
+
+@dataclass(frozen=True)
+class _Recent:
+    value: Any
+    expires: float
+
+
+@dataclass
+class _Kept:
+    analysis: Analysis
+    drawn: dict[Hashable, Any] = field(default_factory=dict)
+    last_used: float = 0
+
+
 def look_of(address: Address) -> Look:
+    """The look that an address asks for, less any mangled value."""
     look = Look()
     for name, value in address.values(Look).items():
         with contextlib.suppress(InputError):
@@ -49,88 +74,111 @@ def served_studies(folder: Path) -> dict[str, Path]:
     return {path.name: path for path in paths}
 
 
+def _usable(
+    build: Callable[[Sequence[Parameter]], View], kept: list[Parameter], untried: list[Parameter], faults: list[str]
+) -> list[Parameter]:
+    """Return `kept` and those of `untried` that `build` accepts, and add to `faults` why it refuses the others.
+
+    Parameters are tried together, then by halves, since some are valid only with each other.
+    """
+    try:
+        build(kept + untried)
+    except InputError as error:
+        if len(untried) == 1:
+            faults.append(str(error))
+            return kept
+        middle = len(untried) // 2
+        kept = _usable(build, kept, untried[:middle], faults)
+        return _usable(build, kept, untried[middle:], faults)
+    return kept + untried
+
+
 class Workspace:
     def __init__(self, find: Callable[[], dict[str, Path]], engine: Engine) -> None:
-        self._find, self.engine = find, engine
+        self.engine = engine
+        self._find = find
         self._lock = threading.RLock()
-        self._recent: dict[Hashable, tuple[float, Any]] = {}
-        self._analyses: dict[tuple, tuple[float, Analysis, dict[Hashable, Any]]] = {}  # the last used comes last
+        self._recent: dict[Hashable, _Recent] = {}
+        self._analyses: dict[tuple, _Kept] = {}  # the last used comes last
 
     def studies(self) -> dict[str, Path]:
         return self._relisted("studies", lambda _: self._find())
 
     def study_name(self, address: Address) -> str:
-        studies = self.studies()
-        return address.get("study") if address.get("study") in studies else next(iter(studies))
+        """The study that the address names, or else the first."""
+        studies, asked = self.studies(), address.get("study")
+        return asked if asked in studies else next(iter(studies))
 
     def switch_codes(self, address: Address, codes: bool) -> Address:
-        names = self._listed(self.study_name(address)).coded.codes
-        swapped = address.renamed(names if codes else {code: name for name, code in names.items()})
-        return swapped.but(codes="1" if codes else None)
+        code_of = self._listed(self.study_name(address)).coded.codes
+        if codes:
+            return address.renamed(code_of, PAGES).but(codes="1")
+        name_of = {code: name for name, code in code_of.items()}
+        return address.renamed(name_of, PAGES).but(codes=None)
 
     def view(self, address: Address) -> View:
         """Resolve an address. What is stale or mangled in it is dropped, each with a notice."""
-        name, look, page = self.study_name(address), look_of(address), address.page
+        name = self.study_name(address)
+        look = look_of(address)
         notices = [f"It has no use for “{key}”." for key in dict(address.unknown())]
         if address.get("study") not in ("", name):
             notices.append(f"There is no study “{address.get('study')}” here, so this is “{name}”.")
         listed = self._listed(name)
-        study = listed.coded if look.codes else listed.study
+        study = listed.study
         if look.codes:
-            address = address.renamed(listed.coded.codes)
+            study = listed.coded
+            address = address.renamed(listed.coded.codes, PAGES)
 
         def build(parameters: Sequence[Parameter]) -> View:
-            tried = Address(page, (("study", name), *parameters))
-            Look.parse(tried.values(Look))
-            borrowed = {p.name: tried.on(p).values(p.analysis.model) for p in PAGES if p.name in page.analysis.follows}
-            values = page.analysis.followed(borrowed) | tried.values(page.analysis.model)
-            analysis, drawn = self._analysis(page.analysis, study, values, borrowed)
-            return View(tried, look, analysis, page.options.parse(tried.values(page.options)), notices, drawn)
-
-        def usable(kept: list[Parameter], rest: list[Parameter]) -> list[Parameter]:
-            try:
-                build(kept + rest)
-            except InputError as error:
-                if len(rest) > 1:
-                    return usable(usable(kept, rest[: len(rest) // 2]), rest[len(rest) // 2 :])
-                notices.append(str(error))
-                return kept
-            return kept + rest
+            return self._view(Address(address.page, (("study", name), *parameters)), study, look, notices)
 
         unknown = set(address.unknown())
-        given = [parameter for parameter in address.parameters if parameter[0] != "study" and parameter not in unknown]
-        return build(usable([], given) if given else [])
+        given = [parameter for parameter in address.but(study=None).parameters if parameter not in unknown]
+        if given:
+            given = _usable(build, [], given, notices)
+        return build(given)
+
+    def _view(self, address: Address, study: Study, look: Look, notices: Sequence[str]) -> View:
+        """The view of exactly this address; InputError if any parameter is wrong."""
+        Look.parse(address.values(Look))
+        page = address.page
+        followed = [other for other in PAGES if other.name in page.analysis.follows]
+        borrowed = {other.name: address.on(other).values(other.analysis.model) for other in followed}
+        values = page.analysis.followed(borrowed) | address.values(page.analysis.model)
+        kept = self._analysis(page.analysis, study, values, borrowed)
+        options = page.options.parse(address.values(page.options))
+        return View(address, look, kept.analysis, options, notices, kept.drawn)
 
     def _listed(self, name: str) -> _Listed:
         path = self.studies()[name]
-
-        def relist(old: _Listed | None) -> _Listed:
-            study = open_study(path)
-            return old if old and old.study.stamp == study.stamp else _Listed(study)
-
-        return self._relisted(path, relist)
+        return self._relisted(path, partial(_relist, path))
 
     def _relisted(self, key: Hashable, make: Callable[[Any], Any]) -> Any:
+        """What `make(previous value)` gave within the last RELIST_SECONDS, or gives now."""
         with self._lock:
-            expiry, value = self._recent.get(key, (-float("inf"), None))
-            if time.monotonic() > expiry:
-                value = make(value)
-                self._recent[key] = time.monotonic() + RELIST_SECONDS, value
-            return value
+            recent = self._recent.get(key)
+            if recent is None or time.monotonic() > recent.expires:
+                value = make(recent.value if recent else None)
+                recent = _Recent(value, expires=time.monotonic() + RELIST_SECONDS)
+                self._recent[key] = recent
+            return recent.value
 
     def _analysis(
-        self, kind: type[Analysis], study: Study, values: dict[str, Any], borrowed: dict[str, Any]
-    ) -> tuple[Analysis, dict]:
+        self, kind: type[Analysis], study: Study, values: dict[str, Any], borrowed: SettingsByAnalysis
+    ) -> _Kept:
         key = (kind, study, json.dumps([values, borrowed], sort_keys=True), self.engine.retries)
         with self._lock:
-            if kept := self._analyses.pop(key, None):
-                _, analysis, drawn = kept
-            else:
-                analysis, drawn = create(kind, study, values, self.engine, borrowed), {}
-            self._analyses[key] = time.monotonic(), analysis, drawn
-            # Old views make Back instant, but never at the cost of one that someone has open.
-            spare = max(2, min(12, KEPT_SUBJECTS // len(study.participants)))
-            for old, (used, _, _) in list(self._analyses.items())[:-spare]:
-                if time.monotonic() - used > OPEN_SECONDS:
-                    del self._analyses[old]
-            return analysis, drawn
+            kept = self._analyses.pop(key, None)
+            if kept is None:
+                kept = _Kept(create(kind, study, values, self.engine, borrowed))
+            kept.last_used = time.monotonic()
+            self._analyses[key] = kept
+            self._forget_old_views(len(study.participants))
+            return kept
+
+    def _forget_old_views(self, n_subjects: int) -> None:
+        """Old views make Back instant, so some are kept. One that someone has open is always kept."""
+        room = max(FEWEST_KEPT_VIEWS, min(MOST_KEPT_VIEWS, KEPT_SUBJECTS // n_subjects))
+        for key, kept in list(self._analyses.items())[:-room]:
+            if time.monotonic() - kept.last_used > OPEN_SECONDS:
+                del self._analyses[key]

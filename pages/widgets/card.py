@@ -26,19 +26,27 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
     if shown and shown.who is not None:
         parts = [shown.who]
     else:
-        parts = [", ".join(f"{group} (n = {n})" for group, n in analysis.counts.items()), analysis.condition]
-        parts += [analysis.session, *map(filter_text, analysis.settings.where)]
-        if len({r.subject for r in analysis.measured}) < len(analysis.measured):
+        sizes = ", ".join(f"{group} (n = {n})" for group, n in analysis.counts.items())
+        parts = [sizes, analysis.condition, analysis.session, *map(filter_text, analysis.settings.where)]
+        subjects = {recording.subject for recording in analysis.measured}
+        if len(subjects) < len(analysis.measured):
             parts.append(count(len(analysis.measured), "recording"))
         if len(analysis.excluded):
             parts.append(f"{len(analysis.excluded)} left out")
-    return " · ".join(filter(None, [*parts, "simulated data" * analysis.study.simulated]))
+    if analysis.study.simulated:
+        parts.append("simulated data")
+    return " · ".join(part for part in parts if part)
 
 
 def _left_out(analysis: Analysis, _: Any) -> Shown | None:
     table = analysis.excluded
     columns = [name for name in ("subject", "file", "reason") if table[name].any()]
     return Shown(table=table[columns], data=table, who="") if len(table) else None
+
+
+def _imbalance(analysis: Analysis, _: Any) -> Shown | None:
+    note = imbalance(analysis)
+    return Shown(warning=note, who="") if note else None
 
 
 LEFT_OUT = Card(
@@ -55,7 +63,7 @@ IMBALANCE = Card(
     key="imbalance",
     title="Are the groups alike otherwise?",
     help="",
-    show=lambda analysis, _: Shown(warning=note, who="") if (note := imbalance(analysis)) else None,
+    show=_imbalance,
     width=12,
     quiet=True,
 )
@@ -74,20 +82,24 @@ def _menu(icon: str, title: str, children: Any) -> html.Details:
     return html.Details([summary, html.Div(children, className=f"popover {icon}-popover")], className="menu")
 
 
+def _save_buttons(card: Card, shown: Shown) -> list[html.Button]:
+    buttons = []
+    if shown.figure:
+        buttons.append(button("PNG picture", "picture", "item", format="png"))
+        buttons.append(button("SVG picture", "picture", "item", format="svg"))
+    if shown.table is not None or shown.data is not None:
+        buttons.append(button("CSV table", "download", "item", file=f"{card.key}/table.csv"))
+        buttons.append(button("Excel table", "download", "item", file=f"{card.key}/table.xlsx"))
+    return buttons
+
+
 def _header(card: Card, title: str, shown: Shown | None = None) -> html.Header:
     how = html.P(f"{card.help} {card.hint}".strip())
     tools: list[Component] = [_menu("help", "How to read this", [html.Strong("How to read this"), how])]
-    if shown:
-        saves = [
-            button(f"{kind.upper()} picture", "picture", "item", format=kind) for kind in ("png", "svg") if shown.figure
-        ]
-        if shown.table is not None or shown.data is not None:
-            saves += [
-                button(text, "download", "item", file=f"{card.key}/table.{kind}")
-                for text, kind in (("CSV table", "csv"), ("Excel table", "xlsx"))
-            ]
-        tools += [_menu("save", "Save", saves)] * bool(saves)
-        tools += [button(None, "fullscreen", "icon expand", "Full screen")] * bool(shown.figure)
+    if shown and (saves := _save_buttons(card, shown)):
+        tools.append(_menu("save", "Save", saves))
+    if shown and shown.figure:
+        tools.append(button(None, "fullscreen", "icon expand", "Full screen"))
     return html.Header([html.H3(title), html.Div(tools, className="tools")])
 
 
@@ -110,52 +122,70 @@ def hidden(card: Card) -> Props:
     return _props(card, "hidden", [])
 
 
-def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
-    height, title = shown.height or card.height, shown.title or card.title
-    body: Component | None = None
+def _body(view: View, card: Card, shown: Shown, text_size: int) -> Component | None:
+    key = f"{view.address.page.name}-{card.key}"
+    height = shown.height or card.height
     if shown.figure:
         graph = dcc.Graph(
-            id={"graph": f"{view.address.page.name}-{card.key}"},
+            id={"graph": key},
             figure=themed(shown.figure, view.look.theme, text_size),
             config=GRAPH_CONFIG | {"doubleClick": "reset+autosize"},  # type: ignore[arg-type]
             responsive=True,
         )
-        named: dict[str, Any] = {"aria-label": f"{title}. {shown.caption}", "data-zoom": shown.zoom}
-        body = html.Div(graph, className="plot", role="img", style={"--height": f"{height / 16}rem"}, **named)
-    elif shown.table is not None:
-        body = table_widget(shown, f"{view.address.page.name}-{card.key}", height, view.analysis.settings)
+        named: Props = {"aria-label": f"{shown.title or card.title}. {shown.caption}", "data-zoom": shown.zoom}
+        return html.Div(graph, className="plot", role="img", style={"--height": f"{height / 16}rem"}, **named)
+    if shown.table is not None:
+        return table_widget(shown, key, height, view.analysis.settings)
+    return None
+
+
+def _pick_button(text: str, parameter: str, value: str | None) -> html.Button:
+    action: Props = {"data-pick": json.dumps([parameter, value])}
+    return html.Button(text, className="button", **action)
+
+
+def _buttons(view: View, card: Card, shown: Shown) -> html.Div | None:
     buttons = [button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files]
-    whole = {"Zoom out": (shown.zoom, None)} if getattr(view.options, shown.zoom, None) else {}
-    for text, target in (shown.buttons or whole).items():
-        action: Props = {"data-pick": json.dumps(target)}
-        buttons.append(html.Button(text, className="button", **action))
+    if shown.buttons:
+        buttons += [_pick_button(text, parameter, value) for text, (parameter, value) in shown.buttons.items()]
+    elif getattr(view.options, shown.zoom, None):
+        buttons.append(_pick_button("Zoom out", shown.zoom, None))
     if card is LEFT_OUT and view.analysis.engine.has_failures:
         buttons.append(button("Try again", "retry"))
-    line = who(view.analysis, shown)
-    why = button("see why", "left-out", "link") if " left out" in line else None
-    return _props(
-        card,
-        "ready",
-        [
-            _header(card, title, shown),
-            _controls(view, card),
-            body,
-            _caption(shown),
-            html.P(shown.warning, className="warning") if shown.warning else None,
-            html.Div(buttons, className="buttons") if buttons else None,
-            html.Footer([html.Span(line, className="who"), why]) if line and card is not LEFT_OUT else None,
-        ],
-    )
+    return html.Div(buttons, className="buttons") if buttons else None
+
+
+def _footer(analysis: Analysis, card: Card, shown: Shown) -> html.Footer | None:
+    line = who(analysis, shown)
+    if not line or card is LEFT_OUT:
+        return None
+    counts_left_out = shown.who is None and len(analysis.excluded) > 0
+    why = button("see why", "left-out", "link") if counts_left_out else None
+    return html.Footer([html.Span(line, className="who"), why])
+
+
+def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
+    children = [
+        _header(card, shown.title or card.title, shown),
+        _controls(view, card),
+        _body(view, card, shown, text_size),
+        _caption(shown),
+        html.P(shown.warning, className="warning") if shown.warning else None,
+        _buttons(view, card, shown),
+        _footer(view.analysis, card, shown),
+    ]
+    return _props(card, "ready", children)
 
 
 def unserved(view: View, card: Card, reason: str) -> Props:
-    return _props(
-        card, "unserved", [_header(card, card.title), _controls(view, card), html.P(reason, className="reason")]
-    )
+    body = html.P(reason, className="reason")
+    return _props(card, "unserved", [_header(card, card.title), _controls(view, card), body])
 
 
 def progress_text(label: str, progress: Progress) -> str:
-    return label + (f": {progress.done} of {progress.total} done" if progress.total > 1 else "…")
+    if progress.total > 1:
+        return f"{label}: {progress.done} of {progress.total} done"
+    return f"{label}…"
 
 
 def waiting(view: View, card: Card, text: str) -> Props:

@@ -7,20 +7,21 @@ from typing import Any, Literal, get_args, get_origin
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
+from pydantic.fields import FieldInfo
 
 from analysis.cohort.settings import Selection
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from analysis.settings import describe
 from analysis.study.cleaning.settings import Cleaning
-from pages.page import Choices
+from pages.page import Choices, Page
 from pages.view import View
 
 
 def bound(name: str, place: str, value: Any, prop: str = "value", **rules: Any) -> dict[str, Any]:
     """The properties that tie a component to the URL parameter `name`; assets/address.js reads them."""
-    identity = {"parameter" if prop == "value" else "switch": name, "place": place}
-    return {"id": identity, prop: value, "data-bound": json.dumps({"was": value} | rules)}
+    kind = "parameter" if prop == "value" else "switch"
+    return {"id": {kind: name, "place": place}, prop: value, "data-bound": json.dumps({"was": value, **rules})}
 
 
 def options(choices: Choices) -> list[dict[str, str]]:
@@ -31,7 +32,8 @@ def options(choices: Choices) -> list[dict[str, str]]:
 def select(name: str, place: str, value: str | None, choices: Choices, **props: Any) -> dmc.Select:
     widest = max((len(option["label"]) for option in options(choices)), default=0)
     if place != "settings":
-        props["style"] = {"--width": f"{min(max(widest, 5), 34) * 0.48 + 3.2:.1f}rem"}
+        letters = min(max(widest, 5), 34)
+        props["style"] = {"--width": f"{letters * 0.48 + 3.2:.1f}rem"}
     searchable = len(choices) > 12
     return dmc.Select(
         data=options(choices), allowDeselect=False, searchable=searchable, **bound(name, place, value), **props
@@ -54,69 +56,82 @@ def _resolved(view: View, name: str) -> Any:
         return None
 
 
-def control(view: View, name: str, place: str) -> Component | None:
-    """The control for one setting or option, on a card or, with its help, in the settings form."""
-    is_option = name in type(view.options).model_fields
-    source = view.options if is_option else view.analysis.settings
-    field, value, choices = type(source).model_fields[name], getattr(source, name), _choices(view, name)
-    about = describe(field)
-    title = about.title + (f" ({about.unit})" if about.unit else "")
-    props: dict[str, Any] = {"label": title} | ({"description": about.help} if place == "settings" else {})
-    if field.annotation is bool:
-        return dmc.Switch(**bound(name, place, value, "checked"), **props)
-    if get_origin(field.annotation) is Literal:
-        labels = {str(item): about.labels.get(str(item), str(item)) for item in get_args(field.annotation)}
-        return select(name, place, str(value), labels, **props)
-    if isinstance(value, tuple):
-        if choices is None:
-            return dmc.TagsInput(**bound(name, place, list(value)), **props)
-        data = options(choices) + options([item for item in value if item not in choices])
-        empty = None if value else "Automatic"
-        return dmc.MultiSelect(
-            data=data, searchable=True, placeholder=empty, **bound(name, place, list(value)), **props
-        )
-    if isinstance(value, str):
-        if choices is None:
-            return dmc.TextInput(
-                debounce=True,
-                placeholder=about.example,
-                **bound(name, place, value),
-                **props,
-            )
-        if not choices:
-            return None
-        if value not in choices:
-            value = next(iter(choices), None) if is_option else _resolved(view, name)
-        return select(name, place, value if value in choices else None, choices, placeholder="Auto", **props)
+def _list_control(name: str, place: str, value: tuple[str, ...], choices: Choices | None, **props: Any) -> Component:
+    binding = bound(name, place, list(value))
+    if choices is None:
+        return dmc.TagsInput(**binding, **props)
+    data = options(choices) + options([item for item in value if item not in choices])
+    placeholder = None if value else "Automatic"
+    return dmc.MultiSelect(data=data, searchable=True, placeholder=placeholder, **binding, **props)
+
+
+def _number_control(
+    view: View, name: str, place: str, value: float | None, field: FieldInfo, **props: Any
+) -> Component:
     if step := view.address.page.sliders.get(name):
+        about, title = describe(field), props["label"]
         slider = dmc.Slider(min=about.low, max=about.high, step=step, thumbLabel=title, **bound(name, place, value))
-        return dmc.InputWrapper(slider, className="slider", **props | {"label": f"{title}: {value:g}"})
+        props["label"] = f"{title}: {value:g}"
+        return dmc.InputWrapper(slider, className="slider", **props)
     whole = int in (field.annotation, *get_args(field.annotation))
+    automatic = _resolved(view, name)
     return dmc.NumberInput(
         debounce=True,
         hideControls=True,
         allowDecimal=not whole,
-        placeholder="None" if (automatic := _resolved(view, name)) is None else f"{automatic:g}",
+        placeholder="None" if automatic is None else f"{automatic:g}",
         style={"--width": "5rem"},
         **bound(name, place, "" if value is None else value, blank=field.default is None),
         **props,
     )
 
 
+def control(view: View, name: str, place: str) -> Component | None:
+    """The control for one setting or option, on a card or, with its help, in the settings form."""
+    is_option = name in type(view.options).model_fields
+    source = view.options if is_option else view.analysis.settings
+    field = type(source).model_fields[name]
+    value = getattr(source, name)
+    choices = _choices(view, name)
+    about = describe(field)
+    props: dict[str, Any] = {"label": f"{about.title} ({about.unit})" if about.unit else about.title}
+    if place == "settings":
+        props["description"] = about.help
+
+    if field.annotation is bool:
+        return dmc.Switch(**bound(name, place, value, "checked"), **props)
+    if get_origin(field.annotation) is Literal:
+        labels = {str(item): about.labels.get(str(item), str(item)) for item in get_args(field.annotation)}
+        return select(name, place, str(value), labels, **props)
+    if isinstance(value, tuple):
+        return _list_control(name, place, value, choices, **props)
+    if not isinstance(value, str):
+        return _number_control(view, name, place, value, field, **props)
+    if choices is None:
+        return dmc.TextInput(debounce=True, placeholder=about.example, **bound(name, place, value), **props)
+    if not choices:
+        return None
+    if value not in choices:
+        value = next(iter(choices)) if is_option else _resolved(view, name)
+    return select(name, place, value if value in choices else None, choices, placeholder="Auto", **props)
+
+
+def _form_settings(page: Page) -> list[str]:
+    """A page's settings, less those that the picker sets."""
+    return [name for name in page.analysis.model.model_fields if name not in Selection.model_fields]
+
+
 def way_back(view: View) -> html.A | None:
     """A link to the same cohort with default settings, if any were changed."""
     page = view.address.page
-    names = [name for name in page.analysis.model.model_fields if name not in Selection.model_fields]
-    default = view.address.but(**dict.fromkeys([*names, *page.own]))
-    return (
-        None
-        if default == view.address
-        else html.A("Back to the default settings", href=str(default), className="button")
-    )
+    default = view.address.but(**dict.fromkeys([*_form_settings(page), *page.own]))
+    if default == view.address:
+        return None
+    return html.A("Back to the default settings", href=str(default), className="button")
 
 
 def settings_form(view: View) -> list[Component | None]:
-    names = [name for name in view.address.page.analysis.model.model_fields if name not in Selection.model_fields]
+    names = _form_settings(view.address.page)
     sections = {
         view.address.page.title: [name for name in names if name not in Cleaning.model_fields],
         "Cleaning, for all pages": [name for name in names if name in Cleaning.model_fields],

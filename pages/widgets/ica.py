@@ -20,19 +20,33 @@ MOST_SHOWN = 4
 def _traces(removed: Removed) -> Figure:
     """One row per component: its strongest channel before and after."""
     n = min(len(removed.kinds), MOST_SHOWN)
-    traces, layout = [], {"xaxis": {"title": {"text": "Time (s)"}, "anchor": "y"}, "showlegend": True}
+    traces = []
+    layout = {"xaxis": {"title": {"text": "Time (s)"}, "anchor": "y"}, "showlegend": True}
     for row in range(n):
-        axis, bottom = str(n - row) if row < n - 1 else "", 1 - (row + 1) / n
+        axis = str(n - row) if row < n - 1 else ""  # Plotly's first axis has no number, and is the lowest here
+        bottom = 1 - (row + 1) / n
         channel = removed.channels[removed.patterns[row].argmax()]
         layout[f"yaxis{axis}"] = {
             "domain": [bottom, bottom + 0.9 / n],
             "title": {"text": f"{channel} ({removed.unit or 'a.u.'})"},
             "nticks": 4,
         }
-        for name, values, colour in (("before", removed.before, MUTED), ("after", removed.after, ACCENT)):
-            line = {"color": colour, "width": 1 if name == "before" else 2}
-            shown = {"name": name, "legendgroup": name, "showlegend": row == 0, "yaxis": f"y{axis}", "line": line}
-            traces.append({"type": "scatter", "mode": "lines", "dx": 1 / removed.sfreq, "y": values[row]} | shown)
+        for name, values, line in (
+            ("before", removed.before, {"color": MUTED, "width": 1}),
+            ("after", removed.after, {"color": ACCENT, "width": 2}),
+        ):
+            trace = {
+                "type": "scatter",
+                "mode": "lines",
+                "dx": 1 / removed.sfreq,
+                "y": values[row],
+                "name": name,
+                "legendgroup": name,
+                "showlegend": row == 0,
+                "yaxis": f"y{axis}",
+                "line": line,
+            }
+            traces.append(trace)
     return {"data": traces, "layout": layout}
 
 
@@ -40,9 +54,13 @@ def overview(analysis: Analysis, _: Any = None) -> Shown | None:
     if not analysis.settings.ica:
         return None
     table = removal_table(analysis, removals(analysis, analysis.recordings))
-    touched, notes = (table.variance > 0).sum(), table.note[table.note != ""]
+    touched = (table.variance > 0).sum()
+    notes = table.note[table.note != ""]
+    columns = ["file", "blinks", "eye_movements", "heart", "variance"]
+    if len(notes):
+        columns.append("note")
     return Shown(
-        table=table[["file", "blinks", "eye_movements", "heart", "variance"] + ["note"] * bool(len(notes))],
+        table=table[columns],
         data=table,
         caption=f"Components were removed from {touched} of {count(len(table), 'recording')}.",
         warning=f"ICA could not run on {count(len(notes), 'recording')}. {notes.iloc[0]}" if len(notes) else "",
@@ -55,8 +73,8 @@ def overview(analysis: Analysis, _: Any = None) -> Shown | None:
 ICA_CARD = Card(
     key="ica",
     title="Eye and heart components",
-    help="ICA splits each recording into components, and those that look like the eyes or the heart are subtracted before "
-    "the analysis. The table counts them. If one group loses much more than another, that alone can part them.",
+    help="ICA splits each recording into components, and those that look like the eyes or the heart are subtracted "
+    "before the analysis. The table counts them. If one group loses much more than another, that alone can part them.",
     show=overview,
     width=12,
     height=260,
@@ -94,15 +112,15 @@ def component_cards(recording_of: Callable[[Any, Any], Recording]) -> tuple[Card
         Card(
             key="ica-patterns",
             title="What ICA removed",
-            help="Each removed component's pattern on the scalp, with its share of the recording's variance. A blink is "
-            "strongest on the forehead; an eye movement has opposite signs at the two temples.",
+            help="Each removed component's pattern on the scalp, with its share of the recording's variance. A blink "
+            "is strongest on the forehead; an eye movement has opposite signs at the two temples.",
             show=patterns,
         ),
         Card(
             key="ica-signals",
             title="Before and after ICA",
-            help="A few seconds of each component's strongest electrode. The artefact should go, and the rhythm under it "
-            "should stay. Frontal slow waves and periodic discharges can pass for artefacts: check them here.",
+            help="A few seconds of each component's strongest electrode. The artefact should go, and the rhythm under "
+            "it should stay. Frontal slow waves and periodic discharges can pass for artefacts: check them here.",
             show=signals,
         ),
     )

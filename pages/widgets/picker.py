@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -21,31 +22,37 @@ def study_select(name: str, studies: list[str]) -> list[Component]:
     return [select("study", "picker", name, studies, label="Study")] if len(studies) > 1 else []
 
 
+def _size_badge(recorded: int, size: int) -> html.Span:
+    return html.Span(f"{recorded} of {size}" if recorded < size else str(size), className="count")
+
+
 def _group_chips(view: View) -> html.Div:
     cohort = view.analysis.cohort
-    sizes, chips = Counter(cohort.group_of[subject] for subject in cohort.subjects), []
-    recorded = sizes
-    with contextlib.suppress(Pending, InputError):
-        recorded = Counter(cohort.group_of[subject] for subject in {r.subject for r in view.analysis.recordings})
+    sizes = Counter(cohort.group_of[subject] for subject in cohort.subjects)
+    try:
+        subjects = {recording.subject for recording in view.analysis.recordings}
+        recorded = Counter(cohort.group_of[subject] for subject in subjects)
+    except (Pending, InputError):
+        recorded = sizes
+    chips = []
     for group in cohort.all_groups:
         chosen = group in cohort.groups
-        after = [name for name in cohort.all_groups if (name in cohort.groups) != (name == group)]
-        action: dict[str, Any] = {"data-pick": json.dumps(["groups", after]), "aria-pressed": str(chosen).lower()}
+        toggled = set(cohort.groups) ^ {group}
+        after_click = [name for name in cohort.all_groups if name in toggled]
+        action: dict[str, Any] = {"data-pick": json.dumps(["groups", after_click]), "aria-pressed": str(chosen).lower()}
         swatch = html.Span(className="swatch", style={"color": GroupStyle(cohort, group).colour})
-        size = (
-            html.Span(
-                f"{recorded[group]} of " * (recorded[group] < sizes[group]) + str(sizes[group]), className="count"
-            )
-            if chosen
-            else None
-        )
-        chips.append(html.Button([swatch, group, size], className="chip", disabled=not after, **action))
+        size = _size_badge(recorded[group], sizes[group]) if chosen else None
+        chips.append(html.Button([swatch, group, size], className="chip", disabled=not after_click, **action))
     return html.Div(chips, className="chips", role="group", **{"aria-label": "Groups"})  # type: ignore[arg-type]
 
 
 def _opens(drawer: str, *children: Any) -> html.Button:
     action: dict[str, Any] = {"data-action": "open", "data-drawer": drawer}
     return html.Button(list(children), className="button", **action)
+
+
+def _or_all(names: Sequence[str]) -> dict[str, str]:
+    return {"": "all", **{name: name for name in names}}
 
 
 def picker(view: View, studies: list[str]) -> list[Component]:
@@ -59,35 +66,36 @@ def picker(view: View, studies: list[str]) -> list[Component]:
         condition = None
         with contextlib.suppress(Pending, InputError):
             condition = analysis.condition
-        choices = ({"": "all"} if view.address.page.any_condition else {}) | dict(zip(names, names, strict=True))
+        choices = _or_all(names) if view.address.page.any_condition else names
         parts.append(select("condition", "picker", condition, choices, label="Condition"))
     if len(names := sessions(analysis.study)) > 1:
-        choices = {"": "all"} | dict(zip(names, names, strict=True))
-        parts.append(select("session", "picker", analysis.session, choices, label="Session"))
-    filtered = len({text.partition("=")[0] for text in settings.where}) + len(settings.exclude + settings.exclude_files)
+        parts.append(select("session", "picker", analysis.session, _or_all(names), label="Session"))
+    filtered_columns = {text.partition("=")[0] for text in settings.where}
+    filtered = len(filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
     badge = html.Span(filtered, className="count") if filtered else None
     return [*parts, html.Div([_opens("filters", "Filters", badge), _opens("settings", "Settings")], className="end")]
 
 
 def _filter(view: View, name: str) -> Component:
-    column, prefix = view.analysis.study.participants[name], f"{name}="
+    """A column's filter: a range for a numeric column, and otherwise a choice of its values."""
+    column = view.analysis.study.participants[name]
+    prefix = f"{name}="
     chosen = [text.removeprefix(prefix) for text in view.analysis.settings.where if text.startswith(prefix)]
     title = name[:1].upper() + name[1:]
     ranges = [text for text in chosen if ".." in text]
-    if name not in numeric_columns(view.analysis.study) or (chosen != ranges) or (column.nunique() < 3 and not ranges):
+    suits_a_range = chosen == ranges if chosen else column.nunique() >= 3
+    if name not in numeric_columns(view.analysis.study) or not suits_a_range:
         binding = bound("where", f"{prefix} filters", chosen, prefix=prefix)
         return dmc.MultiSelect(label=title, data=levels(column), placeholder=None if chosen else "Any", **binding)
     ends = ranges[0].split("..", 1) if ranges else ["", ""]
-    fields = [
-        dmc.NumberInput(
-            label=f"{title} {word}",
-            placeholder=f"{extreme:g}",
-            debounce=True,
-            hideControls=True,
-            **bound("where", f"{prefix}{word} filters", float(ends[end]) if ends[end] else "", prefix=prefix, end=end),
+    fields = []
+    for end, (word, extreme) in enumerate([("from", column.min()), ("to", column.max())]):
+        value = float(ends[end]) if ends[end] else ""
+        binding = bound("where", f"{prefix}{word} filters", value, prefix=prefix, end=end)
+        label = f"{title} {word}"
+        fields.append(
+            dmc.NumberInput(label=label, placeholder=f"{extreme:g}", debounce=True, hideControls=True, **binding)
         )
-        for end, (word, extreme) in enumerate([("from", column.min()), ("to", column.max())])
-    ]
     return dmc.Group(fields, grow=True, align="end")
 
 

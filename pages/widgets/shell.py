@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -14,6 +15,7 @@ from pages.page import Card, Finding, Page
 from pages.widgets.card import IMBALANCE, LEFT_OUT, button
 
 NAME = "EEG Cohort Explorer"
+# Numbers such as "p = 0.03", which a line break should not split.
 _UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|[\d.–]+ s\b)")
 DISCLAIMER = "A research tool, not a diagnostic device."
 
@@ -33,20 +35,21 @@ def layout() -> dmc.MantineProvider:
         )
         for name in ("filters", "settings")
     ]
+    bar = [
+        html.Div(id="top", className="top"),
+        html.Div(id="picker", className="picker"),
+        html.Div(id="notices", role="status"),
+    ]
+    main = [
+        html.Div(id="finding", className="finding"),
+        html.Div(id="question", className="controls"),
+        html.Div(id="cards"),
+    ]
     page = [
         dcc.Store(id="request"),
         dcc.Store(id="reply"),
-        html.Header(
-            [*(html.Div(id=name, className=name) for name in ("top", "picker")), html.Div(id="notices", role="status")],
-            className="bar",
-        ),
-        html.Main(
-            [
-                html.Div(id="finding", className="finding"),
-                html.Div(id="question", className="controls"),
-                html.Div(id="cards"),
-            ]
-        ),
+        html.Header(bar, className="bar"),
+        html.Main(main),
         html.Div(id="progress", className="progress", role="status"),
         html.Div(id="toast", className="toast", role="status"),
         html.Footer(f"{NAME}. {DISCLAIMER}", className="colophon"),
@@ -60,22 +63,28 @@ def _toggle(icon: str, title: str, target: Address) -> html.A:
     return html.A(href=str(target), className=f"icon {icon}", title=title, **named)
 
 
+def _page_link(address: Address, page: Page) -> html.A:
+    current: dict[str, Any] = {"aria-current": "page"} if page is address.page else {}
+    return html.A(page.title, href=str(address.on(page)), **current)
+
+
 def top_bar(address: Address, pages: Sequence[Page], look: Look, other_names: Address) -> list[Component]:
     """`other_names` is this view with the codes switched."""
-    current: dict[str, Any] = {"aria-current": "page"}
-    links = [html.A(p.title, href=str(address.on(p)), **(current if p is address.page else {})) for p in pages]
-    dark = look.theme == "dark"
-    actions = [
-        _toggle("codes" + " on" * look.codes, "Show names" if look.codes else "Replace names with codes", other_names),
-        _toggle("theme", "Light theme" if dark else "Dark theme", address.but(theme=None if dark else "dark")),
-        button(None, "copy", "icon share", "Copy a link to this view"),
-        button("Report", "report"),
-        html.A(
-            "Leave presentation" if look.present else "Present",
-            href=str(address.but(present=None if look.present else "1")),
-            className="button present",
-        ),
-    ]
+    links = [_page_link(address, page) for page in pages]
+    if look.codes:
+        codes = _toggle("codes on", "Show names", other_names)
+    else:
+        codes = _toggle("codes", "Replace names with codes", other_names)
+    if look.theme == "dark":
+        theme = _toggle("theme", "Light theme", address.but(theme=None))
+    else:
+        theme = _toggle("theme", "Dark theme", address.but(theme="dark"))
+    if look.present:
+        present = html.A("Leave presentation", href=str(address.but(present=None)), className="button present")
+    else:
+        present = html.A("Present", href=str(address.but(present="1")), className="button present")
+    copy = button(None, "copy", "icon share", "Copy a link to this view")
+    actions = [codes, theme, copy, button("Report", "report"), present]
     return [html.Span(NAME, className="brand", title=NAME), html.Nav(links), html.Div(actions, className="actions")]
 
 
@@ -83,40 +92,53 @@ def slot(page: Page, card: Card) -> str:
     return f"card-{page.name}-{card.key}"
 
 
-def sections(page: Page) -> list[tuple[str, list[Card]]]:
-    found: list[tuple[str, list[Card]]] = [("", [IMBALANCE])]
+@dataclass(frozen=True)
+class Section:
+    title: str
+    cards: list[Card]
+
+
+def sections(page: Page) -> list[Section]:
+    """A page's cards under their headings, between the two cards that every page has."""
+    found = [Section("", [IMBALANCE])]
     for item in page.cards:
         if isinstance(item, str):
-            found.append((item, []))
+            found.append(Section(item, []))
         else:
-            found[-1][1].append(item)
-    return [*found, ("", [LEFT_OUT])]
+            found[-1].cards.append(item)
+    return [*found, Section("", [LEFT_OUT])]
 
 
 def cards_of(page: Page) -> list[Card]:
     """In the order in which they are drawn and their jobs are queued."""
-    return sorted((card for _, cards in sections(page) for card in cards), key=lambda card: card is IMBALANCE)
+    own = [item for item in page.cards if isinstance(item, Card)]
+    return [*own, LEFT_OUT, IMBALANCE]
 
 
 def skeleton(page: Page) -> list[Component]:
-    def empty(card: Card) -> html.Article:
-        return html.Article(
-            id=slot(page, card), className=f"card span-{card.width} {'hidden' if card.quiet else 'waiting'}"
-        )
+    """The page's sections, with an empty slot for each card."""
 
-    return [html.Section([html.H2(title) if title else None, *map(empty, cards)]) for title, cards in sections(page)]
+    def empty(card: Card) -> html.Article:
+        state = "hidden" if card.quiet else "waiting"
+        return html.Article(id=slot(page, card), className=f"card span-{card.width} {state}")
+
+    drawn: list[Component] = []
+    for section in sections(page):
+        heading = html.H2(section.title) if section.title else None
+        drawn.append(html.Section([heading, *map(empty, section.cards)]))
+    return drawn
+
+
+def _headline(text: str) -> html.H1:
+    parts = _UNBROKEN.split(text)  # every second part is a match
+    return html.H1([html.Span(part, className="unbroken") if index % 2 else part for index, part in enumerate(parts)])
 
 
 def finding(found: Finding, study_title: str, simulated: bool, page: Page) -> list[Component | None]:
     badge = html.Span("Simulated data", className="badge") if simulated else None
     return [
         html.P([f"{page.title} · {study_title}", badge], className="eyebrow"),
-        html.H1(
-            [
-                html.Span(part, className="unbroken") if index % 2 else part
-                for index, part in enumerate(_UNBROKEN.split(found.text))
-            ]
-        ),
+        _headline(found.text),
         html.P(found.detail, className="detail") if found.detail else None,
         *(html.P(warning, className="warning") for warning in found.warnings if warning),
     ]

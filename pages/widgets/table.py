@@ -1,6 +1,7 @@
 """Tables on screen: a plain one when it is short, a sortable grid when it is long."""
 
 import json
+from dataclasses import dataclass
 from typing import Any
 
 import dash_ag_grid as dag
@@ -14,9 +15,28 @@ from pages.page import Shown
 GRID_ROWS = 3000
 
 
+@dataclass(frozen=True)
+class Column:
+    name: str
+    heading: str
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class TableText:
+    """A table as it reads."""
+
+    columns: list[Column]
+    rows: list[list[str]]
+
+
 def heading(shown: Shown, column: str) -> str:
+    if column in shown.headings:
+        return shown.headings[column]
+    if column == "p_value":
+        return "p"
     words = str(column).replace("_", " ")
-    return shown.headings.get(column, "p" if column == "p_value" else words[:1].upper() + words[1:])
+    return words[:1].upper() + words[1:]
 
 
 def _is_numeric(column: pd.Series) -> bool:
@@ -32,64 +52,91 @@ def _text(value: Any, form: str | None, column: str) -> str:
         return "–"
     if not form and str(column).startswith("p_value"):
         return p_number(value)
-    return (form or ("{:,.0f}" if abs(value) >= 100 else "{:z.3g}")).format(value).replace("-", "−")
+    if not form:
+        form = "{:,.0f}" if abs(value) >= 100 else "{:z.3g}"
+    return form.format(value).replace("-", "−")
 
 
-def texts(shown: Shown) -> tuple[list[tuple[str, bool]], list[list[str]]]:
-    """The table as it reads: each column's heading and whether it is numeric, then the rows."""
+def texts(shown: Shown) -> TableText:
     assert shown.table is not None
     table = shown.table.head(GRID_ROWS)
-    columns = [[_text(value, shown.formats.get(name), name) for value in column] for name, column in table.items()]
-    return [(heading(shown, name), _is_numeric(table[name])) for name in table], list(
-        map(list, zip(*columns, strict=True))
-    )
+    columns = [Column(name, heading(shown, name), _is_numeric(table[name])) for name in table]
+    cells = [[_text(value, shown.formats.get(name), name) for value in values] for name, values in table.items()]
+    return TableText(columns, rows=[list(row) for row in zip(*cells, strict=True)])
 
 
 def _clicks(shown: Shown) -> dict[str, str]:
-    return {"subject": "subject"} | dict(shown.click)
+    return {"subject": "subject", **shown.click}
 
 
 def _plain(shown: Shown, table: pd.DataFrame) -> html.Div:
-    headings, rows = texts(shown)
+    text = texts(shown)
     clicks = _clicks(shown)
 
-    def cell(text: str, name: str, value: Any) -> html.Td:
-        if name in clicks and text:
-            action: dict[str, Any] = {"data-pick": json.dumps([clicks[name], str(value)])}
-            return html.Td(html.Button(text, className="link", **action))
-        return html.Td(text, className="number" if _is_numeric(table[name]) else None)
+    def alignment(column: Column) -> str | None:
+        return "number" if column.numeric else None
 
-    head = html.Tr([html.Th(text, scope="col", className="number" if numeric else None) for text, numeric in headings])
-    body = [html.Tr(list(map(cell, row, table, raw))) for row, raw in zip(rows, table.values.tolist(), strict=True)]
+    def cell(column: Column, words: str, value: Any) -> html.Td:
+        if column.name in clicks and words:
+            action: dict[str, Any] = {"data-pick": json.dumps([clicks[column.name], str(value)])}
+            return html.Td(html.Button(words, className="link", **action))
+        return html.Td(words, className=alignment(column))
+
+    head = html.Tr([html.Th(column.heading, scope="col", className=alignment(column)) for column in text.columns])
+    body = []
+    for row, values in zip(text.rows, table.values.tolist(), strict=True):
+        body.append(html.Tr(list(map(cell, text.columns, row, values))))
     return html.Div(html.Table([html.Thead(head), html.Tbody(body)]), className="plain-table", tabIndex=0)
 
 
-def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, unticked: tuple[str, ...]) -> html.Div:
-    headings, rows = texts(shown)
-    clicks = _clicks(shown)
-    columns: list[dict[str, Any]] = []
-    # Fields are numbered: the grid would read a dot in a user's column name as a path.
-    for index, (name, (text, numeric)) in enumerate(zip(table, headings, strict=True)):
-        longest = max([*(len(word) + 2 for word in text.split()), *(len(row[index]) for row in rows)], default=1)
-        columns.append(
-            {"field": f"v{index}", "headerName": text, "valueFormatter": {"function": f"params.data.t[{index}]"}}
-            | {"minWidth": min(28 + 7.5 * longest, 300), "flex": min(longest + 4, 80), "cellDataType": False}
-            | ({"type": "rightAligned"} if numeric else {})
-            | ({"wrapText": True, "autoHeight": True} if longest > 40 else {})
-            | ({"cellRenderer": "Pick", "cellRendererParams": {"parameter": clicks[name]}} if name in clicks else {})
-        )
-    values = table.astype(object).where(table.notna(), None).values.tolist()
-    data = [
-        {"row": str(number), "t": row} | {f"v{index}": value for index, value in enumerate(raw)}
-        for number, (row, raw) in enumerate(zip(rows, values, strict=True))
-    ]
+def _grid_column(text: TableText, index: int, clicks: dict[str, str]) -> dict[str, Any]:
+    """A column sorts by the field `v<index>`, and shows the row's text `t[index]`."""
+    column = text.columns[index]
+    lengths = [len(word) + 2 for word in column.heading.split()] + [len(row[index]) for row in text.rows]
+    longest = max(lengths, default=1)
+    definition: dict[str, Any] = {
+        "field": f"v{index}",  # numbered, since the grid would read a dot in a user's column name as a path
+        "headerName": column.heading,
+        "valueFormatter": {"function": f"params.data.t[{index}]"},
+        "minWidth": min(28 + 7.5 * longest, 300),
+        "flex": min(longest + 4, 80),
+        "cellDataType": False,
+    }
+    if column.numeric:
+        definition.update(type="rightAligned")
+    if longest > 40:
+        definition.update(wrapText=True, autoHeight=True)
+    if column.name in clicks:
+        definition.update(cellRenderer="Pick", cellRendererParams={"parameter": clicks[column.name]})
+    return definition
+
+
+def _tick_column(parameter: str) -> dict[str, Any]:
+    return {
+        "field": "ticked",
+        "headerName": "In",
+        "width": 64,
+        "pinned": "left",
+        "cellRenderer": "Tick",
+        "cellRendererParams": {"parameter": parameter},
+        "cellDataType": False,
+    }
+
+
+def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, settings: Any) -> html.Div:
+    text = texts(shown)
+    columns = [_grid_column(text, index, _clicks(shown)) for index in range(len(text.columns))]
+    sortable = table.astype(object).where(table.notna(), None).values.tolist()
+    data: list[dict[str, Any]] = []
+    for number, (row, values) in enumerate(zip(text.rows, sortable, strict=True)):
+        fields = {f"v{index}": value for index, value in enumerate(values)}
+        data.append({"row": str(number), "t": row, **fields})
     if shown.ticks:
         column, parameter = shown.ticks
-        out = set(unticked)
-        for record, value in zip(data, table[column], strict=True):
-            record |= {"ticked": value not in out, "name": value}
-        tick = {"cellRenderer": "Tick", "cellRendererParams": {"parameter": parameter}, "cellDataType": False}
-        columns.insert(0, {"field": "ticked", "headerName": "In", "width": 64, "pinned": "left"} | tick)
+        unticked = set(getattr(settings, parameter))
+        for record, name in zip(data, table[column], strict=True):
+            record.update(ticked=name not in unticked, name=name)
+        columns.insert(0, _tick_column(parameter))
     grid = dag.AgGrid(
         id={"grid": key},
         rowData=data,
@@ -103,7 +150,7 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, unticked: tu
             "animateRows": False,
             "suppressContentVisibilityAuto": True,
         },
-        style={"height": f"min({height / 16}rem, {36 * len(rows) + 60}px)"},
+        style={"height": f"min({height / 16}rem, {36 * len(data) + 60}px)"},
     )
     cut = f"The first {GRID_ROWS:,} rows are shown; the download holds all." if len(table) == GRID_ROWS else None
     return html.Div([grid, cut], className="grid-table")
@@ -114,4 +161,4 @@ def table_widget(shown: Shown, key: str, height: int, settings: Any) -> html.Div
     table = shown.table.head(GRID_ROWS)
     if len(table) <= shown.rows and not shown.ticks:
         return _plain(shown, table)
-    return _grid(shown, table, key, height, getattr(settings, shown.ticks[1]) if shown.ticks else ())
+    return _grid(shown, table, key, height, settings)

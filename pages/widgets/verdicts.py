@@ -25,16 +25,18 @@ def ringed_text(channels: Sequence[str], family: str) -> str:
     return f"Ringed: {listed(channels, most=12)} (p < 0.05, corrected for {family})."
 
 
+def _effect_cell(name: str, size: float, low: float, high: float) -> str:
+    if pd.isna(size):
+        return "–"
+    if pd.isna(low):
+        return f"{name} = {number(size)}"
+    return f"{name} = {number(size)} ({number(low)} to {number(high)})"
+
+
 def effect_column(rows: pd.DataFrame) -> list[str]:
     """Each row's effect with its interval, as text."""
-    return [
-        f"{name} = {number(size)}" + (f" ({number(low)} to {number(high)})" if pd.notna(low) else "")
-        if pd.notna(size)
-        else "–"
-        for name, size, low, high in rows[["effect", "effect_size", "effect_low", "effect_high"]].itertuples(
-            index=False
-        )
-    ]
+    effects = rows[["effect", "effect_size", "effect_low", "effect_high"]]
+    return [_effect_cell(*row) for row in effects.itertuples(index=False)]
 
 
 def reference_text(analysis: Analysis) -> str:
@@ -42,4 +44,5 @@ def reference_text(analysis: Analysis) -> str:
     recorded = {result.recorded_reference for result in analysis.measured.values()}
     chosen = analysis.settings.reference
     named = f" ({listed(sorted(recorded))})" if chosen == "recorded" and all(recorded) else ""
-    return f"Reference: {REFERENCES[chosen][:1].lower()}{REFERENCES[chosen][1:]}{named}."
+    label = REFERENCES[chosen]
+    return f"Reference: {label[:1].lower()}{label[1:]}{named}."

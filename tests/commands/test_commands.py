@@ -155,7 +155,8 @@ def test_a_file_in_the_wrong_unit_is_named_wherever_it_would_do_harm(command, tm
         info = mne.create_info(["Fz", "Cz", "Pz"], 250, "eeg")
         mne.EpochsArray(data, info, tmin=-0.5, verbose="error").save(study / f"s{seed}-epo.fif", verbose="error")
     for words in (["check"], ["compute", "rhythms", "--set", "power=absolute"], ["compute", "evoked"]):
-        assert command(words[0], study, *words[1:], *["--out", tmp_path / words[-1]] * (len(words) > 1)) == 0
+        out = ["--out", tmp_path / words[-1]] if len(words) > 1 else []
+        assert command(words[0], study, *words[1:], *out) == 0
         (line,) = [line for line in "".join(capsys.readouterr()).splitlines() if "unit is probably wrong" in line]
         assert "s0-epo.fif" in line
 
