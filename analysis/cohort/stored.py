@@ -11,10 +11,17 @@ from analysis.cohort.codes import CodedStudy
 from analysis.errors import InputError
 from analysis.settings import Settings
 
-SETTINGS_FORMAT = 1
+SETTINGS_FORMAT = 2
 # A file repeats its run in every later release. So a new behaviour that changes numbers is a setting, and this holds,
 # for each older format, the value of every later setting that gives what its release gave.
-VALUES_IN_FORMAT: dict[int, dict[str, Any]] = {1: {}}
+VALUES_IN_FORMAT: dict[int, dict[str, Any]] = {
+    1: {
+        "find_bad_channels": False,
+        "interpolate": False,
+        "shared_electrodes": False,
+        "trust_header": True,
+    },
+}
 _LIBRARIES = ("eeg-cohort-explorer", "mne", "numba", "numpy", "pandas", "plotly", "scikit-learn", "scipy")
 
 

@@ -9,24 +9,26 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from analysis.study.reference_names import AVERAGE, COMMON, LINKED_EARS
+
 if TYPE_CHECKING:
     import mne
 
-SAME_SIDE_EARS = "same-side ears"
 MONTAGE = "spherical_1005"
 Side = Literal["left", "right", "midline"]
 Region = Literal["frontal", "central", "temporal", "parietal", "occipital"]
 
 _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 EARS = ("A1", "A2", "M1", "M2")
+_BESIDE_EARS = {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}  # where a chain to an ear is taken to end
 # Cyrillic and Greek letters that look Latin, then the Cyrillic ones as they read when taken for Latin-1.
 _LOOK_ALIKES = str.maketrans("асмортαμορτàñìîðò–—−", "acmoptamoptacmopt---")
 _PREFIX = re.compile(r"^(?:eeg|ээг|raw)[\s:_.-]*(?=\S)", re.IGNORECASE)
 _REFERENCES = {
     "": "",
-    **dict.fromkeys(["ref", "rf", "g2", "gnd", "org", "реф"], ""),
-    **dict.fromkeys(["av", "avg", "ave", "avr", "ar", "car", "average"], "average"),
-    **dict.fromkeys(["le", "aa", "a12", "a1a2", "a2a1", "m1m2", "m12", "lm"], "linked ears"),
+    **dict.fromkeys(["ref", "rf", "g2", "gnd", "org", "реф"], COMMON),
+    **dict.fromkeys(["av", "avg", "ave", "avr", "ar", "car", "average"], AVERAGE),
+    **dict.fromkeys(["le", "aa", "a12", "a1a2", "a2a1", "m1m2", "m12", "lm"], LINKED_EARS),
     **{ear.lower(): ear for ear in EARS},
 }
 
@@ -60,7 +62,7 @@ def _key(text: str) -> str:
 def split_label(label: str) -> tuple[str, str]:
     """Return a label's electrode and what it was measured against: `EEG T3-A1` gives ("T7", "A1").
 
-    The second is an electrode, "average", "linked ears" or "". A label that names no electrode comes back tidied.
+    The second is an electrode, one of reference_names or "". A label that names no electrode comes back tidied.
     """
     tidy = " ".join(unicodedata.normalize("NFC", label).replace("\0", " ").split())
     parts = re.split(r"[-–—−:_]", _PREFIX.sub("", tidy), maxsplit=1)
@@ -76,26 +78,60 @@ def split_label(label: str) -> tuple[str, str]:
 def normalise(label: str) -> str:
     """Return the standard name: `EEG FP1-REF` is Fp1, `T3` is T7, and the bipolar `FP1-F7` is Fp1-F7."""
     name, against = split_label(label)
-    return f"{name}-{against}" if has_position(against) else name
+    return f"{name}-{against}" if is_electrode(against) else name
 
 
-def has_position(name: str) -> bool:
+def is_electrode(name: str) -> bool:
+    """Whether a name is that of one place on the scalp."""
     return name in _positions()
 
 
+@cache
+def _ends(name: str) -> tuple[str, ...]:
+    """The places behind a channel: an electrode's own, the two of a bipolar chain, or none."""
+    if is_electrode(name):
+        return (name,)
+    ends = tuple(_BESIDE_EARS.get(end, end) for end in name.split("-"))
+    return ends if len(ends) == 2 and all(map(is_electrode, ends)) else ()
+
+
+def has_position(name: str) -> bool:
+    """Whether a channel can be drawn on the head: an electrode, or a bipolar chain at its midpoint."""
+    return bool(_ends(name))
+
+
+@cache
 def position(name: str) -> tuple[float, float]:
     """Return (x, y) seen from above, nose up, left ear at x = -1. Fpz, T7 and Oz lie at radius 0.8."""
-    return _positions()[name]
+    if not has_position(name):
+        raise KeyError(name)
+    xs, ys = zip(*(_positions()[end] for end in _ends(name)), strict=True)
+    return sum(xs) / len(xs), sum(ys) / len(ys)
 
 
 def side(name: str) -> Side:
-    x = position(name)[0]
-    return "midline" if abs(x) < 1e-6 else "left" if x < 0 else "right"
+    """A chain from one hemisphere to the other has no side."""
+    xs = [position(end)[0] for end in _ends(name)]
+    left, right = min(xs) < -1e-6, max(xs) > 1e-6
+    if left == right:
+        return "midline"
+    return "left" if left else "right"
+
+
+@cache
+def _nearest_electrode(name: str) -> str:
+    if is_electrode(name):
+        return name
+    return min(_positions(), key=lambda other: math.dist(position(other), position(name)))
+
+
+def _row(name: str) -> str:
+    return re.sub(r"(\d+h?|z)$", "", _nearest_electrode(name))
 
 
 def region(name: str) -> Region:
     """Return the lobe of the name's row. FC and CP count as central, FT and TP as temporal, PO as occipital."""
-    row = re.sub(r"(\d+h?|z)$", "", name)
+    row = _row(name)
     if "T" in row:
         return "temporal"
     if row in ("PO", "POO", "O", "OI", "I"):
@@ -106,21 +142,26 @@ def region(name: str) -> Region:
 
 
 def mirror_pairs(names: Iterable[str]) -> list[tuple[str, str]]:
-    """Return the (left, right) pairs of which both electrodes are among the names, front to back."""
-    placed = in_scalp_order({name for name in names if has_position(name)})
-    pairs = [(name, re.sub(r"\d+", lambda n: str(int(n[0]) + 1), name)) for name in placed if side(name) == "left"]
-    return [(left, right) for left, right in pairs if right in placed]
+    """Return the (left, right) pairs of which both channels are among the names, front to back."""
+    placed = in_scalp_order(sorted({name for name in names if has_position(name)}))
+    pairs: dict[str, str] = {}  # by the right one, so that a chain which the file holds in both directions counts once
+    for left in (name for name in placed if side(name) == "left"):
+        mirrored = re.sub(r"\d+", lambda number: str(int(number[0]) + 1), left)
+        turned = "-".join(reversed(mirrored.split("-")))  # a transverse montage has C3-Cz, but Cz-C4
+        if right := next((name for name in (mirrored, turned) if name in placed), ""):
+            pairs.setdefault(right, left)
+    return [(left, right) for right, left in pairs.items()]
 
 
 def in_scalp_order(names: Iterable[str]) -> list[str]:
-    """Sort row by row from the front, each from left to right. Names without a position keep their order, last."""
+    """Sort electrodes row by row from the front, each from left to right. Other channels keep their order, last."""
 
     def place(name: str) -> tuple[float, float]:
-        if not has_position(name):
+        if not is_electrode(name):
             return math.inf, 0.0
-        row = re.sub(r"(\d+h?|z)$", "", name).replace("T", "C")
         x, y = position(name)
-        return -_positions().get(f"{row}z", (x, y))[1], x
+        midline = _row(name).replace("T", "C") + "z"
+        return -_positions().get(midline, (x, y))[1], x
 
     return sorted(names, key=place)
 

@@ -30,10 +30,13 @@ class Source:
     path: Path
     companions: tuple[Path, ...] = ()  # every other file that reading it touches
     stamp: str = ""  # fingerprint of the path and its companions when the study was listed
-    sfreq: float | None = None  # this and the rest come from [recordings] in study.toml
+    sfreq: float | None = None  # this and the next three come from [recordings] in study.toml
     channels: tuple[str, ...] = ()
     unit: str = ""
     rename: tuple[tuple[str, str], ...] = ()
+    blocks: tuple[tuple[str, str], ...] = ()  # from [blocks]: a lab's annotation, and the state that it stands for
+    read_annotations: bool = False  # without it only BAD and boundaries count, and every other mark is an event
+    spans: tuple[tuple[int, int], ...] = ()  # the stretches of samples that make up a block; none means the whole file
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))
@@ -46,6 +49,7 @@ class Recording:
     session: str  # "" where the study has no sessions
     condition: str  # "" where the study has no conditions
     source: Source
+    acquisition: str = ""  # the acq- of a BIDS name
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """A cleaned recording, and its epochs."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +26,30 @@ class Cleaned:
     mains_hz: float | None = None  # the frequency that was notched, if any
     mains_db: float | None = None  # height of the mains peak before filtering; None when the rate is too low to tell
     removed: Removed | None = None  # what ICA took out, when it was asked for
+    reasons: dict[str, str] = field(default_factory=dict)  # why each bad channel is bad
+    reference_channel: str = ""  # an electrode that is stored flat because it is the reference
+    ears: np.ndarray | None = None  # (samples,): the mean of both ears or mastoids, where the file allows it
+    interpolated: tuple[str, ...] = ()
+    unshared: tuple[str, ...] = ()  # channels that a compared group lacks
+    edges: tuple[float, float] = (0.0, math.inf)  # Hz; beyond them the recorded spectrum is plainly cut
+    drift_db: float = math.nan  # the recorded power below 1 Hz over that at 2 to 4 Hz
+
+    def keeping(self, names: Iterable[str]) -> "Cleaned":
+        """The recording with these channels only, in this order."""
+        channels = tuple(names)
+        if channels == self.channels:
+            return self
+        return replace(self, data=self.data[[self.channels.index(name) for name in channels]], channels=channels)
+
+    @property
+    def measured(self) -> list[str]:
+        """The channels that are evidence: those that were not interpolated."""
+        return [name for name in self.channels if name not in self.interpolated]
+
+    @property
+    def shared(self) -> list[str]:
+        """The channels that stand for the whole head: measured ones that all the compared groups have."""
+        return [name for name in self.measured if name not in self.unshared]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,3 +62,7 @@ class Epochs:
 
 def what_ica_removed(cleaned: Cleaned) -> Removed | None:
     return cleaned.removed
+
+
+def with_unshared(cleaned: Cleaned, unshared: tuple[str, ...]) -> Cleaned:
+    return replace(cleaned, unshared=unshared)

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from analysis.study.cleaning.pieces import Pieces
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.reading.signal import Signal
 
@@ -20,7 +21,7 @@ BLOCK_VALUES = 4_000_000  # handled at a time, to bound memory
 
 @dataclass(frozen=True)
 class Filter:
-    """What one recording still needs. An edge is None where the file has had it, or would be harmed by it."""
+    """What one recording still needs. An edge is None where it would harm, or a trusted header has it."""
 
     sfreq: float  # afterwards
     ratio: Fraction  # of that rate to the recorded one
@@ -33,7 +34,7 @@ class Filter:
     @classmethod
     def plan(cls, signal: Signal, filtering: Filtering, notch: float | None) -> Self:
         sfreq, length = min(signal.sfreq, HIGHEST_RATE), signal.stored.epoch_samples
-        low, high = signal.stored.band if 0 <= signal.stored.band[0] < signal.stored.band[1] else (0.0, math.inf)
+        low, high = signal.header_band if filtering.trust_header else (0.0, math.inf)
         had_highpass = low >= filtering.highpass * 0.999  # files store the edges with few digits
         too_short = 0 < length / signal.sfreq < SETTLING_PERIODS / filtering.highpass
         return cls(
@@ -104,16 +105,9 @@ def _antialias(ratio: Fraction) -> np.ndarray:
     return firwin(20 * ratio.denominator + 1, 1 / ratio.denominator, window=("kaiser", 5.0))
 
 
-def measure_mains(
-    data: np.ndarray, rows: np.ndarray, stretches: np.ndarray, sfreq: float
-) -> tuple[float | None, float | None]:
+def measure_mains(pieces: Pieces) -> tuple[float | None, float | None]:
     """Return the stronger of 50 and 60 Hz, and the dB by which it stands above the spectrum 3 to 6 Hz to each side."""
-    length = min(round(sfreq), int(np.diff(stretches).max()))
-    starts = np.array([at for start, stop in stretches for at in range(start, stop - length + 1, length)])
-    pieces = np.stack([data[rows, at : at + length] for at in starts[:: -(-len(starts) // 60)]]).astype(float)
-    pieces -= pieces.mean(axis=2, keepdims=True)
-    power = (np.abs(np.fft.rfft(pieces * np.hanning(length))) ** 2).mean(axis=(0, 1))
-    freqs = np.fft.rfftfreq(length, 1 / sfreq)
+    power, freqs = pieces.power.mean(axis=(0, 1)), pieces.freqs
     heights = {}
     for mains in (50.0, 60.0):
         away = freqs - mains

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.methods.components import correlation, decompose, eye_kind, pulse, slow_share
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.removed import Removed
-from analysis.study.electrodes import has_position, position
+from analysis.study.electrodes import is_electrode, position
 
 MIN_CHANNELS = 8  # with fewer, every component holds brain activity too
 MIN_SECONDS = 8
@@ -29,7 +29,7 @@ def remove_components(cleaned: Cleaned, eog: np.ndarray | None = None, ecg: np.n
     data = cleaned.data[:, chosen].astype(np.float64)
     filters, patterns = np.empty((2, 0, n_channels)) if note else decompose(data)
 
-    positions = np.array([position(name) if has_position(name) else (np.nan, np.nan) for name in cleaned.channels])
+    positions = np.array([position(name) if is_electrode(name) else (np.nan, np.nan) for name in cleaned.channels])
     eyes, heart = (np.empty((0, len(chosen))) if leads is None else leads[:, chosen] for leads in (eog, ecg))
     sources = filters @ data
     verdicts = {

@@ -5,63 +5,142 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.errors import UnusableRecording
+from analysis.study.cleaning.bad_channels import could_be_reference, judge_channels
 from analysis.study.cleaning.cleaned import Cleaned
-from analysis.study.cleaning.faults import find_faults, runs
+from analysis.study.cleaning.edges import drift_db, spectrum_edges
+from analysis.study.cleaning.faults import WORST_SHARE, find_faults, runs
 from analysis.study.cleaning.filters import BLOCK_VALUES, Filter, measure_mains
+from analysis.study.cleaning.interpolation import interpolate_bad
+from analysis.study.cleaning.pieces import sample_pieces
 from analysis.study.cleaning.settings import Filtering
-from analysis.study.electrodes import has_position, in_scalp_order
+from analysis.study.electrodes import in_scalp_order, is_electrode
 from analysis.study.limits import MAX_CLEANED_HOURS, MAX_CLEANED_VALUES
 from analysis.study.model import Source
 from analysis.study.reading.signal import Signal, open_signal
+from analysis.study.reference_names import BIPOLAR, COMMON
+from analysis.study.spans import joined, length
 
 SHORTEST_STRETCH = 0.5  # s
 MAINS_DETECTED_DB = 6.0
+MOST_MARKED = 1 / 3  # of the channels
 
 
 def clean(source: Source, filtering: Filtering) -> Cleaned:
     """Clean one recording as docs/cleaning.md describes, or raise UnusableRecording."""
     signal = open_signal(source)
-    placed_names = [name for name in signal.channels if has_position(name)]
-    scalp = in_scalp_order(placed_names if len(placed_names) > 1 else signal.channels)  # numbered caps name one: Cz
-    names = [name for name in scalp if name not in signal.marked_bad]
+    electrodes = [name for name in signal.channels if is_electrode(name)]
+    scalp = in_scalp_order(electrodes if len(electrodes) > 1 else signal.channels)  # numbered caps name one: Cz
+    bad, marked = _marked(signal, scalp)
+    names = [name for name in scalp if name not in bad]
     _check(signal, names, filtering)
     data = _load(signal, names)
-    marked = np.zeros(signal.n_samples, dtype=bool)
-    for start, stop in signal.bad_spans:
-        marked[start:stop] = True
-    bad_channels, bad_samples = find_faults(data, signal.sfreq, signal.breaks, marked)
-    stretches = _stretches(signal, bad_samples)
-    if bad_channels.all() or not len(stretches):
-        raise UnusableRecording("It has no good stretch: its signal is flat, missing, jumping or marked as bad.")
-    rows = np.flatnonzero(~bad_channels)
-    mains_hz, mains_db = measure_mains(data, rows, stretches, signal.sfreq)
+    found, reference_channel, stretches = _sound_part(signal, data, names, marked, filtering.find_bad_channels)
+    bad |= found
+    rows = np.flatnonzero([name not in bad and name != reference_channel for name in names])
 
+    mains_hz, mains_db = measure_mains(sample_pieces(data, rows, stretches, signal.sfreq))
     notch = mains_hz if mains_db is not None and mains_db >= MAINS_DETECTED_DB else None
     plan = Filter.plan(signal, filtering, notch)
     out, placed = plan.apply(data, rows, stretches)
-    channels = tuple(names[row] for row in rows)
+
+    def filtered_alike(values: np.ndarray) -> np.ndarray:
+        return plan.apply(np.nan_to_num(values, posinf=0, neginf=0), np.arange(len(values)), stretches)[0]
+
+    ears = _linked_ears(signal, reference_channel)
+    longer_pieces = sample_pieces(data, rows, stretches, signal.sfreq, seconds=2)
     cleaned = Cleaned(
         data=out,
         sfreq=plan.sfreq,
-        channels=channels,
+        channels=tuple(names[row] for row in rows),
         unit=signal.unit,
         stretches=placed,
         event_samples=plan.moved(signal.event_samples).clip(0, out.shape[1] - 1),
         event_names=signal.event_names,
         epoched=signal.epoched,
-        bad_channels=tuple(name for name in scalp if name not in channels),
-        recorded_reference=signal.recorded_reference,
+        bad_channels=tuple(name for name in scalp if name in bad),
+        recorded_reference=reference_channel or signal.recorded_reference,
         mains_hz=notch,
         mains_db=mains_db,
+        reasons=bad,
+        reference_channel=reference_channel,
+        ears=None if ears is None else filtered_alike(ears)[0],
+        edges=spectrum_edges(longer_pieces),
+        drift_db=drift_db(longer_pieces),
     )
     if filtering.ica:
         from analysis.study.cleaning.ica import remove_components
 
-        kinds = signal.stored.channels.eye_rows, signal.stored.channels.heart_rows
-        sensors = (np.nan_to_num(signal.read_others(kind), posinf=0, neginf=0) for kind in kinds)
-        eog, ecg = (plan.apply(values, np.arange(len(values)), stretches)[0] for values in sensors)
-        return remove_components(cleaned, eog, ecg)
-    return cleaned
+        eog = filtered_alike(signal.read_others(signal.stored.channels.eye_rows))
+        ecg = filtered_alike(signal.read_others(signal.stored.channels.heart_rows))
+        cleaned = remove_components(cleaned, eog, ecg)
+    return interpolate_bad(cleaned) if filtering.interpolate else cleaned
+
+
+def _marked(signal: Signal, scalp: list[str]) -> tuple[dict[str, str], np.ndarray]:
+    """Return the channels, with the reason, and the samples that the file itself marks as bad."""
+    bad = dict.fromkeys(signal.marked_bad, "marked as bad")
+    spans = signal.bad_spans.tolist()
+    own = {name: joined(found, signal.n_samples) for name, found in signal.annotations.bad_in.items() if name in scalp}
+    # A mark on one channel costs that channel, unless so many are marked that the head would be lost.
+    few = len(own) <= MOST_MARKED * len(scalp)
+    for name, its_spans in own.items():
+        if few or length(its_spans) > WORST_SHARE * signal.n_samples:
+            bad.setdefault(name, f"marked as bad for {length(its_spans) / signal.sfreq:.3g} s")
+        else:
+            spans += its_spans
+    marked = np.zeros(signal.n_samples, dtype=bool)
+    for start, stop in spans:
+        marked[start:stop] = True
+    return bad, marked
+
+
+def _sound_part(
+    signal: Signal, data: np.ndarray, names: list[str], marked: np.ndarray, judge: bool
+) -> tuple[dict[str, str], str, np.ndarray]:
+    """Return the bad channels with their reasons, any flat reference channel, and the good stretches."""
+    faulty, bad_samples = find_faults(data, signal.sfreq, signal.breaks, marked)
+    stretches = _stretches(signal, bad_samples)
+    if faulty.all() or not len(stretches):
+        raise UnusableRecording("It has no good stretch: its signal is flat, missing, jumping or marked as bad.")
+    flat = [names[row] for row in np.flatnonzero(faulty) if (data[row] == data[row, 0]).all()]
+    bad = {names[row]: "drops out, jumps or is all but flat" for row in np.flatnonzero(faulty)}
+    bad |= dict.fromkeys(flat, "flat")
+    if not judge:
+        return bad, "", stretches
+
+    rest = [name for name in names if name not in bad]
+    pieces = sample_pieces(data, np.flatnonzero(~faulty), stretches, signal.sfreq)
+    reference = ""
+    if signal.recorded_reference in flat:
+        reference = signal.recorded_reference
+    elif signal.recorded_reference in ("", COMMON) and len(flat) == 1 and could_be_reference(flat[0], pieces, rest):
+        reference = flat[0]
+    bad.pop(reference, None)
+    if unsound := judge_channels(pieces, rest, bipolar=signal.recorded_reference == BIPOLAR):
+        # Their jumps and dropouts need no longer cost the others any time.
+        rows = [row for row, name in enumerate(names) if name in rest and name not in unsound]
+        if not rows:
+            raise UnusableRecording("All its channels are noisy, disconnected or bridged.")
+        if bad_samples.sum() > marked.sum():
+            _, still_bad = find_faults(data[rows], signal.sfreq, signal.breaks, marked)
+            stretches = _stretches(signal, bad_samples & still_bad)
+    return bad | unsound, reference, stretches
+
+
+def _linked_ears(signal: Signal, reference_channel: str) -> np.ndarray | None:
+    """Return (1, samples): the mean of both ears against the recorded reference, or None where it cannot be had."""
+    stored, recorded = signal.stored.channels.ears, reference_channel or signal.recorded_reference
+    for pair in (("M1", "M2"), ("A1", "A2")):
+        present = [name for name in pair if name in stored]
+        absent = [name for name in pair if name not in stored]
+        # A lone ear channel was recorded against the other ear, unless the file names another reference.
+        if not present or (absent and recorded not in ("", COMMON, *absent)):
+            continue
+        rows, scales = zip(*(stored[name] for name in present), strict=True)
+        values = signal.read_others(rows) * np.array(scales)[:, None]
+        if np.ptp(np.nan_to_num(values), axis=1).any():
+            return values.sum(axis=0, keepdims=True) / 2
+    return None
 
 
 def _check(signal: Signal, names: list[str], filtering: Filtering) -> None:

@@ -9,26 +9,62 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.settings import Reference
-from analysis.study.electrodes import SAME_SIDE_EARS, has_position, make_info
+from analysis.study.electrodes import in_scalp_order, is_electrode, make_info
+from analysis.study.reference_names import BIPOLAR, LINKED_EARS, SAME_SIDE_EARS
 
 FEWEST_FOR_LAPLACIAN = 8
+BEHIND_THE_EARS = ("TP9", "TP10")  # on many caps these lie on the mastoids
 
 
 def rereference(cleaned: Cleaned, reference: Reference) -> Cleaned:
-    """Return the recording against the average of its good channels, or as its surface Laplacian."""
+    """Return the recording against another reference, or raise UnusableRecording."""
     if reference == "recorded":
         return cleaned
-    if reference == "average":
-        if len(cleaned.channels) < 2 or cleaned.recorded_reference == "bipolar":
-            raise UnusableRecording("The average reference needs two or more channels that share a reference.")
-        return replace(cleaned, data=cleaned.data - cleaned.data.mean(axis=0))
-    rows = [row for row, name in enumerate(cleaned.channels) if has_position(name)]
-    if len(rows) < FEWEST_FOR_LAPLACIAN:
+    if cleaned.recorded_reference == BIPOLAR:
+        raise UnusableRecording("Another reference needs channels that share a reference, and these are bipolar.")
+    cleaned = _with_reference_channel(cleaned)
+    return {"average": _against_average, "ears": _against_ears, "laplacian": _as_laplacian}[reference](cleaned)
+
+
+def _with_reference_channel(cleaned: Cleaned) -> Cleaned:
+    """Against itself the reference is zero. Against anything else it is a channel like the others."""
+    if not cleaned.reference_channel:
+        return cleaned
+    channels = (*cleaned.channels, cleaned.reference_channel)
+    data = np.vstack([cleaned.data, np.zeros_like(cleaned.data[:1])])
+    return replace(cleaned, data=data, channels=channels, reference_channel="").keeping(in_scalp_order(channels))
+
+
+def _against_average(cleaned: Cleaned) -> Cleaned:
+    if len(cleaned.shared) < 2:
+        raise UnusableRecording("The average reference needs two or more channels that share a reference.")
+    return replace(cleaned, data=cleaned.data - cleaned.keeping(cleaned.shared).data.mean(axis=0))
+
+
+def _against_ears(cleaned: Cleaned) -> Cleaned:
+    if cleaned.recorded_reference == LINKED_EARS:
+        return cleaned
+    if cleaned.ears is not None:
+        return replace(cleaned, data=cleaned.data - cleaned.ears)
+    if set(BEHIND_THE_EARS) <= set(cleaned.measured):
+        linked = cleaned.keeping(BEHIND_THE_EARS).data.mean(axis=0)
+        scalp = cleaned.keeping(name for name in cleaned.channels if name not in BEHIND_THE_EARS)
+        return replace(scalp, data=scalp.data - linked)
+    raise UnusableRecording(
+        "Linked ears need both ears or mastoids as channels (A1 and A2, M1 and M2, or TP9 and TP10), or one of them "
+        "recorded against the other. Choose the average reference."
+    )
+
+
+def _as_laplacian(cleaned: Cleaned) -> Cleaned:
+    # Each value depends on which electrodes there are, so only the shared ones may take part.
+    placed = cleaned.keeping(filter(is_electrode, cleaned.shared))
+    if len(placed.channels) < FEWEST_FOR_LAPLACIAN:
         raise UnusableRecording(
-            f"The surface Laplacian needs {FEWEST_FOR_LAPLACIAN} good electrodes with a position; it has {len(rows)}."
+            f"The surface Laplacian needs {FEWEST_FOR_LAPLACIAN} good electrodes with a position; it has "
+            f"{len(placed.channels)}."
         )
-    channels = tuple(cleaned.channels[row] for row in rows)
-    return replace(cleaned, data=_laplacian(channels) @ cleaned.data[rows], channels=channels)
+    return replace(placed, data=_laplacian(placed.channels) @ placed.data)
 
 
 @lru_cache(maxsize=64)
@@ -55,7 +91,7 @@ def reference_warning(recorded_references: Iterable[str]) -> str:
             "Each side was recorded against its own ear (Fp1-A1, Fp2-A2). A difference between the ears then looks "
             "like one between the hemispheres, and no change of reference removes it."
         )
-    elif len(known) == 1 and (known[0] in ("A1", "A2", "M1", "M2") or has_position(known[0])) and known[0][-1] != "z":
+    elif len(known) == 1 and (known[0] in ("A1", "A2", "M1", "M2") or is_electrode(known[0])) and known[0][-1] != "z":
         warnings.append(
             f"The reference ({known[0]}) lies on one side of the head, which makes that side's signals smaller. "
             "Compare left and right under the average reference."

@@ -6,8 +6,14 @@ from pydantic import model_validator
 
 from analysis.settings import Settings, setting
 
-Reference = Literal["recorded", "average", "laplacian"]
-REFERENCES: dict[Reference, str] = {"recorded": "As recorded", "average": "Average", "laplacian": "Surface Laplacian"}
+Reference = Literal["recorded", "average", "ears", "laplacian"]
+REFERENCES: dict[Reference, str] = {
+    "recorded": "As recorded",
+    "average": "Average",
+    "ears": "Linked ears or mastoids",
+    "laplacian": "Surface Laplacian",
+}
+TRUST_HEADER = "Skip a filter that a file says it has had. Recordings are then not filtered alike."
 
 
 class Filtering(Settings):
@@ -16,6 +22,15 @@ class Filtering(Settings):
     highpass: float = setting(1.0, "High-pass", "Lower edge of the band-pass filter.", "Hz", ge=0.05, le=30)
     lowpass: float = setting(40.0, "Low-pass", "Upper edge of the band-pass filter.", "Hz", ge=5, le=100)
     ica: bool = setting(False, "Remove eye and heart", "Remove eye and heart components found by ICA.")
+    find_bad_channels: bool = setting(
+        True, "Find bad channels", "Drop noisy, disconnected and bridged channels. Flat ones always go."
+    )
+    interpolate: bool = setting(
+        False,
+        "Interpolate bad channels",
+        "Fill them in by spherical splines. Coupling and lateralization never use them.",
+    )
+    trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER)
 
     @model_validator(mode="after")
     def _edges_in_order(self) -> Self:
@@ -35,3 +50,8 @@ class Cleaning(Filtering):
         4.0, "Reject above", "Drop epochs with a larger peak-to-peak amplitude; 0 keeps all.", "× typical", ge=0, le=100
     )
     reject_uv: float | None = setting(None, "Reject above", "An optional fixed peak-to-peak limit.", "µV", gt=0, le=1e6)
+    shared_electrodes: bool = setting(
+        True,
+        "Shared electrodes only",
+        "Whole-head values, log-ratios, counts of pairs and the average reference use what all groups have.",
+    )

@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.study.cleaning.faults import FLAT_SECONDS, runs
 from analysis.study.cleaning.filters import Filter, measure_mains
+from analysis.study.cleaning.pieces import sample_pieces
 from analysis.study.cleaning.pipeline import MAINS_DETECTED_DB
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.reading.signal import Signal
@@ -26,7 +27,8 @@ def good_stretches(
 ) -> np.ndarray:
     """Return (n, 2): the start and stop sample of each good stretch. `tell` hears the share that has been read."""
     flat = max(5, round(FLAT_SECONDS * signal.sfreq))
-    bad = [signal.bad_spans, np.column_stack([signal.breaks - 1, signal.breaks])]
+    own = np.array(signal.annotations.bad_in.get(channel, []), dtype=np.int64).reshape(-1, 2)
+    bad = [signal.bad_spans, own.clip(0, signal.n_samples), np.column_stack([signal.breaks - 1, signal.breaks])]
     for start in range(0, signal.n_samples, chunk):
         # Chunks overlap, so a flat run shows at its full least length in each chunk that it begins or goes on in.
         samples = signal.read([channel], start, start + chunk + flat)[0]
@@ -48,7 +50,7 @@ class Stream:
         self.signal, self.channel, self.stretches = signal, channel, stretches
         first, last = stretches[np.diff(stretches).argmax()]
         sample = signal.read([channel], first, min(last, first + CHUNK))
-        mains_hz, mains_db = measure_mains(sample, _ONLY_ROW, np.array([[0, sample.size]]), signal.sfreq)
+        mains_hz, mains_db = measure_mains(sample_pieces(sample, _ONLY_ROW, np.array([[0, sample.size]]), signal.sfreq))
         plan = Filter.plan(signal, filtering, mains_hz if (mains_db or 0) >= MAINS_DETECTED_DB else None)
         # Without a high-pass, taking away each piece's own mean would make the result depend on the pieces.
         self._filter = replace(plan, sfreq=signal.sfreq, ratio=Fraction(1), keep_level=not plan.highpass)

@@ -12,6 +12,7 @@ from analysis.study.limits import MAX_CHANNELS, MAX_SFREQ, MAX_TABLE_BYTES
 from analysis.study.tables import tidy
 from analysis.study.text import decode
 from analysis.study.units import microvolts
+from analysis.study.vocabulary import PLAIN_NAMES, OwnNames, meaning
 
 _RECORDING_KEYS = ("sfreq", "channels", "unit", "rename")
 
@@ -48,7 +49,23 @@ def read_description(path: Path) -> Description:
             _refuse(f"`{key}` stands outside any table. Put a line with {where} above it.")
     for key in set(difflib.get_close_matches("recordings", content, cutoff=0.8)) - {"recordings"}:
         _refuse(f"there is no table [{key}]. Did you mean [recordings]?")
-    return Description(tidy(str(title)), simulated, _recordings(content.pop("recordings", {})), content)
+    recordings = _recordings(content.pop("recordings", {})) | {"blocks": _blocks(content.pop("blocks", {}))}
+    return Description(tidy(str(title)), simulated, recordings, content)
+
+
+def _blocks(table: dict[str, Any]) -> OwnNames:
+    """Read `"label" = "state"`, and `state = ["label", …]` for several labels at once."""
+    pairs = []
+    for key, value in table.items():
+        if isinstance(value, list) and all(type(label) in (str, int) for label in value):
+            pairs += [(str(label), key) for label in value]
+        elif not isinstance(value, str):
+            _refuse(f'`{key}` under [blocks] cannot be {value!r}. Write it as "AZ" = "eyes closed", with quotes.')
+        elif key.casefold().replace("_", " ") in PLAIN_NAMES and value and not meaning(value).state:
+            pairs.append((value, key))  # "eyes closed" = "AZ" can only be meant the other way round
+        else:
+            pairs.append((key, value))
+    return tuple((tidy(label), tidy(state)) for label, state in pairs)
 
 
 def _recordings(table: dict[str, Any]) -> dict[str, Any]:

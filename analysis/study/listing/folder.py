@@ -145,7 +145,10 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
     for entry in entries:
         path, *companions = (root / f for f in (entry.file, *found.get(entry.file, ()), *sidecars.get(entry.file, ())))
         source = Source(path, tuple(companions), fingerprint((path, *companions)), **description.recordings)
-        recordings.append(Recording(readable(entry.file), entry.subject, entry.session, entry.condition, source))
+        acquisition = bids.entities(entry.file).get("acq", "") if bids.is_recording(entry.file) else ""
+        recordings.append(
+            Recording(readable(entry.file), entry.subject, entry.session, entry.condition, source, acquisition)
+        )
     participants = roster.participants(entries, people, table, problems)
     problems = [replace(found, message=readable(found.message), file=readable(found.file)) for found in problems]
     title = description.title or _bids_title(top) or readable(root.name)
@@ -158,7 +161,7 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
         tuple(problems),
         description.defaults,
         description.simulated,
-        lacks=("recordings",) * (not table and not in_bids) + ("participants",) * (not people),
+        lacks=tuple(name for name, found in (("recordings", table or in_bids), ("participants", people)) if not found),
     )
 
 

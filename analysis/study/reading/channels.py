@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.errors import UnusableRecording
-from analysis.study.electrodes import EARS, SAME_SIDE_EARS, has_position, normalise, split_label
+from analysis.study.electrodes import EARS, is_electrode, normalise, split_label
 from analysis.study.limits import MAX_CHANNELS
 from analysis.study.model import Source
 from analysis.study.reading import sidecars
+from analysis.study.reading.montage import ear_rows, is_chain, names_and_reference
+from analysis.study.reference_names import COMMON
 from analysis.study.text import listed
 from analysis.study.units import microvolts
 
@@ -39,6 +41,11 @@ class Channels:
     notes: tuple[str, ...]
     eye_rows: tuple[int, ...]
     heart_rows: tuple[int, ...]
+    labels: tuple[str, ...]  # of the EEG channels, as the file has them
+    ears: Mapping[str, tuple[int, float]]  # row and scale of the ears or mastoids that share the scalp's reference
+
+    def label_of(self, name: str) -> str:
+        return self.labels[self.names.index(name)]
 
 
 def eeg_channels(
@@ -54,21 +61,27 @@ def eeg_channels(
     given = [rename.get(label.casefold(), rename.get(normalise(label).casefold())) for label in labels]
     parts = [split_label(new if new is not None else own) for new, own in zip(given, _own_names(labels), strict=True)]
 
+    chain = is_chain(parts)
+
+    def is_placed(row: int) -> bool:
+        name, against = parts[row]
+        return is_electrode(name) or (chain and name in EARS and is_electrode(against))
+
     def is_eeg(row: int) -> bool:
         name, kind = parts[row][0], described[row].get("type", "").upper()
         if kind not in ("", "EEG") or (row in other and not kind and given[row] is None):
             return False
-        return has_position(name) or (name not in EARS and any(map(str.isalnum, name)) and not _NOT_EEG.search(name))
+        return is_placed(row) or (name not in EARS and any(map(str.isalnum, name)) and not _NOT_EEG.search(name))
 
     rows = [row for row in range(len(labels)) if is_eeg(row)]
-    placed = [row for row in rows if has_position(parts[row][0])]
+    placed = [row for row in rows if is_placed(row)]
     if 2 * len(placed) >= len(rows):  # among electrode names, an unknown one is some other sensor
         rows = [row for row in rows if row in placed or given[row] or parts[row][0].upper().startswith("EEG")]
     if not rows:
         raise UnusableRecording(
             f"None of its channels is EEG ({listed(labels)}). If some are, name them with `rename` in study.toml."
         )
-    names, reference = _names([parts[row] for row in rows])
+    names, reference = names_and_reference([parts[row] for row in rows])
     scales, unit, notes = _scales(source, [(units[row], described[row].get("units", "")) for row in rows], names)
     if 2 * len(placed) < len(rows):
         unplaced = [labels[row] for row in rows if row not in placed]
@@ -76,8 +89,6 @@ def eeg_channels(
             f"Channels without a position on the scalp, which maps and sides cannot use: {listed(unplaced, 4)}. Name "
             f'them in study.toml, under [recordings]: rename = {{ "{unplaced[0]}" = "Fp1", … }}.'
         )
-    elif reference == "bipolar":
-        notes.append("Its channels are bipolar: they serve for extreme events, and are not drawn as electrodes.")
     if repeats := [name for name in names if name.endswith(" (2)")]:
         notes.append(f"Channels share a label; the later ones are kept without a position: {listed(repeats)}.")
     marked = [
@@ -86,11 +97,24 @@ def eeg_channels(
         if labels[row] in bad or described[row].get("status", "").lower() == "bad"
     ]
     others = tuple(label for row, label in enumerate(labels) if row not in rows)
-    reference = reference or sidecars.reference(source)
+    if reference in ("", COMMON):
+        reference = sidecars.reference(source) or reference
     typed = {row: f"{labels[row]} {described[row].get('type', '')}" for row in range(len(labels)) if row not in rows}
     eyes, heart = (tuple(row for row, text in typed.items() if kind.search(text)) for kind in (_EYE, _HEART))
+    ears = {name: (row, microvolts(units[row]) or scales[0]) for name, row in ear_rows(parts, rows).items()}
     return Channels(
-        tuple(names), np.array(rows), scales, unit, reference, tuple(marked), others, tuple(notes), eyes, heart
+        names=tuple(names),
+        rows=np.array(rows),
+        scales=scales,
+        unit=unit,
+        reference=reference,
+        marked_bad=tuple(marked),
+        others=others,
+        notes=tuple(notes),
+        eye_rows=eyes,
+        heart_rows=heart,
+        labels=tuple(labels[row] for row in rows),
+        ears=ears,
     )
 
 
@@ -99,27 +123,9 @@ def _own_names(labels: Sequence[str]) -> list[str]:
     if {"A3", "A4", "B1", "B2"} <= {label.upper() for label in labels}:
         # A cap numbered in banks (BioSemi's A1 … H32): its C3 and F4 are not the 10-20 electrodes.
         return [f"Cap {label}" if re.fullmatch(r"[A-Za-z]\d+", label) else label for label in labels]
-    if sum(has_position(normalise(label)) for label in labels) > sum(label.isdigit() for label in labels):
+    if sum(is_electrode(normalise(label)) for label in labels) > sum(label.isdigit() for label in labels):
         return [re.sub(r"^(EEG )?0(?=[12z](\W|$))", "O", label) for label in labels]  # a zero typed for the letter
     return list(labels)
-
-
-def _names(parts: Sequence[tuple[str, str]]) -> tuple[list[str], str]:
-    """Return unique names and the recorded reference, from each channel's electrode and what it is measured against."""
-    against = Counter(second for _, second in parts if second)
-    common = len(against) == 1 and against.total() >= 3  # Fp1-Cz, F3-Cz, C3-Cz … is a reference, not a bipolar chain
-    seen: Counter[str] = Counter()
-    names = []
-    for first, second in parts:
-        name = f"{first}-{second}" if has_position(second) and not common else first
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    if not common and any(map(has_position, against)) and not any(map(has_position, names)):
-        return names, "bipolar"
-    references = {second for second in against if common or not has_position(second)}
-    if len(references) > 1 and references <= {*EARS, "linked ears"}:
-        return names, SAME_SIDE_EARS
-    return names, " and ".join(sorted(references))
 
 
 def _scales(source: Source, units: list[tuple[str, str]], names: list[str]) -> tuple[np.ndarray, str, list[str]]:

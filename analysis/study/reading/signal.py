@@ -1,6 +1,5 @@
 """One recording, opened but not loaded."""
 
-import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,10 +12,13 @@ from analysis.study.extensions import READERS, suffix
 from analysis.study.limits import MAX_DAYS, MAX_SFREQ
 from analysis.study.model import Source
 from analysis.study.reading import sidecars
-from analysis.study.reading.stored import Mark, Stored
+from analysis.study.reading.annotations import Annotations, is_fault, sort_marks
+from analysis.study.reading.excerpt import Excerpt
+from analysis.study.reading.stored import Stored
+from analysis.study.reference_names import UNREFERENCED
+from analysis.study.spans import joined
 
-_BAD = re.compile(r"(\w+/)?bad([\W_]|$)", re.IGNORECASE)
-_BREAK = re.compile(r"((bad|edge)[ _])?boundary|edge$|new segment|discontinuity|dc correction", re.IGNORECASE)
+UNREFERENCED_OFFSET_UV = 1000.0  # electrodes' own potentials, which referencing and filtering take away
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +32,20 @@ class Signal:
     epoched: bool
     event_samples: np.ndarray
     event_names: tuple[str, ...]
-    bad_spans: np.ndarray  # (n, 2): start and stop sample of the file's BAD annotations
+    bad_spans: np.ndarray  # (n, 2): start and stop sample of what is marked as bad in all channels
     breaks: np.ndarray  # the first sample after each gap, boundary or epoch join
     marked_bad: tuple[str, ...]
     notes: tuple[str, ...]
     recorded_reference: str
     other_channels: tuple[str, ...]
     stored: Stored
+    annotations: Annotations
+
+    @property
+    def header_band(self) -> tuple[float, float]:
+        """The band that the file says it has been filtered to, in Hz."""
+        low, high = self.stored.band
+        return (float(low), float(high)) if 0 <= low < high else (0.0, np.inf)
 
     def read(self, channels: Sequence[str] | None = None, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Return float64 (channels, samples) in `unit`, reading only that part from disk where the format allows."""
@@ -93,7 +102,7 @@ def open_signal(source: Source) -> Signal:
             raise UnusableRecording("Its format cannot be read. Export it as EDF.")
         stored = _reader(READERS[suffix(path.name)])(source)
         _check(stored)
-        return _signal(_with_sidecar_events(stored, source))
+        return _signal(_with_sidecar_events(stored, source), source)
 
 
 def _reader(name: str) -> Callable[[Source], Stored]:
@@ -122,36 +131,44 @@ def _with_sidecar_events(stored: Stored, source: Source) -> Stored:
     events = [] if stored.epoch_samples else sidecars.events(source)
     if not events:
         return stored
-    kept = [mark for mark in stored.marks if _BAD.match(mark.text) or _BREAK.match(mark.text)]
+    kept = [mark for mark in stored.marks if is_fault(mark, source)]
     return replace(stored, marks=kept + [stored.mark(*event) for event in events])
 
 
-def _signal(stored: Stored) -> Signal:
+def _reference(stored: Stored, source: Source) -> str:
+    """A BDF file with BioSemi's trigger channel, or with its electrodes' offsets, has had no reference yet."""
+    channels = stored.channels
+    if channels.reference or suffix(source.path.name) != ".bdf":
+        return channels.reference
+    first = stored.fetch(channels.rows, 0, 1)[:, 0] * channels.scales
+    if "Status" in channels.others or np.median(np.abs(first)) > UNREFERENCED_OFFSET_UV:
+        return UNREFERENCED
+    return ""
+
+
+def _signal(stored: Stored, source: Source) -> Signal:
+    found = sort_marks(stored, source)
+    reference = _reference(stored, source)
+    if source.spans:
+        excerpt = Excerpt(source.spans)
+        stored, found = excerpt.of_samples(stored), excerpt.of_annotations(found)
     n, channels = stored.n_samples, stored.channels
-    breaks = {sample for sample, _ in stored.gaps} | set(range(0, n, stored.epoch_samples or n))
-    events: list[Mark] = []
-    bad_spans = []
-    for mark in sorted(stored.marks):
-        if _BREAK.match(mark.text):
-            breaks.add(mark.sample)
-        elif _BAD.match(mark.text):
-            bad_spans.append((mark.sample, mark.sample + max(1, mark.length)))
-        elif mark.text and 0 <= mark.sample < n and mark not in events[-1:]:
-            events.append(mark)
-    spans = np.array(bad_spans, dtype=np.int64).reshape(-1, 2).clip(0, n)
+    epoch_joins = range(0, n, stored.epoch_samples or n)
+    breaks = {*found.breaks, *epoch_joins, *(sample for sample, _ in stored.gaps)}
     return Signal(
         sfreq=float(stored.sfreq),
         channels=channels.names,
         n_samples=int(n),
         unit=channels.unit,
         epoched=bool(stored.epoch_samples),
-        event_samples=np.array([mark.sample for mark in events], dtype=np.int64),
-        event_names=tuple(mark.text.strip() for mark in events),
-        bad_spans=spans[spans[:, 0] < spans[:, 1]],
+        event_samples=np.array([mark.sample for mark in found.events], dtype=np.int64),
+        event_names=tuple(mark.text.strip() for mark in found.events),
+        bad_spans=np.array(joined(found.bad, n), dtype=np.int64).reshape(-1, 2),
         breaks=np.array(sorted(sample for sample in breaks if 0 < sample < n), dtype=np.int64),
         marked_bad=channels.marked_bad,
         notes=(*stored.notes, *channels.notes),
-        recorded_reference=channels.reference,
+        recorded_reference=reference,
         other_channels=channels.others,
         stored=stored,
+        annotations=found,
     )

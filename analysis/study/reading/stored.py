@@ -18,6 +18,7 @@ class Mark(NamedTuple):
     sample: int
     length: int
     text: str
+    channels: tuple[str, ...] = ()  # the labels of those that it is about, if it is not about all
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class Stored:
         part = np.searchsorted(starts[1:], samples, side="right")
         return times[part] + (samples - starts[part]) / self.sfreq
 
-    def mark(self, onset: float, duration: float, text: str) -> Mark:
+    def mark(self, onset: float, duration: float, text: str, channels: Iterable[str] = ()) -> Mark:
         """Place an annotation given in seconds. What falls into a gap moves to the gap's end."""
 
         def sample(time: float) -> int:
@@ -50,7 +51,7 @@ class Stored:
                 start, begins = following, resumes
             return start + round((time - begins) * self.sfreq)
 
-        return Mark(sample(onset), sample(onset + duration) - sample(onset), text)
+        return Mark(sample(onset), sample(onset + duration) - sample(onset), text, tuple(channels))
 
 
 def trigger_marks(parts: Iterable[np.ndarray]) -> list[Mark]:

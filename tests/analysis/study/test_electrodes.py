@@ -93,7 +93,7 @@ def test_order_and_regions():
 
 def test_listing_and_positions_need_no_heavy_library():
     code = (
-        "import sys, analysis.study.folder, analysis.study.cleaning, analysis.study.electrodes as e; e.position('Cz');"
+        "import sys, analysis.study.listing.folder, analysis.study.cleaning.pipeline, analysis.study.electrodes as e; e.position('Cz');"
         "print({'mne', 'scipy.signal'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
@@ -118,7 +118,7 @@ def test_a_cap_numbered_in_banks_is_not_taken_for_ten_twenty():
         (["Fp1-LE", "Fp2-LE"], ("Fp1", "Fp2"), "linked ears"),
         (["F3-Cz", "F4-Cz", "O1-Cz"], ("F3", "F4", "O1"), "Cz"),
         (["Fp1-F7", "F7-T3", "F7-T3"], ("Fp1-F7", "F7-T7", "F7-T7 (2)"), "bipolar"),
-        (["Fp1-Ref", "Fp2-Ref"], ("Fp1", "Fp2"), ""),
+        (["Fp1-Ref", "Fp2-Ref"], ("Fp1", "Fp2"), "REF"),
     ],
 )
 def test_the_recorded_reference_is_read_from_the_labels(labels, names, reference):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import UnusableRecording
-from analysis.study.electrodes import has_position, normalise
+from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.limits import MAX_CHANNELS, MAX_TEXT_BYTES
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
@@ -37,7 +37,7 @@ def read(source: Source) -> Stored:
     other = {*times, *markers} | {
         i
         for i, label in enumerate(header)
-        if _COUNTER.fullmatch(label) or not (has_position(normalise(label)) or frame[i][:100].map(_is_number).any())
+        if _COUNTER.fullmatch(label) or not (is_electrode(normalise(label)) or frame[i][:100].map(_is_number).any())
     }
     channels = eeg_channels(source, header, units, other)
     data = np.full((len(header), len(frame)), np.nan)
@@ -109,7 +109,7 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
     if (
         source.channels
         and len(header) in (1, len(source.channels))
-        and not any(has_position(normalise(label)) for label in header)
+        and not any(is_electrode(normalise(label)) for label in header)
     ):
         return [], [], frame  # study.toml names what the header only numbers
     return header, units, frame

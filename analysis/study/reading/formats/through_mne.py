@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from analysis.errors import UnusableRecording
-from analysis.study.electrodes import has_position, normalise
+from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.extensions import suffix
 from analysis.study.model import Source
 from analysis.study.reading.channels import Channels, eeg_channels
@@ -86,7 +86,7 @@ def _channels(source: Source, info: mne.Info) -> Channels:
     other = [
         row
         for row, (name, kind) in enumerate(zip(info.ch_names, info.get_channel_types(), strict=True))
-        if kind not in ("eeg", "seeg", "ecog", "dbs") and not (kind == "misc" and has_position(normalise(name)))
+        if kind not in ("eeg", "seeg", "ecog", "dbs") and not (kind == "misc" and is_electrode(normalise(name)))
     ]
     return eeg_channels(source, info.ch_names, ["V"] * len(info.ch_names), other, info["bads"])
 

@@ -11,7 +11,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.cleaning.epochs import cut_epochs
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
-from analysis.study.electrodes import has_position
+from analysis.study.electrodes import is_electrode
 from analysis.study.listing.folder import open_study
 from analysis.study.reading.signal import open_signal
 from tests.analysis.study.writers import noise, signal_of, write_edf
@@ -45,7 +45,7 @@ def find(folder, name):
 def test_ordinary_files_open_with_mnes_samples(formats, name, n_channels, n_placed, text):
     source = find(formats, name)
     signal, raw = open_signal(source), mne.io.read_raw(source.path, preload=True, verbose="error")
-    assert (len(signal.channels), sum(map(has_position, signal.channels))) == (n_channels, n_placed)
+    assert (len(signal.channels), sum(map(is_electrode, signal.channels))) == (n_channels, n_placed)
     assert (signal.sfreq, signal.n_samples) == (raw.info["sfreq"], raw.n_times)
     assert text in " ".join((*signal.notes, *signal.event_names))
     first = next(at for at, channel in enumerate(signal.channels) if channel not in signal.marked_bad)

@@ -1,0 +1,9 @@
+"""The names of recorded references. Any other is an electrode's name, or the words of a file's header."""
+
+AVERAGE = "average"
+LINKED_EARS = "linked ears"
+SAME_SIDE_EARS = "same-side ears"
+OPPOSITE_EARS = "opposite ears"
+BIPOLAR = "bipolar"
+COMMON = "REF"  # one electrode, whose place the labels do not give
+UNREFERENCED = "unreferenced"  # as BioSemi amplifiers store their signals

@@ -1,0 +1,32 @@
+"""Stretches of a recording, each as its first sample and the one after its last."""
+
+from collections.abc import Iterable
+
+Span = tuple[int, int]
+
+
+def joined(spans: Iterable[Span], n_samples: int) -> list[Span]:
+    """The spans in time order, within the recording, with those that touch made one."""
+    found: list[Span] = []
+    for start, stop in sorted(spans):
+        start, stop = max(0, int(start)), min(int(stop), n_samples)
+        if start >= stop:
+            continue
+        if found and start <= found[-1][1]:
+            found[-1] = (found[-1][0], max(stop, found[-1][1]))
+        else:
+            found.append((start, stop))
+    return found
+
+
+def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    kept = list(spans)
+    for first, last in holes:
+        before = [(start, min(stop, first)) for start, stop in kept if start < first]
+        after = [(max(start, last), stop) for start, stop in kept if stop > last]
+        kept = before + after
+    return kept
+
+
+def length(spans: Iterable[Span]) -> int:
+    return sum(stop - start for start, stop in spans)
