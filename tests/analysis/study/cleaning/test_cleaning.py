@@ -127,11 +127,15 @@ def test_gaps_and_bad_annotations_end_a_stretch_and_events_follow_the_new_rate(t
         cut_epochs(cleaned, Cleaning(), "stop")
 
 
-def test_a_file_that_is_filtered_already_is_not_filtered_again(tmp_path):
+def test_a_header_changes_no_filter_unless_it_is_trusted(tmp_path):
     data = noise(4, 2500)
+    write_edf(tmp_path / "a.edf", NAMES, data, 10)
+    without_header = clean(source_of(tmp_path), Filtering()).data
     write_edf(tmp_path / "a.edf", NAMES, data, 10, filters="HP:1Hz LP:40Hz")
-    assert_allclose(clean(source_of(tmp_path), Filtering()).data, data - data.mean(axis=1, keepdims=True), atol=1e-4)
-    assert clean(source_of(tmp_path), Filtering(lowpass=20)).data.std() < 0.5 * data.std()
+    assert_allclose(clean(source_of(tmp_path), Filtering()).data, without_header)
+    trusted = clean(source_of(tmp_path), Filtering(trust_header=True))
+    assert_allclose(trusted.data, data - data.mean(axis=1, keepdims=True), atol=1e-4)
+    assert clean(source_of(tmp_path), Filtering(lowpass=20, trust_header=True)).data.std() < 0.5 * data.std()
 
 
 def test_a_slow_wave_in_short_epochs_keeps_its_shape_and_a_broken_epoch_goes_whole(tmp_path):
