@@ -4,13 +4,14 @@ import difflib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar, get_origin
+from typing import Any, ClassVar, Self, TypeVar, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from analysis.errors import InputError
 
+POOL = " + "  # joins the items of a pooled setting
 Part = TypeVar("Part", bound="Settings")
 
 
@@ -60,6 +61,8 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
+    pooled: ClassVar[tuple[str, ...]] = ()  # text settings that also take a list, whose items then count as one
+
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:
         """Build the settings from typed values or from text, or raise InputError naming the one to mend."""
@@ -85,6 +88,8 @@ class Settings(BaseModel):
 
     @classmethod
     def from_text(cls, name: str, value: Any) -> Any:
+        if name in cls.pooled and isinstance(value, list | tuple):
+            return POOL.join(map(str, value))
         if not isinstance(value, str):
             return value.tolist() if hasattr(value, "tolist") else value  # NumPy's and pandas's types
         if cls.is_list(name):

@@ -4,11 +4,11 @@ from argparse import Namespace
 
 import pandas as pd
 
-from analysis.cohort.quality.confounds import confound_warnings
+from analysis.cohort.matching.wording import differences
 from analysis.cohort.quality.tables import Quality
 from analysis.cohort.registry import NAMES, analysis_class, create, study_defaults
 from analysis.cohort.run import finish
-from analysis.cohort.selection import choose_cohort, conditions, sessions
+from analysis.cohort.selection import choose_cohort
 from analysis.cohort.settings import Selection
 from analysis.cohort.wording import count, listed
 from analysis.engine.jobs import Engine
@@ -35,7 +35,9 @@ def run(options: Namespace) -> int:
         everyone = Selection().model_dump()
         everyone["groups"] = choose_cohort(study, Selection()).all_groups
         quality = create(Quality, study, everyone, engine)
-        finish(engine, [lambda: (quality.files, quality.problems, _warnings(quality))], listener)
+        finish(
+            engine, [lambda: (quality.choice.conditions, quality.files, quality.problems, _warnings(quality))], listener
+        )
         warnings = _warnings(quality)
         mistakes = _setting_mistakes(study, engine)
 
@@ -61,7 +63,8 @@ def _print_summary(quality: Quality) -> None:
     groups = ", ".join(f"{group} {len(people)}" for group, people in quality.by_group(quality.people).items())
     print(f"{count(len(quality.people), 'subject')} ({groups}), {count(len(quality.files), 'recording')}")
     columns = list(study.participants.dropna(axis=1, how="all"))
-    for what, names in (("Conditions", conditions(study)), ("Sessions", sessions(study)), ("Columns", columns)):
+    choice = quality.choice
+    for what, names in (("Conditions", choice.conditions), ("Sessions", choice.sessions), ("Columns", columns)):
         if names:
             print(f"{what}: {listed(names, 20)}")
 
@@ -81,7 +84,7 @@ def _with_file(file: str, problem: str) -> str:
 
 def _warnings(quality: Quality) -> list[str]:
     try:
-        return confound_warnings(quality.balance)
+        return differences(quality.balance)
     except CannotServe as reason:
         if len(quality.cohort.groups) < 2:
             return []

@@ -51,8 +51,8 @@ def _notes(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator[str]:
     """What the user should know before opening the tables."""
     for file, subject, reason in tables["excluded"].itertuples(index=False):
         yield f"Left out {file or subject or 'something'}: {reason}"
-    for warning in tables["warnings"]["warning"]:
-        yield f"Note: {warning}"
+    for warning, level in tables["warnings"].itertuples(index=False):
+        yield f"{level.capitalize()}: {warning}"
     if others := sorted(path.name for path in folder.glob("*.csv") if path.stem not in tables):
         yield f"Note: {folder} also holds {listed(others)}, which are not from this run."
     for table_name, note in tables["notes"].itertuples(index=False):

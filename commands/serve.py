@@ -27,7 +27,7 @@ from pages.server.workspace import Workspace, served_studies
 DEFAULT_PORTS = range(8050, 8070)
 _WORKERS_NEED = (
     "analysis.cohort.lateralization.steps",
-    "analysis.cohort.quality.steps",
+    "analysis.cohort.matching.steps",
     "scipy.signal",
     "mne.io",
     "numba",

@@ -52,7 +52,7 @@ def _variants(
 
 
 def detector_counts(recording: Recording, rng: np.random.Generator) -> pd.DataFrame:
-    """One row for the recording as it is and one for each change: channels `planted`, `found`, `sound` and `flagged`."""
+    """A row for the recording as it is, and one for each change: `planted`, `found`, `sound` and `flagged`."""
     signal = open_signal(recording.source)
     electrodes = list(filter(is_electrode, signal.channels))
     data = signal.read(electrodes, 0, round(SECONDS * signal.sfreq))

@@ -19,7 +19,7 @@ _INTRODUCTION = """# Reference: settings and tables
 A setting has one name in the URL, in `--set`, in `study.toml` and in `analysis.compute`. A list is written `a,b` or
 `["a", "b"]` on the command line, and as a repeated parameter in a URL. View options exist only in URLs and reports.
 
-Every analysis gives the tables `excluded` (`file`, `subject`, `reason`), `warnings` (`warning`) and `notes`
+Every analysis gives the tables `excluded` (`file`, `subject`, `reason`), `warnings` (`warning`, `level`) and `notes`
 (`table`, `note`). A table that the cohort cannot give, such as a group test with one group, is empty, and `notes` says
 why.
 """

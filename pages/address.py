@@ -81,7 +81,7 @@ class Address:
         values: dict[str, str | list[str]] = {}
         for name in model.model_fields.keys() & dict(self.parameters).keys():
             given = [value for key, value in self.parameters if key == name]
-            if model.is_list(name):
+            if model.is_list(name) or name in model.pooled:
                 values[name] = [value for value in given if value]
             else:
                 values[name] = given[-1]

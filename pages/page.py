@@ -3,12 +3,16 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from analysis.cohort.base import Analysis
+from analysis.cohort.matching.caveats import Caveat, confounded_by
+from analysis.cohort.matching.sessions import FIRST
+from analysis.cohort.matching.wording import qualified
+from analysis.cohort.quality.verdict import caveats
 from analysis.errors import CannotServe
 from analysis.settings import Settings
 from pages.figures.style import Figure
@@ -18,11 +22,20 @@ Choices = Sequence[str] | Mapping[str, str]  # values, or value → label
 
 @dataclass(frozen=True)
 class Finding:
-    """The page's answer in one plain sentence, and a line of detail. The analysis's own warnings are added to it."""
+    """The page's answer in one plain sentence, and a line of detail."""
 
     text: str
     detail: str = ""
-    warnings: Sequence[str] = ()
+    warnings: Sequence[str] = ()  # about the page itself; they always show
+    caveats: Sequence[Caveat] = ()  # the verdict, which `Page.answer` adds
+
+    @property
+    def confounds(self) -> list[Caveat]:
+        return [caveat for caveat in self.caveats if caveat.confound]
+
+    @property
+    def notes(self) -> list[Caveat]:
+        return [caveat for caveat in self.caveats if not caveat.confound]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +97,27 @@ class Page:
         return self.path.strip("/") or "cohort"
 
     def answer(self, analysis: Analysis, options: Settings) -> Finding:
+        """The finding with its verdict. It waits for that, so that a confounded headline is never seen bare."""
         found = self.finding(analysis, options)
-        warnings = [*found.warnings, *analysis.warnings()]
-        return replace(found, warnings=[warning for warning in warnings if warning])
+        verdict = caveats(analysis)
+        return Finding(
+            text=qualified(found.text, confounded_by(verdict)),
+            detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
+            warnings=[warning for warning in found.warnings if warning],
+            caveats=verdict,
+        )
+
+
+def _chosen_unasked(analysis: Analysis) -> str:
+    """Name the state and the session, where the program chose one of several."""
+    if not analysis.checks_balance:
+        return ""
+    chosen = []
+    if analysis.condition and not analysis.settings.condition and analysis.choice.catalogue.blocks:
+        chosen.append(analysis.condition)
+    if analysis.session and not analysis.settings.session:
+        chosen.append("the first session" + ("" if analysis.session == FIRST else f" (“{analysis.session}”)"))
+    return f"Analysed: {', '.join(chosen)}." if chosen else ""
 
 
 def parse_span(text: str) -> tuple[float, float] | None:

@@ -1,7 +1,7 @@
 """What every analysis shares: its recordings, its steps in the pool, and its lazily computed tables."""
 
 import contextlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
@@ -10,20 +10,26 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.codes import discreet
-from analysis.cohort.selection import Cohort, choose_cohort, conditions, is_rest, one_of, sessions
+from analysis.cohort.matching.caveats import Caveat, Sensitivity, narrower_filter
+from analysis.cohort.matching.choice import Choice
+from analysis.cohort.matching.electrodes import unshared_channels
+from analysis.cohort.matching.survey import Survey
+from analysis.cohort.selection import Cohort, choose_cohort
 from analysis.cohort.settings import Selection
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.settings import Settings
+from analysis.study.cleaning.cleaned import with_unshared
 from analysis.study.cleaning.pipeline import clean
-from analysis.study.cleaning.settings import Filtering
+from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording, Study
 
 S = TypeVar("S", bound=Selection)
 T = TypeVar("T")
 A = TypeVar("A", bound="Analysis")
 SettingsByAnalysis = Mapping[str, Mapping[str, Any]]
+TOP_OF_BETA = 30.0  # Hz; what lies above it hardly moves a result
 WHO = ("subject", "group", "session", "condition")
 
 
@@ -61,6 +67,7 @@ class Analysis(Generic[S]):
     model: ClassVar[type[Selection]] = Selection
     follows: ClassVar[tuple[str, ...]] = ()  # analyses whose settings stand in where this one's are not set
     checks_balance: ClassVar[bool] = True  # whether its result is qualified by how the groups were recorded
+    averages_sessions: ClassVar[bool] = True  # whether a subject's sessions would end up in one value
     references: ClassVar[tuple[str, ...]] = ()  # the sources that `methods` cites
 
     def __init__(
@@ -80,8 +87,9 @@ class Analysis(Generic[S]):
         self.cohort = cohort or choose_cohort(study, settings)
         self.borrowed = borrowed or {}
         self._given_recordings = recordings
-        self.session = one_of(settings.session, sessions(study), "session") if settings.session else ""
-        self._condition = one_of(settings.condition, conditions(study), "condition") if settings.condition else ""
+        self.choice = Choice(study, settings, self.cohort, engine, first_visit=self.averages_sessions)
+        self.verdict: list[Caveat] | None = None  # kept here by quality.verdict.caveats
+        self._surveys: dict[Cleaning | None, Survey] = {}
         self.left_out: dict[Recording, str] = {}
         self._tasks: dict[tuple[Callable[..., Any], Settings], dict[Recording, Task]] = {}
 
@@ -109,28 +117,26 @@ class Analysis(Generic[S]):
 
     # Which recordings
 
+    def check(self) -> None:
+        """Raise InputError for a setting that names what the study lacks, or Pending while that cannot be told."""
+        _ = self.choice.named_condition
+
     def default_condition(self) -> str:
-        """The task that most subjects have, or rest if there is no task. "" stands for every condition."""
-        recorded = dict.fromkeys((r.subject, r.condition) for r in self.select())
-        counts = Counter(condition for _, condition in recorded)
-        return max(counts, key=lambda name: (bool(name), not is_rest(name), counts[name]), default="")
+        """The condition to analyse if the settings name none. "" stands for every condition."""
+        return self.choice.usual_condition()
 
     @cached_property
     def condition(self) -> str:
-        return self._condition or self.default_condition()
+        return self.choice.named_condition or self.default_condition()
+
+    @cached_property
+    def session(self) -> str:
+        """The session that is analysed; "" stands for every session."""
+        return self.choice.session(self.condition)
 
     def select(self, condition: str = "", session: str | None = None) -> list[Recording]:
         """The chosen subjects' recordings of a condition and a session. "" means any; None, the chosen session."""
-        session = self.session if session is None else session
-        subjects = set(self.cohort.subjects)
-        return [
-            recording
-            for recording in self.study.recordings
-            if recording.subject in subjects
-            and condition in ("", recording.condition)
-            and session in ("", recording.session)
-            and recording.file not in self.cohort.unticked_files
-        ]
+        return self.choice.select(condition, session)
 
     @cached_property
     def recordings(self) -> list[Recording]:
@@ -138,11 +144,53 @@ class Analysis(Generic[S]):
             return list(self._given_recordings)
         return self.select(self.condition)
 
+    # Like with like
+
+    def compared_as(self, subject: str) -> str:
+        """The side of the comparison on which a subject stands."""
+        return self.cohort.group_of[subject]
+
+    @property
+    def surveyed(self) -> list[Recording]:
+        """The recordings whose electrodes must be alike."""
+        return self.recordings
+
+    def survey(self, cleaning: Cleaning | None) -> Survey:
+        if cleaning not in self._surveys:
+            self._surveys[cleaning] = Survey(self.engine, self.surveyed, cleaning)
+        return self._surveys[cleaning]
+
+    @cached_property
+    def _good_channels(self) -> dict[Recording, tuple[str, ...]]:
+        # Which channels are good does not depend on the reference or the epochs, so a change of those repeats nothing.
+        soundness = self.survey(Cleaning(**dict(self._filtering))).soundness
+        return {recording: sound.good_channels for recording, sound in soundness.items() if sound.good_channels}
+
+    @cached_property
+    def unshared(self) -> set[str]:
+        """The channels that too many of a compared group lack. They stay out of whatever stands for the whole head."""
+        sides = {recording: self.compared_as(recording.subject) for recording in self.surveyed}
+        if not getattr(self.settings, "shared_electrodes", False) or len(set(sides.values())) < 2:
+            return set()
+        groups = defaultdict(list)
+        for recording, channels in self._good_channels.items():
+            groups[sides[recording], recording.condition].append(channels)
+        return unshared_channels(groups.values())
+
+    def sensitivity(self) -> Sensitivity:
+        filtering = self._filtering
+        return Sensitivity(band=(filtering.highpass, min(filtering.lowpass, TOP_OF_BETA)), within=narrower_filter)
+
     # Work in the pool
 
     def cleaned(self, recording: Recording) -> Task:
         """The recording's cleaning, which all analyses share; give it to a Task as an argument."""
-        return Task(clean, recording.source, self._filtering, bulky=True)
+        task = Task(clean, recording.source, self._filtering, bulky=True)
+        if not self.unshared:
+            return task
+        # Naming only those that it has keeps its results when another recording changes the others.
+        unshared = self.unshared.intersection(self._good_channels.get(recording, self.unshared))
+        return Task(with_unshared, task, tuple(sorted(unshared)), bulky=True) if unshared else task
 
     @cached_property
     def _filtering(self) -> Filtering:
@@ -204,10 +252,14 @@ class Analysis(Generic[S]):
 
     def resolved(self) -> dict[str, Any]:
         """What the settings that were left to the analysis came to, so that a run can be repeated exactly."""
-        return {"condition": self.condition, "controls": self.cohort.controls}
+        return {
+            "condition": self.condition,
+            "session": self.choice.named_session or self.session,
+            "controls": self.cohort.controls,
+        }
 
-    def warnings(self) -> list[str]:
-        """What must be known before quoting the result. Pages show them, and `compute` gives them as a table."""
+    def warnings(self) -> Sequence[str | Caveat]:
+        """Its own notes, and any confounds. quality.verdict adds those that all analyses share."""
         return []
 
     def methods(self) -> str:
@@ -252,10 +304,8 @@ class Analysis(Generic[S]):
         ]
         rows += [
             (r.file, r.subject, "Left out by your selection.")
-            for r in study.recordings
+            for r in self.choice.fitting(self.condition)
             if r.file in cohort.unticked_files
-            and self.condition in ("", r.condition)
-            and self.session in ("", r.session)
         ]
         accounted = {r.subject for r in self.recordings} | {subject for _, subject, _ in rows}
         where = ", ".join(f"“{name}”" for name in (self.condition, self.session) if name)

@@ -1,13 +1,15 @@
 """From rows about recordings to tests about subjects: several recordings of one person are averaged or paired."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.cohort.base import Analysis
-from analysis.cohort.selection import conditions, is_rest, one_of, sessions
+from analysis.cohort.matching.sessions import in_time_order
+from analysis.cohort.selection import is_rest, one_of
 from analysis.errors import CannotServe
 from analysis.methods.statistics import Effect, compare_features
 from analysis.study.electrodes import has_position, region
@@ -56,29 +58,41 @@ class Counterpart:
 
     def __init__(self, analysis: Analysis, name: str) -> None:
         self._analysis = analysis
-        known = [*conditions(analysis.study), *sessions(analysis.study)]
-        self._given = one_of(name, known, "condition or session") if name else ""
+        self._name = name
 
-    @property
+    @cached_property
+    def given(self) -> str:
+        choice = self._analysis.choice
+        return one_of(self._name, [*choice.conditions, *choice.sessions], "condition or session") if self._name else ""
+
+    @cached_property
     def choices(self) -> list[str]:
         analysis = self._analysis
-        other_conditions = [name for name in conditions(analysis.study) if name != analysis.condition]
-        rest_first = sorted(other_conditions, key=lambda name: not is_rest(name))
-        all_sessions = sessions(analysis.study)
-        if len(all_sessions) < 2:
+        choice = analysis.choice
+        state_of = choice.catalogue.state_of
+
+        def overlaps(name: str) -> bool:
+            """A resting block lies within its file's own condition."""
+            pairs = ((name, analysis.condition), (analysis.condition, name))
+            return any(block in choice.catalogue.resting_states(own) for block, own in pairs if block in state_of)
+
+        conditions = [name for name in choice.conditions if name != analysis.condition and not overlaps(name)]
+        resting = choice.resting_condition(analysis.condition) if state_of else ""
+        rest_first = sorted(conditions, key=lambda name: (name != resting, not is_rest(name)))
+        if len(choice.sessions) < 2:
             return rest_first
-        return rest_first + [name for name in reversed(all_sessions) if name != analysis.session]
+        return rest_first + [name for name in reversed(in_time_order(choice.sessions)) if name != analysis.session]
 
     @property
     def name(self) -> str:
-        return self._given if self._given in self.choices else next(iter(self.choices), "")
+        return self.given if self.given in self.choices else next(iter(self.choices), "")
 
     def recordings(self) -> list[Recording]:
         analysis = self._analysis
         name = self.name
         if not name:
             raise CannotServe("A comparison within subjects needs a second condition or session.")
-        if name in conditions(analysis.study):
+        if name in analysis.choice.conditions:
             found = analysis.select(condition=name)
         else:
             found = analysis.select(analysis.condition, session=name)
@@ -90,4 +104,5 @@ class Counterpart:
 
     def own(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The analysis's own rows, less those of the counterpart, which "all sessions" includes."""
-        return rows[~rows["file"].isin([recording.file for recording in self.recordings()])]
+        theirs = [(recording.file, recording.condition) for recording in self.recordings()]
+        return rows[~pd.MultiIndex.from_frame(rows[["file", "condition"]]).isin(theirs)]

@@ -13,6 +13,7 @@ STATISTICS = (
 _REFERENCES = {
     "recorded": "The recorded reference was kept.",
     "average": "Signals were re-referenced to the average of the good channels.",
+    "ears": "Signals were re-referenced to linked ears or mastoids.",
     "laplacian": "Signals were converted to their spherical-spline surface Laplacian.",
 }
 
@@ -28,13 +29,35 @@ def _rejection(settings: Cleaning) -> str:
     return f"were rejected if their peak-to-peak amplitude exceeded {' or '.join(limits)}"
 
 
+def _channels(settings: Cleaning) -> str:
+    kinds = "Flat, noisy, disconnected and bridged channels" if settings.find_bad_channels else "Flat channels"
+    sentences = [f"{kinds} were dropped."]
+    if settings.interpolate:
+        sentences.append("For rhythms and evoked responses they were interpolated by spherical splines.")
+    if settings.shared_electrodes:
+        sentences.append(
+            "Whole-head values and the average reference used only the electrodes that the compared groups shared."
+        )
+    return " ".join(sentences)
+
+
+def _states(settings: Cleaning) -> str:
+    if not getattr(settings, "annotations", False):
+        return ""
+    return (
+        "Stretches annotated as artefacts were removed, and so were annotated hyperventilation and photic stimulation "
+        "with their aftermath, unless they were the condition analysed. "
+    )
+
+
 def cleaning_text(settings: Cleaning) -> str:
     ica = "Eye and heart components were removed by independent component analysis. " if settings.ica else ""
+    spared = ", unless the file was filtered already" if settings.trust_header else ""
     return (
-        "Flat channels were dropped. Gaps, dropouts, jumps and stretches marked as bad were removed before "
-        "filtering. Each remaining stretch was notch-filtered where mains noise was found, and band-passed at "
-        f"{settings.highpass:g}–{settings.lowpass:g} Hz with a zero-phase fifth-order Butterworth filter, unless the "
-        "file was filtered already; rates above 250 Hz were reduced to 250 Hz. "
+        f"{_channels(settings)} {_states(settings)}Gaps, dropouts, jumps and stretches marked as bad were removed "
+        "before filtering. Each remaining stretch was notch-filtered where mains noise was found, and band-passed at "
+        f"{settings.highpass:g}–{settings.lowpass:g} Hz with a zero-phase fifth-order Butterworth filter{spared}; "
+        "rates above 250 Hz were reduced to 250 Hz. "
         f"{ica}{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were "
         f"the file's own or consecutive pieces of {settings.epoch_length:g} s; they {_rejection(settings)}."
     )

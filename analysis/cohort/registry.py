@@ -1,12 +1,13 @@
 """The analyses by name, and how one is set up for a study."""
 
+import contextlib
 import importlib
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from analysis.cohort.base import Analysis, SettingsByAnalysis
 from analysis.cohort.codes import CodedStudy
-from analysis.engine.jobs import Engine
+from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
 from analysis.study.model import Study
 
@@ -43,4 +44,7 @@ def create(
             exclude=[study.codes.get(subject, subject) for subject in settings.exclude],
             exclude_files=[study.codes.get(file, file) for file in settings.exclude_files],
         )
-    return kind(study, settings, engine, borrowed=borrowed)
+    analysis = kind(study, settings, engine, borrowed=borrowed)
+    with contextlib.suppress(Pending):  # whoever waits for it checks again
+        analysis.check()
+    return analysis

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from analysis.cohort.base import Analysis
-from analysis.cohort.quality.tables import imbalance
+from analysis.cohort.quality.verdict import caveats
 from analysis.cohort.registry import analysis_class, create
 from analysis.engine.jobs import Engine, Pending, Progress
 from analysis.engine.task import Task
@@ -62,11 +62,12 @@ def all_tables(analysis: Analysis, listener: Listener | None = None) -> dict[str
             notes[name] = str(reason)
             return pd.DataFrame(columns=declared[name].columns)
 
+    finish(analysis.engine, [analysis.check], listener)
     finish(analysis.engine, [lambda: analysis.measured], listener)
     frames = finish(analysis.engine, [functools.partial(build, name) for name in declared], listener)
     reasons = pd.DataFrame([(name, notes[name]) for name in declared if name in notes], columns=["table", "note"])
-    found = finish(analysis.engine, [lambda: [*analysis.warnings(), imbalance(analysis)]], listener)[0]
-    warnings = pd.DataFrame({"warning": list(filter(None, found))}, dtype=str)
+    found = finish(analysis.engine, [lambda: caveats(analysis)], listener)[0]
+    warnings = pd.DataFrame([(caveat.text, caveat.level) for caveat in found], columns=["warning", "level"], dtype=str)
     return dict(zip(declared, frames, strict=True)) | {"notes": reasons, "warnings": warnings}
 
 

@@ -39,10 +39,6 @@ def is_rest(condition: str) -> bool:
     return _is_named(_REST, condition)
 
 
-def conditions(study: Study) -> list[str]:
-    return list(dict.fromkeys(recording.condition for recording in study.recordings if recording.condition))
-
-
 def sessions(study: Study) -> list[str]:
     return list(dict.fromkeys(recording.session for recording in study.recordings if recording.session))
 

@@ -13,4 +13,12 @@ class Selection(Settings):
     exclude: tuple[str, ...] = setting((), "Subjects left out", "Subjects to leave out.")
     exclude_files: tuple[str, ...] = setting((), "Recordings left out", "Single recordings to leave out, by file.")
     condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
-    session: str = setting("", "Session", "The session to analyse; all if empty, averaged within each subject.")
+    session: str = setting("", "Session", "The session to analyse: the first if empty, or “all” to average them.")
+    annotations: bool = setting(
+        True, "Use annotations", "Make blocks such as eyes closed conditions, and leave out marked artefacts."
+    )
+    match_sessions: bool = setting(
+        True,
+        "Match sessions",
+        "Open on the first session, and let groups that were recorded once stand against any session.",
+    )

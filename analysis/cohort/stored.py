@@ -16,6 +16,8 @@ SETTINGS_FORMAT = 2
 # for each older format, the value of every later setting that gives what its release gave.
 VALUES_IN_FORMAT: dict[int, dict[str, Any]] = {
     1: {
+        "annotations": False,
+        "match_sessions": False,
         "find_bad_channels": False,
         "interpolate": False,
         "shared_electrodes": False,

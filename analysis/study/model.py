@@ -60,6 +60,7 @@ class Problem:
     file: str = ""
     subject: str = ""
     left_out: bool = False  # a recording or a subject is missing from every result because of it
+    confound: bool = False  # it could by itself give a finding
 
 
 @dataclass(frozen=True, eq=False)

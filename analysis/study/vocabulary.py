@@ -11,6 +11,7 @@ from analysis.study.electrodes import is_electrode, normalise
 
 EYES_CLOSED, EYES_OPEN, REST = "eyes closed", "eyes open", "rest"
 HYPERVENTILATION, PHOTIC = "hyperventilation", "photic stimulation"
+PROVOCATIONS = (HYPERVENTILATION, PHOTIC)
 ARTEFACT = "artefact"
 IGNORED = "ignored"  # what [blocks] maps to "": it stays an event, and means nothing more
 PLAIN_NAMES = (EYES_CLOSED, EYES_OPEN, HYPERVENTILATION, PHOTIC, ARTEFACT, "artifact")

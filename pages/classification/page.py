@@ -80,5 +80,5 @@ PAGE = Page(
         "positive": lambda a, _: levels(a.study.participants[a.column]),
     },
     controls=cards.question_controls,
-    resets={"target": ["positive", "cut"]},
+    resets={"group_by": ["positive"], "target": ["positive", "cut"]},
 )

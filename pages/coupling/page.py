@@ -2,7 +2,6 @@
 
 from analysis.cohort.coupling.settings import NO_BASELINE
 from analysis.cohort.coupling.tables import Coupling
-from analysis.cohort.selection import conditions, sessions
 from pages.coupling import evidence, groups, tasks, trust
 from pages.coupling.finding import finding
 from pages.coupling.options import Options
@@ -10,7 +9,7 @@ from pages.page import Page
 
 
 def _baselines(analysis: Coupling, _: Options) -> dict[str, str]:
-    choices = {name: name for name in conditions(analysis.study)}
+    choices = {name: name for name in analysis.choice.conditions}
     choices[NO_BASELINE] = "None"
     return choices
 
@@ -25,9 +24,9 @@ PAGE = Page(
     options=Options,
     choices={
         "baseline": _baselines,
-        "tasks": lambda analysis, _: conditions(analysis.study),
-        "before": lambda analysis, _: sessions(analysis.study),
-        "after": lambda analysis, _: sessions(analysis.study),
+        "tasks": lambda analysis, _: analysis.choice.conditions,
+        "before": lambda analysis, _: analysis.choice.sessions,
+        "after": lambda analysis, _: analysis.choice.sessions,
         "treated": lambda analysis, _: list(analysis.treated),
         **evidence.CHOICES,
     },

@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from analysis.cohort.extremes.settings import OWN
 from analysis.cohort.extremes.tables import Extremes
-from analysis.cohort.selection import conditions, sessions
 from analysis.cohort.wording import count, effect_text, listed, number
 from analysis.errors import CannotServe
 from pages.extremes import recording as one
@@ -128,5 +127,5 @@ def channels(analysis: Extremes, _: Options) -> dict[str, str]:
 
 
 def baselines(analysis: Extremes, _: Options) -> dict[str, str]:
-    names = [*conditions(analysis.study), *sessions(analysis.study)]
+    names = [*analysis.choice.conditions, *analysis.choice.sessions]
     return {OWN: "Each recording itself"} | {name: name for name in names}

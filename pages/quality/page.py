@@ -7,7 +7,6 @@ import pandas as pd
 
 from analysis.cohort.demographics import ages, sexes
 from analysis.cohort.quality.tables import Quality
-from analysis.cohort.selection import conditions, sessions
 from analysis.cohort.wording import count, listed
 from pages.figures.groups import strip
 from pages.figures.style import Figure, GroupStyle, figure
@@ -34,8 +33,8 @@ def finding(a: Quality, _: Options) -> Finding:
     if len(a.cohort.all_groups) > 1:
         text += f": {_sizes(a)}"
     kinds = {
-        "condition": [name for name in conditions(a.study) if name in {r.condition for r in a.recordings}],
-        "session": [name for name in sessions(a.study) if name in {r.session for r in a.recordings}],
+        "condition": list(dict.fromkeys(r.condition for r in a.recordings if r.condition)),
+        "session": [name for name in a.choice.sessions if name in {r.session for r in a.recordings}],
     }
     detail = [count(len(a.recordings), "recording")]
     for kind, names in kinds.items():

@@ -6,7 +6,8 @@ from typing import Literal
 import pandas as pd
 
 from analysis.cohort.export import to_csv
-from analysis.cohort.quality.confounds import MEASURES, confound_warnings, mean_text
+from analysis.cohort.matching import wording
+from analysis.cohort.matching.balance import MEASURES
 from analysis.cohort.quality.tables import Quality
 from analysis.cohort.selection import filter_text
 from analysis.cohort.wording import count, listed
@@ -55,11 +56,11 @@ def balance(a: Quality, _: Options) -> Shown | None:
         name = MEASURES[measure].words.capitalize()
         if several and condition:
             name += f" ({condition})"
-        means = {f"{row.group} ": mean_text(measure, row.mean, row.level) for row in part.itertuples()}
+        means = {f"{row.group} ": wording.mean_text(measure, row.mean, row.level) for row in part.itertuples()}
         verdict = "⚠ differs" if part["differs"].iloc[0] else ""
         lines.append({" ": name, **means, "p_value": part["p_value"].iloc[0], "verdict": verdict})
     warning = caption = ""
-    if differences := confound_warnings(rows):
+    if differences := wording.differences(rows):
         warning = " ".join([*differences, "A difference in the EEG may come from this."])
     elif rows["p_value"].notna().any():
         caption = "No difference was found, which with few subjects does not show that the groups are matched."

@@ -96,7 +96,7 @@ def answer(workspace: Workspace, request: Request) -> Reply:
 
 def _resets(on_screen: Page) -> dict[str, list[str]]:
     """What a change of each parameter clears. A shared one also clears what other pages have tied to it."""
-    resets = {"group_by": ["groups", "controls", "positive", "classification.positive"]}
+    resets = {"group_by": ["groups", "controls"]}
     for page in PAGES:
         for changed, cleared in page.resets.items():
             if page is on_screen:
@@ -153,7 +153,7 @@ class _Drawing:
         self.put("question", [])
         self.put("picker", study_select(name, studies))
         found = Finding("This study cannot be opened.", reason)
-        self.put("finding", shell.finding(found, name, simulated=False, page=address.page))
+        self.put("finding", shell.finding(found, name, simulated=False, address=address))
 
     def page(self, view: View) -> None:
         page = view.address.page
@@ -180,7 +180,7 @@ class _Drawing:
             needs = page.needs if isinstance(error, CannotServe) else ""
             found = Finding(f"{page.title}: no result for this selection.", f"{refusal}\n{needs}")
         link = way_back(view) if refusal else None
-        self.put("finding", [*shell.finding(found, study.title, study.simulated, page), link])
+        self.put("finding", [*shell.finding(found, study.title, study.simulated, view.address), link])
         return refusal
 
     def _cards(self, view: View, refusal: str, seconds_spent: float) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 from analysis.cohort.base import Analysis, SettingsByAnalysis
 from analysis.cohort.codes import CodedStudy, coded
 from analysis.cohort.registry import create
-from analysis.engine.jobs import Engine
+from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
 from analysis.study.listing.folder import find_studies, open_study
 from analysis.study.model import Study
@@ -146,6 +146,8 @@ class Workspace:
         borrowed = {other.name: address.on(other).values(other.analysis.model) for other in followed}
         values = page.analysis.followed(borrowed) | address.values(page.analysis.model)
         kept = self._analysis(page.analysis, study, values, borrowed)
+        with contextlib.suppress(Pending):  # a block's name can be checked only once the files have been opened
+            kept.analysis.check()
         options = page.options.parse(address.values(page.options))
         return View(address, look, kept.analysis, options, notices, kept.drawn)
 

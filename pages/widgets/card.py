@@ -8,10 +8,12 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from analysis.cohort.base import Analysis
-from analysis.cohort.quality.tables import imbalance
+from analysis.cohort.matching.caveats import confounded_by
+from analysis.cohort.quality.verdict import caveats
 from analysis.cohort.selection import filter_text
 from analysis.cohort.wording import count
 from analysis.engine.jobs import Progress
+from analysis.errors import CannotServe
 from pages.figures.style import GRAPH_CONFIG, themed
 from pages.page import Card, Shown
 from pages.view import View
@@ -19,6 +21,14 @@ from pages.widgets.form import control
 from pages.widgets.table import table_widget
 
 Props = dict[str, Any]
+
+
+def confounds_of(analysis: Analysis) -> str:
+    """Such as "age and reference". Whatever leaves the page carries it along."""
+    try:
+        return confounded_by(caveats(analysis))
+    except CannotServe:
+        return ""
 
 
 def who(analysis: Analysis, shown: Shown | None = None) -> str:
@@ -33,6 +43,8 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
             parts.append(count(len(analysis.measured), "recording"))
         if len(analysis.excluded):
             parts.append(f"{len(analysis.excluded)} left out")
+    if any(parts) and (confounds := confounds_of(analysis)):
+        parts.append(f"confounded by {confounds}")
     if analysis.study.simulated:
         parts.append("simulated data")
     return " · ".join(part for part in parts if part)
@@ -44,11 +56,6 @@ def _left_out(analysis: Analysis, _: Any) -> Shown | None:
     return Shown(table=table[columns], data=table, who="") if len(table) else None
 
 
-def _imbalance(analysis: Analysis, _: Any) -> Shown | None:
-    note = imbalance(analysis)
-    return Shown(warning=note, who="") if note else None
-
-
 LEFT_OUT = Card(
     key="left-out",
     title="Left out, and why",
@@ -57,14 +64,6 @@ LEFT_OUT = Card(
     show=_left_out,
     width=12,
     height=300,
-    quiet=True,
-)
-IMBALANCE = Card(
-    key="imbalance",
-    title="Are the groups alike otherwise?",
-    help="",
-    show=_imbalance,
-    width=12,
     quiet=True,
 )
 

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from analysis.cohort.settings import Selection
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
-from analysis.settings import describe
+from analysis.settings import POOL, describe
 from analysis.study.cleaning.settings import Cleaning
 from pages.page import Choices, Page
 from pages.view import View
@@ -65,6 +65,15 @@ def _list_control(name: str, place: str, value: tuple[str, ...], choices: Choice
     return dmc.MultiSelect(data=data, searchable=True, placeholder=placeholder, **binding, **props)
 
 
+def _pool_control(name: str, place: str, value: str, choices: Choices, in_use: str | None, **props: Any) -> Component:
+    """Several choices that count as one. While it is empty it names the one that was picked automatically."""
+    members = [member for member in (in_use or "").split(POOL) if member in choices] if value else []
+    placeholder = None if members else in_use
+    return dmc.MultiSelect(
+        data=options(choices), placeholder=placeholder, className="pool", **bound(name, place, members), **props
+    )
+
+
 def _number_control(
     view: View, name: str, place: str, value: float | None, field: FieldInfo, **props: Any
 ) -> Component:
@@ -100,6 +109,8 @@ def control(view: View, name: str, place: str) -> Component | None:
 
     if field.annotation is bool:
         return dmc.Switch(**bound(name, place, value, "checked"), **props)
+    if name in source.pooled and choices:
+        return _pool_control(name, place, value, choices, _resolved(view, name), **props)
     if get_origin(field.annotation) is Literal:
         labels = {str(item): about.labels.get(str(item), str(item)) for item in get_args(field.annotation)}
         return select(name, place, str(value), labels, **props)
@@ -118,7 +129,8 @@ def control(view: View, name: str, place: str) -> Component | None:
 
 def _form_settings(page: Page) -> list[str]:
     """A page's settings, less those that the picker sets."""
-    return [name for name in page.analysis.model.model_fields if name not in Selection.model_fields]
+    picked = Selection.model_fields.keys() - {"annotations", "match_sessions"}
+    return [name for name in page.analysis.model.model_fields if name not in picked]
 
 
 def way_back(view: View) -> html.A | None:
@@ -132,9 +144,10 @@ def way_back(view: View) -> html.A | None:
 
 def settings_form(view: View) -> list[Component | None]:
     names = _form_settings(view.address.page)
+    shared = {*Cleaning.model_fields, *Selection.model_fields}
     sections = {
-        view.address.page.title: [name for name in names if name not in Cleaning.model_fields],
-        "Cleaning, for all pages": [name for name in names if name in Cleaning.model_fields],
+        view.address.page.title: [name for name in names if name not in shared],
+        "Cleaning, for all pages": [name for name in names if name in shared],
     }
     form: list[Component | None] = []
     for title, section in sections.items():

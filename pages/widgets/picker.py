@@ -10,7 +10,8 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from analysis.cohort.selection import MAX_GROUPS, conditions, grouping_columns, levels, numeric_columns, sessions
+from analysis.cohort.matching.sessions import EVERY, FIRST, in_time_order
+from analysis.cohort.selection import MAX_GROUPS, grouping_columns, levels, numeric_columns
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from pages.figures.style import GroupStyle
@@ -55,6 +56,31 @@ def _or_all(names: Sequence[str]) -> dict[str, str]:
     return {"": "all", **{name: name for name in names}}
 
 
+def _condition_select(view: View) -> Component | None:
+    names = view.analysis.choice.known_conditions
+    if len(names) < 2:
+        return None
+    condition = None
+    with contextlib.suppress(Pending, InputError):
+        condition = view.analysis.condition
+    choices = _or_all(names) if view.address.page.any_condition else names
+    return select("condition", "picker", condition, choices, label="Condition")
+
+
+def _session_select(view: View) -> Component | None:
+    analysis = view.analysis
+    if len(analysis.choice.sessions) < 2:
+        return None
+    session = analysis.choice.named_session or None
+    with contextlib.suppress(Pending, InputError):
+        session = analysis.session or EVERY
+    choices = {name: name for name in in_time_order(analysis.choice.sessions)}
+    if session == FIRST:
+        choices = {FIRST: "each one's first"} | choices
+    choices.setdefault(EVERY, "all, averaged" if analysis.averages_sessions else "all")
+    return select("session", "picker", session, choices, label="Session")
+
+
 def picker(view: View, studies: list[str]) -> list[Component]:
     analysis, settings = view.analysis, view.analysis.settings
     parts = study_select(view.address.get("study"), studies)
@@ -62,14 +88,7 @@ def picker(view: View, studies: list[str]) -> list[Component]:
         parts.append(select("group_by", "picker", analysis.cohort.column, columns, label="Group by"))
     if not view.address.page.personal:
         parts.append(_group_chips(view))
-    if len(names := conditions(analysis.study)) > 1:
-        condition = None
-        with contextlib.suppress(Pending, InputError):
-            condition = analysis.condition
-        choices = _or_all(names) if view.address.page.any_condition else names
-        parts.append(select("condition", "picker", condition, choices, label="Condition"))
-    if len(names := sessions(analysis.study)) > 1:
-        parts.append(select("session", "picker", analysis.session, _or_all(names), label="Session"))
+    parts += filter(None, [_condition_select(view), _session_select(view)])
     filtered_columns = {text.partition("=")[0] for text in settings.where}
     filtered = len(filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
     badge = html.Span(filtered, className="count") if filtered else None

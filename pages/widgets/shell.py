@@ -9,10 +9,12 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from analysis.cohort.matching.caveats import Caveat
+from analysis.cohort.wording import count
 from pages.address import Address, Look
 from pages.figures.style import FONT
 from pages.page import Card, Finding, Page
-from pages.widgets.card import IMBALANCE, LEFT_OUT, button
+from pages.widgets.card import LEFT_OUT, button
 
 NAME = "EEG Cohort Explorer"
 # Numbers such as "p = 0.03", which a line break should not split.
@@ -99,8 +101,8 @@ class Section:
 
 
 def sections(page: Page) -> list[Section]:
-    """A page's cards under their headings, between the two cards that every page has."""
-    found = [Section("", [IMBALANCE])]
+    """A page's cards under their headings, before the card that every page has."""
+    found = [Section("", [])]
     for item in page.cards:
         if isinstance(item, str):
             found.append(Section(item, []))
@@ -112,7 +114,7 @@ def sections(page: Page) -> list[Section]:
 def cards_of(page: Page) -> list[Card]:
     """In the order in which they are drawn and their jobs are queued."""
     own = [item for item in page.cards if isinstance(item, Card)]
-    return [*own, LEFT_OUT, IMBALANCE]
+    return [*own, LEFT_OUT]
 
 
 def skeleton(page: Page) -> list[Component]:
@@ -134,13 +136,30 @@ def _headline(text: str) -> html.H1:
     return html.H1([html.Span(part, className="unbroken") if index % 2 else part for index, part in enumerate(parts)])
 
 
-def finding(found: Finding, study_title: str, simulated: bool, page: Page) -> list[Component | None]:
+def _caveat(caveat: Caveat, address: Address) -> list[Any]:
+    if not caveat.mend:
+        return [caveat.text]
+    return [caveat.text, html.A(caveat.mend.label, href=str(address.but(**caveat.mend.settings)), className="mend")]
+
+
+def _notes(found: Finding, address: Address) -> html.Details | None:
+    if not found.notes:
+        return None
+    summary = html.Summary(f"{count(len(found.notes), 'note')} on this result")
+    return html.Details(
+        [summary, html.Ul([html.Li(_caveat(note, address)) for note in found.notes])], className="notes"
+    )
+
+
+def finding(found: Finding, study_title: str, simulated: bool, address: Address) -> list[Component | None]:
     badge = html.Span("Simulated data", className="badge") if simulated else None
     return [
-        html.P([f"{page.title} · {study_title}", badge], className="eyebrow"),
+        html.P([f"{address.page.title} · {study_title}", badge], className="eyebrow"),
         _headline(found.text),
         html.P(found.detail, className="detail") if found.detail else None,
-        *(html.P(warning, className="warning") for warning in found.warnings if warning),
+        *(html.P(_caveat(caveat, address), className="warning confound") for caveat in found.confounds),
+        *(html.P(warning, className="warning") for warning in found.warnings),
+        _notes(found, address),
     ]
 
 

@@ -28,6 +28,7 @@ class Features:
     """The features of the given analysis's subjects. Whoever lacks a family is left out of every model alike."""
 
     def __init__(self, analysis: Analysis, recordings: list[Recording]) -> None:
+        self._unshared = analysis.unshared
         self._sides = analysis.sibling(Lateralization, recordings=recordings)
         self._rhythms = analysis.sibling(Rhythms, recordings=recordings)
         self._locking = analysis.sibling(Locking, {"duration": COUPLING_SECONDS}, recordings)
@@ -60,8 +61,13 @@ class Features:
             values["significance"] = np.log(self._sides.maps["significance"])
         if "coupling" in self.families:
             values["coupling"] = self._locking.values
-        blocks = {name: wide.loc[self.subjects] for name, wide in values.items()}
+        blocks = {name: self._on_shared_channels(wide).loc[self.subjects] for name, wide in values.items()}
         return {name: block.loc[:, block.isna().mean() <= MOST_MISSING] for name, block in blocks.items()}
+
+    def _on_shared_channels(self, wide: pd.DataFrame) -> pd.DataFrame:
+        """A model must not learn who lacks an electrode."""
+        labels = wide.columns.to_frame()
+        return wide.loc[:, ~labels.isin(self._unshared).any(axis=1).to_numpy()]
 
     @cached_property
     def classifiers(self) -> dict[str, Classifier]:
@@ -87,10 +93,15 @@ class Features:
             found["combined"] = Linear(list(blocks.values()))
         return found
 
+    @property
+    def coupling_seconds(self) -> dict[Recording, float]:
+        """How much of each recording the coupling features rest on; empty without them."""
+        return {r: self._locking.measured[r].seconds for r in self.recordings} if "coupling" in self.families else {}
+
     def seconds(self) -> pd.Series:
         """By subject, how much signal the coupling features rest on; empty without them."""
-        used = self.recordings if "coupling" in self.families else []
-        seconds = pd.Series([self._locking.measured[r].seconds for r in used], [r.subject for r in used], float)
+        used = self.coupling_seconds
+        seconds = pd.Series(list(used.values()), [recording.subject for recording in used], float)
         return seconds.groupby(level=0, sort=False).mean()
 
     def channel_weights(self, model: str, scores: np.ndarray) -> pd.Series:

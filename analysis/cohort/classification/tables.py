@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ from analysis.cohort.classification.settings import ClassificationSettings
 from analysis.cohort.classification.target import Target, define_target, split_cut
 from analysis.cohort.demographics import age_and_sex_columns
 from analysis.cohort.lateralization.tables import Lateralization
+from analysis.cohort.matching.caveats import Caveat, Sensitivity
 from analysis.cohort.selection import ALL
 from analysis.errors import CannotServe
 from analysis.methods.classifiers import Classifier, Linear, Rule
@@ -187,12 +189,24 @@ class Classification(Analysis[ClassificationSettings]):
             {"column": name} | _score(self.truth, r.scores > 0, r.p_value) for name, r in results.items()
         )
 
-    def warnings(self) -> list[str]:
-        found = []
+    def compared_as(self, subject: str) -> str:
+        return self.target.positive if self.target.truth[subject] else self.target.negative
+
+    @property
+    def surveyed(self) -> list[Recording]:
+        return [recording for recording in self.recordings if recording.subject in self.target.truth.index]
+
+    def sensitivity(self) -> Sensitivity:
+        return replace(super().sensitivity(), facts={"seconds": self.features.coupling_seconds}, length=True)
+
+    def warnings(self) -> list[str | Caveat]:
+        found: list[str | Caveat] = []
         for row in self.confounds.itertuples():
             if row.p_value < ALPHA:
                 forms_groups = row.column == self.cohort.column
-                found.append(wording.confounded(row.column, row.balanced_accuracy, row.p_value, forms_groups))
+                text = wording.confounded(row.column, row.balanced_accuracy, row.p_value, forms_groups)
+                # The check that all analyses share judges age, sex and length; only the group is this one's own.
+                found.append(Caveat(text, row.column if forms_groups else ""))
         for family, reason in self.features.unavailable.items():
             found.append(wording.missing_models(family, reason))
         return found

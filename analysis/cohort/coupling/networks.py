@@ -1,7 +1,7 @@
 """Many recordings' pairs side by side, and which of them the settings select. Nothing here is slow."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -42,7 +42,13 @@ class Values:
 class Networks:
     """One row for each key, averaging the recordings given for it, and one column for each pair that any has."""
 
-    def __init__(self, results: Mapping[Any, Sequence[Compared]], settings: CouplingSettings, relative: bool) -> None:
+    def __init__(
+        self,
+        results: Mapping[Any, Sequence[Compared]],
+        settings: CouplingSettings,
+        relative: bool,
+        unshared: Collection[str] = (),
+    ) -> None:
         """`relative` says that pairs are selected against a baseline; a row without one then has no selection."""
         self.keys = list(results)
         self.settings = settings
@@ -50,7 +56,7 @@ class Networks:
         # Recordings without a baseline must not enter one side of a difference.
         self._rows = [[one for one in row if one.baseline] or row for row in results.values()]
         montages = {one.task.channels for row in self._rows for one in row}
-        self.channels = in_scalp_order(sorted(set().union(*montages)))
+        self.channels = in_scalp_order(sorted(set().union(*montages).difference(unshared)))
         names = np.array(self.channels, object)
         a, b = (names[places] for places in np.triu_indices(len(names), 1))
         self.pairs = pd.DataFrame({"channel_a": a, "channel_b": b, "kind": list(map(pair_kind, a, b))})

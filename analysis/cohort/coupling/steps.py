@@ -1,7 +1,7 @@
 """The coupling of one recording, beside its baseline. These steps run in the pool."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def evidence(cleaned: Cleaned, settings: Measuring, pair: tuple[str, str], secon
     signal = _Usable(cleaned, settings)
     if missing := set(pair) - set(signal.cleaned.channels):
         raise UnusableRecording(f"It has no good channel {min(missing)}.")
-    cleaned = _with_channels(signal.cleaned, pair)
+    cleaned = signal.cleaned.keeping(pair)
     samples = signal.first(seconds)
     ridge = _ridge(cleaned, samples, settings.freqs)
     locking = Locking(settings.bins, settings.modulated, settings.n, settings.m)
@@ -117,9 +117,9 @@ class _Usable:
 
     def __init__(self, cleaned: Cleaned, settings: Measuring) -> None:
         cleaned = rereference(cleaned, settings.reference)
-        if len(cleaned.channels) < 2:
+        if len(cleaned.shared) < 2:
             raise UnusableRecording("Coupling needs two good channels, and it has only one.")
-        self.cleaned = _with_channels(cleaned, tuple(in_scalp_order(sorted(cleaned.channels))))
+        self.cleaned = cleaned.keeping(in_scalp_order(sorted(cleaned.shared)))
         self.settings = settings
         top = settings.freqs[-1] if settings.measure == "ridge" else BANDS[settings.band][1]
         if top > cleaned.sfreq / 2:
@@ -166,11 +166,6 @@ class _Usable:
         counts = np.bincount(np.searchsorted(settings.freqs, ridge.frequency.ravel()), minlength=len(settings.freqs))
         pairs = phase_locking(ridge, pieces / cleaned.sfreq, locking)
         return Measured(cleaned.channels, pairs, ridge=counts / counts.sum())
-
-
-def _with_channels(cleaned: Cleaned, channels: tuple[str, ...]) -> Cleaned:
-    rows = [cleaned.channels.index(name) for name in channels]
-    return replace(cleaned, data=cleaned.data[rows], channels=channels)
 
 
 def _spans(cleaned: Cleaned, samples: np.ndarray, reach: int) -> Iterator[tuple[int, int, slice]]:

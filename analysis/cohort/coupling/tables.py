@@ -1,7 +1,7 @@
 """Phase-coupled pairs of channels in a task against a baseline (Tolmacheva, Obukhov and Zhavoronkova)."""
 
 import contextlib
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -13,15 +13,15 @@ from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
 from analysis.cohort.coupling import wording
 from analysis.cohort.coupling.networks import KINDS, TESTED_KINDS, Networks
-from analysis.cohort.coupling.settings import NO_BASELINE, CouplingSettings, Measuring
+from analysis.cohort.coupling.settings import BANDS, NO_BASELINE, CouplingSettings, Measuring
 from analysis.cohort.coupling.statistics import FEW_SUBJECTS, count_effects, pair_effects
 from analysis.cohort.coupling.steps import Compared, compare
 from analysis.cohort.coupling.treatment import COLUMNS, MOMENTS, Treatment, before_and_after
-from analysis.cohort.selection import conditions, is_rest, one_of, sessions
+from analysis.cohort.matching.caveats import Mend, Sensitivity
+from analysis.cohort.selection import one_of
 from analysis.cohort.settings import Selection
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
-from analysis.study.cleaning.reference import reference_warning
 from analysis.study.cleaning.settings import REFERENCES
 from analysis.study.model import Recording
 
@@ -39,13 +39,13 @@ class Coupling(Analysis[CouplingSettings]):
 
     @cached_property
     def _named_baseline(self) -> str:
-        names = [*conditions(self.study), NO_BASELINE]
+        names = [*self.choice.conditions, NO_BASELINE]
         return self.settings.baseline and one_of(self.settings.baseline, names, "condition")
 
     @cached_property
     def _conditions(self) -> list[str]:
         """The conditions that at least half as many subjects have as the commonest one."""
-        counts = Counter(name for _, name in dict.fromkeys((r.subject, r.condition) for r in self.select()))
+        counts = {name: len(subjects) for name, subjects in self.choice.subjects_of.items()}
         return [name for name, count in counts.items() if name and 2 * count >= max(counts.values())]
 
     def default_condition(self) -> str:
@@ -57,18 +57,15 @@ class Coupling(Analysis[CouplingSettings]):
     def baseline(self) -> str:
         """The condition that the task is compared with, or "" for none."""
         if named := self._named_baseline:
-            return named if named != self.condition and named in conditions(self.study) else ""
-        if is_rest(self.condition):
-            return ""
-        counts = Counter(r.condition for r in self.select() if is_rest(r.condition))
-        return max(counts, key=counts.__getitem__, default="")
+            return named if named != self.condition and named in self.choice.conditions else ""
+        return "" if self.choice.is_resting(self.condition) else self.choice.resting_condition(self.condition)
 
     @cached_property
     def tasks(self) -> list[str]:
         if self.settings.tasks:
-            named = [one_of(task, conditions(self.study), "condition") for task in self.settings.tasks]
+            named = [one_of(task, self.choice.conditions, "condition") for task in self.settings.tasks]
             return list(dict.fromkeys(named))
-        others = [name for name in self._conditions if name != self.baseline and not is_rest(name)]
+        others = [name for name in self._conditions if name != self.baseline and not self.choice.is_resting(name)]
         return list(dict.fromkeys([self.condition, *others]))[:MAX_TASKS]
 
     def variant(self, **changes: Any) -> "Coupling":
@@ -101,6 +98,29 @@ class Coupling(Analysis[CouplingSettings]):
         """The subject's first baseline of the same session, or else one that belongs to no session."""
         same_session = self._baselines.get((recording.subject, recording.session))
         return same_session or self._baselines.get((recording.subject, ""))
+
+    @property
+    def surveyed(self) -> list[Recording]:
+        baselines = filter(None, map(self.baseline_of, self.recordings))
+        return list(dict.fromkeys([*self.recordings, *baselines]))
+
+    def sensitivity(self) -> Sensitivity:
+        settings = self.settings
+        band = (settings.fmin, settings.fmax) if settings.measure == "ridge" else BANDS[settings.band]
+        seconds = {recording: result.seconds for recording, result in self.measured.items()}
+        shortest = max(2, int(np.quantile(list(seconds.values()), 0.1, method="lower")))
+        return Sensitivity(
+            band=(max(band[0], settings.highpass), min(band[1], settings.lowpass)),
+            within=self._ridge_within if settings.measure == "ridge" else None,
+            length=True,  # shorter signals give higher values
+            even_lengths=Mend(f"Use {shortest} s of everyone", {"duration": str(shortest)}),
+            facts={"seconds": seconds},
+        )
+
+    @staticmethod
+    def _ridge_within(low: float, high: float) -> Mend | None:
+        changes = {"fmin": f"{low:g}", "fmax": f"{high:g}"}
+        return Mend(f"Seek the ridge at {low:g}–{high:g} Hz", changes) if low < high else None
 
     # Work in the pool
 
@@ -143,7 +163,8 @@ class Coupling(Analysis[CouplingSettings]):
         rows = defaultdict(list)
         for recording, result in results.items():
             rows[key(recording)].append(result)
-        return Networks(rows, self.settings, relative=any(result.baseline for result in results.values()))
+        relative = any(result.baseline for result in results.values())
+        return Networks(rows, self.settings, relative, self.unshared)
 
     @cached_property
     def networks(self) -> Networks:
@@ -188,7 +209,7 @@ class Coupling(Analysis[CouplingSettings]):
         chosen = {}
         for moment in MOMENTS:
             if name := getattr(self.settings, moment):
-                chosen[moment] = one_of(name, sessions(self.study), "session")
+                chosen[moment] = one_of(name, self.choice.sessions, "session")
         had = defaultdict(list)
         for recording in self.select(self.condition, ""):
             if recording.session and self.cohort.group_of[recording.subject] != self.cohort.controls:
@@ -217,9 +238,7 @@ class Coupling(Analysis[CouplingSettings]):
         return super().resolved() | {"baseline": self.baseline or NO_BASELINE, "threshold": self.settings.limit}
 
     def warnings(self) -> list[str]:
-        cautions = [*self._baseline_cautions(), *self._selection_cautions()]
-        references = (result.recorded_reference for result in self.measured.values())
-        return [" ".join(cautions), reference_warning(references)]
+        return [*self._baseline_cautions(), *self._selection_cautions()]
 
     def _baseline_cautions(self) -> list[str]:
         if not self.relative:
@@ -333,7 +352,8 @@ class Coupling(Analysis[CouplingSettings]):
             try:
                 common = other.common[other.common["common"]]
             except CannotServe as reason:
-                rows.append({"reference": reference, "group": "", "note": str(reason)})
+                if reference != "ears":  # few files hold the ears, so their lack needs no word
+                    rows.append({"reference": reference, "group": "", "note": str(reason)})
                 continue
             kept = common.merge(chosen, on=["group", *PAIR])
             for group, tally in other.by_group(other.tally).items():

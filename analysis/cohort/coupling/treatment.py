@@ -1,7 +1,6 @@
 """Treatment monitoring: a patient's pairs before and after, judged against the controls' (Tolmacheva and others)."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.coupling.networks import Networks
+from analysis.cohort.matching.sessions import in_time_order
 from analysis.methods.coupling.pairs import meets_rule, rule_chance
 from analysis.methods.statistics import ALPHA
 
-_EARLY = re.compile(r"(?<![^\W\d_])(before|baseline|pre(test|treat|op|int)|(pre|до)(?![^\W\d_]))", re.I)
-_LATE = re.compile(r"(?<![^\W\d_])(after|post|follow|после)", re.I)
 MOMENTS = ("before", "after")
 _PER_SESSION = ("left", "right", "interhemispheric", "rule", "chance", "similarity")
 _VERDICTS = {  # by whether the rule is met before and after
@@ -28,25 +26,6 @@ COLUMNS = (
     *(f"{name}_{moment}" for moment in MOMENTS for name in _PER_SESSION),
     "note",
 )
-
-
-def in_time_order(sessions: Sequence[str]) -> list[str]:
-    """Names such as "pre" come first and "post" last. Numbers decide only where they cannot mislead, as in "visit 2"
-    or an ISO date, and not in "2 weeks" and "1 month"; otherwise the study's order does."""
-    patterns = {re.sub(r"\d{4}-\d\d-\d\d|\d+", "#", name, count=1) for name in sessions}
-    one_number_each = all(re.fullmatch(r"\D*(\d{4}-\d\d-\d\d|\d{1,4})\D*", name) for name in sessions)
-    numbers_decide = len(patterns) == 1 and one_number_each
-
-    def place(name: str) -> tuple[int, list[int]]:
-        stage = 0
-        if _EARLY.search(name):
-            stage -= 1
-        if _LATE.search(name):
-            stage += 1
-        numbers = [int(n) for n in re.findall(r"\d+", name)] if numbers_decide else []
-        return stage, numbers
-
-    return sorted(sessions, key=place)
 
 
 def before_and_after(sessions: Sequence[str], chosen: Mapping[str, str]) -> dict[str, str] | None:

@@ -1,9 +1,10 @@
 """Which events a study has, and which of them to analyse when the user has not said."""
 
+import contextlib
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,8 @@ from analysis.cohort.evoked.settings import NO_STIMULUS, Cutting
 from analysis.cohort.evoked.steps import Events
 from analysis.cohort.evoked.wording import no_stimulus
 from analysis.cohort.selection import one_of
-from analysis.errors import CannotServe
+from analysis.errors import CannotServe, InputError
+from analysis.settings import POOL
 from analysis.study.model import Recording
 
 _TARGET = re.compile(r"target|deviant|oddball|rare|novel|цел|девиант", re.I)
@@ -66,10 +68,22 @@ def probes(recordings: Sequence[Recording]) -> list[Recording]:
 def condition_with(event: str, lists: Mapping[Recording, Events]) -> str | None:
     """The condition that has the event most often; if `event` is empty, the likeliest stimulus."""
     wanted = event or next(iter(stimuli(list(lists.values()))), "")
+    names = {name.casefold() for name in (wanted, *_members(wanted))}
     scores = Counter[str]()
     for recording, events in lists.items():
-        scores[recording.condition] += sum(name.casefold() == wanted.casefold() for name in events.names.tolist())
+        scores[recording.condition] += sum(name.casefold() in names for name in events.names.tolist())
     return max(scores, key=scores.__getitem__) if scores.total() else None
+
+
+def _members(text: str) -> list[str]:
+    return [part.strip() for part in (text.split(POOL) if POOL in text else re.split(r"[+,]", text)) if part.strip()]
+
+
+def _named(text: str, known: Collection[str]) -> str:
+    """One event, or several pooled into one, as in "11+12+13". An event whose own name holds a + comes first."""
+    with contextlib.suppress(InputError):
+        return one_of(text, known, "event")
+    return POOL.join(dict.fromkeys(one_of(member, known, "event") for member in _members(text) or [text]))
 
 
 class EventChoice:
@@ -105,17 +119,21 @@ class EventChoice:
     def event(self) -> str:
         if self.lack:
             raise CannotServe(self.lack)
-        return one_of(self._settings.event or self._stimuli[0], self.counts, "event")
+        return _named(self._settings.event or self._stimuli[0], self.counts)
 
     @cached_property
     def versus(self) -> str:
         """What the event is compared with: another stimulus if there is one, or else the time between events."""
         if self._settings.versus:
-            chosen = one_of(self._settings.versus, [*self.counts, NO_STIMULUS], "event")
-            if chosen != self.event:
-                return chosen
+            chosen = _named(self._settings.versus, [*self.counts, NO_STIMULUS])
+            if NO_STIMULUS in chosen.split(POOL) and chosen != NO_STIMULUS:
+                raise InputError(
+                    f"“{NO_STIMULUS}” cannot be pooled with events. Choose it alone under “Compared with”."
+                )
+            if others := [name for name in chosen.split(POOL) if name not in self.event.split(POOL)]:
+                return POOL.join(others)
         for name in self._stimuli:
-            is_the_event = self.event in (name, *name.split("/"))
+            is_the_event = any(own in (name, *name.split("/")) for own in self.event.split(POOL))
             if not is_the_event and not accompanies(self._lists, self.event, name, COMPANION_SECONDS):
                 return name
         return NO_STIMULUS

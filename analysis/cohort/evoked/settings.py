@@ -21,9 +21,13 @@ CONTRASTS: dict[Contrast, str] = {
 
 
 class Cutting(Cleaning):
-    event: str = setting("", "Event", "The event to average on; a likely stimulus is picked if empty.")
+    pooled = ("event", "versus")
+
+    event: str = setting(
+        "", "Event", "The event to average on, or several as 11+12+13; a likely stimulus is picked if empty."
+    )
     versus: str = setting(
-        "", "Compared with", f"Another event, or “{NO_STIMULUS}” for the time between events; picked if empty."
+        "", "Compared with", f"Other events, or “{NO_STIMULUS}” for the time between events; picked if empty."
     )
     tmin: float = setting(-0.5, "Epoch start", "The time before the event is the baseline.", "s", ge=-2, le=0)
     tmax: float = setting(1.0, "Epoch end", "Tests run from the event to this time.", "s", ge=0.1, le=4)

@@ -98,6 +98,7 @@ def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
     from scipy.interpolate import make_interp_spline
 
     cleaned = rereference(cleaned, settings.reference)
+    cleaned = cleaned.keeping(name for name in cleaned.channels if name not in cleaned.unshared)
     event = cut_epochs(cleaned, settings, settings.event, settings.tmin, settings.tmax)
     kinds = [event]
     if settings.versus == NO_STIMULUS and not cleaned.epoched:

@@ -17,13 +17,16 @@ from analysis.cohort.evoked.pooling import Pooling
 from analysis.cohort.evoked.responses import Responses
 from analysis.cohort.evoked.settings import Cutting, EvokedSettings, RecurrenceWindows
 from analysis.cohort.evoked.trials import Measures, SingleTrials
+from analysis.cohort.matching.caveats import Sensitivity, narrower_filter
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.methods.detection import Detection
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
+from analysis.study.vocabulary import PROVOCATIONS
 
 USUAL_SENSORS = ("Cz", "Pz")  # where a P300 is expected
+FASTEST_WAVE_HZ = 20.0  # a low-pass above this hardly changes an average response
 SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
 
 
@@ -41,8 +44,11 @@ class Evoked(Analysis[EvokedSettings]):
 
     def default_condition(self) -> str:
         """The condition with the chosen event or, failing that, with the likeliest stimulus."""
-        recordings = self.select()
-        if len({recording.condition for recording in recordings}) > 1:
+        choice = self.choice
+        provocations = [name for name, (_, state) in choice.catalogue.state_of.items() if state in PROVOCATIONS]
+        own = dict.fromkeys(recording.condition for recording in choice.catalogue.own)
+        recordings = [r for name in [*own, *provocations] for r in self.select(name) if r.condition == name]
+        if len(choice.conditions) > 1:
             with suppress(CannotServe):
                 condition = condition_with(self.settings.event, self._event_lists(probes(recordings), main=False))
                 if condition is not None:
@@ -167,6 +173,11 @@ class Evoked(Analysis[EvokedSettings]):
             rows = [dict(zip(channels, levels[place], strict=True)) for channels, levels in found.values()]
             by_measure[measure] = pd.DataFrame(rows, index=subjects).groupby(level=0).mean()
         return by_measure
+
+    def sensitivity(self) -> Sensitivity:
+        band = self.settings.highpass, min(self.settings.lowpass, FASTEST_WAVE_HZ)
+        trials = {recording: float(average.counts[0]) for recording, average in self.measured.items()}
+        return Sensitivity(band=band, within=narrower_filter, facts={"trials": trials})
 
     # In words
 

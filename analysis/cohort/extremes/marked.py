@@ -123,8 +123,17 @@ class Marked:
             curves["pareto"] = tail, fit["n_tail"] / fit["n_maxima"] * np.exp(law.log_density(tail))
         return {name: pd.DataFrame({"w": w, "density": values}) for name, (w, values) in curves.items()}
 
+    def _in_file(self, seconds: float) -> float:
+        """A time in a block, which is laid end to end, as a time in its file."""
+        sample = seconds * self.scan.sfreq
+        for start, stop in self.scan.spans:
+            if sample < stop - start:
+                return (start + sample) / self.scan.sfreq
+            sample -= stop - start
+        return seconds
+
     def annotations(self) -> bytes:
         """The events in the text format of `mne.read_annotations`, in seconds from the first sample."""
-        spans = zip(self.events["start_s"], self.events["duration_s"], strict=True)
+        spans = zip(map(self._in_file, self.events["start_s"]), self.events["duration_s"], strict=True)
         rows = [f"{start:.3f},{duration:.3f},extreme event" for start, duration in spans]
         return "\n".join(["# MNE-Annotations", "# onset, duration, description", *rows, ""]).encode()

@@ -39,6 +39,7 @@ class Scan:
     n_samples: int
     stretches: np.ndarray
     gaps: np.ndarray  # (n, 2): where the file skips time, in seconds of signal and in seconds since it began
+    spans: tuple[tuple[int, int], ...]  # the samples of the file that it holds; none means all
     peak: float  # the largest energy at any frequency and time
     tails: pd.DataFrame  # frequency and the fields of Tail
     edges: np.ndarray  # (frequencies, DENSITY_BINS + 1), evenly spaced in the logarithm
@@ -130,6 +131,7 @@ def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk
         n_samples=signal.n_samples,
         stretches=stream.stretches,
         gaps=np.reshape(signal.stored.gaps, (-1, 2)) / [signal.sfreq, 1],
+        spans=source.spans,
         peak=peak,
         tails=tails,
         edges=np.array([edges for _, edges in histograms]),

@@ -15,7 +15,8 @@ from analysis.cohort.extremes import wording
 from analysis.cohort.extremes.marked import Marked, Outline
 from analysis.cohort.extremes.settings import OWN, ExtremesSettings, Scanning
 from analysis.cohort.extremes.steps import CloseUp, close_up, scan
-from analysis.cohort.selection import conditions, one_of, sessions
+from analysis.cohort.matching.caveats import Sensitivity
+from analysis.cohort.selection import one_of
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.methods.statistics import Effect, compare_groups, compare_paired
@@ -30,7 +31,7 @@ _LAWS = [f"{law}_{part}" for law in ("weibull", "pareto") for part in ("shape", 
 class Extremes(Analysis[ExtremesSettings]):
     name = "extremes"
     model = ExtremesSettings
-    checks_balance = False  # its events are what cleaning rejects, and its recordings are too long to be checked
+    averages_sessions = False  # it compares them
     references = wording.REFERENCES
 
     def default_condition(self) -> str:
@@ -38,7 +39,7 @@ class Extremes(Analysis[ExtremesSettings]):
 
     @cached_property
     def baseline(self) -> str:
-        names = [OWN, *conditions(self.study), *sessions(self.study)]
+        names = [OWN, *self.choice.conditions, *self.choice.sessions]
         return one_of(self.settings.baseline or OWN, names, "condition or session")
 
     def _baselines(self) -> dict[Recording, Recording]:
@@ -222,6 +223,9 @@ class Extremes(Analysis[ExtremesSettings]):
         if len(channels) == 1:
             resolved["channel"] = channels[0]
         return resolved
+
+    def sensitivity(self) -> Sensitivity:
+        return Sensitivity(band=(self.settings.fmin, self.settings.fmax))
 
     def warnings(self) -> list[str]:
         found = []

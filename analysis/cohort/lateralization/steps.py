@@ -39,8 +39,9 @@ def _peak_region(values: np.ndarray, channels: tuple[str, ...]) -> str:
 
 
 def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
-    cleaned = rereference(cleaned, settings.reference)
-    if not (pairs := mirror_pairs(cleaned.channels)):
+    cleaned = rereference(cleaned.keeping(cleaned.measured), settings.reference)
+    shared = np.isin(cleaned.channels, cleaned.shared)
+    if not (pairs := mirror_pairs(cleaned.shared)):
         raise UnusableRecording("It has no good left and right pair of electrodes, such as C3 and C4.")
     if settings.scale == "absolute" and not cleaned.unit:
         raise UnusableRecording("Its unit is unknown, so ε cannot be in µV. Give the unit in study.toml.")
@@ -50,12 +51,12 @@ def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
     if epochs.data.shape[2] > MAX_EPOCH_SAMPLES:
         raise UnusableRecording(f"Its epochs are longer than {MAX_EPOCH_SAMPLES:,} samples. Save shorter ones.")
     amplitude = epochs.data.std(axis=(0, 2), dtype=float)
-    units = {"recording": epochs.data.std(dtype=float), "channel": amplitude, "absolute": 1.0}
+    units = {"recording": epochs.data[:, shared].std(dtype=float), "channel": amplitude, "absolute": 1.0}
     unit = units[settings.scale]
     significance, first, second = significance_by_halves(epochs.data, settings.epsilon * unit)
     peak_hz = peak_frequency(epochs.data, cleaned.sfreq)
     half = len(epochs.data) // 2
-    corrected = frequency_corrected(significance, peak_hz)
+    corrected = frequency_corrected(significance, peak_hz, shared)
     ratios = {"log_ratio": significance, "log_ratio_corrected": corrected}
     for name, values, part in (("first", first, epochs.data[:half]), ("second", second, epochs.data[half:])):
         ratios[f"log_ratio_{name}_half"] = values

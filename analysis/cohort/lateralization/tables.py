@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,11 +14,11 @@ from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature
 from analysis.cohort.lateralization import wording
 from analysis.cohort.lateralization.settings import JointRecurrence, LateralizationSettings
 from analysis.cohort.lateralization.steps import Significance, measure, vary
+from analysis.cohort.matching.caveats import Sensitivity
 from analysis.cohort.selection import ALL, numeric_columns
 from analysis.errors import CannotServe
 from analysis.methods.recurrence.significance import sides
 from analysis.methods.statistics import Effect, compare_groups, compare_paired, correlate, rank_correlation
-from analysis.study.cleaning.reference import reference_warning
 from analysis.study.model import Recording
 
 SIDES = ("left", "symmetric", "right")
@@ -48,6 +49,10 @@ class Lateralization(Analysis[LateralizationSettings]):
     @cached_property
     def measured(self) -> Mapping[Recording, Significance]:
         return self.each(measure, self.settings.only(JointRecurrence))
+
+    def check(self) -> None:
+        super().check()
+        _ = self.counterpart.given
 
     def resolved(self) -> dict[str, Any]:
         return super().resolved() | {"versus": self.counterpart.name}
@@ -89,7 +94,8 @@ class Lateralization(Analysis[LateralizationSettings]):
     def maps(self) -> dict[str, pd.DataFrame]:
         """Subjects × channels. Significance is relative to each recording's mean, as the corrected one is."""
         rows = self.channels
-        rows = rows.assign(significance=rows["significance"] / rows.groupby("file")["significance"].transform("mean"))
+        shared = rows["significance"].mask(rows["channel"].isin(self.unshared))
+        rows = rows.assign(significance=rows["significance"] / shared.groupby(rows["file"]).transform("mean"))
         return {name: per_subject(rows, name, "channel") for name in ("significance", "corrected")}
 
     @table("group", "side", "n", "n_corrected")
@@ -204,8 +210,10 @@ class Lateralization(Analysis[LateralizationSettings]):
                 result.append({**about, **effect_row(effect), "same_side": same})
         return pd.DataFrame(result)
 
-    def warnings(self) -> list[str]:
-        return [reference_warning(result.recorded_reference for result in self.measured.values())]
+    def sensitivity(self) -> Sensitivity:
+        return replace(
+            super().sensitivity(), length=True
+        )  # noise makes a short recording's ratio lie further from zero
 
     def methods(self) -> str:
         return wording.methods(self.settings)

@@ -3,7 +3,7 @@
 import difflib
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -11,27 +11,27 @@ import pandas as pd
 from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import CodedStudy, discreet
-from analysis.cohort.comparisons import per_subject
-from analysis.cohort.demographics import ages, sexes
-from analysis.cohort.quality import confounds, wording
+from analysis.cohort.matching.balance import COLUMNS, balance, recording_facts
+from analysis.cohort.matching.references import reference_caveats
+from analysis.cohort.matching.statistics import differences
+from analysis.cohort.matching.steps import Contents, repeats
+from analysis.cohort.matching.survey import Survey
+from analysis.cohort.matching.wording import unknown_annotations
+from analysis.cohort.quality import wording
 from analysis.cohort.quality.settings import QualitySettings
-from analysis.cohort.quality.statistics import differences
-from analysis.cohort.quality.steps import Contents, Soundness, assess, describe, repeats
 from analysis.cohort.registry import NAMES
 from analysis.cohort.wording import listed
-from analysis.engine.task import Failure, Task
+from analysis.engine.task import Failure
 from analysis.errors import CannotServe
-from analysis.study.cleaning.reference import reference_warning
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import has_position, in_scalp_order
 from analysis.study.model import Recording
+from analysis.study.spans import length
 
-LARGEST_ASSESSED = 250_000_000  # channels × samples; with the next, it keeps the first page from loading day-long files
-LONGEST_ASSESSED = 2 * 3600  # s
 MOSTLY_REJECTED = 0.5
 _MEASURED = (
     "seconds", "sfreq", "n_channels", "n_events", "bad_channels", "rejected", "mains_db", "mains_hz", "channels",
-    "events", "unit", "reference",
+    "events", "unit", "reference", "blocks",
 )  # fmt: skip
 
 
@@ -39,6 +39,7 @@ class Quality(Analysis[QualitySettings]):
     name = "quality"
     model = QualitySettings
     checks_balance = False  # it is the check
+    averages_sessions = False
 
     def default_condition(self) -> str:
         return ""
@@ -52,13 +53,19 @@ class Quality(Analysis[QualitySettings]):
 
     @cached_property
     def candidates(self) -> list[Recording]:
-        """The chosen subjects' recordings, with those that were left out by hand."""
+        """The chosen subjects' recordings, with those that were left out by hand. Under all conditions, whole files."""
+        if self.condition:
+            return self.choice.fitting(self.condition)
         subjects = set(self.cohort.subjects)
-        return [
-            r
-            for r in self.study.recordings
-            if r.subject in subjects and self.condition in ("", r.condition) and self.session in ("", r.session)
-        ]
+        files = [recording for recording in self.choice.files if recording.subject in subjects]
+        if not self.choice.named_session:
+            return files  # the first page must not wait for the blocks
+        fitting = {recording.file for recording in self.choice.fitting("")}
+        return [recording for recording in files if recording.file in fitting]
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return [recording for recording in self.candidates if recording.file not in self.cohort.unticked_files]
 
     def templates(self) -> dict[str, pd.DataFrame]:
         """The tables that the study lacks, by file name, filled in with what was found. None under codes."""
@@ -73,50 +80,23 @@ class Quality(Analysis[QualitySettings]):
     # From the pool
 
     @cached_property
-    def _describing(self) -> dict[Recording, Task]:
-        return {r: Task(describe, r.source) for r in self.candidates}
+    def _survey(self) -> Survey:
+        return Survey(self.engine, self.candidates, self.settings.only(Cleaning))
 
     @cached_property
     def measured(self) -> dict[Recording, Contents]:
-        return self.gather({r: self._describing[r] for r in self.recordings})
-
-    @cached_property
-    def _opened(self) -> dict[Recording, Contents | Failure]:
-        outcomes = self.engine.results(list(self._describing.values()), "Opening recordings")
-        return dict(zip(self._describing, outcomes, strict=True))
-
-    @cached_property
-    def _contents(self) -> dict[Recording, Contents]:
-        return {r: found for r, found in self._opened.items() if isinstance(found, Contents)}
-
-    @cached_property
-    def _assessing(self) -> dict[Recording, Task]:
-        cleaning = self.settings.only(Cleaning)
-        return {
-            r: Task(assess, self.cleaned(r), cleaning)
-            for r, found in self._contents.items()
-            if found.seconds <= LONGEST_ASSESSED
-            and found.seconds * found.sfreq * len(found.channels) <= LARGEST_ASSESSED
-        }
-
-    @cached_property
-    def _soundness(self) -> dict[Recording, Soundness]:
-        outcomes = self.engine.results(list(self._assessing.values()), "Checking recordings")
-        soundness = dict.fromkeys(self._contents, Soundness(note=wording.TOO_LONG))
-        for recording, found in zip(self._assessing, outcomes, strict=True):
-            soundness[recording] = Soundness(note=found.reason) if isinstance(found, Failure) else found
-        return soundness
+        return self.gather({r: self._survey.describing[r] for r in self.recordings})
 
     @table(*WHO, "file", "included", *_MEASURED)
     def files(self) -> pd.DataFrame:
         """One row for each recording; empty cells where it could not be opened or cleaned, as `problems` says."""
-        facts = [self._facts(r) if r in self._contents else {} for r in self.candidates]
-        included = [r in self._contents and r.file not in self.cohort.unticked_files for r in self.candidates]
+        facts = [self._facts(r) if r in self._survey.contents else {} for r in self.candidates]
+        included = [r in self._survey.contents and r.file not in self.cohort.unticked_files for r in self.candidates]
         return self.rows(self.candidates, included=included).join(pd.DataFrame(facts, columns=_MEASURED))
 
     def _facts(self, recording: Recording) -> dict[str, Any]:
-        found = self._contents[recording]
-        sound = self._soundness[recording]
+        found = self._survey.contents[recording]
+        sound = self._survey.soundness[recording]
         named = not isinstance(self.study, CodedStudy)  # a clinic's annotations may name the patient
         return vars(sound) | {
             "seconds": found.seconds,
@@ -127,8 +107,24 @@ class Quality(Analysis[QualitySettings]):
             "channels": ", ".join(found.channels),
             "events": listed((f"{name} ({n})" for name, n in found.events.items() if named), most=20),
             "unit": found.unit,
-            "reference": found.recorded_reference,
+            "reference": self._reference(recording),
+            "blocks": listed(
+                (f"{state} ({length(spans) / found.sfreq:.0f} s)" for state, spans in found.blocks.items()), most=20
+            ),
         }
+
+    def _reference(self, recording: Recording) -> str:
+        return self._survey.soundness[recording].reference or self._survey.contents[recording].recorded_reference
+
+    @table("file", "subject", "channel", "reason")
+    def bad_channels(self) -> pd.DataFrame:
+        """Every channel that is left out, and why."""
+        rows = [
+            (recording.file, recording.subject, channel, reason)
+            for recording, sound in self._survey.soundness.items()
+            for channel, reason in sound.reasons.items()
+        ]
+        return pd.DataFrame(rows, columns=["file", "subject", "channel", "reason"])
 
     @table("file", "subject", "problem", "left_out")
     def problems(self) -> pd.DataFrame:
@@ -136,7 +132,7 @@ class Quality(Analysis[QualitySettings]):
         rows = [(p.file, p.subject, p.message, p.left_out) for p in self.study.problems]
         rows += [("", "", message, False) for message in (*self._unknown_settings(), *self._mixtures())]
         rows += [
-            (r.file, r.subject, discreet(self.study, r, message), r not in self._contents)
+            (r.file, r.subject, discreet(self.study, r, message), r not in self._survey.contents)
             for r, message in self._recording_problems()
         ]
         frame = pd.DataFrame(rows, columns=["file", "subject", "problem", "left_out"])
@@ -144,20 +140,22 @@ class Quality(Analysis[QualitySettings]):
 
     @cached_property
     def _included(self) -> dict[Recording, Contents]:
-        return {r: found for r, found in self._contents.items() if r.file not in self.cohort.unticked_files}
+        return {r: found for r, found in self._survey.contents.items() if r.file not in self.cohort.unticked_files}
 
     def _recording_problems(self) -> Iterator[tuple[Recording, str]]:
         for r, first in repeats(self._included).items():
             yield r, wording.same_signal(first.file)
-        yield from ((r, found.reason) for r, found in self._opened.items() if isinstance(found, Failure))
-        yield from odd_amplitudes({r: self._soundness[r].amplitude for r in self._included}).items()
+        yield from ((r, found.reason) for r, found in self._survey.opened.items() if isinstance(found, Failure))
+        yield from odd_amplitudes({r: self._survey.soundness[r].amplitude for r in self._included}).items()
         odd_conditions = self._odd_conditions()
         missing_channels = self._missing_channels()
         for r, found in self._included.items():
             if r in odd_conditions:
                 yield r, odd_conditions[r]
-            sound = self._soundness[r]
+            sound = self._survey.soundness[r]
             yield from ((r, note) for note in (*found.notes, sound.note) if note)
+            if sound.reasons:
+                yield r, wording.bad_channels(sound.reasons)
             if missing_channels.get(r):
                 yield r, wording.lacks_channels(missing_channels[r])
             if sound.rejected > MOSTLY_REJECTED:
@@ -191,8 +189,11 @@ class Quality(Analysis[QualitySettings]):
 
     def _mixtures(self) -> Iterator[str]:
         contents = self._included.values()
-        if warning := reference_warning(found.recorded_reference for found in contents):
-            yield warning
+        references = {self._reference(recording) for recording in self._included}
+        for caveat in reference_caveats(references, self.settings.reference):
+            yield f"{caveat.text} {caveat.mend.label}." if caveat.mend else caveat.text
+        if unknown := sum((Counter(found.unknown) for found in contents), Counter[str]()):
+            yield unknown_annotations(unknown, named=not isinstance(self.study, CodedStudy))
         for condition in dict.fromkeys(r.condition for r in self._included):
             rates = sorted({found.sfreq for r, found in self._included.items() if r.condition == condition})
             if len(rates) > 1:
@@ -213,47 +214,17 @@ class Quality(Analysis[QualitySettings]):
                 near = difflib.get_close_matches(name, known, n=1, cutoff=0)
                 yield wording.unknown_in_toml(what, near[0])
 
-    @table("measure", "condition", "group", "n", "mean", "level", "p_value", "differs")
+    @table(*COLUMNS)
     def balance(self) -> pd.DataFrame:
-        """The groups' means of what is not EEG. For sex, `mean` is the share of subjects with the value `level`."""
-        files = self.files[self.files["included"].astype(bool)]
-        people = self.people[self.people.index.isin(files["subject"])]
+        """The groups' means of what is not EEG. Where `level` is given, `mean` is the share of subjects who have it."""
+        people = self.people[self.people.index.isin([recording.subject for recording in self._included])]
         if not len(people):
             raise CannotServe("No recording is included.")
-        if len(self.by_group(people)) < 2:
+        groups = {group: list(rows.index) for group, rows in self.by_group(people).items()}
+        if len(groups) < 2:
             raise CannotServe("There is only one group here, so there is nothing to compare.")
-        values = {}
-        level = ""
-        if (age := ages(people)) is not None:
-            values["age"] = age.to_frame("")
-        if (sex := sexes(people)) is not None:
-            level = min(sex.value_counts().index[:2])
-            values["sex"] = (sex == level).astype(float).reindex(people.index).to_frame("")
-        values |= {name: per_subject(files, name, "condition") for name in confounds.MEASURES if name in files}
-        grouped = {measure: self.by_group(frame) for measure, frame in values.items()}
-        arrays = [[frame.to_numpy(float) for frame in groups.values()] for groups in grouped.values()]
-        tests = self.slow("Comparing the groups", differences, arrays)
-        parts = [
-            confounds.balance_rows(measure, groups, test)
-            for (measure, groups), test in zip(grouped.items(), tests, strict=True)
-        ]
-        rows = pd.concat(part for part in parts if len(part))
-        return rows.assign(level=[level if measure == "sex" else "" for measure in rows["measure"]])
+        facts = recording_facts(self._included, self._survey.soundness, self.sensitivity().band)
+        return balance(facts, people, groups, partial(self.slow, "Comparing the groups", differences))
 
     def methods(self) -> str:
         return wording.METHODS
-
-
-def imbalance(analysis: Analysis) -> str:
-    """Say in what besides their EEG the groups of another analysis differ, or return ""."""
-    if not analysis.checks_balance or len(analysis.cohort.groups) < 2:
-        return ""
-    try:
-        _ = analysis.measured
-        rows = analysis.sibling(Quality).balance
-    except CannotServe:
-        return ""
-    differing = rows.loc[rows["differs"].astype(bool), "measure"].unique()
-    if not len(differing):
-        return ""
-    return wording.imbalance([confounds.MEASURES[name].words for name in differing])

@@ -1,16 +1,14 @@
 """The data-quality check in words."""
 
-import math
 from collections.abc import Mapping, Sequence
 
-from analysis.cohort.wording import listed, p_text
+from analysis.cohort.wording import listed
 
 METHODS = (
-    "Groups were compared in age, sex, length of recording, sampling rate, mains noise and the share of signal "
-    "rejected by permutation tests on one value per subject, corrected for the conditions but not for the "
-    "measures."
+    "Groups were compared in age and sex, where known, and in how they were recorded (length, sampling rate, mains "
+    "noise, share rejected and, where these varied, cap, reference, filters, state, bad channels and trials) by "
+    "permutation tests on one value per subject, corrected for the conditions but not for the measures."
 )
-TOO_LONG = "It is too long to be checked here for bad channels, rejection and mains noise."
 MOSTLY_REJECTED = "More than half of it is rejected. Look at its signal on the Subject page, or leave it out."
 EMPTY_CONDITION = "Its condition is empty, so analyses pass it over. Fill it in in recordings.csv."
 MIXED_UNITS = (
@@ -44,12 +42,5 @@ def unknown_in_toml(what: str, nearest: str) -> str:
     return f"study.toml: there is no {what}. Did you mean “{nearest}”?"
 
 
-def groups_differ(measure: str, condition: str, means: Mapping[str, str], p_value: float) -> str:
-    named = listed(f"{group} {mean}" for group, mean in means.items())
-    evidence = "no overlap, too few for a test" if math.isnan(p_value) else p_text(p_value)
-    where = f" in “{condition}”" if condition else ""
-    return f"The groups differ in {measure}{where}: {named} ({evidence})."
-
-
-def imbalance(measures: Sequence[str]) -> str:
-    return f"The groups also differ in {listed(measures)}, which could explain a difference here; see the Cohort page."
+def bad_channels(reasons: Mapping[str, str]) -> str:
+    return f"Bad, and not used: {listed(f'{channel} ({reason})' for channel, reason in reasons.items())}."

@@ -10,9 +10,11 @@ import pandas as pd
 from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import WHO, Analysis, none_usable, table
 from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, peaks, per_subject
+from analysis.cohort.matching.caveats import Mend, Sensitivity
 from analysis.cohort.rhythms import wording
 from analysis.cohort.rhythms.settings import RhythmsSettings, parse_bands
 from analysis.cohort.rhythms.steps import Spectrum, measure
+from analysis.cohort.wording import listed
 from analysis.errors import CannotServe
 from analysis.methods.spectra import band_power
 from analysis.methods.statistics import compare_groups, compare_paired_features, mean_interval
@@ -34,6 +36,10 @@ class Rhythms(Analysis[RhythmsSettings]):
         self.bands = parse_bands(self.settings.bands)
         self.counterpart = Counterpart(self, self.settings.versus)
         self.relative = self.settings.power == "relative"
+
+    def check(self) -> None:
+        super().check()
+        _ = self.counterpart.given
 
     def resolved(self) -> dict[str, Any]:
         return super().resolved() | {"versus": self.counterpart.name}
@@ -111,8 +117,9 @@ class Rhythms(Analysis[RhythmsSettings]):
 
     @cached_property
     def whole_head(self) -> pd.DataFrame:
-        """Subjects × bands: the mean over channels."""
-        return pd.DataFrame({band: self.values[band].mean(axis=1) for band in self.bands})
+        """Subjects × bands: the mean over the channels that the groups share."""
+        shared = self.values.drop(columns=list(self.unshared), level="channel", errors="ignore")
+        return pd.DataFrame({band: shared[band].mean(axis=1) for band in self.bands})
 
     @table("comparison", "band", *EFFECT, "p_value_corrected")
     def tests(self) -> pd.DataFrame:
@@ -201,6 +208,18 @@ class Rhythms(Analysis[RhythmsSettings]):
     def spectra(self) -> pd.DataFrame:
         """Each group's mean spectrum and its 95% interval, in dB per Hz."""
         return pd.concat(map(self.group_spectra, self.channels))
+
+    def sensitivity(self) -> Sensitivity:
+        lows, highs = zip(*self.bands.values(), strict=True)
+        band = max(min(lows), self.settings.highpass), min(max(highs), self.settings.lowpass)
+        return Sensitivity(band=band, named_bands=self.bands, within=self._bands_within)
+
+    def _bands_within(self, low: float, high: float) -> Mend | None:
+        kept = {name: edges for name, edges in self.bands.items() if low <= edges[0] and edges[1] <= high}
+        if not kept:
+            return None
+        bands = [f"{name} {first:g}-{last:g}" for name, (first, last) in kept.items()]
+        return Mend(f"Compare without {listed(name for name in self.bands if name not in kept)}", {"bands": bands})
 
     def warnings(self) -> list[str]:
         highpass, lowpass = self.settings.highpass, self.settings.lowpass

@@ -30,15 +30,20 @@ class Subject(Analysis[SubjectSettings]):
     name = "subject"
     model = SubjectSettings
     follows = ("lateralization", "rhythms", "coupling")
-    checks_balance = False
 
     def __init__(self, study: Study, settings: SubjectSettings, engine: Engine, **given: Any) -> None:
         chosen = choose_cohort(study, settings)
         first = [*chosen.subjects, *chosen.group_of][0]
         self.subject = one_of(settings.subject or first, chosen.group_of, "subject")
         self.group = chosen.group_of[self.subject]
-        self.own_recordings = [recording for recording in study.recordings if recording.subject == self.subject]
         super().__init__(study, settings, engine, cohort=chosen.around(self.subject), **given)
+
+    @property
+    def own_recordings(self) -> list[Recording]:
+        return [recording for recording in self.choice.catalogue.recordings if recording.subject == self.subject]
+
+    def compared_as(self, subject: str) -> str:
+        return self.subject if subject == self.subject else self.cohort.reference_group
 
     def resolved(self) -> dict[str, Any]:
         return super().resolved() | {"subject": self.subject}
@@ -57,10 +62,13 @@ class Subject(Analysis[SubjectSettings]):
         everyone = self.select(self.condition, session="")
         group = self.cohort.reference_group
         controls = [r for r in everyone if self.cohort.group_of[r.subject] == group and r.subject != self.subject]
-        return [] if any(self.session in ("", r.session) for r in controls) else controls
+        return [] if set(controls) & set(self.select(self.condition)) else controls
 
-    def warnings(self) -> list[str]:
-        return [wording.stand_ins(self.cohort.reference_group, self.session)] if self._stand_ins else []
+    @property
+    def surveyed(self) -> list[Recording]:
+        """The person's own group is shown beside them, but they are held against the controls alone."""
+        compared = self.cohort.reference_group
+        return [r for r in self.recordings if r.subject == self.subject or self.cohort.group_of[r.subject] == compared]
 
     @cached_property
     def lateralization(self) -> Lateralization:

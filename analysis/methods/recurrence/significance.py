@@ -67,8 +67,10 @@ def channel_significance(epochs: ArrayLike, epsilon: ArrayLike) -> np.ndarray:
     return significance_by_halves(epochs, epsilon)[0]
 
 
-def frequency_corrected(significance: np.ndarray, peak_hz: np.ndarray) -> np.ndarray:
-    return (significance / significance.mean()) / (peak_hz / peak_hz.mean())
+def frequency_corrected(significance: np.ndarray, peak_hz: np.ndarray, counted: np.ndarray | None = None) -> np.ndarray:
+    """Both are taken relative to their means over the channels, or over those that the mask `counted` marks."""
+    rows = slice(None) if counted is None else counted
+    return (significance / significance[rows].mean()) / (peak_hz / peak_hz[rows].mean())
 
 
 def log_ratio(values: np.ndarray, channels: Sequence[str], mirror_pairs: Sequence[tuple[str, str]]) -> float:

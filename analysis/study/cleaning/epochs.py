@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.errors import UnusableRecording
+from analysis.settings import POOL
 from analysis.study.cleaning.cleaned import Cleaned, Epochs
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.limits import MAX_EPOCH_VALUES
@@ -91,6 +92,8 @@ def _named(names: tuple[str, ...], event: str) -> np.ndarray:
     """Match the exact name, or failing that any part of "Stimulus/S  1", without regard to case and spaces."""
     if event in names:
         return np.array([name == event for name in names])
+    if POOL in event:
+        return np.any([_named(names, member) for member in event.split(POOL)], axis=0)
     wanted, *bare = ("".join(name.casefold().split()) for name in (event, *names))
     return np.array([wanted in (name, *name.split("/")) for name in bare], dtype=bool)
 

@@ -1,6 +1,5 @@
 """Changing the reference, and what to say about the recorded one."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,7 +9,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.settings import Reference
 from analysis.study.electrodes import in_scalp_order, is_electrode, make_info
-from analysis.study.reference_names import BIPOLAR, LINKED_EARS, SAME_SIDE_EARS
+from analysis.study.reference_names import BIPOLAR, LINKED_EARS
 
 FEWEST_FOR_LAPLACIAN = 8
 BEHIND_THE_EARS = ("TP9", "TP10")  # on many caps these lie on the mastoids
@@ -75,25 +74,3 @@ def _laplacian(channels: tuple[str, ...]) -> np.ndarray:
     identity = mne.EvokedArray(np.eye(len(channels)), make_info(channels, 1.0), verbose="error")
     matrix = mne.preprocessing.compute_current_source_density(identity, sphere=(0, 0, 0, 0.095), verbose="error").data
     return (matrix / matrix.diagonal().mean()).astype(np.float32)
-
-
-def reference_warning(recorded_references: Iterable[str]) -> str:
-    """Return what a reader must know about a cohort's recorded references, or "" when nothing."""
-    known = sorted(set(recorded_references) - {""})
-    warnings = []
-    if len(known) > 1:
-        warnings.append(
-            f"The recordings have different references ({', '.join(known)}), which alone can make people differ. "
-            "Compare them under the average reference or the surface Laplacian."
-        )
-    if SAME_SIDE_EARS in known:
-        warnings.append(
-            "Each side was recorded against its own ear (Fp1-A1, Fp2-A2). A difference between the ears then looks "
-            "like one between the hemispheres, and no change of reference removes it."
-        )
-    elif len(known) == 1 and (known[0] in ("A1", "A2", "M1", "M2") or is_electrode(known[0])) and known[0][-1] != "z":
-        warnings.append(
-            f"The reference ({known[0]}) lies on one side of the head, which makes that side's signals smaller. "
-            "Compare left and right under the average reference."
-        )
-    return " ".join(warnings)

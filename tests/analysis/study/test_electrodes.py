@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analysis.study.cleaning.reference import reference_warning
+from analysis.cohort.matching.references import reference_caveats
 from analysis.study.electrodes import has_position, in_scalp_order, mirror_pairs, normalise, position, region, side
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
@@ -93,7 +93,8 @@ def test_order_and_regions():
 
 def test_listing_and_positions_need_no_heavy_library():
     code = (
-        "import sys, analysis.study.listing.folder, analysis.study.cleaning.pipeline, analysis.study.electrodes as e; e.position('Cz');"
+        "import sys, analysis.study.listing.folder, analysis.study.cleaning.pipeline, "
+        "analysis.study.electrodes as e; e.position('Cz');"
         "print({'mne', 'scipy.signal'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
@@ -127,6 +128,9 @@ def test_the_recorded_reference_is_read_from_the_labels(labels, names, reference
 
 
 def test_references_that_can_pass_for_a_finding_are_warned_of():
+    def reference_warning(references):
+        return " ".join(caveat.text for caveat in reference_caveats(references))
+
     assert "own ear" in reference_warning(["same-side ears"])
     assert "(Cz, linked ears)" in reference_warning(["linked ears", "Cz", "Cz"])
     assert "one side" in reference_warning(["A1"])

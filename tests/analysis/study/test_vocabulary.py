@@ -12,7 +12,8 @@ NAMES = {
     "photic stimulation": "Photic 15 Hz|IPS|PS 10Hz|photostimulation|РФС 6 Гц|ФС|Фотостимуляция",
     "rest": "Rest|resting state|Background|Фон|Фоновая запись",
     "artefact": "Artifact|ARTEFACT|artifacts|artefakt|artfact|Eye movement|movment|Movement artifact|muscle|EMG|"
-    "Blinks|eye_blink|UserDefined/Blink|patient moved|Артефакт|артефакты движения|Движение|моргание|Мышечная активность",
+    "Blinks|eye_blink|UserDefined/Blink|patient moved|Артефакт|артефакты движения|Движение|"
+    "моргание|Мышечная активность",
     "": "target|S 1|Stimulus/S  2|T1|left hand movement|imagined movement|no artifact|artifact-free|без артефактов|"
     "REC START|pre HV|art class|arrest|Sleep stage W|seizure|photo of a face|счёт|closed door",
 }

@@ -6,7 +6,8 @@ import pytest
 from analysis import open_study
 from analysis.cohort.coupling.networks import pair_kind
 from analysis.cohort.coupling.tables import Coupling
-from analysis.cohort.coupling.treatment import in_time_order, leading_side
+from analysis.cohort.coupling.treatment import leading_side
+from analysis.cohort.matching.sessions import in_time_order
 from analysis.cohort.registry import create
 from analysis.demo.planted import AFTER, HEMISPHERE, PEOPLE, RECOVERED, coupled_pairs
 from analysis.errors import CannotServe, InputError

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.cohort.quality.confounds import balance_rows, confound_warnings
-from analysis.cohort.quality.statistics import differences
+from analysis.cohort.matching import wording
+from analysis.cohort.matching.balance import balance
+from analysis.cohort.matching.statistics import differences
 from analysis.errors import CannotServe
 from analysis.study.listing.folder import open_study
 from commands.parser import run
@@ -70,10 +71,10 @@ def test_each_recording_is_described(analyse, confounded):
 
 
 def test_every_planted_confound_is_warned_of(analyse, confounded):
-    balance = analyse(confounded, "quality")("balance")
-    assert set(balance.measure[balance.differs]) == {"age", "sex", "seconds", "sfreq", "mains_db", "rejected"}
+    rows = analyse(confounded, "quality")("balance")
+    assert set(rows.measure[rows.differs]) == {"age", "sex", "seconds", "sfreq", "mains_db", "rejected"}
     # Of the 252 ways to split ten subjects in fives, only the true one and its mirror part them this far.
-    assert confound_warnings(balance)[:2] == [
+    assert wording.differences(rows)[:2] == [
         "The groups differ in age: patients 62.0 and controls 32.0 (p = 0.008).",
         "The groups differ in sex: patients 0% F and controls 100% F (p = 0.008).",
     ]
@@ -97,11 +98,11 @@ def test_a_measure_warns_on_about_one_null_cohort_in_twenty():
 
 
 def test_a_sure_but_negligible_difference_gets_no_warning():
-    groups = {
-        "a": pd.DataFrame({"rest": [0.1, 0.2], "task": [9.0, 9.1]}),
-        "b": pd.DataFrame({"rest": [0.8], "task": [1]}),
-    }
-    rows = balance_rows("mains_db", groups, ([0.001, 0.001], [True, True]))
+    values = [("a1", "rest", 0.1), ("a2", "rest", 0.2), ("b1", "rest", 0.8)]
+    values += [("a1", "task", 9.0), ("a2", "task", 9.1), ("b1", "task", 1)]
+    facts = pd.DataFrame(values, columns=["subject", "condition", "mains_db"])
+    groups = {"a": ["a1", "a2"], "b": ["b1"]}
+    rows = balance(facts, pd.DataFrame(index=["a1", "a2", "b1"]), groups, lambda _: [([0.001, 0.001], [True, True])])
     assert set(rows.condition[rows.differs]) == {"task"}
 
 

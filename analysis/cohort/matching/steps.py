@@ -1,9 +1,9 @@
-"""The data-quality steps for one recording, and finding the same signal in two of them."""
+"""What one recording holds and how sound it is, and finding the same signal in two. The steps run in the pool."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.model import Source
 from analysis.study.reading.signal import open_signal
+from analysis.study.spans import Span
 
 K = TypeVar("K")
 EXCERPT_SAMPLES = 64
@@ -36,6 +37,13 @@ class Contents:
     notes: tuple[str, ...]
     excerpts: np.ndarray  # end to end, of length 1 or all zero
     excerpts_from: str  # only excerpts from the same channels and samples can be compared
+    n_samples: int
+    band: tuple[float, float]  # Hz; the filter that the header names
+    ears: tuple[str, ...]  # the ears or mastoids that it holds as channels
+    blocks: dict[str, list[Span]]  # by state
+    marked: float  # the share of its time that is marked as bad
+    provoked: list[Span]  # provocations with their aftermath
+    unknown: dict[str, int]  # long annotations that were not understood
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,13 @@ class Soundness:
     mains_db: float = math.nan
     note: str = ""
     amplitude: float = math.nan  # the median channel's standard deviation
+    channels: tuple[str, ...] = ()  # good or bad; none if it could not be cleaned
+    good_channels: tuple[str, ...] = ()  # with a flat reference channel, which returns under another reference
+    reasons: dict[str, str] = field(default_factory=dict)  # why each bad channel is bad
+    reference: str = ""  # the recorded one
+    edges: tuple[float, float] = (0.0, math.inf)  # Hz; beyond them the spectrum was cut before we got the file
+    drift_db: float = math.nan
+    common_db: float = math.nan  # the power of the mean over the channels, over that of what is left
 
 
 def _centred(part: np.ndarray) -> np.ndarray:
@@ -64,6 +79,7 @@ def describe(source: Source) -> Contents:
     middle = 2 ** max(0, signal.n_samples.bit_length() - 2)
     starts = middle // 2, middle, middle + middle // 2
     excerpts = np.hstack([_centred(signal.read(sampled, start, start + EXCERPT_SAMPLES)) for start in starts])
+    low, high = signal.header_band
     return Contents(
         seconds=signal.n_samples / signal.sfreq,
         sfreq=signal.sfreq,
@@ -74,11 +90,24 @@ def describe(source: Source) -> Contents:
         notes=signal.notes,
         excerpts=(excerpts.ravel() / (np.linalg.norm(excerpts) or 1)).astype(np.float32),
         excerpts_from=repr((sampled, middle, excerpts.size)),
+        n_samples=signal.n_samples,
+        band=(low, high if high < 0.499 * signal.sfreq else math.inf),  # MNE writes half the rate for none
+        ears=tuple(signal.stored.channels.ears),
+        blocks=signal.annotations.blocks,
+        marked=float(np.diff(signal.bad_spans).sum() / signal.n_samples),
+        provoked=signal.annotations.provoked,
+        unknown=dict(signal.annotations.unknown),
     )
 
 
+def _common_db(data: np.ndarray) -> float:
+    common = data.mean(axis=0)
+    rest = float(np.median([(channel - common).var() for channel in data]))
+    return 10 * math.log10(common.var() / rest) if rest and common.var() else math.nan
+
+
 def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
-    rejected = amplitude = math.nan
+    rejected = amplitude = common_db = math.nan
     note = ""
     try:
         referenced = rereference(cleaned, cleaning.reference)
@@ -87,6 +116,7 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
             cut_epochs(referenced, cleaning)  # raises the reason
         rejected = 1 - float(good.mean())
         amplitude = float(np.median([channel[good].std() for channel in cleaned.data]))
+        common_db = _common_db(cleaned.data[:, good])
     except UnusableRecording as reason:
         note = str(reason)
     return Soundness(
@@ -96,6 +126,13 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         mains_db=math.nan if cleaned.mains_db is None else cleaned.mains_db,
         note=note,
         amplitude=amplitude,
+        channels=(*cleaned.measured, *cleaned.bad_channels),
+        good_channels=tuple(filter(None, (*cleaned.measured, cleaned.reference_channel))),
+        reasons={name: cleaned.reasons[name] for name in cleaned.bad_channels},
+        reference=cleaned.recorded_reference,
+        edges=cleaned.edges,
+        drift_db=cleaned.drift_db,
+        common_db=common_db,
     )
 
 
