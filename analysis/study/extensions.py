@@ -2,11 +2,18 @@
 
 READERS = {
     **dict.fromkeys([".edf", ".bdf", ".rec"], "edf"),
-    **dict.fromkeys([".fif", ".fif.gz", ".eeg", ".cnt"], "through_mne"),
+    **dict.fromkeys([".fif", ".fif.gz"], "fif"),
     **dict.fromkeys([".mat", ".npy"], "arrays"),
     **dict.fromkeys([".txt", ".csv", ".tsv", ".eea"], "delimited"),
+    **dict.fromkeys([".mff", ".raw", ".egi"], "egi"),
+    **dict.fromkeys([".cdt", ".dat"], "curry"),
     ".vhdr": "brainvision",
     ".set": "eeglab",
+    ".eeg": "nihon_kohden",
+    ".cnt": "neuroscan",  # or ANT Neuro, which the first bytes tell
+    ".gdf": "gdf",
+    ".lay": "persyst",
+    ".data": "nicolet",
 }
 
 

@@ -13,13 +13,15 @@ from analysis.study.limits import MAX_CHANNELS
 from analysis.study.model import Source
 from analysis.study.reading import sidecars
 from analysis.study.reading.montage import ear_rows, is_chain, names_and_reference
-from analysis.study.reference_names import COMMON
+from analysis.study.reference_names import COMMON, LINKED_EARS
 from analysis.study.text import listed
 from analysis.study.units import microvolts
 
 _NOT_EEG = re.compile(
-    r"e[ckomx]g|э[ком]г|resp|temp(?!or)|therm|flow|snor|thora|chest|abdo|pleth|spo2|sao2|co2|pulse|photic|chin|gsr|gyro"
-    r"|status|trig|stim|mark|event|annot|dummy|battery|counter|sample|packet|дых|фпг"
+    r"e[ckom]g|exg(?! channel)|э[ком]г|resp|temp(?!or)|therm|flow|snor|thora|chest|abdo|pleth|spo2|sao2|co2|pulse"
+    r"|photic|chin|gsr|gyro|status|trig|stim|mark|event|annot|dummy|battery|counter|sample|packet|дых|фпг"
+    r"|^erg\d|^plet$"  # BioSemi's ergometer and pulse inputs
+    r"|interpolated|raw_?cq|time_?stamp|^(?:cq|eq|pow|pm|mot)[._]"  # Emotiv's contact quality, band power and motion
     r"|(?<![a-z])(?:pol|aux|acc|sti|dc|loc|roc|hr|bp|ibi|ppg|eda|misc|ref|gnd|off|none|empty|unused)(?![a-z])",
     re.IGNORECASE,
 )
@@ -49,17 +51,33 @@ class Channels:
 
 
 def eeg_channels(
-    source: Source, labels: Sequence[str], units: Sequence[str], other: Collection[int] = (), bad: Collection[str] = ()
+    source: Source,
+    labels: Sequence[str],
+    units: Sequence[str],
+    other: Collection[int] = (),
+    bad: Collection[str] = (),
+    references: Sequence[str] = (),
+    stated_reference: str = "",
 ) -> Channels:
-    """Sort out a file's channels. `other` are the rows that it types as not EEG, `bad` the labels it marks as bad."""
+    """Sort out a file's channels. `other` are the rows that it types as not EEG, `bad` the labels it marks as bad.
+
+    A header may give each channel's reference in `references`, or one for all in `stated_reference`.
+    """
     if len(labels) > MAX_CHANNELS:
         raise UnusableRecording(f"It has {len(labels):,} channels; the limit is {MAX_CHANNELS:,}. Export fewer.")
     labels = [label.strip() for label in labels]
+    references = references or [""] * len(labels)
     table = sidecars.channel_rows(source)
-    described = [table.get(label.casefold()) or table.get(normalise(label).casefold(), {}) for label in labels]
     rename = {old.strip().casefold(): new for old, new in source.rename}
-    given = [rename.get(label.casefold(), rename.get(normalise(label).casefold())) for label in labels]
-    parts = [split_label(new if new is not None else own) for new, own in zip(given, _own_names(labels), strict=True)]
+    described, given, parts = [], [], []
+    numbered = _numbered(labels)
+    for row, (label, own, against) in enumerate(zip(labels, _own_names(labels), references, strict=True)):
+        spellings = (numbered[row], label, _against(label, against))
+        keys = [key.casefold() for key in (*spellings, *map(normalise, spellings))]
+        new = next((rename[key] for key in keys if key in rename), None)
+        described.append(next((table[key] for key in keys if key in table), {}))
+        given.append(new)
+        parts.append(split_label(_against(own, against) if new is None else new))
 
     chain = is_chain(parts)
 
@@ -84,7 +102,7 @@ def eeg_channels(
     names, reference = names_and_reference([parts[row] for row in rows])
     scales, unit, notes = _scales(source, [(units[row], described[row].get("units", "")) for row in rows], names)
     if 2 * len(placed) < len(rows):
-        unplaced = [labels[row] for row in rows if row not in placed]
+        unplaced = [numbered[row] for row in rows if row not in placed]
         notes.append(
             f"Channels without a position on the scalp, which maps and sides cannot use: {listed(unplaced, 4)}. Name "
             f'them in study.toml, under [recordings]: rename = {{ "{unplaced[0]}" = "Fp1", … }}.'
@@ -98,7 +116,9 @@ def eeg_channels(
     ]
     others = tuple(label for row, label in enumerate(labels) if row not in rows)
     if reference in ("", COMMON):
-        reference = sidecars.reference(source) or reference
+        own_references = {references[row] for row in rows}
+        stated = stated_reference or (own_references.pop() if len(own_references) == 1 else "")
+        reference = sidecars.reference(source) or _reference_name(stated) or reference
     typed = {row: f"{labels[row]} {described[row].get('type', '')}" for row in range(len(labels)) if row not in rows}
     eyes, heart = (tuple(row for row, text in typed.items() if kind.search(text)) for kind in (_EYE, _HEART))
     ears = {name: (row, microvolts(units[row]) or scales[0]) for name, row in ear_rows(parts, rows).items()}
@@ -118,11 +138,38 @@ def eeg_channels(
     )
 
 
+def _numbered(labels: Sequence[str]) -> list[str]:
+    """Such as EEG, EEG (2) and EEG (3), so that `rename` can tell apart channels of one label."""
+    seen: Counter[str] = Counter()
+    numbered = []
+    for label in labels:
+        seen[label] += 1
+        numbered.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return numbered
+
+
+def _against(label: str, reference: str) -> str:
+    """Such as Fp1-Cz, where both are known names."""
+    joined = f"{label}-{reference}"
+    return joined if reference and split_label(joined)[1] else label
+
+
+def _reference_name(stated: str) -> str:
+    """Return a header's reference in the words used for channel labels, or "" if it names none that is known."""
+    names = sorted({split_label(f"Cz-{part}")[1] for part in re.split(r"[,+\s]+", stated.strip())})
+    if "" in names:
+        return ""
+    return LINKED_EARS if len(names) == 2 and set(names) <= set(EARS) else " and ".join(names)
+
+
 def _own_names(labels: Sequence[str]) -> list[str]:
-    """Undo two traps that only the whole set of labels shows."""
+    """Undo the traps that only the whole set of labels shows."""
     if {"A3", "A4", "B1", "B2"} <= {label.upper() for label in labels}:
         # A cap numbered in banks (BioSemi's A1 … H32): its C3 and F4 are not the 10-20 electrodes.
         return [f"Cap {label}" if re.fullmatch(r"[A-Za-z]\d+", label) else label for label in labels]
+    if {f"A{number}" for number in range(1, 17)} <= {label.upper() for label in labels}:
+        # A small cap has bank A alone, whose A1 and A2 are not the ears.
+        return [f"Cap {label}" if re.fullmatch(r"[Aa]\d+", label) else label for label in labels]
     if sum(is_electrode(normalise(label)) for label in labels) > sum(label.isdigit() for label in labels):
         return [re.sub(r"^(EEG )?0(?=[12z](\W|$))", "O", label) for label in labels]  # a zero typed for the letter
     return list(labels)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from analysis.study.electrodes import split_label
 from analysis.study.model import Source
 from analysis.study.tables import read_table
 from analysis.study.text import decode
+
+_MOST_KINDS = 20  # a `value` that takes more, and seldom repeats, is a reaction time or a count of trials
 
 
 def _sidecars(source: Source, kind: str) -> list[Path]:
@@ -27,8 +30,8 @@ def channel_rows(source: Source) -> dict[str, Mapping[str, str]]:
 
 
 def events(source: Source) -> list[tuple[float, float, str]]:
-    """Return onset, duration and name of the rows of events.tsv. The name is `trial_type`, or else `value`."""
-    found = []
+    """Return onset, duration and name of the rows of events.tsv."""
+    found, kinds = [], []
     for path in _sidecars(source, "events.tsv")[:1]:
         for number, row in read_table(path, "onset").rows.items():
             try:
@@ -38,8 +41,25 @@ def events(source: Source) -> list[tuple[float, float, str]]:
             if not math.isfinite(onset + duration):
                 raise InputError(f"{path.name}, row {number}: onset and duration must be numbers of seconds, or n/a.")
             if row["onset"]:
-                found.append((onset, duration, row.get("trial_type") or row.get("value") or "event"))
-    return found
+                found.append((onset, duration))
+                kinds.append((row.get("trial_type", ""), row.get("value", "")))
+    return [(onset, duration, name) for (onset, duration), name in zip(found, _event_names(kinds), strict=True)]
+
+
+def _event_names(kinds: list[tuple[str, str]]) -> list[str]:
+    """Return `trial_type`, or else `value`. A type with several values gives "type/value", as in MNE-BIDS."""
+    values = defaultdict(list)
+    for trial_type, value in kinds:
+        values[trial_type].append(value)
+    divided = {
+        trial_type
+        for trial_type, its_values in values.items()
+        if trial_type and 1 < len(set(its_values)) <= max(_MOST_KINDS, len(its_values) / 2)
+    }
+    return [
+        f"{trial_type}/{value or 'na'}" if trial_type in divided else trial_type or value or "event"
+        for trial_type, value in kinds
+    ]
 
 
 def reference(source: Source) -> str:

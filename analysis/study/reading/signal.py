@@ -1,7 +1,9 @@
 """One recording, opened but not loaded."""
 
+import unicodedata
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -13,6 +15,7 @@ from analysis.study.limits import MAX_DAYS, MAX_SFREQ
 from analysis.study.model import Source
 from analysis.study.reading import sidecars
 from analysis.study.reading.annotations import Annotations, is_fault, sort_marks
+from analysis.study.reading.complaints import notes_from
 from analysis.study.reading.excerpt import Excerpt
 from analysis.study.reading.stored import Stored
 from analysis.study.reference_names import UNREFERENCED
@@ -90,31 +93,53 @@ def open_signal(source: Source) -> Signal:
     """Read a recording's header and events, or raise UnusableRecording."""
     path = source.path
     with _reading():
-        if not path.is_file():
+        if not path.exists():
             raise UnusableRecording(
                 "It is a link to a file that is not there. In a DataLad data set, run `datalad get` on it."
                 if path.is_symlink()
                 else "It is no longer in the folder."
             )
-        if not path.stat().st_size:
+        if path.is_file() and not path.stat().st_size:
             raise UnusableRecording("The file is empty. Copy or export it again.")
         if suffix(path.name) not in READERS:
             raise UnusableRecording("Its format cannot be read. Export it as EDF.")
-        stored = _reader(READERS[suffix(path.name)])(source)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            stored = _read(READERS[suffix(path.name)], source)
         _check(stored)
-        return _signal(_with_sidecar_events(stored, source), source)
+        stored = replace(stored, notes=[*stored.notes, *notes_from(caught)])
+        return _signal(_in_one_spelling(_with_sidecar_events(stored, source)), source)
 
 
-def _reader(name: str) -> Callable[[Source], Stored]:
-    """Imported late for speed, but by name, so that the cache sees a change in a reader."""
-    if name == "through_mne":
-        from analysis.study.reading.formats import through_mne
+def _read(kind: str, source: Source) -> Stored:
+    """The readers are imported late for speed, but by name, so that the cache sees a change in one."""
+    from analysis.study.reading.formats import arrays, brainvision, delimited, edf, eeglab, persyst
 
-        return through_mne.read
-    from analysis.study.reading.formats import arrays, brainvision, delimited, edf, eeglab
+    own = {
+        "arrays": arrays,
+        "brainvision": brainvision,
+        "delimited": delimited,
+        "edf": edf,
+        "eeglab": eeglab,
+        "persyst": persyst,
+    }
+    if kind in own:
+        return own[kind].read(source)
 
-    modules = {"arrays": arrays, "brainvision": brainvision, "delimited": delimited, "edf": edf, "eeglab": eeglab}
-    return modules[name].read
+    import mne
+
+    from analysis.study.reading.formats.through_mne import curry, egi, fif, gdf, neuroscan, nicolet, nihon_kohden
+
+    through_mne = {
+        "curry": curry,
+        "egi": egi,
+        "fif": fif,
+        "gdf": gdf,
+        "neuroscan": neuroscan,
+        "nicolet": nicolet,
+        "nihon_kohden": nihon_kohden,
+    }
+    with mne.use_log_level("warning"):
+        return through_mne[kind].read(source)
 
 
 def _check(stored: Stored) -> None:
@@ -133,6 +158,16 @@ def _with_sidecar_events(stored: Stored, source: Source) -> Stored:
         return stored
     kept = [mark for mark in stored.marks if is_fault(mark, source)]
     return replace(stored, marks=kept + [stored.mark(*event) for event in events])
+
+
+def _in_one_spelling(stored: Stored) -> Stored:
+    """Marks that differ only in case or in Unicode composition all get the commonest of their spellings."""
+    texts = [unicodedata.normalize("NFC", mark.text).strip() for mark in stored.marks]
+    spellings: dict[str, str] = {}
+    for text, _ in Counter(sorted(texts)).most_common():
+        spellings.setdefault(text.casefold(), text)
+    marks = [mark._replace(text=spellings[text.casefold()]) for mark, text in zip(stored.marks, texts, strict=True)]
+    return replace(stored, marks=marks)
 
 
 def _reference(stored: Stored, source: Source) -> str:

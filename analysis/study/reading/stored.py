@@ -9,7 +9,10 @@ import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.study.limits import MAX_LOADED_BYTES
+from analysis.study.model import Source
 from analysis.study.reading.channels import Channels
+
+_PULSES_IN_REST = 15  # a trigger port rests at least this many times as long as a pulse lasts
 
 
 class Mark(NamedTuple):
@@ -66,11 +69,59 @@ def trigger_marks(parts: Iterable[np.ndarray]) -> list[Mark]:
         n_samples += len(part)
         if len(starts) > max(20, min(n_samples / 2, 2_000_000)):  # an analogue signal or a counter
             return []
-    held = np.diff(starts, append=n_samples)[np.equal(levels, levels[:1])].sum()
-    resting = (0, levels[0]) if held > n_samples / 2 else (0,)  # some ports rest at a level other than zero
-    return [
-        Mark(start, 0, f"{level:.10g}") for start, level in zip(starts, levels, strict=True) if level not in resting
-    ]
+    if not levels:
+        return []
+    lengths = np.diff(starts, append=n_samples)
+    codes = _without_idle_lines(np.array(levels), lengths)
+    rest = _resting_level(codes, lengths)
+    is_event = (codes != 0) & (codes != rest)
+    if rest or codes[0] != levels[0]:  # such a port may begin at any level, until the computer sets it
+        is_event[0] = False
+    return [Mark(starts[at], 0, f"{codes[at]:.10g}") for at in np.flatnonzero(is_event)]
+
+
+def _longest_held(levels: np.ndarray, lengths: np.ndarray) -> float:
+    """Return the level that fills more than half of the recording, or else 0."""
+    distinct, which = np.unique(levels, return_inverse=True)
+    held = np.bincount(which, lengths)
+    return float(distinct[held.argmax()]) if held.max() > lengths.sum() / 2 else 0.0
+
+
+def _without_idle_lines(levels: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Lines above the eight of a trigger cable may rest high. That would add the same number to every code."""
+    used = levels[levels != 0]
+    if not len(used) or (used % 1).any() or used.min() < 0 or used.max() >= 2**31:
+        return levels
+    idle = int(np.bitwise_and.reduce(used.astype(np.int64))) & ~0xFF
+    if idle in (0xFF00, _longest_held(levels, lengths)) and (levels == 0).sum() <= 1:
+        return np.where(levels == 0, 0, levels - idle)
+    return levels
+
+
+def _resting_level(codes: np.ndarray, lengths: np.ndarray) -> float:
+    """Some ports rest at a level other than zero: they begin there, or leave it only for short pulses."""
+    usual = _longest_held(codes, lengths)
+    at_rest = codes == usual
+    if at_rest[0]:
+        return usual
+    if at_rest.sum() < 3 or (codes == 0).sum() > 1:
+        return 0.0
+    # A code that is held until the next one comes can fill most of a recording too.
+    return usual if np.median(lengths[at_rest]) >= _PULSES_IN_REST * np.median(lengths[~at_rest]) else 0.0
+
+
+def data_file(source: Source, named: str, ending: str) -> Path:
+    """Return the file of a header's samples. Its own name comes first: the stored one may be another person's."""
+    for name in (source.path.stem + ending, named):
+        for path in source.companions:
+            if path.name.casefold() == name.casefold() and path.is_file():
+                return path
+    raise UnusableRecording(f"Its samples are in `{named}`, which is missing. Put that file beside it.")
+
+
+def first_bytes(path: Path, count: int = 16) -> bytes:
+    with path.open("rb") as file:
+        return file.read(count)
 
 
 def check_loadable(path: Path, limit: int = MAX_LOADED_BYTES) -> None:

@@ -90,6 +90,7 @@ def write_nihon_kohden(path, electrodes, blocks, log=()):
         out += b"".join(bytes([number]) + bytes(9) for number in electrodes)
         out += (np.vstack([block, np.zeros(block.shape[1])]).T + 0x8000).astype("<u2").tobytes()
     path.write_bytes(out)
+    path.with_suffix(".21E").write_text("[ELECTRODE]\n0000=Fp1\n0001=Fp2\n")  # the others keep the maker's names
     out = bytearray(0x414)
     out[:16] = out[0x401:0x411] = version
     out[0x91], out[0x412] = 1, len(log)

@@ -1,7 +1,8 @@
 """Bare arrays: .mat and .npy. Their rate, names and unit come from study.toml."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -9,37 +10,78 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
-from analysis.study.reading.stored import Stored, check_loadable
+from analysis.study.reading.formats import fieldtrip
+from analysis.study.reading.stored import Stored, check_loadable, first_bytes
 from analysis.study.text import listed
 
 _RATE_NAMES = ("fs", "sfreq", "srate", "sampling_rate", "samplingrate", "fsample")
+# Which axes hold the epochs, the channels and the samples.
+_NUMPY_AXES = (0, 1, 2)  # as MNE gives them
+_MATLAB_AXES = (2, 0, 1)  # as EEGLAB does
+_FEWEST_SAMPLES = 32  # in an epoch
 
 
 def read(source: Source) -> Stored:
     if source.path.suffix.lower() == ".mat":
-        return from_array(source, *_matlab(source.path))
-    with source.path.open("rb") as file:
-        if file.read(6) != b"\x93NUMPY":
-            raise UnusableRecording("It does not begin like a NumPy file. Save it again with numpy.save.")
+        from pymatreader import read_mat
+
+        check_loadable(source.path)
+        content = read_mat(source.path)
+        if structures := fieldtrip.structures(content):
+            return fieldtrip.from_structures(source, structures)
+        return from_array(source, *_largest_array(content))
+    if not first_bytes(source.path).startswith(b"\x93NUMPY"):
+        raise UnusableRecording("It does not begin like a NumPy file. Save it again with numpy.save.")
 
     def mapped() -> np.ndarray:
         return np.load(source.path, mmap_mode="r")
 
+    if mapped().squeeze().ndim == 3:
+        check_loadable(source.path)
+        return from_array(source, np.load(source.path))
     # Mapped anew for each part, so that a long file neither stays open nor piles up in memory.
-    stored = from_array(source, mapped())
-    return Stored(
-        stored.channels,
-        stored.sfreq,
-        stored.n_samples,
-        lambda rows, start, stop: _by_channel(mapped(), len(source.channels))[rows, start:stop],
+    return replace(
+        from_array(source, mapped()),
+        fetch=lambda rows, start, stop: _by_channel(mapped(), len(source.channels))[rows, start:stop],
     )
 
 
 def from_array(source: Source, array: np.ndarray, sfreq: float | None = None) -> Stored:
-    data = _by_channel(array, len(source.channels))
+    length, notes = 0, []
+    if array.squeeze().ndim == 3 and array.dtype.kind in "iuf":
+        epochs = _as_epochs(array.squeeze(), source)
+        n_epochs, n_channels, length = epochs.shape
+        data = np.concatenate(epochs, axis=1)
+        notes.append(
+            f"It is read as {n_epochs:,} epochs of {n_channels:,} channels and {length:,} samples. If that is wrong, "
+            "list `channels` in study.toml, or save it in that order."
+        )
+    else:
+        data = _by_channel(array, len(source.channels))
     labels = source.channels or [str(i + 1) for i in range(len(data))]
-    channels = eeg_channels(source, labels, [""] * len(labels))
-    return Stored(channels, sfreq or given_rate(source), data.shape[1], lambda rows, a, b: data[rows, a:b])
+    return Stored(
+        eeg_channels(source, labels, [""] * len(labels)),
+        sfreq or given_rate(source),
+        data.shape[1],
+        lambda rows, start, stop: data[rows, start:stop],
+        epoch_samples=length,
+        notes=notes,
+    )
+
+
+def _as_epochs(array: np.ndarray, source: Source) -> np.ndarray:
+    """Return (epochs, channels, samples): in the format's usual order, unless the sizes or the values rule it out."""
+    usual = _MATLAB_AXES if source.path.suffix.lower() == ".mat" else _NUMPY_AXES
+    orders = sorted(permutations(range(3)), key=lambda axes: (axes != usual, -array.shape[axes[2]], axes[1] != 1))
+    readings = [array.transpose(axes) for axes in orders]
+    if source.channels:
+        readings = [epochs for epochs in readings if epochs.shape[1] == len(source.channels)]
+    if not readings:
+        raise _misfit(array, len(source.channels))
+    readings = [epochs for epochs in readings if epochs.shape[2] >= _FEWEST_SAMPLES] or readings
+    # EEG changes far less from one sample to the next than from one epoch to the next.
+    steps = [np.nanmean(np.abs(np.diff(epochs[:20, :20, :500].astype(float)))) for epochs in readings]
+    return next((epochs for epochs, step in zip(readings, steps, strict=True) if step <= 1.5 * min(steps)), readings[0])
 
 
 def given_rate(source: Source) -> float:
@@ -53,29 +95,34 @@ def given_rate(source: Source) -> float:
 def _by_channel(array: np.ndarray, n_channels: int) -> np.ndarray:
     """Return (channels, samples) from either orientation, or from one column with the channels one after another."""
     array = array.squeeze()
-    shape = " × ".join(f"{size:,}" for size in array.shape)
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2):
-        raise UnusableRecording(f"It holds {shape or 'one'} {array.dtype}, not numbers as samples × channels.")
+        raise UnusableRecording(f"It holds {_shape(array) or 'one'} {array.dtype}, not numbers as samples × channels.")
     if array.ndim == 1 and len(array) % (n_channels or 1) == 0:
         return array.reshape(n_channels or 1, -1)
     if array.ndim == 2 and (not n_channels or n_channels in array.shape):
         return array.T if array.shape[1] == (n_channels or min(array.shape)) else array
-    raise UnusableRecording(
-        f"It holds {shape} values, which does not fit the {n_channels} names of `channels` in study.toml. "
+    raise _misfit(array, n_channels)
+
+
+def _shape(array: np.ndarray) -> str:
+    return " × ".join(f"{size:,}" for size in array.shape)
+
+
+def _misfit(array: np.ndarray, n_channels: int) -> UnusableRecording:
+    return UnusableRecording(
+        f"It holds {_shape(array)} values, which does not fit the {n_channels} names of `channels` in study.toml. "
         "List every channel of the file, in its order."
     )
 
 
-def _matlab(path: Path) -> tuple[np.ndarray, float | None]:
-    """Return the one large array of a MATLAB file, and the rate if a variable holds it."""
-    from pymatreader import read_mat
+def _largest_array(content: dict[str, Any]) -> tuple[np.ndarray, float | None]:
+    """Return the one large array among a MATLAB file's variables, and the rate if one of them holds it."""
 
     def variables(struct: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         for name, value in struct.items():
             yield from variables(value) if isinstance(value, dict) else [(name, value)]
 
-    check_loadable(path)
-    found = list(variables(read_mat(path)))
+    found = list(variables(content))
     arrays = [(name, value) for name, value in found if isinstance(value, np.ndarray) and value.dtype.kind in "iuf"]
     if not arrays:
         raise UnusableRecording("It holds no array of numbers. Save the signal as one variable, samples × channels.")

@@ -12,7 +12,6 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from analysis.errors import UnusableRecording
-from analysis.study.electrodes import split_label
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
 from analysis.study.reading.stored import Mark, Stored, check_loadable
@@ -30,9 +29,12 @@ def read(source: Source) -> Stored:
     if infos.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise UnusableRecording("It holds spectra, not a signal. Export the recording before the transform.")
     entries = [_fields(sections["channel infos"][f"ch{i + 1}"], 4) for i in range(int(infos["numberofchannels"]))]
-    labels = [f"{name}-{against}" if split_label(f"{name}-{against}")[1] else name for name, against, *_ in entries]
+    labels, references = [entry[0] for entry in entries], [entry[1] for entry in entries]
     steps = np.array([float(entry[2] or 1) for entry in entries])
-    channels = eeg_channels(source, labels, [entry[3] or "uV" for entry in entries])
+    header = decode(source.path.read_bytes())
+    stated_reference = "".join(re.findall(r"(?m)^Reference Channel Name *=(.*)$", header)[:1])
+    units = [entry[3] or "uV" for entry in entries]
+    channels = eeg_channels(source, labels, units, references=references, stated_reference=stated_reference)
 
     named = PureWindowsPath(infos["datafile"].replace("$b", source.path.stem)).name
     path = _companion(source, named, (".eeg", ".dat", ".seg"))
@@ -44,9 +46,10 @@ def read(source: Source) -> Stored:
         notes.append(f"`{path.name}` holds only {n_samples:,} of {stated:,} samples. Check that it was copied whole.")
     if markers := _companion(source, PureWindowsPath(infos.get("markerfile", "")).name, (".vmrk",)):
         for entry in _sections(markers).get("marker infos", {}).values():
-            kind, text, at, length, *_ = _fields(entry, 4)
+            kind, text, at, length, number, *_ = _fields(entry, 4)
+            about = labels[int(number) - 1 : int(number)] if number.isdigit() else []  # 0 stands for all
             if at.isdigit():
-                marks.append(Mark(int(at) - 1, int(length or 0), "/".join(filter(None, (kind, text)))))
+                marks.append(Mark(int(at) - 1, int(length or 0), "/".join(filter(None, (kind, text))), tuple(about)))
     elif infos.get("markerfile"):
         notes.append(f"It has no events, because `{source.path.stem}.vmrk` is missing.")
     segment = int(infos.get("segmentdatapoints", 0)) if infos.get("segmentationtype") == "MARKERBASED" else 0
@@ -57,7 +60,7 @@ def read(source: Source) -> Stored:
         lambda rows, start, stop: fetch(rows, start, stop) * steps[rows, None],
         marks,
         epoch_samples=segment,
-        band=_software_band(decode(source.path.read_bytes())),
+        band=_band(header),
         notes=notes,
     )
 
@@ -108,10 +111,16 @@ def _ascii(path: Path, infos: dict[str, str], n_channels: int) -> tuple[int, Cal
     return data.shape[1], lambda rows, start, stop: data[rows, start:stop]
 
 
-def _software_band(header: str) -> tuple[float, float]:
-    """Return the band of the recorder's software filters: a time constant in seconds, and a cut-off in Hz."""
-    table = header.partition("S o f t w a r e  F i l t e r s")[2]
-    rows = re.findall(r"(?m)^\d+ +([\d.]+|Off|DC) +([\d.]+|Off) +(?:[\d.]+|Off)\s*$", table)
+def _band(header: str) -> tuple[float, float]:
+    """Return the band that has passed both the amplifier's filters and the recorder's, from their two tables."""
+    amplifier, _, software = header.partition("S o f t w a r e  F i l t e r s")
+    lows, highs = zip(_table_band(amplifier, r".*?V +"), _table_band(software, ""), strict=True)
+    return max(lows), min(highs)
+
+
+def _table_band(table: str, other_columns: str) -> tuple[float, float]:
+    """A row gives a channel's number, low cut-off (often as a time constant), high cut-off and notch."""
+    rows = re.findall(rf"(?m)^\d+ +{other_columns}([\d.]+|Off|DC) +([\d.]+|Off) +(?:[\d.]+|Off)(?!\S)", table)
     seconds = "Low Cutoff [s]" in table
     edges = [[float(text) if text[0].isdigit() else 0.0 for text in row] for row in rows] or [[0.0, 0.0]]
     lows = [1 / (2 * math.pi * low) if low and seconds else low for low, _ in edges]

@@ -12,12 +12,13 @@ from analysis.errors import UnusableRecording
 from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.limits import MAX_CHANNELS, MAX_TEXT_BYTES
 from analysis.study.model import Source
-from analysis.study.reading.channels import eeg_channels
+from analysis.study.reading.channels import Channels, eeg_channels
+from analysis.study.reading.formats import headsets
 from analysis.study.reading.formats.arrays import from_array, given_rate
 from analysis.study.reading.formats.stamps import rate_and_gaps
 from analysis.study.reading.stored import Mark, Stored, check_loadable, trigger_marks
 from analysis.study.tables import MISSING, tidy
-from analysis.study.text import decode
+from analysis.study.text import decode, encoding_of
 from analysis.study.units import microvolts
 
 _TIME = re.compile(r"(\w+[ _])?(time ?stamps?|times?|время)([ _,:].*)?|t|sec(ond)?s?|ms", re.IGNORECASE)
@@ -25,13 +26,28 @@ _MARKER = re.compile(r"marker|event|trig|stim|annot|^sti\b|^status$|метк", r
 _COUNTER = re.compile(r"(unnamed: \d+|index|n|no\.?|nr\.?|№|#|epoch|label|class|condition|subject|id)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|nan|-?inf", re.IGNORECASE)
 _UNIT = re.compile(r"(.*?)[\s_,]*[(\[]([^()\[\]]*)[)\]]|(.*?)[\s_,]+([uµμmn]V|мкВ)")
+_CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
+_SLOWEST_HEADSET = 60.0  # Hz
+_CLOCK_ERROR = 0.03  # the share by which a headset's time stamps may miss its rate
 
 
 def read(source: Source) -> Stored:
     check_loadable(source.path, MAX_TEXT_BYTES)
-    header, units, frame = _table(source)
-    if not header:
-        return from_array(source, np.column_stack([_numbers(frame[column], f"{column + 1}") for column in frame]))
+    content = source.path.read_bytes()
+    encoding = encoding_of(content)
+    text = decode(content, encoding).replace("−", "-").replace("\xa0", " ").rstrip("\x1a\0")
+    preamble, header, units, frame = _table(text, source)
+    all_named = not header and len(source.channels) == len(frame.columns)
+    if not all_named and (headset := headsets.recognise(preamble, header, frame)):
+        stored = _from_headset(source, headset)
+    elif header:
+        stored = _from_columns(source, header, units, frame)
+    else:
+        stored = from_array(source, np.column_stack([_numbers(frame[column], f"{column + 1}") for column in frame]))
+    return replace(stored, notes=[*stored.notes, *_encoding_notes(text, encoding)])
+
+
+def _from_columns(source: Source, header: list[str], units: list[str], frame: pd.DataFrame) -> Stored:
     times = [i for i, label in enumerate(header) if _TIME.fullmatch(label)]
     markers = [i for i, label in enumerate(header) if _MARKER.search(label)]
     other = {*times, *markers} | {
@@ -40,26 +56,74 @@ def read(source: Source) -> Stored:
         if _COUNTER.fullmatch(label) or not (is_electrode(normalise(label)) or frame[i][:100].map(_is_number).any())
     }
     channels = eeg_channels(source, header, units, other)
-    data = np.full((len(header), len(frame)), np.nan)
-    for row in (*channels.rows, *channels.eye_rows, *channels.heart_rows):
-        data[row] = _numbers(frame[row], header[row], strict=row in channels.rows)
-    stamped = (rate_and_gaps(_numbers(frame[i], "", strict=False), frame[i], f"{header[i]} {units[i]}") for i in times)
-    sfreq, gaps = next(stamped, (None, []))
-    stored = Stored(channels, sfreq or given_rate(source), len(frame), lambda rows, a, b: data[rows, a:b], gaps=gaps)
+    sfreq, gaps = _stamped(header, units, frame)
+    notes = []
     if sfreq and source.sfreq and abs(sfreq / source.sfreq - 1) > 0.01:
-        stored = replace(
-            stored, notes=[f"Its time stamps give {sfreq:g} Hz, which is used; study.toml says otherwise."]
+        notes.append(f"Its time stamps give {sfreq:g} Hz, which is used; study.toml says otherwise.")
+    return replace(_stored(channels, sfreq or given_rate(source), header, frame, markers), gaps=gaps, notes=notes)
+
+
+def _from_headset(source: Source, headset: headsets.Headset) -> Stored:
+    header, frame = list(headset.header), headset.frame
+    if len(source.channels) == len(headset.eeg) and not any(is_electrode(normalise(label)) for label in header):
+        for column, name in zip(headset.eeg, source.channels, strict=True):
+            header[column] = name
+    other = set(range(len(header))) - set(headset.eeg)
+    channels = eeg_channels(source, header, ["uV"] * len(header), other)
+    stamped, gaps = _stamped(header, [""] * len(header), frame)
+    notes = []
+    if stamped is None:
+        sfreq = headset.rates[0] if len(headset.rates) == 1 else given_rate(source)
+    elif stamped < _SLOWEST_HEADSET and len(headset.rates) != 1:
+        raise UnusableRecording(
+            f"Its rows come at {stamped:g} Hz, too slowly for EEG. Record with every sample saved (in Muse Monitor, "
+            "set the recording interval to Constant)."
         )
-    return replace(stored, marks=[mark for column in markers for mark in _marks(frame[column])])
+    else:
+        sfreq = min(headset.rates, key=lambda rate: abs(rate - stamped), default=stamped)
+        if abs(stamped / sfreq - 1) > _CLOCK_ERROR:
+            notes.append(
+                f"The headset's rate, {sfreq:g} Hz, is used, but the time stamps give {stamped:g} Hz. Samples may "
+                "have been lost on the way; check the recording."
+            )
+    return replace(_stored(channels, sfreq, header, frame, headset.markers), gaps=gaps, notes=notes)
+
+
+def _stamped(header: list[str], units: list[str], frame: pd.DataFrame) -> tuple[float | None, list[tuple[int, float]]]:
+    """Return the rate and the gaps by the first column of time stamps."""
+    for i, label in enumerate(header):
+        if _TIME.fullmatch(label):
+            return rate_and_gaps(_numbers(frame[i], "", strict=False), frame[i], f"{label} {units[i]}")
+    return None, []
+
+
+def _stored(channels: Channels, sfreq: float, header: list[str], frame: pd.DataFrame, markers: list[int]) -> Stored:
+    data = np.full((len(header), len(frame)), np.nan)
+    ear_rows = [row for row, _ in channels.ears.values()]
+    for row in (*channels.rows, *channels.eye_rows, *channels.heart_rows, *ear_rows):
+        data[row] = _numbers(frame[row], header[row], strict=row in channels.rows)
+    marks = [mark for column in markers for mark in _marks(frame[column])]
+    return Stored(channels, sfreq, len(frame), lambda rows, start, stop: data[rows, start:stop], marks)
+
+
+def _encoding_notes(text: str, encoding: str) -> list[str]:
+    if encoding in _CODE_PAGES and (word := re.search(r"[A-Za-z]*[^\0-\x7fµ][^\s,;\"]*", text)):
+        return [
+            f"It does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
+            f"If “{word[0][:30]}” looks wrong, save it as UTF-8."
+        ]
+    if "\ufffd" in text:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        return [f"Line {line}: a letter is damaged, and shows as “\ufffd”. Export it again."]
+    return []
 
 
 def _is_number(cell: object) -> bool:
     return bool(_NUMBER.fullmatch(str(cell).strip().replace("−", "-")))
 
 
-def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
-    """Return the labels (none where there is no header), their units, and the rows below, indexed by line number."""
-    text = decode(source.path.read_bytes()).replace("−", "-").replace("\xa0", " ").rstrip("\x1a\0")
+def _table(text: str, source: Source) -> tuple[str, list[str], list[str], pd.DataFrame]:
+    """Return the text above the values, the labels (none without a header), their units, and the rows by line."""
     numbered = {
         number: line
         for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1)
@@ -86,7 +150,9 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
         raise UnusableRecording("It holds no rows of numbers. Export it again, as text or as EDF.")
     if len(top[first]) > 2 and top[first] in ([str(i + start) for i in range(len(top[first]))] for start in (0, 1)):
         first += 1  # channels numbered in place of names
-    header, units = _header(top[:first], max(len(_trimmed(row)) for row in top[first:]))
+    preamble = "\n".join(lines[:first])
+    above = [row for row in top[:first] if not row[0].startswith("title:")]  # Emotiv's, which can be as wide as a row
+    header, units = _header(above, max(len(_trimmed(row)) for row in top[first:]))
     body = {n: line for n, line in list(numbered.items())[first:] if not header or line != lines[first - 1]}
     try:
         frame = pd.read_csv(
@@ -111,8 +177,8 @@ def _table(source: Source) -> tuple[list[str], list[str], pd.DataFrame]:
         and len(header) in (1, len(source.channels))
         and not any(is_electrode(normalise(label)) for label in header)
     ):
-        return [], [], frame  # study.toml names what the header only numbers
-    return header, units, frame
+        return preamble, [], [], frame  # study.toml names what the header only numbers
+    return preamble, header, units, frame
 
 
 def _holds_values(row: list[str]) -> bool:
@@ -180,4 +246,5 @@ def _marks(column: pd.Series) -> list[Mark]:
     codes = _numbers(column, "", strict=False)
     text = column.astype("str").fillna("").str.strip().to_numpy()
     words = np.isnan(codes) & ~pd.Series(text).str.lower().isin(MISSING).to_numpy() & (text != np.append("", text[:-1]))
-    return trigger_marks([codes]) + [Mark(int(at), 0, text[at]) for at in np.flatnonzero(words)]
+    named = [Mark(int(at), 0, line) for at in np.flatnonzero(words) for line in text[at].splitlines()]
+    return trigger_marks([codes]) + named

@@ -20,8 +20,14 @@ from analysis.study.reading.stored import Mark, Stored, trigger_marks
 from analysis.study.text import decode, encoding_of, listed
 
 _FIELDS = {"label": 16, "sensor": 80, "unit": 8, "low": 8, "high": 8, "min": 8, "max": 8, "filter": 80, "count": 8}
-_ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14([^\0]*?)(?=\0|$|(?<=\x14)[+-]\d+\.\d+[\x14\x15])")
-_TRIGGER = re.compile(r"status|triggers?|sti ?\d*|stim", re.IGNORECASE)
+_ONSET = rb"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14"
+_ANNOTATION = re.compile(_ONSET + rb"([^\0]*)")
+# Some exports leave out the zero byte that ends an annotation, so that the next onset follows at once.
+_NEXT_ONSET = rb"[+-]\d+\.\d+(?:\x15|\x14[^\0])"
+_UNENDED_RECORD = re.compile(rb"[+-][\d.]+\x14\x14" + _NEXT_ONSET)
+_UNENDED_ANNOTATION = re.compile(_ONSET + rb"([^\0]+?)(?=\0|$|(?<=\x14)" + _NEXT_ONSET + rb")")
+_TRIGGER = re.compile(r"status|trig(gers?)?|sti ?\d*|stim", re.IGNORECASE)
+_MARKER = re.compile(r"markers?|marker ?value ?int|marker[ _]?hardware", re.IGNORECASE)
 _BLOCK_BYTES = 1 << 23
 _SLOWEST_EEG = 60.0  # Hz; a slower channel cannot hold the beta band
 
@@ -134,15 +140,31 @@ def read(source: Source) -> Stored:
         resumed = np.flatnonzero(np.abs(np.diff(onsets) - duration) > max(1 / sfreq, 0.002)) + 1
         stored = replace(stored, gaps=[(int(record) * count, onsets[record]) for record in resumed])
     marks = [stored.mark(*annotation) for annotation in annotations]
-    for row in (row for row, label in enumerate(labels) if _TRIGGER.fullmatch(label)):
+    if source.read_annotations:
+        marks = _with_channels(marks, labels)
+    for row in (row for row, label in enumerate(labels) if _TRIGGER.fullmatch(label) or _MARKER.fullmatch(label)):
         step = max(1, _BLOCK_BYTES // layout.record_bytes)
         parts = (
             layout.digital([row], at, min(at + step, layout.n_records))[0] for at in range(0, layout.n_records, step)
         )
         # BioSemi keeps the amplifier's state in the upper byte.
-        codes = (part & 0xFFFF if layout.width == 3 else np.rint(part * gains[row] + offsets[row]) for part in parts)
+        is_port = layout.width == 3 and _TRIGGER.fullmatch(labels[row])
+        codes = (part & 0xFFFF if is_port else np.rint(part * gains[row] + offsets[row]) for part in parts)
         marks += [Mark(mark.sample * count // int(counts[row]), 0, mark.text) for mark in trigger_marks(codes)]
     return replace(stored, marks=marks, notes=notes)
+
+
+def _with_channels(marks: list[Mark], labels: list[str]) -> list[Mark]:
+    """EDF+ ties an annotation to a channel as "text@@channel", once for each channel."""
+    general = []
+    about: dict[Mark, list[str]] = {}
+    for mark in marks:
+        text, separator, label = mark.text.rpartition("@@")
+        if separator and label.strip() in labels:
+            about.setdefault(mark._replace(text=text), []).append(label.strip())
+        else:
+            general.append(mark)
+    return general + [mark._replace(channels=tuple(channels)) for mark, channels in about.items()]
 
 
 def _fetch(
@@ -172,7 +194,8 @@ def _annotations(layout: _Layout, rows: list[int]) -> tuple[list[float], list[tu
             span, size = layout.span(row), layout.record_bytes
             for record in range(layout.n_records):
                 file.seek(256 * (len(layout.counts) + 1) + record * size + span.start)
-                entries = _ANNOTATION.findall(file.read(span.stop - span.start))
+                content = file.read(span.stop - span.start)
+                entries = (_UNENDED_ANNOTATION if _UNENDED_RECORD.match(content) else _ANNOTATION).findall(content)
                 if entries and row == rows[0]:
                     onsets.append(float(entries[0][0]))
                 found += [(at, length, text) for at, length, texts in entries for text in texts.split(b"\x14") if text]
@@ -185,7 +208,12 @@ def _band(filters: set[str]) -> tuple[float, float]:
     """Return the band that every channel is said to be limited to, from texts such as "HP:0.5Hz LP:45Hz"."""
 
     def edge(kind: str, text: str) -> float:
-        found = re.search(kind + r":? *(\d+[.,]?\d*) *Hz", text, re.IGNORECASE)
-        return _number(found[1]) if found else 0.0
+        found = re.search(kind + r"F?[:=]? *(\d*[.,]?\d+) *(kHz|s(?:ec)?\b)?", text, re.IGNORECASE)
+        if not found or not (number := _number(found[1])):
+            return 0.0
+        unit = (found[2] or "").lower()
+        if unit.startswith("s"):  # a time constant
+            return 1 / (2 * math.pi * number)
+        return 1000 * number if unit == "khz" else number
 
     return min(edge("HP", text) for text in filters), max(edge("LP", text) or math.inf for text in filters)

@@ -1,10 +1,11 @@
-"""EEGLAB .set files, continuous or in epochs, with the samples inside or in a .fdt file.
+"""EEGLAB .set files, continuous or in epochs, with the samples inside or in a .fdt or .dat file.
 
 Read here because MNE merges all the events of an epoch into one name, and follows the path stored in the file.
 """
 
 import math
-from pathlib import Path, PureWindowsPath
+from collections.abc import Sequence
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
-from analysis.study.reading.stored import Mark, Stored, check_loadable
+from analysis.study.reading.stored import Mark, Stored, check_loadable, data_file
 
 
 def read(source: Source) -> Stored:
@@ -26,12 +27,19 @@ def read(source: Source) -> Stored:
     n_channels, length, trials = int(eeg["nbchan"]), int(eeg["pnts"]), int(eeg["trials"])
     n_samples, notes = length * trials, []
     if isinstance(eeg["data"], str):
-        path = _data_file(source, PureWindowsPath(eeg["data"]).name)
+        named = PureWindowsPath(eeg["data"]).name
+        by_channel = named.lower().endswith(".dat")  # old versions put one channel after another
+        path = data_file(source, named, ".dat" if by_channel else ".fdt")
+        if by_channel and path.stat().st_size != 4 * n_channels * n_samples:
+            raise UnusableRecording(f"`{path.name}` is not of the size that it should be. Copy or export it again.")
         if (held := path.stat().st_size // (4 * n_channels)) < n_samples:
             notes.append(f"`{path.name}` holds only {held:,} of {n_samples:,} samples. Check that it was copied whole.")
             n_samples = held - held % length if trials > 1 else held
 
         def fetch(rows: np.ndarray, start: int, stop: int) -> np.ndarray:
+            if by_channel:
+                offsets = (4 * (int(row) * n_samples + start) for row in rows)
+                return np.stack([np.fromfile(path, "<f4", stop - start, offset=offset) for offset in offsets])
             values = np.fromfile(path, "<f4", (stop - start) * n_channels, offset=4 * start * n_channels)
             return values.reshape(stop - start, n_channels).T[rows]
     else:
@@ -48,21 +56,17 @@ def read(source: Source) -> Stored:
     other = [row for row, kind in enumerate(kinds) if kind in ("EOG", "ECG", "EKG", "EMG", "MISC", "STIM", "TRIG")]
     marks = [
         # Latencies count from 1, and a boundary lies half-way between two samples.
-        Mark(math.floor(event["latency"] - 0.5), _length(event.get("duration")), _name(event.get("type")))
+        Mark(
+            math.floor(event["latency"] - 0.5),
+            _length(event.get("duration")),
+            _name(event.get("type")),
+            _about(event.get("channel"), labels),
+        )
         for event in _records(eeg.get("event"), "latency")
         if np.size(event["latency"]) == 1 and np.isfinite(event["latency"])
     ]
-    channels = eeg_channels(source, labels, ["uV"] * n_channels, other)
+    channels = eeg_channels(source, labels, ["uV"] * n_channels, other, stated_reference=_reference(eeg, places))
     return Stored(channels, float(eeg["srate"]), n_samples, fetch, marks, length if trials > 1 else 0, notes=notes)
-
-
-def _data_file(source: Source, named: str) -> Path:
-    """A .fdt of the set's own name comes first: after renaming, the stored name may be another person's file."""
-    for name in (f"{source.path.stem}.fdt", named):
-        for path in source.companions:
-            if path.name.casefold() == name.casefold() and path.is_file():
-                return path
-    raise UnusableRecording(f"Its samples are in `{named}`, which is missing. Put that file beside it.")
 
 
 def _records(struct: Any, key: str) -> list[dict[str, Any]]:
@@ -72,6 +76,26 @@ def _records(struct: Any, key: str) -> list[dict[str, Any]]:
     if not isinstance(struct[key], list):
         return [struct]
     return [dict(zip(struct, values, strict=True)) for values in zip(*struct.values(), strict=True)]
+
+
+def _reference(eeg: dict[str, Any], places: list[dict[str, Any]]) -> str:
+    """A set says "common" unless it is averaged or names its reference; each channel may name it too."""
+    for texts in ([eeg.get("ref")], [place.get("ref") for place in places]):
+        named = {text for text in texts if isinstance(text, str) and text not in ("", "common")}
+        if len(named) == 1:
+            return named.pop().replace("averef", "average")
+    return ""
+
+
+def _about(channel: Any, labels: Sequence[str]) -> tuple[str, ...]:
+    """An event gives its channels by label, or by number from 1. The number 0 stands for all."""
+    found = []
+    for entry in np.ravel(channel).tolist():
+        if isinstance(entry, int | float) and 1 <= entry <= len(labels):
+            found.append(labels[int(entry) - 1])
+        elif entry in labels:
+            found.append(entry)
+    return tuple(found)
 
 
 def _length(duration: Any) -> int:

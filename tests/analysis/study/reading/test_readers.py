@@ -14,6 +14,7 @@ from analysis.study.model import Source
 from analysis.study.reading.signal import open_signal
 from analysis.study.reading.stored import trigger_marks
 from tests.analysis.study import writers
+from tests.analysis.study.reading import devices
 from tests.analysis.study.writers import noise, signal_of, source_of, write_brainvision, write_edf, write_eeglab
 
 NAMES = ("Fp1", "Cz", "O2")
@@ -42,6 +43,11 @@ WRITERS = {
     ".set": lambda path: write_eeglab(path, NAMES, DATA, fdt="old name.fdt"),
     "_raw.fif": write_fif,
     "-epo.fif": lambda path: write_fif(path, epochs=True),
+    ".gdf": lambda path: devices.write_gdf(path, NAMES, DATA),
+    ".lay": lambda path: devices.write_persyst(path, NAMES, DATA),
+    ".dat": lambda path: devices.write_curry(path, NAMES, DATA),
+    ".data": lambda path: devices.write_nicolet(path, NAMES, DATA),
+    "_eeg.cnt": lambda path: devices.write_ant_neuro(path, NAMES, DATA),
     ".cnt": lambda path: writers.write_neuroscan(path, NAMES, DATA, "<i2", stated=1000),
 }
 
@@ -59,7 +65,7 @@ def test_every_format_gives_the_same_samples(tmp_path, ending, case):
     assert_allclose(signal.read(["O2", "Fp1"], 249, 613), DATA[[2, 0], 249:613], atol=1e-4)
 
 
-@pytest.mark.parametrize("ending", [".edf", ".bdf", ".vhdr"])
+@pytest.mark.parametrize("ending", [".edf", ".bdf", ".vhdr", ".lay"])
 def test_mne_reads_the_written_files_alike(tmp_path, ending):
     WRITERS[ending](tmp_path / f"a{ending}")
     assert_allclose(mne.io.read_raw(tmp_path / f"a{ending}", verbose="error").get_data() * 1e6, DATA, atol=1e-6)
@@ -251,7 +257,8 @@ def test_a_bare_array_opens_in_any_layout(tmp_path, array):
     [
         (DATA, {}, "sfreq = 250"),
         (DATA, {"sfreq": 1, "channels": ("C3", "C4")}, "3 × 1,000 values, which does not fit the 2 names"),
-        (DATA.reshape(3, 4, -1), {"sfreq": 1}, "samples × channels"),
+        (DATA.reshape(3, 4, 2, -1), {"sfreq": 1}, "samples × channels"),
+        (DATA.reshape(3, 4, -1), {"sfreq": 1, "channels": ("C3", "C4")}, "does not fit the 2 names"),
         (np.zeros((1025, 1026), "i1"), {"sfreq": 1}, "the limit is 1,024"),
         (DATA, {"sfreq": 1e-4}, "limit of 14 days"),
     ],

@@ -1,0 +1,50 @@
+"""MNE's own format: continuous or in epochs, in one file or in several parts."""
+
+import mne
+
+from analysis.errors import UnusableRecording
+from analysis.study.extensions import suffix
+from analysis.study.model import Source
+from analysis.study.reading.formats.through_mne.convert import channels_of, from_epochs, from_raw
+from analysis.study.reading.formats.through_mne.spelling import spelled
+from analysis.study.reading.stored import Stored, check_loadable
+
+_NO_RECORDING = {
+    "evoked": "averages",
+    "cov": "a covariance matrix",
+    "events": "events",
+    "ica": "independent components",
+    "proj": "projections",
+    "forward": "a head model",
+    "bem solution": "a head model",
+    "bem surfaces": "a head model",
+    "src": "a source space",
+    "inverse": "an inverse operator",
+    "transform": "coordinates",
+    "fiducials": "coordinates",
+}
+
+
+def read(source: Source) -> Stored:
+    try:
+        raw = mne.io.read_raw_fif(source.path, on_split_missing="warn")
+    except (ValueError, OSError):
+        return _epochs(source)
+    own = {path.name.casefold() for path in (source.path, *source.companions)}
+    for part in raw.filenames:
+        if part.name.casefold() not in own:  # after renaming, the name stored in a part may be another person's
+            raise UnusableRecording(f"It continues in `{part.name}`. Give its parts their first names again.")
+    return from_raw(raw, channels_of(source, raw.info))
+
+
+def _epochs(source: Source) -> Stored:
+    check_loadable(source.path)
+    with spelled(source, suffix(source.path.name)) as path:
+        try:
+            epochs = mne.read_epochs(path, proj=False)
+        except (ValueError, OSError):
+            if content := _NO_RECORDING.get(mne.what(path)):
+                message = f"It holds {content}, not a recording. Move it to a folder named `derivatives`."
+                raise UnusableRecording(message) from None
+            raise
+    return from_epochs(epochs, channels_of(source, epochs.info))
