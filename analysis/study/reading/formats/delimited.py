@@ -26,6 +26,7 @@ _MARKER = re.compile(r"marker|event|trig|stim|annot|^sti\b|^status$|метк", r
 _COUNTER = re.compile(r"(unnamed: \d+|index|n|no\.?|nr\.?|№|#|epoch|label|class|condition|subject|id)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|nan|-?inf", re.IGNORECASE)
 _UNIT = re.compile(r"(.*?)[\s_,]*[(\[]([^()\[\]]*)[)\]]|(.*?)[\s_,]+([uµμmn]V|мкВ)")
+_SUMMARY = re.compile(r"\W*(total|sum|mean|average|итого)\b", re.IGNORECASE)
 _CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
 _SLOWEST_HEADSET = 60.0  # Hz
 _CLOCK_ERROR = 0.03  # the share by which a headset's time stamps may miss its rate
@@ -130,6 +131,9 @@ def _table(text: str, source: Source) -> tuple[str, list[str], list[str], pd.Dat
         if line.strip(' \t,;|"`') and (number < 100 or not line.startswith(("# ", "%")))
     }
     lines = list(numbered.values())
+    if lines and _SUMMARY.match(lines[-1]):  # added in a spreadsheet, and no sample
+        numbered.popitem()
+        lines.pop()
     if not lines or "\0" in text:
         raise UnusableRecording("It holds no rows of numbers. Export it again, as text or as EDF.")
     delimiter = _delimiter(lines, len(source.channels))
@@ -215,7 +219,8 @@ def _header(above: list[list[str]], width: int) -> tuple[list[str], list[str]]:
     if not wide:
         return [], []
     of_units = any(microvolts(cell.strip("()[]")) or cell.startswith(("(", "[")) for cell in wide[-1])
-    below = wide.pop() if len(wide) > 1 and of_units else []
+    mostly_dashes = 2 * wide[-1].count("-") > len(wide[-1])  # columns without a unit
+    below = wide.pop() if len(wide) > 1 and (of_units or mostly_dashes) else []
     row = [wide[-1][0].lstrip("#% "), *wide[-1][1:]]
     labels, units = [], []
     for at, cell in enumerate(row[1:] if len(row) > width and not row[0] else row):

@@ -9,7 +9,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.electrodes import is_electrode, normalise
 
 _OPENBCI_CHANNELS = (16, 8, 4)  # of its boards; the oldest files do not say, and add three auxiliary columns
-_OPENBCI_EEG = re.compile(r"E[EX]G Channel \d+")
+_OPENBCI_EEG = re.compile(r"E[EX]G Channel \d+", re.IGNORECASE)
 _MUSE_RATES = (220.0, 256.0)
 
 
@@ -26,11 +26,11 @@ class Headset:
 
 def recognise(preamble: str, header: list[str], frame: pd.DataFrame) -> Headset | None:
     """`preamble` is the text above the values, and `header` is empty where no row names the columns."""
-    if re.search(r"(?im)^\W*%(OpenBCI|Sample Rate *=)", preamble) or "EXG Channel 0" in header:
+    if re.search(r"(?im)^\W*%(OpenBCI|Sample Rate *=)", preamble) or _columns("(?i)EXG Channel 0", header):
         return _openbci(preamble, header, frame)
-    if preamble.startswith("title:") or "EEG.Counter" in header:
+    if re.search(r"(?m)^\W*title:.*sampling", preamble) or "EEG.Counter" in header:
         return _emotiv(preamble, header, frame)
-    if "RAW_TP9" in header:
+    if _columns("(?i)RAW[ _]TP9", header):
         return _muse_monitor(header, frame)
     return None
 
@@ -59,7 +59,7 @@ def _openbci(preamble: str, header: list[str], frame: pd.DataFrame) -> Headset:
         if len(header) != len(frame.columns):
             raise UnusableRecording(f"It names {n_channels} channels, but has too few columns. Export it again.")
     eeg = _columns(_OPENBCI_EEG, header) or list(range(1, 1 + n_channels))
-    return Headset(header, frame, eeg, _columns("Marker.*", header), _stated("Sample Rate *=", preamble))
+    return Headset(header, frame, eeg, _columns("(?i)Marker.*", header), _stated("Sample Rate *=", preamble))
 
 
 def _unnamed(cell: str) -> str:
@@ -68,7 +68,7 @@ def _unnamed(cell: str) -> str:
 
 
 def _emotiv(preamble: str, header: list[str], frame: pd.DataFrame) -> Headset:
-    if labels := re.search(r"labels:([^,\n]*)", preamble):  # the older program's only header
+    if labels := re.search(r"labels:([^,;\t\"\n]*)", preamble):  # the older program's only header
         header = labels[1].split()
     if len(header) != len(frame.columns):
         raise UnusableRecording(f"Its header has {len(header)} names, but its rows {len(frame.columns)} values.")
@@ -78,7 +78,7 @@ def _emotiv(preamble: str, header: list[str], frame: pd.DataFrame) -> Headset:
 
 def _muse_monitor(header: list[str], frame: pd.DataFrame) -> Headset:
     """A blink or a marker has a row of its own, which is no sample. It is moved to the next one."""
-    eeg, markers = _electrodes(header), _columns("Elements", header)
+    eeg, markers = _electrodes(header), _columns("(?i)Elements", header)
     is_sample = frame[eeg].notna().any(axis=1)
     samples = frame[is_sample].copy()
     for column in markers:

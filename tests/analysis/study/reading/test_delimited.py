@@ -33,8 +33,10 @@ def opened(folder, content):
         rows(SECONDS * 1000 + 1.7e12, "timestamp,C3,C4,Marker"),
         rows([f"2024-05-01 23:59:{at + 58:06.3f}" if at < 2 else f"2024-05-02 00:00:{at - 2:06.3f}" for at in SECONDS]),
         rows(np.repeat(SECONDS[::10], 10)),
+        rows() + "Total,90,80,3",
+        rows(header="Time,C3,C4,Marker\n-,-,-,-"),
     ],
-    ids=["plain", "semicolons", "utf-16", "spaces", "title", "cp1251", "ms", "clock", "packets"],
+    ids=["plain", "semicolons", "utf-16", "spaces", "title", "cp1251", "ms", "clock", "packets", "sum", "dashes"],
 )
 def test_text_with_a_header_opens_in_every_dialect(tmp_path, content):
     signal = opened(tmp_path, content)

@@ -82,9 +82,10 @@ def test_emotiv_gives_only_its_eeg(tmp_path, version):
 MUSE = "TimeStamp,Alpha_TP9,RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10,AUX_RIGHT,HSI_TP9,Elements"
 
 
-def test_muse_monitors_rows_of_events_are_no_samples(tmp_path):
+@pytest.mark.parametrize("header", [MUSE, MUSE.upper()])
+def test_muse_monitors_rows_of_events_are_no_samples(tmp_path, header):
     seconds = arrivals(N, 256, 12, 0.02) + 5 * (COUNT >= 1200)
-    write(tmp_path, [MUSE], [clock(seconds), MOTION[0], *DATA, DATA[0], [1] * N, [""] * N])
+    write(tmp_path, [header], [clock(seconds), MOTION[0], *DATA, DATA[0], [1] * N, [""] * N])
     lines = (tmp_path / "a.csv").read_text().splitlines()
     lines[301:301] = [f"{clock(seconds)[299]},,,,,,,,{text}" for text in ("/Marker/1", "/Marker/2")]
     (tmp_path / "a.csv").write_text("\n".join(lines))
