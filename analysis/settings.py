@@ -22,14 +22,21 @@ def setting(
     unit: str = "",
     labels: Mapping[Any, str] | None = None,
     example: str = "",
+    formerly: Mapping[int, Any] | None = None,
     **limits: Any,
 ) -> Any:
     """Declare a setting. `labels` name a Literal's values on screen, and `example` stands in an empty text box.
 
-    `limits` are pydantic's (ge, le, …).
+    A setting that a release did not have says in `formerly`, for each format of settings.json before it, the value that
+    gives that release's numbers. `limits` are pydantic's (ge, le, …).
     """
     names = {str(value): text for value, text in (labels or {}).items()}
-    extra: dict[str, Any] = {"unit": unit, "labels": names, "example": example}
+    extra: dict[str, Any] = {
+        "unit": unit,
+        "labels": names,
+        "example": example,
+        "formerly": list((formerly or {}).items()),
+    }
     return Field(default, title=title, description=help, json_schema_extra=extra, **limits)
 
 
@@ -40,6 +47,7 @@ class Description:
     unit: str
     labels: Mapping[str, str]
     example: str
+    formerly: Mapping[int, Any]
     low: float | None
     high: float | None
 
@@ -52,7 +60,14 @@ def describe(field: FieldInfo) -> Description:
     }
     low, high = limits.get("ge", limits.get("gt")), limits.get("le", limits.get("lt"))
     return Description(
-        field.title or "", field.description or "", extra["unit"], extra["labels"], extra["example"], low, high
+        field.title or "",
+        field.description or "",
+        extra["unit"],
+        extra["labels"],
+        extra["example"],
+        dict(extra["formerly"]),
+        low,
+        high,
     )
 
 

@@ -15,10 +15,14 @@ class Selection(Settings):
     condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
     session: str = setting("", "Session", "The session to analyse: the first if empty, or “all” to average them.")
     annotations: bool = setting(
-        True, "Use annotations", "Make blocks such as eyes closed conditions, and leave out marked artefacts."
+        True,
+        "Use annotations",
+        "Make blocks such as eyes closed conditions, and leave out marked artefacts.",
+        formerly={1: False},
     )
     match_sessions: bool = setting(
         True,
         "Match sessions",
         "Open on the first session, and let groups that were recorded once stand against any session.",
+        formerly={1: False},
     )

@@ -9,21 +9,9 @@ from typing import Any
 from analysis.cohort.base import Analysis
 from analysis.cohort.codes import CodedStudy
 from analysis.errors import InputError
-from analysis.settings import Settings
+from analysis.settings import Settings, describe
 
-SETTINGS_FORMAT = 2
-# A file repeats its run in every later release. So a new behaviour that changes numbers is a setting, and this holds,
-# for each older format, the value of every later setting that gives what its release gave.
-VALUES_IN_FORMAT: dict[int, dict[str, Any]] = {
-    1: {
-        "annotations": False,
-        "match_sessions": False,
-        "find_bad_channels": False,
-        "interpolate": False,
-        "shared_electrodes": False,
-        "trust_header": True,
-    },
-}
+SETTINGS_FORMAT = 2  # raised by the first new setting after a release; see `formerly` in analysis/settings.py
 _LIBRARIES = ("eeg-cohort-explorer", "mne", "numba", "numpy", "pandas", "plotly", "scikit-learn", "scipy")
 
 
@@ -69,5 +57,6 @@ def read_settings(path: Path) -> dict[str, Any]:
 
 def migrated(stored: Mapping[str, Any], model: type[Settings]) -> dict[str, Any]:
     """A checked file's settings, with the old values of those that its release did not have."""
-    old = VALUES_IN_FORMAT.get(stored["format"], {})
-    return {name: value for name, value in old.items() if name in model.model_fields} | stored["settings"]
+    formerly = {name: describe(field).formerly for name, field in model.model_fields.items()}
+    old = {name: values[stored["format"]] for name, values in formerly.items() if stored["format"] in values}
+    return old | stored["settings"]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 _ROOT = Path(__file__).parents[2]
-_LIBRARIES = ("mne", "numba", "numpy", "pandas", "scikit-learn", "scipy")
+_LIBRARIES = ("antio", "curryreader", "mffpy", "mne", "numba", "numpy", "pandas", "scikit-learn", "scipy")
 _RUNNER = "analysis.engine.task"  # it runs every step, and encodes every result
 
 

@@ -1,8 +1,8 @@
 """Release 73d3d65 still works: its contract, its settings files and its links.
 
 The files in 73d3d65/ were written by that release, and nothing here can write them again. When one of these tests
-fails, mend the code. A new behaviour that changes numbers is a setting, whose old value goes into the migration in
-analysis/cohort/stored.py. Only a misread file or a plain error in a formula may change a stored number.
+fails, mend the code. A new behaviour that changes numbers is a setting, which declares its old value with
+`formerly`. Only a misread file or a plain error in a formula may change a stored number.
 """
 
 import contextlib
@@ -16,7 +16,8 @@ from urllib.request import urlopen
 import pandas as pd
 import pytest
 
-from analysis.cohort.stored import VALUES_IN_FORMAT
+from analysis.cohort.registry import analysis_class
+from analysis.settings import describe
 from app import main
 from tests.frozen.studies import write_study
 from tests.frozen.surface import surface
@@ -96,9 +97,9 @@ def test_nothing_new_is_required():
 
 
 def test_every_newer_setting_has_its_value_for_format_1():
-    today = surface()["settings"]
-    newer = {name for kind, old in CONTRACT["settings"].items() for name in today[kind].keys() - old.keys()}
-    assert newer == VALUES_IN_FORMAT[1].keys()
+    for name, old in CONTRACT["settings"].items():
+        fields = analysis_class(name).model.model_fields
+        assert [key for key, field in fields.items() if key not in old and 1 not in describe(field).formerly] == []
 
 
 def test_a_break_is_noticed_and_an_addition_is_not():

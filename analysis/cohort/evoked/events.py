@@ -3,8 +3,10 @@
 import contextlib
 import math
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +29,15 @@ COMPANION_SECONDS = 0.8  # an event that keeps coming this close to another belo
 
 def count_events(lists: Sequence[Events]) -> Counter[str]:
     return Counter(name for events in lists for name in events.names.tolist())
+
+
+def _in_one_spelling(lists: Sequence[Events]) -> list[Events]:
+    """Markers that differ between files only in case or Unicode composition take their commonest spelling."""
+    usual: dict[str, str] = {}
+    spelling = {}
+    for name, _ in count_events(lists).most_common():
+        spelling[name] = usual.setdefault(unicodedata.normalize("NFC", name).casefold(), name)
+    return [replace(own, names=np.array([spelling[name] for name in own.names.tolist()], dtype=str)) for own in lists]
 
 
 def _is_target(name: str) -> bool:
@@ -90,10 +101,10 @@ class EventChoice:
     """The events of one condition's recordings, the one to average on, and what it is compared with."""
 
     def __init__(self, lists: Sequence[Events], settings: Cutting, condition: str) -> None:
-        self._lists = lists
+        self._lists = _in_one_spelling(lists)
         self._settings = settings
         self._condition = condition
-        self._stimuli = stimuli(lists)
+        self._stimuli = stimuli(self._lists)
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -101,7 +112,7 @@ class EventChoice:
         counts = dict(count_events(self._lists).most_common())
         parts = defaultdict(list)
         for name, n in counts.items():
-            for part in name.split("/"):
+            for part in dict.fromkeys([*name.split("/"), name.rpartition("/")[0]]):
                 parts[part].append(n)
         for part, pooled in parts.items():
             if part and len(pooled) > 1:

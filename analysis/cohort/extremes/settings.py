@@ -17,7 +17,7 @@ class Scanning(Settings):
     channel: str = setting("", "Channel", "The channel to analyse; Cz or else the first usable one if empty.")
     highpass: float = setting(1.0, "High-pass", "Lower edge of the band-pass filter.", "Hz", ge=0.05, le=30)
     lowpass: float = setting(40.0, "Low-pass", "Upper edge of the band-pass filter.", "Hz", ge=5, le=100)
-    trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER)
+    trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER, formerly={1: True})
     fmin: int = setting(1, "Lowest frequency", "The wavelets run from here in steps of 1 Hz.", "Hz", ge=1, le=45)
     fmax: int = setting(30, "Highest frequency", "The wavelets run up to here.", "Hz", ge=1, le=45)
     bulk: float = setting(80.0, "Bulk", "The Weibull law is fitted to this lowest share of maxima.", "%", ge=30, le=100)

@@ -16,6 +16,7 @@ from analysis.study.vocabulary import EYES_OPEN
 
 COLUMNS = ("measure", "condition", "group", "n", "mean", "level", "p_value", "differs")
 INTACT = 0.8  # of a low-pass's cut-off; a filter takes power well before that
+SEEN_TOO_HIGH = 0.85  # a cut-off that is read from the spectrum is the mildest that fits; the true one is about this
 FEWEST_TRIALS = 5  # rarer markers are notes, not trials
 MOST_OF_A_GROUP = 0.5  # a gap this wide in the share of one kind of equipment needs no test
 
@@ -50,7 +51,7 @@ Test = Callable[[list[list[Any]]], list[tuple[Any, Any]]]  # runs statistics.dif
 
 def passband(found: Contents, sound: Soundness) -> tuple[float, float]:
     """What the header and the spectrum say is left of a recording, in Hz."""
-    return max(found.band[0], sound.edges[0]), min(found.band[1], sound.edges[1])
+    return max(found.band[0], sound.edges[0]), min(found.band[1], SEEN_TOO_HIGH * sound.edges[1])
 
 
 def is_cut(found: Contents, sound: Soundness, band: tuple[float, float]) -> bool:

@@ -1,5 +1,7 @@
 """Cutting a cleaned recording into epochs, and rejecting those of too large an amplitude."""
 
+import unicodedata
+
 import numpy as np
 
 from analysis.errors import UnusableRecording
@@ -94,8 +96,8 @@ def _named(names: tuple[str, ...], event: str) -> np.ndarray:
         return np.array([name == event for name in names])
     if POOL in event:
         return np.any([_named(names, member) for member in event.split(POOL)], axis=0)
-    wanted, *bare = ("".join(name.casefold().split()) for name in (event, *names))
-    return np.array([wanted in (name, *name.split("/")) for name in bare], dtype=bool)
+    wanted, *bare = ("".join(unicodedata.normalize("NFC", name).casefold().split()) for name in (event, *names))
+    return np.array([wanted in (name, *name.split("/")) or name.startswith(f"{wanted}/") for name in bare], dtype=bool)
 
 
 def _limits(spans: np.ndarray, cleaned: Cleaned, cleaning: Cleaning) -> np.ndarray:

@@ -23,14 +23,18 @@ class Filtering(Settings):
     lowpass: float = setting(40.0, "Low-pass", "Upper edge of the band-pass filter.", "Hz", ge=5, le=100)
     ica: bool = setting(False, "Remove eye and heart", "Remove eye and heart components found by ICA.")
     find_bad_channels: bool = setting(
-        True, "Find bad channels", "Drop noisy, disconnected and bridged channels. Flat ones always go."
+        True,
+        "Find bad channels",
+        "Drop noisy, disconnected and bridged channels. Flat ones always go.",
+        formerly={1: False},
     )
     interpolate: bool = setting(
         False,
         "Interpolate bad channels",
         "Fill them in by spherical splines. Coupling and lateralization never use them.",
+        formerly={1: False},
     )
-    trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER)
+    trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER, formerly={1: True})
 
     @model_validator(mode="after")
     def _edges_in_order(self) -> Self:
@@ -54,4 +58,5 @@ class Cleaning(Filtering):
         True,
         "Shared electrodes only",
         "Whole-head values, log-ratios, counts of pairs and the average reference use what all groups have.",
+        formerly={1: False},
     )

@@ -89,3 +89,11 @@ def test_unequal_numbers_of_trials_are_a_note(draw, tmp_path):
     finding = draw(tmp_path, "/evoked?step=25&permutations=100")["finding"]
     assert not finding.confounds
     assert any("number of trials: patients 5 and controls 15" in note.text for note in finding.notes)
+
+
+def test_markers_spelt_differently_in_different_files_are_one_event(analyse, tmp_path):
+    for (_, rng, path), name in zip(people(tmp_path, 2), ["1 Ёж", "1 ёж", "1 Е\u0308ж", "1 Ёж"], strict=True):
+        write_trials(path, rng, [name] * 6)
+    evoked = analyse(tmp_path, "evoked")
+    assert (evoked("events").counts, evoked("events").versus) == ({"1 Ёж": 24}, "no stimulus")
+    assert [average.counts[0] for average in evoked("measured").values()] == [6] * 4
