@@ -37,6 +37,7 @@ class Source:
     blocks: tuple[tuple[str, str], ...] = ()  # from [blocks]: a lab's annotation, and the state that it stands for
     read_annotations: bool = False  # without it only BAD and boundaries count, and every other mark is an event
     spans: tuple[tuple[int, int], ...] = ()  # the stretches of samples that make up a block; none means the whole file
+    channel_files: tuple[tuple[str, Path], ...] = ()  # each channel and its file, where {channel} joins several
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))
@@ -60,7 +61,7 @@ class Problem:
     file: str = ""
     subject: str = ""
     left_out: bool = False  # a recording or a subject is missing from every result because of it
-    confound: bool = False  # it could by itself give a finding
+    confound: bool = False  # it could by itself give a finding, so every headline must carry it
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,3 +77,5 @@ class Study:
     defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # study.toml's other tables, by name
     simulated: bool = False
     lacks: tuple[str, ...] = field(default=(), kw_only=True)  # "recordings", "participants": the tables it has not
+    # By column, each code of participants.tsv and the name that participants.json gives it. Settings may use either.
+    old_values: Mapping[str, Mapping[str | float, str]] = field(default_factory=dict, kw_only=True)

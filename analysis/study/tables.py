@@ -16,10 +16,9 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.study.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
-from analysis.study.text import decode, encoding_of, readable
+from analysis.study.text import decode, encoding_doubts, readable
 
 MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "n.a.", "-", "–", "—", "?", "н/д"}
-_CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
 # Invisible marks go, and full-width letters and digits become ordinary ones.
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad")) | {c: c - 0xFEE0 for c in range(0xFF01, 0xFF5F)}
 _ESCAPED = re.compile(r"^'(?=[=+@-])")  # how a CSV keeps a spreadsheet from running text as a formula
@@ -43,7 +42,10 @@ def tidy(text: str) -> str:
 
 
 def read_table(path: Path, key: str, aliases: Mapping[str, Sequence[str]] | None = None) -> Table:
-    """Read the table whose header has the column `key`. `aliases` are other names for columns, best first."""
+    """Read the table whose header has the column `key`. `aliases` are other names for columns, best first.
+
+    A column's own name comes before them all, unless it has a place among them.
+    """
     name, aliases = path.name, aliases or {}
     try:
         if path.stat().st_size > MAX_TABLE_BYTES:
@@ -59,15 +61,7 @@ def read_table(path: Path, key: str, aliases: Mapping[str, Sequence[str]] | None
     else:
         text = decode(data).rstrip("\x1a\0")
         candidates = [(mark, _split(name, text, mark, _HEADER_WITHIN)) for mark in ",\t;|"]
-        if (encoding := encoding_of(data)) in _CODE_PAGES:
-            word = next(word for word in re.split(r"[\s,;\"]", text + " …") if not word.isascii())
-            notes.append(
-                f"{name} does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
-                f"If “{word[:30]}” looks wrong, save it as CSV UTF-8."
-            )
-        elif "\ufffd" in text:
-            row = text[: text.index("\ufffd")].count("\n") + 1
-            notes.append(f"{name}, row {row}: a letter is damaged, and shows as “\ufffd”. Type it again.")
+        notes = encoding_doubts(name, data, "CSV UTF-8", line="row")
     headers = [
         (sum(map(bool, header)), at, header, mark, grid)
         for mark, grid in candidates
@@ -88,7 +82,10 @@ def _column_names(row: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> l
     names = [tidy(cell).lower().lstrip("#").rstrip(":").strip() for cell in row]
     bare = [re.sub(r"[\s_.-]", "", name) for name in names]
     for column, others in aliases.items():
-        if at := [bare.index(other) for other in (column, *others) if other in bare]:
+        ranked = others if column in others else (column, *others)
+        if at := [bare.index(other) for other in ranked if other in bare]:
+            if names[at[0]] != column and column in names:
+                names[names.index(column)] = f"other {column} id"
             names[at[0]] = column
     return names
 

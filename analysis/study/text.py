@@ -5,6 +5,8 @@ import os
 import re
 from collections.abc import Iterable
 
+_CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
+
 
 def encoding_of(data: bytes) -> str:
     """Return a Unicode encoding where the bytes show one, else the likelier of cp1251 and cp1252."""
@@ -30,6 +32,21 @@ def encoding_of(data: bytes) -> str:
 
 def decode(data: bytes, encoding: str = "") -> str:
     return data.decode(encoding or encoding_of(data), errors="replace").lstrip("\ufeff")
+
+
+def encoding_doubts(name: str, data: bytes, save_as: str, line: str = "line") -> list[str]:
+    """Return a note if the file's code page had to be guessed, or if a letter is damaged."""
+    text = decode(data)
+    if (encoding := encoding_of(data)) in _CODE_PAGES:
+        word = next(word for word in re.split(r"[\s,;\"]", text + " …") if not word.isascii())
+        return [
+            f"{name} does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
+            f"If “{word[:30]}” looks wrong, save it as {save_as}."
+        ]
+    if "\ufffd" in text:
+        number = text[: text.index("\ufffd")].count("\n") + 1
+        return [f"{name}, {line} {number}: a letter is damaged, and shows as “\ufffd”. Type it again."]
+    return []
 
 
 def readable(name: str) -> str:

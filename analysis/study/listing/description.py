@@ -9,12 +9,13 @@ from typing import Any, NoReturn
 
 from analysis.errors import InputError
 from analysis.study.limits import MAX_CHANNELS, MAX_SFREQ, MAX_TABLE_BYTES
+from analysis.study.listing.pattern import check_pattern
 from analysis.study.tables import tidy
-from analysis.study.text import decode
+from analysis.study.text import decode, encoding_doubts
 from analysis.study.units import microvolts
 from analysis.study.vocabulary import PLAIN_NAMES, OwnNames, meaning
 
-_RECORDING_KEYS = ("sfreq", "channels", "unit", "rename")
+_RECORDING_KEYS = ("sfreq", "channels", "unit", "rename", "pattern")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Description:
     simulated: bool = False
     recordings: dict[str, Any] = field(default_factory=dict)  # fields of Source
     defaults: dict[str, dict[str, Any]] = field(default_factory=dict)
+    pattern: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def _refuse(cause: str) -> NoReturn:
@@ -33,11 +36,14 @@ def read_description(path: Path) -> Description:
     try:
         if path.stat().st_size > MAX_TABLE_BYTES:
             _refuse(f"it is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB.")
-        text = re.sub(r"\r\n?", "\n", decode(path.read_bytes())).replace("\xa0", " ").rstrip("\x1a\0")
+        data = path.read_bytes()
+        text = re.sub(r"\r\n?", "\n", decode(data)).replace("\xa0", " ").rstrip("\x1a\0")
         content = tomllib.loads(text)
     except OSError as error:
         _refuse(f"it cannot be opened ({error.strerror}).")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
+        if re.search(r'(?im)^ *pattern *= *".*\\', text):
+            _refuse(f"{error}. In `pattern`, write / between folders.")
         _refuse(f'{error}. Write one name = value a line, text in straight quotes ("Fp1"), and decimals with a point.')
     content = {key.lower(): value for key, value in content.items()}
     title, simulated = content.pop("title", ""), content.pop("simulated", False)
@@ -49,8 +55,21 @@ def read_description(path: Path) -> Description:
             _refuse(f"`{key}` stands outside any table. Put a line with {where} above it.")
     for key in set(difflib.get_close_matches("recordings", content, cutoff=0.8)) - {"recordings"}:
         _refuse(f"there is no table [{key}]. Did you mean [recordings]?")
-    recordings = _recordings(content.pop("recordings", {})) | {"blocks": _blocks(content.pop("blocks", {}))}
-    return Description(tidy(str(title)), simulated, recordings, content)
+    table = {key.lower(): value for key, value in content.pop("recordings", {}).items()}
+    recordings = _recordings(table) | {"blocks": _blocks(content.pop("blocks", {}))}
+    notes = tuple(encoding_doubts("study.toml", data, "UTF-8"))
+    return Description(tidy(str(title)), simulated, recordings, content, _pattern(table.get("pattern", "")), notes)
+
+
+def _pattern(pattern: Any) -> str:
+    if not isinstance(pattern, str):
+        _refuse('`pattern` must be one text in quotes, such as pattern = "{subject}_{condition}.edf".')
+    try:
+        if pattern:
+            check_pattern(pattern)
+    except InputError as error:
+        _refuse(str(error))
+    return pattern
 
 
 def _blocks(table: dict[str, Any]) -> OwnNames:
@@ -69,7 +88,6 @@ def _blocks(table: dict[str, Any]) -> OwnNames:
 
 
 def _recordings(table: dict[str, Any]) -> dict[str, Any]:
-    table = {key.lower(): value for key, value in table.items()}
     for key in table.keys() - _RECORDING_KEYS:
         _refuse(f"[recordings] has no `{key}`. It takes {', '.join(_RECORDING_KEYS)}.")
     sfreq, channels = table.get("sfreq"), table.get("channels", [])

@@ -2,19 +2,22 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.study.extensions import READERS, suffix
-from analysis.study.listing import bids, roster
+from analysis.study.listing import bids, from_paths, roster, unused
+from analysis.study.listing.columns.levels import name_levels, read_levels
+from analysis.study.listing.columns.sessions import read_sessions
 from analysis.study.listing.description import Description, read_description
-from analysis.study.listing.files import TABLE, UNREADABLE, find_recordings, holds_numbers, natural, walk
+from analysis.study.listing.files import TABLE, find_recordings, holds_numbers, natural, walk
+from analysis.study.listing.repeats import counted
 from analysis.study.model import Problem, Recording, Source, Study, fingerprint
 from analysis.study.tables import Table, read_table, tidy
-from analysis.study.text import decode, listed, readable
+from analysis.study.text import decode, readable
 
 _DESCRIPTIONS = ("study.toml", "dataset_description.json")
 
@@ -115,43 +118,41 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
     ]
     top = {file.lower(): root / file for file in files if "/" not in file}
     description = read_description(top["study.toml"]) if "study.toml" in top else Description()
-    table = _table(top, "recordings", "file", problems)
-    people = _table(top, "participants", "subject", problems)
-
+    problems += map(Problem, description.notes)
     in_bids = [file for file in files if bids.is_recording(file)]
-    found = find_recordings(root, files if table or not in_bids else in_bids)
-    if table:
-        entries = roster.from_table(table, root, found, files, problems)
-        for file in sorted(found.keys() - {entry.file for entry in entries} - {p.file for p in problems}, key=natural):
-            if _is_recording(root, file) and (not in_bids or bids.is_recording(file)):
-                problems.append(
-                    Problem(f"`{file}` has no row in {table.name}. Add one to use it.", file, left_out=True)
-                )
-    elif in_bids:
+    table = _table(top, "recordings", "file", roster.ALIASES, problems)
+    people = _table(top, "participants", "subject", roster.BIDS_ALIASES if in_bids else roster.ALIASES, problems)
+
+    found = find_recordings(root, files if table or description.pattern or not in_bids else in_bids)
+    about_files: list[Problem] = []
+    if in_bids and not table and not description.pattern:
         entries = roster.from_bids(found)
-        for file in find_recordings(root, (file for file in files if not bids.is_recording(file))):
-            if READERS[suffix(file)] not in ("arrays", "delimited") and "/meg/" not in file and "/ieeg/" not in file:
-                message = f"`{file}` is not named as BIDS asks. Name it like sub-01/eeg/sub-01_task-rest_eeg.edf."
-                problems.append(Problem(message, file, left_out=True))
+        about_files += _misnamed_in_bids(root, files)
     else:
-        entries = roster.from_names([file for file in found if _is_recording(root, file)], problems)
-    problems += _passed_over(files, {entry.file for entry in entries}, () if table or in_bids else found)
+        entries = _entries(root, files, found, table, description.pattern, about_files)
+    readable_files = find_recordings(root, files) if in_bids else found
+    used = {entry.file for entry in entries}.union(readable_files, *readable_files.values())
+    about_files += unused.unreadable(root, files, used)
     if not entries:
-        hint = problems[0].message if problems else f"Files that can be read end in {', '.join(sorted(READERS))}."
+        causes = about_files or problems
+        hint = causes[0].message if causes else f"Files that can be read end in {', '.join(sorted(READERS))}."
         raise InputError(f"No recording was found in `{root}`. {hint}")
+    problems += about_files
 
     sidecars = bids.sidecars(in_bids, files) if in_bids else {}
-    recordings = []
-    for entry in entries:
-        path, *companions = (root / f for f in (entry.file, *found.get(entry.file, ()), *sidecars.get(entry.file, ())))
-        source = Source(path, tuple(companions), fingerprint((path, *companions)), **description.recordings)
-        acquisition = bids.entities(entry.file).get("acq", "") if bids.is_recording(entry.file) else ""
-        recordings.append(
-            Recording(readable(entry.file), entry.subject, entry.session, entry.condition, source, acquisition)
-        )
-    participants = roster.participants(entries, people, table, problems)
+    companions = {entry.file: (*found.get(entry.file, ()), *sidecars.get(entry.file, ())) for entry in entries}
+    recordings = [
+        _recording(root, entry, channels, companions, description)
+        for entry, channels in from_paths.gather_channels(entries).items()
+    ]
+    sessions = read_sessions(root, files, {(entry.subject, entry.session) for entry in entries}, problems)
+    participants, old_values = name_levels(
+        roster.participants(entries, people, table, sessions, problems), _levels(top, problems)
+    )
     problems = [replace(found, message=readable(found.message), file=readable(found.file)) for found in problems]
+    problems.sort(key=lambda problem: not problem.confound)
     title = description.title or _bids_title(top) or readable(root.name)
+    has = {"recordings": table or in_bids or description.pattern, "participants": people}
     return Study(
         root,
         title,
@@ -161,42 +162,88 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
         tuple(problems),
         description.defaults,
         description.simulated,
-        lacks=tuple(name for name, found in (("recordings", table or in_bids), ("participants", people)) if not found),
+        lacks=tuple(name for name, given in has.items() if not given),
+        old_values=old_values,
     )
 
 
-def _table(top: dict[str, Path], name: str, key: str, problems: list[Problem]) -> Table | None:
+def _entries(
+    root: Path,
+    files: Sequence[str],
+    found: Mapping[str, Sequence[str]],
+    table: Table | None,
+    pattern: str,
+    problems: list[Problem],
+) -> list[roster.Entry]:
+    """A row of recordings.csv counts first, then the pattern, and without either the file's name."""
+    entries = roster.from_table(table, root, found, files, problems) if table else []
+    in_table = {entry.file for entry in entries} | {problem.file for problem in problems}
+    with_numbers = [file for file in found if file in in_table or _is_recording(root, file)]
+    signals = set(with_numbers) - unused.stray_texts(root, with_numbers)
+    others = [file for file in found if file in signals and file not in in_table]
+    if any(map(bids.is_recording, found)):
+        others = [file for file in others if bids.is_recording(file) or not table]
+    if pattern:
+        entries += from_paths.by_pattern(pattern, others, problems)
+    elif table:
+        if from_paths.is_unedited(entries):
+            problems += from_paths.counted_twice(entries, table.name)
+        mend = f"has no row in {table.name}. Add one to use it."
+        without_row = [Problem(f"`{file}` {mend}", file, left_out=True) for file in others]
+        problems += counted(without_row, f"files have no row in {table.name}")
+    else:
+        entries = from_paths.one_subject_a_file(others, problems)
+    problems += unused.without_signal(files, [] if table else [file for file in found if file not in signals])
+    return entries
+
+
+def _misnamed_in_bids(root: Path, files: Sequence[str]) -> list[Problem]:
+    mend = "Name it like sub-01/eeg/sub-01_task-rest_eeg.edf."
+    misnamed = [
+        Problem(f"`{file}` is not named as BIDS asks. {mend}", file, left_out=True)
+        for file in find_recordings(root, (file for file in files if not bids.is_recording(file)))
+        if READERS[suffix(file)] not in ("arrays", "delimited") and "/meg/" not in file and "/ieeg/" not in file
+    ]
+    return counted(misnamed, "files are not named as BIDS asks") + unused.without_signal(files, [])
+
+
+def _recording(
+    root: Path,
+    entry: roster.Entry,
+    channels: Sequence[roster.Entry],
+    companions: Mapping[str, Sequence[str]],
+    description: Description,
+) -> Recording:
+    """`channels` are the recording's files, beginning with `entry`, if it has one for each channel."""
+    paths = [root / file for part in channels or [entry] for file in (part.file, *companions[part.file])]
+    channel_files = tuple((part.channel, root / part.file) for part in channels)
+    source = Source(
+        paths[0], tuple(paths[1:]), fingerprint(paths), channel_files=channel_files, **description.recordings
+    )
+    acquisition = bids.entities(entry.file).get("acq", "") if bids.is_recording(entry.file) else ""
+    return Recording(readable(entry.file), entry.subject, entry.session, entry.condition, source, acquisition)
+
+
+def _table(
+    top: dict[str, Path], name: str, key: str, aliases: Mapping[str, Sequence[str]], problems: list[Problem]
+) -> Table | None:
     kinds = ("csv", "tsv", "xlsx", "txt", "xls", "ods")
     paths = [top[f"{name}.{kind}"] for kind in kinds if f"{name}.{kind}" in top]
     if not paths:
         return None
     if len(paths) > 1:
         problems.append(Problem(f"{paths[0].name} is used, and {paths[1].name} is not. Keep only the one you edit."))
-    table = read_table(paths[0], key, roster.ALIASES)
+    table = read_table(paths[0], key, aliases)
     problems += map(Problem, table.notes)
     return table
 
 
-def _passed_over(
-    files: Sequence[str], used: set[str], candidates: Sequence[str] | dict[str, list[str]]
-) -> list[Problem]:
-    """Say why files that the user may expect to count do not."""
-    problems = [
-        Problem(f"`{file}` is in a format that cannot be read. Unpack it, or export it as EDF.", file, left_out=True)
-        for file in files
-        if suffix(file) in UNREADABLE and file not in used
-    ]
-    tables = [file for file in files if suffix(file) in (".xlsx", ".xls") and "/" not in file and not TABLE.match(file)]
-    if unused := [file for file in candidates if file not in used] + tables:
-        message = (
-            f"Not used, because they hold no signal: {listed(unused)}. A table about the people must be named "
-            "participants.csv or participants.xlsx."
-        )
-        problems.append(Problem(message))
-    problems += [
-        Problem(f"`{file}` is not used. Rename it to study.toml.") for file in files if file == "study.toml.txt"
-    ]
-    return problems
+def _levels(top: dict[str, Path], problems: list[Problem]) -> dict[str, dict[str, str]]:
+    levels: dict[str, dict[str, str]] = {}
+    for name in ("sessions.json", "participants.json"):
+        if name in top:
+            levels |= read_levels(top[name], problems)
+    return levels
 
 
 def _bids_title(top: dict[str, Path]) -> str:

@@ -1,6 +1,5 @@
 """Who is in a study: from recordings.csv, BIDS names or file names, joined with participants.csv."""
 
-import difflib
 import posixpath
 import re
 from collections import Counter, defaultdict
@@ -15,7 +14,12 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.study.extensions import stem
 from analysis.study.listing import bids
+from analysis.study.listing.columns.ages import AGE, ages_from_dates, with_plain_ages
+from analysis.study.listing.columns.dates import is_recording_date
+from analysis.study.listing.columns.sessions import by_subject
 from analysis.study.listing.numbers import numeric_columns
+from analysis.study.listing.repeats import counted
+from analysis.study.listing.spelling import meant
 from analysis.study.model import Problem
 from analysis.study.tables import Table, one_spelling, tidy
 from analysis.study.text import listed
@@ -25,6 +29,7 @@ ALIASES = {
     "file": ("filename", "filepath", "path", "files"),
     "group": ("groups", "группа"),
 }
+BIDS_ALIASES = ALIASES | {"subject": ("participantid", "subject", *ALIASES["subject"])}
 _ABOUT_RECORDINGS = ("file", "condition", "session")
 _SUGGESTIONS = 10  # each compares one name with all the others
 
@@ -35,6 +40,9 @@ class Entry:
     subject: str
     session: str = ""
     condition: str = ""
+    group: str = ""  # this and the next two come from `pattern`
+    channel: str = ""
+    recording: str = ""  # the path without the channel, which the files of one recording share
 
 
 def _index(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
@@ -49,26 +57,31 @@ def from_bids(files: Iterable[str]) -> list[Entry]:
     return [Entry(file, f"sub-{keys['sub']}", keys.get("ses", ""), keys.get("task", "")) for file, keys in named]
 
 
+def without_kind(name: str) -> str:
+    """Drop the endings that say what a file holds, as in p01_raw and p01-epo."""
+    return re.sub(r"(?<=[^/])([-_. ](epo|epochs|raw|eeg))+$", "", name, flags=re.IGNORECASE)
+
+
 def from_names(files: Sequence[str], problems: list[Problem]) -> list[Entry]:
     """Each recording is one subject, named by its file."""
 
     def subject(file: str) -> str:
-        name = tidy(stem(posixpath.basename(file)))
-        return re.sub(r"(?<=.)([-_. ](epo|epochs|raw|eeg))+$", "", name, flags=re.IGNORECASE) or file
+        return without_kind(tidy(stem(posixpath.basename(file)))) or file
 
     subjects: dict[str, str] = {}
-    shared = []
+    shared, joined = [], []
     for name, same in _index(files, subject).items():
         apart = len({posixpath.dirname(file) for file in same}) > 1
         subjects |= {file: tidy(posixpath.join(posixpath.dirname(file), name)) if apart else name for file in same}
         shared += [name] if apart else []
         if len(same) > 1 and not apart:
             message = f"{listed(same)} count as recordings of one subject. If they are not, rename one."
-            problems.append(Problem(message, same[-1], name))
+            joined.append(Problem(message, same[-1], name))
+    problems += counted(joined, "subjects have several files of one name")
     if shared:
         message = (
             f"Files in different folders share a name ({listed(shared, 3)}) and count as different people. If they "
-            "are the same people, say so in recordings.csv."
+            "are the same people, say so in recordings.csv, or with `pattern` in study.toml."
         )
         problems.append(Problem(message))
     return [Entry(file, subjects[file]) for file in files]
@@ -92,19 +105,25 @@ def from_table(
         for column in ("subject", "session", "condition")
     }
     entries: dict[str, tuple[int, Entry]] = {}
+    by_cause: dict[str, list[Problem]] = defaultdict(list)
     for number, row in table.rows.items():
         subject, session, condition = (names[row.get(column, "")] for column, names in spelling.items())
         place, typed = f"{table.name}, row {number}", row["file"]
         path = posixpath.normpath(typed.replace("\\", "/")).removeprefix(f"{root.as_posix()}/")
         matches = [exact[path]] if path in exact else next(filter(None, (i.get(path.casefold()) for i in looser)), [])
         if not typed or not subject:
+            kind = "have an empty cell"
             cause = f"its {'subject' if typed else 'file'} is empty. Fill it in, or remove the row."
         elif re.match(r"/|\.\.(/|$)|[A-Za-z]:/", path):
+            kind = "lead outside the study"
             cause = f"`{typed}` lies outside the study. Put the file in the study, and give its path from there."
-        elif len(matches) != 1:
-            if not matches and len(problems) < _SUGGESTIONS:
-                matches = difflib.get_close_matches(path, found.keys() - entries.keys(), n=1, cutoff=0.75)
-            mend = f"Did you mean `{matches[0]}`?" if matches else "Correct its name, or remove the row."
+        elif len(matches) > 1:
+            kind = "fit several files"
+            cause = f"`{typed}` may be {listed(matches, 3)}. Give its whole path from the study's folder."
+        elif not matches:
+            kind = "name a file that is not in the folder"
+            near = _file_meant(path, found.keys() - entries.keys()) if len(by_cause[kind]) < _SUGGESTIONS else ""
+            mend = f"Did you mean `{near}`?" if near else "Correct its name, or remove the row."
             cause = f"`{typed}` is not in the folder. {mend}"
         else:
             entry = Entry(owners[matches[0]], subject, session, condition)
@@ -112,12 +131,21 @@ def from_table(
             if earlier != entry:
                 raise InputError(f"{place}: `{typed}` is also in row {first}, with other values. Keep the right row.")
             if first != number:
-                problems.append(Problem(f"{place} repeats row {first}, and counts once.", entry.file, subject))
+                message = f"{place} repeats row {first}, and counts once."
+                by_cause["repeat another"].append(Problem(message, entry.file, subject))
             elif path not in exact:
-                problems.append(Problem(f"{place}: `{typed}` is taken to mean `{entry.file}`.", entry.file, subject))
+                message = f"{place}: `{typed}` is taken to mean `{entry.file}`."
+                by_cause["name their file loosely"].append(Problem(message, entry.file, subject))
             continue
-        problems.append(Problem(f"{place}: {cause}", typed, subject, left_out=True))
+        by_cause[kind].append(Problem(f"{place}: {cause}", typed, subject, left_out=True))
+    for kind, alike in by_cause.items():
+        problems += counted(alike, f"rows of {table.name} {kind}")
     return [entry for _, entry in entries.values()]
+
+
+def _file_meant(path: str, files: Iterable[str]) -> str:
+    by_stem = {stem(file): file for file in sorted(files)}
+    return by_stem.get(meant(stem(path), by_stem), "")
 
 
 def _loosely(subject: str) -> str:
@@ -127,7 +155,11 @@ def _loosely(subject: str) -> str:
 
 
 def participants(
-    entries: Sequence[Entry], people: Table | None, recordings: Table | None, problems: list[Problem]
+    entries: Sequence[Entry],
+    people: Table | None,
+    recordings: Table | None,
+    sessions: Table | None,
+    problems: list[Problem],
 ) -> pd.DataFrame:
     """Return one row for each subject with a recording."""
     subjects = list(dict.fromkeys(entry.subject for entry in entries))
@@ -138,7 +170,17 @@ def participants(
         rows = _rows_by_subject(people, subjects)
         _check_rows(people, rows, subjects, problems)
         columns |= _columns(people, rows, problems)
+    if sessions:
+        visits = by_subject(sessions)
+        for name, values in _columns(visits, _rows_by_subject(visits, subjects), problems).items():
+            columns[name] = columns.get(name) or values
+    if not any(AGE.match(name) and _is_numeric(values) for name, values in columns.items()):
+        tables = [(table, _rows_by_subject(table, subjects)) for table in (people, recordings, sessions) if table]
+        if ages := ages_from_dates(tables, problems):
+            columns["age from dates" if columns.get("age") else "age"] = ages
     groups = columns.pop("group", None)
+    if by_pattern := {entry.subject: entry.group for entry in entries if entry.group}:
+        groups = groups or by_pattern
     if groups is None:
         groups = _groups_from_folders(entries, bare=recordings is None)
     elif groups and (missing := [subject for subject in subjects if subject not in groups]):
@@ -146,25 +188,28 @@ def participants(
     index = pd.Index(subjects, name="subject", dtype="str")
     series = {}
     for name, values in {"group": groups, **columns}.items():
-        numeric = bool(values) and all(isinstance(value, float) for value in values.values())
         cells = [values.get(subject, np.nan) for subject in subjects]
         series[f"subject {name}" if name in _ABOUT_RECORDINGS else name] = pd.Series(
-            cells, index, dtype=float if numeric else "str"
+            cells, index, dtype=float if _is_numeric(values) else "str"
         )
     return pd.DataFrame(series, index)
+
+
+def _is_numeric(values: Mapping[str, Any]) -> bool:
+    return bool(values) and all(isinstance(value, float) for value in values.values())
 
 
 def _rows_by_subject(table: Table, subjects: Sequence[str]) -> dict[str, list[int]]:
     """Return the row numbers of each subject. A looser match counts only where it is the only one."""
     typed = {row["subject"] for row in table.rows.values()} - {""}
-    meant = {name: name for name in typed.intersection(subjects)}
+    owner = {name: name for name in typed.intersection(subjects)}
     for key in (str.casefold, _loosely):
-        free = _index(subjects if key is str.casefold else set(subjects) - set(meant.values()), key)
-        meant |= {name: free[key(name)][0] for name in typed - meant.keys() if len(free.get(key(name), ())) == 1}
+        free = _index(subjects if key is str.casefold else set(subjects) - set(owner.values()), key)
+        owner |= {name: free[key(name)][0] for name in typed - owner.keys() if len(free.get(key(name), ())) == 1}
     rows = defaultdict(list)
     for number, row in table.rows.items():
-        if row["subject"] in meant:
-            rows[meant[row["subject"]]].append(number)
+        if row["subject"] in owner:
+            rows[owner[row["subject"]]].append(number)
     return rows
 
 
@@ -178,12 +223,18 @@ def _check_rows(table: Table, rows: Mapping[str, list[int]], subjects: Sequence[
                 )
     used = {number for numbers in rows.values() for number in numbers}
     without_row = [subject for subject in subjects if subject not in rows]
+    unrecorded, nameless = [], []
     for count, number in enumerate(sorted(table.rows.keys() - used)):
         name = table.rows[number]["subject"]
-        near = difflib.get_close_matches(name, without_row, n=1) if count < _SUGGESTIONS else []
-        mend = f"Did you mean {near[0]}?" if near else "Add the recording, or remove the row."
-        cause = f"{name} has no recording. {mend}" if name else "its subject is empty. Fill it in, or remove the row."
-        problems.append(Problem(f"{table.name}, row {number}: {cause}", subject=name, left_out=bool(name)))
+        place = f"{table.name}, row {number}"
+        if not name:
+            nameless.append(Problem(f"{place}: its subject is empty. Fill it in, or remove the row."))
+            continue
+        near = meant(name, without_row) if count < _SUGGESTIONS else ""
+        mend = f"Did you mean {near}?" if near else "Add the recording, or remove the row."
+        unrecorded.append(Problem(f"{place}: {name} has no recording. {mend}", subject=name, left_out=True))
+    problems += counted(unrecorded, f"people in {table.name} have no recording")
+    problems += counted(nameless, f"rows of {table.name} have no subject")
     if without_row:
         problems.append(Problem(f"{table.name} has no row for {listed(without_row)}. Add a row for each person."))
 
@@ -193,7 +244,8 @@ def _columns(
 ) -> dict[str, dict[str, Any]]:
     """Return, by column and subject, the values of the columns that say one thing about each person."""
     used = sorted(number for numbers in rows.values() for number in numbers)  # not a row of totals or of units
-    numeric, notes = numeric_columns(replace(table, rows={number: table.rows[number] for number in used}))
+    in_use = replace(table, rows={number: table.rows[number] for number in used})
+    numeric, notes = numeric_columns(with_plain_ages(in_use, problems))
     problems += map(Problem, notes)
     columns = {}
     for column in (column for column in table.columns if column not in ("subject", *skip)):
@@ -201,6 +253,8 @@ def _columns(
         values: Mapping[int, Any] = numeric.get(column) or {n: spelling[row[column]] for n, row in table.rows.items()}
         said = {subject: {values.get(n, "") for n in numbers} - {""} for subject, numbers in rows.items()}
         if torn := [subject for subject, found in said.items() if len(found) > 1]:
+            if is_recording_date(column):  # it is meant to differ
+                continue
             message = f"{table.name}: “{column}” differs between the rows of {torn[0]}, so the column is not used."
             problems.append(Problem(message))
         else:

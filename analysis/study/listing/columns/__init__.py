@@ -1,0 +1,1 @@
+"""What becomes columns of the participants table: ages, dates, named codes and sessions."""

@@ -1,0 +1,73 @@
+"""BIDS's participants.json: the names that a table's codes stand for."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from analysis.study.listing.numbers import readings
+from analysis.study.model import Problem
+from analysis.study.tables import tidy
+from analysis.study.text import decode
+
+_LONGEST_NAME = 60  # letters; a longer text explains a code, and cannot label a figure
+_CLASSES = re.compile(r"group|diagnos|^dx|cohort|^arm$|sex|gender|hand|site|type|status|condition|treatment")
+
+
+def read_levels(path: Path, problems: list[Problem]) -> dict[str, dict[str, str]]:
+    """Return the name of each code, by the column's name in lower case."""
+    try:
+        described = dict(json.loads(decode(path.read_bytes())))
+    except (OSError, ValueError, TypeError, RecursionError) as error:
+        problems.append(Problem(f"{path.name} cannot be read ({error}), so codes are shown without names. Mend it."))
+        return {}
+    levels = {}
+    for column, about in described.items():
+        given = about.get("Levels", about.get("levels")) if isinstance(about, dict) else None
+        if isinstance(given, dict):
+            levels[tidy(str(column)).lower()] = {tidy(code): _name(level) for code, level in given.items()}
+    return levels
+
+
+def _name(level: Any) -> str:
+    text = level.get("Description") if isinstance(level, dict) else level
+    return tidy(text).removesuffix(".") if isinstance(text, str) else ""
+
+
+def _as_text(value: str | float) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else value
+
+
+def _names(heading: str, column: pd.Series, levels: dict[str, str]) -> dict[str, str]:
+    """Return the name of each of the column's codes, or nothing where names would lose what the codes say."""
+    codes = [_as_text(value) for value in column.dropna().unique()]
+    loosely = {_loosely(code): name for code, name in levels.items()}
+    names = {code: levels.get(code) or loosely.get(_loosely(code)) or code for code in codes}
+    if column.dtype.kind == "f":
+        is_scale = len(levels) > 2 and not _CLASSES.search(heading)  # such as a severity from 0 to 4
+        if is_scale or any(name == code for code, name in names.items()):
+            return {}
+    distinct = len({name.casefold() for name in names.values()}) == len(names)
+    is_other_code = any(name != code and name in names for code, name in names.items())
+    if not distinct or is_other_code or any(len(name) > _LONGEST_NAME for name in names.values()):
+        return {}
+    return names if any(name != code for code, name in names.items()) else {}
+
+
+def _loosely(code: str) -> str | float:
+    return readings(code).get(".", code.casefold())
+
+
+def name_levels(
+    people: pd.DataFrame, levels: dict[str, dict[str, str]]
+) -> tuple[pd.DataFrame, dict[str, dict[str | float, str]]]:
+    """Return the table with names for codes, and by column the name that each code became."""
+    people, old_values = people.copy(), {}
+    for heading in [heading for heading in people if heading in levels]:
+        column = people[heading]
+        if names := _names(heading, column, levels[heading]):
+            old_values[heading] = {code: names[_as_text(code)] for code in sorted(column.dropna().unique().tolist())}
+            people[heading] = column.map(old_values[heading]).astype("str")
+    return people, old_values

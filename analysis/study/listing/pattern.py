@@ -1,0 +1,122 @@
+"""`pattern` of study.toml: what the parts of a recording's path stand for."""
+
+import posixpath
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from analysis.errors import InputError
+from analysis.study.extensions import READERS, stem, suffix
+from analysis.study.listing.roster import Entry, without_kind
+from analysis.study.tables import one_spelling, tidy
+
+FIELDS = ("subject", "group", "condition", "session", "channel")
+SEPARATOR = r"[ _.-]+"
+_PART = re.compile(rf"(\{{[^{{}}]*\}}|\*\*/|\*+|{SEPARATOR})")
+_MOST_OPEN_PARTS = 5  # in one name; each multiplies the ways in which a name can be cut
+# Where the subject may end, in a name that can be cut in several places.
+_AT_A_NUMBER, _EARLY, _LATE = r"[^/]*?\d(?!\d)", r"[^/]+?", r"[^/]+"
+
+
+def check_pattern(pattern: str) -> None:
+    """Raise InputError for a pattern that cannot be applied."""
+    names = {name.strip().lower() for name in re.findall(r"\{([^{}]*)\}", pattern)}
+    if unknown := sorted(names - set(FIELDS)):
+        cause = f"has no {{{unknown[0]}}}. It takes {', '.join(f'{{{name}}}' for name in FIELDS)} and *"
+    elif re.search(r"[{}]", _PART.sub("", pattern)):
+        cause = "has a curly bracket without its partner"
+    elif not names & {"subject", "channel"}:
+        cause = "must say where the {subject} stands"
+    elif any(len(re.findall(r"\{|\*+", name)) > _MOST_OPEN_PARTS for name in pattern.split("/")):
+        cause = f"has more than {_MOST_OPEN_PARTS} open parts in one name"
+    else:
+        return
+    raise InputError(f'`pattern` {cause}. Write it like pattern = "{{group}}/{{subject}}_{{condition}}.edf".')
+
+
+def _expression(pattern: str, subject: str) -> re.Pattern[str]:
+    """Translate a pattern without its ending. One that names no folder holds in every folder."""
+    parts, seen = [] if "/" in pattern else ["(?:.*/)?"], set()
+    for part in filter(None, _PART.split(pattern)):
+        name = part.strip("{ }").lower()
+        if part == "**/":
+            parts.append("(?:.*/)?")
+        elif part.startswith("*"):
+            parts.append("[^/]*?")
+        elif re.fullmatch(SEPARATOR, part):
+            parts.append(SEPARATOR)
+        elif not part.startswith("{"):
+            parts.append(re.escape(part))
+        elif name in seen:
+            parts.append(f"(?P={name})")
+        else:
+            parts.append(f"(?P<{name}>{subject if name == 'subject' else _EARLY})")
+            seen.add(name)
+    return re.compile("".join(parts), re.IGNORECASE)
+
+
+def _matches(pattern: str, files: Iterable[str], *subjects: str) -> dict[str, re.Match[str]]:
+    pattern = tidy(pattern).replace("\\", "/").removeprefix("./").removeprefix("/").removesuffix(".*")
+    ending = suffix(pattern) if suffix(pattern) in READERS else ""
+    expressions = [_expression(stem(pattern) if ending else pattern, subject) for subject in subjects]
+    found = {}
+    for file in files:
+        if ending in ("", suffix(file)):
+            whole = tidy(stem(file))
+            tries = (each.fullmatch(text) for text in (without_kind(whole), whole) for each in expressions)
+            if match := next(filter(None, tries), None):
+                found[file] = match
+    return found
+
+
+def _grid(matches: Mapping[str, re.Match[str]]) -> int:
+    """How many files there would be if every subject had every condition, session and channel."""
+    fields = [match.groupdict() for match in matches.values()]
+    labels = {(found.get("condition"), found.get("session"), found.get("channel")) for found in fields}
+    return len({found.get("subject") for found in fields}) * len(labels)
+
+
+def apply_pattern(pattern: str, files: Iterable[str]) -> list[Entry]:
+    """Return what the pattern says of each file that it fits.
+
+    The subject ends at its first number (AD_01 in AD_01_eyes_closed), or else at the first separator. It runs on to
+    the last one where the rest would otherwise differ from person to person (Anna_Berg_EC).
+    """
+    files = list(files)
+    matches, late = _matches(pattern, files, _AT_A_NUMBER, _EARLY), _matches(pattern, files, _LATE)
+    if 2 * _grid(late) <= _grid(matches):
+        matches = late
+    typed = {file: dict.fromkeys(FIELDS, "") | match.groupdict() for file, match in matches.items()}
+    spelling = {name: one_spelling(fields[name] for fields in typed.values()) for name in FIELDS}
+    entries = []
+    for file, fields in typed.items():
+        entry = Entry(file, **{name: spelling[name][value] for name, value in fields.items()})
+        if entry.channel:
+            path, (start, end) = matches[file].string, matches[file].span("channel")
+            entry = replace(entry, recording=f"{path[:start]}*{path[end:]}".casefold())
+        entries.append(replace(entry, subject=entry.subject or tidy(posixpath.dirname(file)) or "subject"))
+    return _namesakes_apart(entries, {file: _home(match) for file, match in matches.items()})
+
+
+def _home(match: re.Match[str]) -> str:
+    """The folders above the subject that stand for none of the fields."""
+    fields = match.groupdict()
+    above = match.string[: match.start("subject")].split("/")[:-1] if "subject" in fields else []
+    return "/".join(folder for folder in above if folder not in fields.values())
+
+
+def _namesakes_apart(entries: list[Entry], homes: Mapping[str, str]) -> list[Entry]:
+    """01 among the patients is not 01 among the controls; nor are two people one whose files have the same name."""
+    groups, places = defaultdict(set), defaultdict(set)
+    for entry in entries:
+        groups[entry.subject].add(entry.group)
+        name = posixpath.basename(entry.file).casefold()
+        places[entry.subject, entry.group, entry.session, entry.condition, name].add(homes[entry.file])
+    in_several_homes = {subject for (subject, *_), found in places.items() if len(found) > 1}
+    named = []
+    for entry in entries:
+        home = homes[entry.file] if entry.subject in in_several_homes else ""
+        group = entry.group if len(groups[entry.subject]) > 1 else ""
+        named.append(replace(entry, subject="/".join(filter(None, (home, group, entry.subject)))))
+    return named

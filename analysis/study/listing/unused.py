@@ -1,0 +1,113 @@
+"""The files of a study that are not analysed: which of them are no recordings, and what to say of the others."""
+
+import posixpath
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from analysis.study.electrodes import is_electrode, normalise
+from analysis.study.extensions import READERS, stem, suffix
+from analysis.study.listing import bids
+from analysis.study.listing.files import TABLE, UNREADABLE
+from analysis.study.listing.repeats import counted
+from analysis.study.model import Problem
+from analysis.study.text import decode, listed
+
+_SHORT_BYTES, _SHORT_LINES = 32_000, 1_000
+_ABOUT_PEOPLE_OR_EVENTS = {"age", "sex", "gender", "group", "diagnosis", "onset", "latency", "возраст", "пол", "группа"}
+_SMALLEST_RECORDING = 16_000  # bytes
+_ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz")
+_NO_EEG = re.compile(
+    r"\.(pdf|docx?|rtf|od[tsp]|xls[xmb]?|pptx?|pages|numbers|key|sav|dta|rds|rdata|db|sqlite|mdb|accdb|ini|lnk|"
+    r"jpe?g|png|gif|bmp|tiff?|heic|webp|svg|eps|psd|fig|mp[34g]|m4[av]|avi|mov|mkv|wmv|wav|ogg|flac|"
+    r"exe|dll|msi|dmg|so|pyc|mlx|mex\w+|pkl|bak|tmp|part|nii|nii\.gz|mgz|dcm|tsv\.gz)$",
+    re.IGNORECASE,
+)
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0
+
+
+def _start(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_SHORT_BYTES)
+    except OSError:
+        return b""
+
+
+def stray_texts(root: Path, files: Sequence[str]) -> set[str]:
+    """Of files that hold numbers, return those that are scores, event lists and the like, and no signal."""
+    sizes = {file: _size(root / file) for file in files if READERS.get(suffix(file)) == "delimited"}
+    largest = max(sizes.values(), default=0)
+    endings_of_signals = {suffix(file) for file, size in sizes.items() if size}
+    strays = set()
+    for file, size in sizes.items():
+        lines = decode(_start(root / file)).splitlines()
+        headings = re.findall(r"[^\W_]+", lines[0].casefold()) if lines else []
+        names_electrodes = any(is_electrode(normalise(word)) for word in headings if not word.isdigit())
+        is_short = size < _SHORT_BYTES and len(lines) < (100 if names_electrodes else _SHORT_LINES)
+        if not size:  # among recordings of its kind, it is one whose export failed
+            is_stray = suffix(file) not in endings_of_signals and len(files) > 1 and (root / file).exists()
+        elif _ABOUT_PEOPLE_OR_EVENTS.intersection(headings) and not names_electrodes and not lines[0].startswith("#"):
+            is_stray = True
+        else:
+            is_stray = is_short and (len(sizes) < len(files) or 20 * size < largest)
+        if is_stray:
+            strays.add(file)
+    return strays
+
+
+def _looks_like_a_recording(root: Path, file: str) -> bool:
+    """A file of an unknown kind that is named as EEG, or is large and no text, picture, document or program."""
+    if READERS.get(suffix(file)) == "delimited" or TABLE.fullmatch(file) or file.endswith("/") or _NO_EEG.search(file):
+        return False
+    if bids.is_recording(file):
+        return True
+    if re.search(r"(^|/)(stimuli|code|anat|func|meg|ieeg)/", file) or _size(root / file) < _SMALLEST_RECORDING:
+        return False
+    start = decode(_start(root / file)[:2000])
+    return bool(re.search("[\0-\x08]", start))
+
+
+def unreadable(root: Path, files: Sequence[str], used: Collection[str]) -> list[Problem]:
+    """List each recording in a format that cannot be read, once however many files it has."""
+    unused = [file for file in files if file not in used]
+    found = [file for file in unused if suffix(file) in UNREADABLE]
+    accounted = {stem(file).casefold() for file in (*used, *found)}
+    for file in unused:
+        # Some formats are a folder, such as p01.mff/.
+        folder = posixpath.dirname(file)
+        whole = folder if suffix(folder) in (*UNREADABLE, *READERS, ".mff") else file
+        if stem(whole).casefold() not in accounted and _looks_like_a_recording(root, file):
+            found.append(whole)
+            accounted.add(stem(whole).casefold())
+    problems = []
+    for ending in sorted({suffix(posixpath.basename(file)) for file in found}):
+        mend = "Unpack it." if ending in _ARCHIVES else "If it is EEG, export it as EDF from the program that made it."
+        alike = [
+            Problem(f"`{file}` is in a format that cannot be read. {mend}", file, left_out=True)
+            for file in found
+            if suffix(posixpath.basename(file)) == ending
+        ]
+        problems += counted(alike, "files of one kind cannot be read")
+    return problems
+
+
+def without_signal(files: Sequence[str], texts: Sequence[str]) -> list[Problem]:
+    """Say why notes and tables that the user may expect to count do not."""
+    problems = []
+    tables = [file for file in files if suffix(file) in (".xlsx", ".xls") and "/" not in file and not TABLE.match(file)]
+    if unused := [*texts, *tables]:
+        message = (
+            f"Not used, because they hold no signal: {listed(unused)}. A table about the people must be named "
+            "participants.csv or participants.xlsx."
+        )
+        problems.append(Problem(message))
+    if "study.toml.txt" in files:
+        problems.append(Problem("`study.toml.txt` is not used. Rename it to study.toml."))
+    return problems
