@@ -6,7 +6,14 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from analysis.study.listing.columns.dates import DAY_FIRST, date_readings, is_birth, is_recording_date, orders_shown
+from analysis.study.listing.columns.dates import (
+    DAY_FIRST,
+    date_readings,
+    is_birth,
+    is_recording_date,
+    is_year,
+    orders_shown,
+)
 from analysis.study.listing.numbers import readings
 from analysis.study.model import Problem
 from analysis.study.tables import Table
@@ -61,7 +68,7 @@ class _DateColumn:
 def _date_column(tables: Sequence[tuple[Table, RowsBySubject]], is_it: Callable[[str], bool]) -> _DateColumn | None:
     found = [_DateColumn(table, name, rows) for table, rows in tables for name in table.columns if is_it(name)]
     # "date of EEG" is surer than "date", and a date is finer than a year.
-    found.sort(key=lambda column: (column.heading in ("date", "дата"), bool(re.search("year|год", column.heading))))
+    found.sort(key=lambda column: (column.heading in ("date", "дата"), is_year(column.heading)))
     return next((column for column in found if column.texts()), None)
 
 

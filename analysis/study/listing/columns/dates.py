@@ -37,9 +37,14 @@ def is_recording_date(heading: str) -> bool:
     return bool(_RECORDED.search(_words(heading)))
 
 
+def is_year(heading: str) -> bool:
+    return bool(re.search("year|год", heading))
+
+
 def holds_dates(heading: str, column: pd.Series) -> bool:
     """Whether a participants column is headed as dates, or has any written out."""
-    if is_birth(heading) or is_recording_date(heading) or _ANY_DATE.search(_words(heading)):
+    is_recording_day = is_recording_date(heading) and not is_year(heading)
+    if is_birth(heading) or is_recording_day or _ANY_DATE.search(_words(heading)):
         return True
     texts = (value for value in column.dropna().unique() if isinstance(value, str))
     return any(len(re.findall(r"\d+", text)) > 1 and len(text) > 7 and date_readings(text) for text in texts)
