@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.study.listing.unused import is_empty
 from analysis.study.tables import read_table
 
 EEGMAT = "https://physionet.org/files/eegmat/1.0.0/"
@@ -53,7 +54,7 @@ def fetch_eegmat(folder: str | Path, base_url: str = EEGMAT) -> Path:
 
     folder = Path(folder).expanduser()
     source = folder / "sourcedata"  # not listed as part of the study
-    in_use = folder.is_file() or (folder.is_dir() and any(folder.iterdir()))
+    in_use = folder.is_file() or (folder.is_dir() and not is_empty(folder))
     if in_use and not source.is_dir():
         raise InputError(f"`{folder}` is in use already. Choose a new or empty folder.")
     listing = _download(base_url, "SHA256SUMS.txt", None, source)

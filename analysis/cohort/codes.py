@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from analysis.study.model import Problem, Recording, Study
+from analysis.study.listing.columns.dates import holds_dates
+from analysis.study.model import Recording, Study
 
 _FILE_NAME = re.compile(r"[“`'\"][^“”`'\"]*\.[A-Za-z]\w{1,3}[”`'\"]|[^\s(]+\w\.[A-Za-z]\w{1,3}\b")
 _IDENTIFYING = re.compile(
@@ -16,6 +17,7 @@ _IDENTIFYING = re.compile(
     r"birth.?(da|year)|of.birth|^dob$|\bid$|_id$|фио|имя|фамилия",
     re.I,
 )
+_COUNTED_TWICE = "People may be counted several times, which makes any p-value too small. Show the names to mend it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ def _subject_codes(subjects: Iterable[str]) -> dict[str, str]:
 
 
 def _may_identify(name: str, column: pd.Series) -> bool:
-    if _IDENTIFYING.search(name):
+    if _IDENTIFYING.search(name) or holds_dates(name, column):
         return True
     # A text column that differs for most people may be a name under another heading.
     return column.dtype.kind != "f" and column.nunique() > max(2, column.count() / 2)
@@ -62,7 +64,15 @@ def coded(study: Study) -> CodedStudy:
     people = study.participants.rename(index=subjects)
     personal = [name for name, column in people.items() if name != "group" and _may_identify(str(name), column)]
     hidden = "There is a problem with a file or a row of the tables. Show the names to read it."
-    problems = [Problem(hidden, files.get(p.file, ""), subjects.get(p.subject, ""), p.left_out) for p in study.problems]
+    problems = [
+        replace(
+            problem,
+            message=_COUNTED_TWICE if problem.confound else hidden,
+            file=files.get(problem.file, ""),
+            subject=subjects.get(problem.subject, ""),
+        )
+        for problem in study.problems
+    ]
     return CodedStudy(
         root=study.root,
         title=study.title,
@@ -72,6 +82,7 @@ def coded(study: Study) -> CodedStudy:
         problems=tuple(problems),
         defaults=study.defaults,
         simulated=study.simulated,
+        old_values={name: names for name, names in study.old_values.items() if name not in personal},
         codes=files | subjects,
     )
 

@@ -66,6 +66,20 @@ def levels(column: pd.Series) -> list[str]:
     return [as_text(value) for value in sorted(column.dropna().unique())]
 
 
+def in_codes(study: Study, column: str) -> pd.Series:
+    """A participants column as its table has it, before participants.json named its codes."""
+    values = study.participants[column]
+    if column not in study.old_values:
+        return values
+    return values.map({name: code for code, name in study.old_values[column].items()})
+
+
+def name_of(study: Study, column: str, value: str) -> str:
+    """The name that a code now has. Any other value is returned as it is."""
+    names = {as_text(code).casefold(): name for code, name in study.old_values.get(column, {}).items()}
+    return value if value in names.values() else names.get(value.strip().casefold(), value)
+
+
 def numeric_columns(study: Study) -> list[str]:
     return [name for name, column in study.participants.items() if column.dtype.kind in "fi" and column.nunique() > 1]
 
@@ -94,14 +108,15 @@ def _passes(study: Study, filters: Iterable[str]) -> pd.Series:
         name = next((name for name in people if text.startswith(f"{name}=")), text.partition("=")[0])
         value = text[len(name) + 1 :]
         name = one_of(name, people.columns, "column")
-        if people[name].dtype.kind in "fi" and ".." in value:
+        codes = in_codes(study, name)
+        if codes.dtype.kind in "fi" and ".." in value:
             low, _, high = value.partition("..")
             try:
-                allowed[name] |= people[name].between(float(low or -math.inf), float(high or math.inf))
+                allowed[name] |= codes.between(float(low or -math.inf), float(high or math.inf))
             except ValueError:
                 raise InputError(f"The filter “{text}” has no range of numbers. Write it as {name}=18..40.") from None
         else:
-            value = one_of(value, levels(people[name]), f"{name} value")
+            value = one_of(name_of(study, name, value), levels(people[name]), f"{name} value")
             allowed[name] |= people[name].map(as_text) == value
     return pd.DataFrame(allowed, people.index).all(axis=1)
 
@@ -135,10 +150,13 @@ class Cohort:
         return replace(self, groups=groups, ungrouped=[], eligible=people, unticked=self.unticked - {person})
 
 
-def _control_group(named: list[str], chosen: str) -> str:
+def _control_group(study: Study, column: str, named: list[str], chosen: str) -> str:
     if chosen:
-        return one_of(chosen, named, "group")
-    likely = [group for group in named if _is_named(_CONTROLS, group)]
+        return one_of(name_of(study, column, chosen), named, "group")
+    codes = study.old_values.get(column, {})
+    likely = [name for code, name in codes.items() if name in named and _is_named(_CONTROLS, as_text(code))]
+    if len(likely) != 1:
+        likely = [group for group in named if _is_named(_CONTROLS, group)]
     return likely[0] if len(likely) == 1 else ""
 
 
@@ -148,17 +166,20 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     if values.dtype.kind != "f":
         values = values.replace(ALL, f"{ALL} (group)")
     named = levels(values)
+    if column in study.old_values:  # in the order of their codes, which decides the sign of a difference
+        place = {name: at for at, name in enumerate(study.old_values[column].values())}
+        named.sort(key=lambda name: place.get(name, len(place)))
     if len(named) > MAX_GROUPS and column != "group":
         raise InputError(f"“{column}” has {len(named)} values, too many for groups. Group by another column.")
     unnamed = NO_GROUP if named else EVERYONE
     group_of = {subject: unnamed if pd.isna(value) else as_text(value) for subject, value in values.items()}
 
-    controls = _control_group(named, selection.controls)
+    controls = _control_group(study, column, named, selection.controls)
     all_groups = sorted(named, key=lambda group: group == controls)
     if values.hasnans:
         all_groups.append(unnamed)
     if selection.groups:
-        chosen = {one_of(group, all_groups, "group") for group in selection.groups}
+        chosen = {one_of(name_of(study, column, group), all_groups, "group") for group in selection.groups}
     else:
         chosen = set(all_groups) - {NO_GROUP}
     reference_group = controls

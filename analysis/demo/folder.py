@@ -5,6 +5,7 @@ from pathlib import Path
 
 from analysis.demo import planted
 from analysis.errors import InputError
+from analysis.study.listing.unused import is_empty
 
 MARKER = ".simulated-demo"  # empty while the study is being written, then holds VERSION
 VERSION = "2"  # raise it when what is written changes, so that an older demo is written again
@@ -56,7 +57,7 @@ def write_demo(folder: Path) -> None:
         if marker.is_file():
             if marker.read_bytes() == VERSION.encode() and all((folder / file).is_file() for file in files):
                 return
-        elif folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        elif folder.exists() and (not folder.is_dir() or not is_empty(folder)):
             raise InputError(f"{folder} already holds something else. Name a new or empty folder for the demo.")
         folder.mkdir(parents=True, exist_ok=True)
         marker.write_text("")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analysis.cohort.selection import MAX_GROUPS, Cohort, as_text, levels, one_of
+from analysis.cohort.selection import MAX_GROUPS, Cohort, as_text, in_codes, levels, name_of, one_of
 from analysis.errors import CannotServe, InputError
 from analysis.study.model import Study
 
@@ -39,26 +39,30 @@ def split_cut(study: Study, cohort: Cohort, target: str, cut: float | None) -> t
     return one_of(target or cohort.column, study.participants.columns, "column"), cut
 
 
-def _positive_value(cohort: Cohort, column: str, names: list[str], numeric: bool, asked: str) -> str:
-    """Which of a column's values, given as `names`, is the positive class."""
+def _positive_value(study: Study, cohort: Cohort, column: str, codes: pd.Series, asked: str) -> str:
+    """Which of a column's values is the positive class. The choice follows its codes, whatever they are named."""
+    numeric = codes.dtype.kind == "f"
+    name_by_code = {code: name_of(study, column, code) for code in levels(codes)}
+    names = list(name_by_code.values())
     if asked:
         if numeric and _NUMBER.fullmatch(asked):
             asked = as_text(float(asked))
         try:
-            return one_of(asked, names, f"{column} value")
+            return one_of(name_of(study, column, asked), names, f"{column} value")
         except InputError as error:
             raise CannotServe(f"The positive class must be among the chosen subjects. {error}") from None
     if numeric:
         return names[-1]
     if column == cohort.column:
         return next(group for group in cohort.groups if group in names)
-    return next((name for name in names if _YES.fullmatch(name)), names[0])
+    return next((name for code, name in name_by_code.items() if _YES.fullmatch(code)), names[0])
 
 
 def define_target(study: Study, cohort: Cohort, column: str, positive: str, cut: float | None) -> Target:
     values = study.participants[column].loc[cohort.subjects].dropna()
     names = levels(values)
-    numeric = values.dtype.kind == "f"
+    codes = in_codes(study, column).loc[values.index]
+    numeric = codes.dtype.kind == "f"
     if len(names) < 2:
         raise CannotServe(
             f"“{column}” has {'one value' if names else 'no values'} among the chosen subjects, so there is nothing "
@@ -71,10 +75,10 @@ def define_target(study: Study, cohort: Cohort, column: str, positive: str, cut:
         raise CannotServe(f"“{column}” cannot be cut at {cut:g}: it holds text, such as “{word}”. Mend that cell.")
     if numeric and (cut is not None or (len(names) > 2 and not positive)):
         if cut is None:  # the median, unless nobody lies above it
-            cut = float(min(values.median(), values[values < values.max()].max()))
+            cut = float(min(codes.median(), codes[codes < codes.max()].max()))
         above, below = f"{column} > {cut:g}", f"{column} ≤ {cut:g}"
-        return Target(column, value="", cut=cut, positive=above, negative=below, truth=values > cut)
-    value = _positive_value(cohort, column, names, numeric, positive)
+        return Target(column, value="", cut=cut, positive=above, negative=below, truth=codes > cut)
+    value = _positive_value(study, cohort, column, codes, positive)
     prefix = "" if column == "group" else f"{column} "
     other = " or ".join(name for name in names if name != value)
     truth = values.map(as_text) == value

@@ -16,6 +16,7 @@ from analysis.study.text import decode, listed
 _SHORT_BYTES, _SHORT_LINES = 32_000, 1_000
 _ABOUT_PEOPLE_OR_EVENTS = {"age", "sex", "gender", "group", "diagnosis", "onset", "latency", "возраст", "пол", "группа"}
 _SMALLEST_RECORDING = 16_000  # bytes
+_FOLDER_VIEWS = (".ds_store", "._.ds_store", ".localized", "thumbs.db", "desktop.ini", ".directory")
 _ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz")
 _NO_EEG = re.compile(
     r"\.(pdf|docx?|rtf|od[tsp]|xls[xmb]?|pptx?|pages|numbers|key|sav|dta|rds|rdata|db|sqlite|mdb|accdb|ini|lnk|"
@@ -23,6 +24,11 @@ _NO_EEG = re.compile(
     r"exe|dll|msi|dmg|so|pyc|mlx|mex\w+|pkl|bak|tmp|part|nii|nii\.gz|mgz|dcm|tsv\.gz)$",
     re.IGNORECASE,
 )
+
+
+def is_empty(folder: Path) -> bool:
+    """Whether a folder holds nothing but what Finder and Explorer leave in the folders that they show."""
+    return all(path.name.lower() in _FOLDER_VIEWS for path in folder.iterdir())
 
 
 def _size(path: Path) -> int:

@@ -3,6 +3,7 @@ import pytest
 
 from analysis.study.listing.folder import open_study
 from analysis.study.listing.spelling import meant
+from analysis.study.listing.unused import is_empty
 from tests.analysis.study.writers import noise, touch
 
 
@@ -90,3 +91,10 @@ def test_study_toml_warns_of_a_guessed_code_page(tmp_path, encoding, n_notes):
     (tmp_path / "study.toml").write_text('title = "Мигрень"', encoding)
     study = open_study(tmp_path)
     assert (study.title, sum("“Мигрень”" in problem.message for problem in study.problems)) == ("Мигрень", n_notes)
+
+
+def test_what_a_file_browser_leaves_does_not_fill_a_folder(tmp_path):
+    touch(tmp_path, ".DS_Store", "Thumbs.db")
+    assert is_empty(tmp_path)
+    touch(tmp_path, ".git/config")
+    assert not is_empty(tmp_path)
