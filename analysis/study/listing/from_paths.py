@@ -45,6 +45,8 @@ def counted_twice(entries: Sequence[Entry], table: str = "") -> list[Problem]:
         f"{len(people) + len(proposal.unmatched):,}. If so, {first}put this line under [recordings] in study.toml: "
         f'{proposal.line} (if each file is another person, write pattern = "{EACH_FILE_A_PERSON}").'
     )
+    if "*" in proposal.pattern:
+        message += " Files that differ only at a * are averaged; to compare them, label them in recordings.csv."
     return [Problem(message, confound=True)]
 
 

@@ -30,6 +30,7 @@ _GROUP = re.compile(
 )
 _PERSON = re.compile(r"(sub|subj|subject|participant|patient|pt|control|child|пациент|испытуемый) ?\d+")
 _INITIAL_AND_NUMBER = re.compile(r"[^\W\d]? ?\d+")
+_CODE = re.compile(r"[^\W\d]+ ?0\d+")  # such as S001: nobody expects so many groups
 _DATE = re.compile(r"(19|20)\d\d ?\d\d ?\d\d.*|\d\d \d\d (19|20)\d\d")
 _MOST_GROUPS = 6  # more folders than this, of a few files each, are people
 _MOST_NAMES_TRIED = 600
@@ -138,7 +139,8 @@ def _own_field(subjects: Sequence[str], labels: Sequence[str]) -> str:
     n_people, n_labels = len(labels_of), len(set(_plain(labels)))
     n_repeated = sum(len(found) > 1 for found in labels_of.values())
     names = [subject.rpartition("/")[2] for subject in labels_of]
-    if not n_repeated or not all(re.search(r"\d", name) for name in names):
+    are_numbered = all(re.search(r"\d", name) for name in names)
+    if not n_repeated or not (are_numbered or n_people > _MOST_GROUPS):
         return ""
     if _mostly(_GROUP, names) or _mostly(_GROUP, labels) or _mostly(_PERSON, labels):
         return ""
@@ -175,11 +177,20 @@ def _name_part(paths: Sequence[Sequence[str]]) -> str:
             if not last and own_labels and cut.startswith("{subject}") and "*" not in cut:
                 last = _own_field(subjects, labels)
             middle = _known_field([entry.session for entry in entries]) if "{session}" in cut else "none"
+            if not middle and last == "{channel}" and cut.startswith("{subject}"):
+                visits = sorted({(entry.subject, entry.session) for entry in entries})
+                middle = _own_field([subject for subject, _ in visits], [label for _, label in visits])
             if last and middle and (middle != last or last == "*"):
                 separators = Counter(found for path in paths for found in re.findall(SEPARATOR, path[-1])[-1:])
                 separator = max(separators, key=separators.__getitem__, default="_")
                 return cut.format(subject="{subject}", condition=last, session=middle).replace("_", separator)
-    return ""
+    return "{subject}*" if _some_extend_others([path[-1] for path in paths]) else ""
+
+
+def _some_extend_others(names: Sequence[str]) -> bool:
+    """Whether only the later recordings have a label, as with p01 and p01_post."""
+    starts = (re.match(r"(\D+\d+)[ _.(-]", name) for name in names)
+    return not set(names).isdisjoint(start[1] for start in starts if start)
 
 
 def _are_people(folders: Sequence[str]) -> bool:
@@ -190,7 +201,8 @@ def _are_people(folders: Sequence[str]) -> bool:
         return False
     are_small = max(sizes.values()) <= len(sizes)
     numbered = _mostly(_INITIAL_AND_NUMBER, names) and len(sizes) > 3
-    return _mostly(_PERSON, names) or (are_small and (numbered or len(set(names)) > _MOST_GROUPS))
+    has_codes = _mostly(_CODE, names) and len(sizes) > 2
+    return _mostly(_PERSON, names) or has_codes or (are_small and (numbered or len(set(names)) > _MOST_GROUPS))
 
 
 def _parts(paths: Sequence[Sequence[str]]) -> list[str] | None:

@@ -54,6 +54,10 @@ SEVERAL_FILES_EACH = [
         "{group}/{condition}/{subject}/{channel}.edf",
         4,
     ),
+    (names("p{}_{}_{}.edf", NUMBERS, "ab", TEN_TWENTY), "{subject}_{condition}_{channel}.edf", 4),
+    (names("p{}{}.edf", NUMBERS, ["", "_post"]), "{subject}*.edf", 4),
+    (names("S0{0}/S0{0}R{1}.edf", NUMBERS, range(10, 20)), "{subject}/*.edf", 4),
+    (names("{}{}_{}.edf", SURNAMES, ["", "son"], "12"), "{subject}_{condition}.edf", 8),
     (["a1_EC.edf", "a1_EO.bdf", "a2_EC.bdf", "a2_EO.bdf"], "{subject}_{condition}.*", 2),
 ]
 ONE_FILE_EACH = [
