@@ -14,6 +14,7 @@ from analysis.cohort.wording import count, listed
 from analysis.engine.jobs import Engine
 from analysis.errors import CannotServe, InputError
 from analysis.study.listing.folder import open_study
+from analysis.study.listing.repeats import MOST_APART
 from analysis.study.model import Study
 from commands.jobs import progress_bar, running_engine
 
@@ -43,9 +44,8 @@ def run(options: Namespace) -> int:
 
     _print_summary(quality)
     print(f"\n{_files_text(quality.files)}")
-    problems = list(quality.problems.itertuples())
-    left_out = [_with_file(row.file, row.problem) for row in problems if row.left_out]
-    to_know = [_with_file(row.file, row.problem) for row in problems if not row.left_out]
+    left_out = _lines(quality.problems[quality.problems["left_out"].astype(bool)])
+    to_know = _lines(quality.problems[~quality.problems["left_out"].astype(bool)])
     sections = {"Left out": left_out, "To mend or to know": mistakes + to_know, "Could pass for a finding": warnings}
     for title, lines in sections.items():
         if lines:
@@ -75,6 +75,18 @@ def _files_text(files: pd.DataFrame) -> str:
     for name, (title, form) in _COLUMNS.items():
         shown[title] = files[name].map(form.format, na_action="ignore")
     return shown.to_string(index=False, na_rep="-")
+
+
+def _lines(problems: pd.DataFrame) -> list[str]:
+    """One line for each message, however many files it is about."""
+    lines = []
+    for problem, rows in problems.groupby("problem", sort=False):
+        files = [file for file in rows["file"] if file]
+        if len(files) > MOST_APART:
+            lines.append(f"{listed(files, 3)}: {problem}")
+        else:
+            lines += [_with_file(file, problem) for file in files or [""]]
+    return lines
 
 
 def _with_file(file: str, problem: str) -> str:

@@ -84,6 +84,12 @@ def numeric_columns(study: Study) -> list[str]:
     return [name for name, column in study.participants.items() if column.dtype.kind in "fi" and column.nunique() > 1]
 
 
+def correlated_columns(study: Study) -> list[str]:
+    """The numeric columns, with those whose numbers participants.json has named."""
+    columns = {name: in_codes(study, name) for name in study.participants}
+    return [name for name, column in columns.items() if column.dtype.kind in "fi" and column.nunique() > 1]
+
+
 def grouping_columns(study: Study) -> list[str]:
     return [
         name for name, column in study.participants.items() if name == "group" or 0 < column.nunique() <= MAX_GROUPS

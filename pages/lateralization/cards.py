@@ -6,7 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from analysis.cohort.lateralization.tables import SIDES, Lateralization
-from analysis.cohort.selection import numeric_columns
+from analysis.cohort.selection import correlated_columns
 from analysis.cohort.wording import count, effect_text, listed, number, p_text
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
@@ -167,9 +167,9 @@ def subject_maps(analysis: Lateralization, options: Options) -> Shown:
 
 
 def against_column(analysis: Lateralization, options: Options) -> Shown:
-    if not numeric_columns(analysis.study):
+    if not correlated_columns(analysis.study):
         raise CannotServe("This needs a numeric column, such as age, in the participants table.")
-    column = pick(options.column, numeric_columns(analysis.study))
+    column = pick(options.column, correlated_columns(analysis.study))
     rows = analysis.against(column, options.measure)
     if rows.empty:
         raise CannotServe(f"None of these subjects has a value for “{column}”.")

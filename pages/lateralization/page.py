@@ -3,7 +3,7 @@
 from functools import partial
 
 from analysis.cohort.lateralization.tables import Lateralization
-from analysis.cohort.selection import numeric_columns
+from analysis.cohort.selection import correlated_columns
 from pages.lateralization import cards
 from pages.page import Card, Page
 from pages.widgets.ica import ICA_CARD
@@ -131,7 +131,7 @@ PAGE = Page(
     needs="Lateralization compares the hemispheres: it needs electrodes on both sides, and two good epochs.",
     options=cards.Options,
     choices={
-        "column": lambda a, _: numeric_columns(a.study),
+        "column": lambda a, _: correlated_columns(a.study),
         "sheet": cards.sheets,
         "event": cards.events,
         "versus": lambda a, _: a.counterpart.choices,

@@ -44,7 +44,7 @@ def finding(a: Quality, _: Options) -> Finding:
     if unticked := len(a.cohort.eligible) - len(a.people):
         detail.append(f"{count(unticked, 'subject')} unticked")
     warnings = []
-    if problems := len(a.study.problems):
+    if problems := len({problem.message for problem in a.study.problems}):
         warnings.append(f"{count(problems, 'problem')} with the folder or its tables: see Problems, below.")
     if a.cohort.ungrouped:
         warnings.append(f"{count(len(a.cohort.ungrouped), 'subject')} left out, because “{a.cohort.column}” is empty.")

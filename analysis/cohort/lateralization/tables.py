@@ -15,7 +15,7 @@ from analysis.cohort.lateralization import wording
 from analysis.cohort.lateralization.settings import JointRecurrence, LateralizationSettings
 from analysis.cohort.lateralization.steps import Significance, measure, vary
 from analysis.cohort.matching.caveats import Sensitivity
-from analysis.cohort.selection import ALL, numeric_columns
+from analysis.cohort.selection import ALL, correlated_columns, in_codes
 from analysis.errors import CannotServe
 from analysis.methods.recurrence.significance import sides
 from analysis.methods.statistics import Effect, compare_groups, compare_paired, correlate, rank_correlation
@@ -167,7 +167,7 @@ class Lateralization(Analysis[LateralizationSettings]):
 
     def against(self, column: str, name: str) -> pd.DataFrame:
         """By subject: `x` from the participants table and the measure as `y`, for those who have both."""
-        values = self.study.participants[column].reindex(self.people.index)
+        values = in_codes(self.study, column).reindex(self.people.index)
         return pd.DataFrame({"x": values, "y": self.people[name]}).dropna()
 
     def correlation(self, column: str, name: str) -> dict[str, Effect]:
@@ -179,7 +179,7 @@ class Lateralization(Analysis[LateralizationSettings]):
         """Spearman's ρ with each numeric column of the participants table; not corrected for their number."""
         return pd.DataFrame(
             {"group": group, "column": column, "measure": name} | effect_row(effect)
-            for column in numeric_columns(self.study)
+            for column in correlated_columns(self.study)
             for name in MEASURES
             for group, effect in self.correlation(column, name).items()
         )

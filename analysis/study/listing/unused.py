@@ -13,11 +13,10 @@ from analysis.study.listing.repeats import counted
 from analysis.study.model import Problem
 from analysis.study.text import decode, listed
 
-_SHORT_BYTES, _SHORT_LINES = 32_000, 1_000
+_SHORT_BYTES = 32_000
 _ABOUT_PEOPLE_OR_EVENTS = {"age", "sex", "gender", "group", "diagnosis", "onset", "latency", "возраст", "пол", "группа"}
 _SMALLEST_RECORDING = 16_000  # bytes
 _FOLDER_VIEWS = (".ds_store", "._.ds_store", ".localized", "thumbs.db", "desktop.ini", ".directory")
-_ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz")
 _NO_EEG = re.compile(
     r"\.(pdf|docx?|rtf|od[tsp]|xls[xmb]?|pptx?|pages|numbers|key|sav|dta|rds|rdata|db|sqlite|mdb|accdb|ini|lnk|"
     r"jpe?g|png|gif|bmp|tiff?|heic|webp|svg|eps|psd|fig|mp[34g]|m4[av]|avi|mov|mkv|wmv|wav|ogg|flac|"
@@ -46,6 +45,12 @@ def _start(path: Path) -> bytes:
         return b""
 
 
+def _has_room_for_samples(lines: Sequence[str], names_electrodes: bool) -> bool:
+    """Samples run down the lines, or along them. A list of events may have some hundreds of lines too."""
+    along = len(re.findall(r"[^\s,;|]+", lines[-1])) if lines else 0
+    return along >= 100 or len(lines) >= (100 if names_electrodes else 1_000)
+
+
 def stray_texts(root: Path, files: Sequence[str]) -> set[str]:
     """Of files that hold numbers, return those that are scores, event lists and the like, and no signal."""
     sizes = {file: _size(root / file) for file in files if READERS.get(suffix(file)) == "delimited"}
@@ -56,7 +61,7 @@ def stray_texts(root: Path, files: Sequence[str]) -> set[str]:
         lines = decode(_start(root / file)).splitlines()
         headings = re.findall(r"[^\W_]+", lines[0].casefold()) if lines else []
         names_electrodes = any(is_electrode(normalise(word)) for word in headings if not word.isdigit())
-        is_short = size < _SHORT_BYTES and len(lines) < (100 if names_electrodes else _SHORT_LINES)
+        is_short = size < _SHORT_BYTES and not _has_room_for_samples(lines, names_electrodes)
         if not size:  # among recordings of its kind, it is one whose export failed
             is_stray = suffix(file) not in endings_of_signals and len(files) > 1 and (root / file).exists()
         elif _ABOUT_PEOPLE_OR_EVENTS.intersection(headings) and not names_electrodes and not lines[0].startswith("#"):
@@ -88,13 +93,13 @@ def unreadable(root: Path, files: Sequence[str], used: Collection[str]) -> list[
     for file in unused:
         # Some formats are a folder, such as p01.mff/.
         folder = posixpath.dirname(file)
-        whole = folder if suffix(folder) in (*UNREADABLE, *READERS, ".mff") else file
+        whole = folder if suffix(folder) in (*UNREADABLE, *READERS) else file
         if stem(whole).casefold() not in accounted and _looks_like_a_recording(root, file):
             found.append(whole)
             accounted.add(stem(whole).casefold())
     problems = []
     for ending in sorted({suffix(posixpath.basename(file)) for file in found}):
-        mend = "Unpack it." if ending in _ARCHIVES else "If it is EEG, export it as EDF from the program that made it."
+        mend = UNREADABLE.get(ending, "If it is EEG, export it as EDF from the program that made it.")
         alike = [
             Problem(f"`{file}` is in a format that cannot be read. {mend}", file, left_out=True)
             for file in found

@@ -112,8 +112,10 @@ def open_signal(source: Source) -> Signal:
 
 def _read(kind: str, source: Source) -> Stored:
     """The readers are imported late for speed, but by name, so that the cache sees a change in one."""
-    from analysis.study.reading.formats import arrays, brainvision, delimited, edf, eeglab, persyst
+    from analysis.study.reading.formats import arrays, brainvision, channel_files, delimited, edf, eeglab, persyst
 
+    if source.channel_files:
+        return channel_files.read(source, lambda part: _read(READERS[suffix(part.path.name)], part))
     own = {
         "arrays": arrays,
         "brainvision": brainvision,

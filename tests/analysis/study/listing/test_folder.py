@@ -21,11 +21,11 @@ def test_a_bare_folder_names_subjects_by_file_and_groups_by_subfolder(tmp_path):
     touch(
         tmp_path, "ill/p10_raw.fif", "ill/p2-epo.fif", "well/c1.vhdr", "well/c1.eeg", "well/c1.vmrk", "well/._c1.vhdr"
     )
-    touch(tmp_path, "README.txt", "well/photo.jpg", "well/c2.nedf")
+    touch(tmp_path, "README.txt", "well/photo.jpg", "well/c2.xdf")
     (tmp_path / "notes.txt").write_text("Seen again on 3 May; headache in the morning, none since.")
     study = open_study(tmp_path)
     assert study.participants.group.to_dict() == {"p2": "ill", "p10": "ill", "c1": "well"}
-    assert [problem.file for problem in study.problems if problem.left_out] == ["well/c2.nedf"]
+    assert [problem.file for problem in study.problems if problem.left_out] == ["well/c2.xdf"]
     assert "notes.txt" in said(study)
 
 

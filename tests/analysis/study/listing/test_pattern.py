@@ -5,7 +5,7 @@ from analysis.errors import InputError, UnusableRecording
 from analysis.study.listing.folder import open_study
 from analysis.study.listing.pattern import apply_pattern
 from analysis.study.reading.formats import channel_files, edf
-from tests.analysis.study.writers import noise, touch, write_edf
+from tests.analysis.study.writers import noise, signal_of, touch, write_edf
 
 
 def study_with(folder, pattern, *files):
@@ -103,3 +103,13 @@ def test_files_of_one_channel_become_one_recording(tmp_path):
     write_edf(tmp_path / "p1/1/T4.edf", ["O1", "O2"], data[:2], 4)
     with pytest.raises(UnusableRecording, match="holds 2 channels"):
         channel_files.read(first.source, edf.read)
+
+
+def test_text_files_of_one_channel_open_as_one_signal(tmp_path):
+    data = noise(3, 300)
+    for name, row in zip(["C3", "C4", "ECG"], data, strict=True):
+        np.savetxt(tmp_path / f"p1_{name}.txt", row, fmt="%d")
+    (tmp_path / "study.toml").write_text('[recordings]\npattern = "{subject}_{channel}"\nsfreq = 100\nunit = "mV"')
+    signal = signal_of(tmp_path)
+    assert (signal.channels, signal.unit, signal.notes) == (("C3", "C4"), "µV", ())
+    np.testing.assert_allclose(signal.read(), 1000 * data[:2])
