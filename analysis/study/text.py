@@ -36,9 +36,12 @@ def decode(data: bytes, encoding: str = "") -> str:
 
 def encoding_doubts(name: str, data: bytes, save_as: str, line: str = "line") -> list[str]:
     """Return a note if the file's code page had to be guessed, or if a letter is damaged."""
+    if data.isascii():
+        return []
     text = decode(data)
-    if (encoding := encoding_of(data)) in _CODE_PAGES:
-        word = next(word for word in re.split(r"[\s,;\"]", text + " …") if not word.isascii())
+    # The µ of µV is the same in both code pages.
+    doubtful = (word for word in re.split(r"[\s,;\"]", text) if not word.replace("µ", "").isascii())
+    if (encoding := encoding_of(data)) in _CODE_PAGES and (word := next(doubtful, "")):
         return [
             f"{name} does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
             f"If “{word[:30]}” looks wrong, save it as {save_as}."

@@ -18,7 +18,7 @@ from analysis.study.reading.formats.arrays import from_array, given_rate
 from analysis.study.reading.formats.stamps import rate_and_gaps
 from analysis.study.reading.stored import Mark, Stored, check_loadable, trigger_marks
 from analysis.study.tables import MISSING, tidy
-from analysis.study.text import decode, encoding_of
+from analysis.study.text import decode, encoding_doubts
 from analysis.study.units import microvolts
 
 _TIME = re.compile(r"(\w+[ _])?(time ?stamps?|times?|время)([ _,:].*)?|t|sec(ond)?s?|ms", re.IGNORECASE)
@@ -27,7 +27,6 @@ _COUNTER = re.compile(r"(unnamed: \d+|index|n|no\.?|nr\.?|№|#|epoch|label|clas
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|nan|-?inf", re.IGNORECASE)
 _UNIT = re.compile(r"(.*?)[\s_,]*[(\[]([^()\[\]]*)[)\]]|(.*?)[\s_,]+([uµμmn]V|мкВ)")
 _SUMMARY = re.compile(r"\W*(total|sum|mean|average|итого)\b", re.IGNORECASE)
-_CODE_PAGES = {"cp1251": "Cyrillic (cp1251)", "cp1252": "Western European (cp1252)"}
 _SLOWEST_HEADSET = 60.0  # Hz
 _CLOCK_ERROR = 0.03  # the share by which a headset's time stamps may miss its rate
 
@@ -35,8 +34,7 @@ _CLOCK_ERROR = 0.03  # the share by which a headset's time stamps may miss its r
 def read(source: Source) -> Stored:
     check_loadable(source.path, MAX_TEXT_BYTES)
     content = source.path.read_bytes()
-    encoding = encoding_of(content)
-    text = decode(content, encoding).replace("−", "-").replace("\xa0", " ").rstrip("\x1a\0")
+    text = decode(content).replace("−", "-").replace("\xa0", " ").rstrip("\x1a\0")
     preamble, header, units, frame = _table(text, source)
     all_named = not header and len(source.channels) == len(frame.columns)
     if not all_named and (headset := headsets.recognise(preamble, header, frame)):
@@ -45,7 +43,7 @@ def read(source: Source) -> Stored:
         stored = _from_columns(source, header, units, frame)
     else:
         stored = from_array(source, np.column_stack([_numbers(frame[column], f"{column + 1}") for column in frame]))
-    return replace(stored, notes=[*stored.notes, *_encoding_notes(text, encoding)])
+    return replace(stored, notes=[*stored.notes, *encoding_doubts("The file", content, "UTF-8")])
 
 
 def _from_columns(source: Source, header: list[str], units: list[str], frame: pd.DataFrame) -> Stored:
@@ -105,18 +103,6 @@ def _stored(channels: Channels, sfreq: float, header: list[str], frame: pd.DataF
         data[row] = _numbers(frame[row], header[row], strict=row in channels.rows)
     marks = [mark for column in markers for mark in _marks(frame[column])]
     return Stored(channels, sfreq, len(frame), lambda rows, start, stop: data[rows, start:stop], marks)
-
-
-def _encoding_notes(text: str, encoding: str) -> list[str]:
-    if encoding in _CODE_PAGES and (word := re.search(r"[A-Za-z]*[^\0-\x7fµ][^\s,;\"]*", text)):
-        return [
-            f"It does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
-            f"If “{word[0][:30]}” looks wrong, save it as UTF-8."
-        ]
-    if "\ufffd" in text:
-        line = text.count("\n", 0, text.index("\ufffd")) + 1
-        return [f"Line {line}: a letter is damaged, and shows as “\ufffd”. Export it again."]
-    return []
 
 
 def _is_number(cell: object) -> bool:

@@ -61,3 +61,13 @@ def test_acquisitions_are_chosen_apart(bids, compute):
     assert sessions(compute(folder, "rhythms", session="1"))["patients"] == {"1 pre"}
     changes = compute(folder, "rhythms", session="1 post", versus="1 pre")["changes"]
     assert changes.query("band == 'alpha' and channel == 'O1'")["difference"].min() > 10
+
+
+def test_people_who_may_count_twice_are_a_confound_until_the_pattern_is_set(compute, tmp_path):
+    for _, rng, path in people(tmp_path, 3):
+        for state in ("EC", "EO"):
+            save(path.with_stem(f"{path.stem}_{state}"), head(rng, 10))
+    assert "pattern" in " ".join(compute(tmp_path, "rhythms")["warnings"].query("level == 'confound'")["warning"])
+    (tmp_path / "study.toml").write_text('[recordings]\npattern = "{group}/{subject}_{condition}.edf"')
+    tables = compute(tmp_path, "rhythms")
+    assert (tables["power"]["subject"].nunique(), "confound" in set(tables["warnings"]["level"])) == (6, False)

@@ -6,9 +6,10 @@ from numpy.testing import assert_allclose
 
 from analysis import open_study
 from analysis.errors import UnusableRecording
+from analysis.study.cleaning.epochs import cut_epochs
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.reference import rereference
-from analysis.study.cleaning.settings import Filtering
+from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.electrodes import make_info, mirror_pairs, position, side
 from analysis.study.model import Source
 from docs.planted_faults import detector_counts
@@ -61,6 +62,14 @@ def test_on_real_eeg_planted_faults_are_found_and_look_alikes_are_kept(studies, 
 def test_the_known_bad_lead_of_the_alcoholism_study_is_found(studies):
     (recording,) = (r for r in open_study(studies / "alcoholism").recordings if r.subject == "co2a0000371")
     assert clean(recording.source, Filtering()).reasons["Fp1"].startswith("noisy")
+
+
+def test_a_real_bridge_in_the_arithmetic_study_is_found(studies):
+    source = open_study(studies / "arithmetic").recordings[0].source
+    unjudged = clean(source, Filtering(find_bad_channels=False))
+    epochs = cut_epochs(unjudged.keeping(["Fz", "F4"]), Cleaning()).data
+    assert np.median([np.corrcoef(epoch)[0, 1] for epoch in epochs]) > 0.99
+    assert clean(source, Filtering()).reasons == {"Fz": "bridged with F4", "F4": "bridged with Fz"}
 
 
 def test_interpolation_is_mnes_and_is_no_evidence(cleaned, rng):

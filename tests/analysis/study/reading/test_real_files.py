@@ -25,8 +25,8 @@ def find(folder, name):
     ("name", "n_channels", "n_placed", "text"),
     [
         ("MB0400FU", 19, 19, "A1+A2 OFF"),
-        ("short_psg", 2, 0, "bipolar"),
-        ("chb01", 23, 0, "bipolar"),
+        ("short_psg", 2, 0, "different rates"),
+        ("chb01", 23, 0, "share a label"),
         ("duplicate_channel", 3, 2, "share a label"),
         ("test_reduced", 138, 0, "different rates"),
         ("test_uneven", 2, 0, "different rates"),
@@ -100,10 +100,14 @@ def test_real_bids_tables(formats, tmp_path):
 def test_real_studies_open_as_they_are(studies, name, n_subjects, n_groups, shape):
     study = open_study(studies / name)
     assert (len(study.participants), study.participants.group.nunique(), study.problems) == (n_subjects, n_groups, ())
-    assert cut_epochs(clean(study.recordings[0].source, Filtering()), Cleaning()).data.shape[1:] == shape
+    assert (
+        cut_epochs(clean(study.recordings[0].source, Filtering(find_bad_channels=False)), Cleaning()).data.shape[1:]
+        == shape
+    )
 
 
-def test_filtered_epochs_pass_unchanged(studies):
+def test_filtered_epochs_pass_unchanged_if_their_header_is_trusted(studies):
     source = find(studies / "p300", "child01")
     expected = mne.read_epochs(source.path, verbose="error")["target"].get_data() * 1e6
-    assert_allclose(cut_epochs(clean(source, Filtering()), Cleaning(), "target", -0.5, 1).data, expected, atol=1e-4)
+    cleaned = clean(source, Filtering(trust_header=True))
+    assert_allclose(cut_epochs(cleaned, Cleaning(), "target", -0.5, 1).data, expected, atol=1e-4)
