@@ -20,6 +20,7 @@ from analysis.methods.spectra import band_power, power_density
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Filtering
+from docs.planted_faults import detector_counts
 
 PAGE = Path(__file__).with_name("real-studies.md")
 INTRODUCTION = """# Results on real studies
@@ -123,6 +124,27 @@ def cleaning(studies: Studies) -> str:
             }
         )
     return paragraphs("See [Cleaning](cleaning.md).", table(rows))
+
+
+def bad_channels(studies: Studies) -> str:
+    rng = np.random.default_rng(0)
+    names = (*WITH_GROUPS, "attention")
+    recordings = {name: analysis.open_study(studies.folder / name).recordings for name in names}
+    counts = pd.concat(detector_counts(r, rng).assign(study=name) for name in names for r in recordings[name])
+    rows: list[Row] = []
+    for change, parts in counts.groupby("change", sort=False):
+        row: Row = {"Change": str(change).capitalize()}
+        for name, part in [*parts.groupby("study", sort=False), ("all", parts)]:
+            total = part[["planted", "found", "sound", "flagged"]].sum()
+            rate = f"{total.found / total.planted:.0%} found" if total.planted else f"{total.flagged / total.sound:.1%}"
+            row["All" if name == "all" else f"`{name}`"] = rate
+        rows.append(row)
+    method = (
+        "See [Cleaning](cleaning.md#bad-channels). Each change is made once in the first minute of every recording, at a "
+        "random electrode. A bare percentage is the share of the other channels that is flagged; as recorded, it "
+        "includes true faults. The rules were chosen on these same studies."
+    )
+    return paragraphs(method, table(rows))
 
 
 def _alpha_power(cleaned: Cleaned, channel: str) -> float:
@@ -343,6 +365,7 @@ def data(studies: Studies) -> str:
 
 SECTIONS: dict[str, Callable[[Studies], str]] = {
     "Cleaning": cleaning,
+    "Bad channels": bad_channels,
     "ICA": ica,
     "Lateralization": lateralization,
     "Rhythms": rhythms,

@@ -115,7 +115,7 @@ def _chosen_unasked(analysis: Analysis) -> str:
     chosen = []
     if analysis.condition and not analysis.settings.condition and analysis.choice.catalogue.blocks:
         chosen.append(analysis.condition)
-    if analysis.session and not analysis.settings.session:
+    if analysis.session and not analysis.choice.named_session:
         chosen.append("the first session" + ("" if analysis.session == FIRST else f" (“{analysis.session}”)"))
     return f"Analysed: {', '.join(chosen)}." if chosen else ""
 

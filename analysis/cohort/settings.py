@@ -2,6 +2,8 @@
 
 from analysis.settings import Settings, setting
 
+AUTOMATIC = "auto"
+
 
 class Selection(Settings):
     group_by: str = setting("group", "Group by", "The column of the participants table that forms the groups.")
@@ -13,7 +15,9 @@ class Selection(Settings):
     exclude: tuple[str, ...] = setting((), "Subjects left out", "Subjects to leave out.")
     exclude_files: tuple[str, ...] = setting((), "Recordings left out", "Single recordings to leave out, by file.")
     condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
-    session: str = setting("", "Session", "The session to analyse: the first if empty, or “all” to average them.")
+    session: str = setting(
+        AUTOMATIC, "Session", "The session to analyse: the first by default; “all”, or an empty name, averages them."
+    )
     annotations: bool = setting(
         True,
         "Use annotations",

@@ -19,7 +19,7 @@ from analysis.cohort.coupling.steps import Compared, compare
 from analysis.cohort.coupling.treatment import COLUMNS, MOMENTS, Treatment, before_and_after
 from analysis.cohort.matching.caveats import Mend, Sensitivity
 from analysis.cohort.selection import one_of
-from analysis.cohort.settings import Selection
+from analysis.cohort.settings import AUTOMATIC, Selection
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.study.cleaning.settings import REFERENCES
@@ -223,7 +223,7 @@ class Coupling(Analysis[CouplingSettings]):
         moments = {(subject, name): m for subject, pair in self.treated.items() for m, name in pair.items()}
         results = self.compare(r for r in self.select(self.condition, "") if (r.subject, r.session) in moments)
         if self.cohort.controls:
-            controls = self.variant(groups=(self.cohort.controls,), session="")
+            controls = self.variant(groups=(self.cohort.controls,), session=AUTOMATIC)
             with contextlib.suppress(CannotServe):
                 results |= controls.measured
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from analysis.cohort.matching.catalogue import WHOLE, Catalogue, catalogue, listed_files
 from analysis.cohort.matching.sessions import EVERY, FIRST, Visits, in_time_order
 from analysis.cohort.selection import Cohort, is_rest, one_of, sessions
-from analysis.cohort.settings import Selection
+from analysis.cohort.settings import AUTOMATIC, Selection
 from analysis.engine.jobs import Engine, Pending
 from analysis.study.model import Recording, Study
 
@@ -25,7 +25,7 @@ class Choice:
         self._visits: dict[str, Visits] = {}
         self.files = listed_files(study, settings.annotations, settings.match_sessions)
         self.sessions = list(dict.fromkeys(recording.session for recording in self.files if recording.session))
-        self.named_session = self._session_named(settings.session) if settings.session else ""
+        self.named_session = self._session_named(settings.session)  # "" if the settings leave it open
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -43,6 +43,8 @@ class Choice:
         return list(dict.fromkeys(recording.condition for recording in self.files if recording.condition))
 
     def _session_named(self, name: str) -> str:
+        if name in (AUTOMATIC, ""):
+            return "" if name else EVERY
         known = [session.casefold() for session in self.sessions]
         if name.casefold() in (EVERY, FIRST) and name.casefold() not in known:
             return name.casefold()

@@ -200,7 +200,7 @@ class _Verdict:
     def _choices(self) -> Iterator[Caveat]:
         analysis = self.analysis
         session = analysis.session
-        if session and not analysis.settings.session:
+        if session and not analysis.choice.named_session:
             yield Caveat(wording.first_session("" if session == FIRST else session))
         others = [r.subject for r in self.contents if session not in ("", FIRST, r.session)]
         if others:

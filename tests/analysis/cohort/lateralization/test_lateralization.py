@@ -69,7 +69,7 @@ def test_the_demos_planted_asymmetry_is_recovered(demo_folder, analyse):
 
 
 def test_two_sessions_of_one_subject_count_once(demo_folder, analyse):
-    get = analyse(demo_folder, "lateralization", session="all", versus="after")
+    get = analyse(demo_folder, "lateralization", session="", versus="after")
     assert len(get("subjects")) == 32
     assert set(get("tests")["n"]) == {29}
     assert set(get("paired_tests")["n"]) == {3}
