@@ -133,16 +133,16 @@ def bad_channels(studies: Studies) -> str:
     counts = pd.concat(detector_counts(r, rng).assign(study=name) for name in names for r in recordings[name])
     rows: list[Row] = []
     for change, parts in counts.groupby("change", sort=False):
-        row: Row = {"Change": str(change).capitalize()}
+        row: Row = {"Change": str(change)[0].upper() + str(change)[1:]}
         for name, part in [*parts.groupby("study", sort=False), ("all", parts)]:
             total = part[["planted", "found", "sound", "flagged"]].sum()
             rate = f"{total.found / total.planted:.0%} found" if total.planted else f"{total.flagged / total.sound:.1%}"
             row["All" if name == "all" else f"`{name}`"] = rate
         rows.append(row)
     method = (
-        "See [Cleaning](cleaning.md#bad-channels). Each change is made once in the first minute of every recording, at a "
-        "random electrode. A bare percentage is the share of the other channels that is flagged; as recorded, it "
-        "includes true faults. The rules were chosen on these same studies."
+        "See [Cleaning](cleaning.md#bad-channels). Each change is made once in the first minute of every recording, "
+        "at a random electrode. A bare percentage is the share of the other channels that is flagged; as recorded, "
+        "it includes true faults. The rules were chosen on these same studies."
     )
     return paragraphs(method, table(rows))
 

@@ -1,0 +1,1 @@
+"""The commands that write the manual's generated pages."""
