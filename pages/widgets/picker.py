@@ -88,7 +88,7 @@ def picker(view: View, studies: list[str]) -> list[Component]:
         parts.append(select("group_by", "picker", analysis.cohort.column, columns, label="Group by"))
     if not view.address.page.personal:
         parts.append(_group_chips(view))
-    parts += filter(None, [_condition_select(view), _session_select(view)])
+    parts += [control for control in (_condition_select(view), _session_select(view)) if control is not None]
     filtered_columns = {text.partition("=")[0] for text in settings.where}
     filtered = len(filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
     badge = html.Span(filtered, className="count") if filtered else None

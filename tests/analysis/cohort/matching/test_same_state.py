@@ -2,6 +2,11 @@ import numpy as np
 import pytest
 
 from analysis import InputError
+from analysis.cohort.run import finish
+from pages.address import Address
+from pages.server.workspace import Workspace
+from pages.site import page_at
+from pages.widgets.picker import picker
 from tests.clinic import RATE, coloured, head, people, save
 
 
@@ -32,6 +37,14 @@ def test_mixed_states_are_a_confound_in_the_page_and_whatever_leaves_it(draw, un
     finding = draw(unequal_blocks, "/rhythms?condition=whole+recording")["finding"]
     assert finding.text.endswith("confounded by time with eyes open.")
     assert finding.confounds[0].mend.settings == {"condition": "eyes closed"}
+
+
+def test_the_picker_offers_the_blocks(engine, unequal_blocks):
+    view = Workspace(lambda: {"study": unequal_blocks}, engine).view(Address.parse(page_at("/rhythms"), ""))
+    finish(engine, [lambda: view.analysis.condition])
+    (control,) = (part for part in picker(view, []) if getattr(part, "label", "") == "Condition")
+    offered = [option["value"] for option in control.data]
+    assert (control.value, offered) == ("eyes closed", ["whole recording", "eyes open", "eyes closed"])
 
 
 def test_a_block_serves_as_task_and_as_baseline(analyse, unequal_blocks):
