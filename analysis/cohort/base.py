@@ -9,13 +9,14 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.covariates import Covariates, from_participants, from_recordings, in_words
 from analysis.cohort.codes import discreet
 from analysis.cohort.matching.caveats import Caveat, Sensitivity, narrower_filter
 from analysis.cohort.matching.choice import Choice
 from analysis.cohort.matching.electrodes import unshared_channels
 from analysis.cohort.matching.survey import Survey
 from analysis.cohort.selection import Cohort, choose_cohort
-from analysis.cohort.settings import Selection
+from analysis.cohort.settings import REJECTED, Selection
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
@@ -181,6 +182,21 @@ class Analysis(Generic[S]):
         filtering = self._filtering
         return Sensitivity(band=(filtering.highpass, min(filtering.lowpass, TOP_OF_BETA)), within=narrower_filter)
 
+    @cached_property
+    def covariates(self) -> Covariates:
+        """What `adjust` names, for the chosen subjects. Facts about the recordings raise Pending until known."""
+        people = self.study.participants
+        columns = {}
+        for name in self.cohort.adjust:
+            if name in people:
+                columns[name] = from_participants(people, name)
+                continue
+            cleaning = None
+            if name == REJECTED:
+                cleaning = self.settings.only(Cleaning) if isinstance(self.settings, Cleaning) else Cleaning()
+            columns[name] = from_recordings(self.survey(cleaning), self.recordings, name)
+        return Covariates(pd.DataFrame(columns, index=pd.Index(self.cohort.subjects, name="subject")))
+
     # Work in the pool
 
     def cleaned(self, recording: Recording) -> Task:
@@ -290,6 +306,15 @@ class Analysis(Generic[S]):
         separator = " - " if len(self.counts) == 2 else ", "
         return separator.join(self.counts)
 
+    def _unadjustable(self) -> dict[str, str]:
+        """Why each subject who lacks a covariate is missing."""
+        cohort = self.cohort
+        ticked = [subject for subject in cohort.eligible if subject not in cohort.unticked]
+        lacking = {subject: in_words(cohort.incomplete[subject]) for subject in ticked if subject in cohort.incomplete}
+        recorded = {recording.subject for recording in self.recordings if recording not in self.left_out}
+        lacking |= {subject: words for subject, words in self.covariates.lacking.items() if subject in recorded}
+        return {subject: f"No value for {words}, which is adjusted for." for subject, words in lacking.items()}
+
     @table("file", "subject", "reason")
     def excluded(self) -> pd.DataFrame:
         """Every chosen recording or subject that is not in the result, and why."""
@@ -307,6 +332,7 @@ class Analysis(Generic[S]):
             for r in self.choice.fitting(self.condition)
             if r.file in cohort.unticked_files
         ]
+        rows += [("", subject, reason) for subject, reason in self._unadjustable().items()]
         accounted = {r.subject for r in self.recordings} | {subject for _, subject, _ in rows}
         where = ", ".join(f"“{name}”" for name in (self.condition, self.session) if name)
         rows += [("", subject, f"No recording of {where}.") for subject in cohort.subjects if subject not in accounted]

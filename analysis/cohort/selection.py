@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.cohort.settings import Selection
+from analysis.cohort.settings import RECORDING_FACTS, Selection
 from analysis.errors import InputError
 from analysis.study.model import Study
 
@@ -143,17 +143,21 @@ class Cohort:
     eligible: list[str]  # those of them in the chosen groups
     unticked: set[str]
     unticked_files: set[str]
+    adjust: list[str]  # the covariates, as the study spells them
+    incomplete: dict[str, list[str]]  # those who are left out for lack of a covariate, and its columns
 
     @cached_property
     def subjects(self) -> list[str]:
-        return [subject for subject in self.eligible if subject not in self.unticked]
+        return [subject for subject in self.eligible if subject not in self.unticked and subject not in self.incomplete]
 
     def around(self, person: str) -> "Cohort":
         """One person's group and the controls, whichever groups are chosen; the person is in, whatever is ticked."""
         groups = [group for group in self.all_groups if group in (self.group_of[person], self.reference_group)]
         ticked = self.passing - self.unticked
         people = [s for s, group in self.group_of.items() if s == person or (group in groups and s in ticked)]
-        return replace(self, groups=groups, ungrouped=[], eligible=people, unticked=self.unticked - {person})
+        incomplete = {subject: columns for subject, columns in self.incomplete.items() if subject != person}
+        unticked = self.unticked - {person}
+        return replace(self, groups=groups, ungrouped=[], eligible=people, unticked=unticked, incomplete=incomplete)
 
 
 def _control_group(study: Study, column: str, named: list[str], chosen: str) -> str:
@@ -195,6 +199,9 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     files = [recording.file for recording in study.recordings]
     unticked_files = {one_of(file, files, "recording") for file in selection.exclude_files}
     passing = list(study.participants.index[_passes(study, selection.where)])
+    covariates = [*study.participants.columns, *RECORDING_FACTS]
+    adjust = list(dict.fromkeys(one_of(name, covariates, "column") for name in selection.adjust))
+    unknown = study.participants.filter(items=adjust).isna()
     return Cohort(
         column=column,
         group_of=group_of,
@@ -208,4 +215,6 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         eligible=[subject for subject in passing if group_of[subject] in chosen],
         unticked=unticked,
         unticked_files=unticked_files,
+        adjust=adjust,
+        incomplete={subject: list(row.index[row]) for subject, row in unknown[unknown.any(axis=1)].iterrows()},
     )

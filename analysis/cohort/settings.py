@@ -3,12 +3,20 @@
 from analysis.settings import Settings, setting
 
 AUTOMATIC = "auto"
+LENGTH, REJECTED = "recording_length", "share_rejected"
+RECORDING_FACTS = {LENGTH: "length of recording", REJECTED: "share rejected"}  # `adjust` takes them beside columns
 
 
 class Selection(Settings):
     group_by: str = setting("group", "Group by", "The column of the participants table that forms the groups.")
     groups: tuple[str, ...] = setting((), "Groups", "The groups to include; none means all.")
     controls: str = setting("", "Control group", "The group that others are compared with; found by name if empty.")
+    adjust: tuple[str, ...] = setting(
+        (),
+        "Adjust for",
+        f"Columns of the participants table, such as age and sex, or {LENGTH} or {REJECTED}.",
+        formerly={1: ()},
+    )
     where: tuple[str, ...] = setting(
         (), "Filters", "Such as sex=F or age=18..40; filters on one column are alternatives."
     )

@@ -1,0 +1,1 @@
+"""Comparing groups of subjects, adjusted for what the setting `adjust` names."""
