@@ -91,7 +91,8 @@
     }
   }
 
-  const actions = {
+  // Other scripts add theirs.
+  const actions = Object.assign((eeg.actions ??= {}), {
     picture,
     report,
     open: (button) => eeg.setProps(`${button.dataset.drawer}-drawer`, { opened: true }),
@@ -126,7 +127,7 @@
         prompt("Copy this link:", link); // browsers give the clipboard only to localhost and HTTPS
       }
     },
-  };
+  });
 
   function closeMenus(except) {
     for (const menu of document.querySelectorAll("details.menu[open]")) {

@@ -143,6 +143,8 @@
     if (eeg.reply?.theme !== reply.theme) eeg.setProps("theme", { forceColorScheme: reply.theme });
     eeg.reply = reply;
     document.title = reply.title;
+    root.toggleAttribute("data-editing", reply.editing);
+    root.toggleAttribute("data-opening", reply.opening);
     const { cards, ...others } = reply.slots;
     if (cards) {
       shown = { cards: cards.digest };

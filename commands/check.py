@@ -63,6 +63,8 @@ def _print_summary(quality: Quality) -> None:
     groups = ", ".join(f"{group} {len(people)}" for group, people in quality.by_group(quality.people).items())
     print(f"{count(len(quality.people), 'subject')} ({groups}), {count(len(quality.files), 'recording')}")
     columns = list(study.participants.dropna(axis=1, how="all"))
+    if study.decisions.in_force:
+        print(f"{count(len(study.decisions.in_force), 'decision')} made in the browser, and applied here")
     choice = quality.choice
     for what, names in (("Conditions", choice.conditions), ("Sessions", choice.sessions), ("Columns", columns)):
         if names:

@@ -11,7 +11,7 @@ from analysis.cohort.codes import coded
 from analysis.cohort.export import to_csv
 from analysis.cohort.registry import NAMES, analysis_class, create
 from analysis.cohort.run import all_tables
-from analysis.cohort.stored import migrated, read_settings, settings_json
+from analysis.cohort.stored import decisions_changed, migrated, read_settings, settings_json
 from analysis.cohort.wording import count, listed
 from analysis.errors import InputError
 from analysis.study.listing.folder import open_study
@@ -30,7 +30,16 @@ def run(options: Namespace) -> None:
     kind = analysis_class(name)
     study = open_study(options.study)
     if options.out.resolve() == study.root.resolve():
-        raise InputError("--out is the study's own folder, and studies are only read. Name another folder.")
+        raise InputError("--out is the study's own folder, whose files are never changed. Name another folder.")
+    for notice in study.decisions.notices:
+        print(f"Warning: {notice}", file=sys.stderr)
+    if study.decisions.outdated or study.decisions.conflicts:
+        print("Warning: some decisions no longer fit the study's files. `check` lists them.", file=sys.stderr)
+    if stored and decisions_changed(stored, study):
+        print(
+            f"Warning: the study's decisions have changed since {options.settings} was written, so results may differ.",
+            file=sys.stderr,
+        )
     with running_engine(options) as engine, progress_bar() as listener:
         shown = coded(study) if options.codes or stored.get("codes") else study
         repeated = migrated(stored, kind.model) if stored else {}

@@ -5,11 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import pandas as pd
 
+from analysis.study.decisions.kinds import Cell, Decision, Edit, Groups, Label, Setting
+from analysis.study.decisions.state import Conflict, Decisions
 from analysis.study.listing.columns.dates import holds_dates
-from analysis.study.model import Recording, Study
+from analysis.study.model import Problem, Recording, Study
 
 _FILE_NAME = re.compile(r"[“`'\"][^“”`'\"]*\.[A-Za-z]\w{1,3}[”`'\"]|[^\s(]+\w\.[A-Za-z]\w{1,3}\b")
 _IDENTIFYING = re.compile(
@@ -17,6 +20,8 @@ _IDENTIFYING = re.compile(
     r"birth.?(da|year)|of.birth|^dob$|\bid$|_id$|фио|имя|фамилия",
     re.I,
 )
+HIDDEN = "hidden"
+D = TypeVar("D", bound=Decision)
 _COUNTED_TWICE = "People may be counted several times, which makes any p-value too small. Show the names to mend it."
 
 
@@ -52,22 +57,67 @@ def _may_identify(name: str, column: pd.Series) -> bool:
     return column.dtype.kind != "f" and column.nunique() > max(2, column.count() / 2)
 
 
+def _coded_decision(decision: D, codes: Mapping[str, str], columns: set[str]) -> D:
+    """Without names, reasons, and values that may identify. `columns` are those that stay in view."""
+    update: dict[str, Any] = {name: codes.get(value, HIDDEN) for name, value in decision if name in ("subject", "file")}
+    if getattr(decision, "reason", ""):
+        update["reason"] = "reason hidden"
+    if isinstance(decision, Edit):
+        update["was"] = None
+    if isinstance(decision, Label) and decision.field == "subject":
+        update["value"] = codes.get(decision.value, HIDDEN)
+    if isinstance(decision, Cell) and decision.column not in columns:
+        update["value"] = HIDDEN
+    if isinstance(decision, Setting) and decision.name in ("pattern", "exclude", "exclude_files", "where"):
+        update["value"] = HIDDEN
+    if isinstance(decision, Setting) and decision.table == "blocks":  # an annotation is free text
+        update["name"] = HIDDEN
+    if isinstance(decision, Groups) and decision.column not in columns:
+        update |= {"names": {}, "order": (), "control": ""}
+    return decision.model_copy(update=update)
+
+
+def _coded_decisions(decisions: Decisions, codes: Mapping[str, str], columns: set[str]) -> Decisions:
+    def hide(some: Iterable[Decision]) -> tuple[Decision, ...]:
+        return tuple(_coded_decision(decision, codes, columns) for decision in some)
+
+    return replace(
+        decisions,
+        history=tuple(change.model_copy(update={"decisions": hide(change.decisions)}) for change in decisions.history),
+        in_force=hide(decisions.in_force),
+        outdated=hide(decisions.outdated),
+        conflicts=tuple(Conflict(_coded_decision(one.edit, codes, columns), HIDDEN) for one in decisions.conflicts),
+        beneath={},
+    )
+
+
+def _coded_message(problem: Problem, study: Study) -> str:
+    if problem.confound:
+        return _COUNTED_TWICE
+    if problem.decided:
+        return "Excluded on review. Show the names to read the reason."
+    if problem.message in study.decisions.notices:
+        return problem.message
+    return "There is a problem with a file or a row of the tables. Show the names to read it."
+
+
 def coded(study: Study) -> CodedStudy:
     """A code depends on the name alone, so that links keep their meaning while the study grows."""
-    subjects = _subject_codes(study.participants.index)
+    subjects = _subject_codes(study.all_participants.index)
     files = {}
     taken = Counter[str]()
-    for r in study.recordings:
+    for r in study.all_recordings:  # with the excluded, so that a code keeps meaning the same file
         label = " ".join(filter(None, (subjects[r.subject], r.condition, r.session, "recording")))
         taken[label] += 1
         files[r.file] = label if taken[label] == 1 else f"{label} {taken[label]}"
-    people = study.participants.rename(index=subjects)
+    people = study.all_participants.rename(index=subjects)
     personal = [name for name, column in people.items() if name != "group" and _may_identify(str(name), column)]
-    hidden = "There is a problem with a file or a row of the tables. Show the names to read it."
+    people = people.drop(columns=personal)
+    n_included = len(study.participants)
     problems = [
         replace(
             problem,
-            message=_COUNTED_TWICE if problem.confound else hidden,
+            message=_coded_message(problem, study),
             file=files.get(problem.file, ""),
             subject=subjects.get(problem.subject, ""),
         )
@@ -77,13 +127,19 @@ def coded(study: Study) -> CodedStudy:
         root=study.root,
         title=study.title,
         recordings=tuple(replace(r, file=files[r.file], subject=subjects[r.subject]) for r in study.recordings),
-        participants=people.drop(columns=personal),
+        participants=people.iloc[:n_included],
         stamp=f"coded {study.stamp}",
         problems=tuple(problems),
         defaults=study.defaults,
         simulated=study.simulated,
         old_values={name: names for name, names in study.old_values.items() if name not in personal},
         codes=files | subjects,
+        decisions=_coded_decisions(study.decisions, files | subjects, set(people.columns)),
+        listed_recordings=tuple(
+            replace(r, file=files[r.file], subject=subjects[r.subject]) for r in study.listed_recordings
+        ),
+        excluded_participants=people.iloc[n_included:] if n_included < len(people) else None,
+        editable=study.editable,
     )
 
 

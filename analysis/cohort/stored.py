@@ -10,6 +10,7 @@ from analysis.cohort.base import Analysis
 from analysis.cohort.codes import CodedStudy
 from analysis.errors import InputError
 from analysis.settings import Settings, describe
+from analysis.study.model import Study
 
 SETTINGS_FORMAT = 2  # raised by the first new setting after a release; see `formerly` in analysis/settings.py
 _LIBRARIES = ("eeg-cohort-explorer", "mne", "numba", "numpy", "pandas", "plotly", "scikit-learn", "scipy")
@@ -27,6 +28,7 @@ def versions() -> dict[str, str]:
 
 def settings_json(analysis: Analysis) -> str:
     """Every setting, those left to the analysis included, so that later defaults cannot change the result."""
+    decisions = analysis.study.decisions
     stored = {
         "format": SETTINGS_FORMAT,
         "analysis": analysis.name,
@@ -34,6 +36,10 @@ def settings_json(analysis: Analysis) -> str:
         "simulated": analysis.study.simulated,
         "codes": isinstance(analysis.study, CodedStudy),
         "settings": analysis.settings.model_dump() | analysis.resolved(),
+        "decisions": {
+            "digest": decisions.digest,
+            "in_force": [one.model_dump(mode="json") for one in decisions.in_force if one.changes_results],
+        },
         "versions": versions(),
     }
     return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
@@ -53,6 +59,12 @@ def read_settings(path: Path) -> dict[str, Any]:
     if stored.setdefault("format", 1) not in range(1, SETTINGS_FORMAT + 1):
         raise InputError(f"{path} has format {stored['format']}, from a newer release. Update the program.")
     return stored
+
+
+def decisions_changed(stored: Mapping[str, Any], study: Study) -> bool:
+    """Whether other decisions are in force than when a settings.json was written."""
+    then = stored.get("decisions")
+    return (then.get("digest") if isinstance(then, dict) else "") != study.decisions.digest
 
 
 def migrated(stored: Mapping[str, Any], model: type[Settings]) -> dict[str, Any]:

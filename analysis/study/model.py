@@ -9,6 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.study.decisions.state import Decisions
+
 
 def fingerprint(paths: Iterable[Path | str]) -> str:
     """Return a text that changes when any of the files is written, replaced, added or removed."""
@@ -38,6 +40,9 @@ class Source:
     read_annotations: bool = False  # without it only BAD and boundaries count, and every other mark is an event
     spans: tuple[tuple[int, int], ...] = ()  # the stretches of samples that make up a block; none means the whole file
     channel_files: tuple[tuple[str, Path], ...] = ()  # each channel and its file, where {channel} joins several
+    bad_channels: tuple[str, ...] = ()  # this and the next two are a reviewer's marks
+    kept_channels: tuple[str, ...] = ()
+    bad_spans: tuple[tuple[int, int], ...] = ()  # in samples of the whole file
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))
@@ -62,6 +67,7 @@ class Problem:
     subject: str = ""
     left_out: bool = False  # a recording or a subject is missing from every result because of it
     confound: bool = False  # it could by itself give a finding, so every headline must carry it
+    decided: bool = False  # an exclusion by the user, so there is nothing to mend
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,3 +85,19 @@ class Study:
     lacks: tuple[str, ...] = field(default=(), kw_only=True)  # "recordings", "participants": the tables it has not
     # By column, each code of participants.tsv and the name that participants.json gives it. Settings may use either.
     old_values: Mapping[str, Mapping[str | float, str]] = field(default_factory=dict, kw_only=True)
+    decisions: Decisions = field(default_factory=Decisions, kw_only=True)  # already applied to all of the above
+    listed_recordings: tuple[Recording, ...] = field(default=(), kw_only=True)  # before any was excluded
+    excluded_participants: pd.DataFrame | None = field(default=None, kw_only=True)
+    editable: bool = field(default=False, kw_only=True)  # whether the server that shows it saves decisions
+
+    @property
+    def all_recordings(self) -> tuple[Recording, ...]:
+        """With those that the user has excluded."""
+        return self.listed_recordings or self.recordings
+
+    @property
+    def all_participants(self) -> pd.DataFrame:
+        """With those whom the user has excluded."""
+        if self.excluded_participants is None:
+            return self.participants
+        return pd.concat([self.participants, self.excluded_participants])

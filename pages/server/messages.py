@@ -41,6 +41,8 @@ class Reply(BaseModel):
     title: str  # of the browser's tab
     theme: Literal["light", "dark"]
     codes: bool  # whether codes stand in for names
+    editing: bool  # whether this server saves decisions; becomes html[data-editing]
+    opening: bool  # whether it offers Open study; becomes html[data-opening]
 
     lists: dict[str, list[str]]  # each list setting's value, which the URL lacks while it is the default
     resets: dict[str, list[str]]  # parameter → those that a change of it clears

@@ -52,6 +52,7 @@ def answer(workspace: Workspace, request: Request) -> Reply:
 
     drawing = _Drawing(workspace, request)
     lists = {}
+    about_decisions: list[str] = []
     try:
         view = workspace.view(address)
     except InputError as error:
@@ -60,11 +61,12 @@ def answer(workspace: Workspace, request: Request) -> Reply:
     else:
         address = view.address
         faults += view.notices
+        about_decisions = shell.decision_notices(view.analysis.study.decisions)
         other_names = workspace.switch_codes(address, not look.codes)
         lists = {name: list(value) for name, value in view.analysis.settings if isinstance(value, tuple)}
         drawing.page(view)
     drawing.put("top", shell.top_bar(address, PAGES, look, other_names))
-    drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault]))
+    drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault, *about_decisions]))
     done_already = drawing.queue(address.page)
 
     busy = bool(drawing.jobs) and not request.paused
@@ -86,6 +88,8 @@ def answer(workspace: Workspace, request: Request) -> Reply:
         title=f"{address.page.title} · {shell.NAME}",
         theme=look.theme,
         codes=look.codes,
+        editing=workspace.access.edits,
+        opening=workspace.access.opens,
         lists=lists,
         resets=_resets(address.page),
         leads_to={"subject": _subject_href(address)},

@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 from plotly.io.json import to_json_plotly
 
+from analysis.cohort.decided.wording import decision_text, flow
 from analysis.cohort.methods_text import STATISTICS, cleaning_text
 from analysis.cohort.run import Listener, advance, finish
 from analysis.cohort.stored import settings_json, versions
@@ -28,7 +29,7 @@ from pages.server.workspace import Workspace
 from pages.site import PAGES
 from pages.view import View
 from pages.widgets.card import LEFT_OUT, who
-from pages.widgets.shell import DISCLAIMER, NAME, sections
+from pages.widgets.shell import DISCLAIMER, NAME, decision_notices, sections
 from pages.widgets.table import TableText, texts
 
 MOST_ROWS = 40  # of a table; those who were left out are always listed in full
@@ -119,6 +120,7 @@ def _makers(view: View) -> dict[str, Callable[[], Any]]:
         "finding": partial(page.answer, view.analysis, view.options),
         "methods": view.analysis.methods,
         "settings": partial(_settings, view),
+        "flow": partial(flow, view.analysis),
     }
     for section in sections(page):
         for card in section.cards:
@@ -181,7 +183,10 @@ class Report:
         served = [view for view in self.views if not isinstance(parts[view, "finding"], Refusal)]
         plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
         css = (Path(__file__).parents[2] / "assets" / "content.css").read_text(encoding="utf-8")
+        decisions = self.views[0].analysis.study.decisions
         return _template().render(
+            decided=[decision_text(one) for one in decisions.in_force if one.changes_results],
+            decision_notices=decision_notices(decisions),
             name=NAME,
             disclaimer=DISCLAIMER,
             date=datetime.date.today().isoformat(),

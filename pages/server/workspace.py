@@ -2,10 +2,12 @@
 
 import contextlib
 import json
+import math
+import os
 import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ from analysis.errors import InputError
 from analysis.study.listing.folder import find_studies, open_study
 from analysis.study.model import Study
 from pages.address import Address, Look, Parameter
+from pages.server.opening import Access, opened_studies
 from pages.site import PAGES
 from pages.view import View
 
@@ -37,12 +40,12 @@ class _Listed:
         return coded(self.study)
 
 
-def _relist(path: Path, previous: _Listed | None) -> _Listed:
+def _relist(path: Path, editable: bool, previous: _Listed | None) -> _Listed:
     """List a study again. An unchanged one stays the same object, so that its views are found again."""
     study = open_study(path)
     if previous and previous.study.stamp == study.stamp:
         return previous
-    return _Listed(study)
+    return _Listed(replace(study, editable=editable))
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,8 @@ def _usable(
 
 
 class Workspace:
-    def __init__(self, find: Callable[[], dict[str, Path]], engine: Engine) -> None:
+    def __init__(self, find: Callable[[], dict[str, Path]], engine: Engine, access: Access | None = None) -> None:
+        self.access = access or Access()
         self.engine = engine
         self._find = find
         self._lock = threading.RLock()
@@ -102,7 +106,17 @@ class Workspace:
         self._analyses: dict[tuple, _Kept] = {}  # the last used comes last
 
     def studies(self) -> dict[str, Path]:
-        return self._relisted("studies", lambda _: self._find())
+        return self._relisted("studies", lambda _: self._served_and_opened())
+
+    def _served_and_opened(self) -> dict[str, Path]:
+        served = self._find()
+        known = {os.path.realpath(path) for path in served.values()}
+        return served | {name: path for name, path in opened_studies(self.access).items() if str(path) not in known}
+
+    def look_again(self) -> None:
+        """Let the next request see what has just been saved."""
+        with self._lock:
+            self._recent = {key: replace(recent, expires=-math.inf) for key, recent in self._recent.items()}
 
     def study_name(self, address: Address) -> str:
         """The study that the address names, or else the first."""
@@ -153,7 +167,7 @@ class Workspace:
 
     def _listed(self, name: str) -> _Listed:
         path = self.studies()[name]
-        return self._relisted(path, partial(_relist, path))
+        return self._relisted(path, partial(_relist, path, self.access.edits))
 
     def _relisted(self, key: Hashable, make: Callable[[Any], Any]) -> Any:
         """What `make(previous value)` gave within the last RELIST_SECONDS, or gives now."""

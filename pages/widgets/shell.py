@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 
 from analysis.cohort.matching.caveats import Caveat
 from analysis.cohort.wording import count
+from analysis.study.decisions.state import Decisions
 from pages.address import Address, Look
 from pages.figures.style import FONT
 from pages.page import Card, Finding, Page
@@ -86,7 +87,7 @@ def top_bar(address: Address, pages: Sequence[Page], look: Look, other_names: Ad
     else:
         present = html.A("Present", href=str(address.but(present="1")), className="button present")
     copy = button(None, "copy", "icon share", "Copy a link to this view")
-    actions = [codes, theme, copy, button("Report", "report"), present]
+    actions = [codes, theme, copy, button("Open study", "open-study", "button opens"), button("Report", "report"), present]
     return [html.Span(NAME, className="brand", title=NAME), html.Nav(links), html.Div(actions, className="actions")]
 
 
@@ -153,14 +154,25 @@ def _notes(found: Finding, address: Address) -> html.Details | None:
 
 def finding(found: Finding, study_title: str, simulated: bool, address: Address) -> list[Component | None]:
     badge = html.Span("Simulated data", className="badge") if simulated else None
+    own = button("Open your own study", "open-study", "link opens") if simulated else None
     return [
-        html.P([f"{address.page.title} · {study_title}", badge], className="eyebrow"),
+        html.P([f"{address.page.title} · {study_title}", badge, own], className="eyebrow"),
         _headline(found.text),
         html.P(found.detail, className="detail") if found.detail else None,
         *(html.P(_caveat(caveat, address), className="warning confound") for caveat in found.confounds),
         *(html.P(warning, className="warning") for warning in found.warnings),
         _notes(found, address),
     ]
+
+
+def decision_notices(decisions: Decisions) -> list[str]:
+    """What every page must say about the stored decisions."""
+    texts = list(decisions.notices)
+    if decisions.outdated:
+        texts.append(f"Not used, as the files have changed: {count(len(decisions.outdated), 'decision')}. See Cohort.")
+    if decisions.conflicts:
+        texts.append(f"Your own files now contradict {count(len(decisions.conflicts), 'edit')} made here. See Cohort.")
+    return texts
 
 
 def notices(link_faults: Sequence[str], mended: Address, others: Sequence[str]) -> list[Component]:

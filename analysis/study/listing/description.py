@@ -32,7 +32,8 @@ def _refuse(cause: str) -> NoReturn:
     raise InputError(f"study.toml: {cause}") from None
 
 
-def read_description(path: Path) -> Description:
+def read_toml(path: Path) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """Return what the file says, with its tables' names in lower case, and any doubts about its encoding."""
     try:
         if path.stat().st_size > MAX_TABLE_BYTES:
             _refuse(f"it is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB.")
@@ -46,6 +47,11 @@ def read_description(path: Path) -> Description:
             _refuse(f"{error}. In `pattern`, write / between folders.")
         _refuse(f'{error}. Write one name = value a line, text in straight quotes ("Fp1"), and decimals with a point.')
     content = {key.lower(): value for key, value in content.items()}
+    return content, tuple(encoding_doubts("study.toml", data, "UTF-8"))
+
+
+def described(content: dict[str, Any], notes: tuple[str, ...] = ()) -> Description:
+    content = dict(content)
     title, simulated = content.pop("title", ""), content.pop("simulated", False)
     if isinstance(title, dict | list) or not isinstance(simulated, bool):
         _refuse("`title` must be a text in quotes, and `simulated` true or false.")
@@ -57,7 +63,6 @@ def read_description(path: Path) -> Description:
         _refuse(f"there is no table [{key}]. Did you mean [recordings]?")
     table = {key.lower(): value for key, value in content.pop("recordings", {}).items()}
     recordings = _recordings(table) | {"blocks": _blocks(content.pop("blocks", {}))}
-    notes = tuple(encoding_doubts("study.toml", data, "UTF-8"))
     return Description(tidy(str(title)), simulated, recordings, content, _pattern(table.get("pattern", "")), notes)
 
 

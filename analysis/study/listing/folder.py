@@ -8,11 +8,19 @@ from functools import lru_cache
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.study.decisions.history import history_files, read_decisions
+from analysis.study.decisions.kinds import Label
+from analysis.study.decisions.state import Decisions
 from analysis.study.extensions import READERS, suffix
 from analysis.study.listing import bids, from_paths, roster, unused
 from analysis.study.listing.columns.levels import name_levels, read_levels
 from analysis.study.listing.columns.sessions import read_sessions
-from analysis.study.listing.description import Description, read_description
+from analysis.study.listing.decided.labels import labelled, note_table
+from analysis.study.listing.decided.marks import with_marks, without_excluded
+from analysis.study.listing.decided.overlay import Overlay
+from analysis.study.listing.decided.people import with_cells, with_groups
+from analysis.study.listing.decided.settings import description_with
+from analysis.study.listing.description import Description
 from analysis.study.listing.files import TABLE, find_recordings, holds_numbers, natural, walk
 from analysis.study.listing.repeats import counted
 from analysis.study.model import Problem, Recording, Source, Study, fingerprint
@@ -28,7 +36,8 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     Parameters
     ----------
     path : path
-        A folder of recordings, laid out as docs/bring-your-data.md describes. It is only read.
+        A folder of recordings, laid out as docs/bring-your-data.md describes. Opening it writes nothing. What has
+        been decided about it in the browser is applied.
 
     Returns
     -------
@@ -57,7 +66,12 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     """
     root = _folder(path)
     files = tuple(walk(root))
-    return _listed(root, files, fingerprint(f"{root}{os.sep}{file}" for file in files))
+    return _remembered(root, files, fingerprint([*(f"{root}{os.sep}{file}" for file in files), *history_files(root)]))
+
+
+def study_with(root: Path, decisions: Decisions, check_marks: bool = True) -> Study:
+    """The study as it would be under these decisions, which need not be saved."""
+    return _listed(_folder(root), tuple(walk(root)), "", decisions, check_marks)
 
 
 def find_studies(folder: str | os.PathLike[str]) -> list[Path]:
@@ -112,12 +126,17 @@ def _is_recording(root: Path, file: str) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
+def _remembered(root: Path, files: tuple[str, ...], stamp: str) -> Study:
+    return _listed(root, files, stamp, read_decisions(root), check_marks=True)
+
+
+def _listed(root: Path, files: tuple[str, ...], stamp: str, decisions: Decisions, check_marks: bool) -> Study:
+    overlay = Overlay(decisions)
     problems = [
         Problem(f"The folder `{file}` cannot be opened.", file, left_out=True) for file in files if file[-1:] == "/"
     ]
     top = {file.lower(): root / file for file in files if "/" not in file}
-    description = read_description(top["study.toml"]) if "study.toml" in top else Description()
+    description = description_with(overlay, top.get("study.toml"))
     problems += map(Problem, description.notes)
     in_bids = [file for file in files if bids.is_recording(file)]
     table = _table(top, "recordings", "file", roster.ALIASES, problems)
@@ -130,6 +149,9 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
         about_files += _misnamed_in_bids(root, files)
     else:
         entries = _entries(root, files, found, table, description.pattern, about_files)
+    if table and decisions.of(Label):
+        note_table(overlay, roster.from_table(table, root, found, files, []))
+    entries = labelled(overlay, entries, found, about_files)
     readable_files = find_recordings(root, files) if in_bids else found
     used = {entry.file for entry in entries}.union(readable_files, *readable_files.values())
     about_files += unused.unreadable(root, files, used)
@@ -149,6 +171,14 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
     participants, old_values = name_levels(
         roster.participants(entries, people, table, sessions, problems), _levels(top, problems)
     )
+    participants, old_values = with_groups(overlay, with_cells(overlay, participants), old_values)
+    recordings = with_marks(overlay, recordings, check_marks)
+    included = without_excluded(overlay, recordings)
+    if not included:
+        raise InputError("Every recording of the study would be excluded. Keep at least one.")
+    takes_part = participants.index.isin({recording.subject for recording in included})
+    decisions, about_decisions = overlay.outcome()
+    problems += about_decisions
     problems = [replace(found, message=readable(found.message), file=readable(found.file)) for found in problems]
     problems.sort(key=lambda problem: not problem.confound)
     title = description.title or _bids_title(top) or readable(root.name)
@@ -156,14 +186,17 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str) -> Study:
     return Study(
         root,
         title,
-        tuple(recordings),
-        participants,
+        tuple(included),
+        participants[takes_part],
         stamp,
         tuple(problems),
         description.defaults,
         description.simulated,
         lacks=tuple(name for name, given in has.items() if not given),
         old_values=old_values,
+        decisions=decisions,
+        listed_recordings=tuple(recordings),
+        excluded_participants=None if takes_part.all() else participants[~takes_part],
     )
 
 

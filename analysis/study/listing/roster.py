@@ -165,17 +165,17 @@ def participants(
     subjects = list(dict.fromkeys(entry.subject for entry in entries))
     columns: dict[str, dict[str, Any]] = {}
     if recordings:
-        columns |= _columns(recordings, _rows_by_subject(recordings, subjects), problems, skip=_ABOUT_RECORDINGS)
+        columns |= _columns(recordings, rows_by_subject(recordings, subjects), problems, skip=_ABOUT_RECORDINGS)
     if people:
-        rows = _rows_by_subject(people, subjects)
+        rows = rows_by_subject(people, subjects)
         _check_rows(people, rows, subjects, problems)
         columns |= _columns(people, rows, problems)
     if sessions:
         visits = by_subject(sessions)
-        for name, values in _columns(visits, _rows_by_subject(visits, subjects), problems).items():
+        for name, values in _columns(visits, rows_by_subject(visits, subjects), problems).items():
             columns[name] = columns.get(name) or values
     if not any(AGE.match(name) and _is_numeric(values) for name, values in columns.items()):
-        tables = [(table, _rows_by_subject(table, subjects)) for table in (people, recordings, sessions) if table]
+        tables = [(table, rows_by_subject(table, subjects)) for table in (people, recordings, sessions) if table]
         if ages := ages_from_dates(tables, problems):
             columns["age from dates" if columns.get("age") else "age"] = ages
     groups = columns.pop("group", None)
@@ -199,7 +199,7 @@ def _is_numeric(values: Mapping[str, Any]) -> bool:
     return bool(values) and all(isinstance(value, float) for value in values.values())
 
 
-def _rows_by_subject(table: Table, subjects: Sequence[str]) -> dict[str, list[int]]:
+def rows_by_subject(table: Table, subjects: Sequence[str]) -> dict[str, list[int]]:
     """Return the row numbers of each subject. A looser match counts only where it is the only one."""
     typed = {row["subject"] for row in table.rows.values()} - {""}
     owner = {name: name for name in typed.intersection(subjects)}

@@ -1,0 +1,1 @@
+"""Making decisions about a study, and putting them into words."""

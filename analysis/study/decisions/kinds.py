@@ -1,0 +1,187 @@
+"""The kinds of decision. A later one takes the place of an earlier one with the same `key`."""
+
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, StringConstraints, model_validator
+
+Name = Annotated[str, StringConstraints(min_length=1, max_length=1000)]
+Text = Annotated[str, StringConstraints(max_length=5000)]
+
+
+class Decision(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    about: ClassVar[tuple[str, ...]] = ()  # the fields that say what is decided on
+    changes_results: ClassVar[bool] = True
+
+    kind: str
+    withdrawn: bool = False  # it only takes back the earlier decision with this key
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return (self.kind, *(getattr(self, name) for name in self.about))
+
+
+class Edit(Decision):
+    """A value that lies over one of the user's own files."""
+
+    was: JsonValue = None  # what that file said at the time; filled in on saving
+
+
+class Label(Edit):
+    """A recording's subject, condition or session."""
+
+    about = ("file", "field")
+    kind: Literal["label"] = "label"
+    file: Name
+    field: Literal["subject", "condition", "session"]
+    value: Text = ""
+
+    @model_validator(mode="after")
+    def _names_someone(self) -> Self:
+        if self.field == "subject" and not self.value.strip() and not self.withdrawn:
+            raise ValueError("a recording needs a subject")
+        return self
+
+
+class Cell(Edit):
+    """One cell of the participants table. Its column need not exist."""
+
+    about = ("subject", "column")
+    kind: Literal["cell"] = "cell"
+    subject: Name
+    column: Name
+    value: Text = ""
+
+
+class Setting(Edit):
+    """What `name = value` under `[table]` in study.toml would say."""
+
+    about = ("table", "name")
+    kind: Literal["setting"] = "setting"
+    table: Name
+    name: Name
+    value: JsonValue = None
+
+
+class Column(Decision):
+    """A new column of the participants table, while it is still empty."""
+
+    about = ("column",)
+    kind: Literal["column"] = "column"
+    column: Name
+
+
+class Cut(Decision):
+    """A column of groups made from a numeric one. A value on a limit belongs to the group above."""
+
+    about = ("column",)
+    kind: Literal["cut"] = "cut"
+    column: Name
+    source: Text = ""
+    limits: tuple[float, ...] = ()
+    names: tuple[Name, ...] = ()
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        rising = all(low < high for low, high in pairwise(self.limits))
+        if not self.withdrawn and not (self.limits and rising and len(set(self.names)) == len(self.limits) + 1):
+            raise ValueError("give rising limits, and one more name than limits")
+        return self
+
+
+class Groups(Decision):
+    """How the values of a column are shown as groups. Values that get one name are merged."""
+
+    about = ("column",)
+    kind: Literal["groups"] = "groups"
+    column: Name = "group"
+    names: dict[Name, Name] = {}  # by the value in the table
+    order: tuple[Name, ...] = ()  # this and the next use the new names
+    control: Text = ""
+
+
+class SubjectExclusion(Decision):
+    about = ("subject",)
+    kind: Literal["exclude_subject"] = "exclude_subject"
+    subject: Name
+    reason: Text = ""
+
+
+class Mark(Decision):
+    """A judgement of one recording, which holds only for the content that was seen."""
+
+    file: Name
+    signature: Text = ""  # of that content; filled in on saving
+
+
+class RecordingExclusion(Mark):
+    about = ("file",)
+    kind: Literal["exclude_recording"] = "exclude_recording"
+    reason: Text = ""
+
+
+class Channel(Mark):
+    about = ("file", "channel")
+    kind: Literal["channel"] = "channel"
+    channel: Name
+    verdict: Literal["bad", "good"] = "bad"
+    reason: Text = ""
+
+
+class Stretch(Mark):
+    """A bad stretch, in samples of the whole file, so that it stays in place when the rate is corrected."""
+
+    about = ("file", "start", "stop")
+    kind: Literal["stretch"] = "stretch"
+    start: int = Field(ge=0, lt=2**53)
+    stop: int = Field(gt=0, lt=2**53)
+    reason: Text = ""
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.stop <= self.start:
+            raise ValueError("a stretch must end after it starts")
+        return self
+
+
+class Reviewed(Mark):
+    about = ("file",)
+    changes_results = False
+    kind: Literal["reviewed"] = "reviewed"
+
+
+class Event(Mark):
+    """An extreme event, confirmed or dismissed."""
+
+    about = ("file", "channel", "seconds")
+    kind: Literal["event"] = "event"
+    channel: Name
+    seconds: float
+    verdict: Literal["confirmed", "dismissed"] = "confirmed"
+
+
+class Slide(Decision):
+    about = ("name",)
+    changes_results = False
+    kind: Literal["slide"] = "slide"
+    name: Name
+    content: JsonValue = None
+
+
+AnyDecision = Annotated[
+    Label
+    | Cell
+    | Setting
+    | Column
+    | Cut
+    | Groups
+    | SubjectExclusion
+    | RecordingExclusion
+    | Channel
+    | Stretch
+    | Reviewed
+    | Event
+    | Slide,
+    Field(discriminator="kind"),
+]

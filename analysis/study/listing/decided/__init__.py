@@ -1,0 +1,1 @@
+"""Laying the decisions of a study over what its files say."""

@@ -1,0 +1,64 @@
+// Saving decisions. pages/server/writes.py has the routes, and docs/decisions.md the kinds.
+
+(() => {
+  "use strict";
+
+  const eeg = (window.eeg ??= {});
+  const actions = (eeg.actions ??= {});
+  const FAILURE_MS = 15000;
+
+  let queue = Promise.resolve(); // changes are saved in the order in which they were made
+
+  // Gives the server's answer, or throws an Error whose message is for the user.
+  eeg.post = async (url, body) => {
+    const isFile = body instanceof Blob;
+    const headers = { "Content-Type": isFile ? "application/octet-stream" : "application/json" };
+    const response = await fetch(url, { method: "POST", headers, body: isFile ? body : JSON.stringify(body) }).catch(() => {
+      throw new Error("The server does not answer.");
+    });
+    if (response.ok) return response.json();
+    throw new Error(response.status < 500 ? await response.text() : "The program has a fault; its log has the details.");
+  };
+
+  // The study that is on the screen, and whether it shows codes.
+  function ofStudy(route, extra = {}) {
+    const study = new URL(eeg.reply.href, location).searchParams.get("study") ?? "";
+    return `${route}?${new URLSearchParams({ study, codes: eeg.reply.codes ? "1" : "0", ...extra })}`;
+  }
+
+  function undoButton(change) {
+    const props = { children: "Undo", className: "link", "data-action": "undo", "data-change": change };
+    return { namespace: "dash_html_components", type: "Button", props };
+  }
+
+  // Gives the id of the change once it is on the disk, and null if it was refused.
+  function write(route, body, feedback) {
+    const url = ofStudy(route);
+    document.documentElement.dataset.state = "asking";
+    queue = queue.then(async () => {
+      try {
+        const { change } = await eeg.post(url, body);
+        eeg.toast(feedback(change), 8000);
+        return change;
+      } catch (error) {
+        eeg.toast(`Not saved. ${error.message}`, FAILURE_MS);
+        return null;
+      } finally {
+        eeg.ask({ patient: true });
+      }
+    });
+    return queue;
+  }
+
+  eeg.decide = (decisions) => write("/decisions", { decisions }, (change) => ["Saved. ", undoButton(change)]);
+  eeg.undo = (change) => write("/decisions/undo", { change }, () => "Undone.");
+  eeg.matchSpreadsheet = (file) => eeg.post(ofStudy("/decisions/spreadsheet", { name: file.name }), file);
+
+  actions.undo = (button) => eeg.undo(button.dataset.change);
+  actions.decide = (button) => {
+    const decisions = JSON.parse(button.dataset.decisions);
+    if (!button.dataset.ask) return eeg.decide(decisions);
+    const reason = prompt(button.dataset.ask);
+    if (reason !== null) eeg.decide(decisions.map((decision) => ({ ...decision, reason })));
+  };
+})();

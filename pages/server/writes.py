@@ -1,0 +1,121 @@
+"""The routes that change anything. Each takes only a POST from one of this server's own pages."""
+
+import os
+from pathlib import Path
+from typing import TypeVar
+from urllib.parse import urlencode
+
+from flask import Blueprint, Flask, Response, abort, jsonify, request
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from analysis.cohort.decided.making import decide
+from analysis.cohort.decided.spreadsheet import match_spreadsheet
+from analysis.errors import InputError
+from analysis.study.decisions.history import undo
+from analysis.study.decisions.kinds import AnyDecision
+from analysis.study.limits import MAX_TABLE_BYTES
+from analysis.study.listing.folder import open_study
+from pages.address import Address
+from pages.server.opening import browse, remember
+from pages.server.workspace import Workspace, look_of
+from pages.site import HOME
+
+
+class _Body(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class _Decide(_Body):
+    decisions: list[AnyDecision] = Field(min_length=1)
+
+
+class _Undo(_Body):
+    change: str
+
+
+class _Folder(_Body):
+    path: str = Field("", max_length=4096)
+
+
+B = TypeVar("B", bound=_Body)
+
+
+def _refusal(text: str, status: int) -> Response:
+    return Response(text, status, mimetype="text/plain")
+
+
+def _from_own_page() -> Response | None:
+    """Browsers name the sender of every POST, and no form can send these two types."""
+    host = request.headers.get("Host", "")
+    same_origin = request.headers.get("Origin") in (f"http://{host}", f"https://{host}")
+    if not same_origin or request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin":
+        return _refusal("Only this server's own pages can make changes.", 403)
+    if request.mimetype not in ("application/json", "application/octet-stream"):
+        return _refusal("Send JSON, or a file's bytes.", 415)
+    if (request.content_length or 0) > MAX_TABLE_BYTES:
+        return _refusal(f"That is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB. Keep what you need.", 413)
+    request.max_content_length = MAX_TABLE_BYTES
+    return None
+
+
+def _body(model: type[B]) -> B:
+    try:
+        return model.model_validate_json(request.get_data())
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = first["loc"][-1] if first["loc"] else "The request"
+        raise InputError(f"{place}: {first['msg'].removeprefix('Value error, ')}.") from None
+
+
+def _address() -> Address:
+    return Address.parse(HOME, request.query_string.decode(errors="replace"))
+
+
+def add_writes(server: Flask, workspace: Workspace) -> None:
+    routes = Blueprint("writes", __name__)
+    routes.before_request(_from_own_page)
+
+    def edited_study() -> Path:
+        """Unlike a view, a change never falls back on the first study."""
+        if not workspace.access.edits:
+            abort(_refusal("This server is read-only.", 403))
+        if (root := workspace.studies().get(_address().get("study"))) is None:
+            raise InputError("This study is no longer here. Open it again.")
+        return root
+
+    def asked_folder() -> str:
+        if not workspace.access.opens:
+            abort(_refusal("This server opens no other folders.", 403))
+        return _body(_Folder).path
+
+    @routes.post("/decisions")
+    def save() -> Response:
+        change = decide(edited_study(), _body(_Decide).decisions, codes=look_of(_address()).codes)
+        workspace.look_again()
+        return jsonify(change=change.id)
+
+    @routes.post("/decisions/undo")
+    def take_back() -> Response:
+        change = undo(edited_study(), _body(_Undo).change)
+        workspace.look_again()
+        return jsonify(change=change.id)
+
+    @routes.post("/decisions/spreadsheet")
+    def spreadsheet() -> Response:
+        study = open_study(edited_study())
+        if look_of(_address()).codes:
+            raise InputError("A spreadsheet's rows are matched by name. Show the names first.")
+        return jsonify(match_spreadsheet(study, _address().get("name"), request.get_data()).model_dump())
+
+    @routes.post("/folders")
+    def folders() -> Response:
+        return jsonify(browse(workspace.access, asked_folder()))
+
+    @routes.post("/folders/open")
+    def open_folder() -> Response:
+        folder = remember(workspace.access, asked_folder())
+        workspace.look_again()
+        name = next(name for name, root in workspace.studies().items() if os.path.realpath(root) == str(folder))
+        return jsonify(study=name, href=f"/?{urlencode({'study': name})}")
+
+    server.register_blueprint(routes)
