@@ -12,6 +12,7 @@ import pandas as pd
 
 from analysis.cohort.settings import RECORDING_FACTS, Selection
 from analysis.errors import InputError
+from analysis.study.decisions.kinds import Groups
 from analysis.study.model import Study
 
 EVERYONE = "everyone"
@@ -163,6 +164,9 @@ class Cohort:
 def _control_group(study: Study, column: str, named: list[str], chosen: str) -> str:
     if chosen:
         return one_of(name_of(study, column, chosen), named, "group")
+    for groups in study.decisions.of(Groups, column=column):
+        if groups.control in named:
+            return groups.control
     codes = study.old_values.get(column, {})
     likely = [name for code, name in codes.items() if name in named and _is_named(_CONTROLS, as_text(code))]
     if len(likely) != 1:
@@ -195,8 +199,8 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     reference_group = controls
     if not controls:
         reference_group = all_groups[1] if len(named) > 1 else all_groups[0]
-    unticked = {one_of(subject, group_of, "subject") for subject in selection.exclude}
-    files = [recording.file for recording in study.recordings]
+    unticked = {one_of(subject, study.all_participants.index, "subject") for subject in selection.exclude}
+    files = [recording.file for recording in study.all_recordings]
     unticked_files = {one_of(file, files, "recording") for file in selection.exclude_files}
     passing = list(study.participants.index[_passes(study, selection.where)])
     covariates = [*study.participants.columns, *RECORDING_FACTS]

@@ -34,7 +34,9 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
     names = [name for name in scalp if name not in bad]
     _check(signal, names, filtering)
     data = _load(signal, names)
-    found, reference_channel, stretches = _sound_part(signal, data, names, marked, filtering.find_bad_channels)
+    found, reference_channel, stretches = _sound_part(
+        signal, data, names, marked, filtering.find_bad_channels, source.kept_channels
+    )
     bad |= found
     rows = np.flatnonzero([name not in bad and name != reference_channel for name in names])
 
@@ -95,7 +97,7 @@ def _marked(signal: Signal, scalp: list[str]) -> tuple[dict[str, str], np.ndarra
 
 
 def _sound_part(
-    signal: Signal, data: np.ndarray, names: list[str], marked: np.ndarray, judge: bool
+    signal: Signal, data: np.ndarray, names: list[str], marked: np.ndarray, judge: bool, kept: tuple[str, ...]
 ) -> tuple[dict[str, str], str, np.ndarray]:
     """Return the bad channels with their reasons, any flat reference channel, and the good stretches."""
     faulty, bad_samples = find_faults(data, signal.sfreq, signal.breaks, marked)
@@ -116,7 +118,8 @@ def _sound_part(
     elif signal.recorded_reference in ("", COMMON) and len(flat) == 1 and could_be_reference(flat[0], pieces, rest):
         reference = flat[0]
     bad.pop(reference, None)
-    if unsound := judge_channels(pieces, rest, bipolar=signal.recorded_reference == BIPOLAR):
+    judged = judge_channels(pieces, rest, bipolar=signal.recorded_reference == BIPOLAR)
+    if unsound := {name: reason for name, reason in judged.items() if name not in kept}:
         # Their jumps and dropouts need no longer cost the others any time.
         rows = [row for row, name in enumerate(names) if name in rest and name not in unsound]
         if not rows:

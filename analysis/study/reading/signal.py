@@ -185,6 +185,7 @@ def _reference(stored: Stored, source: Source) -> str:
 
 def _signal(stored: Stored, source: Source) -> Signal:
     found = sort_marks(stored, source)
+    found.bad.extend(source.bad_spans)
     reference = _reference(stored, source)
     if source.spans:
         excerpt = Excerpt(source.spans)
@@ -192,6 +193,10 @@ def _signal(stored: Stored, source: Source) -> Signal:
     n, channels = stored.n_samples, stored.channels
     epoch_joins = range(0, n, stored.epoch_samples or n)
     breaks = {*found.breaks, *epoch_joins, *(sample for sample, _ in stored.gaps)}
+    marked_bad = [name for name in channels.marked_bad if name not in source.kept_channels]
+    marked_bad += [name for name in source.bad_channels if name in channels.names and name not in marked_bad]
+    for name in source.kept_channels:
+        found.bad_in.pop(name, None)
     return Signal(
         sfreq=float(stored.sfreq),
         channels=channels.names,
@@ -202,7 +207,7 @@ def _signal(stored: Stored, source: Source) -> Signal:
         event_names=tuple(mark.text.strip() for mark in found.events),
         bad_spans=np.array(joined(found.bad, n), dtype=np.int64).reshape(-1, 2),
         breaks=np.array(sorted(sample for sample in breaks if 0 < sample < n), dtype=np.int64),
-        marked_bad=channels.marked_bad,
+        marked_bad=tuple(marked_bad),
         notes=(*stored.notes, *channels.notes),
         recorded_reference=reference,
         other_channels=channels.others,
