@@ -22,6 +22,7 @@ from analysis.study.listing.folder import studies_in
 from commands.jobs import running_engine
 from pages.server.application import create_app
 from pages.server.guard import is_loopback, own_names
+from pages.server.opening import Access
 from pages.server.workspace import Workspace, served_studies
 
 DEFAULT_PORTS = range(8050, 8070)
@@ -72,6 +73,15 @@ def _studies(options: Namespace) -> dict[str, Path]:
     return {"demo": _demo(options.cache or default_folder())}
 
 
+def _access(options: Namespace) -> Access:
+    if options.read_only:
+        return Access()
+    if is_loopback(options.host) and not options.allow_host:  # a further name means a proxy, and so other people
+        return Access(edits=True, opens=True)
+    served = (options.folder or Path("data")).expanduser().absolute()
+    return Access(edits=options.allow_edits, opens=served.is_dir(), within=served)
+
+
 def _token(host: str) -> str | None:
     """The user's own token, or a new one if other machines can reach the server."""
     if chosen := os.environ.get("EEG_COHORT_TOKEN"):
@@ -90,7 +100,7 @@ def run(options: Namespace) -> None:
     host = options.host
     token = _token(host)
     with _listen(host, options.port) as listener, running_engine(options) as engine:
-        workspace = Workspace(functools.partial(_studies, options), engine)
+        workspace = Workspace(functools.partial(_studies, options), engine, _access(options))
         studies = workspace.studies()
         host_names = own_names(host) | {name.lower() for name in options.allow_host}
         app = create_app(workspace, host_names, token)

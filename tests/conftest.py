@@ -35,6 +35,14 @@ def real_data(name):
     return Path(root) / name
 
 
+@pytest.fixture(scope="session", autouse=True)
+def user_data(tmp_path_factory):
+    """No test, and no server that one starts, touches the real data folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EEG_COHORT_USER_DATA", str(tmp_path_factory.mktemp("user-data")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def studies():
     return real_data("studies")

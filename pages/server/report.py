@@ -78,7 +78,7 @@ def _card(view: View, card: Card) -> PrintedCard | None:
     shown = card.show(view.analysis, view.options)
     if shown is None:
         return None
-    if shown.files and shown.figure is None and shown.table is None:  # it only offers downloads
+    if (shown.files or shown.widget is not None) and shown.figure is None and shown.table is None:  # nothing to print
         return None
     people = who(view.analysis, shown)
     if shown.figure:

@@ -124,6 +124,8 @@ def hidden(card: Card) -> Props:
 def _body(view: View, card: Card, shown: Shown, text_size: int) -> Component | None:
     key = f"{view.address.page.name}-{card.key}"
     height = shown.height or card.height
+    if shown.widget is not None:
+        return shown.widget
     if shown.figure:
         graph = dcc.Graph(
             id={"graph": key},

@@ -130,7 +130,7 @@ def filters_form(view: View) -> list[Component]:
     left_out = [subject for subject in cohort.group_of if subject in cohort.unticked]
     controls = {"": "none"} if not cohort.controls else {}
     controls |= {group: group for group in cohort.named_groups}
-    reset = view.address.but(where=None, exclude=None, exclude_files=None, groups=None)
+    reset = view.address.but(where=None, groups=None)
     return [
         *(_filter(view, name) for name in columns if name != cohort.column),
         dmc.MultiSelect(

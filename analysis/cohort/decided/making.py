@@ -70,7 +70,9 @@ def _tidied(decision: AnyDecision) -> AnyDecision:
 
 
 def _by_name(decision: AnyDecision, name_of: dict[str, str]) -> AnyDecision:
-    update: dict[str, Any] = {name: name_of.get(value, value) for name, value in decision if name in ("subject", "file")}
+    update: dict[str, Any] = {
+        name: name_of.get(value, value) for name, value in decision if name in ("subject", "file")
+    }
     if isinstance(decision, kinds.Label) and decision.field == "subject":
         update["value"] = name_of.get(decision.value, decision.value)
     if isinstance(decision, kinds.Setting) and isinstance(decision.value, list) and decision.name.startswith("exclude"):
