@@ -155,14 +155,14 @@ class _Drawing:
             name, studies = "", []
         self.put("cards", [])
         self.put("question", [])
-        self.put("picker", study_select(name, studies))
+        self.put("picker", [shell.open_study_button(), *study_select(name, studies)])
         found = Finding("This study cannot be opened.", reason)
         self.put("finding", shell.finding(found, name, simulated=False, address=address))
 
     def page(self, view: View) -> None:
         page = view.address.page
         self.put("cards", shell.skeleton(page))
-        self.put("picker", picker(view, list(self.workspace.studies())))
+        self.put("picker", [shell.open_study_button(), *picker(view, list(self.workspace.studies()))])
         self.put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
         self.put("filters", filters_form(view))
         self.put("settings", settings_form(view))

@@ -87,15 +87,12 @@ def top_bar(address: Address, pages: Sequence[Page], look: Look, other_names: Ad
     else:
         present = html.A("Present", href=str(address.but(present="1")), className="button present")
     copy = button(None, "copy", "icon share", "Copy a link to this view")
-    actions = [
-        codes,
-        theme,
-        copy,
-        button("Open study", "open-study", "button opens"),
-        button("Report", "report"),
-        present,
-    ]
+    actions = [codes, theme, copy, button("Report", "report"), present]
     return [html.Span(NAME, className="brand", title=NAME), html.Nav(links), html.Div(actions, className="actions")]
+
+
+def open_study_button() -> html.Button:
+    return button("Open study", "open-study", "button opens")
 
 
 def slot(page: Page, card: Card) -> str:

@@ -2,6 +2,8 @@ from dataclasses import replace
 
 from plotly.io.json import to_json_plotly
 
+from analysis.cohort.decided.making import decide
+from analysis.study.decisions.kinds import SubjectExclusion
 from pages.address import Address
 from pages.page import Card, Finding, Shown
 from pages.server import report
@@ -27,3 +29,15 @@ def test_prose_about_an_event_named_click_stays_whole_and_hints_stay_on_screen(s
     for hint in (shown.hint, card.hint):
         assert hint in on_screen
         assert hint not in printed
+
+
+def test_decisions_are_listed_as_text_with_the_flow_of_subjects(small_study, engine, monkeypatch):
+    decide(small_study, [SubjectExclusion(subject="s0", reason="<b>asleep</b>")])
+    page = replace(page_at("/"), cards=[])
+    monkeypatch.setattr(report, "PAGES", [page])
+    workspace = Workspace(lambda: {"study": small_study}, engine)
+
+    printed = report.Report(workspace, Address(page, ())).html()
+    assert "<li>s0 excluded (&lt;b&gt;asleep&lt;/b&gt;)</li>" in printed
+    assert "".join(f'<td class="number">{n}</td>' for n in (10, 0, 1, 0, 0, 0, 9)) in printed
+    assert "asleep" not in report.Report(workspace, Address(page, (("codes", "1"),))).html()
