@@ -270,7 +270,7 @@ class Analysis(Generic[S]):
         """What the settings that were left to the analysis came to, so that a run can be repeated exactly."""
         return {
             "condition": self.condition,
-            "session": self.choice.named_session or self.session,
+            "session": self.session,
             "controls": self.cohort.controls,
         }
 
