@@ -92,6 +92,7 @@ class Page:
     personal: bool = False  # about one subject and the controls, whichever groups are chosen
     own: Sequence[str] = ()  # picker settings that this page keeps for itself
     any_condition: bool = False  # whether "all conditions" can be chosen
+    in_bar: bool = True  # False for a place to work in: a link leads there, and the report and Present pass it over
 
     @property
     def name(self) -> str:

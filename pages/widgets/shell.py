@@ -73,7 +73,7 @@ def _page_link(address: Address, page: Page) -> html.A:
 
 def top_bar(address: Address, pages: Sequence[Page], look: Look, other_names: Address) -> list[Component]:
     """`other_names` is this view with the codes switched."""
-    links = [_page_link(address, page) for page in pages]
+    links = [_page_link(address, page) for page in pages if page.in_bar]
     if look.codes:
         codes = _toggle("codes on", "Show names", other_names)
     else:
