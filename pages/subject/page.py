@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.cohort.selection import EVERYONE, as_text
+from analysis.cohort.subject.standing import FEWEST_FOR_A_TEST
 from analysis.cohort.subject.tables import Subject
-from analysis.cohort.wording import count, listed, number
+from analysis.cohort.wording import count, listed, number, p_text
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.settings import Settings, setting
@@ -42,6 +43,18 @@ def _others(analysis: Subject) -> str:
     return "the others" if controls == EVERYONE else f"the others in {controls}"
 
 
+def _peers(analysis: Subject) -> str:
+    """The same, after a number."""
+    controls = analysis.cohort.reference_group
+    if controls == EVERYONE:
+        return "others"
+    return f"others in {controls}" if controls == analysis.group else controls
+
+
+def _adjusted(analysis: Subject) -> str:
+    return f", adjusted for {analysis.covariates.words}" if analysis.covariates else ""
+
+
 def finding(analysis: Subject, options: Options) -> Finding:
     who = subjects(analysis, options)[analysis.subject]
     facts = analysis.study.participants.loc[analysis.subject].dropna().drop(analysis.cohort.column, errors="ignore")
@@ -54,11 +67,16 @@ def finding(analysis: Subject, options: Options) -> Finding:
         )
     detail = " ".join(f"{text[:1].upper()}{text[1:]}." for text in details if text)
     try:
-        rows, n = analysis.deviations
+        found = analysis.deviations
     except CannotServe as reason:
         return Finding(f"{who} cannot be compared with others here.", f"{reason} {detail}")
-    unusual = rows[rows["p_value"] < ALPHA]
-    others = f"{_others(analysis)} (n = {n})"
+    others = f"{_others(analysis)} (n = {found.n_controls}{_adjusted(analysis)})"
+    rank = f"further out than {found.further_than} of {found.n_controls}"
+    if not found.testable:
+        text = f"{who} lies {rank} {_peers(analysis)}{_adjusted(analysis)}."
+        return Finding(text, f"To say that someone differs takes {FEWEST_FOR_A_TEST} to compare with. {detail}")
+    detail = f"Their largest deviation is {rank} ({p_text(found.p_value)}). {detail}"
+    unusual = found.values[found.values["p_value"] < ALPHA]
     if unusual.empty:
         return Finding(f"{who} does not clearly differ from {others}.", detail)
     where = count(unusual.index.unique("channel").size, "electrode")
@@ -66,13 +84,13 @@ def finding(analysis: Subject, options: Options) -> Finding:
 
 
 def z_maps(analysis: Subject, _: Options) -> Shown:
-    rows, n = analysis.deviations
+    rows, n = analysis.deviations.values, analysis.deviations.n_controls
     scale = Scale(-5, 5, "z: standard deviations from the controls", signed=True, form=".1f")
     maps = []
     for band in rows.index.unique("band"):
         own = rows.loc[band]
         maps.append(Map(own["z"], scale, band, marked=own.index[own["p_value"] < ALPHA]))
-    who = f"{analysis.subject} against {analysis.cohort.reference_group} (n = {n})"
+    who = f"{analysis.subject} against {analysis.cohort.reference_group} (n = {n}{_adjusted(analysis)})"
     who += f" · {analysis.rhythms.settings.power} power"
     return Shown(
         scalp_maps([maps]),
@@ -157,8 +175,8 @@ PAGE = Page(
             key="z-maps",
             title="Against the controls",
             help="Red is more than the controls have, blue less. A few electrodes beyond ±2 are normal; ringed ones "
-            "differ beyond chance, allowing for the number of controls and of values tested. This describes a person "
-            "and does not diagnose them.",
+            "lie further out than 95% of the controls do anywhere, which takes 20 controls to tell. This describes a "
+            "person and does not diagnose them.",
             show=z_maps,
             width=12,
             height=300,

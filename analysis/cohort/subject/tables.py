@@ -15,10 +15,10 @@ from analysis.cohort.rhythms.tables import Rhythms
 from analysis.cohort.selection import choose_cohort, one_of
 from analysis.cohort.subject import wording
 from analysis.cohort.subject.settings import SubjectSettings
+from analysis.cohort.subject.standing import Standing, standing
 from analysis.cohort.subject.steps import Excerpt, excerpt
 from analysis.engine.jobs import Engine
 from analysis.errors import CannotServe
-from analysis.methods.statistics import single_case
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording, Study
 
@@ -105,8 +105,8 @@ class Subject(Analysis[SubjectSettings]):
         return rows
 
     @cached_property
-    def deviations(self) -> tuple[pd.DataFrame, int]:
-        """z and its corrected p by (band or "channel significance", channel), and the number of controls."""
+    def deviations(self) -> Standing:
+        """By (band or "channel significance", channel)."""
         self.require(self.rhythms)
         wide = np.log(self.rhythms.values) if self.rhythms.relative else self.rhythms.values
         try:
@@ -115,9 +115,7 @@ class Subject(Analysis[SubjectSettings]):
             wide = wide.join(pd.concat({"channel significance": significance}, axis=1, names=["band"]))
         except CannotServe:
             pass  # the card of the ratios gives the reason
-        controls = self.controls(wide)
-        z, p_value = single_case(wide.loc[self.subject].to_numpy(float), controls.to_numpy(float))
-        return pd.DataFrame({"z": z, "p_value": p_value}, wide.columns).dropna(), len(controls)
+        return standing(wide, self.subject, self.controls(wide).index, self.covariates.coded)
 
     def signal(self, recording: Recording, start: float, length: float) -> Excerpt:
         return self.slow(

@@ -1,4 +1,10 @@
 def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_themself(draw, small_study, write_noise):
+    few = draw(small_study, "/subject?subject=s5")
+    assert "of 4 others in controls" in few["finding"].text
+    assert "differ" not in few["finding"].text
+    assert "(n = 4)" in few["z-maps"].who
+    for seed in range(10, 26):
+        write_noise(small_study / "controls" / f"s{seed}.edf", seed)
     write_noise(
         small_study / "patients" / "s0.edf", 0, lambda channel, signal, t: signal * (8 if channel == "T8" else 1)
     )
@@ -8,7 +14,10 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     assert alpha.loc["T8", "z"] > 0
     control = draw(small_study, "/subject?subject=s5")
     assert "does not clearly differ" in control["finding"].text
-    assert "(n = 4)" in control["z-maps"].who
+    assert "(n = 20)" in control["z-maps"].who
+    alone = draw(small_study, "/subject?subject=s0&rhythms.power=absolute&exclude=s5&exclude=s6")
+    assert "lies further out than 19 of 19 controls." in alone["finding"].text
+    assert alone["z-maps"].data["p_value"].min() >= 0.05
 
 
 def test_a_rejected_stretch_is_shaded_where_it_lies(draw, tmp_path, write_noise):

@@ -1,0 +1,48 @@
+"""One person against controls, with no assumption about how the values are distributed."""
+
+import numpy as np
+
+FEWEST_SPARE = 2  # degrees of freedom for the others' spread
+
+
+def left_out_deviations(values: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far each of (subjects, features) lies from what all the other subjects predict for them.
+
+    Return z, in the others' standard deviations, and the studentised residual, which also allows for how uncertain
+    that prediction is. Both are NaN where a value is missing or the others cannot predict it.
+    """
+    design = np.column_stack([np.ones(len(values)), covariates - covariates.mean(axis=0)])
+    z, studentised = np.full(values.shape, np.nan), np.full(values.shape, np.nan)
+    patterns, pattern_of = np.unique(np.isfinite(values), axis=1, return_inverse=True)
+    for number, present in enumerate(patterns.T):
+        if present.sum() < FEWEST_SPARE + 2:
+            continue
+        hat = design[present] @ np.linalg.pinv(design[present], rcond=1e-10)
+        spare = present.sum() - round(np.trace(hat)) - 1
+        if spare < FEWEST_SPARE:
+            continue
+        cells = np.ix_(present, pattern_of.ravel() == number)
+        centred = values[cells] - np.median(values[cells], axis=0)
+        residual = centred - hat @ centred
+        free = 1 - hat.diagonal()[:, None]
+        free[free < 1e-9] = np.nan  # such as the only man, when sex is a covariate
+        total = (residual**2).sum(axis=0)
+        others = total - residual**2 / free
+        spread = np.sqrt(np.where(others > 1e-12 * total, others, np.nan) / spare)
+        z[cells] = residual / free / spread
+        studentised[cells] = residual / np.sqrt(free) / spread
+    return z, studentised
+
+
+def rank_first(values: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+    """Hold the first of (subjects, features) against the rest, who are the controls.
+
+    Return per feature their z and the number of controls whose largest deviation anywhere is as large, and the number
+    of controls who could be ranked. Everyone is measured alike, against all the others, so a person who is like the
+    controls is equally likely to take any rank.
+    """
+    z, studentised = left_out_deviations(values, covariates)
+    own, others = np.abs(studentised[0]), np.abs(studentised[1:])
+    others = others[:, np.isfinite(own)]
+    largest = np.array([np.nanmax(row) for row in others if np.isfinite(row).any()])
+    return z[0], (largest[:, None] >= own - 1e-9).sum(axis=0), len(largest)
