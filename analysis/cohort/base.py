@@ -4,6 +4,7 @@ import contextlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -87,6 +88,7 @@ class Analysis(Generic[S]):
         self.engine = engine
         self.cohort = cohort or choose_cohort(study, settings)
         self.borrowed = borrowed or {}
+        self.served: Callable[[], Mapping[str, Path]] | None = None  # under a server, all that it may open
         self._given_recordings = recordings
         self.choice = Choice(study, settings, self.cohort, engine, first_visit=self.averages_sessions)
         self.verdict: list[Caveat] | None = None  # kept here by quality.verdict.caveats

@@ -2,7 +2,8 @@
 
 import contextlib
 import importlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 from analysis.cohort.base import Analysis, SettingsByAnalysis
@@ -36,7 +37,12 @@ def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
 
 
 def create(
-    kind: type[A], study: Study, values: Mapping[str, Any], engine: Engine, borrowed: SettingsByAnalysis | None = None
+    kind: type[A],
+    study: Study,
+    values: Mapping[str, Any],
+    engine: Engine,
+    borrowed: SettingsByAnalysis | None = None,
+    served: Callable[[], Mapping[str, Path]] | None = None,
 ) -> A:
     settings = kind.model.parse(study_defaults(kind, study) | dict(values))
     if isinstance(study, CodedStudy):
@@ -45,6 +51,7 @@ def create(
             exclude_files=[study.codes.get(file, file) for file in settings.exclude_files],
         )
     analysis = kind(study, settings, engine, borrowed=borrowed)
+    analysis.served = served
     with contextlib.suppress(Pending):  # whoever waits for it checks again
         analysis.check()
     return analysis

@@ -186,7 +186,7 @@ class Workspace:
         with self._lock:
             kept = self._analyses.pop(key, None)
             if kept is None:
-                kept = _Kept(create(kind, study, values, self.engine, borrowed))
+                kept = _Kept(create(kind, study, values, self.engine, borrowed, served=self.studies))
             kept.last_used = time.monotonic()
             self._analyses[key] = kept
             self._forget_old_views(len(study.participants))
