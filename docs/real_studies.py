@@ -230,14 +230,23 @@ def classification(studies: Studies) -> str:
         unseen = accuracy.query("validation == 'cross-validated'")
         seen = accuracy.query("validation == 'in-sample'")
         row: Row = {"Study": f"`{study}`"}
-        for model in ("both", "both_corrected", "rhythms", "significance", "coupling", "combined"):
+        for model in (
+            "both_corrected",
+            "rhythms",
+            "significance",
+            "coupling",
+            "combined",
+            "covariance",
+            "spectra",
+            "chosen",
+        ):
             row[f"`{model}`"] = number(unseen["balanced_accuracy"].get(model), ".0%")
-        row["The best"] = p(unseen["p_value_corrected"].min())
+        row["`chosen`, tested"] = p(unseen.loc["chosen", "p_value"])
         row["`combined`, in-sample"] = number(seen["balanced_accuracy"].get("combined"), ".0%")
         rows.append(row)
     return paragraphs(
-        "See [Classification](classification.md). Cross-validated balanced accuracy in telling the groups apart; the\n"
-        "p-value allows for picking the best model.",
+        "See [Classification](classification.md). Cross-validated balanced accuracy in telling the groups apart,\n"
+        "averaged over ten splits.",
         table(rows),
     )
 

@@ -1,60 +1,104 @@
-"""What the Classification page shows: its finding, and the contents of its cards."""
+"""What the Classification page shows: the contents of its cards."""
 
-import math
+from dataclasses import replace
 
 import pandas as pd
 
 from analysis.cohort.classification.tables import Classification
 from analysis.cohort.classification.wording import ADVICE, MODELS, SHORT_NAMES
-from analysis.cohort.selection import ALL
+from analysis.cohort.selection import ALL, grouping_columns
 from analysis.cohort.wording import count, listed, p_number, p_text
 from analysis.methods.statistics import ALPHA
-from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE, roc_curve
+from analysis.methods.validation import CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, roc_curve
 from analysis.settings import Settings, setting
 from pages.classification import figures
+from pages.classification.finding import with_interval
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.page import Finding, Shown, pick
+from pages.page import Shown, pick
 
 
 class Options(Settings):
-    model: str = setting("", "Model", "The model to look at closely; the best if empty.")
+    model: str = setting("", "Model", "The model to look at closely; the headline's if empty.")
 
 
 def models(analysis: Classification, _: Options) -> dict[str, str]:
     return {name: MODELS[name] for name in analysis.ranking.index}
 
 
-def _interval(row: pd.Series) -> str:
-    return f"{row['balanced_low']:.0%} to {row['balanced_high']:.0%}"
+def holdouts(analysis: Classification, _: Options) -> dict[str, str]:
+    columns = [name for name in grouping_columns(analysis.study) if name != analysis.column]
+    if analysis.holdout:
+        columns.append(analysis.holdout)
+    return {"": "Nothing"} | {name: name for name in columns} if columns else {}
 
 
-def finding(analysis: Classification, _: Options) -> Finding:
-    name = analysis.ranking.index[0]
-    best = analysis.ranking.loc[name]
-    p_value = best["p_value_corrected"]
-    classes = f"{analysis.target.positive} from {analysis.target.negative}"
-    figure = f"{best['balanced_accuracy']:.0%} balanced accuracy"
-    size = f"n = {analysis.truth.sum()} and {(~analysis.truth).sum()}"
-    if pd.isna(p_value):
-        text = f"Too few subjects to test whether the EEG tells {classes} ({size})."
-    elif p_value < ALPHA:
-        text = f"The EEG tells {classes} better than chance: {figure} ({size}, {p_text(p_value)})."
-    else:
-        text = f"No model tells {classes} clearly better than chance ({size}, {p_text(p_value)})."
-    detail = (
-        f"Best of {len(analysis.ranking) - 1}, cross-validated: “{MODELS[name]}”, {figure} (95% interval "
-        f"{_interval(best)}). The best of several looks better than it is: on shuffled labels it averages "
-        f"{analysis.scored[name, CROSS_VALIDATED].chance_best:.0%}."
-    )
-    if pd.notna(p_value):
-        detail += " The p-value allows for that."
-    return Finding(text, detail)
+def other_studies(analysis: Classification, _: Options) -> dict[str, str]:
+    served = analysis.served() if analysis.served else {}
+    names = [name for name, path in served.items() if path.resolve() != analysis.study.root.resolve()]
+    return {"": "None"} | {name: name for name in names} if names else {}
 
 
 def chart(analysis: Classification, _: Options) -> Shown:
-    rows = analysis.accuracy
-    in_sample = rows[rows["validation"] == IN_SAMPLE].groupby("model")["balanced_accuracy"].last()
-    return Shown(figures.accuracies(analysis.ranking, in_sample, MODELS), data=rows)
+    beside = CROSS_VALIDATED if analysis.holdout else IN_SAMPLE
+    flattered = analysis.overall(beside)["balanced_accuracy"]
+    drawn = figures.accuracies(analysis.ranking, flattered, MODELS, validations=(analysis.validation, beside))
+    return Shown(drawn, data=analysis.accuracy)
+
+
+def _rates(row: pd.Series) -> dict[str, str]:
+    return {
+        "Balanced accuracy\n(95% interval)": with_interval(row, "balanced"),
+        "Sensitivity": with_interval(row, "sensitivity"),
+        "Specificity": with_interval(row, "specificity"),
+    }
+
+
+def _as_written(lines: list[dict[str, str]], caption: str, data: pd.DataFrame) -> Shown:
+    table = pd.DataFrame(lines)
+    return Shown(table=table, caption=caption, data=data, headings=dict(zip(table, table, strict=True)))
+
+
+def rates(analysis: Classification, _: Options) -> Shown:
+    lines = []
+    for model, row in analysis.ranking.iterrows():
+        line = {"Rule or model": MODELS[model], **_rates(row)}
+        if analysis.settings.repeats > 1 and not analysis.holdout:
+            line["Worst to\nbest split"] = f"{row['worst_split']:.0%} to {row['best_split']:.0%}"
+        line["p\nalone"] = p_number(row["p_value"])
+        line["p\nas the best"] = p_number(row["p_value_corrected"])
+        lines.append(line)
+    caption = (
+        f"{analysis.validation.capitalize()}. Sensitivity is the share right among {analysis.target.positive}, and "
+        f"specificity among {analysis.target.negative}."
+    )
+    return _as_written(lines, caption, analysis.ranking.reset_index())
+
+
+def held_out(analysis: Classification, options: Options) -> Shown | None:
+    if not analysis.holdout:
+        return None
+    model = pick(options.model, models(analysis, options))
+    rows = analysis.held_out
+    lines = [
+        {analysis.holdout: row["level"], "Subjects": str(row["total"]), **_rates(row)}
+        for _, row in rows[rows["model"] == model].iterrows()
+    ]
+    return _as_written(lines, f"{MODELS[model]}, {HELD_OUT}.", rows)
+
+
+def other_study(analysis: Classification, _: Options) -> Shown | None:
+    rows = analysis.other_study
+    if rows.empty:
+        return None
+    lines = [
+        {"Model": MODELS[row["model"]], **_rates(row), "p\nas the best": p_number(row["p_value_corrected"])}
+        for _, row in rows.iterrows()
+    ]
+    first = rows.iloc[0]
+    caption = f"Learned here, and tried on {count(first['total'], 'subject')} of “{analysis.settings.test_study}”."
+    if first["left_out"]:
+        caption += f" {first['left_out']} more cannot serve; that study's own Classification page says why."
+    return replace(_as_written(lines, caption, rows), who=f"n = {len(analysis.truth)} learned from")
 
 
 def accuracy(analysis: Classification, _: Options) -> Shown:
@@ -66,35 +110,34 @@ def accuracy(analysis: Classification, _: Options) -> Shown:
         for validation in (IN_SAMPLE, CROSS_VALIDATED):
             for group in groups:
                 line[f"{validation.capitalize()}\n{group}"] = cells.get((validation, group), "–")
-        last = rows.iloc[-1]
-        line["Balanced accuracy\n(95% interval)"] = f"{last['balanced_accuracy']:.0%} ({_interval(last)})"
-        line["p\nalone"] = p_number(last["p_value"])
-        line["p\nas the best"] = p_number(last["p_value_corrected"] if model in MODELS else math.nan)
+        if model in ADVICE:
+            line["Rule or model"] += f" ({p_text(rows.iloc[-1]['p_value'])})"
         lines.append(line)
-    caption = "Balanced accuracy and p are cross-validated."
+    caption = "Cross-validated counts are means over the splits." if analysis.settings.repeats > 1 else ""
     if analysis.accuracy["model"].isin(ADVICE).any():
         caption += (
             " The last rows follow the paper's closing advice and are scored apart: one tells "
             f"{analysis.cohort.reference_group} from the others, the other tells {analysis.target.positive} among "
             "those others."
         )
-    table = pd.DataFrame(lines)
-    return Shown(table=table, caption=caption, data=analysis.accuracy, headings=dict(zip(table, table, strict=True)))
+    return _as_written(lines, caption.strip(), analysis.accuracy)
 
 
 def _chosen(analysis: Classification, options: Options) -> tuple[str, pd.DataFrame]:
     model = pick(options.model, models(analysis, options))
     rows = analysis.predictions
-    return model, rows[(rows["model"] == model) & (rows["validation"] == CROSS_VALIDATED)]
+    return model, rows[(rows["model"] == model) & (rows["validation"] == analysis.validation)]
 
 
 def confusion(analysis: Classification, options: Options) -> Shown:
     model, rows = _chosen(analysis, options)
     classes = [analysis.target.positive, analysis.target.negative]
-    counts = pd.crosstab(rows["truth"], rows["predicted"]).reindex(index=classes, columns=classes, fill_value=0)
-    return Shown(
-        figures.confusion(counts), who=f"{MODELS[model]} · cross-validated · n = {len(rows)}", data=counts.reset_index()
-    )
+    sizes = rows["truth"].value_counts()[classes].to_numpy()
+    right = rows.groupby("truth")["share_correct"].sum()[classes].to_numpy()
+    wrong = sizes - right
+    counts = pd.DataFrame([[right[0], wrong[0]], [wrong[1], right[1]]], pd.Index(classes, name="truth"), classes)
+    who = f"{MODELS[model]} · {analysis.validation} · n = {len(rows)}"
+    return Shown(figures.confusion(counts), who=who, data=counts.round(2).reset_index())
 
 
 def roc(analysis: Classification, options: Options) -> Shown:
@@ -120,7 +163,9 @@ def misclassified(analysis: Classification, options: Options) -> Shown:
     )
 
 
-def channels(analysis: Classification, _: Options) -> Shown:
+def channels(analysis: Classification, _: Options) -> Shown | None:
+    if analysis.channels.empty:
+        return None
     weights = {
         model: rows.set_index("channel")["weight"] for model, rows in analysis.channels.groupby("model", sort=False)
     }
@@ -128,14 +173,19 @@ def channels(analysis: Classification, _: Options) -> Shown:
     maps = [Map(values, scale, SHORT_NAMES[model]) for model, values in weights.items()]
     beats_chance = analysis.ranking["p_value"] < ALPHA
     idle = [SHORT_NAMES[model] for model in weights if not beats_chance[model]]
+    per_row = 3 if len(maps) > 4 else 2
     return Shown(
-        scalp_maps([row for row in (maps[:2], maps[2:]) if row]),
+        scalp_maps([row for row in (maps[:per_row], maps[per_row:]) if row]),
         caption=f"Not shown to beat chance, so its map may be noise: {listed(idle)}." if idle else "",
         data=analysis.channels,
     )
 
 
-def question_controls(analysis: Classification) -> list[str]:
+def controls(analysis: Classification) -> list[str]:
+    return [*_question_controls(analysis), "holdout", "test_study"]
+
+
+def _question_controls(analysis: Classification) -> list[str]:
     """A class or a cut, whichever fits the column; one that is set stays, so that it can be cleared."""
     settings = analysis.settings
     if settings.cut is not None:

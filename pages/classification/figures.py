@@ -8,8 +8,10 @@ import pandas as pd
 from pages.figures.style import ACCENT, INK, MUTED, SURFACE, Figure, figure, label, rule, translucent
 
 
-def accuracies(checked: pd.DataFrame, in_sample: pd.Series, names: Mapping[str, str]) -> Figure:
-    """`checked` holds the cross-validated rows by model."""
+def accuracies(
+    checked: pd.DataFrame, beside: pd.Series, names: Mapping[str, str], validations: tuple[str, str]
+) -> Figure:
+    """`checked` holds the rows of the stricter of two validations, and `beside` the other's accuracies, by model."""
     value = checked["balanced_accuracy"]
     labels = [names[model] for model in checked.index]
     shared = {
@@ -27,21 +29,21 @@ def accuracies(checked: pd.DataFrame, in_sample: pd.Series, names: Mapping[str, 
         "width": 0,
         "color": ACCENT,
     }
-    cross_validated = {
+    strict = {
         **shared,
-        "name": "cross-validated, with 95% interval",
+        "name": f"{validations[0]}, with 95% interval",
         "x": value,
         "error_x": error,
         "marker": {"size": 13, "color": ACCENT},
     }
     flattered = {
         **shared,
-        "name": "in-sample",
-        "x": in_sample[checked.index],
+        "name": validations[1],
+        "x": beside[checked.index],
         "marker": {"size": 11, "color": MUTED, "symbol": "diamond-open"},
     }
-    traces = [cross_validated, flattered]
-    x_axis = {"range": [min(0.3, checked["balanced_low"].min() - 0.02), 1.02], "tickformat": ".0%"}
+    traces = [strict, flattered]
+    x_axis = {"range": [min(0.3, checked["balanced_low"].min() - 0.02, beside.min() - 0.02), 1.02], "tickformat": ".0%"}
     y_axis = {"type": "category", "range": [len(labels) - 0.5, -0.5], "dtick": 1, "tickfont": {"color": INK}}
     return figure(
         traces, "Balanced accuracy (50% is chance)", xaxis=x_axis, yaxis=y_axis, shapes=[rule(x=0.5, dash="solid")]
@@ -63,7 +65,7 @@ def confusion(counts: pd.DataFrame) -> Figure:
         "ygap": 3,
         "hoverinfo": "skip",
     }
-    texts = [label(f"{counts.iat[y, x]}\n{shares[y, x]:.0%}", x, y) for y in range(2) for x in range(2)]
+    texts = [label(f"{round(counts.iat[y, x], 1):g}\n{shares[y, x]:.0%}", x, y) for y in range(2) for x in range(2)]
     axis = {"tickvals": [0, 1], "ticktext": list(counts.index), "ticks": "", "showgrid": False, "fixedrange": True}
     y_axis = axis | {"autorange": "reversed", "tickangle": -90}
     return figure([trace], "Predicted", "True", annotations=texts, xaxis=axis, yaxis=y_axis)

@@ -2,8 +2,10 @@
 
 from analysis.cohort.classification.tables import Classification
 from analysis.cohort.classification.target import target_columns
+from analysis.cohort.classification.wording import MODELS
 from analysis.cohort.selection import levels
 from pages.classification import cards
+from pages.classification.finding import finding
 from pages.page import Card, Page
 from pages.widgets.ica import ICA_CARD
 
@@ -11,35 +13,53 @@ PAGE = Page(
     path="/classification",
     title="Classification",
     analysis=Classification,
-    finding=cards.finding,
+    finding=finding,
     cards=[
         Card(
             key="chart",
             title="How well each rule and model does",
             help="Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. Trust the "
-            "filled points: they come from subjects whom the model had not seen. In-sample figures flatter.",
+            "filled points: they come from subjects whom the model had not seen. Open ones flatter. “Chosen in "
+            "training” picks the best of the others without seeing those subjects, so it is the one to quote.",
             hint="Click a point to look at that model.",
             show=cards.chart,
             width=8,
-            height=350,
+            height=390,
         ),
         Card(
             key="confusion",
             title="Right and wrong calls",
-            help="Cross-validated counts, and their share of each true class. The diagonal from the top left is right.",
+            help="Counts among unseen subjects, averaged over the splits, and their share of each true class. "
+            "The diagonal from the top left is right.",
             show=cards.confusion,
             width=4,
-            height=280,
+            height=320,
             controls=["model"],
         ),
         Card(
-            key="accuracy",
-            title="Subjects classified correctly",
-            help="In-sample is how the source paper counts: learned and scored on the same people. Cross-validated is "
-            "what to expect of new ones. Asymmetry is any side but symmetric; the layout is unusual when alpha or "
-            "beta peaks elsewhere than in most of the negative class. Quote “p as the best” for a model that you "
-            "picked after seeing this table.",
-            show=cards.accuracy,
+            key="held-out",
+            title="Each one held out",
+            help="Each row is predicted by a model that learned from the other rows only. If it does much worse than "
+            "when they are mixed, the model had learned the site or the batch.",
+            show=cards.held_out,
+            width=12,
+            quiet=True,
+        ),
+        Card(
+            key="other-study",
+            title="Tried on another study",
+            help="Models that learned from everyone here, on the electrodes that both studies have. The studies must "
+            "not share people, and should share the reference and the state in which they were recorded.",
+            show=cards.other_study,
+            width=12,
+            quiet=True,
+        ),
+        Card(
+            key="rates",
+            title="Sensitivity and specificity",
+            help="All from subjects whom the model had not seen. Quote “p as the best” for a model that you picked "
+            "after seeing this table.",
+            show=cards.rates,
             width=12,
         ),
         Card(
@@ -54,7 +74,7 @@ PAGE = Page(
         Card(
             key="misclassified",
             title="Who was misclassified",
-            help="The subjects whom the chosen model got wrong when it had not seen them.",
+            help="The subjects whom this model got wrong when it had not seen them, by its mean score over the splits.",
             hint="Click one to open that subject.",
             show=cards.misclassified,
             width=4,
@@ -69,6 +89,15 @@ PAGE = Page(
             width=4,
             height=300,
         ),
+        Card(
+            key="accuracy",
+            title="Subjects classified correctly",
+            help="In-sample is how the source paper counts: learned and scored on the same people. Cross-validated is "
+            "what to expect of new ones from the same clinic. Asymmetry is any side but symmetric; the layout is "
+            "unusual when alpha or beta peaks elsewhere than in most of the negative class.",
+            show=cards.accuracy,
+            width=12,
+        ),
         ICA_CARD,
     ],
     needs="It needs two classes with at least two subjects each: choose another column or more groups. "
@@ -76,9 +105,12 @@ PAGE = Page(
     options=cards.Options,
     choices={
         "model": cards.models,
+        "models": lambda *_: MODELS,
+        "holdout": cards.holdouts,
+        "test_study": cards.other_studies,
         "target": lambda a, _: target_columns(a.study),
         "positive": lambda a, _: levels(a.study.participants[a.column]),
     },
-    controls=cards.question_controls,
+    controls=cards.controls,
     resets={"group_by": ["positive"], "target": ["positive", "cut"]},
 )

@@ -11,6 +11,7 @@ import io
 import json
 import math
 from pathlib import Path
+from urllib.parse import urlencode
 from urllib.request import urlopen
 
 import pandas as pd
@@ -120,13 +121,22 @@ def test_a_stored_settings_file_gives_its_numbers(run, frozen_studies, shared_fo
     assert {name: rows for name, rows in lost.items() if rows} == {}
 
 
+def query_as_released(link):
+    """A link has no format, so it takes today's defaults. Classification's newer settings get their old values."""
+    path, _, query = link.partition("?")
+    if path != "/classification":
+        return query
+    fields = analysis_class("classification").model.model_fields
+    return f"{query}&{urlencode({name: describe(fields[name]).formerly[1] for name in ('repeats', 'models')}, True)}"
+
+
 def test_stored_links_open_and_give_their_numbers(serve, frozen_studies, shared_folder):
     with serve(frozen_studies, "--cache", shared_folder / "cache") as server:
         for link, downloads in LINKS.items():
             with urlopen(server.url + link) as page:
                 assert page.status == 200
             for route, stored in downloads.items():
-                with urlopen(f"{server.url}{route}?{link.partition('?')[2]}") as download:
+                with urlopen(f"{server.url}{route}?{query_as_released(link)}") as download:
                     assert lost_rows(stored, download.read()) == [], route
         with urlopen(f"{server.url}/report/cohort?study=tidy&groups=controls&where=age%3D30..33") as report:
             assert b"Frozen test signals" in report.read()

@@ -1,5 +1,6 @@
 """What classifiers learn from: one row per subject, so that no one's recordings can lie on both sides of a fold."""
 
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 
 from analysis.cohort.base import Analysis
 from analysis.cohort.classification.locking import Locking
+from analysis.cohort.classification.patterns import MOST_MISSING, Patterns
+from analysis.cohort.classification.settings import COMBINED, RULES
 from analysis.cohort.codes import in_code_order
 from analysis.cohort.lateralization.tables import Lateralization
 from analysis.cohort.rhythms.tables import Rhythms
@@ -14,30 +17,49 @@ from analysis.errors import CannotServe
 from analysis.methods.classifiers import Classifier, Linear, Majority, Rule
 from analysis.study.model import Recording
 
-MOST_MISSING = 0.2  # a feature, or a whole family of them, that more subjects lack is not used
 # ρ is larger by chance in a shorter signal, so with whole recordings a model could learn their length.
 COUPLING_SECONDS = 60
-_CHANNEL_LEVELS = {"rhythms": [1], "significance": [0], "coupling": [0, 1]}  # where a column's label names a channel
+# Where a column's label names a channel.
+_CHANNEL_LEVELS = {"rhythms": [1], "significance": [0], "coupling": [0, 1], "covariance": [1, 2], "spectra": [1]}
+PATTERNS = "covariance or spectra"
+_NEEDED_BY = {
+    "significance": {*RULES, "significance", "combined"} - {"layout"},
+    "coupling": {"coupling", "combined"},
+    PATTERNS: {"covariance", "spectra"},
+}
 
 
 def _standardised(values: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:
     return (values - values.mean()) / values.std(ddof=0)
 
 
+def linear_models(blocks: dict[str, np.ndarray], covariates: np.ndarray | None = None) -> dict[str, Classifier]:
+    """A model for each family of features, and the combined one."""
+    found: dict[str, Classifier] = {name: Linear([blocks[name]], covariates) for name in COMBINED if name in blocks}
+    if len(found) > 1:
+        found["combined"] = Linear([blocks[name] for name in found], covariates)
+    return found | {name: Linear([block], covariates) for name, block in blocks.items() if name not in COMBINED}
+
+
 class Features:
     """The features of the given analysis's subjects. Whoever lacks a family is left out of every model alike."""
 
-    def __init__(self, analysis: Analysis, recordings: list[Recording]) -> None:
+    def __init__(self, analysis: Analysis, recordings: list[Recording], models: Collection[str]) -> None:
+        self.models = models
         self._unshared = analysis.unshared
         self._sides = analysis.sibling(Lateralization, recordings=recordings)
         self._rhythms = analysis.sibling(Rhythms, recordings=recordings)
         self._locking = analysis.sibling(Locking, {"duration": COUPLING_SECONDS}, recordings)
+        self.patterns = analysis.sibling(Patterns, recordings=recordings)
+        self.patterns.avoided = frozenset(self._unshared)
         # Rhythms ask least of a recording, so what fails there counts against no other family.
         usable = self._rhythms.measured
         self.families: dict[str, Analysis] = {"rhythms": self._rhythms}
         self.unavailable: dict[str, str] = {}
-        others: dict[str, Analysis] = {"significance": self._sides, "coupling": self._locking}
+        others: dict[str, Analysis] = {"significance": self._sides, "coupling": self._locking, PATTERNS: self.patterns}
         for name, family in others.items():
+            if _NEEDED_BY[name].isdisjoint(models):
+                continue
             try:
                 failed = [recording for recording in recordings if recording not in family.measured]
             except CannotServe as reason:
@@ -61,6 +83,8 @@ class Features:
             values["significance"] = np.log(self._sides.maps["significance"])
         if "coupling" in self.families:
             values["coupling"] = self._locking.values
+        if PATTERNS in self.families:
+            values |= self.patterns.blocks(self.patterns.used)
         blocks = {name: self._on_shared_channels(wide).loc[self.subjects] for name, wide in values.items()}
         return {name: block.loc[:, block.isna().mean() <= MOST_MISSING] for name, block in blocks.items()}
 
@@ -69,9 +93,19 @@ class Features:
         labels = wide.columns.to_frame()
         return wide.loc[:, ~labels.isin(self._unshared).any(axis=1).to_numpy()]
 
+    def classifiers(self, covariates: np.ndarray | None) -> dict[str, Classifier]:
+        """The wanted rules and models. Nothing can be regressed out of a rule, so with covariates there are none."""
+        found: dict[str, Classifier] = dict(self.rules) if covariates is None else {}
+        found |= linear_models({name: block.to_numpy(float) for name, block in self.blocks.items()}, covariates)
+        wanted = {name: classifier for name, classifier in found.items() if name in self.models}
+        if not wanted:
+            reasons = " ".join(self.unavailable.values()) or "Rules cannot be adjusted."
+            raise CannotServe(f"None of the chosen models can be used. {reasons} Choose others under “Models”.")
+        return {"majority": Majority(), **wanted} if "majority" in self.models else wanted
+
     @cached_property
-    def classifiers(self) -> dict[str, Classifier]:
-        found: dict[str, Classifier] = {"majority": Majority()}
+    def rules(self) -> dict[str, Rule]:
+        found = {}
         peaks = self._rhythms.peaks.pivot(index="subject", columns="band", values="region")
         peaks = peaks.loc[self.subjects, ["alpha", "beta"]]
         regions = np.column_stack([pd.factorize(peaks[band], use_na_sentinel=False)[0] for band in peaks])
@@ -86,11 +120,6 @@ class Features:
             found["both_corrected"] = Rule(corrected, regions)
         elif peaks.notna().any(axis=None):
             found["layout"] = Rule(regions=regions)
-        blocks = {name: block.to_numpy(float) for name, block in self.blocks.items()}
-        for name, block in blocks.items():
-            found[name] = Linear([block])
-        if len(blocks) > 1:
-            found["combined"] = Linear(list(blocks.values()))
         return found
 
     @property
@@ -110,7 +139,7 @@ class Features:
         A model's own coefficients would mislead, since they are large also where they only cancel noise.
         """
         score = _standardised(pd.Series(scores, index=self.subjects))
-        families = list(self.blocks) if model == "combined" else [model]
+        families = [name for name in COMBINED if name in self.blocks] if model == "combined" else [model]
         squares = {}
         for name in families:
             block = self.blocks[name]

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy import stats
 from sklearn import metrics
-from sklearn.linear_model import RidgeClassifier
+from sklearn.linear_model import LinearRegression, RidgeClassifier
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -9,7 +10,7 @@ from sklearn.preprocessing import StandardScaler
 from analysis.errors import CannotServe
 from analysis.methods import validation
 from analysis.methods.classifiers import Linear, Majority, Rule
-from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE, evaluate
+from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, IN_SAMPLE, evaluate, hold_out
 
 
 def test_the_linear_model_is_scikit_learns_pipeline_learned_inside_each_fold():
@@ -74,3 +75,70 @@ def test_the_interval_covers_the_true_balanced_accuracy():
 def test_a_class_of_one_is_refused():
     with pytest.raises(CannotServe, match="1 against 5"):
         validation.stratified_folds(np.arange(6) < 1, 5)
+
+
+def test_with_unequal_classes_and_gaps_the_cut_lies_midway_between_the_classes():
+    rng, truth = np.random.default_rng(0), np.arange(30) % 3 == 0
+    features = rng.normal(size=(30, 40)) + truth[:, None]
+    features[rng.random(features.shape) < 0.1] = np.nan
+    train, test = np.arange(21), np.arange(21, 30)
+    scaled = np.nan_to_num(StandardScaler().fit(features[train]).transform(features))
+    fitted = RidgeClassifier(alpha=40).fit(scaled[train], truth[train]).decision_function(scaled) / 2
+    midway = (fitted[train][truth[train]].mean() + fitted[train][~truth[train]].mean()) / 2
+    found = Linear([features]).scaled_on(train).scores(truth[train, None], train, test)
+    np.testing.assert_allclose(found[:, 0], fitted[test] - midway)
+
+
+def test_covariates_are_regressed_out_with_the_training_subjects_alone():
+    rng, truth = np.random.default_rng(0), np.arange(30) % 2 == 0
+    age = rng.normal(size=(30, 1)) + truth[:, None]
+    features = rng.normal(size=(30, 8)) + age
+    train, test = np.arange(20), np.arange(20, 30)
+    left = features - LinearRegression().fit(age[train], features[train]).predict(age)
+    model = make_pipeline(StandardScaler(), RidgeClassifier(alpha=8)).fit(left[train], truth[train])
+    found = Linear([features], age).scaled_on(train).scores(truth[train, None], train, test)
+    np.testing.assert_allclose(2 * found[:, 0], model.decision_function(left[test]))
+
+
+def test_the_chosen_model_has_no_luck_of_picking_and_its_p_keeps_its_level(monkeypatch):
+    monkeypatch.setattr(validation, "PERMUTATIONS", 39)
+    truth, rows = np.arange(24) < 14, []
+    for seed in range(120):
+        rng = np.random.default_rng(seed)
+        models = {f"m{n}": Linear([rng.normal(size=(24, 10))]) for n in range(4)}
+        scored = evaluate(models, truth, 3, repeats=2, choose=True)
+        *others, chosen = (
+            validation.balanced_accuracy(truth[:, None], scored[name, CROSS_VALIDATED].by_split > 0).mean()
+            for name in [*models, CHOSEN]
+        )
+        rows.append([max(others), chosen, scored[CHOSEN, CROSS_VALIDATED].p_value])
+    best, chosen, p_values = np.transpose(rows)
+    assert best.mean() > 0.57
+    assert chosen.mean() == pytest.approx(0.5, abs=0.025)
+    assert 0.01 <= (p_values <= 0.05).mean() <= 0.09
+    assert p_values.mean() == pytest.approx(0.5, abs=0.08)
+
+
+def test_the_model_that_knows_something_is_chosen():
+    rng, truth = np.random.default_rng(0), np.arange(40) < 20
+    models = {
+        "noise": Linear([rng.normal(size=(40, 10))]),
+        "real": Linear([rng.normal(size=(40, 10)) + truth[:, None]]),
+    }
+    chosen = evaluate(models, truth, 5, repeats=3, choose=True)[CHOSEN, CROSS_VALIDATED]
+    assert chosen.picked == ("real",) * 15
+    assert chosen.p_value < 0.001
+
+
+def test_knowing_which_sites_have_more_patients_is_no_finding():
+    rng, site = np.random.default_rng(0), np.arange(80) // 20
+    truth = np.arange(80) % 20 < np.where(site < 2, 17, 3)
+    models = {"m": Linear([rng.normal(size=(80, 10)) + 3 * (site < 2)[:, None]])}
+    held_out = hold_out(models, truth, site, choose=False)["m"]
+    assert metrics.balanced_accuracy_score(truth, held_out.scores > 0) > 0.8
+    assert held_out.p_value > 0.5
+
+
+def test_the_interval_of_a_share_is_scipys_wilson_interval():
+    expected = stats.binomtest(17, 20).proportion_ci(method="wilson")
+    assert validation.share_interval(np.arange(20) < 17) == pytest.approx((0.85, *expected))
