@@ -6,7 +6,7 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     for seed in range(10, 26):
         write_noise(small_study / "controls" / f"s{seed}.edf", seed)
     write_noise(
-        small_study / "patients" / "s0.edf", 0, lambda channel, signal, t: signal * (8 if channel == "T8" else 1)
+        small_study / "patients" / "s0.edf", 0, lambda channel, signal, t: signal * (2.2 if channel == "T8" else 1)
     )
     shown = draw(small_study, "/subject?subject=s0&rhythms.power=absolute")["z-maps"]
     alpha = shown.data.query("band == 'alpha'").set_index("channel")
@@ -31,4 +31,4 @@ def test_a_rejected_stretch_is_shaded_where_it_lies(draw, tmp_path, write_noise)
 def test_a_treated_patient_is_compared_with_the_controls_only_session(draw, demo_folder):
     shown = draw(demo_folder, "/subject?subject=P01&session=after")
     assert "controls (n = 9)" in shown["z-maps"].who
-    assert "their other recordings" in shown["finding"].warnings[0]
+    assert any("who were recorded once" in caveat.text for caveat in shown["finding"].caveats)

@@ -76,9 +76,9 @@ def test_the_map_shows_the_planted_channel_and_age_is_warned_of(tmp_path, write_
     get = analyse(tmp_path, "classification")
     assert overall(get("accuracy")).loc["significance", "balanced_accuracy"] == pytest.approx(1, abs=0.07)
     assert get("channels").query("model == 'significance'").set_index("channel")["weight"].idxmax() == "T8"
-    (warning,) = draw(tmp_path, "/classification")["finding"].warnings
-    assert warning.startswith("Age alone predicts")
-    assert "differ in age" in draw(tmp_path, "/rhythms")["imbalance"].warning
+    caveats = draw(tmp_path, "/classification")["finding"].caveats
+    assert sum(caveat.text.startswith("Age alone predicts") for caveat in caveats) == 1
+    assert "age" in [caveat.confound for caveat in caveats]
 
 
 def test_the_order_of_a_tables_rows_changes_no_prediction(small_study, analyse):
