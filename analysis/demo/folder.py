@@ -8,14 +8,11 @@ from analysis.errors import InputError
 from analysis.study.listing.unused import is_empty
 
 MARKER = ".simulated-demo"  # empty while the study is being written, then holds VERSION
-VERSION = "2"  # raise it when what is written changes, so that an older demo is written again
+VERSION = "3"  # raise it when what is written changes, so that an older demo is written again
 
 STUDY_TOML = f"""\
 title = "{planted.TITLE}"
 simulated = true
-
-[cohort]
-session = "before"
 
 [lateralization]
 condition = "counting"
@@ -35,7 +32,6 @@ condition = "oddball"
 
 [extremes]
 condition = "monitoring"
-session = ""
 """
 
 
@@ -90,7 +86,7 @@ def _write_edf(path: Path, person: planted.Person, session: str, condition: str)
     from analysis.demo.signals import Simulation
 
     simulation = Simulation(person, session, condition)
-    data, events = simulation.run()
+    data, annotations = simulation.run()
     names = planted.MONITORING_CHANNELS if condition == "monitoring" else planted.CHANNELS
     signals = [
         edfio.EdfSignal(row, simulation.sfreq, label=f"EEG {name}", physical_dimension="uV", physical_range=(-500, 500))
@@ -99,5 +95,6 @@ def _write_edf(path: Path, person: planted.Person, session: str, condition: str)
     edfio.Edf(
         signals,
         patient=edfio.Patient(code=person.subject, name="simulated"),
-        annotations=[edfio.EdfAnnotation(onset, None, name) for onset, name in events],
+        data_record_duration=10,  # every length is a multiple; records of one second are slow to write
+        annotations=[edfio.EdfAnnotation(*annotation) for annotation in annotations],
     ).write(path)

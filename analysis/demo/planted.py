@@ -28,7 +28,7 @@ CHANNELS = (
     "O2",
 )
 TASKS = ("counting", "spatial")
-SECONDS = {"rest": 90, "counting": 40, "spatial": 40, "oddball": 90, "monitoring": 1800}
+SECONDS = {"rest": 90, "counting": 30, "spatial": 30, "oddball": 90, "monitoring": 1800}
 SFREQ = {"rest": 125, "counting": 125, "spatial": 125, "oddball": 250, "monitoring": 125}
 
 Network = Literal["usual", "weak", "mirrored", "none"]
@@ -84,9 +84,21 @@ PEOPLE = (
 
 # Rhythms. Amplitudes vary between people, so the groups overlap.
 PATIENT_ALPHA = 0.7  # the patients' alpha amplitude, relative to the controls'
-TASK_ALPHA = 0.65  # alpha amplitude in a task, relative to rest
+TASK_ALPHA = 0.65  # alpha amplitude in a task, relative to eyes closed
+EYES_OPEN_ALPHA = 0.4  # likewise
+ALPHA_HZ = {"controls": 10.4, "patients": 9.4}  # at MIDDLE_AGE
 
-# Coupling. In a task every node and its mirror image carries theta, so power says nothing about the network's side.
+# Age, in both groups alike: alpha slows, and the background's power, which falls as 1 / f^exponent, flattens.
+MIDDLE_AGE = 35
+ALPHA_HZ_PER_YEAR = -0.03
+EXPONENT, EXPONENT_PER_YEAR = 1.1, -0.012
+
+# Rest starts with eyes closed. The patients open theirs sooner, which confounds a comparison of the whole files.
+EYES_OPEN_AT_S = {"controls": 78, "patients": 66}
+MUSCLE = {"P07": (21, 24), "P15": (8, 11), "C08": (33, 36)}  # at rest, in seconds; marked as an artefact
+LOOSE_LEAD = ("P19", "rest", "F8")  # subject, condition and channel; nothing marks it
+
+# Coupling. In a task there is theta under every electrode, so power says nothing about the network's place.
 # Only the nodes share a phase; each trails the first by the angle given.
 THETA_HZ = 6.0
 NETWORKS = {
@@ -111,7 +123,7 @@ P300_CHANNEL = "Pz"
 P300_S = {"controls": 0.33, "patients": 0.36}
 P300_UV = {"controls": 16.0, "patients": 12.0}
 
-BLINKS_PER_MINUTE = 8
+BLINKS_PER_MINUTE = 8  # with eyes closed too, or a task would seem to couple Fp1 with Fp2
 BLINK_UV = 130.0  # at Fp1 and Fp2
 
 # Monitoring: (subject, session) → each seizure's start and end in seconds, on both channels.

@@ -6,6 +6,9 @@ import pytest
 from scipy.signal import butter, hilbert, sosfiltfilt, welch
 
 from analysis import InputError, open_study
+from analysis.cohort.quality.verdict import caveats
+from analysis.cohort.registry import analysis_class, create
+from analysis.cohort.run import finish
 from analysis.demo import folder, planted, write_demo
 from analysis.demo.signals import Simulation
 
@@ -73,10 +76,59 @@ def test_rest_looks_like_eeg(demo_folder):
     freqs, power = welch(data, 125, nperseg=250)
     assert planted.CHANNELS[power[:, (freqs >= 8) & (freqs < 13)].sum(axis=1).argmax()] in ("O1", "O2")
     between = ((freqs >= 2) & (freqs <= 7)) | ((freqs >= 28) & (freqs <= 32))
-    assert np.polyfit(np.log(freqs[between]), np.log(power[ROW["T7"], between]), 1)[0] == pytest.approx(-1, abs=0.2)
+    assert np.polyfit(np.log(freqs[between]), np.log(power[ROW["T7"], between]), 1)[0] == pytest.approx(
+        -planted.EXPONENT, abs=0.2
+    )
     correlation = np.corrcoef(data)[ROW["F3"]]
     assert correlation[ROW["Fz"]] > 0.4 > correlation[ROW["P8"]]
     assert data[ROW["Fp1"]].max() > 100 > data[ROW["Cz"]].max()
+
+
+@pytest.mark.parametrize("task", planted.TASKS)
+def test_theta_power_does_not_single_out_the_networks_electrodes(task):
+    freqs, power = welch(Simulation(PEOPLE["C01"], "before", task).run()[0], 125, nperseg=250)
+    theta = dict(zip(planted.CHANNELS, power[:, (freqs >= 4) & (freqs < 8)].sum(axis=1), strict=True))
+    assert theta["T7"] < theta["C3"] < theta["Cz"] > theta["C4"] > theta["T8"]
+    assert theta["Pz"] > min(theta["P3"], theta["P4"])
+
+
+def test_alpha_is_slower_in_patients_and_with_age_and_the_background_flattens(demo_folder):
+    peaks, exponents = [], []
+    for subject in PEOPLE:
+        freqs, power = welch(read(demo_folder, f"{subject}_before_rest").get_data(tmin=40), 125, nperseg=500)
+        alpha, between = (freqs >= 7) & (freqs <= 13), ((freqs >= 3) & (freqs <= 6)) | ((freqs >= 33) & (freqs <= 38))
+        peaks.append(np.average(freqs[alpha], weights=power[:, alpha].mean(axis=0) ** 3))
+        exponents.append(-np.polyfit(np.log(freqs[between]), np.log(power[ROW["T7"], between]), 1)[0])
+    design = [(1, person.age - planted.MIDDLE_AGE, person.group == "patients") for person in PEOPLE.values()]
+    effects = np.linalg.lstsq(np.array(design, float), np.column_stack([peaks, exponents]))[0]
+    _, per_year, in_patients = effects
+    assert per_year == pytest.approx([planted.ALPHA_HZ_PER_YEAR, planted.EXPONENT_PER_YEAR], rel=0.5)
+    assert in_patients[0] == pytest.approx(planted.ALPHA_HZ["patients"] - planted.ALPHA_HZ["controls"], abs=0.3)
+    assert in_patients[1] == pytest.approx(0, abs=0.1)
+
+
+def test_opening_the_eyes_blocks_alpha(demo_folder):
+    raw = read(demo_folder, "P03_before_rest")
+    assert list(raw.annotations.description) == ["Eyes closed", "Eyes open"]
+    alpha = sosfiltfilt(butter(3, (8, 12), "band", fs=125, output="sos"), raw.get_data("EEG O1")[0])
+    closed, opened = np.split(alpha, [int(125 * raw.annotations.onset[1])])
+    assert opened.std() / closed.std() == pytest.approx(planted.EYES_OPEN_ALPHA, abs=0.2)
+
+
+def test_only_the_loose_lead_is_called_bad(demo_folder, analyse):
+    bad = analyse(demo_folder, "quality")("bad_channels")
+    subject, condition, channel = planted.LOOSE_LEAD
+    assert bad[["file", "channel"]].to_numpy().tolist() == [[f"eeg/{subject}_before_{condition}.edf", channel]]
+
+
+def test_whole_rest_files_are_confounded_by_open_eyes_and_one_click_mends_it(demo_folder, engine):
+    def confounds(**settings):
+        rhythms = create(analysis_class("rhythms"), open_study(demo_folder), settings, engine)
+        return [caveat for caveat in finish(engine, [lambda: caveats(rhythms)])[0] if caveat.confound]
+
+    (found,) = confounds(condition="rest")
+    assert found.confound == "time with eyes open"
+    assert confounds(**found.mend.settings) == confounds() == []
 
 
 @pytest.mark.parametrize("task", planted.TASKS)

@@ -131,7 +131,7 @@ def test_three_groups_get_an_omnibus_test_and_too_few_subjects_an_explanation(an
     [
         ({"event": "taget"}, "no event “taget”. It has: standard, target"),
         ({"sensors": "Oz"}, "no shared electrode “Oz”"),
-        ({"condition": "rest"}, "have no events"),
+        ({"condition": "counting"}, "have no events"),
         ({"window": 250, "tmax": 0.3}, "One window takes"),
     ],
 )

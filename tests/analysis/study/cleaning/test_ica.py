@@ -5,7 +5,8 @@ import pytest
 from scipy.signal import butter, sosfiltfilt
 
 from analysis.demo import planted
-from analysis.demo.signals import Simulation, X, Y
+from analysis.demo.head import X, Y
+from analysis.demo.signals import Simulation
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.ica import remove_components
 from analysis.study.cleaning.pipeline import clean
@@ -15,6 +16,7 @@ from analysis.study.listing.folder import open_study
 SFREQ = planted.SFREQ["counting"]
 TIMES = np.arange(planted.SECONDS["counting"] * SFREQ) / SFREQ
 FP1 = planted.CHANNELS.index("Fp1")
+BEATS = int(TIMES[-1] / 0.8)
 
 
 def band(data, low=1, high=40):
@@ -84,16 +86,19 @@ def test_sideways_glances_are_removed():
 def test_a_pulse_is_removed_without_an_ecg_but_irregular_spikes_stay():
     brain, _ = brain_and_blinks()
     rng = np.random.default_rng(0)
-    heart = np.outer(30 * X, spikes(np.cumsum(rng.normal(0.8, 0.03, 49))))
+    heart = np.outer(30 * X, spikes(np.cumsum(rng.normal(0.8, 0.03, BEATS))))
     after = remove_components(recording(brain + heart))
     assert after.removed.evidence == ("steady spikes, 75 a minute",)
     assert left_of(heart, after, brain) < 0.15
-    assert remove_components(recording(brain + np.outer(30 * X, spikes(rng.uniform(0, 40, 49))))).removed.kinds == ()
+    assert (
+        remove_components(recording(brain + np.outer(30 * X, spikes(rng.uniform(0, TIMES[-1], BEATS))))).removed.kinds
+        == ()
+    )
 
 
 def test_an_ecg_lead_exposes_an_irregular_heart():
     brain, _ = brain_and_blinks()
-    beats = spikes(np.random.default_rng(0).uniform(0, 40, 49))
+    beats = spikes(np.random.default_rng(0).uniform(0, TIMES[-1], BEATS))
     after = remove_components(recording(brain + np.outer(30 * X, beats)), ecg=band(beats[None]))
     assert after.removed.kinds == ("heart",)
 
