@@ -1,0 +1,1 @@
+"""What is read from spectra: the aperiodic background, the alpha peak above it, and lagged coupling."""

@@ -1,0 +1,53 @@
+"""The debiased weighted phase-lag index (Vinck et al. 2011): coupling that volume conduction cannot make."""
+
+import numpy as np
+
+from analysis.errors import UnusableRecording
+from analysis.methods.coupling.pairs import PairValues, surrogate_level
+
+
+def debiased_wpli(epochs: np.ndarray, sfreq: float, band: tuple[float, float]) -> PairValues:
+    """Return the index of (epochs, channels, samples), from Hann-windowed DFTs, averaged over the band's frequencies.
+
+    It estimates the square of the weighted phase-lag index. Without coupling it scatters around 0, so it can be
+    negative. The band includes its lower edge. The lag is that of the summed coherency.
+    """
+    n_epochs, n_channels, n_samples = epochs.shape
+    freqs = np.fft.rfftfreq(n_samples, 1 / sfreq)
+    inside = (freqs >= band[0]) & (freqs < band[1])
+    if not inside.any():
+        raise UnusableRecording(f"Its epochs resolve no frequency in {band[0]:g}–{band[1]:g} Hz. Widen the band.")
+    if n_epochs < 2:
+        raise UnusableRecording("The phase-lag index compares epochs, and it has only one. Shorten the epochs.")
+    if n_channels < 2:
+        raise UnusableRecording("Coupling needs two channels, and it has only one.")
+
+    spectra = np.empty((inside.sum(), n_channels, n_epochs), complex)
+    for row in range(n_channels):  # one at a time, as below, to bound the memory
+        centred = epochs[:, row] - epochs[:, row].mean(axis=-1, keepdims=True, dtype=float)
+        spectrum = np.fft.rfft(centred * np.hanning(n_samples))[:, inside].T
+        size = np.sqrt(np.mean(np.abs(spectrum) ** 2, axis=-1, keepdims=True))
+        spectra[:, row] = np.divide(spectrum, size, out=np.zeros_like(spectrum), where=size > 0)
+
+    def value(shift: int) -> np.ndarray:
+        return np.mean([_index(one, np.roll(one, shift, axis=-1)) for one in spectra], axis=0)
+
+    coherency = np.zeros((n_channels, n_channels), complex)
+    for one in spectra:
+        coherency += one @ one.conj().T
+    lag = np.angle(coherency[np.triu_indices(n_channels, 1)])
+    return PairValues(value(0), lag, np.zeros(len(lag), bool), surrogate_level(value, n_epochs))
+
+
+def _index(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the index at one frequency for each pair a < b, from two (channels, epochs) arrays of DFT values."""
+    sums = []
+    for a in range(len(first) - 1):
+        imaginary = first[a].imag * second[a + 1 :].real - first[a].real * second[a + 1 :].imag
+        sums.append([imaginary.sum(axis=1), np.abs(imaginary).sum(axis=1), np.vecdot(imaginary, imaginary)])
+    signed, absolute, squared = np.hstack(sums)
+    # Taking away each epoch's product with itself removes the bias.
+    agreeing, possible = signed**2 - squared, absolute**2 - squared
+    # Copies of one signal differ in phase by rounding only.
+    lagged = possible > 1e-20 * first.shape[1] ** 2
+    return np.divide(agreeing, possible, out=np.zeros_like(possible), where=lagged)

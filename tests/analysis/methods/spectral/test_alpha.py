@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from analysis.methods.spectral.alpha import alpha_peak
+from analysis.methods.spectral.aperiodic import fit_aperiodic
+
+FREQS = np.arange(0.5, 40, 0.5)
+
+
+def peaks(freqs, density, n_epochs):
+    return alpha_peak(freqs, density, fit_aperiodic(freqs, density, (2, 30)), n_epochs)
+
+
+def with_peak(hz):
+    return (1 + 3 * np.exp(-0.5 * ((FREQS - hz) / 0.8) ** 2)) / FREQS**2
+
+
+@pytest.mark.parametrize("hz", [6.2, 7.75, 10.1, 12.8])
+def test_a_peak_is_placed_between_bins_and_the_slope_does_not_pull_it(hz):
+    assert peaks(FREQS, with_peak(hz), 50) == pytest.approx(hz, abs=0.03)
+
+
+def test_the_flank_of_another_rhythm_is_no_peak_and_an_empty_spectrum_has_none():
+    assert np.isnan(peaks(FREQS, np.array([with_peak(5), with_peak(14), 0 * FREQS]), 50)).all()
+
+
+@pytest.mark.parametrize("n_epochs", [4, 15, 150])
+@pytest.mark.parametrize(("knee_hz", "most"), [(0, 0.025), (5, 0.06)])
+def test_noise_seldom_has_a_peak(spectra, n_epochs, knee_hz, most):
+    found = peaks(*spectra(200, n_epochs, 2, knee_hz=knee_hz), n_epochs)
+    assert np.isfinite(found).mean() <= most
+
+
+@pytest.mark.parametrize(("n_epochs", "share", "error_hz"), [(4, 0.5, 0.35), (30, 0.98, 0.15)])
+def test_planted_peaks_are_found(spectra, n_epochs, share, error_hz):
+    planted = np.linspace(6.5, 12.5, 200)
+    found = peaks(*spectra(200, n_epochs, 1.5, planted), n_epochs)
+    assert np.isfinite(found).mean() > share
+    assert np.nanmedian(np.abs(found - planted)) < error_hz
