@@ -37,7 +37,7 @@ class Simulation:
         self.size, self.alpha, self.beta, self.p300 = np.exp(traits.normal(0, [0.1, 0.2, 0.15, 0.2]))
         if person.group == "patients":
             self.alpha *= planted.PATIENT_ALPHA
-        self.p300_s = planted.P300_S[person.group] + traits.normal(0, 0.015)
+        self.p300_s = planted.P300_S[person.group] + traits.normal(0, 0.01)
         self.exponent = planted.EXPONENT + planted.EXPONENT_PER_YEAR * years + traits.normal(0, 0.05)
         self.eyes_open_at = planted.EYES_OPEN_AT_S[person.group] if condition == "rest" else 0
 
@@ -152,7 +152,7 @@ class Simulation:
             waves[0] -= 5 * self.bump(onset + planted.N100_S, 0.022)
             if name == "target":
                 height = planted.P300_UV[self.person.group] * self.p300 * self.rng.uniform(0.6, 1.4)
-                waves[1] += height * self.bump(onset + self.p300_s + self.rng.normal(0, 0.015), 0.045)
+                waves[1] += height * self.bump(onset + self.p300_s + self.rng.normal(0, 0.01), 0.04)
         return under((planted.N100_CHANNEL, planted.P300_CHANNEL), DEEP) @ waves
 
     def blinks(self) -> np.ndarray:
