@@ -50,6 +50,7 @@ class Shown:
     warning: str = ""
     title: str = ""  # in place of the card's own
     who: str | None = None  # who is in it, if not the whole cohort
+    adjusted: bool = False  # whether it shows tests that follow `adjust`; its footer then says so
     height: int | None = None  # in place of the card's own
     data: pd.DataFrame | None = None  # what CSV and Excel hold, if not `table`
     headings: Mapping[str, str] = field(default_factory=dict)  # column → heading, if not the column's name in words

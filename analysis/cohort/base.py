@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.comparison import Comparison
 from analysis.cohort.adjusting.covariates import Covariates, from_participants, from_recordings, in_words
 from analysis.cohort.codes import discreet
 from analysis.cohort.matching.caveats import Caveat, Sensitivity, narrower_filter
@@ -198,6 +199,11 @@ class Analysis(Generic[S]):
                 cleaning = self.settings.only(Cleaning) if isinstance(self.settings, Cleaning) else Cleaning()
             columns[name] = from_recordings(self.survey(cleaning), self.recordings, name)
         return Covariates(pd.DataFrame(columns, index=pd.Index(self.cohort.subjects, name="subject")))
+
+    @cached_property
+    def between(self) -> Comparison:
+        """Every comparison of groups and every correlation goes through this."""
+        return Comparison(self.cohort.groups, self.cohort.group_of, self.covariates)
 
     # Work in the pool
 

@@ -1,33 +1,15 @@
 """From rows about recordings to tests about subjects: several recordings of one person are averaged or paired."""
 
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from analysis.cohort.base import Analysis
 from analysis.cohort.matching.sessions import in_time_order
 from analysis.cohort.selection import is_rest, one_of
 from analysis.errors import CannotServe
-from analysis.methods.statistics import Effect, compare_features
 from analysis.study.electrodes import has_position, region
 from analysis.study.model import Recording
-
-EFFECT = ("n", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")
-
-
-def effect_row(effect: Effect) -> dict[str, Any]:
-    return {
-        "n": effect.n,
-        "effect": effect.name,
-        "effect_size": effect.size,
-        "effect_low": effect.low,
-        "effect_high": effect.high,
-        "p_value": effect.p_value,
-        "note": effect.note,
-    }
 
 
 def per_subject(rows: pd.DataFrame, value: str, *across: str) -> pd.DataFrame:
@@ -35,15 +17,6 @@ def per_subject(rows: pd.DataFrame, value: str, *across: str) -> pd.DataFrame:
     wide = rows.groupby(["subject", *across], sort=False)[value].mean().unstack(list(across))
     columns = rows[list(across)].drop_duplicates().set_index(list(across)).index
     return wide.reindex(index=rows["subject"].unique(), columns=columns)
-
-
-def feature_tests(groups: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Test every column between the groups, corrected for all columns. `difference` is first minus second of two."""
-    tables = list(groups.values())
-    test = compare_features([table.to_numpy(float) for table in tables])
-    difference = tables[0].mean() - tables[1].mean() if len(tables) == 2 else np.nan
-    columns = {"difference": difference, "statistic": test.statistic, "p_value": test.p_value}
-    return pd.DataFrame(columns, index=tables[0].columns)
 
 
 def peaks(wide: pd.DataFrame) -> pd.DataFrame:
@@ -57,17 +30,17 @@ class Counterpart:
     """The same subjects' recordings in another condition or session, for a paired comparison."""
 
     def __init__(self, analysis: Analysis, name: str) -> None:
-        self._analysis = analysis
+        self.analysis = analysis
         self._name = name
 
     @cached_property
     def given(self) -> str:
-        choice = self._analysis.choice
+        choice = self.analysis.choice
         return one_of(self._name, [*choice.conditions, *choice.sessions], "condition or session") if self._name else ""
 
     @cached_property
     def choices(self) -> list[str]:
-        analysis = self._analysis
+        analysis = self.analysis
         choice = analysis.choice
         state_of = choice.catalogue.state_of
 
@@ -87,8 +60,17 @@ class Counterpart:
     def name(self) -> str:
         return self.given if self.given in self.choices else next(iter(self.choices), "")
 
+    @property
+    def visits(self) -> list[str]:
+        """The analysed session and the counterpart, the earlier first; none unless these are two sessions."""
+        choice = self.analysis.choice
+        if self.name in choice.conditions:
+            return []
+        both = [name for name in in_time_order(choice.sessions) if name in (self.analysis.session, self.name)]
+        return both if len(both) == 2 else []
+
     def recordings(self) -> list[Recording]:
-        analysis = self._analysis
+        analysis = self.analysis
         name = self.name
         if not name:
             raise CannotServe("A comparison within subjects needs a second condition or session.")

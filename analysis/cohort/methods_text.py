@@ -1,14 +1,18 @@
 """The parts of a methods section that all analyses share, written from the settings in use."""
 
+from collections.abc import Sequence
+
+from analysis.cohort.adjusting.covariates import in_words
 from analysis.methods.statistics import DRAWS
 from analysis.study.cleaning.settings import Cleaning
 
-STATISTICS = (
+_STATISTICS = (
     "The subject was the unit of analysis: several recordings of one subject were averaged or paired. Groups were "
     f"compared by two-sided permutation tests ({DRAWS:,} seeded permutations, or all where there are fewer) of "
     "Welch's t, or of F for more than two groups; paired values were compared by flipping signs. Effect sizes are "
     "Hedges' g with a 95% interval from the noncentral t distribution. Maps and families of measures were corrected "
-    "for multiple comparisons by the maximum statistic; separate analyses were not corrected for one another."
+    "for multiple comparisons by the maximum statistic; separate analyses were not corrected for one another. "
+    "Among three groups or more, each two were also compared, with Bonferroni's correction for the number of pairs."
 )
 _REFERENCES = {
     "recorded": "The recorded reference was kept.",
@@ -16,6 +20,17 @@ _REFERENCES = {
     "ears": "Signals were re-referenced to linked ears or mastoids.",
     "laplacian": "Signals were converted to their spherical-spline surface Laplacian.",
 }
+
+
+def statistics_text(adjust: Sequence[str]) -> str:
+    if not adjust:
+        return f"{_STATISTICS} No test was adjusted for covariates."
+    return (
+        f"{_STATISTICS} Comparisons between groups and correlations were adjusted for {in_words(adjust)} in a linear "
+        "model with heteroscedasticity-consistent (HC2) errors and Freedman–Lane permutations. There g is the adjusted "
+        "difference over the residual standard deviation, and η² and ρ are partial. Subjects who lacked a covariate "
+        "were left out."
+    )
 
 
 def _rejection(settings: Cleaning) -> str:

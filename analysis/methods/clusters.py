@@ -2,11 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.methods.linear import Model, residuals, varies
 from analysis.methods.statistics import ALPHA, distinct_splits
 
 
@@ -53,19 +54,46 @@ def _between(*samples: np.ndarray) -> np.ndarray:
     return statistic.astype(np.float32).astype(np.float64)
 
 
+def _freedman_lane(
+    samples: Sequence[np.ndarray], covariates: Sequence[np.ndarray]
+) -> tuple[list[np.ndarray], Callable[..., np.ndarray], int]:
+    """The covariates' residuals for MNE to shuffle, the statistic of the whole model, and its degrees of freedom."""
+    sizes = [len(sample) for sample in samples]
+    model = Model.of_groups(np.repeat(np.arange(len(sizes)), sizes), np.concatenate(covariates))
+    values = np.concatenate(samples)
+    left = residuals(values, model.covariates)
+    left = np.where(varies(left, values), left, 0)
+
+    spread = model.spread(left.reshape(len(left), -1))
+
+    def statistic(*shuffled: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(model.usual_statistic(np.concatenate(shuffled) * spread), posinf=0, neginf=0)
+
+    return np.split(left / spread.reshape(left.shape), np.cumsum(sizes)[:-1]), statistic, model.df
+
+
 def cluster_test(
-    samples: Sequence[np.ndarray], adjacency: np.ndarray, tail_p: float, permutations: int, seed: int = 0
+    samples: Sequence[np.ndarray],
+    adjacency: np.ndarray,
+    tail_p: float,
+    permutations: int,
+    seed: int = 0,
+    covariates: Sequence[np.ndarray] | None = None,
 ) -> Clusters:
     """Test samples of shape (observations, sensors, times): one against zero, two or more against each other.
 
     Points enter a cluster where their t passes `tail_p` in either tail, or their F passes twice that, which is the
-    same for two samples. Positive means above zero, or the first sample above the second.
+    same for two samples. Positive means above zero, or the first sample above the second. Several samples can be
+    adjusted for `covariates`, of shape (observations, covariates) for each.
     """
     from mne.stats import permutation_cluster_1samp_test, permutation_cluster_test
     from scipy import sparse, stats
 
     data = [np.ascontiguousarray(sample.transpose(0, 2, 1), dtype=np.float64) for sample in samples]
     freedom = sum(map(len, data)) - len(data)
+    between: Callable[..., np.ndarray] = _between
+    if covariates is not None:
+        data, between, freedom = _freedman_lane(data, covariates)
     omnibus = len(data) > 2
     threshold = stats.f.isf(2 * tail_p, len(data) - 1, freedom) if omnibus else stats.t.isf(tail_p, freedom)
     options = {
@@ -83,7 +111,7 @@ def cluster_test(
         if len(data) == 1:
             statistic, found, p_values, _ = permutation_cluster_1samp_test(data[0], **options)
         else:
-            statistic, found, p_values, _ = permutation_cluster_test(data, stat_fun=_between, **options)
+            statistic, found, p_values, _ = permutation_cluster_test(data, stat_fun=between, **options)
 
     masses = np.array([statistic[points].sum() for points in found])
     order = np.argsort(-np.abs(masses), kind="stable")

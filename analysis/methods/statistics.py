@@ -12,8 +12,9 @@ from analysis.errors import CannotServe
 
 ALPHA = 0.05
 DRAWS = 4999
+POWER = 0.8
 _BLOCK = 2_000_000  # statistics held in memory at once
-_CONSTANT = "The values do not vary, so there is no test."
+CONSTANT = "The values do not vary, so there is no test."
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class FeatureTest:
 
 
 @functools.lru_cache(maxsize=4)
-def _shuffles(n: int) -> np.ndarray:
+def shuffles(n: int) -> np.ndarray:
     """(1 + DRAWS, n) orders of n items, the first of them unshuffled."""
     orders = np.tile(np.arange(n, dtype=np.int16 if n < 2**15 else np.int32), (DRAWS + 1, 1))
     orders[1:] = np.random.default_rng(0).permuted(orders[1:], axis=1)
@@ -53,6 +54,15 @@ def distinct_splits(sizes: Sequence[int]) -> int:
     return arrangements // swaps
 
 
+def require_enough(sizes: Sequence[int]) -> None:
+    """Raise CannotServe unless some outcome in groups of these sizes could reach the level."""
+    if len(sizes) < 2:
+        raise CannotServe("A test needs two groups, and there is only one.")
+    if min(sizes) < 2 or distinct_splits(sizes) <= 1 / ALPHA:
+        separator = " against " if len(sizes) == 2 else ", "
+        raise CannotServe(f"Too few subjects for a test ({separator.join(map(str, sizes))}).")
+
+
 def _relabellings(sizes: Sequence[int]) -> np.ndarray:
     """Group labels per draw, the true ones first: all of them if they are few, otherwise a random sample."""
     n = sum(sizes)
@@ -61,7 +71,7 @@ def _relabellings(sizes: Sequence[int]) -> np.ndarray:
         labels = np.ones((len(firsts), n), np.int8)
         np.put_along_axis(labels, firsts, 0, axis=1)
         return labels
-    return np.repeat(np.arange(len(sizes), dtype=np.int8), sizes)[_shuffles(n)]
+    return np.repeat(np.arange(len(sizes), dtype=np.int8), sizes)[shuffles(n)]
 
 
 def _max_statistic(
@@ -89,11 +99,7 @@ def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
     """Test independent groups, each (subjects, features): Welch's t (first minus second) for two, F for more."""
     groups = [group[np.isfinite(group).any(axis=1)] for group in groups]
     sizes = [len(group) for group in groups]
-    if len(sizes) < 2:
-        raise CannotServe("A test needs two groups, and there is only one.")
-    if min(sizes) < 2 or distinct_splits(sizes) <= 1 / ALPHA:
-        separator = " against " if len(sizes) == 2 else ", "
-        raise CannotServe(f"Too few subjects for a test ({separator.join(map(str, sizes))}).")
+    require_enough(sizes)
     values = np.concatenate(groups).astype(float)
     present = np.isfinite(values)
     values = np.where(present, values, 0.0)
@@ -137,7 +143,7 @@ def compare_paired_features(differences: np.ndarray) -> FeatureTest:
     return _max_statistic(statistic, flips, n >= 2)
 
 
-def _hedges(difference: float, deviation: float, df: int, n_effective: float) -> tuple[float, float, float]:
+def hedges(difference: float, deviation: float, df: float, n_effective: float) -> tuple[float, float, float]:
     """Hedges' g, and the interval of the true effect from the noncentral t distribution."""
     from scipy.special import nctdtrinc
 
@@ -149,12 +155,23 @@ def _hedges(difference: float, deviation: float, df: int, n_effective: float) ->
     return d * unbias, float(low), float(high)
 
 
+def subjects_needed(size: float) -> int:
+    """Subjects per group with whom a two-sided t test finds a true effect g of this size with probability POWER."""
+    from scipy.special import nctdtr, ndtri, stdtrit
+
+    by_normal_law = 2 * ((ndtri(1 - ALPHA / 2) + ndtri(POWER)) / size) ** 2  # always a little too few
+    n = max(2, int(by_normal_law))
+    while nctdtr(2 * n - 2, abs(size) * math.sqrt(n / 2), stdtrit(2 * n - 2, 1 - ALPHA / 2)) > 1 - POWER:
+        n += 1
+    return n
+
+
 def _with_test(n: int, name: str, size: tuple[float, float, float], test: Callable[[], FeatureTest]) -> Effect:
     try:
         p_value = float(test().p_value[0])
     except CannotServe as reason:
         return Effect(n, name, *size, note=str(reason))
-    return Effect(n, name, *size, p_value, note=_CONSTANT if math.isnan(p_value) else "")
+    return Effect(n, name, *size, p_value, note=CONSTANT if math.isnan(p_value) else "")
 
 
 def compare_groups(groups: Sequence[np.ndarray]) -> Effect:
@@ -167,7 +184,7 @@ def compare_groups(groups: Sequence[np.ndarray]) -> Effect:
     if len(groups) == 2 and min(map(len, groups)) > 1:
         first, second = groups
         pooled_deviation = math.sqrt(within / (n - 2))
-        size = _hedges(first.mean() - second.mean(), pooled_deviation, n - 2, len(first) * len(second) / n)
+        size = hedges(first.mean() - second.mean(), pooled_deviation, n - 2, len(first) * len(second) / n)
     elif len(groups) > 2 and (total := n * np.concatenate(groups).var()) > 0:
         size = (1 - within / total, math.nan, math.nan)
     name = "η²" if len(groups) > 2 else "g"
@@ -178,11 +195,11 @@ def compare_paired(differences: np.ndarray) -> Effect:
     """Test one difference per subject against zero; the effect is in units of the differences' deviation."""
     kept = np.asarray(differences, float)[np.isfinite(differences)]
     n = len(kept)
-    size = _hedges(kept.mean(), kept.std(ddof=1), n - 1, n) if n > 2 else (math.nan, math.nan, math.nan)
+    size = hedges(kept.mean(), kept.std(ddof=1), n - 1, n) if n > 2 else (math.nan, math.nan, math.nan)
     return _with_test(n, "g", size, lambda: compare_paired_features(kept[:, None]))
 
 
-def _unit_ranks(values: np.ndarray) -> np.ndarray:
+def unit_ranks(values: np.ndarray) -> np.ndarray:
     """Ranks, with ties at their mean, centred and scaled to length 1: the dot product of two is Spearman's ρ."""
     # Not scipy.stats.rankdata: the server correlates while it draws a page, and does not load scipy.stats.
     ordered = np.sort(values)
@@ -194,7 +211,7 @@ def _unit_ranks(values: np.ndarray) -> np.ndarray:
 def rank_correlation(x: np.ndarray, y: np.ndarray) -> float:
     """Spearman's ρ over the complete pairs; NaN with fewer than three, or with a constant."""
     both = np.isfinite(x) & np.isfinite(y)
-    return float(_unit_ranks(x[both]) @ _unit_ranks(y[both])) if both.sum() > 2 else math.nan
+    return float(unit_ranks(x[both]) @ unit_ranks(y[both])) if both.sum() > 2 else math.nan
 
 
 def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
@@ -204,9 +221,9 @@ def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
     if n < 5:
         return Effect(n, "ρ", rho, note=f"Too few subjects for a test ({n}; it needs 5).")
     if math.isnan(rho):
-        return Effect(n, "ρ", note=_CONSTANT)
-    a, b = _unit_ranks(x[both]), _unit_ranks(y[both])
-    test = _max_statistic(lambda orders: a[orders] @ b[:, None], _shuffles(n), np.array([True]))
+        return Effect(n, "ρ", note=CONSTANT)
+    a, b = unit_ranks(x[both]), unit_ranks(y[both])
+    test = _max_statistic(lambda orders: a[orders] @ b[:, None], shuffles(n), np.array([True]))
     centre = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12))
     margin = 1.96 * math.sqrt((1 + rho**2 / 2) / (n - 3))
     return Effect(n, "ρ", rho, math.tanh(centre - margin), math.tanh(centre + margin), float(test.p_value[0]))

@@ -9,13 +9,12 @@ import pandas as pd
 from analysis.cohort.coupling.networks import TESTED_KINDS
 from analysis.cohort.coupling.steps import Evidence
 from analysis.cohort.coupling.tables import Coupling
-from analysis.cohort.coupling.wording import measure_name, pair_names
+from analysis.cohort.coupling.wording import measure_name, pair_names, zero_lag_degrees
 from analysis.cohort.wording import p_text
 from pages.figures.groups import points, spread
 from pages.figures.style import ACCENT, DASHES, INK, MUTED, SEQUENTIAL, WASH, Figure, GroupStyle, figure, label, rule
 
 TASK_COLOURS = (ACCENT, "#0f9e77", "#c76ba3", "#c99700")
-ZERO_LAG_DEGREES = 9  # on each side of 0° and 180°
 MOST_TICKS = 20  # on a matrix; more names would overlap, and the hover has them all
 _DEGREES = {"range": [-190, 190], "tickvals": [-180, -90, 0, 90, 180]}
 _FROM_ZERO = {"rangemode": "tozero"}
@@ -52,11 +51,11 @@ def _sorted(name: str, values: pd.Series, colour: str, **line: Any) -> dict[str,
     }
 
 
-def _zero_lag_zone(degrees: int) -> dict[str, Any]:
+def _zero_lag_zone(degrees: int, reach: float) -> dict[str, Any]:
     return {
         "type": "rect",
-        "x0": degrees - ZERO_LAG_DEGREES,
-        "x1": degrees + ZERO_LAG_DEGREES,
+        "x0": degrees - reach,
+        "x1": degrees + reach,
         "yref": "y domain",
         "y0": 0,
         "y1": 1,
@@ -86,7 +85,7 @@ def pair_in_subjects(coupling: Coupling, pair: pd.DataFrame, shown: str) -> Figu
         "showlegend": False,
     }
     traces.append(ring)
-    zones = [_zero_lag_zone(degrees) for degrees in (-180, 0, 180)]
+    zones = [_zero_lag_zone(degrees, zero_lag_degrees(coupling.settings)) for degrees in (-180, 0, 180)]
     shapes = zones + _levels(threshold=coupling.settings.limit)
     name = measure_name(coupling.settings)
     return figure(traces, "Lag (°)", name, xaxis=_DEGREES, yaxis=_FROM_ZERO, shapes=shapes, showlegend=True)

@@ -3,10 +3,12 @@
 from analysis.cohort.coupling.tables import Coupling
 from analysis.cohort.coupling.wording import pair_names, pair_noun
 from analysis.cohort.selection import EVERYONE
-from analysis.cohort.wording import count
+from analysis.cohort.wording import count, p_text
+from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
 from pages.coupling.options import Options
 from pages.page import Finding
-from pages.widgets.verdicts import reference_text, sizes
+from pages.widgets.verdicts import adjusted_text, reference_text, sizes, smallest_unadjusted_p
 
 
 def _common_to(group: str, n: int, noun: str) -> str:
@@ -48,6 +50,22 @@ def _detail(analysis: Coupling) -> str:
     return text + reference_text(analysis)
 
 
+def _adjusted_test(analysis: Coupling) -> str:
+    """Common pairs are counted and cannot be adjusted, so the headline then adds the test that can."""
+    if not analysis.covariates:
+        return ""
+    try:
+        p_values = analysis.between.features(analysis.by_pair)["p_value"].dropna()
+    except CannotServe:
+        return ""
+    if p_values.empty:
+        return ""
+    clear = int((p_values < ALPHA).sum())
+    claim = f"differ in {count(clear, 'pair')}" if clear else "differ clearly in no pair"
+    adjusted = adjusted_text(analysis, p_values.min(), smallest_unadjusted_p(analysis, analysis.by_pair))
+    return f"; the groups {claim} ({p_text(p_values.min())}){adjusted}"
+
+
 def finding(analysis: Coupling, _: Options) -> Finding:
     where = analysis.condition or "these recordings"
-    return Finding(f"In {where}, {_claim(analysis)} ({sizes(analysis)}).", _detail(analysis))
+    return Finding(f"In {where}, {_claim(analysis)} ({sizes(analysis)}){_adjusted_test(analysis)}.", _detail(analysis))

@@ -83,7 +83,11 @@ def kinds(analysis: Coupling, _: Options) -> Shown:
         caption = f"The groups differ in {listed(map(_effect_phrase, clear.itertuples()))}."
     else:
         caption = "No count differs clearly between the groups."
-    return Shown(counts_by_kind(analysis, list(tests["p_value"])), caption=caption, data=analysis.subjects)
+    pairs = analysis.pairwise_tests
+    for comparison, rows in pairs[pairs["p_value_corrected"] < ALPHA].groupby("comparison", sort=False):
+        caption += f"\n{comparison}: {listed(map(_effect_phrase, rows.itertuples()))}."
+    drawn = counts_by_kind(analysis, list(tests["p_value"]))
+    return Shown(drawn, caption=caption, data=analysis.subjects, adjusted=True)
 
 
 CARDS = [

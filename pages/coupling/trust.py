@@ -50,6 +50,8 @@ def pair_tests(analysis: Coupling, _: Settings) -> Shown:
             untested.append(f"{group or between}: {note[0].lower()}{note[1:]}")
         else:
             drawn.append(_tested_head(rows, f"{group}: task − {analysis.baseline}" if test == WITHIN else between))
+    for comparison, rows in analysis.pairwise_pair_tests.groupby("comparison", sort=False):
+        drawn.append(_tested_head(rows, str(comparison)))
     missing = f"Not tested: {' '.join(untested)}"
     if not drawn:
         raise CannotServe(missing)
@@ -57,6 +59,8 @@ def pair_tests(analysis: Coupling, _: Settings) -> Shown:
     caption = (
         f"Wide red: higher {measure_name(analysis.settings)}. Thin blue: lower. p < 0.05, corrected for all pairs."
     )
+    if analysis.covariates and len(groups) > 1:
+        caption += f" Tests between groups are adjusted for {analysis.covariates.words}."
     if untested:
         caption += f" {missing}"
     return Shown(heads(rows, analysis.networks.channels), caption=caption, data=tests, height=340 * len(rows))

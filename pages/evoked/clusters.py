@@ -27,7 +27,11 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
         ringed = cluster.sensors
         caption = f"Cluster {cluster.cluster}: {direction(evoked, cluster)} on {where(cluster.sensors)}, ringed."
     scale = Scale.over([values], statistic, signed=statistic == "t")
-    return Shown(scalp_maps([[Map(values, scale, title, ringed)]]), caption=caption)
+    return Shown(
+        scalp_maps([[Map(values, scale, title, ringed)]]),
+        caption=caption,
+        adjusted=evoked.settings.contrast == "groups",
+    )
 
 
 def _cluster_course(evoked: Evoked, options: Options) -> Shown:
@@ -66,7 +70,9 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
     if not rows:
         return None
     data = scalp.clusters.assign(sensors=scalp.clusters["sensors"].map(" ".join))
-    return Shown(table=pd.DataFrame(rows), data=data, click={"cluster": "cluster"})
+    return Shown(
+        table=pd.DataFrame(rows), data=data, click={"cluster": "cluster"}, adjusted=evoked.settings.contrast == "groups"
+    )
 
 
 CLUSTERS = (

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import pandas as pd
 
+from analysis.cohort.evoked.clusters import ScalpTest
 from analysis.cohort.evoked.settings import NO_STIMULUS
 from analysis.cohort.evoked.tables import Evoked
 from analysis.cohort.wording import count, listed, number, p_text
@@ -11,6 +12,7 @@ from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from pages.evoked.options import Options
 from pages.page import Finding
+from pages.widgets.verdicts import adjusted_text, still_allowed
 
 
 def name_of(evoked: Evoked, measure: str) -> str:
@@ -100,6 +102,23 @@ def _detail(evoked: Evoked) -> str:
     )
 
 
+def _smallest_p(test: ScalpTest) -> float:
+    return float(min(test.clusters.p_value, default=1))
+
+
+def pairwise_sentences(evoked: Evoked) -> str:
+    """Between each two of three groups or more."""
+    if not compares_many_groups(evoked):
+        return ""
+    found = evoked.pairwise_clusters
+    lines = []
+    for comparison, rows in found[found.significant.astype(bool)].groupby("comparison", sort=False):
+        row = rows.iloc[0]
+        word = "higher" if row.sign > 0 else "lower"
+        lines.append(f"{comparison}: {word} at {span(row)} ({row.peak_channel}, {p_text(row.p_value)}).")
+    return " ".join(lines) or "No two groups differ clearly, allowing for all pairs."
+
+
 def finding(evoked: Evoked, options: Options) -> Finding:
     if evoked.events.lack:
         return Finding("There is no stimulus to average on in these recordings.", evoked.events.lack)
@@ -111,9 +130,16 @@ def finding(evoked: Evoked, options: Options) -> Finding:
     except CannotServe as reason:
         return Finding(f"The response to {event} in {who} is shown untested.", detail, warnings=[str(reason)])
     contrast = evoked.settings.contrast
+    adjusted = ""
+    if contrast == "groups":
+        adjusted = adjusted_text(evoked, _smallest_p(evoked.scalp), lambda: _smallest_p(evoked.unadjusted_scalp))
+        more = still_allowed(evoked, evoked.at_peak, " there") if found.empty else pairwise_sentences(evoked)
+        detail = f"{detail} {more}".strip()
     if found.empty:
         endings = {"baseline": "from zero", "events": f"from that to {versus}", "groups": "between the groups"}
-        return Finding(f"In {who}, the response to {event} does not differ significantly {endings[contrast]}.", detail)
+        claim = f"the response to {event} does not differ significantly {endings[contrast]}"
+        return Finding(f"In {who}, {claim}{adjusted}.", detail)
     against = f", compared with {versus}," if contrast == "events" else ""
     between = " between the groups" if compares_many_groups(evoked) else ""
-    return Finding(f"In {who}, the response to {event}{against} is {intervals(evoked, found)}{between}.", detail)
+    claim = f"the response to {event}{against} is {intervals(evoked, found)}{between}"
+    return Finding(f"In {who}, {claim}{adjusted}.", detail)

@@ -1,16 +1,20 @@
 """What the Extreme events page shows: its finding, and the contents of its cards."""
 
+import math
 from contextlib import suppress
+
+import pandas as pd
 
 from analysis.cohort.extremes.settings import OWN
 from analysis.cohort.extremes.tables import Extremes
 from analysis.cohort.wording import count, effect_text, listed, number
 from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
 from pages.extremes import recording as one
 from pages.extremes.figures import by_state, raster, spectra
 from pages.extremes.recording import Options
 from pages.page import Finding, Shown
-from pages.widgets.verdicts import effect_column
+from pages.widgets.verdicts import adjusted_text, effect_column, still_allowed
 
 TITLES = {
     "h": "H",
@@ -22,6 +26,17 @@ TITLES = {
 FORMATS = {"mean_duration_s": "{:,.0f}", "events_per_hour": "{:,.1f}", "h_relative": "{:,.2f}", "hours": "{:,.2f}"}
 HEADINGS = TITLES | {"h_relative": "Peak relative H", "n_events": "Events", "state": "Recorded"}
 RASTER_ROWS = 12
+
+
+def _qualified(analysis: Extremes, p_value: float) -> str:
+    """The end of the sentence on the first test, which is between the groups if any state has two."""
+    compared = [people["events_per_hour"] for people in analysis.people.values() if len(analysis.by_group(people)) > 1]
+    if not compared or math.isnan(p_value):
+        return "."
+    rates = compared[0]
+    adjusted = adjusted_text(analysis, p_value, lambda: analysis.between.unadjusted.effect(rates).p_value)
+    allowed = still_allowed(analysis, rates) if p_value >= ALPHA else ""
+    return f"{adjusted}. {allowed}".strip()
 
 
 def finding(analysis: Extremes, _: Options) -> Finding:
@@ -45,7 +60,7 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     if analysis.effects:
         comparison, _measure = next(iter(analysis.effects))
         effect = analysis.effects[comparison, "events_per_hour"]
-        detail += f" Events per hour, {comparison}: {effect_text(effect)}."
+        detail += f" Events per hour, {comparison}: {effect_text(effect)}{_qualified(analysis, effect.p_value)}"
     return Finding(f"{count(rates['n_events'].sum(), 'extreme event')} in {among}.", detail)
 
 
@@ -92,6 +107,14 @@ def groups(analysis: Extremes, _: Options) -> Shown:
 
 def tests(analysis: Extremes, _: Options) -> Shown:
     rows = analysis.tests
+    caption = "The p-values do not allow for the number of tests."
+    if len(pairs := analysis.pairwise_tests):
+        names = one.with_state_text(pairs["comparison"], pairs["state"])
+        corrected = pairs.assign(comparison=names, p_value=pairs["p_value_corrected"])
+        rows = pd.concat([rows, corrected[rows.columns]], ignore_index=True)
+        caption = "Only the p-values between two of the groups are corrected, for the pairs and the two measures."
+    if analysis.covariates and len(analysis.counts) > 1:
+        caption += f" Tests between groups are adjusted for {analysis.covariates.words}."
     untested = rows[rows["note"] != ""].groupby("note", sort=False)
     notes = "\n".join(
         f"{listed(part['measure'].map(HEADINGS).unique())}, {listed(part['comparison'].unique(), 3)}: {note}"
@@ -103,7 +126,7 @@ def tests(analysis: Extremes, _: Options) -> Shown:
     return Shown(
         table=table[["comparison", "measure", "n", "effect", "p_value"]],
         headings={"effect": "Effect (95% interval)", "n": "n"},
-        caption=f"The p-values do not allow for the number of tests.\n{notes}".strip(),
+        caption=f"{caption}\n{notes}".strip(),
         data=rows,
     )
 

@@ -39,23 +39,60 @@ def spread(values: pd.Series, width: float = 0.25) -> np.ndarray:
     return width * (2 * fractions - 1)
 
 
+def _mean_and_interval(values: pd.Series, x: float) -> dict[str, Any]:
+    mean, _, high = mean_interval(values.to_numpy(float))
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [x],
+        "y": [float(mean)],
+        "error_y": {"array": [float(high - mean)], "color": INK, "width": 5},
+        "marker": {"color": INK, "symbol": "square", "size": 8},
+        "hovertemplate": "mean %{y:.3g}<extra></extra>",
+    }
+
+
+def before_and_after(cohort: Cohort, twice: dict[str, pd.DataFrame], once: dict[str, pd.Series], title: str) -> Figure:
+    """`twice` holds groups as subjects × two sessions, whose points are joined; `once` the groups that stand beside."""
+    traces = []
+    ticks: list[str] = []
+    for group, rows in twice.items():
+        places = len(ticks), len(ticks) + 1
+        offsets = spread(rows.iloc[:, 0], 0.08)
+        gaps = np.full(len(rows), np.nan)  # they break the line between one subject and the next
+        lines = {
+            "type": "scatter",
+            "mode": "lines",
+            "x": np.column_stack([places[0] + offsets, places[1] + offsets, gaps]).ravel(),
+            "y": np.column_stack([rows.to_numpy(float), gaps]).ravel(),
+            "line": {"color": GroupStyle(cohort, group).colour, "width": 1},
+            "opacity": 0.45,
+            "hoverinfo": "skip",
+        }
+        traces.append(lines)
+        for place, outward, (session, values) in zip(places, (-0.28, 0.28), rows.items(), strict=True):
+            traces.append(points(cohort, group, values, place + offsets, values))
+            traces.append(_mean_and_interval(values, place + outward))
+            ticks.append(f"{group}\n{session}")
+    for group, values in once.items():
+        traces.append(points(cohort, group, values, len(ticks) + spread(values, 0.12), values))
+        traces.append(_mean_and_interval(values, len(ticks) + 0.28))
+        ticks.append(group)
+    axis = {
+        "tickvals": list(range(len(ticks))),
+        "ticktext": ticks,
+        "range": [-0.5, len(ticks) - 0.5],
+        "showgrid": False,
+    }
+    return figure(traces, y=title, xaxis=axis, showlegend=False)
+
+
 def strip(cohort: Cohort, groups: dict[str, pd.Series], title: str) -> Figure:
     """Every subject as a point, with each group's mean and its 95% interval."""
     traces = []
     for place, (group, values) in enumerate(groups.items()):
-        mean, _, high = mean_interval(values.to_numpy(float))
-        traces += [
-            points(cohort, group, values, place - 0.06 + spread(values, 0.18), values),
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": [place + 0.26],
-                "y": [float(mean)],
-                "error_y": {"array": [float(high - mean)], "color": INK, "width": 5},
-                "marker": {"color": INK, "symbol": "square", "size": 8},
-                "hovertemplate": "mean %{y:.3g}<extra></extra>",
-            },
-        ]
+        traces.append(points(cohort, group, values, place - 0.06 + spread(values, 0.18), values))
+        traces.append(_mean_and_interval(values, place + 0.26))
     axis = {
         "tickvals": list(range(len(groups))),
         "ticktext": [f"{group} ({len(values)})" for group, values in groups.items()],

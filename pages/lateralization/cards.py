@@ -1,6 +1,7 @@
 """What the Lateralization page shows: its finding, and the contents of its cards."""
 
 import contextlib
+from dataclasses import replace
 from typing import Literal
 
 import pandas as pd
@@ -15,7 +16,20 @@ from pages.figures.groups import scatter, strip
 from pages.figures.scalp import Map, Scale, difference_map, scalp_maps
 from pages.lateralization.figures import diagonal, effect_sizes, histogram
 from pages.page import Finding, Shown, pick
-from pages.widgets.verdicts import by_group_text, effect_column, reference_text, ringed_text, sizes
+from pages.widgets.treatment import treatment
+from pages.widgets.verdicts import (
+    PAIRWISE,
+    adjusted_text,
+    by_group_text,
+    chosen_pair,
+    reference_text,
+    ringed_text,
+    sizes,
+    smallest_unadjusted_p,
+    still_allowed,
+    tests_table,
+    with_pairs,
+)
 
 MEASURES = {
     "log_ratio": "Signed log-ratio",
@@ -44,6 +58,7 @@ class Options(Settings):
     )
     column: str = setting("", "Against", "The numeric column to plot the measure against.")
     sheet: str = setting("", "Subjects", "Which subjects' maps to show.")
+    comparison: str = setting("", "Groups", "Among three groups or more, the two whose difference is mapped.")
 
 
 def _claim(groups: list[str], measure: str, effect_size: float, p_value: float) -> str:
@@ -72,9 +87,12 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
     claim = _claim(list(groups), best, tests.loc[best, "effect_size"], p_value)
     detail = (
         f"Lateralized: {shares}. Clearest of four measures (p allows for them): {MEASURES[best].lower()}, "
-        f"{effect_text(analysis.effects[best])} on its own. {reference}"
+        f"{effect_text(analysis.effects[best])} on its own."
     )
-    return Finding(f"{claim} ({sizes(analysis)}, {p_text(p_value)}).", detail)
+    allowed = still_allowed(analysis, analysis.ratios[best]) if p_value >= ALPHA else ""
+    adjusted = adjusted_text(analysis, p_value, smallest_unadjusted_p(analysis, analysis.ratios))
+    headline = f"{claim} ({sizes(analysis)}, {p_text(p_value)}){adjusted}."
+    return Finding(headline, " ".join(filter(None, [detail, allowed, reference])))
 
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
@@ -83,17 +101,17 @@ def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
 
 
 def tests(analysis: Lateralization, _: Options) -> Shown:
-    rows = analysis.tests
+    rows = with_pairs(analysis.tests, analysis.pairwise_tests)
     groups = list(analysis.counts)
     if rows["effect_size"].isna().all():
         raise CannotServe(rows["note"].iloc[0])
-    table = rows.assign(measure=rows["measure"].map(MEASURES), effect=effect_column(rows))
-    direction = f"A positive g means a larger value in {groups[0]}. " if len(groups) == 2 else ""
+    direction = f"A positive g means a larger value in {groups[0]}. " if len(groups) < 3 else f"{PAIRWISE} "
     return Shown(
-        table=table[["measure", "effect", "p_value", "p_value_corrected"]],
+        table=tests_table(rows.assign(measure=rows["measure"].map(MEASURES)), "measure"),
         headings={"effect": "Effect (95% interval)", "p_value_corrected": "p, allowing for all four"},
         caption=direction + rows["note"].iloc[0],
         data=rows,
+        adjusted=True,
     )
 
 
@@ -118,12 +136,18 @@ def group_maps(analysis: Lateralization, options: Options) -> Shown:
     scale = Scale.over(means.values(), RELATIVE, form=".2f")
     row = [Map(values, scale, group) for group, values in means.items()]
     try:
-        found = analysis.channel_tests.set_index(["measure", "channel"]).loc[options.map]
-        row.append(difference_map(found, list(means)))
-        caption = ringed_text(found.index[found["p_value"] < ALPHA], "all channels")
+        tests = chosen_pair(analysis, options.comparison, lambda: analysis.pairwise_channel_tests)
+        if tests is None:
+            tests, groups, family = analysis.channel_tests, list(means), "all channels"
+        else:
+            groups = list(analysis.between.pairs(analysis.people)[options.comparison].groups)
+            family = "all channels and pairs of groups"
+        found = tests.set_index(["measure", "channel"]).loc[options.map]
+        row.append(difference_map(found, groups))
+        caption = ringed_text(found.index[found["p_value"] < ALPHA], family)
     except CannotServe as reason:
         caption = str(reason)
-    return Shown(scalp_maps([row]), caption=caption, data=analysis.channels)
+    return Shown(scalp_maps([row]), caption=caption, data=analysis.channels, adjusted=True)
 
 
 def side_maps(analysis: Lateralization, options: Options) -> Shown:
@@ -175,6 +199,8 @@ def against_column(analysis: Lateralization, options: Options) -> Shown:
         raise CannotServe(f"None of these subjects has a value for “{column}”.")
     missing = analysis.people.index.difference(rows.index)
     caption = by_group_text(analysis.correlation(column, options.measure))
+    if others := analysis.covariates.without(column):
+        caption += f"\nρ is adjusted for {others.words}; the points are not."
     if len(missing):
         caption += f"\nNo value: {listed(missing)}."
     drawn = scatter(analysis.cohort, analysis.by_group(rows), column, MEASURES[options.measure])
@@ -188,6 +214,10 @@ def against_column(analysis: Lateralization, options: Options) -> Shown:
 
 def paired(analysis: Lateralization, options: Options) -> Shown:
     here, there = analysis.pairs
+    if analysis.counterpart.visits:
+        name = options.measure
+        shown = treatment(analysis.counterpart, here[name], there[name], analysis.people[name], MEASURES[name])
+        return replace(shown, data=analysis.paired_tests)
     groups = analysis.by_group(pd.DataFrame({"x": there[options.measure], "y": here[options.measure]}))
     versus = analysis.counterpart.name
     own = ", ".join(filter(None, [analysis.condition, analysis.session])) or "the other recordings"
@@ -241,6 +271,6 @@ def robustness(analysis: Lateralization, options: Options) -> Shown:
     caption = (
         f"{MEASURES[options.measure]}: p < 0.05 under {significant.sum()} of these {len(rows)} settings, uncorrected."
     )
-    if (significant & spans_zero).any():
+    if (significant & spans_zero).any() and not analysis.covariates:
         caption += " An interval assumes equal spread and the test does not, so near 0.05 they can disagree."
-    return Shown(effect_sizes(labels, rows, in_use, title), caption=caption, data=analysis.robustness)
+    return Shown(effect_sizes(labels, rows, in_use, title), caption=caption, data=analysis.robustness, adjusted=True)

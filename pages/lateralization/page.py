@@ -7,6 +7,7 @@ from analysis.cohort.selection import correlated_columns
 from pages.lateralization import cards
 from pages.page import Card, Page
 from pages.widgets.ica import ICA_CARD
+from pages.widgets.verdicts import comparisons
 
 _HISTOGRAM = (
     "Each point is a subject. Left of the grey zone the left hemisphere's channels "
@@ -63,7 +64,7 @@ PAGE = Page(
             help=f"{_MAP} The last map compares the groups; ringed electrodes differ beyond chance.",
             show=cards.group_maps,
             height=250,
-            controls=["map"],
+            controls=["map", "comparison"],
         ),
         Card(
             key="side-maps",
@@ -94,8 +95,9 @@ PAGE = Page(
         Card(
             key="paired",
             title="Within subjects",
-            help="Each point is one subject in two conditions or sessions. Points on the line did not change; a "
-            "positive g means that they lie above it.",
+            help="With two sessions, a line joins each subject's values, and a positive g means a rise. With two "
+            "conditions, each point is one subject: on the diagonal they did not change, and a positive g means that "
+            "they lie above it.",
             show=cards.paired,
             height=300,
             controls=["versus"],
@@ -132,6 +134,7 @@ PAGE = Page(
     options=cards.Options,
     choices={
         "column": lambda a, _: correlated_columns(a.study),
+        "comparison": comparisons,
         "sheet": cards.sheets,
         "event": cards.events,
         "versus": lambda a, _: a.counterpart.choices,

@@ -1,5 +1,6 @@
 """What the Rhythms page shows: its finding, and the contents of its cards."""
 
+import contextlib
 import math
 
 import pandas as pd
@@ -14,7 +15,18 @@ from pages.figures.groups import strip
 from pages.figures.scalp import Map, Scale, difference_map, scalp_maps
 from pages.page import Finding, Shown, pick
 from pages.rhythms import figures
-from pages.widgets.verdicts import effect_column, reference_text, sizes
+from pages.widgets.treatment import treatment
+from pages.widgets.verdicts import (
+    PAIRWISE,
+    adjusted_text,
+    chosen_pair,
+    reference_text,
+    sizes,
+    smallest_unadjusted_p,
+    still_allowed,
+    tests_table,
+    with_pairs,
+)
 
 MOST_NAMED = 3  # electrodes in a sentence; more are counted
 
@@ -22,6 +34,7 @@ MOST_NAMED = 3  # electrodes in a sentence; more are counted
 class Options(Settings):
     electrode: str = setting("", "Electrode", "The electrode whose spectrum is shown.")
     band: str = setting("", "Band", "The band whose subjects are shown.")
+    comparison: str = setting("", "Groups", "Among three groups or more, the two whose difference is mapped.")
 
 
 def _band_title(analysis: Rhythms, band: str) -> str:
@@ -51,6 +64,10 @@ def _ringed(tests: pd.DataFrame) -> str:
     return "; ".join(phrases)
 
 
+def _clearest_first(tests: pd.DataFrame) -> pd.DataFrame:
+    return tests.assign(size=-tests["statistic"].abs()).sort_values(["p_value", "size"])
+
+
 def finding(analysis: Rhythms, _: Options) -> Finding:
     groups = list(analysis.counts)
     kind = analysis.settings.power
@@ -62,17 +79,19 @@ def finding(analysis: Rhythms, _: Options) -> Finding:
     except CannotServe as reason:
         strongest = analysis.whole_head.mean().idxmax()
         return Finding(f"The strongest rhythm is {strongest} ({sizes(analysis)}).", f"{reason} {reference}")
-    best = tests.loc[tests["statistic"].abs().idxmax()]
+    best = _clearest_first(tests).iloc[0]
     if best["p_value"] >= ALPHA:
         claim = f"No clear difference in rhythms between {listed(groups)}"
-        detail = f"Closest: {best['band']} at {best['channel']}."
+        allowed = still_allowed(analysis, analysis.values[best["band"], best["channel"]], " there")
+        detail = f"Closest: {best['band']} at {best['channel']}. {allowed}".strip()
     else:
         direction = f"is {'higher' if best['difference'] > 0 else 'lower'} in {groups[0]} than in {groups[1]}"
         how = direction if len(groups) == 2 else f"differs between {listed(groups)}"
         claim = f"{kind.capitalize()} {best['band']} power {how}, most clearly at {best['channel']}"
         detail = f"Beyond chance: {_ringed(tests)}."
     detail += f" p allows for all bands and electrodes. {reference}"
-    return Finding(f"{claim} ({sizes(analysis)}, {p_text(best['p_value'])}).", detail)
+    adjusted = adjusted_text(analysis, best["p_value"], smallest_unadjusted_p(analysis, analysis.values))
+    return Finding(f"{claim} ({sizes(analysis)}, {p_text(best['p_value'])}){adjusted}.", detail)
 
 
 def _column_titles(analysis: Rhythms, top_row: bool) -> dict[str, str]:
@@ -101,19 +120,24 @@ def group_maps(analysis: Rhythms, _: Options) -> Shown:
     )
 
 
-def difference_maps(analysis: Rhythms, _: Options) -> Shown:
+def difference_maps(analysis: Rhythms, options: Options) -> Shown:
     groups = list(analysis.counts)
-    row = _difference_row(analysis, analysis.channel_tests, groups)
+    tests = chosen_pair(analysis, options.comparison, lambda: analysis.pairwise_channel_tests)
+    if tests is None:
+        tests = analysis.channel_tests
+    else:
+        groups = list(analysis.between.pairs(analysis.values)[options.comparison].groups)
+    row = _difference_row(analysis, tests, groups)
     across = math.ceil(len(row) / 2)
     drawn = scalp_maps([row[:across], row[across:]] if len(row) > 2 else [row], click="electrode")
     title = f"Difference: {' − '.join(groups)}" if len(groups) == 2 else "Any difference between the groups"
-    return Shown(drawn, title=title, data=analysis.channel_tests)
+    return Shown(drawn, title=title, data=tests, adjusted=True)
 
 
 def electrodes(analysis: Rhythms, _: Options) -> list[str]:
     """Led by the one to show at first: where the groups differ most."""
     try:
-        first = analysis.channel_tests.sort_values("statistic", key=abs, ascending=False)["channel"].iloc[0]
+        first = _clearest_first(analysis.channel_tests)["channel"].iloc[0]
     except CannotServe:
         first = analysis.channels[-1]
     return list(dict.fromkeys([first, *analysis.channels]))
@@ -136,6 +160,10 @@ def spectra(analysis: Rhythms, options: Options) -> Shown:
 def whole_head(analysis: Rhythms, options: Options) -> Shown:
     band = pick(options.band, bands(analysis, options))
     title = f"{band} ({'% of all bands' if analysis.relative else 'dB'})"
+    if analysis.counterpart.visits:
+        with contextlib.suppress(CannotServe):  # nobody has both
+            here, there = (analysis.over_head(values)[band] for values in analysis.pairs)
+            return treatment(analysis.counterpart, here, there, analysis.whole_head[band], title)
     return Shown(
         strip(analysis.cohort, analysis.by_group(analysis.whole_head[band]), title),
         data=analysis.whole_head.reset_index(),
@@ -147,13 +175,19 @@ def bands(analysis: Rhythms, _: Options) -> list[str]:
 
 
 def tests(analysis: Rhythms, _: Options) -> Shown:
-    rows = analysis.tests
+    rows = with_pairs(analysis.tests, analysis.pairwise_tests)
     groups = list(analysis.counts)
+    if rows["effect_size"].isna().all():
+        raise CannotServe(rows["note"].iloc[0])
     return Shown(
-        table=rows.assign(effect=effect_column(rows))[["band", "effect", "p_value", "p_value_corrected"]],
-        headings={"effect": "Effect (95% interval)", "p_value_corrected": "p, allowing for all bands"},
-        caption=f"A positive g means more power in {groups[0]}." if len(groups) == 2 else "",
+        table=tests_table(rows, "band"),
+        headings={
+            "effect": "Effect (95% interval)",
+            "p_value_corrected": "p, allowing for all bands" if len(groups) < 3 else "p, corrected",
+        },
+        caption=f"A positive g means more power in {groups[0]}." if len(groups) < 3 else PAIRWISE,
         data=rows,
+        adjusted=True,
     )
 
 
@@ -175,7 +209,8 @@ def changes(analysis: Rhythms, _: Options) -> Shown:
     if len(groups) > 1:
         try:
             where = _ringed(analysis.change_tests) or "nowhere clearly"
-            lines.append(f"The change differs between the groups: {where}.")
+            adjusted = f", adjusted for {analysis.covariates.words}" if analysis.covariates else ""
+            lines.append(f"The change differs between the groups{adjusted}: {where}.")
         except CannotServe as reason:
             lines.append(str(reason))
     paired = ", ".join(f"{group} (n = {len(people)} of {analysis.counts[group]})" for group, people in groups.items())

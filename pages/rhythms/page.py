@@ -4,6 +4,7 @@ from analysis.cohort.rhythms.tables import Rhythms
 from pages.page import Card, Page
 from pages.rhythms import cards
 from pages.widgets.ica import ICA_CARD
+from pages.widgets.verdicts import comparisons
 
 _HEADS = "Heads are seen from above, nose up."
 _OPEN_SPECTRUM = "Click an electrode for its spectrum."
@@ -30,6 +31,7 @@ PAGE = Page(
             f"{_HEADS}",
             hint=_OPEN_SPECTRUM,
             show=cards.difference_maps,
+            controls=["comparison"],
             width=4,
         ),
         Card(
@@ -38,7 +40,7 @@ PAGE = Page(
             help="Each group's mean spectrum, with the 95% interval of that mean as a band. It shows whether a "
             "difference in band power is a true peak or a shift of the whole curve.",
             show=cards.spectra,
-            width=8,
+            width=7,
             height=300,
             controls=["electrode"],
         ),
@@ -46,10 +48,10 @@ PAGE = Page(
             key="subjects",
             title="Every subject, whole head",
             help="Each point is one subject's mean over all electrodes. The square and bar are the group's mean and "
-            "its 95% interval.",
+            "its 95% interval. With two sessions, a line joins each subject's values.",
             hint="Click a point to open that subject.",
             show=cards.whole_head,
-            width=4,
+            width=5,
             height=300,
             controls=["band"],
         ),
@@ -89,6 +91,11 @@ PAGE = Page(
     ],
     needs="Rhythms needs at least one good epoch per recording.",
     options=cards.Options,
-    choices={"electrode": cards.electrodes, "band": cards.bands, "versus": lambda a, _: a.counterpart.choices},
+    choices={
+        "comparison": comparisons,
+        "electrode": cards.electrodes,
+        "band": cards.bands,
+        "versus": lambda a, _: a.counterpart.choices,
+    },
     controls=lambda _: ["power", "bands"],
 )

@@ -13,7 +13,7 @@ import jinja2
 from plotly.io.json import to_json_plotly
 
 from analysis.cohort.decided.wording import decision_text, flow
-from analysis.cohort.methods_text import STATISTICS, cleaning_text
+from analysis.cohort.methods_text import cleaning_text, statistics_text
 from analysis.cohort.run import Listener, advance, finish
 from analysis.cohort.stored import settings_json, versions
 from analysis.engine.jobs import Pending
@@ -196,7 +196,7 @@ class Report:
             parts=parts,
             sections=sections,
             cleaned=_pages_by_cleaning(served),
-            statistics=STATISTICS,
+            statistics=statistics_text(self.views[0].analysis.cohort.adjust),
             references=sorted({source for view in served for source in view.analysis.references}),
             versions=versions(),
             css=css,

@@ -43,6 +43,8 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
             parts.append(count(len(analysis.measured), "recording"))
         if len(analysis.excluded):
             parts.append(f"{len(analysis.excluded)} left out")
+    if shown and shown.adjusted and analysis.covariates:
+        parts.append(f"tests adjusted for {analysis.covariates.words}")
     if any(parts) and (confounds := confounds_of(analysis)):
         parts.append(f"confounded by {confounds}")
     if analysis.study.simulated:

@@ -12,11 +12,12 @@ from dash.development.base_component import Component
 
 from analysis.cohort.matching.sessions import EVERY, FIRST, in_time_order
 from analysis.cohort.selection import MAX_GROUPS, grouping_columns, levels, numeric_columns
+from analysis.cohort.settings import RECORDING_FACTS
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from pages.figures.style import GroupStyle
 from pages.view import View
-from pages.widgets.form import bound, select
+from pages.widgets.form import bound, options, select
 
 
 def study_select(name: str, studies: list[str]) -> list[Component]:
@@ -81,6 +82,24 @@ def _session_select(view: View) -> Component | None:
     return select("session", "picker", session, choices, label="Session")
 
 
+def _adjust_select(view: View) -> Component:
+    study, cohort = view.analysis.study, view.analysis.cohort
+    numeric = numeric_columns(study)
+    choices = {}
+    for name, column in study.participants.items():
+        suits = name != cohort.column and (name in numeric or 1 < column.nunique() <= MAX_GROUPS)
+        if suits or name in cohort.adjust:
+            choices[name] = name
+    return dmc.MultiSelect(
+        label="Adjust for",
+        data=options(choices | RECORDING_FACTS),
+        placeholder=None if cohort.adjust else "nothing",
+        comboboxProps={"width": "max-content", "position": "bottom-start"},
+        styles={"inputField": {"width": "4rem", "minWidth": 0}},
+        **bound("adjust", "picker", cohort.adjust),
+    )
+
+
 def picker(view: View, studies: list[str]) -> list[Component]:
     analysis, settings = view.analysis, view.analysis.settings
     parts = study_select(view.address.get("study"), studies)
@@ -88,6 +107,7 @@ def picker(view: View, studies: list[str]) -> list[Component]:
         parts.append(select("group_by", "picker", analysis.cohort.column, columns, label="Group by"))
     if not view.address.page.personal:
         parts.append(_group_chips(view))
+    parts.append(_adjust_select(view))
     parts += [control for control in (_condition_select(view), _session_select(view)) if control is not None]
     filtered_columns = {text.partition("=")[0] for text in settings.where}
     filtered = len(filtered_columns) + len(settings.exclude) + len(settings.exclude_files)

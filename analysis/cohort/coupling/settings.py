@@ -99,7 +99,11 @@ class CouplingSettings(Measuring, Selection):
         le=1,
     )
     share: float = setting(0.5, "Common above", "A pair is common when more than this share has it.", ge=0, le=0.95)
-    hide_zero_lag: bool = setting(False, "Hide zero-lag pairs", "Select no pair whose lag is within 9° of 0° or 180°.")
+    hide_zero_lag: bool = setting(
+        False,
+        "Hide zero-lag pairs",
+        "Select no pair whose lag is within 13.5° of 0° or 180° for ρ, or within 9° for the other measures.",
+    )
     before: str = setting("", "Before treatment", "The session before treatment; each patient's first if empty.")
     after: str = setting("", "After treatment", "The session after treatment; each patient's last if empty.")
 

@@ -3,18 +3,20 @@
 import contextlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.comparison import EFFECT, FEATURE, Comparison
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
 from analysis.cohort.coupling import wording
 from analysis.cohort.coupling.networks import KINDS, TESTED_KINDS, Networks
 from analysis.cohort.coupling.settings import BANDS, NO_BASELINE, CouplingSettings, Measuring
-from analysis.cohort.coupling.statistics import FEW_SUBJECTS, count_effects, pair_effects
+from analysis.cohort.coupling.statistics import BETWEEN, FEW_SUBJECTS, against_baseline
 from analysis.cohort.coupling.steps import Compared, compare
 from analysis.cohort.coupling.treatment import COLUMNS, MOMENTS, Treatment, before_and_after
 from analysis.cohort.matching.caveats import Mend, Sensitivity
@@ -194,6 +196,20 @@ class Coupling(Analysis[CouplingSettings]):
         """The counts of selected pairs, indexed by subject."""
         return self.networks.tally.set_axis(self.networks.keys)[self.networks.judged]
 
+    @cached_property
+    def by_pair(self) -> pd.DataFrame:
+        """Subjects × pairs: the task's value, less the baseline's if there is one."""
+        networks = self.networks
+        return pd.DataFrame(networks.effect, index=networks.keys)[networks.judged].rename_axis(columns="pair")
+
+    @cached_property
+    def by_kind(self) -> pd.DataFrame:
+        return self.tally[list(TESTED_KINDS)].rename_axis(columns="kind")
+
+    @cached_property
+    def between(self) -> Comparison:
+        return replace(super().between, run=partial(self.slow, "Comparing the groups"))
+
     def note(self, recording: Recording) -> str:
         """Why the recording was measured without the baseline; "" if it was not."""
         if self.baseline and not self.measured[recording].baseline:
@@ -319,15 +335,39 @@ class Coupling(Analysis[CouplingSettings]):
     def pair_tests(self) -> pd.DataFrame:
         """Task against baseline within each group, and that difference between groups; corrected over pairs."""
         effects = {group: self.networks.effect[mask] for group, mask in self.members.items()}
-        found = self.slow("Testing every pair", pair_effects, effects, self.relative)
-        return found.join(self.networks.pairs, on="pair")
+        frames = [self.slow("Testing every pair", against_baseline, effects)] if self.relative else []
+        if len(effects) > 1:
+            frames.append(self._between_groups().reset_index().assign(test=BETWEEN, group=""))
+        if not frames:
+            raise CannotServe("A test per pair needs a baseline, or two groups.")
+        return pd.concat(frames, ignore_index=True).join(self.networks.pairs, on="pair")
+
+    def _between_groups(self) -> pd.DataFrame:
+        try:
+            return self.between.features(self.by_pair).assign(note="")
+        except CannotServe as reason:
+            first, second, *others = (rows.mean() for rows in self.by_group(self.by_pair).values())
+            difference = np.nan if others or self.covariates else first - second
+            untested = {"difference": difference, "statistic": np.nan, "p_value": np.nan, "note": str(reason)}
+            return pd.DataFrame(untested, index=self.by_pair.columns)
+
+    @table("comparison", *PAIR, *FEATURE)
+    def pairwise_pair_tests(self) -> pd.DataFrame:
+        """Between each two of three groups or more; corrected over the pairs of electrodes and of groups."""
+        return self.between.pairwise_features(self.by_pair).reset_index().join(self.networks.pairs, on="pair")
 
     @table("comparison", "kind", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")
     def count_tests(self) -> pd.DataFrame:
         """The groups' counts of left, right and interhemispheric pairs compared; corrected over the three."""
-        counts = [frame[list(TESTED_KINDS)].to_numpy() for frame in self.by_group(self.tally).values()]
-        found = self.slow("Comparing the groups", count_effects, counts)
-        return found.assign(kind=TESTED_KINDS, comparison=self.comparison)
+        if len(self.members) < 2:
+            raise CannotServe("A test needs two groups, and there is only one.")
+        found = self.between.measures(self.by_kind).reset_index()
+        return found.assign(p_value=found["p_value_corrected"], comparison=self.comparison)
+
+    @table("comparison", "kind", *EFFECT, "p_value_corrected")
+    def pairwise_tests(self) -> pd.DataFrame:
+        """Those counts between each two of three groups or more; `p_value_corrected` allows for kinds and pairs."""
+        return self.between.pairwise_measures(self.by_kind).reset_index()
 
     @table("group", "condition", "frequency", "share")
     def ridge(self) -> pd.DataFrame:

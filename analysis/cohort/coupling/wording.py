@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.cohort.coupling.settings import BANDS, MEASURES, CouplingSettings
 from analysis.cohort.wording import count, listed, number
+from analysis.methods.coupling.pairs import LAG_BINS
 
 SOURCES = (
     "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. The determination of phase-coupled channels of EEG signals "
@@ -35,6 +36,12 @@ def measure_name(settings: CouplingSettings) -> str:
     return "ρ" if settings.measure == "ridge" else MEASURES[settings.measure].lower()
 
 
+def zero_lag_degrees(settings: CouplingSettings) -> float:
+    """How far from 0° or 180° a flagged lag can lie. ρ's lag is a bin's centre, and the bin reaches further."""
+    one_bin = 360 / LAG_BINS
+    return 1.5 * one_bin if settings.measure == "ridge" else one_bin
+
+
 def selection_rule(settings: CouplingSettings, baseline: str) -> str:
     """The end of the sentence "A pair is selected when …"."""
     name = measure_name(settings)
@@ -46,7 +53,7 @@ def selection_rule(settings: CouplingSettings, baseline: str) -> str:
     else:
         rule = f"its {name} is above {level} in the task but not in {baseline}"
     if settings.hide_zero_lag:
-        rule += ", and its lag is not within 9° of 0° or 180°"
+        rule += f", and its lag is not within {zero_lag_degrees(settings):g}° of 0° or 180°"
     return rule
 
 

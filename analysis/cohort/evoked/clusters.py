@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.comparison import Comparison
 from analysis.cohort.evoked.pooling import Observations, Pooling
 from analysis.cohort.evoked.responses import Responses
 from analysis.cohort.evoked.settings import NO_STIMULUS, EvokedSettings
@@ -83,13 +84,17 @@ class ClusterTests:
     settings: EvokedSettings
     pooling: Pooling
     responses: Responses
+    between: Comparison
     run: Callable[[str, Sequence[Task]], list[Clusters]]  # in the pool, under a label
 
     def on_scalp(self) -> ScalpTest:
         channels, times = self.responses.channels, self.responses.times
         positions = [position(name) if has_position(name) else (np.nan, np.nan) for name in channels]
         samples = [sample[..., times >= 0] for sample in self._samples(self.responses.observations)]
-        task = Task(find_clusters, samples, np.array(positions), self.settings.cluster_p, self.settings.permutations)
+        covariates = self._covariates(self.responses.observations)
+        task = Task(
+            find_clusters, samples, np.array(positions), self.settings.cluster_p, self.settings.permutations, covariates
+        )
         (test,) = self.run("Testing clusters", [task])
         return ScalpTest(test, channels, times[times >= 0])
 
@@ -99,9 +104,18 @@ class ClusterTests:
         one_position = np.array([(0, 0)])
         tasks = []
         for measure in RQA:
-            samples = [sample[:, None][..., times >= 0] for sample in self._samples(trials.observations(measure))]
+            observations = trials.observations(measure)
+            samples = [sample[:, None][..., times >= 0] for sample in self._samples(observations)]
+            covariates = self._covariates(observations)
             tasks.append(
-                Task(find_clusters, samples, one_position, self.settings.recurrence_p, self.settings.permutations)
+                Task(
+                    find_clusters,
+                    samples,
+                    one_position,
+                    self.settings.recurrence_p,
+                    self.settings.permutations,
+                    covariates,
+                )
             )
         frames = []
         for measure, test in zip(RQA, self.run("Testing clusters", tasks), strict=True):
@@ -122,10 +136,24 @@ class ClusterTests:
             f"time. The recordings have {lack}."
         )
 
+    def _rows_by_group(self, observations: Observations) -> dict[str, pd.Series]:
+        subjects = observations.event.subjects
+        return self.between.split(pd.Series(np.arange(len(subjects)), index=subjects))
+
+    def _covariates(self, observations: Observations) -> list[np.ndarray] | None:
+        """Those of each sample. The other contrasts hold subjects against themselves, which needs no adjusting."""
+        if self.settings.contrast != "groups":
+            return None
+        if reason := self.between.inseparable(list(observations.event.subjects)):
+            raise CannotServe(reason)
+        return self.between.coded(self._rows_by_group(observations))
+
     def _samples(self, observations: Observations) -> list[np.ndarray]:
         """Arrange the observations as the contrast asks: one sample to test against zero, or several to compare."""
         if self.settings.contrast == "groups":
-            samples = list(self.pooling.by_group(observations.event).values())
+            samples = [
+                observations.event.values[rows.to_numpy()] for rows in self._rows_by_group(observations).values()
+            ]
             if len(samples) < 2:
                 raise CannotServe("A test between groups needs two groups, and this selection has one.")
         elif self.settings.contrast == "events":

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +22,7 @@ from analysis.cohort.matching.caveats import Sensitivity, narrower_filter
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.methods.detection import Detection
+from analysis.methods.statistics import ALPHA
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 from analysis.study.vocabulary import PROVOCATIONS
@@ -94,11 +96,23 @@ class Evoked(Analysis[EvokedSettings]):
 
     @cached_property
     def _tests(self) -> ClusterTests:
-        return ClusterTests(self.settings, self.pooling, self.responses, run=self.slow_tasks)
+        return ClusterTests(self.settings, self.pooling, self.responses, self.between, run=self.slow_tasks)
 
     @cached_property
     def scalp(self) -> ScalpTest:
         return self._tests.on_scalp()
+
+    @cached_property
+    def unadjusted_scalp(self) -> ScalpTest:
+        return replace(self._tests, between=self.between.unadjusted).on_scalp()
+
+    @property
+    def at_peak(self) -> pd.Series:
+        """Each subject's amplitude at the clearest peak of all groups together."""
+        responses = self.responses
+        subjects, values = responses.observations.event
+        sample = np.abs(responses.times - responses.peak.time).argmin()
+        return pd.Series(values[:, responses.channels.index(responses.peak.channel), sample], subjects, float)
 
     @cached_property
     def chosen_cluster(self) -> pd.Series | None:
@@ -239,6 +253,21 @@ class Evoked(Analysis[EvokedSettings]):
             frames.append(self.recurrence_clusters)
         frame = pd.concat(frames)
         return frame.assign(contrast=self.settings.contrast, sensors=[", ".join(names) for names in frame.sensors])
+
+    @table("comparison", "cluster", "start_s", "end_s", "sign", "p_value", "significant", "peak_channel", "sensors")
+    def pairwise_clusters(self) -> pd.DataFrame:
+        """The response's clusters between each two of three groups or more; corrected over the pairs of groups."""
+        pairs = self.between.pairs(self.at_peak) if self.settings.contrast == "groups" else {}
+        frames = []
+        for name, pair in pairs.items():
+            with suppress(CannotServe):
+                frames.append(replace(self._tests, between=pair).on_scalp().clusters.assign(comparison=name))
+        if not frames:
+            return pd.DataFrame()
+        frame = pd.concat(frames)
+        p_value = np.minimum(1, len(pairs) * frame.p_value)
+        sensors = [", ".join(names) for names in frame.sensors]
+        return frame.assign(p_value=p_value, significant=p_value < ALPHA, sensors=sensors)
 
     @table(*WHO, "event", "measure", "time_s", "value")
     def courses(self) -> pd.DataFrame:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.comparison import EFFECT, effect_row
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
-from analysis.cohort.comparisons import EFFECT, effect_row
 from analysis.cohort.extremes import wording
 from analysis.cohort.extremes.marked import Marked, Outline
 from analysis.cohort.extremes.settings import OWN, ExtremesSettings, Scanning
@@ -19,7 +19,7 @@ from analysis.cohort.matching.caveats import Sensitivity
 from analysis.cohort.selection import one_of
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
-from analysis.methods.statistics import Effect, compare_groups, compare_paired
+from analysis.methods.statistics import Effect, compare_paired
 from analysis.study.model import Recording
 
 LONGEST_CLOSE_UP_S = 600  # longer parts of a recording are drawn from its stored outline
@@ -163,7 +163,7 @@ class Extremes(Analysis[ExtremesSettings]):
             if state:
                 name += f" ({state})"
             for measure in MEASURES:
-                effects[name, measure] = compare_groups([rows[measure].to_numpy() for rows in groups.values()])
+                effects[name, measure] = self.between.effect(people[measure])
         for (first, before), (second, after) in combinations(self.people.items(), 2):
             change = (after - before).dropna(subset="hours")
             if change.empty:
@@ -181,6 +181,12 @@ class Extremes(Analysis[ExtremesSettings]):
             {"comparison": comparison, "measure": measure, **effect_row(effect)}
             for (comparison, measure), effect in self.effects.items()
         )
+
+    @table("comparison", "state", "measure", *EFFECT, "p_value_corrected")
+    def pairwise_tests(self) -> pd.DataFrame:
+        """Between each two of three groups or more; `p_value_corrected` allows for a state's measures and pairs."""
+        tests = {state: self.between.pairwise_measures(rows[list(MEASURES)]) for state, rows in self.people.items()}
+        return pd.concat(tests, names=["state", "measure"]).reset_index()
 
     def curves(self, measure: str) -> dict[tuple[str, str], pd.DataFrame]:
         """By group and state: subjects down, frequencies along the top."""

@@ -1,6 +1,5 @@
 """Which hemisphere's channels repeat themselves more from epoch to epoch (Emelyanova 2024)."""
 
-import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -9,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.comparison import EFFECT, FEATURE, effect_row
 from analysis.cohort.base import WHO, Analysis, table
-from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, per_subject
+from analysis.cohort.comparisons import Counterpart, per_subject
 from analysis.cohort.lateralization import wording
 from analysis.cohort.lateralization.settings import JointRecurrence, LateralizationSettings
 from analysis.cohort.lateralization.steps import Significance, measure, vary
@@ -18,7 +18,7 @@ from analysis.cohort.matching.caveats import Sensitivity
 from analysis.cohort.selection import ALL, correlated_columns, in_codes
 from analysis.errors import CannotServe
 from analysis.methods.recurrence.significance import sides
-from analysis.methods.statistics import Effect, compare_groups, compare_paired, correlate, rank_correlation
+from analysis.methods.statistics import Effect, compare_paired, rank_correlation
 from analysis.study.model import Recording
 
 SIDES = ("left", "symmetric", "right")
@@ -90,6 +90,10 @@ class Lateralization(Analysis[LateralizationSettings]):
         """By subject: the four measures and both sides."""
         return self._with_sides(_ratios(self.subjects))
 
+    @property
+    def ratios(self) -> pd.DataFrame:
+        return self.people[list(MEASURES)].rename_axis(columns="measure")
+
     @cached_property
     def maps(self) -> dict[str, pd.DataFrame]:
         """Subjects × channels. Significance is relative to each recording's mean, as the corrected one is."""
@@ -113,8 +117,7 @@ class Lateralization(Analysis[LateralizationSettings]):
         )
 
     def _between(self, ratios: pd.DataFrame) -> dict[str, Effect]:
-        groups = self.by_group(ratios).values()
-        return {name: compare_groups([rows[name].to_numpy() for rows in groups]) for name in MEASURES}
+        return {name: self.between.effect(ratios[name]) for name in MEASURES}
 
     @cached_property
     def effects(self) -> dict[str, Effect]:
@@ -123,17 +126,24 @@ class Lateralization(Analysis[LateralizationSettings]):
     @table("comparison", "measure", *EFFECT, "p_value_corrected")
     def tests(self) -> pd.DataFrame:
         """Between the groups, first minus second; `p_value_corrected` allows for testing four measures."""
-        corrected = [np.nan] * len(MEASURES)
-        with contextlib.suppress(CannotServe):
-            corrected = list(feature_tests(self.by_group(self.people[list(MEASURES)]))["p_value"])
-        rows = pd.DataFrame({"measure": name} | effect_row(effect) for name, effect in self.effects.items())
-        return rows.assign(p_value_corrected=corrected, comparison=self.comparison)
+        return self.between.measures(self.ratios).reset_index().assign(comparison=self.comparison)
+
+    @table("comparison", "measure", *EFFECT, "p_value_corrected")
+    def pairwise_tests(self) -> pd.DataFrame:
+        """The same between each two of three groups or more; `p_value_corrected` allows for measures and pairs."""
+        return self.between.pairwise_measures(self.ratios).reset_index()
 
     @table("comparison", "measure", "channel", "difference", "statistic", "p_value")
     def channel_tests(self) -> pd.DataFrame:
         """Between the groups at each channel, relative to each recording's mean; corrected over the channels."""
-        tests = {name: feature_tests(self.by_group(wide)) for name, wide in self.maps.items()}
+        tests = {name: self.between.features(wide) for name, wide in self.maps.items()}
         return pd.concat(tests, names=["measure", "channel"]).reset_index().assign(comparison=self.comparison)
+
+    @table("comparison", "measure", "channel", *FEATURE)
+    def pairwise_channel_tests(self) -> pd.DataFrame:
+        """The same between each two of three groups or more; corrected over the pairs of groups too."""
+        tests = {name: self.between.pairwise_features(wide) for name, wide in self.maps.items()}
+        return pd.concat(tests, names=["measure", "channel"]).reset_index()
 
     @cached_property
     def pairs(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -172,7 +182,7 @@ class Lateralization(Analysis[LateralizationSettings]):
 
     def correlation(self, column: str, name: str) -> dict[str, Effect]:
         groups = self._each_group_and_all(self.against(column, name))
-        return {group: correlate(rows["x"].to_numpy(float), rows["y"].to_numpy()) for group, rows in groups.items()}
+        return {group: self.between.correlation(rows["x"], rows["y"], column) for group, rows in groups.items()}
 
     @table("group", "column", "measure", *EFFECT)
     def correlations(self) -> pd.DataFrame:

@@ -5,18 +5,22 @@ import math
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
 
+from analysis.cohort.adjusting.covariates import in_words
 from analysis.cohort.base import Analysis
 from analysis.cohort.codes import CodedStudy
+from analysis.cohort.demographics import ages, sexes
 from analysis.cohort.matching import wording
 from analysis.cohort.matching.balance import INTACT, MEASURES, balance, is_cut, passband, recording_facts
 from analysis.cohort.matching.caveats import Caveat, Mend
 from analysis.cohort.matching.references import AVERAGE_MEND, reference_caveats, survives
 from analysis.cohort.matching.sessions import FIRST
 from analysis.cohort.matching.statistics import differences
+from analysis.cohort.settings import LENGTH, REJECTED
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.study.cleaning.settings import Cleaning
@@ -51,6 +55,8 @@ class _Verdict:
         if not self.contents:
             return []
         found = [*self._imbalances(), *self._choices(), *self._annotations(), *self._channels()]
+        if self.inseparable:
+            found.insert(0, Caveat(self.inseparable, self.analysis.covariates.words))
         if self.cut and not any(caveat.confound == MEASURES["cut"].words for caveat in found):
             found.append(Caveat(self._cut_text(), mend=self._mend("cut")))
         if self.cleaning and not any(caveat.confound == MEASURES["reference"].words for caveat in found):
@@ -133,13 +139,38 @@ class _Verdict:
             if sways and sure:
                 yield Caveat(text, MEASURES[measure].words, self._mend(measure))
             else:
-                yield Caveat(text)
+                yield Caveat(text, mend=self._adjustment(measure))
+
+    @cached_property
+    def inseparable(self) -> str:
+        analysis = self.analysis
+        sides = {recording.subject: analysis.compared_as(recording.subject) for recording in self.contents}
+        between = replace(analysis.between, groups=list(dict.fromkeys(sides.values())), group_of=sides)
+        return between.inseparable(list(sides))
+
+    def _covariate(self, measure: str) -> str:
+        """The name under which `adjust` takes a measure; "" if it does not."""
+        people = self.analysis.study.participants
+        if measure in ("age", "sex"):
+            column = ages(people) if measure == "age" else sexes(people)
+            return "" if column is None else str(column.name)
+        if measure in self.sensitivity.facts:  # the analysis used a part of each recording
+            return ""
+        return {"seconds": LENGTH, "rejected": REJECTED}.get(measure, "")
+
+    def _adjustment(self, measure: str) -> Mend | None:
+        name, adjusted = self._covariate(measure), self.analysis.cohort.adjust
+        if not name or name in adjusted:
+            return None
+        return Mend(f"Adjust for {in_words([name])}", {"adjust": [*adjusted, name]})
 
     def _enough(self, rows: pd.DataFrame) -> bool:
         """Three people lie wholly beside three others one time in ten; equipment does not differ by chance."""
         return MEASURES[rows["measure"].iloc[0]].equipment or rows["p_value"].iloc[0] < ALPHA
 
     def _is_mended(self, measure: str) -> bool:
+        if self._covariate(measure) in self.analysis.cohort.adjust:
+            return not self.inseparable
         if measure == "trials":
             return measure not in self.sensitivity.facts
         if measure in ("reference", "common_db") and self.cleaning:
@@ -180,7 +211,7 @@ class _Verdict:
             highest = max(found.band[0] for found in self.contents.values())
             return self.sensitivity.within(2.5 * highest, self.sensitivity.band[1])
         if measure == "seconds":
-            return self.sensitivity.even_lengths
+            return self.sensitivity.even_lengths or self._adjustment(measure)
         if measure == "eyes_open":
             catalogue = self.analysis.choice.catalogue
             states = catalogue.resting_states(self.analysis.condition)
@@ -190,7 +221,7 @@ class _Verdict:
             return Mend("Filter all alike", {"trust_header": "false"})
         if measure in ("cap", "bad_channels") and cleaning and (cleaning.interpolate or not cleaning.shared_electrodes):
             return Mend("Use the shared electrodes only", {"shared_electrodes": "true", "interpolate": "false"})
-        return None
+        return self._adjustment(measure)
 
     def _groups_with(self, condition: str) -> set[str]:
         return {self.analysis.cohort.group_of[s] for s in self.analysis.choice.subjects_of.get(condition, ())}

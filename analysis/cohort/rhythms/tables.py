@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.comparison import EFFECT, FEATURE
 from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import WHO, Analysis, none_usable, table
-from analysis.cohort.comparisons import EFFECT, Counterpart, effect_row, feature_tests, peaks, per_subject
+from analysis.cohort.comparisons import Counterpart, peaks, per_subject
 from analysis.cohort.matching.caveats import Mend, Sensitivity
 from analysis.cohort.rhythms import wording
 from analysis.cohort.rhythms.settings import RhythmsSettings, parse_bands
@@ -17,7 +18,7 @@ from analysis.cohort.rhythms.steps import Spectrum, measure
 from analysis.cohort.wording import listed
 from analysis.errors import CannotServe
 from analysis.methods.spectra import band_power
-from analysis.methods.statistics import compare_groups, compare_paired_features, mean_interval
+from analysis.methods.statistics import compare_paired_features, mean_interval, require_enough
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.model import Recording
@@ -113,32 +114,46 @@ class Rhythms(Analysis[RhythmsSettings]):
     @table("comparison", "band", "channel", "difference", "statistic", "p_value")
     def channel_tests(self) -> pd.DataFrame:
         """Between the groups, in percentage points or dB; corrected over all bands and channels."""
-        return feature_tests(self.by_group(self.values)).reset_index().assign(comparison=self.comparison)
+        return self.between.features(self.values).reset_index().assign(comparison=self.comparison)
+
+    @table("comparison", "band", "channel", *FEATURE)
+    def pairwise_channel_tests(self) -> pd.DataFrame:
+        """The same between each two of three groups or more; corrected over the pairs of groups too."""
+        return self.between.pairwise_features(self.values).reset_index()
 
     @cached_property
     def whole_head(self) -> pd.DataFrame:
+        return self.over_head(self.values)
+
+    def over_head(self, values: pd.DataFrame) -> pd.DataFrame:
         """Subjects × bands: the mean over the channels that the groups share."""
-        shared = self.values.drop(columns=list(self.unshared), level="channel", errors="ignore")
-        return pd.DataFrame({band: shared[band].mean(axis=1) for band in self.bands})
+        shared = values.drop(columns=list(self.unshared), level="channel", errors="ignore")
+        return pd.DataFrame({band: shared[band].mean(axis=1) for band in self.bands}).rename_axis(columns="band")
 
     @table("comparison", "band", *EFFECT, "p_value_corrected")
     def tests(self) -> pd.DataFrame:
         """Between the groups, on the mean over channels; `p_value_corrected` allows for the number of bands."""
-        groups = self.by_group(self.whole_head)
-        corrected = list(feature_tests(groups)["p_value"])
-        effects = {band: compare_groups([rows[band].to_numpy() for rows in groups.values()]) for band in self.bands}
-        rows = pd.DataFrame({"band": band, **effect_row(effect)} for band, effect in effects.items())
-        return rows.assign(p_value_corrected=corrected, comparison=self.comparison)
+        require_enough(list(self.counts.values()))
+        return self.between.measures(self.whole_head).reset_index().assign(comparison=self.comparison)
+
+    @table("comparison", "band", *EFFECT, "p_value_corrected")
+    def pairwise_tests(self) -> pd.DataFrame:
+        """The same between each two of three groups or more; `p_value_corrected` allows for bands and pairs."""
+        return self.between.pairwise_measures(self.whole_head).reset_index()
 
     @cached_property
-    def differences(self) -> pd.DataFrame:
-        """Subjects × (band, channel): here minus in the counterpart, for the subjects who have both."""
+    def pairs(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Subjects × (band, channel), here and in the counterpart, for the subjects who have both."""
         spectra = self.each(measure, self.settings.only(Cleaning), self.counterpart.recordings())
         if not (powers := self._band_powers(spectra)):
             raise CannotServe(f"No recording of “{self.counterpart.name}” covers every band.")
         here = self._compared(self.counterpart.own(self.power))
         there = self._compared(self._rows(spectra, powers))
-        here, there = here.align(there, join="inner")
+        return here.align(there, join="inner")
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        here, there = self.pairs
         return here - there
 
     @table("group", "versus", "band", "channel", "n", "difference", "p_value")
@@ -157,7 +172,7 @@ class Rhythms(Analysis[RhythmsSettings]):
     @table("comparison", "band", "channel", "difference", "statistic", "p_value")
     def change_tests(self) -> pd.DataFrame:
         """Whether those changes differ between the groups; corrected over all bands and channels."""
-        return feature_tests(self.by_group(self.differences)).reset_index().assign(comparison=self.comparison)
+        return self.between.features(self.differences).reset_index().assign(comparison=self.comparison)
 
     def _about_subjects(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows.assign(

@@ -1,0 +1,278 @@
+"""Tests adjusted for covariates: a linear model, errors that allow unequal variances, Freedman–Lane permutations.
+
+The residuals of the covariates alone are shuffled in units of their group's spread, and the whole model is fitted to
+each shuffle (after Freedman and Lane 1983). Standard errors are HC2 (MacKinnon and White 1985), which without
+covariates are Welch's.
+One row is one subject; NaN is a missing value; covariates are complete, and hold no constant.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.errors import CannotServe
+from analysis.methods.statistics import (
+    CONSTANT,
+    Effect,
+    FeatureTest,
+    hedges,
+    require_enough,
+    shuffles,
+    unit_ranks,
+)
+
+MOST_INFLATION = 5  # of a difference's variance by the covariates; they then explain 80% of who is in which group
+FEWEST_DF = 3
+_BLOCK = 50_000  # shuffled values held at once; few enough to stay in the processor's cache
+_ROUNDING = 1e-9
+
+
+class Inseparable(CannotServe):
+    """The covariates all but coincide with what is tested."""
+
+
+class Fit(NamedTuple):
+    """Each field has one value for each column of the data."""
+
+    estimate: np.ndarray  # the first term minus the second, or the only term
+    statistic: np.ndarray  # t, or Wald's F for three groups or more
+    df: np.ndarray  # Welch's degrees of freedom of that statistic
+
+
+def _basis(covariates: np.ndarray) -> np.ndarray:
+    """Orthonormal, centred columns that span the covariates. Constant and redundant ones drop out."""
+    varying = covariates[:, np.ptp(covariates, axis=0) > _ROUNDING * np.abs(covariates).max(axis=0)]
+    vectors, lengths, _ = np.linalg.svd((varying - varying.mean(axis=0)) / varying.std(axis=0), full_matrices=False)
+    return vectors[:, lengths > _ROUNDING * lengths.max(initial=0)]
+
+
+def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    """What a constant and the covariates leave unexplained of (subjects, ...) values."""
+    basis = _basis(covariates)
+    centred = values - values.mean(axis=0)
+    return centred - np.tensordot(basis, np.tensordot(basis.T, centred, 1), 1)
+
+
+class Model:
+    """`terms` (subjects, terms) are tested: a column of 0 and 1 for each group, or one centred variable."""
+
+    def __init__(self, terms: np.ndarray, covariates: np.ndarray) -> None:
+        n, k = terms.shape
+        self.covariates = covariates
+        self.contrasts = np.eye(k)[:-1] - np.eye(k)[1:] if k > 1 else np.eye(1)
+        columns = [terms, _basis(covariates)]
+        if k == 1:
+            columns.append(np.ones((n, 1)))
+        self._design = np.hstack(columns)
+        self.df = n - self._design.shape[1]
+        if self.df < FEWEST_DF:
+            raise CannotServe(f"Too few subjects ({n}) to adjust for so much. Adjust for less.")
+        tested = terms @ self.contrasts.T
+        kept = np.linalg.svd(_basis(tested).T @ residuals(_basis(tested), covariates), compute_uv=False)
+        if kept.min() < 1 / MOST_INFLATION:
+            raise Inseparable("The covariates all but coincide with what is tested, so there is no test.")
+
+        self._solver = np.linalg.pinv(self._design)
+        self._estimators = self._solver[:k]  # times the data, each group's adjusted mean
+        free = 1 - (self._design * self._solver.T).sum(axis=1)  # one minus the leverage
+        # The only subject of a category is fitted exactly, and says nothing about the variance.
+        self._robust = np.divide(1, free, out=np.zeros(n), where=free > _ROUNDING)
+        weights = self._estimators**2
+        self._term_df = np.maximum(weights.sum(axis=1) * (weights @ free) / (weights**2).sum(axis=1), 1)
+
+    @classmethod
+    def of_groups(cls, labels: np.ndarray, covariates: np.ndarray) -> "Model":
+        members = [labels == group for group in np.unique(labels)]
+        for one, other in itertools.permutations(members, 2):
+            if (covariates[one].min(axis=0) > covariates[other].max(axis=0)).any():
+                raise Inseparable("The groups do not overlap in a covariate, so there is no test.")
+        return cls(np.transpose(members).astype(float), covariates)
+
+    def spread(self, left: np.ndarray) -> np.ndarray:
+        """For (subjects, columns) residuals, their root mean square in each subject's group.
+
+        Residuals are shuffled in these units and scaled back, so that each group keeps its variance in every shuffle.
+        """
+        if len(self._term_df) == 1:
+            return np.ones_like(left)
+        members = self._design[:, : len(self._term_df)]
+        spread = np.sqrt(members @ (members.T @ left**2 / members.sum(axis=0)[:, None]))
+        return np.where(spread > 0, spread, 1)
+
+    def errors(self, values: np.ndarray) -> np.ndarray:
+        return values - self._design @ (self._solver @ values)
+
+    def fit(self, values: np.ndarray) -> Fit:
+        """Fit (subjects, columns)."""
+        squares = self.errors(values) ** 2
+        rows = self.contrasts @ self._estimators
+        estimates = rows @ values
+        q = len(rows)
+        covariance = (rows[:, None] * rows * self._robust).reshape(q * q, -1) @ squares
+        if q == 1:
+            statistic = estimates[0] / np.sqrt(covariance[0])
+        else:
+            matrices = covariance.T.reshape(-1, q, q)
+            # A ridge far below rounding's reach keeps groups without any spread from stopping the others.
+            ridge = 1e-12 * np.trace(matrices, axis1=1, axis2=2) + 1e-100
+            solved = np.linalg.solve(matrices + ridge[:, None, None] * np.eye(q), estimates.T[..., None])
+            statistic = (estimates.T * solved[..., 0]).sum(axis=1) / q
+        return Fit(estimates[0], statistic, self._welch_df(squares))
+
+    def _welch_df(self, squares: np.ndarray) -> np.ndarray:
+        """Welch and Satterthwaite's, from the variances of the adjusted means; the least of any two groups."""
+        if len(self._term_df) == 1:
+            return np.full(squares.shape[1], self._term_df[0])
+        variance = (self._estimators**2 * self._robust) @ squares + 1e-100
+        doubt = variance**2 / self._term_df[:, None]
+        pairs = itertools.combinations(range(len(variance)), 2)
+        return np.min([(variance[a] + variance[b]) ** 2 / (doubt[a] + doubt[b]) for a, b in pairs], axis=0)
+
+    def evidence(self, values: np.ndarray) -> np.ndarray:
+        """Each column's statistic on a scale that does not depend on the variances: a normal deviate, or a χ² root.
+
+        Where the smaller group varies more, t has heavier tails than its shuffles have, and its maximum over many
+        features would reject too often. The conversion is Wallace's (1959).
+        """
+        found = self.fit(values)
+        q = len(self.contrasts)
+        wald = found.statistic**2 if q == 1 else q * np.abs(found.statistic)
+        return np.sign(found.statistic) * np.sqrt((found.df + (q - 2) / 2) * np.log1p(wald / found.df))
+
+    def usual_statistic(self, values: np.ndarray) -> np.ndarray:
+        """The t or F on `df` degrees of freedom that carries the same evidence."""
+        evidence = self.evidence(values)
+        q = len(self.contrasts)
+        wald = self.df * np.expm1(evidence**2 / (self.df + (q - 2) / 2))
+        return np.sign(evidence) * np.sqrt(wald) if q == 1 else wald / q
+
+
+def _among(orders: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """The same shuffles among some of the subjects: whoever draws an absent subject takes that one's draw."""
+    drawn = orders[:, present]
+    while (absent := ~present[drawn]).any():
+        rows, columns = absent.nonzero()
+        drawn[rows, columns] = orders[rows, drawn[rows, columns]]
+    return (np.cumsum(present) - 1)[drawn]
+
+
+def _shuffled_maxima(model: Model, left: np.ndarray, orders: np.ndarray) -> np.ndarray:
+    """The largest evidence over the features in each shuffle of the residuals."""
+    step = max(1, _BLOCK // left.size)
+    spread = model.spread(left)
+    standard = left / spread
+    maxima = []
+    for start in range(0, len(orders), step):
+        shuffled = standard[orders[start : start + step].T] * spread[:, None]  # (subjects, shuffles, features)
+        evidence = model.evidence(shuffled.reshape(len(left), -1)).reshape(shuffled.shape[1:])
+        maxima.append(np.fmax.reduce(np.abs(evidence), axis=1, initial=0))
+    return np.concatenate(maxima)
+
+
+def _p_values(evidence: np.ndarray, maxima: np.ndarray) -> np.ndarray:
+    as_large = len(maxima) - np.searchsorted(np.sort(maxima), np.abs(evidence) * (1 - 1e-7))  # ties survive rounding
+    return np.where(np.isnan(evidence), np.nan, as_large / len(maxima))
+
+
+def varies(left: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Where residuals are more than the rounding noise of their values."""
+    return np.abs(left).max(axis=0) > _ROUNDING * np.abs(values).max(axis=0)
+
+
+def _stacked(groups: Sequence[np.ndarray], covariates: Sequence[np.ndarray]) -> tuple[np.ndarray, ...]:
+    """Values, group numbers and covariates of the subjects who have any value."""
+    values = np.concatenate(groups).astype(float)
+    labels = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    measured = np.isfinite(values).any(axis=1)
+    return values[measured], labels[measured], np.concatenate(covariates)[measured]
+
+
+def adjusted_features(groups: Sequence[np.ndarray], covariates: Sequence[np.ndarray]) -> tuple[np.ndarray, FeatureTest]:
+    """Test groups of (subjects, features), each with its (subjects, covariates), corrected by the maximum statistic.
+
+    Also returns the adjusted difference, first minus second; it is NaN among three groups or more.
+    """
+    require_enough([int(np.isfinite(group).any(axis=1).sum()) for group in groups])
+    values, labels, known = _stacked(groups, covariates)
+    Model.of_groups(labels, known)  # raises the reason if nothing can be tested
+    alike = defaultdict(list)  # features that the same subjects have share a model
+    for feature, present in enumerate(np.isfinite(values).T):
+        alike[present.tobytes()].append(feature)
+
+    orders = shuffles(len(values))
+    maxima = np.zeros(len(orders))
+    difference, statistic, evidence = np.full((3, values.shape[1]), np.nan)
+    for features in alike.values():
+        present = np.isfinite(values[:, features[0]])
+        if np.bincount(labels[present], minlength=len(groups)).min() < 2:
+            continue
+        try:
+            model = Model.of_groups(labels[present], known[present])
+        except CannotServe:
+            continue
+        own = values[np.ix_(present, features)]
+        left = residuals(own, known[present])
+        testable = varies(left, own)
+        if not testable.any():
+            continue
+        left, columns = left[:, testable], np.array(features)[testable]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            found = model.fit(left)
+            evidence[columns] = model.evidence(left)
+            maxima = np.maximum(maxima, _shuffled_maxima(model, left, _among(orders, present)))
+        statistic[columns] = found.statistic
+        if len(groups) == 2:
+            difference[columns] = found.estimate
+    maxima[0] = np.inf  # the first order is the data's own, and always counts
+    return difference, FeatureTest(statistic, _p_values(evidence, maxima))
+
+
+def adjusted_groups(groups: Sequence[np.ndarray], covariates: Sequence[np.ndarray]) -> Effect:
+    """Compare one value per subject. The effect is g in units of the residual deviation, or the partial η²."""
+    covariates = [own for own, group in zip(covariates, groups, strict=True) if np.isfinite(group).any()]
+    groups = [group[:, None] for group in groups if np.isfinite(group).any()]
+    n = sum(int(np.isfinite(group).sum()) for group in groups)
+    name = "η²" if len(groups) > 2 else "g"
+    p_value = float(adjusted_features(groups, covariates)[1].p_value[0])
+    if math.isnan(p_value):
+        return Effect(n, name, note=CONSTANT)
+    values, labels, known = _stacked(groups, covariates)
+    model = Model.of_groups(labels, known)
+    unexplained = float((model.errors(values) ** 2).sum())
+    if len(groups) > 2:
+        return Effect(n, name, 1 - unexplained / float((residuals(values, known) ** 2).sum()), p_value=p_value)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        difference, t, df = (float(field[0]) for field in model.fit(values))
+    deviation = math.sqrt(unexplained / model.df)
+    if not t or not math.isfinite(t):
+        return Effect(n, name, p_value=p_value)
+    n_effective = (t * deviation / difference) ** 2  # so that the interval rests on the robust error, as the test does
+    size, _, _ = hedges(difference, deviation, model.df, n_effective)
+    _, low, high = hedges(difference, deviation, max(df, 2), n_effective)
+    return Effect(n, name, size, low, high, p_value)
+
+
+def adjusted_correlation(x: np.ndarray, y: np.ndarray, covariates: np.ndarray) -> Effect:
+    """Spearman's partial ρ of complete pairs, with Bonett and Wright's interval less one subject per covariate."""
+    n = len(x)
+    if n < 5:
+        raise CannotServe(f"Too few subjects for a test ({n}; it needs 5).")
+    if not np.ptp(x) or not np.ptp(y):
+        raise CannotServe(CONSTANT)
+    ranked = np.nan_to_num(np.apply_along_axis(unit_ranks, 0, covariates))  # a constant has no ranks
+    a, b = unit_ranks(x), unit_ranks(y)
+    model = Model(a[:, None], ranked)
+    left_a, left_b = residuals(a, ranked), residuals(b, ranked)
+    if not varies(left_b, b):
+        raise CannotServe(CONSTANT)
+    rho = float(left_a @ left_b / np.linalg.norm(left_a) / np.linalg.norm(left_b))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        maxima = _shuffled_maxima(model, left_b[:, None], shuffles(n))
+    centre = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12))
+    margin = 1.96 * math.sqrt((1 + rho**2 / 2) / (model.df - 1))
+    p_value = float(_p_values(maxima[:1], maxima)[0])
+    return Effect(n, "ρ", rho, math.tanh(centre - margin), math.tanh(centre + margin), p_value)
