@@ -82,7 +82,7 @@ def finding(analysis: Rhythms, _: Options) -> Finding:
     best = _clearest_first(tests).iloc[0]
     if best["p_value"] >= ALPHA:
         claim = f"No clear difference in rhythms between {listed(groups)}"
-        allowed = still_allowed(analysis, analysis.values[best["band"], best["channel"]], " there")
+        allowed = still_allowed(analysis, analysis.whole_head[best["band"]], f" of whole-head {best['band']}")
         detail = f"Closest: {best['band']} at {best['channel']}. {allowed}".strip()
     else:
         direction = f"is {'higher' if best['difference'] > 0 else 'lower'} in {groups[0]} than in {groups[1]}"

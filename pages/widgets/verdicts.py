@@ -45,8 +45,7 @@ def still_allowed(analysis: Analysis, values: pd.Series, where: str = "") -> str
     largest = max(bounds)
     return (
         f"The interval{where} still allows an effect of g = {number(largest)}; a follow-up needs "
-        f"{subjects_needed(largest):,} subjects per group to find that, and {subjects_needed(largest / 2):,} to find "
-        f"half of it ({POWER:.0%} power)."
+        f"{subjects_needed(largest / 2):,} subjects per group to find one half as large ({POWER:.0%} power)."
     )
 
 

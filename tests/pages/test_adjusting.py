@@ -39,7 +39,7 @@ def aged(tmp_path_factory):
 
 def test_the_confound_offers_the_adjustment_which_removes_finding_and_confound(draw, aged):
     plain = draw(aged, "/rhythms")["finding"]
-    assert "alpha power is lower in patients" in plain.text
+    assert "alpha lower at" in plain.detail
     assert [caveat.mend.settings for caveat in plain.confounds] == [{"adjust": ["age"]}]
     adjusted = draw(aged, "/rhythms?adjust=age&adjust=sex")["finding"]
     assert adjusted.text.startswith("No clear difference")
