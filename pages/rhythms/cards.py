@@ -193,12 +193,18 @@ def tests(analysis: Rhythms, _: Options) -> Shown:
 
 def changes(analysis: Rhythms, _: Options) -> Shown:
     found = analysis.changes
+    first, second = analysis.condition or "these recordings", analysis.counterpart.name
+    sign = 1
+    if visits := analysis.counterpart.visits:  # the maps show later minus earlier, whichever is analysed
+        second, first = visits
+        sign = 1 if first == analysis.session else -1
     scale = Scale.over([found["difference"]], "percentage points" if analysis.relative else "dB", signed=True)
     groups = analysis.by_group(analysis.differences)
     lines = []
     rows: list[list[Map]] = []
     for group in groups:
         own = found[found["group"] == group]
+        own = own.assign(difference=sign * own["difference"])
         by_band = own.set_index(["band", "channel"])
         titles = _column_titles(analysis, top_row=not rows)
         rows.append([difference_map(by_band.loc[band], [], scale, title) for band, title in titles.items()])
@@ -208,7 +214,8 @@ def changes(analysis: Rhythms, _: Options) -> Shown:
             lines.append(f"{group}: no clear change.")
     if len(groups) > 1:
         try:
-            where = _ringed(analysis.change_tests) or "nowhere clearly"
+            between = analysis.change_tests
+            where = _ringed(between.assign(difference=sign * between["difference"])) or "nowhere clearly"
             adjusted = f", adjusted for {analysis.covariates.words}" if analysis.covariates else ""
             lines.append(f"The change differs between the groups{adjusted}: {where}.")
         except CannotServe as reason:
@@ -216,7 +223,7 @@ def changes(analysis: Rhythms, _: Options) -> Shown:
     paired = ", ".join(f"{group} (n = {len(people)} of {analysis.counts[group]})" for group, people in groups.items())
     return Shown(
         scalp_maps(rows, list(groups), click="electrode"),
-        title=f"Change: {analysis.condition or 'these recordings'} − {analysis.counterpart.name}",
+        title=f"Change: {first} − {second}",
         caption="\n".join(lines),
         who=f"{paired} have both",
         height=80 + 145 * len(rows),

@@ -71,7 +71,7 @@ PAGE = Page(
         Card(
             key="change",
             title="Change within subjects",
-            help="Each subject's power minus their own in the other condition or session, averaged by group. Red is a "
+            help="Each subject's change in power, in the title's direction, averaged by group. Red is a "
             f"rise. Ringed electrodes change beyond chance, allowing for every band and electrode. {_HEADS}",
             hint=_OPEN_SPECTRUM,
             show=cards.changes,

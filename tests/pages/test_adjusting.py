@@ -113,7 +113,9 @@ def test_extreme_events_are_adjusted_and_compared_in_pairs(analyse, draw, tmp_pa
 
 @pytest.mark.parametrize("session", ["pre", "post"])
 def test_treatment_is_after_minus_before_beside_the_controls(draw, aged, session):
-    shown = draw(aged, f"/rhythms?session={session}")["subjects"]
+    parts = draw(aged, f"/rhythms?session={session}")
+    assert parts["change"].title == "Change: post − pre"
+    shown = parts["subjects"]
     assert shown.figure["layout"]["xaxis"]["ticktext"] == ["patients\npre", "patients\npost", "controls"]
     assert shown.caption.startswith("Change, post − pre:")
     assert float(shown.caption.split("g = ")[1].split(",")[0]) > 1
