@@ -105,7 +105,10 @@ def accuracy(analysis: Classification, _: Options) -> Shown:
     groups = [*analysis.counts, ALL] if len(analysis.counts) > 1 else [ALL]
     lines = []
     for model, rows in analysis.accuracy.groupby("model", sort=False):
-        cells = {(r.validation, r.group): f"{r.correct} of {r.total}, {r.accuracy:.0%}" for r in rows.itertuples()}
+        cells = {
+            (r.validation, r.group): f"{round(r.accuracy * r.total, 1):g} of {r.total}, {r.accuracy:.0%}"
+            for r in rows.itertuples()
+        }
         line = {"Rule or model": (MODELS | ADVICE)[model]}
         for validation in (IN_SAMPLE, CROSS_VALIDATED):
             for group in groups:
