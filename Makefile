@@ -30,6 +30,7 @@ real-studies: .venv/run.done
 	$(BIN)/python -m docs.real_studies "$(STUDIES)" $(ARGS)
 
 .venv/run.done: requirements.txt pyproject.toml
+	@$(PYTHON) commands/machine.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@

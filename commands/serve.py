@@ -25,7 +25,9 @@ from pages.server.guard import is_loopback, own_names
 from pages.server.opening import Access
 from pages.server.workspace import Workspace, served_studies
 
-DEFAULT_PORTS = range(8050, 8070)
+# Hyper-V and WSL reserve ports by the hundred, so the last resort is 0: any port that the system has free.
+DEFAULT_PORTS = (*range(8050, 8070), 0)
+_RESERVED = 10013  # Windows's error for such a port
 _WORKERS_NEED = (
     "analysis.cohort.lateralization.steps",
     "analysis.cohort.matching.steps",
@@ -42,10 +44,13 @@ def _listen(host: str, port: int | None) -> socket.socket:
         try:
             return socket.create_server((host, number), family=family)
         except (OSError, OverflowError) as error:
-            if getattr(error, "errno", None) != errno.EADDRINUSE:
+            reserved = _RESERVED in (getattr(error, "winerror", None), getattr(error, "errno", None))
+            if not reserved and getattr(error, "errno", None) != errno.EADDRINUSE:
                 raise InputError(
                     f"Cannot listen on {host}, port {number} ({error}). Check --host and --port."
                 ) from None
+    if reserved:
+        raise InputError(f"Windows has reserved port {number}. Choose another with --port, such as --port 18050.")
     raise InputError(f"Port {number} is in use. Stop the program that holds it, or choose another with --port.")
 
 

@@ -1,5 +1,6 @@
 """The Dash app: its one callback, its downloads and its guard."""
 
+import mimetypes
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,13 @@ from pages.server.workspace import Workspace
 from pages.server.writes import add_writes
 from pages.widgets import shell
 
+# Python takes these from Windows's registry, which may call a script plain text. Under `nosniff` it would not run.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
 
 def create_app(workspace: Workspace, host_names: set[str], token: str | None = None) -> Dash:
+    for extension, kind in _TYPES.items():
+        mimetypes.add_type(kind, extension)
     app = Dash(
         __name__,
         assets_folder=str(Path(__file__).parents[2] / "assets"),
