@@ -20,6 +20,7 @@ MIN_SECONDS = 2.0
 MIN_EPOCHS = 4
 WINDOW_SECONDS = 10.0  # of a spectrogram
 COLUMNS_PER_SECOND = 50  # of a spectrogram
+CHANNELS_AT_ONCE = 32  # in the wavelet transform, which bounds its memory on a dense cap
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +181,9 @@ def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray) -> Ridge:
     shape = len(cleaned.channels), len(samples)
     kept = Ridge(frequency=np.empty(shape), phase=np.empty(shape))
     for first, stop, inside in _spans(cleaned, samples, round(REACH * cleaned.sfreq / freqs[0])):
-        ridge = wavelet_ridge(cleaned.data[:, first:stop], cleaned.sfreq, freqs)
-        kept.frequency[:, inside] = ridge.frequency[:, samples[inside] - first]
-        kept.phase[:, inside] = ridge.phase[:, samples[inside] - first]
+        for row in range(0, len(cleaned.channels), CHANNELS_AT_ONCE):
+            rows = slice(row, row + CHANNELS_AT_ONCE)
+            ridge = wavelet_ridge(cleaned.data[rows, first:stop], cleaned.sfreq, freqs)
+            kept.frequency[rows, inside] = ridge.frequency[:, samples[inside] - first]
+            kept.phase[rows, inside] = ridge.phase[:, samples[inside] - first]
     return kept

@@ -33,11 +33,14 @@ def histograms(ridge: Ridge, times: np.ndarray, locking: Locking, shift: int = 0
     """
 
     def phases(multiple: int, shift: int) -> np.ndarray:
-        if locking.modulated:
-            turns = np.roll(ridge.frequency, shift, axis=1) * times
-        else:
-            turns = np.roll(ridge.phase, shift, axis=1) / (2 * np.pi)
-        return np.rint(turns * (multiple * 2.0**32)).astype(np.int64).astype(np.uint32)
+        steps = np.empty(ridge.phase.shape, np.uint32)
+        for row in range(len(steps)):  # one at a time, since copies of 256 channels would take gigabytes
+            if locking.modulated:
+                turns = np.roll(ridge.frequency[row], shift) * times
+            else:
+                turns = np.roll(ridge.phase[row], shift) / (2 * np.pi)
+            steps[row] = np.rint(turns * (multiple * 2.0**32)).astype(np.int64).astype(np.uint32)
+        return steps
 
     first, second = phases(locking.n, 0), phases(locking.m, shift)
     a, b = np.triu_indices(len(first), 1)
