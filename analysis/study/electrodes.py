@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     import mne
 
 MONTAGE = "spherical_1005"
+HEAD_RADIUS = 0.095  # m, as MNE scales the montage
+# Dense nets reach the cheeks and the neck. Their sites go on below the lowest ring: T9a lies one row under T9.
+_ROWS_BELOW, _ROW_ANGLE = "abcd", math.radians(9)
+_DRAWN_BELOW = 0.5  # those rows are drawn at this share of their spacing, so that the scalp still fills a map
 Side = Literal["left", "right", "midline"]
 Region = Literal["frontal", "central", "temporal", "parietal", "occipital"]
 
@@ -34,25 +38,53 @@ _REFERENCES = {
 
 
 @cache
-def _positions() -> dict[str, tuple[float, float]]:
+def _directions() -> dict[str, tuple[float, float, float]]:
     # Read from MNE's own table, because importing MNE would cost the server a second.
     spec = find_spec("mne")
     assert spec is not None
     table = Path(str(spec.origin)).parent / "channels" / "data" / "montages" / f"{MONTAGE}.tsv"
-    positions = {}
+    directions = {}
     for line in table.read_text(encoding="utf-8").splitlines()[1:]:
         name, *numbers = line.split("\t")
         x, y, z = map(float, numbers)
         if name[-1] in "0123456789zh":
-            across = math.hypot(x, y)
-            scale = math.atan2(across, z) / (math.pi / 2) / across if across else 0.0
-            positions[name] = (x * scale, y * scale)
+            directions[name] = (x, y, z)
+    lowest = {name: (x, y) for name, (x, y, z) in directions.items() if abs(z) < 0.01}
+    for step, letter in enumerate(_ROWS_BELOW, start=1):
+        across, down = math.cos(step * _ROW_ANGLE), math.sin(step * _ROW_ANGLE)
+        directions |= {name + letter: (x * across, y * across, -down) for name, (x, y) in lowest.items()}
+    return directions
+
+
+def _is_below(site: str) -> bool:
+    return site[-1] in _ROWS_BELOW
+
+
+@cache
+def _positions() -> dict[str, tuple[float, float]]:
+    positions = {}
+    for name, (x, y, z) in _directions().items():
+        across = math.hypot(x, y)
+        radius = math.atan2(across, z) / (math.pi / 2)
+        if _is_below(name):
+            radius = 1 + _DRAWN_BELOW * (radius - 1)
+        scale = radius / across if across else 0.0
+        positions[name] = (x * scale, y * scale)
     return positions
+
+
+def all_sites() -> list[str]:
+    return list(_directions())
+
+
+def direction(site: str) -> tuple[float, float, float]:
+    """Return a site on the unit sphere: x to the right ear, y to the nose, z to Cz."""
+    return _directions()[site]
 
 
 @cache
 def _spellings() -> dict[str, str]:
-    return {name.lower(): name for name in (*_positions(), *EARS)} | _OLD_NAMES
+    return {name.lower(): name for name in (*_positions(), *EARS) if not _is_below(name)} | _OLD_NAMES
 
 
 def _key(text: str) -> str:
@@ -126,7 +158,7 @@ def _nearest_electrode(name: str) -> str:
 
 
 def _row(name: str) -> str:
-    return re.sub(r"(\d+h?|z)$", "", _nearest_electrode(name))
+    return re.sub(rf"(\d+h?|z)[{_ROWS_BELOW}]?$", "", _nearest_electrode(name))
 
 
 def region(name: str) -> Region:
@@ -141,12 +173,22 @@ def region(name: str) -> Region:
     return "central" if row in ("FC", "FCC", "C", "CCP", "CP") else "frontal"
 
 
+def mirror_name(name: str) -> str:
+    """Return the name on the other side: odd numbers are left, and the next even ones right."""
+
+    def other(found: re.Match[str]) -> str:
+        number = int(found[0])
+        return str(number + 1 if number % 2 else number - 1)
+
+    return re.sub(r"\d+", other, name)
+
+
 def mirror_pairs(names: Iterable[str]) -> list[tuple[str, str]]:
     """Return the (left, right) pairs of which both channels are among the names, front to back."""
     placed = in_scalp_order(sorted({name for name in names if has_position(name)}))
     pairs: dict[str, str] = {}  # by the right one, so that a chain which the file holds in both directions counts once
     for left in (name for name in placed if side(name) == "left"):
-        mirrored = re.sub(r"\d+", lambda number: str(int(number[0]) + 1), left)
+        mirrored = mirror_name(left)
         turned = "-".join(reversed(mirrored.split("-")))  # a transverse montage has C3-Cz, but Cz-C4
         if right := next((name for name in (mirrored, turned) if name in placed), ""):
             pairs.setdefault(right, left)
@@ -170,4 +212,8 @@ def make_info(names: Sequence[str], sfreq: float) -> "mne.Info":
     import mne
 
     info = mne.create_info(list(names), sfreq, "eeg")
-    return info.set_montage(MONTAGE, on_missing="ignore", verbose="error")
+    info.set_montage(MONTAGE, on_missing="ignore", verbose="error")
+    for name, channel in zip(names, info["chs"], strict=True):
+        if is_electrode(name) and _is_below(name):
+            channel["loc"][:6] = [*(HEAD_RADIUS * part for part in direction(name)), 0, 0, 0]
+    return info

@@ -43,6 +43,7 @@ class Source:
     bad_channels: tuple[str, ...] = ()  # this and the next two are a reviewer's marks
     kept_channels: tuple[str, ...] = ()
     bad_spans: tuple[tuple[int, int], ...] = ()  # in samples of the whole file
+    montage: str = ""  # from [recordings]: the cap, by MNE's name for it
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))

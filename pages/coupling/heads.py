@@ -20,6 +20,7 @@ from pages.figures.style import INK, MUTED, PALETTE, SURFACE, Figure, GroupStyle
 MOST_EDGES = 60  # on one head; more cannot be told apart
 RUNNERS_UP = 8  # drawn when no pair is common
 DENSE = 32  # electrodes; past it, only those with a pair are named
+VERY_DENSE = 100  # electrodes; past it, the dots are smaller
 MOST_NAMES = 12  # on a dense head; past it, the hover names them
 BEND = 0.14  # keeps a long pair off the electrodes between its ends
 _ALONG = np.linspace(0, 1, 11)[:, None]
@@ -187,7 +188,7 @@ def _electrodes(channels: list[str], centre: np.ndarray, dense: bool, joined: bo
         "y": y,
         "text": channels,
         "textfont": {"size": 9 if dense else 12, "color": INK if joined else MUTED},  # fixed, to fit the ring
-        "marker": ring if joined else {"size": 4, "color": MUTED},
+        "marker": ring if joined else {"size": 4 if len(channels) <= VERY_DENSE else 2, "color": MUTED},
         "hoverinfo": "skip",
         "showlegend": False,
     }
@@ -214,6 +215,9 @@ def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str]) -> Figure:
     if len(placed) < 2:
         raise CannotServe("A head needs two electrodes with a known position. The matrix shows any channels.")
     across, down = (2.5, 2.75) if len(rows) == 1 else (3.0, 2.8)
+    # A dense net goes on beyond the outline, over the cheeks and the neck.
+    beyond = max(0.0, round(max(float(np.hypot(*position(name))) for name in placed) - 1, 2))
+    across, down = across + 2 * beyond, down + 2 * beyond
     traces, shapes, labels = [], [], []
     for row, items in enumerate(rows):
         for column, item in enumerate(items):
@@ -221,11 +225,11 @@ def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str]) -> Figure:
             x, y = centre.tolist()
             traces += _traces(item, placed, centre)
             shapes.append(head(x, y) | {"layer": "below"})
-            labels.append(label(item.title, x, y + 1.17, yanchor="bottom", font={"weight": 600}))
-            labels.append(label(item.note, x, y - 1.04, yanchor="top", font={"color": MUTED}))
+            labels.append(label(item.title, x, y + 1.17 + beyond, yanchor="bottom", font={"weight": 600}))
+            labels.append(label(item.note, x, y - 1.04 - beyond, yanchor="top", font={"color": MUTED}))
     columns = max(map(len, rows))
     x_range = [-across / 2, (columns - 0.5) * across]
-    y_range = [1.45 - len(rows) * down, 1.45]
+    y_range = [1.45 + beyond - len(rows) * down, 1.45 + beyond]
     layout = {
         **head_axes(x_range, y_range),
         "shapes": shapes,

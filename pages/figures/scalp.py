@@ -120,6 +120,13 @@ def _heatmap(z: np.ndarray, scale: Scale, **place: float) -> dict[str, Any]:
     }
 
 
+def _marker_sizes(n_electrodes: int) -> tuple[float, float, float]:
+    """Return the pixels of a dot, a ring and its outline. On a dense cap they must leave the colours to be seen."""
+    if n_electrodes > 100:
+        return 1.5, 3.5, 0.8
+    return (2.5, 7, 2) if n_electrodes > 40 else (4, 9, 2)
+
+
 def _draw(drawing: Figure, item: Map, x: float, y: float, radius: float, click: str) -> None:
     layout = drawing["layout"]
     values = _placed(item.values)
@@ -140,7 +147,7 @@ def _draw(drawing: Figure, item: Map, x: float, y: float, radius: float, click: 
         head(x, y),
     ]
     ringed = values.index.isin(list(item.marked))
-    dense = len(values) > 40
+    dot, ring, outline = _marker_sizes(len(values))
     drawing["data"].append(
         {
             "type": "scatter",
@@ -148,10 +155,10 @@ def _draw(drawing: Figure, item: Map, x: float, y: float, radius: float, click: 
             "x": np.round(x + points[:, 0], 3),
             "y": np.round(y + points[:, 1], 3),
             "marker": {
-                "size": np.where(ringed, 7 if dense else 9, 2.5 if dense else 4),
+                "size": np.where(ringed, ring, dot),
                 "color": np.where(ringed, "#ffffff", _ON_MAP),
                 "opacity": np.where(ringed, 1, 0.6),
-                "line": {"color": _ON_MAP, "width": np.where(ringed, 2, 0)},
+                "line": {"color": _ON_MAP, "width": np.where(ringed, outline, 0)},
             },
             "hovertext": [f"{name}: {item.scale.text(value)}" for name, value in values.items()],
             "hoverinfo": "text",

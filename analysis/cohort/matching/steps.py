@@ -44,6 +44,7 @@ class Contents:
     marked: float  # the share of its time that is marked as bad
     provoked: list[Span]  # provocations with their aftermath
     unknown: dict[str, int]  # long annotations that were not understood
+    sites: dict[str, str] = field(default_factory=dict)  # what the cleaning calls the channels of a numbered cap
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ def describe(source: Source) -> Contents:
         marked=float(np.diff(signal.bad_spans).sum() / signal.n_samples),
         provoked=signal.annotations.provoked,
         unknown=dict(signal.annotations.unknown),
+        sites=dict(signal.stored.channels.sites),
     )
 
 

@@ -44,10 +44,17 @@ class Survey:
                 tasks[recording] = Task(assess, Task(clean, recording.source, filtering, bulky=True), self._cleaning)
         return tasks
 
+    def _named(self, found: Contents) -> tuple[str, ...]:
+        """A recording's channels as the cleaning would name them."""
+        sites = found.sites if self._cleaning and self._cleaning.positions else {}
+        return tuple(sites.get(name, name) for name in found.channels)
+
     @cached_property
     def soundness(self) -> dict[Recording, Soundness]:
         outcomes = self._engine.results(list(self._assessing.values()), "Checking recordings")
-        soundness = {r: Soundness(note=TOO_LONG, good_channels=found.channels) for r, found in self.contents.items()}
+        soundness = {
+            r: Soundness(note=TOO_LONG, good_channels=self._named(found)) for r, found in self.contents.items()
+        }
         for recording, found in zip(self._assessing, outcomes, strict=True):
             soundness[recording] = Soundness(note=found.reason) if isinstance(found, Failure) else found
         return soundness

@@ -13,7 +13,7 @@ from analysis.study.cleaning.filters import BLOCK_VALUES, Filter, measure_mains
 from analysis.study.cleaning.interpolation import interpolate_bad
 from analysis.study.cleaning.pieces import sample_pieces
 from analysis.study.cleaning.settings import Filtering
-from analysis.study.electrodes import in_scalp_order, is_electrode
+from analysis.study.electrodes import has_position, in_scalp_order, is_electrode
 from analysis.study.limits import MAX_CLEANED_HOURS, MAX_CLEANED_VALUES
 from analysis.study.model import Source
 from analysis.study.reading.signal import Signal, open_signal
@@ -28,14 +28,19 @@ MOST_MARKED = 1 / 3  # of the channels
 def clean(source: Source, filtering: Filtering) -> Cleaned:
     """Clean one recording as docs/cleaning.md describes, or raise UnusableRecording."""
     signal = open_signal(source)
-    electrodes = [name for name in signal.channels if is_electrode(name)]
-    scalp = in_scalp_order(electrodes if len(electrodes) > 1 else signal.channels)  # numbered caps name one: Cz
+    channels = signal.stored.channels
+    labels, kept = {}, channels.called(source.kept_channels)
+    if filtering.positions:
+        labels = {site: name for name, site in channels.sites.items()}
+        kept = [channels.sites.get(name, name) for name in kept]
+        signal = signal.on_sites()
+    scalp = _scalp(signal.channels, whole_cap=filtering.positions)
     bad, marked = _marked(signal, scalp)
     names = [name for name in scalp if name not in bad]
     _check(signal, names, filtering)
     data = _load(signal, names)
     found, reference_channel, stretches = _sound_part(
-        signal, data, names, marked, filtering.find_bad_channels, source.kept_channels
+        signal, data, names, marked, filtering.find_bad_channels, tuple(kept)
     )
     bad |= found
     rows = np.flatnonzero([name not in bad and name != reference_channel for name in names])
@@ -63,7 +68,7 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         recorded_reference=reference_channel or signal.recorded_reference,
         mains_hz=notch,
         mains_db=mains_db,
-        reasons=bad,
+        reasons={name: f"{why} ({labels[name]} in the file)" if name in labels else why for name, why in bad.items()},
         reference_channel=reference_channel,
         ears=None if ears is None else filtered_alike(ears)[0],
         edges=spectrum_edges(longer_pieces),
@@ -76,6 +81,17 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         ecg = filtered_alike(signal.read_others(signal.stored.channels.heart_rows))
         cleaned = remove_components(cleaned, eog, ecg)
     return interpolate_bad(cleaned) if filtering.interpolate else cleaned
+
+
+def _scalp(channels: tuple[str, ...], whole_cap: bool) -> list[str]:
+    """The channels to clean. Among electrodes an unknown name is some other sensor, unless most names are unknown."""
+    electrodes = [name for name in channels if is_electrode(name)]
+    unplaced = [name for name in channels if not has_position(name)]
+    if len(electrodes) <= 1:  # numbered caps name one: Cz
+        return in_scalp_order(channels)
+    if whole_cap and len(unplaced) > len(electrodes):
+        return in_scalp_order(electrodes + unplaced)
+    return in_scalp_order(electrodes)
 
 
 def _marked(signal: Signal, scalp: list[str]) -> tuple[dict[str, str], np.ndarray]:

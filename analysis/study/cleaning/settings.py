@@ -34,6 +34,12 @@ class Filtering(Settings):
         "Fill them in by spherical splines. Coupling and lateralization never use them.",
         formerly={1: False},
     )
+    positions: bool = setting(
+        True,
+        "Place numbered channels",
+        "Name a cap's channels, such as E36, after the nearest 10-05 sites, which gives them maps and sides.",
+        formerly={1: False},
+    )
     trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER, formerly={1: True})
 
     @model_validator(mode="after")

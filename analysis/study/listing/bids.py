@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from analysis.study.extensions import stem
 
 _RECORDING = re.compile(r"sub-[^_/]+/(ses-[^_/]+/)?(eeg/)?sub-[^_/]+(_[^/]+)?_eeg\.(?!tsv|json)[^/]+", re.IGNORECASE)
-_SIDECARS = ("channels.tsv", "events.tsv", "eeg.json")
+_SIDECARS = ("channels.tsv", "events.tsv", "eeg.json", "electrodes.tsv", "coordsystem.json")
 
 
 def is_recording(file: str) -> bool:
@@ -26,7 +26,9 @@ def sidecars(recordings: Iterable[str], files: Iterable[str]) -> dict[str, list[
     for file in files:
         folder, _, name = file.rpartition("/")
         if name.lower().rpartition("_")[2] in _SIDECARS:
-            by_folder[folder].append((entities(file).items(), file))
+            keys = entities(file)
+            keys.pop("space", None)  # the frame of positions, which a recording's name does not give
+            by_folder[folder].append((keys.items(), file))
     found: dict[str, list[str]] = {}
     for recording in recordings:
         own, folder, found[recording] = entities(recording).items(), recording, []

@@ -10,12 +10,13 @@ from typing import Any, NoReturn
 from analysis.errors import InputError
 from analysis.study.limits import MAX_CHANNELS, MAX_SFREQ, MAX_TABLE_BYTES
 from analysis.study.listing.pattern import check_pattern
+from analysis.study.reading.caps.known import CAPS, NO_CAP
 from analysis.study.tables import tidy
 from analysis.study.text import decode, encoding_doubts
 from analysis.study.units import microvolts
 from analysis.study.vocabulary import PLAIN_NAMES, OwnNames, meaning
 
-_RECORDING_KEYS = ("sfreq", "channels", "unit", "rename", "pattern")
+_RECORDING_KEYS = ("sfreq", "channels", "unit", "rename", "montage", "pattern")
 
 
 @dataclass(frozen=True)
@@ -112,4 +113,12 @@ def _recordings(table: dict[str, Any]) -> dict[str, Any]:
         "channels": tuple(tidy(str(name)) for name in channels),
         "unit": unit,
         "rename": tuple(rename.items()),
+        "montage": _montage(table.get("montage", "")),
     }
+
+
+def _montage(name: Any) -> str:
+    for known in ("", NO_CAP, *CAPS):
+        if str(name).strip().casefold() == known.casefold():
+            return known
+    _refuse(f'`montage` cannot be {name!r}. Write "{NO_CAP}", or one of these in quotes: {", ".join(CAPS)}.')

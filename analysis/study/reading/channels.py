@@ -12,6 +12,8 @@ from analysis.study.electrodes import EARS, is_electrode, normalise, split_label
 from analysis.study.limits import MAX_CHANNELS
 from analysis.study.model import Source
 from analysis.study.reading import sidecars
+from analysis.study.reading.caps.frames import Places
+from analysis.study.reading.caps.sites import find_sites
 from analysis.study.reading.montage import ear_rows, is_chain, names_and_reference
 from analysis.study.reference_names import COMMON, LINKED_EARS
 from analysis.study.text import listed
@@ -45,6 +47,12 @@ class Channels:
     heart_rows: tuple[int, ...]
     labels: tuple[str, ...]  # of the EEG channels, as the file has them
     ears: Mapping[str, tuple[int, float]]  # row and scale of the ears or mastoids that share the scalp's reference
+    sites: Mapping[str, str]  # by name, for those that have a position although their name gives none
+
+    def called(self, names: Sequence[str]) -> list[str]:
+        """Return the channels that are meant by their own names or by their sites."""
+        own = {site: name for name, site in self.sites.items()} | {name: name for name in self.names}
+        return list(dict.fromkeys(own[name] for name in names if name in own))
 
     def label_of(self, name: str) -> str:
         return self.labels[self.names.index(name)]
@@ -58,10 +66,12 @@ def eeg_channels(
     bad: Collection[str] = (),
     references: Sequence[str] = (),
     stated_reference: str = "",
+    places: Places | None = None,
 ) -> Channels:
     """Sort out a file's channels. `other` are the rows that it types as not EEG, `bad` the labels it marks as bad.
 
-    A header may give each channel's reference in `references`, or one for all in `stated_reference`.
+    A header may give each channel's reference in `references`, or one for all in `stated_reference`. `places`
+    are the file's own positions.
     """
     if len(labels) > MAX_CHANNELS:
         raise UnusableRecording(f"It has {len(labels):,} channels; the limit is {MAX_CHANNELS:,}. Export fewer.")
@@ -101,11 +111,15 @@ def eeg_channels(
         )
     names, reference = names_and_reference([parts[row] for row in rows])
     scales, unit, notes = _scales(source, [(units[row], described[row].get("units", "")) for row in rows], names)
-    if 2 * len(placed) < len(rows):
-        unplaced = [numbered[row] for row in rows if row not in placed]
+    by_label = {numbered[row]: name for row, name in zip(rows, names, strict=True)}
+    sites, site_notes = ({}, []) if chain else find_sites(source, by_label, labels, [sidecars.places(source), places])
+    notes += site_notes
+    unplaced = [numbered[row] for row, name in zip(rows, names, strict=True) if row not in placed and name not in sites]
+    if unplaced and 2 * len(placed) < len(rows):
         notes.append(
             f"Channels without a position on the scalp, which maps and sides cannot use: {listed(unplaced, 4)}. Name "
-            f'them in study.toml, under [recordings]: rename = {{ "{unplaced[0]}" = "Fp1", … }}.'
+            f'them in study.toml, under [recordings]: rename = {{ "{unplaced[0]}" = "Fp1", … }}, or give the '
+            "cap's `montage` there."
         )
     if repeats := [name for name in names if name.endswith(" (2)")]:
         notes.append(f"Channels share a label; the later ones are kept without a position: {listed(repeats)}.")
@@ -135,6 +149,7 @@ def eeg_channels(
         heart_rows=heart,
         labels=tuple(labels[row] for row in rows),
         ears=ears,
+        sites=sites,
     )
 
 

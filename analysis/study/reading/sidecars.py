@@ -1,7 +1,8 @@
-"""What a BIDS recording's sidecar files say of its channels, events and reference."""
+"""What a BIDS recording's sidecar files say of its channels, positions, events and reference."""
 
 import json
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.study.electrodes import split_label
 from analysis.study.model import Source
+from analysis.study.reading.caps.frames import Places, bids_nose, with_nose_on
 from analysis.study.tables import read_table
 from analysis.study.text import decode
 
@@ -27,6 +29,38 @@ def channel_rows(source: Source) -> dict[str, Mapping[str, str]]:
     """Return the rows of channels.tsv by the channel's name in lower case."""
     paths = _sidecars(source, "channels.tsv")
     return {row["name"].casefold(): row for row in read_table(paths[0], "name").rows.values()} if paths else {}
+
+
+def places(source: Source) -> Places | None:
+    """Return the positions of an electrodes.tsv, the first whose coordsystem.json names a known frame if any does."""
+    found = []
+    for path in _sidecars(source, "electrodes.tsv"):
+        try:
+            rows = read_table(path, "name").rows.values()
+        except InputError:
+            continue
+        points = {row["name"]: (_number(row, "x"), _number(row, "y"), _number(row, "z")) for row in rows}
+        found.append(with_nose_on(bids_nose(_coordinate_system(source, path)), "`electrodes.tsv`", points))
+    return min(found, key=lambda one: bool(one.doubt), default=None)
+
+
+def _number(row: Mapping[str, str], column: str) -> float:
+    try:
+        return float(row.get(column, "").replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def _coordinate_system(source: Source, electrodes: Path) -> str:
+    """Positions in several spaces each have a coordsystem.json with the same `space-` in its name."""
+    space = re.findall(r"space-[^_]+", electrodes.name)
+    for path in _sidecars(source, "coordsystem.json"):
+        if re.findall(r"space-[^_]+", path.name) == space:
+            try:
+                return str(json.loads(decode(path.read_bytes()))["EEGCoordinateSystem"])
+            except (OSError, ValueError, KeyError, TypeError):
+                continue
+    return ""
 
 
 def events(source: Source) -> list[tuple[float, float, str]]:

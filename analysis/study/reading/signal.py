@@ -50,6 +50,18 @@ class Signal:
         low, high = self.stored.band
         return (float(low), float(high)) if 0 <= low < high else (0.0, np.inf)
 
+    def on_sites(self) -> "Signal":
+        """Return the recording with each channel of a cap named after its site, as E36 is after C3."""
+        sites = self.stored.channels.sites
+        bad_in = {sites.get(name, name): spans for name, spans in self.annotations.bad_in.items()}
+        return replace(
+            self,
+            channels=tuple(sites.get(name, name) for name in self.channels),
+            marked_bad=tuple(sites.get(name, name) for name in self.marked_bad),
+            recorded_reference=sites.get(self.recorded_reference, self.recorded_reference),
+            annotations=replace(self.annotations, bad_in=bad_in),
+        )
+
     def read(self, channels: Sequence[str] | None = None, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Return float64 (channels, samples) in `unit`, reading only that part from disk where the format allows."""
         picks = [self.channels.index(name) for name in (self.channels if channels is None else channels)]
@@ -193,9 +205,10 @@ def _signal(stored: Stored, source: Source) -> Signal:
     n, channels = stored.n_samples, stored.channels
     epoch_joins = range(0, n, stored.epoch_samples or n)
     breaks = {*found.breaks, *epoch_joins, *(sample for sample, _ in stored.gaps)}
-    marked_bad = [name for name in channels.marked_bad if name not in source.kept_channels]
-    marked_bad += [name for name in source.bad_channels if name in channels.names and name not in marked_bad]
-    for name in source.kept_channels:
+    kept = channels.called(source.kept_channels)
+    marked_bad = [name for name in channels.marked_bad if name not in kept]
+    marked_bad += [name for name in channels.called(source.bad_channels) if name not in marked_bad]
+    for name in kept:
         found.bad_in.pop(name, None)
     return Signal(
         sfreq=float(stored.sfreq),

@@ -4,6 +4,7 @@ Read here because MNE prefers the file names written in the header, which after 
 stops at an upper-case extension, an unknown unit or a Cyrillic code page.
 """
 
+import contextlib
 import math
 import re
 from collections.abc import Callable
@@ -13,6 +14,7 @@ import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
+from analysis.study.reading.caps.frames import Places, from_angles, with_nose_on
 from analysis.study.reading.channels import eeg_channels
 from analysis.study.reading.stored import Mark, Stored, check_loadable
 from analysis.study.text import decode
@@ -34,7 +36,10 @@ def read(source: Source) -> Stored:
     header = decode(source.path.read_bytes())
     stated_reference = "".join(re.findall(r"(?m)^Reference Channel Name *=(.*)$", header)[:1])
     units = [entry[3] or "uV" for entry in entries]
-    channels = eeg_channels(source, labels, units, references=references, stated_reference=stated_reference)
+    places = _places(sections.get("coordinates", {}), labels)
+    channels = eeg_channels(
+        source, labels, units, references=references, stated_reference=stated_reference, places=places
+    )
 
     named = PureWindowsPath(infos["datafile"].replace("$b", source.path.stem)).name
     path = _companion(source, named, (".eeg", ".dat", ".seg"))
@@ -63,6 +68,15 @@ def read(source: Source) -> Stored:
         band=_band(header),
         notes=notes,
     )
+
+
+def _places(coordinates: dict[str, str], labels: list[str]) -> Places:
+    points = {}
+    for number, label in enumerate(labels, start=1):
+        with contextlib.suppress(ValueError):
+            radius, theta, phi = map(float, coordinates.get(f"ch{number}", "").split(","))
+            points[label] = from_angles(radius, theta, phi)
+    return with_nose_on("+Y", "the header's coordinates", points)
 
 
 def _sections(path: Path) -> dict[str, dict[str, str]]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
+from analysis.study.reading.caps.frames import Places, with_nose_on
 from analysis.study.reading.channels import eeg_channels
 from analysis.study.reading.stored import Mark, Stored, check_loadable, data_file
 
@@ -65,7 +66,14 @@ def read(source: Source) -> Stored:
         for event in _records(eeg.get("event"), "latency")
         if np.size(event["latency"]) == 1 and np.isfinite(event["latency"])
     ]
-    channels = eeg_channels(source, labels, ["uV"] * n_channels, other, stated_reference=_reference(eeg, places))
+    channels = eeg_channels(
+        source,
+        labels,
+        ["uV"] * n_channels,
+        other,
+        stated_reference=_reference(eeg, places),
+        places=_positions(eeg, places),
+    )
     return Stored(channels, float(eeg["srate"]), n_samples, fetch, marks, length if trials > 1 else 0, notes=notes)
 
 
@@ -76,6 +84,20 @@ def _records(struct: Any, key: str) -> list[dict[str, Any]]:
     if not isinstance(struct[key], list):
         return [struct]
     return [dict(zip(struct, values, strict=True)) for values in zip(*struct.values(), strict=True)]
+
+
+def _positions(eeg: dict[str, Any], places: list[dict[str, Any]]) -> Places:
+    """EEGLAB's nose is on +X and its left ear on +Y, unless `nosedir` says otherwise."""
+    info = eeg.get("chaninfo")
+    nose = info.get("nosedir") if isinstance(info, dict) else None
+    points = {
+        str(place["labels"]).strip(): (place["X"], place["Y"], place["Z"])
+        for place in places
+        if all(isinstance(place.get(axis), int | float) for axis in "XYZ")
+    }
+    return with_nose_on(
+        nose.upper() if isinstance(nose, str) and nose else "+X", "the file's channel locations", points
+    )
 
 
 def _reference(eeg: dict[str, Any], places: list[dict[str, Any]]) -> str:

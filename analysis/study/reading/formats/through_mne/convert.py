@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.model import Source
+from analysis.study.reading.caps.frames import Places, with_nose_on
 from analysis.study.reading.channels import Channels, eeg_channels
 from analysis.study.reading.stored import Mark, Stored, trigger_marks
 from analysis.study.reference_names import AVERAGE
@@ -22,6 +23,7 @@ def channels_of(
     units: Sequence[str] = (),
     other: Collection[int] = (),
     reference: str = "",
+    places: Places | None = None,
 ) -> Channels:
     """`labels` and `units` are for files in which MNE's own, its names and volts, are not right."""
     # MNE's Nihon Kohden reader types FZ, CZ and PZ as "misc", and files saved from it keep that.
@@ -34,7 +36,17 @@ def channels_of(
     if any(projection["active"] and projection["kind"] == average for projection in info["projs"]):
         reference = AVERAGE
     labels, units = labels or info.ch_names, units or ["V"] * len(info.ch_names)
-    return eeg_channels(source, labels, units, {*typed_other, *other}, info["bads"], stated_reference=reference)
+    return eeg_channels(
+        source, labels, units, {*typed_other, *other}, info["bads"], stated_reference=reference, places=places
+    )
+
+
+def places_of(info: mne.Info) -> Places:
+    """For formats that hold measured positions. Of some others MNE makes them up from a flat drawing."""
+    electrodes = [info["chs"][row] for row in mne.pick_types(info, eeg=True, exclude=())]
+    on_head = all(channel["coord_frame"] == mne.io.constants.FIFF.FIFFV_COORD_HEAD for channel in electrodes)
+    points = {channel["ch_name"]: tuple(channel["loc"][:3]) for channel in electrodes}
+    return with_nose_on("+Y" if on_head else "", "the file's sensor coordinates", points)
 
 
 def from_raw(raw: mne.io.BaseRaw, channels: Channels, triggers: bool = True) -> Stored:

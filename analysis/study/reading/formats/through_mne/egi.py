@@ -14,7 +14,7 @@ from defusedxml import ElementTree
 from analysis.errors import UnusableRecording
 from analysis.study.extensions import suffix
 from analysis.study.model import Source
-from analysis.study.reading.formats.through_mne.convert import channels_of, from_raw
+from analysis.study.reading.formats.through_mne.convert import channels_of, from_raw, places_of
 from analysis.study.reading.formats.through_mne.spelling import spelled
 from analysis.study.reading.stored import Mark, Stored, first_bytes
 
@@ -37,7 +37,7 @@ def _folder(source: Source) -> Stored:
         # The vertex is stored as zeros for as long as it is the reference.
         vertex = [name for name in raw.ch_names if name in _VERTEX]
         against_vertex = bool(vertex) and not np.any(raw.get_data(vertex, stop=min(raw.n_times, 1000)))
-        channels = channels_of(source, raw.info, reference="Cz" if against_vertex else "")
+        channels = channels_of(source, raw.info, reference="Cz" if against_vertex else "", places=places_of(raw.info))
         stored = from_raw(raw, channels, triggers=False)
     layout = raw._raw_extras[0]
     raw.filenames = [source.path / layout["eeg_fname"]]

@@ -5,7 +5,7 @@ import mne
 from analysis.errors import UnusableRecording
 from analysis.study.extensions import suffix
 from analysis.study.model import Source
-from analysis.study.reading.formats.through_mne.convert import channels_of, from_epochs, from_raw
+from analysis.study.reading.formats.through_mne.convert import channels_of, from_epochs, from_raw, places_of
 from analysis.study.reading.formats.through_mne.spelling import spelled
 from analysis.study.reading.stored import Stored, check_loadable
 
@@ -34,7 +34,7 @@ def read(source: Source) -> Stored:
     for part in raw.filenames:
         if part.name.casefold() not in own:  # after renaming, the name stored in a part may be another person's
             raise UnusableRecording(f"It continues in `{part.name}`. Give its parts their first names again.")
-    return from_raw(raw, channels_of(source, raw.info))
+    return from_raw(raw, channels_of(source, raw.info, places=places_of(raw.info)))
 
 
 def _epochs(source: Source) -> Stored:
@@ -47,4 +47,4 @@ def _epochs(source: Source) -> Stored:
                 message = f"It holds {content}, not a recording. Move it to a folder named `derivatives`."
                 raise UnusableRecording(message) from None
             raise
-    return from_epochs(epochs, channels_of(source, epochs.info))
+    return from_epochs(epochs, channels_of(source, epochs.info, places=places_of(epochs.info)))
