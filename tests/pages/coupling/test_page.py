@@ -4,6 +4,7 @@ import pytest
 from analysis.errors import InputError
 from analysis.study.electrodes import position
 from pages.coupling.heads import MOST_EDGES
+from tests.findings import notes_of
 
 DENSE = " ".join(
     f"{row}{place}" for row in ("AF", "F", "FC", "C", "CP", "P", "PO") for place in ("z", 1, 2, 3, 4, 5, 6)
@@ -87,8 +88,8 @@ def test_a_dense_head_draws_a_limited_number_of_pairs_and_says_so(tmp_path, writ
     shown = draw(tmp_path, "/coupling?fmin=4&fstep=2")
     assert len(drawn_pairs(shown["graph"].figure)) == MOST_EDGES
     assert shown["graph"].figure["layout"]["annotations"][1]["text"] == f"1,176 common pairs; top {MOST_EDGES} drawn"
-    assert "no baseline" in shown["finding"].warnings[0]
-    assert "100% of the pairs have zero lag" in shown["finding"].warnings[0]
+    assert "no baseline" in notes_of(shown["finding"])
+    assert "100% of the pairs have zero lag" in notes_of(shown["finding"])
 
 
 def test_channels_without_a_place_get_the_matrix(tmp_path, write_noise, draw):

@@ -1,6 +1,7 @@
 import pytest
 
 from analysis.errors import CannotServe
+from tests.findings import notes_of
 
 DEMO = "/evoked?groups=controls&permutations=200&step=10"
 
@@ -20,7 +21,7 @@ def test_the_scalp_map_follows_the_cursor_from_the_n100_to_the_p300(draw, demo_f
 def test_another_cluster_and_a_clicked_trial_come_on_view(draw, demo_folder):
     # At 1 Hz the high-pass gives the P300 a negative lobe, and so a second cluster.
     first = draw(demo_folder, f"{DEMO}&highpass=1")
-    assert "lobes of the opposite sign" in first["finding"].warnings[0]
+    assert "lobes of the opposite sign" in notes_of(first["finding"])
     assert "positive" in first["cluster-map"].caption
     rows = first["trials"].figure["data"][1]
     second = draw(demo_folder, f"{DEMO}&highpass=1&cluster=2&channel=Cz&trial={rows['customdata'][-1]}")
@@ -47,7 +48,7 @@ def test_without_events_the_page_says_so_and_shows_the_ongoing_eeg_and_what_ica_
 
 def test_real_epochs_without_a_baseline_show_levels_and_say_what_they_lack(draw, studies):
     cards = draw(studies / "alcoholism", "/evoked?permutations=100&step=25&groups=control")
-    assert any("no time before the event" in warning for warning in cards["finding"].warnings)
+    assert "no time before the event" in notes_of(cards["finding"])
     assert "no baseline" in cards["recurrence"].warning
     assert cards["recurrence"].data["mean"].between(0.5, 1).all()
     assert isinstance(cards["roc"], CannotServe)

@@ -3,6 +3,7 @@ import pytest
 
 from analysis.demo import planted
 from pages.extremes.time_figures import clock
+from tests.findings import notes_of
 
 P02 = "/extremes?recording=eeg/P02_before_monitoring.edf"
 
@@ -50,5 +51,5 @@ def test_the_clock_runs_past_a_day():
 
 
 def test_the_page_warns_only_where_wide_bins_make_the_peak(demo_folder, studies, draw):
-    assert not draw(demo_folder, "/extremes")["finding"].warnings
-    assert "wide bins" in draw(studies / "seizures", "/extremes?bins=fine")["finding"].warnings[0]
+    assert not notes_of(draw(demo_folder, "/extremes")["finding"])
+    assert "wide bins" in notes_of(draw(studies / "seizures", "/extremes?bins=fine")["finding"])

@@ -11,6 +11,7 @@ from analysis.cohort.matching.sessions import in_time_order
 from analysis.cohort.registry import create
 from analysis.demo.planted import AFTER, HEMISPHERE, PEOPLE, RECOVERED, coupled_pairs
 from analysis.errors import CannotServe, InputError
+from tests.findings import notes_of
 
 CHANNELS = "F3 F4 C3 C4 P3 P4"
 LAG = 0.4 * np.pi
@@ -132,7 +133,7 @@ def test_a_subject_without_a_usable_baseline_keeps_rho_and_is_named(study, analy
     assert [note[:12] for note in get("subjects")["note"]] == ["", "No recording", "Its baseline"]
     assert set(get("common")["n_subjects"]) == {1}
     assert list(get("excluded")["subject"]) == ["b", "d"]
-    assert "baseline: b and d" in draw(folder, "/coupling")["finding"].warnings[0]
+    assert "baseline: b and d" in notes_of(draw(folder, "/coupling")["finding"])
 
 
 def test_a_dead_channel_takes_only_its_own_pairs(study, analyse):

@@ -13,6 +13,7 @@ from analysis.demo import planted
 from analysis.engine import progress
 from analysis.errors import CannotServe, InputError
 from analysis.study.model import Source
+from tests.findings import notes_of
 
 SPANS = ["start_s", "end_s"]
 
@@ -83,7 +84,7 @@ def test_a_low_rate_gives_the_frequencies_that_it_can(tmp_path, analyse, draw):
     assert list(analyse(tmp_path, "extremes")("spectrum")["frequency"]) == list(range(1, 21))
     finding = draw(tmp_path, "/extremes")["finding"]
     assert finding.text.startswith("1 extreme event in")
-    assert "too low for 30 Hz" in finding.warnings[0]
+    assert "too low for 30 Hz" in notes_of(finding)
 
 
 def test_each_unusable_recording_is_left_out_with_its_cause(tmp_path, analyse):
