@@ -13,6 +13,7 @@ from pages.figures.style import MUTED, WASH, Figure, GroupStyle, band, figure, l
 _LETTERS = {"delta": "δ", "theta": "θ", "alpha": "α", "beta": "β", "gamma": "γ"}
 _HEAD_SPACING = 2.5  # between the centres of two heads, in head radii
 _MOST_LARGE_MARKERS = 32  # electrodes
+_MOST_LETTERS = 70  # electrodes; past it, letters would overlap, and the colours alone tell the bands
 _PALE = ("#cdc5f0", "#a9dfcd", "#f7dc86", "#f0bcd9", "#b8ddf5", "#dcc9b4", "#cfd4dc", "#f5c4a0")
 
 
@@ -70,12 +71,13 @@ def prevailing(groups: Mapping[str, pd.DataFrame], bands: list[str]) -> Figure:
     for place, counts in enumerate(groups.values()):
         counts = counts[[has_position(name) for name in counts.index]]
         size = 26 if len(counts) <= _MOST_LARGE_MARKERS else 16
+        lettered = len(counts) <= _MOST_LETTERS
         winners = counts.idxmax(axis=1)
         for name, won in counts.groupby(winners):
             traces.append(
                 {
                     "type": "scatter",
-                    "mode": "markers+text",
+                    "mode": "markers+text" if lettered else "markers",
                     "name": name,
                     "legendgroup": name,
                     "legendrank": bands.index(name),
@@ -84,7 +86,7 @@ def prevailing(groups: Mapping[str, pd.DataFrame], bands: list[str]) -> Figure:
                     "y": [position(channel)[1] for channel in won.index],
                     "text": _LETTERS.get(name, name[:1]),
                     "textfont": {"color": "#18212f"},
-                    "marker": {"color": _PALE[bands.index(name)], "size": size},
+                    "marker": {"color": _PALE[bands.index(name)], "size": size if lettered else 9},
                     "hovertext": [
                         f"{channel}: {name} in {row[name]} of {row.sum()}" for channel, row in won.iterrows()
                     ],
@@ -93,7 +95,8 @@ def prevailing(groups: Mapping[str, pd.DataFrame], bands: list[str]) -> Figure:
                     "meta": {"click": "electrode"},
                 }
             )
-    layout = head_axes(x_range=[-1.2, _HEAD_SPACING * len(groups) - 1.3], y_range=[-1.1, 1.42])
+    lowest = min([-1.0, *(y for trace in traces for y in trace["y"])])  # a dense net reaches down the neck
+    layout = head_axes(x_range=[-1.2, _HEAD_SPACING * len(groups) - 1.3], y_range=[lowest - 0.1, 1.42])
     layout["showlegend"] = True
     layout["legend"] = {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center"}
     centres = {group: _HEAD_SPACING * place for place, group in enumerate(groups)}

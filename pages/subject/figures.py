@@ -1,5 +1,6 @@
 """The figures of the Subject page."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from pages.figures.style import ACCENT, INK, MUTED, WASH, Figure, figure, label,
 
 _RED = "#d1495b"
 _REJECTED = translucent(_RED, 0.22)
+_MOST_TRACES, _THINNED_TO = 70, 32  # more channels than the first cannot be told apart, so some stand for all
 
 
 def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Series]]) -> Figure:
@@ -41,7 +43,13 @@ def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Se
 
 def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
     """The channels one under another, above a strip of the whole recording. A click there picks from `windows`."""
-    offsets = -np.arange(len(part.channels))
+    step = math.ceil(len(part.channels) / _THINNED_TO) if len(part.channels) > _MOST_TRACES else 1
+    shown = part.channels[::step]
+    offsets = -np.arange(len(shown))
+    notes = []
+    if step > 1:
+        text = f"{len(shown)} of {len(part.channels)} channels are drawn"
+        notes.append(label(text, 1, 1, xref="paper", yref="paper", xanchor="right", font={"color": MUTED}))
     line = {
         "type": "scatter",
         "mode": "lines",
@@ -52,7 +60,7 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
     }
     traces = [
         line | {"y": np.round(offset + row.astype(float) / part.spacing, 3)}
-        for offset, row in zip(offsets, part.data, strict=True)
+        for offset, row in zip(offsets, part.data[::step], strict=True)
     ]
     ends = np.repeat(part.rejected, 2, axis=1).ravel()
     shade = {
@@ -88,7 +96,7 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
             "domain": [0.15, 1],
             "range": [low, high],
             "tickvals": offsets,
-            "ticktext": part.channels,
+            "ticktext": shown,
             "fixedrange": True,
             "showgrid": False,
         },
@@ -98,7 +106,10 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
             on_strip | {"x0": 0, "x1": part.duration, "fillcolor": WASH, "line": {"width": 0}, "layer": "below"},
             on_strip | {"x0": part.window[0], "x1": part.window[1], "line": {"color": ACCENT, "width": 3}},
         ],
-        annotations=[label("all", 0, 0.5, xref="paper", yref="y2", xanchor="right", xshift=-4, font={"color": MUTED})],
+        annotations=[
+            label("all", 0, 0.5, xref="paper", yref="y2", xanchor="right", xshift=-4, font={"color": MUTED}),
+            *notes,
+        ],
         dragmode="pan",
         hoverdistance=-1 if len(windows) < 2 else 40,
         showlegend=False,
