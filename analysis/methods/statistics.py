@@ -229,19 +229,6 @@ def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
     return Effect(n, "ρ", rho, math.tanh(centre - margin), math.tanh(centre + margin), float(test.p_value[0]))
 
 
-def single_case(values: np.ndarray, controls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """One subject's z-scores against (controls, features), and Crawford and Howell's p, Bonferroni-corrected."""
-    from scipy.special import stdtr
-
-    n = np.isfinite(controls).sum(axis=0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        mean = np.nansum(controls, axis=0) / n
-        z = (values - mean) / np.sqrt(np.nansum((controls - mean) ** 2, axis=0) / (n - 1))
-    z = np.where((n > 2) & np.isfinite(z), z, np.nan)
-    p_value = 2 * stdtr(np.maximum(n - 1, 1), -np.abs(z) * np.sqrt(n / (n + 1)))
-    return z, np.minimum(1, p_value * np.isfinite(z).sum())
-
-
 def mean_interval(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The mean over the first axis and its 95% t-interval, which is NaN where fewer than two values are present."""
     from scipy.special import stdtrit

@@ -62,7 +62,7 @@ class Map:
 def difference_map(
     tests: pd.DataFrame, groups: Sequence[str], scale: Scale | None = None, title: str | None = None
 ) -> Map:
-    """From `feature_tests` by channel: two groups' difference, or F for more, with significant channels ringed."""
+    """From tests by channel: two groups' difference, or F for more, with significant channels ringed."""
     marked = tests.index[tests["p_value"] < ALPHA]
     if len(groups) > 2:
         values = tests["statistic"]

@@ -50,7 +50,6 @@ NULL_TESTS = {
     "correlation": lambda rng: ours.correlate(*rng.normal(size=(2, 15))).p_value,
     "map": lambda rng: ours.compare_features(list(rng.normal(size=(2, 6, 19)).cumsum(axis=2))).p_value.min(),
     "paired map": lambda rng: ours.compare_paired_features(rng.normal(size=(10, 19)).cumsum(axis=1)).p_value.min(),
-    "one person": lambda rng: ours.single_case(rng.normal(size=30), rng.normal(size=(9, 30)))[1].min(),
 }
 
 
