@@ -16,6 +16,7 @@ from analysis.cohort.wording import count, listed
 from analysis.errors import InputError
 from analysis.study.listing.folder import open_study
 from commands.jobs import assignments, progress_bar, running_engine
+from commands.outputs import check_tables_folder, write_tables
 
 
 def run(options: Namespace) -> None:
@@ -29,8 +30,7 @@ def run(options: Namespace) -> None:
         )
     kind = analysis_class(name)
     study = open_study(options.study)
-    if options.out.resolve() == study.root.resolve():
-        raise InputError("--out is the study's own folder, whose files are never changed. Name another folder.")
+    check_tables_folder(options.out, study)
     for notice in study.decisions.notices:
         print(f"Warning: {notice}", file=sys.stderr)
     if study.decisions.outdated or study.decisions.conflicts:
@@ -46,10 +46,7 @@ def run(options: Namespace) -> None:
         analysis = create(kind, shown, repeated | assignments(options), engine)
         tables = all_tables(analysis, listener)
         settings = settings_json(analysis)
-    options.out.mkdir(parents=True, exist_ok=True)
-    for table_name, table in tables.items():
-        (options.out / f"{table_name}.csv").write_bytes(to_csv(table))
-    (options.out / "settings.json").write_text(settings, encoding="utf-8")
+    write_tables(options.out, {f"{name}.csv": to_csv(table) for name, table in tables.items()}, settings)
     for note in _notes(tables, options.out):
         print(note, file=sys.stderr)
     who = count(sum(analysis.counts.values()), "simulated subject" if study.simulated else "subject")

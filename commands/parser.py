@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import errno
 import gc
 import importlib
 import io
@@ -96,10 +97,9 @@ def run(arguments: Sequence[str]) -> int:
     except InputError as error:
         print(f"eeg-cohort: {error}", file=sys.stderr)
     except OSError as error:
-        print(
-            f"eeg-cohort: {error.filename or 'a file'}: {error.strerror}. Check the path and its rights.",
-            file=sys.stderr,
-        )
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        mend = "Free some space, or choose another disk." if full else "Check the path and its rights."
+        print(f"eeg-cohort: {error.filename or 'a file'}: {error.strerror}. {mend}", file=sys.stderr)
     except KeyboardInterrupt:
         print("Stopped. Finished work is kept.", file=sys.stderr)
         return 130

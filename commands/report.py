@@ -5,6 +5,7 @@ from argparse import Namespace
 from analysis.errors import InputError
 from analysis.study.listing.folder import open_study
 from commands.jobs import assignments, progress_bar, running_engine
+from commands.outputs import check_report_path, write_whole
 from pages.address import SHARED, Address, Parameter
 from pages.server.report import Report
 from pages.server.workspace import Workspace
@@ -48,10 +49,11 @@ def _address(options: Namespace) -> Address:
 def run(options: Namespace) -> None:
     root = open_study(options.study).root
     address = _address(options)
+    check_report_path(options.out)
     with running_engine(options) as engine, progress_bar() as listener:
         report = Report(Workspace(lambda: {root.name: root}, engine), address)
         report.check(listener)
         options.out.parent.mkdir(parents=True, exist_ok=True)
         text = report.html(listener)
-    options.out.write_bytes(text.encode(errors="replace"))
+    write_whole({options.out: text.encode(errors="replace")})
     print(f"Wrote {options.out}")

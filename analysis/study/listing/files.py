@@ -51,6 +51,17 @@ _COMPANIONS = {
 _HEADERS = {".dat": (".dap", ".rs3"), ".data": (".head",)}  # without one, these endings can mean anything
 _FIF_CONTINUES = struct.pack(">5i", 115, 3, 4, 0, 2)  # the tag that says "the next part is …"
 _SKIPPED_FOLDERS = ("__macosx", "__pycache__", "derivatives", "sourcedata", "$recycle.bin")
+_COMPUTED_COLUMNS = {
+    b"subject",
+    b"group",
+    b"comparison",
+    b"measure",
+    b"model",
+    b"column",
+    b"table",
+    b"warning",
+    b"p_value",
+}
 _PAPERWORK = re.compile(
     r"readme|licen[cs]e|changes|sha\d+sums|md5sums|credit|citation|(.*[_.-])?(events|channels|electrodes|markers)\.",
     re.IGNORECASE,
@@ -105,7 +116,7 @@ def find_recordings(root: Path, files: Iterable[str]) -> dict[str, list[str]]:
     found = {}
     for file in files:
         folder, _, name = file.rpartition("/")
-        paperwork = _PAPERWORK.match(name) or "settings.json" in folders[folder]  # beside it lie computed tables
+        paperwork = _PAPERWORK.match(name) or ("settings.json" in folders[folder] and _is_computed(root / file))
         headers = [stem(name.lower()) + ending for ending in _HEADERS.get(suffix(name), ())]
         if headers and not any(header in folders[folder] for header in headers):
             continue
@@ -117,6 +128,16 @@ def find_recordings(root: Path, files: Iterable[str]) -> dict[str, list[str]]:
             found[file] = found[file] or strays
     taken = {companion for companions in found.values() for companion in companions}
     return {file: found[file] for file in sorted(found, key=natural) if file not in taken}
+
+
+def _is_computed(path: Path) -> bool:
+    """Whether a file is one of the tables that `compute` writes: a CSV with a column that no recording has."""
+    try:
+        with path.open("rb") as file:
+            heading = file.readline(4096).strip().split(b",")
+    except OSError:
+        return False
+    return path.suffix == ".csv" and not _COMPUTED_COLUMNS.isdisjoint(heading)
 
 
 def _companions(root: Path, file: str, name: str, beside: dict[str, str]) -> list[str]:

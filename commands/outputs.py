@@ -1,0 +1,93 @@
+"""Writing results. Only what this program wrote is ever replaced, and a file is either whole or as it was."""
+
+import hashlib
+import json
+import os
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+
+from analysis.cohort.registry import NAMES, analysis_class
+from analysis.cohort.stored import read_settings
+from analysis.errors import InputError
+from analysis.study.model import Study
+
+_IN_EVERY_RUN = {"notes": ["table", "note"], "warnings": ["warning"]}
+_REPORT_MARKS = (b"<!doctype html>", b": EEG report</title>")
+_START_BYTES = 4096
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_START_BYTES)
+
+
+def _is_our_settings(path: Path) -> bool:
+    try:
+        return {"analysis", "versions"} <= read_settings(path).keys()
+    except InputError:
+        return False
+
+
+def _is_our_table(path: Path) -> bool:
+    """Whether our settings.json beside it names it, with its checksum. A table that the user has edited is theirs."""
+    settings = path.with_name("settings.json")
+    if not _is_our_settings(settings):
+        return False
+    stored = read_settings(settings)
+    if stored["format"] == 1:  # it names no tables, so they are known by their first columns
+        declared = [analysis_class(name).declared_tables().get(path.stem) for name in NAMES]
+        known = [table.columns for table in declared if table is not None] or [_IN_EVERY_RUN.get(path.stem, [])]
+        heading = _start(path).decode(errors="replace").partition("\n")[0].strip().split(",")
+        return any(heading[:4] == columns[:4] and set(heading) <= set(columns) for columns in known)
+    return stored.get("written", {}).get(path.name) == _checksum(path.read_bytes())
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _refuse(path: Path) -> InputError:
+    return InputError(f"{path} exists, and this program did not write it as it is. Move it, or name another --out.")
+
+
+def check_tables_folder(folder: Path, study: Study) -> None:
+    """Refuse a folder of the study's own files."""
+    folders = {study.root, *(recording.source.path.parent for recording in study.all_recordings)}
+    if folder.resolve() in {path.resolve() for path in folders}:
+        raise InputError("--out is a folder of the study's own files, which are never changed. Name another folder.")
+
+
+def write_tables(folder: Path, tables: Mapping[str, bytes], settings: str) -> None:
+    """Write tables by file name and their settings.json, or nothing if one would replace a file of the user's."""
+    target = folder / "settings.json"
+    if os.path.lexists(target) and not _is_our_settings(target):
+        raise _refuse(target)
+    for path in (folder / name for name in tables):
+        if os.path.lexists(path) and not (path.is_file() and _is_our_table(path)):
+            raise _refuse(path)
+    # An earlier run's other tables stay ours, so that a third run may replace them.
+    earlier = {path.name: path.read_bytes() for path in sorted(folder.glob("*.csv")) if _is_our_table(path)}
+    written = {name: _checksum(content) for name, content in sorted((earlier | dict(tables)).items())}
+    text = json.dumps(json.loads(settings) | {"written": written}, indent=2, ensure_ascii=False) + "\n"
+    write_whole({**{folder / name: content for name, content in tables.items()}, target: text.encode()})
+
+
+def check_report_path(path: Path) -> None:
+    if os.path.lexists(path) and not (path.is_file() and all(mark in _start(path) for mark in _REPORT_MARKS)):
+        raise _refuse(path)
+
+
+def write_whole(files: Mapping[Path, bytes]) -> None:
+    """Nothing gets its real name until all is on the disk."""
+    drafts = {path: path.with_name(f".{path.name}.{secrets.token_hex(4)}.part") for path in files}
+    try:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path].write_bytes(content)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            if draft.exists():
+                draft.unlink()
