@@ -51,6 +51,11 @@ class Cache:
             self._known[key] = True
         return self._known.get(key, False)
 
+    def confirm(self, key: str) -> None:
+        """Ask the disk again about an entry that was there; it may have been evicted since."""
+        if self._known.get(key):
+            del self._known[key]
+
     def get(self, key: str) -> bytes | None:
         if not self.has(key):
             return None
@@ -74,6 +79,11 @@ class Cache:
 
     def _attempt(self, action: Callable[[diskcache.Cache], Any], may_rebuild: bool = True) -> Any:
         try:
+            # After a deletion diskcache would make its folders again, open to everyone and without an index.
+            if self._store is not None and not (self.folder / diskcache.core.DBNAME).exists():
+                self.close()
+                self._store = None
+                self._known.clear()
             if self._store is None:
                 self.folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self.folder.mkdir(mode=0o700, exist_ok=True)

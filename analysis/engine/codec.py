@@ -28,7 +28,11 @@ def encode(value: Any) -> bytes:
             buffers.extend(bytes(-len(buffers) % _ALIGN))
             return ["array", item.shape, item.dtype.str, offset]
         if isinstance(item, pd.DataFrame):
-            return ["table", [[name, flatten(column.to_numpy())] for name, column in item.items()]]
+            columns = [flatten(column.to_numpy()) for _, column in item.items()]
+            return ["table", flatten(item.index), flatten(item.columns), columns]
+        if isinstance(item, pd.Index):
+            levels = [flatten(item.get_level_values(level).to_numpy()) for level in range(item.nlevels)]
+            return ["index", [flatten(name) for name in item.names], levels]
         if isinstance(item, list | tuple):
             return ["list" if isinstance(item, list) else "tuple", [flatten(part) for part in item]]
         if isinstance(item, dict):
@@ -44,7 +48,7 @@ def encode(value: Any) -> bytes:
 
 
 def decode(data: bytes | bytearray) -> Any:
-    """Invert `encode`. Arrays are views of `data`; a table comes back without its index."""
+    """Invert `encode`. Arrays are views of `data`."""
     start = _ALIGN + int.from_bytes(data[:_ALIGN], "little")
 
     def rebuild(item: Any) -> Any:
@@ -53,8 +57,15 @@ def decode(data: bytes | bytearray) -> Any:
                 return np.ndarray(shape, dtype, data, start + offset)
             case ["objects", shape, parts]:
                 return np.fromiter(map(rebuild, parts), object, len(parts)).reshape(shape)
-            case ["table", columns]:
-                return pd.DataFrame({name: rebuild(column) for name, column in columns})
+            case ["table", index, names, columns]:
+                frame = pd.DataFrame(dict(enumerate(map(rebuild, columns))), index=rebuild(index))
+                return frame.set_axis(rebuild(names), axis=1)
+            case ["index", [name], [values]]:
+                return pd.Index(rebuild(values), name=rebuild(name))
+            case ["index", names, levels]:
+                return pd.MultiIndex.from_arrays(
+                    [rebuild(values) for values in levels], names=list(map(rebuild, names))
+                )
             case ["list", parts]:
                 return [rebuild(part) for part in parts]
             case ["tuple", parts]:

@@ -18,6 +18,7 @@ from analysis.errors import InputError
 
 MAX_DEFAULT_WORKERS = 4  # each holds a few hundred MB
 GRACE_SECONDS = 3  # a cancelled task may finish if it is quicker than starting a new worker
+OUTAGE_SECONDS = 20  # for this long after an outage it is reported; then the cluster is tried again
 _DIED = Failure("Analysing it crashed the worker twice; the file may be damaged, or too large for the memory.")
 
 
@@ -58,6 +59,7 @@ class Engine:
         self._cancelled: set[str] = set()
         self._failures: dict[str, Failure] = {}  # in memory only: an error is never cached
         self._outage = ""
+        self._outage_at = 0.0
         self._threads: list[threading.Thread] = []
         self._closed = False
 
@@ -66,8 +68,13 @@ class Engine:
         try:
             return [self._failures.get(task.key) or self.store.value(task) for task in tasks]
         except KeyError:
+            if self._outage and time.monotonic() - self._outage_at > OUTAGE_SECONDS:
+                self.forget_failures()
             if self._outage:
                 raise InputError(self._outage) from None
+            if not self.is_working_on(tasks):  # where one result was evicted, others were too: find them all now
+                for task in tasks:
+                    self.store.confirm(task)
             raise Pending(tasks, label) from None
 
     def want(self, owner: Hashable, tasks: Iterable[Task]) -> None:
@@ -167,6 +174,7 @@ class Engine:
                     self._failures[task.key] = failure
                 if outage:
                     self._outage = outage
+                    self._outage_at = time.monotonic()
                     self._queues.clear()
                 for queue in self._queues.values():
                     queue.pop(task.key, None)

@@ -30,6 +30,9 @@ class Results:
     def has(self, task: Task) -> bool:
         return task.key in self._decoded or task.key in self._unsaved or self._cache(task).has(task.key)
 
+    def confirm(self, task: Task) -> None:
+        self._cache(task).confirm(task.key)
+
     def raw(self, task: Task) -> bytes | None:
         return self._unsaved.get(task.key) or self._cache(task).get(task.key)
 

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from analysis.engine import codec, progress
-from analysis.engine.versions import code_version, digest
+from analysis.engine.versions import code_version, digest, was_updated
 from analysis.errors import InputError, UnusableRecording
 
 log = logging.getLogger(__name__)
@@ -77,6 +77,8 @@ def execute(task: Task, known: Mapping[str, bytes], listener: Callable[[float], 
         finally:
             if any(argument.changed() for argument in task.arguments if hasattr(argument, "changed")):
                 raise UnusableRecording("The file was changed or removed while it was being analysed. Try again.")
+        if was_updated(task.function.__module__):
+            raise InputError("The program was updated while it was running. Restart it.")
         made[task.key] = codec.encode(value)
         return value
 

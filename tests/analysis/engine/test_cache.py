@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis import InputError
 from analysis.cohort.run import finish
-from analysis.engine import codec, results
+from analysis.engine import codec, jobs, results, versions
 from analysis.engine.cache import Cache
-from analysis.engine.jobs import Engine
+from analysis.engine.jobs import Engine, Pending
 from analysis.engine.task import Task
 from analysis.methods.statistics import Effect
 from tests.analysis.engine import steps
@@ -108,3 +109,55 @@ def test_the_cache_is_bounded_and_a_job_larger_than_it_still_ends(tmp_path, monk
 def test_only_the_owner_can_enter_the_cache(tmp_path):
     doubled(tmp_path / "cache", 1)
     assert {path.stat().st_mode & 0o777 for path in [tmp_path / "cache", *(tmp_path / "cache").iterdir()]} == {0o700}
+
+
+def test_tables_keep_their_index_and_differ_by_it():
+    index = pd.MultiIndex.from_tuples([("a", 1), ("b", 2)], names=["subject", None])
+    table = pd.DataFrame([[1.0, 2.0], [3.0, 4.0]], index, pd.MultiIndex.from_product([["alpha"], ["O1", "O2"]]))
+    pd.testing.assert_frame_equal(codec.decode(codec.encode(table)), table)
+    assert Task(steps.doubled, table).key != Task(steps.doubled, table.set_axis(["c", "d"])).key
+
+
+@pytest.mark.skipif(os.name != "posix", reason="file modes")
+def test_a_cache_deleted_while_in_use_comes_back_private_and_with_its_index(tmp_path):
+    with contextlib.closing(Cache(tmp_path / "all" / "cache", 2**30)) as cache:
+        cache.put("a", b"1")
+        shutil.rmtree(tmp_path / "all")
+        cache.put("b", LARGE.tobytes())
+    assert {path.stat().st_mode & 0o777 for path in (tmp_path / "all", tmp_path / "all" / "cache")} == {0o700}
+    with contextlib.closing(Cache(tmp_path / "all" / "cache", 2**30)) as reopened:
+        assert reopened.get("b") == LARGE.tobytes()
+
+
+def test_evicted_results_are_all_missed_at_once(tmp_path, monkeypatch):
+    monkeypatch.setattr(results, "MEMORY_LIMIT", 0)
+    tasks = [Task(steps.doubled, number) for number in range(5)]
+    with contextlib.closing(Engine(tmp_path, workers=0)) as engine:
+        finish(engine, [lambda: engine.results(tasks, "")])
+        with diskcache.Cache(tmp_path / "results.cache") as store:
+            store.clear()
+        with pytest.raises(Pending):
+            engine.results(tasks, "")
+        assert engine.progress(tasks).done == 0
+
+
+def test_nothing_is_stored_once_the_source_has_changed_under_a_running_program(tmp_path, monkeypatch):
+    with contextlib.closing(Engine(tmp_path, workers=0)) as engine:
+        task = Task(steps.doubled, 1)
+        monkeypatch.setitem(versions._AT_START, Path(codec.__file__), (0, 0))
+        (outcome,) = finish(engine, [lambda: engine.results([task], "")])[0]
+        assert ("Restart it" in outcome.reason, engine.store.has(task)) == (True, False)
+
+
+def test_an_outage_is_reported_and_then_tried_again(tmp_path, monkeypatch):
+    def unreachable(*_):
+        raise InputError("The scheduler does not answer.")
+
+    with contextlib.closing(Engine(tmp_path, workers=0)) as engine:
+        step = [lambda: engine.results([Task(steps.doubled, 2)], "")]
+        with monkeypatch.context() as outage:
+            outage.setattr(engine.pool, "run", unreachable)
+            with pytest.raises(InputError, match="does not answer"):
+                finish(engine, step)
+        monkeypatch.setattr(jobs, "OUTAGE_SECONDS", -1)
+        assert finish(engine, step) == [[4]]
