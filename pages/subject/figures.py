@@ -14,7 +14,7 @@ from pages.figures.style import ACCENT, INK, MUTED, WASH, Figure, figure, label,
 
 _RED = "#d1495b"
 _REJECTED = translucent(_RED, 0.22)
-_MOST_TRACES, _THINNED_TO = 70, 32  # more channels than the first cannot be told apart, so some stand for all
+_MOST_NAMES = 70  # more would overlap, so on a dense cap only some traces are named
 
 
 def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Series]]) -> Figure:
@@ -43,13 +43,8 @@ def places(cohort: Cohort, subject: str, panels: Mapping[str, Mapping[str, pd.Se
 
 def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
     """The channels one under another, above a strip of the whole recording. A click there picks from `windows`."""
-    step = math.ceil(len(part.channels) / _THINNED_TO) if len(part.channels) > _MOST_TRACES else 1
-    shown = part.channels[::step]
-    offsets = -np.arange(len(shown))
-    notes = []
-    if step > 1:
-        text = f"{len(shown)} of {len(part.channels)} channels are drawn"
-        notes.append(label(text, 1, 1, xref="paper", yref="paper", xanchor="right", font={"color": MUTED}))
+    offsets = -np.arange(len(part.channels))
+    step = math.ceil(len(part.channels) / _MOST_NAMES)
     line = {
         "type": "scatter",
         "mode": "lines",
@@ -60,7 +55,7 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
     }
     traces = [
         line | {"y": np.round(offset + row.astype(float) / part.spacing, 3)}
-        for offset, row in zip(offsets, part.data[::step], strict=True)
+        for offset, row in zip(offsets, part.data, strict=True)
     ]
     ends = np.repeat(part.rejected, 2, axis=1).ravel()
     shade = {
@@ -95,8 +90,8 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
         yaxis={
             "domain": [0.15, 1],
             "range": [low, high],
-            "tickvals": offsets,
-            "ticktext": shown,
+            "tickvals": offsets[::step],
+            "ticktext": part.channels[::step],
             "fixedrange": True,
             "showgrid": False,
         },
@@ -106,10 +101,7 @@ def signal(part: Excerpt, windows: Mapping[float, str]) -> Figure:
             on_strip | {"x0": 0, "x1": part.duration, "fillcolor": WASH, "line": {"width": 0}, "layer": "below"},
             on_strip | {"x0": part.window[0], "x1": part.window[1], "line": {"color": ACCENT, "width": 3}},
         ],
-        annotations=[
-            label("all", 0, 0.5, xref="paper", yref="y2", xanchor="right", xshift=-4, font={"color": MUTED}),
-            *notes,
-        ],
+        annotations=[label("all", 0, 0.5, xref="paper", yref="y2", xanchor="right", xshift=-4, font={"color": MUTED})],
         dragmode="pan",
         hoverdistance=-1 if len(windows) < 2 else 40,
         showlegend=False,
