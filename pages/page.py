@@ -94,6 +94,7 @@ class Page:
     own: Sequence[str] = ()  # picker settings that this page keeps for itself
     any_condition: bool = False  # whether "all conditions" can be chosen
     in_bar: bool = True  # False for a place to work in: a link leads there, and the report and Present pass it over
+    only_edits: bool = False  # no link leads there on a read-only server
 
     @property
     def name(self) -> str:

@@ -4,7 +4,17 @@ import importlib
 
 from pages.page import Page
 
-_PACKAGES = ("quality", "lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "subject")
+_PACKAGES = (
+    "quality",
+    "lateralization",
+    "rhythms",
+    "coupling",
+    "classification",
+    "evoked",
+    "extremes",
+    "subject",
+    "setup",
+)
 PAGES: list[Page] = [importlib.import_module(f"pages.{name}.page").PAGE for name in _PACKAGES]
 HOME = next(page for page in PAGES if page.path == "/")
 SUBJECT_PAGE = next(page for page in PAGES if page.personal)  # where a click on a subject leads

@@ -70,7 +70,7 @@ def _coded_decision(decision: D, codes: Mapping[str, str], columns: set[str]) ->
         update["value"] = HIDDEN
     if isinstance(decision, Setting) and decision.name in ("pattern", "exclude", "exclude_files", "where"):
         update["value"] = HIDDEN
-    if isinstance(decision, Setting) and decision.table == "blocks":  # an annotation is free text
+    if isinstance(decision, Setting) and decision.table in ("blocks", "events"):  # an annotation is free text
         update["name"] = HIDDEN
     if isinstance(decision, Groups) and decision.column not in columns:
         update |= {"names": {}, "order": (), "control": ""}

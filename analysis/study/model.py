@@ -37,6 +37,7 @@ class Source:
     unit: str = ""
     rename: tuple[tuple[str, str], ...] = ()
     blocks: tuple[tuple[str, str], ...] = ()  # from [blocks]: a lab's annotation, and the state that it stands for
+    events: tuple[tuple[str, str], ...] = ()  # from [events]: a marker, and the event that it counts as
     read_annotations: bool = False  # without it only BAD and boundaries count, and every other mark is an event
     spans: tuple[tuple[int, int], ...] = ()  # the stretches of samples that make up a block; none means the whole file
     channel_files: tuple[tuple[str, Path], ...] = ()  # each channel and its file, where {channel} joins several

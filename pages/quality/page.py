@@ -12,6 +12,7 @@ from pages.figures.groups import strip
 from pages.figures.style import Figure, GroupStyle, figure
 from pages.page import Card, Finding, Page, Shown
 from pages.quality.soundness import QUALITY_CARDS, Options, chosen
+from pages.widgets.decisions import HISTORY
 
 MOST_NAMED = 4  # groups in the finding; more are counted
 
@@ -44,8 +45,10 @@ def finding(a: Quality, _: Options) -> Finding:
     if unticked := len(a.cohort.eligible) - len(a.people):
         detail.append(f"{count(unticked, 'subject')} unticked")
     warnings = []
-    if problems := len({problem.message for problem in a.study.problems}):
+    if problems := len({problem.message for problem in a.study.problems if not problem.decided}):
         warnings.append(f"{count(problems, 'problem')} with the folder or its tables: see Problems, below.")
+    if a.study.editable and not a.cohort.named_groups:
+        warnings.append("Nobody has a group yet. Press Set up to say who is who.")
     if a.cohort.ungrouped:
         warnings.append(f"{count(len(a.cohort.ungrouped), 'subject')} left out, because “{a.cohort.column}” is empty.")
     return Finding(f"{text}.", "; ".join(detail) + ".", warnings)
@@ -141,6 +144,7 @@ PAGE = Page(
             height=340,
         ),
         *QUALITY_CARDS,
+        HISTORY,
     ],
     options=Options,
     any_condition=True,

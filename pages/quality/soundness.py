@@ -121,9 +121,11 @@ def recordings(a: Quality, _: Options) -> Shown:
 def templates(a: Quality, _: Options) -> Shown | None:
     if not (tables := a.templates()):
         return None
+    lead = "Use Set up, at the top of this page. Or, to work in Excel:" if a.study.editable else "To do so,"
     return Shown(
-        caption=f"This study has no {' or '.join(tables)}. To name conditions, sessions and groups, or to add age and "
-        "other columns, download, edit and save into the study's folder. The page picks the change up by itself.",
+        caption=f"This study has no {' or '.join(tables)}. You can name conditions, sessions and groups, and add age "
+        f"and other columns. {lead} download, edit and save into the study's folder. "
+        "The page picks the change up by itself.",
         files={name: partial(to_csv, table, "utf-8-sig") for name, table in tables.items()},
         who="",
     )

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
+from dash import html
 from plotly.io.json import to_json_plotly
 
 from analysis.engine.jobs import Pending, Progress
@@ -20,6 +21,7 @@ from pages.site import HOME, PAGES, SUBJECT_PAGE, page_at
 from pages.view import View
 from pages.widgets import card as frame
 from pages.widgets import shell
+from pages.widgets.decisions import keep_settings_button
 from pages.widgets.form import control, settings_form, way_back
 from pages.widgets.picker import filters_form, picker, study_select
 
@@ -116,6 +118,18 @@ def _subject_href(address: Address) -> str:
     return str(address.on(SUBJECT_PAGE).but(**dict.fromkeys(cleared)))
 
 
+def _ways(view: View) -> html.Div | None:
+    """The links between the first page and those that are not in the bar."""
+    address = view.address
+    if address.page is HOME:
+        pages = [page for page in PAGES if not page.in_bar and (view.analysis.study.editable or not page.only_edits)]
+        links = {page.title: page for page in pages}
+    else:
+        links = {} if address.page.in_bar else {"Done": HOME}
+    buttons = [html.A(text, href=str(address.on(page)), className="button") for text, page in links.items()]
+    return html.Div(buttons, className="buttons ways") if buttons else None
+
+
 def _slot(props: str) -> Slot:
     return Slot(digest=hashlib.sha1(props.encode()).hexdigest(), props=props)
 
@@ -165,7 +179,7 @@ class _Drawing:
         self.put("picker", [shell.open_study_button(), *picker(view, list(self.workspace.studies()))])
         self.put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
         self.put("filters", filters_form(view))
-        self.put("settings", settings_form(view))
+        self.put("settings", [*settings_form(view), keep_settings_button(view)])
         start = time.monotonic()
         refusal = self._finding(view)
         self._cards(view, refusal, seconds_spent=time.monotonic() - start)
@@ -184,7 +198,7 @@ class _Drawing:
             needs = page.needs if isinstance(error, CannotServe) else ""
             found = Finding(f"{page.title}: no result for this selection.", f"{refusal}\n{needs}")
         link = way_back(view) if refusal else None
-        self.put("finding", [*shell.finding(found, study.title, study.simulated, view.address), link])
+        self.put("finding", [*shell.finding(found, study.title, study.simulated, view.address), link, _ways(view)])
         return refusal
 
     def _cards(self, view: View, refusal: str, seconds_spent: float) -> None:

@@ -8,9 +8,14 @@ from dash import html
 
 from analysis.cohort.base import Analysis
 from analysis.cohort.decided.wording import change_text
-from analysis.study.decisions.kinds import Decision
+from analysis.cohort.registry import NAMES, study_defaults
+from analysis.study.cleaning.settings import Cleaning
+from analysis.study.decisions.kinds import Decision, Setting
+from pages.address import SHARED
 from pages.page import Card, Shown
+from pages.view import View
 from pages.widgets.card import button
+from pages.widgets.form import form_settings
 
 MOST_CHANGES = 200  # on screen; the download has them all
 
@@ -19,6 +24,26 @@ def decide_button(text: str, *decisions: Decision, ask: str = "", class_name: st
     """Save the decisions as one change. `ask` is a question whose answer becomes their `reason`."""
     dumped = json.dumps([decision.model_dump(mode="json") for decision in decisions])
     return button(text, "decide", f"{class_name} edits", decisions=dumped, ask=ask)
+
+
+def keep_settings_button(view: View) -> html.Button | None:
+    """Make the settings form's values the study's defaults, if any differ from those."""
+    analysis, page = view.analysis, view.address.page
+    usual = analysis.model.parse(study_defaults(type(analysis), analysis.study))
+    values = analysis.settings.model_dump(mode="json")
+    in_link = view.address.values(analysis.model)
+    decisions = []
+    for name in form_settings(page):
+        if name not in in_link or name in page.naming:
+            continue
+        table = analysis.name
+        if name not in analysis.study.defaults.get(analysis.name, {}) and name in SHARED:
+            table = "cleaning" if name in Cleaning.model_fields else "cohort"
+        if table in ("cleaning", "cohort", *NAMES) and getattr(analysis.settings, name) != getattr(usual, name):
+            decisions.append(Setting(table=table, name=name, value=values[name]))
+    if not decisions or not analysis.study.editable:
+        return None
+    return decide_button("Keep these settings for this study", *decisions)
 
 
 def _history(analysis: Analysis, _: Any) -> Shown | None:

@@ -127,7 +127,7 @@ def control(view: View, name: str, place: str) -> Component | None:
     return select(name, place, value if value in choices else None, choices, placeholder="Auto", **props)
 
 
-def _form_settings(page: Page) -> list[str]:
+def form_settings(page: Page) -> list[str]:
     """A page's settings, less those that the picker sets."""
     picked = Selection.model_fields.keys() - {"annotations", "match_sessions"}
     return [name for name in page.analysis.model.model_fields if name not in picked]
@@ -136,14 +136,14 @@ def _form_settings(page: Page) -> list[str]:
 def way_back(view: View) -> html.A | None:
     """A link to the same cohort with default settings, if any were changed."""
     page = view.address.page
-    default = view.address.but(**dict.fromkeys([*_form_settings(page), *page.own]))
+    default = view.address.but(**dict.fromkeys([*form_settings(page), *page.own]))
     if default == view.address:
         return None
     return html.A("Back to the default settings", href=str(default), className="button")
 
 
 def settings_form(view: View) -> list[Component | None]:
-    names = _form_settings(view.address.page)
+    names = form_settings(view.address.page)
     shared = {*Cleaning.model_fields, *Selection.model_fields}
     sections = {
         view.address.page.title: [name for name in names if name not in shared],

@@ -19,7 +19,8 @@ from analysis.study.listing.folder import study_with
 from analysis.study.model import Study
 from analysis.study.tables import tidy
 
-_TABLES = ("recordings", "blocks", "cohort", "cleaning", *NAMES)
+_ABOUT_FILES = ("recordings", "blocks", "events")
+_TABLES = (*_ABOUT_FILES, "cohort", "cleaning", *NAMES)
 _NO_COLUMNS = ("", "subject", "file", "condition", "session")
 
 
@@ -48,6 +49,11 @@ def decide(root: Path, decisions: Sequence[AnyDecision], codes: bool = False) ->
     change = next_change(before, complete)
     save(root, change)
     return change
+
+
+def study_after(study: Study, made: Sequence[AnyDecision]) -> Study:
+    """The study as it would be once these were saved."""
+    return study_with(study.root, _after(study.decisions, made))
 
 
 def _after(before: Decisions, made: Sequence[AnyDecision]) -> Decisions:
@@ -90,7 +96,7 @@ def _check(study: Study, made: Sequence[AnyDecision]) -> None:
     for setting in settings:
         if setting.table not in _TABLES:
             raise InputError(f"There are no settings for “{setting.table}”. Choose from: {', '.join(_TABLES)}.")
-    if defaults := [setting for setting in settings if setting.table not in ("recordings", "blocks")]:
+    if defaults := [setting for setting in settings if setting.table not in _ABOUT_FILES]:
         analyses = [analysis_class(name) for name in NAMES]
         for setting in defaults:
             if not any(setting.name in kind.model.model_fields for kind in analyses):

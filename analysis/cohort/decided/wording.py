@@ -7,6 +7,20 @@ from analysis.study.decisions import kinds
 from analysis.study.decisions.state import Change, Decisions
 
 _MOST_NAMED = 3
+_ABOUT_FILES = {
+    "pattern": "File names read as",
+    "sfreq": "Sampling rate (Hz)",
+    "unit": "Unit",
+    "channels": "Channel names",
+    "rename": "Channels renamed",
+    "montage": "Cap",
+}
+
+
+def _value_text(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{old} to {new}" if new else f"{old} dropped" for old, new in value.items()) or "none"
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _what(decision: kinds.Decision) -> str:
@@ -15,6 +29,12 @@ def _what(decision: kinds.Decision) -> str:
             return f"{decision.file}: {decision.field} set to “{decision.value}”"
         case kinds.Cell():
             return f"{decision.subject}: {decision.column} set to “{decision.value}”"
+        case kinds.Setting(table="recordings") if decision.name in _ABOUT_FILES:
+            return f"{_ABOUT_FILES[decision.name]}: {_value_text(decision.value)}"
+        case kinds.Setting(table="blocks"):
+            return f"“{decision.name}” marks {decision.value or 'nothing'}"
+        case kinds.Setting(table="events"):
+            return f"“{decision.name}” counts as the event “{decision.value}”"
         case kinds.Setting():
             return f"Setting {decision.name} ({decision.table}): {decision.value}"
         case kinds.Column():
@@ -23,7 +43,7 @@ def _what(decision: kinds.Decision) -> str:
             limits = ", ".join(f"{limit:g}" for limit in decision.limits)
             return f"“{decision.column}” cut from “{decision.source}” at {limits}"
         case kinds.Groups():
-            parts = [f"“{old}” named “{new}”" for old, new in decision.names.items()]
+            parts = [f"“{old}” named “{new}”" for old, new in decision.names.items() if old != new]
             if decision.order:
                 parts.append(f"in the order {', '.join(decision.order)}")
             if decision.control:

@@ -44,7 +44,7 @@ def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
     if not (pairs := mirror_pairs(cleaned.shared)):
         raise UnusableRecording("It has no good left and right pair of electrodes, such as C3 and C4.")
     if settings.scale == "absolute" and not cleaned.unit:
-        raise UnusableRecording("Its unit is unknown, so ε cannot be in µV. Give the unit in study.toml.")
+        raise UnusableRecording("Its unit is unknown, so ε cannot be in µV. Give the unit in Set up or study.toml.")
     epochs = cut_epochs(cleaned, settings, settings.event)
     if len(epochs.data) < 2:
         raise UnusableRecording("It is too short: it has one good epoch, and joint recurrence compares two or more.")

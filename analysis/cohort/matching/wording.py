@@ -109,7 +109,7 @@ def unknown_annotations(texts: Counter[str], named: bool) -> str:
     which = listed(f"“{text}” ({n})" for text, n in texts.most_common()) if named else f"{texts.total()} in all"
     return (
         f"Long annotations that were not understood, so their stretches stay in: {which}. If they mark a state or an "
-        'artefact, say so under [blocks] in study.toml, as in "label" = "eyes closed" or "label" = "artefact".'
+        'artefact, say so in Set up, or under [blocks] in study.toml, as in "label" = "eyes closed".'
     )
 
 

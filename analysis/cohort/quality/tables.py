@@ -129,7 +129,7 @@ class Quality(Analysis[QualitySettings]):
     @table("file", "subject", "problem", "left_out")
     def problems(self) -> pd.DataFrame:
         """What is wrong or unusual, with its mend. `left_out` marks what is missing from every result."""
-        rows = [(p.file, p.subject, p.message, p.left_out) for p in self.study.problems]
+        rows = [(p.file, p.subject, p.message, p.left_out) for p in self.study.problems if not p.decided]
         rows += [("", "", message, False) for message in (*self._unknown_settings(), *self._mixtures())]
         rows += [
             (r.file, r.subject, discreet(self.study, r, message), r not in self._survey.contents)

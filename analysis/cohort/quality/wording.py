@@ -10,10 +10,10 @@ METHODS = (
     "permutation tests on one value per subject, corrected for the conditions but not for the measures."
 )
 MOSTLY_REJECTED = "More than half of it is rejected. Look at its signal on the Subject page, or leave it out."
-EMPTY_CONDITION = "Its condition is empty, so analyses pass it over. Fill it in in recordings.csv."
+EMPTY_CONDITION = "Its condition is empty, so analyses pass it over. Fill it in, in Set up or recordings.csv."
 MIXED_UNITS = (
     "Some recordings are in µV and others in an unknown unit, so absolute amplitudes and powers cannot be "
-    "compared. Give `unit` under [recordings] in study.toml."
+    "compared. Give the unit in Set up, or as `unit` under [recordings] in study.toml."
 )
 
 
@@ -26,7 +26,7 @@ def odd_condition(nearest: str) -> str:
 
 
 def lacks_channels(channels: Sequence[str]) -> str:
-    return f"It lacks {listed(channels)}, which others have. If the label differs, use `rename` in study.toml."
+    return f"It lacks {listed(channels)}, which others have. If the label differs, rename it in Set up or study.toml."
 
 
 def mixed_rates(condition: str, rates: Sequence[float]) -> str:

@@ -111,6 +111,6 @@ def _limits(spans: np.ndarray, cleaned: Cleaned, cleaning: Cleaning) -> np.ndarr
         return limits
     if not cleaned.unit:
         raise UnusableRecording(
-            'Its unit is unknown, so a limit in µV cannot apply. Put unit = "uV" under [recordings] in study.toml.'
+            'Its unit is unknown, so a limit in µV cannot apply. Give it in Set up, or as unit = "uV" in study.toml.'
         )
     return np.minimum(limits, cleaning.reject_uv)

@@ -64,6 +64,7 @@ def described(content: dict[str, Any], notes: tuple[str, ...] = ()) -> Descripti
         _refuse(f"there is no table [{key}]. Did you mean [recordings]?")
     table = {key.lower(): value for key, value in content.pop("recordings", {}).items()}
     recordings = _recordings(table) | {"blocks": _blocks(content.pop("blocks", {}))}
+    recordings["events"] = _events(content.pop("events", {}))
     return Description(tidy(str(title)), simulated, recordings, content, _pattern(table.get("pattern", "")), notes)
 
 
@@ -91,6 +92,13 @@ def _blocks(table: dict[str, Any]) -> OwnNames:
         else:
             pairs.append((key, value))
     return tuple((tidy(label), tidy(state)) for label, state in pairs)
+
+
+def _events(table: dict[str, Any]) -> tuple[tuple[str, str], ...]:
+    for marker, event in table.items():
+        if not isinstance(event, str) or not event.strip():
+            _refuse(f'`{marker}` under [events] cannot be {event!r}. Write it as "S 11" = "target", with quotes.')
+    return tuple((marker, tidy(event)) for marker, event in table.items())
 
 
 def _recordings(table: dict[str, Any]) -> dict[str, Any]:

@@ -221,7 +221,7 @@ def _entries(
     elif table:
         if from_paths.is_unedited(entries):
             problems += from_paths.counted_twice(entries, table.name)
-        mend = f"has no row in {table.name}. Add one to use it."
+        mend = f"has no row in {table.name}. Add one to use it, or give it a subject in Set up."
         without_row = [Problem(f"`{file}` {mend}", file, left_out=True) for file in others]
         problems += counted(without_row, f"files have no row in {table.name}")
     else:

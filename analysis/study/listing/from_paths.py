@@ -42,11 +42,14 @@ def counted_twice(entries: Sequence[Entry], table: str = "") -> list[Problem]:
     message = (
         f"People may be counted several times, which makes any p-value too small: {listed(example[:2])} look like "
         f"{what} of one person. The {len(set(subject_of.values())):,} subjects would then be "
-        f"{len(people) + len(proposal.unmatched):,}. If so, {first}put this line under [recordings] in study.toml: "
-        f'{proposal.line} (if each file is another person, write pattern = "{EACH_FILE_A_PERSON}").'
+        f"{len(people) + len(proposal.unmatched):,}. If so, press Apply in Set up. Or {first}put this line under "
+        f"[recordings] in study.toml: {proposal.line} (if each file is another person, write "
+        f'pattern = "{EACH_FILE_A_PERSON}").'
     )
     if "*" in proposal.pattern:
-        message += " Files that differ only at a * are averaged; to compare them, label them in recordings.csv."
+        message += (
+            " Files that differ only at a * are averaged; to compare them, label them in Set up or recordings.csv."
+        )
     return [Problem(message, confound=True)]
 
 
@@ -54,9 +57,9 @@ def by_pattern(pattern: str, files: Sequence[str], problems: list[Problem]) -> l
     """Read the files that fit the pattern, and list the others."""
     entries = apply_pattern(pattern, files)
     fitting = {entry.file for entry in entries}
-    mend = "Rename the file, change the pattern, or give the file a row in recordings.csv."
+    mend = "Give it a subject in Set up, rename it, change the pattern, or give it a row in recordings.csv."
     unfit = [
-        Problem(f'`{file}` does not fit pattern = "{pattern}" of study.toml. {mend}', file, left_out=True)
+        Problem(f'`{file}` does not fit pattern = "{pattern}". {mend}', file, left_out=True)
         for file in files
         if file not in fitting
     ]

@@ -81,7 +81,7 @@ def from_names(files: Sequence[str], problems: list[Problem]) -> list[Entry]:
     if shared:
         message = (
             f"Files in different folders share a name ({listed(shared, 3)}) and count as different people. If they "
-            "are the same people, say so in recordings.csv, or with `pattern` in study.toml."
+            "are the same people, say so in Set up, in recordings.csv, or with `pattern` in study.toml."
         )
         problems.append(Problem(message))
     return [Entry(file, subjects[file]) for file in files]

@@ -107,7 +107,7 @@ def eeg_channels(
         rows = [row for row in rows if row in placed or given[row] or parts[row][0].upper().startswith("EEG")]
     if not rows:
         raise UnusableRecording(
-            f"None of its channels is EEG ({listed(labels)}). If some are, name them with `rename` in study.toml."
+            f"None of its channels is EEG ({listed(labels)}). If some are, `rename` them in Set up or study.toml."
         )
     names, reference = names_and_reference([parts[row] for row in rows])
     scales, unit, notes = _scales(source, [(units[row], described[row].get("units", "")) for row in rows], names)
@@ -118,8 +118,8 @@ def eeg_channels(
     if unplaced and 2 * len(placed) < len(rows):
         notes.append(
             f"Channels without a position on the scalp, which maps and sides cannot use: {listed(unplaced, 4)}. Name "
-            f'them in study.toml, under [recordings]: rename = {{ "{unplaced[0]}" = "Fp1", … }}, or give the '
-            "cap's `montage` there."
+            f'them or the cap in Set up. In study.toml that is rename = {{ "{unplaced[0]}" = "Fp1", … }} or '
+            "`montage`, under [recordings]."
         )
     if repeats := [name for name in names if name.endswith(" (2)")]:
         notes.append(f"Channels share a label; the later ones are kept without a position: {listed(repeats)}.")
@@ -196,7 +196,7 @@ def _scales(source: Source, units: list[tuple[str, str]], names: list[str]) -> t
     known = Counter(scale for scale in found if scale)
     if not known:
         garbled = next((own for own, _ in units if own.strip()), "")
-        note = f'Its unit “{garbled}” is no known voltage. Put unit = "uV" (or mV, V) under [recordings] in study.toml.'
+        note = f'Its unit “{garbled}” is no known voltage. Give it in Set up, or as unit = "uV" in study.toml.'
         return np.ones(len(units)), "", [note] if garbled else []
     usual = known.most_common(1)[0][0]
     unknown = [name for name, scale in zip(names, found, strict=True) if not scale]

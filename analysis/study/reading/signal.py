@@ -195,6 +195,16 @@ def _reference(stored: Stored, source: Source) -> str:
     return ""
 
 
+def _event_names(markers: list[str], source: Source) -> tuple[str, ...]:
+    """Letter case and the number of spaces do not matter, as in BrainVision's "S  1"."""
+
+    def plain(marker: str) -> str:
+        return " ".join(marker.casefold().split())
+
+    event_of = {plain(marker): event for marker, event in source.events}
+    return tuple(event_of.get(plain(marker), marker) for marker in markers)
+
+
 def _signal(stored: Stored, source: Source) -> Signal:
     found = sort_marks(stored, source)
     found.bad.extend(source.bad_spans)
@@ -217,7 +227,7 @@ def _signal(stored: Stored, source: Source) -> Signal:
         unit=channels.unit,
         epoched=bool(stored.epoch_samples),
         event_samples=np.array([mark.sample for mark in found.events], dtype=np.int64),
-        event_names=tuple(mark.text.strip() for mark in found.events),
+        event_names=_event_names([mark.text.strip() for mark in found.events], source),
         bad_spans=np.array(joined(found.bad, n), dtype=np.int64).reshape(-1, 2),
         breaks=np.array(sorted(sample for sample in breaks if 0 < sample < n), dtype=np.int64),
         marked_bad=tuple(marked_bad),

@@ -11,7 +11,7 @@ from analysis.study.reading.caps.geometry import FEWEST, Doubtful, agree, neares
 from analysis.study.text import listed
 
 _SHOWN = ("C3", "C4", "Fz", "Pz")  # in the note, so that the user can check them against the cap's chart
-_MEND = "If that is not the cap, give `montage` under [recordings] in study.toml."
+_MEND = "If that is not the cap, choose it in Set up, or give `montage` under [recordings] in study.toml."
 
 
 def find_sites(
@@ -83,7 +83,7 @@ def _from_places(places: Places, names: Mapping[str, str]) -> dict[str, str]:
 def _refused(origin: str, doubt: str) -> str:
     return (
         f"No positions are taken from {origin}, since {doubt}. Left and right could be swapped. Mend the positions, "
-        "or name the right cap with `montage` under [recordings] in study.toml."
+        "or name the right cap in Set up, or with `montage` under [recordings] in study.toml."
     )
 
 

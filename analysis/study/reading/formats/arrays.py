@@ -14,6 +14,7 @@ from analysis.study.reading.formats import fieldtrip
 from analysis.study.reading.stored import Stored, check_loadable, first_bytes
 from analysis.study.text import listed
 
+NO_RATE = "It does not hold its sampling rate. Give it in Set up, or as sfreq = 250 under [recordings] in study.toml."
 _RATE_NAMES = ("fs", "sfreq", "srate", "sampling_rate", "samplingrate", "fsample")
 # Which axes hold the epochs, the channels and the samples.
 _NUMPY_AXES = (0, 1, 2)  # as MNE gives them
@@ -54,7 +55,7 @@ def from_array(source: Source, array: np.ndarray, sfreq: float | None = None) ->
         data = np.concatenate(epochs, axis=1)
         notes.append(
             f"It is read as {n_epochs:,} epochs of {n_channels:,} channels and {length:,} samples. If that is wrong, "
-            "list `channels` in study.toml, or save it in that order."
+            "list `channels` in Set up or study.toml, or save it in that order."
         )
     else:
         data = _by_channel(array, len(source.channels))
@@ -86,9 +87,7 @@ def _as_epochs(array: np.ndarray, source: Source) -> np.ndarray:
 
 def given_rate(source: Source) -> float:
     if source.sfreq is None:
-        raise UnusableRecording(
-            "It does not hold its sampling rate. Give it in study.toml, under [recordings], such as sfreq = 250."
-        )
+        raise UnusableRecording(NO_RATE)
     return source.sfreq
 
 
@@ -110,7 +109,7 @@ def _shape(array: np.ndarray) -> str:
 
 def _misfit(array: np.ndarray, n_channels: int) -> UnusableRecording:
     return UnusableRecording(
-        f"It holds {_shape(array)} values, which does not fit the {n_channels} names of `channels` in study.toml. "
+        f"It holds {_shape(array)} values, which does not fit the {n_channels} names given as `channels`. "
         "List every channel of the file, in its order."
     )
 

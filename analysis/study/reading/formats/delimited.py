@@ -192,7 +192,9 @@ def _delimiter(lines: list[str], n_channels: int) -> str:
         # One column with decimal commas, or two of whole numbers: the header or study.toml tells which.
         named = 0 if _is_number(lines[0].replace(",-", ",")) else lines[0].count(",") + 1
         if not (named or n_channels):
-            raise UnusableRecording("Its commas may be decimal or part two columns. List `channels` in study.toml.")
+            raise UnusableRecording(
+                "Its commas may be decimal or part two columns. List `channels` in Set up or study.toml."
+            )
         return "," if (named or n_channels) == 2 else " "
     return ","
 

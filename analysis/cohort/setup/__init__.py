@@ -1,0 +1,1 @@
+"""What Set up shows and proposes. Saving is the job of `decided`."""

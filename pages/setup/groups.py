@@ -1,0 +1,69 @@
+"""The cards that name, merge and order groups, and cut them from a number."""
+
+from collections import Counter
+from typing import Any
+
+from dash import html
+
+from analysis.cohort.selection import MAX_GROUPS, numeric_columns
+from analysis.cohort.setup.tables import Setup
+from analysis.settings import Settings
+from analysis.study.decisions.kinds import Groups, Setting
+from pages.page import Shown
+from pages.setup.fields import choice_field, form, table, text_field, unseen_label
+from pages.widgets.card import button
+from pages.widgets.decisions import decide_button
+
+
+def _values_in_table(a: Setup) -> dict[str, str]:
+    """Each value as the table has it, and the group that it now stands for, in the groups' order."""
+    renamed = {
+        old: new for one in a.study.decisions.of(Groups, column=a.cohort.column) for old, new in one.names.items()
+    }
+    values: dict[str, str] = {}
+    for group in (group for group in a.cohort.all_groups if group in a.cohort.named_groups):
+        values |= {old: new for old, new in renamed.items() if new == group} or {group: group}
+    return values
+
+
+def groups(a: Setup, _: Settings) -> Shown:
+    cohort, values = a.cohort, _values_in_table(a)
+    if not values:
+        return Shown(caption="Nobody has a group yet. Type one under People, and press Fill down.", who="")
+    if len(cohort.named_groups) > 4 * MAX_GROUPS:
+        return Shown(caption=f"{len(cohort.named_groups)} groups are too many to list. Mend them under People.", who="")
+    sizes = Counter(cohort.group_of.values())
+    rows = []
+    for at, (value, group) in enumerate(values.items()):
+        name = text_field("name", group, key=value, **unseen_label(f"Name of {value}"))
+        can_rise = at > 0 and group != cohort.controls
+        up = button("↑", "save-groups", "button", f"Move {value} up", column=cohort.column, up=value)
+        rows.append([value, name, sizes[group], up if can_rise else None])
+    value_of = {group: value for value, group in values.items()}
+    choices = {value: group for group, value in value_of.items()}
+    control = choice_field(
+        "control", value_of.get(cohort.controls, ""), choices, label="Control group", placeholder="Not chosen"
+    )
+    parts = [table(["In the table", "Shown as", "People", ""], rows), control]
+    widget: list[Any] = [form("save-groups", parts, "Save groups", column=cohort.column)]
+    if cohort.column != a.study.defaults.get("cohort", {}).get("group_by", "group"):
+        usual = Setting(table="cohort", name="group_by", value=cohort.column)
+        widget.append(decide_button("Always open the study on these groups", usual, class_name="link"))
+    return Shown(
+        widget=html.Div(widget, className="setup-form"),
+        title="" if cohort.column == "group" else f"Groups by {cohort.column}",
+        hint="Give two groups the same name to merge them. The controls always come last.",
+        who="",
+    )
+
+
+def cut(a: Setup, _: Settings) -> Shown | None:
+    if not (columns := numeric_columns(a.study)):
+        return None
+    people = a.study.participants
+    choices = {name: f"{name} ({people[name].min():g} to {people[name].max():g})" for name in columns}
+    fields = [
+        choice_field("source", columns[0], choices, label="Number"),
+        text_field("limits", "", label="Cut at", placeholder="40, or several: 40 60"),
+    ]
+    return Shown(widget=form("cut", fields, "Make groups"), hint="A value on a limit goes to the group above.", who="")

@@ -1,0 +1,85 @@
+"""The cards for what recordings do not say about themselves: rate, unit, channels, and what their markers mean."""
+
+from dash import html
+
+from analysis.cohort.setup.tables import Setup
+from analysis.cohort.wording import count
+from analysis.settings import Settings
+from analysis.study.reading.caps.known import CAPS, NO_CAP
+from analysis.study.reading.formats.arrays import NO_RATE
+from analysis.study.vocabulary import ARTEFACT, EYES_CLOSED, EYES_OPEN, HYPERVENTILATION, PHOTIC, REST, meaning
+from pages.page import Shown
+from pages.setup.fields import choice_field, form, table, text_field, unseen_label
+
+UNITS = {"uV": "µV", "mV": "mV", "V": "V", "nV": "nV"}
+STATES = (EYES_CLOSED, EYES_OPEN, REST, HYPERVENTILATION, PHOTIC, ARTEFACT)
+DROPPED = "-"  # as a channel's new name; assets/setup.js knows it too
+FROM_FILES = "As the files say"
+MOST_MARKERS = 100
+MOST_REASONS = 2
+
+
+def _renames(a: Setup) -> html.Details:
+    given = {label: name or DROPPED for label, name in a.study.recordings[0].source.rename}
+    unplaced = [label for label in a.unplaced_channels if label not in given.values()]
+    rows: list[list[object]] = [
+        [label, text_field("rename", name, key=label, **unseen_label(f"Electrode of {label}"))]
+        for label, name in (dict.fromkeys(unplaced, "") | given).items()
+    ]
+    other_label = text_field("other-label", "", placeholder="Another label", **unseen_label("Another label"))
+    rows.append([other_label, text_field("other-name", "", placeholder="Such as Fp1", **unseen_label("Its electrode"))])
+    title = f"Rename channels ({len(unplaced)} without a place on the scalp)" if unplaced else "Rename channels"
+    headings = ["In the files", f"Electrode, or {DROPPED} to drop it"]
+    return html.Details([html.Summary(title), table(headings, rows)], open=bool(unplaced))
+
+
+def signal(a: Setup, _: Settings) -> Shown:
+    source = a.study.recordings[0].source
+    rate = f"{source.sfreq:.12g}" if source.sfreq else ""
+    units = UNITS if source.unit in ("", *UNITS) else {source.unit: source.unit} | UNITS
+    caps = {NO_CAP: "None of these"} | {cap: cap for cap in CAPS}
+    short = [
+        text_field("sfreq", rate, label="Sampling rate (Hz)", placeholder=FROM_FILES),
+        choice_field("unit", source.unit, units, label="Unit", placeholder=FROM_FILES),
+        choice_field("montage", source.montage, caps, label="Cap", placeholder=FROM_FILES),
+    ]
+    channels = text_field(
+        "channels", ", ".join(source.channels), label="Channel names, in the files' order", placeholder=FROM_FILES
+    )
+    warnings = []
+    for reason, n in a.failures.most_common(MOST_REASONS):
+        why = "The sampling rate is missing: give it here." if reason == NO_RATE else reason
+        warnings.append(f"{count(n, 'recording')} cannot be opened. {why}")
+    if unitless := sum(not found.unit for found in a.measured.values()):
+        warnings.append(f"The unit of {count(unitless, 'recording')} is unknown.")
+    if a.unplaced_channels:
+        warnings.append(
+            f"Maps and sides cannot use {count(len(a.unplaced_channels), 'channel')}. Name them, or the cap."
+        )
+    fields = [html.Div(short, className="side-by-side"), channels, _renames(a)]
+    notes = [html.P(warning, className="warning") for warning in warnings]
+    return Shown(widget=form("save-signal", [*notes, *fields], "Save for all recordings"), who="")
+
+
+def markers(a: Setup, _: Settings) -> Shown | None:
+    source = a.study.recordings[0].source
+    states, events = dict(source.blocks), dict(source.events)
+    found = [label for label, _ in a.markers.most_common(MOST_MARKERS) if label not in events.values()]
+    if not (labels := sorted({*found, *states, *events})):
+        return None
+    rows = []
+    for label in labels:
+        usual = meaning(label).state or "an event"
+        state = text_field(
+            "blocks", states.get(label, ""), label, STATES, placeholder=usual, **unseen_label(f"Meaning of {label}")
+        )
+        event = text_field(
+            "events", events.get(label, ""), label, placeholder=label, **unseen_label(f"Event of {label}")
+        )
+        rows.append([label, state, event])
+    return Shown(
+        widget=form("save-markers", [table(["In the files", "Marks", "Event's name"], rows)], "Save markers"),
+        caption=f"The {MOST_MARKERS} commonest are listed." if len(a.markers) > MOST_MARKERS else "",
+        hint="A state becomes a condition, and an artefact is left out. Markers with the same name are one event.",
+        who="",
+    )
