@@ -77,7 +77,8 @@ class Networks:
         return self._columns[channels]
 
     def _values(self, which: str) -> Values:
-        total, count, lag, strongest = np.zeros((4, len(self._rows), len(self.pairs)))
+        total, count, lag = np.zeros((3, len(self._rows), len(self.pairs)))
+        strongest = np.full(total.shape, -np.inf)
         swapped = np.zeros(total.shape, bool)
         surrogate = np.full((len(total), 1), np.nan)
         for index, row in enumerate(self._rows):
@@ -106,7 +107,12 @@ class Networks:
         return self.coupled(values) & np.isfinite(self.baseline.rho) & ~self.coupled(self.baseline)
 
     def zero_lag(self, values: Values) -> np.ndarray:
-        """One source cannot give two electrodes different rates, so n:m locking is never flagged."""
+        """One source cannot give two electrodes different rates, so n:m locking is never flagged.
+
+        Nor is the phase-lag index, which rests only on what is lagged, however much of a pair's signal is not.
+        """
+        if self.settings.measure == "wpli":
+            return np.zeros(values.lag.shape, bool)
         same_rate = self.settings.n == self.settings.m or self.settings.measure != "ridge"
         return is_zero_lag(values.lag) & same_rate
 

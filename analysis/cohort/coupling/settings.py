@@ -19,14 +19,19 @@ MEASURES = {
     "coherence": "Coherence",
     "plv": "Phase-locking value",
     "imaginary": "Imaginary coherence",
+    "wpli": "Phase-lag index",
 }
-THRESHOLDS = {"ridge": 0.1, "coherence": 0.5, "plv": 0.5, "imaginary": 0.2}
+THRESHOLDS = {"ridge": 0.1, "coherence": 0.5, "plv": 0.5, "imaginary": 0.2, "wpli": None}
 BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 
 
 class Measuring(Cleaning):
-    measure: Literal["ridge", "coherence", "plv", "imaginary"] = setting(
-        "ridge", "Measure", "The papers' ρ on the wavelet ridge, or a spectral measure in one band.", labels=MEASURES
+    measure: Literal["ridge", "coherence", "plv", "imaginary", "wpli"] = setting(
+        "ridge",
+        "Measure",
+        "The papers' ρ on the wavelet ridge, or a spectral measure in one band. Volume conduction cannot make the "
+        "phase-lag index (debiased and weighted) or imaginary coherence.",
+        labels=MEASURES,
     )
     preset: Literal["threshold", "knee"] = setting(
         "threshold",
@@ -94,7 +99,8 @@ class CouplingSettings(Measuring, Selection):
         None,
         "Threshold",
         "A pair above it is coupled. If empty: 0.1 for ρ, or each recording's surrogate level with the modulated phase "
-        "or another bin width; 0.5 for coherence and the phase-locking value; 0.2 for imaginary coherence.",
+        "or another bin width; 0.5 for coherence and the phase-locking value; 0.2 for imaginary coherence; "
+        "the surrogate level for the phase-lag index.",
         ge=0,
         le=1,
     )

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.cohort.coupling.lagged import MIN_EPOCHS
 from analysis.cohort.coupling.settings import BANDS, Measuring
 from analysis.errors import UnusableRecording
 from analysis.methods.coupling.coherence import spectral_coupling
 from analysis.methods.coupling.morlet import REACH, Ridge
 from analysis.methods.coupling.pairs import PairValues
 from analysis.methods.coupling.ridge import wavelet_magnitude, wavelet_ridge
+from analysis.methods.spectral.phase_lag import debiased_wpli
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs, good_samples
 from analysis.study.cleaning.reference import rereference
 from analysis.study.electrodes import in_scalp_order
 
 MIN_SECONDS = 2.0
-MIN_EPOCHS = 4
 WINDOW_SECONDS = 10.0  # of a spectrogram
 COLUMNS_PER_SECOND = 50  # of a spectrogram
 CHANNELS_AT_ONCE = 32  # in the wavelet transform, which bounds its memory on a dense cap
@@ -160,7 +161,10 @@ class _Usable:
         if settings.measure != "ridge":
             if len(pieces) < MIN_EPOCHS:
                 raise UnusableRecording(f"This measure needs {MIN_EPOCHS} good epochs, and there are {len(pieces)}.")
-            pairs = spectral_coupling(pieces, cleaned.sfreq, BANDS[settings.band], settings.measure)
+            if settings.measure == "wpli":
+                pairs = debiased_wpli(pieces, cleaned.sfreq, BANDS[settings.band])
+            else:
+                pairs = spectral_coupling(pieces, cleaned.sfreq, BANDS[settings.band], settings.measure)
             return Measured(cleaned.channels, pairs, ridge=np.empty(0))
         ridge = _ridge(cleaned, pieces, settings.freqs)
         locking = Locking(settings.bins, settings.modulated, settings.n, settings.m)

@@ -14,6 +14,7 @@ from analysis.cohort.adjusting.comparison import EFFECT, FEATURE, Comparison
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
 from analysis.cohort.coupling import wording
+from analysis.cohort.coupling.lagged import mean_phase_lag
 from analysis.cohort.coupling.networks import KINDS, TESTED_KINDS, Networks
 from analysis.cohort.coupling.settings import BANDS, NO_BASELINE, CouplingSettings, Measuring
 from analysis.cohort.coupling.statistics import BETWEEN, FEW_SUBJECTS, against_baseline
@@ -24,7 +25,7 @@ from analysis.cohort.selection import one_of
 from analysis.cohort.settings import AUTOMATIC, Selection
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
-from analysis.study.cleaning.settings import REFERENCES
+from analysis.study.cleaning.settings import REFERENCES, Cleaning
 from analysis.study.model import Recording
 
 PAIR = ("channel_a", "channel_b")
@@ -152,6 +153,17 @@ class Coupling(Analysis[CouplingSettings]):
             if judged and recording.subject not in judged:
                 self.leave_out(recording, f"{self._no_baseline(recording)} Its own ρ is kept, but counts in no group.")
         return results
+
+    def phase_lag(self, bands: Mapping[str, tuple[float, float]]) -> pd.DataFrame:
+        """Subjects × bands: the debiased weighted phase-lag index in this condition, averaged over the shared pairs.
+
+        It ignores the chosen measure and the baseline. A subject with too few epochs has no row.
+        """
+        arguments = self.settings.only(Cleaning), tuple(bands.values()), self.settings.duration
+        means = self.gather({r: Task(mean_phase_lag, self.cleaned(r), *arguments) for r in self.recordings}, main=False)
+        subjects = pd.Index([recording.subject for recording in means], name="subject")
+        rows = pd.DataFrame(list(means.values()), subjects, pd.Index(list(bands), name="band"))
+        return rows.groupby(level=0, sort=False).mean()
 
     # Selection
 

@@ -52,7 +52,7 @@ def selection_rule(settings: CouplingSettings, baseline: str) -> str:
         rule = f"its rise in {name} from {baseline} lies past the knee of the subject's sorted rises"
     else:
         rule = f"its {name} is above {level} in the task but not in {baseline}"
-    if settings.hide_zero_lag:
+    if settings.hide_zero_lag and settings.measure != "wpli":
         rule += f", and its lag is not within {zero_lag_degrees(settings):g}° of 0° or 180°"
     return rule
 

@@ -11,6 +11,7 @@ from analysis.study.cleaning.settings import Cleaning
 
 SFREQ = 250  # every trial is put on this grid, so that the settings mean the same durations in all recordings
 NO_STIMULUS = "no stimulus"
+USUAL_SENSORS = ("Cz", "Pz")  # where a P300 is expected
 
 Contrast = Literal["baseline", "events", "groups"]
 CONTRASTS: dict[Contrast, str] = {
@@ -67,6 +68,32 @@ class EvokedSettings(RecurrenceWindows, Cutting, Selection):
         le=0.05,
     )
     permutations: int = setting(1024, "Permutations", "Rearrangements in each cluster test.", ge=100, le=20_000)
+    peak_start: float = setting(
+        0.25,
+        "Peak from",
+        "The start of the window in which each subject's peak is measured. Choose it before you see the groups.",
+        "s",
+        formerly={1: 0.25},
+        ge=0,
+        le=4,
+    )
+    peak_end: float = setting(0.5, "Peak to", "The end of that window.", "s", formerly={1: 0.5}, ge=0, le=4)
+    peak_sensors: tuple[str, ...] = setting(
+        (), "Peak sensors", "The peak is measured on their mean; Cz and Pz if empty.", formerly={1: ()}
+    )
+    peak_polarity: Literal["positive", "negative"] = setting(
+        "positive",
+        "Peak polarity",
+        "Positive for a wave such as the P300, negative for one such as the N100.",
+        labels={"positive": "Positive", "negative": "Negative"},
+        formerly={1: "positive"},
+    )
+
+    @model_validator(mode="after")
+    def _peak_window_holds_a_sample(self) -> Self:
+        if self.peak_end - self.peak_start < 1 / SFREQ - 1e-9:
+            raise ValueError(f"“Peak to” must lie at least {1 / SFREQ:g} s after “Peak from”")
+        return self
 
     @model_validator(mode="after")
     def _window_fits(self) -> Self:

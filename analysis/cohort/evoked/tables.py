@@ -9,25 +9,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.cohort.adjusting.comparison import EFFECT
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.evoked import steps, wording
 from analysis.cohort.evoked.averages import MIXED_UNITS, Aligned, align
 from analysis.cohort.evoked.clusters import ClusterTests, ScalpTest
 from analysis.cohort.evoked.events import EventChoice, condition_with, probes
+from analysis.cohort.evoked.peaks import PEAK_MEASURES, measure_peaks, peak_sensors
 from analysis.cohort.evoked.pooling import Pooling
 from analysis.cohort.evoked.responses import Responses
-from analysis.cohort.evoked.settings import Cutting, EvokedSettings, RecurrenceWindows
+from analysis.cohort.evoked.settings import USUAL_SENSORS, Cutting, EvokedSettings, RecurrenceWindows
 from analysis.cohort.evoked.trials import Measures, SingleTrials
 from analysis.cohort.matching.caveats import Sensitivity, narrower_filter
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.methods.detection import Detection
-from analysis.methods.statistics import ALPHA
+from analysis.methods.statistics import ALPHA, require_enough
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 from analysis.study.vocabulary import PROVOCATIONS
 
-USUAL_SENSORS = ("Cz", "Pz")  # where a P300 is expected
 FASTEST_WAVE_HZ = 20.0  # a low-pass above this hardly changes an average response
 SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
 
@@ -91,6 +92,28 @@ class Evoked(Analysis[EvokedSettings]):
             trials = self.gather({r: self._trials_task(r) for r in self.measured}, main=False)
             return Responses.of_trials(trials, self.aligned, self.pooling)
         return Responses.of_subjects(self.aligned, self.pooling)
+
+    # Each subject's peak, which owes nothing to any test
+
+    @cached_property
+    def peak_sensors(self) -> list[str]:
+        return peak_sensors(self.settings, self.aligned)
+
+    @cached_property
+    def peak_curves(self) -> pd.DataFrame:
+        """Subjects × times: the average response to the event, over `peak_sensors`."""
+        if self.pooling.across_trials:
+            responses = Responses.of_subjects(self.aligned, replace(self.pooling, across_trials=False))
+        else:
+            responses = self.responses
+        subjects, values = responses.observations.event
+        rows = [responses.channels.index(name) for name in self.peak_sensors]
+        return pd.DataFrame(values[:, rows].mean(axis=1), pd.Index(subjects, name="subject"), responses.times)
+
+    @cached_property
+    def peak_measures(self) -> pd.DataFrame:
+        """Subjects × PEAK_MEASURES. Amplitudes are in `aligned.unit`."""
+        return measure_peaks(self.peak_curves, self.settings)
 
     # Cluster tests, and the sensors that they choose
 
@@ -268,6 +291,31 @@ class Evoked(Analysis[EvokedSettings]):
         p_value = np.minimum(1, len(pairs) * frame.p_value)
         sensors = [", ".join(names) for names in frame.sensors]
         return frame.assign(p_value=p_value, significant=p_value < ALPHA, sensors=sensors)
+
+    @table(*WHO, "event", "sensors", "start_s", "end_s", *PEAK_MEASURES)
+    def peaks(self) -> pd.DataFrame:
+        """Each subject's mean amplitude in the peak's window, and the height and time of the highest peak in it."""
+        rows = self.peak_measures.reset_index()
+        return rows.assign(
+            group=rows["subject"].map(self.cohort.group_of),
+            session=self.session,
+            condition=self.condition,
+            event=self.events.event,
+            sensors=", ".join(self.peak_sensors),
+            start_s=self.settings.peak_start,
+            end_s=self.settings.peak_end,
+        )
+
+    @table("comparison", "measure", *EFFECT, "p_value_corrected")
+    def peak_tests(self) -> pd.DataFrame:
+        """Those three between the groups; `p_value_corrected` allows for their number."""
+        require_enough(list(self.counts.values()))
+        return self.between.measures(self.peak_measures).reset_index().assign(comparison=self.comparison)
+
+    @table("comparison", "measure", *EFFECT, "p_value_corrected")
+    def pairwise_peak_tests(self) -> pd.DataFrame:
+        """The same between each two of three groups or more; `p_value_corrected` allows for measures and pairs."""
+        return self.between.pairwise_measures(self.peak_measures).reset_index()
 
     @table(*WHO, "event", "measure", "time_s", "value")
     def courses(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The spectrum of one recording. It is kept whole, so editing a band recomputes nothing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,9 +19,25 @@ class Spectrum:
     density: np.ndarray  # (channels, frequencies)
     unit: str
     recorded_reference: str
+    n_epochs: int
+    shared: tuple[str, ...]  # the channels that stand for the whole head
+    edges: tuple[float, float]  # Hz; beyond them the file holds no signal
+
+    def rows(self, channels: Iterable[str]) -> list[int]:
+        return [self.channels.index(name) for name in channels]
 
 
 def measure(cleaned: Cleaned, settings: Cleaning) -> Spectrum:
     cleaned = rereference(cleaned, settings.reference)
-    freqs, density = power_density(cut_epochs(cleaned, settings).data, cleaned.sfreq)
-    return Spectrum(cleaned.channels, freqs, density, cleaned.unit, cleaned.recorded_reference)
+    epochs = cut_epochs(cleaned, settings).data
+    freqs, density = power_density(epochs, cleaned.sfreq)
+    return Spectrum(
+        channels=cleaned.channels,
+        freqs=freqs,
+        density=density,
+        unit=cleaned.unit,
+        recorded_reference=cleaned.recorded_reference,
+        n_epochs=len(epochs),
+        shared=tuple(cleaned.shared),
+        edges=(float(cleaned.edges[0]), float(min(cleaned.edges[1], freqs[-1]))),
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,14 +13,18 @@ from analysis.cohort.base import WHO, Analysis, none_usable, table
 from analysis.cohort.comparisons import Counterpart, peaks, per_subject
 from analysis.cohort.matching.caveats import Mend, Sensitivity
 from analysis.cohort.rhythms import wording
+from analysis.cohort.rhythms.background import Background, fit_background
+from analysis.cohort.rhythms.measures import SpectralMeasures, eye_conditions
 from analysis.cohort.rhythms.settings import RhythmsSettings, parse_bands
 from analysis.cohort.rhythms.steps import Spectrum, measure
 from analysis.cohort.wording import listed
+from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.methods.spectra import band_power
+from analysis.methods.spectral.aperiodic import fit_range
 from analysis.methods.statistics import compare_paired_features, mean_interval, require_enough
 from analysis.study.cleaning.settings import Cleaning
-from analysis.study.electrodes import in_scalp_order
+from analysis.study.electrodes import Region, has_position, in_scalp_order, region
 from analysis.study.model import Recording
 
 SPECTRUM_STEP_HZ = 0.5
@@ -191,6 +195,65 @@ class Rhythms(Analysis[RhythmsSettings]):
         """Where each of a subject's rhythms peaks, in relative or absolute power as set."""
         found = pd.concat({band: peaks(self.values[band]) for band in self.bands}, names=["band", "subject"])
         return self._about_subjects(found.reset_index())
+
+    @cached_property
+    def fit_span(self) -> tuple[float, float]:
+        """Where the background is fitted, the same for everybody: inside the filter and what most files hold."""
+        low, high = np.median([spectrum.edges for spectrum in self.measured.values()], axis=0).tolist()
+        return fit_range(max(self.settings.highpass, low), min(self.settings.lowpass, high))
+
+    @cached_property
+    def backgrounds(self) -> dict[Recording, Background]:
+        cleaning = self.settings.only(Cleaning)
+        spectra = {r: Task(measure, self.cleaned(r), cleaning) for r in self.measured}
+        return self.gather({r: Task(fit_background, task, self.fit_span) for r, task in spectra.items()}, main=False)
+
+    def _eye_spectra(self) -> list[dict[Recording, Spectrum]]:
+        cleaning = self.settings.only(Cleaning)
+        return [self.each(measure, cleaning, self.select(name)) for name in eye_conditions(self.choice)]
+
+    @cached_property
+    def _measures(self) -> tuple[pd.DataFrame, dict[str, str]]:
+        spectral = SpectralMeasures(self.measured, self.bands, lambda: self.backgrounds, self._eye_spectra)
+        columns = {f"{band}_power": values for band, values in self.whole_head.items()}
+        lacking = {}
+        for name, compute in spectral.by_name().items():
+            try:
+                columns[name] = compute()
+            except CannotServe as reason:
+                lacking[name] = str(reason)
+        return pd.DataFrame(columns, index=self.whole_head.index).rename_axis(columns="measure"), lacking
+
+    @property
+    def measures(self) -> pd.DataFrame:
+        """Subjects × measures: "<band>_power" as in `whole_head`, then those of SpectralMeasures that can be had."""
+        frame, _ = self._measures
+        return frame
+
+    @property
+    def lacking_measures(self) -> dict[str, str]:
+        """Why each of the others cannot."""
+        _, reasons = self._measures
+        return reasons
+
+    def regional_power(self) -> pd.DataFrame:
+        """Subjects × (band, region), as in `whole_head`, for the regions that have a shared channel."""
+        placed = [name for name in self.channels if has_position(name) and name not in self.unshared]
+        regions = {lobe: [name for name in placed if region(name) == lobe] for lobe in get_args(Region)}
+        means = {
+            (band, lobe): self.values[band][names].mean(axis=1)
+            for band in self.bands
+            for lobe, names in regions.items()
+            if names
+        }
+        if not means:
+            raise CannotServe("Power by region needs electrodes with known positions.")
+        return pd.DataFrame(means).rename_axis(columns=["band", "region"])
+
+    @table(*WHO, "measure", "value")
+    def subject_measures(self) -> pd.DataFrame:
+        """Each subject's whole-head band power (% or dB), aperiodic fit, alpha peak, ratios, asymmetry, reactivity."""
+        return self._about_subjects(self.measures.stack().rename("value").reset_index())
 
     @cached_property
     def channels(self) -> list[str]:
