@@ -63,8 +63,10 @@ def _body(model: type[B]) -> B:
         return model.model_validate_json(request.get_data())
     except ValidationError as error:
         first = error.errors()[0]
+        if first["type"] == "value_error":  # a decision's own rule, which is in the user's words
+            raise InputError(f"{first['msg'].removeprefix('Value error, ').capitalize()}.") from None
         place = first["loc"][-1] if first["loc"] else "The request"
-        raise InputError(f"{place}: {first['msg'].removeprefix('Value error, ')}.") from None
+        raise InputError(f"{place}: {first['msg']}.") from None
 
 
 def _address() -> Address:

@@ -33,16 +33,19 @@ def groups(a: Setup, _: Settings) -> Shown:
     if len(cohort.named_groups) > 4 * MAX_GROUPS:
         return Shown(caption=f"{len(cohort.named_groups)} groups are too many to list. Mend them under People.", who="")
     sizes = Counter(cohort.group_of.values())
-    rows = []
+    first_value = {group: value for value, group in reversed(values.items())}
+    rows: list[list[Any]] = []
     for at, (value, group) in enumerate(values.items()):
         name = text_field("name", group, key=value, **unseen_label(f"Name of {value}"))
+        if value != first_value[group]:
+            rows.append([value, name, "merged", None])
+            continue
         can_rise = at > 0 and group != cohort.controls
         up = button("↑", "save-groups", "button", f"Move {value} up", column=cohort.column, up=value)
         rows.append([value, name, sizes[group], up if can_rise else None])
-    value_of = {group: value for value, group in values.items()}
-    choices = {value: group for group, value in value_of.items()}
+    choices = {first_value[group]: group for group in values.values()}
     control = choice_field(
-        "control", value_of.get(cohort.controls, ""), choices, label="Control group", placeholder="Not chosen"
+        "control", first_value.get(cohort.controls, ""), choices, label="Control group", placeholder="Not chosen"
     )
     parts = [table(["In the table", "Shown as", "People", ""], rows), control]
     widget: list[Any] = [form("save-groups", parts, "Save groups", column=cohort.column)]

@@ -59,11 +59,15 @@ def _preview(study: Study, reading: names.Reading) -> list[Any]:
     sizes = reading.study.participants["group"].value_counts()
     groups = f" Groups: {listed(f'{name} ({n})' for name, n in sizes.items())}." if len(sizes) else ""
     unfit = names.unlisted_files(reading.study)
-    warning = f"{count(len(unfit), 'file')} would be left out until given a subject below: {listed(unfit, 3)}."
+    warnings = []
+    if unfit:
+        warnings.append(f"{count(len(unfit), 'file')} would be left out until given a subject: {listed(unfit, 3)}.")
+    if (lost := len(reading.study.decisions.outdated) - len(study.decisions.outdated)) > 0:
+        warnings.append(f"Subjects get new names, so {count(lost, 'earlier decision')} would no longer be used.")
     verdict = html.P([html.Strong(f"{summary(reading.study)}."), groups])
     return [
         table([name.capitalize() for name in examples], examples.to_numpy().tolist()),
-        html.P(warning, className="warning") if unfit else None,
+        *(html.P(warning, className="warning") for warning in warnings),
         html.Div([decide_button("Apply", *reading.decisions, class_name="button save"), verdict], className="buttons"),
     ]
 

@@ -100,6 +100,13 @@ def test_a_proposal_can_be_refused(tmp_path, screen):
     assert (summary(study), study.problems, names.propose(study)) == ("6 people", (), None)
 
 
+def test_the_preview_warns_of_an_exclusion_that_new_names_would_undo(tmp_path, screen):
+    folder_of(tmp_path, [f"p0{n}_{state}.edf" for n in range(3) for state in ("EC", "EO")])
+    assert "no longer be used" not in screen(tmp_path, "/setup")["card-setup-names"]
+    decide(tmp_path, [SubjectExclusion(subject="p00_EC", reason="Fell asleep")])
+    assert "1 earlier decision would no longer be used" in screen(tmp_path, "/setup")["card-setup-names"]
+
+
 def test_apply_overrules_a_table_that_counts_people_twice(tmp_path):
     files = [f"p0{n}_{state}.edf" for n in range(3) for state in ("EC", "EO")]
     table = "\n".join(["file,subject", *(f"{file},{file[:-4]}" for file in files)])
