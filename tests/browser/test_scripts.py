@@ -16,4 +16,4 @@ def test_the_scripts_define_one_name_besides_the_hooks_of_dash_and_the_grid(new_
     before = names()
     for script in SCRIPTS:
         page.add_script_tag(path=script)
-    assert names() - before == {"eeg", "dash_clientside", "dashAgGridComponentFunctions"}
+    assert names() - before == {"eeg", "dash_clientside", "dashAgGridComponentFunctions", "dashAgGridFunctions"}
