@@ -13,6 +13,7 @@ _PACKAGES = (
     "evoked",
     "extremes",
     "subject",
+    "review",
     "setup",
 )
 PAGES: list[Page] = [importlib.import_module(f"pages.{name}.page").PAGE for name in _PACKAGES]

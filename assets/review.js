@@ -1,0 +1,100 @@
+// The keys and drags of the viewer that pages/review/viewer.py draws. A button names its key in `data-key`.
+
+(() => {
+  "use strict";
+
+  const eeg = (window.eeg ??= {});
+  const actions = (eeg.actions ??= {});
+  const SHORTEST_DRAG = 5; // pixels; less is a click
+
+  const pageOf = (element) => JSON.parse(element.closest(".reviewing").querySelector(".viewer").dataset.page);
+  const between = (low, value, high) => Math.max(low, Math.min(value, high));
+  const secondsOn = (page) => (page.stop - page.start) / page.rate;
+  const lastStart = (page) => page.samples / page.rate - secondsOn(page);
+
+  function shareAt(event, element) {
+    const box = element.getBoundingClientRect();
+    return between(0, (event.clientX - box.left) / box.width, 1);
+  }
+
+  function goTo(page, seconds) {
+    eeg.set("start", Number(between(0, seconds, lastStart(page)).toFixed(3)));
+  }
+
+  // From the URL and not from the screen, so that presses add up while a page is on its way.
+  function move(page, seconds) {
+    const start = Number(new URL(eeg.href(), location).searchParams.get("start"));
+    goTo(page, between(0, start, lastStart(page)) + seconds);
+  }
+
+  actions.turn = (button) => move(pageOf(button), button.dataset.pages * secondsOn(pageOf(button)));
+  actions.gain = (button) => eeg.set("gain", button.dataset.gain);
+  actions["show-groups"] = () => eeg.set("blind", null);
+
+  // With codes, since the address bar would show a file's name.
+  actions["hide-groups"] = () => {
+    const url = new URL(eeg.href(), location);
+    url.searchParams.set("codes", "1");
+    url.searchParams.set("blind", "1");
+    eeg.set("recording", null, url);
+  };
+
+  actions.reviewed = async (button) => {
+    const { file, next } = button.dataset;
+    const saved = await eeg.decide([{ kind: "reviewed", file }]);
+    if (saved && next) eeg.set("recording", next);
+  };
+
+  function onKey(event) {
+    const typing = event.target.closest("input:not([readonly]), textarea, [role=dialog], dialog, [data-expanded]");
+    if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
+    const button = [...document.querySelectorAll("[data-key]")].find((one) => one.dataset.key === event.key.toLowerCase());
+    if (!button?.offsetParent || (event.repeat && button.matches(".edits"))) return;
+    event.preventDefault();
+    event.stopPropagation(); // or a list that was just used would open again
+    if (event.shiftKey && button.dataset.pages) move(pageOf(button), Number(button.dataset.pages));
+    else button.click();
+  }
+
+  function drag(down, paper) {
+    const page = pageOf(paper);
+    const from = shareAt(down, paper);
+    const ends = (event) => [from, shareAt(event, paper)].sort((a, b) => a - b);
+    const dragging = new AbortController();
+    const listen = (type, listener) => addEventListener(type, listener, { signal: dragging.signal });
+    const finish = () => {
+      dragging.abort();
+      paper.style.removeProperty("--drag-width");
+    };
+    listen("pointermove", (event) => {
+      const [left, right] = ends(event);
+      paper.style.setProperty("--drag-left", `${100 * left}%`);
+      paper.style.setProperty("--drag-width", `${100 * (right - left)}%`);
+    });
+    listen("pointercancel", finish);
+    listen("keydown", (event) => event.key === "Escape" && finish());
+    listen("pointerup", (event) => {
+      finish();
+      const sampleAt = (share) => Math.min(page.samples, Math.round(page.start + share * (page.stop - page.start)));
+      const [start, stop] = ends(event).map(sampleAt);
+      if (Math.abs(event.clientX - down.clientX) >= SHORTEST_DRAG && start < stop) {
+        eeg.decide([{ kind: "stretch", file: page.file, start, stop }]);
+      }
+    });
+  }
+
+  function onPointerDown(event) {
+    if (event.button !== 0 || event.target.closest("button")) return;
+    const strip = event.target.closest(".viewer .strip");
+    const paper = event.target.closest("html[data-editing]:not(.presenting) .viewer .paper");
+    if (strip) {
+      const page = pageOf(strip);
+      goTo(page, Math.round((shareAt(event, strip) * page.samples) / page.rate - secondsOn(page) / 2));
+    } else if (paper) {
+      drag(event, paper);
+    }
+  }
+
+  document.addEventListener("keydown", onKey, { capture: true });
+  document.addEventListener("pointerdown", onPointerDown);
+})();

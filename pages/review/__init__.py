@@ -1,0 +1,1 @@
+"""The Review page: a viewer in which channels and stretches are marked."""

@@ -1,0 +1,242 @@
+"""The Review page."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from analysis.cohort.review.montages import MONTAGES, is_bipolar, rows_of
+from analysis.cohort.review.tables import Review
+from analysis.cohort.wording import count
+from analysis.errors import CannotServe
+from analysis.study.decisions.kinds import Mark, RecordingExclusion, Reviewed, SubjectExclusion
+from analysis.study.electrodes import in_scalp_order
+from analysis.study.model import Recording
+from pages.figures.style import ACCENT, MUTED, figure
+from pages.page import Card, Finding, Page, Shown
+from pages.review import options as looked_at
+from pages.review.options import Options, chosen
+from pages.review.traces import BAD
+from pages.review.viewer import MOST_NOTES, Viewer
+from pages.widgets.card import button
+from pages.widgets.decisions import decide_button
+
+_REPLACED = "This file has been replaced since it was marked, so those marks are not used."
+
+
+def finding(analysis: Review, _: Options) -> Finding:
+    recordings = analysis.study.all_recordings
+    text = f"{len(analysis.reviewed)} of {count(len(recordings), 'recording')} reviewed"
+    excluded = len(recordings) - len(analysis.study.recordings)
+    return Finding(f"{text}, {excluded} excluded." if excluded else f"{text}.")
+
+
+def _sets(text: str, key: str, parameter: str, value: str | None) -> html.Button:
+    action: dict[str, Any] = {"data-pick": json.dumps([parameter, value]), "data-key": key}
+    return html.Button(text, className="button", disabled=value is None, title=f"Key: {key.upper()}", **action)
+
+
+def _exclusion_buttons(analysis: Review, recording: Recording) -> list[html.Button]:
+    standing = {type(decision) for decision in analysis.exclusions(recording)}
+    buttons = []
+    for what, decision in (
+        ("recording", RecordingExclusion(file=recording.file)),
+        ("subject", SubjectExclusion(subject=recording.subject)),
+    ):
+        if type(decision) in standing:
+            buttons.append(decide_button(f"Bring {what} back", decision.model_copy(update={"withdrawn": True})))
+        else:
+            buttons.append(decide_button(f"Exclude {what}", decision, ask=f"Why is this {what} excluded?"))
+    return buttons
+
+
+def _recording_buttons(analysis: Review, recording: Recording) -> list[html.Button]:
+    files: list[str | None] = [None, *analysis.queue, None]
+    place = files.index(recording.file)
+    buttons = [_sets("Previous", "p", "recording", files[place - 1]), _sets("Next", "n", "recording", files[place + 1])]
+    if recording.file in analysis.reviewed:
+        buttons.append(decide_button("✓ Reviewed: take back", Reviewed(file=recording.file, withdrawn=True)))
+    else:
+        done = {"file": recording.file, "next": files[place + 1] or "", "key": "r"}
+        buttons.append(button("Reviewed, next", "reviewed", "button edits", **done))
+    buttons += _exclusion_buttons(analysis, recording)
+    outdated = [
+        one for one in analysis.study.decisions.outdated if isinstance(one, Mark) and one.file == recording.file
+    ]
+    if outdated:
+        buttons.append(
+            decide_button("Drop old marks", *(one.model_copy(update={"withdrawn": True}) for one in outdated))
+        )
+    blind = analysis.settings.blind
+    return [*buttons, button("Show groups" if blind else "Hide groups", "show-groups" if blind else "hide-groups")]
+
+
+def _page_buttons(gain: float) -> list[html.Button]:
+    larger, smaller = (f"{looked_at.gain_after(gain, steps):g}" for steps in (-1, 1))
+    return [
+        button("←", "turn", title="Earlier page", pages="-1", key="arrowleft"),
+        button("→", "turn", title="Later page", pages="1", key="arrowright"),
+        button("+", "gain", title="Larger traces", gain=larger, key="arrowup"),
+        button("−", "gain", title="Smaller traces", gain=smaller, key="arrowdown"),
+    ]
+
+
+def _standing(analysis: Review, recording: Recording) -> list[str]:
+    texts = [_REPLACED] if recording.file in analysis.replaced else []
+    for decision in analysis.exclusions(recording):
+        what = "subject" if isinstance(decision, SubjectExclusion) else "recording"
+        reason = "reason hidden" if analysis.settings.blind else decision.reason
+        texts.append(f"This {what} is excluded ({reason}).")
+    return texts
+
+
+def _caption(viewer: Viewer, options: Options, raw: bool) -> str:
+    about, settings = viewer.about, viewer.analysis.settings
+    texts = [
+        "As stored, negative up." if raw else f"Filtered {settings.highpass:g}–{settings.lowpass:g} Hz, negative up."
+    ]
+    if not rows_of(about.channels, options.montage):
+        cause = "these channels are bipolar" if is_bipolar(about.channels) else "it lacks the electrodes"
+        texts.append(f"Shown as recorded, not as {MONTAGES[options.montage].lower()}: {cause}.")
+    if not viewer.judged.failure:
+        rejected = np.diff(viewer.judged.rejected).sum() / about.n_samples
+        texts.append(f"Red: rejected, {rejected:.0%} of the recording. Violet: marked on review.")
+    if viewer.judged.reasons:
+        texts.append(f"Bad: {', '.join(viewer.judged.reasons)}.")
+    if about.epoched:
+        texts.append("Epochs lie end to end, between dashed lines.")
+    if len(viewer.notes_on_page) > MOST_NOTES:
+        texts.append(f"Only the first {MOST_NOTES} annotations are shown; choose a shorter page.")
+    return " ".join(texts)
+
+
+def signal(analysis: Review, options: Options) -> Shown:
+    recording = chosen(analysis, options)
+    name, group = looked_at.names(analysis)[recording.file], looked_at.group_of(analysis, recording)
+    title = f"{name} ({group})" if group else name
+    buttons = _recording_buttons(analysis, recording)
+    warnings = _standing(analysis, recording)
+    try:
+        about = analysis.overview(recording)
+        sheet = looked_at.sheet_of(about, options)
+        raw = options.signal == "raw" or not analysis.can_filter(recording)
+        data = analysis.page(recording, sheet.start, min(sheet.stop, about.n_samples), sheet.rows, raw)
+    except CannotServe as reason:
+        warning = " ".join([f"It cannot be shown. {reason}", *warnings])
+        return Shown(widget=html.Div(buttons, className="buttons"), title=title, warning=warning, who="")
+    viewer = Viewer(analysis, recording, sheet)
+    bar = html.Div([*_page_buttons(sheet.gain), html.Span(className="gap"), *buttons], className="buttons")
+    hint = "Keys: ← → page, ↑ ↓ gain, N and P next and previous recording."
+    if analysis.study.editable:
+        hint = f"Click a channel's name, or drag across a stretch, to mark it. {hint} R: reviewed."
+    return Shown(
+        widget=html.Div([bar, viewer.drawn(data)], className="reviewing"),
+        title=title,
+        caption=_caption(viewer, options, raw),
+        hint=hint,
+        warning=" ".join(filter(None, [viewer.judged.failure, *warnings])),
+        who="",
+    )
+
+
+def channels(analysis: Review, options: Options) -> dict[str, str]:
+    names = in_scalp_order(analysis.overview(chosen(analysis, options)).channels)
+    return {"none": "none"} | {name: name for name in names}
+
+
+def spectra(analysis: Review, options: Options) -> Shown:
+    recording = chosen(analysis, options)
+    about, reasons = analysis.overview(recording), analysis.judged(recording).reasons
+    decibels = 10 * np.log10(np.where(about.density > 0, about.density, np.nan))
+    traces = []
+    for name, values in zip(about.channels, decibels, strict=True):
+        if name == options.channel:
+            look = {"line": {"color": ACCENT, "width": 3}, "zorder": 2}
+        elif name in reasons:
+            look = {"line": {"color": BAD, "width": 1.5}, "zorder": 1}
+        else:
+            look = {"line": {"color": MUTED, "width": 1}, "opacity": 0.45}
+        curve = {"type": "scatter", "mode": "lines", "x": about.freqs.round(2), "y": values.round(1), "name": name}
+        traces.append(curve | look)
+    unit = f"Power (dB re 1 {about.unit or 'a.u.'}²/Hz)"
+    return Shown(
+        figure(traces, "Frequency (Hz)", unit, showlegend=False),
+        caption="Raw signal, as recorded. Bad channels are red.",
+        hint="Point at a curve for its name.",
+        data=pd.DataFrame({"frequency_hz": about.freqs} | dict(zip(about.channels, about.density, strict=True))),
+        who=looked_at.names(analysis)[recording.file],
+    )
+
+
+def _state(analysis: Review, recording: Recording) -> str:
+    states = {
+        "excluded": bool(analysis.exclusions(recording)),
+        "replaced since marked": recording.file in analysis.replaced,
+        "reviewed": recording.file in analysis.reviewed,
+    }
+    return ", ".join(state for state, holds in states.items() if holds)
+
+
+def worst_first(analysis: Review, options: Options) -> Shown:
+    names, current = looked_at.names(analysis), chosen(analysis, options)
+    rows, items = [], []
+    for recording, found in analysis.measured.items():
+        findings = found.note or f"{count(len(found.bad_channels), 'bad channel')}, {found.rejected:.0%} rejected"
+        name, state = names[recording.file], _state(analysis, recording)
+        rows.append({"recording": name, "found": findings, "state": state})
+        action: dict[str, Any] = {"data-pick": json.dumps(["recording", recording.file])}
+        link = html.Button(name, className="link", **action)
+        cells = [link, html.Span(findings, title=findings), html.Span(state)]
+        items.append(html.Li(cells, className="current" if recording == current else ""))
+    return Shown(widget=html.Ol(items, className="queue"), data=pd.DataFrame(rows), who="")
+
+
+PAGE = Page(
+    path="/review",
+    title="Review",
+    analysis=Review,
+    finding=finding,
+    cards=[
+        Card(
+            key="signal",
+            title="Signal",
+            help="Lines are a second apart, and the bar on the right gives the amplitude. The montage changes only "
+            "what you see. The strip below stands for the whole recording. Marks hold on every page and for "
+            "everyone who opens the study.",
+            hint="Click a channel's name to mark it as bad, or to keep one that was found bad. Shift with ← or → moves "
+            "by one second.",
+            show=signal,
+            width=12,
+            height=520,
+            controls=["recording", "signal", "montage", "gain", "length", "rows"],
+        ),
+        Card(
+            key="spectra",
+            title="Spectrum of each channel",
+            help="From pieces of 2 s spread evenly over the recording, artefacts included. A loose electrode lies "
+            "above the others, muscle lifts the right half, and mains noise is a peak at 50 or 60 Hz.",
+            show=spectra,
+            height=300,
+            controls=["channel"],
+        ),
+        Card(
+            key="queue",
+            title="Recordings, the worst first",
+            help="By the share of channels and time that the cleaning drops by itself. Your marks do not change the "
+            "order. Those that could not be cleaned or checked come first.",
+            show=worst_first,
+            height=300,
+        ),
+    ],
+    options=Options,
+    choices={
+        "recording": looked_at.recordings,
+        "gain": looked_at.gains,
+        "rows": looked_at.screens,
+        "channel": channels,
+    },
+    resets={"recording": ["start", "rows"], "montage": ["rows"]},
+    in_bar=False,
+)
