@@ -6,7 +6,7 @@ from contextlib import suppress
 import pandas as pd
 
 from analysis.cohort.extremes.settings import OWN
-from analysis.cohort.extremes.tables import Extremes
+from analysis.cohort.extremes.tables import JUDGED, Extremes
 from analysis.cohort.wording import count, effect_text, listed, number
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
@@ -22,9 +22,12 @@ TITLES = {
     "h_relative_fine": "Relative H, logarithmic bins",
     "events_per_hour": "Events per hour",
     "mean_duration_s": "Mean duration (s)",
+    "confirmed_per_hour": "Confirmed per hour",
 }
 FORMATS = {"mean_duration_s": "{:,.0f}", "events_per_hour": "{:,.1f}", "h_relative": "{:,.2f}", "hours": "{:,.2f}"}
 HEADINGS = TITLES | {"h_relative": "Peak relative H", "n_events": "Events", "state": "Recorded"}
+FORMATS |= {"confirmed_per_hour": "{:,.1f}"}
+HEADINGS |= {"n_confirmed": "Confirmed", "n_dismissed": "Dismissed"}
 RASTER_ROWS = 12
 
 
@@ -57,6 +60,11 @@ def finding(analysis: Extremes, _: Options) -> Finding:
         f"The median duration is {analysis.events['duration_s'].median():.0f} s{peak}. "
         "An event is unusual energy: a seizure or an artefact, so look at its trace."
     )
+    if analysis.has_verdicts:
+        confirmed, dismissed = rates[["n_confirmed", "n_dismissed"]].sum()
+        still_open = rates["n_events"].sum() - confirmed - dismissed
+        detail += f" On review: {confirmed} confirmed, {dismissed} dismissed, {still_open} not judged."
+        detail += " Tests count all events." if analysis.effects else ""
     if analysis.effects:
         comparison, _measure = next(iter(analysis.effects))
         effect = analysis.effects[comparison, "events_per_hour"]
@@ -98,7 +106,10 @@ def groups(analysis: Extremes, _: Options) -> Shown:
         n_with_events=rows["n_with_events"].astype(str) + " of " + rows["n_subjects"].astype(str),
     ).drop(columns=["state", "n_subjects"])
     return Shown(
-        table=table,
+        table=table if analysis.has_verdicts else table.drop(columns=list(JUDGED)),
+        caption="A group has a rate of confirmed events once all its events are judged."
+        if analysis.has_verdicts
+        else "",
         headings=HEADINGS | {"n_with_events": "Subjects with events", "events_per_hour": "Mean events per hour"},
         formats=FORMATS,
         data=rows,
@@ -133,6 +144,8 @@ def tests(analysis: Extremes, _: Options) -> Shown:
 
 def recordings(analysis: Extremes, _: Options) -> Shown:
     columns = ["file", "subject", "group", "channel", "hours", "dropped_s", "flagged_s", "n_events", "events_per_hour"]
+    if analysis.has_verdicts:
+        columns.append("confirmed_per_hour")
     return Shown(
         table=analysis.rates.sort_values("h_relative", ascending=False)[[*columns, "h_relative", "peak_hz"]],
         headings=HEADINGS | {"dropped_s": "Dropped (s)", "flagged_s": "Flagged (s)", "peak_hz": "At (Hz)"},

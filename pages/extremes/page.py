@@ -62,6 +62,15 @@ PAGE = Page(
             height=260,
             controls=["threshold", "shortest"],
         ),
+        Card(
+            key="verdict",
+            title="Your verdict",
+            help="Confirm an event that is what you are looking for, and dismiss an artefact. A verdict stays with the "
+            "event's strongest moment when the rules change.",
+            show=one.show_verdict,
+            width=12,
+            quiet=True,
+        ),
         "The law of the peaks",
         Card(
             key="distribution",

@@ -3,6 +3,7 @@
 from typing import Literal
 
 import pandas as pd
+from dash import html
 
 from analysis.cohort.extremes.marked import Marked
 from analysis.cohort.extremes.settings import OWN
@@ -10,10 +11,12 @@ from analysis.cohort.extremes.tables import LONGEST_CLOSE_UP_S, Extremes
 from analysis.cohort.wording import count
 from analysis.methods.extremes.fits import FEWEST
 from analysis.settings import Settings, setting
+from analysis.study.decisions.kinds import Event
 from analysis.study.model import Recording
 from pages.extremes.figures import distribution
 from pages.extremes.time_figures import clock, close_up, timeline
 from pages.page import Shown, parse_span, pick
+from pages.widgets.decisions import decide_button
 
 CONTEXT_S = 10  # shown before and after an event
 STEADY_FIT = 100  # maxima
@@ -129,6 +132,28 @@ def show_event(analysis: Extremes, options: Options) -> Shown:
     return Shown(drawn, title=title, caption=caption, who=_who(analysis, recording))
 
 
+def show_verdict(analysis: Extremes, options: Options) -> Shown | None:
+    recording, marked = chosen(analysis, options)
+    number = pick(options.episode, episodes(analysis, options))
+    if not number or not analysis.study.editable:
+        return None
+    index = int(number) - 1
+    verdict = marked.events["verdict"][index]
+    event = Event(file=recording.file, channel=marked.scan.channel, seconds=marked.climaxes[index])
+    withdrawn = [earlier.model_copy(update={"withdrawn": True}) for earlier in marked.verdicts_within(index)]
+    others = [earlier for earlier in withdrawn if earlier.key != event.key]
+    buttons = [
+        decide_button(text, *others, event.model_copy(update={"verdict": given}))
+        for text, given in (("Confirm", "confirmed"), ("Dismiss", "dismissed"))
+        if given != verdict
+    ]
+    if verdict:
+        buttons.append(decide_button("Take back", *withdrawn))
+    following = {"Next event": ("episode", str(index + 2))} if index + 1 < len(marked.climaxes) else {}
+    title = f"Event {number}: {verdict or 'not judged yet'}"
+    return Shown(widget=html.Div(buttons, className="buttons"), title=title, buttons=following, who="")
+
+
 def show_events(analysis: Extremes, options: Options) -> Shown:
     recording, marked = chosen(analysis, options)
     events = pd.DataFrame(marked.events)
@@ -136,7 +161,7 @@ def show_events(analysis: Extremes, options: Options) -> Shown:
         return Shown(caption="This recording has no event under the present rules.", who=_who(analysis, recording))
     events = events.assign(event=events["event"].astype(str), start=events["start_s"].map(clock))
     return Shown(
-        table=events[["event", "start", "duration_s", "amplitude_ratio"]],
+        table=events[["event", "start", "duration_s", "verdict" if marked.verdicts else "amplitude_ratio"]],
         headings={"event": "No.", "duration_s": "Lasts", "amplitude_ratio": "Amplitude"},
         formats={"duration_s": "{:,.1f} s", "amplitude_ratio": "{:,.1f}×"},
         click={"event": "episode"},

@@ -1,6 +1,7 @@
 """One scanned recording under the current event rules: its events, its timeline and its fitted laws."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,10 @@ from analysis.cohort.extremes.steps import TRACE_COLUMNS, Scan
 from analysis.errors import CannotServe
 from analysis.methods.extremes.events import BIN_S, envelope, find_events, smooth
 from analysis.methods.extremes.fits import Pareto, Weibull
+from analysis.study.decisions.kinds import Event
+
+CLIMAX_SMOOTHING_S = 5.0  # no setting, so that the event rules cannot move a climax
+SAME_CLIMAX_S = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +29,10 @@ class Outline:
 
 
 class Marked:
-    def __init__(self, scan: Scan, rules: EventRules) -> None:
+    def __init__(self, scan: Scan, rules: EventRules, verdicts: Sequence[Event] = ()) -> None:
         self.scan = scan
         self.rules = rules
+        self.verdicts = [verdict for verdict in verdicts if verdict.channel == scan.channel]
 
     @property
     def smoothed(self) -> np.ndarray:
@@ -39,12 +45,33 @@ class Marked:
         return ranges / np.nanmedian(ranges)
 
     @cached_property
+    def _spans(self) -> np.ndarray:
+        return find_events(self.smoothed, self.rules.threshold, self.rules.join, self.rules.shortest)
+
+    @cached_property
+    def climaxes(self) -> list[float]:
+        """When each event is strongest, in seconds of the file. A verdict is stored under this time."""
+        strength = np.nan_to_num(smooth(self.scan.share, CLIMAX_SMOOTHING_S)).round(6)
+        bins = np.rint(self._spans / BIN_S).astype(int)
+        return [self._in_file(float(first + strength[first:last].argmax()) * BIN_S) for first, last in bins]
+
+    def verdicts_within(self, index: int) -> list[Event]:
+        start, end = self._spans[index]
+        first, last = self._in_file(start), self._in_file(end - BIN_S)
+        return [verdict for verdict in self.verdicts if first <= verdict.seconds <= last]
+
+    def _verdict(self, index: int) -> str:
+        """One that was given on a weaker part of the event, or that another contradicts, does not count."""
+        within = self.verdicts_within(index)
+        on_climax = any(abs(verdict.seconds - self.climaxes[index]) <= SAME_CLIMAX_S for verdict in within)
+        return within[0].verdict if on_climax and len({verdict.verdict for verdict in within}) == 1 else ""
+
+    @cached_property
     def events(self) -> dict[str, np.ndarray]:
         """The columns of this recording's rows in the events table."""
         smoothed = self.smoothed
         amplitude = self.amplitude
-        rules = self.rules
-        spans = find_events(smoothed, rules.threshold, rules.join, rules.shortest)
+        spans = self._spans
         bins = [slice(*span) for span in np.rint(spans / BIN_S).astype(int)]
         starts, ends = spans.clip(max=self.scan.seconds).T
         resumes, clock = np.vstack([[0, 0], self.scan.gaps]).T
@@ -58,12 +85,15 @@ class Marked:
             "elapsed_s": starts + paused,
             "peak_share": np.array([np.nanmax(smoothed[during]) for during in bins]),
             "amplitude_ratio": np.array([np.nanmax(amplitude[during]) for during in bins], float),
+            "verdict": np.array([self._verdict(index) for index in range(len(spans))], object),
         }
 
     @property
     def summary(self) -> dict[str, float]:
         scan = self.scan
         durations = self.events["duration_s"]
+        verdicts = list(self.events["verdict"])
+        confirmed = verdicts.count("confirmed")
         highest = scan.tails.loc[scan.tails["h_relative"].idxmax()]
         return {
             "hours": scan.good_seconds / 3600,
@@ -74,6 +104,10 @@ class Marked:
             "mean_duration_s": durations.mean() if len(durations) else math.nan,
             "peak_hz": highest["frequency"],
             "h_relative": highest["h_relative"],
+            "n_confirmed": confirmed,
+            "n_dismissed": verdicts.count("dismissed"),
+            # An event that nobody has judged must not count as dismissed.
+            "confirmed_per_hour": confirmed * 3600 / scan.good_seconds if all(verdicts) else math.nan,
         }
 
     def window(self, span: tuple[float, float] | None = None) -> tuple[float, float]:

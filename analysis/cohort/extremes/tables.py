@@ -20,10 +20,12 @@ from analysis.cohort.selection import one_of
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.methods.statistics import Effect, compare_paired
+from analysis.study.decisions.kinds import Event
 from analysis.study.model import Recording
 
 LONGEST_CLOSE_UP_S = 600  # longer parts of a recording are drawn from its stored outline
 MEASURES = ("events_per_hour", "h_relative")
+JUDGED = ("n_confirmed", "n_dismissed", "confirmed_per_hour")
 _ABOUT = (*WHO, "file", "channel")
 _LAWS = [f"{law}_{part}" for law in ("weibull", "pareto") for part in ("shape", "scale", "distance")]
 
@@ -75,7 +77,8 @@ class Extremes(Analysis[ExtremesSettings]):
 
     @cached_property
     def measured(self) -> dict[Recording, Marked]:
-        return {r: Marked(scanned, self.settings) for r, scanned in self.gather(self.tasks).items()}
+        scans, decisions = self.gather(self.tasks), self.study.decisions
+        return {r: Marked(scans[r], self.settings, decisions.of(Event, file=r.file)) for r in scans}
 
     def _stack(self, parts: Iterable[Mapping[str, Any] | pd.DataFrame]) -> pd.DataFrame:
         """Join each recording's columns into one table."""
@@ -103,12 +106,12 @@ class Extremes(Analysis[ExtremesSettings]):
         """The laws of the maxima, in shares of the recording's largest energy; distances are Kolmogorov–Smirnov's."""
         return self._tails
 
-    @table(*_ABOUT, "event", "start_s", "end_s", "duration_s", "elapsed_s", "peak_share", "amplitude_ratio")
+    @table(*_ABOUT, "event", "start_s", "end_s", "duration_s", "elapsed_s", "peak_share", "amplitude_ratio", "verdict")
     def events(self) -> pd.DataFrame:
         """Times count the recorded signal; `elapsed_s` is the start with the file's own pauses counted too."""
         return self._stack(marked.events for marked in self.measured.values())
 
-    @table(*_ABOUT, "hours", "dropped_s", "flagged_s", "n_events", "mean_duration_s", "peak_hz", *MEASURES)
+    @table(*_ABOUT, "hours", "dropped_s", "flagged_s", "n_events", "mean_duration_s", "peak_hz", *MEASURES, *JUDGED)
     def rates(self) -> pd.DataFrame:
         """One row per recording. Hours are of good signal; `h_relative` is the highest, found at `peak_hz`."""
         return self._stack({name: [value] for name, value in m.summary.items()} for m in self.measured.values())
@@ -124,15 +127,17 @@ class Extremes(Analysis[ExtremesSettings]):
         people = {}
         for state, rows in self.with_state(self.rates).groupby("state", sort=False):
             own = rows.assign(events_s=rows["n_events"] * rows["mean_duration_s"]).groupby("subject", sort=False)
-            sums = own[["hours", "n_events", "events_s"]].sum()
+            sums = own[["hours", "n_events", "events_s", "n_confirmed", "n_dismissed"]].sum()
+            all_judged = sums["n_confirmed"] + sums["n_dismissed"] == sums["n_events"]
             people[state] = sums.assign(
                 events_per_hour=sums["n_events"] / sums["hours"],
                 mean_duration_s=sums["events_s"] / sums["n_events"],
                 h_relative=own["h_relative"].mean(),
+                confirmed_per_hour=(sums["n_confirmed"] / sums["hours"]).where(all_judged),
             )
         return people
 
-    @table("group", "state", "n_subjects", "n_with_events", "hours", "n_events", "mean_duration_s", *MEASURES)
+    @table("group", "state", "n_subjects", "n_with_events", "hours", "n_events", "mean_duration_s", *MEASURES, *JUDGED)
     def groups(self) -> pd.DataFrame:
         """Totals, and means over subjects, per group and state: the condition and session where these differ."""
         return pd.DataFrame(
@@ -146,6 +151,9 @@ class Extremes(Analysis[ExtremesSettings]):
                 "mean_duration_s": rows["mean_duration_s"].mean(),
                 "events_per_hour": rows["events_per_hour"].mean(),
                 "h_relative": rows["h_relative"].mean(),
+                "n_confirmed": rows["n_confirmed"].sum(),
+                "n_dismissed": rows["n_dismissed"].sum(),
+                "confirmed_per_hour": rows["confirmed_per_hour"].mean(skipna=False),
             }
             for state, people in self.people.items()
             for group, rows in self.by_group(people).items()
@@ -230,6 +238,10 @@ class Extremes(Analysis[ExtremesSettings]):
             resolved["channel"] = channels[0]
         return resolved
 
+    @property
+    def has_verdicts(self) -> bool:
+        return any(marked.verdicts for marked in self.measured.values())
+
     def sensitivity(self) -> Sensitivity:
         return Sensitivity(band=(self.settings.fmin, self.settings.fmax))
 
@@ -244,6 +256,9 @@ class Extremes(Analysis[ExtremesSettings]):
             found.append(wording.too_slow(len(slow), wanted_hz=self.settings.fmax, reached_hz=slow.min()))
         if unfitted := self.spectrum.loc[self.spectrum["h"].isna(), "file"].nunique():
             found.append(wording.unfitted(unfitted))
+        given = sum(len(marked.verdicts) for marked in self.measured.values())
+        if (unused := given - (self.events["verdict"] != "").sum()) > 0:
+            found.append(wording.unused_verdicts(unused))
         if self.inflated:
             found.append(wording.inflated(self.inflated))
         return found

@@ -46,3 +46,7 @@ def methods(settings: ExtremesSettings, baseline: str, channels: Iterable[str], 
         f"{settings.smoothing:g} s; stretches less than {settings.join:g} s apart were joined, and events shorter "
         f"than {settings.shortest:g} s dropped."
     )
+
+
+def unused_verdicts(n: int) -> str:
+    return f"Not counted: {count(n, 'verdict')} on events that the present rules drop or merge."
