@@ -93,10 +93,8 @@ def _standing(analysis: Review, recording: Recording) -> list[str]:
 
 
 def _caption(viewer: Viewer, options: Options, raw: bool) -> str:
-    about, settings = viewer.about, viewer.analysis.settings
-    texts = [
-        "As stored, negative up." if raw else f"Filtered {settings.highpass:g}–{settings.lowpass:g} Hz, negative up."
-    ]
+    about = viewer.about
+    texts = ["As stored, negative up." if raw else "Filtered as for the analyses, negative up."]
     if not rows_of(about.channels, options.montage):
         cause = "these channels are bipolar" if is_bipolar(about.channels) else "it lacks the electrodes"
         texts.append(f"Shown as recorded, not as {MONTAGES[options.montage].lower()}: {cause}.")
