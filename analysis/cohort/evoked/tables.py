@@ -22,7 +22,7 @@ from analysis.cohort.evoked.settings import USUAL_SENSORS, Cutting, EvokedSettin
 from analysis.cohort.evoked.trials import Measures, SingleTrials
 from analysis.cohort.matching.caveats import Sensitivity, narrower_filter
 from analysis.engine.task import Task
-from analysis.errors import CannotServe
+from analysis.errors import CannotServe, InputError
 from analysis.methods.detection import Detection
 from analysis.methods.statistics import ALPHA, require_enough
 from analysis.study.cleaning.settings import Cleaning
@@ -117,6 +117,16 @@ class Evoked(Analysis[EvokedSettings]):
 
     # Cluster tests, and the sensors that they choose
 
+    def _site_of(self, label: str) -> str:
+        """A numbered cap's sensor may be chosen by the files' label, such as E36, as well as by its site."""
+        if not self.settings.positions:
+            return label
+        caps = [found.sites for found in self.survey(None).contents.values()]
+        sites = {site for cap in caps for name, site in cap.items() if name.casefold() == label.strip().casefold()}
+        if len(sites) > 1:
+            raise InputError(f"“{label}” lies at {' and '.join(sorted(sites))} on this study's caps. Choose a site.")
+        return sites.pop() if sites else label
+
     @cached_property
     def _tests(self) -> ClusterTests:
         return ClusterTests(self.settings, self.pooling, self.responses, self.between, run=self.slow_tasks)
@@ -152,7 +162,7 @@ class Evoked(Analysis[EvokedSettings]):
     @cached_property
     def sensors(self) -> list[str]:
         if self.settings.sensors:
-            return list(dict.fromkeys(map(self.aligned.channel_named, self.settings.sensors)))
+            return list(dict.fromkeys(self.aligned.channel_named(self._site_of(one)) for one in self.settings.sensors))
         if self.chosen_cluster is not None:
             return self.chosen_cluster.sensors
         return [name for name in USUAL_SENSORS if name in self.aligned.channels] or self.aligned.channels

@@ -171,6 +171,7 @@ def _open_channel(signal: Signal, wanted: str, settings: Scanning) -> Stream:
     if wanted:
         spellings = wanted.casefold(), normalise(wanted).casefold()
         names = [name for name in names if name.casefold() in spellings][:1]
+        names = names or signal.stored.channels.called([normalise(wanted)])  # a numbered cap's channel, by its site
         if not names:
             known = ", ".join(signal.channels[:MOST_LISTED])
             if len(signal.channels) > MOST_LISTED:

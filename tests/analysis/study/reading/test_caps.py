@@ -260,3 +260,12 @@ def test_real_nets_have_positions(formats, name, count):
     (recording,) = (one for one in open_study(formats / "devices").recordings if one.file == name)
     sites = open_signal(recording.source).stored.channels.sites
     assert (len(sites), sites["E59"], sites["E183"]) == (count, "C3", "C4")
+
+
+def test_a_sensor_is_chosen_by_its_label_or_its_site(tmp_path, analyse):
+    labels, tones = [f"E{n}" for n in range(1, 65)], [(second, None, "tone") for second in range(1, 23)]
+    save(tmp_path / "p.edf", noise(64, 24 * 125), labels, tones, rate=125)
+    chosen = {"sensors": ("E20", "C4"), "find_bad_channels": False}
+    assert analyse(tmp_path, "evoked", **chosen)("sensors") == ["C3", "C4"]
+    assert analyse(tmp_path, "evoked", **chosen | {"sensors": ("E20",), "positions": False})("sensors") == ["E20"]
+    assert signal_of(tmp_path).stored.channels.called(["C3", "E50"]) == ["E20", "E50"]
