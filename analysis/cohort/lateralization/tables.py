@@ -14,13 +14,15 @@ from analysis.cohort.comparisons import Counterpart, per_subject
 from analysis.cohort.lateralization import wording
 from analysis.cohort.lateralization.settings import JointRecurrence, LateralizationSettings
 from analysis.cohort.lateralization.steps import Significance, measure, vary
-from analysis.cohort.matching.caveats import Sensitivity
+from analysis.cohort.matching.caveats import Caveat, Sensitivity
+from analysis.cohort.matching.references import AVERAGE_MEND
 from analysis.cohort.selection import ALL, correlated_columns, in_codes
 from analysis.errors import CannotServe
 from analysis.methods.recurrence.significance import sides
 from analysis.methods.statistics import Effect, compare_paired, rank_correlation
 from analysis.study.model import Recording
 
+DOMINANT = 8.0  # times the head's mean significance
 SIDES = ("left", "symmetric", "right")
 SIDE_COLUMN = {  # by measure
     "log_ratio": "side",
@@ -224,6 +226,12 @@ class Lateralization(Analysis[LateralizationSettings]):
         return replace(
             super().sensitivity(), length=True
         )  # noise makes a short recording's ratio lie further from zero
+
+    def warnings(self) -> list[Caveat]:
+        largest = self.maps["significance"].max(axis=1).median()
+        if self.settings.reference == "recorded" and largest > DOMINANT:
+            return [Caveat(wording.few_channels_dominate(largest), mend=AVERAGE_MEND)]
+        return []
 
     def methods(self) -> str:
         return wording.methods(self.settings)

@@ -15,3 +15,10 @@ def methods(settings: Sidedness) -> str:
         "their means over channels. Lateralization was the natural logarithm of the left sum over the right sum, "
         f"on mirror pairs of electrodes, and counted as symmetric within ±{settings.threshold:g}."
     )
+
+
+def few_channels_dominate(times: float) -> str:
+    return (
+        f"The quietest channel has {times:.0f} times the head's mean significance, as electrodes beside the reference "
+        "do. A few of them then decide the side."
+    )

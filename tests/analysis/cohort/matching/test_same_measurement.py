@@ -161,3 +161,14 @@ def test_the_theta_finding_of_the_alzheimer_study_stays(studies, compute):
     tables = compute(studies / "alzheimer", "rhythms")
     theta = tables["tests"].set_index("band").loc["theta"]
     assert (theta["effect_size"] > 2, theta["p_value_corrected"] < 0.001, said(tables, "confound")) == (True, True, "")
+
+
+@pytest.mark.parametrize("beside", [False, True])
+def test_electrodes_beside_the_reference_that_decide_the_side_are_named(verdict, tmp_path, beside):
+    for _, rng, path in people(tmp_path, 1):
+        data = head(rng)
+        if beside:
+            data[C3] = 1.5 * coloured(rng, data.shape[1])
+        save(path, data)
+    found = verdict(tmp_path, "lateralization", find_bad_channels=False)
+    assert any("decide the side" in caveat.text for caveat in found) == beside
