@@ -1,4 +1,4 @@
-"""What the Rhythms page shows: its finding, and the contents of its cards."""
+"""What the Rhythms page shows: the contents of its cards."""
 
 import contextlib
 import math
@@ -6,29 +6,21 @@ import math
 import pandas as pd
 
 from analysis.cohort.rhythms.tables import Rhythms
-from analysis.cohort.wording import count, listed, p_text
+from analysis.cohort.wording import count, effect_text, number
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.settings import Settings, setting
 from analysis.study.electrodes import has_position
 from pages.figures.groups import strip
 from pages.figures.scalp import Map, Scale, difference_map, scalp_maps
-from pages.page import Finding, Shown, pick
+from pages.page import Shown, pick
 from pages.rhythms import figures
+from pages.rhythms.finding import clearest_first, power_name, ringed
 from pages.widgets.treatment import treatment
-from pages.widgets.verdicts import (
-    PAIRWISE,
-    adjusted_text,
-    chosen_pair,
-    reference_text,
-    sizes,
-    smallest_unadjusted_p,
-    still_allowed,
-    tests_table,
-    with_pairs,
-)
+from pages.widgets.verdicts import PAIRWISE, chosen_pair, tests_table, with_pairs
 
-MOST_NAMED = 3  # electrodes in a sentence; more are counted
+MOST_IN_CAPTION = 20  # electrodes of one band and direction; more are counted
+POOR_FIT = 0.8  # R²
 
 
 class Options(Settings):
@@ -40,58 +32,6 @@ class Options(Settings):
 def _band_title(analysis: Rhythms, band: str) -> str:
     low, high = analysis.bands[band]
     return f"{band} {low:g}–{high:g} Hz"
-
-
-def _direction(difference: float) -> str:
-    if difference > 0:
-        return "higher at"
-    if difference < 0:
-        return "lower at"
-    return "at"  # among three groups or more, a difference has no sign
-
-
-def _electrodes_text(names: pd.Series) -> str:
-    return ", ".join(names) if len(names) <= MOST_NAMED else count(len(names), "electrode")
-
-
-def _ringed(tests: pd.DataFrame) -> str:
-    """Such as "alpha lower at 7 electrodes and higher at Fz; beta higher at O1"."""
-    phrases = []
-    for band, rows in tests[tests["p_value"] < ALPHA].groupby("band", sort=False):
-        by_direction = rows["channel"].groupby(rows["difference"].map(_direction), sort=False)
-        places = listed(f"{direction} {_electrodes_text(names)}" for direction, names in by_direction)
-        phrases.append(f"{band} {places}")
-    return "; ".join(phrases)
-
-
-def _clearest_first(tests: pd.DataFrame) -> pd.DataFrame:
-    return tests.assign(size=-tests["statistic"].abs()).sort_values(["p_value", "size"])
-
-
-def finding(analysis: Rhythms, _: Options) -> Finding:
-    groups = list(analysis.counts)
-    kind = analysis.settings.power
-    reference = reference_text(analysis)
-    try:
-        tests = analysis.channel_tests.dropna(subset="p_value")
-        if tests.empty:
-            raise CannotServe("The groups have no electrode in common to test.")
-    except CannotServe as reason:
-        strongest = analysis.whole_head.mean().idxmax()
-        return Finding(f"The strongest rhythm is {strongest} ({sizes(analysis)}).", f"{reason} {reference}")
-    best = _clearest_first(tests).iloc[0]
-    if best["p_value"] >= ALPHA:
-        claim = f"No clear difference in rhythms between {listed(groups)}"
-        allowed = still_allowed(analysis, analysis.whole_head[best["band"]], f" of whole-head {best['band']}")
-        detail = f"Closest: {best['band']} at {best['channel']}. {allowed}".strip()
-    else:
-        direction = f"is {'higher' if best['difference'] > 0 else 'lower'} in {groups[0]} than in {groups[1]}"
-        how = direction if len(groups) == 2 else f"differs between {listed(groups)}"
-        claim = f"{kind.capitalize()} {best['band']} power {how}, most clearly at {best['channel']}"
-        detail = f"Beyond chance: {_ringed(tests)}."
-    detail += f" p allows for all bands and electrodes. {reference}"
-    adjusted = adjusted_text(analysis, best["p_value"], smallest_unadjusted_p(analysis, analysis.values))
-    return Finding(f"{claim} ({sizes(analysis)}, {p_text(best['p_value'])}){adjusted}.", detail)
 
 
 def _column_titles(analysis: Rhythms, top_row: bool) -> dict[str, str]:
@@ -110,19 +50,26 @@ def _difference_row(analysis: Rhythms, tests: pd.DataFrame, groups: list[str]) -
 
 def group_maps(analysis: Rhythms, _: Options) -> Shown:
     unit = "% of all bands" if analysis.relative else analysis.unit or "file's unit²"
+    if analysis.periodic:
+        unit = "dB"
     scales = {band: Scale.over([values[band] for values in analysis.typical.values()], unit) for band in analysis.bands}
+    mean = "geometric mean" if analysis.settings.power == "absolute" else "mean"
     rows: list[list[Map]] = []
     for values in analysis.typical.values():
         titles = _column_titles(analysis, top_row=not rows)
         rows.append([Map(values[band], scales[band], title) for band, title in titles.items()])
     return Shown(
-        scalp_maps(rows, list(analysis.typical), click="electrode"), data=analysis.power, height=80 + 165 * len(rows)
+        scalp_maps(rows, list(analysis.typical), click="electrode"),
+        caption=f"{power_name(analysis)}: each group's {mean}, with a scale for each band.",
+        data=analysis.band_rows,
+        height=80 + 165 * len(rows),
     )
 
 
 def difference_maps(analysis: Rhythms, options: Options) -> Shown:
     groups = list(analysis.counts)
     tests = chosen_pair(analysis, options.comparison, lambda: analysis.pairwise_channel_tests)
+    family = "bands and electrodes" if tests is None else "bands, electrodes and pairs of groups"
     if tests is None:
         tests = analysis.channel_tests
     else:
@@ -131,13 +78,16 @@ def difference_maps(analysis: Rhythms, options: Options) -> Shown:
     across = math.ceil(len(row) / 2)
     drawn = scalp_maps([row[:across], row[across:]] if len(row) > 2 else [row], click="electrode")
     title = f"Difference: {' − '.join(groups)}" if len(groups) == 2 else "Any difference between the groups"
-    return Shown(drawn, title=title, data=tests, adjusted=True)
+    marked = ringed(tests, MOST_IN_CAPTION) or "none"
+    test = f"permutation test, p < 0.05, corrected for all {family}"
+    caption = f"{power_name(analysis)}. Ringed ({test}): {marked}."
+    return Shown(drawn, title=title, caption=caption, data=tests, adjusted=True)
 
 
 def electrodes(analysis: Rhythms, _: Options) -> list[str]:
     """Led by the one to show at first: where the groups differ most."""
     try:
-        first = _clearest_first(analysis.channel_tests)["channel"].iloc[0]
+        first = clearest_first(analysis.channel_tests)["channel"].iloc[0]
     except CannotServe:
         first = analysis.channels[-1]
     return list(dict.fromkeys([first, *analysis.channels]))
@@ -149,11 +99,39 @@ def spectra(analysis: Rhythms, options: Options) -> Shown:
     unit = "share per Hz" if analysis.relative else f"{analysis.unit or 'unit²'}/Hz"
     lacking = sum(analysis.counts.values()) - rows.groupby("group")["n"].first().sum()
     drawn = figures.spectra(analysis.cohort, rows, analysis.bands, f"Power (dB, {unit})")
+    caption = "Each group's mean, shaded with its 95% interval."
+    if lacking:
+        caption += f" {channel} is bad or missing in {count(lacking, 'subject')}."
+    return Shown(drawn, title=f"Spectrum at {channel}", caption=caption, data=rows)
+
+
+def background(analysis: Rhythms, _: Options) -> Shown:
+    rows = analysis.fitted_spectra()
+    quality = analysis.spectral.of_fit("r_squared")
+    low, high = analysis.fit_span
+    caption = (
+        f"Solid: each group's whole-head spectrum. Dotted: its background, fitted between the peaks at "
+        f"{low:.3g}–{high:.3g} Hz. The median R² is {number(quality.median())}"
+    )
+    if poor := int((quality < POOR_FIT).sum()):
+        caption += f"; in {count(poor, 'subject')} it is below {POOR_FIT}"
+    drawn = figures.backgrounds(analysis.cohort, rows, f"Power (dB, {analysis.unit or 'unit²'}/Hz)")
+    return Shown(drawn, caption=f"{caption}.", data=rows)
+
+
+def slopes(analysis: Rhythms, _: Options) -> Shown:
+    exponents = analysis.spectral.of_fit("exponent").dropna()
+    groups = analysis.by_group(exponents)
+    caption = "Points are subjects; bars are means with 95% intervals. Higher is steeper."
+    if len(groups) > 1:
+        effect = effect_text(analysis.between.effect(exponents))
+        who = (" − " if len(groups) == 2 else ", ").join(groups)
+        caption += f" {who}: {effect} (permutation test, not corrected for the page's other tests)."
     return Shown(
-        drawn,
-        title=f"Spectrum at {channel}",
-        caption=f"{channel} is bad or missing in {count(lacking, 'subject')}." if lacking else "",
-        data=rows,
+        strip(analysis.cohort, groups, "Slope (aperiodic exponent)"),
+        caption=caption,
+        data=analysis.subject_measures,
+        adjusted=True,
     )
 
 
@@ -166,12 +144,20 @@ def whole_head(analysis: Rhythms, options: Options) -> Shown:
             return treatment(analysis.counterpart, here, there, analysis.whole_head[band], title)
     return Shown(
         strip(analysis.cohort, analysis.by_group(analysis.whole_head[band]), title),
+        caption=f"{power_name(analysis, band)}, averaged over the electrodes. Points are subjects; bars are means with "
+        "95% intervals.",
         data=analysis.whole_head.reset_index(),
     )
 
 
 def bands(analysis: Rhythms, _: Options) -> list[str]:
-    return sorted(analysis.bands, key=lambda name: name != "alpha")
+    """Led by the one to show at first: the band of the headline, or else alpha."""
+    first = "alpha"
+    with contextlib.suppress(CannotServe):
+        clearest = clearest_first(analysis.channel_tests).iloc[0]
+        if clearest["p_value"] < ALPHA and not analysis.counterpart.visits:  # a change is not the headline's subject
+            first = clearest["band"]
+    return sorted(analysis.bands, key=lambda name: name != first)
 
 
 def tests(analysis: Rhythms, _: Options) -> Shown:
@@ -179,13 +165,14 @@ def tests(analysis: Rhythms, _: Options) -> Shown:
     groups = list(analysis.counts)
     if rows["effect_size"].isna().all():
         raise CannotServe(rows["note"].iloc[0])
+    direction = f"A positive g means more power in {groups[0]}." if len(groups) < 3 else PAIRWISE
     return Shown(
         table=tests_table(rows, "band"),
         headings={
             "effect": "Effect (95% interval)",
             "p_value_corrected": "p, allowing for all bands" if len(groups) < 3 else "p, corrected",
         },
-        caption=f"A positive g means more power in {groups[0]}." if len(groups) < 3 else PAIRWISE,
+        caption=f"{power_name(analysis)}; permutation tests. {direction}",
         data=rows,
         adjusted=True,
     )
@@ -200,7 +187,10 @@ def changes(analysis: Rhythms, _: Options) -> Shown:
         sign = 1 if first == analysis.session else -1
     scale = Scale.over([found["difference"]], "percentage points" if analysis.relative else "dB", signed=True)
     groups = analysis.by_group(analysis.differences)
-    lines = []
+    lines = [
+        f"{power_name(analysis)}, mean change. Ringed: p < 0.05 in a paired permutation test, corrected for all bands "
+        "and electrodes."
+    ]
     rows: list[list[Map]] = []
     for group in groups:
         own = found[found["group"] == group]
@@ -210,14 +200,15 @@ def changes(analysis: Rhythms, _: Options) -> Shown:
         rows.append([difference_map(by_band.loc[band], [], scale, title) for band, title in titles.items()])
         if own["p_value"].isna().all():
             lines.append(f"{group}: too few subjects for a test.")
-        elif not (own["p_value"] < ALPHA).any():
-            lines.append(f"{group}: no clear change.")
+        else:
+            lines.append(f"{group}: {ringed(own) or 'no clear change'}.")
     if len(groups) > 1:
         try:
             between = analysis.change_tests
-            where = _ringed(between.assign(difference=sign * between["difference"])) or "nowhere clearly"
+            where = ringed(between.assign(difference=sign * between["difference"])) or "nowhere clearly"
             adjusted = f", adjusted for {analysis.covariates.words}" if analysis.covariates else ""
-            lines.append(f"The change differs between the groups{adjusted}: {where}.")
+            which = f" ({' − '.join(groups)})" if len(groups) == 2 else ""
+            lines.append(f"The change differs between the groups{which}{adjusted}: {where}.")
         except CannotServe as reason:
             lines.append(str(reason))
     paired = ", ".join(f"{group} (n = {len(people)} of {analysis.counts[group]})" for group, people in groups.items())
@@ -236,7 +227,8 @@ def prevailing(analysis: Rhythms, _: Options) -> Shown:
         raise CannotServe("This needs electrodes with a known position.")
     counts = analysis.prevailing.groupby(["group", "channel", "band"]).size().unstack(fill_value=0)
     drawn = figures.prevailing({group: counts.loc[group] for group in analysis.counts}, list(analysis.bands))
-    return Shown(drawn, data=analysis.prevailing)
+    caption = "At each electrode, the band that is strongest in most of the group's subjects. No test."
+    return Shown(drawn, caption=caption, data=analysis.prevailing)
 
 
 def peak_regions(analysis: Rhythms, _: Options) -> Shown:

@@ -65,6 +65,26 @@ def spectra(cohort: Cohort, rows: pd.DataFrame, bands: Mapping[str, tuple[float,
     )
 
 
+def backgrounds(cohort: Cohort, rows: pd.DataFrame, y_title: str) -> Figure:
+    """Each group's spectrum and its background, which is straight on these logarithmic axes."""
+    traces = []
+    for group, curve in rows.groupby("group", sort=False):
+        colour = GroupStyle(cohort, group).colour
+        shared: dict[str, Any] = {
+            "type": "scatter",
+            "mode": "lines",
+            "name": group,
+            "legendgroup": group,
+            "x": curve["frequency"],
+            "hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>",
+        }
+        dotted = {"color": colour, "width": 2, "dash": "dot"}
+        traces.append({**shared, "y": curve["mean_db"], "line": {"color": colour, "width": 2.5}})
+        traces.append({**shared, "y": curve["background_db"], "line": dotted, "showlegend": False})
+    x_axis = {"type": "log", "tickvals": [2, 4, 8, 13, 20, 30, 40]}
+    return figure(traces, "Frequency (Hz)", y_title, xaxis=x_axis, showlegend=True)
+
+
 def prevailing(groups: Mapping[str, pd.DataFrame], bands: list[str]) -> Figure:
     """Each group's table counts subjects: channels down, their prevailing band along the top."""
     traces: list[dict[str, Any]] = []

@@ -3,6 +3,7 @@
 from analysis.cohort.rhythms.tables import Rhythms
 from pages.page import Card, Page
 from pages.rhythms import cards
+from pages.rhythms.finding import finding
 from pages.widgets.ica import ICA_CARD
 from pages.widgets.verdicts import comparisons
 
@@ -13,16 +14,8 @@ PAGE = Page(
     path="/rhythms",
     title="Rhythms",
     analysis=Rhythms,
-    finding=cards.finding,
+    finding=finding,
     cards=[
-        Card(
-            key="maps",
-            title="Power by band and group",
-            help=f"Each column has a scale of its own, so compare groups down a column. {_HEADS}",
-            hint=_OPEN_SPECTRUM,
-            show=cards.group_maps,
-            width=8,
-        ),
         Card(
             key="difference",
             title="Difference between the groups",
@@ -32,7 +25,15 @@ PAGE = Page(
             hint=_OPEN_SPECTRUM,
             show=cards.difference_maps,
             controls=["comparison"],
-            width=4,
+            width=5,
+        ),
+        Card(
+            key="maps",
+            title="Power by band and group",
+            help=f"Each column has a scale of its own, so compare groups down a column. {_HEADS}",
+            hint=_OPEN_SPECTRUM,
+            show=cards.group_maps,
+            width=7,
         ),
         Card(
             key="spectrum",
@@ -55,19 +56,36 @@ PAGE = Page(
             height=300,
             controls=["band"],
         ),
+        "Over the whole head",
         Card(
             key="tests",
             title="Do the groups differ over the whole head?",
             help="One test per band, on the mean over all electrodes. An interval that spans zero fits no difference "
             "at all.",
             show=cards.tests,
+            width=12,
+        ),
+        "Rhythm or background?",
+        Card(
+            key="background",
+            title="The background under the rhythms",
+            help="A spectrum falls with frequency even without any rhythm. A steeper fall looks like more delta and "
+            "less beta. To map only what rises above the dotted line, set “Power” to “Above the background”.",
+            show=cards.background,
+            width=7,
+            height=300,
         ),
         Card(
-            key="peaks",
-            title="Where each rhythm peaks",
-            help="For each rhythm, in how many subjects its strongest electrode lies in each region.",
-            show=cards.peak_regions,
+            key="slope",
+            title="How steeply the background falls",
+            help="Each subject's aperiodic exponent, averaged over the electrodes. The download also holds the alpha "
+            "peak, the theta/beta and slowing ratios, frontal asymmetry and alpha reactivity.",
+            hint="Click a point to open that subject.",
+            show=cards.slopes,
+            width=5,
+            height=300,
         ),
+        "Change between conditions or sessions",
         Card(
             key="change",
             title="Change within subjects",
@@ -75,17 +93,24 @@ PAGE = Page(
             f"rise. Ringed electrodes change beyond chance, allowing for every band and electrode. {_HEADS}",
             hint=_OPEN_SPECTRUM,
             show=cards.changes,
-            width=7,
+            width=12,
             controls=["versus"],
         ),
+        "Where the rhythms lie",
         Card(
             key="prevailing",
             title="The prevailing rhythm",
             help="At each electrode, the rhythm that is strongest in most of the group's subjects.",
             hint="Hover for the count.",
             show=cards.prevailing,
-            width=5,
+            width=6,
             height=300,
+        ),
+        Card(
+            key="peaks",
+            title="Where each rhythm peaks",
+            help="For each rhythm, in how many subjects its strongest electrode lies in each region.",
+            show=cards.peak_regions,
         ),
         ICA_CARD,
     ],

@@ -51,10 +51,10 @@ class SpectralMeasures:
 
     def by_name(self) -> dict[str, Callable[[], pd.Series]]:
         return {
-            "aperiodic_exponent": lambda: self._of_fit("exponent"),
+            "aperiodic_exponent": lambda: self.of_fit("exponent"),
             "aperiodic_offset": self.offset,
-            "aperiodic_r_squared": lambda: self._of_fit("r_squared"),
-            "aperiodic_error": lambda: self._of_fit("error"),
+            "aperiodic_r_squared": lambda: self.of_fit("r_squared"),
+            "aperiodic_error": lambda: self.of_fit("error"),
             "alpha_peak_hz": self.alpha_peak,
             "theta_beta_ratio": lambda: self.ratio(["theta"], ["beta"]),
             "slowing_ratio": lambda: self.ratio(["delta", "theta"], ["alpha", "beta"]),
@@ -68,7 +68,7 @@ class SpectralMeasures:
             raise CannotServe(f"It needs {listed(missing)} among the bands of the Rhythms page.")
         return [known[name] for name in names]
 
-    def _of_fit(self, field: str) -> pd.Series:
+    def of_fit(self, field: str) -> pd.Series:
         """The mean over the channels that stand for the whole head."""
         values = {}
         for recording, background in self.backgrounds().items():
@@ -79,7 +79,7 @@ class SpectralMeasures:
     def offset(self) -> pd.Series:
         if len({spectrum.unit for spectrum in self.spectra.values()}) > 1:
             raise CannotServe("It needs one unit for all recordings, and only some state theirs.")
-        return self._of_fit("offset")
+        return self.of_fit("offset")
 
     def alpha_peak(self) -> pd.Series:
         if not any(map(posterior, self.spectra.values())):
@@ -98,7 +98,7 @@ class SpectralMeasures:
         return _anybody(by_subject(ratios), "It needs electrodes that the groups share.")
 
     def frontal_asymmetry(self) -> pd.Series:
-        """ln(F4) − ln(F3) of alpha power (Allen, Coan and Nazarian 2004); positive means more on the right."""
+        """ln(F4) − ln(F3) of alpha power; positive means more on the right."""
         alpha = self._edges(["alpha"])
         left, right = FRONTAL_PAIR
         values = {
@@ -109,7 +109,7 @@ class SpectralMeasures:
         return _anybody(by_subject(values), f"It needs the electrodes {left} and {right}.")
 
     def reactivity(self) -> pd.Series:
-        """(closed − open) / closed, of posterior alpha power (Wan et al. 2019), within a session."""
+        """(closed − open) / closed, of posterior alpha power, within a session."""
         alpha = self._edges(["alpha"])
         eyes_closed, eyes_open = self.eyes()
         partners = defaultdict(list)

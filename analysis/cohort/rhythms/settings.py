@@ -34,11 +34,12 @@ class RhythmsSettings(Selection, Cleaning):
         "A name and two edges, the lower one included. Type one, such as gamma 30-40, to add or change it.",
         unit="Hz",
     )
-    power: Literal["relative", "absolute"] = setting(
+    power: Literal["relative", "absolute", "periodic"] = setting(
         "relative",
         "Power",
-        "Relative power is a band's share of the sum of all bands.",
-        labels={"relative": "Relative", "absolute": "Absolute"},
+        "Relative power is a band's share of the sum of all bands. Power above the background leaves out the "
+        "spectrum's general slope.",
+        labels={"relative": "Relative", "absolute": "Absolute", "periodic": "Above the background"},
     )
     versus: str = setting("", "Compare with", "A condition or session to subtract within subjects; rest if empty.")
 

@@ -1,6 +1,7 @@
 """Band power over the scalp (Emelyanova 2024)."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, get_args
 
@@ -13,7 +14,7 @@ from analysis.cohort.base import WHO, Analysis, none_usable, table
 from analysis.cohort.comparisons import Counterpart, peaks, per_subject
 from analysis.cohort.matching.caveats import Mend, Sensitivity
 from analysis.cohort.rhythms import wording
-from analysis.cohort.rhythms.background import Background, fit_background
+from analysis.cohort.rhythms.background import Background, fit_background, over_background
 from analysis.cohort.rhythms.measures import SpectralMeasures, eye_conditions
 from analysis.cohort.rhythms.settings import RhythmsSettings, parse_bands
 from analysis.cohort.rhythms.steps import Spectrum, measure
@@ -41,6 +42,7 @@ class Rhythms(Analysis[RhythmsSettings]):
         self.bands = parse_bands(self.settings.bands)
         self.counterpart = Counterpart(self, self.settings.versus)
         self.relative = self.settings.power == "relative"
+        self.periodic = self.settings.power == "periodic"
 
     def check(self) -> None:
         super().check()
@@ -74,9 +76,17 @@ class Rhythms(Analysis[RhythmsSettings]):
                 self.leave_out(recording, wording.uncovered(highest_hz=spectrum.freqs[-1], step_hz=spectrum.freqs[1]))
         if not self._powers:
             raise none_usable(self.left_out.values())
-        return {recording: self._spectra[recording] for recording in self._powers}
+        usable = self._fitted(self._powers, main=True) if self.periodic else self._powers
+        return {recording: self._spectra[recording] for recording in usable}
 
     def _rows(self, spectra: Mapping[Recording, Spectrum], powers: Mapping[Recording, np.ndarray]) -> pd.DataFrame:
+        """The rows of `power`; with `above_background_db` if that is what is compared."""
+        periodic = {}
+        if self.periodic:
+            fitted = self._fitted(powers)
+            powers = {recording: powers[recording] for recording in fitted}
+            above = [over_background(spectra[r], found.fit, self.bands.values()) for r, found in fitted.items()]
+            periodic["above_background_db"] = np.concatenate(above).ravel()
         power = np.concatenate(list(powers.values()))
         channels = np.array([name for recording in powers for name in spectra[recording].channels], object)
         return self.rows(
@@ -86,21 +96,29 @@ class Rhythms(Analysis[RhythmsSettings]):
             band=np.tile(np.array(list(self.bands), object), len(power)),
             power=power.ravel(),
             relative=(power / power.sum(axis=1, keepdims=True)).ravel(),
+            **periodic,
         )
+
+    @cached_property
+    def band_rows(self) -> pd.DataFrame:
+        return self._rows(self.measured, self._powers)
 
     @table(*WHO, "file", "channel", "band", "power", "relative")
     def power(self) -> pd.DataFrame:
         """Band power in µV², or in the file's own unit squared, and its share of the sum over the bands."""
-        return self._rows(self.measured, self._powers)
+        return self.band_rows
 
     def _compared(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Subjects × (band, channel), as compared: per cent, or decibels, since absolute power is far from normal."""
-        values = 100 * rows["relative"] if self.relative else 10 * np.log10(rows["power"])
+        if self.periodic:
+            values = rows["above_background_db"]
+        else:
+            values = 100 * rows["relative"] if self.relative else 10 * np.log10(rows["power"])
         return per_subject(rows.assign(value=values), "value", "band", "channel")
 
     @cached_property
     def values(self) -> pd.DataFrame:
-        return self._compared(self.power)
+        return self._compared(self.band_rows)
 
     @cached_property
     def unit(self) -> str:
@@ -109,9 +127,9 @@ class Rhythms(Analysis[RhythmsSettings]):
 
     @cached_property
     def typical(self) -> dict[str, pd.Series]:
-        """Each group's mean by (band, channel): in per cent, or the geometric mean of absolute power."""
+        """Each group's mean by (band, channel): in per cent, in dB above the background, or the geometric mean."""
         return {
-            group: rows.mean() if self.relative else 10 ** (rows.mean() / 10)
+            group: rows.mean() if self.relative or self.periodic else 10 ** (rows.mean() / 10)
             for group, rows in self.by_group(self.values).items()
         }
 
@@ -151,7 +169,7 @@ class Rhythms(Analysis[RhythmsSettings]):
         spectra = self.each(measure, self.settings.only(Cleaning), self.counterpart.recordings())
         if not (powers := self._band_powers(spectra)):
             raise CannotServe(f"No recording of “{self.counterpart.name}” covers every band.")
-        here = self._compared(self.counterpart.own(self.power))
+        here = self._compared(self.counterpart.own(self.band_rows))
         there = self._compared(self._rows(spectra, powers))
         return here.align(there, join="inner")
 
@@ -192,32 +210,55 @@ class Rhythms(Analysis[RhythmsSettings]):
 
     @table(*WHO, "band", "channel", "region")
     def peaks(self) -> pd.DataFrame:
-        """Where each of a subject's rhythms peaks, in relative or absolute power as set."""
+        """Where each of a subject's rhythms peaks, in the kind of power that is set."""
         found = pd.concat({band: peaks(self.values[band]) for band in self.bands}, names=["band", "subject"])
         return self._about_subjects(found.reset_index())
 
     @cached_property
     def fit_span(self) -> tuple[float, float]:
         """Where the background is fitted, the same for everybody: inside the filter and what most files hold."""
-        low, high = np.median([spectrum.edges for spectrum in self.measured.values()], axis=0).tolist()
+        low, high = np.median([spectrum.edges for spectrum in self._spectra.values()], axis=0).tolist()
         return fit_range(max(self.settings.highpass, low), min(self.settings.lowpass, high))
+
+    def _fitted(self, recordings: Iterable[Recording], main: bool = False) -> dict[Recording, Background]:
+        cleaning = self.settings.only(Cleaning)
+        spectra = {r: Task(measure, self.cleaned(r), cleaning) for r in recordings}
+        return self.gather({r: Task(fit_background, task, self.fit_span) for r, task in spectra.items()}, main)
 
     @cached_property
     def backgrounds(self) -> dict[Recording, Background]:
-        cleaning = self.settings.only(Cleaning)
-        spectra = {r: Task(measure, self.cleaned(r), cleaning) for r in self.measured}
-        return self.gather({r: Task(fit_background, task, self.fit_span) for r, task in spectra.items()}, main=False)
+        return self._fitted(self.measured)
+
+    def fitted_spectra(self) -> pd.DataFrame:
+        """Each group's whole-head spectrum and its background, in dB, over the range of the fit."""
+        low, high = self.fit_span
+        grid = np.arange(low, high + 1e-9, SPECTRUM_STEP_HZ)
+        curves = []
+        for recording, found in self.backgrounds.items():
+            spectrum = self.measured[recording]
+            rows = spectrum.rows(spectrum.shared)
+            recorded = np.array([np.interp(grid, spectrum.freqs, spectrum.density[row], right=np.nan) for row in rows])
+            for name, density in (("mean_db", recorded), ("background_db", found.fit.background(grid)[rows])):
+                decibels = pd.DataFrame(10 * np.log10(density.reshape(-1, len(grid)).clip(min=1e-300))).mean()
+                about = {"subject": recording.subject, "curve": name, "frequency": grid}
+                curves.append(pd.DataFrame({**about, "value": decibels}))
+        wide = per_subject(pd.concat(curves), "value", "curve", "frequency")
+        means = {group: rows.mean().unstack("curve") for group, rows in self.by_group(wide).items()}
+        return pd.concat(means, names=["group"]).reset_index()
 
     def _eye_spectra(self) -> list[dict[Recording, Spectrum]]:
         cleaning = self.settings.only(Cleaning)
         return [self.each(measure, cleaning, self.select(name)) for name in eye_conditions(self.choice)]
 
+    @property
+    def spectral(self) -> SpectralMeasures:
+        return SpectralMeasures(self.measured, self.bands, lambda: self.backgrounds, self._eye_spectra)
+
     @cached_property
     def _measures(self) -> tuple[pd.DataFrame, dict[str, str]]:
-        spectral = SpectralMeasures(self.measured, self.bands, lambda: self.backgrounds, self._eye_spectra)
         columns = {f"{band}_power": values for band, values in self.whole_head.items()}
         lacking = {}
-        for name, compute in spectral.by_name().items():
+        for name, compute in self.spectral.by_name().items():
             try:
                 columns[name] = compute()
             except CannotServe as reason:
@@ -304,7 +345,7 @@ class Rhythms(Analysis[RhythmsSettings]):
         found = []
         if cut := [name for name, (low, high) in self.bands.items() if low < highpass or high > lowpass]:
             found.append(wording.filter_cuts(highpass, lowpass, cut))
-        if not self.relative:
+        if self.settings.power == "absolute":
             if len({spectrum.unit for spectrum in self.measured.values()}) > 1:
                 found.append(wording.MIXED_UNITS)
             amplitudes = {r: np.median(power.sum(axis=1)) ** 0.5 for r, power in self._powers.items()}
@@ -313,4 +354,8 @@ class Rhythms(Analysis[RhythmsSettings]):
         return found
 
     def methods(self) -> str:
-        return wording.methods(self.bands, self.relative)
+        text = wording.methods(self.bands, self.settings.power)
+        with contextlib.suppress(CannotServe):
+            _ = self.backgrounds
+            text += " " + wording.background_methods(self.fit_span)
+        return text

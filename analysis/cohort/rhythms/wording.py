@@ -4,7 +4,16 @@ from collections.abc import Mapping, Sequence
 
 from analysis.cohort.wording import EMELYANOVA, listed
 
-REFERENCES = (EMELYANOVA,)
+REFERENCES = (
+    EMELYANOVA,
+    "Donoghue T. et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. "
+    "Nature Neuroscience 23, 1655–1665. doi:10.1038/s41593-020-00744-x",
+)
+_COMPARED = {
+    "relative": "as a share of their sum",
+    "absolute": "in decibels",
+    "periodic": "in decibels above the aperiodic background, within the range of its fit",
+}
 MIXED_UNITS = "Only some recordings state their unit, so absolute power may not be comparable."
 
 
@@ -17,10 +26,17 @@ def filter_cuts(highpass: float, lowpass: float, bands: Sequence[str]) -> str:
     return f"The filter ({highpass:g}–{lowpass:g} Hz) cuts into {listed(bands)}."
 
 
-def methods(bands: Mapping[str, tuple[float, float]], relative: bool) -> str:
+def methods(bands: Mapping[str, tuple[float, float]], power: str) -> str:
     named = listed(f"{name} ({low:g}–{high:g} Hz)" for name, (low, high) in bands.items())
-    compared = "as a share of their sum" if relative else "in decibels"
     return (
         "Power spectral density was the mean of the epochs' Hann-windowed periodograms. It was integrated over "
-        f"{named}, lower edges included, and compared {compared} (after Emelyanova, 2024)."
+        f"{named}, lower edges included, and compared {_COMPARED[power]} (after Emelyanova, 2024)."
+    )
+
+
+def background_methods(span: tuple[float, float]) -> str:
+    return (
+        "The aperiodic background (Donoghue et al., 2020) was a straight line through each channel's log power against "
+        f"log frequency at {span[0]:.3g}–{span[1]:.3g} Hz, fitted by least squares with the peaks left out. Its "
+        "exponent was averaged over the channels."
     )

@@ -10,7 +10,7 @@ def test_a_planted_rhythm_has_its_power_band_and_place(tmp_path, write_noise, an
         return noise / 10 + (channel == "O1") * 20 * np.sin(2 * np.pi * 10 * t)
 
     write_noise(tmp_path / "one.edf", 0, shape)
-    get = analyse(tmp_path, "rhythms")
+    get = analyse(tmp_path, "rhythms", find_bad_channels=False)  # O1 is 14 times the size of all the others
     alpha = get("power").query("channel == 'O1' and band == 'alpha'")
     assert alpha["power"].item() == pytest.approx(200, rel=0.02)
     assert alpha["relative"].item() > 0.99
