@@ -23,6 +23,11 @@ def _who(focus: Focus) -> str:
     return " · ".join(filter(None, focus.rows.loc[focus.row, ["subject", "group", "condition", "session"]]))
 
 
+def pairs(analysis: Coupling, options: Options) -> dict[str, str]:
+    """The box takes its width from the number of letters, and capitals need more than the usual room."""
+    return {name: name.replace("–", " – ") for name in _focus(analysis, options).ranked}
+
+
 def recordings(analysis: Coupling, options: Options) -> dict[str, str]:
     focus = _focus(analysis, options)
     rows = focus.rows
@@ -34,8 +39,14 @@ def across_subjects(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
     rows = focus.rows
     chosen = rows[rows["selected"]]
-    caption = f"Selected in {len(chosen)} of {count(len(rows), 'recording')}"
-    caption += f"; at zero lag in {chosen['zero_lag'].sum() or 'none'}." if len(chosen) else "."
+    caption = f"Points are recordings, and the ring is {focus.recording.subject}. "
+    caption += f"Selected in {len(chosen)} of {count(len(rows), 'recording')}"
+    if analysis.settings.measure == "wpli":
+        caption += ". The lag is the whole signal's; the index counts only its lagged part."
+    else:
+        caption += (
+            f"; at zero lag (grey) in {chosen['zero_lag'].sum() or 'none'}." if len(chosen) else ". Grey is zero lag."
+        )
     drawn = pair_in_subjects(analysis, rows, focus.recording.file)
     return Shown(drawn, caption=caption, title=f"{focus.name} in everyone", data=rows)
 
@@ -74,7 +85,7 @@ def histogram(analysis: Coupling, options: Options) -> Shown:
         columns[condition or "share"] = found.shares
     return Shown(
         phase_histogram(by_condition, threshold=settings.limit if settings.measure == "ridge" else None),
-        caption=f"ρ = {listed(values)}. {_lag_sentences(focus, settings, task.usual_hz)}",
+        caption=f"Phase locking (ρ) = {listed(values)}. {_lag_sentences(focus, settings, task.usual_hz)}",
         title=f"{focus.name} in {focus.recording.subject}",
         who=_who(focus),
         data=pd.DataFrame(columns),
@@ -84,7 +95,9 @@ def histogram(analysis: Coupling, options: Options) -> Shown:
 def ridges(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
     found = focus.evidence(options.window)[focus.recording.condition]
-    return Shown(spectrograms(found, focus.channels, analysis.settings.freqs), who=_who(focus))
+    drawn = spectrograms(found, focus.channels, analysis.settings.freqs)
+    caption = "Red dots mark the strongest frequency (the ridge), where the phase is read."
+    return Shown(drawn, caption=caption, who=_who(focus))
 
 
 def curves(analysis: Coupling, options: Options) -> Shown:
@@ -94,7 +107,8 @@ def curves(analysis: Coupling, options: Options) -> Shown:
     levels = {"threshold": analysis.settings.limit, "surrogate level": level}
     drawn = sorted_curves(found, analysis.baseline, measure_name(analysis.settings), levels)
     data = pd.DataFrame(found).rename_axis("pair").reset_index()
-    return Shown(drawn, title=f"All pairs in {focus.recording.subject}", who=_who(focus), data=data)
+    caption = "By chance, 5% of pairs pass the surrogate level."
+    return Shown(drawn, caption=caption, title=f"All pairs in {focus.recording.subject}", who=_who(focus), data=data)
 
 
 def knee(analysis: Coupling, options: Options) -> Shown:
@@ -111,7 +125,7 @@ def knee(analysis: Coupling, options: Options) -> Shown:
 
 
 CHOICES: dict[str, Callable[[Coupling, Options], Choices]] = {
-    "pair": lambda analysis, options: _focus(analysis, options).ranked,
+    "pair": pairs,
     "recording": recordings,
 }
 CARDS: list[Card | str] = [
@@ -139,7 +153,7 @@ CARDS: list[Card | str] = [
     ),
     Card(
         key="spectrograms",
-        title="Spectrograms and ridges",
+        title="Both electrodes' rhythms over time",
         help="Ten seconds of both channels. Yellow is a strong rhythm. The red dots are the ridge, the strongest "
         "frequency at each moment, where the phase is read. Rejected samples and edges have no dots.",
         show=ridges,

@@ -86,6 +86,8 @@ def pair_in_subjects(coupling: Coupling, pair: pd.DataFrame, shown: str) -> Figu
     }
     traces.append(ring)
     zones = [_zero_lag_zone(degrees, zero_lag_degrees(coupling.settings)) for degrees in (-180, 0, 180)]
+    if coupling.settings.measure == "wpli":
+        zones = []
     shapes = zones + _levels(threshold=coupling.settings.limit)
     name = measure_name(coupling.settings)
     return figure(traces, "Lag (°)", name, xaxis=_DEGREES, yaxis=_FROM_ZERO, shapes=shapes, showlegend=True)
@@ -289,4 +291,4 @@ def ridge_distribution(coupling: Coupling) -> Figure:
         name = f"{group}, {condition}" if coupling.relative else group
         trace = _curve(name, rows["frequency"], rows["share"], GroupStyle(coupling.cohort, group).colour, **look)
         traces.append(trace | {"hovertemplate": "%{x} Hz: %{y:.1%}<extra></extra>"})
-    return figure(traces, "Ridge frequency (Hz)", "Share of the time", yaxis={"tickformat": ".0%"}, showlegend=True)
+    return figure(traces, "Strongest frequency (Hz)", "Share of the time", yaxis={"tickformat": ".0%"}, showlegend=True)

@@ -4,10 +4,11 @@ from typing import Any
 
 from analysis.cohort.coupling.settings import BANDS
 from analysis.cohort.coupling.tables import Coupling
-from analysis.cohort.coupling.wording import selection_rule
+from analysis.cohort.coupling.wording import pair_noun, selection_rule
 from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
+from pages.coupling.differences import LEADING_TEST, TASK_TESTS
 from pages.coupling.figures import counts_by_kind, matrices
 from pages.coupling.heads import Head, group_heads, heads, in_rows, subjects_head
 from pages.coupling.options import Options
@@ -43,7 +44,7 @@ def graph(analysis: Coupling, options: Options) -> Shown:
     if options.view == "matrix" or unplaced == len(networks.pairs):
         return Shown(matrices(analysis), caption=caption, data=analysis.common)
 
-    caption += f" Common: in over {analysis.settings.share:.0%} of a group. Dashed: zero lag."
+    caption += f" Common: in over {analysis.settings.share:.0%} of a group; wider in more subjects. Dashed: zero lag."
     has_common = analysis.common.groupby("group")["common"].any()
     if not has_common.all():
         caption += " Pale: none is common, and these are only the most frequent."
@@ -69,13 +70,19 @@ def _effect_phrase(test: Any) -> str:
     return f"{test.kind} pairs ({test.effect} = {number(test.effect_size)}{interval})"
 
 
+def _marks(analysis: Coupling) -> str:
+    return f"Points count each subject's {pair_noun(analysis.settings, analysis.relative)}s; bars are means."
+
+
 def kinds(analysis: Coupling, _: Options) -> Shown:
     if analysis.networks.pairs["kind"].isin(["midline", "unplaced"]).all():
         raise CannotServe("Counting by hemisphere needs electrodes on the left or the right of the head.")
     try:
         tests = analysis.count_tests
     except CannotServe as reason:
-        return Shown(counts_by_kind(analysis, p_values=[]), caption=str(reason), data=analysis.subjects)
+        return Shown(
+            counts_by_kind(analysis, p_values=[]), caption=f"{reason} {_marks(analysis)}", data=analysis.subjects
+        )
     clear = tests[tests["p_value"] < ALPHA]
     if tests["p_value"].isna().all():
         caption = tests["note"].iloc[0]
@@ -86,11 +93,13 @@ def kinds(analysis: Coupling, _: Options) -> Shown:
     pairs = analysis.pairwise_tests
     for comparison, rows in pairs[pairs["p_value_corrected"] < ALPHA].groupby("comparison", sort=False):
         caption += f"\n{comparison}: {listed(map(_effect_phrase, rows.itertuples()))}."
+    caption += f"\n{_marks(analysis)} Permutation tests, corrected for the three kinds."
     drawn = counts_by_kind(analysis, list(tests["p_value"]))
     return Shown(drawn, caption=caption, data=analysis.subjects, adjusted=True)
 
 
-CARDS = [
+CARDS: list[Card | str] = [
+    LEADING_TEST,
     Card(
         key="graph",
         title="Which electrodes keep in step",
@@ -100,8 +109,10 @@ CARDS = [
         show=graph,
         width=8,
         height=400,
-        controls=["view", "baseline", "preset", "measure", "share", "hide_zero_lag"],
+        controls=["view", "baseline", "preset", "share", "hide_zero_lag"],
     ),
+    "Within each group",
+    TASK_TESTS,
     Card(
         key="kinds",
         title="Pairs by hemisphere",

@@ -2,68 +2,18 @@
 
 import pandas as pd
 
-from analysis.cohort.coupling.statistics import BETWEEN, WITHIN
 from analysis.cohort.coupling.tables import Coupling
 from analysis.cohort.coupling.wording import measure_name, pair_noun
-from analysis.cohort.wording import listed, number, p_text
+from analysis.cohort.wording import listed, number
 from analysis.errors import CannotServe
-from analysis.methods.statistics import ALPHA
 from analysis.settings import Settings
 from analysis.study.cleaning.settings import REFERENCES
 from pages.coupling.figures import against_equality, ridge_distribution
-from pages.coupling.heads import MOST_EDGES, Edges, Head, heads, in_rows
 from pages.figures.groups import strip
 from pages.figures.style import rule
 from pages.page import Card, Shown
 
-HIGHER = "#c8402f"
-LOWER = "#5b9bd0"
 SLOW_HZ = 4
-
-
-def _tested_head(rows: pd.DataFrame, title: str) -> Head:
-    clear = rows[rows["p_value"] < ALPHA].sort_values("statistic", key=abs, ascending=False, kind="stable")
-    clear = clear.assign(text=[p_text(p_value) for p_value in clear["p_value"]], zero_lag=False)
-    higher = clear[clear["statistic"] > 0]
-    lower = clear[clear["statistic"] < 0]
-    most = MOST_EDGES // 2
-    layers = [Edges(lower.head(most).assign(weight=0.08), LOWER), Edges(higher.head(most).assign(weight=0.6), HIGHER)]
-    if clear.empty:
-        note = "no pair differs"
-    elif rows["difference"].isna().all():  # three groups or more have no direction
-        note = f"{len(clear)} differ"
-    else:
-        note = f"{len(higher)} higher, {len(lower)} lower"
-    drawn = sum(len(edges.pairs) for edges in layers)
-    if drawn < len(clear):
-        note += f"; {drawn} drawn"
-    return Head(title, note, layers)
-
-
-def pair_tests(analysis: Coupling, _: Settings) -> Shown:
-    tests = analysis.pair_tests
-    groups = list(analysis.counts)
-    between = " − ".join(groups) if len(groups) == 2 else BETWEEN
-    drawn, untested = [], []
-    for (test, group), rows in tests.groupby(["test", "group"], sort=False):
-        if note := rows["note"].iloc[0]:
-            untested.append(f"{group or between}: {note[0].lower()}{note[1:]}")
-        else:
-            drawn.append(_tested_head(rows, f"{group}: task − {analysis.baseline}" if test == WITHIN else between))
-    for comparison, rows in analysis.pairwise_pair_tests.groupby("comparison", sort=False):
-        drawn.append(_tested_head(rows, str(comparison)))
-    missing = f"Not tested: {' '.join(untested)}"
-    if not drawn:
-        raise CannotServe(missing)
-    rows = in_rows(drawn, per_row=4)
-    caption = (
-        f"Wide red: higher {measure_name(analysis.settings)}. Thin blue: lower. p < 0.05, corrected for all pairs."
-    )
-    if analysis.covariates and len(groups) > 1:
-        caption += f" Tests between groups are adjusted for {analysis.covariates.words}."
-    if untested:
-        caption += f" {missing}"
-    return Shown(heads(rows, analysis.networks.channels), caption=caption, data=tests, height=340 * len(rows))
 
 
 def rest_against_rest(analysis: Coupling, _: Settings) -> Shown:
@@ -84,9 +34,9 @@ def rest_against_rest(analysis: Coupling, _: Settings) -> Shown:
 def surrogate(analysis: Coupling, _: Settings) -> Shown:
     networks, limit = analysis.networks, analysis.settings.limit
     levels = pd.Series(networks.task.surrogate[:, 0], networks.keys)[networks.judged]
-    drawn = strip(analysis.cohort, analysis.by_group(levels), f"Surrogate {measure_name(analysis.settings)}")
+    drawn = strip(analysis.cohort, analysis.by_group(levels), f"Chance {measure_name(analysis.settings)}")
     drawn["layout"]["yaxis"]["rangemode"] = "tozero"
-    caption = f"The median is {number(levels.median(), 3)}. "
+    caption = f"Points are subjects. The median is {number(levels.median(), 3)}. "
     if limit is None:
         caption += "Each subject's own level is their threshold."
     else:
@@ -100,8 +50,8 @@ def ridge(analysis: Coupling, _: Settings) -> Shown:
     slow = shares[shares["frequency"] < SLOW_HZ].groupby("group", sort=False)["share"].sum()
     caption = ""
     if len(slow):
-        by_group = listed(f"{share:.0%} in {group}" for group, share in slow.items())
-        caption = f"Time below {SLOW_HZ} Hz: {by_group}."
+        by_group = listed(f"{share:.0%} of the time in {group}" for group, share in slow.items())
+        caption = f"The strongest frequency (the ridge) lies below {SLOW_HZ} Hz for {by_group}."
         if slow.min() > 0.5:
             caption += " So ρ mostly describes slow waves."
     return Shown(ridge_distribution(analysis), caption=caption, data=analysis.ridge)
@@ -130,16 +80,6 @@ def references(analysis: Coupling, _: Settings) -> Shown:
 CARDS: list[Card | str] = [
     "How far to trust it",
     Card(
-        key="pair-tests",
-        title="Which pairs differ beyond chance?",
-        help="A permutation test of every pair that needs no threshold: the task against the baseline within each "
-        "group, and then the groups against each other. Each head is corrected for all its pairs. A rhythm that grows "
-        "or fades in the task also changes coupling between neighbours.",
-        show=pair_tests,
-        width=12,
-        height=340,
-    ),
-    Card(
         key="repeat",
         title="Rest against rest",
         help="The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted "
@@ -159,7 +99,7 @@ CARDS: list[Card | str] = [
     ),
     Card(
         key="ridge",
-        title="Where the ridge lies",
+        title="Which frequencies it rests on",
         help="The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to "
         "study one rhythm, such as 4 to 8 Hz for theta.",
         show=ridge,

@@ -15,7 +15,7 @@ MAX_FREQUENCIES = 500
 BIN_WIDTHS = {"threshold": 0.05, "knee": 0.01}  # by preset, in π
 THRESHOLD_BINS = 40  # the histogram for which the papers' threshold holds
 MEASURES = {
-    "ridge": "Ridge ρ",
+    "ridge": "Phase locking (ridge ρ)",
     "coherence": "Coherence",
     "plv": "Phase-locking value",
     "imaginary": "Imaginary coherence",
@@ -29,8 +29,8 @@ class Measuring(Cleaning):
     measure: Literal["ridge", "coherence", "plv", "imaginary", "wpli"] = setting(
         "ridge",
         "Measure",
-        "The papers' ρ on the wavelet ridge, or a spectral measure in one band. Volume conduction cannot make the "
-        "phase-lag index (debiased and weighted) or imaginary coherence.",
+        "The papers' phase locking at the strongest frequency (ρ on the wavelet ridge), or a spectral measure in one "
+        "band. Volume conduction cannot make the phase-lag index (debiased and weighted) or imaginary coherence.",
         labels=MEASURES,
     )
     preset: Literal["threshold", "knee"] = setting(

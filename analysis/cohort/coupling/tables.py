@@ -299,7 +299,10 @@ class Coupling(Analysis[CouplingSettings]):
 
     def methods(self) -> str:
         baseline = self.baseline if self.relative else ""
-        return wording.methods_paragraph(self.settings, self.condition, baseline, treatment=bool(self.treated))
+        tests = set()
+        with contextlib.suppress(CannotServe):
+            tests = set(self.pair_tests.dropna(subset="p_value")["test"])
+        return wording.methods_paragraph(self.settings, self.condition, baseline, tests, treatment=bool(self.treated))
 
     # Tables
 
@@ -354,9 +357,14 @@ class Coupling(Analysis[CouplingSettings]):
             raise CannotServe("A test per pair needs a baseline, or two groups.")
         return pd.concat(frames, ignore_index=True).join(self.networks.pairs, on="pair")
 
+    @cached_property
+    def group_tests(self) -> pd.DataFrame:
+        """FEATURE of `by_pair` between the groups, by pair. Raises CannotServe if they cannot be tested."""
+        return self.between.features(self.by_pair)
+
     def _between_groups(self) -> pd.DataFrame:
         try:
-            return self.between.features(self.by_pair).assign(note="")
+            return self.group_tests.assign(note="")
         except CannotServe as reason:
             first, second, *others = (rows.mean() for rows in self.by_group(self.by_pair).values())
             difference = np.nan if others or self.covariates else first - second

@@ -1,11 +1,12 @@
 """The coupling analysis in words."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 
 from analysis.cohort.coupling.settings import BANDS, MEASURES, CouplingSettings
+from analysis.cohort.coupling.statistics import BETWEEN, WITHIN
 from analysis.cohort.wording import count, listed, number
 from analysis.methods.coupling.pairs import LAG_BINS
 
@@ -14,6 +15,8 @@ SOURCES = (
     "during cognitive and motor tests. In Russian.",
     "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. Monitoring of inter-channel EEG phase synchronization in "
     "patients with traumatic brain injury before and after rehabilitation. In Russian.",
+    "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. (2018). IEEE International Symposium on Computer-Based Medical "
+    "Systems (CBMS). doi:10.1109/CBMS.2018.00028",
 )
 
 
@@ -33,7 +36,15 @@ def pair_noun(settings: CouplingSettings, relative: bool) -> str:
 
 
 def measure_name(settings: CouplingSettings) -> str:
-    return "ρ" if settings.measure == "ridge" else MEASURES[settings.measure].lower()
+    return "phase locking (ρ)" if settings.measure == "ridge" else MEASURES[settings.measure].lower()
+
+
+def measure_in_band(settings: CouplingSettings) -> str:
+    """Such as "4–8 Hz coherence"."""
+    if settings.measure == "ridge":
+        return measure_name(settings)
+    low, high = BANDS[settings.band]
+    return f"{low:g}–{high:g} Hz {measure_name(settings)}"
 
 
 def zero_lag_degrees(settings: CouplingSettings) -> float:
@@ -104,30 +115,37 @@ def unequal_signal(shortest: float, longest: float) -> str:
 def _measure_methods(settings: CouplingSettings) -> str:
     if settings.measure != "ridge":
         low, high = BANDS[settings.band]
+        name = measure_name(settings)
+        if settings.measure == "wpli":
+            name = "debiased weighted phase-lag index (Vinck et al., 2011, doi:10.1016/j.neuroimage.2011.01.055)"
         return (
-            f"The {measure_name(settings)} of each pair of channels was computed across Hann-windowed epochs and "
+            f"The {name} of each pair of channels was computed across Hann-windowed epochs and "
             f"averaged over {low:g}–{high:g} Hz."
         )
     phase = "2π times the ridge frequency times time" if settings.modulated else "the transform's argument there"
     ratio = f"{settings.n}:{settings.m} " if settings.n != settings.m else ""
     return (
-        "Phase coupling followed Tolmacheva et al. The ridge was the frequency of largest Morlet wavelet "
+        "Phase coupling followed Tolmacheva et al. (2018). The ridge was the frequency of largest Morlet wavelet "
         f"magnitude per sample ({settings.fmin:g}–{settings.freqs[-1]:g} Hz in steps of {settings.fstep:g} Hz), "
         f"and the phase was {phase}. For each pair of channels, ρ was the share of samples in the tallest bin of "
         f"the {ratio}phase-difference histogram (bins of {2 / settings.bins:.3g}π)."
     )
 
 
-def methods_paragraph(settings: CouplingSettings, condition: str, baseline: str, treatment: bool) -> str:
+def methods_paragraph(
+    settings: CouplingSettings, condition: str, baseline: str, tests: Collection[str], treatment: bool
+) -> str:
+    """`tests` are those of WITHIN and BETWEEN that could be run."""
     same_amount = f", the same amount for {condition} and {baseline}" if baseline else ""
-    sign_flips = " (sign flips against the baseline)" if baseline else ""
     text = (
         f"{_measure_methods(settings)} At most {settings.duration:g} s of good signal were used from the start of "
         f"each recording{same_amount}. A pair counted as selected when {selection_rule(settings, baseline)}, and as "
         f"common to a group when selected in more than {settings.share:.0%} of its subjects. The surrogate level was "
-        "the 95th percentile after circular time shifts of one channel. Pairs were tested by permutation"
-        f"{sign_flips}, corrected by the maximum statistic."
+        "the 95th percentile after circular time shifts of one channel."
     )
+    ways = {WITHIN: "against the baseline by sign flips", BETWEEN: "between the groups by permutation"}
+    if ran := [way for test, way in ways.items() if test in tests]:
+        text += f" Every pair was tested {listed(ran)}, corrected by the maximum statistic."
     if treatment:
         text += (
             " A patient counted as improved when, after treatment but not before, more selected pairs lay in the "

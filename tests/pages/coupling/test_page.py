@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from analysis.cohort.run import finish
 from analysis.errors import InputError
 from analysis.study.electrodes import position
 from pages.coupling.heads import MOST_EDGES
@@ -71,13 +72,13 @@ def test_each_patient_has_a_colour_and_the_matrix_has_the_shares(folder, draw):
     colours = {line["name"]: line["line"]["color"] for line in lines if line["name"]}
     assert list(colours) == ["p1", "p2", "p3"]
     assert len(set(colours.values())) == 3
-    ill, controls = draw(folder, "/coupling?view=matrix")["graph"].figure["data"]
+    ill, controls = draw(folder, "/coupling?view=matrix&session=all")["graph"].figure["data"]
     assert dict(zip(controls["text"].flat, controls["z"].flat, strict=True))["F3–P3"] == 1
     assert np.nanmax(ill["z"]) == pytest.approx(1 / 3)
 
 
 def test_no_common_pair_is_said_and_the_most_frequent_is_drawn(folder, draw):
-    shown = draw(folder, "/coupling?groups=ill")
+    shown = draw(folder, "/coupling?groups=ill&session=all")
     assert shown["finding"].text.startswith("In sums, no task-only pair is common to ill")
     assert drawn_pairs(shown["graph"].figure) == {"F3–P3"}
     assert "1 of 3" in shown["graph"].figure["layout"]["annotations"][1]["text"]
@@ -93,7 +94,7 @@ def test_a_dense_head_draws_a_limited_number_of_pairs_and_says_so(tmp_path, writ
 
 
 def test_channels_without_a_place_get_the_matrix(tmp_path, write_noise, draw):
-    write_noise(tmp_path / "a.edf", 0, channels="Fp1-F7 F7-T7 T7-P7")
+    write_noise(tmp_path / "a.edf", 0, channels="Ch1 Ch2 Ch3")
     assert draw(tmp_path, "/coupling")["graph"].figure["data"][0]["z"].shape == (3, 3)
 
 
@@ -102,6 +103,20 @@ def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, wri
     for seed in range(10):
         shape = {"shape": locked} if planted and seed < 5 else {}
         write_noise(tmp_path / "ab"[seed // 5] / f"{seed}.edf", seed, channels="F3 F4 P3", **shape)
-    figure = draw(tmp_path, "/coupling")["pair-tests"].figure
+    shown = draw(tmp_path, "/coupling")
+    claim = "(ρ) is higher in a than in b at F3–P3 (n = 5 and 5, p = " if planted else "no pair differs clearly between"
+    assert claim in shown["finding"].text
+    assert ("F3–P3" in shown["pair-tests"].caption) == planted
+    figure = shown["pair-tests"].figure
     assert [text["text"] for text in figure["layout"]["annotations"]] == ["a − b", note]
     assert drawn_pairs(figure) == ({"F3–P3"} if planted else set())
+
+
+def test_the_methods_name_only_the_tests_that_ran(folder, small_study, analyse):
+    too_few = analyse(folder, "coupling", measure="plv")
+    untested, tested = finish(
+        too_few("engine"), [too_few("methods"), analyse(small_study, "coupling", measure="wpli")("methods")]
+    )
+    assert "was tested" not in untested
+    assert "tested between the groups by permutation" in tested
+    assert "sign flips" not in tested
