@@ -7,9 +7,11 @@ from analysis.cohort.wording import listed, number, p_text
 from analysis.errors import CannotServe
 from pages.evoked.figures import response
 from pages.evoked.options import Options, cursor_of
-from pages.evoked.sentences import compares_many_groups, direction, span, where
+from pages.evoked.sentences import compares_many_groups, curves_text, direction, span, tested_text, where
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
+
+MOST_NAMED = 32  # sensors in a caption
 
 
 def _cluster_map(evoked: Evoked, options: Options) -> Shown:
@@ -20,12 +22,15 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
         values = evoked.scalp.statistic_map(time, time)
         title = f"{number(time, 3)} s"
         ringed = []
-        caption = f"No cluster is significant. This is {statistic} at the time cursor."
+        caption = f"No cluster is significant ({tested_text(evoked)}). This is {statistic} at the time cursor."
     else:
         values = evoked.scalp.statistic_map(cluster.start_s, cluster.end_s)
         title = span(cluster)
         ringed = cluster.sensors
-        caption = f"Cluster {cluster.cluster}: {direction(evoked, cluster)} on {where(cluster.sensors)}, ringed."
+        caption = (
+            f"Cluster {cluster.cluster}: {direction(evoked, cluster)}, {p_text(cluster.p_value)}. Ringed: "
+            f"{listed(cluster.sensors, most=MOST_NAMED)} ({tested_text(evoked)}). Colours are the mean {statistic}."
+        )
     scale = Scale.over([values], statistic, signed=statistic == "t")
     return Shown(
         scalp_maps([[Map(values, scale, title, ringed)]]),
@@ -36,17 +41,18 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
 
 def _cluster_course(evoked: Evoked, options: Options) -> Shown:
     cluster = evoked.chosen_cluster
-    sensors = where(evoked.sensors)
+    sensors = where(evoked.sensors, MOST_NAMED)
     if evoked.settings.sensors:
-        caption = f"Mean over your own choice of {sensors}."
+        caption = f"Averaged over your own choice of {sensors}."
     elif cluster is None:
         caption = f"With no significant cluster to go by, this and what follows use {sensors}."
     else:
-        caption = f"Mean over {sensors}."
+        caption = f"Averaged over {sensors}."
     shaded = None
     if cluster is not None:
         shaded = pd.DataFrame([cluster])
-        caption += f" Cluster {cluster.cluster} is shaded ({p_text(cluster.p_value)})."
+        caption += f" Cluster {cluster.cluster} is shaded ({tested_text(evoked)})."
+    caption = f"{curves_text(evoked)} {caption}"
     summary = evoked.responses.over(evoked.sensors)
     return Shown(response(evoked.cohort, summary, evoked.aligned.unit, clusters=shaded), caption=caption, data=summary)
 
@@ -75,15 +81,16 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
     )
 
 
-CLUSTERS = (
+CLUSTER_MAP, CLUSTER_COURSE, CLUSTER_TABLE = (
     Card(
         key="cluster-map",
         title="Where the cluster lies",
         help="A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for "
         "having searched them all. It shows that there is an effect; its edges in time and space are only rough.",
         show=_cluster_map,
-        width=5,
-        controls=("contrast", "cluster"),
+        width=4,
+        height=320,
+        controls=("cluster",),
     ),
     Card(
         key="cluster-course",
@@ -91,7 +98,8 @@ CLUSTERS = (
         help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single "
         "trials below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
         show=_cluster_course,
-        width=7,
+        width=12,
+        height=300,
         controls=("sensors",),
     ),
     Card(

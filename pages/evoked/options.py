@@ -5,21 +5,35 @@ from analysis.settings import Settings, setting
 
 
 class Options(Settings):
-    channel: str = setting("", "Electrode", "The electrode on view; that of the clearest peak if empty.")
-    time: str = setting("", "Time", "The time cursor; on the clearest peak if empty.", "s")
+    channel: str = setting(
+        "", "Electrode", "The electrode on view; where the groups differ most, or the peak lies, if empty."
+    )
+    time: str = setting("", "Time", "The time cursor; at the clearest difference or peak if empty.", "s")
     recording: str = setting("", "Recording", "The recording whose ICA components are on view.")
     trial: int = setting(1, "Trial", "The trial whose recurrence plots are on view.", ge=1, le=10_000_000)
 
 
+def focus_of(evoked: Evoked) -> tuple[str, float]:
+    """The electrode and time to open on: those of the tested difference or, without one, of the clearest peak."""
+    cluster = None if evoked.settings.contrast == "baseline" else evoked.chosen_cluster
+    if cluster is None:
+        return evoked.responses.peak.channel, evoked.responses.peak.time
+    return cluster.peak_channel, float(cluster.peak_s)
+
+
 def channel_of(evoked: Evoked, options: Options) -> str:
-    return options.channel if options.channel in evoked.aligned.channels else evoked.responses.peak.channel
+    if options.channel in evoked.aligned.channels:
+        return options.channel
+    channel, _ = focus_of(evoked)
+    return channel
 
 
 def cursor_of(evoked: Evoked, options: Options) -> float:
     try:
         return evoked.aligned.nearest_time(float(options.time))
     except ValueError:
-        return evoked.responses.peak.time
+        _, time = focus_of(evoked)
+        return time
 
 
 def trial_of(evoked: Evoked, options: Options) -> int:

@@ -9,9 +9,11 @@ from analysis.cohort.evoked.tables import Evoked
 from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
 from analysis.study.model import Recording
-from pages.evoked.clusters import CLUSTERS
-from pages.evoked.options import Options, cursor_of
-from pages.evoked.responses import RESPONSES
+from pages.evoked.clusters import CLUSTER_COURSE, CLUSTER_MAP, CLUSTER_TABLE
+from pages.evoked.options import Options, cursor_of, focus_of
+from pages.evoked.peaks import PEAKS
+from pages.evoked.question import EvokedOnScreen
+from pages.evoked.responses import BUTTERFLY, RESPONSE, SCALP
 from pages.evoked.sentences import finding
 from pages.evoked.trials import RECURRENCE, TRIALS
 from pages.figures.scalp import Map, Scale, scalp_maps
@@ -59,15 +61,17 @@ def _recording(evoked: Evoked, options: Options) -> Recording:
 
 def _times(evoked: Evoked, options: Options) -> dict[str, str]:
     """The peak, every 20 ms, and wherever a click has put the cursor."""
-    choices = {"peak": f"{number(evoked.responses.peak.time, 3)} (peak)"}
+    _, first = focus_of(evoked)
+    choices = {"peak": f"{number(first, 3)} (peak)"}
     for time in sorted({*evoked.aligned.times[::5], cursor_of(evoked, options)}):
         choices[f"{time:g}"] = number(time, 3)
     return choices
 
 
 def _channels(evoked: Evoked, options: Options) -> list[str]:
-    """That of the peak first, as the default."""
-    return list(dict.fromkeys([evoked.responses.peak.channel, *evoked.aligned.channels]))
+    """The default first."""
+    first, _ = focus_of(evoked)
+    return list(dict.fromkeys([first, *evoked.aligned.channels]))
 
 
 def _comparisons(evoked: Evoked, options: Options) -> list[str]:
@@ -88,14 +92,14 @@ PATTERNS, SIGNALS = component_cards(_recording)
 PAGE = Page(
     path="/evoked",
     title="Evoked responses",
-    analysis=Evoked,
+    analysis=EvokedOnScreen,
     finding=finding,
     cards=[
         ONGOING,
-        *map(_with_event, RESPONSES),
-        "Cluster test",
-        *map(_with_event, CLUSTERS),
-        "Recurrence and single trials",
+        *map(_with_event, (RESPONSE, SCALP, CLUSTER_MAP, PEAKS)),
+        "All clusters and electrodes",
+        *map(_with_event, (CLUSTER_COURSE, CLUSTER_TABLE, BUTTERFLY)),
+        "The signal's pattern, and single trials",
         *map(_with_event, (RECURRENCE, *TRIALS)),
         "Cleaning by ICA",
         replace(ICA_CARD, show=_ica, controls=("ica",)),
@@ -112,5 +116,6 @@ PAGE = Page(
         "time": _times,
         "recording": lambda evoked, _: [recording.file for recording in evoked.recordings],
         "sensors": lambda evoked, _: evoked.aligned.channels,
+        "peak_sensors": lambda evoked, _: evoked.aligned.channels,
     },
 )

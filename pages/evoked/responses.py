@@ -1,9 +1,14 @@
 """The Evoked page's cards on the average response."""
 
+from contextlib import suppress
+
 from analysis.cohort.evoked.tables import Evoked
-from analysis.cohort.wording import count, number
+from analysis.cohort.wording import count, listed, number, p_text
+from analysis.errors import CannotServe
 from pages.evoked.figures import butterfly, response
 from pages.evoked.options import Options, channel_of, cursor_of
+from pages.evoked.question import other_tests
+from pages.evoked.sentences import curves_text, quoted, span, tested_text
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
 
@@ -13,8 +18,20 @@ MAPS_PER_ROW = 3
 def _response(evoked: Evoked, options: Options) -> Shown:
     channel = channel_of(evoked, options)
     summary = evoked.responses.over([channel])
+    caption, shaded = curves_text(evoked), None
+    with suppress(CannotServe):  # the headline says why there is no test
+        found = evoked.scalp.significant
+        shaded = found.loc[[channel in sensors for sensors in found.sensors]]
+        spans = listed(f"{span(row)} ({p_text(row.p_value)})" for _, row in shaded.sort_values("start_s").iterrows())
+        if spans:
+            caption += f" Shaded: {spans}, in clusters that include {channel} ({tested_text(evoked)})."
+        else:
+            caption += f" No cluster includes {channel} ({tested_text(evoked)})."
     return Shown(
-        response(evoked.cohort, summary, evoked.aligned.unit, cursor=cursor_of(evoked, options)),
+        response(evoked.cohort, summary, evoked.aligned.unit, cursor=cursor_of(evoked, options), clusters=shaded),
+        caption=caption,
+        buttons=other_tests(evoked),
+        adjusted=evoked.settings.contrast == "groups",
         title=f"Average response at {channel}",
         data=summary.assign(channel=channel),
     )
@@ -27,17 +44,20 @@ def _scalp(evoked: Evoked, options: Options) -> Shown:
     scale = Scale.over(means.values(), evoked.aligned.unit, signed=True)
     maps = [Map(mean.loc[time], scale, group if len(means) > 1 else "", ringed) for group, mean in means.items()]
     rows = [maps[start : start + MAPS_PER_ROW] for start in range(0, len(maps), MAPS_PER_ROW)]
-    return Shown(scalp_maps(rows, click="channel"), title=f"On the scalp at {number(time, 3)} s")
+    caption = f"Mean response to {quoted(evoked.events.event)}. The ring only marks {ringed[0]}, which is on view."
+    return Shown(scalp_maps(rows, click="channel"), caption=caption, title=f"On the scalp at {number(time, 3)} s")
 
 
 def _butterfly(evoked: Evoked, options: Options) -> Shown:
     channel = channel_of(evoked, options)
     cursor = cursor_of(evoked, options)
     drawing = butterfly(evoked.cohort, evoked.responses.group_means, evoked.aligned.unit, channel, cursor)
-    return Shown(drawing, caption=f"{count(len(evoked.aligned.channels), 'electrode')}; the bold line is {channel}.")
+    electrodes = count(len(evoked.aligned.channels), "electrode")
+    caption = f"Mean response to {quoted(evoked.events.event)} at {electrodes}; the bold line is {channel}."
+    return Shown(drawing, caption=caption)
 
 
-RESPONSES = (
+RESPONSE, SCALP, BUTTERFLY = (
     Card(
         key="response",
         title="Average response",
@@ -46,7 +66,7 @@ RESPONSES = (
         hint="Click the curve to move the time cursor.",
         show=_response,
         width=7,
-        controls=("event", "channel", "contrast"),
+        controls=("event", "channel"),
     ),
     Card(
         key="scalp",

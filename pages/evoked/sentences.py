@@ -1,6 +1,7 @@
 """The words in which the Evoked page gives a result."""
 
 from collections import defaultdict
+from contextlib import suppress
 
 import pandas as pd
 
@@ -11,8 +12,23 @@ from analysis.cohort.wording import count, listed, number, p_text
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from pages.evoked.options import Options
+from pages.evoked.peaks import differing_peaks, window_text
 from pages.page import Finding
 from pages.widgets.verdicts import adjusted_text, still_allowed
+
+
+def tested_text(evoked: Evoked) -> str:
+    """Such as "cluster permutation test between the groups, p < 0.05"."""
+    versus = quoted(evoked.events.versus)
+    against = {"baseline": "against zero", "events": f"against {versus}", "groups": "between the groups"}
+    return f"cluster permutation test {against[evoked.settings.contrast]}, p < 0.05"
+
+
+def curves_text(evoked: Evoked) -> str:
+    text = f"Mean response to {quoted(evoked.events.event)} with its 95% interval"
+    if evoked.responses.observations.has_versus:
+        text += f"; thin lines are {quoted(evoked.events.versus)}"
+    return f"{text}."
 
 
 def name_of(evoked: Evoked, measure: str) -> str:
@@ -29,8 +45,8 @@ def span(row: pd.Series) -> str:
     return f"{number(row.start_s)}–{number(row.end_s)} s"
 
 
-def where(sensors: list[str]) -> str:
-    return listed(sensors) if len(sensors) <= 4 else count(len(sensors), "sensor")
+def where(sensors: list[str], most: int = 4) -> str:
+    return listed(sensors, most=most) if len(sensors) <= most else count(len(sensors), "sensor")
 
 
 def compares_many_groups(evoked: Evoked) -> bool:
@@ -119,6 +135,17 @@ def pairwise_sentences(evoked: Evoked) -> str:
     return " ".join(lines) or "No two groups differ clearly, allowing for all pairs."
 
 
+def _found_otherwise(evoked: Evoked) -> str:
+    """What the page's other tests between groups find, which a headline of no difference must not deny."""
+    found = []
+    with suppress(CannotServe):
+        if peaks := differing_peaks(evoked):
+            found.append(f"in {peaks} at {window_text(evoked)}")
+    pairs = evoked.pairwise_clusters
+    found += [f"in {name} alone" for name in pairs.loc[pairs.significant.astype(bool), "comparison"].unique()]
+    return f"; a further test finds a difference {listed(found)}" if found else ""
+
+
 def finding(evoked: Evoked, options: Options) -> Finding:
     if evoked.events.lack:
         return Finding("There is no stimulus to average on in these recordings.", evoked.events.lack)
@@ -138,6 +165,9 @@ def finding(evoked: Evoked, options: Options) -> Finding:
     if found.empty:
         endings = {"baseline": "from zero", "events": f"from that to {versus}", "groups": "between the groups"}
         claim = f"the response to {event} does not differ significantly {endings[contrast]}"
+        if contrast == "groups" and (otherwise := _found_otherwise(evoked)):
+            claim = f"no cluster of the response to {event} differs between the groups"
+            return Finding(f"In {who}, {claim}{adjusted}{otherwise}.", detail)
         return Finding(f"In {who}, {claim}{adjusted}.", detail)
     against = f", compared with {versus}," if contrast == "events" else ""
     between = " between the groups" if compares_many_groups(evoked) else ""

@@ -10,7 +10,7 @@ from analysis.cohort.wording import count, listed, number
 from analysis.errors import CannotServe
 from pages.evoked.figures import measures
 from pages.evoked.options import Options, channel_of, trial_of
-from pages.evoked.sentences import detection_verdict, name_of, quoted, recurrence_sentence, span, where
+from pages.evoked.sentences import detection_verdict, name_of, quoted, recurrence_sentence, span, tested_text, where
 from pages.evoked.trial_figures import Image, recurrence_plots, roc_curves, trial_images
 from pages.page import Card, Shown
 
@@ -30,10 +30,10 @@ def _recurrence(evoked: Evoked, options: Options) -> Shown:
     summaries = {measure: evoked.single_trials.summary(measure) for measure in RQA}
     found = None
     warning = ""
-    caption = f"Mean over {where(evoked.sensors)}."
+    caption = f"Mean over {where(evoked.sensors)}, with its 95% interval."
     try:
         found = evoked.recurrence_clusters[evoked.recurrence_clusters.significant]
-        caption += " " + recurrence_sentence(evoked, RQA)
+        caption += f" {recurrence_sentence(evoked, RQA)} Shading: {tested_text(evoked)}."
     except CannotServe as reason:
         warning = str(reason)
     data = pd.concat(summaries, names=["measure"]).reset_index(level=0)
@@ -41,7 +41,14 @@ def _recurrence(evoked: Evoked, options: Options) -> Shown:
     for measure in RQA:
         shaded = None if found is None else found[found.measure == measure]
         panels[f"{name_of(evoked, measure)}: {LONG_NAMES[measure]}"] = summaries[measure], shaded
-    return Shown(measures(evoked.cohort, panels), caption=caption, warning=warning, who=_who(evoked), data=data)
+    return Shown(
+        measures(evoked.cohort, panels),
+        caption=caption,
+        warning=warning,
+        who=_who(evoked),
+        data=data,
+        adjusted=evoked.settings.contrast == "groups",
+    )
 
 
 def _images(evoked: Evoked, options: Options) -> Shown:
@@ -72,6 +79,7 @@ def _plots(evoked: Evoked, options: Options) -> Shown:
         raise CannotServe("The epoch is too short for a recurrence plot with this embedding.")
     return Shown(
         recurrence_plots(sides, evoked.aligned.unit),
+        caption="A dot marks two moments at which the signal was in nearly the same state.",
         warning="" if "Before" in sides else "There is too little time before the event for a plot.",
         who=f"{trial.subject} at {channel}, their trial {trial.trial}",
     )

@@ -37,6 +37,11 @@ class Aligned:
         return units.pop() or "a.u."
 
     @property
+    def has_zero(self) -> bool:
+        """False for stored epochs with no baseline. They lose their own mean, so a wave pushes the rest below zero."""
+        return bool(self.times[0] < 0) or not any(average.epoched for average in self.averages.values())
+
+    @property
     def n_kept(self) -> int:
         """Trials of the event."""
         return sum(int(average.counts[0]) for average in self.averages.values())

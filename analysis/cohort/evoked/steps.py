@@ -41,6 +41,7 @@ class Trials:
     is_event: np.ndarray
     onsets: np.ndarray  # seconds into the recording; a file of epochs counts them end to end
     n_rejected: int  # of the event's trials
+    epoched: bool  # whether the file came cut into epochs
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ class Average:
     channels: tuple[str, ...]
     unit: str
     n_rejected: int
+    epoched: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +126,7 @@ def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
         is_event=np.arange(len(data)) < len(event.data),
         onsets=np.concatenate([epochs.starts for epochs in kinds]) / cleaned.sfreq - recorded[0],
         n_rejected=event.n_rejected,
+        epoched=cleaned.epoched,
     )
 
 
@@ -132,7 +135,7 @@ def average(trials: Trials) -> Average:
     counts = kinds.sum(axis=1)
     weights = kinds / np.maximum(counts, 1)[:, None]
     data = np.tensordot(weights, trials.data, axes=1).astype(np.float32)
-    return Average(data, counts, trials.times, trials.channels, trials.unit, trials.n_rejected)
+    return Average(data, counts, trials.times, trials.channels, trials.unit, trials.n_rejected, trials.epoched)
 
 
 def window_times(times: np.ndarray, settings: RecurrenceWindows) -> tuple[np.ndarray, np.ndarray]:

@@ -242,6 +242,8 @@ class Evoked(Analysis[EvokedSettings]):
             found.append(wording.ONE_SUBJECT)
         if aligned.times[0] >= 0:
             found.append(wording.NO_BASELINE)
+        if settings.contrast == "baseline" and not aligned.has_zero and self._serves("scalp"):
+            found.append(wording.NO_ZERO)
         if aligned.unit == MIXED_UNITS:
             found.append(wording.UNITS_DIFFER)
         if aligned.n_filled_in:
@@ -256,17 +258,27 @@ class Evoked(Analysis[EvokedSettings]):
         return found
 
     def methods(self) -> str:
+        """Each step is named only if this cohort can serve it."""
         settings, pooling = self.settings, self.pooling
-        has_cluster = not settings.sensors and self.chosen_cluster is not None
-        parts = [
-            wording.response_methods(
-                settings, self.aligned.times, pooling.event, pooling.versus, pooling.across_trials
-            ),
-            wording.recurrence_methods(settings, self.sensors, self.measures.has_baseline, has_cluster),
-        ]
-        if self.responses.observations.has_versus:
+        parts = [wording.epoch_methods(self.aligned.times, pooling.event)]
+        if self._serves("scalp"):
+            parts.append(wording.cluster_methods(settings, pooling.versus, pooling.across_trials))
+        if self._serves("peak_measures"):
+            parts.append(wording.peak_methods(settings, self.peak_sensors))
+        if self.measures.has_recurrence:
+            has_cluster = not settings.sensors and self.chosen_cluster is not None
+            has_baseline, tested = self.measures.has_baseline, self._serves("recurrence_clusters")
+            parts.append(wording.recurrence_methods(settings, self.sensors, has_baseline, has_cluster, tested))
+        if self._serves("detected"):
             parts.append(wording.detection_methods(pooling.versus, pooling.across_trials))
         return " ".join(parts)
+
+    def _serves(self, result: str) -> bool:
+        try:
+            getattr(self, result)
+        except CannotServe:
+            return False
+        return True
 
     # Tables
 

@@ -14,6 +14,10 @@ SOURCES = (
 )
 ONE_SUBJECT = "There is one subject, so the tests run across trials and speak of this person alone."
 NO_BASELINE = "The recordings hold no time before the event, so the responses are not baseline-corrected."
+NO_ZERO = (
+    "These epochs have no baseline and have lost their mean, so any wave pushes the rest of the epoch to the other "
+    "side of zero. A test against zero would find that artefact. Compare groups or events."
+)
 UNITS_DIFFER = "Some recordings do not state their unit, so amplitudes may not be comparable."
 
 
@@ -44,19 +48,33 @@ def filter_lobes(highpass: float) -> str:
     )
 
 
-def response_methods(settings: EvokedSettings, times: np.ndarray, event: str, versus: str, across_trials: bool) -> str:
+def epoch_methods(times: np.ndarray, event: str) -> str:
     correction = " and baseline-corrected" if times[0] < 0 else ", with no baseline"
+    span = f"from {times[0]:g} to {times[-1] + 1 / SFREQ:g} s"
+    return f"Epochs {span} around “{event}” were sampled at {SFREQ} Hz{correction}."
+
+
+def cluster_methods(settings: EvokedSettings, versus: str, across_trials: bool) -> str:
     contrasts = {"baseline": "against zero", "events": f"against those to “{versus}”", "groups": "between groups"}
     observations = "trials" if across_trials else "subjects"
     return (
-        f"Epochs from {times[0]:g} to {times[-1] + 1 / SFREQ:g} s around “{event}” were sampled at {SFREQ} Hz"
-        f"{correction}. Responses were tested {contrasts[settings.contrast]} across {observations} by a "
+        f"Responses were tested {contrasts[settings.contrast]} across {observations} by a "
         f"spatio-temporal cluster permutation test (MNE-Python; threshold p = {settings.cluster_p:g} per tail, up to "
-        f"{settings.permutations} permutations), where their number allowed."
+        f"{settings.permutations} permutations)."
     )
 
 
-def recurrence_methods(settings: EvokedSettings, sensors: Sequence[str], has_baseline: bool, has_cluster: bool) -> str:
+def peak_methods(settings: EvokedSettings, sensors: Sequence[str]) -> str:
+    return (
+        f"In each subject's average over {listed(sensors, most=len(sensors))}, the mean amplitude at "
+        f"{settings.peak_start:g}–{settings.peak_end:g} s was measured, and the amplitude and latency of the most "
+        f"{settings.peak_polarity} local peak in that window."
+    )
+
+
+def recurrence_methods(
+    settings: EvokedSettings, sensors: Sequence[str], has_baseline: bool, has_cluster: bool, tested: bool
+) -> str:
     if settings.sensors:
         origin = "chosen by the user"
     elif has_cluster:
@@ -65,12 +83,12 @@ def recurrence_methods(settings: EvokedSettings, sensors: Sequence[str], has_bas
         origin = "used by default"
     borders = "included" if settings.borders else "left out"
     correction = "less their mean before the event, " if has_baseline else ""
+    test = f", and tested over time by cluster permutation (p = {settings.recurrence_p:g} per tail)" if tested else ""
     return (
         "Following Pitsik (2022), determinism, laminarity and recurrence time entropy (white lines at the border "
         f"{borders}) were computed per trial and channel in windows of {settings.window} states, {settings.step} "
         f"samples apart (embedding dimension {settings.dimension}, delay {settings.delay}, recurrence rate "
-        f"{settings.percentile:g}%), {correction}averaged over the sensors {origin} ({', '.join(sensors)}), and "
-        f"tested over time in the same way (p = {settings.recurrence_p:g} per tail)."
+        f"{settings.percentile:g}%), {correction}averaged over the sensors {origin} ({', '.join(sensors)}){test}."
     )
 
 

@@ -1,6 +1,13 @@
 import pytest
 
+from analysis import open_study
+from analysis.cohort.evoked.wording import NO_ZERO
+from analysis.cohort.registry import create
+from analysis.cohort.run import finish
+from analysis.cohort.subject.tables import Subject
 from analysis.errors import CannotServe
+from pages.evoked.subject import OWN_PEAK
+from tests.analysis.cohort.evoked.test_peaks import write_cohort
 from tests.findings import notes_of
 
 DEMO = "/evoked?groups=controls&permutations=200&step=10"
@@ -52,3 +59,38 @@ def test_real_epochs_without_a_baseline_show_levels_and_say_what_they_lack(draw,
     assert "no baseline" in cards["recurrence"].warning
     assert cards["recurrence"].data["mean"].between(0.5, 1).all()
     assert isinstance(cards["roc"], CannotServe)
+    assert cards["finding"].warnings == [NO_ZERO]
+    assert cards["response"].buttons == {}
+
+
+def shaded(shown):
+    return [(shape["x0"], shape["x1"]) for shape in shown.figure["layout"]["shapes"] if shape["type"] == "rect"]
+
+
+def test_the_page_leads_with_the_groups_and_shades_their_difference_while_compute_keeps_zero(tmp_path, draw, analyse):
+    write_cohort(tmp_path, patients_height=5)
+    cards = draw(tmp_path, "/evoked?highpass=0.1&permutations=200&step=25")
+    assert "is lower in patients than in controls" in cards["finding"].text
+    ((start, end),) = shaded(cards["response"])  # and not the trough at 0.1 s, which both groups have
+    assert 0.25 < start < 0.36 < end < 0.47
+    assert "a difference in mean amplitude" in cards["peaks"].caption
+    assert cards["response"].buttons == {"Test against zero": ("contrast", "baseline")}
+    get = analyse(tmp_path, "evoked", highpass=0.1, permutations=200, step=25)
+    (methods,) = finish(get("engine"), [get("methods")])
+    assert "tested against zero" in methods
+    assert "Single trials were told" not in methods
+
+
+def test_groups_that_respond_alike_get_no_claim_and_no_shading(tmp_path, draw):
+    write_cohort(tmp_path, patients_height=10)
+    cards = draw(tmp_path, "/evoked?highpass=0.1&permutations=200&step=25")
+    assert "does not differ significantly between the groups" in cards["finding"].text
+    assert shaded(cards["response"]) == []
+
+
+def test_a_subject_is_ringed_at_their_own_peak(tmp_path, engine):
+    write_cohort(tmp_path, patients_height=5)
+    person = create(Subject, open_study(tmp_path), {"subject": "s2", "highpass": 0.1}, engine)
+    (shown,) = finish(engine, [lambda: OWN_PEAK.show(person, None)])
+    rings = [trace["y"][0] for trace in shown.figure["data"] if trace["marker"]["symbol"] == "circle-open"]
+    assert rings[1:] == pytest.approx([5, 0.36], rel=0.08)

@@ -1,0 +1,50 @@
+"""Which test the Evoked page leads with, and which others it offers."""
+
+from functools import cached_property
+from typing import Any
+
+from analysis.cohort.evoked.clusters import ScalpTest
+from analysis.cohort.evoked.settings import CONTRASTS, Contrast, EvokedSettings
+from analysis.cohort.evoked.tables import Evoked
+from analysis.cohort.evoked.wording import NO_ZERO
+from analysis.errors import CannotServe
+from analysis.settings import setting
+
+
+class ScreenSettings(EvokedSettings):
+    contrast: Contrast = setting(
+        "groups",
+        "Test",
+        "What the cluster tests compare. The page compares the groups, and tests a single group against zero. "
+        "The command compute tests against zero unless this is set.",
+        labels=CONTRASTS,
+    )
+
+
+class EvokedOnScreen(Evoked):
+    """Like every page, it compares the groups unless it is asked otherwise."""
+
+    model = ScreenSettings
+
+    def __init__(self, *arguments: Any, **given: Any) -> None:
+        super().__init__(*arguments, **given)
+        if self.settings.contrast == "groups" and len(self.cohort.groups) < 2:
+            self.settings = self.settings.but(contrast="baseline")
+
+    @cached_property
+    def scalp(self) -> ScalpTest:
+        if self.settings.contrast == "baseline" and not self.aligned.has_zero:
+            raise CannotServe(NO_ZERO)
+        return super().scalp
+
+
+def other_tests(evoked: Evoked) -> dict[str, tuple[str, str]]:
+    """Buttons for the tests that these recordings allow, besides the one on view."""
+    labels = {}
+    if len(evoked.counts) > 1:
+        labels["groups"] = "Test between groups"
+    if evoked.responses.observations.has_versus:
+        labels["events"] = "Test between events"
+    if evoked.aligned.has_zero:
+        labels["baseline"] = "Test against zero"
+    return {label: ("contrast", name) for name, label in labels.items() if name != evoked.settings.contrast}
