@@ -59,6 +59,7 @@ class Shown:
     ticks: tuple[str, str] | None = None  # (column, list parameter): a row is ticked unless the list holds its value
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # further downloads, by file name
     buttons: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # label → the URL parameter and value it sets
+    links: Mapping[str, "Page"] = field(default_factory=dict)  # label → the page on which it opens this view
     rows: int = 16  # a longer table scrolls
     zoom: str = ""  # the URL parameter that takes "start..end" when the x axis is zoomed, and is cleared on reset
 
@@ -70,6 +71,7 @@ class Card:
     help: str  # how to read it
     hint: str = ""  # what a click or a drag does; reports leave it out
     show: Callable[[Any, Any], Shown | None]  # (analysis, options); None hides the card
+    meanwhile: Callable[[Any, Any], Shown | None] | None = None  # what there is to see while `show` waits for jobs
     width: int = 6  # of 12
     height: int = 360  # of the figure, in pixels at a text size of 16
     controls: Sequence[str] = ()  # settings and options to offer on the card itself

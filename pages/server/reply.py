@@ -217,7 +217,7 @@ class _Drawing:
                 self.slots[slot] = view.remembered(key, partial(self._card, view, card, refusal))
             except Pending as pending:
                 text = self._wait_for(pending, slot)
-                props = frame.hidden(card) if card.quiet else frame.waiting(view, card, text)
+                props = frame.hidden(card) if card.quiet else frame.waiting(view, card, text, self.request.text_size)
                 self.slots[slot] = _slot(to_json_plotly(props))
             else:
                 seconds_spent += time.monotonic() - start

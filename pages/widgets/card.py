@@ -1,5 +1,6 @@
 """The one frame around every figure and table: title, help, controls, who is in it, and the ways to take it away."""
 
+import contextlib
 import json
 from typing import Any
 
@@ -12,8 +13,8 @@ from analysis.cohort.matching.caveats import confounded_by
 from analysis.cohort.quality.verdict import caveats
 from analysis.cohort.selection import filter_text
 from analysis.cohort.wording import count
-from analysis.engine.jobs import Progress
-from analysis.errors import CannotServe
+from analysis.engine.jobs import Pending, Progress
+from analysis.errors import CannotServe, InputError
 from pages.figures.style import GRAPH_CONFIG, themed
 from pages.page import Card, Shown
 from pages.view import View
@@ -148,7 +149,10 @@ def _pick_button(text: str, parameter: str, value: str | None) -> html.Button:
 
 
 def _buttons(view: View, card: Card, shown: Shown) -> html.Div | None:
-    buttons = [button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files]
+    buttons: list[Component] = [
+        button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files
+    ]
+    buttons += [html.A(text, href=str(view.address.on(page)), className="button") for text, page in shown.links.items()]
     if shown.buttons:
         buttons += [_pick_button(text, parameter, value) for text, (parameter, value) in shown.buttons.items()]
     elif getattr(view.options, shown.zoom, None):
@@ -191,7 +195,12 @@ def progress_text(label: str, progress: Progress) -> str:
     return f"{label}…"
 
 
-def waiting(view: View, card: Card, text: str) -> Props:
+def waiting(view: View, card: Card, text: str, text_size: int) -> Props:
+    """The card's partial result, which cannot be saved, or else a placeholder."""
+    with contextlib.suppress(Pending, InputError):  # `show` asks for the jobs, and gives the reasons
+        if card.meanwhile and (shown := card.meanwhile(view.analysis, view.options)):
+            parts = [_controls(view, card), _body(view, card, shown, text_size), _caption(shown)]
+            return _props(card, "waiting", [_header(card, shown.title or card.title), *parts])
     body = html.Div(text, className="placeholder", style={"minHeight": f"{card.height / 16}rem"})
     return _props(card, "waiting", [_header(card, card.title), _controls(view, card), body])
 
