@@ -2,8 +2,10 @@
 
 import io
 
+import pandas as pd
 from flask import Flask, Response, abort, jsonify, request, send_file
 
+from analysis.cohort.base import Analysis
 from analysis.cohort.export import to_csv, to_excel
 from analysis.cohort.run import finish
 from analysis.errors import InputError
@@ -28,6 +30,19 @@ def _address(page_name: str) -> Address:
     return Address.parse(page, request.query_string.decode(errors="replace"))
 
 
+def _with_groups(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
+    """A table that lists subjects, or their files, says which group each is in."""
+    column = next((name for name in ("subject", "file") if name in table), None)
+    if column is None or "group" in table:
+        return table
+    group_of = analysis.cohort.group_of
+    if column == "file":
+        group_of = {recording.file: group_of[recording.subject] for recording in analysis.study.recordings}
+    table = table.copy()
+    table.insert(list(table).index(column) + 1, "group", table[column].map(group_of))
+    return table
+
+
 def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
     """One of a card's own files, or its table, which is saved under `stem`."""
     shown = card.show(view.analysis, view.options)
@@ -38,6 +53,7 @@ def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
     table = shown.table if shown.data is None else shown.data
     if table is None or name not in ("table.csv", "table.xlsx"):
         abort(404)
+    table = _with_groups(table, view.analysis)
     if view.analysis.study.simulated:
         stem = f"simulated-{stem}"
     if confounds := confounds_of(view.analysis):  # a CSV has no other place for it
