@@ -176,6 +176,25 @@ def ica(studies: Studies) -> str:
     )
 
 
+def overview(studies: Studies) -> str:
+    rows: list[Row] = []
+    for study in WITH_GROUPS:
+        tables = studies.compute(study, "overview")
+        tests = tables["tests"].dropna(subset="p_value_corrected")
+        first = clearest(tests.sort_values("effect_size", key=abs, ascending=False), "p_value_corrected")
+        rows.append(
+            {
+                "Study": f"`{study}`",
+                "Difference": first.comparison.replace(" - ", " − "),
+                "Measures": len(tests),
+                "p < 0.05 alone": (tests["p_value"] < 0.05).sum(),
+                "After correction": (tests["p_value_corrected"] < 0.05).sum(),
+                "Clearest": f"`{first.measure}`, g = {number(first.effect_size)}, {p(first.p_value_corrected)}",
+            }
+        )
+    return paragraphs("See [Overview](overview.md). The clearest measure's p-value is corrected.", table(rows))
+
+
 def lateralization(studies: Studies) -> str:
     rows: list[Row] = []
     for study in WITH_GROUPS:
@@ -376,6 +395,7 @@ SECTIONS: dict[str, Callable[[Studies], str]] = {
     "Cleaning": cleaning,
     "Bad channels": bad_channels,
     "ICA": ica,
+    "Overview": overview,
     "Lateralization": lateralization,
     "Rhythms": rhythms,
     "Classification": classification,

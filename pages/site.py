@@ -6,6 +6,7 @@ from pages.page import Page
 
 _PACKAGES = (
     "quality",
+    "overview",
     "lateralization",
     "rhythms",
     "coupling",

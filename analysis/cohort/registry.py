@@ -13,7 +13,7 @@ from analysis.errors import InputError
 from analysis.study.model import Study
 
 A = TypeVar("A", bound=Analysis)
-NAMES = ("lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "quality")
+NAMES = ("lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "quality", "overview")
 
 
 def analysis_class(name: str) -> type[Analysis]:

@@ -34,6 +34,7 @@ from pages.widgets.table import TableText, texts
 
 MOST_ROWS = 40  # of a table; those who were left out are always listed in full
 TEXT_SIZE = 13
+OPENING = "overview"  # the page that comes first
 _DRAW = f"""
 const config = {json.dumps(style.GRAPH_CONFIG)};
 for (const figure of document.querySelectorAll("script.figure")) {{
@@ -180,7 +181,8 @@ class Report:
     def html(self, listener: Listener | None = None) -> str:
         made = finish(self.engine, list(self.steps.values()), listener)
         parts = dict(zip(self.steps, made, strict=True))
-        served = [view for view in self.views if not isinstance(parts[view, "finding"], Refusal)]
+        views = sorted(self.views, key=lambda view: view.address.page.name != OPENING)
+        served = [view for view in views if not isinstance(parts[view, "finding"], Refusal)]
         plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
         css = (Path(__file__).parents[2] / "assets" / "content.css").read_text(encoding="utf-8")
         decisions = self.views[0].analysis.study.decisions
@@ -191,7 +193,7 @@ class Report:
             disclaimer=DISCLAIMER,
             date=datetime.date.today().isoformat(),
             study=self.views[0].analysis.study,
-            views=self.views,
+            views=views,
             served=served,
             parts=parts,
             sections=sections,

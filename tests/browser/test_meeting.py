@@ -17,7 +17,8 @@ def test_presenting_steps_through_every_page(tab):
     page = tab.open("/")
     page.get_by_role("link", name="Present").click()
     expect(page.locator("#picker")).to_be_hidden()
-    for name in ("lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "subject"):
+    names = ("overview", "lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "subject")
+    for name in names:
         tab.settled().keyboard.press("ArrowRight")
         expect(page).to_have_url(re.compile(f"/{name}\\?.*present=1"))
         expect(tab.settled().locator(f"[id^=card-{name}] .main-svg").first).to_be_visible()

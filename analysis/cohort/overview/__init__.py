@@ -1,0 +1,1 @@
+"""What differs between the groups, over the measures of all pages together."""

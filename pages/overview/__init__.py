@@ -1,0 +1,1 @@
+"""The Overview page: what differs, over the measures of all pages together."""

@@ -1,0 +1,94 @@
+"""The Overview page."""
+
+from analysis.cohort.overview.catalogue import PAGES
+from analysis.cohort.overview.tables import Overview
+from pages.overview import cards
+from pages.overview.finding import finding
+from pages.page import Card, Page
+
+PAGE = Page(
+    path="/overview",
+    title="Overview",
+    analysis=Overview,
+    finding=finding,
+    cards=[
+        Card(
+            key="tests",
+            title="Every measure",
+            help="Each mark is a difference between groups in standard deviations: about 0.2 is small, and 0.8 large. "
+            "Each measure follows the settings of its own page.",
+            hint="Click a mark for that measure's subjects.",
+            show=cards.effects,
+            meanwhile=cards.effects_so_far,
+            width=7,
+        ),
+        Card(
+            key="accuracy",
+            title="Telling the groups apart",
+            help="How often a model is right about subjects that it did not learn from. Balanced accuracy is the mean "
+            "of sensitivity and specificity.",
+            show=cards.accuracy,
+            width=5,
+            height=160,
+        ),
+        Card(
+            key="subjects",
+            title="One measure",
+            help="Each point is a subject. The square and bar are the group's mean and its 95% interval.",
+            hint="Click a point to open that subject.",
+            show=cards.subjects,
+            width=5,
+            height=220,
+            controls=["measure", "column"],
+        ),
+        Card(
+            key="individuals",
+            title="Who stands out",
+            help="Each subject's largest deviation from the controls, in the controls' standard deviations (z), is "
+            "ranked among the controls' own. A control is held against the others. This is no diagnosis.",
+            hint="Click a name to open that subject. The download has everyone.",
+            show=cards.standing_out,
+            width=7,
+        ),
+        Card(
+            key="correlations",
+            title="Which measures go together",
+            help="Rank correlations within the groups. Measures that go together closely are one finding, not several.",
+            show=cards.together,
+            width=5,
+            height=320,
+        ),
+        Card(
+            key="demographics",
+            title="Table 1: who took part",
+            help="A skewed column gets its median and quartiles. A standardised difference is from the controls, in "
+            "standard deviations.",
+            show=cards.table_one,
+            width=7,
+        ),
+        Card(
+            key="measures",
+            title="Take the measures away",
+            help="The participants' columns come first. Side by side, each condition or session has its own columns.",
+            show=cards.downloads,
+            width=5,
+            controls=["beside", "regions"],
+        ),
+        Card(
+            key="unavailable",
+            title="Not tested in this study",
+            help="The measures of the fixed list that these recordings cannot give, and what they need.",
+            show=cards.unavailable,
+            width=12,
+            quiet=True,
+        ),
+    ],
+    needs="The overview needs at least one good epoch per recording.",
+    options=cards.Options,
+    choices={
+        "measure": cards.measure_choices,
+        "column": cards.column_choices,
+        "without": lambda *_: PAGES,
+        "beside": lambda analysis, _: [*analysis.choice.conditions, *analysis.choice.sessions],
+    },
+)
