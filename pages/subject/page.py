@@ -14,6 +14,7 @@ from analysis.methods.statistics import ALPHA
 from analysis.settings import Settings, setting
 from analysis.study.model import Recording
 from pages.coupling.heads import subject_heads
+from pages.evoked.subject import OWN_PEAK
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Finding, Page, Shown, parse_span, pick
 from pages.subject import figures
@@ -200,6 +201,7 @@ PAGE = Page(
             width=5,
             height=290,
         ),
+        OWN_PEAK,
         Card(
             key="signal",
             title="Cleaned signal",
