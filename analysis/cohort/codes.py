@@ -5,13 +5,16 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from analysis.cohort.selection import is_control, levels
 from analysis.study.decisions.kinds import Cell, Decision, Edit, Groups, Label, Setting
 from analysis.study.decisions.state import Conflict, Decisions
 from analysis.study.listing.columns.dates import holds_dates
+from analysis.study.listing.proposal import names_a_group
 from analysis.study.model import Problem, Recording, Study
 
 _FILE_NAME = re.compile(r"[“`'\"][^“”`'\"]*\.[A-Za-z]\w{1,3}[”`'\"]|[^\s(]+\w\.[A-Za-z]\w{1,3}\b")
@@ -21,6 +24,7 @@ _IDENTIFYING = re.compile(
     re.I,
 )
 HIDDEN = "hidden"
+MOST_OF_ONE_PERSON = 3  # a folder with no more subjects than this may hold one person's files
 D = TypeVar("D", bound=Decision)
 _COUNTED_TWICE = "People may be counted several times, which makes any p-value too small. Show the names to mend it."
 
@@ -55,6 +59,22 @@ def _may_identify(name: str, column: pd.Series) -> bool:
         return True
     # A text column that differs for most people may be a name under another heading.
     return column.dtype.kind != "f" and column.nunique() > max(2, column.count() / 2)
+
+
+def _folder_codes(study: Study) -> dict[str, str]:
+    """Codes for the groups that are named after a folder which may be one person's."""
+    people = study.all_participants
+    if "group" not in people:
+        return {}
+    folders = {part for r in study.all_recordings for part in PurePosixPath(r.file).parent.parts}
+    small = [name for name, n in people["group"].value_counts().items() if n <= MOST_OF_ONE_PERSON and name in folders]
+    return {name: f"G-{_digest(name)[:4]}" for name in small if not names_a_group(name) and not is_control(name)}
+
+
+def shown_events(study: Study, events: Iterable[tuple[str, Iterable[str]]]) -> set[str]:
+    """Of the texts of (subject, texts), those to list. Under codes, one that a single subject has may name them."""
+    owners = Counter(text for _, text in {(subject, text) for subject, texts in events for text in texts})
+    return {text for text, n in owners.items() if n > 1 or not isinstance(study, CodedStudy)}
 
 
 def _coded_decision(decision: D, codes: Mapping[str, str], columns: set[str]) -> D:
@@ -113,6 +133,12 @@ def coded(study: Study) -> CodedStudy:
     people = study.all_participants.rename(index=subjects)
     personal = [name for name, column in people.items() if name != "group" and _may_identify(str(name), column)]
     people = people.drop(columns=personal)
+    old_values = {name: names for name, names in study.old_values.items() if name not in personal}
+    if folders := _folder_codes(study):
+        groups = {name: folders.get(name, name) for name in levels(people["group"])}
+        people = people.assign(group=people["group"].map(groups))
+        earlier = old_values.get("group", {name: name for name in groups})  # settings may still use the real names
+        old_values["group"] = {old: groups.get(name, name) for old, name in earlier.items()}
     n_included = len(study.participants)
     problems = [
         replace(
@@ -132,7 +158,7 @@ def coded(study: Study) -> CodedStudy:
         problems=tuple(problems),
         defaults=study.defaults,
         simulated=study.simulated,
-        old_values={name: names for name, names in study.old_values.items() if name not in personal},
+        old_values=old_values,
         codes=files | subjects,
         decisions=_coded_decisions(study.decisions, files | subjects, set(people.columns)),
         listed_recordings=tuple(

@@ -36,6 +36,10 @@ def _is_named(pattern: re.Pattern[str], name: str) -> bool:
     return bool(pattern.search(words)) and not _NEGATED.search(words)
 
 
+def is_control(group: str) -> bool:
+    return _is_named(_CONTROLS, group)
+
+
 def is_rest(condition: str) -> bool:
     return _is_named(_REST, condition)
 

@@ -75,7 +75,7 @@ def _channels(evoked: Evoked, options: Options) -> list[str]:
 
 
 def _comparisons(evoked: Evoked, options: Options) -> list[str]:
-    return [name for name in [*evoked.events.counts, NO_STIMULUS] if name != evoked.events.event]
+    return [name for name in [*evoked.events.offered, NO_STIMULUS] if name != evoked.events.event]
 
 
 ONGOING = Card(
@@ -110,7 +110,7 @@ PAGE = Page(
     resets={"condition": ["event", "versus"], "event": ["cluster", "trial"], "contrast": ["cluster"]},
     own=("condition", "session"),
     choices={
-        "event": lambda evoked, _: {name: f"{name} ({n:,})" for name, n in evoked.events.counts.items()},
+        "event": lambda evoked, _: {name: f"{name} ({n:,})" for name, n in evoked.events.offered.items()},
         "versus": _comparisons,
         "channel": _channels,
         "time": _times,

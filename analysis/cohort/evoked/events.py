@@ -100,7 +100,10 @@ def _named(text: str, known: Collection[str]) -> str:
 class EventChoice:
     """The events of one condition's recordings, the one to average on, and what it is compared with."""
 
-    def __init__(self, lists: Sequence[Events], settings: Cutting, condition: str) -> None:
+    def __init__(
+        self, lists: Sequence[Events], settings: Cutting, condition: str, hidden: Collection[str] = ()
+    ) -> None:
+        self._hidden = hidden  # texts that are not to be listed
         self._lists = _in_one_spelling(lists)
         self._settings = settings
         self._condition = condition
@@ -120,11 +123,21 @@ class EventChoice:
         return counts
 
     @cached_property
+    def offered(self) -> dict[str, int]:
+        """The `counts` that may be listed. Events in use are always among them."""
+        hidden = {part for name in self._hidden for part in (name, *name.split("/"), name.rpartition("/")[0])}
+        if self._stimuli or self._settings.event:
+            with contextlib.suppress(InputError):
+                hidden -= set(_named(self._settings.event or self._stimuli[0], self.counts).split(POOL))
+        hidden -= set(_members(self._settings.versus))
+        return {name: n for name, n in self.counts.items() if name not in hidden}
+
+    @cached_property
     def lack(self) -> str:
         """Why there is no event to average on; "" if there is one."""
         if self._stimuli or (self._settings.event and self.counts):
             return ""
-        return no_stimulus(self._condition, list(self.counts))
+        return no_stimulus(self._condition, list(self.offered))
 
     @cached_property
     def event(self) -> str:

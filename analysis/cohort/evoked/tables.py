@@ -11,6 +11,7 @@ import pandas as pd
 
 from analysis.cohort.adjusting.comparison import EFFECT
 from analysis.cohort.base import WHO, Analysis, table
+from analysis.cohort.codes import shown_events
 from analysis.cohort.evoked import steps, wording
 from analysis.cohort.evoked.averages import MIXED_UNITS, Aligned, align
 from analysis.cohort.evoked.clusters import ClusterTests, ScalpTest
@@ -61,7 +62,9 @@ class Evoked(Analysis[EvokedSettings]):
     @cached_property
     def events(self) -> EventChoice:
         lists = self._event_lists(self.recordings, main=True)
-        return EventChoice(list(lists.values()), self.settings, self.condition)
+        texts = [(recording.subject, set(events.names.tolist())) for recording, events in lists.items()]
+        hidden = {name for _, own in texts for name in own} - shown_events(self.study, texts)
+        return EventChoice(list(lists.values()), self.settings, self.condition, hidden)
 
     # Averages
 

@@ -205,6 +205,10 @@ def _are_people(folders: Sequence[str]) -> bool:
     return _mostly(_PERSON, names) or has_codes or (are_small and (numbered or len(set(names)) > _MOST_GROUPS))
 
 
+def names_a_group(folder: str) -> bool:
+    return _mostly(_GROUP, [folder])
+
+
 def _parts(paths: Sequence[Sequence[str]]) -> list[str] | None:
     """Return the pattern of each folder and of the name, for paths of one depth."""
     *folders, names = zip(*paths, strict=True)
