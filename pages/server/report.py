@@ -198,7 +198,7 @@ class Report:
             parts=parts,
             sections=sections,
             cleaned=_pages_by_cleaning(served),
-            statistics=statistics_text(self.views[0].analysis.cohort.adjust),
+            statistics=statistics_text(self.views[0].analysis.cohort.adjust, len(self.views[0].analysis.cohort.groups)),
             references=sorted({source for view in served for source in view.analysis.references}),
             versions=versions(),
             css=css,

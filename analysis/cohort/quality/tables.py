@@ -11,7 +11,7 @@ import pandas as pd
 from analysis.cohort.amplitudes import odd_amplitudes
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import CodedStudy, discreet
-from analysis.cohort.matching.balance import COLUMNS, balance, recording_facts
+from analysis.cohort.matching.balance import COLUMNS, MEASURES, balance, recording_facts
 from analysis.cohort.matching.references import reference_caveats
 from analysis.cohort.matching.statistics import differences
 from analysis.cohort.matching.steps import Contents, repeats
@@ -227,4 +227,8 @@ class Quality(Analysis[QualitySettings]):
         return balance(facts, people, groups, partial(self.slow, "Comparing the groups", differences))
 
     def methods(self) -> str:
-        return wording.METHODS
+        try:
+            tested = self.balance.dropna(subset="p_value")["measure"].unique()
+        except CannotServe:  # one group
+            return ""
+        return wording.methods([MEASURES[name].words for name in tested]) if len(tested) else ""

@@ -4,11 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from analysis.cohort.wording import listed
 
-METHODS = (
-    "Groups were compared in age and sex, where known, and in how they were recorded (length, sampling rate, mains "
-    "noise, share rejected and, where these varied, cap, reference, filters, state, bad channels and trials) by "
-    "permutation tests on one value per subject, corrected for the conditions but not for the measures."
-)
 MOSTLY_REJECTED = "More than half of it is rejected. Look at its signal on the Subject page, or leave it out."
 EMPTY_CONDITION = "Its condition is empty, so analyses pass it over. Fill it in, in Set up or recordings.csv."
 MIXED_UNITS = (
@@ -44,3 +39,10 @@ def unknown_in_toml(what: str, nearest: str) -> str:
 
 def bad_channels(reasons: Mapping[str, str]) -> str:
     return f"Bad, and not used: {listed(f'{channel} ({reason})' for channel, reason in reasons.items())}."
+
+
+def methods(compared: Sequence[str]) -> str:
+    return (
+        f"Groups were compared in {listed(compared, most=len(compared))} by permutation tests on one value per "
+        "subject, corrected for the conditions but not for the measures."
+    )
