@@ -2,12 +2,13 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import pandas as pd
 
-from analysis.cohort.extremes.settings import OWN
+from analysis.cohort.extremes.settings import ALL_CHANNELS, OWN
 from analysis.cohort.extremes.tables import JUDGED, Extremes
-from analysis.cohort.wording import count, effect_text, listed, number
+from analysis.cohort.wording import count, effect_text, listed, number, p_text
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from pages.extremes import recording as one
@@ -17,29 +18,53 @@ from pages.page import Finding, Shown
 from pages.widgets.verdicts import adjusted_text, effect_column, still_allowed
 
 TITLES = {
-    "h": "H",
-    "h_relative": "Relative H",
-    "h_relative_fine": "Relative H, logarithmic bins",
+    "h": "Excess energy (H)",
+    "h_relative": "Excess energy (relative H)",
+    "h_relative_fine": "Excess energy, logarithmic bins",
     "events_per_hour": "Events per hour",
     "mean_duration_s": "Mean duration (s)",
     "confirmed_per_hour": "Confirmed per hour",
 }
 FORMATS = {"mean_duration_s": "{:,.0f}", "events_per_hour": "{:,.1f}", "h_relative": "{:,.2f}", "hours": "{:,.2f}"}
-HEADINGS = TITLES | {"h_relative": "Peak relative H", "n_events": "Events", "state": "Recorded"}
+HEADINGS = TITLES | {"h_relative": "Peak excess energy (relative H)", "n_events": "Events", "state": "Recorded"}
 FORMATS |= {"confirmed_per_hour": "{:,.1f}"}
 HEADINGS |= {"n_confirmed": "Confirmed", "n_dismissed": "Dismissed"}
 RASTER_ROWS = 12
 
 
-def _qualified(analysis: Extremes, p_value: float) -> str:
-    """The end of the sentence on the first test, which is between the groups if any state has two."""
-    compared = [people["events_per_hour"] for people in analysis.people.values() if len(analysis.by_group(people)) > 1]
-    if not compared or math.isnan(p_value):
-        return "."
-    rates = compared[0]
-    adjusted = adjusted_text(analysis, p_value, lambda: analysis.between.unadjusted.effect(rates).p_value)
-    allowed = still_allowed(analysis, rates) if p_value >= ALPHA else ""
-    return f"{adjusted}. {allowed}".strip()
+def _examined(analysis: Extremes) -> str:
+    if analysis.scans_all:
+        return "in each recording's most eventful channel"
+    return f"at {listed(analysis.rates['channel'].unique(), 3)}"
+
+
+def _between_groups(analysis: Extremes) -> Finding | None:
+    """The test of events per hour, in the first state that has two groups or more and so a test."""
+    for state, people in analysis.people.items():
+        rates = people["events_per_hour"]
+        groups = analysis.by_group(rates)
+        if len(groups) < 2 or math.isnan((effect := analysis.between.effect(rates)).p_value):
+            continue
+        names = list(groups)
+        events = f"extreme events {_examined(analysis)}"
+        if effect.p_value >= ALPHA:
+            claim = f"No clear difference between {listed(names)} in the rate of {events}"
+        elif len(names) > 2:
+            claim = f"The rate of {events} differs between {listed(names)}"
+        else:
+            claim = f"There are {'more' if effect.size > 0 else 'fewer'} {events} in {names[0]} than in {names[1]}"
+        sizes = f"n = {listed((str(len(own)) for own in groups.values()), most=12)}"
+        about = ", ".join(filter(None, [state, sizes, p_text(effect.p_value)]))
+        adjusted = adjusted_text(analysis, effect.p_value, partial(_unadjusted_p, analysis, rates))
+        means = listed(f"{number(own.mean(), 1)} in {group}" for group, own in groups.items())
+        allowed = still_allowed(analysis, rates) if effect.p_value >= ALPHA else ""
+        detail = f"Events per hour: {means} ({effect_text(effect)}). {allowed}"
+        return Finding(f"{claim} ({about}){adjusted}.", detail.strip())
+    return None
+
+
+def _unadjusted_p(analysis: Extremes, rates: pd.Series) -> float:
+    return analysis.between.unadjusted.effect(rates).p_value
 
 
 def finding(analysis: Extremes, _: Options) -> Finding:
@@ -50,12 +75,16 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     among = f"{count(len(rates), 'recording')} ({count(rates['subject'].nunique(), 'subject')}, {length})"
     if eventful.empty:
         highest = number(rates["h_relative"].max())
-        return Finding(f"No extreme event in {among}.", f"Relative H reaches {highest} at most.")
+        detail = f"Excess energy (relative H) reaches {highest} at most."
+        if not analysis.scans_all:
+            detail += " Events elsewhere on the head are missed unless Channel is set to all."
+        return Finding(f"No extreme event in {among}, {_examined(analysis)}.", detail)
     if len(eventful) < len(rates):
         among = f"{len(eventful)} of {among}"
+    counted = f"{count(rates['n_events'].sum(), 'extreme event')} in {among}"
     low, high = eventful["peak_hz"].agg(["min", "max"])
     where = f"{low:.0f} Hz" if low == high else f"{low:.0f} to {high:.0f} Hz"
-    peak = "" if analysis.inflated else f", and relative H peaks at {where}"
+    peak = "" if analysis.inflated else f", and the excess energy peaks at {where}"
     detail = (
         f"The median duration is {analysis.events['duration_s'].median():.0f} s{peak}. "
         "An event is unusual energy: a seizure or an artefact, so look at its trace."
@@ -65,11 +94,12 @@ def finding(analysis: Extremes, _: Options) -> Finding:
         still_open = rates["n_events"].sum() - confirmed - dismissed
         detail += f" On review: {confirmed} confirmed, {dismissed} dismissed, {still_open} not judged."
         detail += " Tests count all events." if analysis.effects else ""
+    if compared := _between_groups(analysis):
+        return Finding(compared.text, f"{compared.detail} In all, {counted}. {detail}")
     if analysis.effects:
         comparison, _measure = next(iter(analysis.effects))
-        effect = analysis.effects[comparison, "events_per_hour"]
-        detail += f" Events per hour, {comparison}: {effect_text(effect)}{_qualified(analysis, effect.p_value)}"
-    return Finding(f"{count(rates['n_events'].sum(), 'extreme event')} in {among}.", detail)
+        detail += f" Events per hour, {comparison}: {effect_text(analysis.effects[comparison, 'events_per_hour'])}."
+    return Finding(f"{counted}, {_examined(analysis)}.", detail)
 
 
 def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:
@@ -78,14 +108,16 @@ def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:
     _, marked = one.chosen(analysis, options)
     own = marked.scan.tails.set_index("frequency")[measure]
     drawn = spectra(analysis.cohort, analysis.curves(measure), own, one.frequency(analysis, options), TITLES[measure])
-    return Shown(drawn, data=analysis.spectrum)
+    caption = f"Energy beyond the usual law, {_examined(analysis)}. Thin lines are subjects, thick lines their means."
+    return Shown(drawn, caption=caption, data=analysis.spectrum)
 
 
 def per_subject(measure: str, analysis: Extremes, _: Options) -> Shown | None:
     if analysis.events.empty:
         return None
     cells = {state: analysis.by_group(people[measure].dropna()) for state, people in analysis.people.items()}
-    return Shown(by_state(analysis.cohort, cells, TITLES[measure]), data=analysis.rates)
+    caption = f"Extreme events {_examined(analysis)}. Points are subjects, bars their means."
+    return Shown(by_state(analysis.cohort, cells, TITLES[measure]), caption=caption, data=analysis.rates)
 
 
 def when(analysis: Extremes, options: Options) -> Shown | None:
@@ -95,7 +127,9 @@ def when(analysis: Extremes, options: Options) -> Shown | None:
     names = rows["file"].map(one.recordings(analysis, options))
     seconds = [analysis.measured[analysis.ranked[file]].scan.seconds for file in rows["file"]]
     drawn = raster(analysis.cohort, rows, names, seconds, analysis.events[analysis.events["file"].isin(rows["file"])])
-    caption = f"The {RASTER_ROWS} recordings with the most events." if len(analysis.rates) > RASTER_ROWS else ""
+    caption = f"Each row is a recording, and each mark an extreme event {_examined(analysis)}."
+    if len(analysis.rates) > RASTER_ROWS:
+        caption += f" These {RASTER_ROWS} have the most."
     return Shown(drawn, caption=caption, data=analysis.events)
 
 
@@ -118,7 +152,7 @@ def groups(analysis: Extremes, _: Options) -> Shown:
 
 def tests(analysis: Extremes, _: Options) -> Shown:
     rows = analysis.tests
-    caption = "The p-values do not allow for the number of tests."
+    caption = "Permutation tests on one value per subject. The p-values do not allow for the number of tests."
     if len(pairs := analysis.pairwise_tests):
         names = one.with_state_text(pairs["comparison"], pairs["state"])
         corrected = pairs.assign(comparison=names, p_value=pairs["p_value_corrected"])
@@ -159,7 +193,7 @@ def channels(analysis: Extremes, _: Options) -> dict[str, str]:
     choices = {"": "Automatic"} if analysis.settings.channel else {}  # the way back from a channel that cannot serve
     with suppress(CannotServe):
         choices |= {name: name for marked in analysis.measured.values() for name in marked.scan.channels}
-    return choices
+    return {ALL_CHANNELS: "All channels"} | choices
 
 
 def baselines(analysis: Extremes, _: Options) -> dict[str, str]:

@@ -20,6 +20,15 @@ PAGE = Page(
     finding=cards.finding,
     cards=[
         Card(
+            key="rate",
+            title="How often",
+            help=_POINTS,
+            hint=_OPEN_SUBJECT,
+            show=partial(cards.per_subject, "events_per_hour"),
+            width=4,
+            height=300,
+        ),
+        Card(
             key="timeline",
             title="The whole recording",
             help="Above, the cleaned signal. Below, the share of frequencies whose energy is extreme; where it stays "
@@ -29,17 +38,6 @@ PAGE = Page(
             width=8,
             height=290,
             controls=["recording", "channel", "span"],
-        ),
-        Card(
-            key="relative",
-            title="Extreme frequencies",
-            help="Relative H is the energy that the usual law does not explain, in units of a typical peak. Noise "
-            f"stays near 0; ordinary EEG can reach a few units, so a high value alone is no seizure. {_CURVES}",
-            hint=_OPEN_FREQUENCY,
-            show=partial(cards.spectrum, "h_relative"),
-            width=4,
-            height=260,
-            controls=["bins"],
         ),
         Card(
             key="event",
@@ -71,63 +69,7 @@ PAGE = Page(
             width=12,
             quiet=True,
         ),
-        "The law of the peaks",
-        Card(
-            key="distribution",
-            title="Energy maxima",
-            help="How often the energy peaks at each height; both axes are logarithmic. Ordinary activity follows the "
-            "Weibull curve. Points far above it, beyond Wδ, are the extreme tail, which the Pareto law describes.",
-            show=one.show_distribution,
-            width=5,
-            height=300,
-            controls=["frequency", "baseline"],
-        ),
-        Card(
-            key="fit",
-            title="Fits",
-            help="Maxima above u are extreme, and Wδ is where the two laws cross. Misfit is the largest gap between "
-            "the fitted and the observed cumulative shares (Kolmogorov–Smirnov): 0 is perfect, and above 0.1 is poor.",
-            show=one.show_fit,
-            width=3,
-        ),
-        Card(
-            key="h",
-            title="H, as in the paper",
-            help="The same measure without the division by a typical peak. It follows the spectrum, so it is often "
-            f"highest at slow frequencies even in noise. {_CURVES}",
-            hint=_OPEN_FREQUENCY,
-            show=partial(cards.spectrum, "h"),
-            width=4,
-            height=300,
-        ),
-        "Across the cohort",
-        Card(
-            key="when",
-            title="When events occur",
-            help="Each row is a recording.",
-            hint="Click a row to show it in the timeline.",
-            show=cards.when,
-            width=4,
-            height=300,
-        ),
-        Card(
-            key="rate",
-            title="How often",
-            help=_POINTS,
-            hint=_OPEN_SUBJECT,
-            show=partial(cards.per_subject, "events_per_hour"),
-            width=4,
-            height=300,
-        ),
-        Card(
-            key="duration",
-            title="How long",
-            help=_POINTS,
-            hint=_OPEN_SUBJECT,
-            show=partial(cards.per_subject, "mean_duration_s"),
-            width=4,
-            height=300,
-        ),
+        "The groups in detail",
         Card(
             key="groups",
             title="Events by group",
@@ -144,8 +86,66 @@ PAGE = Page(
             width=12,
         ),
         Card(
+            key="when",
+            title="When events occur",
+            help="Each row is a recording.",
+            hint="Click a row to show it in the timeline.",
+            show=cards.when,
+            width=8,
+            height=300,
+        ),
+        Card(
+            key="duration",
+            title="How long",
+            help=_POINTS,
+            hint=_OPEN_SUBJECT,
+            show=partial(cards.per_subject, "mean_duration_s"),
+            width=4,
+            height=300,
+        ),
+        "Which frequencies are extreme",
+        Card(
+            key="relative",
+            title="Extreme frequencies",
+            help="Excess energy (relative H) is the energy that the usual law does not explain, in units of a "
+            "typical peak. Noise stays near 0; ordinary EEG can reach a few units, so a high value alone is no "
+            f"seizure. {_CURVES}",
+            hint=_OPEN_FREQUENCY,
+            show=partial(cards.spectrum, "h_relative"),
+            height=260,
+            controls=["bins"],
+        ),
+        Card(
+            key="h",
+            title="Unscaled (H, as in the paper)",
+            help="The same measure without the division by a typical peak. It follows the spectrum, so it is often "
+            f"highest at slow frequencies even in noise. {_CURVES}",
+            hint=_OPEN_FREQUENCY,
+            show=partial(cards.spectrum, "h"),
+            height=300,
+        ),
+        Card(
+            key="distribution",
+            title="Energy maxima",
+            help="How often the energy peaks at each height; both axes are logarithmic. Ordinary activity follows the "
+            "Weibull curve. Points far above it, beyond Wδ, are the extreme tail, which the Pareto law describes.",
+            show=one.show_distribution,
+            width=8,
+            height=300,
+            controls=["frequency", "baseline"],
+        ),
+        Card(
+            key="fit",
+            title="Fits",
+            help="Maxima above u are extreme, and Wδ is where the two laws cross. Misfit is the largest gap between "
+            "the fitted and the observed cumulative shares (Kolmogorov–Smirnov): 0 is perfect, and above 0.1 is poor.",
+            show=one.show_fit,
+            width=4,
+        ),
+        "Every recording",
+        Card(
             key="recordings",
-            title="Every recording, by relative H",
+            title="Recordings, the most extreme first",
             help="Dropped time is missing, flat or marked as bad; flagged time holds jumps or large amplitudes, and "
             "stays in.",
             hint="Click a file to show it in the timeline.",

@@ -23,7 +23,7 @@ STEADY_FIT = 100  # maxima
 
 
 class Options(Settings):
-    recording: str = setting("", "Recording", "The recording to look at; the highest relative H comes first.")
+    recording: str = setting("", "Recording", "The recording to look at; the highest excess energy comes first.")
     span: str = setting(
         "", "Zoom (s)", "The part of the timeline to show, in seconds, such as 300..360.", example="300..360"
     )
@@ -94,7 +94,7 @@ def show_timeline(analysis: Extremes, options: Options) -> Shown:
         window,
         _amplitude(marked),
     )
-    notes = []
+    notes = ["Shaded: events, where the share of frequencies with extreme energy stays above the dotted line."]
     if summary["dropped_s"] >= 1:
         notes.append(f"Blank: {summary['dropped_s']:,.0f} s of missing, flat or bad signal.")
     if summary["flagged_s"]:
@@ -128,7 +128,9 @@ def show_event(analysis: Extremes, options: Options) -> Shown:
         window = marked.window(parse_span(options.span))
     drawn = close_up(analysis.close_up(recording, *window), event, _amplitude(marked))
     is_cut = window[1] - window[0] > LONGEST_CLOSE_UP_S
-    caption = f"Its first {LONGEST_CLOSE_UP_S // 60} minutes are shown." if is_cut else ""
+    caption = "The trace above its wavelet energy; 0 dB is the recording's largest."
+    if is_cut:
+        caption += f" The first {LONGEST_CLOSE_UP_S // 60} minutes are shown."
     return Shown(drawn, title=title, caption=caption, who=_who(analysis, recording))
 
 
@@ -179,6 +181,7 @@ def show_distribution(analysis: Extremes, options: Options) -> Shown:
     return Shown(
         distribution(curves, marked.fit(hz)["w_delta"]),
         title=f"Energy maxima at {hz} Hz",
+        caption="How often the wavelet energy peaks at each height. Ordinary activity follows the Weibull curve.",
         who=_who(analysis, recording),
         data=pd.concat([rows.assign(curve=name) for name, rows in curves.items()]),
     )

@@ -9,12 +9,18 @@ from analysis.settings import Settings, setting
 from analysis.study.cleaning.settings import TRUST_HEADER, Filtering
 
 OWN = "own"
+ALL_CHANNELS = "all"
 
 
 class Scanning(Settings):
     """What the pass over a recording depends on."""
 
-    channel: str = setting("", "Channel", "The channel to analyse; Cz or else the first usable one if empty.")
+    channel: str = setting(
+        "",
+        "Channel",
+        "The channel to analyse; Cz or else the first usable one if empty. “all” scans every channel, and keeps each "
+        "recording's most eventful.",
+    )
     highpass: float = setting(1.0, "High-pass", "Lower edge of the band-pass filter.", "Hz", ge=0.05, le=30)
     lowpass: float = setting(40.0, "Low-pass", "Upper edge of the band-pass filter.", "Hz", ge=5, le=100)
     trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER, formerly={1: True})

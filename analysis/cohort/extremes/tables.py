@@ -13,7 +13,7 @@ from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
 from analysis.cohort.extremes import wording
 from analysis.cohort.extremes.marked import Marked, Outline
-from analysis.cohort.extremes.settings import OWN, ExtremesSettings, Scanning
+from analysis.cohort.extremes.settings import ALL_CHANNELS, OWN, ExtremesSettings, Scanning
 from analysis.cohort.extremes.steps import CloseUp, close_up, scan
 from analysis.cohort.matching.caveats import Sensitivity
 from analysis.cohort.selection import one_of
@@ -55,13 +55,36 @@ class Extremes(Analysis[ExtremesSettings]):
                 self.leave_out(r, f"The subject has no recording of “{self.baseline}” to supply the Weibull law.")
         return bases
 
+    @property
+    def scans_all(self) -> bool:
+        return self.settings.channel == ALL_CHANNELS
+
+    def _scanning(self, channel: str) -> Scanning:
+        return self.settings.only(Scanning).model_copy(update={"channel": channel})
+
+    def _most_eventful_channels(self) -> dict[Recording, str]:
+        """By the number of events under the recording's own law, and then by relative H."""
+        usual = self.gather({r: Task(scan, r.source, self._scanning("")) for r in self.recordings}, main=False)
+        places = [(r, channel) for r, scanned in usual.items() for channel in scanned.channels]
+        tasks = [Task(scan, r.source, self._scanning(channel)) for r, channel in places]
+        scores: dict[Recording, dict[str, tuple[float, float]]] = {}
+        for (r, channel), outcome in zip(places, self.engine.results(tasks, "Scanning channels"), strict=True):
+            if not isinstance(outcome, Failure):  # a flat or bad channel
+                summary = Marked(outcome, self.settings, []).summary
+                scores.setdefault(r, {})[channel] = summary["n_events"], summary["h_relative"]
+        return {r: max(own, key=own.__getitem__) for r, own in scores.items()}
+
     @cached_property
     def tasks(self) -> dict[Recording, Task]:
-        settings = self.settings.only(Scanning)
+        if self.scans_all:
+            channels = self._most_eventful_channels()
+            settings = {r: self._scanning(channels.get(r, "")) for r in self.recordings}
+        else:
+            settings = dict.fromkeys(self.recordings, self.settings.only(Scanning))
         if self.baseline == OWN:
-            return {r: Task(scan, r.source, settings) for r in self.recordings}
+            return {r: Task(scan, r.source, settings[r]) for r in self.recordings}
         bases = self._baselines()
-        laws = [Task(scan, base.source, settings) for base in bases.values()]
+        laws = [Task(scan, base.source, settings[r]) for r, base in bases.items()]
         outcomes = self.engine.results(laws, "Fitting baselines")
         tasks = {}
         for (r, base), law, outcome in zip(bases.items(), laws, outcomes, strict=True):
@@ -70,7 +93,7 @@ class Extremes(Analysis[ExtremesSettings]):
             elif isinstance(outcome, Failure):
                 self.leave_out(r, f"Its baseline cannot serve. {discreet(self.study, base, outcome.reason)}")
             else:
-                tasks[r] = Task(scan, r.source, settings, law)
+                tasks[r] = Task(scan, r.source, settings[r], law)
         if self.recordings and not tasks:
             raise CannotServe(f"None of these subjects has a usable recording of “{self.baseline}” to supply the law.")
         return tasks
@@ -234,7 +257,7 @@ class Extremes(Analysis[ExtremesSettings]):
     def resolved(self) -> dict[str, Any]:
         channels = self.rates["channel"].unique()
         resolved = super().resolved()
-        if len(channels) == 1:
+        if len(channels) == 1 and not self.scans_all:
             resolved["channel"] = channels[0]
         return resolved
 
@@ -248,7 +271,7 @@ class Extremes(Analysis[ExtremesSettings]):
     def warnings(self) -> list[str]:
         found = []
         channels = self.rates["channel"].unique()
-        if len(channels) > 1:
+        if len(channels) > 1 and not self.scans_all:
             found.append(wording.different_channels(channels))
         highest = self.spectrum.groupby("file")["frequency"].max()
         slow = highest[highest < self.settings.fmax]

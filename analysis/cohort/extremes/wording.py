@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from analysis.cohort.extremes.settings import OWN, ExtremesSettings
+from analysis.cohort.extremes.settings import ALL_CHANNELS, OWN, ExtremesSettings
 from analysis.cohort.wording import count, listed
 
 REFERENCES = ("Grubov VV (2018). Extreme events on EEG signals of rodents with induced stroke. In Russian.",)
@@ -25,15 +25,16 @@ def unfitted(n_recordings: int) -> str:
 
 def inflated(n_recordings: int) -> str:
     return (
-        f"In {count(n_recordings, 'recording')} the peak of relative H is mostly an effect of wide bins. "
-        "Set Bins to logarithmic before quoting its frequency; the events do not depend on it."
+        f"In {count(n_recordings, 'recording')} the peak of excess energy (relative H) is mostly an effect of wide "
+        "bins. Set Bins to logarithmic before quoting its frequency; the events do not depend on it."
     )
 
 
 def methods(settings: ExtremesSettings, baseline: str, channels: Iterable[str], highest_hz: int) -> str:
     law = "each recording" if baseline == OWN else f"each subject's “{baseline}” recording"
+    chosen = ", the one with the most events among all its channels" if settings.channel == ALL_CHANNELS else ""
     return (
-        f"Extreme events were analysed after Grubov (2018) in one channel per recording ({listed(channels)}), "
+        f"Extreme events were analysed after Grubov (2018) in one channel per recording ({listed(channels)}){chosen}, "
         f"band-passed to {settings.highpass:g}–{settings.lowpass:g} Hz at its recorded rate and reference. "
         "Missing, flat and annotated bad stretches were dropped; large amplitudes were kept. "
         f"Morlet wavelet energy (ω₀ = 2π) was computed at {settings.fmin}–{highest_hz} Hz in steps of 1 Hz. "

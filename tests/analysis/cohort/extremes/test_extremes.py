@@ -178,3 +178,20 @@ def test_a_zoom_into_a_dropout_is_blank(tmp_path, draw):
     assert len(cards["timeline"].figure["data"][0]["y"]) == 0
     assert "Blank: 100 s" in cards["timeline"].caption
     assert np.isnan(cards["event"].figure["data"][1]["z"]).all()
+
+
+def test_the_headline_compares_the_groups_and_all_channels_find_what_cz_misses(tmp_path, draw, analyse):
+    for n in range(8):
+        (folder := tmp_path / ("patients" if n < 4 else "controls")).mkdir(exist_ok=True)
+        bursts = [(40, 55)] if n < 4 else []
+        save(folder / f"s{n}.edf", 50, Cz=pink(120 + n, 50, seed=n), T7=pink(120 + n, 50, 10 + n, bursts, hz=10))
+    assert draw(tmp_path, "/extremes")["finding"].text.endswith("at Cz.")
+    exact = f"p = {2 / 70:.3f}"  # 2 of the 70 ways to split eight into four and four are as extreme
+    headline = draw(tmp_path, "/extremes?channel=T7")["finding"].text
+    assert headline.startswith(
+        f"There are more extreme events at T7 in patients than in controls (n = 4 and 4, {exact})"
+    )
+    everywhere = analyse(tmp_path, "extremes", channel="all")
+    eventful = everywhere("rates").query("n_events > 0")
+    assert eventful[["group", "channel"]].values.tolist() == [["patients", "T7"]] * 4
+    assert everywhere("resolved")().get("channel", "all") == "all"
