@@ -60,6 +60,7 @@ class Shown:
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # further downloads, by file name
     buttons: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # label → the URL parameter and value it sets
     links: Mapping[str, "Page"] = field(default_factory=dict)  # label → the page on which it opens this view
+    link_parameters: Mapping[str, str] = field(default_factory=dict)  # what `links` set on their page
     rows: int = 16  # a longer table scrolls
     zoom: str = ""  # the URL parameter that takes "start..end" when the x axis is zoomed, and is cleared on reset
 
@@ -84,7 +85,7 @@ class Page:
     title: str
     analysis: type[Analysis]
     finding: Callable[[Any, Any], Finding]
-    cards: Sequence[Card | str]  # a string starts a section
+    cards: Sequence[Card | str]  # a string starts a section, which is folded under it
     needs: str = ""  # what a study must have, said when it cannot serve the page
     options: type[Settings] = Settings  # what is looked at, as opposed to what is computed
     choices: Mapping[str, Callable[[Any, Any], Choices]] = field(default_factory=dict)  # for text settings and options

@@ -179,7 +179,8 @@ def channels(analysis: Classification, _: Options) -> Shown | None:
     per_row = 3 if len(maps) > 4 else 2
     return Shown(
         scalp_maps([row for row in (maps[:per_row], maps[per_row:]) if row]),
-        caption=f"Not shown to beat chance, so its map may be noise: {listed(idle)}." if idle else "",
+        caption="How closely each channel's features follow the model's score."
+        + (f" Not shown to beat chance, so its map may be noise: {listed(idle)}." if idle else ""),
         data=analysis.channels,
     )
 

@@ -54,6 +54,7 @@ PAGE = Page(
             width=12,
             quiet=True,
         ),
+        "Sensitivity, specificity and accuracy",
         Card(
             key="rates",
             title="Sensitivity and specificity",
@@ -62,6 +63,16 @@ PAGE = Page(
             show=cards.rates,
             width=12,
         ),
+        Card(
+            key="accuracy",
+            title="Subjects classified correctly",
+            help="In-sample is how the source paper counts: learned and scored on the same people. Cross-validated is "
+            "what to expect of new ones from the same clinic. Asymmetry is any side but symmetric; the layout is "
+            "unusual when alpha or beta peaks elsewhere than in most of the negative class.",
+            show=cards.accuracy,
+            width=12,
+        ),
+        "The chosen model in detail",
         Card(
             key="roc",
             title="ROC curve",
@@ -89,15 +100,7 @@ PAGE = Page(
             width=4,
             height=300,
         ),
-        Card(
-            key="accuracy",
-            title="Subjects classified correctly",
-            help="In-sample is how the source paper counts: learned and scored on the same people. Cross-validated is "
-            "what to expect of new ones from the same clinic. Asymmetry is any side but symmetric; the layout is "
-            "unusual when alpha or beta peaks elsewhere than in most of the negative class.",
-            show=cards.accuracy,
-            width=12,
-        ),
+        "Cleaning by ICA",
         ICA_CARD,
     ],
     needs="It needs two classes with at least two subjects each: choose another column or more groups. "

@@ -6,6 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
+from analysis.cohort.codes import shown_events
 from analysis.cohort.lateralization.tables import SIDES, Lateralization
 from analysis.cohort.selection import correlated_columns
 from analysis.cohort.wording import count, effect_text, listed, number, p_text
@@ -37,6 +38,7 @@ MEASURES = {
     "log_ratio_corrected": "Signed log-ratio, corrected",
     "abs_log_ratio_corrected": "Absolute log-ratio, corrected",
 }
+REPEATS = "how closely a channel repeats itself between epochs (channel significance)"
 RELATIVE = "× the head's mean"
 SUBJECTS_PER_SHEET = 30
 HEADS_PER_ROW = 10
@@ -72,6 +74,20 @@ def _claim(groups: list[str], measure: str, effect_size: float, p_value: float) 
     return f"The balance lies further {'left' if effect_size > 0 else 'right'} in {first} than in {second}"
 
 
+def _differing_channels(analysis: Lateralization) -> list[str]:
+    """Those that are ringed on any of the page's maps."""
+    try:
+        tests = analysis.channel_tests, analysis.pairwise_channel_tests
+    except CannotServe:
+        return []
+    return list(dict.fromkeys(name for rows in tests for name in rows.loc[rows["p_value"] < ALPHA, "channel"]))
+
+
+def _mapped(options: Options) -> str:
+    corrected = ", divided by its peak frequency" if options.map == "corrected" else ""
+    return f"Colour: {REPEATS}{corrected}."
+
+
 def finding(analysis: Lateralization, _: Options) -> Finding:
     lateralized = analysis.people["side"] != "symmetric"
     groups = analysis.by_group(lateralized)
@@ -92,12 +108,20 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
     allowed = still_allowed(analysis, analysis.ratios[best]) if p_value >= ALPHA else ""
     adjusted = adjusted_text(analysis, p_value, smallest_unadjusted_p(analysis, analysis.ratios))
     headline = f"{claim} ({sizes(analysis)}, {p_text(p_value)}){adjusted}."
+    if p_value >= ALPHA and (channels := _differing_channels(analysis)):
+        headline = (
+            f"The left–right balance does not clearly differ between {listed(groups)} ({sizes(analysis)}, "
+            f"{p_text(p_value)}){adjusted}, but single electrodes do: {listed(channels, most=4)}."
+        )
+        detail += " Electrodes are tested on the plain and on the frequency-corrected map, each corrected on its own."
     return Finding(headline, " ".join(filter(None, [detail, allowed, reference])))
 
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
     drawn = histogram(analysis.cohort, analysis.by_group(analysis.people[name]), analysis.settings.threshold)
-    return Shown(drawn, data=analysis.subjects, height=max(380, 130 * len(analysis.counts)))
+    corrected = ", corrected for peak frequency" if name.endswith("_corrected") else ""
+    caption = f"Left over right in {REPEATS}{corrected}. Points are subjects; the grey zone counts as symmetric."
+    return Shown(drawn, caption=caption, data=analysis.subjects, height=max(300, 130 * len(analysis.counts)))
 
 
 def tests(analysis: Lateralization, _: Options) -> Shown:
@@ -109,7 +133,7 @@ def tests(analysis: Lateralization, _: Options) -> Shown:
     return Shown(
         table=tests_table(rows.assign(measure=rows["measure"].map(MEASURES)), "measure"),
         headings={"effect": "Effect (95% interval)", "p_value_corrected": "p, allowing for all four"},
-        caption=direction + rows["note"].iloc[0],
+        caption="Permutation tests. " + direction + rows["note"].iloc[0],
         data=rows,
         adjusted=True,
     )
@@ -144,10 +168,11 @@ def group_maps(analysis: Lateralization, options: Options) -> Shown:
             family = "all channels and pairs of groups"
         found = tests.set_index(["measure", "channel"]).loc[options.map]
         row.append(difference_map(found, groups))
-        caption = ringed_text(found.index[found["p_value"] < ALPHA], family)
+        ringed = ringed_text(found.index[found["p_value"] < ALPHA], family)
+        caption = f"The last map is a permutation test between the groups. {ringed}"
     except CannotServe as reason:
         caption = str(reason)
-    return Shown(scalp_maps([row]), caption=caption, data=analysis.channels, adjusted=True)
+    return Shown(scalp_maps([row]), caption=f"{_mapped(options)} {caption}", data=analysis.channels, adjusted=True)
 
 
 def side_maps(analysis: Lateralization, options: Options) -> Shown:
@@ -162,14 +187,16 @@ def side_maps(analysis: Lateralization, options: Options) -> Shown:
     maps = [Map(values, scale, title) for title, values in means.items()]
     regions = analysis.subjects.loc[analysis.subjects["side"] == "symmetric", "peak_region"].value_counts()
     peaks = listed(f"{region} ({n})" for region, n in regions.items())
-    caption = f"Where plain significance peaks in symmetric recordings: {peaks}." if len(regions) else ""
-    return Shown(scalp_maps([maps]), caption=caption)
+    caption = f"Where the plain measure peaks in symmetric recordings: {peaks}." if len(regions) else ""
+    return Shown(scalp_maps([maps]), caption=f"{_mapped(options)} {caption}".strip())
 
 
 def events(analysis: Lateralization, _: Options) -> dict[str, str]:
     names = [analysis.settings.event] if analysis.settings.event else []
     with contextlib.suppress(CannotServe):
-        names += [name for result in analysis.measured.values() for name in result.events]
+        found = [(recording.subject, result.events) for recording, result in analysis.measured.items()]
+        shown = shown_events(analysis.study, found)
+        names += [name for _subject, own in found for name in own if name in shown]
     return {"": "none"} | dict(zip(names, names, strict=True))
 
 
@@ -187,7 +214,8 @@ def subject_maps(analysis: Lateralization, options: Options) -> Shown:
     scale = Scale.over([wide], RELATIVE, form=".2f")
     maps = [Map(wide.loc[s], scale, f"{s}\n{analysis.cohort.group_of[s]}", subject=s) for s in shown.index]
     rows = [maps[index : index + HEADS_PER_ROW] for index in range(0, len(maps), HEADS_PER_ROW)]
-    return Shown(scalp_maps(rows), caption="From the most left to the most right.", height=50 + 160 * len(rows))
+    caption = f"{_mapped(options)} From the most left to the most right."
+    return Shown(scalp_maps(rows), caption=caption, height=50 + 160 * len(rows))
 
 
 def against_column(analysis: Lateralization, options: Options) -> Shown:
@@ -238,6 +266,7 @@ def halves(analysis: Lateralization, options: Options) -> Shown:
         **diagonal(groups, analysis.settings.threshold),
     )
     caption = f"{same} of {len(rows)} have the same side in both halves; rank correlation {number(correlation)}."
+    caption += " Dotted lines bound the symmetric zone."
     return Shown(drawn, caption=caption, data=analysis.subjects)
 
 
@@ -245,9 +274,9 @@ def amplitude(analysis: Lateralization, _: Options) -> Shown:
     values = analysis.subjects.groupby("subject", sort=False)["amplitude_correlation"].mean().dropna()
     if values.empty:
         raise CannotServe("A correlation across channels needs three channels or more.")
-    caption = f"The median is {number(values.median())}."
+    caption = f"Amplitude against {REPEATS}. The median is {number(values.median())}."
     if values.median() < MIRRORS_AMPLITUDE:
-        caption += " High significance here mostly means low amplitude: “left” is a quieter left hemisphere."
+        caption += " A high value here mostly means low amplitude: “left” is a quieter left hemisphere."
     drawn = strip(analysis.cohort, analysis.by_group(values), "Rank correlation across channels")
     return Shown(drawn, caption=caption, data=analysis.subjects)
 
@@ -270,6 +299,7 @@ def robustness(analysis: Lateralization, options: Options) -> Shown:
     spans_zero = (rows["effect_low"] < 0) & (rows["effect_high"] > 0)
     caption = (
         f"{MEASURES[options.measure]}: p < 0.05 under {significant.sum()} of these {len(rows)} settings, uncorrected."
+        " The filled point is the setting in use."
     )
     if (significant & spans_zero).any() and not analysis.covariates:
         caption += " An interval assumes equal spread and the test does not, so near 0.05 they can disagree."

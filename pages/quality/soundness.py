@@ -132,7 +132,7 @@ def templates(a: Quality, _: Options) -> Shown | None:
 
 
 QUALITY_CARDS: list[Card | str] = [
-    "Data quality",
+    "How alike the groups are",
     Card(
         key="balance",
         title="Are the groups alike otherwise?",
@@ -151,6 +151,7 @@ QUALITY_CARDS: list[Card | str] = [
         height=260,
         controls=["quality"],
     ),
+    "Problems and recordings",
     Card(
         key="problems",
         title="Problems",
@@ -168,6 +169,7 @@ QUALITY_CARDS: list[Card | str] = [
         width=12,
         height=460,
     ),
+    "The study's tables, and what was decided",
     Card(
         key="tables",
         title="Describe this study",

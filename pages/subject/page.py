@@ -17,6 +17,7 @@ from pages.coupling.heads import subject_heads
 from pages.evoked.subject import OWN_PEAK
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Finding, Page, Shown, parse_span, pick
+from pages.review.page import PAGE as REVIEW
 from pages.subject import figures
 from pages.widgets.ica import component_cards
 
@@ -84,6 +85,17 @@ def finding(analysis: Subject, options: Options) -> Finding:
     return Finding(f"{who} differs from {others} at {where}, in {listed(unusual.index.unique('band'))}.", detail)
 
 
+def _z_caption(rows: pd.DataFrame) -> str:
+    caption = "Power in each band"
+    if "channel significance" in rows.index.unique("band"):
+        caption += ", and how closely a channel repeats itself between epochs (channel significance)"
+    unusual = rows[rows["p_value"] < ALPHA].reset_index().groupby("band", sort=False)["channel"]
+    ringed = "; ".join(f"{band} at {listed(channels, most=8)}" for band, channels in unusual)
+    if not ringed:
+        return f"{caption}."
+    return f"{caption}. Ringed, as further out than 95% of the controls lie anywhere: {ringed}."
+
+
 def z_maps(analysis: Subject, _: Options) -> Shown:
     rows, n = analysis.deviations.values, analysis.deviations.n_controls
     scale = Scale(-5, 5, "z: standard deviations from the controls", signed=True, form=".1f")
@@ -95,6 +107,7 @@ def z_maps(analysis: Subject, _: Options) -> Shown:
     who += f" · {analysis.rhythms.settings.power} power"
     return Shown(
         scalp_maps([maps]),
+        caption=_z_caption(rows),
         who=" · ".join(filter(None, [who, analysis.condition, analysis.session])),
         data=rows.reset_index(),
     )
@@ -105,14 +118,14 @@ def places(analysis: Subject, _: Options) -> Shown:
     unit = "%" if analysis.rhythms.relative else "dB"
     whole_head = analysis.rhythms.whole_head
     measures = {}  # by name and unit, or kind
-    caption = ""
+    caption = f"Points are subjects, and the ring is {analysis.subject}. Band power is the mean over all electrodes."
     try:
         analysis.require(analysis.lateralization)
         ratios = analysis.lateralization.people.reindex(whole_head.index)
         measures["log-ratio", "plain"] = ratios["log_ratio"]
         measures["log-ratio", "corrected"] = ratios["log_ratio_corrected"]
     except CannotServe as reason:
-        caption = f"No log-ratios. {reason}"
+        caption += f" No log-ratios. {reason}"
     for band, values in whole_head.items():
         measures[band, unit] = values
     panels = {f"{name}\n({kind})": analysis.by_group(values.dropna()) for (name, kind), values in measures.items()}
@@ -162,6 +175,8 @@ def signal(analysis: Subject, options: Options) -> Shown:
         height=min(1300, max(340, 110 + 21 * len(part.channels))),
         data=pd.DataFrame({"time_s": part.times} | dict(zip(part.channels, part.data, strict=True))),
         zoom="span",
+        links={"Open in Review": REVIEW},
+        link_parameters={"recording": recording.file, "start": f"{start:g}"},
         buttons={text: ("span", value) for text, value in moves.items()},
     )
 
@@ -201,7 +216,9 @@ PAGE = Page(
             width=5,
             height=290,
         ),
+        "Their evoked response",
         OWN_PEAK,
+        "Their signal",
         Card(
             key="signal",
             title="Cleaned signal",

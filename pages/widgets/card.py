@@ -152,7 +152,8 @@ def _buttons(view: View, card: Card, shown: Shown) -> html.Div | None:
     buttons: list[Component] = [
         button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files
     ]
-    buttons += [html.A(text, href=str(view.address.on(page)), className="button") for text, page in shown.links.items()]
+    for text, page in shown.links.items():
+        buttons.append(html.A(text, href=str(view.address.on(page).but(**shown.link_parameters)), className="button"))
     if shown.buttons:
         buttons += [_pick_button(text, parameter, value) for text, (parameter, value) in shown.buttons.items()]
     elif getattr(view.options, shown.zoom, None):

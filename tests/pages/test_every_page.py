@@ -9,14 +9,14 @@ from analysis import InputError, open_study
 from pages.page import Finding
 from pages.site import PAGES
 
-CORE = {"cohort", "rhythms", "coupling", "subject"}
+CORE = {"cohort", "rhythms", "coupling", "subject", "review", "setup"}
 SERVED = {
     "arithmetic": CORE | {"lateralization", "classification", "extremes"},
     "adhd": CORE | {"lateralization", "classification"},
     "alcoholism": CORE | {"lateralization", "classification", "evoked"},
     "p300": CORE | {"evoked"},
     "attention": CORE | {"lateralization", "evoked"},
-    "seizures": {"cohort", "rhythms", "subject", "extremes"},
+    "seizures": {"cohort", "rhythms", "subject", "extremes", "review", "setup"},
 }
 
 
@@ -64,4 +64,9 @@ def test_awkward_cohorts_with_different_channel_sets(draw, small_study, write_no
 
 
 def test_a_selection_of_nobody_is_explained(draw, small_study):
-    assert served(draw, small_study, "&".join(f"exclude=s{n}" for n in range(10))) == {"cohort", "subject"}
+    assert served(draw, small_study, "&".join(f"exclude=s{n}" for n in range(10))) == {
+        "cohort",
+        "subject",
+        "review",
+        "setup",
+    }

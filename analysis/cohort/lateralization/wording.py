@@ -19,6 +19,6 @@ def methods(settings: Sidedness) -> str:
 
 def few_channels_dominate(times: float) -> str:
     return (
-        f"The quietest channel has {times:.0f} times the head's mean significance, as electrodes beside the reference "
+        f"The quietest channel has {times:.0f} times the head's mean value, as electrodes beside the reference "
         "do. A few of them then decide the side."
     )
