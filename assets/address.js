@@ -13,6 +13,7 @@
   let shown = {}; // slot → digest of its content
   let timer = null;
   let started = false;
+  let scrollBack = null; // where the user was on the view to which Back or Forward has led
 
   eeg.reply = null; // the latest
   eeg.tab = sessionStorage.tab ||= Math.random().toString(36).slice(2); // a job belongs to the tabs that asked for it
@@ -41,6 +42,7 @@
       paused: sessionStorage.paused === eeg.here(),
       patient: Date.now() - arrived < PATIENCE_MS,
       shown,
+      unfolded: eeg.unfolded(),
       at: Date.now(),
       ...extra,
     };
@@ -60,9 +62,15 @@
 
   // Changing the URL
 
+  function notePlace() {
+    history.replaceState({ ...history.state, scrollY }, "");
+  }
+
   eeg.go = (href) => {
     if (href === eeg.here()) return;
     const newPage = new URL(href, location).pathname !== location.pathname;
+    scrollBack = null;
+    notePlace();
     history.pushState(null, "", href);
     if (newPage) scrollTo(0, 0);
     arrive();
@@ -114,6 +122,14 @@
     root.style.setProperty("--finding-bottom", `${target.offsetTop + target.offsetHeight}px`);
   });
 
+  // The page grows while its cards arrive, so the browser's own attempt comes too early.
+  function returnToPlace() {
+    if (scrollBack === null) return;
+    const top = scrollBack;
+    if (root.dataset.state === "ready") scrollBack = null;
+    requestAnimationFrame(() => requestAnimationFrame(() => scrollTo(0, top)));
+  }
+
   function fill(slots, reply) {
     if (eeg.reply !== reply) return;
     for (const [slot, { digest, props }] of Object.entries(slots)) {
@@ -123,10 +139,13 @@
     for (const card of document.querySelectorAll(".card, #finding")) {
       card.toggleAttribute("data-stale", reply.stale.includes(card.id));
     }
-    root.dataset.state = reply.state;
+    eeg.syncFolds();
+    const foldsChanged = String(reply.unfolded) !== String(eeg.unfolded());
+    root.dataset.state = foldsChanged ? "working" : reply.state;
+    returnToPlace();
     findingSize.observe(document.getElementById("finding"));
     clearTimeout(timer);
-    timer = setTimeout(eeg.ask, reply.again);
+    timer = setTimeout(eeg.ask, foldsChanged ? 0 : reply.again);
   }
 
   function show(reply) {
@@ -183,8 +202,9 @@
   // What a click changes may lie off the screen: it is on the card that has the parameter's control.
   function reveal(name) {
     const card = document.querySelector(`.card [id*='"parameter":"${name}"']`)?.closest(".card");
-    if (card?.getBoundingClientRect().top > 0.75 * innerHeight) {
-      card.scrollIntoView({ behavior: "smooth", block: "nearest" });
+    const place = card ?? eeg.foldOf(name);
+    if (place?.getBoundingClientRect().top > 0.75 * innerHeight) {
+      place.scrollIntoView({ behavior: "smooth", block: card ? "nearest" : "center" });
     }
   }
 
@@ -237,11 +257,14 @@
   // Back must not put names on a projector: codes stay on until they are switched off.
   addEventListener("popstate", () => {
     const url = new URL(location);
+    scrollBack = history.state?.scrollY ?? null;
     if (eeg.reply?.codes && !url.searchParams.has("codes")) {
       url.searchParams.set("codes", "1");
       history.replaceState({ named: true }, "", url);
     }
     arrive();
   });
+  addEventListener("scrollend", () => scrollBack === null && notePlace());
+  addEventListener("wheel", () => (scrollBack = null), { passive: true });
   addEventListener("fullscreenchange", () => eeg.ask());
 })();

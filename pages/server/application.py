@@ -32,6 +32,7 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
         add_log_handler=False,
     )
     index = app.index_string.replace("<html>", '<html lang="en">')
+    index = index.replace("footer>", "div>")  # Dash's holds only scripts, and a screen reader would announce it
     app.index_string = index.replace("{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">')
     app.layout = shell.layout()
 

@@ -15,6 +15,7 @@ class Request(BaseModel):
     retry: bool = False  # try the recordings that failed again
     patient: bool = False  # the view has only just changed: dimming what is there is calmer than a placeholder
     shown: dict[str, str] = {}  # slot → digest of the content that the tab has
+    unfolded: list[str] | None = None  # the ids of the sections that the user has opened; None stands for all
     at: int = 0  # the tab's clock; Dash sends a request only if it differs from the last
 
 
@@ -31,6 +32,7 @@ class Reply(BaseModel):
     asked: str  # the request's `href`; a tab that has moved on ignores the reply
     href: str  # the view as it was understood: with its study named, and without what was mangled
 
+    unfolded: list[str] | None  # the request's; a tab that has opened another section since asks again
     slots: dict[str, Slot]  # by element id; only those that differ from `Request.shown`
     stale: list[str]  # slots that still show an earlier view, and are dimmed
     waiting: list[str]  # slots that wait for a job

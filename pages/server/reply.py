@@ -81,6 +81,7 @@ def answer(workspace: Workspace, request: Request) -> Reply:
     return Reply(
         asked=request.href,
         href=str(address),
+        unfolded=request.unfolded,
         slots=drawing.changed(),
         stale=drawing.deferred + drawing.left_standing(),
         waiting=drawing.waiting,
@@ -134,10 +135,22 @@ def _slot(props: str) -> Slot:
     return Slot(digest=hashlib.sha1(props.encode()).hexdigest(), props=props)
 
 
+def _blank(card: Card) -> Slot:
+    """In place of a folded card, so that opening it never shows an earlier view."""
+    return _slot(to_json_plotly(shell.blank(card)))
+
+
 @dataclass(frozen=True)
 class _Job:
     pending: Pending
     progress: Progress
+
+
+@dataclass(frozen=True)
+class _Card:
+    slot: Slot
+    empty: bool = False  # it takes no room
+    unserved: frame.Props | None = None  # what stands for it in the line of the cards that the study cannot serve
 
 
 class _Drawing:
@@ -205,6 +218,8 @@ class _Drawing:
         """Fill the cards' slots from the top. Every reply draws at least one new card, however slow that is."""
         page = view.address.page
         drew_one = False
+        folded = [] if self.request.unfolded is None else shell.folded_cards(page, self.request.unfolded)
+        unserved = {}
         for card in shell.cards_of(page):
             slot = shell.slot(page, card)
             key = (page.name, card.key, view.options, view.look.theme, self.request.text_size, refusal)
@@ -214,26 +229,43 @@ class _Drawing:
                 continue
             start = time.monotonic()
             try:
-                self.slots[slot] = view.remembered(key, partial(self._card, view, card, refusal))
+                drawn = view.remembered(key, partial(self._card, view, card, refusal))
             except Pending as pending:
+                if card in folded:  # its job starts when its section is opened
+                    self.slots[slot] = _blank(card)
+                    continue
                 text = self._wait_for(pending, slot)
                 props = frame.hidden(card) if card.quiet else frame.waiting(view, card, text, self.request.text_size)
                 self.slots[slot] = _slot(to_json_plotly(props))
             else:
                 seconds_spent += time.monotonic() - start
                 drew_one = drew_one or is_new
+                self.slots[slot] = _blank(card) if card in folded and not drawn.empty else drawn.slot
+                if drawn.unserved:
+                    unserved[card.title] = drawn.unserved
+        if self.deferred:
+            self.deferred.append("unserved")
+        else:
+            self.put("unserved", shell.unserved_line(unserved))
 
-    def _card(self, view: View, card: Card, refusal: str) -> Slot:
+    def _card(self, view: View, card: Card, refusal: str) -> _Card:
+        hidden = _slot(to_json_plotly(frame.hidden(card)))
         try:
             shown = card.show(view.analysis, view.options)
-            props = frame.ready(view, card, shown, self.request.text_size) if shown else frame.hidden(card)
-            return _slot(to_json_plotly(props))
+            if not shown:
+                return _Card(hidden, empty=True)
+            return _Card(_slot(to_json_plotly(frame.ready(view, card, shown, self.request.text_size))))
         except Pending:
             raise
         except Exception as error:
             reason = explain(error)
-            props = frame.hidden(card) if refusal else frame.unserved(view, card, reason)
-            return _slot(to_json_plotly(props))
+            if refusal:
+                return _Card(hidden, empty=True)
+            props = frame.unserved(view, card, reason)
+            # A fault stays in view, and so does a card whose own control may be the cause.
+            if isinstance(error, CannotServe) and not any(map(view.address.get, card.controls)):
+                return _Card(hidden, empty=True, unserved=props)
+            return _Card(_slot(to_json_plotly(props)))
 
     def _wait_for(self, pending: Pending, slot: str) -> str:
         """Note that a slot needs a job, and return the text for its placeholder."""

@@ -1,7 +1,7 @@
 """The frame around every page: the top bar, the finding, and the slots that replies fill."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,8 +51,8 @@ def layout() -> dmc.MantineProvider:
     page = [
         dcc.Store(id="request"),
         dcc.Store(id="reply"),
-        html.Header(bar, className="bar"),
-        html.Main(main),
+        html.Header([html.A("Skip to the result", href="#result", className="button skip"), *bar], className="bar"),
+        html.Main(main, id="result", tabIndex=-1),
         html.Div(id="progress", className="progress", role="status"),
         html.Div(id="toast", className="toast", role="status"),
         html.Footer(f"{NAME}. {DISCLAIMER}", className="colophon"),
@@ -101,7 +101,7 @@ def slot(page: Page, card: Card) -> str:
 
 @dataclass(frozen=True)
 class Section:
-    title: str
+    title: str  # one that has a title is folded under it
     cards: list[Card]
 
 
@@ -122,18 +122,48 @@ def cards_of(page: Page) -> list[Card]:
     return [*own, LEFT_OUT]
 
 
+def fold(page: Page, section: Section) -> str:
+    return f"fold-{page.name}-{section.cards[0].key}"
+
+
+def folded_cards(page: Page, unfolded: Sequence[str]) -> list[Card]:
+    closed = [section for section in sections(page) if section.title and fold(page, section) not in unfolded]
+    return [card for section in closed for card in section.cards]
+
+
+def blank(card: Card, state: str = "waiting") -> dict[str, Any]:
+    """The properties of a card that is not drawn yet."""
+    return {"children": [], "className": f"card span-{card.width} {state}"}
+
+
 def skeleton(page: Page) -> list[Component]:
     """The page's sections, with an empty slot for each card."""
 
     def empty(card: Card) -> html.Article:
-        state = "hidden" if card.quiet else "waiting"
-        return html.Article(id=slot(page, card), className=f"card span-{card.width} {state}")
+        return html.Article(id=slot(page, card), **blank(card, "hidden" if card.quiet else "waiting"))
 
+    in_view = {
+        name for section in sections(page) if not section.title for card in section.cards for name in card.controls
+    }
     drawn: list[Component] = []
     for section in sections(page):
-        heading = html.H2(section.title) if section.title else None
-        drawn.append(html.Section([heading, *map(empty, section.cards)]))
-    return drawn
+        cards = html.Section([empty(card) for card in section.cards])
+        if section.title:
+            controls = [name for card in section.cards for name in card.controls if name not in in_view]
+            opened_by: dict[str, Any] = {"data-controls": " ".join(controls)}
+            heading = html.Summary(html.H2(section.title))
+            drawn.append(html.Details([heading, cards], id=fold(page, section), className="fold", **opened_by))
+        else:
+            drawn.append(cards)
+    return [html.H2("Main evidence", className="unseen"), *drawn, html.Div(id="unserved")]
+
+
+def unserved_line(cards: Mapping[str, Mapping[str, Any]]) -> html.Details | None:
+    """One line for the cards that the study cannot serve. `cards` holds their properties, by title."""
+    if not cards:
+        return None
+    summary = html.Summary(f"Not possible with these data: {' · '.join(cards)}")
+    return html.Details([summary, html.Section([html.Article(**props) for props in cards.values()])], className="notes")
 
 
 def _headline(text: str) -> html.H1:

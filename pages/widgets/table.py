@@ -148,6 +148,9 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, settings: An
             "rowHeight": 36,
             "enableCellTextSelection": True,
             "animateRows": False,
+            # The arrow keys move within the grid, and Tab leaves it.
+            "tabToNextCell": {"function": "false"},
+            "tabToNextHeader": {"function": "false"},
             "suppressContentVisibilityAuto": True,
         },
         style={"height": f"min({height / 16}rem, {36 * len(data) + 60}px)"},

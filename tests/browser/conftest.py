@@ -35,6 +35,13 @@ class Tab:
         self.page.wait_for_selector(".plot:not(:has(.main-svg))", state="detached")
         return self.page
 
+    def unfold(self):
+        """Open every section of the page."""
+        closed = self.settled().locator(".fold:not([open]) > summary:visible")
+        while closed.count():
+            closed.first.click()
+        return self.settled()
+
     def choose(self, label, option, within="body"):
         self.page.locator(within).get_by_role("textbox", name=label, exact=True).click()
         self.page.get_by_role("option", name=option, exact=True).click()

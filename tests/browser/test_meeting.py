@@ -39,6 +39,8 @@ def test_a_copied_link_restores_the_view_and_back_undoes_each_step(tab, new_tab)
     expect(page.locator("#toast")).to_contain_text("copied")
     other = new_tab(tab.base)
     other.page.goto(page.evaluate("navigator.clipboard.readText()"))
+    for one in (tab, other):
+        one.unfold()
     assert other.figures() == (figures := tab.figures())
     assert len(figures) > 3
     other.choose("Power", "Absolute", "#question")
@@ -65,7 +67,7 @@ def test_ticks_filters_and_settings_follow_to_other_pages(tab):
     young = [p.group for p in PEOPLE if p.age <= 50 and p.subject not in ("P02", "P03")]
     expect(page.locator("#finding")).to_contain_text(f"n = {young.count('patients')} and {young.count('controls')}")
     expect(page.locator("#card-lateralization-left-out")).to_contain_text("P03")
-    page.locator("#card-lateralization-sides").get_by_label("Symmetric within").fill("3")
+    tab.unfold().locator("#card-lateralization-sides").get_by_label("Symmetric within").fill("3")
     page.keyboard.press("Enter")
     expect(page.locator("#finding")).to_contain_text("Lateralized: 0 of")
     point = tab.settled().locator(f"{HISTOGRAM} .scatterlayer .point").first
@@ -89,11 +91,12 @@ def test_figures_and_tables_are_saved_under_codes(tab):
     page.get_by_title("Replace names with codes").click()
     expect(page.locator("#card-lateralization-left-out")).to_contain_text("S-")
     names = re.compile(r"\b[PC][012]\d\b")
+    tab.unfold()
     figures = re.sub('"bdata":"[^"]*"', "", str(tab.figures()))
     assert not names.search(page.url + page.inner_text("body") + figures)
     page.go_back()
     expect(page).to_have_url(re.compile("exclude=S-"))
-    tab.settled()
+    tab.unfold()
     svg = tab.save("#card-lateralization-subject-maps", "SVG").decode()
     assert "simulated data" in svg
     assert svg.count(">S-") == 28
@@ -118,6 +121,10 @@ def test_the_keyboard_reaches_help_and_full_screen(tab):
 
 def test_the_signal_scrolls_by_dragging_and_by_button(tab):
     page = tab.open("/subject?subject=C01")
+    tab.unfold()
+    expect(page.get_by_role("link", name="Open in Review")).to_have_attribute(
+        "href", re.compile(r"^/review\?.*recording=.*C01.*start=0")
+    )
     page.get_by_role("button", name="Later").click()
     expect(page).to_have_url(re.compile(r"span=10\.\.20"))
     area = tab.settled().locator("#card-subject-signal .nsewdrag").first

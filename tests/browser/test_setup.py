@@ -143,7 +143,7 @@ def test_from_unsorted_files_to_an_adjusted_comparison(serve, new_tab, unsorted,
         expect(page.locator("h1")).to_have_text(headline)
         page.get_by_role("link", name="Cohort").click()
         expect(page.locator("h1")).to_contain_text("12 subjects: 6 patients and 6 volunteers")
-        expect(page.locator("#card-cohort-history")).to_contain_text("C3 marked as bad")
+        expect(tab.unfold().locator("#card-cohort-history")).to_contain_text("C3 marked as bad")
         expect(page.locator("#card-cohort-problems")).to_contain_text("C3 (marked as bad)")
         page.close()
     assert open_study(unsorted).participants["age"].tolist() == ages

@@ -1,0 +1,42 @@
+// Sections under a heading are folded, and their cards are neither sent nor computed until they are opened.
+
+(() => {
+  "use strict";
+
+  const eeg = (window.eeg ??= {});
+  const opened = new Set(JSON.parse(sessionStorage.unfolded ?? "[]")); // of all pages, so that Back finds them open
+  let before = new URLSearchParams();
+
+  const folds = () => document.querySelectorAll("details.fold");
+
+  function note(fold, open) {
+    if (open) opened.add(fold.id);
+    else opened.delete(fold.id);
+    sessionStorage.unfolded = JSON.stringify([...opened]);
+  }
+
+  eeg.unfolded = () => [...opened];
+
+  // A link or a click that sets a parameter opens the section that holds its control.
+  eeg.syncFolds = () => {
+    if (!document.querySelector("#cards > *")) return;
+    const now = new URLSearchParams(location.search);
+    for (const fold of folds()) {
+      const changed = fold.dataset.controls.split(" ").some((name) => now.has(name) && now.get(name) !== before.get(name));
+      if (changed) note(fold, true);
+      fold.open = opened.has(fold.id);
+    }
+    before = now;
+  };
+
+  eeg.foldOf = (name) => [...folds()].find((fold) => fold.dataset.controls.split(" ").includes(name));
+
+  // The browser's own toggle comes a moment late, when a reply may have set the fold already.
+  document.addEventListener("click", ({ target }) => {
+    const fold = target.closest(".fold > summary")?.parentElement;
+    if (!fold) return;
+    note(fold, !fold.open);
+    document.documentElement.dataset.state = "working";
+    eeg.ask();
+  });
+})();

@@ -1,0 +1,81 @@
+"""The dashboard without a mouse, with a screen reader, and with its sections folded."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from pages.site import PAGES
+
+
+@pytest.fixture(scope="module")
+def small_server(serve, tmp_path_factory, write_noise):
+    folder = tmp_path_factory.mktemp("everyone")
+    for n in range(8):
+        path = folder / "study" / ("patients" if n < 4 else "controls") / f"s{n}.edf"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_noise(path, n, channels="F3 F4 C3 Cz C4 P3 P4 O1 O2", seconds=32)
+    with serve(folder / "study", "--workers", "0", "--cache", folder / "cache") as server:
+        yield server.url
+
+
+@pytest.fixture
+def tab(new_tab, small_server):
+    return new_tab(small_server)
+
+
+def violations(page):
+    page.wait_for_function("document.getAnimations().length === 0")  # a fading colour has less contrast
+    found = Axe().run(page).response["violations"]
+    return [(rule["id"], node["html"][:160], node["failureSummary"]) for rule in found for node in rule["nodes"]]
+
+
+@pytest.mark.parametrize("path", [page.path for page in PAGES])
+def test_axe_finds_no_violation_in_either_theme(tab, path):
+    page = tab.open(path)
+    light = violations(tab.unfold())
+    page.get_by_title("Dark theme").click()
+    assert light + violations(tab.settled()) == []
+
+
+def test_axe_finds_a_button_without_a_name(tab):
+    page = tab.open("/")
+    page.evaluate("document.querySelector('main').append(document.createElement('button'))")
+    assert "button-name" in [rule for rule, *_ in violations(page)]
+
+
+def test_the_keyboard_skips_the_bars_passes_a_grid_and_enters_a_drawer(tab):
+    page = tab.open("/")
+    for key in ("Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("main")).to_be_focused()
+
+    in_grid = page.locator("#card-cohort-subjects .grid-table:focus-within")
+    page.locator("#card-cohort-subjects").get_by_title("Save").focus()
+    page.keyboard.press("Tab")
+    assert in_grid.count() == 1
+    for key in ("ArrowDown", "ArrowDown", "Tab"):
+        page.keyboard.press(key)
+    assert in_grid.count() == 0
+
+    settings = page.get_by_role("button", name="Settings", exact=True)
+    settings.press("Enter")
+    expect(page.locator("[role=dialog]:focus-within")).to_contain_text("Cleaning")
+    assert violations(page) == []
+    page.keyboard.press("Escape")
+    expect(settings).to_be_focused()
+
+
+def test_sections_open_by_click_and_by_link_and_back_returns_to_the_place(tab):
+    page = tab.open("/lateralization")
+    expect(page.locator("#card-lateralization-halves")).to_be_empty()
+    expect(page.locator("#unserved summary").first).to_contain_text("Within subjects")
+    expect(page.locator("#card-lateralization-paired")).to_be_hidden()
+    expect(tab.unfold().locator("#card-lateralization-halves .main-svg").first).to_be_visible()
+
+    page.evaluate("scrollTo(0, 900)")
+    page.get_by_role("link", name="Cohort", exact=True).dispatch_event("click")
+    tab.settled().go_back()
+    page.wait_for_function("location.pathname === '/lateralization' && Math.abs(scrollY - 900) < 5")
+
+    expect(tab.open("/extremes").locator("#card-extremes-distribution")).to_be_hidden()
+    expect(tab.open("/extremes?frequency=5").get_by_role("heading", name="Energy maxima at 5 Hz")).to_be_visible()
