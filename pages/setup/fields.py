@@ -42,7 +42,7 @@ def form(action: str, children: Sequence[Any], save: str = "Save", **data: str) 
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> html.Div:
-    head = html.Thead(html.Tr([html.Th(heading, scope="col") for heading in headings]))
+    head = html.Thead(html.Tr([html.Th(heading, scope="col") if heading else html.Td() for heading in headings]))
     body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
     return html.Div(html.Table([head, body]), className="plain-table setup-table")
 
