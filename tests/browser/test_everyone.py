@@ -24,7 +24,7 @@ def tab(new_tab, small_server):
 
 
 def violations(page):
-    page.wait_for_function("document.getAnimations().length === 0")  # a fading colour has less contrast
+    page.evaluate("document.getAnimations().forEach(animation => animation.cancel())")  # a fading colour is fainter
     found = Axe().run(page).response["violations"]
     return [(rule["id"], node["html"][:160], node["failureSummary"]) for rule in found for node in rule["nodes"]]
 
@@ -75,7 +75,8 @@ def test_sections_open_by_click_and_by_link_and_back_returns_to_the_place(tab):
     page.evaluate("scrollTo(0, 900)")
     page.get_by_role("link", name="Cohort", exact=True).dispatch_event("click")
     tab.settled().go_back()
-    page.wait_for_function("location.pathname === '/lateralization' && Math.abs(scrollY - 900) < 5")
+    expect(page.locator("#card-lateralization-halves .main-svg").first).to_be_visible()
+    expect(tab.settled().locator("html")).to_have_js_property("scrollTop", 900)
 
     expect(tab.open("/extremes").locator("#card-extremes-distribution")).to_be_hidden()
     expect(tab.open("/extremes?frequency=5").get_by_role("heading", name="Energy maxima at 5 Hz")).to_be_visible()
