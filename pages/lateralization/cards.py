@@ -75,12 +75,13 @@ def _claim(groups: list[str], measure: str, effect_size: float, p_value: float) 
 
 
 def _differing_channels(analysis: Lateralization) -> list[str]:
-    """Those that are ringed on any of the page's maps."""
+    """Those that are ringed on any of the page's maps, the clearest first."""
     try:
         tests = analysis.channel_tests, analysis.pairwise_channel_tests
     except CannotServe:
         return []
-    return list(dict.fromkeys(name for rows in tests for name in rows.loc[rows["p_value"] < ALPHA, "channel"]))
+    ringed = [rows[rows["p_value"] < ALPHA].sort_values("statistic", key=abs, ascending=False) for rows in tests]
+    return list(dict.fromkeys(name for rows in ringed for name in rows["channel"]))
 
 
 def _mapped(options: Options) -> str:

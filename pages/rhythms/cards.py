@@ -185,6 +185,8 @@ def changes(analysis: Rhythms, _: Options) -> Shown:
     if visits := analysis.counterpart.visits:  # the maps show later minus earlier, whichever is analysed
         second, first = visits
         sign = 1 if first == analysis.session else -1
+    elif second not in analysis.choice.conditions:  # a session is set against sessions, not against a condition
+        first = analysis.session or "the other sessions"
     scale = Scale.over([found["difference"]], "percentage points" if analysis.relative else "dB", signed=True)
     groups = analysis.by_group(analysis.differences)
     lines = [

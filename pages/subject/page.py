@@ -135,7 +135,8 @@ def places(analysis: Subject, _: Options) -> Shown:
 
 def pairs(analysis: Subject, _: Options) -> Shown:
     analysis.require(analysis.coupling)
-    return Shown(subject_heads(analysis.coupling, analysis.subject))
+    caption = "A line joins two electrodes whose phases keep in step, as selected on the Coupling page."
+    return Shown(subject_heads(analysis.coupling, analysis.subject), caption=caption)
 
 
 def recordings(analysis: Subject, _: Options) -> dict[str, str]:
@@ -204,16 +205,17 @@ PAGE = Page(
             "mean over all electrodes.",
             hint="Click a point to open that subject.",
             show=places,
-            width=7,
+            width=12,
             height=290,
         ),
+        "Their coupling",
         Card(
             key="pairs",
             title="Their phase-coupled pairs",
             help="The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are "
             "noisy.",
             show=pairs,
-            width=5,
+            width=12,
             height=290,
         ),
         "Their evoked response",

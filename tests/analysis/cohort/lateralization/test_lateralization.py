@@ -105,3 +105,19 @@ def test_midline_electrodes_cannot_serve(tmp_path, write_noise, analyse):
     write_noise(tmp_path / "one.edf", 0, channels="Fz Cz Pz")
     with pytest.raises(CannotServe, match="left and right"):
         analyse(tmp_path, "lateralization")("subjects")
+
+
+def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp_path, write_noise, draw):
+    def quiet_cz(channel, signal, t):
+        return signal / 1.5 if channel == "Cz" else signal
+
+    for group in ("patients", "controls"):
+        (tmp_path / group).mkdir()
+    for n in range(6):  # the same noise in both groups, so that only the midline differs
+        write_noise(tmp_path / "patients" / f"p{n}.edf", n, quiet_cz, channels="F3 F4 C3 Cz C4 O1 O2")
+        write_noise(tmp_path / "controls" / f"c{n}.edf", n, channels="F3 F4 C3 Cz C4 O1 O2")
+    shown = draw(tmp_path, "/lateralization")
+    claim, _, electrodes = shown["finding"].text.partition("but single electrodes do: ")
+    assert "balance does not clearly differ" in claim
+    assert "Cz" in electrodes
+    assert "Cz" in shown["group-maps"].caption.partition("Ringed: ")[2]
