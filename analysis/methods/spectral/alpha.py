@@ -5,6 +5,8 @@ import numpy as np
 from analysis.methods.spectral.aperiodic import Aperiodic, smoothing
 
 ALPHA_RANGE = (6.0, 13.0)  # Hz; wide enough for a slowed rhythm
+THETA_BELOW_HZ = 7.0  # a peak below this is a slowed alpha only if there is no faster one
+HARMONIC_HZ = 0.75  # a peak this near twice a taller one is its harmonic
 SMOOTHING_HZ = 0.5
 CHANCE = 0.0005  # that noise alone reaches the needed height at one frequency
 PROMINENCE = 0.15  # log10 power, over the dips on both sides; a bend in the background has none
@@ -35,9 +37,16 @@ def alpha_peak(
         tops, _ = find_peaks(curve, height=needed, prominence=max(PROMINENCE, 1.25 * needed), wlen=window)
         tops = tops[(freqs[tops] >= span[0] - 1e-9) & (freqs[tops] <= span[1] + 1e-9)]
         if len(tops):
-            top = tops[curve[tops].argmax()]
+            top = tops[_alpha_among(freqs[tops], curve[tops])]
             found[index] = freqs[top] + step * _vertex(*curve[top - 1 : top + 2])
     return found
+
+
+def _alpha_among(freqs: np.ndarray, heights: np.ndarray) -> int:
+    """Return which peak is the alpha rhythm: the highest, unless that is theta beside a faster rhythm."""
+    highest = int(heights.argmax())
+    faster = (freqs >= THETA_BELOW_HZ) & (np.abs(freqs - 2 * freqs[highest]) > HARMONIC_HZ)
+    return int(np.where(faster, heights, -np.inf).argmax()) if faster.any() else highest
 
 
 def _needed_height(weights: np.ndarray, n_epochs: int) -> float:

@@ -33,6 +33,11 @@ def _amplitude(spectra: np.ndarray) -> np.ndarray:
     return np.median(np.linalg.norm(spectra, axis=2), axis=0)
 
 
+def _broadband_amplitude(spectra: np.ndarray) -> np.ndarray:
+    """The geometric mean over frequencies: noise raises them all, and a rhythm, however large, only a few."""
+    return np.exp(np.log(np.median(np.abs(spectra), axis=0).clip(1e-30)).mean(axis=1))
+
+
 def _correlations(spectra: np.ndarray) -> np.ndarray:
     """(channels, channels): the size of the mean correlation over the pieces, which no one artefact can sway."""
     unit = spectra / np.linalg.norm(spectra, axis=2, keepdims=True).clip(1e-30)
@@ -77,7 +82,7 @@ def judge_channels(pieces: Pieces, names: Sequence[str], bipolar: bool = False) 
     shared = np.maximum(_correlations(slow).max(axis=1), in_fast)
     chance = 3.5 / np.sqrt(slow[:, 0].size * 4 / 3)  # standard errors; a windowed frequency holds 4/3 free values
     alone = shared < min(max(ALONE, chance), ALONE_SHARE * np.median(shared))
-    loudness = np.minimum(*_against_usual(_amplitude(fast), names))
+    loudness = np.minimum(*_against_usual(_broadband_amplitude(fast), names))
     noisy = ((loudness > LOUD) & (in_fast < LOUD_ALONE)) | ((loudness > VERY_LOUD) & (in_fast < VERY_LOUD_ALONE))
     size = np.maximum(*_against_usual(_amplitude(whole), names))
     # A channel beside the reference is quiet because it has lost what all share; a weak copy of the EEG has not.

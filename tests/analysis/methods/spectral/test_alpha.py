@@ -20,6 +20,12 @@ def test_a_peak_is_placed_between_bins_and_the_slope_does_not_pull_it(hz):
     assert peaks(FREQS, with_peak(hz), 50) == pytest.approx(hz, abs=0.03)
 
 
+@pytest.mark.parametrize(("second_hz", "expected"), [(10, 10), (12.4, 6.2)], ids=["alpha", "a harmonic"])
+def test_a_taller_theta_peak_is_not_taken_for_alpha(second_hz, expected):
+    density = with_peak(second_hz) + 8 * np.exp(-0.5 * ((FREQS - 6.2) / 0.5) ** 2) / FREQS**2
+    assert peaks(FREQS, density, 50) == pytest.approx(expected, abs=0.1)
+
+
 def test_the_flank_of_another_rhythm_is_no_peak_and_an_empty_spectrum_has_none():
     assert np.isnan(peaks(FREQS, np.array([with_peak(5), with_peak(14), 0 * FREQS]), 50)).all()
 

@@ -45,6 +45,12 @@ def test_each_fault_is_found_with_its_reason(cleaned, rng):
     assert cleaned(data, find_bad_channels=False).bad_channels == ()
 
 
+def test_a_large_rhythm_under_one_electrode_is_no_noise(cleaned, rng):
+    data = head(rng)
+    data[CAP.index("O1")] += 200 * np.sin(2 * np.pi * 11 * np.arange(data.shape[1]) / RATE)
+    assert cleaned(data).bad_channels == ()
+
+
 def test_channels_that_share_little_and_small_headsets_lose_nothing(cleaned, rng):
     assert cleaned(10 * coloured(rng, (19, 24 * RATE))).bad_channels == ()
     headset = np.array([[10], [60], [2], [10]]) * coloured(rng, (4, 24 * RATE))
