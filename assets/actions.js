@@ -29,11 +29,11 @@
     return copy.textContent;
   }
 
-  // A card's caption, warning and who is in it, in lines of about this many letters.
+  // A card's caption, warning, who is in it and what the page says around it, in lines of about this many letters.
   function noteLines(card, letters) {
     const line = new RegExp(`\\S.{0,${letters}}(?=\\s|$)`, "g");
-    const notes = [...card.querySelectorAll(".caption, .warning, .who")];
-    return notes.flatMap((note) => withoutHint(note).match(line) ?? []);
+    const notes = [...card.querySelectorAll(".caption, .warning, .who")].map(withoutHint);
+    return [...notes, card.dataset.alone].flatMap((note) => note.match(line) ?? []);
   }
 
   // The picture carries its title, its caption and who is in it, since it leaves the page that says so.
@@ -143,20 +143,15 @@
     }
     closeMenus();
     const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
+    if (target.href && opensElsewhere) return;
+    if (target.href) event.preventDefault();
     if (target.dataset.action) {
       actions[target.dataset.action](target);
     } else if (target.dataset.pick) {
       eeg.pick(...JSON.parse(target.dataset.pick));
-    } else if (!opensElsewhere) {
-      event.preventDefault();
+    } else {
       eeg.go(target.getAttribute("href"));
     }
-  }
-
-  function turnPage(step) {
-    const links = [...document.querySelectorAll("nav a")];
-    const current = links.findIndex((link) => link.pathname === location.pathname);
-    links[current + step]?.click();
   }
 
   function onKey(event) {
@@ -166,12 +161,6 @@
       event.preventDefault();
       event.target.querySelector("button, input")?.click();
     }
-    const presenting = document.documentElement.classList.contains("presenting");
-    const inControl = event.target.closest("input:not([type=checkbox]), [role=slider]");
-    if (!presenting || inControl || event.altKey || document.fullscreenElement) return;
-    if (event.key === "Escape") eeg.set("present", null);
-    if (event.key === "ArrowRight") turnPage(1);
-    if (event.key === "ArrowLeft") turnPage(-1);
   }
 
   document.addEventListener("click", onClick);

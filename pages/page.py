@@ -28,6 +28,7 @@ class Finding:
     detail: str = ""
     warnings: Sequence[str] = ()  # about the page itself; they always show
     caveats: Sequence[Caveat] = ()  # the verdict, which `Page.answer` adds
+    has_result: bool = True  # False if it only says what the study lacks; Present and a first deck pass the page over
 
     @property
     def confounds(self) -> list[Caveat]:
@@ -95,6 +96,7 @@ class Page:
     naming: Sequence[str] = ()  # parameters besides `subject` and `recording` that hold names, and so follow the codes
     personal: bool = False  # about one subject and the controls, whichever groups are chosen
     own: Sequence[str] = ()  # picker settings that this page keeps for itself
+    slides: Sequence[str] = ()  # keys of the cards that open a first deck; of other pages it takes one figure
     any_condition: bool = False  # whether "all conditions" can be chosen
     in_bar: bool = True  # False for a place to work in: a link leads there, and the report and Present pass it over
     only_edits: bool = False  # no link leads there on a read-only server
@@ -112,6 +114,7 @@ class Page:
             detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
             warnings=[warning for warning in found.warnings if warning],
             caveats=verdict,
+            has_result=found.has_result,
         )
 
 

@@ -148,7 +148,7 @@ def _found_otherwise(evoked: Evoked) -> str:
 
 def finding(evoked: Evoked, options: Options) -> Finding:
     if evoked.events.lack:
-        return Finding("There is no stimulus to average on in these recordings.", evoked.events.lack)
+        return Finding("There is no stimulus to average on in these recordings.", evoked.events.lack, has_result=False)
     event, versus = quoted(evoked.events.event), quoted(evoked.events.versus)
     who = _subjects(evoked)
     detail = _detail(evoked)

@@ -84,6 +84,7 @@ PAGE = Page(
         ),
     ],
     needs="The overview needs at least one good epoch per recording.",
+    slides=["demographics", "tests"],
     options=cards.Options,
     choices={
         "measure": cards.measure_choices,

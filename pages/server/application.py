@@ -10,6 +10,7 @@ from pages.server.downloads import add_downloads
 from pages.server.guard import guard
 from pages.server.messages import Request
 from pages.server.reply import answer
+from pages.server.slides.routes import add_slides
 from pages.server.workspace import Workspace
 from pages.server.writes import add_writes
 from pages.widgets import shell
@@ -52,5 +53,6 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
 
     add_downloads(app.server, workspace)
     add_writes(app.server, workspace)
+    add_slides(app.server, workspace)
     guard(app.server, host_names, token, app.csp_hashes())
     return app

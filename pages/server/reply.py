@@ -17,7 +17,7 @@ from pages.address import SHARED, Address, Look
 from pages.page import Card, Finding, Page
 from pages.server.messages import Reply, Request, Slot
 from pages.server.workspace import Workspace, look_of
-from pages.site import HOME, PAGES, SUBJECT_PAGE, page_at
+from pages.site import HOME, PAGES, SLIDES_PAGE, SUBJECT_PAGE, page_at
 from pages.view import View
 from pages.widgets import card as frame
 from pages.widgets import shell
@@ -67,7 +67,7 @@ def answer(workspace: Workspace, request: Request) -> Reply:
         other_names = workspace.switch_codes(address, not look.codes)
         lists = {name: list(value) for name, value in view.analysis.settings if isinstance(value, tuple)}
         drawing.page(view)
-    drawing.put("top", shell.top_bar(address, PAGES, look, other_names))
+    drawing.put("top", shell.top_bar(address, PAGES, look, other_names, address.on(SLIDES_PAGE)))
     drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault, *about_decisions]))
     done_already = drawing.queue(address.page)
 
@@ -124,7 +124,7 @@ def _ways(view: View) -> html.Div | None:
     address = view.address
     if address.page is HOME:
         pages = [page for page in PAGES if not page.in_bar and (view.analysis.study.editable or not page.only_edits)]
-        links = {page.title: page for page in pages}
+        links = {page.title: page for page in pages if page is not SLIDES_PAGE}  # the top bar leads there
     else:
         links = {} if address.page.in_bar else {"Done": HOME}
     buttons = [html.A(text, href=str(address.on(page)), className="button") for text, page in links.items()]

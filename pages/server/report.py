@@ -20,6 +20,7 @@ from analysis.engine.jobs import Pending
 from analysis.errors import CannotServe, InputError
 from analysis.settings import describe
 from analysis.study.cleaning.settings import Cleaning
+from analysis.study.model import Study
 from pages.address import Address
 from pages.figures import style
 from pages.page import Card, Shown
@@ -28,13 +29,13 @@ from pages.server.reply import explain
 from pages.server.workspace import Workspace
 from pages.site import PAGES
 from pages.view import View
-from pages.widgets.card import LEFT_OUT, who
-from pages.widgets.shell import DISCLAIMER, NAME, decision_notices, sections
+from pages.widgets.card import LEFT_OUT, is_printable, who
+from pages.widgets.shell import DISCLAIMER, NAME, cards_of, decision_notices, sections
 from pages.widgets.table import TableText, texts
 
 MOST_ROWS = 40  # of a table; those who were left out are always listed in full
 TEXT_SIZE = 13
-OPENING = "overview"  # the page that comes first
+PLACES = {"overview": -1, "cohort": 1}  # these chapters come before and after those of the analyses
 _DRAW = f"""
 const config = {json.dumps(style.GRAPH_CONFIG)};
 for (const figure of document.querySelectorAll("script.figure")) {{
@@ -56,6 +57,7 @@ class PrintedCard:
     figure: str = ""  # as JSON
     table: TableText | None = None
     rows_omitted: int = 0
+    is_list: bool = False  # of subjects or files; the report ends with these
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class PrintedSetting:
     value: str
 
 
-def _or_refusal(make: Callable[[], Any]) -> Any:
+def or_refusal(make: Callable[[], Any]) -> Any:
     try:
         return make()
     except Pending:
@@ -75,11 +77,9 @@ def _or_refusal(make: Callable[[], Any]) -> Any:
         return Refusal(explain(error), mistaken)
 
 
-def _card(view: View, card: Card) -> PrintedCard | None:
+def printed_card(view: View, card: Card) -> PrintedCard | None:
     shown = card.show(view.analysis, view.options)
-    if shown is None:
-        return None
-    if (shown.files or shown.widget is not None) and shown.figure is None and shown.table is None:  # nothing to print
+    if shown is None or not is_printable(shown):
         return None
     people = who(view.analysis, shown)
     if shown.figure:
@@ -93,7 +93,9 @@ def _card(view: View, card: Card) -> PrintedCard | None:
         unticked = getattr(view.analysis.settings, parameter)
         table = table[~table[column].isin(unticked)]
     kept = table if card is LEFT_OUT else table.head(MOST_ROWS)
-    return PrintedCard(shown, people, table=texts(replace(shown, table=kept)), rows_omitted=len(table) - len(kept))
+    text = texts(replace(shown, table=kept))
+    is_list = card is LEFT_OUT or bool(shown.ticks) or "file" in table
+    return PrintedCard(shown, people, table=text, rows_omitted=len(table) - len(kept), is_list=is_list)
 
 
 def _value_text(value: Any) -> str:
@@ -125,12 +127,12 @@ def _makers(view: View) -> dict[str, Callable[[], Any]]:
     }
     for section in sections(page):
         for card in section.cards:
-            makers[f"card {card.key}"] = partial(_card, view, card)
+            makers[f"card {card.key}"] = partial(printed_card, view, card)
     return makers
 
 
 def _part(view: View, name: str, make: Callable[[], Any]) -> Any:
-    return view.remembered(("report", view.options, name), partial(_or_refusal, make))
+    return view.remembered(("report", view.options, name), partial(or_refusal, make))
 
 
 def _pages_by_cleaning(views: list[View]) -> dict[str, list[str]]:
@@ -142,10 +144,36 @@ def _pages_by_cleaning(views: list[View]) -> dict[str, list[str]]:
     return titles
 
 
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+def _lists(views: list[View], parts: dict[tuple[View, str], Any]) -> list[tuple[str, Card, PrintedCard]]:
+    """The lists of subjects and files, each after its page's title."""
+    lists = []
+    for view in views:
+        for card in cards_of(view.address.page):
+            part = parts[view, f"card {card.key}"]
+            if isinstance(part, PrintedCard) and part.is_list:
+                lists.append((view.address.page.title, card, part))
+    return lists
+
+
+def printed(template: str, study: Study, **parts: Any) -> str:
+    """Fill report.html, or a template that extends it."""
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.tests["refusal"] = lambda part: isinstance(part, Refusal)
-    return environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"))
+    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    return environment.get_template(template).render(
+        name=NAME,
+        disclaimer=DISCLAIMER,
+        date=datetime.date.today().isoformat(),
+        study=study,
+        decided=[decision_text(one) for one in study.decisions.in_force if one.changes_results],
+        decision_notices=decision_notices(study.decisions),
+        versions=versions(),
+        css=(Path(__file__).parents[2] / "assets" / "content.css").read_text(encoding="utf-8"),
+        scripts=[plotly, _DRAW],
+        policy=content_policy("", map(script_hash, [plotly, _DRAW])),
+        **parts,
+    )
 
 
 class Report:
@@ -181,18 +209,11 @@ class Report:
     def html(self, listener: Listener | None = None) -> str:
         made = finish(self.engine, list(self.steps.values()), listener)
         parts = dict(zip(self.steps, made, strict=True))
-        views = sorted(self.views, key=lambda view: view.address.page.name != OPENING)
+        views = sorted(self.views, key=lambda view: PLACES.get(view.address.page.name, 0))
         served = [view for view in views if not isinstance(parts[view, "finding"], Refusal)]
-        plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-        css = (Path(__file__).parents[2] / "assets" / "content.css").read_text(encoding="utf-8")
-        decisions = self.views[0].analysis.study.decisions
-        return _template().render(
-            decided=[decision_text(one) for one in decisions.in_force if one.changes_results],
-            decision_notices=decision_notices(decisions),
-            name=NAME,
-            disclaimer=DISCLAIMER,
-            date=datetime.date.today().isoformat(),
-            study=self.views[0].analysis.study,
+        return printed(
+            "report.html",
+            self.views[0].analysis.study,
             views=views,
             served=served,
             parts=parts,
@@ -200,8 +221,5 @@ class Report:
             cleaned=_pages_by_cleaning(served),
             statistics=statistics_text(self.views[0].analysis.cohort.adjust, len(self.views[0].analysis.cohort.groups)),
             references=sorted({source for view in served for source in view.analysis.references}),
-            versions=versions(),
-            css=css,
-            scripts=[plotly, _DRAW],
-            policy=content_policy("", map(script_hash, [plotly, _DRAW])),
+            lists=_lists(views, parts),
         )

@@ -37,14 +37,14 @@ class _Folder(_Body):
     path: str = Field("", max_length=4096)
 
 
-B = TypeVar("B", bound=_Body)
+B = TypeVar("B", bound=BaseModel)
 
 
 def _refusal(text: str, status: int) -> Response:
     return Response(text, status, mimetype="text/plain")
 
 
-def _from_own_page() -> Response | None:
+def from_own_page(most_bytes: int = MAX_TABLE_BYTES) -> Response | None:
     """Browsers name the sender of every POST, and no form can send these two types."""
     host = request.headers.get("Host", "")
     same_origin = request.headers.get("Origin") in (f"http://{host}", f"https://{host}")
@@ -52,13 +52,13 @@ def _from_own_page() -> Response | None:
         return _refusal("Only this server's own pages can make changes.", 403)
     if request.mimetype not in ("application/json", "application/octet-stream"):
         return _refusal("Send JSON, or a file's bytes.", 415)
-    if (request.content_length or 0) > MAX_TABLE_BYTES:
-        return _refusal(f"That is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB. Keep what you need.", 413)
-    request.max_content_length = MAX_TABLE_BYTES
+    if (request.content_length or 0) > most_bytes:
+        return _refusal(f"That is larger than the limit of {most_bytes // 10**6} MB. Keep what you need.", 413)
+    request.max_content_length = most_bytes
     return None
 
 
-def _body(model: type[B]) -> B:
+def read_body(model: type[B]) -> B:
     try:
         return model.model_validate_json(request.get_data())
     except ValidationError as error:
@@ -75,7 +75,7 @@ def _address() -> Address:
 
 def add_writes(server: Flask, workspace: Workspace) -> None:
     routes = Blueprint("writes", __name__)
-    routes.before_request(_from_own_page)
+    routes.before_request(from_own_page)
 
     def edited_study() -> Path:
         """Unlike a view, a change never falls back on the first study."""
@@ -88,17 +88,17 @@ def add_writes(server: Flask, workspace: Workspace) -> None:
     def asked_folder() -> str:
         if not workspace.access.opens:
             abort(_refusal("This server opens no other folders.", 403))
-        return _body(_Folder).path
+        return read_body(_Folder).path
 
     @routes.post("/decisions")
     def save() -> Response:
-        change = decide(edited_study(), _body(_Decide).decisions, codes=look_of(_address()).codes)
+        change = decide(edited_study(), read_body(_Decide).decisions, codes=look_of(_address()).codes)
         workspace.look_again()
         return jsonify(change=change.id)
 
     @routes.post("/decisions/undo")
     def take_back() -> Response:
-        change = undo(edited_study(), _body(_Undo).change)
+        change = undo(edited_study(), read_body(_Undo).change)
         workspace.look_again()
         return jsonify(change=change.id)
 

@@ -53,6 +53,24 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
     return " · ".join(part for part in parts if part)
 
 
+def source(view: View) -> str:
+    """The page and the study that a card comes from."""
+    study = view.analysis.study
+    return f"{view.address.page.title} · {study.title}" + (" · simulated data" if study.simulated else "")
+
+
+def confound_lines(analysis: Analysis, shown: Shown) -> list[str]:
+    """The confounds in full. On the page they stand at the headline; a card that leaves it takes them along."""
+    if shown.who == "" or not confounds_of(analysis):  # it shows nobody's results
+        return []
+    return [f"Confound: {caveat.text}" for caveat in caveats(analysis) if caveat.confound]
+
+
+def is_printable(shown: Shown) -> bool:
+    """Whether a report or a slide has something to show of it: buttons and forms stay on their page."""
+    return shown.figure is not None or shown.table is not None or (not shown.files and shown.widget is None)
+
+
 def _left_out(analysis: Analysis, _: Any) -> Shown | None:
     table = analysis.excluded
     columns = [name for name in ("subject", "file", "reason") if table[name].any()]
@@ -102,6 +120,8 @@ def _header(card: Card, title: str, shown: Shown | None = None) -> html.Header:
         tools.append(_menu("save", "Save", saves))
     if shown and shown.figure:
         tools.append(button(None, "fullscreen", "icon expand", "Full screen"))
+    if shown and is_printable(shown):
+        tools.append(button(None, "pin", "icon pin", "Pin", card=card.key))
     return html.Header([html.H3(title), html.Div(tools, className="tools")])
 
 
@@ -116,8 +136,9 @@ def _caption(shown: Shown) -> html.P | None:
     return html.P(shown.caption, className="caption") if shown.caption else None
 
 
-def _props(card: Card, state: str, children: list[Any]) -> Props:
-    return {"children": children, "className": f"card span-{card.width} {state}"}
+def _props(card: Card, state: str, children: list[Any], alone: str = "") -> Props:
+    """`alone` is what the page says around the card; full screen and a saved picture add it."""
+    return {"children": children, "className": f"card span-{card.width} {state}", "data-alone": alone}
 
 
 def hidden(card: Card) -> Props:
@@ -182,7 +203,8 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
         _buttons(view, card, shown),
         _footer(view.analysis, card, shown),
     ]
-    return _props(card, "ready", children)
+    alone = [*confound_lines(view.analysis, shown), card.help, source(view)]
+    return _props(card, "ready", children, "\n".join(alone))
 
 
 def unserved(view: View, card: Card, reason: str) -> Props:

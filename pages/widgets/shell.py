@@ -71,8 +71,10 @@ def _page_link(address: Address, page: Page) -> html.A:
     return html.A(page.title, href=str(address.on(page)), **current)
 
 
-def top_bar(address: Address, pages: Sequence[Page], look: Look, other_names: Address) -> list[Component]:
-    """`other_names` is this view with the codes switched."""
+def top_bar(
+    address: Address, pages: Sequence[Page], look: Look, other_names: Address, slides: Address
+) -> list[Component]:
+    """`other_names` is this view with the codes switched, and `slides` is this view on the page of the slides."""
     links = [_page_link(address, page) for page in pages if page.in_bar]
     if look.codes:
         codes = _toggle("codes on", "Show names", other_names)
@@ -85,9 +87,17 @@ def top_bar(address: Address, pages: Sequence[Page], look: Look, other_names: Ad
     if look.present:
         present = html.A("Leave presentation", href=str(address.but(present=None)), className="button present")
     else:
-        present = html.A("Present", href=str(address.but(present="1")), className="button present")
+        action: dict[str, Any] = {"data-action": "present", "data-slides": str(slides.but(present="1", slide=None))}
+        present = html.A("Present", href=str(address.but(present="1")), className="button present", **action)
     copy = button(None, "copy", "icon share", "Copy a link to this view")
-    actions = [codes, theme, copy, button("Report", "report"), present]
+    actions = [
+        codes,
+        theme,
+        copy,
+        button("Report", "report"),
+        html.A("Slides", href=str(slides), className="button"),
+        present,
+    ]
     return [html.Span(NAME, className="brand", title=NAME), html.Nav(links), html.Div(actions, className="actions")]
 
 

@@ -67,6 +67,7 @@ def test_a_selection_of_nobody_is_explained(draw, small_study):
     assert served(draw, small_study, "&".join(f"exclude=s{n}" for n in range(10))) == {
         "cohort",
         "subject",
+        "slides",
         "review",
         "setup",
     }

@@ -41,3 +41,11 @@ def test_decisions_are_listed_as_text_with_the_flow_of_subjects(small_study, eng
     assert "<li>s0 excluded (&lt;b&gt;asleep&lt;/b&gt;)</li>" in printed
     assert "".join(f'<td class="number">{n}</td>' for n in (10, 0, 1, 0, 0, 0, 9)) in printed
     assert "asleep" not in report.Report(workspace, Address(page, (("codes", "1"),))).html()
+
+
+def test_findings_come_first_and_lists_of_subjects_and_files_last(small_study, engine, monkeypatch):
+    monkeypatch.setattr(report, "PAGES", [page_at("/"), page_at("/rhythms")])
+    workspace = Workspace(lambda: {"study": small_study}, engine)
+    printed = report.Report(workspace, Address(page_at("/"), (("exclude", "s0"),))).html()
+    parts = ['id="rhythms"', 'id="cohort"', 'id="methods"', "<h3>Left out, and why</h3>", "<h3>Subjects</h3>"]
+    assert sorted(parts, key=printed.index) == parts

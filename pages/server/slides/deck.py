@@ -1,0 +1,188 @@
+"""A study's slides as one request sees them, and the changes that can be made to them."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from urllib.parse import urlsplit
+
+from analysis.cohort.codes import CodedStudy
+from analysis.errors import InputError
+from pages.address import Address, Look
+from pages.page import Page
+from pages.server.report import Refusal, or_refusal
+from pages.server.slides.drawing import Drawings, Drawn, Paragraph, apart_from_slides, draw
+from pages.server.slides.pins import MOST_SLIDES, Names, Pin, stored_pins
+from pages.server.workspace import Workspace, look_of
+from pages.site import HOME, PAGES, SLIDES_PAGE, page_at
+from pages.widgets.shell import sections
+
+CHANGED = "The data behind this slide have changed since it was pinned. It shows today's result."
+
+
+@dataclass(frozen=True)
+class Ready:
+    """A slide as it is shown and saved."""
+
+    drawn: Drawn
+    title: str
+    notes: str
+    changed: bool
+
+    @property
+    def eyebrow(self) -> str:
+        """The card's own title says what is drawn, so it stays under any other."""
+        return self.drawn.source if self.title == self.drawn.title else f"{self.drawn.title} · {self.drawn.source}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return [CHANGED, *self.drawn.warnings] if self.changed else list(self.drawn.warnings)
+
+
+def methods_of(slides: Sequence[Ready]) -> list[Paragraph]:
+    """Each paragraph once, with the numbers of the slides that it describes. The statistics come last."""
+    numbers: dict[Paragraph, list[str]] = {}
+    for number, slide in enumerate(slides, 1):
+        for paragraph in slide.drawn.methods:
+            numbers.setdefault(paragraph, []).append(str(number))
+    paragraphs = []
+    for paragraph in sorted(numbers, key=lambda paragraph: paragraph.heading == "Statistics"):
+        which = "slides" if len(numbers[paragraph]) > 1 else "slide"
+        paragraphs.append(replace(paragraph, heading=f"{paragraph.heading} ({which} {', '.join(numbers[paragraph])})"))
+    return paragraphs
+
+
+def references_of(slides: Sequence[Ready]) -> list[str]:
+    return sorted({reference for slide in slides for reference in slide.drawn.references})
+
+
+class Deck:
+    """Whatever draws a card raises Pending until it can. A change returns the new slides, and saves nothing."""
+
+    def __init__(self, workspace: Workspace, drawings: Drawings, address: Address, kept: Sequence[Pin] | None) -> None:
+        """`address` is the view on screen. `kept` are the browser's slides, which count on a read-only server."""
+        self.workspace = workspace
+        self.drawings = drawings
+        self.address = address
+        self.codes = look_of(address).codes
+        self.study_name = address.get("study")
+        if self.study_name not in workspace.studies():
+            raise InputError("This study is no longer here. Open it again.")
+        bare = Address(SLIDES_PAGE, (("study", self.study_name),))
+        self.study = workspace.view(bare).analysis.study
+        coded = workspace.view(bare.but(codes="1")).analysis.study
+        assert isinstance(coded, CodedStudy)
+        self.names = Names(self.study, coded)
+        self._state = (apart_from_slides(self.study), workspace.engine.retries)
+        self.pins, self.unreadable = stored_pins(self.study)
+        if kept is not None and not workspace.access.edits:
+            self.pins = list(kept)
+
+    # Showing
+
+    def _drawn(self, pin: Pin, codes: bool) -> Drawn:
+        key = (self._state, pin.link, pin.card, pin.headline, codes)
+        if drawn := self.drawings.get(key):
+            return drawn
+        url = urlsplit(pin.link)
+        if (page := page_at(url.path)) is None:
+            return Drawn(title="No result", source=self.study.title, warnings=("This slide's page does not exist.",))
+        address = Address.parse(page, url.query).but(study=self.study_name)
+        view = self.workspace.view(self.workspace.switch_codes(address, codes))
+        return self.drawings.keep(key, draw(view, pin.card, pin.headline))
+
+    def typed(self, text: str) -> str:
+        """A title or a note as it may be shown."""
+        return self.names.hidden_in(text) if self.codes else text
+
+    def ready(self, pin: Pin) -> Ready:
+        drawn = self._drawn(pin, self.codes)
+        changed = bool(drawn.digest) and self._drawn(pin, pin.coded).digest != pin.digest
+        title = self.typed(pin.title) or drawn.headline or drawn.title
+        return Ready(drawn, title, self.typed(pin.notes), changed)
+
+    def has_result(self, page: Page) -> bool:
+        view = self.workspace.view(self.address.on(page))
+        answer = partial(or_refusal, partial(page.answer, view.analysis, view.options))
+        found = view.remembered(("report", view.options, "finding"), answer)
+        return not isinstance(found, Refusal) and found.has_result
+
+    # Changing
+
+    def _as_of_now(self, pin: Pin) -> Pin:
+        return pin.model_copy(update={"digest": self._drawn(pin, self.codes).digest, "coded": self.codes})
+
+    def new_pin(self, page: Page, card: str, headline: bool = False) -> Pin:
+        """A card of the view on screen. Its digest is empty if the card has no result."""
+        address = self.address if page is self.address.page else self.address.on(page)
+        understood = self.workspace.view(address).address
+        link = self.workspace.switch_codes(understood, True).but(study=None, **dict.fromkeys(Look.model_fields))
+        unrelated = {other.name for other in PAGES} - set(page.analysis.follows)
+        link = link.but(**{name: None for name, _ in link.parameters if name.rpartition(".")[0] in unrelated})
+        return self._as_of_now(Pin(name=secrets.token_hex(6), link=str(link), card=card, headline=headline))
+
+    def opening_pins(self, page: Page) -> list[Pin]:
+        """A page's part of a first deck: the cards that it names, or else one figure under its finding.
+
+        That is the first of its opening section that shows a test, or else the first of all.
+        """
+        if not self.has_result(page):
+            return []
+        if page.slides:
+            return [pin for pin in map(partial(self.new_pin, page), page.slides) if pin.digest]
+        figures = []
+        for card in sections(page)[0].cards:
+            pin = self.new_pin(page, card.key, headline=True)
+            drawn = self._drawn(pin, self.codes)
+            if drawn.figure and drawn.tested:
+                return [pin]
+            if drawn.figure:
+                figures.append(pin)
+        return figures[:1]
+
+    def added(self, new: Sequence[Pin]) -> list[Pin]:
+        """A card that is a slide already is not added again."""
+        pins = list(self.pins)
+        for pin in new:
+            if not any((old.link, old.card) == (pin.link, pin.card) for old in pins):
+                position = max((old.position for old in pins), default=0) + 1
+                pins.append(pin.model_copy(update={"position": position}))
+        if len(pins) > MOST_SLIDES:
+            raise InputError(f"A deck holds up to {MOST_SLIDES} slides. Remove some under Slides.")
+        return pins
+
+    def _index(self, name: str) -> int:
+        for index, pin in enumerate(self.pins):
+            if pin.name == name:
+                return index
+        raise InputError("This slide has been removed meanwhile.")
+
+    def _with(self, changed: Pin) -> list[Pin]:
+        return [changed if pin.name == changed.name else pin for pin in self.pins]
+
+    def moved(self, name: str, step: int) -> list[Pin]:
+        pins, index = list(self.pins), self._index(name)
+        pins.insert(max(index + step, 0), pins.pop(index))
+        return [pin.model_copy(update={"position": position}) for position, pin in enumerate(pins, 1)]
+
+    def removed(self, name: str) -> list[Pin]:
+        return [pin for pin in self.pins if pin.name != name]
+
+    def written(self, name: str, field: str, text: str) -> list[Pin]:
+        text = self.names.restored_in(text) if self.codes else text
+        changed = self.pins[self._index(name)].model_dump() | {field: text.strip()}
+        return self._with(Pin.model_validate(changed))
+
+    def accepted(self, name: str) -> list[Pin]:
+        """Today's result becomes the one that was pinned."""
+        return self._with(self._as_of_now(self.pins[self._index(name)]))
+
+
+def presented_pages() -> list[Page]:
+    return [page for page in PAGES if page.in_bar]
+
+
+def opening_pages() -> list[Page]:
+    """Those of a first deck. The ones that name their slides sum up the study, and come first."""
+    pages = [page for page in presented_pages() if page.slides or not (page is HOME or page.personal)]
+    return sorted(pages, key=lambda page: not page.slides)

@@ -1,0 +1,157 @@
+"""What a pinned card shows today."""
+
+import hashlib
+import json
+import threading
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import partial
+
+from plotly.io.json import to_json_plotly
+
+from analysis.cohort.methods_text import cleaning_text, statistics_text
+from analysis.errors import CannotServe
+from analysis.study.cleaning.settings import Cleaning
+from analysis.study.decisions.kinds import Slide
+from analysis.study.model import Study
+from pages.figures.style import Figure, themed
+from pages.page import Shown
+from pages.server.report import Refusal, or_refusal, printed_card
+from pages.server.slides.pins import MOST_SLIDES
+from pages.view import View
+from pages.widgets.card import confound_lines, source
+from pages.widgets.shell import cards_of
+from pages.widgets.table import TableText
+
+KEPT_DRAWINGS = 4 * MOST_SLIDES
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    heading: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drawn:
+    """A card with all that it needs to stand alone. One without a result has only its title and a warning."""
+
+    title: str
+    source: str  # the page and the study
+    href: str = ""  # of the view that it comes from
+    headline: str = ""
+    figure: Figure | None = None
+    tested: bool = False  # whether it shows tests
+    table: TableText | None = None
+    caption: str = ""
+    warnings: tuple[str, ...] = ()
+    who: str = ""
+    help: str = ""
+    methods: tuple[Paragraph, ...] = ()
+    references: tuple[str, ...] = ()
+    digest: str = ""  # of its result; "" if it has none
+    _themed: dict[tuple[str, int], str] = field(default_factory=dict)
+
+    def figure_json(self, theme: str, text_size: int) -> str:
+        if self.figure is None:
+            return ""
+        if (theme, text_size) not in self._themed:
+            self._themed[theme, text_size] = to_json_plotly(themed(self.figure, theme, text_size))
+        return self._themed[theme, text_size]
+
+
+def _digest(shown: Shown, who: str) -> str:
+    """Numbers count to four digits, so that another machine's rounding is no change."""
+    table = shown.table if shown.data is None else shown.data
+    if table is not None:
+        numbers = table.to_csv(index=False, float_format="%.4g", lineterminator="\n")
+    elif shown.figure:
+        traces = to_json_plotly(shown.figure["data"])
+        numbers = json.dumps(json.loads(traces, parse_float=lambda number: f"{float(number):.4g}"))
+    else:
+        numbers = ""
+    return hashlib.sha256(ascii([numbers, shown.caption, who]).encode()).hexdigest()[:16]
+
+
+def _methods(view: View) -> tuple[Paragraph, ...]:
+    analysis = view.analysis
+    paragraphs = []
+    if isinstance(analysis.settings, Cleaning) and analysis.references:
+        paragraphs.append(Paragraph("Cleaning", cleaning_text(analysis.settings)))
+    own = or_refusal(analysis.methods)
+    if own and not isinstance(own, Refusal):
+        paragraphs.append(Paragraph(view.address.page.title, own))
+        statistics = statistics_text(analysis.cohort.adjust, len(analysis.cohort.groups))
+        paragraphs.append(Paragraph("Statistics", statistics))
+    return tuple(paragraphs)
+
+
+def _with_result(view: View, key: str, headline: bool) -> Drawn:
+    page = view.address.page
+    card = next((card for card in cards_of(page) if card.key == key), None)
+    printed = printed_card(view, card) if card else None
+    if card is None or printed is None:
+        raise CannotServe("The page shows no such card for this selection.")
+    shown = printed.shown
+    warnings = [shown.warning, *confound_lines(view.analysis, shown)]
+    if view.notices:  # not their texts, which may quote a name
+        cause = "no longer fits the study" + (", or is hidden by the codes" if view.look.codes else "")
+        warnings.append(f"Part of this slide's cohort or settings {cause}, so the default stands in.")
+    omitted = f"{printed.rows_omitted} more rows are in the dashboard's download." if printed.rows_omitted else ""
+    return Drawn(
+        title=shown.title or card.title,
+        source=source(view),
+        href=str(view.address),
+        headline=page.answer(view.analysis, view.options).text if headline else "",
+        figure=shown.figure,
+        tested=shown.adjusted,
+        table=printed.table,
+        caption=" ".join(filter(None, [shown.caption, omitted])),
+        warnings=tuple(filter(None, warnings)),
+        who=printed.who,
+        help=card.help,
+        methods=_methods(view),
+        references=tuple(view.analysis.references),
+        digest=_digest(shown, printed.who),
+    )
+
+
+def draw(view: View, key: str, headline: bool) -> Drawn:
+    """Raises Pending until the card, its verdict and its methods are known."""
+    made = view.remembered(
+        ("slide", str(view.address), key, headline, bool(view.notices)),
+        partial(or_refusal, partial(_with_result, view, key, headline)),
+    )
+    if not isinstance(made, Refusal):
+        return made
+    page = view.address.page
+    title = next((card.title for card in cards_of(page) if card.key == key), page.title)
+    return Drawn(title=title, source=source(view), href=str(view.address), warnings=(f"No result. {made.reason}",))
+
+
+def apart_from_slides(study: Study) -> str:
+    """Like the study's stamp, but it stays the same when only a slide has changed."""
+    decided = [decision for decision in study.decisions.in_force if not isinstance(decision, Slide)]
+    parts = [study.root, study.title, study.all_recordings, study.problems, study.defaults, decided]
+    return hashlib.sha256(ascii([*parts, study.all_participants.to_csv()]).encode()).hexdigest()
+
+
+class Drawings:
+    """Saving a slide renews every view of the study. These outlast that, so that reordering computes nothing."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._kept: dict[Hashable, Drawn] = {}  # the last used comes last
+
+    def get(self, key: Hashable) -> Drawn | None:
+        with self._lock:
+            if key in self._kept:
+                self._kept[key] = self._kept.pop(key)
+            return self._kept.get(key)
+
+    def keep(self, key: Hashable, drawn: Drawn) -> Drawn:
+        with self._lock:
+            self._kept[key] = drawn
+            for old in list(self._kept)[:-KEPT_DRAWINGS]:
+                del self._kept[old]
+        return drawn

@@ -1,0 +1,95 @@
+"""What is stored of a slide, and how the names in its title and notes follow the codes."""
+
+import contextlib
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from analysis.cohort.codes import CodedStudy
+from analysis.study.decisions.kinds import Name, Slide, Text
+from analysis.study.model import Study
+
+MOST_SLIDES = 60
+
+
+class Pin(BaseModel):
+    """A card and the view that it was pinned from. What it shows is drawn anew, so it can be shown under codes."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: Name
+    link: str  # path and query, with codes in place of names, and without the study and the look
+    card: Name
+    position: int = 0
+    title: Text = ""  # the user's own
+    notes: Text = ""
+    headline: bool = False  # whether the page's finding, and not the card's title, stands in for a missing title
+    digest: str = ""  # of the result that was pinned
+    coded: bool = False  # whether that result was drawn under codes
+
+    def decision(self) -> Slide:
+        return Slide(name=self.name, content=self.model_dump(exclude={"name"}))
+
+
+def stored_pins(study: Study) -> tuple[list[Pin], int]:
+    """The study's slides in their order, and how many more cannot be read."""
+    slides = study.decisions.of(Slide)
+    pins = []
+    for slide in slides:
+        if isinstance(slide.content, dict):
+            with contextlib.suppress(ValidationError):
+                pins.append(Pin.model_validate(slide.content | {"name": slide.name}))
+    return sorted(pins, key=lambda pin: (pin.position, pin.name)), len(slides) - len(pins)
+
+
+def decisions_between(before: Sequence[Pin], after: Sequence[Pin]) -> list[Slide]:
+    """Only what differs is saved, so that two people can work on one deck."""
+    staying = {pin.name for pin in after}
+    removed = [Slide(name=pin.name, withdrawn=True) for pin in before if pin.name not in staying]
+    return removed + [pin.decision() for pin in after if pin not in before]
+
+
+def _swapped(text: str, swaps: Mapping[str, str]) -> str:
+    """Replace whole words, in whichever case they are typed."""
+    lowered = {old.lower(): new for old, new in swaps.items() if old.lower() in text.lower()}
+    if not lowered:
+        return text
+    longest_first = sorted(lowered, key=len, reverse=True)
+    words = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, longest_first))})(?!\w)", re.I)
+    return words.sub(lambda match: lowered.get(match[0].lower(), match[0]), text)
+
+
+def _could_be_a_name(text: str) -> bool:
+    """In a sentence, "1" and "A" are hardly ever the subjects of these names."""
+    return len(text) >= (4 if text.isdigit() else 2)
+
+
+class Names:
+    """A study's names and codes in what users type."""
+
+    def __init__(self, named: Study, coded: CodedStudy) -> None:
+        self.named = named
+        self.coded = coded
+
+    @cached_property
+    def _code_of(self) -> dict[str, str]:
+        """By the names of subjects and files, and by what one person alone has in a column that codes hide."""
+        people = self.named.all_participants
+        hidden = people.drop(columns=self.coded.all_participants.columns)
+        code_of = {}
+        for _, column in hidden.items():
+            for subject, value in column.drop_duplicates(keep=False).items():
+                if isinstance(value, str):
+                    code_of[value] = self.coded.codes[str(subject)]
+        groups = zip(people["group"].dropna(), self.coded.all_participants["group"].dropna(), strict=True)
+        code_of |= {name: code for name, code in groups if name != code}  # a folder that may be one person's
+        code_of |= self.coded.codes
+        return {name: code for name, code in code_of.items() if _could_be_a_name(name)}
+
+    def hidden_in(self, text: str) -> str:
+        return _swapped(text, self._code_of) if text else text
+
+    def restored_in(self, text: str) -> str:
+        return _swapped(text, {code: name for name, code in self.coded.codes.items()})

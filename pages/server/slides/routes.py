@@ -1,0 +1,185 @@
+"""The routes under /slides. None saves anything: the browser stores a change as decisions, or keeps it itself."""
+
+import hashlib
+import io
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any, TypeVar
+
+from flask import Blueprint, Flask, Response, jsonify, request, send_file
+
+from analysis.cohort.run import advance, finish
+from analysis.errors import InputError
+from pages.address import Address
+from pages.server.report import printed
+from pages.server.slides import messages
+from pages.server.slides.deck import Deck, Ready, methods_of, opening_pages, presented_pages, references_of
+from pages.server.slides.drawing import Drawings
+from pages.server.slides.pins import Pin, decisions_between
+from pages.server.workspace import Workspace, look_of
+from pages.server.writes import from_own_page, read_body
+from pages.site import HOME, page_at
+
+MAX_PICTURES_BYTES = 100_000_000  # of one deck, as they are posted
+T = TypeVar("T")
+
+
+def _tried(deck: Deck, owner: object, steps: Sequence[Callable[[], T]]) -> tuple[dict[int, T], int]:
+    """What the steps give now, by index, and how many tasks the others wait for. Those are queued."""
+    results: dict[int, T] = {}
+    engine = deck.workspace.engine
+    tasks = advance(engine, owner, steps, results)
+    if len(results) == len(steps):
+        return results, 0
+    progress = engine.progress(tasks)
+    return results, max(progress.total - progress.done, 1)
+
+
+def _ready_steps(deck: Deck) -> list[Callable[[], Ready]]:
+    return [partial(deck.ready, pin) for pin in deck.pins]
+
+
+def _digest(item: Any) -> str:
+    return hashlib.sha1(json.dumps(item).encode()).hexdigest()
+
+
+def _version(slides: Sequence[Ready]) -> str:
+    return _digest([(slide.drawn.href, slide.drawn.title, slide.drawn.digest) for slide in slides])
+
+
+def _on_screen(slide: Ready, theme: str, text_size: int) -> dict[str, Any]:
+    from pages.server.slides.powerpoint import picture_size  # late, so that the server starts without python-pptx
+
+    drawn = slide.drawn
+    return {
+        "title": slide.title,
+        "usual_title": drawn.headline or drawn.title,
+        "eyebrow": slide.eyebrow,
+        "href": drawn.href,
+        "figure": drawn.figure_json(theme, text_size),
+        "picture_size": picture_size(slide),
+        "table": asdict(drawn.table) if drawn.table else None,
+        "caption": drawn.caption,
+        "warnings": slide.warnings,
+        "who": drawn.who,
+        "changed": slide.changed,
+    }
+
+
+def _after(deck: Deck, asked: messages.Changing) -> tuple[list[Pin], int]:
+    """The slides after a change, and how many tasks it still waits for."""
+    steps: list[Callable[[], list[Pin]]]
+    match asked.change:
+        case messages.Move(name=name, step=step):
+            return deck.moved(name, step), 0
+        case messages.Write(name=name, field=field, text=text):
+            return deck.written(name, field, text), 0
+        case messages.Remove(name=name):
+            return deck.removed(name), 0
+        case messages.Accept(name=name):
+            return finish(deck.workspace.engine, [partial(deck.accepted, name)])[0], 0
+        case messages.Add(card=card):
+            steps = [lambda: [deck.new_pin(deck.address.page, card)]]
+        case messages.AddFirstDeck():
+            steps = [partial(deck.opening_pins, page) for page in opening_pages()]
+    results, left = _tried(deck, (asked.tab, "new slides"), steps)
+    if left:
+        return deck.pins, left
+    new = [pin for index in sorted(results) for pin in results[index] if pin.digest]
+    if not new:
+        raise InputError("There is no result to pin for this selection.")
+    return deck.added(new), 0
+
+
+def _finished(deck: Deck) -> list[Ready]:
+    if not deck.pins:
+        raise InputError("There are no slides yet. Pin a card first.")
+    return finish(deck.workspace.engine, _ready_steps(deck))
+
+
+def _attachment(deck: Deck, data: bytes, extension: str) -> Response:
+    stem = "simulated-eeg-slides" if deck.study.simulated else "eeg-slides"
+    return send_file(io.BytesIO(data), as_attachment=True, download_name=f"{stem}.{extension}")
+
+
+def add_slides(server: Flask, workspace: Workspace) -> None:
+    routes = Blueprint("slides", __name__, url_prefix="/slides")
+    drawings = Drawings()
+
+    @routes.before_request
+    def check() -> Response | None:
+        return from_own_page(MAX_PICTURES_BYTES) if request.endpoint == "slides.save_powerpoint" else from_own_page()
+
+    def deck_of(asked: messages.Asking) -> Deck:
+        address = Address.parse(page_at(asked.path) or HOME, request.query_string.decode(errors="replace"))
+        return Deck(workspace, drawings, address, asked.kept)
+
+    @routes.post("/count")
+    def count() -> Response:
+        return jsonify(count=len(deck_of(read_body(messages.Asking)).pins))
+
+    @routes.post("/show")
+    def show() -> Response:
+        asked = read_body(messages.Showing)
+        deck = deck_of(asked)
+        theme = look_of(deck.address).theme
+        ready, left = _tried(deck, (asked.tab, "slides"), _ready_steps(deck))
+        slides = [
+            {
+                "name": pin.name,
+                "title": deck.typed(pin.title),
+                "notes": deck.typed(pin.notes),
+                "shown": _on_screen(ready[index], theme, asked.text_size) if index in ready else None,
+            }
+            for index, pin in enumerate(deck.pins)
+        ]
+        digest = _digest(slides)
+        return jsonify(
+            slides=None if digest == asked.has else slides,
+            digest=digest,
+            version=_version(list(ready.values())),
+            left=left,
+            unreadable=deck.unreadable,
+        )
+
+    @routes.post("/change")
+    def change() -> Response:
+        asked = read_body(messages.Changing)
+        deck = deck_of(asked)
+        pins, left = _after(deck, asked)
+        decisions = [decision.model_dump() for decision in decisions_between(deck.pins, pins)]
+        return jsonify(left=left, pins=[pin.model_dump() for pin in pins], decisions=decisions)
+
+    @routes.post("/pages")
+    def pages_without_result() -> Response:
+        """For Present without slides. Asking also has every page's finding computed ahead."""
+        asked = read_body(messages.Asking)
+        deck, in_bar = deck_of(asked), presented_pages()
+        here = in_bar.index(deck.address.page) if deck.address.page in in_bar else 0
+        pages = sorted(in_bar, key=lambda page: abs(in_bar.index(page) - here))  # the nearest are needed first
+        served, left = _tried(deck, (asked.tab, "pages"), [partial(deck.has_result, page) for page in pages])
+        return jsonify(left=left, skipped=[pages[index].path for index in served if not served[index]])
+
+    @routes.post("/powerpoint")
+    def save_powerpoint() -> Response:
+        from pages.server.slides.powerpoint import powerpoint
+
+        asked = read_body(messages.Saving)
+        deck = deck_of(asked)
+        slides = _finished(deck)
+        if asked.version != _version(slides) or len(asked.pictures) != len(slides):
+            raise InputError("The slides changed while their pictures were drawn. Press PowerPoint again.")
+        return _attachment(deck, powerpoint(deck.study, slides, asked.pictures), "pptx")
+
+    @routes.post("/report")
+    def save_report() -> Response:
+        deck = deck_of(read_body(messages.Asking))
+        slides = _finished(deck)
+        study = deck.names.coded if deck.codes else deck.study
+        parts = {"slides": slides, "methods": methods_of(slides), "references": references_of(slides), "lists": []}
+        text = printed("slides/report.html", study, **parts)
+        return _attachment(deck, text.encode(errors="replace"), "html")
+
+    server.register_blueprint(routes)

@@ -1,0 +1,1 @@
+"""The page on which pinned cards are arranged and presented."""

@@ -1,0 +1,58 @@
+"""The frame of /slides. assets/slides.js fills it, since on a read-only server only the browser knows the slides."""
+
+from functools import cached_property
+
+import pandas as pd
+from dash import html
+
+from analysis.cohort.base import Analysis, table
+from analysis.cohort.settings import Selection
+from analysis.settings import Settings, setting
+from pages.page import Card, Finding, Page, Shown
+
+
+class Meeting(Analysis[Selection]):
+    """It computes nothing: each slide has a cohort of its own. The one chosen here is that of a first deck."""
+
+    name = "slides"
+    checks_balance = False
+
+    @cached_property
+    def measured(self) -> dict:
+        return {}
+
+    @table("file", "subject", "reason")
+    def excluded(self) -> pd.DataFrame:
+        return pd.DataFrame()
+
+
+class Options(Settings):
+    slide: int = setting(1, "Slide", "The slide on screen while presenting.", ge=1)
+
+
+def finding(meeting: Meeting, _: Options) -> Finding:
+    if meeting.study.editable:
+        kept = "Slides are saved with the study."
+    else:
+        kept = "This server is read-only, so your slides stay in this browser."
+    return Finding("Your slides", f"Each keeps the cohort and settings with which it was pinned. {kept}")
+
+
+PAGE = Page(
+    path="/slides",
+    title="Slides",
+    analysis=Meeting,
+    finding=finding,
+    cards=[
+        Card(
+            key="deck",
+            title="Slides",
+            help="The cards that were pinned, in the order in which Present and PowerPoint show them.",
+            show=lambda *_: Shown(widget=html.Div(id="deck"), who=""),
+            width=12,
+        )
+    ],
+    options=Options,
+    any_condition=True,
+    in_bar=False,
+)

@@ -1,0 +1,182 @@
+import base64
+import io
+import re
+import zipfile
+
+import pandas as pd
+import pytest
+from PIL import Image
+from pptx import Presentation
+
+from analysis.cohort.decided.making import decide
+from analysis.study.decisions.kinds import Slide
+from pages.server.application import create_app
+from pages.server.opening import Access
+from pages.server.slides import deck, routes
+from pages.server.workspace import Workspace
+from pages.site import page_at
+
+OWN = {"Origin": "http://localhost"}
+
+
+def png(size=(40, 20)):
+    Image.new("RGB", size).save(saved := io.BytesIO(), "PNG")
+    return base64.b64encode(saved.getvalue()).decode()
+
+
+class Meeting:
+    """Does what assets/slides.js does."""
+
+    def __init__(self, folder, engine, until):
+        self.workspace = Workspace(lambda: {"study": folder}, engine, Access(edits=True))
+        self.client = create_app(self.workspace, {"localhost"}).server.test_client()
+        self.engine, self.until = engine, until
+
+    def post(self, route, href="/slides", **body):
+        path, _, query = href.partition("?")
+        return self.client.post(f"/slides/{route}?study=study&{query}", json={"path": path, **body}, headers=OWN)
+
+    def ask(self, route, href="/slides", **body):
+        def finished():
+            response = self.post(route, href, **body)
+            assert response.status_code == 200, response.text
+            return not response.json["left"] and response.json
+
+        return self.until(finished)
+
+    def change(self, href="/slides", **change):
+        answer = self.ask("change", href, change=change)
+        if answer["decisions"]:
+            saved = self.client.post("/decisions?study=study", json={"decisions": answer["decisions"]}, headers=OWN)
+            assert saved.status_code == 200
+        return answer["pins"]
+
+    def shown(self, href="/slides"):
+        return [slide["shown"] for slide in self.ask("show", href)["slides"]]
+
+    def powerpoint(self, href="/slides", **body):
+        answer = self.ask("show", href)
+        pictures = [png() if slide["shown"]["figure"] else None for slide in answer["slides"]]
+        return self.post("powerpoint", href, **{"version": answer["version"], "pictures": pictures, **body})
+
+
+@pytest.fixture
+def meeting(small_study, engine, until):
+    return Meeting(small_study, engine, until)
+
+
+def all_text(pptx):
+    with zipfile.ZipFile(io.BytesIO(pptx)) as file:
+        return "".join(file.read(name).decode() for name in file.namelist() if name.endswith(".xml"))
+
+
+def test_a_slide_keeps_its_cohort_and_is_pinned_once(meeting):
+    for href in ("/rhythms?exclude=s0", "/rhythms", "/rhythms?exclude=s0&theme=dark&lateralization.epsilon=1"):
+        meeting.change(href, kind="pin", card="maps")
+    first, second = meeting.shown("/slides?groups=controls")
+    assert "patients (n = 4)" in first["who"]
+    assert "patients (n = 5)" in second["who"]
+
+
+def test_only_a_slide_whose_data_changed_says_so(meeting, small_study, write_noise):
+    name = meeting.change("/rhythms", kind="pin", card="maps")[0]["name"]
+    meeting.change("/rhythms?exclude=s0&codes=1", kind="pin", card="maps")
+    for href in ("/slides", "/slides?codes=1&theme=dark"):
+        assert [slide["changed"] for slide in meeting.shown(href)] == [False, False]
+
+    write_noise(small_study / "patients" / "s0.edf", 99)
+    meeting.workspace.look_again()
+    for href in ("/slides", "/slides?codes=1"):
+        assert [deck.CHANGED in slide["warnings"] for slide in meeting.shown(href)] == [True, False]
+    assert all_text(meeting.powerpoint().data).count("have changed since it was pinned") == 1
+    meeting.change(kind="accept", name=name)
+    assert not meeting.shown()[0]["changed"]
+
+
+def test_no_name_leaves_under_codes(meeting, small_study):
+    (small_study / "patients" / "s0.edf").rename(small_study / "patients" / "Ivanova.edf")
+    subjects = ["Ivanova", *(f"s{n}" for n in range(1, 10))]
+    people = pd.DataFrame({"subject": subjects, "name": ["Olga Petrovna", *(f"N{n}" for n in range(9))]})
+    people.to_csv(small_study / "participants.csv", index=False)
+    meeting.change("/subject?subject=Ivanova", kind="pin", card="signal")
+    name = meeting.change("/rhythms?exclude=Ivanova", kind="pin", card="left-out")[1]["name"]
+    meeting.change(kind="write", name=name, field="title", text="Without IVANOVA")
+    meeting.change(kind="write", name=name, field="notes", text="Olga Petrovna slept.")
+
+    def everything(href):
+        report = meeting.post("report", href).text.partition("</main>")[0]
+        return [meeting.post("show", href).text, all_text(meeting.powerpoint(href).data), report]
+
+    names = re.compile("ivanova|petrovna", re.I)
+    assert all(names.search(text) for text in everything("/slides"))
+    assert not any(names.search(text) for text in everything("/slides?codes=1"))
+    title = meeting.shown("/slides?codes=1")[1]["title"]
+    meeting.change("/slides?codes=1", kind="write", name=name, field="title", text=f"{title}!")
+    assert meeting.shown()[1]["title"] == "Without Ivanova!"
+
+
+def test_a_confound_and_simulated_data_are_named_on_the_slide(meeting, small_study):
+    people = pd.DataFrame({"subject": [f"s{n}" for n in range(10)], "age": [*range(70, 75), *range(20, 25)]})
+    people.to_csv(small_study / "participants.csv", index=False)
+    (small_study / "study.toml").write_text("simulated = true\n")
+    meeting.change("/rhythms", kind="pin", card="maps")
+    saved = meeting.powerpoint()
+    _, slide, *methods = Presentation(io.BytesIO(saved.data)).slides
+    text = "\n".join(shape.text for shape in slide.shapes if shape.has_text_frame)
+    for part in ("Confound: ", "confounded by age", "simulated data", "patients (n = 5)"):
+        assert part in text
+    assert {page.shapes.title.text for page in methods} == {"Methods"}
+    assert "simulated" in saved.headers["Content-Disposition"]
+
+
+def test_what_is_typed_stays_text_and_a_long_table_keeps_its_rows(meeting, small_study, write_noise):
+    for seed in range(10, 30):
+        write_noise(small_study / "controls" / f"s{seed}.edf", seed, channels="C3 C4", seconds=4)
+    name = meeting.change("/", kind="pin", card="subjects")[0]["name"]
+    meeting.change(kind="write", name=name, field="title", text="<b>x</b>\x07")
+    meeting.change(kind="write", name=name, field="notes", text="=1+1")
+    slides = Presentation(io.BytesIO(meeting.powerpoint().data)).slides
+    tables = [shape.table for slide in slides for shape in slide.shapes if shape.has_table]
+    assert len(tables) > 1
+    listed = [row.cells[0].text for table in tables for row in list(table.rows)[1:]]
+    assert sorted(listed) == sorted(f"s{n}" for n in range(30))
+    assert slides[1].shapes.title.text.strip() == "<b>x</b>"
+    report = meeting.post("report").text
+    assert "<h2>&lt;b&gt;x&lt;/b&gt;" in report
+    assert "</strong> =1+1</p>" in report
+
+
+def test_wrong_pictures_are_refused(meeting, monkeypatch):
+    meeting.change("/", kind="pin", card="groups")
+    for body, reason in [
+        ({"pictures": [base64.b64encode(b"<svg/>").decode()]}, "not a PNG"),
+        ({"pictures": [None]}, "not a PNG"),
+        ({"pictures": [png((6001, 1))]}, "6,000 pixels"),
+        ({"pictures": []}, "changed"),
+        ({"version": "earlier"}, "changed"),
+    ]:
+        assert reason in meeting.powerpoint(**body).text
+    monkeypatch.setattr(routes, "MAX_PICTURES_BYTES", 100)
+    assert meeting.powerpoint().status_code == 413
+    assert meeting.client.post("/slides/show?study=study", json={}).status_code == 403
+
+
+def test_a_slide_that_no_longer_fits_says_so(meeting, small_study):
+    gone = Slide(name="a", content={"link": "/rhythms", "card": "gone"})
+    unfit = Slide(name="b", content={"link": "/?groups=nobody", "card": "groups"})
+    decide(small_study, [gone, unfit, Slide(name="c", content="damaged")])
+    assert meeting.ask("show")["unreadable"] == 1
+    gone, unfit = meeting.shown()
+    assert gone["warnings"][0].startswith("No result.")
+    assert "no longer fits the study" in unfit["warnings"][-1]
+    assert meeting.powerpoint().status_code == 200
+
+
+def test_a_first_deck_and_present_pass_over_pages_without_a_result(meeting, monkeypatch):
+    names = ("cohort", "rhythms", "evoked", "extremes")
+    monkeypatch.setattr(deck, "PAGES", [page_at(name) for name in names])
+    assert meeting.ask("pages")["skipped"] == ["/evoked", "/extremes"]
+    pins = meeting.change(kind="first")
+    assert [(pin["link"], pin["card"]) for pin in pins] == [("/rhythms", "difference")]  # it has the test
+    assert "n = 5 and 5" in meeting.shown()[0]["title"]
+    assert meeting.change(kind="first") == pins
