@@ -34,7 +34,7 @@ def _tests(n_groups: int) -> str:
     return " ".join(sentences)
 
 
-def statistics_text(adjust: Sequence[str], n_groups: int = 2) -> str:
+def statistics_text(adjust: Sequence[str], n_groups: int) -> str:
     tests = _tests(n_groups)
     if not adjust:
         return f"{tests} No test was adjusted for covariates."

@@ -50,6 +50,7 @@ PAGE = Page(
             show=cards.standing_out,
             width=7,
         ),
+        "Table 1, and the measures themselves",
         Card(
             key="correlations",
             title="Which measures go together",

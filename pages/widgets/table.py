@@ -82,7 +82,12 @@ def _plain(shown: Shown, table: pd.DataFrame) -> html.Div:
             return html.Td(html.Button(words, className="link", **action))
         return html.Td(words, className=alignment(column))
 
-    head = html.Tr([html.Th(column.heading, scope="col", className=alignment(column)) for column in text.columns])
+    def head_cell(column: Column) -> html.Th | html.Td:
+        if not column.heading:  # a screen reader would announce an empty heading
+            return html.Td()
+        return html.Th(column.heading, scope="col", className=alignment(column))
+
+    head = html.Tr([head_cell(column) for column in text.columns])
     body = []
     for row, values in zip(text.rows, table.values.tolist(), strict=True):
         body.append(html.Tr(list(map(cell, text.columns, row, values))))
