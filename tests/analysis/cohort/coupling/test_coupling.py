@@ -9,6 +9,7 @@ from analysis.cohort.coupling.tables import Coupling
 from analysis.cohort.coupling.treatment import leading_side
 from analysis.cohort.matching.sessions import in_time_order
 from analysis.cohort.registry import create
+from analysis.cohort.run import finish
 from analysis.demo.planted import AFTER, HEMISPHERE, PEOPLE, RECOVERED, coupled_pairs
 from analysis.errors import CannotServe, InputError
 from tests.findings import notes_of
@@ -151,6 +152,7 @@ def test_a_dead_channel_takes_only_its_own_pairs(study, analyse):
 def test_a_variant_keeps_a_given_cohort_and_recordings_unless_it_chooses_others(study, engine):
     folder = study({f"{subject} {task}": (noise, 3) for subject in ("a", "b", "c1") for task in ("count", "tap")})
     whole = create(Coupling, open_study(folder), {"condition": "count"}, engine)
+    finish(engine, [lambda: whole.recordings])  # the files' blocks must be known first
     cohort = replace(whole.cohort, eligible=["a", "b"])
     given = Coupling(whole.study, whole.settings, engine, cohort=cohort, recordings=whole.recordings[:1])
 
