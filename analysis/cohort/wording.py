@@ -6,6 +6,10 @@ from analysis.methods.statistics import Effect
 from analysis.study.text import listed as listed  # messages about files need it too
 
 SMALLEST_P = 0.001  # that is written out
+DONOGHUE = (
+    "Donoghue T. et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. "
+    "Nature Neuroscience 23, 1655–1665. doi:10.1038/s41593-020-00744-x"
+)
 EMELYANOVA = (
     "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "
     "Thesis summary, Saratov State University. In Russian."

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from analysis.cohort.overview.catalogue import Measure
-from analysis.cohort.wording import count, listed
+from analysis.cohort.wording import DONOGHUE, count, listed
 
 REFERENCES = (
-    "Donoghue T. et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. "
-    "Nature Neuroscience 23, 1655–1665.",
+    DONOGHUE,
     "Vinck M. et al. (2011). An improved index of phase-synchronization for electrophysiological data in the presence "
     "of volume-conduction, noise and sample-size bias. NeuroImage 55, 1548–1565.",
 )

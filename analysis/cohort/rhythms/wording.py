@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from analysis.cohort.wording import EMELYANOVA, listed
+from analysis.cohort.wording import DONOGHUE, EMELYANOVA, listed
 
 REFERENCES = (
     EMELYANOVA,
-    "Donoghue T. et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. "
-    "Nature Neuroscience 23, 1655–1665. doi:10.1038/s41593-020-00744-x",
+    DONOGHUE,
 )
 _COMPARED = {
     "relative": "as a share of their sum",
