@@ -1,0 +1,73 @@
+"""Large cohorts from a few real recordings. Each subject is another mixture of two, so no two files are alike."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import edfio
+import mne
+import numpy as np
+
+SIXTEEN = ("F7", "F3", "F4", "F8", "T3", "C3", "Cz", "C4", "T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2")
+NINETEEN = ("Fp1", "Fp2", "Fz", *SIXTEEN)
+SECONDS = 60
+
+
+def _file(folder: Path, subject: int, ending: str) -> Path:
+    group = folder / ("patients" if subject % 2 else "controls")
+    group.mkdir(parents=True, exist_ok=True)
+    return group / f"s{subject}{ending}"
+
+
+def _mixed(first: np.ndarray, second: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    angle = random.uniform(0.3, 1.3)
+    return np.cos(angle) * first + np.sin(angle) * second
+
+
+def resting(studies: Path, subjects: int, channels: tuple[str, ...], sfreq: int) -> Iterator[np.ndarray]:
+    """Yield (channels, samples) in µV: a minute for each subject."""
+    sources = []
+    for path in sorted(studies.glob("arithmetic/*_1.edf")):
+        raw = mne.io.read_raw_edf(path, preload=True, verbose="error").pick([f"EEG {name}" for name in channels])
+        raw.crop(tmax=raw.times[-1] - 3)  # these files end in padding
+        sources.append(raw.resample(sfreq, verbose="error").get_data(units="uV"))
+    random, samples = np.random.default_rng(0), SECONDS * sfreq
+
+    def minute_of(source: np.ndarray) -> np.ndarray:
+        start = random.integers(source.shape[1] - samples)
+        return source[:, start : start + samples]
+
+    for _ in range(subjects):
+        first, second = random.choice(len(sources), 2, replace=False)
+        yield _mixed(minute_of(sources[first]), minute_of(sources[second]), random)
+
+
+def text_cohort(studies: Path, folder: Path, subjects: int = 84) -> Path:
+    """16 channels at 128 Hz in one column of text, one channel after another."""
+    for subject, data in enumerate(resting(studies, subjects, SIXTEEN, 128)):
+        np.savetxt(_file(folder, subject, ".eea"), data.ravel(), fmt="%.2f")
+    names = ", ".join(f'"{name}"' for name in SIXTEEN)
+    (folder / "study.toml").write_text(f'[recordings]\nsfreq = 128\nunit = "uV"\nchannels = [{names}]\n')
+    return folder
+
+
+def edf_cohort(studies: Path, folder: Path, subjects: int) -> Path:
+    """19 channels at 500 Hz."""
+    for subject, data in enumerate(resting(studies, subjects, NINETEEN, 500)):
+        signals = [
+            edfio.EdfSignal(values, 500, label=name, physical_dimension="uV")
+            for name, values in zip(NINETEEN, data, strict=True)
+        ]
+        edfio.Edf(signals).write(_file(folder, subject, ".edf"))
+    return folder
+
+
+def p300_cohort(studies: Path, folder: Path, subjects: int) -> Path:
+    """About 55 trials of 3 channels: one child's, each mixed with some trial of another child."""
+    sources = [mne.read_epochs(path, verbose="error") for path in sorted(studies.glob("p300/*.fif"))]
+    random = np.random.default_rng(0)
+    for subject in range(subjects):
+        own, other = sources[subject % len(sources)], sources[random.integers(len(sources))]
+        data = _mixed(own.get_data(), other.get_data()[random.integers(len(other), size=len(own))], random)
+        epochs = mne.EpochsArray(data, own.info, own.events, own.tmin, own.event_id, verbose="error")
+        epochs.save(_file(folder, subject, "-epo.fif"), verbose="error")
+    return folder
