@@ -20,6 +20,7 @@ from analysis.engine.task import Outcome, Task, execute
 Watcher = Callable[[float | None], bool]
 
 POLL_SECONDS = 0.2
+_STANDARD_ERROR = 2
 _ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _ENVIRONMENT["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e9"  # at loky's default, libraries that load late pass for a leak
 
@@ -61,6 +62,8 @@ def _start_worker(parent: int, pipe: Any) -> None:
     global _progress_pipe
     _progress_pipe = pipe
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which then stops its workers
+    # A crash is told as the reason for leaving a recording out. Python and the C library would each dump it here too.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), _STANDARD_ERROR)
     tqdm.set_lock(threading.RLock())  # MNE's progress bars would make a semaphore, which a stopped worker leaks
     with contextlib.suppress(psutil.Error):  # pages come before jobs
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))

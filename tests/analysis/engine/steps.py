@@ -35,6 +35,16 @@ def held(folder, name):
     return name
 
 
+def aborts():
+    """Die as C code does on a damaged heap: with a complaint past sys.stderr, and a signal."""
+    if os.name == "posix":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    os.write(2, b"free(): invalid pointer\n")
+    os.abort()
+
+
 def fatal():
     os._exit(1)
 

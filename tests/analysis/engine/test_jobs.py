@@ -76,6 +76,12 @@ def test_a_killed_worker_is_replaced_and_a_fatal_task_is_left_out(start, tmp_pat
     assert "crashed the worker twice" in fatal.reason
 
 
+def test_a_crash_gives_a_plain_reason_and_prints_nothing(start, capfd):
+    (crashed,) = run(start(workers=1), Task(steps.aborts))
+    assert "crashed the worker twice" in crashed.reason
+    assert tuple(capfd.readouterr()) == ("", "")
+
+
 def test_cancel_stops_a_long_step(start, tmp_path, until, monkeypatch):
     monkeypatch.setattr(jobs, "GRACE_SECONDS", 0)
     engine, held = start(workers=1), Task(steps.held, str(tmp_path), "a")
