@@ -116,7 +116,7 @@ def find_recordings(root: Path, files: Iterable[str]) -> dict[str, list[str]]:
     found = {}
     for file in files:
         folder, _, name = file.rpartition("/")
-        paperwork = _PAPERWORK.match(name) or ("settings.json" in folders[folder] and _is_computed(root / file))
+        paperwork = _PAPERWORK.match(name) or ("settings.json" in folders[folder] and is_computed(root / file))
         headers = [stem(name.lower()) + ending for ending in _HEADERS.get(suffix(name), ())]
         if headers and not any(header in folders[folder] for header in headers):
             continue
@@ -130,7 +130,7 @@ def find_recordings(root: Path, files: Iterable[str]) -> dict[str, list[str]]:
     return {file: found[file] for file in sorted(found, key=natural) if file not in taken}
 
 
-def _is_computed(path: Path) -> bool:
+def is_computed(path: Path) -> bool:
     """Whether a file is one of the tables that `compute` writes: a CSV with a column that no recording has."""
     try:
         with path.open("rb") as file:

@@ -154,7 +154,7 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str, decisions: Decisions
     entries = labelled(overlay, entries, found, about_files)
     readable_files = find_recordings(root, files) if in_bids else found
     used = {entry.file for entry in entries}.union(readable_files, *readable_files.values())
-    about_files += unused.unreadable(root, files, used)
+    about_files += unused.unreadable(root, files, used) + unused.passed_over(root, files, used)
     if not entries:
         causes = about_files or problems
         hint = causes[0].message if causes else f"Files that can be read end in {', '.join(sorted(READERS))}."

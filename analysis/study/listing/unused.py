@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.extensions import READERS, stem, suffix
 from analysis.study.listing import bids
-from analysis.study.listing.files import TABLE, UNREADABLE
+from analysis.study.listing.files import TABLE, UNREADABLE, holds_numbers, is_computed
 from analysis.study.listing.repeats import counted
 from analysis.study.model import Problem
 from analysis.study.text import decode, listed
@@ -106,6 +106,33 @@ def unreadable(root: Path, files: Sequence[str], used: Collection[str]) -> list[
             if suffix(posixpath.basename(file)) == ending
         ]
         problems += counted(alike, "files of one kind cannot be read")
+    return problems
+
+
+def passed_over(root: Path, files: Sequence[str], used: Collection[str]) -> list[Problem]:
+    """Name the text files that were skipped as computed tables, or as paperwork although they could hold a signal."""
+    texts = [file for file in files if READERS.get(suffix(file)) == "delimited"]
+    skipped = [file for file in texts if file not in used and not TABLE.fullmatch(file)]
+    with_settings = {posixpath.dirname(file) for file in files if posixpath.basename(file).lower() == "settings.json"}
+    computed = [file for file in skipped if posixpath.dirname(file) in with_settings and is_computed(root / file)]
+    numeric = [
+        file
+        for file in skipped
+        if file not in computed and _size(root / file) >= _SHORT_BYTES and holds_numbers(root / file)
+    ]
+    problems = []
+    if computed:
+        message = (
+            f"Not used, because they look like this program's own results: {listed(computed)}. If one is a recording, "
+            "move the settings.json that lies beside it."
+        )
+        problems.append(Problem(message))
+    if misnamed := sorted(set(numeric) - stray_texts(root, numeric)):
+        message = (
+            f"Not used, because they are named like notes or lists of channels and events: {listed(misnamed)}. If one "
+            "is a recording, rename it."
+        )
+        problems.append(Problem(message))
     return problems
 
 
