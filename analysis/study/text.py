@@ -36,18 +36,23 @@ def decode(data: bytes, encoding: str = "") -> str:
 
 def encoding_doubts(name: str, data: bytes, save_as: str, line: str = "line") -> list[str]:
     """Return a note if the file's code page had to be guessed, or if a letter is damaged."""
-    if data.isascii():
-        return []
-    text = decode(data)
-    # The µ of µV is the same in both code pages.
-    doubtful = (word for word in re.split(r"[\s,;\"]", text) if not word.replace("µ", "").isascii())
-    if (encoding := encoding_of(data)) in _CODE_PAGES and (word := next(doubtful, "")):
-        return [
-            f"{name} does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
-            f"If “{word[:30]}” looks wrong, save it as {save_as}."
-        ]
+    return [] if data.isascii() else doubts_about(name, decode(data), encoding_of(data), save_as, line)
+
+
+def doubts_about(
+    name: str, text: str, encoding: str, save_as: str, line: str = "line", first_line: int = 1
+) -> list[str]:
+    """The same for a decoded part of a file."""
+    if encoding in _CODE_PAGES and not text.isascii():
+        # The µ of µV is the same in both code pages.
+        doubtful = (word for word in re.split(r"[\s,;\"]", text) if not word.replace("µ", "").isascii())
+        if word := next(doubtful, ""):
+            return [
+                f"{name} does not say how its letters are encoded, and was read as {_CODE_PAGES[encoding]}. "
+                f"If “{word[:30]}” looks wrong, save it as {save_as}."
+            ]
     if "\ufffd" in text:
-        number = text[: text.index("\ufffd")].count("\n") + 1
+        number = first_line + text[: text.index("\ufffd")].count("\n")
         return [f"{name}, {line} {number}: a letter is damaged, and shows as “\ufffd”. Type it again."]
     return []
 

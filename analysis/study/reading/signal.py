@@ -124,7 +124,8 @@ def open_signal(source: Source) -> Signal:
 
 def _read(kind: str, source: Source) -> Stored:
     """The readers are imported late for speed, but by name, so that the cache sees a change in one."""
-    from analysis.study.reading.formats import arrays, brainvision, channel_files, delimited, edf, eeglab, persyst
+    from analysis.study.reading.formats import arrays, brainvision, channel_files, edf, eeglab, persyst
+    from analysis.study.reading.formats.text import delimited
 
     if source.channel_files:
         return channel_files.read(source, lambda part: _read(READERS[suffix(part.path.name)], part))

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from analysis.errors import UnusableRecording
-from analysis.study.reading.formats.stamps import rate_and_gaps
+from analysis.study.reading.formats.text.stamps import rate_and_gaps
 from tests.analysis.study.writers import noise, signal_of
 
 N = 2500

@@ -1,0 +1,1 @@
+"""Recordings saved as text: from a file to its lines, from those to a table, and what its columns mean."""
