@@ -102,9 +102,9 @@ def describe(source: Source) -> Contents:
     )
 
 
-def _common_db(data: np.ndarray) -> float:
-    common = data.mean(axis=0)
-    rest = float(np.median([(channel - common).var() for channel in data]))
+def _common_db(data: np.ndarray, good: np.ndarray) -> float:
+    common = data.mean(axis=0)[good]
+    rest = float(np.median([(channel[good] - common).var() for channel in data]))
     return 10 * math.log10(common.var() / rest) if rest and common.var() else math.nan
 
 
@@ -118,7 +118,7 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
             cut_epochs(referenced, cleaning)  # raises the reason
         rejected = 1 - float(good.mean())
         amplitude = float(np.median([channel[good].std() for channel in cleaned.data]))
-        common_db = _common_db(cleaned.data[:, good])
+        common_db = _common_db(cleaned.data, good)
     except UnusableRecording as reason:
         note = str(reason)
     return Soundness(

@@ -151,7 +151,7 @@ def _filtered(signal: Signal, names: list[str], window: Window, filtering: Filte
     data = signal.read(names, first, last)
     ends = np.unique(np.clip([first, *signal.breaks, *window.cuts, last], first, last)) - first
     plan = replace(Filter.plan(signal, filtering, window.mains_hz), sfreq=signal.sfreq, ratio=Fraction(1))
-    filtered, _ = plan.apply(_finite(data), np.arange(len(names)), np.column_stack([ends[:-1], ends[1:]]))
+    filtered = plan.apply(_finite(data), np.column_stack([ends[:-1], ends[1:]]))
     filtered[~(np.abs(data) < LARGEST)] = np.nan
     return filtered[:, window.start - first : window.stop - first]
 

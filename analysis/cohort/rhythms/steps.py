@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.methods.spectra import power_density
 from analysis.study.cleaning.cleaned import Cleaned
-from analysis.study.cleaning.epochs import cut_epochs
+from analysis.study.cleaning.epochs import epochs_in_batches
 from analysis.study.cleaning.reference import rereference
 from analysis.study.cleaning.settings import Cleaning
 
@@ -29,15 +29,18 @@ class Spectrum:
 
 def measure(cleaned: Cleaned, settings: Cleaning) -> Spectrum:
     cleaned = rereference(cleaned, settings.reference)
-    epochs = cut_epochs(cleaned, settings).data
-    freqs, density = power_density(epochs, cleaned.sfreq)
+    counts, densities = [], []
+    for epochs in epochs_in_batches(cleaned, settings):
+        freqs, density = power_density(epochs, cleaned.sfreq)
+        counts.append(len(epochs))
+        densities.append(density)
     return Spectrum(
         channels=cleaned.channels,
         freqs=freqs,
-        density=density,
+        density=np.average(densities, axis=0, weights=counts),
         unit=cleaned.unit,
         recorded_reference=cleaned.recorded_reference,
-        n_epochs=len(epochs),
+        n_epochs=sum(counts),
         shared=tuple(cleaned.shared),
         edges=(float(cleaned.edges[0]), float(min(cleaned.edges[1], freqs[-1]))),
     )

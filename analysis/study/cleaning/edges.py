@@ -18,7 +18,7 @@ SLOW_DEFICIT_DB = 3.0  # the EEG's power rises towards 1 Hz; this far below that
 def spectrum_edges(pieces: Pieces) -> tuple[float, float]:
     """Return the frequencies below and above which the spectrum is plainly cut; 0 and infinity where it is not."""
     freqs = pieces.freqs
-    level = 10 * np.log10(np.median(pieces.power.mean(axis=0), axis=0).clip(1e-30))
+    level = 10 * np.log10(np.median(pieces.power, axis=0).clip(1e-30))
     return _lower_edge(freqs, level), _upper_edge(freqs, level)
 
 
@@ -61,5 +61,5 @@ def drift_db(pieces: Pieces) -> float:
     """The power at 0.5 Hz over that at 2 to 4 Hz. It tells whether a header's high-pass has had an effect."""
     if pieces.freqs[1] > 0.51:
         return math.nan
-    power = np.median(pieces.power.mean(axis=0), axis=0).clip(1e-30)
+    power = np.median(pieces.power, axis=0).clip(1e-30)
     return float(10 * np.log10(power[1] / power[(pieces.freqs >= 2) & (pieces.freqs <= 4)].mean()))

@@ -1,12 +1,14 @@
 """Cutting a cleaned recording into epochs, and rejecting those of too large an amplitude."""
 
 import unicodedata
+from collections.abc import Iterator
 
 import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.settings import POOL
 from analysis.study.cleaning.cleaned import Cleaned, Epochs
+from analysis.study.cleaning.recorded import BLOCK_VALUES
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.limits import MAX_EPOCH_VALUES
 from analysis.study.text import listed
@@ -20,6 +22,21 @@ def cut_epochs(
     `tmax` defaults to one epoch length after `tmin`. In a file of epochs it defaults to their end, and the window
     shrinks to what they hold: read it from `times`.
     """
+    starts, first, length, total = _choose(cleaned, cleaning, event, tmin, tmax)
+    times = (first + np.arange(length)) / cleaned.sfreq
+    return Epochs(_cut(cleaned, starts, length), times, starts, total - len(starts))
+
+
+def epochs_in_batches(cleaned: Cleaned, cleaning: Cleaning) -> Iterator[np.ndarray]:
+    """Yield what `cut_epochs` gives without an event, a few epochs at a time, so that the signal is not held twice."""
+    starts, _, length, _ = _choose(cleaned, cleaning, "", 0.0, None)
+    return _batches(cleaned, starts, length)
+
+
+def _choose(
+    cleaned: Cleaned, cleaning: Cleaning, event: str, tmin: float, tmax: float | None
+) -> tuple[np.ndarray, int, int, int]:
+    """Return the starts of the kept epochs, their offset and length, and how many there might have been."""
     if event:
         starts, first, length, total = _around(cleaned, cleaning, event, tmin, tmax)
     else:
@@ -30,14 +47,13 @@ def cut_epochs(
         raise UnusableRecording(f"It is too short: it has no good stretch of {length / cleaned.sfreq:g} s {what}.")
     if len(starts) * len(cleaned.channels) * length > MAX_EPOCH_VALUES:
         raise UnusableRecording(f"Its epochs would pass the limit of {MAX_EPOCH_VALUES:,} values. Choose shorter ones.")
-    data = _cut(cleaned, starts, length)
-    spans = np.ptp(data, axis=2)
+    spans = _spans(cleaned, starts, length)
     kept = (spans <= _limits(spans, cleaned, cleaning)).all(axis=1)
     if not kept.any():
         raise UnusableRecording(
             f"All its {len(starts)} epochs were rejected for their amplitude. Raise “Reject above”."
         )
-    return Epochs(data[kept], (first + np.arange(length)) / cleaned.sfreq, starts[kept], total - int(kept.sum()))
+    return starts[kept], first, length, total
 
 
 def good_samples(cleaned: Cleaned, cleaning: Cleaning) -> np.ndarray:
@@ -46,7 +62,7 @@ def good_samples(cleaned: Cleaned, cleaning: Cleaning) -> np.ndarray:
     starts, length = _pieces(cleaned, cleaning)
     if not len(starts):
         return good
-    spans = np.ptp(_cut(cleaned, starts, length), axis=2)
+    spans = _spans(cleaned, starts, length)
     limits = _limits(spans, cleaned, cleaning)
     for start in starts[(spans <= limits).all(axis=1)]:
         good[start : start + length] = True
@@ -60,6 +76,16 @@ def good_samples(cleaned: Cleaned, cleaning: Cleaning) -> np.ndarray:
 
 def _cut(cleaned: Cleaned, starts: np.ndarray, length: int) -> np.ndarray:
     return np.lib.stride_tricks.sliding_window_view(cleaned.data, length, axis=1).swapaxes(0, 1)[starts]
+
+
+def _batches(cleaned: Cleaned, starts: np.ndarray, length: int) -> Iterator[np.ndarray]:
+    step = max(1, BLOCK_VALUES // (length * len(cleaned.data)))
+    return (_cut(cleaned, starts[at : at + step], length) for at in range(0, len(starts), step))
+
+
+def _spans(cleaned: Cleaned, starts: np.ndarray, length: int) -> np.ndarray:
+    """Return (epochs, channels): the peak-to-peak amplitudes."""
+    return np.concatenate([np.ptp(epochs, axis=2) for epochs in _batches(cleaned, starts, length)])
 
 
 def _pieces(cleaned: Cleaned, cleaning: Cleaning) -> tuple[np.ndarray, int]:

@@ -1,5 +1,7 @@
 """Finding bad channels and bad stretches in the signal as recorded, before a filter can smear them."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -16,61 +18,102 @@ QUIETEST = 0.001  # of the median channel's range
 
 def runs(mask: np.ndarray) -> np.ndarray:
     """Return (n, 2): the start and stop of each run of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    framed = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(framed[1:] != framed[:-1]).reshape(-1, 2)
 
 
-def find_faults(
-    data: np.ndarray, sfreq: float, breaks: np.ndarray, marked: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return which channels and which samples of (channels, samples) are bad. `marked` samples are known to be."""
-    same = data[:, 1:] == data[:, :-1]
-    faulty = ~((data > -LARGEST) & (data < LARGEST))
-    for row, still in zip(faulty, same, strict=True):
-        _mark_constant(row, still, FLAT_SECONDS * sfreq)
-    alive = ~np.asarray(faulty.all(axis=1))
-    marked = marked.copy()
-    if alive.sum() >= 3:
-        _mark_constant(marked, same[alive].all(axis=0), ALL_FLAT_SECONDS * sfreq)
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """All that is needed of one channel to find its faults. It is small, so the samples need not be held."""
 
-    blocks, seconds = (_edges(data.shape[1], breaks, length * sfreq) for length in (JUMP_SECONDS, 1.0))
-    usable = ~np.logical_or.reduceat(faulty | marked, seconds, axis=1)
-    # The lower quartile is still ordinary EEG when more than half of a recording is wrecked.
-    typical = np.array(
-        [
-            np.quantile(row[ok], 0.25) if ok.any() else 0.0
-            for row, ok in zip(_ranges(data, seconds), usable, strict=True)
+    dead: np.ndarray  # (n, 2): where it is missing or constant
+    same: np.ndarray  # packed bits: whether each sample is repeated by the next
+    is_flat: bool
+    second_ranges: np.ndarray
+    block_ranges: np.ndarray
+    read: Callable[[int, int], np.ndarray]  # some of its samples again
+
+
+class Faults:
+    """Finds the faults of one recording. `marked` samples are known to be bad."""
+
+    def __init__(self, sfreq: float, breaks: np.ndarray, marked: np.ndarray) -> None:
+        self._sfreq, self._marked, self._n_samples = sfreq, marked, len(marked)
+        self._seconds = _edges(len(marked), breaks, sfreq)
+        self._blocks = _edges(len(marked), breaks, JUMP_SECONDS * sfreq)
+        self._block_ends = np.append(self._blocks[1:], len(marked))
+        self._joined = np.flatnonzero(~np.isin(self._blocks, breaks))[1:]  # the blocks that follow on another
+
+    def outline(self, values: np.ndarray, read: Callable[[int, int], np.ndarray]) -> Outline:
+        same = values[1:] == values[:-1]
+        dead = np.concatenate([runs(~(np.abs(values) < LARGEST)), _constant(same, FLAT_SECONDS * self._sfreq)])
+        ranges, joins = _ranges(values, self._blocks), self._blocks[self._joined]
+        with np.errstate(invalid="ignore"):  # a step may fall just between two blocks
+            ranges[self._joined] = np.fmax(ranges[self._joined], np.abs(values[joins] - values[joins - 1]))
+        return Outline(dead, np.packbits(same), bool(same.all()), _ranges(values, self._seconds), ranges, read)
+
+    def find(self, channels: Sequence[Outline]) -> tuple[np.ndarray, np.ndarray]:
+        """Return which of the channels and which samples are bad."""
+        alive = np.array([not self._mask(channel.dead).all() for channel in channels])
+        living = [channel for channel, lives in zip(channels, alive, strict=True) if lives]
+        marked = self._marked | self._all_still(living)
+        typical = np.array([self._typical(channel, marked) for channel in channels])
+        if not typical.any():
+            return ~alive, marked | self._mask(*(channel.dead for channel in living))
+        overall = np.median(typical[typical > 0])
+        faulty = [
+            np.concatenate([channel.dead, self._jumps(channel, marked, limit)])
+            for channel, limit in zip(channels, JUMP * np.maximum(typical, overall), strict=True)
         ]
-    )
-    if not typical.any():
-        return ~alive, marked | faulty[alive].any(axis=0)
-    overall = np.median(typical[typical > 0])
-    ranges = _ranges(data, blocks)
-    joined = np.flatnonzero(~np.isin(blocks, breaks))[1:]  # a step may fall just between two blocks
-    with np.errstate(invalid="ignore"):
-        ranges[:, joined] = np.fmax(ranges[:, joined], np.abs(data[:, blocks[joined]] - data[:, blocks[joined] - 1]))
-    jumps = ranges > JUMP * np.maximum(typical, overall)[:, None]
-    # A step into padding or a dropout is dealt with by cutting there, and need not cost the samples beside it.
-    jumps &= ~_only_at_cuts(data, faulty | marked, blocks, jumps, JUMP * np.maximum(typical, overall))
-    for _ in range(JUMP_REACH):  # the amplifier's own filter rings before and after
-        spread = jumps[:, joined] | jumps[:, joined - 1]
-        jumps[:, joined] |= spread
-        jumps[:, joined - 1] |= spread
-    faulty |= np.repeat(jumps, np.diff(blocks, append=data.shape[1]), axis=1)
+        bad = typical <= QUIETEST * overall
+        lost = np.array([np.logical_or.reduceat(self._mask(spans) & ~marked, self._seconds) for spans in faulty])
+        shared = lost[~bad].mean(axis=0) > 0.5
+        if not shared.all():
+            costly = lost[:, ~shared].mean(axis=1) > WORST_SHARE
+            bad |= costly & (~(bad | costly)).any()
+        return bad, marked | self._mask(*(faulty[row] for row in np.flatnonzero(~bad)))
 
-    bad = typical <= QUIETEST * overall
-    lost = np.logical_or.reduceat(faulty & ~marked, seconds, axis=1)
-    shared = lost[~bad].mean(axis=0) > 0.5
-    if not shared.all():
-        costly = lost[:, ~shared].mean(axis=1) > WORST_SHARE
-        bad |= costly & (~(bad | costly)).any()
-    return bad, marked | faulty[~bad].any(axis=0)
+    def _mask(self, *spans: np.ndarray) -> np.ndarray:
+        """Return which samples lie in any of the spans."""
+        mask = np.zeros(self._n_samples, dtype=bool)
+        for some in spans:
+            for start, stop in some.tolist():
+                mask[start:stop] = True
+        return mask
+
+    def _all_still(self, channels: Sequence[Outline]) -> np.ndarray:
+        if len(channels) < 3:
+            return self._mask()
+        same = np.unpackbits(np.bitwise_and.reduce([channel.same for channel in channels]), count=self._n_samples - 1)
+        return self._mask(_constant(same.view(bool), ALL_FLAT_SECONDS * self._sfreq))
+
+    def _typical(self, channel: Outline, marked: np.ndarray) -> float:
+        usable = ~np.logical_or.reduceat(self._mask(channel.dead) | marked, self._seconds)
+        # The lower quartile is still ordinary EEG when more than half of a recording is wrecked.
+        return float(np.quantile(channel.second_ranges[usable], 0.25)) if usable.any() else 0.0
+
+    def _jumps(self, channel: Outline, marked: np.ndarray, limit: float) -> np.ndarray:
+        """Return (n, 2): the samples that are lost to changes above the limit."""
+        jumps, joined = channel.block_ranges > limit, self._joined
+        if not jumps.any():
+            return np.empty((0, 2), int)
+        # A step into padding or a dropout is dealt with by cutting there, and need not cost the samples beside it.
+        cut, before = self._mask(channel.dead) | marked, np.maximum(self._blocks - 1, 0)
+        for block in np.flatnonzero(jumps & (np.logical_or.reduceat(cut, self._blocks) | cut[before])):
+            start, stop = before[block], self._block_ends[block]
+            left = ~cut[start:stop]
+            jumps[block] = left.any() and np.ptp(channel.read(start, stop)[left]) > limit
+        for _ in range(JUMP_REACH):  # the amplifier's own filter rings before and after
+            spread = jumps[joined] | jumps[joined - 1]
+            jumps[joined] |= spread
+            jumps[joined - 1] |= spread
+        return np.append(self._blocks, self._n_samples)[runs(jumps)]
 
 
-def _mark_constant(mask: np.ndarray, same: np.ndarray, shortest: float) -> None:
-    """`same[i]` says that sample i + 1 repeats sample i."""
-    found = runs(same)
-    for start, stop in found[found[:, 1] - found[:, 0] + 1 >= max(shortest, 5)]:
-        mask[start : stop + 1] = True
+def _constant(same: np.ndarray, shortest: float) -> np.ndarray:
+    """Return (n, 2): the runs of one value that are long enough. `same[i]` says that sample i + 1 repeats sample i."""
+    found = runs(same) + np.array([0, 1])
+    return found[found[:, 1] - found[:, 0] >= max(shortest, 5)]
 
 
 def _edges(n_samples: int, breaks: np.ndarray, length: float) -> np.ndarray:
@@ -81,20 +124,6 @@ def _edges(n_samples: int, breaks: np.ndarray, length: float) -> np.ndarray:
     )
 
 
-def _ranges(data: np.ndarray, starts: np.ndarray) -> np.ndarray:
+def _ranges(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
     with np.errstate(invalid="ignore"):
-        return np.fmax.reduceat(data, starts, axis=1) - np.fmin.reduceat(data, starts, axis=1)
-
-
-def _only_at_cuts(
-    data: np.ndarray, cut: np.ndarray, blocks: np.ndarray, jumps: np.ndarray, limits: np.ndarray
-) -> np.ndarray:
-    """Return the blocks, as (channels, blocks), whose jump is gone once the samples already cut are left out."""
-    gone = np.zeros_like(jumps)
-    stops = np.append(blocks[1:], data.shape[1])
-    touched = np.logical_or.reduceat(cut, blocks, axis=1) | cut[:, np.maximum(blocks - 1, 0)]
-    for row, block in np.argwhere(jumps & touched):
-        part = slice(max(0, blocks[block] - 1), stops[block])
-        values = data[row, part][~cut[row, part]]
-        gone[row, block] = not len(values) or np.ptp(values) <= limits[row]
-    return gone
+        return np.fmax.reduceat(values, starts) - np.fmin.reduceat(values, starts)

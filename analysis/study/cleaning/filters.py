@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from analysis.study.cleaning.pieces import Pieces
+from analysis.study.cleaning.recorded import BLOCK_VALUES
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.reading.signal import Signal
 
@@ -16,7 +17,6 @@ HIGHEST_RATE = 250.0
 ORDER = 5
 NOTCH_QUALITY = 30.0
 SETTLING_PERIODS = 3.0  # of the high-pass edge: the padding, and the shortest epoch that is high-passed
-BLOCK_VALUES = 4_000_000  # handled at a time, to bound memory
 
 
 @dataclass(frozen=True)
@@ -53,22 +53,28 @@ class Filter:
         length = max(1, math.floor(self.epoch_samples * self.ratio))
         return epoch * length + np.floor(within * float(self.ratio) + 0.5).astype(np.int64)
 
-    def apply(self, data: np.ndarray, rows: np.ndarray, stretches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return these rows of (channels, samples) filtered, zero outside the stretches, and the stretches in them."""
+    def place(self, stretches: np.ndarray, n_samples: int) -> tuple[np.ndarray, int]:
+        """Return a recording's stretches and its length at the new rate."""
         starts, lengths = self.moved(stretches[:, 0]), np.diff(stretches)[:, 0]
         stops = starts + np.maximum(1, lengths * self.ratio.numerator // self.ratio.denominator)
-        out = np.zeros((len(rows), max(stops[-1], self.moved(np.array(data.shape[1])))), np.float32)
+        return np.column_stack([starts, stops]), int(max(stops[-1], self.moved(np.array(n_samples))))
+
+    def apply(self, data: np.ndarray, stretches: np.ndarray) -> np.ndarray:
+        """Return (channels, samples) filtered, and zero outside the stretches."""
+        placed, n_samples = self.place(stretches, data.shape[1])
+        (starts, stops), lengths = placed.T, np.diff(stretches)[:, 0]
+        out = np.zeros((len(data), n_samples), np.float32)
         for length in np.unique(lengths):  # stretches of one length, as epochs are, go through together
             alike = np.flatnonzero(lengths == length)
-            jobs = np.array(np.meshgrid(np.arange(len(rows)), alike)).reshape(2, -1)
+            jobs = np.array(np.meshgrid(np.arange(len(data)), alike)).reshape(2, -1)
             kept = int(stops[alike[0]] - starts[alike[0]])
             before = np.lib.stride_tricks.sliding_window_view(data, length, axis=1)
             after = np.lib.stride_tricks.sliding_window_view(out, kept, axis=1, writeable=True)
             step = max(1, BLOCK_VALUES // length)
             for at in range(0, jobs.shape[1], step):
                 row, stretch = jobs[:, at : at + step]
-                after[row, starts[stretch]] = self._run(before[rows[row], stretches[stretch, 0]])[:, :kept]
-        return out, np.column_stack([starts, stops])
+                after[row, starts[stretch]] = self._run(before[row, stretches[stretch, 0]])[:, :kept]
+        return out
 
     def _run(self, data: np.ndarray) -> np.ndarray:
         from scipy.signal import resample_poly, sosfiltfilt
@@ -107,7 +113,7 @@ def _antialias(ratio: Fraction) -> np.ndarray:
 
 def measure_mains(pieces: Pieces) -> tuple[float | None, float | None]:
     """Return the stronger of 50 and 60 Hz, and the dB by which it stands above the spectrum 3 to 6 Hz to each side."""
-    power, freqs = pieces.power.mean(axis=(0, 1)), pieces.freqs
+    power, freqs = pieces.power.mean(axis=0), pieces.freqs
     heights = {}
     for mains in (50.0, 60.0):
         away = freqs - mains

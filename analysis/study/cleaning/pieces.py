@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+
+from analysis.study.cleaning.recorded import Recorded
 
 MOST_PIECES = 60
 
@@ -16,18 +19,22 @@ class Pieces:
     def band(self, low: float, high: float) -> np.ndarray:
         return self.spectra[..., (self.freqs >= low) & (self.freqs <= high)]
 
-    @property
+    @cached_property
     def power(self) -> np.ndarray:
-        return np.abs(self.spectra) ** 2
+        """(channels, frequencies), averaged over the pieces."""
+        return sum(piece.real**2 + piece.imag**2 for piece in self.spectra) / len(self.spectra)
 
 
 def sample_pieces(
-    data: np.ndarray, rows: np.ndarray, stretches: np.ndarray, sfreq: float, seconds: float = 1
+    data: np.ndarray | Recorded, rows: np.ndarray, stretches: np.ndarray, sfreq: float, seconds: float = 1
 ) -> Pieces:
     """Transform evenly spread pieces of the good stretches. They are shorter where no stretch lasts `seconds`."""
     length = min(round(seconds * sfreq), int(np.diff(stretches).max()))
     starts = [at for start, stop in stretches for at in range(start, stop - length + 1, length)]
     stride = math.ceil(len(starts) / MOST_PIECES)
-    pieces = np.stack([data[rows, at : at + length] for at in starts[::stride]]).astype(float)
-    pieces -= pieces.mean(axis=2, keepdims=True)
-    return Pieces(np.fft.rfftfreq(length, 1 / sfreq), np.fft.rfft(pieces * np.hanning(length)))
+    chosen, window = starts[::stride], np.hanning(length)
+    spectra = np.empty((len(chosen), len(rows), length // 2 + 1), complex)
+    for at, spectrum in zip(chosen, spectra, strict=True):
+        piece = data[rows, at : at + length]
+        np.fft.rfft((piece - piece.mean(axis=1, keepdims=True, dtype=float)) * window, out=spectrum)
+    return Pieces(np.fft.rfftfreq(length, 1 / sfreq), spectra)

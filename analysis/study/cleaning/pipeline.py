@@ -1,5 +1,7 @@
 """From a recording on disk to its good channels, filtered stretch by stretch."""
 
+from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,10 +10,11 @@ from analysis.errors import UnusableRecording
 from analysis.study.cleaning.bad_channels import could_be_reference, judge_channels
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.edges import drift_db, spectrum_edges
-from analysis.study.cleaning.faults import WORST_SHARE, find_faults, runs
-from analysis.study.cleaning.filters import BLOCK_VALUES, Filter, measure_mains
+from analysis.study.cleaning.faults import WORST_SHARE, Faults, runs
+from analysis.study.cleaning.filters import Filter, measure_mains
 from analysis.study.cleaning.interpolation import interpolate_bad
-from analysis.study.cleaning.pieces import sample_pieces
+from analysis.study.cleaning.pieces import Pieces, sample_pieces
+from analysis.study.cleaning.recorded import Recorded
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.electrodes import has_position, in_scalp_order, is_electrode
 from analysis.study.limits import MAX_CLEANED_HOURS, MAX_CLEANED_VALUES
@@ -23,6 +26,17 @@ from analysis.study.spans import joined, length
 SHORTEST_STRETCH = 0.5  # s
 MAINS_DETECTED_DB = 6.0
 MOST_MARKED = 1 / 3  # of the channels
+
+
+@dataclass(frozen=True, eq=False)
+class _Sound:
+    """What is left of a recording without its bad channels and stretches."""
+
+    bad: dict[str, str]  # each bad channel, with the reason
+    reference_channel: str
+    rows: np.ndarray
+    stretches: np.ndarray
+    pieces: Pieces
 
 
 def clean(source: Source, filtering: Filtering) -> Cleaned:
@@ -38,23 +52,24 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
     bad, marked = _marked(signal, scalp)
     names = [name for name in scalp if name not in bad]
     _check(signal, names, filtering)
-    data = _load(signal, names)
-    found, reference_channel, stretches = _sound_part(
-        signal, data, names, marked, filtering.find_bad_channels, tuple(kept)
-    )
-    bad |= found
-    rows = np.flatnonzero([name not in bad and name != reference_channel for name in names])
-
-    mains_hz, mains_db = measure_mains(sample_pieces(data, rows, stretches, signal.sfreq))
+    recorded = Recorded(signal, names)
+    sound = _sound_part(signal, recorded, names, marked, filtering.find_bad_channels, tuple(kept))
+    rows, stretches, reference_channel = sound.rows, sound.stretches, sound.reference_channel
+    bad |= sound.bad
+    edges, drift = _earlier_filters(sample_pieces(recorded, rows, stretches, signal.sfreq, seconds=2))
+    mains_hz, mains_db = measure_mains(sound.pieces)
     notch = mains_hz if mains_db is not None and mains_db >= MAINS_DETECTED_DB else None
     plan = Filter.plan(signal, filtering, notch)
-    out, placed = plan.apply(data, rows, stretches)
 
     def filtered_alike(values: np.ndarray) -> np.ndarray:
-        return plan.apply(np.nan_to_num(values, posinf=0, neginf=0), np.arange(len(values)), stretches)[0]
+        return plan.apply(np.nan_to_num(values, posinf=0, neginf=0), stretches)
 
     ears = _linked_ears(signal, reference_channel)
-    longer_pieces = sample_pieces(data, rows, stretches, signal.sfreq, seconds=2)
+    ears = None if ears is None else filtered_alike(ears)[0]
+    placed, n_samples = plan.place(stretches, signal.n_samples)
+    out = np.empty((len(rows), n_samples), np.float32)
+    for batch in recorded.batches(len(rows)):
+        out[batch] = plan.apply(recorded[rows[batch], :], stretches)
     cleaned = Cleaned(
         data=out,
         sfreq=plan.sfreq,
@@ -70,9 +85,9 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         mains_db=mains_db,
         reasons={name: f"{why} ({labels[name]} in the file)" if name in labels else why for name, why in bad.items()},
         reference_channel=reference_channel,
-        ears=None if ears is None else filtered_alike(ears)[0],
-        edges=spectrum_edges(longer_pieces),
-        drift_db=drift_db(longer_pieces),
+        ears=ears,
+        edges=edges,
+        drift_db=drift,
     )
     if filtering.ica:
         from analysis.study.cleaning.ica import remove_components
@@ -113,21 +128,30 @@ def _marked(signal: Signal, scalp: list[str]) -> tuple[dict[str, str], np.ndarra
 
 
 def _sound_part(
-    signal: Signal, data: np.ndarray, names: list[str], marked: np.ndarray, judge: bool, kept: tuple[str, ...]
-) -> tuple[dict[str, str], str, np.ndarray]:
-    """Return the bad channels with their reasons, any flat reference channel, and the good stretches."""
-    faulty, bad_samples = find_faults(data, signal.sfreq, signal.breaks, marked)
+    signal: Signal, recorded: Recorded, names: list[str], marked: np.ndarray, judge: bool, kept: tuple[str, ...]
+) -> _Sound:
+    def read(row: int, start: int, stop: int) -> np.ndarray:
+        return recorded[np.array([row]), start:stop][0]
+
+    faults, rows = Faults(signal.sfreq, signal.breaks, marked), np.arange(len(names))
+    outlines = [
+        faults.outline(values, partial(read, row))
+        for batch in recorded.batches(len(rows))
+        for row, values in zip(rows[batch], recorded[rows[batch], :], strict=True)
+    ]
+    faulty, bad_samples = faults.find(outlines)
     stretches = _stretches(signal, bad_samples)
     if faulty.all() or not len(stretches):
         raise UnusableRecording("It has no good stretch: its signal is flat, missing, jumping or marked as bad.")
-    flat = [names[row] for row in np.flatnonzero(faulty) if (data[row] == data[row, 0]).all()]
-    bad = {names[row]: "drops out, jumps or is all but flat" for row in np.flatnonzero(faulty)}
+    flat = [names[row] for row in rows[faulty] if outlines[row].is_flat]
+    bad = {names[row]: "drops out, jumps or is all but flat" for row in rows[faulty]}
     bad |= dict.fromkeys(flat, "flat")
+    rows = rows[~faulty]
+    pieces = sample_pieces(recorded, rows, stretches, signal.sfreq)
     if not judge:
-        return bad, "", stretches
+        return _Sound(bad, "", rows, stretches, pieces)
 
-    rest = [name for name in names if name not in bad]
-    pieces = sample_pieces(data, np.flatnonzero(~faulty), stretches, signal.sfreq)
+    rest = [names[row] for row in rows]
     reference = ""
     if signal.recorded_reference in flat:
         reference = signal.recorded_reference
@@ -136,14 +160,18 @@ def _sound_part(
     bad.pop(reference, None)
     judged = judge_channels(pieces, rest, bipolar=signal.recorded_reference == BIPOLAR)
     if unsound := {name: reason for name, reason in judged.items() if name not in kept}:
-        # Their jumps and dropouts need no longer cost the others any time.
-        rows = [row for row, name in enumerate(names) if name in rest and name not in unsound]
-        if not rows:
+        rows = rows[[name not in unsound for name in rest]]
+        if not len(rows):
             raise UnusableRecording("All its channels are noisy, disconnected or bridged.")
-        if bad_samples.sum() > marked.sum():
-            _, still_bad = find_faults(data[rows], signal.sfreq, signal.breaks, marked)
+        if bad_samples.sum() > marked.sum():  # their jumps and dropouts need no longer cost the others any time
+            _, still_bad = faults.find([outlines[row] for row in rows])
             stretches = _stretches(signal, bad_samples & still_bad)
-    return bad | unsound, reference, stretches
+        pieces = sample_pieces(recorded, rows, stretches, signal.sfreq)
+    return _Sound(bad | unsound, reference, rows, stretches, pieces)
+
+
+def _earlier_filters(pieces: Pieces) -> tuple[tuple[float, float], float]:
+    return spectrum_edges(pieces), drift_db(pieces)
 
 
 def _linked_ears(signal: Signal, reference_channel: str) -> np.ndarray | None:
@@ -178,16 +206,6 @@ def _check(signal: Signal, names: list[str], filtering: Filtering) -> None:
         raise UnusableRecording(
             f"Its rate of {signal.sfreq:g} Hz is too low for a high-pass of {filtering.highpass:g} Hz."
         )
-
-
-def _load(signal: Signal, names: list[str]) -> np.ndarray:
-    step = BLOCK_VALUES // len(names)
-    if signal.n_samples <= step:
-        return signal.read(names)
-    data = np.empty((len(names), signal.n_samples), np.float32)
-    for start in range(0, signal.n_samples, step):
-        data[:, start : start + step] = signal.read(names, start, start + step)
-    return data
 
 
 def _stretches(signal: Signal, bad: np.ndarray) -> np.ndarray:

@@ -65,7 +65,7 @@ class Stream:
             touched = touched.clip(start - self._margin, stop + self._margin)
             offset = touched[0, 0]
             samples = self.signal.read([self.channel], offset, touched[-1, 1])
-            filtered = self._filter.apply(samples, _ONLY_ROW, touched - offset)[0][0]
+            filtered = self._filter.apply(samples, touched - offset)[0]
             for first, last in touched.clip(start, stop):
                 cleaned[first - start : last - start] = filtered[first - offset : last - offset]
         return cleaned
