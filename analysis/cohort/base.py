@@ -27,6 +27,7 @@ from analysis.study.cleaning.cleaned import with_unshared
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording, Study
+from analysis.study.reading.once import to_read
 
 S = TypeVar("S", bound=Selection)
 T = TypeVar("T")
@@ -209,12 +210,12 @@ class Analysis(Generic[S]):
 
     def cleaned(self, recording: Recording) -> Task:
         """The recording's cleaning, which all analyses share; give it to a Task as an argument."""
-        task = Task(clean, recording.source, self._filtering, bulky=True)
+        task = Task(clean, to_read(recording.source), self._filtering, bulky=True)
         if not self.unshared:
             return task
         # Naming only those that it has keeps its results when another recording changes the others.
         unshared = self.unshared.intersection(self._good_channels.get(recording, self.unshared))
-        return Task(with_unshared, task, tuple(sorted(unshared)), bulky=True) if unshared else task
+        return Task(with_unshared, task, tuple(sorted(unshared)), light=True) if unshared else task
 
     @cached_property
     def _filtering(self) -> Filtering:

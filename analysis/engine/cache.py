@@ -1,6 +1,7 @@
 """The disk cache: bounded, owner-only, and disposable. Whatever is wrong with it counts as a miss."""
 
 import contextlib
+import io
 import logging
 import shutil
 import sqlite3
@@ -25,6 +26,11 @@ class _BytesOnly(diskcache.Disk):
 
     def get(self, key: Any, raw: bool) -> Any:
         return key
+
+    def store(self, value: Any, read: bool, key: Any = diskcache.UNKNOWN) -> Any:
+        if len(value) < self.min_file_size:
+            return super().store(value, read, key)
+        return super().store(io.BytesIO(value), True, key)  # as bytes, it would be written line by line
 
     def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
         if mode not in (diskcache.core.MODE_RAW, diskcache.core.MODE_BINARY):

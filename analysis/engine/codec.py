@@ -11,11 +11,18 @@ import pandas as pd
 _ALIGN = 16
 
 
+def _is_record(kind: type) -> bool:
+    """Whether it is a dataclass, or one of this package's named tuples."""
+    return dataclasses.is_dataclass(kind) or (hasattr(kind, "_fields") and kind.__module__.startswith("analysis."))
+
+
 def encode(value: Any) -> bytes:
-    """Encode scalars, arrays, tables, lists, tuples, dicts and this package's dataclasses, nested at will."""
-    buffers = bytearray()
+    """Encode scalars, arrays, tables, lists, tuples, dicts and this package's records, nested at will."""
+    buffers: list[Any] = []  # views, so that each array is copied only once
+    size = 0
 
     def flatten(item: Any) -> Any:
+        nonlocal size
         if isinstance(item, np.generic):
             return item.item()
         if item is None or isinstance(item, str | int | float):
@@ -23,9 +30,9 @@ def encode(value: Any) -> bytes:
         if isinstance(item, np.ndarray):
             if item.dtype.hasobject:
                 return ["objects", item.shape, [flatten(part) for part in item.flat]]
-            offset = len(buffers)
-            buffers.extend(item.tobytes())
-            buffers.extend(bytes(-len(buffers) % _ALIGN))
+            offset, padding = size, -item.nbytes % _ALIGN
+            buffers.extend([item.ravel().view(np.uint8), bytes(padding)])
+            size += item.nbytes + padding
             return ["array", item.shape, item.dtype.str, offset]
         if isinstance(item, pd.DataFrame):
             columns = [flatten(column.to_numpy()) for _, column in item.items()]
@@ -33,18 +40,19 @@ def encode(value: Any) -> bytes:
         if isinstance(item, pd.Index):
             levels = [flatten(item.get_level_values(level).to_numpy()) for level in range(item.nlevels)]
             return ["index", [flatten(name) for name in item.names], levels]
+        if _is_record(type(item)):
+            names = item._fields if isinstance(item, tuple) else [field.name for field in dataclasses.fields(item)]
+            fields = {name: flatten(getattr(item, name)) for name in names}
+            return ["record", type(item).__module__, type(item).__name__, fields]
         if isinstance(item, list | tuple):
             return ["list" if isinstance(item, list) else "tuple", [flatten(part) for part in item]]
         if isinstance(item, dict):
             return ["dict", [[flatten(key), flatten(part)] for key, part in item.items()]]
-        if dataclasses.is_dataclass(item):
-            fields = {field.name: flatten(getattr(item, field.name)) for field in dataclasses.fields(item)}
-            return ["record", type(item).__module__, type(item).__name__, fields]
         raise TypeError(f"A {type(item).__name__} cannot be cached.")
 
     header = json.dumps(flatten(value)).encode()
     header += b" " * (-len(header) % _ALIGN)
-    return b"".join([len(header).to_bytes(_ALIGN, "little"), header, buffers])
+    return b"".join([len(header).to_bytes(_ALIGN, "little"), header, *buffers])
 
 
 def decode(data: bytes | bytearray) -> Any:
@@ -74,7 +82,7 @@ def decode(data: bytes | bytearray) -> Any:
                 return {rebuild(key): rebuild(part) for key, part in pairs}
             case ["record", module, name, fields]:
                 kind = getattr(importlib.import_module(module), name) if module.startswith("analysis.") else None
-                if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
+                if not (isinstance(kind, type) and _is_record(kind)):
                     raise TypeError(f"{module}.{name} is not one of this package's records.")
                 return kind(**{field: rebuild(part) for field, part in fields.items()})
         return item

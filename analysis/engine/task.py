@@ -33,16 +33,21 @@ class Task:
 
     Other arguments are settings, files (anything with a `changed()` method) or values that the codec takes.
     A `bulky` result is only an input to others; it has a cache of its own, so that it never pushes results out.
+    A `light` task is an input that costs less to repeat than to store, so it is never cached.
+    The arrays in an input's result are read-only.
     """
 
-    def __init__(self, function: Callable[..., Any], *arguments: Any, bulky: bool = False) -> None:
-        self.function, self.arguments, self.bulky = function, arguments, bulky
+    def __init__(self, function: Callable[..., Any], *arguments: Any, bulky: bool = False, light: bool = False) -> None:
+        self.function, self.arguments, self.bulky, self.light = function, arguments, bulky, light
         self.version = code_version(function.__module__)
         parts = [function.__module__, function.__qualname__, self.version, *map(_argument_key, arguments)]
         self.key = digest(" ".join(parts).encode())
 
     def inputs(self) -> Iterator["Task"]:
-        return (argument for argument in self.arguments if isinstance(argument, Task))
+        """Yield the tasks whose cached results it needs."""
+        for argument in self.arguments:
+            if isinstance(argument, Task):
+                yield from argument.inputs() if argument.light else [argument]
 
     def family(self) -> Iterator["Task"]:
         """Yield the task and all that it builds on."""
@@ -66,25 +71,30 @@ def execute(task: Task, known: Mapping[str, bytes], listener: Callable[[float], 
     """Run a task in a worker. `known` holds its cached inputs, so a worker never needs the cache."""
     made: dict[str, bytes] = {}
 
-    def result(task: Task) -> Any:
-        if (data := known.get(task.key) or made.get(task.key)) is not None:
-            return codec.decode(bytearray(data))
+    def call(task: Task) -> Any:
         if code_version(task.function.__module__) != task.version:
             raise InputError("The worker runs another version of the program. Install the same one, and restart.")
         arguments = [result(argument) if isinstance(argument, Task) else argument for argument in task.arguments]
         try:
             value = task.function(*arguments)
         finally:
-            if any(argument.changed() for argument in task.arguments if hasattr(argument, "changed")):
+            if any(argument.changed() for argument in arguments if hasattr(argument, "changed")):
                 raise UnusableRecording("The file was changed or removed while it was being analysed. Try again.")
         if was_updated(task.function.__module__):
             raise InputError("The program was updated while it was running. Restart it.")
-        made[task.key] = codec.encode(value)
         return value
+
+    def result(task: Task) -> Any:
+        if task.light:
+            return call(task)
+        if task.key not in known and task.key not in made:
+            made[task.key] = codec.encode(call(task))
+        # Views of the bytes, so that a long signal is in memory once.
+        return codec.decode(known.get(task.key) or made[task.key])
 
     token = progress.listener.set(listener)
     try:
-        result(task)
+        made[task.key] = codec.encode(call(task))
         return Outcome(made)
     except InputError as error:
         return Outcome(made, Failure(str(error)))

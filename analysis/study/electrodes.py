@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -91,6 +91,7 @@ def _key(text: str) -> str:
     return re.sub(r"[\s.+/()'\"]", "", text.lower().translate(_LOOK_ALIKES))
 
 
+@lru_cache(maxsize=4096)  # a study's files repeat the same labels
 def split_label(label: str) -> tuple[str, str]:
     """Return a label's electrode and what it was measured against: `EEG T3-A1` gives ("T7", "A1").
 

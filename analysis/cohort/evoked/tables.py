@@ -28,6 +28,7 @@ from analysis.methods.detection import Detection
 from analysis.methods.statistics import ALPHA, require_enough
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
+from analysis.study.reading.once import to_read
 from analysis.study.vocabulary import PROVOCATIONS
 
 FASTEST_WAVE_HZ = 20.0  # a low-pass above this hardly changes an average response
@@ -44,7 +45,7 @@ class Evoked(Analysis[EvokedSettings]):
     # Which condition and events
 
     def _event_lists(self, recordings: list[Recording], main: bool) -> dict[Recording, steps.Events]:
-        return self.gather({r: Task(steps.list_events, r.source) for r in recordings}, main)
+        return self.gather({r: Task(steps.list_events, to_read(r.source)) for r in recordings}, main)
 
     def default_condition(self) -> str:
         """The condition with the chosen event or, failing that, with the likeliest stimulus."""

@@ -22,6 +22,7 @@ from analysis.errors import CannotServe
 from analysis.methods.statistics import Effect, compare_paired
 from analysis.study.decisions.kinds import Event
 from analysis.study.model import Recording
+from analysis.study.reading.once import to_read
 
 LONGEST_CLOSE_UP_S = 600  # longer parts of a recording are drawn from its stored outline
 MEASURES = ("events_per_hour", "h_relative")
@@ -64,9 +65,9 @@ class Extremes(Analysis[ExtremesSettings]):
 
     def _most_eventful_channels(self) -> dict[Recording, str]:
         """By the number of events under the recording's own law, and then by relative H."""
-        usual = self.gather({r: Task(scan, r.source, self._scanning("")) for r in self.recordings}, main=False)
+        usual = self.gather({r: Task(scan, to_read(r.source), self._scanning("")) for r in self.recordings}, main=False)
         places = [(r, channel) for r, scanned in usual.items() for channel in scanned.channels]
-        tasks = [Task(scan, r.source, self._scanning(channel)) for r, channel in places]
+        tasks = [Task(scan, to_read(r.source), self._scanning(channel)) for r, channel in places]
         scores: dict[Recording, dict[str, tuple[float, float]]] = {}
         for (r, channel), outcome in zip(places, self.engine.results(tasks, "Scanning channels"), strict=True):
             if not isinstance(outcome, Failure):  # a flat or bad channel
@@ -82,9 +83,9 @@ class Extremes(Analysis[ExtremesSettings]):
         else:
             settings = dict.fromkeys(self.recordings, self.settings.only(Scanning))
         if self.baseline == OWN:
-            return {r: Task(scan, r.source, settings[r]) for r in self.recordings}
+            return {r: Task(scan, to_read(r.source), settings[r]) for r in self.recordings}
         bases = self._baselines()
-        laws = [Task(scan, base.source, settings[r]) for r, base in bases.items()]
+        laws = [Task(scan, to_read(base.source), settings[r]) for r, base in bases.items()]
         outcomes = self.engine.results(laws, "Fitting baselines")
         tasks = {}
         for (r, base), law, outcome in zip(bases.items(), laws, outcomes, strict=True):
@@ -93,7 +94,7 @@ class Extremes(Analysis[ExtremesSettings]):
             elif isinstance(outcome, Failure):
                 self.leave_out(r, f"Its baseline cannot serve. {discreet(self.study, base, outcome.reason)}")
             else:
-                tasks[r] = Task(scan, r.source, settings[r], law)
+                tasks[r] = Task(scan, to_read(r.source), settings[r], law)
         if self.recordings and not tasks:
             raise CannotServe(f"None of these subjects has a usable recording of “{self.baseline}” to supply the law.")
         return tasks
@@ -243,7 +244,7 @@ class Extremes(Analysis[ExtremesSettings]):
         return int((peaks["h_relative"] > 2 * peaks["h_relative_fine"]).sum())
 
     def close_up(self, recording: Recording, start: float, end: float) -> CloseUp:
-        arguments = recording.source, self.settings.only(Scanning), self.tasks[recording]
+        arguments = to_read(recording.source), self.settings.only(Scanning), self.tasks[recording]
         return self.slow("Reading the signal", close_up, *arguments, start, min(end, start + LONGEST_CLOSE_UP_S))
 
     def trace(self, recording: Recording, start: float, end: float) -> Outline:

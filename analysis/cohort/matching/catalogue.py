@@ -10,6 +10,7 @@ from analysis.cohort.matching.steps import Contents, describe
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
 from analysis.study.model import Recording, Study
+from analysis.study.reading.once import to_read
 from analysis.study.spans import Span, without
 from analysis.study.vocabulary import EYES_CLOSED, EYES_OPEN, PROVOCATIONS, REST, meaning
 
@@ -58,7 +59,7 @@ def listed_files(study: Study, annotations: bool, match_sessions: bool) -> list[
 
 @functools.lru_cache(maxsize=8)
 def _opening(study: Study, match_sessions: bool) -> list[Task]:
-    return [Task(describe, recording.source) for recording in listed_files(study, True, match_sessions)]
+    return [Task(describe, to_read(recording.source)) for recording in listed_files(study, True, match_sessions)]
 
 
 def catalogue(study: Study, annotations: bool, match_sessions: bool, engine: Engine) -> Catalogue:

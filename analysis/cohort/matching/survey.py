@@ -9,6 +9,7 @@ from analysis.engine.task import Failure, Task
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording
+from analysis.study.reading.once import to_read
 
 LARGEST_ASSESSED = 250_000_000  # channels × samples; with the next, it keeps the first page from loading day-long files
 LONGEST_ASSESSED = 2 * 3600  # s
@@ -21,7 +22,7 @@ class Survey:
     def __init__(self, engine: Engine, recordings: Sequence[Recording], cleaning: Cleaning | None) -> None:
         self._engine = engine
         self._cleaning = cleaning
-        self.describing = {recording: Task(describe, recording.source) for recording in recordings}
+        self.describing = {recording: Task(describe, to_read(recording.source)) for recording in recordings}
 
     @cached_property
     def opened(self) -> dict[Recording, Contents | Failure]:
@@ -41,7 +42,8 @@ class Survey:
         for recording, found in self.contents.items():
             values = found.seconds * found.sfreq * len(found.channels)
             if found.seconds <= LONGEST_ASSESSED and values <= LARGEST_ASSESSED:
-                tasks[recording] = Task(assess, Task(clean, recording.source, filtering, bulky=True), self._cleaning)
+                cleaned = Task(clean, to_read(recording.source), filtering, bulky=True)
+                tasks[recording] = Task(assess, cleaned, self._cleaning)
         return tasks
 
     def _named(self, found: Contents) -> tuple[str, ...]:

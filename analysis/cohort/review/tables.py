@@ -22,6 +22,7 @@ from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.decisions.kinds import Mark, RecordingExclusion, Reviewed, SubjectExclusion
 from analysis.study.model import Recording, Source
+from analysis.study.reading.once import to_read
 
 HIGHEST_HIGHPASS = 0.45  # of the rate
 
@@ -108,10 +109,10 @@ class Review(Analysis[ReviewSettings]):
         return outcome
 
     def overview(self, recording: Recording) -> Overview:
-        return self._result(recording, Task(overview, self._unmarked(recording)))
+        return self._result(recording, Task(overview, to_read(self._unmarked(recording))))
 
     def _cleaning(self, recording: Recording) -> Task:
-        return Task(clean, self._marked(recording), self.settings.only(Filtering), bulky=True)
+        return Task(clean, to_read(self._marked(recording)), self.settings.only(Filtering), bulky=True)
 
     def judged(self, recording: Recording) -> Judged:
         """With the reviewer's marks. Where there is no cleaning, only marks make a channel bad."""
@@ -133,7 +134,7 @@ class Review(Analysis[ReviewSettings]):
     def page(self, recording: Recording, start: int, stop: int, rows: Sequence[Row], raw: bool) -> np.ndarray:
         """Return (rows, points) between two samples. Only ICA and interpolation need more of the file than that."""
         judged = self.judged(recording)
-        source = self._unmarked(recording)
+        source = to_read(self._unmarked(recording))
         window = Window(start, stop, tuple(rows), tuple(judged.reasons))
         if raw:
             return self._result(recording, Task(read_page, source, window))

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -101,8 +101,27 @@ def _reading() -> Iterator[None]:
         ) from error
 
 
+@dataclass(frozen=True)
+class _Parsed(Source):
+    """A source that brings its file's content along."""
+
+    stored: Stored = field(kw_only=True, repr=False, compare=False)
+
+
+def with_stored(source: Source, stored: Stored) -> Source:
+    """Return a source that opens without its file being read again."""
+    return _Parsed(**vars(source), stored=stored)
+
+
 def open_signal(source: Source) -> Signal:
     """Read a recording's header and events, or raise UnusableRecording."""
+    stored = source.stored if isinstance(source, _Parsed) else read_stored(source)
+    with _reading():
+        return _signal(_in_one_spelling(_with_sidecar_events(stored, source)), source)
+
+
+def read_stored(source: Source) -> Stored:
+    """What the file itself holds, before its marks are sorted and its blocks cut."""
     path = source.path
     with _reading():
         if not path.exists():
@@ -118,8 +137,7 @@ def open_signal(source: Source) -> Signal:
         with warnings.catch_warnings(record=True, action="always") as caught:
             stored = _read(READERS[suffix(path.name)], source)
         _check(stored)
-        stored = replace(stored, notes=[*stored.notes, *notes_from(caught)])
-        return _signal(_in_one_spelling(_with_sidecar_events(stored, source)), source)
+        return replace(stored, notes=[*stored.notes, *notes_from(caught)])
 
 
 def _read(kind: str, source: Source) -> Stored:

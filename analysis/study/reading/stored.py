@@ -25,6 +25,16 @@ class Mark(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class InMemory:
+    """The `fetch` of a file that was read whole. Unlike a function, it can be cached."""
+
+    values: np.ndarray  # (rows, samples)
+
+    def __call__(self, rows: np.ndarray, start: int, stop: int) -> np.ndarray:
+        return self.values[rows, start:stop]
+
+
+@dataclass(frozen=True, eq=False)
 class Stored:
     """What a file holds."""
 

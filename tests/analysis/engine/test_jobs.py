@@ -31,6 +31,14 @@ def test_two_tabs_share_a_job_an_input_is_made_once_and_a_restart_finds_both(sta
     assert log.read_text().split() == ["21", "21"]
 
 
+def test_a_light_input_is_repeated_and_what_it_builds_on_is_not(start, tmp_path):
+    log, engine = str(tmp_path / "log"), start()
+    light = Task(steps.logged, log, Task(steps.doubled, Task(steps.logged, log, 1)), light=True)
+    assert run(engine, Task(steps.doubled, light), Task(steps.logged, log, light)) == [4, 2]
+    assert (tmp_path / "log").read_text().split() == ["1", "2", "2", "2"]
+    assert not engine.store.has(light)
+
+
 def test_an_error_is_listed_and_never_cached(start, tmp_path):
     engine, task = start(), Task(steps.needs, str(tmp_path / "file"))
     assert run(engine, task, Task(steps.doubled, 1)) == [Failure("It is missing."), 2]

@@ -11,7 +11,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
 from analysis.study.reading.formats import fieldtrip
-from analysis.study.reading.stored import Stored, check_loadable, first_bytes
+from analysis.study.reading.stored import InMemory, Stored, check_loadable, first_bytes
 from analysis.study.text import listed
 
 NO_RATE = "It does not hold its sampling rate. Give it in Set up, or as sfreq = 250 under [recordings] in study.toml."
@@ -64,7 +64,7 @@ def from_array(source: Source, array: np.ndarray, sfreq: float | None = None) ->
         eeg_channels(source, labels, [""] * len(labels)),
         sfreq or given_rate(source),
         data.shape[1],
-        lambda rows, start, stop: data[rows, start:stop],
+        InMemory(data),
         epoch_samples=length,
         notes=notes,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
-from analysis.study.reading.stored import Stored
+from analysis.study.reading.stored import InMemory, Stored
 
 
 def read(source: Source, read_one: Callable[[Source], Stored]) -> Stored:
@@ -40,4 +40,7 @@ def read(source: Source, read_one: Callable[[Source], Stored]) -> Stored:
     channels = eeg_channels(source, labels, [part.channels.unit for part in parts])
     marks = list(dict.fromkeys(mark for part in parts for mark in part.marks))
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
-    return replace(parts[0], channels=channels, fetch=fetch, marks=marks, notes=notes)
+    joined = replace(parts[0], channels=channels, fetch=fetch, marks=marks, notes=notes)
+    if all(isinstance(part.fetch, InMemory) for part in parts):
+        return replace(joined, fetch=InMemory(fetch(np.arange(len(parts)), 0, joined.n_samples)))
+    return joined

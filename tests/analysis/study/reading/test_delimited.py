@@ -1,14 +1,25 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
+from analysis.study.reading.formats.text import table
 from analysis.study.reading.signal import open_signal
 from tests.analysis.study.writers import noise, signal_of
 
 DATA = noise(2, 1000) / 8
 SECONDS = np.arange(1000) / 250
+BLOCK_SIZE = "analysis.study.reading.formats.text.lines.BLOCK_SIZE"
+
+
+@pytest.fixture(params=["whole", "in blocks"])
+def any_size(request, monkeypatch):
+    if request.param == "in blocks":
+        monkeypatch.setattr(BLOCK_SIZE, 3000)
+        monkeypatch.setattr(table, "_TURNED_AT_ONCE", 300)
 
 
 def rows(stamps=SECONDS, header="Time,C3,C4,Marker"):
@@ -38,7 +49,7 @@ def opened(folder, content):
     ],
     ids=["plain", "semicolons", "utf-16", "spaces", "title", "cp1251", "ms", "clock", "packets", "sum", "dashes"],
 )
-def test_text_with_a_header_opens_in_every_dialect(tmp_path, content):
+def test_text_with_a_header_opens_in_every_dialect(tmp_path, any_size, content):
     signal = opened(tmp_path, content)
     assert (signal.channels, signal.sfreq, signal.breaks.tolist()) == (("C3", "C4"), 250, [])
     assert (signal.event_samples.tolist(), signal.event_names) == ([40], ("3",))
@@ -65,7 +76,7 @@ def test_stamps_that_may_count_samples_give_no_rate(tmp_path):
         opened(tmp_path, rows(range(1000)))
 
 
-def test_an_empty_cell_is_missing_and_a_word_is_refused_with_its_line(tmp_path):
+def test_an_empty_cell_is_missing_and_a_word_is_refused_with_its_line(tmp_path, any_size):
     lines = rows().splitlines()
     lines[300] = "1.196,,5,blink"
     signal = opened(tmp_path, "\n".join(lines))
@@ -92,8 +103,41 @@ def test_names_from_study_toml_replace_a_header_that_names_no_electrode(tmp_path
     assert (signal.channels, signal.read().tolist()) == (("C3", "C4"), [[1.5, 2.5], [5, 6]])
 
 
-def test_one_named_row_per_channel(tmp_path):
+def test_one_named_row_per_channel(tmp_path, any_size):
     data = noise(2, 2000)
     (tmp_path / "a.csv").write_text(f"C3,{','.join(map(str, data[0]))}\nC4,{','.join(map(str, data[1]))}")
     signal = open_signal(Source(tmp_path / "a.csv", sfreq=100))
     assert (signal.channels, signal.read().tolist()) == (("C3", "C4"), data.tolist())
+
+
+def test_what_lies_at_the_edge_of_a_block_is_read_like_the_rest(tmp_path, monkeypatch):
+    monkeypatch.setattr(BLOCK_SIZE, 1)  # every line is a block
+    monkeypatch.setattr("analysis.study.reading.formats.text.lines._PREAMBLE_LINES", 2)
+    lines = rows().splitlines()[:120]
+    lines[110] = lines[110].removesuffix("0") + '"eyes\nblink"'
+    lines[105:105] = ["", lines[0], "# paused"]
+    signal = opened(tmp_path, "\n".join(lines))
+    assert_allclose(signal.read(), DATA[:, :119])
+    assert (signal.event_samples.tolist(), signal.event_names) == ([40, 109, 109], ("3", "blink", "eyes"))
+    with pytest.raises(UnusableRecording, match="differ in their number"):
+        opened(tmp_path, "\n".join([*lines, "0.476,1,2,0,7"]))
+
+
+def test_a_code_page_is_noticed_far_into_the_file(tmp_path, any_size):
+    signal = opened(tmp_path, (rows() + "4.0,1,2,моргание").encode("cp1251"))
+    assert signal.event_names == ("3", "моргание")
+    assert "Cyrillic" in signal.notes[0]
+
+
+@pytest.mark.parametrize(("columns", "form"), [(1, "%.3f"), (8, "%.3f"), (8, "%d")])
+def test_reading_takes_at_most_three_times_the_size_of_the_file(tmp_path, monkeypatch, columns, form):
+    monkeypatch.setattr(BLOCK_SIZE, 2**14)
+    path, values = tmp_path / "a.txt", 100 * noise(8, 15_000)
+    np.savetxt(path, values.reshape(columns, -1).T, form)
+    source = Source(path, sfreq=100, channels=("F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2"))
+    assert_allclose(open_signal(source).read(), values, atol=1)
+    tracemalloc.start()
+    open_signal(source)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 3 * path.stat().st_size

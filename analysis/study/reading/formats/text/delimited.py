@@ -16,7 +16,7 @@ from analysis.study.reading.formats.text import headsets
 from analysis.study.reading.formats.text.lines import read_lines
 from analysis.study.reading.formats.text.stamps import rate_and_gaps
 from analysis.study.reading.formats.text.table import TIME, is_number, numbers, parse_table, words_in
-from analysis.study.reading.stored import Mark, Stored, check_loadable, trigger_marks
+from analysis.study.reading.stored import InMemory, Mark, Stored, check_loadable, trigger_marks
 
 _MARKER = re.compile(r"marker|event|trig|stim|annot|^sti\b|^status$|метк", re.IGNORECASE)
 _COUNTER = re.compile(r"(unnamed: \d+|index|n|no\.?|nr\.?|№|#|epoch|label|class|condition|subject|id)", re.IGNORECASE)
@@ -35,7 +35,7 @@ def read(source: Source) -> Stored:
     elif header:
         stored = _from_columns(source, header, table.units, frame)
     else:
-        stored = from_array(source, np.array([_samples(frame[column], f"{column + 1}") for column in frame]).T)
+        stored = from_array(source, _stacked([_samples(frame[column], f"{column + 1}") for column in frame]).T)
     return replace(stored, notes=[*stored.notes, *notes])
 
 
@@ -90,12 +90,20 @@ def _stamped(header: list[str], units: list[str], frame: pd.DataFrame) -> tuple[
 
 
 def _stored(channels: Channels, sfreq: float, header: list[str], frame: pd.DataFrame, markers: list[int]) -> Stored:
-    data = np.full((len(header), len(frame)), np.nan)
     ear_rows = [row for row, _ in channels.ears.values()]
-    for row in (*channels.rows, *channels.eye_rows, *channels.heart_rows, *ear_rows):
-        data[row] = _samples(frame[row], header[row]) if row in channels.rows else numbers(frame[row])
+    columns = {row: numbers(frame[row]) for row in (*channels.eye_rows, *channels.heart_rows, *ear_rows)}
+    columns |= {row: _samples(frame[row], header[row]) for row in channels.rows}
+    unused = np.broadcast_to(np.nan, len(frame))
+    data = _stacked([columns.get(row, unused) for row in range(max(columns) + 1)])
     marks = [mark for column in markers for mark in _marks(frame[column])]
-    return Stored(channels, sfreq, len(frame), lambda rows, start, stop: data[rows, start:stop], marks)
+    return Stored(channels, sfreq, len(frame), InMemory(data), marks)
+
+
+def _stacked(columns: list[np.ndarray]) -> np.ndarray:
+    """Return (columns, samples), in half the memory where that loses nothing, as with whole numbers."""
+    with np.errstate(over="ignore"):
+        fits = all(((values.astype(np.float32) == values) | np.isnan(values)).all() for values in columns)
+    return np.array(columns, np.float32 if fits else np.float64)
 
 
 def _samples(column: pd.Series, label: str) -> np.ndarray:
