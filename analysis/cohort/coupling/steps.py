@@ -7,11 +7,13 @@ import numpy as np
 
 from analysis.cohort.coupling.lagged import MIN_EPOCHS
 from analysis.cohort.coupling.settings import BANDS, Measuring
+from analysis.engine import progress
 from analysis.errors import UnusableRecording
 from analysis.methods.coupling.coherence import spectral_coupling
 from analysis.methods.coupling.morlet import REACH, Ridge
 from analysis.methods.coupling.pairs import PairValues
 from analysis.methods.coupling.ridge import wavelet_magnitude, wavelet_ridge
+from analysis.methods.pace import Report, part_of, unheard
 from analysis.methods.spectral.phase_lag import debiased_wpli
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs, good_samples
@@ -22,6 +24,7 @@ MIN_SECONDS = 2.0
 WINDOW_SECONDS = 10.0  # of a spectrogram
 COLUMNS_PER_SECOND = 50  # of a spectrogram
 CHANNELS_AT_ONCE = 32  # in the wavelet transform, which bounds its memory on a dense cap
+RIDGE_IN_PAIRS = 200  # one channel's ridge takes about as long as counting this many pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +61,13 @@ def compare(task: Cleaned, settings: Measuring, baseline: Cleaned | None = None)
     signal = _Usable(task, settings)
     rest = _Usable(baseline, settings) if baseline else None
     seconds = min(settings.duration, signal.seconds, rest.seconds if rest else np.inf)
+    has_repeat = rest is not None and rest.seconds >= 2 * seconds
+    share = 1 / (1 + (rest is not None) + has_repeat)  # of the work, for each measurement
+    first, second, third = (part_of(progress.report, n * share, (n + 1) * share) for n in range(3))
     return Compared(
-        task=signal.measure(seconds),
-        baseline=rest.measure(seconds) if rest else None,
-        repeat=rest.measure(seconds, turn=1) if rest and rest.seconds >= 2 * seconds else None,
+        task=signal.measure(seconds, first),
+        baseline=rest.measure(seconds, second) if rest else None,
+        repeat=rest.measure(seconds, third, turn=1) if rest and has_repeat else None,
         seconds=seconds,
         recorded_reference=task.recorded_reference,
     )
@@ -153,7 +159,7 @@ class _Usable:
         count = int(seconds * self.rate + 1e-6)
         return self.pieces[turn * count : (turn + 1) * count]
 
-    def measure(self, seconds: float, turn: int = 0) -> Measured:
+    def measure(self, seconds: float, report: Report, turn: int = 0) -> Measured:
         from analysis.methods.coupling.phase import Locking, phase_locking
 
         cleaned, settings = self.cleaned, self.settings
@@ -165,11 +171,14 @@ class _Usable:
                 pairs = debiased_wpli(pieces, cleaned.sfreq, BANDS[settings.band])
             else:
                 pairs = spectral_coupling(pieces, cleaned.sfreq, BANDS[settings.band], settings.measure)
+            report(1)
             return Measured(cleaned.channels, pairs, ridge=np.empty(0))
-        ridge = _ridge(cleaned, pieces, settings.freqs)
+        tracing = RIDGE_IN_PAIRS / (RIDGE_IN_PAIRS + len(cleaned.channels) / 2)  # its share of the work
+        ridge = _ridge(cleaned, pieces, settings.freqs, part_of(report, 0, tracing))
         locking = Locking(settings.bins, settings.modulated, settings.n, settings.m)
         counts = np.bincount(np.searchsorted(settings.freqs, ridge.frequency.ravel()), minlength=len(settings.freqs))
         pairs = phase_locking(ridge, pieces / cleaned.sfreq, locking)
+        report(1)
         return Measured(cleaned.channels, pairs, ridge=counts / counts.sum())
 
 
@@ -180,14 +189,17 @@ def _spans(cleaned: Cleaned, samples: np.ndarray, reach: int) -> Iterator[tuple[
             yield max(start, samples[low] - reach), min(stop, samples[high - 1] + reach), slice(low, high)
 
 
-def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray) -> Ridge:
+def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray, report: Report = unheard) -> Ridge:
     """Transform the continuous stretches, then keep the given samples."""
     shape = len(cleaned.channels), len(samples)
     kept = Ridge(frequency=np.empty(shape), phase=np.empty(shape))
+    done = 0
     for first, stop, inside in _spans(cleaned, samples, round(REACH * cleaned.sfreq / freqs[0])):
         for row in range(0, len(cleaned.channels), CHANNELS_AT_ONCE):
             rows = slice(row, row + CHANNELS_AT_ONCE)
             ridge = wavelet_ridge(cleaned.data[rows, first:stop], cleaned.sfreq, freqs)
             kept.frequency[rows, inside] = ridge.frequency[:, samples[inside] - first]
             kept.phase[rows, inside] = ridge.phase[:, samples[inside] - first]
+            done += kept.phase[rows, inside].size
+            report(done / kept.phase.size)
     return kept

@@ -1,5 +1,6 @@
 """Phase locking between channels, from histograms of the difference of their ridge phases."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numba
@@ -7,6 +8,8 @@ import numpy as np
 
 from analysis.methods.coupling.morlet import Ridge
 from analysis.methods.coupling.pairs import LAG_BINS, PairValues, surrogate_level
+
+TALLIES = 8
 
 
 @dataclass(frozen=True)
@@ -31,26 +34,38 @@ def histograms(ridge: Ridge, times: np.ndarray, locking: Locking, shift: int = 0
     `ridge` is (channels, samples) at `times` in seconds. Where n ≠ m the order of a pair matters, and a second
     direction holds n·φ_b − m·φ_a. `shift` moves the second term's ridge round by that many samples.
     """
+    return _by_shift(ridge, times, locking)(shift)
 
-    def phases(multiple: int, shift: int) -> np.ndarray:
+
+def _by_shift(ridge: Ridge, times: np.ndarray, locking: Locking) -> Callable[[int], np.ndarray]:
+    """Return `histograms` as a function of the shift. What all shifts have in common is done once."""
+
+    def phases(multiple: int, shift: int = 0) -> np.ndarray:
         steps = np.empty(ridge.phase.shape, np.uint32)
         for row in range(len(steps)):  # one at a time, since copies of 256 channels would take gigabytes
             if locking.modulated:
                 turns = np.roll(ridge.frequency[row], shift) * times
             else:
-                turns = np.roll(ridge.phase[row], shift) / (2 * np.pi)
+                turns = ridge.phase[row] / (2 * np.pi)
             steps[row] = np.rint(turns * (multiple * 2.0**32)).astype(np.int64).astype(np.uint32)
         return steps
 
-    first, second = phases(locking.n, 0), phases(locking.m, shift)
+    first = phases(locking.n)
+    unshifted = first if locking.n == locking.m else phases(locking.m)
     a, b = np.triu_indices(len(first), 1)
     directions = [(a, b)] if locking.n == locking.m else [(a, b), (b, a)]
-    return np.array([_count(first, second, *pairs, locking.bins) for pairs in directions]) / len(times)
+
+    def shares(shift: int) -> np.ndarray:
+        second = phases(locking.m, shift) if locking.modulated else np.roll(unshifted, shift, axis=1)
+        return np.array([_count(first, second, *pairs, locking.bins) for pairs in directions]) / len(times)
+
+    return shares
 
 
 def phase_locking(ridge: Ridge, times: np.ndarray, locking: Locking) -> PairValues:
     """Return ρ, the tallest bin's share, of every pair; where n ≠ m, in the direction that gives more."""
-    shares = histograms(ridge, times, locking)
+    shifted = _by_shift(ridge, times, locking)
+    shares = shifted(0)
     direction = shares.max(axis=2).argmax(axis=0)
     chosen = direction, np.arange(len(direction))
     # The modulated phase peaks at zero whatever the delay, so the lag always comes from arg W.
@@ -60,7 +75,7 @@ def phase_locking(ridge: Ridge, times: np.ndarray, locking: Locking) -> PairValu
         value=shares[chosen].max(axis=1),
         lag=bin_centres(LAG_BINS)[lags[chosen].argmax(axis=1)],
         swapped=direction == 1,
-        surrogate=surrogate_level(lambda shift: histograms(ridge, times, locking, shift).max(axis=(0, 2)), len(times)),
+        surrogate=surrogate_level(lambda shift: shifted(shift).max(axis=(0, 2)), len(times)),
     )
 
 
@@ -68,9 +83,18 @@ def phase_locking(ridge: Ridge, times: np.ndarray, locking: Locking) -> PairValu
 def _count(first: np.ndarray, second: np.ndarray, a: np.ndarray, b: np.ndarray, bins: int) -> np.ndarray:
     """Phases are in 2⁻³² of a turn, so that the overflow of their difference wraps it."""
     counts = np.zeros((len(a), bins), np.int64)
-    half, scale = np.uint32(2**31 // bins), np.uint64(bins)
+    half, scale = np.uint32(2**31 // bins), np.uint64(np.uint32(bins))
+    # Neighbouring samples mostly share a bin. They take turns among tallies, so that none waits for the last count.
+    tallies = np.empty(bins * TALLIES, np.uint32)
+    places = np.empty(first.shape[1], np.uint32)
     for pair in range(len(a)):
-        x, y, row = first[a[pair]], second[b[pair]], counts[pair]
+        x, y = first[a[pair]], second[b[pair]]
         for t in range(len(x)):
-            row[(np.uint64(np.uint32(x[t] - y[t] + half)) * scale) >> np.uint64(32)] += 1
+            which = (np.uint64(np.uint32(x[t] - y[t] + half)) * scale) >> np.uint64(32)
+            places[t] = np.uint32(which) * np.uint32(TALLIES) + np.uint32(t % TALLIES)
+        tallies[:] = 0
+        for t in range(len(places)):
+            tallies[places[t]] += np.uint32(1)
+        for place in range(len(tallies)):
+            counts[pair, place // TALLIES] += tallies[place]
     return counts

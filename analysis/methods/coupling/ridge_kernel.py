@@ -1,136 +1,218 @@
 """The wavelet ridge's fast path, imported late because numba is slow to load.
 
-A wavelet passes a band about 3f wide, so its transform is taken by FFT at that reduced rate and interpolated to every
-sample. Dividing the band by the interpolation window's own response leaves an error near 1e-7 of the transform.
+Most wavelets are far from the strongest most of the time. So each bank's scouts are transformed first, and another
+member only in those blocks where its upper bound reaches the ridge found so far. Nothing that could win is skipped.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numba
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from analysis.methods.coupling.morlet import REACH, Ridge, response
+from analysis.methods.coupling.banks import TAPS, Bank, Blocks, banks
+from analysis.methods.coupling.morlet import REACH, Ridge
 
-BANDWIDTH = 3.0  # the least sampling rate of a wavelet's transform, in multiples of its frequency
-STRIDES = np.array([1, 2, 3, 4, 5, 6, 8, 12, 24])  # the factors by which a rate may be reduced
-MULTIPLE = 120  # of every stride
-TAPS = 8
+BLOCK = 2**15  # samples traced at a time, which bounds the memory
 CHUNK = 32  # coarse samples searched at a time
-BLOCK = 2**15  # samples transformed at a time, which bounds the memory
+LEAD = TAPS // 2 - 1  # coarse samples before an interpolated one that take part in it
+SAFETY = 1.0001  # on a bound, for the error of the interpolation
 
 
-@dataclass(frozen=True, eq=False)
-class _Bank:
-    """The wavelets that share one reduced rate."""
+class _Strongest(NamedTuple):
+    """The ridge so far, as (channels, samples)."""
 
-    members: np.ndarray  # their places in `freqs`
-    centres: np.ndarray  # the FFT bin that each band is shifted down by
-    gains: np.ndarray  # (members, bins around the centre in FFT order)
-    taps: np.ndarray  # (stride, TAPS): interpolation weights for each sample between two coarse ones
+    power: np.ndarray
+    frequency: np.ndarray
+    real: np.ndarray  # of the transform, shifted down in frequency
+    imag: np.ndarray
+    turns: np.ndarray  # that the shift has taken from its phase
 
 
 def trace(rows: np.ndarray, sfreq: float, freqs: np.ndarray) -> Ridge:
     """Return the ridge of checked (channels, samples)."""
     length = rows.shape[1]
-    reach = int(np.ceil(REACH * sfreq / freqs.min()))
+    reach = math.ceil(REACH * sfreq / freqs.min())
     step = min(length, max(BLOCK, 2 * reach))
-    # A single block needs its margin once: the FFT wraps the same zeros round to both ends.
-    needed = step + reach * (1 if step == length else 2)
-    least = max(needed, min(length, step + reach) + int(STRIDES[-1]) * (CHUNK + TAPS))  # the last chunk must fit
-    size = MULTIPLE * fft.next_fast_len(math.ceil(least / MULTIPLE), real=True)
-    banks = _banks(sfreq, freqs, size)
-    carriers = np.rint(freqs * size / sfreq) / size  # turns per sample that each band is shifted down by
-    scratch = np.empty(max(bank.gains.size for bank in banks), complex)  # fresh memory costs as much as the FFT
+    together = max(BLOCK // step, 1)
     ridge = Ridge(np.empty(rows.shape), np.empty(rows.shape))
-    for row, frequency, phase in zip(rows, ridge.frequency, ridge.phase, strict=True):
-        for start in range(0, length, step):
-            first, stop = max(start - reach, 0), min(start + step, length)
-            spectrum = fft.fft(row[first : stop + reach].astype(np.float64), size)
-            power = np.full(stop - first, -1.0)
-            winner, value = np.zeros(len(power), np.int64), np.zeros(len(power), complex)
-            for bank in banks:
-                coarse = fft.ifft(_bands(spectrum, bank.centres, bank.gains, scratch), overwrite_x=True)
-                _keep_strongest(coarse, bank.taps, bank.members, power, winner, value)
-            frequency[start:stop] = freqs[winner[start - first :]]
-            phase[start:stop] = _phases(value, winner, carriers)[start - first :]
+    for start in range(0, length, step):
+        first, stop = max(start - reach, 0), min(start + step, length)
+        prepared = banks(sfreq, freqs, stop - first)
+        for row in range(0, len(rows), together):
+            signals = rows[row : row + together, first : stop + reach]
+            strongest = _Strongest(*np.empty((5, len(signals), stop - first)))
+            strongest.power[:] = -1
+            for blocks, sharing in prepared:
+                spectra = _spectra(signals, blocks, stop - first)
+                for bank in sharing:
+                    _search(spectra, blocks, bank, strongest)
+            ridge.frequency[row : row + together, start:stop] = strongest.frequency[:, start - first :]
+            ridge.phase[row : row + together, start:stop] = _phases(strongest)[:, start - first :]
     return ridge
 
 
-def _banks(sfreq: float, freqs: np.ndarray, size: int) -> list[_Bank]:
-    strides = STRIDES[np.maximum(np.searchsorted(STRIDES, sfreq / (BANDWIDTH * freqs), "right") - 1, 0)]
-    banks = []
-    for stride in np.unique(strides)[::-1]:
-        members = np.flatnonzero(strides == stride)
-        centres = np.rint(freqs[members] * size / sfreq).astype(np.int64)
-        bins = np.rint(fft.fftfreq(size // stride, stride / size)).astype(int)
-        window = np.kaiser(TAPS * stride + 1, 2.3 * TAPS)[:-1]
-        window[0] = 0  # symmetric about its peak, so that its response is real
-        blur = fft.fft(np.roll(np.pad(window, (0, size - len(window))), -len(window) // 2)).real
-        gains = response((centres[:, None] + bins) * sfreq / size, freqs[members, None], sfreq) / blur[bins]
-        banks.append(_Bank(members, centres, gains, window.reshape(TAPS, stride)[::-1].T.copy()))
-    return banks
+def _spectra(signals: np.ndarray, blocks: Blocks, length: int) -> np.ndarray:
+    """Return the real FFT of the blocks that cover `length` samples, channel after channel."""
+    count = math.ceil(length / blocks.hop)
+    padded = np.zeros((len(signals), count * blocks.hop + 2 * blocks.margin))
+    inside = signals[:, : padded.shape[1] - blocks.margin]
+    padded[:, blocks.margin : blocks.margin + inside.shape[1]] = inside
+    cut = sliding_window_view(padded, blocks.size, axis=1)[:, :: blocks.hop]
+    return fft.rfft(cut).reshape(len(signals) * count, -1)
+
+
+def _search(spectra: np.ndarray, blocks: Blocks, bank: Bank, strongest: _Strongest) -> None:
+    """Overwrite the ridge wherever one of the bank's wavelets is stronger."""
+    spectra, magnitudes = _at_bins(spectra, bank.bins)
+
+    def transform(wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        coarse = fft.ifft(_bands(spectra, wanted, bank.starts, bank.gains), norm="forward", overwrite_x=True)
+        return _keep_strongest(
+            coarse, wanted, bank.freqs, bank.carriers, bank.taps, blocks.margin, blocks.hop, strongest
+        )
+
+    peaks, weakest = transform(np.tile(bank.is_scout, (len(spectra), 1)))
+    if bank.is_scout.all():
+        return
+    bounds = peaks @ bank.blends + (magnitudes @ bank.misfits)[:, None]  # (blocks, chunks, members)
+    may_win = (SAFETY * bounds > weakest[..., None]).any(axis=1) & ~bank.is_scout
+    if may_win.any():
+        transform(may_win)
+
+
+@numba.njit(cache=True, fastmath=True)
+def _at_bins(spectra: np.ndarray, bins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return real signals' spectra at these bins, and their magnitudes. A negative bin mirrors the positive one."""
+    values = np.empty((len(spectra), len(bins)), np.complex128)
+    powers = np.empty(values.shape)
+    for block in range(len(spectra)):
+        for k in range(len(bins)):
+            z = spectra[block, np.uint64(abs(bins[k]))]
+            values[block, k] = complex(z.real, -z.imag if bins[k] < 0 else z.imag)
+            powers[block, k] = z.real**2 + z.imag**2
+    return values, np.sqrt(powers)
 
 
 @numba.njit(cache=True)
-def _phases(value: np.ndarray, winner: np.ndarray, carriers: np.ndarray) -> np.ndarray:
-    """Undo each winner's shift in frequency. A transform of zero has the phase 0."""
-    phases = np.zeros(len(value))
-    for t in range(len(value)):
-        if value[t] != 0:
-            turns = math.atan2(value[t].imag, value[t].real) / (2 * np.pi) + carriers[winner[t]] * t
-            phases[t] = 2 * np.pi * (turns - np.rint(turns))
-    return phases
-
-
-@numba.njit(cache=True)
-def _bands(spectrum: np.ndarray, centres: np.ndarray, gains: np.ndarray, scratch: np.ndarray) -> np.ndarray:
-    """Return each wavelet's band of the spectrum, weighted and shifted down to zero frequency."""
-    count, width = gains.shape
-    bands = scratch[: gains.size].reshape(count, width)
-    for f in range(count):
-        for k in range(width):
-            z = spectrum[centres[f] + (k if 2 * k < width else k - width)]
-            bands[f, k] = complex(z.real * gains[f, k], z.imag * gains[f, k])
+def _bands(spectra: np.ndarray, wanted: np.ndarray, starts: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    """Return the band of each wanted (block, member), weighted and shifted down to zero frequency."""
+    blocks, members = np.nonzero(wanted)
+    width = gains.shape[1]
+    below = width // 2
+    bands = np.empty((len(blocks), width), np.complex128)
+    for row in range(len(bands)):
+        band, gain = spectra[blocks[row], starts[members[row]] :], gains[members[row]]
+        _weigh(band[below:], gain[below:], bands[row, : width - below])
+        _weigh(band, gain, bands[row, width - below :])
     return bands
+
+
+@numba.njit(cache=True, inline="always")
+def _weigh(values: np.ndarray, weights: np.ndarray, out: np.ndarray) -> None:
+    for k in range(len(out)):
+        out[k] = complex(values[k].real * weights[k], values[k].imag * weights[k])
 
 
 @numba.njit(cache=True, fastmath=True)
 def _keep_strongest(
-    coarse: np.ndarray, taps: np.ndarray, members: np.ndarray, power: np.ndarray, winner: np.ndarray, value: np.ndarray
-) -> None:
-    """Interpolate a bank's transforms to every sample, and overwrite the ridge wherever one of them is stronger."""
-    stride, lead = len(taps), TAPS // 2 - 1
-    gain = taps.sum(axis=1).max() ** 2
-    real, imag = np.empty(CHUNK + TAPS), np.empty(CHUNK + TAPS)
+    coarse: np.ndarray,
+    wanted: np.ndarray,
+    freqs: np.ndarray,
+    carriers: np.ndarray,
+    taps: np.ndarray,
+    margin: int,
+    hop: int,
+    strongest: _Strongest,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Interpolate the transforms of the wanted (block, member) to every sample, and keep what beats the ridge.
+
+    Return a bound on each |W| as (blocks, chunks, a block's transforms), and the ridge's least |W| in each chunk.
+    """
+    stride, length = len(taps), strongest.power.shape[1]
+    span, per_channel = CHUNK * stride, math.ceil(length / hop)
+    gain = taps.sum(axis=1).max()
+    peaks = np.zeros((len(wanted), math.ceil(hop / span), wanted.sum(axis=1).max()))
+    weakest = np.full(peaks.shape[:2], np.inf)
+    real, imag = np.zeros((len(freqs), CHUNK + TAPS)), np.zeros((len(freqs), CHUNK + TAPS))
     # Samples are grouped by their place between two coarse ones, so that the inner loop vectorises.
-    best, which = np.empty((stride, CHUNK)), np.empty((stride, CHUNK), np.int64)
-    for start in range(0, len(power), CHUNK * stride):
-        stop, first = min(start + CHUNK * stride, len(power)), start // stride - lead
-        weakest = power[start:stop].min()
-        best[:] = -1.0
-        for f in range(len(coarse)):
-            peak = 0.0
-            for k in range(CHUNK + TAPS):
-                real[k], imag[k] = coarse[f, first + k].real, coarse[f, first + k].imag
-                peak = max(peak, real[k] ** 2 + imag[k] ** 2)
-            # The taps are positive, so this bounds the power between the coarse samples too.
-            if peak * gain < weakest:
-                continue
-            for j in range(stride):
-                for k in range(CHUNK):
-                    x = y = 0.0
-                    for p in range(TAPS):
-                        x, y = x + real[k + p] * taps[j, p], y + imag[k + p] * taps[j, p]
-                    which[j, k] = f if x * x + y * y > best[j, k] else which[j, k]
-                    best[j, k] = max(x * x + y * y, best[j, k])
+    best, which = np.empty((stride, CHUNK)), np.empty((stride, CHUNK), np.uint64)
+    lead = margin // stride - LEAD
+    row = 0
+    for block in range(len(wanted)):
+        members = np.flatnonzero(wanted[block])
+        channel, origin = block // per_channel, block % per_channel * hop
+        power, frequency = strongest.power[channel, origin:], strongest.frequency[channel, origin:]
+        reals, imags = strongest.real[channel, origin:], strongest.imag[channel, origin:]
+        turns = strongest.turns[channel, origin:]
+        end = min(hop, len(power)) if len(members) else 0
+        for chunk in range(math.ceil(end / span)):
+            start, count = chunk * span, min(span, end - chunk * span)
+            least, searched = _least(power, start, count), False
+            for n in range(len(members)):
+                # The taps are positive, so this bounds the transform between the coarse samples too.
+                peaks[block, chunk, n] = gain * _split(coarse, row + n, lead + chunk * CHUNK, real, imag, members[n])
+                if peaks[block, chunk, n] ** 2 >= least:
+                    if not searched:
+                        best[:], searched = -1.0, True
+                    _interpolate(real, imag, taps, members[n], best, which)
+            if searched:
+                for j in range(stride):
+                    for k in range((count - j + stride - 1) // stride):
+                        t = np.uint64(start + k * stride + j)
+                        if best[j, k] > power[t]:
+                            member, x, y = which[j, k], 0.0, 0.0
+                            for p in range(TAPS):
+                                x, y = x + real[member, k + p] * taps[j, p], y + imag[member, k + p] * taps[j, p]
+                            power[t], frequency[t], reals[t], imags[t] = best[j, k], freqs[member], x, y
+                            turns[t] = carriers[member] * (margin + np.int64(t))
+                least = _least(power, start, count)
+            weakest[block, chunk] = math.sqrt(least)
+        row += len(members)
+    return peaks, weakest
+
+
+# The inner loops take whole arrays and unsigned places: slices would be counted, and signed places tested for a wrap.
+# They compare powers by their bits, which have the same order, since only an extreme of integers is vectorised.
+
+
+@numba.njit(cache=True, fastmath=True)
+def _least(values: np.ndarray, start: int, count: int) -> float:
+    least = np.float64(np.inf).view(np.int64)
+    for k in range(count):
+        least = min(least, np.float64(values[np.uint64(start + k)]).view(np.int64))
+    return np.int64(least).view(np.float64)
+
+
+@numba.njit(cache=True, fastmath=True)
+def _split(coarse: np.ndarray, row: int, first: int, real: np.ndarray, imag: np.ndarray, member: int) -> float:
+    """Copy a chunk of a row into a member's `real` and `imag`, and return its largest magnitude."""
+    peak = 0
+    for k in range(min(CHUNK + TAPS, coarse.shape[1] - first)):
+        z = coarse[row, np.uint64(first + k)]
+        real[member, k], imag[member, k] = z.real, z.imag
+        peak = max(peak, np.float64(z.real * z.real + z.imag * z.imag).view(np.int64))
+    return math.sqrt(np.int64(peak).view(np.float64))
+
+
+@numba.njit(cache=True, fastmath=True)
+def _interpolate(
+    real: np.ndarray, imag: np.ndarray, taps: np.ndarray, member: int, best: np.ndarray, which: np.ndarray
+) -> None:
+    """Where a member's interpolated power passes `best`, raise that and put the member into `which`."""
+    for j in range(len(taps)):
         for k in range(CHUNK):
-            for j in range(min(stride, stop - start - k * stride)):
-                t, f = start + k * stride + j, which[j, k]
-                if best[j, k] > power[t]:
-                    x = y = 0.0
-                    for p in range(TAPS):
-                        x += coarse[f, first + k + p].real * taps[j, p]
-                        y += coarse[f, first + k + p].imag * taps[j, p]
-                    power[t], winner[t], value[t] = best[j, k], members[f], complex(x, y)
+            x = y = 0.0
+            for p in range(TAPS):
+                x, y = x + real[member, k + p] * taps[j, p], y + imag[member, k + p] * taps[j, p]
+            power = x * x + y * y
+            which[j, k] = np.uint64(member) if power > best[j, k] else which[j, k]
+            best[j, k] = power if power > best[j, k] else best[j, k]
+
+
+def _phases(strongest: _Strongest) -> np.ndarray:
+    """Undo each winner's shift in frequency. A transform of zero has the phase 0."""
+    turns = np.arctan2(strongest.imag, strongest.real) / (2 * np.pi) + strongest.turns
+    return np.where(strongest.power > 0, 2 * np.pi * (turns - np.rint(turns)), 0)

@@ -45,6 +45,19 @@ def test_blocks_join_without_a_seam(monkeypatch):
     assert_equals_direct(np.random.default_rng(2).standard_normal(1500), 100, FREQS[6::4])
 
 
+@pytest.mark.parametrize("sfreq", [128, 250])
+def test_a_burst_that_barely_beats_a_slow_wave_is_found_at_any_frequency(sfreq):
+    """Most fast wavelets are skipped here, so this fails if a bound on them is too low."""
+    t = np.arange(4 * sfreq) / sfreq
+    bursts = FREQS[30::3, None]
+    # At its centre, a burst that is shaped like the wavelet has 1/√2 of the |W| of an endless wave.
+    heights = 1.02 * np.sqrt(2 * bursts / 3)
+    signals = np.cos(2 * np.pi * 3 * t) + heights * np.cos(2 * np.pi * bursts * t) * np.exp(-(((t - 2) * bursts) ** 2))
+    expected = [FREQS[wavelet_magnitude(signal, sfreq, FREQS).argmax(axis=0)] for signal in signals]
+    assert (np.array(expected)[:, 2 * sfreq] > 7).all()
+    np.testing.assert_array_equal(wavelet_ridge(signals, sfreq, FREQS).frequency, expected)
+
+
 def test_real_eeg_equals_direct_convolution(studies):
     import mne
 
