@@ -1,5 +1,6 @@
 """Cluster permutation tests over time and sensors (Maris and Oostenveld 2007), run by MNE."""
 
+import itertools
 import math
 import warnings
 from collections.abc import Callable, Sequence
@@ -8,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.methods.linear import Model, residuals, varies
+from analysis.methods.pace import Report, unheard
 from analysis.methods.statistics import ALPHA, distinct_splits
 
 
@@ -46,12 +48,24 @@ def neighbours(positions: np.ndarray) -> np.ndarray:
     return touching
 
 
-def _between(*samples: np.ndarray) -> np.ndarray:
-    from mne.stats import f_oneway, ttest_ind_no_p
+def _between(samples: Sequence[np.ndarray]) -> tuple[list[np.ndarray], Callable[..., np.ndarray]]:
+    """The centred samples for MNE to shuffle, and their t or F. No shuffle changes the total sum of squares."""
+    values = np.concatenate(samples)
+    values = values - values[0]  # first, so that a point without variance is exactly zero
+    values -= values.mean(axis=0)
+    total = np.einsum("i...,i...->...", values, values).ravel()
+    sizes = np.array([len(sample) for sample in samples])
 
-    statistic = ttest_ind_no_p(*samples) if len(samples) == 2 else f_oneway(*samples)
-    # A shuffle that only reorders the rows of each sample must tie with the data, whatever the rounding.
-    return statistic.astype(np.float32).astype(np.float64)
+    def statistic(*shuffled: np.ndarray) -> np.ndarray:
+        sums = np.array([sample.sum(axis=0) for sample in shuffled])
+        explained = (1 / sizes) @ sums**2
+        within = np.where(total - explained > 1e-12 * total, total - explained, 0)  # anything less is rounding
+        f = (explained / (len(sizes) - 1)) / (within / (len(values) - len(sizes)))
+        found = np.sign(sums[0]) * np.sqrt(f) if len(sizes) == 2 else f
+        # A shuffle that only reorders the rows of each sample must tie with the data, whatever the rounding.
+        return found.astype(np.float32).astype(np.float64)
+
+    return np.split(values, np.cumsum(sizes)[:-1]), statistic
 
 
 def _freedman_lane(
@@ -79,6 +93,7 @@ def cluster_test(
     permutations: int,
     seed: int = 0,
     covariates: Sequence[np.ndarray] | None = None,
+    report: Report = unheard,
 ) -> Clusters:
     """Test samples of shape (observations, sensors, times): one against zero, two or more against each other.
 
@@ -91,9 +106,16 @@ def cluster_test(
 
     data = [np.ascontiguousarray(sample.transpose(0, 2, 1), dtype=np.float64) for sample in samples]
     freedom = sum(map(len, data)) - len(data)
-    between: Callable[..., np.ndarray] = _between
     if covariates is not None:
         data, between, freedom = _freedman_lane(data, covariates)
+    elif len(data) > 1:
+        data, between = _between(data)
+    calls = itertools.count(1)
+
+    def reporting(*shuffled: np.ndarray) -> np.ndarray:
+        report(min(next(calls) / permutations, 1))
+        return between(*shuffled)
+
     omnibus = len(data) > 2
     threshold = stats.f.isf(2 * tail_p, len(data) - 1, freedom) if omnibus else stats.t.isf(tail_p, freedom)
     options = {
@@ -111,7 +133,7 @@ def cluster_test(
         if len(data) == 1:
             statistic, found, p_values, _ = permutation_cluster_1samp_test(data[0], **options)
         else:
-            statistic, found, p_values, _ = permutation_cluster_test(data, stat_fun=between, **options)
+            statistic, found, p_values, _ = permutation_cluster_test(data, stat_fun=reporting, **options)
 
     masses = np.array([statistic[points].sum() for points in found])
     order = np.argsort(-np.abs(masses), kind="stable")

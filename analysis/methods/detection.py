@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.methods.pace import Report, unheard
 from analysis.methods.validation import area_under_curve
 
 WIDTHS_S = (0.05, 0.1, 0.2, 0.3)  # lengths of the intervals to choose from
 FALSE_ALARMS = 0.1  # the share of the other training trials that the threshold lets through
 FOLDS = 10
 SHUFFLES = 199
+TRIALS_AT_ONCE = 2000  # bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,54 @@ def _intervals(times: np.ndarray) -> np.ndarray:
     return np.array(intervals).T
 
 
+def _interval_means(courses: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Return (intervals, trials)."""
+    means = np.empty((len(first), len(courses)))
+    for start in range(0, len(courses), TRIALS_AT_ONCE):
+        some = slice(start, start + TRIALS_AT_ONCE)
+        sums = np.cumsum(np.pad(courses[some], ((0, 0), (1, 0))), axis=1, dtype=np.float64)
+        means[:, some] = ((sums[:, last] - sums[:, first]) / (last - first)).T
+    return means
+
+
+def _labellings(is_event: np.ndarray, subjects: np.ndarray, folds: np.ndarray, shuffles: int) -> np.ndarray:
+    """Return (labellings, trials): the true labels, then those shuffles within subjects that can be learned from."""
+    rng = np.random.default_rng(0)
+    _, codes = np.unique(subjects, return_inverse=True)
+    by_subject = np.argsort(codes)
+    labellings = [is_event]
+    for _ in range(shuffles):
+        labels = np.empty_like(is_event)
+        labels[by_subject] = is_event[np.argsort(codes + rng.random(len(codes)))]
+        if can_learn(labels, folds):
+            labellings.append(labels)
+    return np.array(labellings)
+
+
+def _training_moments(means: np.ndarray, chosen: np.ndarray, tests: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean and variance of the `chosen` trials outside each fold, as (folds, labellings, intervals)."""
+    counts, sums, squares = [], [], []
+    for test in tests:
+        weights, values = chosen[:, test].astype(float), means[:, test].T
+        counts.append(weights.sum(axis=1, keepdims=True))
+        sums.append(weights @ values)
+        squares.append(weights @ values**2)
+    others = 1 - np.eye(len(tests))
+    count, total, square = (np.tensordot(others, by_fold, axes=1) for by_fold in (counts, sums, squares))
+    return total / count, np.maximum(square / count - (total / count) ** 2, 0)
+
+
+def _rules(means: np.ndarray, labellings: np.ndarray, tests: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the interval that best parts the kinds outside each fold, and its sign; both (labellings, folds)."""
+    event_mean, event_variance = _training_moments(means, labellings, tests)
+    other_mean, other_variance = _training_moments(means, ~labellings, tests)
+    spread = np.sqrt(event_variance + other_variance)
+    separations = (event_mean - other_mean) / np.where(spread > 0, spread, np.inf)
+    best = np.abs(separations).argmax(axis=2)
+    rises = np.take_along_axis(separations, best[..., None], axis=2)[..., 0] >= 0
+    return best.T, np.where(rises, 1.0, -1.0).T
+
+
 def detect(
     courses: np.ndarray,
     times: np.ndarray,
@@ -58,47 +108,29 @@ def detect(
     subjects: np.ndarray,
     folds: np.ndarray,
     shuffles: int = SHUFFLES,
+    report: Report = unheard,
 ) -> Detection:
     """Score courses (trials, times) by their mean over the interval that best parts the kinds in the other folds."""
     first, last = _intervals(times)
-    sums = np.cumsum(np.pad(courses, ((0, 0), (1, 0))), axis=1, dtype=np.float64)
-    means = (sums[:, last] - sums[:, first]) / (last - first)
-    powers = np.hstack([means, means**2])
-    training = folds != np.unique(folds)[:, None]  # (folds, trials)
-
-    def moments(chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        mean, square = np.hsplit(chosen @ powers / chosen.sum(axis=1, keepdims=True), 2)
-        return mean, np.maximum(square - mean**2, 0)
-
-    def learn(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        event_mean, event_variance = moments(training & labels)
-        other_mean, other_variance = moments(training & ~labels)
-        spread = np.sqrt(event_variance + other_variance)
-        separations = (event_mean - other_mean) / np.where(spread > 0, spread, np.inf)  # (folds, intervals)
-        scores, starts, ends, signs = np.zeros((4, len(labels)))
-        for train, separation in zip(training, separations, strict=True):
-            best = np.abs(separation).argmax()
-            sign = 1 if separation[best] >= 0 else -1
-            others = sign * means[train & ~labels, best]
-            threshold = np.quantile(others, 1 - FALSE_ALARMS)
-            held_out = ~train
-            scores[held_out] = (sign * means[held_out, best] - threshold) / (others.std() or 1)
-            starts[held_out] = times[first[best]]
-            ends[held_out] = times[last[best] - 1]
-            signs[held_out] = sign
-        return scores, starts, ends, signs
-
-    scores, starts, ends, signs = learn(is_event)
-    auc = area_under_curve(scores, is_event)
-
+    means = _interval_means(courses, first, last)
+    _, fold = np.unique(folds, return_inverse=True)
+    tests = [np.flatnonzero(fold == number) for number in range(fold.max() + 1)]
     # The folds' rules share most of their trials, so the usual error of an area is too small: shuffle instead.
-    rng = np.random.default_rng(0)
-    _, codes = np.unique(subjects, return_inverse=True)
-    null = []
-    for _ in range(shuffles):
-        labels = np.empty_like(is_event)
-        labels[np.argsort(codes)] = is_event[np.argsort(codes + rng.random(len(codes)))]  # within each subject
-        if can_learn(labels, folds):
-            null.append(area_under_curve(learn(labels)[0], labels))
-    p_value = (1 + sum(area >= auc for area in null)) / (1 + len(null))
-    return Detection(scores, starts, ends, signs, auc, p_value)
+    labellings = _labellings(is_event, subjects, folds, shuffles)
+    best, signs = _rules(means, labellings, tests)
+
+    def scores(row: int) -> np.ndarray:
+        found = np.empty(len(fold))
+        for number, test in enumerate(tests):
+            values = signs[row, number] * means[best[row, number]]
+            others = values[(fold != number) & ~labellings[row]]
+            found[test] = (values[test] - np.quantile(others, 1 - FALSE_ALARMS)) / (others.std() or 1)
+        return found
+
+    areas = np.empty(len(labellings))
+    for row, labels in enumerate(labellings):
+        areas[row] = area_under_curve(scores(row), labels)
+        report((row + 1) / len(labellings))
+    own = best[0, fold]
+    p_value = float(np.mean(areas >= areas[0]))
+    return Detection(scores(0), times[first[own]], times[last[own] - 1], signs[0, fold], float(areas[0]), p_value)

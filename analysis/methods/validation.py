@@ -8,9 +8,11 @@ import numpy as np
 
 from analysis.errors import CannotServe
 from analysis.methods.classifiers import Classifier, Linear, Majority, chosen_scores
+from analysis.methods.pace import Report, part_of, unheard
 from analysis.methods.statistics import ALPHA
 
 PERMUTATIONS = 1999
+UNSHUFFLED = 0.3  # about the time of learning the true labels alone, over that of learning all shuffles too
 IN_SAMPLE, CROSS_VALIDATED, HELD_OUT = "in-sample", "cross-validated", "held-out"
 CHOSEN = "chosen"  # the classifier that is picked inside each training fold
 Split = Sequence[tuple[np.ndarray, np.ndarray]]  # the training and test subjects of each fold
@@ -128,11 +130,14 @@ def _competing(classifiers: Mapping[str, Classifier]) -> list[str]:
     return [name for name, classifier in classifiers.items() if not isinstance(classifier, Majority)]
 
 
-def _run(classifiers: Mapping[str, Classifier], labels: np.ndarray, splits: Sequence[Split], choose: bool) -> _Run:
+def _run(
+    classifiers: Mapping[str, Classifier], labels: np.ndarray, splits: Sequence[Split], choose: bool, report: Report
+) -> _Run:
     names = [*classifiers, CHOSEN] if choose else list(classifiers)
     own: dict[str, list[np.ndarray]] = {name: [] for name in names}
     accuracy: dict[str, list[np.ndarray]] = {name: [] for name in names}
     picked = []
+    done, total = 0, sum(map(len, splits))
     for split in splits:
         scores = {name: np.zeros(labels.shape) for name in names}
         for train, test in split:
@@ -145,6 +150,8 @@ def _run(classifiers: Mapping[str, Classifier], labels: np.ndarray, splits: Sequ
                 picked.append(best)
             for name in names:
                 scores[name][test] = found[name]
+            done += 1
+            report(done / total)
         tested = np.sort(np.concatenate([test for _, test in split]))
         for name in names:
             own[name].append(scores[name][tested, 0])
@@ -174,7 +181,12 @@ def _scored(classifiers: Mapping[str, Classifier], shown: _Run, shuffled: _Run, 
 
 
 def evaluate(
-    classifiers: Mapping[str, Classifier], truth: np.ndarray, folds: int, repeats: int = 1, choose: bool = False
+    classifiers: Mapping[str, Classifier],
+    truth: np.ndarray,
+    folds: int,
+    repeats: int = 1,
+    choose: bool = False,
+    report: Report = unheard,
 ) -> dict[tuple[str, str], Scored]:
     """Score every classifier, and with `choose` also CHOSEN, by (name, validation).
 
@@ -186,14 +198,17 @@ def evaluate(
     labels = _shuffled_within(truth, splits[0])
     everyone = np.arange(len(truth))
     whole = [(everyone, everyone)]
-    seen = _run(classifiers, labels, [whole], choose)
+    n_folds = sum(map(len, splits))
+    work = np.cumsum([1, n_folds * UNSHUFFLED if repeats > 1 else 0, n_folds])
+    after_seen, after_unseen, _ = (work / work[-1]).tolist()
+    seen = _run(classifiers, labels, [whole], choose, part_of(report, 0, after_seen))
     if repeats == 1:
-        unseen = shuffled = _run(classifiers, labels, splits, choose)
+        unseen = shuffled = _run(classifiers, labels, splits, choose, part_of(report, after_seen, 1))
     else:
         rng = np.random.default_rng(1)
         blind = [_leaving_out(rng.permutation(everyone) % len(split)) for split in splits]
-        unseen = _run(classifiers, truth[:, None], splits, choose)
-        shuffled = _run(classifiers, _shuffled_within(truth, whole), blind, choose)
+        unseen = _run(classifiers, truth[:, None], splits, choose, part_of(report, after_seen, after_unseen))
+        shuffled = _run(classifiers, _shuffled_within(truth, whole), blind, choose, part_of(report, after_unseen, 1))
         for name in classifiers.keys() - _competing(classifiers):
             shuffled.accuracy[name][:] = 0.5  # the baseline knows nothing, whatever the luck of such splits
     testable = _has_enough_shuffles(truth, splits[0])
@@ -205,24 +220,24 @@ def evaluate(
 
 
 def _on_split(
-    classifiers: Mapping[str, Classifier], truth: np.ndarray, split: Split, choose: bool
+    classifiers: Mapping[str, Classifier], truth: np.ndarray, split: Split, choose: bool, report: Report
 ) -> dict[str, Scored]:
-    run = _run(classifiers, _shuffled_within(truth, split), [split], choose)
+    run = _run(classifiers, _shuffled_within(truth, split), [split], choose, report)
     return _scored(classifiers, run, run, _has_enough_shuffles(truth, split))
 
 
 def hold_out(
-    classifiers: Mapping[str, Classifier], truth: np.ndarray, level: np.ndarray, choose: bool
+    classifiers: Mapping[str, Classifier], truth: np.ndarray, level: np.ndarray, choose: bool, report: Report = unheard
 ) -> dict[str, Scored]:
     """Predict each level, such as a site, from the others.
 
     Labels are shuffled within the levels, so that knowing which site has more patients counts for nothing.
     """
-    return _on_split(classifiers, truth, _leaving_out(level), choose)
+    return _on_split(classifiers, truth, _leaving_out(level), choose, report)
 
 
 def try_on(
     classifiers: Mapping[str, Classifier], truth: np.ndarray, is_new: np.ndarray, choose: bool
 ) -> dict[str, Scored]:
     """Score only the new subjects, by what is learned from the others."""
-    return _on_split(classifiers, truth, [(np.flatnonzero(~is_new), np.flatnonzero(is_new))], choose)
+    return _on_split(classifiers, truth, [(np.flatnonzero(~is_new), np.flatnonzero(is_new))], choose, unheard)

@@ -20,7 +20,7 @@ LONG_NAMES = {"det": "determinism", "lam": "laminarity", "rte": "recurrence time
 
 def _who(evoked: Evoked) -> str | None:
     """Name those who are in the averages, but have none of the chosen sensors."""
-    missing = [recording.file for recording in evoked.measured if recording not in evoked.single_trials.courses]
+    missing = [recording.file for recording in evoked.measured if recording not in evoked.single_trials.recordings]
     return f"Without {listed(missing)}: no good signal on these sensors" if missing else None
 
 
@@ -64,7 +64,7 @@ def _images(evoked: Evoked, options: Options) -> Shown:
             title += f" ({evoked.aligned.unit})"
         images[title] = Image(
             times=evoked.measures.times_of(measure),
-            values=evoked.single_trials.stack(measure)[shown.row],
+            values=evoked.single_trials.courses_of(shown, measure),
             signed=measure == "erp" or evoked.measures.has_baseline,
         )
     some = f"An even sample of {len(shown)} of the " if stride > 1 else "All "

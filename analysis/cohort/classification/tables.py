@@ -16,6 +16,7 @@ from analysis.cohort.classification.elsewhere import joint_models, open_other
 from analysis.cohort.classification.features import COUPLING_SECONDS, PATTERNS, Features
 from analysis.cohort.classification.scores import DETAIL, SCORE, score_row
 from analysis.cohort.classification.settings import MODELS, RULES, ClassificationSettings
+from analysis.cohort.classification.statistics import evaluate, hold_out
 from analysis.cohort.classification.target import Target, define_target, split_cut
 from analysis.cohort.codes import CodedStudy, coded
 from analysis.cohort.demographics import age_and_sex_columns
@@ -27,7 +28,7 @@ from analysis.cohort.settings import Selection
 from analysis.errors import CannotServe, InputError
 from analysis.methods.classifiers import Classifier, Linear, regressed_out
 from analysis.methods.statistics import ALPHA
-from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, Scored, evaluate, hold_out, try_on
+from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, Scored, try_on
 from analysis.study.model import Recording, Study
 
 COVARIATES = "covariates"  # their row in the table of confounds

@@ -61,6 +61,14 @@ class Pooling:
         is_versus = {recording: ~mask for recording, mask in is_event.items()}
         return Observations(self.pool(values, is_event), self.pool(values, is_versus))
 
+    def pool_means(self, means: Mapping[Recording, np.ndarray], counts: Mapping[Recording, np.ndarray]) -> Observations:
+        """The same for two rows: the mean over `counts` trials of the event, and that of its comparison."""
+
+        def pool(row: slice) -> Observed:
+            return self.pool({r: own[row] for r, own in means.items()}, {r: own[row] for r, own in counts.items()})
+
+        return Observations(event=pool(slice(0, 1)), versus=pool(slice(1, 2)))
+
     def by_group(self, observed: Observed) -> dict[str, np.ndarray]:
         groups = np.array([self.cohort.group_of[subject] for subject in observed.subjects], dtype=object)
         return {group: observed.values[groups == group] for group in self.cohort.groups if (groups == group).any()}

@@ -33,13 +33,7 @@ class Responses:
     def of_subjects(cls, aligned: Aligned, pooling: Pooling) -> Self:
         averages = aligned.averages.items()
         data = {r: aligned.complete(average.data, average.channels) for r, average in averages}
-
-        def pool(row: int) -> Observed:
-            return pooling.pool(
-                {r: data[r][[row]] for r in data}, {r: average.counts[[row]] for r, average in averages}
-            )
-
-        return cls(Observations(event=pool(0), versus=pool(1)), aligned, pooling)
+        return cls(pooling.pool_means(data, {r: average.counts for r, average in averages}), aligned, pooling)
 
     @classmethod
     def of_trials(cls, trials: Mapping[Recording, Trials], aligned: Aligned, pooling: Pooling) -> Self:

@@ -1,8 +1,10 @@
-"""The cluster test of the evoked analysis. It runs in the pool."""
+"""The evoked analysis's cluster test and its detection of single trials. They run in the pool."""
 
 import numpy as np
 
+from analysis.engine.progress import report
 from analysis.methods.clusters import Clusters, cluster_test, neighbours
+from analysis.methods.detection import Detection, detect
 
 
 def find_clusters(
@@ -12,4 +14,13 @@ def find_clusters(
     permutations: int,
     covariates: list[np.ndarray] | None,
 ) -> Clusters:
-    return cluster_test(samples, neighbours(positions), tail_p, permutations, covariates=covariates)
+    return cluster_test(samples, neighbours(positions), tail_p, permutations, covariates=covariates, report=report)
+
+
+def detect_trials(
+    times: np.ndarray, is_event: np.ndarray, subjects: np.ndarray, folds: np.ndarray, *courses: np.ndarray
+) -> Detection:
+    """Detect by the time after the event. `courses` holds each recording's (trials, times)."""
+    start = int(np.searchsorted(times, 0))
+    stacked = np.concatenate([own[:, start:] for own in courses])
+    return detect(stacked, times[start:], is_event, subjects, folds, report=report)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.cohort.evoked.settings import NO_STIMULUS, SFREQ, Cutting, RecurrenceWindows
+from analysis.engine.progress import report
 from analysis.errors import UnusableRecording
 from analysis.methods.recurrence.rqa import recurrence_plot, sliding_rqa
 from analysis.study.cleaning.cleaned import Cleaned
@@ -20,6 +21,7 @@ SPLINE_DEGREE = 5
 MIN_SAMPLES_AFTER = 6  # the event
 MIN_PLOT_STATES = 10
 ONGOING_SECONDS = 60
+PAIRS_PER_REPORT = 10**8  # of states, over all windows: under a second's work
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +58,17 @@ class Average:
 
 
 @dataclass(frozen=True, eq=False)
-class Courses:
-    """Single trials, averaged over some sensors."""
+class TrialMeans:
+    """What a view keeps of a recording's single trials, whose whole courses stay in the cache."""
 
-    values: dict[str, np.ndarray]  # by measure: (trials, times)
+    over_trials: dict[str, np.ndarray]  # by measure: (2, times), as in Average
+    over_time: dict[str, np.ndarray]  # by measure: (trials,), from the event on
     is_event: np.ndarray
     onsets: np.ndarray
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.array([self.is_event.sum(), (~self.is_event).sum()])
 
 
 def list_events(source: Source) -> Events:
@@ -145,10 +152,21 @@ def window_times(times: np.ndarray, settings: RecurrenceWindows) -> tuple[np.nda
     return centres.round(6), ends < 0
 
 
+def _recurrence(data: np.ndarray, settings: RecurrenceWindows, dtype: type) -> np.ndarray:
+    """Return the measures of (trials, channels, times) as (3, trials, channels, windows), and report the progress."""
+    signals = data.reshape(-1, data.shape[-1])
+    together = math.ceil(PAIRS_PER_REPORT / (settings.window**2 * data.shape[-1] / settings.step))
+    parts = []
+    for start in range(0, len(signals), together):
+        found = sliding_rqa(signals[start : start + together], **dict(settings))
+        parts.append(np.array([found.det, found.lam, found.rte], dtype))
+        report(min((start + together) / len(signals), 1))
+    return np.concatenate(parts, axis=1).reshape(len(RQA), *data.shape[:-1], -1)
+
+
 def quantify(trials: Trials, settings: RecurrenceWindows) -> np.ndarray:
     """Return the measures as (3, trials, channels, windows): changes from the baseline, if a window fits into it."""
-    found = sliding_rqa(trials.data, **dict(settings))
-    measures = np.array([found.det, found.lam, found.rte], dtype=np.float32)
+    measures = _recurrence(trials.data, settings, np.float32)
     _, before = window_times(trials.times, settings)
     if not before.any():
         return measures
@@ -161,12 +179,26 @@ def _rows(trials: Trials, sensors: tuple[str, ...]) -> list[int]:
     raise UnusableRecording(f"It has no good signal at {', '.join(sensors)}.")
 
 
-def on_sensors(trials: Trials, measures: np.ndarray | None, sensors: tuple[str, ...]) -> Courses:
-    rows = _rows(trials, sensors)
-    values = {"erp": trials.data[:, rows].mean(axis=1)}
-    if measures is not None:
-        values.update(zip(RQA, measures[:, :, rows].mean(axis=2), strict=True))
-    return Courses(values, trials.is_event, trials.onsets)
+def amplitude_on(trials: Trials, sensors: tuple[str, ...]) -> np.ndarray:
+    """Return the mean over the sensors as (trials, times)."""
+    return trials.data[:, _rows(trials, sensors)].mean(axis=1)
+
+
+def recurrence_on(trials: Trials, measures: np.ndarray, measure: str, sensors: tuple[str, ...]) -> np.ndarray:
+    """Return one measure's mean over the sensors as (trials, windows)."""
+    return measures[RQA.index(measure)][:, _rows(trials, sensors)].mean(axis=1)
+
+
+def trial_means(trials: Trials, settings: RecurrenceWindows, *courses: np.ndarray) -> TrialMeans:
+    """`courses` are (trials, times): the amplitude, then the recurrence measures if there are any."""
+    centres, _ = window_times(trials.times, settings)
+    over_trials, over_time = {}, {}
+    for measure, values in zip(("erp", *RQA), courses, strict=False):
+        times = trials.times if measure == "erp" else centres
+        kinds = values[trials.is_event], values[~trials.is_event]
+        over_trials[measure] = np.array([kind.sum(axis=0) / max(len(kind), 1) for kind in kinds])
+        over_time[measure] = values[:, times >= 0].mean(axis=1)
+    return TrialMeans(over_trials, over_time, trials.is_event, trials.onsets)
 
 
 def plots(
@@ -196,5 +228,5 @@ def ongoing(cleaned: Cleaned, cleaning: Cleaning, settings: RecurrenceWindows) -
     stride = math.ceil(epochs.data[:, 0].size / round(ONGOING_SECONDS * cleaned.sfreq))
     spline = make_interp_spline(epochs.times, epochs.data[::stride], k=SPLINE_DEGREE, axis=-1)
     data = spline(np.arange(0, epochs.times[-1], 1 / SFREQ))
-    found = sliding_rqa(data, **dict(settings.but(step=min(settings.window // 2, 25))))
-    return cleaned.channels, np.mean([found.det, found.lam, found.rte], axis=(1, 3))
+    measures = _recurrence(data, settings.but(step=min(settings.window // 2, 25)), np.float64)
+    return cleaned.channels, measures.mean(axis=(1, 3))

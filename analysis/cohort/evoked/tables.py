@@ -182,16 +182,26 @@ class Evoked(Analysis[EvokedSettings]):
         return Measures(self.aligned.times, self._windows)
 
     @cached_property
-    def single_trials(self) -> SingleTrials:
-        sensors = tuple(self.sensors)
-        tasks = {}
+    def _course_tasks(self) -> tuple[dict[Recording, Task], dict[Recording, dict[str, Task]]]:
+        """For each recording, the task that gives its means, and by measure those that give its trials' courses."""
+        sensors, has_recurrence = tuple(self.sensors), self.measures.has_recurrence
+        means, courses = {}, {}
         for recording in self.measured:
             trials = self._trials_task(recording)
-            recurrence = None
-            if self.measures.has_recurrence:
+            own = {"erp": Task(steps.amplitude_on, trials, sensors, bulky=True)}
+            if has_recurrence:
                 recurrence = Task(steps.quantify, trials, self._windows, bulky=True)
-            tasks[recording] = Task(steps.on_sensors, trials, recurrence, sensors)
-        return SingleTrials(self.gather(tasks, main=False), self.sensors, self.measures, self.pooling, self.rows)
+                for measure in steps.RQA:
+                    own[measure] = Task(steps.recurrence_on, trials, recurrence, measure, sensors, bulky=True)
+            means[recording] = Task(steps.trial_means, trials, self._windows, *own.values())
+            courses[recording] = own
+        return means, courses
+
+    @cached_property
+    def single_trials(self) -> SingleTrials:
+        means, courses = self._course_tasks
+        found = self.gather(means, main=False)
+        return SingleTrials(found, courses, self.sensors, self.measures, self.pooling, self.rows, self.slow_tasks)
 
     @cached_property
     def recurrence_clusters(self) -> pd.DataFrame:
@@ -203,7 +213,7 @@ class Evoked(Analysis[EvokedSettings]):
     @cached_property
     def detected(self) -> dict[str, Detection]:
         self._tests.require_versus()
-        return self.single_trials.detect(run=self.slow_tasks)
+        return self.single_trials.detect()
 
     def trial_plots(self, trial: pd.Series, channel: str) -> tuple[str, dict[str, tuple]]:
         """For a row of the trials' listing: the electrode used, and times, signal and recurrence plot on each side."""
@@ -363,9 +373,7 @@ class Evoked(Analysis[EvokedSettings]):
             detected = self.detected
         frames = []
         for measure in self.measures.names:
-            after = self.measures.times_of(measure) >= 0
-            mean = self.single_trials.stack(measure)[:, after].mean(axis=1)
-            frame = self.single_trials.listing.assign(measure=measure, mean=mean)
+            frame = self.single_trials.listing.assign(measure=measure, mean=self.single_trials.after_event(measure))
             if found := detected.get(measure):
                 frame = frame.assign(
                     score=found.scores, detected=found.scores > 0, start_s=found.starts, end_s=found.ends

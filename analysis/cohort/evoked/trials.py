@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.cohort.evoked.pooling import Observations, Pooling
 from analysis.cohort.evoked.settings import RecurrenceWindows
-from analysis.cohort.evoked.steps import RQA, Courses, window_times
+from analysis.cohort.evoked.statistics import detect_trials
+from analysis.cohort.evoked.steps import RQA, TrialMeans, window_times
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
-from analysis.methods.detection import Detection, can_learn, deal_folds, detect
+from analysis.methods.detection import Detection, can_learn, deal_folds
 from analysis.study.model import Recording
 
 _FILES_APART_S = 1e7  # longer than any recording, so that one clock orders the trials of all files
@@ -49,16 +51,25 @@ class Measures:
 
 @dataclass(frozen=True, eq=False)
 class SingleTrials:
-    courses: Mapping[Recording, Courses]
+    """It holds only means. A large cohort's courses take hundreds of megabytes, and are fetched where needed."""
+
+    recordings: Mapping[Recording, TrialMeans]
+    courses: Mapping[Recording, Mapping[str, Task]]  # by measure: the task that gives (trials, times)
     sensors: list[str]
     measures: Measures
     pooling: Pooling
     rows: Callable[..., pd.DataFrame]  # starts a table with who each recording is, as `Analysis.rows` does
+    run: Callable[[str, Sequence[Task]], list[Any]]  # in the pool, under a label
+
+    def _fetch(self, measure: str, recordings: Sequence[Recording]) -> list[np.ndarray]:
+        return self.run("Reading single trials", [self.courses[recording][measure] for recording in recordings])
 
     def observations(self, measure: str) -> Observations:
-        values = {recording: own.values[measure] for recording, own in self.courses.items()}
-        is_event = {recording: own.is_event for recording, own in self.courses.items()}
-        return self.pooling.pool_trials(values, is_event)
+        if self.pooling.across_trials:
+            values = dict(zip(self.recordings, self._fetch(measure, list(self.recordings)), strict=True))
+            return self.pooling.pool_trials(values, {r: own.is_event for r, own in self.recordings.items()})
+        means = {r: own.over_trials[measure] for r, own in self.recordings.items()}
+        return self.pooling.pool_means(means, {r: own.counts for r, own in self.recordings.items()})
 
     def summary(self, measure: str) -> pd.DataFrame:
         """The measure's mean over time with its 95% interval, per event and group."""
@@ -66,39 +77,45 @@ class SingleTrials:
 
     def means(self, measure: str, of_event: bool) -> dict[Recording, np.ndarray]:
         """Each recording's mean over its trials of the event, or of its comparison, if it has any."""
-        trials = {r: own.values[measure][own.is_event == of_event] for r, own in self.courses.items()}
-        return {recording: values.mean(axis=0) for recording, values in trials.items() if len(values)}
+        row = 0 if of_event else 1
+        return {r: own.over_trials[measure][row] for r, own in self.recordings.items() if own.counts[row]}
 
-    def stack(self, measure: str) -> np.ndarray:
-        """All recordings' trials as (trials, times)."""
-        return np.concatenate([own.values[measure] for own in self.courses.values()], dtype=np.float32)
+    def after_event(self, measure: str) -> np.ndarray:
+        """Each trial's mean from the event on, in the order of `listing`."""
+        return np.concatenate([own.over_time[measure] for own in self.recordings.values()])
+
+    def courses_of(self, trials: pd.DataFrame, measure: str) -> np.ndarray:
+        """(trials, times) for some rows of `listing`."""
+        by_file = {recording.file: recording for recording in self.recordings}
+        found = self._fetch(measure, [by_file[file] for file in trials.file])
+        return np.array([own[trial - 1] for own, trial in zip(found, trials.trial, strict=True)])
 
     @cached_property
     def is_event(self) -> np.ndarray:
-        return np.concatenate([own.is_event for own in self.courses.values()])
+        return np.concatenate([own.is_event for own in self.recordings.values()])
 
     @cached_property
     def listing(self) -> pd.DataFrame:
-        """One row per trial, in the order of `stack`."""
-        sizes = [len(own.onsets) for own in self.courses.values()]
+        """One row per trial, recording after recording."""
+        sizes = [len(own.onsets) for own in self.recordings.values()]
         return self.rows(
-            self.courses,
+            self.recordings,
             repeats=sizes,
             trial=np.concatenate([np.arange(1, size + 1) for size in sizes]),
             is_event=self.is_event,
             event=np.where(self.is_event, self.pooling.event, self.pooling.versus),
-            onset_s=np.concatenate([own.onsets for own in self.courses.values()]),
+            onset_s=np.concatenate([own.onsets for own in self.recordings.values()]),
         )
 
     @cached_property
     def of_event(self) -> pd.DataFrame:
-        """The event's trials by group, numbered from 1; `row` is each one's place in `stack`."""
-        trials = self.listing[self.is_event].reset_index(names="row")
+        """The event's trials by group, numbered from 1."""
+        trials = self.listing[self.is_event]
         place_of_group = self.pooling.cohort.groups.index
         trials = trials.sort_values("group", key=lambda groups: groups.map(place_of_group), kind="stable")
         return trials.set_axis(range(1, len(trials) + 1))
 
-    def detect(self, run: Callable[[str, Sequence[Task]], list[Detection]]) -> dict[str, Detection]:
+    def detect(self) -> dict[str, Detection]:
         """By measure, how well a rule that was learned on other trials tells the event from its comparison."""
         subjects, _ = pd.factorize(self.listing.subject)
         files, _ = pd.factorize(self.listing.file)
@@ -108,10 +125,9 @@ class SingleTrials:
             raise CannotServe(f"There are too few trials of {both} to learn to tell them apart.")
         tasks = []
         for measure in self.measures.names:
-            times = self.measures.times_of(measure)
-            after = times >= 0
-            tasks.append(Task(detect, self.stack(measure)[:, after], times[after], self.is_event, subjects, folds))
-        return dict(zip(self.measures.names, run("Detecting single trials", tasks), strict=True))
+            courses = [self.courses[recording][measure] for recording in self.recordings]
+            tasks.append(Task(detect_trials, self.measures.times_of(measure), self.is_event, subjects, folds, *courses))
+        return dict(zip(self.measures.names, self.run("Detecting single trials", tasks), strict=True))
 
     def roc(self, found: Detection) -> tuple[np.ndarray, np.ndarray]:
         """False-alarm rates from 0 to 1, and the hit rate at each."""

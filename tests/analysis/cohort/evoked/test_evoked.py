@@ -163,3 +163,17 @@ def test_a_real_single_subject_is_compared_with_the_pauses_between_events(analys
     quiet = result("single_trials").listing.query("not is_event").onset_s.to_numpy()
     assert len(quiet) > 40
     assert np.abs(quiet[:, None] - onsets).min() > 0.99
+
+
+def test_a_view_keeps_no_trials_course_and_fetches_those_that_are_asked_for(analyse, tmp_path):
+    for seed, height in enumerate((20, 60)):
+        write_epochs(tmp_path / "all" / f"s{seed}-epo.fif", seed, height)
+    result = analyse(tmp_path, "evoked", sensors="Cz", highpass=0.1, **QUICK)
+    trials = result("single_trials")
+    kept = [
+        array for own in trials.recordings.values() for array in [*own.over_trials.values(), *own.over_time.values()]
+    ]
+    assert sum(array.size for array in kept) < 40 * 375 / 4
+    rows = trials.listing.iloc[[25, 35, 5]]  # the second subject's target and other trial, and the first one's target
+    (courses,) = finish(result("engine"), [lambda: trials.courses_of(rows, "erp")])
+    assert courses[:, np.searchsorted(trials.measures.times, 0.3)] == pytest.approx([60, 0, 20], abs=9)
