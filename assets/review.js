@@ -27,7 +27,7 @@
     goTo(page, between(0, start, lastStart(page)) + seconds);
   }
 
-  actions.turn = (button) => move(pageOf(button), button.dataset.pages * secondsOn(pageOf(button)));
+  actions["move-along"] = (button) => move(pageOf(button), button.dataset.pages * secondsOn(pageOf(button)));
   actions.gain = (button) => eeg.set("gain", button.dataset.gain);
   actions["show-groups"] = () => eeg.set("blind", null);
 

@@ -76,8 +76,8 @@ def _recording_buttons(analysis: Review, recording: Recording) -> list[html.Butt
 def _page_buttons(gain: float) -> list[html.Button]:
     larger, smaller = (f"{looked_at.gain_after(gain, steps):g}" for steps in (-1, 1))
     return [
-        button("←", "turn", title="Earlier page", pages="-1", key="arrowleft"),
-        button("→", "turn", title="Later page", pages="1", key="arrowright"),
+        button("←", "move-along", title="Earlier page", pages="-1", key="arrowleft"),
+        button("→", "move-along", title="Later page", pages="1", key="arrowright"),
         button("+", "gain", title="Larger traces", gain=larger, key="arrowup"),
         button("−", "gain", title="Smaller traces", gain=smaller, key="arrowdown"),
     ]
