@@ -1,6 +1,8 @@
 """Tasks on a Dask cluster. Its workers read the study from shared storage and never see the cache."""
 
+import functools
 import logging
+import pickle
 import threading
 import time
 from collections.abc import Mapping
@@ -43,9 +45,9 @@ class Cluster:
                 self._client = self._connect()
         staffed = time.monotonic()
         try:
-            data = (task, known)
-            # A closure, because Dask would otherwise look for its own tasks inside the arguments.
-            future = self._client.submit(lambda: _execute_on_cluster(*data), pure=False)
+            # The call travels as bytes that only a worker opens, so the scheduler need not have this program.
+            call = pickle.dumps(functools.partial(_execute_on_cluster, task, dict(known)))
+            future = self._client.submit(lambda: pickle.loads(call)(), pure=False)
             finished = threading.Event()
             future.add_done_callback(lambda _: finished.set())
             while not finished.wait(POLL_SECONDS):

@@ -22,14 +22,16 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @pytest.fixture
-def dask():
+def dask(tmp_path):
+    (lacking := tmp_path / "without the program").mkdir()
+    (lacking / "analysis.py").write_text("raise ImportError('not installed')")
     with contextlib.ExitStack() as stack:
 
         def start(role, *arguments):
             command = [sys.executable, "-m", "dask", role, *LOOPBACK, *arguments]
-            process = stack.enter_context(
-                subprocess.Popen(command, cwd=Path(__file__).parents[3], stderr=subprocess.DEVNULL)
-            )
+            # Only workers need the program. A package of its name that cannot be imported stands for its absence.
+            folder = Path(__file__).parents[3] if role == "worker" else lacking
+            process = stack.enter_context(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
             stack.callback(process.kill)
             return process
 
