@@ -63,7 +63,8 @@ def require_enough(sizes: Sequence[int]) -> None:
         raise CannotServe(f"Too few subjects for a test ({separator.join(map(str, sizes))}).")
 
 
-def _relabellings(sizes: Sequence[int]) -> np.ndarray:
+@functools.lru_cache(maxsize=4)
+def _relabellings(sizes: tuple[int, ...]) -> np.ndarray:
     """Group labels per draw, the true ones first: all of them if they are few, otherwise a random sample."""
     n = sum(sizes)
     if len(sizes) == 2 and math.comb(n, sizes[0]) <= DRAWS:
@@ -118,7 +119,7 @@ def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
 
     enough = np.all([np.isfinite(group).sum(axis=0) >= 2 for group in groups], axis=0)
     varies = np.where(present, values, -np.inf).max(axis=0) > np.where(present, values, np.inf).min(axis=0)
-    return _max_statistic(statistic, _relabellings(sizes), enough & varies)
+    return _max_statistic(statistic, _relabellings(tuple(sizes)), enough & varies)
 
 
 def compare_paired_features(differences: np.ndarray) -> FeatureTest:

@@ -88,8 +88,9 @@ def test_only_what_changed_is_computed_again(small_study, tmp_path, write_noise,
     ran, execute = [], workers.execute
 
     def spy(task, known, listener):
-        ran.extend(t.function.__name__ for t in task.family() if t.key not in known)
-        return execute(task, known, listener)
+        outcome = execute(task, known, listener)
+        ran.extend(t.function.__name__ for t in task.family() if t.key in outcome.made)
+        return outcome
 
     def steps(name="lateralization", **settings):
         ran.clear()
@@ -99,10 +100,10 @@ def test_only_what_changed_is_computed_again(small_study, tmp_path, write_noise,
     monkeypatch.setattr(workers, "execute", spy)
     study = analysis.open_study(small_study)
     first, cold = steps()
-    assert cold == {"clean": 10, "measure": 10, "vary": 10, "describe": 10, "assess": 10, "differences": 1}
+    assert cold == {"clean": 10, "measure": 10, "vary": 10, "describe": 10, "assess": 10}
     assert steps(threshold=0.01, groups=["patients"])[1] == {}
     assert steps(epsilon=0.3)[1] == {"measure": 10, "vary": 10}
-    assert steps("rhythms")[1] == {"measure": 10}
+    assert steps("rhythms")[1] == {"measure": 10, "fit_background": 10}
     assert steps("rhythms", bands=["slow 1-5"])[1] == {}
     stat = (path := small_study / "patients" / "s0.edf").stat()
     write_noise(path, 99)

@@ -46,7 +46,7 @@ MEASURES = {
     "bad_channels": Measure("bad channels", "{:.1f}", negligible=0.25),
     "trials": Measure("number of trials", "{:,.0f}", negligible=2),
 }
-Test = Callable[[list[list[Any]]], list[tuple[Any, Any]]]  # runs statistics.differences in the pool
+Test = Callable[[list[list[Any]]], list[tuple[Any, Any]]]  # such as statistics.differences
 
 
 def passband(found: Contents, sound: Soundness) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""The test of whether groups are alike in what is not EEG. It runs in the pool."""
+"""The test of whether groups are alike in what is not EEG."""
 
 import math
 from collections.abc import Sequence

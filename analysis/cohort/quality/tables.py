@@ -3,7 +3,7 @@
 import difflib
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -224,7 +224,7 @@ class Quality(Analysis[QualitySettings]):
         if len(groups) < 2:
             raise CannotServe("There is only one group here, so there is nothing to compare.")
         facts = recording_facts(self._included, self._survey.soundness, self.sensitivity().band)
-        return balance(facts, people, groups, partial(self.slow, "Comparing the groups", differences))
+        return balance(facts, people, groups, differences)
 
     def methods(self) -> str:
         try:

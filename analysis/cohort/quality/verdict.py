@@ -110,11 +110,7 @@ class _Verdict:
         for subject in facts["subject"].unique():
             groups[self.analysis.compared_as(subject)].append(subject)
         ordered = {name: groups[name] for name in [*self.analysis.cohort.groups, *groups] if name in groups}
-
-        def test(measures: list) -> list:
-            return self.analysis.slow("Checking that the groups are alike", differences, measures)
-
-        return balance(facts, self.analysis.study.participants, ordered, test)
+        return balance(facts, self.analysis.study.participants, ordered, differences)
 
     def _imbalances(self) -> Iterator[Caveat]:
         if len({self.analysis.compared_as(recording.subject) for recording in self.contents}) < 2:
