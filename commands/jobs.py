@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from tqdm import tqdm
 
 from analysis.cohort.run import Listener
+from analysis.cohort.wording import time_left
 from analysis.engine.jobs import Engine, Progress
 from analysis.errors import InputError
 
@@ -21,12 +22,12 @@ def running_engine(options: Namespace) -> Iterator[Engine]:
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Listener]:
     """It shows only on a terminal."""
-    with tqdm(disable=None, leave=False, bar_format="{l_bar}{bar}| {n:.1f} of {total} steps", total=1) as bar:
+    with tqdm(disable=None, leave=False, bar_format="{l_bar}{bar}| {n:.1f} of {total} steps{postfix}", total=1) as bar:
 
         def show(progress: Progress) -> None:
             bar.total = progress.total
             bar.n = progress.fraction * progress.total
-            bar.refresh()
+            bar.set_postfix_str(time_left(progress.seconds_left))
 
         yield show
 

@@ -49,3 +49,14 @@ def count(n: int, noun: str, plural: str = "") -> str:
     if n == 1:
         return f"{n:,} {noun}"
     return f"{n:,} {plural or noun + 's'}"
+
+
+def time_left(seconds: float | None) -> str:
+    """A rough figure, as it is only an estimate; "" for a short or unknown wait."""
+    if seconds is None or seconds < 8:
+        return ""
+    if seconds < 55:
+        return f"about {round(seconds, -1):.0f} s left"
+    if seconds < 90 * 60:
+        return f"about {seconds / 60:.0f} min left"
+    return f"about {seconds / 3600:.0f} h left"

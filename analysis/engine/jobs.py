@@ -11,6 +11,7 @@ import loky
 
 from analysis.engine.cache import default_folder
 from analysis.engine.cluster import Cluster
+from analysis.engine.pace import Pace
 from analysis.engine.results import Results
 from analysis.engine.task import Failure, Outcome, Task
 from analysis.engine.workers import InProcess, Pool, Processes, WorkerDied
@@ -19,6 +20,7 @@ from analysis.errors import InputError
 MAX_DEFAULT_WORKERS = 4  # each holds a few hundred MB
 GRACE_SECONDS = 3  # a cancelled task may finish if it is quicker than starting a new worker
 OUTAGE_SECONDS = 20  # for this long after an outage it is reported; then the cluster is tried again
+IDLE = object()  # the owner of work that nobody waits for yet; it runs only while no other owner wants any
 _DIED = Failure("Analysing it crashed the worker twice; the file may be damaged, or too large for the memory.")
 
 
@@ -35,6 +37,7 @@ class Progress:
     done: int
     total: int
     fraction: float  # counts the finished part of running tasks too
+    seconds_left: float | None = None  # at the pace so far, once that is known
 
 
 class Engine:
@@ -60,6 +63,7 @@ class Engine:
         self._failures: dict[str, Failure] = {}  # in memory only: an error is never cached
         self._outage = ""
         self._outage_at = 0.0
+        self._pace = Pace()
         self._threads: list[threading.Thread] = []
         self._closed = False
 
@@ -68,18 +72,16 @@ class Engine:
         try:
             return [self._failures.get(task.key) or self.store.value(task) for task in tasks]
         except KeyError:
-            if self._outage and time.monotonic() - self._outage_at > OUTAGE_SECONDS:
-                self.forget_failures()
-            if self._outage:
-                raise InputError(self._outage) from None
             if not self.is_working_on(tasks):  # where one result was evicted, others were too: find them all now
                 for task in tasks:
                     self.store.confirm(task)
             raise Pending(tasks, label) from None
 
     def want(self, owner: Hashable, tasks: Iterable[Task]) -> None:
-        """Replace what `owner` waits for, and put it first in the queue."""
+        """Replace what `owner` waits for, and put it first in the queue. During an outage it raises InputError."""
         queue = {task.key: task for task in tasks if not self._finished(task)}
+        if queue and (outage := self.outage()):
+            raise InputError(outage)
         with self._changed:
             self._queues.pop(owner, None)
             if queue:
@@ -98,7 +100,9 @@ class Engine:
     def progress(self, tasks: Sequence[Task]) -> Progress:
         done = sum(map(self._finished, tasks))
         partial = sum(self._running.get(task.key, 0.0) for task in tasks)
-        return Progress(done, len(tasks), min(1.0, (done + partial) / max(1, len(tasks))))
+        fraction = min(1.0, (done + partial) / max(1, len(tasks)))
+        job = hash(tuple(task.key for task in tasks))
+        return Progress(done, len(tasks), fraction, self._pace.seconds_left(job, fraction, time.monotonic()))
 
     def is_working_on(self, tasks: Sequence[Task]) -> bool:
         return any(self._queued(task) for task in reversed(tasks))
@@ -108,6 +112,12 @@ class Engine:
         with self._changed:
             self._staff()
             return self._changed.wait_for(lambda: owner not in self._queues, seconds)
+
+    def outage(self) -> str:
+        """Why no task can run at all, if so."""
+        if self._outage and time.monotonic() - self._outage_at > OUTAGE_SECONDS:
+            self.forget_failures()
+        return self._outage
 
     @property
     def has_failures(self) -> bool:
@@ -138,14 +148,29 @@ class Engine:
             self._threads.append(threading.Thread(target=self._serve, args=(len(self._threads),), daemon=True))
             self._threads[-1].start()
 
+    def _awaited(self) -> list[dict[str, Task]]:
+        """The queues for which somebody waits, the most urgent first."""
+        return [queue for owner, queue in reversed(self._queues.items()) if owner is not IDLE]
+
     def _next(self) -> Task | None:
-        for queue in reversed(self._queues.values()):
+        queues = self._awaited()
+        # Idle work leaves one worker free for the next click.
+        if not queues and len(self._running) < max(1, self.pool.size() - 1):
+            queues = [self._queues.get(IDLE, {})]
+        for queue in queues:
             for task in queue.values():
                 # Waiting for a busy input, a cleaning say, is cheaper than computing it twice.
                 waits = any(relative.key in self._busy and not self.store.has(relative) for relative in task.family())
                 if not waits and task.key not in self._running:
                     return task
         return None
+
+    def _is_in_the_way(self, task: Task) -> bool:
+        """Whether nobody waits for this running task, while one that is awaited lacks a worker."""
+        with self._changed:
+            awaited = self._awaited()
+            is_idle_work = task.key in self._queues.get(IDLE, {}) and not any(task.key in queue for queue in awaited)
+            return is_idle_work and bool(awaited) and self._next() is not None
 
     def _serve(self, slot: int) -> None:
         while True:
@@ -188,7 +213,11 @@ class Engine:
         def watch(fraction: float | None) -> bool:
             if fraction is not None:
                 self._running[task.key] = fraction
-            return not self._closed and (task.key not in self._cancelled or time.monotonic() - started < GRACE_SECONDS)
+            if self._closed:
+                return False
+            if time.monotonic() - started < GRACE_SECONDS:
+                return True
+            return task.key not in self._cancelled and not self._is_in_the_way(task)
 
         known = self._cached_inputs(task)
         outcome = Outcome({}, _DIED)

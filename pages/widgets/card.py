@@ -12,7 +12,7 @@ from analysis.cohort.base import Analysis
 from analysis.cohort.matching.caveats import confounded_by
 from analysis.cohort.quality.verdict import caveats
 from analysis.cohort.selection import filter_text
-from analysis.cohort.wording import count
+from analysis.cohort.wording import count, time_left
 from analysis.engine.jobs import Pending, Progress
 from analysis.errors import CannotServe, InputError
 from pages.figures.style import GRAPH_CONFIG, themed
@@ -230,5 +230,7 @@ def waiting(view: View, card: Card, text: str, text_size: int) -> Props:
 
 def progress_bar(label: str, progress: Progress, paused: bool) -> list[Component]:
     text = progress_text("Cancelled" if paused else label, progress)
+    if not paused and (left := time_left(progress.seconds_left)):
+        text += f" · {left}"
     bar = dmc.Progress(value=100 * progress.fraction, **{"aria-label": "Progress"})
     return [html.Span(text), bar, button("Resume", "resume") if paused else button("Cancel", "cancel")]

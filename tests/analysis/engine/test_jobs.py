@@ -99,3 +99,30 @@ def test_cancel_stops_a_long_step(start, tmp_path, until, monkeypatch):
     engine.cancel("page")
     until(lambda: not worker.is_running())
     assert engine.progress([held]).done == 0
+
+
+def test_idle_work_comes_last_however_late_it_is_asked_for(start, tmp_path, until):
+    log, engine = tmp_path / "log", start()
+    engine.want("busy", [held := Task(steps.held, str(tmp_path), "a")])
+    until(lambda: engine.progress([held]).fraction == 0.5)
+    engine.want("page", [Task(steps.logged, str(log), "awaited")])
+    engine.want(jobs.IDLE, [Task(steps.logged, str(log), "idle")])
+    (tmp_path / "go").touch()
+    until(lambda: engine.wait(jobs.IDLE, 1))
+    assert log.read_text().split() == ["awaited", "idle"]
+
+
+def test_idle_work_leaves_a_worker_free_and_gives_up_its_own_when_needed(start, tmp_path, until, monkeypatch):
+    monkeypatch.setattr(jobs, "GRACE_SECONDS", 0)
+    engine = start(workers=2)
+    idle, awaited = ([Task(steps.held, str(tmp_path), name) for name in names] for names in ("ab", "cd"))
+    engine.want(jobs.IDLE, idle)
+    until((tmp_path / "a.pid").exists)
+    worker = psutil.Process(int((tmp_path / "a.pid").read_text()))
+    assert run(engine, Task(steps.doubled, 1)) == [2]
+    assert worker.is_running()
+    engine.want("page", awaited)
+    until(lambda: engine.progress(awaited).fraction == 0.5)
+    assert not worker.is_running()
+    assert not (tmp_path / "b.pid").exists()
+    assert not engine.has_failures
