@@ -100,7 +100,9 @@
     download: (button) => save(`/download/${pageName()}/${button.dataset.file}${query()}`),
 
     "left-out"() {
-      document.querySelector("[id$='-left-out']").scrollIntoView({ behavior: "smooth", block: "center" });
+      const card = document.querySelector("[id$='-left-out']");
+      const place = card.offsetParent ? card : document.getElementById("unserved"); // it is drawn once it is reached
+      place.scrollIntoView({ behavior: "smooth", block: "center" });
     },
 
     fullscreen(button) {

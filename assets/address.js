@@ -7,12 +7,18 @@
   const eeg = (window.eeg ??= {});
   const RETRY_MS = 20000;
   const PATIENCE_MS = 900;
+  const NEW_PAGE_REST_MS = 1000; // after this, the cards of a new page that lie off the screen follow
   const root = document.documentElement;
 
   let arrived = 0; // when the URL last changed
   let shown = {}; // slot → digest of its content
   let timer = null;
   let started = false;
+  let awaited = false; // a request is on its way, or about to be
+  let held = false; // replies are out of date until the next request
+  let asked = null; // the last request
+  let isNewPage = true;
+  let drawer = ""; // the one that is open
   let scrollBack = null; // where the user was on the view to which Back or Forward has led
 
   eeg.reply = null; // the latest
@@ -33,9 +39,11 @@
 
   eeg.ask = (extra = {}) => {
     clearTimeout(timer);
+    awaited = true;
+    held = false;
     const present = new URLSearchParams(location.search).get("present");
     root.classList.toggle("presenting", ["1", "true"].includes(present));
-    const request = {
+    asked = {
       href: eeg.here(),
       tab: eeg.tab,
       text_size: textSize(),
@@ -43,14 +51,23 @@
       patient: Date.now() - arrived < PATIENCE_MS,
       shown,
       unfolded: eeg.unfolded(),
+      on_screen: scrollBack ? null : eeg.onScreen(), // a place can be found again only on the whole page
+      drawer,
       at: Date.now(),
       ...extra,
     };
-    eeg.setProps("request", { data: request });
+    eeg.setProps("request", { data: asked });
     timer = setTimeout(() => {
       eeg.toast("The server does not answer. Trying again…");
       eeg.ask();
     }, RETRY_MS);
+  };
+
+  // For a change that is saved first, and then asks.
+  eeg.hold = () => {
+    clearTimeout(timer);
+    awaited = held = true;
+    root.dataset.state = "asking";
   };
 
   function arrive() {
@@ -118,10 +135,6 @@
 
   // Showing a reply
 
-  const findingSize = new ResizeObserver(([{ target }]) => {
-    root.style.setProperty("--finding-bottom", `${target.offsetTop + target.offsetHeight}px`);
-  });
-
   // The page grows while its cards arrive, so the browser's own attempt comes too early.
   function returnToPlace() {
     if (scrollBack === null) return;
@@ -130,22 +143,56 @@
     requestAnimationFrame(() => requestAnimationFrame(() => scrollTo(0, top)));
   }
 
+  function askIn(ms, extra) {
+    clearTimeout(timer);
+    timer = setTimeout(() => eeg.ask(extra), ms);
+  }
+
+  // Something else has come into view.
+  eeg.redraw = (extra) => {
+    root.dataset.state = "working";
+    eeg.ask(extra);
+  };
+
+  eeg.catchUp = () => {
+    if (awaited || root.dataset.state !== "ready") return;
+    if (eeg.onScreen().some((slot) => eeg.reply.stale.includes(slot))) eeg.redraw();
+  };
+
+  // Set the state from what is on screen, and say when to ask again.
+  function settle(reply) {
+    if (awaited || eeg.reply !== reply) return;
+    const unfinished = reply.state === "ready" ? reply.stale : [...reply.stale, ...reply.waiting];
+    const behind = eeg.onScreen().filter((slot) => unfinished.includes(slot));
+    const foldsChanged = String(reply.unfolded) !== String(eeg.unfolded());
+    const isWorking = foldsChanged || behind.length || (asked.on_screen === null && reply.state !== "ready");
+    if (isWorking) {
+      const isNews = foldsChanged || behind.some((slot) => !reply.waiting.includes(slot));
+      root.dataset.state = "working";
+      askIn(isNews ? 0 : reply.again, asked.on_screen ? {} : { on_screen: null });
+    } else if (eeg.isPainting()) {
+      root.dataset.state = "working";
+      setTimeout(() => settle(reply), 10);
+    } else {
+      root.dataset.state = "ready";
+      askIn(isNewPage ? Math.min(reply.again, NEW_PAGE_REST_MS) : reply.again, { rest: true });
+      isNewPage = false;
+    }
+    returnToPlace();
+  }
+
   function fill(slots, reply) {
     if (eeg.reply !== reply) return;
     for (const [slot, { digest, props }] of Object.entries(slots)) {
       eeg.setProps(slot, JSON.parse(props));
       shown = { ...shown, [slot]: digest };
     }
-    for (const card of document.querySelectorAll(".card, #finding")) {
-      card.toggleAttribute("data-stale", reply.stale.includes(card.id));
+    for (const slot of document.querySelectorAll(".card, #finding, #unserved")) {
+      slot.toggleAttribute("data-stale", reply.stale.includes(slot.id));
     }
     eeg.syncFolds();
-    const foldsChanged = String(reply.unfolded) !== String(eeg.unfolded());
-    root.dataset.state = foldsChanged ? "working" : reply.state;
-    returnToPlace();
-    findingSize.observe(document.getElementById("finding"));
-    clearTimeout(timer);
-    timer = setTimeout(eeg.ask, foldsChanged ? 0 : reply.again);
+    eeg.watchFinding();
+    setTimeout(() => settle(reply)); // once they have their new sizes
   }
 
   function show(reply) {
@@ -153,20 +200,24 @@
       started = true;
       setTimeout(eeg.ask);
     }
-    if (reply?.asked !== eeg.here()) return;
+    if (held || reply?.asked !== eeg.here()) return;
     if (history.state?.named) {
       // Back led to a URL that may hold names; the reply has it with codes.
       reply.asked = reply.href;
       history.replaceState(null, "", reply.href);
     }
     if (eeg.reply?.theme !== reply.theme) eeg.setProps("theme", { forceColorScheme: reply.theme });
+    clearTimeout(timer);
+    awaited = false;
     eeg.reply = reply;
     document.title = reply.title;
+    root.dataset.page = new URL(reply.href, location).pathname.slice(1); // for the styles: `body:has()` is slow
     root.toggleAttribute("data-editing", reply.editing);
     root.toggleAttribute("data-opening", reply.opening);
     const { cards, ...others } = reply.slots;
     if (cards) {
       shown = { cards: cards.digest };
+      isNewPage = true;
       eeg.setProps("cards", JSON.parse(cards.props));
       setTimeout(() => fill(others, reply)); // once the new page's slots exist
     } else {
@@ -197,6 +248,12 @@
         eeg.set(id.parameter ?? id.switch, backToDefault ? null : value);
       }
     });
+  }
+
+  // A drawer's controls are drawn only while it is open.
+  function drawers(filters, settings) {
+    drawer = (filters && "filters") || (settings && "settings") || "";
+    if (drawer) eeg.redraw();
   }
 
   // What a click changes may lie off the screen: it is on the card that has the parameter's control.
@@ -252,7 +309,7 @@
     }
   }
 
-  window.dash_clientside = { ...window.dash_clientside, eeg: { show, changed, clicked, zoomed } };
+  window.dash_clientside = { ...window.dash_clientside, eeg: { show, changed, drawers, clicked, zoomed } };
 
   // Back must not put names on a projector: codes stay on until they are switched off.
   addEventListener("popstate", () => {

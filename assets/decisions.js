@@ -34,7 +34,7 @@
   // Gives the id of the change once it is on the disk, and null if it was refused.
   function write(route, body, feedback) {
     const url = ofStudy(route);
-    document.documentElement.dataset.state = "asking";
+    eeg.hold();
     queue = queue.then(async () => {
       try {
         const { change } = await eeg.post(url, body);

@@ -36,7 +36,6 @@
     const fold = target.closest(".fold > summary")?.parentElement;
     if (!fold) return;
     note(fold, !fold.open);
-    document.documentElement.dataset.state = "working";
-    eeg.ask();
+    eeg.redraw();
   });
 })();

@@ -5,9 +5,15 @@
 
   function focusWhenShown(drawer, framesLeft = 120) {
     const close = document.getElementById(drawer).closest("[role=dialog]")?.querySelector("button");
+    close?.closest("header").setAttribute("role", "none"); // or it would be announced as the page's banner
     close?.focus();
     if (document.activeElement !== close && framesLeft) requestAnimationFrame(() => focusWhenShown(drawer, framesLeft - 1));
   }
+
+  // A card that is not drawn has nothing to take the focus, so Tab would pass it over.
+  document.addEventListener("keydown", ({ key }) => {
+    if (key === "Tab" && document.querySelector("#cards .card[data-stale]")) window.eeg.redraw({ on_screen: null });
+  });
 
   document.addEventListener("click", (event) => {
     if (event.target.closest(".skip")) {

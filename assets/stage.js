@@ -40,6 +40,7 @@
     if (!stage) return;
     erase(stage);
     stage.remove();
+    document.body.classList.remove("staged");
     stage = null;
   }
 
@@ -59,6 +60,7 @@
     const heading = element("h1", { className: "unseen" }, "Slides");
     const own = (stage = element("div", { id: "stage", role: "main", look }, heading, status, bar));
     document.body.append(own);
+    document.body.classList.add("staged");
     const text_size = Math.min(60, Math.round(0.9 * parseFloat(getComputedStyle(root).fontSize)));
     const url = view();
     try {

@@ -108,7 +108,8 @@ def run(options: Namespace) -> None:
         workspace = Workspace(functools.partial(_studies, options), engine, _access(options))
         studies = workspace.studies()
         host_names = own_names(host) | {name.lower() for name in options.allow_host}
-        app = create_app(workspace, host_names, token)
+        # Without workers, jobs run in the server and cannot be put aside.
+        app = create_app(workspace, host_names, token, prepare=not options.no_prepare and options.workers != 0)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         server = waitress.create_server(app.server, sockets=[listener], threads=12, ident="eeg-cohort")
 

@@ -170,8 +170,12 @@ def serve():
     """A context manager that runs `eeg-cohort serve` on a free port and gives the process; its `url` has no slash."""
 
     @contextlib.contextmanager
-    def serve(*arguments, command=(sys.executable, str(Path(__file__).parents[1] / "app.py")), **options):
+    def serve(
+        *arguments, command=(sys.executable, str(Path(__file__).parents[1] / "app.py")), prepare=False, **options
+    ):
         words = [*command, "serve", "--workers", "1", *map(str, arguments), "--port", "0", "--no-browser"]
+        if not prepare:  # it would take the processor from the other tests
+            words.append("--no-prepare")
         with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, **options) as server:
             try:
                 server.url = re.search(r"http://[\d.]+:\d+", server.stdout.readline())[0]

@@ -112,7 +112,7 @@ def _heatmap(z: np.ndarray, scale: Scale, **place: float) -> dict[str, Any]:
     return {
         "type": "heatmap",
         "z": z,
-        "zsmooth": "best",
+        "zsmooth": "fast",
         "showscale": False,
         "hoverinfo": "skip",
         **scale.colours(),

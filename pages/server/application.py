@@ -9,7 +9,9 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 from pages.server.downloads import add_downloads
 from pages.server.guard import guard
 from pages.server.messages import Request
+from pages.server.preparing import Preparation
 from pages.server.reply import answer
+from pages.server.slides.drawing import Drawings
 from pages.server.slides.routes import add_slides
 from pages.server.workspace import Workspace
 from pages.server.writes import add_writes
@@ -19,7 +21,7 @@ from pages.widgets import shell
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
-def create_app(workspace: Workspace, host_names: set[str], token: str | None = None) -> Dash:
+def create_app(workspace: Workspace, host_names: set[str], token: str | None = None, prepare: bool = False) -> Dash:
     for extension, kind in _TYPES.items():
         mimetypes.add_type(kind, extension)
     app = Dash(
@@ -36,10 +38,12 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
     index = index.replace("footer>", "div>")  # Dash's holds only scripts, and a screen reader would announce it
     app.index_string = index.replace("{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">')
     app.layout = shell.layout()
+    drawings = Drawings()
+    preparation = Preparation(workspace, drawings) if prepare else None
 
     @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
     def reply(request: dict[str, Any]) -> dict[str, Any]:
-        return answer(workspace, Request(**request)).model_dump()
+        return answer(workspace, Request(**request), preparation).model_dump()
 
     def in_browser(function: str, *dependencies: Input | State) -> None:
         app.clientside_callback(ClientsideFunction("eeg", function), *dependencies)
@@ -48,11 +52,12 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
     for kind, prop in (("parameter", "value"), ("switch", "checked")):
         controls = {kind: ALL, "place": ALL}
         in_browser("changed", Input(controls, prop), State(controls, "data-bound"))
+    in_browser("drawers", Input("filters-drawer", "opened"), Input("settings-drawer", "opened"))
     in_browser("clicked", Input({"graph": ALL}, "clickData"))
     in_browser("zoomed", Input({"graph": ALL}, "relayoutData"))
 
     add_downloads(app.server, workspace)
     add_writes(app.server, workspace)
-    add_slides(app.server, workspace)
+    add_slides(app.server, workspace, drawings)
     guard(app.server, host_names, token, app.csp_hashes())
     return app

@@ -16,6 +16,9 @@ class Request(BaseModel):
     patient: bool = False  # the view has only just changed: dimming what is there is calmer than a placeholder
     shown: dict[str, str] = {}  # slot → digest of the content that the tab has
     unfolded: list[str] | None = None  # the ids of the sections that the user has opened; None stands for all
+    on_screen: list[str] | None = None  # the cards that the user sees; None stands for all
+    drawer: Literal["", "filters", "settings"] = ""  # the one that is open; a closed one is left empty
+    rest: bool = False  # the user is not waiting, so the cards off the screen may follow
     at: int = 0  # the tab's clock; Dash sends a request only if it differs from the last
 
 
@@ -34,10 +37,10 @@ class Reply(BaseModel):
 
     unfolded: list[str] | None  # the request's; a tab that has opened another section since asks again
     slots: dict[str, Slot]  # by element id; only those that differ from `Request.shown`
-    stale: list[str]  # slots that still show an earlier view, and are dimmed
+    stale: list[str]  # slots that still show an earlier view or nothing, and are dimmed
     waiting: list[str]  # slots that wait for a job
     steps_done: int  # the count on the progress bar
-    state: Literal["working", "ready"]  # becomes html[data-state]; "ready" means that nothing more will come
+    state: Literal["working", "ready"]  # "ready" means that nothing more will come of what was asked for
     again: int  # milliseconds until the next request
 
     title: str  # of the browser's tab

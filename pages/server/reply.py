@@ -1,21 +1,20 @@
 """The answer to a browser's request: the slots whose content differs from what it shows. It never waits for a job."""
 
-import hashlib
-import logging
+import contextlib
 import time
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
 from dash import html
-from plotly.io.json import to_json_plotly
 
 from analysis.engine.jobs import Pending, Progress
-from analysis.errors import CannotServe, InputError
+from analysis.errors import InputError
 from pages.address import SHARED, Address, Look
 from pages.page import Card, Finding, Page
+from pages.server.cards import Cards, as_slot, finding_of
 from pages.server.messages import Reply, Request, Slot
+from pages.server.preparing import Preparation
 from pages.server.workspace import Workspace, look_of
 from pages.site import HOME, PAGES, SLIDES_PAGE, SUBJECT_PAGE, page_at
 from pages.view import View
@@ -25,27 +24,19 @@ from pages.widgets.decisions import keep_settings_button
 from pages.widgets.form import control, settings_form, way_back
 from pages.widgets.picker import filters_form, picker, study_select
 
-log = logging.getLogger(__name__)
-DRAWING_SECONDS = 0.15  # once a reply has taken this long, the cards further down follow in the next one
+DRAWING_SECONDS = 0.3  # once a reply has taken this long, the cards further down follow in the next one
 MOMENT_SECONDS = 0.1  # a job as quick as this is waited for, so that no placeholder flashes
 BUSY_MS = 300  # when to ask again while jobs run
 IDLE_MS = 4000  # an idle page asks too, so that changed files show up
+ROW = 12  # the widths of the cards that fill a row
 
 
-def explain(error: Exception) -> str:
-    """What to tell the user in place of a figure."""
-    if isinstance(error, InputError):
-        return str(error)
-    log.error("A figure could not be drawn", exc_info=error)
-    return (
-        f"This could not be drawn, which is a fault of the program ({type(error).__name__}). Its log has the details."
-    )
-
-
-def answer(workspace: Workspace, request: Request) -> Reply:
+def answer(workspace: Workspace, request: Request, preparation: Preparation | None = None) -> Reply:
     """Draw what can be drawn of the view now, and queue the jobs that the rest needs."""
     if request.retry:
         workspace.engine.forget_failures()
+    if preparation and request.patient:
+        preparation.stand_back()
     url = urlsplit(request.href)
     page = page_at(url.path)
     address = Address.parse(page or HOME, url.query)
@@ -53,6 +44,7 @@ def answer(workspace: Workspace, request: Request) -> Reply:
     faults = [] if page else [f"There is no page “{url.path}”."]
 
     drawing = _Drawing(workspace, request)
+    view = None
     lists = {}
     about_decisions: list[str] = []
     try:
@@ -71,19 +63,20 @@ def answer(workspace: Workspace, request: Request) -> Reply:
     drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault, *about_decisions]))
     done_already = drawing.queue(address.page)
 
-    busy = bool(drawing.jobs) and not request.paused
+    busy = bool(drawing.jobs) and not drawing.halt
     if drawing.deferred or (busy and done_already):
         again = 0
     elif busy:
         again = BUSY_MS
     else:
         again = IDLE_MS
+    drawing.put("ahead", _ahead(preparation, request, view, working=again != IDLE_MS) if preparation else None)
     return Reply(
         asked=request.href,
         href=str(address),
         unfolded=request.unfolded,
         slots=drawing.changed(),
-        stale=drawing.deferred + drawing.left_standing(),
+        stale=drawing.deferred + drawing.unasked + drawing.left_standing(),
         waiting=drawing.waiting,
         steps_done=drawing.first_job.progress.done if drawing.first_job else 0,
         state="working" if drawing.deferred or busy else "ready",
@@ -99,6 +92,17 @@ def answer(workspace: Workspace, request: Request) -> Reply:
         outlast_study=list(Look.model_fields),
         home=HOME.name,
     )
+
+
+def _ahead(preparation: Preparation, request: Request, view: View | None, working: bool) -> str | None:
+    """Keep the preparation in step with a tab, and say how far it has come."""
+    if working:
+        preparation.stand_back()
+    if view is None or request.paused:
+        preparation.cancel(request.tab)
+        return None
+    status = preparation.follow(request.tab, view, request.text_size)
+    return "Preparing ahead: {} · {:.0%}".format(*status) if status else None
 
 
 def _resets(on_screen: Page) -> dict[str, list[str]]:
@@ -131,26 +135,10 @@ def _ways(view: View) -> html.Div | None:
     return html.Div(buttons, className="buttons ways") if buttons else None
 
 
-def _slot(props: str) -> Slot:
-    return Slot(digest=hashlib.sha1(props.encode()).hexdigest(), props=props)
-
-
-def _blank(card: Card) -> Slot:
-    """In place of a folded card, so that opening it never shows an earlier view."""
-    return _slot(to_json_plotly(shell.blank(card)))
-
-
 @dataclass(frozen=True)
 class _Job:
     pending: Pending
     progress: Progress
-
-
-@dataclass(frozen=True)
-class _Card:
-    slot: Slot
-    empty: bool = False  # it takes no room
-    unserved: frame.Props | None = None  # what stands for it in the line of the cards that the study cannot serve
 
 
 class _Drawing:
@@ -160,9 +148,11 @@ class _Drawing:
         self.workspace = workspace
         self.engine = workspace.engine
         self.request = request
+        self.outage = self.engine.outage()
         self.slots: dict[str, Slot] = {}
         self.jobs: dict[tuple[str, ...], _Job] = {}  # by their tasks' keys
         self.deferred: list[str] = []  # slots that there was no time to draw
+        self.unasked: list[str] = []  # slots that are left as they are, since they lie off the screen
         self.waiting: list[str] = []  # slots that wait for a job
 
     @property
@@ -170,8 +160,15 @@ class _Drawing:
         """The one that the progress bar follows."""
         return next(iter(self.jobs.values()), None)
 
+    @property
+    def halt(self) -> str:
+        """Why no job is run, if so."""
+        if self.request.paused:
+            return "Cancelled."
+        return "Interrupted." if self.outage else ""
+
     def put(self, slot: str, children: Any) -> None:
-        self.slots[slot] = _slot(to_json_plotly({"children": children}))
+        self.slots[slot] = as_slot({"children": children})
 
     def unopened(self, address: Address, reason: str) -> None:
         """The study cannot be opened; the picker still leads to the others."""
@@ -181,91 +178,95 @@ class _Drawing:
         except InputError:
             name, studies = "", []
         self.put("cards", [])
-        self.put("question", [])
+        for slot in ("question", "filters", "settings"):
+            self.put(slot, [])
         self.put("picker", [shell.open_study_button(), *study_select(name, studies)])
         found = Finding("This study cannot be opened.", reason)
         self.put("finding", shell.finding(found, name, simulated=False, address=address))
 
     def page(self, view: View) -> None:
         page = view.address.page
-        self.put("cards", shell.skeleton(page))
+        # Another study, or codes, make it another set of cards: nothing of the old may be left off the screen.
+        self.put("cards", shell.skeleton(page, of=f"{view.address.get('study')} {view.look.codes}"))
         self.put("picker", [shell.open_study_button(), *picker(view, list(self.workspace.studies()))])
         self.put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
-        self.put("filters", filters_form(view))
-        self.put("settings", [*settings_form(view), keep_settings_button(view)])
+        drawer = self.request.drawer
+        self.put("filters", filters_form(view) if drawer == "filters" else [])
+        self.put("settings", [*settings_form(view), keep_settings_button(view)] if drawer == "settings" else [])
         start = time.monotonic()
         refusal = self._finding(view)
-        self._cards(view, refusal, seconds_spent=time.monotonic() - start)
+        self._cards(Cards(view, self.request.text_size, refusal), until=start + DRAWING_SECONDS)
+
+    def _is_on_screen(self, slot: str) -> bool:
+        return self.request.on_screen is None or slot in self.request.on_screen
 
     def _finding(self, view: View) -> str:
         """Fill the finding's slot, and return why the page has no result, if so."""
-        page, study = view.address.page, view.analysis.study
-        refusal = ""
+        study = view.analysis.study
         try:
-            found = view.remembered((page.name, view.options), partial(page.answer, view.analysis, view.options))
+            found, refusal = finding_of(view)
         except Pending as pending:
             self._wait_for(pending, "finding")
-            found = Finding("Cancelled." if self.request.paused else "Working on it…", "Finished work is kept.")
-        except Exception as error:
-            refusal = explain(error)
-            needs = page.needs if isinstance(error, CannotServe) else ""
-            found = Finding(f"{page.title}: no result for this selection.", f"{refusal}\n{needs}")
+            found = Finding(self.halt or "Working on it…", "Finished work is kept.")
+            refusal = ""
+        parts = shell.finding(found, study.title, study.simulated, view.address)
         link = way_back(view) if refusal else None
-        self.put("finding", [*shell.finding(found, study.title, study.simulated, view.address), link, _ways(view)])
+        may_retry = refusal and self.engine.has_failures  # the card that usually has this button may be missing
+        retry = html.Div(frame.button("Try again", "retry"), className="buttons") if may_retry else None
+        self.put("finding", [*parts, link, retry, _ways(view)])
         return refusal
 
-    def _cards(self, view: View, refusal: str, seconds_spent: float) -> None:
-        """Fill the cards' slots from the top. Every reply draws at least one new card, however slow that is."""
-        page = view.address.page
-        drew_one = False
-        folded = [] if self.request.unfolded is None else shell.folded_cards(page, self.request.unfolded)
+    def _cards(self, cards: Cards, until: float) -> None:
+        """Fill the slots of the cards on screen, and then as many of the others as the request asks for."""
+        page, request = cards.view.address.page, self.request
+        folded = [] if request.unfolded is None else shell.folded_cards(page, request.unfolded)
+        in_turn = sorted(shell.cards_of(page), key=lambda card: not self._is_on_screen(shell.slot(page, card)))
+        # On a new page the tab cannot yet tell what is on screen, so it gets the first row.
+        first_row = 0 if self._in_browser() else ROW
+        drew_one = sent_one = False
         unserved = {}
-        for card in shell.cards_of(page):
+        for card in in_turn:
             slot = shell.slot(page, card)
-            key = (page.name, card.key, view.options, view.look.theme, self.request.text_size, refusal)
-            is_new = key not in view.drawn
-            if is_new and drew_one and seconds_spent > DRAWING_SECONDS:
+            urgent = card not in folded and (self._is_on_screen(slot) or first_row > 0)
+            is_new = not cards.is_drawn(card)
+            if is_new and not (urgent or request.rest or cards.refusal):
+                self.unasked.append(slot)
+                continue
+            if is_new and drew_one and time.monotonic() > until:  # every reply draws one, however slow that is
                 self.deferred.append(slot)
                 continue
-            start = time.monotonic()
             try:
-                drawn = view.remembered(key, partial(self._card, view, card, refusal))
+                drawn = cards.drawn(card)
             except Pending as pending:
-                if card in folded:  # its job starts when its section is opened
-                    self.slots[slot] = _blank(card)
-                    continue
-                text = self._wait_for(pending, slot)
-                props = frame.hidden(card) if card.quiet else frame.waiting(view, card, text, self.request.text_size)
-                self.slots[slot] = _slot(to_json_plotly(props))
+                self._placeholder(cards.view, card, pending, is_folded=card in folded)
+                first_row -= 0 if card.quiet else card.width
+                continue
+            drew_one = drew_one or is_new
+            first_row -= 0 if drawn.empty else card.width
+            if drawn.unserved:
+                unserved[card.title] = drawn.unserved
+            if card in folded and not drawn.empty:
+                self.slots[slot] = as_slot(shell.blank(card))
+            elif urgent or drawn.empty or self._in_browser().get(slot) == drawn.slot.digest:
+                self.slots[slot] = drawn.slot
+            elif request.rest and not sent_one:  # one at a time, so that the browser stays free for a click
+                self.slots[slot], sent_one = drawn.slot, True
             else:
-                seconds_spent += time.monotonic() - start
-                drew_one = drew_one or is_new
-                self.slots[slot] = _blank(card) if card in folded and not drawn.empty else drawn.slot
-                if drawn.unserved:
-                    unserved[card.title] = drawn.unserved
-        if self.deferred:
-            self.deferred.append("unserved")
+                (self.deferred if request.rest else self.unasked).append(slot)
+        if all(cards.is_drawn(card) for card in in_turn if shell.slot(page, card) not in self.slots):
+            titles = [card.title for card in shell.cards_of(page)]
+            self.put("unserved", shell.unserved_line({title: unserved[title] for title in titles if title in unserved}))
         else:
-            self.put("unserved", shell.unserved_line(unserved))
+            self.unasked.append("unserved")
 
-    def _card(self, view: View, card: Card, refusal: str) -> _Card:
-        hidden = _slot(to_json_plotly(frame.hidden(card)))
-        try:
-            shown = card.show(view.analysis, view.options)
-            if not shown:
-                return _Card(hidden, empty=True)
-            return _Card(_slot(to_json_plotly(frame.ready(view, card, shown, self.request.text_size))))
-        except Pending:
-            raise
-        except Exception as error:
-            reason = explain(error)
-            if refusal:
-                return _Card(hidden, empty=True)
-            props = frame.unserved(view, card, reason)
-            # A fault stays in view, and so does a card whose own control may be the cause.
-            if isinstance(error, CannotServe) and not any(map(view.address.get, card.controls)):
-                return _Card(hidden, empty=True, unserved=props)
-            return _Card(_slot(to_json_plotly(props)))
+    def _placeholder(self, view: View, card: Card, pending: Pending, is_folded: bool) -> None:
+        slot = shell.slot(view.address.page, card)
+        if is_folded:  # its job starts when its section is opened
+            self.slots[slot] = as_slot(shell.blank(card))
+            return
+        text = self._wait_for(pending, slot)
+        props = frame.hidden(card) if card.quiet else frame.waiting(view, card, text, self.request.text_size)
+        self.slots[slot] = as_slot(props)
 
     def _wait_for(self, pending: Pending, slot: str) -> str:
         """Note that a slot needs a job, and return the text for its placeholder."""
@@ -273,17 +274,19 @@ class _Drawing:
         key = tuple(task.key for task in pending.tasks)
         if key not in self.jobs:
             self.jobs[key] = _Job(pending, self.engine.progress(pending.tasks))
-        label = "Cancelled" if self.request.paused else pending.label
-        return frame.progress_text(label, self.jobs[key].progress)
+        return frame.progress_text(self.halt.rstrip(".") or pending.label, self.jobs[key].progress)
 
     def queue(self, page: Page) -> bool:
         """Hand the jobs to the engine, and return whether they were done in a moment."""
         owner = (self.request.tab, page.name)
-        if self.request.paused:
+        if self.halt:
             self.engine.cancel(owner)
         elif self.jobs or not self.deferred:
-            self.engine.want(owner, [task for job in self.jobs.values() for task in job.pending.tasks])
-        if job := self.first_job:
+            with contextlib.suppress(InputError):  # an outage has just begun, and the next reply tells of it
+                self.engine.want(owner, [task for job in self.jobs.values() for task in job.pending.tasks])
+        if self.jobs and self.outage:
+            self.put("progress", [html.P(self.outage), frame.button("Try again", "retry")])
+        elif job := self.first_job:
             self.put("progress", frame.progress_bar(job.pending.label, job.progress, self.request.paused))
         else:
             self.put("progress", [])

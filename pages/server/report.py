@@ -24,8 +24,8 @@ from analysis.study.model import Study
 from pages.address import Address
 from pages.figures import style
 from pages.page import Card, Shown
+from pages.server.cards import explain
 from pages.server.guard import content_policy, script_hash
-from pages.server.reply import explain
 from pages.server.workspace import Workspace
 from pages.site import PAGES
 from pages.view import View

@@ -28,7 +28,7 @@ RELIST_SECONDS = 2
 OPEN_SECONDS = 6  # an open page asks more often than this
 KEPT_SUBJECTS = 3000  # over all the views that are kept
 FEWEST_KEPT_VIEWS = 2
-MOST_KEPT_VIEWS = 12
+MOST_KEPT_VIEWS = 24
 
 
 class _Listed:

@@ -54,6 +54,7 @@ def layout() -> dmc.MantineProvider:
         html.Header([html.A("Skip to the result", href="#result", className="button skip"), *bar], className="bar"),
         html.Main(main, id="result", tabIndex=-1),
         html.Div(id="progress", className="progress", role="status"),
+        html.Div(id="ahead", className="ahead"),
         html.Div(id="toast", className="toast", role="status"),
         html.Footer(f"{NAME}. {DISCLAIMER}", className="colophon"),
         *drawers,
@@ -146,11 +147,12 @@ def blank(card: Card, state: str = "waiting") -> dict[str, Any]:
     return {"children": [], "className": f"card span-{card.width} {state}"}
 
 
-def skeleton(page: Page) -> list[Component]:
-    """The page's sections, with an empty slot for each card."""
+def skeleton(page: Page, of: str) -> list[Component]:
+    """The page's sections, with an empty slot for each card. It differs whenever `of` does."""
 
     def empty(card: Card) -> html.Article:
-        return html.Article(id=slot(page, card), **blank(card, "hidden" if card.quiet else "waiting"))
+        room = {"--room": f"{card.height / 16}rem"}
+        return html.Article(id=slot(page, card), style=room, **blank(card, "hidden" if card.quiet else "waiting"))
 
     in_view = {
         name for section in sections(page) if not section.title for card in section.cards for name in card.controls
@@ -165,7 +167,7 @@ def skeleton(page: Page) -> list[Component]:
             drawn.append(html.Details([heading, cards], id=fold(page, section), className="fold", **opened_by))
         else:
             drawn.append(cards)
-    return [html.H2("Main evidence", className="unseen"), *drawn, html.Div(id="unserved")]
+    return [html.H2("Main evidence", className="unseen"), *drawn, html.Div(id="unserved", key=of)]
 
 
 def unserved_line(cards: Mapping[str, Mapping[str, Any]]) -> html.Details | None:

@@ -30,9 +30,16 @@ class Tab:
         self.page.goto(self.base + href)
         return self.settled()
 
-    def settled(self):
+    def ready(self):
+        """Wait for the cards on screen."""
         self.page.wait_for_selector("html[data-state=ready]", timeout=PATIENCE_MS)
-        self.page.wait_for_selector(".plot:not(:has(.main-svg))", state="detached")
+        return self.page
+
+    def settled(self):
+        """Wait for the cards off the screen too."""
+        if self.ready().evaluate("eeg.reply.stale.length > 0 || eeg.reply.state !== 'ready'"):
+            self.page.evaluate("eeg.redraw({ on_screen: null })")
+        self.ready().wait_for_selector(".plot:not(:has(.main-svg))", state="detached")
         return self.page
 
     def unfold(self):

@@ -50,7 +50,7 @@ def test_the_keyboard_skips_the_bars_passes_a_grid_and_enters_a_drawer(tab):
     expect(page.locator("main")).to_be_focused()
 
     in_grid = page.locator("#card-cohort-subjects .grid-table:focus-within")
-    page.locator("#card-cohort-subjects").get_by_title("Save").focus()
+    page.locator("#card-cohort-subjects").get_by_title("Pin").focus()
     page.keyboard.press("Tab")
     assert in_grid.count() == 1
     for key in ("ArrowDown", "ArrowDown", "Tab"):
@@ -80,3 +80,21 @@ def test_sections_open_by_click_and_by_link_and_back_returns_to_the_place(tab):
 
     expect(tab.open("/extremes").locator("#card-extremes-distribution")).to_be_hidden()
     expect(tab.open("/extremes?frequency=5").get_by_role("heading", name="Energy maxima at 5 Hz")).to_be_visible()
+
+
+def test_ready_speaks_of_the_cards_on_screen_and_scrolling_draws_the_others(tab):
+    page = tab.open("/rhythms")
+    top, below = page.locator("#card-rhythms-maps"), page.locator("#card-rhythms-spectrum")
+    page.set_viewport_size({"width": 1280, "height": 500})
+    top.locator(".js-plotly-plot").evaluate("plot => { plot.mark = 'the same element' }")
+    # Cards that follow when the user is idle would hide whether scrolling draws them.
+    page.evaluate("() => { const ask = eeg.ask; eeg.ask = (extra) => ask({ ...extra, rest: false }); }")
+    page.evaluate("eeg.set('exclude', ['s0'])")
+    tab.ready()
+    assert "patients (n = 3)" in top.locator(".who").text_content()
+    assert "patients (n = 4)" in below.locator(".who").text_content()
+    assert top.locator(".js-plotly-plot").evaluate("plot => plot.mark") == "the same element"
+
+    below.scroll_into_view_if_needed()
+    expect(below.locator(".who")).to_contain_text("patients (n = 3)")
+    expect(below).not_to_have_attribute("data-stale", "")

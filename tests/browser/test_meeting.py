@@ -146,7 +146,7 @@ def test_the_report_shows_the_same_figures_with_the_network_off(tab, new_tab, tm
     report = new_tab("file:", offline=True).page
     report.goto(file.as_uri())
     assert report.locator(".plot .main-svg:first-child").count() == report.locator(".plot").count() > 30
-    assert report.locator("#rhythms .card").first.evaluate(first_map) == page.locator("#card-rhythms-maps").evaluate(
+    assert report.locator("#rhythms .card").first.evaluate(first_map) == page.locator("#cards .card").first.evaluate(
         first_map
     )
     expect(report.locator("#rhythms h1")).to_have_text(page.inner_text("#finding h1"))

@@ -104,9 +104,8 @@ def _attachment(deck: Deck, data: bytes, extension: str) -> Response:
     return send_file(io.BytesIO(data), as_attachment=True, download_name=f"{stem}.{extension}")
 
 
-def add_slides(server: Flask, workspace: Workspace) -> None:
+def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
     routes = Blueprint("slides", __name__, url_prefix="/slides")
-    drawings = Drawings()
 
     @routes.before_request
     def check() -> Response | None:

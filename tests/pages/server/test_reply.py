@@ -1,6 +1,11 @@
+import contextlib
+
 import pytest
 
+from analysis import InputError
+from analysis.engine.jobs import Engine
 from pages.address import Address
+from pages.server import reply as replies
 from pages.server.messages import Request
 from pages.server.reply import answer
 from pages.server.workspace import Workspace
@@ -31,3 +36,69 @@ def test_a_click_on_a_subject_keeps_the_view_and_forgets_the_last_subject(ask):
 def test_names_in_another_pages_parameters_follow_the_codes():
     address = Address.parse(page_at("/rhythms"), "coupling.treated=Ann&exclude=Ann&condition=Ann")
     assert str(address.renamed({"Ann": "S1"}, PAGES)) == "/rhythms?coupling.treated=S1&exclude=S1&condition=Ann"
+
+
+class Tab:
+    """Keeps what it is sent, as the browser does."""
+
+    def __init__(self, workspace):
+        self.workspace, self.shown = workspace, {}
+
+    def ask(self, href, **request):
+        reply = answer(self.workspace, Request(href=href, shown=self.shown, **request))
+        self.shown = ({} if "cards" in reply.slots else self.shown) | {k: v.digest for k, v in reply.slots.items()}
+        return reply
+
+
+@pytest.fixture
+def tab(small_study, engine, until, monkeypatch):
+    """It has seen all of Rhythms."""
+    monkeypatch.setattr(replies, "DRAWING_SECONDS", 1000)
+    tab = Tab(Workspace(lambda: {"study": small_study}, engine))
+    until(lambda: tab.ask("/rhythms").state == "ready")
+    return tab
+
+
+def figures_in(reply):
+    return [name.removeprefix("card-rhythms-") for name, slot in reply.slots.items() if '"Graph"' in slot.props]
+
+
+def test_a_new_selection_draws_what_is_on_screen_and_the_rest_one_by_one(tab):
+    seen = {"on_screen": ["card-rhythms-spectrum"], "unfolded": []}
+    reply = tab.ask("/rhythms?exclude=s1", **seen)
+    assert (figures_in(reply), reply.state) == (["spectrum"], "ready")
+    assert {"card-rhythms-maps", "card-rhythms-left-out"} <= set(reply.stale)
+    later = []
+    while reply.stale:
+        reply = tab.ask("/rhythms?exclude=s1", rest=True, **seen)
+        assert len(figures_in(reply)) <= 1
+        later += figures_in(reply)
+    assert later == ["difference", "maps", "subjects"]
+
+
+def test_a_new_page_starts_with_its_first_row(tab):
+    tab.ask("/")
+    assert figures_in(tab.ask("/rhythms", on_screen=["card-cohort-groups"])) == ["difference", "maps"]
+
+
+def test_codes_leave_no_card_with_names_standing_off_the_screen(tab):
+    assert "cards" not in tab.ask("/rhythms?exclude=s1", on_screen=[]).slots
+    assert "cards" in tab.ask("/rhythms?exclude=s1&codes=1", on_screen=[]).slots
+
+
+def test_an_outage_is_shown_with_a_way_to_try_again(small_study, tmp_path, until, monkeypatch):
+    def unreachable(*_):
+        raise InputError("The scheduler does not answer.")
+
+    with contextlib.closing(Engine(tmp_path / "cache", workers=0)) as engine:
+        tab = Tab(Workspace(lambda: {"study": small_study}, engine))
+        with monkeypatch.context() as patch:
+            patch.setattr(engine.pool, "run", unreachable)
+            tab.ask("/rhythms")
+            until(engine.outage)
+            reply = tab.ask("/rhythms")
+        assert reply.state == "ready"
+        assert "does not answer" in reply.slots["progress"].props
+        assert "Try again" in reply.slots["progress"].props
+        tab.ask("/rhythms", retry=True)
+        until(lambda: (slot := tab.ask("/rhythms").slots.get("finding")) and "n = 5 and 5" in slot.props)

@@ -1,0 +1,36 @@
+// What is on the screen. Those slots are drawn first, and `html[data-state=ready]` speaks of them only.
+
+(() => {
+  "use strict";
+
+  const eeg = (window.eeg ??= {});
+  const root = document.documentElement;
+  const UNPAINTED = ".plot:not(:has(.main-svg)), .dash-graph--pending, .grid-table:not(:has(.ag-row))";
+
+  // A card that takes no room has no place of its own, so it counts if it lies between the last card above the screen
+  // and the first one below.
+  function cardsOnScreen() {
+    let cards = [];
+    for (const card of document.querySelectorAll("#cards .card[id]:not(.fold:not([open]) .card)")) {
+      const { top, bottom, height } = card.getBoundingClientRect();
+      if (height && top >= innerHeight) break;
+      cards = height && bottom <= 0 ? [] : [...cards, card];
+    }
+    return cards;
+  }
+
+  eeg.onScreen = () => ["finding", ...cardsOnScreen().map((card) => card.id)];
+
+  // Figures and grids draw themselves a moment after they have been put in place.
+  eeg.isPainting = () => cardsOnScreen().some((card) => card.offsetParent && card.querySelector(UNPAINTED));
+
+  const findingSize = new ResizeObserver(([{ target }]) => {
+    const bottom = `${target.offsetTop + target.offsetHeight}px`;
+    if (root.classList.contains("presenting")) root.style.setProperty("--finding-bottom", bottom);
+  });
+
+  eeg.watchFinding = () => findingSize.observe(document.getElementById("finding"));
+
+  addEventListener("scroll", () => eeg.catchUp(), { passive: true });
+  addEventListener("resize", () => eeg.catchUp());
+})();

@@ -1,0 +1,60 @@
+"""What a user waits for: from an action in Chromium until the last stroke that it causes has been painted."""
+
+import contextlib
+import os
+import shutil
+from collections.abc import Iterator
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+PATIENCE_MS = 900_000
+
+# The page counts as drawn when it is ready, and its last change has been painted. Changes are awaited for a while after
+# that, which trusts neither program's word on when its figures are finished.
+_TIMED = """(action) => new Promise((resolve) => {
+  const STILL_MS = 600;
+  const root = document.documentElement;
+  const start = performance.now();
+  let painted = start;
+  let unpainted = 0;
+  const observer = new MutationObserver(() => {
+    unpainted += 1;
+    requestAnimationFrame(() => setTimeout(() => {
+      unpainted -= 1;
+      painted = performance.now();
+    }));
+  });
+  observer.observe(document.querySelector("main"), { subtree: true, childList: true, characterData: true });
+  observer.observe(root, { attributeFilter: ["data-state"] });
+  if (action.untick) eeg.set("exclude", [action.untick]);
+  else document.querySelector(`nav a[href^="${action.page}?"]`).click();
+  const timer = setInterval(() => {
+    if (root.dataset.state !== "ready" || unpainted || performance.now() - painted < STILL_MS) return;
+    clearInterval(timer);
+    observer.disconnect();
+    resolve((painted - start) / 1000);
+  }, 50);
+})"""
+
+
+@contextlib.contextmanager
+def chromium() -> Iterator[Browser]:
+    path = shutil.which(os.environ.get("EEG_COHORT_CHROMIUM", "chromium"))
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+
+
+def opened(browser: Browser, url: str) -> Page:
+    page = browser.new_page(viewport={"width": 1920, "height": 1080})
+    page.goto(url)
+    page.wait_for_selector("html[data-state=ready]", timeout=PATIENCE_MS)
+    return page
+
+
+def untick(page: Page, subject: str) -> float:
+    """Seconds until the page is drawn without that subject. The tick of the Cohort page makes the same call."""
+    return page.evaluate(_TIMED, {"untick": subject})
+
+
+def turn_to(page: Page, path: str) -> float:
+    return page.evaluate(_TIMED, {"page": path})

@@ -1,0 +1,62 @@
+import contextlib
+import json
+
+import pytest
+
+from analysis.engine import workers
+from analysis.engine.jobs import Engine
+from analysis.study.model import Source
+from pages.server import preparing
+from pages.server.messages import Request
+from pages.server.reply import answer
+from pages.server.slides.drawing import Drawings
+from pages.server.workspace import Workspace
+from pages.site import page_at
+
+
+@pytest.fixture
+def prepared(small_study, tmp_path, until, monkeypatch):
+    """prepared(href, *paths) opens a view, and waits for those pages to be made ahead."""
+    monkeypatch.setattr(preparing, "QUIET_SECONDS", 0)
+    ran, execute = [], workers.execute
+    monkeypatch.setattr(workers, "execute", lambda task, *others: ran.append(task) or execute(task, *others))
+
+    def prepared(href, *paths):
+        monkeypatch.setattr(preparing, "PAGES", [page_at(path) for path in paths])
+        preparation = preparing.Preparation(workspace, Drawings())
+        until(lambda: answer(workspace, Request(href=href)).state == "ready")
+        ran.clear()
+        said = set()
+
+        def is_done():
+            reply = answer(workspace, Request(href=href), preparation)
+            said.add(json.loads(reply.slots["ahead"].props)["children"])
+            assert reply.state == "ready"
+            return len(said) > 1 and reply.slots["ahead"].props == '{"children":null}'
+
+        until(is_done)
+        return workspace, ran, said
+
+    with contextlib.closing(Engine(tmp_path / "cache", workers=0)) as engine:
+        workspace = Workspace(lambda: {"study": small_study}, engine)
+        yield prepared
+
+
+def test_other_pages_are_made_ahead_for_the_same_selection(prepared):
+    workspace, ran, said = prepared("/?exclude=s1", "/lateralization", "/rhythms")
+    assert "Preparing ahead: Lateralization · 20%" in said
+    ran.clear()
+    for path in ("/lateralization", "/rhythms"):
+        reply = answer(workspace, Request(href=f"{path}?study=study&exclude=s1"))
+        assert (reply.state, reply.waiting, reply.stale) == ("ready", [], [])
+        assert "n = 4 and 5" in reply.slots["finding"].props
+    assert ran == []
+
+
+def test_a_long_recording_is_not_scanned_unasked(prepared, small_study, write_noise, monkeypatch):
+    monkeypatch.setattr(preparing, "LONGEST_ASSESSED", 20)
+    write_noise(small_study / "patients" / "s0.edf", 0, seconds=24)
+    _, ran, _ = prepared("/", "/extremes")
+    arguments = [argument for task in ran for relative in task.family() for argument in relative.arguments]
+    read = {argument.path.stem for argument in arguments if isinstance(argument, Source)}
+    assert read == {f"s{n}" for n in range(1, 10)}
