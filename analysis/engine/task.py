@@ -70,31 +70,9 @@ class Outcome:
 def execute(task: Task, known: Mapping[str, bytes], listener: Callable[[float], None] | None = None) -> Outcome:
     """Run a task in a worker. `known` holds its cached inputs, so a worker never needs the cache."""
     made: dict[str, bytes] = {}
-
-    def call(task: Task) -> Any:
-        if code_version(task.function.__module__) != task.version:
-            raise InputError("The worker runs another version of the program. Install the same one, and restart.")
-        arguments = [result(argument) if isinstance(argument, Task) else argument for argument in task.arguments]
-        try:
-            value = task.function(*arguments)
-        finally:
-            if any(argument.changed() for argument in arguments if hasattr(argument, "changed")):
-                raise UnusableRecording("The file was changed or removed while it was being analysed. Try again.")
-        if was_updated(task.function.__module__):
-            raise InputError("The program was updated while it was running. Restart it.")
-        return value
-
-    def result(task: Task) -> Any:
-        if task.light:
-            return call(task)
-        if task.key not in known and task.key not in made:
-            made[task.key] = codec.encode(call(task))
-        # Views of the bytes, so that a long signal is in memory once.
-        return codec.decode(known.get(task.key) or made[task.key])
-
     token = progress.listener.set(listener)
     try:
-        made[task.key] = codec.encode(call(task))
+        made[task.key] = codec.encode(_call(task, known, made))
         return Outcome(made)
     except InputError as error:
         return Outcome(made, Failure(str(error)))
@@ -105,3 +83,26 @@ def execute(task: Task, known: Mapping[str, bytes], listener: Callable[[float], 
         return Outcome(made, Failure(f"It could not be analysed ({type(error).__name__}: {error})."))
     finally:
         progress.listener.reset(token)
+
+
+def _call(task: Task, known: Mapping[str, bytes], made: dict[str, bytes]) -> Any:
+    if code_version(task.function.__module__) != task.version:
+        raise InputError("The worker runs another version of the program. Install the same one, and restart.")
+    arguments = [_input(given, known, made) if isinstance(given, Task) else given for given in task.arguments]
+    try:
+        value = task.function(*arguments)
+    finally:
+        if any(argument.changed() for argument in arguments if hasattr(argument, "changed")):
+            raise UnusableRecording("The file was changed or removed while it was being analysed. Try again.")
+    if was_updated(task.function.__module__):
+        raise InputError("The program was updated while it was running. Restart it.")
+    return value
+
+
+def _input(task: Task, known: Mapping[str, bytes], made: dict[str, bytes]) -> Any:
+    if task.light:
+        return _call(task, known, made)
+    if task.key not in known and task.key not in made:
+        made[task.key] = codec.encode(_call(task, known, made))
+    # Views of the bytes, so that a long signal is in memory once.
+    return codec.decode(known.get(task.key) or made[task.key])

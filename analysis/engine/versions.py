@@ -26,22 +26,20 @@ def _file(module: str) -> Path | None:
     return next((file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()), None)
 
 
-def _stamps() -> dict[Path, tuple[int, int]]:
-    stats = {file: file.stat() for file in (_ROOT / "analysis").rglob("*.py")}
-    return {file: (stat.st_mtime_ns, stat.st_size) for file, stat in stats.items()}
+def _stamp(file: Path) -> tuple[int, int]:
+    stat = file.stat()
+    return stat.st_mtime_ns, stat.st_size
 
 
-_AT_START = _stamps()
+_AT_START = {file: _stamp(file) for file in (_ROOT / "analysis").rglob("*.py")}
 
 
 def was_updated(module: str) -> bool:
     """Whether any source behind a step has changed since this process began: what runs may not be what was hashed."""
-    for file in _files_behind(module):
-        if file in _AT_START:
-            stat = file.stat() if file.exists() else None
-            if stat is None or _AT_START[file] != (stat.st_mtime_ns, stat.st_size):
-                return True
-    return False
+    try:
+        return any(_stamp(file) != _AT_START[file] for file in _files_behind(module) if file in _AT_START)
+    except FileNotFoundError:
+        return True
 
 
 @functools.cache

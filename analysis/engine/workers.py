@@ -24,7 +24,7 @@ _STANDARD_ERROR = 2
 _ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _ENVIRONMENT["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e9"  # at loky's default, libraries that load late pass for a leak
 # Otherwise Linux takes a step's temporary arrays back and hands them out again, which costs a fifth of the cleaning.
-_ENVIRONMENT |= {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
+_ENVIRONMENT |= {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**24)}
 
 
 class WorkerDied(Exception):

@@ -58,7 +58,8 @@ def test_the_cleaned_signal_is_never_held_more_than_twice(source, monkeypatch, s
     cleaned = codec.decode(execute(task, {}).made[cleaning.key])  # this loads the libraries too
     tracemalloc.start()
     outcome = execute(task, {})
-    _, peak = tracemalloc.get_traced_memory()
+    held, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert outcome.failure is None
     assert peak < 2.5 * cleaned.data.nbytes
+    assert held < 1.1 * cleaned.data.nbytes  # only the bytes for the cache are left
