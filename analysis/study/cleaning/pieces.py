@@ -22,7 +22,7 @@ class Pieces:
     @cached_property
     def power(self) -> np.ndarray:
         """(channels, frequencies), averaged over the pieces."""
-        return sum(piece.real**2 + piece.imag**2 for piece in self.spectra) / len(self.spectra)
+        return np.mean([piece.real**2 + piece.imag**2 for piece in self.spectra], axis=0)
 
 
 def sample_pieces(

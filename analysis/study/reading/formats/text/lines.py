@@ -1,8 +1,8 @@
 """The lines of a text file, kept in blocks: as strings of their own they would take ten times the file's size."""
 
+import mmap
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -10,17 +10,26 @@ import pandas as pd
 from analysis.errors import UnusableRecording
 from analysis.study.text import doubts_about, encoding_of
 
-BLOCK_SIZE = 2**19  # characters
+BLOCK_SIZE = 2**20  # characters
 NO_NUMBERS = "It holds no rows of numbers. Export it again, as text or as EDF."
 _PREAMBLE_LINES = 100  # within them a comment may be the header, or name the device
 _FILLERS = ' \t,;|"`'  # a line of nothing else is blank
 _BLANK_OR_COMMENT = re.compile(f"\n(?:[{_FILLERS}]*\n|# |%)")
 
 
-@dataclass(frozen=True, eq=False)
 class Block:
-    text: str  # without a line break at its end
-    numbers: pd.Index  # of its lines, in the file
+    """Some lines, without a line break at their end, and their numbers in the file."""
+
+    def __init__(self, text: str, numbers: pd.Index) -> None:
+        self.numbers = numbers
+        content = text.encode()
+        # Unlike a string's memory, a map's goes back to the system as soon as the block is parsed.
+        self._content = mmap.mmap(-1, len(content) + 1)
+        self._content.write(content)
+
+    @property
+    def text(self) -> str:
+        return self._content[:-1].decode()
 
     def keeping(self, is_kept: Callable[[int, str], bool]) -> "Block":
         """The block with only the lines that pass a test of their number and text."""
@@ -29,7 +38,7 @@ class Block:
         return Block("\n".join(kept.values()), pd.Index(list(kept), dtype=int))
 
     def after(self, count: int) -> "Block":
-        return Block(self.text.split("\n", count)[-1], self.numbers[count:])
+        return Block(self.text.split("\n", count)[-1], self.numbers[count:]) if count else self
 
     def without_last(self) -> "Block":
         return Block(self.text.rpartition("\n")[0], self.numbers[:-1])

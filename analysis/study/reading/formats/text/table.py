@@ -104,6 +104,9 @@ def _frame(blocks: list[Block], width: int, delimiter: str, decimal: str) -> pd.
         part = _parsed(blocks.pop(0), width, delimiter, decimal)
         rows = slice(filled, filled + len(part))
         filled = rows.stop
+        if all(dtype.kind in "iuf" for dtype in part.dtypes):
+            values[:, rows] = part.to_numpy(float).T
+            continue
         for at, (_, column) in enumerate(part.items()):
             if column.dtype.kind in "iuf" or (at not in words and _is_spelt_numbers(column)):
                 values[at, rows] = numbers(column)
