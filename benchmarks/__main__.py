@@ -9,7 +9,18 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("significance", "rqa", "ridge", "coupling", "evoked", "extremes", "classification", "redraw", "dashboard")
+NAMES = (
+    "significance",
+    "rqa",
+    "ridge",
+    "coupling",
+    "evoked",
+    "extremes",
+    "classification",
+    "reading",
+    "redraw",
+    "dashboard",
+)
 
 studies, names = Path(os.environ.get("EEG_COHORT_TEST_DATA", "")) / "studies", sys.argv[1:] or NAMES
 if not (studies / "arithmetic").is_dir():

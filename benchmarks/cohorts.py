@@ -12,7 +12,7 @@ NINETEEN = ("Fp1", "Fp2", "Fz", *SIXTEEN)
 SECONDS = 60
 
 
-def _file(folder: Path, subject: int, ending: str) -> Path:
+def file_of(folder: Path, subject: int, ending: str) -> Path:
     group = folder / ("patients" if subject % 2 else "controls")
     group.mkdir(parents=True, exist_ok=True)
     return group / f"s{subject}{ending}"
@@ -44,7 +44,7 @@ def resting(studies: Path, subjects: int, channels: tuple[str, ...], sfreq: int)
 def text_cohort(studies: Path, folder: Path, subjects: int = 84) -> Path:
     """16 channels at 128 Hz in one column of text, one channel after another."""
     for subject, data in enumerate(resting(studies, subjects, SIXTEEN, 128)):
-        np.savetxt(_file(folder, subject, ".eea"), data.ravel(), fmt="%.2f")
+        np.savetxt(file_of(folder, subject, ".eea"), data.ravel(), fmt="%.2f")
     names = ", ".join(f'"{name}"' for name in SIXTEEN)
     (folder / "study.toml").write_text(f'[recordings]\nsfreq = 128\nunit = "uV"\nchannels = [{names}]\n')
     return folder
@@ -57,7 +57,7 @@ def edf_cohort(studies: Path, folder: Path, subjects: int) -> Path:
             edfio.EdfSignal(values, 500, label=name, physical_dimension="uV")
             for name, values in zip(NINETEEN, data, strict=True)
         ]
-        edfio.Edf(signals).write(_file(folder, subject, ".edf"))
+        edfio.Edf(signals).write(file_of(folder, subject, ".edf"))
     return folder
 
 
@@ -69,5 +69,5 @@ def p300_cohort(studies: Path, folder: Path, subjects: int) -> Path:
         own, other = sources[subject % len(sources)], sources[random.integers(len(sources))]
         data = _mixed(own.get_data(), other.get_data()[random.integers(len(other), size=len(own))], random)
         epochs = mne.EpochsArray(data, own.info, own.events, own.tmin, own.event_id, verbose="error")
-        epochs.save(_file(folder, subject, "-epo.fif"), verbose="error")
+        epochs.save(file_of(folder, subject, "-epo.fif"), verbose="error")
     return folder
