@@ -68,6 +68,8 @@ class Aligned:
 
     def complete(self, data: np.ndarray, names: tuple[str, ...]) -> np.ndarray:
         """Put (..., channels, times) on the shared channels, filling in a missing one from its nearest."""
+        if set(self.channels) <= set(names):
+            return data[..., [names.index(name) for name in self.channels], :]
         weights = np.equal.outer(self.channels, names).astype(np.float32)
         placed = np.flatnonzero([has_position(name) for name in names])
         positions = np.array([position(names[column]) for column in placed])

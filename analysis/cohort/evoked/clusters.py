@@ -87,16 +87,21 @@ class ClusterTests:
     between: Comparison
     run: Callable[[str, Sequence[Task]], list[Clusters]]  # in the pool, under a label
 
-    def on_scalp(self) -> ScalpTest:
+    @cached_property
+    def _scalp_task(self) -> Task:
+        """Kept, since the headline and every card ask for it while it runs."""
         channels, times = self.responses.channels, self.responses.times
         positions = [position(name) if has_position(name) else (np.nan, np.nan) for name in channels]
         samples = [sample[..., times >= 0] for sample in self._samples(self.responses.observations)]
         covariates = self._covariates(self.responses.observations)
-        task = Task(
+        return Task(
             find_clusters, samples, np.array(positions), self.settings.cluster_p, self.settings.permutations, covariates
         )
-        (test,) = self.run("Testing clusters", [task])
-        return ScalpTest(test, channels, times[times >= 0])
+
+    def on_scalp(self) -> ScalpTest:
+        (test,) = self.run("Testing clusters", [self._scalp_task])
+        times = self.responses.times
+        return ScalpTest(test, self.responses.channels, times[times >= 0])
 
     def of_recurrence(self, trials: SingleTrials) -> pd.DataFrame:
         """The clusters of each recurrence measure over time; the mean over the sensors stands as one channel."""

@@ -1,6 +1,5 @@
 """From recordings to observations: one for each subject or, with a single subject, one for each trial."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -39,20 +38,17 @@ class Pooling:
 
         Across trials the rows are left as they are.
         """
-        rows, weights = defaultdict(list), defaultdict(list)
-        for recording, counts in trials.items():
-            if counts.any():
-                rows[recording.subject].append(values[recording][counts > 0])
-                weights[recording.subject].append(counts[counts > 0])
-        if self.across_trials and rows:
-            (subject,) = rows
-            own = np.concatenate(rows[subject])
-            return Observed(np.full(len(own), subject), own)
-        means = [
-            np.average(np.concatenate(rows[subject]), axis=0, weights=np.concatenate(weights[subject]))
-            for subject in rows
-        ]
-        return Observed(np.array(list(rows), dtype=str), np.array(means, dtype=np.float32))
+        counts = np.concatenate(list(trials.values())).astype(float)
+        subjects = np.repeat([recording.subject for recording in trials], [len(own) for own in trials.values()])
+        used = counts > 0
+        subjects, counts, rows = subjects[used], counts[used], np.concatenate([values[r] for r in trials])[used]
+        if self.across_trials or not used.any():
+            return Observed(subjects, rows)
+        codes, names = pd.factorize(subjects)
+        if len(names) == len(rows):
+            return Observed(subjects, rows.astype(np.float32, copy=False))
+        means = [np.average(rows[codes == code], axis=0, weights=counts[codes == code]) for code in range(len(names))]
+        return Observed(names.astype(str), np.array(means, dtype=np.float32))
 
     def pool_trials(
         self, values: Mapping[Recording, np.ndarray], is_event: Mapping[Recording, np.ndarray]

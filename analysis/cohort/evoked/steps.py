@@ -156,7 +156,7 @@ def _recurrence(data: np.ndarray, settings: RecurrenceWindows, dtype: type) -> n
     """Return the measures of (trials, channels, times) as (3, trials, channels, windows), and report the progress."""
     signals = data.reshape(-1, data.shape[-1])
     together = math.ceil(PAIRS_PER_REPORT / (settings.window**2 * data.shape[-1] / settings.step))
-    parts = []
+    parts: list[np.ndarray] = []
     for start in range(0, len(signals), together):
         found = sliding_rqa(signals[start : start + together], **dict(settings))
         parts.append(np.array([found.det, found.lam, found.rte], dtype))

@@ -189,7 +189,7 @@ def _least(values: np.ndarray, start: int, count: int) -> float:
 @numba.njit(cache=True, fastmath=True)
 def _split(coarse: np.ndarray, row: int, first: int, real: np.ndarray, imag: np.ndarray, member: int) -> float:
     """Copy a chunk of a row into a member's `real` and `imag`, and return its largest magnitude."""
-    peak = 0
+    peak = np.int64(0)
     for k in range(min(CHUNK + TAPS, coarse.shape[1] - first)):
         z = coarse[row, np.uint64(first + k)]
         real[member, k], imag[member, k] = z.real, z.imag
