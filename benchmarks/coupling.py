@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.cohorts import text_cohort
@@ -44,7 +45,7 @@ def run(studies: Path) -> Iterator[str]:
         }
         for name, study in cohorts.items():
             (before, theirs), (now, ours) = (_cold(program, first, study) for program in PROGRAMS)
-            same = theirs.eq(ours).dropna().mean()
+            same = np.mean(np.equal(*theirs.align(ours, join="inner")))
             yield (
                 f"{name}: {now:.1f} CPU s; release {before:.1f} s; {before / now:.1f} times as fast; "
                 f"the same ρ in {same:.2%} of pairs"

@@ -14,7 +14,8 @@ SELECTIONS = 5
 
 
 def peak_gb(program: str, study: Path) -> float:
-    with serving(program, study, "--workers", "2") as server:
+    this_page_only = [] if program == "release" else ["--no-prepare"]
+    with serving(program, study, "--workers", "2", *this_page_only) as server:
         visitor = Visitor(server.url)
         for href in ["/evoked", *(f"/evoked?exclude=s{n}" for n in range(SELECTIONS))]:
             visitor.settle(href)

@@ -1,6 +1,7 @@
 """Telling single trials of an event from other trials, by a rule that never saw the trials it scores."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,6 @@ WIDTHS_S = (0.05, 0.1, 0.2, 0.3)  # lengths of the intervals to choose from
 FALSE_ALARMS = 0.1  # the share of the other training trials that the threshold lets through
 FOLDS = 10
 SHUFFLES = 199
-TRIALS_AT_ONCE = 2000  # bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +53,14 @@ def _intervals(times: np.ndarray) -> np.ndarray:
     return np.array(intervals).T
 
 
-def _interval_means(courses: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+def _interval_means(courses: Sequence[np.ndarray], first: np.ndarray, last: np.ndarray) -> np.ndarray:
     """Return (intervals, trials)."""
-    means = np.empty((len(first), len(courses)))
-    for start in range(0, len(courses), TRIALS_AT_ONCE):
-        some = slice(start, start + TRIALS_AT_ONCE)
-        sums = np.cumsum(np.pad(courses[some], ((0, 0), (1, 0))), axis=1, dtype=np.float64)
-        means[:, some] = ((sums[:, last] - sums[:, first]) / (last - first)).T
+    means = np.empty((len(first), sum(map(len, courses))))
+    start = 0
+    for own in courses:
+        sums = np.cumsum(np.pad(own, ((0, 0), (1, 0))), axis=1, dtype=np.float64)
+        means[:, start : start + len(own)] = ((sums[:, last] - sums[:, first]) / (last - first)).T
+        start += len(own)
     return means
 
 
@@ -102,7 +103,7 @@ def _rules(means: np.ndarray, labellings: np.ndarray, tests: list[np.ndarray]) -
 
 
 def detect(
-    courses: np.ndarray,
+    courses: Sequence[np.ndarray],
     times: np.ndarray,
     is_event: np.ndarray,
     subjects: np.ndarray,
@@ -110,7 +111,10 @@ def detect(
     shuffles: int = SHUFFLES,
     report: Report = unheard,
 ) -> Detection:
-    """Score courses (trials, times) by their mean over the interval that best parts the kinds in the other folds."""
+    """Score trials by their mean over the interval that best parts the kinds in the other folds.
+
+    `courses` holds each recording's (trials, times), since a joined copy would double the memory.
+    """
     first, last = _intervals(times)
     means = _interval_means(courses, first, last)
     _, fold = np.unique(folds, return_inverse=True)

@@ -58,13 +58,13 @@ def _images(evoked: Evoked, options: Options) -> Shown:
     in_sample = (trials.index - 1) % stride == 0
     shown = trials[in_sample | (trials.index == chosen)]
     images = {}
-    for measure in evoked.measures.names:
+    for measure, courses in evoked.single_trials.courses_of(shown).items():
         title = name_of(evoked, measure)
         if measure == "erp":
             title += f" ({evoked.aligned.unit})"
         images[title] = Image(
             times=evoked.measures.times_of(measure),
-            values=evoked.single_trials.courses_of(shown, measure),
+            values=courses,
             signed=measure == "erp" or evoked.measures.has_baseline,
         )
     some = f"An even sample of {len(shown)} of the " if stride > 1 else "All "

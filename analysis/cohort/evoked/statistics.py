@@ -1,4 +1,4 @@
-"""The evoked analysis's cluster test and its detection of single trials. They run in the pool."""
+"""The evoked analysis's steps over the whole cohort. They run in the pool."""
 
 import numpy as np
 
@@ -22,5 +22,9 @@ def detect_trials(
 ) -> Detection:
     """Detect by the time after the event. `courses` holds each recording's (trials, times)."""
     start = int(np.searchsorted(times, 0))
-    stacked = np.concatenate([own[:, start:] for own in courses])
-    return detect(stacked, times[start:], is_event, subjects, folds, report=report)
+    return detect([own[:, start:] for own in courses], times[start:], is_event, subjects, folds, report=report)
+
+
+def pick_trials(rows: list[int], *courses: np.ndarray) -> np.ndarray:
+    """Return one row from each of the (trials, times)."""
+    return np.array([own[row] for own, row in zip(courses, rows, strict=True)])

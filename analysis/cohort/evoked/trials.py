@@ -10,7 +10,7 @@ import pandas as pd
 
 from analysis.cohort.evoked.pooling import Observations, Pooling
 from analysis.cohort.evoked.settings import RecurrenceWindows
-from analysis.cohort.evoked.statistics import detect_trials
+from analysis.cohort.evoked.statistics import detect_trials, pick_trials
 from analysis.cohort.evoked.steps import RQA, TrialMeans, window_times
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
@@ -61,12 +61,10 @@ class SingleTrials:
     rows: Callable[..., pd.DataFrame]  # starts a table with who each recording is, as `Analysis.rows` does
     run: Callable[[str, Sequence[Task]], list[Any]]  # in the pool, under a label
 
-    def _fetch(self, measure: str, recordings: Sequence[Recording]) -> list[np.ndarray]:
-        return self.run("Reading single trials", [self.courses[recording][measure] for recording in recordings])
-
     def observations(self, measure: str) -> Observations:
         if self.pooling.across_trials:
-            values = dict(zip(self.recordings, self._fetch(measure, list(self.recordings)), strict=True))
+            courses = self.run("Reading single trials", [self.courses[r][measure] for r in self.recordings])
+            values = dict(zip(self.recordings, courses, strict=True))
             return self.pooling.pool_trials(values, {r: own.is_event for r, own in self.recordings.items()})
         means = {r: own.over_trials[measure] for r, own in self.recordings.items()}
         return self.pooling.pool_means(means, {r: own.counts for r, own in self.recordings.items()})
@@ -84,11 +82,12 @@ class SingleTrials:
         """Each trial's mean from the event on, in the order of `listing`."""
         return np.concatenate([own.over_time[measure] for own in self.recordings.values()])
 
-    def courses_of(self, trials: pd.DataFrame, measure: str) -> np.ndarray:
-        """(trials, times) for some rows of `listing`."""
-        by_file = {recording.file: recording for recording in self.recordings}
-        found = self._fetch(measure, [by_file[file] for file in trials.file])
-        return np.array([own[trial - 1] for own, trial in zip(found, trials.trial, strict=True)])
+    def courses_of(self, trials: pd.DataFrame) -> dict[str, np.ndarray]:
+        """By measure, (trials, times) for some rows of `listing`. A worker picks them, so that no others are kept."""
+        by_file = {recording.file: self.courses[recording] for recording in self.recordings}
+        rows, names = (trials.trial - 1).tolist(), self.measures.names
+        tasks = [Task(pick_trials, rows, *(by_file[file][measure] for file in trials.file)) for measure in names]
+        return dict(zip(names, self.run("Reading single trials", tasks), strict=True))
 
     @cached_property
     def is_event(self) -> np.ndarray:

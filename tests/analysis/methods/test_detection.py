@@ -16,7 +16,7 @@ def trials(seed, n):
 def test_a_planted_fall_is_detected_as_well_as_theory_allows():
     courses, is_event, folds = trials(0, 4000)
     courses[is_event, 40:60] -= 0.4
-    found = detect(courses, TIMES, is_event, folds, folds, shuffles=39)
+    found = detect(np.split(courses, [7, 1500]), TIMES, is_event, folds, folds, shuffles=39)
     separation = 0.4 * np.sqrt(20)
     assert (set(found.starts), set(found.ends), set(found.signs)) == ({0.4}, {0.59}, {-1})
     assert found.p_value == 1 / 40
@@ -27,17 +27,17 @@ def test_a_planted_fall_is_detected_as_well_as_theory_allows():
 
 def test_noise_is_detected_at_chance():
     runs = [trials(seed, 120) for seed in range(60)]
-    found = [detect(courses, TIMES, is_event, folds, folds, shuffles=19) for courses, is_event, folds in runs]
+    found = [detect([courses], TIMES, is_event, folds, folds, shuffles=19) for courses, is_event, folds in runs]
     assert np.mean([run.auc for run in found]) == pytest.approx(0.5, abs=0.03)
     assert sum(run.p_value <= 0.05 for run in found) <= stats.binom.isf(0.01, 60, 0.05)
 
 
 def test_a_trial_has_no_say_in_the_rule_that_scores_its_fold():
     courses, is_event, folds = trials(1, 200)
-    before = detect(courses, TIMES, is_event, folds, folds, shuffles=39)
+    before = detect([courses], TIMES, is_event, folds, folds, shuffles=39)
     courses[:10, 70:80] += 50
     is_event[:10] = True
-    after = detect(courses, TIMES, is_event, folds, folds, shuffles=39)
+    after = detect([courses], TIMES, is_event, folds, folds, shuffles=39)
     np.testing.assert_array_equal(after.scores[10:20], before.scores[10:20])
     assert not np.allclose(after.scores[20:], before.scores[20:])
 

@@ -175,5 +175,5 @@ def test_a_view_keeps_no_trials_course_and_fetches_those_that_are_asked_for(anal
     ]
     assert sum(array.size for array in kept) < 40 * 375 / 4
     rows = trials.listing.iloc[[25, 35, 5]]  # the second subject's target and other trial, and the first one's target
-    (courses,) = finish(result("engine"), [lambda: trials.courses_of(rows, "erp")])
+    (courses,) = finish(result("engine"), [lambda: trials.courses_of(rows)["erp"]])
     assert courses[:, np.searchsorted(trials.measures.times, 0.3)] == pytest.approx([60, 0, 20], abs=9)
