@@ -18,6 +18,7 @@ from analysis.settings import Settings
 from pages.figures.style import Figure
 
 Choices = Sequence[str] | Mapping[str, str]  # values, or value → label
+OPEN_SUBJECT = "Click a point to open that subject."  # the hint of a card whose points are subjects
 
 
 @dataclass(frozen=True)

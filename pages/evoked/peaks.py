@@ -9,7 +9,7 @@ from analysis.methods.statistics import ALPHA
 from pages.evoked.figures import strips
 from pages.evoked.options import Options
 from pages.figures.style import Figure
-from pages.page import Card, Shown
+from pages.page import OPEN_SUBJECT, Card, Shown
 
 NAMES = {"mean_amplitude": "mean amplitude", "peak_amplitude": "peak amplitude", "peak_latency_s": "peak latency"}
 
@@ -75,7 +75,7 @@ PEAKS = Card(
     help="The size and time of one wave in each subject's average; the P300 unless you change the window. Fix the "
     "window and the sensors beforehand: ones that are picked from the group difference make the p-values too small. "
     "Noise raises a peak, so with unequal numbers of trials trust the mean amplitude.",
-    hint="Click a point to open that subject.",
+    hint=OPEN_SUBJECT,
     show=_peaks,
     width=8,
     height=320,

@@ -7,7 +7,7 @@ from analysis.cohort.subject.tables import Subject
 from analysis.settings import Settings
 from analysis.study.cleaning.settings import Cleaning
 from pages.evoked.peaks import peaks_caption, peaks_figure
-from pages.page import Card, Shown
+from pages.page import OPEN_SUBJECT, Card, Shown
 
 
 def _as_on_its_page(person: Subject) -> Evoked:
@@ -37,7 +37,7 @@ OWN_PEAK = Card(
     key="peak",
     title="Their evoked peak",
     help="The size and time of one wave in each subject's average response. The ring is this subject.",
-    hint="Click a point to open that subject.",
+    hint=OPEN_SUBJECT,
     show=_own_peak,
     width=12,
     height=280,

@@ -6,12 +6,11 @@ from analysis.cohort.extremes.tables import Extremes
 from pages.extremes import cards
 from pages.extremes import recording as one
 from pages.extremes.recording import Options
-from pages.page import Card, Page
+from pages.page import OPEN_SUBJECT, Card, Page
 
 _CURVES = "Thin lines are subjects, thick lines their means."
 _OPEN_FREQUENCY = "Click a frequency to see its maxima and fits."
 _POINTS = "Each point is a subject, and the bar their mean."
-_OPEN_SUBJECT = "Click a point to open that subject."
 
 PAGE = Page(
     path="/extremes",
@@ -23,7 +22,7 @@ PAGE = Page(
             key="rate",
             title="How often",
             help=_POINTS,
-            hint=_OPEN_SUBJECT,
+            hint=OPEN_SUBJECT,
             show=partial(cards.per_subject, "events_per_hour"),
             width=4,
             height=300,
@@ -98,7 +97,7 @@ PAGE = Page(
             key="duration",
             title="How long",
             help=_POINTS,
-            hint=_OPEN_SUBJECT,
+            hint=OPEN_SUBJECT,
             show=partial(cards.per_subject, "mean_duration_s"),
             width=4,
             height=300,

@@ -5,7 +5,7 @@ from functools import partial
 from analysis.cohort.lateralization.tables import Lateralization
 from analysis.cohort.selection import correlated_columns
 from pages.lateralization import cards
-from pages.page import Card, Page
+from pages.page import OPEN_SUBJECT, Card, Page
 from pages.widgets.ica import ICA_CARD
 from pages.widgets.verdicts import comparisons
 
@@ -13,7 +13,6 @@ _HISTOGRAM = (
     "Each point is a subject. Left of the grey zone the left hemisphere's channels "
     "repeat themselves more from epoch to epoch; inside it, the two sides are alike."
 )
-_OPEN_SUBJECT = "Click a point to open that subject."
 _MAP = (
     "Heads are seen from above, nose up, left on the left. Channel significance is no p-value: it is how "
     "closely a channel repeats itself from epoch to epoch. Yellow is high, relative to the mean of each head."
@@ -29,7 +28,7 @@ PAGE = Page(
             key="plain",
             title="Left against right",
             help=_HISTOGRAM,
-            hint=_OPEN_SUBJECT,
+            hint=OPEN_SUBJECT,
             show=partial(cards.ratios, "log_ratio"),
             height=300,
         ),
@@ -62,7 +61,7 @@ PAGE = Page(
             key="corrected",
             title="Corrected for frequency",
             help=f"{_HISTOGRAM} Here each channel's significance is divided by its peak frequency.",
-            hint=_OPEN_SUBJECT,
+            hint=OPEN_SUBJECT,
             show=partial(cards.ratios, "log_ratio_corrected"),
             height=300,
         ),

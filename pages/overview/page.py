@@ -4,7 +4,7 @@ from analysis.cohort.overview.catalogue import PAGES
 from analysis.cohort.overview.tables import Overview
 from pages.overview import cards
 from pages.overview.finding import finding
-from pages.page import Card, Page
+from pages.page import OPEN_SUBJECT, Card, Page
 
 PAGE = Page(
     path="/overview",
@@ -35,7 +35,7 @@ PAGE = Page(
             key="subjects",
             title="One measure",
             help="Each point is a subject. The square and bar are the group's mean and its 95% interval.",
-            hint="Click a point to open that subject.",
+            hint=OPEN_SUBJECT,
             show=cards.subjects,
             width=5,
             height=220,

@@ -10,7 +10,7 @@ from analysis.cohort.quality.tables import Quality
 from analysis.cohort.wording import count, listed
 from pages.figures.groups import strip
 from pages.figures.style import Figure, GroupStyle, figure
-from pages.page import Card, Finding, Page, Shown
+from pages.page import OPEN_SUBJECT, Card, Finding, Page, Shown
 from pages.quality.soundness import QUALITY_CARDS, Options, chosen
 from pages.widgets.decisions import HISTORY
 
@@ -129,7 +129,7 @@ PAGE = Page(
             title="Who is there",
             help="The chosen subjects by group. Where ages are known, each point is a subject, and the square is the "
             "group's mean with its 95% interval.",
-            hint="Click a point to open that subject.",
+            hint=OPEN_SUBJECT,
             show=who_is_there,
             width=5,
             height=300,

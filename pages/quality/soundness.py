@@ -14,7 +14,7 @@ from analysis.cohort.wording import count, listed
 from analysis.errors import CannotServe
 from analysis.settings import Settings, setting
 from pages.figures.groups import strip
-from pages.page import Card, Shown
+from pages.page import OPEN_SUBJECT, Card, Shown
 
 _HEADINGS = {
     "seconds": "Length",
@@ -146,7 +146,7 @@ QUALITY_CARDS: list[Card | str] = [
         title="Quality by subject",
         help="Each point is one subject, averaged over their recordings. The square is the group's mean with its 95% "
         "interval. Mains noise is the height of the 50 or 60 Hz peak before filtering.",
-        hint="Click a point to open that subject.",
+        hint=OPEN_SUBJECT,
         show=per_subject,
         height=260,
         controls=["quality"],

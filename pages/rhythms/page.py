@@ -1,7 +1,7 @@
 """The Rhythms page."""
 
 from analysis.cohort.rhythms.tables import Rhythms
-from pages.page import Card, Page
+from pages.page import OPEN_SUBJECT, Card, Page
 from pages.rhythms import cards
 from pages.rhythms.finding import finding
 from pages.widgets.ica import ICA_CARD
@@ -50,7 +50,7 @@ PAGE = Page(
             title="Every subject, whole head",
             help="Each point is one subject's mean over all electrodes. The square and bar are the group's mean and "
             "its 95% interval. With two sessions, a line joins each subject's values.",
-            hint="Click a point to open that subject.",
+            hint=OPEN_SUBJECT,
             show=cards.whole_head,
             width=5,
             height=300,
@@ -80,7 +80,7 @@ PAGE = Page(
             title="How steeply the background falls",
             help="Each subject's aperiodic exponent, averaged over the electrodes. The download also holds the alpha "
             "peak, the theta/beta and slowing ratios, frontal asymmetry and alpha reactivity.",
-            hint="Click a point to open that subject.",
+            hint=OPEN_SUBJECT,
             show=cards.slopes,
             width=5,
             height=300,

@@ -16,7 +16,7 @@ from analysis.study.model import Recording
 from pages.coupling.heads import subject_heads
 from pages.evoked.subject import OWN_PEAK
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.page import Card, Finding, Page, Shown, parse_span, pick
+from pages.page import OPEN_SUBJECT, Card, Finding, Page, Shown, parse_span, pick
 from pages.review.page import PAGE as REVIEW
 from pages.subject import figures
 from pages.widgets.ica import component_cards
@@ -203,7 +203,7 @@ PAGE = Page(
             title="Their place among the others",
             help="Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the "
             "mean over all electrodes.",
-            hint="Click a point to open that subject.",
+            hint=OPEN_SUBJECT,
             show=places,
             width=12,
             height=290,
