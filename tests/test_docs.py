@@ -22,13 +22,25 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     assert [page.name for page in pages if f"docs/{page.name}" not in readme] == []
 
 
-def test_the_real_studies_page_has_every_section_and_links_name_only_those():
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.+)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_to_a_section_finds_its_heading():
+    lost = []
+    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8")):
+            if anchor not in anchors(page.parent / (target or page.name)):
+                lost.append(f"{page.name} links to {target}#{anchor}")
+    assert lost == []
+
+
+def test_the_real_studies_page_has_every_section():
     page = real_studies.PAGE.read_text(encoding="utf-8")
     assert page.startswith(real_studies.INTRODUCTION)
     assert re.findall(r"^## (.+)", page, flags=re.MULTILINE) == list(real_studies.SECTIONS)
-    anchors = {heading.lower().replace(" ", "-") for heading in real_studies.SECTIONS}
-    for other in (ROOT / "docs").glob("*.md"):
-        assert set(re.findall(r"real-studies\.md#([\w-]+)", other.read_text(encoding="utf-8"))) <= anchors, other.name
 
 
 def test_rewriting_one_section_keeps_the_others(tmp_path):
