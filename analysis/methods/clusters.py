@@ -110,10 +110,10 @@ def cluster_test(
         data, between, freedom = _freedman_lane(data, covariates)
     elif len(data) > 1:
         data, between = _between(data)
-    calls = itertools.count(1)
+    calls, runs = itertools.count(1), 2 if len(data) == 2 else 1
 
     def reporting(*shuffled: np.ndarray) -> np.ndarray:
-        report(min(next(calls) / permutations, 1))
+        report(min(next(calls) / (runs * permutations), 1))
         return between(*shuffled)
 
     omnibus = len(data) > 2
@@ -124,16 +124,27 @@ def cluster_test(
         "tail": 1 if omnibus else 0,
         "adjacency": sparse.coo_array(adjacency),
         "buffer_size": None,
-        "rng": np.random.default_rng(seed),
         "verbose": "error",
     }
+
+    def shuffle(statistic: Callable[..., np.ndarray]) -> tuple:
+        return permutation_cluster_test(data, stat_fun=statistic, rng=np.random.default_rng(seed), **options)
+
     # A point without variance has no t, and joins no cluster.
     with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
         warnings.filterwarnings("ignore", "No clusters found")
         if len(data) == 1:
-            statistic, found, p_values, _ = permutation_cluster_1samp_test(data[0], **options)
+            statistic, found, p_values, _ = permutation_cluster_1samp_test(
+                data[0], rng=np.random.default_rng(seed), **options
+            )
         else:
-            statistic, found, p_values, _ = permutation_cluster_test(data, stat_fun=reporting, **options)
+            statistic, found, p_values, null = shuffle(reporting)
+        if len(data) == 2 and len(found):
+            # Of each shuffle MNE keeps the largest signed mass, which overlooks a heavier negative cluster and doubles
+            # the false findings. The same shuffles with the sign turned give the other tail.
+            *_, turned = shuffle(lambda *shuffled: -reporting(*shuffled))
+            heaviest = np.maximum(np.abs(null), np.abs(turned))
+            p_values = np.array([np.mean(heaviest >= abs(statistic[points].sum()) * (1 - 1e-9)) for points in found])
 
     masses = np.array([statistic[points].sum() for points in found])
     order = np.argsort(-np.abs(masses), kind="stable")

@@ -37,6 +37,21 @@ def test_the_p_value_is_the_share_of_sign_flips_with_as_heavy_a_cluster():
     assert cluster_test([data], CHAIN, 0.025, 1000).p_values[0] == pytest.approx(np.mean(masses >= masses[0] - 1e-9))
 
 
+def test_between_two_samples_a_shuffles_heaviest_cluster_counts_whatever_its_sign():
+    data, limit = noise(2, 10), stats.t.isf(0.025, 8)
+    data[:5, 1, 10:16] += 0.9
+
+    def heaviest(first):
+        t = stats.ttest_ind(data[list(first)], np.delete(data, first, axis=0)).statistic
+        parts = [ndimage.label(sign * t > limit) for sign in (1, -1)]
+        return max((abs(t[labels == i + 1].sum()) for labels, n in parts for i in range(n)), default=0)
+
+    masses = np.array([heaviest(first) for first in itertools.combinations(range(10), 5)])
+    found = cluster_test([data[:5], data[5:]], CHAIN, 0.025, 1000)
+    exact = [np.mean(masses >= abs(mass) - 1e-4) for mass in found.masses]
+    np.testing.assert_allclose(found.p_values, exact, atol=0.05)  # three standard errors
+
+
 @pytest.mark.parametrize("n_samples", [2, 3])
 def test_samples_that_differ_are_told_apart(n_samples):
     samples = [noise(seed, 8) for seed in range(n_samples)]
