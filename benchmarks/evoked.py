@@ -1,6 +1,7 @@
 """The memory of the server and two workers while Evoked responses, with all its sections, follows new selections."""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,19 +14,30 @@ SUBJECTS = 1000
 SELECTIONS = 5
 
 
-def peak_gb(program: str, study: Path) -> float:
-    this_page_only = [] if program == "release" else ["--no-prepare"]
-    with serving(program, study, "--workers", "2", *this_page_only) as server:
+def _wait_for_preparation(visitor: Visitor, href: str) -> None:
+    while True:
+        time.sleep(4)
+        visitor.ask(href)
+        if "Preparing" not in visitor.slots.get("ahead", ""):
+            return
+
+
+def peaks_gb(program: str, study: Path) -> tuple[float, float]:
+    """The peak after the selections, and after the other pages have been prepared too."""
+    with serving(program, study, "--workers", "2") as server:
         visitor = Visitor(server.url)
         for href in ["/evoked", *(f"/evoked?exclude=s{n}" for n in range(SELECTIONS))]:
             visitor.settle(href)
         if not any("From " in text and "chance" in text for text in visitor.slots.values()):
             raise AssertionError(f"The page of “{program}” did not get as far as detection in single trials.")
-        return server.peak_gb
+        after_selections = server.peak_gb
+        _wait_for_preparation(visitor, href)
+        return after_selections, server.peak_gb
 
 
 def run(studies: Path) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         study = p300_cohort(studies, Path(folder, "p300"), SUBJECTS)
-        before, now = (peak_gb(program, study) for program in PROGRAMS)
+        (before, _), (now, prepared) = (peaks_gb(program, study) for program in PROGRAMS)
     yield f"{SUBJECTS:,} subjects, the page and {SELECTIONS} new selections: {now:.2f} GB; release {before:.2f} GB"
+    yield f"with all other pages prepared: {prepared:.2f} GB"

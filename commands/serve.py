@@ -1,9 +1,11 @@
 """`eeg-cohort serve`: the dashboard, served by waitress."""
 
+import ctypes
 import errno
 import functools
 import logging
 import os
+import platform
 import secrets
 import socket
 import tempfile
@@ -28,6 +30,7 @@ from pages.server.workspace import Workspace, served_studies
 # Hyper-V and WSL reserve ports by the hundred, so the last resort is 0: any port that the system has free.
 DEFAULT_PORTS = (*range(8050, 8070), 0)
 _RESERVED = 10013  # Windows's error for such a port
+_M_ARENA_MAX = -8  # from malloc.h
 _WORKERS_NEED = (
     "analysis.cohort.lateralization.steps",
     "analysis.cohort.matching.steps",
@@ -101,7 +104,14 @@ def _url(host: str, port: int, token: str | None) -> str:
     return f"http://{host}:{port}/{query}"
 
 
+def _share_freed_memory() -> None:
+    """glibc keeps what a thread has freed for that thread alone; with 1,000 subjects that would be half a gigabyte."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 def run(options: Namespace) -> None:
+    _share_freed_memory()
     host = options.host
     token = _token(host)
     with _listen(host, options.port) as listener, running_engine(options) as engine:

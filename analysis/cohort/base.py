@@ -3,7 +3,6 @@
 import contextlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -22,6 +21,7 @@ from analysis.cohort.settings import REJECTED, Selection
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.settings import Settings
 from analysis.study.cleaning.cleaned import with_unshared
 from analysis.study.cleaning.pipeline import clean

@@ -1,13 +1,12 @@
 """From rows about recordings to tests about subjects: several recordings of one person are averaged or paired."""
 
-from functools import cached_property
-
 import pandas as pd
 
 from analysis.cohort.base import Analysis
 from analysis.cohort.matching.sessions import in_time_order
 from analysis.cohort.selection import is_rest, one_of
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.study.electrodes import has_position, region
 from analysis.study.model import Recording
 

@@ -5,13 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from analysis.cohort.settings import RECORDING_FACTS, Selection
 from analysis.errors import InputError
+from analysis.lazy import cached_property
 from analysis.study.decisions.kinds import Groups
 from analysis.study.model import Study
 

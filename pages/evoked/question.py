@@ -1,6 +1,5 @@
 """Which test the Evoked page leads with, and which others it offers."""
 
-from functools import cached_property
 from typing import Any
 
 from analysis.cohort.evoked.clusters import ScalpTest
@@ -8,6 +7,7 @@ from analysis.cohort.evoked.settings import CONTRASTS, Contrast, EvokedSettings
 from analysis.cohort.evoked.tables import Evoked
 from analysis.cohort.evoked.wording import NO_ZERO
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.settings import setting
 
 

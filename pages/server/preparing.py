@@ -29,6 +29,7 @@ QUIET_SECONDS = 2  # after the last reply that somebody waited for
 GONE_SECONDS = 15  # a tab that has been silent for this long gives way to another
 REMEMBERED_PLANS = 50
 Step = Callable[[], object]  # it raises Pending until it is done
+Part = tuple[str, list[Step]]  # with the title under which it is announced
 
 
 @dataclass(eq=False)
@@ -113,11 +114,12 @@ class Preparation:
             if self._plan is plan:
                 self._plan = None
 
-    def _parts(self, plan: _Plan) -> list[tuple[str, list[Step]]]:
+    def _parts(self, plan: _Plan) -> list[Part]:
         """The slides, then what each page opens on, then what it has folded."""
         deck = Deck(self._workspace, self._drawings, plan.address, kept=None)
         slides: list[Step] = [partial(deck.ready, pin) for pin in deck.pins]
-        opening, folded = [], []
+        opening: list[Part] = []
+        folded: list[Part] = []
         # A page that gathers the others' results comes after them.
         for page in sorted((page for page in PAGES if page.in_bar), key=lambda page: len(page.analysis.follows)):
             draw = partial(self._draw, plan.address.on(page), plan.text_size)
@@ -132,7 +134,7 @@ class Preparation:
 
     def _long_files(self, plan: _Plan) -> set[Path]:
         """The files that are read only when somebody asks for it."""
-        long_files = set()
+        long_files: set[Path] = set()
 
         def look() -> None:
             files = self._workspace.view(plan.address).analysis.choice.catalogue.files

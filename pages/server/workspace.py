@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from analysis.cohort.codes import CodedStudy, coded
 from analysis.cohort.registry import create
 from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
+from analysis.lazy import cached_property
 from analysis.study.listing.folder import find_studies, open_study
 from analysis.study.model import Study
 from pages.address import Address, Look, Parameter

@@ -1,12 +1,11 @@
 """The frame of /slides. assets/slides.js fills it, since on a read-only server only the browser knows the slides."""
 
-from functools import cached_property
-
 import pandas as pd
 from dash import html
 
 from analysis.cohort.base import Analysis, table
 from analysis.cohort.settings import Selection
+from analysis.lazy import cached_property
 from analysis.settings import Settings, setting
 from pages.page import Card, Finding, Page, Shown
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 
 from analysis.cohort.demographics import sexes
 from analysis.cohort.matching.survey import Survey
 from analysis.cohort.settings import LENGTH, RECORDING_FACTS, REJECTED
+from analysis.lazy import cached_property
 from analysis.study.model import Recording
 from analysis.study.text import listed
 

@@ -1,7 +1,6 @@
 """What classifiers learn from: one row per subject, so that no one's recordings can lie on both sides of a fold."""
 
 from collections.abc import Collection
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from analysis.cohort.codes import in_code_order
 from analysis.cohort.lateralization.tables import Lateralization
 from analysis.cohort.rhythms.tables import Rhythms
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.classifiers import Classifier, Linear, Majority, Rule
 from analysis.study.model import Recording
 

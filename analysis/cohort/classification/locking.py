@@ -3,7 +3,6 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from analysis.cohort.base import Analysis
 from analysis.cohort.coupling.settings import Measuring
 from analysis.cohort.coupling.steps import compare
 from analysis.cohort.settings import Selection
+from analysis.lazy import cached_property
 from analysis.study.model import Recording
 
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from analysis.cohort.settings import Selection
 from analysis.cohort.wording import count
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.model import Recording

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +25,7 @@ from analysis.cohort.registry import study_defaults
 from analysis.cohort.selection import ALL, as_text, one_of
 from analysis.cohort.settings import Selection
 from analysis.errors import CannotServe, InputError
+from analysis.lazy import cached_property
 from analysis.methods.classifiers import Classifier, Linear, regressed_out
 from analysis.methods.statistics import ALPHA
 from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, Scored, try_on

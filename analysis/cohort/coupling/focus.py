@@ -1,7 +1,6 @@
 """One pair in one recording: what a click on the head graph looks into."""
 
 import contextlib
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from analysis.cohort.coupling.tables import Coupling
 from analysis.cohort.coupling.wording import pair_names
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.coupling.pairs import knee
 from analysis.study.model import Recording
 

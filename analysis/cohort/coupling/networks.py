@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 
 from analysis.cohort.coupling.settings import CouplingSettings
 from analysis.cohort.coupling.steps import Compared, Measured
+from analysis.lazy import cached_property
 from analysis.methods.coupling.pairs import is_zero_lag, knee
 from analysis.study.electrodes import has_position, in_scalp_order, side
 

@@ -4,7 +4,7 @@ import contextlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from analysis.cohort.selection import one_of
 from analysis.cohort.settings import AUTOMATIC, Selection
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.study.cleaning.settings import REFERENCES, Cleaning
 from analysis.study.model import Recording
 

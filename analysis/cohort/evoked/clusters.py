@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from analysis.cohort.evoked.steps import RQA
 from analysis.cohort.evoked.trials import SingleTrials
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.clusters import Clusters, can_reach_level
 from analysis.methods.statistics import ALPHA
 from analysis.study.electrodes import has_position, position

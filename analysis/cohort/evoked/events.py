@@ -7,7 +7,6 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from analysis.cohort.evoked.steps import Events
 from analysis.cohort.evoked.wording import no_stimulus
 from analysis.cohort.selection import one_of
 from analysis.errors import CannotServe, InputError
+from analysis.lazy import cached_property
 from analysis.settings import POOL
 from analysis.study.model import Recording
 

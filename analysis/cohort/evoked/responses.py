@@ -1,7 +1,6 @@
 """The cohort's responses to the event and to its comparison."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from analysis.cohort.evoked.averages import Aligned
 from analysis.cohort.evoked.pooling import Observations, Observed, Pooling
 from analysis.cohort.evoked.steps import Trials
+from analysis.lazy import cached_property
 from analysis.methods.statistics import mean_interval
 from analysis.study.model import Recording
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,7 @@ from analysis.cohort.evoked.trials import Measures, SingleTrials
 from analysis.cohort.matching.caveats import Sensitivity, narrower_filter
 from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
+from analysis.lazy import cached_property
 from analysis.methods.detection import Detection
 from analysis.methods.statistics import ALPHA, require_enough
 from analysis.study.cleaning.settings import Cleaning

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from analysis.cohort.evoked.statistics import detect_trials, pick_trials
 from analysis.cohort.evoked.steps import RQA, TrialMeans, window_times
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.detection import Detection, can_learn, deal_folds
 from analysis.study.model import Recording
 

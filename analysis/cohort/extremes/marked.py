@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from analysis.cohort.extremes.settings import EventRules
 from analysis.cohort.extremes.steps import TRACE_COLUMNS, Scan
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.extremes.events import BIN_S, envelope, find_events, smooth
 from analysis.methods.extremes.fits import Pareto, Weibull
 from analysis.study.decisions.kinds import Event

@@ -1,7 +1,6 @@
 """Extreme events (Grubov 2018): where in frequency and when in time the wavelet energy leaves its usual law."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -19,6 +18,7 @@ from analysis.cohort.matching.caveats import Sensitivity
 from analysis.cohort.selection import one_of
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.statistics import Effect, compare_paired
 from analysis.study.decisions.kinds import Event
 from analysis.study.model import Recording

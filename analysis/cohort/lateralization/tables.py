@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from analysis.cohort.matching.caveats import Caveat, Sensitivity
 from analysis.cohort.matching.references import AVERAGE_MEND
 from analysis.cohort.selection import ALL, correlated_columns, in_codes
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.recurrence.significance import sides
 from analysis.methods.statistics import Effect, compare_paired, rank_correlation
 from analysis.study.model import Recording

@@ -4,11 +4,11 @@ import functools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from analysis.cohort.matching.steps import Contents, describe
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
+from analysis.lazy import cached_property
 from analysis.study.model import Recording, Study
 from analysis.study.reading.once import to_read
 from analysis.study.spans import Span, without

@@ -2,13 +2,13 @@
 
 import contextlib
 from collections import Counter
-from functools import cached_property
 
 from analysis.cohort.matching.catalogue import WHOLE, Catalogue, catalogue, listed_files
 from analysis.cohort.matching.sessions import EVERY, FIRST, Visits, in_time_order
 from analysis.cohort.selection import Cohort, is_rest, one_of, sessions
 from analysis.cohort.settings import AUTOMATIC, Selection
 from analysis.engine.jobs import Engine, Pending
+from analysis.lazy import cached_property
 from analysis.study.model import Recording, Study
 
 

@@ -3,9 +3,9 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 from analysis.cohort.selection import Cohort
+from analysis.lazy import cached_property
 from analysis.study.model import Recording
 
 EVERY, FIRST = "all", "first"  # all of a subject's sessions, averaged; each subject's own first one

@@ -1,11 +1,11 @@
 """What is known of some recordings before any analysis: their headers, and what the cleaning found."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from analysis.cohort.matching.steps import Contents, Soundness, assess, describe
 from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
+from analysis.lazy import cached_property
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording

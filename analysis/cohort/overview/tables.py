@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -24,6 +23,7 @@ from analysis.cohort.selection import one_of
 from analysis.cohort.subject.standing import standing
 from analysis.cohort.wording import listed
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA, require_enough
 from analysis.study.model import Recording
 

@@ -3,7 +3,6 @@
 import difflib
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -23,6 +22,7 @@ from analysis.cohort.registry import NAMES
 from analysis.cohort.wording import listed
 from analysis.engine.task import Failure
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import has_position, in_scalp_order
 from analysis.study.model import Recording

@@ -6,7 +6,6 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import pandas as pd
 
@@ -22,6 +21,7 @@ from analysis.cohort.matching.sessions import FIRST
 from analysis.cohort.matching.statistics import differences
 from analysis.cohort.settings import LENGTH, REJECTED
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import in_scalp_order

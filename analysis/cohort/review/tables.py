@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from analysis.cohort.review.settings import ReviewSettings
 from analysis.cohort.review.steps import Judged, Overview, Window, judge, overview, read_page
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.decisions.kinds import Mark, RecordingExclusion, Reviewed, SubjectExclusion

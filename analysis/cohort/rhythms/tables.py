@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
@@ -21,6 +20,7 @@ from analysis.cohort.rhythms.steps import Spectrum, measure
 from analysis.cohort.wording import listed
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.methods.spectra import band_power
 from analysis.methods.spectral.aperiodic import fit_range
 from analysis.methods.statistics import compare_paired_features, mean_interval, require_enough

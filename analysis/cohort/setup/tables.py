@@ -1,7 +1,6 @@
 """A study as a whole, whoever is chosen. It reads only headers, and works where no recording opens."""
 
 from collections import Counter
-from functools import cached_property
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from analysis.cohort.settings import Selection
 from analysis.cohort.setup.names import Reading, propose
 from analysis.cohort.wording import count
 from analysis.engine.task import Failure
+from analysis.lazy import cached_property
 from analysis.study.electrodes import has_position
 from analysis.study.model import Recording, Study
 

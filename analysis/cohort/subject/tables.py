@@ -1,7 +1,6 @@
 """One person against the controls, put together from the other analyses."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +18,7 @@ from analysis.cohort.subject.standing import Standing, standing
 from analysis.cohort.subject.steps import Excerpt, excerpt
 from analysis.engine.jobs import Engine
 from analysis.errors import CannotServe
+from analysis.lazy import cached_property
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording, Study
 

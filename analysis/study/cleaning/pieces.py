@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from analysis.lazy import cached_property
 from analysis.study.cleaning.recorded import Recorded
 
 MOST_PIECES = 60

@@ -3,11 +3,11 @@
 import contextlib
 import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from analysis.cohort.codes import CodedStudy
+from analysis.lazy import cached_property
 from analysis.study.decisions.kinds import Name, Slide, Text
 from analysis.study.model import Study
 
