@@ -15,7 +15,9 @@ MISSING = (
 
 
 def find(playwright):
-    names = [os.environ.get("EEG_COHORT_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    # The shell has no windows of its own to draw, which saves a second for each tab.
+    first = os.environ.get("EEG_COHORT_CHROMIUM", "chromium-headless-shell")
+    names = [first, "chromium", "chromium-browser", "google-chrome"]
     found = [*map(shutil.which, names), playwright.chromium.executable_path]
     return next((path for path in found if path and Path(path).exists()), None)
 
@@ -23,8 +25,9 @@ def find(playwright):
 def install():
     if shutil.which("apt-get") and os.geteuid() == 0:
         subprocess.run(["apt-get", "update", "-qq"], check=False)
-        if not subprocess.run(["apt-get", "install", "-y", "-qq", "chromium"], check=False).returncode:
-            return
+        for package in ("chromium-headless-shell", "chromium"):
+            if not subprocess.run(["apt-get", "install", "-y", "-qq", package], check=False).returncode:
+                return
     subprocess.run([sys.executable, "-m", "playwright", "install", "--no-shell", "chromium"], check=False)
 
 
