@@ -33,7 +33,8 @@ def screen(engine, until):
 
     def screen(folder, href, edits=True):
         workspace = Workspace(lambda: {"study": folder}, engine, Access(edits=edits))
-        reply = until(lambda: (reply := answer(workspace, Request(href=href))).state == "ready" and reply)
+        request = Request(href=href, drawer="settings")
+        reply = until(lambda: (reply := answer(workspace, request)).state == "ready" and reply)
         return {
             name: json.dumps(json.loads(slot.props), ensure_ascii=False, separators=",:")
             for name, slot in reply.slots.items()
