@@ -14,13 +14,14 @@ from benchmarks.release import PROGRAMS
 from benchmarks.servers import serving
 
 PAGES = ("/", "/lateralization", "/rhythms", "/coupling", "/classification", "/extremes")
-CLICKS = 5
+CLICKS = 3
 THINKING_MS = 3000  # between clicks; long enough for the preparation of other pages to be under way
 
 
 def _prepared(page: Page) -> None:
     """Wait until nothing is prepared any more. The release prepares nothing."""
-    page.wait_for_timeout(2 * THINKING_MS + 3000)
+    if page.locator("#ahead").count():
+        page.wait_for_timeout(2 * THINKING_MS + 1000)  # it is announced in the first reply after it has begun
     page.wait_for_selector("#ahead:not(:empty)", state="detached", timeout=PATIENCE_MS)
 
 

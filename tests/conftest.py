@@ -25,7 +25,8 @@ def is_quick(item):
 def pytest_collection_modifyitems(items):
     for item in filter(is_quick, items):
         item.add_marker(pytest.mark.quick)
-    items.sort(key=lambda item: "browser" in item.path.parts)  # last, when the demo's results are in the cache
+    # Browser tests come late, when the demo's results are in the cache. Quick ones fill the gap that they would leave.
+    items.sort(key=lambda item: (is_quick(item), "browser" in item.path.parts))
 
 
 def real_data(name):

@@ -81,6 +81,8 @@ class Preparation:
             is_free = plan is None or plan.tab == tab or now - plan.last_seen > GONE_SECONDS
             if is_free and key not in self._finished:
                 self._replace(_Plan(key, view.address, text_size, tab, now))
+            elif plan and plan.tab == tab:  # it has gone back to a view that is prepared
+                self._replace(None)
         return None
 
     def cancel(self, tab: str) -> None:

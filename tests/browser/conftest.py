@@ -64,7 +64,7 @@ class Tab:
         return download.value.path().read_bytes()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
         if not (path := find(playwright)):
@@ -87,7 +87,7 @@ def new_tab(browser):
     assert not faults
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def demo_server(serve, demo_folder, shared_folder):
     with serve(demo_folder, "--cache", shared_folder / "cache") as server:
         yield server.url

@@ -25,20 +25,19 @@ def tab(new_tab, small_server):
 
 def violations(page):
     page.evaluate("document.getAnimations().forEach(animation => animation.cancel())")  # a fading colour is fainter
-    found = Axe().run(page).response["violations"]
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     return [(rule["id"], node["html"][:160], node["failureSummary"]) for rule in found for node in rule["nodes"]]
 
 
-@pytest.mark.parametrize("path", [page.path for page in PAGES])
-def test_axe_finds_no_violation_in_either_theme(tab, path):
-    page = tab.open(path)
-    light = violations(tab.unfold())
-    page.get_by_title("Dark theme").click()
-    assert light + violations(tab.settled()) == []
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_no_violation_on_any_page_but_does_find_a_button_without_a_name(tab, theme):
+    page, found = tab.open(f"/?theme={theme}"), {}
+    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", theme)
+    for path in (one.path for one in PAGES):
+        page.evaluate("href => eeg.go(href)", f"{path}?theme={theme}")
+        found[path] = violations(tab.unfold())
+    assert found == {one.path: [] for one in PAGES}
 
-
-def test_axe_finds_a_button_without_a_name(tab):
-    page = tab.open("/")
     page.evaluate("document.querySelector('main').append(document.createElement('button'))")
     assert "button-name" in [rule for rule, *_ in violations(page)]
 
