@@ -228,7 +228,7 @@ def rhythms(studies: Studies) -> str:
     rows: list[Row] = []
     for study in WITH_GROUPS:
         tables = studies.compute(study, "rhythms")
-        electrode = clearest(tables["channel_tests"])
+        electrode = clearest(tables["channel_tests"].sort_values("statistic", key=abs, ascending=False))
         band = clearest(tables["tests"], "p_value_corrected")
         effect = f"g = {number(band.effect_size)} ({number(band.effect_low)} to {number(band.effect_high)})"
         rows.append(
