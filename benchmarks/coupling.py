@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.cohorts import text_cohort
-from benchmarks.release import PROGRAMS, environment, folder_of
+from benchmarks.tools.cohorts import text_cohort
+from benchmarks.tools.release import PROGRAMS, environment, folder_of
 
 # The first study only loads the libraries and compiles the kernels. Rhythms leaves the cleaned recordings in the cache.
 SCRIPT = """

@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 
 from analysis import open_study
-from benchmarks.client import Visitor
-from benchmarks.cohorts import edf_cohort
-from benchmarks.servers import serving
-from benchmarks.timing import best_of
+from benchmarks.tools.client import Visitor
+from benchmarks.tools.cohorts import edf_cohort
+from benchmarks.tools.servers import serving
+from benchmarks.tools.timing import best_of
 
 SUBJECTS = 1000
 PAGES = ("/", "/lateralization", "/rhythms", "/extremes")

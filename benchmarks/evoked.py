@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.client import Visitor
-from benchmarks.cohorts import p300_cohort
-from benchmarks.release import PROGRAMS
-from benchmarks.servers import serving
+from benchmarks.tools.client import Visitor
+from benchmarks.tools.cohorts import p300_cohort
+from benchmarks.tools.release import PROGRAMS
+from benchmarks.tools.servers import serving
 
 SUBJECTS = 1000
 SELECTIONS = 5

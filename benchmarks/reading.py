@@ -10,10 +10,10 @@ from pathlib import Path
 import edfio
 import numpy as np
 
-from benchmarks import cohorts
-from benchmarks.release import PROGRAMS, environment
+from benchmarks.tools import cohorts
+from benchmarks.tools.release import PROGRAMS, environment
 
-PROBE = Path(__file__).with_name("reading_probe.py")
+PROBE = Path(__file__).with_name("tools") / "reading_probe.py"
 TEXT_SUBJECTS, CSV_SUBJECTS, EDF_SUBJECTS = 84, 16, 40
 MB = 1e6
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browser import PATIENCE_MS, chromium, opened, turn_to, untick
-from benchmarks.cohorts import text_cohort
-from benchmarks.release import PROGRAMS
-from benchmarks.servers import serving
+from benchmarks.tools.browser import PATIENCE_MS, chromium, opened, turn_to, untick
+from benchmarks.tools.cohorts import text_cohort
+from benchmarks.tools.release import PROGRAMS
+from benchmarks.tools.servers import serving
 
 PAGES = ("/", "/lateralization", "/rhythms", "/coupling", "/classification", "/extremes")
 CLICKS = 3

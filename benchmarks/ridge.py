@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.methods.coupling.morlet import REACH, Ridge
 from analysis.methods.coupling.ridge import wavelet_ridge
-from benchmarks.timing import best_of
+from benchmarks.tools.timing import best_of
 
 SFREQ, SECONDS = 250, 60
 FREQS = np.arange(0.5, 25.25, 0.25)

@@ -10,7 +10,7 @@ from pyunicorn.timeseries import RecurrencePlot
 from scipy.spatial.distance import pdist
 
 from analysis.methods.recurrence.rqa import sliding_rqa
-from benchmarks.timing import best_of
+from benchmarks.tools.timing import best_of
 
 WINDOW, STEP, DIMENSION, DELAY, PERCENTILE = 50, 2, 3, 3, 3
 

@@ -8,7 +8,7 @@ import numpy as np
 from analysis import channel_significance, open_study
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Filtering
-from benchmarks.timing import best_of
+from benchmarks.tools.timing import best_of
 
 
 def run(studies: Path) -> list[str]:

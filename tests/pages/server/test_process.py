@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from benchmarks.client import Visitor
+from benchmarks.tools.client import Visitor
 
 ROOT = Path(__file__).parents[3]
 

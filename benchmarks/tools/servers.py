@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.release import environment, folder_of
+from benchmarks.tools.release import environment, folder_of
 
 SAMPLE_SECONDS = 0.25
 

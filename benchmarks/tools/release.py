@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 RELEASE = "73d3d65"
-HERE = Path(__file__).parents[1]
+HERE = Path(__file__).parents[2]
 PROGRAMS = ("release", "now")
 
 
