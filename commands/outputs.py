@@ -85,6 +85,8 @@ def write_whole(files: Mapping[Path, bytes]) -> None:
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path].write_bytes(content)
+            with drafts[path].open("r+b") as file:
+                os.fsync(file.fileno())
         for path, draft in drafts.items():
             draft.replace(path)
     finally:
