@@ -154,6 +154,7 @@ class _Drawing:
         self.deferred: list[str] = []  # slots that there was no time to draw
         self.unasked: list[str] = []  # slots that are left as they are, since they lie off the screen
         self.waiting: list[str] = []  # slots that wait for a job
+        self._sent_one_off_screen = False
 
     @property
     def first_job(self) -> _Job | None:
@@ -195,7 +196,9 @@ class _Drawing:
         self.put("settings", [*settings_form(view), keep_settings_button(view)] if drawer == "settings" else [])
         start = time.monotonic()
         refusal = self._finding(view)
-        self._cards(Cards(view, self.request.text_size, refusal), until=start + DRAWING_SECONDS)
+        cards = Cards(view, self.request.text_size, refusal)
+        self._draw_cards(cards, until=start + DRAWING_SECONDS)
+        self._unserved_line(cards)
 
     def _is_on_screen(self, slot: str) -> bool:
         return self.request.on_screen is None or slot in self.request.on_screen
@@ -216,20 +219,19 @@ class _Drawing:
         self.put("finding", [*parts, link, retry, _ways(view)])
         return refusal
 
-    def _cards(self, cards: Cards, until: float) -> None:
-        """Fill the slots of the cards on screen, and then as many of the others as the request asks for."""
-        page, request = cards.view.address.page, self.request
-        folded = [] if request.unfolded is None else shell.folded_cards(page, request.unfolded)
-        in_turn = sorted(shell.cards_of(page), key=lambda card: not self._is_on_screen(shell.slot(page, card)))
+    def _draw_cards(self, cards: Cards, until: float) -> None:
+        """Draw the cards on screen, and the others too if the request asks for the rest."""
+        page = cards.view.address.page
+        on_screen_first = sorted(shell.cards_of(page), key=lambda card: not self._is_on_screen(shell.slot(page, card)))
         # On a new page the tab cannot yet tell what is on screen, so it gets the first row.
-        first_row = 0 if self._in_browser() else ROW
-        drew_one = sent_one = False
-        unserved = {}
-        for card in in_turn:
+        left_in_first_row = 0 if self._in_browser() else ROW
+        drew_one = False
+        for card in on_screen_first:
             slot = shell.slot(page, card)
-            urgent = card not in folded and (self._is_on_screen(slot) or first_row > 0)
+            is_folded = self._is_folded(page, card)
+            is_urgent = not is_folded and (self._is_on_screen(slot) or left_in_first_row > 0)
             is_new = not cards.is_drawn(card)
-            if is_new and not (urgent or request.rest or cards.refusal):
+            if is_new and not (is_urgent or self.request.rest or cards.refusal):
                 self.unasked.append(slot)
                 continue
             if is_new and drew_one and time.monotonic() > until:  # every reply draws one, however slow that is
@@ -238,26 +240,45 @@ class _Drawing:
             try:
                 drawn = cards.drawn(card)
             except Pending as pending:
-                self._placeholder(cards.view, card, pending, is_folded=card in folded)
-                first_row -= 0 if card.quiet else card.width
-                continue
-            drew_one = drew_one or is_new
-            first_row -= 0 if drawn.empty else card.width
-            if drawn.unserved:
-                unserved[card.title] = drawn.unserved
-            if card in folded and not drawn.empty:
-                self.slots[slot] = as_slot(shell.blank(card))
-            elif urgent or drawn.empty or self._in_browser().get(slot) == drawn.slot.digest:
-                self.slots[slot] = drawn.slot
-            elif request.rest and not sent_one:  # one at a time, so that the browser stays free for a click
-                self.slots[slot], sent_one = drawn.slot, True
+                self._placeholder(cards.view, card, pending, is_folded)
+                takes_room = not card.quiet
             else:
-                (self.deferred if request.rest else self.unasked).append(slot)
-        if all(cards.is_drawn(card) for card in in_turn if shell.slot(page, card) not in self.slots):
-            titles = [card.title for card in shell.cards_of(page)]
-            self.put("unserved", shell.unserved_line({title: unserved[title] for title in titles if title in unserved}))
+                drew_one = drew_one or is_new
+                takes_room = not drawn.empty
+                if is_folded and takes_room:
+                    self.slots[slot] = as_slot(shell.blank(card))
+                else:
+                    self._send(slot, drawn.slot, at_once=is_urgent or drawn.empty)
+            if takes_room:
+                left_in_first_row -= card.width
+
+    def _is_folded(self, page: Page, card: Card) -> bool:
+        return self.request.unfolded is not None and card in shell.folded_cards(page, self.request.unfolded)
+
+    def _send(self, slot: str, content: Slot, at_once: bool) -> None:
+        """Cards off the screen go one in a reply, so that the browser stays free for a click."""
+        if at_once or self._in_browser().get(slot) == content.digest:
+            self.slots[slot] = content
+        elif not self.request.rest:
+            self.unasked.append(slot)
+        elif self._sent_one_off_screen:
+            self.deferred.append(slot)
         else:
-            self.unasked.append("unserved")
+            self.slots[slot] = content
+            self._sent_one_off_screen = True
+
+    def _unserved_line(self, cards: Cards) -> None:
+        """It is left as it is until every card has been tried."""
+        page = cards.view.address.page
+        unserved = {}
+        for card in shell.cards_of(page):
+            if cards.is_drawn(card):
+                if props := cards.drawn(card).unserved:
+                    unserved[card.title] = props
+            elif shell.slot(page, card) not in self.slots:
+                self.unasked.append("unserved")
+                return
+        self.put("unserved", shell.unserved_line(unserved))
 
     def _placeholder(self, view: View, card: Card, pending: Pending, is_folded: bool) -> None:
         slot = shell.slot(view.address.page, card)
