@@ -43,6 +43,7 @@ RELATIVE = "× the head's mean"
 SUBJECTS_PER_SHEET = 30
 HEADS_PER_ROW = 10
 MIRRORS_AMPLITUDE = -0.7  # a median rank correlation below this is pointed out
+_MAPS = {"significance": "Plain", "corrected": "Frequency-corrected"}
 _SIDE_COLUMN = {"significance": "side", "corrected": "side_corrected"}  # by the kind of map
 _RATIO_COLUMN = {"significance": "log_ratio", "corrected": "log_ratio_corrected"}
 _REFERENCES = {"recorded": "as recorded", "average": "average", "laplacian": "surface Laplacian"}
@@ -52,12 +53,7 @@ class Options(Settings):
     measure: Literal["log_ratio", "abs_log_ratio", "log_ratio_corrected", "abs_log_ratio_corrected"] = setting(
         "abs_log_ratio", "Measure", "The measure that the detailed figures follow.", labels=MEASURES
     )
-    map: Literal["significance", "corrected"] = setting(
-        "significance",
-        "Show",
-        "What the maps show.",
-        labels={"significance": "Plain", "corrected": "Frequency-corrected"},
-    )
+    map: Literal["significance", "corrected"] = setting("significance", "Show", "What the maps show.", labels=_MAPS)
     column: str = setting("", "Against", "The numeric column to plot the measure against.")
     sheet: str = setting("", "Subjects", "Which subjects' maps to show.")
     comparison: str = setting("", "Groups", "Among three groups or more, the two whose difference is mapped.")
@@ -74,14 +70,25 @@ def _claim(groups: list[str], measure: str, effect_size: float, p_value: float) 
     return f"The balance lies further {'left' if effect_size > 0 else 'right'} in {first} than in {second}"
 
 
-def _differing_channels(analysis: Lateralization) -> list[str]:
-    """Those that are ringed on any of the page's maps, the clearest first."""
+def _differing_channels(analysis: Lateralization, kind: str) -> list[str]:
+    """Those that are ringed on this kind of map, the clearest first."""
     try:
         tests = analysis.channel_tests, analysis.pairwise_channel_tests
     except CannotServe:
         return []
-    ringed = [rows[rows["p_value"] < ALPHA].sort_values("statistic", key=abs, ascending=False) for rows in tests]
-    return list(dict.fromkeys(name for rows in ringed for name in rows["channel"]))
+    ringed = [rows[(rows["measure"] == kind) & (rows["p_value"] < ALPHA)] for rows in tests]
+    ranked = [rows.sort_values("statistic", key=abs, ascending=False) for rows in ringed]
+    return list(dict.fromkeys(name for rows in ranked for name in rows["channel"]))
+
+
+def _single_electrodes(analysis: Lateralization, on_view: str) -> str:
+    """The rings of the map on view, or else those of the other map, which is then named."""
+    if channels := _differing_channels(analysis, on_view):
+        return f"single electrodes do: {listed(channels, most=4)}"
+    (other,) = _MAPS.keys() - {on_view}
+    if channels := _differing_channels(analysis, other):
+        return f"on the {_MAPS[other].lower()} map single electrodes do: {listed(channels, most=4)}"
+    return ""
 
 
 def _mapped(options: Options) -> str:
@@ -89,7 +96,7 @@ def _mapped(options: Options) -> str:
     return f"Colour: {REPEATS}{corrected}."
 
 
-def finding(analysis: Lateralization, _: Options) -> Finding:
+def finding(analysis: Lateralization, options: Options) -> Finding:
     lateralized = analysis.people["side"] != "symmetric"
     groups = analysis.by_group(lateralized)
     tests = analysis.tests.set_index("measure")
@@ -109,10 +116,10 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
     allowed = still_allowed(analysis, analysis.ratios[best]) if p_value >= ALPHA else ""
     adjusted = adjusted_text(analysis, p_value, smallest_unadjusted_p(analysis, analysis.ratios))
     headline = f"{claim} ({sizes(analysis)}, {p_text(p_value)}){adjusted}."
-    if p_value >= ALPHA and (channels := _differing_channels(analysis)):
+    if p_value >= ALPHA and (electrodes := _single_electrodes(analysis, options.map)):
         headline = (
             f"The left–right balance does not clearly differ between {listed(groups)} ({sizes(analysis)}, "
-            f"{p_text(p_value)}){adjusted}, but single electrodes do: {listed(channels, most=4)}."
+            f"{p_text(p_value)}){adjusted}, but {electrodes}."
         )
         detail += " Electrodes are tested on the plain and on the frequency-corrected map, each corrected on its own."
     return Finding(headline, " ".join(filter(None, [detail, allowed, reference])))

@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import mne
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from analysis.demo.planted import PEOPLE
 from analysis.errors import CannotServe
+from pages.lateralization.cards import _single_electrodes
 
 LEFT = {"Fp1", "F7", "F3", "T7", "C3", "P7", "P3", "O1"}
 
@@ -121,3 +123,18 @@ def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp
     assert "balance does not clearly differ" in claim
     assert "Cz" in electrodes
     assert "Cz" in shown["group-maps"].caption.partition("Ringed: ")[2]
+
+
+def test_the_headline_keeps_to_the_rings_of_one_map():
+    rows = pd.DataFrame(
+        [("significance", "Cz", 4, 0.01), ("significance", "O1", 1, 0.8), ("corrected", "O1", 5, 0.01)],
+        columns=["measure", "channel", "statistic", "p_value"],
+    )
+
+    def said(rows, on_view):
+        return _single_electrodes(SimpleNamespace(channel_tests=rows, pairwise_channel_tests=rows[:0]), on_view)
+
+    assert said(rows, "significance") == "single electrodes do: Cz"
+    assert said(rows, "corrected") == "single electrodes do: O1"
+    assert said(rows[1:], "significance") == "on the frequency-corrected map single electrodes do: O1"
+    assert said(rows[1:2], "significance") == ""
