@@ -35,7 +35,14 @@ RASTER_ROWS = 12
 def _examined(analysis: Extremes) -> str:
     if analysis.scans_all:
         return "in each recording's most eventful channel"
-    return f"at {listed(analysis.rates['channel'].unique(), 3)}"
+    channels = analysis.rates["channel"].unique()
+    return f"at {'channel' if len(channels) == 1 else 'channels'} {listed(channels, 3)}"
+
+
+def _with_dismissed(analysis: Extremes) -> str:
+    """Counts and tests hold every event, which a sentence that may be quoted alone must say."""
+    dismissed = analysis.rates["n_dismissed"].sum() if analysis.has_verdicts else 0
+    return f", counting {count(dismissed, 'event')} dismissed on review" if dismissed else ""
 
 
 def _between_groups(analysis: Extremes) -> Finding | None:
@@ -59,7 +66,7 @@ def _between_groups(analysis: Extremes) -> Finding | None:
         means = listed(f"{number(own.mean(), 1)} in {group}" for group, own in groups.items())
         allowed = still_allowed(analysis, rates) if effect.p_value >= ALPHA else ""
         detail = f"Events per hour: {means} ({effect_text(effect)}). {allowed}"
-        return Finding(f"{claim} ({about}){adjusted}.", detail.strip())
+        return Finding(f"{claim} ({about}){adjusted}{_with_dismissed(analysis)}.", detail.strip())
     return None
 
 
@@ -99,7 +106,7 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     if analysis.effects:
         comparison, _measure = next(iter(analysis.effects))
         detail += f" Events per hour, {comparison}: {effect_text(analysis.effects[comparison, 'events_per_hour'])}."
-    return Finding(f"{counted}, {_examined(analysis)}.", detail)
+    return Finding(f"{counted}, {_examined(analysis)}{_with_dismissed(analysis)}.", detail)
 
 
 def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:
@@ -116,7 +123,7 @@ def per_subject(measure: str, analysis: Extremes, _: Options) -> Shown | None:
     if analysis.events.empty:
         return None
     cells = {state: analysis.by_group(people[measure].dropna()) for state, people in analysis.people.items()}
-    caption = f"Extreme events {_examined(analysis)}. Points are subjects, bars their means."
+    caption = f"Extreme events {_examined(analysis)}{_with_dismissed(analysis)}. Points are subjects, bars their means."
     return Shown(by_state(analysis.cohort, cells, TITLES[measure]), caption=caption, data=analysis.rates)
 
 

@@ -185,11 +185,11 @@ def test_the_headline_compares_the_groups_and_all_channels_find_what_cz_misses(t
         (folder := tmp_path / ("patients" if n < 4 else "controls")).mkdir(exist_ok=True)
         bursts = [(40, 55)] if n < 4 else []
         save(folder / f"s{n}.edf", 50, Cz=pink(120 + n, 50, seed=n), T7=pink(120 + n, 50, 10 + n, bursts, hz=10))
-    assert draw(tmp_path, "/extremes")["finding"].text.endswith("at Cz.")
+    assert draw(tmp_path, "/extremes")["finding"].text.endswith("at channel Cz.")
     exact = f"p = {2 / 70:.3f}"  # 2 of the 70 ways to split eight into four and four are as extreme
     headline = draw(tmp_path, "/extremes?channel=T7")["finding"].text
     assert headline.startswith(
-        f"There are more extreme events at T7 in patients than in controls (n = 4 and 4, {exact})"
+        f"There are more extreme events at channel T7 in patients than in controls (n = 4 and 4, {exact})"
     )
     everywhere = analyse(tmp_path, "extremes", channel="all")
     eventful = everywhere("rates").query("n_events > 0")

@@ -59,6 +59,15 @@ def test_confirmed_events_have_a_rate_once_all_are_judged(analyse, folder):
         assert list(table.loc[0, ["n_confirmed", "confirmed_per_hour", "events_per_hour"]]) == pytest.approx([1, 6, 12])
 
 
+def test_the_headline_and_the_rate_say_that_they_count_a_dismissed_event(analyse, draw, folder):
+    [marked] = analyse(folder, "extremes")("measured").values()
+    decide(folder, [on(marked.climaxes[0], "dismissed")])
+    shown = draw(folder, "/extremes")
+    assert shown["finding"].text.startswith("2 extreme events")
+    for text in (shown["finding"].text, shown["rate"].caption):
+        assert "at channel Cz, counting 1 event dismissed on review" in text
+
+
 def test_marked_stretches_and_channels_give_no_events(analyse, folder):
     decide(folder, [Stretch(file="a.edf", start=150 * RATE, stop=190 * RATE)])
     found = analyse(folder, "extremes")
