@@ -12,7 +12,9 @@ from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.settings import Settings
 from pages.coupling.heads import MOST_EDGES, Edges, Head, heads, in_rows
+from pages.coupling.options import Options
 from pages.page import Card, Shown
+from pages.widgets.verdicts import chosen_pair, comparisons
 
 HIGHER = "#c8402f"
 LOWER = "#5b9bd0"
@@ -65,22 +67,23 @@ def _heads_caption(what: str, test: str, tests: Mapping[str, pd.DataFrame]) -> s
     return caption
 
 
-def _between_groups(analysis: Coupling) -> Shown | None:
+def _between_groups(analysis: Coupling, comparison: str = "") -> Shown | None:
     """None if the groups cannot be tested."""
     tests = analysis.pair_tests
     rows = tests[(tests["test"] == BETWEEN) & tests["p_value"].notna()]
     if rows.empty:
         return None
     groups = list(analysis.counts)
-    by_title = {" − ".join(groups) if len(groups) == 2 else "any difference": rows}
-    by_title |= {str(name): own for name, own in analysis.pairwise_pair_tests.groupby("comparison", sort=False)}
-    drawn = in_rows([_tested_head(own, title) for title, own in by_title.items()], per_row=2)
+    title = " − ".join(groups) if len(groups) == 2 else "any difference"
+    test = "permutation test"
+    if (chosen := chosen_pair(analysis, comparison, lambda: analysis.pairwise_pair_tests)) is not None:
+        title, rows = comparisons(analysis)[comparison], chosen
+        test = "permutation test, allowing for all pairs of groups"
     return Shown(
-        heads(drawn, analysis.networks.channels),
+        heads([[_tested_head(rows, title)]], analysis.networks.channels),
         title="Pairs that differ between the groups",
-        caption=_heads_caption(compared_value(analysis), "permutation test", by_title),
-        data=tests,
-        height=max(400, 270 * len(drawn)),
+        caption=_heads_caption(compared_value(analysis), test, {title: rows}),
+        data=tests if chosen is None else chosen,
         adjusted=True,
     )
 
@@ -107,9 +110,9 @@ def _against_baseline(analysis: Coupling, per_row: int) -> Shown:
     )
 
 
-def leading_test(analysis: Coupling, _: Settings) -> Shown:
+def leading_test(analysis: Coupling, options: Options) -> Shown:
     """Between the groups or, failing that, against the baseline."""
-    return _between_groups(analysis) or _against_baseline(analysis, per_row=2)
+    return _between_groups(analysis, options.comparison) or _against_baseline(analysis, per_row=2)
 
 
 def task_tests(analysis: Coupling, _: Settings) -> Shown | None:
@@ -123,13 +126,13 @@ LEADING_TEST = Card(
     key="pair-tests",
     title="Which pairs differ beyond chance?",
     help="A permutation test of every pair, which needs no threshold. It compares the groups or, with one group, the "
-    "task with its baseline. Heads are seen from above, nose up. Among three groups or more, the first head marks any "
-    "difference, and the others allow for all pairs of groups.",
+    "task with its baseline. Heads are seen from above, nose up. Among three groups or more, the head marks any "
+    "difference, and Groups picks two of them.",
     hint="Click a pair for its evidence.",
     show=leading_test,
     width=4,
     height=400,
-    controls=["measure"],
+    controls=["measure", "comparison"],
 )
 TASK_TESTS = Card(
     key="task-tests",

@@ -6,6 +6,7 @@ from pages.coupling import evidence, groups, tasks, trust
 from pages.coupling.finding import finding
 from pages.coupling.options import Options
 from pages.page import Page
+from pages.widgets.verdicts import comparisons
 
 
 def _baselines(analysis: Coupling, _: Options) -> dict[str, str]:
@@ -28,6 +29,7 @@ PAGE = Page(
         "before": lambda analysis, _: analysis.choice.sessions,
         "after": lambda analysis, _: analysis.choice.sessions,
         "treated": lambda analysis, _: list(analysis.treated),
+        "comparison": comparisons,
         **evidence.CHOICES,
     },
     naming=["treated"],

@@ -112,6 +112,16 @@ def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, wri
     assert drawn_pairs(figure) == ({"F3–P3"} if planted else set())
 
 
+def test_three_groups_get_one_head_at_a_time(tmp_path, write_noise, draw):
+    for seed in range(12):
+        shape = {"shape": locked} if seed < 4 else {}
+        write_noise(tmp_path / "abc"[seed // 4] / f"{seed}.edf", seed, channels="F3 F4 P3", seconds=8, **shape)
+    for chosen, title, pairs in (("", "any difference", {"F3–P3"}), ("b+-+c", "b − c", set())):
+        figure = draw(tmp_path, f"/coupling?fmin=4&fstep=2&comparison={chosen}")["pair-tests"].figure
+        assert [text["text"] for text in figure["layout"]["annotations"][::2]] == [title]
+        assert drawn_pairs(figure) == pairs
+
+
 def test_the_methods_name_only_the_tests_that_ran(folder, small_study, analyse):
     too_few = analyse(folder, "coupling", measure="plv")
     untested, tested = finish(
