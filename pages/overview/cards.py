@@ -175,7 +175,7 @@ def together(analysis: Overview, _: Options) -> Shown | None:
 
 def table_one(analysis: Overview, _: Options) -> Shown:
     if analysis.demographics.empty:
-        return Shown(caption="Add columns such as age and sex to the participants table to have them described here.")
+        raise CannotServe("Add columns such as age and sex under Set up to have them described here.")
     table = as_printed(analysis.demographics, analysis.counts)
     caption = ""
     if len(analysis.counts) > 2:

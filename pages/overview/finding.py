@@ -41,7 +41,7 @@ def _left_open(analysis: Overview) -> str:
     bounds = pd.concat([-effects["effect_low"], effects["effect_high"]], axis=1).max(axis=1).dropna()
     if bounds.empty or not analysis.differing.empty:
         return ""
-    return f"That does not show that they are alike: half the intervals reach beyond g = {number(bounds.median(), 1)}."
+    return f"The groups may still differ: half the intervals reach beyond g = {number(bounds.median(), 1)}."
 
 
 def finding(analysis: Overview, _: Settings) -> Finding:

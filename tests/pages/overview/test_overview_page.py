@@ -11,6 +11,7 @@ from analysis.cohort.overview import readings, tables
 from analysis.cohort.run import finish
 from analysis.engine.jobs import Pending
 from pages.address import Address
+from pages.overview.cards import table_one
 from pages.server import report
 from pages.server.downloads import add_downloads
 from pages.server.messages import Request
@@ -43,6 +44,12 @@ def test_noise_gets_every_card_and_no_claim(draw, small_study, workspace, query)
     assert {key: str(part) for key, part in drawn.items() if isinstance(part, InputError)} == {}
     assert drawn["finding"].text.startswith("None of") or query == "groups=patients"
     assert ("adjusted for age" in drawn["finding"].text) == ("adjust" in query)
+
+
+def test_table_one_without_columns_is_no_result_and_so_no_slide(small_study, engine):
+    view = Workspace(lambda: {"study": small_study}, engine).view(Address.parse(PAGE, QUICK))
+    with pytest.raises(InputError, match="age and sex"):
+        finish(engine, [lambda: table_one(view.analysis, view.options)])
 
 
 def test_the_forest_fills_in_and_the_p_values_wait(workspace, engine, monkeypatch):
