@@ -62,7 +62,7 @@ def _recording(evoked: Evoked, options: Options) -> Recording:
 def _times(evoked: Evoked, options: Options) -> dict[str, str]:
     """The peak, every 20 ms, and wherever a click has put the cursor."""
     _, first = focus_of(evoked)
-    choices = {"peak": f"{number(first, 3)} (peak)"}
+    choices = {"peak": f"{number(first, 3)} (auto)"}
     for time in sorted({*evoked.aligned.times[::5], cursor_of(evoked, options)}):
         choices[f"{time:g}"] = number(time, 3)
     return choices

@@ -67,12 +67,17 @@ def direction(evoked: Evoked, cluster: pd.Series) -> str:
     return word
 
 
+def _place(cluster: pd.Series) -> str:
+    """A bare "P3" or "P1" beside a time would be read as the wave of that name."""
+    channel = f"clearest at electrode {cluster.peak_channel}, " if cluster.peak_channel else ""
+    return f"{span(cluster)} ({channel}{p_text(cluster.p_value)})"
+
+
 def intervals(evoked: Evoked, clusters: pd.DataFrame) -> str:
     """Such as "negative at 0.18–0.34 s (p = 0.002) and positive at …", for the two strongest, in time order."""
     places = defaultdict(list)
     for _, row in clusters.head(2).sort_values("start_s").iterrows():
-        channel = f"{row.peak_channel}, " if row.peak_channel else ""
-        places[direction(evoked, row)].append(f"{span(row)} ({channel}{p_text(row.p_value)})")
+        places[direction(evoked, row)].append(_place(row))
     text = listed(f"{word} at {listed(spans)}" for word, spans in places.items())
     if len(clusters) > 2:
         text += f", with {count(len(clusters) - 2, 'weaker cluster')}"
@@ -131,7 +136,7 @@ def pairwise_sentences(evoked: Evoked) -> str:
     for comparison, rows in found[found.significant.astype(bool)].groupby("comparison", sort=False):
         row = rows.iloc[0]
         word = "higher" if row.sign > 0 else "lower"
-        lines.append(f"{comparison}: {word} at {span(row)} ({row.peak_channel}, {p_text(row.p_value)}).")
+        lines.append(f"{comparison}: {word} at {_place(row)}.")
     return " ".join(lines) or "No two groups differ clearly, allowing for all pairs."
 
 
