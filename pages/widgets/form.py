@@ -119,7 +119,8 @@ def control(view: View, name: str, place: str) -> Component | None:
     if not isinstance(value, str):
         return _number_control(view, name, place, value, field, **props)
     if choices is None:
-        return dmc.TextInput(debounce=True, placeholder=about.example, **bound(name, place, value), **props)
+        example = f"such as {about.example}" if about.example else None  # a bare one looks like the value in force
+        return dmc.TextInput(debounce=True, placeholder=example, **bound(name, place, value), **props)
     if not choices:
         return None
     if value not in choices:

@@ -110,6 +110,9 @@ def test_figures_and_tables_are_saved_under_codes(tab):
 
 def test_the_keyboard_reaches_help_and_full_screen(tab):
     page = tab.open("/rhythms")
+    page.evaluate("scrollTo(0, 300)")
+    page.get_by_role("button", name="Filters").focus()
+    assert page.evaluate("scrollY") == 300
     card = page.locator("#card-rhythms-maps")
     card.get_by_title("How to read this").focus()
     page.keyboard.press("Enter")
