@@ -187,7 +187,7 @@
       eeg.setProps(slot, JSON.parse(props));
       shown = { ...shown, [slot]: digest };
     }
-    for (const slot of document.querySelectorAll(".card, #finding, #unserved")) {
+    for (const slot of document.querySelectorAll(".card, #finding")) {
       slot.toggleAttribute("data-stale", reply.stale.includes(slot.id));
     }
     eeg.syncFolds();
