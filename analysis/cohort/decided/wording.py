@@ -75,7 +75,8 @@ def change_text(change: Change, decisions: Decisions) -> str:
     if change.undoes:
         earlier = [other for other in decisions.history if other.id == change.undoes and other.number < change.number]
         return f"Undid: {change_text(earlier[0], decisions)}" if earlier else "Undid a change that cannot be read"
-    text = "; ".join(map(decision_text, change.decisions[:_MOST_NAMED]))
+    alike = Counter(map(decision_text, change.decisions[:_MOST_NAMED]))
+    text = "; ".join(words if n == 1 else f"{words} ({n} times)" for words, n in alike.items())
     more = len(change.decisions) - _MOST_NAMED
     return f"{text}; and {more:,} more" if more > 0 else text
 
