@@ -15,13 +15,14 @@ from benchmarks.tools.servers import serving
 
 PAGES = ("/", "/lateralization", "/rhythms", "/coupling", "/classification", "/extremes")
 CLICKS = 3
-THINKING_MS = 3000  # between clicks; long enough for the preparation of other pages to be under way
+THINKING_MS = 2500  # between clicks
+BEGUN_MS = 14_500  # by then a preparation has begun, and a reply has announced it
 
 
 def _prepared(page: Page) -> None:
     """Wait until nothing is prepared any more. The release prepares nothing."""
     if page.locator("#ahead").count():
-        page.wait_for_timeout(2 * THINKING_MS + 1000)  # it is announced in the first reply after it has begun
+        page.wait_for_timeout(BEGUN_MS)
     page.wait_for_selector("#ahead:not(:empty)", state="detached", timeout=PATIENCE_MS)
 
 

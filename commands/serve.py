@@ -8,6 +8,7 @@ import os
 import platform
 import secrets
 import socket
+import sys
 import tempfile
 import threading
 import webbrowser
@@ -112,6 +113,7 @@ def _share_freed_memory() -> None:
 
 def run(options: Namespace) -> None:
     _share_freed_memory()
+    sys.setswitchinterval(0.0005)  # or a reply waits 5 ms for a preparing thread after each of its array operations
     host = options.host
     token = _token(host)
     with _listen(host, options.port) as listener, running_engine(options) as engine:

@@ -26,6 +26,7 @@ from pages.widgets.shell import cards_of, sections
 
 log = logging.getLogger(__name__)
 QUIET_SECONDS = 2  # after the last reply that somebody waited for
+SETTLING_SECONDS = 10  # after a change of the selection or a setting, since another change often follows
 GONE_SECONDS = 15  # a tab that has been silent for this long gives way to another
 REMEMBERED_PLANS = 50
 Step = Callable[[], object]  # it raises Pending until it is done
@@ -39,6 +40,7 @@ class _Plan:
     text_size: int
     tab: str
     last_seen: float
+    not_before: float
     doing: str = ""
     fraction: float = 0
 
@@ -80,7 +82,9 @@ class Preparation:
                 return (plan.doing, plan.fraction) if plan.doing else None
             is_free = plan is None or plan.tab == tab or now - plan.last_seen > GONE_SECONDS
             if is_free and key not in self._finished:
-                self._replace(_Plan(key, view.address, text_size, tab, now))
+                is_first = plan is None and not self._finished
+                not_before = now if is_first else now + SETTLING_SECONDS
+                self._replace(_Plan(key, view.address, text_size, tab, now, not_before))
             elif plan and plan.tab == tab:  # it has gone back to a view that is prepared
                 self._replace(None)
         return None
@@ -171,7 +175,7 @@ class Preparation:
 
     def _wait_for_quiet(self, plan: _Plan) -> None:
         with self._changed:
-            while self._plan is plan and (seconds := self._quiet_at - time.monotonic()) > 0:
+            while self._plan is plan and (seconds := max(self._quiet_at, plan.not_before) - time.monotonic()) > 0:
                 self._changed.wait(seconds)
             if self._plan is not plan:
                 raise _Dropped

@@ -4,7 +4,6 @@ import contextlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,6 +31,7 @@ from analysis.study.model import Recording
 PAIR = ("channel_a", "channel_b")
 TALLY = ("selected", *KINDS, "zero_lag", "rest_against_rest")
 MAX_TASKS = 4
+FEW_VALUES = 20_000  # subjects × pairs; so few are tested sooner than a worker could answer
 
 
 class Coupling(Analysis[CouplingSettings]):
@@ -221,7 +221,12 @@ class Coupling(Analysis[CouplingSettings]):
 
     @cached_property
     def between(self) -> Comparison:
-        return replace(super().between, run=partial(self.slow, "Comparing the groups"))
+        return replace(super().between, run=self._run_test)
+
+    def _run_test(self, test: Callable[..., Any], groups: list[np.ndarray], covariates: Any) -> Any:
+        if covariates is None and sum(group.size for group in groups) <= FEW_VALUES:
+            return test(groups, covariates)
+        return self.slow("Comparing the groups", test, groups, covariates)
 
     def note(self, recording: Recording) -> str:
         """Why the recording was measured without the baseline; "" if it was not."""
