@@ -17,7 +17,7 @@ quick: lint
 test: lint
 	@$(BIN)/python -m tests.browser.chromium
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --maxprocesses 4 --maxschedchunk 2 $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --maxschedchunk 1 $(ARGS)
 
 bench: .venv/test.done
 	$(BIN)/python -m benchmarks $(ARGS)
