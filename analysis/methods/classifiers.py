@@ -1,21 +1,47 @@
 """Classifiers of subjects: the rules of Emelyanova (2024), a baseline, and a regularised linear model.
 
-Each takes `labels` of shape (subjects, labellings) and learns every labelling at once, which makes permutation tests
-cheap. It sees the labels of the `train` subjects only, and returns scores for the `test` subjects: positive above zero.
+Each learns every labelling of a `Training` at once, which makes permutation tests cheap. What it has learned gives
+scores of shape (subjects, labellings), positive above zero: for `test` subjects, and for the training subjects
+themselves when their inner fold is left out.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from analysis.methods.accuracy import count
+
 INNER_FOLDS = 4
+TIE = 5e-13  # a smaller score is rounding error
+
+
+class Training:
+    """The subjects to learn from and their labels, (subjects, labellings). The others' labels cannot be seen here."""
+
+    def __init__(self, labels: np.ndarray, subjects: np.ndarray) -> None:
+        fold = np.random.default_rng(0).permutation(len(subjects)) % INNER_FOLDS
+        self.subjects = subjects[np.argsort(fold, kind="stable")]
+        self.folds = [slice(*ends) for ends in pairwise([0, *np.bincount(fold).cumsum()])]
+        self.labels = labels[self.subjects]
+        self.targets = self.labels.astype(float)
+        self.positives_by_fold = [self.targets[fold].sum(axis=0) for fold in self.folds]
+        self.n_positive = np.sum(self.positives_by_fold, axis=0)
 
 
 @dataclass(frozen=True, eq=False)
 class Majority:
-    def scores(self, labels: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
-        return np.tile(np.where(labels.mean(axis=0) > 0.5, 1.0, -1.0), (len(test), 1))
+    def learn(self, training: Training) -> "Constant":
+        return Constant(np.where(training.n_positive > len(training.subjects) / 2, 1.0, -1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Constant:
+    score: np.ndarray  # (labellings,)
+
+    def scores(self, test: np.ndarray) -> np.ndarray:
+        return np.tile(self.score, (len(test), 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +57,51 @@ class Rule:
             regions=None if self.regions is None else self.regions[subjects],
         )
 
-    def scores(self, labels: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
-        holds = np.ones((len(test), labels.shape[1]), bool)
-        if self.asymmetric is not None:
-            holds &= self.asymmetric[test, None]
-        if self.regions is not None:
+    def learn(self, training: Training) -> "LearnedRule":
+        return LearnedRule(self, training)
+
+
+class LearnedRule:
+    """It knows in which regions the negative subjects' rhythms peak."""
+
+    def __init__(self, rule: Rule, training: Training) -> None:
+        self._rule, self._training = rule, training
+        self._regions = [] if rule.regions is None else list(rule.regions.T)
+        self._negatives = [self._negatives_by_fold(region) for region in self._regions]
+
+    def _negatives_by_fold(self, region: np.ndarray) -> np.ndarray:
+        """(inner folds, regions, labellings): how many negative subjects peak there."""
+        training = self._training
+        peaks_in = np.eye(region.max() + 1)[:, region[training.subjects]]
+        by_fold = [
+            peaks_in[:, fold].sum(axis=1, keepdims=True) - peaks_in[:, fold] @ training.targets[fold]
+            for fold in training.folds
+        ]
+        return np.array(by_fold, np.int32)
+
+    def _scores(self, subjects: np.ndarray, negatives: Sequence[np.ndarray]) -> np.ndarray:
+        holds = np.ones((len(subjects), self._training.labels.shape[1]), bool)
+        if self._rule.asymmetric is not None:
+            holds &= self._rule.asymmetric[subjects, None]
+        if self._regions:
             unusual = np.zeros_like(holds)
-            is_negative = (~labels).astype(np.float32)
-            for region in self.regions.T:
-                peaks_in = np.eye(region.max() + 1, dtype=np.float32)[region[train]]  # (subjects, regions)
-                negatives = peaks_in.T @ is_negative  # (regions, labellings): how many negative subjects peak there
-                unusual |= (negatives < negatives.max(axis=0))[region[test]]  # regions that tie are all usual
+            for region, counts in zip(self._regions, negatives, strict=True):
+                unusual |= (counts < counts.max(axis=0))[region[subjects]]  # regions that tie are all usual
             holds &= unusual
-        return np.where(holds, 1.0, -1.0)
+        return 2 * holds.astype(np.int8) - 1
+
+    def scores(self, test: np.ndarray) -> np.ndarray:
+        return self._scores(test, [by_fold.sum(axis=0, dtype=np.int32) for by_fold in self._negatives])
+
+    def left_out_scores(self) -> np.ndarray:
+        without = [by_fold.sum(axis=0, dtype=np.int32) - by_fold for by_fold in self._negatives]
+        subjects = self._training.subjects
+        return np.concatenate(
+            [
+                self._scores(subjects[fold], [counts[number] for counts in without])
+                for number, fold in enumerate(self._training.folds)
+            ]
+        )
 
 
 def _standardised(block: np.ndarray, train: np.ndarray) -> np.ndarray:
@@ -66,24 +124,42 @@ def regressed_out(block: np.ndarray, covariates: np.ndarray, train: np.ndarray) 
     return block - fitted
 
 
-@dataclass(frozen=True, eq=False)
+def _midway(n: int, n_positive: np.ndarray, loss: np.ndarray) -> np.ndarray:
+    """Halfway between the two classes' mean fitted values. The positives' residuals add up to the loss."""
+    positive = (n_positive - loss) / np.maximum(n_positive, 1)
+    negative = loss / np.maximum(n - n_positive, 1)
+    has_both = (n_positive > 0) & (n_positive < n)
+    return np.where(has_both, (positive + negative) / 2, n_positive / n)
+
+
 class Ridge:
-    """Ridge regression in its dual form, whose cost does not grow with the number of features."""
+    """Ridge regression on labels of 0 and 1, in its dual form, whose cost does not grow with the number of features."""
 
-    products: np.ndarray  # (subjects, subjects): inner products of their features, over the penalty
+    def __init__(self, products: np.ndarray, training: Training) -> None:
+        """`products` is (subjects, subjects): the inner products of their features, over the penalty."""
+        train, n = training.subjects, len(training.subjects)
+        self._training = training
+        self._products = products[:, train] - products[np.ix_(train, train)].mean(axis=0)
+        self._products -= self._products.mean(axis=1, keepdims=True)  # both are centred on the training subjects
+        self._to_residuals = np.linalg.inv(self._products[train] + np.eye(n)) - 1 / n
+        self._residuals = self._to_residuals @ training.targets  # they are the dual weights too
+        self._loss = np.einsum("sl,sl->l", self._residuals, training.targets)  # squared errors plus penalty
 
-    def scores(self, labels: np.ndarray, train: np.ndarray, test: np.ndarray) -> np.ndarray:
-        n = len(train)
-        products = self.products[:, train] - self.products[np.ix_(train, train)].mean(axis=0)
-        products -= products.mean(axis=1, keepdims=True)  # both are centred on the training subjects
-        # (subjects, training subjects): how much each label adds to each prediction, besides the intercept.
-        influence = np.linalg.solve(products[train] + np.eye(n), products.T).T
-        targets = labels.astype(float)
-        n_positive = targets.sum(axis=0)
-        # Without the intercept the fitted values add up to zero, so one class's sum gives the other's.
-        positive_sum = np.einsum("sl,sl->l", influence[train] @ targets, targets)
-        midway = (positive_sum / np.maximum(n_positive, 1) - positive_sum / np.maximum(n - n_positive, 1)) / 2
-        return np.round(influence[test] @ targets - midway, 12)  # so that rounding error breaks no tie
+    def scores(self, test: np.ndarray) -> np.ndarray:
+        n, n_positive = len(self._training.subjects), self._training.n_positive
+        predicted = self._products[test] @ self._residuals + n_positive / n
+        return np.round(predicted - _midway(n, n_positive, self._loss), 12)  # so that rounding error breaks no tie
+
+    def left_out_scores(self) -> np.ndarray:
+        """No fold is fitted anew: its errors follow exactly from the whole fit's residuals (An et al. 2007)."""
+        training = self._training
+        scores = np.empty_like(self._residuals)
+        for fold, positives in zip(training.folds, training.positives_by_fold, strict=True):
+            errors = np.linalg.inv(self._to_residuals[fold, fold]) @ self._residuals[fold]
+            loss = self._loss - np.einsum("sl,sl->l", self._residuals[fold], errors)
+            errors += _midway(len(scores) - len(errors), training.n_positive - positives, loss)
+            np.subtract(training.targets[fold], errors, out=scores[fold])
+        return scores
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +173,8 @@ class Linear:
     blocks: Sequence[np.ndarray]  # each (subjects, features); NaN is missing
     covariates: np.ndarray | None = None  # (subjects, columns), to be regressed out of every feature
 
-    def scaled_on(self, train: np.ndarray) -> Ridge:
-        """The part of learning that needs no labels."""
-        products = []
+    def learn(self, training: Training) -> Ridge:
+        train, products = training.subjects, []
         for block in self.blocks:
             known = np.isfinite(block[train]).any(axis=0)
             if not known.any():
@@ -110,33 +185,33 @@ class Linear:
             features = _standardised(features, train)
             products.append(features @ features.T / features.shape[1])
         n = len(self.blocks[0])
-        return Ridge(np.mean(products, axis=0) if products else np.zeros((n, n)))
+        return Ridge(np.mean(products, axis=0) if products else np.zeros((n, n)), training)
 
 
 Classifier = Majority | Rule | Linear
-Learner = Majority | Rule | Ridge
 
 
 def chosen_scores(
-    candidates: Mapping[str, Learner], labels: np.ndarray, train: np.ndarray, scores: Mapping[str, np.ndarray]
+    candidates: Mapping[str, LearnedRule | Ridge], training: Training, scores: Mapping[str, np.ndarray]
 ) -> tuple[np.ndarray, str]:
     """Pick, for each labelling, the candidate that cross-validates best within the training subjects.
 
     Return its `scores` of the test subjects, and the name of the one picked for the first labelling.
     """
-    fold = np.random.default_rng(0).permutation(len(train)) % INNER_FOLDS
-    n_positive = labels.sum(axis=0)
-    # What calling a subject positive adds to twice the balanced accuracy.
-    gain = np.where(labels, 1 / np.maximum(n_positive, 1), -1 / np.maximum(len(train) - n_positive, 1))
-    splits = [(labels[fold != n], train[fold != n], fold == n) for n in np.unique(fold)]
-    merits, rescaled = [], []
-    inner = np.empty(labels.shape)
-    for name, candidate in candidates.items():
-        for known, seen, unseen in splits:
-            inner[unseen] = candidate.scores(known, seen, train[unseen])
-        merits.append(np.einsum("sl,sl->l", gain, inner > 0))
-        # Folds may pick different candidates, whose scores must then be on one scale.
-        size = np.sqrt(np.einsum("sl,sl->l", inner, inner) / len(train))
-        rescaled.append(scores[name] / np.where(size > 0, size, 1))
+    n_positive = np.maximum(training.n_positive, 1)
+    n_negative = np.maximum(len(training.subjects) - training.n_positive, 1)
+    merits, sizes = [], []
+    for candidate in candidates.values():
+        inner = candidate.left_out_scores()
+        called = inner > TIE
+        found = count(called & training.labels)
+        merits.append(found / n_positive - (count(called) - found) / n_negative)
+        sizes.append(np.linalg.norm(inner[:, 0]) / np.sqrt(len(inner)))
     best = np.round(merits, 9).argmax(axis=0)
-    return np.take_along_axis(np.array(rescaled), best[None, None], axis=0)[0], list(candidates)[best[0]]
+    picked = np.zeros(next(iter(scores.values())).shape)
+    for number, name in enumerate(candidates):
+        np.copyto(picked, scores[name], where=best == number)
+    # Folds may pick different candidates, whose scores must then be on one scale. Of a shuffle only the sign counts.
+    if (size := sizes[best[0]]) > TIE:
+        picked[:, 0] /= size
+    return picked, list(candidates)[best[0]]

@@ -8,8 +8,9 @@ from analysis.cohort.classification.tables import Classification
 from analysis.cohort.classification.wording import ADVICE, MODELS, SHORT_NAMES
 from analysis.cohort.selection import ALL, grouping_columns
 from analysis.cohort.wording import count, listed, p_number, p_text
+from analysis.methods.accuracy import roc_curve
 from analysis.methods.statistics import ALPHA
-from analysis.methods.validation import CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, roc_curve
+from analysis.methods.validation import CROSS_VALIDATED, HELD_OUT, IN_SAMPLE
 from analysis.settings import Settings, setting
 from pages.classification import figures
 from pages.classification.finding import with_interval

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.methods.validation import balanced_accuracy, balanced_interval, share_interval
+from analysis.methods.accuracy import balanced_accuracy, balanced_interval, share_interval
 
 SCORE = ("correct", "total", "accuracy", "balanced_accuracy", "balanced_low", "balanced_high", "p_value")
 _SENSITIVITY = ("sensitivity", "sensitivity_low", "sensitivity_high")

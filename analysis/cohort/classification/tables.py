@@ -15,7 +15,7 @@ from analysis.cohort.classification.elsewhere import joint_models, open_other
 from analysis.cohort.classification.features import COUPLING_SECONDS, PATTERNS, Features
 from analysis.cohort.classification.scores import DETAIL, SCORE, score_row
 from analysis.cohort.classification.settings import MODELS, RULES, ClassificationSettings
-from analysis.cohort.classification.statistics import evaluate, hold_out
+from analysis.cohort.classification.statistics import Evaluation, evaluation, evaluation_tasks, hold_out
 from analysis.cohort.classification.target import Target, define_target, split_cut
 from analysis.cohort.codes import CodedStudy, coded
 from analysis.cohort.demographics import age_and_sex_columns
@@ -24,11 +24,12 @@ from analysis.cohort.matching.caveats import Caveat, Sensitivity
 from analysis.cohort.registry import study_defaults
 from analysis.cohort.selection import ALL, as_text, one_of
 from analysis.cohort.settings import Selection
+from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
 from analysis.lazy import cached_property
 from analysis.methods.classifiers import Classifier, Linear, regressed_out
 from analysis.methods.statistics import ALPHA
-from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, Scored, try_on
+from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, try_on
 from analysis.study.model import Recording, Study
 
 COVARIATES = "covariates"  # their row in the table of confounds
@@ -131,11 +132,15 @@ class Classification(Analysis[ClassificationSettings]):
     def classifiers(self) -> dict[str, Classifier]:
         return self.features.classifiers(self._covariate_values)
 
-    def _evaluate(
-        self, classifiers: dict[str, Classifier], truth: np.ndarray, choose: bool = False
-    ) -> dict[tuple[str, str], Scored]:
-        settings = self.settings
-        return self.slow("Cross-validating", evaluate, classifiers, truth, settings.folds, settings.repeats, choose)
+    def _tasks_for(self, classifiers: dict[str, Classifier], truth: np.ndarray, choose: bool = False) -> list[Task]:
+        return evaluation_tasks(classifiers, truth, self.settings.folds, self.settings.repeats, choose)
+
+    def _evaluate(self, tasks: list[Task]) -> Evaluation:
+        return evaluation(self.slow_tasks("Cross-validating", tasks))
+
+    @cached_property
+    def _model_tasks(self) -> list[Task]:
+        return self._tasks_for(self.classifiers, self.truth, CHOSEN in self.models)
 
     @cached_property
     def _levels(self) -> np.ndarray:
@@ -150,13 +155,12 @@ class Classification(Analysis[ClassificationSettings]):
         return levels
 
     @cached_property
-    def scored(self) -> dict[tuple[str, str], Scored]:
-        choose = CHOSEN in self.models
+    def scored(self) -> Evaluation:
         held_out = {}
         if self.holdout:
             level = pd.factorize(self._levels)[0]
-            held_out = self.slow("Holding out", hold_out, self.classifiers, self.truth, level, choose)
-        scored = self._evaluate(self.classifiers, self.truth, choose)
+            held_out = self.slow("Holding out", hold_out, self.classifiers, self.truth, level, CHOSEN in self.models)
+        scored = self._evaluate(self._model_tasks)
         return scored | {(model, HELD_OUT): result for model, result in held_out.items()}
 
     @property
@@ -164,7 +168,7 @@ class Classification(Analysis[ClassificationSettings]):
         """The strictest one, which the headline quotes."""
         return HELD_OUT if self.holdout else CROSS_VALIDATED
 
-    def _advice(self) -> list[tuple[dict[tuple[str, str], Scored], np.ndarray, np.ndarray]]:
+    def _advice(self) -> list[tuple[Evaluation, np.ndarray, np.ndarray]]:
         """The paper's closing advice, as two questions scored apart: each with its truth and its subjects' groups."""
         if self.column == self.cohort.column or not {"both", "both_corrected"} <= self.classifiers.keys():
             return []
@@ -177,7 +181,7 @@ class Classification(Analysis[ClassificationSettings]):
             ({"advice_target": corrected.among(patients)}, self.truth[patients], self._groups[patients]),
         ]
         return [
-            (self._evaluate(dict(rule), truth), truth, groups)
+            (self._evaluate(self._tasks_for(dict(rule), truth)), truth, groups)
             for rule, truth, groups in questions
             if min(truth.sum(), (~truth).sum()) > 1
         ]
@@ -309,7 +313,7 @@ class Classification(Analysis[ClassificationSettings]):
             classifiers["recording length"] = Linear([seconds.to_frame().to_numpy()])
         if self._covariate_values is not None:
             classifiers[COVARIATES] = Linear([self._covariate_values])
-        scored = self._evaluate(dict(classifiers), self.truth) if classifiers else {}
+        scored = self._evaluate(self._tasks_for(dict(classifiers), self.truth)) if classifiers else {}
         results = {name: scored[name, CROSS_VALIDATED] for name in classifiers}
         return pd.DataFrame(
             {"column": name} | score_row(self.truth, r.by_split, r.p_value) for name, r in results.items()

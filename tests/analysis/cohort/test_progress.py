@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from analysis.cohort.classification.statistics import evaluate, hold_out
+from analysis.cohort.classification.statistics import hold_out, one_split
 from analysis.cohort.coupling.settings import Measuring
 from analysis.cohort.coupling.steps import compare
 from analysis.cohort.evoked.settings import RecurrenceWindows
@@ -37,8 +37,8 @@ STEPS = {
     "recurrence": slow_recurrence,
     "clusters": lambda: find_clusters([noise(8, 1, 9) + 3, noise(9, 1, 9)], np.zeros((1, 2)), 0.05, 20, None),
     "detection": lambda: detect_trials(np.arange(9) / 50, TRUTH, FOLDS, FOLDS % 2, noise(20, 9)),
-    "one split": lambda: evaluate({"linear": Linear([noise(20, 3)])}, TRUTH, 5, 1, False),
-    "several splits": lambda: evaluate({"linear": Linear([noise(20, 3)])}, TRUTH, 5, 2, False),
+    "one split": lambda: one_split({"linear": Linear([noise(20, 3)])}, TRUTH, 5, False, 0, 1),
+    "several splits": lambda: one_split({"linear": Linear([noise(20, 3)])}, TRUTH, 5, False, 0, 2),
     "holding out": lambda: hold_out({"linear": Linear([noise(20, 3)])}, TRUTH, FOLDS, False),
 }
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 from sklearn.metrics import roc_auc_score
 
+from analysis.methods.accuracy import area_under_curve
 from analysis.methods.detection import can_learn, deal_folds, detect
-from analysis.methods.validation import area_under_curve
 
 TIMES = np.arange(100) / 100
 

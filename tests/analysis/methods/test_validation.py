@@ -2,15 +2,21 @@ import numpy as np
 import pytest
 from scipy import stats
 from sklearn import metrics
-from sklearn.linear_model import LinearRegression, RidgeClassifier
+from sklearn.linear_model import LinearRegression, Ridge, RidgeClassifier
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from analysis.cohort.classification.statistics import evaluation
 from analysis.errors import CannotServe
-from analysis.methods import validation
-from analysis.methods.classifiers import Linear, Majority, Rule
-from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, IN_SAMPLE, evaluate, hold_out
+from analysis.methods import accuracy, validation
+from analysis.methods.classifiers import Linear, Majority, Rule, Training
+from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, IN_SAMPLE, hold_out
+
+
+def evaluate(classifiers, truth, folds, repeats=1, choose=False):
+    runs = [validation.one_split(classifiers, truth, folds, choose, number, repeats) for number in range(repeats)]
+    return evaluation([*runs, validation.in_sample(classifiers, truth, folds, choose)])
 
 
 def test_the_linear_model_is_scikit_learns_pipeline_learned_inside_each_fold():
@@ -47,8 +53,9 @@ def test_shuffled_labels_give_chance_although_the_in_sample_fit_is_perfect(monke
 def test_the_layout_rule_learns_the_usual_region_from_the_negatives_only():
     regions = np.array([[0, 1]] * 3 + [[2, 1]] * 4 + [[0, 2]])
     truth, everyone = np.arange(8) > 2, np.arange(8)
-    assert list(Rule(regions=regions).scores(truth[:, None], everyone, everyone)[:, 0] > 0) == list(truth)
-    both = Rule(everyone % 2 == 1, regions).scores(truth[:, None], everyone, everyone)[:, 0] > 0
+    training = Training(truth[:, None], everyone)
+    assert list(Rule(regions=regions).learn(training).scores(everyone)[:, 0] > 0) == list(truth)
+    both = Rule(everyone % 2 == 1, regions).learn(training).scores(everyone)[:, 0] > 0
     assert list(np.flatnonzero(both)) == [3, 5, 7]
 
 
@@ -63,12 +70,12 @@ def test_the_baseline_calls_everyone_the_larger_class():
 def test_the_roc_area_is_scikit_learns_with_ties():
     rng = np.random.default_rng(0)
     truth, scores = rng.random(40) < 0.4, rng.integers(0, 6, 40).astype(float)
-    assert validation.roc_curve(truth, scores)[2] == pytest.approx(metrics.roc_auc_score(truth, scores))
+    assert accuracy.roc_curve(truth, scores)[2] == pytest.approx(metrics.roc_auc_score(truth, scores))
 
 
 def test_the_interval_covers_the_true_balanced_accuracy():
     rng, truth = np.random.default_rng(0), np.arange(29) < 20
-    found = [validation.balanced_interval(truth, rng.random(29) < np.where(truth, 0.8, 0.3)) for _ in range(1000)]
+    found = [accuracy.balanced_interval(truth, rng.random(29) < np.where(truth, 0.8, 0.3)) for _ in range(1000)]
     assert 0.93 <= np.mean([low <= 0.75 <= high for _, low, high in found]) <= 0.98
 
 
@@ -85,7 +92,7 @@ def test_with_unequal_classes_and_gaps_the_cut_lies_midway_between_the_classes()
     scaled = np.nan_to_num(StandardScaler().fit(features[train]).transform(features))
     fitted = RidgeClassifier(alpha=40).fit(scaled[train], truth[train]).decision_function(scaled) / 2
     midway = (fitted[train][truth[train]].mean() + fitted[train][~truth[train]].mean()) / 2
-    found = Linear([features]).scaled_on(train).scores(truth[train, None], train, test)
+    found = Linear([features]).learn(Training(truth[:, None], train)).scores(test)
     np.testing.assert_allclose(found[:, 0], fitted[test] - midway)
 
 
@@ -96,8 +103,24 @@ def test_covariates_are_regressed_out_with_the_training_subjects_alone():
     train, test = np.arange(20), np.arange(20, 30)
     left = features - LinearRegression().fit(age[train], features[train]).predict(age)
     model = make_pipeline(StandardScaler(), RidgeClassifier(alpha=8)).fit(left[train], truth[train])
-    found = Linear([features], age).scaled_on(train).scores(truth[train, None], train, test)
+    found = Linear([features], age).learn(Training(truth[:, None], train)).scores(test)
     np.testing.assert_allclose(2 * found[:, 0], model.decision_function(left[test]))
+
+
+@pytest.mark.parametrize("n", [3, 6, 23])
+def test_leaving_an_inner_fold_out_equals_fitting_anew_without_it(n):
+    rng = np.random.default_rng(n)
+    features, labels = rng.normal(size=(n, 7)), rng.random((n, 12)) < 0.4
+    rule, training = Rule(rng.random(n) < 0.7, rng.integers(0, 3, (n, 2))), Training(labels, np.arange(n))
+    linear, ruled = (model.learn(training).left_out_scores() for model in (Linear([features]), rule))
+    scaled = StandardScaler().fit_transform(features)
+    for fold in training.folds:
+        unseen, seen = training.subjects[fold], np.delete(training.subjects, fold)
+        np.testing.assert_array_equal(ruled[fold], rule.learn(Training(labels, seen)).scores(unseen))
+        for found, truth in zip(linear[fold].T, labels.T, strict=True):
+            fitted = Ridge(alpha=7).fit(scaled[seen], truth[seen].astype(float)).predict(scaled)
+            class_means = [fitted[seen][truth[seen] == side].mean() for side in set(truth[seen])]
+            np.testing.assert_allclose(found, fitted[unseen] - np.mean(class_means), atol=1e-12)
 
 
 def test_the_chosen_model_has_no_luck_of_picking_and_its_p_keeps_its_level(monkeypatch):
@@ -108,7 +131,7 @@ def test_the_chosen_model_has_no_luck_of_picking_and_its_p_keeps_its_level(monke
         models = {f"m{n}": Linear([rng.normal(size=(24, 10))]) for n in range(4)}
         scored = evaluate(models, truth, 3, repeats=2, choose=True)
         *others, chosen = (
-            validation.balanced_accuracy(truth[:, None], scored[name, CROSS_VALIDATED].by_split > 0).mean()
+            accuracy.balanced_accuracy(truth[:, None], scored[name, CROSS_VALIDATED].by_split > 0).mean()
             for name in [*models, CHOSEN]
         )
         rows.append([max(others), chosen, scored[CHOSEN, CROSS_VALIDATED].p_value])
@@ -141,4 +164,4 @@ def test_knowing_which_sites_have_more_patients_is_no_finding():
 
 def test_the_interval_of_a_share_is_scipys_wilson_interval():
     expected = stats.binomtest(17, 20).proportion_ci(method="wilson")
-    assert validation.share_interval(np.arange(20) < 17) == pytest.approx((0.85, *expected))
+    assert accuracy.share_interval(np.arange(20) < 17) == pytest.approx((0.85, *expected))

@@ -1,0 +1,60 @@
+"""Measures of how well two classes are told apart, with their intervals."""
+
+import math
+
+import numpy as np
+
+
+def count(marks: np.ndarray) -> np.ndarray:
+    """The true values along the first axis."""
+    return marks.sum(axis=0, dtype=np.int32)
+
+
+def balanced_accuracy(truth: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """The mean of sensitivity and specificity, along the first axis."""
+    sensitivity = count(predicted & truth) / count(truth)
+    specificity = count(~predicted & ~truth) / count(~truth)
+    return (sensitivity + specificity) / 2
+
+
+def share_interval(right: np.ndarray) -> tuple[float, float, float]:
+    """The mean of each subject's share of right calls, and Wilson's 95% interval. NaN without subjects."""
+    if not (n := len(right)):
+        return math.nan, math.nan, math.nan
+    # Not scipy.stats.binomtest: the server builds the accuracy table, and does not load scipy.stats.
+    z = 1.959964
+    share = float(right.mean())
+    centre = (share + z**2 / (2 * n)) / (1 + z**2 / n)
+    margin = z * math.sqrt(share * (1 - share) / n + z**2 / (4 * n**2)) / (1 + z**2 / n)
+    return share, max(centre - margin, 0.0), min(centre + margin, 1.0)
+
+
+def balanced_interval(truth: np.ndarray, predicted: np.ndarray) -> tuple[float, float, float]:
+    """Balanced accuracy and its 95% interval: Wilson's for each class, joined as by Newcombe. NaN with one class.
+
+    `predicted` is each subject's call, or the share of the splits that call them positive.
+    """
+    share, low, high = np.transpose([share_interval(predicted[truth]), share_interval(1 - predicted[~truth])])
+    below = np.linalg.norm(share - low) / 2
+    above = np.linalg.norm(high - share) / 2
+    return float(share.mean()), float(share.mean() - below), float(share.mean() + above)
+
+
+def area_under_curve(scores: np.ndarray, truth: np.ndarray) -> float:
+    """The area under the ROC curve: the chance that a positive case outscores a negative one. A tie counts half."""
+    # Not sklearn.metrics, here or in roc_curve: the server draws the curves and does not load scikit-learn, and
+    # detection asks for an area at every shuffle.
+    negatives = np.sort(scores[~truth])
+    beaten = np.searchsorted(negatives, scores[truth], "left")
+    beaten_or_tied = np.searchsorted(negatives, scores[truth], "right")
+    return float((beaten + beaten_or_tied).mean() / 2 / len(negatives))
+
+
+def roc_curve(truth: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """False and true positive rates at every cut, and the area under them."""
+    cuts = np.append(np.inf, np.unique(scores)[::-1])
+
+    def share_at_or_above(values: np.ndarray) -> np.ndarray:
+        return 1 - np.searchsorted(np.sort(values), cuts) / len(values)
+
+    return share_at_or_above(scores[~truth]), share_at_or_above(scores[truth]), area_under_curve(scores, truth)
