@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import secrets
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from analysis.cohort.registry import NAMES, analysis_class
 from analysis.cohort.stored import read_settings
 from analysis.errors import InputError
 from analysis.study.model import Study
+from analysis.study.writing import write_whole
 
 _IN_EVERY_RUN = {"notes": ["table", "note"], "warnings": ["warning"]}
 _REPORT_MARKS = (b"<!doctype html>", b": EEG report</title>")
@@ -76,20 +76,3 @@ def write_tables(folder: Path, tables: Mapping[str, bytes], settings: str) -> No
 def check_report_path(path: Path) -> None:
     if os.path.lexists(path) and not (path.is_file() and all(mark in _start(path) for mark in _REPORT_MARKS)):
         raise _refuse(path)
-
-
-def write_whole(files: Mapping[Path, bytes]) -> None:
-    """Nothing gets its real name until all is on the disk."""
-    drafts = {path: path.with_name(f".{path.name}.{secrets.token_hex(4)}.part") for path in files}
-    try:
-        for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path].write_bytes(content)
-            with drafts[path].open("r+b") as file:
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path)
-    finally:
-        for draft in drafts.values():
-            if draft.exists():
-                draft.unlink()

@@ -4,8 +4,9 @@ from argparse import Namespace
 
 from analysis.errors import InputError
 from analysis.study.listing.folder import open_study
+from analysis.study.writing import write_whole
 from commands.jobs import assignments, progress_bar, running_engine
-from commands.outputs import check_report_path, write_whole
+from commands.outputs import check_report_path
 from pages.address import SHARED, Address, Parameter
 from pages.server.report import Report
 from pages.server.workspace import Workspace

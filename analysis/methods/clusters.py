@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.methods.linear import Model, residuals, varies
-from analysis.methods.pace import Report, unheard
+from analysis.methods.reporting import Report, unheard
 from analysis.methods.statistics import ALPHA, distinct_splits
 
 

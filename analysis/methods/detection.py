@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.methods.accuracy import area_under_curve
-from analysis.methods.pace import Report, unheard
+from analysis.methods.reporting import Report, unheard
 
 WIDTHS_S = (0.05, 0.1, 0.2, 0.3)  # lengths of the intervals to choose from
 FALSE_ALARMS = 0.1  # the share of the other training trials that the threshold lets through

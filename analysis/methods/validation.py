@@ -10,7 +10,7 @@ import numpy as np
 from analysis.errors import CannotServe
 from analysis.methods.accuracy import balanced_accuracy
 from analysis.methods.classifiers import Classifier, Constant, Majority, Training, chosen_scores
-from analysis.methods.pace import Report, part_of, unheard
+from analysis.methods.reporting import Report, part_of, unheard
 from analysis.methods.statistics import ALPHA
 
 PERMUTATIONS = 1999

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.study.decisions.places import path_digest, user_folder, write_whole
+from analysis.study.decisions.places import path_digest, user_folder
 from analysis.study.extensions import READERS, suffix
 from analysis.study.listing.files import natural
 from analysis.study.listing.folder import open_study
 from analysis.study.text import readable
+from analysis.study.writing import write_whole
 
 MOST_RECENT = 8  # that are offered; links to older ones still work
 
@@ -85,7 +86,7 @@ def remember(access: Access, path: str) -> Path:
     try:
         user_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         note = json.dumps({"format": 1, "folder": str(folder)})
-        write_whole(user_folder() / "recent" / f"{path_digest(folder)}.json", note)
+        write_whole({user_folder() / "recent" / f"{path_digest(folder)}.json": note.encode()})
     except OSError as error:
         raise InputError(f"Your data folder cannot be written ({error.strerror}). Make room, and try again.") from None
     return folder

@@ -4,10 +4,11 @@ import contextlib
 import logging
 import threading
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from analysis.cohort.matching.survey import LONGEST_ASSESSED, Survey
 from analysis.engine.jobs import IDLE, Pending
@@ -28,7 +29,8 @@ log = logging.getLogger(__name__)
 QUIET_SECONDS = 2  # after the last reply that somebody waited for
 SETTLING_SECONDS = 10  # after a change of the selection or a setting, since another change often follows
 GONE_SECONDS = 15  # a tab that has been silent for this long gives way to another
-REMEMBERED_PLANS = 50
+REMEMBERED_TABS = 50
+T = TypeVar("T")
 Step = Callable[[], object]  # it raises Pending until it is done
 Part = tuple[str, list[Step]]  # with the title under which it is announced
 
@@ -63,7 +65,7 @@ class Preparation:
         self._drawings = drawings
         self._changed = threading.Condition()
         self._plan: _Plan | None = None
-        self._finished: list[Hashable] = []
+        self._finished: dict[str, Hashable] = {}  # by tab, the key of its last plan, if that was carried out
         self._quiet_at = 0.0
 
     def stand_back(self) -> None:
@@ -81,16 +83,17 @@ class Preparation:
                 plan.last_seen = now
                 return (plan.doing, plan.fraction) if plan.doing else None
             is_free = plan is None or plan.tab == tab or now - plan.last_seen > GONE_SECONDS
-            if is_free and key not in self._finished:
+            if is_free and key != self._finished.get(tab):
                 is_first = plan is None and not self._finished
                 not_before = now if is_first else now + SETTLING_SECONDS
+                self._finished.pop(tab, None)  # the new views may push the prepared ones out of memory
                 self._replace(_Plan(key, view.address, text_size, tab, now, not_before))
-            elif plan and plan.tab == tab:  # it has gone back to a view that is prepared
-                self._replace(None)
         return None
 
     def cancel(self, tab: str) -> None:
+        """The tab's jobs are cancelled, or its study is gone. Should it come back, it is prepared anew."""
         with self._changed:
+            self._finished.pop(tab, None)
             if self._plan and self._plan.tab == tab:
                 self._replace(None)
 
@@ -102,23 +105,26 @@ class Preparation:
             threading.Thread(target=self._carry_out, args=(plan,), daemon=True).start()
 
     def _carry_out(self, plan: _Plan) -> None:
+        is_finished = True
         try:
-            self._wait_for_quiet(plan)
+            long_files = self._finish(plan, partial(self._long_files, plan.address), set()) or set()
             parts = self._parts(plan)
-            long_files = self._long_files(plan)
             for index, (title, steps) in enumerate(parts):
                 plan.doing, plan.fraction = title, index / len(parts)
-                self._finish(plan, steps, long_files)
+                for step in steps:
+                    with contextlib.suppress(InputError):  # its page will give the reason
+                        self._finish(plan, step, long_files)
         except _Dropped:
             return
-        except InputError:  # the study or the cluster has gone, which the page says
-            pass
+        except InputError:  # the study has gone, and may come back
+            is_finished = False
         except Exception:
             log.exception("The pages could not be prepared")
         with self._changed:
-            self._finished = [*self._finished[-REMEMBERED_PLANS:], plan.key]
             if self._plan is plan:
                 self._plan = None
+                self._finished = dict(list(self._finished.items())[-REMEMBERED_TABS:])
+                self._finished[plan.tab] = plan.key if is_finished else None
 
     def _parts(self, plan: _Plan) -> list[Part]:
         """The slides, then what each page opens on, then what it has folded."""
@@ -138,40 +144,31 @@ class Preparation:
         _, refusal = finding_of(view)
         Cards(view, text_size, refusal).drawn(card)
 
-    def _long_files(self, plan: _Plan) -> set[Path]:
+    def _long_files(self, address: Address) -> set[Path]:
         """The files that are read only when somebody asks for it."""
-        long_files: set[Path] = set()
+        files = self._workspace.view(address).analysis.choice.catalogue.files
+        contents = Survey(self._engine, files, None).contents
+        return {file.source.path for file, found in contents.items() if found.seconds > LONGEST_ASSESSED}
 
-        def look() -> None:
-            files = self._workspace.view(plan.address).analysis.choice.catalogue.files
-            contents = Survey(self._engine, files, None).contents
-            long_files.update(file.source.path for file, found in contents.items() if found.seconds > LONGEST_ASSESSED)
+    def _finish(self, plan: _Plan, step: Callable[[], T], long_files: set[Path]) -> T | None:
+        """Run a step as far as it goes without the long files."""
+        while True:
+            self._wait_for_quiet(plan)
+            try:
+                return step()
+            except Pending as pending:
+                tasks = [task for task in pending.tasks if not _reads(task, long_files)]
+                if len(tasks) < len(pending.tasks) and self._engine.progress(tasks).done == len(tasks):
+                    return None
+            self._run(plan, tasks)
 
-        self._finish(plan, [look], set())
-        return long_files
-
-    def _finish(self, plan: _Plan, steps: Sequence[Step], long_files: set[Path]) -> None:
-        """Run the steps as far as they go without the long files."""
-        for step in steps:
-            while tasks := self._attempt(plan, step, long_files):
-                with self._changed:
-                    if self._plan is not plan:
-                        raise _Dropped
-                    self._engine.want(IDLE, tasks)
-                while not self._engine.wait(IDLE, 1) and self._plan is plan:
-                    pass
-
-    def _attempt(self, plan: _Plan, step: Step, long_files: set[Path]) -> list[Task]:
-        """Try a step, and return the tasks to run before it is tried again."""
-        self._wait_for_quiet(plan)
-        try:
-            with contextlib.suppress(InputError):  # the page will give the reason
-                step()
-        except Pending as pending:
-            tasks = [task for task in pending.tasks if not _reads(task, long_files)]
-            only_long_ones_left = len(tasks) < len(pending.tasks) and self._engine.progress(tasks).done == len(tasks)
-            return [] if only_long_ones_left else tasks
-        return []
+    def _run(self, plan: _Plan, tasks: list[Task]) -> None:
+        with self._changed:
+            if self._plan is not plan:
+                raise _Dropped
+            self._engine.want(IDLE, tasks)
+        while not self._engine.wait(IDLE, 1) and self._plan is plan:
+            pass
 
     def _wait_for_quiet(self, plan: _Plan) -> None:
         with self._changed:

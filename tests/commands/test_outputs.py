@@ -1,6 +1,6 @@
 import errno
 import json
-from pathlib import Path
+import os
 
 import numpy as np
 import pytest
@@ -58,13 +58,13 @@ def test_tables_in_the_study_are_no_recordings_and_hide_none(command, small_stud
 
 def test_a_full_disk_is_named_and_leaves_the_earlier_tables(command, tmp_path, monkeypatch, capsys):
     assert command("compute", "quality", "--out", tmp_path / "out") == 0
-    before, write = contents(tmp_path / "out"), Path.write_bytes
+    before, written = contents(tmp_path / "out"), []
 
-    def fills_up(path, content):
-        write(path, content[:5])
-        if "settings" in path.name:
-            raise OSError(errno.ENOSPC, "No space left on device", str(path))
+    def fills_up_at_the_last_file(file):
+        written.append(file)
+        if len(written) == len(before):
+            raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fills_up)
+    monkeypatch.setattr(os, "fsync", fills_up_at_the_last_file)
     assert (command("compute", "quality", "--out", tmp_path / "out"), contents(tmp_path / "out")) == (2, before)
     assert "Free some space" in capsys.readouterr().err

@@ -13,7 +13,7 @@ from analysis.methods.coupling.coherence import spectral_coupling
 from analysis.methods.coupling.morlet import REACH, Ridge
 from analysis.methods.coupling.pairs import PairValues
 from analysis.methods.coupling.ridge import wavelet_magnitude, wavelet_ridge
-from analysis.methods.pace import Report, part_of, unheard
+from analysis.methods.reporting import Report, part_of, unheard
 from analysis.methods.spectral.phase_lag import debiased_wpli
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs, good_samples

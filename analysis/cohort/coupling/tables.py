@@ -13,6 +13,7 @@ from analysis.cohort.adjusting.comparison import EFFECT, FEATURE, Comparison
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
 from analysis.cohort.coupling import wording
+from analysis.cohort.coupling.conditions import Conditions
 from analysis.cohort.coupling.lagged import mean_phase_lag
 from analysis.cohort.coupling.networks import KINDS, TESTED_KINDS, Networks
 from analysis.cohort.coupling.settings import BANDS, NO_BASELINE, CouplingSettings, Measuring
@@ -30,7 +31,6 @@ from analysis.study.model import Recording
 
 PAIR = ("channel_a", "channel_b")
 TALLY = ("selected", *KINDS, "zero_lag", "rest_against_rest")
-MAX_TASKS = 4
 FEW_VALUES = 20_000  # subjects × pairs; so few are tested sooner than a worker could answer
 
 
@@ -41,36 +41,20 @@ class Coupling(Analysis[CouplingSettings]):
 
     # Which recordings
 
-    @cached_property
-    def _named_baseline(self) -> str:
-        names = [*self.choice.conditions, NO_BASELINE]
-        return self.settings.baseline and one_of(self.settings.baseline, names, "condition")
-
-    @cached_property
-    def _conditions(self) -> list[str]:
-        """The conditions that at least half as many subjects have as the commonest one."""
-        counts = {name: len(subjects) for name, subjects in self.choice.subjects_of.items()}
-        return [name for name, count in counts.items() if name and 2 * count >= max(counts.values())]
+    @property
+    def _conditions(self) -> Conditions:
+        return Conditions(self.choice, self.settings)
 
     def default_condition(self) -> str:
-        usual = super().default_condition()
-        others = [name for name in self._conditions if name != usual]
-        return others[0] if others and usual == self._named_baseline else usual
+        return self._conditions.default_task()
 
     @cached_property
     def baseline(self) -> str:
-        """The condition that the task is compared with, or "" for none."""
-        if named := self._named_baseline:
-            return named if named != self.condition and named in self.choice.conditions else ""
-        return "" if self.choice.is_resting(self.condition) else self.choice.resting_condition(self.condition)
+        return self._conditions.baseline(self.condition)
 
     @cached_property
     def tasks(self) -> list[str]:
-        if self.settings.tasks:
-            named = [one_of(task, self.choice.conditions, "condition") for task in self.settings.tasks]
-            return list(dict.fromkeys(named))
-        others = [name for name in self._conditions if name != self.baseline and not self.choice.is_resting(name)]
-        return list(dict.fromkeys([self.condition, *others]))[:MAX_TASKS]
+        return self._conditions.tasks(self.condition)
 
     def variant(self, **changes: Any) -> "Coupling":
         """The same analysis with some settings changed. It keeps its cohort and recordings where they still apply."""

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.study.decisions.kinds import AnyDecision
-from analysis.study.decisions.places import IN_STUDY, own_history, spare_history, user_folder, write_whole
+from analysis.study.decisions.places import IN_STUDY, own_history, spare_history, user_folder
 from analysis.study.decisions.state import FORMAT, Change, Decisions, folded
+from analysis.study.writing import write_whole
 
 _UNWRITABLE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.EEXIST)
 KEPT_ELSEWHERE = (
@@ -81,12 +82,12 @@ def save(root: Path, change: Change) -> None:
     name, text = f"{change.id}.json", change.model_dump_json(indent=1) + "\n"
     try:
         try:
-            write_whole(own_history(root) / name, text)
+            write_whole({own_history(root) / name: text.encode()})
         except OSError as error:
             if error.errno not in _UNWRITABLE:
                 raise
             user_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-            write_whole(spare_history(root) / name, text)
+            write_whole({spare_history(root) / name: text.encode()})
     except OSError as error:
         raise InputError(
             f"The disk refused the change ({error.strerror}). Make room or reconnect it, and try again."

@@ -3,10 +3,13 @@ import json
 
 import pytest
 
+from analysis import InputError
 from analysis.engine import workers
 from analysis.engine.jobs import Engine
 from analysis.study.model import Source
+from pages.address import Address
 from pages.server import preparing
+from pages.server.cards import Cards
 from pages.server.messages import Request
 from pages.server.reply import answer
 from pages.server.slides.drawing import Drawings
@@ -26,15 +29,20 @@ def prepared(small_study, tmp_path, until, monkeypatch):
         preparation = preparing.Preparation(workspace, Drawings())
         until(lambda: answer(workspace, Request(href=href)).state == "ready")
         ran.clear()
-        said = set()
+        said, draw = set(), preparation._draw
 
-        def is_done():
+        def ask():
             reply = answer(workspace, Request(href=href), preparation)
-            said.add(json.loads(reply.slots["ahead"].props)["children"])
             assert reply.state == "ready"
-            return len(said) > 1 and reply.slots["ahead"].props == '{"children":null}'
+            return json.loads(reply.slots["ahead"].props)["children"]
 
-        until(is_done)
+        def ask_and_draw(*card):  # from within the preparation, which may be over before the test looks again
+            said.add(ask())
+            draw(*card)
+
+        monkeypatch.setattr(preparation, "_draw", ask_and_draw)
+        ask()
+        until(lambda: said and ask() is None)
         return workspace, ran, said
 
     with contextlib.closing(Engine(tmp_path / "cache", workers=0)) as engine:
@@ -60,3 +68,21 @@ def test_a_long_recording_is_not_scanned_unasked(prepared, small_study, write_no
     arguments = [argument for task in ran for relative in task.family() for argument in relative.arguments]
     read = {argument.path.stem for argument in arguments if isinstance(argument, Source)}
     assert read == {f"s{n}" for n in range(1, 10)}
+
+
+def test_a_study_that_was_away_is_prepared_when_it_is_back(small_study, engine, until, monkeypatch):
+    monkeypatch.setattr(preparing, "SETTLING_SECONDS", 0)
+    monkeypatch.setattr(preparing, "PAGES", [rhythms := page_at("/rhythms")])
+    workspace = Workspace(lambda: {"study": small_study}, engine)
+    view, preparation = workspace.view(Address.parse(rhythms, "")), preparing.Preparation(workspace, Drawings())
+    refusals, view_of = [InputError("It is gone.")], workspace.view
+
+    def away_once(address):
+        if refusals:
+            raise refusals.pop()
+        return view_of(address)
+
+    monkeypatch.setattr(workspace, "view", away_once)
+    until(lambda: preparation.follow("tab", view, 14) is None and Cards(view, 14, "").is_drawn(rhythms.cards[0]))
+    assert not refusals
+    preparation.cancel("tab")

@@ -44,8 +44,8 @@ def test_writers_who_saw_the_same_history_lose_nothing(tmp_path):
 def test_a_kill_in_the_middle_of_a_write_leaves_the_history_sound(tmp_path):
     write(tmp_path, "a")
     script = (
-        "import os, sys, pathlib; from analysis.study.decisions.places import write_whole;"
-        "os.fsync = lambda _: os._exit(9); write_whole(pathlib.Path(sys.argv[1]), '{half')"
+        "import os, sys, pathlib; from analysis.study.writing import write_whole;"
+        "os.fsync = lambda _: os._exit(9); write_whole({pathlib.Path(sys.argv[1]): b'{half'})"
     )
     assert subprocess.run([sys.executable, "-c", script, own_history(tmp_path) / "2.json"], check=False).returncode == 9
     assert ages(tmp_path) == {"a": "1"}
@@ -81,10 +81,10 @@ def test_a_damaged_or_newer_file_is_named_and_kept(tmp_path, text, said):
 def test_an_unwritable_study_keeps_its_decisions_in_the_data_folder(tmp_path, monkeypatch):
     write_whole = history.write_whole
 
-    def refusing(path, text):
-        if path.is_relative_to(tmp_path):
+    def refusing(files):
+        if any(path.is_relative_to(tmp_path) for path in files):
             raise OSError(errno.EROFS, "Read-only file system")
-        write_whole(path, text)
+        write_whole(files)
 
     monkeypatch.setattr(history, "write_whole", refusing)
     write(tmp_path, "a")
