@@ -6,7 +6,7 @@
 
   const eeg = (window.eeg ??= {});
   const RETRY_MS = 20000;
-  const PATIENCE_MS = 900;
+  const PATIENCE_MS = 2000;
   const NEW_PAGE_REST_MS = 1000; // after this, the cards of a new page that lie off the screen follow
   const root = document.documentElement;
 
@@ -181,18 +181,40 @@
     returnToPlace();
   }
 
-  function fill(slots, reply) {
-    if (eeg.reply !== reply) return;
+  // A new page's slots do not exist yet, so their content is moved from `contents` into the components that make them.
+  function nest(component, contents) {
+    const { id, children } = component.props;
+    if (id in contents) {
+      Object.assign(component.props, contents[id]);
+      delete contents[id];
+    } else if (Array.isArray(children)) {
+      for (const child of children) nest(child, contents);
+    }
+  }
+
+  function fill(slots) {
+    const contents = {};
+    if (slots.cards) shown = {};
     for (const [slot, { digest, props }] of Object.entries(slots)) {
-      eeg.setProps(slot, JSON.parse(props));
+      contents[slot] = JSON.parse(props);
       shown = { ...shown, [slot]: digest };
     }
+    if (contents.cards) nest({ props: contents.cards }, contents);
+    for (const [slot, props] of Object.entries(contents)) eeg.setProps(slot, props);
+  }
+
+  function dim(stale) {
     for (const slot of document.querySelectorAll(".card, #finding")) {
-      slot.toggleAttribute("data-stale", reply.stale.includes(slot.id));
+      slot.toggleAttribute("data-stale", stale.includes(slot.id));
     }
+  }
+
+  function afterFilling(reply) {
+    if (eeg.reply !== reply) return;
+    dim(reply.stale); // a new page's cards were not there before
     eeg.syncFolds();
     eeg.watchFinding();
-    setTimeout(() => settle(reply)); // once they have their new sizes
+    settle(reply);
   }
 
   function show(reply) {
@@ -214,15 +236,10 @@
     root.dataset.page = new URL(reply.href, location).pathname.slice(1); // for the styles: `body:has()` is slow
     root.toggleAttribute("data-editing", reply.editing);
     root.toggleAttribute("data-opening", reply.opening);
-    const { cards, ...others } = reply.slots;
-    if (cards) {
-      shown = { cards: cards.digest };
-      isNewPage = true;
-      eeg.setProps("cards", JSON.parse(cards.props));
-      setTimeout(() => fill(others, reply)); // once the new page's slots exist
-    } else {
-      fill(others, reply);
-    }
+    isNewPage ||= "cards" in reply.slots;
+    fill(reply.slots);
+    dim(reply.stale);
+    setTimeout(() => afterFilling(reply)); // once the slots are there, with their new sizes
   }
 
   // Controls and figures

@@ -5,15 +5,17 @@
 
   const eeg = (window.eeg ??= {});
   const root = document.documentElement;
-  const UNPAINTED = ".plot:not(:has(.main-svg)), .dash-graph--pending, .grid-table:not(:has(.ag-row))";
+  const UNPAINTED = ".plot:not(:has(.main-svg)), .grid-table:not(:has(.ag-row))";
 
   // A card that takes no room has no place of its own, so it counts if it lies between the last card above the screen
   // and the first one below.
   function cardsOnScreen() {
     let cards = [];
+    let sectionAtFoot = null; // the one that runs on below the screen
     for (const card of document.querySelectorAll("#cards .card[id]:not(.fold:not([open]) .card)")) {
       const { top, bottom, height } = card.getBoundingClientRect();
-      if (height && top >= innerHeight) break;
+      if (top >= innerHeight || (sectionAtFoot && card.parentElement !== sectionAtFoot)) break;
+      if (bottom >= innerHeight) sectionAtFoot = card.parentElement;
       cards = height && bottom <= 0 ? [] : [...cards, card];
     }
     return cards;
@@ -21,8 +23,16 @@
 
   eeg.onScreen = () => ["finding", ...cardsOnScreen().map((card) => card.id)];
 
+  // Dash calls every new figure pending until it has tried to resize it, which seldom changes anything.
+  function isBeingResized(card) {
+    const drawn = card.querySelector(".dash-graph--pending .main-svg");
+    const box = drawn?.closest(".plot");
+    return box && Math.hypot(drawn.clientWidth - box.clientWidth, drawn.clientHeight - box.clientHeight) > 2;
+  }
+
   // Figures and grids draw themselves a moment after they have been put in place.
-  eeg.isPainting = () => cardsOnScreen().some((card) => card.offsetParent && card.querySelector(UNPAINTED));
+  eeg.isPainting = () =>
+    cardsOnScreen().some((card) => card.offsetParent && (card.querySelector(UNPAINTED) || isBeingResized(card)));
 
   const findingSize = new ResizeObserver(([{ target }]) => {
     const bottom = `${target.offsetTop + target.offsetHeight}px`;

@@ -123,7 +123,7 @@ def run(options: Namespace) -> None:
         # Without workers, jobs run in the server and cannot be put aside.
         app = create_app(workspace, host_names, token, prepare=not options.no_prepare and options.workers != 0)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        server = waitress.create_server(app.server, sockets=[listener], threads=12, ident="eeg-cohort")
+        server = waitress.create_server(app.server, sockets=[listener], threads=24, ident="eeg-cohort")
 
         port = listener.getsockname()[1]
         everywhere = host in ("0.0.0.0", "::", "")

@@ -13,7 +13,8 @@ from analysis.errors import CannotServe
 ALPHA = 0.05
 DRAWS = 4999
 POWER = 0.8
-_BLOCK = 2_000_000  # statistics held in memory at once
+_BLOCK = 10_000  # statistics computed at once; few enough to stay in the processor's cache
+_FEWEST_DRAWS = 100  # in a block, or its matrix product is slow
 CONSTANT = "The values do not vary, so there is no test."
 
 
@@ -78,7 +79,7 @@ def _relabellings(sizes: tuple[int, ...]) -> np.ndarray:
 def _max_statistic(
     statistic: Callable[[np.ndarray], np.ndarray], draws: np.ndarray, testable: np.ndarray
 ) -> FeatureTest:
-    step = max(1, _BLOCK // max(len(testable), draws.shape[1]))
+    step = max(_FEWEST_DRAWS, min(_BLOCK // len(testable), 20 * _BLOCK // draws.shape[1]))
     with np.errstate(divide="ignore", invalid="ignore"):
         observed = np.where(testable, statistic(draws[:1])[0], np.nan)
         maxima = []

@@ -1,9 +1,10 @@
 """Heads and scalp maps, nose up and the subject's left on the left, all on one pair of axes."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -94,7 +95,7 @@ def head(x: float = 0, y: float = 0) -> dict[str, Any]:
 
 def head_axes(x_range: Sequence[float], y_range: Sequence[float]) -> dict[str, Any]:
     """The layout that keeps heads round."""
-    fixed = {"visible": False, "fixedrange": True}
+    fixed = {"visible": False, "fixedrange": True, "constrain": "domain"}  # a stretched range would outlast a resize
     return {
         "xaxis": {**fixed, "range": list(x_range)},
         "yaxis": {**fixed, "range": list(y_range), "scaleanchor": "x"},
@@ -127,56 +128,89 @@ def _marker_sizes(n_electrodes: int) -> tuple[float, float, float]:
     return (2.5, 7, 2) if n_electrodes > 40 else (4, 9, 2)
 
 
-def _draw(drawing: Figure, item: Map, x: float, y: float, radius: float, click: str) -> None:
-    layout = drawing["layout"]
-    values = _placed(item.values)
-    layout["annotations"].append(label(item.title, x, y + max(radius, 1.15) + 0.02, yanchor="bottom"))
-    if len(values) < MIN_ELECTRODES:
-        layout["shapes"].append(head(x, y))
-        layout["annotations"].append(label("too few\nelectrodes", x, y, font={"color": MUTED}))
-        return
-    points = np.array([position(name) for name in values.index])
-    step = 2 * radius / (PIXELS - 1)
-    image = interpolate(values.to_numpy(float), points, radius)
-    drawing["data"].append(_heatmap(image, item.scale, x0=x - radius, dx=step, y0=y - radius, dy=step))
-    # A square with a round hole hides the image's corners.
-    corners = (radius + 2 * step) * np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
-    mask = _polygon(x + corners[0], y + corners[1]) + "Z" + _circle(x, y, radius)
-    layout["shapes"] += [
-        {"type": "path", "path": mask, "fillcolor": SURFACE, "fillrule": "evenodd", "line": {"width": 0}},
-        head(x, y),
-    ]
-    ringed = values.index.isin(list(item.marked))
-    dot, ring, outline = _marker_sizes(len(values))
-    drawing["data"].append(
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "x": np.round(x + points[:, 0], 3),
-            "y": np.round(y + points[:, 1], 3),
-            "marker": {
-                "size": np.where(ringed, ring, dot),
-                "color": np.where(ringed, "#ffffff", _ON_MAP),
-                "opacity": np.where(ringed, 1, 0.6),
-                "line": {"color": _ON_MAP, "width": np.where(ringed, outline, 0)},
-            },
-            "hovertext": [f"{name}: {item.scale.text(value)}" for name, value in values.items()],
-            "hoverinfo": "text",
-            "customdata": [item.subject or name for name in values.index],
-            "meta": {"click": "subject" if item.subject else click},
+class _Dot(NamedTuple):
+    x: float
+    y: float
+    size: float
+    ring: float  # its width; 0 for an electrode that is not marked
+    hover: str
+    picks: str  # what a click on it chooses
+
+
+def _electrodes(dots: Sequence[_Dot], click: str) -> dict[str, Any]:
+    x, y, size, ring, hover, picks = map(list, zip(*dots, strict=True))
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": x,
+        "y": y,
+        "marker": {
+            "size": size,
+            "color": np.where(ring, "#ffffff", _ON_MAP),
+            "opacity": np.where(ring, 1, 0.6),
+            "line": {"color": _ON_MAP, "width": ring},
+        },
+        "hovertext": hover,
+        "hoverinfo": "text",
+        "customdata": picks,
+        "meta": {"click": click},
+    }
+
+
+class _Sheet:
+    """Gathers a figure's parts. Plotly's time goes by their number, so those of one kind become one."""
+
+    def __init__(self, radius: float, click: str) -> None:
+        self.radius, self.click = radius, click
+        self.titles: list[dict[str, Any]] = []
+        self._images: list[dict[str, Any]] = []
+        self._heads: list[str] = []
+        self._masks: list[str] = []
+        self._dots: dict[str, list[_Dot]] = defaultdict(list)  # by the parameter that a click sets
+        self._legends: list[tuple[str, float, float, str]] = []  # text, x, y, and on which side of that it stands
+
+    def add_map(self, item: Map, x: float, y: float) -> None:
+        values, radius = _placed(item.values), self.radius
+        self._heads.append(head(x, y)["path"])
+        if item.title:
+            self.titles.append(label(item.title, x, y + max(radius, 1.15) + 0.02, yanchor="bottom"))
+        if len(values) < MIN_ELECTRODES:
+            self._legends.append(("too few\nelectrodes", x, y, "middle center"))
+            return
+        points = np.array([position(name) for name in values.index])
+        step = 2 * radius / (PIXELS - 1)
+        image = interpolate(values.to_numpy(float), points, radius)
+        self._images.append(_heatmap(image, item.scale, x0=x - radius, dx=step, y0=y - radius, dy=step))
+        # A square with a round hole hides the image's corners.
+        corners = (radius + 1.5 * step) * np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
+        self._masks.append(_polygon(x + corners[0], y + corners[1]) + "Z" + _circle(x, y, radius))
+        dot, ring, outline = _marker_sizes(len(values))
+        marked = set(item.marked)
+        for (name, value), (right, up) in zip(values.items(), points.tolist(), strict=True):
+            size, width = (ring, outline) if name in marked else (dot, 0)
+            hover = f"{name}: {item.scale.text(value)}"
+            drawn = _Dot(round(x + right, 3), round(y + up, 3), size, width, hover, item.subject or name)
+            self._dots["subject" if item.subject else self.click].append(drawn)
+
+    def add_colour_bar(self, scale: Scale, x: float, y: float, half: float) -> None:
+        ramp = np.tile(np.linspace(scale.low, scale.high, 32), (2, 1))
+        self._images.append(_heatmap(ramp, scale, x0=x - half * 31 / 32, dx=half / 16, y0=y - 0.025, dy=0.05))
+        self._legends += [
+            (f"{scale.text(scale.low)}\N{NO-BREAK SPACE}", x - half, y, "middle left"),
+            (f"\N{NO-BREAK SPACE}{scale.text(scale.high)}", x + half, y, "middle right"),
+            (scale.title, x, y - 0.1, "bottom center"),
+        ]
+
+    def figure(self, layout: dict[str, Any]) -> Figure:
+        text, x, y, side = zip(*self._legends, strict=True)
+        legends = {"type": "scatter", "mode": "text", "text": text, "x": x, "y": y, "textposition": side}
+        legends |= {"textfont": {"color": MUTED}, "hoverinfo": "skip", "cliponaxis": False}
+        masks = {"type": "path", "path": "".join(self._masks), "fillcolor": SURFACE, "fillrule": "evenodd"}
+        shapes = [masks | {"line": {"width": 0}}, head() | {"path": "".join(self._heads)}]
+        return {
+            "data": [*self._images, *(_electrodes(dots, click) for click, dots in self._dots.items()), legends],
+            "layout": {"shapes": shapes, "annotations": self.titles, **layout},
         }
-    )
-
-
-def _colour_bar(drawing: Figure, scale: Scale, x: float, y: float, half: float) -> None:
-    ramp = np.tile(np.linspace(scale.low, scale.high, 32), (2, 1))
-    drawing["data"].append(_heatmap(ramp, scale, x0=x - half * 31 / 32, dx=half / 16, y0=y - 0.025, dy=0.05))
-    small = {"font": {"color": MUTED}}
-    drawing["layout"]["annotations"] += [
-        label(scale.text(scale.low), x - half, y, xanchor="right", xshift=-3, **small),
-        label(scale.text(scale.high), x + half, y, xanchor="left", xshift=3, **small),
-        label(scale.title, x, y - 0.06, yanchor="top", **small),
-    ]
 
 
 def _wrapped(text: str, width: int) -> str:
@@ -201,27 +235,26 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
     # Text keeps its size while heads shrink, so a fuller grid needs more room for it.
     line = 0.14 + 0.055 * max(len(rows), columns / 2)
     pitch = 2 * radius + 0.35 + line
-    drawing: Figure = {"data": [], "layout": {"shapes": [], "annotations": []}}
+    sheet = _Sheet(radius, click)
     last_row = {item.scale: index for index, row in enumerate(rows) for item in row}
     y = 0.0
     for index, row in enumerate(rows):
         title_lines = max(_line_count(item.title) for item in row)
         y -= max(radius, 1.15) + line * title_lines + 0.05
         for column, item in enumerate(row):
-            _draw(drawing, item, column * pitch, y, radius, click)
+            sheet.add_map(item, column * pitch, y)
         if row_titles:
             title = label(row_titles[index], -radius - 0.25, y, xanchor="right", align="right", font={"color": INK})
-            drawing["layout"]["annotations"].append(title)
+            sheet.titles.append(title)
         y -= radius + 0.08
         scales = [scale for scale, last in last_row.items() if last == index]
         for scale in scales:
             under = [column * pitch for column, item in enumerate(row) if item.scale is scale]
-            _colour_bar(drawing, scale, float(np.mean(under)), y - line / 2, 0.5 if len(under) == 1 else 1.0)
+            sheet.add_colour_bar(scale, float(np.mean(under)), y - line / 2, 0.5 if len(under) == 1 else 1.0)
         if any(scale.title for scale in scales):
             y -= 2 * line
         elif scales:
             y -= line
     longest = max((len(part) for title in row_titles for part in title.split("\n")), default=0)
     left = -pitch / 2 - 0.5 * line * longest
-    drawing["layout"] |= head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0])
-    return drawing
+    return sheet.figure(head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0]))

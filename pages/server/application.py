@@ -3,6 +3,7 @@
 import mimetypes
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 
@@ -17,6 +18,7 @@ from pages.server.workspace import Workspace
 from pages.server.writes import add_writes
 from pages.widgets import shell
 
+_ASSETS = Path(__file__).parents[2] / "assets"
 # Python takes these from Windows's registry, which may call a script plain text. Under `nosniff` it would not run.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
@@ -26,7 +28,7 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
         mimetypes.add_type(kind, extension)
     app = Dash(
         __name__,
-        assets_folder=str(Path(__file__).parents[2] / "assets"),
+        assets_folder=str(_ASSETS),
         title=shell.NAME,
         update_title=None,
         suppress_callback_exceptions=True,
@@ -36,7 +38,8 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
     )
     index = app.index_string.replace("<html>", '<html lang="en">')
     index = index.replace("footer>", "div>")  # Dash's holds only scripts, and a screen reader would announce it
-    app.index_string = index.replace("{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">')
+    logo = quote((_ASSETS / "icons" / "logo.svg").read_text())  # by a URL, it would be fetched again at every click
+    app.index_string = index.replace("{%favicon%}", f'<link rel="icon" href="data:image/svg+xml,{logo}">')
     app.layout = shell.layout()
     drawings = Drawings()
     preparation = Preparation(workspace, drawings) if prepare else None

@@ -1,4 +1,4 @@
-"""The answer to a browser's request: the slots whose content differs from what it shows. It never waits for a job."""
+"""The answer to a browser's request: the slots whose content differs from what it shows. It waits for no long job."""
 
 import contextlib
 import time
@@ -26,9 +26,10 @@ from pages.widgets.picker import filters_form, picker, study_select
 
 DRAWING_SECONDS = 0.3  # once a reply has taken this long, the cards further down follow in the next one
 MOMENT_SECONDS = 0.1  # a job as quick as this is waited for, so that no placeholder flashes
-BUSY_MS = 300  # when to ask again while jobs run
+HELD_SECONDS = 0.3  # a reply with no news but progress is held this long, so that it can tell at once of a job's end
+BUSY_MS = 50  # when to ask again while jobs run, after a reply that was not held
 IDLE_MS = 4000  # an idle page asks too, so that changed files show up
-ROW = 12  # the widths of the cards that fill a row
+FIRST_SCREEN = 24  # the widths of the cards in two rows
 
 
 def answer(workspace: Workspace, request: Request, preparation: Preparation | None = None) -> Reply:
@@ -61,13 +62,13 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         drawing.page(view)
     drawing.put("top", shell.top_bar(address, PAGES, look, other_names, address.on(SLIDES_PAGE)))
     drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault, *about_decisions]))
-    done_already = drawing.queue(address.page)
+    drawing.queue(address.page)
 
     busy = bool(drawing.jobs) and not drawing.halt
-    if drawing.deferred or (busy and done_already):
+    if drawing.deferred:
         again = 0
     elif busy:
-        again = BUSY_MS
+        again = drawing.linger(address.page)
     else:
         again = IDLE_MS
     drawing.put("ahead", _ahead(preparation, request, view, working=again != IDLE_MS) if preparation else None)
@@ -223,13 +224,13 @@ class _Drawing:
         """Draw the cards on screen, and the others too if the request asks for the rest."""
         page = cards.view.address.page
         on_screen_first = sorted(shell.cards_of(page), key=lambda card: not self._is_on_screen(shell.slot(page, card)))
-        # On a new page the tab cannot yet tell what is on screen, so it gets the first row.
-        left_in_first_row = 0 if self._in_browser() else ROW
+        # On a new page the tab cannot yet tell what is on screen, so it gets the first rows.
+        left_on_screen = 0 if self._in_browser() else FIRST_SCREEN
         drew_one = False
         for card in on_screen_first:
             slot = shell.slot(page, card)
             is_folded = self._is_folded(page, card)
-            is_urgent = not is_folded and (self._is_on_screen(slot) or left_in_first_row > 0)
+            is_urgent = not is_folded and (self._is_on_screen(slot) or left_on_screen > 0)
             is_new = not cards.is_drawn(card)
             if is_new and not (is_urgent or self.request.rest or cards.refusal):
                 self.unasked.append(slot)
@@ -250,7 +251,7 @@ class _Drawing:
                 else:
                     self._send(slot, drawn.slot, at_once=is_urgent or drawn.empty)
             if takes_room:
-                left_in_first_row -= card.width
+                left_on_screen -= card.width
 
     def _is_folded(self, page: Page, card: Card) -> bool:
         return self.request.unfolded is not None and card in shell.folded_cards(page, self.request.unfolded)
@@ -297,8 +298,8 @@ class _Drawing:
             self.jobs[key] = _Job(pending, self.engine.progress(pending.tasks))
         return frame.progress_text(self.halt.rstrip(".") or pending.label, self.jobs[key].progress)
 
-    def queue(self, page: Page) -> bool:
-        """Hand the jobs to the engine, and return whether they were done in a moment."""
+    def queue(self, page: Page) -> None:
+        """Hand the jobs to the engine."""
         owner = (self.request.tab, page.name)
         if self.halt:
             self.engine.cancel(owner)
@@ -311,8 +312,15 @@ class _Drawing:
             self.put("progress", frame.progress_bar(job.pending.label, job.progress, self.request.paused))
         else:
             self.put("progress", [])
-        may_linger = self.request.patient and not self.deferred
-        return self.engine.wait(owner, MOMENT_SECONDS if may_linger else 0)
+
+    def linger(self, page: Page) -> int:
+        """Give the jobs some time, if the reply can spare it. Return the milliseconds until the tab is to ask again."""
+        owner = (self.request.tab, page.name)
+        if self.changed().keys() <= {"progress", *self.waiting}:
+            self.engine.wait(owner, HELD_SECONDS)
+            return 0
+        are_done = self.engine.wait(owner, MOMENT_SECONDS if self.request.patient else 0)
+        return 0 if are_done else BUSY_MS
 
     def _in_browser(self) -> dict[str, str]:
         """The digests of what the tab shows. A new set of cards empties every slot."""

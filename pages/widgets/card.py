@@ -204,7 +204,7 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
         _footer(view.analysis, card, shown),
     ]
     alone = [*confound_lines(view.analysis, shown), card.help, source(view)]
-    return _props(card, "ready", children, "\n".join(alone))
+    return _props(card, "ready with-plot" if shown.figure else "ready", children, "\n".join(alone))
 
 
 def unserved(view: View, card: Card, reason: str) -> Props:

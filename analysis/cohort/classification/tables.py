@@ -136,7 +136,8 @@ class Classification(Analysis[ClassificationSettings]):
         return evaluation_tasks(classifiers, truth, self.settings.folds, self.settings.repeats, choose)
 
     def _evaluate(self, tasks: list[Task]) -> Evaluation:
-        return evaluation(self.slow_tasks("Cross-validating", tasks))
+        """Every finding waits for the confounds too, so their tasks go along."""
+        return evaluation(self.slow_tasks("Cross-validating", [*tasks, *self._suspect_tasks])[: len(tasks)])
 
     @cached_property
     def _model_tasks(self) -> list[Task]:
@@ -300,12 +301,12 @@ class Classification(Analysis[ClassificationSettings]):
             return pd.DataFrame()
         return pd.concat(weights, names=["model", "channel"]).rename("weight").reset_index()
 
-    @table("column", *SCORE)
-    def confounds(self) -> pd.DataFrame:
-        """Cross-validated accuracy from age, sex, group, the length of signal or the covariates, each alone."""
+    @cached_property
+    def _suspects(self) -> dict[str, Classifier]:
+        """Models that learn from something other than the EEG."""
         people = self.study.participants.loc[self.features.subjects]
         suspects = {*age_and_sex_columns(people), self.cohort.column} - {self.column, *self.adjusted_for.names}
-        classifiers = {}
+        classifiers: dict[str, Classifier] = {}
         for name, values in people.items():
             if name in suspects and values.nunique() > 1:
                 classifiers[name] = Linear([_as_features(values)])
@@ -313,8 +314,17 @@ class Classification(Analysis[ClassificationSettings]):
             classifiers["recording length"] = Linear([seconds.to_frame().to_numpy()])
         if self._covariate_values is not None:
             classifiers[COVARIATES] = Linear([self._covariate_values])
-        scored = self._evaluate(self._tasks_for(dict(classifiers), self.truth)) if classifiers else {}
-        results = {name: scored[name, CROSS_VALIDATED] for name in classifiers}
+        return classifiers
+
+    @cached_property
+    def _suspect_tasks(self) -> list[Task]:
+        return self._tasks_for(self._suspects, self.truth) if self._suspects else []
+
+    @table("column", *SCORE)
+    def confounds(self) -> pd.DataFrame:
+        """Cross-validated accuracy from age, sex, group, the length of signal or the covariates, each alone."""
+        scored = self._evaluate(self._suspect_tasks) if self._suspects else {}
+        results = {name: scored[name, CROSS_VALIDATED] for name in self._suspects}
         return pd.DataFrame(
             {"column": name} | score_row(self.truth, r.by_split, r.p_value) for name, r in results.items()
         )

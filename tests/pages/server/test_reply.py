@@ -76,9 +76,10 @@ def test_a_new_selection_draws_what_is_on_screen_and_the_rest_one_by_one(tab):
     assert later == ["difference", "maps", "subjects"]
 
 
-def test_a_new_page_starts_with_its_first_row(tab):
+def test_a_new_page_starts_with_its_first_two_rows(tab):
     tab.ask("/")
-    assert figures_in(tab.ask("/rhythms", on_screen=["card-cohort-groups"])) == ["difference", "maps"]
+    reply = tab.ask("/rhythms", on_screen=["card-cohort-groups"])
+    assert figures_in(reply) == ["difference", "maps", "spectrum", "subjects"]
 
 
 def test_codes_leave_no_card_with_names_standing_off_the_screen(tab):
