@@ -19,7 +19,7 @@ import waitress
 
 from analysis.engine.cache import default_folder
 from analysis.engine.versions import code_version
-from analysis.engine.workers import Processes
+from analysis.engine.workers import LARGEST_REUSED, Processes
 from analysis.errors import InputError
 from analysis.study.listing.folder import studies_in
 from commands.jobs import running_engine
@@ -31,7 +31,12 @@ from pages.server.workspace import Workspace, served_studies
 # Hyper-V and WSL reserve ports by the hundred, so the last resort is 0: any port that the system has free.
 DEFAULT_PORTS = (*range(8050, 8070), 0)
 _RESERVED = 10013  # Windows's error for such a port
-_M_ARENA_MAX = -8  # from malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from malloc.h
+_MALLOC_OPTIONS = {
+    _M_ARENA_MAX: 1,  # or a thread keeps what it has freed; with 1,000 subjects that is half a gigabyte
+    _M_MMAP_THRESHOLD: LARGEST_REUSED,
+    _M_TRIM_THRESHOLD: 2 * LARGEST_REUSED,
+}
 _WORKERS_NEED = (
     "analysis.cohort.lateralization.steps",
     "analysis.cohort.matching.steps",
@@ -105,14 +110,14 @@ def _url(host: str, port: int, token: str | None) -> str:
     return f"http://{host}:{port}/{query}"
 
 
-def _share_freed_memory() -> None:
-    """glibc keeps what a thread has freed for that thread alone; with 1,000 subjects that would be half a gigabyte."""
+def _tune_allocator() -> None:
     if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def run(options: Namespace) -> None:
-    _share_freed_memory()
+    _tune_allocator()
     sys.setswitchinterval(0.0005)  # or a reply waits 5 ms for a preparing thread after each of its array operations
     host = options.host
     token = _token(host)

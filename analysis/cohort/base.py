@@ -94,7 +94,7 @@ class Analysis(Generic[S]):
         self._given_recordings = recordings
         self.choice = Choice(study, settings, self.cohort, engine, first_visit=self.averages_sessions)
         self.verdict: list[Caveat] | None = None  # kept here by quality.verdict.caveats
-        self._surveys: dict[Cleaning | None, Survey] = {}
+        self._surveys: dict[tuple[Cleaning | None, tuple[Recording, ...]], Survey] = {}
         self.left_out: dict[Recording, str] = {}
         self._tasks: dict[tuple[Callable[..., Any], Settings], dict[Recording, Task]] = {}
 
@@ -118,7 +118,9 @@ class Analysis(Generic[S]):
         """Another analysis of the same cohort and condition, with the settings that the two have in common."""
         shared = {name: value for name, value in self.settings if name in kind.model.model_fields}
         settings = kind.model.parse({**(values or {}), **shared, "condition": self.condition})
-        return kind(self.study, settings, self.engine, cohort=self.cohort, recordings=recordings)
+        other = kind(self.study, settings, self.engine, cohort=self.cohort, recordings=recordings)
+        other._surveys = self._surveys
+        return other
 
     # Which recordings
 
@@ -161,9 +163,10 @@ class Analysis(Generic[S]):
         return self.recordings
 
     def survey(self, cleaning: Cleaning | None) -> Survey:
-        if cleaning not in self._surveys:
-            self._surveys[cleaning] = Survey(self.engine, self.surveyed, cleaning)
-        return self._surveys[cleaning]
+        recordings = tuple(self.surveyed)
+        if (cleaning, recordings) not in self._surveys:
+            self._surveys[cleaning, recordings] = Survey(self.engine, recordings, cleaning)
+        return self._surveys[cleaning, recordings]
 
     @cached_property
     def _good_channels(self) -> dict[Recording, tuple[str, ...]]:

@@ -20,11 +20,12 @@ from analysis.engine.task import Outcome, Task, execute
 Watcher = Callable[[float | None], bool]
 
 POLL_SECONDS = 0.2
+# Bytes. Otherwise Linux takes temporary arrays back and hands them out again, which costs a fifth of the cleaning.
+LARGEST_REUSED = 2**23
 _STANDARD_ERROR = 2
 _ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _ENVIRONMENT["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e9"  # at loky's default, libraries that load late pass for a leak
-# Otherwise Linux takes a step's temporary arrays back and hands them out again, which costs a fifth of the cleaning.
-_ENVIRONMENT |= {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**24)}
+_ENVIRONMENT |= {"MALLOC_MMAP_THRESHOLD_": str(LARGEST_REUSED), "MALLOC_TRIM_THRESHOLD_": str(2 * LARGEST_REUSED)}
 
 
 class WorkerDied(Exception):

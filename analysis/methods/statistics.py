@@ -14,7 +14,7 @@ ALPHA = 0.05
 DRAWS = 4999
 POWER = 0.8
 _BLOCK = 10_000  # statistics computed at once; few enough to stay in the processor's cache
-_FEWEST_DRAWS = 100  # in a block, or its matrix product is slow
+_FEWEST_DRAWS, _MOST_DRAWS = 100, 500  # in a block
 CONSTANT = "The values do not vary, so there is no test."
 
 
@@ -79,7 +79,7 @@ def _relabellings(sizes: tuple[int, ...]) -> np.ndarray:
 def _max_statistic(
     statistic: Callable[[np.ndarray], np.ndarray], draws: np.ndarray, testable: np.ndarray
 ) -> FeatureTest:
-    step = max(_FEWEST_DRAWS, min(_BLOCK // len(testable), 20 * _BLOCK // draws.shape[1]))
+    step = min(max(_BLOCK // len(testable), _FEWEST_DRAWS), _MOST_DRAWS)
     with np.errstate(divide="ignore", invalid="ignore"):
         observed = np.where(testable, statistic(draws[:1])[0], np.nan)
         maxima = []
@@ -107,10 +107,11 @@ def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
     values = np.where(present, values, 0.0)
     values = np.where(present, values - values.sum(axis=0) / np.maximum(present.sum(axis=0), 1), 0.0)
     moments = np.concatenate([present, values, values**2], axis=1)
+    overall = moments.sum(axis=0)
 
     def statistic(labels: np.ndarray) -> np.ndarray:
-        sums = np.stack([(labels == group).astype(float) @ moments for group in range(len(sizes))])
-        n, total, squares = np.split(sums, 3, axis=2)
+        sums = [(labels == group).astype(float) @ moments for group in range(len(sizes) - 1)]
+        n, total, squares = np.split(np.stack([*sums, overall - sum(sums)]), 3, axis=2)
         mean, spread = total / n, _spread(total, squares, n)
         if len(sizes) == 2:
             return (mean[0] - mean[1]) / np.sqrt((spread / (n - 1) / n).sum(axis=0))

@@ -10,6 +10,7 @@ import numpy as np
 
 from analysis.study.cleaning.pieces import Pieces
 from analysis.study.cleaning.recorded import BLOCK_VALUES
+from analysis.study.cleaning.resampling import resample
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.reading.signal import Signal
 
@@ -77,13 +78,12 @@ class Filter:
         return out
 
     def _run(self, data: np.ndarray) -> np.ndarray:
-        from scipy.signal import resample_poly, sosfiltfilt
+        from scipy.signal import sosfiltfilt
 
         level = data.mean(axis=1, keepdims=True, dtype=float)
         data = data - level
         if self.ratio != 1:
-            up, down = self.ratio.as_integer_ratio()
-            data = resample_poly(data, up, down, axis=1, window=_antialias(self.ratio), padtype="antireflect")
+            data = resample(data, self.ratio)
         if len(sos := _design(self.sfreq, self.highpass, self.lowpass, self.notch)):
             padding = min(round(SETTLING_PERIODS * self.sfreq / (self.highpass or 3.0)), data.shape[1] - 1)
             # Point reflection shifts the level by twice the end sample, and a high-pass would ring on that step.
@@ -101,14 +101,6 @@ def _design(sfreq: float, highpass: float | None, lowpass: float | None, notch: 
     elif highpass or lowpass:
         sections.append(butter(ORDER, highpass or lowpass, "high" if highpass else "low", fs=sfreq, output="sos"))
     return np.concatenate(sections)
-
-
-@lru_cache(maxsize=8)
-def _antialias(ratio: Fraction) -> np.ndarray:
-    """Return the filter that resample_poly would design anew for every stretch."""
-    from scipy.signal import firwin
-
-    return firwin(20 * ratio.denominator + 1, 1 / ratio.denominator, window=("kaiser", 5.0))
 
 
 def measure_mains(pieces: Pieces) -> tuple[float | None, float | None]:
