@@ -24,10 +24,10 @@ def band_power(freqs: np.ndarray, density: np.ndarray, low: float, high: float) 
     return density[..., inside].sum(axis=-1) * step
 
 
-def peak_frequency(epochs: np.ndarray, sfreq: float, low: float = 1, high: float = 30) -> np.ndarray:
-    """Return per channel the mean, over the epochs, of each one's strongest DFT frequency from `low` to `high`."""
+def peak_frequencies(epochs: np.ndarray, sfreq: float, low: float = 1, high: float = 30) -> np.ndarray:
+    """Return (epochs, channels): the strongest DFT frequency from `low` to `high`."""
     from scipy import fft
 
     freqs = fft.rfftfreq(epochs.shape[-1], 1 / sfreq)
     inside = (freqs >= low - 1e-9) & (freqs <= high + 1e-9)
-    return freqs[inside][np.abs(fft.rfft(epochs)[..., inside]).argmax(axis=-1)].mean(axis=0)
+    return freqs[inside][np.abs(fft.rfft(epochs)[..., inside]).argmax(axis=-1)]

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.cohort.lateralization.settings import JointRecurrence
 from analysis.errors import UnusableRecording
 from analysis.methods.recurrence.significance import frequency_corrected, log_ratio, significance_by_halves
-from analysis.methods.spectra import peak_frequency
+from analysis.methods.spectra import peak_frequencies
 from analysis.methods.statistics import rank_correlation
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs
@@ -54,13 +54,14 @@ def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
     units = {"recording": epochs.data[:, shared].std(dtype=float), "channel": amplitude, "absolute": 1.0}
     unit = units[settings.scale]
     significance, first, second = significance_by_halves(epochs.data, settings.epsilon * unit)
-    peak_hz = peak_frequency(epochs.data, cleaned.sfreq)
+    peaks = peak_frequencies(epochs.data, cleaned.sfreq)
+    peak_hz = peaks.mean(axis=0)
     half = len(epochs.data) // 2
     corrected = frequency_corrected(significance, peak_hz, shared)
     ratios = {"log_ratio": significance, "log_ratio_corrected": corrected}
-    for name, values, part in (("first", first, epochs.data[:half]), ("second", second, epochs.data[half:])):
+    for name, values, part in (("first", first, peaks[:half]), ("second", second, peaks[half:])):
         ratios[f"log_ratio_{name}_half"] = values
-        ratios[f"log_ratio_corrected_{name}_half"] = frequency_corrected(values, peak_frequency(part, cleaned.sfreq))
+        ratios[f"log_ratio_corrected_{name}_half"] = frequency_corrected(values, part.mean(axis=0))
     summary: dict[str, Any] = {name: log_ratio(values, cleaned.channels, pairs) for name, values in ratios.items()}
     summary |= {
         "n_epochs": len(epochs.data),

@@ -6,7 +6,7 @@ from scipy import signal
 
 from analysis import InputError, channel_significance
 from analysis.methods.recurrence.significance import log_ratio, sides, significance_by_halves
-from analysis.methods.spectra import band_power, peak_frequency, power_density
+from analysis.methods.spectra import band_power, peak_frequencies, power_density
 
 
 def by_definition(epochs, epsilon):
@@ -84,4 +84,4 @@ def test_a_sine_has_half_its_squared_amplitude_in_its_own_band():
     assert band_power(freqs, density, 8, 13) == pytest.approx(18)
     assert band_power(freqs, density, 13, 30) == pytest.approx(0)
     assert np.isnan(band_power(freqs, density, 100, 140))
-    assert peak_frequency(epochs, 250) == pytest.approx(10.5)
+    assert peak_frequencies(epochs, 250).mean(axis=0) == pytest.approx(10.5)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from analysis.errors import UnusableRecording
@@ -14,7 +15,7 @@ BLOCK_SIZE = 2**20  # characters
 NO_NUMBERS = "It holds no rows of numbers. Export it again, as text or as EDF."
 _PREAMBLE_LINES = 100  # within them a comment may be the header, or name the device
 _FILLERS = ' \t,;|"`'  # a line of nothing else is blank
-_BLANK_OR_COMMENT = re.compile(f"\n(?:[{_FILLERS}]*\n|# |%)")
+_BLANK_OR_COMMENT = re.compile(f"\n(?![-0-9])(?:[{_FILLERS}]*\n|# |%)")
 
 
 class Block:
@@ -30,6 +31,12 @@ class Block:
     @property
     def text(self) -> str:
         return self._content[:-1].decode()
+
+    def lines(self, first: int, stop: int) -> list[str]:
+        breaks = np.flatnonzero(np.frombuffer(self._content, np.uint8) == ord("\n"))
+        start = breaks[first - 1] + 1 if first else 0
+        end = breaks[stop - 1] if stop <= len(breaks) else -1
+        return self._content[start:end].decode().split("\n")
 
     def keeping(self, is_kept: Callable[[int, str], bool]) -> "Block":
         """The block with only the lines that pass a test of their number and text."""
@@ -95,8 +102,7 @@ def some_lines(blocks: Sequence[Block], first: int, count: int) -> list[str]:
     found: list[str] = []
     for block in blocks:
         if first < len(block.numbers) and len(found) < count:
-            stop = first + count - len(found)
-            found += block.text.split("\n", stop)[first:stop]
+            found += block.lines(first, first + count - len(found))
         first = max(0, first - len(block.numbers))
     return found
 
