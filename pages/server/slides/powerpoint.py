@@ -212,16 +212,21 @@ def _add_methods(file: Any, study: Study, slides: Sequence[Ready]) -> None:
     blocks = [[Line(part.heading, size, bold=True), Line(part.text, size)] for part in methods_of(slides)]
     libraries = ", ".join(f"{library} {version}" for library, version in versions().items())
     blocks.append([Line("Versions", size, bold=True), Line(libraries, size)])
-    if references := [[Line(reference, size - 2)] for reference in references_of(slides)]:
-        blocks += [[Line("References", size, bold=True), *references[0]], *references[1:]]
-    title = _title("Methods")
+    references = [[Line(reference, size - 2)] for reference in references_of(slides)]
+    eyebrow = f"{study.title} · simulated data" if study.simulated else study.title
+    _add_pages(file, "Methods", eyebrow, blocks)
+    _add_pages(file, "References", eyebrow, references)
+
+
+def _add_pages(file: Any, heading: str, eyebrow: str, blocks: Sequence[Sequence[Line]]) -> None:
+    """As many slides as the blocks need. None is parted."""
+    title = _title(heading)
     box = _body_box(title, [])
-    pages: list[list[Line]] = [[]]
+    pages: list[list[Line]] = []
     for block in blocks:
-        if pages[-1] and _height([*pages[-1], *block]) > box.height:
+        if not pages or _height([*pages[-1], *block]) > box.height:
             pages.append([])
         pages[-1] += block
-    eyebrow = f"{study.title} · simulated data" if study.simulated else study.title
     for lines in pages:
         _add_text(_add_page(file, title, eyebrow), lines, box.top)
 

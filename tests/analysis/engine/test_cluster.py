@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -40,6 +41,8 @@ def dask(tmp_path):
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(dask, tmp_path, small_study, analyse, until, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 3)
+    text = np.column_stack([np.arange(2048) / 128, np.random.default_rng(0).normal(size=(2048, 2))])
+    np.savetxt(small_study / "patients" / "s10.csv", text, delimiter=",", header="Time,C3,C4", comments="")
     scheduler = dask("scheduler", "--port", "0", "--scheduler-file", str(file := tmp_path / "scheduler.json"))
     address = json.loads(until(lambda: file.exists() and file.read_text()))["address"]
     workers = {
@@ -55,6 +58,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(dask, tmp_path, sm
         (tmp_path / "go").touch()
         power, finished = finish(engine, [lambda: rhythms.power, lambda: engine.results(held, "")])
         assert finished == ["a", "b"]
+        assert power["subject"].nunique() == 11
         pd.testing.assert_frame_equal(power, analyse(small_study, "rhythms")("power"))
 
         scheduler.kill()

@@ -1,8 +1,10 @@
 import contextlib
+import threading
 
 import pytest
 
 from analysis import InputError
+from analysis.engine import workers
 from analysis.engine.jobs import Engine
 from pages.address import Address
 from pages.server import reply as replies
@@ -103,3 +105,17 @@ def test_an_outage_is_shown_with_a_way_to_try_again(small_study, tmp_path, until
         assert "Try again" in reply.slots["progress"].props
         tab.ask("/rhythms", retry=True)
         until(lambda: (slot := tab.ask("/rhythms").slots.get("finding")) and "n = 5 and 5" in slot.props)
+
+
+def test_a_reply_without_news_is_held_until_the_job_ends(small_study, tmp_path, monkeypatch):
+    monkeypatch.setattr(replies, "HELD_SECONDS", 100)
+    may_run, execute = threading.Event(), workers.execute
+    monkeypatch.setattr(workers, "execute", lambda *task: may_run.wait() and execute(*task))
+    with contextlib.closing(Engine(tmp_path / "cache", workers=0)) as engine:
+        tab = Tab(Workspace(lambda: {"study": small_study}, engine))
+        assert "Working on it" in tab.ask("/rhythms").slots["finding"].props
+        assert "settings" in tab.ask("/rhythms", drawer="settings").slots  # news does not wait
+        threading.Timer(0.2, may_run.set).start()
+        held = tab.ask("/rhythms", drawer="settings")
+        assert (held.state, held.again) == ("working", 0)
+        assert engine.wait(("", "rhythms"), 0)

@@ -121,11 +121,13 @@ def test_a_confound_and_simulated_data_are_named_on_the_slide(meeting, small_stu
     (small_study / "study.toml").write_text("simulated = true\n")
     meeting.change("/rhythms", kind="pin", card="maps")
     saved = meeting.powerpoint()
-    _, slide, *methods = Presentation(io.BytesIO(saved.data)).slides
+    _, slide, *methods, references = Presentation(io.BytesIO(saved.data)).slides
     text = "\n".join(shape.text for shape in slide.shapes if shape.has_text_frame)
     for part in ("Confound: ", "confounded by age", "simulated data", "patients (n = 5)"):
         assert part in text
     assert {page.shapes.title.text for page in methods} == {"Methods"}
+    assert references.shapes.title.text == "References"
+    assert "Emelyanova" in references.shapes[-1].text
     assert "simulated" in saved.headers["Content-Disposition"]
 
 
