@@ -17,6 +17,7 @@ quick: lint
 test: lint
 	@$(BIN)/python -m tests.browser.chromium
 	$(BIN)/mypy
+	@$(BIN)/python -m compileall -q analysis commands pages # or each of the tests' many processes may compile them again
 	$(BIN)/pytest -n auto --maxprocesses 4 --maxschedchunk 1 $(ARGS)
 
 bench: .venv/test.done

@@ -151,7 +151,7 @@ class Ridge:
         return np.round(predicted - _midway(n, n_positive, self._loss), 12)  # so that rounding error breaks no tie
 
     def left_out_scores(self) -> np.ndarray:
-        """No fold is fitted anew: its errors follow exactly from the whole fit's residuals (An et al. 2007)."""
+        """No fold is fitted anew: by the inverse of a block matrix, its errors follow from the whole fit's."""
         training = self._training
         scores = np.empty_like(self._residuals)
         for fold, positives in zip(training.folds, training.positives_by_fold, strict=True):

@@ -329,7 +329,7 @@ class _Drawing:
 
     def left_standing(self) -> list[str]:
         """The waiting slots that keep their old content for now, in place of a placeholder."""
-        if not self.request.patient:
+        if not self.request.patient or self.halt:
             return []
         return [slot for slot in self.waiting if slot in self._in_browser()]
 

@@ -136,9 +136,10 @@ def _caption(shown: Shown) -> html.P | None:
     return html.P(shown.caption, className="caption") if shown.caption else None
 
 
-def _props(card: Card, state: str, children: list[Any], alone: str = "") -> Props:
+def _props(card: Card, state: str, children: list[Any], alone: str = "", shown: Shown | None = None) -> Props:
     """`alone` is what the page says around the card; full screen and a saved picture add it."""
-    return {"children": children, "className": f"card span-{card.width} {state}", "data-alone": alone}
+    plot = " with-plot" if shown and shown.figure else ""
+    return {"children": children, "className": f"card span-{card.width} {state}{plot}", "data-alone": alone}
 
 
 def hidden(card: Card) -> Props:
@@ -204,7 +205,7 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
         _footer(view.analysis, card, shown),
     ]
     alone = [*confound_lines(view.analysis, shown), card.help, source(view)]
-    return _props(card, "ready with-plot" if shown.figure else "ready", children, "\n".join(alone))
+    return _props(card, "ready", children, "\n".join(alone), shown)
 
 
 def unserved(view: View, card: Card, reason: str) -> Props:
@@ -223,7 +224,7 @@ def waiting(view: View, card: Card, text: str, text_size: int) -> Props:
     with contextlib.suppress(Pending, InputError):  # `show` asks for the jobs, and gives the reasons
         if card.meanwhile and (shown := card.meanwhile(view.analysis, view.options)):
             parts = [_controls(view, card), _body(view, card, shown, text_size), _caption(shown)]
-            return _props(card, "waiting", [_header(card, shown.title or card.title), *parts])
+            return _props(card, "waiting", [_header(card, shown.title or card.title), *parts], shown=shown)
     body = html.Div(text, className="placeholder", style={"minHeight": f"{card.height / 16}rem"})
     return _props(card, "waiting", [_header(card, card.title), _controls(view, card), body])
 

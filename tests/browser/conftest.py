@@ -30,6 +30,11 @@ class Tab:
         self.page.goto(self.base + href)
         return self.settled()
 
+    def go(self, href):
+        """As a link within the app does, which spares loading its scripts again."""
+        self.page.evaluate("href => eeg.go(href)", href)
+        return self.settled()
+
     def ready(self):
         """Wait for the cards on screen."""
         self.page.wait_for_selector("html[data-state=ready]", timeout=PATIENCE_MS)
@@ -69,7 +74,9 @@ def browser():
     with sync_playwright() as playwright:
         if not (path := find(playwright)):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        # No tab lives long enough to repay optimising its scripts.
+        flags = ["--disable-gpu", "--js-flags=--no-opt --no-maglev"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @pytest.fixture
@@ -89,7 +96,7 @@ def new_tab(browser):
 
 @pytest.fixture(scope="session")
 def demo_server(serve, demo_folder, shared_folder):
-    with serve(demo_folder, "--cache", shared_folder / "cache") as server:
+    with serve(demo_folder, "--workers", 1, "--cache", shared_folder / "cache") as server:
         yield server.url
 
 

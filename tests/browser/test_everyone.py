@@ -1,10 +1,14 @@
 """The dashboard without a mouse, with a screen reader, and with its sections folded."""
 
+import itertools
+import json
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from pages.site import PAGES
+from pages.widgets.shell import fold, sections
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +18,7 @@ def small_server(serve, tmp_path_factory, write_noise):
         path = folder / "study" / ("patients" if n < 4 else "controls") / f"s{n}.edf"
         path.parent.mkdir(parents=True, exist_ok=True)
         write_noise(path, n, channels="F3 F4 C3 Cz C4 P3 P4 O1 O2", seconds=32)
-    with serve(folder / "study", "--workers", "0", "--cache", folder / "cache") as server:
+    with serve(folder / "study", "--cache", folder / "cache") as server:
         yield server.url
 
 
@@ -25,18 +29,22 @@ def tab(new_tab, small_server):
 
 def violations(page):
     page.evaluate("document.getAnimations().forEach(animation => animation.cancel())")  # a fading colour is fainter
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    found = page.evaluate("axe.run({ resultTypes: ['violations'] }).then(results => results.violations)")
     return [(rule["id"], node["html"][:160], node["failureSummary"]) for rule in found for node in rule["nodes"]]
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_axe_finds_no_violation_on_any_page_but_does_find_a_button_without_a_name(tab, theme):
-    page, found = tab.open(f"/?theme={theme}"), {}
-    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", theme)
-    for path in (one.path for one in PAGES):
-        page.evaluate("href => eeg.go(href)", f"{path}?theme={theme}")
-        found[path] = violations(tab.unfold())
-    assert found == {one.path: [] for one in PAGES}
+def test_axe_finds_no_violation_on_any_page_but_does_find_a_button_without_a_name(tab):
+    folds = [fold(one, section) for one in PAGES for section in sections(one) if section.title]
+    tab.page.add_init_script(f"sessionStorage.unfolded = '{json.dumps(folds)}'")
+    page, found = tab.open("/"), {}
+    for one, theme in itertools.product(PAGES, ["light", "dark"]):
+        tab.go(f"{one.path}?theme={theme}")
+        expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", theme)
+        assert page.locator(".fold:not([open])").count() == 0
+        found[one.path, theme] = violations(page)
+    assert found == {view: [] for view in found}
 
     page.evaluate("document.querySelector('main').append(document.createElement('button'))")
     assert "button-name" in [rule for rule, *_ in violations(page)]
@@ -77,7 +85,7 @@ def test_sections_open_by_click_and_by_link_and_back_returns_to_the_place(tab):
     expect(page.locator("#card-lateralization-halves .main-svg").first).to_be_visible()
     expect(tab.settled().locator("html")).to_have_js_property("scrollTop", 900)
 
-    expect(tab.open("/extremes").locator("#card-extremes-distribution")).to_be_hidden()
+    expect(tab.go("/extremes").locator("#card-extremes-distribution")).to_be_hidden()
     expect(tab.open("/extremes?frequency=5").get_by_role("heading", name="Energy maxima at 5 Hz")).to_be_visible()
 
 

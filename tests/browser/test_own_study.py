@@ -20,12 +20,12 @@ def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
     pd.DataFrame({"file": files, "subject": NAMES}).to_csv(small_study / "recordings.csv", index=False)
     pd.DataFrame({"subject": NAMES, "group": GROUPS}).to_csv(small_study / "participants.csv", index=False)
     file = tmp_path / "report.html"
-    with serve(small_study, "--workers", "0", "--cache", tmp_path / "cache") as server:
+    with serve(small_study, "--cache", tmp_path / "cache") as server:
         tab = new_tab(server.url)
         page = tab.open("/")
         for name in NAMES[:3]:
             expect(page.get_by_role("button", name=name, exact=True).first).to_be_visible()
-        page, card = tab.open("/lateralization"), "#card-lateralization-plain"
+        page, card = tab.go("/lateralization"), "#card-lateralization-plain"
         expect(page.locator("#finding")).to_contain_text("age <18")
         expect(page.locator(f"{card} .infolayer")).to_contain_text("<b>x</b>")
         page.locator(f"{card} .scatterlayer").last.locator(".point").first.hover(force=True)
@@ -36,21 +36,8 @@ def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
         rows = list(csv.reader(io.StringIO(tab.save(card, "CSV").decode())))
         assert [row[0] for row in rows[1:3]] == ["<b>x</b>", "'=1+1"]
         tab.page.goto("about:blank")
-    assert (
-        main(
-            [
-                "report",
-                str(small_study),
-                "--out",
-                str(file),
-                "--cache",
-                str(tmp_path / "cache"),
-                "--workers",
-                "0",
-            ]
-        )
-        == 0
-    )
+    arguments = [small_study, "--out", file, "--cache", tmp_path / "cache", "--workers", 0]
+    assert main(["report", *map(str, arguments)]) == 0
     report = new_tab("file:", offline=True).page
     report.goto(file.as_uri())
     for name in NAMES[:3]:
@@ -61,7 +48,7 @@ def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
 def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(
     serve, new_tab, small_study, tmp_path, write_noise
 ):
-    with serve(small_study, "--cache", tmp_path / "cache") as server:
+    with serve(small_study, "--workers", 1, "--cache", tmp_path / "cache") as server:
         tab = new_tab(server.url)
         page = tab.open("/")
         workers = psutil.Process(server.pid).children()
@@ -85,9 +72,7 @@ def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(
 
 
 def test_nothing_is_shown_without_the_token(serve, new_tab, small_study, tmp_path):
-    with serve(
-        small_study, "--workers", "0", "--cache", tmp_path / "cache", env=os.environ | {"EEG_COHORT_TOKEN": "sesame"}
-    ) as server:
+    with serve(small_study, "--cache", tmp_path / "cache", env=os.environ | {"EEG_COHORT_TOKEN": "sesame"}) as server:
         stranger, colleague = new_tab(server.url), new_tab(server.url)
         assert stranger.page.goto(f"{server.url}/rhythms").status == 403
         assert "s0" not in stranger.page.content()

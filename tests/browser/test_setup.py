@@ -101,7 +101,7 @@ def test_from_unsorted_files_to_an_adjusted_comparison(serve, new_tab, unsorted,
     rows = [f"{subject.lower()};{age}" for subject, age in zip(SUBJECTS, ages, strict=True)]
     (tmp_path / "ages.csv").write_text("\n".join(["ID;Age", *rows, "AD99;80"]))
     arguments = (unsorted, "--cache", tmp_path / "cache")
-    with serve(*arguments) as server:
+    with serve(*arguments, "--workers", 1) as server:
         tab = new_tab(server.url)
         page = tab.open("/")
         page.get_by_role("link", name="Set up").click()

@@ -12,7 +12,7 @@ TITLE, NOTE = "<b>x</b>", "=1+1"
 
 
 def pin(tab, href, card, number):
-    tab.open(href).locator(card).get_by_title("Pin").click()
+    tab.go(href).locator(card).get_by_title("Pin").click()
     expect(tab.page.locator("#toast")).to_have_text(f"Pinned as slide {number}.")
     return tab.page.locator(f"{card} h3").inner_text()
 
@@ -20,7 +20,7 @@ def pin(tab, href, card, number):
 def test_figures_of_three_pages_are_pinned_reordered_presented_and_saved(serve, new_tab, small_study, shared_folder):
     with serve(small_study, "--cache", shared_folder / "cache") as server:
         tab = new_tab(server.url)
-        page = tab.page
+        page = tab.open("/")
         pin(tab, "/", "#card-cohort-groups", 1)
         maps = pin(tab, "/rhythms?exclude=s0", "#card-rhythms-maps", 2)
         picture = tab.save("#card-rhythms-maps", "SVG").decode()
@@ -74,7 +74,7 @@ def test_a_read_only_server_skips_empty_pages_and_leaves_slides_in_the_browser(
         expect(page).to_have_url(re.compile("/subject"))
 
         title = pin(tab, "/", "#card-cohort-subjects", 1)
-        tab.open("/slides").get_by_role("button", name="Remove").click()
+        tab.go("/slides").get_by_role("button", name="Remove").click()
         page.locator("#toast").get_by_role("button", name="Undo").click()
         page.reload()
         expect(page.locator("#deck h2")).to_have_text(title)

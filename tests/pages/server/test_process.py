@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[3]
 def test_a_killed_server_leaves_no_worker_and_its_finished_work_is_kept(serve, tmp_path, write_noise, until):
     for seed in range(60):
         write_noise(tmp_path / "study" / "ab"[seed % 2] / f"s{seed}.edf", seed, seconds=60)
-    arguments = (tmp_path / "study", "--cache", tmp_path / "cache")
+    arguments = (tmp_path / "study", "--workers", 1, "--cache", tmp_path / "cache")
     with serve(*arguments) as server:
         visitor = Visitor(server.url)
         done = until(lambda: visitor.ask("/lateralization") and visitor.done())
@@ -43,7 +43,7 @@ def test_ten_users_at_once_each_get_their_own_answer(serve, small_study, tmp_pat
         visitor.settle(f"/{('rhythms', 'lateralization')[n % 2]}?exclude=s{n}")
         return visitor.slots
 
-    with serve(small_study, "--cache", tmp_path / "cache") as server, ThreadPoolExecutor(10) as pool:
+    with serve(small_study, "--workers", 1, "--cache", tmp_path / "cache") as server, ThreadPoolExecutor(10) as pool:
         for n, slots in enumerate(pool.map(visit, range(10))):
             assert f"n = {'4 and 5' if n < 5 else '5 and 4'}" in slots["finding"]
             assert f'"s{n}"' in next(text for slot, text in slots.items() if slot.endswith("left-out"))
@@ -81,9 +81,7 @@ def test_an_installed_copy_serves_the_demo_with_its_styles(serve, tmp_path, shar
     shutil.rmtree(copy)
     command = (home / "bin" / "python", home / "bin" / "eeg-cohort")
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    with serve(
-        "--workers", "0", "--cache", shared_folder / "cache", command=command, cwd=tmp_path, env=environment
-    ) as server:
+    with serve("--cache", shared_folder / "cache", command=command, cwd=tmp_path, env=environment) as server:
         assert "Simulated data" in Visitor(server.url).finding("/")
         with (
             urllib.request.urlopen(server.url) as index,

@@ -119,3 +119,8 @@ def test_a_reply_without_news_is_held_until_the_job_ends(small_study, tmp_path, 
         held = tab.ask("/rhythms", drawer="settings")
         assert (held.state, held.again) == ("working", 0)
         assert engine.wait(("", "rhythms"), 0)
+
+
+def test_a_cancelled_view_does_not_leave_the_last_one_standing(tab):
+    reply = tab.ask("/rhythms?highpass=1.7", patient=True, paused=True)
+    assert "Cancelled." in reply.slots["finding"].props

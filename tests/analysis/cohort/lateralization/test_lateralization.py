@@ -26,7 +26,8 @@ def test_a_quieter_left_side_is_left_in_numbers_and_on_the_map(tmp_path, write_n
     assert row.log_ratio == pytest.approx(math.log(left / right), abs=0.05)
     assert row.side == "left"
     shown = draw(tmp_path, "/lateralization")
-    image, electrodes = shown["group-maps"].figure["data"][:2]
+    image, *others = shown["group-maps"].figure["data"]
+    (electrodes,) = (trace for trace in others if "customdata" in trace)
     assert image["dx"] > 0
     assert image["z"][28, 12] > 2 * image["z"][28, -13]
     assert dict(zip(electrodes["customdata"], electrodes["x"], strict=True))["C3"] < 0
