@@ -18,7 +18,7 @@ test: lint
 	@$(BIN)/python -m tests.browser.chromium
 	$(BIN)/mypy
 	@$(BIN)/python -m compileall -q analysis commands pages # or each of the tests' many processes may compile them again
-	$(BIN)/pytest -n auto --maxprocesses 4 --maxschedchunk 1 $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
 bench: .venv/test.done
 	$(BIN)/python -m benchmarks $(ARGS)

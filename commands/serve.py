@@ -3,6 +3,7 @@
 import ctypes
 import errno
 import functools
+import gc
 import logging
 import os
 import platform
@@ -118,6 +119,7 @@ def _tune_allocator() -> None:
 
 def run(options: Namespace) -> None:
     _tune_allocator()
+    gc.freeze()  # or now and then a reply waits while the collector looks through all that was imported
     sys.setswitchinterval(0.0005)  # or a reply waits 5 ms for a preparing thread after each of its array operations
     host = options.host
     token = _token(host)

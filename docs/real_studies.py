@@ -46,7 +46,9 @@ DATA = {
         "Henri Begleiter, Neurodynamics Laboratory, SUNY Health Center at Brooklyn; UCI EEG Database",
     ),
     "alzheimer": (
-        "24 patients and 12 healthy elderly, 8 s each with eyes closed (the default) and open; 19 channels",
+        "24 patients and 12 healthy elderly, 8 s each with eyes closed (the default) and open; 19 channels. The "
+        "patients form six sets of four whose recordings are much alike (A01–A04, A05–A08, …). If each set is one "
+        "person, this study's p-values are too small and its accuracies too high",
         "Florida State University, through Vicchietti et al. 2023; OSF 2v5md",
     ),
     "p300": (

@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import re
 import subprocess
@@ -9,6 +10,8 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests already run in parallel
+# For pytest's own workers, what analysis/engine/workers.py sets for the program's.
+os.environ.update(MALLOC_MMAP_THRESHOLD_=str(2**23), MALLOC_TRIM_THRESHOLD_=str(2**24))
 
 TESTS = Path(__file__).parent
 QUICK_FOLDERS = [TESTS / "analysis" / "methods", TESTS / "analysis" / "study"]
@@ -27,6 +30,10 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.quick)
     # Browser tests come late, when the demo's results are in the cache. Quick ones fill the gap that they would leave.
     items.sort(key=lambda item: (is_quick(item), "browser" in item.path.parts))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries hold no garbage, and looking through them is slow
 
 
 def real_data(name):

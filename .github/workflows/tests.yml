@@ -33,4 +33,4 @@ jobs:
           ruff format --check .
           lint-imports --no-logo
           mypy
-      - run: python -m pytest -n auto --maxprocesses 4 --maxschedchunk 1
+      - run: python -m pytest -n auto --maxprocesses 4

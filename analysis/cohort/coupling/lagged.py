@@ -27,5 +27,5 @@ def mean_phase_lag(
     means = np.full(len(bands), np.nan)
     for place, (low, high) in enumerate(bands):
         if high <= cleaned.sfreq / 2 and ((freqs >= low) & (freqs < high)).any():
-            means[place] = debiased_wpli(epochs, cleaned.sfreq, (low, high)).value.mean()
+            means[place] = debiased_wpli(epochs, cleaned.sfreq, (low, high), surrogate=False).value.mean()
     return means

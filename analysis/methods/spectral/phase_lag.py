@@ -6,11 +6,12 @@ from analysis.errors import UnusableRecording
 from analysis.methods.coupling.pairs import PairValues, surrogate_level
 
 
-def debiased_wpli(epochs: np.ndarray, sfreq: float, band: tuple[float, float]) -> PairValues:
+def debiased_wpli(epochs: np.ndarray, sfreq: float, band: tuple[float, float], surrogate: bool = True) -> PairValues:
     """Return the index of (epochs, channels, samples), from Hann-windowed DFTs, averaged over the band's frequencies.
 
     It estimates the square of the weighted phase-lag index. Without coupling it scatters around 0, so it can be
-    negative. The band includes its lower edge. The lag is that of the summed coherency.
+    negative. The band includes its lower edge. The lag is that of the summed coherency. The surrogate level takes
+    most of the time, and is NaN if it is not wanted.
     """
     n_epochs, n_channels, n_samples = epochs.shape
     freqs = np.fft.rfftfreq(n_samples, 1 / sfreq)
@@ -36,7 +37,9 @@ def debiased_wpli(epochs: np.ndarray, sfreq: float, band: tuple[float, float]) -
     for one in spectra:
         coherency += one @ one.conj().T
     lag = np.angle(coherency[np.triu_indices(n_channels, 1)])
-    return PairValues(value(0), lag, np.zeros(len(lag), bool), surrogate_level(value, n_epochs))
+    return PairValues(
+        value(0), lag, np.zeros(len(lag), bool), surrogate_level(value, n_epochs) if surrogate else np.nan
+    )
 
 
 def _index(first: np.ndarray, second: np.ndarray) -> np.ndarray:
