@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run lint quick test bench docs real-studies
+.PHONY: run lint quick test types pytest bench docs real-studies
 
 run: .venv/run.done
 	$(BIN)/python app.py serve $(ARGS)
@@ -16,7 +16,12 @@ quick: lint
 
 test: lint
 	@$(BIN)/python -m tests.browser.chromium
+	@$(MAKE) --no-print-directory -j 2 types pytest
+
+types: .venv/test.done
 	$(BIN)/mypy
+
+pytest: .venv/test.done
 	@$(BIN)/python -m compileall -q analysis commands pages # or each of the tests' many processes may compile them again
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 

@@ -203,7 +203,14 @@ class _Sheet:
 
     def figure(self, layout: dict[str, Any]) -> Figure:
         text, x, y, side = zip(*self._legends, strict=True)
-        legends = {"type": "scatter", "mode": "text", "text": text, "x": x, "y": y, "textposition": side}
+        legends: dict[str, Any] = {
+            "type": "scatter",
+            "mode": "text",
+            "text": text,
+            "x": x,
+            "y": y,
+            "textposition": side,
+        }
         legends |= {"textfont": {"color": MUTED}, "hoverinfo": "skip", "cliponaxis": False}
         masks = {"type": "path", "path": "".join(self._masks), "fillcolor": SURFACE, "fillrule": "evenodd"}
         shapes = [masks | {"line": {"width": 0}}, head() | {"path": "".join(self._heads)}]

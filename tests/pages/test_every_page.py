@@ -42,6 +42,19 @@ def test_midline_electrodes_are_told_why_they_have_no_side(draw, studies):
     assert "left and right" in str(draw(studies / "p300", "/lateralization")["finding"])
 
 
+@pytest.fixture(scope="module")
+def awkward_study(tmp_path_factory, write_noise):
+    study = tmp_path_factory.mktemp("awkward")
+    for n in range(10):
+        write_noise(study / ("patients" if n < 5 else "controls") / f"s{n}.edf", n)
+    write_noise(study / "patients" / "s0.edf", 0, channels="F3 F4 C3 C4 P3 P4 O1 O2 Oz")
+    write_noise(study / "patients" / "s1.edf", 1, channels="C3 C4")
+    columns = {"one": "a", "two": list("ab" * 5), "three": list("abcabcabca"), "gaps": [*"abababab", None, None]}
+    people = pd.DataFrame({"subject": [f"s{n}" for n in range(10)], "age": [*range(9), None], **columns})
+    people.to_csv(study / "participants.csv", index=False)
+    return study
+
+
 @pytest.mark.parametrize(
     ("query", "classified"),
     [
@@ -52,13 +65,8 @@ def test_midline_electrodes_are_told_why_they_have_no_side(draw, studies):
     ],
     ids=["one group", "three groups", "two subjects", "missing values"],
 )
-def test_awkward_cohorts_with_different_channel_sets(draw, small_study, write_noise, query, classified):
-    write_noise(small_study / "patients" / "s0.edf", 0, channels="F3 F4 C3 C4 P3 P4 O1 O2 Oz")
-    write_noise(small_study / "patients" / "s1.edf", 1, channels="C3 C4")
-    columns = {"one": "a", "two": list("ab" * 5), "three": list("abcabcabca"), "gaps": [*"abababab", None, None]}
-    people = pd.DataFrame({"subject": [f"s{n}" for n in range(10)], "age": [*range(9), None], **columns})
-    people.to_csv(small_study / "participants.csv", index=False)
-    found = served(draw, small_study, query)
+def test_awkward_cohorts_with_different_channel_sets(draw, awkward_study, query, classified):
+    found = served(draw, awkward_study, query)
     assert found >= CORE | {"lateralization"}
     assert ("classification" in found) == classified
 

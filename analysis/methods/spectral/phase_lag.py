@@ -37,9 +37,8 @@ def debiased_wpli(epochs: np.ndarray, sfreq: float, band: tuple[float, float], s
     for one in spectra:
         coherency += one @ one.conj().T
     lag = np.angle(coherency[np.triu_indices(n_channels, 1)])
-    return PairValues(
-        value(0), lag, np.zeros(len(lag), bool), surrogate_level(value, n_epochs) if surrogate else np.nan
-    )
+    level = surrogate_level(value, n_epochs) if surrogate else np.nan
+    return PairValues(value(0), lag, np.zeros(len(lag), bool), level)
 
 
 def _index(first: np.ndarray, second: np.ndarray) -> np.ndarray:

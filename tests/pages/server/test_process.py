@@ -19,22 +19,24 @@ ROOT = Path(__file__).parents[3]
 
 
 def test_a_killed_server_leaves_no_worker_and_its_finished_work_is_kept(serve, tmp_path, write_noise, until):
+    def n_checked(server):
+        visitor = Visitor(server.url)
+        visitor.ask("/lateralization")
+        return visitor.done() if "Checking recordings" in visitor.slots["progress"] else 0
+
     for seed in range(60):
         write_noise(tmp_path / "study" / "ab"[seed % 2] / f"s{seed}.edf", seed, seconds=60)
     arguments = (tmp_path / "study", "--workers", 1, "--cache", tmp_path / "cache")
     with serve(*arguments) as server:
-        visitor = Visitor(server.url)
-        done = until(lambda: visitor.ask("/lateralization") and visitor.done())
+        done = until(lambda: n_checked(server))
         children = psutil.Process(server.pid).children(recursive=True)
         server.kill()
     assert children
     assert done < 60
     until(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in children))
     with serve(*arguments) as server:
-        visitor = Visitor(server.url)
-        visitor.ask("/lateralization")
-        assert visitor.done() >= done
-        assert "n = 30 and 30" in visitor.finding("/lateralization")
+        assert n_checked(server) >= done
+        assert "n = 30 and 30" in Visitor(server.url).finding("/lateralization")
 
 
 def test_ten_users_at_once_each_get_their_own_answer(serve, small_study, tmp_path):
