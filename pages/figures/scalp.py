@@ -203,15 +203,17 @@ class _Sheet:
 
     def figure(self, layout: dict[str, Any]) -> Figure:
         text, x, y, side = zip(*self._legends, strict=True)
-        legends: dict[str, Any] = {
+        legends = {
             "type": "scatter",
             "mode": "text",
             "text": text,
             "x": x,
             "y": y,
             "textposition": side,
+            "textfont": {"color": MUTED},
+            "hoverinfo": "skip",
+            "cliponaxis": False,
         }
-        legends |= {"textfont": {"color": MUTED}, "hoverinfo": "skip", "cliponaxis": False}
         masks = {"type": "path", "path": "".join(self._masks), "fillcolor": SURFACE, "fillrule": "evenodd"}
         shapes = [masks | {"line": {"width": 0}}, head() | {"path": "".join(self._heads)}]
         return {

@@ -74,9 +74,7 @@ def browser():
     with sync_playwright() as playwright:
         if not (path := find(playwright)):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
-        # No tab lives long enough to repay optimising its scripts.
-        flags = ["--disable-gpu", "--js-flags=--no-opt --no-maglev"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @pytest.fixture
