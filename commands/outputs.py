@@ -14,6 +14,7 @@ from analysis.study.writing import write_whole
 
 _IN_EVERY_RUN = {"notes": ["table", "note"], "warnings": ["warning"]}
 _REPORT_MARKS = (b"<!doctype html>", b": EEG report</title>")
+_SEAL = b"\n<!-- checksum "
 _START_BYTES = 4096
 
 
@@ -48,11 +49,13 @@ def _checksum(content: bytes) -> str:
 
 
 def _refuse(path: Path) -> InputError:
-    return InputError(f"{path} exists, and this program did not write it as it is. Move it, or name another --out.")
+    return InputError(f"{path} exists, and this program did not write it as it is. Name another --out.")
 
 
 def check_tables_folder(folder: Path, study: Study) -> None:
-    """Refuse a folder of the study's own files."""
+    """Refuse a file, and a folder of the study's own files."""
+    if folder.is_file():
+        raise InputError(f"--out {folder} is a file. Name a folder for the tables.")
     folders = {study.root, *(recording.source.path.parent for recording in study.all_recordings)}
     if folder.resolve() in {path.resolve() for path in folders}:
         raise InputError("--out is a folder of the study's own files, which are never changed. Name another folder.")
@@ -73,6 +76,27 @@ def write_tables(folder: Path, tables: Mapping[str, bytes], settings: str) -> No
     write_whole({**{folder / name: content for name, content in tables.items()}, target: text.encode()})
 
 
-def check_report_path(path: Path) -> None:
-    if os.path.lexists(path) and not (path.is_file() and all(mark in _start(path) for mark in _REPORT_MARKS)):
+def _is_our_report(path: Path) -> bool:
+    """One that the user has edited is theirs. Version 1.0.0 and the dashboard add no checksum."""
+    if not all(mark in _start(path) for mark in _REPORT_MARKS):
+        return False
+    content = path.read_bytes()
+    report, seal, _ = content.rpartition(_SEAL)
+    return not seal or content == _sealed(report)
+
+
+def _sealed(report: bytes) -> bytes:
+    return report + _SEAL + _checksum(report).encode() + b" -->\n"
+
+
+def check_report_path(path: Path, study: Study) -> None:
+    if path.is_dir():
+        raise InputError(f"--out {path} is a folder. Name a file, such as {path / 'report.html'}.")
+    if path.resolve().is_relative_to(study.root.resolve()) and path.suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(f"--out {path} would pass for one of the study's own files. End its name in .html.")
+    if os.path.lexists(path) and not (path.is_file() and _is_our_report(path)):
         raise _refuse(path)
+
+
+def write_report(path: Path, html: str) -> None:
+    write_whole({path: _sealed(html.encode(errors="replace"))})

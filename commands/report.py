@@ -4,9 +4,8 @@ from argparse import Namespace
 
 from analysis.errors import InputError
 from analysis.study.listing.folder import open_study
-from analysis.study.writing import write_whole
 from commands.jobs import assignments, progress_bar, running_engine
-from commands.outputs import check_report_path
+from commands.outputs import check_report_path, write_report
 from pages.address import SHARED, Address, Parameter
 from pages.server.report import Report
 from pages.server.workspace import Workspace
@@ -48,13 +47,13 @@ def _address(options: Namespace) -> Address:
 
 
 def run(options: Namespace) -> None:
-    root = open_study(options.study).root
+    study = open_study(options.study)
     address = _address(options)
-    check_report_path(options.out)
+    check_report_path(options.out, study)
     with running_engine(options) as engine, progress_bar() as listener:
-        report = Report(Workspace(lambda: {root.name: root}, engine), address)
+        report = Report(Workspace(lambda: {study.root.name: study.root}, engine), address)
         report.check(listener)
         options.out.parent.mkdir(parents=True, exist_ok=True)
         text = report.html(listener)
-    write_whole({options.out: text.encode(errors="replace")})
+    write_report(options.out, text)
     print(f"Wrote {options.out}")

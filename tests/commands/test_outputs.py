@@ -7,6 +7,7 @@ import pytest
 
 from analysis import open_study
 from app import main
+from pages.server.report import Report
 
 
 @pytest.fixture
@@ -68,3 +69,30 @@ def test_a_full_disk_is_named_and_leaves_the_earlier_tables(command, tmp_path, m
     monkeypatch.setattr(os, "fsync", fills_up_at_the_last_file)
     assert (command("compute", "quality", "--out", tmp_path / "out"), contents(tmp_path / "out")) == (2, before)
     assert "Free some space" in capsys.readouterr().err
+
+
+def test_a_report_is_replaced_until_the_user_edits_it(command, tmp_path, monkeypatch):
+    released = "<!doctype html>\n<title>study: EEG report</title><p>Old"
+    monkeypatch.setattr(Report, "html", lambda *_: released.replace("Old", "New"))
+    (out := tmp_path / "report.html").write_text(released)
+    assert [command("report", "--out", out) for _ in range(2)] == [0, 0]
+    written = out.read_text()
+    assert "<p>New" in written
+    for edited in (written.replace("New", "Mine"), f"{written}<p>Mine"):
+        out.write_text(edited)
+        assert (command("report", "--out", out), out.read_text()) == (2, edited)
+
+
+@pytest.mark.parametrize(
+    ("words", "out", "mend"),
+    [
+        (["report"], "participants.csv", "End its name in .html"),
+        (["report"], "patients/s20.edf", "End its name in .html"),
+        (["report"], "patients", "Name a file"),
+        (["compute", "quality"], "patients/s0.edf", "Name a folder"),
+    ],
+)
+def test_an_unfit_place_is_refused_with_its_mend(command, small_study, capsys, words, out, mend):
+    before = contents(small_study)
+    assert (command(*words, "--out", small_study / out), contents(small_study)) == (2, before)
+    assert mend in capsys.readouterr().err
