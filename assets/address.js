@@ -70,8 +70,9 @@
     root.dataset.state = "asking";
   };
 
-  function arrive() {
-    delete sessionStorage.paused;
+  function arrive(paused = false) {
+    if (paused) sessionStorage.paused = eeg.here();
+    else delete sessionStorage.paused;
     arrived = Date.now();
     root.dataset.state = "asking";
     eeg.ask();
@@ -83,14 +84,22 @@
     history.replaceState({ ...history.state, scrollY }, "");
   }
 
+  function withoutLook(href) {
+    const url = new URL(href, location);
+    for (const name of eeg.reply?.outlast_study ?? []) url.searchParams.delete(name);
+    url.searchParams.sort();
+    return url.href;
+  }
+
   eeg.go = (href) => {
     if (href === eeg.here()) return;
+    const staysPaused = sessionStorage.paused === eeg.here() && withoutLook(href) === withoutLook(eeg.href());
     const newPage = new URL(href, location).pathname !== location.pathname;
     scrollBack = null;
     notePlace();
     history.pushState(null, "", href);
     if (newPage) scrollTo(0, 0);
-    arrive();
+    arrive(staysPaused);
   };
 
   // A list is a repeated parameter, a blank one is the empty list, and null brings back the default.

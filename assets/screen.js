@@ -23,9 +23,9 @@
 
   eeg.onScreen = () => ["finding", ...cardsOnScreen().map((card) => card.id)];
 
-  // Dash calls every new figure pending until it has tried to resize it, which seldom changes anything.
+  // A card grows with its neighbour, and its figure follows.
   function isBeingResized(card) {
-    const drawn = card.querySelector(".dash-graph--pending .main-svg");
+    const drawn = card.querySelector(".plot .main-svg");
     const box = drawn?.closest(".plot");
     return box && Math.hypot(drawn.clientWidth - box.clientWidth, drawn.clientHeight - box.clientHeight) > 2;
   }

@@ -13,9 +13,11 @@ from analysis.errors import CannotServe
 from analysis.methods.scalp import PIXELS, interpolate
 from analysis.methods.statistics import ALPHA
 from analysis.study.electrodes import has_position, position
-from pages.figures.style import DIVERGING, INK, MUTED, SEQUENTIAL, SURFACE, Figure, label
+from pages.figures.style import DIVERGING, DRAWN_FOR, INK, MUTED, SEQUENTIAL, SURFACE, Figure, label
 
 MIN_ELECTRODES = 6
+_CROWDED = 8  # maps in a row; from here on their text is smaller
+_SPACE = "\N{NO-BREAK SPACE}"
 _ON_MAP = "#18212f"  # the maps' colours are the same in both themes, so what is drawn on them is too
 
 
@@ -196,9 +198,9 @@ class _Sheet:
         ramp = np.tile(np.linspace(scale.low, scale.high, 32), (2, 1))
         self._images.append(_heatmap(ramp, scale, x0=x - half * 31 / 32, dx=half / 16, y0=y - 0.025, dy=0.05))
         self._legends += [
-            (f"{scale.text(scale.low)}\N{NO-BREAK SPACE}", x - half, y, "middle left"),
-            (f"\N{NO-BREAK SPACE}{scale.text(scale.high)}", x + half, y, "middle right"),
-            (scale.title, x, y - 0.1, "bottom center"),
+            (scale.text(scale.low) + _SPACE, x - half, y, "middle left"),
+            (_SPACE + scale.text(scale.high), x + half, y, "middle right"),
+            (f"{_SPACE}\n{_SPACE}\n{scale.title}", x, y, "middle center"),  # a line below, whatever the size
         ]
 
     def figure(self, layout: dict[str, Any]) -> Figure:
@@ -223,7 +225,8 @@ class _Sheet:
 
 
 def _wrapped(text: str, width: int) -> str:
-    return "\n".join(textwrap.fill(line, width, break_long_words=False) for line in text.split("\n"))
+    lines = text.replace(" Hz", f"{_SPACE}Hz").split("\n")
+    return "\n".join(textwrap.fill(line, width, break_long_words=False) for line in lines).replace(_SPACE, " ")
 
 
 def _line_count(text: str) -> int:
@@ -243,13 +246,15 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
     columns = max(map(len, rows))
     # Text keeps its size while heads shrink, so a fuller grid needs more room for it.
     line = 0.14 + 0.055 * max(len(rows), columns / 2)
+    is_crowded = columns >= _CROWDED
     pitch = 2 * radius + 0.35 + line
     sheet = _Sheet(radius, click)
     last_row = {item.scale: index for index, row in enumerate(rows) for item in row}
     y = 0.0
     for index, row in enumerate(rows):
         title_lines = max(_line_count(item.title) for item in row)
-        y -= max(radius, 1.15) + line * title_lines + 0.05
+        gap = line if is_crowded and title_lines else 0.05  # so that no name seems to belong to the head above it
+        y -= max(radius, 1.15) + line * title_lines + gap
         for column, item in enumerate(row):
             sheet.add_map(item, column * pitch, y)
         if row_titles:
@@ -266,4 +271,5 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
             y -= line
     longest = max((len(part) for title in row_titles for part in title.split("\n")), default=0)
     left = -pitch / 2 - 0.5 * line * longest
-    return sheet.figure(head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0]))
+    layout = head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0])
+    return sheet.figure(layout | {"font": {"size": 0.85 * DRAWN_FOR}} if is_crowded else layout)

@@ -223,7 +223,7 @@ def subject_maps(analysis: Lateralization, options: Options) -> Shown:
     maps = [Map(wide.loc[s], scale, f"{s}\n{analysis.cohort.group_of[s]}", subject=s) for s in shown.index]
     rows = [maps[index : index + HEADS_PER_ROW] for index in range(0, len(maps), HEADS_PER_ROW)]
     caption = f"{_mapped(options)} From the most left to the most right."
-    return Shown(scalp_maps(rows), caption=caption, height=50 + 160 * len(rows))
+    return Shown(scalp_maps(rows), caption=caption, height=50 + 175 * len(rows))
 
 
 def against_column(analysis: Lateralization, options: Options) -> Shown:

@@ -36,9 +36,13 @@ class Options(Settings):
 
 
 def chosen(a: Quality) -> str:
-    """Who is chosen, which is known before any recording is opened."""
-    groups = ", ".join(f"{group} (n = {len(people)})" for group, people in a.by_group(a.people).items())
-    return " · ".join(filter(None, [groups, a.condition, a.session, *map(filter_text, a.settings.where)]))
+    """Who is chosen, and how many of them have a recording in the chosen condition and session."""
+    recorded = {recording.subject for recording in a.recordings}
+    sizes = []
+    for group, people in a.by_group(a.people).items():
+        n = len(recorded.intersection(people.index))
+        sizes.append(f"{group} (n = {n})" if n == len(people) else f"{group} ({n} of {len(people)} recorded)")
+    return " · ".join(filter(None, [", ".join(sizes), a.condition, a.session, *map(filter_text, a.settings.where)]))
 
 
 def balance(a: Quality, _: Options) -> Shown | None:

@@ -153,6 +153,7 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, settings: An
             "rowHeight": 36,
             "enableCellTextSelection": True,
             "animateRows": False,
+            "suppressColumnMoveAnimation": True,  # or a new grid's columns slide into place
             # The arrow keys move within the grid, and Tab leaves it.
             "tabToNextCell": {"function": "false"},
             "tabToNextHeader": {"function": "false"},

@@ -59,6 +59,9 @@ def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(
         page.reload()
         page.get_by_role("button", name="Cancel").click()
         expect(page.locator("#progress")).to_contain_text("Cancelled")
+        page.get_by_title("Dark theme").click()
+        expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
+        expect(tab.ready().locator("#progress")).to_contain_text("Cancelled")
         for worker in workers:
             if worker.is_running():
                 worker.resume()
