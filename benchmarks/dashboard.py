@@ -35,6 +35,12 @@ def _ten_users(url: str) -> str:
     return f"ten users at once: every card in {time.perf_counter() - start:.1f} s, {errors} errors"
 
 
+def _classification(url: str) -> str:
+    visitor = Visitor(url)
+    visitor.finding("/classification?repeats=1&folds=2")  # this measures every recording
+    return f"classification, once measured: {best_of(lambda: visitor.finding('/classification'), 1):.0f} s"
+
+
 def run(studies: Path) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         study = edf_cohort(studies, Path(folder, "rest"), SUBJECTS)
@@ -43,6 +49,7 @@ def run(studies: Path) -> Iterator[str]:
             yield f"cold lateralization {best_of(lambda: Visitor(server.url).finding('/lateralization'), 1):.0f} s"
             yield "a new selection, to the finding: " + ", ".join(_selections(server.url, page) for page in PAGES)
             yield _ten_users(server.url)
+            yield _classification(server.url)
             yield f"peak memory of server and workers {server.peak_gb:.2f} GB"
         start = time.perf_counter()
         with serving("now", study) as server:

@@ -9,6 +9,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Page
 
 from benchmarks.tools.browser import PATIENCE_MS, chromium, opened, turn_to, untick
+from benchmarks.tools.client import Visitor
 from benchmarks.tools.cohorts import text_cohort
 from benchmarks.tools.release import PROGRAMS
 from benchmarks.tools.servers import serving
@@ -60,7 +61,10 @@ def run(studies: Path) -> Iterator[str]:
     measured = {}
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         study = text_cohort(studies, Path(folder, "text"))
+        few = text_cohort(studies, Path(folder, "few"), subjects=4)
         for program in PROGRAMS:
+            with serving(program, few) as server:  # so that neither program is timed while it compiles its kernels
+                Visitor(server.url).settle("/classification")
             with serving(program, study) as server:
                 measured[program] = _measure(browser, server.url)
     for what, now in measured["now"].items():

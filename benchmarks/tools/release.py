@@ -1,6 +1,7 @@
 """The two programs that are measured side by side: the first release, and this checkout."""
 
 import atexit
+import compileall
 import functools
 import io
 import os
@@ -23,6 +24,9 @@ def checkout() -> Path:
     archive = subprocess.run(["git", "archive", RELEASE], cwd=HERE, check=True, capture_output=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
+    for program in (folder, HERE):  # both start from compiled source, as an installed copy does
+        for package in ("analysis", "commands", "pages"):
+            compileall.compile_dir(program / package, quiet=1)
     return folder
 
 

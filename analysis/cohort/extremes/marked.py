@@ -94,7 +94,8 @@ class Marked:
         durations = self.events["duration_s"]
         verdicts = list(self.events["verdict"])
         confirmed = verdicts.count("confirmed")
-        highest = scan.tails.loc[scan.tails["h_relative"].idxmax()]
+        h_relative = scan.tails["h_relative"].to_numpy()
+        highest = np.nanargmax(h_relative)
         return {
             "hours": scan.good_seconds / 3600,
             "dropped_s": scan.seconds - scan.good_seconds,
@@ -102,8 +103,8 @@ class Marked:
             "n_events": len(durations),
             "events_per_hour": len(durations) * 3600 / scan.good_seconds,
             "mean_duration_s": durations.mean() if len(durations) else math.nan,
-            "peak_hz": highest["frequency"],
-            "h_relative": highest["h_relative"],
+            "peak_hz": scan.tails["frequency"].to_numpy()[highest],
+            "h_relative": h_relative[highest],
             "n_confirmed": confirmed,
             "n_dismissed": verdicts.count("dismissed"),
             # An event that nobody has judged must not count as dismissed.
