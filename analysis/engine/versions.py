@@ -2,16 +2,19 @@
 
 import ast
 import functools
+import gc
 import hashlib
 import importlib.metadata
 import importlib.util
 import sys
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 
 _ROOT = Path(__file__).parents[2]
 _LIBRARIES = ("antio", "curryreader", "mffpy", "mne", "numba", "numpy", "pandas", "scikit-learn", "scipy")
 _RUNNER = "analysis.engine.task"  # it runs every step, and encodes every result
+_PARSING = threading.Lock()
 
 
 def digest(data: bytes) -> str:
@@ -53,6 +56,18 @@ def _source(module: str) -> str:
     return file.read_text(encoding="utf-8") if file else ""
 
 
+def _parse(source: str) -> ast.AST:
+    """Parse with the collector off. It lets other threads in, and if one of them parses too, Python 3.11.7 fails."""
+    with _PARSING:
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return ast.parse(source)
+        finally:
+            if collecting:
+                gc.enable()
+
+
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
     """Every statement, at any depth. Expressions hold no imports, and passing them over saves most of the time."""
     for child in ast.iter_child_nodes(node):
@@ -67,7 +82,7 @@ def _imports(module: str) -> frozenset[str]:
     file = _file(module)
     package = module if file and file.name == "__init__.py" else module.rpartition(".")[0]
     names = set()
-    for statement in _statements(ast.parse(_source(module))):
+    for statement in _statements(_parse(_source(module))):
         if isinstance(statement, ast.Import):
             names |= {alias.name for alias in statement.names}
         elif isinstance(statement, ast.ImportFrom):

@@ -1,3 +1,6 @@
+import ast
+import gc
+
 import pytest
 
 from analysis.engine import versions
@@ -54,3 +57,19 @@ def test_the_version_follows_every_way_to_import_and_nothing_else(version_after,
     )
     assert version_after({"analysis/unused.py": "value = 2"}) == before
     assert version_after({"analysis/far.py": "value = 2"}) != before
+
+
+def test_the_version_is_found_although_other_code_parses_meanwhile(version_after):
+    """During a garbage collection any thread may take over. Here the collector itself does what that thread might."""
+
+    def parse(phase, info):
+        ast.parse("1")
+
+    files = {"analysis/room/step.py": "value = [1, 2]\n" * 1000}
+    undisturbed = version_after(files)
+    gc.callbacks.append(parse)
+    try:
+        assert version_after(files) == undisturbed
+    finally:
+        gc.callbacks.remove(parse)
+    assert gc.isenabled()
