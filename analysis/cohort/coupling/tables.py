@@ -12,12 +12,12 @@ import pandas as pd
 from analysis.cohort.adjusting.comparison import EFFECT, FEATURE, Comparison
 from analysis.cohort.base import WHO, Analysis, table
 from analysis.cohort.codes import discreet
-from analysis.cohort.coupling import wording
+from analysis.cohort.coupling import cautions, wording
 from analysis.cohort.coupling.conditions import Conditions
 from analysis.cohort.coupling.lagged import mean_phase_lag
 from analysis.cohort.coupling.networks import KINDS, TESTED_KINDS, Networks
 from analysis.cohort.coupling.settings import BANDS, NO_BASELINE, CouplingSettings, Measuring
-from analysis.cohort.coupling.statistics import BETWEEN, FEW_SUBJECTS, against_baseline
+from analysis.cohort.coupling.statistics import BETWEEN, against_baseline
 from analysis.cohort.coupling.steps import Compared, compare
 from analysis.cohort.coupling.treatment import COLUMNS, MOMENTS, Treatment, before_and_after
 from analysis.cohort.matching.caveats import Mend, Sensitivity
@@ -256,36 +256,12 @@ class Coupling(Analysis[CouplingSettings]):
         return super().resolved() | {"baseline": self.baseline or NO_BASELINE, "threshold": self.settings.limit}
 
     def warnings(self) -> list[str]:
-        return [*self._baseline_cautions(), *self._selection_cautions()]
-
-    def _baseline_cautions(self) -> list[str]:
-        if not self.relative:
-            notes = [note for note in map(self.note, self.measured) if note]
-            return [wording.nobody_has_baseline(notes[0] if notes else "")]
-        lacking = [recording for recording in self.measured if recording.subject not in self.tally.index]
-        if not lacking:
-            return []
-        subjects = dict.fromkeys(recording.subject for recording in lacking)
-        return [wording.not_counted(subjects, self.note(lacking[0]))]
-
-    def _selection_cautions(self) -> list[str]:
-        found = []
-        repeated = self.tally.dropna(subset="rest_against_rest")
-        if repeated["selected"].any() and repeated["rest_against_rest"].median() > repeated["selected"].median() / 2:
-            found.append(wording.mostly_noise(self.baseline))
-        small_groups = {group for group, n in self.counts.items() if 1 < n < FEW_SUBJECTS}
-        if self.common.loc[self.common["group"].isin(small_groups), "common"].any():
-            found.append(wording.common_by_chance(FEW_SUBJECTS))
-        total = self.tally.sum()
-        if total["zero_lag"] > total["selected"] / 2:
-            found.append(wording.mostly_zero_lag(total["zero_lag"] / total["selected"]))
-        limit = self.settings.limit
-        if limit is not None and (above := (self.networks.task.surrogate > limit).sum()):
-            found.append(wording.threshold_too_low(above))
-        seconds = self.subjects.groupby("group")["seconds"].median()
-        if seconds.max() > 1.1 * seconds.min():
-            found.append(wording.unequal_signal(seconds.min(), seconds.max()))
-        return found
+        notes = {recording: self.note(recording) for recording in self.measured}
+        return [
+            *cautions.about_baselines(notes, counted=self.tally.index if self.relative else None),
+            *cautions.about_chance(self.tally, self.common, self.baseline),
+            *cautions.about_measure(self.networks, self.subjects, self.settings.limit),
+        ]
 
     def methods(self) -> str:
         baseline = self.baseline if self.relative else ""

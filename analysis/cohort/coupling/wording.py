@@ -1,13 +1,13 @@
 """The coupling analysis in words."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 import pandas as pd
 
 from analysis.cohort.coupling.settings import BANDS, MEASURES, CouplingSettings
 from analysis.cohort.coupling.statistics import BETWEEN, WITHIN
-from analysis.cohort.wording import count, listed, number
+from analysis.cohort.wording import listed, number
 from analysis.methods.coupling.pairs import LAG_BINS
 
 SOURCES = (
@@ -68,45 +68,9 @@ def selection_rule(settings: CouplingSettings, baseline: str) -> str:
     return rule
 
 
-# Warnings
-
-
 def no_baseline(baseline: str, fault: str) -> str:
     """Why one recording was measured alone; `fault` is empty if it has no baseline at all."""
     return f"Its baseline cannot serve. {fault}" if fault else f"No recording of “{baseline}” to compare with."
-
-
-def nobody_has_baseline(reason: str) -> str:
-    """`reason` is empty if no baseline was sought."""
-    why = f"Nobody has a usable baseline. {reason}" if reason else "There is no baseline to compare with."
-    return f"{why} These are all coupled pairs, whether or not a task brought them about."
-
-
-def not_counted(subjects: Iterable[str], reason: str) -> str:
-    return f"Not counted, for lack of a usable baseline: {listed(subjects)}. {reason}"
-
-
-def mostly_noise(baseline: str) -> str:
-    return f"Many pairs may be noise: {baseline} against itself gives half as many or more."
-
-
-def common_by_chance(few: int) -> str:
-    return f"In groups of fewer than {few}, a pair is often common by chance."
-
-
-def mostly_zero_lag(share: float) -> str:
-    return f"{share:.0%} of the pairs have zero lag and may be volume conduction."
-
-
-def threshold_too_low(subjects: int) -> str:
-    return f"In {count(subjects, 'subject')} over 5% of unrelated pairs would pass the threshold: raise it."
-
-
-def unequal_signal(shortest: float, longest: float) -> str:
-    return (
-        f"The groups differ in good signal (medians of {shortest:.0f} to {longest:.0f} s), and shorter "
-        "recordings give higher values. Even them out with the setting “Use at most”."
-    )
 
 
 # Methods
