@@ -18,6 +18,7 @@ from analysis.settings import Settings
 from pages.figures.style import Figure
 
 Choices = Sequence[str] | Mapping[str, str]  # values, or value → label
+ROW = 12  # the width of a page, which its cards share
 OPEN_SUBJECT = "Click a point to open that subject."  # the hint of a card whose points are subjects
 
 
@@ -75,7 +76,7 @@ class Card:
     hint: str = ""  # what a click or a drag does; reports leave it out
     show: Callable[[Any, Any], Shown | None]  # (analysis, options); None hides the card
     meanwhile: Callable[[Any, Any], Shown | None] | None = None  # what there is to see while `show` waits for jobs
-    width: int = 6  # of 12
+    width: int = 6  # of ROW
     height: int = 360  # of the figure, in pixels at a text size of 16
     controls: Sequence[str] = ()  # settings and options to offer on the card itself
     quiet: bool = False  # it usually has nothing to say, so it takes no room while it waits

@@ -88,7 +88,7 @@ class LearnedRule:
             for region, counts in zip(self._regions, negatives, strict=True):
                 unusual |= (counts < counts.max(axis=0))[region[subjects]]  # regions that tie are all usual
             holds &= unusual
-        return 2 * holds.astype(np.int8) - 1
+        return np.where(holds, np.int8(1), np.int8(-1))
 
     def scores(self, test: np.ndarray) -> np.ndarray:
         return self._scores(test, [by_fold.sum(axis=0, dtype=np.int32) for by_fold in self._negatives])

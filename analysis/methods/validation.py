@@ -4,17 +4,18 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from analysis.errors import CannotServe
 from analysis.methods.accuracy import balanced_accuracy
-from analysis.methods.classifiers import Classifier, Constant, Majority, Training, chosen_scores
+from analysis.methods.classifiers import Classifier, Majority, Training, chosen_scores
 from analysis.methods.reporting import Report, part_of, unheard
 from analysis.methods.statistics import ALPHA
 
 PERMUTATIONS = 1999
-UNSHUFFLED = 0.25  # about the time of learning the true labels alone, over that of learning all shuffles too
+UNSHUFFLED = 0.25  # about the share of one split's time that goes to the true labels; it only paces the progress bar
 IN_SAMPLE, CROSS_VALIDATED, HELD_OUT = "in-sample", "cross-validated", "held-out"
 CHOSEN = "chosen"  # the classifier that is picked inside each training fold
 Split = Sequence[tuple[np.ndarray, np.ndarray]]  # the training and test subjects of each fold
@@ -84,13 +85,13 @@ def _run(classifiers: Mapping[str, Classifier], labels: np.ndarray, split: Split
     calls: dict[str, list[np.ndarray]] = defaultdict(list)
     scores: dict[str, list[np.ndarray]] = defaultdict(list)
     picked = []
+    competing = tuple(name for name, classifier in classifiers.items() if not isinstance(classifier, Majority))
     for number, (train, test) in enumerate(split, 1):
         training = Training(labels, train)
-        learned = {name: classifier.learn(training) for name, classifier in classifiers.items()}
+        learned: dict[str, Any] = {name: classifier.learn(training) for name, classifier in classifiers.items()}
         found = {name: model.scores(test) for name, model in learned.items()}
         if choose:
-            candidates = {name: model for name, model in learned.items() if not isinstance(model, Constant)}
-            found[CHOSEN], best = chosen_scores(candidates, training, found)
+            found[CHOSEN], best = chosen_scores({name: learned[name] for name in competing}, training, found)
             picked.append(best)
         for name, values in found.items():
             calls[name].append(values > 0)
@@ -101,7 +102,7 @@ def _run(classifiers: Mapping[str, Classifier], labels: np.ndarray, split: Split
         scores={name: np.concatenate(parts)[np.argsort(tested)] for name, parts in scores.items()},
         accuracy={name: balanced_accuracy(labels[tested], np.concatenate(parts)) for name, parts in calls.items()},
         picked=tuple(picked),
-        competing=tuple(name for name, classifier in classifiers.items() if not isinstance(classifier, Majority)),
+        competing=competing,
         testable=_has_enough_shuffles(labels[:, 0], split),
     )
 

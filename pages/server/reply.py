@@ -11,7 +11,7 @@ from dash import html
 from analysis.engine.jobs import Pending, Progress
 from analysis.errors import InputError
 from pages.address import SHARED, Address, Look
-from pages.page import Card, Finding, Page
+from pages.page import ROW, Card, Finding, Page
 from pages.server.cards import Cards, as_slot, finding_of
 from pages.server.messages import Reply, Request, Slot
 from pages.server.preparing import Preparation
@@ -29,7 +29,7 @@ MOMENT_SECONDS = 0.1  # a job as quick as this is waited for, so that no placeho
 HELD_SECONDS = 0.3  # a reply with no news but progress is held this long, so that it can tell at once of a job's end
 BUSY_MS = 50  # when to ask again while jobs run, after a reply that was not held
 IDLE_MS = 4000  # an idle page asks too, so that changed files show up
-FIRST_SCREEN = 24  # the widths of the cards in two rows
+FIRST_SCREEN = 2 * ROW  # the widths of the cards that a new page starts with
 
 
 def answer(workspace: Workspace, request: Request, preparation: Preparation | None = None) -> Reply:

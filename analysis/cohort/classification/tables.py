@@ -136,8 +136,7 @@ class Classification(Analysis[ClassificationSettings]):
         return evaluation_tasks(classifiers, truth, self.settings.folds, self.settings.repeats, choose)
 
     def _evaluate(self, tasks: list[Task]) -> Evaluation:
-        """Every finding waits for the confounds too, so their tasks go along."""
-        return evaluation(self.slow_tasks("Cross-validating", [*tasks, *self._suspect_tasks])[: len(tasks)])
+        return evaluation(self.slow_tasks("Cross-validating", tasks))
 
     @cached_property
     def _model_tasks(self) -> list[Task]:
@@ -161,7 +160,9 @@ class Classification(Analysis[ClassificationSettings]):
         if self.holdout:
             level = pd.factorize(self._levels)[0]
             held_out = self.slow("Holding out", hold_out, self.classifiers, self.truth, level, CHOSEN in self.models)
-        scored = self._evaluate(self._model_tasks)
+        # Every finding waits for the confounds too, so their tasks are queued at once.
+        results = self.slow_tasks("Cross-validating", [*self._model_tasks, *self._suspect_tasks])
+        scored = evaluation(results[: len(self._model_tasks)])
         return scored | {(model, HELD_OUT): result for model, result in held_out.items()}
 
     @property

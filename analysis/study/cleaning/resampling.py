@@ -26,8 +26,8 @@ def _decimate(data: np.ndarray, down: int) -> np.ndarray:
     weights, n_new, margin = _shifted_filters(down), math.ceil(data.shape[1] / down), REACH * down
     out = np.empty((len(data), math.ceil(n_new / RUN), RUN))
     for values, new in zip(data, out, strict=True):
-        before, after = 2 * values[0] - values[margin:0:-1], 2 * values[-1] - values[-2 : -2 - len(weights) : -1]
-        runs = sliding_window_view(np.concatenate([before, values, after]), len(weights))[:: RUN * down]
+        padded = np.pad(values, (margin, len(weights)), mode="reflect", reflect_type="odd")
+        runs = sliding_window_view(padded, len(weights))[:: RUN * down]
         np.matmul(runs[: len(new)].copy(), weights, out=new)
     return out.reshape(len(data), -1)[:, :n_new]
 
