@@ -1,9 +1,6 @@
 import contextlib
 import gc
 import os
-import re
-import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -175,24 +172,7 @@ def small_study(tmp_path, write_noise):
 
 @pytest.fixture(scope="session")
 def serve():
-    """A context manager that runs `eeg-cohort serve` on a free port and gives the process; its `url` has no slash.
-
-    Unless it is given `--workers`, it has none, since each takes seconds to start.
-    """
-
-    @contextlib.contextmanager
-    def serve(
-        *arguments, command=(sys.executable, str(Path(__file__).parents[1] / "app.py")), prepare=False, **options
-    ):
-        words = [*command, "serve", "--workers", "0", *map(str, arguments), "--port", "0", "--no-browser"]
-        if not prepare:  # it would take the processor from the other tests
-            words.append("--no-prepare")
-        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, **options) as server:
-            try:
-                server.url = re.search(r"http://[\d.]+:\d+", server.stdout.readline())[0]
-                yield server
-            finally:
-                server.terminate()
+    from tests.servers import serve
 
     return serve
 

@@ -14,11 +14,12 @@ import psutil
 import pytest
 
 from benchmarks.tools.client import Visitor
+from tests.servers import cold
 
 ROOT = Path(__file__).parents[3]
 
 
-def test_a_killed_server_leaves_no_worker_and_its_finished_work_is_kept(serve, tmp_path, write_noise, until):
+def test_a_killed_server_leaves_no_worker_and_its_finished_work_is_kept(tmp_path, write_noise, until):
     def n_checked(server):
         visitor = Visitor(server.url)
         visitor.ask("/lateralization")
@@ -27,25 +28,25 @@ def test_a_killed_server_leaves_no_worker_and_its_finished_work_is_kept(serve, t
     for seed in range(60):
         write_noise(tmp_path / "study" / "ab"[seed % 2] / f"s{seed}.edf", seed, seconds=60)
     arguments = (tmp_path / "study", "--workers", 1, "--cache", tmp_path / "cache")
-    with serve(*arguments) as server:
+    with cold(*arguments) as server:
         done = until(lambda: n_checked(server))
         children = psutil.Process(server.pid).children(recursive=True)
         server.kill()
     assert children
     assert done < 60
     until(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in children))
-    with serve(*arguments) as server:
+    with cold(*arguments) as server:
         assert n_checked(server) >= done
         assert "n = 30 and 30" in Visitor(server.url).finding("/lateralization")
 
 
-def test_ten_users_at_once_each_get_their_own_answer(serve, small_study, tmp_path):
+def test_ten_users_at_once_each_get_their_own_answer(small_study, tmp_path):
     def visit(n):
         visitor = Visitor(server.url)
         visitor.settle(f"/{('rhythms', 'lateralization')[n % 2]}?exclude=s{n}")
         return visitor.slots
 
-    with serve(small_study, "--workers", 1, "--cache", tmp_path / "cache") as server, ThreadPoolExecutor(10) as pool:
+    with cold(small_study, "--workers", 1, "--cache", tmp_path / "cache") as server, ThreadPoolExecutor(10) as pool:
         for n, slots in enumerate(pool.map(visit, range(10))):
             assert f"n = {'4 and 5' if n < 5 else '5 and 4'}" in slots["finding"]
             assert f'"s{n}"' in next(text for slot, text in slots.items() if slot.endswith("left-out"))
@@ -53,7 +54,7 @@ def test_ten_users_at_once_each_get_their_own_answer(serve, small_study, tmp_pat
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_serves_the_demo_with_its_styles(serve, tmp_path, shared_folder, source):
+def test_an_installed_copy_serves_the_demo_with_its_styles(tmp_path, shared_folder, source):
     def run(*words, **options):
         subprocess.run(words, check=True, capture_output=True, **options)
 
@@ -83,7 +84,7 @@ def test_an_installed_copy_serves_the_demo_with_its_styles(serve, tmp_path, shar
     shutil.rmtree(copy)
     command = (home / "bin" / "python", home / "bin" / "eeg-cohort")
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    with serve("--cache", shared_folder / "cache", command=command, cwd=tmp_path, env=environment) as server:
+    with cold("--cache", shared_folder / "cache", command=command, cwd=tmp_path, env=environment) as server:
         assert "Simulated data" in Visitor(server.url).finding("/")
         with (
             urllib.request.urlopen(server.url) as index,
