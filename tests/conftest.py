@@ -6,9 +6,8 @@ from pathlib import Path
 
 import pytest
 
+gc.disable()  # until the tests are collected: importing makes many objects and no garbage
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests already run in parallel
-# For pytest's own workers, what analysis/engine/workers.py sets for the program's.
-os.environ.update(MALLOC_MMAP_THRESHOLD_=str(2**23), MALLOC_TRIM_THRESHOLD_=str(2**24))
 
 TESTS = Path(__file__).parent
 QUICK_FOLDERS = [TESTS / "analysis" / "methods", TESTS / "analysis" / "study"]
@@ -21,6 +20,14 @@ def is_quick(item):
     return in_quick_folder and SLOW_FIXTURES.isdisjoint(item.fixturenames)
 
 
+def pytest_configure():
+    """pytest's own workers run as the program's do. At a higher priority they would starve those that a test awaits."""
+    from analysis.engine import workers
+
+    os.environ.update(workers.ALLOCATOR)
+    workers.lower_priority()
+
+
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
     for item in filter(is_quick, items):
@@ -31,6 +38,7 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     gc.freeze()  # the libraries hold no garbage, and looking through them is slow
+    gc.enable()
 
 
 def real_data(name):

@@ -22,10 +22,10 @@ Watcher = Callable[[float | None], bool]
 POLL_SECONDS = 0.2
 # Bytes. Otherwise Linux takes temporary arrays back and hands them out again, which costs a fifth of the cleaning.
 LARGEST_REUSED = 2**23
+ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(LARGEST_REUSED), "MALLOC_TRIM_THRESHOLD_": str(2 * LARGEST_REUSED)}
 _STANDARD_ERROR = 2
-_ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_ENVIRONMENT = ALLOCATOR | {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _ENVIRONMENT["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e9"  # at loky's default, libraries that load late pass for a leak
-_ENVIRONMENT |= {"MALLOC_MMAP_THRESHOLD_": str(LARGEST_REUSED), "MALLOC_TRIM_THRESHOLD_": str(2 * LARGEST_REUSED)}
 
 
 class WorkerDied(Exception):
@@ -61,6 +61,11 @@ class InProcess:
 _progress_pipe: Any = None
 
 
+def lower_priority() -> None:
+    with contextlib.suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+
+
 def _start_worker(parent: int, pipe: Any) -> None:
     global _progress_pipe
     _progress_pipe = pipe
@@ -68,8 +73,7 @@ def _start_worker(parent: int, pipe: Any) -> None:
     # A crash is told as the reason for leaving a recording out. Python and the C library would each dump it here too.
     os.dup2(os.open(os.devnull, os.O_WRONLY), _STANDARD_ERROR)
     tqdm.set_lock(threading.RLock())  # MNE's progress bars would make a semaphore, which a stopped worker leaks
-    with contextlib.suppress(psutil.Error):  # pages come before jobs
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+    lower_priority()  # pages come before jobs
 
     def follow_parent() -> None:
         with contextlib.suppress(psutil.Error):

@@ -7,6 +7,9 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.chromium import MISSING, find
 
 PATIENCE_MS = 240_000  # only so that a hang fails
+VIEWPORT = {"width": 1280, "height": 720}
+# A test's tab is gone before optimised or stored code would pay for itself.
+FLAGS = ["--disable-gpu", "--v8-cache-options=none", "--js-flags=--no-opt --no-maglev --min-semi-space-size=64"]
 expect.set_options(timeout=60_000)
 
 
@@ -15,7 +18,7 @@ class Tab:
 
     def __init__(self, browser, base, **options):
         self.base, self.faults = base, []
-        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, reduced_motion="reduce", **options)
+        self.context = browser.new_context(viewport=VIEWPORT, reduced_motion="reduce", **options)
         self.page = page = self.context.new_page()
         page.set_default_timeout(60_000)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
@@ -29,6 +32,14 @@ class Tab:
     def open(self, href):
         self.page.goto(self.base + href)
         return self.settled()
+
+    def forget(self):
+        """Leave the app, and clear all that it has kept in the browser. Return the faults so far."""
+        self.page.goto(f"{self.base}/assets/icons/logo.svg")
+        self.page.evaluate("sessionStorage.clear(); localStorage.clear()")
+        self.page.set_viewport_size(VIEWPORT)
+        faults, self.faults = self.faults, []
+        return faults
 
     def go(self, href):
         """As a link within the app does, which spares loading its scripts again."""
@@ -74,7 +85,7 @@ def browser():
     with sync_playwright() as playwright:
         if not (path := find(playwright)):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
 
 
 @pytest.fixture
@@ -92,12 +103,15 @@ def new_tab(browser):
     assert not faults
 
 
-@pytest.fixture(scope="session")
-def demo_server(serve, demo_folder, shared_folder):
-    with serve(demo_folder, "--workers", 1, "--cache", shared_folder / "cache") as server:
-        yield server.url
+@pytest.fixture(scope="module")
+def kept_tab(browser, server_url):
+    """Each new tab takes seconds to compile Plotly, so the tests of a file that has a `server_url` share one."""
+    tab = Tab(browser, server_url, permissions=["clipboard-read", "clipboard-write"])
+    yield tab
+    tab.context.close()
 
 
 @pytest.fixture
-def tab(new_tab, demo_server):
-    return new_tab(demo_server, permissions=["clipboard-read", "clipboard-write"])
+def tab(kept_tab):
+    yield kept_tab
+    assert not kept_tab.forget()

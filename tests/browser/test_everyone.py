@@ -12,7 +12,7 @@ from pages.widgets.shell import fold, sections
 
 
 @pytest.fixture(scope="module")
-def small_server(serve, tmp_path_factory, write_noise):
+def server_url(serve, tmp_path_factory, write_noise):
     folder = tmp_path_factory.mktemp("everyone")
     for n in range(8):
         path = folder / "study" / ("patients" if n < 4 else "controls") / f"s{n}.edf"
@@ -20,11 +20,6 @@ def small_server(serve, tmp_path_factory, write_noise):
         write_noise(path, n, channels="F3 F4 C3 Cz C4 P3 P4 O1 O2", seconds=32)
     with serve(folder / "study", "--cache", folder / "cache") as server:
         yield server.url
-
-
-@pytest.fixture
-def tab(new_tab, small_server):
-    return new_tab(small_server)
 
 
 def violations(page):
@@ -37,7 +32,7 @@ def violations(page):
 
 def test_axe_finds_no_violation_on_any_page_but_does_find_a_button_without_a_name(tab):
     folds = [fold(one, section) for one in PAGES for section in sections(one) if section.title]
-    tab.page.add_init_script(f"sessionStorage.unfolded = '{json.dumps(folds)}'")
+    tab.open("/").evaluate("folds => { sessionStorage.unfolded = folds; }", json.dumps(folds))
     page, found = tab.open("/"), {}
     for one, theme in itertools.product(PAGES, ["light", "dark"]):
         tab.go(f"{one.path}?theme={theme}")

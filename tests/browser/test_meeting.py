@@ -13,6 +13,12 @@ from analysis.demo.planted import PEOPLE
 HISTOGRAM = "#card-lateralization-plain"
 
 
+@pytest.fixture(scope="module")
+def server_url(serve, demo_folder, shared_folder):
+    with serve(demo_folder, "--cache", shared_folder / "cache") as server:
+        yield server.url
+
+
 def test_presenting_steps_through_every_page(tab):
     page = tab.open("/")
     page.get_by_role("link", name="Present").click()
