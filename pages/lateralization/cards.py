@@ -71,14 +71,16 @@ def _claim(groups: list[str], measure: str, effect_size: float, p_value: float) 
 
 
 def _differing_channels(analysis: Lateralization, kind: str) -> list[str]:
-    """Those that are ringed on this kind of map, the clearest first."""
+    """Those that the test of all groups rings on this kind of map, the clearest first.
+
+    The tests of each two groups are a family of their own, and would add their false findings to these.
+    """
     try:
-        tests = analysis.channel_tests, analysis.pairwise_channel_tests
+        rows = analysis.channel_tests
     except CannotServe:
         return []
-    ringed = [rows[(rows["measure"] == kind) & (rows["p_value"] < ALPHA)] for rows in tests]
-    ranked = [rows.sort_values("statistic", key=abs, ascending=False) for rows in ringed]
-    return list(dict.fromkeys(name for rows in ranked for name in rows["channel"]))
+    ringed = rows[(rows["measure"] == kind) & (rows["p_value"] < ALPHA)]
+    return list(ringed.sort_values("statistic", key=abs, ascending=False)["channel"])
 
 
 def _single_electrodes(analysis: Lateralization, on_view: str) -> str:

@@ -126,14 +126,16 @@ def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp
     assert "Cz" in shown["group-maps"].caption.partition("Ringed: ")[2]
 
 
-def test_the_headline_keeps_to_the_rings_of_one_map():
+def test_the_headline_keeps_to_the_rings_of_one_map_of_all_groups():
     rows = pd.DataFrame(
         [("significance", "Cz", 4, 0.01), ("significance", "O1", 1, 0.8), ("corrected", "O1", 5, 0.01)],
         columns=["measure", "channel", "statistic", "p_value"],
     )
 
+    in_one_pair = rows.assign(channel="F3")
+
     def said(rows, on_view):
-        return _single_electrodes(SimpleNamespace(channel_tests=rows, pairwise_channel_tests=rows[:0]), on_view)
+        return _single_electrodes(SimpleNamespace(channel_tests=rows, pairwise_channel_tests=in_one_pair), on_view)
 
     assert said(rows, "significance") == "single electrodes do: Cz"
     assert said(rows, "corrected") == "single electrodes do: O1"
