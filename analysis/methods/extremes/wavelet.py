@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 REACH = 6  # periods; beyond them the wavelet is 1e-8 of its peak
 EDGE = 4  # periods left out at each end of a good stretch: the paper's limits of integration
@@ -40,6 +39,8 @@ def wavelet_energy(
     read: Reader, start: int, stop: int, sfreq: float, freqs: np.ndarray, chunk_s: float = CHUNK_S
 ) -> Iterator[Energy]:
     """Yield the energy from sample `start` to `stop` or a little beyond, chunk by chunk, for each frequency in Hz."""
+    from scipy import fft
+
     steps = [2 ** max(0, math.floor(math.log2(sfreq / (PER_PERIOD * f)))) for f in freqs]
     longest_step = max(steps)
     reach = REACH * sfreq / min(freqs)  # samples
