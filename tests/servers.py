@@ -1,4 +1,4 @@
-"""`eeg-cohort serve` on a free port, in a process of its own. It has no workers unless it is given `--workers`."""
+"""`eeg-cohort serve` in a process of its own. Unless its arguments differ, it has a free port and no workers."""
 
 import contextlib
 import multiprocessing
@@ -26,7 +26,7 @@ LOADED_ONCE = [
 
 def _words(arguments):
     # Preparing pages would take the processor from the other tests.
-    return ["serve", "--workers", "0", *map(str, arguments), "--port", "0", "--no-browser", "--no-prepare"]
+    return ["serve", "--workers", "0", "--port", "0", *map(str, arguments), "--no-browser", "--no-prepare"]
 
 
 def _url(first_line):

@@ -1,3 +1,4 @@
+import contextlib
 import os
 from urllib.parse import urlsplit
 
@@ -8,8 +9,9 @@ from tests.browser.chromium import MISSING, find
 
 PATIENCE_MS = 240_000  # only so that a hang fails
 VIEWPORT = {"width": 1280, "height": 720}
-# A test's tab is gone before optimised or stored code would pay for itself.
-FLAGS = ["--disable-gpu", "--v8-cache-options=none", "--js-flags=--no-opt --no-maglev --min-semi-space-size=64"]
+# A test's page is gone before fully optimised or stored code would pay for itself, or garbage would matter.
+V8 = "--no-opt --min-semi-space-size=64 --initial-old-space-size=512 --single-threaded-gc"
+FLAGS = ["--disable-gpu", "--v8-cache-options=none", f"--js-flags={V8}"]
 expect.set_options(timeout=60_000)
 
 
@@ -34,12 +36,13 @@ class Tab:
         return self.settled()
 
     def forget(self):
-        """Leave the app, and clear all that it has kept in the browser. Return the faults so far."""
+        """Leave the app, clear all that it has kept in the browser, and fail if there was a fault."""
         self.page.goto(f"{self.base}/assets/icons/logo.svg")
         self.page.evaluate("sessionStorage.clear(); localStorage.clear()")
         self.page.set_viewport_size(VIEWPORT)
+        self.context.clear_cookies()
         faults, self.faults = self.faults, []
-        return faults
+        assert not faults
 
     def go(self, href):
         """As a link within the app does, which spares loading its scripts again."""
@@ -103,15 +106,21 @@ def new_tab(browser):
     assert not faults
 
 
-@pytest.fixture(scope="module")
-def kept_tab(browser, server_url):
-    """Each new tab takes seconds to compile Plotly, so the tests of a file that has a `server_url` share one."""
-    tab = Tab(browser, server_url, permissions=["clipboard-read", "clipboard-write"])
-    yield tab
-    tab.context.close()
+@pytest.fixture(scope="session")
+def visit(browser, serve):
+    """`with visit(*arguments) as tab` runs a server (`tab.server`) and gives a tab on it that remembers nothing.
 
+    All visits share one tab and one port, since a browser takes seconds to compile Plotly for a new tab or address.
+    """
+    tab = Tab(browser, "", permissions=["clipboard-read", "clipboard-write"])
 
-@pytest.fixture
-def tab(kept_tab):
-    yield kept_tab
-    assert not kept_tab.forget()
+    @contextlib.contextmanager
+    def visit(*arguments):
+        with serve(*arguments, "--port", urlsplit(tab.base).port or 0) as server:
+            tab.server, tab.base = server, server.url
+            try:
+                yield tab
+            finally:
+                tab.forget()
+
+    return visit

@@ -12,14 +12,20 @@ from pages.widgets.shell import fold, sections
 
 
 @pytest.fixture(scope="module")
-def server_url(serve, tmp_path_factory, write_noise):
+def visited(visit, tmp_path_factory, write_noise):
     folder = tmp_path_factory.mktemp("everyone")
     for n in range(8):
         path = folder / "study" / ("patients" if n < 4 else "controls") / f"s{n}.edf"
         path.parent.mkdir(parents=True, exist_ok=True)
         write_noise(path, n, channels="F3 F4 C3 Cz C4 P3 P4 O1 O2", seconds=32)
-    with serve(folder / "study", "--cache", folder / "cache") as server:
-        yield server.url
+    with visit(folder / "study", "--cache", folder / "cache") as tab:
+        yield tab
+
+
+@pytest.fixture
+def tab(visited):
+    yield visited
+    visited.forget()
 
 
 def violations(page):

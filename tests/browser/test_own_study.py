@@ -15,13 +15,12 @@ NAMES = ["<b>x</b>", "=1+1", "</script>&lt;", *(f"s{n}" for n in range(3, 10))]
 GROUPS = ["age <18"] * 5 + ["<b>x</b>"] * 5
 
 
-def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
+def test_users_text_stays_text(visit, new_tab, small_study, tmp_path):
     files = sorted((path.relative_to(small_study) for path in small_study.rglob("*.edf")), key=lambda path: path.name)
     pd.DataFrame({"file": files, "subject": NAMES}).to_csv(small_study / "recordings.csv", index=False)
     pd.DataFrame({"subject": NAMES, "group": GROUPS}).to_csv(small_study / "participants.csv", index=False)
     file = tmp_path / "report.html"
-    with serve(small_study, "--cache", tmp_path / "cache") as server:
-        tab = new_tab(server.url)
+    with visit(small_study, "--cache", tmp_path / "cache") as tab:
         page = tab.open("/")
         for name in NAMES[:3]:
             expect(page.get_by_role("button", name=name, exact=True).first).to_be_visible()
@@ -35,7 +34,6 @@ def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
         assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in NAMES[:3]]
         rows = list(csv.reader(io.StringIO(tab.save(card, "CSV").decode())))
         assert [row[0] for row in rows[1:3]] == ["<b>x</b>", "'=1+1"]
-        tab.page.goto("about:blank")
     arguments = [small_study, "--out", file, "--cache", tmp_path / "cache", "--workers", 0]
     assert main(["report", *map(str, arguments)]) == 0
     report = new_tab("file:", offline=True).page
@@ -45,13 +43,10 @@ def test_users_text_stays_text(serve, new_tab, small_study, tmp_path):
     assert report.locator("b").count() == 0
 
 
-def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(
-    serve, new_tab, small_study, tmp_path, write_noise
-):
-    with serve(small_study, "--workers", 1, "--cache", tmp_path / "cache") as server:
-        tab = new_tab(server.url)
+def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(visit, small_study, tmp_path, write_noise):
+    with visit(small_study, "--workers", 1, "--cache", tmp_path / "cache") as tab:
         page = tab.open("/")
-        workers = psutil.Process(server.pid).children()
+        workers = psutil.Process(tab.server.pid).children()
         for worker in workers:
             worker.suspend()  # so that the job cannot end before it is cancelled
         page.get_by_role("link", name="Rhythms").click()
@@ -71,7 +66,6 @@ def test_a_job_can_be_cancelled_outlives_a_reload_and_notices_new_files(
         (small_study / "controls" / "broken.edf").write_bytes(b"no EEG")
         expect(page.locator("#finding")).to_contain_text("n = 6 and 5")
         expect(page.locator("#card-rhythms-left-out")).to_contain_text("broken.edf")
-        page.goto("about:blank")
 
 
 def test_nothing_is_shown_without_the_token(serve, new_tab, small_study, tmp_path):

@@ -6,15 +6,12 @@ from playwright.sync_api import expect
 from analysis import open_study
 
 
-def test_a_recording_is_paged_marked_and_reviewed_and_a_read_only_server_only_shows_it(
-    serve, new_tab, tmp_path, write_noise
-):
+def test_a_recording_is_paged_marked_and_reviewed_and_a_read_only_server_only_shows_it(visit, tmp_path, write_noise):
     study = tmp_path / "study"
     for seed in range(2):
         write_noise(study / f"s{seed}.edf", seed, seconds=40, channels="F3 C3 P3 O1")
     arguments = (study, "--cache", tmp_path / "cache")
-    with serve(*arguments) as server:
-        tab = new_tab(server.url)
+    with visit(*arguments) as tab:
         page = tab.open("/review")
         file = json.loads(page.locator(".viewer").get_attribute("data-page"))["file"]
         page.keyboard.press("ArrowRight")
@@ -37,13 +34,11 @@ def test_a_recording_is_paged_marked_and_reviewed_and_a_read_only_server_only_sh
         page.get_by_role("button", name="Hide groups").click()
         expect(page.locator("#card-review-signal h3")).to_have_text("Recording 1")
         assert ".edf" not in page.url
-        page.close()
     [source] = [recording.source for recording in open_study(study).recordings if recording.file == file]
     assert source.bad_channels == ("C3",)
     assert [sample / 128 for span in source.bad_spans for sample in span] == pytest.approx([27, 29], abs=0.03)
-    with serve(*arguments, "--read-only") as server:
-        page = new_tab(server.url).open("/review?start=20")
+    with visit(*arguments, "--read-only") as tab:
+        page = tab.open("/review?start=20")
         expect(page.locator(".paper .marked")).to_be_visible()
         expect(page.locator(".viewer").get_by_role("button")).to_have_count(0)
         expect(page.get_by_role("button", name="Exclude subject")).to_have_count(0)
-        page.close()

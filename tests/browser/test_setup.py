@@ -36,9 +36,8 @@ def cell(page, sheet, row, column):
     return page.locator(f"#sheet-{sheet} [row-id='{row}'] [col-id=v{column}]")
 
 
-def test_the_grid_takes_typing_pasting_and_filling_down(serve, new_tab, small_study, tmp_path):
-    with serve(small_study, "--cache", tmp_path / "cache") as server:
-        tab = new_tab(server.url, permissions=["clipboard-read", "clipboard-write"])
+def test_the_grid_takes_typing_pasting_and_filling_down(visit, small_study, tmp_path):
+    with visit(small_study, "--cache", tmp_path / "cache") as tab:
         page = tab.open("/setup")
         for name in ("age", "note"):
             page.once("dialog", lambda dialog, name=name: dialog.accept(name))
@@ -60,21 +59,19 @@ def test_the_grid_takes_typing_pasting_and_filling_down(serve, new_tab, small_st
         page.get_by_role("textbox", name="Cut at").fill("45")
         press(tab, "Make groups")
         expect(page.locator("#card-setup-groups")).to_contain_text("45 and over")
-        page.close()
     people = open_study(small_study).participants
     assert people["age"].tolist() == [31, 62.5, 40, *[50] * 7]
     assert people["note"].dropna().tolist() == ["<b>x</b>", "=1+1"]
     assert people.index[people["age group"] == "under 45"].tolist() == ["s5", "s7"]
 
 
-def test_channels_markers_and_groups_are_named(serve, new_tab, tmp_path):
+def test_channels_markers_and_groups_are_named(visit, tmp_path):
     notes = [(1, None, "S1"), (2, None, "S2"), (3, 6, "AZ")]
     for seed, group in enumerate("abcd"):
         data = clinic.head(np.random.default_rng(seed), 10)[:3]
         for name in (f"{group}1.edf", f"{group}2.edf"):
             clinic.save(tmp_path / "study" / group / name, data, ["1", "2", "3"], notes)
-    with serve(tmp_path / "study", "--cache", tmp_path / "cache") as server:
-        tab = new_tab(server.url)
+    with visit(tmp_path / "study", "--cache", tmp_path / "cache") as tab:
         page = tab.open("/setup")
         forms = {
             "Save for all recordings": {"Electrode of 1": "C3", "Electrode of 2": "C4", "Electrode of 3": "-"},
@@ -87,7 +84,6 @@ def test_channels_markers_and_groups_are_named(serve, new_tab, tmp_path):
             press(tab, button)
         tab.choose("Control group", "a")
         press(tab, "Save groups")
-        page.close()
     study = open_study(tmp_path / "study")
     signal = open_signal(replace(study.recordings[0].source, read_annotations=True))
     assert (signal.channels, signal.event_names) == (("C3", "C4"), ("target", "target", "AZ"))
@@ -96,13 +92,12 @@ def test_channels_markers_and_groups_are_named(serve, new_tab, tmp_path):
     assert choose_cohort(study, Selection()).all_groups == ["c", "b", "a"]
 
 
-def test_from_unsorted_files_to_an_adjusted_comparison(serve, new_tab, unsorted, tmp_path):
+def test_from_unsorted_files_to_an_adjusted_comparison(visit, unsorted, tmp_path):
     ages = [61, 70, 66, 75, 58, 69, 63, 72, 65, 74, 59, 68]
     rows = [f"{subject.lower()};{age}" for subject, age in zip(SUBJECTS, ages, strict=True)]
     (tmp_path / "ages.csv").write_text("\n".join(["ID;Age", *rows, "AD99;80"]))
     arguments = (unsorted, "--cache", tmp_path / "cache")
-    with serve(*arguments, "--workers", 1) as server:
-        tab = new_tab(server.url)
+    with visit(*arguments, "--workers", 1) as tab:
         page = tab.open("/")
         page.get_by_role("link", name="Set up").click()
         expect(tab.settled().locator("h1")).to_have_text("The names suggest 12 people, 2 groups, 2 conditions.")
@@ -135,15 +130,12 @@ def test_from_unsorted_files_to_an_adjusted_comparison(serve, new_tab, unsorted,
         expect(page.locator("h1")).to_contain_text("adjusted for age")
         headline = tab.settled().locator("h1").inner_text()
         assert "alpha power is higher in patients than in volunteers" in headline
-        link = page.url.removeprefix(server.url)
-        page.close()
-    with serve(*arguments) as server:
-        tab = new_tab(server.url)
+        link = page.url.removeprefix(tab.base)
+    with visit(*arguments) as tab:
         page = tab.open(link)
         expect(page.locator("h1")).to_have_text(headline)
         page.get_by_role("link", name="Cohort").click()
         expect(page.locator("h1")).to_contain_text("12 subjects: 6 patients and 6 volunteers")
         expect(tab.unfold().locator("#card-cohort-history")).to_contain_text("C3 marked as bad")
         expect(page.locator("#card-cohort-problems")).to_contain_text("C3 (marked as bad)")
-        page.close()
     assert open_study(unsorted).participants["age"].tolist() == ages

@@ -17,9 +17,8 @@ def pin(tab, href, card, number):
     return tab.page.locator(f"{card} h3").inner_text()
 
 
-def test_figures_of_three_pages_are_pinned_reordered_presented_and_saved(serve, new_tab, small_study, shared_folder):
-    with serve(small_study, "--cache", shared_folder / "cache") as server:
-        tab = new_tab(server.url)
+def test_figures_of_three_pages_are_pinned_reordered_presented_and_saved(visit, small_study, shared_folder):
+    with visit(small_study, "--cache", shared_folder / "cache") as tab:
         page = tab.open("/")
         pin(tab, "/", "#card-cohort-groups", 1)
         maps = pin(tab, "/rhythms?exclude=s0", "#card-rhythms-maps", 2)
@@ -61,16 +60,12 @@ def test_figures_of_three_pages_are_pinned_reordered_presented_and_saved(serve, 
             image = Image.open(io.BytesIO(shape.image.blob))
             assert image.width / shape.width.inches > 295
             assert len(image.getcolors(2**24)) > 100
-        page.close()
 
 
-def test_a_read_only_server_skips_empty_pages_and_leaves_slides_in_the_browser(
-    serve, new_tab, small_study, shared_folder
-):
-    with serve(small_study, "--read-only", "--cache", shared_folder / "cache") as server:
-        tab = new_tab(server.url)
+def test_a_read_only_server_skips_empty_pages_and_leaves_slides_in_the_browser(visit, small_study, shared_folder):
+    with visit(small_study, "--read-only", "--cache", shared_folder / "cache") as tab:
         page = tab.page
-        page.goto(f"{server.url}/evoked?present=1")  # neither this page nor the next has a result here
+        page.goto(f"{tab.base}/evoked?present=1")  # neither this page nor the next has a result here
         expect(page).to_have_url(re.compile("/subject"))
 
         title = pin(tab, "/", "#card-cohort-subjects", 1)
@@ -82,4 +77,3 @@ def test_a_read_only_server_skips_empty_pages_and_leaves_slides_in_the_browser(
             page.get_by_role("button", name="PowerPoint").click()
         assert any(shape.has_table for shape in Presentation(download.value.path()).slides[1].shapes)
         assert not (small_study / "derivatives").exists()
-        page.close()
