@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 from analysis.cohort.base import Analysis, SettingsByAnalysis
 from analysis.cohort.codes import CodedStudy
+from analysis.cohort.selection import choose_cohort
+from analysis.cohort.settings import Selection
 from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
 from analysis.study.model import Study
@@ -36,6 +38,19 @@ def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
     return defaults
 
 
+def _for_grouping(defaults: dict[str, Any], study: Study, column: Any) -> dict[str, Any]:
+    """The study's own `groups` and `controls` lapse under another column that has no such groups."""
+    if column is None or column == defaults.get("group_by", "group"):
+        return defaults
+    fitting = dict(defaults)
+    for name in defaults.keys() & {"groups", "controls"}:
+        try:
+            choose_cohort(study, Selection.parse({"group_by": column, name: defaults[name]}))
+        except InputError:
+            del fitting[name]
+    return fitting
+
+
 def create(
     kind: type[A],
     study: Study,
@@ -44,7 +59,8 @@ def create(
     borrowed: SettingsByAnalysis | None = None,
     served: Callable[[], Mapping[str, Path]] | None = None,
 ) -> A:
-    settings = kind.model.parse(study_defaults(kind, study) | dict(values))
+    defaults = _for_grouping(study_defaults(kind, study), study, values.get("group_by"))
+    settings = kind.model.parse(defaults | dict(values))
     if isinstance(study, CodedStudy):
         settings = settings.but(
             exclude=[study.codes.get(subject, subject) for subject in settings.exclude],

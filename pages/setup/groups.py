@@ -49,9 +49,12 @@ def groups(a: Setup, _: Settings) -> Shown:
     )
     parts = [table(["In the table", "Shown as", "People", ""], rows), control]
     widget: list[Any] = [form("save-groups", parts, "Save groups", column=cohort.column)]
-    if cohort.column != a.study.defaults.get("cohort", {}).get("group_by", "group"):
-        usual = Setting(table="cohort", name="group_by", value=cohort.column)
-        widget.append(decide_button("Always open the study on these groups", usual, class_name="link"))
+    usual = a.study.defaults.get("cohort", {})
+    if cohort.column != usual.get("group_by", "group"):
+        values = a.settings.model_dump(mode="json")
+        names = ["group_by", *(name for name in ("groups", "controls") if name in usual)]  # those are of the old column
+        kept = [Setting(table="cohort", name=name, value=values[name]) for name in names]
+        widget.append(decide_button("Always open the study on these groups", *kept, class_name="link"))
     return Shown(
         widget=html.Div(widget, className="setup-form"),
         title="" if cohort.column == "group" else f"Groups by {cohort.column}",

@@ -148,6 +148,25 @@ def test_kept_settings_become_the_studys_defaults(small_study, screen, engine):
     assert (own.epsilon, own.lowpass, other.lowpass, own.exclude) == (0.7, 30, 30, ())
 
 
+def test_the_groups_that_study_toml_names_lapse_only_under_a_column_without_them(small_study, screen, engine):
+    def groups(**values):
+        return create(analysis_class("rhythms"), open_study(small_study), values, engine).cohort.groups
+
+    rows = [f"s{n},{'FM'[n % 2]},{('patients', 'well')[n > 2]},{('patients', 'well')[n > 4]}" for n in range(10)]
+    (small_study / "participants.csv").write_text("\n".join(["subject,sex,later,group", *rows]))
+    (small_study / "study.toml").write_text('[cohort]\ncontrols = "patients"\ngroups = ["patients", "well"]')
+    assert groups() == groups(group_by="later") == ["well", "patients"]
+    assert groups(group_by="sex") == ["F", "M"]
+    for page in ("/overview", "/subject"):
+        slots = screen(small_study, f"{page}?group_by=sex")
+        assert "has no group" not in "".join(slots.values())
+    always = "Always open the study on these groups"
+    press(small_study, screen(small_study, "/setup?group_by=sex")["card-setup-groups"], always)
+    assert groups() == ["F", "M"]
+    with pytest.raises(InputError, match="no group “patients”"):
+        groups(controls="patients")
+
+
 def test_read_only_servers_and_codes_show_no_editing_and_no_name(tmp_path, screen, write_noise):
     for seed, file in enumerate(["Berg1_EC", "Berg1_EO", "Berg2_EC", "Berg2_EO"]):
         write_noise(tmp_path / f"{file}.edf", seed, seconds=4)
