@@ -1,4 +1,4 @@
-"""The two simulated studies behind the stored numbers. Never edit what they write: add another study instead.
+"""The simulated studies behind the stored numbers. Never edit what they write: add another study instead.
 
 RandomState is used because NumPy promises that its stream will not change, which it does not for Generator.
 """

@@ -14,6 +14,7 @@ from analysis.study.model import Study
 from commands.parser import _parser
 from pages.address import Look
 from pages.site import PAGES
+from pages.widgets.shell import cards_of
 
 
 def arguments(function):
@@ -76,4 +77,5 @@ def surface():
             name: {key: table.columns for key, table in kind.declared_tables().items()} for name, kind in kinds.items()
         },
         "pages": {page.path: fields(Look, page.analysis.model, page.options) for page in PAGES},
+        "cards": {page.path: [card.key for card in cards_of(page)] for page in PAGES},  # a stored slide names its card
     }

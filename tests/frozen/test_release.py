@@ -1,6 +1,6 @@
-"""Release 73d3d65 still works: its contract, its settings files and its links.
+"""Every release still works: its contract, its settings files, its links and its decisions.
 
-The files in 73d3d65/ were written by that release, and nothing here can write them again. When one of these tests
+The files in a release's folder were written by that release, and nothing here can write them again. When a test here
 fails, mend the code. A new behaviour that changes numbers is a setting, which declares its old value with
 `formerly`. Only a misread file or a plain error in a formula may change a stored number.
 """
@@ -10,6 +10,7 @@ import hashlib
 import io
 import json
 import math
+import shutil
 from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import urlopen
@@ -17,16 +18,27 @@ from urllib.request import urlopen
 import pandas as pd
 import pytest
 
+from analysis import open_study
 from analysis.cohort.registry import analysis_class
+from analysis.cohort.stored import decisions_changed
 from analysis.settings import describe
 from app import main
+from pages.page import Shown
+from pages.server.slides.pins import stored_pins
 from tests.frozen.studies import write_study
 from tests.frozen.surface import surface
 
-RELEASE = Path(__file__).with_name("73d3d65")
-CONTRACT, TABLES, LINKS = (
-    json.loads((RELEASE / f"{name}.json").read_text(encoding="utf-8")) for name in ("contract", "tables", "links")
-)
+FOLDER = Path(__file__).parent
+DIGESTS = {
+    "73d3d65": "32dc3dc73c201d3acdd4388355dfaa1576d2cd089f3ad0294efcb8aee3271806",  # version 1.0.0
+    "1.1.0": "cfc3b6a3cb505d1935c857ea11190d3d48c60a9e532840145d85a9605b9ec590",
+}
+SETTINGS_FORMATS = {"73d3d65": 1, "1.1.0": 2}
+each_release = pytest.mark.parametrize("release", DIGESTS)
+
+
+def stored_in(release, name):
+    return json.loads((FOLDER / release / f"{name}.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +47,8 @@ def frozen_studies(shared_folder, tmp_path_factory):
         written = tmp_path_factory.mktemp("frozen")
         write_study(written / "tidy", untidy=False)
         write_study(written / "untidy", untidy=True)
+        shutil.copytree(written / "untidy", written / "decided")
+        shutil.copytree(FOLDER / "1.1.0" / "history", written / "decided" / "derivatives" / "eeg-cohort" / "history")
         with contextlib.suppress(OSError):  # another process was first
             written.rename(folder)
     return folder
@@ -77,30 +91,35 @@ def lost_rows(stored, csv):
     return [old for old in wanted if not any(all(map(same_cell, old, new)) for new in rows)]
 
 
-def test_the_stored_files_are_those_of_the_release():
+@each_release
+def test_the_stored_files_are_those_of_the_release(release):
     digest = hashlib.sha256()
-    for path in sorted(RELEASE.rglob("*.json"), key=Path.as_posix):
+    for path in sorted((FOLDER / release).rglob("*.json"), key=Path.as_posix):
         digest.update(path.read_text(encoding="utf-8").encode())
-    assert digest.hexdigest() == "32dc3dc73c201d3acdd4388355dfaa1576d2cd089f3ad0294efcb8aee3271806"
+    assert digest.hexdigest() == DIGESTS[release]
 
 
-def test_names_arguments_flags_settings_columns_and_routes_are_all_there():
-    assert list(breaks(CONTRACT, surface())) == []
+@each_release
+def test_names_arguments_flags_settings_columns_and_routes_are_all_there(release):
+    assert list(breaks(stored_in(release, "contract"), surface())) == []
 
 
-def test_nothing_new_is_required():
-    today = surface()
-    for name, old in CONTRACT["functions"].items():
+@each_release
+def test_nothing_new_is_required(release):
+    contract, today = stored_in(release, "contract"), surface()
+    for name, old in contract["functions"].items():
         added = [new for key, new in today["functions"][name].items() if key not in old]
         assert not [new for new in added if new["default"] == "required"], name
-    for name, old in CONTRACT["commands"].items():
+    for name, old in contract["commands"].items():
         assert not [flag for flag, new in today["commands"][name].items() if flag not in old and new["required"]]
 
 
-def test_every_newer_setting_has_its_value_for_format_1():
-    for name, old in CONTRACT["settings"].items():
+@each_release
+def test_every_newer_setting_has_its_value_for_the_releases_format(release):
+    for name, old in stored_in(release, "contract")["settings"].items():
         fields = analysis_class(name).model.model_fields
-        assert [key for key, field in fields.items() if key not in old and 1 not in describe(field).formerly] == []
+        newer = {key: describe(field).formerly for key, field in fields.items() if key not in old}
+        assert [key for key, formerly in newer.items() if SETTINGS_FORMATS[release] not in formerly] == []
 
 
 def test_a_break_is_noticed_and_an_addition_is_not():
@@ -112,13 +131,26 @@ def test_a_break_is_noticed_and_an_addition_is_not():
     assert lost_rows({"columns": ["a"], "length": 1, "rows": ["1.0"]}, b"a\n1.01\n") == [["1.0"]]
 
 
-@pytest.mark.parametrize("run", TABLES)
-def test_a_stored_settings_file_gives_its_numbers(run, frozen_studies, shared_folder, tmp_path):
-    study, settings = frozen_studies / run.partition("-")[0], RELEASE / "settings" / f"{run}.json"
+@pytest.mark.parametrize(("release", "run"), [(one, run) for one in DIGESTS for run in stored_in(one, "tables")])
+def test_a_stored_settings_file_gives_its_numbers(release, run, frozen_studies, shared_folder, tmp_path):
+    study, settings = frozen_studies / run.partition("-")[0], FOLDER / release / "settings" / f"{run}.json"
     words = ["compute", study, "--settings", settings, "--out", tmp_path, "--cache", shared_folder / "cache"]
     assert main([*map(str, words), "--workers", "0"]) == 0
-    lost = {name: lost_rows(stored, (tmp_path / f"{name}.csv").read_bytes()) for name, stored in TABLES[run].items()}
+    tables = stored_in(release, "tables")[run]
+    lost = {name: lost_rows(stored, (tmp_path / f"{name}.csv").read_bytes()) for name, stored in tables.items()}
     assert {name: rows for name, rows in lost.items() if rows} == {}
+
+
+def test_stored_decisions_are_all_in_force_and_their_slides_are_drawn(frozen_studies, draw):
+    study = open_study(frozen_studies / "decided")
+    decisions = study.decisions
+    assert len(decisions.history) == len(list((FOLDER / "1.1.0" / "history").iterdir()))
+    assert not [*decisions.notices, *decisions.outdated, *decisions.conflicts]
+    assert len({decision.kind for decision in decisions.in_force}) == 13
+    assert not decisions_changed(stored_in("1.1.0", "settings/decided-rhythms"), study)
+    pins, unreadable = stored_pins(study)
+    assert ([pin.title for pin in pins], unreadable) == (["Alpha", ""], 0)
+    assert all(isinstance(draw(study.root, pin.link)[pin.card], Shown) for pin in pins)
 
 
 def query_as_released(link):
@@ -132,7 +164,7 @@ def query_as_released(link):
 
 def test_stored_links_open_and_give_their_numbers(serve, frozen_studies, shared_folder):
     with serve(frozen_studies, "--cache", shared_folder / "cache") as server:
-        for link, downloads in LINKS.items():
+        for link, downloads in stored_in("73d3d65", "links").items():
             with urlopen(server.url + link) as page:
                 assert page.status == 200
             for route, stored in downloads.items():
