@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -21,6 +22,7 @@ from pages.view import View
 from pages.widgets.form import control
 from pages.widgets.table import table_widget
 
+_UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|[\d.–]+ s\b|\b[A-Z]\w{1,3}–[A-Z]\w{1,3}\b)")
 Props = dict[str, Any]
 
 
@@ -130,10 +132,16 @@ def _controls(view: View, card: Card) -> html.Div | None:
     return html.Div(controls, className="controls") if any(part is not None for part in controls) else None
 
 
+def unbroken(text: str) -> list[str | html.Span]:
+    """The text, such that no line ends within "p < 0.05", "0.2–0.3 s" or "T7–P3"."""
+    parts = _UNBROKEN.split(text)  # every second part is a match
+    return [html.Span(part, className="unbroken") if index % 2 else part for index, part in enumerate(parts)]
+
+
 def _caption(shown: Shown) -> html.P | None:
     if shown.hint:  # in an element of its own, which a saved picture leaves out
-        return html.P([shown.caption, html.Span(f" {shown.hint}", className="hint")], className="caption")
-    return html.P(shown.caption, className="caption") if shown.caption else None
+        return html.P([*unbroken(shown.caption), html.Span(f" {shown.hint}", className="hint")], className="caption")
+    return html.P(unbroken(shown.caption), className="caption") if shown.caption else None
 
 
 def _props(card: Card, state: str, children: list[Any], alone: str = "", shown: Shown | None = None) -> Props:

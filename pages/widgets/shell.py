@@ -1,6 +1,5 @@
 """The frame around every page: the top bar, the finding, and the slots that replies fill."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,11 +14,10 @@ from analysis.study.decisions.state import Decisions
 from pages.address import Address, Look
 from pages.figures.style import FONT
 from pages.page import Card, Finding, Page
-from pages.widgets.card import LEFT_OUT, button
+from pages.widgets.card import LEFT_OUT, button, unbroken
 
 NAME = "EEG Cohort Explorer"
 # Numbers such as "p = 0.03", which a line break should not split.
-_UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|[\d.–]+ s\b)")
 DISCLAIMER = "A research tool, not a diagnostic device."
 
 
@@ -178,11 +176,6 @@ def unserved_line(cards: Mapping[str, Mapping[str, Any]]) -> html.Details | None
     return html.Details([summary, html.Section([html.Article(**props) for props in cards.values()])], className="notes")
 
 
-def _headline(text: str) -> html.H1:
-    parts = _UNBROKEN.split(text)  # every second part is a match
-    return html.H1([html.Span(part, className="unbroken") if index % 2 else part for index, part in enumerate(parts)])
-
-
 def _caveat(caveat: Caveat, address: Address) -> list[Any]:
     if not caveat.mend:
         return [caveat.text]
@@ -203,8 +196,8 @@ def finding(found: Finding, study_title: str, simulated: bool, address: Address)
     own = button("Open your own study", "open-study", "link opens") if simulated else None
     return [
         html.P([f"{address.page.title} · {study_title}", badge, own], className="eyebrow"),
-        _headline(found.text),
-        html.P(found.detail, className="detail") if found.detail else None,
+        html.H1(unbroken(found.text)),
+        html.P(unbroken(found.detail), className="detail") if found.detail else None,
         *(html.P(_caveat(caveat, address), className="warning confound") for caveat in found.confounds),
         *(html.P(warning, className="warning") for warning in found.warnings),
         _notes(found, address),
