@@ -66,9 +66,10 @@ def effects(analysis: Overview, _: Options) -> Shown | None:
     tests = analysis.tests
     if analysis.effects_so_far()["effect_size"].isna().all():
         raise CannotServe(tests["note"].mode()[0] or "The groups are too small for an effect size.")
-    caption = "Filled marks differ after correction. Bars are uncorrected 95% intervals: some miss zero by chance."
+    caption = "Filled marks differ after correction."
     if len(analysis.counts) > 2:
-        caption += " p is for any difference among the groups."
+        caption = "A bold p means a difference somewhere among the groups, after correction, but not between which."
+    caption += " Bars are uncorrected 95% intervals: some miss zero by chance."
     corrected = tests.set_index("measure")["p_value_corrected"].to_dict()
     return replace(_forest(analysis, list(analysis.catalogue.values()), corrected, caption), data=tests, adjusted=True)
 

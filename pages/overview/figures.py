@@ -75,7 +75,8 @@ def forest(
         rows = effects[effects["group"] == group].dropna(subset="effect_size")
         offset = 0.8 * ((index + 0.5) / len(groups) - 0.5)
         rows = rows.assign(y=rows["measure"].map(place) + offset, title=rows["measure"].map(titles))
-        clear = np.array([corrected.get(name, 1) < ALPHA for name in rows["measure"]], bool)
+        # Among three groups or more the p-value does not say which of them differ.
+        clear = np.array([len(groups) == 1 and corrected.get(name, 1) < ALPHA for name in rows["measure"]], bool)
         traces += [_marks(style, rows[clear], clear=True), _marks(style, rows[~clear], clear=False)]
         key = {"color": style.colour, "symbol": style.symbol, "size": 9}
         traces.append({"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": group, "marker": key})

@@ -26,6 +26,8 @@ def adjusted_text(analysis: Analysis, p_value: float, unadjusted_p: Callable[[],
         return ""
     text = f", adjusted for {analysis.covariates.words}"
     plain = unadjusted_p()
+    if plain < ALPHA and p_value < ALPHA:  # not always in the same measures or places
+        return f"{text} (unadjusted, there is a difference too)"
     if (plain < ALPHA) == (p_value < ALPHA):
         return f"{text}, which leaves the conclusion as it was"
     return f"{text}, which changes the conclusion (unadjusted {p_text(plain)})"

@@ -126,3 +126,19 @@ def test_the_stated_reach_of_zero_lag_is_the_rules():
     width = 360 / LAG_BINS
     binned = np.round(np.array([reach - 0.1, reach + 0.1]) / width) * width
     assert (reach, list(is_zero_lag(np.radians(binned)))) == (13.5, [True, False])
+
+
+def test_a_difference_that_outlasts_the_adjustment_is_not_called_the_same_conclusion(draw, aged):
+    text = draw(aged, "/rhythms?adjust=sex")["finding"].text
+    assert "adjusted for sex (unadjusted, there is a difference too)" in text
+
+
+def test_among_three_groups_the_forest_singles_out_none(draw, aged):
+    def filled(query):
+        shown = draw(aged, f"/overview?without=coupling&without=evoked&without=lateralization&{query}")
+        assert not shown["finding"].text.startswith("None")
+        marks = [trace for trace in shown["tests"].figure["data"] if "error_x" in trace]
+        return sum(len(trace["x"]) for trace in marks if not trace["marker"]["symbol"].endswith("-open"))
+
+    assert filled("group_by=group") > 0
+    assert filled("group_by=stage") == 0
