@@ -115,7 +115,11 @@ class Deck:
     def new_pin(self, page: Page, card: str, headline: bool = False) -> Pin:
         """A card of the view on screen. Its digest is empty if the card has no result."""
         address = self.address if page is self.address.page else self.address.on(page)
-        understood = self.workspace.view(address).address
+        view = self.workspace.view(address)
+        # The study's own grouping is written out, since Set up can change that.
+        understood = view.address.but(group_by=view.analysis.cohort.column)
+        if groups := view.analysis.settings.groups:
+            understood = understood.but(groups=groups)
         link = self.workspace.switch_codes(understood, True).but(study=None, **dict.fromkeys(Look.model_fields))
         unrelated = {other.name for other in PAGES} - set(page.analysis.follows)
         link = link.but(**{name: None for name, _ in link.parameters if name.rpartition(".")[0] in unrelated})

@@ -96,7 +96,7 @@ def _with_result(view: View, key: str, headline: bool) -> Drawn:
     warnings = [shown.warning, *confound_lines(view.analysis, shown)]
     if view.notices:  # not their texts, which may quote a name
         cause = "no longer fits the study" + (", or is hidden by the codes" if view.look.codes else "")
-        warnings.append(f"Part of this slide's cohort or settings {cause}, so the default stands in.")
+        warnings.append(f"Part of this slide's cohort or settings {cause}, so it is not applied.")
     omitted = f"{printed.rows_omitted} more rows are in the dashboard's download." if printed.rows_omitted else ""
     return Drawn(
         title=shown.title or card.title,

@@ -9,7 +9,7 @@ from PIL import Image
 from pptx import Presentation
 
 from analysis.cohort.decided.making import decide
-from analysis.study.decisions.kinds import Slide
+from analysis.study.decisions.kinds import Setting, Slide
 from pages.server.application import create_app
 from pages.server.opening import Access
 from pages.server.slides import deck, routes
@@ -179,6 +179,15 @@ def test_a_first_deck_and_present_pass_over_pages_without_a_result(meeting, monk
     monkeypatch.setattr(deck, "PAGES", [page_at(name) for name in names])
     assert meeting.ask("pages")["skipped"] == ["/evoked", "/extremes"]
     pins = meeting.change(kind="first")
-    assert [(pin["link"], pin["card"]) for pin in pins] == [("/rhythms", "difference")]  # it has the test
+    assert [(pin["link"], pin["card"]) for pin in pins] == [("/rhythms?group_by=group", "difference")]  # the test
     assert "n = 5 and 5" in meeting.shown()[0]["title"]
     assert meeting.change(kind="first") == pins
+
+
+def test_a_slide_keeps_its_groups_when_the_study_comes_to_open_on_others(small_study, engine, until):
+    (small_study / "participants.csv").write_text("subject,sex\n" + "".join(f"s{n},{'FM'[n % 2]}\n" for n in range(10)))
+    Meeting(small_study, engine, until).change("/rhythms", kind="pin", card="maps")
+    decide(small_study, [Setting(table="cohort", name="group_by", value="sex")])
+    (shown,) = Meeting(small_study, engine, until).shown()
+    assert "patients (n = 5)" in shown["who"]
+    assert not shown["warnings"]
