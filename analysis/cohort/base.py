@@ -153,6 +153,11 @@ class Analysis(Generic[S]):
 
     # Like with like
 
+    @property
+    def compared_by(self) -> str:
+        """The column of the participants table that gives `compared_as`."""
+        return self.cohort.column
+
     def compared_as(self, subject: str) -> str:
         """The side of the comparison on which a subject stands."""
         return self.cohort.group_of[subject]

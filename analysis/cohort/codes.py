@@ -23,6 +23,7 @@ _IDENTIFYING = re.compile(
     r"birth.?(da|year)|of.birth|^dob$|\bid$|_id$|фио|имя|фамилия",
     re.I,
 )
+_OF_MANY = re.compile(r"^(site|cent(re|er)|clinic|lab|group|cohort|arm|device|cap)[ _]id$", re.I)
 HIDDEN = "hidden"
 MOST_OF_ONE_PERSON = 3  # a folder with no more subjects than this may hold one person's files
 D = TypeVar("D", bound=Decision)
@@ -32,6 +33,7 @@ _COUNTED_TWICE = "People may be counted several times, which makes any p-value t
 @dataclass(frozen=True, eq=False)
 class CodedStudy(Study):
     codes: Mapping[str, str] = field(default_factory=dict)  # a subject's or a file's real name → its code
+    hidden_columns: tuple[str, ...] = ()
 
 
 def _digest(subject: str) -> str:
@@ -55,7 +57,7 @@ def _subject_codes(subjects: Iterable[str]) -> dict[str, str]:
 
 
 def _may_identify(name: str, column: pd.Series) -> bool:
-    if _IDENTIFYING.search(name) or holds_dates(name, column):
+    if (_IDENTIFYING.search(name) and not _OF_MANY.match(name)) or holds_dates(name, column):
         return True
     # A text column that differs for most people may be a name under another heading.
     return column.dtype.kind != "f" and column.nunique() > max(2, column.count() / 2)
@@ -160,6 +162,7 @@ def coded(study: Study) -> CodedStudy:
         simulated=study.simulated,
         old_values=old_values,
         codes=files | subjects,
+        hidden_columns=tuple(str(name).lower() for name in personal),
         decisions=_coded_decisions(study.decisions, files | subjects, set(people.columns)),
         listed_recordings=tuple(
             replace(r, file=files[r.file], subject=subjects[r.subject]) for r in study.listed_recordings

@@ -12,9 +12,11 @@ from analysis.cohort.selection import choose_cohort
 from analysis.cohort.settings import Selection
 from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
+from analysis.study.decisions.kinds import Groups
 from analysis.study.model import Study
 
 A = TypeVar("A", bound=Analysis)
+S = TypeVar("S", bound=Selection)
 NAMES = ("lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "quality", "overview")
 
 
@@ -25,7 +27,7 @@ def analysis_class(name: str) -> type[Analysis]:
     return getattr(importlib.import_module(f"analysis.cohort.{name}.tables"), name.capitalize())
 
 
-def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
+def study_defaults(kind: type[Analysis], study: Study, group_by: Any = None) -> dict[str, Any]:
     """The settings that study.toml gives: [cohort] and [cleaning] for all analyses, then the analysis's own table."""
     shared = {**study.defaults.get("cohort", {}), **study.defaults.get("cleaning", {})}
     defaults = {name: value for name, value in shared.items() if name in kind.model.model_fields}
@@ -35,20 +37,31 @@ def study_defaults(kind: type[Analysis], study: Study) -> dict[str, Any]:
         kind.model.parse(defaults)
     except InputError as error:
         raise InputError(f"study.toml: {error}") from None
-    return defaults
+    return _for_grouping(defaults, study, group_by)
 
 
-def _for_grouping(defaults: dict[str, Any], study: Study, column: Any) -> dict[str, Any]:
-    """The study's own `groups` and `controls` lapse under another column that has no such groups."""
-    if column is None or column == defaults.get("group_by", "group"):
-        return defaults
-    fitting = dict(defaults)
-    for name in defaults.keys() & {"groups", "controls"}:
-        try:
-            choose_cohort(study, Selection.parse({"group_by": column, name: defaults[name]}))
-        except InputError:
-            del fitting[name]
+def _for_grouping(defaults: dict[str, Any], study: Study, group_by: Any) -> dict[str, Any]:
+    """Set up's control group overrules the file's. Under another column, groups that it does not have lapse."""
+    fitting, usual = dict(defaults), defaults.get("group_by", "group")
+    if any(groups.control for groups in study.decisions.of(Groups, column=group_by or usual)):
+        fitting.pop("controls", None)
+    if group_by not in (None, usual):
+        for name in fitting.keys() & {"groups", "controls"}:
+            try:
+                choose_cohort(study, Selection.parse({"group_by": group_by, name: defaults[name]}))
+            except InputError:
+                del fitting[name]
     return fitting
+
+
+def _under_codes(settings: S, study: CodedStudy) -> S:
+    in_use = [settings.group_by, *settings.adjust, *(text.partition("=")[0] for text in settings.where)]
+    if hidden := next((name for name in in_use if name.lower() in study.hidden_columns), None):
+        raise InputError(f"The codes hide the column “{hidden}”, which may identify people. Show the names to use it.")
+    return settings.but(
+        exclude=[study.codes.get(subject, subject) for subject in settings.exclude],
+        exclude_files=[study.codes.get(file, file) for file in settings.exclude_files],
+    )
 
 
 def create(
@@ -59,13 +72,9 @@ def create(
     borrowed: SettingsByAnalysis | None = None,
     served: Callable[[], Mapping[str, Path]] | None = None,
 ) -> A:
-    defaults = _for_grouping(study_defaults(kind, study), study, values.get("group_by"))
-    settings = kind.model.parse(defaults | dict(values))
+    settings = kind.model.parse(study_defaults(kind, study, values.get("group_by")) | dict(values))
     if isinstance(study, CodedStudy):
-        settings = settings.but(
-            exclude=[study.codes.get(subject, subject) for subject in settings.exclude],
-            exclude_files=[study.codes.get(file, file) for file in settings.exclude_files],
-        )
+        settings = _under_codes(settings, study)
     analysis = kind(study, settings, engine, borrowed=borrowed)
     analysis.served = served
     with contextlib.suppress(Pending):  # whoever waits for it checks again

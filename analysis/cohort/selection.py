@@ -12,7 +12,7 @@ import pandas as pd
 from analysis.cohort.settings import RECORDING_FACTS, Selection
 from analysis.errors import InputError
 from analysis.lazy import cached_property
-from analysis.study.decisions.kinds import Groups
+from analysis.study.decisions.kinds import Cut, Groups
 from analysis.study.model import Study
 
 EVERYONE = "everyone"
@@ -101,12 +101,17 @@ def grouping_columns(study: Study) -> list[str]:
     ]
 
 
-def filter_text(text: str) -> str:
-    """A filter in words, such as "age 18 to 40"."""
+def forming(study: Study, column: str) -> set[str]:
+    """The columns in which groups by this one differ by design: itself, and any that it was cut from."""
+    return {column, *(cut.source for cut in study.decisions.of(Cut, column=column))}
+
+
+def filter_text(study: Study, text: str) -> str:
+    """A filter in words, such as "age 18 to 40". A value that has been renamed or merged has today's name."""
     name, _, value = text.partition("=")
     low, dots, high = value.partition("..")
     if not dots:
-        return f"{name} {value}"
+        return f"{name} {name_of(study, name.lower(), value)}"
     if low and high:
         return f"{name} {low} to {high}"
     return f"{name} ≥ {low}" if low else f"{name} ≤ {high}"

@@ -42,7 +42,8 @@ def chosen(a: Quality) -> str:
     for group, people in a.by_group(a.people).items():
         n = len(recorded.intersection(people.index))
         sizes.append(f"{group} (n = {n})" if n == len(people) else f"{group} ({n} of {len(people)} recorded)")
-    return " · ".join(filter(None, [", ".join(sizes), a.condition, a.session, *map(filter_text, a.settings.where)]))
+    filters = [filter_text(a.study, text) for text in a.settings.where]
+    return " · ".join(filter(None, [", ".join(sizes), a.condition, a.session, *filters]))
 
 
 def balance(a: Quality, _: Options) -> Shown | None:

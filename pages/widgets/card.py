@@ -40,7 +40,8 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
         parts = [shown.who]
     else:
         sizes = ", ".join(f"{group} (n = {n})" for group, n in analysis.counts.items())
-        parts = [sizes, analysis.condition, analysis.session, *map(filter_text, analysis.settings.where)]
+        filters = [filter_text(analysis.study, text) for text in analysis.settings.where]
+        parts = [sizes, analysis.condition, analysis.session, *filters]
         subjects = {recording.subject for recording in analysis.measured}
         if len(subjects) < len(analysis.measured):
             parts.append(count(len(analysis.measured), "recording"))

@@ -11,6 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from analysis.cohort.matching.sessions import EVERY, FIRST, in_time_order
+from analysis.cohort.registry import study_defaults
 from analysis.cohort.selection import MAX_GROUPS, grouping_columns, levels, numeric_columns
 from analysis.cohort.settings import RECORDING_FACTS
 from analysis.engine.jobs import Pending
@@ -150,9 +151,11 @@ def filters_form(view: View) -> list[Component]:
     left_out = [subject for subject in cohort.group_of if subject in cohort.unticked]
     controls = {"": "none"} if not cohort.controls else {}
     controls |= {group: group for group in cohort.named_groups}
-    reset = view.address.but(where=None, groups=None)
+    filtered = {text.partition("=")[0] for text in settings.where}
+    usual = study_defaults(type(analysis), study)
+    reset = view.address.but(**{name: "" if usual.get(name) else None for name in ("where", "groups")})  # "" is none
     return [
-        *(_filter(view, name) for name in columns if name != cohort.column),
+        *(_filter(view, name) for name in columns if name != cohort.column or name in filtered),
         dmc.MultiSelect(
             label="Subjects left out", data=list(cohort.group_of), **bound("exclude", "filters", left_out), **many
         ),

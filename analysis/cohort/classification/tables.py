@@ -22,7 +22,7 @@ from analysis.cohort.demographics import age_and_sex_columns
 from analysis.cohort.lateralization.tables import Lateralization
 from analysis.cohort.matching.caveats import Caveat, Sensitivity
 from analysis.cohort.registry import study_defaults
-from analysis.cohort.selection import ALL, as_text, one_of
+from analysis.cohort.selection import ALL, as_text, forming, one_of
 from analysis.cohort.settings import Selection
 from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
@@ -306,7 +306,8 @@ class Classification(Analysis[ClassificationSettings]):
     def _suspects(self) -> dict[str, Classifier]:
         """Models that learn from something other than the EEG."""
         people = self.study.participants.loc[self.features.subjects]
-        suspects = {*age_and_sex_columns(people), self.cohort.column} - {self.column, *self.adjusted_for.names}
+        suspects = {*age_and_sex_columns(people), self.cohort.column}
+        suspects -= {*forming(self.study, self.column), *self.adjusted_for.names}
         classifiers: dict[str, Classifier] = {}
         for name, values in people.items():
             if name in suspects and values.nunique() > 1:
@@ -329,6 +330,10 @@ class Classification(Analysis[ClassificationSettings]):
         return pd.DataFrame(
             {"column": name} | score_row(self.truth, r.by_split, r.p_value) for name, r in results.items()
         )
+
+    @property
+    def compared_by(self) -> str:
+        return self.column
 
     def compared_as(self, subject: str) -> str:
         return self.target.positive if self.target.truth[subject] else self.target.negative

@@ -19,6 +19,7 @@ from analysis.cohort.matching.caveats import Caveat, Mend
 from analysis.cohort.matching.references import AVERAGE_MEND, reference_caveats, survives
 from analysis.cohort.matching.sessions import FIRST
 from analysis.cohort.matching.statistics import differences
+from analysis.cohort.selection import forming
 from analysis.cohort.settings import LENGTH, REJECTED
 from analysis.errors import CannotServe
 from analysis.lazy import cached_property
@@ -116,13 +117,14 @@ class _Verdict:
         if len({self.analysis.compared_as(recording.subject) for recording in self.contents}) < 2:
             return
         tests = [rows for _, rows in self.balance.groupby(["measure", "condition"], sort=False)]
+        by_design = forming(self.analysis.study, self.analysis.compared_by)
         swaying = [self._sways(rows["measure"].iloc[0], rows["mean"]) for rows in tests]
         # Chance may raise one false confound in twenty cohorts, not one for each of the measures that could sway.
         chances = sum(sways and rows["p_value"].notna().any() for rows, sways in zip(tests, swaying, strict=True))
         for rows, sways in zip(tests, swaying, strict=True):
             first = rows.iloc[0]
             measure = first["measure"]
-            if not first["differs"] or self._is_mended(measure):
+            if not first["differs"] or self._is_mended(measure) or self._covariate(measure) in by_design:
                 continue
             sure = first["p_value"] * max(chances, 2) < ALPHA or (first["apart"] and self._enough(rows))
             if measure == "cut" and not sure:
