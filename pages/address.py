@@ -28,6 +28,10 @@ _NAMING = {"subject", "recording", "exclude", "exclude_files"}  # on any page, t
 _PARKED = "shared."  # a shared parameter, while the page on screen has one of its own by that name
 
 
+def naming_parameters(pages: Sequence[Page]) -> set[str]:
+    return _NAMING.union(*(page.naming for page in pages))
+
+
 @dataclass(frozen=True)
 class Address:
     page: Page
@@ -69,7 +73,7 @@ class Address:
 
     def renamed(self, names: Mapping[str, str], pages: Sequence[Page]) -> "Address":
         """Swap subjects' and files' names for their codes, or back, in the parameters of all these pages."""
-        naming = _NAMING.union(*(page.naming for page in pages))
+        naming = naming_parameters(pages)
         swapped = []
         for name, value in self.parameters:
             holds_a_name = name.rpartition(".")[2] in naming

@@ -124,8 +124,11 @@ class Workspace:
         studies, asked = self.studies(), address.get("study")
         return asked if asked in studies else next(iter(studies))
 
+    def coded_study(self, name: str) -> CodedStudy:
+        return self._listed(name).coded
+
     def switch_codes(self, address: Address, codes: bool) -> Address:
-        code_of = self._listed(self.study_name(address)).coded.codes
+        code_of = self.coded_study(self.study_name(address)).codes
         if codes:
             return address.renamed(code_of, PAGES).but(codes="1")
         name_of = {code: name for name, code in code_of.items()}

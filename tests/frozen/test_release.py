@@ -31,7 +31,7 @@ from tests.frozen.surface import surface
 FOLDER = Path(__file__).parent
 DIGESTS = {
     "73d3d65": "32dc3dc73c201d3acdd4388355dfaa1576d2cd089f3ad0294efcb8aee3271806",  # version 1.0.0
-    "1.1.0": "cfc3b6a3cb505d1935c857ea11190d3d48c60a9e532840145d85a9605b9ec590",
+    "1.1.0": "53a040015ca5d5a2b034c73ef25b3d3dd264f2e700315d68909362c91f4fb2fe",
 }
 SETTINGS_FORMATS = {"73d3d65": 1, "1.1.0": 2}
 each_release = pytest.mark.parametrize("release", DIGESTS)

@@ -17,7 +17,7 @@ from analysis.cohort.subject.settings import SubjectSettings
 from analysis.cohort.subject.standing import Standing, standing
 from analysis.cohort.subject.steps import Excerpt, excerpt
 from analysis.engine.jobs import Engine
-from analysis.errors import CannotServe
+from analysis.errors import CannotServe, InputError
 from analysis.lazy import cached_property
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording, Study
@@ -34,6 +34,8 @@ class Subject(Analysis[SubjectSettings]):
     def __init__(self, study: Study, settings: SubjectSettings, engine: Engine, **given: Any) -> None:
         chosen = choose_cohort(study, settings)
         first = [*chosen.subjects, *chosen.group_of][0]
+        if settings.subject in study.all_participants.index.difference(study.participants.index):
+            raise InputError(f"{settings.subject} is excluded. The history of decisions, under Cohort, can undo that.")
         self.subject = one_of(settings.subject or first, chosen.group_of, "subject")
         self.group = chosen.group_of[self.subject]
         super().__init__(study, settings, engine, cohort=chosen.around(self.subject), **given)

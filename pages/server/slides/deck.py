@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from urllib.parse import urlsplit
 
-from analysis.cohort.codes import CodedStudy
 from analysis.errors import InputError
 from pages.address import Address, Look
 from pages.page import Page
 from pages.server.report import Refusal, or_refusal
+from pages.server.slides.defaults import defaults_to_keep, with_earlier_defaults
 from pages.server.slides.drawing import Drawings, Drawn, Paragraph, apart_from_slides, draw
 from pages.server.slides.pins import MOST_SLIDES, Names, Pin, stored_pins
 from pages.server.workspace import Workspace, look_of
@@ -18,6 +18,7 @@ from pages.site import HOME, PAGES, SLIDES_PAGE, page_at
 from pages.widgets.shell import sections
 
 CHANGED = "The data behind this slide have changed since it was pinned. It shows today's result."
+GONE = "This slide's subject or recording has been excluded, or is no longer in the study."
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,8 @@ class Deck:
         self.study_name = address.get("study")
         if self.study_name not in workspace.studies():
             raise InputError("This study is no longer here. Open it again.")
-        bare = Address(SLIDES_PAGE, (("study", self.study_name),))
-        self.study = workspace.view(bare).analysis.study
-        coded = workspace.view(bare.but(codes="1")).analysis.study
-        assert isinstance(coded, CodedStudy)
-        self.names = Names(self.study, coded)
+        self.study = workspace.view(Address(SLIDES_PAGE, (("study", self.study_name),))).analysis.study
+        self.names = Names(self.study, workspace.coded_study(self.study_name))
         self._state = (apart_from_slides(self.study), workspace.engine.retries)
         self.pins, self.unreadable = stored_pins(self.study)
         if kept is not None and not workspace.access.edits:
@@ -81,14 +79,17 @@ class Deck:
     # Showing
 
     def _drawn(self, pin: Pin, codes: bool) -> Drawn:
-        key = (self._state, pin.link, pin.card, pin.headline, codes)
+        key = (self._state, pin.link, pin.card, repr(pin.defaults), pin.headline, codes)
         if drawn := self.drawings.get(key):
             return drawn
         url = urlsplit(pin.link)
         if (page := page_at(url.path)) is None:
             return Drawn(title="No result", source=self.study.title, warnings=("This slide's page does not exist.",))
         address = Address.parse(page, url.query).but(study=self.study_name)
+        address = with_earlier_defaults(address, self.study, pin.defaults)
         view = self.workspace.view(self.workspace.switch_codes(address, codes))
+        if any(address.get(name) and not view.address.get(name) for name in ("subject", "recording")):
+            return Drawn(title="No result", source=self.study.title, warnings=(GONE,))
         return self.drawings.keep(key, draw(view, pin.card, pin.headline))
 
     def typed(self, text: str) -> str:
@@ -116,14 +117,15 @@ class Deck:
         """A card of the view on screen. Its digest is empty if the card has no result."""
         address = self.address if page is self.address.page else self.address.on(page)
         view = self.workspace.view(address)
-        # The study's own grouping is written out, since Set up can change that.
-        understood = view.address.but(group_by=view.analysis.cohort.column)
-        if groups := view.analysis.settings.groups:
-            understood = understood.but(groups=groups)
+        understood = view.address
+        if page.personal:  # or it would be whoever comes first
+            understood = understood.but(subject=view.analysis.resolved()["subject"])
         link = self.workspace.switch_codes(understood, True).but(study=None, **dict.fromkeys(Look.model_fields))
         unrelated = {other.name for other in PAGES} - set(page.analysis.follows)
         link = link.but(**{name: None for name, _ in link.parameters if name.rpartition(".")[0] in unrelated})
-        return self._as_of_now(Pin(name=secrets.token_hex(6), link=str(link), card=card, headline=headline))
+        defaults = defaults_to_keep(self.study)
+        pin = Pin(name=secrets.token_hex(6), link=str(link), card=card, defaults=defaults, headline=headline)
+        return self._as_of_now(pin)
 
     def opening_pins(self, page: Page) -> list[Pin]:
         """A page's part of a first deck: the cards that it names, or else one figure under its finding.
@@ -148,7 +150,7 @@ class Deck:
         """A card that is a slide already is not added again."""
         pins = list(self.pins)
         for pin in new:
-            if not any((old.link, old.card) == (pin.link, pin.card) for old in pins):
+            if not any((old.link, old.card, old.defaults) == (pin.link, pin.card, pin.defaults) for old in pins):
                 position = max((old.position for old in pins), default=0) + 1
                 pins.append(pin.model_copy(update={"position": position}))
         if len(pins) > MOST_SLIDES:

@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Mapping, Sequence
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
 
 from analysis.cohort.codes import CodedStudy
 from analysis.lazy import cached_property
@@ -22,6 +22,7 @@ class Pin(BaseModel):
     name: Name
     link: str  # path and query, with codes in place of names, and without the study and the look
     card: Name
+    defaults: dict[str, dict[str, JsonValue]] = {}  # the study's, when it was pinned
     position: int = 0
     title: Text = ""  # the user's own
     notes: Text = ""

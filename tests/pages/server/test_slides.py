@@ -9,7 +9,7 @@ from PIL import Image
 from pptx import Presentation
 
 from analysis.cohort.decided.making import decide
-from analysis.study.decisions.kinds import Setting, Slide
+from analysis.study.decisions.kinds import Setting, Slide, SubjectExclusion
 from pages.server.application import create_app
 from pages.server.opening import Access
 from pages.server.slides import deck, routes
@@ -179,15 +179,34 @@ def test_a_first_deck_and_present_pass_over_pages_without_a_result(meeting, monk
     monkeypatch.setattr(deck, "PAGES", [page_at(name) for name in names])
     assert meeting.ask("pages")["skipped"] == ["/evoked", "/extremes"]
     pins = meeting.change(kind="first")
-    assert [(pin["link"], pin["card"]) for pin in pins] == [("/rhythms?group_by=group", "difference")]  # the test
+    assert [(pin["link"], pin["card"]) for pin in pins] == [("/rhythms", "difference")]  # it has the test
     assert "n = 5 and 5" in meeting.shown()[0]["title"]
     assert meeting.change(kind="first") == pins
 
 
-def test_a_slide_keeps_its_groups_when_the_study_comes_to_open_on_others(small_study, engine, until):
-    (small_study / "participants.csv").write_text("subject,sex\n" + "".join(f"s{n},{'FM'[n % 2]}\n" for n in range(10)))
-    Meeting(small_study, engine, until).change("/rhythms", kind="pin", card="maps")
-    decide(small_study, [Setting(table="cohort", name="group_by", value="sex")])
+@pytest.mark.parametrize(("page", "card"), [("/rhythms", "maps"), ("/classification", "chart")])
+def test_a_slide_keeps_its_groups_and_settings_when_the_studys_defaults_change(small_study, engine, until, page, card):
+    rows = "".join(f"s{n},{'FM'[n % 2]}\n" for n in range(10))
+    (small_study / "participants.csv").write_text(f"subject,sex\n{rows}")
+    (small_study / "study.toml").write_text('[cohort]\ngroups = ["patients", "controls"]\n[cleaning]\nlowpass = 35')
+    Meeting(small_study, engine, until).change(page, kind="pin", card=card)
+    (before,) = Meeting(small_study, engine, until).shown()
+    later = {
+        "cohort": {"group_by": "sex", "groups": []},
+        "cleaning": {"lowpass": 45, "reference": "average", "reject_uv": 30, "find_bad_channels": False},
+        "rhythms": {"power": "absolute"},
+        "lateralization": {"threshold": 0.01},
+    }
+    decide(small_study, [Setting(table=one, name=name, value=later[one][name]) for one in later for name in later[one]])
+    (after,) = Meeting(small_study, engine, until).shown()
+    assert before["figure"]
+    assert after | {"href": ""} == before | {"href": ""}
+
+
+def test_the_slide_of_an_excluded_person_shows_nobody_else(small_study, engine, until):
+    (pin,) = Meeting(small_study, engine, until).change("/subject", kind="pin", card="signal")
+    codes = Meeting(small_study, engine, until).workspace.coded_study("study").codes
+    (subject,) = (name for name, code in codes.items() if pin["link"].endswith(f"subject={code}"))
+    decide(small_study, [SubjectExclusion(subject=subject, reason="Fell asleep")])
     (shown,) = Meeting(small_study, engine, until).shown()
-    assert "patients (n = 5)" in shown["who"]
-    assert not shown["warnings"]
+    assert (shown["figure"], shown["warnings"]) == ("", [deck.GONE])
