@@ -142,7 +142,8 @@ class Extremes(Analysis[ExtremesSettings]):
 
     def with_state(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Add `state`: a row's condition and session, as far as they differ between the recordings."""
-        varying = [name for name in ("condition", "session") if self.rates[name].nunique() > 1]
+        apart = ["condition"] if self.session else ["condition", "session"]  # stand-ins belong to the chosen session
+        varying = [name for name in apart if self.rates[name].nunique() > 1]
         return rows.assign(state=[", ".join(filter(None, names)) for names in rows[varying].values.tolist()])
 
     @cached_property

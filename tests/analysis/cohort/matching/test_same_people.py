@@ -1,5 +1,7 @@
 import pytest
 
+from analysis.cohort.decided.making import decide
+from analysis.study.decisions.kinds import RecordingExclusion
 from tests.clinic import head, people, save
 
 
@@ -49,6 +51,30 @@ def test_either_session_of_the_patients_stands_against_controls_recorded_once(bi
     assert alpha_effect(compute(folder, "rhythms")) < -3
     on = compute(folder, "rhythms", session="on")
     assert (abs(alpha_effect(on)) < 1.5, len(on["excluded"]), sessions(on)["patients"]) == (True, 0, {"on"})
+
+
+def test_controls_recorded_once_stand_in_the_test_of_extreme_events(pairs, compute, tmp_path):
+    rows = ["file,subject,session"]
+    for patient, _, data, path in pairs(tmp_path):
+        save(path, data)
+        rows.append(f"{path.parent.name}/{path.name},{path.stem},{'after' if patient else 'before'}")
+    (tmp_path / "recordings.csv").write_text("\n".join(rows))
+    tables = compute(tmp_path, "extremes", session="after")
+    assert tables["groups"]["state"].nunique() == 1
+    assert tables["tests"]["p_value"].notna().any()
+
+
+def test_an_excluded_recording_neither_changes_the_task_nor_counts_in_another(bids, compute):
+    def analysed(**settings):
+        tables = compute(folder, "rhythms", **settings)
+        return set(tables["power"]["condition"]), list(tables["excluded"]["file"])
+
+    folder = bids(lambda *_: {"task-count": 1, "task-draw": 1})
+    first = min(folder.rglob("*count*.edf")).relative_to(folder).as_posix()
+    assert analysed(exclude_files=[first]) == ({"count"}, [first])
+    decide(folder, [RecordingExclusion(file=first, reason="Cap slipped")])
+    assert analysed() == ({"count"}, [first])
+    assert analysed(condition="draw") == ({"draw"}, [])
 
 
 def test_sessions_named_by_their_dates_open_on_each_subjects_first(bids, compute):
