@@ -19,13 +19,16 @@ def window_text(evoked: Evoked) -> str:
     return f"{evoked.settings.peak_start:g}–{evoked.settings.peak_end:g} s on {listed(evoked.peak_sensors)}"
 
 
-def differing_peaks(evoked: Evoked) -> str:
-    """Such as "peak latency (g = 1.20, p = 0.004)"; "" if none of the three differs between the groups."""
-    tests = evoked.peak_tests
+def _differing(tests: pd.DataFrame) -> str:
+    """Such as "peak latency (g = 1.20, p = 0.004)"; "" if none of the three differs."""
     return listed(
         f"{NAMES[row.measure]} ({row.effect} = {number(row.effect_size)}, {p_text(row.p_value_corrected)})"
         for row in tests[tests["p_value_corrected"] < ALPHA].itertuples()
     )
+
+
+def differing_peaks(evoked: Evoked) -> str:
+    return _differing(evoked.peak_tests)
 
 
 def _test_sentences(evoked: Evoked) -> str:
@@ -41,7 +44,7 @@ def _test_sentences(evoked: Evoked) -> str:
     text += f"a difference in {found}." if found else "no clear difference."
     pairs = evoked.pairwise_peak_tests
     for comparison, rows in pairs[pairs["p_value_corrected"] < ALPHA].groupby("comparison", sort=False):
-        text += f" {comparison}: {listed(rows['measure'].map(NAMES))}."
+        text += f" In {comparison} alone, allowing for all pairs: a difference in {_differing(rows)}."
     return text
 
 

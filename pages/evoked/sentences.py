@@ -137,7 +137,7 @@ def pairwise_sentences(evoked: Evoked) -> str:
         row = rows.iloc[0]
         word = "higher" if row.sign > 0 else "lower"
         lines.append(f"{comparison}: {word} at {_place(row)}.")
-    return " ".join(lines) or "No two groups differ clearly, allowing for all pairs."
+    return " ".join(lines) or "No cluster differs clearly between two of the groups, allowing for all pairs."
 
 
 def _found_otherwise(evoked: Evoked) -> str:

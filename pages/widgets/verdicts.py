@@ -28,8 +28,8 @@ def adjusted_text(analysis: Analysis, p_value: float, unadjusted_p: Callable[[],
     plain = unadjusted_p()
     if plain < ALPHA and p_value < ALPHA:  # not always in the same measures or places
         return f"{text} (unadjusted, there is a difference too)"
-    if (plain < ALPHA) == (p_value < ALPHA):
-        return f"{text}, which leaves the conclusion as it was"
+    if (plain < ALPHA) == (p_value < ALPHA):  # the headline may go on to other tests
+        return f"{text} (unadjusted, this test finds no difference either)"
     return f"{text}, which changes the conclusion (unadjusted {p_text(plain)})"
 
 

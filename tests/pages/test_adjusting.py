@@ -133,6 +133,11 @@ def test_a_difference_that_outlasts_the_adjustment_is_not_called_the_same_conclu
     assert "adjusted for sex (unadjusted, there is a difference too)" in text
 
 
+def test_no_difference_either_way_is_said_of_the_headlines_test_alone(draw, aged):
+    text = draw(aged, "/rhythms?group_by=sex&adjust=score")["finding"].text
+    assert "adjusted for score (unadjusted, this test finds no difference either)" in text
+
+
 def test_among_three_groups_the_forest_singles_out_none(draw, aged):
     def filled(query):
         shown = draw(aged, f"/overview?without=coupling&without=evoked&without=lateralization&{query}")
