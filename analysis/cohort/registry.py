@@ -36,7 +36,7 @@ def study_defaults(kind: type[Analysis], study: Study, group_by: Any = None) -> 
     try:
         kind.model.parse(defaults)
     except InputError as error:
-        raise InputError(f"study.toml: {error} This concerns the settings of {kind.name}.") from None
+        raise InputError(f"study.toml: {error}") from None
     return _for_grouping(defaults, study, group_by)
 
 
