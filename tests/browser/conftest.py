@@ -124,3 +124,10 @@ def visit(browser, serve):
                 tab.forget()
 
     return visit
+
+
+@pytest.fixture
+def tab(visited):
+    """For a file whose tests share one visit, its fixture `visited`."""
+    yield visited
+    visited.forget()

@@ -22,12 +22,6 @@ def visited(visit, tmp_path_factory, write_noise):
         yield tab
 
 
-@pytest.fixture
-def tab(visited):
-    yield visited
-    visited.forget()
-
-
 def violations(page):
     page.evaluate("document.getAnimations().forEach(animation => animation.cancel())")  # a fading colour is fainter
     if not page.evaluate("'axe' in window"):

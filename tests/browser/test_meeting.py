@@ -14,15 +14,9 @@ HISTOGRAM = "#card-lateralization-plain"
 
 
 @pytest.fixture(scope="module")
-def meeting(visit, demo_folder, shared_folder):
+def visited(visit, demo_folder, shared_folder):
     with visit(demo_folder, "--cache", shared_folder / "cache") as tab:
         yield tab
-
-
-@pytest.fixture
-def tab(meeting):
-    yield meeting
-    meeting.forget()
 
 
 def test_presenting_steps_through_every_page(tab):

@@ -146,7 +146,7 @@ def test_stored_decisions_are_all_in_force_and_their_slides_are_drawn(frozen_stu
     decisions = study.decisions
     assert len(decisions.history) == len(list((FOLDER / "1.1.0" / "history").iterdir()))
     assert not [*decisions.notices, *decisions.outdated, *decisions.conflicts]
-    assert len({decision.kind for decision in decisions.in_force}) == 13
+    assert len({decision.kind for decision in decisions.in_force}) == 13  # every kind that 1.1.0 has
     assert not decisions_changed(stored_in("1.1.0", "settings/decided-rhythms"), study)
     pins, unreadable = stored_pins(study)
     assert ([pin.title for pin in pins], unreadable) == (["Alpha", ""], 0)
