@@ -26,7 +26,7 @@ from analysis.settings import Settings
 from analysis.study.cleaning.cleaned import with_unshared
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
-from analysis.study.model import Problem, Recording, Study
+from analysis.study.model import Recording, Study
 from analysis.study.reading.once import to_read
 
 S = TypeVar("S", bound=Selection)
@@ -332,13 +332,13 @@ class Analysis(Generic[S]):
         lacking |= {subject: words for subject, words in self.covariates.lacking.items() if subject in recorded}
         return {subject: f"No value for {words}, which is adjusted for." for subject, words in lacking.items()}
 
-    def _is_elsewhere(self, problem: Problem) -> bool:
-        """Whether it only excludes a recording of another condition than the files that are analysed."""
-        if not (problem.decided and problem.file and self.condition):
-            return False
+    def _files_of_other_conditions(self) -> set[str]:
+        """Excluding one of these leaves nothing out of this result."""
+        if not (self.condition and self.recordings):
+            return set()
         condition_of = {recording.file: recording.condition for recording in self.study.all_recordings}
         analysed = {condition_of[recording.file] for recording in self.recordings}
-        return bool(analysed) and condition_of[problem.file] not in analysed
+        return {file for file, condition in condition_of.items() if condition not in analysed}
 
     @table("file", "subject", "reason")
     def excluded(self) -> pd.DataFrame:
@@ -347,7 +347,12 @@ class Analysis(Generic[S]):
             _ = self.measured
         cohort, study = self.cohort, self.study
         rows = [(r.file, r.subject, reason) for r, reason in list(self.left_out.items())]
-        rows += [(p.file, p.subject, p.message) for p in study.problems if p.left_out and not self._is_elsewhere(p)]
+        elsewhere = self._files_of_other_conditions()
+        rows += [
+            (problem.file, problem.subject, problem.message)
+            for problem in study.problems
+            if problem.left_out and not (problem.decided and problem.file in elsewhere)
+        ]
         rows += [("", subject, f"The column “{cohort.column}” is empty for them.") for subject in cohort.ungrouped]
         rows += [
             ("", subject, "Left out by your selection.") for subject in cohort.eligible if subject in cohort.unticked

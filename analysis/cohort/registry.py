@@ -55,7 +55,7 @@ def _for_grouping(defaults: dict[str, Any], study: Study, group_by: Any) -> dict
 
 
 def _under_codes(settings: S, study: CodedStudy) -> S:
-    in_use = [settings.group_by, *settings.adjust, *(text.partition("=")[0] for text in settings.where)]
+    in_use = [settings.group_by, *settings.adjust, *settings.filtered_columns]
     if hidden := next((name for name in in_use if name.lower() in study.hidden_columns), None):
         raise InputError(f"The codes hide the column “{hidden}”, which may identify people. Show the names to use it.")
     return settings.but(

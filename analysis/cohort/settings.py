@@ -38,3 +38,7 @@ class Selection(Settings):
         "Open on the first session, and let groups that were recorded once stand against any session.",
         formerly={1: False},
     )
+
+    @property
+    def filtered_columns(self) -> list[str]:
+        return list(dict.fromkeys(text.partition("=")[0] for text in self.where))

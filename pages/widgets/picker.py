@@ -110,8 +110,7 @@ def picker(view: View, studies: list[str]) -> list[Component]:
         parts.append(_group_chips(view))
     parts.append(_adjust_select(view))
     parts += [control for control in (_condition_select(view), _session_select(view)) if control is not None]
-    filtered_columns = {text.partition("=")[0] for text in settings.where}
-    filtered = len(filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
+    filtered = len(settings.filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
     badge = html.Span(filtered, className="count") if filtered else None
     return [*parts, html.Div([_opens("filters", "Filters", badge), _opens("settings", "Settings")], className="end")]
 
@@ -151,11 +150,10 @@ def filters_form(view: View) -> list[Component]:
     left_out = [subject for subject in cohort.group_of if subject in cohort.unticked]
     controls = {"": "none"} if not cohort.controls else {}
     controls |= {group: group for group in cohort.named_groups}
-    filtered = {text.partition("=")[0] for text in settings.where}
     usual = study_defaults(type(analysis), study)
     reset = view.address.but(**{name: "" if usual.get(name) else None for name in ("where", "groups")})  # "" is none
     return [
-        *(_filter(view, name) for name in columns if name != cohort.column or name in filtered),
+        *(_filter(view, name) for name in columns if name != cohort.column or name in settings.filtered_columns),
         dmc.MultiSelect(
             label="Subjects left out", data=list(cohort.group_of), **bound("exclude", "filters", left_out), **many
         ),

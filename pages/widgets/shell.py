@@ -17,7 +17,6 @@ from pages.page import Card, Finding, Page
 from pages.widgets.card import LEFT_OUT, button, unbroken
 
 NAME = "EEG Cohort Explorer"
-# Numbers such as "p = 0.03", which a line break should not split.
 DISCLAIMER = "A research tool, not a diagnostic device."
 
 

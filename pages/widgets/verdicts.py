@@ -26,9 +26,10 @@ def adjusted_text(analysis: Analysis, p_value: float, unadjusted_p: Callable[[],
         return ""
     text = f", adjusted for {analysis.covariates.words}"
     plain = unadjusted_p()
-    if plain < ALPHA and p_value < ALPHA:  # not always in the same measures or places
+    found, found_unadjusted = p_value < ALPHA, plain < ALPHA
+    if found and found_unadjusted:  # not always in the same measures or places
         return f"{text} (unadjusted, there is a difference too)"
-    if (plain < ALPHA) == (p_value < ALPHA):  # the headline may go on to other tests
+    if not found and not found_unadjusted:  # the headline may go on to other tests
         return f"{text} (unadjusted, this test finds no difference either)"
     return f"{text}, which changes the conclusion (unadjusted {p_text(plain)})"
 

@@ -33,15 +33,19 @@ def _as_parameter(value: Any) -> str | list[str]:
 def with_earlier_defaults(address: Address, study: Study, earlier: Defaults) -> Address:
     """The address, with every setting spelt out whose default has changed since: its page's and those it follows."""
     own, naming = address.page, naming_parameters(PAGES)
-    for page in (page for page in PAGES if page is own or page.name in own.analysis.follows):
+    pages = [page for page in PAGES if page is own or page.name in own.analysis.follows]
+    study_then = replace(study, defaults=earlier)
+    for page in pages:
         kind, there = page.analysis, address.on(page)
         column = there.get("group_by") or None
         try:
-            then = kind.model.parse(study_defaults(kind, replace(study, defaults=earlier), column))
+            then = kind.model.parse(study_defaults(kind, study_then, column))
         except InputError:  # they no longer fit; if today's give another result, the slide says so
             continue
         now = kind.model.parse(study_defaults(kind, study, column))
-        settled = {*there.values(kind.model), *naming, *(() if page is own else SHARED)}
+        settled = {*there.values(kind.model), *naming}
+        if page is not own:  # the slide's own page decides what they share
+            settled |= SHARED
         changed = {name: value for name, value in then if name not in settled and value != getattr(now, name)}
         address = there.but(**{name: _as_parameter(value) for name, value in changed.items()}).on(own)
     return address
