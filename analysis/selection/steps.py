@@ -9,9 +9,11 @@ from typing import TypeVar
 import numpy as np
 
 from analysis.errors import UnusableRecording
+from analysis.selection.portrait import Portrait, portray
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs, good_samples
-from analysis.study.cleaning.faults import LARGEST
+from analysis.study.cleaning.faults import LARGEST, runs
+from analysis.study.cleaning.pieces import sample_pieces
 from analysis.study.cleaning.reference import rereference
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import in_scalp_order
@@ -47,7 +49,7 @@ class Contents:
     sites: dict[str, str] = field(default_factory=dict)  # what the cleaning calls the channels of a numbered cap
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Soundness:
     """What the cleaning found."""
 
@@ -64,6 +66,7 @@ class Soundness:
     edges: tuple[float, float] = (0.0, math.inf)  # Hz; beyond them the spectrum was cut before we got the file
     drift_db: float = math.nan
     common_db: float = math.nan  # the power of the mean over the channels, over that of what is left
+    portrait: Portrait | None = None
 
 
 def _centred(part: np.ndarray) -> np.ndarray:
@@ -110,7 +113,7 @@ def _common_db(data: np.ndarray, good: np.ndarray) -> float:
 
 def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
     rejected = amplitude = common_db = math.nan
-    note = ""
+    note, portrait = "", None
     try:
         referenced = rereference(cleaned, cleaning.reference)
         good = good_samples(referenced, cleaning)
@@ -119,6 +122,10 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         rejected = 1 - float(good.mean())
         amplitude = float(np.median([channel[good].std() for channel in cleaned.data]))
         common_db = _common_db(cleaned.data, good)
+        measured = cleaned.keeping(cleaned.measured)
+        kept = cleaned.stretches[good[cleaned.stretches[:, 0]]] if cleaned.epoched else runs(good)
+        pieces = sample_pieces(measured.data, np.arange(len(measured.data)), kept, cleaned.sfreq, seconds=2)
+        portrait = portray(pieces, measured.channels)
     except UnusableRecording as reason:
         note = str(reason)
     return Soundness(
@@ -135,6 +142,7 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         edges=cleaned.edges,
         drift_db=cleaned.drift_db,
         common_db=common_db,
+        portrait=portrait,
     )
 
 
