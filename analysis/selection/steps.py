@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from analysis.errors import UnusableRecording
+from analysis.selection.origin import recording_day, recording_device
 from analysis.selection.portrait import Portrait, portray
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs, good_samples
@@ -47,6 +48,8 @@ class Contents:
     provoked: list[Span]  # provocations with their aftermath
     unknown: dict[str, int]  # long annotations that were not understood
     sites: dict[str, str] = field(default_factory=dict)  # what the cleaning calls the channels of a numbered cap
+    date: str = ""  # the day of recording, such as "2023-03-14". Under codes it must not show
+    device: str = ""  # its maker, model or equipment code
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,7 @@ def _centred(part: np.ndarray) -> np.ndarray:
 def describe(source: Source) -> Contents:
     signal = open_signal(source)
     channels = in_scalp_order(signal.channels)
-    sampled = [channels[0], channels[-1]]
+    sampled = list(dict.fromkeys([channels[0], channels[-1]]))  # MNE cannot read a lone channel twice
     # A power of two, so that a copy padded to whole seconds gives the same places.
     middle = 2 ** max(0, signal.n_samples.bit_length() - 2)
     starts = middle // 2, middle, middle + middle // 2
@@ -102,6 +105,8 @@ def describe(source: Source) -> Contents:
         provoked=signal.annotations.provoked,
         unknown=dict(signal.annotations.unknown),
         sites=dict(signal.stored.channels.sites),
+        date=recording_day(source, signal.stored),
+        device=recording_device(source, signal.stored),
     )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from analysis.study.extensions import stem
 
 _RECORDING = re.compile(r"sub-[^_/]+/(ses-[^_/]+/)?(eeg/)?sub-[^_/]+(_[^/]+)?_eeg\.(?!tsv|json)[^/]+", re.IGNORECASE)
-_SIDECARS = ("channels.tsv", "events.tsv", "eeg.json", "electrodes.tsv", "coordsystem.json")
+_SIDECARS = ("channels.tsv", "events.tsv", "eeg.json", "electrodes.tsv", "coordsystem.json", "scans.tsv")
 
 
 def is_recording(file: str) -> bool:

@@ -11,7 +11,7 @@ from analysis.study.extensions import suffix
 from analysis.study.model import Source
 
 Time = datetime.datetime
-_FIRST_REAL_YEAR = 1986  # unset clocks say 1970 or 1980, and EDF's anonymised date is in 1985
+FIRST_REAL_YEAR = 1986  # unset clocks say 1970 or 1980, and EDF's anonymised date is in 1985
 _FIF_MEASURED, _FIF_SAMPLES = 204, 300  # kinds of tag
 _MOST_FIF_TAGS = 2000
 
@@ -81,12 +81,15 @@ _READERS: dict[str, Callable[[Source], Time | None]] = {
 
 @lru_cache(maxsize=20_000)
 def start_time(source: Source) -> Time | None:
-    """None if the header has no time, or a placeholder. Anonymisers put the first of January."""
+    """None if the header has no time, or a placeholder."""
     reader = _READERS.get(suffix(source.path.name))
     try:
         time = reader(source) if reader else None
     except (OSError, ValueError, struct.error):  # reading the recording will give the reason, if it matters
         return None
-    if time is None or (time.month, time.day) == (1, 1) or time.year < _FIRST_REAL_YEAR:
-        return None
-    return time
+    return time if time and is_real(time) else None
+
+
+def is_real(day: datetime.date) -> bool:
+    """False for a placeholder. Anonymisers put the first of January."""
+    return (day.month, day.day) != (1, 1) and day.year >= FIRST_REAL_YEAR

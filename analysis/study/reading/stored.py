@@ -49,6 +49,8 @@ class Stored:
     notes: Sequence[str] = ()
     as_biosemi_saved_it: bool = False
     marks_span_epochs: bool = False  # its epochs lie in a continuous file, whose marks may last through several
+    day: str = ""  # of the recording, as ISO writes it, in the formats that listing/start_times.py does not read
+    device: str = ""  # in the header's words
 
     @property
     def own_band(self) -> tuple[float, float]:

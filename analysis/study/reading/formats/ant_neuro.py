@@ -42,7 +42,16 @@ def read(source: Source) -> Stored:
         return read_data(_opened(source.path), start, stop)[rows]
 
     channels = eeg_channels(source, labels, units, auxiliary, references=references)
-    return Stored(channels, float(file.get_sample_frequency()), n_samples, fetch, marks)
+    maker, model, _ = file.get_machine_info(encoding="latin-1")
+    sfreq, device = float(file.get_sample_frequency()), f"{maker or 'ANT Neuro'} {model}"
+    return Stored(channels, sfreq, n_samples, fetch, marks, day=_day(file), device=device)
+
+
+def _day(file: InputCNT) -> str:
+    try:
+        return str(file.get_start_time().date())
+    except (OSError, OverflowError, ValueError):  # the samples can be used without it
+        return ""
 
 
 def _later_segments(source: Source) -> list[int]:

@@ -67,7 +67,14 @@ def read(source: Source) -> Stored:
         epoch_samples=segment,
         band=_band(header),
         notes=notes,
+        device=_amplifier(header),
     )
+
+
+def _amplifier(header: str) -> str:
+    """The recorder names some amplifiers in the header's comment."""
+    found = re.search(r"BrainAmp|actiCHamp|LiveAmp|QuickAmp|V-Amp", header.partition("[Comment]")[2])
+    return f"Brain Products {found[0]}" if found else ""
 
 
 def _places(coordinates: dict[str, str], labels: list[str]) -> Places:

@@ -136,6 +136,7 @@ def read(source: Source) -> Stored:
         partial(_fetch, layout, count, gains, offsets),
         band=_band({fields["filter"][row] for row in channels.rows}),
         as_biosemi_saved_it="Triggers and Status" in fields["sensor"],
+        device="BioSemi" if "Triggers and Status" in fields["sensor"] else _equipment(head),
     )
     onsets, annotations = _annotations(layout, texts)
     if head[192:197] in (b"EDF+D", b"BDF+D") and len(onsets) == layout.n_records:
@@ -158,6 +159,12 @@ def read(source: Source) -> Stored:
         own = int(counts[row])
         marks += [Mark(mark.sample * count // own, mark.length * count // own, mark.text) for mark in found]
     return replace(stored, marks=marks, notes=notes)
+
+
+def _equipment(head: bytes) -> str:
+    """EDF+ gives "Startdate", the date, the investigation, the technician and the equipment, with spaces between."""
+    fields = decode(head[88:168].replace(b"\0", b" ")).split()
+    return fields[4] if len(fields) > 4 and fields[0] == "Startdate" else ""
 
 
 def _with_channels(marks: list[Mark], labels: list[str]) -> list[Mark]:

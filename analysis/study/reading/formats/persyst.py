@@ -4,6 +4,8 @@ Read here because MNE follows the file name stored in the .lay, which after rena
 parts of a paused recording without a mark, and stops at a date that it does not know.
 """
 
+import contextlib
+import datetime
 import re
 from itertools import pairwise
 from pathlib import Path, PureWindowsPath
@@ -55,7 +57,15 @@ def read(source: Source) -> Stored:
         marks,
         gaps=_gaps(sections.get("sampletimes", []), sfreq),
         notes=notes,
+        day=_day(dict(_pairs(sections.get("patient", []))).get("TestDate", "")),
     )
+
+
+def _day(text: str) -> str:
+    for layout in ("%Y.%m.%d", "%m/%d/%Y", "%d-%m-%Y"):
+        with contextlib.suppress(ValueError):
+            return str(datetime.datetime.strptime(text, layout).date())
+    return ""
 
 
 def _sections(path: Path) -> dict[str, list[str]]:

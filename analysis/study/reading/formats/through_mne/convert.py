@@ -57,6 +57,8 @@ def from_raw(raw: mne.io.BaseRaw, channels: Channels, triggers: bool = True) -> 
         int(raw.n_times),
         lambda rows, start, stop: raw.get_data(rows, start, stop, verbose="error"),
         band=(raw.info["highpass"], raw.info["lowpass"]),
+        day=_day(raw.info),
+        device=_device(raw.info),
     )
     stored.fetch(stored.channels.rows[:1], stored.n_samples - 1, stored.n_samples)  # fails if the file is cut short
     shift = 0.05 / stored.sfreq - raw.first_time  # a boundary half-way between two samples belongs to the later one
@@ -70,6 +72,15 @@ def from_raw(raw: mne.io.BaseRaw, channels: Channels, triggers: bool = True) -> 
     if triggers:
         marks += _trigger_marks(raw)
     return replace(stored, marks=marks)
+
+
+def _day(info: mne.Info) -> str:
+    return str(info["meas_date"].date()) if info["meas_date"] else ""
+
+
+def _device(info: mne.Info) -> str:
+    stated = info["device_info"] or {}
+    return " ".join(str(stated[key]) for key in ("type", "model") if stated.get(key))
 
 
 def _trigger_marks(raw: mne.io.BaseRaw) -> list[Mark]:
@@ -94,4 +105,6 @@ def from_epochs(epochs: mne.BaseEpochs, channels: Channels) -> Stored:
         [Mark(i * length + zero, 0, names[code]) for i, code in enumerate(epochs.events[:, 2])],
         epoch_samples=length,
         band=(epochs.info["highpass"], epochs.info["lowpass"]),
+        day=_day(epochs.info),
+        device=_device(epochs.info),
     )

@@ -24,7 +24,8 @@ _CONTINUOUS, _SEGMENTED = (2, 4, 6), (3, 5, 7)  # the versions of a simple binar
 
 
 def read(source: Source) -> Stored:
-    return _folder(source) if suffix(source.path.name) == ".mff" else _simple_binary(source)
+    stored = _folder(source) if suffix(source.path.name) == ".mff" else _simple_binary(source)
+    return replace(stored, device="EGI")
 
 
 def _folder(source: Source) -> Stored:

@@ -27,7 +27,8 @@ def read(source: Source) -> Stored:
         raise UnusableRecording("It does not begin like a Neuroscan file. Copy it again, or export it as EDF.")
     (stated,) = struct.unpack_from("<i", header, _COUNT_AT)
     raw = mne.io.read_raw_cnt(source.path, data_format=_width(source, stated), recompute_n_samples=True)
-    stored = from_raw(raw, channels_of(source, raw.info))
+    # Its header does not say whether the day or the month comes first.
+    stored = replace(from_raw(raw, channels_of(source, raw.info)), day="", device="Neuroscan")
     held = stored.n_samples
     if stated <= 0 or stated == held:
         return stored

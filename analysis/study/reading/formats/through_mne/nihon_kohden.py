@@ -54,7 +54,8 @@ def read(source: Source) -> Stored:
         bounds = [start, *(join for join in joins if start < join < stop), stop]
         return np.concatenate([stored.fetch(rows, *part) for part in pairwise(bounds)], axis=1)
 
-    return replace(stored, marks=marks, fetch=fetch, notes=notes)
+    model = decode(first_bytes(source.path).replace(b"\0", b" ")).split()[0]
+    return replace(stored, marks=marks, fetch=fetch, notes=notes, device=f"Nihon Kohden {model}")
 
 
 def _system_reference(settings: str) -> str:
