@@ -40,6 +40,7 @@ class PseudonymStudy(Study):
     pseudonyms: Mapping[str, str] = field(default_factory=dict)  # a subject's or a file's real name → its code
     session_codes: Mapping[str, str] = field(default_factory=dict)  # of the sessions that are named by a date
     hidden_columns: tuple[str, ...] = ()
+    uncoded: Study | None = field(default=None, repr=False)  # for checks on hidden columns; nothing of it may show
 
     def pseudonym_of(self, name: str, what: str) -> str:
         """The code for a name or a code, in any letter case. The message about an unknown one does not show it."""
@@ -165,6 +166,7 @@ def with_pseudonyms(study: Study) -> PseudonymStudy:
         pseudonyms=dated | files | subjects,
         session_codes=dated,
         hidden_columns=tuple(str(name).lower() for name in personal),
+        uncoded=study,
         decisions=replace(decisions, former_names=former),
         listed_recordings=tuple(map(coded, study.listed_recordings)),
         excluded_participants=people.iloc[n_included:] if n_included < len(people) else None,

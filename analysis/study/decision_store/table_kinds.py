@@ -1,13 +1,15 @@
 """The kinds of decision about clinical tables."""
 
-from typing import Literal, Self
+from typing import Final, Literal, Self
 
 from pydantic import Field, model_validator
 
 from analysis.study.decision_store.decision import Decision, Name, Text
 from analysis.study.limits import MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 
-NUMBER, CATEGORY = "number", "category"
+NUMBER: Final = "number"
+CATEGORY: Final = "category"
+PERSON, RECORDING = "the person", "the recording"  # what a column describes
 
 
 class Import(Decision):
@@ -60,18 +62,22 @@ class ColumnNote(Decision):
     about = ("column", "field")
     kind: Literal["column_note"] = "column_note"
     column: Name
-    field: Literal["label", "unit", "holds", "missing", "real"]
+    field: Literal["label", "unit", "holds", "missing", "real", "describes"]
     value: Text = ""
 
     @model_validator(mode="after")
     def _is_a_kind(self) -> Self:
         if self.field == "holds" and self.value not in ("", NUMBER, CATEGORY):
             raise ValueError(f"the kind of a column is “{NUMBER}” or “{CATEGORY}”")
+        if self.field == "describes" and self.value not in ("", PERSON, RECORDING):
+            raise ValueError(f"a column describes “{PERSON}” or “{RECORDING}”")
         return self
 
     def words(self) -> str:
         if self.field == "real":
             return f"Column “{self.column}”: “{self.value}” is a real value"
+        if self.field == "describes" and self.value:
+            return f"Column “{self.column}” describes {self.value}"
         what = {"holds": "kind", "missing": "codes for unknown"}.get(self.field, self.field)
         return f"Column “{self.column}”: {what} set to “{self.value}”"
 
