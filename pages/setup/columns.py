@@ -1,4 +1,4 @@
-"""The card that says what each column is: its label, unit and kind, and its codes for "unknown"."""
+"""The card that says what each column is: its label, unit and kind, its codes for "unknown", and what it describes."""
 
 from typing import Literal
 
@@ -6,10 +6,11 @@ import pandas as pd
 from dash import html
 
 from analysis.editing.setup import Setup
+from analysis.selection.recording_columns import recording_columns
 from analysis.settings import Settings
 from analysis.study.column_info import ColumnInfo
 from analysis.study.decision_store.kinds import Cut
-from analysis.study.decision_store.table_kinds import CATEGORY, NUMBER, ColumnNote
+from analysis.study.decision_store.table_kinds import CATEGORY, NUMBER, PERSON, RECORDING, ColumnNote
 from analysis.study.listing.apply_decisions.column_notes import codes_in
 from analysis.study.listing.numbers import number_text
 from analysis.study.model import Study
@@ -83,12 +84,20 @@ def columns(a: Setup, _: Settings) -> Shown | None:
     for name, column in study.all_participants.items():
         if name != "group" and name not in computed:
             info, kind = study.columns.get(name, ColumnInfo()), NUMBER if column.dtype.kind == "f" else CATEGORY
-            rows.append([name, _values(column), info.label, info.unit, kind, missing.get(name, "")])
+            describes = RECORDING if name in recording_columns(study) else PERSON
+            rows.append([name, _values(column), info.label, info.unit, kind, missing.get(name, ""), describes])
     if not rows:
         return None
-    fields = {"label": "Label", "unit": "Unit", "holds": "Kind", "missing": "Codes for unknown"}
+    fields = {
+        "label": "Label",
+        "unit": "Unit",
+        "holds": "Kind",
+        "missing": "Codes for unknown",
+        "describes": "Describes",
+    }
+    choices = {"holds": (NUMBER, CATEGORY), "describes": (PERSON, RECORDING)}
     editable = [
-        SheetColumn(heading, {"kind": "column_note", "field": field}, (NUMBER, CATEGORY) if field == "holds" else ())
+        SheetColumn(heading, {"kind": "column_note", "field": field}, choices.get(field, ()))
         for field, heading in fields.items()
     ]
     grid = sheet("columns", "column", [SheetColumn("Column"), SheetColumn("Values"), *editable], rows)

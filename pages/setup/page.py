@@ -82,7 +82,8 @@ _CARDS = [
         key="columns",
         title="Columns",
         help="The label and the unit show in tables and figures. A category is never averaged or correlated, even if "
-        "it is coded 1, 2, 3. Cells that hold a code for unknown, such as 999, count as missing.",
+        "it is coded 1, 2, 3. Cells that hold a code for unknown, such as 999, count as missing. A column that "
+        "describes the recording, such as its site, date or device, is checked as a possible confound.",
         show=columns.columns,
         width=12,
         quiet=True,
