@@ -63,6 +63,7 @@ class Soundness:
     note: str = ""
     amplitude: float = math.nan  # the median channel's standard deviation
     channels: tuple[str, ...] = ()  # good or bad; none if it could not be cleaned
+    file_order: tuple[str, ...] = ()  # as the file lists them
     good_channels: tuple[str, ...] = ()  # with a flat reference channel, which returns under another reference
     reasons: dict[str, str] = field(default_factory=dict)  # why each bad channel is bad
     reference: str = ""  # the recorded one
@@ -141,6 +142,7 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         note=note,
         amplitude=amplitude,
         channels=(*cleaned.measured, *cleaned.bad_channels),
+        file_order=cleaned.file_order,
         good_channels=tuple(filter(None, (*cleaned.measured, cleaned.reference_channel))),
         reasons={name: cleaned.reasons[name] for name in cleaned.bad_channels},
         reference=cleaned.recorded_reference,

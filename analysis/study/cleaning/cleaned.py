@@ -26,6 +26,7 @@ class Cleaned:
     mains_hz: float | None = None  # the frequency that was notched, if any
     mains_db: float | None = None  # height of the mains peak before filtering; None when the rate is too low to tell
     removed: Removed | None = None  # what ICA took out, when it was asked for
+    file_order: tuple[str, ...] = ()  # all its EEG channels, as the file lists them
     reasons: dict[str, str] = field(default_factory=dict)  # why each bad channel is bad
     reference_channel: str = ""  # an electrode that is stored flat because it is the reference
     ears: np.ndarray | None = None  # (samples,): the mean of both ears or mastoids, where the file allows it

@@ -83,6 +83,7 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         recorded_reference=reference_channel or signal.recorded_reference,
         mains_hz=notch,
         mains_db=mains_db,
+        file_order=signal.channels,
         reasons={name: f"{why} ({labels[name]} in the file)" if name in labels else why for name, why in bad.items()},
         reference_channel=reference_channel,
         ears=ears,
