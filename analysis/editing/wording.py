@@ -67,6 +67,8 @@ def _what(decision: kinds.Decision) -> str:
             return f"{decision.file}: samples {decision.start:,} to {decision.stop:,} marked as bad"
         case kinds.Reviewed():
             return f"{decision.file} reviewed"
+        case kinds.Distinct():
+            return f"{decision.file}: not the same person as those that it resembles"
         case kinds.Event():
             return f"{decision.file}: event in {decision.channel} at {decision.seconds:.1f} s {decision.verdict}"
     return "Slide saved"

@@ -138,6 +138,13 @@ class Reviewed(Mark):
     kind: Literal["reviewed"] = "reviewed"
 
 
+class Distinct(Mark):
+    """A recording that is much like another subject's, and yet of another person, such as a twin."""
+
+    about = ("file",)
+    kind: Literal["distinct"] = "distinct"
+
+
 class Event(Mark):
     """An extreme event, confirmed or dismissed."""
 
@@ -168,6 +175,7 @@ AnyDecision = Annotated[
     | Channel
     | Stretch
     | Reviewed
+    | Distinct
     | Event
     | Slide
     | Import
