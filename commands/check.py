@@ -100,7 +100,8 @@ def _with_file(file: str, problem: str) -> str:
 
 def _warnings(quality: Quality) -> list[str]:
     try:
-        return differences(quality.balance)
+        _ = quality.balance  # it says why there is none
+        return differences(quality.compared)
     except CannotServe as reason:
         if len(quality.cohort.groups) < 2:
             return []

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from analysis.analyses.base import Analysis
-from analysis.confounds.caveats import Caveat, confounded_by
-from analysis.confounds.wording import qualified
+from analysis.confounds.caveats import Caveat
+from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
 from analysis.selection.scope import Scope
 from analysis.selection.sessions import FIRST
@@ -30,6 +30,7 @@ class Finding:
     detail: str = ""
     warnings: Sequence[str] = ()  # about the page itself; they always show
     caveats: Sequence[Caveat] = ()  # `Page.answer` adds the analysis's
+    held: str = ""  # the quiet line that says what the finding has withstood
     has_result: bool = True  # False if it only says what the study lacks; Present and a first deck pass the page over
 
     @property
@@ -121,10 +122,11 @@ class Page:
         if not isinstance(analysis, Analysis):
             return found
         return Finding(
-            text=qualified(found.text, confounded_by(analysis.caveats)),
+            text=f"{found.text} {not_reliable(analysis.caveats)}".strip(),
             detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
             warnings=[warning for warning in found.warnings if warning],
             caveats=[*found.caveats, *analysis.caveats],
+            held=analysis.held,
             has_result=found.has_result,
         )
 

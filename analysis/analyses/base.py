@@ -9,14 +9,18 @@ import pandas as pd
 
 from analysis.analyses.pool import Pool
 from analysis.confounds.caveats import Caveat, Sensitivity, narrower_filter
-from analysis.confounds.checks import Checks
+from analysis.confounds.checks import Check, check_claim
+from analysis.confounds.claims import Claim
+from analysis.confounds.notes import Notes
+from analysis.confounds.outcome import CHECKS, Outcome
+from analysis.confounds.suspects import Recorded
 from analysis.errors import CannotServe
 from analysis.inference.covariates import Covariates
 from analysis.inference.question import Question
 from analysis.lazy import cached_property
 from analysis.selection.left_out import left_out
 from analysis.selection.scope import S, Scope
-from analysis.study.cleaning.settings import Filtering
+from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording
 
 TOP_OF_BETA = 30.0  # Hz; what lies above it hardly moves a result
@@ -87,14 +91,73 @@ class Analysis(Scope[S]):
         """Its own notes, and any confounds."""
         return []
 
+    # Its findings, and their checks
+
     @cached_property
-    def caveats(self) -> list[Caveat]:
-        """All that must be known before it is quoted, the confounds first."""
+    def outcome(self) -> Outcome:
+        """Of the findings that its headline rests on."""
+        return Outcome([])
+
+    @property
+    def further_outcomes(self) -> list[Outcome]:
+        """Of those that only its cards and tables show."""
+        return []
+
+    @property
+    def is_tested(self) -> bool:
+        """Whether its headline rests on a test between the groups."""
+        return False
+
+    @cached_property
+    def recorded(self) -> Recorded:
+        if isinstance(self.settings, Cleaning):
+            return Recorded(self, self.measured, self.sensitivity(), self.settings.only(Cleaning))
+        # It cleans nothing for itself, so the signal is looked at only where there is a finding to check.
+        return Recorded(self, self.measured, self.sensitivity(), Cleaning() if self.outcome.claims else None)
+
+    @cached_property
+    def _checked(self) -> dict[Claim, list[Check]]:
+        return {}
+
+    def checks_of(self, claim: Claim) -> list[Check]:
+        if claim not in self._checked:
+            self._checked[claim] = check_claim(claim)
+        return self._checked[claim]
+
+    def notes(self, confounds: Sequence[Caveat]) -> list[Caveat]:
+        """All that must be known besides these `confounds`, which the checks have found."""
         found = [own if isinstance(own, Caveat) else Caveat(own) for own in self.warnings() if own]
         if self.checks_balance:
             with contextlib.suppress(CannotServe):  # there is no result to qualify
-                found += Checks(self, self.measured, self.sensitivity(), self.question).caveats()
-        return sorted(found, key=lambda caveat: not caveat.confound)
+                causes = {caveat.confound for caveat in confounds}
+                found += Notes(self.recorded, self.question).caveats(causes, self.is_tested)
+        return found
+
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        """All that must be known before its headline is quoted, the confounds first."""
+        confounds: list[Caveat] = []
+        with contextlib.suppress(CannotServe):
+            confounds = self.outcome.caveats
+        return sorted([*confounds, *self.notes(confounds)], key=lambda caveat: not caveat.confound)
+
+    @property
+    def held(self) -> str:
+        """What its clearest finding has withstood, in one line; "" if there is none, or if it is confounded."""
+        if any(caveat.confound and not caveat.only for caveat in self.caveats):
+            return ""
+        try:
+            return self.outcome.held
+        except CannotServe:
+            return ""
+
+    @property
+    def all_caveats(self) -> list[Caveat]:
+        """With the confounds of the findings that are not in its headline."""
+        further: list[Caveat] = []
+        with contextlib.suppress(CannotServe):
+            further = [caveat for outcome in self.further_outcomes for caveat in outcome.caveats]
+        return sorted([*self.caveats, *further], key=lambda caveat: not caveat.confound)
 
     def methods(self) -> str:
         """A paragraph for a paper's methods section, from the settings in use. Cite as "Author et al. (year)"."""
@@ -106,3 +169,17 @@ class Analysis(Scope[S]):
         with contextlib.suppress(CannotServe):
             _ = self.measured
         return left_out(self, dict(self.pool.left_out), self.question.covariates.lacking)
+
+
+class WithFindings(Analysis[S]):
+    """An analysis that tests something, and so checks what it finds."""
+
+    @table("file", "subject", "fact", "value")
+    def recording_facts(self) -> pd.DataFrame:
+        """What is known of how each recording was made. A value is a number, or the name of a site, say."""
+        return self.recorded.balance.fact_rows(self.recorded.soundness)
+
+    @table(*CHECKS)
+    def checks(self) -> pd.DataFrame:
+        """Each finding as analysed, and again without each thing that could by itself give it. p is not corrected."""
+        return pd.concat(outcome.rows for outcome in [self.outcome, *self.further_outcomes])

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.analyses.base import Analysis, table
+from analysis.analyses.base import WithFindings, table
 from analysis.confounds.caveats import Sensitivity
+from analysis.confounds.claims import Claim, claims_of
+from analysis.confounds.outcome import Outcome
 from analysis.errors import CannotServe
 from analysis.inference.result import DESCRIPTIVES, RESULTS, Result
 from analysis.lazy import cached_property
@@ -19,13 +21,14 @@ from analysis.measures.values import Values, by_subject
 from analysis.selection.scope import S
 
 
-class WithMeasures(Analysis[S]):
+class WithMeasures(WithFindings[S]):
     """`declared` come from the registry. Its own tables of tests are views of what `result` gives."""
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
         self._values: dict[Measure, Values] = {}
         self._results: dict[tuple[str, Feature], Result] = {}
+        self._claims: dict[Result, list[Claim]] = {}
 
     @cached_property
     def declared(self) -> list[Measure]:
@@ -89,6 +92,41 @@ class WithMeasures(Analysis[S]):
             if features or not feature:
                 with contextlib.suppress(CannotServe):
                     yield self.result(family, feature)
+
+    # Its findings
+
+    def leading(self) -> list[Result]:
+        """The results that its headline rests on, the main one first."""
+        raise NotImplementedError
+
+    def values_like(self, measure: Measure, state: str) -> Values:
+        """Of a measure of this analysis with other settings, for a check."""
+        return self.values(self.measure(measure.name, measure.feature))
+
+    def result_like(self, measure: Measure, state: str) -> Result:
+        return self.result(measure.family, measure.feature)
+
+    def analysis_of(self, measure: Measure) -> "WithMeasures":
+        return self
+
+    def claims(self, result: Result) -> list[Claim]:
+        if result not in self._claims:
+            self._claims[result] = list(claims_of(result, self.analysis_of))
+        return self._claims[result]
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return Outcome([claim for result in self.leading() for claim in self.claims(result)])
+
+    @property
+    def further_outcomes(self) -> list[Outcome]:
+        leading = self.leading()
+        others = [one for one in self.all_results(features=True) if one.measures[0].family and one not in leading]
+        return [Outcome(self.claims(result)) for result in others]
+
+    @property
+    def is_tested(self) -> bool:
+        return any(not result.refusal for result in self.leading())
 
     def sensitivity(self) -> Sensitivity:
         bands = {measure.short: measure.band for measure in self.declared if measure.band}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analysis.methods.statistics import DRAWS
 from analysis.selection.settings import in_words
-from analysis.study.cleaning.settings import Cleaning
+from analysis.study.cleaning.settings import PARTS, Cleaning
 
 _REFERENCES = {
     "recorded": "The recorded reference was kept.",
@@ -79,12 +79,13 @@ def _states(settings: Cleaning) -> str:
 
 def cleaning_text(settings: Cleaning) -> str:
     ica = "Eye and heart components were removed by independent component analysis. " if settings.ica else ""
+    half = "" if settings.part == "whole" else f"Only {PARTS[settings.part].lower()} of each recording was used. "
     spared = ", unless the file was filtered already" if settings.trust_header else ""
     return (
         f"{_channels(settings)} {_states(settings)}Gaps, dropouts, jumps and stretches marked as bad were removed "
         "before filtering. Each remaining stretch was notch-filtered where mains noise was found, and band-passed at "
         f"{settings.highpass:g}–{settings.lowpass:g} Hz with a zero-phase fifth-order Butterworth filter{spared}; "
         "any rate above 250 Hz was reduced to 250 Hz. "
-        f"{ica}{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were "
+        f"{ica}{half}{_REFERENCES[settings.reference]} Epochs were locked to events where stated, and otherwise were "
         f"the file's own or consecutive pieces of {settings.epoch_length:g} s; they {_rejection(settings)}."
     )

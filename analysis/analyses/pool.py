@@ -9,12 +9,11 @@ from analysis.errors import CannotServe
 from analysis.lazy import cached_property
 from analysis.selection.pseudonyms import discreet
 from analysis.selection.scope import Scope
+from analysis.selection.survey import cleaning_task
 from analysis.settings import Settings
 from analysis.study.cleaning.cleaned import with_unshared
-from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.model import Recording
-from analysis.study.reading.once import to_read
 
 T = TypeVar("T")
 
@@ -42,7 +41,7 @@ class Pool:
 
     def cleaned(self, recording: Recording) -> Task:
         """The recording's cleaning, which all analyses share; give it to a Task as an argument."""
-        task = Task(clean, to_read(recording.source), self._filtering, bulky=True)
+        task = cleaning_task(recording, self._filtering, getattr(self._scope.settings, "part", "whole"))
         if unshared := self._scope.unshared:
             # Naming only those that it has keeps its results when another recording changes the others.
             unshared = unshared.intersection(self._scope.good_channels.get(recording, unshared))

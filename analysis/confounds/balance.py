@@ -1,173 +1,157 @@
 """Whether groups are alike in what is not their EEG: who they are, and how they were recorded."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analysis.selection.demographics import ages, sexes
-from analysis.selection.steps import Contents, Soundness
-from analysis.study.model import Recording
-from analysis.study.reference_names import UNREFERENCED, is_unclear, is_unknown
-from analysis.study.spans import length
-from analysis.study.vocabulary import EYES_OPEN
+from analysis.confounds.columns import column_facts
+from analysis.confounds.fact import Fact
+from analysis.confounds.facts import FACTS
+from analysis.confounds.statistics import differences, rank_tests
+from analysis.lazy import cached_property
+from analysis.methods.statistics import ALPHA
+from analysis.selection.steps import Soundness
+from analysis.study.model import Recording, Study
 
 COLUMNS = ("measure", "condition", "group", "n", "mean", "level", "p_value", "differs")
-INTACT = 0.8  # of a low-pass's cut-off; a filter takes power well before that
-SEEN_TOO_HIGH = 0.85  # a cut-off that is read from the spectrum is the mildest that fits; the true one is about this
-FEWEST_TRIALS = 5  # rarer markers are notes, not trials
 MOST_OF_A_GROUP = 0.5  # a gap this wide in the share of one kind of equipment needs no test
+ALWAYS_SHOWN = ("age", "sex", "seconds", "sfreq", "mains_db", "rejected")  # the others only where they vary
 
 
-@dataclass(frozen=True)
-class Measure:
-    words: str
-    form: str = "{:.0%}"  # of a group's mean
-    negligible: float = 0  # group means that lie no further apart get no warning, however sure the test is
-    equipment: bool = False  # its values are kinds, and its mean is the share of one of them
+@dataclass(frozen=True, eq=False)
+class Balance:
+    study: Study
+    measured: pd.DataFrame  # recordings × the facts of FACTS
+    groups: Mapping[str, Sequence[str]]  # their subjects
 
+    @cached_property
+    def subjects(self) -> pd.Index:
+        """Of each recording."""
+        return pd.Index([recording.subject for recording in self.measured.index])
 
-MEASURES = {
-    "age": Measure("age", "{:.1f}"),
-    "sex": Measure("sex"),
-    "seconds": Measure("length of recording", "{:,.0f} s", negligible=1),
-    "sfreq": Measure("sampling rate", "{:,.0f} Hz", negligible=1),
-    "mains_db": Measure("mains noise", "{:.0f} dB", negligible=3),
-    "rejected": Measure("share rejected", negligible=0.02),
-    "cap": Measure("cap", equipment=True),
-    "reference": Measure("reference", equipment=True),
-    "header_filter": Measure("filters in the header", equipment=True),
-    "cut": Measure("earlier filtering", equipment=True),
-    "drift_db": Measure("slow drift", "{:.0f} dB", negligible=2),
-    "common_db": Measure("noise common to all channels", "{:.0f} dB", negligible=1),
-    "eyes_open": Measure("time with eyes open", negligible=0.05),
-    "bad_channels": Measure("bad channels", "{:.1f}", negligible=0.25),
-    "trials": Measure("number of trials", "{:,.0f}", negligible=2),
-}
-Test = Callable[[list[list[Any]]], list[tuple[Any, Any]]]  # such as statistics.differences
+    @cached_property
+    def values(self) -> dict[Fact, pd.Series]:
+        """By recording, of each fact that is known of any."""
+        people = self.study.participants[self.study.participants.index.isin(self.subjects)]
+        found = {
+            fact: column.reindex(self.subjects).set_axis(self.measured.index)
+            for fact, column in column_facts(self.study, people)
+        }
+        found |= {fact: self.measured[fact.name] for fact in FACTS}
+        return {fact: values for fact, values in found.items() if fact.name in ALWAYS_SHOWN or values.count()}
 
+    @cached_property
+    def facts(self) -> dict[str, Fact]:
+        return {fact.name: fact for fact in self.values}
 
-def passband(found: Contents, sound: Soundness) -> tuple[float, float]:
-    """What the header and the spectrum say is left of a recording, in Hz."""
-    return max(found.band[0], sound.edges[0]), min(found.band[1], SEEN_TOO_HIGH * sound.edges[1])
+    @cached_property
+    def _order(self) -> pd.Series:
+        """Each subject's group, one group after the other."""
+        return pd.Series({subject: group for group, subjects in self.groups.items() for subject in subjects})
 
+    def _level(self, fact: Fact) -> str:
+        """The value of a category whose share is given: that in which the groups differ most."""
+        values = self.values[fact]
+        if fact.name == "sex":
+            return min(values.groupby(self.subjects).first().value_counts().index[:2])
+        shares = pd.crosstab(self._order[self.subjects].to_numpy(), values.to_numpy(), normalize="index")
+        return str((shares.max() - shares.min()).round(9).idxmax())
 
-def is_cut(found: Contents, sound: Soundness, band: tuple[float, float]) -> bool:
-    """Whether a recording had lost part of a band. An edge that is read from the spectrum is only roughly known."""
-    low, high = band
-    by_header = found.band[0] > 1.05 * low or INTACT * found.band[1] < 0.99 * high
-    return by_header or sound.edges[0] > 1.5 * low or sound.edges[1] < 0.9 * high
+    @cached_property
+    def _conditions(self) -> tuple[np.ndarray, pd.Index]:
+        return pd.Index([recording.condition for recording in self.measured.index]).factorize()
 
+    def _by_subject(self, fact: Fact, values: np.ndarray) -> np.ndarray:
+        """Subjects × conditions: the mean over the recordings, or of a text the last that is known."""
+        condition = np.zeros(len(values), int) if fact.of_subject else self._conditions[0]
+        known = ~pd.isna(values)
+        cells = self._rows[known], condition[known]
+        shape = len(self._order), condition.max() + 1
+        if values.dtype.kind != "f":
+            table = np.full(shape, None, object)
+            table[cells] = values[known]
+            return table
+        sums, counts = np.zeros(shape), np.zeros(shape)
+        np.add.at(sums, cells, values[known])
+        np.add.at(counts, cells, 1)
+        return np.divide(sums, counts, out=np.full(shape, np.nan), where=counts > 0)
 
-def _header_filter(found: Contents) -> str:
-    low, high = found.band
-    if not low:
-        return "with none named" if math.isinf(high) else f"with a low-pass of {high:g} Hz"
-    return f"with a high-pass of {low:g} Hz" if math.isinf(high) else f"with {low:g}–{high:g} Hz"
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return self._order.index.get_indexer(self.subjects)
 
+    def _split(self, table: np.ndarray) -> list[np.ndarray]:
+        return np.split(table, np.cumsum([len(subjects) for subjects in self.groups.values()])[:-1])
 
-def recording_facts(
-    contents: Mapping[Recording, Contents], soundness: Mapping[Recording, Soundness], band: tuple[float, float]
-) -> pd.DataFrame:
-    """One row for each recording, with its subject and condition. `band` holds the frequencies that are analysed."""
-    caps: dict[frozenset[str], str] = {}
-    stated = {found.recorded_reference for found in contents.values()}
-    # A text that is not understood may mean "unreferenced" too. Then only the signal tells whether all are alike.
-    any_unreferenced = UNREFERENCED in stated or any(map(is_unclear, stated))
-    rows = []
-    for recording, found in contents.items():
-        sound = soundness[recording]
-        if (cap := frozenset(found.channels)) not in caps:
-            alike = sum(len(other) == len(cap) for other in caps)
-            caps[cap] = f"with {len(cap)} channels" + (f" (kind {alike + 1})" if alike else "")
-        reference = sound.reference or found.recorded_reference
-        may_be_unreferenced = any_unreferenced and (reference == UNREFERENCED or is_unknown(reference))
-        rows.append(
-            {
-                "subject": recording.subject,
-                "condition": recording.condition,
-                "seconds": found.seconds,
-                "sfreq": found.sfreq,
-                "mains_db": sound.mains_db,
-                "rejected": sound.rejected,
-                "cap": caps[cap],
-                "reference": f"against “{reference}”" if reference else None,
-                "header_filter": _header_filter(found),
-                "cut": "with the band cut" if is_cut(found, sound, band) else "with the whole band",
-                "drift_db": sound.drift_db,
-                "common_db": sound.common_db if may_be_unreferenced else math.nan,
-                "eyes_open": length(found.blocks.get(EYES_OPEN, ())) / found.n_samples,
-                "bad_channels": len(sound.bad_channels) if sound.channels else math.nan,
-                "trials": max(found.events.values(), default=0),
-            }
-        )
-    facts = pd.DataFrame(rows, index=pd.Index(list(contents), dtype=object))
-    # Drift is the EEG's own as well; it is asked about only to see whether a header's high-pass is real.
-    if len({found.band[0] for found in contents.values()}) < 2:
-        facts["drift_db"] = math.nan
-    if facts["trials"].max() < FEWEST_TRIALS:
-        facts["trials"] = math.nan
-    return facts
+    def _rank_tests(self, tables: Mapping[Fact, np.ndarray]) -> dict[Fact, np.ndarray]:
+        """By condition; p is corrected for the conditions, but not for the facts."""
+        cells = [(fact, at) for fact, table in tables.items() for at in range(table.shape[1])]
+        cells = [(fact, at) for fact, at in cells if not pd.isna(tables[fact][:, at]).all()]
+        sizes = np.array([len(subjects) for subjects in self.groups.values()])
+        testable = np.repeat(sizes > 1, sizes)
+        tested = rank_tests([tables[fact][testable, at] for fact, at in cells], sizes[sizes > 1].tolist())
+        found = {fact: np.full(table.shape[1], math.nan) for fact, table in tables.items()}
+        for (fact, at), p_value in zip(cells, tested, strict=True):
+            found[fact][at] = p_value
+        return {fact: np.minimum(1, own * np.isfinite(own).sum()) for fact, own in found.items()}
 
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Each group's mean of each fact, by condition, with a test. `apart` marks groups that do not overlap."""
+        varying = [fact for fact, own in self.values.items() if fact.name in ALWAYS_SHOWN or own.nunique() > 1]
+        levels = {fact: self._level(fact) for fact in varying if fact.kind == "category"}
+        tables, ranked = {}, {}
+        for fact in varying:
+            values = self.values[fact]
+            numbers = (values == levels[fact]).where(values.notna()) if fact in levels else values
+            tables[fact] = self._by_subject(fact, numbers.to_numpy(float))
+            if fact.by_ranks:
+                ranked[fact] = self._by_subject(fact, values.to_numpy(object)) if fact in levels else tables[fact]
+        p_values = self._rank_tests(ranked)
+        on_means = [fact for fact in varying if not fact.by_ranks]
+        p_values |= dict(zip(on_means, differences([self._split(tables[fact]) for fact in on_means]), strict=True))
+        rows = [
+            row for fact in varying for row in self._compared(fact, tables[fact], p_values[fact], levels.get(fact, ""))
+        ]
+        return pd.DataFrame(rows, columns=[*COLUMNS, "apart"])
 
-def _most_unequal(kinds: pd.Series, groups: pd.Series) -> str:
-    """The kind whose share differs most between the groups."""
-    shares = pd.crosstab(groups.to_numpy(), kinds.to_numpy(), normalize="index")
-    return str((shares.max() - shares.min()).round(9).idxmax())
-
-
-def _by_subject(facts: pd.DataFrame, people: pd.DataFrame, group_of: pd.Series) -> dict[str, tuple[pd.DataFrame, str]]:
-    """For each measure that is known: subjects × conditions, and the kind that a share is of."""
-    found = {}
-    if (age := ages(people)) is not None:
-        found["age"] = age.to_frame(""), ""
-    if (sex := sexes(people)) is not None:
-        level = min(sex.value_counts().index[:2])
-        found["sex"] = (sex == level).astype(float).reindex(people.index).to_frame(""), level
-    always = ("seconds", "sfreq", "mains_db", "rejected")
-    numbers, levels = {}, {}
-    for name in (name for name in MEASURES if name in facts):
-        values = facts[name]
-        if name not in always and values.nunique() < 2:
-            continue
-        if MEASURES[name].equipment:
-            levels[name] = _most_unequal(values, facts["subject"].map(group_of))
-            values = (values == levels[name]).where(values.notna())
-        numbers[name] = values.to_numpy(float)
-    (row, subjects), (column, conditions) = facts["subject"].factorize(), facts["condition"].factorize()
-    means = pd.DataFrame(numbers).groupby(row * len(conditions) + column).mean()
-    cells = means.reindex(range(len(subjects) * len(conditions)))
-    for name, values in cells.items():
-        table = pd.DataFrame(values.to_numpy().reshape(len(subjects), -1), subjects, conditions)
-        found[name] = table, levels.get(name, "")
-    return found
-
-
-def balance(
-    facts: pd.DataFrame, participants: pd.DataFrame, groups: Mapping[str, Sequence[str]], test: Test
-) -> pd.DataFrame:
-    """Each group's mean of each measure, by condition, with a test. `apart` marks groups that do not overlap."""
-    group_of = pd.Series({subject: group for group, subjects in groups.items() for subject in subjects})
-    people = participants[participants.index.isin(facts["subject"])]
-    measures = _by_subject(facts, people, group_of)
-    grouped = {
-        name: {group: values.to_numpy(float)[values.index.isin(subjects)] for group, subjects in groups.items()}
-        for name, (values, _) in measures.items()
-    }
-    outcomes = test([list(tables.values()) for tables in grouped.values()])
-    rows = []
-    for (name, (values, level)), (p_values, warnings) in zip(measures.items(), outcomes, strict=True):
-        for column, (condition, p_value, warn) in enumerate(zip(values.columns, p_values, warnings, strict=True)):
-            known = {group: table[~np.isnan(table[:, column]), column] for group, table in grouped[name].items()}
+    def _compared(self, fact: Fact, table: np.ndarray, p_values: np.ndarray, level: str) -> Iterator[tuple]:
+        conditions = [""] if fact.of_subject else self._conditions[1]
+        for condition, column, p_value in zip(conditions, table.T, p_values, strict=True):
+            known = {group: own[~np.isnan(own)] for group, own in zip(self.groups, self._split(column), strict=True)}
             known = {group: own for group, own in known.items() if len(own)}
             means = [own.mean() for own in known.values()]
             gap = max(means, default=0) - min(means, default=0)
-            plain = MEASURES[name].equipment and gap > MOST_OF_A_GROUP
-            differs = plain or bool(warn and gap > MEASURES[name].negligible)
-            apart = plain or any(one.min() > other.max() for one in known.values() for other in known.values())
+            several = [own for own in known.values() if len(own) > 1]
+            apart = len(several) > 1 and max(map(np.min, several)) > min(map(np.max, several))
+            # Four people lie wholly beside four others one time in 35, which is as sure as so few can be.
+            sure = p_value < fact.level or (apart and (p_value < ALPHA or (math.isnan(p_value) and not fact.by_ranks)))
+            plain = fact.kind == "category" and fact.name != "sex" and gap > MOST_OF_A_GROUP and not fact.by_ranks
+            differs = plain or bool(sure and gap > fact.negligible)
             for group, own in known.items():
-                rows.append((name, condition, group, len(own), own.mean(), level, p_value, differs, apart))
-    return pd.DataFrame(rows, columns=[*COLUMNS, "apart"])
+                yield fact.name, condition, group, len(own), own.mean(), level, p_value, differs, apart or plain
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        """Without the facts that only help to read others."""
+        return self.table[[not self.facts[name].supporting for name in self.table["measure"]]]
+
+    @cached_property
+    def differing(self) -> list[tuple[Fact, pd.DataFrame]]:
+        """Each fact in which the groups differ, with its rows for one condition."""
+        rows = self.shown[self.shown["differs"].astype(bool)]
+        tests = [own for _, own in rows.groupby(["measure", "condition"], sort=False)]
+        return [(self.facts[own["measure"].iloc[0]], own) for own in tests]
+
+    def fact_rows(self, soundness: Mapping[Recording, Soundness]) -> pd.DataFrame:
+        """The table `recording_facts`. A narrow line has its frequency too."""
+        values = {fact.name: own.tolist() for fact, own in self.values.items() if not fact.supporting}
+        rows = []
+        for at, recording in enumerate(self.measured.index):
+            known = {name: own[at] for name, own in values.items()}
+            known |= {name.replace("_db", "_frequency"): hz for name, hz in soundness[recording].line_hz.items()}
+            rows += [(recording.file, recording.subject, *pair) for pair in known.items() if pd.notna(pair[1])]
+        return pd.DataFrame(rows, columns=["file", "subject", "fact", "value"])

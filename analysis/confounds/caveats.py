@@ -1,12 +1,13 @@
 """What must be known before a result is quoted."""
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from analysis.study.model import Recording
 from analysis.study.text import listed
 
 CONFOUND, NOTE = "confound", "note"
+COUNTED_TWICE = "people counted more than once"
 
 
 @dataclass(frozen=True)
@@ -15,18 +16,20 @@ class Fix:
 
     label: str
     settings: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    check: str = ""  # the same as a check, such as "with ICA"
 
     def on_page(self, page: str, shared: Container[str]) -> "Fix":
         """As another page offers it: what is not `shared` by all pages is set under the name of `page`."""
         named = {name if name in shared else f"{page}.{name}": value for name, value in self.settings.items()}
-        return Fix(self.label, named)
+        return replace(self, settings=named)
 
 
 @dataclass(frozen=True)
 class Caveat:
     text: str
-    confound: str = ""  # what the groups differ in, if that could by itself give the finding; such as "age"
+    confound: str = ""  # what the groups differ in, if a finding does not hold without it; such as "age"
     fix: Fix | None = None
+    only: tuple[str, ...] = ()  # the measures that it concerns, if the clearest finding is not among them
 
     @property
     def level(self) -> str:
@@ -36,6 +39,12 @@ class Caveat:
 def confounded_by(caveats: Iterable[Caveat]) -> str:
     """Such as "age and reference"; "" if there is no confound."""
     return listed(dict.fromkeys(caveat.confound for caveat in caveats if caveat.confound))
+
+
+def confounded_measures(caveats: Iterable[Caveat]) -> str:
+    """Such as "relative beta power"; "" if a confound concerns the clearest finding, and so the whole headline."""
+    concerned = [caveat.only for caveat in caveats if caveat.confound]
+    return listed(dict.fromkeys(title for titles in concerned for title in titles), most=3) if all(concerned) else ""
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,6 @@ class Sensitivity:
 
 
 def narrower_filter(low: float, high: float) -> Fix | None:
-    if not low < high - 1 or high < 5:
+    if not low < high - 1 or high < 5 or low > 30:
         return None
     return Fix(f"Filter everyone to {low:g}–{high:g} Hz", {"highpass": f"{low:g}", "lowpass": f"{high:g}"})

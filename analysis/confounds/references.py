@@ -5,15 +5,10 @@ from collections.abc import Collection
 from analysis.confounds import wording
 from analysis.confounds.caveats import Caveat, Fix
 from analysis.study.electrodes import EARS, is_electrode, side
-from analysis.study.reference_names import BIPOLAR, OPPOSITE_EARS, SAME_SIDE_EARS, UNREFERENCED, is_unclear
+from analysis.study.reference_names import OPPOSITE_EARS, SAME_SIDE_EARS, UNREFERENCED, is_unclear, survives
 
-AVERAGE_FIX = Fix("Use the average reference", {"reference": "average"})
-EARS_FIX = Fix("Use linked ears", {"reference": "ears"})
-
-
-def survives(references: Collection[str]) -> bool:
-    """Whether some recordings' channels share no one reference, so that no other can take its place."""
-    return any(name in references for name in (SAME_SIDE_EARS, OPPOSITE_EARS, BIPOLAR))
+AVERAGE_FIX = Fix("Use the average reference", {"reference": "average"}, "under the average reference")
+EARS_FIX = Fix("Use linked ears", {"reference": "ears"}, "under linked ears")
 
 
 def _is_one_sided(name: str) -> bool:

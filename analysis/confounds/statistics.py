@@ -1,35 +1,62 @@
-"""The test of whether groups are alike in what is not EEG."""
+"""The tests of whether groups are alike in the facts about them."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from analysis.errors import CannotServe
-from analysis.methods.statistics import ALPHA, compare_features
+from analysis.methods.statistics import compare_features, require_enough, shuffles, unit_ranks
 
 
-def _apart(groups: Sequence[np.ndarray]) -> bool:
-    """Whether some group's values lie wholly above another's, among the groups that have two or more."""
-    finite = [values[np.isfinite(values)] for values in groups]
-    kept = [values for values in finite if len(values) > 1]
-    return len(kept) > 1 and max(map(np.min, kept)) > min(map(np.max, kept))
-
-
-def differences(measures: Sequence[Sequence[np.ndarray]]) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For each measure's groups, each (subjects, conditions): per condition a p-value, and whether to warn.
-
-    The p-value allows for the several conditions but not for the several measures: a missed confound costs more than a
-    needless warning. Where there are too few subjects for a test, groups that do not overlap get the warning.
-    """
+def differences(facts: Sequence[Sequence[np.ndarray]]) -> list[np.ndarray]:
+    """For each fact's groups, each (subjects, conditions): a p for their means, corrected for the conditions."""
     found = []
-    for groups in measures:
-        n_conditions = groups[0].shape[1]
-        apart = [_apart([group[:, column] for group in groups]) for column in range(n_conditions)]
+    for groups in facts:
         testable = [group for group in groups if np.isfinite(group).any(axis=1).sum() > 1]
         try:
-            p_values = compare_features(testable).p_value
+            found.append(compare_features(testable).p_value)
         except CannotServe:
-            p_values = np.full(n_conditions, math.nan)
-        found.append((p_values, np.where(np.isnan(p_values), apart, p_values < ALPHA)))
+            found.append(np.full(groups[0].shape[1], math.nan))
     return found
+
+
+def _shuffled_sums(scores: np.ndarray, sizes: Sequence[int]) -> np.ndarray:
+    """(shuffles, columns): how far the groups' sums of centred scores lie from zero. The first is not shuffled."""
+    labels = np.repeat(np.arange(len(sizes), dtype=np.int8), sizes)[shuffles(len(scores))]
+    scores = scores.astype(np.float32)
+    sums = [(labels == group).astype(np.float32) @ scores for group in range(len(sizes))]
+    return np.sum([own**2 / size for own, size in zip(sums, sizes, strict=True)], axis=0)
+
+
+def scores_of(values: np.ndarray) -> np.ndarray:
+    """(subjects, columns): the ranks of numbers, or an indicator for each category. Centred, and 0 where unknown."""
+    known = ~pd.isna(values)
+    if values.dtype.kind == "f":
+        columns = unit_ranks(values[known])[:, None]
+    else:
+        columns = pd.get_dummies(values[known]).to_numpy(float)
+        columns = (columns - columns.mean(axis=0)) / np.sqrt(columns.sum(axis=0))  # as in Pearson's χ²
+    scores = np.zeros((len(values), columns.shape[1]))
+    scores[known] = np.nan_to_num(columns)
+    return scores
+
+
+def rank_tests(facts: Sequence[np.ndarray], sizes: Sequence[int]) -> list[float]:
+    """A permutation p for each fact's values, which are in the order of the groups.
+
+    For numbers it is the test of Kruskal and Wallis, and for categories that of χ². It is NaN for a constant, and
+    where there are too few subjects.
+    """
+    try:
+        require_enough(sizes)
+    except CannotServe:
+        return [math.nan] * len(facts)
+    if not facts:
+        return []
+    scores = [scores_of(values) for values in facts]
+    starts = np.cumsum([0, *(own.shape[1] for own in scores[:-1])])
+    sums = np.add.reduceat(_shuffled_sums(np.hstack(scores), sizes), starts, axis=1)
+    p_values = (sums >= sums[0] * (1 - 1e-4)).mean(axis=0)  # ties must survive rounding
+    return [float(p) if own.any() else math.nan for p, own in zip(p_values, scores, strict=True)]

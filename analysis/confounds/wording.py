@@ -1,12 +1,17 @@
 """How the recordings were chosen and made alike, and where they are not, in words."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from analysis.confounds.balance import MEASURES
+from analysis.confounds.balance import Balance
+from analysis.confounds.caveats import Caveat, confounded_by, confounded_measures
+from analysis.confounds.fact import Fact
+from analysis.confounds.faulty import Fault
+from analysis.study.model import Recording
 from analysis.wording import count, listed, p_text
 
 SAME_SIDE_EARS = (
@@ -25,6 +30,7 @@ UNCLEAR_REFERENCE = (
     "The files describe their reference in words that are not understood. It may lie on one side of the head, or there "
     "may be none. The Cohort page quotes the words."
 )
+COUNTED_TWICE = "Then n is too large, and p too small. The Cohort page offers to join them."
 LONE_EAR = (
     "The files hold one ear or mastoid only, so they were probably recorded against the other. That makes one side's "
     "signals smaller."
@@ -43,28 +49,44 @@ def no_ages(groups: Sequence[str]) -> str:
     return f"No age is given for {listed(groups)}, so a difference in age could not be checked."
 
 
-def mean_text(measure: str, mean: float, level: str) -> str:
-    return f"{MEASURES[measure].form.format(mean)} {level}".strip()
+def mean_text(fact: Fact, mean: float, level: str) -> str:
+    return f"{fact.form.format(mean)} {level}".strip().replace("-", "−", int(mean < 0))
 
 
-def groups_differ(rows: pd.DataFrame) -> str:
-    """From the balance table's rows for one measure and condition."""
+def groups_differ(fact: Fact, rows: pd.DataFrame) -> str:
+    """From the balance table's rows for one fact and condition."""
     first = rows.iloc[0]
-    if MEASURES[first["measure"]].equipment:
-        means = (
-            listed(f"{row.mean:.0%} of {row.group}" for row in rows.itertuples()) + f" were recorded {first['level']}"
-        )
+    if fact.kind == "category" and fact.name != "sex":
+        shares = listed(f"{row.mean:.0%} of {row.group}" for row in rows.itertuples())
+        means = f"{shares} have “{first['level']}”" if fact.by_ranks else f"{shares} were recorded {first['level']}"
     else:
-        means = listed(f"{row.group} {mean_text(row.measure, row.mean, row.level)}" for row in rows.itertuples())
+        means = listed(f"{row.group} {mean_text(fact, row.mean, row.level)}" for row in rows.itertuples())
     evidence = "too few for a test" if math.isnan(first["p_value"]) else p_text(first["p_value"])
     where = f" in “{first['condition']}”" if first["condition"] else ""
-    return f"The groups differ in {MEASURES[first['measure']].words}{where}: {means} ({evidence})."
+    return f"The groups differ in {fact.words}{where}: {means} ({evidence})."
 
 
-def differences(balance: pd.DataFrame) -> list[str]:
-    """One sentence for each measure and condition in which the groups differ."""
-    differing = balance[balance["differs"].astype(bool)]
-    return [groups_differ(rows) for _, rows in differing.groupby(["measure", "condition"], sort=False)]
+def narrow_line(frequencies: Sequence[float]) -> str:
+    where = count(len(frequencies), "recording")
+    return f"The spectrum has a narrow line near {statistics.median(frequencies):.1f} Hz in {where}."
+
+
+def faulty(kind: str, faults: Mapping[Recording, Fault]) -> str:
+    files = [r.file + (f" ({' and '.join(fault.leads)})" if fault.leads else "") for r, fault in faults.items()]
+    return f"There are signs of {kind} in {listed(dict.fromkeys(files), most=5)}. Review shows them first."
+
+
+def nothing_to_check(finding: str, n_facts: int) -> str:
+    return f"{finding} holds so far: none of {n_facts} facts about the people and their recordings could explain it."
+
+
+def holds(finding: str, checks: Sequence[str], causes: Sequence[str]) -> str:
+    return f"{finding} holds {listed(checks, most=4)}. It was checked for {listed(causes, most=4)}."
+
+
+def differences(balance: Balance) -> list[str]:
+    """One sentence for each fact and condition in which the groups differ."""
+    return [groups_differ(fact, rows) for fact, rows in balance.differing]
 
 
 def cut_band(n: int, total: int, left: tuple[float, float], analysed: tuple[float, float], names: Sequence[str]) -> str:
@@ -134,5 +156,13 @@ def stand_ins(groups: Sequence[str], session: str) -> str:
     return f"Those in {listed(groups)} who were recorded once take part with that recording, in place of “{session}”."
 
 
-def qualified(headline: str, confounds: str) -> str:
-    return f"{headline} Not reliable: confounded by {confounds}." if confounds else headline
+def not_reliable(caveats: Sequence[Caveat]) -> str:
+    """What follows a headline; "" without a confound."""
+    if not (causes := confounded_by(caveats)):
+        return ""
+    measures = confounded_measures(caveats)
+    return (
+        f"Not reliable for {measures}: confounded by {causes}."
+        if measures
+        else f"Not reliable: confounded by {causes}."
+    )

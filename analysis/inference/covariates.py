@@ -1,14 +1,15 @@
 """What a comparison is adjusted for, as numbers by subject."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
 from analysis.lazy import cached_property
 from analysis.selection.demographics import sexes
+from analysis.selection.fact_values import fact_values
+from analysis.selection.recording_columns import recording_columns, recording_values
 from analysis.selection.scope import Scope
-from analysis.selection.settings import LENGTH, REJECTED, in_words
+from analysis.selection.settings import DATE, DAY, DEVICE, LENGTH, in_words
 from analysis.study.cleaning.settings import Cleaning
 
 
@@ -21,11 +22,15 @@ class Covariates:
     @classmethod
     def of(cls, scope: Scope) -> "Covariates":
         """What `adjust` names, for the chosen subjects. Facts about the recordings raise Pending until known."""
-        people = scope.study.participants
-        columns = {
-            name: from_participants(people, name) if name in people else _from_recordings(scope, name)
-            for name in scope.cohort.adjust
-        }
+        study = scope.study
+        columns = {}
+        for name in scope.cohort.adjust:
+            if name in recording_columns(study):
+                columns[name] = recording_values(study)[name]
+            elif name in study.participants:
+                columns[name] = from_participants(study.participants, name)
+            else:
+                columns[name] = _from_recordings(scope, name)
         return cls(pd.DataFrame(columns, index=pd.Index(scope.cohort.subjects, name="subject")))
 
     def __bool__(self) -> bool:
@@ -69,12 +74,10 @@ def from_participants(people: pd.DataFrame, name: str) -> pd.Series:
 
 
 def _from_recordings(scope: Scope, name: str) -> pd.Series:
-    """A fact about the recordings, as each subject's mean."""
+    """A fact about the recordings, as each subject's mean; of a text, the first."""
     cleaning = scope.settings.only(Cleaning) if isinstance(scope.settings, Cleaning) else Cleaning()
-    survey = scope.survey(cleaning if name == REJECTED else None)
-    opened = [recording for recording in scope.recordings if recording in survey.contents]
-    facts: Mapping[str, list[float]] = {
-        LENGTH: [survey.contents[recording].seconds for recording in opened],
-        REJECTED: [survey.soundness[recording].rejected for recording in opened],
-    }
-    return pd.Series(facts[name], [recording.subject for recording in opened], float).groupby(level=0).mean()
+    survey = scope.survey(None if name in (LENGTH, DATE, DAY, DEVICE) else cleaning)
+    opened = {recording: survey.contents[recording] for recording in scope.recordings if recording in survey.contents}
+    values = fact_values(scope.study, opened, survey.soundness)[name]
+    by_subject = values.groupby([recording.subject for recording in opened])
+    return by_subject.mean() if values.dtype.kind == "f" else by_subject.first()

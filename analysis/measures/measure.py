@@ -34,6 +34,8 @@ class Measure:
 
     band: tuple[float, float] | None = None  # Hz, if it rests on one band
     length: bool = False  # whether shorter recordings give other values, and not just noisier ones
+    reach: tuple[float, float] | None = None  # Hz, if it rests on frequencies beyond those of its analysis
+    absolute: bool = False  # whether it changes with the amplifier's gain; one in µV does so without saying
     skewed: bool = False  # whether one person's map is held against the controls' on its logarithm
 
     overview: Literal["tested", "exported", ""] = "tested"  # Subject ranks a person in the tested ones too

@@ -72,7 +72,7 @@ def all_tables(analysis: Analysis, listener: Listener | None = None) -> dict[str
     finish(analysis.engine, [lambda: analysis.measured], listener)
     frames = finish(analysis.engine, [functools.partial(build, name) for name in declared], listener)
     reasons = pd.DataFrame([(name, notes[name]) for name in declared if name in notes], columns=["table", "note"])
-    found = finish(analysis.engine, [lambda: analysis.caveats], listener)[0]
+    found = finish(analysis.engine, [lambda: analysis.all_caveats], listener)[0]
     found = [*found, *map(Caveat, analysis.lapses)]
     warnings = pd.DataFrame([(caveat.text, caveat.level) for caveat in found], columns=["warning", "level"], dtype=str)
     return dict(zip(declared, frames, strict=True)) | {"notes": reasons, "warnings": warnings}

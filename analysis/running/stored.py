@@ -15,7 +15,7 @@ from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.settings import Settings, describe
 from analysis.study.model import Study
 
-SETTINGS_FORMAT = 2  # raised by the first new setting after a release; see `formerly` in analysis/settings.py
+SETTINGS_FORMAT = 3  # raised by the first new setting after a release; see `formerly` in analysis/settings.py
 _LIBRARIES = ("eeg-cohort-explorer", "mne", "numba", "numpy", "pandas", "plotly", "scikit-learn", "scipy")
 
 

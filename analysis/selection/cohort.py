@@ -11,6 +11,7 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.lazy import cached_property
+from analysis.selection.recording_columns import recording_columns
 from analysis.selection.settings import RECORDING_FACTS, Selection
 from analysis.study.column_info import not_a_number
 from analysis.study.decision_store.kinds import Cut, Groups
@@ -225,6 +226,8 @@ def _check_covariate(study: Study, name: str) -> None:
     values = study.participants.get(name)
     if values is None or values.dtype.kind == "f" or (n := values.nunique()) <= FEW_CATEGORIES:
         return
+    if recording_columns(study).get(name) in ("date", "number"):  # dates and times of day count as numbers
+        return
     if cause := not_a_number(study.columns, name):
         raise InputError(f"Results cannot be adjusted for “{name}” yet. {cause}")
     if 2 * n > values.count():
@@ -267,7 +270,7 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     passes = _passes(study, selection.where)
     passing = list(passes.index[passes.all(axis=1)])
     unanswered = study.participants[passes.columns].isna()
-    covariates = [*study.participants.columns, *RECORDING_FACTS]
+    covariates = dict.fromkeys([*study.participants.columns, *RECORDING_FACTS, *recording_columns(study)])
     adjust = list(dict.fromkeys(one_of(name, covariates, "column") for name in selection.adjust))
     for name in adjust:
         _check_covariate(study, name)

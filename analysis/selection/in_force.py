@@ -5,6 +5,7 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.selection.cohort import choose_cohort
 from analysis.selection.pseudonyms import PseudonymStudy
+from analysis.selection.recording_columns import recording_columns
 from analysis.selection.scope import Asked, Scope
 from analysis.selection.settings import Selection
 from analysis.study.cleaning.settings import Cleaning
@@ -93,7 +94,8 @@ def _under_todays_names(settings: Selection, study: Study) -> Selection:
 
 
 def _under_codes(settings: Selection, study: PseudonymStudy) -> Selection:
-    in_use = [settings.group_by, *settings.adjust, *settings.filtered_columns]
+    adjusted = [name for name in settings.adjust if name not in recording_columns(study)]  # these show no value
+    in_use = [settings.group_by, *adjusted, *settings.filtered_columns]
     if hidden := next((name for name in in_use if name.lower() in study.hidden_columns), None):
         raise InputError(f"{CODES_HIDE} “{hidden}”, which may identify people. Show the names to use it.")
     if not settings.exclude and not settings.exclude_files:

@@ -37,10 +37,8 @@ _COUNTED_TWICE = "People may be counted several times, which makes any p-value t
 
 @dataclass(frozen=True, eq=False)
 class PseudonymStudy(Study):
-    pseudonyms: Mapping[str, str] = field(default_factory=dict)  # a subject's or a file's real name → its code
     session_codes: Mapping[str, str] = field(default_factory=dict)  # of the sessions that are named by a date
     hidden_columns: tuple[str, ...] = ()
-    uncoded: Study | None = field(default=None, repr=False)  # for checks on hidden columns; nothing of it may show
 
     def pseudonym_of(self, name: str, what: str) -> str:
         """The code for a name or a code, in any letter case. The message about an unknown one does not show it."""

@@ -11,7 +11,6 @@ from typing import Literal
 
 import pandas as pd
 
-from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.study.column_info import ColumnInfo
 from analysis.study.decision_store.table_kinds import NUMBER, RECORDING, ColumnNote
 from analysis.study.listing.columns.about_recordings import Heading, about_recordings, is_about_a_life
@@ -34,7 +33,7 @@ def recording_columns(study: Study) -> dict[str, Kind]:
 
     Under codes they include hidden columns, so take their values from `recording_values`.
     """
-    if isinstance(study, PseudonymStudy) and study.uncoded:
+    if study.uncoded:
         return {name: kind for name, kind in recording_columns(study.uncoded).items() if not DATE.search(name)}
     chosen = {note.column: note.value for note in study.decisions.of(ColumnNote, field="describes")}
     numbers = {note.column for note in study.decisions.of(ColumnNote, field="holds", value=NUMBER)}
@@ -56,7 +55,7 @@ def recording_values(study: Study) -> pd.DataFrame:
 
     Days count from 1970. Under codes they count from the column's first date, and a hidden category gets numbers.
     """
-    if isinstance(study, PseudonymStudy) and study.uncoded:
+    if study.uncoded:
         values = recording_values(study.uncoded).rename(index=study.pseudonyms)
         kinds = recording_columns(study)
         hidden = {name: _disguised(values[name], kind, name in study.participants) for name, kind in kinds.items()}

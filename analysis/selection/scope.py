@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -59,6 +59,7 @@ class Scope(Generic[S]):
         self.choice = Choice(study, settings, self.cohort, engine, first_visit=self.averages_sessions)
         self._given_recordings = recordings
         self._surveys: dict[tuple[Cleaning | None, tuple[Recording, ...]], Survey] = {}
+        self._varied: dict[Selection, Any] = {}
 
     def derive(
         self,
@@ -76,6 +77,20 @@ class Scope(Generic[S]):
         )
         other._surveys = self._surveys
         return other
+
+    def pinned(self) -> dict[str, Any]:
+        """What was left open in the settings, and must stay as it is when the same question is asked again."""
+        return {"condition": self.condition}
+
+    def varied(self, changes: Mapping[str, Any]) -> Self:
+        """The same analysis with some settings changed, as after a click on a fix."""
+        settings = self.settings.but(**{**self.pinned(), **changes})
+        if settings not in self._varied:
+            cohort = None if changes.keys() & Selection.model_fields.keys() else self.cohort
+            other = type(self)(self.study, settings, self.engine, asked=self.asked, cohort=cohort)
+            other._surveys = self._surveys
+            self._varied[settings] = other
+        return self._varied[settings]
 
     @property
     def lapses(self) -> list[str]:

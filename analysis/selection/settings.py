@@ -1,13 +1,33 @@
 """The cohort picker's settings, which those of every analysis include."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 from analysis.settings import Settings, setting
 from analysis.study.text import listed
 
 AUTOMATIC = "auto"
 LENGTH, REJECTED = "recording_length", "share_rejected"
-RECORDING_FACTS = {LENGTH: "length of recording", REJECTED: "share rejected"}  # `adjust` takes them beside columns
+DATE, DAY, DEVICE = "recording_date", "recording_day", "recording_device"
+# Hz. Each range has a fact of its own, or a line that everybody has would hide one that only some have.
+LINES = {f"line_{low}_{high}hz_db": (low, high) for low, high in pairwise([1, 4, 8, 13, 20, 30, 45])}
+# `adjust` takes these beside the columns. The picker lists the first two; the others come with a confound's fix.
+RECORDING_FACTS = {
+    LENGTH: "length of recording",
+    REJECTED: "share rejected",
+    DATE: "date of recording",
+    DAY: "day of recording",
+    DEVICE: "device",
+    "below_1hz_db": "power below 1 Hz",
+    "above_30hz_db": "power above 30 Hz",
+    "amplitude_db": "overall amplitude",
+    "channel_correlation": "correlation between channels",
+    "blinks_per_minute": "blinks",
+    "eye_movements_db": "eye movements and sweat",
+    "muscle_db": "muscle tension",
+    "drowsiness_db": "growing drowsiness",
+    "heartbeat": "heartbeat in the EEG",
+} | {name: f"narrow interference at {low}–{high} Hz" for name, (low, high) in LINES.items()}
 
 
 def in_words(covariates: Iterable[str]) -> str:
@@ -22,7 +42,8 @@ class Selection(Settings):
     adjust: tuple[str, ...] = setting(
         (),
         "Adjust for",
-        f"Columns of the participants table, such as age and sex, or {LENGTH} or {REJECTED}.",
+        f"Columns of the participants table, such as age and sex, or {LENGTH}, {REJECTED} or another fact "
+        "about the recordings that a confound's fix names.",
         formerly={1: ()},
     )
     where: tuple[str, ...] = setting(

@@ -11,6 +11,7 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.selection.origin import recording_day, recording_device
 from analysis.selection.portrait import Portrait, portray
+from analysis.selection.signs import Head, narrow_lines, of_head, of_spectrum
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs, good_samples
 from analysis.study.cleaning.faults import LARGEST, runs
@@ -71,6 +72,9 @@ class Soundness:
     drift_db: float = math.nan
     common_db: float = math.nan  # the power of the mean over the channels, over that of what is left
     portrait: Portrait | None = None
+    signs: dict[str, float] = field(default_factory=dict)  # of the equipment and of what the person did, by name
+    line_hz: dict[str, float] = field(default_factory=dict)  # the frequency of each sign that is a narrow line
+    raw_spectrum: np.ndarray | None = None  # (2, frequencies): Hz and dB, as recorded
 
 
 def _centred(part: np.ndarray) -> np.ndarray:
@@ -120,6 +124,7 @@ def _common_db(data: np.ndarray, good: np.ndarray) -> float:
 def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
     rejected = amplitude = common_db = math.nan
     note, portrait = "", None
+    signs, lines = {}, {}
     try:
         referenced = rereference(cleaned, cleaning.reference)
         good = good_samples(referenced, cleaning)
@@ -132,8 +137,13 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         kept = cleaned.stretches[good[cleaned.stretches[:, 0]]] if cleaned.epoched else runs(good)
         pieces = sample_pieces(measured.data, np.arange(len(measured.data)), kept, cleaned.sfreq, seconds=2)
         portrait = portray(pieces, measured.channels)
+        lines = narrow_lines(referenced.keeping(referenced.measured))
+        signs = of_head(Head(measured, pieces)) | {name: height for name, (height, _) in lines.items()}
     except UnusableRecording as reason:
         note = str(reason)
+    if (spectra := cleaned.raw_spectra) is not None:
+        freqs, as_recorded, against_average = spectra
+        signs |= of_spectrum(freqs, as_recorded if cleaning.reference == "recorded" else against_average)
     return Soundness(
         bad_channels=cleaned.bad_channels,
         rejected=rejected,
@@ -150,6 +160,9 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         drift_db=cleaned.drift_db,
         common_db=common_db,
         portrait=portrait,
+        signs=signs,
+        line_hz={name: hertz for name, (height, hertz) in lines.items() if height},
+        raw_spectrum=None if spectra is None else spectra[:2],
     )
 
 

@@ -6,6 +6,7 @@ from analysis.engine.jobs import Engine
 from analysis.engine.task import Failure, Task
 from analysis.lazy import cached_property
 from analysis.selection.steps import Contents, Soundness, assess, describe
+from analysis.study.cleaning.cleaned import half_of
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording
@@ -14,6 +15,12 @@ from analysis.study.reading.once import to_read
 LARGEST_ASSESSED = 250_000_000  # channels × samples; with the next, it keeps the first page from loading day-long files
 LONGEST_ASSESSED = 2 * 3600  # s
 TOO_LONG = "It is too long to be checked here for bad channels, rejection and mains noise."
+
+
+def cleaning_task(recording: Recording, filtering: Filtering, part: str) -> Task:
+    """The cleaning that all analyses share, or a half of it."""
+    task = Task(clean, to_read(recording.source), filtering, bulky=True)
+    return task if part == "whole" else Task(half_of, task, part == "second_half", light=True)
 
 
 class Survey:
@@ -42,7 +49,7 @@ class Survey:
         for recording, found in self.contents.items():
             values = found.seconds * found.sfreq * len(found.channels)
             if found.seconds <= LONGEST_ASSESSED and values <= LARGEST_ASSESSED:
-                cleaned = Task(clean, to_read(recording.source), filtering, bulky=True)
+                cleaned = cleaning_task(recording, filtering, self._cleaning.part)
                 tasks[recording] = Task(assess, cleaned, self._cleaning)
         return tasks
 

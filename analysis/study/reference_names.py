@@ -1,5 +1,7 @@
 """The names of recorded references. Any other is the name of one or more electrodes."""
 
+from collections.abc import Collection
+
 AVERAGE = "average"
 LINKED_EARS = "linked ears"
 SAME_SIDE_EARS = "same-side ears"
@@ -19,3 +21,8 @@ def is_unclear(reference: str) -> bool:
 def is_unknown(reference: str) -> bool:
     """Whether the name leaves open where the reference was."""
     return reference in ("", COMMON) or is_unclear(reference)
+
+
+def survives(references: Collection[str]) -> bool:
+    """Whether some recordings' channels share no one reference, so that no other can take its place."""
+    return any(name in references for name in (SAME_SIDE_EARS, OPPOSITE_EARS, BIPOLAR))

@@ -7,12 +7,11 @@ import pandas as pd
 
 from analysis.analyses.quality.tables import Quality
 from analysis.confounds import wording
-from analysis.confounds.balance import MEASURES
 from analysis.errors import CannotServe
 from analysis.export import to_csv
 from analysis.selection.cohort import filter_text
 from analysis.settings import Settings, setting
-from analysis.wording import count, listed
+from analysis.wording import capitalised, count, listed
 from pages.figures.groups import strip
 from pages.page import OPEN_SUBJECT, Card, Shown
 
@@ -56,16 +55,19 @@ def balance(a: Quality, _: Options) -> Shown | None:
     several = a.balance["condition"].replace("", None).nunique() > 1
     # The spaces in these column names keep a group named "verdict" apart from the table's own column.
     groups = {f"{group} ": group for group in a.cohort.groups if (rows["group"] == group).any()}
-    lines = []
+    lines, differences = [], []
     for (measure, condition), part in rows.groupby(["measure", "condition"], sort=False):
-        name = MEASURES[measure].words.capitalize()
+        fact = a.compared.facts[measure]
+        name = capitalised(fact.words)
         if several and condition:
             name += f" ({condition})"
-        means = {f"{row.group} ": wording.mean_text(measure, row.mean, row.level) for row in part.itertuples()}
+        means = {f"{row.group} ": wording.mean_text(fact, row.mean, row.level) for row in part.itertuples()}
         verdict = "⚠ differs" if part["differs"].iloc[0] else ""
+        if verdict:
+            differences.append(wording.groups_differ(fact, part))
         lines.append({" ": name, **means, "p_value": part["p_value"].iloc[0], "verdict": verdict})
     warning = caption = ""
-    if differences := wording.differences(rows):
+    if differences:
         warning = " ".join([*differences, "A difference in the EEG may come from this."])
     elif rows["p_value"].notna().any():
         caption = "No difference was found, which with few subjects does not show that the groups are matched."

@@ -15,7 +15,7 @@ from analysis.errors import InputError
 from analysis.selection.cohort import MAX_GROUPS, grouping_columns, levels, numeric_columns
 from analysis.selection.in_force import settings_in_force
 from analysis.selection.sessions import EVERY, FIRST
-from analysis.selection.settings import RECORDING_FACTS
+from analysis.selection.settings import LENGTH, RECORDING_FACTS, REJECTED
 from analysis.study.column_info import column_title
 from analysis.study.text import capitalised
 from pages.figures.style import GroupStyle
@@ -93,9 +93,10 @@ def _adjust_select(view: View) -> Component:
         suits = name != cohort.column and (name in numeric or 1 < column.nunique() <= MAX_GROUPS)
         if suits or name in cohort.adjust:
             choices[name] = column_title(study.columns, name)
+    facts = {name: words for name, words in RECORDING_FACTS.items() if name in (LENGTH, REJECTED, *cohort.adjust)}
     return dmc.MultiSelect(
         label="Adjust for",
-        data=options(choices | RECORDING_FACTS),
+        data=options(choices | facts),
         placeholder=None if cohort.adjust else "nothing",
         comboboxProps={"width": "max-content", "position": "bottom-start"},
         styles={"inputField": {"width": "4rem", "minWidth": 0}},

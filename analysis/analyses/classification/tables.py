@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.analyses.base import Analysis, table
+from analysis.analyses.base import WithFindings, table
 from analysis.analyses.classification import wording
+from analysis.analyses.classification.claim import accuracy_claims
 from analysis.analyses.classification.elsewhere import joint_models, open_other, same_recordings
 from analysis.analyses.classification.features import COUPLING_SECONDS, PATTERNS, Features
 from analysis.analyses.classification.scores import DETAIL, SCORE, score_row
@@ -19,6 +20,7 @@ from analysis.analyses.classification.target import Target, define_target, split
 from analysis.analyses.lateralization.tables import Lateralization
 from analysis.analyses.registry import create
 from analysis.confounds.caveats import Caveat, Sensitivity
+from analysis.confounds.outcome import Outcome
 from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
 from analysis.inference.covariates import Covariates
@@ -55,7 +57,7 @@ def _ranked(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.loc[sorted(rows.index, key=place)]
 
 
-class Classification(Analysis[ClassificationSettings]):
+class Classification(WithFindings[ClassificationSettings]):
     name = "classification"
     model = ClassificationSettings
     references = wording.REFERENCES
@@ -354,6 +356,17 @@ class Classification(Analysis[ClassificationSettings]):
 
     def sensitivity(self) -> Sensitivity:
         return replace(super().sensitivity(), facts={"seconds": self.features.coupling_seconds}, length=True)
+
+    def pinned(self) -> dict[str, Any]:
+        return super().pinned() | {"target": self.column, "positive": self.target.value, "cut": self.target.cut}
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return Outcome(accuracy_claims(self))
+
+    @property
+    def is_tested(self) -> bool:
+        return bool(self.ranking["p_value_corrected"].notna().any())
 
     def warnings(self) -> list[str | Caveat]:
         found: list[str | Caveat] = []

@@ -193,6 +193,9 @@ class Coupling(WithMeasures[CouplingSettings]):
         _ = self.members
         return self.result(BY_PAIR, "pair")
 
+    def leading(self) -> list[Result]:
+        return [self.by_pair, self.result(BY_KIND)]
+
     @cached_property
     def against_baseline(self) -> dict[str, Result]:
         """The same values against zero in each group. Where a group is too small, all are also tested together."""
@@ -241,6 +244,9 @@ class Coupling(WithMeasures[CouplingSettings]):
         return Treatment(self.combine(results, subject_and_moment))
 
     # In words
+
+    def pinned(self) -> dict[str, Any]:
+        return super().pinned() | {"baseline": self.baseline or NO_BASELINE}
 
     def resolved(self) -> dict[str, Any]:
         return super().resolved() | {"baseline": self.baseline or NO_BASELINE, "threshold": self.settings.limit}

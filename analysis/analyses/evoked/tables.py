@@ -22,7 +22,7 @@ from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.caveats import Sensitivity, narrower_filter
 from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
-from analysis.inference.result import EFFECT
+from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, pairwise
 from analysis.lazy import cached_property
 from analysis.methods.detection import Detection
@@ -241,6 +241,13 @@ class Evoked(WithMeasures[EvokedSettings]):
             rows = [dict(zip(channels, levels[place], strict=True)) for channels, levels in found.values()]
             by_measure[measure] = pd.DataFrame(rows, index=subjects).groupby(level=0).mean()
         return by_measure
+
+    def leading(self) -> list[Result]:
+        """Besides the clusters, a headline between groups names a difference in the peak."""
+        return [self.result(PEAK)] if self.settings.contrast == "groups" and not self.events.lack else []
+
+    def pinned(self) -> dict[str, Any]:
+        return super().pinned() | {"event": self.events.event, "versus": self.events.versus}
 
     def sensitivity(self) -> Sensitivity:
         band = self.settings.highpass, min(self.settings.lowpass, FASTEST_WAVE_HZ)

@@ -16,6 +16,7 @@ from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, ExtremesSetti
 from analysis.analyses.extremes.steps import CloseUp, close_up, scan
 from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.caveats import Sensitivity
+from analysis.confounds.outcome import Outcome
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.inference.change import Change
@@ -219,6 +220,25 @@ class Extremes(WithMeasures[ExtremesSettings]):
             for result in WithMeasures.all_results(part):
                 found[result.measures[0].family][state] = replace(result, question=self.question, state=state)
         return found
+
+    def leading(self) -> list[Result]:
+        return list(self.by_state[EVENTS].values())
+
+    @property
+    def further_outcomes(self) -> list[Outcome]:
+        """The headline's are those of every state."""
+        return [
+            Outcome(self.claims(one))
+            for family, own in self.by_state.items()
+            if family not in (EVENTS, "")
+            for one in own.values()
+        ]
+
+    def result_like(self, measure: Measure, state: str) -> Result:
+        return self.by_state[measure.family].get(state) or super().result_like(measure, state)
+
+    def values_like(self, measure: Measure, state: str) -> Values:
+        return self.result_like(measure, state).of.get(measure.name) or super().values_like(measure, state)
 
     def all_results(self, features: bool = False) -> Iterator[Result]:
         """For the first visit, and then for each state."""

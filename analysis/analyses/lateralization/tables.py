@@ -183,6 +183,9 @@ class Lateralization(WithMeasures[LateralizationSettings]):
                 result.append({**about, **effect_row(effect), "same_side": same})
         return pd.DataFrame(result)
 
+    def leading(self) -> list[Result]:
+        return [self.result(RATIOS), *map(self.map_result, MAPS)]
+
     def warnings(self) -> list[Caveat]:
         largest = self.maps["significance"].max(axis=1).median()
         if self.settings.reference == "recorded" and largest > DOMINANT:

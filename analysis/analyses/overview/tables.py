@@ -17,6 +17,7 @@ from analysis.analyses.overview.settings import OverviewSettings, by_page, writt
 from analysis.analyses.overview.spreadsheet import Spreadsheet, spreadsheet
 from analysis.analyses.registry import analysis_class
 from analysis.confounds.caveats import Caveat
+from analysis.confounds.suspects import Recorded
 from analysis.errors import CannotServe, InputError
 from analysis.inference.rank import rank
 from analysis.inference.result import EFFECT, Result, effect_row
@@ -233,26 +234,40 @@ class Overview(WithMeasures[OverviewSettings]):
         groups = self.by_group(people.dropna(axis=1, how="all"))
         return demographics.describe_people(groups, self.reference_among(groups))
 
-    # In words
+    # Its findings are checked by the analyses that measure them
 
-    def warnings(self) -> list[Caveat]:
-        """All of the first page's. What sways only a later page is a confound if one of its measures differs."""
-        found, texts, confounds = [], set(), set()
-        differing = {self.answer.of[name].measure.analysis for name in self.answer.clear["measure"]}
+    def leading(self) -> list[Result]:
+        return [self.answer]
+
+    def analysis_of(self, measure: Measure) -> WithMeasures:
+        return self.given[measure.analysis].analysis
+
+    @cached_property
+    def recorded(self) -> Recorded:
+        return next(iter(self.given.values())).analysis.recorded
+
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        """With all the notes of the first page, and of any other whose measures differ."""
+        checked = self.outcome.confounds
+        found = [self._offered_here(caveat, claim.analysis) for claim, caveat in checked]
+        texts, confounds = set(), {caveat.confound for caveat in found}
+        differing = {claim.analysis for claim in self.outcome.claims}
         for place, (page, summary) in enumerate(self.given.items()):
-            inner, matters = summary.analysis, place == 0 or page in differing
-            for caveat in inner.caveats:
-                if caveat.text in texts or caveat.confound in confounds or not (matters or caveat.confound):
-                    continue
-                texts.add(caveat.text)
-                text = f"{MEASURING[page]}: {caveat.text}" if place else caveat.text
-                fix = caveat.fix and caveat.fix.on_page(page, shared_settings(type(inner)))
-                found.append(Caveat(text, caveat.confound if matters else "", fix))
-            if matters:
-                confounds |= {caveat.confound for caveat in inner.caveats if caveat.confound}
+            inner = summary.analysis
+            for note in inner.notes(found) if place == 0 or inner in differing else []:
+                if note.text not in texts and note.confound not in confounds:
+                    texts.add(note.text)
+                    confounds |= {note.confound} - {""}
+                    text = f"{MEASURING[page]}: {note.text}" if place else note.text
+                    found.append(self._offered_here(replace(note, text=text), inner))
             if overruled := sorted(COHORT & self.analyses.unlike_its_page(page).keys()):
                 found.append(Caveat(wording.overruled(MEASURING[page], overruled)))
-        return found
+        return sorted(found, key=lambda caveat: not caveat.confound)
+
+    @staticmethod
+    def _offered_here(caveat: Caveat, inner: WithMeasures) -> Caveat:
+        return replace(caveat, fix=caveat.fix and caveat.fix.on_page(inner.name, shared_settings(type(inner))))
 
     def methods(self) -> str:
         return wording.methods(self.declared)

@@ -12,9 +12,9 @@ from analysis.analyses.quality import wording
 from analysis.analyses.quality.settings import QualitySettings
 from analysis.analyses.registry import NAMES
 from analysis.confounds.amplitudes import odd_amplitudes
-from analysis.confounds.balance import COLUMNS, MEASURES, balance, recording_facts
+from analysis.confounds.balance import COLUMNS, Balance
 from analysis.confounds.references import reference_caveats
-from analysis.confounds.statistics import differences
+from analysis.confounds.values import values_of_facts
 from analysis.confounds.wording import unknown_annotations
 from analysis.engine.task import Failure
 from analysis.errors import CannotServe
@@ -226,21 +226,30 @@ class Quality(Analysis[QualitySettings]):
                 near = difflib.get_close_matches(name, known, n=1, cutoff=0)
                 yield wording.unknown_in_toml(what, near[0])
 
+    @cached_property
+    def compared(self) -> Balance:
+        if not self._included:
+            raise CannotServe("No recording is included.")
+        people = self.people[self.people.index.isin([recording.subject for recording in self._included])]
+        groups = {group: list(rows.index) for group, rows in self.by_group(people).items()}
+        values = values_of_facts(self.study, self._included, self._survey.soundness, self.sensitivity().band)
+        return Balance(self.study, values, groups)
+
     @table(*COLUMNS)
     def balance(self) -> pd.DataFrame:
-        """The groups' means of what is not EEG. Where `level` is given, `mean` is the share of subjects who have it."""
-        people = self.people[self.people.index.isin([recording.subject for recording in self._included])]
-        if not len(people):
-            raise CannotServe("No recording is included.")
-        groups = {group: list(rows.index) for group, rows in self.by_group(people).items()}
-        if len(groups) < 2:
+        """The groups' means of each fact. Where `level` is given, `mean` is the share of subjects who have it."""
+        if len(self.compared.groups) < 2:
             raise CannotServe("There is only one group here, so there is nothing to compare.")
-        facts = recording_facts(self._included, self._survey.soundness, self.sensitivity().band)
-        return balance(facts, people, groups, differences)
+        return self.compared.shown
+
+    @table("file", "subject", "fact", "value")
+    def recording_facts(self) -> pd.DataFrame:
+        """What is known of how each recording was made. A value is a number, or the name of a site, say."""
+        return self.compared.fact_rows(self._survey.soundness)
 
     def methods(self) -> str:
         try:
             tested = self.balance.dropna(subset="p_value")["measure"].unique()
         except CannotServe:  # one group
             return ""
-        return wording.methods([MEASURES[name].words for name in tested]) if len(tested) else ""
+        return wording.methods([self.compared.facts[name].words for name in tested]) if len(tested) else ""

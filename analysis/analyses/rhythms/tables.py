@@ -1,7 +1,8 @@
 """Band power over the scalp (Emelyanova 2024)."""
 
 import contextlib
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from analysis.analyses.rhythms.background import Background, fit_background, ove
 from analysis.analyses.rhythms.settings import RhythmsSettings, parse_bands
 from analysis.analyses.rhythms.steps import Spectrum, measure
 from analysis.confounds.amplitudes import odd_amplitudes
-from analysis.confounds.caveats import Fix, Sensitivity
+from analysis.confounds.caveats import Fix, Sensitivity, narrower_filter
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.inference.question import FEATURE
@@ -36,6 +37,7 @@ from analysis.wording import listed
 
 BANDS, BY_ELECTRODE = "bands", "bands and electrodes"  # families of measures
 SPECTRUM_STEP_HZ = 0.5
+LEAST_OF_A_BAND = 1 / 3  # in octaves; with less it is another measure
 MOST_NAMED = 3  # recordings in the warnings about their unit
 
 
@@ -149,6 +151,9 @@ class Rhythms(WithMeasures[RhythmsSettings]):
     @property
     def by_electrode(self) -> Result:
         return self.result(BY_ELECTRODE, "channel")
+
+    def leading(self) -> list[Result]:
+        return [self.by_electrode, self.result(BANDS)]
 
     @table("comparison", "band", "channel", *FEATURE)
     def channel_tests(self) -> pd.DataFrame:
@@ -278,11 +283,23 @@ class Rhythms(WithMeasures[RhythmsSettings]):
         return replace(super().sensitivity(), band=band, within=self._bands_within)
 
     def _bands_within(self, low: float, high: float) -> Fix | None:
-        kept = {name: edges for name, edges in self.bands.items() if low <= edges[0] and edges[1] <= high}
-        if not kept:
+        """The filter moves too, so that measures which have no band lose those frequencies as well."""
+        kept = {}
+        for name, (first, last) in self.bands.items():
+            start, stop = max(first, low), min(last, high)
+            if start < stop and math.log(stop / start) >= LEAST_OF_A_BAND * math.log(last / max(first, 0.5)):
+                kept[name] = start, stop
+        if len(kept) < (2 if self.relative else 1) or not (filtering := narrower_filter(low, high)):
             return None
-        bands = [f"{name} {first:g}-{last:g}" for name, (first, last) in kept.items()]
-        return Fix(f"Compare without {listed(name for name in self.bands if name not in kept)}", {"bands": bands})
+        settings: dict[str, str | Sequence[str]] = {"bands": [f"{name} {a:g}-{b:g}" for name, (a, b) in kept.items()]}
+        analysed = self.sensitivity().band
+        settings |= {
+            name: filtering.settings[name]
+            for name, moved in (("highpass", low > analysed[0]), ("lowpass", high < analysed[1]))
+            if moved
+        }
+        lost = listed(name for name in self.bands if name not in kept)
+        return Fix(f"Compare without {lost}" if lost else f"Compare at {low:g}–{high:g} Hz only", settings)
 
     def warnings(self) -> list[str]:
         highpass, lowpass = self.settings.highpass, self.settings.lowpass

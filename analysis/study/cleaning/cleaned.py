@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
+from analysis.errors import UnusableRecording
 from analysis.study.cleaning.removed import Removed
 
 
@@ -34,6 +36,7 @@ class Cleaned:
     unshared: tuple[str, ...] = ()  # channels that a compared group lacks
     edges: tuple[float, float] = (0.0, math.inf)  # Hz; beyond them the recorded spectrum is plainly cut
     drift_db: float = math.nan  # the recorded power below 1 Hz over that at 2 to 4 Hz
+    raw_spectra: np.ndarray | None = None  # before any filter of ours; see edges.raw_spectra
 
     def keeping(self, names: Iterable[str]) -> "Cleaned":
         """The recording with these channels only, in this order."""
@@ -67,3 +70,24 @@ def what_ica_removed(cleaned: Cleaned) -> Removed | None:
 
 def with_unshared(cleaned: Cleaned, unshared: tuple[str, ...]) -> Cleaned:
     return replace(cleaned, unshared=unshared)
+
+
+def half_of(cleaned: Cleaned, later: bool) -> Cleaned:
+    """The earlier or the later half of the good signal. An epoch is kept whole."""
+    stretches = cleaned.stretches
+    ends = np.cumsum(np.diff(stretches)[:, 0])
+    holder = int(np.searchsorted(ends, ends[-1] / 2))
+    middle = int(stretches[holder, 1] - (0 if cleaned.epoched else ends[holder] - ends[-1] // 2))
+    start, stop = (middle, cleaned.data.shape[1]) if later else (0, middle)
+    within = stretches.clip(start, stop) - start
+    if not (kept := np.diff(within)[:, 0] > 0).any():
+        raise UnusableRecording("It has only one epoch, which cannot be halved.")
+    events = (cleaned.event_samples >= start) & (cleaned.event_samples < stop)
+    return replace(
+        cleaned,
+        data=cleaned.data[:, start:stop],
+        stretches=within[kept],
+        event_samples=cleaned.event_samples[events] - start,
+        event_names=tuple(compress(cleaned.event_names, events)),
+        ears=None if cleaned.ears is None else cleaned.ears[start:stop],
+    )

@@ -63,3 +63,14 @@ def drift_db(pieces: Pieces) -> float:
         return math.nan
     power = np.median(pieces.power, axis=0).clip(1e-30)
     return float(10 * np.log10(power[1] / power[(pieces.freqs >= 2) & (pieces.freqs <= 4)].mean()))
+
+
+def raw_spectra(pieces: Pieces) -> np.ndarray:
+    """Return (3, frequencies): Hz, and the channels' mean density in dB as recorded and against their average."""
+    length = 2 * (len(pieces.freqs) - 1)
+    scale = 2 / (length * pieces.freqs[1] * (np.hanning(length) ** 2).sum())
+    against_average = pieces
+    if pieces.spectra.shape[1] > 2:
+        against_average = Pieces(pieces.freqs, pieces.spectra - pieces.spectra.mean(axis=1, keepdims=True))
+    levels = [10 * np.log10((scale * own.power).clip(1e-30)).mean(axis=0) for own in (pieces, against_average)]
+    return np.array([pieces.freqs, *levels], np.float32)

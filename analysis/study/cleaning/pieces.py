@@ -28,14 +28,19 @@ class Pieces:
 
 
 def sample_pieces(
-    data: np.ndarray | Recorded, rows: np.ndarray, stretches: np.ndarray, sfreq: float, seconds: float = 1
+    data: np.ndarray | Recorded,
+    rows: np.ndarray,
+    stretches: np.ndarray,
+    sfreq: float,
+    seconds: float = 1,
+    most: int = MOST_PIECES,
 ) -> Pieces:
     """Transform evenly spread pieces of the good stretches. They are shorter where no stretch lasts `seconds`."""
     from scipy import fft
 
     length = min(round(seconds * sfreq), int(np.diff(stretches).max()))
     starts = [at for start, stop in stretches for at in range(start, stop - length + 1, length)]
-    chosen = starts[:: math.ceil(len(starts) / MOST_PIECES)]
+    chosen = starts[:: math.ceil(len(starts) / most)]
     pieces = np.empty((len(chosen), len(rows), length), np.float32)
     for at, piece in zip(chosen, pieces, strict=True):
         samples = data[rows, at : at + length]

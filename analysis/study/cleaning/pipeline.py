@@ -9,7 +9,7 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.cleaning.bad_channels import could_be_reference, judge_channels
 from analysis.study.cleaning.cleaned import Cleaned
-from analysis.study.cleaning.edges import drift_db, spectrum_edges
+from analysis.study.cleaning.edges import drift_db, raw_spectra, spectrum_edges
 from analysis.study.cleaning.faults import WORST_SHARE, Faults, runs
 from analysis.study.cleaning.filters import Filter, measure_mains
 from analysis.study.cleaning.interpolation import interpolate_bad
@@ -56,7 +56,7 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
     sound = _sound_part(signal, recorded, names, marked, filtering.find_bad_channels, tuple(kept))
     rows, stretches, reference_channel = sound.rows, sound.stretches, sound.reference_channel
     bad |= sound.bad
-    edges, drift = _earlier_filters(sample_pieces(recorded, rows, stretches, signal.sfreq, seconds=2))
+    edges, drift, spectra = _earlier_filters(sample_pieces(recorded, rows, stretches, signal.sfreq, seconds=2))
     mains_hz, mains_db = measure_mains(sound.pieces)
     notch = mains_hz if mains_db is not None and mains_db >= MAINS_DETECTED_DB else None
     plan = Filter.plan(signal, filtering, notch)
@@ -89,6 +89,7 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         ears=ears,
         edges=edges,
         drift_db=drift,
+        raw_spectra=spectra,
     )
     if filtering.ica:
         from analysis.study.cleaning.ica import remove_components
@@ -171,8 +172,8 @@ def _sound_part(
     return _Sound(bad | unsound, reference, rows, stretches, pieces)
 
 
-def _earlier_filters(pieces: Pieces) -> tuple[tuple[float, float], float]:
-    return spectrum_edges(pieces), drift_db(pieces)
+def _earlier_filters(pieces: Pieces) -> tuple[tuple[float, float], float, np.ndarray]:
+    return spectrum_edges(pieces), drift_db(pieces), raw_spectra(pieces)
 
 
 def _linked_ears(signal: Signal, reference_channel: str) -> np.ndarray | None:

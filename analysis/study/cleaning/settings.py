@@ -13,6 +13,7 @@ REFERENCES: dict[Reference, str] = {
     "ears": "Linked ears or mastoids",
     "laplacian": "Surface Laplacian",
 }
+PARTS = {"whole": "All of it", "first_half": "The first half", "second_half": "The second half"}
 TRUST_HEADER = "Skip a filter that a file says it has had. Recordings are then not filtered alike."
 
 
@@ -53,6 +54,13 @@ class Cleaning(Filtering):
     """Adds what is applied to the cached signal by each step: the reference, the epochs and their rejection."""
 
     reference: Reference = setting("recorded", "Reference", "The reference shapes every result.", labels=REFERENCES)
+    part: Literal["whole", "first_half", "second_half"] = setting(
+        "whole",
+        "Part of each recording",
+        "People grow drowsy in a long recording, and its first half has less of that.",
+        labels=PARTS,
+        formerly={1: "whole", 2: "whole"},
+    )
     epoch_length: float = setting(
         2.0, "Epoch length", "Length of the pieces where no event is used.", "s", ge=0.5, le=10
     )

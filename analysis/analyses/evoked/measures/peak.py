@@ -25,6 +25,7 @@ def measures(evoked: Evoked) -> list[Measure]:
             short_title="mean amplitude",
             unit=evoked.aligned.unit,
             meaning="The average response in the window and on the sensors of the Evoked page; the P300 by default.",
+            absolute=True,
             compute=lambda: amplitude(evoked, "mean_amplitude"),
             needs="a trial of the event",
         ),
@@ -34,6 +35,7 @@ def measures(evoked: Evoked) -> list[Measure]:
             short_title="peak amplitude",
             unit=evoked.aligned.unit,
             meaning="The height of the response's peak in that window.",
+            absolute=True,
             compute=lambda: amplitude(evoked, "peak_amplitude"),
         ),
         measure(

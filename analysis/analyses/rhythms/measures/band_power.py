@@ -37,6 +37,7 @@ def measures(rhythms: Rhythms) -> Iterator[Measure]:
             compute=partial(whole_head, rhythms, band),
             needs="electrodes that the groups share",
             band=(low, high),
+            absolute=rhythms.settings.power == "absolute",
             skewed=rhythms.relative,
             at_a_glance=True,
         )

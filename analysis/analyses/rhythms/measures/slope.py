@@ -8,6 +8,7 @@ from analysis.analyses.rhythms.tables import Rhythms
 from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
 from analysis.measures.values import by_subject
+from analysis.methods.spectral.aperiodic import fit_range
 
 
 def of_fit(rhythms: Rhythms, field: str) -> pd.DataFrame:
@@ -22,7 +23,8 @@ def of_fit(rhythms: Rhythms, field: str) -> pd.DataFrame:
 
 
 def measures(rhythms: Rhythms) -> list[Measure]:
-    fitted = partial(Measure, source="Donoghue et al. (2020)", needs="electrodes that the groups share")
+    reach = fit_range(rhythms.settings.highpass, rhythms.settings.lowpass)
+    fitted = partial(Measure, source="Donoghue et al. (2020)", needs="electrodes that the groups share", reach=reach)
     return [
         fitted(
             name="aperiodic_exponent",
@@ -36,6 +38,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
             unit="log10 power",
             meaning="The height of that background at 1 Hz; it depends on the amplifier and the unit.",
             compute=lambda: of_fit(rhythms, "offset"),
+            absolute=True,
         ),
         fitted(
             name="aperiodic_r_squared",

@@ -1,0 +1,272 @@
+"""Every fact about recordings: its words, what it can sway, and how a finding is checked against it.
+
+To add one, give it a value in selection/signs.py or in confounds/values.py, and an entry here.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+from analysis.confounds.fact import Band, Fact, Gap
+from analysis.confounds.values import INTACT
+from analysis.methods.statistics import ALPHA
+from analysis.selection.settings import DATE, DAY, DEVICE, LENGTH, LINES, RECORDING_FACTS, REJECTED
+from analysis.study.reference_names import survives
+
+MUCH_REJECTED = 0.1  # a smaller gap between the groups' shares changes no result
+MUCH_LONGER = 1.25
+HIGH_PASS, LOW_PASS = "a high-pass filter or slow drift", "a low-pass filter or noise"
+LINE = "a narrow line of interference"
+
+_tested_on_means = partial(Fact, by_ranks=False, level=ALPHA)
+_equipment = partial(_tested_on_means, kind="category", form="{:.0%}")
+
+
+def _sign(name: str, **fields: Any) -> Fact:
+    return Fact(name=name, words=RECORDING_FACTS[name], **fields)
+
+
+def _keeps_its_reference(gap: Gap) -> bool:
+    return gap.cleaning is None or gap.cleaning.reference == "recorded" or survives(gap.references)
+
+
+def _outer_band_differs(outer_against_middle: str, gap: Gap) -> bool:
+    """More beta lowers the ratio of fast power to beta as a filter does, but only a filter lowers fast power itself."""
+    return not gap.in_other(outer_against_middle) < 0.5 * gap.size
+
+
+def _seen_below_1_hz(gap: Gap) -> bool:
+    """Headers name high-passes that were never applied."""
+    return not (gap.in_other("below_1hz_db") >= 0 or gap.p_values.get("below_1hz_db", 0) >= ALPHA)
+
+
+def _above_30_hz(gap: Gap) -> Band:
+    """A gentle filter, or noise, reaches down through all of beta. A steep filter does not."""
+    reaches_down = gap.in_other("upper_beta_db") > 0.15 * gap.size or (
+        gap.in_other("upper_beta_db") > 0 and gap.p_values["upper_beta_db"] < ALPHA
+    )
+    return (13.0 if reaches_down else 28.0), math.inf
+
+
+def _within(edges: Band, _: Gap) -> Band:
+    return edges
+
+
+FACTS = (
+    # From the header and the cleaning
+    _tested_on_means(
+        name="seconds",
+        words="length of recording",
+        form="{:,.0f} s",
+        negligible=1,
+        cause="length of recording",
+        sways=lambda gap: gap.sensitivity.length and gap.means.max() > MUCH_LONGER * gap.means.min(),
+        remedies=("same length", "adjust"),
+        covariate=LENGTH,
+    ),
+    _tested_on_means(name="sfreq", words="sampling rate", form="{:,.0f} Hz", negligible=1),
+    _tested_on_means(
+        name="mains_db",
+        words="mains noise",
+        form="{:.0f} dB",
+        negligible=3,
+        cause="mains noise",
+        touches=partial(_within, (45.0, math.inf)),
+        remedies=("frequencies",),
+    ),
+    _tested_on_means(
+        name="rejected",
+        words="share rejected",
+        form="{:.0%}",
+        negligible=0.02,
+        cause="share rejected",
+        sways=lambda gap: gap.cleaning is not None and gap.size > MUCH_REJECTED,
+        covariate=REJECTED,
+    ),
+    _equipment(
+        name="cap",
+        words="cap",
+        cause="cap",
+        sways=lambda gap: gap.cleaning is not None and not gap.unshared and gap.size > MUCH_REJECTED,
+        remedies=("shared electrodes", "within one"),
+    ),
+    _equipment(
+        name="reference",
+        words="reference",
+        cause="reference",
+        sways=_keeps_its_reference,
+        remedies=("average reference", "within one"),
+    ),
+    _equipment(
+        name="names_reference",
+        words="whether the file names its reference",
+        cause="reference",
+        sways=_keeps_its_reference,
+        remedies=("average reference", "within one"),
+    ),
+    _equipment(
+        name="header_filter",
+        words="filters in the header",
+        cause="filters in the header",
+        sways=lambda gap: gap.cleaning is not None and gap.cleaning.trust_header,
+        remedies=("filter alike",),
+    ),
+    _equipment(name="cut", words="earlier filtering"),
+    _tested_on_means(name="drift_db", words="slow drift", form="{:.0f} dB", negligible=2),
+    _tested_on_means(
+        name="common_db",
+        words="noise common to all channels",
+        form="{:.0f} dB",
+        negligible=1,
+        cause="reference",
+        sways=_keeps_its_reference,
+        remedies=("average reference",),
+    ),
+    _tested_on_means(
+        name="eyes_open",
+        words="time with eyes open",
+        form="{:.0%}",
+        negligible=0.05,
+        cause="time with eyes open",
+        remedies=("shared state", "without them"),
+    ),
+    _tested_on_means(
+        name="bad_channels",
+        words="bad channels",
+        form="{:.1f}",
+        negligible=0.25,
+        cause="bad channels",
+        sways=lambda gap: gap.cleaning is not None and (gap.cleaning.interpolate or not gap.cleaning.shared_electrodes),
+        remedies=("shared electrodes",),
+    ),
+    _tested_on_means(name="trials", words="number of trials", form="{:,.0f}", negligible=2),
+    _sign(DATE, form="{:.1f}", meaning="The header's date, in years.", negligible=0.1, cause="date of recording"),
+    _sign(
+        DAY,
+        kind="category",
+        form="{:.0%}",
+        meaning="The header's day, where a fifth of the recordings or more share it.",
+        cause="date of recording",
+        remedies=("within one", "adjust"),
+    ),
+    _sign(
+        DEVICE,
+        kind="category",
+        form="{:.0%}",
+        meaning="The equipment that the header names.",
+        level=ALPHA,
+        cause="device",
+        remedies=("within one", "adjust"),
+    ),
+    # The equipment, as the signal shows it
+    Fact(
+        name="highpass_hz",
+        words="the high-pass filter before saving",
+        meaning="The cut-off that the header names, or that the spectrum plainly shows.",
+        form="{:.2g} Hz",
+        negligible=0.2,
+        cause=HIGH_PASS,
+        sways=_seen_below_1_hz,
+        touches=lambda gap: (0.0, round(1.7 * gap.values.quantile(0.9, "higher"), 1)),
+        remedies=("frequencies", "within one"),
+    ),
+    _sign(
+        "below_1hz_db",
+        meaning="The power at 0.5 Hz over that at 2 Hz, before our filter. A high-pass lowers it, and drift raises it.",
+        negligible=1.5,
+        cause=HIGH_PASS,
+        sways=partial(_outer_band_differs, "below_1hz_over_beta_db"),
+        touches=partial(_within, (0.0, 2.5)),
+        remedies=("frequencies", "adjust"),
+    ),
+    Fact(
+        name="lowpass_hz",
+        words="the low-pass filter before saving",
+        meaning="The cut-off that the header names, that the spectrum plainly shows, or that the sampling rate sets.",
+        form="{:.0f} Hz",
+        negligible=2,
+        cause=LOW_PASS,
+        touches=lambda gap: (round(INTACT * gap.values.quantile(0.1, "lower"), 1), math.inf),
+        remedies=("frequencies", "within one"),
+    ),
+    _sign(
+        "above_30hz_db",
+        meaning="The power at 32–45 Hz over that at 18–28 Hz, before our filter. A low-pass lowers it, and noise or "
+        "muscle raises it.",
+        negligible=1,
+        cause=LOW_PASS,
+        sways=partial(_outer_band_differs, "above_30hz_over_delta_db"),
+        touches=_above_30_hz,
+        remedies=("frequencies", "adjust"),
+    ),
+    Fact(name="below_1hz_over_beta_db", words="power below 1 Hz over beta", supporting=True),
+    Fact(name="above_30hz_over_delta_db", words="power above 30 Hz over delta", supporting=True),
+    Fact(name="upper_beta_db", words="upper over lower beta", supporting=True),
+    *(
+        _sign(
+            name,
+            meaning="The height of the highest narrow line there, above the spectrum just beside it; 0 without one.",
+            negligible=1,
+            cause=LINE,
+            touches=partial(_within, edges),
+            remedies=("without them", "frequencies", "adjust"),
+        )
+        for name, edges in LINES.items()
+    ),
+    _sign(
+        "amplitude_db",
+        meaning="The level of the spectrum in delta and beta. The amplifier's gain and the unit move it.",
+        level=ALPHA,
+        negligible=1,
+        cause="overall amplitude (gain)",
+        only_absolute=True,
+    ),
+    _sign(
+        "channel_correlation",
+        meaning="The mean over all pairs of channels, as recorded. It shows a reference that no file names.",
+        form="{:.2f}",
+        negligible=0.1,
+        cause="reference",
+        sways=_keeps_its_reference,
+        remedies=("average reference", "adjust"),
+    ),
+    # What the person did
+    _sign(
+        "blinks_per_minute",
+        meaning="Blinks a minute, counted on the forehead. It needs Fp1 or Fp2.",
+        form="{:.0f} a minute",
+        negligible=2,
+        cause="blinks",
+        remedies=("ica", "adjust"),
+    ),
+    _sign(
+        "eye_movements_db",
+        meaning="The power below 3 Hz between F7 and F8, over that between P7 and P8.",
+        negligible=1,
+        cause="eye movements or sweat",
+        remedies=("ica", "adjust"),
+    ),
+    _sign(
+        "muscle_db",
+        meaning="The power at 30–40 Hz at the rim of the cap, over that at its centre.",
+        negligible=1,
+        cause="muscle",
+        touches=partial(_within, (13.0, math.inf)),
+        remedies=("frequencies", "adjust"),
+    ),
+    _sign(
+        "drowsiness_db",
+        meaning="How far alpha over slow power falls at the back of the head, from the first half to the second.",
+        negligible=1,
+        cause="drowsiness",
+        remedies=("first half", "adjust"),
+    ),
+    _sign(
+        "heartbeat",
+        meaning="How regularly sharp spikes follow one another at the heart's pace, from 0 to 1.",
+        form="{:.2f}",
+        negligible=0.05,
+        cause="the heartbeat",
+        remedies=("ica", "adjust"),
+    ),
+)

@@ -1,0 +1,98 @@
+"""The further checks of one finding. They show how far it rests on a choice, and make no confound."""
+
+import functools
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from analysis.confounds.caveats import Fix
+from analysis.confounds.checks import KEPT, Check, ask_again, share_kept
+from analysis.confounds.claims import Claim, ValueClaim
+from analysis.confounds.references import AVERAGE_FIX, EARS_FIX
+from analysis.confounds.remedies import FEWEST_LEFT, FIRST_HALF, leaving_out
+from analysis.confounds.suspects import Recorded
+from analysis.errors import CannotServe
+from analysis.selection.demographics import ages, sexes
+from analysis.study.cleaning.reference import BEHIND_THE_EARS
+from analysis.study.reference_names import BIPOLAR, LINKED_EARS
+
+CALIPER = 0.5  # in standard deviations of age; two who lie further apart are no match
+SECOND_HALF = Fix(
+    "Use the second half of each recording", {"part": "second_half"}, "in the second half of each recording"
+)
+REFERENCES = {
+    "recorded": Fix("Keep the recorded reference", {"reference": "recorded"}, "under the recorded reference"),
+    "average": AVERAGE_FIX,
+    "ears": EARS_FIX,
+    "laplacian": Fix("Use the surface Laplacian", {"reference": "laplacian"}, "under the surface Laplacian"),
+}
+
+
+def _other_cleanings(recorded: Recorded) -> Iterator[Fix]:
+    if (cleaning := recorded.cleaning) is None:
+        return
+    has_ears = all(own.ears or {*BEHIND_THE_EARS} <= {*own.channels} for own in recorded.contents.values())
+    for name, fix in REFERENCES.items():
+        possible = name != "ears" or (has_ears and recorded.references != {LINKED_EARS})
+        if name != cleaning.reference and possible and BIPOLAR not in recorded.references:
+            yield fix
+    if cleaning.part == "whole":
+        yield from (FIRST_HALF, SECOND_HALF)
+
+
+def _by_ranks(claim: ValueClaim) -> Check:
+    effect = claim.test(claim.analysis, claim.values(claim.analysis).rank())
+    return Check(claim, "by ranks", effect, holds=share_kept(claim, effect) >= KEPT)
+
+
+def _without_most_influential(claim: Claim) -> Check:
+    subject = claim.most_influential()
+    check = f"without its most influential subject ({subject})"
+    return ask_again(claim, leaving_out(claim.analysis, [subject], f"Leave out {subject}", check))
+
+
+def matched(first: pd.DataFrame, second: pd.DataFrame) -> list[str]:
+    """The subjects of pairs with one `sex` and a close `age`, the closest first. Each is in one pair at most."""
+    caliper = CALIPER * pd.concat([first, second])["age"].std()
+    pairs = first.reset_index(names="one").merge(second.reset_index(names="other"), on="sex")
+    pairs["gap"] = (pairs["age_x"] - pairs["age_y"]).abs()
+    taken: dict[str, None] = {}
+    for pair in pairs[pairs["gap"] <= caliper].sort_values("gap", kind="stable").itertuples():
+        if pair.one not in taken and pair.other not in taken:
+            taken |= {pair.one: None, pair.other: None}
+    return list(taken)
+
+
+def _matched_subset(claim: Claim) -> Check:
+    analysis = claim.analysis
+    groups = [analysis.recorded.balance.groups.get(name, []) for name in claim.groups]
+    people = analysis.study.participants
+    known = {name: own for name, own in (("age", ages(people)), ("sex", sexes(people))) if own is not None}
+    if not known:
+        raise CannotServe("The participants table gives no age and no sex.")
+    table = pd.DataFrame({"age": 0.0, "sex": ""} | known, people.index)
+    kept = matched(*(table.loc[subjects].dropna() for subjects in groups))
+    if len(kept) < 2 * FEWEST_LEFT:
+        raise CannotServe(f"Fewer than {FEWEST_LEFT} pairs can be matched.")
+    others = [subject for subjects in groups for subject in subjects if subject not in kept]
+    which = f"{len(kept) // 2} pairs matched for {' and '.join(known)}"
+    return ask_again(claim, leaving_out(analysis, others, f"Keep the {which}", f"in {which}"))
+
+
+def further_checks(claim: Claim) -> list[Check]:
+    """Raises Pending. One that cannot be made has no effect, and a note that says why."""
+    asks: dict[str, Callable[[], Check]] = {
+        fix.check: functools.partial(ask_again, claim, fix) for fix in _other_cleanings(claim.analysis.recorded)
+    }
+    if isinstance(claim, ValueClaim) and claim.groups:
+        asks["by ranks"] = functools.partial(_by_ranks, claim)
+    asks["without its most influential subject"] = functools.partial(_without_most_influential, claim)
+    if claim.groups:
+        asks["in a subset matched for age and sex"] = functools.partial(_matched_subset, claim)
+    checks = []
+    for name, ask in asks.items():
+        try:
+            checks.append(ask())
+        except CannotServe as reason:
+            checks.append(Check(claim, name, None, holds=False, note=str(reason)))
+    return checks

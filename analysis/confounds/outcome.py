@@ -1,0 +1,101 @@
+"""What the checks of some findings come to: their confounds, one line on what holds, and a table."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.confounds import wording
+from analysis.confounds.caveats import Caveat
+from analysis.confounds.checks import KEPT, Check, share_kept
+from analysis.confounds.claims import Claim
+from analysis.inference.question import comparison
+from analysis.lazy import cached_property
+from analysis.wording import capitalised, listed, number, p_text
+
+CHECKS = (
+    "measure", "feature", "comparison", "check", "because_of", "n", "effect", "effect_size", "effect_low",
+    "effect_high", "p_value", "holds", "note",
+)  # fmt: skip
+AS_ANALYSED = "as analysed"
+
+
+def as_analysed(claim: Claim) -> Check:
+    return Check(claim, AS_ANALYSED, claim.effect, holds=True)
+
+
+def check_rows(checks: Iterable[Check]) -> pd.DataFrame:
+    rows = []
+    for check in checks:
+        claim, effect = check.claim, check.effect
+        row = {"measure": claim.name, "feature": claim.where, "comparison": comparison(claim.groups)}
+        row |= {"check": check.name, "because_of": listed(suspect.cause for suspect in check.suspects)}
+        figures = dict(zip(CHECKS[5:11], vars(effect).values(), strict=False)) if effect else {}
+        rows.append(row | figures | {"holds": check.holds, "note": check.note})
+    return pd.DataFrame(rows, columns=CHECKS).astype({"holds": bool, "n": "Int64"})
+
+
+def _size(claim: Claim, size: float) -> str:
+    return f"{size:.0%}" if claim.chance else number(size)
+
+
+def _what_became_of_it(check: Check, others: Sequence[str]) -> str:
+    claim, effect = check.claim, check.effect
+    if effect is None:
+        about = listed([claim.title, *others], most=4)
+        return f"This cannot be told from the difference between the groups in {about}."
+    before, after = _size(claim, claim.effect.size), _size(claim, effect.size)
+    figures = f"{effect.name} goes from {before} to {after}, {p_text(effect.p_value)}"
+    fate = "does not hold" if share_kept(claim, effect) < KEPT else "is no longer clear"
+    text = f"{capitalised(check.name)}, the finding in {claim.words} {fate}: {figures}."
+    return f"{text} Nor does that in {listed(others, most=3)} hold." if others else text
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Whatever rests on the checks raises Pending until they are done."""
+
+    claims: Sequence[Claim]  # the clearest first
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        return [check for claim in self.claims for check in claim.analysis.checks_of(claim)]
+
+    @cached_property
+    def confounds(self) -> list[tuple[Claim, Caveat]]:
+        """One for each cause that a finding does not withstand, with the clearest such finding."""
+        failed = defaultdict(list)
+        for check in self.checks:
+            if not check.holds:
+                failed[listed(suspect.cause for suspect in check.suspects)].append(check)
+        found = []
+        for cause, (first, *rest) in failed.items():
+            titles = tuple(dict.fromkeys(check.claim.title for check in [first, *rest]))
+            seen = " ".join(suspect.text for suspect in first.suspects)
+            text = f"{seen} {_what_became_of_it(first, titles[1:])}"
+            only = () if first.claim.title == self.claims[0].title else titles
+            found.append((first.claim, Caveat(text, cause, first.fix, only)))
+        return found
+
+    @property
+    def caveats(self) -> list[Caveat]:
+        return [caveat for _, caveat in self.confounds]
+
+    @property
+    def held(self) -> str:
+        """The quiet line under a headline whose clearest finding holds; "" under any other."""
+        if not self.claims or any(not caveat.only for caveat in self.caveats):
+            return ""
+        clearest = self.claims[0]
+        subject = f"The finding in {clearest.title}" if self.caveats else "The finding"
+        checks = [check for check in self.checks if check.claim is clearest or not self.caveats]
+        if not checks:
+            return wording.nothing_to_check(subject, clearest.analysis.recorded.n_facts)
+        causes = dict.fromkeys(suspect.cause for check in checks for suspect in check.suspects)
+        return wording.holds(subject, list(dict.fromkeys(check.name for check in checks)), list(causes))
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        own = [[as_analysed(claim), *claim.analysis.checks_of(claim)] for claim in self.claims]
+        return check_rows(check for checks in own for check in checks)

@@ -1,0 +1,179 @@
+"""What could by itself give a finding in one analysis: the facts in which its groups differ, and faulty recordings."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from analysis.confounds import wording
+from analysis.confounds.balance import Balance
+from analysis.confounds.caveats import COUNTED_TWICE, Fix, Sensitivity
+from analysis.confounds.claims import Claim
+from analysis.confounds.fact import EVERY_FREQUENCY, Band, Fact, Gap, Remedy
+from analysis.confounds.facts import LINE
+from analysis.confounds.faulty import Fault, faulty_recordings
+from analysis.confounds.same_person import same_people, same_people_text
+from analysis.confounds.values import values_of_facts
+from analysis.lazy import cached_property
+from analysis.selection.cohort import forming
+from analysis.selection.scope import Scope
+from analysis.selection.settings import RECORDING_FACTS
+from analysis.study.cleaning.settings import Cleaning
+from analysis.study.model import Recording
+from analysis.wording import count
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Suspect:
+    cause: str  # as in "confounded by ..."
+    text: str  # what was seen, in whole sentences
+    remedies: tuple[Remedy | Fix, ...]
+    touches: Band = EVERY_FREQUENCY
+    only_absolute: bool = False
+    between_groups: bool = True  # False if it can sway a finding within subjects too
+    inflates_n: bool = False  # it leaves an effect's size as it is, and makes it look surer
+    apart: bool = False  # the groups do not overlap in it
+    covariate: str = ""
+    values: pd.Series = field(default_factory=pd.Series)  # by recording
+
+    def can_sway(self, claim: Claim, analysed: Band) -> bool:
+        if (self.only_absolute and not claim.absolute) or (self.between_groups and not claim.groups):
+            return False
+        return self.reaches(claim.reach or analysed)
+
+    def reaches(self, band: Band) -> bool:
+        return self.touches[0] < band[1] and band[0] < self.touches[1]
+
+
+class Recorded:
+    """How the recordings of one analysis were made, and whether its groups are alike in that."""
+
+    def __init__(
+        self, analysis: Scope, measured: Container[Recording], sensitivity: Sensitivity, cleaning: Cleaning | None
+    ) -> None:
+        """Without `cleaning`, only what the headers say is known."""
+        self.analysis = analysis
+        self.sensitivity = sensitivity
+        self.cleaning = analysis.settings.only(Cleaning) if isinstance(analysis.settings, Cleaning) else None
+        survey = analysis.survey(cleaning)
+        self.contents = {r: found for r, found in survey.contents.items() if r in measured}
+        self.soundness = {r: survey.soundness[r] for r in self.contents}
+
+    @cached_property
+    def references(self) -> set[str]:
+        return {self.soundness[r].reference or found.recorded_reference for r, found in self.contents.items()}
+
+    @cached_property
+    def balance(self) -> Balance:
+        analysis = self.analysis
+        values = values_of_facts(analysis.study, self.contents, self.soundness, self.sensitivity.band)
+        # What was marked is gone. What had to be rejected besides hints at smaller artefacts that have stayed.
+        values["rejected"] = (values["rejected"] - [found.marked for found in self.contents.values()]).clip(lower=0)
+        for name, used in self.sensitivity.facts.items():
+            values[name] = pd.Series([used.get(recording) for recording in self.contents], values.index, float)
+        groups = defaultdict(list)
+        for subject in dict.fromkeys(recording.subject for recording in self.contents):
+            groups[analysis.compared_as(subject)].append(subject)
+        ordered = {name: groups[name] for name in [*analysis.cohort.groups, *groups] if name in groups}
+        return Balance(analysis.study, values, ordered)
+
+    @property
+    def n_facts(self) -> int:
+        """How many were measured."""
+        return sum(not fact.supporting for fact in self.balance.values)
+
+    def covariate(self, fact: Fact) -> str:
+        """The name under which `adjust` takes a fact; "" if it does not."""
+        if fact.name in self.sensitivity.facts:  # the analysis used a part of each recording
+            return ""
+        return fact.covariate or (fact.name if fact.name in RECORDING_FACTS else "")
+
+    @cached_property
+    def differing(self) -> list[tuple[Fact, pd.DataFrame]]:
+        """The facts in which the groups differ, other than by design, each with its rows of the balance."""
+        if len(self.balance.groups) < 2:
+            return []
+        by_design = forming(self.analysis.study, self.analysis.compared_by)
+        return [(fact, rows) for fact, rows in self.balance.differing if self.covariate(fact) not in by_design]
+
+    def gap(self, fact: Fact, rows: pd.DataFrame) -> Gap:
+        table = self.balance.table
+        alike = table[table["condition"] == rows["condition"].iloc[0]].groupby("measure")
+        means = {str(name): own.set_index("group")["mean"] for name, own in alike}
+        return Gap(
+            values=self.balance.values[fact],
+            means=means[fact.name],
+            others=means,
+            p_values=alike["p_value"].first().to_dict(),
+            cleaning=self.cleaning,
+            sensitivity=self.sensitivity,
+            references=self.references,
+            unshared=self.analysis.unshared,
+        )
+
+    @cached_property
+    def swaying(self) -> list[tuple[Fact, pd.DataFrame]]:
+        """Those of `differing` that could give a finding, and that are not adjusted for already."""
+        adjusted = self.analysis.cohort.adjust
+        return [
+            (fact, rows)
+            for fact, rows in self.differing
+            if fact.cause and self.covariate(fact) not in adjusted and fact.sways(self.gap(fact, rows))
+        ]
+
+    def _differences(self) -> Iterator[Suspect]:
+        """One for each cause. Where several facts tell of it, all their remedies may serve."""
+        by_cause = defaultdict(list)
+        for fact, rows in self.swaying:
+            by_cause[fact.cause].append((fact, rows))
+        for cause, found in by_cause.items():
+            facts = [fact for fact, _ in found]
+            lows, highs = zip(*(fact.touches(self.gap(fact, rows)) for fact, rows in found), strict=True)
+            yield Suspect(
+                cause=cause,
+                text=" ".join(self.in_words(fact, rows) for fact, rows in found),
+                remedies=tuple(dict.fromkeys(remedy for fact in facts for remedy in fact.remedies)),
+                touches=(min(lows), max(highs)),
+                only_absolute=all(fact.only_absolute for fact in facts),
+                apart=any(rows["apart"].iloc[0] for _, rows in found),
+                covariate=next(filter(None, map(self.covariate, facts)), ""),
+                values=pd.concat([self.balance.values[fact] for fact in facts], axis=1).max(axis=1)
+                if cause == LINE
+                else self.balance.values[facts[0]],
+            )
+
+    def in_words(self, fact: Fact, rows: pd.DataFrame) -> str:
+        text = wording.groups_differ(fact, rows)
+        if lines := [sound.line_hz[fact.name] for sound in self.soundness.values() if fact.name in sound.line_hz]:
+            text += f" {wording.narrow_line(lines)}"
+        if fact.name == "reference":
+            text += f" {wording.mixed_references(sorted(self.references - {''}))}"
+        return text
+
+    def _faulty(self) -> Iterator[Suspect]:
+        """Each kind of fault in single recordings, whichever groups they are in."""
+        by_kind: dict[str, dict[Recording, Fault]] = defaultdict(dict)
+        for recording, fault in faulty_recordings(self.soundness).items():
+            by_kind[fault.kind][recording] = fault
+        for kind, faults in by_kind.items():
+            files = list(dict.fromkeys(recording.file for recording in faults))
+            which = f"the {count(len(files), 'recording')} with {kind}"
+            left_out = {"exclude_files": [*self.analysis.settings.exclude_files, *files]}
+            fix = Fix(f"Leave out {which}", left_out, f"without {which}")
+            yield Suspect(cause=kind, text=wording.faulty(kind, faults), remedies=(fix,), between_groups=False)
+
+    def _repeated_people(self) -> Iterator[Suspect]:
+        if sets := same_people(self.contents, self.soundness, self.analysis.study.decisions):
+            left_out = {"exclude": [*self.analysis.settings.exclude, *(name for own in sets for name in own[1:])]}
+            yield Suspect(
+                cause=COUNTED_TWICE,
+                text=f"{same_people_text(sets)} {wording.COUNTED_TWICE}",
+                remedies=(Fix("Keep one file a person", left_out, "with one file a person"),),
+                between_groups=False,
+                inflates_n=True,
+            )
+
+    @cached_property
+    def suspects(self) -> list[Suspect]:
+        return [*self._repeated_people(), *self._faulty(), *self._differences()] if self.contents else []
