@@ -58,6 +58,7 @@ class Fact:
     level: float = STRICT
     negligible: float = 0  # groups whose means lie no further apart do not differ, however sure the test is
     of_subject: bool = False  # it is the same in all of a person's recordings
+    rough: bool = False  # it only hints at its cause, so adjusting for it leaves much of that cause behind
     supporting: bool = False  # it only helps to read another fact, and is not shown
 
     cause: str = ""  # as in "confounded by ..."; a fact without one gives a note at most

@@ -23,7 +23,7 @@ _equipment = partial(_tested_on_means, kind="category", form="{:.0%}")
 
 
 def _sign(name: str, **fields: Any) -> Fact:
-    return Fact(name=name, words=RECORDING_FACTS[name], **fields)
+    return Fact(name=name, words=RECORDING_FACTS[name], rough=name not in (DATE, DAY, DEVICE), **fields)
 
 
 def _keeps_its_reference(gap: Gap) -> bool:
@@ -207,6 +207,7 @@ FACTS = (
             name,
             meaning="The height of the highest narrow line there, above the spectrum just beside it; 0 without one.",
             negligible=1,
+            level=ALPHA,  # most recordings have none, so chance seldom passes it
             cause=LINE,
             touches=partial(_within, edges),
             remedies=("without them", "frequencies", "adjust"),
@@ -229,6 +230,21 @@ FACTS = (
         cause="reference",
         sways=_keeps_its_reference,
         remedies=("average reference", "adjust"),
+    ),
+    *(
+        _sign(
+            name,
+            meaning=f"How much quieter the recorded reference makes {here} than {there}, against the average reference.",
+            negligible=1,
+            cause="reference",
+            sways=_keeps_its_reference,
+            remedies=("average reference", "adjust"),
+        )
+        for name, here, there in (
+            ("reference_central_db", "the top of the head", "the rim of the cap"),
+            ("reference_front_db", "the front of the head", "the back"),
+            ("reference_left_db", "the left side", "the right"),
+        )
     ),
     # What the person did
     _sign(

@@ -123,7 +123,7 @@ class _Case:
 
 
 _REMEDIES: dict[Remedy, Callable[[_Case], Fix | None]] = {
-    "adjust": lambda case: adjusting(case.analysis, [case.suspect.covariate]),
+    "adjust": lambda case: adjusting(case.analysis, [case.suspect.covariate]) if case.suspect.adjustable else None,
     "ica": lambda case: case.cleaned_otherwise(ICA),
     "average reference": _Case.average_reference,
     "frequencies": lambda case: without_frequencies(case.recorded, [case.suspect.touches], case.claim),

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
+from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
 from analysis.confounds import wording
@@ -23,6 +25,8 @@ from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 from analysis.wording import count
 
+LEAST_OVERLAP = 0.15  # groups that lie 1.5 standard deviations apart have this much
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Suspect:
@@ -35,6 +39,7 @@ class Suspect:
     inflates_n: bool = False  # it leaves an effect's size as it is, and makes it look surer
     apart: bool = False  # the groups do not overlap in it
     covariate: str = ""
+    adjustable: bool = True  # whether adjusting for the covariate can clear a finding of it
     values: pd.Series = field(default_factory=pd.Series)  # by recording
 
     def can_sway(self, claim: Claim, analysed: Band) -> bool:
@@ -137,11 +142,19 @@ class Recorded:
                 touches=(min(lows), max(highs)),
                 only_absolute=all(fact.only_absolute for fact in facts),
                 apart=any(rows["apart"].iloc[0] for _, rows in found),
+                adjustable=not any(fact.rough and self._overlap(fact) < LEAST_OVERLAP for fact in facts),
                 covariate=next(filter(None, map(self.covariate, facts)), ""),
                 values=pd.concat([self.balance.values[fact] for fact in facts], axis=1).max(axis=1)
                 if cause == LINE
                 else self.balance.values[facts[0]],
             )
+
+    def _overlap(self, fact: Fact) -> float:
+        """The chance that one of the lower group lies above one of the higher, in the two groups furthest apart."""
+        values = self.balance.values[fact].dropna()
+        groups = values.groupby([self.analysis.compared_as(recording.subject) for recording in values.index])
+        signs = [np.sign(a.to_numpy()[:, None] - b.to_numpy()) for (_, a), (_, b) in combinations(groups, 2)]
+        return min((1 - abs(own.mean())) / 2 for own in signs)
 
     def in_words(self, fact: Fact, rows: pd.DataFrame) -> str:
         text = wording.groups_differ(fact, rows)

@@ -23,6 +23,9 @@ SHORTEST_HEART_SECONDS = 15
 NEAR = 0.22  # an electrode this close to a site stands for it; the head's radius is 1
 FOREHEAD, CENTRE, BACK = ("Fp1", "Fpz", "Fp2"), ("C3", "Cz", "C4"), ("O1", "Oz", "O2")
 POSTERIOR = (*BACK, "P3", "Pz", "P4", "P7", "P8")
+FRONT = (*FOREHEAD, "F3", "Fz", "F4")
+CROWN = (*CENTRE, "F3", "Fz", "F4", "P3", "Pz", "P4")
+LEFT, RIGHT = ("F7", "T7", "P7", "C3"), ("F8", "T8", "P8", "C4")
 RIM = ("Fp1", "Fp2", "F7", "F8", "T7", "T8", "P7", "P8", "O1", "O2")
 
 
@@ -136,6 +139,18 @@ class Head:
         weights = np.vstack([(places - places.mean(axis=0)).T, np.ones(len(channels))]).astype(np.float32)
         return heartbeat(weights @ self.signal, sfreq)
 
+    def reference_nearness(self, here: tuple[str, ...], there: tuple[str, ...]) -> float:
+        """How much quieter the reference makes some channels than others. It is 0 under the average reference."""
+        near, far = self.rows(*here), self.rows(*there)
+        return float(self._quieter[near].mean() - self._quieter[far].mean()) if near and far else math.nan
+
+    @cached_property
+    def _quieter(self) -> np.ndarray:
+        """By channel, in dB. Delta is left out, since the eyes would decide."""
+        band = self.pieces.band(4, 30)
+        recorded, averaged = (_power(own).sum(axis=(0, 2)) for own in (band, band - band.mean(axis=1, keepdims=True)))
+        return 10 * np.log10(averaged.clip(1e-30) / recorded.clip(1e-30))
+
     def correlation(self) -> float:
         """The mean over all pairs of channels. A reference adds one signal to all of them."""
         band = self.pieces.band(1, 30)
@@ -155,6 +170,9 @@ def of_head(head: Head) -> dict[str, float]:
         "drowsiness_db": head.drowsiness(),
         "heartbeat": head.heart(),
         "channel_correlation": head.correlation(),
+        "reference_central_db": head.reference_nearness(CROWN, RIM),
+        "reference_left_db": head.reference_nearness(LEFT, RIGHT),
+        "reference_front_db": head.reference_nearness(FRONT, POSTERIOR),
     }
 
 
@@ -166,7 +184,7 @@ def narrow_lines(cleaned: Cleaned) -> dict[str, tuple[float, float]]:
     pieces = sample_pieces(cleaned.data, rows, cleaned.stretches, cleaned.sfreq, LINE_SECONDS, MOST_LINE_PIECES)
     freqs, power = pieces.freqs, pieces.power
     heights = line_heights(freqs, power.mean(axis=0), len(pieces.spectra))
-    back, front = _rows(cleaned.channels, POSTERIOR), _rows(cleaned.channels, (*FOREHEAD, "F3", "Fz", "F4"))
+    back, front = _rows(cleaned.channels, POSTERIOR), _rows(cleaned.channels, FRONT)
     # Alpha can be as narrow as a line. Only what is as strong at the front is taken for one.
     at_the_back = power[back].mean(axis=0) > 1.5 * power[front].mean(axis=0) if back and front else True
     heights[(freqs >= ALPHA_HZ[0]) & (freqs <= ALPHA_HZ[1]) & at_the_back] = 0
