@@ -12,6 +12,7 @@ from analysis.selection.sessions import EVERY, FIRST, Visits, sessions_of, witho
 from analysis.selection.settings import AUTOMATIC, Selection
 from analysis.study.listing.session_names import DATE
 from analysis.study.model import Recording, Study
+from analysis.study.sleep_stages import AWAKE
 
 
 class Choice:
@@ -25,13 +26,14 @@ class Choice:
         self._engine = engine
         self._first_visit = first_visit and settings.match_sessions
         self._visits: dict[str, Visits] = {}
-        self.files = listed_files(study, settings.annotations, settings.match_sessions)
+        self._reading = (settings.annotations, settings.match_sessions, getattr(settings, "sleep", True))
+        self.files = listed_files(study, *self._reading)
         self.sessions = sessions_of(self.files)
         self.named_session = self._session_named(settings.session)  # "" if the settings leave it open
 
     @cached_property
     def catalogue(self) -> Catalogue:
-        return catalogue(self._study, self._settings.annotations, self._settings.match_sessions, self._engine)
+        return catalogue(self._study, *self._reading, self._engine)
 
     @property
     def conditions(self) -> list[str]:
@@ -70,9 +72,9 @@ class Choice:
         return one_of(name, self.conditions, "condition")
 
     def of_condition(self, condition: str) -> list[Recording]:
-        """Everybody's, in every session. "" gives each file once, under its own condition."""
+        """Everybody's, in every session. "" gives each file once, with its sleep."""
         if not condition:
-            return self.catalogue.own
+            return self.catalogue.entire
         return [recording for recording in self.catalogue.recordings if recording.condition == condition]
 
     def visits(self, condition: str) -> Visits:
@@ -124,8 +126,25 @@ class Choice:
     def usual_condition(self) -> str:
         """The task that most subjects have or, where there is none, the resting state that most of them share."""
         names = self._own_conditions
+        if asleep := self._only_sleep(names):
+            return asleep
         usual = max(names, key=lambda name: (bool(name), not is_rest(name), *self._rank(name)), default="")
         return self._shared_state(usual) if is_rest(usual) or len(names) == 1 else usual
+
+    def _only_sleep(self, own_conditions: list[str]) -> str:
+        """Sleep, if most of every group have that and no waking EEG is so common; otherwise ""."""
+        if not self.catalogue.sleep:
+            return ""
+        own = {recording.condition for recording in self.catalogue.own}
+        if any(name in own and self._is_common(name) for name in own_conditions):
+            return ""
+        sleeping = [self.catalogue.sleeping_state(name) for name, _ in self.catalogue.state_of.values()]
+        return next((name for name in sleeping if name and self._is_common(name)), "")
+
+    def _is_common(self, condition: str) -> bool:
+        sizes = Counter(self._cohort.group_of[subject] for subject in self._cohort.subjects)
+        having = Counter(self._cohort.group_of[subject] for subject in self.subjects_of.get(condition, ()))
+        return all(2 * having[group] > size for group, size in sizes.items())
 
     def resting_condition(self, task: str) -> str:
         """What serves as the baseline of a task; "" if nothing does."""
@@ -138,7 +157,7 @@ class Choice:
 
     def is_resting(self, condition: str) -> bool:
         """A whole recording holds its resting blocks, and so is no task to be set against them."""
-        return is_rest(condition) or condition == WHOLE
+        return is_rest(condition) or condition == WHOLE or (condition == AWAKE and bool(self.catalogue.sleep))
 
     def _shared_state(self, own_condition: str) -> str:
         """The resting block that most of every group has in these files; the files' own condition if there is none."""

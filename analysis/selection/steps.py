@@ -51,6 +51,7 @@ class Contents:
     sites: dict[str, str] = field(default_factory=dict)  # what the cleaning calls the channels of a numbered cap
     date: str = ""  # the day of recording, such as "2023-03-14". Under codes it must not show
     device: str = ""  # its maker, model or equipment code
+    sleep: dict[str, list[Span]] = field(default_factory=dict)  # by stage, as marked or scored; "awake" too
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,7 @@ def describe(source: Source) -> Contents:
         provoked=signal.annotations.provoked,
         unknown=dict(signal.annotations.unknown),
         sites=dict(signal.stored.channels.sites),
+        sleep=signal.annotations.sleep,
         date=recording_day(source, signal.stored),
         device=recording_device(source, signal.stored),
     )

@@ -46,6 +46,9 @@ class Source:
     kept_channels: tuple[str, ...] = ()
     bad_spans: tuple[tuple[int, int], ...] = ()  # in samples of the whole file
     montage: str = ""  # from [recordings]: the cap, by MNE's name for it
+    read_sleep: bool = False  # whether marked drowsiness and sleep are states; it needs `read_annotations`
+    hypnogram: Path | None = None  # one of the companions
+    hypnogram_delay: float = 0.0  # s by which it begins later than the recording
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))

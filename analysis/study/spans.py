@@ -28,5 +28,13 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     return kept
 
 
+def in_whole_epochs(start: int, stop: int, epoch_samples: int) -> Span:
+    """An epoch has the state that holds at its end, or that is marked within it. 0 stands for no epochs."""
+    if not epoch_samples:
+        return start, stop
+    first = start - start % epoch_samples
+    return first, max(first + epoch_samples, stop - stop % epoch_samples)
+
+
 def length(spans: Iterable[Span]) -> int:
     return sum(stop - start for start, stop in spans)

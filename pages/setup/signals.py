@@ -6,13 +6,14 @@ from analysis.editing.setup import Setup
 from analysis.settings import Settings
 from analysis.study.reading.caps.known import CAPS, NO_CAP
 from analysis.study.reading.formats.arrays import NO_RATE
+from analysis.study.sleep_stages import AWAKE, DROWSY, SLEEPING, stage
 from analysis.study.vocabulary import ARTEFACT, EYES_CLOSED, EYES_OPEN, HYPERVENTILATION, PHOTIC, REST, meaning
 from analysis.wording import count
 from pages.page import Shown
 from pages.setup.fields import choice_field, form, table, text_field, unseen_label
 
 UNITS = {"uV": "µV", "mV": "mV", "V": "V", "nV": "nV"}
-STATES = (EYES_CLOSED, EYES_OPEN, REST, HYPERVENTILATION, PHOTIC, ARTEFACT)
+STATES = (EYES_CLOSED, EYES_OPEN, REST, HYPERVENTILATION, PHOTIC, AWAKE, DROWSY, *SLEEPING, ARTEFACT)
 DROPPED = "-"  # as a channel's new name; assets/setup.js knows it too
 FROM_FILES = "As the files say"
 MOST_MARKERS = 100
@@ -85,7 +86,7 @@ def markers(a: Setup, _: Settings) -> Shown | None:
         return None
     rows = []
     for label in labels:
-        usual = meaning(label).state or "an event"
+        usual = meaning(label).state or (stage(label).state if stage(label).certain else "") or "an event"
         state = text_field(
             "blocks", states.get(label, ""), label, STATES, placeholder=usual, **unseen_label(f"Meaning of {label}")
         )

@@ -13,6 +13,7 @@ from analysis.study.listing.apply_decisions.labels import labelled, note_table
 from analysis.study.listing.apply_decisions.overlay import Overlay
 from analysis.study.listing.description import Description
 from analysis.study.listing.files import find_recordings, holds_numbers
+from analysis.study.listing.hypnograms import find_hypnograms, pair_hypnograms, with_hypnogram
 from analysis.study.listing.repeats import counted
 from analysis.study.listing.session_order import with_session_order
 from analysis.study.model import Problem, Recording, Source, fingerprint
@@ -37,6 +38,8 @@ def list_recordings(
     problems: list[Problem],
 ) -> Listed:
     """`table` is recordings.csv. Raises InputError if there is no recording."""
+    hypnograms = find_hypnograms(root, files)
+    files = sorted(set(files).difference(hypnograms))
     in_bids = [file for file in files if bids.is_recording(file)]
     found = find_recordings(root, files if table or description.pattern or not in_bids else in_bids)
     about_files: list[Problem] = []
@@ -59,8 +62,9 @@ def list_recordings(
 
     sidecars = bids.sidecars(in_bids, files) if in_bids else {}
     companions = {entry.file: (*found.get(entry.file, ()), *sidecars.get(entry.file, ())) for entry in entries}
+    scored = pair_hypnograms(hypnograms, {entry.file for entry in entries}, problems)
     recordings = [
-        _recording(root, entry, channels, companions, description)
+        _recording(root, entry, channels, companions, description, scored.get(entry.file, ""))
         for entry, channels in from_paths.gather_channels(entries).items()
     ]
     if any(entry.session for entry in entries):
@@ -131,6 +135,7 @@ def _recording(
     channels: Sequence[roster.Entry],
     companions: Mapping[str, Sequence[str]],
     description: Description,
+    hypnogram: str,
 ) -> Recording:
     """`channels` are the recording's files, beginning with `entry`, if it has one for each channel."""
     paths = [root / file for part in channels or [entry] for file in (part.file, *companions[part.file])]
@@ -138,5 +143,7 @@ def _recording(
     source = Source(
         paths[0], tuple(paths[1:]), fingerprint(paths), channel_files=channel_files, **description.recordings
     )
+    if hypnogram:
+        source = with_hypnogram(source, root / hypnogram)
     acquisition = bids.entities(entry.file).get("acq", "") if bids.is_recording(entry.file) else ""
     return Recording(readable(entry.file), entry.subject, entry.session, entry.condition, source, acquisition)

@@ -25,12 +25,18 @@ def _from_digits(digits: bytes) -> Time:
     return Time.strptime(digits.decode(), "%Y%m%d%H%M%S")
 
 
-def _edf(source: Source) -> Time | None:
-    header = _start(source.path, 184)
-    if header[88:].startswith(b"Startdate X"):
+def edf_clock(path: Path) -> Time | None:
+    """The date and time in an EDF's header, placeholders too."""
+    try:
+        header = _start(path, 184)
+        day, month, year, hour, minute, second = map(int, re.findall(rb"\d+", header[168:176] + b" " + header[176:]))
+        return Time(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second)
+    except (OSError, ValueError):
         return None
-    day, month, year, hour, minute, second = map(int, re.findall(rb"\d+", header[168:176] + b" " + header[176:]))
-    return Time(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second)
+
+
+def _edf(source: Source) -> Time | None:
+    return None if _start(source.path, 99).endswith(b"Startdate X") else edf_clock(source.path)
 
 
 def _in_companion(source: Source, ending: str, pattern: bytes) -> bytes:

@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from analysis.study.electrodes import normalise
 from analysis.study.model import Source
+from analysis.study.reading.hypnogram import hypnogram_marks
+from analysis.study.reading.sleep import sleep_spans, staged_marks
 from analysis.study.reading.stored import Mark, Stored
-from analysis.study.spans import Span, joined, without
+from analysis.study.sleep_stages import AWAKE, stage
+from analysis.study.spans import Span, in_whole_epochs, joined, without
 from analysis.study.vocabulary import (
     ARTEFACT,
     HYPERVENTILATION,
@@ -38,6 +41,17 @@ class Annotations:
     blocks: dict[str, list[Span]] = field(default_factory=dict)  # by state; a provocation is in no other block
     provoked: list[Span] = field(default_factory=list)  # the provocations with their aftermath
     unknown: Counter[str] = field(default_factory=Counter)  # long annotations that were not understood
+    sleep: dict[str, list[Span]] = field(default_factory=dict)  # by stage, AWAKE too; no block holds any other stage
+    notes: list[str] = field(default_factory=list)  # why its hypnogram is not used
+
+
+def states_shown(blocks: Mapping[str, list[Span]], sleep: Mapping[str, list[Span]]) -> dict[str, list[Span]]:
+    """The blocks, and then drowsiness and sleep."""
+    return {**blocks, **{state: spans for state, spans in sleep.items() if state != AWAKE}}
+
+
+def not_awake(sleep: Mapping[str, list[Span]]) -> list[Span]:
+    return [span for state, spans in sleep.items() if state != AWAKE for span in spans]
 
 
 def is_break(mark: Mark) -> bool:
@@ -71,8 +85,23 @@ def sort_marks(stored: Stored, source: Source) -> Annotations:
         if 0 <= mark.sample < stored.n_samples and mark not in found.events[-1:]:
             found.events.append(mark)
     if source.read_annotations:
+        if source.read_sleep:
+            others = _find_sleep(found, others, stored, source)
         _find_blocks(found, [(mark, meant) for mark, meant in others if meant.state != IGNORED], stored)
     return found
+
+
+def _find_sleep(found: Annotations, others: Sequence[Read], stored: Stored, source: Source) -> list[Read]:
+    """Return the marks that may say something else as well, such as "Drowsy, eyes closed"."""
+    marks = [mark for mark, _ in others]
+    own = staged_marks(marks, stored, source)
+    beside, found.notes = hypnogram_marks(source, stored)
+    found.sleep = sleep_spans(beside or own, marks, stored, source)
+    return [
+        (mark, meant)
+        for mark, meant in others
+        if mark not in own or (meant.state and stage(meant.state).state in ("", AWAKE))
+    ]
 
 
 def _leave_out(found: Annotations, span: Span, labels: Iterable[str], stored: Stored) -> None:
@@ -120,27 +149,20 @@ def _find_blocks(found: Annotations, marks: Sequence[Read], stored: Stored) -> N
             start = mark.sample - mark.sample % stored.epoch_samples
             span, echo = (start, start + stored.epoch_samples), 0
         else:
-            span = _in_whole_epochs(mark.sample, _end_of_block(mark, meant, marks[index + 1 :], stored), stored)
+            stop = _end_of_block(mark, meant, marks[index + 1 :], stored)
+            span = in_whole_epochs(mark.sample, stop, stored.epoch_samples)
             echo = round(AFTERMATH_S.get(meant.state, 0) * stored.sfreq)
         if meant.edge != "end":
             spans[meant.state].append(span)
         if meant.state in AFTERMATH_S:
             # "Post HV" for three minutes says how long the aftermath lasts; "HV end" only when it begins.
             stop = max(span[1], span[0] + echo) if meant.edge == "end" else span[1] + echo
-            found.provoked.append(_in_whole_epochs(span[0], stop, stored))
+            found.provoked.append(in_whole_epochs(span[0], stop, stored.epoch_samples))
     found.provoked = joined(found.provoked, stored.n_samples)
     for state, its_spans in spans.items():
-        block = joined(its_spans, stored.n_samples)
+        block = joined(without(its_spans, not_awake(found.sleep)), stored.n_samples)
         if block := block if state in AFTERMATH_S else without(block, found.provoked):
             found.blocks[state] = block
-
-
-def _in_whole_epochs(start: int, stop: int, stored: Stored) -> Span:
-    """An epoch has the state that holds at its end, or that is marked within it."""
-    if not (length := stored.epoch_samples):
-        return start, stop
-    first = start - start % length
-    return first, max(first + length, stop - stop % length)
 
 
 def _end_of_block(mark: Mark, meant: Meaning, later: Sequence[Read], stored: Stored) -> int:

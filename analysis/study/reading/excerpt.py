@@ -52,4 +52,6 @@ class Excerpt:
             blocks={state: spans for state, spans in blocks.items() if spans},
             provoked=self._moved(whole.provoked),
             unknown=whole.unknown,
+            sleep={state: moved for state, spans in whole.sleep.items() if (moved := self._moved(spans))},
+            notes=whole.notes,
         )

@@ -19,4 +19,5 @@ def to_read(source: Source) -> Source | Task:
     whole = replace(
         source, blocks=(), events=(), read_annotations=False, spans=(), bad_channels=(), kept_channels=(), bad_spans=()
     )
+    whole = replace(whole, read_sleep=False)
     return Task(with_stored, source, Task(read_stored, whole, bulky=True), light=True)

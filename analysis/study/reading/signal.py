@@ -252,6 +252,7 @@ def _signal(stored: Stored, source: Source) -> Signal:
             *sidecars.unreadable(source),
             *reference_notes,
             *filter_notes,
+            *found.notes,
         ),
         recorded_reference=reference,
         other_channels=channels.others,

@@ -72,10 +72,10 @@ def test_marked_muscle_gives_no_beta_and_an_unknown_mark_is_listed(pairs, comput
     for patient, rng, data, path in pairs(tmp_path):
         if patient:
             data = np.hstack([data, data[:, : 12 * RATE] + 18 * coloured(rng, (19, 12 * RATE), 18, 60, 0)])
-        save(path, data, notes=[(40, 12, "Muscle artifact")] if patient else [(3, 9, "drowsy?")])
+        save(path, data, notes=[(40, 12, "Muscle artifact")] if patient else [(3, 9, "talking")])
     tables = compute(tmp_path, "rhythms")
     assert (tables["tests"]["effect_size"].abs().max() < 0.2, said(tables, "confound")) == (True, "")
-    assert "“drowsy?” (6)" in said(tables, "note")
+    assert "“talking” (6)" in said(tables, "note")
 
 
 def write_trials(path, rng, codes):

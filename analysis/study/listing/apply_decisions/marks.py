@@ -18,7 +18,7 @@ _PIECE_BYTES = 16_384
 def signature(source: Source) -> str:
     """A digest of a recording's sizes and of evenly spread pieces of it. Moving or copying leaves it as it is."""
     files = [path for path in source.companions if path.suffix.lower() not in (".json", ".tsv")]
-    return _signature((source.path, *files), source.stamp)
+    return _signature((source.path, *(path for path in files if path != source.hypnogram)), source.stamp)
 
 
 @lru_cache(maxsize=10_000)

@@ -95,12 +95,33 @@ def _header(path: Path) -> tuple[bytes, dict[str, list[str]], _Layout]:
     return head, fields, _Layout(path, width, counts, held)
 
 
+def _text_rows(labels: list[str]) -> list[int]:
+    return [row for row, label in enumerate(labels) if re.fullmatch("[EB]DF Annotations", label, re.IGNORECASE)]
+
+
+def holds_only_annotations(path: Path) -> bool:
+    try:
+        labels = _header(path)[1]["label"]
+    except (UnusableRecording, OSError, ValueError):  # reading it as a recording will give the reason
+        return False
+    return len(_text_rows(labels)) == len(labels)
+
+
+def annotations_of(path: Path) -> list[tuple[float, float, str]]:
+    """Return (onset, duration, text) of a file's annotations, in seconds from the time in its header."""
+    _, fields, layout = _header(path)
+    return _annotations(layout, _text_rows(fields["label"]), from_header=True)[1]
+
+
 def read(source: Source) -> Stored:
     head, fields, layout = _header(source.path)
     labels, counts, duration = fields["label"], layout.counts, _number(head[244:252])
-    texts = [row for row, label in enumerate(labels) if re.fullmatch("[EB]DF Annotations", label, re.IGNORECASE)]
+    texts = _text_rows(labels)
     if len(texts) == len(labels):
-        raise UnusableRecording("It holds annotations only, and no signal. Move it out of the study.")
+        raise UnusableRecording(
+            "It holds annotations only, and no signal. If it is a hypnogram, name it as its recording, such as "
+            "p01-Hypnogram.edf beside p01.edf. Otherwise move it out of the study."
+        )
     if duration <= 0:
         raise UnusableRecording("Its header gives no duration, so its rate is unknown. Export it again.")
     low, high, smallest, largest = (
@@ -198,7 +219,9 @@ def _fetch(
     return values
 
 
-def _annotations(layout: _Layout, rows: list[int]) -> tuple[list[float], list[tuple[float, float, str]]]:
+def _annotations(
+    layout: _Layout, rows: list[int], from_header: bool = False
+) -> tuple[list[float], list[tuple[float, float, str]]]:
     """Return when each record starts, and (onset, duration, text) of the annotations, from the first record's start."""
     onsets: list[float] = []
     found = []
@@ -212,7 +235,8 @@ def _annotations(layout: _Layout, rows: list[int]) -> tuple[list[float], list[tu
                 if entries and row == rows[0]:
                     onsets.append(float(entries[0][0]))
                 found += [(at, length, text) for at, length, texts in entries for text in texts.split(b"\x14") if text]
-    zero, encoding = onsets[0] if onsets else 0.0, encoding_of(b" ".join(text for *_, text in found))
+    zero = onsets[0] if onsets and not from_header else 0.0
+    encoding = encoding_of(b" ".join(text for *_, text in found))
     annotations = [(float(at) - zero, float(length or 0), decode(text, encoding)) for at, length, text in found]
     return [onset - zero for onset in onsets], annotations
 
