@@ -27,9 +27,7 @@ class Counterpart:
         state_of = choice.catalogue.state_of
 
         def overlaps(name: str) -> bool:
-            """A resting block lies within its file's own condition."""
-            pairs = ((name, analysis.condition), (analysis.condition, name))
-            return any(block in choice.catalogue.resting_states(own) for block, own in pairs if block in state_of)
+            return choice.catalogue.holds(name, analysis.condition) or choice.catalogue.holds(analysis.condition, name)
 
         conditions = [name for name in choice.conditions if name != analysis.condition and not overlaps(name)]
         resting = choice.resting_condition(analysis.condition) if state_of else ""

@@ -26,6 +26,7 @@ from analysis.selection.survey import Survey
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import has_position, in_scalp_order
 from analysis.study.model import Recording
+from analysis.study.reading.annotations import states_shown
 from analysis.study.spans import length
 from analysis.wording import listed
 
@@ -121,7 +122,11 @@ class Quality(Analysis[QualitySettings]):
             "unit": found.unit,
             "reference": self._reference(recording),
             "blocks": listed(
-                (f"{state} ({length(spans) / found.sfreq:.0f} s)" for state, spans in found.blocks.items()), most=20
+                (
+                    f"{state} ({length(spans) / found.sfreq:.0f} s)"
+                    for state, spans in states_shown(found.blocks, found.sleep).items()
+                ),
+                most=20,
             ),
         }
 

@@ -17,6 +17,7 @@ from analysis.study.cleaning.reference import rereference
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.cleaning.stream import MEMORY_PERIODS
 from analysis.study.model import Source
+from analysis.study.reading.annotations import states_shown
 from analysis.study.reading.signal import Signal, open_signal
 from analysis.study.spans import Span
 
@@ -92,7 +93,7 @@ def overview(source: Source) -> Overview:
         breaks=signal.breaks,
         marked_bad=signal.marked_bad,
         bad_spans=signal.bad_spans,
-        blocks=signal.annotations.blocks,
+        blocks=states_shown(signal.annotations.blocks, signal.annotations.sleep),
         note_samples=np.array([mark.sample for mark in notes], dtype=np.int64),
         note_texts=tuple(mark.text for mark in notes),
         freqs=freqs[shown],
