@@ -14,8 +14,10 @@ from analysis.study.listing.repeats import counted
 from analysis.study.listing.start_times import edf_clock, is_real, start_time
 from analysis.study.model import Problem, Source, fingerprint
 from analysis.study.packed import unpacked_start
-from analysis.study.reading.formats.edf import holds_only_annotations
+from analysis.study.reading.formats.edf import annotations_of, holds_only_annotations
 from analysis.study.reading.hypnogram import stage_column, text_rows
+from analysis.study.reading.sleep import EPOCHS_S
+from analysis.study.sleep_stages import SLEEPING, stage
 
 _HYPNOGRAM = r"h[iy]pno(gramm?s?)?|hyp|sleep[ _-]?(stag(es?|ing)|scor(es?|ing)|profile)|гипнограмм[аы]"
 _PERHAPS = r"stag(es?|ing)|scor(es?|ed|ing)|annot(ations?)?|labels?|стадии|разметка"
@@ -44,7 +46,7 @@ def find_hypnograms(root: Path, files: Sequence[str]) -> list[str]:
 
 def _is_hypnogram(root: Path, file: str) -> bool:
     if READERS.get(suffix(file)) == "edf":
-        return holds_only_annotations(root / file)
+        return holds_only_annotations(root / file) and (bool(_SURELY_NAMED.search(file)) or _names_stages(root / file))
     is_named = bool(_SURELY_NAMED.search(posixpath.basename(file)))
     if suffix(file) not in _TEXTS:
         return is_named and suffix(file) in _OTHERS
@@ -54,6 +56,15 @@ def _is_hypnogram(root: Path, file: str) -> bool:
         cells = {row[column].upper() for row in rows if column < len(row)}
         return is_named or (any(re.search(r"SLEEP|WAKE|REM|^W$", cell) for cell in cells) and len(rows) > 2)
     return is_named and bool(rows) and len({row[-1] for row in rows[1:] if row}) <= _MOST_CODES
+
+
+def _names_stages(path: Path) -> bool:
+    try:
+        return any(
+            stage(text).state in SLEEPING and duration >= min(EPOCHS_S) for _, duration, text in annotations_of(path)
+        )
+    except (OSError, ValueError):  # it stays listed, with the reason why it cannot be read
+        return False
 
 
 def _key(name: str) -> str:

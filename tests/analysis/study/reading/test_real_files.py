@@ -53,7 +53,7 @@ def test_ordinary_files_open_with_mnes_samples(formats, name, n_channels, n_plac
         assert_allclose(signal.read()[first], raw.get_data()[signal.stored.channels.rows[first]] * 1e6, atol=1e-6)
 
 
-@pytest.mark.parametrize(("name", "reason"), [("SC4001EC", "annotations only"), ("test_raw_h5", r"test_raw\.fdt")])
+@pytest.mark.parametrize(("name", "reason"), [("test_raw_h5", r"test_raw\.fdt")])
 def test_files_without_a_signal_say_why(formats, name, reason):
     with pytest.raises(UnusableRecording, match=reason):
         open_signal(find(formats, name))
@@ -111,3 +111,8 @@ def test_filtered_epochs_pass_unchanged_if_their_header_is_trusted(studies):
     expected = mne.read_epochs(source.path, verbose="error")["target"].get_data() * 1e6
     cleaned = clean(source, Filtering(trust_header=True))
     assert_allclose(cut_epochs(cleaned, Cleaning(), "target", -0.5, 1).data, expected, atol=1e-4)
+
+
+def test_a_hypnogram_without_its_recording_is_named(formats):
+    said = [problem.message for problem in open_study(formats).problems if "SC4001EC" in problem.file]
+    assert ["fits no single recording" in message for message in said] == [True]

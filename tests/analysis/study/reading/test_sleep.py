@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from analysis import open_study
+from analysis.errors import UnusableRecording
 from analysis.study.listing.apply_decisions.marks import signature
 from analysis.study.reading.signal import open_signal
 from analysis.study.sleep_stages import stage
@@ -199,3 +200,11 @@ def test_sleep_edfs_own_hypnogram(tmp_path, studies):
     noted = mne.read_annotations(real)
     expected = [(one["onset"], one["onset"] + one["duration"]) for one in noted if one["description"][-1] == "2"]
     assert seconds(read(tmp_path).annotations.sleep)["N2 sleep"][:5] == expected[:5]
+
+
+def test_annotations_that_are_no_hypnogram_are_not_called_one(tmp_path):
+    write(tmp_path / "p.edf")
+    write(tmp_path / "p_annotations.edf", epochs("S1 S2 spike", None, 2), seconds=0)
+    assert read(tmp_path).notes == ()
+    with pytest.raises(UnusableRecording, match="annotations only"):
+        read(tmp_path, 1)
