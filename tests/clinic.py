@@ -29,6 +29,12 @@ def head(rng, seconds=24, names=CAP, alpha=1.0, rate=RATE):
     return rng.uniform(0.9, 1.1) * (background + rng.uniform(0.9, 1.1) * alpha * rhythm)
 
 
+def own_head(person, stretch=0, seconds=20):
+    """As `head`, but each person mixes the sources in a way of their own, which all their stretches share."""
+    mixing = np.eye(len(CAP)) + 0.08 * np.random.default_rng(person).normal(size=(len(CAP), len(CAP)))
+    return mixing @ head(np.random.default_rng([person, stretch, 1]), seconds)
+
+
 def through_filter(data, cut, order, kind="low", rate=RATE):
     """The signal behind a Butterworth filter's gain."""
     freqs = np.fft.rfftfreq(data.shape[-1], 1 / rate).clip(1e-9)

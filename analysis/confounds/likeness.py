@@ -14,11 +14,18 @@ LIKELY = 0.9  # the same, where one of the two is already known to be repeated
 WAYS = 5  # in so many independent ways the subjects must differ,
 BEYOND_ERROR = 1.6  # each this many times more than their errors do
 MOST_SAMPLED = 60  # subjects, to count those ways
+FAINTEST = 0.75  # the spread of a pattern's eigenvalues; real EEG has over 1, and independent noise near 0
 
 
 def _shared_channels(patterns: Sequence[Pattern]) -> list[str]:
     held = Counter(name for pattern in patterns for name in pattern.channels)
     return [name for name, n in held.items() if 2 * n > len(patterns)]
+
+
+def _shows_a_head(pattern: Pattern) -> bool:
+    """Under strong noise of each electrode, as in movement throughout, all recordings look the same."""
+    n_eigenvalues = len(PERSONAL_BANDS) * len(pattern.channels)
+    return bool(np.sqrt((pattern.whole**2).sum() / n_eigenvalues) > FAINTEST)
 
 
 def _features(patterns: Sequence[Pattern], channels: Sequence[str]) -> np.ndarray:
@@ -73,7 +80,7 @@ def alike_pairs(patterns: Sequence[Pattern], subjects: Sequence[str]) -> list[tu
     enough = max(FEWEST_CHANNELS, 0.75 * len(channels))
     shared = set(channels)
     usable = [at for at, pattern in enumerate(patterns) if len(shared.intersection(pattern.channels)) >= enough]
-    usable.sort(key=lambda at: subjects[at])
+    usable = sorted((at for at in usable if _shows_a_head(patterns[at])), key=lambda at: subjects[at])
     _, one_each, owners = np.unique([subjects[at] for at in usable], return_index=True, return_inverse=True)
     if len(one_each) <= WAYS:
         return []

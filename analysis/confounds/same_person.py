@@ -1,19 +1,16 @@
 """Finding subjects who seem to be one person. Counted more than once, a person makes every p-value too small."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-import numpy as np
-
-from analysis.confounds.likeness import alike_pairs
-from analysis.selection.portrait import Pattern
+from analysis.confounds.likeness import WAYS, alike_pairs
+from analysis.selection.portrait import FEWEST_CHANNELS, Pattern
 from analysis.selection.steps import Contents, Soundness, repeats
 from analysis.study.decision_store.kinds import Distinct
 from analysis.study.decision_store.state import Decisions
 from analysis.study.model import Recording
 from analysis.wording import listed
 
-LOUDEST = 3  # times the median amplitude; beyond it an artefact hides the person
 MOST_SETS_NAMED = 3
 Pair = tuple[Recording, Recording]
 
@@ -23,18 +20,23 @@ def copies(contents: Mapping[Recording, Contents]) -> dict[Recording, Recording]
     return {copy: first for copy, first in repeats(contents).items() if copy.subject != first.subject}
 
 
+def comparable(contents: Mapping[Recording, Contents]) -> list[Recording]:
+    """The recordings in which likeness can be seen at all, so that no other is cleaned for it."""
+    dense = [recording for recording, found in contents.items() if len(found.channels) >= FEWEST_CHANNELS]
+    subjects = Counter(condition for condition, _ in {(r.condition, r.subject) for r in dense})
+    return [recording for recording in dense if subjects[recording.condition] > WAYS]
+
+
 def _alike(soundness: Mapping[Recording, Soundness], decisions: Decisions | None) -> Iterator[Pair]:
     """Only recordings of one condition are compared, since the state changes the pattern as much as the person does."""
     cleared = {mark.file for mark in decisions.of(Distinct)} if decisions else set()
-    by_condition: dict[str, list[tuple[Recording, Pattern, float]]] = defaultdict(list)
+    by_condition: dict[str, dict[Recording, Pattern]] = defaultdict(dict)
     for recording, sound in soundness.items():
         if sound.portrait and sound.portrait.pattern:
-            by_condition[recording.condition].append((recording, sound.portrait.pattern, sound.amplitude))
-    for found in by_condition.values():
-        usual = np.quantile([amplitude for *_, amplitude in found], 0.5, method="lower")
-        recordings = [recording for recording, _, amplitude in found if amplitude <= LOUDEST * usual]
-        patterns = [pattern for _, pattern, amplitude in found if amplitude <= LOUDEST * usual]
-        for a, b in alike_pairs(patterns, [recording.subject for recording in recordings]):
+            by_condition[recording.condition][recording] = sound.portrait.pattern
+    for patterns in by_condition.values():
+        recordings = list(patterns)
+        for a, b in alike_pairs(list(patterns.values()), [recording.subject for recording in recordings]):
             if not {recordings[a].file, recordings[b].file} <= cleared:
                 yield recordings[a], recordings[b]
 
