@@ -101,7 +101,7 @@ def list_people(
     by_paths = {entry.subject: entry.group for entry in entries if entry.group}
     by_paths = by_paths or _groups_from_folders(entries, bare=recordings is None)
     paths_give_groups = len(set(by_paths.values())) > 1
-    roll = Roll.of({subject: by_paths.get(subject, "") for subject in subjects}, former)
+    roll = Roll.of({subject: by_paths.get(subject, "") for subject in subjects}, former, overlay.joined)
     occasions = occasions_of(entries)
     found = _Gathered(problems)
 

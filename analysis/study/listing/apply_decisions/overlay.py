@@ -53,6 +53,7 @@ class Overlay:
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)  # for every page, so they name nobody
     former: dict[str, str] = field(default_factory=dict)  # by a name that a subject had, today's
+    joined: set[str] = field(default_factory=set)  # the former names whose files were all given to another subject
     former_files: dict[str, str] = field(default_factory=dict)
     groupings: dict[str, Grouping] = field(default_factory=dict)
     _misfit: str = ""

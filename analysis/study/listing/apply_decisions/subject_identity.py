@@ -130,3 +130,5 @@ def follow_subjects(overlay: Overlay, recordings: Sequence[Recording], unlabelle
     for name in (then.files_of.keys() | then.by_file_name.keys()) - today.files_of.keys():
         if (heir := today.name_of(name, files_of(name))) != name:
             overlay.former[name] = heir
+            if name in then.by_file_name and heir in then.by_file_name:
+                overlay.joined.add(name)

@@ -1,11 +1,18 @@
 """What one table says about the subjects. Every table about people goes through `join`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
-from analysis.study.listing.clinical.matching import Roll, by_subject, match_rows, near_matches, unmatched_names
+from analysis.study.listing.clinical.matching import (
+    Roll,
+    by_subject,
+    joined_rows,
+    match_rows,
+    near_matches,
+    unmatched_names,
+)
 from analysis.study.listing.clinical.visits import RowsBySubject, find_visits, same_value_key, spread_over_visits
 from analysis.study.listing.columns.ages import with_plain_ages
 from analysis.study.listing.columns.dates import is_recording_date, serial_dates
@@ -13,6 +20,7 @@ from analysis.study.listing.numbers import numeric_columns
 from analysis.study.listing.repeats import counted
 from analysis.study.model import Problem
 from analysis.study.tables import Table, one_spelling
+from analysis.study.text import listed
 
 ABOUT_RECORDINGS = ("file", "condition", "session")  # a column about people gets "subject" before such a name
 Columns = dict[str, dict[str, Any]]  # by column and subject, a float or a text; nothing where it is missing
@@ -147,19 +155,38 @@ def _torn(column: str, values: Mapping[int, Any], said: Mapping[str, Any], owner
     return ""
 
 
+def _differing(table: Table, number: int, others: Sequence[int]) -> str:
+    """The columns in which a row says what none of the other rows says, in words."""
+    return listed(
+        f"“{column}”"
+        for column, text in table.rows[number].items()
+        if column != "subject"
+        and text
+        and same_value_key(column, text) not in {same_value_key(column, table.rows[n][column]) for n in others}
+    )
+
+
 def _unmatched(table: Table, roll: Roll, matched: Mapping[int, str]) -> list[Problem]:
     """One problem for each person, however many rows they have."""
     near = near_matches(table, roll, matched)
     unrecorded: dict[str, Problem] = {}
-    nameless = []
+    nameless, unlike = [], []
+    rows, joined = by_subject(matched), joined_rows(table, roll, matched)
     for number, name in unmatched_names(table, roll, matched).items():
         name, place = name[:200], table.place(number)
         fix = f"Did you mean {near[number]}?" if number in near else "Add the recording, or remove the row."
-        if name:
+        if subject := joined.get(number):
+            if columns := _differing(table, number, rows[subject]):
+                message = (
+                    f"{place}: This person was joined with {subject}, whose row is used. The rows differ in {columns}."
+                )
+                unlike.append(Problem(f"{message} Correct the table, or undo the join.", subject=subject))
+        elif name:
             unrecorded.setdefault(name, Problem(f"{place}: {name} has no recording. {fix}", "", name, left_out=True))
         else:
             nameless.append(Problem(f"{place}: its subject is empty. Fill it in, or remove the row."))
     return [
         *counted(list(unrecorded.values()), f"people in {table.name} have no recording"),
         *counted(nameless, f"rows of {table.name} have no subject"),
+        *counted(unlike, f"rows of {table.name} differ from that of the subject they were joined with"),
     ]

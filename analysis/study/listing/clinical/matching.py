@@ -47,10 +47,13 @@ class Roll:
 
     groups: tuple[tuple[str, str], ...]  # each subject, with the group that their files give them, or ""
     former: tuple[tuple[str, str], ...] = ()  # a name that a subject had, and today's
+    joined: frozenset[str] = frozenset()  # the former names whose files were all given to another subject
 
     @classmethod
-    def of(cls, groups: Mapping[str, str], former: Mapping[str, str] | None = None) -> "Roll":
-        return cls(tuple(groups.items()), tuple(sorted((former or {}).items())))
+    def of(
+        cls, groups: Mapping[str, str], former: Mapping[str, str] | None = None, joined: Iterable[str] = ()
+    ) -> "Roll":
+        return cls(tuple(groups.items()), tuple(sorted((former or {}).items())), frozenset(joined))
 
     @cached_property
     def subjects(self) -> list[str]:
@@ -210,6 +213,22 @@ def unmatched_names(table: Table, roll: Roll, matched: Mapping[int, str]) -> dic
         return names
     groups = row_groups(table, roll)
     return {n: f"{groups[n]}/{name}" if name in passing and groups[n] else name for n, name in names.items()}
+
+
+def joined_rows(table: Table, roll: Roll, matched: Mapping[int, str]) -> dict[int, str]:
+    """For each row of somebody who was joined with another subject who has a row, that subject."""
+    if not roll.joined:
+        return {}
+    heir_of, has_row, groups = dict(roll.former), set(matched.values()), row_groups(table, roll)
+    namesakes = indexed(sorted(roll.joined), lambda name: _loosely(_own_name(name)))
+    found = {}
+    for number in table.rows.keys() - matched.keys():
+        typed = table.rows[number]["subject"]
+        for name in namesakes.get(_loosely(_own_name(typed)), ()):
+            is_theirs = "/" not in name or name == typed or roll.group_of[heir_of[name]] == groups[number]
+            if is_theirs and heir_of[name] in has_row:
+                found[number] = heir_of[name]
+    return found
 
 
 def by_subject(matched: Mapping[int, str]) -> dict[str, list[int]]:
