@@ -1,17 +1,21 @@
 """The Cohort page's headline: who is there, or else what stands in the way of every analysis."""
 
+import contextlib
 from collections import Counter
 from dataclasses import replace
 
 from analysis.analyses.quality import wording
 from analysis.analyses.quality.tables import Quality
 from analysis.confounds.caveats import Caveat, Fix
+from analysis.confounds.same_person import same_people_text
+from analysis.engine.jobs import Pending
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.wording import count, listed
 from pages.page import Finding
 from pages.quality.soundness import Options
 
 MOST_NAMED = 4  # groups in the finding; more are counted
+COUNTED_TWICE = "people counted more than once"
 PRESS_APPLY = (
     "Several files seem to be of one person, which makes any p-value too small. Press Set up, check how the names "
     "would be read, and press Apply."
@@ -28,7 +32,7 @@ def _sizes(a: Quality) -> str:
     return listed(f"{n} in “{group}”" for group, n in sizes.items())
 
 
-def listed_finding(a: Quality, _: Options) -> Finding:
+def _listed_finding(a: Quality) -> Finding:
     """What is known before any recording is opened."""
     if not a.by_group(a.people):
         return Finding("No subject is chosen.", "Tick some below, or choose other groups and filters.")
@@ -64,12 +68,30 @@ def _with_copies(a: Quality, found: Finding) -> Finding:
         return found
     files = [*a.settings.exclude_files, *(recording.file for recording in a.copies)]
     text = wording.copies([(recording.file, first.file) for recording, first in a.copies.items()])
-    caveat = Caveat(text, "people counted more than once", Fix("Leave the copies out", {"exclude_files": files}))
+    caveat = Caveat(text, COUNTED_TWICE, Fix("Leave the copies out", {"exclude_files": files}))
     return replace(found, text=f"{found.text} Some are counted more than once.", caveats=[caveat])
 
 
-def finding(a: Quality, options: Options) -> Finding:
-    found = _with_copies(a, listed_finding(a, options))
+def _one_subject_each(a: Quality) -> Fix | None:
+    """Of a set that spans groups nobody is kept, since its true group is not known."""
+    surplus = [subject for one in a.alike for subject in (one if a.spans_groups(one) else one[1:])]
+    if len(surplus) == len(a.people):
+        return None
+    label = "Leave the repeats out" if any(map(a.spans_groups, a.alike)) else "Keep one subject of each person"
+    return Fix(label, {"exclude": [*a.settings.exclude, *surplus]})
+
+
+def _with_alike(a: Quality, found: Finding) -> Finding:
+    if not a.alike:
+        return found
+    text = f"{same_people_text(a.alike)} This makes every p-value too small."
+    # Where decisions are saved, the card below offers to join them, which loses no recording.
+    fix = None if a.study.editable else _one_subject_each(a)
+    headline = found.text if a.copies else f"{found.text} Some seem to be counted more than once."
+    return replace(found, text=headline, caveats=[*found.caveats, Caveat(text, COUNTED_TWICE, fix)])
+
+
+def _with_unreadable(a: Quality, found: Finding) -> Finding:
     if not a.unreadable:
         return found
     n_unreadable, n_chosen = len(a.unreadable), len(a.recordings)
@@ -84,3 +106,15 @@ def finding(a: Quality, options: Options) -> Finding:
     if 2 * n_unreadable > n_chosen:
         return replace(found, text=f"{found.text} {lost}", warnings=[cause, *found.warnings])
     return replace(found, warnings=[f"{lost} {cause}", *found.warnings])
+
+
+def finding_so_far(a: Quality, _: Options) -> Finding:
+    """What is known before the recordings are cleaned, which takes far longer than opening them."""
+    found = _listed_finding(a)
+    with contextlib.suppress(Pending):
+        return _with_unreadable(a, _with_copies(a, found))
+    return found
+
+
+def finding(a: Quality, _: Options) -> Finding:
+    return _with_unreadable(a, _with_alike(a, _with_copies(a, _listed_finding(a))))

@@ -13,7 +13,8 @@ from analysis.wording import count, listed
 from pages.figures.groups import strip
 from pages.figures.style import Figure, GroupStyle, figure
 from pages.page import OPEN_SUBJECT, Card, Page, Shown
-from pages.quality.finding import finding, listed_finding
+from pages.quality.finding import finding, finding_so_far
+from pages.quality.same_person import SAME_PERSON
 from pages.quality.soundness import QUALITY_CARDS, Options, chosen
 from pages.widgets.decisions import HISTORY
 
@@ -91,8 +92,9 @@ PAGE = Page(
     title="Cohort",
     analysis=Quality,
     finding=finding,
-    meanwhile=listed_finding,
+    meanwhile=finding_so_far,
     cards=[
+        SAME_PERSON,
         Card(
             key="groups",
             title="Who is there",

@@ -2,7 +2,7 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -14,6 +14,7 @@ from analysis.analyses.registry import NAMES
 from analysis.confounds.amplitudes import odd_amplitudes
 from analysis.confounds.balance import COLUMNS, Balance
 from analysis.confounds.references import reference_caveats
+from analysis.confounds.same_person import alike_people, comparable, copies
 from analysis.confounds.values import values_of_facts
 from analysis.confounds.wording import unknown_annotations
 from analysis.engine.task import Failure
@@ -98,7 +99,19 @@ class Quality(Analysis[QualitySettings]):
     @cached_property
     def copies(self) -> dict[Recording, Recording]:
         """Each recording that holds the same signal as one of another subject, and that one."""
-        return {r: first for r, first in repeats(self._included).items() if r.subject != first.subject}
+        return copies(self._included)
+
+    @cached_property
+    def alike(self) -> list[list[str]]:
+        """The sets of subjects who seem to be one person, though their files are no copies."""
+        originals = {r: found for r, found in self._included.items() if r not in self.copies}
+        survey = Survey(self.engine, comparable(originals), self.settings.only(Cleaning))
+        return alike_people(survey.soundness, self.study.decisions)
+
+    def spans_groups(self, subjects: Sequence[str]) -> bool:
+        """Whether they lie in several groups, those compared here or the study's own."""
+        own = self.study.participants.loc[list(subjects)].filter(["group"])
+        return len({self.cohort.group_of[subject] for subject in subjects}) > 1 or bool((own.nunique() > 1).any())
 
     @table(*WHO, "file", "included", *_MEASURED)
     def files(self) -> pd.DataFrame:
@@ -147,6 +160,7 @@ class Quality(Analysis[QualitySettings]):
     def problems(self) -> pd.DataFrame:
         """What is wrong or unusual, with its mend. `left_out` marks what is missing from every result."""
         rows = [(p.file, p.subject, p.message, p.left_out) for p in self.study.problems if not p.decided]
+        rows += [("", one[0], wording.one_person(one, self.spans_groups(one)), False) for one in self.alike]
         rows += [("", "", message, False) for message in (*self._unknown_settings(), *self._mixtures())]
         rows += [
             (r.file, r.subject, discreet(self.study, r, message), r not in self._survey.contents)

@@ -25,6 +25,13 @@ def copies(pairs: Sequence[tuple[str, str]]) -> str:
     return f"{len(pairs):,} recordings are copies of another subject's. For example, {example}."
 
 
+def one_person(subjects: Sequence[str], spans_groups: bool) -> str:
+    who = f"{listed(subjects, most=len(subjects))} seem to be one person"
+    if spans_groups:
+        return f"{who}, but are in different groups. Check whose files they are, or leave these subjects out."
+    return f"{who}, who thus counts more than once. Join them on the Cohort page, or keep only one of them."
+
+
 def odd_condition(nearest: str) -> str:
     return f"Its condition is unlike any other, so analyses pass it over. Did you mean “{nearest}”?"
 

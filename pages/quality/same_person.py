@@ -1,0 +1,71 @@
+"""The Cohort page's card for subjects who seem to be one person, with what can be decided about them."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from dash import html
+
+from analysis.analyses.quality.tables import Quality
+from analysis.study.decision_store.kinds import Decision, Distinct, Label, SubjectExclusion
+from analysis.wording import count, listed
+from pages.page import Card, Shown
+from pages.quality.soundness import Options
+from pages.widgets.decisions import decide_button
+
+IN_TWO_GROUPS = "seems to be the same person as a subject of another group"
+
+
+def _joining(a: Quality, subjects: Sequence[str]) -> list[Decision]:
+    """All their files, in any condition, go to the first of them."""
+    first, *others = subjects
+    return [Label(file=r.file, field="subject", value=first) for r in a.study.all_recordings if r.subject in others]
+
+
+def _buttons(a: Quality, subjects: Sequence[str]) -> list[html.Button]:
+    if a.spans_groups(subjects):
+        fix = decide_button("Exclude them", *(SubjectExclusion(subject=one, reason=IN_TWO_GROUPS) for one in subjects))
+    else:
+        fix = decide_button(f"Join as {subjects[0]}", *_joining(a, subjects))
+    marks = [Distinct(file=r.file) for r in a.study.recordings if r.subject in subjects]
+    return [fix, decide_button("They are different people", *marks)]
+
+
+def same_person(a: Quality, _: Options) -> Shown | None:
+    if not a.alike:
+        return None
+    rows, lines = [], []
+    for subjects in a.alike:
+        names = listed(subjects, most=len(subjects))
+        groups = listed(dict.fromkeys(a.cohort.group_of[subject] for subject in subjects))
+        rows.append({"subjects": names, "group": groups})
+        lines.append(html.Li([html.Span(f"{names} ({groups})"), *_buttons(a, subjects)]))
+    parts: list[html.Ul | html.Button] = [html.Ul(lines, tabIndex=0)]
+
+    joinable = [subjects for subjects in a.alike if not a.spans_groups(subjects)]
+    if len(joinable) > 1:
+        text = f"Join {count(sum(map(len, joinable)), 'subject')} into {len(joinable):,} people"
+        labels = [label for subjects in joinable for label in _joining(a, subjects)]
+        parts.insert(0, decide_button(text, *labels))
+    caption = "The recordings of each set are about as alike as two parts of one recording."
+    if len(joinable) < len(a.alike):
+        caption += " Subjects of different groups cannot be joined: check whose files they are."
+    hint = "Joined subjects count as one person, whose recordings are averaged. You can undo it."
+    return Shown(
+        table=pd.DataFrame(rows),
+        widget=html.Div(parts, className="same-person") if a.study.editable else None,
+        caption=caption,
+        hint=hint if joinable and a.study.editable else "",
+        who="",
+    )
+
+
+SAME_PERSON = Card(
+    key="same-person",
+    title="Are these the same person?",
+    help="Each head under its cap gives its own pattern of how the channels vary together. These subjects have nearly "
+    "the same pattern, which happens when one recording is cut into several files. Check your records before you "
+    "decide. A person who came back on another day is usually not found.",
+    show=same_person,
+    width=12,
+    quiet=True,
+)
