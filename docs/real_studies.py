@@ -7,6 +7,8 @@ was measured and how; what follows from that belongs on the method's page.
 import argparse
 import contextlib
 import re
+import shutil
+import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,10 +18,13 @@ import numpy as np
 import pandas as pd
 
 import analysis
+from analysis.editing.validate import decide
+from analysis.lazy import cached_property
 from analysis.methods.spectra import band_power, power_density
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Filtering
+from analysis.study.decision_store.kinds import Label
 from docs.planted_faults import detector_counts
 
 PAGE = Path(__file__).with_name("real-studies.md")
@@ -29,7 +34,7 @@ INTRODUCTION = """# Results on real studies
 
 What the analyses give on public recordings, with the default settings unless others are named. Each method's page says
 what follows from them. `make real-studies STUDIES=FOLDER` writes this page; FOLDER holds one study folder for each row
-under [Data](#data). The recordings are not part of this project.
+under [Data](#data). The recordings are not part of this project. `alzheimer` is analysed by person, with 6 patients.
 """
 # Folder → content, and credit.
 DATA = {
@@ -38,7 +43,8 @@ DATA = {
         "Zyma, Tukaev, Seleznov et al. 2019, Data 4(1):14; PhysioNet `eegmat`",
     ),
     "adhd": (
-        "30 children with ADHD and 30 controls, counting; 19 channels",
+        "30 children with ADHD and 30 controls, counting; 19 channels. Ten controls come from a recording series "
+        "without patients",
         "Motie Nasrabadi, Allahverdy, Samavati and Mohammadi 2020, doi:10.21227/rzfh-zn36",
     ),
     "alcoholism": (
@@ -46,9 +52,9 @@ DATA = {
         "Henri Begleiter, Neurodynamics Laboratory, SUNY Health Center at Brooklyn; UCI EEG Database",
     ),
     "alzheimer": (
-        "24 patients and 12 healthy elderly, 8 s each with eyes closed (the default) and open; 19 channels. The "
-        "patients form six sets of four whose recordings are much alike (A01–A04, A05–A08, …). If each set is one "
-        "person, this study's p-values are too small and its accuracies too high",
+        "6 patients and 12 healthy elderly, in files of 8 s with eyes closed (the default) and open; 19 channels. The "
+        "source lists 24 patients, but each four of them (A01–A04, A05–A08, …) "
+        "[seem to be one person](same-person.md), and are joined here",
         "Florida State University, through Vicchietti et al. 2023; OSF 2v5md",
     ),
     "p300": (
@@ -66,14 +72,29 @@ WITH_GROUPS = ("arithmetic", "adhd", "alcoholism", "alzheimer")
 Row = dict[str, object]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Studies:
     folder: Path
+    scratch: Path
     cache: Path | None = None
     workers: int | None = None
 
+    @cached_property
+    def _alzheimer_by_person(self) -> Path:
+        """A copy in which each four patients are joined, as the Cohort page offers."""
+        source = self.folder / "alzheimer"
+        patients = [r for r in analysis.open_study(source).recordings if re.fullmatch(r"A\d\d", r.subject)]
+        copy = self.scratch / "alzheimer"
+        copy.mkdir()
+        for file in filter(Path.is_file, source.iterdir()):
+            shutil.copyfile(file, copy / file.name)
+        first_of_four = {r.file: f"A{(int(r.subject[1:]) - 1) // 4 * 4 + 1:02}" for r in patients}
+        decide(copy, [Label(file=file, field="subject", value=name) for file, name in first_of_four.items()])
+        return copy
+
     def compute(self, study: str, name: str, **settings: Any) -> dict[str, pd.DataFrame]:
-        return analysis.compute(self.folder / study, name, cache=self.cache, workers=self.workers, **settings)
+        folder = self._alzheimer_by_person if study == "alzheimer" else self.folder / study
+        return analysis.compute(folder, name, cache=self.cache, workers=self.workers, **settings)
 
 
 def table(rows: Sequence[Row]) -> str:
@@ -223,7 +244,11 @@ def lateralization(studies: Studies) -> str:
                 "Median rank correlation with amplitude": number(subjects["amplitude_correlation"].median()),
             }
         )
-    return paragraphs("See [Lateralization](lateralization.md).", table(rows))
+    return paragraphs(
+        "See [Lateralization](lateralization.md). Sides, their change when corrected, and the correlations are of\n"
+        "recordings, of which each `alzheimer` patient has four. The rest is by person.",
+        table(rows),
+    )
 
 
 def rhythms(studies: Studies) -> str:
@@ -246,7 +271,7 @@ def rhythms(studies: Studies) -> str:
 
 def classification(studies: Studies) -> str:
     rows: list[Row] = []
-    for study in WITH_GROUPS:
+    for study in (name for name in WITH_GROUPS if name != "adhd"):
         accuracy = studies.compute(study, "classification")["accuracy"].query("group == 'all'").set_index("model")
         unseen = accuracy.query("validation == 'cross-validated'")
         seen = accuracy.query("validation == 'in-sample'")
@@ -267,7 +292,8 @@ def classification(studies: Studies) -> str:
         rows.append(row)
     return paragraphs(
         "See [Classification](classification.md). Cross-validated balanced accuracy in telling the groups apart,\n"
-        "averaged over ten splits.",
+        "averaged over ten splits. `adhd` is left out: its groups differ in mains noise and in recording series,\n"
+        "which a classifier can learn, so its accuracy is no evidence about ADHD.",
         table(rows),
     )
 
@@ -428,14 +454,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--cache", type=Path, help="where results are kept; your user's cache folder by default")
     parser.add_argument("--workers", type=int, help="worker processes")
     options = parser.parse_args(arguments)
-    studies = Studies(options.folder, options.cache, options.workers)
-    for name in options.only or headings:
-        heading = headings[name]
-        try:
-            write_section(options.out, heading, SECTIONS[heading](studies))
-        except analysis.InputError as error:
-            parser.exit(2, f"The section “{heading}” was left as it is. {error}\n")
-        print(f"Wrote {heading}", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        studies = Studies(options.folder, Path(scratch), options.cache, options.workers)
+        for name in options.only or headings:
+            heading = headings[name]
+            try:
+                write_section(options.out, heading, SECTIONS[heading](studies))
+            except analysis.InputError as error:
+                parser.exit(2, f"The section “{heading}” was left as it is. {error}\n")
+            print(f"Wrote {heading}", flush=True)
 
 
 if __name__ == "__main__":
