@@ -74,7 +74,7 @@ def _states(settings: Cleaning) -> str:
     return (
         "Any stretches annotated as artefacts were removed, and so was any annotated hyperventilation or photic "
         "stimulation with its aftermath, unless it was the condition analysed. "
-    )
+    ) + ("The same held for any marked drowsiness or sleep. " if getattr(settings, "sleep", False) else "")
 
 
 def cleaning_text(settings: Cleaning) -> str:

@@ -131,6 +131,14 @@ FACTS = (
         remedies=("shared state", "without them"),
     ),
     _tested_on_means(
+        name="asleep",
+        words="time marked as drowsy or asleep",
+        form="{:.0%}",
+        negligible=0.02,
+        cause="sleep",
+        remedies=("shared state", "without them"),
+    ),
+    _tested_on_means(
         name="bad_channels",
         words="bad channels",
         form="{:.1f}",

@@ -17,6 +17,7 @@ from analysis.lazy import cached_property
 from analysis.selection.demographics import ages
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.selection.sessions import FIRST
+from analysis.selection.sleep_notes import sleep_notes
 from analysis.study.column_info import doubt_about, not_a_number
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.vocabulary import EYES_CLOSED, EYES_OPEN, PROVOCATIONS
@@ -134,6 +135,7 @@ class Notes:
                 yield Caveat(
                     wording.provocations_left_out(sorted({*provoked.values()}), len({r.file for r in provoked}))
                 )
+        yield from map(Caveat, sleep_notes(analysis))
         if marked := [found.marked for found in self.contents.values() if found.marked]:
             yield Caveat(wording.marked_stretches(len(marked), max(marked)))
         if mixed := sum({EYES_OPEN, EYES_CLOSED} <= found.blocks.keys() for found in self.contents.values()):

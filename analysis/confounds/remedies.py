@@ -14,6 +14,7 @@ from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
 from analysis.study.listing.numbers import as_text
 from analysis.study.reference_names import survives
+from analysis.study.sleep_stages import AWAKE
 from analysis.wording import count
 
 FEWEST_LEFT = 4  # of each group, in a part of the cohort
@@ -80,8 +81,11 @@ class _Case:
 
     def shared_state(self) -> Fix | None:
         choice, group_of = self.analysis.choice, self.analysis.cohort.group_of
-        for name in choice.catalogue.resting_states(self.analysis.condition):
-            if len({group_of[subject] for subject in choice.subjects_of.get(name, ())}) > 1:
+        for name in [*choice.catalogue.resting_states(self.analysis.condition), AWAKE]:
+            if (
+                name != self.analysis.condition
+                and len({group_of[subject] for subject in choice.subjects_of.get(name, ())}) > 1
+            ):
                 return Fix(f"Analyse “{name}”", {"condition": name}, f"in “{name}”")
         return None
 

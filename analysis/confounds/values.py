@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.selection.fact_values import fact_values
 from analysis.selection.steps import Contents, Soundness
 from analysis.study.model import Recording, Study
+from analysis.study.reading.annotations import not_awake
 from analysis.study.reference_names import UNREFERENCED, is_unclear, is_unknown
 from analysis.study.spans import length
 from analysis.study.vocabulary import EYES_OPEN
@@ -75,6 +76,7 @@ def values_of_facts(
                 "drift_db": sound.drift_db,
                 "common_db": sound.common_db if may_be_unreferenced else math.nan,
                 "eyes_open": length(found.blocks.get(EYES_OPEN, ())) / found.n_samples,
+                "asleep": length(not_awake(found.sleep)) / found.n_samples,
                 "bad_channels": len(sound.bad_channels) if sound.channels else math.nan,
                 "trials": max(found.events.values(), default=0),
             }

@@ -26,7 +26,7 @@ class Choice:
         self._engine = engine
         self._first_visit = first_visit and settings.match_sessions
         self._visits: dict[str, Visits] = {}
-        self._reading = (settings.annotations, settings.match_sessions, getattr(settings, "sleep", True))
+        self._reading = (settings.annotations, settings.match_sessions, settings.sleep)
         self.files = listed_files(study, *self._reading)
         self.sessions = sessions_of(self.files)
         self.named_session = self._session_named(settings.session)  # "" if the settings leave it open

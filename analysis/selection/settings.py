@@ -64,6 +64,12 @@ class Selection(Settings):
         "Make blocks such as eyes closed conditions, and leave out marked artefacts.",
         formerly={1: False},
     )
+    sleep: bool = setting(
+        True,
+        "Leave out sleep",
+        "Make marked drowsiness and sleep conditions of their own.",
+        formerly={1: False, 2: False},
+    )
     match_sessions: bool = setting(
         True,
         "Match sessions",
