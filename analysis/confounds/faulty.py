@@ -38,23 +38,26 @@ _SLOW = np.array([high <= 8 for _, high in BANDS])
 
 _MOVED = (
     "It is full of slow waves that are {times:.0f} times the usual size and differ between neighbouring electrodes. "
-    "This looks like movement or loose leads, not brain activity. Look at it in Review, and exclude it there."
+    "This looks like movement or loose leads, not like brain activity."
 )
-_SWAPPED = (
-    "The leads {} and {} seem to be swapped: each has the signal that belongs at the other's place. "
-    "Look at it in Review, and swap them back there."
-)
-_WRONG_ORDER = (
-    "Its channels seem to be in the wrong order: several have a signal that belongs elsewhere on the head. "
-    "Export it again with the right channel names, or exclude it in Review."
-)
+_SWAPPED = "The leads {} and {} seem to be swapped: each has the signal that belongs at the other's place."
+_WRONG_ORDER = "Its channels seem to be in the wrong order: several have a signal that belongs elsewhere on the head."
+_FIXES = {
+    MOVEMENT: "Look at it in Review, and exclude it there.",
+    SWAPPED: "Look at it in Review, and swap them back there.",
+    WRONG_ORDER: "Export it again with the right channel names, or exclude it in Review.",
+}
 
 
 @dataclass(frozen=True)
 class Fault:
     kind: str  # it fits "confounded by …"
-    message: str  # about "it", and so names no file
+    cause: str  # about "it", and so names no file
     leads: tuple[str, ...] = ()  # the two that are swapped
+
+    @property
+    def message(self) -> str:
+        return f"{self.cause} {_FIXES[self.kind]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +152,8 @@ def _described(covariances: np.ndarray, rows: np.ndarray, head: np.ndarray) -> l
 def _usual(patterns: Sequence[_Pattern], electrodes: Sequence[str], head: np.ndarray) -> _Usual:
     """The medians of the third that is most like a head. Those of all would take on a fault that a group shares."""
     n_models = min(max(len(patterns) // 3, FEWEST_MODELS), MOST_MODELS)
-    models = sorted(patterns, key=lambda pattern: -pattern.like_a_head)[:n_models]
+    rough = ROUGH * np.quantile([pattern.smooth for pattern in patterns], 0.75)
+    models = sorted(patterns, key=lambda pattern: (pattern.smooth < rough, -pattern.like_a_head))[:n_models]
     links = np.tile(head, (n_models, 1, 1))  # the places stand in for a bad channel
     for whole, model in zip(links, models, strict=True):
         whole[np.ix_(model.rows, model.rows)] = model.links
