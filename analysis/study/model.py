@@ -49,6 +49,7 @@ class Source:
     read_sleep: bool = False  # whether marked drowsiness and sleep are states; it needs `read_annotations`
     hypnogram: Path | None = None  # one of the companions
     hypnogram_delay: float = 0.0  # s by which it begins later than the recording
+    swaps: tuple[tuple[str, str], ...] = ()  # leads that a reviewer has swapped back, in turn
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))

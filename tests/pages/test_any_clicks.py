@@ -108,6 +108,11 @@ class Clicks(RuleBasedStateMachine):
     def mark_a_channel(self, person):
         self.decide([kinds.Channel(file=self.recording(person).file, channel="C3")], {("marked", person): True})
 
+    @rule(person=people, back=st.booleans())
+    def swap_two_leads(self, person, back):
+        swap = kinds.Swap(file=self.recording(person).file, pairs=[("F3", "O1")], withdrawn=not back)
+        self.decide([swap], {("swapped", person): back})
+
     @rule(person=people, value=st.sampled_from(["3", "9", "not done"]))
     def type_a_score(self, person, value):
         self.decide([kinds.Cell(subject=self.name(person), column="score", value=value)], {("score", person): value})
@@ -191,6 +196,7 @@ class Clicks(RuleBasedStateMachine):
             )
             assert (recording.subject in scope.cohort.unticked) == (expected.get("left out") == person)
             assert bool(recording.source.bad_channels) == expected.get(("marked", person), False)
+            assert bool(recording.source.swaps) == expected.get(("swapped", person), False)
             if ("score", person) in expected and "score" in everyone:  # codes hide a column of text
                 shown, typed = str(everyone.loc[recording.subject, "score"]), expected["score", person]
                 is_masked = self.codes and not typed.isdigit() and shown == "hidden 1"

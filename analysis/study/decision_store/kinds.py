@@ -132,6 +132,23 @@ class Stretch(Mark):
         return self
 
 
+class Swap(Mark):
+    """Leads that were plugged into each other's place. Each pair is exchanged in turn when the file is read."""
+
+    about = ("file",)
+    kind: Literal["swap"] = "swap"
+    pairs: tuple[tuple[Name, Name], ...] = Field(default=(), max_length=100)
+
+    @model_validator(mode="after")
+    def _names_two(self) -> Self:
+        if not self.withdrawn and not (self.pairs and all(first != second for first, second in self.pairs)):
+            raise ValueError("a swap needs two different leads")
+        return self
+
+    def words(self) -> str:
+        return ", then ".join(f"{first} and {second}" for first, second in self.pairs) or "leads"
+
+
 class Reviewed(Mark):
     about = ("file",)
     changes_results = False
@@ -174,6 +191,7 @@ AnyDecision = Annotated[
     | RecordingExclusion
     | Channel
     | Stretch
+    | Swap
     | Reviewed
     | Distinct
     | Event

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from analysis.study.decision_store.kinds import Channel, Mark, RecordingExclusion, Stretch, SubjectExclusion
+from analysis.study.decision_store.kinds import Channel, Mark, RecordingExclusion, Stretch, SubjectExclusion, Swap
 from analysis.study.listing.apply_decisions.overlay import Overlay
 from analysis.study.model import Problem, Recording, Source
 
@@ -60,6 +60,7 @@ def with_marks(overlay: Overlay, recordings: Sequence[Recording], check: bool) -
             bad_channels=tuple(name for name, verdict in channels if verdict == "bad"),
             kept_channels=tuple(name for name, verdict in channels if verdict == "good"),
             bad_spans=tuple(sorted((mark.start, mark.stop) for mark in marks if isinstance(mark, Stretch))),
+            swaps=tuple(pair for mark in marks if isinstance(mark, Swap) for pair in mark.pairs),
         )
         by_file[file] = replace(by_file[file], source=source)
     return list(by_file.values())

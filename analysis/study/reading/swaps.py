@@ -1,0 +1,27 @@
+"""Giving two swapped leads each other's signal. The file stays as it is: only the rows that are read change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.study.reading.annotations import Annotations
+from analysis.study.reading.stored import Stored
+
+
+def swapped_back(stored: Stored, found: Annotations, pair: tuple[str, str]) -> tuple[Stored, Annotations]:
+    """What the file itself marks as bad in one of the two goes with its signal."""
+    channels = stored.channels
+    names = channels.called(pair)
+    if len(names) < 2:
+        note = f"{pair[0]} and {pair[1]} are not swapped back, because it lacks one of them. Undo the swap in Review."
+        return replace(stored, notes=[*stored.notes, note]), found
+    other = dict(zip(names, names[::-1], strict=True))
+    order = np.array([channels.names.index(other.get(name, name)) for name in channels.names])
+    channels = replace(
+        channels,
+        rows=channels.rows[order],
+        scales=channels.scales[order],
+        marked_bad=tuple(other.get(name, name) for name in channels.marked_bad),
+    )
+    bad_in = {other.get(name, name): spans for name, spans in found.bad_in.items()}
+    return replace(stored, channels=channels), replace(found, bad_in=bad_in)
