@@ -91,6 +91,15 @@ def _with_alike(a: Quality, found: Finding) -> Finding:
     return replace(found, text=headline, caveats=[*found.caveats, Caveat(text, COUNTED_TWICE, fix)])
 
 
+def _with_faults(a: Quality, found: Finding) -> Finding:
+    if not a.faults:
+        return found
+    kinds = Counter(fault.kind for fault in a.faults.values())
+    signs = listed(f"{kind} in {count(n, 'recording')}" for kind, n in kinds.items())
+    warning = f"There are signs of {signs}: see Problems, below, and press Review to fix this."
+    return replace(found, warnings=[warning, *found.warnings])
+
+
 def _with_unreadable(a: Quality, found: Finding) -> Finding:
     if not a.unreadable:
         return found
@@ -117,4 +126,4 @@ def finding_so_far(a: Quality, _: Options) -> Finding:
 
 
 def finding(a: Quality, _: Options) -> Finding:
-    return _with_unreadable(a, _with_alike(a, _with_copies(a, _listed_finding(a))))
+    return _with_unreadable(a, _with_faults(a, _with_alike(a, _with_copies(a, _listed_finding(a)))))

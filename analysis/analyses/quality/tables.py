@@ -13,6 +13,7 @@ from analysis.analyses.quality.settings import QualitySettings
 from analysis.analyses.registry import NAMES
 from analysis.confounds.amplitudes import odd_amplitudes
 from analysis.confounds.balance import COLUMNS, Balance
+from analysis.confounds.faulty import Fault, faulty_recordings
 from analysis.confounds.references import reference_caveats
 from analysis.confounds.same_person import alike_people, comparable, copies
 from analysis.confounds.values import values_of_facts
@@ -113,6 +114,10 @@ class Quality(Analysis[QualitySettings]):
         own = self.study.participants.loc[list(subjects)].filter(["group"])
         return len({self.cohort.group_of[subject] for subject in subjects}) > 1 or bool((own.nunique() > 1).any())
 
+    @cached_property
+    def faults(self) -> dict[Recording, Fault]:
+        return faulty_recordings({r: self._survey.soundness[r] for r in self._included})
+
     @table(*WHO, "file", "included", *_MEASURED)
     def files(self) -> pd.DataFrame:
         """One row for each recording; empty cells where it could not be opened or cleaned, as `problems` says."""
@@ -177,6 +182,7 @@ class Quality(Analysis[QualitySettings]):
         for r, first in repeats(self._included).items():
             yield r, wording.same_signal(first.file)
         yield from ((r, found.reason) for r, found in self._survey.opened.items() if isinstance(found, Failure))
+        yield from ((r, fault.message) for r, fault in self.faults.items())
         yield from odd_amplitudes({r: self._survey.soundness[r].amplitude for r in self._included}).items()
         odd_conditions = self._odd_conditions()
         missing_channels = self._missing_channels()
