@@ -17,6 +17,7 @@ from analysis.wording import count
 from pages.figures.style import ACCENT, MUTED, figure
 from pages.page import Card, Finding, Page, Shown
 from pages.review import options as looked_at
+from pages.review.faults import fault_notices, in_brief
 from pages.review.options import Options, chosen
 from pages.review.traces import BAD
 from pages.review.viewer import MOST_NOTES, Viewer
@@ -130,7 +131,7 @@ def signal(analysis: Review, options: Options) -> Shown:
     if analysis.study.editable:
         hint = f"Click a channel's name, or drag across a stretch, to mark it. {hint} R: reviewed."
     return Shown(
-        widget=html.Div([bar, viewer.drawn(data)], className="reviewing"),
+        widget=html.Div([*fault_notices(analysis, recording), bar, viewer.drawn(data)], className="reviewing"),
         title=title,
         caption=_caption(viewer, options, raw),
         hint=hint,
@@ -173,6 +174,7 @@ def spectra(analysis: Review, options: Options) -> Shown:
 def _state(analysis: Review, recording: Recording) -> str:
     states = {
         "excluded": bool(analysis.exclusions(recording)),
+        "swapped back": bool(recording.source.swaps),
         "replaced since marked": recording.file in analysis.replaced,
         "reviewed": recording.file in analysis.reviewed,
     }
@@ -184,6 +186,8 @@ def worst_first(analysis: Review, options: Options) -> Shown:
     rows, items = [], []
     for recording, found in analysis.measured.items():
         findings = found.note or f"{count(len(found.bad_channels), 'bad channel')}, {found.rejected:.0%} rejected"
+        if fault := analysis.faults.get(recording):
+            findings = f"{in_brief(fault)}; {findings}"
         name, state = names[recording.file], _state(analysis, recording)
         rows.append({"recording": name, "found": findings, "state": state})
         action: dict[str, Any] = {"data-pick": json.dumps(["recording", recording.file])}
@@ -224,8 +228,9 @@ PAGE = Page(
         Card(
             key="queue",
             title="Recordings, the worst first",
-            help="By the share of channels and time that the cleaning drops by itself. Your marks do not change the "
-            "order. Those that could not be cleaned or checked come first.",
+            help="First come those with movement throughout, swapped leads or a wrong channel order, and those that "
+            "could not be cleaned or checked. The rest follow by the share of channels and time that the cleaning "
+            "drops by itself. Your marks do not change the order.",
             show=worst_first,
             height=300,
         ),

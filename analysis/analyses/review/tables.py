@@ -12,6 +12,7 @@ from analysis.analyses.base import Analysis, table
 from analysis.analyses.review.montages import Row
 from analysis.analyses.review.settings import ReviewSettings
 from analysis.analyses.review.steps import Judged, Overview, Window, judge, overview, read_page
+from analysis.confounds.faulty import Fault, faulty_recordings
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.lazy import cached_property
@@ -20,7 +21,7 @@ from analysis.selection.steps import Soundness
 from analysis.selection.survey import TOO_LONG, Survey
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
-from analysis.study.decision_store.kinds import Mark, RecordingExclusion, Reviewed, SubjectExclusion
+from analysis.study.decision_store.kinds import Channel, Mark, RecordingExclusion, Reviewed, SubjectExclusion, Swap
 from analysis.study.model import Recording, Source
 from analysis.study.reading.once import to_read
 
@@ -62,21 +63,43 @@ class Review(Analysis[ReviewSettings]):
     def _coded(self) -> PseudonymStudy:
         return self.study if isinstance(self.study, PseudonymStudy) else with_pseudonyms(self.study)
 
+    def _soundness(self, sources: Mapping[Recording, Source]) -> dict[Recording, Soundness]:
+        """Of each recording, when it is read from the given source."""
+        restated = {r: replace(r, source=source) for r, source in sources.items()}
+        survey = Survey(self.engine, list(restated.values()), self.settings.only(Cleaning))
+        found = {}
+        for recording, read in restated.items():
+            opened = survey.opened[read]
+            sound = Soundness(note=opened.reason) if isinstance(opened, Failure) else survey.soundness[read]
+            found[recording] = replace(sound, note=self._told(recording, sound.note))
+        return found
+
+    @cached_property
+    def _as_stored(self) -> dict[Recording, Soundness]:
+        return self._soundness({r: replace(self._unmarked(r), swaps=()) for r in self.study.all_recordings})
+
+    @cached_property
+    def _faults_as_stored(self) -> dict[Recording, Fault]:
+        return faulty_recordings(self._as_stored)
+
+    @cached_property
+    def faults(self) -> dict[Recording, Fault]:
+        """Those that are left with the reviewer's marks and swaps."""
+        if not self.study.decisions.of(Channel) and not self.study.decisions.of(Swap):
+            return self._faults_as_stored
+        # Marked stretches are left in: these faults last throughout, and each drag would cost a new check.
+        sources = {r: replace(self._marked(r), bad_spans=()) for r in self.study.all_recordings}
+        return faulty_recordings(self._soundness(sources))
+
     @cached_property
     def measured(self) -> Mapping[Recording, Soundness]:
         """What the cleaning finds without the reviewer's marks, so that marking moves no recording. The worst first."""
-        recordings = self.study.all_recordings
-        unmarked = {r: replace(r, source=self._unmarked(r)) for r in recordings}
-        survey = Survey(self.engine, list(unmarked.values()), self.settings.only(Cleaning))
-        found = {}
-        for recording, bare in unmarked.items():
-            opened = survey.opened[bare]
-            sound = Soundness(note=opened.reason) if isinstance(opened, Failure) else survey.soundness[bare]
-            found[recording] = replace(sound, note=self._told(recording, sound.note))
+        recordings, found, faulty = self.study.all_recordings, self._as_stored, self._faults_as_stored
         # Equals are shuffled, since a study lists its recordings group by group.
         subjects = in_pseudonym_order(self.study, {r.subject for r in recordings})
         place = {subject: at for at, subject in enumerate(subjects)}
-        return {r: found[r] for r in sorted(recordings, key=lambda r: (-share_lost(found[r]), place[r.subject]))}
+        order = sorted(recordings, key=lambda r: (r not in faulty, -share_lost(found[r]), place[r.subject]))
+        return {r: found[r] for r in order}
 
     @cached_property
     def queue(self) -> dict[str, Recording]:
