@@ -29,12 +29,13 @@ MOST = 0.8  # the share of the recordings that must have an electrode, and of th
 FEWEST_MODELS, MOST_MODELS = 3, 25
 LIKE_A_HEAD = 0.5  # the least likeness of the usual links to those that the electrodes' places give
 LOUD, SLOWER = 3, 1.5  # times the usual slow amplitude, and the usual ratio of slow to fast
-ROUGH = 0.5  # of the usual correlation between neighbours in the slow bands
+ROUGH = 0.5  # of the usual correlation between neighbours in the slow band
 CLEAR = 0.7  # of the usual correlation with the most alike channels; noise has no order to be wrong
 GAIN = 0.2  # in likeness, by one exchange
 IN_PLACE = 0.55  # the least mean likeness to the usual links, once two swapped leads are back
 DOUBTFUL = 0.85  # of the usual likeness to a head; shifts take time, and are tried only below it
-_SLOW = np.array([high <= 8 for _, high in BANDS])
+_SLOW = np.array([high <= 4 for _, high in BANDS])  # without theta: a rhythm is no movement
+_FAST = np.array([low >= 8 for low, _ in BANDS])
 
 _MOVED = (
     "It is full of slow waves that are {times:.0f} times the usual size and differ between neighbouring electrodes. "
@@ -67,7 +68,7 @@ class _Pattern:
     rows: np.ndarray  # where its good electrodes are among those compared
     links: np.ndarray  # (rows, rows)
     like_a_head: float
-    slow: float  # the median channel's amplitude below 8 Hz
+    slow: float  # the median channel's amplitude below 4 Hz
     slow_to_fast: float
     smooth: float  # the slow waves' correlation between neighbours on the head
     clear: float  # each channel's correlation with its two most alike, wherever they lie
@@ -138,7 +139,7 @@ def _patterns(
 def _described(covariances: np.ndarray, rows: np.ndarray, head: np.ndarray) -> list[_Pattern]:
     """`covariances` are (recordings, bands, rows, rows)."""
     covariances = against_average(covariances)
-    slow_waves, fast_waves = covariances[:, _SLOW].sum(axis=1), covariances[:, ~_SLOW].sum(axis=1)
+    slow_waves, fast_waves = covariances[:, _SLOW].sum(axis=1), covariances[:, _FAST].sum(axis=1)
     slow, fast = (np.median(np.einsum("rcc->rc", one), axis=1).clip(1e-30) ** 0.5 for one in (slow_waves, fast_waves))
     neighbours = np.argpartition(head, -2, axis=1)[None, :, -2:]
     smooth = np.take_along_axis(average_correlations(slow_waves), neighbours, axis=2).mean(axis=(1, 2))

@@ -110,13 +110,14 @@ def slow_source(site, reach):
     "change",
     [
         lambda data, rng: data + 10 * np.fft.irfft(np.fft.rfft(head(rng))[:, : 24 * 6], data.shape[1]),
+        lambda data, rng: data + 40 * coloured(rng, data.shape, 5.5, 6.5),
         slow_source("T7", 0.5),
         slow_source("Fpz", 0.8),
         lambda data, _: 1000 * data,
         lambda data, _: data - data.mean(axis=0),
         lambda data, rng: 10 * rng.normal(size=data.shape),
     ],
-    ids=["slow everywhere", "a slow focus", "blinks", "unit", "reference", "only noise"],
+    ids=["slow everywhere", "a theta rhythm", "a slow focus", "blinks", "unit", "reference", "only noise"],
 )
 def test_what_is_no_such_fault_is_not_named(change):
     assert found(change, n_faulty=3) == {}
