@@ -130,7 +130,7 @@ def _patterns(
         rows = np.flatnonzero([name in place for name in electrodes])
         if len(rows) < max(FEWEST_ELECTRODES, MOST * len(electrodes)):
             continue
-        picks = [place[electrodes[row]] for row in rows]
+        picks = [place[electrodes[row]] for row in rows.tolist()]
         covariances = np.array([portraits[r].covariances for r in recordings]).take(picks, 2).take(picks, 3)
         patterns |= zip(recordings, _described(covariances, rows, head[np.ix_(rows, rows)]), strict=True)
     return {r: pattern for r, pattern in patterns.items() if np.isfinite(pattern.like_a_head + pattern.slow_to_fast)}
