@@ -103,11 +103,6 @@ class Analysis(Scope[S]):
         """Of those that only its cards and tables show."""
         return []
 
-    @property
-    def is_tested(self) -> bool:
-        """Whether its headline rests on a test between the groups."""
-        return False
-
     @cached_property
     def recorded(self) -> Recorded:
         if isinstance(self.settings, Cleaning):
@@ -124,22 +119,23 @@ class Analysis(Scope[S]):
             self._checked[claim] = check_claim(claim)
         return self._checked[claim]
 
-    def notes(self, confounds: Sequence[Caveat]) -> list[Caveat]:
+    def notes(self, confounds: Sequence[Caveat], has_finding: bool) -> list[Caveat]:
         """All that must be known besides these `confounds`, which the checks have found."""
         found = [own if isinstance(own, Caveat) else Caveat(own) for own in self.warnings() if own]
         if self.checks_balance:
             with contextlib.suppress(CannotServe):  # there is no result to qualify
                 causes = {caveat.confound for caveat in confounds}
-                found += Notes(self.recorded, self.question).caveats(causes, self.is_tested)
+                found += Notes(self.recorded, self.question).caveats(causes, has_finding)
         return found
 
     @cached_property
     def caveats(self) -> list[Caveat]:
         """All that must be known before its headline is quoted, the confounds first."""
-        confounds: list[Caveat] = []
+        outcome = Outcome([])
         with contextlib.suppress(CannotServe):
-            confounds = self.outcome.caveats
-        return sorted([*confounds, *self.notes(confounds)], key=lambda caveat: not caveat.confound)
+            outcome = self.outcome
+        notes = self.notes(outcome.caveats, has_finding=bool(outcome.claims))
+        return sorted([*outcome.caveats, *notes], key=lambda caveat: not caveat.confound)
 
     @property
     def held(self) -> str:

@@ -124,10 +124,6 @@ class WithMeasures(WithFindings[S]):
         others = [one for one in self.all_results(features=True) if one.measures[0].family and one not in leading]
         return [Outcome(self.claims(result)) for result in others]
 
-    @property
-    def is_tested(self) -> bool:
-        return any(not result.refusal for result in self.leading())
-
     def sensitivity(self) -> Sensitivity:
         bands = {measure.short: measure.band for measure in self.declared if measure.band}
         length = any(measure.length for measure in self.declared)

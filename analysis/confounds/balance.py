@@ -40,7 +40,7 @@ class Balance:
             fact: column.reindex(self.subjects).set_axis(self.measured.index)
             for fact, column in column_facts(self.study, people)
         }
-        found |= {fact: self.measured[fact.name] for fact in FACTS}
+        found |= {fact: self.measured[fact.name] for fact in FACTS if fact.name in self.measured}
         return {fact: values for fact, values in found.items() if fact.name in ALWAYS_SHOWN or values.count()}
 
     @cached_property

@@ -57,22 +57,22 @@ def _without(claim: Claim, fix: Fix, suspects: tuple[Suspect, ...], remedy: Reme
 
 
 def _remains(claim: Claim, suspect: Suspect, fix: Fix) -> bool:
-    return any(left.cause == suspect.cause for left in claim.analysis.varied(fix.settings).recorded.suspects)
+    """Whether the groups still differ in it, or now differ in a trace of its removal that a model can learn."""
+    suspects = claim.analysis.varied(fix.settings).recorded.suspects
+    return any(left.cause == suspect.cause or (claim.learns and left.only == "learning") for left in suspects)
 
 
 def _against(claim: Claim, suspect: Suspect, recorded: Recorded) -> Check:
     """By the first remedy that gives an answer. If none does, the suspect cannot be told from the groups."""
-    unanswered = []
+    note, removal = "The groups hardly overlap in it.", None
     for remedy, fix in remedies(recorded, suspect, claim):
         check = _without(claim, fix, (suspect,), remedy)
-        if check.effect is None:
-            unanswered.append(check)
-        elif not (check.holds and remedy in UNSURE and _remains(claim, suspect, fix)):
+        if check.effect and not (check.holds and remedy in UNSURE and _remains(claim, suspect, fix)):
             return check
-    # Leaving out the touched frequencies takes the measure away, and so is still the fix.
-    cut = next((check.fix for check in unanswered if check.remedy == "frequencies"), None)
-    note = unanswered[-1].note if unanswered else "No setting removes it."
-    return Check(claim, f"without {suspect.cause}", None, holds=False, fix=cut, suspects=(suspect,), note=note)
+        note = check.note or f"The groups still differ in it {fix.check}."
+        if remedy == "frequencies":  # it takes the measure away, and so is still the fix
+            removal = fix
+    return Check(claim, f"without {suspect.cause}", None, holds=False, fix=removal, suspects=(suspect,), note=note)
 
 
 def _all_together(claim: Claim, checks: list[Check], recorded: Recorded) -> Iterator[Check]:

@@ -26,7 +26,10 @@ def column_facts(study: Study, people: pd.DataFrame) -> Iterator[tuple[Fact, pd.
         column = partial(Fact, name=f"column: {name}", words=str(name), cause=str(name), of_subject=True, level=ALPHA)
         category = partial(column, kind="category", form="{:.0%}", remedies=("within one", "adjust"))
         if kinds[name] == "date":
-            yield column(form="{:.1f}", negligible=0.1, level=STRICT, covariate=name), as_years(study, values)
+            yield (
+                column(form="{:.1f}", negligible=0.1, level=STRICT, rough=True, covariate=name),
+                as_years(study, values),
+            )
             yield category(name=f"column: {name} (day)", remedies=("within one",)), busy_days(study, values)
         elif kinds[name] == "category":
             yield category(covariate=name), values.astype(object)

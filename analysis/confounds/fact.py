@@ -13,6 +13,8 @@ from analysis.study.cleaning.settings import Cleaning
 Band = tuple[float, float]  # Hz
 EVERY_FREQUENCY: Band = (0.0, math.inf)
 STRICT = 0.01  # the level for the many facts that are read from the signal, one of which would often pass 0.05
+# A fact may sway only the measures that change with the amplifier's gain, or only models that learn.
+Only = Literal["", "absolute", "learning"]
 # How a question is asked again without a fact; confounds/remedies.py has each.
 Remedy = Literal[
     "adjust", "ica", "average reference", "frequencies", "first half", "without them", "within one", "same length",
@@ -64,6 +66,6 @@ class Fact:
     cause: str = ""  # as in "confounded by ..."; a fact without one gives a note at most
     sways: Callable[[Gap], bool] = _always
     touches: Callable[[Gap], Band] = lambda _: EVERY_FREQUENCY
-    only_absolute: bool = False  # it sways only the measures that change with the amplifier's gain
+    only: Only = ""
     remedies: tuple[Remedy, ...] = ("adjust",)  # the first that gives an answer decides
     covariate: str = ""  # what `adjust` takes in its place

@@ -23,7 +23,7 @@ _equipment = partial(_tested_on_means, kind="category", form="{:.0%}")
 
 
 def _sign(name: str, **fields: Any) -> Fact:
-    return Fact(name=name, words=RECORDING_FACTS[name], rough=name not in (DATE, DAY, DEVICE), **fields)
+    return Fact(name=name, words=RECORDING_FACTS[name], rough=name not in (DAY, DEVICE), **fields)
 
 
 def _keeps_its_reference(gap: Gap) -> bool:
@@ -43,7 +43,7 @@ def _seen_below_1_hz(gap: Gap) -> bool:
 def _above_30_hz(gap: Gap) -> Band:
     """A gentle filter, or noise, reaches down through all of beta. A steep filter does not."""
     reaches_down = gap.in_other("upper_beta_db") > 0.15 * gap.size or (
-        gap.in_other("upper_beta_db") > 0 and gap.p_values["upper_beta_db"] < ALPHA
+        gap.in_other("upper_beta_db") > 0 and gap.p_values.get("upper_beta_db", 1) < ALPHA
     )
     return (13.0 if reaches_down else 28.0), math.inf
 
@@ -169,7 +169,7 @@ FACTS = (
     # The equipment, as the signal shows it
     Fact(
         name="highpass_hz",
-        words="the high-pass filter before saving",
+        words="earlier filtering (high-pass)",
         meaning="The cut-off that the header names, or that the spectrum plainly shows.",
         form="{:.2g} Hz",
         negligible=0.2,
@@ -189,7 +189,7 @@ FACTS = (
     ),
     Fact(
         name="lowpass_hz",
-        words="the low-pass filter before saving",
+        words="earlier filtering (low-pass)",
         meaning="The cut-off that the header names, that the spectrum plainly shows, or that the sampling rate sets.",
         form="{:.0f} Hz",
         negligible=2,
@@ -228,7 +228,7 @@ FACTS = (
         level=ALPHA,
         negligible=1,
         cause="overall amplitude (gain)",
-        only_absolute=True,
+        only="absolute",
     ),
     _sign(
         "channel_correlation",
@@ -242,7 +242,7 @@ FACTS = (
     *(
         _sign(
             name,
-            meaning=f"How much quieter the recorded reference makes {here} than {there}, against the average reference.",
+            meaning=f"How much quieter the recorded reference makes {here} than {there}.",
             negligible=1,
             cause="reference",
             sways=_keeps_its_reference,
@@ -292,5 +292,13 @@ FACTS = (
         negligible=0.05,
         cause="the heartbeat",
         remedies=("ica", "adjust"),
+    ),
+    # ICA leaves a hole where an artefact was, and a classifier can learn that hole.
+    *(
+        _sign(name, meaning=meaning, form=form, cause="what ICA removed", only="learning")
+        for name, meaning, form in (
+            ("ica_components", "How many components of the eyes and the heart ICA removed.", "{:.1f}"),
+            ("ica_share", "The share of the variance that ICA removed.", "{:.0%}"),
+        )
     ),
 )

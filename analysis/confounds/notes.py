@@ -1,7 +1,5 @@
 """What is worth knowing about any analysis's recordings, besides what the checks of its findings say."""
 
-import math
-import statistics
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from dataclasses import replace
@@ -10,8 +8,8 @@ from analysis.confounds import wording
 from analysis.confounds.caveats import COUNTED_TWICE, Caveat
 from analysis.confounds.references import reference_caveats
 from analysis.confounds.remedies import adjusting, remedies
+from analysis.confounds.same_person import same_people_text
 from analysis.confounds.suspects import Recorded
-from analysis.confounds.values import INTACT, is_cut, passband
 from analysis.inference.question import Question
 from analysis.lazy import cached_property
 from analysis.selection.demographics import ages
@@ -30,17 +28,19 @@ class Notes:
         self.analysis, self.sensitivity, self.cleaning = recorded.analysis, recorded.sensitivity, recorded.cleaning
         self.contents, self.soundness = recorded.contents, recorded.soundness
 
-    def caveats(self, confounds: Container[str], tested: bool) -> list[Caveat]:
-        """`confounds` are the causes that the checks have named. Unless a finding was `tested`, none was checked."""
+    def caveats(self, confounds: Container[str], has_finding: bool) -> list[Caveat]:
+        """`confounds` are the causes that the checks of its findings have named."""
         if not self.contents:
             return []
-        found = [*self._imbalances(confounds, tested), *self._choices(), *self._annotations(), *self._channels()]
+        found = [*self._imbalances(confounds, has_finding), *self._choices(), *self._annotations(), *self._channels()]
         if self.inseparable:
             found.insert(0, Caveat(self.inseparable, self.question.covariates.words))
-        if self.cut:
-            within = self.sensitivity.within
-            found.append(Caveat(self._cut_text(), fix=within(*self.intact) if within else None))
-        if self.cleaning and "reference" not in confounds:
+        cuts, within = self.recorded.cuts, self.sensitivity.within
+        if cuts.text and not any(cuts.text in suspect.text for suspect in self.recorded.suspects):
+            found.append(Caveat(cuts.text, fix=within(*cuts.intact) if within else None))
+        if self.cleaning and not any(
+            suspect.cause == "reference" and suspect.plain for suspect in self.recorded.suspects
+        ):
             lone_ear = all(len(own.ears) == 1 for own in self.contents.values())
             found += reference_caveats(self.recorded.references, self.cleaning.reference, lone_ear)
         found += [Caveat(p.message, COUNTED_TWICE) for p in self.analysis.study.problems if p.confound]
@@ -53,45 +53,22 @@ class Notes:
             found.append(Caveat(wording.no_ages(unknown)))
         return found
 
-    @cached_property
-    def cut(self) -> list[tuple[float, float]]:
-        """What is left of each recording that had lost part of the analysed band."""
-        pairs = [(found, self.soundness[r]) for r, found in self.contents.items()]
-        return [passband(*pair) for pair in pairs if is_cut(*pair, self.sensitivity.band)]
-
-    @property
-    def left(self) -> tuple[float, float]:
-        """The cut-offs of the typical cut recording, where they bear on the analysed band; else 0 and infinity."""
-        low, high = self.sensitivity.band
-        lows = [edge for edge, _ in self.cut if edge > low]
-        highs = [edge for _, edge in self.cut if INTACT * edge < high]
-        return statistics.median_high(lows or [0]), statistics.median_low(highs or [math.inf])
-
-    @property
-    def intact(self) -> tuple[float, float]:
-        """The part of the analysed band that those cut-offs have not touched."""
-        low, high = self.sensitivity.band
-        return max(low, round(self.left[0] / INTACT, 1)), min(high, round(INTACT * self.left[1], 1))
-
-    def _cut_text(self) -> str:
-        low, high = self.intact
-        names = [name for name, edges in self.sensitivity.named_bands.items() if edges[0] < low or edges[1] > high]
-        return wording.cut_band(len(self.cut), len(self.contents), self.left, self.sensitivity.band, names)
-
     # Between the groups
 
-    def _imbalances(self, confounds: Container[str], tested: bool) -> Iterator[Caveat]:
+    def _imbalances(self, confounds: Container[str], has_finding: bool) -> Iterator[Caveat]:
         recorded = self.recorded
         for suspect in recorded.suspects:
             if suspect.cause not in confounds:
                 fix = next((fix for _, fix in remedies(recorded, suspect)), None)
-                # Figures without a test still invite a comparison, which nothing has checked.
-                plain = suspect.apart and suspect.reaches(self.sensitivity.band) and not suspect.only_absolute
-                yield Caveat(suspect.text, suspect.cause if plain and not tested else "", fix)
+                # Without a finding nothing is checked, yet the figures compare groups that were plainly made unlike.
+                plain = suspect.plain and suspect.reaches(self.sensitivity.band)
+                yield Caveat(suspect.text, suspect.cause if plain and not has_finding else "", fix)
+        if recorded.same_people and not any(suspect.inflates_n for suspect in recorded.suspects):
+            yield Caveat(f"{same_people_text(recorded.same_people)} {wording.IN_TWO_GROUPS}")
         suspected = {fact for fact, _ in recorded.swaying}
         for fact, rows in recorded.differing:
             is_settled = fact.cause == "reference" or recorded.covariate(fact) in self.analysis.cohort.adjust
-            is_unused = fact.name == "trials" and fact.name not in self.sensitivity.facts
+            is_unused = fact.only == "learning" or (fact.name == "trials" and fact.name not in self.sensitivity.facts)
             if not (fact in suspected or is_settled or is_unused or fact.name in ("cut", "drift_db")):
                 yield Caveat(recorded.in_words(fact, rows), fix=adjusting(self.analysis, [recorded.covariate(fact)]))
 

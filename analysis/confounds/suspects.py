@@ -12,7 +12,8 @@ from analysis.confounds import wording
 from analysis.confounds.balance import Balance
 from analysis.confounds.caveats import COUNTED_TWICE, Fix, Sensitivity
 from analysis.confounds.claims import Claim
-from analysis.confounds.fact import EVERY_FREQUENCY, Band, Fact, Gap, Remedy
+from analysis.confounds.cuts import Cuts
+from analysis.confounds.fact import EVERY_FREQUENCY, Band, Fact, Gap, Only, Remedy
 from analysis.confounds.facts import LINE
 from analysis.confounds.faulty import Fault, faulty_recordings
 from analysis.confounds.same_person import same_people, same_people_text
@@ -25,6 +26,7 @@ from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 from analysis.wording import count
 
+MOST_SAID = 2  # facts in the text about one cause
 LEAST_OVERLAP = 0.15  # groups that lie 1.5 standard deviations apart have this much
 
 
@@ -34,16 +36,17 @@ class Suspect:
     text: str  # what was seen, in whole sentences
     remedies: tuple[Remedy | Fix, ...]
     touches: Band = EVERY_FREQUENCY
-    only_absolute: bool = False
+    only: Only = ""
     between_groups: bool = True  # False if it can sway a finding within subjects too
     inflates_n: bool = False  # it leaves an effect's size as it is, and makes it look surer
-    apart: bool = False  # the groups do not overlap in it
+    plain: bool = False  # the files or the table say that the groups do not overlap in it
     covariate: str = ""
     adjustable: bool = True  # whether adjusting for the covariate can clear a finding of it
     values: pd.Series = field(default_factory=pd.Series)  # by recording
 
     def can_sway(self, claim: Claim, analysed: Band) -> bool:
-        if (self.only_absolute and not claim.absolute) or (self.between_groups and not claim.groups):
+        is_its_kind = {"": True, "absolute": claim.absolute, "learning": claim.learns}[self.only]
+        if not is_its_kind or (self.between_groups and not claim.groups):
             return False
         return self.reaches(claim.reach or analysed)
 
@@ -117,15 +120,24 @@ class Recorded:
             unshared=self.analysis.unshared,
         )
 
+    def _is_adjustable(self, fact: Fact) -> bool:
+        return not fact.rough or self._overlap(fact) >= LEAST_OVERLAP
+
     @cached_property
     def swaying(self) -> list[tuple[Fact, pd.DataFrame]]:
-        """Those of `differing` that could give a finding, and that are not adjusted for already."""
+        """Those of `differing` that could give a finding, and that no adjustment has dealt with."""
         adjusted = self.analysis.cohort.adjust
         return [
             (fact, rows)
             for fact, rows in self.differing
-            if fact.cause and self.covariate(fact) not in adjusted and fact.sways(self.gap(fact, rows))
+            if fact.cause
+            and not (self.covariate(fact) in adjusted and self._is_adjustable(fact))
+            and fact.sways(self.gap(fact, rows))
         ]
+
+    @cached_property
+    def cuts(self) -> Cuts:
+        return Cuts(self.contents, self.soundness, self.sensitivity)
 
     def _differences(self) -> Iterator[Suspect]:
         """One for each cause. Where several facts tell of it, all their remedies may serve."""
@@ -135,18 +147,19 @@ class Recorded:
         for cause, found in by_cause.items():
             facts = [fact for fact, _ in found]
             lows, highs = zip(*(fact.touches(self.gap(fact, rows)) for fact, rows in found), strict=True)
+            values = pd.concat([self.balance.values[fact] for fact in facts], axis=1)
+            # What the files say needs no hint from the signal beside it.
+            said = [(fact, rows) for fact, rows in found if not fact.rough or cause == LINE] or found[:1]
             yield Suspect(
                 cause=cause,
-                text=" ".join(self.in_words(fact, rows) for fact, rows in found),
+                text=" ".join(self.in_words(fact, rows) for fact, rows in said[:MOST_SAID]),
                 remedies=tuple(dict.fromkeys(remedy for fact in facts for remedy in fact.remedies)),
                 touches=(min(lows), max(highs)),
-                only_absolute=all(fact.only_absolute for fact in facts),
-                apart=any(rows["apart"].iloc[0] for _, rows in found),
-                adjustable=not any(fact.rough and self._overlap(fact) < LEAST_OVERLAP for fact in facts),
+                only=facts[0].only,
+                plain=any(rows["apart"].iloc[0] and not fact.rough for fact, rows in found),
+                adjustable=all(map(self._is_adjustable, facts)),
                 covariate=next(filter(None, map(self.covariate, facts)), ""),
-                values=pd.concat([self.balance.values[fact] for fact in facts], axis=1).max(axis=1)
-                if cause == LINE
-                else self.balance.values[facts[0]],
+                values=values.max(axis=1) if cause == LINE else values.iloc[:, 0],
             )
 
     def _overlap(self, fact: Fact) -> float:
@@ -154,12 +167,14 @@ class Recorded:
         values = self.balance.values[fact].dropna()
         groups = values.groupby([self.analysis.compared_as(recording.subject) for recording in values.index])
         signs = [np.sign(a.to_numpy()[:, None] - b.to_numpy()) for (_, a), (_, b) in combinations(groups, 2)]
-        return min((1 - abs(own.mean())) / 2 for own in signs)
+        return min(((1 - abs(own.mean())) / 2 for own in signs), default=0.0)
 
     def in_words(self, fact: Fact, rows: pd.DataFrame) -> str:
         text = wording.groups_differ(fact, rows)
         if lines := [sound.line_hz[fact.name] for sound in self.soundness.values() if fact.name in sound.line_hz]:
             text += f" {wording.narrow_line(lines)}"
+        if fact.name in ("highpass_hz", "lowpass_hz") and self.cuts.text:
+            text += f" {self.cuts.text}"
         if fact.name == "reference":
             text += f" {wording.mixed_references(sorted(self.references - {''}))}"
         return text
@@ -176,9 +191,16 @@ class Recorded:
             fix = Fix(f"Leave out {which}", left_out, f"without {which}")
             yield Suspect(cause=kind, text=wording.faulty(kind, faults), remedies=(fix,), between_groups=False)
 
+    @cached_property
+    def same_people(self) -> list[list[str]]:
+        return same_people(self.contents, self.soundness, self.analysis.study.decisions)
+
     def _repeated_people(self) -> Iterator[Suspect]:
-        if sets := same_people(self.contents, self.soundness, self.analysis.study.decisions):
-            left_out = {"exclude": [*self.analysis.settings.exclude, *(name for own in sets for name in own[1:])]}
+        """Somebody who is in two groups makes them more alike, so only repeats within a group are left out."""
+        sets, side = self.same_people, self.analysis.compared_as
+        repeats = [name for own in sets for at, name in enumerate(own) if side(name) in map(side, own[:at])]
+        if repeats:
+            left_out = {"exclude": [*self.analysis.settings.exclude, *repeats]}
             yield Suspect(
                 cause=COUNTED_TWICE,
                 text=f"{same_people_text(sets)} {wording.COUNTED_TWICE}",

@@ -31,6 +31,7 @@ UNCLEAR_REFERENCE = (
     "may be none. The Cohort page quotes the words."
 )
 COUNTED_TWICE = "Then n is too large, and p too small. The Cohort page offers to join them."
+IN_TWO_GROUPS = "Nobody can be in two groups. The Cohort page offers to exclude them."
 LONE_EAR = (
     "The files hold one ear or mastoid only, so they were probably recorded against the other. That makes one side's "
     "signals smaller."

@@ -18,7 +18,7 @@ RECORDING_FACTS = {
     DATE: "date of recording",
     DAY: "day of recording",
     DEVICE: "device",
-    "below_1hz_db": "power below 1 Hz",
+    "below_1hz_db": "slow drift below 1 Hz",
     "above_30hz_db": "power above 30 Hz",
     "amplitude_db": "overall amplitude",
     "channel_correlation": "correlation between channels",
@@ -30,6 +30,8 @@ RECORDING_FACTS = {
     "muscle_db": "muscle tension",
     "drowsiness_db": "growing drowsiness",
     "heartbeat": "heartbeat in the EEG",
+    "ica_components": "components removed by ICA",
+    "ica_share": "share removed by ICA",
 } | {name: f"narrow interference at {low}–{high} Hz" for name, (low, high) in LINES.items()}
 
 

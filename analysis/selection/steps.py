@@ -143,6 +143,8 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         signs = of_head(Head(measured, pieces)) | {name: height for name, (height, _) in lines.items()}
     except UnusableRecording as reason:
         note = str(reason)
+    if cleaned.removed:
+        signs |= {"ica_components": len(cleaned.removed.kinds), "ica_share": float(cleaned.removed.shares.sum())}
     if (spectra := cleaned.raw_spectra) is not None:
         freqs, as_recorded, against_average = spectra
         signs |= of_spectrum(freqs, as_recorded if cleaning.reference == "recorded" else against_average)

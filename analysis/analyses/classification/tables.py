@@ -364,10 +364,6 @@ class Classification(WithFindings[ClassificationSettings]):
     def outcome(self) -> Outcome:
         return Outcome(accuracy_claims(self))
 
-    @property
-    def is_tested(self) -> bool:
-        return bool(self.ranking["p_value_corrected"].notna().any())
-
     def warnings(self) -> list[str | Caveat]:
         found: list[str | Caveat] = []
         for row in self.confounds.itertuples():

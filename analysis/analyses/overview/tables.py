@@ -255,7 +255,7 @@ class Overview(WithMeasures[OverviewSettings]):
         differing = {claim.analysis for claim in self.outcome.claims}
         for place, (page, summary) in enumerate(self.given.items()):
             inner = summary.analysis
-            for note in inner.notes(found) if place == 0 or inner in differing else []:
+            for note in inner.notes(found, bool(differing)) if place == 0 or inner in differing else []:
                 if note.text not in texts and note.confound not in confounds:
                     texts.add(note.text)
                     confounds |= {note.confound} - {""}

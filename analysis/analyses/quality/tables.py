@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from analysis.analyses.base import Analysis, table
@@ -266,6 +267,12 @@ class Quality(Analysis[QualitySettings]):
         if len(self.compared.groups) < 2:
             raise CannotServe("There is only one group here, so there is nothing to compare.")
         return self.compared.shown
+
+    @cached_property
+    def raw_spectra(self) -> dict[Recording, np.ndarray]:
+        """Of each included recording that could be cleaned: (2, frequencies), Hz and dB, before any filter of ours."""
+        spectra = {r: self._survey.soundness[r].raw_spectrum for r in self._included}
+        return {r: spectrum for r, spectrum in spectra.items() if spectrum is not None}
 
     @table("file", "subject", "fact", "value")
     def recording_facts(self) -> pd.DataFrame:
