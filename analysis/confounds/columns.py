@@ -27,7 +27,7 @@ def column_facts(study: Study, people: pd.DataFrame) -> Iterator[tuple[Fact, pd.
         category = partial(column, kind="category", form="{:.0%}", remedies=("within one", "adjust"))
         if kinds[name] == "date":
             yield (
-                column(form="{:.1f}", negligible=0.1, level=STRICT, rough=True, covariate=name),
+                column(form="{:.1f}", negligible=0.1, level=STRICT, rough=True, is_date=True, covariate=name),
                 as_years(study, values),
             )
             yield category(name=f"column: {name} (day)", remedies=("within one",)), busy_days(study, values)

@@ -67,6 +67,7 @@ FACTS = (
     _tested_on_means(name="sfreq", words="sampling rate", form="{:,.0f} Hz", negligible=1),
     _tested_on_means(
         name="mains_db",
+        meaning="The height of the 50 or 60 Hz peak before filtering.",
         words="mains noise",
         form="{:.0f} dB",
         negligible=3,
@@ -148,7 +149,14 @@ FACTS = (
         remedies=("shared electrodes",),
     ),
     _tested_on_means(name="trials", words="number of trials", form="{:,.0f}", negligible=2),
-    _sign(DATE, form="{:.1f}", meaning="The header's date, in years.", negligible=0.1, cause="date of recording"),
+    _sign(
+        DATE,
+        is_date=True,
+        form="{:.1f}",
+        meaning="The header's date, in years.",
+        negligible=0.1,
+        cause="date of recording",
+    ),
     _sign(
         DAY,
         kind="category",

@@ -59,7 +59,8 @@ class Notes:
         recorded = self.recorded
         for suspect in recorded.suspects:
             if suspect.cause not in confounds:
-                fix = next((fix for _, fix in remedies(recorded, suspect)), None)
+                fixes = [fix for kind, fix in remedies(recorded, suspect) if kind != "adjust" or not suspect.plain]
+                fix = fixes[0] if fixes else None
                 # Without a finding nothing is checked, yet the figures compare groups that were plainly made unlike.
                 plain = suspect.plain and suspect.reaches(self.sensitivity.band)
                 yield Caveat(suspect.text, suspect.cause if plain and not has_finding else "", fix)

@@ -67,6 +67,13 @@ def groups_differ(fact: Fact, rows: pd.DataFrame) -> str:
     return f"The groups differ in {fact.words}{where}: {means} ({evidence})."
 
 
+def unlike(facts: Sequence[str]) -> str:
+    if not facts:
+        return ""
+    which = listed(dict.fromkeys(facts), most=6)
+    return f"The groups differ in {which}. Each page checks whether its findings come from this."
+
+
 def narrow_line(frequencies: Sequence[float]) -> str:
     where = count(len(frequencies), "recording")
     return f"The spectrum has a narrow line near {statistics.median(frequencies):.1f} Hz in {where}."

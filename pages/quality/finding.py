@@ -16,6 +16,7 @@ from pages.quality.soundness import Options
 
 MOST_NAMED = 4  # groups in the finding; more are counted
 COUNTED_TWICE = "people counted more than once"
+SURE = 0.001
 PRESS_APPLY = (
     "Several files seem to be of one person, which makes any p-value too small. Press Set up, check how the names "
     "would be read, and press Apply."
@@ -100,6 +101,17 @@ def _with_faults(a: Quality, found: Finding) -> Finding:
     return replace(found, warnings=[warning, *found.warnings])
 
 
+def _with_unlike(a: Quality, found: Finding) -> Finding:
+    """Only what is beyond doubt. The table below has the rest."""
+    if not a.raw_spectra or len(a.compared.groups) < 2:
+        return found
+    causes = [fact.cause for fact, rows in a.compared.differing if fact.cause and rows["p_value"].iloc[0] < SURE]
+    if not causes:
+        return found
+    warning = f"The groups differ in {listed(dict.fromkeys(causes), most=5)}: see How they were recorded, below."
+    return replace(found, warnings=[*found.warnings, warning])
+
+
 def _with_unreadable(a: Quality, found: Finding) -> Finding:
     if not a.unreadable:
         return found
@@ -126,4 +138,7 @@ def finding_so_far(a: Quality, _: Options) -> Finding:
 
 
 def finding(a: Quality, _: Options) -> Finding:
-    return _with_unreadable(a, _with_faults(a, _with_alike(a, _with_copies(a, _listed_finding(a)))))
+    found = _listed_finding(a)
+    for add in (_with_copies, _with_alike, _with_faults, _with_unlike, _with_unreadable):
+        found = add(a, found)
+    return found

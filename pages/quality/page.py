@@ -14,6 +14,7 @@ from pages.figures.groups import strip
 from pages.figures.style import Figure, GroupStyle, figure
 from pages.page import OPEN_SUBJECT, Card, Page, Shown
 from pages.quality.finding import finding, finding_so_far
+from pages.quality.recorded import RECORDED_CARDS, fact_choices
 from pages.quality.same_person import SAME_PERSON
 from pages.quality.soundness import QUALITY_CARDS, Options, chosen
 from pages.widgets.decisions import HISTORY
@@ -114,9 +115,11 @@ PAGE = Page(
             width=7,
             height=340,
         ),
+        *RECORDED_CARDS,
         *QUALITY_CARDS,
         HISTORY,
     ],
     options=Options,
+    choices={"quality": fact_choices},
     any_condition=True,
 )

@@ -6,14 +6,13 @@ from typing import Literal
 import pandas as pd
 
 from analysis.analyses.quality.tables import Quality
-from analysis.confounds import wording
+from analysis.confounds.facts import FACTS
 from analysis.errors import CannotServe
 from analysis.export import to_csv
 from analysis.selection.cohort import filter_text
 from analysis.settings import Settings, setting
 from analysis.wording import capitalised, count, listed
-from pages.figures.groups import strip
-from pages.page import OPEN_SUBJECT, Card, Shown
+from pages.page import Card, Shown
 
 _HEADINGS = {
     "seconds": "Length",
@@ -24,13 +23,13 @@ _HEADINGS = {
     "mains_db": "Mains",
     "bad_channels": "Bad channels",
 }
+DRAWN_FACTS = {fact.name: capitalised(fact.words) for fact in FACTS if fact.kind == "number" and not fact.supporting}
 _NONE = {"n_events": "No events were found.", "bad_channels": "No bad channel was found."}
-_AXES = {"rejected": "Share rejected", "mains_db": "Mains noise (dB)", "seconds": "Length (s)", "sfreq": "Rate (Hz)"}
 
 
 class Options(Settings):
-    quality: Literal["rejected", "mains_db", "seconds", "sfreq"] = setting(
-        "rejected", "Show", "The measure of the recordings to draw.", labels=_AXES
+    quality: Literal[tuple(DRAWN_FACTS)] = setting(  # type: ignore[valid-type]
+        "rejected", "Show", "The fact about the recordings to draw.", labels=DRAWN_FACTS
     )
 
 
@@ -43,57 +42,6 @@ def chosen(a: Quality) -> str:
         sizes.append(f"{group} (n = {n})" if n == len(people) else f"{group} ({n} of {len(people)} recorded)")
     filters = [filter_text(a.study, text) for text in a.settings.where]
     return " · ".join(filter(None, [", ".join(sizes), a.condition, a.session, *filters]))
-
-
-def balance(a: Quality, _: Options) -> Shown | None:
-    if len(a.cohort.groups) < 2:
-        return None
-    rows = a.balance
-    # Of a measure's conditions, show those that differ, or else the one that comes nearest to it.
-    nearest = rows.sort_values("p_value", kind="stable").groupby("measure")["condition"].first()
-    rows = rows[rows["differs"] | (rows["condition"] == rows["measure"].map(nearest))]
-    several = a.balance["condition"].replace("", None).nunique() > 1
-    # The spaces in these column names keep a group named "verdict" apart from the table's own column.
-    groups = {f"{group} ": group for group in a.cohort.groups if (rows["group"] == group).any()}
-    lines, differences = [], []
-    for (measure, condition), part in rows.groupby(["measure", "condition"], sort=False):
-        fact = a.compared.facts[measure]
-        name = capitalised(fact.words)
-        if several and condition:
-            name += f" ({condition})"
-        means = {f"{row.group} ": wording.mean_text(fact, row.mean, row.level) for row in part.itertuples()}
-        verdict = "⚠ differs" if part["differs"].iloc[0] else ""
-        if verdict:
-            differences.append(wording.groups_differ(fact, part))
-        lines.append({" ": name, **means, "p_value": part["p_value"].iloc[0], "verdict": verdict})
-    warning = caption = ""
-    if differences:
-        warning = " ".join([*differences, "A difference in the EEG may come from this."])
-    elif rows["p_value"].notna().any():
-        caption = "No difference was found, which with few subjects does not show that the groups are matched."
-    else:
-        caption = "There are too few subjects for a test, or the values do not vary."
-    return Shown(
-        table=pd.DataFrame(lines, columns=[" ", *groups, "p_value", "verdict"]),
-        data=a.balance,
-        headings=groups | {" ": "Mean", "verdict": "Warning"},
-        warning=warning,
-        caption=caption,
-        who=chosen(a),
-    )
-
-
-def per_subject(a: Quality, options: Options) -> Shown:
-    included = a.files[a.files["included"].astype(bool)]
-    values = included.groupby("subject", sort=False)[options.quality].mean().dropna().astype(float)
-    if values.empty:
-        raise CannotServe("This could not be measured in any of the recordings; the problems below say why.")
-    share = options.quality == "rejected"
-    top = max(values.max(), 0.05 if share else 10)
-    figure = strip(a.cohort, a.by_group(values), _AXES[options.quality])
-    figure["layout"]["yaxis"] |= {"range": [-0.07 * top, 1.1 * top], "tickformat": ".1~%" if share else ""}
-    data = values.reset_index().assign(group=values.index.map(a.cohort.group_of))
-    return Shown(figure, data=data, who=chosen(a))
 
 
 def problems(a: Quality, _: Options) -> Shown:
@@ -139,25 +87,6 @@ def templates(a: Quality, _: Options) -> Shown | None:
 
 
 QUALITY_CARDS: list[Card | str] = [
-    "How alike the groups are",
-    Card(
-        key="balance",
-        title="Are the groups alike otherwise?",
-        help="Groups that differ in age, sex or in how they were recorded will differ in their EEG for that reason "
-        "alone. Each row gives the groups' means and a permutation test. Of several conditions, those that differ are "
-        "shown, or else the least alike; the download has all. Differences under 3 dB or 2% rejected get no warning.",
-        show=balance,
-    ),
-    Card(
-        key="per-subject",
-        title="Quality by subject",
-        help="Each point is one subject, averaged over their recordings. The square is the group's mean with its 95% "
-        "interval. Mains noise is the height of the 50 or 60 Hz peak before filtering.",
-        hint=OPEN_SUBJECT,
-        show=per_subject,
-        height=260,
-        controls=["quality"],
-    ),
     "Problems and recordings",
     Card(
         key="problems",

@@ -111,7 +111,7 @@ def control(view: View, name: str, place: str) -> Component | None:
         return dmc.Switch(**bound(name, place, value, "checked"), **props)
     if name in source.pooled and choices:
         return _pool_control(name, place, value, choices, _resolved(view, name), **props)
-    if get_origin(field.annotation) is Literal:
+    if get_origin(field.annotation) is Literal and not choices:
         labels = {str(item): about.labels.get(str(item), str(item)) for item in get_args(field.annotation)}
         return select(name, place, str(value), labels, **props)
     if isinstance(value, tuple):
