@@ -17,6 +17,7 @@ NAMES = (
     "evoked",
     "extremes",
     "classification",
+    "faults",
     "reading",
     "tables",
     "redraw",

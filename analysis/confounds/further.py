@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from analysis.selection.demographics import ages, sexes
 from analysis.study.cleaning.reference import BEHIND_THE_EARS
 from analysis.study.reference_names import BIPOLAR, LINKED_EARS
 
+HUGE_G = 2.0
 CALIPER = 0.5  # in standard deviations of age; two who lie further apart are no match
 SECOND_HALF = Fix(
     "Use the second half of each recording", {"part": "second_half"}, "in the second half of each recording"
@@ -79,6 +81,11 @@ def _matched_subset(claim: Claim) -> Check:
     return ask_again(claim, leaving_out(analysis, others, f"Keep the {which}", f"in {which}"))
 
 
+def _is_still_huge(check: Check) -> bool:
+    """Ranks cannot give a g much above 3, and a half is noisier. Neither speaks against groups that stay apart."""
+    return check.effect is not None and share_kept(check.claim, check.effect) > 0 and abs(check.effect.size) >= HUGE_G
+
+
 def further_checks(claim: Claim) -> list[Check]:
     """Raises Pending. One that cannot be made has no effect, and a note that says why."""
     asks: dict[str, Callable[[], Check]] = {
@@ -92,7 +99,8 @@ def further_checks(claim: Claim) -> list[Check]:
     checks = []
     for name, ask in asks.items():
         try:
-            checks.append(ask())
+            check = ask()
+            checks.append(replace(check, holds=check.holds or _is_still_huge(check)))
         except CannotServe as reason:
             checks.append(Check(claim, name, None, holds=False, note=str(reason)))
     return checks

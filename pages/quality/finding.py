@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from analysis.analyses.quality import wording
 from analysis.analyses.quality.tables import Quality
-from analysis.confounds.caveats import Caveat, Fix
+from analysis.confounds.caveats import COUNTED_TWICE, Caveat, Fix
 from analysis.confounds.same_person import same_people_text
 from analysis.engine.jobs import Pending
 from analysis.selection.pseudonyms import PseudonymStudy
@@ -15,7 +15,6 @@ from pages.page import Finding
 from pages.quality.soundness import Options
 
 MOST_NAMED = 4  # groups in the finding; more are counted
-COUNTED_TWICE = "people counted more than once"
 SURE = 0.001
 PRESS_APPLY = (
     "Several files seem to be of one person, which makes any p-value too small. Press Set up, check how the names "

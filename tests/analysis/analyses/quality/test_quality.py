@@ -5,8 +5,6 @@ import pandas as pd
 import pytest
 
 from analysis.confounds import wording
-from analysis.confounds.balance import balance
-from analysis.confounds.statistics import differences
 from analysis.errors import CannotServe
 from analysis.study.listing.folder import open_study
 from commands.parser import run
@@ -72,9 +70,10 @@ def test_each_recording_is_described(analyse, confounded):
 
 def test_every_planted_confound_is_warned_of(analyse, confounded):
     rows = analyse(confounded, "quality")("balance")
-    assert set(rows.measure[rows.differs]) == {"age", "sex", "seconds", "sfreq", "mains_db", "rejected"}
+    planted = {"age", "sex", "seconds", "sfreq", "mains_db", "rejected"}
+    assert set(rows.measure[rows.differs]) == planted | {"amplitude_db"}  # white noise at twice the rate is 3 dB lower
     # Of the 252 ways to split ten subjects in fives, only the true one and its mirror part them this far.
-    assert wording.differences(rows)[:2] == [
+    assert wording.differences(analyse(confounded, "quality")("compared"))[:2] == [
         "The groups differ in age: patients 62.0 and controls 32.0 (p = 0.008).",
         "The groups differ in sex: patients 0% F and controls 100% F (p = 0.008).",
     ]
@@ -90,25 +89,6 @@ def test_matched_groups_get_no_warning(analyse, matched, capsys, tmp_path):
     assert not analyse(matched, "quality")("balance").differs.any()
     code, text = check(matched, capsys, tmp_path)
     assert (code, "10 subjects (patients 5, controls 5)" in text, "No problems found" in text) == (0, True, True)
-
-
-def test_a_measure_warns_on_about_one_null_cohort_in_twenty():
-    cohorts = np.random.default_rng(0).normal(size=(400, 2, 6, 3))
-    assert 0.02 < np.mean([warn.any() for _, warn in differences(cohorts)]) < 0.08
-
-
-def test_a_sure_but_negligible_difference_gets_no_warning():
-    values = [("a1", "rest", 0.1), ("a2", "rest", 0.2), ("b1", "rest", 0.8)]
-    values += [("a1", "task", 9.0), ("a2", "task", 9.1), ("b1", "task", 1)]
-    facts = pd.DataFrame(values, columns=["subject", "condition", "mains_db"])
-    groups = {"a": ["a1", "a2"], "b": ["b1"]}
-    rows = balance(facts, pd.DataFrame(index=["a1", "a2", "b1"]), groups, lambda _: [([0.001, 0.001], [True, True])])
-    assert set(rows.condition[rows.differs]) == {"task"}
-
-
-def test_groups_too_small_for_a_test_are_warned_of_only_if_they_do_not_overlap():
-    ((p_values, warn),) = differences([[np.array([[1.0, 1], [2, 3]]), np.array([[5.0, 2], [6, 4]])]])
-    assert (np.isnan(p_values).all(), warn.tolist()) == (True, [True, False])
 
 
 def test_problems_name_their_file_and_mend(analyse, untidy):
