@@ -15,7 +15,7 @@ from pages.extremes.recording import Options
 from pages.figures.groups import strip_by_state
 from pages.page import Finding, Shown
 from pages.results.points import MARKS, axis_title, holding
-from pages.results.sentences import clearest_finding, minus
+from pages.results.sentences import clearest_finding, each_pair, minus
 from pages.results.table import tests_table
 
 TITLES = {
@@ -53,10 +53,13 @@ def _tested(analysis: Extremes) -> list[Result]:
 
 
 def _between_groups(analysis: Extremes) -> Finding | None:
-    """In the first state that has a test."""
-    for result in analysis.by_state[EVENTS].values():
+    """In the first state that has a test. If it finds nothing, it names what the others find."""
+    states = analysis.by_state[EVENTS]
+    for result in states.values():
         if not result.refusal:
-            found = clearest_finding(result, "extreme events", opening=f"{_examined(analysis)}, ")
+            further = {f"in “{state}”": other for state, other in states.items() if other is not result}
+            further |= each_pair(result)
+            found = clearest_finding(result, "extreme events", further.copy, opening=f"{_examined(analysis)}, ")
             return Finding(f"{found.text.removesuffix('.')}{_with_dismissed(analysis)}.", found.detail)
     return None
 

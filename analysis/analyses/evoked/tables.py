@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.analyses.base import table
 from analysis.analyses.evoked import steps, wording
 from analysis.analyses.evoked.averages import MIXED_UNITS, Aligned, align
+from analysis.analyses.evoked.claim import cluster_claims
 from analysis.analyses.evoked.clusters import ClusterTests, ScalpTest
 from analysis.analyses.evoked.events import EventChoice, condition_with, probes
 from analysis.analyses.evoked.peaks import PEAK_MEASURES, as_in_peaks, measure_peaks, peak_sensors
@@ -20,8 +21,10 @@ from analysis.analyses.evoked.settings import USUAL_SENSORS, Cutting, EvokedSett
 from analysis.analyses.evoked.trials import Measures, SingleTrials
 from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.caveats import Sensitivity, narrower_filter
+from analysis.confounds.outcome import Outcome
 from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
+from analysis.inference.question import Question
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, pairwise
 from analysis.lazy import cached_property
@@ -157,6 +160,20 @@ class Evoked(WithMeasures[EvokedSettings]):
         return pd.Series(values[:, responses.channels.index(responses.peak.channel), sample], subjects, float)
 
     @cached_property
+    def group_pairs(self) -> dict[str, Question]:
+        """Each two of three groups or more, if the test is between the groups."""
+        return self.question.pairs(self.at_peak) if self.settings.contrast == "groups" else {}
+
+    @cached_property
+    def pairwise_scalp(self) -> dict[str, ScalpTest]:
+        """For those of them that allow a test. p is not yet corrected for their number."""
+        tests = {}
+        for name, pair in self.group_pairs.items():
+            with suppress(CannotServe):
+                tests[name] = replace(self._tests, question=pair).on_scalp()
+        return tests
+
+    @cached_property
     def chosen_cluster(self) -> pd.Series | None:
         """The significant cluster that was asked for, or else the strongest; None if there is none."""
         try:
@@ -244,7 +261,21 @@ class Evoked(WithMeasures[EvokedSettings]):
 
     def leading(self) -> list[Result]:
         """Besides the clusters, a headline between groups names a difference in the peak."""
-        return [self.result(PEAK)] if self.settings.contrast == "groups" and not self.events.lack else []
+        if self.settings.contrast == "groups" and not self.events.lack:
+            with suppress(CannotServe):  # nobody has a peak, which leaves the clusters as they are
+                return [self.result(PEAK)]
+        return []
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        peaks = [claim for result in self.leading() for claim in self.claims(result)]
+        return Outcome([*cluster_claims(self), *peaks])
+
+    @property
+    def is_tested(self) -> bool:
+        if self.settings.contrast != "groups" or self.events.lack:
+            return False
+        return self._serves("scalp") or super().is_tested
 
     def pinned(self) -> dict[str, Any]:
         return super().pinned() | {"event": self.events.event, "versus": self.events.versus}
@@ -330,15 +361,11 @@ class Evoked(WithMeasures[EvokedSettings]):
     @table("comparison", "cluster", "start_s", "end_s", "sign", "p_value", "significant", "peak_channel", "sensors")
     def pairwise_clusters(self) -> pd.DataFrame:
         """The response's clusters between each two of three groups or more; corrected over the pairs of groups."""
-        pairs = self.question.pairs(self.at_peak) if self.settings.contrast == "groups" else {}
-        frames = []
-        for name, pair in pairs.items():
-            with suppress(CannotServe):
-                frames.append(replace(self._tests, question=pair).on_scalp().clusters.assign(comparison=name))
+        frames = [scalp.clusters.assign(comparison=name) for name, scalp in self.pairwise_scalp.items()]
         if not frames:
             return pd.DataFrame()
         frame = pd.concat(frames)
-        p_value = np.minimum(1, len(pairs) * frame.p_value)
+        p_value = np.minimum(1, len(self.group_pairs) * frame.p_value)
         sensors = [", ".join(names) for names in frame.sensors]
         return frame.assign(p_value=p_value, significant=p_value < ALPHA, sensors=sensors)
 

@@ -235,10 +235,19 @@ class Extremes(WithMeasures[ExtremesSettings]):
         ]
 
     def result_like(self, measure: Measure, state: str) -> Result:
-        return self.by_state[measure.family].get(state) or super().result_like(measure, state)
+        """A state's name holds only what differs between the recordings, so leaving some out may shorten it."""
+        if not state:
+            return super().result_like(measure, state)
+        for name, result in self.by_state[measure.family].items():
+            part = self.states[name]
+            if state in (name, part.condition, part.session, f"{part.condition}, {part.session}"):
+                return result
+        raise CannotServe(f"No recording of “{state}” is then left.")
 
     def values_like(self, measure: Measure, state: str) -> Values:
-        return self.result_like(measure, state).of.get(measure.name) or super().values_like(measure, state)
+        if values := self.result_like(measure, state).of.get(measure.name):
+            return values
+        raise CannotServe(f"Nobody then has a value. It needs {measure.needs}.")
 
     def all_results(self, features: bool = False) -> Iterator[Result]:
         """For the first visit, and then for each state."""
