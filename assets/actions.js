@@ -32,7 +32,7 @@
   // A card's caption, warning, who is in it and what the page says around it, in lines of about this many letters.
   function noteLines(card, letters) {
     const line = new RegExp(`\\S.{0,${letters}}(?=\\s|$)`, "g");
-    const notes = [...card.querySelectorAll(".caption, .warning, .who")].map(withoutHint);
+    const notes = [...card.querySelectorAll(".caption, p.warning, .who")].map(withoutHint);
     return [...notes, card.dataset.alone].flatMap((note) => note.match(line) ?? []);
   }
 
@@ -104,6 +104,8 @@
       const place = card.offsetParent ? card : document.getElementById("unserved"); // it is drawn once it is reached
       place.scrollIntoView({ behavior: "smooth", block: "center" });
     },
+
+    unfold: (button) => eeg.unfold(button.dataset.fold),
 
     fullscreen(button) {
       if (document.fullscreenElement) document.exitFullscreen();

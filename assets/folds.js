@@ -17,6 +17,15 @@
 
   eeg.unfolded = () => [...opened];
 
+  eeg.unfold = (id) => {
+    const fold = document.getElementById(id);
+    note(fold, true);
+    fold.open = true;
+    fold.scrollIntoView({ block: "start" });
+    fold.querySelector("summary").focus({ preventScroll: true });
+    eeg.redraw();
+  };
+
   // A link or a click that sets a parameter opens the section that holds its control.
   eeg.syncFolds = () => {
     if (!document.querySelector("#cards > *")) return;

@@ -12,6 +12,7 @@ from analysis.analyses.base import Analysis
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
+from analysis.inference.result import Result
 from analysis.selection.scope import Scope
 from analysis.selection.sessions import FIRST
 from analysis.settings import Settings
@@ -19,6 +20,7 @@ from pages.figures.style import Figure
 
 Choices = Sequence[str] | Mapping[str, str]  # values, or value → label
 ROW = 12  # the width of a page, which its cards share
+TRUST = "How far to trust it"  # the section of a page that has findings
 OPEN_SUBJECT = "Click a point to open that subject."  # the hint of a card whose points are subjects
 
 
@@ -31,6 +33,8 @@ class Finding:
     warnings: Sequence[str] = ()  # about the page itself; they always show
     caveats: Sequence[Caveat] = ()  # `Page.answer` adds the analysis's
     held: str = ""  # the quiet line that says what the finding has withstood
+    checked: bool = False  # it is not the analysis's own finding, so it brings all its `caveats`, and its `held`
+    unreliable: str = ""  # the end of `text` that names its confounds; a report puts a brief mark in its place
     has_result: bool = True  # False if it only says what the study lacks; Present and a first deck pass the page over
 
     @property
@@ -57,6 +61,9 @@ class Shown:
     sizes: Mapping[str, int] | None = None  # the subjects that it rests on, by group, if not all of the analysis's
     when: Sequence[str] | None = None  # its conditions and sessions, if not the analysis's
     adjusted: bool = False  # whether it shows tests that follow `adjust`; its footer then says so
+    results: Sequence[Result] = ()  # the tests between groups that it shows; their findings are checked too
+    about: str = ""  # the title of its measure, if it shows one; the confounds of the others then pass it by
+    caveats: Sequence[Caveat] | None = None  # in place of the page's, if it shows another finding than that
     height: int | None = None  # in place of the card's own
     data: pd.DataFrame | None = None  # what CSV and Excel hold, if not `table`
     headings: Mapping[str, str] = field(default_factory=dict)  # column → heading, if not the column's name in words
@@ -83,6 +90,7 @@ class Card:
     height: int = 360  # of the figure, in pixels at a text size of 16
     controls: Sequence[str] = ()  # settings and options to offer on the card itself
     quiet: bool = False  # it usually has nothing to say, so it takes no room while it waits
+    ahead: bool = True  # False if its jobs are too many to start before somebody asks for it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,12 +129,14 @@ class Page:
         found = self.finding(analysis, options)
         if not isinstance(analysis, Analysis):
             return found
+        unreliable = not_reliable(found.caveats if found.checked else analysis.caveats)
         return Finding(
-            text=f"{found.text} {not_reliable(analysis.caveats)}".strip(),
+            text=f"{found.text} {unreliable}".strip(),
             detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
             warnings=[warning for warning in found.warnings if warning],
-            caveats=[*found.caveats, *analysis.caveats],
-            held=analysis.held,
+            caveats=found.caveats if found.checked else [*found.caveats, *analysis.caveats],
+            held=found.held if found.checked else analysis.held,
+            unreliable=unreliable,
             has_result=found.has_result,
         )
 

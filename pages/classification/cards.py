@@ -10,15 +10,16 @@ from analysis.methods.accuracy import roc_curve
 from analysis.methods.statistics import ALPHA
 from analysis.methods.validation import CROSS_VALIDATED, HELD_OUT, IN_SAMPLE
 from analysis.selection.cohort import ALL, grouping_columns
-from analysis.settings import Settings, setting
+from analysis.settings import setting
 from analysis.wording import count, listed, p_number, p_text
 from pages.classification import figures
 from pages.classification.finding import with_interval
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Shown, pick
+from pages.results.trust import TrustOptions
 
 
-class Options(Settings):
+class Options(TrustOptions):
     model: str = setting("", "Model", "The model to look at closely; the headline's if empty.")
 
 

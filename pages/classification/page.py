@@ -7,9 +7,10 @@ from analysis.selection.cohort import levels
 from pages.classification import cards
 from pages.classification.finding import finding
 from pages.page import Card, Page
+from pages.results.trust import with_trust
 from pages.widgets.ica import ICA_CARD
 
-PAGE = Page(
+_PAGE = Page(
     path="/classification",
     title="Classification",
     analysis=Classification,
@@ -117,3 +118,4 @@ PAGE = Page(
     controls=cards.controls,
     resets={"group_by": ["positive"], "target": ["positive", "cut"]},
 )
+PAGE = with_trust(_PAGE)

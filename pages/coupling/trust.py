@@ -11,7 +11,7 @@ from analysis.wording import listed, number
 from pages.coupling.figures import against_equality, ridge_distribution
 from pages.figures.groups import strip
 from pages.figures.style import rule
-from pages.page import Card, Shown
+from pages.page import TRUST, Card, Shown
 
 SLOW_HZ = 4
 
@@ -78,7 +78,7 @@ def references(analysis: Coupling, _: Settings) -> Shown:
 
 
 CARDS: list[Card | str] = [
-    "How far to trust it",
+    TRUST,
     Card(
         key="repeat",
         title="Rest against rest",

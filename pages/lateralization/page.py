@@ -5,7 +5,7 @@ from functools import partial
 from analysis.analyses.lateralization.tables import Lateralization
 from analysis.selection.cohort import correlated_columns
 from pages.lateralization import cards
-from pages.page import OPEN_SUBJECT, Card, Page
+from pages.page import OPEN_SUBJECT, TRUST, Card, Page
 from pages.results.cards import with_measures
 from pages.results.maps import comparisons
 from pages.widgets.ica import ICA_CARD
@@ -96,7 +96,7 @@ _PAGE = Page(
             height=300,
             controls=["versus"],
         ),
-        "How far to trust it",
+        TRUST,
         Card(
             key="halves",
             title="Do two halves agree?",

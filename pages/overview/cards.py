@@ -9,14 +9,14 @@ import pandas as pd
 from analysis.analyses.classification.tables import Classification
 from analysis.analyses.overview.demographics import as_printed
 from analysis.analyses.overview.tables import Overview
-from analysis.confounds.caveats import confounded_by
+from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
 from analysis.export import to_csv, to_excel
 from analysis.measures.measure import Measure
 from analysis.measures.registry import MEASURING
 from analysis.methods.statistics import ALPHA
 from analysis.selection.cohort import correlated_columns
-from analysis.settings import Settings, setting
+from analysis.settings import setting
 from analysis.study.column_info import doubt_about
 from analysis.wording import capitalised, count, listed
 from pages.classification.finding import with_interval
@@ -24,13 +24,15 @@ from pages.overview.figures import forest, forest_height, heat_map
 from pages.page import Page, Shown, pick
 from pages.results.points import against, most_tested, points, when
 from pages.results.table import tests_table
-from pages.widgets.card import confounds_of, who
+from pages.results.trust import TrustOptions
+from pages.widgets.card import who
+from pages.widgets.confounds import causes, confounds_of
 
 BY_GROUP = "(group)"
 MOST_UNUSUAL = 6
 
 
-class Options(Settings):
+class Options(TrustOptions):
     measure: str = setting("", "Measure", "The measure whose subjects are shown; the clearest difference if empty.")
     column: str = setting("", "Against", "A numeric column of the participants table; the groups if empty.")
 
@@ -123,13 +125,13 @@ def accuracy(analysis: Overview, _: Options) -> Shown | None:
     adjusted = (
         f"The models are adjusted for {classification.adjusted_for.words}. " if classification.adjusted_for else ""
     )
-    confounds = confounded_by(classification.caveats)
     return Shown(
         table=table,
         headings={"score": "", "value": f"{capitalised(classification.validation)} (95% interval)"},
         title=f"Telling {target.positive} from {target.negative}",
         caption=f"A coin reaches 50%. {adjusted}The Classification page has the test.",
-        warning=f"Not reliable: confounded by {confounds}." if confounds else "",
+        warning=not_reliable(classification.caveats),
+        caveats=classification.caveats,
         sizes=classification.counts,
         when=(classification.condition, classification.session),
         links={"Open Classification": _page("classification")},
@@ -203,10 +205,12 @@ def table_one(analysis: Overview, _: Options) -> Shown:
 def downloads(analysis: Overview, _: Options) -> Shown:
     def rows() -> pd.DataFrame:
         confounds = confounds_of(analysis)
-        return analysis.measures.assign(confounded_by=confounds) if confounds else analysis.measures
+        return analysis.measures.assign(confounded_by=causes(confounds)) if confounds else analysis.measures
 
     def excel() -> bytes:
-        return to_excel(rows(), f"Measures. {analysis.study.title}. {who(analysis)}", analysis.dictionary)
+        return to_excel(
+            rows(), f"Measures. {analysis.study.title}. {who(analysis, confounded=False)}", analysis.dictionary
+        )
 
     stem = "simulated-measures" if analysis.study.simulated else "measures"
     return Shown(

@@ -6,8 +6,9 @@ from pages.overview import cards
 from pages.overview.finding import finding
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import POINTS_HELP, TABLE_HELP
+from pages.results.trust import with_trust
 
-PAGE = Page(
+_PAGE = Page(
     path="/overview",
     title="Overview",
     analysis=Overview,
@@ -103,3 +104,4 @@ PAGE = Page(
         "beside": lambda analysis, _: [*analysis.choice.conditions, *analysis.choice.sessions],
     },
 )
+PAGE = with_trust(_PAGE)

@@ -4,6 +4,7 @@ import contextlib
 from dataclasses import replace
 
 from analysis.analyses.measuring import WithMeasures
+from analysis.confounds.outcome import Outcome
 from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
 from analysis.settings import Settings, setting
@@ -11,6 +12,8 @@ from pages.page import OPEN_SUBJECT, Card, Finding, Page, Shown, pick
 from pages.results.points import axis_title, points, without_value
 from pages.results.sentences import measure_finding
 from pages.results.table import tests_table
+from pages.results.trust import TrustOptions, claims_in, with_trust
+from pages.widgets.confounds import caveats_of_claims
 
 POINTS_HELP = "Each point is a subject. The square and bar are the group's mean and its 95% interval."
 TABLE_HELP = (
@@ -19,7 +22,7 @@ TABLE_HELP = (
 )
 
 
-class MeasureOptions(Settings):
+class MeasureOptions(TrustOptions):
     opened: str = setting("", "Measure", "A measure that leads the page, as after a link from the Overview.")
     drawn: str = setting("", "Measure", "The measure whose subjects are drawn under “Every measure”.")
 
@@ -43,10 +46,20 @@ def _opened(analysis: WithMeasures, options: MeasureOptions) -> Shown | None:
     if not options.opened:
         return None
     try:
-        shown = _one(analysis, options.opened)
+        caveats = caveats_of_claims(analysis, claims_in(analysis, options.opened))
+        shown = replace(_one(analysis, options.opened), caveats=caveats)
     except CannotServe as reason:
         shown = Shown(caption=f"The measure that the link names cannot be shown. {reason}", who="")
     return replace(shown, buttons={"Back to the page's own question": ("opened", None)})
+
+
+def _opened_finding(analysis: WithMeasures, name: str) -> Finding:
+    """With the checks of this measure, and not those of the page's own finding."""
+    claims = claims_in(analysis, name)
+    caveats = caveats_of_claims(analysis, claims)
+    is_confounded = any(caveat.confound and not caveat.only for caveat in caveats)
+    held = "" if is_confounded else Outcome(claims).held
+    return replace(measure_finding(analysis.result_of(name), name), caveats=caveats, held=held, checked=True)
 
 
 def _drawn(analysis: WithMeasures, options: MeasureOptions) -> Shown:
@@ -70,7 +83,7 @@ def with_measures(page: Page, table_key: str = "every-measure") -> Page:
     def finding(analysis: WithMeasures, options: MeasureOptions) -> Finding:
         if options.opened:
             with contextlib.suppress(CannotServe):  # its card says why
-                return measure_finding(analysis.result_of(options.opened), options.opened)
+                return _opened_finding(analysis, options.opened)
         return page.finding(analysis, options)
 
     one = Card(
@@ -95,6 +108,5 @@ def with_measures(page: Page, table_key: str = "every-measure") -> Page:
         *section,
         *page.cards[first_fold:],
     ]
-    return replace(
-        page, finding=finding, cards=cards, choices={**page.choices, "drawn": _drawn_choices}, passing=["opened"]
-    )
+    choices = {**page.choices, "drawn": _drawn_choices}
+    return with_trust(replace(page, finding=finding, cards=cards, choices=choices, passing=["opened"]))

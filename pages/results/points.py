@@ -70,6 +70,8 @@ def points(analysis: Analysis, result: Result, name: str, caption: str = "", tes
         sizes=_sizes(groups),
         when=(values.condition, values.session),
         adjusted=bool(test),
+        results=[result] if test else [],
+        about=values.measure.title,
         data=holding(None, pd.concat([values.series.dropna().to_frame(), lacking])),
     )
 
@@ -99,6 +101,7 @@ def panels(
         sizes=_sizes(analysis.by_group(wide)),
         when=when(values),
         adjusted=isinstance(shown, Result),
+        results=[shown] if isinstance(shown, Result) else [],
         data=holding(table, wide),
     )
 

@@ -101,6 +101,7 @@ def tests_table(results: Iterable[Result]) -> Shown:
         sizes=most_tested(between or families),
         when=when([values for result in between for values in result.values]),
         adjusted=tested and bool(between),
+        results=between,
         data=data,
         rows=MOST_PLAIN_ROWS,
     )

@@ -15,7 +15,8 @@ from pages.server.report import Report
 from pages.server.workspace import Workspace
 from pages.site import page_at
 from pages.view import View
-from pages.widgets.card import confounds_of, who
+from pages.widgets.card import who
+from pages.widgets.confounds import causes, confounds_of
 from pages.widgets.shell import cards_of
 
 
@@ -56,11 +57,11 @@ def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
     table = _with_groups(table, view.analysis)
     if view.analysis.study.simulated:
         stem = f"simulated-{stem}"
-    if confounds := confounds_of(view.analysis):  # a CSV has no other place for it
-        table = table.assign(confounded_by=confounds)
+    if confounds := confounds_of(view.analysis, shown):  # a CSV has no other place for it
+        table = table.assign(confounded_by=causes(confounds))
     if name == "table.csv":
         return _attachment(to_csv(table, "utf-8-sig"), f"{stem}.csv")  # Excel needs the mark to read UTF-8
-    about = f"{shown.title or card.title}. {view.analysis.study.title}. {who(view.analysis, shown)}"
+    about = f"{shown.title or card.title}. {view.analysis.study.title}. {who(view.analysis, shown, confounded=False)}"
     return _attachment(to_excel(table, about), f"{stem}.xlsx")
 
 

@@ -136,7 +136,7 @@ class Preparation:
         for page in sorted((page for page in PAGES if page.in_bar), key=lambda page: len(page.draws_on) > 1):
             draw = partial(self._draw, plan.address.on(page), plan.text_size)
             opening.append((page.title, [partial(draw, card) for card in sections(page)[0].cards]))
-            folded.append((page.title, [partial(draw, card) for card in cards_of(page)]))
+            folded.append((page.title, [partial(draw, card) for card in cards_of(page) if card.ahead]))
         return [(SLIDES_PAGE.title, slides), *opening, *folded]
 
     def _draw(self, address: Address, text_size: int, card: Card) -> None:

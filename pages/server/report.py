@@ -2,7 +2,7 @@
 
 import datetime
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.resources import files
@@ -13,6 +13,8 @@ import jinja2
 from plotly.io.json import to_json_plotly
 
 from analysis.analyses.methods_text import cleaning_text, statistics_text
+from analysis.confounds.caveats import Caveat
+from analysis.confounds.wording import not_reliable
 from analysis.editing.wording import decision_text, flow
 from analysis.engine.jobs import Pending
 from analysis.errors import CannotServe, InputError
@@ -23,13 +25,15 @@ from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Study
 from pages.address import Address
 from pages.figures import style
-from pages.page import Card, Shown
+from pages.page import TRUST, Card, Finding, Shown
 from pages.server.cards import explain
 from pages.server.guard import content_policy, script_hash
+from pages.server.report_confounds import entries
 from pages.server.workspace import Workspace
 from pages.site import PAGES
 from pages.view import View
-from pages.widgets.card import LEFT_OUT, is_printable, who
+from pages.widgets.card import LEFT_OUT, is_printable, marked_confounds, who
+from pages.widgets.confounds import mark
 from pages.widgets.shell import DISCLAIMER, NAME, cards_of, decision_notices, sections
 from pages.widgets.table import TableText, texts
 
@@ -53,7 +57,8 @@ class Refusal:
 @dataclass(frozen=True)
 class PrintedCard:
     shown: Shown
-    who: str
+    who: str  # without its confounds
+    confounds: Sequence[Caveat]
     figure: str = ""  # as JSON
     table: TableText | None = None
     rows_omitted: int = 0
@@ -81,12 +86,15 @@ def printed_card(view: View, card: Card) -> PrintedCard | None:
     shown = card.show(view.analysis, view.options)
     if shown is None or not is_printable(shown):
         return None
-    people = who(view.analysis, shown)
+    confounds = marked_confounds(view.analysis, shown)
+    if shown.warning == not_reliable(confounds):  # the report or the slide names them in its own way
+        shown = replace(shown, warning="")
+    part = PrintedCard(shown, who(view.analysis, shown, confounded=False), confounds)
     if shown.figure:
         # to_json_plotly escapes < and >, so a name cannot close the script element that holds this.
-        return PrintedCard(shown, people, figure=to_json_plotly(style.themed(shown.figure, "light", TEXT_SIZE)))
+        return replace(part, figure=to_json_plotly(style.themed(shown.figure, "light", TEXT_SIZE)))
     if shown.table is None:
-        return PrintedCard(shown, people)
+        return part
     table = shown.table
     if shown.ticks:
         column, parameter = shown.ticks
@@ -95,7 +103,7 @@ def printed_card(view: View, card: Card) -> PrintedCard | None:
     kept = table if card is LEFT_OUT else table.head(MOST_ROWS)
     text = texts(replace(shown, table=kept))
     is_list = card is LEFT_OUT or bool(shown.ticks) or "file" in table
-    return PrintedCard(shown, people, table=text, rows_omitted=len(table) - len(kept), is_list=is_list)
+    return replace(part, table=text, rows_omitted=len(table) - len(kept), is_list=is_list)
 
 
 def _value_text(value: Any) -> str:
@@ -153,6 +161,15 @@ def _lists(views: list[View], parts: dict[tuple[View, str], Any]) -> list[tuple[
             if isinstance(part, PrintedCard) and part.is_list:
                 lists.append((view.address.page.title, card, part))
     return lists
+
+
+def _confounds(views: list[View], parts: dict[tuple[View, str], Any]) -> Iterator[tuple[str, Caveat]]:
+    """Those of the headlines, and then those that only a card has, each after its page's title."""
+    for kind in (Finding, PrintedCard):
+        for view in views:
+            for (own, _), part in parts.items():
+                if own is view and isinstance(part, kind):
+                    yield from ((view.address.page.title, caveat) for caveat in part.confounds)
 
 
 def printed(template: str, study: Study, **parts: Any) -> str:
@@ -218,6 +235,9 @@ class Report:
             served=served,
             parts=parts,
             sections=sections,
+            confounds=entries(_confounds(views, parts)),
+            mark=mark,
+            trust=TRUST,
             cleaned=_pages_by_cleaning(served),
             statistics=statistics_text(self.views[0].analysis.cohort.adjust, len(self.views[0].analysis.cohort.groups)),
             references=sorted({source for view in served for source in view.analysis.references}),

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -10,15 +11,16 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from analysis.analyses.base import Analysis
-from analysis.confounds.caveats import confounded_by
+from analysis.confounds.caveats import Caveat
 from analysis.engine.jobs import Pending, Progress
-from analysis.errors import CannotServe, InputError
+from analysis.errors import InputError
 from analysis.selection.cohort import filter_text
 from analysis.selection.scope import Scope
 from analysis.wording import count, time_left
 from pages.figures.style import GRAPH_CONFIG, themed
 from pages.page import Card, Shown
 from pages.view import View
+from pages.widgets.confounds import causes, confounds_of, mark, own_confounds, stated
 from pages.widgets.form import control
 from pages.widgets.table import table_widget
 
@@ -26,16 +28,13 @@ _UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|\bg = −?[\d.]+\d|[\d
 Props = dict[str, Any]
 
 
-def confounds_of(analysis: Scope) -> str:
-    """Such as "age and reference". Whatever leaves the page carries it along."""
-    try:
-        return confounded_by(analysis.caveats) if isinstance(analysis, Analysis) else ""
-    except CannotServe:
-        return ""
+def marked_confounds(analysis: Scope, shown: Shown) -> list[Caveat]:
+    """None for a card that shows nobody's results."""
+    return [] if shown.who == "" else confounds_of(analysis, shown)
 
 
-def who(analysis: Analysis, shown: Shown | None = None) -> str:
-    """Who is in a figure, in one line."""
+def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True) -> str:
+    """Who is in a figure, in one line. Without `confounded`, the caller names or marks the confounds."""
     if shown and shown.who is not None:
         parts = [shown.who]
     else:
@@ -53,8 +52,8 @@ def who(analysis: Analysis, shown: Shown | None = None) -> str:
         parts.append(f"adjusted for {analysis.adjusted_throughout}")
     elif shown and shown.adjusted and analysis.question.covariates:
         parts.append(f"tests adjusted for {analysis.question.covariates.words}")
-    if any(parts) and (confounds := confounds_of(analysis)):
-        parts.append(f"confounded by {confounds}")
+    if confounded and any(parts) and (confounds := confounds_of(analysis, shown)):
+        parts.append(f"confounded by {causes(confounds)}")
     if analysis.study.simulated:
         parts.append("simulated data")
     return " · ".join(part for part in parts if part)
@@ -66,11 +65,9 @@ def source(view: View) -> str:
     return f"{view.address.page.title} · {study.title}" + (" · simulated data" if study.simulated else "")
 
 
-def confound_lines(analysis: Analysis, shown: Shown) -> list[str]:
+def confound_lines(confounds: Sequence[Caveat]) -> list[str]:
     """The confounds in full. On the page they stand at the headline; a card that leaves it takes them along."""
-    if shown.who == "" or not confounds_of(analysis):  # it shows nobody's results
-        return []
-    return [f"Confound: {caveat.text}" for caveat in analysis.caveats if caveat.confound]
+    return [f"Confound: {caveat.text}" for caveat in confounds]
 
 
 def is_printable(shown: Shown) -> bool:
@@ -199,26 +196,33 @@ def _buttons(view: View, card: Card, shown: Shown) -> html.Div | None:
     return html.Div(buttons, className="buttons") if buttons else None
 
 
-def _footer(analysis: Analysis, card: Card, shown: Shown) -> html.Footer | None:
-    line = who(analysis, shown)
+def _footer(analysis: Analysis, card: Card, shown: Shown, confounds: Sequence[Caveat]) -> html.Footer | None:
+    line = who(analysis, shown, confounded=False)
     if not line or card is LEFT_OUT:
         return None
     counts_left_out = shown.who is None and len(analysis.excluded) > 0
     why = button("see why", "left-out", "link") if counts_left_out else None
-    return html.Footer([html.Span(line, className="who"), why])
+    marked = html.Span(mark(confounds), className="mark", title=f"Confounded by {causes(confounds)}")
+    return html.Footer([html.Span(line, className="who"), why, marked if confounds else None])
 
 
 def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
+    confounds = marked_confounds(view.analysis, shown)
+    own = own_confounds(view.analysis, shown) if confounds else []
     children = [
         _header(card, shown.title or card.title, shown),
         _controls(view, card),
         _body(view, card, shown, text_size),
         _caption(shown),
         html.P(shown.warning, className="warning") if shown.warning else None,
+        *stated(own, view.address),
         _buttons(view, card, shown),
-        _footer(view.analysis, card, shown),
+        _footer(view.analysis, card, shown, confounds),
     ]
-    alone = [*confound_lines(view.analysis, shown), card.help, source(view)]
+    on_card = [caveat.text for caveat in own[:1]]  # the others are folded
+    named = [f"Not reliable: confounded by {causes(confounds)}."] if confounds else []
+    lines = confound_lines([caveat for caveat in confounds if caveat.text not in on_card])
+    alone = [*named, *lines, card.help, source(view)]
     return _props(card, "ready", children, "\n".join(alone), shown)
 
 

@@ -8,13 +8,13 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from analysis.confounds.caveats import Caveat
 from analysis.study.decision_store.state import Decisions
 from analysis.wording import count
 from pages.address import Address, Look
 from pages.figures.style import FONT
-from pages.page import Card, Finding, Page
+from pages.page import TRUST, Card, Finding, Page
 from pages.widgets.card import LEFT_OUT, button, unbroken
+from pages.widgets.confounds import fix_link, stated
 
 NAME = "EEG Cohort Explorer"
 DISCLAIMER = "A research tool, not a diagnostic device."
@@ -175,19 +175,19 @@ def unserved_line(cards: Mapping[str, Mapping[str, Any]]) -> html.Details | None
     return html.Details([summary, html.Section([html.Article(**props) for props in cards.values()])], className="notes")
 
 
-def _caveat(caveat: Caveat, address: Address) -> list[Any]:
-    if not caveat.fix:
-        return [caveat.text]
-    return [caveat.text, html.A(caveat.fix.label, href=str(address.but(**caveat.fix.settings)), className="fix")]
+def _held(found: Finding, page: Page) -> html.P | None:
+    if not found.held:
+        return None
+    links = [button(TRUST, "unfold", "link", fold=fold(page, own)) for own in sections(page) if own.title == TRUST]
+    return html.P([found.held, *links], className="held")
 
 
 def _notes(found: Finding, address: Address) -> html.Details | None:
     if not found.notes:
         return None
     summary = html.Summary(f"{count(len(found.notes), 'note')} on this result")
-    return html.Details(
-        [summary, html.Ul([html.Li(_caveat(note, address)) for note in found.notes])], className="notes"
-    )
+    notes = [html.Li([note.text, fix_link(note, address)]) for note in found.notes]
+    return html.Details([summary, html.Ul(notes)], className="notes")
 
 
 def finding(found: Finding, study_title: str, simulated: bool, address: Address) -> list[Component | None]:
@@ -197,7 +197,8 @@ def finding(found: Finding, study_title: str, simulated: bool, address: Address)
         html.P([f"{address.page.title} · {study_title}", badge, own], className="eyebrow"),
         html.H1(unbroken(found.text)),
         html.P(unbroken(found.detail), className="detail") if found.detail else None,
-        *(html.P(_caveat(caveat, address), className="warning confound") for caveat in found.confounds),
+        _held(found, address.page),
+        *stated(found.confounds, address),
         *(html.P(warning, className="warning") for warning in found.warnings),
         _notes(found, address),
     ]

@@ -10,6 +10,7 @@ from functools import partial
 from plotly.io.json import to_json_plotly
 
 from analysis.analyses.methods_text import cleaning_text, statistics_text
+from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.decision_store.kinds import Slide
@@ -19,7 +20,7 @@ from pages.page import Shown
 from pages.server.report import Refusal, or_refusal, printed_card
 from pages.server.slides.pins import MOST_SLIDES
 from pages.view import View
-from pages.widgets.card import confound_lines, source
+from pages.widgets.card import confound_lines, source, who
 from pages.widgets.shell import cards_of
 from pages.widgets.table import TableText
 
@@ -94,26 +95,29 @@ def _with_result(view: View, key: str, headline: bool) -> Drawn:
     if card is None or printed is None:
         raise CannotServe("The page shows no such card for this selection.")
     shown = printed.shown
-    warnings = [shown.warning, *confound_lines(view.analysis, shown), *view.analysis.lapses]
+    warnings = [shown.warning, *confound_lines(printed.confounds), *view.analysis.lapses]
     if view.notices:  # not their texts, which may quote a name
         cause = "no longer fits the study" + (", or is hidden by the codes" if view.look.codes else "")
         warnings.append(f"Part of this slide's cohort or settings {cause}, so it is not applied.")
     omitted = f"{printed.rows_omitted} more rows are in the dashboard's download." if printed.rows_omitted else ""
+    found = page.answer(view.analysis, view.options) if headline else None
+    people = who(view.analysis, shown)
+    is_named = found and found.unreliable and found.unreliable == not_reliable(printed.confounds)
     return Drawn(
         title=shown.title or card.title,
         source=source(view),
         href=str(view.address),
-        headline=page.answer(view.analysis, view.options).text if headline else "",
+        headline=found.text if found else "",
         figure=shown.figure,
         tested=shown.adjusted,
         table=printed.table,
         caption="\n".join(filter(None, [shown.caption, omitted])),
         warnings=tuple(filter(None, warnings)),
-        who=printed.who,
+        who=printed.who if is_named else people,
         help=card.help,
         methods=_methods(view),
         references=tuple(view.analysis.references),
-        digest=_digest(shown, printed.who),
+        digest=_digest(shown, people),
     )
 
 

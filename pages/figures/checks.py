@@ -1,0 +1,102 @@
+"""The forest of one finding, as analysed and under each check."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from analysis.confounds.checks import Check
+from analysis.confounds.outcome import check_rows
+from analysis.wording import capitalised, number, p_text
+from pages.figures.style import INK, MUTED, PALETTE, WASH, Figure, figure, label, rule
+
+ROW_PIXELS = 27
+PLOT_SHARE = 0.72  # of the width; n and the verdict stand to the right of it
+FAILS = PALETTE[0]
+
+
+def forest_height(n_rows: int) -> int:
+    return 70 + ROW_PIXELS * n_rows
+
+
+def _marks(rows: pd.DataFrame, colour: str, symbol: str, as_share: bool) -> dict[str, Any]:
+    def text(size: float) -> str:
+        return f"{size:.0%}" if as_share else number(size)
+
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": rows["effect_size"],
+        "y": rows.index,
+        "error_x": {
+            "array": rows["effect_high"] - rows["effect_size"],
+            "arrayminus": rows["effect_size"] - rows["effect_low"],
+            "color": colour,
+            "thickness": 2,
+            "width": 0,
+        },
+        "marker": {"color": colour, "symbol": symbol, "size": 11},
+        "hovertext": [
+            f"{row.effect} = {text(row.effect_size)} ({text(row.effect_low)} to {text(row.effect_high)}), "
+            f"{p_text(row.p_value)}"
+            for row in rows.itertuples()
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def _name(row: Any) -> str:
+    """With what it was checked for, unless its name says so."""
+    return capitalised(row.check if row.because_of in row.check else f"{row.check} (for {row.because_of})")
+
+
+def _verdicts(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    notes = []
+    for place, row in enumerate(rows.itertuples()):
+        notes.append(
+            label(f"n = {row.n}", PLOT_SHARE + 0.01, place, xref="paper", xanchor="left", font={"color": MUTED})
+        )
+        if place:
+            text, font = (
+                ("✓ holds", {"color": INK}) if row.holds else ("✗ does not hold", {"color": FAILS, "weight": 700})
+            )
+            notes.append(label(text, PLOT_SHARE + 0.11, place, xref="paper", xanchor="left", font=font))
+    return notes
+
+
+def checks_forest(checks: Sequence[Check]) -> Figure:
+    """The first is the finding as analysed. Those against a suspect follow it, and lie on a grey ground."""
+    claim, rows = checks[0].claim, check_rows(checks)
+    first, others = rows[:1], rows[1:]
+    kinds = [(first, INK, "diamond"), (others[others["holds"]], INK, "circle"), (others[~others["holds"]], FAILS, "x")]
+    traces = [_marks(own, colour, symbol, as_share=bool(claim.chance)) for own, colour, symbol in kinds if len(own)]
+
+    shapes = [rule(x=claim.chance, dash="solid"), rule(x=claim.effect.size)]
+    if n_suspected := sum(bool(check.suspects) for check in checks):
+        across = {"xref": "paper", "x0": 0, "x1": 1, "y0": 0.5, "y1": n_suspected + 0.5}
+        shapes.append({"type": "rect", "fillcolor": WASH, "line": {"width": 0}, "layer": "below", **across})
+
+    ends = [claim.chance, *rows[["effect_low", "effect_size", "effect_high"]].astype(float).stack().dropna()]
+    margin = 0.06 * (max(ends) - min(ends))
+    axis = {"range": [min(ends) - margin, max(ends) + margin], "domain": [0, PLOT_SHARE]}
+    if claim.chance:
+        title = f"{capitalised(claim.effect.name)} (chance is {claim.chance:.0%})"
+        axis["tickformat"] = ".0%"
+    else:
+        title = f"Hedges' g, {' − '.join(claim.groups) or 'within subjects'}"
+    return figure(
+        traces,
+        x=title,
+        xaxis=axis,
+        yaxis={
+            "tickvals": list(rows.index),
+            "ticktext": list(map(_name, rows.itertuples())),
+            "tickfont": {"color": INK},
+            "range": [len(rows) - 0.5, -0.5],
+            "showgrid": False,
+        },
+        shapes=shapes,
+        annotations=_verdicts(rows),
+        showlegend=False,
+        dragmode=False,
+    )

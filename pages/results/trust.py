@@ -1,0 +1,140 @@
+"""How far to trust it: the section that every page with findings has, and its forest of one finding's checks."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis.analyses.base import Analysis
+from analysis.analyses.measuring import WithMeasures
+from analysis.confounds.checks import Check
+from analysis.confounds.claims import Claim
+from analysis.confounds.further import further_checks
+from analysis.confounds.outcome import as_analysed, check_rows
+from analysis.errors import CannotServe
+from analysis.settings import Settings, setting
+from analysis.wording import capitalised, listed
+from pages.figures.checks import checks_forest, forest_height
+from pages.page import TRUST, Card, Page, Shown, pick
+from pages.widgets.confounds import caveats_of_claims
+
+NO_FINDING = "No test across subjects in the headline has a finding, so there is nothing to check."
+HELP = (
+    "The first row is the finding. Each other row asks the same question again with one thing changed. It holds if it "
+    "keeps its sign and two thirds of its size. Rows on a grey ground remove something that could give the finding "
+    "by itself; there it must also keep p < 0.05, or that thing is a confound. The other rows only show how much it "
+    "rests on a choice. Electrodes and times stay those that the test picked, so the first row is a little too large."
+)
+
+
+class TrustOptions(Settings):
+    checked: str = setting("", "Finding", f"The finding whose checks are drawn under “{TRUST}”.")
+
+
+def claims_in(analysis: WithMeasures, name: str) -> list[Claim]:
+    """The findings in one measure without features."""
+    return [claim for claim in analysis.claims(analysis.result_of(name)) if claim.name == name]
+
+
+def _in_words(claim: Claim) -> str:
+    """Such as "Relative theta power at Fz: higher in patients than in controls"."""
+    words = capitalised(claim.words)
+    if state := getattr(claim, "state", ""):
+        words += f" ({state})"
+    if claim.chance:
+        return words
+    way = "higher" if claim.effect.size > 0 else "lower"
+    return f"{words}: {way} in {claim.groups[0]} than in {claim.groups[1]}" if claim.groups else f"{words}: {way}"
+
+
+def _findings(analysis: Analysis, options: TrustOptions) -> dict[str, Claim]:
+    """Those of the headline, the clearest first. A measure that a link has opened leads the page, and so these too."""
+    claims = list(analysis.outcome.claims)
+    if (opened := getattr(options, "opened", "")) and isinstance(analysis, WithMeasures):
+        with contextlib.suppress(CannotServe):  # its card says why
+            claims = [*claims_in(analysis, opened), *claims]
+    return {_in_words(claim): claim for claim in claims}
+
+
+def _choices(analysis: Analysis, options: TrustOptions) -> list[str]:
+    findings = _findings(analysis, options)
+    return list(findings) if len(findings) > 1 else []
+
+
+def _verdict(checks: Sequence[Check]) -> str:
+    """One check that fails is not outvoted by those that hold, so these are not counted."""
+    if failed := [check.name for check in checks if not check.holds]:
+        return f"It does not hold {', nor '.join(failed)}."
+    return "It holds in every check that is drawn." if checks else ""
+
+
+def _not_made(checks: Sequence[Check]) -> list[str]:
+    names = defaultdict(list)
+    for check in checks:
+        if check.effect is None:
+            names[check.note].append(check.name)
+    return [f"It could not be checked {listed(own, most=len(own))}. {note}" for note, own in names.items()]
+
+
+def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line: str = "") -> Shown:
+    checks = [*claim.analysis.checks_of(claim), *further]
+    # One remedy may serve against several suspects, and is then drawn once.
+    drawn: dict[str, Check] = {}
+    for check in checks:
+        if check.effect and (earlier := drawn.get(check.name)):
+            suspects = (*earlier.suspects, *check.suspects)
+            drawn[check.name] = replace(earlier, suspects=suspects, holds=earlier.holds and check.holds)
+        elif check.effect:
+            drawn[check.name] = check
+    rows = [as_analysed(claim), *drawn.values()]
+    opening = " ".join(filter(None, [f"{_in_words(claim)}.", _verdict(rows[1:]), "Bars are 95% intervals."]))
+    counts = claim.analysis.counts
+    return Shown(
+        checks_forest(rows),
+        caption="\n".join(filter(None, [opening, *_not_made(checks), last_line])),
+        height=forest_height(len(rows)),
+        sizes={group: counts[group] for group in claim.groups if group in counts} or counts,
+        when=(getattr(claim, "state", "") or claim.analysis.condition, claim.analysis.session),
+        adjusted=bool(claim.groups) and not claim.chance,
+        about=claim.title,
+        caveats=caveats_of_claims(analysis, [claim]),
+        data=check_rows([*rows, *(check for check in checks if check.effect is None)]),
+    )
+
+
+def _chosen(analysis: Analysis, options: TrustOptions) -> Claim | None:
+    findings = _findings(analysis, options)
+    return findings[pick(options.checked, list(findings))] if findings else None
+
+
+def _forest(analysis: Analysis, options: TrustOptions) -> Shown:
+    if claim := _chosen(analysis, options):
+        return _shown(analysis, claim, further_checks(claim))
+    return Shown(caption=NO_FINDING, who="")
+
+
+def _forest_so_far(analysis: Analysis, options: TrustOptions) -> Shown | None:
+    claim = _chosen(analysis, options)
+    return claim and _shown(analysis, claim, [], "The further checks are still running.")
+
+
+FOREST = Card(
+    key="checks",
+    title="Does the finding hold?",
+    help=HELP,
+    show=_forest,
+    meanwhile=_forest_so_far,
+    width=12,
+    height=300,
+    controls=["checked"],
+    ahead=False,
+)
+
+
+def with_trust(page: Page) -> Page:
+    """The page, with the forest first in that section. A page that has none gets it as its first folded one."""
+    cards = list(page.cards)
+    if TRUST not in cards:
+        cards.insert(next((at for at, item in enumerate(cards) if isinstance(item, str)), len(cards)), TRUST)
+    cards.insert(cards.index(TRUST) + 1, FOREST)
+    return replace(page, cards=cards, choices={**page.choices, "checked": _choices})
