@@ -8,11 +8,11 @@ import pandas as pd
 from analysis.confounds.checks import Check
 from analysis.confounds.outcome import check_rows
 from analysis.wording import capitalised, number, p_text
-from pages.figures.style import INK, MUTED, PALETTE, WASH, Figure, figure, label, rule
+from pages.figures.style import INK, MUTED, WASH, Figure, figure, label, rule
 
 ROW_PIXELS = 27
 PLOT_SHARE = 0.72  # of the width; n and the verdict stand to the right of it
-FAILS = PALETTE[0]
+FAILS = "#d6375a"  # no group has it, and both themes show it
 
 
 def forest_height(n_rows: int) -> int:
@@ -50,24 +50,26 @@ def _name(row: Any) -> str:
     return capitalised(row.check if row.because_of in row.check else f"{row.check} (for {row.because_of})")
 
 
-def _verdicts(rows: pd.DataFrame) -> list[dict[str, Any]]:
+def _verdicts(checks: Sequence[Check]) -> list[dict[str, Any]]:
+    def beside(text: str, offset: float, place: int, **font: Any) -> dict[str, Any]:
+        return label(text, PLOT_SHARE + offset, place, xref="paper", xanchor="left", font=font)
+
     notes = []
-    for place, row in enumerate(rows.itertuples()):
-        notes.append(
-            label(f"n = {row.n}", PLOT_SHARE + 0.01, place, xref="paper", xanchor="left", font={"color": MUTED})
-        )
-        if place:
-            text, font = (
-                ("✓ holds", {"color": INK}) if row.holds else ("✗ does not hold", {"color": FAILS, "weight": 700})
-            )
-            notes.append(label(text, PLOT_SHARE + 0.11, place, xref="paper", xanchor="left", font=font))
+    for place, check in enumerate(checks):
+        if check.effect:
+            notes.append(beside(f"n = {check.effect.n}", 0.01, place, color=MUTED))
+        if not check.holds:
+            text = "✗ does not hold" if check.effect else "✗ cannot be checked"
+            notes.append(beside(text, 0.1, place, color=FAILS, weight=700))
+        elif place:
+            notes.append(beside("✓ holds", 0.1, place, color=INK))
     return notes
 
 
 def checks_forest(checks: Sequence[Check]) -> Figure:
     """The first is the finding as analysed. Those against a suspect follow it, and lie on a grey ground."""
     claim, rows = checks[0].claim, check_rows(checks)
-    first, others = rows[:1], rows[1:]
+    first, others = rows[:1], rows[1:].dropna(subset="effect_size")
     kinds = [(first, INK, "diamond"), (others[others["holds"]], INK, "circle"), (others[~others["holds"]], FAILS, "x")]
     traces = [_marks(own, colour, symbol, as_share=bool(claim.chance)) for own, colour, symbol in kinds if len(own)]
 
@@ -78,7 +80,7 @@ def checks_forest(checks: Sequence[Check]) -> Figure:
 
     ends = [claim.chance, *rows[["effect_low", "effect_size", "effect_high"]].astype(float).stack().dropna()]
     margin = 0.06 * (max(ends) - min(ends))
-    axis = {"range": [min(ends) - margin, max(ends) + margin], "domain": [0, PLOT_SHARE]}
+    axis: dict[str, Any] = {"range": [min(ends) - margin, max(ends) + margin], "domain": [0, PLOT_SHARE]}
     if claim.chance:
         title = f"{capitalised(claim.effect.name)} (chance is {claim.chance:.0%})"
         axis["tickformat"] = ".0%"
@@ -96,7 +98,7 @@ def checks_forest(checks: Sequence[Check]) -> Figure:
             "showgrid": False,
         },
         shapes=shapes,
-        annotations=_verdicts(rows),
+        annotations=_verdicts(checks),
         showlegend=False,
         dragmode=False,
     )

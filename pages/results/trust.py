@@ -1,7 +1,7 @@
 """How far to trust it: the section that every page with findings has, and its forest of one finding's checks."""
 
 import contextlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -53,19 +53,38 @@ def _findings(analysis: Analysis, options: TrustOptions) -> dict[str, Claim]:
     if (opened := getattr(options, "opened", "")) and isinstance(analysis, WithMeasures):
         with contextlib.suppress(CannotServe):  # its card says why
             claims = [*claims_in(analysis, opened), *claims]
-    return {_in_words(claim): claim for claim in claims}
+    found, seen = {}, Counter[str]()
+    for claim in dict.fromkeys(claims):
+        seen[claim.name] += 1
+        found[f"{claim.name}-{seen[claim.name]}"] = claim  # it goes into the address, so it names no group
+    return found
 
 
-def _choices(analysis: Analysis, options: TrustOptions) -> list[str]:
+def _choices(analysis: Analysis, options: TrustOptions) -> dict[str, str]:
     findings = _findings(analysis, options)
-    return list(findings) if len(findings) > 1 else []
+    return {key: _in_words(claim) for key, claim in findings.items()} if len(findings) > 1 else {}
 
 
 def _verdict(checks: Sequence[Check]) -> str:
     """One check that fails is not outvoted by those that hold, so these are not counted."""
-    if failed := [check.name for check in checks if not check.holds]:
-        return f"It does not hold {', nor '.join(failed)}."
-    return "It holds in every check that is drawn." if checks else ""
+    sentences = []
+    if causes := [suspect.cause for check in checks if check.effect is None for suspect in check.suspects]:
+        sentences.append(f"It cannot be told from {listed(causes, most=len(causes))}.")
+    if failed := [check.name for check in checks if check.effect and not check.holds]:
+        sentences.append(f"It does not hold {', nor '.join(failed)}.")
+    return " ".join(sentences) or ("It holds in every check that is drawn." if checks else "")
+
+
+def _drawn(checks: Sequence[Check]) -> list[Check]:
+    """A remedy that serves against several suspects is drawn once. A suspect without a remedy keeps an empty row."""
+    drawn: dict[str, Check] = {}
+    for check in checks:
+        if earlier := drawn.get(check.name):
+            suspects = (*earlier.suspects, *check.suspects)
+            drawn[check.name] = replace(earlier, suspects=suspects, holds=earlier.holds and check.holds)
+        elif check.effect or check.suspects:
+            drawn[check.name] = check
+    return list(drawn.values())
 
 
 def _not_made(checks: Sequence[Check]) -> list[str]:
@@ -78,15 +97,7 @@ def _not_made(checks: Sequence[Check]) -> list[str]:
 
 def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line: str = "") -> Shown:
     checks = [*claim.analysis.checks_of(claim), *further]
-    # One remedy may serve against several suspects, and is then drawn once.
-    drawn: dict[str, Check] = {}
-    for check in checks:
-        if check.effect and (earlier := drawn.get(check.name)):
-            suspects = (*earlier.suspects, *check.suspects)
-            drawn[check.name] = replace(earlier, suspects=suspects, holds=earlier.holds and check.holds)
-        elif check.effect:
-            drawn[check.name] = check
-    rows = [as_analysed(claim), *drawn.values()]
+    rows = [as_analysed(claim), *_drawn(checks)]
     opening = " ".join(filter(None, [f"{_in_words(claim)}.", _verdict(rows[1:]), "Bars are 95% intervals."]))
     counts = claim.analysis.counts
     return Shown(
@@ -98,7 +109,7 @@ def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line
         adjusted=bool(claim.groups) and not claim.chance,
         about=claim.title,
         caveats=caveats_of_claims(analysis, [claim]),
-        data=check_rows([*rows, *(check for check in checks if check.effect is None)]),
+        data=check_rows([*rows, *(check for check in further if check.effect is None)]),
     )
 
 
@@ -115,7 +126,7 @@ def _forest(analysis: Analysis, options: TrustOptions) -> Shown:
 
 def _forest_so_far(analysis: Analysis, options: TrustOptions) -> Shown | None:
     claim = _chosen(analysis, options)
-    return claim and _shown(analysis, claim, [], "The further checks are still running.")
+    return _shown(analysis, claim, [], "The further checks are still running.") if claim else None
 
 
 FOREST = Card(

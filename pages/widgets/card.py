@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,8 +22,8 @@ from pages.view import View
 from pages.widgets.confounds import causes, confounds_of, mark, own_confounds, stated
 from pages.widgets.form import control
 from pages.widgets.table import table_widget
+from pages.widgets.unbroken import unbroken
 
-_UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|\bg = −?[\d.]+\d|[\d.–]+ s\b|\b[A-Z]\w{1,3}–[A-Z]\w{1,3}\b)")
 Props = dict[str, Any]
 
 
@@ -133,12 +132,6 @@ def _header(card: Card, title: str, shown: Shown | None = None) -> html.Header:
 def _controls(view: View, card: Card) -> html.Div | None:
     controls = [control(view, name, card.key) for name in card.controls]
     return html.Div(controls, className="controls") if any(part is not None for part in controls) else None
-
-
-def unbroken(text: str) -> list[str | html.Span]:
-    """The text, such that no line ends within "p < 0.05", "0.2–0.3 s" or "T7–P3"."""
-    parts = _UNBROKEN.split(text)  # every second part is a match
-    return [html.Span(part, className="unbroken") if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _caption(shown: Shown) -> html.P | None:

@@ -17,6 +17,7 @@ from analysis.selection.scope import Scope
 from analysis.wording import listed
 from pages.address import Address
 from pages.page import Shown
+from pages.widgets.unbroken import unbroken
 
 
 def _naming_measures(caveats: Sequence[Caveat], outcome: Outcome) -> list[Caveat]:
@@ -101,7 +102,8 @@ def stated(confounds: Sequence[Caveat], address: Address) -> list[Component]:
     if not confounds:
         return []
     first, *others = confounds
-    found: list[Component] = [html.P([first.text, fix_link(first, address)], className="warning confound")]
+    in_full = [*unbroken(first.text), fix_link(first, address)]
+    found: list[Component] = [html.P(in_full, className="warning confound")]
     if others:
         found.append(html.Div([_folded(caveat, address) for caveat in others], className="more-confounds"))
     return found

@@ -13,8 +13,9 @@ from analysis.wording import count
 from pages.address import Address, Look
 from pages.figures.style import FONT
 from pages.page import TRUST, Card, Finding, Page
-from pages.widgets.card import LEFT_OUT, button, unbroken
+from pages.widgets.card import LEFT_OUT, button
 from pages.widgets.confounds import fix_link, stated
+from pages.widgets.unbroken import unbroken
 
 NAME = "EEG Cohort Explorer"
 DISCLAIMER = "A research tool, not a diagnostic device."

@@ -1,4 +1,4 @@
-from pages.widgets.card import unbroken
+from pages.widgets.unbroken import unbroken
 
 
 def test_values_and_pairs_are_kept_on_one_line_and_no_letter_is_lost():
