@@ -1,5 +1,6 @@
 """study.toml, Set up, Group by, filters and codes, in combination."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -43,7 +44,13 @@ def test_set_up_overrules_the_controls_of_study_toml_and_a_link_overrules_both(s
 
 
 @pytest.mark.parametrize("page", ["/rhythms", "/classification"])
-def test_groups_are_not_confounded_by_what_they_are_made_from(study, draw, page):
+def test_groups_are_not_confounded_by_what_they_are_made_from(study, draw, write_noise, page):
+    def with_alpha(channel, signal, t):
+        return signal + 10 * np.sin(2 * np.pi * 10 * t + signal[0])  # each channel has a phase of its own
+
+    for n in range(10, 20):  # without a finding there would be no confound
+        write_noise(study / f"s{n}.edf", n, with_alpha, channels="C3 C4 O1 O2", seconds=8)
+
     def confounds(column):
         found = draw(study, f"{page}?group_by={column}")["finding"]
         return {caveat.confound for caveat in found.confounds}

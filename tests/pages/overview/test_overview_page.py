@@ -90,11 +90,12 @@ def test_a_later_pages_confound_reaches_the_headline_only_with_its_finding(works
     own = {"rhythms": [], "lateralization": [Caveat("Unequal.", "length", Fix("Mend", {"epsilon": "1"}))]}
     overview = workspace.view(Address.parse(PAGE, QUICK)).analysis
     for name, caveats in own.items():
-        overview.analyses.get(name).caveats = caveats
-    monkeypatch.setattr(Result, "clear", pd.DataFrame({"measure": ["log_ratio" if differs else "alpha_power"]}))
-    (caveat,) = finish(engine, [overview.warnings])[0]
-    assert caveat.confound == ("length" if differs else "")
-    assert caveat.fix.settings == {"lateralization.epsilon": "1"}
+        monkeypatch.setattr(overview.analyses.get(name), "notes", lambda _, caveats=caveats: caveats)
+    tests = finish(engine, [lambda: overview.answer.tests])[0]
+    monkeypatch.setattr(Result, "clear", tests[tests["measure"] == ("log_ratio" if differs else "alpha_power")])
+    found = finish(engine, [lambda: overview.caveats])[0]
+    expected = [("length", {"lateralization.epsilon": "1"})] if differs else []
+    assert [(caveat.confound, caveat.fix.settings) for caveat in found if "Unequal." in caveat.text] == expected
 
 
 def test_the_workbook_explains_every_column_and_codes_hide_who_is_who(download):

@@ -3,6 +3,7 @@ import io
 import re
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
@@ -115,7 +116,11 @@ def test_no_name_leaves_under_codes(meeting, small_study):
     assert meeting.shown()[1]["title"] == "Without Ivanova!"
 
 
-def test_a_confound_and_simulated_data_are_named_on_the_slide(meeting, small_study):
+def test_a_confound_and_simulated_data_are_named_on_the_slide(meeting, small_study, write_noise):
+    for n in range(5):  # without a finding there would be no confound
+        write_noise(
+            small_study / "patients" / f"s{n}.edf", n, lambda _, x, t: x + 5 * np.sin(2 * np.pi * 10 * t + 9 * x[0])
+        )
     people = pd.DataFrame({"subject": [f"s{n}" for n in range(10)], "age": [*range(70, 75), *range(20, 25)]})
     people.to_csv(small_study / "participants.csv", index=False)
     (small_study / "study.toml").write_text("simulated = true\n")
