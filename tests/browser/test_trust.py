@@ -4,7 +4,7 @@ from tests.pages import planted
 
 
 def test_the_quiet_line_leads_to_the_forest_and_a_confound_to_its_fix(visit, tmp_path):
-    planted.write(study := tmp_path / "study", alpha=0.3, gain=1.55)
+    planted.write(study := tmp_path / "study", alpha=0.3, gain=1.6)
     with visit(study, "--cache", tmp_path / "cache", "--no-prepare") as tab:
         page = tab.open("/rhythms?present=1")
         expect(page.locator(".held")).to_contain_text("The finding holds")

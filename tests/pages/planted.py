@@ -19,9 +19,9 @@ def wave(around, width, microvolts, tones=TONES):
 
 def write(folder, alpha=1.0, gain=1.0, response=0.0, blink=0.0):
     """Each is what the patients have, and the controls do not. A blink follows the tone."""
-    for patient, rng, path in people(folder, 10):
-        signal = head(rng, SECONDS, alpha=alpha if patient else 1)
-        signal *= rng.uniform(0.65, 1.35)  # so that the groups overlap in amplitude
+    loudness = np.tile(np.geomspace(0.7, 1.4, 10), 2)  # so that the groups overlap in amplitude
+    for own, (patient, rng, path) in zip(loudness, people(folder, 10), strict=True):
+        signal = own * head(rng, SECONDS, alpha=alpha if patient else 1)
         if patient:
             signal = gain * (signal + wave("Pz", 0.5, response) + wave("Fpz", 0.6, blink * rng.uniform(0.8, 1.2)))
         save(path, signal, notes=[(second, None, "tone") for second in TONES])

@@ -31,7 +31,7 @@ ONLY_RHYTHMS = "without=lateralization&without=coupling&without=evoked&without=e
 
 @pytest.fixture(scope="module")
 def studies_here(tmp_path_factory):
-    kinds = {"true": {"alpha": 0.3, "response": 15}, "gain": {"alpha": 0.3, "gain": 1.55}, "blinks": {"blink": 120}}
+    kinds = {"true": {"alpha": 0.3, "response": 15}, "gain": {"alpha": 0.3, "gain": 1.6}, "blinks": {"blink": 120}}
     return {name: planted.write(tmp_path_factory.mktemp(name), **kind) for name, kind in kinds.items()}
 
 
