@@ -67,9 +67,11 @@ def _choices(analysis: Analysis, options: TrustOptions) -> dict[str, str]:
 
 def _verdict(checks: Sequence[Check]) -> str:
     """One check that fails is not outvoted by those that hold, so these are not counted."""
-    sentences = []
-    if causes := [suspect.cause for check in checks if check.effect is None for suspect in check.suspects]:
-        sentences.append(f"It cannot be told from {listed(causes, most=len(causes))}.")
+    sentences = [
+        f"It cannot be told from {listed(suspect.cause for suspect in check.suspects)}. {check.note}"
+        for check in checks
+        if check.effect is None
+    ]
     if failed := [check.name for check in checks if check.effect and not check.holds]:
         sentences.append(f"It does not hold {', nor '.join(failed)}.")
     return " ".join(sentences) or ("It holds in every check that is drawn." if checks else "")
@@ -96,13 +98,12 @@ def _not_made(checks: Sequence[Check]) -> list[str]:
 
 
 def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line: str = "") -> Shown:
-    checks = [*claim.analysis.checks_of(claim), *further]
-    rows = [as_analysed(claim), *_drawn(checks)]
+    rows = [as_analysed(claim), *_drawn([*claim.analysis.checks_of(claim), *further])]
     opening = " ".join(filter(None, [f"{_in_words(claim)}.", _verdict(rows[1:]), "Bars are 95% intervals."]))
     counts = claim.analysis.counts
     return Shown(
         checks_forest(rows),
-        caption="\n".join(filter(None, [opening, *_not_made(checks), last_line])),
+        caption="\n".join(filter(None, [opening, *_not_made(further), last_line])),
         height=forest_height(len(rows)),
         sizes={group: counts[group] for group in claim.groups if group in counts} or counts,
         when=(getattr(claim, "state", "") or claim.analysis.condition, claim.analysis.session),

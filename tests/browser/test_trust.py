@@ -4,9 +4,10 @@ from tests.pages import planted
 
 
 def test_the_quiet_line_leads_to_the_forest_and_a_confound_to_its_fix(visit, tmp_path):
-    planted.write(study := tmp_path / "study", alpha=0.3, gain=1.6)
-    with visit(study, "--cache", tmp_path / "cache", "--no-prepare") as tab:
-        page = tab.open("/rhythms?present=1")
+    planted.write(tmp_path / "studies" / "true", alpha=0.3)
+    planted.write(tmp_path / "studies" / "older", older=22)
+    with visit(tmp_path / "studies", "--cache", tmp_path / "cache", "--no-prepare") as tab:
+        page = tab.open("/rhythms?study=true&present=1")
         expect(page.locator(".held")).to_contain_text("The finding holds")
         page.locator(".held").get_by_role("button", name="How far to trust it").click()
         forest = page.locator("#card-rhythms-checks")
@@ -14,11 +15,11 @@ def test_the_quiet_line_leads_to_the_forest_and_a_confound_to_its_fix(visit, tmp
         expect(forest).to_be_in_viewport()
         expect(forest).to_contain_text("✓ holds")
 
-        tab.go("/rhythms?power=absolute")
-        expect(page.locator("h1")).to_contain_text("confounded by overall amplitude")
+        tab.go("/rhythms?study=older")
+        expect(page.locator("h1")).to_contain_text("confounded by age")
         expect(page.locator("#card-rhythms-difference footer")).to_contain_text("Not reliable")
         assert b"confounded_by" in tab.save("#card-rhythms-difference", "CSV table")
         assert tab.save("#card-rhythms-difference", "SVG picture").count(b"confounded by") == 1
-        page.locator("#finding .confound").get_by_role("link", name="Adjust for overall amplitude").click()
-        expect(page.locator("h1")).to_contain_text("adjusted for overall amplitude")
+        page.locator("#finding .confound").get_by_role("link", name="Adjust for age").click()
+        expect(page.locator("h1")).to_contain_text("adjusted for age")
         expect(page.locator("#finding .confound")).to_have_count(0)

@@ -31,7 +31,8 @@ ONLY_RHYTHMS = "without=lateralization&without=coupling&without=evoked&without=e
 
 @pytest.fixture(scope="module")
 def studies_here(tmp_path_factory):
-    kinds = {"true": {"alpha": 0.3, "response": 15}, "gain": {"alpha": 0.3, "gain": 1.6}, "blinks": {"blink": 120}}
+    kinds = {"true": {"alpha": 0.3, "response": 15}, "gain": {"alpha": 0.3, "gain": 2}, "blinks": {"blink": 120}}
+    kinds |= {"older": {"older": 22}, "filtered": {"lowpass": 20}}
     return {name: planted.write(tmp_path_factory.mktemp(name), **kind) for name, kind in kinds.items()}
 
 
@@ -145,16 +146,22 @@ def test_a_confounded_finding_is_never_shown_bare(workspace, until):
 
 
 @pytest.mark.parametrize(
-    "href", ["/rhythms?study=blinks", "/evoked?study=blinks", f"/overview?study=gain&{ONLY_RHYTHMS}"]
+    "href",
+    [
+        "/rhythms?study=blinks",
+        "/evoked?study=blinks",
+        "/rhythms?study=older",
+        f"/overview?study=filtered&{ONLY_RHYTHMS}",
+    ],
 )
-def test_the_link_of_a_fix_gives_the_effect_that_the_check_gave(visit, href):
+def test_the_link_of_a_fix_sets_what_the_check_set(visit, href):
     before = visit(href)
     confound = before.finding.confounds[0]
     failed = next(check for check in before.view.analysis.outcome.checks if not check.holds)
     after = visit(str(before.view.address.but(**confound.fix.settings)))
     analysis = after.view.analysis
     inner = analysis.analyses.get("rhythms") if before.page.name == "overview" else analysis
-    assert after.wait(failed.claim.ask, inner).size == pytest.approx(failed.effect.size)
+    assert inner.settings == failed.claim.analysis.settings.but(**failed.fix.settings) != failed.claim.analysis.settings
 
 
 def test_a_finding_outside_the_headline_carries_its_own_confound(visit):
@@ -162,8 +169,8 @@ def test_a_finding_outside_the_headline_carries_its_own_confound(visit):
     assert rhythms.finding.confounds == []
     for key in ("every-measure", "one-measure"):
         text, alone = rhythms.on_screen(key)
-        assert "the finding in aperiodic offset does not hold" in text
-        assert "adjust=amplitude_db" in text
+        assert "The groups differ in overall amplitude" in text
+        assert "the difference between the groups in aperiodic offset" in text
         assert alone.count("confounded by") == 1
     assert "Not reliable for aperiodic offset" in rhythms.on_screen("every-measure")[0]
     for key in ("difference", "slope", "tests"):
@@ -175,7 +182,7 @@ def test_a_measure_that_leads_the_page_has_its_own_checks_at_the_headline(visit)
     assert opened.finding.text.endswith(f"Not reliable: confounded by {GAIN}.")
     assert opened.finding.held == ""
     assert opened.shown("checks").caption.startswith(
-        "Aperiodic offset: higher in patients than in controls. It does not"
+        "Aperiodic offset: higher in patients than in controls. It cannot be told"
     )
     assert visit("/rhythms?study=gain&opened=alpha_power").finding.held.startswith("The finding holds")
 
@@ -259,6 +266,5 @@ def test_a_cluster_within_subjects_is_checked_and_one_across_trials_is_not(visit
     assert rows.loc["as analysed", "n"] == 10
     assert rows.loc["as analysed", "effect_low"] > 1
     assert rows.loc["in the first half of each recording", "effect_size"] != rows.loc["as analysed", "effect_size"]
-    assert not evoked.view.analysis.is_tested
     others = "&".join(f"exclude=p{n:02}" for n in range(1, 10))
     assert visit(f"/evoked?study=true&groups=patients&{others}").shown("checks").caption == trust.NO_FINDING

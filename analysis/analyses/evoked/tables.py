@@ -271,12 +271,6 @@ class Evoked(WithMeasures[EvokedSettings]):
         peaks = [claim for result in self.leading() for claim in self.claims(result)]
         return Outcome([*cluster_claims(self), *peaks])
 
-    @property
-    def is_tested(self) -> bool:
-        if self.settings.contrast != "groups" or self.events.lack:
-            return False
-        return self._serves("scalp") or super().is_tested
-
     def pinned(self) -> dict[str, Any]:
         return super().pinned() | {"event": self.events.event, "versus": self.events.versus}
 

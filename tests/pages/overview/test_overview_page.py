@@ -90,7 +90,7 @@ def test_a_later_pages_confound_reaches_the_headline_only_with_its_finding(works
     own = {"rhythms": [], "lateralization": [Caveat("Unequal.", "length", Fix("Mend", {"epsilon": "1"}))]}
     overview = workspace.view(Address.parse(PAGE, QUICK)).analysis
     for name, caveats in own.items():
-        monkeypatch.setattr(overview.analyses.get(name), "notes", lambda _, caveats=caveats: caveats)
+        monkeypatch.setattr(overview.analyses.get(name), "notes", lambda *_, caveats=caveats, **__: caveats)
     tests = finish(engine, [lambda: overview.answer.tests])[0]
     monkeypatch.setattr(Result, "clear", tests[tests["measure"] == ("log_ratio" if differs else "alpha_power")])
     found = finish(engine, [lambda: overview.caveats])[0]
