@@ -112,7 +112,8 @@ def draw(engine):
     """draw(folder, "/page?query") gives the finding and each card: its Shown, None, or the InputError that it raised.
 
     Any other error is raised, and so is one for a figure that Plotly would not accept. With `edits` the server is
-    one that saves decisions, and `other` is a second study that it serves under that name.
+    one that saves decisions, and `other` is a second study that it serves under that name. The forest of checks
+    has the further ones, which are slow, only with `further`.
     """
     from functools import partial
 
@@ -128,7 +129,7 @@ def draw(engine):
     from pages.widgets.card import ready
     from pages.widgets.shell import cards_of
 
-    def draw(folder, href, edits=False, other=None):
+    def draw(folder, href, edits=False, other=None, further=False):
         path, _, query = href.partition("?")
         page = page_at(path)
         served = {"study": Path(folder)} | ({"other": other} if other else {})
@@ -137,7 +138,9 @@ def draw(engine):
 
         def show(card):
             try:
-                shown = (card.show if card else page.answer)(view.analysis, view.options)
+                is_spared = card and not card.ahead and not further
+                shown = card.meanwhile(view.analysis, view.options) if is_spared else None
+                shown = shown or (card.show if card else page.answer)(view.analysis, view.options)
                 if card and shown:
                     ready(view, card, shown, 14)
                     if shown.figure:
