@@ -76,6 +76,13 @@ def test_the_views_of_a_pair_of_groups_show_that_pair(draw, demo_folder, page, k
     assert set(draw(demo_folder, f"/{page}?{TWO_OF_THREE}")[key].data["comparison"]) == {"0 - 2"}
 
 
+@pytest.mark.parametrize("page", ["rhythms", "lateralization", "extremes"])
+def test_the_forests_download_holds_the_further_checks_too(draw, demo_folder, page):
+    shown = draw(demo_folder, f"/{page}", further=True)["checks"]
+    assert "by ranks" in set(shown.data["check"])
+    assert lacking(shown, shown.data) == []
+
+
 def test_downloads_without_ages_and_from_another_study(draw, small_study, other_study):
     assert faults(draw(small_study, "/"), "cohort") == {}
     drawn = draw(small_study, f"/classification?test_study=other&{QUICK_MODELS}", other=other_study)

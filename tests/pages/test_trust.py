@@ -156,8 +156,8 @@ def test_a_confounded_finding_is_never_shown_bare(workspace, until):
 )
 def test_the_link_of_a_fix_sets_what_the_check_set(visit, href):
     before = visit(href)
-    confound = before.finding.confounds[0]
-    failed = next(check for check in before.view.analysis.outcome.checks if not check.holds)
+    confound = next(caveat for caveat in before.finding.confounds if caveat.fix)
+    failed = next(check for check in before.view.analysis.outcome.checks if check.fix and not check.holds)
     after = visit(str(before.view.address.but(**confound.fix.settings)))
     analysis = after.view.analysis
     inner = analysis.analyses.get("rhythms") if before.page.name == "overview" else analysis
