@@ -165,11 +165,16 @@ def _lists(views: list[View], parts: dict[tuple[View, str], Any]) -> list[tuple[
 
 def _confounds(views: list[View], parts: dict[tuple[View, str], Any]) -> Iterator[tuple[str, Caveat]]:
     """Those of the headlines, and then those that only a card has, each after its page's title."""
+    stated = set()
     for kind in (Finding, PrintedCard):
         for view in views:
-            for (own, _), part in parts.items():
-                if own is view and isinstance(part, kind):
-                    yield from ((view.address.page.title, caveat) for caveat in part.confounds)
+            for part in (part for (own, _), part in parts.items() if own is view and isinstance(part, kind)):
+                # The page's table of every measure has already named what a card of one measure would add.
+                of_one_measure = isinstance(part, PrintedCard) and part.shown.about
+                for caveat in part.confounds:
+                    if not (of_one_measure and (view, caveat.confound) in stated):
+                        stated.add((view, caveat.confound))
+                        yield view.address.page.title, caveat
 
 
 def printed(template: str, study: Study, **parts: Any) -> str:
