@@ -134,7 +134,7 @@ def claims_of(result: Result, analyses: Callable[[Measure], Any]) -> Iterator[Me
             yield MeasureClaim(
                 analysis=analyses(measure),
                 name=name,
-                title=measure.title,
+                title=f"{measure.title} in “{one.state}”" if one.state else measure.title,
                 where=_where(measure, features),
                 groups=groups,
                 band=measure.band,

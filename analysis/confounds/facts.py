@@ -35,6 +35,11 @@ def _outer_band_differs(outer_against_middle: str, gap: Gap) -> bool:
     return not gap.in_other(outer_against_middle) < 0.5 * gap.size
 
 
+def _in_delta_and_beta(gap: Gap) -> bool:
+    """A gain moves both alike. Blinks, or true slowing, move only one."""
+    return not any(gap.in_other(name) < 0.4 * gap.size for name in ("delta_db", "beta_db"))
+
+
 def _seen_below_1_hz(gap: Gap) -> bool:
     """Headers name high-passes that were never applied."""
     return not (gap.in_other("below_1hz_db") >= 0 or gap.p_values.get("below_1hz_db", 0) >= ALPHA)
@@ -236,8 +241,11 @@ FACTS = (
         level=ALPHA,
         negligible=1,
         cause="overall amplitude (gain)",
+        sways=_in_delta_and_beta,
         only="absolute",
     ),
+    Fact(name="delta_db", words="level of delta", supporting=True),
+    Fact(name="beta_db", words="level of beta", supporting=True),
     _sign(
         "channel_correlation",
         meaning="The mean over all pairs of channels, as recorded. It shows a reference that no file names.",

@@ -59,14 +59,16 @@ def of_spectrum(freqs: np.ndarray, decibels: np.ndarray) -> dict[str, float]:
     """From the spectrum before any filter of ours."""
     level = functools.partial(_level, freqs, decibels)
     top = min(45, 0.8 * freqs[-1])
-    middle = np.mean([level(2, 4), level(13, 22)])
+    delta, beta = level(2, 4), level(13, 22)
     return {
         "below_1hz_db": level(0.4, 0.9) - level(1.4, 2.6),
         "above_30hz_db": level(32, top) - level(18, 28),
         "upper_beta_db": level(22, 28) - level(13, 19),
-        "below_1hz_over_beta_db": level(0.4, 0.9) - level(13, 22),
-        "above_30hz_over_delta_db": level(32, top) - level(2, 4),
-        "amplitude_db": float(middle),
+        "below_1hz_over_beta_db": level(0.4, 0.9) - beta,
+        "above_30hz_over_delta_db": level(32, top) - delta,
+        "delta_db": delta,
+        "beta_db": beta,
+        "amplitude_db": (delta + beta) / 2,
     }
 
 
@@ -142,13 +144,15 @@ class Head:
     def reference_nearness(self, here: tuple[str, ...], there: tuple[str, ...]) -> float:
         """How much quieter the reference makes some channels than others. It is 0 under the average reference."""
         near, far = self.rows(*here), self.rows(*there)
-        return float(self._quieter[near].mean() - self._quieter[far].mean()) if near and far else math.nan
+        if not near or not far or not self._quieter.size:
+            return math.nan
+        return float(np.median(self._quieter[near].mean(axis=0) - self._quieter[far].mean(axis=0)))
 
     @cached_property
     def _quieter(self) -> np.ndarray:
-        """By channel, in dB. Delta is left out, since the eyes would decide."""
-        band = self.pieces.band(4, 30)
-        recorded, averaged = (_power(own).sum(axis=(0, 2)) for own in (band, band - band.mean(axis=1, keepdims=True)))
+        """(channels, frequencies), in dB. Alpha is left out, since where it is strongest is a finding."""
+        band = np.concatenate([self.pieces.band(*SLOW_HZ), self.pieces.band(14, 20)], axis=2)
+        recorded, averaged = (_power(own).sum(axis=0) for own in (band, band - band.mean(axis=1, keepdims=True)))
         return 10 * np.log10(averaged.clip(1e-30) / recorded.clip(1e-30))
 
     def correlation(self) -> float:

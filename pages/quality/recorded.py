@@ -73,23 +73,31 @@ def spectra(a: Quality, _: Options) -> Shown:
 def balance(a: Quality, _: Options) -> Shown | None:
     if len(a.cohort.groups) < 2:
         return None
-    rows = a.balance
+    several = a.balance["condition"].replace("", None).nunique() > 1
+    titles = [
+        capitalised(a.compared.facts[row.measure].words) + (f" ({row.condition})" if several and row.condition else "")
+        for row in a.balance.itertuples()
+    ]
+    rows = everything = a.balance.assign(title=titles)
     # Of a fact's conditions, show those that differ, or else the one that comes nearest to it.
     nearest = rows.sort_values("p_value", kind="stable").groupby("measure")["condition"].first()
     rows = rows[rows["differs"] | (rows["condition"] == rows["measure"].map(nearest))]
-    several = a.balance["condition"].replace("", None).nunique() > 1
     # The spaces in these column names keep a group named "verdict" apart from the table's own column.
     groups = {f"{group} ": group for group in a.cohort.groups if (rows["group"] == group).any()}
     lines, differing = [], []
-    for (name, condition), part in rows.sort_values("differs", ascending=False, kind="stable").groupby(
+    for (name, _condition), part in rows.sort_values("differs", ascending=False, kind="stable").groupby(
         ["measure", "condition"], sort=False
     ):
         fact = a.compared.facts[name]
-        title = capitalised(fact.words) + (f" ({condition})" if several and condition else "")
         means = {f"{row.group} ": wording.mean_text(fact, row.mean, row.level) for row in part.itertuples()}
         differs = part["differs"].iloc[0]
         lines.append(
-            {" ": title, **means, "p_value": part["p_value"].iloc[0], "verdict": "⚠ differs" if differs else ""}
+            {
+                " ": part["title"].iloc[0],
+                **means,
+                "p_value": part["p_value"].iloc[0],
+                "verdict": "⚠ differs" if differs else "",
+            }
         )
         if differs:
             differing.append(fact.words)
@@ -100,7 +108,7 @@ def balance(a: Quality, _: Options) -> Shown | None:
         caption = "There are too few subjects for a test, or the values do not vary."
     return Shown(
         table=pd.DataFrame(lines, columns=[" ", *groups, "p_value", "verdict"]),
-        data=a.balance,
+        data=everything,
         headings=groups | {" ": "Mean", "verdict": "Warning"},
         warning=wording.unlike(differing),
         caption=caption,
