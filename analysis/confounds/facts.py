@@ -15,7 +15,7 @@ from analysis.study.reference_names import survives
 
 MUCH_REJECTED = 0.1  # a smaller gap between the groups' shares changes no result
 MUCH_LONGER = 1.25
-HIGH_PASS, LOW_PASS = "a high-pass filter or slow drift", "a low-pass filter or noise"
+HIGH_PASS, LOW_PASS = "a high-pass filter (or slow drift)", "a low-pass filter (or noise)"
 LINE = "a narrow line of interference"
 
 _tested_on_means = partial(Fact, by_ranks=False, level=ALPHA)
@@ -283,7 +283,7 @@ FACTS = (
         "eye_movements_db",
         meaning="The power below 3 Hz between F7 and F8, over that between P7 and P8.",
         negligible=1,
-        cause="eye movements or sweat",
+        cause="eye movements (or sweat)",
         remedies=("ica", "adjust"),
     ),
     _sign(

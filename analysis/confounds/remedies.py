@@ -10,12 +10,12 @@ from analysis.confounds.claims import Claim
 from analysis.confounds.fact import Band, Remedy
 from analysis.confounds.references import AVERAGE_FIX
 from analysis.confounds.suspects import Recorded, Suspect
+from analysis.confounds.wording import those_with
 from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
 from analysis.study.listing.numbers import as_text
 from analysis.study.reference_names import survives
 from analysis.study.sleep_stages import AWAKE
-from analysis.wording import count
 
 FEWEST_LEFT = 4  # of each group, in a part of the cohort
 ICA = Fix("Remove eye and heart by ICA", {"ica": "true"}, "with ICA")
@@ -103,7 +103,7 @@ class _Case:
         having = self._by_subject() > 0
         if self._smallest_group(having.index[~having]) < FEWEST_LEFT:
             return None
-        who = f"the {count(having.sum(), 'subject')} with {self.suspect.cause}"
+        who = those_with(having.sum(), "subject", self.suspect.cause)
         return leaving_out(self.analysis, having.index[having], f"Leave out {who}", f"without {who}")
 
     def within_one(self) -> Fix | None:

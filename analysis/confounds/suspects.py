@@ -24,7 +24,6 @@ from analysis.selection.scope import Scope
 from analysis.selection.settings import RECORDING_FACTS
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
-from analysis.wording import count
 
 MOST_SAID = 2  # facts in the text about one cause
 LEAST_OVERLAP = 0.15  # groups that lie 1.5 standard deviations apart have this much
@@ -186,7 +185,7 @@ class Recorded:
             by_kind[fault.kind][recording] = fault
         for kind, faults in by_kind.items():
             files = list(dict.fromkeys(recording.file for recording in faults))
-            which = f"the {count(len(files), 'recording')} with {kind}"
+            which = wording.those_with(len(files), "recording", kind)
             left_out = {"exclude_files": [*self.analysis.settings.exclude_files, *files]}
             fix = Fix(f"Leave out {which}", left_out, f"without {which}")
             yield Suspect(cause=kind, text=wording.faulty(kind, faults), remedies=(fix,), between_groups=False)
@@ -203,7 +202,7 @@ class Recorded:
             left_out = {"exclude": [*self.analysis.settings.exclude, *repeats]}
             yield Suspect(
                 cause=COUNTED_TWICE,
-                text=f"{same_people_text(sets)} {wording.COUNTED_TWICE}",
+                text=f"{same_people_text(sets)} {wording.N_TOO_LARGE}",
                 remedies=(Fix("Keep one file a person", left_out, "with one file a person"),),
                 between_groups=False,
                 inflates_n=True,

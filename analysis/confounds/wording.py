@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from analysis.confounds.balance import Balance
-from analysis.confounds.caveats import Caveat, confounded_by, confounded_measures
+from analysis.confounds.caveats import COUNTED_TWICE, Caveat, confounded_by, confounded_measures
 from analysis.confounds.fact import Fact
 from analysis.confounds.faulty import Fault
 from analysis.study.model import Recording
@@ -30,7 +30,7 @@ UNCLEAR_REFERENCE = (
     "The files describe their reference in words that are not understood. It may lie on one side of the head, or there "
     "may be none. The Cohort page quotes the words."
 )
-COUNTED_TWICE = "Then n is too large, and p too small. The Cohort page offers to join them."
+N_TOO_LARGE = "Then n is too large, and p too small. The Cohort page offers to join them."
 IN_TWO_GROUPS = "Nobody can be in two groups. The Cohort page offers to exclude them."
 LONE_EAR = (
     "The files hold one ear or mastoid only, so they were probably recorded against the other. That makes one side's "
@@ -74,6 +74,10 @@ def unlike(facts: Sequence[str]) -> str:
     return f"The groups differ in {which}. Each page checks whether its findings come from this."
 
 
+def those_with(n: int, noun: str, cause: str) -> str:
+    return f"the {noun if n == 1 else count(n, noun)} with {cause}"
+
+
 def narrow_line(frequencies: Sequence[float]) -> str:
     where = count(len(frequencies), "recording")
     return f"The spectrum has a narrow line near {statistics.median(frequencies):.1f} Hz in {where}."
@@ -89,7 +93,11 @@ def nothing_to_check(finding: str, n_facts: int) -> str:
 
 
 def holds(finding: str, checks: Sequence[str], causes: Sequence[str]) -> str:
-    return f"{finding} holds {listed(checks, most=4)}. It was checked for {listed(causes, most=4)}."
+    if len(checks) <= 2:
+        text = f"{finding} holds {listed(checks)}."
+    else:
+        text = f"{finding} holds in {len(checks)} checks, for {listed(causes, most=4)}."
+    return f"{text} But n counts some people more than once: see Cohort." if COUNTED_TWICE in causes else text
 
 
 def differences(balance: Balance) -> list[str]:

@@ -45,7 +45,7 @@ def test_a_header_that_names_a_filter_changes_nothing(pairs, compute, tmp_path):
 def test_a_high_pass_that_the_spectrum_bears_out_is_a_confound(pairs, verdict, tmp_path):
     for patient, _, data, path in pairs(tmp_path):
         save(path, through_filter(data, 1, 4, "high") if patient else data, header="HP:1Hz" if patient else "HP:0.1Hz")
-    assert confounds(verdict(tmp_path, "rhythms")) == ["a high-pass filter or slow drift"]
+    assert confounds(verdict(tmp_path, "rhythms")) == ["a high-pass filter (or slow drift)"]
 
 
 @pytest.mark.parametrize("header", ["LP:15Hz", ""], ids=["named", "seen in the spectrum"])
@@ -53,7 +53,7 @@ def test_a_cut_band_is_a_confound_until_it_is_left_out(pairs, compute, verdict, 
     for patient, _, data, path in pairs(tmp_path):
         save(path, through_filter(data, 15, 4) if patient else data, header=header if patient else "")
     cut, *_ = verdict(tmp_path, "rhythms")
-    assert (cut.confound, "beta, and cannot be undone" in cut.text) == ("a low-pass filter or noise", True)
+    assert (cut.confound, "beta, and cannot be undone" in cut.text) == ("a low-pass filter (or noise)", True)
     assert_alike(compute(tmp_path, "rhythms", **cut.fix.settings))
 
 
