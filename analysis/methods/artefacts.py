@@ -56,7 +56,8 @@ def heartbeat(sources: np.ndarray, sfreq: float) -> float:
     from scipy import fft
 
     energy = np.diff(sources, axis=1) ** 2
-    energy = np.minimum(energy, np.quantile(energy, 0.99, axis=1, keepdims=True))  # one jump must not drown the rest
+    high = int(0.99 * energy.shape[1])
+    energy = np.minimum(energy, np.partition(energy, high, axis=1)[:, [high]])  # one jump must not drown the rest
     length = fft.next_fast_len(energy.shape[1] + round(BEAT_SECONDS[1] * sfreq), real=True)
     freqs = fft.rfftfreq(length, 1 / sfreq)
     power = np.abs(fft.rfft(energy - energy.mean(axis=1, keepdims=True), length)) ** 2

@@ -5,6 +5,7 @@ No sign is the level of alpha or theta, since that would explain true findings a
 
 import functools
 import math
+import statistics
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,8 +52,8 @@ def _power(spectra: np.ndarray) -> np.ndarray:
 
 def _level(freqs: np.ndarray, decibels: np.ndarray, low: float, high: float) -> float:
     """The median, so that a line counts for nothing."""
-    within = decibels[(freqs >= low) & (freqs <= high)]
-    return float(np.median(within)) if len(within) else math.nan
+    within = decibels[(freqs >= low) & (freqs <= high)].tolist()
+    return statistics.median(within) if within else math.nan
 
 
 def of_spectrum(freqs: np.ndarray, decibels: np.ndarray) -> dict[str, float]:
@@ -162,7 +163,7 @@ class Head:
         if n < 3 or not band.size:
             return math.nan
         sizes = np.sqrt(_power(band).sum(axis=(0, 2))).clip(1e-30)
-        summed = (band / sizes[:, None]).sum(axis=1)
+        summed = (1 / sizes) @ band
         return float((_power(summed).sum() - n) / (n * (n - 1)))
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -25,6 +25,7 @@ from analysis.study.spans import Span
 
 K = TypeVar("K")
 EXCERPT_SAMPLES = 64
+SIGNS_SFREQ = 120  # Hz; the signs need no more samples than this, and cost half as much as at 250 Hz
 SAME_SIGNAL = 0.9999  # correlation; saving in another format or unit leaves more than this
 
 
@@ -117,10 +118,20 @@ def describe(source: Source) -> Contents:
     )
 
 
-def _common_db(data: np.ndarray, good: np.ndarray) -> float:
+def _amplitude_and_common_db(data: np.ndarray, good: np.ndarray) -> tuple[float, float]:
     common = data.mean(axis=0)[good]
-    rest = float(np.median([(channel[good] - common).var() for channel in data]))
-    return 10 * math.log10(common.var() / rest) if rest and common.var() else math.nan
+    kept = (channel[good] for channel in data)
+    amplitude, rest = np.median([(values.std(), (values - common).var()) for values in kept], axis=0).tolist()
+    return amplitude, 10 * math.log10(common.var() / rest) if rest and common.var() else math.nan
+
+
+def _thinned(cleaned: Cleaned, step: int) -> Cleaned:
+    """Its measured channels, with one sample in `step`."""
+    measured = cleaned.keeping(cleaned.measured)
+    if step == 1:
+        return measured
+    data = np.ascontiguousarray(measured.data[:, ::step])
+    return replace(measured, data=data, sfreq=cleaned.sfreq / step, stretches=-(-cleaned.stretches // step))
 
 
 def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
@@ -133,13 +144,13 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         if not good.any():
             cut_epochs(referenced, cleaning)  # raises the reason
         rejected = 1 - float(good.mean())
-        amplitude = float(np.median([channel[good].std() for channel in cleaned.data]))
-        common_db = _common_db(cleaned.data, good)
-        measured = cleaned.keeping(cleaned.measured)
-        kept = cleaned.stretches[good[cleaned.stretches[:, 0]]] if cleaned.epoched else runs(good)
-        pieces = sample_pieces(measured.data, np.arange(len(measured.data)), kept, cleaned.sfreq, seconds=2)
+        amplitude, common_db = _amplitude_and_common_db(cleaned.data, good)
+        step = max(1, int(cleaned.sfreq / max(SIGNS_SFREQ, 3 * cleaning.lowpass)))
+        measured = _thinned(cleaned, step)
+        kept = measured.stretches[good[cleaned.stretches[:, 0]]] if cleaned.epoched else runs(good[::step])
+        pieces = sample_pieces(measured.data, np.arange(len(measured.data)), kept, measured.sfreq, seconds=2)
         portrait = portray(pieces, measured.channels)
-        lines = narrow_lines(referenced.keeping(referenced.measured))
+        lines = narrow_lines(measured if referenced is cleaned else _thinned(referenced, step))
         signs = of_head(Head(measured, pieces)) | {name: height for name, (height, _) in lines.items()}
     except UnusableRecording as reason:
         note = str(reason)

@@ -66,11 +66,18 @@ def drift_db(pieces: Pieces) -> float:
 
 
 def raw_spectra(pieces: Pieces) -> np.ndarray:
-    """Return (3, frequencies): Hz, and the channels' mean density in dB as recorded and against their average."""
+    """Return (3, frequencies): Hz, and the channels' mean density in dB as recorded and against their average.
+
+    The last reaches only to HIGHEST_HZ.
+    """
     length = 2 * (len(pieces.freqs) - 1)
     scale = 2 / (length * pieces.freqs[1] * (np.hanning(length) ** 2).sum())
-    against_average = pieces
-    if pieces.spectra.shape[1] > 2:
-        against_average = Pieces(pieces.freqs, pieces.spectra - pieces.spectra.mean(axis=1, keepdims=True))
-    levels = [10 * np.log10((scale * own.power).clip(1e-30)).mean(axis=0) for own in (pieces, against_average)]
-    return np.array([pieces.freqs, *levels], np.float32)
+    low = pieces.band(0, HIGHEST_HZ)
+    averaged = Pieces(
+        pieces.freqs, np.ascontiguousarray(low - low.mean(axis=1, keepdims=True) if low.shape[1] > 2 else low)
+    )
+    spectra = np.full((3, len(pieces.freqs)), np.nan, np.float32)
+    spectra[0] = pieces.freqs
+    for row, power in enumerate([pieces.power, averaged.power], start=1):
+        spectra[row, : power.shape[1]] = 10 * np.log10((scale * power).clip(1e-30)).mean(axis=0)
+    return spectra
