@@ -88,9 +88,19 @@ def _all_together(claim: Claim, checks: list[Check], recorded: Recorded) -> Iter
         yield joint
 
 
+def _accounts_for(check: Check, hint: Suspect) -> bool:
+    """Whether a known confound's fix also removes a hint in the signal, as marked open eyes explain "drowsiness"."""
+    if check.holds or not (check.effect and check.fix) or check.suspects[0].hinted or not hint.hinted:
+        return False
+    return not _remains(check.claim, hint, check.fix)
+
+
 def check_claim(claim: Claim) -> list[Check]:
     """One for each suspect that could sway it. Raises Pending."""
     recorded: Recorded = claim.analysis.recorded
     suspects = [suspect for suspect in recorded.suspects if suspect.can_sway(claim, recorded.sensitivity.band)]
-    checks = [_against(claim, suspect, recorded) for suspect in suspects]
+    checks: list[Check] = []
+    for suspect in suspects:
+        if not any(_accounts_for(check, suspect) for check in checks):
+            checks.append(_against(claim, suspect, recorded))
     return [*checks, *_all_together(claim, checks, recorded)]

@@ -39,6 +39,7 @@ class Suspect:
     between_groups: bool = True  # False if it can sway a finding within subjects too
     inflates_n: bool = False  # it leaves an effect's size as it is, and makes it look surer
     plain: bool = False  # the files or the table say that the groups do not overlap in it
+    hinted: bool = False  # only rough facts tell of it
     covariate: str = ""
     adjustable: bool = True  # whether adjusting for the covariate can clear a finding of it
     values: pd.Series = field(default_factory=pd.Series)  # by recording
@@ -156,6 +157,7 @@ class Recorded:
                 touches=(min(lows), max(highs)),
                 only=facts[0].only,
                 plain=any(rows["apart"].iloc[0] and not fact.rough for fact, rows in found),
+                hinted=all(fact.rough for fact in facts),
                 adjustable=all(map(self._is_adjustable, facts)),
                 covariate=next(filter(None, map(self.covariate, facts)), ""),
                 values=values.max(axis=1) if cause == LINE else values.iloc[:, 0],

@@ -65,7 +65,7 @@ def test_a_band_that_is_cut_in_everyone_is_a_note(compute, tmp_path):
 
 
 @pytest.mark.parametrize("interpolate", [False, True])
-def test_a_noisy_lead_in_every_patient_gives_no_side(pairs, compute, analyse, tmp_path, interpolate):
+def test_a_noisy_lead_in_every_patient_gives_no_side(pairs, compute, analyse, verdict, tmp_path, interpolate):
     for patient, rng, data, path in pairs(tmp_path):
         data[T7] += patient * 120 * rng.normal(size=data.shape[1])
         save(path, data)
@@ -75,7 +75,8 @@ def test_a_noisy_lead_in_every_patient_gives_no_side(pairs, compute, analyse, tm
     rhythms = compute(tmp_path, "rhythms", interpolate=interpolate)
     assert rhythms["tests"]["effect_size"].abs().max() < 0.5
     assert "T7 (noisy)" in said(rhythms, "note")
-    assert ("bad channels" in said(rhythms, "confound")) == interpolate
+    (about,) = (one for one in verdict(tmp_path, "rhythms", interpolate=interpolate) if "differ in bad ch" in one.text)
+    assert (about.fix and about.fix.settings["interpolate"]) == ("false" if interpolate else None)
 
 
 def test_a_bridge_is_named_and_gives_no_coupled_pair(pairs, analyse, verdict, tmp_path):
@@ -159,7 +160,10 @@ def test_at_most_one_matched_cohort_in_ten_gets_a_confound(verdict, tmp_path):
 def test_the_theta_finding_of_the_alzheimer_study_stays(studies, compute):
     tables = compute(studies / "alzheimer", "rhythms")
     theta = tables["tests"].set_index("band").loc["theta"]
-    assert (theta["effect_size"] > 2, theta["p_value_corrected"] < 0.001, said(tables, "confound")) == (True, True, "")
+    assert (theta["effect_size"] > 2, theta["p_value_corrected"] < 0.001) == (True, True)
+    checks = tables["checks"].query("measure == 'theta_power'")
+    assert checks["holds"].all()
+    assert set(checks.query("check == 'with one file a person'")["n"]) == {6 + 12}
 
 
 @pytest.mark.parametrize("beside", [False, True])

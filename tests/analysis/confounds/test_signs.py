@@ -45,7 +45,8 @@ def test_blinks_are_counted(cleaned, a_minute, polarity):
 
 def test_the_gain_moves_the_amplitude_alone(moved):
     by = moved(faults.gain)
-    assert by.pop("amplitude_db") == pytest.approx(20 * np.log10(1.5), abs=0.01)
+    levels = [by.pop(name) for name in ("amplitude_db", "delta_db", "beta_db")]
+    assert levels == pytest.approx([20 * np.log10(1.5)] * 3, abs=0.01)
     assert max(map(abs, by.values())) < 0.02
 
 

@@ -120,14 +120,16 @@ def test_only_the_loose_lead_is_called_bad(demo_folder, analyse):
     assert bad[["file", "channel"]].to_numpy().tolist() == [[f"eeg/{subject}_before_{condition}.edf", channel]]
 
 
-def test_whole_rest_files_are_confounded_by_open_eyes_and_one_click_mends_it(demo_folder, engine):
-    def confounds(**settings):
+def test_the_planted_loss_of_alpha_holds_although_patients_open_their_eyes_sooner(demo_folder, engine):
+    def checked(**settings):
         rhythms = create(analysis_class("rhythms"), open_study(demo_folder), settings, engine)
-        return [caveat for caveat in finish(engine, [lambda: rhythms.caveats])[0] if caveat.confound]
+        caveats = finish(engine, [lambda: rhythms.caveats])[0]
+        assert not any(caveat.confound for caveat in caveats)
+        return rhythms.held, [caveat.fix.settings for caveat in caveats if "time with eyes open" in caveat.text]
 
-    (found,) = confounds(condition="rest")
-    assert found.confound == "time with eyes open"
-    assert confounds(**found.fix.settings) == confounds() == []
+    held, fixes = checked(condition="rest")
+    assert ("in “eyes closed”" in held, fixes) == (True, [{"condition": "eyes closed"}])
+    assert checked()[1] == []
 
 
 @pytest.mark.parametrize("task", planted.TASKS)
