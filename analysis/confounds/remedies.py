@@ -40,15 +40,16 @@ def leaving_out(analysis: Scope, subjects: Iterable[str], label: str, check: str
 def without_frequencies(recorded: Recorded, touched: Iterable[Band], claim: Claim | None) -> Fix | None:
     """Keep the untouched stretch that holds the claim's own band, or else the widest one."""
     sensitivity = recorded.sensitivity
-    left = [(claim and claim.reach) or sensitivity.band]
-    left = [(min(left[0][0], sensitivity.band[0]), left[0][1])]
+    reach = claim.reach if claim and claim.reach else sensitivity.band
+    left = [(sensitivity.band[0], reach[1])]
     for low, high in touched:
         left = [part for start, stop in left for part in ((start, min(stop, low)), (max(start, high), stop))]
         left = [(start, stop) for start, stop in left if start < stop]
-    own = (claim and claim.band) or (0, 0)
     if not left or not sensitivity.within:
         return None
-    low, high = max(left, key=lambda part: (min(part[1], own[1]) > max(part[0], own[0]), part[1] / part[0]))
+    own = claim.band if claim else None
+    holding = [(start, stop) for start, stop in left if own and start < own[1] and own[0] < stop]
+    low, high = max(holding or left, key=lambda part: part[1] / part[0])
     fix = sensitivity.within(low, high)
     return fix and replace(fix, check=f"at {low:g}–{high:g} Hz only")
 
@@ -82,10 +83,8 @@ class _Case:
     def shared_state(self) -> Fix | None:
         choice, group_of = self.analysis.choice, self.analysis.cohort.group_of
         for name in [*choice.catalogue.resting_states(self.analysis.condition), AWAKE]:
-            if (
-                name != self.analysis.condition
-                and len({group_of[subject] for subject in choice.subjects_of.get(name, ())}) > 1
-            ):
+            groups = {group_of[subject] for subject in choice.subjects_of.get(name, ())}
+            if name != self.analysis.condition and len(groups) > 1:
                 return Fix(f"Analyse “{name}”", {"condition": name}, f"in “{name}”")
         return None
 
@@ -116,11 +115,8 @@ class _Case:
         level = max(shared, key=sizes.__getitem__)
         name, text = self.suspect.covariate, as_text(level)
         label, check = f"Compare within “{text}” only", f"within {self.suspect.cause} “{text}”"
-        if (
-            name in self.analysis.study.participants
-            and values.dtype.kind != "f"
-            and text in set(self.analysis.study.participants[name])
-        ):
+        column = self.analysis.study.participants.get(name)
+        if column is not None and text in set(column):  # a filter says it more plainly than a list of subjects
             others = [one for one in self.analysis.settings.where if not one.startswith(f"{name}=")]
             return Fix(label, {"where": [*others, f"{name}={text}"]}, check)
         return leaving_out(self.analysis, values.index[values != level], label, check)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.base import table
-from analysis.analyses.evoked import steps, wording
-from analysis.analyses.evoked.averages import MIXED_UNITS, Aligned, align
+from analysis.analyses.evoked import account, steps, wording
+from analysis.analyses.evoked.averages import Aligned, align
 from analysis.analyses.evoked.claim import cluster_claims
 from analysis.analyses.evoked.clusters import ClusterTests, ScalpTest
 from analysis.analyses.evoked.events import EventChoice, condition_with, probes
@@ -39,7 +39,6 @@ from analysis.study.vocabulary import PROVOCATIONS
 
 PEAK = "measures of the peak"  # a family
 FASTEST_WAVE_HZ = 20.0  # a low-pass above this hardly changes an average response
-SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
 
 
 class Evoked(WithMeasures[EvokedSettings]):
@@ -287,51 +286,10 @@ class Evoked(WithMeasures[EvokedSettings]):
         return super().resolved()
 
     def warnings(self) -> list[str]:
-        if self.events.lack:
-            return []
-        aligned, settings = self.aligned, self.settings
-        found = []
-        if self.pooling.across_trials:
-            found.append(wording.ONE_SUBJECT)
-        if aligned.times[0] >= 0:
-            found.append(wording.NO_BASELINE)
-        if settings.contrast == "baseline" and not aligned.has_zero and self._serves("scalp"):
-            found.append(wording.NO_ZERO)
-        if aligned.unit == MIXED_UNITS:
-            found.append(wording.UNITS_DIFFER)
-        if aligned.n_filled_in:
-            found.append(wording.filled_in(aligned.n_filled_in))
-        if aligned.rare_channels:
-            found.append(wording.rare_channels(aligned.rare_channels))
-        if settings.cluster > 1 and (self.chosen_cluster is None or self.chosen_cluster.cluster != settings.cluster):
-            found.append(wording.no_such_cluster(settings.cluster))
-        with suppress(CannotServe):
-            if settings.highpass > SAFE_HIGHPASS_HZ and self.scalp.significant["sign"].nunique() > 1:
-                found.append(wording.filter_lobes(settings.highpass))
-        return found
+        return account.cautions(self)
 
     def methods(self) -> str:
-        """Each step is named only if this cohort can serve it."""
-        settings, pooling = self.settings, self.pooling
-        parts = [wording.epoch_methods(self.aligned.times, pooling.event)]
-        if self._serves("scalp"):
-            parts.append(wording.cluster_methods(settings, pooling.versus, pooling.across_trials))
-        if self._serves("peak_measures"):
-            parts.append(wording.peak_methods(settings, self.peak_sensors))
-        if self.measures.has_recurrence:
-            has_cluster = not settings.sensors and self.chosen_cluster is not None
-            has_baseline, tested = self.measures.has_baseline, self._serves("recurrence_clusters")
-            parts.append(wording.recurrence_methods(settings, self.sensors, has_baseline, has_cluster, tested))
-        if self._serves("detected"):
-            parts.append(wording.detection_methods(pooling.versus, pooling.across_trials))
-        return " ".join(parts)
-
-    def _serves(self, result: str) -> bool:
-        try:
-            getattr(self, result)
-        except CannotServe:
-            return False
-        return True
+        return account.methods(self)
 
     # Tables
 

@@ -1,0 +1,60 @@
+"""What an evoked analysis says of itself: its notes and its methods. `evoked` is an Evoked."""
+
+from contextlib import suppress
+from typing import Any
+
+from analysis.analyses.evoked import wording
+from analysis.analyses.evoked.averages import MIXED_UNITS
+from analysis.errors import CannotServe
+
+SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
+
+
+def cautions(evoked: Any) -> list[str]:
+    if evoked.events.lack:
+        return []
+    aligned, settings = evoked.aligned, evoked.settings
+    found = []
+    if evoked.pooling.across_trials:
+        found.append(wording.ONE_SUBJECT)
+    if aligned.times[0] >= 0:
+        found.append(wording.NO_BASELINE)
+    if settings.contrast == "baseline" and not aligned.has_zero and _serves(evoked, "scalp"):
+        found.append(wording.NO_ZERO)
+    if aligned.unit == MIXED_UNITS:
+        found.append(wording.UNITS_DIFFER)
+    if aligned.n_filled_in:
+        found.append(wording.filled_in(aligned.n_filled_in))
+    if aligned.rare_channels:
+        found.append(wording.rare_channels(aligned.rare_channels))
+    if settings.cluster > 1 and (evoked.chosen_cluster is None or evoked.chosen_cluster.cluster != settings.cluster):
+        found.append(wording.no_such_cluster(settings.cluster))
+    with suppress(CannotServe):
+        if settings.highpass > SAFE_HIGHPASS_HZ and evoked.scalp.significant["sign"].nunique() > 1:
+            found.append(wording.filter_lobes(settings.highpass))
+    return found
+
+
+def methods(evoked: Any) -> str:
+    """Each step is named only if this cohort can serve it."""
+    settings, pooling = evoked.settings, evoked.pooling
+    parts = [wording.epoch_methods(evoked.aligned.times, pooling.event)]
+    if _serves(evoked, "scalp"):
+        parts.append(wording.cluster_methods(settings, pooling.versus, pooling.across_trials))
+    if _serves(evoked, "peak_measures"):
+        parts.append(wording.peak_methods(settings, evoked.peak_sensors))
+    if evoked.measures.has_recurrence:
+        has_cluster = not settings.sensors and evoked.chosen_cluster is not None
+        has_baseline, tested = evoked.measures.has_baseline, _serves(evoked, "recurrence_clusters")
+        parts.append(wording.recurrence_methods(settings, evoked.sensors, has_baseline, has_cluster, tested))
+    if _serves(evoked, "detected"):
+        parts.append(wording.detection_methods(pooling.versus, pooling.across_trials))
+    return " ".join(parts)
+
+
+def _serves(evoked: Any, result: str) -> bool:
+    try:
+        getattr(evoked, result)
+    except CannotServe:
+        return False
+    return True
