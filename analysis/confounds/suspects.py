@@ -78,6 +78,8 @@ class Recorded:
         values = values_of_facts(analysis.study, self.contents, self.soundness, self.sensitivity.band)
         # What was marked is gone. What had to be rejected besides hints at smaller artefacts that have stayed.
         values["rejected"] = (values["rejected"] - [found.marked for found in self.contents.values()]).clip(lower=0)
+        if self.cleaning is None:  # it rejects nothing, and what a cleaning rejects may be its very events
+            values[["rejected", "bad_channels"]] = np.nan
         for name, used in self.sensitivity.facts.items():
             values[name] = pd.Series([used.get(recording) for recording in self.contents], values.index, float)
         groups = defaultdict(list)

@@ -158,7 +158,7 @@ def by_date(a: Quality, options: Options) -> Shown | None:
     """By the table's date if it has one, since a header's may be that of the export."""
     dates = [fact for fact, values in a.compared.values.items() if fact.is_date and values.nunique() > 1]
     if not dates:
-        raise CannotServe("Neither the headers nor the participants table give dates of recording that differ.")
+        return None
     fact = _chosen_fact(a, options)
     both = pd.concat([_by_subject(a, dates[0]), _by_subject(a, fact)], axis=1, keys=["x", "y"]).dropna()
     title, ticks = _axis(fact)

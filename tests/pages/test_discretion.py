@@ -46,5 +46,5 @@ def test_the_methods_claim_age_only_where_it_is_known(small_study, analyse, engi
     assert "Groups were compared" in methods()
     assert "age" not in methods()
     (small_study / "participants.csv").write_text("subject,age\n" + "".join(f"s{n},{20 + n}\n" for n in range(10)))
-    assert "compared in age and" in methods()
+    assert "compared in age, " in methods()
     assert "sex" not in methods()
