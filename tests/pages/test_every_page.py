@@ -62,7 +62,7 @@ EMPTY_ON_THE_DEMO = [
     ("nothing has been decided", "cohort", {"history"}),
     ("nothing has been decided", "setup", {"history", "conflicts"}),
     ("no other study is named", "classification", {"other-study"}),
-    ("nobody is in it twice; see quality/test_same_person.py", "cohort", {"same-person"}),
+    ("nobody is in it twice; see quality/test_same_person_card.py", "cohort", {"same-person"}),
     ("it has no dates; see quality/test_recorded.py", "cohort", {"by-date"}),
 ]
 
