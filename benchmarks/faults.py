@@ -5,7 +5,6 @@ with each fault, so that all splits share the work on a recording.
 """
 
 import datetime
-import os
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -25,12 +24,13 @@ from tests import faults
 from tests.clinic import CAP, RATE
 
 SPLITS, HALF, SECONDS = 20, 15, 60
-PAGES = os.environ.get("EEG_COHORT_PAGES", "rhythms overview classification").split()
+PAGES = ("rhythms", "overview", "classification")
 FAULTS: dict[str, Callable] = {
     name: getattr(faults, name)
     for name in (
         "clean", "more_theta", "blinks", "glances", "muscle", "drowsy_later", "heart", "restless", "gain",
         "average_reference", "vertex_reference", "steep_highpass", "gentle_lowpass", "line", "swapped_leads",
+        "loose_leads",
     )
 }  # fmt: skip
 PATIENTS_WITH = {"restless": 3, "swapped_leads": 3, "line": 8}  # where it is not all of them

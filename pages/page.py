@@ -43,7 +43,7 @@ class Finding:
 
     @property
     def notes(self) -> list[Caveat]:
-        return [caveat for caveat in self.caveats if not caveat.confound]
+        return [caveat for caveat in self.caveats if not caveat.confound and not caveat.urgent]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,11 +130,13 @@ class Page:
         if not isinstance(analysis, Analysis):
             return found
         unreliable = not_reliable(found.caveats if found.checked else analysis.caveats)
+        caveats = found.caveats if found.checked else [*found.caveats, *analysis.caveats]
+        urgent = [caveat.text for caveat in caveats if caveat.urgent and not caveat.confound]
         return Finding(
             text=f"{found.text} {unreliable}".strip(),
             detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
-            warnings=[warning for warning in found.warnings if warning],
-            caveats=found.caveats if found.checked else [*found.caveats, *analysis.caveats],
+            warnings=[warning for warning in [*urgent, *found.warnings] if warning],
+            caveats=caveats,
             held=found.held if found.checked else analysis.held,
             unreliable=unreliable,
             has_result=found.has_result,

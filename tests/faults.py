@@ -113,3 +113,9 @@ def swapped_leads(data, rng):
     swapped = data.copy()
     swapped[rows] = data[rows[::-1]]
     return swapped
+
+
+def loose_leads(data, rng):
+    """Slow noise of their own in three electrodes on the left, too weak to make them bad channels."""
+    loose = np.isin(CAP, ["F7", "T7", "P7"])[:, None]
+    return data + 14 * strength(rng) * loose * coloured(rng, data.shape, 0.5, 8)

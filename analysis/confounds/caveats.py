@@ -30,6 +30,7 @@ class Caveat:
     confound: str = ""  # what the groups differ in, if a finding does not hold without it; such as "age"
     fix: Fix | None = None
     only: tuple[str, ...] = ()  # the measures that it concerns, if the clearest finding is not among them
+    urgent: bool = False  # a note that must not be folded away, since the headline's n is wrong
 
     @property
     def level(self) -> str:

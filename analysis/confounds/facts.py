@@ -270,11 +270,18 @@ FACTS = (
             ("reference_left_db", "the left side", "the right"),
         )
     ),
+    _sign(
+        "electrode_noise_db",
+        meaning="The slow power that no other channel shares, in the three noisiest channels over the median one.",
+        negligible=1,
+        cause="noisy electrodes",
+    ),
     # What the person did
     _sign(
         "blinks_per_minute",
         meaning="Blinks a minute, counted on the forehead. It needs Fp1 or Fp2.",
         form="{:.0f} a minute",
+        level=ALPHA,  # people blink very unequally, and the check by ICA costs a true finding little
         negligible=2,
         cause="blinks",
         remedies=("ica", "adjust"),

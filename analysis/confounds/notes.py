@@ -63,7 +63,9 @@ class Notes:
                 fix = fixes[0] if fixes else None
                 # Without a finding nothing is checked, yet the figures compare groups that were plainly made unlike.
                 plain = suspect.plain and suspect.reaches(self.sensitivity.band)
-                yield Caveat(suspect.text, suspect.cause if plain and not has_finding else "", fix)
+                yield Caveat(
+                    suspect.text, suspect.cause if plain and not has_finding else "", fix, urgent=suspect.inflates_n
+                )
         if recorded.same_people and not any(suspect.inflates_n for suspect in recorded.suspects):
             yield Caveat(f"{same_people_text(recorded.same_people)} {wording.IN_TWO_GROUPS}")
         suspected = {fact for fact, _ in recorded.swaying}

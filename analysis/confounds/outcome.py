@@ -12,6 +12,7 @@ from analysis.confounds.checks import KEPT, Check, share_kept
 from analysis.confounds.claims import Claim
 from analysis.inference.question import comparison
 from analysis.lazy import cached_property
+from analysis.methods.statistics import ALPHA
 from analysis.wording import capitalised, listed, number, p_text
 
 CHECKS = (
@@ -47,9 +48,13 @@ def _what_became_of_it(check: Check, others: Sequence[str]) -> str:
         return f"This cannot be told from the difference between the groups in {about}."
     before, after = _size(claim, claim.effect.size), _size(claim, effect.size)
     figures = f"{effect.name} goes from {before} to {after}, {p_text(effect.p_value)}"
-    fate = "does not hold" if share_kept(claim, effect) < KEPT else "is no longer clear"
+    kept = share_kept(claim, effect)
+    if kept >= KEPT:
+        fate = "keeps its size, but too few people can be compared to be sure of it"
+    else:
+        fate = "is much weaker" if kept > 0 and effect.p_value < ALPHA else "does not hold"
     text = f"{capitalised(check.name)}, the finding in {claim.words} {fate}: {figures}."
-    return f"{text} Nor does that in {listed(others, most=3)} hold." if others else text
+    return f"{text} This also concerns {listed(others, most=3)}." if others else text
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +93,8 @@ class Outcome:
         if not self.claims or any(not caveat.only for caveat in self.caveats):
             return ""
         clearest = self.claims[0]
-        subject = f"The finding in {clearest.title}" if self.caveats else "The finding"
-        checks = [check for check in self.checks if check.claim is clearest or not self.caveats]
+        subject = f"The finding in {clearest.title}"
+        checks = [check for check in self.checks if check.claim is clearest]
         if not checks:
             return wording.nothing_to_check(subject, clearest.analysis.recorded.n_facts)
         causes = dict.fromkeys(suspect.cause for check in checks for suspect in check.suspects)

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from analysis.confounds.balance import Balance
-from analysis.confounds.caveats import COUNTED_TWICE, Caveat, confounded_by, confounded_measures
+from analysis.confounds.caveats import Caveat, confounded_by, confounded_measures
 from analysis.confounds.fact import Fact
 from analysis.confounds.faulty import Fault
 from analysis.study.model import Recording
@@ -94,10 +94,8 @@ def nothing_to_check(finding: str, n_facts: int) -> str:
 
 def holds(finding: str, checks: Sequence[str], causes: Sequence[str]) -> str:
     if len(checks) <= 2:
-        text = f"{finding} holds {listed(checks)}."
-    else:
-        text = f"{finding} holds in {len(checks)} checks, for {listed(causes, most=4)}."
-    return f"{text} But n counts some people more than once: see Cohort." if COUNTED_TWICE in causes else text
+        return f"{finding} holds {listed(checks)}."
+    return f"{finding} holds in {len(checks)} checks, for {listed(causes, most=4)}."
 
 
 def differences(balance: Balance) -> list[str]:

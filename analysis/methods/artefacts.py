@@ -1,4 +1,4 @@
-"""Numbers that tell of blinks, the heart and narrow lines, in EEG that has no channel for the eyes or the heart."""
+"""Numbers that tell of blinks, the heart, lines and poor contacts, in EEG that has no channel for the eyes or the heart."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ BEAT_SECONDS = (0.4, 1.4)  # from 150 down to 43 beats a minute
 SPIKE_SECONDS = 0.06
 BESIDE_LINE_HZ = (0.35, 1.0)  # a rhythm of the brain is still high this far from its peak
 LOWEST_LINE_DB = 6.0
+FEWEST_CHANNELS, NOISIEST = 8, 3
 
 
 def _robust_sd(values: np.ndarray) -> float:
@@ -92,3 +93,23 @@ def line_heights(freqs: np.ndarray, power: np.ndarray, n_pieces: int) -> np.ndar
     heights = 10 * np.log10(power.clip(1e-30) / np.maximum(below, above).clip(1e-30))  # so a flank is no line
     by_chance = 10 * np.log10(1 + 6 / n_pieces**0.5 + 6 / n_pieces)
     return np.where(heights > max(LOWEST_LINE_DB, by_chance), heights, 0.0)
+
+
+def own_noise_db(covariance: np.ndarray) -> float:
+    """Return how much more the noisiest few channels have that no other channel shares, than the median channel.
+
+    The brain's signal reaches several electrodes, and the noise of a poor contact only one.
+
+    Parameters
+    ----------
+    covariance : (channels, channels) array, any unit
+
+    Returns
+    -------
+    float, dB
+    """
+    ridge = 0.01 * np.median(covariance.diagonal())  # a removed component or a bridge leaves no inverse
+    if len(covariance) < FEWEST_CHANNELS or not ridge > 0:
+        return np.nan
+    unshared = 10 * np.log10(1 / np.linalg.inv(covariance + ridge * np.eye(len(covariance))).diagonal())
+    return float(np.sort(unshared)[-NOISIEST:].mean() - np.median(unshared))

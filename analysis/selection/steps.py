@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from analysis.errors import UnusableRecording
+from analysis.methods.artefacts import own_noise_db
 from analysis.selection.origin import recording_day, recording_device
 from analysis.selection.portrait import Portrait, portray
 from analysis.selection.signs import Head, narrow_lines, of_head, of_spectrum
@@ -152,6 +153,7 @@ def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
         portrait = portray(pieces, measured.channels)
         lines = narrow_lines(measured if referenced is cleaned else _thinned(referenced, step))
         signs = of_head(Head(measured, pieces)) | {name: height for name, (height, _) in lines.items()}
+        signs["electrode_noise_db"] = own_noise_db(portrait.covariances[:2].sum(axis=0, dtype=float))  # below 8 Hz
     except UnusableRecording as reason:
         note = str(reason)
     if cleaned.removed:

@@ -87,7 +87,7 @@ def _with_alike(a: Quality, found: Finding) -> Finding:
     text = f"{same_people_text(a.alike)} This makes every p-value too small."
     # Where decisions are saved, the card below offers to join them, which loses no recording.
     fix = None if a.study.editable else _one_subject_each(a)
-    headline = found.text if a.copies else f"{found.text} Some seem to be counted more than once."
+    headline = found.text if "more than once" in found.text else f"{found.text} Some seem to be counted more than once."
     return replace(found, text=headline, caveats=[*found.caveats, Caveat(text, COUNTED_TWICE, fix)])
 
 

@@ -83,7 +83,7 @@ def test_every_page_with_findings_has_the_one_section_and_old_cards_keep_their_k
 def test_a_true_finding_holds_and_its_forest_has_the_further_checks(visit):
     rhythms = visit("/rhythms?study=true")
     assert rhythms.finding.confounds == []
-    assert rhythms.finding.held.startswith("The finding holds")
+    assert rhythms.finding.held.startswith("The finding in relative theta power holds")
     choices = rhythms.wait(rhythms.page.choices["checked"], rhythms.view.analysis, rhythms.view.options)
     assert choices["alpha_power-2"] == "Relative alpha power: lower in patients than in controls"
     shown = visit("/rhythms?study=true&checked=alpha_power-2").shown("checks")
@@ -119,7 +119,7 @@ def test_the_further_checks_wait_until_their_section_is_opened(workspace, until)
     closed = until(
         lambda: (reply := answer(workspace, Request(href=href, unfolded=[], rest=True))).state == "ready" and reply
     )
-    assert "The finding holds" in closed.slots["finding"].props
+    assert "theta power holds" in closed.slots["finding"].props
     assert '"data-fold":"fold-rhythms-checks"' in closed.slots["finding"].props.replace(" ", "")
     opened = Request(href=href, unfolded=["fold-rhythms-checks"], on_screen=[slot], paused=True)
     reply = until(lambda: slot in (reply := answer(workspace, opened)).slots and reply)
@@ -184,7 +184,7 @@ def test_a_measure_that_leads_the_page_has_its_own_checks_at_the_headline(visit)
     assert opened.shown("checks").caption.startswith(
         "Aperiodic offset: higher in patients than in controls. It cannot be told"
     )
-    assert visit("/rhythms?study=gain&opened=alpha_power").finding.held.startswith("The finding holds")
+    assert visit("/rhythms?study=gain&opened=alpha_power").finding.held.startswith("The finding in")
 
 
 def test_a_finding_that_cannot_be_told_from_a_suspect_is_not_said_to_hold(draw, small_study, write_noise):
@@ -245,7 +245,7 @@ def test_a_report_states_a_confound_once_and_points_to_it(workspace, monkeypatch
 
 def test_a_report_has_the_quiet_line_and_the_confounds_of_single_cards(workspace, monkeypatch):
     text = printed(workspace, monkeypatch, "gain", {"difference", "every-measure"})
-    assert '<p class="held">The finding holds' in text
+    assert '<p class="held">The finding in' in text
     assert text.count(f"Confounded by {GAIN}") == 1
     assert "Not reliable for aperiodic offset: see confound" in text[text.index('id="rhythms"') :]
 
@@ -257,7 +257,7 @@ def test_a_cluster_of_blinks_is_confounded_and_a_true_response_holds(visit):
     assert blinks.held == ""
     assert "higher in patients than in controls" in true.text
     assert true.confounds == []
-    assert true.held.startswith("The finding holds")
+    assert true.held.startswith("The finding in")
 
 
 def test_a_cluster_within_subjects_is_checked_and_one_across_trials_is_not(visit):

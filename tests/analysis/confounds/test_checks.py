@@ -42,6 +42,7 @@ def confounds(analysis):
     [
         (faults.blinks, "blinks"),
         (faults.muscle, "muscle"),
+        (faults.loose_leads, "noisy electrodes"),
         (faults.drowsy_later, "drowsiness"),
         (faults.steep_highpass, "a high-pass filter (or slow drift)"),
         (faults.gentle_lowpass, "a low-pass filter (or noise)"),
