@@ -1,4 +1,4 @@
-"""Numbers that tell of blinks, the heart, lines and poor contacts, in EEG that has no channel for the eyes or the heart."""
+"""Numbers that tell of blinks, the heart, lines and poor contacts, without a channel for the eyes or the heart."""
 
 import numpy as np
 

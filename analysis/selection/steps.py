@@ -131,7 +131,7 @@ def _thinned(cleaned: Cleaned, step: int) -> Cleaned:
     measured = cleaned.keeping(cleaned.measured)
     if step == 1:
         return measured
-    data = np.ascontiguousarray(measured.data[:, ::step])
+    data = measured.data[:, ::step]
     return replace(measured, data=data, sfreq=cleaned.sfreq / step, stretches=-(-cleaned.stretches // step))
 
 

@@ -8,7 +8,7 @@ def test_the_quiet_line_leads_to_the_forest_and_a_confound_to_its_fix(visit, tmp
     planted.write(tmp_path / "studies" / "older", older=22)
     with visit(tmp_path / "studies", "--cache", tmp_path / "cache", "--no-prepare") as tab:
         page = tab.open("/rhythms?study=true&present=1")
-        expect(page.locator(".held")).to_contain_text("theta power holds")
+        expect(page.locator(".held")).to_contain_text("alpha power holds")
         page.locator(".held").get_by_role("button", name="How far to trust it").click()
         forest = page.locator("#card-rhythms-checks")
         expect(forest).to_contain_text("Under the average reference", timeout=200_000)

@@ -83,7 +83,7 @@ def test_every_page_with_findings_has_the_one_section_and_old_cards_keep_their_k
 def test_a_true_finding_holds_and_its_forest_has_the_further_checks(visit):
     rhythms = visit("/rhythms?study=true")
     assert rhythms.finding.confounds == []
-    assert rhythms.finding.held.startswith("The finding in relative theta power holds")
+    assert rhythms.finding.held.startswith("The finding in relative alpha power holds")
     choices = rhythms.wait(rhythms.page.choices["checked"], rhythms.view.analysis, rhythms.view.options)
     assert choices["alpha_power-2"] == "Relative alpha power: lower in patients than in controls"
     shown = visit("/rhythms?study=true&checked=alpha_power-2").shown("checks")
@@ -119,7 +119,7 @@ def test_the_further_checks_wait_until_their_section_is_opened(workspace, until)
     closed = until(
         lambda: (reply := answer(workspace, Request(href=href, unfolded=[], rest=True))).state == "ready" and reply
     )
-    assert "theta power holds" in closed.slots["finding"].props
+    assert "alpha power holds" in closed.slots["finding"].props
     assert '"data-fold":"fold-rhythms-checks"' in closed.slots["finding"].props.replace(" ", "")
     opened = Request(href=href, unfolded=["fold-rhythms-checks"], on_screen=[slot], paused=True)
     reply = until(lambda: slot in (reply := answer(workspace, opened)).slots and reply)

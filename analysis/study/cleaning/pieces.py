@@ -33,14 +33,14 @@ def sample_pieces(
     stretches: np.ndarray,
     sfreq: float,
     seconds: float = 1,
-    most: int = MOST_PIECES,
+    most: float = math.inf,
 ) -> Pieces:
     """Transform evenly spread pieces of the good stretches. They are shorter where no stretch lasts `seconds`."""
     from scipy import fft
 
     length = min(round(seconds * sfreq), int(np.diff(stretches).max()))
     starts = [at for start, stop in stretches for at in range(start, stop - length + 1, length)]
-    chosen = starts[:: math.ceil(len(starts) / most)]
+    chosen = starts[:: math.ceil(len(starts) / min(most, MOST_PIECES))]
     pieces = np.empty((len(chosen), len(rows), length), np.float32)
     for at, piece in zip(chosen, pieces, strict=True):
         samples = data[rows, at : at + length]
