@@ -133,9 +133,10 @@ def cleaning(studies: Studies) -> str:
         tables = studies.compute(study, "quality")
         files, balance = tables["files"], tables["balance"]
         differences = []
-        for measure, groups in balance[balance["differs"].astype(bool)].groupby(["measure", "condition"]):
+        for measure, own in balance[balance["differs"].astype(bool)].groupby("measure"):
+            groups = own[own["condition"] == own["condition"].iloc[0]]  # one condition stands for all
             means = ", ".join(f"{row.group} {row.mean:.3g}" for row in groups.itertuples())
-            differences.append(f"`{measure[0]}`: {means} ({p(groups['p_value'].iloc[0])})")
+            differences.append(f"`{measure}`: {means} ({p(groups['p_value'].iloc[0])})")
         rows.append(
             {
                 "Study": f"`{study}`",
