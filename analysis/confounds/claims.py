@@ -14,7 +14,7 @@ from analysis.inference.result import Result
 from analysis.lazy import cached_property
 from analysis.measures.measure import Measure
 from analysis.methods.statistics import Effect
-from analysis.wording import count
+from analysis.wording import count, number
 
 MOST_NAMED = 3  # electrodes or pairs; more are counted
 
@@ -49,6 +49,9 @@ class Claim:
     @cached_property
     def effect(self) -> Effect:
         return self.ask(self.analysis)
+
+    def size_text(self, size: float) -> str:
+        return f"{size:.0%}" if self.chance else number(size)
 
     @property
     def words(self) -> str:
@@ -109,15 +112,14 @@ class MeasureClaim(ValueClaim):
         return any(self.name in set(one.clear["measure"]) for one in [result, *result.pairs.values()])
 
 
-def _where(measure: Measure, features: Sequence[str]) -> str:
-    noun = "electrode" if measure.feature == "channel" else "pair"
-    return ", ".join(features) if len(features) <= MOST_NAMED else count(len(features), noun)
+def places_text(places: Sequence[str], noun: str) -> str:
+    return ", ".join(places) if len(places) <= MOST_NAMED else count(len(places), noun)
 
 
-def _extremes(result: Result, row: int) -> tuple[tuple[str, ...], bool]:
+def furthest_apart(question: Question, values: pd.Series) -> tuple[tuple[str, ...], bool]:
     """The two groups whose means lie furthest apart, and whether the first is the higher."""
-    means = pd.Series({group: own.mean() for group, own in result.question.split(result.wide[row]).items()})
-    groups = tuple(group for group in result.groups if group in (means.idxmin(), means.idxmax()))
+    means = pd.Series({group: own.mean() for group, own in question.split(values).items()})
+    groups = tuple(means.index if len(means) == 2 else means.index[means.index.isin([means.idxmin(), means.idxmax()])])
     return groups, groups[0] == means.idxmax()
 
 
@@ -127,7 +129,7 @@ def claims_of(result: Result, analyses: Callable[[Measure], Any]) -> Iterator[Me
         places: dict[tuple, list[str]] = {}
         for row in one.clear.itertuples():
             two = tuple(one.groups), row.difference > 0
-            groups, higher = two if len(one.groups) == 2 else _extremes(one, row.Index)
+            groups, higher = two if len(one.groups) == 2 else furthest_apart(one.question, one.wide[row.Index])
             places.setdefault((row.measure, groups, higher), []).append(row.feature)
         for (name, groups, _), features in places.items():
             measure = one.of[name].measure
@@ -135,7 +137,7 @@ def claims_of(result: Result, analyses: Callable[[Measure], Any]) -> Iterator[Me
                 analysis=analyses(measure),
                 name=name,
                 title=f"{measure.title} in “{one.state}”" if one.state else measure.title,
-                where=_where(measure, features),
+                where=places_text(features, "electrode" if measure.feature == "channel" else "pair"),
                 groups=groups,
                 band=measure.band,
                 reach=measure.reach,

@@ -11,9 +11,10 @@ from analysis.confounds.caveats import Caveat
 from analysis.confounds.checks import KEPT, Check, share_kept
 from analysis.confounds.claims import Claim
 from analysis.inference.question import comparison
+from analysis.inference.result import effect_row
 from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA
-from analysis.wording import capitalised, listed, number, p_text
+from analysis.wording import capitalised, listed, p_text
 
 CHECKS = (
     "measure", "feature", "comparison", "check", "because_of", "n", "effect", "effect_size", "effect_low",
@@ -32,13 +33,9 @@ def check_rows(checks: Iterable[Check]) -> pd.DataFrame:
         claim, effect = check.claim, check.effect
         row = {"measure": claim.name, "feature": claim.where, "comparison": comparison(claim.groups)}
         row |= {"check": check.name, "because_of": listed(suspect.cause for suspect in check.suspects)}
-        figures = dict(zip(CHECKS[5:11], vars(effect).values(), strict=False)) if effect else {}
+        figures = effect_row(effect) if effect else {}
         rows.append(row | figures | {"holds": check.holds, "note": check.note})
     return pd.DataFrame(rows, columns=CHECKS).astype({"holds": bool, "n": "Int64"})
-
-
-def _size(claim: Claim, size: float) -> str:
-    return f"{size:.0%}" if claim.chance else number(size)
 
 
 def _what_became_of_it(check: Check, others: Sequence[str]) -> str:
@@ -46,7 +43,7 @@ def _what_became_of_it(check: Check, others: Sequence[str]) -> str:
     if effect is None:
         about = listed([claim.title, *others], most=4)
         return f"This cannot be told from the difference between the groups in {about}."
-    before, after = _size(claim, claim.effect.size), _size(claim, effect.size)
+    before, after = claim.size_text(claim.effect.size), claim.size_text(effect.size)
     figures = f"{effect.name} goes from {before} to {after}, {p_text(effect.p_value)}"
     kept = share_kept(claim, effect)
     if kept >= KEPT:

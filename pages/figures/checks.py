@@ -1,13 +1,13 @@
 """The forest of one finding, as analysed and under each check."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from analysis.confounds.checks import Check
 from analysis.confounds.outcome import check_rows
-from analysis.wording import capitalised, number, p_text
+from analysis.wording import capitalised, p_text
 from pages.figures.style import INK, MUTED, WASH, Figure, figure, label, rule
 
 ROW_PIXELS = 27
@@ -19,10 +19,7 @@ def forest_height(n_rows: int) -> int:
     return 70 + ROW_PIXELS * n_rows
 
 
-def _marks(rows: pd.DataFrame, colour: str, symbol: str, as_share: bool) -> dict[str, Any]:
-    def text(size: float) -> str:
-        return f"{size:.0%}" if as_share else number(size)
-
+def _marks(rows: pd.DataFrame, colour: str, symbol: str, text: Callable[[float], str]) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "markers",
@@ -71,7 +68,7 @@ def checks_forest(checks: Sequence[Check]) -> Figure:
     claim, rows = checks[0].claim, check_rows(checks)
     first, others = rows[:1], rows[1:].dropna(subset="effect_size")
     kinds = [(first, INK, "diamond"), (others[others["holds"]], INK, "circle"), (others[~others["holds"]], FAILS, "x")]
-    traces = [_marks(own, colour, symbol, as_share=bool(claim.chance)) for own, colour, symbol in kinds if len(own)]
+    traces = [_marks(own, colour, symbol, claim.size_text) for own, colour, symbol in kinds if len(own)]
 
     shapes = [rule(x=claim.chance, dash="solid"), rule(x=claim.effect.size)]
     if n_suspected := sum(bool(check.suspects) for check in checks):

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.evoked.clusters import ScalpTest
-from analysis.confounds.claims import MOST_NAMED, ValueClaim
+from analysis.confounds.claims import ValueClaim, furthest_apart, places_text
 from analysis.errors import CannotServe
 from analysis.inference.change import Paired
 from analysis.inference.question import Question
 from analysis.methods.statistics import ALPHA
-from analysis.wording import count, number
+from analysis.wording import number
 
 
 def _means(evoked: Any, inside: pd.DataFrame) -> pd.Series:
@@ -51,25 +51,16 @@ class ClusterClaim(ValueClaim):
         return any((own & self.inside).any(axis=None) for own in found)
 
 
-def _furthest_apart(question: Question, values: pd.Series) -> tuple[str, ...]:
-    means = pd.Series({group: own.mean() for group, own in question.split(values).items()})
-    return (
-        tuple(means.index)
-        if len(means) == 2
-        else tuple(means.index[means.index.isin([means.idxmin(), means.idxmax()])])
-    )
-
-
 def _claims(evoked: Any, scalp: ScalpTest, question: Question, level: float) -> Iterator[ClusterClaim]:
     for cluster in scalp.clusters[scalp.clusters["p_value"] < level].itertuples():
         inside = pd.DataFrame(np.equal(scalp.test.labels, cluster.cluster), scalp.channels, scalp.times)
-        sensors = cluster.sensors
+        between_groups = evoked.settings.contrast == "groups"
         yield ClusterClaim(
             analysis=evoked,
             name=f"cluster_{cluster.cluster}",
             title=f"the response from {number(cluster.start_s)} to {number(cluster.end_s)} s",
-            where=", ".join(sensors) if len(sensors) <= MOST_NAMED else count(len(sensors), "electrode"),
-            groups=_furthest_apart(question, _means(evoked, inside)) if evoked.settings.contrast == "groups" else (),
+            where=places_text(cluster.sensors, "electrode"),
+            groups=furthest_apart(question, _means(evoked, inside))[0] if between_groups else (),
             absolute=True,
             inside=inside,
         )
