@@ -7,10 +7,11 @@ import pandas as pd
 
 from analysis.confounds.checks import Check
 from analysis.confounds.outcome import check_rows
-from analysis.wording import capitalised, p_text
+from analysis.wording import capitalised, listed, p_text
 from pages.figures.style import INK, MUTED, WASH, Figure, figure, label, rule
 
 ROW_PIXELS = 27
+LONGEST_NAME = 64  # characters
 PLOT_SHARE = 0.72  # of the width; n and the verdict stand to the right of it
 FAILS = "#d6375a"  # no group has it, and both themes show it
 
@@ -42,9 +43,11 @@ def _marks(rows: pd.DataFrame, colour: str, symbol: str, text: Callable[[float],
     }
 
 
-def _name(row: Any) -> str:
-    """With what it was checked for, unless its name says so."""
-    return capitalised(row.check if row.because_of in row.check else f"{row.check} (for {row.because_of})")
+def _name(check: Check) -> str:
+    """With what it was checked for, unless its name says so, or a list of causes would leave the plot no room."""
+    cause = listed(suspect.cause.partition(" (")[0] for suspect in check.suspects)
+    name = f"{check.name} (for {cause})"
+    return capitalised(check.name if cause in check.name or len(name) > LONGEST_NAME else name)
 
 
 def _verdicts(checks: Sequence[Check]) -> list[dict[str, Any]]:
@@ -89,7 +92,7 @@ def checks_forest(checks: Sequence[Check]) -> Figure:
         xaxis=axis,
         yaxis={
             "tickvals": list(rows.index),
-            "ticktext": list(map(_name, rows.itertuples())),
+            "ticktext": list(map(_name, checks)),
             "tickfont": {"color": INK},
             "range": [len(rows) - 0.5, -0.5],
             "showgrid": False,

@@ -39,8 +39,6 @@ def claims_in(analysis: WithMeasures, name: str) -> list[Claim]:
 def _in_words(claim: Claim) -> str:
     """Such as "Relative theta power at Fz: higher in patients than in controls"."""
     words = capitalised(claim.words)
-    if state := getattr(claim, "state", ""):
-        words += f" ({state})"
     if claim.chance:
         return words
     way = "higher" if claim.effect.size > 0 else "lower"
