@@ -76,7 +76,9 @@ class Analysis(Scope[S]):
     @cached_property
     def question(self) -> Question:
         """Every comparison of groups and every correlation goes through this."""
-        return Question(self.cohort.groups, self.cohort.group_of, Covariates.of(self))
+        return Question(
+            self.cohort.groups, self.cohort.group_of, Covariates.of(self), belongs_to=self.cohort.belongs_to
+        )
 
     @property
     def adjusted_throughout(self) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -34,6 +34,9 @@ class Question:
     group_of: Mapping[str, str]
     covariates: Covariates
     in_pool: Callable[..., Any] | None = None  # (label, function, *arguments), for a test of many values
+    belongs_to: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # by subject, their pair or family
+    # With the columns of the table that is tested, each column's own covariate: its first value, by subject.
+    baselines: pd.DataFrame | None = field(default=None, kw_only=True)
 
     def sides(self, groups: Sequence[str]) -> Sequence[str]:
         """What is compared among these of its groups. Of two, the second is subtracted from the first."""

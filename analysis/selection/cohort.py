@@ -12,7 +12,7 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.lazy import cached_property
 from analysis.selection.recording_columns import recording_columns
-from analysis.selection.settings import RECORDING_FACTS, Selection
+from analysis.selection.settings import BASELINE, NO_COLUMN, RECORDING_FACTS, Selection
 from analysis.study.column_info import not_a_number
 from analysis.study.decision_store.kinds import Cut, Groups
 from analysis.study.decision_store.state import Grouping
@@ -171,7 +171,7 @@ def _passes(study: Study, filters: Iterable[str]) -> pd.DataFrame:
 class Cohort:
     """A selection applied to a study."""
 
-    column: str  # of the participants table, that forms the groups
+    column: str  # of the participants table, that forms the groups; "" if everyone is in one
     group_of: dict[str, str]  # for everyone in the study
     named_groups: list[str]
     all_groups: list[str]  # the controls after the others, so that every difference reads "patients minus controls"
@@ -186,6 +186,9 @@ class Cohort:
     unticked_files: set[str]
     adjust: list[str]  # the covariates, as the study spells them
     incomplete: dict[str, list[str]]  # those who are left out for lack of a covariate, and its columns
+    baseline: bool  # whether a change is also adjusted for each measure's first value
+    paired_by: str  # the column that says who belongs together; "" if nobody does
+    belongs_to: dict[str, str]  # for those who have a value in it, their pair or family
 
     @cached_property
     def subjects(self) -> list[str]:
@@ -239,9 +242,25 @@ def _true_columns(marks: pd.DataFrame) -> dict[str, list[str]]:
     return {subject: list(row.index[row]) for subject, row in marks[marks.any(axis=1)].iterrows()}
 
 
+def _grouping_column(study: Study, name: str) -> str:
+    """Empty for NO_COLUMN, unless a column has that name."""
+    if _plain(name.strip()) in ("", NO_COLUMN) and _plain(name.strip()) not in map(_plain, study.participants.columns):
+        return ""
+    return one_of(name, study.participants.columns, "column")
+
+
+def _belonging(study: Study, column: str) -> dict[str, str]:
+    if not column:
+        return {}
+    values = study.participants[column].dropna().map(as_text)
+    if not values.duplicated().any():
+        raise InputError(f"No two subjects share a value of “{column}”, so it names no pairs. Choose another column.")
+    return values.to_dict()
+
+
 def choose_cohort(study: Study, selection: Selection) -> Cohort:
-    column = one_of(selection.group_by, study.participants.columns, "column")
-    values = as_groups(study, column)
+    column = _grouping_column(study, selection.group_by)
+    values = as_groups(study, column) if column else pd.Series(math.nan, study.participants.index)
     if values.dtype.kind != "f":
         values = values.replace(ALL, f"{ALL} (group)")
     named = levels(values)
@@ -253,11 +272,11 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     unnamed = NO_GROUP if named else EVERYONE
     group_of = {subject: unnamed if pd.isna(value) else as_text(value) for subject, value in values.items()}
 
-    controls = _control_group(study, column, named, selection.controls)
+    controls = _control_group(study, column, named, selection.controls) if column else ""
     all_groups = sorted(named, key=lambda group: group == controls)
     if values.hasnans:
         all_groups.append(unnamed)
-    if selection.groups:
+    if selection.groups and column:
         chosen = {one_of(name_of(study, column, group), all_groups, "group") for group in selection.groups}
     else:
         chosen = set(all_groups) - {NO_GROUP}
@@ -270,8 +289,11 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     passes = _passes(study, selection.where)
     passing = list(passes.index[passes.all(axis=1)])
     unanswered = study.participants[passes.columns].isna()
-    covariates = dict.fromkeys([*study.participants.columns, *RECORDING_FACTS, *recording_columns(study)])
+    covariates = dict.fromkeys([*study.participants.columns, *RECORDING_FACTS, *recording_columns(study), BASELINE])
     adjust = list(dict.fromkeys(one_of(name, covariates, "column") for name in selection.adjust))
+    if baseline := BASELINE in adjust and BASELINE not in study.participants:
+        adjust.remove(BASELINE)
+    paired_by = selection.paired_by and one_of(selection.paired_by, study.participants.columns, "column")
     for name in adjust:
         _check_covariate(study, name)
     unknown = study.participants.filter(items=adjust).isna()
@@ -291,4 +313,7 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         unticked_files=unticked_files,
         adjust=adjust,
         incomplete=_true_columns(unknown),
+        baseline=baseline,
+        paired_by=paired_by,
+        belongs_to=_belonging(study, paired_by),
     )

@@ -2,11 +2,20 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import Literal
 
 from analysis.settings import Settings, setting
 from analysis.study.text import listed
 
 AUTOMATIC = "auto"
+NO_COLUMN = "none"  # as `group_by`, everyone is in one group
+BASELINE = "baseline"  # in `adjust`, each measure's own first value
+Kind = Literal["groups", "change", "score"]
+QUESTIONS: dict[Kind, str] = {
+    "groups": "Do the groups differ?",
+    "change": "Did it change?",
+    "score": "Does it go with a score?",
+}
 LENGTH, REJECTED = "recording_length", "share_rejected"
 DATE, DAY, DEVICE = "recording_date", "recording_day", "recording_device"
 # Hz. Each range has a fact of its own, or a line that everybody has would hide one that only some have.
@@ -42,14 +51,41 @@ def in_words(covariates: Iterable[str]) -> str:
 
 
 class Selection(Settings):
-    group_by: str = setting("group", "Group by", "The column of the participants table that forms the groups.")
+    question: Kind = setting(
+        "groups",
+        "Question",
+        "What is asked of every measure. A page opens on the question that suits the study.",
+        labels=QUESTIONS,
+        formerly={1: "groups", 2: "groups"},
+    )
+    levels: tuple[str, ...] = setting(
+        (),
+        "Follow",
+        "For a change: the sessions or conditions to follow, the first as the start. None means all, in their order.",
+        formerly={1: (), 2: ()},
+    )
+    score: str = setting(
+        "",
+        "Score",
+        "The numeric column that the measures are correlated with. For a change, one that has a value at each visit.",
+        formerly={1: "", 2: ""},
+    )
+    paired_by: str = setting(
+        "",
+        "Belong together",
+        "A column that names matched pairs, twins or families. Shuffles and folds respect it.",
+        formerly={1: "", 2: ""},
+    )
+    group_by: str = setting(
+        "group", "Group by", f"The column of the participants table that forms the groups; “{NO_COLUMN}” makes one."
+    )
     groups: tuple[str, ...] = setting((), "Groups", "The groups to include; none means all.")
     controls: str = setting("", "Control group", "The group that others are compared with; found by name if empty.")
     adjust: tuple[str, ...] = setting(
         (),
         "Adjust for",
         f"Columns of the participants table, such as age and sex, or {LENGTH}, {REJECTED} or another fact "
-        "about the recordings that a confound's fix names.",
+        f"about the recordings that a confound's fix names. For a change, “{BASELINE}” is each measure's first value.",
         formerly={1: ()},
     )
     where: tuple[str, ...] = setting(
