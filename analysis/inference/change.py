@@ -2,50 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
+from analysis.inference.paired import Paired
 from analysis.inference.question import Question
 from analysis.inference.result import Result
 from analysis.lazy import cached_property
 from analysis.measures.values import Values
-from analysis.methods.statistics import Effect, compare_paired, compare_paired_features
 from analysis.selection.cohort import ALL
-
-
-@dataclass(frozen=True, eq=False)
-class Paired(Question):
-    """Are the differences within these groups' subjects, taken together, other than zero?"""
-
-    term: ClassVar[str] = "change"
-
-    levels: Sequence[str] = ()  # such as ("after", "before")
-
-    @classmethod
-    def within(cls, question: Question, groups: Sequence[str], levels: Sequence[str]) -> "Paired":
-        """Each subject is their own control, so nothing is adjusted for."""
-        return cls(groups, question.group_of, question.unadjusted.covariates, question.in_pool, levels)
-
-    def sides(self, groups: Sequence[str]) -> Sequence[str]:
-        return self.levels
-
-    def split(self, values: pd.Series | pd.DataFrame) -> dict[str, Any]:
-        return {self.term: self._own(values)}
-
-    def _own(self, values: Any) -> Any:
-        return values.loc[[self.group_of[subject] in self.groups for subject in values.index]]
-
-    def effects(self, wide: pd.DataFrame) -> list[Effect]:
-        return [compare_paired(column) for column in self._own(wide).to_numpy(float).T]
-
-    def together(self, wide: pd.DataFrame) -> list[np.ndarray]:
-        test = self._run(wide.size, compare_paired_features, self._own(wide).to_numpy(float))
-        return [self.untested_differences(wide), test.statistic, test.p_value]
-
-    def untested_differences(self, wide: pd.DataFrame) -> np.ndarray:
-        return self._own(wide).mean().to_numpy()
 
 
 @dataclass(frozen=True, eq=False)

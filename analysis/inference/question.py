@@ -13,6 +13,7 @@ from analysis.inference.covariates import Covariates
 from analysis.inference.steps import compare_columns
 from analysis.methods.linear import Inseparable, Model, adjusted_correlation, adjusted_groups
 from analysis.methods.statistics import Effect, compare_groups, correlate, require_enough
+from analysis.selection.settings import in_words
 
 FEATURE = ("difference", "statistic", "p_value")
 # Subjects × columns, plain and adjusted. So few are tested sooner than a worker could answer.
@@ -22,6 +23,11 @@ FEW_VALUES, FEW_ADJUSTED_VALUES = 20_000, 4_000
 def comparison(sides: Sequence[str]) -> str:
     """As tables name it, such as "patients - controls"."""
     return (" - " if len(sides) == 2 else ", ").join(sides)
+
+
+def matching(table: pd.DataFrame, wide: pd.DataFrame) -> np.ndarray:
+    """The table's numbers for the subjects and columns of `wide`."""
+    return table[wide.columns].reindex(wide.index).to_numpy(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +50,13 @@ class Question:
 
     @property
     def unadjusted(self) -> "Question":
-        return replace(self, covariates=Covariates(self.covariates.values[[]]))
+        return replace(self, covariates=Covariates(self.covariates.values[[]]), baselines=None)
+
+    @property
+    def adjusted_for(self) -> str:
+        """In words, such as "baseline and age"; "" if nothing is."""
+        names = self.covariates.names if self.baselines is None else ["baseline", *self.covariates.names]
+        return in_words(names) if names else ""
 
     def pairs(self, values: pd.Series | pd.DataFrame) -> dict[str, "Question"]:
         """The same of each two of three groups or more, by `comparison`."""
@@ -60,9 +72,18 @@ class Question:
 
     def dummies(self, groups: Mapping[str, Any]) -> list[np.ndarray] | None:
         """The covariates of each group that `split` gave; None if nothing is adjusted for."""
-        if not self.covariates:
+        if not self.adjusted_for:
             return None
-        return [self.covariates.dummies.loc[rows.index].to_numpy() for rows in groups.values()]
+        return [self._known(rows.index) for rows in groups.values()]
+
+    def _known(self, subjects: pd.Index) -> np.ndarray:
+        return self.covariates.dummies.loc[subjects].to_numpy() if self.covariates else np.empty((len(subjects), 0))
+
+    def _baselines(self, groups: Mapping[str, pd.DataFrame]) -> list[np.ndarray] | None:
+        """Those of each group that `split` gave, in the shape of its values."""
+        if self.baselines is None:
+            return None
+        return [matching(self.baselines, rows) for rows in groups.values()]
 
     def inseparable(self, subjects: Sequence[str]) -> str:
         """Why these subjects' groups cannot be told apart from the covariates; "" if they can."""
@@ -75,19 +96,28 @@ class Question:
         try:
             Model.of_groups(labels, np.concatenate(known))
         except Inseparable:
-            return self._coincide("The groups")
+            return replace(self, baselines=None)._coincide("The groups")
         except CannotServe:  # too few subjects, which each test says for itself
             pass
         return ""
 
     def _coincide(self, tested: str) -> str:
-        return f"{tested} and {self.covariates.words} all but coincide. They cannot be told apart, so there is no p."
+        return f"{tested} and {self.adjusted_for} all but coincide. They cannot be told apart, so there is no p."
 
     def effects(self, wide: pd.DataFrame) -> list[Effect]:
         """Each column of subjects × values on its own. Where there is no test, `note` says why."""
         groups = self.split(wide)
         tables, known = [rows.to_numpy(float) for rows in groups.values()], self.dummies(groups)
-        return [self._effect([table[:, column] for table in tables], known) for column in range(wide.shape[1])]
+        baselines = self._baselines(groups)
+        effects = []
+        for column in range(wide.shape[1]):
+            values, own_known = [table[:, column] for table in tables], known
+            if known is not None and baselines is not None:
+                firsts = [table[:, column] for table in baselines]
+                values = [np.where(np.isfinite(first), own, np.nan) for own, first in zip(values, firsts, strict=True)]
+                own_known = [np.column_stack(both) for both in zip(known, firsts, strict=True)]
+            effects.append(self._effect(values, own_known))
+        return effects
 
     def _effect(self, groups: list[np.ndarray], known: list[np.ndarray] | None) -> Effect:
         if known is None:
@@ -107,10 +137,13 @@ class Question:
         if reason := self.inseparable([subject for rows in groups.values() for subject in rows.index]):
             raise CannotServe(reason)
         tables = [rows.to_numpy(float) for rows in groups.values()]
-        return self._run(wide.size, compare_columns, tables, self.dummies(groups))
+        try:
+            return self._run(wide.size, compare_columns, tables, self.dummies(groups), self._baselines(groups))
+        except Inseparable:
+            raise CannotServe(self._coincide("The groups")) from None
 
     def _run(self, n_values: int, test: Callable[..., Any], *arguments: Any) -> Any:
-        if self.in_pool and n_values > (FEW_ADJUSTED_VALUES if self.covariates else FEW_VALUES):
+        if self.in_pool and n_values > (FEW_ADJUSTED_VALUES if self.adjusted_for else FEW_VALUES):
             return self.in_pool("Testing every value", test, *arguments)
         return test(*arguments)
 
@@ -122,11 +155,11 @@ class Question:
     def untested_differences(self, wide: pd.DataFrame) -> np.ndarray:
         """What can still be said of each column where there is no test."""
         means = [rows.mean().to_numpy() for rows in self.split(wide).values()]
-        return means[0] - means[1] if len(means) == 2 and not self.covariates else np.full(wide.shape[1], np.nan)
+        return means[0] - means[1] if len(means) == 2 and not self.adjusted_for else np.full(wide.shape[1], np.nan)
 
     def correlation(self, x: pd.Series, y: pd.Series, column: str = "") -> Effect:
         """Spearman's ρ. If `x` is a `column` of the participants table, it is not adjusted for itself."""
-        others = replace(self, covariates=self.covariates.without(column))
+        others = replace(self, covariates=self.covariates.without(column), baselines=None)
         if not others.covariates:
             return correlate(x.to_numpy(float), y.reindex(x.index).to_numpy(float))
         known = others.covariates.dummies

@@ -8,19 +8,20 @@ One row is one subject; NaN is a missing value; covariates are complete, and hol
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from analysis.errors import CannotServe
+from analysis.methods.shuffling import alike, among, p_values
 from analysis.methods.statistics import (
     CONSTANT,
     Effect,
     FeatureTest,
     hedges,
     require_enough,
+    rho_interval,
     shuffles,
     unit_ranks,
 )
@@ -44,8 +45,17 @@ class Fit(NamedTuple):
     df: np.ndarray  # Welch's degrees of freedom of that statistic
 
 
-def _basis(covariates: np.ndarray) -> np.ndarray:
-    """Orthonormal, centred columns that span the covariates. Constant and redundant ones drop out."""
+def basis(covariates: np.ndarray) -> np.ndarray:
+    """Return orthonormal, centred columns that span the covariates. Constant and redundant ones drop out.
+
+    Parameters
+    ----------
+    covariates : (subjects, covariates) array
+
+    Returns
+    -------
+    (subjects, columns) array
+    """
     varying = covariates[:, np.ptp(covariates, axis=0) > _ROUNDING * np.abs(covariates).max(axis=0)]
     vectors, lengths, _ = np.linalg.svd((varying - varying.mean(axis=0)) / varying.std(axis=0), full_matrices=False)
     return vectors[:, lengths > _ROUNDING * lengths.max(initial=0)]
@@ -63,9 +73,9 @@ def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
     -------
     (subjects, ...) array, in that unit
     """
-    basis = _basis(covariates)
+    known = basis(covariates)
     centred = values - values.mean(axis=0)
-    return centred - np.tensordot(basis, np.tensordot(basis.T, centred, 1), 1)
+    return centred - np.tensordot(known, np.tensordot(known.T, centred, 1), 1)
 
 
 class Model:
@@ -75,7 +85,7 @@ class Model:
         n, k = terms.shape
         self.covariates = covariates
         self.contrasts = np.eye(k)[:-1] - np.eye(k)[1:] if k > 1 else np.eye(1)
-        columns = [terms, _basis(covariates)]
+        columns = [terms, basis(covariates)]
         if k == 1:
             columns.append(np.ones((n, 1)))
         self._design = np.hstack(columns)
@@ -84,7 +94,7 @@ class Model:
         if self.df < (n_terms if n_terms >= MANY_TERMS else FEWEST_DF):
             raise CannotServe(f"Too few subjects ({n}) to adjust for so much. Adjust for less.")
         tested = terms @ self.contrasts.T
-        kept = np.linalg.svd(_basis(tested).T @ residuals(_basis(tested), covariates), compute_uv=False)
+        kept = np.linalg.svd(basis(tested).T @ residuals(basis(tested), covariates), compute_uv=False)
         if kept.min() < 1 / MOST_INFLATION:
             raise Inseparable("The covariates all but coincide with what is tested, so there is no test.")
 
@@ -222,15 +232,6 @@ class Model:
         return np.sign(evidence) * np.sqrt(wald) if q == 1 else wald / q
 
 
-def _among(orders: np.ndarray, present: np.ndarray) -> np.ndarray:
-    """The same shuffles among some of the subjects: whoever draws an absent subject takes that one's draw."""
-    drawn = orders[:, present]
-    while (absent := ~present[drawn]).any():
-        rows, columns = absent.nonzero()
-        drawn[rows, columns] = orders[rows, drawn[rows, columns]]
-    return (np.cumsum(present) - 1)[drawn]
-
-
 def _shuffled_maxima(model: Model, left: np.ndarray, orders: np.ndarray) -> np.ndarray:
     """The largest evidence over the features in each shuffle of the residuals."""
     step = max(1, _BLOCK // left.size)
@@ -242,11 +243,6 @@ def _shuffled_maxima(model: Model, left: np.ndarray, orders: np.ndarray) -> np.n
         evidence = model.evidence(shuffled.reshape(len(left), -1)).reshape(shuffled.shape[1:])
         maxima.append(np.fmax.reduce(np.abs(evidence), axis=1, initial=0))
     return np.concatenate(maxima)
-
-
-def _p_values(evidence: np.ndarray, maxima: np.ndarray) -> np.ndarray:
-    as_large = len(maxima) - np.searchsorted(np.sort(maxima), np.abs(evidence) * (1 - 1e-7))  # ties survive rounding
-    return np.where(np.isnan(evidence), np.nan, as_large / len(maxima))
 
 
 def varies(left: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -271,13 +267,17 @@ def _stacked(groups: Sequence[np.ndarray], covariates: Sequence[np.ndarray]) -> 
     return values[measured], labels[measured], np.concatenate(covariates)[measured]
 
 
-def adjusted_features(groups: Sequence[np.ndarray], covariates: Sequence[np.ndarray]) -> tuple[np.ndarray, FeatureTest]:
+def adjusted_features(
+    groups: Sequence[np.ndarray], covariates: Sequence[np.ndarray], baselines: Sequence[np.ndarray] | None = None
+) -> tuple[np.ndarray, FeatureTest]:
     """Test groups in many features, corrected by the maximum statistic.
 
     Parameters
     ----------
     groups : sequence of (subjects, features) arrays, any unit
     covariates : sequence of (subjects, covariates) arrays
+    baselines : sequence of (subjects, features) arrays, any unit, optional
+        Each feature's own covariate.
 
     Returns
     -------
@@ -289,39 +289,46 @@ def adjusted_features(groups: Sequence[np.ndarray], covariates: Sequence[np.ndar
     ----------
     Freedman and Lane (1983).
     """
+    if baselines is not None:
+        groups = [np.where(np.isfinite(first), own, np.nan) for own, first in zip(groups, baselines, strict=True)]
     require_enough([int(np.isfinite(group).any(axis=1).sum()) for group in groups])
     values, labels, known = _stacked(groups, covariates)
+    firsts = None if baselines is None else _stacked(groups, baselines)[2]
     Model.of_groups(labels, known)  # raises the reason if nothing can be tested
-    alike = defaultdict(list)  # features that the same subjects have share a model
-    for feature, present in enumerate(np.isfinite(values).T):
-        alike[present.tobytes()].append(feature)
 
     orders = shuffles(len(values))
     maxima = np.zeros(len(orders))
     difference, statistic, evidence = np.full((3, values.shape[1]), np.nan)
-    for features in alike.values():
-        present = np.isfinite(values[:, features[0]])
+    refusal = None
+    for same_subjects in alike(np.isfinite(values)):
+        present = np.isfinite(values[:, same_subjects[0]])
         if np.bincount(labels[present], minlength=len(groups)).min() < 2:
             continue
-        try:
-            model = Model.of_groups(labels[present], known[present])
-        except CannotServe:
-            continue
-        own = values[np.ix_(present, features)]
-        left = residuals(own, known[present])
-        testable = varies(left, own)
-        if not testable.any():
-            continue
-        left, columns = left[:, testable], np.array(features)[testable]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            found = model.fit(left)
-            evidence[columns] = model.evidence(left)
-            maxima = np.maximum(maxima, _shuffled_maxima(model, left, _among(orders, present)))
-        statistic[columns] = found.statistic
-        if len(groups) == 2:
-            difference[columns] = found.estimate
-    maxima[0] = np.inf  # the first order is the data's own, and always counts
-    return difference, FeatureTest(statistic, _p_values(evidence, maxima))
+        own_orders = among(orders, present)
+        # These features share a model, unless each has a baseline of its own.
+        for features in [same_subjects] if firsts is None else same_subjects[:, None]:
+            own_known = (known if firsts is None else np.hstack([known, firsts[:, features]]))[present]
+            try:
+                model = Model.of_groups(labels[present], own_known)
+            except CannotServe as reason:
+                refusal = reason
+                continue
+            own = values[np.ix_(present, features)]
+            left = residuals(own, own_known)
+            testable = varies(left, own)
+            if not testable.any():
+                continue
+            left, columns = left[:, testable], features[testable]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                found = model.fit(left)
+                evidence[columns] = model.evidence(left)
+                maxima = np.maximum(maxima, _shuffled_maxima(model, left, own_orders))
+            statistic[columns] = found.statistic
+            if len(groups) == 2:
+                difference[columns] = found.estimate
+    if refusal and firsts is not None and np.isnan(evidence).all():
+        raise refusal
+    return difference, FeatureTest(statistic, p_values(evidence, maxima))
 
 
 def adjusted_groups(groups: Sequence[np.ndarray], covariates: Sequence[np.ndarray]) -> Effect:
@@ -385,7 +392,4 @@ def adjusted_correlation(x: np.ndarray, y: np.ndarray, covariates: np.ndarray) -
     rho = float(left_a @ left_b / np.linalg.norm(left_a) / np.linalg.norm(left_b))
     with np.errstate(divide="ignore", invalid="ignore"):
         maxima = _shuffled_maxima(model, left_b[:, None], shuffles(n))
-    centre = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12))
-    margin = 1.96 * math.sqrt((1 + rho**2 / 2) / (model.df - 1))
-    p_value = float(_p_values(maxima[:1], maxima)[0])
-    return Effect(n, "ρ", rho, math.tanh(centre - margin), math.tanh(centre + margin), p_value)
+    return Effect(n, "ρ", *rho_interval(rho, model.df), float(p_values(maxima[:1], maxima)[0]))

@@ -327,6 +327,28 @@ def rank_correlation(x: np.ndarray, y: np.ndarray) -> float:
     return float(unit_ranks(x[both]) @ unit_ranks(y[both])) if both.sum() > 2 else math.nan
 
 
+def rho_interval(rho: float, df: float) -> tuple[float, float, float]:
+    """Spearman's ρ with its 95% interval.
+
+    Parameters
+    ----------
+    rho : float
+    df : float
+        The number of subjects, less two, and less one for each covariate.
+
+    Returns
+    -------
+    rho, low, high : float
+
+    References
+    ----------
+    Bonett and Wright (2000).
+    """
+    centre = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12))
+    margin = 1.96 * math.sqrt((1 + rho**2 / 2) / (df - 1))
+    return float(rho), math.tanh(centre - margin), math.tanh(centre + margin)
+
+
 def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
     """Spearman's ρ with a permutation test and a 95% interval.
 
@@ -350,9 +372,7 @@ def correlate(x: np.ndarray, y: np.ndarray) -> Effect:
         return Effect(n, "ρ", note=CONSTANT)
     a, b = unit_ranks(x[both]), unit_ranks(y[both])
     test = _max_statistic(lambda orders: a[orders] @ b[:, None], shuffles(n), np.array([True]))
-    centre = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12))
-    margin = 1.96 * math.sqrt((1 + rho**2 / 2) / (n - 3))
-    return Effect(n, "ρ", rho, math.tanh(centre - margin), math.tanh(centre + margin), float(test.p_value[0]))
+    return Effect(n, "ρ", *rho_interval(rho, n - 2), float(test.p_value[0]))
 
 
 def mean_interval(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

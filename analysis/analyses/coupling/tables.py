@@ -21,7 +21,7 @@ from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.caveats import Fix, Sensitivity
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
-from analysis.inference.change import Paired
+from analysis.inference.paired import Paired
 from analysis.inference.question import FEATURE, Question
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, pairwise

@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.analyses.evoked.clusters import ScalpTest
 from analysis.confounds.claims import ValueClaim, furthest_apart, places_text
 from analysis.errors import CannotServe
-from analysis.inference.change import Paired
+from analysis.inference.paired import Paired
 from analysis.inference.question import Question
 from analysis.methods.statistics import ALPHA
 from analysis.wording import number
