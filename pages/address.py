@@ -26,7 +26,16 @@ class Look(Settings):
 
 SHARED = {"study", *Look.model_fields, *Selection.model_fields, *Cleaning.model_fields}
 _NAMING = {"subject", "recording", "exclude", "exclude_files"}  # on any page, these hold subjects' or files' names
-_SESSIONS = {"session", "versus", "beside", "baseline", "before", "after"}  # these may hold a session's name
+_SESSIONS = {
+    "session",
+    "versus",
+    "beside",
+    "baseline",
+    "before",
+    "after",
+    "levels",
+    "level",
+}  # may hold a session's name
 _PARKED = "shared."  # a shared parameter, while the page on screen has one of its own by that name
 
 

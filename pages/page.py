@@ -101,6 +101,9 @@ class Page:
     finding: Callable[[Any, Any], Finding]
     meanwhile: Callable[[Any, Any], Finding] | None = None  # what there is to say while `finding` waits for jobs
     cards: Sequence[Card | str]  # a string starts a section, which is folded under it
+    layouts: Mapping[str, Sequence[Card | str]] = field(default_factory=dict)  # its cards under the other questions
+    # A setting that only links of earlier releases have, and the cards that such a link, or a slide, still shows.
+    retired: tuple[str, Sequence[Card]] = ("", ())
     needs: str = ""  # what a study must have, said when it cannot serve the page
     options: type[Settings] = Settings  # what is looked at, as opposed to what is computed
     choices: Mapping[str, Callable[[Any, Any], Choices]] = field(default_factory=dict)  # for text settings and options
@@ -123,6 +126,16 @@ class Page:
     def draws_on(self) -> tuple[str, ...]:
         """The other pages whose settings bear on it."""
         return *self.analysis.follows, *self.analysis.contains
+
+    def laid_out(self, analysis: Scope | None) -> Sequence[Card | str]:
+        """Its cards under the question in force."""
+        if analysis is None:
+            return self.cards
+        if analysis.asks != "groups" and self.layouts:
+            with_score = analysis.asks == "change" and analysis.settings.score
+            return self.layouts["change with score" if with_score else analysis.asks]
+        name, retired = self.retired
+        return [*retired, *self.cards] if name and getattr(analysis.settings, name) else self.cards
 
     def answer(self, analysis: Scope, options: Settings) -> Finding:
         """The finding with its caveats. It waits for that, so that a confounded headline is never seen bare."""
@@ -148,9 +161,10 @@ def _chosen_unasked(analysis: Analysis) -> str:
     if not analysis.checks_balance:
         return ""
     chosen = []
-    if analysis.condition and not analysis.settings.condition and analysis.choice.catalogue.blocks:
+    is_named = analysis.settings.condition or analysis.choice.follows_conditions
+    if analysis.condition and not is_named and analysis.choice.catalogue.blocks:
         chosen.append(analysis.condition)
-    if analysis.session and not analysis.choice.named_session:
+    if analysis.session and not (analysis.choice.named_session or analysis.choice.follows_sessions):
         chosen.append("the first session" + ("" if analysis.session == FIRST else f" (“{analysis.session}”)"))
     return f"Analysed: {', '.join(chosen)}." if chosen else ""
 

@@ -149,7 +149,7 @@ def draw(engine):
                 return error
             return shown
 
-        cards = {"finding": None} | {card.key: card for card in cards_of(page)}
+        cards = {"finding": None} | {card.key: card for card in [*page.retired[1], *cards_of(page, view.analysis)]}
         return dict(zip(cards, finish(engine, [partial(show, card) for card in cards.values()]), strict=True))
 
     return draw

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -166,7 +166,15 @@ class Analysis(Scope[S]):
         """Every chosen recording or subject that is not in the result, and why."""
         with contextlib.suppress(CannotServe):
             _ = self.measured
-        return left_out(self, dict(self.pool.left_out), self.question.covariates.lacking)
+        rows = left_out(self, dict(self.pool.left_out), self.question.covariates.lacking)
+        with contextlib.suppress(CannotServe):
+            if further := list(self.not_in_the_answer()):
+                return pd.concat([rows, pd.DataFrame(further, columns=rows.columns)])
+        return rows
+
+    def not_in_the_answer(self) -> Iterator[tuple[str, str, str]]:
+        """Further rows of `excluded`: those who are measured, and lack what the question needs."""
+        return iter(())
 
 
 class WithFindings(Analysis[S]):

@@ -53,7 +53,8 @@ class InnerAnalyses:
         if key not in self._analyses:
             host, kind = self._host, analysis_class(name)
             asked = {**self._asked, name: {**self._asked.get(name, {}), **changes}}
-            settings = settings_in_force(kind, host.study, asked, host)
+            one_level = {"question": "groups"} if changes else {}  # a change would choose its own session
+            settings = settings_in_force(kind, host.study, asked, host, one_level)
             inner = kind(host.study, settings, host.engine, asked=asked, cohort=self._cohort(settings))
             self._analyses[key] = self._fit(inner)
         return self._analyses[key]

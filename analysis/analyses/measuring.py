@@ -1,33 +1,45 @@
 """An analysis that has measures: the one path from each of them, through its Values, to a Result."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.analyses.base import WithFindings, table
+from analysis.analyses.following import Following
 from analysis.confounds.caveats import Sensitivity
 from analysis.confounds.claims import Claim, claims_of
 from analysis.confounds.outcome import Outcome
 from analysis.errors import CannotServe
+from analysis.inference.course import Course, with_score
 from analysis.inference.result import DESCRIPTIVES, RESULTS, Result
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature, Measure
 from analysis.measures.registry import measures_of
 from analysis.measures.values import Values, by_subject
-from analysis.selection.scope import S
+from analysis.selection.scope import WHO, S
+from analysis.selection.scores import Scores, named_score, score_at, score_change, score_columns
+from analysis.selection.sessions import FIRST
 
 
 class WithMeasures(WithFindings[S]):
-    """`declared` come from the registry. Its own tables of tests are views of what `result` gives."""
+    """`declared` come from the registry. Its own tables of tests are views of what `result` gives.
+
+    `result` always compares the groups, under a change at its first level. `answers` follows the setting `question`.
+    """
+
+    takes_questions = True
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
         self._values: dict[Measure, Values] = {}
         self._results: dict[tuple[str, Feature], Result] = {}
+        self._courses: dict[tuple[str, Feature], Course] = {}
+        self._correlations: dict[tuple[str, Feature], Result] = {}
         self._claims: dict[Result, list[Claim]] = {}
 
     @cached_property
@@ -93,6 +105,108 @@ class WithMeasures(WithFindings[S]):
                 with contextlib.suppress(CannotServe):
                     yield self.result(family, feature)
 
+    # The other two questions
+
+    def check(self) -> None:
+        super().check()
+        with contextlib.suppress(CannotServe):  # the page says what the study lacks
+            _ = self.score
+
+    @cached_property
+    def following(self) -> Following:
+        return Following(self)
+
+    def settings_at(self, level: str) -> dict[str, Any]:
+        """Those with which a later level is measured just as the first is."""
+        condition = {"condition": level} if self.choice.follows_conditions else {}
+        return self.pinned() | {"question": "groups", "score": ""} | condition
+
+    def values_at(self, level: str, first: Sequence[Values]) -> list[Values]:
+        """At a later level, those of the first level's measures that anybody has there."""
+        found = []
+        for values in first:
+            with contextlib.suppress(CannotServe):
+                found.append(self.analysis_of(values.measure).following.values(level, values.measure))
+        return found
+
+    def course(self, family: str, feature: Feature = "") -> Course:
+        """A family of measures over the levels of a change."""
+        if (family, feature) not in self._courses:
+            start, *later = self.levels
+            first = self.result(family, feature).values
+            values = {start: first} | {level: self.values_at(level, first) for level in later}
+            score = partial(score_change, self.study, self.score, self.levels) if self.score else None
+            self._courses[family, feature] = Course(self.question, values, self.cohort.baseline, score)
+        return self._courses[family, feature]
+
+    @cached_property
+    def score(self) -> str:
+        """The name of the score in force; "" if the question has none."""
+        if self.asks == "groups" or (self.asks == "change" and not self.settings.score):
+            return ""
+        if self.settings.score:
+            return named_score(self.study, self.settings.score, self.levels or self.choice.sessions)
+        if not (columns := score_columns(self.study, self.cohort)):
+            raise CannotServe("This question needs a column of numbers in the participants table. Add one in Set up.")
+        return columns[0]
+
+    @cached_property
+    def scores(self) -> Scores:
+        """Under the question `score`. Of a score at several visits, it is that of the analysed one."""
+        sessions = self.choice.sessions
+        return score_at(self.study, self.score, sessions, sessions[0] if self.session == FIRST else self.session)
+
+    def correlated(self, family: str, feature: Feature = "") -> Result:
+        if (family, feature) not in self._correlations:
+            values = self.result(family, feature).values
+            self._correlations[family, feature] = with_score(self.question, values, self.scores)
+        return self._correlations[family, feature]
+
+    def answers(self, family: str, feature: Feature = "") -> list[Result]:
+        """What a headline says of a family under the question in force: one Result, or one for each later level."""
+        if self.asks == "change":
+            return self.course(family, feature).leading
+        return [self.correlated(family, feature) if self.asks == "score" else self.result(family, feature)]
+
+    @property
+    def families(self) -> list[tuple[str, Feature]]:
+        """Those that can be had and are tested."""
+        found = [(result.measures[0].family, result.feature) for result in self.all_results(features=True)]
+        return [one for one in dict.fromkeys(found) if one[0]]
+
+    @property
+    def leading_families(self) -> list[tuple[str, Feature]]:
+        """Those that its headline rests on under the other two questions, the main one first."""
+        return list(dict.fromkeys((result.measures[0].family, result.feature) for result in self.leading()))
+
+    def _every_answer(self) -> Iterator[Result]:
+        for family in self.families:
+            if self.asks == "score":
+                yield self.correlated(*family)
+                continue
+            try:
+                yield from self.course(*family).results
+            except CannotServe:
+                if family in self.leading_families[:1]:
+                    raise
+
+    def not_in_the_answer(self) -> Iterator[tuple[str, str, str]]:
+        if self.asks == "change":
+            yield from self.following.left_out()
+        subjects = dict.fromkeys(recording.subject for recording in self.measured)
+        if self.asks == "score":
+            lacking = [subject for subject in subjects if pd.isna(self.scores.values[subject])]
+            yield from (("", subject, f"No value for {self.scores.title}.") for subject in lacking)
+        for level, recordings in self.later_recordings.items() if self.score else ():
+            scores = score_change(self.study, self.score, self.levels, level)
+            lacking = [one for one in dict.fromkeys(r.subject for r in recordings) if pd.isna(scores.values[one])]
+            yield from (("", subject, f"“{level}”: No value for {scores.title}.") for subject in lacking)
+
+    def resolved(self) -> dict[str, Any]:
+        with contextlib.suppress(CannotServe):
+            return super().resolved() | {"levels": self.levels, "score": self.score}
+        return super().resolved()
+
     # Its findings
 
     def leading(self) -> list[Result]:
@@ -116,10 +230,14 @@ class WithMeasures(WithFindings[S]):
 
     @cached_property
     def outcome(self) -> Outcome:
+        if self.asks != "groups":
+            return Outcome([])
         return Outcome([claim for result in self.leading() for claim in self.claims(result)])
 
     @property
     def further_outcomes(self) -> list[Outcome]:
+        if self.asks != "groups":
+            return []
         leading = self.leading()
         others = [one for one in self.all_results(features=True) if one.measures[0].family and one not in leading]
         return [Outcome(self.claims(result)) for result in others]
@@ -131,10 +249,12 @@ class WithMeasures(WithFindings[S]):
 
     @table(*RESULTS)
     def results(self) -> pd.DataFrame:
-        """Every measure between the groups, first minus second, and between each two of three groups or more.
+        """The answer to `question` for every measure; among three groups or more, also between each two.
 
-        `p_value_corrected` is corrected over the measure's family.
+        `p_value_corrected` is corrected over the measure's family, and over the later levels of a change.
         """
+        if self.asks != "groups":
+            return pd.concat(one.rows for result in self._every_answer() for one in [result, *result.pairs.values()])
         tested = [result for result in self.all_results(features=True) if result.measures[0].family]
         if not any(len(result.groups) > 1 for result in tested):
             raise CannotServe("A test needs two groups, and there is only one.")
@@ -142,5 +262,22 @@ class WithMeasures(WithFindings[S]):
 
     @table(*DESCRIPTIVES)
     def descriptives(self) -> pd.DataFrame:
-        """Each group's values of every measure that a subject has one of. They are not adjusted."""
-        return pd.concat(result.described(name) for result in self.all_results() for name in result.of)
+        """Each group's values of every measure that a subject has one of, at each level. They are not adjusted."""
+        return pd.concat(result.described(name) for result in self._at_every_level() for name in result.of)
+
+    def _at_every_level(self) -> Iterator[Result]:
+        for result in self.all_results():
+            yield result
+            for level in self.levels[1:]:
+                if values := self.values_at(level, result.values):
+                    yield Result(self.question, values)
+
+    @table(*WHO, "measure", "value")
+    def subject_values(self) -> pd.DataFrame:
+        """Each subject's value of every measure over the whole head, at each level."""
+        parts = []
+        for values in (values for result in self._at_every_level() for values in result.values):
+            rows = values.series.dropna().rename("value").rename_axis("subject").reset_index()
+            about = {"session": values.session, "condition": values.condition, "measure": values.measure.name}
+            parts.append(rows.assign(group=rows["subject"].map(self.cohort.group_of), **about))
+        return pd.concat(parts)

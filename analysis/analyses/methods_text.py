@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from analysis.methods.statistics import DRAWS
+from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
 from analysis.study.cleaning.settings import PARTS, Cleaning
 
@@ -34,16 +35,38 @@ def _tests(n_groups: int) -> str:
     return " ".join(sentences)
 
 
-def statistics_text(adjust: Sequence[str], n_groups: int) -> str:
-    tests = _tests(n_groups)
-    if not adjust:
-        return f"{tests} No test was adjusted for covariates."
+_CHANGE = (
+    "For a change, each later session or condition was set against the first, in every subject who had both. The "
+    "groups' changes were compared like any other values. Bonferroni's correction covered the later levels."
+)
+_SCORE = (
+    "Links with a score were Spearman's rank correlations, tested by permutation. With several groups they were "
+    "partial correlations, and subjects were shuffled only within their group."
+)
+
+
+def _adjusting(covariates: Sequence[str]) -> str:
+    if not covariates:
+        return "No test was adjusted for covariates."
     return (
-        f"{tests} Comparisons between groups and correlations were adjusted for {in_words(adjust)} in a linear "
+        f"Comparisons between groups and correlations were adjusted for {in_words(covariates)} in a linear "
         "model with heteroscedasticity-consistent (HC2) errors and Freedman–Lane permutations. There g is the adjusted "
         "difference over the residual standard deviation, and η² and ρ are partial. Subjects who lacked a covariate "
         "were left out."
     )
+
+
+def statistics_text(analyses: Sequence[Scope]) -> str:
+    """For analyses of one cohort, which may be asked different questions."""
+    cohort, sentences = analyses[0].cohort, []
+    if follows := any(analysis.asks == "change" for analysis in analyses):
+        sentences.append(_CHANGE)
+    if any(one.asks == "score" or (one.asks == "change" and one.settings.score) for one in analyses):
+        sentences.append(_SCORE)
+    if cohort.paired_by:
+        sentences.append(f"Subjects who shared a value of “{cohort.paired_by}” were not treated as independent.")
+    first_value = ["each measure's first value"] if follows and cohort.baseline else []
+    return " ".join([_tests(len(cohort.groups)), *sentences, _adjusting([*first_value, *cohort.adjust])])
 
 
 def _rejection(settings: Cleaning) -> str:

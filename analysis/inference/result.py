@@ -9,6 +9,7 @@ import pandas as pd
 
 from analysis.errors import CannotServe
 from analysis.inference.question import Question, comparison
+from analysis.inference.score import Score
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature, Measure
 from analysis.measures.values import Values
@@ -17,7 +18,7 @@ from analysis.methods.statistics import ALPHA, Effect
 EFFECT = ("n", "effect", "effect_size", "effect_low", "effect_high", "p_value", "note")  # an Effect's fields
 RESULTS = (
     "measure", "feature", "term", "comparison", "n", "difference", "effect", "effect_size", "effect_low", "effect_high",
-    "p_value", "p_value_corrected", "note",
+    "p_value", "p_value_corrected", "note", "level", "group",
 )  # fmt: skip
 DESCRIPTIVES = ("measure", "group", "session", "condition", "n", "mean", "sd", "median", "q1", "q3", "unit")
 
@@ -38,6 +39,24 @@ class Result:
     values: Sequence[Values]
     n_pairs: int = 1  # of groups, if this is one of them; p is corrected for these too
     state: str = ""  # the condition or session, where an analysis gives a result for each
+    term: str = ""  # in tables, if not the question's own
+    levels: tuple[str, str] | None = None  # if the values are changes: from which level, and to which
+    n_levels: int = 1  # the later levels that are tested, if this is one of them; p is corrected for these too
+
+    def among(self, n_levels: int) -> "Result":
+        """The same, corrected for so many levels. No test is run again."""
+        result = replace(self, n_levels=n_levels)
+        vars(result).update({name: vars(self)[name] for name in ("wide", "_together", "effects") if name in vars(self)})
+        return result
+
+    @property
+    def level(self) -> str:
+        return self.levels[1] if self.levels else ""
+
+    @property
+    def is_correlation(self) -> bool:
+        """Its `difference` then holds ρ."""
+        return isinstance(self.question, Score)
 
     @cached_property
     def of(self) -> dict[str, Values]:
@@ -125,7 +144,9 @@ class Result:
         tests: dict[str, Any] = {
             "measure": [name for name, values in self.of.items() for _ in range(values.table.shape[1])],
             "feature": [feature for values in self.values for feature in values.table.columns.tolist()],
-            "term": self.question.term,
+            "term": self.term or self.question.term,
+            "level": self.level,
+            "group": self.state if self.state in self.question.groups and self.levels else "",
             "comparison": self.comparison(),
             "difference": difference,
             "statistic": statistic,
@@ -139,12 +160,13 @@ class Result:
             tests["comparison"] = list(map(self.comparison, self.of))
             untested = np.where(np.isnan(corrected), refusal or _GROUP_LACKS_IT, "").tolist()
             tests["note"] = [own or other for own, other in zip(tests["note"], untested, strict=True)]
-        return pd.DataFrame(tests | {"p_value_corrected": np.minimum(1, self.n_pairs * corrected)})
+        return pd.DataFrame(tests | {"p_value_corrected": np.minimum(1, self.n_pairs * self.n_levels * corrected)})
 
     @cached_property
     def rows(self) -> pd.DataFrame:
         """RESULTS. It takes a test of each feature on its own, which no map needs."""
-        return (self.tests.assign(**self.effects) if self.feature else self.tests)[list(RESULTS)]
+        rows = (self.tests.assign(**self.effects) if self.feature else self.tests)[list(RESULTS)]
+        return rows.assign(difference=np.nan) if self.is_correlation else rows
 
     @cached_property
     def tested(self) -> pd.DataFrame:

@@ -4,9 +4,11 @@ import contextlib
 from collections import Counter
 
 from analysis.engine.jobs import Engine, Pending
+from analysis.errors import CannotServe, InputError
 from analysis.lazy import cached_property
 from analysis.selection.catalogue import WHOLE, Catalogue, catalogue, listed_files
 from analysis.selection.cohort import Cohort, is_rest, one_of, sessions
+from analysis.selection.levels import is_crossover, place_of, untreated_first, usual_sessions
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.selection.sessions import EVERY, FIRST, Visits, sessions_of, without_dates
 from analysis.selection.settings import AUTOMATIC, Selection
@@ -18,8 +20,19 @@ from analysis.study.sleep_stages import AWAKE
 class Choice:
     """Blocks are known only once the files have been opened, so whatever involves a condition may raise Pending."""
 
-    def __init__(self, study: Study, settings: Selection, cohort: Cohort, engine: Engine, first_visit: bool) -> None:
-        """With `first_visit`, a session that the settings leave open is the first; without it, all."""
+    def __init__(
+        self,
+        study: Study,
+        settings: Selection,
+        cohort: Cohort,
+        engine: Engine,
+        first_visit: bool,
+        follows: bool = False,
+    ) -> None:
+        """With `first_visit`, a session that the settings leave open is the first; without it, all.
+
+        If it `follows` a change, the first level stands in for the session, or for the condition.
+        """
         self._study = study
         self._settings = settings
         self._cohort = cohort
@@ -29,7 +42,12 @@ class Choice:
         self._reading = (settings.annotations, settings.match_sessions, settings.sleep)
         self.files = listed_files(study, *self._reading)
         self.sessions = sessions_of(self.files)
-        self.named_session = self._session_named(settings.session)  # "" if the settings leave it open
+        self._named_sessions = self._levels_as_sessions() if follows else []
+        self.follows_sessions = follows and bool(self._named_sessions if settings.levels else self._anyone_returned)
+        self.follows_conditions = follows and not self.follows_sessions
+        # "" if the settings leave it open
+        self.named_session = "" if self.follows_sessions else self._session_named(settings.session)
+        self._first_visit |= follows
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -67,6 +85,8 @@ class Choice:
     @cached_property
     def named_condition(self) -> str:
         name = self._settings.condition
+        if self.follows_conditions and self._condition_levels:
+            return self._condition_levels[0]
         if not name or any(recording.condition == name for recording in self.files):
             return name
         return one_of(name, self.conditions, "condition")
@@ -84,6 +104,8 @@ class Choice:
 
     def session(self, condition: str) -> str:
         """The session in which a condition is analysed; "" for all."""
+        if self.follows_sessions and (levels := self._session_levels(condition)):
+            return levels[0] if levels[0] in self.sessions else FIRST
         if self.named_session:
             return "" if self.named_session == EVERY and EVERY not in self.sessions else self.named_session
         return self.visits(condition).first if self._first_visit else ""
@@ -94,6 +116,8 @@ class Choice:
         found = [recording for recording in self.of_condition(condition) if recording.subject in subjects]
         if session is None:
             session = self.session(condition)
+            if self.follows_sessions and session == FIRST:
+                return self.at_level(self._session_levels(condition)[0], condition)
             if session and (self._settings.match_sessions or session == FIRST):
                 serving = self.visits(condition).chosen(session)
                 return [recording for recording in found if serving.get(recording.subject) == recording.session]
@@ -101,6 +125,81 @@ class Choice:
 
     def select(self, condition: str, session: str | None = None) -> list[Recording]:
         return [r for r in self.fitting(condition, session) if r.file not in self._cohort.unticked_files]
+
+    # The levels of a change
+
+    @property
+    def _anyone_returned(self) -> bool:
+        eligible = set(self._cohort.eligible)
+        visits = {(r.subject, r.session) for r in self.files if r.session and r.subject in eligible}
+        return len(visits) > len({subject for subject, _ in visits})
+
+    def _levels_as_sessions(self) -> list[str]:
+        """The levels that the settings name, if all of them are sessions."""
+        known = {name.casefold(): name for name in reversed(self.sessions)}
+        names = [name if name in self.sessions else self._under_other_name(name) for name in self._settings.levels]
+        if all(name.strip().casefold() in known for name in names):
+            return list(dict.fromkeys(n if n in self.sessions else known[n.strip().casefold()] for n in names))
+        by_place = self.sessions and all(place_of(name) is not None for name in names)
+        return list(dict.fromkeys(name.strip().lower() for name in names)) if by_place else []
+
+    def usual_sessions(self, condition: str) -> list[str]:
+        return usual_sessions(self.visits(condition), self.sessions)
+
+    def is_crossover(self, condition: str) -> bool:
+        """Whether the sessions are treatments that each person had, and not just visits."""
+        return is_crossover(self.visits(condition).repeated, self._session_levels(condition))
+
+    def _session_levels(self, condition: str) -> list[str]:
+        if len(self._named_sessions) > 1:
+            return self._named_sessions
+        usual = self.usual_sessions(condition)
+        if self._named_sessions and self._named_sessions != usual[:1]:  # one alone is set against the usual start
+            return [*usual[:1], *self._named_sessions]
+        return usual
+
+    @cached_property
+    def usual_conditions(self) -> list[str]:
+        """The conditions that most subjects have: those of the files or, if they have just one, their blocks."""
+        own = self._own_conditions
+        names = own if len(own) > 1 else [name for name in self.subjects_of if name not in own]
+        most = max((len(self.subjects_of[name]) for name in names), default=0)
+        common = [name for name in names if name and 2 * len(self.subjects_of[name]) >= most]
+        return list(dict.fromkeys(self._shared_state(n) if is_rest(n) else n for n in untreated_first(common)))
+
+    @cached_property
+    def _condition_levels(self) -> list[str]:
+        known = [*self.conditions, *self.sessions]
+        names = [one_of(self._under_other_name(one), known, "session or condition") for one in self._settings.levels]
+        if not set(names) <= set(self.conditions):
+            raise InputError("“Follow” (levels) names both sessions and conditions. Choose one kind.")
+        if len(names := list(dict.fromkeys(names))) > 1:
+            return names
+        usual = self.usual_conditions
+        return [*usual[:1], *names] if names and names != usual[:1] else usual
+
+    def levels(self, condition: str) -> list[str]:
+        """The sessions or conditions that a change follows, the start first."""
+        levels = self._condition_levels if self.follows_conditions else self._session_levels(condition)
+        if len(levels) < 2:
+            if self.follows_conditions:
+                raise CannotServe("A change needs two sessions or two conditions of the same subjects.")
+            raise CannotServe(f"Nobody has “{condition}” in two sessions. Choose another condition.")
+        for level in levels[1:] if self.follows_conditions else ():
+            if self.catalogue.holds(level, levels[0]) or self.catalogue.holds(levels[0], level):
+                raise CannotServe(f"“{levels[0]}” and “{level}” share part of their signal. Follow other conditions.")
+        return levels
+
+    def at_level(self, level: str, condition: str) -> list[Recording]:
+        """The chosen subjects' recordings, unticked ones too."""
+        if self.follows_conditions:
+            return self.fitting(level)
+        if level in self.sessions:
+            return self.fitting(condition, level)
+        place, visits = place_of(level) or 0, self.visits(condition).of
+        return [r for r in self.fitting(condition, "") if visits[r.subject][place : place + 1] == [r.session]]
+
+    # The conditions
 
     @cached_property
     def subjects_of(self) -> dict[str, set[str]]:

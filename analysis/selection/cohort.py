@@ -188,7 +188,7 @@ class Cohort:
     incomplete: dict[str, list[str]]  # those who are left out for lack of a covariate, and its columns
     baseline: bool  # whether a change is also adjusted for each measure's first value
     paired_by: str  # the column that says who belongs together; "" if nobody does
-    belongs_to: dict[str, str]  # for those who have a value in it, their pair or family
+    belongs_to: dict[str, str]  # for those who have a value in it, the number of their pair or family
 
     @cached_property
     def subjects(self) -> list[str]:
@@ -249,13 +249,18 @@ def _grouping_column(study: Study, name: str) -> str:
     return one_of(name, study.participants.columns, "column")
 
 
-def _belonging(study: Study, column: str) -> dict[str, str]:
-    if not column:
-        return {}
-    values = study.participants[column].dropna().map(as_text)
+def _belonging(study: Study, name: str) -> tuple[str, dict[str, str]]:
+    """The column, and each subject's set in it. Codes may hide a family's name; its number serves as well."""
+    if not name:
+        return "", {}
+    people = (study.uncoded or study).participants.rename(index=study.pseudonyms)
+    if name.lower() not in people:
+        people = study.participants
+    column = one_of(name, people.columns, "column")
+    values = people[column].reindex(study.participants.index).dropna()
     if not values.duplicated().any():
         raise InputError(f"No two subjects share a value of “{column}”, so it names no pairs. Choose another column.")
-    return values.to_dict()
+    return column, {subject: str(at + 1) for subject, at in zip(values.index, values.factorize()[0], strict=True)}
 
 
 def choose_cohort(study: Study, selection: Selection) -> Cohort:
@@ -293,7 +298,7 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     adjust = list(dict.fromkeys(one_of(name, covariates, "column") for name in selection.adjust))
     if baseline := BASELINE in adjust and BASELINE not in study.participants:
         adjust.remove(BASELINE)
-    paired_by = selection.paired_by and one_of(selection.paired_by, study.participants.columns, "column")
+    paired_by, belongs_to = _belonging(study, selection.paired_by)
     for name in adjust:
         _check_covariate(study, name)
     unknown = study.participants.filter(items=adjust).isna()
@@ -315,5 +320,5 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         incomplete=_true_columns(unknown),
         baseline=baseline,
         paired_by=paired_by,
-        belongs_to=_belonging(study, paired_by),
+        belongs_to=belongs_to,
     )

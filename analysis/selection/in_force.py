@@ -1,5 +1,6 @@
 """The settings in force: for pages, `compute`, slides, and one analysis inside another alike."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from analysis.errors import InputError
@@ -18,7 +19,13 @@ LEFT_OUT = ("exclude", "exclude_files")
 COHORT = Selection.model_fields.keys() - {"condition", "session", *LEFT_OUT}  # the settings that say who is compared
 
 
-def settings_in_force(kind: type[Scope], study: Study, asked: Asked | None = None, host: Scope | None = None) -> Any:
+def settings_in_force(
+    kind: type[Scope],
+    study: Study,
+    asked: Asked | None = None,
+    host: Scope | None = None,
+    overriding: Mapping[str, Any] | None = None,
+) -> Any:
     """The settings of `kind`, as its model. `host` is the analysis that contains it, if any.
 
     Each source overrides those before it:
@@ -27,13 +34,13 @@ def settings_in_force(kind: type[Scope], study: Study, asked: Asked | None = Non
     2. its tables for the analyses that `kind` follows, and then for `kind`;
     3. what is asked of the host, of the analyses that `kind` follows, and then of `kind`.
 
-    The host alone says who is compared, and whom it leaves out stays out.
+    The host alone says who is compared, and whom it leaves out stays out. Only its own `overriding` goes before that.
     """
     asked = asked or {}
     if host:
         general = {name: getattr(host.settings, name) for name in shared_settings(kind)}
         asked_of_host = {name: general[name] for name in general.keys() & asked.get(host.name, {}).keys()}
-        who = {name: general[name] for name in COHORT}
+        who = {name: general[name] for name in COHORT} | {"question": host.asks}
         if "session" in kind.own:  # it keeps to the visit that the others analyse, unless its page names one
             general["session"] = host.settings.session if kind.averages_sessions else host.choice.session("")
     else:
@@ -45,7 +52,7 @@ def settings_in_force(kind: type[Scope], study: Study, asked: Asked | None = Non
         kind.model.parse(stored)
     except InputError as error:
         raise InputError(f"study.toml: {error}") from None
-    named = asked_of_host | _meant_for(kind, asked) | who
+    named = asked_of_host | _meant_for(kind, asked) | who | dict(overriding or {})
     settings = kind.model.parse(_for_grouping(stored, study, named.get("group_by")) | named)
     settings = _under_todays_names(settings, study)
     if isinstance(study, PseudonymStudy):
@@ -95,7 +102,7 @@ def _under_todays_names(settings: Selection, study: Study) -> Selection:
 
 def _under_codes(settings: Selection, study: PseudonymStudy) -> Selection:
     adjusted = [name for name in settings.adjust if name not in recording_columns(study)]  # these show no value
-    in_use = [settings.group_by, *adjusted, *settings.filtered_columns]
+    in_use = [settings.group_by, settings.score, *adjusted, *settings.filtered_columns]
     if hidden := next((name for name in in_use if name.lower() in study.hidden_columns), None):
         raise InputError(f"{CODES_HIDE} “{hidden}”, which may identify people. Show the names to use it.")
     if not settings.exclude and not settings.exclude_files:

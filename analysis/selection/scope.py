@@ -13,7 +13,7 @@ from analysis.lazy import cached_property
 from analysis.selection.choice import Choice
 from analysis.selection.cohort import Cohort, choose_cohort
 from analysis.selection.electrodes import unshared_channels
-from analysis.selection.settings import Selection
+from analysis.selection.settings import Kind, Selection
 from analysis.selection.survey import Survey
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording, Study
@@ -33,6 +33,8 @@ class Scope(Generic[S]):
     contains: ClassVar[tuple[str, ...]] = ()  # analyses that it draws on, each set up as on its own page
     own: ClassVar[tuple[str, ...]] = ()  # settings of the picker that it does not share with other pages
     averages_sessions: ClassVar[bool] = True  # whether a subject's sessions would end up in one value
+    takes_questions: ClassVar[bool] = False  # whether it follows the setting `question`
+    serves_one_group: ClassVar[bool] = False  # whether it has an answer of its own where there are no groups to compare
 
     def __init__(
         self,
@@ -56,7 +58,8 @@ class Scope(Generic[S]):
         self.cohort = cohort or choose_cohort(study, settings)
         self.like = like
         self.served: Callable[[], Mapping[str, Path]] | None = None  # under a server, all that it may open
-        self.choice = Choice(study, settings, self.cohort, engine, first_visit=self.averages_sessions)
+        self.asks: Kind = settings.question if self.takes_questions else "groups"
+        self.choice = Choice(study, settings, self.cohort, engine, self.averages_sessions, self.asks == "change")
         self._given_recordings = recordings
         self._surveys: dict[tuple[Cleaning | None, tuple[Recording, ...]], Survey] = {}
         self._varied: dict[Selection, Any] = {}
@@ -127,6 +130,22 @@ class Scope(Generic[S]):
             return list(self._given_recordings)
         return self.choice.select(self.condition)
 
+    @cached_property
+    def levels(self) -> list[str]:
+        """What a change follows, the start first; none under another question. Its own recordings are of the start."""
+        return self.choice.levels(self.condition) if self.asks == "change" else []
+
+    @cached_property
+    def later_recordings(self) -> dict[str, list[Recording]]:
+        """By later level, of those who have the first. A recording that stands in for the first counts only there."""
+        first, unticked = set(self.recordings), self.cohort.unticked_files
+        started = {recording.subject for recording in first}
+        found = {level: self.choice.at_level(level, self.condition) for level in self.levels[1:]}
+        return {
+            level: [r for r in own if r.subject in started and r not in first and r.file not in unticked]
+            for level, own in found.items()
+        }
+
     def resolved(self) -> dict[str, Any]:
         """What the settings that were left open came to, so that a run can be repeated exactly."""
         return {"condition": self.condition, "session": self.session, "controls": self.cohort.controls}
@@ -159,18 +178,24 @@ class Scope(Generic[S]):
         """The recordings whose electrodes must be alike."""
         return self.recordings
 
-    def survey(self, cleaning: Cleaning | None) -> Survey:
-        recordings = tuple(self.surveyed)
-        if (cleaning, recordings) not in self._surveys:
-            self._surveys[cleaning, recordings] = Survey(self.engine, recordings, cleaning)
-        return self._surveys[cleaning, recordings]
+    def survey(self, cleaning: Cleaning | None, recordings: Iterable[Recording] | None = None) -> Survey:
+        surveyed = tuple(self.surveyed if recordings is None else recordings)
+        if (cleaning, surveyed) not in self._surveys:
+            self._surveys[cleaning, surveyed] = Survey(self.engine, surveyed, cleaning)
+        return self._surveys[cleaning, surveyed]
+
+    @cached_property
+    def _sides(self) -> dict[Recording, tuple[str, str]]:
+        """The side of the comparison, and any later level, of each recording whose electrodes must be alike."""
+        by_level = {"": self.surveyed} | self.later_recordings
+        return {r: (self.compared_as(r.subject), level) for level, own in by_level.items() for r in own}
 
     @cached_property
     def good_channels(self) -> dict[Recording, tuple[str, ...]]:
         if self.like:
             return self.like.good_channels
         # Which channels are good does not depend on the reference or the epochs, so a change of those repeats nothing.
-        soundness = self.survey(Cleaning(**dict(self.settings.only(Filtering)))).soundness
+        soundness = self.survey(Cleaning(**dict(self.settings.only(Filtering))), self._sides).soundness
         return {recording: sound.good_channels for recording, sound in soundness.items() if sound.good_channels}
 
     @cached_property
@@ -178,7 +203,7 @@ class Scope(Generic[S]):
         """The channels that too many of a compared group lack. They stay out of whatever stands for the whole head."""
         if self.like:
             return self.like.unshared
-        sides = {recording: self.compared_as(recording.subject) for recording in self.surveyed}
+        sides = self._sides
         if not getattr(self.settings, "shared_electrodes", False) or len(set(sides.values())) < 2:
             return set()
         groups = defaultdict(list)

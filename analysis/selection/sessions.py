@@ -42,7 +42,7 @@ class Visits:
         for recording in recordings:
             had[recording.subject].append(recording)
         self.of = {subject: in_order(own, lambda recording: recording.visit) for subject, own in had.items()}
-        self._repeated = [names for names in self.of.values() if len(names) > 1]
+        self.repeated = [names for names in self.of.values() if len(names) > 1]
         self._cohort = cohort
 
     @cached_property
@@ -51,19 +51,19 @@ class Visits:
 
         A few may have missed it, and then have no first session: a visit after treatment is none.
         """
-        if not self._repeated:
+        if not self.repeated:
             return ""
-        name, count = Counter(names[0] for names in self._repeated).most_common(1)[0]
-        series = {later for names in self._repeated if names[0] == name for later in names[1:]}
-        others = {session for names in self._repeated if names[0] != name for session in names}
+        name, count = Counter(names[0] for names in self.repeated).most_common(1)[0]
+        series = {later for names in self.repeated if names[0] == name for later in names[1:]}
+        others = {session for names in self.repeated if names[0] != name for session in names}
         missed_it = others <= series or (moment(name)[0] == Stage.BASELINE and name not in others)
-        return name if 2 * count > len(self._repeated) and missed_it else FIRST
+        return name if 2 * count > len(self.repeated) and missed_it else FIRST
 
     def chosen(self, session: str) -> dict[str, str]:
         """For each subject who takes part in a session, the name of their own session that serves."""
         if session == FIRST and all(FIRST not in names for names in self.of.values()):
             return {subject: names[0] for subject, names in self.of.items()}
-        in_the_series = {name for names in self._repeated for name in names}
+        in_the_series = {name for names in self.repeated for name in names}
         recorded_once = self._groups_recorded_once(session)
         found = {}
         for subject, names in self.of.items():

@@ -19,6 +19,8 @@ from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.lateralization.figures import effect_sizes, histogram
 from pages.page import Finding, Shown, pick
 from pages.results import maps
+from pages.results.answers import asked_finding
+from pages.results.asked import answer_maps, chosen_answer
 from pages.results.cards import MeasureOptions
 from pages.results.change import changed_points
 from pages.results.points import against, holding
@@ -73,6 +75,16 @@ def finding(analysis: Lateralization, _: Options) -> Finding:
             shares = f"{lateralized.sum()} of {count(len(lateralized), 'subject')}"
         return Finding(f"Lateralized: {shares}.", f"{reason} {reference}")
     return replace(found, detail=f"{found.detail} Lateralized: {shares}. {reference}")
+
+
+def other_finding(analysis: Lateralization, _: Options) -> Finding:
+    found = asked_finding(analysis, "the left–right balance")
+    return replace(found, detail=f"{found.detail} {reference_text(analysis)}")
+
+
+def asked_map(analysis: Lateralization, options: Options) -> Shown:
+    answer = chosen_answer(analysis, options, MAPS[options.map], "channel")
+    return answer_maps(analysis, answer, [""], _mapped(options))
 
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:

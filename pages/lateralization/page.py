@@ -8,6 +8,7 @@ from pages.lateralization import cards
 from pages.page import OPEN_SUBJECT, TRUST, Card, Page
 from pages.results.cards import with_measures
 from pages.results.maps import comparisons
+from pages.results.questions import with_questions
 from pages.widgets.ica import ICA_CARD
 
 _HISTOGRAM = (
@@ -19,6 +20,24 @@ _MAP = (
     "closely a channel repeats itself from epoch to epoch. Yellow is high, relative to the mean of each head."
 )
 
+_PAIRED = Card(
+    key="paired",
+    title="Within subjects",
+    help="With two sessions, a line joins each subject's values, and a positive g means a rise. With two conditions, "
+    "each point is one subject: on the diagonal they did not change, and a positive g means that they lie above it.",
+    show=cards.paired,
+    width=12,
+    height=300,
+    controls=["versus"],
+)
+_ANSWER_MAP = Card(
+    key="answer-maps",
+    title="At each electrode",
+    help="Heads are seen from above, nose up. Red is a rise in channel significance, a larger rise in the first group, "
+    "or a positive correlation. Ringed electrodes are beyond chance.",
+    show=cards.asked_map,
+    controls=["map", "whose"],
+)
 _PAGE = Page(
     path="/lateralization",
     title="Lateralization",
@@ -83,18 +102,9 @@ _PAGE = Page(
             help="Each point is a subject. ρ is the rank correlation. In all subjects together it can merely reflect a "
             "group difference, so read it per group too. The p-values do not allow for trying several columns.",
             show=cards.against_column,
+            width=12,
             height=300,
             controls=["measure", "column"],
-        ),
-        Card(
-            key="paired",
-            title="Within subjects",
-            help="With two sessions, a line joins each subject's values, and a positive g means a rise. With two "
-            "conditions, each point is one subject: on the diagonal they did not change, and a positive g means that "
-            "they lie above it.",
-            show=cards.paired,
-            height=300,
-            controls=["versus"],
         ),
         TRUST,
         Card(
@@ -133,5 +143,8 @@ _PAGE = Page(
         "event": cards.events,
         "versus": lambda a, _: a.counterpart.choices,
     },
+    retired=("versus", [_PAIRED]),
 )
-PAGE = with_measures(_PAGE, table_key="tests")
+PAGE = with_questions(
+    with_measures(_PAGE, table_key="tests"), cards.other_finding, [_ANSWER_MAP], more=["Cleaning by ICA", ICA_CARD]
+)

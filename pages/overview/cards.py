@@ -22,9 +22,9 @@ from analysis.wording import capitalised, count, listed
 from pages.classification.finding import with_interval
 from pages.overview.figures import forest, forest_height, heat_map
 from pages.page import Page, Shown, pick
+from pages.results.asked import AskedOptions
 from pages.results.points import against, most_tested, points, when
 from pages.results.table import tests_table
-from pages.results.trust import TrustOptions
 from pages.widgets.card import who
 from pages.widgets.confounds import causes, confounds_of
 
@@ -32,7 +32,7 @@ BY_GROUP = "(group)"
 MOST_UNUSUAL = 6
 
 
-class Options(TrustOptions):
+class Options(AskedOptions):
     measure: str = setting("", "Measure", "The measure whose subjects are shown; the clearest difference if empty.")
     column: str = setting("", "Against", "A numeric column of the participants table; the groups if empty.")
 
@@ -54,7 +54,9 @@ def _forest(analysis: Overview, measures: list[Measure], corrected: Mapping[str,
     effects = drawn_effects(analysis)
     if effects.empty or effects["effect_size"].isna().all():
         return None
-    drawn = forest(analysis.cohort, measures, effects, corrected)
+    group = f"in {effects['group'].iloc[0]} " if effects["group"].nunique() == 1 else ""
+    title = f"← lower · Hedges' g {group}against {effects['versus'].iloc[0]} · higher →"
+    drawn = forest(analysis.cohort, measures, effects, corrected, title)
     return Shown(drawn, height=forest_height(len(measures), effects["group"].nunique()), caption=caption)
 
 
@@ -107,10 +109,15 @@ def subjects(analysis: Overview, options: Options) -> Shown:
         shown = against(analysis, values, options.column)
     else:
         shown = replace(points(analysis, analysis.answer, measure.name), title=measure.heading)
+    return with_link(analysis, shown, measure, opened=measure.name)
+
+
+def with_link(analysis: Overview, shown: Shown, measure: Measure, **options: str) -> Shown:
+    """To the measure's own page, which left to itself may open on another question."""
     return replace(
         shown,
         links={f"Open {MEASURING[measure.analysis]}": _page(measure.analysis)},
-        link_parameters=analysis.analyses.unlike_its_page(measure.analysis) | {"opened": measure.name},
+        link_parameters=analysis.analyses.unlike_its_page(measure.analysis) | {"question": analysis.asks, **options},
     )
 
 

@@ -21,7 +21,7 @@ def forest_height(n_measures: int, n_groups: int) -> int:
     return 70 + round(n_measures * ROW_PIXELS * (1 + n_groups) / 2)
 
 
-def _marks(style: GroupStyle, rows: pd.DataFrame, clear: bool) -> dict[str, Any]:
+def _marks(style: GroupStyle, rows: pd.DataFrame, clear: bool, click: str) -> dict[str, Any]:
     """One group's effects: filled where the corrected p is below the level, and otherwise hollow and thin."""
     return {
         "type": "scatter",
@@ -37,13 +37,13 @@ def _marks(style: GroupStyle, rows: pd.DataFrame, clear: bool) -> dict[str, Any]
         },
         "marker": {"color": style.colour, "symbol": style.symbol if clear else f"{style.symbol}-open", "size": 9},
         "hovertext": [
-            f"{row.title}, {row.group} (n = {row.n} with {row.versus}): g = {number(row.effect_size)} "
+            f"{row.title}, {row.group} (n = {row.n} in the test): {row.effect} = {number(row.effect_size)} "
             f"({number(row.effect_low)} to {number(row.effect_high)})"
             for row in rows.itertuples()
         ],
         "hoverinfo": "text",
         "customdata": list(rows["measure"]),
-        "meta": {"click": "measure"},
+        "meta": {"click": click},
         "showlegend": False,
     }
 
@@ -63,7 +63,12 @@ def _families(measures: Sequence[Measure]) -> tuple[list[dict], list[dict]]:
 
 
 def forest(
-    cohort: Cohort, measures: Sequence[Measure], effects: pd.DataFrame, corrected: Mapping[str, float]
+    cohort: Cohort,
+    measures: Sequence[Measure],
+    effects: pd.DataFrame,
+    corrected: Mapping[str, float],
+    title: str,
+    click: str = "measure",
 ) -> Figure:
     """`effects` has a row for each measure and group; `corrected` is empty until all measures are in."""
     place = {measure.name: place for place, measure in enumerate(measures)}
@@ -79,7 +84,7 @@ def forest(
         rows = rows.assign(y=rows["measure"].map(place) + offset, title=rows["measure"].map(titles))
         # Among three groups or more the p-value does not say which of them differ.
         clear = np.array([len(groups) == 1 and corrected.get(name, 1) < ALPHA for name in rows["measure"]], bool)
-        traces += [_marks(style, rows[clear], clear=True), _marks(style, rows[~clear], clear=False)]
+        traces += [_marks(style, rows[clear], True, click), _marks(style, rows[~clear], False, click)]
         key = {"color": style.colour, "symbol": style.symbol, "size": 9}
         traces.append({"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": group, "marker": key})
 
@@ -93,15 +98,13 @@ def forest(
 
     ends = effects[["effect_low", "effect_size", "effect_high"]].astype(float).stack()
     low, high = min(-1, ends.min()), max(1, ends.max())
-    versus = effects["versus"].iloc[0]
-    who = f"in {groups[0]} " if len(groups) == 1 else ""
     return figure(
         traces,
-        x=f"← lower · Hedges' g {who}against {versus} · higher →",
+        x=title,
         xaxis={"range": [low - 0.2 * (high - low), high + 0.04 * (high - low)], "domain": [0, P_COLUMN]},
         yaxis={
             "tickvals": list(place.values()),
-            "ticktext": [title + gaps.get(name, "") for name, title in titles.items()],
+            "ticktext": [heading + gaps.get(name, "") for name, heading in titles.items()],
             "tickfont": {"color": INK, "size": 12},
             "range": [len(measures) - 0.5, -0.5],
             "showgrid": False,

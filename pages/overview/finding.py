@@ -20,7 +20,7 @@ def _left_open(analysis: Overview) -> str:
     return f"The groups may still differ: half the intervals reach beyond g = {number(bounds.median(), 1)}."
 
 
-def _analysed(analysis: Overview) -> str:
+def analysed(analysis: Overview) -> str:
     """Each page's measures may come from a condition of its own."""
     pages = defaultdict(list)
     for page, summary in analysis.given.items():
@@ -28,9 +28,9 @@ def _analysed(analysis: Overview) -> str:
         pages[first.condition or "all conditions"].append(MEASURING[page])
     sessions = dict.fromkeys(summary.tested[0].session for summary in analysis.given.values())
     parts = [f"{name} ({listed(titles)})" if len(pages) > 1 else name for name, titles in pages.items()]
-    if not analysis.choice.conditions:
+    if not analysis.choice.conditions or analysis.choice.follows_conditions:
         parts = []
-    parts += [f"session “{session}”" for session in sessions if session]
+    parts += [f"session “{session}”" for session in sessions if session and not analysis.choice.follows_sessions]
     return f"Analysed: {'; '.join(parts)}." if parts else ""
 
 
@@ -41,6 +41,6 @@ def finding(analysis: Overview, _: Settings) -> Finding:
     except CannotServe as reason:
         about = f"{count(len(result.values), 'measure')} of {count(len(analysis.wide), 'subject')}"
         without = "a test" if len(result.groups) > 1 else "a comparison of groups"
-        return Finding(f"{about}, without {without}.", f"{reason} {_analysed(analysis)}".strip())
+        return Finding(f"{about}, without {without}.", f"{reason} {analysed(analysis)}".strip())
     left_open = "" if len(result.clear) else _left_open(analysis)
-    return Finding(found.text, " ".join(filter(None, [found.detail, left_open, _analysed(analysis)])))
+    return Finding(found.text, " ".join(filter(None, [found.detail, left_open, analysed(analysis)])))

@@ -2,10 +2,11 @@
 
 from analysis.analyses.overview.tables import Overview
 from analysis.measures.registry import MEASURING
-from pages.overview import cards
+from pages.overview import asked, cards
 from pages.overview.finding import finding
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import POINTS_HELP, TABLE_HELP
+from pages.results.questions import with_questions
 from pages.results.trust import with_trust
 
 _PAGE = Page(
@@ -95,7 +96,7 @@ _PAGE = Page(
         ),
     ],
     needs="The overview needs at least one good epoch per recording.",
-    slides=["demographics", "tests"],
+    slides=["demographics", "tests", "answer-effects"],
     options=cards.Options,
     choices={
         "measure": cards.measure_choices,
@@ -104,4 +105,13 @@ _PAGE = Page(
         "beside": lambda analysis, _: [*analysis.choice.conditions, *analysis.choice.sessions],
     },
 )
-PAGE = with_trust(_PAGE)
+_KEPT = [
+    card for card in _PAGE.cards if isinstance(card, Card) and card.key in ("demographics", "measures", "unavailable")
+]
+PAGE = with_questions(
+    with_trust(_PAGE),
+    asked.finding,
+    [asked.EFFECTS],
+    more=["Table 1, and the measures themselves", *_KEPT],
+    subjects=asked.linked,
+)

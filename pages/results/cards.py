@@ -9,10 +9,11 @@ from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
 from analysis.settings import Settings, setting
 from pages.page import OPEN_SUBJECT, Card, Finding, Page, Shown, pick
+from pages.results.asked import AskedOptions
 from pages.results.points import axis_title, points, without_value
 from pages.results.sentences import measure_finding
 from pages.results.table import tests_table
-from pages.results.trust import TrustOptions, claims_in, with_trust
+from pages.results.trust import claims_in, with_trust
 from pages.widgets.confounds import caveats_of_claims
 
 POINTS_HELP = "Each point is a subject. The square and bar are the group's mean and its 95% interval."
@@ -22,9 +23,8 @@ TABLE_HELP = (
 )
 
 
-class MeasureOptions(TrustOptions):
+class MeasureOptions(AskedOptions):
     opened: str = setting("", "Measure", "A measure that leads the page, as after a link from the Overview.")
-    drawn: str = setting("", "Measure", "The measure whose subjects are drawn under “Every measure”.")
 
 
 def _tested(analysis: WithMeasures) -> list[Measure]:

@@ -1,4 +1,4 @@
-"""Any Change within subjects: as joined points, against the diagonal, or as scalp maps."""
+"""The two cards of the setting `versus`, which links and slides of release 1.1.0 still show."""
 
 from collections.abc import Sequence
 
@@ -72,7 +72,7 @@ def changed_points(analysis: Analysis, change: Change, everyone: Values, session
     )
 
 
-def changed_maps(analysis: Analysis, change: Change, titles: Sequence[str], caption: str, click: str) -> Shown:
+def changed_maps(analysis: Analysis, change: Change, titles: Sequence[str], caption: str) -> Shown:
     """A row of maps for each group."""
     scale = difference_scale(list(change.within.values()))
     test = f"Ringed: p < 0.05 in a paired permutation test, {corrected_for(change.between)}."
@@ -91,7 +91,7 @@ def changed_maps(analysis: Analysis, change: Change, titles: Sequence[str], capt
         where = differences(between) or "nowhere clearly"
         lines.append(between.refusal or f"The change differs between the groups{which}{_adjusted(change)}: {where}.")
     return Shown(
-        scalp_maps(rows, list(change.within), click=click),
+        scalp_maps(rows, list(change.within)),
         title=f"Change: {minus(change.sides)}",
         caption="\n".join(lines),
         who=", ".join(_who(analysis, change)),

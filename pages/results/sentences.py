@@ -12,6 +12,7 @@ from analysis.analyses.base import Analysis
 from analysis.errors import CannotServe
 from analysis.inference.question import Question
 from analysis.inference.result import Result, effect_of
+from analysis.inference.score import Score
 from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, POWER, Effect, subjects_needed
 from analysis.study.cleaning.settings import REFERENCES
@@ -42,20 +43,23 @@ def corrected_for(result: Result) -> str:
         family = f"all {result.measures[0].family}"
     else:
         family = f"all {NOUNS[result.feature]}s"
+    if result.n_levels > 1:
+        family += f", at {result.n_levels} later levels"
     return f"corrected for {family}" + (", and for all pairs of groups" if result.n_pairs > 1 else "")
 
 
 def adjusted_text(question: Question, p_value: float, unadjusted_p: Callable[[], float]) -> str:
     """The end of a headline, such as ", adjusted for age, which changes the conclusion (unadjusted p = 0.002)"."""
-    if not question.covariates:
+    if not question.adjusted_for:
         return ""
-    text = f", adjusted for {question.covariates.words}"
+    text = f", adjusted for {question.adjusted_for}"
     plain = unadjusted_p()
     found, found_unadjusted = p_value < ALPHA, plain < ALPHA
+    what = "link" if isinstance(question, Score) else "difference"
     if found and found_unadjusted:  # not always in the same measures or places
-        return f"{text} (unadjusted, there is a difference too)"
+        return f"{text} (unadjusted, there is a {what} too)"
     if not found and not found_unadjusted:  # the headline may go on to other tests
-        return f"{text} (unadjusted, this test finds no difference either)"
+        return f"{text} (unadjusted, this test finds no {what} either)"
     return f"{text}, which changes the conclusion (unadjusted {p_text(plain)})"
 
 
@@ -69,11 +73,12 @@ def still_allowed(largest: float, where: str = "") -> str:
     )
 
 
-def _direction(difference: float) -> str:
+def _direction(difference: float, result: Result) -> str:
     """Among three groups or more a difference has no sign."""
+    up, down = ("positive", "negative") if result.is_correlation else ("higher", "lower")
     if difference > 0:
-        return "higher"
-    return "lower" if difference < 0 else ""
+        return up
+    return down if difference < 0 else ""
 
 
 def differences(result: Result, most: int = MOST_NAMED) -> str:
@@ -86,7 +91,7 @@ def differences(result: Result, most: int = MOST_NAMED) -> str:
         )
     places: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))  # by measure and direction
     for name, feature, difference in result.clear.sort_index()[["measure", "feature", "difference"]].to_numpy():
-        places[name][_direction(difference)].append(feature)
+        places[name][_direction(difference, result)].append(feature)
 
     def where(features: list[str]) -> str:
         return ", ".join(features) if len(features) <= most else count(len(features), NOUNS[result.feature])
@@ -107,12 +112,15 @@ def titles_of(measures: Iterable[Measure]) -> str:
     return listed(f"{before}{listed(shorts, most=12)}{after}" for (before, after), shorts in alike.items())
 
 
+def unit_text(unit: str) -> str:
+    return unit if unit.startswith("per ") or not unit else f"in {unit}"
+
+
 def means_text(result: Result, name: str) -> str:
     """Such as "Alpha peak frequency, mean (SD) in Hz: patients 9.41 (0.52) and controls 10.10 (0.40)"."""
     rows, measure = result.described(name), result.of[name].measure
     means = listed((f"{group} {text}" for group, text in zip(rows["group"], mean_and_sd(rows), strict=True)), most=12)
-    unit = measure.unit if measure.unit.startswith("per ") or not measure.unit else f"in {measure.unit}"
-    return f"{measure.heading}, mean (SD) {unit}".strip() + f": {means}"
+    return f"{measure.heading}, mean (SD) {unit_text(measure.unit)}".strip() + f": {means}"
 
 
 def test_text(result: Result, name: str) -> str:
@@ -211,7 +219,7 @@ def counted_finding(result: Result) -> Finding:
         claim = f"None of {count(len(result.tested), 'measure')} differs clearly {between}"
         return Finding(f"{claim} {_figures(result, result.tested, 'corrected ')}.", detail)
     named = listed(
-        f"{_direction(row.difference)} {result.of[row.measure].measure.title}".strip()
+        f"{_direction(row.difference, result)} {result.of[row.measure].measure.title}".strip()
         for row in clear[:MOST_NAMED].itertuples()
     )
     if len(clear) > MOST_NAMED:

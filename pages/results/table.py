@@ -1,7 +1,7 @@
 """The table of tests of any Results, with each group's mean (SD)."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -70,11 +70,52 @@ def _correction(families: list[Result]) -> str:
         text = f"p is corrected for the first {sizes} measures, and not for the whole table"
     elif len(families) > 1:
         text = "p is corrected within each comparison, and not for the whole table"
+    if len(families) > 1 and families[0].n_levels > 1:
+        text += "; for the later levels too"
     if any(result.pairs for result in families):
         text += "; between two of the groups, for all pairs too"
-    if covariates := families[0].question.covariates:
-        text += f". Tests between groups are adjusted for {covariates.words}; the means are not"
+    if (words := families[0].question.adjusted_for) and families[0].is_correlation:
+        text += f". It is adjusted for {words}"
+    elif words:
+        text += f". Tests between groups are adjusted for {words}; the means are not"
     return f"{text}."
+
+
+def answers_table(results: Sequence[Result]) -> Shown:
+    """The same for a change or a score: a row for each measure and later level."""
+    first = results[0]
+    names = dict.fromkeys(name for result in results for name in result.of)
+    tests = [
+        (one, result.of[name].measure)
+        for name in names
+        for result in results
+        if name in result.of
+        for one in [result, *result.pairs.values()]
+    ]
+    table, data = (pd.DataFrame(list(part)) for part in zip(*(_row(*test) for test in tests), strict=True))
+    table = table.assign(level=data["level"], comparison=[minus(one.sides()) for one, _ in tests])
+    means = [] if first.is_correlation else [name for name in table if name.endswith(MEAN_SD)]
+    varying = [name for name in ("level", "comparison") if table[name].nunique() > 1]
+    if first.question.term == "change":
+        varying = [name for name in varying if name != "comparison"]
+    if first.is_correlation:
+        reading = "ρ is the rank correlation" + ", within the groups" * (len(first.groups) > 1)
+    elif first.question.term == "change":
+        reading = "A positive g means a rise"
+    else:
+        reading = "A positive g means a larger rise, or a smaller fall, in "
+        reading += "the first named" if "comparison" in varying else first.groups[0]
+    one_level = [result for result in results if result.level == first.level]
+    headings = {name: name.replace(MEAN_SD, ": mean change (SD)") for name in means}
+    return Shown(
+        table=table[["label", *varying, *means, "n", "effect", "p_value", "p_value_corrected"]].fillna(
+            dict.fromkeys(means, "")
+        ),
+        headings=HEADINGS | headings | {"level": "To", f"change{MEAN_SD}": "Mean change (SD)"},
+        caption="\n".join([f"Permutation tests. {reading}. {_correction(one_level)}", *_notes(data, table)]),
+        data=data,
+        rows=MOST_PLAIN_ROWS,
+    )
 
 
 def tests_table(results: Iterable[Result]) -> Shown:

@@ -1,6 +1,5 @@
 """What the Rhythms page shows: the contents of its cards."""
 
-import contextlib
 import math
 from dataclasses import replace
 
@@ -16,8 +15,9 @@ from analysis.wording import count, number
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Shown, pick
 from pages.results import maps
+from pages.results.asked import answer_maps, chosen_answer
 from pages.results.cards import MeasureOptions
-from pages.results.change import changed_maps, changed_points
+from pages.results.change import changed_maps
 from pages.results.points import holding, points
 from pages.results.table import tests_table
 from pages.rhythms import figures
@@ -114,9 +114,6 @@ def slopes(analysis: Rhythms, _: Options) -> Shown:
 
 def whole_head(analysis: Rhythms, options: Options) -> Shown:
     name, result = f"{pick(options.band, bands(analysis, options))}_power", analysis.result(BANDS)
-    if analysis.counterpart.visits:
-        with contextlib.suppress(CannotServe):  # nobody has both
-            return changed_points(analysis, analysis.counterpart.change(BANDS), result.of[name], sessions=True)
     shown = points(analysis, result, name, "The mean over the electrodes.", tested=False)
     return replace(shown, data=holding(None, side_by_side(result.values).set_axis(list(analysis.bands), axis=1)))
 
@@ -124,7 +121,7 @@ def whole_head(analysis: Rhythms, options: Options) -> Shown:
 def bands(analysis: Rhythms, _: Options) -> list[str]:
     """Led by the one to show at first: the band of the headline, or else alpha."""
     first, result = "alpha", analysis.by_electrode
-    if len(result.clear) and not analysis.counterpart.visits:  # a change is not the headline's subject
+    if len(result.clear):
         first = result.of[result.clear["measure"].iloc[0]].measure.short
     return sorted(analysis.bands, key=lambda name: name != first)
 
@@ -138,7 +135,12 @@ def tests(analysis: Rhythms, _: Options) -> Shown:
 def changes(analysis: Rhythms, _: Options) -> Shown:
     change = analysis.counterpart.change(BY_ELECTRODE, "channel")
     caption = f"{POWER_NAMES[analysis.settings.power]}, mean change."
-    return changed_maps(analysis, change, _band_titles(analysis), caption, click="electrode")
+    return changed_maps(analysis, change, _band_titles(analysis), caption)
+
+
+def asked_maps(analysis: Rhythms, options: Options) -> Shown:
+    answer = chosen_answer(analysis, options, BY_ELECTRODE, "channel")
+    return answer_maps(analysis, answer, _band_titles(analysis), f"{POWER_NAMES[analysis.settings.power]}.")
 
 
 def prevailing(analysis: Rhythms, _: Options) -> Shown:

@@ -6,12 +6,13 @@ from analysis.analyses.rhythms.tables import BANDS, Rhythms
 from analysis.errors import CannotServe
 from analysis.settings import Settings
 from pages.page import Finding
+from pages.results.answers import asked_finding
 from pages.results.sentences import clearest_finding, each_pair, reference_text, sizes
 
 
 def finding(analysis: Rhythms, _: Settings) -> Finding:
     result, reference = analysis.by_electrode, reference_text(analysis)
-    # The maps of change may yet show that the groups change differently.
+    # They may yet differ in another condition, or in their change.
     scope = f" in “{analysis.condition}”" if analysis.condition and analysis.counterpart.name else ""
     try:
         found = clearest_finding(
@@ -21,3 +22,8 @@ def finding(analysis: Rhythms, _: Settings) -> Finding:
         strongest = max(result.values, key=lambda values: values.table.mean(axis=None)).measure.short
         return Finding(f"The strongest rhythm is {strongest} ({sizes(result.sizes)}).", f"{reason} {reference}")
     return replace(found, detail=f"{found.detail} {reference}")
+
+
+def other_finding(analysis: Rhythms, _: Settings) -> Finding:
+    found = asked_finding(analysis, "band power over the whole head")
+    return replace(found, detail=f"{found.detail} {reference_text(analysis)}")

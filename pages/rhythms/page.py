@@ -4,13 +4,31 @@ from analysis.analyses.rhythms.tables import Rhythms
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import with_measures
 from pages.results.maps import comparisons
+from pages.results.questions import with_questions
 from pages.rhythms import cards
-from pages.rhythms.finding import finding
+from pages.rhythms.finding import finding, other_finding
 from pages.widgets.ica import ICA_CARD
 
 _HEADS = "Heads are seen from above, nose up."
 _OPEN_SPECTRUM = "Click an electrode for its spectrum."
 
+_CHANGE = Card(
+    key="change",
+    title="Change within subjects",
+    help="Each subject's change in power, in the title's direction, averaged by group. Red is a "
+    f"rise. Ringed electrodes change beyond chance, allowing for every band and electrode. {_HEADS}",
+    show=cards.changes,
+    width=12,
+    controls=["versus"],
+)
+_ANSWER_MAPS = Card(
+    key="answer-maps",
+    title="At each electrode",
+    help="Red is a rise, a larger rise in the first group, or a positive correlation. Ringed electrodes are beyond "
+    f"chance. Relative powers sum to 100%, so a fall in one band lifts the others. {_HEADS}",
+    show=cards.asked_maps,
+    controls=["whose"],
+)
 _PAGE = Page(
     path="/rhythms",
     title="Rhythms",
@@ -50,7 +68,7 @@ _PAGE = Page(
             key="subjects",
             title="Every subject, whole head",
             help="Each point is one subject's mean over all electrodes. The square and bar are the group's mean and "
-            "its 95% interval. With two sessions, a line joins each subject's values.",
+            "its 95% interval.",
             hint=OPEN_SUBJECT,
             show=cards.whole_head,
             width=5,
@@ -86,17 +104,6 @@ _PAGE = Page(
             width=5,
             height=300,
         ),
-        "Change between conditions or sessions",
-        Card(
-            key="change",
-            title="Change within subjects",
-            help="Each subject's change in power, in the title's direction, averaged by group. Red is a "
-            f"rise. Ringed electrodes change beyond chance, allowing for every band and electrode. {_HEADS}",
-            hint=_OPEN_SPECTRUM,
-            show=cards.changes,
-            width=12,
-            controls=["versus"],
-        ),
         "Where the rhythms lie",
         Card(
             key="prevailing",
@@ -123,6 +130,7 @@ _PAGE = Page(
         "band": cards.bands,
         "versus": lambda a, _: a.counterpart.choices,
     },
+    retired=("versus", [_CHANGE]),
     controls=lambda _: ["power", "bands"],
 )
-PAGE = with_measures(_PAGE)
+PAGE = with_questions(with_measures(_PAGE), other_finding, [_ANSWER_MAPS], more=["Cleaning by ICA", ICA_CARD])

@@ -17,7 +17,7 @@ from pages.site import page_at
 from pages.view import View
 from pages.widgets.card import who
 from pages.widgets.confounds import causes, confounds_of
-from pages.widgets.shell import cards_of
+from pages.widgets.shell import card_named
 
 
 def _attachment(data: bytes, name: str) -> Response:
@@ -69,10 +69,9 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
     @server.get("/download/<page>/<key>/<name>")
     def download(page: str, key: str, name: str) -> Response:
         view = workspace.view(_address(page))
-        cards = {card.key: card for card in cards_of(view.address.page)}
-        if key not in cards:
+        if (card := card_named(view.address.page, view.analysis, key)) is None:
             abort(404)
-        return finish(workspace.engine, [lambda: _card_file(view, cards[key], name, f"{page}-{key}")])[0]
+        return finish(workspace.engine, [lambda: _card_file(view, card, name, f"{page}-{key}")])[0]
 
     @server.route("/report/<page>/progress/<tab>", methods=["POST", "DELETE"])
     def prepare(page: str, tab: str) -> Response:

@@ -135,8 +135,11 @@ class Preparation:
         # A page that gathers the others' results comes after them.
         for page in sorted((page for page in PAGES if page.in_bar), key=lambda page: len(page.draws_on) > 1):
             draw = partial(self._draw, plan.address.on(page), plan.text_size)
-            opening.append((page.title, [partial(draw, card) for card in sections(page)[0].cards]))
-            folded.append((page.title, [partial(draw, card) for card in cards_of(page) if card.ahead]))
+            analysis = None
+            with contextlib.suppress(InputError):  # its page will give the reason
+                analysis = self._workspace.view(plan.address.on(page)).analysis
+            opening.append((page.title, [partial(draw, card) for card in sections(page, analysis)[0].cards]))
+            folded.append((page.title, [partial(draw, card) for card in cards_of(page, analysis) if card.ahead]))
         return [(SLIDES_PAGE.title, slides), *opening, *folded]
 
     def _draw(self, address: Address, text_size: int, card: Card) -> None:

@@ -109,7 +109,7 @@ def _ahead(preparation: Preparation, request: Request, view: View | None, workin
 
 def _resets(on_screen: Page) -> dict[str, list[str]]:
     """What a change of each parameter clears. A shared one also clears what other pages have tied to it."""
-    resets = {"group_by": ["groups", "controls"]}
+    resets = {"group_by": ["groups", "controls"], "question": ["levels", "score"]}
     for page in PAGES:
         for changed, cleared in page.resets.items():
             if page is on_screen:
@@ -191,7 +191,7 @@ class _Drawing:
     def page(self, view: View) -> None:
         page = view.address.page
         # Another study, or codes, make it another set of cards: nothing of the old may be left off the screen.
-        self.put("cards", shell.skeleton(page, of=f"{view.address.get('study')} {view.look.codes}"))
+        self.put("cards", shell.skeleton(page, view.analysis, of=f"{view.address.get('study')} {view.look.codes}"))
         self.put("picker", [shell.open_study_button(), *picker(view, list(self.workspace.studies()))])
         self.put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
         drawer = self.request.drawer
@@ -228,13 +228,15 @@ class _Drawing:
     def _draw_cards(self, cards: Cards, until: float) -> None:
         """Draw the cards on screen, and the others too if the request asks for the rest."""
         page = cards.view.address.page
-        on_screen_first = sorted(shell.cards_of(page), key=lambda card: not self._is_on_screen(shell.slot(page, card)))
+        on_screen_first = sorted(
+            shell.cards_of(page, cards.view.analysis), key=lambda card: not self._is_on_screen(shell.slot(page, card))
+        )
         # On a new page the tab cannot yet tell what is on screen, so it gets the first rows.
         left_on_screen = 0 if self._in_browser() else FIRST_SCREEN
         drew_one = False
         for card in on_screen_first:
             slot = shell.slot(page, card)
-            is_folded = self._is_folded(page, card)
+            is_folded = self._is_folded(cards.view, card)
             is_urgent = not is_folded and (self._is_on_screen(slot) or left_on_screen > 0)
             is_new = not cards.is_drawn(card)
             if is_new and not (is_urgent or self.request.rest or cards.refusal):
@@ -258,8 +260,9 @@ class _Drawing:
             if takes_room:
                 left_on_screen -= card.width
 
-    def _is_folded(self, page: Page, card: Card) -> bool:
-        return self.request.unfolded is not None and card in shell.folded_cards(page, self.request.unfolded)
+    def _is_folded(self, view: View, card: Card) -> bool:
+        unfolded = self.request.unfolded
+        return unfolded is not None and card in shell.folded_cards(view.address.page, view.analysis, unfolded)
 
     def _send(self, slot: str, content: Slot, at_once: bool) -> None:
         """Cards off the screen go one in a reply, so that the browser stays free for a click."""
@@ -277,7 +280,7 @@ class _Drawing:
         """It is left as it is until every card has been tried."""
         page = cards.view.address.page
         unserved = {}
-        for card in shell.cards_of(page):
+        for card in shell.cards_of(page, cards.view.analysis):
             if cards.is_drawn(card):
                 if props := cards.drawn(card).unserved:
                     unserved[card.title] = props

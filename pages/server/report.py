@@ -133,7 +133,7 @@ def _makers(view: View) -> dict[str, Callable[[], Any]]:
         "settings": partial(_settings, view),
         "flow": partial(flow, view.analysis),
     }
-    for section in sections(page):
+    for section in sections(page, view.analysis):
         for card in section.cards:
             makers[f"card {card.key}"] = partial(printed_card, view, card)
     return makers
@@ -156,7 +156,7 @@ def _lists(views: list[View], parts: dict[tuple[View, str], Any]) -> list[tuple[
     """The lists of subjects and files, each after its page's title."""
     lists = []
     for view in views:
-        for card in cards_of(view.address.page):
+        for card in cards_of(view.address.page, view.analysis):
             part = parts[view, f"card {card.key}"]
             if isinstance(part, PrintedCard) and part.is_list:
                 lists.append((view.address.page.title, card, part))
@@ -244,7 +244,7 @@ class Report:
             mark=mark,
             trust=TRUST,
             cleaned=_pages_by_cleaning(served),
-            statistics=statistics_text(self.views[0].analysis.cohort.adjust, len(self.views[0].analysis.cohort.groups)),
+            statistics=statistics_text([view.analysis for view in served or views]),
             references=sorted({source for view in served for source in view.analysis.references}),
             lists=_lists(views, parts),
         )

@@ -20,6 +20,8 @@ from analysis.lazy import cached_property
 from analysis.selection.in_force import settings_in_force
 from analysis.selection.pseudonyms import PseudonymStudy, with_pseudonyms
 from analysis.selection.scope import Asked, Scope
+from analysis.selection.settings import Kind
+from analysis.selection.shape import suggested_question
 from analysis.sifting import sift
 from analysis.study.listing.folder import find_studies, open_study
 from analysis.study.model import Study
@@ -64,6 +66,10 @@ class _Kept:
     analysis: Scope
     drawn: dict[Hashable, Any] = field(default_factory=dict)
     last_used: float = 0
+
+    @cached_property
+    def suggestion(self) -> Kind:
+        return suggested_question(self.analysis)
 
 
 def look_of(address: Address) -> Look:
@@ -149,6 +155,14 @@ class Workspace:
         """The view of exactly this address; InputError if any parameter is wrong."""
         Look.parse(address.values(Look))
         page = address.page
+        kept = self._kept(address, study)
+        if page.layouts and not address.get("question") and kept.suggestion != kept.analysis.asks:
+            kept = self._kept(address.but(question=kept.suggestion), study)
+        options = page.options.parse(address.values(page.options))
+        return View(address, look, kept.analysis, options, notices, kept.drawn)
+
+    def _kept(self, address: Address, study: Study) -> _Kept:
+        page = address.page
         others = [other for other in PAGES if other.name in page.draws_on]
         elsewhere = {other.name: address.on(other).values(other.analysis.model) for other in others}
         for other in others:  # so that a mangled setting of theirs is dropped too
@@ -157,8 +171,7 @@ class Workspace:
         kept = self._analysis(page.analysis, study, address.values(page.analysis.model), elsewhere)
         with contextlib.suppress(Pending):  # a block's name can be checked only once the files have been opened
             kept.analysis.check()
-        options = page.options.parse(address.values(page.options))
-        return View(address, look, kept.analysis, options, notices, kept.drawn)
+        return kept
 
     def _listed(self, name: str) -> _Listed:
         path = self.studies()[name]

@@ -32,6 +32,10 @@ def marked_confounds(analysis: Scope, shown: Shown) -> list[Caveat]:
     return [] if shown.who == "" else confounds_of(analysis, shown)
 
 
+def _adjusted_for(analysis: Analysis, shown: Shown) -> str:
+    return (shown.results[0] if shown.results else analysis).question.adjusted_for
+
+
 def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True) -> str:
     """Who is in a figure, in one line. Without `confounded`, the caller names or marks the confounds."""
     if shown and shown.who is not None:
@@ -49,8 +53,10 @@ def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True)
             parts.append(f"{len(analysis.excluded)} left out")
     if any(parts) and analysis.adjusted_throughout:
         parts.append(f"adjusted for {analysis.adjusted_throughout}")
-    elif shown and shown.adjusted and analysis.question.covariates:
-        parts.append(f"tests adjusted for {analysis.question.covariates.words}")
+    elif shown and shown.adjusted and (words := _adjusted_for(analysis, shown)):
+        parts.append(f"tests adjusted for {words}")
+    if shown and (shown.adjusted or shown.results) and analysis.cohort.paired_by:
+        parts.append(f"paired by {analysis.cohort.paired_by}")
     if confounded and any(parts) and (confounds := confounds_of(analysis, shown)):
         parts.append(f"confounded by {causes(confounds)}")
     if analysis.study.simulated:

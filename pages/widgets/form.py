@@ -130,7 +130,7 @@ def control(view: View, name: str, place: str) -> Component | None:
 
 def form_settings(page: Page) -> list[str]:
     """A page's settings, less those that the picker sets."""
-    picked = Selection.model_fields.keys() - {"annotations", "match_sessions"}
+    picked = Selection.model_fields.keys() - {"annotations", "match_sessions"} | {page.retired[0]}
     return [name for name in page.analysis.model.model_fields if name not in picked]
 
 

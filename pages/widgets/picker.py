@@ -15,12 +15,13 @@ from analysis.errors import InputError
 from analysis.selection.cohort import MAX_GROUPS, grouping_columns, levels, numeric_columns
 from analysis.selection.in_force import settings_in_force
 from analysis.selection.sessions import EVERY, FIRST
-from analysis.selection.settings import LENGTH, RECORDING_FACTS, REJECTED
+from analysis.selection.settings import BASELINE, LENGTH, NO_COLUMN, RECORDING_FACTS, REJECTED
 from analysis.study.column_info import column_title
 from analysis.study.text import capitalised
 from pages.figures.style import GroupStyle
 from pages.view import View
 from pages.widgets.form import bound, options, select
+from pages.widgets.question import paired_select, question_controls
 
 
 def study_select(name: str, studies: list[str]) -> list[Component]:
@@ -62,7 +63,7 @@ def _or_all(names: Sequence[str]) -> dict[str, str]:
 
 def _condition_select(view: View) -> Component | None:
     names = view.analysis.choice.known_conditions
-    if len(names) < 2:
+    if len(names) < 2 or view.analysis.choice.follows_conditions:
         return None
     condition = None
     with contextlib.suppress(Pending, InputError):
@@ -73,7 +74,7 @@ def _condition_select(view: View) -> Component | None:
 
 def _session_select(view: View) -> Component | None:
     analysis = view.analysis
-    if len(analysis.choice.sessions) < 2:
+    if len(analysis.choice.sessions) < 2 or analysis.choice.follows_sessions:
         return None
     session = analysis.choice.named_session or None
     with contextlib.suppress(Pending, InputError):
@@ -88,7 +89,9 @@ def _session_select(view: View) -> Component | None:
 def _adjust_select(view: View) -> Component:
     study, cohort = view.analysis.study, view.analysis.cohort
     numeric = numeric_columns(study)
-    choices = {}
+    follows = view.analysis.asks == "change"
+    chosen = [*[BASELINE] * (follows and cohort.baseline), *cohort.adjust]
+    choices = {BASELINE: BASELINE} if follows else {}
     for name, column in study.participants.items():
         suits = name != cohort.column and (name in numeric or 1 < column.nunique() <= MAX_GROUPS)
         if suits or name in cohort.adjust:
@@ -97,19 +100,21 @@ def _adjust_select(view: View) -> Component:
     return dmc.MultiSelect(
         label="Adjust for",
         data=options(choices | facts),
-        placeholder=None if cohort.adjust else "nothing",
+        placeholder=None if chosen else "nothing",
         comboboxProps={"width": "max-content", "position": "bottom-start"},
         styles={"inputField": {"width": "4rem", "minWidth": 0}},
-        **bound("adjust", "picker", cohort.adjust),
+        **bound("adjust", "picker", chosen),
     )
 
 
 def picker(view: View, studies: list[str]) -> list[Component]:
     analysis, settings = view.analysis, view.analysis.settings
     parts = study_select(view.address.get("study"), studies)
-    if len(columns := grouping_columns(analysis.study)) > 1:
-        titles = {name: column_title(analysis.study.columns, name) for name in columns}
-        parts.append(select("group_by", "picker", analysis.cohort.column, titles, label="Group by"))
+    parts += question_controls(view)
+    columns, cohort = grouping_columns(analysis.study), analysis.cohort
+    if len(columns) > 1 or len(cohort.named_groups) > 1 or not cohort.column:
+        titles = {NO_COLUMN: "None"} | {name: column_title(analysis.study.columns, name) for name in columns}
+        parts.append(select("group_by", "picker", cohort.column or NO_COLUMN, titles, label="Group by"))
     if not view.address.page.personal:
         parts.append(_group_chips(view))
     parts.append(_adjust_select(view))
@@ -170,5 +175,6 @@ def filters_form(view: View) -> list[Component]:
             **many,
         ),
         select("controls", "settings", cohort.controls, controls, label="Control group"),
+        *paired_select(view),
         html.A("Clear the filters", href=str(reset), className="button"),
     ]

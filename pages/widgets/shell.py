@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from analysis.selection.scope import Scope
 from analysis.study.decision_store.state import Decisions
 from analysis.wording import count
 from pages.address import Address, Look
@@ -114,10 +115,10 @@ class Section:
     cards: list[Card]
 
 
-def sections(page: Page) -> list[Section]:
+def sections(page: Page, analysis: Scope | None = None) -> list[Section]:
     """A page's cards under their headings, before the card that every page has."""
     found = [Section("", [])]
-    for item in page.cards:
+    for item in page.laid_out(analysis):
         if isinstance(item, str):
             found.append(Section(item, []))
         else:
@@ -125,18 +126,22 @@ def sections(page: Page) -> list[Section]:
     return [*found, Section("", [LEFT_OUT])]
 
 
-def cards_of(page: Page) -> list[Card]:
+def cards_of(page: Page, analysis: Scope | None = None) -> list[Card]:
     """In the order in which they are drawn and their jobs are queued."""
-    own = [item for item in page.cards if isinstance(item, Card)]
+    own = [item for item in page.laid_out(analysis) if isinstance(item, Card)]
     return [*own, LEFT_OUT]
+
+
+def card_named(page: Page, analysis: Scope, key: str) -> Card | None:
+    return next((card for card in [*cards_of(page, analysis), *page.retired[1]] if card.key == key), None)
 
 
 def fold(page: Page, section: Section) -> str:
     return f"fold-{page.name}-{section.cards[0].key}"
 
 
-def folded_cards(page: Page, unfolded: Sequence[str]) -> list[Card]:
-    closed = [section for section in sections(page) if section.title and fold(page, section) not in unfolded]
+def folded_cards(page: Page, analysis: Scope, unfolded: Sequence[str]) -> list[Card]:
+    closed = [section for section in sections(page, analysis) if section.title and fold(page, section) not in unfolded]
     return [card for section in closed for card in section.cards]
 
 
@@ -145,7 +150,7 @@ def blank(card: Card, state: str = "waiting") -> dict[str, Any]:
     return {"children": [], "className": f"card span-{card.width} {state}"}
 
 
-def skeleton(page: Page, of: str) -> list[Component]:
+def skeleton(page: Page, analysis: Scope, of: str) -> list[Component]:
     """The page's sections, with an empty slot for each card. It differs whenever `of` does."""
 
     def empty(card: Card) -> html.Article:
@@ -153,10 +158,14 @@ def skeleton(page: Page, of: str) -> list[Component]:
         return html.Article(id=slot(page, card), style=room, **blank(card, "hidden" if card.quiet else "waiting"))
 
     in_view = {
-        name for section in sections(page) if not section.title for card in section.cards for name in card.controls
+        name
+        for section in sections(page, analysis)
+        if not section.title
+        for card in section.cards
+        for name in card.controls
     }
     drawn: list[Component] = []
-    for section in sections(page):
+    for section in sections(page, analysis):
         cards = html.Section([empty(card) for card in section.cards])
         if section.title:
             controls = [name for card in section.cards for name in card.controls if name not in in_view]

@@ -43,6 +43,7 @@ class Coupling(WithMeasures[CouplingSettings]):
     name = "coupling"
     model = CouplingSettings
     references = wording.SOURCES
+    serves_one_group = True
     contains = ("rhythms",)  # for its bands
 
     # Which recordings

@@ -47,6 +47,7 @@ class Evoked(WithMeasures[EvokedSettings]):
     name = "evoked"
     model = EvokedSettings
     references = wording.SOURCES
+    serves_one_group = True
     own = ("condition", "session")  # a stimulus is seldom in the condition that the others analyse
 
     # Which condition and events

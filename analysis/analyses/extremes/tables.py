@@ -43,6 +43,7 @@ _LAWS = [f"{law}_{part}" for law in ("weibull", "pareto") for part in ("shape", 
 class Extremes(WithMeasures[ExtremesSettings]):
     name = "extremes"
     model = ExtremesSettings
+    serves_one_group = True
     averages_sessions = False  # it compares them
     references = wording.REFERENCES
     own = ("condition", "session")  # a seizure may come in any of them

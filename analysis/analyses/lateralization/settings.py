@@ -29,4 +29,6 @@ class Sidedness(JointRecurrence):
 
 
 class LateralizationSettings(Selection, Sidedness):
-    versus: str = setting("", "Compare with", "A condition or session to compare with within subjects; rest if empty.")
+    versus: str = setting(
+        "", "Compare with", "What the older tables of change subtract; rest if empty. Prefer question=change."
+    )

@@ -77,7 +77,10 @@ def spreadsheet(
 
     who: list[Column] = [
         ({"column": "subject", "label": "Subject"}, subjects.to_series()),
-        ({"column": "group", "label": "Group", "meaning": f"From “{cohort.column}”."}, pd.Series(cohort.group_of)),
+        (
+            {"column": "group", "label": "Group", "meaning": f"From “{cohort.column}”." if cohort.column else ""},
+            pd.Series(cohort.group_of),
+        ),
     ]
     people: list[Column] = [
         (_about_people(overview, name), values)

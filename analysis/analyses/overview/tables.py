@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -19,6 +19,7 @@ from analysis.analyses.registry import analysis_class
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.suspects import Recorded
 from analysis.errors import CannotServe, InputError
+from analysis.inference.course import Course
 from analysis.inference.rank import rank
 from analysis.inference.result import EFFECT, Result, effect_row
 from analysis.lazy import cached_property
@@ -30,6 +31,8 @@ from analysis.selection.cohort import one_of
 from analysis.selection.in_force import COHORT, shared_settings
 from analysis.study.model import Recording
 from analysis.wording import capitalised, listed
+
+EVERY_MEASURE = "all measures"  # its one family
 
 
 class Overview(WithMeasures[OverviewSettings]):
@@ -57,7 +60,9 @@ class Overview(WithMeasures[OverviewSettings]):
 
     @cached_property
     def beside(self) -> list[str]:
-        if not self.settings.beside:
+        if not self.settings.beside:  # a change is exported level by level
+            with suppress(CannotServe):
+                return [level for level in self.levels if level in (*self.choice.conditions, *self.choice.sessions)]
             return []
         known = [*self.choice.conditions, *self.choice.sessions]
         return list(dict.fromkeys(one_of(name, known, "condition or session") for name in self.settings.beside))
@@ -108,6 +113,34 @@ class Overview(WithMeasures[OverviewSettings]):
     def all_results(self, features: bool = False) -> Iterator[Result]:
         yield self.answer
 
+    @property
+    def families(self) -> list[tuple[str, Feature]]:
+        return [(EVERY_MEASURE, "")]
+
+    @property
+    def leading_families(self) -> list[tuple[str, Feature]]:
+        return self.families
+
+    def course(self, family: str, feature: Feature = "") -> Course:
+        return super().course(EVERY_MEASURE)
+
+    def correlated(self, family: str, feature: Feature = "") -> Result:
+        return super().correlated(EVERY_MEASURE)
+
+    def values_at(self, level: str, first: Sequence[Values]) -> list[Values]:
+        """Of the pages that start at the same level. As between groups, what fewer than half have is not tested."""
+        alike = [one for one in first if self.analysis_of(one.measure).levels[0] == self.levels[0]]
+        found = super().values_at(level, alike)
+        most = max((len(one.table) for one in found), default=0)
+        return [one for one in found if 2 * len(one.table) >= most]
+
+    def _not_followed(self) -> Iterator[tuple[str, str]]:
+        for level in self.levels[1:]:
+            followed = {one.measure for one in self.values_at(level, self.answer.values)}
+            if followed and (lacking := [measure for measure in self.declared if measure not in followed]):
+                reason = f"Too few have a value both for “{self.levels[0]}” and for “{level}”."
+                yield capitalised(wording.titles(lacking)), reason
+
     @cached_property
     def wide(self) -> pd.DataFrame:
         """Subjects × measures, with gaps."""
@@ -150,7 +183,7 @@ class Overview(WithMeasures[OverviewSettings]):
                 for measure, reason in self.summaries[page].lacking.items():
                     by_reason[reason].append(measure)
                 rows += [(capitalised(wording.titles(some)), reason) for reason, some in by_reason.items()]
-        return pd.DataFrame(rows, columns=["measure", "reason"])
+        return pd.DataFrame([*rows, *self._not_followed()], columns=["measure", "reason"])
 
     @table("file", "subject", "reason")
     def excluded(self) -> pd.DataFrame:
@@ -230,7 +263,7 @@ class Overview(WithMeasures[OverviewSettings]):
     @table(*demographics.COLUMNS)
     def demographics(self) -> pd.DataFrame:
         """Table 1, of those who have any measure. The standardised difference is from the controls."""
-        people = self.study.participants.loc[self.wide.index].drop(columns=self.cohort.column)
+        people = self.study.participants.loc[self.wide.index].drop(columns=self.cohort.column, errors="ignore")
         groups = self.by_group(people.dropna(axis=1, how="all"))
         return demographics.describe_people(groups, self.reference_among(groups))
 

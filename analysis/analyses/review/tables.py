@@ -123,7 +123,7 @@ class Review(Analysis[ReviewSettings]):
 
     @cached_property
     def groups(self) -> dict[str, Any]:
-        return dict(self.study.all_participants[self.cohort.column].dropna())
+        return dict(self.study.all_participants[self.cohort.column].dropna()) if self.cohort.column else {}
 
     def _result(self, recording: Recording, task: Task) -> Any:
         [outcome] = self.engine.results([task], "Reading the signal")

@@ -41,7 +41,9 @@ class RhythmsSettings(Selection, Cleaning):
         "spectrum's general slope.",
         labels={"relative": "Relative", "absolute": "Absolute", "periodic": "Above the background"},
     )
-    versus: str = setting("", "Compare with", "A condition or session to subtract within subjects; rest if empty.")
+    versus: str = setting(
+        "", "Compare with", "What the older tables of change subtract; rest if empty. Prefer question=change."
+    )
 
     @field_validator("bands")
     @classmethod

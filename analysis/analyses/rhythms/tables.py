@@ -25,6 +25,7 @@ from analysis.inference.question import FEATURE
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, change_rows, pairwise
 from analysis.lazy import cached_property
+from analysis.measures.measure import Feature
 from analysis.measures.values import per_subject, side_by_side
 from analysis.methods.spectra import band_power
 from analysis.methods.spectral.aperiodic import fit_range
@@ -154,6 +155,11 @@ class Rhythms(WithMeasures[RhythmsSettings]):
 
     def leading(self) -> list[Result]:
         return [self.by_electrode, self.result(BANDS)]
+
+    @property
+    def leading_families(self) -> list[tuple[str, Feature]]:
+        """Trials are small, and four tests find more there than one at each electrode does."""
+        return [(BANDS, ""), (BY_ELECTRODE, "channel")]
 
     @table("comparison", "band", "channel", *FEATURE)
     def channel_tests(self) -> pd.DataFrame:

@@ -88,6 +88,8 @@ class Deck:
             return Drawn(title="No result", source=self.study.title, warnings=("This slide's page does not exist.",))
         address = Address.parse(page, url.query).but(study=self.study_name)
         address = with_earlier_defaults(address, self.study, pin.defaults)
+        if page.layouts and not address.get("question"):  # it was pinned when groups were the only question
+            address = address.but(question="groups")
         view = self.workspace.view(self.workspace.switch_codes(address, codes))
         if any(address.get(name) and not view.address.get(name) for name in ("subject", "recording")):
             return Drawn(title="No result", source=self.study.title, warnings=(GONE,))
@@ -123,6 +125,8 @@ class Deck:
         understood = view.address
         if page.personal:  # or it would be whoever comes first
             understood = understood.but(subject=view.analysis.resolved()["subject"])
+        if page.layouts:  # the study's shape may come to suggest another
+            understood = understood.but(question=view.analysis.asks)
         link = self.workspace.switch_codes(understood, True).but(study=None, **dict.fromkeys(Look.model_fields))
         link = link.renamed(self.names.lasting_codes, PAGES)
         unrelated = {other.name for other in PAGES} - set(page.draws_on)
@@ -141,7 +145,7 @@ class Deck:
         if page.slides:
             return [pin for pin in map(partial(self.new_pin, page), page.slides) if pin.digest]
         figures = []
-        for card in sections(page)[0].cards:
+        for card in sections(page, self.workspace.view(self.address.on(page)).analysis)[0].cards:
             pin = self.new_pin(page, card.key, headline=True)
             drawn = self._drawn(pin, self.codes)
             if drawn.figure and drawn.tested:

@@ -21,7 +21,7 @@ from pages.server.report import Refusal, or_refusal, printed_card
 from pages.server.slides.pins import MOST_SLIDES
 from pages.view import View
 from pages.widgets.card import confound_lines, source, who
-from pages.widgets.shell import cards_of
+from pages.widgets.shell import card_named
 from pages.widgets.table import TableText
 
 WORDING = "2-"  # starts a digest; raised by a release whose captions or downloads differ for the same data
@@ -83,14 +83,13 @@ def _methods(view: View) -> tuple[Paragraph, ...]:
     own = or_refusal(analysis.methods)
     if own and not isinstance(own, Refusal):
         paragraphs.append(Paragraph(view.address.page.title, own))
-        statistics = statistics_text(analysis.cohort.adjust, len(analysis.cohort.groups))
-        paragraphs.append(Paragraph("Statistics", statistics))
+        paragraphs.append(Paragraph("Statistics", statistics_text([analysis])))
     return tuple(paragraphs)
 
 
 def _with_result(view: View, key: str, headline: bool) -> Drawn:
     page = view.address.page
-    card = next((card for card in cards_of(page) if card.key == key), None)
+    card = card_named(page, view.analysis, key)
     printed = printed_card(view, card) if card else None
     if card is None or printed is None:
         raise CannotServe("The page shows no such card for this selection.")
@@ -130,7 +129,7 @@ def draw(view: View, key: str, headline: bool) -> Drawn:
     if not isinstance(made, Refusal):
         return made
     page = view.address.page
-    title = next((card.title for card in cards_of(page) if card.key == key), page.title)
+    title = (card_named(page, view.analysis, key) or page).title
     return Drawn(title=title, source=source(view), href=str(view.address), warnings=(f"No result. {made.reason}",))
 
 

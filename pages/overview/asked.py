@@ -1,0 +1,74 @@
+"""The Overview under "did it change?" and "does it go with a score?"."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from analysis.analyses.overview.tables import EVERY_MEASURE, Overview
+from analysis.errors import CannotServe
+from analysis.inference.result import Result
+from analysis.selection.cohort import EVERYONE
+from pages.overview.cards import Options, with_link
+from pages.overview.figures import forest, forest_height
+from pages.overview.finding import analysed
+from pages.page import Card, Finding, Shown
+from pages.results import asked
+from pages.results.answers import asked_finding, span
+from pages.results.sentences import corrected_for
+
+
+def finding(analysis: Overview, _: Options) -> Finding:
+    found = asked_finding(analysis, f"any of {len(analysis.declared)} measures", counted=True)
+    return replace(found, detail=f"{found.detail} {analysed(analysis)}".strip())
+
+
+def _marks(analysis: Overview, result: Result) -> tuple[pd.DataFrame, str]:
+    """The rows to draw, each with the `group` that colours it; and the axis's title."""
+    if result.is_correlation or result.question.term == "change":
+        title = "← opposite · ρ · same direction →" if result.is_correlation else "← falls · Hedges' g · rises →"
+        return result.tests.assign(group=result.state if result.state in analysis.counts else EVERYONE), title
+    reference = analysis.reference_among(result.sizes)
+    pairs = [result] if len(result.groups) == 2 else [p for p in result.pairs.values() if reference in p.groups]
+    rows = pd.concat(pair.tests.assign(group=pair.groups[0]) for pair in pairs if pair.groups[1] == pairs[0].groups[1])
+    return rows, f"← lower · change against that in {pairs[0].groups[1]} (Hedges' g) · higher →"
+
+
+def _effects(analysis: Overview, options: Options) -> Shown:
+    level = options.level or next(iter(asked.level_choices(analysis, options)), "")
+    result = asked.at_level(asked.chosen_answer(analysis, options, EVERY_MEASURE), options.but(level=level))
+    rows, title = _marks(analysis, result) if result.groups else (pd.DataFrame({"effect_size": []}), "")
+    if rows["effect_size"].isna().all():
+        raise CannotServe(result.refusal or "The groups are too small for an effect size.")
+    corrected = result.tested.set_index("measure")["p_value_corrected"].to_dict()
+    caption = f"Bold p-values are below 0.05, {corrected_for(result)}." if corrected else result.refusal
+    shown = Shown(
+        forest(analysis.cohort, result.measures, rows, corrected, title, click="drawn"),
+        title=" ".join(filter(None, [asked.answer_title(result), span([result])])),
+        caption=f"{caption} Bars are uncorrected 95% intervals: some miss zero by chance.",
+        height=forest_height(len(result.measures), rows["group"].nunique()),
+        data=pd.concat(one.rows for one in [result, *result.pairs.values()]),
+    )
+    return asked.about_answer(analysis, [result], shown)
+
+
+def linked(card: Card) -> Card:
+    """One measure's subjects, with the way to its own page."""
+
+    def show(analysis: Overview, options: Options) -> Shown:
+        measure = asked.drawn_measure(analysis, options)
+        shown = card.show(analysis, options)
+        assert shown
+        return with_link(analysis, shown, measure, drawn=measure.name)
+
+    return replace(card, show=show, controls=["drawn"])
+
+
+EFFECTS = Card(
+    key="answer-effects",
+    title="Every measure",
+    help="Each mark is one measure's effect. Of g, about 0.2 is small and 0.8 large; of ρ, 0.1 and 0.5. Each measure "
+    "follows the settings of its own page.",
+    hint="Click a mark for that measure's subjects.",
+    show=_effects,
+    controls=["whose", "level"],
+)

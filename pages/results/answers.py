@@ -1,0 +1,225 @@
+"""The answer to "did it change?" or "does it go with a score?" in words. It has a Result for each later level."""
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from analysis.analyses.measuring import WithMeasures
+from analysis.errors import CannotServe
+from analysis.inference.course import BETWEEN, CHANGE, Course
+from analysis.inference.result import Result
+from analysis.inference.score import Score
+from analysis.methods.statistics import ALPHA, distinct_splits
+from analysis.study.column_info import doubt_about
+from analysis.wording import amounts, capitalised, count, effect_text, listed, number, p_text
+from pages.page import Finding
+from pages.results.sentences import NOUNS, adjusted_text, corrected_for, differences, sizes, unit_text
+
+# A further family leads only if it is this clear. At 0.05 each would add its own false findings to the headline's.
+CLEAR_ENOUGH_TO_LEAD = ALPHA / 5
+NO_COMPARISON = "Only one group was followed, so a treatment cannot be told from time or habit."
+
+
+def clearest(answer: Sequence[Result]) -> Result:
+    """The level with the smallest p, and of equal ones the strongest. Raises CannotServe if none has a test."""
+    if not (tested := [result for result in answer if not result.refusal]):
+        raise CannotServe(answer[0].refusal)
+    return min(tested, key=lambda result: (result.p_value, -abs(result.clearest["statistic"])))
+
+
+def span(answer: Sequence[Result]) -> str:
+    """Such as "from “pre” to “post”"; "" if it is about no change."""
+    if not answer[0].levels:
+        return ""
+    later = [f"“{result.level}”" for result in answer]
+    return f"from “{answer[0].levels[0]}” to {' or '.join(later) if len(later) < 4 else 'any later level'}"
+
+
+def found_text(answer: Sequence[Result], most: int = 3) -> str:
+    """What is beyond chance, by level where there are several; "" if nothing is."""
+    found = {result.level: differences(result, most) for result in answer if len(result.clear)}
+    return "; ".join(f"at “{level}”, {text}" if len(answer) > 1 else text for level, text in found.items())
+
+
+def _way(change: float) -> str:
+    return "rises" if change > 0 else "falls"
+
+
+def _between_arms(result: Result, best: pd.Series) -> str:
+    means = {group: own.mean() for group, own in result.question.split(result.wide[best.name]).items()}
+    if len(means) == 2:
+        moved, other = sorted(means, key=lambda group: -abs(means[group]))
+        lead = best["difference"] if moved == result.groups[0] else -best["difference"]
+        if lead * means[moved] > 0:  # adjusting may turn it
+            return f"{_way(lead)} more in {moved} than in {other}"
+    return f"changes differently in {listed(means, most=12)}"
+
+
+def claim_text(result: Result, best: pd.Series) -> str:
+    """One row of a Result, as within a sentence."""
+    title, question = result.of[best["measure"]].measure.title, result.question
+    if not isinstance(question, Score):
+        how = _between_arms(result, best) if result.term == BETWEEN else _way(best["difference"])
+        claim = f"{title} {how} {span([result])}"
+    elif result.levels:
+        way = "the same" if best["difference"] > 0 else "the opposite"
+        claim = f"the change in {title} {span([result])} goes with {question.name}, in {way} direction"
+    else:
+        claim = f"higher {title} goes with {'higher' if best['difference'] > 0 else 'lower'} {question.name}"
+    if not result.feature:
+        return claim
+    return f"{claim}, most clearly at {best['feature']}" if len(result.clear) > 1 else f"{claim}, at {best['feature']}"
+
+
+def _no_claim(answer: Sequence[Result], result: Result, topic: str) -> str:
+    if result.feature:
+        topic = f"{topic} at any single {NOUNS[result.feature]}"
+    when, question = span([one for one in answer if not one.refusal]), result.question
+    if isinstance(question, Score):
+        return f"no clear link between {question.name} and " + (f"the change in {topic} {when}" if when else topic)
+    if result.term == BETWEEN:
+        return f"no clear difference between {listed(result.groups, most=12)} in the change of {topic} {when}"
+    return f"no clear change in {topic} {when}"
+
+
+def _figures(answer: Sequence[Result], result: Result, best: pd.Series) -> str:
+    counts = {group: n[best.name] for group, n in result.counts.items()}
+    about = [sizes(counts), p_text(result.p_value)]
+    if result.is_correlation:
+        within = " within the groups" if len(counts) > 1 else ""
+        rho = [f"ρ = {number(best['difference'])}{within}"] if len(result.clear) else []
+        about = [*rho, f"n = {sum(counts.values())}", about[1]]
+    plain = [one.unadjusted for one in answer]
+    adjusted = adjusted_text(result.question, result.p_value, lambda: pd.Series([r.p_value for r in plain]).min())
+    return f"({', '.join(about)}){adjusted}"
+
+
+def changes_text(result: Result, column: int) -> str:
+    """Such as "mean change (SD) in µV: active +6.1 (1.9) and sham −0.2 (2.0)". It is not adjusted."""
+    groups = result.question.split(result.wide[column].dropna())
+    numbers = [value for own in groups.values() for value in (own.mean(), own.std())]
+    texts = amounts(numbers, max(numbers[1::2], default=math.nan))
+    means = [
+        f"{group if result.term == BETWEEN else ''} {'' if mean.startswith('−') else '+'}{mean} ({sd})".strip()
+        for group, mean, sd in zip(groups, texts[::2], texts[1::2], strict=True)
+    ]
+    unit = result.of[result.tests["measure"][column]].measure.unit
+    unit = unit_text("percentage points" if unit == "%" else unit)
+    return f"mean change (SD) {unit}".strip() + f": {listed(means, most=12)}"
+
+
+def _size_text(result: Result, best: pd.Series) -> str:
+    (effect,) = result.question.effects(result.wide[[best.name]])
+    which = result.of[best["measure"]].measure.title + (f" at {best['feature']}" if result.feature else "")
+    if len(result.clear):
+        which = f"At {best['feature']}, " if result.feature else ""
+    else:
+        which = f"Closest is {which}{f' at “{result.level}”' if result.n_levels > 1 else ''}: "
+    means = "" if result.is_correlation else f"{changes_text(result, best.name)}; "
+    text = f"{which}{means}{effect_text(effect)} before correction."
+    return text if text.startswith("ρ") else capitalised(text)
+
+
+def _out_of_reach(result: Result) -> str:
+    """A test that is possible at one level may not be, once it is corrected for several."""
+    counts = list(result.sizes.values())
+    if result.is_correlation or result.n_levels < 2:
+        return ""
+    outcomes = distinct_splits(counts) if result.term == BETWEEN else 2 ** (counts[0] - 1)
+    if outcomes * ALPHA > result.n_levels:
+        return ""
+    return "With so few subjects and so many levels, no outcome could reach p < 0.05. Follow fewer levels."
+
+
+def dropped_text(course: Course) -> str:
+    """How many lack the last level, by group; "" if nobody does."""
+    if not course.dropped_out:
+        return ""
+    groups = Counter(course.question.group_of[subject] for subject in course.dropped_out)
+    which = f" ({listed((f'{n} in {group}' for group, n in groups.items()), most=12)})" * (len(course.followed) > 1)
+    have = "has" if groups.total() == 1 else "have"
+    return f"{count(groups.total(), 'subject')}{which} {have} no value for “{list(course.changes)[-1]}”."
+
+
+def _about_the_course(analysis: WithMeasures, course: Course, result: Result) -> Iterator[str]:
+    if result.term == BETWEEN and not len(result.clear) and (shared := found_text(course.overall)):
+        yield f"All groups together do change: {shared}."
+    if result.term == CHANGE and course.between:
+        yield f"The groups' changes cannot be compared. {course.between[0].refusal}"
+    elif result.term == CHANGE and len(result.clear) and analysis.choice.follows_sessions:
+        yield "" if analysis.choice.is_crossover(analysis.condition) else NO_COMPARISON
+    if result.term == BETWEEN and (few := [group for group in course.followed if group not in course.arms]):
+        yield f"Too few were followed in {listed(few)} to compare their change."
+    if result.term == CHANGE and (analysis.cohort.baseline or analysis.question.covariates):
+        yield "A change within subjects is not adjusted."
+    if missing := [f"“{level}”" for level in analysis.levels[1:] if level not in course.changes]:
+        yield f"Nobody has a value both for “{course.start}” and for {listed(missing)}."
+    if missing := [f"“{level}”" for level in course.changes if course.score and level not in course.scores]:
+        yield f"The score has no column for {listed(missing)}."
+    yield dropped_text(course)
+
+
+def main_answers(analysis: WithMeasures) -> list[list[Result]]:
+    """Those of the families that a headline rests on, the one that it names first."""
+    first, *others = analysis.leading_families
+    answers = [analysis.answers(*first)]
+    for family in others:
+        with contextlib.suppress(CannotServe):
+            answers.append(analysis.answers(*family))
+    p_values = [min((result.p_value for result in answer if not result.refusal), default=1) for answer in answers]
+    if p_values[0] >= ALPHA and min(p_values) < CLEAR_ENOUGH_TO_LEAD:
+        answers.insert(0, answers.pop(p_values.index(min(p_values))))
+    return answers
+
+
+def _further(answers: Sequence[Sequence[Result]], has_finding: bool) -> Iterator[str]:
+    for answer in answers:
+        if found := found_text(answer):
+            where = f"by {NOUNS[answer[0].feature]}" if answer[0].feature else "over the whole head"
+            opening = where if has_finding else f"a further test, not corrected for this one, finds something {where}"
+            yield f"{capitalised(opening)}: {found}."
+
+
+def _detail(analysis: WithMeasures, result: Result) -> Iterator[str]:
+    answer, *others = main_answers(analysis)
+    yield _size_text(result, result.clearest)
+    yield f"p is {corrected_for(result)}."
+    if result.feature and sum(len(one.clear) for one in answer) > 1:
+        yield f"Beyond chance: {found_text(answer)}."
+    yield _out_of_reach(result)
+    yield from _further(others, has_finding=len(result.clear) > 0)
+    yield from (f"No test for “{one.level}”. {one.refusal}" for one in answer if one.refusal)
+    if isinstance(result.question, Score) and (constant := result.question.constant_in(result.wide)):
+        yield f"The score does not vary in {listed(constant)}, who are not in the test."
+    if analysis.asks == "change":
+        yield from _about_the_course(analysis, analysis.course(*analysis.leading_families[0]), result)
+
+
+def _doubts(analysis: WithMeasures) -> list[str]:
+    if analysis.asks == "score":
+        scores = [analysis.scores]
+    else:
+        scores = list(analysis.course(*analysis.leading_families[0]).scores.values())
+    return list(dict.fromkeys(doubt_about(analysis.study.columns, name) for one in scores for name in one.columns))
+
+
+def asked_finding(analysis: WithMeasures, topic: str, counted: bool = False) -> Finding:
+    """The clearest finding in the analysis's main family, or that there is none in `topic`.
+
+    With `counted`, it says how many of the measures have one.
+    """
+    answer = main_answers(analysis)[0]
+    try:
+        result = clearest(answer)
+    except CannotServe as reason:
+        what = f"the link with {analysis.score}" if analysis.score else f"the change {span(answer)}"
+        return Finding(f"There is no test of {what}.", str(reason))
+    best = result.clearest
+    claim = claim_text(result, best) if len(result.clear) else _no_claim(answer, result, topic)
+    text = f"{capitalised(claim)} {_figures(answer, result, best)}."
+    if counted and (others := len({name for one in answer for name in one.clear["measure"]}) - 1) > 0:
+        text += f" There is a finding in {others} more of the {len(result.tested)} measures."
+    return Finding(text, " ".join(filter(None, _detail(analysis, result))), warnings=_doubts(analysis))

@@ -1,0 +1,319 @@
+"""The cards that any measure gets under "did it change?" and "does it go with a score?"."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from analysis.analyses.measuring import WithMeasures
+from analysis.errors import CannotServe
+from analysis.inference.course import DROPPED, STAYED, WITH_SCORE, Course
+from analysis.inference.result import RESULTS, Result, effect_of
+from analysis.inference.score import Score
+from analysis.measures.measure import Feature, Measure
+from analysis.methods.statistics import mean_interval
+from analysis.settings import setting
+from analysis.wording import capitalised, effect_text, listed, p_text
+from pages.figures.course import course as course_figure
+from pages.figures.course import fitted_lines, scatter_with_lines
+from pages.figures.scalp import scalp_maps
+from pages.page import OPEN_SUBJECT, Card, Shown, pick
+from pages.results.answers import changes_text, clearest, dropped_text, found_text, main_answers, span
+from pages.results.maps import MOST_IN_CAPTION, difference_maps, difference_scale
+from pages.results.points import axis_title, most_tested
+from pages.results.sentences import corrected_for, differences, means_text, minus
+from pages.results.table import answers_table
+from pages.results.trust import TrustOptions
+
+
+class AskedOptions(TrustOptions):
+    drawn: str = setting("", "Measure", "The measure whose subjects are drawn.")
+    whose: str = setting("", "Show", "For a change: between the groups, over everyone, or in one group.")
+    level: str = setting("", "Change to", "The later session or condition that is drawn; the clearest if empty.")
+
+
+# What can be chosen
+
+
+def _whose(course: Course) -> dict[str, tuple[str, list[Result]]]:
+    """The headline's first. A key goes into the address, so it names no group."""
+    found = {
+        "score": ("With the score", course.with_score),
+        "between": ("Between the groups", course.between),
+        "everyone": ("Everyone's change", course.overall),
+    }
+    for place, (group, own) in enumerate(course.within.items() if len(course.within) > 1 else ()):
+        found[f"group-{place + 1}"] = f"Change in {group}", own
+    having = {key: one for key, one in found.items() if one[1]}
+    return dict(sorted(having.items(), key=lambda item: item[1][1] is not course.leading))
+
+
+def whose_choices(analysis: WithMeasures, _: AskedOptions) -> dict[str, str]:
+    found = _whose(analysis.course(*analysis.leading_families[0])) if analysis.asks == "change" else {}
+    return {key: label for key, (label, _) in found.items()} if len(found) > 1 else {}
+
+
+def chosen_answer(analysis: WithMeasures, options: AskedOptions, family: str, feature: Feature = "") -> list[Result]:
+    if analysis.asks != "change":
+        return analysis.answers(family, feature)
+    found = _whose(analysis.course(family, feature))
+    return found[pick(options.whose, list(found))][1]
+
+
+def at_level(answer: Sequence[Result], options: AskedOptions) -> Result:
+    """The level that is chosen, or else the clearest."""
+    if chosen := [result for result in answer if result.level == options.level]:
+        return chosen[0]
+    return answer[0] if all(result.refusal for result in answer) else clearest(answer)
+
+
+def level_choices(analysis: WithMeasures, options: AskedOptions) -> list[str]:
+    answer = main_answers(analysis)[0]
+    first = at_level(answer, options.but(level="")).level
+    return list(dict.fromkeys([first, *(result.level for result in answer)])) if len(answer) > 1 else []
+
+
+def _whole_head(analysis: WithMeasures) -> list[str]:
+    """The families without features that have an answer, the headline's first."""
+    found = []
+    for family, feature in dict.fromkeys([*analysis.leading_families, *analysis.families]):
+        with contextlib.suppress(CannotServe):
+            if not feature and analysis.answers(family):
+                found.append(family)
+    return found
+
+
+def measure_choices(analysis: WithMeasures, options: AskedOptions) -> dict[str, str]:
+    """The headline's comes first, unless a click in the table has named one as the table does."""
+    measures = {m.name: m for family in _whole_head(analysis) for one in analysis.answers(family) for m in one.measures}
+    first = [name for name, one in measures.items() if axis_title(one, between=" ") == options.drawn]
+    for answer in main_answers(analysis):
+        tested = [result for result in answer if not result.refusal]
+        if tested and (best := clearest(tested).clearest["measure"]) in measures:
+            first.append(best)
+            break
+    return {name: measures[name].heading for name in [*first, *measures] if name in measures}
+
+
+def drawn_measure(analysis: WithMeasures, options: AskedOptions) -> Measure:
+    return analysis.measure(pick(options.drawn, measure_choices(analysis, options)))
+
+
+# The cards
+
+
+def about_answer(analysis: WithMeasures, answer: Sequence[Result], shown: Shown) -> Shown:
+    """With whom and what it rests on, for its footer."""
+    first, sizes = answer[0], most_tested(answer)
+    if first.question.term == "change":  # its subjects are taken together
+        followed = analysis.by_group(pd.concat([result.wide for result in answer]).groupby(level=0).first())
+        sizes = {group: len(rows) for group, rows in followed.items() if group in first.question.groups}
+    values = [one for result in answer for one in result.values]
+    when = [*(one.condition for one in values), *(one.session for one in values)]
+    if first.levels:
+        levels = [first.levels[0], *(result.level for result in answer)]
+        when = [*(name for name in when if name not in levels), " → ".join(levels)]
+    return replace(shown, sizes=sizes, when=when, adjusted=first.question.term != "change", results=list(answer))
+
+
+def _test_line(result: Result, name: str) -> str:
+    row = result.row(name)
+    if math.isnan(row["p_value"]):
+        return row["note"]
+    text = effect_text(effect_of(row))
+    if not math.isnan(row["p_value_corrected"]):
+        text += f"; corrected, {p_text(row['p_value_corrected'])}"
+    return f"{text}."
+
+
+def _course(analysis: WithMeasures, options: AskedOptions) -> Shown:
+    measure = drawn_measure(analysis, options)
+    course, name = analysis.course(measure.family), measure.name
+    by_level = {level: one.series for level, own in course.values.items() for one in own if one.measure.name == name}
+    table = pd.DataFrame(by_level).dropna(subset=course.start)
+    groups = analysis.by_group(table)
+    followed = {group: rows[rows.count(axis=1) > 1] for group, rows in groups.items()}
+    followed = {group: rows for group, rows in followed.items() if len(rows)}
+    if not followed:
+        raise CannotServe(f"Nobody has a value of {measure.title} at two levels.")
+    once = {group: rows[course.start] for group, rows in groups.items() if group not in followed}
+    answer = course.between if any(not result.refusal for result in course.between) else course.overall
+    answer = [result for result in answer if name in result.of]
+    lines = ["Thin lines are subjects; thick ones are means with 95% intervals, of those who have that level."]
+    if once:
+        lines[0] += f" The band is the mean ± SD of {listed(once)}, recorded once."
+    for result in answer:
+        changes = changes_text(result, list(result.of).index(name))
+        lines.append(f"To “{result.level}”, {changes}. {_test_line(result, name)}")
+    summaries = [
+        {"group": group, "level": level, "n": rows[level].count(), "mean": mean, "low": low, "high": high}
+        for group, rows in followed.items()
+        for level, mean, low, high in zip(rows, *mean_interval(rows.to_numpy(float)), strict=True)
+    ]
+    summaries += [
+        {"group": group, "level": course.start, "n": len(own), "mean": own.mean(), "sd": own.std()}
+        | {"low": own.mean() - own.std(), "high": own.mean() + own.std()}
+        for group, own in once.items()
+    ]
+    people = table.rename_axis(index="subject", columns="level").stack().dropna().rename("value").reset_index()
+    tests = pd.concat(result.rows for result in course.results if name in result.of).query("measure == @name")
+    data = [people.assign(group=people["subject"].map(analysis.cohort.group_of)), pd.DataFrame(summaries), tests]
+    shown = Shown(
+        course_figure(analysis.cohort, followed, once, axis_title(measure)),
+        title=measure.heading,
+        caption="\n".join(lines),
+        about=measure.title,
+        data=pd.concat(data).assign(measure=name),
+    )
+    sizes = {group: len(own) for group, own in (followed | once).items()}
+    return replace(about_answer(analysis, answer, shown), sizes=sizes)
+
+
+def _scatter(analysis: WithMeasures, options: AskedOptions) -> Shown:
+    measure = drawn_measure(analysis, options)
+    answer = [result for result in analysis.answers(measure.family) if measure.name in result.of]
+    level = options.level or next(iter(level_choices(analysis, options)), "")
+    result = at_level(answer, options.but(level=level))
+    question, column = result.question, list(result.of).index(measure.name)
+    assert isinstance(question, Score)
+    rows = pd.DataFrame({"x": question.scores[column], "y": result.wide[column]}).dropna()
+    if not (groups := analysis.by_group(rows)):
+        raise CannotServe(f"None of these subjects has a value for {question.name}.")
+    lines = fitted_lines(groups)
+    line = "The lines share one slope, fitted within the groups." if len(lines) > 1 else "The line is a plain fit."
+    caption = f"Points are subjects. {line * bool(lines)} The test goes by ranks: {_test_line(result, measure.name)}"
+    if question.adjusted_for:
+        caption += f" It is adjusted for {question.adjusted_for}; the points are not."
+    y_title = axis_title(replace(measure, title=f"change in {measure.title}") if result.levels else measure)
+    ends = [one.assign(group=group, note="An end of the line.") for group, one in lines.items()]
+    people = rows.rename_axis("subject").reset_index()
+    drawn = pd.concat([people.assign(group=people["subject"].map(analysis.cohort.group_of)), *ends])
+    shown = Shown(
+        scatter_with_lines(analysis.cohort, groups, capitalised(question.name), y_title),
+        title=f"{y_title.splitlines()[0]} against {question.name}",
+        caption=caption,
+        about=measure.title,
+        data=pd.concat([drawn.rename(columns={"x": "score", "y": "value"}), result.rows.iloc[[column]]]),
+    )
+    sizes = {group: len(own) for group, own in groups.items()}
+    return replace(about_answer(analysis, [result], shown), sizes=sizes)
+
+
+def answer_title(result: Result) -> str:
+    """Such as "Change: drug − placebo"."""
+    if isinstance(result.question, Score):
+        return f"{'Change against' if result.term == WITH_SCORE else 'Correlation with'} {result.question.name}"
+    if result.question.term == "change":
+        return f"Change in {result.state}" if result.state else "Change within subjects"
+    return f"Difference in change: {minus(result.groups)}" if len(result.groups) == 2 else "Any difference in change"
+
+
+def marked_answer(answer: Sequence[Result], mark: str = "Ringed") -> str:
+    """What a figure of electrodes or pairs marks, and which levels have no test."""
+    lines = [f"No test {span([result])}. {result.refusal}" for result in answer if result.refusal]
+    if tested := [result for result in answer if not result.refusal]:
+        test = f"permutation test, p < 0.05, {corrected_for(tested[0])}"
+        lines.insert(0, f"{mark} ({test}): {found_text(answer, MOST_IN_CAPTION // len(answer)) or 'none'}.")
+    return "\n".join(lines)
+
+
+def answer_maps(analysis: WithMeasures, answer: Sequence[Result], titles: Sequence[str], caption: str) -> Shown:
+    """Of measures by channel: a map for each, and a row for each later level."""
+    drawn = [result for result in answer if result.tests[["difference", "statistic"]].notna().any(axis=None)]
+    if not drawn:
+        raise CannotServe(answer[0].refusal)
+    scale = difference_scale(drawn)
+    rows = [difference_maps(one, scale, [""] * len(titles) if at else titles) for at, one in enumerate(drawn)]
+    labels = [result.level for result in drawn] if len(answer) > 1 else []
+    if not labels and len(titles) > 2:
+        across = math.ceil(len(titles) / 2)
+        rows = [rows[0][:across], rows[0][across:]]
+    data = pd.concat(result.tests for result in drawn)
+    data = data[[name for name in (*RESULTS, "statistic") if name in data]]
+    shown = Shown(
+        scalp_maps(rows, labels),
+        title=answer_title(drawn[0]),
+        caption=f"{caption} {marked_answer(answer)}",
+        height=max(340, 80 + 130 * len(rows)),
+        data=data.rename(columns={"difference": "rho"}) if drawn[0].is_correlation else data,
+    )
+    return about_answer(analysis, answer, shown)
+
+
+def _table(analysis: WithMeasures, options: AskedOptions) -> Shown:
+    results = [result for family in _whole_head(analysis) for result in chosen_answer(analysis, options, family)]
+    if not results:
+        raise CannotServe("There is no measure to test.")
+    shown = replace(
+        answers_table(results), title=f"Every measure. {answer_title(results[0])}", click={"label": "drawn"}
+    )
+    levels = list({result.level: result for result in results}.values())
+    return replace(about_answer(analysis, levels, shown), results=results)
+
+
+def _at_the_start(result: Result) -> str:
+    if result.refusal:
+        return "They are too few to test whether they differed at the start from those who stayed."
+    test = f"{corrected_for(result)}, within their groups"
+    if len(result.clear):
+        return f"At the start they differed from those who stayed ({test}) in {differences(result)}."
+    return f"At the start they did not differ clearly from those who stayed ({p_text(result.p_value)}, {test})."
+
+
+def _dropped_out(analysis: WithMeasures, _: AskedOptions) -> Shown | None:
+    course = analysis.course(pick("", _whole_head(analysis)))
+    if not course.dropped_out:
+        return None
+    rows = pd.DataFrame(course.dropped_out.items(), columns=["subject", "last_level"])
+    rows.insert(1, "group", rows["subject"].map(analysis.cohort.group_of))
+    table = rows.groupby(["group", "last_level"], sort=False)["subject"].agg(n="size", subjects=", ".join)
+    result = course.dropped_against_stayed
+    caption = f"{dropped_text(course)} Each counts for the levels that they have. {_at_the_start(result)}"
+    if {*result.groups} == {DROPPED, STAYED} and not result.refusal:
+        caption += f" {means_text(result, result.clearest['measure'])}."
+    data = pd.concat([table.reset_index(), result.rows, *map(result.described, result.of)])
+    return Shown(table=table.reset_index(), headings={"last_level": "Last seen at"}, caption=caption, data=data, who="")
+
+
+COURSE = Card(
+    key="course",
+    title="Each person's course",
+    help="A thin line joins one subject's values. A change is the later value minus the first, in everyone who has "
+    "both. Where the groups' thick lines run side by side, the groups change alike.",
+    hint=OPEN_SUBJECT,
+    show=_course,
+    height=340,
+    controls=["drawn"],
+)
+SCATTER = Card(
+    key="scatter",
+    title="Against the score",
+    help="Each point is a subject. ρ is the rank correlation, from −1 to 1. With several groups it is taken within "
+    "them, so a difference between the groups makes none. A correlation does not show a cause.",
+    hint=OPEN_SUBJECT,
+    show=_scatter,
+    height=420,
+    controls=["drawn", "level"],
+)
+DROPPED_OUT = Card(
+    key="dropped-out",
+    title="Who dropped out",
+    help="Those of the followed groups who have the first level and lack the last. If they left because they got "
+    "better or worse, the change of those who stayed misleads. No test can rule that out.",
+    show=_dropped_out,
+    width=12,
+    quiet=True,
+)
+TABLE = Card(
+    key="answers",
+    title="Tests of every measure",
+    help="Each measure over the whole head. g is a change, or a difference in change, in standard deviations; ρ is a "
+    "rank correlation. An interval that spans zero fits no effect at all.",
+    hint="Click a measure to draw its subjects.",
+    show=_table,
+    width=12,
+    controls=["whose"],
+)
+CHOICES = {"whose": whose_choices, "level": level_choices}

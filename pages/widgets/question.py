@@ -1,0 +1,84 @@
+"""The cohort bar's choice of a question, and what that question needs."""
+
+import contextlib
+
+import dash_mantine_components as dmc
+from dash.development.base_component import Component
+
+from analysis.analyses.measuring import WithMeasures
+from analysis.engine.jobs import Pending
+from analysis.errors import InputError
+from analysis.selection.scores import by_visit, score_columns
+from analysis.selection.settings import QUESTIONS
+from analysis.selection.shape import possible_questions
+from analysis.study.column_info import column_title
+from pages.view import View
+from pages.widgets.form import bound, options, select
+
+MOST_IN_A_SET = 8  # people, for a column to be offered as one of pairs or families
+
+
+def _levels(analysis: WithMeasures) -> list[str]:
+    with contextlib.suppress(Pending, InputError):
+        return analysis.levels
+    return list(analysis.settings.levels)
+
+
+def _follow_select(analysis: WithMeasures) -> list[Component]:
+    """Choosing from the other kind starts anew, since sessions and conditions cannot be mixed."""
+    choice, levels = analysis.choice, _levels(analysis)
+    sessions, conditions = choice.sessions, choice.known_conditions
+    if choice.follows_sessions:
+        with contextlib.suppress(Pending, InputError):
+            sessions = [
+                *choice.usual_sessions(analysis.condition),
+                *(n for n in sessions if set(levels) <= {*sessions}),
+            ]
+    names = [*levels, *(sessions if len(sessions) > 1 else ()), *(conditions if len(conditions) > 1 else ())]
+    named = levels if analysis.settings.levels else []
+    return [
+        dmc.MultiSelect(
+            label="Follow",
+            data=options(list(dict.fromkeys(names))),
+            placeholder=None if named else " → ".join(levels),
+            className="pool",
+            comboboxProps={"width": "max-content", "position": "bottom-start"},
+            styles={
+                "inputField": {"width": f"{0.5 * min(len(' → '.join(levels)), 30) * (not named) + 1}rem", "minWidth": 0}
+            },
+            **bound("levels", "picker", named),
+        )
+    ]
+
+
+def _score_select(analysis: WithMeasures) -> list[Component]:
+    study, choices = analysis.study, {}
+    if analysis.asks == "change":
+        choices = {"": "none"} | {name: f"change in {name}" for name in by_visit(study, _levels(analysis))}
+    choices |= {name: column_title(study.columns, name) for name in score_columns(study, analysis.cohort)}
+    score = ""
+    with contextlib.suppress(Pending, InputError):
+        score = analysis.score
+    if not choices.keys() - {""}:
+        return []
+    return [select("score", "picker", score, choices | ({} if score in choices else {score: score}), label="Score")]
+
+
+def question_controls(view: View) -> list[Component]:
+    analysis = view.analysis
+    if not view.address.page.layouts or len(possible := possible_questions(analysis)) < 2:
+        return []
+    controls = [select("question", "picker", analysis.asks, {k: QUESTIONS[k] for k in possible}, label="Question")]
+    follow = _follow_select(analysis) if analysis.asks == "change" else []
+    return [*controls, *follow, *(_score_select(analysis) if analysis.asks != "groups" else [])]
+
+
+def paired_select(view: View) -> list[Component]:
+    """It offers the columns whose values only a few people share."""
+    study, chosen = view.analysis.study, view.analysis.cohort.paired_by
+    sizes = {name: column.value_counts() for name, column in study.participants.items()}
+    columns = [name for name, own in sizes.items() if len(own) > 2 and 2 <= own.max() <= MOST_IN_A_SET]
+    choices = {name: column_title(study.columns, name) for name in [*columns, chosen] if name}
+    about = "A column that names matched pairs, twins or families."
+    props = {"label": "Belong together", "description": about}
+    return [select("paired_by", "settings", chosen, {"": "nobody"} | choices, **props)] if choices else []
