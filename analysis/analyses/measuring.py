@@ -22,7 +22,7 @@ from analysis.measures.measure import Feature, Measure
 from analysis.measures.registry import measures_of
 from analysis.measures.values import Values, by_subject
 from analysis.selection.scope import WHO, S
-from analysis.selection.scores import Scores, named_score, score_at, score_change, score_columns
+from analysis.selection.scores import Scores, by_visit, named_score, score_at, score_change, score_columns
 from analysis.selection.sessions import FIRST
 
 
@@ -148,7 +148,8 @@ class WithMeasures(WithFindings[S]):
             return named_score(self.study, self.settings.score, self.levels or self.choice.sessions)
         if not (columns := score_columns(self.study, self.cohort)):
             raise CannotServe("This question needs a column of numbers in the participants table. Add one in Set up.")
-        return columns[0]
+        at_visits = by_visit(self.study, self.choice.sessions)  # such a score follows the session
+        return next((name for name, own in at_visits.items() if columns[0] in own.values()), columns[0])
 
     @cached_property
     def scores(self) -> Scores:

@@ -54,6 +54,10 @@ class Result:
         return self.levels[1] if self.levels else ""
 
     @property
+    def level_noun(self) -> str:
+        return "condition" if self.values[0].condition == self.level else "visit"
+
+    @property
     def is_correlation(self) -> bool:
         """Its `difference` then holds ρ."""
         return isinstance(self.question, Score)

@@ -18,11 +18,15 @@ def place_of(level: str) -> int | None:
     return int(match[1]) - 1 if (match := _PLACE.fullmatch(level.strip())) else None
 
 
+def is_placebo(level: str) -> bool:
+    return bool(_UNTREATED.search(level))
+
+
 def untreated_first(names: Sequence[str]) -> list[str]:
     """The others are set against a baseline or, failing that, against placebo or rest."""
 
     def distance(name: str) -> tuple[bool, bool, bool]:
-        return moment(name)[0] != Stage.BASELINE, not (_UNTREATED.search(name) or is_control(name)), not is_rest(name)
+        return moment(name)[0] != Stage.BASELINE, not (is_placebo(name) or is_control(name)), not is_rest(name)
 
     first = min(names, key=distance, default="")
     return sorted(names, key=lambda name: name != first)
@@ -31,7 +35,7 @@ def untreated_first(names: Sequence[str]) -> list[str]:
 def is_crossover(series: Sequence[Sequence[str]], levels: Sequence[str] = ()) -> bool:
     """Whether people had their sessions in different orders, or one of the `levels` is a placebo."""
     orders = {pair for names in series for pair in combinations(names, 2)}
-    return any(map(_UNTREATED.search, levels)) or any((later, earlier) in orders for earlier, later in orders)
+    return any(map(is_placebo, levels)) or any((later, earlier) in orders for earlier, later in orders)
 
 
 def usual_sessions(visits: Visits, sessions: Sequence[str]) -> list[str]:
@@ -46,4 +50,4 @@ def usual_sessions(visits: Visits, sessions: Sequence[str]) -> list[str]:
         return [f"visit {place + 1}" for place in range(max(map(len, series)))]
     names = [first, *(name for name in sessions if name in later)]
     # Sessions called "drug" and "placebo" have no order but that of the alphabet.
-    return untreated_first(names) if moment(first)[0] == Stage.BETWEEN and any(map(_UNTREATED.search, names)) else names
+    return untreated_first(names) if moment(first)[0] == Stage.BETWEEN and any(map(is_placebo, names)) else names

@@ -96,6 +96,11 @@ class Scope(Generic[S]):
         return self._varied[settings]
 
     @property
+    def is_about_groups(self) -> bool:
+        """Whether one of its own settings, which only that question uses, is set."""
+        return False
+
+    @property
     def lapses(self) -> list[str]:
         """What to say of the study's defaults that would have held here, and no longer fit."""
         return [

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from analysis.selection.cohort import is_rest
+from analysis.selection.levels import is_placebo
 from analysis.selection.scope import Scope
 from analysis.selection.scores import is_clinical, score_columns
 from analysis.selection.settings import Kind
@@ -11,11 +12,10 @@ FEWEST_FOLLOWED = 6  # with fewer, no change can be tested
 
 
 def _with_several(scope: Scope, what: str) -> set[str]:
-    """Those who have recordings in several sessions or conditions. Unticking somebody changes no question."""
-    eligible, had = set(scope.cohort.eligible), defaultdict(set)
+    """Those who have recordings in several sessions or conditions. It is the study's shape, whoever is chosen."""
+    had = defaultdict(set)
     for recording in scope.choice.files:
-        if recording.subject in eligible:
-            had[recording.subject].add(getattr(recording, what))
+        had[recording.subject].add(getattr(recording, what))
     return {subject for subject, names in had.items() if len(names - {""}) > 1}
 
 
@@ -28,25 +28,39 @@ def possible_questions(scope: Scope) -> list[Kind]:
     return [kind for kind, possible in can_be_asked.items() if possible or kind == scope.asks]
 
 
+def _is_a_trial(scope: Scope) -> bool:
+    """Whether most of those who are no controls came again."""
+    cohort, followed = scope.cohort, _with_several(scope, "session")
+    patients = {subject for subject, group in cohort.group_of.items() if group != cohort.controls}
+    is_most = len(followed) >= FEWEST_FOLLOWED and 2 * len(followed & patients) > len(patients)
+    return is_most and not followed.isdisjoint(cohort.eligible)
+
+
+def _compares_conditions(scope: Scope) -> bool:
+    """Whether it is a crossover, or has nothing to compare but its conditions."""
+    conditions = {recording.condition for recording in scope.choice.files}
+    if len(_with_several(scope, "condition")) < FEWEST_FOLLOWED or _with_several(scope, "session"):
+        return False
+    if any(map(is_placebo, conditions)):
+        return True
+    return len(scope.cohort.named_groups) < 2 and not (scope.serves_one_group and any(map(is_rest, conditions)))
+
+
 def suggested_question(scope: Scope) -> Kind:
-    """For a page whose link names none. The link's other settings may show what it was made for."""
-    settings, cohort = scope.settings, scope.cohort
-    if any("question" in scope.study.defaults.get(table, {}) for table in ("cohort", scope.name)):
+    """For a page whose link names none. A link that chooses one session or condition was made for the groups."""
+    study, settings, cohort = scope.study, scope.settings, scope.cohort
+    if any("question" in study.defaults.get(table, {}) for table in ("cohort", scope.name)):
         return scope.asks
     if settings.levels or cohort.baseline:
         return "change"
+    if scope.is_about_groups:
+        return "groups"
+    if (_is_a_trial(scope) and not scope.choice.named_session) or (
+        _compares_conditions(scope) and not settings.condition
+    ):
+        return "change"
     if settings.score:
-        return "score" if settings.score.casefold() in scope.study.participants else "change"
-    if scope.name in ("rhythms", "lateralization") and settings.versus:  # a link of an earlier release
+        return "score"
+    if len(cohort.named_groups) > 1 or scope.serves_one_group or len(cohort.group_of) < FEWEST_FOLLOWED:
         return "groups"
-    patients = [subject for subject in cohort.eligible if cohort.group_of[subject] != cohort.controls]
-    followed = _with_several(scope, "session")
-    if len(followed) >= FEWEST_FOLLOWED and 2 * len(followed.intersection(patients)) > len(patients):
-        return "groups" if scope.choice.named_session else "change"
-    if len(cohort.groups) > 1 or settings.condition or scope.choice.named_session:
-        return "groups"
-    has_rest = any(is_rest(recording.condition) for recording in scope.choice.files)
-    if len(_with_several(scope, "condition")) >= FEWEST_FOLLOWED and not followed:
-        return "groups" if has_rest and scope.serves_one_group else "change"
-    scores = [name for name in score_columns(scope.study, cohort) if is_clinical(scope.study, name)]
-    return "score" if scores and len(cohort.eligible) >= FEWEST_FOLLOWED and not scope.serves_one_group else "groups"
+    return "score" if any(is_clinical(study, name) for name in score_columns(study, cohort)) else "groups"

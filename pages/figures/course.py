@@ -64,12 +64,12 @@ def course(cohort: Cohort, followed: Mapping[str, pd.DataFrame], once: Mapping[s
         traces.append(_lines(style, rows, x))
         for at, (_, values) in zip(x, rows.items(), strict=True):
             had = values.dropna()
-            marks = points(cohort, group, had, [at] * len(had), had, showlegend=False, opacity=0.6)
+            marks = points(cohort, group, had, [at] * len(had), had, showlegend=False, legendgroup="", opacity=0.6)
             marks["marker"]["size"] = 6
             traces.append(marks)
         means.append(_means(style, group, rows, x + APART / 3))
     axis = {"tickvals": list(range(len(levels))), "ticktext": levels, "range": ends, "showgrid": False}
-    return figure([*traces, *means], y=title, xaxis=axis, showlegend=True)
+    return figure([*traces, *means], y=title, xaxis=axis, showlegend=True, legend={"traceorder": "normal"})
 
 
 def fitted_lines(groups: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

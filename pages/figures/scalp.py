@@ -253,6 +253,6 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
         elif scales:
             y -= line
     longest = max((len(part) for title in row_titles for part in title.split("\n")), default=0)
-    left = -pitch / 2 - 0.5 * line * longest
+    left = -pitch / 2 - 0.6 * line * longest
     layout = head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0])
     return sheet.figure(layout | {"font": {"size": 0.85 * DRAWN_FOR}} if is_crowded else layout)

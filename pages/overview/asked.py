@@ -18,7 +18,7 @@ from pages.results.sentences import corrected_for
 
 
 def finding(analysis: Overview, _: Options) -> Finding:
-    found = asked_finding(analysis, f"any of {len(analysis.declared)} measures", counted=True)
+    found = asked_finding(analysis, f"any of {len(analysis.declared)} measures")
     return replace(found, detail=f"{found.detail} {analysed(analysis)}".strip())
 
 

@@ -16,7 +16,16 @@ from analysis.methods.statistics import ALPHA, distinct_splits
 from analysis.study.column_info import doubt_about
 from analysis.wording import amounts, capitalised, count, effect_text, listed, number, p_text
 from pages.page import Finding
-from pages.results.sentences import NOUNS, adjusted_text, corrected_for, differences, sizes, unit_text
+from pages.results.sentences import (
+    MOST_NAMED,
+    NOUNS,
+    adjusted_text,
+    corrected_for,
+    differences,
+    sizes,
+    titles_of,
+    unit_text,
+)
 
 # A further family leads only if it is this clear. At 0.05 each would add its own false findings to the headline's.
 CLEAR_ENOUGH_TO_LEAD = ALPHA / 5
@@ -35,10 +44,11 @@ def span(answer: Sequence[Result]) -> str:
     if not answer[0].levels:
         return ""
     later = [f"“{result.level}”" for result in answer]
-    return f"from “{answer[0].levels[0]}” to {' or '.join(later) if len(later) < 4 else 'any later level'}"
+    to = " or ".join(later) if len(later) <= MOST_NAMED else f"any later {answer[0].level_noun}"
+    return f"from “{answer[0].levels[0]}” to {to}"
 
 
-def found_text(answer: Sequence[Result], most: int = 3) -> str:
+def found_text(answer: Sequence[Result], most: int = MOST_NAMED) -> str:
     """What is beyond chance, by level where there are several; "" if nothing is."""
     found = {result.level: differences(result, most) for result in answer if len(result.clear)}
     return "; ".join(f"at “{level}”, {text}" if len(answer) > 1 else text for level, text in found.items())
@@ -113,14 +123,14 @@ def changes_text(result: Result, column: int) -> str:
 
 def _size_text(result: Result, best: pd.Series) -> str:
     (effect,) = result.question.effects(result.wide[[best.name]])
-    which = result.of[best["measure"]].measure.title + (f" at {best['feature']}" if result.feature else "")
+    text = f"{effect_text(effect)} before correction."
+    if not result.is_correlation:
+        text = capitalised(f"{changes_text(result, best.name)}; {text}")
+    place = f" at {best['feature']}" if result.feature else ""
     if len(result.clear):
-        which = f"At {best['feature']}, " if result.feature else ""
-    else:
-        which = f"Closest is {which}{f' at “{result.level}”' if result.n_levels > 1 else ''}: "
-    means = "" if result.is_correlation else f"{changes_text(result, best.name)}; "
-    text = f"{which}{means}{effect_text(effect)} before correction."
-    return text if text.startswith("ρ") else capitalised(text)
+        return f"At {best['feature']}: {text}" if place else text
+    when = f", at “{result.level}”" if result.n_levels > 1 else ""
+    return f"Closest is {result.of[best['measure']].measure.title}{place}{when}. {text}"
 
 
 def _out_of_reach(result: Result) -> str:
@@ -131,7 +141,7 @@ def _out_of_reach(result: Result) -> str:
     outcomes = distinct_splits(counts) if result.term == BETWEEN else 2 ** (counts[0] - 1)
     if outcomes * ALPHA > result.n_levels:
         return ""
-    return "With so few subjects and so many levels, no outcome could reach p < 0.05. Follow fewer levels."
+    return f"With so few subjects, no outcome could reach p < 0.05 for so many {result.level_noun}s. Follow fewer."
 
 
 def dropped_text(course: Course) -> str:
@@ -206,11 +216,8 @@ def _doubts(analysis: WithMeasures) -> list[str]:
     return list(dict.fromkeys(doubt_about(analysis.study.columns, name) for one in scores for name in one.columns))
 
 
-def asked_finding(analysis: WithMeasures, topic: str, counted: bool = False) -> Finding:
-    """The clearest finding in the analysis's main family, or that there is none in `topic`.
-
-    With `counted`, it says how many of the measures have one.
-    """
+def asked_finding(analysis: WithMeasures, topic: str) -> Finding:
+    """The clearest finding in the analysis's main family, or that there is none in `topic`."""
     answer = main_answers(analysis)[0]
     try:
         result = clearest(answer)
@@ -220,6 +227,8 @@ def asked_finding(analysis: WithMeasures, topic: str, counted: bool = False) -> 
     best = result.clearest
     claim = claim_text(result, best) if len(result.clear) else _no_claim(answer, result, topic)
     text = f"{capitalised(claim)} {_figures(answer, result, best)}."
-    if counted and (others := len({name for one in answer for name in one.clear["measure"]}) - 1) > 0:
-        text += f" There is a finding in {others} more of the {len(result.tested)} measures."
+    others = {one.of[name].measure: None for one in answer for name in one.clear["measure"] if name != best["measure"]}
+    if others and not result.feature:
+        named = titles_of(others) if len(others) <= MOST_NAMED else count(len(others), "more measure")
+        text += f" There is a finding in {named} too."
     return Finding(text, " ".join(filter(None, _detail(analysis, result))), warnings=_doubts(analysis))

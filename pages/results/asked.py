@@ -15,7 +15,7 @@ from analysis.inference.score import Score
 from analysis.measures.measure import Feature, Measure
 from analysis.methods.statistics import mean_interval
 from analysis.settings import setting
-from analysis.wording import capitalised, effect_text, listed, p_text
+from analysis.wording import effect_text, listed, p_text
 from pages.figures.course import course as course_figure
 from pages.figures.course import fitted_lines, scatter_with_lines
 from pages.figures.scalp import scalp_maps
@@ -137,11 +137,11 @@ def _course(analysis: WithMeasures, options: AskedOptions) -> Shown:
     followed = {group: rows[rows.count(axis=1) > 1] for group, rows in groups.items()}
     followed = {group: rows for group, rows in followed.items() if len(rows)}
     if not followed:
-        raise CannotServe(f"Nobody has a value of {measure.title} at two levels.")
+        raise CannotServe(f"Nobody has two values of {measure.title}.")
     once = {group: rows[course.start] for group, rows in groups.items() if group not in followed}
     answer = course.between if any(not result.refusal for result in course.between) else course.overall
     answer = [result for result in answer if name in result.of]
-    lines = ["Thin lines are subjects; thick ones are means with 95% intervals, of those who have that level."]
+    lines = ["Thin lines are subjects; thick ones are means with 95% intervals, of those who have a value there."]
     if once:
         lines[0] += f" The band is the mean ± SD of {listed(once)}, recorded once."
     for result in answer:
@@ -153,9 +153,14 @@ def _course(analysis: WithMeasures, options: AskedOptions) -> Shown:
         for level, mean, low, high in zip(rows, *mean_interval(rows.to_numpy(float)), strict=True)
     ]
     summaries += [
-        {"group": group, "level": course.start, "n": len(own), "mean": own.mean(), "sd": own.std()}
-        | {"low": own.mean() - own.std(), "high": own.mean() + own.std()}
+        {"group": group, "level": level, "n": len(own), "mean": own.mean(), "sd": own.std()}
+        | {
+            "low": own.mean() - own.std(),
+            "high": own.mean() + own.std(),
+            "note": "Recorded once; low and high are the mean ± SD.",
+        }
         for group, own in once.items()
+        for level in table
     ]
     people = table.rename_axis(index="subject", columns="level").stack().dropna().rename("value").reset_index()
     tests = pd.concat(result.rows for result in course.results if name in result.of).query("measure == @name")
@@ -191,7 +196,7 @@ def _scatter(analysis: WithMeasures, options: AskedOptions) -> Shown:
     people = rows.rename_axis("subject").reset_index()
     drawn = pd.concat([people.assign(group=people["subject"].map(analysis.cohort.group_of)), *ends])
     shown = Shown(
-        scatter_with_lines(analysis.cohort, groups, capitalised(question.name), y_title),
+        scatter_with_lines(analysis.cohort, groups, question.name, y_title),
         title=f"{y_title.splitlines()[0]} against {question.name}",
         caption=caption,
         about=measure.title,
@@ -270,7 +275,7 @@ def _dropped_out(analysis: WithMeasures, _: AskedOptions) -> Shown | None:
     rows.insert(1, "group", rows["subject"].map(analysis.cohort.group_of))
     table = rows.groupby(["group", "last_level"], sort=False)["subject"].agg(n="size", subjects=", ".join)
     result = course.dropped_against_stayed
-    caption = f"{dropped_text(course)} Each counts for the levels that they have. {_at_the_start(result)}"
+    caption = f"{dropped_text(course)} Their earlier values count. {_at_the_start(result)}"
     if {*result.groups} == {DROPPED, STAYED} and not result.refusal:
         caption += f" {means_text(result, result.clearest['measure'])}."
     data = pd.concat([table.reset_index(), result.rows, *map(result.described, result.of)])
@@ -300,7 +305,7 @@ SCATTER = Card(
 DROPPED_OUT = Card(
     key="dropped-out",
     title="Who dropped out",
-    help="Those of the followed groups who have the first level and lack the last. If they left because they got "
+    help="Those of the followed groups who have the first visit and lack the last. If they left because they got "
     "better or worse, the change of those who stayed misleads. No test can rule that out.",
     show=_dropped_out,
     width=12,

@@ -47,7 +47,7 @@ def difference_scale(results: Sequence[Result]) -> Scale:
     if not any(map(_is_signed, results)):
         return Scale.over([[0], *(result.tests["statistic"] for result in results)], "F")
     if results[0].is_correlation:
-        return Scale.over([result.tests["difference"] for result in results], "ρ", signed=True)
+        return Scale.over([[-1, 1]], "ρ", signed=True)
     unit = results[0].measures[0].unit
     unit = {"%": "percentage points"}.get(unit, "dB" if unit.startswith("dB") else "")
     return Scale.over([result.tests["difference"] for result in results], unit, signed=True)

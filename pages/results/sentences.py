@@ -44,7 +44,7 @@ def corrected_for(result: Result) -> str:
     else:
         family = f"all {NOUNS[result.feature]}s"
     if result.n_levels > 1:
-        family += f", at {result.n_levels} later levels"
+        family += f", and for {result.n_levels} later {result.level_noun}s"
     return f"corrected for {family}" + (", and for all pairs of groups" if result.n_pairs > 1 else "")
 
 
@@ -76,6 +76,8 @@ def still_allowed(largest: float, where: str = "") -> str:
 def _direction(difference: float, result: Result) -> str:
     """Among three groups or more a difference has no sign."""
     up, down = ("positive", "negative") if result.is_correlation else ("higher", "lower")
+    if result.levels and result.question.term == "change":
+        up, down = "rises", "falls"
     if difference > 0:
         return up
     return down if difference < 0 else ""

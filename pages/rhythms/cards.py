@@ -1,5 +1,6 @@
 """What the Rhythms page shows: the contents of its cards."""
 
+import contextlib
 import math
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ from pages.page import Shown, pick
 from pages.results import maps
 from pages.results.asked import answer_maps, chosen_answer
 from pages.results.cards import MeasureOptions
-from pages.results.change import changed_maps
+from pages.results.change import changed_maps, changed_points
 from pages.results.points import holding, points
 from pages.results.table import tests_table
 from pages.rhythms import figures
@@ -114,6 +115,9 @@ def slopes(analysis: Rhythms, _: Options) -> Shown:
 
 def whole_head(analysis: Rhythms, options: Options) -> Shown:
     name, result = f"{pick(options.band, bands(analysis, options))}_power", analysis.result(BANDS)
+    if analysis.settings.versus and analysis.counterpart.visits:
+        with contextlib.suppress(CannotServe):  # nobody has both
+            return changed_points(analysis, analysis.counterpart.change(BANDS), result.of[name], sessions=True)
     shown = points(analysis, result, name, "The mean over the electrodes.", tested=False)
     return replace(shown, data=holding(None, side_by_side(result.values).set_axis(list(analysis.bands), axis=1)))
 
@@ -121,7 +125,7 @@ def whole_head(analysis: Rhythms, options: Options) -> Shown:
 def bands(analysis: Rhythms, _: Options) -> list[str]:
     """Led by the one to show at first: the band of the headline, or else alpha."""
     first, result = "alpha", analysis.by_electrode
-    if len(result.clear):
+    if len(result.clear) and not (analysis.settings.versus and analysis.counterpart.visits):
         first = result.of[result.clear["measure"].iloc[0]].measure.short
     return sorted(analysis.bands, key=lambda name: name != first)
 

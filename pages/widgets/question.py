@@ -15,6 +15,7 @@ from analysis.study.column_info import column_title
 from pages.view import View
 from pages.widgets.form import bound, options, select
 
+MOST_LETTERS = 30  # of the levels that are followed unasked
 MOST_IN_A_SET = 8  # people, for a column to be offered as one of pairs or families
 
 
@@ -24,44 +25,44 @@ def _levels(analysis: WithMeasures) -> list[str]:
     return list(analysis.settings.levels)
 
 
-def _follow_select(analysis: WithMeasures) -> list[Component]:
-    """Choosing from the other kind starts anew, since sessions and conditions cannot be mixed."""
+def _level_choices(analysis: WithMeasures) -> list[str]:
+    """Sessions and conditions cannot be mixed, so the first choice settles the kind."""
     choice, levels = analysis.choice, _levels(analysis)
     sessions, conditions = choice.sessions, choice.known_conditions
-    if choice.follows_sessions:
+    if choice.follows_sessions and not set(levels) <= set(sessions):  # each person's own first, second, …
         with contextlib.suppress(Pending, InputError):
-            sessions = [
-                *choice.usual_sessions(analysis.condition),
-                *(n for n in sessions if set(levels) <= {*sessions}),
-            ]
-    names = [*levels, *(sessions if len(sessions) > 1 else ()), *(conditions if len(conditions) > 1 else ())]
-    named = levels if analysis.settings.levels else []
-    return [
-        dmc.MultiSelect(
-            label="Follow",
-            data=options(list(dict.fromkeys(names))),
-            placeholder=None if named else " → ".join(levels),
-            className="pool",
-            comboboxProps={"width": "max-content", "position": "bottom-start"},
-            styles={
-                "inputField": {"width": f"{0.5 * min(len(' → '.join(levels)), 30) * (not named) + 1}rem", "minWidth": 0}
-            },
-            **bound("levels", "picker", named),
-        )
-    ]
+            sessions = choice.usual_sessions(analysis.condition)
+    kinds = [sessions, conditions]
+    if analysis.settings.levels:
+        kinds = [sessions if choice.follows_sessions else conditions]
+    return list(dict.fromkeys([*(name for names in kinds if len(names) > 1 for name in names), *levels]))
+
+
+def _follow_select(analysis: WithMeasures) -> Component:
+    levels = _levels(analysis)
+    named, usual = (levels, "") if analysis.settings.levels else ([], " → ".join(levels))
+    return dmc.MultiSelect(
+        label="Follow",
+        data=options(_level_choices(analysis)),
+        placeholder=usual or None,
+        comboboxProps={"width": "max-content", "position": "bottom-start"},
+        styles={"inputField": {"width": f"{1 + 0.48 * min(len(usual), MOST_LETTERS):.1f}rem", "minWidth": 0}},
+        **bound("levels", "picker", named),
+    )
 
 
 def _score_select(analysis: WithMeasures) -> list[Component]:
-    study, choices = analysis.study, {}
-    if analysis.asks == "change":
-        choices = {"": "none"} | {name: f"change in {name}" for name in by_visit(study, _levels(analysis))}
-    choices |= {name: column_title(study.columns, name) for name in score_columns(study, analysis.cohort)}
-    score = ""
+    study, score = analysis.study, ""
     with contextlib.suppress(Pending, InputError):
         score = analysis.score
-    if not choices.keys() - {""}:
-        return []
-    return [select("score", "picker", score, choices | ({} if score in choices else {score: score}), label="Score")]
+    if analysis.asks == "change":
+        choices = {"": "none"} | {name: f"change in {name}" for name in by_visit(study, _levels(analysis))}
+    else:
+        choices = {name: f"{name}, at this visit" for name in by_visit(study, analysis.choice.sessions)}
+    choices |= {name: column_title(study.columns, name) for name in score_columns(study, analysis.cohort)}
+    if score:
+        choices.setdefault(score, score)
+    return [select("score", "picker", score, choices, label="Score")] if choices.keys() - {""} else []
 
 
 def question_controls(view: View) -> list[Component]:
@@ -69,7 +70,7 @@ def question_controls(view: View) -> list[Component]:
     if not view.address.page.layouts or len(possible := possible_questions(analysis)) < 2:
         return []
     controls = [select("question", "picker", analysis.asks, {k: QUESTIONS[k] for k in possible}, label="Question")]
-    follow = _follow_select(analysis) if analysis.asks == "change" else []
+    follow = [_follow_select(analysis)] if analysis.asks == "change" else []
     return [*controls, *follow, *(_score_select(analysis) if analysis.asks != "groups" else [])]
 
 

@@ -65,6 +65,10 @@ class Rhythms(WithMeasures[RhythmsSettings]):
         super().check()
         _ = self.counterpart.given
 
+    @property
+    def is_about_groups(self) -> bool:
+        return bool(self.settings.versus)
+
     def resolved(self) -> dict[str, Any]:
         return super().resolved() | {"versus": self.counterpart.name}
 

@@ -88,12 +88,20 @@ class Deck:
             return Drawn(title="No result", source=self.study.title, warnings=("This slide's page does not exist.",))
         address = Address.parse(page, url.query).but(study=self.study_name)
         address = with_earlier_defaults(address, self.study, pin.defaults)
-        if page.layouts and not address.get("question"):  # it was pinned when groups were the only question
-            address = address.but(question="groups")
-        view = self.workspace.view(self.workspace.switch_codes(address, codes))
+        address = self.workspace.switch_codes(address, codes)
+        view = self.workspace.view(self._as_released(address) if page.layouts else address)
         if any(address.get(name) and not view.address.get(name) for name in ("subject", "recording")):
             return Drawn(title="No result", source=self.study.title, warnings=(GONE,))
         return self.drawings.keep(key, draw(view, pin.card, pin.headline))
+
+    def _as_released(self, address: Address) -> Address:
+        """A slide of release 1.1.0 names no question: it is about the groups, or about a setting that has retired."""
+        if address.get("question"):
+            return address
+        address, name = address.but(question="groups"), address.page.retired[0]
+        if name and not address.get(name):
+            address = address.but(**{name: self.workspace.view(address).analysis.resolved()[name] or None})
+        return address
 
     def typed(self, text: str) -> str:
         """A title or a note as it may be shown."""
