@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.inference.question import Question
+from analysis.methods.sets import compare_paired_sets, set_sums
 from analysis.methods.statistics import Effect, compare_paired, compare_paired_features
 
 
@@ -35,10 +36,16 @@ class Paired(Question):
         return values.loc[[self.group_of[subject] in self.groups for subject in values.index]]
 
     def effects(self, wide: pd.DataFrame) -> list[Effect]:
-        return [compare_paired(column) for column in self._own(wide).to_numpy(float).T]
+        return [self._change(column.dropna()) for _, column in self._own(wide).items()]
+
+    def _change(self, differences: pd.Series) -> Effect:
+        values, sets = differences.to_numpy(float), self._sets(differences.index)
+        return compare_paired(values) if sets is None else compare_paired_sets(values, sets)
 
     def together(self, wide: pd.DataFrame) -> list[np.ndarray]:
-        test = self._run(wide.size, compare_paired_features, self._own(wide).to_numpy(float))
+        own = self._own(wide)
+        values, sets = own.to_numpy(float), self._sets(own.index)
+        test = self._run(wide.size, compare_paired_features, values if sets is None else set_sums(values, sets))
         return [self.untested_differences(wide), test.statistic, test.p_value]
 
     def untested_differences(self, wide: pd.DataFrame) -> np.ndarray:

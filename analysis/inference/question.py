@@ -1,7 +1,7 @@
 """What is asked of any values. Every test goes through it, so that none can pass `adjust` by."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
@@ -11,7 +11,10 @@ import pandas as pd
 from analysis.errors import CannotServe
 from analysis.inference.covariates import Covariates
 from analysis.inference.steps import compare_columns
-from analysis.methods.linear import Inseparable, Model, adjusted_correlation, adjusted_groups
+from analysis.methods.adjusted import adjusted_correlation, adjusted_groups
+from analysis.methods.correlation import Scored, correlate_each
+from analysis.methods.linear import Inseparable, Model
+from analysis.methods.sets import shared
 from analysis.methods.statistics import Effect, compare_groups, correlate, require_enough
 from analysis.selection.settings import in_words
 
@@ -43,6 +46,9 @@ class Question:
     belongs_to: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # by subject, their pair or family
     # With the columns of the table that is tested, each column's own covariate: its first value, by subject.
     baselines: pd.DataFrame | None = field(default=None, kw_only=True)
+    # Test by the linear model even if nothing is adjusted for. Shuffling the groups' labels claims too much where the
+    # smaller group varies more, as a treated arm's change often does.
+    robust: bool = field(default=False, kw_only=True)
 
     def sides(self, groups: Sequence[str]) -> Sequence[str]:
         """What is compared among these of its groups. Of two, the second is subtracted from the first."""
@@ -71,10 +77,19 @@ class Question:
         return {group: values[labels == group] for group in self.groups if (labels == group).any()}
 
     def dummies(self, groups: Mapping[str, Any]) -> list[np.ndarray] | None:
-        """The covariates of each group that `split` gave; None if nothing is adjusted for."""
-        if not self.adjusted_for:
+        """The covariates of each group that `split` gave; None if the test needs no linear model."""
+        if not (self.adjusted_for or self.robust):
             return None
         return [self._known(rows.index) for rows in groups.values()]
+
+    def sets(self, groups: Mapping[str, Any]) -> list[np.ndarray] | None:
+        """For each group that `split` gave, the number of each subject's pair or family; None if nobody shares one."""
+        numbers = self._sets([subject for rows in groups.values() for subject in rows.index])
+        return None if numbers is None else np.split(numbers, np.cumsum([len(rows) for rows in groups.values()])[:-1])
+
+    def _sets(self, subjects: Iterable[str]) -> np.ndarray | None:
+        names = [f"set {self.belongs_to[one]}" if one in self.belongs_to else f"alone {one}" for one in subjects]
+        return shared(pd.factorize(np.array(names))[0])
 
     def _known(self, subjects: pd.Index) -> np.ndarray:
         return self.covariates.dummies.loc[subjects].to_numpy() if self.covariates else np.empty((len(subjects), 0))
@@ -108,7 +123,7 @@ class Question:
         """Each column of subjects × values on its own. Where there is no test, `note` says why."""
         groups = self.split(wide)
         tables, known = [rows.to_numpy(float) for rows in groups.values()], self.dummies(groups)
-        baselines = self._baselines(groups)
+        baselines, sets = self._baselines(groups), self.sets(groups)
         effects = []
         for column in range(wide.shape[1]):
             values, own_known = [table[:, column] for table in tables], known
@@ -116,19 +131,24 @@ class Question:
                 firsts = [table[:, column] for table in baselines]
                 values = [np.where(np.isfinite(first), own, np.nan) for own, first in zip(values, firsts, strict=True)]
                 own_known = [np.column_stack(both) for both in zip(known, firsts, strict=True)]
-            effects.append(self._effect(values, own_known))
+            effects.append(self._effect(values, own_known, sets))
         return effects
 
-    def _effect(self, groups: list[np.ndarray], known: list[np.ndarray] | None) -> Effect:
-        if known is None:
+    def _effect(
+        self, groups: list[np.ndarray], known: list[np.ndarray] | None, sets: list[np.ndarray] | None
+    ) -> Effect:
+        if sets is not None and shared(np.concatenate(sets)[np.isfinite(np.concatenate(groups))]) is None:
+            sets = None
+        if known is None and sets is None:
             return compare_groups(groups)
         untested = Effect(sum(int(np.isfinite(own).sum()) for own in groups), "η²" if len(groups) > 2 else "g")
         try:
-            return adjusted_groups(groups, known)
+            return adjusted_groups(groups, known or [np.empty((len(own), 0)) for own in groups], sets)
         except Inseparable:
             return replace(untested, note=self._coincide("The groups"))
         except CannotServe as reason:
-            return replace(untested, note=str(reason))
+            size = untested.size if self.adjusted_for else compare_groups(groups).size
+            return replace(untested, size=size, note=str(reason))
 
     def together(self, wide: pd.DataFrame) -> list[np.ndarray]:
         """FEATURE for the columns, with p corrected over them. Raises CannotServe if there is no test."""
@@ -138,12 +158,15 @@ class Question:
             raise CannotServe(reason)
         tables = [rows.to_numpy(float) for rows in groups.values()]
         try:
-            return self._run(wide.size, compare_columns, tables, self.dummies(groups), self._baselines(groups))
+            return self._run(
+                wide.size, compare_columns, tables, self.dummies(groups), self._baselines(groups), self.sets(groups)
+            )
         except Inseparable:
             raise CannotServe(self._coincide("The groups")) from None
 
     def _run(self, n_values: int, test: Callable[..., Any], *arguments: Any) -> Any:
-        if self.in_pool and n_values > (FEW_ADJUSTED_VALUES if self.adjusted_for else FEW_VALUES):
+        modelled = self.adjusted_for or self.robust or self.belongs_to
+        if self.in_pool and n_values > (FEW_ADJUSTED_VALUES if modelled else FEW_VALUES):
             return self.in_pool("Testing every value", test, *arguments)
         return test(*arguments)
 
@@ -160,13 +183,21 @@ class Question:
     def correlation(self, x: pd.Series, y: pd.Series, column: str = "") -> Effect:
         """Spearman's ρ. If `x` is a `column` of the participants table, it is not adjusted for itself."""
         others = replace(self, covariates=self.covariates.without(column), baselines=None)
+        both = pd.DataFrame({"x": x, "y": y}, dtype=float).reindex(x.index)
+        if others.covariates:
+            both = both.reindex(others.covariates.dummies.index)
+        both = both.dropna()
+        first, second = both.to_numpy().T
+        known, sets = others._known(both.index), self._sets(both.index)
+        coincide = others._coincide(f"“{column}”" if column else "The measure")
+        if sets is not None:
+            one_group = np.zeros(len(both), int)
+            return correlate_each(Scored(second[:, None], first[:, None], one_group, known, sets=sets), coincide)[0]
         if not others.covariates:
-            return correlate(x.to_numpy(float), y.reindex(x.index).to_numpy(float))
-        known = others.covariates.dummies
-        both = pd.DataFrame({"x": x, "y": y}, dtype=float).reindex(known.index).dropna()
+            return correlate(first, second)
         try:
-            return adjusted_correlation(both["x"].to_numpy(), both["y"].to_numpy(), known.loc[both.index].to_numpy())
+            return adjusted_correlation(first, second, known)
         except Inseparable:
-            return Effect(len(both), "ρ", note=others._coincide(f"“{column}”" if column else "The measure"))
+            return Effect(len(both), "ρ", note=coincide)
         except CannotServe as reason:
             return Effect(len(both), "ρ", note=str(reason))

@@ -72,6 +72,7 @@ class Score(Question):
             labels=np.array([number for number, own in enumerate(groups.values()) for _ in own.index], int),
             covariates=self._known(rows.index),
             baselines=None if self.baselines is None else matching(self.baselines, rows),
+            sets=self._sets(rows.index),
         )
 
     # The tests

@@ -1,27 +1,19 @@
-"""Cluster permutation tests over time and sensors (Maris and Oostenveld 2007), run by MNE."""
+"""Cluster permutation tests over time and sensors (Maris and Oostenveld 2007)."""
 
 import itertools
 import math
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from analysis.methods.cluster_masses import Clusters, clusters_of
+from analysis.methods.correlation import Partial, counted
 from analysis.methods.linear import Model, residuals, varies
 from analysis.methods.reporting import Report, unheard
+from analysis.methods.sets import group_model, set_sums, shared
+from analysis.methods.shuffling import Draws
 from analysis.methods.statistics import ALPHA, distinct_splits
-
-
-@dataclass(frozen=True, eq=False)
-class Clusters:
-    """The clusters of one test, numbered from 1 by falling mass."""
-
-    statistic: np.ndarray  # (sensors, times): t, or F for three samples or more
-    labels: np.ndarray  # (sensors, times): the number of the cluster, 0 outside all
-    masses: np.ndarray  # (clusters,): the summed statistic, with its sign
-    p_values: np.ndarray
-    threshold: float
 
 
 def can_reach_level(sizes: Sequence[int]) -> bool:
@@ -113,8 +105,11 @@ def cluster_test(
     seed: int = 0,
     covariates: Sequence[np.ndarray] | None = None,
     report: Report = unheard,
+    *,
+    sets: Sequence[np.ndarray] | None = None,
+    scores: Sequence[np.ndarray] | None = None,
 ) -> Clusters:
-    """Test one sample against zero, or two or more against each other.
+    """Test one sample against zero, two or more against each other, or the samples' correlation with a score.
 
     Parameters
     ----------
@@ -125,20 +120,78 @@ def cluster_test(
         same for two samples.
     permutations, seed : int
     covariates : sequence of (observations, covariates) arrays, any unit, optional
-        One for each of two samples or more, to adjust for.
+        One for each sample, to adjust for. A test against zero has none.
     report : Report
+    sets : sequence of (observations,) int arrays, optional
+        Who belongs together. Too few sets raise CannotServe.
+    scores : sequence of (observations,) arrays, any unit, optional
+        The test is then of Spearman's ρ within the samples, as a t. Too few or constant scores raise CannotServe.
 
     Returns
     -------
     Clusters
-        Positive means above zero, or the first sample above the second.
+        Positive means above zero, the first sample above the second, or rising with the score.
 
     References
     ----------
     Maris and Oostenveld (2007); with covariates, Freedman and Lane (1983).
     """
+    together = None if sets is None else shared(np.concatenate(sets))
+    if scores is None and together is None:
+        return _by_mne(samples, adjacency, tail_p, permutations, seed, covariates, report)
+    values = np.concatenate(samples).astype(float)
+    if scores is None and together is not None and len(samples) == 1:
+        return _by_mne([set_sums(values, together)], adjacency, tail_p, permutations, seed, None, report)
+
+    labels = np.repeat(np.arange(len(samples)), [len(sample) for sample in samples])
+    known = np.empty((len(values), 0)) if covariates is None else np.concatenate(covariates)
+    points = values.reshape(len(values), -1)
+    draws = Draws.of(labels, together, permutations - 1, seed)
+    if scores is None:
+        statistic, freedom = _between_sets(points, group_model(labels, known, together))
+        threshold = _threshold(tail_p, len(samples), freedom)
+    else:
+        score = np.concatenate(scores).astype(float)
+        kept = counted(score[:, None], labels)[:, 0]
+        own_sets = None if together is None else together[kept]
+        partial = Partial(points[kept], score[kept], labels[kept], known[kept], own_sets)
+        statistic, threshold, draws = partial.t, _threshold(tail_p, 1, partial.df), draws.among(kept)
+
+    def maps() -> Iterator[np.ndarray]:
+        for done, draw in enumerate(draws.batches(1), start=1):
+            report(done / len(draws))
+            yield statistic(draw).reshape(values.shape[1:])
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return clusters_of(maps(), adjacency, threshold)
+
+
+def _threshold(tail_p: float, n_samples: int, freedom: int) -> float:
+    from scipy import stats
+
+    return float(stats.f.isf(2 * tail_p, n_samples - 1, freedom) if n_samples > 2 else stats.t.isf(tail_p, freedom))
+
+
+def _between_sets(values: np.ndarray, model: Model) -> tuple[Callable[[Draws], np.ndarray], int]:
+    """The statistic of a draw, and its degrees of freedom."""
+    left = residuals(values, model.covariates)
+    left = np.where(varies(left, values), left, 0)
+    spread = model.spread(left)
+    return lambda draw: model.usual_statistic(draw.apply(left, spread)), model.df
+
+
+def _by_mne(
+    samples: Sequence[np.ndarray],
+    adjacency: np.ndarray,
+    tail_p: float,
+    permutations: int,
+    seed: int,
+    covariates: Sequence[np.ndarray] | None,
+    report: Report,
+) -> Clusters:
+    """The test of independent observations, against zero or between samples."""
     from mne.stats import permutation_cluster_1samp_test, permutation_cluster_test
-    from scipy import sparse, stats
+    from scipy import sparse
 
     data = [np.ascontiguousarray(sample.transpose(0, 2, 1), dtype=np.float64) for sample in samples]
     freedom = sum(map(len, data)) - len(data)
@@ -153,7 +206,7 @@ def cluster_test(
         return between(*shuffled)
 
     omnibus = len(data) > 2
-    threshold = stats.f.isf(2 * tail_p, len(data) - 1, freedom) if omnibus else stats.t.isf(tail_p, freedom)
+    threshold = _threshold(tail_p, len(data), freedom)
     options = {
         "threshold": threshold,
         "n_permutations": permutations,
@@ -188,4 +241,4 @@ def cluster_test(
     for number, index in enumerate(order, start=1):
         labels[found[index]] = number
     statistic = np.nan_to_num(statistic, posinf=0, neginf=0)
-    return Clusters(statistic.T, labels.T, masses[order], p_values[order], float(threshold))
+    return Clusters(statistic.T, labels.T, masses[order], p_values[order], threshold)

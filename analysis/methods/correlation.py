@@ -14,12 +14,14 @@ import numpy as np
 
 from analysis.errors import CannotServe
 from analysis.methods.linear import FEWEST_DF, MOST_INFLATION, Inseparable, basis, residuals, varies
-from analysis.methods.shuffling import alike, among, p_values, within_groups
+from analysis.methods.sets import SetModel, shared
+from analysis.methods.shuffling import Draws, alike, p_values
 from analysis.methods.statistics import ALPHA, CONSTANT, Effect, FeatureTest, rho_interval, unit_ranks
 
 FEWEST_SUBJECTS = 5
 CONSTANT_SCORE = "The score does not vary within any group, so there is no test."
-_BLOCK = 200_000  # correlations held at once
+_BLOCK = 200_000  # draws × subjects × features at once
+_LARGEST_T = 1e5  # that of a perfect correlation, whatever the rounding
 
 
 class Scored(NamedTuple):
@@ -30,6 +32,7 @@ class Scored(NamedTuple):
     labels: np.ndarray  # (subjects,) int: the group
     covariates: np.ndarray  # (subjects, covariates)
     baselines: np.ndarray | None = None  # (subjects, features): each feature's own covariate
+    sets: np.ndarray | None = None  # (subjects,) int: who belongs together
 
 
 def _ranks(table: np.ndarray) -> np.ndarray:
@@ -47,7 +50,9 @@ class Partial:
     It raises CannotServe if they allow no test.
     """
 
-    def __init__(self, values: np.ndarray, score: np.ndarray, labels: np.ndarray, covariates: np.ndarray) -> None:
+    def __init__(
+        self, values: np.ndarray, score: np.ndarray, labels: np.ndarray, covariates: np.ndarray, sets: np.ndarray | None
+    ) -> None:
         n = len(score)
         if n < FEWEST_SUBJECTS:
             raise CannotServe(f"Too few subjects for a test ({n}; it needs {FEWEST_SUBJECTS}).")
@@ -69,56 +74,80 @@ class Partial:
         left = residuals(ranked_values, self.known)
         self.testable = varies(left, ranked_values)
         self.values = np.where(self.testable, _unit(left), 0)
+        self.by_sets = None if sets is None else SetModel(self.score[:, None], self.known, sets)
 
     @property
     def rho(self) -> np.ndarray:
         """Of each feature; NaN if it does not vary."""
         return np.where(self.testable, np.clip(self.score @ self.values, -1, 1), np.nan)
 
-    def shuffled(self, orders: np.ndarray) -> np.ndarray:
-        """Return ρ with the score in each order.
+    def t(self, draws: Draws) -> np.ndarray:
+        """Return each draw's t, on `df` degrees of freedom; 0 for a feature that does not vary.
 
         Parameters
         ----------
-        orders : (draws, subjects) int array
+        draws : Draws
 
         Returns
         -------
         (draws, features) array
         """
-        scores = self.score[orders]
+        if self.by_sets:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                t = self.by_sets.usual_statistic(draws.apply(self.values, np.ones_like(self.values)))
+            return np.clip(t, -_LARGEST_T, _LARGEST_T).reshape(len(draws), -1)
+        scores = self.score[draws.table]
         unexplained = 1 - ((scores @ self.known) ** 2).sum(axis=1, keepdims=True)
-        return scores / np.sqrt(np.maximum(unexplained, 1e-12)) @ self.values
+        rho = scores / np.sqrt(np.maximum(unexplained, 1e-12)) @ self.values
+        return rho * np.sqrt(self.df / np.maximum(1 - rho**2, self.df / _LARGEST_T**2))
 
-    def t(self, rho: np.ndarray) -> np.ndarray:
-        """Return the t of a ρ, on `df` degrees of freedom.
+    def batches(self, draws: Draws) -> Iterator[np.ndarray]:
+        """Give `t` for a few draws at a time, so that it takes little memory.
 
         Parameters
         ----------
-        rho : (...) array
+        draws : Draws
+
+        Yields
+        ------
+        (some draws, features) array
+        """
+        return map(self.t, draws.batches(_BLOCK // self.values.size))
+
+    def evidence(self, t: np.ndarray) -> np.ndarray:
+        """Return the size of a t as a normal deviate, so that features with more and fewer subjects are on one scale.
+
+        Parameters
+        ----------
+        t : (...) array
 
         Returns
         -------
         (...) array
-        """
-        return rho * np.sqrt(self.df / np.maximum(1 - rho**2, 1e-12))
 
-    def evidence(self, rho: np.ndarray) -> np.ndarray:
-        """Return the size of a ρ as a normal deviate, so that features with more and fewer subjects are on one scale.
-
-        Parameters
+        References
         ----------
-        rho : (...) array
-
-        Returns
-        -------
-        (...) array
+        Wallace (1959).
         """
-        return np.sqrt((self.df - 0.5) * np.log1p(self.t(rho) ** 2 / self.df))
+        return np.sqrt((self.df - 0.5) * np.log1p(t**2 / self.df))
+
+    @property
+    def widening(self) -> np.ndarray:
+        """How many times wider the sets make each feature's interval."""
+        from scipy.special import stdtrit
+
+        if not self.by_sets:
+            return np.ones(len(self.testable))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            found = self.by_sets.fit(self.values)
+        usual_error = np.sqrt(np.maximum(1 - self.rho**2, 1e-12) / self.df)
+        return found.error * stdtrit(found.df, 1 - ALPHA / 2) / (usual_error * stdtrit(self.df, 1 - ALPHA / 2))
 
 
-def varying(scores: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def counted(scores: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Say who has a score, in a group whose scores are not all the same.
+
+    Where there is no such group, it is all who have a score, so that Partial can say why they have no test.
 
     Parameters
     ----------
@@ -129,11 +158,12 @@ def varying(scores: np.ndarray, labels: np.ndarray) -> np.ndarray:
     -------
     (subjects, features) bool array
     """
-    found = np.isfinite(scores)
+    scored = np.isfinite(scores)
+    found = scored.copy()
     for group in np.unique(labels):
         own = scores[labels == group]
         found[labels == group] &= np.fmax.reduce(own) > np.fmin.reduce(own)
-    return found
+    return np.where(found.any(axis=0), found, scored)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,19 +178,16 @@ class _Part:
 def _parts(data: Scored) -> Iterator[_Part]:
     complete = np.isfinite(data.values if data.baselines is None else data.values + data.baselines)
     scores = np.where(complete, data.scores, np.nan)
-    counted = varying(scores, data.labels)
+    tested = counted(scores, data.labels)
     for features in alike(scores if data.baselines is None else np.vstack([scores, data.baselines])):
         first = features[0]
-        present, known = counted[:, first], data.covariates
-        if not present.any():  # Partial says whether they are too few, or their score is constant
-            present = np.isfinite(scores[:, first])
+        present, known = tested[:, first], data.covariates
         if data.baselines is not None:
             known = np.column_stack([known, data.baselines[:, first]])
+        values, score = data.values[np.ix_(present, features)], scores[present, first]
+        sets = None if data.sets is None else data.sets[present]
         try:
-            values = data.values[np.ix_(present, features)]
-            yield _Part(
-                features, present, Partial(values, scores[present, first], data.labels[present], known[present])
-            )
+            yield _Part(features, present, Partial(values, score, data.labels[present], known[present], sets))
         except CannotServe as reason:
             yield _Part(features, present, reason)
 
@@ -177,7 +204,7 @@ def correlations(data: Scored) -> np.ndarray:
     (features,) array
     """
     rho = np.full(data.values.shape[1], np.nan)
-    for part in _parts(data):
+    for part in _parts(data._replace(sets=None)):
         if isinstance(part.partial, Partial):
             rho[part.features] = part.partial.rho
     return rho
@@ -199,8 +226,9 @@ def correlate_features(data: Scored) -> tuple[np.ndarray, FeatureTest]:
     ----------
     Freedman and Lane (1983); Westfall and Young (1993).
     """
-    orders = within_groups(data.labels)
-    maxima = np.zeros(len(orders))
+    data = data._replace(sets=shared(data.sets))
+    draws = Draws.of(data.labels, data.sets)
+    maxima = np.zeros(len(draws))
     rho, statistic, evidence = np.full((3, data.values.shape[1]), np.nan)
     refusal = CannotServe(CONSTANT)
     for part in _parts(data):
@@ -209,9 +237,10 @@ def correlate_features(data: Scored) -> tuple[np.ndarray, FeatureTest]:
             refusal = partial
             continue
         rho[part.features] = partial.rho
-        statistic[part.features], evidence[part.features] = partial.t(partial.rho), partial.evidence(partial.rho)
-        blocks = np.array_split(among(orders, part.present), min(1 + len(orders) * len(part.features) // _BLOCK, 100))
-        largest = np.concatenate([np.abs(partial.shuffled(block)).max(axis=1) for block in blocks])
+        own = draws.among(part.present)
+        t = np.where(partial.testable, next(partial.batches(own))[0], np.nan)
+        statistic[part.features], evidence[part.features] = t, partial.evidence(t)
+        largest = np.concatenate([np.abs(batch).max(axis=1) for batch in partial.batches(own)])
         maxima = np.maximum(maxima, partial.evidence(largest))
     if np.isnan(rho).all():
         raise refusal
@@ -231,17 +260,20 @@ def correlate_each(data: Scored, inseparable: str) -> list[Effect]:
     -------
     list of Effect
     """
-    effects = {}
+    data = data._replace(sets=shared(data.sets))
+    draws = Draws.of(data.labels, data.sets)
+    effects: dict[int, Effect] = {}
     for part in _parts(data):
         partial, n = part.partial, int(part.present.sum())
         if isinstance(partial, CannotServe):
             note = inseparable if isinstance(partial, Inseparable) else str(partial)
             effects |= dict.fromkeys(part.features, Effect(n, "ρ", note=note))
             continue
-        shuffled = np.abs(partial.shuffled(within_groups(data.labels[part.present])))
-        for feature, rho, null in zip(part.features, partial.rho, shuffled.T, strict=True):
+        t = np.abs(np.concatenate(list(partial.batches(draws.among(part.present)))))
+        for feature, rho, widening, null in zip(part.features, partial.rho, partial.widening, t.T, strict=True):
             if np.isnan(rho):
                 effects[feature] = Effect(n, "ρ", note=CONSTANT)
             else:
-                effects[feature] = Effect(n, "ρ", *rho_interval(rho, partial.df), float(p_values(rho, null)))
+                p_value = float(p_values(null[0], null))
+                effects[feature] = Effect(n, "ρ", *rho_interval(rho, partial.df, widening), p_value)
     return [effects[feature] for feature in sorted(effects)]

@@ -1,24 +1,16 @@
-"""Shuffles that keep to some of the subjects or to their groups, and the p-values that they give."""
+"""The draws of a permutation test, and the p-values that they give."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.methods.statistics import shuffles
+from analysis.methods.statistics import DRAWS, shuffles, sign_flips
 
 
-def among(orders: np.ndarray, present: np.ndarray) -> np.ndarray:
-    """Return the same shuffles among some of the subjects: whoever draws an absent subject takes that one's draw.
-
-    Parameters
-    ----------
-    orders : (draws, subjects) int array
-    present : (subjects,) bool array
-
-    Returns
-    -------
-    (draws, present subjects) int array
-    """
+def _among(orders: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """The same shuffles among some of the subjects: whoever draws an absent subject takes that one's draw."""
     drawn = orders[:, present]
     while (absent := ~present[drawn]).any():
         rows, columns = absent.nonzero()
@@ -26,23 +18,90 @@ def among(orders: np.ndarray, present: np.ndarray) -> np.ndarray:
     return (np.cumsum(present) - 1)[drawn]
 
 
-def within_groups(labels: np.ndarray) -> np.ndarray:
-    """Return seeded shuffles in which nobody leaves their group, the first of them unshuffled.
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Seeded rearrangements of the subjects' residuals. The first leaves them as they are."""
 
-    Parameters
-    ----------
-    labels : (subjects,) int array
+    table: np.ndarray  # (draws, subjects): whose residual each subject takes, or the sign that their own takes
+    flips: bool = False  # it holds signs
 
-    Returns
-    -------
-    (draws, subjects) int array
-    """
-    free = shuffles(len(labels))
-    orders = np.empty_like(free)
-    for group in np.unique(labels):
-        members = labels == group
-        orders[:, members] = np.flatnonzero(members)[among(free, members)]
-    return orders
+    @classmethod
+    def of(cls, blocks: np.ndarray, sets: np.ndarray | None, count: int | None = None, seed: int = 0) -> "Draws":
+        """Shuffle within blocks or, where people belong together, flip each set's signs as one.
+
+        Parameters
+        ----------
+        blocks : (subjects,) array
+            Nobody is shuffled out of their block.
+        sets : (subjects,) int array, numbered from 0, or None
+        count : int, optional
+            Of draws beside the first; DRAWS by default.
+        seed : int
+
+        Returns
+        -------
+        Draws
+        """
+        count = DRAWS if count is None else count
+        if sets is not None:
+            return cls(sign_flips(int(sets.max()) + 1, count, seed)[:, sets], flips=True)
+        free = shuffles(len(blocks), count, seed)
+        if len(np.unique(blocks)) < 2:
+            return cls(free)
+        orders = np.empty_like(free)
+        for block in np.unique(blocks):
+            members = blocks == block
+            orders[:, members] = np.flatnonzero(members)[_among(free, members)]
+        return cls(orders)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def among(self, present: np.ndarray) -> "Draws":
+        """Return the same draws among some of the subjects.
+
+        Parameters
+        ----------
+        present : (subjects,) bool array
+
+        Returns
+        -------
+        Draws
+        """
+        if present.all():
+            return self
+        return Draws(self.table[:, present] if self.flips else _among(self.table, present), self.flips)
+
+    def batches(self, size: int) -> Iterator["Draws"]:
+        """Take the draws a few at a time.
+
+        Parameters
+        ----------
+        size : int
+
+        Yields
+        ------
+        Draws
+        """
+        step = max(size, 1)
+        for start in range(0, len(self), step):
+            yield Draws(self.table[start : start + step], self.flips)
+
+    def apply(self, left: np.ndarray, spread: np.ndarray) -> np.ndarray:
+        """Rearrange residuals.
+
+        Parameters
+        ----------
+        left, spread : (subjects, features) array, in one unit
+            Residuals are shuffled in units of their spread, and scaled back.
+
+        Returns
+        -------
+        (subjects, draws × features) array, in that unit
+        """
+        if self.flips:
+            return (self.table.T[..., None] * left[:, None]).reshape(len(left), -1)
+        return ((left / spread)[self.table.T] * spread[:, None]).reshape(len(left), -1)
 
 
 def alike(table: np.ndarray) -> list[np.ndarray]:

@@ -41,20 +41,39 @@ class FeatureTest:
 
 
 @functools.lru_cache(maxsize=4)
-def shuffles(n: int) -> np.ndarray:
+def shuffles(n: int, draws: int = DRAWS, seed: int = 0) -> np.ndarray:
     """Return seeded orders of n items, the first of them unshuffled.
 
     Parameters
     ----------
-    n : int
+    n, draws, seed : int
 
     Returns
     -------
-    (1 + DRAWS, n) int array
+    (1 + draws, n) int array
     """
-    orders = np.tile(np.arange(n, dtype=np.int16 if n < 2**15 else np.int32), (DRAWS + 1, 1))
-    orders[1:] = np.random.default_rng(0).permuted(orders[1:], axis=1)
+    orders = np.tile(np.arange(n, dtype=np.int16 if n < 2**15 else np.int32), (draws + 1, 1))
+    orders[1:] = np.random.default_rng(seed).permuted(orders[1:], axis=1)
     return orders
+
+
+@functools.lru_cache(maxsize=4)
+def sign_flips(n: int, draws: int = DRAWS, seed: int = 0) -> np.ndarray:
+    """Return signs for n items, the first of them all positive: all there are if they are few, otherwise a sample.
+
+    Parameters
+    ----------
+    n, draws, seed : int
+
+    Returns
+    -------
+    (at most 1 + draws, n) int array
+    """
+    if 2**n <= draws:
+        return np.array(list(itertools.product([1, -1], repeat=n)))
+    flips = np.random.default_rng(seed).choice(np.array([1, -1], np.int8), (draws + 1, n))
+    flips[0] = 1
+    return flips
 
 
 def distinct_splits(sizes: Sequence[int]) -> int:
@@ -182,17 +201,12 @@ def compare_paired_features(differences: np.ndarray) -> FeatureTest:
     present = np.isfinite(differences)
     values = np.where(present, differences, 0.0)
     n, squares = present.sum(axis=0), (values**2).sum(axis=0)
-    if 2**subjects <= DRAWS:
-        flips = np.array(list(itertools.product([1, -1], repeat=subjects)))
-    else:
-        flips = np.random.default_rng(0).choice(np.array([1, -1], np.int8), (DRAWS + 1, subjects))
-        flips[0] = 1
 
     def statistic(signs: np.ndarray) -> np.ndarray:
         total = signs @ values
         return total / n / np.sqrt(_spread(total, squares, n) / (n - 1) / n)
 
-    return _max_statistic(statistic, flips, n >= 2)
+    return _max_statistic(statistic, sign_flips(subjects), n >= 2)
 
 
 def hedges(difference: float, deviation: float, df: float, n_effective: float) -> tuple[float, float, float]:
@@ -327,7 +341,7 @@ def rank_correlation(x: np.ndarray, y: np.ndarray) -> float:
     return float(unit_ranks(x[both]) @ unit_ranks(y[both])) if both.sum() > 2 else math.nan
 
 
-def rho_interval(rho: float, df: float) -> tuple[float, float, float]:
+def rho_interval(rho: float, df: float, widening: float = 1) -> tuple[float, float, float]:
     """Spearman's ρ with its 95% interval.
 
     Parameters
@@ -335,6 +349,8 @@ def rho_interval(rho: float, df: float) -> tuple[float, float, float]:
     rho : float
     df : float
         The number of subjects, less two, and less one for each covariate.
+    widening : float
+        How many times wider the interval is than that of independent subjects.
 
     Returns
     -------
@@ -345,7 +361,7 @@ def rho_interval(rho: float, df: float) -> tuple[float, float, float]:
     Bonett and Wright (2000).
     """
     centre = math.atanh(np.clip(rho, -1 + 1e-12, 1 - 1e-12))
-    margin = 1.96 * math.sqrt((1 + rho**2 / 2) / (df - 1))
+    margin = widening * 1.96 * math.sqrt((1 + rho**2 / 2) / (df - 1))
     return float(rho), math.tanh(centre - margin), math.tanh(centre + margin)
 
 

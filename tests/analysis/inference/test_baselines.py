@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
 from analysis.errors import CannotServe
 from analysis.inference.covariates import Covariates
@@ -45,3 +46,11 @@ def test_groups_that_do_not_overlap_at_one_baseline_leave_the_other_columns_test
     assert "The groups and baseline" in question.effects(change)[2].note
     with pytest.raises(CannotServe, match="The groups and baseline"):
         question.together(change[["c"]])
+
+
+def test_with_nothing_to_adjust_for_the_robust_test_is_welchs():
+    question, change = trial(with_age=False)
+    question = replace(question.unadjusted, robust=True)
+    welch = stats.ttest_ind(change[DRUG], change[~DRUG], equal_var=False, nan_policy="omit")
+    assert question.together(change)[1] == pytest.approx(welch.statistic)
+    assert [one.p_value for one in question.effects(change)] == pytest.approx(welch.pvalue, abs=0.03)

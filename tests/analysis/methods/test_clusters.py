@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy import ndimage, stats
 
+from analysis.methods.cluster_masses import clusters_of
 from analysis.methods.clusters import can_reach_level, cluster_test, neighbours
+from analysis.methods.statistics import sign_flips
 
 CHAIN = np.abs(np.subtract.outer(range(4), range(4))) <= 1
 
@@ -87,3 +89,61 @@ def test_midline_sensors_form_a_chain_and_unplaced_ones_stand_alone():
 )
 def test_too_few_rearrangements_cannot_reach_the_level(sizes, enough):
     assert can_reach_level(sizes) is enough
+
+
+def test_matched_pairs_give_mnes_test_of_their_differences():
+    controls = 5 * noise(10, 8)
+    patients = controls + noise(11, 8)
+    patients[:, 1:3, 10:16] += 1.5
+    patients[:, 0, 14:20] -= 1.5
+    paired = cluster_test([patients, controls], CHAIN, 0.025, 1000, sets=[np.arange(8)] * 2)
+    by_mne = cluster_test([patients - controls], CHAIN, 0.025, 1000)
+    assert paired.p_values[0] < 0.05 < cluster_test([patients, controls], CHAIN, 0.025, 100).p_values.min(initial=1)
+    assert (np.sign(paired.statistic) == np.sign(by_mne.statistic)).all()
+    assert ((paired.labels == 1) == (by_mne.labels == 1)).mean() > 0.98
+    assert paired.p_values[0] == pytest.approx(by_mne.p_values[0], abs=0.02)
+
+
+def test_clusters_of_given_draws_are_mnes():
+    data = noise(12, 7) + np.sin(np.arange(40) / 3)
+    by_mne = cluster_test([data], CHAIN, 0.025, 1000)
+    maps = (stats.ttest_1samp(data * signs[:, None, None], 0).statistic for signs in sign_flips(7))
+    found = clusters_of(maps, CHAIN, by_mne.threshold)
+    assert (found.labels == by_mne.labels).all()
+    assert found.masses == pytest.approx(by_mne.masses)
+    assert found.p_values == pytest.approx(by_mne.p_values, abs=0.02)
+
+
+def test_identical_twins_change_as_one_person():
+    data = noise(13, 8) + 0.5
+    twins = cluster_test([np.tile(data, (2, 1, 1))], CHAIN, 0.025, 1000, sets=[np.tile(np.arange(8), 2)])
+    assert twins.p_values == pytest.approx(cluster_test([data], CHAIN, 0.025, 1000).p_values)
+
+
+def test_a_cluster_that_goes_with_a_score_is_found_and_controls_without_one_are_left_out():
+    score, data = np.random.default_rng(14).normal(size=24), noise(15, 24)
+    data[:, 1:3, 10:16] -= 2 * score[:, None, None]
+    found = cluster_test([data, noise(16, 9)], CHAIN, 0.005, 200, scores=[score, np.zeros(9)])
+    rho = stats.spearmanr(score, data[:, 1, 12]).statistic
+    assert found.statistic[1, 12] == pytest.approx(rho * np.sqrt(22 / (1 - rho**2)))
+    assert (found.labels[1:3, 10:16] == 1).all()
+    assert found.masses[0] < 0
+    assert list(found.p_values < 0.05) == [True] + [False] * (len(found.masses) - 1)
+
+
+def null_cluster(rng, kind, permutations=40):
+    """The groups differ in score and response, or consist of twins who correlate by 0.8."""
+    if kind == "score":
+        samples = [2 * rng.normal(size=(14, 4, 6)) + 3, rng.normal(size=(10, 4, 6))]
+        more = {"scores": [rng.normal(5, 2, 14), rng.normal(size=10)]}
+    else:
+        sets = [np.repeat(np.arange(8), 2), np.arange(8, 22)]
+        common = 2 * rng.normal(size=(22, 4, 6))
+        samples, more = [common[own] + rng.normal(size=(len(own), 4, 6)) for own in sets], {"sets": sets}
+    return cluster_test(samples, CHAIN, 0.025, permutations, int(rng.integers(1000)), **more)
+
+
+@pytest.mark.parametrize("kind", ["score", "twins"])
+def test_null_scores_and_twins_give_a_cluster_about_one_time_in_twenty(kind):
+    rng = np.random.default_rng(17)
+    assert 0.02 <= np.mean([null_cluster(rng, kind).p_values.min(initial=1) <= 0.05 for _ in range(200)]) <= 0.085

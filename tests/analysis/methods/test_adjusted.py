@@ -7,10 +7,11 @@ from scipy import stats
 from statsmodels.stats.power import TTestIndPower
 
 from analysis.errors import CannotServe
-from analysis.methods import linear
+from analysis.methods import shuffling
+from analysis.methods.adjusted import adjusted_correlation, adjusted_features, adjusted_groups
 from analysis.methods.clusters import cluster_test
-from analysis.methods.linear import Inseparable, adjusted_correlation, adjusted_features, adjusted_groups
-from analysis.methods.statistics import compare_features, shuffles, subjects_needed
+from analysis.methods.linear import Inseparable
+from analysis.methods.statistics import compare_features, subjects_needed
 
 COHORTS = 300
 
@@ -31,7 +32,7 @@ def regression(values, covariates):
 
 @pytest.fixture
 def few_shuffles(monkeypatch):
-    monkeypatch.setattr(linear, "shuffles", lambda n: shuffles(n)[:100])
+    monkeypatch.setattr(shuffling, "DRAWS", 99)
 
 
 def test_difference_and_t_equal_statsmodels_with_missing_values():
