@@ -8,7 +8,7 @@ from analysis.errors import InputError
 from analysis.study.listing.unused import is_empty
 
 MARKER = ".simulated-demo"  # empty while the study is being written, then holds VERSION
-VERSION = "4"  # raise it when what is written changes, so that an older demo is written again
+VERSION = "5"  # raise it when what is written changes, so that an older demo is written again
 
 STUDY_TOML = f"""\
 title = "{planted.TITLE}"
@@ -41,14 +41,16 @@ condition = "monitoring"
 def recordings() -> Iterator[tuple[str, planted.Person, str, str]]:
     """Yield the file, person, session and condition of every recording."""
     for person in planted.PEOPLE:
-        for session in ("before", "after") if person.subject in planted.AFTER else ("before",):
+        for session in planted.sessions(person):
             for condition in planted.SECONDS:
+                if (session, condition) == planted.NOT_RECORDED:
+                    continue
                 if condition != "monitoring" or (person.subject, session) in planted.SEIZURES:
                     yield f"eeg/{person.subject}_{session}_{condition}.edf", person, session, condition
 
 
 def write_demo(folder: Path) -> None:
-    """Write the simulated study into a new or empty folder. A finished demo is left as it is."""
+    """Write the simulated study into a new or empty folder. A finished demo is left alone, unless it is older."""
     marker = folder / MARKER
     texts = _texts()
     files = [*texts, *(file for file, *_ in recordings())]
@@ -73,12 +75,19 @@ def write_demo(folder: Path) -> None:
         raise InputError(f"The demo cannot be written to {folder}: {error.strerror}. Name another folder.") from None
 
 
+def _row(person: planted.Person) -> str:
+    scores = planted.SYMPTOMS.get(person.subject, ())
+    missed = [""] * (len(planted.SESSIONS) - len(scores))
+    cells = [person.subject, person.group, person.age, person.sex, person.attacks, *scores, *missed]
+    return ",".join(map(str, cells)) + "\n"
+
+
 def _texts() -> dict[str, str]:
-    people = (f"{p.subject},{p.group},{p.age},{p.sex},{p.attacks}\n" for p in planted.PEOPLE)
+    symptoms = ",".join(f"symptoms ({session})" for session in planted.SESSIONS)
     rows = (f"{file},{p.subject},{session},{condition}\n" for file, p, session, condition in recordings())
     return {
         "study.toml": STUDY_TOML,
-        "participants.csv": "subject,group,age,sex,attacks\n" + "".join(people),
+        "participants.csv": f"subject,group,age,sex,attacks,{symptoms}\n" + "".join(map(_row, planted.PEOPLE)),
         "recordings.csv": "file,subject,session,condition\n" + "".join(rows),
     }
 

@@ -30,6 +30,8 @@ CHANNELS = (
 TASKS = ("counting", "spatial")
 SECONDS = {"rest": 90, "counting": 30, "spatial": 30, "oddball": 90, "monitoring": 1800}
 SFREQ = {"rest": 125, "counting": 125, "spatial": 125, "oddball": 250, "monitoring": 125}
+SESSIONS = ("before", "after", "follow-up")
+NOT_RECORDED = ("follow-up", "spatial")  # session and condition
 
 Network = Literal["usual", "weak", "mirrored", "none"]
 
@@ -82,6 +84,56 @@ PEOPLE = (
     Person("C09", 29, "F", 0, 0.02, "usual"),
 )
 
+# Treatment. By subject, the recovery at each later session that they came to. At 0 the alpha rhythm and the P300 are as
+# before. At 1 they have moved by the whole difference between the groups, in size and in speed.
+RECOVERY: dict[str, dict[str, float]] = {
+    "P01": {"after": 1.0, "follow-up": 1.1},
+    "P02": {"after": 0.9, "follow-up": 1.0},
+    "P03": {"after": 0.0, "follow-up": 0.1},
+    "P04": {"after": 1.1, "follow-up": 1.2},
+    "P06": {"after": 0.2},
+    "P08": {"after": 0.8, "follow-up": 1.0},
+    "P10": {"after": 0.3, "follow-up": 0.3},
+    "P13": {"after": 1.0, "follow-up": 0.9},
+    "P15": {"after": 0.4, "follow-up": 0.5},
+    "P18": {"after": 0.7},
+}
+RESPONDERS = ("P01", "P02", "P04", "P08", "P13", "P18")  # "after", their symptoms have fallen by half or more
+
+# A patient's symptom score at each of their sessions. It falls by about 20 points times the recovery.
+SYMPTOMS = {
+    "P01": (31, 12, 8),
+    "P02": (26, 10, 7),
+    "P03": (28, 29, 24),
+    "P04": (33, 9, 11),
+    "P05": (24,),
+    "P06": (30, 24),
+    "P07": (32,),
+    "P08": (25, 7, 6),
+    "P09": (28,),
+    "P10": (27, 23, 19),
+    "P11": (29,),
+    "P12": (22,),
+    "P13": (34, 15, 14),
+    "P14": (25,),
+    "P15": (31, 25, 19),
+    "P16": (23,),
+    "P17": (29,),
+    "P18": (30, 15),
+    "P19": (26,),
+    "P20": (21,),
+}
+
+
+def sessions(person: Person) -> tuple[str, ...]:
+    return (SESSIONS[0], *RECOVERY.get(person.subject, ()))
+
+
+def network(person: Person, session: str) -> Network:
+    """Treatment gives the responders the usual network. Everyone else keeps their own."""
+    return "usual" if session != SESSIONS[0] and person.subject in RESPONDERS else person.network
+
+
 # Rhythms. Amplitudes vary between people, so the groups overlap.
 PATIENT_ALPHA = 0.7  # the patients' alpha amplitude, relative to the controls'
 TASK_ALPHA = 0.65  # alpha amplitude in a task, relative to eyes closed
@@ -106,8 +158,6 @@ NETWORKS = {
     "spatial": {"F4": 0.0, "C3": 0.25 * pi, "T8": 0.5 * pi, "P4": 0.75 * pi},
 }
 HEMISPHERE = {"counting": "left", "spatial": "right"}
-AFTER: dict[str, Network] = {"P01": "usual", "P02": "usual", "P03": "mirrored"}  # the treated, in session "after"
-RECOVERED = ("P01", "P02")
 
 
 def coupled_pairs(task: str) -> dict[tuple[str, str], float]:

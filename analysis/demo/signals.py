@@ -40,6 +40,14 @@ class Simulation:
         self.p300_s = planted.P300_S[person.group] + traits.normal(0, 0.01)
         self.exponent = planted.EXPONENT + planted.EXPONENT_PER_YEAR * years + traits.normal(0, 0.05)
         self.eyes_open_at = planted.EYES_OPEN_AT_S[person.group] if condition == "rest" else 0
+        self.recover(planted.RECOVERY.get(person.subject, {}).get(session, 0))
+
+    def recover(self, share: float) -> None:
+        """Move the alpha rhythm and the P300 by this share of the difference between the groups."""
+        self.alpha /= planted.PATIENT_ALPHA**share
+        self.alpha_hz += share * (planted.ALPHA_HZ["controls"] - planted.ALPHA_HZ["patients"])
+        self.p300 *= (planted.P300_UV["controls"] / planted.P300_UV["patients"]) ** share
+        self.p300_s += share * (planted.P300_S["controls"] - planted.P300_S["patients"])
 
     def run(self) -> tuple[np.ndarray, Annotations]:
         """Return the (channels, samples) signal and its annotations."""
@@ -47,8 +55,7 @@ class Simulation:
             return self.monitoring(), []
         data = background_mixing() @ self.background(len(CHANNELS)) + self.rhythms()
         if self.condition in planted.TASKS:
-            kind = planted.AFTER[self.person.subject] if self.session == "after" else self.person.network
-            data += self.theta(kind)
+            data += self.theta(planted.network(self.person, self.session))
         data = self.lateralize(data) * self.size + self.blinks()
         annotations: Annotations = []
         if self.condition == "oddball":

@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 
 import mne
@@ -9,7 +10,9 @@ from analysis import InputError, open_study
 from analysis.analyses.registry import analysis_class, create
 from analysis.demo import folder, planted, write_demo
 from analysis.demo.signals import Simulation
+from analysis.editing.validate import decide
 from analysis.running.run import finish
+from analysis.study.decision_store.kinds import Channel
 
 PEOPLE = {person.subject: person for person in planted.PEOPLE}
 ROW = {name: row for row, name in enumerate(planted.CHANNELS)}
@@ -28,7 +31,8 @@ def test_the_demo_opens_as_a_study_that_says_it_is_simulated(demo_folder):
     study = open_study(demo_folder)
     assert (study.simulated, study.problems) == (True, ())
     assert study.participants["group"].value_counts().to_dict() == {"patients": 20, "controls": 9}
-    assert {r.subject for r in study.recordings if r.session == "after"} == set(planted.AFTER)
+    visits = Counter(r.session for r in study.recordings if r.condition == "rest")
+    assert visits == {"before": 29, "after": 10, "follow-up": 8}
 
 
 def test_every_demo_is_the_same_and_a_finished_one_is_not_touched(demo_folder, tmp_path, small):
@@ -41,6 +45,19 @@ def test_every_demo_is_the_same_and_a_finished_one_is_not_touched(demo_folder, t
     file.unlink()
     write_demo(tmp_path)
     assert file.is_file()
+
+
+def test_an_older_demo_is_brought_up_to_date_and_keeps_its_decisions(tmp_path, monkeypatch):
+    monkeypatch.setattr(planted, "PEOPLE", (PEOPLE["P10"],))
+    with monkeypatch.context() as patch:
+        patch.setattr(folder, "VERSION", "4")
+        patch.setattr(planted, "RECOVERY", {})
+        write_demo(tmp_path)
+    decide(tmp_path, [Channel(file="eeg/P10_before_rest.edf", channel="C3")])
+    write_demo(tmp_path)
+    study = open_study(tmp_path)
+    assert {r.session for r in study.recordings} == {"before", "after", "follow-up"}
+    assert (len(study.decisions.of(Channel)), study.decisions.outdated) == (1, ())
 
 
 def test_other_files_are_never_overwritten(tmp_path):

@@ -16,7 +16,7 @@ from tests.analysis.demo import truth
 from tests.analysis.demo.truth import BANDS, Truth
 
 CONDITIONS = ("eyes closed", "eyes open", "rest", *planted.TASKS, "oddball")
-SESSIONS = ("before", "after")
+SESSIONS = ("before", "after")  # "follow-up" is made in the same way; test_treatment.py checks its change
 POWERS = [*(f"{band}_power" for band in BANDS), "slowing_ratio", "theta_beta_ratio"]
 LINE = ["aperiodic_exponent", "aperiodic_offset"]
 PEAK = ["mean_amplitude", "peak_amplitude", "peak_latency_s"]
@@ -48,7 +48,7 @@ each_session = pytest.mark.parametrize("session", SESSIONS)
 
 
 def everybody(folder, session, condition):
-    people = [person for person in planted.PEOPLE if session == "before" or person.subject in planted.AFTER]
+    people = [person for person in planted.PEOPLE if session in planted.sessions(person)]
     return pd.Series({person.subject: Truth(folder, person, session, condition) for person in people})
 
 
@@ -108,7 +108,8 @@ def test_the_overview_opens_at_rest_and_has_no_measure_that_goes_unchecked(demo_
         **dict.fromkeys(FROM_TRIALS, "oddball"),
         **dict.fromkeys(FROM_MONITORING, "monitoring"),
     }
-    assert conditions.drop(["subject", "group", "age", "sex", "attacks"]).to_dict() == checked
+    symptoms = [f"symptoms ({session})" for session in planted.SESSIONS]
+    assert conditions.drop(["subject", "group", "age", "sex", "attacks", *symptoms]).to_dict() == checked
     # A measure that the demo cannot give would have no column. These two have one, though few people have a value.
     assert get("unavailable")["measure"].str.contains("extreme events|relative H", case=False).all()
 
@@ -176,6 +177,7 @@ def without_slow_waves(tmp_path_factory):
         patch.setattr(planted, "BLINK_UV", 0)
         patch.setattr(planted, "PEOPLE", [replace(person, slow_side="") for person in planted.PEOPLE])
         patch.setattr(planted, "SEIZURES", {})
+        patch.setattr(planted, "RECOVERY", {})
         write_demo(folder)
     return folder
 

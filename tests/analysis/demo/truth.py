@@ -38,7 +38,7 @@ class Truth:
         self.start, self.end = {"eyes closed": (0, opening), "eyes open": (opening, whole[1])}.get(condition, whole)
         loose = planted.LOOSE_LEAD[2] if (person.subject, self.file_condition) == planted.LOOSE_LEAD[:2] else ""
         self.good = np.array(CHANNELS) != loose
-        self.network = planted.AFTER[person.subject] if session == "after" else person.network
+        self.network = planted.network(person, session)
 
     def during(self, condition):
         return Truth(self.folder, self.person, self.session, condition)

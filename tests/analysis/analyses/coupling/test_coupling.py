@@ -8,7 +8,7 @@ from analysis.analyses.coupling.networks import pair_kind
 from analysis.analyses.coupling.tables import Coupling
 from analysis.analyses.coupling.treatment import leading_side
 from analysis.analyses.registry import create
-from analysis.demo.planted import AFTER, HEMISPHERE, PEOPLE, RECOVERED, coupled_pairs
+from analysis.demo.planted import HEMISPHERE, PEOPLE, RECOVERY, RESPONDERS, coupled_pairs
 from analysis.errors import CannotServe, InputError
 from analysis.running.run import finish
 from analysis.study.listing.session_names import in_time_order
@@ -183,15 +183,17 @@ def test_settings_that_cannot_work_are_explained(study, analyse, settings, messa
 @pytest.mark.parametrize("task", HEMISPHERE)
 def test_the_demos_networks_and_recoveries_are_found(demo_folder, analyse, task):
     # The counting task keeps everyone, so that its results are shared with other tests.
-    others = [p.subject for p in PEOPLE if p.group == "patients" and p.subject not in AFTER and task == "spatial"]
+    others = [p.subject for p in PEOPLE if p.group == "patients" and p.subject not in RECOVERY and task == "spatial"]
     get, planted = analyse(demo_folder, "coupling", condition=task, exclude=others), coupled_pairs(task)
     assert named(get("common").query("group == 'controls'"), "common") == set(planted)
     lags = get("pairs").query("group == 'controls'").groupby(["channel_a", "channel_b"])["lag"].median()
     assert dict(lags[list(planted)]) == pytest.approx(planted, abs=0.1 * np.pi)
     treatment = get("treatment").set_index("subject")
-    assert dict(treatment["verdict"]) == {name: "improved" if name in RECOVERED else "not improved" for name in AFTER}
+    verdicts = {name: "improved" if name in RESPONDERS else "not improved" for name in RECOVERY}
+    assert dict(treatment["verdict"]) == verdicts | {"P06": "met both times"}  # the usual network from the start
     assert set(treatment["hemisphere"]) == {HEMISPHERE[task]}
-    assert list(treatment["similarity_after"] > treatment["similarity_before"] + 0.2) == [n in RECOVERED for n in AFTER]
+    is_closer = treatment["similarity_after"] > treatment["similarity_before"] + 0.2
+    assert dict(is_closer) == {name: name in RESPONDERS for name in RECOVERY}
 
 
 def test_the_tests_find_the_demos_planted_pairs_and_side(demo_folder, analyse):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.demo.planted import PEOPLE
+from analysis.demo.planted import PEOPLE, RECOVERY
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from pages.lateralization.cards import finding
@@ -75,10 +75,12 @@ def test_the_demos_planted_asymmetry_is_recovered(demo_folder, analyse):
 
 def test_two_sessions_of_one_subject_count_once(demo_folder, analyse):
     get = analyse(demo_folder, "lateralization", session="", versus="after")
-    assert len(get("subjects")) == 32
+    assert len(get("subjects")) == 29 + 10 + 8
     assert set(get("tests")["n"]) == {29}
-    assert set(get("paired_tests")["n"]) == {3}
-    assert get("paired_tests")["note"].str.contains("Too few").all()
+    assert set(get("paired_tests")["n"]) == {10}
+    three = analyse(demo_folder, "lateralization", versus="after", exclude=list(RECOVERY)[3:])("paired_tests")
+    assert set(three["n"]) == {3}
+    assert three["note"].str.contains("Too few").all()
 
 
 def test_nothing_is_found_in_noise_at_any_setting(small_study, analyse):
