@@ -15,15 +15,19 @@ from analysis.confounds.caveats import Sensitivity
 from analysis.confounds.claims import Claim, claims_of
 from analysis.confounds.outcome import Outcome
 from analysis.errors import CannotServe
-from analysis.inference.course import Course, with_score
+from analysis.inference.course import BETWEEN, Course, clearest_first, with_score
 from analysis.inference.result import DESCRIPTIVES, RESULTS, Result
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature, Measure
 from analysis.measures.registry import measures_of
 from analysis.measures.values import Values, by_subject
+from analysis.methods.statistics import ALPHA
 from analysis.selection.scope import WHO, S
 from analysis.selection.scores import Scores, by_visit, named_score, score_at, score_change, score_columns
 from analysis.selection.sessions import FIRST
+
+# A further family leads only if it is this clear. At 0.05 each would add its own false findings to the headline's.
+CLEAR_ENOUGH_TO_LEAD = ALPHA / 5
 
 
 class WithMeasures(WithFindings[S]):
@@ -230,15 +234,36 @@ class WithMeasures(WithFindings[S]):
         return self._claims[result]
 
     @cached_property
+    def main_answers(self) -> list[list[Result]]:
+        """Under the other two questions: of the families that a headline rests on, the one that it names first."""
+        first, *others = self.leading_families
+        answers = [self.answers(*first)]
+        for family in others:
+            with contextlib.suppress(CannotServe):
+                answers.append(self.answers(*family))
+        p_values = [min((result.p_value for result in answer if not result.refusal), default=1) for answer in answers]
+        if p_values[0] >= ALPHA and min(p_values) < CLEAR_ENOUGH_TO_LEAD:
+            answers.insert(0, answers.pop(p_values.index(min(p_values))))
+        return answers
+
+    @cached_property
+    def stated(self) -> list[Result]:
+        """The results whose findings a headline states under the question in force, the one that it names first."""
+        if self.asks == "groups":
+            return self.leading()
+        results = [result for answer in self.main_answers for result in clearest_first(answer)]
+        if results and results[0].term == BETWEEN and not len(results[0].clear):  # it then gives everyone's change
+            results += clearest_first(self.course(*self.leading_families[0]).overall)
+        return results
+
+    @cached_property
     def outcome(self) -> Outcome:
-        if self.asks != "groups":
-            return Outcome([])
-        return Outcome([claim for result in self.leading() for claim in self.claims(result)])
+        return Outcome([claim for result in self.stated for claim in self.claims(result)])
 
     @property
     def further_outcomes(self) -> list[Outcome]:
         if self.asks != "groups":
-            return []
+            return [Outcome(self.claims(result)) for result in self._every_answer() if result not in self.stated]
         leading = self.leading()
         others = [one for one in self.all_results(features=True) if one.measures[0].family and one not in leading]
         return [Outcome(self.claims(result)) for result in others]

@@ -10,7 +10,6 @@ from analysis.confounds import wording
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.checks import KEPT, Check, share_kept
 from analysis.confounds.claims import Claim
-from analysis.inference.question import comparison
 from analysis.inference.result import effect_row
 from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA
@@ -18,7 +17,7 @@ from analysis.wording import capitalised, listed, p_text
 
 CHECKS = (
     "measure", "feature", "comparison", "check", "because_of", "n", "effect", "effect_size", "effect_low",
-    "effect_high", "p_value", "holds", "note",
+    "effect_high", "p_value", "holds", "note", "term", "level", "group",
 )  # fmt: skip
 AS_ANALYSED = "as analysed"
 
@@ -31,7 +30,8 @@ def check_rows(checks: Iterable[Check]) -> pd.DataFrame:
     rows = []
     for check in checks:
         claim, effect = check.claim, check.effect
-        row = {"measure": claim.name, "feature": claim.where, "comparison": comparison(claim.groups)}
+        row = {"measure": claim.name, "feature": claim.where, "comparison": claim.comparison}
+        row |= {"term": claim.design.term, "level": claim.design.level, "group": claim.design.group}
         row |= {"check": check.name, "because_of": listed(suspect.cause for suspect in check.suspects)}
         figures = effect_row(effect) if effect else {}
         rows.append(row | figures | {"holds": check.holds, "note": check.note})
@@ -90,7 +90,7 @@ class Outcome:
         if not self.claims or any(not caveat.only for caveat in self.caveats):
             return ""
         clearest = self.claims[0]
-        subject = f"The finding in {clearest.title}"
+        subject = f"The {'change' if clearest.design.is_paired else 'finding'} in {clearest.title}"
         checks = [check for check in self.checks if check.claim is clearest]
         if not checks:
             return wording.nothing_to_check(subject, clearest.analysis.recorded.n_facts)

@@ -46,7 +46,7 @@ class Suspect:
 
     def can_sway(self, claim: Claim, analysed: Band) -> bool:
         is_its_kind = {"": True, "absolute": claim.absolute, "learning": claim.learns}[self.only]
-        if not is_its_kind or (self.between_groups and not claim.groups):
+        if not is_its_kind or (self.between_groups and (not claim.groups or claim.design.among)):
             return False
         return self.reaches(claim.reach or analysed)
 

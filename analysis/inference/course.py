@@ -29,6 +29,12 @@ def with_score(question: Question, values: Sequence[Values], scores: Scores) -> 
     return Result(Score.of(question, scores.title, table), values)
 
 
+def clearest_first(answer: Sequence[Result]) -> list[Result]:
+    """The levels that have a test, by their p; of equal ones, the strongest first."""
+    tested = [result for result in answer if not result.refusal]
+    return sorted(tested, key=lambda result: (result.p_value, -abs(result.clearest["statistic"])))
+
+
 def _corrected_for_levels(results: Sequence[Result]) -> list[Result]:
     """Each level has its own subjects, and so its own shuffles. One that allows no test costs the others nothing."""
     n_tested = max(1, sum(not result.refusal for result in results))

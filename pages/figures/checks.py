@@ -84,8 +84,12 @@ def checks_forest(checks: Sequence[Check]) -> Figure:
     if claim.chance:
         title = f"{capitalised(claim.effect.name)} (chance is {claim.chance:.0%})"
         axis["tickformat"] = ".0%"
+    elif claim.design.is_correlation:
+        title = f"Spearman's ρ with {claim.design.scores(claim.analysis).title}"
+        axis["range"] = [max(axis["range"][0], -1.02), min(axis["range"][1], 1.02)]
     else:
-        title = f"Hedges' g, {' − '.join(claim.groups) or 'within subjects'}"
+        of = " of the change" if claim.design.levels else ""
+        title = f"Hedges' g{of}, {' − '.join(claim.groups) or 'within subjects'}"
     return figure(
         traces,
         x=title,

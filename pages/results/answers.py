@@ -1,6 +1,5 @@
 """The answer to "did it change?" or "does it go with a score?" in words. It has a Result for each later level."""
 
-import contextlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,7 +8,7 @@ import pandas as pd
 
 from analysis.analyses.measuring import WithMeasures
 from analysis.errors import CannotServe
-from analysis.inference.course import BETWEEN, CHANGE, Course
+from analysis.inference.course import BETWEEN, CHANGE, Course, clearest_first
 from analysis.inference.result import Result
 from analysis.inference.score import Score
 from analysis.methods.statistics import ALPHA, distinct_splits
@@ -27,16 +26,14 @@ from pages.results.sentences import (
     unit_text,
 )
 
-# A further family leads only if it is this clear. At 0.05 each would add its own false findings to the headline's.
-CLEAR_ENOUGH_TO_LEAD = ALPHA / 5
 NO_COMPARISON = "Only one group was followed, so a treatment cannot be told from time or habit."
 
 
 def clearest(answer: Sequence[Result]) -> Result:
     """The level with the smallest p, and of equal ones the strongest. Raises CannotServe if none has a test."""
-    if not (tested := [result for result in answer if not result.refusal]):
+    if not (tested := clearest_first(answer)):
         raise CannotServe(answer[0].refusal)
-    return min(tested, key=lambda result: (result.p_value, -abs(result.clearest["statistic"])))
+    return tested[0]
 
 
 def span(answer: Sequence[Result]) -> str:
@@ -174,15 +171,7 @@ def _about_the_course(analysis: WithMeasures, course: Course, result: Result) ->
 
 def main_answers(analysis: WithMeasures) -> list[list[Result]]:
     """Those of the families that a headline rests on, the one that it names first."""
-    first, *others = analysis.leading_families
-    answers = [analysis.answers(*first)]
-    for family in others:
-        with contextlib.suppress(CannotServe):
-            answers.append(analysis.answers(*family))
-    p_values = [min((result.p_value for result in answer if not result.refusal), default=1) for answer in answers]
-    if p_values[0] >= ALPHA and min(p_values) < CLEAR_ENOUGH_TO_LEAD:
-        answers.insert(0, answers.pop(p_values.index(min(p_values))))
-    return answers
+    return analysis.main_answers
 
 
 def _further(answers: Sequence[Sequence[Result]], has_finding: bool) -> Iterator[str]:

@@ -12,6 +12,7 @@ from analysis.confounds.claims import Claim
 from analysis.confounds.further import further_checks
 from analysis.confounds.outcome import as_analysed, check_rows
 from analysis.errors import CannotServe
+from analysis.inference.course import clearest_first
 from analysis.settings import Settings, setting
 from analysis.wording import capitalised, listed
 from pages.figures.checks import checks_forest, forest_height
@@ -33,15 +34,26 @@ class TrustOptions(Settings):
 
 def claims_in(analysis: WithMeasures, name: str) -> list[Claim]:
     """The findings in one measure without features."""
-    return [claim for claim in analysis.claims(analysis.result_of(name)) if claim.name == name]
+    results = [analysis.result_of(name)]
+    if analysis.asks != "groups":
+        results = clearest_first(analysis.answers(analysis.measure(name).family))
+    return [claim for result in results for claim in analysis.claims(result) if claim.name == name]
 
 
 def _in_words(claim: Claim) -> str:
     """Such as "Relative theta power at Fz: higher in patients than in controls"."""
-    words = capitalised(claim.words)
+    words, design = capitalised(claim.what), claim.design
     if claim.chance:
         return words
     way = "higher" if claim.effect.size > 0 else "lower"
+    if design.levels and design.is_paired:
+        whose = f", in {design.group}" if design.group else ""
+        return f"{words}: {way} at “{design.level}” than at “{design.levels[0]}”{whose}"
+    if design.levels:
+        words += f", change to “{design.level}”"
+    if design.is_correlation:
+        sign = "positive" if claim.effect.size > 0 else "negative"
+        return f"{words}: {sign} link with {design.scores(claim.analysis).title}"
     return f"{words}: {way} in {claim.groups[0]} than in {claim.groups[1]}" if claim.groups else f"{words}: {way}"
 
 
