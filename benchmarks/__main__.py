@@ -18,6 +18,7 @@ NAMES = (
     "extremes",
     "classification",
     "faults",
+    "questions",
     "reading",
     "tables",
     "redraw",

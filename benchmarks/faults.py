@@ -44,7 +44,7 @@ class Split:
     site_b: tuple[str, ...] = ()
 
 
-def _children(studies: Path) -> np.ndarray:
+def children(studies: Path) -> np.ndarray:
     """(children, CAP, samples), scaled so that the typical channel has 15 µV."""
     sources = [r.source for r in open_study(studies / "adhd").recordings if r.file.startswith("Control")]
     signals = np.array([open_signal(source).read(CAP, 0, SECONDS * RATE) for source in sources], float)
@@ -60,9 +60,9 @@ def _save(path: Path, data: np.ndarray, year: int | None = None, device: str = "
     edfio.Edf(signals, recording=header).write(path)
 
 
-def _write(children: np.ndarray, folder: Path) -> None:
+def _write(signals: np.ndarray, folder: Path) -> None:
     rng = np.random.default_rng(0)
-    for child, data in enumerate(children):
+    for child, data in enumerate(signals):
         for name, plant in FAULTS.items():
             _save(folder / f"{name}-{child}.edf", plant(data, rng))
         _save(folder / f"old_device-{child}.edf", 1.3 * faults.gentle_lowpass(data, rng), 2012, "Old")
@@ -72,8 +72,8 @@ def _write(children: np.ndarray, folder: Path) -> None:
 
 
 def _split(case: str, order: np.ndarray) -> Split:
-    def files(kind: str, children: np.ndarray) -> list[str]:
-        return [f"{kind}-{child}" for child in children]
+    def files(kind: str, some: np.ndarray) -> list[str]:
+        return [f"{kind}-{child}" for child in some]
 
     first, second = order[:HALF], order[HALF:]
     if case == "device_in_header":
@@ -107,7 +107,7 @@ def _outcome(study: Study, page: str, engine: Engine) -> tuple[bool, bool]:
 
 def run(studies: Path) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as cache:
-        _write(_children(studies), Path(folder))
+        _write(children(studies), Path(folder))
         everyone, engine = open_study(Path(folder)), Engine(Path(cache), workers=0)
         for page in PAGES:
             for number, case in enumerate([*FAULTS, "device_in_header", "site_in_table", "enrolled_three_times"]):

@@ -28,8 +28,8 @@ def trial(tmp_path_factory):
 def theta_share(path):
     data = np.array([one.data for one in edfio.read_edf(path).signals])
     data = signal.sosfiltfilt(signal.butter(5, 1, "highpass", fs=RATE, output="sos"), data)
-    freqs, density = signal.welch(data, RATE, nperseg=2 * RATE)
-    theta, every = (np.trapezoid(density[:, (freqs >= low) & (freqs <= high)]) for low, high in [(4, 8), (1, 30)])
+    freqs, density = signal.welch(data, RATE, nperseg=2 * RATE, noverlap=0)
+    theta, every = (density[:, (freqs >= low) & (freqs < high)].sum(axis=1) for low, high in [(4, 8), (1, 30)])
     return 100 * (theta / every).mean()
 
 
