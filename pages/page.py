@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -126,6 +127,16 @@ class Page:
     def draws_on(self) -> tuple[str, ...]:
         """The other pages whose settings bear on it."""
         return *self.analysis.follows, *self.analysis.contains
+
+    @property
+    def options_of_groups(self) -> set[str]:
+        """The options that only its cards about the groups have. A link that sets one was made for that question."""
+
+        def controls(items: Iterable[Card | str]) -> set[str]:
+            return {name for item in items if isinstance(item, Card) for name in item.controls}
+
+        own = {*controls(self.cards), *self.passing} - controls(chain(*self.layouts.values()))
+        return own & self.options.model_fields.keys()
 
     def laid_out(self, analysis: Scope | None) -> Sequence[Card | str]:
         """Its cards under the question in force."""

@@ -156,7 +156,8 @@ class Workspace:
         Look.parse(address.values(Look))
         page = address.page
         kept = self._kept(address, study)
-        if page.layouts and not address.get("question") and kept.suggestion != kept.analysis.asks:
+        is_open = page.layouts and not any(map(address.get, ["question", *page.options_of_groups]))
+        if is_open and kept.suggestion != kept.analysis.asks:
             kept = self._kept(address.but(question=kept.suggestion), study)
         options = page.options.parse(address.values(page.options))
         return View(address, look, kept.analysis, options, notices, kept.drawn)

@@ -62,6 +62,11 @@ def fields(*models):
     return found
 
 
+def _card_keys(page):
+    laid_out = [item for cards in page.layouts.values() for item in cards if not isinstance(item, str)]
+    return list(dict.fromkeys(card.key for card in [*cards_of(page), *page.retired[1], *laid_out]))
+
+
 def surface():
     commands = next(action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
     exported = {name: getattr(analysis, name) for name in analysis.__all__}
@@ -78,5 +83,5 @@ def surface():
             name: {key: table.columns for key, table in declared_tables(kind).items()} for name, kind in kinds.items()
         },
         "pages": {page.path: fields(Look, page.analysis.model, page.options) for page in PAGES},
-        "cards": {page.path: [card.key for card in cards_of(page)] for page in PAGES},  # a stored slide names its card
+        "cards": {page.path: _card_keys(page) for page in PAGES},  # a stored slide names its card
     }

@@ -34,6 +34,7 @@ def aged(tmp_path_factory):
         rows.append((subject, group, age, "FM"[number // 2 % 2], stage, "AB"[patient], age + rng.normal(0, 10)))
     columns = ["participant_id", "group", "age", "sex", "stage", "ward", "score"]
     pd.DataFrame(rows, columns=columns).to_csv(folder / "participants.tsv", sep="\t", index=False)
+    (folder / "study.toml").write_text('[cohort]\nquestion = "groups"\n')
     return folder
 
 
@@ -111,9 +112,9 @@ def test_extreme_events_are_adjusted_and_compared_in_pairs(analyse, draw, tmp_pa
     assert "adjusted for age" in draw(tmp_path, "/extremes?adjust=age")["tests"].caption
 
 
-@pytest.mark.parametrize("session", ["pre", "post"])
-def test_treatment_is_after_minus_before_beside_the_controls(draw, aged, session):
-    parts = draw(aged, f"/rhythms?session={session}")
+@pytest.mark.parametrize("query", ["session=pre&versus=post", "session=post&versus=pre"])
+def test_treatment_is_after_minus_before_beside_the_controls(draw, aged, query):
+    parts = draw(aged, f"/rhythms?{query}")
     assert parts["change"].title == "Change: post − pre"
     shown = parts["subjects"]
     assert shown.figure["layout"]["xaxis"]["ticktext"] == ["patients\npre", "patients\npost", "controls"]

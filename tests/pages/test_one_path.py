@@ -75,7 +75,7 @@ def test_extreme_events_open_on_the_visit_that_the_overview_tested(draw, tmp_pat
     people = {"subject": [f"s{n}" for n in range(8)], "group": ["patients"] * 4 + ["controls"] * 4}
     pd.DataFrame(people).to_csv(tmp_path / "participants.csv", index=False)
     here = draw(tmp_path, f"/overview?measure=h_relative&without=coupling&{QUICK_MODELS}")["subjects"]
-    assert here.link_parameters == {"session": "before", "opened": "h_relative"}
+    assert here.link_parameters == {"session": "before", "question": "groups", "opened": "h_relative"}
     for query in ("opened=h_relative", "opened=h_relative&session=before"):
         there = draw(tmp_path, f"/extremes?{query}")
         assert drawn_points(there["opened"]) == drawn_points(here)
