@@ -108,6 +108,7 @@ def cluster_test(
     *,
     sets: Sequence[np.ndarray] | None = None,
     scores: Sequence[np.ndarray] | None = None,
+    baselines: Sequence[np.ndarray] | None = None,
 ) -> Clusters:
     """Test one sample against zero, two or more against each other, or the samples' correlation with a score.
 
@@ -126,6 +127,8 @@ def cluster_test(
         Who belongs together. Too few sets raise CannotServe.
     scores : sequence of (observations,) arrays, any unit, optional
         The test is then of Spearman's ρ within the samples, as a t. Too few or constant scores raise CannotServe.
+    baselines : sequence of (observations, sensors, times) arrays, any unit, optional
+        Each point's own covariate, in a test between samples.
 
     Returns
     -------
@@ -136,8 +139,10 @@ def cluster_test(
     ----------
     Maris and Oostenveld (2007); with covariates, Freedman and Lane (1983).
     """
+    if baselines is not None and (scores is not None or len(samples) < 2):
+        raise ValueError("Only a test between samples is adjusted for baselines.")
     together = None if sets is None else shared(np.concatenate(sets))
-    if scores is None and together is None:
+    if scores is None and together is None and baselines is None:
         return _by_mne(samples, adjacency, tail_p, permutations, seed, covariates, report)
     values = np.concatenate(samples).astype(float)
     if scores is None and together is not None and len(samples) == 1:
@@ -146,10 +151,12 @@ def cluster_test(
     labels = np.repeat(np.arange(len(samples)), [len(sample) for sample in samples])
     known = np.empty((len(values), 0)) if covariates is None else np.concatenate(covariates)
     points = values.reshape(len(values), -1)
-    draws = Draws.of(labels, together, permutations - 1, seed)
+    blocks = np.zeros(len(labels)) if scores is None else labels
+    draws = Draws.of(blocks, together, permutations - 1, seed)
     if scores is None:
-        statistic, freedom = _between_sets(points, group_model(labels, known, together))
-        threshold = _threshold(tail_p, len(samples), freedom)
+        model = group_model(labels, known, together)
+        firsts = None if baselines is None else np.concatenate(baselines).reshape(points.shape)
+        statistic, threshold = _modelled(model, points, firsts), _threshold(tail_p, len(samples), model.df)
     else:
         score = np.concatenate(scores).astype(float)
         kept = counted(score[:, None], labels)[:, 0]
@@ -172,12 +179,31 @@ def _threshold(tail_p: float, n_samples: int, freedom: int) -> float:
     return float(stats.f.isf(2 * tail_p, n_samples - 1, freedom) if n_samples > 2 else stats.t.isf(tail_p, freedom))
 
 
-def _between_sets(values: np.ndarray, model: Model) -> tuple[Callable[[Draws], np.ndarray], int]:
-    """The statistic of a draw, and its degrees of freedom."""
+def _slopes(values: np.ndarray, on: np.ndarray) -> np.ndarray:
+    """Of each column on its own column of residuals; 0 where those are all zero."""
+    return (values * on).sum(axis=0) / np.maximum((on**2).sum(axis=0), 1e-100)
+
+
+def _modelled(model: Model, values: np.ndarray, baselines: np.ndarray | None) -> Callable[[Draws], np.ndarray]:
+    """The statistic of one draw of the residuals, for (observations, points).
+
+    With baselines, the differences and residuals are those of each point's ANCOVA. The error leaves out the doubt
+    about the baseline's slope; it does so in every draw, so p allows for it.
+    """
     left = residuals(values, model.covariates)
+    if baselines is not None:
+        within = model.errors(baselines)
+        usable = varies(within, baselines)
+        within, first = usable * within, usable * residuals(baselines, model.covariates)
+        left = left - first * _slopes(left, first)
     left = np.where(varies(left, values), left, 0)
     spread = model.spread(left)
-    return lambda draw: model.usual_statistic(draw.apply(left, spread)), model.df
+
+    def statistic(draw: Draws) -> np.ndarray:
+        drawn = draw.apply(left, spread)
+        return model.usual_statistic(drawn if baselines is None else drawn - first * _slopes(drawn, within))
+
+    return statistic
 
 
 def _by_mne(

@@ -70,7 +70,8 @@ def test_copies_of_each_person_make_a_correlation_no_surer():
     expected = stats.spearmanr(score, values)
     for effect in Score.of(asked, "Pain", scores).effects(wide)[0], asked.correlation(scores[0], wide[0]):
         assert effect.size == pytest.approx(expected.statistic)
-        assert effect.p_value > 0.05 and effect.low < 0 < effect.high
+        assert effect.p_value > 0.05
+        assert effect.low < 0 < effect.high
     assert replace(asked, belongs_to={}).correlation(scores[0], wide[0]).p_value < 0.05
 
 
@@ -91,4 +92,5 @@ def test_too_few_sets_are_said_to_be_so(sets, reason):
     for one in asked, Paired.within(asked, ["a"], ()):
         effect = one.effects(wide)[0]
         assert "count as one" in effect.note
-        assert np.isfinite(effect.size) and np.isnan([effect.p_value, effect.low]).all()
+        assert np.isfinite(effect.size)
+        assert np.isnan([effect.p_value, effect.low]).all()

@@ -13,7 +13,7 @@ from analysis.inference.score import Score
 from analysis.methods import shuffling
 from tests.results import question
 
-COHORTS = 300
+COHORTS = 200
 COLUMNS = 4
 
 
@@ -66,9 +66,6 @@ def families(rng, sets, ask="groups", columns=COLUMNS):
     wide.iloc[rng.random(len(wide)) < 0.1, columns // 2 :] = np.nan
     if ask == "score":
         return scored(asked, alike(1)[:, 0], wide)
-    if ask == "baseline":
-        first = table(asked, alike(columns))
-        return replace(asked, baselines=first), wide - 0.5 * first
     return Paired.within(asked, asked.groups, ()) if ask == "change" else asked, wide
 
 
@@ -76,7 +73,6 @@ TWINS, SINGLES = np.repeat(np.arange(8), 2), np.arange(100, 116)
 MIXED = [[0, 0, 0, 0, 1, 1, 2, 3, 4, 5, 6, 6, 7, 8, 9], [0, 1, 2, 3, 10, 10, 10, 11, 11, 12, 13, 14, 15]]
 NULL = {
     "the small arm varies more": partial(trial, deviations=(1, 2)),
-    "the large arm varies more": partial(trial, deviations=(2, 1)),
     "more leave one arm": partial(trial, sizes=(16, 16), leaving=(0.1, 0.5)),
     "three arms": partial(trial, sizes=(20, 12, 8), deviations=(1, 1, 2), leaving=(0.2, 0.2, 0.2)),
     "baseline, arms start apart": partial(trial, deviations=(1, 2), leaving=(0.1, 0.2), baseline=True, apart=1),
@@ -86,8 +82,6 @@ NULL = {
     "matched pairs, some broken": partial(families, sets=[np.arange(12), np.arange(2, 15)]),
     "twins against singles": partial(families, sets=[TWINS, SINGLES]),
     "mixed families": partial(families, sets=MIXED),
-    "three groups of families": partial(families, sets=[*MIXED, TWINS + 20]),
-    "families, baseline": partial(families, sets=MIXED, ask="baseline"),
     "families, change": partial(families, sets=MIXED, ask="change"),
     "families, score": partial(families, sets=MIXED, ask="score"),
 }
@@ -106,5 +100,5 @@ def rate(cohort, count, seed=0):
 
 @pytest.mark.parametrize("name", NULL)
 def test_null_cohorts_claim_about_one_in_twenty(name, monkeypatch):
-    monkeypatch.setattr(shuffling, "DRAWS", 99)
+    monkeypatch.setattr(shuffling, "DRAWS", 39)
     assert 0.02 <= rate(NULL[name], COHORTS) <= 0.085

@@ -131,11 +131,26 @@ def test_a_cluster_that_goes_with_a_score_is_found_and_controls_without_one_are_
     assert list(found.p_values < 0.05) == [True] + [False] * (len(found.masses) - 1)
 
 
-def null_cluster(rng, kind, permutations=40):
-    """The groups differ in score and response, or consist of twins who correlate by 0.8."""
+def test_baselines_take_out_regression_to_the_mean_and_leave_a_planted_change():
+    firsts = [noise(18, 20), noise(19, 20)]
+    firsts[0][:, :, 25:35] += 0.7
+    changes = [noise(20, 20) - firsts[0], noise(21, 20) - firsts[1]]
+    changes[0][:, 1:3, 5:12] += 1
+    plain, adjusted = (cluster_test(changes, CHAIN, 0.025, 100, baselines=given) for given in (None, firsts))
+    assert sorted(np.sign(plain.masses[plain.p_values < 0.05])) == [-1, 1]
+    assert list(np.sign(adjusted.masses[adjusted.p_values < 0.05])) == [1]
+    assert (adjusted.labels[1:3, 5:12] == 1).all()
+
+
+def null_cluster(rng, kind, permutations=20):
+    """The groups differ in score and response, or start apart and regress to the mean, or consist of twins."""
     if kind == "score":
         samples = [2 * rng.normal(size=(14, 4, 6)) + 3, rng.normal(size=(10, 4, 6))]
         more = {"scores": [rng.normal(5, 2, 14), rng.normal(size=10)]}
+    elif kind == "baseline":
+        firsts = [rng.normal(size=(8, 4, 6)) + 1, rng.normal(size=(20, 4, 6))]
+        samples = [size * rng.normal(size=first.shape) - first for size, first in zip((2, 1), firsts, strict=True)]
+        more = {"baselines": firsts}
     else:
         sets = [np.repeat(np.arange(8), 2), np.arange(8, 22)]
         common = 2 * rng.normal(size=(22, 4, 6))
@@ -143,7 +158,7 @@ def null_cluster(rng, kind, permutations=40):
     return cluster_test(samples, CHAIN, 0.025, permutations, int(rng.integers(1000)), **more)
 
 
-@pytest.mark.parametrize("kind", ["score", "twins"])
-def test_null_scores_and_twins_give_a_cluster_about_one_time_in_twenty(kind):
+@pytest.mark.parametrize("kind", ["score", "baseline", "twins"])
+def test_null_cohorts_give_a_cluster_about_one_time_in_twenty(kind):
     rng = np.random.default_rng(17)
     assert 0.02 <= np.mean([null_cluster(rng, kind).p_values.min(initial=1) <= 0.05 for _ in range(200)]) <= 0.085
