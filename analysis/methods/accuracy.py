@@ -35,6 +35,26 @@ def balanced_accuracy(truth: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     return (sensitivity + specificity) / 2
 
 
+def typical_split(truth: np.ndarray, predicted: np.ndarray) -> int:
+    """Return the split whose balanced accuracy is closest to the mean of all.
+
+    Among equals it is the one whose sensitivity is closest to its mean, and then the less accurate one.
+
+    Parameters
+    ----------
+    truth : (subjects,) bool array
+    predicted : (subjects, splits) bool array
+
+    Returns
+    -------
+    int
+    """
+    accuracy = balanced_accuracy(truth[:, None], predicted)
+    sensitivity = predicted[truth].mean(axis=0)
+    gaps = [np.abs(values - values.mean()).round(9) for values in (sensitivity, accuracy)]
+    return int(np.lexsort([accuracy, *gaps])[0])  # the last key counts first
+
+
 def share_interval(right: np.ndarray) -> tuple[float, float, float]:
     """Return the mean share of right calls, and Wilson's 95% interval.
 

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.methods.accuracy import count
+from analysis.methods.splits import Sets, blind_folds
 
 INNER_FOLDS = 4
 TIE = 5e-13  # a smaller score is rounding error
@@ -20,8 +21,9 @@ TIE = 5e-13  # a smaller score is rounding error
 class Training:
     """The subjects to learn from and their labels, (subjects, labellings). The others' labels cannot be seen here."""
 
-    def __init__(self, labels: np.ndarray, subjects: np.ndarray) -> None:
-        fold = np.random.default_rng(0).permutation(len(subjects)) % INNER_FOLDS
+    def __init__(self, labels: np.ndarray, subjects: np.ndarray, sets: Sets = None) -> None:
+        own_sets = None if sets is None else sets[subjects]
+        fold = blind_folds(len(subjects), INNER_FOLDS, np.random.default_rng(0), own_sets)
         self.subjects = subjects[np.argsort(fold, kind="stable")]
         self.folds = [slice(*ends) for ends in pairwise([0, *np.bincount(fold).cumsum()])]
         self.labels = labels[self.subjects]

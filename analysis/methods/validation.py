@@ -12,13 +12,21 @@ from analysis.errors import CannotServe
 from analysis.methods.accuracy import balanced_accuracy
 from analysis.methods.classifiers import Classifier, Majority, Training, chosen_scores
 from analysis.methods.reporting import Report, part_of, unheard
+from analysis.methods.splits import (
+    Sets,
+    Split,
+    blind_folds,
+    count_shuffles,
+    leaving_out,
+    shuffled_within,
+    stratified_folds,
+)
 from analysis.methods.statistics import ALPHA
 
 PERMUTATIONS = 1999
 UNSHUFFLED = 0.25  # about the share of one split's time that goes to the true labels; it only paces the progress bar
 IN_SAMPLE, CROSS_VALIDATED, HELD_OUT = "in-sample", "cross-validated", "held-out"
 CHOSEN = "chosen"  # the classifier that is picked inside each training fold
-Split = Sequence[tuple[np.ndarray, np.ndarray]]  # the training and test subjects of each fold
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +36,7 @@ class Scored:
     p_value_corrected: float  # allowing for the choice of the best classifier
     chance_best: float  # the best classifier's mean balanced accuracy on shuffled labels
     picked: tuple[str, ...] = ()  # for CHOSEN, what each training fold picked
+    counted_split: int | None = None  # the split that gives each subject's one call; None for their mean score
 
     @property
     def scores(self) -> np.ndarray:
@@ -35,50 +44,18 @@ class Scored:
         return self.by_split.mean(axis=1)
 
     @property
+    def counted(self) -> np.ndarray:
+        """(subjects,) array: the score by which each subject is called once."""
+        return self.scores if self.counted_split is None else self.by_split[:, self.counted_split]
+
+    @property
     def share_positive(self) -> np.ndarray:
         """(subjects,) array: the share of the splits that call each subject positive."""
         return (self.by_split > 0).mean(axis=1)
 
 
-def stratified_folds(truth: np.ndarray, folds: int, seed: int = 0) -> np.ndarray:
-    """Return each subject's fold. Every fold holds both classes, so there may be fewer than asked for.
-
-    Parameters
-    ----------
-    truth : (subjects,) bool array
-    folds, seed : int
-
-    Returns
-    -------
-    (subjects,) int array
-    """
-    from sklearn.model_selection import StratifiedKFold
-
-    rarer = int(min(truth.sum(), (~truth).sum()))
-    if rarer < 2:
-        raise CannotServe(f"Too few subjects to classify ({truth.sum()} against {(~truth).sum()}; each side needs 2).")
-    fold = np.empty(len(truth), int)
-    splitter = StratifiedKFold(min(folds, rarer), shuffle=True, random_state=seed)
-    for number, (_, test) in enumerate(splitter.split(truth, truth)):
-        fold[test] = number
-    return fold
-
-
-def _leaving_out(fold: np.ndarray) -> Split:
-    return [(np.flatnonzero(fold != number), np.flatnonzero(fold == number)) for number in np.unique(fold)]
-
-
-def _shuffled_within(truth: np.ndarray, split: Split) -> np.ndarray:
-    """(subjects, labellings): the true labels, then shuffles of them within each fold's test subjects."""
-    rng = np.random.default_rng(0)
-    labels = np.tile(truth[:, None], PERMUTATIONS + 1)
-    for _, test in split:
-        labels[test, 1:] = rng.permuted(labels[test, 1:], axis=0)
-    return labels
-
-
-def _has_enough_shuffles(truth: np.ndarray, split: Split) -> bool:
-    return math.prod(math.comb(len(test), int(truth[test].sum())) for _, test in split) > 1 / ALPHA
+def _has_enough_shuffles(truth: np.ndarray, split: Split, sets: Sets) -> bool:
+    return count_shuffles(truth, split, sets) > 1 / ALPHA
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +69,17 @@ class Run:
     testable: bool
 
 
-def _run(classifiers: Mapping[str, Classifier], labels: np.ndarray, split: Split, choose: bool, report: Report) -> Run:
+def _run(
+    classifiers: Mapping[str, Classifier], labels: np.ndarray, split: Split, choose: bool, report: Report, sets: Sets
+) -> Run:
     calls: dict[str, list[np.ndarray]] = defaultdict(list)
     scores: dict[str, list[np.ndarray]] = defaultdict(list)
     picked = []
     competing = tuple(name for name, classifier in classifiers.items() if not isinstance(classifier, Majority))
     for number, (train, test) in enumerate(split, 1):
-        training = Training(labels, train)
+        training = Training(labels, train, sets)
+        if choose and len(training.folds) < 2:
+            raise CannotServe("Too few pairs or families to choose a model: a fold would learn from only one.")
         learned: dict[str, Any] = {name: classifier.learn(training) for name, classifier in classifiers.items()}
         found = {name: model.scores(test) for name, model in learned.items()}
         if choose:
@@ -114,7 +95,7 @@ def _run(classifiers: Mapping[str, Classifier], labels: np.ndarray, split: Split
         accuracy={name: balanced_accuracy(labels[tested], np.concatenate(parts)) for name, parts in calls.items()},
         picked=tuple(picked),
         competing=competing,
-        testable=_has_enough_shuffles(labels[:, 0], split),
+        testable=_has_enough_shuffles(labels[:, 0], split, sets),
     )
 
 
@@ -152,7 +133,9 @@ def _everyone(truth: np.ndarray) -> Split:
     return [(np.arange(len(truth)), np.arange(len(truth)))]
 
 
-def in_sample(classifiers: Mapping[str, Classifier], truth: np.ndarray, folds: int, choose: bool) -> dict[str, Scored]:
+def in_sample(
+    classifiers: Mapping[str, Classifier], truth: np.ndarray, folds: int, choose: bool, sets: Sets = None
+) -> dict[str, Scored]:
     """Learn from everyone and score everyone.
 
     Parameters
@@ -163,14 +146,16 @@ def in_sample(classifiers: Mapping[str, Classifier], truth: np.ndarray, folds: i
         The shuffles are those of the first split into that many folds.
     choose : bool
         Whether to add CHOSEN.
+    sets : (subjects,) int array, optional
+        Who belongs together; see `splits`.
 
     Returns
     -------
     dict of name to Scored
     """
-    split = _leaving_out(stratified_folds(truth, folds))
-    run = _run(classifiers, _shuffled_within(truth, split), _everyone(truth), choose, unheard)
-    return over_splits([replace(run, testable=_has_enough_shuffles(truth, split))])
+    split = leaving_out(stratified_folds(truth, folds, sets=sets))
+    run = _run(classifiers, shuffled_within(truth, split, PERMUTATIONS, sets), _everyone(truth), choose, unheard, sets)
+    return over_splits([replace(run, testable=_has_enough_shuffles(truth, split, sets))])
 
 
 def one_split(
@@ -181,6 +166,7 @@ def one_split(
     number: int = 0,
     repeats: int = 1,
     report: Report = unheard,
+    sets: Sets = None,
 ) -> Run:
     """Cross-validate every classifier, and with `choose` also CHOSEN, on split `number` (from 0) of `repeats`.
 
@@ -196,37 +182,47 @@ def one_split(
     choose : bool
     number, repeats : int
     report : Report
+    sets : (subjects,) int array, optional
+        Who belongs together; see `splits`.
 
     Returns
     -------
     Run
     """
-    split = _leaving_out(stratified_folds(truth, folds, seed=number))
+    split = leaving_out(stratified_folds(truth, folds, number, sets))
     if repeats == 1:
-        return _run(classifiers, _shuffled_within(truth, split), split, choose, report)
+        return _run(classifiers, shuffled_within(truth, split, PERMUTATIONS, sets), split, choose, report, sets)
     rng = np.random.default_rng(1)
-    orders = [rng.permutation(len(truth)) for _ in range(repeats)]
-    blind = _leaving_out(orders[number] % len(split))
-    labels = _shuffled_within(truth, _everyone(truth))
-    shown = _run(classifiers, truth[:, None], split, choose, part_of(report, 0, UNSHUFFLED))
-    accuracy = _run(classifiers, labels, blind, choose, part_of(report, UNSHUFFLED, 1)).accuracy
+    dealt = [blind_folds(len(truth), len(split), rng, sets) for _ in range(repeats)]
+    blind = leaving_out(dealt[number])
+    labels = shuffled_within(truth, _everyone(truth), PERMUTATIONS, sets)
+    shown = _run(classifiers, truth[:, None], split, choose, part_of(report, 0, UNSHUFFLED), sets)
+    accuracy = _run(classifiers, labels, blind, choose, part_of(report, UNSHUFFLED, 1), sets).accuracy
     for name in classifiers.keys() - shown.competing:
         accuracy[name][:] = 0.5  # the baseline knows nothing, whatever the luck of such splits
     return replace(shown, accuracy=accuracy)
 
 
 def _on_split(
-    classifiers: Mapping[str, Classifier], truth: np.ndarray, split: Split, choose: bool, report: Report
+    classifiers: Mapping[str, Classifier], truth: np.ndarray, split: Split, choose: bool, report: Report, sets: Sets
 ) -> dict[str, Scored]:
-    return over_splits([_run(classifiers, _shuffled_within(truth, split), split, choose, report)])
+    return over_splits(
+        [_run(classifiers, shuffled_within(truth, split, PERMUTATIONS, sets), split, choose, report, sets)]
+    )
 
 
 def hold_out(
-    classifiers: Mapping[str, Classifier], truth: np.ndarray, level: np.ndarray, choose: bool, report: Report = unheard
+    classifiers: Mapping[str, Classifier],
+    truth: np.ndarray,
+    level: np.ndarray,
+    choose: bool,
+    report: Report = unheard,
+    sets: Sets = None,
 ) -> dict[str, Scored]:
     """Predict each level, such as a site, from the others, by every classifier and with `choose` also by CHOSEN.
 
-    Labels are shuffled within the levels, so that knowing which site has more patients counts for nothing.
+    Labels are shuffled within the levels, so that knowing which site has more patients counts for nothing. Whoever
+    belongs together with somebody of the tested level is not learned from.
 
     Parameters
     ----------
@@ -235,16 +231,18 @@ def hold_out(
     level : (subjects,) array of labels
     choose : bool
     report : Report
+    sets : (subjects,) int array, optional
+        Who belongs together; see `splits`.
 
     Returns
     -------
     dict of name to Scored
     """
-    return _on_split(classifiers, truth, _leaving_out(level), choose, report)
+    return _on_split(classifiers, truth, leaving_out(level, sets), choose, report, sets)
 
 
 def try_on(
-    classifiers: Mapping[str, Classifier], truth: np.ndarray, is_new: np.ndarray, choose: bool
+    classifiers: Mapping[str, Classifier], truth: np.ndarray, is_new: np.ndarray, choose: bool, sets: Sets = None
 ) -> dict[str, Scored]:
     """Score only the new subjects, by what every classifier, and with `choose` also CHOSEN, learns from the others.
 
@@ -253,9 +251,11 @@ def try_on(
     classifiers : mapping of name to Classifier
     truth, is_new : (subjects,) bool arrays
     choose : bool
+    sets : (subjects,) int array, optional
+        Who belongs together; see `splits`.
 
     Returns
     -------
     dict of name to Scored, with a row for each new subject
     """
-    return _on_split(classifiers, truth, [(np.flatnonzero(~is_new), np.flatnonzero(is_new))], choose, unheard)
+    return _on_split(classifiers, truth, [(np.flatnonzero(~is_new), np.flatnonzero(is_new))], choose, unheard, sets)

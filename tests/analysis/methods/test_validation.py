@@ -162,6 +162,13 @@ def test_knowing_which_sites_have_more_patients_is_no_finding():
     assert held_out.p_value > 0.5
 
 
+def test_the_typical_split_is_the_one_closest_to_the_mean():
+    truth = np.arange(20) < 10
+    wrong = np.arange(20)[:, None] < np.array([0, 1, 8, 3, 2])  # 2.8 on average
+    assert accuracy.typical_split(truth, truth[:, None] ^ wrong) == 3
+    assert accuracy.typical_split(truth, truth[:, None] ^ wrong[:, :2]) == 1  # of two, the worse
+
+
 def test_the_interval_of_a_share_is_scipys_wilson_interval():
     expected = stats.binomtest(17, 20).proportion_ci(method="wilson")
     assert accuracy.share_interval(np.arange(20) < 17) == pytest.approx((0.85, *expected))
