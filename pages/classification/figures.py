@@ -1,5 +1,6 @@
 """The figures of the Classification page."""
 
+import textwrap
 from collections.abc import Mapping
 
 import numpy as np
@@ -64,9 +65,10 @@ def confusion(counts: pd.DataFrame, shares: np.ndarray) -> Figure:
         "ygap": 3,
         "hoverinfo": "skip",
     }
-    texts = [label(f"{round(counts.iat[y, x], 1):g}\n{shares[y, x]:.0%}", x, y) for y in range(2) for x in range(2)]
-    axis = {"tickvals": [0, 1], "ticktext": list(counts.index), "ticks": "", "showgrid": False, "fixedrange": True}
-    y_axis = axis | {"autorange": "reversed", "tickangle": -90}
+    texts = [label(f"{counts.iat[y, x]}\n{shares[y, x]:.0%}", x, y) for y in range(2) for x in range(2)]
+    names = [textwrap.fill(name, 14, break_long_words=False) for name in counts.index]
+    axis = {"tickvals": [0, 1], "ticktext": names, "ticks": "", "showgrid": False, "fixedrange": True}
+    y_axis = axis | {"autorange": "reversed"}
     return figure([trace], "Predicted", "True", annotations=texts, xaxis=axis, yaxis=y_axis)
 
 

@@ -4,10 +4,9 @@ from collections import Counter
 
 import pandas as pd
 
+from analysis.analyses.classification.claim import beats_chance
 from analysis.analyses.classification.tables import COVARIATES, Classification
-from analysis.analyses.classification.wording import MODELS
-from analysis.errors import CannotServe
-from analysis.methods.statistics import ALPHA
+from analysis.analyses.classification.wording import MODELS, eeg_of, not_included, replaced
 from analysis.methods.validation import CHOSEN, CROSS_VALIDATED
 from analysis.settings import Settings
 from analysis.wording import p_text
@@ -22,24 +21,90 @@ def with_interval(row: pd.Series, measure: str) -> str:
     return f"{value:.0%} ({row[f'{measure}_low']:.0%} to {row[f'{measure}_high']:.0%})"
 
 
+def _counted_in(analysis: Classification) -> str:
+    """Where each person's one call comes from; "" if there is only one split."""
+    if analysis.holdout or analysis.settings.repeats == 1:
+        return ""
+    return "the most typical split" if analysis.settings.typical_split else "each person's mean score"
+
+
+def mean_of_splits(analysis: Classification) -> str:
+    """Why the balanced accuracy need not lie midway between sensitivity and specificity; "" with one split."""
+    if not (source := _counted_in(analysis)):
+        return ""
+    splits = analysis.settings.repeats
+    return f"Balanced accuracy is the mean of {splits} splits; sensitivity and specificity come from {source}."
+
+
+def counts_against_mean(analysis: Classification) -> str:
+    """Why whole people need not give the balanced accuracy that is quoted; "" with one split."""
+    if analysis.tried or not (source := _counted_in(analysis)):
+        return ""
+    row = analysis.counted_rows.iloc[0]
+    whole, mean = f"{row['balanced_accuracy']:.0%}", f"{row['mean_balanced_accuracy']:.0%}"
+    counted = f"Cross-validated counts come from {source}."
+    if whole == mean:
+        return counted
+    splits = analysis.settings.repeats
+    return f"{counted} The first row gives {whole} balanced accuracy; the mean of all {splits} splits is {mean}."
+
+
+def _verbs(analysis: Classification) -> tuple[str, str]:
+    """What the EEG does, as in "tells patients from controls" and "does not clearly tell patients from controls"."""
+    target = analysis.target
+    if target.is_yes_or_no and analysis.visit == "first":
+        return f"predicts “{target.column}”", f"predict “{target.column}”"
+    classes = f"{target.positive} from {target.negative}"
+    if target.is_yes_or_no:
+        classes = f"“yes” from “no” in “{target.column}”"
+    return f"tells {classes}", f"tell {classes}"
+
+
 def _headline(analysis: Classification, row: pd.Series) -> str:
-    p_value = row["p_value_corrected"]
-    classes = f"{analysis.target.positive} from {analysis.target.negative}"
+    p_value, target = row["p_value_corrected"], analysis.target
+    tells, tell = _verbs(analysis)
+    is_usual = analysis.column == "group" and analysis.visit == "first"  # the detail names that visit
+    eeg = "the EEG" if is_usual else eeg_of(analysis.visit, analysis.session)
     figure = f"{row['balanced_accuracy']:.0%} balanced accuracy"
-    size = f"n = {analysis.truth.sum()} and {(~analysis.truth).sum()}"
+    n_positive, n_negative = analysis.truth.sum(), (~analysis.truth).sum()
+    size = f"n = {n_positive} and {n_negative}"
+    if target.is_yes_or_no:
+        (negative,) = set(target.classes) - {target.value}
+        size = f"n = {n_positive} {target.value} and {n_negative} {negative}"
     if analysis.adjusted_for:
         size += f", adjusted for {analysis.adjusted_for.words}"
     if pd.isna(p_value):
         where = f" of both classes in each {analysis.holdout}" if analysis.holdout else ""
-        return f"Too few subjects{where} to test whether the EEG tells {classes} ({size})."
+        who = "subjects" if analysis.sets is None else "pairs or families"
+        return f"Too few {who}{where} to test whether {eeg} {tells} ({size})."
     where = f"With each {analysis.holdout} held out" if analysis.holdout else "Within this study only"
     if analysis.settings.test_study and not analysis.holdout:
         where = "Within this study"
-    # Where the classes are unevenly spread over the held-out levels, beating the shuffles need not beat a coin.
-    if p_value < ALPHA and row["balanced_accuracy"] > 0.5:
-        return f"{where}, the EEG tells {classes} better than chance: {figure} ({size}, {p_text(p_value)})."
+    if beats_chance(analysis):
+        return f"{where}, {eeg} {tells} better than chance: {figure} ({size}, {p_text(p_value)})."
     where = where if analysis.holdout else "In this study"
-    return f"{where}, the EEG does not clearly tell {classes}: {figure} ({size}, {p_text(p_value)})."
+    return f"{where}, {eeg} does not clearly {tell}: {figure} ({size}, {p_text(p_value)})."
+
+
+def _who(analysis: Classification) -> str:
+    target = analysis.target
+    sentences = [replaced(target) if target.replaced else "", not_included(analysis.cohort, target)]
+    if target.in_neither:
+        sentences.append("Choose others under “Positive class” and “Against”.")
+    if analysis.sets is not None:
+        sentences.append(f"People who share a “{analysis.cohort.paired_by}” are never split between training and test.")
+    return " ".join(filter(None, sentences))
+
+
+def _rates(analysis: Classification) -> str:
+    """Of the people who are counted in the table."""
+    row = analysis.counted_rows.iloc[0]
+    rates = f"{with_interval(row, 'sensitivity')} and specificity {with_interval(row, 'specificity')}"
+    if analysis.tried:
+        return f"In “{analysis.settings.test_study}”, sensitivity is {rates}, with 95% intervals."
+    if source := _counted_in(analysis):
+        return f"Going by {source}, sensitivity is {rates}, with 95% intervals."
+    return f"Sensitivity is {rates}, with 95% intervals."
 
 
 def _picking(analysis: Classification, model: str) -> str:
@@ -61,7 +126,8 @@ def _spread(analysis: Classification, model: str) -> str:
     if analysis.holdout:
         return f"With every {analysis.holdout} mixed into training it reaches {row['balanced_accuracy']:.0%}."
     if analysis.settings.repeats > 1:
-        return f"The {analysis.settings.repeats} splits gave {row['worst_split']:.0%} to {row['best_split']:.0%}."
+        spread = " to ".join(dict.fromkeys(f"{row[end]:.0%}" for end in ("worst_split", "best_split")))
+        return f"The accuracy is the mean of {analysis.settings.repeats} splits, which gave {spread}."
     return ""
 
 
@@ -69,18 +135,18 @@ def _added(analysis: Classification, row: pd.Series) -> str:
     if not analysis.adjusted_for:
         return ""
     alone = analysis.confounds.set_index("column").loc[COVARIATES, "balanced_accuracy"]
-    verdict = "adds" if row["p_value_corrected"] < ALPHA and row["balanced_accuracy"] > 0.5 else "is not shown to add"
-    return f"The EEG {verdict} to {analysis.adjusted_for.words}, which alone can reach {alone:.0%}."
+    covariates = analysis.adjusted_for.words
+    if not beats_chance(analysis):
+        return f"The EEG is not shown to add to {covariates}, which alone can reach {alone:.0%}."
+    if round(100 * row["balanced_accuracy"]) > round(100 * alone):
+        return f"The EEG adds to {covariates}, which alone can reach {alone:.0%}."
+    return f"The EEG beats chance after adjusting, but does no better than {covariates} alone ({alone:.0%})."
 
 
 def _elsewhere(analysis: Classification) -> str:
-    try:
-        rows = analysis.other_study
-    except CannotServe:
-        return ""  # its card gives the reason
-    if rows.empty:
-        return ""
-    row = rows.iloc[0]
+    if not analysis.tried:
+        return ""  # if one is named, its card gives the reason
+    row = analysis.other_study.iloc[0]
     tested = "too few to test" if pd.isna(row["p_value_corrected"]) else p_text(row["p_value_corrected"])
     figure = f"{row['balanced_accuracy']:.0%} (n = {row['total']}, {tested})"
     return f"Tried on “{analysis.settings.test_study}”: {figure}."
@@ -91,10 +157,10 @@ def finding(analysis: Classification, _: Settings) -> Finding:
     row = analysis.ranking.loc[model]
     headline, elsewhere = _headline(analysis, row), _elsewhere(analysis)
     details = [
+        _who(analysis),
         _added(analysis, row),
-        f"Sensitivity {with_interval(row, 'sensitivity')} and specificity {with_interval(row, 'specificity')}, "
-        "with 95% intervals.",
         _spread(analysis, model),
+        _rates(analysis),
         _picking(analysis, model),
     ]
     return Finding(f"{headline} {elsewhere}".strip(), " ".join(filter(None, details)))

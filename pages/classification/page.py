@@ -3,8 +3,7 @@
 from analysis.analyses.classification.tables import Classification
 from analysis.analyses.classification.target import target_columns
 from analysis.analyses.classification.wording import MODELS
-from analysis.selection.cohort import levels
-from pages.classification import cards
+from pages.classification import cards, counts
 from pages.classification.finding import finding
 from pages.page import Card, Page
 from pages.results.trust import with_trust
@@ -17,25 +16,44 @@ _PAGE = Page(
     finding=finding,
     cards=[
         Card(
-            key="chart",
-            title="How well each rule and model does",
-            help="Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. Trust the "
-            "filled points: they come from subjects whom the model had not seen. Open ones flatter. “Chosen in "
-            "training” picks the best of the others without seeing those subjects, so it is the one to quote.",
-            hint="Click a point to look at that model.",
-            show=cards.chart,
-            width=8,
-            height=390,
+            key="accuracy",
+            title="Subjects classified correctly",
+            help="Cross-validated and held-out counts are of people whom the model had not seen. The people are split "
+            "into folds several times, and the most typical split is the one whose accuracy is closest to the mean. "
+            "“Chosen in training” picks the best rule or model without seeing the tested people, so it is the one to "
+            "quote. The paper's rule is “Both rules, corrected”: a corrected side that is not symmetric, and alpha or "
+            "beta that peaks elsewhere than in most of the negative class.",
+            show=counts.accuracy,
+            width=12,
+            height=160,
         ),
         Card(
             key="confusion",
-            title="Right and wrong calls",
-            help="Counts among unseen subjects, averaged over the splits, and their share of each true class. "
-            "The diagonal from the top left is right.",
-            show=cards.confusion,
+            title="Confusion matrix",
+            help="People whom the model had not seen, counted as in the table, and their share of each true class. The "
+            "diagonal from the top left is right: its shares are the sensitivity and the specificity.",
+            show=counts.confusion,
             width=4,
-            height=320,
+            height=240,
             controls=["model"],
+        ),
+        Card(
+            key="misclassified",
+            title="Who was misclassified",
+            help="The people in the two wrong cells of the confusion matrix.",
+            hint="Click one to open that subject.",
+            show=counts.misclassified,
+            width=4,
+            height=290,
+        ),
+        Card(
+            key="roc",
+            title="ROC curve",
+            help="What is gained and lost by moving the cut; the point is the cut in use. The dotted line is "
+            "guessing. A rule has only one cut, and so one corner.",
+            show=counts.roc,
+            width=4,
+            height=280,
         ),
         Card(
             key="held-out",
@@ -55,7 +73,15 @@ _PAGE = Page(
             width=12,
             quiet=True,
         ),
-        "Sensitivity, specificity and accuracy",
+        "The other rules and models",
+        Card(
+            key="others",
+            title="Subjects classified correctly by the others",
+            help="Counted as in the first table. Asymmetry is any side but symmetric; the layout is unusual when alpha "
+            "or beta peaks elsewhere than in most of the negative class. The best of many looks better than it is.",
+            show=counts.others,
+            width=12,
+        ),
         Card(
             key="rates",
             title="Sensitivity and specificity",
@@ -65,32 +91,15 @@ _PAGE = Page(
             width=12,
         ),
         Card(
-            key="accuracy",
-            title="Subjects classified correctly",
-            help="In-sample is how the source paper counts: learned and scored on the same people. Cross-validated is "
-            "what to expect of new ones from the same clinic. Asymmetry is any side but symmetric; the layout is "
-            "unusual when alpha or beta peaks elsewhere than in most of the negative class.",
-            show=cards.accuracy,
-            width=12,
-        ),
-        "The chosen model in detail",
-        Card(
-            key="roc",
-            title="ROC curve",
-            help="What is gained and lost by moving the cut; the point is the cut in use. The dotted line is "
-            "guessing. A rule has only one cut, and so one corner.",
-            show=cards.roc,
-            width=4,
-            height=300,
-        ),
-        Card(
-            key="misclassified",
-            title="Who was misclassified",
-            help="The subjects whom this model got wrong when it had not seen them, by its mean score over the splits.",
-            hint="Click one to open that subject.",
-            show=cards.misclassified,
-            width=4,
-            height=290,
+            key="chart",
+            title="How well each rule and model does",
+            help="Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. It is "
+            "averaged over the splits. Trust the filled points: they come from subjects whom the model had not seen. "
+            "Open points come from an easier test, so they are too optimistic.",
+            hint="Click a point to see that model in the confusion matrix.",
+            show=cards.chart,
+            width=8,
+            height=390,
         ),
         Card(
             key="channels",
@@ -113,9 +122,10 @@ _PAGE = Page(
         "holdout": cards.holdouts,
         "test_study": cards.other_studies,
         "target": lambda a, _: target_columns(a.study),
-        "positive": lambda a, _: levels(a.study.participants[a.column]),
+        "positive": cards.positives,
+        "against": cards.negatives,
     },
     controls=cards.controls,
-    resets={"group_by": ["positive"], "target": ["positive", "cut"]},
+    resets={"group_by": ["positive", "against"], "target": ["positive", "against", "cut"]},
 )
 PAGE = with_trust(_PAGE)

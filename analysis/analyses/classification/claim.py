@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.confounds.claims import Claim
+from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA, Effect
 
 CHANCE = 0.5
@@ -20,6 +21,8 @@ def beats_chance(analysis: Any) -> bool:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AccuracyClaim(Claim):
     def ask(self, other: Any) -> Effect:
+        if other is not self.analysis and other.target.replaced:
+            raise CannotServe(f"Nobody of “{other.target.replaced[0]}” is then left.")
         row = other.ranking.iloc[0]
         figures = row[["balanced_accuracy", "balanced_low", "balanced_high", "p_value_corrected"]].astype(float)
         return Effect(len(other.truth), "balanced accuracy", *figures.tolist())

@@ -41,6 +41,22 @@ def linear_models(blocks: dict[str, np.ndarray], covariates: np.ndarray | None =
     return found | {name: Linear([block], covariates) for name, block in blocks.items() if name not in COMBINED}
 
 
+def rules_from(traits: pd.DataFrame) -> dict[str, Rule]:
+    peaks = traits[["alpha", "beta"]]
+    regions = np.column_stack([pd.factorize(peaks[band], use_na_sentinel=False)[0] for band in peaks])
+    if "side" not in traits:
+        return {"layout": Rule(regions=regions)} if peaks.notna().any(axis=None) else {}
+    plain = traits["side"].to_numpy() != "symmetric"
+    corrected = traits["side_corrected"].to_numpy() != "symmetric"
+    return {
+        "asymmetry": Rule(plain),
+        "asymmetry_corrected": Rule(corrected),
+        "layout": Rule(regions=regions),
+        "both": Rule(plain, regions),
+        "both_corrected": Rule(corrected, regions),
+    }
+
+
 class Features:
     """The features of the given analysis's subjects. Whoever lacks a family is left out of every model alike."""
 
@@ -105,23 +121,17 @@ class Features:
         return {"majority": Majority(), **wanted} if "majority" in self.models else wanted
 
     @cached_property
-    def rules(self) -> dict[str, Rule]:
-        found = {}
+    def traits(self) -> pd.DataFrame:
+        """What the rules go by, for each subject: where alpha and beta peak and, if it is known, the side."""
         peaks = self._rhythms.peaks.pivot(index="subject", columns="band", values="region")
-        peaks = peaks.loc[self.subjects, ["alpha", "beta"]]
-        regions = np.column_stack([pd.factorize(peaks[band], use_na_sentinel=False)[0] for band in peaks])
+        traits = peaks.loc[self.subjects, ["alpha", "beta"]]
         if "significance" in self.families:
-            people = self._sides.people.loc[self.subjects]
-            plain = people["side"].to_numpy() != "symmetric"
-            corrected = people["side_corrected"].to_numpy() != "symmetric"
-            found["asymmetry"] = Rule(plain)
-            found["asymmetry_corrected"] = Rule(corrected)
-            found["layout"] = Rule(regions=regions)
-            found["both"] = Rule(plain, regions)
-            found["both_corrected"] = Rule(corrected, regions)
-        elif peaks.notna().any(axis=None):
-            found["layout"] = Rule(regions=regions)
-        return found
+            traits = traits.join(self._sides.people[["side", "side_corrected"]])
+        return traits
+
+    @cached_property
+    def rules(self) -> dict[str, Rule]:
+        return rules_from(self.traits)
 
     @property
     def coupling_seconds(self) -> dict[Recording, float]:

@@ -11,32 +11,42 @@ import pandas as pd
 from analysis.analyses.base import WithFindings, table
 from analysis.analyses.classification import wording
 from analysis.analyses.classification.claim import accuracy_claims
-from analysis.analyses.classification.elsewhere import joint_models, open_other, same_recordings
+from analysis.analyses.classification.elsewhere import OTHER_STUDY, Elsewhere, open_other
 from analysis.analyses.classification.features import COUPLING_SECONDS, PATTERNS, Features
-from analysis.analyses.classification.scores import DETAIL, SCORE, score_row
+from analysis.analyses.classification.people import Visit, count_split_sets, sets_of, visit_of
+from analysis.analyses.classification.scores import (
+    DETAIL,
+    MATRIX,
+    SCORE,
+    call_row,
+    mean_row,
+    ranked,
+    rows_by_group,
+    score_row,
+    with_chance,
+    with_typical_splits,
+)
 from analysis.analyses.classification.settings import MODELS, RULES, ClassificationSettings
 from analysis.analyses.classification.statistics import Evaluation, evaluation, evaluation_tasks, hold_out
-from analysis.analyses.classification.target import Target, define_target, split_cut
+from analysis.analyses.classification.target import Target, define_target, natural_column, split_cut
 from analysis.analyses.lateralization.tables import Lateralization
-from analysis.analyses.registry import create
 from analysis.confounds.caveats import Caveat, Sensitivity
 from analysis.confounds.outcome import Outcome
 from analysis.engine.task import Task
-from analysis.errors import CannotServe, InputError
+from analysis.errors import CannotServe
 from analysis.inference.covariates import Covariates
 from analysis.lazy import cached_property
 from analysis.methods.classifiers import Classifier, Linear, regressed_out
+from analysis.methods.splits import Sets, count_folds, leaving_out
 from analysis.methods.statistics import ALPHA
-from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE, try_on
-from analysis.selection.cohort import ALL, forming, one_of
+from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE
+from analysis.selection.cohort import forming, one_of
 from analysis.selection.demographics import age_and_sex_columns
 from analysis.selection.left_out import unadjustable_text
 from analysis.selection.pseudonyms import PseudonymStudy, with_pseudonyms
-from analysis.selection.scope import WHO
-from analysis.selection.settings import Selection
+from analysis.selection.scope import WHO, Other
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Recording, Study
-from analysis.wording import count
 
 COVARIATES = "covariates"  # their row in the table of confounds
 MOST_LEVELS = 30  # of the column that is held out
@@ -50,13 +60,6 @@ def _as_features(values: pd.Series) -> np.ndarray:
     return pd.get_dummies(values).where(values.notna(), axis=0).to_numpy(float)
 
 
-def _ranked(rows: pd.DataFrame) -> pd.DataFrame:
-    def place(model: str) -> tuple[bool, bool, float]:
-        return model != CHOSEN, model == "majority", -rows.loc[model, "balanced_accuracy"]
-
-    return rows.loc[sorted(rows.index, key=place)]
-
-
 class Classification(WithFindings[ClassificationSettings]):
     name = "classification"
     model = ClassificationSettings
@@ -65,7 +68,8 @@ class Classification(WithFindings[ClassificationSettings]):
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
-        self.column, self._cut = split_cut(self.study, self.cohort, self.settings.target, self.settings.cut)
+        target = self.settings.target or natural_column(self.study, self.cohort, self.settings)
+        self.column, self._cut = split_cut(self.study, target, self.settings.cut)
         self.models = self.settings.models or MODELS
         self.holdout = self.settings.holdout and one_of(self.settings.holdout, self.study.participants, "column")
 
@@ -74,15 +78,30 @@ class Classification(WithFindings[ClassificationSettings]):
         if self.settings.test_study:
             _ = self._other_study
 
+    def derive(self, kind: type[Other], *arguments: Any, **changes: Any) -> Other:
+        """Its features are those of one visit, whatever the question."""
+        return super().derive(kind, *arguments, **{"question": "groups", "levels": (), "score": "", **changes})
+
     @cached_property
     def target(self) -> Target:
-        return define_target(self.study, self.cohort, self.column, self.settings.positive, self._cut)
+        settings = self.settings
+        try:
+            return define_target(self.study, self.cohort, self.column, settings.positive, self._cut, settings.against)
+        except CannotServe:
+            if settings.target or not settings.score:
+                raise
+            # The column follows the question, so the classes or the cut may be left over from the other question.
+            return define_target(self.study, self.cohort, self.column, positive="", cut=None)
+
+    @property
+    def _classes(self) -> dict[str, Any]:
+        return {"positive": self.target.value, "against": self.target.against, "cut": self.target.cut}
 
     def resolved(self) -> dict[str, Any]:
         resolved = super().resolved()
         resolved.update(target=self.column, models=self.models)
         with contextlib.suppress(CannotServe):
-            resolved.update(positive=self.target.value, cut=self.target.cut)
+            resolved.update(self._classes)
         return resolved
 
     @cached_property
@@ -96,11 +115,12 @@ class Classification(WithFindings[ClassificationSettings]):
     @cached_property
     def _unplaced(self) -> dict[str, str]:
         """Why a subject cannot take part, whatever their EEG."""
-        reasons: dict[str, str] = {}
+        target = self.target
+        reasons = {subject: unadjustable_text(names) for subject, names in self.adjusted_for.lacking.items()}
         for column in filter(None, [self.holdout, self.column]):
             lacking = self.study.participants[column].isna()
             reasons |= dict.fromkeys(lacking.index[lacking], f"The column “{column}” is empty for them.")
-        return reasons | {subject: unadjustable_text(names) for subject, names in self.adjusted_for.lacking.items()}
+        return reasons | {subject: wording.in_neither(target, value) for subject, value in target.in_neither.items()}
 
     @cached_property
     def features(self) -> Features:
@@ -123,8 +143,16 @@ class Classification(WithFindings[ClassificationSettings]):
         return self.target.truth.loc[self.features.subjects].to_numpy(bool)
 
     @cached_property
-    def _groups(self) -> np.ndarray:
+    def groups(self) -> np.ndarray:
         return np.array([self.cohort.group_of[subject] for subject in self.features.subjects], object)
+
+    @cached_property
+    def sets(self) -> Sets:
+        return sets_of((self.cohort, self.features.subjects))
+
+    @cached_property
+    def visit(self) -> Visit:
+        return visit_of(self.features.recordings, self.study.all_recordings)
 
     @cached_property
     def _covariate_values(self) -> np.ndarray | None:
@@ -140,15 +168,21 @@ class Classification(WithFindings[ClassificationSettings]):
     def classifiers(self) -> dict[str, Classifier]:
         return self.features.classifiers(self._covariate_values)
 
-    def _tasks_for(self, classifiers: dict[str, Classifier], truth: np.ndarray, choose: bool = False) -> list[Task]:
-        return evaluation_tasks(classifiers, truth, self.settings.folds, self.settings.repeats, choose)
+    def _tasks_for(
+        self, classifiers: dict[str, Classifier], truth: np.ndarray, sets: Sets, choose: bool = False
+    ) -> list[Task]:
+        return evaluation_tasks(classifiers, truth, self.settings.folds, self.settings.repeats, choose, sets)
 
-    def _evaluate(self, tasks: list[Task]) -> Evaluation:
-        return evaluation(self.pool.slow_tasks("Cross-validating", tasks))
+    def _evaluation(self, results: list[Any], truth: np.ndarray) -> Evaluation:
+        scored = evaluation(results)
+        return with_typical_splits(scored, truth) if self.settings.typical_split else scored
+
+    def _evaluate(self, tasks: list[Task], truth: np.ndarray) -> Evaluation:
+        return self._evaluation(self.pool.slow_tasks("Cross-validating", tasks), truth)
 
     @cached_property
     def _model_tasks(self) -> list[Task]:
-        return self._tasks_for(self.classifiers, self.truth, CHOSEN in self.models)
+        return self._tasks_for(self.classifiers, self.truth, self.sets, CHOSEN in self.models)
 
     @cached_property
     def _levels(self) -> np.ndarray:
@@ -157,9 +191,11 @@ class Classification(WithFindings[ClassificationSettings]):
         names = sorted(set(levels))
         if not 2 <= len(names) <= MOST_LEVELS:
             raise CannotServe(wording.unfit_holdout(self.holdout, len(names), MOST_LEVELS))
-        for name in names:
+        for name, (train, _) in zip(names, leaving_out(levels, self.sets), strict=True):
             if len(set(self.truth[levels != name])) < 2:
                 raise CannotServe(wording.one_sided_holdout(self.holdout, name))
+            if len(set(self.truth[train])) < 2:
+                raise CannotServe(wording.nobody_unrelated(self.holdout, name, self.cohort.paired_by))
         return levels
 
     @cached_property
@@ -167,11 +203,11 @@ class Classification(WithFindings[ClassificationSettings]):
         held_out = {}
         if self.holdout:
             level = pd.factorize(self._levels)[0]
-            arguments = self.classifiers, self.truth, level, CHOSEN in self.models
+            arguments = self.classifiers, self.truth, level, CHOSEN in self.models, self.sets
             held_out = self.pool.slow("Holding out", hold_out, *arguments)
         # Every finding waits for the confounds too, so their tasks are queued at once.
         results = self.pool.slow_tasks("Cross-validating", [*self._model_tasks, *self._suspect_tasks])
-        scored = evaluation(results[: len(self._model_tasks)])
+        scored = self._evaluation(results[: len(self._model_tasks)], self.truth)
         return scored | {(model, HELD_OUT): result for model, result in held_out.items()}
 
     @property
@@ -179,49 +215,66 @@ class Classification(WithFindings[ClassificationSettings]):
         """The strictest one, which the headline quotes."""
         return HELD_OUT if self.holdout else CROSS_VALIDATED
 
+    @cached_property
     def _advice(self) -> list[tuple[Evaluation, np.ndarray, np.ndarray]]:
         """The paper's closing advice, as two questions scored apart: each with its truth and its subjects' groups."""
         if self.column == self.cohort.column or not {"both", "both_corrected"} <= self.classifiers.keys():
             return []
         plain, corrected = self.features.rules["both"], self.features.rules["both_corrected"]
-        patients = self._groups != self.cohort.reference_group
+        patients = self.groups != self.cohort.reference_group
         if patients.all():
             return []
+        among_patients = None if self.sets is None else self.sets[patients]
         questions = [
-            ({"advice_group": plain}, patients, self._groups),
-            ({"advice_target": corrected.among(patients)}, self.truth[patients], self._groups[patients]),
+            ({"advice_group": plain}, patients, self.groups, self.sets),
+            ({"advice_target": corrected.among(patients)}, self.truth[patients], self.groups[patients], among_patients),
         ]
         return [
-            (self._evaluate(self._tasks_for(dict(rule), truth)), truth, groups)
-            for rule, truth, groups in questions
-            if min(truth.sum(), (~truth).sum()) > 1
+            (self._evaluate(self._tasks_for(dict(rule), truth, sets), truth), truth, groups)
+            for rule, truth, groups, sets in questions
+            if count_folds(truth, self.settings.folds, sets) > 1
         ]
 
     @table("model", "group", "validation", *SCORE, "p_value_corrected", *DETAIL)
     def accuracy(self) -> pd.DataFrame:
         """Means over the splits, per group and in `all`. `p_value_corrected` allows for picking the best model."""
-        rows = []
-        for scored, truth, groups in [(self.scored, self.truth, self._groups), *self._advice()]:
-            for (model, validation), result in scored.items():
-                about = {"model": model, "validation": validation}
-                for group in self.cohort.groups:
-                    members = groups == group
-                    if members.any():
-                        rows.append({**about, "group": group, **score_row(truth[members], result.by_split[members])})
-                overall = score_row(truth, result.by_split, result.p_value)
-                rows.append({**about, "group": ALL, **overall, "p_value_corrected": result.p_value_corrected})
+        questions = [(self.scored, self.truth, self.groups), *self._advice]
+        return pd.DataFrame(row for one in questions for row in rows_by_group(mean_row, *one, self.cohort.groups))
+
+    @table(*accuracy.columns, *MATRIX, "mean_correct", "mean_balanced_accuracy")
+    def calls(self) -> pd.DataFrame:
+        """As `accuracy` in whole subjects, each called once as in `predictions`; also `chance`, and `test_study`."""
+        questions = [(with_chance(self.scored, self.truth), self.truth, self.groups), *self._advice]
+        rows = [row for one in questions for row in rows_by_group(call_row, *one, self.cohort.groups)]
+        if self.tried:
+            other, scored = self.tried.other, self.tried.scored
+            rows += rows_by_group(
+                call_row, with_chance(scored, other.truth), other.truth, other.groups, other.cohort.groups
+            )
         return pd.DataFrame(rows)
 
-    def overall(self, validation: str) -> pd.DataFrame:
-        """One validation's rows for all subjects, by model."""
-        rows = self.accuracy
+    @property
+    def counted(self) -> str:
+        """The validation whose subjects are counted on the page: the other study's, if the models were tried on one."""
+        return OTHER_STUDY if self.tried else self.validation
+
+    @cached_property
+    def counted_rows(self) -> pd.DataFrame:
+        """Its `calls` of all subjects, by model. The model that the headline quotes comes first."""
+        order = self.other_study["model"] if self.tried else self.ranking.index
+        rows = self.overall(self.counted, whole=True)
+        return rows.loc[list(dict.fromkeys([*order, *rows.index]))]
+
+    def overall(self, validation: str, whole: bool = False) -> pd.DataFrame:
+        """One validation's rows for all subjects, by model: of `accuracy`, or with `whole` of `calls`."""
+        rows = self.calls if whole else self.accuracy
         rows = rows[rows["model"].isin(MODELS) & (rows["validation"] == validation)]
         return rows.drop_duplicates("model", keep="last").set_index("model")
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
         """The strictest validation's rows: `chosen`, then the others from the best down, then the baseline."""
-        return _ranked(self.overall(self.validation))
+        return ranked(self.overall(self.validation))
 
     @table("level", "model", *SCORE[:-1], *DETAIL[:-2])
     def held_out(self) -> pd.DataFrame:
@@ -241,57 +294,44 @@ class Classification(WithFindings[ClassificationSettings]):
         return with_pseudonyms(study) if isinstance(self.study, PseudonymStudy) else study
 
     @cached_property
-    def _other(self) -> "Classification":
-        """The same question, cleaning and models in the other study, on the cohort that its study.toml chooses."""
-        study = self._other_study
-        values = {name: value for name, value in self.settings if name not in Selection.model_fields}
-        values |= {"holdout": "", "test_study": "", "adjust": (), "target": self.column, "cut": self.target.cut}
-        values["positive"] = self.target.value
-        if self.condition and any(recording.condition == self.condition for recording in study.recordings):
-            values["condition"] = self.condition
-        return create(Classification, study, values, self.engine)
+    def _elsewhere(self) -> Elsewhere:
+        return Elsewhere(self, self._other_study)
+
+    @property
+    def tried(self) -> Elsewhere | None:
+        """None without `test_study`, or if that cannot serve; the table `other_study` then raises the reason."""
+        with contextlib.suppress(CannotServe):
+            if self.settings.test_study and self._elsewhere.scored:
+                return self._elsewhere
+        return None
 
     @table("model", *SCORE, "p_value_corrected", *DETAIL[:-2], "left_out")
     def other_study(self) -> pd.DataFrame:
         """The linear models, learned from everyone here and tried on `test_study`, of whom `left_out` cannot serve."""
         if not self.settings.test_study:
             return pd.DataFrame()
-        if self.adjusted_for:
-            raise CannotServe("Adjusted models cannot be tried on another study. Clear “Adjust for”.")
-        own = self.features
-        try:
-            other = self._other
-            models = joint_models(own, other.features)
-        except InputError as reason:
-            raise CannotServe(f"The models cannot be tried on “{self._other_study.title}”. {reason}") from None
-        if n_same := same_recordings(self, other):
-            raise CannotServe(
-                f"“{other.study.title}” shares {count(n_same, 'recording')} with this study, so it is no test on new "
-                "people. Leave those out of one of the two."
-            )
-        if len(set(other.truth)) < 2:
-            raise CannotServe(f"“{other.study.title}” has usable recordings of one class only.")
-        truth = np.concatenate([self.truth, other.truth])
-        is_new = np.arange(len(truth)) >= len(self.truth)
-        scored = self.pool.slow("Trying the other study", try_on, models, truth, is_new, CHOSEN in self.models)
+        other = self._elsewhere.other
         rows = pd.DataFrame(
             {"model": model, "p_value_corrected": r.p_value_corrected} | score_row(other.truth, r.by_split, r.p_value)
-            for model, r in scored.items()
+            for model, r in self._elsewhere.linear.items()
         )
         left_out = len(other.cohort.subjects) - len(other.truth)
-        return _ranked(rows.set_index("model")).reset_index().assign(left_out=left_out)
+        return ranked(rows.set_index("model")).reset_index().assign(left_out=left_out)
 
     @table(*WHO, "model", "validation", "truth", "predicted", "correct", "score", "share_correct")
     def predictions(self) -> pd.DataFrame:
-        """One row per subject, model and validation. A score, the mean over the splits, is positive above zero."""
+        """One row per subject, model and validation. A score is that of the typical split, and positive above zero."""
+        return self.prediction_rows(self.scored)
+
+    def prediction_rows(self, scored: Evaluation) -> pd.DataFrame:
         names = np.array([self.target.negative, self.target.positive], object)
-        in_study_order = list(dict.fromkeys(recording.subject for recording in self.measured))
+        in_study_order = list(dict.fromkeys(recording.subject for recording in self.features.recordings))
         parts = []
-        for (model, validation), result in self.scored.items():
-            predicted = result.scores > 0
+        for (model, validation), result in scored.items():
+            predicted = result.counted > 0
             columns = {
                 "subject": self.features.subjects,
-                "group": self._groups,
+                "group": self.groups,
                 "session": self.session,
                 "condition": self.condition,
                 "model": model,
@@ -299,7 +339,7 @@ class Classification(WithFindings[ClassificationSettings]):
                 "truth": names[self.truth.astype(int)],
                 "predicted": names[predicted.astype(int)],
                 "correct": predicted == self.truth,
-                "score": result.scores,
+                "score": result.counted,
                 "share_correct": np.where(self.truth, result.share_positive, 1 - result.share_positive),
             }
             parts.append(pd.DataFrame(columns, index=self.features.subjects).loc[in_study_order])
@@ -332,12 +372,12 @@ class Classification(WithFindings[ClassificationSettings]):
 
     @cached_property
     def _suspect_tasks(self) -> list[Task]:
-        return self._tasks_for(self._suspects, self.truth) if self._suspects else []
+        return self._tasks_for(self._suspects, self.truth, self.sets) if self._suspects else []
 
     @table("column", *SCORE)
     def confounds(self) -> pd.DataFrame:
         """Cross-validated accuracy from age, sex, group, the length of signal or the covariates, each alone."""
-        scored = self._evaluate(self._suspect_tasks) if self._suspects else {}
+        scored = self._evaluate(self._suspect_tasks, self.truth) if self._suspects else {}
         results = {name: scored[name, CROSS_VALIDATED] for name in self._suspects}
         return pd.DataFrame(
             {"column": name} | score_row(self.truth, r.by_split, r.p_value) for name, r in results.items()
@@ -358,7 +398,7 @@ class Classification(WithFindings[ClassificationSettings]):
         return replace(super().sensitivity(), facts={"seconds": self.features.coupling_seconds}, length=True)
 
     def pinned(self) -> dict[str, Any]:
-        return super().pinned() | {"target": self.column, "positive": self.target.value, "cut": self.target.cut}
+        return super().pinned() | {"target": self.column} | self._classes
 
     @cached_property
     def outcome(self) -> Outcome:
@@ -374,22 +414,31 @@ class Classification(WithFindings[ClassificationSettings]):
                 found.append(Caveat(text, row.column if forms_groups else ""))
         for family, reason in self.features.unavailable.items():
             found.append(wording.missing_models(family, reason))
+        if self.target.replaced:
+            found.append(wording.replaced(self.target))
+        if self.visit == "later":  # nobody expects the groups to be foretold, so there it is only a note
+            found.append(Caveat(wording.no_prediction(self.session), urgent=self.column != "group"))
+        if self.holdout and (n := count_split_sets(self.sets, self._levels)):
+            found.append(Caveat(wording.split_sets(n, self.holdout, self.cohort.paired_by), urgent=True))
         return found
 
     def methods(self) -> str:
         patterns = self.features.families.get(PATTERNS)
         has_rules = not set(RULES).isdisjoint(self.classifiers)
         sentences = [
-            f"Subjects were classified as “{self.target.positive}” or “{self.target.negative}”.",
+            wording.classes(self.target, self.visit, self.session),
+            wording.not_included(self.cohort, self.target),
             wording.RULES if has_rules else "",
             self.derive(Lateralization).methods() if "significance" in self.features.families else "",
             wording.ridge(self.classifiers, COUPLING_SECONDS, self.features.patterns.used.n_epochs if patterns else 0),
             wording.validation(
-                folds=min(self.settings.folds, self.truth.sum(), (~self.truth).sum()),
+                folds=count_folds(self.truth, self.settings.folds, self.sets),
                 repeats=self.settings.repeats,
+                typical_split=self.settings.typical_split,
                 chosen=CHOSEN in self.models,
                 holdout=self.holdout,
                 covariates=self.adjusted_for.words,
             ),
+            "" if self.sets is None else wording.kept_together(self.cohort.paired_by),
         ]
         return " ".join(filter(None, sentences))

@@ -1,13 +1,18 @@
 """The classification in words."""
 
+from collections import Counter
 from collections.abc import Collection
 
+from analysis.analyses.classification.people import Visit, without_value
+from analysis.analyses.classification.target import Target
 from analysis.methods.validation import PERMUTATIONS
+from analysis.selection.cohort import Cohort
+from analysis.selection.sessions import FIRST
 from analysis.wording import EMELYANOVA, count, listed, p_text
 
 REFERENCES = (EMELYANOVA,)
 MODELS = {
-    "majority": "Always the larger class",
+    "majority": "Larger class in training",
     "asymmetry": "Asymmetry rule",
     "asymmetry_corrected": "Corrected asymmetry rule",
     "layout": "Rhythm layout rule",
@@ -69,6 +74,71 @@ def one_sided_holdout(column: str, level: str) -> str:
     )
 
 
+def nobody_unrelated(column: str, level: str, paired_by: str) -> str:
+    return (
+        f"Holding out {column} “{level}” splits people who share a “{paired_by}”, and too few others are left to learn "
+        "from. Hold out a column that keeps them together."
+    )
+
+
+def split_sets(n: int, column: str, paired_by: str) -> str:
+    return (
+        f"Holding out {column} splits {count(n, 'pair or family', 'pairs or families')} (“{paired_by}”). While one "
+        "member is tested, the others are not learned from, so the models learn from fewer people."
+    )
+
+
+def kept_together(paired_by: str) -> str:
+    return (
+        f"Subjects who share a value of “{paired_by}” were never split between training and test, in outer or inner "
+        "folds. Labels were permuted within the sets that hold both classes, and sets of one class were permuted as "
+        "a whole."
+    )
+
+
+def in_neither(target: Target, value: str) -> str:
+    return f"They are in “{value}”, and only {target.positive} and {target.negative} are compared."
+
+
+def replaced(target: Target) -> str:
+    names = listed(f"“{name}”" for name in target.replaced)
+    return f"None of the chosen subjects is in {names}, so {target.positive} and {target.negative} are compared."
+
+
+def not_included(cohort: Cohort, target: Target) -> str:
+    """The chosen subjects who are in neither class; "" if there are none."""
+    sentences = []
+    if sizes := Counter(target.in_neither.values()):
+        names = listed((f"{name} (n = {n})" for name, n in sizes.items()), most=12)
+        sentences.append(f"Not in this comparison: {names}.")
+    groups, n_others = without_value(cohort, target)
+    lacking = [f"{group} (n = {n})" for group, n in groups.items()]
+    if n_others:
+        lacking.append(count(n_others, "other subject" if groups else "subject"))
+    if lacking:
+        sentences.append(f"Left out, since “{target.column}” is empty for them: {listed(lacking, most=12)}.")
+    return " ".join(sentences)
+
+
+def eeg_of(visit: Visit, session: str) -> str:
+    """Such as "the EEG of the first visit". `session` is "" if all are used."""
+    if visit != "later":
+        return "the EEG of the first visit" if visit else "the EEG"
+    return "the EEG of all visits" if session in ("", FIRST) else f"the EEG of the visit “{session}”"
+
+
+def no_prediction(session: str) -> str:
+    return (
+        f"This is no prediction: {eeg_of('later', session)} may already show the outcome. To predict, choose the first "
+        "visit under “Session”."
+    )
+
+
+def classes(target: Target, visit: Visit, session: str) -> str:
+    source = f" from {eeg_of(visit, session)}" if visit else ""
+    return f"Subjects were classified as “{target.positive}” or “{target.negative}”{source}."
+
+
 def ridge(models: Collection[str], coupling_seconds: int, n_epochs: int) -> str:
     first = f"the first {count(n_epochs, 'good epoch')}"
     features = {
@@ -83,7 +153,7 @@ def ridge(models: Collection[str], coupling_seconds: int, n_epochs: int) -> str:
     return f"Ridge classifiers with a fixed penalty used, standardised, {listed(used, most=6)}." if used else ""
 
 
-def validation(*, folds: int, repeats: int, chosen: bool, holdout: str, covariates: str) -> str:
+def validation(*, folds: int, repeats: int, typical_split: bool, chosen: bool, holdout: str, covariates: str) -> str:
     averaged = f" and averaged over {repeats} splits" if repeats > 1 else ""
     sentences = [
         f"Accuracy was cross-validated over subjects in {folds} stratified folds{averaged}, with everything learned "
@@ -98,6 +168,9 @@ def validation(*, folds: int, repeats: int, chosen: bool, holdout: str, covariat
         f"Balanced accuracy was tested against {PERMUTATIONS:,} permutations of the labels {how}, and the best model "
         "against the best model of each permutation."
     )
+    if repeats > 1:
+        source = "the split whose accuracy was closest to the mean" if typical_split else "each subject's mean score"
+        sentences.append(f"Counts, sensitivity and specificity came from {source}.")
     if holdout:
         sentences.append(f"Each value of “{holdout}” was also predicted from the others, with permutations within it.")
     return " ".join(sentences)

@@ -1,0 +1,135 @@
+"""The cards that count whole people. They all rest on one call for each subject, and so agree with each other."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import pandas as pd
+
+from analysis.analyses.classification.scores import CHANCE, MATRIX
+from analysis.analyses.classification.settings import PAPERS_RULE
+from analysis.analyses.classification.tables import Classification
+from analysis.analyses.classification.wording import ADVICE, MODELS
+from analysis.methods.accuracy import roc_curve
+from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE
+from analysis.selection.cohort import ALL
+from analysis.wording import count, p_text
+from pages.classification import figures
+from pages.classification.cards import Options, as_written, models
+from pages.classification.finding import counts_against_mean
+from pages.page import Shown, pick
+
+NAMES = MODELS | ADVICE | {CHANCE: "Chance: always the larger class", PAPERS_RULE: "The paper's rule"}
+
+
+def _whose(analysis: Classification, shown: Shown) -> Shown:
+    """A card that counts another study's subjects must not carry this study's sizes."""
+    if not (tried := analysis.tried):
+        return shown
+    sizes = f"tried on “{analysis.settings.test_study}” (n = {len(tried.other.truth)})"
+    return replace(shown, who=f"Learned here (n = {len(analysis.truth)}), {sizes}")
+
+
+def _validations(analysis: Classification) -> dict[str, str]:
+    """The headings of the validations in the table, the strictest first."""
+    own = {analysis.validation: analysis.validation.capitalize()}
+    if analysis.tried:
+        return {analysis.counted: "Other study"} | (own if analysis.holdout else {})
+    return own | {IN_SAMPLE: "In-sample"}
+
+
+def _table(analysis: Classification, names: Collection[str], caption: str) -> Shown:
+    """As in the paper: for each rule, how many of each group and of everyone are right."""
+    headings = _validations(analysis)
+    rows = analysis.calls[analysis.calls["validation"].isin(headings)]
+    lines = {model: {"Rule or model": NAMES[model]} for model in names}
+    for validation, heading in headings.items():
+        own = rows[rows["validation"] == validation]
+        groups = list(dict.fromkeys(own["group"]))
+        if len(groups) == 2 or (validation == IN_SAMPLE and len(groups) > 3):  # one group, or too many to show twice
+            groups = [ALL]
+        cells = {(r.model, r.group): f"{r.correct} of {r.total} ({r.accuracy:.0%})" for r in own.itertuples()}
+        for model, line in lines.items():
+            line |= {f"{heading}\n{group}": cells.get((model, group), "–") for group in groups}
+    for model in lines.keys() & ADVICE:
+        lines[model]["Rule or model"] += f" ({p_text(rows[rows['model'] == model].iloc[-1]['p_value'])})"
+    return _whose(analysis, as_written(list(lines.values()), caption, rows))
+
+
+def _leading(analysis: Classification) -> list[str]:
+    counted = analysis.counted_rows.index
+    return [model for model in dict.fromkeys([counted[0], CHANCE, PAPERS_RULE]) if model in (*counted, CHANCE)]
+
+
+def accuracy(analysis: Classification, _: Options) -> Shown:
+    sentences = [counts_against_mean(analysis)]
+    if not analysis.tried:
+        sentences.append(
+            "In-sample counts, as in the paper, are measured on the training data, so they are too optimistic."
+        )
+    return _table(analysis, _leading(analysis), " ".join(filter(None, sentences)))
+
+
+def others(analysis: Classification, _: Options) -> Shown | None:
+    names = [model for model in analysis.counted_rows.index if model not in (*_leading(analysis), "majority")]
+    caption = ""
+    advice = [name for name in ADVICE if name in set(analysis.calls["model"])]
+    if advice and analysis.counted == CROSS_VALIDATED:
+        names += advice
+        caption = (
+            "The last rows follow the paper's closing advice and are scored apart: one tells "
+            f"{analysis.cohort.reference_group} from the others, the other tells {analysis.target.positive} among "
+            "those others."
+        )
+    return _table(analysis, names, caption) if names else None
+
+
+def _chosen(analysis: Classification, options: Options) -> tuple[str, Classification, pd.DataFrame]:
+    """The model to look at, the analysis whose subjects are counted, and their rows of `predictions`."""
+    model, tried = pick(options.model, models(analysis, options)), analysis.tried
+    rows = tried.other.prediction_rows(tried.scored) if tried else analysis.predictions
+    rows = rows[(rows["model"] == model) & (rows["validation"] == analysis.counted)]
+    return model, tried.other if tried else analysis, rows
+
+
+def confusion(analysis: Classification, options: Options) -> Shown:
+    model, tested, rows = _chosen(analysis, options)
+    row = analysis.counted_rows.loc[model]
+    classes = [tested.target.positive, tested.target.negative]
+    counts = pd.DataFrame(row[list(MATRIX)].to_numpy(int).reshape(2, 2), pd.Index(classes, name="truth"), classes)
+    shares = counts.div(counts.sum(axis=1), axis=0)
+    wrong = row["total"] - row["correct"]
+    return Shown(
+        figures.confusion(counts, shares.to_numpy()),
+        caption=f"Sensitivity {row['sensitivity']:.0%}, specificity {row['specificity']:.0%}; {wrong} wrong.",
+        who=f"{MODELS[model]} · {analysis.counted} · n = {len(rows)}",
+        data=counts.join(shares.add_prefix("share_")).reset_index(),
+    )
+
+
+def roc(analysis: Classification, options: Options) -> Shown:
+    model, tested, rows = _chosen(analysis, options)
+    truth = (rows["truth"] == tested.target.positive).to_numpy()
+    scores = rows["score"].to_numpy()
+    false, true, area = roc_curve(truth, scores)
+    false_alarms = (scores[~truth] > 0).mean()
+    found = (scores[truth] > 0).mean()
+    drawn = figures.roc(false, true, at=(false_alarms, found))
+    data = pd.DataFrame({"false_positive_rate": false, "true_positive_rate": true})
+    return _whose(analysis, Shown(drawn, caption=f"{MODELS[model]}. Area under the curve: {area:.2f}.", data=data))
+
+
+def misclassified(analysis: Classification, options: Options) -> Shown:
+    model, tested, rows = _chosen(analysis, options)
+    wrong = rows[~rows["correct"]]
+    has_other_groups = tested.column != tested.cohort.column and len(set(tested.groups)) > 1
+    table = wrong[["subject", *(["group"] if has_other_groups else []), "truth", "predicted"]]
+    if analysis.tried:  # a click on a subject would open the one of that name in this study
+        table = table.rename(columns={"subject": "tested_subject"})
+    shown = Shown(
+        table=table if len(wrong) else None,
+        caption=f"{MODELS[model]}: {len(wrong)} of {count(len(rows), 'subject')}.",
+        headings={"truth": "True"},
+        data=wrong,
+        rows=7,
+    )
+    return _whose(analysis, shown)
