@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.analyses.classification.tables import Classification
+from analysis.analyses.classification.wording import not_included
 from analysis.analyses.overview.demographics import as_printed
 from analysis.analyses.overview.tables import Overview
 from analysis.confounds.wording import not_reliable
@@ -19,7 +20,7 @@ from analysis.selection.cohort import correlated_columns
 from analysis.settings import setting
 from analysis.study.column_info import doubt_about
 from analysis.wording import capitalised, count, listed
-from pages.classification.finding import with_interval
+from pages.classification.finding import mean_of_splits, with_interval
 from pages.overview.figures import forest, forest_height, heat_map
 from pages.page import Page, Shown, pick
 from pages.results.asked import AskedOptions
@@ -127,16 +128,21 @@ def accuracy(analysis: Overview, _: Options) -> Shown | None:
         return None
     classification: Classification = analysis.analyses.get(Classification.name)
     row, target = classification.ranking.iloc[0], classification.target
-    names = {"balanced": "Balanced accuracy", "sensitivity": "Sensitivity", "specificity": "Specificity"}
-    table = pd.DataFrame({"score": list(names.values()), "value": [with_interval(row, name) for name in names]})
-    adjusted = (
-        f"The models are adjusted for {classification.adjusted_for.words}. " if classification.adjusted_for else ""
-    )
+    whole = classification.overall(classification.validation, whole=True).loc[row.name]
+    values = [with_interval(row, "balanced"), with_interval(whole, "sensitivity"), with_interval(whole, "specificity")]
+    table = pd.DataFrame({"score": ["Balanced accuracy", "Sensitivity", "Specificity"], "value": values})
+    sentences = [
+        not_included(classification.cohort, target),
+        "Chance is 50%.",
+        f"The models are adjusted for {classification.adjusted_for.words}." if classification.adjusted_for else "",
+        mean_of_splits(classification),
+        "The Classification page has the test" + (", and the other groups." if target.in_neither else "."),
+    ]
     return Shown(
         table=table,
         headings={"score": "", "value": f"{capitalised(classification.validation)} (95% interval)"},
         title=f"Telling {target.positive} from {target.negative}",
-        caption=f"A coin reaches 50%. {adjusted}The Classification page has the test.",
+        caption=" ".join(filter(None, sentences)),
         warning=not_reliable(classification.caveats),
         caveats=classification.caveats,
         sizes=classification.counts,
