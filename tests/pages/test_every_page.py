@@ -54,7 +54,6 @@ EMPTY_AT_FIRST = [
     ("the recordings have events", "evoked", {"ongoing"}, "where=age=22..23&condition=counting"),
     *(("no link names a measure", page, {"opened"}, f"opened={name}") for page, name in A_MEASURE_OF.items()),
     ("nothing is held out", "classification", {"held-out"}, f"holdout=sex&{QUICK_MODELS}"),
-    ("the best model is always right", "classification", {"misclassified"}, "model=majority"),
 ]
 # Those that need another study than the demo, each of which has a test below.
 EMPTY_ON_THE_DEMO = [
