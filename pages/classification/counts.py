@@ -48,8 +48,11 @@ def _table(analysis: Classification, names: Collection[str], caption: str) -> Sh
         if len(groups) == 2 or (validation == IN_SAMPLE and len(groups) > 3):  # one group, or too many to show twice
             groups = [ALL]
         cells = {(r.model, r.group): f"{r.correct} of {r.total} ({r.accuracy:.0%})" for r in own.itertuples()}
+        balanced = {r.model: f"{r.balanced_accuracy:.0%}" for r in own.itertuples() if r.group == ALL}
         for model, line in lines.items():
             line |= {f"{heading}\n{group}": cells.get((model, group), "–") for group in groups}
+            if validation != IN_SAMPLE:  # the share of all who are right is not the headline's figure; this is
+                line[f"{heading}\nbalanced accuracy"] = balanced.get(model, "–")
     for model in lines.keys() & ADVICE:
         lines[model]["Rule or model"] += f" ({p_text(rows[rows['model'] == model].iloc[-1]['p_value'])})"
     return _whose(analysis, as_written(list(lines.values()), caption, rows))
@@ -61,11 +64,9 @@ def _leading(analysis: Classification) -> list[str]:
 
 
 def accuracy(analysis: Classification, _: Options) -> Shown:
-    sentences = [counts_against_mean(analysis)]
+    sentences = ["Balanced accuracy is the mean of the shares right in the two classes.", counts_against_mean(analysis)]
     if not analysis.tried:
-        sentences.append(
-            "In-sample counts, as in the paper, are measured on the training data, so they are too optimistic."
-        )
+        sentences.append("In-sample counts, as in the paper, are of the training data, so they are too optimistic.")
     return _table(analysis, _leading(analysis), " ".join(filter(None, sentences)))
 
 

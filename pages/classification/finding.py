@@ -46,7 +46,7 @@ def counts_against_mean(analysis: Classification) -> str:
     if whole == mean:
         return counted
     splits = analysis.settings.repeats
-    return f"{counted} The first row gives {whole} balanced accuracy; the mean of all {splits} splits is {mean}."
+    return f"{counted} That gives {whole} in the first row; the mean of all {splits} splits is {mean}."
 
 
 def _verbs(analysis: Classification) -> tuple[str, str]:
@@ -127,7 +127,8 @@ def _spread(analysis: Classification, model: str) -> str:
         return f"With every {analysis.holdout} mixed into training it reaches {row['balanced_accuracy']:.0%}."
     if analysis.settings.repeats > 1:
         spread = " to ".join(dict.fromkeys(f"{row[end]:.0%}" for end in ("worst_split", "best_split")))
-        return f"The accuracy is the mean of {analysis.settings.repeats} splits, which gave {spread}."
+        here = " within this study" if analysis.tried else ""
+        return f"The accuracy{here} is the mean of {analysis.settings.repeats} splits, which gave {spread}."
     return ""
 
 

@@ -72,7 +72,7 @@ def joint_models(own: Features, other: Features) -> dict[str, Classifier]:
 
 def _asked_alike(own: Any, study: Study) -> Any:
     """The same question, cleaning and models in the other study, on the cohort that its study.toml chooses."""
-    target, people = own.target, study.participants
+    target, people = own.target, (study.uncoded or study).participants
     values = {name: value for name, value in own.settings if name not in Selection.model_fields}
     values |= {"holdout": "", "test_study": "", "adjust": ()}
     values |= {"target": target.column, "cut": target.cut, "positive": target.value}

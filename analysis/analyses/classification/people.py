@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.classification.target import Target
+from analysis.methods.sets import shared
 from analysis.methods.splits import Sets
 from analysis.selection.cohort import Cohort
 from analysis.study.model import Recording
@@ -23,7 +24,7 @@ def sets_of(*parts: tuple[Cohort, Sequence[str]]) -> Sets:
         for subject in subjects
     ]
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
-    return np.array([numbers[key] for key in keys]) if len(numbers) < len(keys) else None
+    return shared(np.array([numbers[key] for key in keys]))
 
 
 def count_split_sets(sets: Sets, levels: np.ndarray) -> int:

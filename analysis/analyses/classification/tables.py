@@ -68,7 +68,7 @@ class Classification(WithFindings[ClassificationSettings]):
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
-        target = self.settings.target or natural_column(self.study, self.cohort, self.settings)
+        target = self.settings.target or natural_column(self)
         self.column, self._cut = split_cut(self.study, target, self.settings.cut)
         self.models = self.settings.models or MODELS
         self.holdout = self.settings.holdout and one_of(self.settings.holdout, self.study.participants, "column")

@@ -18,8 +18,9 @@ from analysis.selection.cohort import (
     name_of,
     one_of,
 )
+from analysis.selection.scope import Scope
+from analysis.selection.scores import by_visit, named_score
 from analysis.selection.settings import Selection
-from analysis.study.column_info import before_visit
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Study
 
@@ -56,17 +57,20 @@ def target_columns(study: Study) -> list[str]:
     ]
 
 
-def natural_column(study: Study, cohort: Cohort, selection: Selection) -> str:
+def natural_column(scope: Scope) -> str:
     """What to predict if nothing is named: the score that is asked about, or else the groups; "" if nothing fits."""
-    columns = target_columns(study)
-    if selection.question == "score" and (score := selection.score.casefold()):
-        scores = [name for name in columns if score in (name.casefold(), before_visit(name).casefold())]
-        if scores:  # a score may have a column for each visit
-            return next((name for name in scores if name.endswith(f"({selection.session})")), scores[0])
-    if cohort.column:
-        return cohort.column
-    made_last_first = [name for name in columns[::-1] if set(levels(study.participants[name])) == YES_AND_NO]
-    return next((name for name in [*made_last_first, "group"] if name in columns), "")
+    study, settings, choice = scope.study, scope.settings, scope.choice
+    if settings.question == "score" and settings.score:
+        score = named_score(study, settings.score, choice.sessions)
+        if score in study.participants:
+            return score
+        columns = by_visit(study, choice.sessions)[score]
+        return next(columns[session] for session in (choice.named_session, *choice.sessions) if session in columns)
+    if scope.cohort.column:
+        return scope.cohort.column
+    fitting = target_columns(study)
+    newest_first = [name for name in fitting[::-1] if set(levels(study.participants[name])) == YES_AND_NO]
+    return next((name for name in [*newest_first, "group"] if name in fitting), "")
 
 
 def split_cut(study: Study, target: str, cut: float | None) -> tuple[str, float | None]:

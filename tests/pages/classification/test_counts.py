@@ -54,6 +54,7 @@ def test_every_count_is_of_the_same_people(draw, study, other, query, heading, n
         "The paper's rule",
     ]
     assert right_of(table.loc[1, f"{heading}\nall"]) == [n, 2 * n]
+    assert table.loc[0, f"{heading}\nbalanced accuracy"] == f"{1 - len(wrong) / (2 * n):.0%}"
     assert len(drawn["others"].table) == 2
     assert any(name.startswith("Cross-validated") for name in table) == (not query)
 
@@ -67,7 +68,7 @@ def test_the_counts_are_those_of_the_predictions_and_their_gap_to_the_headline_i
     assert f"{whole:.0%}" != f"{mean:.0%}"
     drawn = draw(study, PAGE)
     assert f"{mean:.0%} balanced accuracy" in drawn["finding"].text
-    assert f"gives {whole:.0%} balanced accuracy; the mean of all 3 splits is {mean:.0%}." in drawn["accuracy"].caption
+    assert f"gives {whole:.0%} in the first row; the mean of all 3 splits is {mean:.0%}." in drawn["accuracy"].caption
 
 
 def test_the_eeg_is_not_said_to_add_to_a_covariate_that_does_better_alone(draw, tmp_path):

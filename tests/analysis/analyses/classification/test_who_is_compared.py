@@ -130,6 +130,8 @@ def trial(tmp_path_factory):
         "subject": [f"s{n:02}" for n in range(19)],
         "group": ["patients"] * 16 + ["controls"] * 3,
         "gain": [*range(16, 0, -1), None, None, None],
+        "mmse (v1)": [*range(30, 14, -1), None, None, None],
+        "mmse (v3)": [*[20, 25] * 8, None, None, None],
         "responder": [*np.where(responds, "yes", "no"), None, None, None],
     }
     pd.DataFrame(people).to_csv(folder / "participants.csv", index=False)
@@ -154,11 +156,12 @@ def test_a_response_is_predicted_from_the_first_visit_only(trial, draw):
         {"question": "change", "levels": ["v2", "v3"], "adjust": ["baseline"], "score": "gain", "target": "responder"},
         {"question": "score", "score": "gain"},
         {"question": "score", "score": "gain", "positive": "patients"},
+        {"question": "score", "score": "mmse"},
         {"group_by": "none"},
     ],
 )
 def test_the_question_changes_nothing_but_the_natural_target(trial, analyse, settings):
-    """The upper half of `gain` are the responders, so all of these ask the same."""
+    """The upper half of `gain`, and of the first `mmse`, are the responders, so all of these ask the same."""
     expected = analyse(trial, "classification", target="responder", **QUICK)("predictions")
     found = analyse(trial, "classification", **settings, **QUICK)("predictions")
     assert set(found["session"]) == {"v1"}
