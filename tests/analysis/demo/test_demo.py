@@ -48,12 +48,12 @@ def test_every_demo_is_the_same_and_a_finished_one_is_not_touched(demo_folder, t
 
 
 def test_an_older_demo_is_brought_up_to_date_and_keeps_its_decisions(tmp_path, monkeypatch):
-    monkeypatch.setattr(planted, "PEOPLE", (PEOPLE["P10"],))
+    monkeypatch.setattr(planted, "PEOPLE", (PEOPLE["P15"],))
     with monkeypatch.context() as patch:
         patch.setattr(folder, "VERSION", "4")
         patch.setattr(planted, "RECOVERY", {})
         write_demo(tmp_path)
-    decide(tmp_path, [Channel(file="eeg/P10_before_rest.edf", channel="C3")])
+    decide(tmp_path, [Channel(file="eeg/P15_before_rest.edf", channel="C3")])
     write_demo(tmp_path)
     study = open_study(tmp_path)
     assert {r.session for r in study.recordings} == {"before", "after", "follow-up"}

@@ -108,7 +108,7 @@ def test_the_overview_opens_at_rest_and_has_no_measure_that_goes_unchecked(demo_
         **dict.fromkeys(FROM_TRIALS, "oddball"),
         **dict.fromkeys(FROM_MONITORING, "monitoring"),
     }
-    symptoms = [f"symptoms ({session})" for session in planted.SESSIONS]
+    symptoms = ["symptoms_before", "symptoms_after", "symptoms_follow_up"]
     assert conditions.drop(["subject", "group", "age", "sex", "attacks", *symptoms]).to_dict() == checked
     # A measure that the demo cannot give would have no column. These two have one, though few people have a value.
     assert get("unavailable")["measure"].str.contains("extreme events|relative H", case=False).all()
@@ -205,7 +205,10 @@ def test_blinks_and_slow_waves_steepen_the_background_no_more_than_the_docs_say(
     people, found = overview(session, condition)
     errors = line_errors(people, found)
     assert_within(errors.clip(upper=0), 1 / np.sqrt(seconds(people)))
-    assert_within(errors, people.map(lambda one: 0.55 if one.person.slow_side else 0.25))
+    limits = people.map(lambda one: 0.55 if one.person.slow_side else 0.25)
+    if (session, condition) == ("after", "oddball"):
+        limits["P04"] = 0.26  # the one recording that the docs name
+    assert_within(errors, limits)
 
 
 @each_session

@@ -189,11 +189,12 @@ def test_the_demos_networks_and_recoveries_are_found(demo_folder, analyse, task)
     lags = get("pairs").query("group == 'controls'").groupby(["channel_a", "channel_b"])["lag"].median()
     assert dict(lags[list(planted)]) == pytest.approx(planted, abs=0.1 * np.pi)
     treatment = get("treatment").set_index("subject")
+    always_usual = [p.subject for p in PEOPLE if p.subject in RECOVERY and p.network == "usual"]
     verdicts = {name: "improved" if name in RESPONDERS else "not improved" for name in RECOVERY}
-    assert dict(treatment["verdict"]) == verdicts | {"P06": "met both times"}  # the usual network from the start
+    assert dict(treatment["verdict"]) == verdicts | dict.fromkeys(always_usual, "met both times")
     assert set(treatment["hemisphere"]) == {HEMISPHERE[task]}
     is_closer = treatment["similarity_after"] > treatment["similarity_before"] + 0.2
-    assert dict(is_closer) == {name: name in RESPONDERS for name in RECOVERY}
+    assert dict(is_closer) == {name: name in RESPONDERS and name not in always_usual for name in RECOVERY}
 
 
 def test_the_tests_find_the_demos_planted_pairs_and_side(demo_folder, analyse):
