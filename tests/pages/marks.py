@@ -336,6 +336,8 @@ class Download:
         if place == len(series.marks[0].numbers):
             return fits.any(axis=1)
         low, high = np.array([mark.numbers[place] for mark in series.marks]).T[:, :, None]
+        if np.isnan(low).all():  # a column that shows no number
+            return self._held(series, fits, rows, place + 1)
         columns = [self.numbers[name][rows] for name in self._candidates(series, place)]
         narrowed = [fits & (((low <= values) & (values <= high)) | np.isnan(low)) for values in columns]
         for still in sorted(narrowed, key=lambda still: -still.any(axis=1).sum()):
