@@ -73,6 +73,18 @@
     if (await eeg.decide([{ kind: "cut", column, source, limits, names }])) eeg.set("group_by", column);
   };
 
+  actions.derive = (button) => {
+    const value = (name) => field(button, name).value;
+    const [earlier, later, formula, column] = ["earlier", "later", "formula", "column"].map(value);
+    if (!earlier || !later || earlier === later) return eeg.toast("Choose two different columns.");
+    const decision = { kind: "derived", column, earlier, later, formula };
+    if (formula !== "responder") return save([decision]);
+    const [direction, unit] = value("rule").split(",");
+    const limit = number(unit === "per cent" ? value("limit").replace(/%$/, "") : value("limit"));
+    if (!Number.isFinite(limit) || limit <= 0) return eeg.toast("Give the limit as a number above 0, such as 50.");
+    save([{ ...decision, direction, unit, limit }]);
+  };
+
   actions["add-column"] = () => {
     const column = prompt("What is the new column called?")?.trim();
     if (column) save([{ kind: "column", column }]);

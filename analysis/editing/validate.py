@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis.analyses.defaults import with_fitting_defaults
 from analysis.analyses.registry import NAMES, analysis_class
+from analysis.editing.derived import check_columns, with_a_name
 from analysis.errors import InputError
 from analysis.selection.cohort import choose_cohort
 from analysis.selection.in_force import SHARED_TABLES, settings_in_force
@@ -35,10 +36,12 @@ def decide(root: Path, decisions: Sequence[AnyDecision], codes: bool = False) ->
 
     A change that only repeats the last one, as a double click does, is not saved again: the last is returned.
     """
-    made = [_tidied(decision) for decision in decisions]
     with one_at_a_time(root):
         before = read_decisions(root)
         now = open_study(root) if codes else _if_it_opens(root)
+        made = [_tidied(with_a_name(decision, now) if now else decision) for decision in decisions]
+        if now:
+            check_columns(made, now)
         if codes and now:
             name_of = {code: name for name, code in with_pseudonyms(now).pseudonyms.items()}
             made = [_by_name(decision, name_of) for decision in made]
@@ -102,7 +105,7 @@ def _tidied(decision: AnyDecision) -> AnyDecision:
     update: dict[str, Any] = {}
     if isinstance(decision, kinds.Cell | kinds.Label):
         update["value"] = tidy(decision.value)
-    if isinstance(decision, kinds.Cell | kinds.Column | kinds.Cut):
+    if isinstance(decision, kinds.Cell | kinds.Column | kinds.Cut | kinds.Derived):
         update["column"] = tidy(decision.column).lower()
         if update["column"] in _NO_COLUMNS:
             raise InputError(f"A column about people cannot be called “{decision.column}”. Choose another name.")

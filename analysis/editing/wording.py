@@ -45,7 +45,7 @@ def _what(decision: kinds.Decision) -> str:
             )
         case kinds.Column():
             return f"Column “{decision.column}” added"
-        case kinds.Import() | kinds.ColumnNote():
+        case kinds.Import() | kinds.ColumnNote() | kinds.Derived():
             return decision.words()
         case kinds.Cut():
             limits = ", ".join(f"{limit:g}" for limit in decision.limits)

@@ -16,6 +16,7 @@ from analysis.selection.settings import BASELINE, NO_COLUMN, RECORDING_FACTS, Se
 from analysis.study.column_info import not_a_number
 from analysis.study.decision_store.kinds import Cut, Groups
 from analysis.study.decision_store.state import Grouping
+from analysis.study.decision_store.table_kinds import Derived
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Study
 
@@ -124,8 +125,9 @@ def grouping_columns(study: Study) -> list[str]:
 
 
 def forming(study: Study, column: str) -> set[str]:
-    """The columns in which groups by this one differ by design: itself, and any that it was cut from."""
-    return {column, *(cut.source for cut in study.decisions.of(Cut, column=column))}
+    """The columns in which groups by this one differ by design: itself, and any that it was cut or made from."""
+    columns = {column, *(cut.source for cut in study.decisions.of(Cut, column=column))}
+    return columns.union(*(made.sources for made in study.decisions.of(Derived) if made.column in columns))
 
 
 def _is_a_number_in(study: Study, column: str, value: str) -> bool:

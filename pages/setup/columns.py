@@ -5,11 +5,11 @@ from typing import Literal
 import pandas as pd
 from dash import html
 
+from analysis.editing.derived import computed_columns
 from analysis.editing.setup import Setup
 from analysis.selection.recording_columns import recording_columns
 from analysis.settings import Settings
 from analysis.study.column_info import ColumnInfo
-from analysis.study.decision_store.kinds import Cut
 from analysis.study.decision_store.table_kinds import CATEGORY, NUMBER, PERSON, RECORDING, ColumnNote
 from analysis.study.listing.apply_decisions.column_notes import codes_in
 from analysis.study.listing.numbers import number_text
@@ -78,7 +78,7 @@ def _values(column: pd.Series) -> str:
 
 def columns(a: Setup, _: Settings) -> Shown | None:
     study = a.study
-    computed = {cut.column for cut in study.decisions.of(Cut)}
+    computed = computed_columns(study)
     missing = {note.column: note.value for note in study.decisions.of(ColumnNote, field="missing")}
     rows = []
     for name, column in study.all_participants.items():

@@ -10,6 +10,8 @@ from analysis.settings import Settings
 from analysis.study.column_info import not_a_number
 from analysis.study.decision_store.kinds import Cut, Decision, Setting
 from analysis.study.decision_store.state import Decisions, Lapse
+from analysis.study.decision_store.table_kinds import Derived
+from analysis.study.listing.apply_decisions.derived import obstacle
 from analysis.study.model import Study
 from analysis.wording import count
 from pages.page import Card, Shown
@@ -73,6 +75,10 @@ def _outdated(study: Study) -> list[Any]:
     for source in dict.fromkeys(cut.source for cut in decisions.outdated if isinstance(cut, Cut)):
         if said := not_a_number(study.columns, source):
             cause.append(html.P(f"{said} Then the groups come back."))
+    for derived in (one for one in decisions.outdated if isinstance(one, Derived)):
+        said = " ".join(filter(None, (not_a_number(study.columns, source) for source in derived.sources)))
+        if reason := said or obstacle(derived, study.all_participants):
+            cause.append(html.P(reason))
     return [table([f"Not used, because {why}"], rows), *cause, _choice(forget)]
 
 

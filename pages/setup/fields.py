@@ -28,9 +28,12 @@ def text_field(name: str, value: str, key: str = "", suggestions: Sequence[str] 
     return _field(name, value, dmc.TextInput(value=value, **props), key)
 
 
-def choice_field(name: str, value: str, choices: Choices, **props: Any) -> html.Div:
+def choice_field(name: str, value: str, choices: Choices, clearable: bool = True, **props: Any) -> html.Div:
     """It is empty while the placeholder holds."""
-    return _field(name, value, dmc.Select(value=value or None, data=options(choices), clearable=True, **props), "")
+    select = dmc.Select(
+        value=value or None, data=options(choices), clearable=clearable, allowDeselect=clearable, **props
+    )
+    return _field(name, value, select, "")
 
 
 def unseen_label(text: str) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from analysis.study.text import listed
 from pages.page import Card, Finding, Page, Shown
 from pages.setup import columns, files, groups, people, signals
 from pages.setup.conflicts import CONFLICTS
+from pages.setup.derived import DERIVED
 from pages.widgets.decisions import HISTORY
 
 
@@ -88,6 +89,7 @@ _CARDS = [
         width=12,
         quiet=True,
     ),
+    DERIVED,
     Card(
         key="groups",
         title="Groups",

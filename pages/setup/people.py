@@ -3,12 +3,12 @@
 import pandas as pd
 from dash import html
 
+from analysis.editing.derived import computed_columns
 from analysis.editing.setup import Setup
 from analysis.editing.spreadsheet import Matched, tables_to_add
 from analysis.settings import Settings
 from analysis.study.column_info import column_title
-from analysis.study.decision_store.kinds import Cut
-from analysis.study.decision_store.table_kinds import Import
+from analysis.study.decision_store.table_kinds import Derived, Import
 from analysis.study.listing.apply_decisions.cells import cell_text
 from analysis.study.text import capitalised
 from analysis.wording import count
@@ -36,13 +36,14 @@ def _offer(a: Setup, file: str, matched: Matched) -> html.Div:
 
 def people(a: Setup, _: Settings) -> Shown:
     everyone = a.study.all_participants
-    computed = {cut.column for cut in a.study.decisions.of(Cut)}
+    computed = computed_columns(a.study)
     columns = [SheetColumn("Subject")]
     for name in everyone:
         decision = None if name in computed else {"kind": "cell", "column": name}
         columns.append(SheetColumn(capitalised(column_title(a.study.columns, name)), decision))
     cells = everyone.reset_index()
-    rows = list(zip(*(_texts(column) for _, column in cells.items()), strict=True))
+    rounded = cells.round({one.column: 2 for one in a.study.decisions.of(Derived, formula="per cent")})
+    rows = list(zip(*(_texts(column) for _, column in rounded.items()), strict=True))
     tools = [
         button("Add a spreadsheet", "choose-spreadsheet"),
         button("Add a column", "add-column"),

@@ -65,6 +65,35 @@ def test_the_grid_takes_typing_pasting_and_filling_down(visit, small_study, tmp_
     assert people.index[people["age group"] == "under 45"].tolist() == ["s5", "s7"]
 
 
+def test_a_change_and_a_responder_are_made_from_two_visits(visit, small_study, tmp_path):
+    rows = [f"s{n},20,{6 + n}" for n in range(8)] + ["s8,0,3", "s9,20,"]
+    (small_study / "participants.csv").write_text("\n".join(["subject,bdi (pre),bdi (post)", *rows]))
+    with visit(small_study, "--cache", tmp_path / "cache") as tab:
+        page = tab.open("/setup")
+        card, limit = page.locator("#card-setup-derive"), page.get_by_role("textbox", name="Of at least")
+        press(tab, "Make column")
+        expect(card).to_contain_text("“bdi (post)” minus “bdi (pre)”")
+        expect(limit).to_be_hidden()
+
+        tab.choose("New column", "Responder: yes or no")
+        press(tab, "Make column")
+        expect(card).to_contain_text("5 yes, 3 no")
+        expect(card).to_contain_text("1 with a missing number. 1 with a start of 0")
+
+        tab.choose("New column", "Responder: yes or no")
+        tab.choose("A response is a", "Rise in points")
+        limit.fill("2,5")
+        card.get_by_role("textbox", name="Name").fill("Worse")
+        press(tab, "Make column")
+        expect(card).to_contain_text("1 yes, 8 no")
+
+        card.get_by_role("button", name="Remove").first.click()
+        expect(card).not_to_contain_text("bdi change")
+    people = open_study(small_study).participants
+    assert list(people.columns[3:]) == ["bdi responder", "worse"]
+    assert people.index[people["worse"] == "yes"].tolist() == ["s8"]
+
+
 def test_channels_markers_and_groups_are_named(visit, tmp_path):
     notes = [(1, None, "S1"), (2, None, "S2"), (3, 6, "AZ")]
     for seed, group in enumerate("abcd"):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, JsonValue, model_validator
 
 from analysis.study.decision_store.decision import Decision, Name, Text
-from analysis.study.decision_store.table_kinds import ColumnNote, Import
+from analysis.study.decision_store.table_kinds import ColumnNote, Derived, Import
 
 
 class Edit(Decision):
@@ -197,6 +197,7 @@ AnyDecision = Annotated[
     | Event
     | Slide
     | Import
-    | ColumnNote,
+    | ColumnNote
+    | Derived,
     Field(discriminator="kind"),
 ]

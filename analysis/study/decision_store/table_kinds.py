@@ -85,3 +85,44 @@ class ColumnNote(Decision):
         """A code that is a word may be any cell of a hidden column."""
         is_a_cell = self.field in ("missing", "real") and any(map(str.isalpha, self.value))
         return self.model_copy(update={"value": "hidden"}) if is_a_cell else self
+
+
+class Derived(Decision):
+    """A column made from two numeric ones. A change is later minus earlier."""
+
+    about = ("column",)
+    kind: Literal["derived"] = "derived"
+    column: Text = ""  # filled in on saving, if it is empty
+    earlier: Text = ""
+    later: Text = ""
+    formula: Literal["difference", "per cent", "responder"] = "difference"
+    direction: Literal["fall", "rise"] = "fall"  # this and the next two say who is a responder
+    limit: float = 50  # a change of exactly this size counts
+    unit: Literal["per cent", "points"] = "per cent"
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if not self.withdrawn and not (self.earlier and self.later and self.earlier != self.later):
+            raise ValueError("choose two different columns")
+        if self.limit <= 0:
+            raise ValueError("the limit must be above 0, for a fall as for a rise")
+        return self
+
+    @property
+    def sources(self) -> tuple[str, str]:
+        return self.earlier, self.later
+
+    @property
+    def in_per_cent(self) -> bool:
+        return (self.unit if self.formula == "responder" else self.formula) == "per cent"
+
+    def meaning(self) -> str:
+        if self.formula == "difference":
+            return f"“{self.later}” minus “{self.earlier}”"
+        if self.formula == "per cent":
+            return f"the change from “{self.earlier}” to “{self.later}”, in per cent"
+        unit = "%" if self.in_per_cent else " point" if self.limit == 1 else " points"
+        return f"“yes” for a {self.direction} of at least {self.limit:g}{unit} from “{self.earlier}” to “{self.later}”"
+
+    def words(self) -> str:
+        return f"Column “{self.column}” made: {self.meaning()}"

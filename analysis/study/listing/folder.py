@@ -10,6 +10,7 @@ from analysis.errors import InputError
 from analysis.study.decision_store.history import history_files, read_decisions
 from analysis.study.decision_store.state import Decisions
 from analysis.study.listing import bids
+from analysis.study.listing.apply_decisions.derived import with_derived
 from analysis.study.listing.apply_decisions.file_identity import follow_files
 from analysis.study.listing.apply_decisions.group_identity import follow_groups
 from analysis.study.listing.apply_decisions.groups import with_groups
@@ -151,7 +152,8 @@ def _applied(root: Path, files: tuple[str, ...], stamp: str, overlay: Overlay, c
     follow_subjects(overlay, listed.recordings, listed.unlabelled)
     follow_groups(overlay)
     people = list_people(root, files, listed.entries, table, overlay, problems, overlay.former)
-    participants, old_values = with_groups(overlay, people.table, people.old_values)
+    participants, old_values, columns = with_derived(overlay, people.table, people.old_values, people.columns)
+    participants, old_values = with_groups(overlay, participants, old_values)
     recordings = with_marks(overlay, listed.recordings, check_marks)
     included = without_excluded(overlay, recordings)
     if not included:
@@ -174,7 +176,7 @@ def _applied(root: Path, files: tuple[str, ...], stamp: str, overlay: Overlay, c
         description.simulated,
         lacks=tuple(name for name, given in has.items() if not given),
         old_values=old_values,
-        columns=people.columns,
+        columns=columns,
         decisions=decisions,
         listed_recordings=tuple(recordings),
         excluded_participants=None if takes_part.all() else participants[~takes_part],
