@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from analysis.study.decision_store.kinds import Cell, Decision, Edit, Groups, Label, Setting
 from analysis.study.decision_store.state import Conflict, Decisions
-from analysis.study.decision_store.table_kinds import ColumnNote, Import
+from analysis.study.decision_store.table_kinds import ColumnNote, Derived, Import
 from analysis.study.listing.session_names import DATE
 
 HIDDEN = "hidden"
@@ -34,6 +34,8 @@ def _hidden_decision(decision: D, pseudonyms: Mapping[str, str], columns: set[st
         update["value"] = HIDDEN
     if isinstance(decision, Setting) and decision.table in ("blocks", "events"):  # an annotation is free text
         update["name"] = HIDDEN
+    if isinstance(decision, Derived) and decision.column not in columns:  # a heading may hold a date
+        update |= {"column": HIDDEN, "earlier": HIDDEN, "later": HIDDEN}
     if isinstance(decision, Groups) and decision.column not in columns:
         update |= {"names": {}, "order": (), "control": ""}
     return decision.model_copy(update=update)

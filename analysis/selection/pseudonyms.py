@@ -11,12 +11,13 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.lazy import cached_property
 from analysis.selection.codes import file_codes, former_codes, name_digest, subject_codes
-from analysis.selection.cohort import is_control, levels
+from analysis.selection.cohort import forming, is_control, levels
 from analysis.selection.hidden_decisions import HIDDEN, hidden_decisions
 from analysis.selection.sessions import undated_session, without_dates
 from analysis.study.column_info import ColumnInfo
-from analysis.study.decision_store.kinds import Groups
+from analysis.study.decision_store.kinds import Cut, Groups
 from analysis.study.decision_store.state import Grouping
+from analysis.study.decision_store.table_kinds import Derived
 from analysis.study.listing.columns.dates import holds_dates, is_headed_as_dates
 from analysis.study.listing.proposal import names_a_group
 from analysis.study.listing.session_names import DATE
@@ -119,6 +120,9 @@ def with_pseudonyms(study: Study) -> PseudonymStudy:
     personal = [name for name, column in people.items() if name != "group" and _may_identify(str(name), column)]
     masks = _masks_for_words(study, personal)
     personal = [name for name in personal if name not in masks]
+    # A column that is made from a hidden one would give it away.
+    made = {one.column for one in study.decisions.in_force if isinstance(one, Cut | Derived)} - {"group", *personal}
+    personal += [name for name in sorted(made) if forming(study, name).intersection(personal)]
     people = people.replace(masks)
     people = people.drop(columns=personal)
     old_values = {name: names for name, names in study.old_values.items() if name not in personal}
