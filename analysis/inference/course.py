@@ -109,20 +109,23 @@ class Course:
 
     # The answers
 
+    def _about(self, change: Change) -> Question:
+        return replace(self.question, covariates=self.question.covariates.at(change.to_name))
+
     def _result(self, term: str, question: Question, change: Change, state: str = "") -> Result:
         return Result(question, change.differences, state=state, term=term, levels=(self.start, change.to_name))
 
     def _within(self, term: str, groups: Sequence[str], state: str = "") -> list[Result]:
         changes = [change for change in self.changes.values() if {*groups} & {*change.between.unadjusted.groups}]
-        asked = [(Paired.within(self.question, groups, change.sides), change) for change in changes]
+        asked = [(Paired.within(self._about(change), groups, change.sides), change) for change in changes]
         return _corrected_for_levels([self._result(term, question, change, state) for question, change in asked])
 
     def _across_subjects(self, change: Change) -> Question:
         if not self.baseline:
-            return self.question
+            return self._about(change)
         pairs = zip(change.start, change.differences, strict=True)
         starts = [replace(start, table=start.table.reindex_like(difference.table)) for start, difference in pairs]
-        return replace(self.question, baselines=Result(self.question, starts).wide)
+        return replace(self._about(change), baselines=Result(self.question, starts).wide)
 
     @cached_property
     def overall(self) -> list[Result]:
