@@ -1,8 +1,9 @@
 """What every analysis has: a result for each recording, caveats, methods, and tables that are computed when read."""
 
 import contextlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -11,6 +12,7 @@ from analysis.analyses.pool import Pool
 from analysis.confounds.caveats import Caveat, Sensitivity, narrower_filter
 from analysis.confounds.checks import Check, check_claim
 from analysis.confounds.claims import Claim
+from analysis.confounds.design import Design
 from analysis.confounds.notes import Notes
 from analysis.confounds.outcome import CHECKS, Outcome
 from analysis.confounds.suspects import Recorded
@@ -105,12 +107,37 @@ class Analysis(Scope[S]):
         """Of those that only its cards and tables show."""
         return []
 
+    def _recorded(self, levels: Sequence["Analysis"]) -> Recorded:
+        """Of the recordings that these analyses have measured. Without a cleaning, only the headers are known."""
+        if isinstance(self.settings, Cleaning):
+            cleaning = self.settings.only(Cleaning)
+        else:  # it cleans nothing for itself, so the signal is looked at only where there is a finding to check
+            cleaning = Cleaning() if self.outcome.claims else None
+        contents, soundness, facts = {}, {}, defaultdict[str, dict[Recording, float]](dict)
+        for level in levels:
+            survey = level.survey(cleaning)
+            contents |= {r: found for r, found in survey.contents.items() if r in level.measured}
+            soundness |= survey.soundness
+            for name, used in level.sensitivity().facts.items():
+                facts[name] |= used
+        return Recorded(self, contents, soundness, replace(self.sensitivity(), facts=dict(facts)))
+
     @cached_property
     def recorded(self) -> Recorded:
-        if isinstance(self.settings, Cleaning):
-            return Recorded(self, self.measured, self.sensitivity(), self.settings.only(Cleaning))
-        # It cleans nothing for itself, so the signal is looked at only where there is a finding to check.
-        return Recorded(self, self.measured, self.sensitivity(), Cleaning() if self.outcome.claims else None)
+        """Under a change, of its first level."""
+        return self._recorded([self])
+
+    @property
+    def recorded_throughout(self) -> Recorded:
+        """Of all levels."""
+        return self.recorded
+
+    def recorded_for(self, design: Design) -> Recorded:
+        """Of those who are in one test."""
+        return self.recorded
+
+    def _notes(self) -> Notes:
+        return Notes(self.recorded, self.question, [self.recorded])
 
     @cached_property
     def _checked(self) -> dict[Claim, list[Check]]:
@@ -127,7 +154,7 @@ class Analysis(Scope[S]):
         if self.checks_balance:
             with contextlib.suppress(CannotServe):  # there is no result to qualify
                 causes = {caveat.confound for caveat in confounds}
-                found += Notes(self.recorded, self.question).caveats(causes, has_finding)
+                found += self._notes().caveats(causes, has_finding)
         return found
 
     @cached_property
@@ -183,7 +210,7 @@ class WithFindings(Analysis[S]):
     @table("file", "subject", "fact", "value")
     def recording_facts(self) -> pd.DataFrame:
         """What is known of how each recording was made. A value is a number, or the name of a site, say."""
-        return self.recorded.balance.fact_rows(self.recorded.soundness)
+        return self.recorded_throughout.balance.fact_rows(self.recorded_throughout.soundness)
 
     @table(*CHECKS)
     def checks(self) -> pd.DataFrame:

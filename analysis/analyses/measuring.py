@@ -13,7 +13,11 @@ from analysis.analyses.base import WithFindings, table
 from analysis.analyses.following import Following
 from analysis.confounds.caveats import Sensitivity
 from analysis.confounds.claims import Claim, claims_of
+from analysis.confounds.design import Design
+from analysis.confounds.in_the_test import InTheTest
+from analysis.confounds.notes import Notes
 from analysis.confounds.outcome import Outcome
+from analysis.confounds.suspects import Recorded
 from analysis.errors import CannotServe
 from analysis.inference.course import BETWEEN, Course, clearest_first, with_score
 from analysis.inference.result import DESCRIPTIVES, RESULTS, Result
@@ -25,6 +29,7 @@ from analysis.methods.statistics import ALPHA
 from analysis.selection.scope import WHO, S
 from analysis.selection.scores import Scores, by_visit, named_score, score_at, score_change, score_columns
 from analysis.selection.sessions import FIRST
+from analysis.selection.settings import in_words
 
 # A further family leads only if it is this clear. At 0.05 each would add its own false findings to the headline's.
 CLEAR_ENOUGH_TO_LEAD = ALPHA / 5
@@ -45,6 +50,7 @@ class WithMeasures(WithFindings[S]):
         self._courses: dict[tuple[str, Feature], Course] = {}
         self._correlations: dict[tuple[str, Feature], Result] = {}
         self._claims: dict[Result, list[Claim]] = {}
+        self._in_the_test: dict[Design, Recorded] = {}
 
     @cached_property
     def declared(self) -> list[Measure]:
@@ -202,6 +208,11 @@ class WithMeasures(WithFindings[S]):
         if self.asks == "score":
             lacking = [subject for subject in subjects if pd.isna(self.scores.values[subject])]
             yield from (("", subject, f"No value for {self.scores.title}.") for subject in lacking)
+        for level, recordings in self.later_recordings.items():
+            unknown = self.question.covariates.at(level).lacking
+            for subject in dict.fromkeys(r.subject for r in recordings):
+                if subject in unknown and subject not in self.question.covariates.lacking:
+                    yield "", subject, f"“{level}”: No value for {in_words(unknown[subject])}."
         for level, recordings in self.later_recordings.items() if self.score else ():
             scores = score_change(self.study, self.score, self.levels, level)
             lacking = [one for one in dict.fromkeys(r.subject for r in recordings) if pd.isna(scores.values[one])]
@@ -267,6 +278,40 @@ class WithMeasures(WithFindings[S]):
         leading = self.leading()
         others = [one for one in self.all_results(features=True) if one.measures[0].family and one not in leading]
         return [Outcome(self.claims(result)) for result in others]
+
+    @cached_property
+    def _measured_later(self) -> dict[str, "WithMeasures"]:
+        found = {}
+        for level, there in self.following.later.items():
+            with contextlib.suppress(CannotServe):
+                _ = there.measured
+                found[level] = there
+        return found
+
+    @cached_property
+    def recorded_throughout(self) -> Recorded:
+        return self._recorded([self, *self._measured_later.values()]) if self.asks == "change" else self.recorded
+
+    def recorded_for(self, design: Design) -> Recorded:
+        if not design.among:
+            return self.recorded
+        if design not in self._in_the_test:
+            later = design.later(self).measured if design.levels else {}
+            self._in_the_test[design] = InTheTest(self.recorded_throughout, design, self.measured, later)
+        return self._in_the_test[design]
+
+    def _notes(self) -> Notes:
+        """Under the other two questions, of those who are in the headline's tests."""
+        if self.asks == "groups":
+            return super()._notes()
+        designs = []
+        with contextlib.suppress(CannotServe):
+            designs = [Design.of(result) for result in clearest_first(self.answers(*self.leading_families[0]))]
+        compared, whole = [self.recorded_for(design) for design in designs], self.recorded_throughout
+        tested = {r: found for r, found in whole.contents.items() if any(r in one.contents for one in compared)}
+        return Notes(
+            Recorded(self, tested or whole.contents, whole.soundness, whole.sensitivity), self.question, compared
+        )
 
     def sensitivity(self) -> Sensitivity:
         bands = {measure.short: measure.band for measure in self.declared if measure.band}

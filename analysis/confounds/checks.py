@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from analysis.confounds import wording
 from analysis.confounds.caveats import Fix
-from analysis.confounds.claims import Claim
+from analysis.confounds.claims import Claim, ValueClaim
 from analysis.confounds.fact import Remedy
-from analysis.confounds.remedies import remedies, together, without_frequencies
+from analysis.confounds.remedies import adjusting_for_baseline, remedies, together, without_frequencies
 from analysis.confounds.suspects import Recorded, Suspect
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from analysis.methods.statistics import ALPHA, Effect
 
 KEPT = 2 / 3  # of its size, by a finding that holds
+AT_THE_START = "a difference at the start"
 # These change the signal, and may leave the fault in it. The others remove it by their very nature.
 UNSURE: tuple[Remedy, ...] = ("ica", "first half")
 
@@ -58,18 +60,18 @@ def _without(claim: Claim, fix: Fix, suspects: tuple[Suspect, ...], remedy: Reme
 
 def _remains(claim: Claim, suspect: Suspect, fix: Fix) -> bool:
     """Whether the groups still differ in it, or now differ in a trace of its removal that a model can learn."""
-    suspects = claim.analysis.varied(fix.settings).recorded.suspects
+    suspects = claim.analysis.varied(fix.settings).recorded_for(claim.design).suspects
     return any(left.cause == suspect.cause or (claim.learns and left.only == "learning") for left in suspects)
 
 
 def _against(claim: Claim, suspect: Suspect, recorded: Recorded) -> Check:
     """By the first remedy that gives an answer. If none does, the suspect cannot be told from the groups."""
-    note, removal = "The groups hardly overlap in it.", None
+    note, removal = wording.no_overlap(claim.design), None
     for remedy, fix in remedies(recorded, suspect, claim):
         check = _without(claim, fix, (suspect,), remedy)
         if check.effect and not (check.holds and remedy in UNSURE and _remains(claim, suspect, fix)):
             return check
-        note = check.note or f"The groups still differ in it {fix.check}."
+        note = check.note or wording.still_there(claim.design, fix.check)
         if remedy == "frequencies":  # it takes the measure away, and so is still the fix
             removal = fix
     return Check(claim, f"without {suspect.cause}", None, holds=False, fix=removal, suspects=(suspect,), note=note)
@@ -95,12 +97,23 @@ def _accounts_for(check: Check, hint: Suspect) -> bool:
     return not _remains(check.claim, hint, check.fix)
 
 
+def _unlike_at_the_start(claim: Claim) -> Iterator[Suspect]:
+    """Groups that differ in the measure itself draw together by regression to the mean."""
+    if isinstance(claim, ValueClaim) and claim.groups and (fix := adjusting_for_baseline(claim)):
+        analysis = claim.analysis
+        start = claim.start_and_later(analysis)[0].reindex(claim.values(analysis).index)
+        (effect,) = claim.question(analysis).effects(start.to_frame(0))
+        if effect.p_value < ALPHA:
+            text = wording.differ_at_the_start(claim.what, analysis.levels[0], effect)
+            yield Suspect(cause=AT_THE_START, text=text, remedies=(fix,))
+
+
 def check_claim(claim: Claim) -> list[Check]:
     """One for each suspect that could sway it. Raises Pending."""
-    recorded: Recorded = claim.analysis.recorded
+    recorded: Recorded = claim.analysis.recorded_for(claim.design)
     suspects = [suspect for suspect in recorded.suspects if suspect.can_sway(claim, recorded.sensitivity.band)]
     checks: list[Check] = []
-    for suspect in suspects:
+    for suspect in [*suspects, *_unlike_at_the_start(claim)]:
         if not any(_accounts_for(check, suspect) for check in checks):
             checks.append(_against(claim, suspect, recorded))
     return [*checks, *_all_together(claim, checks, recorded)]

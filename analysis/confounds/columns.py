@@ -1,5 +1,6 @@
 """The facts that the participants table gives: age, sex, and the columns that describe the recording."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -12,6 +13,16 @@ from analysis.selection.demographics import ages, sexes
 from analysis.selection.fact_values import as_years, busy_days
 from analysis.selection.recording_columns import recording_columns, recording_values
 from analysis.study.model import Study
+
+_EQUIPMENT = re.compile(
+    r"\b(amp(lifier)?|device|scanner|equipment|machine|manufacturer|vendor|hardware|software|system|headset|cap|net|"
+    r"montage|reference|sampl(e|ing)|sfreq|srate)\b|усилител|прибор|аппарат|оборудован|энцефалограф|шлем|шапоч|монтаж"
+)
+
+
+def is_equipment(column: str) -> bool:
+    """With one value for each person, such a column cancels in a change. A site also says who the person is."""
+    return bool(_EQUIPMENT.search(column.casefold().replace("_", " ")))
 
 
 def column_facts(study: Study, people: pd.DataFrame) -> Iterator[tuple[Fact, pd.Series]]:

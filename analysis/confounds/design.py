@@ -44,6 +44,10 @@ class Design:
         return self.term in (Score.term, WITH_SCORE)
 
     @property
+    def compares_groups(self) -> bool:
+        return self.term in (Question.term, BETWEEN)
+
+    @property
     def takes_baseline(self) -> bool:
         return self.term in (BETWEEN, WITH_SCORE)
 
@@ -66,19 +70,19 @@ class Design:
             return analysis.scores
         return score_change(analysis.study, analysis.score, analysis.levels, self.level)
 
-    def question(self, analysis: Any, start: pd.Series | None = None, columns: Sequence[Any] = (0,)) -> Question:
-        """For a table with these `columns`. `start` is the first value, for an analysis that adjusts for it."""
-        question = replace(analysis.question, groups=self.among)
+    def question(self, analysis: Any, start: pd.Series | None = None) -> Question:
+        """For a table with the one column 0. `start` is the first value, for an analysis that adjusts for it."""
+        question = replace(analysis.question, groups=self.among, covariates=analysis.question.covariates.at(self.level))
         if self.levels and self.is_paired:
             return Paired.within(question, self.among, self.levels[::-1])
         if start is not None and self.takes_baseline and analysis.cohort.baseline:
-            question = replace(question, baselines=pd.DataFrame(dict.fromkeys(columns, start)))
+            question = replace(question, baselines=start.to_frame(0))
         if not self.is_correlation:
             return question
         scores = self.scores(analysis)
         if not scores.is_change:
             question = replace(question, covariates=question.covariates.without(scores.columns[0]))
-        return Score.of(question, scores.title, pd.DataFrame(dict.fromkeys(columns, scores.values)))
+        return Score.of(question, scores.title, scores.values.to_frame(0))
 
     def comparison(self, analysis: Any) -> str:
         """As in the table `results`."""

@@ -10,7 +10,8 @@ from analysis.confounds.caveats import Fix
 from analysis.confounds.checks import KEPT, Check, ask_again, share_kept
 from analysis.confounds.claims import Claim, ValueClaim
 from analysis.confounds.references import AVERAGE_FIX, EARS_FIX
-from analysis.confounds.remedies import FEWEST_LEFT, FIRST_HALF, leaving_out
+from analysis.confounds.remedies import FEWEST_LEFT, FIRST_HALF, adjusting, adjusting_for_baseline, leaving_out
+from analysis.confounds.sides import signed_ranks
 from analysis.confounds.suspects import Recorded
 from analysis.errors import CannotServe
 from analysis.selection.demographics import ages, sexes
@@ -42,8 +43,22 @@ def _other_cleanings(recorded: Recorded) -> Iterator[Fix]:
         yield from (FIRST_HALF, SECOND_HALF)
 
 
+def _other_adjustments(claim: Claim) -> Iterator[Fix]:
+    """A correlation has no groups to match, so it is adjusted for age and sex."""
+    analysis = claim.analysis
+    if fix := adjusting_for_baseline(claim):
+        yield fix
+    if claim.design.is_correlation:
+        people, own = analysis.study.participants, claim.design.scores(analysis).columns
+        names = [str(one.name) for one in (ages(people), sexes(people)) if one is not None and one.name not in own]
+        if fix := adjusting(analysis, [name for name in names if name != analysis.cohort.column]):
+            yield fix
+
+
 def _by_ranks(claim: ValueClaim) -> Check:
-    effect = claim.test(claim.analysis, claim.values(claim.analysis).rank())
+    values = claim.values(claim.analysis)
+    tested = pd.concat(claim.question(claim.analysis).split(values).values()) if claim.design.among else values
+    effect = claim.test(claim.analysis, signed_ranks(tested) if claim.design.is_paired else tested.rank())
     return Check(claim, "by ranks", effect, holds=share_kept(claim, effect) >= KEPT)
 
 
@@ -67,7 +82,7 @@ def matched(first: pd.DataFrame, second: pd.DataFrame) -> list[str]:
 
 def _matched_subset(claim: Claim) -> Check:
     analysis = claim.analysis
-    groups = [analysis.recorded.balance.groups.get(name, []) for name in claim.groups]
+    groups = [analysis.recorded_for(claim.design).groups.get(name, []) for name in claim.groups]
     people = analysis.study.participants
     known = {name: own for name, own in (("age", ages(people)), ("sex", sexes(people))) if own is not None}
     if not known:
@@ -88,10 +103,9 @@ def _is_still_huge(check: Check) -> bool:
 
 def further_checks(claim: Claim) -> list[Check]:
     """Raises Pending. One that cannot be made has no effect, and a note that says why."""
-    asks: dict[str, Callable[[], Check]] = {
-        fix.check: functools.partial(ask_again, claim, fix) for fix in _other_cleanings(claim.analysis.recorded)
-    }
-    if isinstance(claim, ValueClaim) and claim.groups:
+    fixes = [*_other_cleanings(claim.analysis.recorded_for(claim.design)), *_other_adjustments(claim)]
+    asks: dict[str, Callable[[], Check]] = {fix.check: functools.partial(ask_again, claim, fix) for fix in fixes}
+    if isinstance(claim, ValueClaim) and (claim.groups or claim.design.is_paired):  # ρ goes by ranks already
         asks["by ranks"] = functools.partial(_by_ranks, claim)
     asks["without its most influential subject"] = functools.partial(_without_most_influential, claim)
     if claim.groups:

@@ -41,8 +41,7 @@ def check_rows(checks: Iterable[Check]) -> pd.DataFrame:
 def _what_became_of_it(check: Check, others: Sequence[str]) -> str:
     claim, effect = check.claim, check.effect
     if effect is None:
-        about = listed([claim.title, *others], most=4)
-        return f"This cannot be told from the difference between the groups in {about}."
+        return wording.cannot_be_told(claim.design, listed([claim.title, *others], most=4))
     before, after = claim.size_text(claim.effect.size), claim.size_text(effect.size)
     figures = f"{effect.name} goes from {before} to {after}, {p_text(effect.p_value)}"
     kept = share_kept(claim, effect)
@@ -93,7 +92,7 @@ class Outcome:
         subject = f"The {'change' if clearest.design.is_paired else 'finding'} in {clearest.title}"
         checks = [check for check in self.checks if check.claim is clearest]
         if not checks:
-            return wording.nothing_to_check(subject, clearest.analysis.recorded.n_facts)
+            return wording.nothing_to_check(subject, clearest.analysis.recorded_for(clearest.design).n_facts)
         causes = dict.fromkeys(suspect.cause for check in checks for suspect in check.suspects)
         return wording.holds(subject, list(dict.fromkeys(check.name for check in checks)), list(causes))
 

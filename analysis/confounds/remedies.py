@@ -11,8 +11,9 @@ from analysis.confounds.fact import Band, Remedy
 from analysis.confounds.references import AVERAGE_FIX
 from analysis.confounds.suspects import Recorded, Suspect
 from analysis.confounds.wording import those_with
+from analysis.inference.covariates import change_name
 from analysis.selection.scope import Scope
-from analysis.selection.settings import in_words
+from analysis.selection.settings import BASELINE, in_words
 from analysis.study.listing.numbers import as_text
 from analysis.study.reference_names import survives
 from analysis.study.sleep_stages import AWAKE
@@ -27,10 +28,18 @@ SHARED_ELECTRODES = Fix(
 
 
 def adjusting(analysis: Scope, names: Sequence[str]) -> Fix | None:
-    adjusted = analysis.cohort.adjust
+    adjusted = [BASELINE, *analysis.cohort.adjust] if analysis.cohort.baseline else analysis.cohort.adjust
     if not (new := [name for name in names if name and name not in adjusted]):
         return None
-    return Fix(f"Adjust for {in_words(new)}", {"adjust": [*adjusted, *new]}, f"adjusted for {in_words(new)}")
+    words = in_words(change_name(analysis, name) or name for name in new)
+    return Fix(f"Adjust for {words}", {"adjust": [*adjusted, *new]}, f"adjusted for {words}")
+
+
+def adjusting_for_baseline(claim: Claim) -> Fix | None:
+    """None where the claim is about no change between subjects, or a column has that name."""
+    analysis = claim.analysis
+    suits = claim.design.takes_baseline and BASELINE not in analysis.study.participants
+    return adjusting(analysis, [BASELINE]) if suits else None
 
 
 def leaving_out(analysis: Scope, subjects: Iterable[str], label: str, check: str) -> Fix:
@@ -82,9 +91,12 @@ class _Case:
 
     def shared_state(self) -> Fix | None:
         choice, group_of = self.analysis.choice, self.analysis.cohort.group_of
+        if choice.follows_conditions:
+            return None
+        fewest = 2 if self.recorded.design.compares_groups else 1
         for name in [*choice.catalogue.resting_states(self.analysis.condition), AWAKE]:
             groups = {group_of[subject] for subject in choice.subjects_of.get(name, ())}
-            if name != self.analysis.condition and len(groups) > 1:
+            if name != self.analysis.condition and len(groups) >= fewest:
                 return Fix(f"Analyse “{name}”", {"condition": name}, f"in “{name}”")
         return None
 
@@ -94,8 +106,8 @@ class _Case:
         return by_subject.max() if values.dtype.kind == "f" else by_subject.first()
 
     def _smallest_group(self, subjects: Iterable[str]) -> int:
-        sizes = pd.Series([self.analysis.compared_as(subject) for subject in subjects], dtype=object).value_counts()
-        return int(sizes.reindex(list(self.recorded.balance.groups), fill_value=0).min())
+        sizes = pd.Series([self.recorded.side(subject) for subject in subjects], dtype=object).value_counts()
+        return int(sizes.reindex(list(self.recorded.groups), fill_value=0).min())
 
     def without_them(self) -> Fix | None:
         """Without the people in whom it is not zero."""
@@ -105,8 +117,18 @@ class _Case:
         who = those_with(having.sum(), "subject", self.suspect.cause)
         return leaving_out(self.analysis, having.index[having], f"Leave out {who}", f"without {who}")
 
+    def _where_unchanged(self, changed: pd.Series) -> Fix | None:
+        if self._smallest_group(changed.index[~changed]) < FEWEST_LEFT:
+            return None
+        who = those_with(changed.sum(), "subject", f"a change of {self.suspect.cause.removeprefix('a ')}")
+        return leaving_out(self.analysis, changed.index[changed], f"Leave out {who}", f"without {who}")
+
     def within_one(self) -> Fix | None:
         """Within the one site, say, that has all groups. Where several have, adjusting uses them all."""
+        values = self.suspect.values
+        changed = values.groupby([recording.subject for recording in values.index], sort=False).nunique() > 1
+        if self.recorded.design.levels and changed.any():
+            return self._where_unchanged(changed)
         values = self._by_subject()
         sizes = {level: self._smallest_group(own.index) for level, own in values.groupby(values, sort=False)}
         shared = [level for level, size in sizes.items() if size >= FEWEST_LEFT]

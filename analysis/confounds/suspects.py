@@ -1,7 +1,7 @@
 """What could by itself give a finding in one analysis: the facts in which its groups differ, and faulty recordings."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -13,6 +13,7 @@ from analysis.confounds.balance import Balance
 from analysis.confounds.caveats import COUNTED_TWICE, Fix, Sensitivity
 from analysis.confounds.claims import Claim
 from analysis.confounds.cuts import Cuts
+from analysis.confounds.design import Design
 from analysis.confounds.fact import EVERY_FREQUENCY, Band, Fact, Gap, Only, Remedy
 from analysis.confounds.facts import LINE
 from analysis.confounds.faulty import Fault, faulty_recordings
@@ -22,6 +23,7 @@ from analysis.lazy import cached_property
 from analysis.selection.cohort import forming
 from analysis.selection.scope import Scope
 from analysis.selection.settings import RECORDING_FACTS
+from analysis.selection.steps import Contents, Soundness
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 
@@ -46,7 +48,7 @@ class Suspect:
 
     def can_sway(self, claim: Claim, analysed: Band) -> bool:
         is_its_kind = {"": True, "absolute": claim.absolute, "learning": claim.learns}[self.only]
-        if not is_its_kind or (self.between_groups and (not claim.groups or claim.design.among)):
+        if not is_its_kind or (self.between_groups and not (claim.groups or claim.design.among)):
             return False
         return self.reaches(claim.reach or analysed)
 
@@ -57,36 +59,51 @@ class Suspect:
 class Recorded:
     """How the recordings of one analysis were made, and whether its groups are alike in that."""
 
+    design = Design()
+
     def __init__(
-        self, analysis: Scope, measured: Container[Recording], sensitivity: Sensitivity, cleaning: Cleaning | None
+        self,
+        analysis: Scope,
+        contents: Mapping[Recording, Contents],
+        soundness: Mapping[Recording, Soundness],
+        sensitivity: Sensitivity,
     ) -> None:
-        """Without `cleaning`, only what the headers say is known."""
         self.analysis = analysis
         self.sensitivity = sensitivity
         self.cleaning = analysis.settings.only(Cleaning) if isinstance(analysis.settings, Cleaning) else None
-        survey = analysis.survey(cleaning)
-        self.contents = {r: found for r, found in survey.contents.items() if r in measured}
-        self.soundness = {r: survey.soundness[r] for r in self.contents}
+        self.contents = contents
+        self.soundness = {recording: soundness[recording] for recording in contents}
+
+    def side(self, subject: str) -> str:
+        """Of the test; "" where it compares no groups."""
+        return self.analysis.compared_as(subject)
 
     @cached_property
     def references(self) -> set[str]:
         return {self.soundness[r].reference or found.recorded_reference for r, found in self.contents.items()}
 
     @cached_property
-    def balance(self) -> Balance:
-        analysis = self.analysis
-        values = values_of_facts(analysis.study, self.contents, self.soundness, self.sensitivity.band)
+    def fact_values(self) -> pd.DataFrame:
+        values = values_of_facts(self.analysis.study, self.contents, self.soundness, self.sensitivity.band)
         # What was marked is gone. What had to be rejected besides hints at smaller artefacts that have stayed.
         values["rejected"] = (values["rejected"] - [found.marked for found in self.contents.values()]).clip(lower=0)
         if self.cleaning is None:  # it rejects nothing, and what a cleaning rejects may be its very events
             values[["rejected", "bad_channels"]] = np.nan
         for name, used in self.sensitivity.facts.items():
             values[name] = pd.Series([used.get(recording) for recording in self.contents], values.index, float)
+        return values
+
+    @cached_property
+    def groups(self) -> dict[str, list[str]]:
+        """The subjects of each side."""
         groups = defaultdict(list)
         for subject in dict.fromkeys(recording.subject for recording in self.contents):
-            groups[analysis.compared_as(subject)].append(subject)
-        ordered = {name: groups[name] for name in [*analysis.cohort.groups, *groups] if name in groups}
-        return Balance(analysis.study, values, ordered)
+            groups[self.side(subject)].append(subject)
+        return {name: groups[name] for name in [*self.analysis.cohort.groups, *groups] if name in groups}
+
+    @cached_property
+    def balance(self) -> Balance:
+        return Balance(self.analysis.study, self.fact_values, self.groups)
 
     @property
     def n_facts(self) -> int:
@@ -172,8 +189,11 @@ class Recorded:
         signs = [np.sign(a.to_numpy()[:, None] - b.to_numpy()) for (_, a), (_, b) in combinations(groups, 2)]
         return min(((1 - abs(own.mean())) / 2 for own in signs), default=0.0)
 
+    def _difference_text(self, fact: Fact, rows: pd.DataFrame) -> str:
+        return wording.groups_differ(fact, rows)
+
     def in_words(self, fact: Fact, rows: pd.DataFrame) -> str:
-        text = wording.groups_differ(fact, rows)
+        text = self._difference_text(fact, rows)
         if lines := [sound.line_hz[fact.name] for sound in self.soundness.values() if fact.name in sound.line_hz]:
             text += f" {wording.narrow_line(lines)}"
         if fact.name in ("highpass_hz", "lowpass_hz") and self.cuts.text:
@@ -182,10 +202,14 @@ class Recorded:
             text += f" {wording.mixed_references(sorted(self.references - {''}))}"
         return text
 
+    @cached_property
+    def faults(self) -> Mapping[Recording, Fault]:
+        return faulty_recordings(self.soundness)
+
     def _faulty(self) -> Iterator[Suspect]:
         """Each kind of fault in single recordings, whichever groups they are in."""
         by_kind: dict[str, dict[Recording, Fault]] = defaultdict(dict)
-        for recording, fault in faulty_recordings(self.soundness).items():
+        for recording, fault in self.faults.items():
             by_kind[fault.kind][recording] = fault
         for kind, faults in by_kind.items():
             files = list(dict.fromkeys(recording.file for recording in faults))
@@ -200,7 +224,7 @@ class Recorded:
 
     def _repeated_people(self) -> Iterator[Suspect]:
         """Somebody who is in two groups makes them more alike, so only repeats within a group are left out."""
-        sets, side = self.same_people, self.analysis.compared_as
+        sets, side = self.same_people, self.side
         repeats = [name for own in sets for at, name in enumerate(own) if side(name) in map(side, own[:at])]
         if repeats:
             left_out = {"exclude": [*self.analysis.settings.exclude, *repeats]}
@@ -213,5 +237,13 @@ class Recorded:
             )
 
     @cached_property
+    def in_single_people(self) -> list[Suspect]:
+        return [*self._repeated_people(), *self._faulty()] if self.contents else []
+
+    @cached_property
+    def between_sides(self) -> list[Suspect]:
+        return list(self._differences()) if self.contents else []
+
+    @property
     def suspects(self) -> list[Suspect]:
-        return [*self._repeated_people(), *self._faulty(), *self._differences()] if self.contents else []
+        return [*self.in_single_people, *self.between_sides]

@@ -9,10 +9,12 @@ import pandas as pd
 
 from analysis.confounds.balance import Balance
 from analysis.confounds.caveats import Caveat, confounded_by, confounded_measures
+from analysis.confounds.design import Design
 from analysis.confounds.fact import Fact
 from analysis.confounds.faulty import Fault
+from analysis.methods.statistics import Effect
 from analysis.study.model import Recording
-from analysis.wording import count, listed, p_text
+from analysis.wording import capitalised, count, listed, number, p_text
 
 SAME_SIDE_EARS = (
     "Each side was recorded against its own ear (Fp1-A1, Fp2-A2). A difference between the ears then looks like one "
@@ -62,9 +64,84 @@ def groups_differ(fact: Fact, rows: pd.DataFrame) -> str:
         means = f"{shares} have “{first['level']}”" if fact.by_ranks else f"{shares} were recorded {first['level']}"
     else:
         means = listed(f"{row.group} {mean_text(fact, row.mean, row.level)}" for row in rows.itertuples())
-    evidence = "too few for a test" if math.isnan(first["p_value"]) else p_text(first["p_value"])
     where = f" in “{first['condition']}”" if first["condition"] else ""
-    return f"The groups differ in {fact.words}{where}: {means} ({evidence})."
+    return f"The groups differ in {fact.words}{where}: {means} ({_evidence(rows)})."
+
+
+def _evidence(rows: pd.DataFrame) -> str:
+    return "too few for a test" if math.isnan(p_value := rows["p_value"].iloc[0]) else p_text(p_value)
+
+
+def _recorded_so(fact: Fact, level: str) -> str:
+    return f"have “{level}”" if fact.by_ranks else f"were recorded {level}"
+
+
+def levels_differ(fact: Fact, rows: pd.DataFrame, group: str) -> str:
+    """From the rows of two levels, in one `group` or in everyone."""
+    start, later = rows["group"]
+    means = " and ".join(mean_text(fact, mean, "") for mean in rows["mean"])
+    if fact.kind == "category":
+        means += f" {_recorded_so(fact, rows['level'].iloc[0])}"
+    whose = f"In {group}, “{start}”" if group else f"“{start}”"
+    return f"{whose} and “{later}” differ in {fact.words}: {means} ({_evidence(rows)})."
+
+
+def changes_differ(fact: Fact, rows: pd.DataFrame, levels: Sequence[str]) -> str:
+    means = listed(
+        f"{row.group} {'+' * (row.tested > 0)}{mean_text(fact, row.tested, '')}" for row in rows.itertuples()
+    )
+    if fact.kind == "category":
+        means += f" in the share who {_recorded_so(fact, rows['level'].iloc[0])}"
+    if fact.is_date:
+        return f"The groups differ in the years from “{levels[0]}” to “{levels[1]}”: {means} ({_evidence(rows)})."
+    span = f"From “{levels[0]}” to “{levels[1]}”"
+    return f"{span} the groups change differently in {fact.words}: {means} ({_evidence(rows)})."
+
+
+def goes_with_score(fact: Fact, rows: pd.DataFrame, score: str, levels: Sequence[str] | None) -> str:
+    """With `levels`, it is the fact's change that does."""
+    first = rows.iloc[0]
+    what = f"the change in {fact.words} from “{levels[0]}” to “{levels[1]}”" if levels else fact.words
+    figures = _evidence(rows) if fact.kind == "category" else f"ρ = {number(first['effect_size'])}, {_evidence(rows)}"
+    return f"{capitalised(score)} goes with {what} ({figures})."
+
+
+def differ_at_the_start(finding: str, start: str, effect: Effect) -> str:
+    figures = f"g = {number(effect.size)}, {p_text(effect.p_value)}"
+    return (
+        f"The groups already differ in {finding} at “{start}” ({figures}). "
+        "High and low values tend to move to the middle by themselves (regression to the mean)."
+    )
+
+
+def copied_visits(pairs: Sequence[tuple[Recording, Recording]]) -> str:
+    which = listed((f"{copy.file} and {first.file}" for copy, first in pairs), most=3)
+    return f"These hold the same signal, so their change is zero: {which}. Check whether a file was copied."
+
+
+def not_used(setting: str, question: str) -> str:
+    return f"{setting} is not used here. It is for the question {question}"
+
+
+def _sides(design: Design) -> str:
+    return "The groups" if design.compares_groups else "The levels" if design.is_paired else "High and low scores"
+
+
+def no_overlap(design: Design) -> str:
+    return (
+        "It changes the same way in nearly everyone." if design.is_paired else f"{_sides(design)} hardly overlap in it."
+    )
+
+
+def still_there(design: Design, check: str) -> str:
+    return f"{_sides(design)} still differ in it {check}."
+
+
+def cannot_be_told(design: Design, about: str) -> str:
+    if design.is_correlation:
+        return f"This cannot be told from the finding in {about}."
+    what = "change" if design.levels else "difference between the groups"
+    return f"This cannot be told from the {what} in {about}."
 
 
 def unlike(facts: Sequence[str]) -> str:

@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from analysis.analyses.base import Analysis
 from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.checks import Check
@@ -110,14 +112,20 @@ def _not_made(checks: Sequence[Check]) -> list[str]:
 def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line: str = "") -> Shown:
     rows = [as_analysed(claim), *_drawn([*claim.analysis.checks_of(claim), *further])]
     opening = " ".join(filter(None, [f"{_in_words(claim)}.", _verdict(rows[1:]), "Bars are 95% intervals."]))
-    counts = claim.analysis.counts
+    analysed, design = claim.analysis, claim.design
+    counts, when = analysed.counts, [getattr(claim, "state", "") or analysed.condition, analysed.session]
+    if design.among:
+        tested = dict.fromkeys(recording.subject for recording in analysed.recorded_for(design).contents)
+        counts = {group: len(rows) for group, rows in analysed.by_group(pd.Series(tested)).items()}
+    if design.levels:
+        when = [*(name for name in when if name not in design.levels), " → ".join(design.levels)]
     return Shown(
         checks_forest(rows),
         caption="\n".join(filter(None, [opening, *_not_made(further), last_line])),
         height=forest_height(len(rows)),
         sizes={group: counts[group] for group in claim.groups if group in counts} or counts,
-        when=(getattr(claim, "state", "") or claim.analysis.condition, claim.analysis.session),
-        adjusted=bool(claim.groups) and not claim.chance,
+        when=when,
+        adjusted=bool(claim.groups or design.is_correlation) and not claim.chance,
         about=claim.title,
         caveats=caveats_of_claims(analysis, [claim]),
         data=check_rows([*rows, *(check for check in further if check.effect is None)]),

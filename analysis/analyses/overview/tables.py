@@ -280,6 +280,10 @@ class Overview(WithMeasures[OverviewSettings]):
         return next(iter(self.given.values())).analysis.recorded
 
     @cached_property
+    def recorded_throughout(self) -> Recorded:
+        return next(iter(self.given.values())).analysis.recorded_throughout
+
+    @cached_property
     def caveats(self) -> list[Caveat]:
         """With all the notes of the first page, and of any other whose measures differ."""
         checked = self.outcome.confounds
