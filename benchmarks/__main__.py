@@ -18,6 +18,7 @@ NAMES = (
     "extremes",
     "classification",
     "faults",
+    "question_faults",
     "questions",
     "reading",
     "tables",
