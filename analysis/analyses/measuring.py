@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -125,6 +125,11 @@ class WithMeasures(WithFindings[S]):
     @cached_property
     def following(self) -> Following:
         return Following(self)
+
+    @property
+    def first_level(self) -> Self | None:
+        """If this is a later level of a change: the analysis of the first, which it must measure alike."""
+        return self.like if isinstance(self.like, type(self)) and self.like.asks == "change" else None
 
     def settings_at(self, level: str) -> dict[str, Any]:
         """Those with which a later level is measured just as the first is."""
