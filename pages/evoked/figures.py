@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.selection.cohort import Cohort
-from pages.figures.style import ACCENT, INK, MUTED, Figure, GroupStyle, band, figure, label, rule, translucent
+from pages.figures.style import ACCENT, DASHES, INK, MUTED, Figure, GroupStyle, band, figure, label, rule, translucent
 
 TIME = "Time from the event (s)"
 
@@ -128,6 +128,58 @@ def response(
         "yaxis": {"zeroline": True, "zerolinecolor": MUTED},
     }
     return figure(traces, TIME, f"Amplitude ({unit})", **layout)
+
+
+def changes(cohort: Cohort, summary: pd.DataFrame, unit: str, clusters: pd.DataFrame | None) -> Figure:
+    """Each group's mean difference between two levels."""
+    drawn = response(cohort, summary, unit, clusters=clusters)
+    drawn["layout"]["yaxis"]["title"] = {"text": f"Change ({unit})"}
+    return drawn
+
+
+def statistic(curve: pd.DataFrame, threshold: float, clusters: pd.DataFrame | None) -> Figure:
+    """A t over time, between the limits past which a point joins a cluster."""
+    trace = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": curve.time_s,
+        "y": curve.t,
+        "line": {"color": INK, "width": 2.5},
+        "hovertemplate": "t = %{y:.2f} at %{x:.3f} s<extra></extra>",
+    }
+    shapes = [*_guides(clusters, Panel()), rule(y=threshold, dash="dash"), rule(y=-threshold, dash="dash")]
+    y_axis = {"zeroline": True, "zerolinecolor": MUTED}
+    return figure([trace], TIME, "Correlation (t)", shapes=shapes, showlegend=False, yaxis=y_axis)
+
+
+def by_level(cohort: Cohort, summary: pd.DataFrame, unit: str) -> Figure:
+    """One panel for each group. The first level is grey, the last is solid, and both have their interval."""
+    groups, levels = list(summary.group.unique()), list(summary.level.unique())
+    layout = panels(groups if len(groups) > 1 else [""], "Time (s)", gap=0.04, matches="y", showticklabels=False)
+    layout["yaxis"] = {"anchor": "x", "title": {"text": f"Amplitude ({unit})"}}
+    layout["shapes"] = [event_line(Panel(place)) for place in range(len(groups))]
+    traces, named = [], set()
+    for (level, group), rows in summary.groupby(["level", "group"], sort=False):
+        panel, is_first = Panel(groups.index(group)), level == levels[0]
+        colour = "#7f8a99" if is_first else GroupStyle(cohort, group).colour
+        dash = "solid" if is_first else DASHES[levels[::-1].index(level) % len(DASHES)]
+        shared = {**panel.axes, "legendgroup": level}
+        if level in (levels[0], levels[-1]) and rows.low.notna().all():
+            traces.append(band(rows.time_s, rows.low, rows.high, colour, **shared))
+        line = {"color": colour, "dash": dash, "width": 2 if is_first else 2.5}
+        curve = {"type": "scatter", "mode": "lines", "x": rows.time_s, "y": rows["mean"], "line": line}
+        hover = "%{y:.3g} at %{x:.3f} s<extra>%{fullData.name}</extra>"
+        traces.append(curve | shared | {"name": level, "showlegend": level not in named, "hovertemplate": hover})
+        named.add(level)
+    return {"data": traces, "layout": layout | {"showlegend": True, "legend": {"y": 1.14}, "hovermode": "x"}}
+
+
+def with_window(drawn: Figure, start: float, end: float) -> Figure:
+    """Dashed lines at two times, in every panel."""
+    layout = drawn["layout"]
+    places = range(sum(name.startswith("xaxis") for name in layout))
+    lines = [rule(x=time, dash="dash", **Panel(place).upright) for place in places for time in (start, end)]
+    return drawn | {"layout": layout | {"shapes": [*layout["shapes"], *lines]}}
 
 
 def butterfly(cohort: Cohort, means: Mapping[str, pd.DataFrame], unit: str, channel: str, cursor: float) -> Figure:

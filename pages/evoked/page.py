@@ -9,6 +9,8 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.study.model import Recording
 from analysis.wording import count, listed, number
+from pages.evoked import asked
+from pages.evoked.answers import other_finding
 from pages.evoked.clusters import CLUSTER_COURSE, CLUSTER_MAP, CLUSTER_TABLE
 from pages.evoked.options import Options, cursor_of, focus_of
 from pages.evoked.peaks import PEAKS
@@ -19,6 +21,8 @@ from pages.evoked.trials import RECURRENCE, TRIALS
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Page, Shown, pick
 from pages.results.cards import with_measures
+from pages.results.questions import with_questions
+from pages.results.unfollowed import with_reason
 from pages.widgets.ica import ICA_CARD, component_cards, overview
 
 
@@ -74,6 +78,8 @@ def _times(evoked: Evoked, options: Options) -> dict[str, str]:
 
 def _channels(evoked: Evoked, options: Options) -> list[str]:
     """The default first."""
+    if evoked.asks != "groups":
+        return asked.channels(evoked, options)
     first, _ = focus_of(evoked)
     return list(dict.fromkeys([first, *evoked.aligned.channels]))
 
@@ -92,6 +98,12 @@ ONGOING = Card(
     height=420,
 )
 PATTERNS, SIGNALS = component_cards(_recording)
+_ICA: list[Card | str] = [
+    "Cleaning by ICA",
+    replace(ICA_CARD, show=_ica, controls=("ica",)),
+    replace(PATTERNS, controls=("recording",)),
+    SIGNALS,
+]
 
 _PAGE = Page(
     path="/evoked",
@@ -105,10 +117,7 @@ _PAGE = Page(
         *map(_with_event, (CLUSTER_COURSE, CLUSTER_TABLE, BUTTERFLY)),
         "The signal's pattern, and single trials",
         *map(_with_event, (RECURRENCE, *TRIALS)),
-        "Cleaning by ICA",
-        replace(ICA_CARD, show=_ica, controls=("ica",)),
-        replace(PATTERNS, controls=("recording",)),
-        SIGNALS,
+        *_ICA,
     ],
     options=Options,
     resets={"condition": ["event", "versus"], "event": ["cluster", "trial"], "contrast": ["cluster"]},
@@ -122,4 +131,14 @@ _PAGE = Page(
         "peak_sensors": lambda evoked, _: evoked.aligned.channels,
     },
 )
-PAGE = with_measures(_PAGE)
+_ASKED = with_questions(
+    with_measures(_PAGE), with_reason(other_finding), [asked.RESPONSES, asked.OVER_TIME, asked.MAP, asked.TABLE]
+)
+PAGE = replace(
+    _ASKED,
+    layouts={
+        name: [ONGOING, *(item if isinstance(item, str) else _with_event(item) for item in items), *_ICA]
+        for name, items in _ASKED.layouts.items()
+    },
+    choices={**_ASKED.choices, "level": asked.levels},
+)

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from analysis.analyses.evoked.tables import PEAK, Evoked
+from analysis.analyses.evoked.averaged import PEAK
+from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.subject.tables import Subject
 from analysis.settings import Settings
 from analysis.wording import listed

@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import pandas as pd
 
+from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.clusters import ScalpTest
 from analysis.analyses.evoked.settings import NO_STIMULUS
-from analysis.analyses.evoked.tables import PEAK, Evoked
+from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.wording import count, listed, number, p_text
@@ -67,7 +68,7 @@ def direction(evoked: Evoked, cluster: pd.Series) -> str:
     return word
 
 
-def _place(cluster: pd.Series) -> str:
+def place(cluster: pd.Series) -> str:
     """A bare "P3" or "P1" beside a time would be read as the wave of that name."""
     channel = f"clearest at electrode {cluster.peak_channel}, " if cluster.peak_channel else ""
     return f"{span(cluster)} ({channel}{p_text(cluster.p_value)})"
@@ -77,7 +78,7 @@ def intervals(evoked: Evoked, clusters: pd.DataFrame) -> str:
     """Such as "negative at 0.18–0.34 s (p = 0.002) and positive at …", for the two strongest, in time order."""
     places = defaultdict(list)
     for _, row in clusters.head(2).sort_values("start_s").iterrows():
-        places[direction(evoked, row)].append(_place(row))
+        places[direction(evoked, row)].append(place(row))
     text = listed(f"{word} at {listed(spans)}" for word, spans in places.items())
     if len(clusters) > 2:
         text += f", with {count(len(clusters) - 2, 'weaker cluster')}"
@@ -136,7 +137,7 @@ def pairwise_sentences(evoked: Evoked) -> str:
     for comparison, rows in found[found.significant.astype(bool)].groupby("comparison", sort=False):
         row = rows.iloc[0]
         word = "higher" if row.sign > 0 else "lower"
-        lines.append(f"{comparison}: {word} at {_place(row)}.")
+        lines.append(f"{comparison}: {word} at {place(row)}.")
     return " ".join(lines) or "No cluster differs clearly between two of the groups, allowing for all pairs."
 
 

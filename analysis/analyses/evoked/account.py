@@ -19,27 +19,33 @@ def cautions(evoked: Any) -> list[str]:
         found.append(wording.ONE_SUBJECT)
     if aligned.times[0] >= 0:
         found.append(wording.NO_BASELINE)
-    if settings.contrast == "baseline" and not aligned.has_zero and _serves(evoked, "scalp"):
-        found.append(wording.NO_ZERO)
+    if evoked.asks == "groups" and settings.contrast == "baseline" and not aligned.has_zero:
+        found.append(wording.NO_ZERO if _serves(evoked, "scalp") else "")
     if aligned.unit == MIXED_UNITS:
         found.append(wording.UNITS_DIFFER)
-    if aligned.n_filled_in:
-        found.append(wording.filled_in(aligned.n_filled_in))
+    if n_filled_in := sum(one.aligned.n_filled_in for one in evoked.at_levels.values()):
+        found.append(wording.filled_in(n_filled_in))
     if aligned.rare_channels:
         found.append(wording.rare_channels(aligned.rare_channels))
-    if settings.cluster > 1 and (evoked.chosen_cluster is None or evoked.chosen_cluster.cluster != settings.cluster):
-        found.append(wording.no_such_cluster(settings.cluster))
+    if evoked.asks == "groups" and settings.cluster > 1:
+        is_there = evoked.chosen_cluster is not None and evoked.chosen_cluster.cluster == settings.cluster
+        found.append("" if is_there else wording.no_such_cluster(settings.cluster))
     with suppress(CannotServe):
-        if settings.highpass > SAFE_HIGHPASS_HZ and evoked.scalp.significant["sign"].nunique() > 1:
+        tests = [evoked.scalp] if evoked.asks == "groups" else evoked.asked_clusters.leading
+        if settings.highpass > SAFE_HIGHPASS_HZ and any(test.significant["sign"].nunique() > 1 for test in tests):
             found.append(wording.filter_lobes(settings.highpass))
-    return found
+    return list(filter(None, found))
 
 
 def methods(evoked: Any) -> str:
     """Each step is named only if this cohort can serve it."""
     settings, pooling = evoked.settings, evoked.pooling
     parts = [wording.epoch_methods(evoked.aligned.times, pooling.event)]
-    if _serves(evoked, "scalp"):
+    if evoked.asks != "groups":
+        with suppress(CannotServe):
+            if any(test.scalp for test in evoked.asked_clusters.leading):
+                parts.append(wording.asked_cluster_methods(settings, evoked.score, evoked.cohort.baseline))
+    elif _serves(evoked, "scalp"):
         parts.append(wording.cluster_methods(settings, pooling.versus, pooling.across_trials))
     if _serves(evoked, "peak_measures"):
         parts.append(wording.peak_methods(settings, evoked.peak_sensors))

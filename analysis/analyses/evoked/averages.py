@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.analyses.evoked import wording
 from analysis.analyses.evoked.steps import Average
-from analysis.confounds.amplitudes import odd_amplitudes
+from analysis.analyses.pool import none_usable
+from analysis.confounds.amplitudes import ODD, odd_amplitudes
 from analysis.errors import CannotServe
 from analysis.selection.cohort import one_of
 from analysis.study.electrodes import has_position, in_scalp_order, normalise, position
@@ -93,25 +95,64 @@ def _shared_channels(averages: list[Average]) -> list[str]:
     return in_scalp_order(shared)
 
 
-def align(averages: Mapping[Recording, Average], left_out: dict[Recording, str]) -> Aligned:
-    """Keep the recordings that have most of the shared channels over the commonest span of time."""
-    spans = {r: f"{average.times[0]:g} to {average.times[-1]:g} s" for r, average in averages.items()}
-    usual, _ = Counter(spans.values()).most_common(1)[0]
-    channels = _shared_channels([average for r, average in averages.items() if spans[r] == usual])
-    odd = odd_amplitudes({r: float(np.median(average.data[0].std(axis=1))) for r, average in averages.items()})
+def _span(times: np.ndarray) -> str:
+    return f"{times[0]:g} to {times[-1]:g} s"
+
+
+def _amplitude(average: Average) -> float:
+    return float(np.median(average.data[0].std(axis=1)))
+
+
+def _fitting(
+    averages: Mapping[Recording, Average],
+    span: str,
+    channels: list[str],
+    odd: Mapping[Recording, str],
+    left_out: dict[Recording, str],
+) -> dict[Recording, Average]:
+    """`odd` says why the amplitudes of some cannot be set beside the others."""
     kept = {}
     for recording, average in averages.items():
         missing = [name for name in channels if name not in average.channels]
         has_neighbours = any(map(has_position, average.channels))
-        if spans[recording] != usual:
+        if _span(average.times) != span:
             fix = "Set the epoch's start and end within both."
-            left_out[recording] = f"Its epochs run from {spans[recording]}, the others' from {usual}. {fix}"
+            left_out[recording] = f"Its epochs run from {_span(average.times)}, the others' from {span}. {fix}"
         elif recording in odd:
             left_out[recording] = odd[recording]
         elif len(missing) > len(channels) / 3 or (missing and not has_neighbours):
             left_out[recording] = f"It lacks {len(missing)} of the {len(channels)} channels that the others have."
         else:
             kept[recording] = average
-    if not kept:
+    return kept
+
+
+def align(averages: Mapping[Recording, Average], left_out: dict[Recording, str]) -> Aligned:
+    """Keep the recordings that have most of the shared channels over the commonest span of time."""
+    spans = {r: _span(average.times) for r, average in averages.items()}
+    usual, _ = Counter(spans.values()).most_common(1)[0]
+    channels = _shared_channels([average for r, average in averages.items() if spans[r] == usual])
+    odd = odd_amplitudes({r: _amplitude(average) for r, average in averages.items()})
+    if not (kept := _fitting(averages, usual, channels, odd, left_out)):
         raise CannotServe("These recordings share too few channels. Choose subjects with the same electrodes.")
     return Aligned(kept, channels)
+
+
+def _unlike(later: Average, first: Average) -> str:
+    """Why the amplitudes of one subject's two recordings cannot be subtracted; "" if they can."""
+    if later.unit != first.unit:
+        return wording.other_unit(later.unit, first.unit)
+    low, high = sorted([_amplitude(later), _amplitude(first)])
+    return wording.other_scale(high / low) if 0 < ODD * low <= high else ""
+
+
+def align_with(first: Aligned, averages: Mapping[Recording, Average], left_out: dict[Recording, str]) -> Aligned:
+    """Keep those of a later level that have the first level's channels and times, and their subject's unit there."""
+    own_first = {recording.subject: average for recording, average in first.averages.items()}
+    followed = {r: average for r, average in averages.items() if r.subject in own_first}
+    if not followed:
+        raise CannotServe("None of these subjects has a response at the first level.")
+    odd = {r: reason for r, average in followed.items() if (reason := _unlike(average, own_first[r.subject]))}
+    if not (kept := _fitting(followed, _span(first.times), first.channels, odd, left_out)):
+        raise none_usable(left_out.values())
+    return Aligned(kept, first.channels)

@@ -1,22 +1,24 @@
 """A significant cluster, in the form in which it is checked. `other` is an Evoked."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from analysis.analyses.evoked.asked import AskedTest
 from analysis.analyses.evoked.clusters import ScalpTest
 from analysis.confounds.claims import ValueClaim, furthest_apart, places_text
+from analysis.confounds.design import Design
 from analysis.errors import CannotServe
+from analysis.inference.course import BETWEEN
 from analysis.inference.paired import Paired
 from analysis.inference.question import Question
 from analysis.methods.statistics import ALPHA
 from analysis.wording import number
 
 
-def _means(evoked: Any, inside: pd.DataFrame) -> pd.Series:
+def _means(evoked: Any, inside: pd.DataFrame, less_versus: bool = False) -> pd.Series:
     """Each subject's mean over a cluster's points: of the event, or of the event less its comparison."""
     responses = evoked.responses
     mask = inside.reindex(index=responses.channels, columns=responses.times, fill_value=False).to_numpy(bool)
@@ -26,7 +28,7 @@ def _means(evoked: Any, inside: pd.DataFrame) -> pd.Series:
         raise CannotServe("Only one subject is then left.")
     event, versus = responses.observations
     means = pd.Series(event.values[:, mask].mean(axis=1), event.subjects, float)
-    if evoked.settings.contrast != "events":
+    if not less_versus:
         return means
     if not responses.observations.has_versus:
         raise CannotServe("No trial is then left to compare the event with.")
@@ -39,31 +41,56 @@ class ClusterClaim(ValueClaim):
 
     inside: pd.DataFrame  # channels × times, True within the cluster
 
-    def values(self, other: Any) -> pd.Series:
-        return _means(other, self.inside)
+    def values_in(self, analysis: Any) -> pd.Series:
+        return _means(analysis, self.inside, analysis.settings.contrast == "events" and not self.design.among)
 
     def question(self, other: Any) -> Question:
-        return super().question(other) if self.groups else Paired.within(other.question, other.cohort.groups, ())
+        if self.groups or self.design.among:
+            return super().question(other)
+        return Paired.within(other.question, other.cohort.groups, ())
 
     def is_found(self, other: Any) -> bool:
         """Whether a significant cluster still shares a point with it."""
-        found = (claim.inside.reindex_like(self.inside).eq(True) for claim in cluster_claims(other))
+        if self.design.levels:
+            tests = [test for test in other.asked_clusters.every if self.design.is_answered_by(test.asked)]
+            claims = asked_claims(other, tests)
+        else:
+            claims = cluster_claims(other)
+        found = (claim.inside.reindex_like(self.inside).eq(True) for claim in claims)
         return any((own & self.inside).any(axis=None) for own in found)
+
+
+def _claim(evoked: Any, scalp: ScalpTest, cluster: Any) -> ClusterClaim:
+    return ClusterClaim(
+        analysis=evoked,
+        name=f"cluster_{cluster.cluster}",
+        title=f"the response from {number(cluster.start_s)} to {number(cluster.end_s)} s",
+        where=places_text(cluster.sensors, "electrode"),
+        absolute=True,
+        inside=scalp.inside(cluster.cluster),
+    )
+
+
+def asked_claims(evoked: Any, tests: Sequence[AskedTest]) -> list[ClusterClaim]:
+    """Of a change or a score, the clearest level first."""
+    claims = []
+    for test in sorted(tests, key=lambda test: test.rank):
+        for cluster in test.significant.itertuples():
+            assert test.scalp
+            claim = replace(_claim(evoked, test.scalp, cluster), design=Design.of(test.asked))
+            if test.asked.term == BETWEEN:
+                groups, _ = furthest_apart(test.asked.question, claim.values(evoked))
+                claim = replace(claim, groups=groups, design=Design.of(test.asked, groups))
+            claims.append(claim)
+    return claims
 
 
 def _claims(evoked: Any, scalp: ScalpTest, question: Question, level: float) -> Iterator[ClusterClaim]:
     for cluster in scalp.clusters[scalp.clusters["p_value"] < level].itertuples():
-        inside = pd.DataFrame(np.equal(scalp.test.labels, cluster.cluster), scalp.channels, scalp.times)
-        between_groups = evoked.settings.contrast == "groups"
-        yield ClusterClaim(
-            analysis=evoked,
-            name=f"cluster_{cluster.cluster}",
-            title=f"the response from {number(cluster.start_s)} to {number(cluster.end_s)} s",
-            where=places_text(cluster.sensors, "electrode"),
-            groups=furthest_apart(question, _means(evoked, inside))[0] if between_groups else (),
-            absolute=True,
-            inside=inside,
-        )
+        claim = _claim(evoked, scalp, cluster)
+        if evoked.settings.contrast == "groups":
+            claim = replace(claim, groups=furthest_apart(question, _means(evoked, claim.inside))[0])
+        yield claim
 
 
 def cluster_claims(evoked: Any) -> list[ClusterClaim]:
@@ -71,6 +98,8 @@ def cluster_claims(evoked: Any) -> list[ClusterClaim]:
     if evoked.events.lack or evoked.pooling.across_trials:  # the checks compare subjects
         return []
     try:
+        if evoked.asks != "groups":
+            return asked_claims(evoked, evoked.asked_clusters.leading)
         found = list(_claims(evoked, evoked.scalp, evoked.question, ALPHA))
     except CannotServe:  # there is no test
         return []

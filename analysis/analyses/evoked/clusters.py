@@ -31,7 +31,13 @@ _NUMBERS = {
 }
 
 
-def _describe(test: Clusters, measure: str, times: np.ndarray, channels: Sequence[str]) -> pd.DataFrame:
+def positions_of(channels: Sequence[str]) -> np.ndarray:
+    return np.array([position(name) if has_position(name) else (np.nan, np.nan) for name in channels])
+
+
+def _describe(
+    test: Clusters, measure: str, times: np.ndarray, channels: Sequence[str], n_tests: int = 1
+) -> pd.DataFrame:
     """One row per cluster. `times` and `channels` are the axes that were tested."""
     rows = []
     for number, (mass, p_value) in enumerate(zip(test.masses, test.p_values, strict=True), start=1):
@@ -45,7 +51,7 @@ def _describe(test: Clusters, measure: str, times: np.ndarray, channels: Sequenc
                 "start_s": times[when.min()],
                 "end_s": times[when.max()],
                 "mass": mass,
-                "p_value": p_value,
+                "p_value": min(1, n_tests * p_value),
                 "peak_s": times[weights.sum(axis=0).argmax()],
                 "peak_channel": channels[weights.sum(axis=1).argmax()],
                 "sensors": [channels[row] for row in np.unique(where)],
@@ -62,14 +68,19 @@ class ScalpTest:
     test: Clusters
     channels: list[str]
     times: np.ndarray
+    n_levels: int = 1  # the later levels that are tested, if this is one of them; p is corrected for these too
 
     @cached_property
     def clusters(self) -> pd.DataFrame:
-        return _describe(self.test, "erp", self.times, self.channels)
+        return _describe(self.test, "erp", self.times, self.channels, self.n_levels)
 
     @property
     def significant(self) -> pd.DataFrame:
         return self.clusters[self.clusters.significant]
+
+    def inside(self, cluster: int) -> pd.DataFrame:
+        """Channels × times, True within a cluster."""
+        return pd.DataFrame(np.equal(self.test.labels, cluster), self.channels, self.times)
 
     def statistic_map(self, start: float, end: float) -> pd.Series:
         """Per channel, the mean t (or F) over an interval."""
@@ -91,12 +102,13 @@ class ClusterTests:
     def _scalp_task(self) -> Task:
         """Kept, since the headline and every card ask for it while it runs."""
         channels, times = self.responses.channels, self.responses.times
-        positions = [position(name) if has_position(name) else (np.nan, np.nan) for name in channels]
-        samples = [sample[..., times >= 0] for sample in self._samples(self.responses.observations)]
-        covariates = self._covariates(self.responses.observations)
-        return Task(
-            find_clusters, samples, np.array(positions), self.settings.cluster_p, self.settings.permutations, covariates
-        )
+        observations = self.responses.observations
+        samples = [sample[..., times >= 0] for sample in self._samples(observations)]
+        return self._task(samples, positions_of(channels), self.settings.cluster_p, observations)
+
+    def _task(self, samples: list[np.ndarray], positions: np.ndarray, tail_p: float, observed: Observations) -> Task:
+        design = self._covariates(observed), self._sets(observed)
+        return Task(find_clusters, samples, positions, tail_p, self.settings.permutations, *design)
 
     def on_scalp(self) -> ScalpTest:
         (test,) = self.run("Testing clusters", [self._scalp_task])
@@ -111,17 +123,7 @@ class ClusterTests:
         for measure in RQA:
             observations = trials.observations(measure)
             samples = [sample[:, None][..., times >= 0] for sample in self._samples(observations)]
-            covariates = self._covariates(observations)
-            tasks.append(
-                Task(
-                    find_clusters,
-                    samples,
-                    one_position,
-                    self.settings.recurrence_p,
-                    self.settings.permutations,
-                    covariates,
-                )
-            )
+            tasks.append(self._task(samples, one_position, self.settings.recurrence_p, observations))
         frames = []
         for measure, test in zip(RQA, self.run("Testing clusters", tasks), strict=True):
             frame = _describe(test, measure, times[times >= 0], channels=[""])
@@ -152,6 +154,17 @@ class ClusterTests:
         if reason := self.question.inseparable(list(observations.event.subjects)):
             raise CannotServe(reason)
         return self.question.dummies(self._rows_by_group(observations))
+
+    def _sets(self, observations: Observations) -> list[np.ndarray] | None:
+        """Who belongs together in each sample."""
+        if self.pooling.across_trials:
+            return None
+        if self.settings.contrast == "groups":
+            return self.question.sets(self._rows_by_group(observations))
+        subjects = observations.event.subjects
+        if self.settings.contrast == "events":
+            subjects = subjects[np.isin(subjects, observations.versus.subjects)]
+        return self.question.sets({"everyone": pd.DataFrame(index=subjects)})
 
     def _samples(self, observations: Observations) -> list[np.ndarray]:
         """Arrange the observations as the contrast asks: one sample to test against zero, or several to compare."""

@@ -43,6 +43,11 @@ class Responses:
         is_event = {r: own.is_event for r, own in trials.items()}
         return cls(pooling.pool_trials(data, is_event), aligned, pooling)
 
+    def of(self, subjects: pd.Index) -> np.ndarray:
+        """These subjects' responses to the event, as (subjects, channels, times)."""
+        having, values = self.observations.event
+        return values[pd.Series(np.arange(len(having)), having).loc[subjects].to_numpy(int)]
+
     def over(self, channels: Sequence[str]) -> pd.DataFrame:
         """The mean over some channels, with its 95% interval, per event and group."""
         rows = [self.channels.index(name) for name in channels]

@@ -13,8 +13,13 @@ def find_clusters(
     tail_p: float,
     permutations: int,
     covariates: list[np.ndarray] | None,
+    sets: list[np.ndarray] | None,
+    scores: list[np.ndarray] | None = None,
 ) -> Clusters:
-    return cluster_test(samples, neighbours(positions), tail_p, permutations, covariates=covariates, report=report)
+    touching = neighbours(positions)
+    return cluster_test(
+        samples, touching, tail_p, permutations, covariates=covariates, report=report, sets=sets, scores=scores
+    )
 
 
 def detect_trials(

@@ -1,6 +1,5 @@
 """Evoked responses: cluster tests, recurrence measures over time, and detection in single trials (Pitsik 2022)."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -10,16 +9,13 @@ import pandas as pd
 
 from analysis.analyses.base import table
 from analysis.analyses.evoked import account, steps, wording
-from analysis.analyses.evoked.averages import Aligned, align
-from analysis.analyses.evoked.claim import cluster_claims
+from analysis.analyses.evoked.asked import AskedClusters
+from analysis.analyses.evoked.averaged import PEAK, Averaged
+from analysis.analyses.evoked.claim import asked_claims, cluster_claims
 from analysis.analyses.evoked.clusters import ClusterTests, ScalpTest
-from analysis.analyses.evoked.events import EventChoice, condition_with, probes
-from analysis.analyses.evoked.peaks import PEAK_MEASURES, as_in_peaks, measure_peaks, peak_sensors
-from analysis.analyses.evoked.pooling import Pooling
-from analysis.analyses.evoked.responses import Responses
-from analysis.analyses.evoked.settings import USUAL_SENSORS, Cutting, EvokedSettings, RecurrenceWindows
+from analysis.analyses.evoked.peaks import PEAK_MEASURES, as_in_peaks
+from analysis.analyses.evoked.settings import USUAL_SENSORS, EvokedSettings, RecurrenceWindows
 from analysis.analyses.evoked.trials import Measures, SingleTrials
-from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.caveats import Sensitivity, narrower_filter
 from analysis.confounds.outcome import Outcome
 from analysis.engine.task import Task
@@ -30,18 +26,14 @@ from analysis.inference.views import as_released, pairwise
 from analysis.lazy import cached_property
 from analysis.methods.detection import Detection
 from analysis.methods.statistics import ALPHA, require_enough
-from analysis.selection.pseudonyms import shown_events
 from analysis.selection.scope import WHO
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
-from analysis.study.reading.once import to_read
-from analysis.study.vocabulary import PROVOCATIONS
 
-PEAK = "measures of the peak"  # a family
 FASTEST_WAVE_HZ = 20.0  # a low-pass above this hardly changes an average response
 
 
-class Evoked(WithMeasures[EvokedSettings]):
+class Evoked(Averaged):
     """Runs the steps and hands their results to its parts: events → aligned → responses → tests → single trials."""
 
     name = "evoked"
@@ -49,83 +41,6 @@ class Evoked(WithMeasures[EvokedSettings]):
     references = wording.SOURCES
     serves_one_group = True
     own = ("condition", "session")  # a stimulus is seldom in the condition that the others analyse
-
-    # Which condition and events
-
-    def _event_lists(self, recordings: list[Recording], main: bool) -> dict[Recording, steps.Events]:
-        return self.pool.gather({r: Task(steps.list_events, to_read(r.source)) for r in recordings}, main)
-
-    def default_condition(self) -> str:
-        """The condition with the chosen event or, failing that, with the likeliest stimulus."""
-        choice = self.choice
-        provocations = [name for name, (_, state) in choice.catalogue.state_of.items() if state in PROVOCATIONS]
-        own = dict.fromkeys(recording.condition for recording in choice.catalogue.own)
-        recordings = [r for name in [*own, *provocations] for r in self.choice.select(name) if r.condition == name]
-        if len(choice.conditions) > 1:
-            with suppress(CannotServe):
-                condition = condition_with(self.settings.event, self._event_lists(probes(recordings), main=False))
-                if condition is not None:
-                    return condition
-        return super().default_condition()
-
-    @cached_property
-    def events(self) -> EventChoice:
-        lists = self._event_lists(self.recordings, main=True)
-        texts = [(recording.subject, set(events.names.tolist())) for recording, events in lists.items()]
-        hidden = {name for _, own in texts for name in own} - shown_events(self.study, texts)
-        return EventChoice(list(lists.values()), self.settings, self.condition, hidden)
-
-    # Averages
-
-    @cached_property
-    def _cutting(self) -> Cutting:
-        return self.settings.only(Cutting).but(event=self.events.event, versus=self.events.versus)
-
-    def _trials_task(self, recording: Recording) -> Task:
-        return Task(steps.cut_trials, self.pool.cleaned(recording), self._cutting, bulky=True)
-
-    @cached_property
-    def aligned(self) -> Aligned:
-        averages = self.pool.gather({r: Task(steps.average, self._trials_task(r)) for r in self.recordings})
-        return align(averages, self.pool.left_out)
-
-    @cached_property
-    def measured(self) -> Mapping[Recording, steps.Average]:
-        return self.aligned.averages
-
-    @cached_property
-    def pooling(self) -> Pooling:
-        one_subject = sum(self.counts.values()) == 1
-        return Pooling(self.cohort, self.events.event, self.events.versus, across_trials=one_subject)
-
-    @cached_property
-    def responses(self) -> Responses:
-        if self.pooling.across_trials:
-            trials = self.pool.gather({r: self._trials_task(r) for r in self.measured}, main=False)
-            return Responses.of_trials(trials, self.aligned, self.pooling)
-        return Responses.of_subjects(self.aligned, self.pooling)
-
-    # Each subject's peak, which owes nothing to any test
-
-    @cached_property
-    def peak_sensors(self) -> list[str]:
-        return peak_sensors(self.settings, self.aligned)
-
-    @cached_property
-    def peak_curves(self) -> pd.DataFrame:
-        """Subjects × times: the average response to the event, over `peak_sensors`."""
-        if self.pooling.across_trials:
-            responses = Responses.of_subjects(self.aligned, replace(self.pooling, across_trials=False))
-        else:
-            responses = self.responses
-        subjects, values = responses.observations.event
-        rows = [responses.channels.index(name) for name in self.peak_sensors]
-        return pd.DataFrame(values[:, rows].mean(axis=1), pd.Index(subjects, name="subject"), responses.times)
-
-    @cached_property
-    def peak_measures(self) -> pd.DataFrame:
-        """Subjects × PEAK_MEASURES. Amplitudes are in `aligned.unit`."""
-        return measure_peaks(self.peak_curves, self.settings)
 
     # Cluster tests, and the sensors that they choose
 
@@ -148,6 +63,11 @@ class Evoked(WithMeasures[EvokedSettings]):
         return self._tests.on_scalp()
 
     @cached_property
+    def asked_clusters(self) -> AskedClusters:
+        """They take the place of `scalp` under the other two questions."""
+        return AskedClusters(self)
+
+    @cached_property
     def unadjusted_scalp(self) -> ScalpTest:
         return replace(self._tests, question=self.question.unadjusted).on_scalp()
 
@@ -162,7 +82,7 @@ class Evoked(WithMeasures[EvokedSettings]):
     @cached_property
     def group_pairs(self) -> dict[str, Question]:
         """Each two of three groups or more, if the test is between the groups."""
-        return self.question.pairs(self.at_peak) if self.settings.contrast == "groups" else {}
+        return self.question.pairs(self.at_peak) if self.asks == self.settings.contrast == "groups" else {}
 
     @cached_property
     def pairwise_scalp(self) -> dict[str, ScalpTest]:
@@ -176,6 +96,8 @@ class Evoked(WithMeasures[EvokedSettings]):
     @cached_property
     def chosen_cluster(self) -> pd.Series | None:
         """The significant cluster that was asked for, or else the strongest; None if there is none."""
+        if self.asks != "groups":
+            return None
         try:
             found = self.scalp.significant
         except CannotServe:
@@ -227,6 +149,8 @@ class Evoked(WithMeasures[EvokedSettings]):
 
     @cached_property
     def recurrence_clusters(self) -> pd.DataFrame:
+        if self.asks != "groups":
+            raise CannotServe("The recurrence measures are tested over time only under the question “groups”.")
         lacks_baseline = self.settings.contrast == "baseline" and not self.measures.has_baseline
         if lacks_baseline or not self.measures.has_recurrence:
             raise CannotServe("No window fits before the event, so there is no baseline to test against.")
@@ -268,8 +192,25 @@ class Evoked(WithMeasures[EvokedSettings]):
 
     @cached_property
     def outcome(self) -> Outcome:
-        peaks = [claim for result in self.leading() for claim in self.claims(result)]
-        return Outcome([*cluster_claims(self), *peaks])
+        clusters, peaks = cluster_claims(self), []
+        with suppress(CannotServe):
+            peaks = [claim for result in self.stated for claim in self.claims(result)]
+        clusters_lead = self.asks == "groups" or (clusters and self.asked_clusters.lead)
+        return Outcome([*clusters, *peaks] if clusters_lead else [*peaks, *clusters])
+
+    @property
+    def further_outcomes(self) -> list[Outcome]:
+        if self.asks == "groups":
+            return super().further_outcomes
+        others = [test for test in self.asked_clusters.every if test not in self.asked_clusters.leading]
+        found = [Outcome(asked_claims(self, [test])) for test in others]
+        with suppress(CannotServe):
+            found += super().further_outcomes
+        return found
+
+    @property
+    def is_about_groups(self) -> bool:
+        return "contrast" in self.asked.get(self.name, {})
 
     def pinned(self) -> dict[str, Any]:
         return super().pinned() | {"event": self.events.event, "versus": self.events.versus}
@@ -294,22 +235,41 @@ class Evoked(WithMeasures[EvokedSettings]):
 
     # Tables
 
-    @table("group", "event", "n", "channel", "time_s", "mean", "low", "high")
+    @table("group", "event", "n", "channel", "time_s", "mean", "low", "high", "level")
     def averages(self) -> pd.DataFrame:
-        """Each group's average response with its 95% interval, over `n` subjects, or over the trials of one subject."""
-        return pd.concat(self.responses.over([channel]).assign(channel=channel) for channel in self.aligned.channels)
+        """Each group's average response with its 95% interval, over `n` subjects, or over the trials of one subject.
+
+        Under a change it is given at each `level`.
+        """
+        return pd.concat(
+            there.responses.over([channel]).assign(channel=channel, level=level)
+            for level, there in self.at_levels.items()
+            for channel in self.aligned.channels
+        )
 
     @table(
         "measure", "contrast", "cluster", "start_s", "end_s", "sign", "p_value", "significant", "mass", "peak_s",
-        "peak_channel", "sensors",
+        "peak_channel", "sensors", "term", "level", "group", "comparison",
     )  # fmt: skip
     def clusters(self) -> pd.DataFrame:
-        """Every cluster of the chosen test, strongest first within each measure; `mass` is its summed t, or F."""
-        frames = [self.scalp.clusters]
-        with suppress(CannotServe):
-            frames.append(self.recurrence_clusters)
-        frame = pd.concat(frames)
-        return frame.assign(contrast=self.settings.contrast, sensors=[", ".join(names) for names in frame.sensors])
+        """Every cluster of the chosen test, strongest first within each measure; `mass` is its summed t, or F.
+
+        Under another `question` than groups, `contrast` names it. The last four columns then say what was tested, as
+        in `results`, and `p_value` is corrected for the later levels.
+        """
+        if self.asks == "groups":
+            frames = [self.scalp.clusters]
+            with suppress(CannotServe):
+                frames.append(self.recurrence_clusters)
+            frame = pd.concat(frames).assign(
+                contrast=self.settings.contrast, term="", level="", group="", comparison=""
+            )
+        else:
+            tests = self.asked_clusters.every
+            if all(test.refusal for test in tests):
+                raise CannotServe(tests[0].refusal)
+            frame = pd.concat(test.clusters for test in tests if test.scalp).assign(contrast=self.asks)
+        return frame.assign(sensors=[", ".join(names) for names in frame.sensors])
 
     @table("comparison", "cluster", "start_s", "end_s", "sign", "p_value", "significant", "peak_channel", "sensors")
     def pairwise_clusters(self) -> pd.DataFrame:
@@ -324,12 +284,17 @@ class Evoked(WithMeasures[EvokedSettings]):
 
     @table(*WHO, "event", "sensors", "start_s", "end_s", *PEAK_MEASURES)
     def peaks(self) -> pd.DataFrame:
-        """Each subject's mean amplitude in the peak's window, and the height and time of the highest peak in it."""
-        rows = self.peak_measures.reset_index()
+        """Each subject's mean amplitude in the peak's window, and the height and time of the highest peak in it.
+
+        Under a change they are given at each level.
+        """
+        parts = [self.peak_measures.assign(session=self.session, condition=self.condition)]
+        for level, there in list(self.at_levels.items())[1:]:
+            session = self.session if self.choice.follows_conditions else level
+            parts.append(there.peak_measures.assign(session=session, condition=there.condition))
+        rows = pd.concat(parts).reset_index()
         return rows.assign(
             group=rows["subject"].map(self.cohort.group_of),
-            session=self.session,
-            condition=self.condition,
             event=self.events.event,
             sensors=", ".join(self.peak_sensors),
             start_s=self.settings.peak_start,

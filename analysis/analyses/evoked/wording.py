@@ -37,6 +37,18 @@ def rare_channels(channels: Sequence[str]) -> str:
     return f"Left out, since too few recordings have them: {listed(channels)}."
 
 
+def other_unit(later: str, first: str) -> str:
+    later, first = later or "not stated", first or "not stated"
+    return f"Its unit ({later}) differs from that at the first level ({first}). Export both in the same unit."
+
+
+def other_scale(factor: float) -> str:
+    return (
+        f"Its signal and that at the first level differ {factor:,.0f} times in size, so one unit is probably wrong. "
+        "Export it again with the right one."
+    )
+
+
 def no_such_cluster(number: int) -> str:
     return f"There is no significant cluster {number}."
 
@@ -62,6 +74,23 @@ def cluster_methods(settings: EvokedSettings, versus: str, across_trials: bool) 
         f"spatio-temporal cluster permutation test (MNE-Python; threshold p = {settings.cluster_p:g} per tail, up to "
         f"{settings.permutations} permutations)."
     )
+
+
+def asked_cluster_methods(settings: EvokedSettings, score: str, baseline: bool) -> str:
+    if settings.question == "score":
+        tested = f"The rank correlation of the response with {score}, within the groups, was tested"
+    else:
+        ways = f"against zero, between any groups that were followed{', and against the score' * bool(score)}"
+        tested = f"Each subject's change in the response, later minus first level, was tested {ways}"
+    text = (
+        f"{tested} by a spatio-temporal cluster permutation test (threshold p = {settings.cluster_p:g} per tail, up to "
+        f"{settings.permutations} permutations)."
+    )
+    if settings.question == "change":
+        text += " Its p-values were multiplied by the number of later levels."
+    if settings.question == "change" and baseline:
+        text += " For tests across subjects, each point's change was first regressed on its value at the first level."
+    return text
 
 
 def peak_methods(settings: EvokedSettings, sensors: Sequence[str]) -> str:

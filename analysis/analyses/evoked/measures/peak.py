@@ -4,8 +4,9 @@ from functools import partial
 
 import pandas as pd
 
+from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.averages import MIXED_UNITS
-from analysis.analyses.evoked.tables import PEAK, Evoked
+from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.measures.measure import CONVENTION, Measure
 

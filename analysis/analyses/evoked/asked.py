@@ -1,0 +1,156 @@
+"""The cluster tests under "did it change?" and "does it go with a score?".
+
+Who is tested, between which groups and against which score is decided as for any measure: each test takes its question
+from a Result about one value a subject, the size of their response.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from analysis.analyses.evoked.averaged import PEAK, RESPONSE, Averaged
+from analysis.analyses.evoked.averages import MIXED_UNITS
+from analysis.analyses.evoked.clusters import ScalpTest, positions_of
+from analysis.analyses.evoked.statistics import find_clusters
+from analysis.analyses.measuring import CLEAR_ENOUGH_TO_LEAD
+from analysis.engine.task import Task
+from analysis.errors import CannotServe
+from analysis.inference.result import Result
+from analysis.inference.score import Score
+from analysis.methods.clusters import can_reach_level
+from analysis.methods.linear import residuals
+
+ONE_UNIT = "A cluster test needs one unit for all recordings, and only some state theirs."
+
+
+@dataclass(frozen=True, eq=False)
+class AskedTest:
+    """One cluster test, of the responses or of their changes to one later level."""
+
+    asked: Result  # gives its question, term, levels and subjects; its own p means nothing here
+    scalp: ScalpTest | None
+    refusal: str = ""  # why there is no `scalp`
+
+    @property
+    def clusters(self) -> pd.DataFrame:
+        """With what was tested, as in the table `results`."""
+        if not self.scalp:
+            return pd.DataFrame(columns=["sign", "p_value", "significant", "sensors"]).astype({"significant": bool})
+        about = self.asked.tests.iloc[0][["term", "level", "group"]]
+        return self.scalp.clusters.assign(**about, comparison=self.asked.comparison())
+
+    @property
+    def significant(self) -> pd.DataFrame:
+        clusters = self.clusters
+        return clusters[clusters["significant"]]
+
+    @property
+    def p_value(self) -> float:
+        return float(min(self.clusters["p_value"], default=1))
+
+    @property
+    def rank(self) -> tuple[bool, float, float]:
+        """It sorts the smallest p first, and of equal ones the heaviest cluster."""
+        heaviest = np.abs(self.scalp.test.masses).max(initial=0) if self.scalp else 0
+        return not self.scalp, self.p_value, -heaviest
+
+
+def clearest_test(tests: Sequence[AskedTest]) -> AskedTest:
+    """It has a refusal only if all have."""
+    return min(tests, key=lambda test: test.rank)
+
+
+def less_baseline(changes: np.ndarray, firsts: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Take from each point of (subjects, channels, times) what its first value explains beyond the `known` columns.
+
+    The slope knows nothing of what is then tested, so the subjects may still be shuffled.
+    """
+    left = residuals(firsts.astype(float), known)
+    slope = (left * changes).sum(axis=0) / np.maximum((left**2).sum(axis=0), 1e-100)
+    return changes - slope * left
+
+
+class AskedClusters:
+    def __init__(self, evoked: Averaged) -> None:
+        self._evoked = evoked
+        self._tasks: dict[Result, Task] = {}  # the headline and every card ask for them while they run
+        self._tests: dict[tuple[Result, ...], list[AskedTest]] = {}
+
+    def waves(self, asked: Result, subjects: pd.Index) -> np.ndarray:
+        """(subjects, channels, times): their responses or, for a change, the later one less the first."""
+        first = self._evoked.by_subject.of(subjects)
+        return self._evoked.at_levels[asked.level].by_subject.of(subjects) - first if asked.levels else first
+
+    def _samples(self, asked: Result, groups: Sequence[pd.DataFrame]) -> list[np.ndarray]:
+        question, subjects = asked.question, pd.concat(groups).index
+        waves, sizes = self.waves(asked, subjects), [len(rows) for rows in groups]
+        if question.baselines is not None:
+            known = np.concatenate(question.dummies(question.split(asked.wide)) or [])
+            if asked.is_correlation:  # it is taken within the groups
+                known = np.hstack([known, np.repeat(np.eye(len(sizes)), sizes, axis=0)])
+            waves = less_baseline(waves, self._evoked.by_subject.of(subjects), known)
+        return np.split(waves[..., self._evoked.aligned.times >= 0], np.cumsum(sizes)[:-1])
+
+    def _task(self, asked: Result) -> Task:
+        aligned, settings, question = self._evoked.aligned, self._evoked.settings, asked.question
+        if aligned.unit == MIXED_UNITS:
+            raise CannotServe(ONE_UNIT)
+        groups = question.split(asked.required().wide)
+        sizes, scores = [len(rows) for rows in groups.values()], None
+        if isinstance(question, Score):
+            scores = [question.scores[0].reindex(rows.index).to_numpy(float) for rows in groups.values()]
+        elif not can_reach_level(sizes):
+            raise CannotServe(f"{' and '.join(map(str, sizes))} subjects are too few for a cluster test.")
+        samples = self._samples(asked, list(groups.values()))
+        design = question.dummies(groups), question.sets(groups), scores
+        positions = positions_of(aligned.channels)
+        return Task(find_clusters, samples, positions, settings.cluster_p, settings.permutations, *design)
+
+    def _test(self, asked: Result) -> AskedTest:
+        aligned = self._evoked.aligned
+        try:
+            if asked not in self._tasks:
+                self._tasks[asked] = self._task(asked)
+            (found,) = self._evoked.pool.slow_tasks("Testing clusters", [self._tasks[asked]])
+        except CannotServe as reason:
+            return AskedTest(asked, None, str(reason))
+        return AskedTest(asked, ScalpTest(found, aligned.channels, aligned.times[aligned.times >= 0]))
+
+    def of(self, answer: Sequence[Result]) -> list[AskedTest]:
+        """For one of the answers about RESPONSE: a test for each later level, corrected for their number."""
+        key = tuple(answer)
+        if key not in self._tests:
+            tests = [self._test(asked) for asked in answer]
+            n_levels = sum(not test.refusal for test in tests)
+            self._tests[key] = [replace(t, scalp=t.scalp and replace(t.scalp, n_levels=n_levels)) for t in tests]
+        return self._tests[key]
+
+    @property
+    def leading(self) -> list[AskedTest]:
+        """Those that a headline is about."""
+        return self.of(self._evoked.answers(RESPONSE))
+
+    @property
+    def peak_has_finding(self) -> bool:
+        return any(len(result.clear) for result in self._evoked.answers(PEAK))
+
+    @property
+    def lead(self) -> bool:
+        """Whether a headline opens on them: if the peak cannot be measured, or by the rule of `main_answers`."""
+        best = clearest_test(self.leading)
+        try:
+            return not self.peak_has_finding and best.p_value < CLEAR_ENOUGH_TO_LEAD
+        except CannotServe:
+            return not best.refusal
+
+    @property
+    def every(self) -> list[AskedTest]:
+        """Those of every term of the table `results`."""
+        if self._evoked.asks == "score":
+            return self.leading
+        course = self._evoked.course(RESPONSE)
+        within = course.within.values() if len(course.within) > 1 else ()
+        answers = [course.with_score, course.between, course.overall, *within]
+        return [test for answer in answers for test in self.of(answer)]

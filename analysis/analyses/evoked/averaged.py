@@ -1,0 +1,157 @@
+"""The first half of the evoked analysis: its events, each subject's average response, and their peak."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from analysis.analyses.evoked import steps
+from analysis.analyses.evoked.averages import Aligned, align, align_with
+from analysis.analyses.evoked.events import EventChoice, condition_with, probes
+from analysis.analyses.evoked.peaks import measure_peaks, peak_sensors
+from analysis.analyses.evoked.pooling import Pooling
+from analysis.analyses.evoked.responses import Responses
+from analysis.analyses.evoked.settings import Cutting, EvokedSettings
+from analysis.analyses.measuring import WithMeasures
+from analysis.engine.task import Task
+from analysis.errors import CannotServe
+from analysis.inference.result import Result
+from analysis.lazy import cached_property
+from analysis.measures.measure import Feature, Measure
+from analysis.selection.pseudonyms import shown_events
+from analysis.study.model import Recording
+from analysis.study.reading.once import to_read
+from analysis.study.vocabulary import PROVOCATIONS
+
+PEAK = "measures of the peak"  # a family
+RESPONSE = "the whole response"  # a family in no table, whose questions the cluster tests take
+
+
+class Averaged(WithMeasures[EvokedSettings]):
+    # Which condition and events
+
+    def _event_lists(self, recordings: list[Recording], main: bool) -> dict[Recording, steps.Events]:
+        return self.pool.gather({r: Task(steps.list_events, to_read(r.source)) for r in recordings}, main)
+
+    def default_condition(self) -> str:
+        """The condition with the chosen event or, failing that, with the likeliest stimulus."""
+        choice = self.choice
+        provocations = [name for name, (_, state) in choice.catalogue.state_of.items() if state in PROVOCATIONS]
+        own = dict.fromkeys(recording.condition for recording in choice.catalogue.own)
+        recordings = [r for name in [*own, *provocations] for r in self.choice.select(name) if r.condition == name]
+        if len(choice.conditions) > 1:
+            with suppress(CannotServe):
+                condition = condition_with(self.settings.event, self._event_lists(probes(recordings), main=False))
+                if condition is not None:
+                    return condition
+        return super().default_condition()
+
+    @cached_property
+    def events(self) -> EventChoice:
+        if self.first_level:
+            return self.first_level.events
+        lists = self._event_lists(self.recordings, main=True)
+        texts = [(recording.subject, set(events.names.tolist())) for recording, events in lists.items()]
+        hidden = {name for _, own in texts for name in own} - shown_events(self.study, texts)
+        return EventChoice(list(lists.values()), self.settings, self.condition, hidden)
+
+    # Averages
+
+    @cached_property
+    def _cutting(self) -> Cutting:
+        return self.settings.only(Cutting).but(event=self.events.event, versus=self.events.versus)
+
+    def _trials_task(self, recording: Recording) -> Task:
+        return Task(steps.cut_trials, self.pool.cleaned(recording), self._cutting, bulky=True)
+
+    @cached_property
+    def aligned(self) -> Aligned:
+        averages = self.pool.gather({r: Task(steps.average, self._trials_task(r)) for r in self.recordings})
+        if self.first_level:
+            return align_with(self.first_level.aligned, averages, self.pool.left_out)
+        return align(averages, self.pool.left_out)
+
+    @cached_property
+    def measured(self) -> Mapping[Recording, steps.Average]:
+        return self.aligned.averages
+
+    @cached_property
+    def pooling(self) -> Pooling:
+        one_subject = sum(self.counts.values()) == 1
+        return Pooling(self.cohort, self.events.event, self.events.versus, across_trials=one_subject)
+
+    @cached_property
+    def responses(self) -> Responses:
+        if self.pooling.across_trials:
+            trials = self.pool.gather({r: self._trials_task(r) for r in self.measured}, main=False)
+            return Responses.of_trials(trials, self.aligned, self.pooling)
+        return Responses.of_subjects(self.aligned, self.pooling)
+
+    @cached_property
+    def by_subject(self) -> Responses:
+        """One observation for each subject, even if there is just one."""
+        if not self.pooling.across_trials:
+            return self.responses
+        return Responses.of_subjects(self.aligned, replace(self.pooling, across_trials=False))
+
+    # Each subject's peak, which owes nothing to any test
+
+    @cached_property
+    def peak_sensors(self) -> list[str]:
+        return peak_sensors(self.settings, self.aligned)
+
+    @cached_property
+    def peak_curves(self) -> pd.DataFrame:
+        """Subjects × times: the average response to the event, over `peak_sensors`."""
+        responses = self.by_subject
+        subjects, values = responses.observations.event
+        rows = [responses.channels.index(name) for name in self.peak_sensors]
+        return pd.DataFrame(values[:, rows].mean(axis=1), pd.Index(subjects, name="subject"), responses.times)
+
+    @cached_property
+    def peak_measures(self) -> pd.DataFrame:
+        """Subjects × PEAK_MEASURES. Amplitudes are in `aligned.unit`."""
+        return measure_peaks(self.peak_curves, self.settings)
+
+    # The other two questions
+
+    @cached_property
+    def at_levels(self) -> dict[str, Self]:
+        """Itself, and then each later level of a change at which anybody has a response."""
+        found = {next(iter(self.levels), ""): self}
+        for level, there in self.following.later.items():
+            with suppress(CannotServe):
+                _ = there.aligned
+                found[level] = there
+        return found
+
+    @cached_property
+    def _size(self) -> Measure:
+        def root_mean_square() -> pd.Series:
+            subjects, values = self.by_subject.observations.event
+            return pd.Series(np.sqrt((values.astype(float) ** 2).mean(axis=(1, 2))), subjects)
+
+        return Measure(
+            name=RESPONSE, title="the response", meaning="", source="", family=RESPONSE, compute=root_mean_square
+        )
+
+    def measure(self, name: str, feature: Feature = "") -> Measure:
+        return self._size if name == RESPONSE else super().measure(name, feature)
+
+    def result(self, family: str, feature: Feature = "") -> Result:
+        if family == RESPONSE:
+            return Result(self.question, [self.values(self._size)])
+        return super().result(family, feature)
+
+    @property
+    def leading_families(self) -> list[tuple[str, Feature]]:
+        return [(PEAK, "")]
+
+    @property
+    def families(self) -> list[tuple[str, Feature]]:
+        if not (found := super().families):
+            self.result(PEAK)  # it says why there is none
+        return found

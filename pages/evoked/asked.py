@@ -1,0 +1,246 @@
+"""The Evoked page's cards under "did it change?" and "does it go with a score?"."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from analysis.analyses.evoked.asked import AskedTest, clearest_test
+from analysis.analyses.evoked.averaged import RESPONSE
+from analysis.analyses.evoked.claim import asked_claims
+from analysis.analyses.evoked.pooling import Observed
+from analysis.analyses.evoked.tables import Evoked
+from analysis.errors import CannotServe
+from analysis.inference.course import CHANGE
+from analysis.inference.score import Score
+from analysis.methods.statistics import mean_interval
+from analysis.wording import capitalised, listed, number, p_text
+from pages.evoked import figures
+from pages.evoked.answers import method_text, way
+from pages.evoked.clusters import MOST_NAMED
+from pages.evoked.options import Options
+from pages.evoked.sentences import quoted, span
+from pages.figures.scalp import Map, Scale, scalp_maps
+from pages.page import Card, Shown, pick
+from pages.results.asked import about_answer, answer_title, chosen_answer, level_choices
+from pages.widgets.confounds import caveats_of_claims
+
+
+def _tests(evoked: Evoked, options: Options) -> list[AskedTest]:
+    return evoked.asked_clusters.of(chosen_answer(evoked, options, RESPONSE))
+
+
+def levels(evoked: Evoked, options: Options) -> list[str]:
+    """The headline's first: that of its cluster, if the clusters lead it."""
+    tests = evoked.asked_clusters.leading
+    if len(tests) < 2:
+        return []
+    first = [clearest_test(tests).asked.level] if evoked.asked_clusters.lead else level_choices(evoked, options)
+    return list(dict.fromkeys([*first, *(test.asked.level for test in tests)]))
+
+
+def _test(evoked: Evoked, options: Options) -> AskedTest:
+    """At the level that the control shows."""
+    tests, level = _tests(evoked, options), pick(options.level, levels(evoked, options) or [""])
+    return next((test for test in tests if test.asked.level == level), clearest_test(tests))
+
+
+def _cluster(test: AskedTest, options: Options) -> pd.Series | None:
+    """The strongest significant one that includes the chosen electrode, or else the strongest of all."""
+    found = [row for _, row in test.significant.iterrows()]
+    return next((row for row in found if options.channel in row.sensors), found[0] if found else None)
+
+
+def channels(evoked: Evoked, options: Options) -> list[str]:
+    """First that of the strongest cluster or, without one, of the clearest peak."""
+    cluster = _cluster(_test(evoked, options), options.but(channel=""))
+    first = evoked.by_subject.peak.channel if cluster is None else cluster.peak_channel
+    return list(dict.fromkeys([first, *evoked.aligned.channels]))
+
+
+def _about(evoked: Evoked, tests: Sequence[AskedTest], shown: Shown) -> Shown:
+    """The Results only say who was tested; the findings are the clusters."""
+    shown = replace(about_answer(evoked, [test.asked for test in tests], shown), results=())
+    if tests[0] in evoked.asked_clusters.leading:
+        return shown
+    return replace(shown, caveats=caveats_of_claims(evoked, asked_claims(evoked, tests)))
+
+
+def _mean_curves(evoked: Evoked, subjects: pd.Index, waves: np.ndarray, sensors: Sequence[str]) -> pd.DataFrame:
+    """Each group's mean of (subjects, channels, times) over the sensors, with its 95% interval."""
+    rows = [evoked.aligned.channels.index(name) for name in sensors]
+    frames = []
+    for group, own in evoked.pooling.by_group(Observed(subjects.to_numpy(), waves[:, rows].mean(axis=1))).items():
+        mean, low, high = mean_interval(own.astype(float))
+        curves = {"time_s": evoked.aligned.times, "mean": mean, "low": low, "high": high}
+        frames.append(pd.DataFrame({"group": group, "event": evoked.events.event, "n": len(own), **curves}))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _responses(evoked: Evoked, options: Options) -> Shown:
+    try:
+        sensors, window = evoked.peak_sensors, (evoked.settings.peak_start, evoked.settings.peak_end)
+    except CannotServe:
+        sensors, window = [evoked.by_subject.peak.channel], None
+    frames = []
+    for level, there in evoked.at_levels.items():
+        subjects, waves = there.by_subject.observations.event
+        frames.append(_mean_curves(evoked, pd.Index(subjects), waves, sensors).assign(level=level))
+    summary, unit = pd.concat(frames), evoked.aligned.unit
+    caption = f"Mean response to {quoted(evoked.events.event)} with its 95% interval"
+    if evoked.levels:
+        drawn = figures.by_level(evoked.cohort, summary, unit)
+        caption += ", of those who have a value there."
+    else:
+        drawn = figures.response(evoked.cohort, summary, unit)
+        caption += "."
+    if window:
+        drawn = figures.with_window(drawn, *window)
+        caption += " The wave is measured between the dashed lines."
+    return Shown(
+        drawn,
+        title=f"Response at {listed(sensors)}",
+        caption=caption,
+        data=summary.assign(sensors=" ".join(sensors)),
+        when=_when(evoked),
+    )
+
+
+def _when(evoked: Evoked) -> list[str] | None:
+    if not evoked.levels:
+        return None
+    other = evoked.session if evoked.choice.follows_conditions else evoked.condition
+    return [other, " → ".join(evoked.at_levels)]
+
+
+def _shading(test: AskedTest, shaded: pd.DataFrame, channel: str, how: str) -> str:
+    if test.refusal:
+        return f"There is no cluster test. {test.refusal}"
+    if shaded.empty:
+        return f"No cluster includes {channel} ({how})."
+    spans = listed(f"{span(row)} ({p_text(row.p_value)})" for _, row in shaded.sort_values("start_s").iterrows())
+    return f"Shaded: {spans}, in clusters that include {channel} ({how})."
+
+
+def _over_time(evoked: Evoked, options: Options) -> Shown:
+    test, channel = _test(evoked, options), pick(options.channel, channels(evoked, options))
+    asked, found = test.asked, test.significant
+    shaded = found.loc[[channel in sensors for sensors in found.sensors]]
+    marks = shaded if len(shaded) else None
+    if isinstance(asked.question, Score):
+        if not test.scalp:
+            raise CannotServe(test.refusal)
+        t = test.scalp.test.statistic[test.scalp.channels.index(channel)]
+        data = pd.DataFrame({"time_s": test.scalp.times, "t": t})
+        drawn = figures.statistic(data, test.scalp.test.threshold, marks)
+        caption = "The rank correlation at each time, as t. Points beyond the dashed lines may form a cluster."
+    else:
+        subjects = pd.concat(asked.question.split(asked.wide).values()).index
+        data = _mean_curves(evoked, subjects, evoked.asked_clusters.waves(asked, subjects), [channel])
+        drawn = figures.changes(evoked.cohort, data, evoked.aligned.unit, marks)
+        caption = f"Mean change in the response to {quoted(evoked.events.event)} with its 95% interval."
+        if asked.term == CHANGE and data["group"].nunique() > 1:
+            caption += " The test takes the groups together."
+    shown = Shown(
+        drawn,
+        title=f"{answer_title(asked)}, at {channel}",
+        caption=f"{caption} {_shading(test, shaded, channel, method_text(_tests(evoked, options)))}",
+        data=data.assign(channel=channel, level=asked.level),
+    )
+    return _about(evoked, [test], shown)
+
+
+def _map(evoked: Evoked, options: Options) -> Shown:
+    test = _test(evoked, options)
+    if not test.scalp:
+        raise CannotServe(test.refusal)
+    asked, cluster, how = test.asked, _cluster(test, options), method_text(_tests(evoked, options))
+    statistic = "F" if len(asked.groups) > 2 and not asked.is_correlation else "t"
+    if cluster is None:
+        start = end = max(evoked.by_subject.peak.time, 0)
+        title, ringed = f"{number(start, 3)} s", []
+        caption = f"No cluster is significant ({how}). This is {statistic} at the response's clearest peak."
+    else:
+        start, end, title, ringed = cluster.start_s, cluster.end_s, span(cluster), cluster.sensors
+        caption = (
+            f"The response {way(asked, cluster)}, {p_text(cluster.p_value)}. Ringed: "
+            f"{listed(ringed, most=MOST_NAMED)} ({how}). Colours are the mean {statistic}."
+        )
+    values = test.scalp.statistic_map(start, end)
+    scale = Scale.over([values], statistic, signed=statistic == "t")
+    data = values.rename_axis("channel").reset_index(name=statistic)
+    data = data.assign(start_s=start, end_s=end, in_cluster=values.index.isin(ringed), level=asked.level)
+    drawn = scalp_maps([[Map(values, scale, title, ringed)]], click="channel")
+    return _about(evoked, [test], Shown(drawn, caption=caption, data=data))
+
+
+def _table(evoked: Evoked, options: Options) -> Shown | None:
+    tests = _tests(evoked, options)
+    rows = [
+        {
+            **({"level": test.asked.level} if len(tests) > 1 else {}),
+            "finding": capitalised(way(test.asked, row)),
+            "interval": span(row),
+            "peak_channel": row.peak_channel,
+            "p_value": row.p_value,
+            "sensors": listed(row.sensors),
+        }
+        for test in tests
+        for _, row in test.significant.iterrows()
+    ]
+    if not rows:
+        return None
+    data = pd.concat(test.clusters for test in tests if test.scalp)
+    shown = Shown(
+        table=pd.DataFrame(rows),
+        title=f"Significant clusters. {answer_title(tests[0].asked)}",
+        caption=f"{capitalised(method_text(tests))}.",
+        data=data.assign(sensors=data["sensors"].map(" ".join)),
+        headings={"level": "Change to", "finding": "The response", "peak_channel": "Clearest at"},
+        click={"peak_channel": "channel"},
+    )
+    return _about(evoked, tests, shown)
+
+
+_CLUSTER = (
+    "A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value is corrected for "
+    "having searched them all. It shows that there is an effect; its edges in time and space are only rough."
+)
+RESPONSES = Card(
+    key="responses",
+    title="Average response",
+    help="The mean response on the sensors where the wave is measured. Positive is up. Fix the window and the sensors "
+    "beforehand: ones that are picked from the result make the p-values too small.",
+    show=_responses,
+    height=300,
+    controls=("event", "peak_start", "peak_end", "peak_sensors"),
+)
+OVER_TIME = Card(
+    key="answer-course",
+    title="At each time",
+    help=f"A change is each subject's later response minus their first. {_CLUSTER}",
+    show=_over_time,
+    width=8,
+    height=320,
+    controls=("whose", "level", "channel"),
+)
+MAP = Card(
+    key="answer-maps",
+    title="Where the cluster lies",
+    help=f"The head is seen from above, nose up. {_CLUSTER}",
+    hint="Click an electrode to see it over time.",
+    show=_map,
+    width=4,
+    height=320,
+)
+TABLE = Card(
+    key="answer-clusters",
+    title="Significant clusters",
+    help="The high-pass filter adds lobes of the opposite sign on both sides of a large, slow wave, and these can "
+    "form clusters too.",
+    hint="Click an electrode to see it over time.",
+    show=_table,
+    width=12,
+    quiet=True,
+)
