@@ -248,7 +248,7 @@ def in_table(shown, download):
     numeric = download.select_dtypes("number")
     same = [column.name for column in text.columns if column.numeric and column.name in numeric]
     phrases = [name for name in verbatim if " " in name]  # as in "100% with 19 channels"
-    who = {" who": shown.who or ""}
+    who = {" who": re.sub(r"^\d+ (?=patient)", "", shown.who or "")}  # "2 patients" does not name the group "2"
     rows, cells = [], defaultdict(list)
     for line in text.rows:
         row = dict(zip(table, line, strict=True))
