@@ -74,23 +74,24 @@ class Notes:
                 fixes = [fix for kind, fix in remedies(recorded, suspect) if kind != "adjust" or not suspect.plain]
                 fix = fixes[0] if fixes else None
                 # Without a finding nothing is checked, yet the figures compare groups that were plainly made unlike.
-                plain = suspect.plain and suspect.reaches(self.sensitivity.band)
+                on_purpose = recorded.design.is_paired and self.analysis.choice.follows_conditions
+                plain = suspect.plain and suspect.reaches(self.sensitivity.band) and not on_purpose
                 yield Caveat(
                     suspect.text, suspect.cause if plain and not has_finding else "", fix, urgent=suspect.inflates_n
                 )
         same_people = self.recorded.same_people
         if same_people and not any(suspect.inflates_n for suspect in self.recorded.in_single_people):
             yield Caveat(f"{same_people_text(same_people)} {wording.IN_TWO_GROUPS}")
+        counts_trials = "trials" in self.sensitivity.facts
         said = {fact.name for recorded in self.compared for fact, _ in recorded.swaying}
         for recorded in self.compared:
             for fact, rows in recorded.differing:
                 is_settled = fact.cause == "reference" or recorded.covariate(fact) in self.analysis.cohort.adjust
-                is_unused = fact.only == "learning" or (
-                    fact.name == "trials" and "trials" not in self.sensitivity.facts
-                )
+                is_unused = fact.only == "learning" or (fact.name == "trials" and not counts_trials)
                 if not (fact.name in said or is_settled or is_unused or fact.name in ("cut", "drift_db")):
                     fix = adjusting(self.analysis, [recorded.covariate(fact)])
-                    yield Caveat(recorded.in_words(fact, rows), fix=fix)
+                    leaves_no_test = recorded.design.among and rows["apart"].iloc[0]
+                    yield Caveat(recorded.in_words(fact, rows), fix=None if leaves_no_test else fix)
             said |= {fact.name for fact, _ in recorded.differing}
 
     def _groups_without_ages(self) -> list[str]:
@@ -130,9 +131,8 @@ class Notes:
 
     def _copied_visits(self) -> Iterator[Caveat]:
         same = repeats(self.contents).items() if self.analysis.asks == "change" else ()
-        if pairs := [
-            (copy, first) for copy, first in same if copy.subject == first.subject and copy.file != first.file
-        ]:
+        pairs = [(copy, first) for copy, first in same if copy.subject == first.subject and copy.file != first.file]
+        if pairs:
             files = [*self.analysis.settings.exclude_files, *(copy.file for copy, _ in pairs)]
             yield Caveat(wording.copied_visits(pairs), fix=Fix("Leave out the copies", {"exclude_files": files}))
 

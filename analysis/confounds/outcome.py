@@ -63,6 +63,12 @@ class Outcome:
     def checks(self) -> list[Check]:
         return [check for claim in self.claims for check in claim.analysis.checks_of(claim)]
 
+    def _name(self, claim: Claim) -> str:
+        """A measure's finding at another level is not the clearest finding."""
+        clearest = self.claims[0]
+        is_elsewhere = claim.title == clearest.title and claim.design.levels != clearest.design.levels
+        return f"{claim.title} at “{claim.design.level}”" if is_elsewhere else claim.title
+
     @cached_property
     def confounds(self) -> list[tuple[Claim, Caveat]]:
         """One for each cause that a finding does not withstand, with the clearest such finding."""
@@ -72,10 +78,11 @@ class Outcome:
                 failed[listed(suspect.cause for suspect in check.suspects)].append(check)
         found = []
         for cause, (first, *rest) in failed.items():
-            titles = tuple(dict.fromkeys(check.claim.title for check in [first, *rest]))
+            titles = list(dict.fromkeys(check.claim.title for check in [first, *rest]))
             seen = " ".join(suspect.text for suspect in first.suspects)
             text = f"{seen} {_what_became_of_it(first, titles[1:])}"
-            only = () if first.claim.title == self.claims[0].title else titles
+            names = tuple(dict.fromkeys(self._name(check.claim) for check in [first, *rest]))
+            only = () if self.claims[0].title in names[:1] else names
             found.append((first.claim, Caveat(text, cause, first.fix, only)))
         return found
 

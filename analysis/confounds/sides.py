@@ -130,23 +130,12 @@ class Sides(Balance):
         is_kit = fact.kind == "category" and fact.name != "sex" and not fact.by_ranks
         plain = is_kit and gap > MOST_OF_A_GROUP and not self.design.is_correlation
         differs = plain or bool(sure and gap > fact.negligible)
-        for (side, own), mean in zip(sides.items(), means, strict=True):
-            yield (
-                fact.name,
-                "",
-                side,
-                len(own),
-                start + mean,
-                level,
-                p_value,
-                differs,
-                apart or plain,
-                mean,
-                effect.size,
-            )
+        test = level, p_value, differs, apart or plain, effect.size
+        for side, own in sides.items():
+            yield fact.name, "", side, len(own), start + own.mean(), *test, own.mean()
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """With each side's mean of what is `tested`, and the test's `effect_size`."""
         rows = [row for fact, own in self.values.items() if own.nunique() > 1 for row in self._rows_of(fact)]
-        return pd.DataFrame(rows, columns=[*COLUMNS, "apart", "tested", "effect_size"])
+        return pd.DataFrame(rows, columns=[*COLUMNS, "apart", "effect_size", "tested"])

@@ -87,9 +87,8 @@ def levels_differ(fact: Fact, rows: pd.DataFrame, group: str) -> str:
 
 
 def changes_differ(fact: Fact, rows: pd.DataFrame, levels: Sequence[str]) -> str:
-    means = listed(
-        f"{row.group} {'+' * (row.tested > 0)}{mean_text(fact, row.tested, '')}" for row in rows.itertuples()
-    )
+    changes = [("+" if mean > 0 else "") + mean_text(fact, mean, "") for mean in rows["tested"]]
+    means = listed(f"{group} {change}" for group, change in zip(rows["group"], changes, strict=True))
     if fact.kind == "category":
         means += f" in the share who {_recorded_so(fact, rows['level'].iloc[0])}"
     if fact.is_date:
@@ -128,9 +127,9 @@ def _sides(design: Design) -> str:
 
 
 def no_overlap(design: Design) -> str:
-    return (
-        "It changes the same way in nearly everyone." if design.is_paired else f"{_sides(design)} hardly overlap in it."
-    )
+    if design.is_paired:
+        return "It changes the same way in nearly everyone."
+    return f"{_sides(design)} hardly overlap in it."
 
 
 def still_there(design: Design, check: str) -> str:
