@@ -42,13 +42,11 @@ class InTheTest(Recorded):
     def _is_by_design(self, fact: Fact) -> bool:
         analysis, design = self.analysis, self.design
         if design.is_correlation:
-            columns = design.scores(analysis).columns
-            name = self.covariate(fact)
-            return any(name in forming(analysis.study, one) or one in forming(analysis.study, name) for one in columns)
+            return not forming(analysis.study, self.covariate(fact)).isdisjoint(design.scores(analysis).columns)
         are_states = analysis.choice.catalogue.state_of.keys() & {*(design.levels or ())}
         if (are_states and fact.name in MARKED_STATES) or (self._are_parts_of_files and fact.cause in OF_THE_EQUIPMENT):
             return True
-        return self.covariate(fact) in forming(analysis.study, analysis.compared_by)
+        return fact.of_subject and self.covariate(fact) in forming(analysis.study, analysis.compared_by) - {""}
 
     @cached_property
     def differing(self) -> list[tuple[Fact, pd.DataFrame]]:
