@@ -1,4 +1,4 @@
-"""As `faults`, for a change and for a score.
+"""As `faults`, for a change and for a score on Rhythms.
 
 Each of the 30 controls of the ADHD study gives two visits: the halves of their recording, in a random order. A trial
 draws 24 of them. Each visit is written once with each fault, so that all trials share the work on a recording.
@@ -22,8 +22,7 @@ from tests import faults
 from tests.clinic import save
 
 TRIALS, ARM = 10, 12
-PAGES = ("rhythms", "overview")
-AT_THE_LATER_VISIT = ("clean", "more_theta", "gentle_lowpass", "gain", "vertex_reference", "drowsy_later", "blinks")
+AT_THE_LATER_VISIT = ("clean", "more_theta", "gentle_lowpass", "gain", "vertex_reference", "drowsy_later")
 GRADES = 4  # of theta or muscle, for a score
 SCORES = {  # what is graded, and whether age goes with it
     "nothing": ("", False),
@@ -36,10 +35,10 @@ SCORES = {  # what is graded, and whether age goes with it
 def _write(children: np.ndarray, folder: Path) -> None:
     rng = np.random.default_rng(0)
     for child, data in enumerate(children):
-        first, later = rng.permutation(np.split(data, 2, axis=1))
-        save(folder / f"first-{child}.edf", first)
+        first, second = np.split(data, 2, axis=1)
         for name in AT_THE_LATER_VISIT:
-            save(folder / f"{name}-{child}.edf", getattr(faults, name)(later, rng))
+            save(folder / f"{name}0-{child}.edf", getattr(faults, name)(first, rng))
+            save(folder / f"{name}1-{child}.edf", getattr(faults, name)(second, rng))
         for grade in range(GRADES):
             save(folder / f"theta{grade}-{child}.edf", first + 0.3 * grade * faults.part_of(first, 4, 8))
             save(folder / f"muscle{grade}-{child}.edf", first + 0.7 * grade * (faults.muscle(first, rng) - first))
@@ -65,8 +64,10 @@ def _people(rng: np.random.Generator, groups: list[str]) -> pd.DataFrame:
 
 def _trial(everyone: Study, rng: np.random.Generator, fault: str, in_all: bool) -> Study:
     people = _people(rng, ["patients"] if in_all else ["drug", "placebo"])
-    later = ["clean" if group == "placebo" else fault for group in people["group"]]
-    return _study(everyone, people, {"pre": ["first"] * len(people), "post": later})
+    halves = rng.integers(2, size=len(people))
+    kinds = ["clean" if group == "placebo" else fault for group in people["group"]]
+    later = [f"{kind}{1 - half}" for kind, half in zip(kinds, halves, strict=True)]
+    return _study(everyone, people, {"pre": [f"clean{half}" for half in halves], "post": later})
 
 
 def _scored(everyone: Study, rng: np.random.Generator, graded: str, with_age: bool) -> Study:
@@ -75,22 +76,23 @@ def _scored(everyone: Study, rng: np.random.Generator, graded: str, with_age: bo
     people["symptoms"] = cause + rng.normal(0, 0.5, len(grades))
     if with_age:
         people["age"] = 8 + cause
-    return _study(everyone, people, {"": [f"{graded}{grade}" if graded else "first" for grade in grades]})
+    return _study(everyone, people, {"": [f"{graded}{grade}" if graded else "clean0" for grade in grades]})
 
 
 def _cases(everyone: Study) -> Iterator[tuple[str, dict[str, str], list[Study]]]:
     for number, fault in enumerate(AT_THE_LATER_VISIT):
+        settings = {"question": "change", "power": "absolute" if fault == "gain" else "relative"}
         for in_all in (False, True):
             trials = [_trial(everyone, np.random.default_rng([number, seed]), fault, in_all) for seed in range(TRIALS)]
-            yield f"{fault} in {'all' if in_all else 'one arm'}", {"question": "change"}, trials
+            yield f"{fault} in {'all' if in_all else 'one arm'}", settings, trials
     for number, (case, how) in enumerate(SCORES.items()):
         cohorts = [_scored(everyone, np.random.default_rng([number, seed]), *how) for seed in range(TRIALS)]
         yield f"score, {case}", {"question": "score", "score": "symptoms"}, cohorts
 
 
-def _outcome(study: Study, page: str, settings: dict[str, str], engine: Engine) -> tuple[bool, bool]:
+def _outcome(study: Study, settings: dict[str, str], engine: Engine) -> tuple[bool, bool]:
     """Whether the headline has a finding, and whether it has a confound."""
-    analysis = create(analysis_class(page), study, settings, engine)
+    analysis = create(analysis_class("rhythms"), study, settings, engine)
     caveats = finish(engine, [lambda: analysis.caveats])[0]
     return bool(analysis.outcome.claims), any(caveat.confound for caveat in caveats)
 
@@ -99,11 +101,10 @@ def run(studies: Path) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as cache:
         _write(children(studies), Path(folder))
         everyone, engine = open_study(Path(folder)), Engine(Path(cache), workers=0)
-        for page in PAGES:
-            for case, settings, cohorts in _cases(everyone):
-                found, confounded = np.transpose([_outcome(cohort, page, settings, engine) for cohort in cohorts])
-                yield (
-                    f"{page}, {case}, {TRIALS} trials: {found.sum()} with a finding, {(found & ~confounded).sum()} of "
-                    f"them without a confound; {confounded.sum()} with a confound"
-                )
+        for case, settings, cohorts in _cases(everyone):
+            found, confounded = np.transpose([_outcome(cohort, settings, engine) for cohort in cohorts])
+            yield (
+                f"{case}, {TRIALS} trials: {found.sum()} with a finding, {(found & ~confounded).sum()} of them "
+                f"without a confound; {confounded.sum()} with a confound"
+            )
         engine.close()
