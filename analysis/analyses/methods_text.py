@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from analysis.inference.covariates import change_name
 from analysis.methods.statistics import DRAWS
 from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
@@ -65,6 +66,8 @@ def statistics_text(analyses: Sequence[Scope]) -> str:
         sentences.append(_SCORE)
     if cohort.paired_by:
         sentences.append(f"Subjects who shared a value of “{cohort.paired_by}” were not treated as independent.")
+    if changes := [words for name in cohort.adjust if (words := change_name(analyses[0], name))]:
+        sentences.append(f"Each change, also within subjects, was adjusted for {in_words(changes)}.")
     first_value = ["each measure's first value"] if follows and cohort.baseline else []
     return " ".join([_tests(len(cohort.groups)), *sentences, _adjusting([*first_value, *cohort.adjust])])
 

@@ -36,6 +36,18 @@ class _Intercept:
         self.estimate = self._ones @ self._left / math.sqrt(self.n_effective)
         self.testable = np.abs(self._left).max(axis=0) > ROUNDING * np.abs(differences).max(axis=0)
 
+    def as_one_sample(self) -> np.ndarray:
+        """Return orthonormal contrasts that the other changes do not move, and that the intercept moves alike.
+
+        Returns
+        -------
+        (df + 1, subjects) array
+        """
+        fitted = np.column_stack([self._known, self._ones])
+        free = np.linalg.svd(fitted)[0][:, fitted.shape[1] :]
+        spread = np.linalg.svd(np.ones((self.df + 1, 1)))[0]  # its first column is constant
+        return spread @ np.vstack([np.sign(spread[0, 0]) * self._ones, free.T])
+
     def t(self, signs: np.ndarray) -> np.ndarray:
         """Return each feature's t, with the residuals' signs changed.
 
@@ -94,6 +106,25 @@ def adjusted_changes(
     if np.isnan(statistic).all():
         raise refusal
     return change, FeatureTest(statistic, p_values(statistic, maxima))
+
+
+def without_other_changes(differences: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Turn the subjects into fewer rows, whose one-sample t is that of the adjusted change. It serves a cluster test.
+
+    Parameters
+    ----------
+    differences : (subjects, ...) array, any unit; complete
+    others : (subjects, covariates) array
+
+    Returns
+    -------
+    (subjects − covariates, ...) array, in that unit
+
+    References
+    ----------
+    Huh and Jhun (2001).
+    """
+    return np.tensordot(_Intercept(np.ones((len(others), 1)), others).as_one_sample(), differences, 1)
 
 
 def adjusted_change(differences: np.ndarray, others: np.ndarray, sets: np.ndarray | None = None) -> Effect:

@@ -160,8 +160,9 @@ def _about_the_course(analysis: WithMeasures, course: Course, result: Result) ->
         yield "" if analysis.choice.is_crossover(analysis.condition) else NO_COMPARISON
     if result.term == BETWEEN and (few := [group for group in course.followed if group not in course.arms]):
         yield f"Too few were followed in {listed(few)} to compare their change."
-    if result.term == CHANGE and (analysis.cohort.baseline or analysis.question.covariates):
-        yield "A change within subjects is not adjusted."
+    adjusted_for_more = len(analysis.cohort.adjust) > len(result.question.covariates.names)
+    if result.term == CHANGE and (analysis.cohort.baseline or adjusted_for_more):
+        yield "A change within subjects is not adjusted for what is the same at each level, such as age."
     if missing := [f"“{level}”" for level in analysis.levels[1:] if level not in course.changes]:
         yield f"Nobody has a value both for “{course.start}” and for {listed(missing)}."
     if missing := [f"“{level}”" for level in course.changes if course.score and level not in course.scores]:

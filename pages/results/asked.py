@@ -115,7 +115,8 @@ def about_answer(analysis: WithMeasures, answer: Sequence[Result], shown: Shown)
     if first.levels:
         levels = [first.levels[0], *(result.level for result in answer)]
         when = [*(name for name in when if name not in levels), " → ".join(levels)]
-    return replace(shown, sizes=sizes, when=when, adjusted=first.question.term != "change", results=list(answer))
+    adjusted = first.question.term != "change" or bool(first.question.covariates)
+    return replace(shown, sizes=sizes, when=when, adjusted=adjusted, results=list(answer))
 
 
 def _test_line(result: Result, name: str) -> str:

@@ -74,7 +74,7 @@ def _correction(families: list[Result]) -> str:
         text += f"; for the later {families[0].level_noun}s too"
     if any(result.pairs for result in families):
         text += "; between two of the groups, for all pairs too"
-    if (words := families[0].question.adjusted_for) and families[0].is_correlation:
+    if (words := families[0].question.adjusted_for) and (families[0].is_correlation or families[0].levels):
         text += f". It is adjusted for {words}"
     elif words:
         text += f". Tests between groups are adjusted for {words}; the means are not"

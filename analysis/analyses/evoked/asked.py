@@ -17,8 +17,10 @@ from analysis.analyses.evoked.statistics import find_clusters
 from analysis.analyses.measuring import CLEAR_ENOUGH_TO_LEAD
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
+from analysis.inference.paired import Paired
 from analysis.inference.result import Result
 from analysis.inference.score import Score
+from analysis.methods.adjusted_change import without_other_changes
 from analysis.methods.clusters import can_reach_level
 from analysis.methods.linear import residuals
 
@@ -105,6 +107,10 @@ class AskedClusters:
             raise CannotServe(f"{' and '.join(map(str, sizes))} subjects are too few for a cluster test.")
         samples = self._samples(asked, list(groups.values()))
         design = question.dummies(groups), question.sets(groups), scores
+        if isinstance(question, Paired) and question.covariates:
+            if question.sets(groups):
+                raise CannotServe("A cluster test within pairs or families cannot be adjusted for another change.")
+            samples, design = [without_other_changes(samples[0], np.concatenate(design[0] or []))], (None, None, None)
         positions = positions_of(aligned.channels)
         return Task(find_clusters, samples, positions, settings.cluster_p, settings.permutations, *design)
 
