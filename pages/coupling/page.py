@@ -2,12 +2,14 @@
 
 from analysis.analyses.coupling.settings import NO_BASELINE
 from analysis.analyses.coupling.tables import Coupling
-from pages.coupling import evidence, groups, tasks, trust
+from pages.coupling import asked, evidence, groups, tasks, trust
 from pages.coupling.finding import finding
 from pages.coupling.options import Options
 from pages.page import Page
 from pages.results.cards import with_measures
 from pages.results.maps import comparisons
+from pages.results.questions import with_questions
+from pages.results.unfollowed import with_reason
 
 
 def _baselines(analysis: Coupling, _: Options) -> dict[str, str]:
@@ -37,4 +39,9 @@ _PAGE = Page(
     resets={"pair": ["recording"]},
     sliders={"share": 0.05, "window": 0.05},
 )
-PAGE = with_measures(_PAGE)
+PAGE = with_questions(
+    with_measures(_PAGE),
+    with_reason(asked.other_finding),
+    [asked.PAIRS],
+    more_of_change=["The papers' rule for treatment", *tasks.TREATMENT],
+)

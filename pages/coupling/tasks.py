@@ -123,16 +123,7 @@ def outcomes(analysis: Coupling, _: Options) -> Shown:
     )
 
 
-CARDS: list[Card | str] = [
-    "Tasks and treatment",
-    Card(
-        key="tasks",
-        title="Tasks side by side",
-        help="Each group's common pairs in several tasks, all against the same baseline and by the same rule.",
-        show=side_by_side,
-        width=12,
-        controls=["tasks"],
-    ),
+TREATMENT = [
     Card(
         key="treatment",
         title="Before and after treatment",
@@ -152,4 +143,16 @@ CARDS: list[Card | str] = [
         show=outcomes,
         width=12,
     ),
+]
+CARDS: list[Card | str] = [
+    "Tasks and treatment",
+    Card(
+        key="tasks",
+        title="Tasks side by side",
+        help="Each group's common pairs in several tasks, all against the same baseline and by the same rule.",
+        show=side_by_side,
+        width=12,
+        controls=["tasks"],
+    ),
+    *TREATMENT,
 ]

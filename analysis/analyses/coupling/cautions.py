@@ -9,6 +9,10 @@ from analysis.study.model import Recording
 from analysis.wording import count, listed
 
 FEW_SUBJECTS = 6  # with fewer, no sign-flip test can reach 0.05
+EVENED = (
+    "Less signal gives higher values, and the recordings that are compared differ in length. So each subject's are all "
+    "cut to the length of their shortest."
+)
 
 
 def about_baselines(notes: Mapping[Recording, str], counted: Container[str] | None) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Which of a study's conditions are Coupling's tasks, and which is their baseline."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.analyses.coupling.settings import NO_BASELINE, CouplingSettings
@@ -35,6 +36,11 @@ class Conditions:
         if named := self._named_baseline:
             return named if named != task and named in self.choice.conditions else ""
         return "" if self.choice.is_resting(task) else self.choice.resting_condition(task)
+
+    def is_among(self, baseline: str, levels: Sequence[str]) -> bool:
+        """Whether the baseline is one of these conditions, or shares signal with one."""
+        holds = self.choice.catalogue.holds
+        return bool(baseline) and any(one == baseline or holds(one, baseline) or holds(baseline, one) for one in levels)
 
     def tasks(self, first: str) -> list[str]:
         """The tasks that are set side by side."""

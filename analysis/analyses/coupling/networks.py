@@ -48,8 +48,12 @@ class Networks:
         settings: CouplingSettings,
         relative: bool,
         unshared: Collection[str] = (),
+        only: Mapping[Any, Collection[str]] | None = None,
     ) -> None:
-        """`relative` says that pairs are selected against a baseline; a row without one then has no selection."""
+        """`relative` says that pairs are selected against a baseline; a row without one then has no selection.
+
+        A key that is in `only` has no pairs but those of these channels.
+        """
         self.keys = list(results)
         self.settings = settings
         self.relative = relative
@@ -61,6 +65,7 @@ class Networks:
         a, b = (names[places] for places in np.triu_indices(len(names), 1))
         self.pairs = pd.DataFrame({"channel_a": a, "channel_b": b, "kind": list(map(pair_kind, a, b))})
         self._columns: dict[tuple[str, ...], tuple[np.ndarray, np.ndarray]] = {}
+        self._only = only or {}
         self.task = self._values("task")
         self.baseline = self._values("baseline")
 
@@ -96,6 +101,8 @@ class Networks:
                 swapped[won] = part.pairs.swapped[known][wins]
             if found:
                 surrogate[index] = sum(part.pairs.surrogate for part in found) / len(found)
+            if (kept := self._only.get(self.keys[index])) is not None:
+                count[index, ~self.pairs[["channel_a", "channel_b"]].isin(kept).all(axis=1)] = 0
         count[count == 0] = np.nan
         return PairValues(total / count, np.where(count > 0, lag, np.nan), swapped, surrogate)
 

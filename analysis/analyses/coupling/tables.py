@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +12,12 @@ import pandas as pd
 from analysis.analyses.base import table
 from analysis.analyses.coupling import cautions, wording
 from analysis.analyses.coupling.cautions import FEW_SUBJECTS
-from analysis.analyses.coupling.conditions import Conditions
+from analysis.analyses.coupling.comparing import Comparing
 from analysis.analyses.coupling.networks import KINDS, Networks
-from analysis.analyses.coupling.settings import BANDS, NO_BASELINE, CouplingSettings, Measuring
-from analysis.analyses.coupling.steps import Compared, compare
+from analysis.analyses.coupling.settings import BANDS, NO_BASELINE, CouplingSettings
+from analysis.analyses.coupling.steps import Compared
 from analysis.analyses.coupling.treatment import COLUMNS, MOMENTS, Treatment, before_and_after
-from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.caveats import Fix, Sensitivity
-from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.inference.paired import Paired
 from analysis.inference.question import FEATURE, Question
@@ -27,7 +25,6 @@ from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, pairwise
 from analysis.lazy import cached_property
 from analysis.selection.cohort import one_of
-from analysis.selection.pseudonyms import discreet
 from analysis.selection.scope import WHO
 from analysis.selection.sessions import Visits
 from analysis.selection.settings import AUTOMATIC, Selection
@@ -39,33 +36,21 @@ TALLY = ("selected", *KINDS, "zero_lag", "rest_against_rest")
 BY_PAIR, BY_KIND = "pairs", "kinds of pairs"  # families of measures
 
 
-class Coupling(WithMeasures[CouplingSettings]):
+class Coupling(Comparing):
     name = "coupling"
     model = CouplingSettings
     references = wording.SOURCES
     serves_one_group = True
     contains = ("rhythms",)  # for its bands
 
-    # Which recordings
-
-    @property
-    def _conditions(self) -> Conditions:
-        return Conditions(self.choice, self.settings)
-
-    def default_condition(self) -> str:
-        return self._conditions.default_task()
-
-    @cached_property
-    def baseline(self) -> str:
-        return self._conditions.baseline(self.condition)
-
-    @cached_property
-    def tasks(self) -> list[str]:
-        return self._conditions.tasks(self.condition)
-
     def variant(self, **changes: Any) -> "Coupling":
-        """The same analysis with some settings changed. It keeps its cohort and recordings where they still apply."""
-        current = {"condition": self.condition, "baseline": self.baseline or NO_BASELINE}
+        """The same analysis with some settings changed. It keeps its cohort and recordings where they still apply.
+
+        Of a change it is the first level alone.
+        """
+        current = self.pinned() | {"question": "groups", "score": ""}
+        if self.choice.follows_sessions:
+            current["session"] = self.session
         settings = self.settings.but(**current | changes)
         if settings == self.settings.but(**current):
             return self
@@ -77,21 +62,6 @@ class Coupling(WithMeasures[CouplingSettings]):
     @cached_property
     def _variants(self) -> dict[CouplingSettings, "Coupling"]:
         return {}
-
-    @cached_property
-    def _baselines(self) -> dict[tuple[str, str], Recording]:
-        found = self.choice.select(self.baseline, "") if self.baseline else []
-        return {(r.subject, r.session): r for r in reversed(found)}
-
-    def baseline_of(self, recording: Recording) -> Recording | None:
-        """The subject's first baseline of the same session, or else one that belongs to no session."""
-        same_session = self._baselines.get((recording.subject, recording.session))
-        return same_session or self._baselines.get((recording.subject, ""))
-
-    @property
-    def surveyed(self) -> list[Recording]:
-        baselines = filter(None, map(self.baseline_of, self.recordings))
-        return list(dict.fromkeys([*self.recordings, *baselines]))
 
     def sensitivity(self) -> Sensitivity:
         settings = self.settings
@@ -111,36 +81,6 @@ class Coupling(WithMeasures[CouplingSettings]):
         changes = {"fmin": f"{low:g}", "fmax": f"{high:g}"}
         return Fix(f"Seek the ridge at {low:g}–{high:g} Hz", changes) if low < high else None
 
-    # Work in the pool
-
-    def compare(self, recordings: Iterable[Recording], main: bool = False) -> dict[Recording, Compared]:
-        """A recording whose baseline cannot serve is measured alone, and `note` says why."""
-        settings = self.settings.only(Measuring)
-        tasks = {}
-        for recording in recordings:
-            rest = [self.pool.cleaned(found)] if (found := self.baseline_of(recording)) else []
-            tasks[recording] = Task(compare, self.pool.cleaned(recording), settings, *rest)
-        outcomes = self.engine.results(list(tasks.values()), "Analysing recordings")
-        for recording, outcome in zip(tasks, outcomes, strict=True):
-            if isinstance(outcome, Failure) and (found := self.baseline_of(recording)):
-                self._baseline_faults[recording] = discreet(self.study, found, outcome.reason)
-                tasks[recording] = Task(compare, self.pool.cleaned(recording), settings)
-        return self.pool.gather(tasks, main)
-
-    @cached_property
-    def _baseline_faults(self) -> dict[Recording, str]:
-        return {}
-
-    @cached_property
-    def measured(self) -> dict[Recording, Compared]:
-        results = self.compare(self.recordings, main=True)
-        judged = {recording.subject for recording, result in results.items() if result.baseline}
-        for recording in results:
-            if judged and recording.subject not in judged:
-                reason = f"{self._no_baseline(recording)} Its own ρ is kept, but counts in no group."
-                self.pool.left_out[recording] = reason
-        return results
-
     # Selection
 
     @property
@@ -148,13 +88,20 @@ class Coupling(WithMeasures[CouplingSettings]):
         """Whether pairs are selected against a baseline."""
         return self.networks.relative
 
-    def combine(self, results: Mapping[Recording, Compared], key: Callable[[Recording], Any]) -> Networks:
-        """Average the recordings that share a key. If none has a baseline, all coupled pairs are selected."""
+    def combine(
+        self, results: Mapping[Recording, Compared], key: Callable[[Recording], Any], alike: bool = True
+    ) -> Networks:
+        """Average the recordings that share a key. If none has a baseline, all coupled pairs are selected.
+
+        With `alike`, a subject has only the pairs that all their levels of a change have.
+        """
         rows = defaultdict(list)
         for recording, result in results.items():
             rows[key(recording)].append(result)
-        relative = any(result.baseline for result in results.values())
-        return Networks(rows, self.settings, relative, self.unshared)
+        relative = self.has_baseline if self.first_level else any(result.baseline for result in results.values())
+        shared = self.alike.channels if alike else {}
+        only = {key(recording): shared[recording.subject] for recording in results if recording.subject in shared}
+        return Networks(rows, self.settings, relative, self.unshared, only)
 
     @cached_property
     def networks(self) -> Networks:
@@ -206,15 +153,6 @@ class Coupling(WithMeasures[CouplingSettings]):
         levels, values = ("task", self.baseline), self.by_pair.values
         return {name: Result(Paired.within(self.question, own, levels), values) for name, own in groups.items()}
 
-    def note(self, recording: Recording) -> str:
-        """Why the recording was measured without the baseline; "" if it was not."""
-        if self.baseline and not self.measured[recording].baseline:
-            return self._no_baseline(recording)
-        return ""
-
-    def _no_baseline(self, recording: Recording) -> str:
-        return wording.no_baseline(self.baseline, self._baseline_faults.get(recording, ""))
-
     @cached_property
     def treated(self) -> dict[str, dict[str, str]]:
         """The patients with two sessions of the task: subject → "before" and "after" → session."""
@@ -242,7 +180,7 @@ class Coupling(WithMeasures[CouplingSettings]):
         def subject_and_moment(recording: Recording) -> tuple[str, str]:
             return recording.subject, moments.get((recording.subject, recording.session), "control")
 
-        return Treatment(self.combine(results, subject_and_moment))
+        return Treatment(self.combine(results, subject_and_moment, alike=False))
 
     # In words
 
@@ -254,8 +192,16 @@ class Coupling(WithMeasures[CouplingSettings]):
 
     def warnings(self) -> list[str]:
         notes = {recording: self.note(recording) for recording in self.measured}
+        baselines = cautions.about_baselines(notes, counted=self.tally.index if self.relative else None)
+        if self.asks != "groups":  # its answer selects no common pairs
+            is_expected = self.choice.follows_conditions and not self.baseline
+            return [
+                *(() if is_expected else baselines),
+                *([cautions.EVENED] if self.alike.seconds else ()),
+                *cautions.about_measure(self.networks, self.subjects, self.settings.limit),
+            ]
         return [
-            *cautions.about_baselines(notes, counted=self.tally.index if self.relative else None),
+            *baselines,
             *cautions.about_chance(self.tally, self.common, self.baseline),
             *cautions.about_measure(self.networks, self.subjects, self.settings.limit),
         ]
@@ -264,8 +210,10 @@ class Coupling(WithMeasures[CouplingSettings]):
         baseline = self.baseline if self.relative else ""
         tests = set()
         with contextlib.suppress(CannotServe):
-            tests = set(self.pair_tests.dropna(subset="p_value")["test"])
-        return wording.methods_paragraph(self.settings, self.condition, baseline, tests, treatment=bool(self.treated))
+            if self.asks == "groups":
+                tests = set(self.pair_tests.dropna(subset="p_value")["test"])
+        text = wording.methods_paragraph(self.settings, self.condition, baseline, tests, treatment=bool(self.treated))
+        return f"{text} {wording.levels_methods(bool(self.alike.seconds))}" if self.asks == "change" else text
 
     # Tables
 

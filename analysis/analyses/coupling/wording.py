@@ -97,6 +97,11 @@ def _measure_methods(settings: CouplingSettings) -> str:
     )
 
 
+def levels_methods(evened: bool) -> str:
+    length = ", and on as much signal as the shortest had" if evened else ""
+    return f"A subject's levels were measured on the channels that were good in all of them{length}."
+
+
 def methods_paragraph(
     settings: CouplingSettings, condition: str, baseline: str, tests: Collection[str], treatment: bool
 ) -> str:

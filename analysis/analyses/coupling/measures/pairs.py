@@ -35,9 +35,11 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
             overview="",
         )
     name = measure_in_band(coupling.settings)
+    # Under the other questions "change" is kept for that between the levels.
+    relative = "the change in {} from {}" if coupling.asks == "groups" else "{} relative to {}"
     yield measure(
         name="pair_coupling",
-        title=f"the change in {name} from {coupling.baseline}" if coupling.relative else name,
+        title=relative.format(name, coupling.baseline) if coupling.relative else name,
         meaning="The chosen measure of coupling in the task, less that in the baseline if there is one.",
         feature="pair",
         family=BY_PAIR,

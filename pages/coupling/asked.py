@@ -1,0 +1,82 @@
+"""The Coupling page under "did it change?" and "does it go with a score?"."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from analysis.analyses.coupling.tables import BY_PAIR, Coupling
+from analysis.analyses.coupling.wording import pair_names
+from analysis.errors import CannotServe
+from analysis.inference.course import BETWEEN
+from analysis.inference.result import RESULTS, Result
+from analysis.wording import capitalised
+from pages.coupling.options import Options
+from pages.figures.pairs import Head, heads, in_rows
+from pages.page import Card, Finding, Shown
+from pages.results.answers import asked_finding
+from pages.results.asked import about_answer, answer_title, chosen_answer, marked_answer
+from pages.results.maps import tested_head
+from pages.results.sentences import reference_text
+
+HEADS_IN_A_ROW = 2
+
+
+def other_finding(analysis: Coupling, _: Options) -> Finding:
+    found = asked_finding(analysis, analysis.by_pair.measures[0].title)
+    text = found.text
+    if analysis.condition and not analysis.choice.follows_conditions:
+        text = f"In {analysis.condition}, {text[0].lower()}{text[1:]}"
+    return replace(found, text=text, detail=f"{found.detail} {reference_text(analysis)}")
+
+
+def _pairs_of(analysis: Coupling, result: Result) -> pd.DataFrame:
+    """The electrodes of each of its rows. A later level may lack some of the first's pairs."""
+    pairs = analysis.networks.pairs
+    return pairs.set_axis(pair_names(pairs)).loc[result.tests["feature"]].reset_index(drop=True)
+
+
+def _head(analysis: Coupling, result: Result, title: str) -> Head:
+    head = tested_head(result, _pairs_of(analysis, result), title)
+    if result.clear.empty:
+        return replace(head, note="no pair beyond chance")
+    if result.is_correlation:
+        return replace(head, note=head.note.replace("higher", "positive").replace("lower", "negative"))
+    return head
+
+
+def _colours(result: Result) -> str:
+    if result.is_correlation:
+        return "Wide red is a positive correlation, thin blue a negative one."
+    if result.term != BETWEEN:
+        return "Wide red is a rise, thin blue a fall."
+    if len(result.groups) > 2:
+        return ""
+    return f"Wide red is a larger rise, or a smaller fall, in {result.groups[0]}; thin blue is the opposite."
+
+
+def _pairs(analysis: Coupling, options: Options) -> Shown:
+    answer = chosen_answer(analysis, options, BY_PAIR, "pair")
+    if not (tested := [result for result in answer if not result.refusal]):
+        raise CannotServe(answer[0].refusal)
+    rows = in_rows([_head(analysis, one, one.level if len(answer) > 1 else "") for one in tested], HEADS_IN_A_ROW)
+    colours = _colours(tested[0]) if any(len(result.clear) for result in tested) else ""
+    data = pd.concat(result.tests.join(_pairs_of(analysis, result)) for result in tested)
+    data = data[[name for name in (*RESULTS, *analysis.networks.pairs, "statistic") if name in data]]
+    shown = Shown(
+        heads(rows, analysis.networks.channels),
+        title=answer_title(tested[0]),
+        caption=f"{capitalised(tested[0].measures[0].title)}. {marked_answer(answer, 'Drawn')} {colours}".strip(),
+        height=max(380, 260 * len(rows)),
+        data=data.rename(columns={"difference": "rho"}) if tested[0].is_correlation else data,
+    )
+    return about_answer(analysis, answer, shown)
+
+
+PAIRS = Card(
+    key="answer-maps",
+    title="At each pair",
+    help="A permutation test of every pair, which needs no threshold. Only the pairs beyond chance are drawn. Heads "
+    "are seen from above, nose up. A rhythm that grows or fades also changes coupling between neighbours.",
+    show=_pairs,
+    controls=["measure", "whose"],
+)
