@@ -1,6 +1,7 @@
 """What the Extreme events page shows: its finding, and the contents of its cards."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,12 +9,13 @@ from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN
 from analysis.analyses.extremes.tables import EVENTS, JUDGED, Extremes
 from analysis.errors import CannotServe
 from analysis.inference.result import Result, effect_of
-from analysis.wording import count, effect_text, listed, number
+from analysis.wording import capitalised, count, effect_text, listed, number
 from pages.extremes import recording as one
 from pages.extremes.figures import raster, spectra
 from pages.extremes.recording import Options
 from pages.figures.groups import strip_by_state
 from pages.page import Finding, Shown
+from pages.results.answers import asked_finding
 from pages.results.points import MARKS, axis_title, holding
 from pages.results.sentences import clearest_finding, each_pair, minus
 from pages.results.table import tests_table
@@ -97,6 +99,20 @@ def finding(analysis: Extremes, _: Options) -> Finding:
         effect = effect_text(effect_of(result.row("events_per_hour")))
         detail += f" Events per hour, {minus(result.sides())}{f' ({result.state})' if result.state else ''}: {effect}."
     return Finding(f"{counted}, {_examined(analysis)}{_with_dismissed(analysis)}.", detail)
+
+
+def other_finding(analysis: Extremes, _: Options) -> Finding:
+    """Under the other two questions."""
+    found = asked_finding(analysis, "extreme events")
+    tested = analysis.first_visit.every_level if analysis.asks == "change" else analysis.first_visit
+    text = f"{capitalised(_examined(tested))}, {found.text[0].lower()}{found.text[1:].removesuffix('.')}"
+    n_events, among = tested.rates["n_events"].sum(), count(len(tested.rates), "recording")
+    if n_events:
+        counted = f"In all, {count(n_events, 'extreme event')} in {among}. An event may be a seizure or an artefact."
+    else:
+        counted = f"There is no extreme event in {among}, so only relative H can be tested."
+    first = "" if analysis.first_visit is analysis else " Analysed: the first session."
+    return replace(found, text=f"{text}{_with_dismissed(tested)}.", detail=f"{found.detail} {counted}{first}")
 
 
 def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:

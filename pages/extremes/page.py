@@ -1,5 +1,6 @@
 """The Extreme events page."""
 
+from dataclasses import replace
 from functools import partial
 
 from analysis.analyses.extremes.tables import Extremes
@@ -8,6 +9,8 @@ from pages.extremes import recording as one
 from pages.extremes.recording import Options
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import POINTS_HELP, with_measures
+from pages.results.questions import with_questions
+from pages.results.unfollowed import with_reason
 
 _CURVES = "Thin lines are subjects, thick lines their means."
 _OPEN_FREQUENCY = "Click a frequency to see its maxima and fits."
@@ -155,8 +158,8 @@ _PAGE = Page(
     needs="Extreme events need 30 s or more of continuous signal in one channel, and are meant for hours of it.",
     options=Options,
     choices={
-        "recording": one.recordings,
-        "episode": one.episodes,
+        "recording": lambda analysis, options: one.recordings(analysis.every_level, options),
+        "episode": lambda analysis, options: one.episodes(analysis.every_level, options),
         "frequency": one.frequencies,
         "channel": cards.channels,
         "baseline": cards.baselines,
@@ -164,4 +167,16 @@ _PAGE = Page(
     resets={"recording": ["span", "episode"], "channel": ["episode"]},
     any_condition=True,
 )
-PAGE = with_measures(_PAGE)
+
+
+def _at_every_level(card: Card) -> Card:
+    return replace(card, show=lambda analysis, options: card.show(analysis.every_level, options))
+
+
+# An event may be an artefact, so its trace stays within reach under every question.
+_TRACES = [
+    _at_every_level(replace(card, width=12) if card.key == "timeline" else card)
+    for card in _PAGE.cards
+    if isinstance(card, Card) and card.key in ("timeline", "event", "events", "verdict")
+]
+PAGE = with_questions(with_measures(_PAGE), with_reason(cards.other_finding), more=["The events, one by one", *_TRACES])

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -11,24 +12,22 @@ import pandas as pd
 
 from analysis.analyses.base import table
 from analysis.analyses.extremes import wording
-from analysis.analyses.extremes.marked import Marked, Outline
-from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, ExtremesSettings, Scanning
-from analysis.analyses.extremes.steps import CloseUp, close_up, scan
+from analysis.analyses.extremes.marked import Outline
+from analysis.analyses.extremes.scanned import Scanned
+from analysis.analyses.extremes.settings import ExtremesSettings, Scanning
+from analysis.analyses.extremes.steps import CloseUp, close_up
 from analysis.analyses.measuring import WithMeasures
-from analysis.confounds.caveats import Sensitivity
+from analysis.confounds.caveats import Caveat, Sensitivity
 from analysis.confounds.outcome import Outcome
-from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.inference.change import Change
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import pairwise
 from analysis.lazy import cached_property
-from analysis.measures.measure import Measure
+from analysis.measures.measure import Feature, Measure
 from analysis.measures.values import Values
-from analysis.selection.cohort import one_of
-from analysis.selection.pseudonyms import discreet
 from analysis.selection.scope import WHO
-from analysis.study.decision_store.kinds import Event
+from analysis.selection.scores import Scores
 from analysis.study.model import Recording
 from analysis.study.reading.once import to_read
 
@@ -40,7 +39,7 @@ _ABOUT = (*WHO, "file", "channel")
 _LAWS = [f"{law}_{part}" for law in ("weibull", "pareto") for part in ("shape", "scale", "distance")]
 
 
-class Extremes(WithMeasures[ExtremesSettings]):
+class Extremes(Scanned):
     name = "extremes"
     model = ExtremesSettings
     serves_one_group = True
@@ -50,74 +49,6 @@ class Extremes(WithMeasures[ExtremesSettings]):
 
     def default_condition(self) -> str:
         return ""
-
-    @cached_property
-    def baseline(self) -> str:
-        names = [OWN, *self.choice.conditions, *self.choice.sessions]
-        return one_of(self.settings.baseline or OWN, names, "condition or session")
-
-    def _baselines(self) -> dict[Recording, Recording]:
-        """For each recording the one that supplies its law: itself if it can, or else the subject's most alike."""
-        offered = self.choice.select(self.baseline, session="") or self.choice.select(
-            self.condition, session=self.baseline
-        )
-        bases = {}
-        for r in self.recordings:
-            if own := [other for other in offered if other.subject == r.subject]:
-                bases[r] = max(own, key=lambda b: (b == r, b.session == r.session, b.condition == r.condition))
-            else:
-                self.pool.left_out[r] = f"The subject has no recording of “{self.baseline}” to supply the Weibull law."
-        return bases
-
-    @property
-    def scans_all(self) -> bool:
-        return self.settings.channel == ALL_CHANNELS
-
-    def _scanning(self, channel: str) -> Scanning:
-        return self.settings.only(Scanning).model_copy(update={"channel": channel})
-
-    def _most_eventful_channels(self) -> dict[Recording, str]:
-        """By the number of events under the recording's own law, and then by relative H."""
-        usual = self.pool.gather(
-            {r: Task(scan, to_read(r.source), self._scanning("")) for r in self.recordings}, main=False
-        )
-        places = [(r, channel) for r, scanned in usual.items() for channel in scanned.channels]
-        tasks = [Task(scan, to_read(r.source), self._scanning(channel)) for r, channel in places]
-        scores: dict[Recording, dict[str, tuple[float, float]]] = {}
-        for (r, channel), outcome in zip(places, self.engine.results(tasks, "Scanning channels"), strict=True):
-            if not isinstance(outcome, Failure):  # a flat or bad channel
-                summary = Marked(outcome, self.settings, []).summary
-                scores.setdefault(r, {})[channel] = summary["n_events"], summary["h_relative"]
-        return {r: max(own, key=own.__getitem__) for r, own in scores.items()}
-
-    @cached_property
-    def tasks(self) -> dict[Recording, Task]:
-        if self.scans_all:
-            channels = self._most_eventful_channels()
-            settings = {r: self._scanning(channels.get(r, "")) for r in self.recordings}
-        else:
-            settings = dict.fromkeys(self.recordings, self.settings.only(Scanning))
-        if self.baseline == OWN:
-            return {r: Task(scan, to_read(r.source), settings[r]) for r in self.recordings}
-        bases = self._baselines()
-        laws = [Task(scan, to_read(base.source), settings[r]) for r, base in bases.items()]
-        outcomes = self.engine.results(laws, "Fitting baselines")
-        tasks = {}
-        for (r, base), law, outcome in zip(bases.items(), laws, outcomes, strict=True):
-            if base == r:
-                tasks[r] = law
-            elif isinstance(outcome, Failure):
-                self.pool.left_out[r] = f"Its baseline cannot serve. {discreet(self.study, base, outcome.reason)}"
-            else:
-                tasks[r] = Task(scan, to_read(r.source), settings[r], law)
-        if self.recordings and not tasks:
-            raise CannotServe(f"None of these subjects has a usable recording of “{self.baseline}” to supply the law.")
-        return tasks
-
-    @cached_property
-    def measured(self) -> dict[Recording, Marked]:
-        scans, decisions = self.pool.gather(self.tasks), self.study.decisions
-        return {r: Marked(scans[r], self.settings, decisions.of(Event, file=r.file)) for r in scans}
 
     def _stack(self, parts: Iterable[Mapping[str, Any] | pd.DataFrame]) -> pd.DataFrame:
         """Join each recording's columns into one table."""
@@ -196,6 +127,8 @@ class Extremes(WithMeasures[ExtremesSettings]):
     @cached_property
     def first_visit(self) -> "Extremes":
         """Whose measures stand for a subject: visits before and after a treatment are never pooled unasked."""
+        if self.asks == "change" or self.first_level:  # it is one level already
+            return self
         first = self.choice.visits(self.condition).first
         if self.choice.named_session or not (first and self.settings.match_sessions):
             return self
@@ -214,6 +147,26 @@ class Extremes(WithMeasures[ExtremesSettings]):
         )
 
     @cached_property
+    def scores(self) -> Scores:
+        return super().scores if self.first_visit is self else self.first_visit.scores
+
+    @cached_property
+    def every_level(self) -> "Extremes":
+        """The recordings of a change at all its levels, to look at. Under another question it is itself."""
+        if self.asks != "change":
+            return self
+        parts = [self]
+        for there in self.following.later.values():
+            with suppress(CannotServe):
+                _ = there.measured
+                parts.append(there)
+        whole = self.derive(Extremes, [r for part in parts for r in part.measured], question="groups", score="")
+        whole.session, whole.condition = "", "" if self.choice.follows_conditions else self.condition
+        whole.tasks = {r: task for part in parts for r, task in part.tasks.items()}
+        whole.measured = {r: marked for part in parts for r, marked in part.measured.items()}
+        return whole
+
+    @cached_property
     def by_state(self) -> dict[str, dict[str, Result]]:
         """By family, and then by state."""
         found: dict[str, dict[str, Result]] = defaultdict(dict)
@@ -226,8 +179,14 @@ class Extremes(WithMeasures[ExtremesSettings]):
         return list(self.by_state[EVENTS].values())
 
     @property
+    def leading_families(self) -> list[tuple[str, Feature]]:
+        return [(EVENTS, "")]
+
+    @property
     def further_outcomes(self) -> list[Outcome]:
         """The headline's are those of every state."""
+        if self.asks != "groups":
+            return super().further_outcomes
         return [
             Outcome(self.claims(one))
             for family, own in self.by_state.items()
@@ -251,8 +210,10 @@ class Extremes(WithMeasures[ExtremesSettings]):
         raise CannotServe(f"Nobody then has a value. It needs {measure.needs}.")
 
     def all_results(self, features: bool = False) -> Iterator[Result]:
-        """For the first visit, and then for each state."""
+        """For the first visit, and then for each state. The levels of a change take the place of the states."""
         yield from super().all_results(features)
+        if self.asks == "change":
+            return
         others = [
             state for state, part in self.states.items() if list(part.measured) != list(self.first_visit.measured)
         ]
@@ -347,7 +308,7 @@ class Extremes(WithMeasures[ExtremesSettings]):
         return Outline(part.times, part.low, part.high)
 
     def resolved(self) -> dict[str, Any]:
-        channels = self.rates["channel"].unique()
+        channels = self.every_level.rates["channel"].unique()
         resolved = super().resolved()
         if len(channels) == 1 and not self.scans_all:
             resolved["channel"] = channels[0]
@@ -360,7 +321,17 @@ class Extremes(WithMeasures[ExtremesSettings]):
     def sensitivity(self) -> Sensitivity:
         return Sensitivity(band=(self.settings.fmin, self.settings.fmax))
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[str | Caveat]:
+        if self.asks != "change":
+            return [*self._about_the_scans()]
+        found: list[str | Caveat] = [*self.every_level._about_the_scans()]
+        if conditions := self.unmatched_conditions:
+            found.append(Caveat(wording.unmatched(conditions), urgent=True))
+        if self.baseline in self.levels:
+            found.append(Caveat(wording.law_of_one_level(self.baseline), urgent=True))
+        return found
+
+    def _about_the_scans(self) -> list[str]:
         found = []
         channels = self.rates["channel"].unique()
         if len(channels) > 1 and not self.scans_all:

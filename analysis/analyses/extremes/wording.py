@@ -12,6 +12,28 @@ def different_channels(channels: Iterable[str]) -> str:
     return f"The recordings use different channels ({listed(channels)}); choose one to compare."
 
 
+def other_channel(channel: str) -> str:
+    return f"It is analysed at {channel}, and the subject's first recording is not. Choose a channel that both have."
+
+
+def not_in_every_session(condition: str) -> str:
+    return f"The subject lacks “{condition}” in another session, so it does not count in their change."
+
+
+def unmatched(conditions: Iterable[str]) -> str:
+    return (
+        f"Recordings of {listed(f'“{name}”' for name in conditions)} are left out where a subject lacks them in "
+        "another session. To use them, choose that condition, or follow fewer sessions."
+    )
+
+
+def law_of_one_level(baseline: str) -> str:
+    return (
+        f"The Weibull law comes from “{baseline}”, so it fits that level best. Any other level can seem more extreme "
+        "for that reason alone. Compare the groups' changes, or let each recording supply its own law."
+    )
+
+
 def too_slow(n_recordings: int, wanted_hz: int, reached_hz: int) -> str:
     return (
         f"The sampling rate of {count(n_recordings, 'recording')} is too low for {wanted_hz} Hz; "
