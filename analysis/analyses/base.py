@@ -79,7 +79,11 @@ class Analysis(Scope[S]):
     def question(self) -> Question:
         """Every comparison of groups and every correlation goes through this."""
         return Question(
-            self.cohort.groups, self.cohort.group_of, Covariates.of(self), belongs_to=self.cohort.belongs_to
+            self.cohort.groups,
+            self.cohort.group_of,
+            Covariates.of(self),
+            belongs_to=self.cohort.belongs_to,
+            robust=self.asks == "change",
         )
 
     @property

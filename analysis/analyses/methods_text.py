@@ -38,7 +38,8 @@ def _tests(n_groups: int) -> str:
 
 _CHANGE = (
     "For a change, each later session or condition was set against the first, in every subject who had both. The "
-    "groups' changes were compared like any other values. Bonferroni's correction covered the later levels."
+    "groups' changes were compared in a linear model that allows unequal variances (HC2), by permuting its residuals. "
+    "Bonferroni's correction covered the later sessions or conditions."
 )
 _SCORE = (
     "Links with a score were Spearman's rank correlations, tested by permutation. With several groups they were "
@@ -65,7 +66,10 @@ def statistics_text(analyses: Sequence[Scope]) -> str:
     if any(one.asks == "score" or (one.asks == "change" and one.settings.score) for one in analyses):
         sentences.append(_SCORE)
     if cohort.paired_by:
-        sentences.append(f"Subjects who shared a value of “{cohort.paired_by}” were not treated as independent.")
+        sentences.append(
+            f"Subjects who shared a value of “{cohort.paired_by}” formed one unit: errors were cluster-robust (CR2), and "
+            "the signs of a unit's residuals were flipped together (wild cluster bootstrap)."
+        )
     if changes := [words for name in cohort.adjust if (words := change_name(analyses[0], name))]:
         sentences.append(f"Each change, also within subjects, was adjusted for {in_words(changes)}.")
     first_value = ["each measure's first value"] if follows and cohort.baseline else []
