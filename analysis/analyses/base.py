@@ -22,6 +22,7 @@ from analysis.inference.question import Question
 from analysis.lazy import cached_property
 from analysis.selection.left_out import left_out
 from analysis.selection.scope import S, Scope
+from analysis.selection.steps import Contents, Soundness
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.model import Recording
 
@@ -117,7 +118,9 @@ class Analysis(Scope[S]):
             cleaning = self.settings.only(Cleaning)
         else:  # it cleans nothing for itself, so the signal is looked at only where there is a finding to check
             cleaning = Cleaning() if self.outcome.claims else None
-        contents, soundness, facts = {}, {}, defaultdict[str, dict[Recording, float]](dict)
+        contents: dict[Recording, Contents] = {}
+        soundness: dict[Recording, Soundness] = {}
+        facts: dict[str, dict[Recording, float]] = defaultdict(dict)
         for level in levels:
             survey = level.survey(cleaning)
             contents |= {r: found for r, found in survey.contents.items() if r in level.measured}

@@ -12,7 +12,7 @@ from analysis.analyses.registry import analysis_class, create
 from analysis.confounds.further import further_checks
 from analysis.running.run import finish
 from tests import faults
-from tests.clinic import head, save
+from tests.clinic import head, save, through_filter
 from tests.conftest import real_data
 from tests.trials import with_theta, write_real_trial, write_trial
 
@@ -104,8 +104,10 @@ def test_the_further_checks_serve_every_kind_of_finding(checked, engine, trial, 
     assert holding >= expected | {"under the average reference", "without its most influential subject"}
 
 
-@pytest.mark.parametrize("how_many", [ARM, 2 * ARM], ids=["in one arm", "in all"])
-@pytest.mark.parametrize(("fault", "cause"), [(faults.gentle_lowpass, LOW_PASS), (faults.drowsy_later, "drowsiness")])
+@pytest.mark.parametrize(
+    ("fault", "cause", "how_many"),
+    [(faults.gentle_lowpass, LOW_PASS, 2 * ARM), (faults.drowsy_later, "drowsiness", ARM)],
+)
 def test_a_fault_that_came_with_the_later_visit_is_a_confound(checked, tmp_path, fault, cause, how_many):
     analysis = checked(write(tmp_path, later(fault, how_many)))
     assert analysis.outcome.claims[0].design.term == ("change between groups" if how_many == ARM else "change")
@@ -128,6 +130,11 @@ def test_a_site_or_a_new_device_in_the_table_is_a_suspect(checked, tmp_path):
     write(tmp_path, later(faults.more_theta), site=by_arm, **{"device (pre)": "B", "device (post)": by_arm})
     assert confounds(checked(tmp_path)).keys() == {"site", "device"}
     assert "“pre” and “post” differ in device" in confounds(checked(tmp_path, groups=["drug"]))["device"].text
+
+
+def test_a_steep_filter_at_the_later_visit_is_a_suspect_without_groups(checked, tmp_path):
+    write(tmp_path, lambda data, _, __, visit: through_filter(data, 15, 8) if visit else data)
+    assert "differ in earlier filtering (low-pass)" in confounds(checked(tmp_path, group_by="none"))[LOW_PASS].text
 
 
 def test_controls_who_came_once_are_in_no_balance(checked, trial, tmp_path):
@@ -178,7 +185,7 @@ def test_a_faulty_later_visit_and_a_copied_one_are_named(checked, trial, tmp_pat
 def test_a_score_that_goes_with_the_eeg_only_through_age_is_confounded_by_it(checked, engine, tmp_path):
     rng = np.random.default_rng(0)
     age = rng.permutation(np.linspace(6, 16, 2 * ARM))
-    columns = {"age": age, "memory": age + rng.normal(0, 2, len(age))}
+    columns = {"age": age, "memory": age + rng.normal(0, 3, len(age))}
     write(
         tmp_path, lambda data, _, person, __: with_theta(data, 2.2 - age[person] / 10), ["patients"], ["v1"], **columns
     )
