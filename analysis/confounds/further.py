@@ -18,7 +18,7 @@ from analysis.selection.demographics import ages, sexes
 from analysis.study.cleaning.reference import BEHIND_THE_EARS
 from analysis.study.reference_names import BIPOLAR, LINKED_EARS
 
-HUGE_G = 2.0
+HUGE_G, HUGE_PAIRED_G = 2.0, 1.4  # signed ranks cannot give a g much above 1.7
 CALIPER = 0.5  # in standard deviations of age; two who lie further apart are no match
 SECOND_HALF = Fix(
     "Use the second half of each recording", {"part": "second_half"}, "in the second half of each recording"
@@ -98,7 +98,8 @@ def _matched_subset(claim: Claim) -> Check:
 
 def _is_still_huge(check: Check) -> bool:
     """Ranks cannot give a g much above 3, and a half is noisier. Neither speaks against groups that stay apart."""
-    return check.effect is not None and share_kept(check.claim, check.effect) > 0 and abs(check.effect.size) >= HUGE_G
+    huge = HUGE_PAIRED_G if check.claim.design.is_paired else HUGE_G
+    return check.effect is not None and share_kept(check.claim, check.effect) > 0 and abs(check.effect.size) >= huge
 
 
 def further_checks(claim: Claim) -> list[Check]:
