@@ -222,3 +222,9 @@ def asked_finding(analysis: WithMeasures, topic: str) -> Finding:
         named = titles_of(others) if len(others) <= MOST_NAMED else count(len(others), "more measure")
         text += f" There is a finding in {named} too."
     return Finding(text, " ".join(filter(None, _detail(analysis, result))), warnings=_doubts(analysis))
+
+
+def with_opening(opening: str, text: str) -> str:
+    """A headline of `asked_finding` after a few words such as "In counting"."""
+    claim = text[0].lower() + text[1:]
+    return f"{opening}, there is {claim}" if claim.startswith("no clear") else f"{opening}, {claim}"
