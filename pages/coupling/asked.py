@@ -13,7 +13,7 @@ from analysis.wording import capitalised
 from pages.coupling.options import Options
 from pages.figures.pairs import Head, heads, in_rows
 from pages.page import Card, Finding, Shown
-from pages.results.answers import asked_finding
+from pages.results.answers import asked_finding, with_opening
 from pages.results.asked import about_answer, answer_title, chosen_answer, marked_answer
 from pages.results.maps import tested_head
 from pages.results.sentences import reference_text
@@ -25,7 +25,7 @@ def other_finding(analysis: Coupling, _: Options) -> Finding:
     found = asked_finding(analysis, analysis.by_pair.measures[0].title)
     text = found.text
     if analysis.condition and not analysis.choice.follows_conditions:
-        text = f"In {analysis.condition}, {text[0].lower()}{text[1:]}"
+        text = with_opening(f"In {analysis.condition}", text)
     return replace(found, text=text, detail=f"{found.detail} {reference_text(analysis)}")
 
 

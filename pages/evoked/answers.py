@@ -17,7 +17,7 @@ from pages.evoked.options import Options
 from pages.evoked.peaks import window_text
 from pages.evoked.sentences import finding, place, quoted
 from pages.page import Finding
-from pages.results.answers import asked_finding, span
+from pages.results.answers import asked_finding, span, with_opening
 from pages.results.sentences import sizes
 
 _FURTHER = "A further test, not corrected for this one, finds a cluster"
@@ -71,8 +71,7 @@ def _wave(evoked: Evoked) -> str:
 
 def _of_the_peak(evoked: Evoked) -> Finding:
     found = asked_finding(evoked, "its size or latency")
-    claim = found.text[0].lower() + found.text[1:]
-    text = f"For {_wave(evoked)}, {'there is ' * claim.startswith('no clear')}{claim}"
+    text = with_opening(f"For {_wave(evoked)}", found.text)
     where = f"The wave is measured after {quoted(evoked.events.event)}, at {window_text(evoked)}."
     if evoked.settings.peak_polarity == "negative":
         where += " Its amplitude is negative, so a lower value is a larger wave."
@@ -92,12 +91,8 @@ def _of_the_clusters(evoked: Evoked, tests: Sequence[AskedTest], of_the_peak: st
 
 def _sought(asked: Result) -> str:
     if isinstance(asked.question, Score):
-        return (
-            f"a link between {asked.question.name} and its change"
-            if asked.levels
-            else f"a link with {asked.question.name}"
-        )
-    return "a difference between the groups in its change" if asked.term == BETWEEN else "a change"
+        return f"a {'change that goes' if asked.levels else 'link'} with {asked.question.name}"
+    return "that the groups change differently" if asked.term == BETWEEN else "a change"
 
 
 def other_finding(evoked: Evoked, options: Options) -> Finding:

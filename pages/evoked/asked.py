@@ -78,20 +78,28 @@ def _mean_curves(evoked: Evoked, subjects: pd.Index, waves: np.ndarray, sensors:
     return pd.concat(frames, ignore_index=True)
 
 
+def _drawn_subjects(evoked: Evoked) -> pd.Index:
+    """Of a group that was followed, only those who came again: else the first curve would be of other people."""
+    first, *later = (pd.Index(there.by_subject.observations.event.subjects) for there in evoked.at_levels.values())
+    returned, group_of = {subject for subjects in later for subject in subjects}, evoked.cohort.group_of
+    followed = {group_of[subject] for subject in returned}
+    return first[[subject in returned or group_of[subject] not in followed for subject in first]]
+
+
 def _responses(evoked: Evoked, options: Options) -> Shown:
     try:
         sensors, window = evoked.peak_sensors, (evoked.settings.peak_start, evoked.settings.peak_end)
     except CannotServe:
         sensors, window = [evoked.by_subject.peak.channel], None
-    frames = []
+    drawn_subjects, frames = _drawn_subjects(evoked), []
     for level, there in evoked.at_levels.items():
-        subjects, waves = there.by_subject.observations.event
-        frames.append(_mean_curves(evoked, pd.Index(subjects), waves, sensors).assign(level=level))
+        subjects = drawn_subjects.intersection(there.by_subject.observations.event.subjects, sort=False)
+        frames.append(_mean_curves(evoked, subjects, there.by_subject.of(subjects), sensors).assign(level=level))
     summary, unit = pd.concat(frames), evoked.aligned.unit
     caption = f"Mean response to {quoted(evoked.events.event)} with its 95% interval"
     if evoked.levels:
         drawn = figures.by_level(evoked.cohort, summary, unit)
-        caption += ", of those who have a value there."
+        caption += f", of those who have a value there. Grey is “{evoked.levels[0]}”."
     else:
         drawn = figures.response(evoked.cohort, summary, unit)
         caption += "."
@@ -104,6 +112,7 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
         caption=caption,
         data=summary.assign(sensors=" ".join(sensors)),
         when=_when(evoked),
+        sizes={group: len(own) for group, own in evoked.by_group(drawn_subjects.to_series()).items()},
     )
 
 

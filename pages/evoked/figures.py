@@ -178,7 +178,7 @@ def with_window(drawn: Figure, start: float, end: float) -> Figure:
     """Dashed lines at two times, in every panel."""
     layout = drawn["layout"]
     places = range(sum(name.startswith("xaxis") for name in layout))
-    lines = [rule(x=time, dash="dash", **Panel(place).upright) for place in places for time in (start, end)]
+    lines = [rule(x=time, dash="dash") | Panel(place).upright for place in places for time in (start, end)]
     return drawn | {"layout": layout | {"shapes": [*layout["shapes"], *lines]}}
 
 

@@ -15,7 +15,7 @@ from pages.extremes.figures import raster, spectra
 from pages.extremes.recording import Options
 from pages.figures.groups import strip_by_state
 from pages.page import Finding, Shown
-from pages.results.answers import asked_finding
+from pages.results.answers import asked_finding, with_opening
 from pages.results.points import MARKS, axis_title, holding
 from pages.results.sentences import clearest_finding, each_pair, minus
 from pages.results.table import tests_table
@@ -104,8 +104,8 @@ def finding(analysis: Extremes, _: Options) -> Finding:
 def other_finding(analysis: Extremes, _: Options) -> Finding:
     """Under the other two questions."""
     found = asked_finding(analysis, "extreme events")
-    tested = analysis.first_visit.every_level if analysis.asks == "change" else analysis.first_visit
-    text = f"{capitalised(_examined(tested))}, {found.text[0].lower()}{found.text[1:].removesuffix('.')}"
+    tested = analysis.first_visit.every_level
+    text = with_opening(capitalised(_examined(tested)), found.text).removesuffix(".")
     n_events, among = tested.rates["n_events"].sum(), count(len(tested.rates), "recording")
     if n_events:
         counted = f"In all, {count(n_events, 'extreme event')} in {among}. An event may be a seizure or an artefact."
