@@ -108,5 +108,6 @@ def test_a_channel_that_one_visit_lacks_changes_no_count(analyse, copy):
 
 def test_the_tables_of_the_first_level_are_those_of_the_groups(analyse, trial):
     asked, plain = (analyse(trial, "coupling", question=question, **QUICK) for question in ("change", "groups"))
-    for name in ("pair_tests", "treatment", "other_references"):
+    for name in ("pairs", "treatment", "other_references"):
         pd.testing.assert_frame_equal(asked(name), plain(name))
+    pd.testing.assert_frame_equal(*(get("pair_tests").query("group != ''") for get in (asked, plain)))

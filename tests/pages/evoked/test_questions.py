@@ -97,11 +97,11 @@ def test_the_statistic_is_scipys_t_of_the_differences(analyse, trial):
     get = analyse(trial, "evoked", question="change", levels=["pre", "week8"], **QUICK)
     first, later = (one.by_subject.observations.event.values for one in get("at_levels").values())
     change = (later - first)[..., get("aligned").times >= 0]
-    cluster = get("clusters").iloc[0]
-    t = stats.ttest_ind(change[:N], change[N:]).statistic
+    cluster = get("clusters").query("group == 'active'").iloc[0]
+    t = stats.ttest_1samp(change[:N], 0).statistic
     during = TIMES[TIMES >= 0].round(3)
     inside = (during >= cluster["start_s"]) & (during <= cluster["end_s"])
-    assert cluster["mass"] == pytest.approx(t[:, inside][t[:, inside] > stats.t.isf(0.005, 14)].sum(), rel=0.03)
+    assert cluster["mass"] == pytest.approx(t[:, inside][t[:, inside] > stats.t.isf(0.005, N - 1)].sum(), rel=0.03)
 
 
 def test_a_clear_cluster_leads_where_the_peak_does_not_change(draw, copy):
