@@ -67,8 +67,8 @@ def statistics_text(analyses: Sequence[Scope]) -> str:
         sentences.append(_SCORE)
     if cohort.paired_by:
         sentences.append(
-            f"Subjects who shared a value of “{cohort.paired_by}” formed one unit: errors were cluster-robust (CR2), and "
-            "the signs of a unit's residuals were flipped together (wild cluster bootstrap)."
+            f"Subjects who shared a value of “{cohort.paired_by}” formed one unit: errors were cluster-robust (CR2), "
+            "and the signs of a unit's residuals were flipped together (wild cluster bootstrap)."
         )
     if changes := [words for name in cohort.adjust if (words := change_name(analyses[0], name))]:
         sentences.append(f"Each change, also within subjects, was adjusted for {in_words(changes)}.")

@@ -58,6 +58,7 @@ class Outcome:
     """Whatever rests on the checks raises Pending until they are done."""
 
     claims: Sequence[Claim]  # the clearest first
+    below_the_headline: bool = False  # the headline itself finds nothing, and these stand in the line below it
 
     @cached_property
     def checks(self) -> list[Check]:
@@ -82,7 +83,7 @@ class Outcome:
             seen = " ".join(suspect.text for suspect in first.suspects)
             text = f"{seen} {_what_became_of_it(first, titles[1:])}"
             names = tuple(dict.fromkeys(self._name(check.claim) for check in [first, *rest]))
-            only = () if self.claims[0].title in names[:1] else names
+            only = () if self.claims[0].title in names[:1] and not self.below_the_headline else names
             found.append((first.claim, Caveat(text, cause, first.fix, only)))
         return found
 
@@ -93,7 +94,7 @@ class Outcome:
     @property
     def held(self) -> str:
         """The quiet line under a headline whose clearest finding holds; "" under any other."""
-        if not self.claims or any(not caveat.only for caveat in self.caveats):
+        if not self.claims or self.below_the_headline or any(not caveat.only for caveat in self.caveats):
             return ""
         clearest = self.claims[0]
         subject = f"The {'change' if clearest.design.is_paired else 'finding'} in {clearest.title}"

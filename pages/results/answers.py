@@ -104,13 +104,17 @@ def _figures(answer: Sequence[Result], result: Result, best: pd.Series) -> str:
     return f"({', '.join(about)}){adjusted}"
 
 
+def _signed(amount: str) -> str:
+    return f"+{amount}" if amount[0].isdigit() and amount.strip("0.") else amount
+
+
 def changes_text(result: Result, column: int) -> str:
     """Such as "mean change (SD) in µV: active +6.1 (1.9) and sham −0.2 (2.0)". It is not adjusted."""
     groups = result.question.split(result.wide[column].dropna())
     numbers = [value for own in groups.values() for value in (own.mean(), own.std())]
     texts = amounts(numbers, max(numbers[1::2], default=math.nan))
     means = [
-        f"{group if result.term == BETWEEN else ''} {'' if mean.startswith('−') else '+'}{mean} ({sd})".strip()
+        f"{group if result.term == BETWEEN else ''} {_signed(mean)} ({sd})".strip()
         for group, mean, sd in zip(groups, texts[::2], texts[1::2], strict=True)
     ]
     unit = result.of[result.tests["measure"][column]].measure.unit
@@ -146,7 +150,9 @@ def dropped_text(course: Course) -> str:
     if not course.dropped_out:
         return ""
     groups = Counter(course.question.group_of[subject] for subject in course.dropped_out)
-    which = f" ({listed((f'{n} in {group}' for group, n in groups.items()), most=12)})" * (len(course.followed) > 1)
+    which = f" ({listed((f'{n} in {group}' for group, n in groups.items()), most=12)})"
+    if len(groups) == 1:
+        which = f" in {next(iter(groups))}" if len(course.followed) > 1 else ""
     have = "has" if groups.total() == 1 else "have"
     return f"{count(groups.total(), 'subject')}{which} {have} no value for “{list(course.changes)[-1]}”."
 
@@ -170,11 +176,6 @@ def _about_the_course(analysis: WithMeasures, course: Course, result: Result) ->
     yield dropped_text(course)
 
 
-def main_answers(analysis: WithMeasures) -> list[list[Result]]:
-    """Those of the families that a headline rests on, the one that it names first."""
-    return analysis.main_answers
-
-
 def _further(answers: Sequence[Sequence[Result]], has_finding: bool) -> Iterator[str]:
     for answer in answers:
         if found := found_text(answer):
@@ -184,7 +185,7 @@ def _further(answers: Sequence[Sequence[Result]], has_finding: bool) -> Iterator
 
 
 def _detail(analysis: WithMeasures, result: Result) -> Iterator[str]:
-    answer, *others = main_answers(analysis)
+    answer, *others = analysis.main_answers
     yield _size_text(result, result.clearest)
     yield f"p is {corrected_for(result)}."
     if result.feature and sum(len(one.clear) for one in answer) > 1:
@@ -208,7 +209,7 @@ def _doubts(analysis: WithMeasures) -> list[str]:
 
 def asked_finding(analysis: WithMeasures, topic: str) -> Finding:
     """The clearest finding in the analysis's main family, or that there is none in `topic`."""
-    answer = main_answers(analysis)[0]
+    answer = analysis.main_answers[0]
     try:
         result = clearest(answer)
     except CannotServe as reason:

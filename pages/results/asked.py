@@ -2,8 +2,9 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -19,8 +20,8 @@ from analysis.wording import effect_text, listed, p_text
 from pages.figures.course import course as course_figure
 from pages.figures.course import fitted_lines, scatter_with_lines
 from pages.figures.scalp import scalp_maps
-from pages.page import OPEN_SUBJECT, Card, Shown, pick
-from pages.results.answers import changes_text, clearest, dropped_text, found_text, main_answers, span
+from pages.page import OPEN_SUBJECT, Card, Choices, Shown, pick
+from pages.results.answers import changes_text, clearest, dropped_text, found_text, span
 from pages.results.maps import MOST_IN_CAPTION, difference_maps, difference_scale
 from pages.results.points import axis_title, most_tested
 from pages.results.sentences import corrected_for, differences, means_text, minus
@@ -70,7 +71,7 @@ def at_level(answer: Sequence[Result], options: AskedOptions) -> Result:
 
 
 def level_choices(analysis: WithMeasures, options: AskedOptions) -> list[str]:
-    answer = main_answers(analysis)[0]
+    answer = analysis.main_answers[0]
     first = at_level(answer, options.but(level="")).level
     return list(dict.fromkeys([first, *(result.level for result in answer)])) if len(answer) > 1 else []
 
@@ -89,7 +90,7 @@ def measure_choices(analysis: WithMeasures, options: AskedOptions) -> dict[str, 
     """The headline's comes first, unless a click in the table has named one as the table does."""
     measures = {m.name: m for family in _whole_head(analysis) for one in analysis.answers(family) for m in one.measures}
     first = [name for name, one in measures.items() if axis_title(one, between=" ") == options.drawn]
-    for answer in main_answers(analysis):
+    for answer in analysis.main_answers:
         tested = [result for result in answer if not result.refusal]
         if tested and (best := clearest(tested).clearest["measure"]) in measures:
             first.append(best)
@@ -322,4 +323,4 @@ TABLE = Card(
     width=12,
     controls=["whose"],
 )
-CHOICES = {"whose": whose_choices, "level": level_choices}
+CHOICES: dict[str, Callable[[Any, Any], Choices]] = {"whose": whose_choices, "level": level_choices}

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from analysis.analyses.answering import CLEAR_ENOUGH_TO_LEAD
 from analysis.analyses.evoked.averaged import PEAK, RESPONSE, Averaged
 from analysis.analyses.evoked.averages import MIXED_UNITS
 from analysis.analyses.evoked.clusters import ScalpTest, positions_of
 from analysis.analyses.evoked.statistics import find_clusters
-from analysis.analyses.measuring import CLEAR_ENOUGH_TO_LEAD
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.inference.paired import Paired

@@ -196,7 +196,9 @@ class Evoked(Averaged):
         with suppress(CannotServe):
             peaks = [claim for result in self.stated for claim in self.claims(result)]
         clusters_lead = self.asks == "groups" or (clusters and self.asked_clusters.lead)
-        return Outcome([*clusters, *peaks] if clusters_lead else [*peaks, *clusters])
+        if clusters_lead:
+            return Outcome([*clusters, *peaks])
+        return Outcome([*peaks, *clusters], below_the_headline=not (peaks and self.claims(self.stated[0])))
 
     @property
     def further_outcomes(self) -> list[Outcome]:

@@ -18,7 +18,7 @@ MARKED_STATES = ("eyes_open", "asleep")
 OF_THE_EQUIPMENT = ("reference", "overall amplitude (gain)")  # causes that cannot change within one file
 
 
-class InTheTest(Recorded):
+class Tested(Recorded):
     def __init__(self, whole: Recorded, design: Design, first: Collection[Recording], later: Collection[Recording]):
         """`whole` has the recordings of all levels; `first` and `later` are those of the design's."""
         self.whole, self.design, self._later = whole, design, {*later} - {*first}
