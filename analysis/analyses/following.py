@@ -39,6 +39,7 @@ class Following:
         analysis = self._analysis
         group_of, unticked = analysis.cohort.group_of, analysis.cohort.unticked_files
         started = dict.fromkeys(recording.subject for recording in analysis.measured)
+        missed: dict[str, list[str]] = {}
         for level, there in self.later.items():
             with contextlib.suppress(CannotServe):
                 _ = there.measured
@@ -50,4 +51,7 @@ class Following:
                 if chosen.get(subject) in unticked:
                     yield chosen[subject], subject, f"“{level}”: Left out by your selection."
                 else:
-                    yield "", subject, f"No recording of “{level}”. Their other recordings count."
+                    missed.setdefault(subject, []).append(f"“{level}”")
+        for subject, levels in missed.items():
+            rest = "Their other recordings count." if len(levels) < len(self.later) else "They are in no change."
+            yield "", subject, f"No recording of {' or '.join(levels)}. {rest}"

@@ -26,7 +26,8 @@ def _marks(analysis: Overview, result: Result) -> tuple[pd.DataFrame, str]:
     """The rows to draw, each with the `group` that colours it; and the axis's title."""
     if result.is_correlation or result.question.term == "change":
         title = "← opposite · ρ · same direction →" if result.is_correlation else "← falls · Hedges' g · rises →"
-        return result.tests.assign(group=result.state if result.state in analysis.counts else EVERYONE), title
+        tested = [result.state] if result.state in analysis.counts else list(result.sizes)
+        return result.tests.assign(group=tested[0] if len(tested) == 1 else EVERYONE), title
     reference = analysis.reference_among(result.sizes)
     pairs = [result] if len(result.groups) == 2 else [p for p in result.pairs.values() if reference in p.groups]
     rows = pd.concat(pair.tests.assign(group=pair.groups[0]) for pair in pairs if pair.groups[1] == pairs[0].groups[1])

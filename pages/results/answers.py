@@ -181,7 +181,8 @@ def _further(answers: Sequence[Sequence[Result]], has_finding: bool) -> Iterator
         if found := found_text(answer):
             where = f"by {NOUNS[answer[0].feature]}" if answer[0].feature else "over the whole head"
             opening = where if has_finding else f"a further test, not corrected for this one, finds something {where}"
-            yield f"{capitalised(opening)}: {found}."
+            which = f", in {answer[0].measures[0].title}" if answer[0].feature and len(answer[0].values) == 1 else ""
+            yield f"{capitalised(opening)}{which}: {found}."
 
 
 def _detail(analysis: WithMeasures, result: Result) -> Iterator[str]:

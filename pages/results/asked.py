@@ -234,7 +234,9 @@ def answer_maps(analysis: WithMeasures, answer: Sequence[Result], titles: Sequen
     scale = difference_scale(drawn)
     rows = [difference_maps(one, scale, [""] * len(titles) if at else titles) for at, one in enumerate(drawn)]
     labels = [result.level for result in drawn] if len(answer) > 1 else []
-    if not labels and len(titles) > 2:
+    if labels and len(titles) == 1:  # side by side, they are larger
+        rows, labels = [[difference_maps(one, scale, [one.level])[0] for one in drawn]], []
+    elif not labels and len(titles) > 2:
         across = math.ceil(len(titles) / 2)
         rows = [rows[0][:across], rows[0][across:]]
     data = pd.concat(result.tests for result in drawn)

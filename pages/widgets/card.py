@@ -49,8 +49,8 @@ def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True)
         subjects = {recording.subject for recording in analysis.measured}
         if len(subjects) < len(analysis.measured) and (shown is None or shown.when is None):
             parts.append(count(len(analysis.measured), "recording"))
-        if len(analysis.excluded):
-            parts.append(f"{len(analysis.excluded)} left out")
+        if n_left_out := len(analysis.excluded.drop_duplicates(["file", "subject"])):
+            parts.append(f"{n_left_out} left out")
     if any(parts) and analysis.adjusted_throughout:
         parts.append(f"adjusted for {analysis.adjusted_throughout}")
     elif shown and shown.adjusted and (words := _adjusted_for(analysis, shown)):

@@ -35,11 +35,11 @@ STEPS = {
     "coupling": lambda: compare(recording(10), Measuring(), recording(30)),
     "phase-lag index": lambda: compare(recording(10), Measuring(measure="wpli"), recording(30)),
     "recurrence": slow_recurrence,
-    "clusters": lambda: find_clusters([noise(8, 1, 9) + 3, noise(9, 1, 9)], np.zeros((1, 2)), 0.05, 20, None),
+    "clusters": lambda: find_clusters([noise(8, 1, 9) + 3, noise(9, 1, 9)], np.zeros((1, 2)), 0.05, 20, None, None),
     "detection": lambda: detect_trials(np.arange(9) / 50, TRUTH, FOLDS, FOLDS % 2, noise(20, 9)),
-    "one split": lambda: one_split({"linear": Linear([noise(20, 3)])}, TRUTH, 5, False, 0, 1),
-    "several splits": lambda: one_split({"linear": Linear([noise(20, 3)])}, TRUTH, 5, False, 0, 2),
-    "holding out": lambda: hold_out({"linear": Linear([noise(20, 3)])}, TRUTH, FOLDS, False),
+    "one split": lambda: one_split({"linear": Linear([noise(20, 3)])}, TRUTH, 5, False, 0, 1, None),
+    "several splits": lambda: one_split({"linear": Linear([noise(20, 3)])}, TRUTH, 5, False, 0, 2, None),
+    "holding out": lambda: hold_out({"linear": Linear([noise(20, 3)])}, TRUTH, FOLDS, False, None),
 }
 
 

@@ -16,7 +16,7 @@ SAME = ["n", "difference", "effect_size", "effect_low", "effect_high"]
 def test_a_measure_has_one_name_and_one_effect_in_its_analysis_and_on_the_overview(analyse, demo_folder, name, adjust):
     own, overview = (analyse(demo_folder, kind, adjust=adjust) for kind in (name, "overview"))
     for get in (own, overview):
-        assert list(get("results")) == [*RESULTS.split(), "p_value_corrected", "note"]
+        assert list(get("results")) == [*RESULTS.split(), "p_value_corrected", "note", "level", "group"]
         assert list(get("descriptives")) == DESCRIPTIVES.split()
     names = overview("tests").query("page == @name")["measure"].tolist()
     exported = overview("dictionary").set_index("page").loc[[MEASURING[name]], "column"].tolist()
