@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.analyses.registry import NAMES, analysis_class, create
 from analysis.errors import InputError
 from analysis.export import to_csv
-from analysis.running.run import all_tables, fitted
+from analysis.running.run import all_tables, finish, fitted
 from analysis.running.stored import decisions_changed, read_settings, repeated, settings_json
 from analysis.selection.pseudonyms import with_pseudonyms
 from analysis.study.listing.folder import open_study
@@ -45,7 +45,7 @@ def run(options: Namespace) -> None:
         values = repeated(stored, kind.model, assignments(options)) if stored else assignments(options)
         analysis = create(kind, fitted(shown, engine, listener), values, engine)
         tables = all_tables(analysis, listener)
-        settings = settings_json(analysis)
+        (settings,) = finish(engine, [lambda: settings_json(analysis)], listener)
     write_tables(options.out, {f"{name}.csv": to_csv(table) for name, table in tables.items()}, settings)
     for note in _notes(tables, options.out):
         print(note, file=sys.stderr)

@@ -154,6 +154,8 @@ class Page:
         if not isinstance(analysis, Analysis):
             return found
         unreliable = not_reliable(found.caveats if found.checked else analysis.caveats)
+        if unreliable and not found.checked and analysis.confounds_spare_the_headline:
+            unreliable = ""
         caveats = found.caveats if found.checked else [*found.caveats, *analysis.caveats]
         urgent = [caveat.text for caveat in caveats if caveat.urgent and not caveat.confound]
         return Finding(

@@ -21,6 +21,7 @@ from analysis.inference.covariates import Covariates
 from analysis.inference.question import Question
 from analysis.lazy import cached_property
 from analysis.selection.left_out import left_out
+from analysis.selection.levels import is_placebo
 from analysis.selection.scope import S, Scope
 from analysis.selection.steps import Contents, Soundness
 from analysis.study.cleaning.settings import Cleaning, Filtering
@@ -79,8 +80,11 @@ class Analysis(Scope[S]):
     @cached_property
     def question(self) -> Question:
         """Every comparison of groups and every correlation goes through this."""
+        groups = self.cohort.groups
+        if self.asks == "change":  # so that a trial reads "drug minus placebo"
+            groups = sorted(groups, key=lambda group: (group == self.cohort.controls, is_placebo(group)))
         return Question(
-            self.cohort.groups,
+            groups,
             self.cohort.group_of,
             Covariates.of(self),
             belongs_to=self.cohort.belongs_to,
@@ -172,6 +176,11 @@ class Analysis(Scope[S]):
             outcome = self.outcome
         notes = self.notes(outcome.caveats, has_finding=bool(outcome.claims))
         return sorted([*outcome.caveats, *notes], key=lambda caveat: not caveat.confound)
+
+    @property
+    def confounds_spare_the_headline(self) -> bool:
+        """Whether its headline finds nothing, and every confound is of a finding in the line below."""
+        return all(caveat.only for caveat in self.caveats if caveat.confound) and self.outcome.below_the_headline
 
     @property
     def held(self) -> str:

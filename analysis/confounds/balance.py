@@ -137,7 +137,7 @@ class Balance:
     @property
     def shown(self) -> pd.DataFrame:
         """Without the facts that only help to read others."""
-        return self.table[[not self.facts[name].supporting for name in self.table["measure"]]]
+        return self.table.loc[[not self.facts[name].supporting for name in self.table["measure"]]]
 
     @cached_property
     def differing(self) -> list[tuple[Fact, pd.DataFrame]]:

@@ -6,8 +6,14 @@ from dataclasses import dataclass, replace
 from analysis.confounds import wording
 from analysis.confounds.caveats import Fix
 from analysis.confounds.claims import Claim, ValueClaim
-from analysis.confounds.fact import Remedy
-from analysis.confounds.remedies import adjusting_for_baseline, remedies, together, without_frequencies
+from analysis.confounds.fact import STRICT, Remedy
+from analysis.confounds.remedies import (
+    adjusting_for_baseline,
+    remedies,
+    together,
+    without_baseline,
+    without_frequencies,
+)
 from analysis.confounds.suspects import Recorded, Suspect
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
@@ -98,14 +104,21 @@ def _accounts_for(check: Check, hint: Suspect) -> bool:
 
 
 def _unlike_at_the_start(claim: Claim) -> Iterator[Suspect]:
-    """Groups that differ in the measure itself draw together by regression to the mean."""
-    if isinstance(claim, ValueClaim) and claim.groups and (fix := adjusting_for_baseline(claim)):
-        analysis = claim.analysis
-        start = claim.start_and_later(analysis)[0].reindex(claim.values(analysis).index)
-        (effect,) = claim.question(analysis).effects(start.to_frame(0))
-        if effect.p_value < ALPHA:
-            text = wording.differ_at_the_start(claim.what, analysis.levels[0], effect)
-            yield Suspect(cause=AT_THE_START, text=text, remedies=(fix,))
+    """Of groups that differ in the measure itself, the change can mislead both with and without `baseline`.
+
+    Without it they draw together by regression to the mean. With it, groups that differ by nature seem to change
+    differently (Lord's paradox). A randomised trial's groups differ by chance too, so that takes the stricter level.
+    """
+    analysis = claim.analysis
+    if not (isinstance(claim, ValueClaim) and claim.groups and claim.design.takes_baseline):
+        return
+    start = claim.start_and_later(analysis)[0].reindex(claim.values(analysis).index)
+    (effect,) = replace(claim.question(analysis), baselines=None).effects(start.to_frame(0))
+    is_adjusted = analysis.cohort.baseline
+    fix = without_baseline(analysis) if is_adjusted else adjusting_for_baseline(claim)
+    if fix and effect.p_value < (STRICT if is_adjusted else ALPHA):
+        text = wording.differ_at_the_start(claim.what, analysis.levels[0], effect, is_adjusted)
+        yield Suspect(cause=AT_THE_START, text=text, remedies=(fix,))
 
 
 def check_claim(claim: Claim) -> list[Check]:

@@ -42,6 +42,10 @@ def adjusting_for_baseline(claim: Claim) -> Fix | None:
     return adjusting(analysis, [BASELINE]) if suits else None
 
 
+def without_baseline(analysis: Scope) -> Fix:
+    return Fix("Do not adjust for baseline", {"adjust": analysis.cohort.adjust}, "without adjusting for baseline")
+
+
 def leaving_out(analysis: Scope, subjects: Iterable[str], label: str, check: str) -> Fix:
     return Fix(label, {"exclude": [*analysis.settings.exclude, *subjects]}, check)
 

@@ -105,12 +105,12 @@ def goes_with_score(fact: Fact, rows: pd.DataFrame, score: str, levels: Sequence
     return f"{capitalised(score)} goes with {what} ({figures})."
 
 
-def differ_at_the_start(finding: str, start: str, effect: Effect) -> str:
+def differ_at_the_start(finding: str, start: str, effect: Effect, is_adjusted: bool) -> str:
     figures = f"g = {number(effect.size)}, {p_text(effect.p_value)}"
-    return (
-        f"The groups already differ in {finding} at “{start}” ({figures}). "
-        "High and low values tend to move to the middle by themselves (regression to the mean)."
-    )
+    why = "High and low values tend to move to the middle by themselves (regression to the mean)."
+    if is_adjusted:
+        why = "Adjusting for baseline can then give a difference where the groups change alike."
+    return f"The groups already differ in {finding} at “{start}” ({figures}). {why}"
 
 
 def copied_visits(pairs: Sequence[tuple[Recording, Recording]]) -> str:

@@ -149,18 +149,27 @@ class Course:
         return _corrected_for_levels(results)
 
     @cached_property
-    def scores(self) -> dict[str, Scores]:
-        """By later level, for those that have the score. Raises CannotServe if none has."""
+    def _scored(self) -> tuple[dict[str, Scores], list[str]]:
         found, reasons = {}, []
         for level in self.changes if self.score else ():
             try:
                 assert self.score
                 found[level] = self.score(level)
             except CannotServe as reason:
-                reasons.append(reason)
+                reasons.append(str(reason))
         if reasons and not found:
-            raise reasons[0]
-        return found
+            raise CannotServe(reasons[0])
+        return found, reasons
+
+    @property
+    def scores(self) -> dict[str, Scores]:
+        """By later level, for those that have the score. Raises CannotServe if none has."""
+        return self._scored[0]
+
+    @property
+    def unscored(self) -> list[str]:
+        """Why each other level has none."""
+        return self._scored[1]
 
     @cached_property
     def with_score(self) -> list[Result]:

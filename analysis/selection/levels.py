@@ -10,7 +10,10 @@ from analysis.selection.sessions import FIRST, Visits
 from analysis.study.listing.session_names import Stage, moment
 
 _PLACE = re.compile(r"visit ([1-9]\d{0,2})", re.I)
-_UNTREATED = re.compile(r"(?<![^\W_])(placebo|plac|pbo|sham|vehicle|saline|off|плацебо)(?![^\W\d_])", re.I)
+_UNTREATED = re.compile(
+    r"(?<![^\W_])(placebo|plac|pbo|sham|vehicle|saline|off|untreated|wait(ing)?.?list|usual.care|плацебо)(?![^\W\d_])",
+    re.I,
+)
 
 
 def place_of(level: str) -> int | None:

@@ -32,6 +32,9 @@ _IDENTIFYING = re.compile(
 )
 _FREE_TEXT = re.compile(r"\w\W+\w+\W+\w|\d{5}|\b[A-ZА-Я]\w+ [A-ZА-Я]\w")  # three words, a long number, or a full name
 _OF_MANY = re.compile(r"^(site|cent(re|er)|clinic|lab|group|cohort|arm|device|cap)[ _]id$", re.I)
+_OF_RELATIVES = re.compile(r"^(family|household|twins?|siblings?|mother|father|parents?|семья)([ _]name)?$", re.I)
+_NAME = re.compile(r"[^\W\d_]{3,}")
+MOST_OF_ONE_NAME = 4  # subjects; a word that more IDs have, such as "drug", is nobody's name
 MOST_OF_ONE_PERSON = 3  # a folder with no more subjects than this may hold one person's files
 _COUNTED_TWICE = "People may be counted several times, which makes any p-value too small. Show the names to mend it."
 
@@ -72,6 +75,20 @@ def _may_identify(name: str, column: pd.Series) -> bool:
     if column.dtype.kind == "f" or column.nunique() <= column.count() / 2:
         return False
     return column.nunique() > 2 or any(_FREE_TEXT.search(text) for text in column.dropna())
+
+
+def _naming_columns(study: Study) -> set[str]:
+    """Those of text that name families, or hold a word that only a few subjects' IDs have."""
+    people = study.all_participants
+    in_ids = Counter(word for subject in people.index for word in set(_NAME.findall(subject.casefold())))
+    few = [word for word, n in in_ids.items() if n <= MOST_OF_ONE_NAME and 4 * n <= len(people)]
+    names = {word for word in few if not (names_a_group(word) or is_control(word))}
+    texts = {str(name): column.dropna().unique() for name, column in people.items() if column.dtype.kind != "f"}
+    return {
+        name
+        for name, values in texts.items()
+        if len(values) > 2 and (_OF_RELATIVES.match(name) or names & {*_NAME.findall(" ".join(values).casefold())})
+    }
 
 
 def _masks_for_words(study: Study, personal: Iterable[str]) -> dict[str, dict[str, str]]:
@@ -117,7 +134,12 @@ def with_pseudonyms(study: Study) -> PseudonymStudy:
     files = file_codes(study, subjects)
     former = former_codes(study, subjects, files)
     people = study.all_participants.rename(index=subjects)
-    personal = [name for name, column in people.items() if name != "group" and _may_identify(str(name), column)]
+    naming = _naming_columns(study)
+    personal = [
+        name
+        for name, column in people.items()
+        if name != "group" and (name in naming or _may_identify(str(name), column))
+    ]
     masks = _masks_for_words(study, personal)
     personal = [name for name in personal if name not in masks]
     # A column that is made from a hidden one would give it away.

@@ -71,6 +71,15 @@ def is_clinical(study: Study, column: str) -> bool:
     return column not in others and study.participants[column].nunique() >= FEWEST_VALUES
 
 
+def _lacking(study: Study, name: str, level: str) -> CannotServe:
+    """A word such as "n.d." may have made text of the score's column for that level."""
+    for column in study.participants:
+        is_its = any(head == name and _names_level(visit, level) for head, visit in _readings(column))
+        if is_its and (cause := not_a_number(study.columns, column)):
+            return CannotServe(f"The score cannot be used for “{level}” yet. {cause}")
+    return CannotServe(f"The participants table has no value of “{name}” for “{level or 'all sessions'}”.")
+
+
 def named_score(study: Study, name: str, levels: Sequence[str]) -> str:
     """As the study spells it: a numeric column, or a score that has one for several of these levels."""
     name = one_of(name, dict.fromkeys([*study.participants.columns, *by_visit(study, levels)]), "column")
@@ -84,7 +93,7 @@ def score_at(study: Study, name: str, levels: Sequence[str], level: str) -> Scor
     """A column, or a score at one of the `levels`."""
     column = name if name in study.participants else by_visit(study, levels)[name].get(level)
     if column is None:
-        raise CannotServe(f"The participants table has no value of “{name}” for “{level or 'all sessions'}”.")
+        raise _lacking(study, name, level)
     return Scores(name, column_title(study.columns, column), in_table_levels(study, column).astype(float), [column])
 
 
@@ -94,6 +103,6 @@ def score_change(study: Study, name: str, levels: Sequence[str], level: str) -> 
         return score_at(study, name, levels, level)
     columns = by_visit(study, levels)[name]
     if missing := next((one for one in (levels[0], level) if one not in columns), None):
-        raise CannotServe(f"The participants table has no value of “{name}” for “{missing}”.")
+        raise _lacking(study, name, missing)
     start, to = columns[levels[0]], columns[level]
     return Scores(name, f"the change in {name}", study.participants[to] - study.participants[start], [start, to])

@@ -1,14 +1,16 @@
 """Which questions can be asked of a cohort, and which one its shape suggests. No recording is opened for this."""
 
+import re
 from collections import defaultdict
 
-from analysis.selection.cohort import is_rest
+from analysis.selection.cohort import FEW_CATEGORIES, is_rest
 from analysis.selection.levels import is_placebo
 from analysis.selection.scope import Scope
 from analysis.selection.scores import is_clinical, score_columns
 from analysis.selection.settings import Kind
 
 FEWEST_FOLLOWED = 6  # with fewer, no change can be tested
+_GROUPING = re.compile(r"((study|treatment|trial)[ _])?(arm|group)|treatment|allocation|diagnosis|dx|диагноз")
 
 
 def _with_several(scope: Scope, what: str) -> set[str]:
@@ -44,6 +46,24 @@ def _compares_conditions(scope: Scope) -> bool:
     if any(map(is_placebo, conditions)):
         return True
     return len(scope.cohort.named_groups) < 2 and not (scope.serves_one_group and any(map(is_rest, conditions)))
+
+
+def suggested_grouping(scope: Scope) -> str:
+    """Where nobody has a group: the one column that plainly names groups, such as "arm"; else ""."""
+    if scope.cohort.named_groups or any("group_by" in table for table in scope.study.defaults.values()):
+        return ""
+    people = scope.study.participants
+    texts = {str(name): column.dropna().unique() for name, column in people.items() if column.dtype.kind != "f"}
+    likely = [
+        name
+        for name, values in texts.items()
+        if 1 < len(values) <= FEW_CATEGORIES and (_GROUPING.fullmatch(name) or any(map(_is_a_comparator, values)))
+    ]
+    return likely[0] if len(likely) == 1 else ""
+
+
+def _is_a_comparator(value: str) -> bool:
+    return value.casefold() in ("placebo", "sham", "control", "controls", "healthy")
 
 
 def suggested_question(scope: Scope) -> Kind:

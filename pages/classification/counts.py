@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -37,19 +38,44 @@ def _validations(analysis: Classification) -> dict[str, str]:
     return own | {IN_SAMPLE: "In-sample"}
 
 
+def _of(right: int, n: int) -> str:
+    return f"{right} of {n} ({right / n:.0%})" if n else "–"
+
+
+def _plain(analysis: Classification, name: str) -> str:
+    """A class without its column, such as "yes" for "responder yes"."""
+    return name.removeprefix(f"{analysis.column} ")
+
+
+def _by_class(analysis: Classification, row: Any) -> dict[str, str]:
+    target = analysis.target
+    return {
+        target.positive: _of(row.true_positives, row.true_positives + row.false_negatives),
+        target.negative: _of(row.true_negatives, row.true_negatives + row.false_positives),
+    }
+
+
 def _table(analysis: Classification, names: Collection[str], caption: str) -> Shown:
-    """As in the paper: for each rule, how many of each group and of everyone are right."""
+    """As in the paper: for each rule, how many of each group and of everyone are right.
+
+    Where the classes are not the groups, each class has its count too.
+    """
+    has_own_classes = analysis.column != analysis.cohort.column
     headings = _validations(analysis)
     rows = analysis.calls[analysis.calls["validation"].isin(headings)]
     lines = {model: {"Rule or model": NAMES[model]} for model in names}
     for validation, heading in headings.items():
         own = rows[rows["validation"] == validation]
         groups = list(dict.fromkeys(own["group"]))
-        if len(groups) == 2 or (validation == IN_SAMPLE and len(groups) > 3):  # one group, or too many to show twice
+        is_too_wide = validation == IN_SAMPLE and (len(groups) > 3 or has_own_classes)
+        if len(groups) == 2 or is_too_wide:  # the first is one group, and all
             groups = [ALL]
-        cells = {(r.model, r.group): f"{r.correct} of {r.total} ({r.accuracy:.0%})" for r in own.itertuples()}
+        cells = {(r.model, r.group): _of(r.correct, r.total) for r in own.itertuples()}
         balanced = {r.model: f"{r.balanced_accuracy:.0%}" for r in own.itertuples() if r.group == ALL}
+        classes = {r.model: _by_class(analysis, r) for r in own.itertuples() if r.group == ALL}
         for model, line in lines.items():
+            if has_own_classes and validation != IN_SAMPLE and model in classes:
+                line |= {f"{heading}\n{name}": "–" if model in ADVICE else n for name, n in classes[model].items()}
             line |= {f"{heading}\n{group}": cells.get((model, group), "–") for group in groups}
             if validation != IN_SAMPLE:  # the share of all who are right is not the headline's figure; this is
                 line[f"{heading}\nbalanced accuracy"] = balanced.get(model, "–")
@@ -124,12 +150,13 @@ def misclassified(analysis: Classification, options: Options) -> Shown:
     wrong = rows[~rows["correct"]]
     has_other_groups = tested.column != tested.cohort.column and len(set(tested.groups)) > 1
     table = wrong[["subject", *(["group"] if has_other_groups else []), "truth", "predicted"]]
+    table = table.assign(**{name: [_plain(tested, one) for one in table[name]] for name in ("truth", "predicted")})
     if analysis.tried:  # a click on a subject would open the one of that name in this study
         table = table.rename(columns={"subject": "tested_subject"})
     shown = Shown(
         table=table if len(wrong) else None,
         caption=f"{MODELS[model]}: {len(wrong)} of {count(len(rows), 'subject')}.",
-        headings={"truth": "True"},
+        headings={"truth": "True" if tested.column == "group" else f"True {tested.column}"},
         data=wrong,
         rows=7,
     )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.analyses.overview.tables import EVERY_MEASURE, Overview
 from analysis.errors import CannotServe
+from analysis.inference.course import clearest_first
 from analysis.inference.result import Result
 from analysis.selection.cohort import EVERYONE
 from pages.overview.cards import Options, with_link
@@ -18,7 +19,8 @@ from pages.results.sentences import corrected_for
 
 
 def finding(analysis: Overview, _: Options) -> Finding:
-    found = asked_finding(analysis, f"any of {len(analysis.declared)} measures")
+    tested = [len(result.tested) for result in clearest_first(analysis.main_answers[0])]
+    found = asked_finding(analysis, f"any of {tested[0] if tested else len(analysis.declared)} measures")
     return replace(found, detail=f"{found.detail} {analysed(analysis)}".strip())
 
 
@@ -28,10 +30,10 @@ def _marks(analysis: Overview, result: Result) -> tuple[pd.DataFrame, str]:
         title = "← opposite · ρ · same direction →" if result.is_correlation else "← falls · Hedges' g · rises →"
         tested = [result.state] if result.state in analysis.counts else list(result.sizes)
         return result.tests.assign(group=tested[0] if len(tested) == 1 else EVERYONE), title
-    reference = analysis.reference_among(result.sizes)
+    reference = result.groups[-1]
     pairs = [result] if len(result.groups) == 2 else [p for p in result.pairs.values() if reference in p.groups]
-    rows = pd.concat(pair.tests.assign(group=pair.groups[0]) for pair in pairs if pair.groups[1] == pairs[0].groups[1])
-    return rows, f"← lower · change against that in {pairs[0].groups[1]} (Hedges' g) · higher →"
+    rows = pd.concat(pair.tests.assign(group=pair.groups[0]) for pair in pairs)
+    return rows, f"← falls more · than in {reference} (Hedges' g) · rises more →"
 
 
 def _effects(analysis: Overview, options: Options) -> Shown:

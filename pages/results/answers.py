@@ -11,6 +11,7 @@ from analysis.errors import CannotServe
 from analysis.inference.course import BETWEEN, CHANGE, Course, clearest_first
 from analysis.inference.result import Result
 from analysis.inference.score import Score
+from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, distinct_splits
 from analysis.study.column_info import doubt_about
 from analysis.wording import amounts, capitalised, count, effect_text, listed, number, p_text
@@ -21,6 +22,8 @@ from pages.results.sentences import (
     adjusted_text,
     corrected_for,
     differences,
+    minus,
+    moves_more,
     sizes,
     titles_of,
     unit_text,
@@ -55,14 +58,16 @@ def _way(change: float) -> str:
     return "rises" if change > 0 else "falls"
 
 
+def _as_named(result: Result, best: pd.Series) -> list[str]:
+    """Its groups, in the order in which a headline names them."""
+    more = moves_more(result, best.name) if result.term == BETWEEN and len(result.clear) else None
+    return sorted(result.groups, key=lambda group: not more or group != more[1])
+
+
 def _between_arms(result: Result, best: pd.Series) -> str:
-    means = {group: own.mean() for group, own in result.question.split(result.wide[best.name]).items()}
-    if len(means) == 2:
-        moved, other = sorted(means, key=lambda group: -abs(means[group]))
-        lead = best["difference"] if moved == result.groups[0] else -best["difference"]
-        if lead * means[moved] > 0:  # adjusting may turn it
-            return f"{_way(lead)} more in {moved} than in {other}"
-    return f"changes differently in {listed(means, most=12)}"
+    if more := moves_more(result, best.name):
+        return f"{more[0]} more in {' than in '.join(_as_named(result, best))}"
+    return f"changes differently in {listed(result.groups, most=12)}"
 
 
 def claim_text(result: Result, best: pd.Series) -> str:
@@ -93,7 +98,7 @@ def _no_claim(answer: Sequence[Result], result: Result, topic: str) -> str:
 
 
 def _figures(answer: Sequence[Result], result: Result, best: pd.Series) -> str:
-    counts = {group: n[best.name] for group, n in result.counts.items()}
+    counts = {group: result.counts[group][best.name] for group in _as_named(result, best)}
     about = [sizes(counts), p_text(result.p_value)]
     if result.is_correlation:
         within = " within the groups" if len(counts) > 1 else ""
@@ -102,6 +107,10 @@ def _figures(answer: Sequence[Result], result: Result, best: pd.Series) -> str:
     plain = [one.unadjusted for one in answer]
     adjusted = adjusted_text(result.question, result.p_value, lambda: pd.Series([r.p_value for r in plain]).min())
     return f"({', '.join(about)}){adjusted}"
+
+
+def unit_of_change(measure: Measure) -> str:
+    return "percentage points" if measure.unit == "%" else measure.unit
 
 
 def _signed(amount: str) -> str:
@@ -117,14 +126,16 @@ def changes_text(result: Result, column: int) -> str:
         f"{group if result.term == BETWEEN else ''} {_signed(mean)} ({sd})".strip()
         for group, mean, sd in zip(groups, texts[::2], texts[1::2], strict=True)
     ]
-    unit = result.of[result.tests["measure"][column]].measure.unit
-    unit = unit_text("percentage points" if unit == "%" else unit)
+    unit = unit_text(unit_of_change(result.of[result.tests["measure"][column]].measure))
     return f"mean change (SD) {unit}".strip() + f": {listed(means, most=12)}"
 
 
 def _size_text(result: Result, best: pd.Series) -> str:
     (effect,) = result.question.effects(result.wide[[best.name]])
     text = f"{effect_text(effect)} before correction."
+    if result.term == BETWEEN and result.question.adjusted_for and len(result.groups) == 2:
+        (difference,) = amounts([best["difference"]], result.wide[best.name].std())
+        text = f"adjusted, {minus(result.groups)} is {difference}, {text}"
     if not result.is_correlation:
         text = capitalised(f"{changes_text(result, best.name)}; {text}")
     place = f" at {best['feature']}" if result.feature else ""
@@ -171,8 +182,6 @@ def _about_the_course(analysis: WithMeasures, course: Course, result: Result) ->
         yield "A change within subjects is not adjusted for what is the same at each level, such as age."
     if missing := [f"“{level}”" for level in analysis.levels[1:] if level not in course.changes]:
         yield f"Nobody has a value both for “{course.start}” and for {listed(missing)}."
-    if missing := [f"“{level}”" for level in course.changes if course.score and level not in course.scores]:
-        yield f"The score has no column for {listed(missing)}."
     yield dropped_text(course)
 
 
@@ -196,16 +205,20 @@ def _detail(analysis: WithMeasures, result: Result) -> Iterator[str]:
     yield from (f"No test for “{one.level}”. {one.refusal}" for one in answer if one.refusal)
     if isinstance(result.question, Score) and (constant := result.question.constant_in(result.wide)):
         yield f"The score does not vary in {listed(constant)}, who are not in the test."
+    if isinstance(result.question, Score) and (n := int(result.question.scores[0].isna().sum())):
+        yield f"{count(n, 'subject')} {'has' if n == 1 else 'have'} no value for the score."
     if analysis.asks == "change":
         yield from _about_the_course(analysis, analysis.course(*analysis.leading_families[0]), result)
 
 
 def _doubts(analysis: WithMeasures) -> list[str]:
     if analysis.asks == "score":
-        scores = [analysis.scores]
+        scores, unscored = [analysis.scores], []
     else:
-        scores = list(analysis.course(*analysis.leading_families[0]).scores.values())
-    return list(dict.fromkeys(doubt_about(analysis.study.columns, name) for one in scores for name in one.columns))
+        course = analysis.course(*analysis.leading_families[0])
+        scores, unscored = list(course.scores.values()), course.unscored
+    doubts = [doubt_about(analysis.study.columns, name) for one in scores for name in one.columns]
+    return list(dict.fromkeys([*unscored, *doubts]))
 
 
 def asked_finding(analysis: WithMeasures, topic: str) -> Finding:

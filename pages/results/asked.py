@@ -21,7 +21,7 @@ from pages.figures.course import course as course_figure
 from pages.figures.course import fitted_lines, scatter_with_lines
 from pages.figures.scalp import scalp_maps
 from pages.page import OPEN_SUBJECT, Card, Choices, Shown, pick
-from pages.results.answers import changes_text, clearest, dropped_text, found_text, span
+from pages.results.answers import changes_text, clearest, dropped_text, found_text, span, unit_of_change
 from pages.results.maps import MOST_IN_CAPTION, difference_maps, difference_scale
 from pages.results.points import axis_title, most_tested
 from pages.results.sentences import corrected_for, differences, means_text, minus
@@ -193,7 +193,8 @@ def _scatter(analysis: WithMeasures, options: AskedOptions) -> Shown:
     caption = f"Points are subjects. {line * bool(lines)} The test goes by ranks: {_test_line(result, measure.name)}"
     if question.adjusted_for:
         caption += f" It is adjusted for {question.adjusted_for}; the points are not."
-    y_title = axis_title(replace(measure, title=f"change in {measure.title}") if result.levels else measure)
+    changed = replace(measure, title=f"change in {measure.title}", unit=unit_of_change(measure))
+    y_title = axis_title(changed if result.levels else measure)
     ends = [one.assign(group=group, note="An end of the line.") for group, one in lines.items()]
     people = rows.rename_axis("subject").reset_index()
     drawn = pd.concat([people.assign(group=people["subject"].map(analysis.cohort.group_of)), *ends])
@@ -279,11 +280,13 @@ def _dropped_out(analysis: WithMeasures, _: AskedOptions) -> Shown | None:
     rows.insert(1, "group", rows["subject"].map(analysis.cohort.group_of))
     table = rows.groupby(["group", "last_level"], sort=False)["subject"].agg(n="size", subjects=", ".join)
     result = course.dropped_against_stayed
-    caption = f"{dropped_text(course)} Their earlier values count. {_at_the_start(result)}"
+    came_again = set(course.dropped_out.values()) != {course.start}
+    counted = "Those with two values or more count for the visits that they have." if came_again else ""
+    caption = " ".join(filter(None, [dropped_text(course), counted, _at_the_start(result)]))
     if {*result.groups} == {DROPPED, STAYED} and not result.refusal:
         caption += f" {means_text(result, result.clearest['measure'])}."
     data = pd.concat([table.reset_index(), result.rows, *map(result.described, result.of)])
-    return Shown(table=table.reset_index(), headings={"last_level": "Last seen at"}, caption=caption, data=data, who="")
+    return Shown(table=table.reset_index(), headings={"last_level": "Last value"}, caption=caption, data=data, who="")
 
 
 COURSE = Card(
@@ -309,8 +312,9 @@ SCATTER = Card(
 DROPPED_OUT = Card(
     key="dropped-out",
     title="Who dropped out",
-    help="Those of the followed groups who have the first visit and lack the last. If they left because they got "
-    "better or worse, the change of those who stayed misleads. No test can rule that out.",
+    help="Those of the followed groups who have a value for the first visit and none for the last, also if their "
+    "recording could not be used. If they left because they got better or worse, the change of those who stayed "
+    "misleads. No test can rule that out.",
     show=_dropped_out,
     width=12,
     quiet=True,

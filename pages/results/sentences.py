@@ -10,6 +10,7 @@ import pandas as pd
 
 from analysis.analyses.base import Analysis
 from analysis.errors import CannotServe
+from analysis.inference.course import BETWEEN
 from analysis.inference.question import Question
 from analysis.inference.result import Result, effect_of
 from analysis.inference.score import Score
@@ -73,9 +74,21 @@ def still_allowed(largest: float, where: str = "") -> str:
     )
 
 
-def _direction(difference: float, result: Result) -> str:
+def moves_more(result: Result, column: int) -> tuple[str, str] | None:
+    """Of a change between two groups: "rises" or "falls", and the group that does so more. None if neither fits."""
+    means = {group: own.mean() for group, own in result.question.split(result.wide[column]).items()}
+    if len(means) != 2:
+        return None
+    moved = max(means, key=lambda group: abs(means[group]))
+    lead = result.tests["difference"][column] * (1 if moved == result.groups[0] else -1)
+    return ("rises" if lead > 0 else "falls", moved) if lead * means[moved] > 0 else None  # adjusting may turn it
+
+
+def _direction(column: int, difference: float, result: Result) -> str:
     """Among three groups or more a difference has no sign."""
-    up, down = ("positive", "negative") if result.is_correlation else ("higher", "lower")
+    if result.term == BETWEEN:
+        return "{} more in {}".format(*more) if (more := moves_more(result, column)) else "changes differently"
+    up, down = ("positively linked", "negatively linked") if result.is_correlation else ("higher", "lower")
     if result.levels and result.question.term == "change":
         up, down = "rises", "falls"
     if difference > 0:
@@ -92,8 +105,8 @@ def differences(result: Result, most: int = MOST_NAMED) -> str:
             for row in result.clear.sort_index().itertuples()
         )
     places: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))  # by measure and direction
-    for name, feature, difference in result.clear.sort_index()[["measure", "feature", "difference"]].to_numpy():
-        places[name][_direction(difference, result)].append(feature)
+    for row in result.clear.sort_index().itertuples():
+        places[row.measure][_direction(row.Index, row.difference, result)].append(row.feature)
 
     def where(features: list[str]) -> str:
         return ", ".join(features) if len(features) <= most else count(len(features), NOUNS[result.feature])

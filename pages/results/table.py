@@ -71,7 +71,7 @@ def _correction(families: list[Result]) -> str:
     elif len(families) > 1:
         text = "p is corrected within each comparison, and not for the whole table"
     if len(families) > 1 and families[0].n_levels > 1:
-        text += f"; for the later {families[0].level_noun}s too"
+        text += f". It is also corrected for the later {families[0].level_noun}s"
     if any(result.pairs for result in families):
         text += "; between two of the groups, for all pairs too"
     if (words := families[0].question.adjusted_for) and (families[0].is_correlation or families[0].levels):

@@ -21,7 +21,7 @@ from analysis.selection.in_force import settings_in_force
 from analysis.selection.pseudonyms import PseudonymStudy, with_pseudonyms
 from analysis.selection.scope import Asked, Scope
 from analysis.selection.settings import Kind
-from analysis.selection.shape import suggested_question
+from analysis.selection.shape import suggested_grouping, suggested_question
 from analysis.sifting import sift
 from analysis.study.listing.folder import find_studies, open_study
 from analysis.study.model import Study
@@ -70,6 +70,10 @@ class _Kept:
     @cached_property
     def suggestion(self) -> Kind:
         return suggested_question(self.analysis)
+
+    @cached_property
+    def grouping(self) -> str:
+        return suggested_grouping(self.analysis)
 
 
 def look_of(address: Address) -> Look:
@@ -156,6 +160,9 @@ class Workspace:
         Look.parse(address.values(Look))
         page = address.page
         kept = self._kept(address, study)
+        if not (address.get("group_by") or address.get("question")) and kept.grouping:
+            address = address.but(group_by=kept.grouping)
+            kept = self._kept(address, study)
         is_open = page.layouts and not any(map(address.get, ["question", *page.options_of_groups]))
         if is_open and kept.suggestion != kept.analysis.asks:
             kept = self._kept(address.but(question=kept.suggestion), study)

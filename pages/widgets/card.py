@@ -49,8 +49,10 @@ def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True)
         subjects = {recording.subject for recording in analysis.measured}
         if len(subjects) < len(analysis.measured) and (shown is None or shown.when is None):
             parts.append(count(len(analysis.measured), "recording"))
-        if n_left_out := len(analysis.excluded.drop_duplicates(["file", "subject"])):
-            parts.append(f"{n_left_out} left out")
+        if len(analysis.excluded) and analysis.asks == "change":  # most of them are in the figure, with fewer visits
+            parts.append(f"{analysis.excluded['subject'].nunique()} not in every test")
+        elif len(analysis.excluded):
+            parts.append(f"{len(analysis.excluded.drop_duplicates(['file', 'subject']))} left out")
     if any(parts) and analysis.adjusted_throughout:
         parts.append(f"adjusted for {analysis.adjusted_throughout}")
     elif shown and shown.adjusted and (words := _adjusted_for(analysis, shown)):

@@ -120,6 +120,7 @@ def picker(view: View, studies: list[str]) -> list[Component]:
     parts.append(_adjust_select(view))
     parts += [control for control in (_condition_select(view), _session_select(view)) if control is not None]
     filtered = len(settings.filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
+    filtered += bool(settings.paired_by)
     badge = html.Span(filtered, className="count") if filtered else None
     return [*parts, html.Div([_opens("filters", "Filters", badge), _opens("settings", "Settings")], className="end")]
 

@@ -1,8 +1,10 @@
 """The cohort bar's choice of a question, and what that question needs."""
 
 import contextlib
+import re
 
 import dash_mantine_components as dmc
+import pandas as pd
 from dash.development.base_component import Component
 
 from analysis.analyses.measuring import WithMeasures
@@ -12,11 +14,13 @@ from analysis.selection.scores import by_visit, score_columns
 from analysis.selection.settings import QUESTIONS
 from analysis.selection.shape import possible_questions
 from analysis.study.column_info import column_title
+from analysis.study.listing.session_names import DATE
 from pages.view import View
 from pages.widgets.form import bound, options, select
 
 MOST_LETTERS = 30  # of the levels that are followed unasked
 MOST_IN_A_SET = 8  # people, for a column to be offered as one of pairs or families
+_OF_SETS = re.compile(r"pair|match|famil|twin|sibling|household|litter|\bset\b|пар[аы]|семь")
 
 
 def _levels(analysis: WithMeasures) -> list[str]:
@@ -74,11 +78,18 @@ def question_controls(view: View) -> list[Component]:
     return [*controls, *follow, *(_score_select(analysis) if analysis.asks != "groups" else [])]
 
 
+def _may_name_sets(column: pd.Series) -> bool:
+    """Whether only a few people share each value. Ages and scores repeat by chance, so numbers need more."""
+    sizes = column.value_counts()
+    if len(sizes) < 3 or not 2 <= sizes.max() <= MOST_IN_A_SET or DATE.search(str(column.name)):
+        return False
+    return column.dtype.kind != "f" or sizes.min() > 1 or bool(_OF_SETS.search(str(column.name)))
+
+
 def paired_select(view: View) -> list[Component]:
-    """It offers the columns whose values only a few people share."""
     study, chosen = view.analysis.study, view.analysis.cohort.paired_by
-    sizes = {name: column.value_counts() for name, column in study.participants.items()}
-    columns = [name for name, own in sizes.items() if len(own) > 2 and 2 <= own.max() <= MOST_IN_A_SET]
+    people = (study.uncoded or study).participants  # a family's name may be hidden, and still serves
+    columns = [name for name, column in people.items() if _may_name_sets(column)]
     choices = {name: column_title(study.columns, name) for name in [*columns, chosen] if name}
     about = "A column that names matched pairs, twins or families."
     props = {"label": "Belong together", "description": about}

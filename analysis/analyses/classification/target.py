@@ -18,6 +18,7 @@ from analysis.selection.cohort import (
     name_of,
     one_of,
 )
+from analysis.selection.levels import is_placebo
 from analysis.selection.scope import Scope
 from analysis.selection.scores import by_visit, named_score
 from analysis.selection.settings import Selection
@@ -128,7 +129,11 @@ def _by_value(study: Study, cohort: Cohort, values: pd.Series, order: list[str],
     replaced = [name for name in (positive, against) if name not in ("", ALL, *names)]
     if positive not in names:
         sizes = texts.value_counts()
-        positive = min(order, key=lambda name: (name == against, name == controls, sizes.get(name, 0) < 2))
+
+        def unlikely(name: str) -> tuple[bool, ...]:
+            return name == against, name == controls, sizes.get(name, 0) < 2, len(names) > 2 and is_placebo(name)
+
+        positive = min(order, key=unlikely)
     others = [name for name in names if name != positive]
     if against not in (ALL, *others):
         if controls in others:
