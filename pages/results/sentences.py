@@ -234,7 +234,7 @@ def counted_finding(result: Result) -> Finding:
         claim = f"None of {count(len(result.tested), 'measure')} differs clearly {between}"
         return Finding(f"{claim} {_figures(result, result.tested, 'corrected ')}.", detail)
     named = listed(
-        f"{_direction(row.difference, result)} {result.of[row.measure].measure.title}".strip()
+        f"{_direction(row.Index, row.difference, result)} {result.of[row.measure].measure.title}".strip()
         for row in clear[:MOST_NAMED].itertuples()
     )
     if len(clear) > MOST_NAMED:
