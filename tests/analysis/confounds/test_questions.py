@@ -111,8 +111,11 @@ def test_the_further_checks_serve_every_kind_of_finding(checked, engine, trial, 
 def test_a_fault_that_came_with_the_later_visit_is_a_confound(checked, tmp_path, fault, cause, how_many):
     analysis = checked(write(tmp_path, later(fault, how_many)))
     assert analysis.outcome.claims[0].design.term == ("change between groups" if how_many == ARM else "change")
-    assert (confounds(analysis)[cause].only, analysis.held) == ((), "")
-    if cause == "drowsiness":
+    assert analysis.held == ""
+    if how_many != ARM:  # the headline finds no difference between the arms, and the line below has the change
+        assert confounds(analysis)[cause].only[0] == analysis.outcome.claims[0].title
+    else:
+        assert confounds(analysis)[cause].only == ()
         assert not checked(tmp_path, **confounds(analysis)[cause].fix.settings).outcome.claims
 
 

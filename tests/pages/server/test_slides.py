@@ -184,7 +184,7 @@ def test_a_first_deck_and_present_pass_over_pages_without_a_result(meeting, monk
     monkeypatch.setattr(deck, "PAGES", [page_at(name) for name in names])
     assert meeting.ask("pages")["skipped"] == ["/evoked", "/extremes"]
     pins = meeting.change(kind="first")
-    assert [(pin["link"], pin["card"]) for pin in pins] == [("/rhythms", "difference")]  # it has the test
+    assert [(pin["link"], pin["card"]) for pin in pins] == [("/rhythms?question=groups", "difference")]
     assert "n = 5 and 5" in meeting.shown()[0]["title"]
     assert meeting.change(kind="first") == pins
 
