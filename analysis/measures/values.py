@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
+import numpy as np
 import pandas as pd
 
 from analysis.lazy import cached_property
@@ -24,6 +25,11 @@ class Values:
     def series(self) -> pd.Series:
         """By subject, for a measure without features."""
         return pd.Series(self.table.to_numpy()[:, 0], self.table.index, name=self.measure.name)
+
+    @cached_property
+    def scaled(self) -> "Values":
+        """On the scale on which distances between people make sense: the logarithm, if the measure is skewed."""
+        return replace(self, table=np.log(self.table.where(self.table > 0))) if self.measure.skewed else self
 
     def by_region(self, unshared: Collection[str]) -> Iterator["Values"]:
         """Of a measure by channel, the mean over each region's shared electrodes."""
