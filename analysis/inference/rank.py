@@ -1,12 +1,13 @@
 """Where one person stands among the controls, over any table of subjects × values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from analysis.errors import CannotServe
+from analysis.measures.values import Values, side_by_side
 from analysis.methods.single_case import rank_first
 from analysis.methods.statistics import ALPHA
 
@@ -28,17 +29,29 @@ class Rank:
         return float(self.values["p_value"].min())
 
 
-def rank(values: pd.DataFrame, subject: str, controls: Iterable[str], covariates: pd.DataFrame | None = None) -> Rank:
+def on_scales(values: Sequence[Values]) -> tuple[pd.DataFrame, list[float]]:
+    """The `values` and the `least_spread` with which to rank people in measures without features."""
+    return side_by_side([one.scaled for one in values]), [one.scale.least_spread for one in values]
+
+
+def rank(
+    values: pd.DataFrame,
+    subject: str,
+    controls: Iterable[str],
+    covariates: pd.DataFrame | None = None,
+    least_spread: Sequence[float] | float | None = None,
+) -> Rank:
     """Rank a subject's largest deviation among the controls' own. A control is not compared with themself.
 
-    `values` may have gaps. `covariates` are numbers by subject; a control who lacks one is not counted.
+    `values` may have gaps. `covariates` are numbers by subject; a control who lacks one is not counted. Without a
+    `least_spread`, a value in which all the controls agree is passed over.
     """
     people = [subject, *(control for control in controls if control != subject)]
     given = (pd.DataFrame(index=people) if covariates is None else covariates.reindex(people)).dropna()
     if subject not in given.index:
         raise CannotServe(f"{subject} lacks a value that is adjusted for. Fill it in, or do not adjust for it.")
     table = values.reindex(given.index).to_numpy(float)
-    z, as_far, n_controls = rank_first(table, given.to_numpy(float))
+    z, as_far, n_controls = rank_first(table, given.to_numpy(float), least_spread)
     compared = np.isfinite(z)
     if not compared.any():
         fix = " Adjust for less." if len(given.columns) else ""

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from analysis.measures.scales import Skew
 from analysis.settings import Settings
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.text import capitalised
@@ -36,7 +37,8 @@ class Measure:
     length: bool = False  # whether shorter recordings give other values, and not just noisier ones
     reach: tuple[float, float] | None = None  # Hz, if it rests on frequencies beyond those of its analysis
     absolute: bool = False  # whether it changes with the amplifier's gain; one in µV does so without saying
-    skewed: bool = False  # whether one person's map is held against the controls' on its logarithm
+    skewed: Skew = ""  # its kind in scales.py, if people are to be compared on another scale; no test of groups uses it
+    usual: bool = False  # whether clinics commonly report it; Subject shows these first
 
     overview: Literal["tested", "exported", ""] = "tested"  # Subject ranks a person in the tested ones too
     at_a_glance: bool = False  # whether it is on the first screen of Subject; only in a quick analysis

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
-import numpy as np
 import pandas as pd
 
 from analysis.lazy import cached_property
 from analysis.measures.measure import Measure
+from analysis.measures.scales import SCALES, Scale
 from analysis.study.electrodes import Region, has_position, region
 from analysis.study.model import Recording
 
@@ -26,10 +26,14 @@ class Values:
         """By subject, for a measure without features."""
         return pd.Series(self.table.to_numpy()[:, 0], self.table.index, name=self.measure.name)
 
+    @property
+    def scale(self) -> Scale:
+        return SCALES[self.measure.skewed]
+
     @cached_property
     def scaled(self) -> "Values":
-        """On the scale on which distances between people make sense: the logarithm, if the measure is skewed."""
-        return replace(self, table=np.log(self.table.where(self.table > 0))) if self.measure.skewed else self
+        """On the scale on which distances between people make sense. Whoever has a value keeps one."""
+        return replace(self, table=self.scale.to(self.table)) if self.measure.skewed else self
 
     def by_region(self, unshared: Collection[str]) -> Iterator["Values"]:
         """Of a measure by channel, the mean over each region's shared electrodes."""

@@ -1,17 +1,25 @@
 """One person against controls, with no assumption about how the values are distributed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 FEWEST_SPARE = 2  # degrees of freedom for the others' spread
+Least = Sequence[float] | float | None
 
 
-def left_out_deviations(values: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def left_out_deviations(
+    values: np.ndarray, covariates: np.ndarray, least_spread: Least = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Return how far each subject lies from what all the other subjects predict for them.
 
     Parameters
     ----------
     values : (subjects, features) array, any unit
     covariates : (subjects, columns) array, any unit
+    least_spread : (features,) array or float, the unit of `values`
+        The others' standard deviation counts as at least this. Where it is still zero, everyone's stands in, the
+        subject's own value included. With None, there is no deviation from others who all agree.
 
     Returns
     -------
@@ -37,12 +45,18 @@ def left_out_deviations(values: np.ndarray, covariates: np.ndarray) -> tuple[np.
         total = (residual**2).sum(axis=0)
         others = total - residual**2 / free
         spread = np.sqrt(np.where(others > 1e-12 * total, others, np.nan) / spare)
+        if least_spread is not None:
+            least = np.broadcast_to(least_spread, values.shape[1])[cells[1].ravel()]
+            everyone = np.sqrt(np.where(total > 0, total, np.nan) / (spare + 1))
+            spread = np.fmax(spread, np.where(np.isnan(spread) & (least == 0), everyone, least))
         z[cells] = residual / free / spread
         studentised[cells] = residual / np.sqrt(free) / spread
     return z, studentised
 
 
-def rank_first(values: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+def rank_first(
+    values: np.ndarray, covariates: np.ndarray, least_spread: Least = None
+) -> tuple[np.ndarray, np.ndarray, int]:
     """Hold the first subject against the rest, who are the controls.
 
     Everyone is measured alike, against all the others, so a person who is like the controls is equally likely to take
@@ -52,6 +66,8 @@ def rank_first(values: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, 
     ----------
     values : (subjects, features) array, any unit
     covariates : (subjects, columns) array, any unit
+    least_spread : (features,) array or float, the unit of `values`
+        See `left_out_deviations`.
 
     Returns
     -------
@@ -61,7 +77,7 @@ def rank_first(values: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, 
     n_controls : int
         Those who could be ranked.
     """
-    z, studentised = left_out_deviations(values, covariates)
+    z, studentised = left_out_deviations(values, covariates, least_spread)
     own, others = np.abs(studentised[0]), np.abs(studentised[1:])
     others = others[:, np.isfinite(own)]
     largest = np.array([np.nanmax(row) for row in others if np.isfinite(row).any()])

@@ -48,7 +48,8 @@ _PAGE = Page(
             key="individuals",
             title="Who stands out",
             help="Each subject's largest deviation from the controls, in the controls' standard deviations (z), is "
-            "ranked among the controls' own. A control is held against the others. This is no diagnosis.",
+            "ranked among the controls' own. A control is held against the others. Skewed measures are first put on "
+            "a fitting scale, such as the logarithm. This is no diagnosis.",
             hint="Click a name to open that subject. The download has everyone.",
             show=cards.standing_out,
             width=7,

@@ -39,6 +39,12 @@ class OverviewSettings(Selection, Cleaning):
     beside: tuple[str, ...] = setting(
         (), "Side by side", "Conditions or sessions that get their own columns in that table.", formerly={1: ()}
     )
+    fitting_scales: bool = setting(
+        True,
+        "Rank people on fitting scales",
+        "For “Who stands out”: a skewed measure is taken as its logarithm or root, say. No test of groups changes.",
+        formerly={1: False, 2: False},
+    )
     page_settings: tuple[str, ...] = setting(
         (),
         "Other pages' settings",

@@ -20,7 +20,7 @@ from analysis.confounds.caveats import Caveat
 from analysis.confounds.suspects import Recorded
 from analysis.errors import CannotServe, InputError
 from analysis.inference.course import Course
-from analysis.inference.rank import rank
+from analysis.inference.rank import on_scales, rank
 from analysis.inference.result import EFFECT, Result, effect_row
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature, Measure
@@ -246,11 +246,12 @@ class Overview(WithMeasures[OverviewSettings]):
         """Each subject's largest deviation from the controls, ranked among theirs; p is corrected for measures only."""
         groups = self.by_group(self.wide)
         controls = groups[self.reference_among(groups)].index
+        wide, least_spread = on_scales(self.answer.values) if self.settings.fitting_scales else (self.wide, None)
         rows = []
         for subject in self.wide.index:
             row = {"subject": subject, "group": self.cohort.group_of[subject], "measure": "", "note": ""}
             try:
-                found = rank(self.wide, subject, controls, self.question.covariates.dummies)
+                found = rank(wide, subject, controls, self.question.covariates.dummies, least_spread)
             except CannotServe as reason:
                 untested = dict.fromkeys(["z", "n_controls", "further_than", "p_value"], math.nan)
                 rows.append(row | untested | {"note": str(reason)})

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from analysis.analyses.base import Analysis
@@ -13,11 +12,11 @@ from analysis.analyses.subject.settings import SubjectSettings
 from analysis.analyses.subject.steps import Excerpt, excerpt
 from analysis.engine.jobs import Engine
 from analysis.errors import CannotServe, InputError
-from analysis.inference.rank import Rank, rank
+from analysis.inference.rank import Rank, on_scales, rank
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature
 from analysis.measures.registry import MEASURING, QUICK
-from analysis.measures.values import Values, side_by_side
+from analysis.measures.values import Values
 from analysis.selection.cohort import choose_cohort, one_of
 from analysis.selection.scope import Scope
 from analysis.study.cleaning.settings import Cleaning
@@ -130,11 +129,11 @@ class Subject(Analysis[SubjectSettings]):
         rows = self.by_group(by_subject).get(self.cohort.reference_group, by_subject[:0])
         return rows.drop(self.subject, errors="ignore")
 
-    def _rank(self, wide: pd.DataFrame) -> Rank:
+    def _rank(self, wide: pd.DataFrame, least_spread: Sequence[float] | float = 0.0) -> Rank:
         controls, group = self.among_controls(wide).index, self.cohort.reference_group
         if len(controls) < MIN_CONTROLS:
             raise CannotServe(f"A comparison needs {MIN_CONTROLS} other subjects in “{group}”; it has {len(controls)}.")
-        return rank(wide, self.subject, controls, self.question.covariates.dummies)
+        return rank(wide, self.subject, controls, self.question.covariates.dummies, least_spread)
 
     @cached_property
     def mapped(self) -> Sequence[Values]:
@@ -143,13 +142,13 @@ class Subject(Analysis[SubjectSettings]):
     @cached_property
     def deviations(self) -> Rank:
         """By (a measure's short title, channel)."""
-        tables = {one.measure.short: np.log(one.table) if one.measure.skewed else one.table for one in self.mapped}
+        tables = {one.measure.short: one.scaled.table for one in self.mapped}
         return self._rank(pd.concat(tables, axis=1, names=["band", "channel"], sort=False))
 
     @cached_property
     def rank_in_every_measure(self) -> Rank:
         """As the Overview ranks them."""
-        return self._rank(side_by_side(self.every_measure))
+        return self._rank(*on_scales(self.every_measure))
 
     def signal(self, recording: Recording, start: float, length: float) -> Excerpt:
         arguments = self.pool.cleaned(recording), self.settings.only(Cleaning), start, length

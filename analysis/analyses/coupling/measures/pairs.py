@@ -23,6 +23,7 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
         title="number of coupled pairs",
         meaning="Pairs of electrodes that keep in step: in the task only, where there is a baseline.",
         compute=lambda: coupling.tally["selected"],
+        skewed="count",
     )
     for kind in TESTED_KINDS:
         yield measure(
@@ -32,6 +33,7 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
             meaning="The coupled pairs of this kind. A pair with one midline electrode goes with the other's side.",
             family=BY_KIND,
             compute=partial(coupling.tally.get, kind),
+            skewed="count",
             overview="",
         )
     name = measure_in_band(coupling.settings)

@@ -36,4 +36,5 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
             compute=functools.partial(lambda band: by_band()[band], band),
             needs="four good epochs that resolve the band",
             band=(low, high),
+            skewed="index",
         )

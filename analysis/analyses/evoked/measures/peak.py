@@ -18,7 +18,7 @@ def amplitude(evoked: Evoked, column: str) -> pd.Series:
 
 
 def measures(evoked: Evoked) -> list[Measure]:
-    measure = partial(Measure, source=CONVENTION, family=PEAK, needs="a peak within the window")
+    measure = partial(Measure, source=CONVENTION, family=PEAK, needs="a peak within the window", usual=True)
     return [
         measure(
             name="evoked_mean_amplitude",

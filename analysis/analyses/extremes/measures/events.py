@@ -15,6 +15,7 @@ def measures(extremes: Extremes) -> list[Measure]:
             unit="per hour",
             meaning="Stretches of extreme wavelet energy in an hour of good signal.",
             compute=lambda: extremes.people["events_per_hour"],
+            skewed="rate",
             higher="there are more extreme events in {first} than in {second}",
             lower="there are fewer extreme events in {first} than in {second}",
         ),
@@ -24,6 +25,7 @@ def measures(extremes: Extremes) -> list[Measure]:
             meaning="How far the largest wavelet energies leave their usual law, at the frequency where they do so "
             "most.",
             compute=lambda: extremes.people["h_relative"],
+            skewed="ratio",
             needs="enough maxima of the energy to fit their law",
         ),
         measure(
@@ -33,6 +35,7 @@ def measures(extremes: Extremes) -> list[Measure]:
             meaning="How long a subject's extreme events last. Not tested.",
             compute=lambda: extremes.people["mean_duration_s"],
             needs="an event",
+            skewed="size",
             family="",
             overview="",
         ),

@@ -19,8 +19,11 @@ def measures(analysis: Lateralization) -> list[Measure]:
         ratio,
         higher="asymmetry is stronger in {first} than in {second}",
         lower="asymmetry is weaker in {first} than in {second}",
+        skewed="size",
     )
-    by_channel = partial(Measure, source="Emelyanova (2024)", feature="channel", unit="× the head's mean", skewed=True)
+    by_channel = partial(
+        Measure, source="Emelyanova (2024)", feature="channel", unit="× the head's mean", skewed="ratio"
+    )
     return [
         signed(
             name="log_ratio",

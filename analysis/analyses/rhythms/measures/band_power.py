@@ -38,7 +38,8 @@ def measures(rhythms: Rhythms) -> Iterator[Measure]:
             needs="electrodes that the groups share",
             band=(low, high),
             absolute=rhythms.settings.power == "absolute",
-            skewed=rhythms.relative,
+            skewed="share" if rhythms.relative else "",
+            usual=True,
             at_a_glance=True,
         )
         yield power

@@ -22,6 +22,8 @@ def measures(rhythms: Rhythms) -> list[Measure]:
             source=CONVENTION,
             compute=lambda: ratio(rhythms, ["delta", "theta"], ["alpha", "beta"]),
             needs="electrodes that the groups share",
+            skewed="ratio",
+            usual=True,
         ),
         Measure(
             name="theta_beta_ratio",
@@ -30,5 +32,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
             source=CONVENTION,
             compute=lambda: ratio(rhythms, ["theta"], ["beta"]),
             needs="electrodes that the groups share",
+            skewed="ratio",
+            usual=True,
         ),
     ]

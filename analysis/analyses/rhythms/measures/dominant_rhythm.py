@@ -71,6 +71,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
             source=CONVENTION,
             compute=lambda: peak_frequency(rhythms),
             needs=f"a peak at the back of the head at {ALPHA_RANGE[0]:g}–{ALPHA_RANGE[1]:g} Hz",
+            usual=True,
         ),
         Measure(
             name="alpha_reactivity",
@@ -79,6 +80,8 @@ def measures(rhythms: Rhythms) -> list[Measure]:
             source=CONVENTION,
             compute=lambda: reactivity(rhythms),
             needs="posterior electrodes with eyes closed and open in one session",
+            skewed="loss",
+            usual=True,
         ),
         Measure(
             name="frontal_alpha_asymmetry",
@@ -87,5 +90,6 @@ def measures(rhythms: Rhythms) -> list[Measure]:
             source=CONVENTION,
             compute=lambda: frontal_asymmetry(rhythms),
             needs=f"the electrodes {LEFT} and {RIGHT}",
+            usual=True,
         ),
     ]
