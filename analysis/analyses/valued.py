@@ -18,7 +18,7 @@ from analysis.selection.scope import S
 
 
 class WithValues(WithFindings[S]):
-    """`declared` come from the registry. Its own tables of tests are views of what `result` gives."""
+    """`offered` come from the registry. Its own tables of tests are views of what `result` gives."""
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
@@ -26,11 +26,17 @@ class WithValues(WithFindings[S]):
         self._results: dict[tuple[str, Feature], Result] = {}
 
     @cached_property
-    def declared(self) -> list[Measure]:
+    def offered(self) -> list[Measure]:
+        """Every measure that it can give, those on request too. `values` and `result` serve them all."""
         return measures_of(self)
 
+    @cached_property
+    def declared(self) -> list[Measure]:
+        """Those in force: what its tables, the Overview and Subject hold."""
+        return [measure for measure in self.offered if measure.on_request in ("", *self.settings.also_test)]
+
     def measure(self, name: str, feature: Feature = "") -> Measure:
-        for measure in self.declared:
+        for measure in self.offered:
             if (measure.name, measure.feature) == (name, feature):
                 return measure
         raise CannotServe(f"With these settings there is no measure “{name}”.")
@@ -68,7 +74,7 @@ class WithValues(WithFindings[S]):
     def result(self, family: str, feature: Feature = "") -> Result:
         """The question's answer for a family of measures, less those that cannot be had."""
         if (family, feature) not in self._results:
-            found, lacking = self.available(m for m in self.declared if (m.family, m.feature) == (family, feature))
+            found, lacking = self.available(m for m in self.offered if (m.family, m.feature) == (family, feature))
             if not found:
                 raise CannotServe(next(iter(lacking.values()), "With these settings there is no such measure."))
             self._results[family, feature] = Result(self.question, found)

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal
 
+from pydantic import field_validator
+
 from analysis.settings import Settings, setting
 from analysis.study.text import listed
 
@@ -16,6 +18,7 @@ QUESTIONS: dict[Kind, str] = {
     "change": "Did it change?",
     "score": "Does it go with a score?",
 }
+ON_REQUEST = {"complexity": "Complexity", "graph": "Graph of coupled pairs"}  # the choices of `also_test`
 LENGTH, REJECTED = "recording_length", "share_rejected"
 DATE, DAY, DEVICE = "recording_date", "recording_day", "recording_device"
 # Hz. Each range has a fact of its own, or a line that everybody has would hide one that only some have.
@@ -70,6 +73,14 @@ class Selection(Settings):
         "The numeric column that the measures are correlated with. For a change, one that has a value at each visit.",
         formerly={1: "", 2: ""},
     )
+    also_test: tuple[str, ...] = setting(
+        (),
+        "Also test",
+        f"Measures that join the fixed list, and are corrected with it: {listed(ON_REQUEST)}. Choose before you see "
+        "the result.",
+        example="Nothing more",
+        formerly={1: (), 2: ()},
+    )
     paired_by: str = setting(
         "",
         "Belong together",
@@ -115,6 +126,13 @@ class Selection(Settings):
         "Open on the first session, and let groups that were recorded once stand against any session.",
         formerly={1: False},
     )
+
+    @field_validator("also_test")
+    @classmethod
+    def _on_request(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if unknown := [name for name in names if name not in ON_REQUEST]:
+            raise ValueError(f"There are no measures “{unknown[0]}”. The choices are: {', '.join(ON_REQUEST)}")
+        return tuple(name for name in ON_REQUEST if name in names)
 
     @property
     def filtered_columns(self) -> list[str]:

@@ -56,12 +56,14 @@ def _resolved(view: View, name: str) -> Any:
         return None
 
 
-def _list_control(name: str, place: str, value: tuple[str, ...], choices: Choices | None, **props: Any) -> Component:
+def _list_control(
+    name: str, place: str, value: tuple[str, ...], choices: Choices | None, empty: str, **props: Any
+) -> Component:
     binding = bound(name, place, list(value))
     if choices is None:
         return dmc.TagsInput(**binding, **props)
     data = options(choices) + options([item for item in value if item not in choices])
-    placeholder = None if value else "Automatic"
+    placeholder = None if value else empty
     return dmc.MultiSelect(data=data, searchable=True, placeholder=placeholder, **binding, **props)
 
 
@@ -115,7 +117,7 @@ def control(view: View, name: str, place: str) -> Component | None:
         labels = {str(item): about.labels.get(str(item), str(item)) for item in get_args(field.annotation)}
         return select(name, place, str(value), labels, **props)
     if isinstance(value, tuple):
-        return _list_control(name, place, value, choices, **props)
+        return _list_control(name, place, value, choices, about.example or "Automatic", **props)
     if not isinstance(value, str):
         return _number_control(view, name, place, value, field, **props)
     if choices is None:

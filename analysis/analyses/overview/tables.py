@@ -101,7 +101,7 @@ class Overview(WithMeasures[OverviewSettings]):
         return Result(self.question, [replace(one, table=one.table.reindex(subjects)) for one in tested])
 
     @cached_property
-    def declared(self) -> list[Measure]:
+    def offered(self) -> list[Measure]:
         return self.answer.measures
 
     def values(self, measure: Measure) -> Values:
