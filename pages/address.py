@@ -25,7 +25,7 @@ class Look(Settings):
 
 
 SHARED = {"study", *Look.model_fields, *Selection.model_fields, *Cleaning.model_fields}
-_NAMING = {"subject", "recording", "exclude", "exclude_files"}  # on any page, these hold subjects' or files' names
+_NAMING = {"subject", "recording", "exclude", "exclude_files", "guests"}  # on any page, these name subjects or files
 _SESSIONS = {
     "session",
     "versus",

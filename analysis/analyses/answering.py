@@ -51,7 +51,8 @@ class WithAnswers(WithValues[S]):
     @property
     def first_level(self) -> Self | None:
         """If this is a later level of a change: the analysis of the first, which it must measure alike."""
-        return self.like if isinstance(self.like, type(self)) and self.like.asks == "change" else None
+        like = self.like
+        return like if isinstance(like, type(self)) and like.asks == "change" and like is not self.hosts else None
 
     def settings_at(self, level: str) -> dict[str, Any]:
         """Those with which a later level is measured just as the first is."""

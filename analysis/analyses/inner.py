@@ -55,7 +55,9 @@ class InnerAnalyses:
             asked = {**self._asked, name: {**self._asked.get(name, {}), **changes}}
             one_level = {"question": "groups"} if changes else {}  # a change would choose its own session
             settings = settings_in_force(kind, host.study, asked, host, one_level)
-            inner = kind(host.study, settings, host.engine, asked=asked, cohort=self._cohort(settings))
+            cohort = self._cohort(settings)
+            hosts = cohort.hosts and kind(host.study, settings, host.engine, asked=asked, cohort=cohort.hosts)
+            inner = kind(host.study, settings, host.engine, asked=asked, cohort=cohort, like=hosts)
             self._analyses[key] = self._fit(inner)
         return self._analyses[key]
 

@@ -12,6 +12,7 @@ from analysis.selection.scope import Scope
 from analysis.selection.survey import cleaning_task
 from analysis.settings import Settings
 from analysis.study.cleaning.cleaned import with_unshared
+from analysis.study.cleaning.narrowing import on_cap
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.model import Recording
 
@@ -42,7 +43,10 @@ class Pool:
     def cleaned(self, recording: Recording) -> Task:
         """The recording's cleaning, which all analyses share; give it to a Task as an argument."""
         task = cleaning_task(recording, self._filtering, getattr(self._scope.settings, "part", "whole"))
-        if unshared := self._scope.unshared:
+        unshared = self._scope.unshared
+        if recording.subject in self._scope.study.guests and (usual := self._scope.usual_channels):
+            return Task(on_cap, task, tuple(sorted({*usual, *unshared})), tuple(sorted(unshared)), light=True)
+        if unshared:
             # Naming only those that it has keeps its results when another recording changes the others.
             unshared = unshared.intersection(self._scope.good_channels.get(recording, unshared))
         return Task(with_unshared, task, tuple(sorted(unshared)), light=True) if unshared else task

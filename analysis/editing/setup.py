@@ -42,6 +42,7 @@ def by_file(study: Study) -> pd.DataFrame:
 class Setup(Scope[Selection]):
     name = "setup"
     averages_sessions = False
+    takes_whole_study = True
 
     def default_condition(self) -> str:
         return ""

@@ -9,7 +9,7 @@ from analysis.analyses.registry import NAMES, analysis_class
 from analysis.editing.derived import check_columns, with_a_name
 from analysis.errors import InputError
 from analysis.selection.cohort import choose_cohort
-from analysis.selection.in_force import SHARED_TABLES, settings_in_force
+from analysis.selection.in_force import NAMING, SHARED_TABLES, settings_in_force
 from analysis.selection.pseudonyms import with_pseudonyms
 from analysis.selection.settings import Selection
 from analysis.study.decision_store import kinds
@@ -121,7 +121,7 @@ def _by_name(decision: AnyDecision, name_of: dict[str, str]) -> AnyDecision:
     }
     if isinstance(decision, kinds.Label) and decision.field == "subject":
         update["value"] = name_of.get(decision.value, decision.value)
-    if isinstance(decision, kinds.Setting) and isinstance(decision.value, list) and decision.name.startswith("exclude"):
+    if isinstance(decision, kinds.Setting) and isinstance(decision.value, list) and decision.name in NAMING:
         update["value"] = [name_of.get(str(item), item) for item in decision.value]
     return decision.model_copy(update=update)
 
@@ -133,6 +133,8 @@ def _check(study: Study, made: Sequence[AnyDecision]) -> None:
     if len(study.participants.columns) > MAX_TABLE_COLUMNS:
         raise InputError(f"A study can have up to {MAX_TABLE_COLUMNS:,} columns. Keep those that you need.")
     standing = [decision for decision in made if not decision.withdrawn]
+    if any(isinstance(decision, kinds.Guest) for decision in standing):
+        choose_cohort(study, Selection())
     named = {groups.column: groups for groups in study.decisions.of(kinds.Groups)}
     for cell in (decision for decision in standing if isinstance(decision, kinds.Cell) and decision.column in named):
         if numbers := merged_numbers(cell, named[cell.column]):

@@ -59,6 +59,8 @@ def _what(decision: kinds.Decision) -> str:
             return f"Groups of “{decision.column}”: {'; '.join(parts) or 'as in the table'}"
         case kinds.SubjectExclusion():
             return f"{decision.subject} excluded"
+        case kinds.Guest():
+            return f"{decision.subject} made a guest"
         case kinds.RecordingExclusion():
             return f"{decision.file} excluded"
         case kinds.Channel():

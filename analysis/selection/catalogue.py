@@ -69,7 +69,7 @@ class Catalogue:
 def listed_files(study: Study, annotations: bool, match_sessions: bool, sleep: bool) -> list[Recording]:
     """The study's recordings as the settings would have them read. This opens no file."""
     acquisitions = defaultdict(set)
-    for recording in study.recordings:
+    for recording in (r for r in study.recordings if r.subject not in study.guests):
         acquisitions[recording.subject, recording.session, recording.condition].add(recording.acquisition)
     # An acq- that tells one person's recordings apart is chosen like a session. One that names a device is not.
     repeated = {condition for (_, _, condition), names in acquisitions.items() if len(names) > 1}
@@ -103,13 +103,15 @@ def _with_blocks(study: Study, match_sessions: bool, sleep: bool, engine: Engine
     # A file that does not open stays whole; its analysis will give the reason.
     contents = {file: found for file, found in zip(files, outcomes, strict=True) if not isinstance(found, Failure)}
     divided = {file: found for file, found in contents.items() if found.blocks and not _is_one_state(file)}
-    unnamed = _name_of_the_unnamed(files, divided)
-    several = len({file.condition for file in divided}) > 1
-    spelling = {file.condition.casefold(): file.condition for file in files}
-
     slept = {file: found for file, found in contents.items() if not_awake(found.sleep)}
-    waking = AWAKE if slept and unnamed != REST and not any(file.condition for file in files) else unnamed
-    several_kinds = len({file.condition for file in files}) > 1
+
+    naming = [file for file in files if file.subject not in study.guests]  # a guest renames no condition
+    unnamed = _name_of_the_unnamed(naming, {file: divided[file] for file in naming if file in divided})
+    several = len({file.condition for file in naming if file in divided}) > 1
+    spelling = {file.condition.casefold(): file.condition for file in naming}
+    anyone_slept = any(file in slept for file in naming)
+    waking = AWAKE if anyone_slept and unnamed != REST and not any(file.condition for file in naming) else unnamed
+    several_kinds = len({file.condition for file in naming}) > 1
 
     own, blocks, entire, state_of, with_sleep = [], [], [], {}, set()
     for file in files:

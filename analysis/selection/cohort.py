@@ -5,16 +5,17 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from analysis.errors import InputError
 from analysis.lazy import cached_property
+from analysis.selection.guests import seen
 from analysis.selection.recording_columns import recording_columns
 from analysis.selection.settings import BASELINE, NO_COLUMN, RECORDING_FACTS, Selection
 from analysis.study.column_info import not_a_number
-from analysis.study.decision_store.kinds import Cut, Groups
+from analysis.study.decision_store.kinds import Cut, Groups, Guest
 from analysis.study.decision_store.state import Grouping
 from analysis.study.decision_store.table_kinds import Derived
 from analysis.study.listing.numbers import as_text
@@ -22,6 +23,7 @@ from analysis.study.model import Study
 
 EVERYONE = "everyone"
 NO_GROUP = "no group"
+GUESTS = "guests"  # the `group_of` of those who are measured and shown, and count in nothing
 MOST_LISTED = 12  # choices in a message
 MAX_GROUPS = 12
 FEW_CATEGORIES = 6
@@ -174,7 +176,7 @@ class Cohort:
     """A selection applied to a study."""
 
     column: str  # of the participants table, that forms the groups; "" if everyone is in one
-    group_of: dict[str, str]  # for everyone in the study
+    group_of: dict[str, str]  # for everyone in the study; GUESTS for a guest
     named_groups: list[str]
     all_groups: list[str]  # the controls after the others, so that every difference reads "patients minus controls"
     groups: list[str]  # the chosen ones
@@ -191,6 +193,18 @@ class Cohort:
     baseline: bool  # whether a change is also adjusted for each measure's first value
     paired_by: str  # the column that says who belongs together; "" if nobody does
     belongs_to: dict[str, str]  # for those who have a value in it, the number of their pair or family
+    all_guests: list[str] = field(default_factory=list)
+    hosts: "Cohort | None" = None  # only where guests have been let in, to be measured: the cohort without them
+
+    @cached_property
+    def guests(self) -> list[str]:
+        """The chosen ones. No filter and no choice of groups applies to them."""
+        return [subject for subject in self.all_guests if subject not in self.unticked]
+
+    @cached_property
+    def members(self) -> dict[str, str]:
+        """`group_of` without the guests."""
+        return {subject: group for subject, group in self.group_of.items() if subject not in self.all_guests}
 
     @cached_property
     def subjects(self) -> list[str]:
@@ -199,18 +213,33 @@ class Cohort:
     def less(self, other: "Cohort") -> "Cohort":
         """Without the subjects and recordings that are unticked in another."""
         return replace(
-            self, unticked=self.unticked | other.unticked, unticked_files=self.unticked_files | other.unticked_files
+            self,
+            unticked=self.unticked | other.unticked,
+            unticked_files=self.unticked_files | other.unticked_files,
+            hosts=self.hosts and self.hosts.less(other),
         )
 
+    def of_guests(self) -> "Cohort":
+        """The chosen guests alone, as the subjects of the one group GUESTS."""
+        return replace(self, groups=[GUESTS], eligible=self.guests, ungrouped=[], unfilterable={}, hosts=self)
+
     def around(self, person: str, others: Iterable[str] = ()) -> "Cohort":
-        """One person's group, the controls and any `others`; the person is in, whatever is chosen or ticked."""
+        """One person's group, the controls and any `others`; the person is in, whatever is chosen or ticked.
+
+        A guest comes without the other guests, as the one subject of the group GUESTS.
+        """
         wanted = {self.group_of[person], self.reference_group, *others}
         groups = [group for group in self.all_groups if group in wanted]
         ticked = self.passing - self.unticked
-        people = [s for s, group in self.group_of.items() if s == person or (group in groups and s in ticked)]
+        people = [s for s, group in self.members.items() if s == person or (group in groups and s in ticked)]
         incomplete = {subject: columns for subject, columns in self.incomplete.items() if subject != person}
         unticked = self.unticked - {person}
-        return replace(self, groups=groups, ungrouped=[], eligible=people, unticked=unticked, incomplete=incomplete)
+        near = replace(
+            self, groups=groups, ungrouped=[], eligible=people, unticked=unticked, incomplete=incomplete, hosts=None
+        )
+        if person not in self.all_guests:
+            return near
+        return replace(near, groups=[GUESTS, *groups], eligible=[person, *people], hosts=near)
 
 
 def _control_group(study: Study, column: str, named: list[str], chosen: str) -> str:
@@ -265,11 +294,22 @@ def _belonging(study: Study, name: str) -> tuple[str, dict[str, str]]:
     return column, {subject: str(at + 1) for subject, at in zip(values.index, values.factorize()[0], strict=True)}
 
 
+def guests_of(study: Study, selection: Selection) -> list[str]:
+    """Those whom the settings name, and those who were made guests in the browser."""
+    named = {one_of(subject, study.all_participants.index, "subject") for subject in selection.guests}
+    named |= {guest.subject for guest in study.decisions.of(Guest)}
+    return [subject for subject in study.participants.index if subject in named] if named else []
+
+
 def choose_cohort(study: Study, selection: Selection) -> Cohort:
+    whole = study.whole
+    guests = guests_of(whole, selection)
+    study = seen(whole, guests)
     column = _grouping_column(study, selection.group_by)
     values = as_groups(study, column) if column else pd.Series(math.nan, study.participants.index)
     if values.dtype.kind != "f":
         values = values.replace(ALL, f"{ALL} (group)")
+        values = values.replace(GUESTS, f"{GUESTS} (group)") if guests else values
     named = levels(values)
     if ordered := study.old_values.get(column) or grouping(study, column).names:  # it decides a difference's sign
         place = {name: at for at, name in enumerate(ordered.values())}
@@ -290,8 +330,8 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     reference_group = controls
     if not controls:
         reference_group = all_groups[1] if len(named) > 1 else all_groups[0]
-    unticked = {one_of(subject, study.all_participants.index, "subject") for subject in selection.exclude}
-    files = [recording.file for recording in study.all_recordings]
+    unticked = {one_of(subject, whole.all_participants.index, "subject") for subject in selection.exclude}
+    files = [recording.file for recording in whole.all_recordings]
     unticked_files = {one_of(file, files, "recording") for file in selection.exclude_files}
     passes = _passes(study, selection.where)
     passing = list(passes.index[passes.all(axis=1)])
@@ -306,7 +346,7 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     unknown = study.participants.filter(items=adjust).isna()
     return Cohort(
         column=column,
-        group_of=group_of,
+        group_of=group_of | dict.fromkeys(guests, GUESTS),
         named_groups=named,
         all_groups=all_groups,
         groups=[group for group in all_groups if group in chosen],
@@ -323,4 +363,5 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         baseline=baseline,
         paired_by=paired_by,
         belongs_to=belongs_to,
+        all_guests=guests,
     )

@@ -30,7 +30,7 @@ def _hidden_decision(decision: D, pseudonyms: Mapping[str, str], columns: set[st
         update["value"] = HIDDEN  # a session may be named by its date
     if isinstance(decision, Cell) and decision.column not in columns:
         update["value"] = HIDDEN
-    if isinstance(decision, Setting) and decision.name in ("pattern", "exclude", "exclude_files", "where"):
+    if isinstance(decision, Setting) and decision.name in ("pattern", "exclude", "exclude_files", "guests", "where"):
         update["value"] = HIDDEN
     if isinstance(decision, Setting) and decision.table in ("blocks", "events"):  # an annotation is free text
         update["name"] = HIDDEN

@@ -16,6 +16,7 @@ from analysis.study.model import Study
 SHARED_TABLES = ("cohort", "cleaning")  # of study.toml
 CODES_HIDE = "The codes hide the column"
 LEFT_OUT = ("exclude", "exclude_files")
+NAMING = (*LEFT_OUT, "guests")  # the settings that name subjects or files
 COHORT = Selection.model_fields.keys() - {"condition", "session", *LEFT_OUT}  # the settings that say who is compared
 
 
@@ -36,7 +37,7 @@ def settings_in_force(
 
     The host alone says who is compared, and whom it leaves out stays out. Only its own `overriding` goes before that.
     """
-    asked = asked or {}
+    asked, study = asked or {}, study.whole
     if host:
         general = {name: getattr(host.settings, name) for name in shared_settings(kind)}
         asked_of_host = {name: general[name] for name in general.keys() & asked.get(host.name, {}).keys()}
@@ -92,10 +93,10 @@ def _for_grouping(defaults: dict[str, Any], study: Study, group_by: Any) -> dict
 
 
 def _under_todays_names(settings: Selection, study: Study) -> Selection:
-    """Whoever is left out stays out when they, or their files, are renamed."""
+    """Whoever is left out, or a guest, stays so when they, or their files, are renamed."""
     today = study.decisions.former_names
     renamed = {
-        name: tuple(dict.fromkeys(today.get(one, one) for one in getattr(settings, name))) for name in LEFT_OUT if today
+        name: tuple(dict.fromkeys(today.get(one, one) for one in getattr(settings, name))) for name in NAMING if today
     }
     return settings.model_copy(update=renamed) if renamed else settings
 
@@ -105,9 +106,10 @@ def _under_codes(settings: Selection, study: PseudonymStudy) -> Selection:
     in_use = [settings.group_by, settings.score, *adjusted, *settings.filtered_columns]
     if hidden := next((name for name in in_use if name.lower() in study.hidden_columns), None):
         raise InputError(f"{CODES_HIDE} “{hidden}”, which may identify people. Show the names to use it.")
-    if not settings.exclude and not settings.exclude_files:
+    if not any(getattr(settings, name) for name in NAMING):
         return settings
     return settings.but(
         exclude=[study.pseudonym_of(subject, "subject") for subject in settings.exclude],
+        guests=[study.pseudonym_of(subject, "subject") for subject in settings.guests],
         exclude_files=[study.pseudonym_of(file, "recording") for file in settings.exclude_files],
     )

@@ -50,7 +50,10 @@ class PseudonymStudy(Study):
             return self.pseudonyms[name]
         if found := self._in_any_case.get(name.strip().casefold()):
             return found
-        raise InputError(f"A {what} that is to be left out is not in this study. Show the names to see which.")
+        raise InputError(f"A {what} that the settings name is not in this study. Show the names to see which.")
+
+    def coded_alike(self, part: Study) -> Study:
+        return with_pseudonyms(part)
 
     @cached_property
     def _in_any_case(self) -> dict[str, str]:
@@ -130,9 +133,9 @@ def _hidden_message(problem: Problem, study: Study) -> str:
 
 def with_pseudonyms(study: Study) -> PseudonymStudy:
     """A code depends on the name alone, so that links keep their meaning while the study grows."""
-    subjects = subject_codes(study.all_participants.index)
-    files = file_codes(study, subjects)
-    former = former_codes(study, subjects, files)
+    subjects = subject_codes(study.whole.all_participants.index)
+    files = file_codes(study.whole, subjects)
+    former = former_codes(study.whole, subjects, files)
     people = study.all_participants.rename(index=subjects)
     naming = _naming_columns(study)
     personal = [

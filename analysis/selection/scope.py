@@ -1,6 +1,6 @@
 """The people and recordings that a page looks at. A page that analyses nothing needs no more than this."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar
@@ -13,6 +13,8 @@ from analysis.lazy import cached_property
 from analysis.selection.choice import Choice
 from analysis.selection.cohort import Cohort, choose_cohort
 from analysis.selection.electrodes import unshared_channels
+from analysis.selection.guest_choice import GuestChoice
+from analysis.selection.guests import seen
 from analysis.selection.settings import Kind, Selection
 from analysis.selection.survey import Survey
 from analysis.study.cleaning.settings import Cleaning, Filtering
@@ -35,6 +37,7 @@ class Scope(Generic[S]):
     averages_sessions: ClassVar[bool] = True  # whether a subject's sessions would end up in one value
     takes_questions: ClassVar[bool] = False  # whether it follows the setting `question`
     serves_one_group: ClassVar[bool] = False  # whether it has an answer of its own where there are no groups to compare
+    takes_whole_study: ClassVar[bool] = False  # whether guests are in its `study` like anybody else
 
     def __init__(
         self,
@@ -50,16 +53,20 @@ class Scope(Generic[S]):
         """`cohort` and `recordings` stand in for those that the settings choose.
 
         Values that are set against those of another analysis are measured `like` it: on the same electrodes.
+
+        `self.study` knows nothing of the guests, unless the cohort has let them in, as that of `of_guests` has.
         """
-        self.study = study
         self.settings = settings
         self.engine = engine
         self.asked = asked or {}
         self.cohort = cohort or choose_cohort(study, settings)
+        has_guests = self.cohort.hosts is not None
+        self.study = study.whole if self.takes_whole_study else seen(study, self.cohort.all_guests, has_guests)
         self.like = like
         self.served: Callable[[], Mapping[str, Path]] | None = None  # under a server, all that it may open
         self.asks: Kind = settings.question if self.takes_questions else "groups"
-        self.choice = Choice(study, settings, self.cohort, engine, self.averages_sessions, self.asks == "change")
+        choose = GuestChoice if has_guests else Choice
+        self.choice = choose(self.study, settings, self.cohort, engine, self.averages_sessions, self.asks == "change")
         self._given_recordings = recordings
         self._surveys: dict[tuple[Cleaning | None, tuple[Recording, ...]], Survey] = {}
         self._varied: dict[Selection, Any] = {}
@@ -75,11 +82,33 @@ class Scope(Generic[S]):
         shared = {name: value for name, value in self.settings if name in kind.model.model_fields}
         settings = kind.model.parse(shared | {"condition": self.condition} | changes)
         cohort = None if "groups" in changes else self.cohort
+        like = like or (self.like if self.cohort.hosts else None)  # guests by themselves would set their own standard
         other = kind(
             self.study, settings, self.engine, asked=self.asked, cohort=cohort, recordings=recordings, like=like
         )
         other._surveys = self._surveys
         return other
+
+    @cached_property
+    def of_guests(self) -> Self | None:
+        """The same analysis of only the guests, measured like this one; None without any.
+
+        Its `study` has their rows of the participants table. If none of them can be measured, it raises CannotServe
+        as any analysis does, and its `excluded` says why.
+        """
+        if not self.cohort.guests or self.cohort.hosts:
+            return None
+        settings, cohort = self.settings.but(**self.pinned()), self.cohort.of_guests()
+        other = type(self)(self.study, settings, self.engine, asked=self.asked, cohort=cohort, like=self)
+        other._surveys, other.served = self._surveys, self.served
+        return other
+
+    @property
+    def hosts(self) -> Self | None:
+        """If it has guests in it: the same analysis without them, which alone decides how all are measured."""
+        if not self.cohort.hosts or not isinstance(self.like, type(self)):
+            return None
+        return self.like.hosts if self.like.cohort.hosts else self.like
 
     def pinned(self) -> dict[str, Any]:
         """What was left open in the settings, and must stay as it is when the same question is asked again."""
@@ -122,7 +151,7 @@ class Scope(Generic[S]):
 
     @cached_property
     def condition(self) -> str:
-        return self.choice.named_condition or self.default_condition()
+        return self.choice.named_condition or (self.hosts.condition if self.hosts else self.default_condition())
 
     @cached_property
     def session(self) -> str:
@@ -193,7 +222,8 @@ class Scope(Generic[S]):
     def _sides(self) -> dict[Recording, tuple[str, str]]:
         """The side of the comparison, and any later level, of each recording whose electrodes must be alike."""
         by_level = {"": self.surveyed} | self.later_recordings
-        return {r: (self.compared_as(r.subject), level) for level, own in by_level.items() for r in own}
+        members = [(level, r) for level, own in by_level.items() for r in own if r.subject not in self.study.guests]
+        return {r: (self.compared_as(r.subject), level) for level, r in members}
 
     @cached_property
     def good_channels(self) -> dict[Recording, tuple[str, ...]]:
@@ -215,3 +245,9 @@ class Scope(Generic[S]):
         for recording, channels in self.good_channels.items():
             groups[sides[recording], recording.condition].append(channels)
         return unshared_channels(groups.values())
+
+    @cached_property
+    def usual_channels(self) -> list[str]:
+        """Those that stand for the whole head in most of the members' recordings."""
+        having = Counter(name for channels in self.good_channels.values() for name in channels)
+        return [name for name, n in having.items() if 2 * n > len(self.good_channels) and name not in self.unshared]

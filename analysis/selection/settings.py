@@ -104,6 +104,12 @@ class Selection(Settings):
     )
     exclude: tuple[str, ...] = setting((), "Subjects left out", "Subjects to leave out.")
     exclude_files: tuple[str, ...] = setting((), "Recordings left out", "Single recordings to leave out, by file.")
+    guests: tuple[str, ...] = setting(
+        (),
+        "Guests",
+        "Subjects who are measured and shown, and count in no result. Those ticked in Set up are guests too.",
+        formerly={1: (), 2: ()},
+    )
     condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
     session: str = setting(
         AUTOMATIC, "Session", "The session to analyse: the first by default; “all”, or an empty name, averages them."

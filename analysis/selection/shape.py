@@ -33,7 +33,7 @@ def possible_questions(scope: Scope) -> list[Kind]:
 def _is_a_trial(scope: Scope) -> bool:
     """Whether most of those who are no controls came again."""
     cohort, followed = scope.cohort, _with_several(scope, "session")
-    patients = {subject for subject, group in cohort.group_of.items() if group != cohort.controls}
+    patients = {subject for subject, group in cohort.members.items() if group != cohort.controls}
     is_most = len(followed) >= FEWEST_FOLLOWED and 2 * len(followed & patients) > len(patients)
     return is_most and not followed.isdisjoint(cohort.eligible)
 
@@ -81,6 +81,6 @@ def suggested_question(scope: Scope) -> Kind:
         return "change"
     if settings.score:
         return "score"
-    if len(cohort.named_groups) > 1 or scope.serves_one_group or len(cohort.group_of) < FEWEST_FOLLOWED:
+    if len(cohort.named_groups) > 1 or scope.serves_one_group or len(cohort.members) < FEWEST_FOLLOWED:
         return "groups"
     return "score" if any(is_clinical(study, name) for name in score_columns(study, cohort)) else "groups"

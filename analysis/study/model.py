@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -102,6 +102,19 @@ class Study:
     # Under codes: each real name's code, and the study itself, for checks on hidden columns. Nothing of it may show.
     pseudonyms: Mapping[str, str] = field(default_factory=dict, kw_only=True, repr=False)
     uncoded: "Study | None" = field(default=None, kw_only=True, repr=False)
+    # An analysis sees a study without its guests; see selection/guests.py.
+    relist: "Callable[[frozenset[str]], Study] | None" = field(default=None, kw_only=True, repr=False)  # without some
+    part_of: "Study | None" = field(default=None, kw_only=True, repr=False)
+    guests: frozenset[str] = field(default=frozenset(), kw_only=True)  # those who have been added to it again
+
+    @property
+    def whole(self) -> "Study":
+        """As its folder has it, with the guests among everyone else."""
+        return self.part_of or self
+
+    def coded_alike(self, part: "Study") -> "Study":
+        """A part of `uncoded` under this study's codes."""
+        return part
 
     @property
     def all_recordings(self) -> tuple[Recording, ...]:

@@ -115,8 +115,8 @@ class Comparing(WithMeasures[CouplingSettings]):
     @cached_property
     def has_baseline(self) -> bool:
         """Whether a baseline is subtracted. It is so at every level, or at none."""
-        if self.first_level:
-            return self.first_level.has_baseline
+        if leader := self.first_level or self.hosts:
+            return leader.has_baseline
         return any(result.baseline for result in self._at_own_length.values())
 
     def settings_at(self, level: str) -> dict[str, Any]:

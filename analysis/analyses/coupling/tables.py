@@ -98,7 +98,8 @@ class Coupling(Comparing):
         rows = defaultdict(list)
         for recording, result in results.items():
             rows[key(recording)].append(result)
-        relative = self.has_baseline if self.first_level else any(result.baseline for result in results.values())
+        follows = self.first_level or self.hosts
+        relative = self.has_baseline if follows else any(result.baseline for result in results.values())
         shared = self.alike.channels if alike else {}
         only = {key(recording): shared[recording.subject] for recording in results if recording.subject in shared}
         return Networks(rows, self.settings, relative, self.unshared, only)

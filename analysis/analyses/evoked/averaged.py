@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.evoked import steps
-from analysis.analyses.evoked.averages import Aligned, align, align_with
+from analysis.analyses.evoked.averages import Aligned, align, align_guests, align_with
 from analysis.analyses.evoked.events import EventChoice, condition_with, probes
 from analysis.analyses.evoked.peaks import measure_peaks, peak_sensors
 from analysis.analyses.evoked.pooling import Pooling
@@ -51,8 +51,8 @@ class Averaged(WithMeasures[EvokedSettings]):
 
     @cached_property
     def events(self) -> EventChoice:
-        if self.first_level:
-            return self.first_level.events
+        if leader := self.first_level or self.hosts:
+            return leader.events
         lists = self._event_lists(self.recordings, main=True)
         texts = [(recording.subject, set(events.names.tolist())) for recording, events in lists.items()]
         hidden = {name for _, own in texts for name in own} - shown_events(self.study, texts)
@@ -72,6 +72,8 @@ class Averaged(WithMeasures[EvokedSettings]):
         averages = self.pool.gather({r: Task(steps.average, self._trials_task(r)) for r in self.recordings})
         if self.first_level:
             return align_with(self.first_level.aligned, averages, self.pool.left_out)
+        if self.hosts:
+            return align_guests(self.hosts.aligned, averages, self.pool.left_out)
         return align(averages, self.pool.left_out)
 
     @cached_property

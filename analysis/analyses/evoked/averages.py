@@ -138,6 +138,15 @@ def align(averages: Mapping[Recording, Average], left_out: dict[Recording, str])
     return Aligned(kept, channels)
 
 
+def align_guests(hosts: Aligned, averages: Mapping[Recording, Average], left_out: dict[Recording, str]) -> Aligned:
+    """Keep those that fit the channels, times and scale of a cohort without guests."""
+    odd = odd_amplitudes({r: _amplitude(average) for r, average in {**hosts.averages, **averages}.items()})
+    odd = {r: reason for r, reason in odd.items() if r not in hosts.averages}
+    if not (kept := _fitting(averages, _span(hosts.times), hosts.channels, odd, left_out)):
+        raise none_usable(left_out.values())
+    return Aligned(kept, hosts.channels)
+
+
 def _unlike(later: Average, first: Average) -> str:
     """Why the amplitudes of one subject's two recordings cannot be subtracted; "" if they can."""
     if later.unit != first.unit:

@@ -79,7 +79,7 @@ def spreadsheet(
         ({"column": "subject", "label": "Subject"}, subjects.to_series()),
         (
             {"column": "group", "label": "Group", "meaning": f"From “{cohort.column}”." if cohort.column else ""},
-            pd.Series(cohort.group_of),
+            pd.Series(cohort.members),
         ),
     ]
     people: list[Column] = [

@@ -42,6 +42,7 @@ class Review(Analysis[ReviewSettings]):
     model = ReviewSettings
     checks_balance = False
     averages_sessions = False
+    takes_whole_study = True
 
     def default_condition(self) -> str:
         return ""

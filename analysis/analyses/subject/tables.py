@@ -43,7 +43,7 @@ class Subject(Analysis[SubjectSettings]):
 
     def _fitted(self, inner: WithMeasures) -> WithMeasures:
         """On the electrodes that all chosen groups share, so that the person has the values of its own page."""
-        everyone = self._everyone.less(inner.cohort)
+        everyone = (self._everyone.hosts or self._everyone).less(inner.cohort)
         page = type(inner)(self.study, inner.settings, self.engine, asked=inner.asked, cohort=everyone)
         inner.condition = page.condition
         return inner.derive(type(inner), self._with_stand_ins(inner), like=page)

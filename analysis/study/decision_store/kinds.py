@@ -95,6 +95,14 @@ class SubjectExclusion(Decision):
     reason: Text = ""
 
 
+class Guest(Decision):
+    """Somebody who is measured and shown, and counts in nothing."""
+
+    about = ("subject",)
+    kind: Literal["guest"] = "guest"
+    subject: Name
+
+
 class Mark(Decision):
     """A judgement of one recording, which holds only for the content that was seen."""
 
@@ -188,6 +196,7 @@ AnyDecision = Annotated[
     | Cut
     | Groups
     | SubjectExclusion
+    | Guest
     | RecordingExclusion
     | Channel
     | Stretch

@@ -1,7 +1,7 @@
 """Which files of a folder are recordings, and whose."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -27,6 +27,10 @@ class Listed:
     recordings: list[Recording]
     is_bids: bool
     unlabelled: list[roster.Entry]  # as they are read before any label is applied
+
+    def without(self, subjects: Collection[str]) -> "Listed":
+        entries = [entry for entry in self.entries if entry.subject not in subjects]
+        return replace(self, entries=entries, recordings=[r for r in self.recordings if r.subject not in subjects])
 
 
 def list_recordings(

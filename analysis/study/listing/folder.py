@@ -3,7 +3,7 @@
 import json
 import os
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -14,7 +14,7 @@ from analysis.study.listing.apply_decisions.derived import with_derived
 from analysis.study.listing.apply_decisions.file_identity import follow_files
 from analysis.study.listing.apply_decisions.group_identity import follow_groups
 from analysis.study.listing.apply_decisions.groups import with_groups
-from analysis.study.listing.apply_decisions.marks import with_marks, without_excluded
+from analysis.study.listing.apply_decisions.marks import check_guests, with_marks, without_excluded
 from analysis.study.listing.apply_decisions.overlay import SUSPECTS, Overlay
 from analysis.study.listing.apply_decisions.settings import description_with
 from analysis.study.listing.apply_decisions.subject_identity import follow_subjects
@@ -126,6 +126,13 @@ def _remembered(root: Path, files: tuple[str, ...], stamp: str) -> Study:
 
 
 def _listed(root: Path, files: tuple[str, ...], stamp: str, decisions: Decisions, check_marks: bool) -> Study:
+    without = partial(_listed_without, root, files, stamp, decisions, check_marks)
+    return replace(without(frozenset()), relist=cache(without))
+
+
+def _listed_without(
+    root: Path, files: tuple[str, ...], stamp: str, decisions: Decisions, check_marks: bool, absent: frozenset[str]
+) -> Study:
     """No decision locks a study: those with which it does not open are set aside, with the reason."""
     misfit = None
     for is_suspect in (None, *SUSPECTS):
@@ -134,13 +141,16 @@ def _listed(root: Path, files: tuple[str, ...], stamp: str, decisions: Decisions
         if is_suspect and not overlay.drop(is_suspect, str(misfit)):
             continue
         try:
-            return _applied(root, files, stamp, overlay, check_marks)
+            return _applied(root, files, stamp, overlay, check_marks, absent)
         except InputError as error:
             misfit = misfit or error
     raise InputError(str(misfit))
 
 
-def _applied(root: Path, files: tuple[str, ...], stamp: str, overlay: Overlay, check_marks: bool) -> Study:
+def _applied(
+    root: Path, files: tuple[str, ...], stamp: str, overlay: Overlay, check_marks: bool, absent: frozenset[str]
+) -> Study:
+    """The `absent` subjects have no say in what a column holds or which folders are groups, and cause no problem."""
     problems = [
         Problem(f"The folder `{file}` cannot be opened.", file, left_out=True) for file in files if file[-1:] == "/"
     ]
@@ -151,6 +161,11 @@ def _applied(root: Path, files: tuple[str, ...], stamp: str, overlay: Overlay, c
     listed = list_recordings(root, files, description, table, overlay, problems)
     follow_subjects(overlay, listed.recordings, listed.unlabelled)
     follow_groups(overlay)
+    check_guests(overlay, listed.recordings)
+    gone = absent | {recording.file for recording in listed.recordings if recording.subject in absent}
+    if absent:
+        overlay.forget(gone)
+        listed = listed.without(absent)
     people = list_people(root, files, listed.entries, table, overlay, problems, overlay.former)
     participants, old_values, columns = with_derived(overlay, people.table, people.old_values, people.columns)
     participants, old_values = with_groups(overlay, participants, old_values)
@@ -162,6 +177,7 @@ def _applied(root: Path, files: tuple[str, ...], stamp: str, overlay: Overlay, c
     decisions, about_decisions = overlay.outcome()
     problems += about_decisions
     problems = [replace(found, message=readable(found.message), file=readable(found.file)) for found in problems]
+    problems = [found for found in problems if found.subject not in gone and found.file not in gone]
     problems.sort(key=lambda problem: not problem.confound)
     title = description.title or _bids_title(top) or readable(root.name)
     has = {"recordings": table or listed.is_bids or description.pattern, "participants": people.has_table}

@@ -136,6 +136,7 @@ def draw(view: View, key: str, headline: bool) -> Drawn:
 def apart_from_slides(study: Study) -> str:
     """Like the study's stamp, but it stays the same when only a slide has changed."""
     decided = [decision for decision in study.decisions.in_force if not isinstance(decision, Slide)]
+    study = study.whole
     parts = [study.root, study.title, study.all_recordings, study.problems, study.defaults, decided]
     return hashlib.sha256(ascii([*parts, study.all_participants.to_csv()]).encode()).hexdigest()
 

@@ -1,6 +1,6 @@
 """What is found out about the decisions while a study is listed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse
 from typing import Any
@@ -71,7 +71,15 @@ class Overlay:
 
     def set_aside(self, decision: Decision, message: str, file: str = "") -> None:
         self._outdated[decision.key] = decision
-        self.problems.append(Problem(message, file))
+        if message:
+            self.problems.append(Problem(message, file))
+
+    def forget(self, names: Collection[str]) -> None:
+        """Go on as if nothing had been decided about these subjects and files."""
+        kept = (
+            one for one in self.decisions.in_force if getattr(one, "subject", getattr(one, "file", "")) not in names
+        )
+        self.decisions = replace(self.decisions, in_force=tuple(kept))
 
     def drop(self, is_suspect: Suspicion, misfit: str) -> bool:
         """Set decisions aside before anything can apply them, and say whether there were any.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from analysis.study.decision_store.change import Roster
-from analysis.study.decision_store.kinds import Cell, Decision, SubjectExclusion
+from analysis.study.decision_store.kinds import Cell, Decision, Guest, SubjectExclusion
 from analysis.study.listing.apply_decisions.file_identity import EARLIER
 from analysis.study.listing.apply_decisions.overlay import Overlay, with_decisions
 from analysis.study.listing.roster import Entry
@@ -86,9 +86,9 @@ class _Typed:
         self._latest[cell.key] = "" if cell.withdrawn else cell.value, files
 
 
-def _under_todays_names(decision: Cell | SubjectExclusion, files: Files, today: _Today) -> list[Decision]:
+def _under_todays_names(decision: Cell | Guest | SubjectExclusion, files: Files, today: _Today) -> list[Decision]:
     names = {today.name_of(decision.subject, files)}
-    if isinstance(decision, SubjectExclusion):  # no recording comes back by being given to a new name
+    if not isinstance(decision, Cell):  # no recording comes into the results by being given to a new name
         names = (names & today.files_of.keys()) | today.made_of(files) or names
     if names == {decision.subject}:
         return [decision]
@@ -116,7 +116,7 @@ def follow_subjects(overlay: Overlay, recordings: Sequence[Recording], unlabelle
         for one in change.decisions:
             if (
                 not change.is_saved
-                or not isinstance(one, Cell | SubjectExclusion)
+                or not isinstance(one, Cell | Guest | SubjectExclusion)
                 or not (files := files_of(one.subject))
             ):
                 decisions.append(one)
