@@ -114,6 +114,7 @@ class Page:
     naming: Sequence[str] = ()  # parameters besides `subject` and `recording` that hold names, and so follow the codes
     passing: Sequence[str] = ()  # options that the top bar's links and the report leave behind
     personal: bool = False  # about one subject and the controls, whichever groups are chosen
+    sheet: Sequence[Sequence[Card]] = ()  # the cards on each page of what Print gives; that is then its report too
     slides: Sequence[str] = ()  # keys of the cards that open a first deck; of other pages it takes one figure
     any_condition: bool = False  # whether "all conditions" can be chosen
     in_bar: bool = True  # False for a place to work in: a link leads there, and the report and Present pass it over

@@ -83,9 +83,9 @@ def test_one_person_is_held_against_the_controls_in_it(get):
 
 
 def test_it_is_drawn_on_the_overview_and_on_subject(get):
-    report = get("/report/subject?subject=s7&overview.measure=amplitude_sd&classification.models=rhythms")
+    report = get("/report/overview?measure=amplitude_sd&classification.models=rhythms")
     figures = re.findall(r'<script[^>]*class="figure"[^>]*>(.*?)</script>', report, flags=re.DOTALL)
-    in_forest, as_points, on_subject = "Amplitude, patients (n = 16", '"s7 (patients): 2', "Amplitude (µV): "
+    in_forest, as_points = "Amplitude, patients (n = 16", '"s7 (patients): 2'
     assert any(in_forest in figure for figure in figures)
     assert any(as_points in figure and "Amplitude" in figure for figure in figures)
-    assert any(on_subject in figure.replace("\\u00b5", "µ") for figure in figures)
+    assert ">Amplitude (µV)</td>" in get("/report/subject?subject=s7&classification.models=rhythms")

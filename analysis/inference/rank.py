@@ -29,6 +29,15 @@ class Rank:
         return float(self.values["p_value"].min())
 
 
+def with_covariates(subject: str, controls: Iterable[str], covariates: pd.DataFrame | None) -> pd.DataFrame:
+    """The subject's covariates, and then those of each other control who has them all."""
+    people = [subject, *(control for control in controls if control != subject)]
+    given = (pd.DataFrame(index=people) if covariates is None else covariates.reindex(people)).dropna()
+    if subject not in given.index:
+        raise CannotServe(f"{subject} lacks a value that is adjusted for. Fill it in, or do not adjust for it.")
+    return given
+
+
 def on_scales(values: Sequence[Values]) -> tuple[pd.DataFrame, list[float]]:
     """The `values` and the `least_spread` with which to rank people in measures without features."""
     return side_by_side([one.scaled for one in values]), [one.scale.least_spread for one in values]
@@ -46,10 +55,7 @@ def rank(
     `values` may have gaps. `covariates` are numbers by subject; a control who lacks one is not counted. Without a
     `least_spread`, a value in which all the controls agree is passed over.
     """
-    people = [subject, *(control for control in controls if control != subject)]
-    given = (pd.DataFrame(index=people) if covariates is None else covariates.reindex(people)).dropna()
-    if subject not in given.index:
-        raise CannotServe(f"{subject} lacks a value that is adjusted for. Fill it in, or do not adjust for it.")
+    given = with_covariates(subject, controls, covariates)
     table = values.reindex(given.index).to_numpy(float)
     z, as_far, n_controls = rank_first(table, given.to_numpy(float), least_spread)
     compared = np.isfinite(z)

@@ -42,7 +42,7 @@ class Measure:
 
     overview: Literal["tested", "exported", ""] = "tested"  # Subject ranks a person in the tested ones too
     on_request: str = ""  # its name in the setting `also_test`, if it is computed only when asked for; so is its family
-    at_a_glance: bool = False  # whether it is on the first screen of Subject; only in a quick analysis
+    at_a_glance: bool = False  # whether Subject draws it, as points or as a map; only in a quick analysis
     short_title: str = ""  # beside others of its family, such as "alpha"
     higher: str = "{title} is higher in {first} than in {second}"
     lower: str = "{title} is lower in {first} than in {second}"

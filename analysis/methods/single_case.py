@@ -82,3 +82,41 @@ def rank_first(
     others = others[:, np.isfinite(own)]
     largest = np.array([np.nanmax(row) for row in others if np.isfinite(row).any()])
     return z[0], (largest[:, None] >= own - 1e-9).sum(axis=0), len(largest)
+
+
+def controls_like_first(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    """Return the values that the controls would have, had they the first subject's covariates.
+
+    Each is what the controls' straight line predicts for the first subject, plus that control's own residual. The
+    residuals are widened for having been fitted, and for how uncertain the prediction is (Davison and Hinkley, 1997).
+
+    Parameters
+    ----------
+    values : (subjects, features) array, any unit
+    covariates : (subjects, columns) array, any unit
+
+    Returns
+    -------
+    (subjects - 1, features) array, the unit of `values`
+        Without covariates, the controls' own values. NaN where the controls cannot predict the first subject.
+    """
+    controls = values[1:]
+    if not covariates.shape[1]:
+        return controls
+    design = np.column_stack([np.ones(len(values)), covariates - covariates.mean(axis=0)])
+    moved = np.full(controls.shape, np.nan)
+    patterns, pattern_of = np.unique(np.isfinite(controls), axis=1, return_inverse=True)
+    for number, present in enumerate(patterns.T):
+        if (n := present.sum()) <= FEWEST_SPARE:
+            continue
+        known = design[1:][present]
+        inverse = np.linalg.pinv(known, rcond=1e-10)
+        hat, weights = known @ inverse, design[0] @ inverse
+        if n - round(np.trace(hat)) < FEWEST_SPARE or not np.allclose(weights @ known, design[0], atol=1e-6):
+            continue
+        free = 1 - hat.diagonal()[:, None]
+        free[free < 1e-9] = np.nan
+        widening = np.sqrt((1 + weights @ weights) / free * (n - 1) / (n + 1))  # 1 if no covariate varies
+        cells = np.ix_(present, pattern_of.ravel() == number)
+        moved[cells] = weights @ controls[cells] + widening * (controls[cells] - hat @ controls[cells])
+    return moved

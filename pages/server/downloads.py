@@ -1,4 +1,4 @@
-"""Routes that give files: a card's table, and the report."""
+"""Routes that give files: a card's table, the report, and the sheet to print."""
 
 import io
 
@@ -9,9 +9,11 @@ from analysis.analyses.base import Analysis
 from analysis.errors import InputError
 from analysis.export import to_csv, to_excel
 from analysis.running.run import finish
+from analysis.wording import count
 from pages.address import Address
 from pages.page import Card
-from pages.server.report import Report
+from pages.server.report import Report, policy_of
+from pages.server.sheet import SCRIPT_THAT_PRINTS, Sheet
 from pages.server.workspace import Workspace
 from pages.site import page_at
 from pages.view import View
@@ -66,6 +68,10 @@ def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
 
 
 def add_downloads(server: Flask, workspace: Workspace) -> None:
+    def document(page: str) -> Report | Sheet:
+        address = _address(page)
+        return Sheet(workspace, address) if address.page.sheet else Report(workspace, address)
+
     @server.get("/download/<page>/<key>/<name>")
     def download(page: str, key: str, name: str) -> Response:
         view = workspace.view(_address(page))
@@ -78,12 +84,22 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
         if request.method == "DELETE":
             workspace.engine.cancel((tab, "report"))
             return jsonify(left=0)
-        return jsonify(left=Report(workspace, _address(page)).steps_left((tab, "report")))
+        return jsonify(left=document(page).steps_left((tab, "report")))
 
     @server.get("/report/<page>")
     def report(page: str) -> Response:
-        text = Report(workspace, _address(page)).html()
-        return _attachment(text.encode(errors="replace"), "eeg-report.html")
+        return _attachment(document(page).html().encode(errors="replace"), "eeg-report.html")
+
+    @server.get("/print/<page>")
+    def print_sheet(page: str) -> Response:
+        if not (address := _address(page)).page.sheet:
+            abort(404)
+        sheet = Sheet(workspace, address)
+        if left := sheet.steps_left("print"):
+            text = f"Preparing the sheet: {count(left, 'step')} to go. It will appear here."
+            return Response(text, headers={"Refresh": "1"}, mimetype="text/plain")
+        policy = {"Content-Security-Policy": f"{policy_of(SCRIPT_THAT_PRINTS)}; frame-ancestors 'none'"}
+        return Response(sheet.html(SCRIPT_THAT_PRINTS).encode(errors="replace"), headers=policy, mimetype="text/html")
 
     @server.errorhandler(InputError)
     def refuse(error: InputError) -> Response:

@@ -100,7 +100,7 @@ def guard(server: Flask, names: set[str], token: str | None, script_hashes: Iter
 
     @server.after_request
     def harden(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = policy
+        response.headers.setdefault("Content-Security-Policy", policy)  # a sheet to print brings its own
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "no-referrer"
         if not request.path.startswith(("/_dash-component-suites/", "/assets/")):

@@ -193,7 +193,8 @@ class _Drawing:
         # Another study, or codes, make it another set of cards: nothing of the old may be left off the screen.
         self.put("cards", shell.skeleton(page, view.analysis, of=f"{view.address.get('study')} {view.look.codes}"))
         self.put("picker", [shell.open_study_button(), *picker(view, list(self.workspace.studies()))])
-        self.put("question", [control(view, name, "question") for name in page.controls(view.analysis)])
+        controls = [control(view, name, "question") for name in page.controls(view.analysis)]
+        self.put("question", [*controls, shell.print_button()] if page.sheet else controls)
         drawer = self.request.drawer
         self.put("filters", filters_form(view) if drawer == "filters" else [])
         self.put("settings", [*settings_form(view), keep_settings_button(view)] if drawer == "settings" else [])

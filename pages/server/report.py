@@ -1,6 +1,7 @@
 """The report: the pages' own findings and cards in one HTML file that needs no network."""
 
 import datetime
+import functools
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +17,7 @@ from analysis.analyses.methods_text import cleaning_text, statistics_text
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.wording import not_reliable
 from analysis.editing.wording import decision_text, flow
-from analysis.engine.jobs import Pending
+from analysis.engine.jobs import Engine, Pending
 from analysis.errors import CannotServe, InputError
 from analysis.running.run import Listener, advance, finish
 from analysis.running.stored import settings_json, versions
@@ -40,7 +41,7 @@ from pages.widgets.table import TableText, texts
 MOST_ROWS = 40  # of a table; those who were left out are always listed in full
 TEXT_SIZE = 13
 PLACES = {"overview": -1, "cohort": 1}  # these chapters come before and after those of the analyses
-_DRAW = f"""
+DRAW = f"""
 const config = {json.dumps(style.GRAPH_CONFIG)};
 for (const figure of document.querySelectorAll("script.figure")) {{
   Plotly.newPlot(figure.previousElementSibling, {{ ...JSON.parse(figure.textContent), config: {{ ...config }} }});
@@ -139,7 +140,7 @@ def _makers(view: View) -> dict[str, Callable[[], Any]]:
     return makers
 
 
-def _part(view: View, name: str, make: Callable[[], Any]) -> Any:
+def remembered_part(view: View, name: str, make: Callable[[], Any]) -> Any:
     return view.remembered(("report", view.options, name), partial(or_refusal, make))
 
 
@@ -177,12 +178,21 @@ def _confounds(views: list[View], parts: dict[tuple[View, str], Any]) -> Iterato
                         yield view.address.page.title, caveat
 
 
-def printed(template: str, study: Study, **parts: Any) -> str:
-    """Fill report.html, or a template that extends it."""
+@functools.cache
+def _plotly() -> str:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def policy_of(script: str) -> str:
+    """For a file that runs nothing but Plotly and this."""
+    return content_policy("", map(script_hash, [_plotly(), script]))
+
+
+def printed(template: str, study: Study, script: str = DRAW, **parts: Any) -> str:
+    """Fill report.html, or a template like it. The script draws the figures."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.tests["refusal"] = lambda part: isinstance(part, Refusal)
-    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
     return environment.get_template(template).render(
         name=NAME,
         disclaimer=DISCLAIMER,
@@ -192,31 +202,38 @@ def printed(template: str, study: Study, **parts: Any) -> str:
         decision_notices=[*decision_notices(study.decisions), *(lapse.message for lapse in study.decisions.lapses)],
         versions=versions(),
         css=(Path(__file__).parents[2] / "assets" / "content.css").read_text(encoding="utf-8"),
-        scripts=[plotly, _DRAW],
-        policy=content_policy("", map(script_hash, [plotly, _DRAW])),
+        scripts=[_plotly(), script],
+        policy=policy_of(script),
         **parts,
     )
 
 
-class Report:
-    """Every page's view of one address. The Subject page is included only when it is the one on screen."""
+class Document:
+    """Parts that are made once their jobs are done."""
 
-    def __init__(self, workspace: Workspace, address: Address) -> None:
-        self.engine = workspace.engine
-        pages = [page for page in PAGES if page.in_bar and (page is address.page or not page.personal)]
-        self.views = [workspace.view(address.settled().on(page)) for page in pages]
-        self.steps: dict[tuple[View, str], Callable[[], Any]] = {}
-        for view in self.views:
-            for name, make in _makers(view).items():
-                self.steps[view, name] = partial(_part, view, name, make)
+    engine: Engine
+    steps: dict[Any, Callable[[], Any]]
 
     def steps_left(self, owner: object) -> int:
-        """Queue what the report still needs, without waiting for it."""
+        """Queue what it still needs, without waiting for that."""
         tasks = advance(self.engine, owner, list(self.steps.values()), {})
         if not tasks:
             return 0
         progress = self.engine.progress(tasks)
         return max(progress.total - progress.done, 1)  # what they give may call for further tasks
+
+
+class Report(Document):
+    """The view of one address on every page about the cohort."""
+
+    def __init__(self, workspace: Workspace, address: Address) -> None:
+        self.engine = workspace.engine
+        pages = [page for page in PAGES if page.in_bar and not page.personal]
+        self.views = [workspace.view(address.settled().on(page)) for page in pages]
+        self.steps = {}
+        for view in self.views:
+            for name, make in _makers(view).items():
+                self.steps[view, name] = partial(remembered_part, view, name, make)
 
     def check(self, listener: Listener) -> None:
         """Raise InputError for a wrong setting, and when no recording opens."""

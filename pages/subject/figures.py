@@ -1,18 +1,83 @@
 """The figures of the Subject page."""
 
 import math
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.analyses.subject.steps import Excerpt
 from analysis.methods.statistics import ALPHA
-from pages.figures.style import ACCENT, INK, MUTED, WASH, Figure, figure, label, rule, translucent
+from pages.figures.style import (
+    ACCENT,
+    CONTROLS_COLOUR,
+    INK,
+    MUTED,
+    PALETTE,
+    WASH,
+    Figure,
+    band,
+    figure,
+    label,
+    rule,
+    translucent,
+)
 
 _RED = "#d1495b"
 _REJECTED = translucent(_RED, 0.22)
 _MOST_NAMES = 70  # more would overlap, so on a dense cap only some traces are named
+MOST_PANELS = 6  # in a row
+_MOST_TICKS = 5  # under a panel
+_PEOPLE = ((INK, "solid", "circle"), (PALETTE[0], "dot", "square"))  # the subject, and a second person
+_RANGE = {"name": "controls' range", "legendrank": 2000}
+
+
+def _person(place: int, name: str) -> dict[str, Any]:
+    colour, dash, symbol = _PEOPLE[place]
+    line = {"color": colour, "dash": dash, "width": 2.5}
+    return {"type": "scatter", "name": name, "line": line, "marker": {"color": colour, "symbol": symbol, "size": 7}}
+
+
+def spectrum(
+    people: Mapping[str, pd.Series], controls: pd.DataFrame, bands: Mapping[str, tuple[float, float]], title: str
+) -> Figure:
+    """All are by frequency. `controls` has `low`, `median` and `high`."""
+    hover = {"mode": "lines", "hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>"}
+    traces = []
+    if len(known := controls.dropna()):
+        median = {"type": "scatter", "x": known.index, "y": known["median"], "showlegend": False}
+        traces.append(band(known.index, known["low"], known["high"], CONTROLS_COLOUR, showlegend=True, **_RANGE))
+        traces.append(median | hover | {"line": {"color": CONTROLS_COLOUR, "width": 1.5, "dash": "dash"}})
+    for place, (name, curve) in enumerate(people.items()):
+        traces.append(_person(place, name) | hover | {"x": curve.index, "y": curve})
+    edges = sorted({edge for own in bands.values() for edge in own})
+    x_axis = {"range": [controls.index.min(), controls.index.max()], "tickvals": [*edges, controls.index.max()]}
+    return figure(traces, "Frequency (Hz)", title, xaxis=x_axis, showlegend=True, legend={"traceorder": "normal"})
+
+
+def course(people: Mapping[str, pd.DataFrame], controls: pd.DataFrame, ticks: Sequence[str]) -> Figure:
+    """A panel for each measure. Each person has visits × measures, and `controls` the `low` and `high` of each."""
+    rows = math.ceil(len(controls) / MOST_PANELS)
+    grid = {"rows": rows, "columns": math.ceil(len(controls) / rows), "pattern": "independent"}
+    layout: dict[str, Any] = {"grid": grid | {"xgap": 0.32, "ygap": 0.52}, "annotations": [], "margin": {"t": 44}}
+    x, ends, step = np.arange(len(ticks)), [-0.4, len(ticks) - 0.6], math.ceil(len(ticks) / _MOST_TICKS)
+    traces = []
+    for index, (title, own) in enumerate(controls.iterrows()):
+        suffix = index + 1 if index else ""
+        panel = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+        if pd.notna(own["low"]):
+            traces.append(band(ends, [own["low"]] * 2, [own["high"]] * 2, CONTROLS_COLOUR, **panel))
+        for place, (name, table) in enumerate(people.items()):
+            line = {"mode": "lines+markers", "x": x, "y": table[title], "connectgaps": True, "showlegend": not index}
+            traces.append(_person(place, name) | line | panel | {"hovertemplate": "%{y:.3g}<extra></extra>"})
+        named = {"tickvals": x[::step], "ticktext": ticks[::step], "tickangle": 0}
+        layout[f"xaxis{suffix}"] = named | {"range": ends, "showgrid": False}
+        layout[f"yaxis{suffix}"] = {"nticks": 4}
+        above = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "yanchor": "bottom", "font": {"size": 12}}
+        layout["annotations"].append(label(textwrap.fill(title, 20), 0.5, 1, **above))
+    return figure(traces, showlegend=len(people) > 1, legend={"y": -0.1, "yanchor": "top"}, **layout)
 
 
 def deviations(rows: pd.DataFrame) -> Figure:

@@ -105,6 +105,10 @@ def open_study_button() -> html.Button:
     return button("Open study", "open-study", "button opens")
 
 
+def print_button() -> html.Button:
+    return button("Print", "print", title="Print a sheet about this person, in a new tab")
+
+
 def slot(page: Page, card: Card) -> str:
     return f"card-{page.name}-{card.key}"
 

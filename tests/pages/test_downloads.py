@@ -53,6 +53,7 @@ VIEWS = [
     "/extremes?bins=fine&frequency=10&adjust=age",
     "/extremes?group_by=sex&recording=eeg/C01_before_monitoring.edf",
     "/subject?subject=C01&adjust=age",
+    "/subject?subject=P02&second_person=P01",
     "/review?recording=eeg/P01_before_rest.edf&channel=Cz",
 ]
 

@@ -1,6 +1,7 @@
 """One person against the controls, in the measures of the other analyses."""
 
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,20 +10,31 @@ from analysis.analyses.base import Analysis
 from analysis.analyses.inner import InnerAnalyses
 from analysis.analyses.measuring import WithMeasures
 from analysis.analyses.subject.settings import SubjectSettings
+from analysis.analyses.subject.spectrum import head_spectra
 from analysis.analyses.subject.steps import Excerpt, excerpt
+from analysis.analyses.subject.visits import OwnVisits
 from analysis.engine.jobs import Engine
 from analysis.errors import CannotServe, InputError
+from analysis.inference.ranges import MIN_CONTROLS, ranges
 from analysis.inference.rank import Rank, on_scales, rank
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature
 from analysis.measures.registry import MEASURING, QUICK
+from analysis.measures.scales import SCALES, Scale
 from analysis.measures.values import Values
 from analysis.selection.cohort import choose_cohort, one_of
 from analysis.selection.scope import Scope
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording, Study
 
-MIN_CONTROLS = 3
+
+def _usual(analyses: InnerAnalyses, name: str) -> list[Values]:
+    try:
+        inner = analyses.get(name)
+        wanted = [measure for measure in inner.declared if measure.usual and not measure.feature]
+        return inner.available(wanted)[0] if wanted else []
+    except CannotServe:
+        return []
 
 
 class Subject(Analysis[SubjectSettings]):
@@ -40,6 +52,14 @@ class Subject(Analysis[SubjectSettings]):
         super().__init__(study, settings, engine, cohort=chosen.around(self.subject), **given)
         self._everyone = chosen.around(self.subject, chosen.groups)
         self.analyses = InnerAnalyses(self, self.asked, self._fitted)
+        self._with_everyone = InnerAnalyses(self, self.asked, self._widened)
+        self._beside: dict[str, Subject] = {}
+        self._visits: dict[str, OwnVisits] = {}
+
+    def _widened(self, inner: WithMeasures) -> WithMeasures:
+        """With all the chosen groups, and not just the person's own and the controls."""
+        everyone = self._everyone.less(inner.cohort)
+        return self._fitted(type(inner)(self.study, inner.settings, self.engine, asked=inner.asked, cohort=everyone))
 
     def _fitted(self, inner: WithMeasures) -> WithMeasures:
         """On the electrodes that all chosen groups share, so that the person has the values of its own page."""
@@ -104,7 +124,7 @@ class Subject(Analysis[SubjectSettings]):
         return inner
 
     def at_a_glance(self, feature: Feature) -> tuple[list[Values], dict[str, str]]:
-        """The values for the first screen, and by analysis why any are missing."""
+        """The values that the quick analyses show of a person, and by analysis why any are missing."""
         found, lacking = [], {}
         for name in QUICK:
             try:
@@ -115,6 +135,52 @@ class Subject(Analysis[SubjectSettings]):
                     raise
                 lacking[name] = str(reason)
         return found, lacking
+
+    def usual(self, names: Iterable[str]) -> list[Values]:
+        """The usual measures of these analyses that anybody has. It waits for no analysis that declares none."""
+        self.with_result(QUICK[0])
+        return [values for name in names for values in _usual(self.analyses, name)]
+
+    @cached_property
+    def further(self) -> list[Values]:
+        """The other measures that the Overview tests."""
+        self.with_result(QUICK[0])
+        summaries = self.analyses.summaries(list(MEASURING)).values()
+        return [values for summary in summaries for values in summary.tested if not values.measure.usual]
+
+    def why_none(self, values: Values) -> str:
+        """Why the subject has no value of a measure."""
+        left_out = self.analyses.get(values.measure.analysis).excluded
+        reasons = left_out.loc[left_out["subject"] == self.subject, "reason"].unique()
+        return values.left_out.get(self.subject) or " ".join(reasons)
+
+    def values_like(self, other: Values) -> Values | None:
+        """Of another person's measure, where it can be had here in the same condition."""
+        with contextlib.suppress(CannotServe):
+            inner = self.analyses.get(other.measure.analysis)
+            if inner.condition == other.condition:
+                return inner.values(inner.measure(other.measure.name, other.measure.feature))
+        return None
+
+    def beside(self, subject: str) -> "Subject":
+        """A second person, just as on their own page."""
+        if subject not in self._beside:
+            self._beside[subject] = Subject(
+                self.study, self.settings.but(subject=subject), self.engine, asked=self.asked
+            )
+        return self._beside[subject]
+
+    def visits(self, name: str) -> OwnVisits:
+        """In one analysis."""
+        if name not in self._visits:
+            self._visits[name] = OwnVisits(self.analyses.get(name), self.subject)
+        return self._visits[name]
+
+    @cached_property
+    def usual_of_everyone(self) -> list[Values]:
+        """The quick ones, in all the chosen groups."""
+        self.with_result(QUICK[0])
+        return [values for name in QUICK for values in _usual(self._with_everyone, name)]
 
     @cached_property
     def every_measure(self) -> list[Values]:
@@ -135,15 +201,33 @@ class Subject(Analysis[SubjectSettings]):
             raise CannotServe(f"A comparison needs {MIN_CONTROLS} other subjects in “{group}”; it has {len(controls)}.")
         return rank(wide, self.subject, controls, self.question.covariates.dummies, least_spread)
 
+    def rank_in_maps(self, mapped: Sequence[Values]) -> Rank:
+        """By (a measure's short title, channel)."""
+        tables = {one.measure.short: one.scaled.table for one in mapped}
+        return self._rank(pd.concat(tables, axis=1, names=["band", "channel"], sort=False))
+
     @cached_property
     def mapped(self) -> Sequence[Values]:
-        return self.at_a_glance("channel")[0]
+        """The usual measures by channel, on which the headline rests."""
+        first = self.with_result(QUICK[0])
+        return first.available(one for one in first.declared if one.usual and one.feature == "channel")[0]
 
     @cached_property
     def deviations(self) -> Rank:
-        """By (a measure's short title, channel)."""
-        tables = {one.measure.short: one.scaled.table for one in self.mapped}
-        return self._rank(pd.concat(tables, axis=1, names=["band", "channel"], sort=False))
+        return self.rank_in_maps(self.mapped)
+
+    def range_of(self, table: pd.DataFrame, scale: Scale = SCALES[""]) -> pd.DataFrame:
+        """For each feature: the subject's value, the controls' range and the percentile, following `adjust`."""
+        return ranges(table, scale, self.subject, self.among_controls(table).index, self.question.covariates.dummies)
+
+    def range_in(self, values: Values) -> pd.Series:
+        """The same, for a measure without features."""
+        return self.range_of(values.table, values.scale).iloc[0]
+
+    @cached_property
+    def spectrum(self) -> pd.DataFrame:
+        """The same by frequency, in dB."""
+        return self.range_of(head_spectra(self.with_result(QUICK[0]))).rename_axis("frequency")
 
     @cached_property
     def rank_in_every_measure(self) -> Rank:

@@ -1,0 +1,56 @@
+"""The sheet about one person: a page's finding and some of its cards, on a fixed number of A4 pages."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from analysis.analyses.methods_text import cleaning_text
+from analysis.running.run import finish
+from pages.address import Address
+from pages.page import Card
+from pages.server.report import DRAW, Document, PrintedCard, printed, printed_card, remembered_part
+from pages.server.workspace import Workspace
+
+SCRIPT = (Path(__file__).parent / "sheet.js").read_text(encoding="utf-8") + DRAW
+SCRIPT_THAT_PRINTS = f"{SCRIPT}\nsetTimeout(print, 300);"
+
+
+def _without_repeats(part: Any, said: set[str]) -> Any:
+    """Cards that stand alone on screen share a sheet, so what opens each of their captions is said once."""
+    if not isinstance(part, PrintedCard):
+        return part
+    first, *rest = part.shown.caption.split("\n")
+    lines = rest if first in said else [first, *rest]
+    said.add(first)
+    return replace(part, shown=replace(part.shown, caption=" ".join(filter(None, lines))))
+
+
+class Sheet(Document):
+    def __init__(self, workspace: Workspace, address: Address) -> None:
+        self.engine = workspace.engine
+        self._view = view = workspace.view(address.settled())
+        self._pages = address.page.sheet
+        makers: dict[str, Callable[[], Any]] = {"finding": partial(address.page.answer, view.analysis, view.options)}
+        makers |= {f"card {card.key}": partial(printed_card, view, card) for page in self._pages for card in page}
+        self.steps = {name: partial(remembered_part, view, name, make) for name, make in makers.items()}
+
+    def html(self, script: str = SCRIPT) -> str:
+        parts = dict(zip(self.steps, finish(self.engine, list(self.steps.values())), strict=True))
+        said: set[str] = set()
+        pages: list[list[tuple[Card, Any]]] = [
+            [(card, _without_repeats(parts[f"card {card.key}"], said)) for card in page] for page in self._pages
+        ]
+        analysis = self._view.analysis
+        return printed(
+            "sheet.html",
+            analysis.study,
+            script,
+            subject=analysis.subject,
+            found=parts["finding"],
+            pages=pages,
+            notices=self._view.notices,
+            codes=self._view.look.codes,
+            cleaning=cleaning_text(analysis.settings),
+        )

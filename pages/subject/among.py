@@ -1,0 +1,76 @@
+"""One person among the others."""
+
+from dataclasses import replace
+
+from analysis.analyses.subject.similar import distances
+from analysis.analyses.subject.tables import Subject
+from analysis.measures.registry import MEASURING
+from analysis.measures.values import side_by_side
+from analysis.wording import count, listed, number
+from pages.page import OPEN_SUBJECT, Card, Shown
+from pages.results.points import holding, panels
+from pages.subject.options import Options
+from pages.subject.words import in_words
+
+MOST_SIMILAR = 8
+
+
+def places(analysis: Subject, _: Options) -> Shown:
+    drawn, lacking = analysis.at_a_glance("")
+    caption = " ".join([f"{in_words(drawn)}.", *(f"Nothing from {MEASURING[n]}. {why}" for n, why in lacking.items())])
+    names = [
+        f"{one.measure.short} ({one.measure.unit.split()[0]})" if one.measure.unit else one.measure.short
+        for one in drawn
+    ]
+    shown = panels(analysis, drawn, caption, None, ring=analysis.subject)
+    return replace(shown, data=holding(None, side_by_side(drawn).set_axis(names, axis=1)))
+
+
+def similar(analysis: Subject, _: Options) -> Shown:
+    values = analysis.usual_of_everyone
+    rows, used = distances(values, analysis.subject)
+    titles = {one.measure.name: one.measure.title for one in values}
+    rows = rows.assign(differs_most_in=rows["differs_most_in"].map(titles).where(rows["distance"].notna(), ""))
+    rows.insert(0, "group", rows.index.map(analysis.cohort.group_of))
+    rows = rows.reset_index()
+    placed = rows.dropna(subset="distance")
+    caption = (
+        f"The nearest of {len(placed)} people, in {count(len(used), 'usual measure')}. Half of them all lie within "
+        f"{number(placed['distance'].median())}. This describes, and does not diagnose."
+    )
+    if len(placed) < len(rows):
+        caption += f" Too few of the measures: {listed(rows['subject'].drop(placed.index))}."
+    if analysis.question.covariates:
+        caption += f" Not adjusted for {analysis.question.covariates.words}."
+    table = placed.head(MOST_SIMILAR)
+    return Shown(
+        table=table.drop(columns="n_measures") if (table["n_measures"] == len(used)).all() else table,
+        data=rows,
+        caption=caption,
+        headings={"n_measures": "Measures"},
+        formats={"distance": "{:.2f}"},
+        who=" · ".join(
+            filter(None, [f"{analysis.subject} among the chosen groups", analysis.condition, analysis.session])
+        ),
+    )
+
+
+SIMILAR = Card(
+    key="similar",
+    title="The most similar people",
+    help="The distance is the typical difference between two people over the usual measures, in standard deviations; "
+    "0 is the same. Somebody is always nearest, however unlike they are. Age and the equipment make people alike too.",
+    hint="Click a name to open that subject. The download has everyone.",
+    show=similar,
+    width=5,
+)
+PLACES = Card(
+    key="places",
+    title="Their place among the others",
+    help="Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the "
+    "mean over all electrodes.",
+    hint=OPEN_SUBJECT,
+    show=places,
+    width=12,
+    height=290,
+)

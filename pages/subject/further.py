@@ -1,0 +1,68 @@
+"""The cards on the papers' own measures, and on all measures together."""
+
+import pandas as pd
+
+from analysis.analyses.subject.tables import Subject
+from analysis.wording import amounts, p_text
+from pages.coupling.heads import subject_heads, with_own_pairs
+from pages.page import Card, Shown
+from pages.results.points import axis_title
+from pages.subject import figures
+from pages.subject.options import Options
+from pages.subject.words import others, with_the_controls
+
+
+def every_measure(analysis: Subject, _: Options) -> Shown:
+    found, rows = analysis.rank_in_every_measure, []
+    for values in analysis.every_measure:
+        measure, own = values.measure, values.series[analysis.subject]
+        controls = analysis.among_controls(values.series.dropna())
+        mean, sd = controls.mean(), controls.std()
+        label = f"{axis_title(measure, between=' ')}: " + "{} against {} ({})".format(*amounts([own, mean, sd], sd))
+        about = {"measure": measure.name, "condition": values.condition, "value": own, "unit": measure.unit}
+        rows.append(about | {"n_controls": len(controls), "mean": mean, "sd": sd, "label": label})
+    data = pd.DataFrame(rows).join(found.values, on="measure")
+    caption = (
+        f"Their value against the mean (SD) of {others(analysis)}. A skewed measure has its z on a fitting "
+        "scale, such as the logarithm. The headline is about the maps. "
+        f"In these measures "
+        f"their largest deviation is further out than {found.further_than} of {found.n_controls}"
+    )
+    if found.testable:
+        caption += f" ({p_text(found.p_value)}, corrected for these measures but not for the maps). Filled: p < 0.05"
+    return Shown(
+        figures.deviations(data),
+        caption=f"{caption}.",
+        who=with_the_controls(analysis, found.n_controls),
+        height=80 + 20 * len(data),
+        data=data.drop(columns="label").assign(subject=analysis.subject),
+    )
+
+
+def pairs(analysis: Subject, _: Options) -> Shown:
+    coupling = analysis.with_result("coupling")
+    return Shown(
+        subject_heads(coupling, analysis.subject),
+        caption="A line joins two electrodes whose phases keep in step, as selected on the Coupling page.",
+        sizes=coupling.counts,
+        when=(coupling.condition, coupling.session),
+        data=with_own_pairs(coupling, [analysis.subject]),
+    )
+
+
+EVERY_MEASURE = Card(
+    key="every-measure",
+    title="Every measure against the controls",
+    help="The measures of the Overview. The grey zone holds about 95% of the controls, so among twenty "
+    "measures one outside it is normal. This describes a person and does not diagnose them.",
+    show=every_measure,
+    width=12,
+)
+PAIRS = Card(
+    key="pairs",
+    title="Their phase-coupled pairs",
+    help="The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are noisy.",
+    show=pairs,
+    width=8,
+    height=290,
+)
