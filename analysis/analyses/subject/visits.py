@@ -20,8 +20,11 @@ class OwnVisits:
 
     def _alone(self, analysis: WithMeasures, session: str) -> WithMeasures:
         own = [r for r in analysis.choice.select(analysis.condition, session) if r.subject == self._subject]
-        settings = analysis.settings.but(**analysis.settings_at(session) | {"session": session})
-        cohort = replace(analysis.cohort, eligible=[self._subject])
+        # A measure may choose further recordings. The settings cannot name a session that only a guest has.
+        settings = analysis.settings.but(**analysis.settings_at(session) | {"session": ""})
+        elsewhen = {r.file for r in analysis.choice.files if r.subject == self._subject and r.session != session}
+        unticked = analysis.cohort.unticked_files | elsewhen
+        cohort = replace(analysis.cohort, eligible=[self._subject], unticked_files=unticked)
         return type(analysis)(
             analysis.study,
             settings,

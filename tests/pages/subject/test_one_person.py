@@ -98,3 +98,12 @@ def test_the_first_screen_measures_nothing_but_rhythms(study, engine):
     finish(engine, [partial(step, view.analysis, view.options) for step in steps])
     for name in page.analysis.contains:
         assert ("measured" in vars(view.analysis.analyses.get(name))) == (name == "rhythms")
+
+
+@pytest.mark.parametrize("guest", ["", "&guests=P01"])
+def test_each_visit_has_the_values_that_the_table_gives_for_that_session(draw, demo_folder, guest):
+    course = draw(demo_folder, f"/subject?subject=P01{guest}")["course"].data.set_index(["session", "measure"])["value"]
+    after = draw(demo_folder, "/subject?subject=P01&session=after")
+    table = pd.concat(after[key].data for key in ("usual-measures", "evoked-measures")).set_index("label")["value"]
+    assert {"Alpha reactivity", "Evoked peak latency (s)"} < set(table.index)
+    assert course["after"][table.index].tolist() == pytest.approx(table.tolist())
