@@ -7,15 +7,17 @@ window.dashAgGridComponentFunctions = {
     return React.createElement("button", props, valueFormatted);
   },
 
-  Tick({ value, data, parameter }) {
+  // The list holds the unticked names or, with `picks`, the ticked ones.
+  Tick({ value, data, parameter, picks }) {
     const [ticked, setTicked] = React.useState(value);
     React.useEffect(() => setTicked(value), [value, data.name]);
     const onChange = () => {
       setTicked(!ticked);
       const others = window.eeg.list(parameter).filter((name) => name !== data.name);
-      window.eeg.set(parameter, ticked ? [...others, data.name] : others);
+      window.eeg.set(parameter, ticked === picks ? others : [...others, data.name]);
     };
-    const props = { type: "checkbox", checked: ticked, onChange, tabIndex: -1, "aria-label": `Include ${data.name}` };
+    const label = `${picks ? "Select" : "Include"} ${data.name}`;
+    const props = { type: "checkbox", checked: ticked, onChange, tabIndex: -1, "aria-label": label };
     return React.createElement("input", props);
   },
 };

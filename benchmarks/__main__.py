@@ -20,6 +20,7 @@ NAMES = (
     "faults",
     "question_faults",
     "questions",
+    "explore",
     "reading",
     "tables",
     "redraw",

@@ -11,6 +11,7 @@ import pandas as pd
 
 from analysis.analyses.base import Analysis
 from analysis.confounds.caveats import Caveat
+from analysis.confounds.looking import AFTER_LOOKING, CHOSEN_BY_LOOKING
 from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
@@ -71,6 +72,9 @@ class Shown:
     formats: Mapping[str, str] = field(default_factory=dict)  # column → format, such as "{:.0%}"
     click: Mapping[str, str] = field(default_factory=dict)  # column → the URL parameter that its cells set
     ticks: tuple[str, str] | None = None  # (column, list parameter): a row is ticked unless the list holds its value
+    picks: tuple[str, str] | None = None  # (column, list option): a row is ticked if the list holds its value
+    actions: Sequence[Any] = ()  # buttons that save a decision
+    changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # label → URL parameters to set together
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # further downloads, by file name
     buttons: Mapping[str, tuple[str, str | None]] = field(default_factory=dict)  # label → a URL parameter's new value
     links: Mapping[str, "Page"] = field(default_factory=dict)  # label → the page on which it opens this view
@@ -118,6 +122,7 @@ class Page:
     slides: Sequence[str] = ()  # keys of the cards that open a first deck; of other pages it takes one figure
     any_condition: bool = False  # whether "all conditions" can be chosen
     in_bar: bool = True  # False for a place to work in: a link leads there, and the report and Present pass it over
+    only_on_request: bool = False  # it has no finding, so a first deck lacks it, and only its own report has it
     only_edits: bool = False  # no link leads there on a read-only server
 
     @property
@@ -159,8 +164,9 @@ class Page:
             unreliable = ""
         caveats = found.caveats if found.checked else [*found.caveats, *analysis.caveats]
         urgent = [caveat.text for caveat in caveats if caveat.urgent and not caveat.confound]
+        looked = AFTER_LOOKING if any(caveat.text == CHOSEN_BY_LOOKING for caveat in caveats) else ""
         return Finding(
-            text=f"{found.text} {unreliable}".strip(),
+            text=" ".join(filter(None, [found.text, looked, unreliable])),
             detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
             warnings=[warning for warning in [*urgent, *found.warnings] if warning],
             caveats=caveats,

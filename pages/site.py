@@ -7,6 +7,7 @@ from pages.page import Page
 _PACKAGES = (
     "quality",
     "overview",
+    "explore",
     "lateralization",
     "rhythms",
     "coupling",

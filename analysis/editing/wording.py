@@ -94,6 +94,9 @@ def change_text(change: Change, decisions: Decisions) -> str:
         if text.startswith(_UNDID):
             return _REDID + text.removeprefix(_UNDID)
         return _UNDID + text.removeprefix(_REDID)
+    first = change.decisions[0] if change.decisions else None
+    if isinstance(first, kinds.ColumnNote) and first.field == "drawn":  # its cells follow
+        return decision_text(first)
     alike = Counter(map(decision_text, change.decisions[:_MOST_NAMED]))
     text = "; ".join(words if n == 1 else f"{words} ({n} times)" for words, n in alike.items())
     more = len(change.decisions) - _MOST_NAMED

@@ -87,6 +87,12 @@ class Selection(Settings):
         "A column that names matched pairs, twins or families. Shuffles and folds respect it.",
         formerly={1: "", 2: ""},
     )
+    looked_at: str = setting(
+        "",
+        "Chosen after looking",
+        "A column that was picked in Explore. A test of it then says that it was chosen after looking at the data.",
+        formerly={1: "", 2: ""},
+    )
     group_by: str = setting(
         "group", "Group by", f"The column of the participants table that forms the groups; “{NO_COLUMN}” makes one."
     )

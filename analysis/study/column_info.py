@@ -16,6 +16,7 @@ class ColumnInfo:
     doubted: tuple[float, ...] = ()  # numbers such as 999, which may stand for "unknown". Nobody has said yet
     impossible: tuple[float, ...] = ()  # those of them that no person can have, and that count as missing meanwhile
     words: tuple[str, ...] = ()  # such as "n.d.", which make text of a column that is mostly numbers
+    drawn_on: str = ""  # what of the EEG its groups were picked by, if they were
 
     @property
     def counted_doubts(self) -> list[float]:

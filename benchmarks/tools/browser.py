@@ -26,7 +26,7 @@ _TIMED = """(action) => new Promise((resolve) => {
   });
   observer.observe(document.querySelector("main"), { subtree: true, childList: true, characterData: true });
   observer.observe(root, { attributeFilter: ["data-state"] });
-  if (action.untick) eeg.set("exclude", [action.untick]);
+  if (action.name) eeg.set(action.name, action.value);
   else document.querySelector(`nav a[href^="${action.page}?"]`).click();
   const timer = setInterval(() => {
     if (root.dataset.state !== "ready" || unpainted || performance.now() - painted < STILL_MS) return;
@@ -51,9 +51,14 @@ def opened(browser: Browser, url: str) -> Page:
     return page
 
 
+def set_parameter(page: Page, name: str, value: str | list[str]) -> float:
+    """Seconds until the page is drawn with it, as after a control or the lasso has set it."""
+    return page.evaluate(_TIMED, {"name": name, "value": value})
+
+
 def untick(page: Page, subject: str) -> float:
     """Seconds until the page is drawn without that subject. The tick of the Cohort page makes the same call."""
-    return page.evaluate(_TIMED, {"untick": subject})
+    return set_parameter(page, "exclude", [subject])
 
 
 def turn_to(page: Page, path: str) -> float:

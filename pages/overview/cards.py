@@ -38,7 +38,7 @@ class Options(AskedOptions):
     column: str = setting("", "Against", "A numeric column of the participants table; the groups if empty.")
 
 
-def _page(name: str) -> Page:
+def page_of(name: str) -> Page:
     return importlib.import_module(f"pages.{name}.page").PAGE
 
 
@@ -117,7 +117,7 @@ def with_link(analysis: Overview, shown: Shown, measure: Measure, **options: str
     """To the measure's own page, which left to itself may open on another question."""
     return replace(
         shown,
-        links={f"Open {MEASURING[measure.analysis]}": _page(measure.analysis)},
+        links={f"Open {MEASURING[measure.analysis]}": page_of(measure.analysis)},
         link_parameters=analysis.analyses.unlike_its_page(measure.analysis) | {"question": analysis.asks, **options},
     )
 
@@ -147,7 +147,7 @@ def accuracy(analysis: Overview, _: Options) -> Shown | None:
         caveats=classification.caveats,
         sizes=classification.counts,
         when=(classification.condition, classification.session),
-        links={"Open Classification": _page("classification")},
+        links={"Open Classification": page_of("classification")},
         link_parameters=analysis.analyses.unlike_its_page(Classification.name),
     )
 

@@ -59,7 +59,8 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         faults += view.notices
         about_decisions = [*shell.decision_notices(view.analysis.study.decisions), *view.analysis.lapses]
         other_names = workspace.switch_codes(address, not look.codes)
-        lists = {name: list(value) for name, value in view.analysis.settings if isinstance(value, tuple)}
+        values = [*view.analysis.settings, *view.options]
+        lists = {name: list(value) for name, value in values if isinstance(value, tuple)}
         drawing.page(view)
     drawing.put("top", shell.top_bar(address, PAGES, look, other_names, address.on(SLIDES_PAGE)))
     drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault, *about_decisions]))

@@ -173,7 +173,7 @@ def _body(view: View, card: Card, shown: Shown, text_size: int) -> Component | N
         named: Props = {"aria-label": f"{shown.title or card.title}. {shown.caption}", "data-zoom": shown.zoom}
         return html.Div(graph, className="plot", role="img", style={"--height": f"{height / 16}rem"}, **named)
     if shown.table is not None:
-        return table_widget(shown, key, height, view.analysis.settings)
+        return table_widget(shown, key, height, view.options if shown.picks else view.analysis.settings)
     return None
 
 
@@ -186,8 +186,11 @@ def _buttons(view: View, card: Card, shown: Shown) -> html.Div | None:
     buttons: list[Component] = [
         button(f"Download {name}", "download", file=f"{card.key}/{name}") for name in shown.files
     ]
+    buttons += shown.actions
     for text, page in shown.links.items():
         buttons.append(html.A(text, href=str(view.address.on(page).setting(shown.link_parameters)), className="button"))
+    for text, parameters in shown.changes.items():
+        buttons.append(html.A(text, href=str(view.address.but(**parameters)), className="button"))
     if shown.buttons:
         buttons += [_pick_button(text, parameter, value) for text, (parameter, value) in shown.buttons.items()]
     elif getattr(view.options, shown.zoom, None):

@@ -118,14 +118,14 @@ def _grid_column(text: TableText, index: int, clicks: dict[str, str]) -> dict[st
     return definition
 
 
-def _tick_column(parameter: str) -> dict[str, Any]:
+def _tick_column(parameter: str, picks: bool) -> dict[str, Any]:
     return {
         "field": "ticked",
-        "headerName": "In",
+        "headerName": "Pick" if picks else "In",
         "width": 64,
         "pinned": "left",
         "cellRenderer": "Tick",
-        "cellRendererParams": {"parameter": parameter},
+        "cellRendererParams": {"parameter": parameter, "picks": picks},
         "cellDataType": False,
     }
 
@@ -138,19 +138,19 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, settings: An
     for number, (row, values) in enumerate(zip(text.rows, sortable, strict=True)):
         fields = {f"v{index}": value for index, value in enumerate(values)}
         data.append({"row": str(number), "t": row, **fields})
-    if shown.ticks:
-        column, parameter = shown.ticks
-        unticked = set(getattr(settings, parameter))
+    if ticks := shown.ticks or shown.picks:
+        column, parameter = ticks
+        listed, picks = set(getattr(settings, parameter)), bool(shown.picks)
         for record, name in zip(data, table[column], strict=True):
-            record.update(ticked=name not in unticked, name=name)
-        columns.insert(0, _tick_column(parameter))
+            record.update(ticked=(name in listed) == picks, name=name)
+        columns.insert(0, _tick_column(parameter, picks))
     grid = dag.AgGrid(
         id={"grid": key},
         rowData=data,
         columnDefs=columns,
         defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True},
         getRowId="params.data.row",
-        rowClassRules={"unticked": "params.data.ticked === false"},
+        rowClassRules={"picked": "params.data.ticked"} if shown.picks else {"unticked": "params.data.ticked === false"},
         dashGridOptions={
             "rowHeight": 36,
             "enableCellTextSelection": True,
@@ -170,6 +170,6 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, settings: An
 def table_widget(shown: Shown, key: str, height: int, settings: Any) -> html.Div:
     assert shown.table is not None
     table = shown.table.head(GRID_ROWS)
-    if len(table) <= shown.rows and not shown.ticks:
+    if len(table) <= shown.rows and not (shown.ticks or shown.picks):
         return _plain(shown, table)
     return _grid(shown, table, key, height, settings)

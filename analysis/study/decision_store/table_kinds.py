@@ -57,12 +57,15 @@ class Import(Decision):
 
 
 class ColumnNote(Decision):
-    """One thing about a column of the participants table. `missing` and `real` list codes, such as "999; -99"."""
+    """One thing about a column of the participants table.
+
+    `missing` and `real` list codes, such as "999; -99". `drawn` names what of the EEG its groups were picked by.
+    """
 
     about = ("column", "field")
     kind: Literal["column_note"] = "column_note"
     column: Name
-    field: Literal["label", "unit", "holds", "missing", "real", "describes"]
+    field: Literal["label", "unit", "holds", "missing", "real", "describes", "drawn"]
     value: Text = ""
 
     @model_validator(mode="after")
@@ -74,6 +77,8 @@ class ColumnNote(Decision):
         return self
 
     def words(self) -> str:
+        if self.field == "drawn":
+            return f"Column “{self.column}” drawn in Explore" + (f", on {self.value}" if self.value else "")
         if self.field == "real":
             return f"Column “{self.column}”: “{self.value}” is a real value"
         if self.field == "describes" and self.value:

@@ -206,5 +206,6 @@ def presented_pages() -> list[Page]:
 
 def opening_pages() -> list[Page]:
     """Those of a first deck. The ones that name their slides sum up the study, and come first."""
-    pages = [page for page in presented_pages() if page.slides or not (page is HOME or page.personal)]
+    pages = [page for page in presented_pages() if not page.only_on_request]
+    pages = [page for page in pages if page.slides or not (page is HOME or page.personal)]
     return sorted(pages, key=lambda page: not page.slides)

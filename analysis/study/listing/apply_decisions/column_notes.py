@@ -59,7 +59,7 @@ def with_notes(
     columns, infos, old_values = {}, {}, dict(old_values)
     for name, column in people.items():
         own, said = _described(name, described), notes.get(name, {})
-        info = ColumnInfo(said.get("label", own.label), said.get("unit", own.unit))
+        info = ColumnInfo(said.get("label", own.label), said.get("unit", own.unit), drawn_on=said.get("drawn", ""))
         kind = said.get("holds") or (CATEGORY if _NUMBERED.fullmatch(name) and name not in cut_from else "")
         if name == "group":
             kind = CATEGORY

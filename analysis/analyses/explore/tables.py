@@ -1,0 +1,165 @@
+"""Every measure, column and fact of a cohort, to look at. It tests no question."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from analysis.analyses.base import Analysis
+from analysis.analyses.explore.resemblance import Resemblance, resemblance
+from analysis.analyses.explore.settings import ExploreSettings
+from analysis.analyses.explore.variables import COLUMN, FACT, Variable, column_variable, fact_variable
+from analysis.analyses.inner import InnerAnalyses
+from analysis.analyses.overview.tables import Overview
+from analysis.analyses.rhythms.tables import Rhythms
+from analysis.analyses.subject.spectrum import head_spectra
+from analysis.confounds.same_person import same_people_text
+from analysis.errors import CannotServe, InputError
+from analysis.lazy import cached_property
+from analysis.measures.measure import Measure
+from analysis.measures.registry import MEASURING, QUICK
+from analysis.measures.values import Values
+from analysis.study.column_info import column_title
+from analysis.study.model import Recording
+
+
+class Explore(Analysis[ExploreSettings]):
+    name = "explore"
+    model = ExploreSettings
+    contains = (Overview.name, *MEASURING)
+    checks_balance = False
+
+    def __init__(self, *arguments: Any, **given: Any) -> None:
+        super().__init__(*arguments, **given)
+        self._variables: dict[str, Variable] = {}
+
+    @cached_property
+    def overview(self) -> Overview:
+        """Its list of measures says who resembles whom, and its analyses give every value."""
+        return InnerAnalyses(self, self.asked).get(Overview.name)
+
+    @property
+    def rhythms(self) -> Rhythms:
+        """The analysis that asks least of a recording. Whom it leaves out has no place here."""
+        return self.overview.analyses.get(Rhythms.name)
+
+    @cached_property
+    def condition(self) -> str:
+        return self.rhythms.condition
+
+    @cached_property
+    def session(self) -> str:
+        return self.rhythms.session
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return self.rhythms.recordings
+
+    @cached_property
+    def measured(self) -> Mapping[Recording, Any]:
+        try:
+            return self.rhythms.measured
+        finally:
+            self.pool.left_out.update(self.rhythms.pool.left_out)
+
+    @cached_property
+    def guests(self) -> list[str]:
+        return sorted(self.cohort.guests)
+
+    @cached_property
+    def subjects(self) -> pd.Index:
+        """Everyone who is chosen, with a value or without. Guests come last."""
+        return pd.Index([*self.cohort.subjects, *self.guests], name="subject")
+
+    # What can be drawn
+
+    def _measures_of(self, page: str) -> Iterator[Measure]:
+        with suppress(InputError):
+            yield from (measure for measure in self.overview.analyses.get(page).offered if not measure.feature)
+
+    @cached_property
+    def facts(self) -> list[Variable]:
+        values = self.rhythms.recorded.balance.values
+        shown = {fact: own for fact, own in values.items() if not (fact.supporting or fact.of_subject)}
+        if guests := self.rhythms.of_guests:
+            with suppress(CannotServe):
+                theirs = guests.recorded.balance.values
+                shown = {fact: pd.concat([own, theirs[fact]]) if fact in theirs else own for fact, own in shown.items()}
+        return [fact_variable(fact, own, self.subjects) for fact, own in shown.items() if own.nunique() > 1]
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The one that forms the groups comes first."""
+        having = [str(name) for name, own in self.study.participants.loc[self.cohort.subjects].items() if own.count()]
+        return sorted(having, key=lambda name: name != self.cohort.column)
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """Titles by key. A slow analysis's measures join them when it has finished, unless it gave none."""
+        finished = self.overview.analyses.finished
+        if (key := tuple(finished)) not in self._choices:
+            pages = [page for page in MEASURING if (finished[page].subjects if page in finished else page in QUICK)]
+            measures = {measure.name: measure.heading for page in pages for measure in self._measures_of(page)}
+            columns = {COLUMN + name: column_title(self.study.columns, name) for name in self.columns}
+            self._choices[key] = measures | columns | {one.key: f"Recording: {one.title}" for one in self.facts}
+        return self._choices[key]
+
+    @cached_property
+    def _choices(self) -> dict[tuple[str, ...], dict[str, str]]:
+        return {}
+
+    def _with_guests(self, values: Values, scaled: bool = False) -> pd.Series:
+        found = [values]
+        if guests := self.overview.analyses.get(values.measure.analysis).of_guests:
+            with suppress(CannotServe):
+                found.append(guests.values(guests.measure(values.measure.name)))
+        return pd.concat([(one.scaled if scaled else one).series for one in found]).reindex(self.subjects)
+
+    def _variable(self, key: str) -> Variable:
+        if key.startswith(COLUMN) and key.removeprefix(COLUMN) in self.columns:
+            return column_variable(self, self.rhythms.of_guests, key.removeprefix(COLUMN), self.subjects)
+        if key.startswith(FACT) and (facts := [one for one in self.facts if one.key == key]):
+            return facts[0]
+        for page in MEASURING if not key.startswith((COLUMN, FACT)) else ():
+            for measure in (one for one in self._measures_of(page) if one.name == key):
+                try:
+                    values = self.overview.analyses.get(page).values(measure)
+                except CannotServe as reason:
+                    raise CannotServe(f"Nobody has a value for {measure.title}. {reason}") from None
+                return Variable(key, measure.title, self._with_guests(values), measure.unit, measure=measure)
+        raise CannotServe("These subjects do not have what the link names for an axis or the colour. Choose again.")
+
+    def variable(self, key: str) -> Variable:
+        """A measure is computed when it is first asked for."""
+        if key not in self._variables:
+            self._variables[key] = self._variable(key)
+        return self._variables[key]
+
+    @cached_property
+    def spectra(self) -> pd.DataFrame:
+        """Subjects × frequencies, over the whole head."""
+        parts = [head_spectra(self.rhythms)]
+        if guests := self.rhythms.of_guests:
+            with suppress(CannotServe):
+                parts.append(head_spectra(guests))
+        return pd.concat(parts)
+
+    @cached_property
+    def resemblance(self) -> Resemblance:
+        tested = [values for summary in self.overview.given.values() for values in summary.tested]
+        table = pd.concat([self._with_guests(values, scaled=True) for values in tested], axis=1)
+        return resemblance([values.measure for values in tested], table, self.guests, self.pool)
+
+    @cached_property
+    def parting(self) -> list[Variable]:
+        """The columns and facts that tell its subgroups apart, if it has any."""
+        if not self.resemblance.subgroup:
+            return []
+        return self.resemblance.parted_by([*(self.variable(COLUMN + name) for name in self.columns), *self.facts])
+
+    @property
+    def repeated(self) -> str:
+        """Who seems to be in it more than once, in words. Such people resemble each other."""
+        people = self.rhythms.recorded.same_people
+        return same_people_text(people) if people else ""

@@ -1,0 +1,80 @@
+"""Anything that a subject has one value of: a measure, a column of the participants table, or a fact of a recording."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from analysis.confounds.fact import Fact
+from analysis.measures.measure import Measure
+from analysis.selection.cohort import MAX_GROUPS, as_groups, levels
+from analysis.selection.scope import Scope
+from analysis.study.column_info import column_title
+from analysis.study.listing.numbers import as_text
+
+COLUMN, FACT = "column:", "fact:"  # start a key; that of a measure is its name
+OTHERS = "other values"
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    key: str
+    title: str  # as within a sentence
+    values: pd.Series  # by subject: numbers, or the names of categories
+    unit: str = ""
+    categories: Sequence[str] = field(default_factory=list)  # in their order; none for numbers
+    measure: Measure | None = None
+
+    @property
+    def column(self) -> str:
+        """Of the participants table; "" if it is none."""
+        return self.key.removeprefix(COLUMN) if self.key.startswith(COLUMN) else ""
+
+    @property
+    def with_unit(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+def _of_texts(key: str, title: str, values: pd.Series, order: Sequence[str]) -> Variable:
+    """The rarest of too many values are taken together."""
+    sizes = values.value_counts()
+    names = [name for name in order if name in sizes.index]
+    if len(names) > MAX_GROUPS:
+        kept = sizes.index[: MAX_GROUPS - 1]
+        names = [*(name for name in names if name in kept), OTHERS]
+        values = values.where(values.isin(kept) | values.isna(), OTHERS)
+    return Variable(key, title, values.astype(object), categories=names)
+
+
+def _with_guests(values: pd.Series, guests: Scope | None) -> pd.Series:
+    """A guest's word in a column of numbers counts as missing."""
+    if guests is None or values.name not in guests.study.participants:
+        return values
+    own = as_groups(guests.study, str(values.name)).reindex(list(guests.cohort.subjects))
+    own = pd.to_numeric(own, errors="coerce") if values.dtype.kind == "f" else own.map(as_text, na_action="ignore")
+    return pd.concat([values, own.astype(values.dtype)])
+
+
+def column_variable(scope: Scope, guests: Scope | None, name: str, subjects: pd.Index) -> Variable:
+    study, cohort = scope.study, scope.cohort
+    key, title = COLUMN + name, column_title(study.columns, name)
+    if name == cohort.column:
+        groups = pd.Series(cohort.group_of).reindex(subjects)
+        return _of_texts(key, title, groups, list(dict.fromkeys([*cohort.groups, *groups])))
+    values = _with_guests(as_groups(study, name), guests).reindex(subjects)
+    if values.dtype.kind == "f":
+        return Variable(key, title, values)
+    order = [*study.old_values.get(name, {}).values(), *levels(values)]
+    return _of_texts(key, title, values, list(dict.fromkeys(order)))
+
+
+def fact_variable(fact: Fact, by_recording: pd.Series, subjects: pd.Index) -> Variable:
+    """Of several recordings, the mean of a number and the first of a category."""
+    by_subject = by_recording.groupby([recording.subject for recording in by_recording.index])
+    if fact.kind == "category":
+        values = by_subject.first().reindex(subjects).map(as_text, na_action="ignore")
+        return _of_texts(FACT + fact.name, fact.words, values, levels(values))
+    form, _, unit = fact.form.partition("} ")
+    values = by_subject.mean().reindex(subjects).astype(float)
+    is_share = form.endswith("%}")
+    return Variable(FACT + fact.name, fact.words, 100 * values if is_share else values, "%" if is_share else unit)

@@ -1,0 +1,131 @@
+"""Who resembles whom: principal components, an order by similarity, and whether people fall into two subgroups."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+DIRECTIONS = 18  # in which a cut is tried, evenly over the half circle
+SIMULATIONS = 999
+LEVEL = 0.01  # nobody has asked this question, so it takes more than a test that was planned
+FEWEST_PEOPLE = 12
+FEWEST_IN_A_SUBGROUP, LEAST_SHARE = 4, 0.1
+DEEPEST_VALLEY = 0.5  # the people near the cut, against those near the middle of the smaller subgroup
+MOST_TO_REFINE = 300  # people; the best order of more takes too long
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    weights: np.ndarray  # (measures, 2); the rows of a table times these are its places
+    loadings: np.ndarray  # (measures, 2), each measure's correlation with each component
+    shares: np.ndarray  # (2,) of all variance
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    smaller: np.ndarray  # (people,) bool
+    share: float  # of the variance along the cut's direction that lies between the two sides
+    p_value: float
+    has_valley: bool
+
+    @property
+    def is_clear(self) -> bool:
+        return self.p_value <= LEVEL and self.has_valley
+
+
+def first_components(table: np.ndarray) -> Components:
+    """The first two principal components. Each has the sign that makes its largest weight positive.
+
+    Parameters
+    ----------
+    table : (people, measures) array, any unit, with a mean of zero in each column
+
+    Returns
+    -------
+    Components
+
+    References
+    ----------
+    Pearson (1901), Philosophical Magazine 2, 559–572.
+    """
+    _, singular, rows = np.linalg.svd(table, full_matrices=False)
+    weights = rows[:2].T
+    weights = weights * np.sign(weights[np.abs(weights).argmax(axis=0), [0, 1]])
+    loadings = weights * singular[:2] / np.linalg.norm(table, axis=0)[:, None]
+    return Components(weights, loadings, singular[:2] ** 2 / (singular**2).sum())
+
+
+def similarity_order(table: np.ndarray) -> np.ndarray:
+    """The rows in an order in which neighbours are alike: the leaves of Ward's tree.
+
+    Parameters
+    ----------
+    table : (rows, columns) array, any unit
+
+    Returns
+    -------
+    (rows,) array of row numbers
+
+    References
+    ----------
+    Ward (1963), Journal of the American Statistical Association 58, 236–244.
+    """
+    from scipy.cluster.hierarchy import leaves_list, linkage
+    from scipy.spatial.distance import pdist
+
+    return leaves_list(linkage(pdist(table), "ward", optimal_ordering=len(table) <= MOST_TO_REFINE))
+
+
+def _along_every_direction(places: np.ndarray) -> np.ndarray:
+    """(directions, people), each with a mean of 0 and a sum of squares of 1."""
+    rounded, _, _ = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)
+    angles = np.pi * np.arange(DIRECTIONS) / DIRECTIONS
+    return np.column_stack([np.cos(angles), np.sin(angles)]) @ rounded.T
+
+
+def _shares_between(along: np.ndarray) -> np.ndarray:
+    """(directions, cuts): the share between the two sides, with 1, 2, … people below the cut."""
+    n = along.shape[1]
+    below = np.arange(1, n)
+    shares = np.cumsum(np.sort(along), axis=1)[:, :-1] ** 2 * n / (below * (n - below))
+    return np.where(np.minimum(below, n - below) >= max(FEWEST_IN_A_SUBGROUP, LEAST_SHARE * n), shares, 0)
+
+
+def _has_valley(along: np.ndarray, is_above: np.ndarray) -> bool:
+    low, high = np.median(along[~is_above]), np.median(along[is_above])
+    at_low, between, at_high = (np.sum(abs(along - at) <= (high - low) / 5) for at in (low, (low + high) / 2, high))
+    return bool(between <= DEEPEST_VALLEY * min(at_low, at_high))
+
+
+def best_split(places: np.ndarray) -> Split:
+    """The straight cut that parts people best on their first two components, and how often chance does as well.
+
+    Chance is normal data of the same covariance, which has no subgroups. Once the first two components of such data
+    are scaled to equal spread, their law is the same for any covariance, so only they are drawn. A flat or skewed
+    cloud is not normal either, and with many people it gets a small p. So a subgroup also needs a valley.
+
+    Parameters
+    ----------
+    places : (people, 2) array, any unit
+
+    Returns
+    -------
+    Split
+
+    References
+    ----------
+    The null is that of Liu, Hayes, Nobel and Marron (2008), Journal of the American Statistical Association 103,
+    1281–1293. The statistic is that of Engelman and Hartigan (1969), the same journal 64, 1647–1648.
+    """
+    along = _along_every_direction(places)
+    shares = _shares_between(along)
+    direction, cut = np.unravel_index(shares.argmax(), shares.shape)
+    is_above = along[direction] > np.sort(along[direction])[cut]
+    rng = np.random.default_rng(0)
+    clouds = (rng.normal(size=places.shape) for _ in range(SIMULATIONS))
+    as_good = sum(_shares_between(_along_every_direction(cloud)).max() >= shares.max() for cloud in clouds)
+    return Split(
+        smaller=is_above if 2 * is_above.sum() <= len(places) else ~is_above,
+        share=float(shares.max()),
+        p_value=(1 + int(as_good)) / (1 + SIMULATIONS),
+        has_valley=bool(is_above.any()) and _has_valley(along[direction], is_above),
+    )

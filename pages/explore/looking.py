@@ -1,0 +1,78 @@
+"""What a link to Explore looks at: two axes, a colour, and the people who are selected."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.analyses.explore.tables import Explore
+from analysis.analyses.explore.variables import COLUMN, Variable
+from analysis.settings import Settings, setting
+
+NO_COLOUR = "none"
+USUAL_AXES = ("theta_power", "alpha_power")
+_ANY = "A measure's name, “column:” and a column's, or “fact:” and that of a fact about the recording."
+
+
+class Options(Settings):
+    x: str = setting("", "Across", _ANY)
+    y: str = setting("", "Up", _ANY)
+    colour: str = setting("", "Colour", f"The same, or “{NO_COLOUR}”. It changes no group and no test.")
+    selected: tuple[str, ...] = setting((), "Selected", "The subjects who light up in every figure.")
+    drawn_on: tuple[str, ...] = setting((), "Drawn on", "What the figure showed in which they were selected.")
+
+
+def _usual_axes(analysis: Explore) -> list[str]:
+    """The same in every study that has them, so that the first view picks no result."""
+    names = [measure.name for measure in analysis.rhythms.declared if not measure.feature]
+    return list(dict.fromkeys([*(name for name in USUAL_AXES if name in names), *names]))
+
+
+def _usual_colour(analysis: Explore) -> str:
+    return COLUMN + analysis.cohort.column if analysis.cohort.column in analysis.columns else NO_COLOUR
+
+
+def keys(analysis: Explore, options: Options) -> dict[str, str]:
+    x, y = _usual_axes(analysis)[:2]
+    return {"x": options.x or x, "y": options.y or y, "colour": options.colour or _usual_colour(analysis)}
+
+
+def choices(name: str, analysis: Explore, options: Options) -> dict[str, str]:
+    """For the control of an axis or the colour. The one in force comes first."""
+    found = ({NO_COLOUR: "Nothing"} if name == "colour" else {}) | analysis.choices
+    key = keys(analysis, options)[name]
+    return {key: found.get(key, key)} | found
+
+
+def colour_of(analysis: Explore, options: Options) -> Variable | None:
+    key = keys(analysis, options)["colour"]
+    return None if key == NO_COLOUR else analysis.variable(key)
+
+
+def selected_of(analysis: Explore, options: Options) -> pd.Index:
+    """Those of the link's who are chosen, in the cohort's order."""
+    return analysis.subjects[analysis.subjects.isin(options.selected)]
+
+
+@dataclass(frozen=True, eq=False)
+class Axes:
+    x: Variable
+    y: Variable
+    colour: Variable | None
+
+    @classmethod
+    def of(cls, analysis: Explore, options: Options) -> "Axes":
+        chosen = keys(analysis, options)
+        return cls(analysis.variable(chosen["x"]), analysis.variable(chosen["y"]), colour_of(analysis, options))
+
+    @property
+    def variables(self) -> list[Variable]:
+        return list({one.key: one for one in (self.x, self.y, self.colour) if one}.values())
+
+    @property
+    def drawn(self) -> pd.Index:
+        """Those who have a value on both axes."""
+        return self.x.values.index[self.x.values.notna() & self.y.values.notna()]
+
+    def table(self) -> pd.DataFrame:
+        """By subject, under their keys."""
+        return pd.DataFrame({one.key: one.values for one in self.variables})
