@@ -47,7 +47,7 @@ def _times(browser: Browser, url: str, n: int) -> Iterator[str]:
 def _is_claimed(table: np.ndarray) -> bool:
     z = ((table - table.mean(axis=0)) / table.std(axis=0)).clip(-3, 3)
     z -= z.mean(axis=0)
-    return best_split(z @ first_components(z).weights).is_clear
+    return best_split(z @ first_components(z).weights).p_value < 0.05
 
 
 def _subgroups(n: int) -> Iterator[str]:

@@ -6,10 +6,8 @@ import numpy as np
 
 DIRECTIONS = 18  # in which a cut is tried, evenly over the half circle
 SIMULATIONS = 999
-LEVEL = 0.01  # nobody has asked this question, so it takes more than a test that was planned
 FEWEST_PEOPLE = 12
 FEWEST_IN_A_SUBGROUP, LEAST_SHARE = 4, 0.1
-DEEPEST_VALLEY = 0.5  # the people near the cut, against those near the middle of the smaller subgroup
 MOST_TO_REFINE = 300  # people; the best order of more takes too long
 
 
@@ -25,11 +23,6 @@ class Split:
     smaller: np.ndarray  # (people,) bool
     share: float  # of the variance along the cut's direction that lies between the two sides
     p_value: float
-    has_valley: bool
-
-    @property
-    def is_clear(self) -> bool:
-        return self.p_value <= LEVEL and self.has_valley
 
 
 def first_components(table: np.ndarray) -> Components:
@@ -90,18 +83,12 @@ def _shares_between(along: np.ndarray) -> np.ndarray:
     return np.where(np.minimum(below, n - below) >= max(FEWEST_IN_A_SUBGROUP, LEAST_SHARE * n), shares, 0)
 
 
-def _has_valley(along: np.ndarray, is_above: np.ndarray) -> bool:
-    low, high = np.median(along[~is_above]), np.median(along[is_above])
-    at_low, between, at_high = (np.sum(abs(along - at) <= (high - low) / 5) for at in (low, (low + high) / 2, high))
-    return bool(between <= DEEPEST_VALLEY * min(at_low, at_high))
-
-
 def best_split(places: np.ndarray) -> Split:
     """The straight cut that parts people best on their first two components, and how often chance does as well.
 
-    Chance is normal data of the same covariance, which has no subgroups. Once the first two components of such data
-    are scaled to equal spread, their law is the same for any covariance, so only they are drawn. A flat or skewed
-    cloud is not normal either, and with many people it gets a small p. So a subgroup also needs a valley.
+    Chance is a single cloud of the same covariance. It is flat, since of all shapes with one peak that parts best.
+    Against a normal cloud, a cohort that is merely spread evenly would seem to have subgroups. Both components are
+    scaled to equal spread first, so one cloud serves for any covariance.
 
     Parameters
     ----------
@@ -113,19 +100,18 @@ def best_split(places: np.ndarray) -> Split:
 
     References
     ----------
-    The null is that of Liu, Hayes, Nobel and Marron (2008), Journal of the American Statistical Association 103,
-    1281–1293. The statistic is that of Engelman and Hartigan (1969), the same journal 64, 1647–1648.
+    The statistic is that of Engelman and Hartigan (1969), Journal of the American Statistical Association 64,
+    1647–1648. The flat null is that of Hartigan and Hartigan (1985), Annals of Statistics 13, 70–84.
     """
     along = _along_every_direction(places)
     shares = _shares_between(along)
     direction, cut = np.unravel_index(shares.argmax(), shares.shape)
     is_above = along[direction] > np.sort(along[direction])[cut]
     rng = np.random.default_rng(0)
-    clouds = (rng.normal(size=places.shape) for _ in range(SIMULATIONS))
+    clouds = (rng.uniform(size=places.shape) for _ in range(SIMULATIONS))
     as_good = sum(_shares_between(_along_every_direction(cloud)).max() >= shares.max() for cloud in clouds)
     return Split(
         smaller=is_above if 2 * is_above.sum() <= len(places) else ~is_above,
         share=float(shares.max()),
         p_value=(1 + int(as_good)) / (1 + SIMULATIONS),
-        has_valley=bool(is_above.any()) and _has_valley(along[direction], is_above),
     )

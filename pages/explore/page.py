@@ -39,7 +39,7 @@ PAGE = Page(
             title="Who resembles whom",
             help="People who lie close together have a similar EEG. The two axes sum up all measures of the Overview, "
             "each in its standard deviations (principal components). The eye finds clusters in any cloud, so the line "
-            "below says whether a gap is more than chance. That takes p ≤ 0.01.",
+            "below says whether a gap is more than chance.",
             hint=LASSO,
             show=resemblance.resemblance_map,
             width=6,

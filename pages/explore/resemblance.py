@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from analysis.analyses.explore.resemblance import Resemblance
 from analysis.analyses.explore.tables import Explore
 from analysis.analyses.explore.variables import COLUMN, Variable
-from analysis.methods.subgroups import FEWEST_PEOPLE, LEVEL
+from analysis.methods.subgroups import FEWEST_PEOPLE
 from analysis.wording import count, listed, p_text
 from pages.explore import figures
 from pages.explore.looking import Options, colour_of
@@ -33,10 +34,8 @@ def _subgroups(analysis: Explore) -> str:
     split, n = found.arranged.split, len(found.subgroup)
     if split is None:
         return f"To look for subgroups takes {FEWEST_PEOPLE} subjects, spread along both axes."
-    if split.p_value > LEVEL:
-        return f"No clear subgroups: a single cloud can part as well as this by chance ({p_text(split.p_value)})."
     if not n:
-        return "No clear subgroups: the cloud is uneven, but no gap parts it."
+        return f"No clear subgroups: a single cloud can part as well as this by chance ({p_text(split.p_value)})."
     text = f"They fall into two subgroups, of {n} and {len(found.members) - n}, more than one cloud would by chance"
     parting = listed((one.title for one in analysis.parting), 4)
     cause = f"These differ in {parting} too, which may be the cause." if parting else "No column or fact tells why."
@@ -87,12 +86,13 @@ def heat_map(analysis: Explore, options: Options) -> Shown:
     found, colour = analysis.resemblance, colour_of(analysis, options)
     z, (beside, n_more) = found.in_order, _beside(analysis, colour)
     headings = {measure.name: measure.heading for measure in found.measures}
+    cells = z.rename_axis(index="subject", columns="measure").stack().rename("z").reset_index()
     caption = " ".join(["Similar subjects stand side by side, and so do similar measures.", *_gaps(found, "are blank")])
     shown = Shown(
         figures.heat_map(people(analysis, options, colour), z, [headings[name] for name in z], beside),
         caption=caption,
         hint=f"To see one of {count(n_more, 'further column')} here, choose it under Colour." if n_more else "",
         height=140 + 19 * (z.shape[1] + len(beside) + 1),
-        data=z.assign(**{one.key: one.values for one in beside}).rename_axis("subject").reset_index(),
+        data=cells.join(pd.DataFrame({one.key: one.values for one in beside}, z.index), on="subject"),
     )
     return _of_all_measures(analysis, shown)

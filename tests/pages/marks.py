@@ -131,6 +131,11 @@ def on_heads(figure):
 def heat_map(trace, layout):
     z, labels = np.asarray(trace["z"], float), labels_of(trace, layout)
     name = f"heat map {named(labels)}".strip()
+    if layout.get("xaxis", {}).get("type") == "category" and trace.get("hoverinfo") == "text":  # a row of labels
+        said = [written(text.rpartition(": ")[2]) for text in trace["text"][0]]
+        return [Series(name, [Mark(own, key) for own, key in zip(said, trace["x"], strict=True) if own])]
+    if "customdata" not in trace and "%{x}<br>" in trace.get("hovertemplate", ""):  # its columns are subjects
+        trace = trace | {"customdata": np.tile(trace["x"], (len(z), 1))}
     if "customdata" not in trace:
         return [Column(name, values) for values in z.T]
     cells = zip(around(z[np.isfinite(z)]), np.asarray(trace["customdata"])[np.isfinite(z)], strict=True)
@@ -221,6 +226,11 @@ def is_of_heads(figure):
     return figure["layout"].get("xaxis", {}).get("visible") is False
 
 
+def is_key(trace):
+    """An entry of a legend, or a pointer at a column."""
+    return trace.get("mode") == "markers" and all(x is None or isinstance(x, str) for x in trace["x"])
+
+
 def in_figure(figure):
     layout = figure["layout"]
     if is_of_heads(figure):
@@ -231,6 +241,8 @@ def in_figure(figure):
         assert trace["type"] in ("scatter", "bar", "heatmap"), f"nothing here reads a {trace['type']} yet"
         if trace["type"] == "heatmap":
             found += heat_map(trace, layout)
+        elif figure["data"][0]["type"] == "heatmap" and is_key(trace):
+            continue
         elif trace.get("opacity") != 0 and len(trace["y"]) and not (has_subjects and is_summary(trace)):
             found += on_axes(trace, figure)
     notes = [note["text"] for note in layout.get("annotations", [])]

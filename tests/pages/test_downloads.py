@@ -31,6 +31,7 @@ VIEWS = [
     f"/?quality=mains_db&{THREE}",
     "/overview?column=age&adjust=sex&without=coupling&without=evoked&without=extremes",
     f"/overview?{THREE}&without=coupling&without=evoked&without=extremes",
+    "/explore?x=column:sex&y=fact:mains_db&colour=column:age&selected=P01&selected=P02&selected=C01",
     "/lateralization?versus=after&map=corrected&measure=log_ratio",
     "/lateralization?adjust=age&column=attacks",
     f"/lateralization?{THREE}",

@@ -11,6 +11,7 @@ from analysis.analyses.explore.variables import Variable
 from analysis.analyses.pool import Pool
 from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
+from analysis.methods.statistics import ALPHA
 
 FURTHEST = 3.0  # standard deviations; one wild value must not get an axis to itself
 FEWEST = 4  # people
@@ -40,7 +41,7 @@ class Resemblance:
     def subgroup(self) -> list[str]:
         """The smaller of two subgroups; nobody, unless they are stronger than chance gives."""
         split = self.arranged.split
-        return list(self.members[split.smaller]) if split and split.is_clear else []
+        return list(self.members[split.smaller]) if split and split.p_value < ALPHA else []
 
     def parted_by(self, variables: Iterable[Variable]) -> list[Variable]:
         """Those of the variables whose values tell the two subgroups apart."""

@@ -40,12 +40,12 @@ def test_the_order_lays_a_shuffled_line_out_straight():
 @pytest.mark.parametrize("n", [16, 40, 200])
 @pytest.mark.parametrize("kind", CLOUDS)
 def test_one_cloud_is_seldom_called_two_subgroups(kind, n):
-    claimed = [split_of(cloud(np.random.default_rng([n, seed]), n, kind)).is_clear for seed in range(100)]
-    assert np.mean(claimed) <= (0.2 if kind == "flat" else 0.05)  # a cloud with sharp edges is the worst case
+    claimed = [split_of(cloud(np.random.default_rng([n, seed]), n, kind)).p_value < 0.05 for seed in range(100)]
+    assert np.mean(claimed) <= (0.1 if kind == "flat" else 0.03)  # flat is the worst case, in which p is exact
 
 
-def test_p_is_right_for_normal_data_of_any_covariance():
-    p_values = np.array([split_of(cloud(np.random.default_rng(seed), 30)).p_value for seed in range(300)])
+def test_p_is_right_for_a_flat_cloud_of_any_covariance():
+    p_values = np.array([split_of(cloud(np.random.default_rng(seed), 30, "flat")).p_value for seed in range(300)])
     assert 0.13 < np.mean(p_values <= 0.2) < 0.27
 
 
@@ -56,7 +56,7 @@ def test_a_planted_subgroup_is_found_with_its_members():
         is_planted = np.arange(40) < 12
         table = rng.normal(size=(40, MEASURES)) + 3 * np.outer(is_planted, np.arange(MEASURES) < 5)
         split = split_of(table)
-        found += split.is_clear and (split.smaller == is_planted).all()
+        found += split.p_value < 0.05 and (split.smaller == is_planted).all()
     assert found >= 18
 
 
