@@ -14,8 +14,9 @@ from pages.figures.groups import spread
 from pages.figures.style import (
     ACCENT,
     DIVERGING,
+    DRAWN_FOR,
     INK,
-    PALETTE,
+    MUTED,
     SEQUENTIAL,
     SURFACE,
     SYMBOLS,
@@ -28,6 +29,16 @@ NO_VALUE, GREY = "no value", "#9aa3b1"
 LOGARITHMIC = 100  # a skewed measure whose largest value is so many times its smallest gets such an axis
 LEVELS, FIRST_LETTER = 57, ord("A")  # a spectrum is sent as one letter for each frequency
 MOST_NAMED = 60  # subjects along the heat map
+NOT_GROUPS = (
+    "#7d6bd9",
+    "#c99700",
+    "#56b4e9",
+    "#8c6d4f",
+    "#c76ba3",
+    "#7fae3b",
+    "#b3324b",
+    "#3f9ba5",
+)  # other categories
 GREYS = [[0, "#e3e7ee"], [1, "#303a4a"]]
 
 
@@ -44,9 +55,8 @@ class People:
         if variable.column == self.cohort.column != "":
             styles = {name: GroupStyle(self.cohort, name) for name in variable.categories}
             return {name: (style.colour, style.symbol) for name, style in styles.items()}
-        colours = PALETTE[4:] + PALETTE[:4]  # so that they are not taken for the groups
         return {
-            name: (colours[at % len(colours)], SYMBOLS[(at + at // len(colours)) % len(SYMBOLS)])
+            name: (NOT_GROUPS[at % len(NOT_GROUPS)], SYMBOLS[(at + at // len(NOT_GROUPS)) % len(SYMBOLS)])
             for at, name in enumerate(variable.categories)
         }
 
@@ -61,8 +71,11 @@ class People:
             for name, (colour, symbol) in self.looks(self.colour).items():
                 yield name, members[values == name], {"color": colour, "symbol": symbol}
             if not self.colour.categories:
-                bar = {"title": {"text": capitalised(self.colour.with_unit), "side": "right"}, "thickness": 12}
-                scale = {"colorscale": SEQUENTIAL, "colorbar": bar | {"outlinewidth": 0}}
+                bar: dict[str, Any] = {
+                    "title": {"text": capitalised(self.colour.with_unit), "side": "right", "font": {"size": DRAWN_FOR}}
+                }
+                bar |= {"thickness": 12, "outlinewidth": 0}
+                scale = {"colorscale": SEQUENTIAL, "colorbar": bar, "line": {"color": MUTED, "width": 0.7}}
                 yield "", members[values.notna()], {"color": values.dropna().to_numpy(float)} | scale
             yield NO_VALUE, members[values.isna()], {"color": GREY, "symbol": "x"}
         yield "guests", subjects[is_guest], {"color": INK, "symbol": "star", "size": 17}
@@ -155,7 +168,7 @@ def _strip(people: People, variable: Variable, subjects: pd.Index, row: int) -> 
         return [cells | {"z": values.to_numpy(float)[None], "colorscale": GREYS}]
     looks = people.looks(variable)
     if variable.column != people.cohort.column:  # each row takes its colours from another part of the palette
-        looks = {name: (PALETTE[(2 * row + at) % len(PALETTE)], "") for at, name in enumerate(looks)}
+        looks = {name: (NOT_GROUPS[(2 * row + at) % len(NOT_GROUPS)], "") for at, name in enumerate(looks)}
     steps = [[(at + end) / len(looks), look[0]] for at, look in enumerate(looks.values()) for end in (0, 1)]
     z = values.map({name: at for at, name in enumerate(looks)}).to_numpy(float)[None]
     key = {"type": "scatter", "mode": "markers", "x": [None], "y": [None]}

@@ -22,7 +22,7 @@ PAGE = Page(
             "chance, so it needs a test, and then new people.",
             hint=LASSO,
             show=plot.scatter,
-            width=8,
+            width=7,
             height=440,
         ),
         Card(
@@ -31,7 +31,7 @@ PAGE = Page(
             help="The selected people come first. “Make a group” saves them in a new column, which you can group by, "
             "and rename in Set up. “Leave out” unticks them on every page, until you clear the filters.",
             show=selection.table,
-            width=4,
+            width=5,
             height=440,
         ),
         Card(

@@ -46,8 +46,8 @@ def finding(analysis: Explore, options: Options) -> Finding:
 
 def _missing(axes: Axes) -> Iterator[str]:
     for one in axes.variables:
-        if len(lacking := one.values.index[one.values.isna()]):
-            fate = "Not drawn" if one in (axes.x, axes.y) else "Grey"
+        fate, values = ("Not drawn", one.values) if one in (axes.x, axes.y) else ("Grey", one.values[axes.drawn])
+        if len(lacking := values.index[values.isna()]):
             yield f"{fate}, for lack of {one.title} ({len(lacking):,}): {listed(lacking)}."
 
 
