@@ -29,8 +29,8 @@ def finding(analysis: Subject, options: Options) -> Finding:
     rank = f"further out than {found.further_than} of {found.n_controls}"
     if not found.testable:
         text = f"In band power, {who} lies {rank} {peers(analysis)}{adjusted(analysis)}."
-        return Finding(text, f"{TOO_FEW} {detail}")
-    detail = f"Their largest deviation is {rank} ({p_text(found.p_value)}). {detail}"
+        return Finding(text, f"{TOO_FEW} {detail}".strip())
+    detail = f"Their largest deviation is {rank} ({p_text(found.p_value)}). {detail}".strip()
     unusual = found.values[found.values["p_value"] < ALPHA]
     if unusual.empty:
         return Finding(f"{who} does not clearly differ from {them} in band power.", detail)

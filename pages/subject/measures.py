@@ -98,13 +98,14 @@ def _shown(analysis: Subject, options: Options, drawn: Sequence[Values]) -> Show
 
 def further(analysis: Subject, options: Options) -> Shown | None:
     shown, lacking = _shown(analysis, options, analysis.further), []
+    in_a_table = {values.measure.name for values in [*analysis.usual(MEASURING), *analysis.further]}
     for name, summary in analysis.analyses.finished.items():
-        lacking += [f"the measures of {MEASURING[name]}"] if summary.refusal else [one.title for one in summary.lacking]
+        if summary.refusal:
+            lacking.append(f"the measures of {MEASURING[name]}")
+        lacking += [measure.title for measure in summary.lacking if measure.name not in in_a_table]
     if not (shown and lacking):
         return shown
-    return replace(
-        shown, caption=f"{shown.caption}\nToo few here have {listed(lacking, most=8)}. The Overview says why."
-    )
+    return replace(shown, caption=f"{shown.caption}\nNot available: {listed(lacking, most=8)}. The Overview says why.")
 
 
 HELP = (

@@ -143,10 +143,13 @@ class Subject(Analysis[SubjectSettings]):
 
     @cached_property
     def further(self) -> list[Values]:
-        """The other measures that the Overview tests."""
+        """The other measures that the Overview tests, and those that the subject has but too few others for that."""
         self.with_result(QUICK[0])
-        summaries = self.analyses.summaries(list(MEASURING)).values()
-        return [values for summary in summaries for values in summary.tested if not values.measure.usual]
+        found = []
+        for summary in self.analyses.summaries(list(MEASURING)).values():
+            scarce = [one for one in summary.exported if one.measure in summary.lacking]
+            found += [*summary.tested, *(one for one in scarce if self.subject in one.table.index)]
+        return [values for values in found if not values.measure.usual]
 
     def why_none(self, values: Values) -> str:
         """Why the subject has no value of a measure."""
