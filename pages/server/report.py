@@ -188,7 +188,7 @@ def policy_of(script: str) -> str:
     return content_policy("", map(script_hash, [_plotly(), script]))
 
 
-def printed(template: str, study: Study, script: str = DRAW, **parts: Any) -> str:
+def printed(template: str, study: Study, script: str = DRAW, /, **parts: Any) -> str:
     """Fill report.html, or a template like it. The script draws the figures."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
