@@ -7,6 +7,12 @@ window.dashAgGridComponentFunctions = {
     return React.createElement("button", props, valueFormatted);
   },
 
+  Decide({ value, data, kind, about, heading }) {
+    const onChange = () => window.eeg.decide([{ kind, [about]: data.v0, withdrawn: value }]);
+    const props = { type: "checkbox", checked: value, onChange, tabIndex: -1, "aria-label": `${heading}: ${data.v0}` };
+    return React.createElement("input", props);
+  },
+
   // The list holds the unticked names or, with `picks`, the ticked ones.
   Tick({ value, data, parameter, picks }) {
     const [ticked, setTicked] = React.useState(value);

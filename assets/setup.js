@@ -137,10 +137,11 @@
     const api = gridIn(sheet);
     const block = pastedBlock(event.clipboardData.getData("text/plain"));
     const start = api.getFocusedCell();
-    if (!start || (api.getEditingCells().length && block.flat().length === 1)) return;
+    if (!start || start.column.getColId() === "ticked") return;
+    if (api.getEditingCells().length && block.flat().length === 1) return;
     event.preventDefault();
     api.stopEditing(true);
-    const columns = api.getAllDisplayedColumns();
+    const columns = api.getAllDisplayedColumns().filter((column) => column.getColId() !== "ticked");
     const decisions = [];
     for (const [down, texts] of block.entries()) {
       for (const [across, text] of texts.entries()) {

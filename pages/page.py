@@ -76,7 +76,7 @@ class Shown:
     actions: Sequence[Any] = ()  # buttons that save a decision
     changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # label → URL parameters to set together
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # further downloads, by file name
-    buttons: Mapping[str, tuple[str, str | None]] = field(default_factory=dict)  # label → a URL parameter's new value
+    buttons: Mapping[str, tuple[str, Any]] = field(default_factory=dict)  # label → a URL parameter's new value
     links: Mapping[str, "Page"] = field(default_factory=dict)  # label → the page on which it opens this view
     link_parameters: Mapping[str, Any] = field(default_factory=dict)  # what `links` set on their page
     rows: int = 16  # a longer table scrolls

@@ -133,8 +133,8 @@ def _check(study: Study, made: Sequence[AnyDecision]) -> None:
     if len(study.participants.columns) > MAX_TABLE_COLUMNS:
         raise InputError(f"A study can have up to {MAX_TABLE_COLUMNS:,} columns. Keep those that you need.")
     standing = [decision for decision in made if not decision.withdrawn]
-    if any(isinstance(decision, kinds.Guest) for decision in standing):
-        choose_cohort(study, Selection())
+    if guests := [decision.subject for decision in standing if isinstance(decision, kinds.Guest)]:
+        choose_cohort(study, Selection(guests=tuple(guests)))
     named = {groups.column: groups for groups in study.decisions.of(kinds.Groups)}
     for cell in (decision for decision in standing if isinstance(decision, kinds.Cell) and decision.column in named):
         if numbers := merged_numbers(cell, named[cell.column]):

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -27,6 +27,7 @@ GUESTS = "guests"  # the `group_of` of those who are measured and shown, and cou
 MOST_LISTED = 12  # choices in a message
 MAX_GROUPS = 12
 FEW_CATEGORIES = 6
+FEWEST_IN_A_GROUP = 3  # for a single subject beside it to be taken for a newcomer
 ALL = "all"  # what tables call every group together
 _CONTROLS = re.compile(
     r"^(hc|td|cn|ctl|ctrl|con|nc|norm|normal|норма)s?$|\b(controls?|healthy|kontrollen?|контрол\w*|здоров\w*)\b"
@@ -184,7 +185,7 @@ class Cohort:
     reference_group: str  # whom others are set against, even then
     passing: set[str]  # subjects who pass the filters
     unfilterable: dict[str, list[str]]  # those who fail them only for lack of a value, and its columns
-    ungrouped: list[str]  # those who pass, and are left out for lack of a group
+    ungrouped: list[str]  # those who pass, and are left out for lack of a group, or as a group of one
     eligible: list[str]  # those of them in the chosen groups
     unticked: set[str]
     unticked_files: set[str]
@@ -294,6 +295,14 @@ def _belonging(study: Study, name: str) -> tuple[str, dict[str, str]]:
     return column, {subject: str(at + 1) for subject, at in zip(values.index, values.factorize()[0], strict=True)}
 
 
+def _groups_of_one(group_of: dict[str, str]) -> set[str]:
+    """No test can use one, so beside two groups that can be compared it would only stop the comparison."""
+    sizes = Counter(group for group in group_of.values() if group != NO_GROUP)
+    if sum(size >= FEWEST_IN_A_GROUP for size in sizes.values()) < 2:
+        return set()
+    return {group for group, size in sizes.items() if size == 1}
+
+
 def guests_of(study: Study, selection: Selection) -> list[str]:
     """Those whom the settings name, and those who were made guests in the browser."""
     named = {one_of(subject, study.all_participants.index, "subject") for subject in selection.guests}
@@ -320,13 +329,14 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     group_of = {subject: unnamed if pd.isna(value) else as_text(value) for subject, value in values.items()}
 
     controls = _control_group(study, column, named, selection.controls) if column else ""
-    all_groups = sorted(named, key=lambda group: group == controls)
+    alone = _groups_of_one(group_of) - {controls} if column == "group" and not selection.groups_of_one else set()
+    all_groups = sorted(named, key=lambda group: (group in alone, group == controls))
     if values.hasnans:
         all_groups.append(unnamed)
     if selection.groups and column:
         chosen = {one_of(name_of(study, column, group), all_groups, "group") for group in selection.groups}
     else:
-        chosen = set(all_groups) - {NO_GROUP}
+        chosen = set(all_groups) - {NO_GROUP, *alone}
     reference_group = controls
     if not controls:
         reference_group = all_groups[1] if len(named) > 1 else all_groups[0]
@@ -349,12 +359,12 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         group_of=group_of | dict.fromkeys(guests, GUESTS),
         named_groups=named,
         all_groups=all_groups,
-        groups=[group for group in all_groups if group in chosen],
+        groups=sorted((group for group in all_groups if group in chosen), key=lambda g: (g == unnamed, g == controls)),
         controls=controls,
         reference_group=reference_group,
         passing=set(passing),
         unfilterable=_true_columns(unanswered[(passes | unanswered).all(axis=1)]),
-        ungrouped=[] if selection.groups else [subject for subject in passing if group_of[subject] == NO_GROUP],
+        ungrouped=[] if selection.groups else [subject for subject in passing if group_of[subject] not in chosen],
         eligible=[subject for subject in passing if group_of[subject] in chosen],
         unticked=unticked,
         unticked_files=unticked_files,

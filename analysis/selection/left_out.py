@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from analysis.selection.cohort import NO_GROUP, Cohort
 from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
 from analysis.study.model import Recording
@@ -21,7 +22,7 @@ def left_out(scope: Scope, failed: Mapping[Recording, str], unadjustable: Mappin
         for problem in scope.study.problems
         if problem.left_out and not (problem.decided and problem.file in elsewhere)
     ]
-    rows += [("", subject, f"The column “{cohort.column}” is empty for them.") for subject in cohort.ungrouped]
+    rows += [("", subject, _ungrouped_text(cohort, subject)) for subject in cohort.ungrouped]
     rows += [
         ("", subject, f"No value for {in_words(columns)}, which a filter asks for.")
         for subject, columns in cohort.unfilterable.items()
@@ -40,6 +41,12 @@ def left_out(scope: Scope, failed: Mapping[Recording, str], unadjustable: Mappin
     where = ", ".join(f"“{name}”" for name in (scope.condition, scope.session) if name)
     rows += [("", subject, f"No recording of {where}.") for subject in cohort.subjects if subject not in accounted]
     return pd.DataFrame(rows, columns=["file", "subject", "reason"])
+
+
+def _ungrouped_text(cohort: Cohort, subject: str) -> str:
+    if (group := cohort.group_of[subject]) == NO_GROUP:
+        return f"The column “{cohort.column}” is empty for them."
+    return f"They are alone in the group “{group}”. Make them a guest on the Cohort page, or give them another group."
 
 
 def unadjustable_text(covariates: list[str]) -> str:

@@ -116,6 +116,12 @@ class Selection(Settings):
         "Subjects who are measured and shown, and count in no result. Those ticked in Set up are guests too.",
         formerly={1: (), 2: ()},
     )
+    groups_of_one: bool = setting(
+        False,
+        "Groups of one",
+        "Where no groups are named, also include one that has a single subject beside two larger groups.",
+        formerly={1: True, 2: True},
+    )
     condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
     session: str = setting(
         AUTOMATIC, "Session", "The session to analyse: the first by default; “all”, or an empty name, averages them."

@@ -5,7 +5,8 @@ from collections import Counter
 import pandas as pd
 
 from analysis.analyses.classification.claim import beats_chance
-from analysis.analyses.classification.tables import COVARIATES, Classification
+from analysis.analyses.classification.suspects import COVARIATES
+from analysis.analyses.classification.tables import Classification
 from analysis.analyses.classification.wording import MODELS, eeg_of, not_included, replaced
 from analysis.methods.validation import CHOSEN, CROSS_VALIDATED
 from analysis.settings import Settings

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.selection.cohort import Cohort
+from analysis.selection.cohort import GUESTS, Cohort
 
 Figure = dict[str, Any]  # Plotly's own JSON: far quicker to build than its checked classes
 
@@ -50,6 +50,8 @@ class GroupStyle:
             self.colour = PALETTE[index % len(PALETTE)]
             self.symbol = SYMBOLS[index % len(SYMBOLS)]
             self.dash = DASHES[index % len(DASHES)]
+        elif group == GUESTS and cohort.all_guests:
+            self.colour, self.symbol, self.dash = ACCENT, "star", "solid"
         else:  # the controls, who look plain when they are the only group
             self.colour = CONTROLS_COLOUR
             self.symbol = "diamond" if others else SYMBOLS[0]

@@ -9,6 +9,7 @@ from analysis.analyses.quality.tables import Quality
 from analysis.confounds.caveats import COUNTED_TWICE, Caveat, Fix
 from analysis.confounds.same_person import same_people_text
 from analysis.engine.jobs import Pending
+from analysis.selection.cohort import NO_GROUP
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.wording import count, listed
 from pages.page import Finding
@@ -58,8 +59,11 @@ def _listed_finding(a: Quality) -> Finding:
         warnings.append(f"{count(problems, 'problem')} with the folder or its tables: see Problems, below.")
     if a.study.editable and not a.cohort.named_groups and not doubt:
         warnings.append("Nobody has a group yet. Press Set up to say who is who.")
-    if a.cohort.ungrouped:
-        warnings.append(f"{count(len(a.cohort.ungrouped), 'subject')} left out, because “{a.cohort.column}” is empty.")
+    empty = sum(a.cohort.group_of[subject] == NO_GROUP for subject in a.cohort.ungrouped)
+    if empty:
+        warnings.append(f"{count(empty, 'subject')} left out, because “{a.cohort.column}” is empty.")
+    if alone := len(a.cohort.ungrouped) - empty:
+        warnings.append(f"{count(alone, 'subject')} left out, because nobody else is in their group.")
     return Finding(f"{text}.", "; ".join(detail) + ".", warnings)
 
 

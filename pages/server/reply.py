@@ -23,6 +23,7 @@ from pages.widgets import card as frame
 from pages.widgets import shell
 from pages.widgets.decisions import history_alone, keep_settings_button
 from pages.widgets.form import control, settings_form, way_back
+from pages.widgets.guests import guests_line
 from pages.widgets.picker import filters_form, picker, study_select
 
 DRAWING_SECONDS = 0.3  # once a reply has taken this long, the cards further down follow in the next one
@@ -224,6 +225,8 @@ class _Drawing:
         link = way_back(view) if refusal else None
         may_retry = refusal and self.engine.has_failures  # the card that usually has this button may be missing
         retry = html.Div(frame.button("Try again", "retry"), className="buttons") if may_retry else None
+        if not view.address.page.personal:
+            parts.append(guests_line(view.analysis, view.address.settled().on(SUBJECT_PAGE)))
         self.put("finding", [*parts, link, retry, _ways(view)])
         return refusal
 

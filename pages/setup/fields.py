@@ -1,6 +1,6 @@
 """The inputs and the editable grid of Set up. assets/setup.js reads them and saves what has changed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,7 +57,18 @@ class SheetColumn:
     choices: Sequence[str] = ()  # if it takes only these
 
 
-def sheet(key: str, about: str, columns: Sequence[SheetColumn], rows: Sequence[Sequence[str]]) -> html.Div:
+@dataclass(frozen=True)
+class Ticks:
+    """A last column, in which a tick saves a decision about the row, and taking it away withdraws that."""
+
+    heading: str
+    kind: str
+    ticked: Collection[str]
+
+
+def sheet(
+    key: str, about: str, columns: Sequence[SheetColumn], rows: Sequence[Sequence[str]], ticks: Ticks | None = None
+) -> html.Div:
     """The first cell of a row says what the row is about, and goes into a decision's field `about`."""
     definitions: list[dict[str, Any]] = []
     for index, column in enumerate(columns):
@@ -79,9 +90,16 @@ def sheet(key: str, about: str, columns: Sequence[SheetColumn], rows: Sequence[S
                 "cellEditorParams": {"values": list(column.choices)},
                 "singleClickEdit": True,
             }
+    records: list[dict[str, Any]] = [{f"v{index}": text for index, text in enumerate(row)} for row in rows]
+    if ticks:
+        records = [record | {"ticked": record["v0"] in ticks.ticked} for record in records]
+        told = {"kind": ticks.kind, "about": about, "heading": ticks.heading}
+        place = {"width": 84, "pinned": "right"}
+        renderer = {"cellRenderer": "Decide", "cellRendererParams": told}
+        definitions.append({"field": "ticked", "headerName": ticks.heading, **place, **renderer})
     grid = dag.AgGrid(
         id=f"sheet-{key}",
-        rowData=[{f"v{index}": text for index, text in enumerate(row)} for row in rows],
+        rowData=records,
         columnDefs=definitions,
         defaultColDef={"cellDataType": False, "suppressMovable": True},
         getRowId="params.data.v0",

@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis.editing.setup import Setup, summary
 from analysis.editing.spreadsheet import tables_to_add
+from analysis.selection.guests import seen
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.study.text import listed
 from pages.page import Card, Finding, Page, Shown
@@ -13,6 +14,7 @@ from pages.setup import columns, files, groups, people, signals
 from pages.setup.conflicts import CONFLICTS
 from pages.setup.derived import DERIVED
 from pages.widgets.decisions import HISTORY
+from pages.widgets.guests import NEWCOMERS
 
 
 def finding(a: Setup, _: files.Options) -> Finding:
@@ -24,7 +26,7 @@ def finding(a: Setup, _: files.Options) -> Finding:
     if a.proposal:
         sources = f"The names and {a.proposed_table}" if a.proposed_table else "The names"
         return Finding(f"{sources} suggest {summary(a.proposal.study)}.", f"If that is right, press Apply. {kept}")
-    return Finding(f"{summary(a.study)}.", kept, _open_questions(a))
+    return Finding(f"{summary(seen(a.study, a.cohort.all_guests))}.", kept, _open_questions(a))
 
 
 def _open_questions(a: Setup) -> list[str]:
@@ -49,6 +51,7 @@ def _for_editors(card: Card) -> Card:
 
 _CARDS = [
     CONFLICTS,
+    NEWCOMERS,
     Card(
         key="names",
         title="File names",
@@ -76,7 +79,7 @@ _CARDS = [
         title="People",
         help="One row for each person. You can group, filter and adjust by any column. A spreadsheet may be from "
         "Excel, LibreOffice or SPSS, with a row for each person or each visit. You see who is matched before anything "
-        "is saved.",
+        "is saved. A guest is measured and shown, and counts in no result.",
         show=people.people,
     ),
     Card(

@@ -8,12 +8,13 @@ from analysis.editing.setup import Setup
 from analysis.editing.spreadsheet import Matched, tables_to_add
 from analysis.settings import Settings
 from analysis.study.column_info import column_title
+from analysis.study.decision_store.kinds import Guest
 from analysis.study.decision_store.table_kinds import Derived, Import
 from analysis.study.listing.apply_decisions.cells import cell_text
 from analysis.study.text import capitalised
 from analysis.wording import count
 from pages.page import Shown
-from pages.setup.fields import SheetColumn, sheet
+from pages.setup.fields import SheetColumn, Ticks, sheet
 from pages.widgets.card import button
 
 
@@ -50,7 +51,8 @@ def people(a: Setup, _: Settings) -> Shown:
         button("Fill down", "fill-down"),
     ]
     offers = [_offer(a, file, matched) for file, matched in tables_to_add(a.study).items()]
-    grid = sheet("people", "subject", columns, rows)
+    guests = {guest.subject for guest in a.study.decisions.of(Guest)}
+    grid = sheet("people", "subject", columns, rows, Ticks("Guest", "guest", guests))
     return Shown(
         widget=html.Div([*offers, grid, html.Div(tools, className="buttons")], className="setup-form"),
         data=cells,

@@ -3,7 +3,7 @@
 from analysis.analyses.subject.tables import Subject
 from pages.evoked.peaks import OWN_PEAK
 from pages.page import Page
-from pages.subject import among, curves, further, maps, measures, signal
+from pages.subject import among, curves, further, maps, measures, prediction, signal
 from pages.subject.finding import finding
 from pages.subject.options import Options, second_persons, subjects
 from pages.widgets.ica import component_cards
@@ -20,6 +20,7 @@ PAGE = Page(
         among.SIMILAR,
         measures.USUAL_EVOKED,
         curves.COURSE,
+        prediction.PREDICTION,
         "Their place among the others",
         among.PLACES,
         OWN_PEAK,
@@ -35,7 +36,7 @@ PAGE = Page(
     ],
     sheet=(
         [signal.QUALITY, curves.SPECTRUM, maps.Z_MAPS, measures.USUAL, measures.USUAL_EVOKED],
-        [measures.FURTHER, curves.COURSE],
+        [measures.FURTHER, curves.COURSE, prediction.PREDICTION],
     ),
     options=Options,
     choices={"subject": subjects, "second_person": second_persons, "recording": signal.recordings},

@@ -156,7 +156,7 @@ def filters_form(view: View) -> list[Component]:
         name for name, column in study.participants.items() if name in numeric or 1 < column.nunique() <= 4 * MAX_GROUPS
     ]
     many: dict[str, Any] = {"searchable": True, "limit": 100, "placeholder": "Type to search"}
-    files = [recording.file for recording in study.recordings]
+    files = [recording.file for recording in study.whole.recordings]
     left_out = [subject for subject in cohort.group_of if subject in cohort.unticked]
     controls = {"": "none"} if not cohort.controls else {}
     controls |= {group: group for group in cohort.named_groups}
@@ -173,6 +173,12 @@ def filters_form(view: View) -> list[Component]:
             label="Recordings left out",
             data=files,
             **bound("exclude_files", "filters", list(settings.exclude_files)),
+            **many,
+        ),
+        dmc.MultiSelect(
+            label="Guests in this view",
+            data=list(cohort.group_of),
+            **bound("guests", "filters", list(settings.guests)),
             **many,
         ),
         select("controls", "settings", cohort.controls, controls, label="Control group"),

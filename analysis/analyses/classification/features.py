@@ -1,6 +1,7 @@
 """What classifiers learn from: one row per subject, so that no one's recordings can lie on both sides of a fold."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,20 @@ def rules_from(traits: pd.DataFrame) -> dict[str, Rule]:
     }
 
 
+def family_values(family: str, analysis: Any) -> dict[str, pd.DataFrame]:
+    """By model, subjects × features from the analysis that measures a family."""
+    if family == PATTERNS:
+        return analysis.blocks(analysis.used)
+    if family == "coupling":
+        return {family: analysis.values}
+    return {family: np.log(analysis.band_power if family == "rhythms" else analysis.maps["significance"])}
+
+
+def traits_of(rhythms: Any, sides: Any | None) -> pd.DataFrame:
+    traits = rhythms.peaks.pivot(index="subject", columns="band", values="region")[["alpha", "beta"]]
+    return traits.join(sides.people[["side", "side_corrected"]]) if sides else traits
+
+
 class Features:
     """The features of the given analysis's subjects. Whoever lacks a family is left out of every model alike."""
 
@@ -95,13 +110,7 @@ class Features:
     @cached_property
     def blocks(self) -> dict[str, pd.DataFrame]:
         """Subjects × features for each family. A column's label holds the names of its channels."""
-        values = {"rhythms": np.log(self._rhythms.band_power)}
-        if "significance" in self.families:
-            values["significance"] = np.log(self._sides.maps["significance"])
-        if "coupling" in self.families:
-            values["coupling"] = self._locking.values
-        if PATTERNS in self.families:
-            values |= self.patterns.blocks(self.patterns.used)
+        values = {name: wide for one in self.families.items() for name, wide in family_values(*one).items()}
         blocks = {name: self._on_shared_channels(wide).loc[self.subjects] for name, wide in values.items()}
         return {name: block.loc[:, block.isna().mean() <= MOST_MISSING] for name, block in blocks.items()}
 
@@ -123,11 +132,7 @@ class Features:
     @cached_property
     def traits(self) -> pd.DataFrame:
         """What the rules go by, for each subject: where alpha and beta peak and, if it is known, the side."""
-        peaks = self._rhythms.peaks.pivot(index="subject", columns="band", values="region")
-        traits = peaks.loc[self.subjects, ["alpha", "beta"]]
-        if "significance" in self.families:
-            traits = traits.join(self._sides.people[["side", "side_corrected"]])
-        return traits
+        return traits_of(self._rhythms, self.families.get("significance")).loc[self.subjects]
 
     @cached_property
     def rules(self) -> dict[str, Rule]:

@@ -47,6 +47,8 @@ class Patterns(Analysis[PatternsSettings]):
 
     @cached_property
     def used(self) -> Extent:
+        if self.hosts:
+            return self.hosts.used
         extents = self._extents.values()
         having = Counter(name for own in extents for name in own.channels if name not in self.avoided)
         channels = [name for name, n in having.items() if len(extents) - n <= MOST_MISSING * len(extents)]

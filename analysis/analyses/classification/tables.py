@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.base import WithFindings, table
-from analysis.analyses.classification import wording
+from analysis.analyses.classification import account, wording
 from analysis.analyses.classification.claim import accuracy_claims
 from analysis.analyses.classification.elsewhere import OTHER_STUDY, Elsewhere, open_other
-from analysis.analyses.classification.features import COUPLING_SECONDS, PATTERNS, Features
-from analysis.analyses.classification.people import Visit, count_split_sets, sets_of, visit_of
+from analysis.analyses.classification.features import Features
+from analysis.analyses.classification.guests import Calls
+from analysis.analyses.classification.people import Visit, sets_of, visit_of
 from analysis.analyses.classification.scores import (
     DETAIL,
     MATRIX,
@@ -26,10 +27,10 @@ from analysis.analyses.classification.scores import (
     with_chance,
     with_typical_splits,
 )
-from analysis.analyses.classification.settings import MODELS, RULES, ClassificationSettings
+from analysis.analyses.classification.settings import MODELS, ClassificationSettings
 from analysis.analyses.classification.statistics import Evaluation, evaluation, evaluation_tasks, hold_out
+from analysis.analyses.classification.suspects import suspect_models
 from analysis.analyses.classification.target import Target, define_target, natural_column, split_cut
-from analysis.analyses.lateralization.tables import Lateralization
 from analysis.confounds.caveats import Caveat, Sensitivity
 from analysis.confounds.outcome import Outcome
 from analysis.engine.task import Task
@@ -38,26 +39,16 @@ from analysis.inference.covariates import Covariates
 from analysis.lazy import cached_property
 from analysis.methods.classifiers import Classifier, Linear, regressed_out
 from analysis.methods.splits import Sets, count_folds, leaving_out
-from analysis.methods.statistics import ALPHA
 from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, HELD_OUT, IN_SAMPLE
-from analysis.selection.cohort import forming, one_of
-from analysis.selection.demographics import age_and_sex_columns
+from analysis.selection.cohort import one_of
 from analysis.selection.left_out import unadjustable_text
 from analysis.selection.pseudonyms import PseudonymStudy, with_pseudonyms
 from analysis.selection.scope import WHO, Other
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Recording, Study
 
-COVARIATES = "covariates"  # their row in the table of confounds
 MOST_LEVELS = 30  # of the column that is held out
 COINCIDING = 0.9  # covariates that explain this share of the classes' variance cannot be told from them
-
-
-def _as_features(values: pd.Series) -> np.ndarray:
-    """A participants column as (subjects, features): a number as it is, and text as one indicator per value."""
-    if values.dtype.kind == "f":
-        return values.to_frame().to_numpy(float)
-    return pd.get_dummies(values).where(values.notna(), axis=0).to_numpy(float)
 
 
 class Classification(WithFindings[ClassificationSettings]):
@@ -185,7 +176,7 @@ class Classification(WithFindings[ClassificationSettings]):
         return self._tasks_for(self.classifiers, self.truth, self.sets, CHOSEN in self.models)
 
     @cached_property
-    def _levels(self) -> np.ndarray:
+    def held_out_levels(self) -> np.ndarray:
         """Each subject's value in the column that is held out."""
         levels = self.study.participants.loc[self.features.subjects, self.holdout].map(as_text).to_numpy(object)
         names = sorted(set(levels))
@@ -202,7 +193,7 @@ class Classification(WithFindings[ClassificationSettings]):
     def scored(self) -> Evaluation:
         held_out = {}
         if self.holdout:
-            level = pd.factorize(self._levels)[0]
+            level = pd.factorize(self.held_out_levels)[0]
             arguments = self.classifiers, self.truth, level, CHOSEN in self.models, self.sets
             held_out = self.pool.slow("Holding out", hold_out, *arguments)
         # Every finding waits for the confounds too, so their tasks are queued at once.
@@ -282,8 +273,8 @@ class Classification(WithFindings[ClassificationSettings]):
         rows = []
         for (model, validation), result in self.scored.items():
             if validation == HELD_OUT:
-                for level in sorted(set(self._levels)):
-                    members = self._levels == level
+                for level in sorted(set(self.held_out_levels)):
+                    members = self.held_out_levels == level
                     row = score_row(self.truth[members], result.by_split[members])
                     rows.append({"level": level, "model": model, **row})
         return pd.DataFrame(rows)
@@ -345,6 +336,15 @@ class Classification(WithFindings[ClassificationSettings]):
             parts.append(pd.DataFrame(columns, index=self.features.subjects).loc[in_study_order])
         return pd.concat(parts)
 
+    @cached_property
+    def of_one_person(self) -> Calls:
+        return Calls(self)
+
+    @table("subject", "predicted", "score", "model", "note")
+    def guest_predictions(self) -> pd.DataFrame:
+        """Each guest's class by the headline's model, learned from all members. If there is none, `note` says why."""
+        return self.of_one_person.guest_rows()
+
     @table("model", "channel", "weight")
     def channels(self) -> pd.DataFrame:
         """For each linear model, how closely each channel's features follow its score, from 0 to 1."""
@@ -356,19 +356,7 @@ class Classification(WithFindings[ClassificationSettings]):
 
     @cached_property
     def _suspects(self) -> dict[str, Classifier]:
-        """Models that learn from something other than the EEG."""
-        people = self.study.participants.loc[self.features.subjects]
-        suspects = {*age_and_sex_columns(people), self.cohort.column}
-        suspects -= {*forming(self.study, self.column), *self.adjusted_for.names}
-        classifiers: dict[str, Classifier] = {}
-        for name, values in people.items():
-            if name in suspects and values.nunique() > 1:
-                classifiers[name] = Linear([_as_features(values)])
-        if (seconds := self.features.seconds()).nunique() > 1:
-            classifiers["recording length"] = Linear([seconds.to_frame().to_numpy()])
-        if self._covariate_values is not None:
-            classifiers[COVARIATES] = Linear([self._covariate_values])
-        return classifiers
+        return suspect_models(self, self._covariate_values)
 
     @cached_property
     def _suspect_tasks(self) -> list[Task]:
@@ -405,40 +393,7 @@ class Classification(WithFindings[ClassificationSettings]):
         return Outcome(accuracy_claims(self))
 
     def warnings(self) -> list[str | Caveat]:
-        found: list[str | Caveat] = []
-        for row in self.confounds.itertuples():
-            if row.p_value < ALPHA and row.column != COVARIATES:
-                forms_groups = row.column == self.cohort.column
-                text = wording.confounded(row.column, row.balanced_accuracy, row.p_value, forms_groups)
-                # The check that all analyses share judges age, sex and length; only the group is this one's own.
-                found.append(Caveat(text, row.column if forms_groups else ""))
-        for family, reason in self.features.unavailable.items():
-            found.append(wording.missing_models(family, reason))
-        if self.target.replaced:
-            found.append(wording.replaced(self.target))
-        if self.visit == "later":  # nobody expects the groups to be foretold, so there it is only a note
-            found.append(Caveat(wording.no_prediction(self.session), urgent=self.column != "group"))
-        if self.holdout and (n := count_split_sets(self.sets, self._levels)):
-            found.append(Caveat(wording.split_sets(n, self.holdout, self.cohort.paired_by), urgent=True))
-        return found
+        return account.cautions(self)
 
     def methods(self) -> str:
-        patterns = self.features.families.get(PATTERNS)
-        has_rules = not set(RULES).isdisjoint(self.classifiers)
-        sentences = [
-            wording.classes(self.target, self.visit, self.session),
-            wording.not_included(self.cohort, self.target),
-            wording.RULES if has_rules else "",
-            self.derive(Lateralization).methods() if "significance" in self.features.families else "",
-            wording.ridge(self.classifiers, COUPLING_SECONDS, self.features.patterns.used.n_epochs if patterns else 0),
-            wording.validation(
-                folds=count_folds(self.truth, self.settings.folds, self.sets),
-                repeats=self.settings.repeats,
-                typical_split=self.settings.typical_split,
-                chosen=CHOSEN in self.models,
-                holdout=self.holdout,
-                covariates=self.adjusted_for.words,
-            ),
-            "" if self.sets is None else wording.kept_together(self.cohort.paired_by),
-        ]
-        return " ".join(filter(None, sentences))
+        return account.methods(self)

@@ -40,7 +40,7 @@ def _usual(analyses: InnerAnalyses, name: str) -> list[Values]:
 class Subject(Analysis[SubjectSettings]):
     name = "subject"
     model = SubjectSettings
-    contains = tuple(MEASURING)
+    contains = (*MEASURING, "classification")
 
     def __init__(self, study: Study, settings: SubjectSettings, engine: Engine, **given: Any) -> None:
         chosen = choose_cohort(study, settings)

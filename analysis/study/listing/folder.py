@@ -14,7 +14,7 @@ from analysis.study.listing.apply_decisions.derived import with_derived
 from analysis.study.listing.apply_decisions.file_identity import follow_files
 from analysis.study.listing.apply_decisions.group_identity import follow_groups
 from analysis.study.listing.apply_decisions.groups import with_groups
-from analysis.study.listing.apply_decisions.marks import check_guests, with_marks, without_excluded
+from analysis.study.listing.apply_decisions.marks import with_marks, without_excluded
 from analysis.study.listing.apply_decisions.overlay import SUSPECTS, Overlay
 from analysis.study.listing.apply_decisions.settings import description_with
 from analysis.study.listing.apply_decisions.subject_identity import follow_subjects
@@ -161,7 +161,6 @@ def _applied(
     listed = list_recordings(root, files, description, table, overlay, problems)
     follow_subjects(overlay, listed.recordings, listed.unlabelled)
     follow_groups(overlay)
-    check_guests(overlay, listed.recordings)
     gone = absent | {recording.file for recording in listed.recordings if recording.subject in absent}
     if absent:
         overlay.forget(gone)

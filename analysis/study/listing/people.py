@@ -36,6 +36,8 @@ from analysis.study.sheets.read import ENDINGS, table_bytes
 from analysis.study.tables import Aliases, Table, one_spelling, read_table
 from analysis.study.text import listed, tidy
 
+MOST_STRAYS = 0.2  # of the files; so many may lie above the groups' folders, as a new patient's does
+
 
 @dataclass(frozen=True)
 class People:
@@ -251,8 +253,10 @@ def _groups_from_folders(entries: Sequence[Entry], bare: bool) -> dict[str, str]
     if any(bids.is_recording(entry.file) for entry in entries):
         return {}
     paths = [tidy(entry.file).split("/")[:-1] for entry in entries]
-    depth = next((at for at, names in enumerate(zip(*paths, strict=False)) if len(set(names)) > 1), 0)
-    pairs = {(entry.subject, path[depth]) for entry, path in zip(entries, paths, strict=True) if path}
+    levels = ([path[at] for path in paths if at < len(path)] for at in range(max(map(len, paths), default=0)))
+    usual = (names for names in levels if len(names) > (1 - MOST_STRAYS) * len(paths))
+    depth = next((at for at, names in enumerate(usual) if len(set(names)) > 1), 0)
+    pairs = {(entry.subject, path[depth]) for entry, path in zip(entries, paths, strict=True) if path[depth:]}
     groups, sizes = dict(pairs), Counter(folder for _, folder in pairs)
     one_each = len(sizes) == len(pairs) and (len(sizes) > 3 or not bare)
     return {} if len(groups) < len(pairs) or one_each else groups

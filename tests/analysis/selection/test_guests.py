@@ -172,3 +172,24 @@ def test_a_guest_leaves_a_real_study_as_it_was(studies, tmp_path, engine):
     newcomer = sorted((studies / "adhd" / "ADHD").glob("*.mat"))[-1]
     shutil.copy(newcomer, tmp_path)
     assert_same(before, every_table(engine, open_study(tmp_path), names, guests=[newcomer.stem]))
+
+
+@pytest.mark.parametrize("question", ["groups", "change"])
+@pytest.mark.parametrize("name", ["lateralization", "rhythms", "coupling", "evoked", "extremes"])
+def test_a_guest_has_every_value_of_the_member_whom_they_copy(demo_folder, tmp_path, engine, name, question):
+    files = pd.read_csv(demo_folder / "recordings.csv")
+    files = files[files["subject"].isin(["P01", "P02", "P03", "C01", "C02", "C03"])]
+    copies = files[files["subject"] == "P02"].assign(subject="new", file=lambda rows: "new_" + rows["file"])
+    for file in [*files["file"], *copies["file"]]:
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        shutil.copy(demo_folder / file.removeprefix("new_"), tmp_path / file)
+    pd.concat([files, copies]).to_csv(tmp_path / "recordings.csv", index=False)
+    for file in ("participants.csv", "study.toml"):
+        shutil.copy(demo_folder / file, tmp_path)
+    members = create(analysis_class(name), open_study(tmp_path), {"guests": ["new"], "question": question}, engine)
+    theirs = now(engine, lambda: members.available(members.declared)[0])
+    for values in (one for one in theirs if "P02" in one.table.index):
+        measure = values.measure
+        own = now(engine, lambda m=measure: members.of_guests.values(members.of_guests.measure(m.name, m.feature)))
+        expected = values.table.loc["P02"].dropna()
+        np.testing.assert_allclose(own.table.loc["new", expected.index], expected, rtol=1e-5, err_msg=measure.name)

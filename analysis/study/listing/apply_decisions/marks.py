@@ -9,7 +9,6 @@ from pathlib import Path
 
 from analysis.study.decision_store.kinds import (
     Channel,
-    Guest,
     Mark,
     RecordingExclusion,
     Stretch,
@@ -72,14 +71,6 @@ def with_marks(overlay: Overlay, recordings: Sequence[Recording], check: bool) -
         )
         by_file[file] = replace(by_file[file], source=source)
     return list(by_file.values())
-
-
-def check_guests(overlay: Overlay, recordings: Sequence[Recording]) -> None:
-    """A guest's files are often taken away again, which is nothing to mend."""
-    subjects = {recording.subject for recording in recordings}
-    for guest in overlay.decisions.of(Guest):
-        if guest.subject not in subjects:
-            overlay.set_aside(guest, "")
 
 
 def without_excluded(overlay: Overlay, recordings: Sequence[Recording]) -> list[Recording]:

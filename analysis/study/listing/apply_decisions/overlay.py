@@ -71,8 +71,7 @@ class Overlay:
 
     def set_aside(self, decision: Decision, message: str, file: str = "") -> None:
         self._outdated[decision.key] = decision
-        if message:
-            self.problems.append(Problem(message, file))
+        self.problems.append(Problem(message, file))
 
     def forget(self, names: Collection[str]) -> None:
         """Go on as if nothing had been decided about these subjects and files."""
