@@ -108,6 +108,19 @@ def other_study(analysis: Classification, _: Options) -> Shown | None:
     return replace(as_written(lines, caption, rows), who=f"n = {len(analysis.truth)} learned from")
 
 
+def guests(analysis: Classification, _: Options) -> Shown | None:
+    rows = analysis.guest_predictions
+    if rows.empty:
+        return None
+    table = rows.drop(columns="model").replace({"predicted": {"": "no answer"}})
+    return Shown(
+        table=table if table["note"].any() else table.drop(columns="note"),
+        data=rows,
+        caption="By the headline's model, learned from everyone else. This is a research tool, and no diagnosis.",
+        hint="Click one to see their score among the others.",
+    )
+
+
 def channels(analysis: Classification, _: Options) -> Shown | None:
     if analysis.channels.empty:
         return None

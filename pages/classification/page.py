@@ -73,6 +73,16 @@ _PAGE = Page(
             width=12,
             quiet=True,
         ),
+        Card(
+            key="guests",
+            title="What it makes of the guests",
+            help="A score above zero means the positive class, and is no probability. There is no answer if the model "
+            "is confounded or no better than chance, or if a guest was recorded unlike the others.",
+            show=cards.guests,
+            width=12,
+            height=200,
+            quiet=True,
+        ),
         "The other rules and models",
         Card(
             key="others",

@@ -63,7 +63,7 @@ def _scores(analysis: Classification, rows: pd.DataFrame, subject: str, score: f
 def _answer(analysis: Classification, subject: str, call: Call) -> str:
     calls, target = analysis.of_one_person, analysis.target
     if subject in analysis.cohort.all_guests:
-        how = f"It learned from all {len(analysis.truth)} subjects, with the model “{MODELS[calls.picked[0]]}”."
+        how = f"It learned from all {len(analysis.truth)} subjects (“{MODELS[calls.picked[0]]}”)."
     else:
         how = "It had not seen this recording."
     row = analysis.overall(analysis.validation, whole=True).loc[calls.model]

@@ -33,11 +33,11 @@ def offers(scope: Scope, _: Any) -> Shown | None:
         buttons = {"Show as guests": ("guests", [*scope.settings.guests, *subjects])} if subjects else {}
         return Shown(table=table, caption=MEANING, who="", buttons=buttons)
     parts: list[Any] = [html.Ul([_offer(one) for one in found[:MOST_OFFERED]], tabIndex=0)]
-    if len(plain := [one.ways[""] for one in found if "" in one.ways]) > 1:
-        parts.insert(0, decide_button(f"Make all {len(plain):,} guests", *(one for way in plain for one in way)))
+    if len(found) > 1 and all("" in one.ways for one in found):
+        parts.insert(0, decide_button("Make them all guests", *(way for one in found for way in one.ways[""])))
     return Shown(
         table=table,
-        widget=html.Div(parts, className="same-person"),
+        widget=html.Div(parts, className="same-person newcomers"),
         caption=MEANING,
         hint="If they belong to the study, give them a group in Set up. You can undo either.",
         who="",
