@@ -14,6 +14,26 @@ DONOGHUE = (
     "Donoghue T. et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. "
     "Nature Neuroscience 23, 1655–1665. doi:10.1038/s41593-020-00744-x"
 )
+VINCK = (
+    "Vinck M. et al. (2011). An improved index of phase-synchronization for electrophysiological data in the presence "
+    "of volume-conduction, noise and sample-size bias. NeuroImage 55, 1548–1565."
+)
+SOURCES_ON_REQUEST = {  # of the measures that the setting `also_test` adds
+    "complexity": (
+        "Lempel A., Ziv J. (1976). On the complexity of finite sequences. IEEE Transactions on Information Theory 22, "
+        "75–81.",
+        "Bandt C., Pompe B. (2002). Permutation entropy: a natural complexity measure for time series. Physical Review "
+        "Letters 88, 174102.",
+        "Peng C.-K. et al. (1994). Mosaic organization of DNA nucleotides. Physical Review E 49(2).",
+    ),
+    "graph": (
+        VINCK,
+        "Onnela J.-P. et al. (2005). Intensity and coherence of motifs in weighted complex networks. Physical Review E "
+        "71, 065103.",
+        "Latora V., Marchiori M. (2001). Efficient behavior of small-world networks. Physical Review Letters 87, "
+        "198701.",
+    ),
+}
 EMELYANOVA = (
     "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "
     "Thesis summary, Saratov State University. In Russian."

@@ -96,6 +96,7 @@ class Card:
     controls: Sequence[str] = ()  # settings and options to offer on the card itself
     quiet: bool = False  # it usually has nothing to say, so it takes no room while it waits
     ahead: bool = True  # False if its jobs are too many to start before somebody asks for it
+    on_request: str = ""  # that of its measures; the report has it only if the setting `also_test` names them
 
 
 @dataclass(frozen=True, kw_only=True)

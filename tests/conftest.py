@@ -138,7 +138,7 @@ def draw(engine):
 
         def show(card):
             try:
-                is_spared = card and not card.ahead and not further
+                is_spared = card and card.meanwhile and not card.ahead and not further
                 shown = card.meanwhile(view.analysis, view.options) if is_spared else None
                 shown = shown or (card.show if card else page.answer)(view.analysis, view.options)
                 if card and shown:

@@ -204,6 +204,11 @@ class Analysis(Scope[S]):
         """A paragraph for a paper's methods section, from the settings in use. Cite as "Author et al. (year)"."""
         return ""
 
+    @property
+    def cited(self) -> tuple[str, ...]:
+        """`references`, and any that only these settings call for."""
+        return self.references
+
     @table("file", "subject", "reason")
     def excluded(self) -> pd.DataFrame:
         """Every chosen recording or subject that is not in the result, and why."""

@@ -15,6 +15,7 @@ from analysis.measures.measure import Feature, Measure
 from analysis.measures.registry import measures_of
 from analysis.measures.values import Values, by_subject
 from analysis.selection.scope import S
+from analysis.wording import SOURCES_ON_REQUEST
 
 
 class WithValues(WithFindings[S]):
@@ -34,6 +35,13 @@ class WithValues(WithFindings[S]):
     def declared(self) -> list[Measure]:
         """Those in force: what its tables, the Overview and Subject hold."""
         return [measure for measure in self.offered if measure.on_request in ("", *self.settings.also_test)]
+
+    @property
+    def cited(self) -> tuple[str, ...]:
+        added = []
+        with contextlib.suppress(CannotServe):
+            added = [name for name in self.settings.also_test if any(m.on_request == name for m in self.declared)]
+        return *self.references, *(source for name in added for source in SOURCES_ON_REQUEST[name])
 
     def measure(self, name: str, feature: Feature = "") -> Measure:
         for measure in self.offered:

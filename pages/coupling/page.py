@@ -2,6 +2,7 @@
 
 from analysis.analyses.coupling.settings import NO_BASELINE
 from analysis.analyses.coupling.tables import Coupling
+from analysis.analyses.coupling.wording import GRAPH_METHODS
 from pages.coupling import asked, evidence, groups, tasks, trust
 from pages.coupling.finding import finding
 from pages.coupling.options import Options
@@ -9,6 +10,7 @@ from pages.page import Page
 from pages.results.cards import with_measures
 from pages.results.maps import comparisons
 from pages.results.questions import with_questions
+from pages.results.requested import Requested, with_requested
 from pages.results.unfollowed import with_reason
 
 
@@ -39,9 +41,19 @@ _PAGE = Page(
     resets={"pair": ["recording"]},
     sliders={"share": 0.05, "window": 0.05},
 )
-PAGE = with_questions(
+_GRAPH = Requested(
+    name="graph",
+    title="The pairs as a graph: strength, clustering, efficiency",
+    mapped="each electrode's mean phase-lag index with all others",
+    method=GRAPH_METHODS,
+    caution="The graph joins all pairs by their phase-lag index, with no threshold and no baseline. Without coupling "
+    "all three are near 0; a strong, narrow rhythm adds up to 0.02. Clustering and efficiency rise with strength, so "
+    "where all three differ, that is one finding.",
+)
+_ASKED = with_questions(
     with_measures(_PAGE),
     with_reason(asked.other_finding),
     [asked.PAIRS],
     more_of_change=["The papers' rule for treatment", *tasks.TREATMENT],
 )
+PAGE = with_requested(_ASKED, _GRAPH)

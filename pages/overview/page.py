@@ -2,6 +2,7 @@
 
 from analysis.analyses.overview.tables import Overview
 from analysis.measures.registry import MEASURING
+from analysis.selection.settings import ON_REQUEST
 from pages.overview import asked, cards
 from pages.overview.finding import finding
 from pages.page import OPEN_SUBJECT, Card, Page
@@ -102,9 +103,11 @@ _PAGE = Page(
     choices={
         "measure": cards.measure_choices,
         "column": cards.column_choices,
+        "also_test": lambda *_: ON_REQUEST,
         "without": lambda *_: MEASURING,
         "beside": lambda analysis, _: [*analysis.choice.conditions, *analysis.choice.sessions],
     },
+    controls=lambda _: ["also_test"],
 )
 _KEPT = [
     card for card in _PAGE.cards if isinstance(card, Card) and card.key in ("demographics", "measures", "unavailable")

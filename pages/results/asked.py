@@ -131,7 +131,10 @@ def _test_line(result: Result, name: str) -> str:
 
 
 def _course(analysis: WithMeasures, options: AskedOptions) -> Shown:
-    measure = drawn_measure(analysis, options)
+    return course_of(analysis, drawn_measure(analysis, options))
+
+
+def course_of(analysis: WithMeasures, measure: Measure) -> Shown:
     course, name = analysis.course(measure.family), measure.name
     by_level = {level: one.series for level, own in course.values.items() for one in own if one.measure.name == name}
     table = pd.DataFrame(by_level).dropna(subset=course.start)
@@ -179,7 +182,10 @@ def _course(analysis: WithMeasures, options: AskedOptions) -> Shown:
 
 
 def _scatter(analysis: WithMeasures, options: AskedOptions) -> Shown:
-    measure = drawn_measure(analysis, options)
+    return against_score(analysis, options, drawn_measure(analysis, options))
+
+
+def against_score(analysis: WithMeasures, options: AskedOptions, measure: Measure) -> Shown:
     answer = [result for result in analysis.answers(measure.family) if measure.name in result.of]
     level = options.level or next(iter(level_choices(analysis, options)), "")
     result = at_level(answer, options.but(level=level))

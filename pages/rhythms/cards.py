@@ -17,9 +17,9 @@ from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Shown, pick
 from pages.results import maps
 from pages.results.asked import answer_maps, chosen_answer
-from pages.results.cards import MeasureOptions
 from pages.results.change import changed_maps, changed_points
 from pages.results.points import holding, points
+from pages.results.requested import RequestedOptions
 from pages.results.table import tests_table
 from pages.rhythms import figures
 
@@ -31,10 +31,9 @@ POWER_NAMES = {
 }
 
 
-class Options(MeasureOptions):
+class Options(RequestedOptions):
     electrode: str = setting("", "Electrode", "The electrode whose spectrum is shown.")
     band: str = setting("", "Band", "The band whose subjects are shown.")
-    comparison: str = setting("", "Groups", "Among three groups or more, the two whose difference is mapped.")
 
 
 def _band_titles(analysis: Rhythms) -> list[str]:

@@ -1,10 +1,12 @@
 """The Rhythms page."""
 
 from analysis.analyses.rhythms.tables import Rhythms
+from analysis.analyses.rhythms.wording import COMPLEXITY_METHODS
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import with_measures
 from pages.results.maps import comparisons
 from pages.results.questions import with_questions
+from pages.results.requested import Requested, with_requested
 from pages.rhythms import cards
 from pages.rhythms.finding import finding, other_finding
 from pages.widgets.ica import ICA_CARD
@@ -133,4 +135,14 @@ _PAGE = Page(
     retired=("versus", [_CHANGE]),
     controls=lambda _: ["power", "bands"],
 )
-PAGE = with_questions(with_measures(_PAGE), other_finding, [_ANSWER_MAPS], more=["Cleaning by ICA", ICA_CARD])
+_COMPLEXITY = Requested(
+    name="complexity",
+    title="Complexity: how irregular is the signal?",
+    mapped="complexity",
+    method=COMPLEXITY_METHODS,
+    caution="Complexity follows the spectrum: slowing makes the signal more regular, and muscle or noise less so. A "
+    "difference here may be the one in band power again.",
+)
+PAGE = with_requested(
+    with_questions(with_measures(_PAGE), other_finding, [_ANSWER_MAPS], more=["Cleaning by ICA", ICA_CARD]), _COMPLEXITY
+)

@@ -21,12 +21,13 @@ from analysis.engine.jobs import Engine, Pending
 from analysis.errors import CannotServe, InputError
 from analysis.running.run import Listener, advance, finish
 from analysis.running.stored import settings_json, versions
+from analysis.selection.scope import Scope
 from analysis.settings import describe
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Study
 from pages.address import Address
 from pages.figures import style
-from pages.page import TRUST, Card, Finding, Shown
+from pages.page import TRUST, Card, Finding, Page, Shown
 from pages.server.cards import explain
 from pages.server.guard import content_policy, script_hash
 from pages.server.report_confounds import entries
@@ -35,7 +36,7 @@ from pages.site import PAGES
 from pages.view import View
 from pages.widgets.card import LEFT_OUT, is_printable, marked_confounds, who
 from pages.widgets.confounds import mark
-from pages.widgets.shell import DISCLAIMER, NAME, cards_of, decision_notices, sections
+from pages.widgets.shell import DISCLAIMER, NAME, Section, decision_notices, sections
 from pages.widgets.table import TableText, texts
 
 MOST_ROWS = 40  # of a table; those who were left out are always listed in full
@@ -125,6 +126,12 @@ def _settings(view: View) -> list[PrintedSetting]:
     return rows
 
 
+def _sections(page: Page, analysis: Scope) -> list[Section]:
+    """All but those of measures that nobody has asked for."""
+    wanted = {"", *analysis.settings.also_test}
+    return [one for one in sections(page, analysis) if all(card.on_request in wanted for card in one.cards)]
+
+
 def _makers(view: View) -> dict[str, Callable[[], Any]]:
     """What makes each part of a page's chapter, by the name that report.html uses."""
     page = view.address.page
@@ -134,7 +141,7 @@ def _makers(view: View) -> dict[str, Callable[[], Any]]:
         "settings": partial(_settings, view),
         "flow": partial(flow, view.analysis),
     }
-    for section in sections(page, view.analysis):
+    for section in _sections(page, view.analysis):
         for card in section.cards:
             makers[f"card {card.key}"] = partial(printed_card, view, card)
     return makers
@@ -157,7 +164,7 @@ def _lists(views: list[View], parts: dict[tuple[View, str], Any]) -> list[tuple[
     """The lists of subjects and files, each after its page's title."""
     lists = []
     for view in views:
-        for card in cards_of(view.address.page, view.analysis):
+        for card in (card for section in _sections(view.address.page, view.analysis) for card in section.cards):
             part = parts[view, f"card {card.key}"]
             if isinstance(part, PrintedCard) and part.is_list:
                 lists.append((view.address.page.title, card, part))
@@ -257,12 +264,12 @@ class Report(Document):
             views=views,
             served=served,
             parts=parts,
-            sections=sections,
+            sections=_sections,
             confounds=entries(_confounds(views, parts)),
             mark=mark,
             trust=TRUST,
             cleaned=_pages_by_cleaning(served),
             statistics=statistics_text([view.analysis for view in served or views]),
-            references=sorted({source for view in served for source in view.analysis.references}),
+            references=sorted({source for view in served for source in view.analysis.cited}),
             lists=_lists(views, parts),
         )

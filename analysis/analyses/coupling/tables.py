@@ -214,6 +214,8 @@ class Coupling(Comparing):
             if self.asks == "groups":
                 tests = set(self.pair_tests.dropna(subset="p_value")["test"])
         text = wording.methods_paragraph(self.settings, self.condition, baseline, tests, treatment=bool(self.treated))
+        if "graph" in self.settings.also_test:
+            text += f" {wording.GRAPH_METHODS}"
         return f"{text} {wording.levels_methods(bool(self.alike.seconds))}" if self.asks == "change" else text
 
     # Tables

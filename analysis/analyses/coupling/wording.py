@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from analysis.analyses.coupling.graphs import TURNS, WINDOW_SECONDS, WINDOWS_IN_A_GRAPH
 from analysis.analyses.coupling.settings import BANDS, MEASURES, CouplingSettings
 from analysis.methods.coupling.pairs import LAG_BINS
 from analysis.study.electrodes import pair_name
@@ -18,6 +19,13 @@ SOURCES = (
     "patients with traumatic brain injury before and after rehabilitation. In Russian.",
     "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. (2018). IEEE International Symposium on Computer-Based Medical "
     "Systems (CBMS). doi:10.1109/CBMS.2018.00028",
+)
+GRAPH_METHODS = (
+    f"For the graph, every {WINDOWS_IN_A_GRAPH} good windows of {WINDOW_SECONDS:g} s gave each pair's debiased "
+    "weighted phase-lag index (Vinck et al., 2011) as its weight, without the products of neighbouring windows. No "
+    "threshold or baseline was applied. Strength was an electrode's mean weight. Weighted clustering (Onnela et al., "
+    "2005) and global efficiency (Latora and Marchiori, 2001) took negative weights as zero, and their mean in "
+    f"{len(TURNS)} surrogates with the later windows reversed in time was subtracted. These graphs were averaged."
 )
 
 

@@ -3,13 +3,9 @@
 from collections.abc import Sequence
 
 from analysis.measures.measure import Measure
-from analysis.wording import DONOGHUE, count, listed
+from analysis.wording import DONOGHUE, VINCK, count, listed
 
-REFERENCES = (
-    DONOGHUE,
-    "Vinck M. et al. (2011). An improved index of phase-synchronization for electrophysiological data in the presence "
-    "of volume-conduction, noise and sample-size bias. NeuroImage 55, 1548–1565.",
-)
+REFERENCES = (DONOGHUE, VINCK)
 LEFT_OUT = "Left out in the settings."
 
 
@@ -25,9 +21,12 @@ def overruled(page: str, settings: Sequence[str]) -> str:
 
 
 def methods(measures: Sequence[Measure]) -> str:
+    chosen = [measure for measure in measures if measure.on_request]
+    fixed = [measure for measure in measures if not measure.on_request]
+    added = f" By choice, {len(chosen)} more were added: {titles(chosen)}." if chosen else ""
     return (
-        f"Each subject gave one value of {count(len(measures), 'measure')} from a list that the program fixes: "
-        f"{titles(measures)}. The groups were compared in all of them, and the p-values were corrected over them "
+        f"Each subject gave one value of {count(len(fixed), 'measure')} from a list that the program fixes: "
+        f"{titles(fixed)}.{added} The groups were compared in all of them, and the p-values were corrected over them "
         "together by the maximum statistic; the intervals were not. Each subject's largest deviation from the "
         "controls was ranked among the controls' own, without correction for the number of subjects."
     )

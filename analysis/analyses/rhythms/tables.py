@@ -329,4 +329,4 @@ class Rhythms(WithMeasures[RhythmsSettings]):
         with contextlib.suppress(CannotServe):
             _ = self.backgrounds
             text += " " + wording.background_methods(self.fit_span)
-        return text
+        return f"{text} {wording.COMPLEXITY_METHODS}" if "complexity" in self.settings.also_test else text

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from analysis.analyses.rhythms.irregularity import BAND, MOST_WINDOWS, RATE, WINDOW_SECONDS
 from analysis.methods.spectral.alpha import ALPHA_RANGE, THETA_RANGE
 from analysis.wording import DONOGHUE, EMELYANOVA, listed
 
@@ -14,6 +15,13 @@ _COMPARED = {
     "absolute": "in decibels",
     "periodic": "in decibels above the aperiodic background, within the range of its fit",
 }
+COMPLEXITY_METHODS = (
+    f"For complexity, good signal was cut into windows of {WINDOW_SECONDS:g} s (at most {MOST_WINDOWS}, evenly "
+    f"spread), limited to {BAND[0]:g}–{BAND[1]:g} Hz or the narrower filter, and resampled to {RATE:g} Hz. Each window "
+    "gave its normalised Lempel–Ziv complexity about the median (Lempel and Ziv, 1976), its normalised permutation "
+    "entropy of order 3 and delay 1 (Bandt and Pompe, 2002), and the detrended fluctuation exponent of the signal "
+    "itself over 0.04–0.35 s (Peng et al., 1994). The windows were averaged."
+)
 MIXED_UNITS = "Only some recordings state their unit, so absolute power may not be comparable."
 
 

@@ -115,7 +115,7 @@ def _with_result(view: View, key: str, headline: bool) -> Drawn:
         who=printed.who if is_named else people,
         help=card.help,
         methods=_methods(view),
-        references=tuple(view.analysis.references),
+        references=view.analysis.cited,
         digest=_digest(shown, people),
     )
 

@@ -1,0 +1,180 @@
+"""The folded section of measures that are computed only on request, under any of the three questions."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from analysis.analyses.measuring import WithMeasures
+from analysis.errors import CannotServe
+from analysis.inference.result import RESULTS, Result
+from analysis.measures.measure import Feature, Measure
+from analysis.settings import setting
+from analysis.wording import capitalised, listed
+from pages.figures.scalp import Map, Scale, scalp_maps
+from pages.page import OPEN_SUBJECT, Card, Page, Shown, pick
+from pages.results import asked, maps
+from pages.results.cards import POINTS_HELP, TABLE_HELP, MeasureOptions
+from pages.results.points import axis_title, points
+from pages.results.table import answers_table, tests_table
+
+_HEADS = "Heads are seen from above, nose up."
+APART = "These tests are not corrected for the rest of this page."
+
+
+class RequestedOptions(MeasureOptions):
+    comparison: str = setting("", "Groups", "Among three groups or more, the two whose difference is drawn.")
+    further: str = setting("", "Measure", "Of the measures on request, the one whose subjects are drawn.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requested:
+    """How a page presents them."""
+
+    name: str  # their `on_request`
+    title: str  # of the section
+    mapped: str  # what the maps show, as within a sentence
+    method: str  # in a few sentences
+    caution: str  # what else can give a difference
+
+    def measures(self, analysis: WithMeasures, feature: Feature = "") -> list[Measure]:
+        return [one for one in analysis.offered if (one.on_request, one.feature) == (self.name, feature)]
+
+    def result(self, analysis: WithMeasures, feature: Feature = "") -> Result:
+        return analysis.result(self.measures(analysis, feature)[0].family, feature)
+
+    def answer(self, analysis: WithMeasures, options: RequestedOptions, feature: Feature = "") -> list[Result]:
+        return asked.chosen_answer(analysis, options, self.measures(analysis, feature)[0].family, feature)
+
+
+def _titles(result: Result) -> list[str]:
+    return [capitalised(measure.short) for measure in result.measures]
+
+
+def _without_values(results: Sequence[Result]) -> list[str]:
+    """Who lacks them, once for all measures that have the same gaps."""
+    every = [values for result in results for values in result.values]
+    by_gap: dict[tuple, list[str]] = {}
+    for values in every:
+        if values.left_out:
+            by_gap.setdefault(tuple(values.left_out.items()), []).append(values.measure.short)
+    return [
+        f"No {'values' if len(names) == len(every) else listed(names)} in {listed(dict(gap))}. {gap[0][1]}"
+        for gap, names in by_gap.items()
+    ]
+
+
+def _group_maps(section: Requested, analysis: WithMeasures, _: RequestedOptions) -> Shown:
+    result = section.result(analysis, "channel")
+    tables = pd.concat({one.measure.name: one.table for one in result.values}, axis=1, names=["measure", "channel"])
+    groups = analysis.by_group(tables)
+    means = {group: rows.mean() for group, rows in groups.items()}
+    scales = [Scale.over([own[name] for own in means.values()], form=".3f") for name in result.of]
+    columns = list(zip(result.of, scales, _titles(result), strict=True))
+    rows = [
+        [Map(own[name], scale, "" if place else title) for name, scale, title in columns]
+        for place, own in enumerate(means.values())
+    ]
+    people = tables.rename_axis("subject").stack(["measure", "channel"]).dropna().rename("value").reset_index()
+    people.insert(1, "group", people["subject"].map(analysis.cohort.group_of))
+    return Shown(
+        scalp_maps(rows, list(means)),
+        caption=f"{capitalised(section.mapped)}: each group's mean, with a scale for each column.",
+        sizes={group: len(own) for group, own in groups.items()},
+        data=people.join(pd.concat(means).rename("group_mean"), on=["group", "measure", "channel"]),
+        height=80 + 165 * len(rows),
+    )
+
+
+def _difference_maps(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> Shown:
+    result = maps.chosen(section.result(analysis, "channel"), options.comparison)
+    row = maps.difference_maps(result, maps.difference_scale([result]), _titles(result))
+    across = math.ceil(len(row) / 2)
+    return Shown(
+        scalp_maps([row[:across], row[across:]] if len(row) > 2 else [row]),
+        title=f"Difference: {maps.title_of(result)}" if len(result.groups) == 2 else "Any difference between groups",
+        caption=f"{capitalised(section.mapped)}. {maps.marked_text(result)} {APART}",
+        sizes=result.sizes,
+        data=result.tests[[name for name in (*RESULTS, "statistic") if name in result.tests]],
+        adjusted=True,
+        results=[result],
+    )
+
+
+def _answer_maps(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> Shown:
+    answer = section.answer(analysis, options, "channel")
+    shown = asked.answer_maps(analysis, answer, _titles(answer[0]), f"{capitalised(section.mapped)}.")
+    return replace(shown, caption=f"{shown.caption} {APART}")
+
+
+def _table(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> Shown:
+    first = section.result(analysis)
+    if analysis.asks == "groups":
+        shown = tests_table([first])
+    elif answer := section.answer(analysis, options):
+        title = f"Over the whole head. {asked.answer_title(answer[0])}"
+        shown = asked.about_answer(analysis, answer, replace(answers_table(answer), title=title))
+    else:
+        raise CannotServe("There is no measure to test.")
+    _, lacking = analysis.available(section.measures(analysis))
+    lines = [
+        f"{shown.caption} {APART * bool(len(first.tested) or analysis.asks != 'groups')}".strip(),
+        section.caution,
+        *_without_values([first]),
+        *(f"No {measure.title}. {reason}" for measure, reason in lacking.items()),
+    ]
+    return replace(shown, caption="\n".join(filter(None, lines)), click={"label": "further"})
+
+
+def _choices(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> dict[str, str]:
+    """A click in the table names a measure as the table does, so that one comes first. This computes nothing."""
+    measures = sorted(section.measures(analysis), key=lambda one: axis_title(one, between=" ") != options.further)
+    return {measure.name: measure.heading for measure in measures}
+
+
+def _drawn(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> Shown:
+    measure = analysis.measure(pick(options.further, _choices(section, analysis, options)))
+    result = analysis.result_of(measure.name)
+    if analysis.asks == "groups":
+        return replace(points(analysis, result, measure.name), title=measure.heading)
+    if analysis.score:
+        return asked.against_score(analysis, options, measure)
+    return asked.course_of(analysis, measure)
+
+
+def with_requested(page: Page, section: Requested) -> Page:
+    """The page, with that section after "Every measure" under each question. Its options are RequestedOptions."""
+
+    def card(key: str, show: Callable[..., Shown], help: str, **fields: Any) -> Card:
+        lazily: dict[str, Any] = {"ahead": False, "on_request": section.name}
+        help = f"{help} {section.method}"
+        return Card(key=f"{section.name}-{key}", show=partial(show, section), help=help, **lazily, **fields)
+
+    ringed = f"Ringed electrodes are beyond chance, allowing for every map and electrode. {_HEADS}"
+    drawn = partial(card, "subjects", _drawn, title="One measure", hint=OPEN_SUBJECT, controls=["further"])
+    table = partial(card, "tests", _table, title="Over the whole head", hint=asked.TABLE.hint, width=12)
+    of_groups = [
+        card(
+            "difference", _difference_maps, f"Red is higher in the first group. {ringed}", title="Difference", width=5
+        ),
+        card("maps", _group_maps, f"Compare groups down a column. {_HEADS}", title="By group", width=7),
+        table(TABLE_HELP),
+        drawn(POINTS_HELP, width=12, height=260),
+    ]
+    red = "Red is a rise, a larger rise in the first group, or a positive correlation."
+    by_electrode = card("answer-maps", _answer_maps, f"{red} {ringed}", title="At each electrode")
+
+    def inserted(cards: Sequence[Card | str], own: Sequence[Card]) -> list[Card | str]:
+        after = range(cards.index("Every measure") + 1, len(cards))
+        at = next((at for at in after if isinstance(cards[at], str)), len(cards))
+        return [*cards[:at], section.title, *own, *cards[at:]]
+
+    layouts = {}
+    for question, cards in page.layouts.items():
+        subjects = drawn((asked.COURSE if question == "change" else asked.SCATTER).help)
+        layouts[question] = inserted(cards, [subjects, by_electrode, table(asked.TABLE.help)])
+    choices = {**page.choices, "further": partial(_choices, section)}
+    return replace(page, cards=inserted(page.cards, of_groups), layouts=layouts, choices=choices)
