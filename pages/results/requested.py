@@ -12,6 +12,7 @@ from analysis.analyses.measuring import WithMeasures
 from analysis.errors import CannotServe
 from analysis.inference.result import RESULTS, Result
 from analysis.measures.measure import Feature, Measure
+from analysis.selection.settings import ON_REQUEST
 from analysis.settings import setting
 from analysis.wording import capitalised, listed
 from pages.figures.scalp import Map, Scale, scalp_maps
@@ -39,6 +40,7 @@ class Requested:
     mapped: str  # what the maps show, as within a sentence
     method: str  # in a few sentences
     caution: str  # what else can give a difference
+    one_scale: bool = True  # whether the maps of a difference between groups are of one quantity
 
     def measures(self, analysis: WithMeasures, feature: Feature = "") -> list[Measure]:
         return [one for one in analysis.offered if (one.on_request, one.feature) == (self.name, feature)]
@@ -92,9 +94,11 @@ def _group_maps(section: Requested, analysis: WithMeasures, _: RequestedOptions)
 def _difference_maps(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> Shown:
     result = maps.chosen(section.result(analysis, "channel"), options.comparison)
     row = maps.difference_maps(result, maps.difference_scale([result]), _titles(result))
+    if not section.one_scale and row[0].scale.signed:
+        row = [replace(one, scale=Scale.over([one.values], signed=True)) for one in row]
     across = math.ceil(len(row) / 2)
     return Shown(
-        scalp_maps([row[:across], row[across:]] if len(row) > 2 else [row]),
+        scalp_maps([row[:across], row[across:]] if len(row) > 3 else [row]),
         title=f"Difference: {maps.title_of(result)}" if len(result.groups) == 2 else "Any difference between groups",
         caption=f"{capitalised(section.mapped)}. {maps.marked_text(result)} {APART}",
         sizes=result.sizes,
@@ -115,7 +119,7 @@ def _table(section: Requested, analysis: WithMeasures, options: RequestedOptions
     if analysis.asks == "groups":
         shown = tests_table([first])
     elif answer := section.answer(analysis, options):
-        title = f"Over the whole head. {asked.answer_title(answer[0])}"
+        title = f"{ON_REQUEST[section.name]}, whole head. {asked.answer_title(answer[0])}"
         shown = asked.about_answer(analysis, answer, replace(answers_table(answer), title=title))
     else:
         raise CannotServe("There is no measure to test.")
@@ -153,19 +157,24 @@ def with_requested(page: Page, section: Requested) -> Page:
         help = f"{help} {section.method}"
         return Card(key=f"{section.name}-{key}", show=partial(show, section), help=help, **lazily, **fields)
 
+    noun = ON_REQUEST[section.name]
     ringed = f"Ringed electrodes are beyond chance, allowing for every map and electrode. {_HEADS}"
-    drawn = partial(card, "subjects", _drawn, title="One measure", hint=OPEN_SUBJECT, controls=["further"])
-    table = partial(card, "tests", _table, title="Over the whole head", hint=asked.TABLE.hint, width=12)
+    drawn = partial(card, "subjects", _drawn, title=f"{noun}: one measure", hint=OPEN_SUBJECT, controls=["further"])
+    table = partial(card, "tests", _table, title=f"{noun}, whole head", hint=asked.TABLE.hint, width=12)
     of_groups = [
         card(
-            "difference", _difference_maps, f"Red is higher in the first group. {ringed}", title="Difference", width=5
+            "difference",
+            _difference_maps,
+            f"Red is higher in the first group. {ringed}",
+            title=f"{noun}: the difference",
+            width=5,
         ),
-        card("maps", _group_maps, f"Compare groups down a column. {_HEADS}", title="By group", width=7),
+        card("maps", _group_maps, f"Compare groups down a column. {_HEADS}", title=f"{noun}, by group", width=7),
         table(TABLE_HELP),
         drawn(POINTS_HELP, width=12, height=260),
     ]
     red = "Red is a rise, a larger rise in the first group, or a positive correlation."
-    by_electrode = card("answer-maps", _answer_maps, f"{red} {ringed}", title="At each electrode")
+    by_electrode = card("answer-maps", _answer_maps, f"{red} {ringed}", title=f"{noun}, at each electrode")
 
     def inserted(cards: Sequence[Card | str], own: Sequence[Card]) -> list[Card | str]:
         after = range(cards.index("Every measure") + 1, len(cards))
@@ -176,5 +185,5 @@ def with_requested(page: Page, section: Requested) -> Page:
     for question, cards in page.layouts.items():
         subjects = drawn((asked.COURSE if question == "change" else asked.SCATTER).help)
         layouts[question] = inserted(cards, [subjects, by_electrode, table(asked.TABLE.help)])
-    choices = {**page.choices, "further": partial(_choices, section)}
+    choices: dict[str, Any] = {**page.choices, "further": partial(_choices, section)}
     return replace(page, cards=inserted(page.cards, of_groups), layouts=layouts, choices=choices)

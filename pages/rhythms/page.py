@@ -139,6 +139,7 @@ _COMPLEXITY = Requested(
     name="complexity",
     title="Complexity: how irregular is the signal?",
     mapped="complexity",
+    one_scale=False,
     method=COMPLEXITY_METHODS,
     caution="Complexity follows the spectrum: slowing makes the signal more regular, and muscle or noise less so. A "
     "difference here may be the one in band power again.",
