@@ -13,9 +13,8 @@ class Options(Settings):
 
 
 def subjects(analysis: Subject, _: Options) -> dict[str, str]:
-    return {
-        name: name if group == EVERYONE else f"{name} ({group})" for name, group in analysis.cohort.group_of.items()
-    }
+    groups = analysis.cohort.group_of | dict.fromkeys(analysis.cohort.all_guests, "guest")
+    return {name: name if group == EVERYONE else f"{name} ({group})" for name, group in groups.items()}
 
 
 def second_persons(analysis: Subject, options: Options) -> dict[str, str]:

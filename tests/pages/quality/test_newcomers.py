@@ -13,6 +13,7 @@ from analysis.running.run import finish
 from analysis.selection.cohort import choose_cohort
 from analysis.selection.settings import Selection
 from analysis.study.decision_store.kinds import AnyDecision
+from tests.conftest import TEN_TWENTY
 
 MEMBERS = [f"s{n}" for n in range(10)]
 
@@ -95,3 +96,10 @@ def test_a_group_of_one_is_still_there_for_whoever_asks(small_study, write_noise
 def test_a_read_only_server_offers_a_link(small_study, write_noise, draw):
     write_noise(at_the_top(small_study), 20)
     assert draw(small_study, "/")["newcomers"].buttons == {"Show as guests": ("guests", ["new"])}
+
+
+def test_a_guest_is_told_which_electrode_they_lack(small_study, write_noise, draw):
+    write_noise(at_the_top(small_study), 20, channels=TEN_TWENTY.replace(" O1", ""))
+    found = draw(small_study, "/subject?subject=new&guests=new")["finding"]
+    assert "new (guest)" in found.text
+    assert "count in no result. They have no good signal at O1," in found.detail
