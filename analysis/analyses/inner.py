@@ -56,7 +56,7 @@ class InnerAnalyses:
             one_level = {"question": "groups"} if changes else {}  # a change would choose its own session
             settings = settings_in_force(kind, host.study, asked, host, one_level)
             cohort = self._cohort(settings)
-            hosts = cohort.hosts and kind(host.study, settings, host.engine, asked=asked, cohort=cohort.hosts)
+            hosts = kind(host.study, settings, host.engine, asked=asked, cohort=cohort.hosts) if cohort.hosts else None
             inner = kind(host.study, settings, host.engine, asked=asked, cohort=cohort, like=hosts)
             self._analyses[key] = self._fit(inner)
         return self._analyses[key]

@@ -133,7 +133,8 @@ def _by_age(guests: Scope, subject: str, members: Sequence[str]) -> list[str]:
 def _of_recording(guests: Scope, recording: Recording, known: Mapping[Recording, Known]) -> Unlikeness:
     """`known` has the members, and then this one."""
     *others, own = known.values()
-    contents, soundness = ({r: pair[at] for r, pair in known.items()} for at in (0, 1))
+    contents = {r: found for r, (found, _) in known.items()}
+    soundness = {r: sound for r, (_, sound) in known.items()}
     reasons = unlike_recording(own, others, guests.settings.only(Cleaning))
     missing = in_scalp_order(set(guests.usual_channels).difference(own[1].good_channels))
     if len(missing) > MOST_LACKING * len(guests.usual_channels):

@@ -20,15 +20,15 @@ class GuestChoice(Choice):
         self.follows_sessions, self.follows_conditions = hosts.follows_sessions, hosts.follows_conditions
 
     @property
-    def named_condition(self) -> str:  # type: ignore[override]
+    def named_condition(self) -> str:
         return self._hosts.named_condition
 
     @property
-    def subjects_of(self) -> dict[str, set[str]]:  # type: ignore[override]
+    def subjects_of(self) -> dict[str, set[str]]:
         return self._hosts.subjects_of
 
     @property
-    def usual_conditions(self) -> list[str]:  # type: ignore[override]
+    def usual_conditions(self) -> list[str]:
         return self._hosts.usual_conditions
 
     @property

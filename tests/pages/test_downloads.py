@@ -55,6 +55,8 @@ VIEWS = [
     "/extremes?group_by=sex&recording=eeg/C01_before_monitoring.edf",
     "/subject?subject=C01&adjust=age",
     "/subject?subject=P02&second_person=P01",
+    "/subject?subject=P05&guests=P05",
+    f"/classification?guests=P05&{QUICK_MODELS}",
     "/review?recording=eeg/P01_before_rest.edf&channel=Cz",
 ]
 

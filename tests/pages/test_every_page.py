@@ -53,6 +53,8 @@ EMPTY_AT_FIRST = [
     ("ICA is off", "subject", {"ica-patterns", "ica-signals"}, f"{ICA}&subject=P06"),
     ("the recordings have events", "evoked", {"ongoing"}, "where=age=22..23&condition=counting"),
     *(("no link names a measure", page, {"opened"}, f"opened={name}") for page, name in A_MEASURE_OF.items()),
+    ("there are no guests", "cohort", {"guests"}, "guests=P05"),
+    ("there are no guests", "classification", {"guests"}, f"guests=P05&{QUICK_MODELS}"),
     ("nothing is held out", "classification", {"held-out"}, f"holdout=sex&{QUICK_MODELS}"),
 ]
 # Those that need another study than the demo, each of which has a test below.
@@ -62,6 +64,7 @@ EMPTY_ON_THE_DEMO = [
     ("nothing has been decided", "setup", {"history", "conflicts"}),
     ("no other study is named", "classification", {"other-study"}),
     ("nobody is in it twice; see quality/test_same_person_card.py", "cohort", {"same-person"}),
+    *(("everyone has a group; see quality/test_newcomers.py", page, {"newcomers"}) for page in ("cohort", "setup")),
     ("it has no dates; see quality/test_recorded.py", "cohort", {"by-date"}),
 ]
 
