@@ -71,8 +71,9 @@ def _answer(analysis: Classification, subject: str, call: Call) -> str:
         f"The classifier puts {subject} with “{call.predicted}” (score {number(call.score)}).",
         how,
         call.note,
-        f"Its {analysis.validation} sensitivity for “{target.positive}” is {with_interval(row, 'sensitivity')}, and "
-        f"its specificity {with_interval(row, 'specificity')}, with 95% intervals.",
+        f"Within this study only, its {analysis.validation} sensitivity for “{target.positive}” is "
+        f"{with_interval(row, 'sensitivity')}, and its specificity {with_interval(row, 'specificity')}, "
+        "with 95% intervals.",
         "It knows only these two classes, and puts anybody into one of them.",
         RESEARCH,
     ]
