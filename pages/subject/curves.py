@@ -110,5 +110,5 @@ COURSE = Card(
     "chosen at the top. Nothing here is tested.",
     show=course,
     width=12,
-    quiet=True,
+    height=190,
 )

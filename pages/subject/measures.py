@@ -21,6 +21,7 @@ from pages.subject.options import Options, second_person
 from pages.subject.words import footer, what_a_range_means
 
 SLOW = [name for name in MEASURING if name not in QUICK]
+FAR_FEWER = 0.8  # of the controls; for a measure that fewer have, what the caption says of chance does not hold
 HEADINGS = {"label": "Measure", "own": "Value", "range": "Controls' range", "outside": "", "below": "Controls below"}
 
 
@@ -66,11 +67,10 @@ def _caption(analysis: Subject, drawn: Sequence[Values], data: pd.DataFrame) -> 
         if analysis.subject not in values.table.index:
             by_reason[analysis.why_none(values)].append(values.measure)
     lines = [text, *(f"No {titles_of(some)}. {reason}" for reason, some in by_reason.items())]
-    if "second_person" in data:  # that table has no room for the counts
-        if fewer := [one.measure for one, n in zip(drawn, data["n_controls"], strict=True) if n < n_controls]:
-            lines.append(f"Fewer controls have {titles_of(fewer)}.")
-        if analysis.question.covariates:
-            lines.append(f"The range is adjusted to {analysis.subject}, and each percentile to its own person.")
+    if fewer := [one.measure for one, n in zip(drawn, data["n_controls"], strict=True) if n < FAR_FEWER * n_controls]:
+        lines.append(f"Fewer controls have {titles_of(fewer)}, so a value is more often outside there by chance.")
+    if "second_person" in data and analysis.question.covariates:
+        lines.append(f"The range is adjusted to {analysis.subject}, and each percentile to its own person.")
     return "\n".join(lines)
 
 
@@ -127,7 +127,7 @@ USUAL_EVOKED = Card(
     help=HELP,
     show=lambda analysis, options: _shown(analysis, options, analysis.usual(SLOW)),
     width=12,
-    quiet=True,
+    height=150,
 )
 FURTHER = Card(
     key="further-measures",
