@@ -141,8 +141,8 @@ _COMPLEXITY = Requested(
     mapped="complexity",
     one_scale=False,
     method=COMPLEXITY_METHODS,
-    caution="Complexity follows the spectrum: slowing makes the signal more regular, and muscle or noise less so. A "
-    "difference here may be the one in band power again.",
+    caution="Complexity follows the spectrum: a strong or slow rhythm makes the signal more regular, and muscle or "
+    "noise less so. A difference here may be the one in band power again.",
 )
 PAGE = with_requested(
     with_questions(with_measures(_PAGE), other_finding, [_ANSWER_MAPS], more=["Cleaning by ICA", ICA_CARD]), _COMPLEXITY

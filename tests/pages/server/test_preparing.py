@@ -15,6 +15,7 @@ from pages.server.reply import answer
 from pages.server.slides.drawing import Drawings
 from pages.server.workspace import Workspace
 from pages.site import page_at
+from pages.widgets.shell import fold, sections
 
 
 @pytest.fixture
@@ -55,10 +56,14 @@ def test_other_pages_are_made_ahead_for_the_same_selection(prepared):
     assert "Preparing ahead: Lateralization · 20%" in said
     ran.clear()
     for path in ("/lateralization", "/rhythms"):
-        reply = answer(workspace, Request(href=f"{path}?study=study&exclude=s1"))
+        page = page_at(path)
+        unfolded = [fold(page, one) for one in sections(page) if one.title and not one.cards[0].on_request]
+        reply = answer(workspace, Request(href=f"{path}?study=study&exclude=s1", unfolded=unfolded, rest=True))
         assert (reply.state, reply.waiting, reply.stale) == ("ready", [], [])
         assert "n = 4 and 5" in reply.slots["finding"].props
     assert ran == []
+    opened = Request(href="/rhythms?study=study&exclude=s1", unfolded=["fold-rhythms-complexity-difference"])
+    assert "card-rhythms-complexity-tests" in answer(workspace, opened).waiting  # it was not made ahead
 
 
 def test_a_long_recording_is_not_scanned_unasked(prepared, small_study, write_noise, monkeypatch):
