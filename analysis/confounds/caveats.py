@@ -1,5 +1,6 @@
 """What must be known before a result is quoted."""
 
+import re
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -39,7 +40,10 @@ class Caveat:
 
 def confounded_by(caveats: Iterable[Caveat]) -> str:
     """Such as "age and reference"; "" if there is no confound."""
-    return listed(dict.fromkeys(caveat.confound for caveat in caveats if caveat.confound))
+    causes = dict.fromkeys(caveat.confound for caveat in caveats if caveat.confound)
+    # Several causes that fail a finding only together are one confound, which may name one of the others again.
+    joint = {cause: re.split(", | and ", cause) for cause in causes}
+    return listed(one for one in causes if not any(one in parts and one != cause for cause, parts in joint.items()))
 
 
 def confounded_measures(caveats: Iterable[Caveat]) -> str:

@@ -9,8 +9,9 @@ from typing import Any
 from analysis.analyses.methods_text import cleaning_text
 from analysis.running.run import finish
 from pages.address import Address
-from pages.page import Card
+from pages.page import Card, Finding
 from pages.server.report import DRAW, Document, PrintedCard, printed, printed_card, remembered_part
+from pages.server.slides.pins import Names
 from pages.server.workspace import Workspace
 
 SCRIPT = (Path(__file__).parent / "sheet.js").read_text(encoding="utf-8") + DRAW
@@ -31,10 +32,21 @@ class Sheet(Document):
     def __init__(self, workspace: Workspace, address: Address) -> None:
         self.engine = workspace.engine
         self._view = view = workspace.view(address.settled())
+        coded = workspace.pseudonym_study(workspace.study_name(address))
+        self._names = Names(coded.uncoded or coded, coded)
         self._pages = address.page.sheet
         makers: dict[str, Callable[[], Any]] = {"finding": partial(address.page.answer, view.analysis, view.options)}
         makers |= {f"card {card.key}": partial(printed_card, view, card) for page in self._pages for card in page}
         self.steps = {name: partial(remembered_part, view, name, make) for name, make in makers.items()}
+
+    def _discreet(self, found: Any) -> Any:
+        """The sheet goes into one patient's file, so its caveats give anybody else by their code."""
+        if not isinstance(found, Finding):
+            return found
+        analysis = self._view.analysis
+        hidden = partial(self._names.hidden_in, but={analysis.subject, *(r.file for r in analysis.own_recordings)})
+        caveats = [replace(caveat, text=hidden(caveat.text)) for caveat in found.caveats]
+        return replace(found, caveats=caveats, warnings=list(map(hidden, found.warnings)))
 
     def html(self, script: str = SCRIPT) -> str:
         parts = dict(zip(self.steps, finish(self.engine, list(self.steps.values())), strict=True))
@@ -48,7 +60,7 @@ class Sheet(Document):
             analysis.study,
             script,
             subject=analysis.subject,
-            found=parts["finding"],
+            found=self._discreet(parts["finding"]),
             pages=pages,
             notices=self._view.notices,
             codes=self._view.look.codes,

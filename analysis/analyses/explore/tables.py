@@ -118,7 +118,8 @@ class Explore(Analysis[ExploreSettings]):
 
     def _variable(self, key: str) -> Variable:
         if key.startswith(COLUMN) and key.removeprefix(COLUMN) in self.columns:
-            return column_variable(self, self.rhythms.of_guests, key.removeprefix(COLUMN), self.subjects)
+            study = (self.rhythms.of_guests or self).study
+            return column_variable(study, self.cohort, key.removeprefix(COLUMN), self.subjects)
         if key.startswith(FACT) and (facts := [one for one in self.facts if one.key == key]):
             return facts[0]
         for page in MEASURING if not key.startswith((COLUMN, FACT)) else ():

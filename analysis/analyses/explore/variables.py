@@ -7,10 +7,10 @@ import pandas as pd
 
 from analysis.confounds.fact import Fact
 from analysis.measures.measure import Measure
-from analysis.selection.cohort import MAX_GROUPS, as_groups, levels
-from analysis.selection.scope import Scope
+from analysis.selection.cohort import MAX_GROUPS, Cohort, as_groups, levels
 from analysis.study.column_info import column_title
 from analysis.study.listing.numbers import as_text
+from analysis.study.model import Study
 
 COLUMN, FACT = "column:", "fact:"  # start a key; that of a measure is its name
 OTHERS = "other values"
@@ -46,22 +46,12 @@ def _of_texts(key: str, title: str, values: pd.Series, order: Sequence[str]) -> 
     return Variable(key, title, values.astype(object), categories=names)
 
 
-def _with_guests(values: pd.Series, guests: Scope | None) -> pd.Series:
-    """A guest's word in a column of numbers counts as missing."""
-    if guests is None or values.name not in guests.study.participants:
-        return values
-    own = as_groups(guests.study, str(values.name)).reindex(list(guests.cohort.subjects))
-    own = pd.to_numeric(own, errors="coerce") if values.dtype.kind == "f" else own.map(as_text, na_action="ignore")
-    return pd.concat([values, own.astype(values.dtype)])
-
-
-def column_variable(scope: Scope, guests: Scope | None, name: str, subjects: pd.Index) -> Variable:
-    study, cohort = scope.study, scope.cohort
+def column_variable(study: Study, cohort: Cohort, name: str, subjects: pd.Index) -> Variable:
     key, title = COLUMN + name, column_title(study.columns, name)
     if name == cohort.column:
         groups = pd.Series(cohort.group_of).reindex(subjects)
         return _of_texts(key, title, groups, list(dict.fromkeys([*cohort.groups, *groups])))
-    values = _with_guests(as_groups(study, name), guests).reindex(subjects)
+    values = as_groups(study, name).reindex(subjects)
     if values.dtype.kind == "f":
         return Variable(key, title, values)
     order = [*study.old_values.get(name, {}).values(), *levels(values)]

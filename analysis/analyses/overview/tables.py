@@ -299,7 +299,8 @@ class Overview(WithMeasures[OverviewSettings]):
                     confounds |= {note.confound} - {""}
                     text = f"{MEASURING[page]}: {note.text}" if place else note.text
                     found.append(self._offered_here(replace(note, text=text), inner))
-            if overruled := sorted(COHORT & self.analyses.unlike_its_page(page).keys() - {"guests"}):
+            its_own = (COHORT - {"guests"}) & self.study.defaults.get(page, {}).keys()
+            if overruled := sorted(its_own & self.analyses.unlike_its_page(page).keys()):
                 found.append(Caveat(wording.overruled(MEASURING[page], overruled)))
         return sorted(found, key=lambda caveat: not caveat.confound)
 

@@ -13,6 +13,8 @@ from analysis.analyses.subject.settings import SubjectSettings
 from analysis.analyses.subject.spectrum import head_spectra
 from analysis.analyses.subject.steps import Excerpt, excerpt
 from analysis.analyses.subject.visits import OwnVisits
+from analysis.confounds.caveats import Caveat
+from analysis.confounds.unlike import unlike_recording
 from analysis.engine.jobs import Engine
 from analysis.errors import CannotServe, InputError
 from analysis.inference.ranges import MIN_CONTROLS, ranges
@@ -114,6 +116,19 @@ class Subject(Analysis[SubjectSettings]):
             return self._first.measured
         finally:
             self.pool.left_out.update(self._first.pool.left_out)
+
+    def warnings(self) -> list[Caveat]:
+        """One person is no group, so no test shows that a guest was recorded unlike the others."""
+        if self.subject not in self.cohort.all_guests:
+            return []
+        everyone, cleaning = self._with_everyone.get(QUICK[0]), self.settings.only(Cleaning)
+        survey = everyone.survey(cleaning, everyone.recordings)
+        known = {r: (found, survey.soundness[r]) for r, found in survey.contents.items()}
+        others = [one for r, one in known.items() if r.subject != self.subject]
+        own = [one for r, one in known.items() if r.subject == self.subject] if others else []
+        reasons = dict.fromkeys(reason for one in own for reason in unlike_recording(one, others, cleaning))
+        text = " ".join([f"{self.subject} was recorded unlike the others.", *reasons])
+        return [Caveat(text, "how it was recorded")] if reasons else []
 
     def with_result(self, name: str) -> Any:
         """An analysis in which the subject has a result; CannotServe says why they have none."""

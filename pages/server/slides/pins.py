@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
 
@@ -107,8 +107,9 @@ class Names:
         code_of |= self.coded.pseudonyms
         return {name: code for name, code in code_of.items() if _could_be_a_name(name)}
 
-    def hidden_in(self, text: str) -> str:
-        return _swapped(text, self._code_of) if text else text
+    def hidden_in(self, text: str, but: Container[str] = ()) -> str:
+        codes = {name: code for name, code in self._code_of.items() if name not in but} if but else self._code_of
+        return _swapped(text, codes) if text else text
 
     def restored_in(self, text: str) -> str:
         return _swapped(text, {code: name for name, code in self.coded.pseudonyms.items()})

@@ -8,8 +8,10 @@ import pytest
 
 from analysis.running.run import finish
 from pages.address import Address
+from pages.server.sheet import Sheet
 from pages.server.workspace import Workspace
 from pages.site import page_at
+from tests.clinic import head, people, save
 
 CHANNELS = "F3 F4 C3 C4 P3 P4 O1 O2"
 WAVES = {f"c{n}": 20 + 4 * n for n in range(6)} | {"p0": 70, "p1": 72, "p2": 8}  # µV
@@ -107,3 +109,31 @@ def test_each_visit_has_the_values_that_the_table_gives_for_that_session(draw, d
     table = pd.concat(after[key].data for key in ("usual-measures", "evoked-measures")).set_index("label")["value"]
     assert {"Alpha reactivity", "Evoked peak latency (s)"} < set(table.index)
     assert course["after"][table.index].tolist() == pytest.approx(table.tolist())
+
+
+def test_a_guest_who_was_recorded_unlike_the_others_gets_no_bare_headline(draw, tmp_path):
+    for _, rng, path in people(tmp_path):
+        save(path, head(rng, 16))
+    rng = np.random.default_rng(99)
+    save(tmp_path / "alike.edf", head(rng, 16))
+    save(tmp_path / "louder.edf", 5 * head(rng, 16, rate=256), rate=256)
+    alike, louder = (
+        draw(tmp_path, f"/subject?subject={name}&guests=alike&guests=louder&classification.models=rhythms")["finding"]
+        for name in ("alike", "louder")
+    )
+    assert not alike.confounds
+    assert "how it was recorded" in louder.text
+    assert "256 Hz, against 128 Hz" in louder.confounds[-1].text + louder.confounds[0].text
+
+
+def test_the_sheet_names_nobody_else(draw, engine, tmp_path):
+    for _, rng, path in people(tmp_path, n=4):
+        data = head(rng, 16)
+        data[0] *= path.stem != "c05"  # a flat channel, which a note tells of
+        save(path, data)
+    query = "subject=p00&classification.models=rhythms"
+    assert any("c05" in note.text for note in draw(tmp_path, f"/subject?{query}")["finding"].notes)
+    sheet = Sheet(Workspace(lambda: {"study": tmp_path}, engine), Address.parse(page_at("/subject"), query)).html()
+    words = sheet[sheet.index('<div class="page">') : sheet.rindex("does not diagnose")]
+    assert "p00" in words
+    assert "c05" not in words

@@ -153,3 +153,13 @@ def test_on_real_eeg_alzheimers_disease_leads_with_the_slowing(analyse, studies)
     first = analyse(studies / "alzheimer", "overview", without=SPECTRAL)("answer").clear.iloc[0]
     assert first["measure"] in ("theta_power", "slowing_ratio", "theta_beta_ratio")
     assert first["effect_size"] > 1
+
+
+def test_only_a_setting_of_study_toml_is_said_to_be_overruled(analyse, small_study):
+    def overruled():
+        get = analyse(small_study, "overview", without=["coupling", "evoked", "extremes"], adjust=["share_rejected"])
+        return [caveat for caveat in get("caveats") if "study.toml" in caveat.text]
+
+    assert not overruled()
+    (small_study / "study.toml").write_text('[rhythms]\nadjust = ["recording_length"]\n')
+    assert overruled()
