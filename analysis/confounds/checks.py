@@ -75,7 +75,8 @@ def _against(claim: Claim, suspect: Suspect, recorded: Recorded) -> Check:
     note, removal = wording.no_overlap(claim.design), None
     for remedy, fix in remedies(recorded, suspect, claim):
         check = _without(claim, fix, (suspect,), remedy)
-        if remedy == "frequencies" and claim.reach and check.effect and check.effect.size == claim.effect.size:
+        is_unmoved = check.effect is not None and check.effect.size == claim.effect.size
+        if remedy == "frequencies" and (claim.reach or claim.band) and is_unmoved:
             continue  # the measure has frequencies of its own, which the fix has not moved
         if check.effect and not (check.holds and remedy in UNSURE and _remains(claim, suspect, fix)):
             return check

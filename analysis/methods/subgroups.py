@@ -1,5 +1,6 @@
 """Who resembles whom: principal components, an order by similarity, and whether people fall into two subgroups."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,6 +84,13 @@ def _shares_between(along: np.ndarray) -> np.ndarray:
     return np.where(np.minimum(below, n - below) >= max(FEWEST_IN_A_SUBGROUP, LEAST_SHARE * n), shares, 0)
 
 
+@functools.lru_cache(maxsize=8)
+def _by_chance(n: int) -> np.ndarray:
+    """The best share in each of many single clouds of n people."""
+    clouds = np.random.default_rng(0).uniform(size=(SIMULATIONS, n, 2))
+    return np.array([_shares_between(_along_every_direction(cloud)).max() for cloud in clouds])
+
+
 def best_split(places: np.ndarray) -> Split:
     """The straight cut that parts people best on their first two components, and how often chance does as well.
 
@@ -107,9 +115,7 @@ def best_split(places: np.ndarray) -> Split:
     shares = _shares_between(along)
     direction, cut = np.unravel_index(shares.argmax(), shares.shape)
     is_above = along[direction] > np.sort(along[direction])[cut]
-    rng = np.random.default_rng(0)
-    clouds = (rng.uniform(size=places.shape) for _ in range(SIMULATIONS))
-    as_good = sum(_shares_between(_along_every_direction(cloud)).max() >= shares.max() for cloud in clouds)
+    as_good = (_by_chance(len(places)) >= shares.max()).sum()
     return Split(
         smaller=is_above if 2 * is_above.sum() <= len(places) else ~is_above,
         share=float(shares.max()),

@@ -35,8 +35,8 @@ def _subgroups(analysis: Explore) -> str:
     if split is None:
         return f"To look for subgroups takes {FEWEST_PEOPLE} subjects, spread along both axes."
     if not n:
-        return f"No clear subgroups: a single cloud can part as well as this by chance ({p_text(split.p_value)})."
-    text = f"They fall into two subgroups, of {n} and {len(found.members) - n}, more than one cloud would by chance"
+        return f"No clear subgroups: any gap between these people could be chance ({p_text(split.p_value)})."
+    text = f"They fall into two subgroups, of {n} and {len(found.members) - n}. The gap is larger than chance gives"
     parting = listed((one.title for one in analysis.parting), 4)
     cause = f"These differ in {parting} too, which may be the cause." if parting else "No column or fact tells why."
     return f"{text} ({p_text(split.p_value)}). {cause}"

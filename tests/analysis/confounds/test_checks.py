@@ -10,7 +10,7 @@ from analysis.analyses.registry import analysis_class, create
 from analysis.confounds.further import further_checks, matched
 from analysis.running.run import finish
 from tests import faults
-from tests.clinic import head, people, save, through_filter
+from tests.clinic import CAP, RATE, head, people, save, through_filter
 
 
 def write(folder, *changes, n=8, how_many=8):
@@ -170,3 +170,15 @@ def test_pairs_are_matched_for_sex_and_the_nearest_age():
     first = pd.DataFrame({"age": [30.0, 50, 70, 31], "sex": list("FFMM")}, list("abcd"))
     second = pd.DataFrame({"age": [52.0, 29, 20, 33], "sex": list("FFFM")}, list("wxyz"))
     assert matched(first, second) == list("axbwdz")
+
+
+def test_narrowing_the_ridge_does_not_clear_a_phase_lag_that_a_line_has_made(analyse, tmp_path):
+    for is_patient, rng, path in people(tmp_path, n=8):
+        phases = np.linspace(0, np.pi, len(CAP))[:, None]
+        line = 14 * np.sin(2 * np.pi * 5.3 * np.arange(24 * RATE) / RATE + phases)
+        save(path, head(rng, 24) + is_patient * line)
+    checks = analyse(tmp_path, "coupling")("checks").query(
+        "measure == 'theta_wpli' and because_of.str.contains('line')"
+    )
+    assert len(checks)
+    assert not checks["holds"].any()

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from sklearn.decomposition import PCA
 
-from analysis.methods import subgroups
 from analysis.methods.subgroups import best_split, first_components, similarity_order
 from tests.subgroups import CLOUDS, MEASURES, cloud
 
@@ -16,11 +15,6 @@ def standardised(table):
 def split_of(table):
     table = standardised(table)
     return best_split(table @ first_components(table).weights)
-
-
-@pytest.fixture(autouse=True)
-def fewer_simulations(monkeypatch):
-    monkeypatch.setattr(subgroups, "SIMULATIONS", 99)
 
 
 def test_the_components_are_scikit_learns_and_the_loadings_are_correlations():

@@ -88,7 +88,7 @@ def test_a_link_to_something_that_is_gone_says_so(draw, cohort):
 
 def test_the_planted_subgroup_is_found_and_none_where_none_is_planted(draw, cohort, tmp_path):
     shown = draw(cohort, EXPLORE)["resemblance"]
-    assert shown.caption.startswith("They fall into two subgroups, of 8 and 16,")
+    assert shown.caption.startswith("They fall into two subgroups, of 8 and 16.")
     assert shown.changes["Select the smaller subgroup"]["selected"] == SLOW
     assert "theta" in shown.caption.partition("Upward")[0]
     null = draw(write_cohort(tmp_path, slow=[]), EXPLORE)["resemblance"]
