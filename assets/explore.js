@@ -14,18 +14,22 @@
   let adding = false; // Shift was down when the lasso began
   let tip = null;
 
+  // `drawnOn` is what was in view. It stays in the link, so that a later change of the axes does not hide it.
+  eeg.select = (name, people, drawnOn) => {
+    const url = new URL(eeg.href(), window.location);
+    url.searchParams.delete("drawn_on");
+    for (const key of people.length ? new Set(drawnOn) : []) url.searchParams.append("drawn_on", key);
+    eeg.set(name, people.length ? [...new Set(people)] : null, url.href);
+  };
+
   function select(plot, event) {
     if (!event?.lassoPoints) return; // a click, or a figure that is drawn anew
     const { select: name, drawn_on: drawnOn } = plot.layout.meta;
     const kept = (parameter) => (adding ? eeg.list(parameter) : []);
-    const people = new Set([...kept(name), ...event.points.map((point) => point.customdata)]);
-    const seen = new Set([...kept("drawn_on"), ...drawnOn]);
-    const url = new URL(eeg.href(), window.location);
-    url.searchParams.delete("drawn_on");
-    for (const key of people.size ? seen : []) url.searchParams.append("drawn_on", key);
     // The server says who is lit, so Plotly's own outline and dimming go.
     window.Plotly.update(plot, { selectedpoints: null }, { selections: [] });
-    eeg.set(name, people.size ? [...people] : null, url.href);
+    const people = event.points.map((point) => point.customdata);
+    eeg.select(name, [...kept(name), ...people], [...kept("drawn_on"), ...drawnOn]);
   }
 
   function curve(letters, className) {

@@ -20,6 +20,8 @@
       event.preventDefault(); // the address stays as it is
       document.querySelector("main").focus();
     }
+    // So that typing replaces the choice, as it does after Tab.
+    if (event.target.matches(".mantine-Select-input:not([readonly])")) event.target.select();
     const drawer = event.target.closest("[data-drawer]")?.dataset.drawer;
     if (drawer) focusWhenShown(drawer);
   });

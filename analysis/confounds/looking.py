@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from analysis.confounds.caveats import Caveat
+from analysis.confounds.caveats import Caveat, Fix
 from analysis.selection.scope import Scope
+from analysis.wording import count
 
 DRAWN = "how the group was drawn"  # as in "confounded by ..."
+PICKED_OUT = "who was left out"
 AFTER_LOOKING = "Chosen after looking at the data."  # in a headline
 CHOSEN_BY_LOOKING = (
     "This question was chosen after looking at the data in Explore. Its p-value does not allow for that, and may be "
@@ -13,11 +15,24 @@ CHOSEN_BY_LOOKING = (
 )
 
 
-def _is_after_looking(scope: Scope) -> bool:
+def is_after_looking(scope: Scope) -> bool:
     """Whether it tests the column that Explore sent it to."""
     settings = scope.settings
     tested = settings.score if scope.asks != "groups" and settings.score else scope.compared_by
     return bool(settings.looked_at) and settings.looked_at.casefold() == tested.casefold()
+
+
+def picked_out(scope: Scope) -> tuple[str, Fix] | None:
+    """If subjects were left out by their EEG: that in words, and how to bring back all but the study's usual ones."""
+    study, left_out = scope.study, scope.settings.exclude
+    usual = {study.pseudonyms.get(name, name) for name in study.defaults.get("cohort", {}).get("exclude", ())}
+    if not scope.settings.picked_out or not (n := len(set(left_out) - usual)):
+        return None
+    text = (
+        f"{count(n, 'subject')} {'is' if n == 1 else 'are'} left out, after a look at the EEG in Explore. Leaving "
+        "people out by their values can make a finding."
+    )
+    return text, Fix("Bring them back", {"exclude": sorted(usual & {*left_out})}, "with those who were left out")
 
 
 def looking_caveats(scope: Scope) -> Iterator[Caveat]:
@@ -29,5 +44,5 @@ def looking_caveats(scope: Scope) -> Iterator[Caveat]:
                 "it, even by chance. A test on the same people is no evidence. It takes new people."
             )
             yield Caveat(text, DRAWN)
-    if _is_after_looking(scope):
+    if is_after_looking(scope):
         yield Caveat(CHOSEN_BY_LOOKING, urgent=True)

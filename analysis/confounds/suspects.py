@@ -17,6 +17,7 @@ from analysis.confounds.design import Design
 from analysis.confounds.fact import EVERY_FREQUENCY, Band, Fact, Gap, Only, Remedy
 from analysis.confounds.facts import LINE
 from analysis.confounds.faulty import Fault, faulty_recordings
+from analysis.confounds.looking import PICKED_OUT, picked_out
 from analysis.confounds.same_person import same_people, same_people_text
 from analysis.confounds.values import values_of_facts
 from analysis.lazy import cached_property
@@ -236,9 +237,13 @@ class Recorded:
                 inflates_n=True,
             )
 
+    def _picked_out(self) -> Iterator[Suspect]:
+        if found := picked_out(self.analysis):
+            yield Suspect(cause=PICKED_OUT, text=found[0], remedies=(found[1],), between_groups=False)
+
     @cached_property
     def in_single_people(self) -> list[Suspect]:
-        return [*self._repeated_people(), *self._faulty()] if self.contents else []
+        return [*self._repeated_people(), *self._faulty(), *self._picked_out()] if self.contents else []
 
     @cached_property
     def between_sides(self) -> list[Suspect]:

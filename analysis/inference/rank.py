@@ -34,7 +34,9 @@ def with_covariates(subject: str, controls: Iterable[str], covariates: pd.DataFr
     people = [subject, *(control for control in controls if control != subject)]
     given = (pd.DataFrame(index=people) if covariates is None else covariates.reindex(people)).dropna()
     if subject not in given.index:
-        raise CannotServe(f"{subject} lacks a value that is adjusted for. Fill it in, or do not adjust for it.")
+        raise CannotServe(
+            f"{subject} lacks a value that is adjusted for. Fill it in under Set up, or do not adjust for it."
+        )
     return given
 
 

@@ -52,7 +52,7 @@ def _filtered(study: Study, guests: frozenset[str]) -> Study:
     )
 
 
-def _as_number(value: float | str) -> float:
+def as_number(value: float | str) -> float:
     if not isinstance(value, str):
         return value
     numbers = set(readings(value).values())
@@ -61,7 +61,7 @@ def _as_number(value: float | str) -> float:
 
 def _typed_like(values: pd.Series, column: pd.Series) -> pd.Series:
     """Where the others have numbers, a guest's word counts as missing."""
-    return values.map(_as_number if column.dtype.kind == "f" else as_text, na_action="ignore").astype(column.dtype)
+    return values.map(as_number if column.dtype.kind == "f" else as_text, na_action="ignore").astype(column.dtype)
 
 
 def _with_guests(members: Study, whole: Study, guests: frozenset[str]) -> Study:

@@ -93,6 +93,12 @@ class Selection(Settings):
         "A column that was picked in Explore. A test of it then says that it was chosen after looking at the data.",
         formerly={1: "", 2: ""},
     )
+    picked_out: bool = setting(
+        False,
+        "Left out by their EEG",
+        "Whether subjects were left out in Explore while their EEG was in view. Findings are then checked with them.",
+        formerly={1: False, 2: False},
+    )
     group_by: str = setting(
         "group", "Group by", f"The column of the participants table that forms the groups; “{NO_COLUMN}” makes one."
     )

@@ -29,17 +29,9 @@ NO_VALUE, GREY = "no value", "#9aa3b1"
 LOGARITHMIC = 100  # a skewed measure whose largest value is so many times its smallest gets such an axis
 LEVELS, FIRST_LETTER = 57, ord("A")  # a spectrum is sent as one letter for each frequency
 MOST_NAMED = 60  # subjects along the heat map
-NOT_GROUPS = (
-    "#7d6bd9",
-    "#c99700",
-    "#56b4e9",
-    "#8c6d4f",
-    "#c76ba3",
-    "#7fae3b",
-    "#b3324b",
-    "#3f9ba5",
-)  # other categories
-GREYS = [[0, "#e3e7ee"], [1, "#303a4a"]]
+# For categories other than the groups, whose colours these avoid.
+NOT_GROUPS = ("#c76ba3", "#c99700", "#56b4e9", "#8c6d4f", "#7f8a99", "#7fae3b", "#b3324b", "#3f9ba5")
+LIGHT_TO_DARK = [[0, "#c9e4e6"], [1, "#1f7a85"]]  # neither end looks like a gap, in either theme
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +89,8 @@ class People:
 
 
 def value_texts(variable: Variable) -> pd.Series:
-    if variable.categories:
-        return variable.values.fillna(NO_VALUE)
+    if variable.shown.dtype.kind != "f":
+        return variable.shown.fillna(NO_VALUE)
     return variable.values.map(lambda value: NO_VALUE if np.isnan(value) else f"{value:z.4g}".replace("-", "−"))
 
 
@@ -165,7 +157,7 @@ def _strip(people: People, variable: Variable, subjects: pd.Index, row: int) -> 
     cells = {"type": "heatmap", "y0": row, "dy": 1, "yaxis": "y2", "showscale": False, "ygap": 2, "hoverongaps": False}
     cells |= {"x": list(subjects), "text": [hover_texts(subjects, [variable]).tolist()], "hoverinfo": "text"}
     if not variable.categories:
-        return [cells | {"z": values.to_numpy(float)[None], "colorscale": GREYS}]
+        return [cells | {"z": values.to_numpy(float)[None], "colorscale": LIGHT_TO_DARK}]
     looks = people.looks(variable)
     if variable.column != people.cohort.column:  # each row takes its colours from another part of the palette
         looks = {name: (NOT_GROUPS[(2 * row + at) % len(NOT_GROUPS)], "") for at, name in enumerate(looks)}
@@ -182,7 +174,7 @@ def _strip(people: People, variable: Variable, subjects: pd.Index, row: int) -> 
 def _strip_title(variable: Variable) -> str:
     if variable.categories:
         return capitalised(variable.title)
-    return f"{capitalised(variable.title)}: {variable.values.min():.3g} light, {variable.values.max():.3g} dark"
+    return f"{capitalised(variable.title)}: {variable.values.min():.4g} light, {variable.values.max():.4g} dark"
 
 
 def heat_map(people: People, z: pd.DataFrame, titles: Sequence[str], beside: Sequence[Variable]) -> Figure:

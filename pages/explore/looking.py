@@ -75,4 +75,4 @@ class Axes:
 
     def table(self) -> pd.DataFrame:
         """By subject, under their keys."""
-        return pd.DataFrame({one.key: one.values for one in self.variables})
+        return pd.DataFrame({one.key: one.shown for one in self.variables})

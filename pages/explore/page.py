@@ -29,7 +29,7 @@ PAGE = Page(
             key="people",
             title="Everyone",
             help="The selected people come first. “Make a group” saves them in a new column, which you can group by, "
-            "and rename in Set up. “Leave out” unticks them on every page, until you clear the filters.",
+            "and rename in Set up. “Leave out” unticks them on every page; Filters lists them.",
             show=selection.table,
             width=5,
             height=440,
@@ -64,7 +64,6 @@ PAGE = Page(
             height=520,
         ),
     ],
-    needs="Exploring needs at least one good epoch per recording.",
     options=looking.Options,
     choices={name: partial(looking.choices, name) for name in AXES},
     controls=lambda _: AXES,

@@ -23,6 +23,10 @@ def people(analysis: Explore, options: Options, colour: Variable | None) -> figu
     return figures.People(analysis.cohort, colour, selected_of(analysis, options))
 
 
+def lit(looks: figures.People) -> list[str]:
+    return [f"Ringed: {count(len(looks.selected), 'selected subject')}."] if len(looks.selected) else []
+
+
 def _title(axes: Axes) -> str:
     x, y = (axes.y, axes.x) if axes.y.categories and not axes.x.categories else (axes.x, axes.y)
     return capitalised(f"{y.title} {'by' if x.categories else 'against'} {x.title}")
@@ -45,9 +49,12 @@ def finding(analysis: Explore, options: Options) -> Finding:
 
 
 def _missing(axes: Axes) -> Iterator[str]:
+    """Each person once, under the first thing that they lack."""
+    left = axes.x.values.index
     for one in axes.variables:
-        fate, values = ("Not drawn", one.values) if one in (axes.x, axes.y) else ("Grey", one.values[axes.drawn])
-        if len(lacking := values.index[values.isna()]):
+        lacking, left = left[one.values[left].isna()], left[one.values[left].notna()]
+        if len(lacking):
+            fate = "Not drawn" if one in (axes.x, axes.y) else "Grey"
             yield f"{fate}, for lack of {one.title} ({len(lacking):,}): {listed(lacking)}."
 
 
@@ -84,8 +91,7 @@ def _test_of(analysis: Explore, axes: Axes) -> Test | None:
     words = f"whether {measure.title} {'differs by' if column.categories else 'goes with'} {column.title}"
     if measure.overview == "tested":
         return Test(OVERVIEW, asked | {"measure": measure.name, "column": ""}, words)
-    opened = {"opened": measure.name} if column.categories else {}
-    return Test(page_of(measure.analysis), asked | opened, words) if measure.family else None
+    return Test(page_of(measure.analysis), asked, words) if measure.family else None
 
 
 @lru_cache(maxsize=2)
@@ -113,7 +119,7 @@ def scatter(analysis: Explore, options: Options) -> Shown:
     shown = Shown(
         figures.scatter(looks, axes.x, axes.y, axes.drawn, hover, _small_spectra(analysis)),
         title=_title(axes),
-        caption=" ".join(["Points are subjects, as measured.", *_missing(axes)]),
+        caption=" ".join(["Points are subjects, as measured.", *lit(looks), *_missing(axes)]),
         hint=f"Draw round points to select them. {to_test}",
         data=table,
         links={"Test this": test.page} if test else {},

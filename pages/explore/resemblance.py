@@ -12,7 +12,7 @@ from analysis.methods.subgroups import FEWEST_PEOPLE
 from analysis.wording import count, listed, p_text
 from pages.explore import figures
 from pages.explore.looking import Options, colour_of
-from pages.explore.plot import about_people, people
+from pages.explore.plot import about_people, lit, people
 from pages.page import Shown
 
 ALL_MEASURES = "all measures"  # what a selection in the map is drawn on
@@ -35,7 +35,10 @@ def _subgroups(analysis: Explore) -> str:
     if split is None:
         return f"To look for subgroups takes {FEWEST_PEOPLE} subjects, spread along both axes."
     if not n:
-        return f"No clear subgroups: any gap between these people could be chance ({p_text(split.p_value)})."
+        return (
+            f"No clear subgroups on this map: any gap could be chance ({p_text(split.p_value)}). One that overlaps, or "
+            "lies in only a few measures, is missed."
+        )
     text = f"They fall into two subgroups, of {n} and {len(found.members) - n}. The gap is larger than chance gives"
     parting = listed((one.title for one in analysis.parting), 4)
     cause = f"These differ in {parting} too, which may be the cause." if parting else "No column or fact tells why."
@@ -62,10 +65,11 @@ def resemblance_map(analysis: Explore, options: Options) -> Shown:
     axes = f"To the right: {_stands_for(found, 0)}. Upward: {_stands_for(found, 1)}."
     data = found.places.set_axis(["first_axis", "second_axis"], axis=1).rename_axis("subject")
     data = data.assign(**({colour.key: colour.values} if colour else {}), missing=found.z.isna().sum(axis=1))
+    looks = people(analysis, options, colour)
     smaller = {"selected": found.subgroup, "drawn_on": [ALL_MEASURES]}
     shown = Shown(
-        figures.resemblance_map(people(analysis, options, colour), found.places, titles, hover, ALL_MEASURES),
-        caption="\n".join([_subgroups(analysis), " ".join([axes, *_gaps(found, "count as the mean")])]),
+        figures.resemblance_map(looks, found.places, titles, hover, ALL_MEASURES),
+        caption="\n".join([_subgroups(analysis), " ".join([axes, *lit(looks), *_gaps(found, "count as the mean")])]),
         warning=analysis.repeated and f"{analysis.repeated} They resemble each other, and may look like subgroups.",
         data=data.assign(in_smaller_subgroup=data.index.isin(found.subgroup)).reset_index(),
         changes={"Select the smaller subgroup": smaller} if found.subgroup else {},
@@ -87,7 +91,8 @@ def heat_map(analysis: Explore, options: Options) -> Shown:
     z, (beside, n_more) = found.in_order, _beside(analysis, colour)
     headings = {measure.name: measure.heading for measure in found.measures}
     cells = z.rename_axis(index="subject", columns="measure").stack().rename("z").reset_index()
-    caption = " ".join(["Similar subjects stand side by side, and so do similar measures.", *_gaps(found, "are blank")])
+    order = "Similar subjects stand side by side, and so do similar measures."
+    caption = " ".join([order + (" Guests come last." if analysis.guests else ""), *_gaps(found, "are blank")])
     shown = Shown(
         figures.heat_map(people(analysis, options, colour), z, [headings[name] for name in z], beside),
         caption=caption,

@@ -1,6 +1,7 @@
 """The people who are selected: their table, what can be done with them, and their spectrum."""
 
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 
@@ -43,7 +44,7 @@ def table(analysis: Explore, options: Options) -> Shown:
     shown = {
         "table": rows,
         "headings": {one.key: capitalised(one.with_unit) for one in axes.variables},
-        "formats": {one.key: _form(one.values) for one in axes.variables if not one.categories},
+        "formats": {one.key: _form(one.values) for one in axes.variables if one.shown.dtype.kind == "f"},
         "picks": ("subject", "selected"),
         "data": rows.assign(selected=rows["subject"].isin(selected)),
         "who": "",
@@ -52,12 +53,14 @@ def table(analysis: Explore, options: Options) -> Shown:
     absent = f" The link also selects {count(gone, 'subject')} from outside this cohort." if gone else ""
     if selected.empty:
         return Shown(**shown, caption=f"Nobody is selected.{absent}", hint="Draw round points, or tick people here.")
-    members = selected.difference(analysis.guests, sort=False)
-    groups = listed((f"{len(own)} in {name}" for name, own in analysis.by_group(members.to_series()).items()), 12)
-    caption = f"{count(len(selected), 'subject')}" + (f": {groups}." if len(analysis.cohort.groups) > 1 else ".")
-    left_out = [*analysis.settings.exclude, *members]
-    changes = {"Leave out": {"exclude": left_out, "selected": None, "drawn_on": None}} if len(members) else {}
-    changes["Clear"] = {"selected": None, "drawn_on": None}
+    members, drawn_on = selected.difference(analysis.guests, sort=False), _drawn_on(analysis, options, axes)
+    parts = [f"{len(own)} in {name}" for name, own in analysis.by_group(members.to_series()).items()]
+    parts += [count(len(selected) - len(members), "guest")] if len(members) < len(selected) else []
+    is_plain = len(analysis.cohort.groups) == 1 and len(members) == len(selected)
+    caption = count(len(selected), "subject") + ("." if is_plain else f": {listed(parts, 13)}.")
+    cleared: dict[str, Any] = {"selected": None, "drawn_on": None}
+    left_out = {"exclude": [*analysis.settings.exclude, *members]} | ({"picked_out": "true"} if drawn_on else {})
+    changes = ({"Leave out": cleared | left_out} if len(members) else {}) | {"Clear": cleared}
     if column := saved_as(analysis.study, members):
         return Shown(
             **shown,
@@ -69,7 +72,7 @@ def table(analysis: Explore, options: Options) -> Shown:
         )
     actions = []
     if 0 < len(members) < len(analysis.cohort.subjects):
-        made = drawn_group(analysis.study, set(members), analysis.cohort.subjects, _drawn_on(analysis, options, axes))
+        made = drawn_group(analysis.study, set(members), analysis.cohort.subjects, drawn_on)
         actions.append(decide_button("Make a group", *made))
     return Shown(**shown, title="Selected", caption=caption + absent, actions=actions, changes=changes)
 

@@ -4,12 +4,12 @@ import contextlib
 from dataclasses import replace
 
 from analysis.analyses.measuring import WithMeasures
-from analysis.confounds.outcome import Outcome
 from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
 from analysis.settings import Settings, setting
 from pages.page import OPEN_SUBJECT, Card, Finding, Page, Shown, pick
 from pages.results.asked import AskedOptions
+from pages.results.looked_for import with_own_checks
 from pages.results.points import axis_title, points, without_value
 from pages.results.sentences import measure_finding
 from pages.results.table import tests_table
@@ -53,15 +53,6 @@ def _opened(analysis: WithMeasures, options: MeasureOptions) -> Shown | None:
     return replace(shown, buttons={"Back to the page's own question": ("opened", None)})
 
 
-def _opened_finding(analysis: WithMeasures, name: str) -> Finding:
-    """With the checks of this measure, and not those of the page's own finding."""
-    claims = claims_in(analysis, name)
-    caveats = caveats_of_claims(analysis, claims)
-    is_confounded = any(caveat.confound and not caveat.only for caveat in caveats)
-    held = "" if is_confounded else Outcome(claims).held
-    return replace(measure_finding(analysis.result_of(name), name), caveats=caveats, held=held, checked=True)
-
-
 def _drawn(analysis: WithMeasures, options: MeasureOptions) -> Shown:
     return _one(analysis, pick(options.drawn, _drawn_choices(analysis, options)))
 
@@ -83,7 +74,8 @@ def with_measures(page: Page, table_key: str = "every-measure") -> Page:
     def finding(analysis: WithMeasures, options: MeasureOptions) -> Finding:
         if options.opened:
             with contextlib.suppress(CannotServe):  # its card says why
-                return _opened_finding(analysis, options.opened)
+                found = measure_finding(analysis.result_of(options.opened), options.opened)
+                return with_own_checks(analysis, options.opened, found)
         return page.finding(analysis, options)
 
     one = Card(

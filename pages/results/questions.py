@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from analysis.analyses.measuring import WithMeasures
+from analysis.confounds.looking import is_after_looking
 from pages.page import TRUST, Card, Choices, Finding, Page
 from pages.results import asked
+from pages.results.looked_for import looked_for
 from pages.results.trust import FOREST
 
 
@@ -34,6 +36,8 @@ def with_questions(
     }
 
     def either_finding(analysis: WithMeasures, options: Any) -> Finding:
+        if is_after_looking(analysis) and (found := looked_for(analysis, options.drawn)):
+            return found
         return (page.finding if analysis.asks == "groups" else finding)(analysis, options)
 
     def measures(analysis: WithMeasures, options: Any) -> Choices:

@@ -102,6 +102,8 @@ def printed_card(view: View, card: Card) -> PrintedCard | None:
         column, parameter = shown.ticks
         unticked = getattr(view.analysis.settings, parameter)
         table = table[~table[column].isin(unticked)]
+    if shown.picks and (picked := table[shown.picks[0]].isin(getattr(view.options, shown.picks[1]))).any():
+        table = table[picked]
     kept = table if card is LEFT_OUT else table.head(MOST_ROWS)
     text = texts(replace(shown, table=kept))
     is_list = card is LEFT_OUT or bool(shown.ticks) or "file" in table

@@ -47,7 +47,7 @@ def spectrum(
     hover = {"mode": "lines", "hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>"}
     traces = []
     if len(known := controls.dropna()):
-        median = {"type": "scatter", "x": known.index, "y": known["median"], "showlegend": False}
+        median = {"type": "scatter", "x": known.index, "y": known["median"], "name": "their median", "legendrank": 2001}
         traces.append(band(known.index, known["low"], known["high"], CONTROLS_COLOUR, showlegend=True, **_RANGE))
         traces.append(median | hover | {"line": {"color": CONTROLS_COLOUR, "width": 1.5, "dash": "dash"}})
     for place, (name, curve) in enumerate(people.items()):

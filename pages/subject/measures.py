@@ -80,7 +80,8 @@ def _shown(analysis: Subject, options: Options, drawn: Sequence[Values]) -> Show
     other, _ = second_person(analysis, options)  # the spectrum and the maps say why there is none
     data = _data(analysis, other, drawn)
     rows = [_texts(row, one.measure.skewed == "count") for one, (_, row) in zip(drawn, data.iterrows(), strict=True)]
-    named = {"own": analysis.subject, "second": other.subject, "second_percentile": "Percentile"} if other else {}
+    named = {"own": analysis.subject, "percentile": f"Percentile of\n{analysis.subject}"} if other else {}
+    named |= {"second": other.subject, "second_percentile": f"Percentile of\n{other.subject}"} if other else {}
     n_controls = int(data["n_controls"].max())
     table = pd.DataFrame(rows)
     if data["condition"].nunique() > 1:

@@ -71,6 +71,10 @@ def test_the_keyboard_selects_people_and_leaves_them_out(tab):
         page.keyboard.press(key)
     expect(page.locator(TABLE)).to_contain_text("1 subject.")
     assert selected(tab.settled()) == ["s01"]
+    page.get_by_role("textbox", name="Across").click()
+    page.keyboard.type("age")
+    page.get_by_role("option", name="age", exact=True).click()
+    assert "theta_power" in tab.settled().evaluate("eeg.list('drawn_on')")
     page.get_by_role("link", name="Leave out").press("Enter")
-    expect(page.locator("h1")).to_contain_text("in 23 subjects")
+    expect(page.locator("h1")).to_contain_text("in 22 of 23 subjects")
     expect(tab.settled().locator("#card-explore-left-out")).to_contain_text("s01")

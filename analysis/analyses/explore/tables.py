@@ -20,6 +20,7 @@ from analysis.lazy import cached_property
 from analysis.measures.measure import Measure
 from analysis.measures.registry import MEASURING, QUICK
 from analysis.measures.values import Values
+from analysis.selection.in_force import CODES_HIDE
 from analysis.study.column_info import column_title
 from analysis.study.model import Recording
 
@@ -84,6 +85,7 @@ class Explore(Analysis[ExploreSettings]):
         shown = {fact: own for fact, own in values.items() if not (fact.supporting or fact.of_subject)}
         if guests := self.rhythms.of_guests:
             with suppress(CannotServe):
+                _ = guests.measured
                 theirs = guests.recorded.balance.values
                 shown = {fact: pd.concat([own, theirs[fact]]) if fact in theirs else own for fact, own in shown.items()}
         return [fact_variable(fact, own, self.subjects) for fact, own in shown.items() if own.nunique() > 1]
@@ -100,7 +102,8 @@ class Explore(Analysis[ExploreSettings]):
         finished = self.overview.analyses.finished
         if (key := tuple(finished)) not in self._choices:
             pages = [page for page in MEASURING if (finished[page].subjects if page in finished else page in QUICK)]
-            measures = {measure.name: measure.heading for page in pages for measure in self._measures_of(page)}
+            lacking = {m for one in finished.values() for m in {*one.lacking} - {v.measure for v in one.exported}}
+            measures = {m.name: m.heading for page in pages for m in self._measures_of(page) if m not in lacking}
             columns = {COLUMN + name: column_title(self.study.columns, name) for name in self.columns}
             self._choices[key] = measures | columns | {one.key: f"Recording: {one.title}" for one in self.facts}
         return self._choices[key]
@@ -129,6 +132,8 @@ class Explore(Analysis[ExploreSettings]):
                 except CannotServe as reason:
                     raise CannotServe(f"Nobody has a value for {measure.title}. {reason}") from None
                 return Variable(key, measure.title, self._with_guests(values), measure.unit, measure=measure)
+        if key.removeprefix(COLUMN).lower() in getattr(self.study, "hidden_columns", ()):
+            raise CannotServe(f"{CODES_HIDE} “{key.removeprefix(COLUMN)}”. Choose another, or show the names.")
         raise CannotServe("These subjects do not have what the link names for an axis or the colour. Choose again.")
 
     def variable(self, key: str) -> Variable:

@@ -8,7 +8,11 @@ import pandas as pd
 from analysis.confounds.fact import Fact
 from analysis.measures.measure import Measure
 from analysis.selection.cohort import MAX_GROUPS, Cohort, as_groups, levels
-from analysis.study.column_info import column_title
+from analysis.selection.fact_values import as_years
+from analysis.selection.guests import as_number
+from analysis.selection.recording_columns import as_days
+from analysis.study.column_info import ColumnInfo, column_title
+from analysis.study.listing.columns.dates import holds_dates
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Study
 
@@ -24,6 +28,11 @@ class Variable:
     unit: str = ""
     categories: Sequence[str] = field(default_factory=list)  # in their order; none for numbers
     measure: Measure | None = None
+    written: pd.Series | None = None  # what the table says, where `values` only place it: dates, or rare categories
+
+    @property
+    def shown(self) -> pd.Series:
+        return self.values if self.written is None else self.written
 
     @property
     def column(self) -> str:
@@ -42,7 +51,8 @@ def _of_texts(key: str, title: str, values: pd.Series, order: Sequence[str]) -> 
     if len(names) > MAX_GROUPS:
         kept = sizes.index[: MAX_GROUPS - 1]
         names = [*(name for name in names if name in kept), OTHERS]
-        values = values.where(values.isin(kept) | values.isna(), OTHERS)
+        together = values.where(values.isin(kept) | values.isna(), OTHERS)
+        return Variable(key, title, together.astype(object), categories=names, written=values)
     return Variable(key, title, values.astype(object), categories=names)
 
 
@@ -54,6 +64,10 @@ def column_variable(study: Study, cohort: Cohort, name: str, subjects: pd.Index)
     values = as_groups(study, name).reindex(subjects)
     if values.dtype.kind == "f":
         return Variable(key, title, values)
+    if study.columns.get(name, ColumnInfo()).words:  # such as "n.d.", among numbers
+        return Variable(key, title, values.map(as_number, na_action="ignore").astype(float), written=values)
+    if holds_dates(name, values) and 2 * (days := as_days(values)).count() > values.count():
+        return Variable(key, title, as_years(study, days), written=values)
     order = [*study.old_values.get(name, {}).values(), *levels(values)]
     return _of_texts(key, title, values, list(dict.fromkeys(order)))
 

@@ -17,9 +17,13 @@ from analysis.study.decision_store.history import undo
 from analysis.study.decision_store.kinds import AnyDecision
 from pages.address import Address
 from pages.explore.page import PAGE
+from pages.server.report import printed_card
+from pages.server.workspace import Workspace
+from pages.site import page_at
 from tests.clinic import head, save
 from tests.pages.test_questions import theta_share
 from tests.subgroups import PEOPLE, QUICK, SLOW, write_cohort
+from tests.trials import write_trial
 
 EXPLORE = f"/explore?{QUICK}"
 SELECTED = urlencode({"selected": SLOW}, doseq=True)
@@ -173,7 +177,9 @@ def test_what_was_in_view_while_drawing_counts_after_the_axes_have_changed(draw,
     assert open_study(copy).columns["drawn group"].drawn_on == "relative theta power"
 
 
-@pytest.mark.parametrize(("column", "words"), [("age", "link between age"), ("site", "between north and south")])
+@pytest.mark.parametrize(
+    ("column", "words"), [("age", "link between age and relative beta"), ("site", "north and south in relative beta")]
+)
 def test_test_this_opens_the_matching_question_and_says_how_it_was_chosen(draw, cohort, column, words):
     href = following(draw(cohort, f"{EXPLORE}&x=column:{column}&y=beta_power")["scatter"], "Test this")
     drawn = draw(cohort, href)
@@ -181,6 +187,62 @@ def test_test_this_opens_the_matching_question_and_says_how_it_was_chosen(draw, 
     assert "Chosen after looking at the data." in drawn["finding"].text
     assert "elative beta power" in drawn["scatter" if column == "age" else "subjects"].title
     assert "looking" not in draw(cohort, f"{href}&question=groups&group_by=group")["finding"].text
+
+
+def test_test_this_answers_for_the_measure_that_was_asked_about(draw, copy):
+    people = pd.read_csv(copy / "participants.csv")
+    people["group"] = np.where(people["subject"].isin(SLOW), "patients", "controls")
+    people.to_csv(copy / "participants.csv", index=False)
+    theta, asymmetry = (
+        draw(copy, following(draw(copy, f"{EXPLORE}&y={name}")["scatter"], "Test this"))["finding"]
+        for name in ("theta_power", "log_ratio")
+    )
+    assert theta.text.startswith(
+        "Relative theta power is higher in patients than in controls (n = 8 and 16, p < 0.001)"
+    )
+    assert asymmetry.text.startswith("No clear difference between patients and controls in left/right log-ratio")
+    assert "relative theta power" in asymmetry.detail
+    assert not asymmetry.held
+
+
+def test_a_finding_that_leaving_people_out_has_made_is_confounded(draw, cohort):
+    """Without the slow people of the north and most others of the south, the sites differ."""
+
+    def after_leaving_out(picked, query=""):
+        selected = urlencode({"selected": picked}, doseq=True)
+        changes = draw(cohort, f"{EXPLORE}&{selected}{query}")["people"].changes["Leave out"]
+        return draw(cohort, str(Address.parse(page_at("/rhythms"), "group_by=site").but(**changes)))["finding"]
+
+    picked = [one for at, one in enumerate(PEOPLE) if (one in SLOW) == (at % 2 == 0)]
+    found = after_leaving_out(picked)
+    assert "Not reliable: confounded by who was left out" in found.text
+    assert found.confounds[0].fix.settings == {"exclude": []}
+    assert "left out" not in after_leaving_out(picked, "&x=column:age&y=column:site").text
+
+
+def test_dates_and_words_among_numbers_are_placed_as_numbers_and_listed_as_written(draw, copy):
+    people = pd.read_csv(copy / "participants.csv")
+    people["seen on"] = [f"{2000 + n}-07-02" for n in range(len(people))]
+    people["score"] = ["n.d.", *range(1, len(people))]
+    people.to_csv(copy / "participants.csv", index=False)
+    drawn = draw(copy, f"{EXPLORE}&x=column:seen on&y=column:score")
+    found = points(drawn["scatter"])
+    assert found["x"].to_numpy() == pytest.approx(2000.5 + np.arange(1, 24), abs=0.01)
+    assert found["y"].tolist() == list(range(1, 24))
+    assert drawn["people"].data.loc[0, ["column:seen on", "column:score"]].tolist() == ["2000-07-02", "n.d."]
+
+
+def test_a_slide_of_the_selected_lists_only_them(engine, draw, cohort):
+    draw(cohort, f"{EXPLORE}&{SELECTED}")
+    view = Workspace(lambda: {"study": cohort}, engine).view(Address.parse(PAGE, f"{QUICK}&{SELECTED}"))
+    card = next(card for card in PAGE.cards if card.key == "people")
+    assert [row[0] for row in printed_card(view, card).table.rows] == SLOW
+
+
+def test_a_visit_that_no_guest_has_made_names_the_guest(draw, tmp_path):
+    write_trial(tmp_path, arms={"drug": 6}, controls=0)
+    drawn = draw(tmp_path, f"{EXPLORE}&guests=drug1&session=week 8&x=fact:muscle_db")
+    assert "(1): drug1." in drawn["scatter"].caption
 
 
 def test_two_measures_of_one_group_offer_no_test(draw, cohort):
