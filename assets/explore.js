@@ -15,12 +15,20 @@
   let tip = null;
 
   // `drawnOn` is what was in view. It stays in the link, so that a later change of the axes does not hide it.
-  eeg.select = (name, people, drawnOn) => {
+  function setSelection(name, people, drawnOn) {
     const url = new URL(eeg.href(), window.location);
     url.searchParams.delete("drawn_on");
     for (const key of people.length ? new Set(drawnOn) : []) url.searchParams.append("drawn_on", key);
     eeg.set(name, people.length ? [...new Set(people)] : null, url.href);
-  };
+  }
+
+  // The first figure is the one beside the table, and it alone carries the spectra.
+  function firstMeta() {
+    const plots = [...document.querySelectorAll(".js-plotly-plot")];
+    return plots.map((plot) => plot.layout?.meta).find((meta) => meta?.spectra);
+  }
+
+  eeg.tick = (name, people) => setSelection(name, people, [...eeg.list("drawn_on"), ...(firstMeta()?.drawn_on ?? [])]);
 
   function select(plot, event) {
     if (!event?.lassoPoints) return; // a click, or a figure that is drawn anew
@@ -29,7 +37,7 @@
     // The server says who is lit, so Plotly's own outline and dimming go.
     window.Plotly.update(plot, { selectedpoints: null }, { selections: [] });
     const people = event.points.map((point) => point.customdata);
-    eeg.select(name, [...kept(name), ...people], [...kept("drawn_on"), ...drawnOn]);
+    setSelection(name, [...kept(name), ...people], [...kept("drawn_on"), ...drawnOn]);
   }
 
   function curve(letters, className) {
@@ -44,10 +52,8 @@
     return Object.assign(document.createElement(tag), { textContent: text });
   }
 
-  // Only the first figure carries the spectra.
   function spectrumOf(subject) {
-    const plots = [...document.querySelectorAll(".js-plotly-plot")];
-    const spectra = plots.map((plot) => plot.layout?.meta?.spectra).find(Boolean);
+    const spectra = firstMeta()?.spectra;
     if (!spectra || !Object.hasOwn(spectra.of, subject)) return [];
     const picture = document.createElementNS(SVG, "svg");
     picture.setAttribute("viewBox", `0 0 ${spectra.median.length - 1} ${LEVELS}`);

@@ -13,15 +13,15 @@ window.dashAgGridComponentFunctions = {
     return React.createElement("input", props);
   },
 
-  // The list holds the unticked names or, with `picks`, the ticked ones. `picks` names the columns in view.
+  // The list holds the unticked names or, with `picks`, the ticked ones.
   Tick({ value, data, parameter, picks }) {
     const [ticked, setTicked] = React.useState(value);
     React.useEffect(() => setTicked(value), [value, data.name]);
     const onChange = () => {
       setTicked(!ticked);
       const others = window.eeg.list(parameter).filter((name) => name !== data.name);
-      const names = ticked === Boolean(picks) ? others : [...others, data.name];
-      if (picks) window.eeg.select(parameter, names, [...window.eeg.list("drawn_on"), ...picks]);
+      const names = ticked === picks ? others : [...others, data.name];
+      if (picks) window.eeg.tick(parameter, names);
       else window.eeg.set(parameter, names);
     };
     const label = `${picks ? "Select" : "Include"} ${data.name}`;

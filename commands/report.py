@@ -15,7 +15,7 @@ from pages.site import HOME, PAGES
 def _parameters(given: str, text: str) -> list[Parameter]:
     """One --set as URL parameters: `epsilon` goes to every page that has it, and `coupling.threshold` to that one."""
     page_name, _, name = given.rpartition(".")
-    pages = [page for page in PAGES if page_name in ("", page.name)]
+    pages = [page for page in PAGES if page_name in ("", page.name) and not page.only_on_request]
     models = {}
     for page in pages:
         for model in (page.analysis.model, page.options):

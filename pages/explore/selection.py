@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.analyses.explore.tables import Explore
-from analysis.analyses.explore.variables import FACT
+from analysis.analyses.explore.variables import COLUMN, FACT
 from analysis.editing.drawn import drawn_group, saved_as
 from analysis.errors import CannotServe
 from analysis.methods.statistics import mean_interval
@@ -40,11 +40,14 @@ def _form(values: pd.Series) -> str:
 
 def table(analysis: Explore, options: Options) -> Shown:
     axes, selected = Axes.of(analysis, options), selected_of(analysis, options)
-    rows = axes.table().loc[[*selected, *analysis.subjects.difference(selected, sort=False)]].reset_index()
-    shown = {
+    groups = [analysis.variable(COLUMN + analysis.cohort.column)] if analysis.cohort.column in analysis.columns else []
+    columns = {one.key: one for one in (axes.x, axes.y, *groups)}
+    rows = pd.DataFrame({key: one.shown for key, one in columns.items()})
+    rows = rows.loc[[*selected, *analysis.subjects.difference(selected, sort=False)]].reset_index()
+    shown: dict[str, Any] = {
         "table": rows,
-        "headings": {one.key: capitalised(one.with_unit) for one in axes.variables},
-        "formats": {one.key: _form(one.values) for one in axes.variables if one.shown.dtype.kind == "f"},
+        "headings": {key: capitalised(one.with_unit) for key, one in columns.items()},
+        "formats": {key: _form(one.values) for key, one in columns.items() if one.shown.dtype.kind == "f"},
         "picks": ("subject", "selected"),
         "data": rows.assign(selected=rows["subject"].isin(selected)),
         "who": "",

@@ -118,7 +118,7 @@ def _grid_column(text: TableText, index: int, clicks: dict[str, str]) -> dict[st
     return definition
 
 
-def _tick_column(parameter: str, picks: list[str] | None) -> dict[str, Any]:
+def _tick_column(parameter: str, picks: bool) -> dict[str, Any]:
     return {
         "field": "ticked",
         "headerName": "Pick" if picks else "In",
@@ -143,7 +143,7 @@ def _grid(shown: Shown, table: pd.DataFrame, key: str, height: int, settings: An
         listed, picks = set(getattr(settings, parameter)), bool(shown.picks)
         for record, name in zip(data, table[column], strict=True):
             record.update(ticked=(name in listed) == picks, name=name)
-        columns.insert(0, _tick_column(parameter, list(table.columns.drop(column)) if picks else None))
+        columns.insert(0, _tick_column(parameter, picks))
     grid = dag.AgGrid(
         id={"grid": key},
         rowData=data,

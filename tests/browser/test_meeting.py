@@ -23,8 +23,8 @@ def test_presenting_steps_through_every_page(tab):
     page = tab.open("/")
     page.get_by_role("link", name="Present").click()
     expect(page.locator("#picker")).to_be_hidden()
-    names = ("overview", "lateralization", "rhythms", "coupling", "classification", "evoked", "extremes", "subject")
-    for name in names:
+    analyses = ("lateralization", "rhythms", "coupling", "classification", "evoked", "extremes")
+    for name in ("overview", "explore", *analyses, "subject"):
         tab.settled().keyboard.press("ArrowRight")
         expect(page).to_have_url(re.compile(f"/{name}\\?.*present=1"))
         expect(tab.settled().locator(f"[id^=card-{name}] .main-svg").first).to_be_visible()
@@ -80,7 +80,8 @@ def test_ticks_filters_and_settings_follow_to_other_pages(tab):
     point.scroll_into_view_if_needed()
     point.click(force=True)
     expect(page).to_have_url(re.compile(r"/subject\?.*subject=P\d\d"))
-    expect(page.locator("#finding")).to_contain_text("Side: symmetric")
+    tab.settled().get_by_role("heading", name="Further measures: ").click()
+    expect(tab.settled().locator("#cards")).to_contain_text("Side: symmetric")
 
 
 def test_a_mangled_link_keeps_what_it_can_and_says_so(tab):

@@ -125,7 +125,7 @@ def test_whatever_follows_adjust_says_so(draw, show, demo_folder, page):
             if "adjusted for age" not in f"{shown.caption} {who(analysis, shown)}":
                 silent.append(key)
     assert silent == []
-    assert changed or page.name == "cohort"
+    assert bool(changed) == (page.name != "explore") or page.name == "cohort"  # Explore shows values as measured
 
 
 @pytest.mark.parametrize("name", [*MEASURING, "overview"])
