@@ -24,7 +24,7 @@ def people(analysis: Explore, options: Options, colour: Variable | None) -> figu
 
 
 def lit(looks: figures.People) -> list[str]:
-    return [f"Ringed: {count(len(looks.selected), 'selected subject')}."] if len(looks.selected) else []
+    return ["Those who are selected have a ring."] if len(looks.selected) else []
 
 
 def _title(axes: Axes) -> str:
