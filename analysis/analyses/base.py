@@ -220,6 +220,10 @@ class Analysis(Scope[S]):
                 return pd.concat([rows, pd.DataFrame(further, columns=rows.columns)])
         return rows
 
+    def why_left_out(self, subject: str) -> str:
+        """Each reason that `excluded` gives for one subject, once; "" if it gives none."""
+        return " ".join(self.excluded.loc[self.excluded["subject"] == subject, "reason"].unique())
+
     def not_in_the_answer(self) -> Iterator[tuple[str, str, str]]:
         """Further rows of `excluded`: those who are measured, and lack what the question needs."""
         return iter(())

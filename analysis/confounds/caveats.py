@@ -42,8 +42,10 @@ def confounded_by(caveats: Iterable[Caveat]) -> str:
     """Such as "age and reference"; "" if there is no confound."""
     causes = dict.fromkeys(caveat.confound for caveat in caveats if caveat.confound)
     # Several causes that fail a finding only together are one confound, which may name one of the others again.
-    joint = {cause: re.split(", | and ", cause) for cause in causes}
-    return listed(one for one in causes if not any(one in parts and one != cause for cause, parts in joint.items()))
+    in_a_joint_one: set[str] = set()
+    for cause in causes:
+        in_a_joint_one |= set(re.split(", | and ", cause)) - {cause}
+    return listed(cause for cause in causes if cause not in in_a_joint_one)
 
 
 def confounded_measures(caveats: Iterable[Caveat]) -> str:

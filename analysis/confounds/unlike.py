@@ -25,7 +25,7 @@ from analysis.study.reading.annotations import not_awake
 from analysis.study.reference_names import is_unknown, survives
 from analysis.study.spans import length
 from analysis.study.vocabulary import EYES_OPEN
-from analysis.wording import listed
+from analysis.wording import capitalised, listed
 
 FAR = 3.5  # standard deviations from the median, in a large study
 FEW = 12  # recordings; with so many, the variance is taken to be twice what it seems
@@ -83,7 +83,7 @@ def _by_signs(own: Known, others: Sequence[Known], keeps_reference: bool) -> Ite
             )
             span = low if low == high else f"{low.split()[0]} to {high}"
             hint = f" This points to another {fact.cause}." if name == "channel_correlation" else ""
-            yield f"{fact.words[:1].upper()}{fact.words[1:]}: {value}, against {span} in the study.{hint}"
+            yield f"{capitalised(fact.words)}: {value}, against {span} in the study.{hint}"
 
 
 def _reference(found: Contents, sound: Soundness) -> str:

@@ -68,7 +68,8 @@ def _table(analysis: Classification, names: Collection[str], caption: str) -> Sh
         own = rows[rows["validation"] == validation]
         groups = list(dict.fromkeys(own["group"]))
         is_too_wide = validation == IN_SAMPLE and (len(groups) > 3 or has_own_classes)
-        if len(groups) == 2 or is_too_wide:  # the first is one group, and all
+        has_one_group = len(groups) == 2  # besides ALL
+        if has_one_group or is_too_wide:
             groups = [ALL]
         cells = {(r.model, r.group): _of(r.correct, r.total) for r in own.itertuples()}
         balanced = {r.model: f"{r.balanced_accuracy:.0%}" for r in own.itertuples() if r.group == ALL}

@@ -34,6 +34,12 @@ NOT_GROUPS = ("#c76ba3", "#c99700", "#56b4e9", "#8c6d4f", "#7f8a99", "#7fae3b", 
 LIGHT_TO_DARK = [[0, "#c9e4e6"], [1, "#1f7a85"]]  # neither end looks like a gap, in either theme
 
 
+def _point_size(n_subjects: int) -> int:
+    if n_subjects < 60:
+        return 12
+    return 9 if n_subjects < 300 else 6
+
+
 @dataclass(frozen=True, eq=False)
 class People:
     """How subjects look, in any figure."""
@@ -74,12 +80,13 @@ class People:
 
     def traces(self, places: pd.DataFrame, hover: pd.Series) -> list[dict[str, Any]]:
         """`places` is subjects × two coordinates."""
-        size, traces = 12 if len(places) < 60 else 9 if len(places) < 300 else 6, []
+        size, traces = _point_size(len(places)), []
         for name, subjects, marker in self._kinds(places.index):
             is_in = subjects.isin(list(self.selected))
             marker = {"size": size, "line": {"color": SURFACE, "width": 1}} | marker
             if len(self.selected):
-                marker |= {"opacity": np.where(is_in, 1, 0.3), "line": {"color": INK, "width": 1.5 * is_in}}
+                ring = {"color": INK, "width": np.where(is_in, 1.5, 0)}
+                marker |= {"opacity": np.where(is_in, 1, 0.3), "line": ring}
             x, y = places.loc[subjects].to_numpy(float).T
             points = {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker, "cliponaxis": False}
             about = {"hovertext": hover[subjects], "hoverinfo": "none", "customdata": list(subjects)}
@@ -138,8 +145,9 @@ def scatter(
 ) -> Figure:
     """With a category on an axis it is a strip plot."""
     in_turn = pd.Series(np.arange(len(subjects), dtype=float), subjects)
+    shuffled = in_turn**2 % 97  # with categories on both axes, one order for both would put a cell's points on a line
     across, x_axis = _axis(x, in_turn if y.categories else y.values[subjects])
-    up, y_axis = _axis(y, in_turn**2 % 97 if x.categories else x.values[subjects])
+    up, y_axis = _axis(y, shuffled if x.categories else x.values[subjects])
     traces = people.traces(pd.concat([across, up], axis=1), hover)
     drawn_on = [one.key for one in (x, y, people.colour) if one]
     return _with_lasso(traces, drawn_on, xaxis=x_axis, yaxis=y_axis, meta={"spectra": spectra})

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.analyses.explore.tables import Explore
-from analysis.analyses.explore.variables import COLUMN, Variable
+from analysis.analyses.explore.variables import Variable
 from analysis.settings import Settings, setting
 
 NO_COLOUR = "none"
@@ -27,13 +27,10 @@ def _usual_axes(analysis: Explore) -> list[str]:
     return list(dict.fromkeys([*(name for name in USUAL_AXES if name in names), *names]))
 
 
-def _usual_colour(analysis: Explore) -> str:
-    return COLUMN + analysis.cohort.column if analysis.cohort.column in analysis.columns else NO_COLOUR
-
-
 def keys(analysis: Explore, options: Options) -> dict[str, str]:
     x, y = _usual_axes(analysis)[:2]
-    return {"x": options.x or x, "y": options.y or y, "colour": options.colour or _usual_colour(analysis)}
+    colour = analysis.grouping.key if analysis.grouping else NO_COLOUR
+    return {"x": options.x or x, "y": options.y or y, "colour": options.colour or colour}
 
 
 def choices(name: str, analysis: Explore, options: Options) -> dict[str, str]:

@@ -22,7 +22,7 @@ MOST_CATEGORIES = 6  # of such a column
 
 
 def _stands_for(found: Resemblance, axis: int) -> str:
-    """Such as "more relative theta power and less alpha reactivity"."""
+    """Such as "higher relative theta power and lower alpha reactivity"."""
     loadings = found.arranged.components.loadings[:, axis]
     first, *others = np.argsort(-abs(loadings))[:MOST_IN_AN_AXIS]
     named = [first, *(at for at in others if abs(loadings[at]) >= CLOSE)]
@@ -40,16 +40,16 @@ def _subgroups(analysis: Explore) -> str:
             "lies in only a few measures, is missed."
         )
     text = f"They fall into two subgroups, of {n} and {len(found.members) - n}. The gap is larger than chance gives"
-    parting = listed((one.title for one in analysis.parting), 4)
+    parting = listed((one.title for one in analysis.parting), most=4)
     cause = f"These differ in {parting} too, which may be the cause." if parting else "No column or fact tells why."
     return f"{text} ({p_text(split.p_value)}). {cause}"
 
 
 def _gaps(found: Resemblance, fate: str) -> Iterator[str]:
     if gaps := found.with_gaps:
-        yield f"Some values are missing, and {fate} ({len(gaps):,}): {listed(gaps, 5)}."
+        yield f"Some values are missing, and {fate} ({len(gaps):,}): {listed(gaps, most=5)}."
     if found.too_few:
-        yield f"Not drawn, for lack of most measures ({len(found.too_few):,}): {listed(found.too_few, 5)}."
+        yield f"Not drawn, for lack of most measures ({len(found.too_few):,}): {listed(found.too_few, most=5)}."
 
 
 def _of_all_measures(analysis: Explore, shown: Shown) -> Shown:
@@ -80,7 +80,7 @@ def resemblance_map(analysis: Explore, options: Options) -> Shown:
 def _beside(analysis: Explore, colour: Variable | None) -> tuple[list[Variable], int]:
     """The group, the colour, whatever parts the subgroups, and further columns; and how many more there are."""
     columns = [analysis.variable(COLUMN + name) for name in analysis.columns]
-    first = [*columns[: bool(analysis.cohort.column)], *([colour] if colour and not colour.measure else [])]
+    first = [one for one in (analysis.grouping, colour) if one and not one.measure]
     varying = {one.key: one for one in [*first, *analysis.parting, *columns] if one.values.nunique() > 1}
     fitting = [one for one in varying.values() if len(one.categories) <= MOST_CATEGORIES or one in first]
     return fitting[:MOST_BESIDE], len(varying) - len(fitting[:MOST_BESIDE])

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.analyses.explore.tables import Explore
-from analysis.analyses.explore.variables import COLUMN, FACT
+from analysis.analyses.explore.variables import FACT
 from analysis.editing.drawn import drawn_group, saved_as
 from analysis.errors import CannotServe
 from analysis.methods.statistics import mean_interval
@@ -40,8 +40,7 @@ def _form(values: pd.Series) -> str:
 
 def table(analysis: Explore, options: Options) -> Shown:
     axes, selected = Axes.of(analysis, options), selected_of(analysis, options)
-    groups = [analysis.variable(COLUMN + analysis.cohort.column)] if analysis.cohort.column in analysis.columns else []
-    columns = {one.key: one for one in (axes.x, axes.y, *groups)}
+    columns = {one.key: one for one in (axes.x, axes.y, analysis.grouping) if one}
     rows = pd.DataFrame({key: one.shown for key, one in columns.items()})
     rows = rows.loc[[*selected, *analysis.subjects.difference(selected, sort=False)]].reset_index()
     shown: dict[str, Any] = {
@@ -60,7 +59,7 @@ def table(analysis: Explore, options: Options) -> Shown:
     parts = [f"{len(own)} in {name}" for name, own in analysis.by_group(members.to_series()).items()]
     parts += [count(len(selected) - len(members), "guest")] if len(members) < len(selected) else []
     is_plain = len(analysis.cohort.groups) == 1 and len(members) == len(selected)
-    caption = count(len(selected), "subject") + ("." if is_plain else f": {listed(parts, 13)}.")
+    caption = count(len(selected), "subject") + ("." if is_plain else f": {listed(parts, most=len(parts))}.")
     cleared: dict[str, Any] = {"selected": None, "drawn_on": None}
     left_out = {"exclude": [*analysis.settings.exclude, *members]} | ({"picked_out": "true"} if drawn_on else {})
     changes = ({"Leave out": cleared | left_out} if len(members) else {}) | {"Clear": cleared}
@@ -89,7 +88,8 @@ def spectrum(analysis: Explore, options: Options) -> Shown:
     else:
         sets = {name: (own, GroupStyle(cohort, name).colour) for name, own in analysis.by_group(spectra).items()}
     traces, parts = [], []
-    for place, (name, (rows, colour)) in enumerate((name, one) for name, one in sets.items() if len(one[0])):
+    sets = {name: (rows, colour) for name, (rows, colour) in sets.items() if len(rows)}
+    for place, (name, (rows, colour)) in enumerate(sets.items()):
         mean, low, high = mean_interval(rows.to_numpy())
         hz, known = rows.columns.to_numpy(float), pd.notna(low)
         line = {"color": colour, "width": 2.5, "dash": "dash" if place else "solid"}

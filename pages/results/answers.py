@@ -60,13 +60,16 @@ def _way(change: float) -> str:
 
 def _as_named(result: Result, best: pd.Series) -> list[str]:
     """Its groups, in the order in which a headline names them."""
-    more = moves_more(result, best.name) if result.term == BETWEEN and len(result.clear) else None
-    return sorted(result.groups, key=lambda group: not more or group != more[1])
+    if result.term == BETWEEN and len(result.clear) and (more := moves_more(result, best.name)):
+        _, moved = more
+        return [moved, *(group for group in result.groups if group != moved)]
+    return result.groups
 
 
 def _between_arms(result: Result, best: pd.Series) -> str:
     if more := moves_more(result, best.name):
-        return f"{more[0]} more in {' than in '.join(_as_named(result, best))}"
+        way, _ = more
+        return f"{way} more in {' than in '.join(_as_named(result, best))}"
     return f"changes differently in {listed(result.groups, most=12)}"
 
 

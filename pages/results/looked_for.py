@@ -42,11 +42,13 @@ def _claim(result: Result, name: str) -> str:
 
 def looked_for(analysis: WithMeasures, name: str) -> Finding | None:
     """None where that measure has no test under a question of groups or of a score."""
+    if analysis.asks == "change":
+        return None
     try:
-        (result,) = analysis.answers(analysis.measure(name).family) if analysis.asks != "change" else [None]
+        (result,) = analysis.answers(analysis.measure(name).family)
     except CannotServe:
         return None
-    if result is None or name not in result.of or math.isnan((row := result.row(name))["p_value_corrected"]):
+    if name not in result.of or math.isnan((row := result.row(name))["p_value_corrected"]):
         return None
     counts = {group: n[row.name] for group, n in result.counts.items()}
     figures = f"ρ = {number(row['difference'])}, n = {sum(counts.values())}" if result.is_correlation else sizes(counts)

@@ -124,8 +124,9 @@ def _table(section: Requested, analysis: WithMeasures, options: RequestedOptions
     else:
         raise CannotServe("There is no measure to test.")
     _, lacking = analysis.available(section.measures(analysis))
+    has_tests = len(first.tested) > 0 or analysis.asks != "groups"
     lines = [
-        f"{shown.caption} {APART * bool(len(first.tested) or analysis.asks != 'groups')}".strip(),
+        f"{shown.caption} {APART if has_tests else ''}".strip(),
         section.caution,
         *_without_values([first]),
         *(f"No {measure.title}. {reason}" for measure, reason in lacking.items()),

@@ -50,7 +50,10 @@ def _texts(row: pd.Series, counted: bool) -> dict[str, Any]:
         equal = f", {row['controls_equal']:.0f} equal" if row["controls_equal"] else ""
         texts["below"] = f"{row['controls_below']:.0f} of {row['n_controls']:.0f}{equal}"
         if not np.isclose(row["value"], [row["low"], row["high"]], rtol=1e-9, atol=1e-12).any():
-            texts["outside"] = "▲ above" if row["value"] > row["high"] else "▼ below" * (row["value"] < row["low"])
+            if row["value"] > row["high"]:
+                texts["outside"] = "▲ above"
+            elif row["value"] < row["low"]:
+                texts["outside"] = "▼ below"
     if "second_person" in row:
         texts |= {"second": second, "second_percentile": row["second_percentile"]}
     return texts

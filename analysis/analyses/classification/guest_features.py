@@ -47,9 +47,7 @@ class GuestFeatures:
         """Why they lack a family; "" if they have all."""
         for name, analysis in self._analyses.items():
             if name not in self._measured or all(recording.subject != guest for recording in analysis.measured):
-                rows = analysis.excluded
-                reasons = rows.loc[rows["subject"] == guest, "reason"].unique()
-                return " ".join(reasons) or "They have no usable recording."
+                return analysis.why_left_out(guest) or "They have no usable recording."
         return ""
 
     @cached_property

@@ -67,8 +67,8 @@ class Calls:
             return self._of_guests.get(subject, Call(note=UNTICKED))
         if subject in self.held_out.index:
             return self._called(self.held_out[subject])
-        reasons = analysis.excluded.loc[analysis.excluded["subject"] == subject, "reason"].unique()
-        return Call(note=" ".join(["They are not among those whom the classifier was tested on.", *reasons]))
+        untested = "They are not among those whom the classifier was tested on."
+        return Call(note=f"{untested} {analysis.why_left_out(subject)}".strip())
 
     def _called(self, score: float) -> Call:
         target = self._analysis.target

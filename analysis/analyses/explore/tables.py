@@ -34,6 +34,7 @@ class Explore(Analysis[ExploreSettings]):
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
         self._variables: dict[str, Variable] = {}
+        self._choices: dict[tuple[str, ...], dict[str, str]] = {}  # by the analyses that have finished
 
     @cached_property
     def overview(self) -> Overview:
@@ -97,20 +98,28 @@ class Explore(Analysis[ExploreSettings]):
         return sorted(having, key=lambda name: name != self.cohort.column)
 
     @property
+    def grouping(self) -> Variable | None:
+        """The column that forms the groups, if anybody has a value in it."""
+        return self.variable(COLUMN + self.cohort.column) if self.cohort.column in self.columns else None
+
+    def _listed_measures(self, page: str) -> list[Measure]:
+        """A slow analysis's join the list when it has finished. Those that nobody has then leave it."""
+        summary = self.overview.analyses.finished.get(page)
+        if summary is None:
+            return list(self._measures_of(page)) if page in QUICK else []
+        if not summary.subjects:
+            return []
+        nobody_has = summary.lacking.keys() - {values.measure for values in summary.exported}
+        return [measure for measure in self._measures_of(page) if measure not in nobody_has]
+
+    @property
     def choices(self) -> dict[str, str]:
-        """Titles by key. A slow analysis's measures join them when it has finished, unless it gave none."""
-        finished = self.overview.analyses.finished
-        if (key := tuple(finished)) not in self._choices:
-            pages = [page for page in MEASURING if (finished[page].subjects if page in finished else page in QUICK)]
-            lacking = {m for one in finished.values() for m in {*one.lacking} - {v.measure for v in one.exported}}
-            measures = {m.name: m.heading for page in pages for m in self._measures_of(page) if m not in lacking}
+        """Titles by key."""
+        if (key := tuple(self.overview.analyses.finished)) not in self._choices:
+            measures = {measure.name: measure.heading for page in MEASURING for measure in self._listed_measures(page)}
             columns = {COLUMN + name: column_title(self.study.columns, name) for name in self.columns}
             self._choices[key] = measures | columns | {one.key: f"Recording: {one.title}" for one in self.facts}
         return self._choices[key]
-
-    @cached_property
-    def _choices(self) -> dict[tuple[str, ...], dict[str, str]]:
-        return {}
 
     def _with_guests(self, values: Values, scaled: bool = False) -> pd.Series:
         found = [values]
@@ -119,22 +128,33 @@ class Explore(Analysis[ExploreSettings]):
                 found.append(guests.values(guests.measure(values.measure.name)))
         return pd.concat([(one.scaled if scaled else one).series for one in found]).reindex(self.subjects)
 
+    def _of_column(self, name: str) -> Variable | None:
+        if name.lower() in getattr(self.study, "hidden_columns", ()):
+            raise CannotServe(f"{CODES_HIDE} “{name}”. Choose another, or show the names.")
+        study = (self.rhythms.of_guests or self).study
+        return column_variable(study, self.cohort, name, self.subjects) if name in self.columns else None
+
+    def _of_measure(self, name: str) -> Variable | None:
+        """It waits for no analysis after the one that has the measure."""
+        measure = next((one for page in MEASURING for one in self._measures_of(page) if one.name == name), None)
+        if measure is None:
+            return None
+        try:
+            values = self.overview.analyses.get(measure.analysis).values(measure)
+        except CannotServe as reason:
+            raise CannotServe(f"Nobody has a value for {measure.title}. {reason}") from None
+        return Variable(name, measure.title, self._with_guests(values), measure.unit, measure=measure)
+
     def _variable(self, key: str) -> Variable:
-        if key.startswith(COLUMN) and key.removeprefix(COLUMN) in self.columns:
-            study = (self.rhythms.of_guests or self).study
-            return column_variable(study, self.cohort, key.removeprefix(COLUMN), self.subjects)
-        if key.startswith(FACT) and (facts := [one for one in self.facts if one.key == key]):
-            return facts[0]
-        for page in MEASURING if not key.startswith((COLUMN, FACT)) else ():
-            for measure in (one for one in self._measures_of(page) if one.name == key):
-                try:
-                    values = self.overview.analyses.get(page).values(measure)
-                except CannotServe as reason:
-                    raise CannotServe(f"Nobody has a value for {measure.title}. {reason}") from None
-                return Variable(key, measure.title, self._with_guests(values), measure.unit, measure=measure)
-        if key.removeprefix(COLUMN).lower() in getattr(self.study, "hidden_columns", ()):
-            raise CannotServe(f"{CODES_HIDE} “{key.removeprefix(COLUMN)}”. Choose another, or show the names.")
-        raise CannotServe("These subjects do not have what the link names for an axis or the colour. Choose again.")
+        if key.startswith(COLUMN):
+            found = self._of_column(key.removeprefix(COLUMN))
+        elif key.startswith(FACT):
+            found = next((one for one in self.facts if one.key == key), None)
+        else:
+            found = self._of_measure(key)
+        if found is None:
+            raise CannotServe("These subjects do not have what the link names for an axis or the colour. Choose again.")
+        return found
 
     def variable(self, key: str) -> Variable:
         """A measure is computed when it is first asked for."""

@@ -134,8 +134,7 @@ class Subject(Analysis[SubjectSettings]):
         """An analysis in which the subject has a result; CannotServe says why they have none."""
         inner = self.analyses.get(name)
         if all(recording.subject != self.subject for recording in inner.measured):
-            reasons = inner.excluded.loc[inner.excluded["subject"] == self.subject, "reason"]
-            raise CannotServe(f"{self.subject} has no result here. {' '.join(reasons.unique())}")
+            raise CannotServe(f"{self.subject} has no result here. {inner.why_left_out(self.subject)}")
         return inner
 
     def at_a_glance(self, feature: Feature) -> tuple[list[Values], dict[str, str]]:
@@ -168,9 +167,8 @@ class Subject(Analysis[SubjectSettings]):
 
     def why_none(self, values: Values) -> str:
         """Why the subject has no value of a measure."""
-        left_out = self.analyses.get(values.measure.analysis).excluded
-        reasons = left_out.loc[left_out["subject"] == self.subject, "reason"].unique()
-        return values.left_out.get(self.subject) or " ".join(reasons)
+        inner = self.analyses.get(values.measure.analysis)
+        return values.left_out.get(self.subject) or inner.why_left_out(self.subject)
 
     def values_like(self, other: Values) -> Values | None:
         """Of another person's measure, where it can be had here in the same condition."""
