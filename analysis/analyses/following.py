@@ -53,5 +53,9 @@ class Following:
                 else:
                     missed.setdefault(subject, []).append(f"“{level}”")
         for subject, levels in missed.items():
-            rest = "Their other recordings count." if len(levels) < len(self.later) else "They are in no change."
+            rest = (
+                "Their other recordings count."
+                if len(levels) < len(self.later)
+                else "So they are in no test of a change."
+            )
             yield "", subject, f"No recording of {' or '.join(levels)}. {rest}"

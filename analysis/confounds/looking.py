@@ -40,8 +40,8 @@ def looking_caveats(scope: Scope) -> Iterator[Caveat]:
     for name in dict.fromkeys([scope.compared_by, scope.cohort.column, *map(str.lower, settings.filtered_columns)]):
         if name in columns and (measures := columns[name].drawn_on):
             text = (
-                f"“{name}” was drawn on {measures}. So it differs from the others in that, and in all that goes with "
-                "it, even by chance. A test on the same people is no evidence. It takes new people."
+                f"“{name}” was drawn on {measures}. People who were picked by their EEG differ from the others in it, "
+                "even by chance. A test on the same people is no evidence: test it in new people."
             )
             yield Caveat(text, DRAWN)
     if is_after_looking(scope):

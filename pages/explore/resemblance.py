@@ -33,15 +33,17 @@ def _subgroups(analysis: Explore) -> str:
     found = analysis.resemblance
     split, n = found.arranged.split, len(found.subgroup)
     if split is None:
-        return f"To look for subgroups takes {FEWEST_PEOPLE} subjects, spread along both axes."
+        return f"The test for subgroups needs {FEWEST_PEOPLE} subjects who differ along both axes."
     if not n:
         return (
-            f"No clear subgroups on this map: any gap could be chance ({p_text(split.p_value)}). One that overlaps, or "
-            "lies in only a few measures, is missed."
+            f"No clear subgroups on this map: any gap could be chance ({p_text(split.p_value)}). This test misses "
+            "subgroups that overlap, or that differ in only a few measures."
         )
-    text = f"They fall into two subgroups, of {n} and {len(found.members) - n}. The gap is larger than chance gives"
+    text = f"They fall into two subgroups, of {n} and {len(found.members) - n}. The gap is unlikely to be chance"
     parting = listed((one.title for one in analysis.parting), most=4)
-    cause = f"These differ in {parting} too, which may be the cause." if parting else "No column or fact tells why."
+    cause = "No clinical column, and nothing about the recordings, explains it."
+    if parting:
+        cause = f"These differ in {parting} too, which may be the cause."
     return f"{text} ({p_text(split.p_value)}). {cause}"
 
 

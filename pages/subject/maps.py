@@ -31,7 +31,7 @@ def _caption(mapped: Sequence[Values], found: Mapping[str, Rank]) -> str:
         ringed += [f"{whose}{band} at {listed(channels, most=8)}" for band, channels in unusual]
     if not ringed:
         return f"{caption}."
-    return f"{caption}. Ringed, as further out than 95% of the controls lie anywhere: {'; '.join(ringed)}."
+    return f"{caption}. Ringed (more extreme than any electrode in 95% of the controls): {'; '.join(ringed)}."
 
 
 def _shown(analysis: Subject, options: Options, mapped: Sequence[Values]) -> Shown:
