@@ -30,8 +30,26 @@ class Cutting(Cleaning):
     versus: str = setting(
         "", "Compared with", f"Other events, or “{NO_STIMULUS}” for the time between events; picked if empty."
     )
-    tmin: float = setting(-0.5, "Epoch start", "The time before the event is the baseline.", "s", ge=-2, le=0)
+    tmin: float = setting(-0.5, "Epoch start", "The time before the event that each trial holds.", "s", ge=-2, le=0)
     tmax: float = setting(1.0, "Epoch end", "Tests run from the event to this time.", "s", ge=0.1, le=4)
+    baseline_start: float | None = setting(
+        None,
+        "Baseline from",
+        "The start of the time that counts as zero; the epoch's start if empty.",
+        "s",
+        formerly={1: None, 2: None},
+        ge=-2,
+        le=0,
+    )
+    baseline_end: float = setting(
+        0.0,
+        "Baseline to",
+        "End it before the event if that is a key press, since the brain prepares for it.",
+        "s",
+        formerly={1: 0.0, 2: 0.0},
+        ge=-2,
+        le=0,
+    )
 
 
 class RecurrenceWindows(Settings):
@@ -50,6 +68,12 @@ class RecurrenceWindows(Settings):
 
 
 class EvokedSettings(RecurrenceWindows, Cutting, Selection):
+    difference: bool = setting(
+        False,
+        "Difference wave",
+        "Analyse the event minus what it is compared with, within each person, as for the mismatch negativity.",
+        formerly={1: False, 2: False},
+    )
     contrast: Contrast = setting("baseline", "Test", "What the cluster tests compare.", labels=CONTRASTS)
     cluster: int = setting(1, "Cluster", "The cluster whose sensors are analysed; 1 is the strongest.", ge=1, le=999)
     sensors: tuple[str, ...] = setting((), "Own sensors", "Sensors to analyse in place of the cluster's.")
