@@ -7,6 +7,7 @@ from analysis.methods.statistics import DRAWS
 from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
 from analysis.study.cleaning.settings import PARTS, Cleaning
+from analysis.wording import count
 
 _REFERENCES = {
     "recorded": "The recorded reference was kept.",
@@ -107,11 +108,21 @@ def _states(settings: Cleaning) -> str:
     ) + ("The same held for any marked drowsiness or sleep. " if getattr(settings, "sleep", False) else "")
 
 
-def cleaning_text(settings: Cleaning) -> str:
+def _corrections(analysis: Scope) -> str:
+    """What the user has had done to the files as they are read."""
+    n_inverted = len({r.file for r in analysis.study.recordings if r.source.inverted})
+    if not n_inverted:
+        return ""
+    return f"The polarity of {count(n_inverted, 'recording')} of the study was inverted (multiplied by −1). "
+
+
+def cleaning_text(analysis: Scope) -> str:
+    settings = analysis.settings
     ica = "Eye and heart components were removed by independent component analysis. " if settings.ica else ""
     half = "" if settings.part == "whole" else f"Only {PARTS[settings.part].lower()} of each recording was used. "
     spared = ", unless the file was filtered already" if settings.trust_header else ""
     return (
+        f"{_corrections(analysis)}"
         f"{_channels(settings)} {_states(settings)}Gaps, dropouts, jumps and stretches marked as bad were removed "
         "before filtering. Each remaining stretch was notch-filtered where mains noise was found, and band-passed at "
         f"{settings.highpass:g}–{settings.lowpass:g} Hz with a zero-phase fifth-order Butterworth filter{spared}; "

@@ -69,6 +69,8 @@ def _what(decision: kinds.Decision) -> str:
             return f"{decision.file}: samples {decision.start:,} to {decision.stop:,} marked as bad"
         case kinds.Swap():
             return f"{decision.file}: {decision.words()} swapped back"
+        case kinds.Inversion():
+            return f"{decision.file}: polarity inverted"
         case kinds.Reviewed():
             return f"{decision.file} reviewed"
         case kinds.Distinct():

@@ -50,6 +50,7 @@ class Source:
     hypnogram: Path | None = None  # one of the companions
     hypnogram_delay: float = 0.0  # s by which it begins later than the recording
     swaps: tuple[tuple[str, str], ...] = ()  # leads that a reviewer has swapped back, in turn
+    inverted: bool = False  # whether a reviewer has reversed its polarity
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))

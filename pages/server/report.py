@@ -158,7 +158,7 @@ def _pages_by_cleaning(views: list[View]) -> dict[str, list[str]]:
     titles: dict[str, list[str]] = {}
     for view in views:
         if isinstance(view.analysis.settings, Cleaning) and view.analysis.references:
-            titles.setdefault(cleaning_text(view.analysis.settings), []).append(view.address.page.title)
+            titles.setdefault(cleaning_text(view.analysis), []).append(view.address.page.title)
     return titles
 
 

@@ -64,5 +64,5 @@ class Sheet(Document):
             pages=pages,
             notices=self._view.notices,
             codes=self._view.look.codes,
-            cleaning=cleaning_text(analysis.settings),
+            cleaning=cleaning_text(analysis),
         )

@@ -157,6 +157,13 @@ class Swap(Mark):
         return ", then ".join(f"{first} and {second}" for first, second in self.pairs) or "leads"
 
 
+class Inversion(Mark):
+    """A recording of reversed polarity. It is multiplied by -1 when the file is read."""
+
+    about = ("file",)
+    kind: Literal["invert"] = "invert"
+
+
 class Reviewed(Mark):
     about = ("file",)
     changes_results = False
@@ -201,6 +208,7 @@ AnyDecision = Annotated[
     | Channel
     | Stretch
     | Swap
+    | Inversion
     | Reviewed
     | Distinct
     | Event

@@ -22,7 +22,7 @@ from analysis.study.reading.formats.biosemi import recorded_reference
 from analysis.study.reading.sidecar_epochs import with_stated_epochs
 from analysis.study.reading.sidecar_filters import Band, stated_band
 from analysis.study.reading.stored import Stored
-from analysis.study.reading.swaps import swapped_back
+from analysis.study.reading.swaps import inverted, swapped_back
 from analysis.study.spans import joined
 from analysis.study.text import listed
 
@@ -226,6 +226,8 @@ def _signal(stored: Stored, source: Source) -> Signal:
     band, filter_notes = stated_band(stored.own_band, source)
     for pair in source.swaps:
         stored, found = swapped_back(stored, found, pair)
+    if source.inverted:
+        stored = inverted(stored)
     if source.spans:
         excerpt = Excerpt(source.spans)
         stored, found = excerpt.of_samples(stored), excerpt.of_annotations(found)

@@ -1,4 +1,4 @@
-"""Giving two swapped leads each other's signal. The file stays as it is: only the rows that are read change."""
+"""Correcting swapped leads and a reversed polarity. The file stays as it is: only what is read changes."""
 
 from dataclasses import replace
 
@@ -25,3 +25,8 @@ def swapped_back(stored: Stored, found: Annotations, pair: tuple[str, str]) -> t
     )
     bad_in = {other.get(name, name): spans for name, spans in found.bad_in.items()}
     return replace(stored, channels=channels), replace(found, bad_in=bad_in)
+
+
+def inverted(stored: Stored) -> Stored:
+    """Every channel changes its sign, the ears too, which may become the reference."""
+    return replace(stored, fetch=lambda rows, start, stop: -1.0 * stored.fetch(rows, start, stop))

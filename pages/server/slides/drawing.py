@@ -79,7 +79,7 @@ def _methods(view: View) -> tuple[Paragraph, ...]:
     analysis = view.analysis
     paragraphs = []
     if isinstance(analysis.settings, Cleaning) and analysis.references:
-        paragraphs.append(Paragraph("Cleaning", cleaning_text(analysis.settings)))
+        paragraphs.append(Paragraph("Cleaning", cleaning_text(analysis)))
     own = or_refusal(analysis.methods)
     if own and not isinstance(own, Refusal):
         paragraphs.append(Paragraph(view.address.page.title, own))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from analysis.study.decision_store.kinds import (
     Channel,
+    Inversion,
     Mark,
     RecordingExclusion,
     Stretch,
@@ -68,6 +69,7 @@ def with_marks(overlay: Overlay, recordings: Sequence[Recording], check: bool) -
             kept_channels=tuple(name for name, verdict in channels if verdict == "good"),
             bad_spans=tuple(sorted((mark.start, mark.stop) for mark in marks if isinstance(mark, Stretch))),
             swaps=tuple(pair for mark in marks if isinstance(mark, Swap) for pair in mark.pairs),
+            inverted=any(isinstance(mark, Inversion) for mark in marks),
         )
         by_file[file] = replace(by_file[file], source=source)
     return list(by_file.values())
