@@ -4,7 +4,7 @@ import difflib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self, TypeVar, get_origin
+from typing import Any, ClassVar, Literal, Self, TypeVar, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
@@ -23,12 +23,15 @@ def setting(
     labels: Mapping[Any, str] | None = None,
     example: str = "",
     formerly: Mapping[int, Any] | None = None,
+    shown_in: Literal["", "ms"] = "",
     **limits: Any,
 ) -> Any:
     """Declare a setting. `labels` name a Literal's values on screen, and `example` stands in an empty text box.
 
     A setting that a release did not have says in `formerly`, for each format of settings.json before it, the value that
     gives that release's numbers. `limits` are pydantic's (ge, le, …).
+
+    A time that is `shown_in` milliseconds is so only on screen: links, files and commands give it in seconds.
     """
     names = {str(value): text for value, text in (labels or {}).items()}
     extra: dict[str, Any] = {
@@ -36,6 +39,7 @@ def setting(
         "labels": names,
         "example": example,
         "formerly": list((formerly or {}).items()),
+        "shown_in": shown_in,
     }
     return Field(default, title=title, description=help, json_schema_extra=extra, **limits)
 
@@ -50,6 +54,7 @@ class Description:
     formerly: Mapping[int, Any]
     low: float | None
     high: float | None
+    shown_in: str
 
 
 def describe(field: FieldInfo) -> Description:
@@ -68,6 +73,7 @@ def describe(field: FieldInfo) -> Description:
         dict(extra["formerly"]),
         low,
         high,
+        extra["shown_in"],
     )
 
 
@@ -94,6 +100,8 @@ class Settings(BaseModel):
             if first["loc"]:
                 name = str(first["loc"][0])
                 value = "that" if cls.is_list(name) else f"“{first['input']}”"
+                if describe(cls.model_fields[name]).shown_in:
+                    value += " seconds"
                 place = f"“{cls.model_fields[name].title}” ({name}) cannot be {value}. "
             raise InputError(f"{place}{cause}.") from None
 

@@ -45,6 +45,16 @@ def number(value: float, digits: int = 2) -> str:
     return f"{value:z.{digits}f}".replace("-", "−") if math.isfinite(value) else "–"
 
 
+def ms(seconds: float) -> str:
+    return f"{number(1000 * seconds, 0)} ms"
+
+
+def ms_span(start: float, end: float) -> str:
+    """Such as "250–500 ms", from seconds. A dash beside a minus sign would be misread."""
+    between = "–" if start >= 0 else " to "
+    return f"{number(1000 * start, 0)}{between}{ms(end)}"
+
+
 def amounts(values: Sequence[float], sd: float) -> list[str]:
     """All to one decimal place: that which shows a standard deviation with two digits, and at least one below 100."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0)

@@ -269,9 +269,12 @@
       forgetSlot(id.place);
       if (binding.prefix) {
         setFilter(id.parameter, binding, value);
+      } else if (binding.list) {
+        eeg.setRows(binding.list, values, bindings);
       } else {
         const backToDefault = value === "" && binding.blank === false;
-        eeg.set(id.parameter ?? id.switch, backToDefault ? null : value);
+        const inItsUnit = binding.divide_by && value !== "" ? value / binding.divide_by : value;
+        eeg.set(id.parameter ?? id.switch, backToDefault ? null : inItsUnit);
       }
     });
   }
@@ -300,6 +303,7 @@
   }
 
   function clickedValue(trace, point) {
+    if (trace.meta.divide_by) return point[trace.meta.from] / trace.meta.divide_by;
     if (trace.meta.from) return point[trace.meta.from];
     return point.customdata ?? trace.customdata[point.pointNumber];
   }

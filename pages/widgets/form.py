@@ -86,13 +86,17 @@ def _number_control(
         return dmc.InputWrapper(slider, className="slider", **props)
     whole = int in (field.annotation, *get_args(field.annotation))
     automatic = _resolved(view, name)
+    rules: dict[str, Any] = {"blank": field.default is None}
+    if describe(field).shown_in == "ms":
+        whole, rules["divide_by"] = True, 1000
+        value, automatic = (None if time is None else round(1000 * time) for time in (value, automatic))
     return dmc.NumberInput(
         debounce=True,
         hideControls=True,
         allowDecimal=not whole,
         placeholder="None" if automatic is None else f"{automatic:g}",
         style={"--width": "5rem"},
-        **bound(name, place, "" if value is None else value, blank=field.default is None),
+        **bound(name, place, "" if value is None else value, **rules),
         **props,
     )
 
@@ -105,7 +109,8 @@ def control(view: View, name: str, place: str) -> Component | None:
     value = getattr(source, name)
     choices = _choices(view, name)
     about = describe(field)
-    props: dict[str, Any] = {"label": f"{about.title} ({about.unit})" if about.unit else about.title}
+    unit = about.shown_in or about.unit
+    props: dict[str, Any] = {"label": f"{about.title} ({unit})" if unit else about.title}
     if place == "settings":
         props["description"] = about.help
 
@@ -146,10 +151,11 @@ def way_back(view: View) -> html.A | None:
 
 
 def settings_form(view: View) -> list[Component | None]:
-    names = form_settings(view.address.page)
+    page = view.address.page
+    names = [name for name in form_settings(page) if name not in page.set_on_cards]
     shared = {*Cleaning.model_fields, *Selection.model_fields}
     sections = {
-        view.address.page.title: [name for name in names if name not in shared],
+        page.title: [name for name in names if name not in shared],
         "Cleaning, for all pages": [name for name in names if name in shared],
     }
     form: list[Component | None] = []

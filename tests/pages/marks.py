@@ -17,7 +17,7 @@ from pages.results.maps import HIGHER, LOWER
 from pages.widgets.table import texts
 
 NUMBER = re.compile(r"(< ?)?(?<![\w.])([-−+]?\d+(?:,\d{3})*(?::\d\d)*(?:\.(\d+))?)(?:e([-−+]\d+))?(%?)(?!\w)")
-SECONDS_IN = {"(min)": 60, "(h)": 3600}
+SECONDS_IN = {"(ms)": 0.001, "(min)": 60, "(h)": 3600}
 SIGNS = {HIGHER: (0, np.inf), LOWER: (-np.inf, 0)}
 NUDGE = 0.05  # of the x axis: how far points are moved that would otherwise coincide
 
