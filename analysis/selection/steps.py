@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from typing import TypeVar
 
 import numpy as np
@@ -21,7 +22,7 @@ from analysis.study.cleaning.reference import rereference
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.model import Source
-from analysis.study.reading.signal import open_signal
+from analysis.study.reading.signal import Signal, open_signal
 from analysis.study.spans import Span
 
 K = TypeVar("K")
@@ -54,6 +55,7 @@ class Contents:
     date: str = ""  # the day of recording, such as "2023-03-14". Under codes it must not show
     device: str = ""  # its maker, model or equipment code
     sleep: dict[str, list[Span]] = field(default_factory=dict)  # by stage, as marked or scored; "awake" too
+    averaged: bool = False  # it holds only averages; `events` then counts the trials behind them
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,7 @@ def describe(source: Source) -> Contents:
         channels=tuple(channels),
         unit=signal.unit,
         recorded_reference=signal.recorded_reference,
-        events=dict(Counter(signal.event_names).most_common()),
+        events=_count_events(signal),
         notes=signal.notes,
         excerpts=(excerpts.ravel() / (np.linalg.norm(excerpts) or 1)).astype(np.float32),
         excerpts_from=repr((sampled, middle, excerpts.size)),
@@ -116,7 +118,15 @@ def describe(source: Source) -> Contents:
         sleep=signal.annotations.sleep,
         date=recording_day(source, signal.stored),
         device=recording_device(source, signal.stored),
+        averaged=bool(signal.averaged_from),
     )
+
+
+def _count_events(signal: Signal) -> dict[str, int]:
+    counts = Counter[str]()
+    for name, n_trials in zip_longest(signal.event_names, signal.averaged_from):
+        counts[name] += n_trials or 1
+    return dict(counts.most_common())
 
 
 def _amplitude_and_common_db(data: np.ndarray, good: np.ndarray) -> tuple[float, float]:
@@ -135,25 +145,35 @@ def _thinned(cleaned: Cleaned, step: int) -> Cleaned:
     return replace(measured, data=data, sfreq=cleaned.sfreq / step, stretches=-(-cleaned.stretches // step))
 
 
+def _portrait_and_signs(
+    cleaned: Cleaned, referenced: Cleaned, good: np.ndarray, cleaning: Cleaning
+) -> tuple[Portrait, dict[str, float], dict[str, tuple[float, float]]]:
+    """The last are the narrow lines, each with its height and frequency."""
+    step = max(1, int(cleaned.sfreq / max(SIGNS_SFREQ, 3 * cleaning.lowpass)))
+    measured = _thinned(cleaned, step)
+    kept = measured.stretches[good[cleaned.stretches[:, 0]]] if cleaned.epoched else runs(good[::step])
+    pieces = sample_pieces(measured.data, np.arange(len(measured.data)), kept, measured.sfreq, seconds=2)
+    portrait = portray(pieces, measured.channels)
+    lines = narrow_lines(measured if referenced is cleaned else _thinned(referenced, step))
+    signs = of_head(Head(measured, pieces)) | {name: height for name, (height, _) in lines.items()}
+    signs["electrode_noise_db"] = own_noise_db(portrait.covariances[:2].sum(axis=0, dtype=float))  # below 8 Hz
+    return portrait, signs, lines
+
+
 def assess(cleaned: Cleaned, cleaning: Cleaning) -> Soundness:
     rejected = amplitude = common_db = math.nan
     note, portrait = "", None
-    signs, lines = {}, {}
+    signs: dict[str, float] = {}
+    lines: dict[str, tuple[float, float]] = {}
     try:
         referenced = rereference(cleaned, cleaning.reference)
         good = good_samples(referenced, cleaning)
         if not good.any():
             cut_epochs(referenced, cleaning)  # raises the reason
-        rejected = 1 - float(good.mean())
+        rejected = math.nan if cleaned.averaged_from else 1 - float(good.mean())
         amplitude, common_db = _amplitude_and_common_db(cleaned.data, good)
-        step = max(1, int(cleaned.sfreq / max(SIGNS_SFREQ, 3 * cleaning.lowpass)))
-        measured = _thinned(cleaned, step)
-        kept = measured.stretches[good[cleaned.stretches[:, 0]]] if cleaned.epoched else runs(good[::step])
-        pieces = sample_pieces(measured.data, np.arange(len(measured.data)), kept, measured.sfreq, seconds=2)
-        portrait = portray(pieces, measured.channels)
-        lines = narrow_lines(measured if referenced is cleaned else _thinned(referenced, step))
-        signs = of_head(Head(measured, pieces)) | {name: height for name, (height, _) in lines.items()}
-        signs["electrode_noise_db"] = own_noise_db(portrait.covariances[:2].sum(axis=0, dtype=float))  # below 8 Hz
+        if not cleaned.averaged_from:  # a person's pattern and the signs of artefacts are those of ongoing EEG
+            portrait, signs, lines = _portrait_and_signs(cleaned, referenced, good, cleaning)
     except UnusableRecording as reason:
         note = str(reason)
     if cleaned.removed:

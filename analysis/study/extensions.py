@@ -10,6 +10,7 @@ READERS = {
     **dict.fromkeys([".cdt", ".dat"], "curry"),
     ".vhdr": "brainvision",
     ".set": "eeglab",
+    ".erp": "erplab",
     ".eeg": "nihon_kohden",
     ".cnt": "neuroscan",  # or ANT Neuro, which the first bytes tell
     ".gdf": "gdf",

@@ -15,7 +15,7 @@ from analysis.methods.coupling.pairs import PairValues
 from analysis.methods.coupling.ridge import wavelet_magnitude, wavelet_ridge
 from analysis.methods.reporting import Report, part_of, unheard
 from analysis.methods.spectral.phase_lag import debiased_wpli
-from analysis.study.cleaning.cleaned import Cleaned
+from analysis.study.cleaning.cleaned import Cleaned, refuse_averages
 from analysis.study.cleaning.epochs import cut_epochs, good_samples
 from analysis.study.cleaning.reference import rereference
 from analysis.study.electrodes import in_scalp_order
@@ -124,6 +124,7 @@ class _Usable:
     """A recording's good samples or, for a spectral measure, its good epochs."""
 
     def __init__(self, cleaned: Cleaned, settings: Measuring) -> None:
+        refuse_averages(cleaned)
         cleaned = rereference(cleaned, settings.reference)
         if len(cleaned.shared) < 2:
             raise UnusableRecording("Coupling needs two good channels, and it has only one.")

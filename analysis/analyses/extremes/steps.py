@@ -13,6 +13,7 @@ from analysis.errors import UnusableRecording
 from analysis.methods.extremes.events import BIN_S, envelope
 from analysis.methods.extremes.fits import Weibull, fit_tail, fit_weibull
 from analysis.methods.extremes.wavelet import CHUNK_S, HIGHEST_SHARE_OF_RATE, Energy, spectrogram, wavelet_energy
+from analysis.study.cleaning.cleaned import ONLY_AVERAGES
 from analysis.study.cleaning.stream import SHORTEST_STRETCH, Stream, good_stretches
 from analysis.study.electrodes import normalise
 from analysis.study.model import Source
@@ -163,6 +164,8 @@ def close_up(source: Source, settings: Scanning, scanned: Scan, start_s: float, 
 
 def _open_channel(signal: Signal, wanted: str, settings: Scanning) -> Stream:
     seconds = signal.n_samples / signal.sfreq
+    if signal.averaged_from:
+        raise UnusableRecording(ONLY_AVERAGES)
     if signal.epoched and signal.stored.epoch_samples / signal.sfreq <= SHORTEST_STRETCH:
         raise UnusableRecording("It holds short epochs. Extreme events need a continuous recording.")
     if seconds < SHORTEST_S:

@@ -12,7 +12,7 @@ from analysis.errors import UnusableRecording
 from analysis.methods.recurrence.significance import frequency_corrected, log_ratio, significance_by_halves
 from analysis.methods.spectra import peak_frequencies
 from analysis.methods.statistics import rank_correlation
-from analysis.study.cleaning.cleaned import Cleaned
+from analysis.study.cleaning.cleaned import Cleaned, refuse_averages
 from analysis.study.cleaning.epochs import cut_epochs
 from analysis.study.cleaning.reference import rereference
 from analysis.study.cleaning.settings import REFERENCES
@@ -39,6 +39,7 @@ def _peak_region(values: np.ndarray, channels: tuple[str, ...]) -> str:
 
 
 def measure(cleaned: Cleaned, settings: JointRecurrence) -> Significance:
+    refuse_averages(cleaned)
     cleaned = rereference(cleaned.keeping(cleaned.measured), settings.reference)
     shared = np.isin(cleaned.channels, cleaned.shared)
     if not (pairs := mirror_pairs(cleaned.shared)):

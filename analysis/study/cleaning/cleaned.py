@@ -10,6 +10,8 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.cleaning.removed import Removed
 
+ONLY_AVERAGES = "It holds only averages, and this needs the ongoing EEG. Averages give evoked responses only."
+
 
 @dataclass(frozen=True, eq=False)
 class Cleaned:
@@ -37,6 +39,7 @@ class Cleaned:
     edges: tuple[float, float] = (0.0, math.inf)  # Hz; beyond them the recorded spectrum is plainly cut
     drift_db: float = math.nan  # the recorded power below 1 Hz over that at 2 to 4 Hz
     raw_spectra: np.ndarray | None = None  # before any filter of ours; see edges.raw_spectra
+    averaged_from: tuple[int, ...] = ()  # in a file of averages, the trials behind each event; 0 where it does not say
 
     def keeping(self, names: Iterable[str]) -> "Cleaned":
         """The recording with these channels only, in this order."""
@@ -64,6 +67,12 @@ class Epochs:
     n_rejected: int
 
 
+def refuse_averages(cleaned: Cleaned) -> None:
+    """Averaging has removed the rhythms, so any measure of them would be of what noise is left."""
+    if cleaned.averaged_from:
+        raise UnusableRecording(ONLY_AVERAGES)
+
+
 def what_ica_removed(cleaned: Cleaned) -> Removed | None:
     return cleaned.removed
 
@@ -74,6 +83,8 @@ def with_unshared(cleaned: Cleaned, unshared: tuple[str, ...]) -> Cleaned:
 
 def half_of(cleaned: Cleaned, later: bool) -> Cleaned:
     """The earlier or the later half of the good signal. An epoch is kept whole."""
+    if cleaned.averaged_from:
+        raise UnusableRecording("It holds only averages, which cannot be divided into earlier and later trials.")
     stretches = cleaned.stretches
     ends = np.cumsum(np.diff(stretches)[:, 0])
     holder = int(np.searchsorted(ends, ends[-1] / 2))

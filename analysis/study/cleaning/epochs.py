@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.settings import POOL
-from analysis.study.cleaning.cleaned import Cleaned, Epochs
+from analysis.study.cleaning.cleaned import Cleaned, Epochs, refuse_averages
 from analysis.study.cleaning.recorded import BLOCK_VALUES
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.limits import MAX_EPOCH_VALUES
@@ -40,6 +40,7 @@ def _choose(
     if event:
         starts, first, length, total = _around(cleaned, cleaning, event, tmin, tmax)
     else:
+        refuse_averages(cleaned)
         (starts, length), first = _pieces(cleaned, cleaning), 0
         total = max(len(starts), cleaned.data.shape[1] // length)
     if not len(starts):
@@ -128,6 +129,8 @@ def _named(names: tuple[str, ...], event: str) -> np.ndarray:
 
 def _limits(spans: np.ndarray, cleaned: Cleaned, cleaning: Cleaning) -> np.ndarray:
     """Return each channel's largest allowed peak-to-peak amplitude, from `spans` of shape (epochs, channels)."""
+    if cleaned.averaged_from:  # its trials were judged before they were averaged
+        return np.full(spans.shape[1], np.inf)
     typical = np.median(spans, axis=0)
     # A channel next to the reference is quiet; it must not reject epochs that are ordinary for the head as a whole.
     limits = (

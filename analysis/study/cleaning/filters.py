@@ -37,15 +37,16 @@ class Filter:
         sfreq, length = min(signal.sfreq, HIGHEST_RATE), signal.stored.epoch_samples
         low, high = signal.stored.own_band if filtering.trust_header else (0.0, math.inf)
         had_highpass = low >= filtering.highpass * 0.999  # files store the edges with few digits
+        is_average = bool(signal.averaged_from)  # a high-pass would bend its slow waves, and move its baseline
         too_short = 0 < length / signal.sfreq < SETTLING_PERIODS / filtering.highpass
         return cls(
             sfreq,
             Fraction(sfreq / signal.sfreq).limit_denominator(10_000),
-            None if had_highpass or too_short else filtering.highpass,
+            None if had_highpass or too_short or is_average else filtering.highpass,
             None if high <= filtering.lowpass * 1.001 or filtering.lowpass >= sfreq / 2 else filtering.lowpass,
             notch,
             length,
-            keep_level=signal.epoched and had_highpass,
+            keep_level=is_average or (signal.epoched and had_highpass),
         )
 
     def moved(self, samples: np.ndarray) -> np.ndarray:

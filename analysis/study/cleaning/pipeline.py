@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.cleaning.bad_channels import could_be_reference, judge_channels
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.edges import drift_db, raw_spectra, spectrum_edges
-from analysis.study.cleaning.faults import WORST_SHARE, Faults, runs
+from analysis.study.cleaning.faults import LARGEST, WORST_SHARE, Faults, runs
 from analysis.study.cleaning.filters import Filter, measure_mains
 from analysis.study.cleaning.interpolation import interpolate_bad
 from analysis.study.cleaning.pieces import Pieces, sample_pieces
@@ -53,11 +53,14 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
     names = [name for name in scalp if name not in bad]
     _check(signal, names, filtering)
     recorded = Recorded(signal, names)
-    sound = _sound_part(signal, recorded, names, marked, filtering.find_bad_channels, tuple(kept))
+    if signal.averaged_from:
+        sound = _averages_as_saved(signal, recorded, names, marked)
+    else:
+        sound = _sound_part(signal, recorded, names, marked, filtering.find_bad_channels, tuple(kept))
     rows, stretches, reference_channel = sound.rows, sound.stretches, sound.reference_channel
     bad |= sound.bad
-    edges, drift, spectra = _earlier_filters(sample_pieces(recorded, rows, stretches, signal.sfreq, seconds=2))
-    mains_hz, mains_db = measure_mains(sound.pieces)
+    edges, drift, spectra = _earlier_filters(signal, recorded, sound)
+    mains_hz, mains_db = (None, None) if signal.averaged_from else measure_mains(sound.pieces)
     notch = mains_hz if mains_db is not None and mains_db >= MAINS_DETECTED_DB else None
     plan = Filter.plan(signal, filtering, notch)
 
@@ -90,8 +93,9 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         edges=edges,
         drift_db=drift,
         raw_spectra=spectra,
+        averaged_from=signal.averaged_from,
     )
-    if filtering.ica:
+    if filtering.ica and not signal.averaged_from:
         from analysis.study.cleaning.ica import remove_components
 
         eog = filtered_alike(signal.read_others(signal.stored.channels.eye_rows))
@@ -154,11 +158,7 @@ def _sound_part(
         return _Sound(bad, "", rows, stretches, pieces)
 
     rest = [names[row] for row in rows]
-    reference = ""
-    if signal.recorded_reference in flat:
-        reference = signal.recorded_reference
-    elif is_unknown(signal.recorded_reference) and len(flat) == 1 and could_be_reference(flat[0], pieces, rest):
-        reference = flat[0]
+    reference = _flat_reference(signal, flat, pieces, rest)
     bad.pop(reference, None)
     judged = judge_channels(pieces, rest, bipolar=signal.recorded_reference == BIPOLAR)
     if unsound := {name: reason for name, reason in judged.items() if name not in kept}:
@@ -172,7 +172,37 @@ def _sound_part(
     return _Sound(bad | unsound, reference, rows, stretches, pieces)
 
 
-def _earlier_filters(pieces: Pieces) -> tuple[tuple[float, float], float, np.ndarray]:
+def _averages_as_saved(signal: Signal, recorded: Recorded, names: list[str], marked: np.ndarray) -> _Sound:
+    """The tests for noise and jumps are made for ongoing EEG, and would take a large response for a fault."""
+    data = recorded[np.arange(len(names)), :]
+    is_missing = ~(np.abs(data) < LARGEST).all(axis=1)
+    is_flat = (data == data[:, :1]).all(axis=1) & ~is_missing
+    rows, stretches = np.flatnonzero(~is_missing & ~is_flat), _stretches(signal, marked)
+    if not len(rows) or not len(stretches):
+        raise UnusableRecording("Its averages are flat, missing or marked as bad.")
+    flat = list(compress(names, is_flat))
+    bad = dict.fromkeys(compress(names, is_missing), "has missing values") | dict.fromkeys(flat, "flat")
+    pieces = sample_pieces(recorded, rows, stretches, signal.sfreq)
+    reference = _flat_reference(signal, flat, pieces, [names[row] for row in rows])
+    bad.pop(reference, None)
+    return _Sound(bad, reference, rows, stretches, pieces)
+
+
+def _flat_reference(signal: Signal, flat: list[str], pieces: Pieces, others: list[str]) -> str:
+    """The channel that is flat because it is the reference; "" if there is none."""
+    if signal.recorded_reference in flat:
+        return signal.recorded_reference
+    if is_unknown(signal.recorded_reference) and len(flat) == 1 and could_be_reference(flat[0], pieces, others):
+        return flat[0]
+    return ""
+
+
+def _earlier_filters(
+    signal: Signal, recorded: Recorded, sound: _Sound
+) -> tuple[tuple[float, float], float, np.ndarray | None]:
+    if signal.averaged_from:  # the spectrum of an average is that of the response
+        return (0.0, np.inf), np.nan, None
+    pieces = sample_pieces(recorded, sound.rows, sound.stretches, signal.sfreq, seconds=2)
     return spectrum_edges(pieces), drift_db(pieces), raw_spectra(pieces)
 
 
@@ -197,7 +227,7 @@ def _check(signal: Signal, names: list[str], filtering: Filtering) -> None:
     seconds = signal.n_samples / signal.sfreq
     if not names:
         raise UnusableRecording("All its EEG channels are marked as bad.")
-    if seconds < SHORTEST_STRETCH:
+    if seconds < SHORTEST_STRETCH and not signal.averaged_from:
         raise UnusableRecording(f"It is too short: it lasts {seconds:.2g} s.")
     if seconds > MAX_CLEANED_HOURS * 3600 or len(names) * signal.n_samples > MAX_CLEANED_VALUES:
         raise UnusableRecording(

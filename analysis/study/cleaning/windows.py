@@ -3,13 +3,14 @@
 import numpy as np
 
 from analysis.errors import UnusableRecording
-from analysis.study.cleaning.cleaned import Cleaned
+from analysis.study.cleaning.cleaned import Cleaned, refuse_averages
 from analysis.study.cleaning.epochs import good_samples
 from analysis.study.cleaning.settings import Cleaning
 
 
 def good_windows(cleaned: Cleaned, cleaning: Cleaning, seconds: float) -> list[slice]:
     """Return consecutive windows of good signal, in time order. None crosses a gap or the end of a file's epoch."""
+    refuse_averages(cleaned)
     length, good = round(seconds * cleaned.sfreq), good_samples(cleaned, cleaning)
     if cleaned.epoched and (longest := np.diff(cleaned.stretches).max()) < length:
         raise UnusableRecording(

@@ -11,6 +11,7 @@ from analysis.study.extensions import READERS, suffix
 from analysis.study.listing import bids, from_paths, roster, unused
 from analysis.study.listing.apply_decisions.labels import labelled, note_table
 from analysis.study.listing.apply_decisions.overlay import Overlay
+from analysis.study.listing.averages import without_spare_averages
 from analysis.study.listing.description import Description
 from analysis.study.listing.files import find_recordings, holds_numbers
 from analysis.study.listing.hypnograms import find_hypnograms, pair_hypnograms, with_hypnogram
@@ -109,6 +110,8 @@ def _entries(
     others = [file for file in found if file in signals and file not in in_table]
     if any(map(bids.is_recording, found)):
         others = [file for file in others if bids.is_recording(file) or not table]
+    if pattern or not table:
+        others = without_spare_averages(others, pattern, problems)
     if pattern:
         entries += from_paths.by_pattern(pattern, others, problems)
     elif table:

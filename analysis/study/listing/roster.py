@@ -43,8 +43,8 @@ def from_bids(files: Iterable[str]) -> list[Entry]:
 
 
 def without_kind(name: str) -> str:
-    """Drop the endings that say what a file holds, as in p01_raw and p01-epo."""
-    return re.sub(r"(?<=[^/])([-_. ](epo|epochs|raw|eeg))+$", "", name, flags=re.IGNORECASE)
+    """Drop the endings that say what a file holds, as in p01_raw, p01-epo and p01-ave."""
+    return re.sub(r"(?<=[^/])([-_. ](epo|epochs|raw|eeg)|[-_]ave)+$", "", name, flags=re.IGNORECASE)
 
 
 def from_names(files: Sequence[str], problems: list[Problem]) -> list[Entry]:

@@ -66,6 +66,8 @@ def is_fault(mark: Mark, source: Source) -> bool:
 
 
 def sort_marks(stored: Stored, source: Source) -> Annotations:
+    if stored.averaged_from:  # its marks are the names of conditions, even "bad" or "eyes closed"
+        return Annotations(events=list(stored.marks))
     found = Annotations()
     artefacts: list[Read] = []
     others: list[Read] = []

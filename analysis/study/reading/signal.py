@@ -21,7 +21,7 @@ from analysis.study.reading.excerpt import Excerpt
 from analysis.study.reading.formats.biosemi import recorded_reference
 from analysis.study.reading.sidecar_epochs import with_stated_epochs
 from analysis.study.reading.sidecar_filters import Band, stated_band
-from analysis.study.reading.stored import Stored
+from analysis.study.reading.stored import Mark, Stored
 from analysis.study.reading.swaps import inverted, swapped_back
 from analysis.study.spans import joined
 from analysis.study.text import listed
@@ -47,6 +47,7 @@ class Signal:
     stored: Stored
     annotations: Annotations
     header_band: Band  # what the file and its sidecars say that it has been filtered to
+    averaged_from: tuple[int, ...] = ()  # in a file of averages, the trials behind each event; 0 where it does not say
 
     def on_sites(self) -> "Signal":
         """Return the recording with each channel of a cap named after its site, as E36 is after C3."""
@@ -141,7 +142,7 @@ def read_stored(source: Source) -> Stored:
 
 def _read(kind: str, source: Source) -> Stored:
     """The readers are imported late for speed, but by name, so that the cache sees a change in one."""
-    from analysis.study.reading.formats import arrays, brainvision, channel_files, edf, eeglab, persyst
+    from analysis.study.reading.formats import arrays, brainvision, channel_files, edf, eeglab, erplab, persyst
     from analysis.study.reading.formats.text import delimited
 
     if source.channel_files:
@@ -152,6 +153,7 @@ def _read(kind: str, source: Source) -> Stored:
         "delimited": delimited,
         "edf": edf,
         "eeglab": eeglab,
+        "erplab": erplab,
         "persyst": persyst,
     }
     if kind in own:
@@ -264,4 +266,11 @@ def _signal(stored: Stored, source: Source) -> Signal:
         stored=stored,
         annotations=found,
         header_band=band,
+        averaged_from=_trials_behind(found.events, stored),
     )
+
+
+def _trials_behind(events: Sequence[Mark], stored: Stored) -> tuple[int, ...]:
+    if not stored.averaged_from:
+        return ()
+    return tuple(stored.averaged_from[mark.sample // stored.epoch_samples] for mark in events)

@@ -51,6 +51,7 @@ class Stored:
     marks_span_epochs: bool = False  # its epochs lie in a continuous file, whose marks may last through several
     day: str = ""  # of the recording, as ISO writes it, in the formats that listing/start_times.py does not read
     device: str = ""  # in the header's words
+    averaged_from: tuple[int, ...] = ()  # if its epochs are averages, the trials behind each; 0 where it does not say
 
     @property
     def own_band(self) -> tuple[float, float]:

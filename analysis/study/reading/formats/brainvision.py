@@ -8,12 +8,14 @@ import contextlib
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
+from analysis.study.reading.averages import Average, from_averages
 from analysis.study.reading.caps.frames import Places, from_angles, with_nose_on
 from analysis.study.reading.channels import eeg_channels
 from analysis.study.reading.stored import Mark, Stored, check_loadable
@@ -58,7 +60,7 @@ def read(source: Source) -> Stored:
     elif infos.get("markerfile"):
         notes.append(f"It has no events, because `{source.path.stem}.vmrk` is missing.")
     segment = int(infos.get("segmentdatapoints", 0)) if infos.get("segmentationtype") == "MARKERBASED" else 0
-    return Stored(
+    stored = Stored(
         channels,
         round(1e6 / float(infos["samplinginterval"]), 3),
         n_samples - n_samples % (segment or 1),
@@ -69,6 +71,26 @@ def read(source: Source) -> Stored:
         notes=notes,
         device=_amplifier(header),
     )
+    if infos.get("averaged", "").upper() == "YES":
+        return _as_averages(stored, len(entries), int(infos.get("averagedsegments") or 0))
+    return stored
+
+
+def _as_averages(stored: Stored, n_rows: int, n_trials: int) -> Stored:
+    """The marker "Time 0" gives the time of the event, and a stimulus marker at that time its name."""
+    length = stored.epoch_samples or stored.n_samples
+    averages = []
+    for start in range(0, stored.n_samples, length):
+        marks = [mark for mark in stored.marks if start <= mark.sample < start + length]
+        stimuli = [mark for mark in marks if mark.text.startswith(("Stimulus", "Response"))]
+        zeros = [mark.sample for mark in marks if mark.text.startswith("Time 0")] or [mark.sample for mark in stimuli]
+        if not zeros:
+            raise UnusableRecording("It holds an average without a “Time 0” marker. Export it with its marker file.")
+        names = {mark.text for mark in stimuli if mark.sample == zeros[0]}
+        data = stored.fetch(np.arange(n_rows), start, start + length)
+        averages.append(Average(names.pop() if len(names) == 1 else "", data, zeros[0] - start, n_trials))
+    found = from_averages(averages, stored.channels, stored.sfreq)
+    return replace(found, band=stored.band, device=stored.device, notes=[*stored.notes, *found.notes])
 
 
 def _amplifier(header: str) -> str:

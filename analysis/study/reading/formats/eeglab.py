@@ -13,7 +13,7 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
 from analysis.study.reading.caps.frames import Places, with_nose_on
-from analysis.study.reading.channels import eeg_channels
+from analysis.study.reading.channels import Channels, eeg_channels
 from analysis.study.reading.stored import Mark, Stored, check_loadable, data_file
 
 _NOT_EEG = ("EOG", "ECG", "EKG", "EMG", "MISC", "STIM", "TRIG")
@@ -51,12 +51,7 @@ def read(source: Source) -> Stored:
         def fetch(rows: np.ndarray, start: int, stop: int) -> np.ndarray:
             return data[rows, start:stop]
 
-    places = _records(eeg.get("chanlocs"), "labels")
-    labels = [str(place["labels"]) for place in places] or source.channels or [str(i + 1) for i in range(n_channels)]
-    if len(labels) != n_channels:
-        raise UnusableRecording(f"It has {n_channels} channels but {len(labels)} names. Save it again from EEGLAB.")
-    kinds = [str(place.get("type")).upper() for place in places]
-    other = [row for row, kind in enumerate(kinds) if kind in _NOT_EEG or kind.startswith(("MEG", "REFMAG", "REFGRAD"))]
+    channels, labels = channels_of(source, eeg, n_channels)
     marks = [
         # Latencies count from 1, and a boundary lies half-way between two samples.
         Mark(
@@ -68,6 +63,17 @@ def read(source: Source) -> Stored:
         for event in _records(eeg.get("event"), "latency")
         if np.size(event["latency"]) == 1 and np.isfinite(event["latency"])
     ]
+    return Stored(channels, float(eeg["srate"]), n_samples, fetch, marks, length if trials > 1 else 0, notes=notes)
+
+
+def channels_of(source: Source, eeg: dict[str, Any], n_channels: int) -> tuple[Channels, Sequence[str]]:
+    """Return the EEG channels of a data set or an ERPset, and the labels of all its channels."""
+    places = _records(eeg.get("chanlocs"), "labels")
+    labels = [str(place["labels"]) for place in places] or source.channels or [str(i + 1) for i in range(n_channels)]
+    if len(labels) != n_channels:
+        raise UnusableRecording(f"It has {n_channels} channels but {len(labels)} names. Save it again from EEGLAB.")
+    kinds = [str(place.get("type")).upper() for place in places]
+    other = [row for row, kind in enumerate(kinds) if kind in _NOT_EEG or kind.startswith(("MEG", "REFMAG", "REFGRAD"))]
     channels = eeg_channels(
         source,
         labels,
@@ -76,7 +82,7 @@ def read(source: Source) -> Stored:
         stated_reference=_reference(eeg, places),
         places=_positions(eeg, places),
     )
-    return Stored(channels, float(eeg["srate"]), n_samples, fetch, marks, length if trials > 1 else 0, notes=notes)
+    return channels, labels
 
 
 def _records(struct: Any, key: str) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""FieldTrip's structure of trials in a .mat file.
+"""FieldTrip's structure of trials, or of averages, in a .mat file.
 
 Read here because MNE needs the original recording's header, and trials of one length.
 """
@@ -11,7 +11,8 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.model import Source
-from analysis.study.reading.channels import eeg_channels
+from analysis.study.reading.averages import Average, from_averages
+from analysis.study.reading.channels import Channels, eeg_channels
 from analysis.study.reading.stored import Mark, Stored
 from analysis.study.text import listed
 
@@ -34,14 +35,14 @@ def structures(variables: dict[str, Any]) -> dict[str, dict[str, Any]]:
 def from_structures(source: Source, found: dict[str, dict[str, Any]]) -> Stored:
     with_trials = {name: value for name, value in found.items() if "trial" in value}
     if not with_trials:
-        raise UnusableRecording("It holds FieldTrip's averages or spectra, not trials. Save the preprocessed trials.")
+        return _averages(source, found)
     if len(with_trials) > 1:
         raise UnusableRecording(f"It holds several signals ({listed(with_trials)}). Save each in a file of its own.")
     (content,) = with_trials.values()
     labels = [str(label) for label in np.ravel(content["label"])]
     trials = _trials(content["trial"], len(labels))
     times = content["time"] if isinstance(content["time"], list) else [content["time"]] * len(trials)
-    sfreq = float(content.get("fsample") or round(1 / np.diff(times[0]).mean(), 6))
+    sfreq = _rate(content, times[0])
     lengths = [trial.shape[1] for trial in trials]
     starts = np.cumsum([0, *lengths[:-1]]).tolist()
     epoched = len(trials) > 1 and len(set(lengths)) == 1
@@ -55,19 +56,47 @@ def from_structures(source: Source, found: dict[str, dict[str, Any]]) -> Stored:
             marks.append(Mark(start + int(np.argmin(np.abs(time))), 0, name))
 
     data = np.concatenate(trials, axis=1)
-    steps = _part(content, "cfg")
-    reference = ",".join(map(str, np.ravel(steps.get("refchannel", "")))) if _is_on(steps, "reref") else ""
-    units = _from_header(content, "chanunit", labels)
-    other = _not_eeg(content, labels, units)
     return Stored(
-        eeg_channels(source, labels, units, other, stated_reference=reference.replace("all", "average")),
+        _channels(source, content, labels),
         sfreq,
         data.shape[1],
         lambda rows, start, stop: data[rows, start:stop],
         marks,
         epoch_samples=lengths[0] if epoched else 0,
-        band=_band(steps),
+        band=_band(_part(content, "cfg")),
     )
+
+
+def _averages(source: Source, found: dict[str, dict[str, Any]]) -> Stored:
+    """Each structure that ft_timelockanalysis has made is a condition, named after its variable."""
+    timelocked = {name: one for name, one in found.items() if {"avg", "time"} <= one.keys()}
+    if not timelocked:
+        raise UnusableRecording("It holds neither trials nor averages over time. Save FieldTrip's preprocessed trials.")
+    first = next(iter(timelocked.values()))
+    labels, sfreq = [str(label) for label in np.ravel(first["label"])], _rate(first, first["time"])
+    averages = []
+    for name, one in timelocked.items():
+        if list(np.ravel(one["label"])) != labels or _rate(one, one["time"]) != sfreq:
+            raise UnusableRecording("Its averages differ in their channels or rates. Save each in a file of its own.")
+        data = np.atleast_2d(one["avg"])
+        if data.shape != (len(labels), len(one["time"])):
+            raise UnusableRecording(f"`{name}` is not channels × time. Save it again from FieldTrip.")
+        n_trials = int(np.max(np.nan_to_num(one.get("dof", 0)), initial=0))
+        condition = name if len(timelocked) > 1 else ""  # a lone variable is often named after the person
+        averages.append(Average(condition, data, round(-one["time"][0] * sfreq), n_trials))
+    return from_averages(averages, _channels(source, first, labels), sfreq)
+
+
+def _rate(content: dict[str, Any], times: np.ndarray) -> float:
+    return float(content.get("fsample") or round(1 / np.diff(times).mean(), 6))
+
+
+def _channels(source: Source, content: dict[str, Any], labels: list[str]) -> Channels:
+    steps = _part(content, "cfg")
+    reference = ",".join(map(str, np.ravel(steps.get("refchannel", "")))) if _is_on(steps, "reref") else ""
+    units = _from_header(content, "chanunit", labels)
+    other = _not_eeg(content, labels, units)
+    return eeg_channels(source, labels, units, other, stated_reference=reference.replace("all", "average"))
 
 
 def _trials(trial: Any, n_channels: int) -> list[np.ndarray]:

@@ -89,13 +89,11 @@ def test_fif_files_that_only_look_like_parts_are_two_people(tmp_path):
     assert len(open_study(tmp_path).recordings) == 2
 
 
-@pytest.mark.parametrize("content", ["averages", "a covariance matrix", "events"])
+@pytest.mark.parametrize("content", ["a covariance matrix", "events"])
 def test_other_fif_files_are_not_called_damaged(tmp_path, content):
     raw = raw_of(DATA)
     with mne.use_log_level("error"):
-        if content == "averages":
-            mne.EvokedArray(raw.get_data(), raw.info).save(tmp_path / "a.fif")
-        elif content == "events":
+        if content == "events":
             mne.write_events(tmp_path / "a.fif", np.array([[10, 0, 1]]))
         else:
             mne.make_ad_hoc_cov(raw.info).save(tmp_path / "a.fif")
@@ -197,9 +195,9 @@ def test_fieldtrip_trials_that_are_no_epochs_lie_end_to_end(tmp_path, joins, n_c
     assert_array_equal(signal.read(), DATA[:n_channels])
 
 
-def test_fieldtrip_averages_are_refused(tmp_path):
-    savemat(tmp_path / "a.mat", {"erp": {"label": np.array(NAMES, object), "avg": DATA, "dimord": "chan_time"}})
-    with pytest.raises(UnusableRecording, match="averages"):
+def test_fieldtrip_spectra_are_refused(tmp_path):
+    savemat(tmp_path / "a.mat", {"erp": {"label": np.array(NAMES, object), "powspctrm": DATA, "dimord": "chan_freq"}})
+    with pytest.raises(UnusableRecording, match="neither trials nor averages"):
         signal_of(tmp_path)
 
 

@@ -56,9 +56,6 @@ def from_raw(raw: mne.io.BaseRaw, channels: Channels, triggers: bool = True) -> 
         raw.info["sfreq"],
         int(raw.n_times),
         lambda rows, start, stop: raw.get_data(rows, start, stop, verbose="error"),
-        band=(raw.info["highpass"], raw.info["lowpass"]),
-        day=_day(raw.info),
-        device=_device(raw.info),
     )
     stored.fetch(stored.channels.rows[:1], stored.n_samples - 1, stored.n_samples)  # fails if the file is cut short
     shift = 0.05 / stored.sfreq - raw.first_time  # a boundary half-way between two samples belongs to the later one
@@ -71,7 +68,11 @@ def from_raw(raw: mne.io.BaseRaw, channels: Channels, triggers: bool = True) -> 
     ]
     if triggers:
         marks += _trigger_marks(raw)
-    return replace(stored, marks=marks)
+    return with_header(replace(stored, marks=marks), raw.info)
+
+
+def with_header(stored: Stored, info: mne.Info) -> Stored:
+    return replace(stored, band=(info["highpass"], info["lowpass"]), day=_day(info), device=_device(info))
 
 
 def _day(info: mne.Info) -> str:
@@ -97,14 +98,12 @@ def from_epochs(epochs: mne.BaseEpochs, channels: Channels) -> Stored:
     data, length = np.concatenate(epochs.get_data(copy=False), axis=1), len(epochs.times)
     zero = int(np.clip(round(-epochs.tmin * epochs.info["sfreq"]), 0, length - 1))
     names = {code: name for name, code in epochs.event_id.items()}
-    return Stored(
+    stored = Stored(
         channels,
         epochs.info["sfreq"],
         data.shape[1],
         lambda rows, start, stop: data[rows, start:stop],
         [Mark(i * length + zero, 0, names[code]) for i, code in enumerate(epochs.events[:, 2])],
         epoch_samples=length,
-        band=(epochs.info["highpass"], epochs.info["lowpass"]),
-        day=_day(epochs.info),
-        device=_device(epochs.info),
     )
+    return with_header(stored, epochs.info)

@@ -1,16 +1,25 @@
 """MNE's own format: continuous or in epochs, in one file or in several parts."""
 
+import re
+
 import mne
 
 from analysis.errors import UnusableRecording
 from analysis.study.extensions import suffix
 from analysis.study.model import Source
-from analysis.study.reading.formats.through_mne.convert import channels_of, from_epochs, from_raw, places_of
+from analysis.study.reading.averages import Average, from_averages
+from analysis.study.reading.formats.through_mne.convert import (
+    channels_of,
+    from_epochs,
+    from_raw,
+    places_of,
+    with_header,
+)
 from analysis.study.reading.formats.through_mne.spelling import spelled
 from analysis.study.reading.stored import Stored, check_loadable
 
+_WEIGHT = re.compile(r"\d*\.\d+ [×*] ")  # in "0.48 × left + 0.52 × right"; they differ from person to person
 _NO_RECORDING = {
-    "evoked": "averages",
     "cov": "a covariance matrix",
     "events": "events",
     "ica": "independent components",
@@ -43,8 +52,29 @@ def _epochs(source: Source) -> Stored:
         try:
             epochs = mne.read_epochs(path, proj=False)
         except (ValueError, OSError):
-            if content := _NO_RECORDING.get(mne.what(path)):
+            kind = mne.what(path)
+            if kind == "evoked":
+                return _averages(source, mne.read_evokeds(path, proj=False))
+            if content := _NO_RECORDING.get(kind):
                 message = f"It holds {content}, not a recording. Move it to a folder named `derivatives`."
                 raise UnusableRecording(message) from None
             raise
     return from_epochs(epochs, channels_of(source, epochs.info, places=places_of(epochs.info)))
+
+
+def _averages(source: Source, saved: list[mne.Evoked]) -> Stored:
+    info = saved[0].info
+    averages = [
+        Average(
+            condition=_WEIGHT.sub("", evoked.comment or "").replace("No comment", ""),
+            data=evoked.data,
+            zero=round(-evoked.times[0] * info["sfreq"]),
+            n_trials=evoked.nave if evoked.nave > 1 else 0,  # MNE writes 1 where it was not told
+        )
+        for evoked in saved
+        if evoked.kind == "average"
+    ]
+    if not averages:
+        raise UnusableRecording("It holds standard errors, not averages. Move it to a folder named `derivatives`.")
+    channels = channels_of(source, info, places=places_of(info))
+    return with_header(from_averages(averages, channels, info["sfreq"]), info)
