@@ -55,6 +55,16 @@ def confounded_measures(caveats: Iterable[Caveat]) -> str:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Something that only one analysis knows of, and that could give a finding whichever groups are compared."""
+
+    cause: str  # as in "confounded by ..."
+    text: str
+    fix: Fix  # each finding is asked again with it
+    urgent: bool = False  # it can hide a finding too, so it is not folded away where there is none
+
+
+@dataclass(frozen=True)
 class Sensitivity:
     """What an analysis's finding rests on, and so which differences in the recording could give it."""
 
@@ -64,6 +74,7 @@ class Sensitivity:
     length: bool = False  # whether shorter recordings give other values, and not just noisier ones
     even_lengths: Fix | None = None
     facts: Mapping[str, Mapping[Recording, float]] = field(default_factory=dict)  # by measure, as it used them
+    doubts: Sequence[Doubt] = ()
 
 
 def narrower_filter(low: float, high: float) -> Fix | None:

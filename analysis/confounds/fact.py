@@ -65,6 +65,7 @@ class Fact:
     supporting: bool = False  # it only helps to read another fact, and is not shown
 
     cause: str = ""  # as in "confounded by ..."; a fact without one gives a note at most
+    advice: str = ""  # said after the difference, where that sways
     sways: Callable[[Gap], bool] = _always
     touches: Callable[[Gap], Band] = lambda _: EVERY_FREQUENCY
     only: Only = ""

@@ -53,6 +53,11 @@ def _above_30_hz(gap: Gap) -> Band:
     return (13.0 if reaches_down else 28.0), math.inf
 
 
+def _shifts_as_a_whole(gap: Gap) -> bool:
+    """Later waves, if there are any, must have moved the same way. An illness can delay them further."""
+    return not gap.in_other("late_waves_ms") < 0.5 * gap.size
+
+
 def _within(edges: Band, _: Gap) -> Band:
     return edges
 
@@ -316,6 +321,20 @@ FACTS = (
         cause="the heartbeat",
         remedies=("ica", "adjust"),
     ),
+    # Of evoked responses
+    Fact(
+        name="early_waves_ms",
+        words="the timing of the earliest waves",
+        meaning="How much later than usual the response's earliest waves come.",
+        form="{:+.0f} ms",
+        negligible=8,
+        cause="the timing of the markers",
+        advice="The whole response is shifted, as when a screen or a loudspeaker lags behind its marker. If you know "
+        "that delay, give it in Set up under “Marker delay”.",
+        sways=_shifts_as_a_whole,
+        remedies=(),
+    ),
+    Fact(name="late_waves_ms", words="the timing of the later waves", supporting=True),
     # ICA leaves a hole where an artefact was, and a classifier can learn that hole.
     *(
         _sign(name, meaning=meaning, form=form, cause="what ICA removed", only="learning")

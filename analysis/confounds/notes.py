@@ -78,7 +78,7 @@ class Notes:
                 on_purpose = recorded.design.is_paired and self.analysis.choice.follows_conditions
                 plain = suspect.plain and suspect.reaches(self.sensitivity.band) and not on_purpose
                 yield Caveat(
-                    suspect.text, suspect.cause if plain and not has_finding else "", fix, urgent=suspect.inflates_n
+                    suspect.text, suspect.cause if plain and not has_finding else "", fix, urgent=suspect.urgent
                 )
         same_people = self.recorded.same_people
         if same_people and not any(suspect.inflates_n for suspect in self.recorded.in_single_people):

@@ -41,6 +41,7 @@ class Suspect:
     only: Only = ""
     between_groups: bool = True  # False if it can sway a finding within subjects too
     inflates_n: bool = False  # it leaves an effect's size as it is, and makes it look surer
+    urgent: bool = False  # it must be read even where no finding rests on it
     plain: bool = False  # the files or the table say that the groups do not overlap in it
     hinted: bool = False  # only rough facts tell of it
     covariate: str = ""
@@ -172,7 +173,9 @@ class Recorded:
             said = [(fact, rows) for fact, rows in found if not fact.rough or cause == LINE] or found[:1]
             yield Suspect(
                 cause=cause,
-                text=" ".join(self.in_words(fact, rows) for fact, rows in said[:MOST_SAID]),
+                text=" ".join(
+                    [*(self.in_words(fact, rows) for fact, rows in said[:MOST_SAID]), facts[0].advice]
+                ).strip(),
                 remedies=tuple(dict.fromkeys(remedy for fact in facts for remedy in fact.remedies)),
                 touches=(min(lows), max(highs)),
                 only=facts[0].only,
@@ -235,15 +238,22 @@ class Recorded:
                 remedies=(Fix("Keep one file a person", left_out, "with one file a person"),),
                 between_groups=False,
                 inflates_n=True,
+                urgent=True,
             )
 
     def _picked_out(self) -> Iterator[Suspect]:
         if found := picked_out(self.analysis):
             yield Suspect(cause=PICKED_OUT, text=found[0], remedies=(found[1],), between_groups=False)
 
+    def _doubts(self) -> Iterator[Suspect]:
+        for one in self.sensitivity.doubts:
+            yield Suspect(cause=one.cause, text=one.text, remedies=(one.fix,), between_groups=False, urgent=one.urgent)
+
     @cached_property
     def in_single_people(self) -> list[Suspect]:
-        return [*self._repeated_people(), *self._faulty(), *self._picked_out()] if self.contents else []
+        if not self.contents:
+            return []
+        return [*self._repeated_people(), *self._faulty(), *self._picked_out(), *self._doubts()]
 
     @cached_property
     def between_sides(self) -> list[Suspect]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.analyses.evoked.asked import AskedTest, clearest_test
-from analysis.analyses.evoked.settings import EvokedSettings
 from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.inference.course import BETWEEN
@@ -14,13 +13,10 @@ from analysis.inference.result import Result
 from analysis.inference.score import Score
 from analysis.wording import capitalised, count, listed
 from pages.evoked.options import Options
-from pages.evoked.peaks import window_text
-from pages.evoked.sentences import finding, place, quoted
+from pages.evoked.sentences import FURTHER, components_text, finding, place
 from pages.page import Finding
 from pages.results.answers import asked_finding, span, with_opening
 from pages.results.sentences import sizes
-
-_FURTHER = "A further test, not corrected for this one, finds a cluster"
 
 
 def way(asked: Result, cluster: pd.Series) -> str:
@@ -49,7 +45,7 @@ def _cluster_claim(evoked: Evoked, test: AskedTest) -> str:
     """Of its strongest cluster."""
     asked, cluster = test.asked, test.significant.iloc[0]
     when = f"{span([asked])}, " if asked.levels else ""
-    return f"{when}the response to {quoted(evoked.events.event)} {way(asked, cluster)}, at {place(cluster)}"
+    return f"{when}{evoked.response_text} {way(asked, cluster)}, at {place(cluster)}"
 
 
 def _weaker(tests: Sequence[AskedTest]) -> str:
@@ -61,21 +57,18 @@ def _adjusted(asked: Result) -> str:
     return f", adjusted for {asked.question.adjusted_for}" if asked.question.adjusted_for else ""
 
 
-def _wave(evoked: Evoked) -> str:
-    """It is called the P300 only where it is sought as one."""
-    settings, usual = evoked.settings, EvokedSettings()
-    names = "peak_start", "peak_end", "peak_sensors", "peak_polarity"
-    is_usual = all(getattr(settings, name) == getattr(usual, name) for name in names)
-    return "the P300" if is_usual else f"the {settings.peak_polarity} wave"
-
-
 def _of_the_peak(evoked: Evoked) -> Finding:
-    found = asked_finding(evoked, "its size or latency")
-    text = with_opening(f"For {_wave(evoked)}", found.text)
-    where = f"The wave is measured after {quoted(evoked.events.event)}, at {window_text(evoked)}."
-    if evoked.settings.peak_polarity == "negative":
-        where += " Its amplitude is negative, so a lower value is a larger wave."
-    return replace(found, text=text, detail=f"{found.detail} {where}")
+    if evoked.settings.components:
+        found = asked_finding(evoked, components_text(evoked))
+        where = f"Measured in {evoked.response_text}."
+    else:
+        found, wave = asked_finding(evoked, "its size or latency"), evoked.usual_wave
+        name = "the P300" if wave.component.name == "P300" else f"the {wave.component.polarity} wave"
+        found = replace(found, text=with_opening(f"For {name}", found.text))
+        where = f"It is measured in {evoked.response_text}, at {wave.place}."
+    if any(wave.component.polarity == "negative" for wave in evoked.waves):
+        where += " In a negative wave, a lower amplitude is a larger wave."
+    return replace(found, detail=f"{found.detail} {where}")
 
 
 def _of_the_clusters(evoked: Evoked, tests: Sequence[AskedTest], of_the_peak: str) -> Finding:
@@ -85,7 +78,7 @@ def _of_the_clusters(evoked: Evoked, tests: Sequence[AskedTest], of_the_peak: st
         text = f"{capitalised(_cluster_claim(evoked, best))}{_adjusted(best.asked)}."
     else:
         when = f" {span([test.asked for test in tests])}".rstrip()
-        text = f"No cluster of the response to {quoted(evoked.events.event)} shows {_sought(best.asked)}{when}."
+        text = f"No cluster of {evoked.response_text} shows {_sought(best.asked)}{when}."
     return Finding(text, " ".join(filter(None, [f"{who}.", _weaker(tests), of_the_peak])))
 
 
@@ -113,6 +106,6 @@ def other_finding(evoked: Evoked, options: Options) -> Finding:
     elif best.significant.empty:
         more = f"Over all times and electrodes, no cluster shows {_sought(best.asked)}."
     else:
-        opening = "Over all times and electrodes" if evoked.asked_clusters.peak_has_finding else _FURTHER
+        opening = "Over all times and electrodes" if evoked.asked_clusters.peak_has_finding else f"{FURTHER} a cluster"
         more = f"{opening}: {_cluster_claim(evoked, best)}. {_weaker(tests)}"
     return replace(peak, detail=f"{peak.detail} {more}".strip())

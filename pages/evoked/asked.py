@@ -15,12 +15,12 @@ from analysis.errors import CannotServe
 from analysis.inference.course import CHANGE
 from analysis.inference.score import Score
 from analysis.methods.statistics import mean_interval
-from analysis.wording import capitalised, listed, number, p_text
+from analysis.wording import capitalised, listed, ms, p_text
 from pages.evoked import figures
 from pages.evoked.answers import method_text, way
 from pages.evoked.clusters import MOST_NAMED
-from pages.evoked.options import Options
-from pages.evoked.sentences import quoted, span
+from pages.evoked.options import Options, wave_of
+from pages.evoked.sentences import mean_text, span
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown, pick
 from pages.results.asked import about_answer, answer_title, chosen_answer, level_choices
@@ -74,7 +74,7 @@ def _mean_curves(evoked: Evoked, subjects: pd.Index, waves: np.ndarray, sensors:
     for group, own in evoked.pooling.by_group(Observed(subjects.to_numpy(), waves[:, rows].mean(axis=1))).items():
         mean, low, high = mean_interval(own.astype(float))
         curves = {"time_s": evoked.aligned.times, "mean": mean, "low": low, "high": high}
-        frames.append(pd.DataFrame({"group": group, "event": evoked.events.event, "n": len(own), **curves}))
+        frames.append(pd.DataFrame({"group": group, "event": evoked.pooling.response, "n": len(own), **curves}))
     return pd.concat(frames, ignore_index=True)
 
 
@@ -88,7 +88,8 @@ def _drawn_subjects(evoked: Evoked) -> pd.Index:
 
 def _responses(evoked: Evoked, options: Options) -> Shown:
     try:
-        sensors, window = evoked.peak_sensors, (evoked.settings.peak_start, evoked.settings.peak_end)
+        wave = wave_of(evoked, options)
+        sensors, window = wave.sensors, (wave.component.start, wave.component.end)
     except CannotServe:
         sensors, window = [evoked.by_subject.peak.channel], None
     drawn_subjects, frames = _drawn_subjects(evoked), []
@@ -96,7 +97,7 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
         subjects = drawn_subjects.intersection(there.by_subject.observations.event.subjects, sort=False)
         frames.append(_mean_curves(evoked, subjects, there.by_subject.of(subjects), sensors).assign(level=level))
     summary, unit = pd.concat(frames), evoked.aligned.unit
-    caption = f"Mean response to {quoted(evoked.events.event)} with its 95% interval"
+    caption = f"{mean_text(evoked)} with its 95% interval"
     if evoked.levels:
         drawn = figures.by_level(evoked.cohort, summary, unit)
         caption += f", of those who have a value there. Grey is “{evoked.levels[0]}”."
@@ -110,7 +111,7 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
         drawn,
         title=f"Response at {listed(sensors)}",
         caption=caption,
-        data=summary.assign(sensors=" ".join(sensors)),
+        data=summary.assign(sensors=" ".join(sensors), unit=unit),
         when=_when(evoked),
         sizes={group: len(own) for group, own in evoked.by_group(drawn_subjects.to_series()).items()},
     )
@@ -148,7 +149,7 @@ def _over_time(evoked: Evoked, options: Options) -> Shown:
         subjects = pd.concat(asked.question.split(asked.wide).values()).index
         data = _mean_curves(evoked, subjects, evoked.asked_clusters.waves(asked, subjects), [channel])
         drawn = figures.changes(evoked.cohort, data, evoked.aligned.unit, marks)
-        caption = f"Mean change in the response to {quoted(evoked.events.event)} with its 95% interval."
+        caption = f"Mean change in {evoked.response_text} with its 95% interval."
         if asked.term == CHANGE and data["group"].nunique() > 1:
             caption += " The test takes the groups together."
     shown = Shown(
@@ -168,7 +169,7 @@ def _map(evoked: Evoked, options: Options) -> Shown:
     statistic = "F" if len(asked.groups) > 2 and not asked.is_correlation else "t"
     if cluster is None:
         start = end = max(evoked.by_subject.peak.time, 0)
-        title, ringed = f"{number(start, 3)} s", []
+        title, ringed = ms(start), []
         caption = f"No cluster is significant ({how}). This is {statistic} at the response's clearest peak."
     else:
         start, end, title, ringed = cluster.start_s, cluster.end_s, span(cluster), cluster.sensors
@@ -223,7 +224,7 @@ RESPONSES = Card(
     "beforehand: ones that are picked from the result make the p-values too small.",
     show=_responses,
     height=300,
-    controls=("event", "peak_start", "peak_end", "peak_sensors"),
+    controls=("event", "component"),
 )
 OVER_TIME = Card(
     key="answer-course",

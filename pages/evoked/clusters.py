@@ -7,10 +7,10 @@ import pandas as pd
 from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
-from analysis.wording import listed, number, p_text
+from analysis.wording import listed, ms, p_text
 from pages.evoked.figures import response
 from pages.evoked.options import Options, cursor_of
-from pages.evoked.sentences import compares_many_groups, curves_text, direction, span, tested_text, where
+from pages.evoked.sentences import compares_many_groups, curves_text, direction, span, cluster_test_text, where
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
 from pages.results.table import group_means
@@ -23,16 +23,16 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
     statistic = "F" if compares_many_groups(evoked) else "t"
     if cluster is None:
         start = end = max(cursor_of(evoked, options), 0)
-        title = f"{number(start, 3)} s"
+        title = ms(start)
         ringed = []
-        caption = f"No cluster is significant ({tested_text(evoked)}). This is {statistic} at the time cursor."
+        caption = f"No cluster is significant ({cluster_test_text(evoked)}). This is {statistic} at the time cursor."
     else:
         start, end = cluster.start_s, cluster.end_s
         title = span(cluster)
         ringed = cluster.sensors
         caption = (
             f"Cluster {cluster.cluster}: {direction(evoked, cluster)}, {p_text(cluster.p_value)}. Ringed: "
-            f"{listed(cluster.sensors, most=MOST_NAMED)} ({tested_text(evoked)}). Colours are the mean {statistic}."
+            f"{listed(cluster.sensors, most=MOST_NAMED)} ({cluster_test_text(evoked)}). Colours are the mean {statistic}."
         )
     values = evoked.scalp.statistic_map(start, end)
     data = values.rename_axis("channel").reset_index(name=statistic)
@@ -57,11 +57,16 @@ def _cluster_course(evoked: Evoked, options: Options) -> Shown:
     shaded = None
     if cluster is not None:
         shaded = pd.DataFrame([cluster])
-        caption += f" Cluster {cluster.cluster} is shaded ({tested_text(evoked)})."
+        caption += f" Cluster {cluster.cluster} is shaded ({cluster_test_text(evoked)})."
     caption = f"{curves_text(evoked)} {caption}"
     summary = evoked.responses.over(evoked.sensors)
     drawn = response(evoked.cohort, summary, evoked.aligned.unit, clusters=shaded)
-    return Shown(drawn, caption=caption, data=summary, adjusted=evoked.settings.contrast == "groups")
+    return Shown(
+        drawn,
+        caption=caption,
+        data=summary.assign(unit=evoked.aligned.unit),
+        adjusted=evoked.settings.contrast == "groups",
+    )
 
 
 def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
@@ -74,7 +79,7 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
             "cluster": str(row.cluster),
             "direction": direction(evoked, row),
             "interval": span(row),
-            "strongest": f"{row.peak_channel}, {number(row.peak_s)} s",
+            "strongest": f"{row.peak_channel}, {ms(row.peak_s)}",
             "p_value": row.p_value,
             "sensors": listed(row.sensors),
         }

@@ -1,16 +1,24 @@
 """Figures of average responses and of measures over time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from analysis.analyses.evoked.components import Component
+from analysis.analyses.evoked.settings import SFREQ
 from analysis.selection.cohort import Cohort
 from pages.figures.style import ACCENT, DASHES, INK, MUTED, Figure, GroupStyle, band, figure, label, rule, translucent
 
-TIME = "Time from the event (s)"
+TIME = "Time from the event (ms)"
+_MOVES_THE_CURSOR = {"click": "time", "from": "x", "divide_by": 1000}
+
+
+def in_ms(seconds: Any) -> Any:
+    """Times are given in seconds, and drawn in milliseconds."""
+    return np.round(1000 * np.asarray(seconds, float), 3).tolist()
 
 
 @dataclass(frozen=True)
@@ -69,21 +77,22 @@ def event_line(panel: Panel) -> dict[str, Any]:
     return rule(x=0, xref=panel.x, yref=f"{panel.y} domain")
 
 
+def _shade(start: float, end: float, panel: Panel) -> dict[str, Any]:
+    shade = {"type": "rect", "fillcolor": translucent(ACCENT, 0.16), "line": {"width": 0}, "layer": "below"}
+    return {**shade, **panel.upright, "x0": in_ms(start), "x1": in_ms(end), "y0": 0, "y1": 1}
+
+
 def _guides(clusters: pd.DataFrame | None, panel: Panel) -> list[dict[str, Any]]:
     """The event's line, and a shaded interval for each cluster."""
-    shapes = [event_line(panel)]
-    if clusters is not None:
-        shade = {"type": "rect", "fillcolor": translucent(ACCENT, 0.16), "line": {"width": 0}, "layer": "below"}
-        for start, end in zip(clusters.start_s, clusters.end_s, strict=True):
-            shapes.append({**shade, **panel.upright, "x0": start, "x1": end, "y0": 0, "y1": 1})
-    return shapes
+    spans = () if clusters is None else zip(clusters.start_s, clusters.end_s, strict=True)
+    return [event_line(panel), *(_shade(start, end, panel) for start, end in spans)]
 
 
 def _cursor(time: float) -> dict[str, Any]:
-    return rule(x=time) | {"line": {"color": INK, "width": 2}}
+    return rule(x=in_ms(time)) | {"line": {"color": INK, "width": 2}}
 
 
-def _curves(cohort: Cohort, summary: pd.DataFrame, panel: Panel, click: str = "") -> list[dict[str, Any]]:
+def _curves(cohort: Cohort, summary: pd.DataFrame, panel: Panel, clickable: bool = False) -> list[dict[str, Any]]:
     """The first event of a summary as a line in a band for each group, and its comparison as a thin line."""
     several = summary.group.nunique() > 1
     traces = []
@@ -95,20 +104,20 @@ def _curves(cohort: Cohort, summary: pd.DataFrame, panel: Panel, click: str = ""
         if event != summary.event.iloc[0]:
             line.update(color=translucent(style.colour, 0.75) if several else MUTED, width=1.2)
         elif rows.low.notna().all():
-            traces.append(band(rows.time_s, rows.low, rows.high, style.colour, **shared))
+            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, style.colour, **shared))
         trace = {
             "type": "scatter",
             "mode": "lines",
             "name": name,
             "showlegend": panel.place == 0,
-            "x": rows.time_s,
+            "x": in_ms(rows.time_s),
             "y": rows["mean"],
             "line": line,
-            "hovertemplate": "%{y:.3g} at %{x:.3f} s<extra>%{fullData.name}</extra>",
+            "hovertemplate": "%{y:.3g} at %{x:.0f} ms<extra>%{fullData.name}</extra>",
             **shared,
         }
-        if click:
-            trace["meta"] = {"click": click, "from": "x"}
+        if clickable:
+            trace["meta"] = _MOVES_THE_CURSOR
         traces.append(trace)
     return traces
 
@@ -120,7 +129,7 @@ def response(
     shapes = _guides(clusters, Panel())
     if cursor is not None:
         shapes.append(_cursor(cursor))
-    traces = _curves(cohort, summary, Panel(), click="" if cursor is None else "time")
+    traces = _curves(cohort, summary, Panel(), clickable=cursor is not None)
     layout = {
         "shapes": shapes,
         "hovermode": "x",
@@ -142,10 +151,10 @@ def statistic(curve: pd.DataFrame, threshold: float, clusters: pd.DataFrame | No
     trace = {
         "type": "scatter",
         "mode": "lines",
-        "x": curve.time_s,
+        "x": in_ms(curve.time_s),
         "y": curve.t,
         "line": {"color": INK, "width": 2.5},
-        "hovertemplate": "t = %{y:.2f} at %{x:.3f} s<extra></extra>",
+        "hovertemplate": "t = %{y:.2f} at %{x:.0f} ms<extra></extra>",
     }
     shapes = [*_guides(clusters, Panel()), rule(y=threshold, dash="dash"), rule(y=-threshold, dash="dash")]
     y_axis = {"zeroline": True, "zerolinecolor": MUTED}
@@ -155,7 +164,7 @@ def statistic(curve: pd.DataFrame, threshold: float, clusters: pd.DataFrame | No
 def by_level(cohort: Cohort, summary: pd.DataFrame, unit: str) -> Figure:
     """One panel for each group. The first level is grey, the last is solid, and both have their interval."""
     groups, levels = list(summary.group.unique()), list(summary.level.unique())
-    layout = panels(groups if len(groups) > 1 else [""], "Time (s)", gap=0.04, matches="y", showticklabels=False)
+    layout = panels(groups if len(groups) > 1 else [""], "Time (ms)", gap=0.04, matches="y", showticklabels=False)
     layout["yaxis"] = {"anchor": "x", "title": {"text": f"Amplitude ({unit})"}}
     layout["shapes"] = [event_line(Panel(place)) for place in range(len(groups))]
     traces, named = [], set()
@@ -165,10 +174,10 @@ def by_level(cohort: Cohort, summary: pd.DataFrame, unit: str) -> Figure:
         dash = "solid" if is_first else DASHES[levels[::-1].index(level) % len(DASHES)]
         shared = {**panel.axes, "legendgroup": level}
         if level in (levels[0], levels[-1]) and rows.low.notna().all():
-            traces.append(band(rows.time_s, rows.low, rows.high, colour, **shared))
+            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, colour, **shared))
         line = {"color": colour, "dash": dash, "width": 2 if is_first else 2.5}
-        curve = {"type": "scatter", "mode": "lines", "x": rows.time_s, "y": rows["mean"], "line": line}
-        hover = "%{y:.3g} at %{x:.3f} s<extra>%{fullData.name}</extra>"
+        curve = {"type": "scatter", "mode": "lines", "x": in_ms(rows.time_s), "y": rows["mean"], "line": line}
+        hover = "%{y:.3g} at %{x:.0f} ms<extra>%{fullData.name}</extra>"
         traces.append(curve | shared | {"name": level, "showlegend": level not in named, "hovertemplate": hover})
         named.add(level)
     return {"data": traces, "layout": layout | {"showlegend": True, "legend": {"y": 1.14}, "hovermode": "x"}}
@@ -178,8 +187,23 @@ def with_window(drawn: Figure, start: float, end: float) -> Figure:
     """Dashed lines at two times, in every panel."""
     layout = drawn["layout"]
     places = range(sum(name.startswith("xaxis") for name in layout))
-    lines = [rule(x=time, dash="dash") | Panel(place).upright for place in places for time in (start, end)]
+    lines = [rule(x=in_ms(time), dash="dash") | Panel(place).upright for place in places for time in (start, end)]
     return drawn | {"layout": layout | {"shapes": [*layout["shapes"], *lines]}}
+
+
+def windows(curves: Mapping[str, tuple[pd.Series, Component]], unit: str, rows: Sequence[int]) -> Figure:
+    """A curve over time under each title, with a component's window. A drag sets that of the form's row in `rows`."""
+    layout = panels(list(curves), "Time (ms)", gap=0.04, zeroline=True, zerolinecolor=MUTED, fixedrange=True)
+    layout["yaxis"]["title"] = {"text": f"Amplitude ({unit})"}
+    traces = []
+    for place, (curve, component) in enumerate(curves.values()):
+        panel, times = Panel(place), in_ms(curve.index)
+        line = {"type": "scatter", "mode": "lines", "x": times, "y": curve, "line": {"color": INK, "width": 2.5}}
+        traces.append(line | panel.axes | {"hovertemplate": "%{y:.3g} at %{x:.0f} ms<extra></extra>"})
+        layout[panel.xaxis]["range"] = [times[0], times[-1]]
+        layout["shapes"] += [event_line(panel), _shade(component.start, component.end, panel)]
+    meta = {"windows": {Panel(place).xaxis: row for place, row in enumerate(rows)}, "step": 1000 // SFREQ}
+    return {"data": traces, "layout": layout | {"showlegend": False, "hovermode": "x", "meta": meta}}
 
 
 def butterfly(cohort: Cohort, means: Mapping[str, pd.DataFrame], unit: str, channel: str, cursor: float) -> Figure:
@@ -197,11 +221,11 @@ def butterfly(cohort: Cohort, means: Mapping[str, pd.DataFrame], unit: str, chan
                     "type": "scatter",
                     "mode": "lines",
                     "name": name,
-                    "x": table.index,
+                    "x": in_ms(table.index),
                     "y": np.round(table[name].astype(float), 3),
                     "line": {"color": INK, "width": 2.5} if name == channel else faint,
                     "hoverinfo": "name+x+y",
-                    "meta": {"click": "time", "from": "x"},
+                    "meta": _MOVES_THE_CURSOR,
                     **panel.axes,
                 }
             )

@@ -1,7 +1,16 @@
 """What is on view on the Evoked page."""
 
+from contextlib import suppress
+
+from pydantic import field_validator
+
+from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.waves import Wave
+from analysis.errors import CannotServe
 from analysis.settings import setting
+from pages.page import pick
+from pages.results.answers import clearest
 from pages.results.cards import MeasureOptions
 
 
@@ -9,14 +18,40 @@ class Options(MeasureOptions):
     channel: str = setting(
         "", "Electrode", "The electrode on view; where the groups differ most, or the peak lies, if empty."
     )
-    time: str = setting("", "Time", "The time cursor; at the clearest difference or peak if empty.", "s")
+    time: str = setting("", "Time", "The time cursor; at the clearest difference or peak if empty.", "s", shown_in="ms")
+    component: str = setting("", "Component", "The component whose subjects are drawn; the first if empty.")
     recording: str = setting("", "Recording", "The recording whose ICA components are on view.")
     trial: int = setting(1, "Trial", "The trial whose recurrence plots are on view.", ge=1, le=10_000_000)
+
+    @field_validator("opened", "drawn")
+    @classmethod
+    def _in_milliseconds(cls, name: str) -> str:
+        """Links from the other pages name the usual peak's latency in seconds."""
+        return "evoked_peak_latency_ms" if name == "evoked_peak_latency_s" else name
+
+
+def waves_on_offer(evoked: Evoked) -> dict[str, Wave]:
+    """By name, those that can be measured. One with the clearest finding comes first."""
+    waves = [wave for wave in evoked.waves if not wave.lack]
+    if not waves:
+        raise CannotServe(evoked.waves[0].lack)
+    if len(waves) > 1:
+        with suppress(CannotServe):
+            best = clearest(evoked.answers(PEAK)).clearest["measure"]
+            waves.sort(key=lambda wave: best not in wave.measure_names)
+    return {wave.component.name: wave for wave in waves}
+
+
+def wave_of(evoked: Evoked, options: Options) -> Wave:
+    waves = waves_on_offer(evoked)
+    return waves[pick(options.component, list(waves))]
 
 
 def focus_of(evoked: Evoked) -> tuple[str, float]:
     """The electrode and time to open on: those of the tested difference or, without one, of the clearest peak."""
-    cluster = None if evoked.settings.contrast == "baseline" else evoked.chosen_cluster
+    cluster = (
+        None if evoked.settings.contrast == "baseline" and not evoked.settings.difference else evoked.chosen_cluster
+    )
     if cluster is None:
         return evoked.responses.peak.channel, evoked.responses.peak.time
     return cluster.peak_channel, float(cluster.peak_s)

@@ -12,7 +12,9 @@ from analysis.wording import count, listed, number
 from pages.evoked import asked
 from pages.evoked.answers import other_finding
 from pages.evoked.clusters import CLUSTER_COURSE, CLUSTER_MAP, CLUSTER_TABLE
-from pages.evoked.options import Options, cursor_of, focus_of
+from pages.evoked.components import COMPONENT_TABLE, WINDOWS
+from pages.evoked.offers import offers
+from pages.evoked.options import Options, cursor_of, focus_of, waves_on_offer
 from pages.evoked.peaks import PEAKS
 from pages.evoked.question import EvokedOnScreen
 from pages.evoked.responses import BUTTERFLY, RESPONSE, SCALP
@@ -70,9 +72,9 @@ def _recording(evoked: Evoked, options: Options) -> Recording:
 def _times(evoked: Evoked, options: Options) -> dict[str, str]:
     """The peak, every 20 ms, and wherever a click has put the cursor."""
     _, first = focus_of(evoked)
-    choices = {"peak": f"{number(first, 3)} (auto)"}
+    choices = {"peak": f"{number(1000 * first, 0)} (auto)"}
     for time in sorted({*evoked.aligned.times[::5], cursor_of(evoked, options)}):
-        choices[f"{time:g}"] = number(time, 3)
+        choices[f"{time:g}"] = number(1000 * time, 0)
     return choices
 
 
@@ -82,6 +84,11 @@ def _channels(evoked: Evoked, options: Options) -> list[str]:
         return asked.channels(evoked, options)
     first, _ = focus_of(evoked)
     return list(dict.fromkeys([first, *evoked.aligned.channels]))
+
+
+def _components(evoked: Evoked, options: Options) -> list[str]:
+    names = list(waves_on_offer(evoked))
+    return names if len(names) > 1 else []
 
 
 def _comparisons(evoked: Evoked, options: Options) -> list[str]:
@@ -112,7 +119,7 @@ _PAGE = Page(
     finding=finding,
     cards=[
         ONGOING,
-        *map(_with_event, (RESPONSE, SCALP, CLUSTER_MAP, PEAKS)),
+        *map(_with_event, (RESPONSE, SCALP, WINDOWS, COMPONENT_TABLE, CLUSTER_MAP, PEAKS)),
         "All clusters and electrodes",
         *map(_with_event, (CLUSTER_COURSE, CLUSTER_TABLE, BUTTERFLY)),
         "The signal's pattern, and single trials",
@@ -120,7 +127,14 @@ _PAGE = Page(
         *_ICA,
     ],
     options=Options,
-    resets={"condition": ["event", "versus"], "event": ["cluster", "trial"], "contrast": ["cluster"]},
+    offers=offers,
+    set_on_cards=("components", "peak_start", "peak_end", "peak_sensors", "peak_polarity"),
+    resets={
+        "condition": ["event", "versus"],
+        "event": ["cluster", "trial"],
+        "difference": ["cluster"],
+        "contrast": ["cluster"],
+    },
     choices={
         "event": lambda evoked, _: {name: f"{name} ({n:,})" for name, n in evoked.events.offered.items()},
         "versus": _comparisons,
@@ -128,11 +142,13 @@ _PAGE = Page(
         "time": _times,
         "recording": lambda evoked, _: [recording.file for recording in evoked.recordings],
         "sensors": lambda evoked, _: evoked.aligned.channels,
-        "peak_sensors": lambda evoked, _: evoked.aligned.channels,
+        "component": _components,
     },
 )
 _ASKED = with_questions(
-    with_measures(_PAGE), with_reason(other_finding), [asked.RESPONSES, asked.OVER_TIME, asked.MAP, asked.TABLE]
+    with_measures(_PAGE),
+    with_reason(other_finding),
+    [asked.RESPONSES, asked.OVER_TIME, asked.MAP, asked.TABLE, WINDOWS, COMPONENT_TABLE],
 )
 PAGE = replace(
     _ASKED,

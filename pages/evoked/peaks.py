@@ -2,47 +2,66 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.waves import Wave
 from analysis.analyses.subject.tables import Subject
+from analysis.measures.values import Values
 from analysis.settings import Settings
-from analysis.wording import listed
+from pages.evoked.options import Options, wave_of
 from pages.page import OPEN_SUBJECT, Card, Shown
 from pages.results.points import panels
 
 
-def window_text(evoked: Evoked) -> str:
-    """Such as "0.25–0.5 s on Cz and Pz"."""
-    return f"{evoked.settings.peak_start:g}–{evoked.settings.peak_end:g} s on {listed(evoked.peak_sensors)}"
+def _caption(evoked: Evoked, wave: Wave) -> str:
+    return f"The {wave.component.polarity} wave of {evoked.response_text}, at {wave.place}."
 
 
-def _caption(evoked: Evoked) -> str:
-    return f"The {evoked.settings.peak_polarity} wave after “{evoked.events.event}”, at {window_text(evoked)}."
+def _of(evoked: Evoked, wave: Wave) -> list[Values]:
+    """Beside one another, they need not each name the component."""
+    own = [values for values in evoked.result(PEAK).values if values.measure.name in wave.measure_names]
+    titles = [values.measure.short.removeprefix(f"{wave.component.name} ") for values in own]
+    return [
+        replace(one, measure=replace(one.measure, short_title=title)) for one, title in zip(own, titles, strict=True)
+    ]
 
 
-def _peaks(evoked: Evoked, _: Settings) -> Shown:
-    return replace(panels(evoked, evoked.result(PEAK), _caption(evoked), None), data=evoked.peaks)
+def _rows(evoked: Evoked, wave: Wave) -> pd.DataFrame:
+    return evoked.peaks[evoked.peaks["component"] == wave.component.name]
+
+
+def _peaks(evoked: Evoked, options: Options) -> Shown | None:
+    if all(wave.lack for wave in evoked.waves):
+        return None  # the card of the components says why
+    wave = wave_of(evoked, options)
+    shown = panels(evoked, evoked.result(PEAK), _caption(evoked, wave), _rows(evoked, wave), only=_of(evoked, wave))
+    return replace(shown, title=f"Each subject's {wave.component.name}" if evoked.settings.components else "")
 
 
 def _own_peak(person: Subject, _: Settings) -> Shown | None:
     if person.analyses.get(Evoked.name).events.lack:
         return None
     evoked = person.with_result(Evoked.name)
-    shown = panels(evoked, evoked.result(PEAK).values, _caption(evoked), None, ring=person.subject)
-    return replace(shown, data=evoked.peaks)
+    waves = [wave for wave in evoked.waves if not wave.lack]
+    values = evoked.result(PEAK).values
+    if len(waves) > 1:  # the table of their measures has the rest
+        values = [one for one in values if one.measure.name.endswith("_mean_amplitude")]
+    caption = " ".join(_caption(evoked, wave) for wave in waves)
+    return panels(evoked, values, caption, evoked.peaks, ring=person.subject)
 
 
 PEAKS = Card(
     key="peaks",
     title="Each subject's peak",
-    help="The size and time of one wave in each subject's average; the P300 unless you change the window. Fix the "
-    "window and the sensors beforehand: ones that are picked from the group difference make the p-values too small. "
-    "Noise raises a peak, so with unequal numbers of trials trust the mean amplitude.",
+    help="The size and time of one component in each subject's average. Noise raises a peak, so with unequal numbers "
+    "of trials trust the mean amplitude.",
     hint=OPEN_SUBJECT,
     show=_peaks,
     width=8,
     height=320,
-    controls=("peak_start", "peak_end", "peak_sensors"),
+    controls=("component",),
 )
 OWN_PEAK = Card(
     key="peak",

@@ -25,6 +25,7 @@ class EvokedOnScreen(Evoked):
     """Like every page, it compares the groups unless it is asked otherwise."""
 
     model = ScreenSettings
+    keeps_seconds = False
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
@@ -33,7 +34,7 @@ class EvokedOnScreen(Evoked):
 
     @cached_property
     def scalp(self) -> ScalpTest:
-        if self.settings.contrast == "baseline" and not self.aligned.has_zero:
+        if self.tests_a_missing_zero:
             raise CannotServe(NO_ZERO)
         return super().scalp
 
@@ -45,6 +46,6 @@ def other_tests(evoked: Evoked) -> dict[str, tuple[str, str]]:
         labels["groups"] = "Test between groups"
     if evoked.responses.observations.has_versus:
         labels["events"] = "Test between events"
-    if evoked.aligned.has_zero:
+    if evoked.aligned.has_zero or evoked.settings.difference:
         labels["baseline"] = "Test against zero"
-    return {label: ("contrast", name) for name, label in labels.items() if name != evoked.settings.contrast}
+    return {label: ("contrast", name) for name, label in labels.items() if name != evoked.scalp_contrast}

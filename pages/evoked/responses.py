@@ -6,11 +6,11 @@ import pandas as pd
 
 from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
-from analysis.wording import count, listed, number, p_text
+from analysis.wording import count, listed, ms, p_text
 from pages.evoked.figures import butterfly, response
 from pages.evoked.options import Options, channel_of, cursor_of
 from pages.evoked.question import other_tests
-from pages.evoked.sentences import curves_text, quoted, span, tested_text
+from pages.evoked.sentences import curves_text, mean_text, span, cluster_test_text
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
 
@@ -26,16 +26,16 @@ def _response(evoked: Evoked, options: Options) -> Shown:
         shaded = found.loc[[channel in sensors for sensors in found.sensors]]
         spans = listed(f"{span(row)} ({p_text(row.p_value)})" for _, row in shaded.sort_values("start_s").iterrows())
         if spans:
-            caption += f" Shaded: {spans}, in clusters that include {channel} ({tested_text(evoked)})."
+            caption += f" Shaded: {spans}, in clusters that include {channel} ({cluster_test_text(evoked)})."
         else:
-            caption += f" No cluster includes {channel} ({tested_text(evoked)})."
+            caption += f" No cluster includes {channel} ({cluster_test_text(evoked)})."
     return Shown(
         response(evoked.cohort, summary, evoked.aligned.unit, cursor=cursor_of(evoked, options), clusters=shaded),
         caption=caption,
         buttons=other_tests(evoked),
         adjusted=evoked.settings.contrast == "groups",
-        title=f"Average response at {channel}",
-        data=summary.assign(channel=channel),
+        title=f"{'Difference wave' if evoked.settings.difference else 'Average response'} at {channel}",
+        data=summary.assign(channel=channel, unit=evoked.aligned.unit),
     )
 
 
@@ -46,13 +46,13 @@ def _scalp(evoked: Evoked, options: Options) -> Shown:
     scale = Scale.over(means.values(), evoked.aligned.unit, signed=True)
     maps = [Map(mean.loc[time], scale, group if len(means) > 1 else "", ringed) for group, mean in means.items()]
     rows = [maps[start : start + MAPS_PER_ROW] for start in range(0, len(maps), MAPS_PER_ROW)]
-    caption = f"Mean response to {quoted(evoked.events.event)}. The ring only marks {ringed[0]}, which is on view."
+    caption = f"{mean_text(evoked)}. The ring only marks {ringed[0]}, which is on view."
     data = pd.concat({group: mean.loc[time] for group, mean in means.items()}, names=["group", "channel"])
     return Shown(
         scalp_maps(rows, click="channel"),
         caption=caption,
-        title=f"On the scalp at {number(time, 3)} s",
-        data=data.reset_index(name="mean").assign(event=evoked.events.event, time_s=time),
+        title=f"On the scalp at {ms(time)}",
+        data=data.reset_index(name="mean").assign(event=evoked.pooling.response, time_s=time, unit=evoked.aligned.unit),
     )
 
 
@@ -61,8 +61,12 @@ def _butterfly(evoked: Evoked, options: Options) -> Shown:
     cursor = cursor_of(evoked, options)
     drawing = butterfly(evoked.cohort, evoked.responses.group_means, evoked.aligned.unit, channel, cursor)
     electrodes = count(len(evoked.aligned.channels), "electrode")
-    caption = f"Mean response to {quoted(evoked.events.event)} at {electrodes}; the bold line is {channel}."
-    data = pd.concat(evoked.responses.group_means, names=["group", "time_s"]).reset_index()
+    caption = f"{mean_text(evoked)} at {electrodes}; the bold line is {channel}."
+    data = (
+        pd.concat(evoked.responses.group_means, names=["group", "time_s"])
+        .reset_index()
+        .assign(unit=evoked.aligned.unit)
+    )
     return Shown(drawing, caption=caption, data=data)
 
 
@@ -75,7 +79,7 @@ RESPONSE, SCALP, BUTTERFLY = (
         hint="Click the curve to move the time cursor.",
         show=_response,
         width=7,
-        controls=("event", "channel"),
+        controls=("event", "versus", "channel"),
     ),
     Card(
         key="scalp",

@@ -2,31 +2,39 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
 from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.clusters import ScalpTest
-from analysis.analyses.evoked.settings import NO_STIMULUS
 from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.wording import quoted
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
-from analysis.wording import count, listed, number, p_text
+from analysis.wording import capitalised, count, listed, ms, ms_span, number, p_text
 from pages.evoked.options import Options
-from pages.evoked.peaks import window_text
 from pages.page import Finding
-from pages.results.sentences import adjusted_text, differences, still_allowed
+from pages.results.sentences import adjusted_text, clearest_finding, differences, each_pair, still_allowed
+
+FURTHER = "A further test, not corrected for this one, finds"
 
 
-def tested_text(evoked: Evoked) -> str:
+def cluster_test_text(evoked: Evoked, of_recurrence: bool = False) -> str:
     """Such as "cluster permutation test between the groups, p < 0.05"."""
     versus = quoted(evoked.events.versus)
     against = {"baseline": "against zero", "events": f"against {versus}", "groups": "between the groups"}
-    return f"cluster permutation test {against[evoked.settings.contrast]}, p < 0.05"
+    contrast = evoked.settings.contrast if of_recurrence else evoked.scalp_contrast
+    return f"cluster permutation test {against[contrast]}, p < 0.05"
+
+
+def mean_text(evoked: Evoked) -> str:
+    """Such as "Mean response to “target”"."""
+    return f"Mean {evoked.response_text.removeprefix('the ')}"
 
 
 def curves_text(evoked: Evoked) -> str:
-    text = f"Mean response to {quoted(evoked.events.event)} with its 95% interval"
+    text = f"{mean_text(evoked)} with its 95% interval"
     if evoked.responses.observations.has_versus:
         text += f"; thin lines are {quoted(evoked.events.versus)}"
     return f"{text}."
@@ -38,12 +46,8 @@ def name_of(evoked: Evoked, measure: str) -> str:
     return f"Δ{measure.upper()}" if evoked.measures.has_baseline else measure.upper()
 
 
-def quoted(event: str) -> str:
-    return "stimulus-free time" if event == NO_STIMULUS else f"“{event}”"
-
-
 def span(row: pd.Series) -> str:
-    return f"{number(row.start_s)}–{number(row.end_s)} s"
+    return ms_span(row.start_s, row.end_s)
 
 
 def where(sensors: list[str], most: int = 4) -> str:
@@ -59,7 +63,7 @@ def direction(evoked: Evoked, cluster: pd.Series) -> str:
     """Such as "positive", "higher" or "lower in patients than in controls"."""
     if compares_many_groups(evoked):
         return "different"
-    if cluster.measure == "erp" and evoked.settings.contrast == "baseline":
+    if cluster.measure == "erp" and evoked.scalp_contrast == "baseline":
         return "positive" if cluster.sign > 0 else "negative"
     word = "higher" if cluster.sign > 0 else "lower"
     if evoked.settings.contrast == "groups":
@@ -116,12 +120,22 @@ def _subjects(evoked: Evoked) -> str:
     return count(sum(sizes), "subject")
 
 
+def _trials_text(evoked: Evoked) -> str:
+    aligned = evoked.aligned
+    if aligned.n_stored:
+        return "These are stored averages." if aligned.n_stored == len(aligned.averages) else ""
+    text = f"{count(aligned.n_kept, 'trial')} kept, {aligned.n_rejected:,} rejected"
+    if evoked.settings.difference:
+        n_versus = sum(int(average.counts[1]) for average in aligned.averages.values())
+        return f"{quoted(evoked.events.event)}: {text}. {capitalised(quoted(evoked.events.versus))}: {n_versus:,} kept."
+    return f"{text}."
+
+
 def _detail(evoked: Evoked) -> str:
-    aligned, peak = evoked.aligned, evoked.responses.peak
-    return (
-        f"{count(aligned.n_kept, 'trial')} kept, {aligned.n_rejected:,} rejected. The clearest peak is "
-        f"{number(peak.amplitude, 1)} {aligned.unit} at {peak.channel}, {number(peak.time)} s after the event."
-    )
+    peak = evoked.responses.peak
+    size = f"{number(peak.amplitude, 1)} {evoked.aligned.unit}"
+    clearest = f"The clearest peak is {size} at {peak.channel}, {ms(peak.time)} after the event."
+    return f"{_trials_text(evoked)} {clearest}".strip()
 
 
 def _smallest_p(test: ScalpTest) -> float:
@@ -146,23 +160,44 @@ def _found_otherwise(evoked: Evoked) -> str:
     found = []
     with suppress(CannotServe):
         if peaks := differences(evoked.result(PEAK)):
-            found.append(f"in {peaks} at {window_text(evoked)}")
+            found.append(f"in {peaks}" if evoked.settings.components else f"in {peaks} at {evoked.usual_wave.place}")
     pairs = evoked.pairwise_clusters
     found += [f"in {name} alone" for name in pairs.loc[pairs.significant.astype(bool), "comparison"].unique()]
     return f"; a further test finds a difference {listed(found)}" if found else ""
 
 
+def _of_the_components(evoked: Evoked) -> Finding:
+    """The clusters follow in its detail."""
+    result = evoked.result(PEAK)
+    found = clearest_finding(result, components_text(evoked), lambda: each_pair(result))
+    lines = [f"Measured in {evoked.response_text}.", found.detail]
+    if len(result.clear) > 1:
+        lines.append(f"Beyond chance: {differences(result)}.")
+    with suppress(CannotServe):
+        if len(clusters := evoked.scalp.significant):
+            opening = "Over all times and electrodes," if len(result.clear) else f"{FURTHER} that"
+            lines.append(f"{opening} it is {intervals(evoked, clusters)}.")
+    return replace(found, detail=" ".join(lines))
+
+
+def components_text(evoked: Evoked) -> str:
+    """Such as "the N100 or P300"."""
+    return "the " + " or ".join(wave.component.name for wave in evoked.waves if not wave.lack)
+
+
 def finding(evoked: Evoked, options: Options) -> Finding:
     if evoked.events.lack:
         return Finding("There is no stimulus to average on in these recordings.", evoked.events.lack, has_result=False)
-    event, versus = quoted(evoked.events.event), quoted(evoked.events.versus)
+    if evoked.components_lead:
+        return _of_the_components(evoked)
+    response, versus = evoked.response_text, quoted(evoked.events.versus)
     who = _subjects(evoked)
     detail = _detail(evoked)
     try:
         found = evoked.scalp.significant
     except CannotServe as reason:
-        return Finding(f"The response to {event} in {who} is shown untested.", detail, warnings=[str(reason)])
-    contrast = evoked.settings.contrast
+        return Finding(f"{capitalised(response)} in {who} is shown untested.", detail, warnings=[str(reason)])
+    contrast = evoked.scalp_contrast
     adjusted = ""
     if contrast == "groups":
         adjusted = adjusted_text(
@@ -175,12 +210,12 @@ def finding(evoked: Evoked, options: Options) -> Finding:
         detail = f"{detail} {more}".strip()
     if found.empty:
         endings = {"baseline": "from zero", "events": f"from that to {versus}", "groups": "between the groups"}
-        claim = f"the response to {event} does not differ significantly {endings[contrast]}"
+        claim = f"{response} does not differ significantly {endings[contrast]}"
         if contrast == "groups" and (otherwise := _found_otherwise(evoked)):
-            claim = f"no cluster of the response to {event} differs between the groups"
+            claim = f"no cluster of {response} differs between the groups"
             return Finding(f"In {who}, {claim}{adjusted}{otherwise}.", detail)
         return Finding(f"In {who}, {claim}{adjusted}.", detail)
     against = f", compared with {versus}," if contrast == "events" else ""
     between = " between the groups" if compares_many_groups(evoked) else ""
-    claim = f"the response to {event}{against} is {intervals(evoked, found)}{between}"
+    claim = f"{response}{against} is {intervals(evoked, found)}{between}"
     return Finding(f"In {who}, {claim}{adjusted}.", detail)

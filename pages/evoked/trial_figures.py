@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pages.evoked.figures import TIME, Panel, event_line, panels
+from pages.evoked.figures import TIME, Panel, event_line, in_ms, panels
 from pages.figures.style import ACCENT, DIVERGING, INK, MUTED, PALETTE, SEQUENTIAL, WASH, Figure, figure, rule
 
 
@@ -43,7 +43,7 @@ def _heatmap(image: Image, left: float, right: float) -> dict[str, Any]:
         bar["nticks"] = 5
     return {
         "type": "heatmap",
-        "x": image.times,
+        "x": in_ms(image.times),
         "z": image.values,
         "colorscale": DIVERGING if image.signed else SEQUENTIAL,
         "zmin": low,
@@ -58,8 +58,8 @@ def _click_targets(trials: pd.DataFrame, times: np.ndarray) -> dict[str, Any]:
     return {
         "type": "bar",
         "orientation": "h",
-        "base": times[0],
-        "x": np.full(len(trials), times[-1] - times[0]),
+        "base": in_ms(times[0]),
+        "x": np.full(len(trials), in_ms(times[-1] - times[0])),
         "y": np.arange(len(trials)),
         "width": 1,
         "opacity": 0,
@@ -82,7 +82,7 @@ def trial_images(images: Mapping[str, Image], trials: pd.DataFrame, chosen: int)
         left, right = layout[panel.xaxis]["domain"]
         traces.append(_heatmap(image, left, right) | panel.axes)
         traces.append(_click_targets(trials, image.times) | panel.axes)
-        layout[panel.xaxis]["range"] = [image.times[0], image.times[-1]]
+        layout[panel.xaxis]["range"] = in_ms(image.times[[0, -1]])
         across: dict[str, Any] = {"xref": f"{panel.x} domain", "yref": panel.y}
         layout["shapes"].append(event_line(panel))
         layout["shapes"] += [rule(y=row - 0.5, dash="dash", **across) for row in first_of_group[1:]]
@@ -97,11 +97,11 @@ def trial_images(images: Mapping[str, Image], trials: pd.DataFrame, chosen: int)
 def recurrence_plots(sides: Mapping[str, tuple], unit: str) -> Figure:
     """Each side's square plot, under the signal that it was made from."""
     titles = [f"{side} the event" for side in sides]
-    layout = panels(titles, "Time (s)", gap=0.14, domain=[0, 0.76], constrain="domain")
+    layout = panels(titles, "Time (ms)", gap=0.14, domain=[0, 0.76], constrain="domain")
     reach = 1.05 * max(float(np.abs(signal).max()) for _, signal, _ in sides.values())
     traces: list[dict[str, Any]] = []
-    for place, (times, signal, plot) in enumerate(sides.values()):
-        panel, above = Panel(place), Panel(place + 2)
+    for place, (seconds, signal, plot) in enumerate(sides.values()):
+        panel, above, times = Panel(place), Panel(place + 2), np.array(in_ms(seconds))
         centres = times[: len(plot)] + (times[-1] - times[len(plot) - 1]) / 2
         image = {
             "type": "heatmap",
@@ -126,9 +126,9 @@ def recurrence_plots(sides: Mapping[str, tuple], unit: str) -> Figure:
             "hoverinfo": "x+y",
         }
         traces += [image, line]
-        square = {"range": [times[0], times[-1]], "showgrid": False, "constrain": "domain", "dtick": 0.2}
+        square = {"range": [times[0], times[-1]], "showgrid": False, "constrain": "domain", "dtick": 200}
         layout[panel.xaxis].update(square)
-        layout[panel.yaxis].update(square, scaleanchor=panel.x, title={"text": "" if place else "Time (s)"})
+        layout[panel.yaxis].update(square, scaleanchor=panel.x, title={"text": "" if place else "Time (ms)"})
         layout[above.yaxis] = {
             "domain": [0.8, 1],
             "anchor": panel.x,

@@ -6,11 +6,12 @@ import pandas as pd
 
 from analysis.analyses.evoked.steps import RQA
 from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.wording import quoted
 from analysis.errors import CannotServe
 from analysis.wording import count, listed, number
 from pages.evoked.figures import measures
 from pages.evoked.options import Options, channel_of, trial_of
-from pages.evoked.sentences import detection_sentence, name_of, quoted, recurrence_sentence, span, tested_text, where
+from pages.evoked.sentences import detection_sentence, name_of, recurrence_sentence, span, cluster_test_text, where
 from pages.evoked.trial_figures import Image, recurrence_plots, roc_curves, trial_images
 from pages.page import Card, Shown
 
@@ -33,7 +34,7 @@ def _recurrence(evoked: Evoked, options: Options) -> Shown:
     caption = f"Mean over {where(evoked.sensors)}, with its 95% interval."
     try:
         found = evoked.recurrence_clusters[evoked.recurrence_clusters.significant]
-        caption += f" {recurrence_sentence(evoked, RQA)} Shading: {tested_text(evoked)}."
+        caption += f" {recurrence_sentence(evoked, RQA)} Shading: {cluster_test_text(evoked, of_recurrence=True)}."
     except CannotServe as reason:
         warning = str(reason)
     data = pd.concat(summaries, names=["measure"]).reset_index(level=0)

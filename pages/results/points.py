@@ -88,10 +88,15 @@ def _family_test(result: Result) -> str:
 
 
 def panels(
-    analysis: Analysis, shown: Result | Sequence[Values], caption: str, table: pd.DataFrame | None, ring: str = ""
+    analysis: Analysis,
+    shown: Result | Sequence[Values],
+    caption: str,
+    table: pd.DataFrame | None,
+    ring: str = "",
+    only: Sequence[Values] = (),
 ) -> Shown:
-    """Several measures side by side: those of a Result with its tests, or values with one subject ringed."""
-    values = shown.values if isinstance(shown, Result) else shown
+    """Several measures side by side: a Result's, or `only` some, with its tests; or values with one subject ringed."""
+    values = only or (shown.values if isinstance(shown, Result) else shown)
     groups = {axis_title(one.measure, short=True): analysis.by_group(one.series.dropna()) for one in values}
     marks = [MARKS, _family_test(shown)] if isinstance(shown, Result) else [f"Points are subjects. The ring is {ring}."]
     wide = side_by_side(values)

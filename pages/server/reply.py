@@ -225,6 +225,9 @@ class _Drawing:
         link = way_back(view) if refusal else None
         may_retry = refusal and self.engine.has_failures  # the card that usually has this button may be missing
         retry = html.Div(frame.button("Try again", "retry"), className="buttons") if may_retry else None
+        if offers := view.address.page.offers:
+            with contextlib.suppress(Pending, InputError):  # the finding waits for the same, or gives the reason
+                parts.append(offers(view.analysis, view.address))
         if not view.address.page.personal:
             parts.append(guests_line(view.analysis, view.address.settled().on(SUBJECT_PAGE)))
         self.put("finding", [*parts, link, retry, _ways(view)])

@@ -5,7 +5,9 @@ from typing import Any
 
 from analysis.analyses.evoked import wording
 from analysis.analyses.evoked.averages import MIXED_UNITS
+from analysis.analyses.evoked.steps import baseline_of
 from analysis.errors import CannotServe
+from analysis.wording import count
 
 SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
 
@@ -17,9 +19,11 @@ def cautions(evoked: Any) -> list[str]:
     found = []
     if evoked.pooling.across_trials:
         found.append(wording.ONE_SUBJECT)
+    if aligned.n_stored:
+        found.append(wording.only_averages(aligned.n_stored, len(aligned.averages)))
     if aligned.times[0] >= 0:
         found.append(wording.NO_BASELINE)
-    if evoked.asks == "groups" and settings.contrast == "baseline" and not aligned.has_zero:
+    if evoked.asks == "groups" and evoked.tests_a_missing_zero:
         found.append(wording.NO_ZERO if _serves(evoked, "scalp") else "")
     if aligned.unit == MIXED_UNITS:
         found.append(wording.UNITS_DIFFER)
@@ -27,12 +31,15 @@ def cautions(evoked: Any) -> list[str]:
         found.append(wording.filled_in(n_filled_in))
     if aligned.rare_channels:
         found.append(wording.rare_channels(aligned.rare_channels))
+    if settings.components:
+        found += [wave.lack for wave in evoked.waves]
     if evoked.asks == "groups" and settings.cluster > 1:
         is_there = evoked.chosen_cluster is not None and evoked.chosen_cluster.cluster == settings.cluster
         found.append("" if is_there else wording.no_such_cluster(settings.cluster))
     with suppress(CannotServe):
         tests = [evoked.scalp] if evoked.asks == "groups" else evoked.asked_clusters.leading
-        if settings.highpass > SAFE_HIGHPASS_HZ and any(test.significant["sign"].nunique() > 1 for test in tests):
+        is_filtered = settings.highpass > SAFE_HIGHPASS_HZ and not aligned.n_stored
+        if is_filtered and any(test.significant["sign"].nunique() > 1 for test in tests):
             found.append(wording.filter_lobes(settings.highpass))
     return list(filter(None, found))
 
@@ -40,16 +47,21 @@ def cautions(evoked: Any) -> list[str]:
 def methods(evoked: Any) -> str:
     """Each step is named only if this cohort can serve it."""
     settings, pooling = evoked.settings, evoked.pooling
-    parts = [wording.epoch_methods(evoked.aligned.times, pooling.event)]
+    times = evoked.aligned.times
+    parts = [wording.epoch_methods(times, times[baseline_of(times, settings)], pooling.event)]
+    if evoked.aligned.n_stored:
+        parts.append(f"Of {count(evoked.aligned.n_stored, 'recording')}, only stored averages were available.")
+    if settings.difference:
+        parts.append(wording.difference_methods(pooling.event, pooling.versus))
     if evoked.asks != "groups":
         with suppress(CannotServe):
             if any(test.scalp for test in evoked.asked_clusters.leading):
                 parts.append(wording.asked_cluster_methods(settings, evoked.score, evoked.cohort.baseline))
     elif _serves(evoked, "scalp"):
         parts.append(wording.cluster_methods(settings, pooling.versus, pooling.across_trials))
-    if _serves(evoked, "peak_measures"):
-        parts.append(wording.peak_methods(settings, evoked.peak_sensors))
-    if evoked.measures.has_recurrence:
+    if places := {wave.component: wave.place for wave in evoked.waves if not wave.lack}:
+        parts.append(wording.peak_methods(places, are_named=bool(settings.components)))
+    if evoked.measures.has_recurrence and not evoked.aligned.n_stored:
         has_cluster = not settings.sensors and evoked.chosen_cluster is not None
         has_baseline, tested = evoked.measures.has_baseline, _serves(evoked, "recurrence_clusters")
         parts.append(wording.recurrence_methods(settings, evoked.sensors, has_baseline, has_cluster, tested))

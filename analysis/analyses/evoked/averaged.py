@@ -1,20 +1,22 @@
-"""The first half of the evoked analysis: its events, each subject's average response, and their peak."""
+"""The first half of the evoked analysis: its events, each subject's average response, and its components."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from analysis.analyses.evoked import steps
+from analysis.analyses.evoked import steps, wording
 from analysis.analyses.evoked.averages import Aligned, align, align_guests, align_with
+from analysis.analyses.evoked.components import read_components
 from analysis.analyses.evoked.events import EventChoice, condition_with, probes
-from analysis.analyses.evoked.peaks import measure_peaks, peak_sensors
+from analysis.analyses.evoked.likeness import Likeness
 from analysis.analyses.evoked.pooling import Pooling
 from analysis.analyses.evoked.responses import Responses
 from analysis.analyses.evoked.settings import Cutting, EvokedSettings
+from analysis.analyses.evoked.waves import Wave
 from analysis.analyses.measuring import WithMeasures
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
@@ -31,6 +33,8 @@ RESPONSE = "the whole response"  # a family in no table, whose questions the clu
 
 
 class Averaged(WithMeasures[EvokedSettings]):
+    keeps_seconds: ClassVar[bool] = True  # for the usual peak's latency, as the released tables have it
+
     # Which condition and events
 
     def _event_lists(self, recordings: list[Recording], main: bool) -> dict[Recording, steps.Events]:
@@ -67,9 +71,19 @@ class Averaged(WithMeasures[EvokedSettings]):
     def _trials_task(self, recording: Recording) -> Task:
         return Task(steps.cut_trials, self.pool.cleaned(recording), self._cutting, bulky=True)
 
+    def _with_both_events(self, averages: Mapping[Recording, steps.Average]) -> dict[Recording, steps.Average]:
+        having = {recording.subject for recording, average in averages.items() if average.counts[1]}
+        if not having:
+            raise CannotServe(wording.nothing_to_compare(self.events.event, self.events.versus, self.settings.tmax))
+        lacking = [recording for recording in averages if recording.subject not in having]
+        self.pool.left_out.update(dict.fromkeys(lacking, wording.no_difference_wave(self.events.versus)))
+        return {recording: average for recording, average in averages.items() if recording.subject in having}
+
     @cached_property
     def aligned(self) -> Aligned:
         averages = self.pool.gather({r: Task(steps.average, self._trials_task(r)) for r in self.recordings})
+        if self.settings.difference:
+            averages = self._with_both_events(averages)
         if self.first_level:
             return align_with(self.first_level.aligned, averages, self.pool.left_out)
         if self.hosts:
@@ -82,8 +96,16 @@ class Averaged(WithMeasures[EvokedSettings]):
 
     @cached_property
     def pooling(self) -> Pooling:
-        one_subject = sum(self.counts.values()) == 1
-        return Pooling(self.cohort, self.events.event, self.events.versus, across_trials=one_subject)
+        across_trials = sum(self.counts.values()) == 1 and not self.aligned.n_stored
+        return Pooling(self.cohort, self.events.event, self.events.versus, across_trials, self.settings.difference)
+
+    @property
+    def response_text(self) -> str:
+        """What is analysed, as within a sentence."""
+        event, versus = wording.quoted(self.events.event), wording.quoted(self.events.versus)
+        return (
+            f"the difference wave ({event} minus {versus})" if self.settings.difference else f"the response to {event}"
+        )
 
     @cached_property
     def responses(self) -> Responses:
@@ -99,24 +121,25 @@ class Averaged(WithMeasures[EvokedSettings]):
             return self.responses
         return Responses.of_subjects(self.aligned, replace(self.pooling, across_trials=False))
 
-    # Each subject's peak, which owes nothing to any test
+    @cached_property
+    def likeness(self) -> Likeness:
+        def project(shapes: Mapping[Recording, np.ndarray]) -> list[tuple[np.ndarray, np.ndarray]]:
+            tasks = [Task(steps.projections, self._trials_task(r), shape) for r, shape in shapes.items()]
+            return self.pool.slow_tasks("Checking the polarity", tasks)
+
+        leader = self.first_level or self.hosts
+        return Likeness(self.aligned, self.cohort, project, leader.likeness if leader else None)
+
+    # Components
 
     @cached_property
-    def peak_sensors(self) -> list[str]:
-        return peak_sensors(self.settings, self.aligned)
+    def usual_wave(self) -> Wave:
+        return Wave(self.settings.usual_peak, self)
 
     @cached_property
-    def peak_curves(self) -> pd.DataFrame:
-        """Subjects × times: the average response to the event, over `peak_sensors`."""
-        responses = self.by_subject
-        subjects, values = responses.observations.event
-        rows = [responses.channels.index(name) for name in self.peak_sensors]
-        return pd.DataFrame(values[:, rows].mean(axis=1), pd.Index(subjects, name="subject"), responses.times)
-
-    @cached_property
-    def peak_measures(self) -> pd.DataFrame:
-        """Subjects × PEAK_MEASURES. Amplitudes are in `aligned.unit`."""
-        return measure_peaks(self.peak_curves, self.settings)
+    def waves(self) -> list[Wave]:
+        """Those that are measured: the named components, or else the usual peak."""
+        return [Wave(component, self) for component in read_components(self.settings.components)] or [self.usual_wave]
 
     # The other two questions
 

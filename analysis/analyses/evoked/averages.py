@@ -14,6 +14,7 @@ from analysis.errors import CannotServe
 from analysis.selection.cohort import one_of
 from analysis.study.electrodes import has_position, in_scalp_order, normalise, position
 from analysis.study.model import Recording
+from analysis.wording import ms
 
 SHARED = 0.8  # a channel is analysed if this share of the recordings has it
 NEIGHBOURS = 3  # from which a missing channel is filled in
@@ -41,7 +42,12 @@ class Aligned:
     @property
     def has_zero(self) -> bool:
         """False for stored epochs with no baseline. They lose their own mean, so a wave pushes the rest below zero."""
-        return bool(self.times[0] < 0) or not any(average.epoched for average in self.averages.values())
+        return bool(self.times[0] < 0) or not any(one.epoched and not one.stored for one in self.averages.values())
+
+    @property
+    def n_stored(self) -> int:
+        """Recordings that hold only averages."""
+        return sum(average.stored for average in self.averages.values())
 
     @property
     def n_kept(self) -> int:
@@ -96,7 +102,7 @@ def _shared_channels(averages: list[Average]) -> list[str]:
 
 
 def _span(times: np.ndarray) -> str:
-    return f"{times[0]:g} to {times[-1]:g} s"
+    return f"{ms(times[0])} to {ms(times[-1])}"
 
 
 def _amplitude(average: Average) -> float:

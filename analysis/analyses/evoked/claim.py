@@ -15,7 +15,7 @@ from analysis.inference.course import BETWEEN
 from analysis.inference.paired import Paired
 from analysis.inference.question import Question
 from analysis.methods.statistics import ALPHA
-from analysis.wording import number
+from analysis.wording import ms_span
 
 
 def _means(evoked: Any, inside: pd.DataFrame, less_versus: bool = False) -> pd.Series:
@@ -42,7 +42,7 @@ class ClusterClaim(ValueClaim):
     inside: pd.DataFrame  # channels × times, True within the cluster
 
     def values_in(self, analysis: Any) -> pd.Series:
-        return _means(analysis, self.inside, analysis.settings.contrast == "events" and not self.design.among)
+        return _means(analysis, self.inside, analysis.scalp_contrast == "events" and not self.design.among)
 
     def question(self, other: Any) -> Question:
         if self.groups or self.design.among:
@@ -64,7 +64,7 @@ def _claim(evoked: Any, scalp: ScalpTest, cluster: Any) -> ClusterClaim:
     return ClusterClaim(
         analysis=evoked,
         name=f"cluster_{cluster.cluster}",
-        title=f"the response from {number(cluster.start_s)} to {number(cluster.end_s)} s",
+        title=f"the response at {ms_span(cluster.start_s, cluster.end_s)}",
         where=places_text(cluster.sensors, "electrode"),
         absolute=True,
         inside=scalp.inside(cluster.cluster),

@@ -1,17 +1,18 @@
 """The cluster tests of the evoked analysis: what they compare, and what they find."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.analyses.evoked.pooling import Observations, Pooling
 from analysis.analyses.evoked.responses import Responses
-from analysis.analyses.evoked.settings import NO_STIMULUS, EvokedSettings
+from analysis.analyses.evoked.settings import EvokedSettings
 from analysis.analyses.evoked.statistics import find_clusters
 from analysis.analyses.evoked.steps import RQA
 from analysis.analyses.evoked.trials import SingleTrials
+from analysis.analyses.evoked.wording import nothing_to_compare
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.inference.question import Question
@@ -102,9 +103,11 @@ class ClusterTests:
     def _scalp_task(self) -> Task:
         """Kept, since the headline and every card ask for it while it runs."""
         channels, times = self.responses.channels, self.responses.times
-        observations = self.responses.observations
-        samples = [sample[..., times >= 0] for sample in self._samples(observations)]
-        return self._task(samples, positions_of(channels), self.settings.cluster_p, observations)
+        tests, observations = self, self.responses.observations
+        if self.pooling.difference and self.settings.contrast != "groups":  # against zero is between its two events
+            tests, observations = replace(self, settings=self.settings.but(contrast="events")), self.responses.sides
+        samples = [sample[..., times >= 0] for sample in tests._samples(observations)]
+        return tests._task(samples, positions_of(channels), self.settings.cluster_p, observations)
 
     def _task(self, samples: list[np.ndarray], positions: np.ndarray, tail_p: float, observed: Observations) -> Task:
         design = self._covariates(observed), self._sets(observed)
@@ -132,16 +135,8 @@ class ClusterTests:
 
     def require_versus(self) -> None:
         """Raise CannotServe unless there are trials to compare the event with."""
-        if self.responses.observations.has_versus:
-            return
-        if self.pooling.versus == NO_STIMULUS:
-            lack = f"no pause of {2 * self.settings.tmax:g} s between events"
-        else:
-            lack = f"no usable trial of “{self.pooling.versus}”"
-        raise CannotServe(
-            f"To compare “{self.pooling.event}” with something needs a second kind of stimulus, or stimulus-free "
-            f"time. The recordings have {lack}."
-        )
+        if not self.responses.sides.has_versus:
+            raise CannotServe(nothing_to_compare(self.pooling.event, self.pooling.versus, self.settings.tmax))
 
     def _rows_by_group(self, observations: Observations) -> dict[str, pd.Series]:
         subjects = observations.event.subjects
@@ -179,7 +174,7 @@ class ClusterTests:
             if self.pooling.across_trials:
                 samples = [observations.event.values, observations.versus.values]
             else:
-                samples = [_paired_differences(observations)]
+                samples = [observations.paired_differences().values]
         else:
             samples = [observations.event.values]
         self._require_enough([len(sample) for sample in samples])
@@ -196,11 +191,3 @@ class ClusterTests:
             f"{have} subjects are too few for a cluster test, which needs {need}. "
             "Add subjects, or choose a single one to test across trials."
         )
-
-
-def _paired_differences(observations: Observations) -> np.ndarray:
-    """The event less its comparison, in the subjects who have both."""
-    event, versus = observations
-    _, in_event, in_versus = np.intersect1d(event.subjects, versus.subjects, return_indices=True)
-    order = in_event.argsort()  # the study's order, which codes do not change
-    return event.values[in_event[order]] - versus.values[in_versus[order]]

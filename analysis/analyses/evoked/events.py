@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.analyses.evoked.settings import NO_STIMULUS, Cutting
+from analysis.analyses.evoked.settings import NO_STIMULUS, EvokedSettings
 from analysis.analyses.evoked.steps import Events
 from analysis.analyses.evoked.wording import no_stimulus
 from analysis.errors import CannotServe, InputError
@@ -23,6 +23,7 @@ _TARGET = re.compile(r"target|deviant|oddball|rare|novel|цел|девиант",
 _NEGATED = re.compile(r"(non?|not|не)[\W_]*(target|цел)", re.I)
 _REACTION = re.compile(r"^(rt|r\s*\d+)$|resp|button|press|ответ", re.I)
 MIN_TRIALS = 5  # a marker that is rarer in a recording is more likely a note, such as "eyes closed", than a stimulus
+MORE_FREQUENT = 1.5  # times as many trials as the rare event has
 PROBES = 5  # recordings of each condition that are searched for events
 COMPANION_SECONDS = 0.8  # an event that keeps coming this close to another belongs to the same trial
 
@@ -46,7 +47,9 @@ def _is_target(name: str) -> bool:
 
 def stimuli(lists: Sequence[Events]) -> list[str]:
     """Return the events that repeat and are no reaction to another: likely targets first, then the most widespread."""
-    repeats = Counter(name for events in lists for name, n in count_events([events]).items() if n >= MIN_TRIALS)
+    repeats = Counter(
+        name for events in lists for name, n in count_events([events]).items() if n >= MIN_TRIALS or events.averaged
+    )
     counts = count_events(lists)
     names = [name for name in repeats if not _REACTION.search(name)]
     return sorted(names, key=lambda name: (_is_target(name), repeats[name], counts[name]), reverse=True)
@@ -101,7 +104,7 @@ class EventChoice:
     """The events of one condition's recordings, the one to average on, and what it is compared with."""
 
     def __init__(
-        self, lists: Sequence[Events], settings: Cutting, condition: str, hidden: Collection[str] = ()
+        self, lists: Sequence[Events], settings: EvokedSettings, condition: str, hidden: Collection[str] = ()
     ) -> None:
         self._hidden = hidden  # texts that are not to be listed
         self._lists = _in_one_spelling(lists)
@@ -145,6 +148,18 @@ class EventChoice:
             raise CannotServe(self.lack)
         return _named(self._settings.event or self._stimuli[0], self.counts)
 
+    @property
+    def _commonest_first(self) -> list[str]:
+        """A difference wave takes away the standard, and not a second kind of rare stimulus."""
+        return sorted(self._stimuli, key=lambda name: -self.counts[name])
+
+    @cached_property
+    def is_oddball(self) -> bool:
+        """Whether the event is rare, beside a frequent one."""
+        subtracted = EventChoice(self._lists, self._settings.but(difference=True), self._condition).versus
+        rare, frequent = (sum(self.counts.get(name, 0) for name in own.split(POOL)) for own in (self.event, subtracted))
+        return frequent >= MORE_FREQUENT * rare
+
     @cached_property
     def versus(self) -> str:
         """What the event is compared with: another stimulus if there is one, or else the time between events."""
@@ -156,7 +171,7 @@ class EventChoice:
                 )
             if others := [name for name in chosen.split(POOL) if name not in self.event.split(POOL)]:
                 return POOL.join(others)
-        for name in self._stimuli:
+        for name in self._commonest_first if self._settings.difference else self._stimuli:
             is_the_event = any(own in (name, *name.split("/")) for own in self.event.split(POOL))
             if not is_the_event and not accompanies(self._lists, self.event, name, COMPANION_SECONDS):
                 return name

@@ -25,6 +25,14 @@ class Observations(NamedTuple):
     def has_versus(self) -> bool:
         return len(self.versus.subjects) > 0
 
+    def paired_differences(self) -> Observed:
+        """The event less its comparison, in the subjects who have both."""
+        event, versus = self
+        _, in_event, in_versus = np.intersect1d(event.subjects, versus.subjects, return_indices=True)
+        order = in_event.argsort()  # the study's order, which codes do not change
+        in_event, in_versus = in_event[order], in_versus[order]
+        return Observed(event.subjects[in_event], event.values[in_event] - versus.values[in_versus])
+
 
 @dataclass(frozen=True, eq=False)
 class Pooling:
@@ -32,6 +40,12 @@ class Pooling:
     event: str
     versus: str
     across_trials: bool
+    difference: bool = False  # whether the response is the event less its comparison
+
+    @property
+    def response(self) -> str:
+        """Its name in a table."""
+        return f"{self.event} minus {self.versus}" if self.difference else self.event
 
     def pool(self, values: Mapping[Recording, np.ndarray], trials: Mapping[Recording, np.ndarray]) -> Observed:
         """Average each subject's rows of `values`, weighted by the number of `trials` that each row stands for.

@@ -1,6 +1,7 @@
 """The cohort's responses to the event and to its comparison."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,11 +23,31 @@ class Peak(NamedTuple):
     amplitude: float
 
 
-class Responses:
-    """`observations` are (observations, channels, times), on the channels and times of `aligned`."""
+def _difference(sides: Observations, pooling: Pooling) -> Observations:
+    """Across one subject's trials, each trial of the event loses the mean of the others."""
+    event, versus = sides
+    nothing = Observed(versus.subjects[:0], versus.values[:0])
+    if pooling.across_trials:
+        return Observations(Observed(event.subjects, event.values - versus.values.mean(axis=0)), nothing)
+    return Observations(sides.paired_differences(), nothing)
 
-    def __init__(self, observations: Observations, aligned: Aligned, pooling: Pooling) -> None:
-        self.observations = observations
+
+def _with_error_of(summary: pd.DataFrame, subtracted: np.ndarray) -> pd.DataFrame:
+    """Widen the interval of a mean by the error of the mean that was taken from it."""
+    _, low, high = mean_interval(subtracted.astype(float))
+    half_width = np.hypot(summary["high"] - summary["mean"], (high - low) / 2)
+    return summary.assign(low=summary["mean"] - half_width, high=summary["mean"] + half_width)
+
+
+class Responses:
+    """All are (observations, channels, times), on the channels and times of `aligned`.
+
+    `sides` holds the event and its comparison. `observations` is what is analysed: the same, or the difference wave.
+    """
+
+    def __init__(self, sides: Observations, aligned: Aligned, pooling: Pooling) -> None:
+        self.sides = sides
+        self.observations = _difference(sides, pooling) if pooling.difference else sides
         self.channels = aligned.channels
         self.times = aligned.times
         self._pooling = pooling
@@ -44,7 +65,7 @@ class Responses:
         return cls(pooling.pool_trials(data, is_event), aligned, pooling)
 
     def of(self, subjects: pd.Index) -> np.ndarray:
-        """These subjects' responses to the event, as (subjects, channels, times)."""
+        """These subjects' responses, as (subjects, channels, times)."""
         having, values = self.observations.event
         return values[pd.Series(np.arange(len(having)), having).loc[subjects].to_numpy(int)]
 
@@ -58,7 +79,10 @@ class Responses:
             return Observed(observed.subjects, observed.values[:, rows].mean(axis=1))
 
         means = Observations(mean(self.observations.event), mean(self.observations.versus))
-        return self._pooling.summarise(means, self.times)
+        summary = replace(self._pooling, event=self._pooling.response).summarise(means, self.times)
+        if self._pooling.difference and self._pooling.across_trials:
+            return _with_error_of(summary, mean(self.sides.versus).values)
+        return summary
 
     def within(self, cluster: pd.Series, unit: str) -> Values:
         """Each subject's mean amplitude over a cluster's sensors and times. Only describe it: a test picked these."""
@@ -70,7 +94,7 @@ class Responses:
 
     @cached_property
     def group_means(self) -> dict[str, pd.DataFrame]:
-        """Each group's response to the event, as times × channels."""
+        """Each group's response, as times × channels."""
         groups = self._pooling.by_group(self.observations.event)
         return {
             group: pd.DataFrame(data.mean(axis=0).T, index=self.times, columns=self.channels)

@@ -1,9 +1,11 @@
 """The settings of the evoked analysis, in the parts that its steps read."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import model_validator
 
+from analysis.analyses.evoked.components import EXAMPLE, PRESETS, Component, read_components
 from analysis.methods.recurrence.rqa import samples_used
 from analysis.selection.settings import Selection
 from analysis.settings import Settings, setting
@@ -11,7 +13,6 @@ from analysis.study.cleaning.settings import Cleaning
 
 SFREQ = 250  # every trial is put on this grid, so that the settings mean the same durations in all recordings
 NO_STIMULUS = "no stimulus"
-USUAL_SENSORS = ("Cz", "Pz")  # where a P300 is expected
 
 Contrast = Literal["baseline", "events", "groups"]
 CONTRASTS: dict[Contrast, str] = {
@@ -30,14 +31,17 @@ class Cutting(Cleaning):
     versus: str = setting(
         "", "Compared with", f"Other events, or “{NO_STIMULUS}” for the time between events; picked if empty."
     )
-    tmin: float = setting(-0.5, "Epoch start", "The time before the event that each trial holds.", "s", ge=-2, le=0)
-    tmax: float = setting(1.0, "Epoch end", "Tests run from the event to this time.", "s", ge=0.1, le=4)
+    tmin: float = setting(
+        -0.5, "Epoch start", "The time before the event that each trial holds.", "s", shown_in="ms", ge=-2, le=0
+    )
+    tmax: float = setting(1.0, "Epoch end", "Tests run from the event to this time.", "s", shown_in="ms", ge=0.1, le=4)
     baseline_start: float | None = setting(
         None,
         "Baseline from",
         "The start of the time that counts as zero; the epoch's start if empty.",
         "s",
         formerly={1: None, 2: None},
+        shown_in="ms",
         ge=-2,
         le=0,
     )
@@ -47,9 +51,20 @@ class Cutting(Cleaning):
         "End it before the event if that is a key press, since the brain prepares for it.",
         "s",
         formerly={1: 0.0, 2: 0.0},
+        shown_in="ms",
         ge=-2,
         le=0,
     )
+
+    @model_validator(mode="after")
+    def _baseline_lies_in_the_epoch(self) -> Self:
+        if self.baseline_start is not None and self.baseline_start < self.tmin:
+            raise ValueError("“Baseline from” lies before the epoch. Set an earlier “Epoch start” first")
+        is_usual = self.baseline_start is None and self.baseline_end == 0
+        start = self.tmin if self.baseline_start is None else self.baseline_start
+        if not is_usual and self.baseline_end - start < 1 / SFREQ - 1e-9:
+            raise ValueError("The baseline must start before it ends. Set an earlier “Baseline from” or “Epoch start”")
+        return self
 
 
 class RecurrenceWindows(Settings):
@@ -92,6 +107,13 @@ class EvokedSettings(RecurrenceWindows, Cutting, Selection):
         le=0.05,
     )
     permutations: int = setting(1024, "Permutations", "Rearrangements in each cluster test.", ge=100, le=20_000)
+    components: tuple[str, ...] = setting(
+        (),
+        "Components",
+        f"The waves to measure: any of {', '.join(PRESETS)}, or your own, as in “{EXAMPLE}”. If empty, one peak is "
+        "measured, by the next four settings.",
+        formerly={1: (), 2: ()},
+    )
     peak_start: float = setting(
         0.25,
         "Peak from",
@@ -112,6 +134,17 @@ class EvokedSettings(RecurrenceWindows, Cutting, Selection):
         labels={"positive": "Positive", "negative": "Negative"},
         formerly={1: "positive"},
     )
+
+    @property
+    def usual_peak(self) -> Component:
+        """That of the four settings. It is called the P300 only where it is sought as one."""
+        peak = Component("P300", self.peak_start, self.peak_end, self.peak_polarity, sensors=self.peak_sensors)
+        return peak if peak == PRESETS["P300"] else replace(peak, name="Peak")
+
+    @model_validator(mode="after")
+    def _components_are_understood(self) -> Self:
+        read_components(self.components)
+        return self
 
     @model_validator(mode="after")
     def _peak_window_holds_a_sample(self) -> Self:

@@ -21,6 +21,7 @@ SPLINE_DEGREE = 5
 MIN_SAMPLES_AFTER = 6  # the event
 MIN_PLOT_STATES = 10
 ONGOING_SECONDS = 60
+MOST_TRIALS, APART_S = 100_000, 10.0  # of a stored average, whose trials have no times
 PAIRS_PER_REPORT = 10**8  # of states, over all windows: under a second's work
 
 
@@ -30,13 +31,14 @@ class Events:
 
     names: np.ndarray
     seconds: np.ndarray
+    averaged: bool = False  # it holds only averages, each of which is listed once for every trial that it states
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
     """The event's trials in time order, then those that it is compared with."""
 
-    data: np.ndarray  # (trials, channels, times), less the mean before the event
+    data: np.ndarray  # (trials, channels, times), less the mean of the baseline
     times: np.ndarray
     channels: tuple[str, ...]
     unit: str
@@ -44,6 +46,7 @@ class Trials:
     onsets: np.ndarray  # seconds into the recording; a file of epochs counts them end to end
     n_rejected: int  # of the event's trials
     epoched: bool  # whether the file came cut into epochs
+    averaged_from: tuple[int, ...] = ()  # if its rows are stored averages, the trials behind each; 0 if not stated
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,7 @@ class Average:
     unit: str
     n_rejected: int
     epoched: bool
+    stored: bool = False  # the file held only this average
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,9 @@ def list_events(source: Source) -> Events:
     from analysis.study.reading.signal import open_signal
 
     signal = open_signal(source)
+    if signal.averaged_from:
+        names = np.repeat(np.array(signal.event_names, dtype=str), np.clip(signal.averaged_from, 1, MOST_TRIALS))
+        return Events(names, APART_S * np.arange(len(names)), averaged=True)
     order = np.argsort(signal.event_samples, kind="stable")
     return Events(np.array(signal.event_names, dtype=str)[order], signal.event_samples[order] / signal.sfreq)
 
@@ -103,6 +110,24 @@ def _common_times(recorded: np.ndarray, sfreq: float, settings: Cutting) -> np.n
     return times
 
 
+def baseline_of(times: np.ndarray, settings: Cutting) -> np.ndarray:
+    """Return which of the times count as zero; none, where the epochs start at the event."""
+    start = times[0] if settings.baseline_start is None else settings.baseline_start
+    inside = (times >= start - 1e-9) & (times <= settings.baseline_end + 1e-9) & (times[0] < 0)
+    if settings.baseline_end < 0 and not inside.any():
+        raise UnusableRecording(
+            f"Its epochs start at {1000 * times[0]:.0f} ms, after the end of the baseline. Set a later “Baseline to”."
+        )
+    return inside
+
+
+def _trials_behind(cleaned: Cleaned, onsets: np.ndarray) -> tuple[int, ...]:
+    if not cleaned.averaged_from:
+        return ()
+    nearest = np.abs(cleaned.event_samples / cleaned.sfreq - onsets[:, None]).argmin(axis=1)
+    return tuple(cleaned.averaged_from[event] for event in nearest)
+
+
 def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
     from scipy.interpolate import make_interp_spline
 
@@ -123,26 +148,48 @@ def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
     times = _common_times(recorded, cleaned.sfreq, settings)
     if not np.array_equal(times, recorded):
         data = make_interp_spline(recorded, data, k=SPLINE_DEGREE, axis=-1)(times.clip(recorded[0], recorded[-1]))
-    if times[0] < 0:
-        data -= data[..., times <= 0].mean(axis=-1, keepdims=True)
+    if (baseline := baseline_of(times, settings)).any():
+        data -= data[..., baseline].mean(axis=-1, keepdims=True)
+    onsets = np.concatenate([epochs.starts for epochs in kinds]) / cleaned.sfreq - recorded[0]
     return Trials(
         data=data.astype(np.float32),
         times=times,
         channels=cleaned.channels,
         unit=cleaned.unit,
         is_event=np.arange(len(data)) < len(event.data),
-        onsets=np.concatenate([epochs.starts for epochs in kinds]) / cleaned.sfreq - recorded[0],
+        onsets=onsets,
         n_rejected=event.n_rejected,
         epoched=cleaned.epoched,
+        averaged_from=_trials_behind(cleaned, onsets),
     )
 
 
 def average(trials: Trials) -> Average:
-    kinds = np.array([trials.is_event, ~trials.is_event])
+    kinds = np.array([trials.is_event, ~trials.is_event]) * np.maximum(trials.averaged_from or 1, 1)
     counts = kinds.sum(axis=1)
     weights = kinds / np.maximum(counts, 1)[:, None]
-    data = np.tensordot(weights, trials.data, axes=1).astype(np.float32)
-    return Average(data, counts, trials.times, trials.channels, trials.unit, trials.n_rejected, trials.epoched)
+    return Average(
+        data=np.tensordot(weights, trials.data, axes=1).astype(np.float32),
+        counts=counts,
+        times=trials.times,
+        channels=trials.channels,
+        unit=trials.unit,
+        n_rejected=trials.n_rejected,
+        epoched=trials.epoched,
+        stored=bool(trials.averaged_from),
+    )
+
+
+def projections(trials: Trials, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return how much of (2, channels, times) each trial has: the event's of the first, the others of the second."""
+    event, versus = trials.data[trials.is_event], trials.data[~trials.is_event]
+    return np.tensordot(event, shape[0], axes=2), np.tensordot(versus, shape[1], axes=2)
+
+
+def window_means(trials: Trials, weights: list[float], first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return each trial's mean over weighted channels and a run of samples: of the event, and of its comparison."""
+    means = trials.data[..., first : last + 1].mean(axis=-1, dtype=float) @ weights
+    return means[trials.is_event], means[~trials.is_event]
 
 
 def window_times(times: np.ndarray, settings: RecurrenceWindows) -> tuple[np.ndarray, np.ndarray]:

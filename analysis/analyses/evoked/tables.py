@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.analyses.answering import CLEAR_ENOUGH_TO_LEAD
 from analysis.analyses.base import table
 from analysis.analyses.evoked import account, steps, wording
 from analysis.analyses.evoked.asked import AskedClusters
 from analysis.analyses.evoked.averaged import PEAK, Averaged
 from analysis.analyses.evoked.claim import asked_claims, cluster_claims
 from analysis.analyses.evoked.clusters import ClusterTests, ScalpTest
+from analysis.analyses.evoked.components import USUAL_SENSORS
+from analysis.analyses.evoked.doubts import doubts
 from analysis.analyses.evoked.peaks import PEAK_MEASURES, as_in_peaks
-from analysis.analyses.evoked.settings import USUAL_SENSORS, EvokedSettings, RecurrenceWindows
+from analysis.analyses.evoked.settings import Contrast, EvokedSettings, RecurrenceWindows
 from analysis.analyses.evoked.trials import Measures, SingleTrials
 from analysis.confounds.caveats import Sensitivity, narrower_filter
 from analysis.confounds.outcome import Outcome
@@ -53,6 +56,16 @@ class Evoked(Averaged):
         if len(sites) > 1:
             raise InputError(f"“{label}” lies at {' and '.join(sorted(sites))} on this study's caps. Choose a site.")
         return sites.pop() if sites else label
+
+    @property
+    def scalp_contrast(self) -> Contrast:
+        """A difference wave already holds one event against the other."""
+        is_twice = self.settings.difference and self.settings.contrast == "events"
+        return "baseline" if is_twice else self.settings.contrast
+
+    @property
+    def tests_a_missing_zero(self) -> bool:
+        return self.settings.contrast == "baseline" and not (self.aligned.has_zero or self.settings.difference)
 
     @cached_property
     def _tests(self) -> ClusterTests:
@@ -143,6 +156,8 @@ class Evoked(Averaged):
 
     @cached_property
     def single_trials(self) -> SingleTrials:
+        if self.aligned.n_stored:
+            raise CannotServe(wording.NO_TRIALS)
         means, courses = self._course_tasks
         found = self.pool.gather(means, main=False)
         return SingleTrials(found, courses, self.sensors, self.measures, self.pooling, self.rows, self.pool.slow_tasks)
@@ -191,11 +206,21 @@ class Evoked(Averaged):
         return []
 
     @cached_property
+    def components_lead(self) -> bool:
+        """Between groups, a headline opens on the components that the user has named, by the rule of `main_answers`."""
+        if self.asks != "groups" or not self.settings.components or not (results := self.leading()):
+            return False
+        cluster_p = 1.0
+        with suppress(CannotServe):
+            cluster_p = min(self.scalp.clusters["p_value"], default=1)
+        return not results[0].refusal and (len(results[0].clear) > 0 or cluster_p >= CLEAR_ENOUGH_TO_LEAD)
+
+    @cached_property
     def outcome(self) -> Outcome:
         clusters, peaks = cluster_claims(self), []
         with suppress(CannotServe):
             peaks = [claim for result in self.stated for claim in self.claims(result)]
-        clusters_lead = self.asks == "groups" or (clusters and self.asked_clusters.lead)
+        clusters_lead = not self.components_lead if self.asks == "groups" else clusters and self.asked_clusters.lead
         if clusters_lead:
             return Outcome([*clusters, *peaks])
         return Outcome([*peaks, *clusters], below_the_headline=not (peaks and self.claims(self.stated[0])))
@@ -220,7 +245,8 @@ class Evoked(Averaged):
     def sensitivity(self) -> Sensitivity:
         band = self.settings.highpass, min(self.settings.lowpass, FASTEST_WAVE_HZ)
         trials = {recording: float(average.counts[0]) for recording, average in self.measured.items()}
-        return Sensitivity(band=band, within=narrower_filter, facts={"trials": trials})
+        facts = {"trials": trials} | dict(zip(("early_waves_ms", "late_waves_ms"), self.likeness.lags, strict=False))
+        return Sensitivity(band=band, within=narrower_filter, facts=facts, doubts=list(doubts(self)))
 
     # In words
 
@@ -237,14 +263,14 @@ class Evoked(Averaged):
 
     # Tables
 
-    @table("group", "event", "n", "channel", "time_s", "mean", "low", "high", "level")
+    @table("group", "event", "n", "channel", "time_s", "mean", "low", "high", "level", "unit")
     def averages(self) -> pd.DataFrame:
         """Each group's average response with its 95% interval, over `n` subjects, or over the trials of one subject.
 
-        Under a change it is given at each `level`.
+        Under a change it is given at each `level`. With `difference`, it is the difference wave.
         """
         return pd.concat(
-            there.responses.over([channel]).assign(channel=channel, level=level)
+            there.responses.over([channel]).assign(channel=channel, level=level, unit=there.aligned.unit)
             for level, there in self.at_levels.items()
             for channel in self.aligned.channels
         )
@@ -284,28 +310,29 @@ class Evoked(Averaged):
         sensors = [", ".join(names) for names in frame.sensors]
         return frame.assign(p_value=p_value, significant=p_value < ALPHA, sensors=sensors)
 
-    @table(*WHO, "event", "sensors", "start_s", "end_s", *PEAK_MEASURES)
+    @table(
+        *WHO, "event", "sensors", "start_s", "end_s", *PEAK_MEASURES, "component", "polarity", "unit",
+        "area_latency_s", "sme",
+    )  # fmt: skip
     def peaks(self) -> pd.DataFrame:
-        """Each subject's mean amplitude in the peak's window, and the height and time of the highest peak in it.
+        """Each subject's mean amplitude in each component's window, and the height and time of its largest peak there.
 
-        Under a change they are given at each level.
+        `area_latency_s` halves its area, and `sme` is the standardised measurement error of the mean amplitude. Under a
+        change they are given at each level.
         """
-        parts = [self.peak_measures.assign(session=self.session, condition=self.condition)]
-        for level, there in list(self.at_levels.items())[1:]:
-            session = self.session if self.choice.follows_conditions else level
-            parts.append(there.peak_measures.assign(session=session, condition=there.condition))
-        rows = pd.concat(parts).reset_index()
-        return rows.assign(
-            group=rows["subject"].map(self.cohort.group_of),
-            event=self.events.event,
-            sensors=", ".join(self.peak_sensors),
-            start_s=self.settings.peak_start,
-            end_s=self.settings.peak_end,
-        )
+        if all(wave.lack for wave in self.waves):
+            raise CannotServe(self.waves[0].lack)
+        parts = []
+        for level, there in self.at_levels.items():
+            session = self.session if there is self or self.choice.follows_conditions else level
+            when = {"session": session, "condition": there.condition}
+            parts += [wave.rows().assign(**when) for wave in there.waves if not wave.lack]
+        rows = pd.concat(parts)
+        return rows.assign(group=rows["subject"].map(self.cohort.group_of), event=self.pooling.response)
 
     @table("comparison", "measure", *EFFECT, "p_value_corrected")
     def peak_tests(self) -> pd.DataFrame:
-        """Those three between the groups; `p_value_corrected` is corrected for their number."""
+        """The measures of all components between the groups; `p_value_corrected` is corrected for their number."""
         require_enough(list(self.counts.values()))
         return as_in_peaks(as_released(self.result(PEAK)))
 

@@ -1,12 +1,13 @@
 """The evoked analysis in words: its sources, its warnings and its methods paragraph."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from analysis.analyses.evoked.settings import SFREQ, EvokedSettings
+from analysis.analyses.evoked.components import Component
+from analysis.analyses.evoked.settings import NO_STIMULUS, SFREQ, EvokedSettings
 from analysis.methods.detection import FALSE_ALARMS, FOLDS
-from analysis.wording import count, listed
+from analysis.wording import count, listed, ms_span
 
 SOURCES = (
     "Pitsik EN (2022). Recurrence quantification analysis of event-related potential P300 on single trial EEG "
@@ -18,6 +19,7 @@ NO_ZERO = (
     "These epochs have no baseline and have lost their mean, so any wave pushes the rest of the epoch to the other "
     "side of zero. A test against zero would find that artefact. Compare groups or events."
 )
+NO_TRIALS = "This needs single trials, and the files hold only averages."
 UNITS_DIFFER = "Some recordings do not state their unit, so amplitudes may not be comparable."
 
 
@@ -27,6 +29,44 @@ def no_stimulus(condition: str, markers: Sequence[str]) -> str:
         some = ", ".join(markers[:5])
         return f"{where} have no marker that looks like a repeated stimulus. Set “Event” to one of: {some}."
     return f"{where} have no events. Evoked responses need stimulus markers: annotations, or a BIDS events.tsv."
+
+
+def quoted(event: str) -> str:
+    return "stimulus-free time" if event == NO_STIMULUS else f"“{event}”"
+
+
+def nothing_to_compare(event: str, versus: str, tmax: float) -> str:
+    lack = f"no pause of {2 * tmax:g} s between events" if versus == NO_STIMULUS else f"no usable trial of “{versus}”"
+    return (
+        f"To compare “{event}” with something needs a second kind of stimulus, or stimulus-free time. The recordings "
+        f"have {lack}."
+    )
+
+
+def no_difference_wave(versus: str) -> str:
+    return f"It has no usable trial of {quoted(versus)}, so it has no difference wave."
+
+
+def only_averages(n_stored: int, n_all: int) -> str:
+    which = "The files hold" if n_stored == n_all else f"{n_stored} of the {n_all} files hold"
+    return (
+        f"{which} only averages. They give no measurement error, event-related power, recurrence measures or single "
+        "trials. No trial can be rejected, and the high-pass and ICA are not applied to them."
+    )
+
+
+def mirror_images(files: Sequence[str]) -> str:
+    return (
+        f"The response in {listed(files, most=12)} is the mirror image of the others'. Some amplifiers and exports "
+        "invert the signal. That can make a difference, or hide one."
+    )
+
+
+def key_press(event: str) -> str:
+    return (
+        f"“{event}” looks like a key press. The brain prepares for it, so the time just before it is no neutral "
+        "baseline."
+    )
 
 
 def filled_in(recordings: int) -> str:
@@ -60,14 +100,26 @@ def filter_lobes(highpass: float) -> str:
     )
 
 
-def epoch_methods(times: np.ndarray, event: str) -> str:
-    correction = " and baseline-corrected" if times[0] < 0 else ", with no baseline"
-    span = f"from {times[0]:g} to {times[-1] + 1 / SFREQ:g} s"
-    return f"Epochs {span} around “{event}” were sampled at {SFREQ} Hz{correction}."
+def epoch_methods(times: np.ndarray, baseline: np.ndarray, event: str) -> str:
+    """`baseline` holds the times that count as zero."""
+    correction = (
+        f" and baseline-corrected at {ms_span(baseline[0], baseline[-1])}" if len(baseline) else ", with no baseline"
+    )
+    span = ms_span(times[0], times[-1] + 1 / SFREQ)
+    return f"Epochs of {span} around “{event}” were sampled at {SFREQ} Hz{correction}."
+
+
+def difference_methods(event: str, versus: str) -> str:
+    return (
+        f"In each subject, the average of {quoted(versus)} was subtracted from that of “{event}”. This difference wave "
+        "is the response in what follows, except for the recurrence measures and single trials."
+    )
 
 
 def cluster_methods(settings: EvokedSettings, versus: str, across_trials: bool) -> str:
     contrasts = {"baseline": "against zero", "events": f"against those to “{versus}”", "groups": "between groups"}
+    if settings.difference:
+        contrasts["events"] = contrasts["baseline"]
     observations = "trials" if across_trials else "subjects"
     return (
         f"Responses were tested {contrasts[settings.contrast]} across {observations} by a "
@@ -93,11 +145,19 @@ def asked_cluster_methods(settings: EvokedSettings, score: str, baseline: bool) 
     return text
 
 
-def peak_methods(settings: EvokedSettings, sensors: Sequence[str]) -> str:
+def peak_methods(places: Mapping[Component, str], are_named: bool) -> str:
+    """`places` gives each component's window and sensors in words."""
+    if not are_named:
+        ((component, place),) = places.items()
+        return (
+            f"In each subject's average, the mean amplitude at {place} was measured, and the amplitude and latency of "
+            f"the most {component.polarity} local peak in that window."
+        )
+    each = "; ".join(f"{component.name} ({component.polarity}) at {place}" for component, place in places.items())
     return (
-        f"In each subject's average over {listed(sensors, most=len(sensors))}, the mean amplitude at "
-        f"{settings.peak_start:g}–{settings.peak_end:g} s was measured, and the amplitude and latency of the most "
-        f"{settings.peak_polarity} local peak in that window."
+        f"Components were measured in each subject's average: {each}. Each gave its mean amplitude, the amplitude and "
+        "latency of its largest local peak, and the latency that halves its area on that side of zero. The "
+        "standardised measurement error of a mean amplitude is its standard error over the subject's trials."
     )
 
 

@@ -20,7 +20,7 @@ def scalp_value(shown, channel):
 
 def test_the_scalp_map_follows_the_cursor_from_the_n100_to_the_p300(draw, demo_folder):
     early, late = (draw(demo_folder, f"{DEMO}&time={time}")["scalp"] for time in (0.101, 0.33))
-    assert early.title == "On the scalp at 0.100 s"
+    assert early.title == "On the scalp at 100 ms"
     assert scalp_value(early, "Cz") < -3
     assert scalp_value(late, "Pz") > 8
 
@@ -73,7 +73,7 @@ def test_the_page_leads_with_the_groups_and_shades_their_difference_while_comput
     assert "is lower in patients than in controls" in cards["finding"].text
     assert "(clearest at electrode " in cards["finding"].text
     ((start, end),) = shaded(cards["response"])  # and not the trough at 0.1 s, which both groups have
-    assert 0.25 < start < 0.36 < end < 0.47
+    assert 250 < start < 360 < end < 470
     assert "a difference in evoked mean amplitude" in cards["peaks"].caption
     assert cards["response"].buttons == {"Test against zero": ("contrast", "baseline")}
     get = analyse(tmp_path, "evoked", highpass=0.1, permutations=200, step=25)

@@ -13,7 +13,8 @@ def delta_rte(evoked: Evoked) -> pd.Series:
     """On the peak's sensors: those of a cluster may have been picked for a difference between the groups."""
     if not (evoked.measures.has_recurrence and evoked.measures.has_baseline):
         raise CannotServe("It needs epochs with room for a recurrence window before the event, and one after it.")
-    courses = evoked.derive(Evoked, evoked.recordings, like=evoked, sensors=evoked.peak_sensors).courses
+    sensors = evoked.usual_wave.sensors
+    courses = evoked.derive(Evoked, evoked.recordings, like=evoked, sensors=sensors, difference=False).courses
     wanted = (courses["measure"] == "rte") & (courses["event"] == evoked.events.event)
     return courses[wanted & courses["time_s"].between(*WINDOW_S)].groupby("subject", sort=False)["value"].mean()
 
@@ -23,7 +24,7 @@ def measures(evoked: Evoked) -> list[Measure]:
         Measure(
             name="delta_rte",
             title="ΔRTE",
-            meaning="The change in recurrence time entropy from before the event to 0.15–0.45 s, on those sensors.",
+            meaning="The change in recurrence time entropy from before the event to 150–450 ms, on the P300's sensors.",
             source="Pitsik (2022)",
             compute=lambda: delta_rte(evoked),
         )

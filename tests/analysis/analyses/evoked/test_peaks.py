@@ -32,9 +32,9 @@ def write_cohort(folder, patients_height):
 
 def test_a_peak_is_the_highest_top_and_a_slope_has_none():
     curves = pd.DataFrame([5 * bump(0.3) + 7 * bump(0.448), TIMES], columns=TIMES)
-    found = measure_peaks(curves, EvokedSettings())
-    assert found.iloc[0, 1:].tolist() == pytest.approx([7, 0.448], abs=1e-3)
-    assert found.iloc[1].tolist() == pytest.approx([0.376, np.nan, np.nan], nan_ok=True)
+    found = measure_peaks(curves, EvokedSettings().usual_peak)
+    assert found.iloc[0, 1:3].tolist() == pytest.approx([7, 0.448], abs=1e-3)
+    assert found.iloc[1, :3].tolist() == pytest.approx([0.376, np.nan, np.nan], nan_ok=True)
 
 
 def test_a_smaller_wave_is_measured_and_found_and_its_unchanged_time_is_not(tmp_path, analyse):
@@ -53,7 +53,7 @@ def test_the_user_sets_window_sensors_and_polarity(tmp_path, analyse):
     write_cohort(tmp_path, patients_height=10)
     window = {"peak_start": 0.05, "peak_end": 0.15, "peak_sensors": "fz", "peak_polarity": "negative"}
     get = analyse(tmp_path, "evoked", highpass=0.1, **window)
-    assert get("peak_measures").mean().iloc[1:].tolist() == pytest.approx([-8, 0.1], rel=0.06)
+    assert get("peaks")[["peak_amplitude", "peak_latency_s"]].mean().tolist() == pytest.approx([-8, 0.1], rel=0.06)
     assert (get("peak_tests")["p_value_corrected"] > 0.05).all()
     with pytest.raises(InputError, match="beyond the epochs"):
         analyse(tmp_path, "evoked", highpass=0.1, peak_end=1.5)("peaks")

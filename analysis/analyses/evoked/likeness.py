@@ -1,0 +1,163 @@
+"""Responses that are the others' mirror image, or their copy at another time. The equipment can cause either."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtr
+
+from analysis.analyses.evoked.averages import Aligned
+from analysis.analyses.evoked.settings import SFREQ
+from analysis.lazy import cached_property
+from analysis.methods.waveforms import lags_behind, likeness, likeness_within, lined_up, moved_pieces, upright_sum
+from analysis.selection.cohort import Cohort
+from analysis.study.model import Recording
+
+FEWEST = 5  # recordings, for there to be a usual response
+RESPONSE_S = (0.0, 0.6)
+EARLY_S, LATE_S = (0.04, 0.2), (0.2, 0.6)
+LONGEST_LAG_S = 0.1
+PATTERNS = 3  # over the scalp; they hold most of a response, and little of its noise
+ALIKE = 0.25  # the least likeness, in the median, of responses that share a shape
+SHARED_WAVE = 0.1  # the least likeness between two of a group, on average, in a window that has a wave
+UNANIMOUS = 0.8  # of the controls, for them to say which way is up
+MIRRORED, MIRRORED_WITHOUT_TRIALS = -0.3, -0.7  # a likeness below this is suspect
+BEYOND_NOISE = 0.001  # the chance that a recording without any response is called a mirror image
+
+# For a recording and a shape of (2, its channels, times): how much of that shape each trial of the two kinds has.
+Projecting = Callable[[Mapping[Recording, np.ndarray]], list[tuple[np.ndarray, np.ndarray]]]
+
+
+def _is_below_zero(kinds: tuple[np.ndarray, np.ndarray]) -> bool:
+    """Whether the sum of the two kinds' means is, by a t-test across the trials."""
+    used = [trials for trials in kinds if len(trials) > 1]
+    variances = np.array([trials.var(ddof=1) / len(trials) for trials in used])
+    if not variances.sum() > 0:
+        return False
+    freedom = variances.sum() ** 2 / (variances**2 / [len(trials) - 1 for trials in used]).sum()  # Welch's
+    return bool(stdtr(freedom, sum(trials.mean() for trials in used) / np.sqrt(variances.sum())) < BEYOND_NOISE)
+
+
+@dataclass(frozen=True, eq=False)
+class Likeness:
+    """Of the recordings of one level to the usual response of `first`, which are they themselves if it is None."""
+
+    aligned: Aligned
+    cohort: Cohort
+    project: Projecting
+    first: "Likeness | None" = None
+
+    @property
+    def _model(self) -> "Likeness":
+        return self.first or self
+
+    @property
+    def _groups(self) -> np.ndarray:
+        return np.array([self.cohort.group_of[recording.subject] for recording in self.aligned.averages])
+
+    def _during(self, start: float, end: float) -> np.ndarray:
+        return (self.aligned.times >= start) & (self.aligned.times < end)
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
+        """Of the event and its comparison, so that both are as noisy."""
+        counts = np.median([average.counts for average in self._model.aligned.averages.values()], axis=0)
+        return np.sqrt(counts / counts.max()).astype(np.float32)[:, None, None]
+
+    def _each(self) -> Iterator[np.ndarray]:
+        """(2, channels, times) for each recording."""
+        for average in self.aligned.averages.values():
+            yield self._weights * self.aligned.complete(average.data, average.channels)
+
+    # Mirror images
+
+    @cached_property
+    def _shapes(self) -> np.ndarray:
+        """(recordings, points). A level that the whole response shares is drift."""
+        during = self._during(*RESPONSE_S)
+        pieces = (data[..., during] for data in self._each())
+        return np.array([(piece - piece.mean(axis=-1, keepdims=True)).ravel() for piece in pieces])
+
+    @cached_property
+    def _upright(self) -> tuple[np.ndarray, np.ndarray]:
+        """The usual response, and each recording's sign in it."""
+        total, signs = upright_sum(self._shapes)
+        controls = signs[self._groups == self.cohort.reference_group]
+        if len(controls) >= FEWEST and np.mean(controls < 0) >= UNANIMOUS:
+            return -total, -signs
+        return total, signs
+
+    @cached_property
+    def _likeness(self) -> np.ndarray:
+        total, signs = self._model._upright
+        return likeness(self._shapes, total, np.zeros(len(self._shapes)) if self.first else signs)
+
+    @cached_property
+    def _has_usual_shape(self) -> bool:
+        if self.first:
+            return self.first._has_usual_shape
+        return len(self.aligned.averages) >= FEWEST and np.median(self._upright[1] * self._likeness) >= ALIKE
+
+    def _usual_for(self, place: int, recording: Recording) -> np.ndarray:
+        """The others' response, as (2, its channels, times)."""
+        total, signs = self._model._upright
+        if not self.first:
+            total = total - signs[place] * self._shapes[place] / np.linalg.norm(self._shapes[place])
+        usual = np.zeros((2, len(self.aligned.channels), len(self.aligned.times)), np.float32)
+        usual[..., self._during(*RESPONSE_S)] = total.reshape(*usual.shape[:2], -1)
+        channels = self.aligned.averages[recording].channels
+        return self.aligned.complete(np.eye(len(channels)), channels).T @ (self._weights * usual)
+
+    @cached_property
+    def mirrored(self) -> list[Recording]:
+        """Noise alone can look like a mirror image, so its single trials must agree. Raises Pending."""
+        if not self._has_usual_shape:
+            return []
+        found, suspects = set(), {}
+        for place, (recording, average) in enumerate(self.aligned.averages.items()):
+            if average.stored and self._likeness[place] < MIRRORED_WITHOUT_TRIALS:
+                found.add(recording)
+            elif not average.stored and self._likeness[place] < MIRRORED:
+                suspects[recording] = self._usual_for(place, recording)
+        found |= {r for r, kinds in zip(suspects, self.project(suspects), strict=True) if _is_below_zero(kinds)}
+        return [recording for recording in self.aligned.averages if recording in found]
+
+    # Timing
+
+    @cached_property
+    def _patterns(self) -> np.ndarray:
+        """(patterns, 2 × channels): the strongest in the usual response."""
+        total, _ = self._upright
+        patterns, _, _ = np.linalg.svd(total.reshape(2 * len(self.aligned.channels), -1), full_matrices=False)
+        return patterns[:, :PATTERNS].T
+
+    @cached_property
+    def _courses(self) -> np.ndarray:
+        """(recordings, patterns, times), with any mirror image turned back."""
+        courses = np.array([self._model._patterns @ data.reshape(-1, data.shape[-1]) for data in self._each()])
+        courses[[recording in self.mirrored for recording in self.aligned.averages]] *= -1
+        return courses
+
+    def _pieces(self, window: tuple[float, float]) -> np.ndarray:
+        samples = np.flatnonzero(self._during(*window))
+        return moved_pieces(self._courses, samples[0], samples[-1] + 1, round(LONGEST_LAG_S * SFREQ))
+
+    @cached_property
+    def _templates(self) -> dict[tuple[float, float], np.ndarray]:
+        """For each window in which the recordings share a wave, in time order."""
+        templates = {}
+        for window in (EARLY_S, LATE_S) if len(self.aligned.averages) >= FEWEST else ():
+            if self._during(*window).sum() >= LONGEST_LAG_S * SFREQ:
+                pieces = self._pieces(window)
+                if likeness_within(pieces[:, pieces.shape[1] // 2], self._groups) >= SHARED_WAVE:
+                    templates[window] = lined_up(pieces)
+        return templates
+
+    @cached_property
+    def lags(self) -> list[dict[Recording, float]]:
+        """In ms behind the usual response: of its earliest waves and, if it has any, of its later ones."""
+        found = []
+        for window, template in self._model._templates.items():
+            lags = 1000 / SFREQ * lags_behind(self._pieces(window), template)
+            found.append(dict(zip(self.aligned.averages, lags.tolist(), strict=True)))
+        return found

@@ -1,0 +1,124 @@
+"""Holding each person's average response against everyone else's: its sign, and its timing."""
+
+import numpy as np
+
+ROUNDS = 5  # of matching to a template, which is then made again
+
+
+def _unit(rows: np.ndarray) -> np.ndarray:
+    return rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True), 1e-30)
+
+
+def upright_sum(waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Sum the waves at equal size, each turned so that it agrees with the rest, as most of them are.
+
+    Parameters
+    ----------
+    waves : (people, points) array
+
+    Returns
+    -------
+    total : (points,) array
+    signs : (people,) array, −1 for those that were turned
+    """
+    waves = _unit(waves)
+    shape = waves[np.abs(waves @ waves[:: max(1, len(waves) // 50)].T).sum(axis=1).argmax()]  # the most typical one
+    for _ in range(ROUNDS):
+        shape = _unit((waves @ shape) @ waves)
+    signs = np.where(waves @ shape < 0, -1.0, 1.0)
+    if signs.sum() < 0:
+        signs = -signs
+    return signs @ waves, signs
+
+
+def likeness(waves: np.ndarray, total: np.ndarray, signs: np.ndarray) -> np.ndarray:
+    """Return the cosine between each wave and the sum of the others.
+
+    Parameters
+    ----------
+    waves : (people, points) array
+    total : (points,) array, from `upright_sum`
+    signs : (people,) array, with which each is in that sum; 0 if it is not
+
+    Returns
+    -------
+    (people,) array, from −1 for a mirror image to 1
+    """
+    waves = _unit(waves)
+    return (waves * _unit(total - signs[:, None] * waves)).sum(axis=1)
+
+
+def likeness_within(waves: np.ndarray, groups: np.ndarray) -> float:
+    """Return the mean cosine between two waves of the same group; 0 if no group has two.
+
+    Parameters
+    ----------
+    waves : (people, points) array
+    groups : (people,) array of names
+    """
+    parts = [_unit(waves[groups == name]) for name in np.unique(groups)]
+    total = sum(np.square(part.sum(axis=0)).sum() - np.square(part).sum() for part in parts)
+    return float(total / max(sum(len(part) * (len(part) - 1) for part in parts), 1))
+
+
+def _without_trend(pieces: np.ndarray) -> np.ndarray:
+    slope = _unit(np.linspace(-1, 1, pieces.shape[-1]))
+    centred = pieces - pieces.mean(axis=-1, keepdims=True)
+    return centred - (centred @ slope)[..., None] * slope
+
+
+def moved_pieces(waves: np.ndarray, start: int, stop: int, reach: int) -> np.ndarray:
+    """Cut a window from each wave at every lag, without its linear trend and at equal size.
+
+    Parameters
+    ----------
+    waves : (people, channels, samples) array
+    start, stop : int
+        The window. Beyond its ends, a wave is taken to stay level.
+    reach : int
+        The largest lag, in samples.
+
+    Returns
+    -------
+    (people, 2 × reach + 1, points) array
+    """
+    samples = np.arange(start, stop) + np.arange(-reach, reach + 1)[:, None]
+    pieces = _without_trend(waves[:, :, samples.clip(0, waves.shape[-1] - 1)]).swapaxes(1, 2)
+    return _unit(pieces.reshape(*pieces.shape[:2], -1))
+
+
+def lags_behind(pieces: np.ndarray, template: np.ndarray) -> np.ndarray:
+    """Return the lag at which each wave fits a template best.
+
+    Parameters
+    ----------
+    pieces : (people, lags, points) array, from `moved_pieces`
+    template : (points,) array
+
+    Returns
+    -------
+    (people,) array, samples; positive if the wave comes later
+    """
+    return (pieces @ template).argmax(axis=1) - pieces.shape[1] // 2
+
+
+def lined_up(pieces: np.ndarray) -> np.ndarray:
+    """Return the mean of the waves once each is moved to fit the others, by Woody's adaptive filter.
+
+    Parameters
+    ----------
+    pieces : (people, lags, points) array, from `moved_pieces`
+
+    Returns
+    -------
+    (points,) array
+    """
+    people, reach = np.arange(len(pieces)), pieces.shape[1] // 2
+    unmoved = pieces[:, reach]
+    # The plain mean of two shifted groups has each wave twice, and each group would stay with its own.
+    template = unmoved[(unmoved @ unmoved.mean(axis=0)).argmax()]
+    for _ in range(ROUNDS):
+        lags = lags_behind(pieces, template)
+        centred = (lags - round(np.median(lags))).clip(-reach, reach)
+        template = pieces[people, reach + centred].mean(axis=0)
+    return template

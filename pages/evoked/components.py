@@ -1,0 +1,127 @@
+"""The Evoked page's cards on its components: where they are measured, and what that gives."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.analyses.evoked.tables import Evoked
+from analysis.wording import amounts, listed, ms_span, number
+from pages.evoked.component_form import PLACE, component_form
+from pages.evoked.figures import windows
+from pages.evoked.options import Options
+from pages.evoked.sentences import mean_text
+from pages.page import Card, Shown
+
+MEASURED = {
+    "mean_amplitude": "Mean amplitude\n({unit})",
+    "peak_amplitude": "Peak amplitude\n({unit})",
+    "peak_latency_ms": "Peak latency\n(ms)",
+    "area_latency_ms": "50% area latency\n(ms)",
+}
+
+
+def _of_everyone(evoked: Evoked, row: int) -> pd.Series:
+    """One component's mean curve over all subjects and levels, which shows no difference between them."""
+    return pd.concat(there.waves[row].curves for there in evoked.at_levels.values()).mean()
+
+
+def _windows(evoked: Evoked, _: Options) -> Shown:
+    form = partial(component_form, evoked)
+    warning = " ".join(filter(None, (wave.lack for wave in evoked.waves)))
+    drawn = {row: wave for row, wave in enumerate(evoked.waves) if wave.has_sensors}
+    if not drawn:
+        return Shown(form=form, warning=warning, who="")
+    curves = {row: _of_everyone(evoked, row) for row in drawn}
+    titled = {
+        f"{w.component.name} at {listed(w.sensors, most=4)}": (curves[row], w.component) for row, w in drawn.items()
+    }
+    data = pd.concat({wave.component.name: curves[row] for row, wave in drawn.items()}, names=["component", "time_s"])
+    together = "all groups and levels" if evoked.levels else "all groups" if len(evoked.counts) > 1 else ""
+    of_whom = f" of {together} together, so that a difference between them cannot steer the choice" if together else ""
+    return Shown(
+        windows(titled, evoked.aligned.unit, list(drawn)),
+        form=form,
+        caption=f"{mean_text(evoked)}{of_whom}. Each component is measured in its shaded window.",
+        hint="Drag across a curve to set its window.",
+        warning=warning,
+        data=data.reset_index(name="mean").assign(event=evoked.pooling.response, unit=evoked.aligned.unit),
+    )
+
+
+def _described(people: pd.DataFrame) -> dict[str, Any]:
+    """One group's values of one component."""
+    row: dict[str, Any] = {"n": len(people)}
+    for name in MEASURED:
+        row |= {name: people[name].mean(), f"{name}_sd": people[name].std(), f"{name}_n": people[name].count()}
+    return row | {"sme": np.sqrt((people["sme"] ** 2).mean())}
+
+
+def _cells(data: pd.DataFrame, name: str) -> list[str]:
+    cells = []
+    for mean, sd, n, everyone in data[[name, f"{name}_sd", f"{name}_n", "n"]].to_numpy():
+        texts = (
+            [number(mean, 0), number(sd, 0)] if name.endswith("_ms") else amounts([mean, sd], data[f"{name}_sd"].max())
+        )
+        text = f"{texts[0]} ({texts[1]})" if n > 1 else texts[0]
+        cells.append(f"{text}, n = {n:.0f}" if 0 < n < everyone else text)
+    return cells
+
+
+def _table(evoked: Evoked, _: Options) -> Shown | None:
+    if all(wave.lack for wave in evoked.waves):
+        return None  # the card before this one says why
+    people = evoked.peaks.assign(
+        peak_latency_ms=1000 * evoked.peaks["peak_latency_s"], area_latency_ms=1000 * evoked.peaks["area_latency_s"]
+    )
+    when = ["condition" if evoked.choice.follows_conditions else "session"] if evoked.levels else []
+    fixed = ["event", "polarity", "start_s", "end_s", "sensors", "unit"]
+    rows = []
+    for name, own in people.groupby("component", sort=False):
+        for group in evoked.counts:
+            for levels, some in own[own["group"] == group].groupby([*when, "group"], sort=False):
+                about = dict(zip([*when, "group"], levels, strict=True))
+                rows.append({"component": name, **about, **some.iloc[0][fixed], **_described(some)})
+    data, unit = pd.DataFrame(rows), evoked.aligned.unit
+    table = data[["component", "sensors", *(["group"] if len(evoked.counts) > 1 else []), *when, "n"]].copy()
+    table.insert(1, "window", [ms_span(start, end) for start, end in zip(data["start_s"], data["end_s"], strict=True)])
+    table = table.assign(**{name: _cells(data, name) for name in MEASURED})
+    caption = f"Mean (SD) over subjects, in {evoked.response_text}."
+    if data["sme"].notna().any():
+        table.insert(list(table).index("mean_amplitude") + 1, "sme", data["sme"])
+        caption += (
+            " SME is the standardised measurement error of the mean amplitude: the noise in one subject's value, as "
+            "the root mean square over subjects."
+        )
+    return Shown(
+        table=table,
+        data=data.assign(start_ms=1000 * data["start_s"], end_ms=1000 * data["end_s"]),
+        caption=caption,
+        headings={name: heading.format(unit=unit) for name, heading in (MEASURED | {"sme": "SME\n({unit})"}).items()}
+        | {"n": "n"},
+        formats={"sme": "{:.2f}"},
+        rows=len(table),
+    )
+
+
+WINDOWS = Card(
+    key=PLACE,
+    title="Components",
+    help="A component is one wave of the response, such as the N100 or the P300. Set its window and sensors from "
+    "earlier studies, or from this curve. A window that is picked from the difference between the groups makes the "
+    "p-values too small. All components' measures are corrected together, so add only those that you need.",
+    show=_windows,
+    width=12,
+    height=240,
+)
+COMPONENT_TABLE = Card(
+    key="component-table",
+    title="Size and time of each component",
+    help="The mean amplitude and the 50% area latency are steadier than the peak, which noise raises and moves. A "
+    "curve that only rises or falls through the window has no peak. If the SME is nearly as large as the SD, the "
+    "subjects differ mostly by noise, and more trials would help. The tests are under “Every measure”.",
+    show=_table,
+    width=12,
+    height=140,
+)

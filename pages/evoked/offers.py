@@ -1,0 +1,42 @@
+"""What the Evoked page offers under its headline: the difference wave, and inverting a mirror image."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from analysis.analyses.evoked.doubts import mirrored
+from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.wording import quoted
+from analysis.study.decision_store.kinds import Inversion
+from analysis.wording import capitalised, count
+from pages.address import Address
+from pages.widgets.decisions import decide_button
+
+
+def _link(text: str, address: Address) -> html.A:
+    return html.A(text, href=str(address), className="button")
+
+
+def _difference(evoked: Evoked, address: Address) -> list[Component]:
+    if evoked.settings.difference:
+        return [_link("Show the event alone", address.but(difference="false", cluster=None))]
+    if not evoked.events.is_oddball:
+        return []
+    why = f"{capitalised(quoted(evoked.events.event))} is the rare event. To take away what every stimulus evokes:"
+    return [html.Span(why), _link("Show the difference wave", address.but(difference="true", cluster=None))]
+
+
+def _inversion(evoked: Evoked) -> list[Component]:
+    """A recording that somebody has inverted by mistake is turned back."""
+    if not evoked.study.editable or not (files := list(dict.fromkeys(one.file for one in mirrored(evoked)))):
+        return []
+    inverted = {decision.file for decision in evoked.study.decisions.of(Inversion)}
+    decisions = [Inversion(file=file, withdrawn=file in inverted) for file in files]
+    why = html.Span("If you know that the equipment inverted the signal:")
+    return [why, decide_button(f"Invert {count(len(files), 'recording')}", *decisions)]
+
+
+def offers(evoked: Evoked, address: Address) -> html.Div | None:
+    if evoked.events.lack:
+        return None
+    parts = [own for own in (_inversion(evoked), _difference(evoked, address)) if own]
+    return html.Div([html.Div(own, className="buttons") for own in parts], className="offers") if parts else None
