@@ -206,7 +206,7 @@ def _table(evoked: Evoked, options: Options) -> Shown | None:
         table=pd.DataFrame(rows),
         title=f"Significant clusters. {answer_title(tests[0].asked)}",
         caption=f"{capitalised(method_text(tests))}.",
-        data=data.assign(sensors=data["sensors"].map(" ".join)),
+        data=figures.with_ms(data).assign(sensors=data["sensors"].map(" ".join)),
         headings={"level": "Change to", "finding": "The response", "peak_channel": "Clearest at"},
         click={"peak_channel": "channel"},
     )

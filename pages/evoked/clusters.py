@@ -8,9 +8,9 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.wording import listed, ms, p_text
-from pages.evoked.figures import response
+from pages.evoked.figures import response, with_ms
 from pages.evoked.options import Options, cursor_of
-from pages.evoked.sentences import compares_many_groups, curves_text, direction, span, cluster_test_text, where
+from pages.evoked.sentences import cluster_test_text, compares_many_groups, curves_text, direction, span, where
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
 from pages.results.table import group_means
@@ -32,7 +32,8 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
         ringed = cluster.sensors
         caption = (
             f"Cluster {cluster.cluster}: {direction(evoked, cluster)}, {p_text(cluster.p_value)}. Ringed: "
-            f"{listed(cluster.sensors, most=MOST_NAMED)} ({cluster_test_text(evoked)}). Colours are the mean {statistic}."
+            f"{listed(cluster.sensors, most=MOST_NAMED)} ({cluster_test_text(evoked)}). "
+            f"Colours are the mean {statistic}."
         )
     values = evoked.scalp.statistic_map(start, end)
     data = values.rename_axis("channel").reset_index(name=statistic)
@@ -87,7 +88,7 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
     ]
     if not rows:
         return None
-    data = scalp.clusters.assign(sensors=scalp.clusters["sensors"].map(" ".join))
+    data = with_ms(scalp.clusters).assign(sensors=scalp.clusters["sensors"].map(" ".join))
     shown = Shown(table=pd.DataFrame(rows), data=data, click={"cluster": "cluster"})
     if evoked.settings.contrast != "groups":
         return shown

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.analyses.evoked.tables import Evoked
 from analysis.wording import amounts, listed, ms_span, number
 from pages.evoked.component_form import PLACE, component_form
-from pages.evoked.figures import windows
+from pages.evoked.figures import windows, with_ms
 from pages.evoked.options import Options
 from pages.evoked.sentences import mean_text
 from pages.page import Card, Shown
@@ -72,9 +72,7 @@ def _cells(data: pd.DataFrame, name: str) -> list[str]:
 def _table(evoked: Evoked, _: Options) -> Shown | None:
     if all(wave.lack for wave in evoked.waves):
         return None  # the card before this one says why
-    people = evoked.peaks.assign(
-        peak_latency_ms=1000 * evoked.peaks["peak_latency_s"], area_latency_ms=1000 * evoked.peaks["area_latency_s"]
-    )
+    people = with_ms(evoked.peaks)
     when = ["condition" if evoked.choice.follows_conditions else "session"] if evoked.levels else []
     fixed = ["event", "polarity", "start_s", "end_s", "sensors", "unit"]
     rows = []
@@ -96,7 +94,7 @@ def _table(evoked: Evoked, _: Options) -> Shown | None:
         )
     return Shown(
         table=table,
-        data=data.assign(start_ms=1000 * data["start_s"], end_ms=1000 * data["end_s"]),
+        data=with_ms(data),
         caption=caption,
         headings={name: heading.format(unit=unit) for name, heading in (MEASURED | {"sme": "SME\n({unit})"}).items()}
         | {"n": "n"},

@@ -21,6 +21,11 @@ def in_ms(seconds: Any) -> Any:
     return np.round(1000 * np.asarray(seconds, float), 3).tolist()
 
 
+def with_ms(table: pd.DataFrame) -> pd.DataFrame:
+    """For the download of a table that shows milliseconds: each of its times in both units."""
+    return table.assign(**{f"{name[:-2]}_ms": in_ms(table[name]) for name in table if name.endswith("_s")})
+
+
 @dataclass(frozen=True)
 class Panel:
     """One of several plots side by side, counted from 0, and Plotly's names for its axes."""

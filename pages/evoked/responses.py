@@ -10,7 +10,7 @@ from analysis.wording import count, listed, ms, p_text
 from pages.evoked.figures import butterfly, response
 from pages.evoked.options import Options, channel_of, cursor_of
 from pages.evoked.question import other_tests
-from pages.evoked.sentences import curves_text, mean_text, span, cluster_test_text
+from pages.evoked.sentences import cluster_test_text, curves_text, mean_text, span
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
 

@@ -9,9 +9,9 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import quoted
 from analysis.errors import CannotServe
 from analysis.wording import count, listed, number
-from pages.evoked.figures import measures
+from pages.evoked.figures import measures, with_ms
 from pages.evoked.options import Options, channel_of, trial_of
-from pages.evoked.sentences import detection_sentence, name_of, recurrence_sentence, span, cluster_test_text, where
+from pages.evoked.sentences import cluster_test_text, detection_sentence, name_of, recurrence_sentence, span, where
 from pages.evoked.trial_figures import Image, recurrence_plots, roc_curves, trial_images
 from pages.page import Card, Shown
 
@@ -117,7 +117,7 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
     caption = f"{detection_sentence(evoked)} From {events} and {others}."
     return Shown(
         table=table,
-        data=found,
+        data=with_ms(found),
         caption=caption,
         who=_who(evoked),
         headings={"auc": "AUC", "rule": "Usual rule"},

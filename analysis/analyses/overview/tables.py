@@ -299,6 +299,10 @@ class Overview(WithMeasures[OverviewSettings]):
                     confounds |= {note.confound} - {""}
                     text = f"{MEASURING[page]}: {note.text}" if place else note.text
                     found.append(self._offered_here(replace(note, text=text), inner))
+            for doubt in inner.sensitivity().doubts:
+                if doubt.urgent and doubt.text not in texts and doubt.cause not in confounds:
+                    urgent = Caveat(f"{MEASURING[page]}: {doubt.text}", fix=doubt.fix, urgent=True)
+                    found.append(self._offered_here(urgent, inner))
             its_own = (COHORT - {"guests"}) & self.study.defaults.get(page, {}).keys()
             if overruled := sorted(its_own & self.analyses.unlike_its_page(page).keys()):
                 found.append(Caveat(wording.overruled(MEASURING[page], overruled)))

@@ -11,15 +11,16 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.waves import Wave
 from analysis.errors import CannotServe
 from analysis.measures.measure import CONVENTION, Measure
-from analysis.wording import listed, ms_span
+from analysis.wording import ms_span
 
-_LATER = {
-    "higher": "{title} is later in {first} than in {second}",
-    "lower": "{title} is earlier in {first} than in {second}",
-}
-_OF_A_NEGATIVE_WAVE = {
-    "higher": "{title} is less negative in {first} than in {second}",
-    "lower": "{title} is more negative in {first} than in {second}",
+_LATER = "{title} is later in {first} than in {second}"
+_EARLIER = "{title} is earlier in {first} than in {second}"
+_MORE_AND_LESS = {  # for a higher value and for a lower one; "higher" would be misread of a negative wave
+    "positive": (Measure.higher, Measure.lower),
+    "negative": (
+        "{title} is less negative in {first} than in {second}",
+        "{title} is more negative in {first} than in {second}",
+    ),
 }
 
 
@@ -35,49 +36,43 @@ def latency_ms(wave: Wave, column: str) -> pd.Series:
 
 def _of_wave(evoked: Evoked, wave: Wave, whose: str) -> list[Measure]:
     """Mean amplitude, peak amplitude, peak latency and area latency. `whose` starts their titles."""
-    component, polarity = wave.component, wave.component.polarity
-    window = ms_span(component.start, component.end)
-    where = (
-        f"at {window} on {listed(component.sensors or component.usual_sensors)}" if wave.lack else f"at {wave.place}"
-    )
-
-    def measure(column: str, title: str, **fields: object) -> Measure:
-        named = {"name": f"{wave.prefix}_{column}", "title": f"{whose} {title}", "short_title": title}
-        return Measure(source=CONVENTION, family=PEAK, usual=True, **named, **fields)  # type: ignore[arg-type]
-
-    size = partial(
-        measure, unit=evoked.aligned.unit, absolute=True, **(_OF_A_NEGATIVE_WAVE if polarity == "negative" else {})
-    )
-    time = partial(measure, unit="ms", **_LATER)
-    return [
+    polarity, response = wave.component.polarity, evoked.response_text
+    place = wave.place if wave.has_sensors else ms_span(wave.component.start, wave.component.end)
+    higher, lower = _MORE_AND_LESS[polarity]
+    measure = partial(Measure, source=CONVENTION, family=PEAK, usual=True, needs="a peak within the window")
+    size = partial(measure, unit=evoked.aligned.unit, absolute=True, higher=higher, lower=lower)
+    time = partial(measure, unit="ms", higher=_LATER, lower=_EARLIER)
+    found = [
         size(
-            "mean_amplitude",
-            "mean amplitude",
-            meaning=f"The mean of {evoked.response_text} {where}. It keeps its sign.",
+            name="mean_amplitude",
+            title="mean amplitude",
+            meaning=f"The mean of {response} at {place}. It keeps its sign.",
             compute=partial(amplitude, wave, "mean_amplitude"),
             needs="a trial of the event",
         ),
         size(
-            "peak_amplitude",
-            "peak amplitude",
-            meaning=f"The height of the most {polarity} peak of {evoked.response_text} {where}.",
+            name="peak_amplitude",
+            title="peak amplitude",
+            meaning=f"The height of the most {polarity} peak of {response} at {place}.",
             compute=partial(amplitude, wave, "peak_amplitude"),
-            needs="a peak within the window",
         ),
         time(
-            "peak_latency_ms",
-            "peak latency",
-            meaning=f"The time from the event to the most {polarity} peak {where}.",
+            name="peak_latency_ms",
+            title="peak latency",
+            meaning=f"The time from the event to the most {polarity} peak of {response} at {place}.",
             compute=partial(latency_ms, wave, "peak_latency_s"),
-            needs="a peak within the window",
         ),
         time(
-            "area_latency_ms",
-            "50% area latency",
-            meaning=f"The time from the event that halves the {polarity} area {where}.",
+            name="area_latency_ms",
+            title="50% area latency",
+            meaning=f"The time from the event that halves the {polarity} area of {response} at {place}.",
             compute=partial(latency_ms, wave, "area_latency_s"),
             needs=f"a {polarity} part within the window",
         ),
+    ]
+    return [
+        replace(one, name=f"{wave.prefix}_{one.name}", title=f"{whose} {one.title}", short_title=one.title)
+        for one in found
     ]
 
 
