@@ -19,6 +19,7 @@ NAMES = (
     "classification",
     "faults",
     "question_faults",
+    "response_faults",
     "questions",
     "explore",
     "reading",

@@ -106,7 +106,7 @@ def test_mixed_rates_and_a_missing_electrode_serve_and_misfits_are_named(engine,
     reasons = result("excluded").set_index("subject").reason
     assert set(reasons.index) == {"lone", "late"}
     assert "lacks 4 of the 5" in reasons["lone"]
-    assert "from -0.1 to" in reasons["late"]
+    assert "from −100 ms to" in reasons["late"]
     subjects, data = result("responses").observations.event
     assert len(subjects) == 10
     np.testing.assert_allclose(data[:, :, 195:206].mean(axis=2), 9.5, atol=2)
