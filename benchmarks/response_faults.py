@@ -93,7 +93,9 @@ def _faults(everyone: Study, n: int, engine: Engine) -> Iterator[str]:
 
 def _nulls(everyone: Study, n: int, engine: Engine) -> str:
     settings = {"difference": True, "components": ["N100", "P200", "P300"], "permutations": 500}
-    cohorts = (_cohort(everyone, np.random.default_rng(seed).permutation(n), ["plain"] * n) for seed in range(NULL_TRIALS))
+    cohorts = (
+        _cohort(everyone, np.random.default_rng(seed).permutation(n), ["plain"] * n) for seed in range(NULL_TRIALS)
+    )
     components, clusters = np.mean([_has_finding(_evoked(cohort, engine, **settings)) for cohort in cohorts], axis=0)
     return (
         f"difference wave, {NULL_TRIALS} null cohorts: a finding in three components in {components:.1%}, "

@@ -48,23 +48,31 @@ def likeness(waves: np.ndarray, total: np.ndarray, signs: np.ndarray) -> np.ndar
     return (waves * _unit(total - signs[:, None] * waves)).sum(axis=1)
 
 
-def likeness_within(waves: np.ndarray, groups: np.ndarray) -> float:
-    """Return the mean cosine between two waves of the same group; 0 if no group has two.
-
-    Parameters
-    ----------
-    waves : (people, points) array
-    groups : (people,) array of names
-    """
-    parts = [_unit(waves[groups == name]) for name in np.unique(groups)]
-    total = sum(np.square(part.sum(axis=0)).sum() - np.square(part).sum() for part in parts)
-    return float(total / max(sum(len(part) * (len(part) - 1) for part in parts), 1))
-
-
 def _without_trend(pieces: np.ndarray) -> np.ndarray:
     slope = _unit(np.linspace(-1, 1, pieces.shape[-1]))
     centred = pieces - pieces.mean(axis=-1, keepdims=True)
     return centred - (centred @ slope)[..., None] * slope
+
+
+def strongest_pattern(pieces: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, float]:
+    """Find the weights of the channels that hold most of what the people's responses share.
+
+    Parameters
+    ----------
+    pieces : (people, channels, samples) array
+    groups : (people,) array of names
+
+    Returns
+    -------
+    pattern : (channels,) array
+    alike : float
+        The mean cosine between two people of one group, without linear trends. It is near 0 for noise.
+    """
+    waves = _unit(_without_trend(pieces).reshape(len(pieces), -1))
+    patterns, _, _ = np.linalg.svd(waves.mean(axis=0).reshape(pieces.shape[1:]), full_matrices=False)
+    parts = [waves[groups == name] for name in np.unique(groups)]
+    total = sum(np.square(part.sum(axis=0)).sum() - np.square(part).sum() for part in parts)
+    return patterns[:, 0], float(total / max(sum(len(part) * (len(part) - 1) for part in parts), 1))
 
 
 def moved_pieces(waves: np.ndarray, start: int, stop: int, reach: int) -> np.ndarray:
@@ -72,7 +80,7 @@ def moved_pieces(waves: np.ndarray, start: int, stop: int, reach: int) -> np.nda
 
     Parameters
     ----------
-    waves : (people, channels, samples) array
+    waves : (people, samples) array
     start, stop : int
         The window. Beyond its ends, a wave is taken to stay level.
     reach : int
@@ -83,8 +91,7 @@ def moved_pieces(waves: np.ndarray, start: int, stop: int, reach: int) -> np.nda
     (people, 2 × reach + 1, points) array
     """
     samples = np.arange(start, stop) + np.arange(-reach, reach + 1)[:, None]
-    pieces = _without_trend(waves[:, :, samples.clip(0, waves.shape[-1] - 1)]).swapaxes(1, 2)
-    return _unit(pieces.reshape(*pieces.shape[:2], -1))
+    return _unit(_without_trend(waves[:, samples.clip(0, waves.shape[-1] - 1)]))
 
 
 def lags_behind(pieces: np.ndarray, template: np.ndarray) -> np.ndarray:

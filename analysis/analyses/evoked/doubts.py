@@ -1,10 +1,10 @@
 """What only a study of responses can get wrong, in the form in which findings are checked. `evoked` is an Evoked."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from analysis.analyses.evoked import wording
+from analysis.analyses.evoked.events import names_a_key_press
 from analysis.confounds.caveats import Doubt, Fix
 from analysis.study.model import Recording
 from analysis.wording import count
@@ -13,7 +13,6 @@ MIRROR_IMAGE = "inverted recordings"  # as in "confounded by ..."
 LATE_BASELINE = "a baseline that ends at the key press"
 BEFORE_THE_PRESS_S = -0.2  # where the baseline of a response to a key press commonly ends
 SHORTEST_BASELINE_S = 0.1
-_KEY_PRESS = re.compile(r"^(rt|r\s*\d+)$|resp|button|press|error|ответ|ошиб", re.I)
 
 
 def mirrored(evoked: Any) -> list[Recording]:
@@ -27,7 +26,7 @@ def doubts(evoked: Any) -> Iterator[Doubt]:
         which = count(len(files), "inverted recording")
         fix = Fix(f"Leave out {which}", {"exclude_files": [*settings.exclude_files, *files]}, f"without {which}")
         yield Doubt(MIRROR_IMAGE, wording.mirror_images(files), fix, urgent=True)
-    is_key_press = _KEY_PRESS.search(evoked.events.event) or any(wave.component.name == "ERN" for wave in evoked.waves)
+    is_key_press = names_a_key_press(evoked.events.event) or any(one.component.name == "ERN" for one in evoked.waves)
     start = max(evoked.aligned.times[0], settings.tmin if settings.baseline_start is None else settings.baseline_start)
     if is_key_press and settings.baseline_end == 0 and start <= BEFORE_THE_PRESS_S - SHORTEST_BASELINE_S + 1e-9:
         fix = Fix("End the baseline at −200 ms", {"baseline_end": f"{BEFORE_THE_PRESS_S}"}, "with an earlier baseline")

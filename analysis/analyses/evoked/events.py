@@ -22,6 +22,7 @@ from analysis.study.model import Recording
 _TARGET = re.compile(r"target|deviant|oddball|rare|novel|цел|девиант", re.I)
 _NEGATED = re.compile(r"(non?|not|не)[\W_]*(target|цел)", re.I)
 _REACTION = re.compile(r"^(rt|r\s*\d+)$|resp|button|press|ответ", re.I)
+_ERROR = re.compile(r"error|incorrect|ошиб", re.I)
 MIN_TRIALS = 5  # a marker that is rarer in a recording is more likely a note, such as "eyes closed", than a stimulus
 MORE_FREQUENT = 1.5  # times as many trials as the rare event has
 PROBES = 5  # recordings of each condition that are searched for events
@@ -43,6 +44,10 @@ def _in_one_spelling(lists: Sequence[Events]) -> list[Events]:
 
 def _is_target(name: str) -> bool:
     return bool(_TARGET.search(name)) and not _NEGATED.search(name)
+
+
+def names_a_key_press(event: str) -> bool:
+    return any(_REACTION.search(name) or _ERROR.search(name) for name in event.split(POOL))
 
 
 def stimuli(lists: Sequence[Events]) -> list[str]:

@@ -9,33 +9,39 @@ from scipy.special import stdtr
 from analysis.analyses.evoked.averages import Aligned
 from analysis.analyses.evoked.settings import SFREQ
 from analysis.lazy import cached_property
-from analysis.methods.waveforms import lags_behind, likeness, likeness_within, lined_up, moved_pieces, upright_sum
+from analysis.methods.statistics import ALPHA
+from analysis.methods.waveforms import lags_behind, likeness, lined_up, moved_pieces, strongest_pattern, upright_sum
 from analysis.selection.cohort import Cohort
 from analysis.study.model import Recording
 
 FEWEST = 5  # recordings, for there to be a usual response
 RESPONSE_S = (0.0, 0.6)
-EARLY_S, LATE_S = (0.04, 0.2), (0.2, 0.6)
+EARLY_S, LATE_S = (0.05, 0.25), (0.25, 0.6)
 LONGEST_LAG_S = 0.1
-PATTERNS = 3  # over the scalp; they hold most of a response, and little of its noise
 ALIKE = 0.25  # the least likeness, in the median, of responses that share a shape
 SHARED_WAVE = 0.1  # the least likeness between two of a group, on average, in a window that has a wave
 UNANIMOUS = 0.8  # of the controls, for them to say which way is up
-MIRRORED, MIRRORED_WITHOUT_TRIALS = -0.3, -0.7  # a likeness below this is suspect
-BEYOND_NOISE = 0.001  # the chance that a recording without any response is called a mirror image
+MIRRORED, MIRRORED_WITHOUT_TRIALS = -0.25, -0.7  # a likeness below this is suspect
 
 # For a recording and a shape of (2, its channels, times): how much of that shape each trial of the two kinds has.
 Projecting = Callable[[Mapping[Recording, np.ndarray]], list[tuple[np.ndarray, np.ndarray]]]
 
 
-def _is_below_zero(kinds: tuple[np.ndarray, np.ndarray]) -> bool:
-    """Whether the sum of the two kinds' means is, by a t-test across the trials."""
+def _p_below_zero(kinds: tuple[np.ndarray, np.ndarray]) -> float:
+    """For the sum of the two kinds' means, by a t-test across the trials."""
     used = [trials for trials in kinds if len(trials) > 1]
     variances = np.array([trials.var(ddof=1) / len(trials) for trials in used])
     if not variances.sum() > 0:
-        return False
+        return 1.0
     freedom = variances.sum() ** 2 / (variances**2 / [len(trials) - 1 for trials in used]).sum()  # Welch's
-    return bool(stdtr(freedom, sum(trials.mean() for trials in used) / np.sqrt(variances.sum())) < BEYOND_NOISE)
+    return float(stdtr(freedom, sum(trials.mean() for trials in used) / np.sqrt(variances.sum())))
+
+
+def _discoveries(p_values: Mapping[Recording, float], n_tests: int) -> list[Recording]:
+    """By Benjamini and Hochberg's rule, so that one plain mirror image makes the next more believable."""
+    ordered = sorted(p_values, key=p_values.__getitem__)
+    passing = [rank for rank, one in enumerate(ordered, start=1) if p_values[one] <= ALPHA * rank / n_tests]
+    return ordered[: max(passing, default=0)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,45 +125,40 @@ class Likeness:
                 found.add(recording)
             elif not average.stored and self._likeness[place] < MIRRORED:
                 suspects[recording] = self._usual_for(place, recording)
-        found |= {r for r, kinds in zip(suspects, self.project(suspects), strict=True) if _is_below_zero(kinds)}
+        p_values = dict(zip(suspects, map(_p_below_zero, self.project(suspects)), strict=True))
+        found.update(_discoveries(p_values, len(self.aligned.averages)))
         return [recording for recording in self.aligned.averages if recording in found]
 
     # Timing
 
-    @cached_property
-    def _patterns(self) -> np.ndarray:
-        """(patterns, 2 × channels): the strongest in the usual response."""
-        total, _ = self._upright
-        patterns, _, _ = np.linalg.svd(total.reshape(2 * len(self.aligned.channels), -1), full_matrices=False)
-        return patterns[:, :PATTERNS].T
+    def _upright_each(self) -> Iterator[np.ndarray]:
+        """(2 × channels, times) for each recording, with any mirror image turned back."""
+        mirrored = set(self.mirrored)
+        for recording, data in zip(self.aligned.averages, self._each(), strict=True):
+            yield (-data if recording in mirrored else data).reshape(-1, data.shape[-1])
+
+    def _pieces(self, samples: np.ndarray, pattern: np.ndarray) -> np.ndarray:
+        courses = np.array([pattern @ data for data in self._upright_each()])
+        return moved_pieces(courses, samples[0], samples[-1] + 1, round(LONGEST_LAG_S * SFREQ))
 
     @cached_property
-    def _courses(self) -> np.ndarray:
-        """(recordings, patterns, times), with any mirror image turned back."""
-        courses = np.array([self._model._patterns @ data.reshape(-1, data.shape[-1]) for data in self._each()])
-        courses[[recording in self.mirrored for recording in self.aligned.averages]] *= -1
-        return courses
-
-    def _pieces(self, window: tuple[float, float]) -> np.ndarray:
-        samples = np.flatnonzero(self._during(*window))
-        return moved_pieces(self._courses, samples[0], samples[-1] + 1, round(LONGEST_LAG_S * SFREQ))
-
-    @cached_property
-    def _templates(self) -> dict[tuple[float, float], np.ndarray]:
-        """For each window in which the recordings share a wave, in time order."""
-        templates = {}
+    def _shared_waves(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """For each window in which the recordings share a wave: its samples, its pattern on the scalp, and its form."""
+        found = []
         for window in (EARLY_S, LATE_S) if len(self.aligned.averages) >= FEWEST else ():
-            if self._during(*window).sum() >= LONGEST_LAG_S * SFREQ:
-                pieces = self._pieces(window)
-                if likeness_within(pieces[:, pieces.shape[1] // 2], self._groups) >= SHARED_WAVE:
-                    templates[window] = lined_up(pieces)
-        return templates
+            samples = np.flatnonzero(self._during(*window))
+            if len(samples) < LONGEST_LAG_S * SFREQ:
+                continue
+            pattern, alike = strongest_pattern(np.array([d[:, samples] for d in self._upright_each()]), self._groups)
+            if alike >= SHARED_WAVE:
+                found.append((samples, pattern, lined_up(self._pieces(samples, pattern))))
+        return found
 
     @cached_property
     def lags(self) -> list[dict[Recording, float]]:
         """In ms behind the usual response: of its earliest waves and, if it has any, of its later ones."""
         found = []
-        for window, template in self._model._templates.items():
-            lags = 1000 / SFREQ * lags_behind(self._pieces(window), template)
+        for samples, pattern, form in self._model._shared_waves:
+            lags = 1000 / SFREQ * lags_behind(self._pieces(samples, pattern), form)
             found.append(dict(zip(self.aligned.averages, lags.tolist(), strict=True)))
         return found
