@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from analysis.errors import InputError
 from analysis.inference.covariates import change_name
 from analysis.methods.statistics import DRAWS
 from analysis.selection.scope import Scope
@@ -116,13 +117,38 @@ def _corrections(analysis: Scope) -> str:
     return f"The polarity of {count(n_inverted, 'recording')} of the study was inverted (multiplied by −1). "
 
 
+def _averages_text(settings: Cleaning) -> str:
+    return (
+        "Files that held only averages were not high-pass filtered or searched for artefacts again. Their flat or "
+        f"marked channels were dropped, and they were low-pass filtered at {settings.lowpass:g} Hz with a zero-phase "
+        "fifth-order Butterworth filter; any rate above 250 Hz was reduced to 250 Hz."
+    )
+
+
 def cleaning_text(analysis: Scope) -> str:
+    """Raises Pending until the recordings have been opened."""
     settings = analysis.settings
+    try:
+        contents = list(analysis.survey(None).contents.values())
+    except InputError:  # no recording fits, as its page says
+        contents = []
+    n_averaged = sum(found.averaged for found in contents)
+    if n_averaged and n_averaged == len(contents):
+        return f"{_corrections(analysis)}{_averages_text(settings)} {_REFERENCES[settings.reference]}"
+    sentences = [f"{_corrections(analysis)}{_recordings_text(settings)}"]
+    if any(found.flagged for found in contents):
+        fate = "rejected too" if settings.skip_flagged else "not rejected for that reason"
+        sentences.append(f"Trials that had been flagged in EEGLAB or ERPLAB were {fate}.")
+    if n_averaged:
+        sentences.append(_averages_text(settings))
+    return " ".join(sentences)
+
+
+def _recordings_text(settings: Cleaning) -> str:
     ica = "Eye and heart components were removed by independent component analysis. " if settings.ica else ""
     half = "" if settings.part == "whole" else f"Only {PARTS[settings.part].lower()} of each recording was used. "
     spared = ", unless the file was filtered already" if settings.trust_header else ""
     return (
-        f"{_corrections(analysis)}"
         f"{_channels(settings)} {_states(settings)}Gaps, dropouts, jumps and stretches marked as bad were removed "
         "before filtering. Each remaining stretch was notch-filtered where mains noise was found, and band-passed at "
         f"{settings.highpass:g}–{settings.lowpass:g} Hz with a zero-phase fifth-order Butterworth filter{spared}; "

@@ -11,17 +11,20 @@ from analysis.selection.pseudonyms import discreet
 from analysis.selection.scope import Scope
 from analysis.selection.survey import cleaning_task
 from analysis.settings import Settings
-from analysis.study.cleaning.cleaned import with_unshared
+from analysis.study.cleaning.cleaned import ONLY_AVERAGES, with_unshared
 from analysis.study.cleaning.narrowing import on_cap
 from analysis.study.cleaning.settings import Filtering
 from analysis.study.model import Recording
 
 T = TypeVar("T")
+ALL_ARE_AVERAGES = "These files hold only averages, and this needs the ongoing EEG. See Evoked responses."
 
 
 def none_usable(reasons: Iterable[str]) -> CannotServe:
     counts = Counter(reasons)
     reason = counts.most_common(1)[0][0]
+    if list(counts) == [ONLY_AVERAGES]:
+        return CannotServe(ALL_ARE_AVERAGES)
     if counts.total() == 1:
         return CannotServe(f"The recording cannot be used. {reason}")
     which = "The commonest reason" if len(counts) > 1 else "The reason"

@@ -122,6 +122,7 @@ FACTS = (
         sways=lambda gap: gap.cleaning is not None and gap.cleaning.trust_header,
         remedies=("filter alike",),
     ),
+    _equipment(name="stored_as", words="what the files hold", cause="stored averages", remedies=("within one",)),
     _equipment(name="cut", words="earlier filtering"),
     _tested_on_means(name="drift_db", words="slow drift", form="{:.0f} dB", negligible=2),
     _tested_on_means(

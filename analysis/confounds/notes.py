@@ -160,6 +160,12 @@ class Notes:
         yield from map(Caveat, sleep_notes(analysis))
         if marked := [found.marked for found in self.contents.values() if found.marked]:
             yield Caveat(wording.marked_stretches(len(marked), max(marked)))
+        if self.cleaning and (flagged := [found.flagged for found in self.contents.values() if found.flagged]):
+            if self.cleaning.skip_flagged:
+                yield Caveat(wording.flagged_left_out(sum(flagged), len(flagged)))
+            else:
+                fix = Fix("Leave out flagged trials", {"skip_flagged": "true"})
+                yield Caveat(wording.flagged_kept(sum(flagged), len(flagged)), fix=fix)
         if mixed := sum({EYES_OPEN, EYES_CLOSED} <= found.blocks.keys() for found in self.contents.values()):
             yield Caveat(wording.mixed_states(mixed))
         if unknown := sum((Counter(found.unknown) for found in self.contents.values()), Counter[str]()):

@@ -17,6 +17,7 @@ INTACT = 0.8  # of a low-pass's cut-off; a filter takes power well before that
 SEEN_TOO_HIGH = 0.85  # a cut-off that is read from the spectrum is the mildest that fits; the true one is about this
 HIGHEST_HZ = 125.0  # no analysis reaches a cut-off above this
 FEWEST_TRIALS = 5  # rarer markers are notes, not trials
+_STORED_AS = {True: "as averages", False: "as single trials"}  # averages miss our high-pass and our rejection
 
 
 def passband(found: Contents, sound: Soundness) -> tuple[float, float]:
@@ -49,6 +50,7 @@ def values_of_facts(
     stated = {found.recorded_reference for found in contents.values()}
     # A text that is not understood may mean "unreferenced" too. Then only the signal tells whether all are alike.
     any_unreferenced = UNREFERENCED in stated or any(map(is_unclear, stated))
+    is_mixed = len({found.averaged for found in contents.values()}) > 1
     rows = []
     for recording, found in contents.items():
         sound = soundness[recording]
@@ -73,6 +75,7 @@ def values_of_facts(
                 "lowpass_hz": min(high, found.sfreq / 2, HIGHEST_HZ),
                 "header_filter": _header_filter(found),
                 "cut": "with the band cut" if is_cut(found, sound, band) else "with the whole band",
+                "stored_as": _STORED_AS[found.averaged] if is_mixed else None,
                 "drift_db": sound.drift_db,
                 "common_db": sound.common_db if may_be_unreferenced else math.nan,
                 "eyes_open": length(found.blocks.get(EYES_OPEN, ())) / found.n_samples,

@@ -220,6 +220,14 @@ def marked_stretches(n: int, share: float) -> str:
     return f"Stretches marked as artefacts are left out of {count(n, 'recording')}: up to {share:.0%} of one."
 
 
+def flagged_left_out(n_trials: int, n: int) -> str:
+    return f"Trials that EEGLAB or ERPLAB has flagged count as rejected: {n_trials:,} in {count(n, 'recording')}."
+
+
+def flagged_kept(n_trials: int, n: int) -> str:
+    return f"Trials that EEGLAB or ERPLAB has flagged as artefacts are kept: {n_trials:,} in {count(n, 'recording')}."
+
+
 def mixed_states(n: int) -> str:
     return f"Eyes open and eyes closed are mixed in {count(n, 'recording')}. Each can be chosen as a condition."
 

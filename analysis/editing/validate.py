@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis.analyses.defaults import with_fitting_defaults
 from analysis.analyses.registry import NAMES, analysis_class
+from analysis.editing.delays import as_delay
 from analysis.editing.derived import check_columns, with_a_name
 from analysis.errors import InputError
 from analysis.selection.cohort import choose_cohort
@@ -41,6 +42,7 @@ def decide(root: Path, decisions: Sequence[AnyDecision], codes: bool = False) ->
         now = open_study(root) if codes else _if_it_opens(root)
         made = [_tidied(with_a_name(decision, now) if now else decision) for decision in decisions]
         if now:
+            made = [as_delay(decision, now) for decision in made]
             check_columns(made, now)
         if codes and now:
             name_of = {code: name for name, code in with_pseudonyms(now).pseudonyms.items()}

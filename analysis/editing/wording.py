@@ -4,6 +4,7 @@ from collections import Counter
 
 from analysis.analyses.base import Analysis
 from analysis.analyses.defaults import setting_title
+from analysis.study import delays
 from analysis.study.decision_store import kinds
 from analysis.study.decision_store.change import Change
 from analysis.study.decision_store.state import Decisions
@@ -27,6 +28,13 @@ def _value_text(value: object) -> str:
     return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
+def _delay_text(whom: str, seconds: object, withdrawn: bool) -> str:
+    if withdrawn:
+        return f"Marker delay for {whom}"
+    amount = f"{delays.in_milliseconds(seconds)} ms" if isinstance(seconds, int | float) else seconds
+    return f"Marker delay for {whom}: {amount}"
+
+
 def _what(decision: kinds.Decision) -> str:
     match decision:
         case kinds.Label():
@@ -35,6 +43,12 @@ def _what(decision: kinds.Decision) -> str:
             return f"{decision.subject}: {decision.column} set to “{decision.value}”"
         case kinds.Setting(table="recordings") if decision.name in _ABOUT_FILES:
             return f"{_ABOUT_FILES[decision.name]}: {_value_text(decision.value)}"
+        case kinds.Setting(table="recordings", name=delays.NAME):
+            return _delay_text("everyone", decision.value, decision.withdrawn)
+        case kinds.Setting(table=delays.NAME):
+            return _delay_text(f"“{decision.name}”", decision.value, decision.withdrawn)
+        case kinds.Delay():
+            return _delay_text(decision.file, decision.seconds, decision.withdrawn)
         case kinds.Setting(table="blocks"):
             return f"“{decision.name}” marks {decision.value or 'nothing'}"
         case kinds.Setting(table="events"):

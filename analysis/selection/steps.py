@@ -56,6 +56,7 @@ class Contents:
     device: str = ""  # its maker, model or equipment code
     sleep: dict[str, list[Span]] = field(default_factory=dict)  # by stage, as marked or scored; "awake" too
     averaged: bool = False  # it holds only averages; `events` then counts the trials behind them
+    flagged: int = 0  # trials that EEGLAB or ERPLAB has flagged
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +120,7 @@ def describe(source: Source) -> Contents:
         date=recording_day(source, signal.stored),
         device=recording_device(source, signal.stored),
         averaged=bool(signal.averaged_from),
+        flagged=len(signal.annotations.flagged),
     )
 
 

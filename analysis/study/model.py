@@ -51,6 +51,7 @@ class Source:
     hypnogram_delay: float = 0.0  # s by which it begins later than the recording
     swaps: tuple[tuple[str, str], ...] = ()  # leads that a reviewer has swapped back, in turn
     inverted: bool = False  # whether a reviewer has reversed its polarity
+    marker_delay: float = 0.0  # s by which the stimulus follows its marker
 
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))
@@ -96,6 +97,8 @@ class Study:
     # By column, each code of participants.tsv and the name that participants.json gives it. Settings may use either.
     old_values: Mapping[str, Mapping[str | float, str]] = field(default_factory=dict, kw_only=True)
     columns: Mapping[str, ColumnInfo] = field(default_factory=dict, kw_only=True)  # by name; not every one has any
+    # Seconds, as study.toml or Set up give them: by "site = Oslo" and so on, and by "" for everyone.
+    marker_delays: Mapping[str, float] = field(default_factory=dict, kw_only=True)
     decisions: Decisions = field(default_factory=Decisions, kw_only=True)  # already applied to all of the above
     listed_recordings: tuple[Recording, ...] = field(default=(), kw_only=True)  # before any was excluded
     excluded_participants: pd.DataFrame | None = field(default=None, kw_only=True)

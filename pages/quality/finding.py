@@ -115,6 +115,13 @@ def _with_unlike(a: Quality, found: Finding) -> Finding:
     return replace(found, warnings=[*found.warnings, warning])
 
 
+def _with_averages(a: Quality, found: Finding) -> Finding:
+    if not a.averaged:
+        return found
+    sentence = f"Only averages are stored in {count(len(a.averaged), 'file')}. They give evoked responses only."
+    return replace(found, detail=f"{found.detail} {sentence}")
+
+
 def _with_unreadable(a: Quality, found: Finding) -> Finding:
     if not a.unreadable:
         return found
@@ -142,6 +149,6 @@ def finding_so_far(a: Quality, _: Options) -> Finding:
 
 def finding(a: Quality, _: Options) -> Finding:
     found = _listed_finding(a)
-    for add in (_with_copies, _with_alike, _with_faults, _with_unlike, _with_unreadable):
+    for add in (_with_copies, _with_alike, _with_faults, _with_unlike, _with_averages, _with_unreadable):
         found = add(a, found)
     return found

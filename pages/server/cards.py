@@ -9,6 +9,7 @@ from typing import Any
 
 from plotly.io.json import to_json_plotly
 
+from analysis.analyses.pool import ALL_ARE_AVERAGES
 from analysis.engine.jobs import Pending
 from analysis.errors import CannotServe, InputError
 from pages.page import Card, Finding
@@ -43,7 +44,7 @@ def finding_of(view: View) -> tuple[Finding, str]:
         raise
     except Exception as error:
         refusal = explain(error)
-        needs = page.needs if isinstance(error, CannotServe) else ""
+        needs = page.needs if isinstance(error, CannotServe) and refusal != ALL_ARE_AVERAGES else ""
         return Finding(f"{page.title}: no result for this selection.", f"{refusal}\n{needs}"), refusal
 
 

@@ -158,7 +158,8 @@ def _pages_by_cleaning(views: list[View]) -> dict[str, list[str]]:
     titles: dict[str, list[str]] = {}
     for view in views:
         if isinstance(view.analysis.settings, Cleaning) and view.analysis.references:
-            titles.setdefault(cleaning_text(view.analysis), []).append(view.address.page.title)
+            (text,) = finish(view.analysis.engine, [partial(cleaning_text, view.analysis)])
+            titles.setdefault(text, []).append(view.address.page.title)
     return titles
 
 

@@ -64,5 +64,5 @@ class Sheet(Document):
             pages=pages,
             notices=self._view.notices,
             codes=self._view.look.codes,
-            cleaning=cleaning_text(analysis),
+            cleaning=finish(self.engine, [partial(cleaning_text, analysis)])[0],
         )

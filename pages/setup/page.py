@@ -12,6 +12,7 @@ from analysis.study.text import listed
 from pages.page import Card, Finding, Page, Shown
 from pages.setup import columns, files, groups, people, signals
 from pages.setup.conflicts import CONFLICTS
+from pages.setup.delays import DELAYS
 from pages.setup.derived import DERIVED
 from pages.widgets.decisions import HISTORY
 from pages.widgets.guests import NEWCOMERS
@@ -116,6 +117,7 @@ _CARDS = [
         width=4,
         quiet=True,
     ),
+    DELAYS,
     HISTORY,
 ]
 

@@ -168,3 +168,18 @@ def test_from_unsorted_files_to_an_adjusted_comparison(visit, unsorted, tmp_path
         expect(tab.unfold().locator("#card-cohort-history")).to_contain_text("C3 marked as bad")
         expect(page.locator("#card-cohort-problems")).to_contain_text("C3 (marked as bad)")
     assert open_study(unsorted).participants["age"].tolist() == ages
+
+
+def test_a_marker_delay_is_typed_in_milliseconds(visit, tmp_path):
+    folder = tmp_path / "task"
+    for _, rng, path in clinic.people(folder, 2):
+        clinic.save(path, clinic.head(rng, 4), notes=[(1, None, "tone")])
+    with visit(folder, "--cache", tmp_path / "cache") as tab:
+        page = tab.open("/setup")
+        page.locator("#card-setup-delays").scroll_into_view_if_needed()
+        tab.settled()
+        cell(page, "delays", "group = patients", 1).click()
+        page.keyboard.type("50\n", delay=30)
+        expect(cell(page, "delays", "Everyone", 2)).to_have_text("0 to 50")
+    delays = {r.subject: r.source.marker_delay for r in open_study(folder).recordings}
+    assert delays == {"p00": 0.05, "p01": 0.05, "c02": 0, "c03": 0}

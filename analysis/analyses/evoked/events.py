@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.analyses.evoked.binned import bin_names, by_bin, in_bins
 from analysis.analyses.evoked.settings import NO_STIMULUS, EvokedSettings
 from analysis.analyses.evoked.steps import Events
 from analysis.analyses.evoked.wording import no_stimulus
@@ -90,7 +91,9 @@ def condition_with(event: str, lists: Mapping[Recording, Events]) -> str | None:
     names = {name.casefold() for name in (wanted, *_members(wanted))}
     scores = Counter[str]()
     for recording, events in lists.items():
-        scores[recording.condition] += sum(name.casefold() in names for name in events.names.tolist())
+        for name, n in count_events([events]).items():
+            if any(own.casefold() in names for own in (name, *in_bins(name))):
+                scores[recording.condition] += n
     return max(scores, key=scores.__getitem__) if scores.total() else None
 
 
@@ -115,12 +118,23 @@ class EventChoice:
         self._lists = _in_one_spelling(lists)
         self._settings = settings
         self._condition = condition
-        self._stimuli = stimuli(self._lists)
+        self._bins = bin_names(self._lists)
+        self._binned = [by_bin(events) for events in self._lists] if self._bins else self._lists
+        self._stimuli = self._bins_first(stimuli(self._binned))
+
+    def _bins_first(self, names: list[str]) -> list[str]:
+        """A study's bins are its conditions, in its author's order. A likely target still leads."""
+        bins = [name for number, name in self._bins.items() if number in names]
+        others = [name for name in names if name not in self._bins]
+        return sorted([*bins, *others], key=lambda name: not _is_target(name))
 
     @cached_property
     def counts(self) -> dict[str, int]:
         """By name; then by any part that pools several, as "aud" pools "aud/left" and "aud/right"."""
         counts = dict(count_events(self._lists).most_common())
+        in_a_bin = Counter[str]()
+        for name, n in counts.items():
+            in_a_bin.update(dict.fromkeys(in_bins(name), n))
         parts = defaultdict(list)
         for name, n in counts.items():
             for part in dict.fromkeys([*name.split("/"), name.rpartition("/")[0]]):
@@ -128,12 +142,15 @@ class EventChoice:
         for part, pooled in parts.items():
             if part and len(pooled) > 1:
                 counts.setdefault(part, sum(pooled))
-        return counts
+        bins = {name: in_a_bin[name] for name in self._bins.values()}
+        return bins | counts | dict(in_a_bin)
 
     @cached_property
     def offered(self) -> dict[str, int]:
         """The `counts` that may be listed. Events in use are always among them."""
         hidden = {part for name in self._hidden for part in (name, *name.split("/"), name.rpartition("/")[0])}
+        other_names = {other for name in count_events(self._lists) for other in in_bins(name)}
+        hidden |= other_names.difference(self._bins.values())
         if self._stimuli or self._settings.event:
             with contextlib.suppress(InputError):
                 hidden -= set(_named(self._settings.event or self._stimuli[0], self.counts).split(POOL))
@@ -178,6 +195,16 @@ class EventChoice:
                 return POOL.join(others)
         for name in self._commonest_first if self._settings.difference else self._stimuli:
             is_the_event = any(own in (name, *name.split("/")) for own in self.event.split(POOL))
-            if not is_the_event and not accompanies(self._lists, self.event, name, COMPANION_SECONDS):
+            if not is_the_event and not self._shares_trials(name) and not self._accompanies(name):
                 return name
         return NO_STIMULUS
+
+    def _shares_trials(self, other: str) -> bool:
+        """Whether a bin holds some of the event's own trials, as a bin of all tones holds the rare ones."""
+        selecting = ({name, *in_bins(name)} for name in count_events(self._lists))
+        return any(other in names and not names.isdisjoint(self.event.split(POOL)) for names in selecting)
+
+    def _accompanies(self, other: str) -> bool:
+        number_of = {name: number for number, name in self._bins.items()}
+        event, other = (number_of.get(name, name) for name in (self.event, other))
+        return accompanies(self._binned, event, other, COMPANION_SECONDS)

@@ -98,6 +98,11 @@ class Quality(Analysis[QualitySettings]):
         opened = {r: self._survey.opened[r] for r in self.recordings}
         return {r: discreet(self.study, r, found.reason) for r, found in opened.items() if isinstance(found, Failure)}
 
+    @property
+    def averaged(self) -> list[Recording]:
+        """Those that hold only averages."""
+        return [recording for recording, found in self._included.items() if found.averaged]
+
     @cached_property
     def copies(self) -> dict[Recording, Recording]:
         """Each recording that holds the same signal as one of another subject, and that one."""

@@ -40,6 +40,9 @@ class Cleaned:
     drift_db: float = math.nan  # the recorded power below 1 Hz over that at 2 to 4 Hz
     raw_spectra: np.ndarray | None = None  # before any filter of ours; see edges.raw_spectra
     averaged_from: tuple[int, ...] = ()  # in a file of averages, the trials behind each event; 0 where it does not say
+    # Samples of the events whose trials ERPLAB has flagged in a continuous file. A flagged epoch is in no stretch.
+    flagged_events: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    event_lag: float = 0.0  # s by which the events follow `event_samples`: the rest of a marker delay, below a sample
 
     def keeping(self, names: Iterable[str]) -> "Cleaned":
         """The recording with these channels only, in this order."""
@@ -100,5 +103,6 @@ def half_of(cleaned: Cleaned, later: bool) -> Cleaned:
         stretches=within[kept],
         event_samples=cleaned.event_samples[events] - start,
         event_names=tuple(compress(cleaned.event_names, events)),
+        flagged_events=cleaned.flagged_events - start,
         ears=None if cleaned.ears is None else cleaned.ears[start:stop],
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.settings import POOL
+from analysis.study.bins import bin_label, parts_of
 from analysis.study.cleaning.cleaned import Cleaned, Epochs, refuse_averages
 from analysis.study.cleaning.recorded import BLOCK_VALUES
 from analysis.study.cleaning.settings import Cleaning
@@ -23,7 +24,7 @@ def cut_epochs(
     shrinks to what they hold: read it from `times`.
     """
     starts, first, length, total = _choose(cleaned, cleaning, event, tmin, tmax)
-    times = (first + np.arange(length)) / cleaned.sfreq
+    times = (first + np.arange(length)) / cleaned.sfreq - (cleaned.event_lag if event else 0.0)
     return Epochs(_cut(cleaned, starts, length), times, starts, total - len(starts))
 
 
@@ -105,8 +106,9 @@ def _around(
     if not len(onsets):
         has = f"Its events are: {listed(sorted(set(cleaned.event_names)))}." if cleaned.event_names else "It has none."
         raise UnusableRecording(f"It has no event “{event}”. {has}")
-    first = round(tmin * cleaned.sfreq)
-    last = round((tmin + cleaning.epoch_length if tmax is None else tmax) * cleaned.sfreq)
+    first = round((tmin + cleaned.event_lag) * cleaned.sfreq)
+    until = tmin + cleaning.epoch_length if tmax is None else tmax
+    last = round((until + cleaned.event_lag) * cleaned.sfreq)
     holder = (np.searchsorted(cleaned.stretches[:, 0], onsets, side="right") - 1).clip(0)
     before, after = (cleaned.stretches[holder] - onsets[:, None]).T
     if cleaned.epoched and (inside := (before <= 0) & (after > 0)).any():
@@ -114,17 +116,27 @@ def _around(
         last = end if tmax is None else min(last, end)
     if last <= first:
         raise UnusableRecording(f"It has no samples in the chosen window around “{event}”.")
-    return onsets[(before <= first) & (last <= after)] + first, first, last - first, len(onsets)
+    is_good = (before <= first) & (last <= after) & ~np.isin(onsets, cleaned.flagged_events)
+    return onsets[is_good] + first, first, last - first, len(onsets)
 
 
 def _named(names: tuple[str, ...], event: str) -> np.ndarray:
-    """Match the exact name, or failing that any part of "Stimulus/S  1", without regard to case and spaces."""
+    """Match the exact name, or failing that a bin or any part of "Stimulus/S  1", in any case and spacing."""
     if event in names:
         return np.array([name == event for name in names])
     if POOL in event:
         return np.any([_named(names, member) for member in event.split(POOL)], axis=0)
-    wanted, *bare = ("".join(unicodedata.normalize("NFC", name).casefold().split()) for name in (event, *names))
-    return np.array([wanted in (name, *name.split("/")) or name.startswith(f"{wanted}/") for name in bare], dtype=bool)
+    wanted = _bare(event)
+    matching = {
+        name
+        for name in set(names)
+        if wanted in map(_bare, (name, bin_label(name), *parts_of(name))) or _bare(name).startswith(f"{wanted}/")
+    }
+    return np.array([name in matching for name in names], dtype=bool)
+
+
+def _bare(name: str) -> str:
+    return "".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def _limits(spans: np.ndarray, cleaned: Cleaned, cleaning: Cleaning) -> np.ndarray:

@@ -49,7 +49,7 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         kept = [channels.sites.get(name, name) for name in kept]
         signal = signal.on_sites()
     scalp = _scalp(signal.channels, whole_cap=filtering.positions)
-    bad, marked = _marked(signal, scalp)
+    bad, marked = _marked(signal, scalp, filtering.skip_flagged)
     names = [name for name in scalp if name not in bad]
     _check(signal, names, filtering)
     recorded = Recorded(signal, names)
@@ -73,6 +73,7 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
     out = np.empty((len(rows), n_samples), np.float32)
     for batch in recorded.batches(len(rows)):
         out[batch] = plan.apply(recorded[rows[batch], :], stretches)
+    flagged = np.array(signal.annotations.flagged if filtering.skip_flagged and not signal.epoched else [], np.int64)
     cleaned = Cleaned(
         data=out,
         sfreq=plan.sfreq,
@@ -94,6 +95,8 @@ def clean(source: Source, filtering: Filtering) -> Cleaned:
         drift_db=drift,
         raw_spectra=spectra,
         averaged_from=signal.averaged_from,
+        flagged_events=plan.moved(flagged),
+        event_lag=signal.event_lag,
     )
     if filtering.ica and not signal.averaged_from:
         from analysis.study.cleaning.ica import remove_components
@@ -115,10 +118,12 @@ def _scalp(channels: tuple[str, ...], whole_cap: bool) -> list[str]:
     return in_scalp_order(electrodes)
 
 
-def _marked(signal: Signal, scalp: list[str]) -> tuple[dict[str, str], np.ndarray]:
+def _marked(signal: Signal, scalp: list[str], skip_flagged: bool) -> tuple[dict[str, str], np.ndarray]:
     """Return the channels, with the reason, and the samples that the file itself marks as bad."""
     bad = dict.fromkeys(signal.marked_bad, "marked as bad")
     spans = signal.bad_spans.tolist()
+    if skip_flagged:
+        spans += signal.flagged_epochs.tolist()
     own = {name: joined(found, signal.n_samples) for name, found in signal.annotations.bad_in.items() if name in scalp}
     # A mark on one channel costs that channel, unless so many are marked that the head would be lost.
     few = len(own) <= MOST_MARKED * len(scalp)
@@ -235,6 +240,8 @@ def _check(signal: Signal, names: list[str], filtering: Filtering) -> None:
             f"{MAX_CLEANED_HOURS} h and {MAX_CLEANED_VALUES:,} values). Extreme events can use it; for the rest, "
             "export the part that you need."
         )
+    if filtering.skip_flagged and len(signal.flagged_epochs) * signal.stored.epoch_samples == signal.n_samples:
+        raise UnusableRecording("EEGLAB or ERPLAB has flagged all its trials. Check the limits that were used there.")
     if filtering.highpass >= 0.45 * signal.sfreq:
         raise UnusableRecording(
             f"Its rate of {signal.sfreq:g} Hz is too low for a high-pass of {filtering.highpass:g} Hz."

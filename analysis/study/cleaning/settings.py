@@ -41,6 +41,12 @@ class Filtering(Settings):
         "Name a cap's channels, such as E36, after the nearest 10-05 sites, which gives them maps and sides.",
         formerly={1: False},
     )
+    skip_flagged: bool = setting(
+        True,
+        "Leave out flagged trials",
+        "Reject the trials that EEGLAB or ERPLAB has marked as artefacts.",
+        formerly={1: False, 2: False},
+    )
     trust_header: bool = setting(False, "Trust headers' filters", TRUST_HEADER, formerly={1: True})
 
     @model_validator(mode="after")

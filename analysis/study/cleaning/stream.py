@@ -29,6 +29,7 @@ def good_stretches(
     flat = max(5, round(FLAT_SECONDS * signal.sfreq))
     own = np.array(signal.annotations.bad_in.get(channel, []), dtype=np.int64).reshape(-1, 2)
     bad = [signal.bad_spans, own.clip(0, signal.n_samples), np.column_stack([signal.breaks - 1, signal.breaks])]
+    bad.append(signal.flagged_epochs)
     for start in range(0, signal.n_samples, chunk):
         # Chunks overlap, so a flat run shows at its full least length in each chunk that it begins or goes on in.
         samples = signal.read([channel], start, start + chunk + flat)[0]

@@ -7,6 +7,7 @@ from pydantic import Field, JsonValue, model_validator
 
 from analysis.study.decision_store.decision import Decision, Name, Text
 from analysis.study.decision_store.table_kinds import ColumnNote, Derived, Import
+from analysis.study.delays import LONGEST_S
 
 
 class Edit(Decision):
@@ -164,6 +165,14 @@ class Inversion(Mark):
     kind: Literal["invert"] = "invert"
 
 
+class Delay(Mark):
+    """The time by which the stimuli of one recording follow their markers."""
+
+    about = ("file",)
+    kind: Literal["delay"] = "delay"
+    seconds: float = Field(default=0.0, gt=-LONGEST_S, lt=LONGEST_S)
+
+
 class Reviewed(Mark):
     about = ("file",)
     changes_results = False
@@ -209,6 +218,7 @@ AnyDecision = Annotated[
     | Stretch
     | Swap
     | Inversion
+    | Delay
     | Reviewed
     | Distinct
     | Event

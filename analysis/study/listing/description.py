@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from analysis.errors import InputError
+from analysis.study import delays
 from analysis.study.limits import MAX_CHANNELS, MAX_SFREQ, MAX_TABLE_BYTES
 from analysis.study.listing.pattern import check_pattern
 from analysis.study.reading.caps.known import CAPS, NO_CAP
@@ -16,7 +17,7 @@ from analysis.study.text import decode, encoding_doubts
 from analysis.study.units import microvolts
 from analysis.study.vocabulary import PLAIN_NAMES, OwnNames, meaning
 
-_RECORDING_KEYS = ("sfreq", "channels", "unit", "rename", "montage", "pattern", "sessions")
+_RECORDING_KEYS = ("sfreq", "channels", "unit", "rename", "montage", "pattern", "sessions", delays.NAME)
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Description:
     pattern: str = ""
     notes: tuple[str, ...] = ()
     sessions: tuple[str, ...] = ()  # in the user's order of time
+    marker_delays: dict[str, float] = field(default_factory=dict)  # as in Study
 
 
 def _refuse(cause: str) -> NoReturn:
@@ -67,7 +69,24 @@ def described(content: dict[str, Any], notes: tuple[str, ...] = ()) -> Descripti
     recordings = _recordings(table) | {"blocks": _blocks(content.pop("blocks", {}))}
     recordings["events"] = _events(content.pop("events", {}))
     pattern, sessions = _pattern(table.get("pattern", "")), _sessions(table.get("sessions", []))
-    return Description(tidy(str(title)), simulated, recordings, content, pattern, notes, sessions)
+    marker_delays = _delays_of_sites(content.pop(delays.NAME, {}))
+    if delays.NAME in table:
+        marker_delays[""] = recordings[delays.NAME] = _delay(table[delays.NAME], f"`{delays.NAME}` under [recordings]")
+    return Description(tidy(str(title)), simulated, recordings, content, pattern, notes, sessions, marker_delays)
+
+
+def _delay(value: Any, place: str) -> float:
+    try:
+        return delays.delay_seconds(value)
+    except InputError as error:
+        _refuse(f"{place} is in seconds. {error}")
+
+
+def _delays_of_sites(table: dict[str, Any]) -> dict[str, float]:
+    for key in table:
+        if not all(delays.column_and_value(key)):
+            _refuse(f'`{key}` under [{delays.NAME}] must name a column and a value, as in "site = Oslo" = 0.05.')
+    return {key: _delay(value, f"`{key}` under [{delays.NAME}]") for key, value in table.items()}
 
 
 def _sessions(names: Any) -> tuple[str, ...]:

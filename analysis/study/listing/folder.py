@@ -9,7 +9,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.study.decision_store.history import history_files, read_decisions
 from analysis.study.decision_store.state import Decisions
-from analysis.study.listing import bids
+from analysis.study.listing import bids, delays
 from analysis.study.listing.apply_decisions.derived import with_derived
 from analysis.study.listing.apply_decisions.file_identity import follow_files
 from analysis.study.listing.apply_decisions.group_identity import follow_groups
@@ -168,7 +168,11 @@ def _applied(
     people = list_people(root, files, listed.entries, table, overlay, problems, overlay.former)
     participants, old_values, columns = with_derived(overlay, people.table, people.old_values, people.columns)
     participants, old_values = with_groups(overlay, participants, old_values)
-    recordings = with_marks(overlay, listed.recordings, check_marks)
+    by_subject = delays.of_sites(description.marker_delays, people.table, participants, overlay.groupings, problems)
+    by_subject |= delays.of_people(people.table, problems)
+    recordings = delays.with_delays(listed.recordings, by_subject, by="subject")
+    recordings = delays.with_delays(recordings, delays.of_files(listed.entries, table, problems), by="file")
+    recordings = with_marks(overlay, recordings, check_marks)
     included = without_excluded(overlay, recordings)
     if not included:
         raise InputError("Every recording of the study would be excluded. Keep at least one.")
@@ -192,6 +196,7 @@ def _applied(
         lacks=tuple(name for name, given in has.items() if not given),
         old_values=old_values,
         columns=columns,
+        marker_delays=description.marker_delays,
         decisions=decisions,
         listed_recordings=tuple(recordings),
         excluded_participants=None if takes_part.all() else participants[~takes_part],

@@ -4,10 +4,11 @@ import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.study.delays import delay_column
 from analysis.study.extensions import stem
 from analysis.study.listing import bids
 from analysis.study.listing.repeats import counted
@@ -28,6 +29,7 @@ class Entry:
     group: str = ""  # this and the next two come from `pattern`
     channel: str = ""
     recording: str = ""  # the path without the channel, which the files of one recording share
+    marker_delay: str = field(default="", compare=False)  # as recordings.csv has it
 
 
 def indexed(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
@@ -89,6 +91,7 @@ def from_table(
         column: one_spelling(row.get(column, "") for row in table.rows.values())
         for column in ("subject", "session", "condition")
     }
+    delays, _ = delay_column(table.columns)
     entries: dict[str, tuple[int, Entry]] = {}
     by_cause: dict[str, list[Problem]] = defaultdict(list)
     for number, row in table.rows.items():
@@ -111,7 +114,7 @@ def from_table(
             fix = f"Did you mean `{near}`?" if near else "Correct its name, or remove the row."
             cause = f"`{typed}` is not in the folder. {fix}"
         else:
-            entry = Entry(owners[matches[0]], subject, session, condition)
+            entry = Entry(owners[matches[0]], subject, session, condition, marker_delay=row[delays] if delays else "")
             first, earlier = entries.setdefault(entry.file, (number, entry))
             if earlier != entry:
                 raise InputError(f"{place}: `{typed}` is also in row {first}, with other values. Keep the right row.")

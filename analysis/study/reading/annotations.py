@@ -43,6 +43,7 @@ class Annotations:
     unknown: Counter[str] = field(default_factory=Counter)  # long annotations that were not understood
     sleep: dict[str, list[Span]] = field(default_factory=dict)  # by stage, AWAKE too; no block holds any other stage
     notes: list[str] = field(default_factory=list)  # why its hypnogram is not used
+    flagged: list[int] = field(default_factory=list)  # as in Stored
 
 
 def states_shown(blocks: Mapping[str, list[Span]], sleep: Mapping[str, list[Span]]) -> dict[str, list[Span]]:
@@ -68,7 +69,7 @@ def is_fault(mark: Mark, source: Source) -> bool:
 def sort_marks(stored: Stored, source: Source) -> Annotations:
     if stored.averaged_from:  # its marks are the names of conditions, even "bad" or "eyes closed"
         return Annotations(events=list(stored.marks))
-    found = Annotations()
+    found = Annotations(flagged=list(stored.flagged))
     artefacts: list[Read] = []
     others: list[Read] = []
     for mark in sorted(stored.marks):

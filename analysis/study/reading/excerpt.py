@@ -54,4 +54,5 @@ class Excerpt:
             unknown=whole.unknown,
             sleep={state: moved for state, spans in whole.sleep.items() if (moved := self._moved(spans))},
             notes=whole.notes,
+            flagged=[self.place(sample) for sample in whole.flagged if self.holds(sample)],
         )

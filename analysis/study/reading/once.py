@@ -16,6 +16,8 @@ def to_read(source: Source) -> Source | Task:
     if any(READERS.get(suffix(path.name)) != "delimited" for path in paths):
         return source
     # These are applied after the parsing, so every block and every review of a file shares it.
-    unmarked = replace(source, bad_channels=(), kept_channels=(), bad_spans=(), swaps=(), inverted=False)
+    unmarked = replace(
+        source, bad_channels=(), kept_channels=(), bad_spans=(), swaps=(), inverted=False, marker_delay=0.0
+    )
     whole = replace(unmarked, blocks=(), events=(), read_annotations=False, read_sleep=False, spans=())
     return Task(with_stored, source, Task(read_stored, whole, bulky=True), light=True)

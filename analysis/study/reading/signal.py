@@ -17,11 +17,12 @@ from analysis.study.model import Source
 from analysis.study.reading import sidecars
 from analysis.study.reading.annotations import Annotations, is_fault, sort_marks
 from analysis.study.reading.complaints import notes_from
+from analysis.study.reading.events import event_names, trials_behind, with_delay
 from analysis.study.reading.excerpt import Excerpt
 from analysis.study.reading.formats.biosemi import recorded_reference
 from analysis.study.reading.sidecar_epochs import with_stated_epochs
 from analysis.study.reading.sidecar_filters import Band, stated_band
-from analysis.study.reading.stored import Mark, Stored
+from analysis.study.reading.stored import Stored
 from analysis.study.reading.swaps import inverted, swapped_back
 from analysis.study.spans import joined
 from analysis.study.text import listed
@@ -48,6 +49,13 @@ class Signal:
     annotations: Annotations
     header_band: Band  # what the file and its sidecars say that it has been filtered to
     averaged_from: tuple[int, ...] = ()  # in a file of averages, the trials behind each event; 0 where it does not say
+    event_lag: float = 0.0  # s by which the events follow `event_samples`: the rest of a marker delay, below a sample
+
+    @property
+    def flagged_epochs(self) -> np.ndarray:
+        """(n, 2): start and stop sample of each epoch that EEGLAB or ERPLAB has flagged."""
+        starts = np.array(self.annotations.flagged if self.epoched else [], dtype=np.int64)
+        return np.column_stack([starts, starts + self.stored.epoch_samples])
 
     def on_sites(self) -> "Signal":
         """Return the recording with each channel of a cap named after its site, as E36 is after C3."""
@@ -211,16 +219,6 @@ def _other_references(names: Sequence[str]) -> list[str]:
     return [f"Measured against another reference than the rest, so only Extreme events uses them: {listed(chains)}."]
 
 
-def _event_names(markers: list[str], source: Source) -> tuple[str, ...]:
-    """Letter case and the number of spaces do not matter, as in BrainVision's "S  1"."""
-
-    def plain(marker: str) -> str:
-        return " ".join(marker.casefold().split())
-
-    event_of = {plain(marker): event for marker, event in source.events}
-    return tuple(event_of.get(plain(marker), marker) for marker in markers)
-
-
 def _signal(stored: Stored, source: Source) -> Signal:
     found = sort_marks(stored, source)
     found.bad.extend(source.bad_spans)
@@ -230,6 +228,7 @@ def _signal(stored: Stored, source: Source) -> Signal:
         stored, found = swapped_back(stored, found, pair)
     if source.inverted:
         stored = inverted(stored)
+    found = with_delay(found, stored, source.marker_delay)
     if source.spans:
         excerpt = Excerpt(source.spans)
         stored, found = excerpt.of_samples(stored), excerpt.of_annotations(found)
@@ -248,7 +247,7 @@ def _signal(stored: Stored, source: Source) -> Signal:
         unit=channels.unit,
         epoched=bool(stored.epoch_samples),
         event_samples=np.array([mark.sample for mark in found.events], dtype=np.int64),
-        event_names=_event_names([mark.text.strip() for mark in found.events], source),
+        event_names=event_names(found.events, stored, source),
         bad_spans=np.array(joined(found.bad, n), dtype=np.int64).reshape(-1, 2),
         breaks=np.array(sorted(sample for sample in breaks if 0 < sample < n), dtype=np.int64),
         marked_bad=tuple(marked_bad),
@@ -266,11 +265,6 @@ def _signal(stored: Stored, source: Source) -> Signal:
         stored=stored,
         annotations=found,
         header_band=band,
-        averaged_from=_trials_behind(found.events, stored),
+        averaged_from=trials_behind(found.events, stored),
+        event_lag=source.marker_delay - round(source.marker_delay * stored.sfreq) / stored.sfreq,
     )
-
-
-def _trials_behind(events: Sequence[Mark], stored: Stored) -> tuple[int, ...]:
-    if not stored.averaged_from:
-        return ()
-    return tuple(stored.averaged_from[mark.sample // stored.epoch_samples] for mark in events)

@@ -1,7 +1,7 @@
 """What a reader gives: the channels, samples and marks that a file holds."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +11,6 @@ from analysis.errors import UnusableRecording
 from analysis.study.limits import MAX_LOADED_BYTES
 from analysis.study.model import Source
 from analysis.study.reading.channels import Channels
-
-_PULSES_IN_REST = 15  # a trigger port rests at least this many times as long as a pulse lasts
 
 
 class Mark(NamedTuple):
@@ -52,6 +50,8 @@ class Stored:
     day: str = ""  # of the recording, as ISO writes it, in the formats that listing/start_times.py does not read
     device: str = ""  # in the header's words
     averaged_from: tuple[int, ...] = ()  # if its epochs are averages, the trials behind each; 0 where it does not say
+    flagged: Sequence[int] = ()  # the first sample of each epoch that is flagged as bad; without epochs, the event's
+    bins: Mapping[str, str] = field(default_factory=dict)  # the descriptions of ERPLAB's bins, by "B1" and so on
 
     @property
     def own_band(self) -> tuple[float, float]:
@@ -76,59 +76,6 @@ class Stored:
             return start + round((time - begins) * self.sfreq)
 
         return Mark(sample(onset), sample(onset + duration) - sample(onset), text, tuple(channels))
-
-
-def trigger_marks(parts: Iterable[np.ndarray]) -> list[Mark]:
-    """Return an event wherever a trigger channel, given in consecutive parts, leaves its resting level."""
-    starts: list[int] = []
-    levels: list[float] = []
-    n_samples = 0
-    for part in map(np.nan_to_num, parts):
-        changes = np.flatnonzero(np.diff(part, prepend=levels[-1] if levels else np.nan) != 0)
-        starts += (changes + n_samples).tolist()
-        levels += part[changes].tolist()
-        n_samples += len(part)
-        if len(starts) > max(20, min(n_samples / 2, 2_000_000)):  # an analogue signal or a counter
-            return []
-    if not levels:
-        return []
-    lengths = np.diff(starts, append=n_samples)
-    codes = _without_idle_lines(np.array(levels), lengths)
-    rest = _resting_level(codes, lengths)
-    is_event = (codes != 0) & (codes != rest)
-    if rest or codes[0] != levels[0]:  # such a port may begin at any level, until the computer sets it
-        is_event[0] = False
-    return [Mark(starts[at], 0, f"{codes[at]:.10g}") for at in np.flatnonzero(is_event)]
-
-
-def _longest_held(levels: np.ndarray, lengths: np.ndarray) -> float:
-    """Return the level that fills more than half of the recording, or else 0."""
-    distinct, which = np.unique(levels, return_inverse=True)
-    held = np.bincount(which, lengths)
-    return float(distinct[held.argmax()]) if held.max() > lengths.sum() / 2 else 0.0
-
-
-def _without_idle_lines(levels: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """Lines above the eight of a trigger cable may rest high. That would add the same number to every code."""
-    used = levels[levels != 0]
-    if not len(used) or (used % 1).any() or used.min() < 0 or used.max() >= 2**31:
-        return levels
-    idle = int(np.bitwise_and.reduce(used.astype(np.int64))) & ~0xFF
-    if idle in (0xFF00, _longest_held(levels, lengths)) and (levels == 0).sum() <= 1:
-        return np.where(levels == 0, 0, levels - idle)
-    return levels
-
-
-def _resting_level(codes: np.ndarray, lengths: np.ndarray) -> float:
-    """Some ports rest at a level other than zero: they begin there, or leave it only for short pulses."""
-    usual = _longest_held(codes, lengths)
-    at_rest = codes == usual
-    if at_rest[0]:
-        return usual
-    if at_rest.sum() < 3 or (codes == 0).sum() > 1:
-        return 0.0
-    # A code that is held until the next one comes can fill most of a recording too.
-    return usual if np.median(lengths[at_rest]) >= _PULSES_IN_REST * np.median(lengths[~at_rest]) else 0.0
 
 
 def data_file(source: Source, named: str, ending: str) -> Path:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from analysis.study.decision_store.kinds import (
     Channel,
+    Delay,
     Inversion,
     Mark,
     RecordingExclusion,
@@ -71,6 +72,8 @@ def with_marks(overlay: Overlay, recordings: Sequence[Recording], check: bool) -
             swaps=tuple(pair for mark in marks if isinstance(mark, Swap) for pair in mark.pairs),
             inverted=any(isinstance(mark, Inversion) for mark in marks),
         )
+        for delay in (mark for mark in marks if isinstance(mark, Delay)):
+            source = replace(source, marker_delay=delay.seconds)
         by_file[file] = replace(by_file[file], source=source)
     return list(by_file.values())
 

@@ -20,7 +20,7 @@ from analysis.study.decision_store.table_kinds import ColumnNote, Import
 from analysis.study.model import Problem
 
 Suspicion = Callable[[Decision], bool]
-ABOUT_FILES = ("recordings", "blocks", "events")  # the tables of study.toml that bear on the listing
+ABOUT_FILES = ("recordings", "blocks", "events", "marker_delay")  # the tables of study.toml that bear on the listing
 SUSPECTS: tuple[Suspicion, ...] = (  # what may keep a study from opening, in the order in which it is given up
     lambda one: isinstance(one, ColumnNote),
     lambda one: isinstance(one, Import),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+from analysis.study.delays import delay_column
 from analysis.study.listing.clinical.matching import (
     Roll,
     by_subject,
@@ -64,7 +65,8 @@ def join_recordings(table: Table, roll: Roll) -> Joined:
     """The columns of recordings.csv that say one thing about each person."""
     owners = roll.owners(row["subject"] for row in table.rows.values())
     matched = {number: owners[row["subject"]] for number, row in table.rows.items() if row["subject"] in owners}
-    about_people = tuple(column for column in table.columns if column not in ABOUT_RECORDINGS)
+    delays, _ = delay_column(table.columns)
+    about_people = tuple(column for column in table.columns if column not in (*ABOUT_RECORDINGS, delays))
     in_use = replace(table, columns=about_people, rows={number: table.rows[number] for number in matched})
     rows, problems = by_subject(matched), list[Problem]()
     columns, not_numbers = typed_columns(with_plain_ages(in_use, problems), rows, problems)

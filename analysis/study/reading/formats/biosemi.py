@@ -10,7 +10,8 @@ import numpy as np
 from analysis.study.electrodes import split_label
 from analysis.study.extensions import suffix
 from analysis.study.model import Source
-from analysis.study.reading.stored import Mark, Stored, trigger_marks
+from analysis.study.reading.stored import Mark, Stored
+from analysis.study.reading.triggers import trigger_marks
 from analysis.study.reference_names import COMMON, UNREFERENCED
 
 UNREFERENCED_OFFSET_UV = 1000.0  # electrodes' own potentials, which referencing and filtering take away

@@ -17,7 +17,8 @@ from analysis.errors import UnusableRecording
 from analysis.study.model import Source
 from analysis.study.reading.channels import eeg_channels
 from analysis.study.reading.formats.biosemi import status_marks
-from analysis.study.reading.stored import Mark, Stored, trigger_marks
+from analysis.study.reading.stored import Mark, Stored
+from analysis.study.reading.triggers import trigger_marks
 from analysis.study.text import decode, encoding_of, listed
 
 _FIELDS = {"label": 16, "sensor": 80, "unit": 8, "low": 8, "high": 8, "min": 8, "max": 8, "filter": 80, "count": 8}
@@ -27,6 +28,7 @@ _ANNOTATION = re.compile(_ONSET + rb"([^\0]*)")
 _NEXT_ONSET = rb"[+-]\d+\.\d+(?:\x15|\x14[^\0])"
 _UNENDED_RECORD = re.compile(rb"[+-][\d.]+\x14\x14" + _NEXT_ONSET)
 _UNENDED_ANNOTATION = re.compile(_ONSET + rb"([^\0]+?)(?=\0|$|(?<=\x14)" + _NEXT_ONSET + rb")")
+_SLOWEST_PORT_HZ = 20  # a slower channel of markers holds states, such as one for each second
 _TRIGGER = re.compile(r"status|trig(gers?)?|sti ?\d*|stim", re.IGNORECASE)
 _MARKER = re.compile(r"markers?|marker ?value ?int|marker[ _]?hardware", re.IGNORECASE)
 _BLOCK_BYTES = 1 << 23
@@ -176,7 +178,8 @@ def read(source: Source) -> Stored:
         elif layout.width == 3 and _TRIGGER.fullmatch(labels[row]):
             found = trigger_marks(part & 0xFFFF for part in parts)
         else:
-            found = trigger_marks(np.rint(part * gains[row] + offsets[row]) for part in parts)
+            levels = (np.rint(part * gains[row] + offsets[row]) for part in parts)
+            found = trigger_marks(levels, is_slow=counts[row] / duration < _SLOWEST_PORT_HZ)
         own = int(counts[row])
         marks += [Mark(mark.sample * count // own, mark.length * count // own, mark.text) for mark in found]
     return replace(stored, marks=marks, notes=notes)

@@ -12,8 +12,11 @@ import numpy as np
 
 from analysis.errors import UnusableRecording
 from analysis.study.model import Source
+from analysis.study.reading.averages import as_event_name
 from analysis.study.reading.caps.frames import Places, with_nose_on
 from analysis.study.reading.channels import Channels, eeg_channels
+from analysis.study.reading.formats.eeglab_flags import flagged_samples
+from analysis.study.reading.formats.matlab import part, records
 from analysis.study.reading.stored import Mark, Stored, check_loadable, data_file
 
 _NOT_EEG = ("EOG", "ECG", "EKG", "EMG", "MISC", "STIM", "TRIG")
@@ -60,15 +63,35 @@ def read(source: Source) -> Stored:
             _name(event.get("type")),
             _about(event.get("channel"), labels),
         )
-        for event in _records(eeg.get("event"), "latency")
+        for event in records(eeg.get("event"), "latency")
         if np.size(event["latency"]) == 1 and np.isfinite(event["latency"])
     ]
-    return Stored(channels, float(eeg["srate"]), n_samples, fetch, marks, length if trials > 1 else 0, notes=notes)
+    flagged, about_flags = flagged_samples(eeg, length, trials)
+    return Stored(
+        channels,
+        float(eeg["srate"]),
+        n_samples,
+        fetch,
+        marks,
+        epoch_samples=length if trials > 1 else 0,
+        notes=notes + about_flags,
+        flagged=[sample for sample in flagged if 0 <= sample < n_samples],
+        bins=_bin_descriptions(eeg),
+    )
+
+
+def _bin_descriptions(eeg: dict[str, Any]) -> dict[str, str]:
+    bins = records(part(eeg, "EVENTLIST").get("bdf"), "description")
+    return {
+        f"B{number}": as_event_name(one["description"])
+        for number, one in enumerate(bins, start=1)
+        if isinstance(one["description"], str)
+    }
 
 
 def channels_of(source: Source, eeg: dict[str, Any], n_channels: int) -> tuple[Channels, Sequence[str]]:
     """Return the EEG channels of a data set or an ERPset, and the labels of all its channels."""
-    places = _records(eeg.get("chanlocs"), "labels")
+    places = records(eeg.get("chanlocs"), "labels")
     labels = [str(place["labels"]) for place in places] or source.channels or [str(i + 1) for i in range(n_channels)]
     if len(labels) != n_channels:
         raise UnusableRecording(f"It has {n_channels} channels but {len(labels)} names. Save it again from EEGLAB.")
@@ -83,15 +106,6 @@ def channels_of(source: Source, eeg: dict[str, Any], n_channels: int) -> tuple[C
         places=_positions(eeg, places),
     )
     return channels, labels
-
-
-def _records(struct: Any, key: str) -> list[dict[str, Any]]:
-    """Return a MATLAB struct array, which comes as one list per field, as one dictionary per element."""
-    if not isinstance(struct, dict) or key not in struct:
-        return []
-    if not isinstance(struct[key], list):
-        return [struct]
-    return [dict(zip(struct, values, strict=True)) for values in zip(*struct.values(), strict=True)]
 
 
 def _positions(eeg: dict[str, Any], places: list[dict[str, Any]]) -> Places:

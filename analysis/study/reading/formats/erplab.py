@@ -6,6 +6,7 @@ from analysis.errors import UnusableRecording
 from analysis.study.model import Source
 from analysis.study.reading.averages import Average, from_averages
 from analysis.study.reading.formats.eeglab import channels_of
+from analysis.study.reading.formats.matlab import part
 from analysis.study.reading.stored import Stored, check_loadable
 
 
@@ -27,8 +28,7 @@ def read(source: Source) -> Stored:
     zero = round(-times_ms[0] / 1000 * sfreq)
     descriptions = erp.get("bindescr", [])
     descriptions = [descriptions] if isinstance(descriptions, str) else list(descriptions)
-    trials = erp.get("ntrials")
-    accepted = np.nan_to_num(np.ravel(trials.get("accepted", []))) if isinstance(trials, dict) else []
+    accepted = np.nan_to_num(np.ravel(part(erp, "ntrials").get("accepted", [])))
     averages = []
     for index in range(data.shape[2]):
         description = descriptions[index] if index < len(descriptions) else ""

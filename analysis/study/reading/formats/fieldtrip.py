@@ -13,6 +13,7 @@ from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.model import Source
 from analysis.study.reading.averages import Average, from_averages
 from analysis.study.reading.channels import Channels, eeg_channels
+from analysis.study.reading.formats.matlab import part
 from analysis.study.reading.stored import Mark, Stored
 from analysis.study.text import listed
 
@@ -63,7 +64,7 @@ def from_structures(source: Source, found: dict[str, dict[str, Any]]) -> Stored:
         lambda rows, start, stop: data[rows, start:stop],
         marks,
         epoch_samples=lengths[0] if epoched else 0,
-        band=_band(_part(content, "cfg")),
+        band=_band(part(content, "cfg")),
     )
 
 
@@ -92,7 +93,7 @@ def _rate(content: dict[str, Any], times: np.ndarray) -> float:
 
 
 def _channels(source: Source, content: dict[str, Any], labels: list[str]) -> Channels:
-    steps = _part(content, "cfg")
+    steps = part(content, "cfg")
     reference = ",".join(map(str, np.ravel(steps.get("refchannel", "")))) if _is_on(steps, "reref") else ""
     units = _from_header(content, "chanunit", labels)
     other = _not_eeg(content, labels, units)
@@ -108,19 +109,15 @@ def _trials(trial: Any, n_channels: int) -> list[np.ndarray]:
     return trials
 
 
-def _part(content: dict[str, Any], name: str) -> dict[str, Any]:
-    return content[name] if isinstance(content.get(name), dict) else {}
-
-
 def _from_header(content: dict[str, Any], field: str, labels: list[str]) -> list[str]:
     """The header lists the channels of the original file, which may be more, and in another order."""
-    header = _part(content, "hdr")
+    header = part(content, "hdr")
     values = dict(zip(np.ravel(header.get("label", [])), np.ravel(header.get(field, [])), strict=False))
     return [str(values.get(label, "")).replace("unknown", "") for label in labels]
 
 
 def _sensors(content: dict[str, Any], kind: str) -> set[str]:
-    sensors = _part(content, kind) or _part(_part(content, "hdr"), kind)
+    sensors = part(content, kind) or part(part(content, "hdr"), kind)
     return {str(label) for label in np.ravel(sensors.get("label", []))}
 
 

@@ -161,3 +161,22 @@ def test_the_first_page_counts_their_trials_and_finds_no_fault(analyse, averaged
     quality = analyse(averaged_study, "quality")
     assert quality("problems").empty
     assert set(quality("files")["n_events"]) == {240}
+
+
+def test_the_overview_tests_their_peaks_and_names_what_it_lacks(analyse, averaged_study):
+    overview = analyse(averaged_study, "overview")
+    assert set(overview("tests")["page"]) == {"evoked"}
+    reasons = overview("unavailable").set_index("measure")["reason"]
+    assert "only averages" in reasons["Rhythms: all measures"]
+
+
+def test_groups_of_which_only_one_is_stored_as_averages_are_not_alike(analyse, tmp_path):
+    rows = ["file,subject,group"]
+    for seed in range(10):
+        trials = coloured(np.random.default_rng(seed), (8, 3, 250), rate=250) * 1e-5
+        epochs = mne.EpochsArray(trials, mne.create_info(NAMES, 250, "eeg"), tmin=-0.2, verbose="error")
+        name = f"s{seed}-{'ave' if seed % 2 else 'epo'}.fif"
+        (epochs.average() if seed % 2 else epochs).save(tmp_path / name, verbose="error")
+        rows.append(f"{name},s{seed},{'patients' if seed % 2 else 'controls'}")
+    (tmp_path / "recordings.csv").write_text("\n".join(rows))
+    assert "stored averages" in {caveat.confound for caveat in analyse(tmp_path, "evoked")("caveats")}

@@ -9,6 +9,7 @@ from analysis.analyses.methods_text import cleaning_text
 from analysis.analyses.rhythms.tables import Rhythms
 from analysis.editing.validate import decide
 from analysis.editing.wording import decision_text
+from analysis.running.run import finish
 from analysis.selection.pseudonyms import with_pseudonyms
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.reference import rereference
@@ -46,7 +47,8 @@ def test_the_ears_are_inverted_with_the_scalp(tmp_path):
 
 def test_it_can_be_decided_under_codes_and_the_methods_count_it(tmp_path, engine):
     def methods():
-        return cleaning_text(Rhythms(open_study(tmp_path), Rhythms.model(), engine))
+        rhythms = Rhythms(open_study(tmp_path), Rhythms.model(), engine)
+        return finish(engine, [lambda: cleaning_text(rhythms)])[0]
 
     for seed, name in enumerate(("anna", "boris")):
         save(tmp_path / f"{name}.edf", head(np.random.default_rng(seed), 4))

@@ -14,7 +14,7 @@ from analysis.study.cleaning.epochs import cut_epochs
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
 from analysis.study.reading.signal import open_signal
-from analysis.study.reading.stored import trigger_marks
+from analysis.study.reading.triggers import trigger_marks
 from tests.analysis.study.writers import TEN_TWENTY, noise, signal_of, source_of, write_brainvision, write_edf
 
 NAMES = ("Fp1", "Cz", "O2")

@@ -12,7 +12,7 @@ from analysis.study.extensions import READERS
 from analysis.study.listing.folder import open_study
 from analysis.study.model import Source
 from analysis.study.reading.signal import open_signal
-from analysis.study.reading.stored import trigger_marks
+from analysis.study.reading.triggers import trigger_marks
 from tests.analysis.study import writers
 from tests.analysis.study.reading import devices
 from tests.analysis.study.writers import noise, signal_of, source_of, write_brainvision, write_edf, write_eeglab

@@ -17,7 +17,8 @@ from analysis.study.reading.formats.text import headsets
 from analysis.study.reading.formats.text.lines import read_lines
 from analysis.study.reading.formats.text.stamps import rate_and_gaps
 from analysis.study.reading.formats.text.table import TIME, is_number, numbers, parse_table, words_in
-from analysis.study.reading.stored import InMemory, Mark, Stored, check_loadable, trigger_marks
+from analysis.study.reading.stored import InMemory, Mark, Stored, check_loadable
+from analysis.study.reading.triggers import trigger_marks
 
 _MARKER = re.compile(r"marker|event|trig|stim|annot|^sti\b|^status$|метк", re.IGNORECASE)
 _COUNTER = re.compile(r"(unnamed: \d+|index|n|no\.?|nr\.?|№|#|epoch|label|class|condition|subject|id)", re.IGNORECASE)

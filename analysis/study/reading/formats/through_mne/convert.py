@@ -10,7 +10,8 @@ from analysis.study.electrodes import is_electrode, normalise
 from analysis.study.model import Source
 from analysis.study.reading.caps.frames import Places, with_nose_on
 from analysis.study.reading.channels import Channels, eeg_channels
-from analysis.study.reading.stored import Mark, Stored, trigger_marks
+from analysis.study.reading.stored import Mark, Stored
+from analysis.study.reading.triggers import trigger_marks
 from analysis.study.reference_names import AVERAGE
 
 _PART = 1_000_000  # samples of a trigger channel that are read at a time
