@@ -1,15 +1,14 @@
 """The marker delays of Set up: the rows of its grid, and what typing into one decides."""
 
-import re
-
-from analysis.selection.cohort import MAX_GROUPS, levels
+from analysis.selection.cohort import levels
+from analysis.selection.recording_columns import recording_columns
 from analysis.study.decision_store.kinds import AnyDecision, Delay, Setting
-from analysis.study.delays import NAME, column_and_value, delay_column, delay_seconds, in_milliseconds
+from analysis.study.delays import NAME, column_and_value, delay_seconds, in_milliseconds
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Study
 
 EVERYONE = "Everyone"
-_SITE = re.compile(r"site|cent(er|re)|clinic|hospital|lab|device|amplifier|room")
+MOST_SITES = 50
 
 
 def as_delay(decision: AnyDecision, study: Study) -> AnyDecision:
@@ -44,15 +43,10 @@ def delay_rows(study: Study) -> list[list[str]]:
 
 
 def _columns_of_sites(study: Study) -> list[str]:
-    """Those with a few values that people share. One of numbers must be named like a site."""
+    """Those that describe the recording, such as its site or device, and the groups."""
+    about_recordings = [column for column, kind in recording_columns(study).items() if kind == "category"]
     people = study.all_participants
-    columns = []
-    for column, values in people.items():
-        is_category = values.dtype.kind != "f" or bool(_SITE.search(str(column)))
-        is_shared = 1 < values.nunique() <= min(4 * MAX_GROUPS, values.count() / 2)
-        if is_category and is_shared and not delay_column([str(column)])[0]:
-            columns.append(str(column))
-    return sorted(columns, key=lambda column: not _SITE.search(column))
+    return [column for column in (*about_recordings, "group") if 1 < people[column].nunique() <= MOST_SITES]
 
 
 def _extent(delays: list[float]) -> str:
