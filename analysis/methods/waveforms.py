@@ -106,7 +106,12 @@ def lags_behind(pieces: np.ndarray, template: np.ndarray) -> np.ndarray:
     -------
     (people,) array, samples; positive if the wave comes later
     """
-    return (pieces @ template).argmax(axis=1) - pieces.shape[1] // 2
+    fits = pieces @ template
+    best = fits.argmax(axis=1).clip(1, fits.shape[1] - 2)
+    before, at, after = (fits[np.arange(len(fits)), best + step] for step in (-1, 0, 1))
+    # Between two samples, at the top of a parabola through the best three.
+    fraction = (after - before) / (2 * np.maximum(2 * at - before - after, 1e-12))
+    return best + fraction.clip(-1, 1) - fits.shape[1] // 2
 
 
 def lined_up(pieces: np.ndarray) -> np.ndarray:
@@ -126,6 +131,6 @@ def lined_up(pieces: np.ndarray) -> np.ndarray:
     template = unmoved[(unmoved @ unmoved.mean(axis=0)).argmax()]
     for _ in range(ROUNDS):
         lags = lags_behind(pieces, template)
-        centred = (lags - round(np.median(lags))).clip(-reach, reach)
+        centred = np.rint(lags - np.median(lags)).astype(int).clip(-reach, reach)
         template = pieces[people, reach + centred].mean(axis=0)
     return template

@@ -1,0 +1,75 @@
+"""The Evoked page by hand: the difference wave, the components' form, the drag, and inverting a recording."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.analysis.analyses.evoked.oddball import LINK, write_groups
+from tests.analysis.analyses.evoked.test_likeness import response
+
+FORM, TABLE = "#card-evoked-components", "#card-evoked-component-table"
+PLACE_OF = """(plot, [axis, time]) => {
+  const { x, y } = plot.getBoundingClientRect();
+  const [across, up] = [plot._fullLayout[axis], plot._fullLayout.yaxis];
+  return [x + across._offset + across.l2p(time), y + up._offset + up._length / 2];
+}"""
+
+
+@pytest.fixture(scope="module")
+def visited(visit, tmp_path_factory):
+    def make(is_patient, number):
+        return (-1 if is_patient and number == 0 else 1) * response([is_patient, number])
+
+    with visit(write_groups(tmp_path_factory.mktemp("oddball"), make)) as tab:
+        tab.page.set_viewport_size({"width": 1600, "height": 1500})
+        yield tab
+
+
+def type_into(field, text):
+    field.fill(text)
+    field.press("Tab")
+
+
+def test_a_later_window_is_typed_from_left_to_right(tab):
+    page = tab.open(LINK)
+    type_into(page.get_by_label("From (ms)", exact=True), "600")
+    expect(page.locator(FORM)).to_contain_text("“To” must be later than “From”.")
+    type_into(page.get_by_label("To (ms)", exact=True), "760")
+    expect(page.locator(TABLE)).to_contain_text("600–760 ms")
+    expect(page.locator(FORM)).not_to_contain_text("must be later")
+
+
+def test_a_drag_sets_the_window_of_its_own_component(tab):
+    page = tab.open(LINK)
+    page.locator(FORM).get_by_role("link", name="N100").click()
+    expect(tab.ready().locator(TABLE)).to_contain_text("80–150 ms")
+    plot = page.locator(f"{FORM} .js-plotly-plot")
+    for start, end in ((300, 420), (280, 460)):
+        page.mouse.move(*plot.evaluate(PLACE_OF, ["xaxis2", start]))
+        page.mouse.down()
+        page.mouse.move(*plot.evaluate(PLACE_OF, ["xaxis2", end]), steps=5)
+        page.mouse.up()
+        expect(page.locator(TABLE)).to_contain_text(f"{start}–{end} ms")
+        tab.ready()
+    expect(page.locator(TABLE)).to_contain_text("80–150 ms")
+    assert plot.evaluate("plot => plot.layout.xaxis2.range")[0] == -400
+
+
+def test_a_click_on_the_curve_and_a_time_in_the_settings_are_in_milliseconds(tab):
+    page = tab.open(LINK)
+    page.mouse.click(*page.locator("#card-evoked-response .js-plotly-plot").evaluate(PLACE_OF, ["xaxis", 360]))
+    page.wait_for_url("**time=0.36")
+    tab.ready().get_by_role("button", name="Settings", exact=True).click()
+    type_into(page.get_by_label("Baseline to (ms)"), "-100")
+    page.wait_for_url("**baseline_end=-0.1")
+
+
+def test_the_headline_offers_the_difference_wave_and_inverts_a_mirror_image(tab):
+    page = tab.open(LINK)
+    page.get_by_role("link", name="Show the difference wave").click()
+    expect(tab.ready().locator("h1")).to_contain_text("“deviant” minus “standard”")
+    expect(page.locator("#finding")).to_contain_text("patients/p0-epo.fif is the mirror image")
+    page.get_by_role("button", name="Invert 1 recording").click()
+    expect(page.locator("#finding")).not_to_contain_text("mirror image")
+    expect(tab.ready().locator("#finding")).not_to_contain_text("mirror image")
+    page.get_by_role("button", name="Undo").click()
+    expect(page.locator("#finding")).to_contain_text("mirror image")
