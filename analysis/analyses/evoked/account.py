@@ -7,7 +7,6 @@ from analysis.analyses.evoked import wording
 from analysis.analyses.evoked.averages import MIXED_UNITS
 from analysis.analyses.evoked.steps import baseline_of
 from analysis.errors import CannotServe
-from analysis.wording import count
 
 SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
 
@@ -49,8 +48,9 @@ def methods(evoked: Any) -> str:
     settings, pooling = evoked.settings, evoked.pooling
     times = evoked.aligned.times
     parts = [wording.epoch_methods(times, times[baseline_of(times, settings)], pooling.event)]
-    if evoked.aligned.n_stored:
-        parts.append(f"Of {count(evoked.aligned.n_stored, 'recording')}, only stored averages were available.")
+    recordings = [recording for there in evoked.at_levels.values() for recording in there.measured]
+    if delays := [recording.source.marker_delay for recording in recordings if recording.source.marker_delay]:
+        parts.append(wording.delay_methods(delays, len(recordings)))
     if settings.difference:
         parts.append(wording.difference_methods(pooling.event, pooling.versus))
     if evoked.asks != "groups":

@@ -87,9 +87,7 @@ class Wave:
                 steps.window_means, evoked._trials_task(recording), weights.tolist(), int(inside[0]), int(inside[-1])
             )
         by_subject = defaultdict(list)
-        for recording, kinds in zip(
-            tasks, evoked.pool.slow_tasks("Reading single trials", [*tasks.values()]), strict=True
-        ):
+        for recording, kinds in evoked.pool.gather(tasks, main=False).items():
             by_subject[recording.subject].append(kinds if evoked.settings.difference else kinds[:1])
         errors = {
             subject: measurement_error(map(np.concatenate, zip(*recordings, strict=True)))

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.analyses.evoked.components import Component
 from analysis.analyses.evoked.settings import NO_STIMULUS, SFREQ, EvokedSettings
 from analysis.methods.detection import FALSE_ALARMS, FOLDS
-from analysis.wording import count, listed, ms_span
+from analysis.wording import count, listed, ms, ms_span
 
 SOURCES = (
     "Pitsik EN (2022). Recurrence quantification analysis of event-related potential P300 on single trial EEG "
@@ -107,6 +107,13 @@ def epoch_methods(times: np.ndarray, baseline: np.ndarray, event: str) -> str:
     )
     span = ms_span(times[0], times[-1] + 1 / SFREQ)
     return f"Epochs of {span} around “{event}” were sampled at {SFREQ} Hz{correction}."
+
+
+def delay_methods(delays: Sequence[float], n_all: int) -> str:
+    """`delays` are those that are not zero."""
+    size = ms(delays[0]) if min(delays) == max(delays) else ms_span(min(delays), max(delays))
+    where = "all recordings" if len(delays) == n_all else f"{len(delays)} of the {n_all} recordings"
+    return f"In {where}, the events were moved by a marker delay of {size}."
 
 
 def difference_methods(event: str, versus: str) -> str:
