@@ -20,7 +20,7 @@ from pages.evoked import figures
 from pages.evoked.answers import method_text, way
 from pages.evoked.clusters import MOST_NAMED
 from pages.evoked.options import Options, wave_of
-from pages.evoked.sentences import mean_text, span
+from pages.evoked.sentences import mean_text, span, when_text
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown, pick
 from pages.results.asked import about_answer, answer_title, chosen_answer, level_choices
@@ -112,16 +112,9 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
         title=f"Response at {listed(sensors)}",
         caption=caption,
         data=summary.assign(sensors=" ".join(sensors), unit=unit),
-        when=_when(evoked),
+        when=when_text(evoked),
         sizes={group: len(own) for group, own in evoked.by_group(drawn_subjects.to_series()).items()},
     )
-
-
-def _when(evoked: Evoked) -> list[str] | None:
-    if not evoked.levels:
-        return None
-    other = evoked.session if evoked.choice.follows_conditions else evoked.condition
-    return [other, " → ".join(evoked.at_levels)]
 
 
 def _shading(test: AskedTest, shaded: pd.DataFrame, channel: str, how: str) -> str:

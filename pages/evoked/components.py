@@ -11,7 +11,7 @@ from analysis.wording import amounts, listed, ms_span, number
 from pages.evoked.component_form import PLACE, component_form
 from pages.evoked.figures import windows, with_ms
 from pages.evoked.options import Options
-from pages.evoked.sentences import mean_text
+from pages.evoked.sentences import mean_text, when_text
 from pages.page import Card, Shown
 
 MEASURED = {
@@ -46,6 +46,7 @@ def _windows(evoked: Evoked, _: Options) -> Shown:
         caption=f"{mean_text(evoked)}{of_whom}. Each component is measured in its shaded window.",
         hint="Drag across a curve to set its window.",
         warning=warning,
+        when=when_text(evoked),
         data=data.reset_index(name="mean").assign(event=evoked.pooling.response, unit=evoked.aligned.unit),
     )
 
@@ -99,6 +100,7 @@ def _table(evoked: Evoked, _: Options) -> Shown | None:
         headings={name: heading.format(unit=unit) for name, heading in (MEASURED | {"sme": "SME\n({unit})"}).items()}
         | {"n": "n"},
         formats={"sme": "{:.2f}"},
+        when=when_text(evoked),
         rows=len(table),
     )
 

@@ -13,7 +13,7 @@ from pages.widgets.decisions import decide_button
 
 
 def _link(text: str, address: Address) -> html.A:
-    return html.A(text, href=str(address), className="button")
+    return html.A(text, href=str(address), className="link")
 
 
 def _difference(evoked: Evoked, address: Address) -> list[Component]:
@@ -32,7 +32,7 @@ def _inversion(evoked: Evoked) -> list[Component]:
     inverted = {decision.file for decision in evoked.study.decisions.of(Inversion)}
     decisions = [Inversion(file=file, withdrawn=file in inverted) for file in files]
     why = html.Span("If you know that the equipment inverted the signal:")
-    return [why, decide_button(f"Invert {count(len(files), 'recording')}", *decisions)]
+    return [why, decide_button(f"Invert {count(len(files), 'recording')}", *decisions, class_name="link")]
 
 
 def offers(evoked: Evoked, address: Address) -> html.Div | None:

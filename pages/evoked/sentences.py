@@ -40,6 +40,14 @@ def curves_text(evoked: Evoked) -> str:
     return f"{text}."
 
 
+def when_text(evoked: Evoked) -> list[str] | None:
+    """For the footer of a card that shows every level of a change."""
+    if not evoked.levels:
+        return None
+    other = evoked.session if evoked.choice.follows_conditions else evoked.condition
+    return [other, " → ".join(evoked.at_levels)]
+
+
 def name_of(evoked: Evoked, measure: str) -> str:
     if measure == "erp":
         return "Amplitude"

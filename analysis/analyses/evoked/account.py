@@ -5,10 +5,9 @@ from typing import Any
 
 from analysis.analyses.evoked import wording
 from analysis.analyses.evoked.averages import MIXED_UNITS
+from analysis.analyses.evoked.doubts import SAFE_HIGHPASS_HZ
 from analysis.analyses.evoked.steps import baseline_of
 from analysis.errors import CannotServe
-
-SAFE_HIGHPASS_HZ = 0.3  # above it, the filter distorts slow waves
 
 
 def cautions(evoked: Any) -> list[str]:
@@ -38,8 +37,9 @@ def cautions(evoked: Any) -> list[str]:
     with suppress(CannotServe):
         tests = [evoked.scalp] if evoked.asks == "groups" else evoked.asked_clusters.leading
         is_filtered = settings.highpass > SAFE_HIGHPASS_HZ and not aligned.n_stored
-        if is_filtered and any(test.significant["sign"].nunique() > 1 for test in tests):
-            found.append(wording.filter_lobes(settings.highpass))
+        has_both_signs = any(test.significant["sign"].nunique() > 1 for test in tests)
+        if is_filtered and has_both_signs and not settings.components:  # with those, every finding is checked for it
+            found.append(f"{wording.filter_lobes(settings.highpass)} {wording.CHECK_THE_LOBES}")
     return list(filter(None, found))
 
 

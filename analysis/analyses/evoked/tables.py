@@ -246,7 +246,7 @@ class Evoked(Averaged):
         band = self.settings.highpass, min(self.settings.lowpass, FASTEST_WAVE_HZ)
         trials = {recording: float(average.counts[0]) for recording, average in self.measured.items()}
         facts = {"trials": trials} | dict(zip(("early_waves_ms", "late_waves_ms"), self.likeness.lags, strict=False))
-        return Sensitivity(band=band, within=narrower_filter, facts=facts, doubts=list(doubts(self)))
+        return Sensitivity(band=band, within=narrower_filter, facts=facts, doubts=doubts(self))
 
     # In words
 

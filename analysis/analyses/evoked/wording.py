@@ -19,6 +19,7 @@ NO_ZERO = (
     "These epochs have no baseline and have lost their mean, so any wave pushes the rest of the epoch to the other "
     "side of zero. A test against zero would find that artefact. Compare groups or events."
 )
+CHECK_THE_LOBES = "Check the clusters at 0.1 Hz, if the files were not filtered before."
 NO_TRIALS = "This needs single trials, and the files hold only averages."
 UNITS_DIFFER = "Some recordings do not state their unit, so amplitudes may not be comparable."
 
@@ -95,8 +96,7 @@ def no_such_cluster(number: int) -> str:
 
 def filter_lobes(highpass: float) -> str:
     return (
-        f"A high-pass of {highpass:g} Hz puts lobes of the opposite sign around a slow wave, which can "
-        "form clusters. Check them at 0.1 Hz, if the files were not filtered before."
+        f"A high-pass of {highpass:g} Hz puts lobes of the opposite sign around a slow wave. They can give a finding."
     )
 
 

@@ -116,3 +116,17 @@ def test_real_childrens_difference_waves_and_errors_are_those_of_their_trials(an
         assert row.sme == pytest.approx(
             np.sqrt(target.var(ddof=1) / len(target) + other.var(ddof=1) / len(other)), rel=0.01
         )
+
+
+def test_a_finding_that_is_a_filter_lobe_of_the_p300_is_confounded_and_the_p300s_is_not(analyse, tmp_path):
+    times, onsets = np.arange(60 * 250) / 250, 2 + 2 * np.arange(28)
+    for seed in range(2 * N):
+        p300 = (8 if seed < N else 20) * np.exp(-0.5 * ((times % 2 - 0.38) / 0.06) ** 2)
+        data = np.random.default_rng(seed).normal(0, 6, (3, len(times))) + p300
+        raw = mne.io.RawArray(1e-6 * data, mne.create_info(["Fz", "Cz", "Pz"], 250, "eeg"), verbose="error")
+        path = tmp_path / ("patients" if seed < N else "controls") / f"s{seed}_raw.fif"
+        path.parent.mkdir(exist_ok=True)
+        raw.set_annotations(mne.Annotations(onsets, 0, "target")).save(path, verbose="error")
+    checks = analyse(tmp_path, "evoked", components="N100,P300", contrast="groups", permutations=250)("checks")
+    holds = checks.query("because_of == 'the high-pass filter'").set_index("measure")["holds"]
+    assert holds[["evoked_n100_mean_amplitude", "evoked_p300_mean_amplitude"]].tolist() == [False, True]
