@@ -217,7 +217,7 @@ RESPONSES = Card(
     "beforehand: ones that are picked from the result make the p-values too small.",
     show=_responses,
     height=300,
-    controls=("event", "component"),
+    controls=("event", "versus", "component"),
 )
 OVER_TIME = Card(
     key="answer-course",
