@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from analysis.study import delays
 from analysis.study.decision_store.kinds import Cell, Decision, Edit, Groups, Label, Setting
 from analysis.study.decision_store.state import Conflict, Decisions
 from analysis.study.decision_store.table_kinds import ColumnNote, Derived, Import
@@ -34,6 +35,8 @@ def _hidden_decision(decision: D, pseudonyms: Mapping[str, str], columns: set[st
         update["value"] = HIDDEN
     if isinstance(decision, Setting) and decision.table in ("blocks", "events"):  # an annotation is free text
         update["name"] = HIDDEN
+    if isinstance(decision, Setting) and decision.table == delays.NAME:  # a group may be named after one person
+        update["name"] = f"{delays.column_and_value(decision.name)[0]} = {HIDDEN}"
     if isinstance(decision, Derived) and decision.column not in columns:  # a heading may hold a date
         update |= {"column": HIDDEN, "earlier": HIDDEN, "later": HIDDEN}
     if isinstance(decision, Groups) and decision.column not in columns:

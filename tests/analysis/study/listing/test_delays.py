@@ -9,6 +9,7 @@ from analysis import InputError, open_study
 from analysis.editing.delays import delay_rows
 from analysis.editing.validate import decide
 from analysis.editing.wording import decision_text
+from analysis.selection.pseudonyms import with_pseudonyms
 from analysis.study.cleaning.epochs import cut_epochs
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Cleaning, Filtering
@@ -84,6 +85,16 @@ def test_a_delay_in_the_wrong_unit_is_never_used(folder):
     (folder / "study.toml").write_text("[recordings]\nmarker_delay = 50")
     with pytest.raises(InputError, match=r"study\.toml.*For 50 ms, write 0\.05"):
         open_study(folder)
+
+
+def test_under_codes_the_history_names_no_site_and_no_file(folder):
+    typed(folder, "site = Riga", "50")
+    typed(folder, "d.edf", "20")
+    coded = with_pseudonyms(open_study(folder))
+    assert [decision_text(one) for one in coded.decisions.in_force] == [
+        "Marker delay for “site = hidden”: 50 ms",
+        f"Marker delay for {coded.pseudonyms['d.edf']}: 20 ms",
+    ]
 
 
 def test_a_site_that_nobody_has_is_a_problem(folder):
