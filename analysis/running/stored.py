@@ -1,5 +1,6 @@
 """settings.json: every setting of a run, so that it can be repeated by any later release."""
 
+import contextlib
 import importlib.metadata
 import json
 from collections.abc import Mapping
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.analyses.base import Analysis
+from analysis.analyses.overview.settings import by_page, written
 from analysis.analyses.registry import analysis_class
 from analysis.errors import InputError
 from analysis.measures.registry import MEASURING
@@ -77,11 +79,23 @@ def migrated(stored: Mapping[str, Any], model: type[Settings]) -> dict[str, Any]
     return old | stored["settings"]
 
 
+def _with_former_values(items: list[Any], stored_format: int) -> list[Any]:
+    """The Overview's `page_settings`, with the old values of what each page has gained since."""
+    added = []
+    for page, own in by_page(map(str, items)).items():
+        kind = analysis_class(page)
+        old = migrated({"format": stored_format, "settings": {}}, kind.model)
+        added += [written(page, name, old[name]) for name in old if name not in {*own, *shared_settings(kind)}]
+    return [*items, *added]
+
+
 def repeated(stored: Mapping[str, Any], model: type[Settings], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A checked file's settings with `changes`. A change that all pages share also replaces what each page had."""
     values = migrated(stored, model)
     if isinstance(items := values.get("page_settings"), list):
         shared = {page: shared_settings(analysis_class(page)) for page in MEASURING}
         replaced = {f"{page}.{name}" for page in MEASURING for name in changes if name in shared[page]}
+        with contextlib.suppress(ValueError):  # the settings' model names a mangled item
+            items = _with_former_values(items, stored["format"])
         values["page_settings"] = [item for item in items if str(item).partition("=")[0] not in replaced]
     return values | dict(changes)
