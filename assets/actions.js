@@ -96,6 +96,7 @@
     picture,
     report,
     open: (button) => eeg.setProps(`${button.dataset.drawer}-drawer`, { opened: true }),
+    go: (button) => eeg.setAll(JSON.parse(button.dataset.to)),
     retry: () => eeg.ask({ retry: true }),
     download: (button) => save(`/download/${pageName()}/${button.dataset.file}${query()}`),
 
@@ -150,7 +151,7 @@
     if (target.href && opensElsewhere) return;
     if (target.href) event.preventDefault();
     if (target.dataset.action) {
-      actions[target.dataset.action](target);
+      if (eeg.mayPress(target, event)) actions[target.dataset.action](target, event);
     } else if (target.dataset.pick) {
       eeg.pick(...JSON.parse(target.dataset.pick));
     } else {

@@ -109,16 +109,23 @@
     return value.length ? value : [""];
   }
 
-  eeg.set = (name, value, from = eeg.href()) => {
-    const url = new URL(from, location);
+  function put(url, name, value) {
     const outdated = eeg.reply.resets[name] ?? [];
     for (const key of [...url.searchParams.keys()]) {
       const ofOldStudy = name === "study" && !eeg.reply.outlast_study.includes(key);
       if (key === name || ofOldStudy || outdated.includes(key)) url.searchParams.delete(key);
     }
     for (const item of asItems(value)) url.searchParams.append(name, item);
+  }
+
+  // In their order, so that one which another clears can follow that.
+  eeg.setAll = (values, from = eeg.href()) => {
+    const url = new URL(from, location);
+    for (const [name, value] of Object.entries(values)) put(url, name, value);
     eeg.go(url.pathname + url.search);
   };
+
+  eeg.set = (name, value, from) => eeg.setAll({ [name]: value }, from);
 
   // A click sets a parameter of this page, unless the reply says that it leads to another.
   eeg.pick = (name, value) => eeg.set(name, value, eeg.reply.leads_to[name] ?? eeg.href());
@@ -221,6 +228,7 @@
   function afterFilling(reply) {
     if (eeg.reply !== reply) return;
     dim(reply.stale); // a new page's cards were not there before
+    eeg.noteFilled(reply);
     eeg.syncFolds();
     eeg.watchFinding();
     settle(reply);
@@ -246,6 +254,7 @@
     root.toggleAttribute("data-editing", reply.editing);
     root.toggleAttribute("data-opening", reply.opening);
     isNewPage ||= "cards" in reply.slots;
+    eeg.noteFilling(reply);
     fill(reply.slots);
     dim(reply.stale);
     setTimeout(() => afterFilling(reply)); // once the slots are there, with their new sizes

@@ -61,10 +61,25 @@
   eeg.ofStudy = ofStudy;
 
   actions.undo = (button) => eeg.undo(button.dataset.change);
-  actions.decide = (button) => {
+
+  // Unless it is refused, or the user has gone elsewhere meanwhile.
+  async function decideAndGoOn(decisions, parameters) {
+    const from = eeg.here();
+    const saved = await eeg.decide(decisions);
+    if (saved && eeg.here() === from) eeg.setAll(parameters);
+  }
+
+  actions.decide = (button, click) => {
+    const { ask, then } = button.dataset;
     const decisions = JSON.parse(button.dataset.decisions);
-    if (!button.dataset.ask) return eeg.decide(decisions);
-    const reason = prompt(button.dataset.ask);
-    if (reason !== null) eeg.decide(decisions.map((decision) => ({ ...decision, reason })));
+    if (then) {
+      // The second click of a double click may find the next view there already.
+      if (click.detail < 2) eeg.leavingAfter(decideAndGoOn(decisions, JSON.parse(then)));
+    } else if (ask) {
+      const reason = prompt(ask);
+      if (reason !== null) eeg.decide(decisions.map((decision) => ({ ...decision, reason })));
+    } else {
+      eeg.decide(decisions);
+    }
   };
 })();

@@ -8,7 +8,8 @@ window.dashAgGridComponentFunctions = {
   },
 
   Decide({ value, data, kind, about, heading }) {
-    const onChange = () => window.eeg.decide([{ kind, [about]: data.v0, withdrawn: value }]);
+    const decision = { kind, [about]: data.v0, withdrawn: value };
+    const onChange = ({ target }) => window.eeg.maySave(target) && window.eeg.decide([decision]);
     const props = { type: "checkbox", checked: value, onChange, tabIndex: -1, "aria-label": `${heading}: ${data.v0}` };
     return React.createElement("input", props);
   },

@@ -1,4 +1,4 @@
-// The keys and drags of the viewer that pages/review/viewer.py draws. A button names its key in `data-key`.
+// The paging and the drags of the viewer that pages/review/viewer.py draws.
 
 (() => {
   "use strict";
@@ -27,34 +27,13 @@
     goTo(page, between(0, start, lastStart(page)) + seconds);
   }
 
-  actions["move-along"] = (button) => move(pageOf(button), button.dataset.pages * secondsOn(pageOf(button)));
+  actions["move-along"] = (button, { shiftKey }) => {
+    const page = pageOf(button);
+    move(page, button.dataset.pages * (shiftKey ? 1 : secondsOn(page)));
+  };
   actions.gain = (button) => eeg.set("gain", button.dataset.gain);
-  actions["show-groups"] = () => eeg.set("blind", null);
-
-  // With codes, since the address bar would show a file's name.
-  actions["hide-groups"] = () => {
-    const url = new URL(eeg.href(), location);
-    url.searchParams.set("codes", "1");
-    url.searchParams.set("blind", "1");
-    eeg.set("recording", null, url);
-  };
-
-  actions.reviewed = async (button) => {
-    const { file, next } = button.dataset;
-    const saved = await eeg.decide([{ kind: "reviewed", file }]);
-    if (saved && next) eeg.set("recording", next);
-  };
-
-  function onKey(event) {
-    const typing = event.target.closest("input:not([readonly]), textarea, [role=dialog], dialog, [data-expanded]");
-    if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
-    const button = [...document.querySelectorAll("[data-key]")].find((one) => one.dataset.key === event.key.toLowerCase());
-    if (!button?.offsetParent || (event.repeat && button.matches(".edits"))) return;
-    event.preventDefault();
-    event.stopPropagation(); // or a list that was just used would open again
-    if (event.shiftKey && button.dataset.pages) move(pageOf(button), Number(button.dataset.pages));
-    else button.click();
-  }
+  actions["hide-groups"] = () => eeg.set("blind", "1");
+  actions["show-groups"] = (button) => eeg.setAll({ blind: null, recording: button.dataset.file });
 
   function drag(down, paper) {
     const page = pageOf(paper);
@@ -77,7 +56,7 @@
       finish();
       const sampleAt = (share) => Math.min(page.samples, Math.round(page.start + share * (page.stop - page.start)));
       const [start, stop] = ends(event).map(sampleAt);
-      if (Math.abs(event.clientX - down.clientX) >= SHORTEST_DRAG && start < stop) {
+      if (Math.abs(event.clientX - down.clientX) >= SHORTEST_DRAG && start < stop && eeg.maySave(paper, down.timeStamp)) {
         eeg.decide([{ kind: "stretch", file: page.file, start, stop }]);
       }
     });
@@ -95,6 +74,5 @@
     }
   }
 
-  document.addEventListener("keydown", onKey, { capture: true });
   document.addEventListener("pointerdown", onPointerDown);
 })();

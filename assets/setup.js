@@ -99,6 +99,7 @@
     return { ...decision, [about]: row.data.v0, value: value ?? "" };
   }
 
+  // It is saved even if the card has turned stale meanwhile: it names its own row, and would else be lost.
   async function cellTyped({ api, column, node, oldValue, newValue }) {
     if ((oldValue ?? "") === (newValue ?? "")) return;
     if (await eeg.decide([decisionFor(column, node, newValue)])) return;
@@ -140,6 +141,7 @@
     if (!start || start.column.getColId() === "ticked") return;
     if (api.getEditingCells().length && block.flat().length === 1) return;
     event.preventDefault();
+    if (!eeg.maySave(sheet)) return;
     api.stopEditing(true);
     const columns = api.getAllDisplayedColumns().filter((column) => column.getColId() !== "ticked");
     const decisions = [];

@@ -1,13 +1,17 @@
 """Decisions in words, and the flow of subjects from enrolled to analysed."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from analysis.analyses.base import Analysis
 from analysis.analyses.defaults import setting_title
+from analysis.engine.jobs import Engine
+from analysis.selection.survey import Survey
 from analysis.study import delays
 from analysis.study.decision_store import kinds
 from analysis.study.decision_store.change import Change
 from analysis.study.decision_store.state import Decisions
+from analysis.study.model import Study
 
 _MOST_NAMED = 3
 _UNDID, _REDID = "Undid: ", "Did again: "
@@ -35,7 +39,25 @@ def _delay_text(whom: str, seconds: object, withdrawn: bool) -> str:
     return f"Marker delay for {whom}: {amount}"
 
 
-def _what(decision: kinds.Decision) -> str:
+def rates_of_stretches(study: Study, engine: Engine) -> dict[str, float]:
+    """The sampling rate of each file that ever had a marked stretch, under all its names. Raises Pending."""
+    decisions = study.decisions
+    ever = [one for change in decisions.history for one in change.decisions if isinstance(one, kinds.Stretch)]
+    today = {one.file: decisions.former_names.get(one.file, one.file) for one in ever}
+    replaced = {one.file for one in decisions.outdated if isinstance(one, kinds.Stretch)}
+    wanted = set(today.values()) - replaced
+    marked = [recording for recording in study.whole.all_recordings if recording.file in wanted]
+    rates = {recording.file: found.sfreq for recording, found in Survey(engine, marked, None).contents.items()}
+    return rates | {name: rates[file] for name, file in today.items() if file in rates}
+
+
+def _stretch(mark: kinds.Stretch, rate: float | None) -> str:
+    if rate is None:  # the file is gone, replaced or unreadable
+        return f"{mark.file}: a stretch marked as bad"
+    return f"{mark.file}: {mark.start / rate:,.2f} to {mark.stop / rate:,.2f} s marked as bad"
+
+
+def _what(decision: kinds.Decision, rates: Mapping[str, float]) -> str:
     match decision:
         case kinds.Label():
             return f"{decision.file}: {decision.field} set to “{decision.value}”"
@@ -80,7 +102,7 @@ def _what(decision: kinds.Decision) -> str:
         case kinds.Channel():
             return f"{decision.file}: {decision.channel} marked as {decision.verdict}"
         case kinds.Stretch():
-            return f"{decision.file}: samples {decision.start:,} to {decision.stop:,} marked as bad"
+            return _stretch(decision, rates.get(decision.file))
         case kinds.Swap():
             return f"{decision.file}: {decision.words()} swapped back"
         case kinds.Inversion():
@@ -90,30 +112,33 @@ def _what(decision: kinds.Decision) -> str:
         case kinds.Distinct():
             return f"{decision.file}: not the same person as those that it resembles"
         case kinds.Event():
-            return f"{decision.file}: event in {decision.channel} at {decision.seconds:.1f} s {decision.verdict}"
+            how = " with the groups hidden" if decision.blind else ""
+            return f"{decision.file}: event in {decision.channel} at {decision.seconds:.1f} s {decision.verdict}{how}"
     return "Slide saved"
 
 
-def decision_text(decision: kinds.Decision) -> str:
+def decision_text(decision: kinds.Decision, rates: Mapping[str, float] | None = None) -> str:
+    """A stretch is stored in samples, and gets its seconds from `rates`."""
+    what = _what(decision, rates or {})
     if decision.withdrawn:
-        return f"Withdrawn: {_what(decision)}"
+        return f"Withdrawn: {what}"
     reason = getattr(decision, "reason", "")
-    return f"{_what(decision)} ({reason})" if reason else _what(decision)
+    return f"{what} ({reason})" if reason else what
 
 
-def change_text(change: Change, decisions: Decisions) -> str:
+def change_text(change: Change, decisions: Decisions, rates: Mapping[str, float] | None = None) -> str:
     if change.undoes:
         earlier = [other for other in decisions.history if other.id == change.undoes and other.number < change.number]
         if not earlier:
             return "Undid a change that cannot be read"
-        text = change_text(earlier[0], decisions)
+        text = change_text(earlier[0], decisions, rates)
         if text.startswith(_UNDID):
             return _REDID + text.removeprefix(_UNDID)
         return _UNDID + text.removeprefix(_REDID)
     first = change.decisions[0] if change.decisions else None
     if isinstance(first, kinds.ColumnNote) and first.field == "drawn":  # its cells follow
         return decision_text(first)
-    alike = Counter(map(decision_text, change.decisions[:_MOST_NAMED]))
+    alike = Counter(decision_text(one, rates) for one in change.decisions[:_MOST_NAMED])
     text = "; ".join(words if n == 1 else f"{words} ({n} times)" for words, n in alike.items())
     more = len(change.decisions) - _MOST_NAMED
     return f"{text}; and {more:,} more" if more > 0 else text

@@ -9,6 +9,7 @@ from typing import Literal
 from analysis.analyses.review.montages import MONTAGES, Montage, Row, rows_of
 from analysis.analyses.review.steps import Overview
 from analysis.analyses.review.tables import Review
+from analysis.selection.blinding import blind_code
 from analysis.settings import Settings, setting
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Recording
@@ -49,12 +50,26 @@ def group_of(analysis: Review, recording: Recording) -> str:
     return "" if analysis.settings.blind else as_text(analysis.groups.get(recording.subject, ""))
 
 
-def recordings(analysis: Review, _: Options) -> dict[str, str]:
-    return {file: f"✓ {name}" if file in analysis.reviewed else name for file, name in names(analysis).items()}
+def in_url(analysis: Review, recording: Recording) -> str:
+    """A file's name, and its code too, would show in the address bar what Hide groups hides."""
+    return blind_code(analysis.study, recording) if analysis.settings.blind else recording.file
 
 
 def chosen(analysis: Review, options: Options) -> Recording:
-    return analysis.queue[pick(options.recording, list(analysis.queue))]
+    """By its file, or by what stood for it with the groups hidden."""
+    if options.recording in analysis.queue:
+        return analysis.queue[options.recording]
+    hidden = {blind_code(analysis.study, recording): recording for recording in analysis.queue.values()}
+    return hidden[pick(options.recording, list(hidden))]
+
+
+def recordings(analysis: Review, options: Options) -> dict[str, str]:
+    current, choices = chosen(analysis, options), {}
+    for file, name in names(analysis).items():
+        recording = analysis.queue[file]
+        value = options.recording if recording == current and options.recording else in_url(analysis, recording)
+        choices[value] = f"✓ {name}" if file in analysis.reviewed else name
+    return choices
 
 
 def _round_gains(near: float) -> list[float]:

@@ -54,14 +54,16 @@ def _exclusion_buttons(analysis: Review, recording: Recording) -> list[html.Butt
 
 
 def _recording_buttons(analysis: Review, recording: Recording) -> list[html.Button]:
-    files: list[str | None] = [None, *analysis.queue, None]
-    place = files.index(recording.file)
-    buttons = [_sets("Previous", "p", "recording", files[place - 1]), _sets("Next", "n", "recording", files[place + 1])]
+    queue = [None, *analysis.queue.values(), None]
+    place = queue.index(recording)
+    neighbours = queue[place - 1], queue[place + 1]
+    before, after = (looked_at.in_url(analysis, other) if other else None for other in neighbours)
+    buttons = [_sets("Previous", "p", "recording", before), _sets("Next", "n", "recording", after)]
     if recording.file in analysis.reviewed:
         buttons.append(decide_button("✓ Reviewed: take back", Reviewed(file=recording.file, withdrawn=True)))
     else:
-        done = {"file": recording.file, "next": files[place + 1] or "", "key": "r"}
-        buttons.append(button("Reviewed, next", "reviewed", "button edits", **done))
+        then = {"recording": after} if after else None
+        buttons.append(decide_button("Reviewed, next", Reviewed(file=recording.file), key="r", then=then))
     buttons += _exclusion_buttons(analysis, recording)
     outdated = [
         one for one in analysis.study.decisions.outdated if isinstance(one, Mark) and one.file == recording.file
@@ -70,8 +72,9 @@ def _recording_buttons(analysis: Review, recording: Recording) -> list[html.Butt
         buttons.append(
             decide_button("Drop old marks", *(one.model_copy(update={"withdrawn": True}) for one in outdated))
         )
-    blind = analysis.settings.blind
-    return [*buttons, button("Show groups" if blind else "Hide groups", "show-groups" if blind else "hide-groups")]
+    if analysis.settings.blind:
+        return [*buttons, button("Show groups", "show-groups", file=recording.file)]
+    return [*buttons, button("Hide groups", "hide-groups")]
 
 
 def _page_buttons(gain: float) -> list[html.Button]:
@@ -190,7 +193,7 @@ def worst_first(analysis: Review, options: Options) -> Shown:
             findings = f"{in_brief(fault)}; {findings}"
         name, state = names[recording.file], _state(analysis, recording)
         rows.append({"recording": name, "found": findings, "state": state})
-        action: dict[str, Any] = {"data-pick": json.dumps(["recording", recording.file])}
+        action: dict[str, Any] = {"data-pick": json.dumps(["recording", looked_at.in_url(analysis, recording)])}
         link = html.Button(name, className="link", **action)
         cells = [link, html.Span(findings, title=findings), html.Span(state)]
         items.append(html.Li(cells, className="current" if recording == current else ""))
@@ -242,6 +245,6 @@ PAGE = Page(
         "rows": looked_at.screens,
         "channel": channels,
     },
-    resets={"recording": ["start", "rows"], "montage": ["rows"]},
+    resets={"recording": ["start", "rows"], "montage": ["rows"], "blind": ["recording", "start", "rows"]},
     in_bar=False,
 )

@@ -16,7 +16,7 @@ from plotly.io.json import to_json_plotly
 from analysis.analyses.methods_text import cleaning_text, statistics_text
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.wording import not_reliable
-from analysis.editing.wording import decision_text, flow
+from analysis.editing.wording import decision_text, flow, rates_of_stretches
 from analysis.engine.jobs import Engine, Pending
 from analysis.errors import CannotServe, InputError
 from analysis.running.run import Listener, advance, finish
@@ -198,6 +198,12 @@ def policy_of(script: str) -> str:
     return content_policy("", map(script_hash, [_plotly(), script]))
 
 
+def decided(study: Study, engine: Engine) -> list[str]:
+    """The decisions in force, in words."""
+    [rates] = finish(engine, [partial(rates_of_stretches, study, engine)])
+    return [decision_text(one, rates) for one in study.decisions.in_force if one.changes_results]
+
+
 def printed(template: str, study: Study, script: str = DRAW, /, **parts: Any) -> str:
     """Fill report.html, or a template like it. The script draws the figures."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
@@ -208,7 +214,6 @@ def printed(template: str, study: Study, script: str = DRAW, /, **parts: Any) ->
         disclaimer=DISCLAIMER,
         date=datetime.date.today().isoformat(),
         study=study,
-        decided=[decision_text(one) for one in study.decisions.in_force if one.changes_results],
         decision_notices=[*decision_notices(study.decisions), *(lapse.message for lapse in study.decisions.lapses)],
         versions=versions(),
         css=(Path(__file__).parents[2] / "assets" / "content.css").read_text(encoding="utf-8"),
@@ -264,6 +269,7 @@ class Report(Document):
         return printed(
             "report.html",
             self.views[0].analysis.study,
+            decided=decided(self.views[0].analysis.study, self.engine),
             views=views,
             served=served,
             parts=parts,

@@ -1,12 +1,13 @@
 """Buttons that save decisions, which assets/decisions.js serves, and the card that lists them."""
 
 import json
+from collections.abc import Mapping
 
 import pandas as pd
 from dash import html
 
 from analysis.analyses.registry import NAMES
-from analysis.editing.wording import change_text
+from analysis.editing.wording import change_text, rates_of_stretches
 from analysis.selection.in_force import COHORT, LEFT_OUT, settings_in_force
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.decision_store.kinds import Decision, Setting
@@ -20,10 +21,24 @@ from pages.widgets.form import form_settings
 MOST_CHANGES = 200  # on screen; the download has them all
 
 
-def decide_button(text: str, *decisions: Decision, ask: str = "", class_name: str = "button") -> html.Button:
-    """Save the decisions as one change. `ask` is a question whose answer becomes their `reason`."""
-    dumped = json.dumps([decision.model_dump(mode="json") for decision in decisions])
-    return button(text, "decide", f"{class_name} edits", decisions=dumped, ask=ask)
+def decide_button(
+    text: str,
+    *decisions: Decision,
+    ask: str = "",
+    class_name: str = "button",
+    key: str = "",
+    then: Mapping[str, str | None] | None = None,
+) -> html.Button:
+    """Save the decisions as one change. `ask` is a question whose answer becomes their `reason`.
+
+    `key` presses it too. `then` holds the URL parameters that are set, in their order, once the change is saved.
+    """
+    data = {"decisions": json.dumps([decision.model_dump(mode="json") for decision in decisions]), "ask": ask}
+    if key:
+        data["key"] = key
+    if then:
+        data["then"] = json.dumps(then)
+    return button(text, "decide", f"{class_name} edits", None, **data)
 
 
 def keep_settings_button(view: View) -> html.Button | None:
@@ -47,14 +62,14 @@ def keep_settings_button(view: View) -> html.Button | None:
     return decide_button("Keep these settings for this study", *decisions)
 
 
-def _history(decisions: Decisions) -> Shown | None:
+def _history(decisions: Decisions, rates: Mapping[str, float]) -> Shown | None:
     if not decisions.history:
         return None
     changes = decisions.history[::-1]
     table = pd.DataFrame(
         {
             "time": [f"{change.time.astimezone():%Y-%m-%d %H:%M}" for change in changes],
-            "change": [change_text(change, decisions) for change in changes],
+            "change": [change_text(change, decisions, rates) for change in changes],
             "state": ["undone" if change.id in decisions.undone else "" for change in changes],
         }
     )
@@ -71,7 +86,7 @@ HISTORY = Card(
     title="History of decisions",
     help="Every change made to this study in the browser, the latest first. Your recordings and tables stay as they "
     "are: changes are kept beside them, in derivatives/eeg-cohort.",
-    show=lambda scope, _: _history(scope.study.decisions),
+    show=lambda scope, _: _history(scope.study.decisions, rates_of_stretches(scope.study, scope.engine)),
     width=12,
     quiet=True,
 )
@@ -79,7 +94,7 @@ HISTORY = Card(
 
 def history_alone(decisions: Decisions) -> list[html.Section]:
     """The history of a study that does not open, so that whatever caused it can be undone."""
-    if not (shown := _history(decisions)):
+    if not (shown := _history(decisions, {})):
         return []
     card = html.Article([html.Header(html.H3(HISTORY.title)), shown.widget], className="card span-12")
     return [html.Section(card)]

@@ -1,4 +1,6 @@
 import json
+import re
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -33,7 +35,12 @@ def test_a_recording_is_paged_marked_and_reviewed_and_a_read_only_server_only_sh
         expect(page.locator("#card-review-signal h3")).not_to_contain_text(file.removesuffix(".edf"))
         page.get_by_role("button", name="Hide groups").click()
         expect(page.locator("#card-review-signal h3")).to_have_text("Recording 1")
-        assert ".edf" not in page.url
+        page.keyboard.press("n")
+        expect(page.locator("#card-review-signal h3")).to_have_text("Recording 2")
+        assert re.fullmatch(r"study=study&blind=1&recording=hidden-\w+", urlsplit(page.url).query)
+        page.get_by_role("button", name="Show groups").click()
+        expect(page.locator("#card-review-signal h3")).to_have_text(re.compile(r"s\d"))
+        assert "codes" not in page.url
     [source] = [recording.source for recording in open_study(study).recordings if recording.file == file]
     assert source.bad_channels == ("C3",)
     assert [sample / 128 for span in source.bad_spans for sample in span] == pytest.approx([27, 29], abs=0.03)

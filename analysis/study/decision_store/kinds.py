@@ -194,6 +194,9 @@ class Event(Mark):
     channel: Name
     seconds: float
     verdict: Literal["confirmed", "dismissed"] = "confirmed"
+    # Release 1.1.0 has neither of these. They are left out where unset, so that its decisions keep their digest.
+    span: tuple[float, float] | None = Field(default=None, exclude_if=lambda span: span is None)  # s, as it was shown
+    blind: bool = Field(default=False, exclude_if=lambda blind: not blind)  # whether the groups were hidden
 
 
 class Slide(Decision):

@@ -13,7 +13,7 @@ from flask import Blueprint, Flask, Response, jsonify, request, send_file
 from analysis.errors import InputError
 from analysis.running.run import advance, finish
 from pages.address import Address
-from pages.server.report import printed
+from pages.server.report import decided, printed
 from pages.server.slides import messages
 from pages.server.slides.deck import Deck, Ready, methods_of, opening_pages, presented_pages, references_of
 from pages.server.slides.drawing import Drawings
@@ -178,7 +178,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
         slides = _finished(deck)
         study = deck.names.coded if deck.codes else deck.study
         parts = {"slides": slides, "methods": methods_of(slides), "references": references_of(slides), "lists": []}
-        text = printed("slides/report.html", study, **parts)
+        text = printed("slides/report.html", study, decided=decided(study, workspace.engine), **parts)
         return _attachment(deck, text.encode(errors="replace"), "html")
 
     server.register_blueprint(routes)

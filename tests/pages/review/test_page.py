@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
+from analysis import open_study
 from analysis.editing.validate import decide
 from analysis.study.decision_store.kinds import Channel, RecordingExclusion, Reviewed, Stretch, SubjectExclusion
 from pages.review.traces import ROW, picture
+from pages.server.report import decided
 from tests.clinic import CAP, RATE, head, save
 
 
@@ -76,3 +78,19 @@ def test_codes_hide_names_and_a_blind_review_hides_groups_too(draw, ward, query,
     shown = draw(ward, f"/review?recording=patients/Ann.edf&{query}")
     text = " ".join(text_of(shown[key]) for key in ("signal", "spectra", "queue"))
     assert {word for word in ("Ann", "Smith", "patients") if word not in text} == hidden
+
+
+def test_hidden_groups_put_nothing_that_tells_into_the_address(draw, ward):
+    shown = draw(ward, "/review?blind=1")
+    picked = [json.loads(getattr(item.children[0], "data-pick"))[1] for item in shown["queue"].widget.children]
+    assert all(re.fullmatch(r"hidden-[0-9a-f]+", value) for value in picked)
+    for query in ("blind=1", "blind=1&codes=1"):
+        assert draw(ward, f"/review?{query}&recording={picked[2]}")["signal"].title == "Recording 3"
+
+
+def test_a_marked_stretch_reads_in_seconds(draw, engine, ward):
+    decide(ward, [Stretch(file="patients/Ann.edf", start=2 * RATE, stop=7 * RATE // 2)])
+    words = "2.00 to 3.50 s marked as bad"
+    assert decided(open_study(ward), engine) == [f"patients/Ann.edf: {words}"]
+    for link in ("/", "/?codes=1"):
+        assert draw(ward, link)["history"].data["change"][0].endswith(words)
