@@ -10,9 +10,9 @@ from analysis.analyses.extremes.tables import EVENTS, JUDGED, Extremes
 from analysis.errors import CannotServe
 from analysis.inference.result import Result, effect_of
 from analysis.wording import capitalised, count, effect_text, listed, number
-from pages.extremes import recording as one
+from pages.extremes import looking
 from pages.extremes.figures import raster, spectra
-from pages.extremes.recording import Options
+from pages.extremes.looking import Options
 from pages.figures.groups import strip_by_state
 from pages.page import Finding, Shown
 from pages.results.answers import asked_finding, with_opening
@@ -42,12 +42,6 @@ def _examined(analysis: Extremes) -> str:
     return f"at {'channel' if len(channels) == 1 else 'channels'} {listed(channels, 3)}"
 
 
-def _with_dismissed(analysis: Extremes) -> str:
-    """Counts and tests hold every event, which a sentence that may be quoted alone must say."""
-    dismissed = analysis.rates["n_dismissed"].sum() if analysis.has_marks else 0
-    return f", counting {count(dismissed, 'event')} dismissed on review" if dismissed else ""
-
-
 def _tested(analysis: Extremes) -> list[Result]:
     """Between the groups in each state, and then within subjects between two states."""
     between = [result for result in analysis.by_state[EVENTS].values() if len(result.groups) > 1]
@@ -62,7 +56,7 @@ def _between_groups(analysis: Extremes) -> Finding | None:
             further = {f"in “{state}”": other for state, other in states.items() if other is not result}
             further |= each_pair(result)
             found = clearest_finding(result, "extreme events", further.copy, opening=f"{_examined(analysis)}, ")
-            return Finding(f"{found.text.removesuffix('.')}{_with_dismissed(analysis)}.", found.detail)
+            return Finding(found.text, found.detail)
     return None
 
 
@@ -73,88 +67,88 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     length = f"{number(hours, 1)} h" if hours >= 1 else f"{60 * hours:.0f} min"
     among = f"{count(len(rates), 'recording')} ({count(rates['subject'].nunique(), 'subject')}, {length})"
     if eventful.empty:
-        highest = number(rates["h_relative"].max())
-        detail = f"Excess energy (relative H) reaches {highest} at most."
+        highest = rates["h_relative"].max()
+        detail = "" if pd.isna(highest) else f"Excess energy (relative H) reaches {number(highest)} at most."
         if not analysis.scans_all:
             detail += " Events elsewhere on the head are missed unless Channel is set to all."
-        return Finding(f"No extreme event in {among}, {_examined(analysis)}.", detail)
+        none = "No extreme event is left" if analysis.tally.dismissed else "No extreme event"
+        return Finding(f"{none} in {among}, {_examined(analysis)}.", detail.strip())
     if len(eventful) < len(rates):
         among = f"{len(eventful)} of {among}"
     counted = f"{count(rates['n_events'].sum(), 'extreme event')} in {among}"
     low, high = eventful["peak_hz"].agg(["min", "max"])
     where = f"{low:.0f} Hz" if low == high else f"{low:.0f} to {high:.0f} Hz"
-    peak = "" if analysis.inflated else f", and the excess energy peaks at {where}"
+    peak = "" if analysis.inflated or pd.isna(low) else f", and the excess energy peaks at {where}"
     detail = (
-        f"The median duration is {analysis.events['duration_s'].median():.0f} s{peak}. "
+        f"The median duration is {analysis.counted['duration_s'].median():.0f} s{peak}. "
         "An event is unusual energy: a seizure or an artefact, so look at its trace."
     )
-    if analysis.has_marks:
-        confirmed, dismissed = rates[["n_confirmed", "n_dismissed"]].sum()
-        still_open = rates["n_events"].sum() - confirmed - dismissed
-        detail += f" On review: {confirmed} confirmed, {dismissed} dismissed, {still_open} not judged."
-        detail += " Tests count all events." if _tested(analysis) else ""
     if compared := _between_groups(analysis):
         return Finding(compared.text, f"{compared.detail} In all, {counted}. {detail}")
     for result in _tested(analysis)[:1]:
         effect = effect_text(effect_of(result.row("events_per_hour")))
         detail += f" Events per hour, {minus(result.sides())}{f' ({result.state})' if result.state else ''}: {effect}."
-    return Finding(f"{counted}, {_examined(analysis)}{_with_dismissed(analysis)}.", detail)
+    return Finding(f"{counted}, {_examined(analysis)}.", detail)
 
 
 def other_finding(analysis: Extremes, _: Options) -> Finding:
     """Under the other two questions."""
     found = asked_finding(analysis, "extreme events")
     tested = analysis.first_visit.every_level
-    text = with_opening(capitalised(_examined(tested)), found.text).removesuffix(".")
+    text = with_opening(capitalised(_examined(tested)), found.text)
     n_events, among = tested.rates["n_events"].sum(), count(len(tested.rates), "recording")
     if n_events:
         counted = f"In all, {count(n_events, 'extreme event')} in {among}. An event may be a seizure or an artefact."
     else:
         counted = f"There is no extreme event in {among}, so only relative H can be tested."
     first = "" if analysis.first_visit is analysis else " Analysed: the first session."
-    return replace(found, text=f"{text}{_with_dismissed(tested)}.", detail=f"{found.detail} {counted}{first}")
+    return replace(found, text=text, detail=f"{found.detail} {counted}{first}")
 
 
 def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:
     if (measure, options.bins) == ("h_relative", "fine"):
         measure = "h_relative_fine"
-    _, marked = one.chosen(analysis, options)
-    own = marked.scan.tails.set_index("frequency")[measure]
-    drawn = spectra(analysis.cohort, analysis.curves(measure), own, one.frequency(analysis, options), TITLES[measure])
+    recording, _ = looking.chosen(analysis, options)
+    own = analysis.fitted[recording].scan.tails.set_index("frequency")[measure]
+    drawn = spectra(
+        analysis.cohort, analysis.curves(measure), own, looking.frequency(analysis, options), TITLES[measure]
+    )
     caption = f"Energy beyond the usual law, {_examined(analysis)}. Thin lines are subjects, thick lines their means."
     return Shown(drawn, caption=caption, data=analysis.spectrum)
 
 
 def per_subject(measure: str, analysis: Extremes, _: Options) -> Shown | None:
-    if analysis.events.empty:
+    if analysis.events.empty or analysis.people[measure].isna().all():
         return None
     declared = analysis.measure(measure)
     results = {state: result for state, result in analysis.by_state[declared.family].items() if measure in result.of}
     drawn = strip_by_state(analysis.cohort, {s: r.points(measure) for s, r in results.items()}, axis_title(declared))
     drawn["layout"]["yaxis"] |= {"range": [0, None], "autorange": "max"}
     data = pd.concat(holding(part.rates, part.people[[measure]]) for part in analysis.states.values()).sort_index()
-    return Shown(drawn, caption=f"Extreme events {_examined(analysis)}{_with_dismissed(analysis)}. {MARKS}", data=data)
+    return Shown(drawn, caption=f"Extreme events {_examined(analysis)}. {MARKS}", data=data)
 
 
 def when(analysis: Extremes, options: Options) -> Shown | None:
-    if analysis.events.empty:
+    events = analysis.counted
+    if events.empty:
         return None
     rows = analysis.rates.nlargest(RASTER_ROWS, "n_events").sort_index()
-    names = rows["file"].map(one.recordings(analysis, options))
-    seconds = [analysis.measured[analysis.ranked[file]].scan.seconds for file in rows["file"]]
-    drawn = raster(analysis.cohort, rows, names, seconds, analysis.events[analysis.events["file"].isin(rows["file"])])
+    names = rows["file"].map(looking.recordings(analysis, options))
+    scanned = list(analysis.measured.values())
+    seconds = [scanned[row].scan.seconds for row in rows.index]
+    drawn = raster(analysis.cohort, rows, names, seconds, events[events["file"].isin(rows["file"])])
     caption = f"Each row is a recording, and each mark an extreme event {_examined(analysis)}."
     if len(analysis.rates) > RASTER_ROWS:
         caption += f" These {RASTER_ROWS} have the most."
     lengths = rows[["subject", "group", "session", "condition", "file"]].assign(recording_s=seconds)
-    data = analysis.events.merge(lengths, how="outer", sort=False)
+    data = events.merge(lengths, how="outer", sort=False)
     return Shown(drawn, caption=caption, data=data)
 
 
 def groups(analysis: Extremes, _: Options) -> Shown:
     rows = analysis.groups
     table = rows.assign(
-        group=one.with_state_text(rows["group"], rows["state"]),
+        group=looking.with_state_text(rows["group"], rows["state"]),
         n_with_events=rows["n_with_events"].astype(str) + " of " + rows["n_subjects"].astype(str),
     ).drop(columns=["state", "n_subjects"])
     return Shown(

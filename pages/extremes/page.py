@@ -4,9 +4,9 @@ from dataclasses import replace
 from functools import partial
 
 from analysis.analyses.extremes.tables import Extremes
-from pages.extremes import cards
+from pages.extremes import cards, judging, looking
 from pages.extremes import recording as one
-from pages.extremes.recording import Options
+from pages.extremes.looking import Options
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import POINTS_HELP, with_measures
 from pages.results.questions import with_questions
@@ -14,6 +14,18 @@ from pages.results.unfollowed import with_reason
 
 _CURVES = "Thin lines are subjects, thick lines their means."
 _OPEN_FREQUENCY = "Click a frequency to see its maxima and fits."
+_JUDGING = ("timeline", "event", "events")  # the cards that stay while the groups are hidden
+_COUNTING = ("rate", "tests", "when", "duration", "relative", "h", "every-measure", "one-measure", "opened")
+
+_VERDICTS = Card(
+    key="verdict",
+    title="Verdicts by group",
+    help="Blind means that the groups were hidden when the verdict was given. Judging only one group's events, or "
+    "knowing the group, can by itself make or hide a difference.",
+    show=judging.verdicts,
+    width=12,
+    quiet=True,
+)
 
 _PAGE = Page(
     path="/extremes",
@@ -46,10 +58,12 @@ _PAGE = Page(
             title="An event close up",
             help="The trace, with the event shaded, above its wavelet energy; yellow is high, and 0 dB the recording's "
             "largest. A seizure is rhythmic and evolves; a knock is one upright stripe through all frequencies.",
+            hint="Confirm (key C) what you are looking for, and dismiss (key D) an artefact: it then leaves the "
+            "results. N and P go to the next and the previous event. Turn on Hide groups to judge blind.",
             show=one.show_event,
-            width=8,
+            width=9,
             height=320,
-            controls=["episode"],
+            controls=["episode", "blind"],
         ),
         Card(
             key="events",
@@ -58,18 +72,9 @@ _PAGE = Page(
             "mne.read_annotations reads the download.",
             hint="Click a number to see the event.",
             show=one.show_events,
-            width=4,
+            width=3,
             height=260,
             controls=["threshold", "shortest"],
-        ),
-        Card(
-            key="verdict",
-            title="Your verdict",
-            help="Confirm an event that is what you are looking for, and dismiss an artefact. A verdict stays with the "
-            "event's strongest moment when the rules change.",
-            show=one.show_mark,
-            width=12,
-            quiet=True,
         ),
         "The groups in detail",
         Card(
@@ -79,6 +84,7 @@ _PAGE = Page(
             show=cards.groups,
             width=12,
         ),
+        _VERDICTS,
         Card(
             key="tests",
             title="Do they differ?",
@@ -158,13 +164,13 @@ _PAGE = Page(
     needs="Extreme events need 30 s or more of continuous signal in one channel, and are meant for hours of it.",
     options=Options,
     choices={
-        "recording": lambda analysis, options: one.recordings(analysis.every_level, options),
-        "episode": lambda analysis, options: one.episodes(analysis.every_level, options),
-        "frequency": one.frequencies,
+        "recording": lambda analysis, options: looking.recordings(analysis.every_level, options),
+        "episode": lambda analysis, options: looking.episodes(analysis.every_level, options),
+        "frequency": looking.frequencies,
         "channel": cards.channels,
         "baseline": cards.baselines,
     },
-    resets={"recording": ["span", "episode"], "channel": ["episode"]},
+    resets={"recording": ["span", "episode"], "channel": ["episode"], "blind": ["recording", "span", "episode"]},
     any_condition=True,
 )
 
@@ -177,6 +183,28 @@ def _at_every_level(card: Card) -> Card:
 _TRACES = [
     _at_every_level(replace(card, width=12) if card.key == "timeline" else card)
     for card in _PAGE.cards
-    if isinstance(card, Card) and card.key in ("timeline", "event", "events", "verdict")
+    if isinstance(card, Card) and card.key in _JUDGING
 ]
-PAGE = with_questions(with_measures(_PAGE), with_reason(cards.other_finding), more=["The events, one by one", *_TRACES])
+
+
+def _with_judging(card: Card | str) -> Card | str:
+    """A result that moved after a verdict would give the group away, so all results are hidden with the groups."""
+    if isinstance(card, str) or card.key in _JUDGING:
+        return card
+    show = judging.with_judged(card).show if card.key in _COUNTING else card.show
+    return replace(card, show=lambda analysis, options: None if options.blind else show(analysis, options))
+
+
+_ASKED = with_questions(
+    with_measures(_PAGE),
+    with_reason(cards.other_finding),
+    more=["The events, one by one", *_TRACES, _VERDICTS],
+    subjects=judging.with_judged,
+)
+PAGE = replace(
+    _ASKED,
+    finding=partial(judging.headline, _ASKED.finding),
+    cards=[_with_judging(card) for card in _ASKED.cards],
+    layouts={question: [_with_judging(card) for card in own] for question, own in _ASKED.layouts.items()},
+    passing=[*_ASKED.passing, "blind"],
+)

@@ -1,80 +1,20 @@
 """The cards of the Extreme events page that follow one recording."""
 
-from typing import Literal
-
 import pandas as pd
-from dash import html
 
 from analysis.analyses.extremes.marked import Marked
 from analysis.analyses.extremes.settings import OWN
 from analysis.analyses.extremes.tables import LONGEST_CLOSE_UP_S, Extremes
+from analysis.analyses.extremes.verdicts import CONTEXT_S
 from analysis.methods.extremes.fits import FEWEST
-from analysis.settings import setting
-from analysis.study.decision_store.kinds import Event
-from analysis.study.model import Recording
 from analysis.wording import count
+from pages.extremes import judging
 from pages.extremes.figures import distribution
+from pages.extremes.looking import Options, chosen, episodes, frequency, who
 from pages.extremes.time_figures import clock, close_up, timeline
 from pages.page import Shown, parse_span, pick
-from pages.results.cards import MeasureOptions
-from pages.widgets.decisions import decide_button
 
-CONTEXT_S = 10  # shown before and after an event
 STEADY_FIT = 100  # maxima
-
-
-class Options(MeasureOptions):
-    recording: str = setting("", "Recording", "The recording to look at; the highest excess energy comes first.")
-    span: str = setting(
-        "", "Zoom (s)", "The part of the timeline to show, in seconds, such as 300..360.", example="300..360"
-    )
-    episode: str = setting("", "Event", "The event to look at, by its number.")
-    frequency: str = setting("", "Frequency", "The frequency whose maxima are shown; the most extreme one if empty.")
-    bins: Literal["equal", "fine"] = setting(
-        "equal",
-        "Bins",
-        "Logarithmic bins keep one large peak from inflating relative H at the weaker frequencies.",
-        labels={"equal": "Equal", "fine": "Logarithmic"},
-    )
-
-
-def with_state_text(names: pd.Series, states: pd.Series) -> pd.Series:
-    """Such as "P01, rest", or the name alone where there is no state."""
-    return names.where(states == "", names + ", " + states)
-
-
-def recordings(analysis: Extremes, _: Options) -> dict[str, str]:
-    """Each file's name on screen: its subject and state, or the file itself where those are not enough."""
-    rows = analysis.with_state(analysis.rates).set_index("file")
-    names = with_state_text(rows["subject"], rows["state"])
-    names = names.mask(names.duplicated(keep=False), rows.index.to_series())
-    return {file: names[file] for file in analysis.ranked}
-
-
-def chosen(analysis: Extremes, options: Options) -> tuple[Recording, Marked]:
-    recording = analysis.ranked[pick(options.recording, list(analysis.ranked))]
-    return recording, analysis.measured[recording]
-
-
-def episodes(analysis: Extremes, options: Options) -> dict[str, str]:
-    events = chosen(analysis, options)[1].events
-    starts = zip(events["event"], events["start_s"], strict=True)
-    return {str(n): f"{n}: {clock(start)}" for n, start in starts} or {"": "none"}
-
-
-def frequencies(analysis: Extremes, options: Options) -> dict[str, str]:
-    marked = chosen(analysis, options)[1]
-    peak = int(marked.summary["peak_hz"])
-    return {str(peak): f"{peak} Hz (peak)"} | {str(f): f"{f} Hz" for f in marked.scan.tails["frequency"] if f != peak}
-
-
-def frequency(analysis: Extremes, options: Options) -> int:
-    return int(pick(options.frequency, frequencies(analysis, options)))
-
-
-def _who(analysis: Extremes, recording: Recording) -> str:
-    parts = recording.subject, analysis.cohort.group_of[recording.subject], recording.condition, recording.session
-    return " · ".join(filter(None, [*parts, analysis.measured[recording].scan.channel]))
 
 
 def _amplitude(marked: Marked) -> str:
@@ -96,6 +36,8 @@ def show_timeline(analysis: Extremes, options: Options) -> Shown:
         _amplitude(marked),
     )
     notes = ["Shaded: events, where the share of frequencies with extreme energy stays above the dotted line."]
+    if not marked.events["counted"].all():
+        notes.append("Grey: dismissed, and not counted.")
     if summary["dropped_s"] >= 1:
         notes.append(f"Blank: {summary['dropped_s']:,.0f} s of missing, flat or bad signal.")
     if summary["flagged_s"]:
@@ -103,28 +45,30 @@ def show_timeline(analysis: Extremes, options: Options) -> Shown:
     if pauses := len(marked.scan.gaps):
         notes.append(f"The time axis skips {count(pauses, 'pause')}.")
     title = "" if window == marked.window() else f"From {clock(window[0])} to {clock(window[1])}"
-    who = _who(analysis, recording)
     return Shown(
         drawn,
         title=title,
         caption=" ".join(notes),
         hint="Drag across the plot to zoom in.",
-        who=who,
-        data=analysis.events,
+        who=who(analysis, options),
+        caveats=(),  # one recording's signal rests on no finding, so it waits for no check
+        data=None if options.blind else analysis.events,
         zoom="span",
     )
 
 
 def show_event(analysis: Extremes, options: Options) -> Shown:
+    """Its buttons are on the same card, so that they are never ahead of the trace."""
     recording, marked = chosen(analysis, options)
     if number := pick(options.episode, episodes(analysis, options)):
         index = int(number) - 1
         start, end = (float(marked.events[name][index]) for name in ("start_s", "end_s"))
-        event = (start, end)
-        title = f"Event {index + 1}: {clock(start)} to {clock(end)}"
+        event, verdict = (start, end), marked.events["verdict"][index]
+        title = f"Event {number}: {clock(start)} to {clock(end)}" + (f", {verdict}" if verdict else "")
         window = marked.window((start - CONTEXT_S, end + CONTEXT_S))
+        actions = [judging.panel(analysis, options, index)]
     else:
-        event = None
+        event, actions = None, []
         title = "The timeline, with its wavelet energy"
         window = marked.window(parse_span(options.span))
     drawn = close_up(analysis.close_up(recording, *window), event, _amplitude(marked))
@@ -132,66 +76,52 @@ def show_event(analysis: Extremes, options: Options) -> Shown:
     caption = "The trace above its wavelet energy; 0 dB is the recording's largest."
     if is_cut:
         caption += f" The first {LONGEST_CLOSE_UP_S // 60} minutes are shown."
-    return Shown(drawn, title=title, caption=caption, who=_who(analysis, recording))
-
-
-def show_mark(analysis: Extremes, options: Options) -> Shown | None:
-    recording, marked = chosen(analysis, options)
-    number = pick(options.episode, episodes(analysis, options))
-    if not number or not analysis.study.editable:
-        return None
-    index = int(number) - 1
-    mark = marked.events["verdict"][index]
-    event = Event(file=recording.file, channel=marked.scan.channel, seconds=marked.climaxes[index])
-    withdrawn = [earlier.model_copy(update={"withdrawn": True}) for earlier in marked.marks_within(index)]
-    others = [earlier for earlier in withdrawn if earlier.key != event.key]
-    buttons = [
-        decide_button(text, *others, event.model_copy(update={"verdict": given}))
-        for text, given in (("Confirm", "confirmed"), ("Dismiss", "dismissed"))
-        if given != mark
-    ]
-    if mark:
-        buttons.append(decide_button("Take back", *withdrawn))
-    following = {"Next event": ("episode", str(index + 2))} if index + 1 < len(marked.climaxes) else {}
-    title = f"Event {number}: {mark or 'not judged yet'}"
-    return Shown(widget=html.Div(buttons, className="buttons"), title=title, buttons=following, who="")
+    return Shown(
+        drawn,
+        title=title,
+        caption=caption,
+        warning=judging.ONE_GROUP if judging.gives_the_group_away(analysis, options) else "",
+        who=who(analysis, options),
+        caveats=(),
+        actions=actions,
+    )
 
 
 def show_events(analysis: Extremes, options: Options) -> Shown:
-    recording, marked = chosen(analysis, options)
+    _, marked = chosen(analysis, options)
     events = pd.DataFrame(marked.events)
     if events.empty:
-        return Shown(caption="This recording has no event under the present rules.", who=_who(analysis, recording))
+        return Shown(caption="This recording has no event under the present rules.", who=who(analysis, options))
     events = events.assign(event=events["event"].astype(str), start=events["start_s"].map(clock))
     return Shown(
         table=events[["event", "start", "duration_s", "verdict" if marked.marks else "amplitude_ratio"]],
         headings={"event": "No.", "duration_s": "Lasts", "amplitude_ratio": "Amplitude"},
         formats={"duration_s": "{:,.1f} s", "amplitude_ratio": "{:,.1f}×"},
         click={"event": "episode"},
-        caption="The saved table holds the events of all recordings.",
-        who=_who(analysis, recording),
-        data=analysis.events,
-        files={"annotations.txt": marked.annotations},
+        caption="" if options.blind else "The saved table holds the events of all recordings.",
+        who=who(analysis, options),
+        caveats=(),
+        data=None if options.blind else analysis.events,
+        files={} if options.blind else {"annotations.txt": marked.annotations},
     )
 
 
 def show_distribution(analysis: Extremes, options: Options) -> Shown:
-    recording, marked = chosen(analysis, options)
+    fitted = analysis.fitted[chosen(analysis, options)[0]]
     hz = frequency(analysis, options)
-    curves = marked.distribution(hz)
+    curves = fitted.distribution(hz)
     return Shown(
-        distribution(curves, marked.fit(hz)["w_delta"]),
+        distribution(curves, fitted.fit(hz)["w_delta"]),
         title=f"Energy maxima at {hz} Hz",
         caption="How often the wavelet energy peaks at each height. Ordinary activity follows the Weibull curve.",
-        who=_who(analysis, recording),
+        who=who(analysis, options),
         data=pd.concat([rows.assign(curve=name) for name, rows in curves.items()]),
     )
 
 
 def show_fit(analysis: Extremes, options: Options) -> Shown:
-    recording, marked = chosen(analysis, options)
     hz = frequency(analysis, options)
-    fit = marked.fit(hz)
+    fit = analysis.fitted[chosen(analysis, options)[0]].fit(hz)
     table = pd.DataFrame(
         {
             "parameter": ["Maxima", "Shape", "Scale", "Misfit"],
@@ -209,6 +139,6 @@ def show_fit(analysis: Extremes, options: Options) -> Shown:
         title=f"Fits at {hz} Hz",
         caption="\n".join(notes),
         warning="So few maxima give a rough fit." if fit["n_maxima"] < STEADY_FIT else "",
-        who=_who(analysis, recording),
+        who=who(analysis, options),
         data=analysis.fits,
     )

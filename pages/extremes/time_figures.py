@@ -69,10 +69,11 @@ def timeline(
     window: tuple[float, float],
     title: str,
 ) -> Figure:
-    """The signal above the share of extreme frequencies, with the events shaded, numbered and clickable."""
+    """The signal above the share of extreme frequencies, with clickable events. Those that count are shaded."""
     events = events[(events["end_s"] > window[0]) & (events["start_s"] < window[1])]
     spans = events[["start_s", "end_s"]].to_numpy(float)
-    shaded = [_shade(*span) for span in spans] if len(spans) <= _MOST_SHADED else []
+    counted = events["counted"].to_numpy(bool)
+    shaded = [_shade(*span) for span in spans[counted]] if len(spans) <= _MOST_SHADED else []
     few = len(events) <= _MOST_NUMBERED
     marks = {
         "type": "scatter",
@@ -81,7 +82,7 @@ def timeline(
         "x": spans.clip(*window).mean(axis=1),
         "y": [0] * len(events),
         "yaxis": "y3",
-        "marker": {"color": ACCENT, "size": 24 if few else 8},
+        "marker": {"color": [ACCENT if counts else MUTED for counts in counted], "size": 24 if few else 8},
         "text": list(map(str, events["event"])),
         "textfont": {"color": SURFACE},
         "hovertext": [f"{clock(start)} to {clock(end)}" for start, end in spans],

@@ -1,22 +1,21 @@
-"""One scanned recording under the current event rules: its events, its timeline and its fitted laws."""
+"""One scanned recording under the current event rules: its events, their verdicts and its timeline."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
+from analysis.analyses.extremes.fitted import Fitted
 from analysis.analyses.extremes.settings import EventRules
 from analysis.analyses.extremes.steps import TRACE_COLUMNS, Scan
-from analysis.errors import CannotServe
+from analysis.analyses.extremes.verdicts import Place, Tally, holding
 from analysis.lazy import cached_property
 from analysis.methods.extremes.events import BIN_S, envelope, find_events, smooth
-from analysis.methods.extremes.fits import Pareto, Weibull
 from analysis.study.decision_store.kinds import Event
 
 CLIMAX_SMOOTHING_S = 5.0  # no setting, so that the event rules cannot move a climax
-SAME_CLIMAX_S = 2.0
+FRINGE_S = 2.0  # on each side of a dismissed event; its energy has not yet faded there
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,7 @@ class Marked:
     def __init__(self, scan: Scan, rules: EventRules, marks: Sequence[Event] = ()) -> None:
         self.scan = scan
         self.rules = rules
-        self.marks = [mark for mark in marks if mark.channel == scan.channel]
+        self.marks = [mark for mark in marks if mark.channel == scan.channel and self._is_scanned(mark.seconds)]
 
     @property
     def smoothed(self) -> np.ndarray:
@@ -49,22 +48,42 @@ class Marked:
         return find_events(self.smoothed, self.rules.threshold, self.rules.join, self.rules.shortest)
 
     @cached_property
-    def climaxes(self) -> list[float]:
-        """When each event is strongest, in seconds of the file. A verdict is stored under this time."""
+    def places(self) -> list[Place]:
         strength = np.nan_to_num(smooth(self.scan.share, CLIMAX_SMOOTHING_S)).round(6)
-        bins = np.rint(self._spans / BIN_S).astype(int)
-        return [self._in_file(float(first + strength[first:last].argmax()) * BIN_S) for first, last in bins]
+        is_extreme = self.smoothed >= self.rules.threshold
+        places = []
+        for first, last in np.rint(self._spans / BIN_S).astype(int).tolist():
+            times = np.array([self._in_file(at * BIN_S) for at in range(first, last)])
+            climax = float(times[strength[first:last].argmax()])
+            places.append(Place(float(times[0]), float(times[-1]) + BIN_S, climax, times[is_extreme[first:last]]))
+        return places
 
-    def marks_within(self, index: int) -> list[Event]:
-        start, end = self._spans[index]
-        first, last = self._in_file(start), self._in_file(end - BIN_S)
-        return [mark for mark in self.marks if first <= mark.seconds <= last]
+    @property
+    def climaxes(self) -> list[float]:
+        return [place.climax for place in self.places]
 
-    def _verdict(self, index: int) -> str:
-        """One that was given on a weaker part of the event, or that another contradicts, does not count."""
-        within = self.marks_within(index)
-        on_climax = any(abs(mark.seconds - self.climaxes[index]) <= SAME_CLIMAX_S for mark in within)
-        return within[0].verdict if on_climax and len({mark.verdict for mark in within}) == 1 else ""
+    @cached_property
+    def judgements(self) -> list[list[Event]]:
+        """For each event, the marks that give its verdict."""
+        if not self.marks:
+            return [[] for _ in self._spans]
+        # What a mark without a span was given on is not known, so the events of the default rules stand in for it.
+        usual = [] if self.rules.count_dismissed else Marked(self.scan, EventRules()).places
+        return [
+            holding(place, self.marks, [part for part in usual if place.start <= part.climax < place.end])
+            for place in self.places
+        ]
+
+    @property
+    def unused_marks(self) -> set[Event]:
+        return set(self.marks).difference(*self.judgements)
+
+    @property
+    def left_out(self) -> tuple[tuple[int, int], ...]:
+        """The events that do not count, in samples of the file."""
+        counted, sfreq = self.events["counted"], self.scan.sfreq
+        places = [self.places[index] for index in np.flatnonzero(~counted)]
+        return tuple((round(max(0, p.start - FRINGE_S) * sfreq), round((p.end + FRINGE_S) * sfreq)) for p in places)
 
     @cached_property
     def events(self) -> dict[str, np.ndarray]:
@@ -77,6 +96,7 @@ class Marked:
         resumes, clock = np.vstack([[0, 0], self.scan.gaps]).T
         last_gap = np.searchsorted(resumes, starts, "right") - 1
         paused = (clock - resumes)[last_gap]
+        verdicts = np.array([marks[0].verdict if marks else "" for marks in self.judgements], object)
         return {
             "event": np.arange(1, len(spans) + 1),
             "start_s": starts,
@@ -85,17 +105,17 @@ class Marked:
             "elapsed_s": starts + paused,
             "peak_share": np.array([np.nanmax(smoothed[during]) for during in bins]),
             "amplitude_ratio": np.array([np.nanmax(amplitude[during]) for during in bins], float),
-            "verdict": np.array([self._verdict(index) for index in range(len(spans))], object),
+            "verdict": verdicts,
+            "blind": np.array([bool(marks) and all(mark.blind for mark in marks) for marks in self.judgements], bool),
+            "counted": (verdicts != "dismissed") | self.rules.count_dismissed,
         }
 
     @property
     def summary(self) -> dict[str, float]:
-        scan = self.scan
-        durations = self.events["duration_s"]
-        marks = list(self.events["verdict"])
-        confirmed = marks.count("confirmed")
-        h_relative = scan.tails["h_relative"].to_numpy()
-        highest = np.nanargmax(h_relative)
+        """Of the events that count. Relative H is that of the whole scan, with any dismissed events in it."""
+        scan, tally = self.scan, Tally.of(self.judgements)
+        durations = self.events["duration_s"][self.events["counted"]]
+        all_judged = tally.judged == tally.found
         return {
             "hours": scan.good_seconds / 3600,
             "dropped_s": scan.seconds - scan.good_seconds,
@@ -103,12 +123,11 @@ class Marked:
             "n_events": len(durations),
             "events_per_hour": len(durations) * 3600 / scan.good_seconds,
             "mean_duration_s": durations.mean() if len(durations) else math.nan,
-            "peak_hz": scan.tails["frequency"].to_numpy()[highest],
-            "h_relative": h_relative[highest],
-            "n_confirmed": confirmed,
-            "n_dismissed": marks.count("dismissed"),
+            **Fitted(scan).peak,
+            "n_confirmed": tally.confirmed,
+            "n_dismissed": tally.dismissed,
             # An event that nobody has judged must not count as dismissed.
-            "confirmed_per_hour": confirmed * 3600 / scan.good_seconds if all(marks) else math.nan,
+            "confirmed_per_hour": tally.confirmed * 3600 / scan.good_seconds if all_judged else math.nan,
         }
 
     def window(self, span: tuple[float, float] | None = None) -> tuple[float, float]:
@@ -131,32 +150,10 @@ class Marked:
         thinned = self.outline(amplitude, amplitude, start, end)
         return thinned.times[thinned.high > self.rules.flag]
 
-    def fit(self, frequency: int) -> pd.Series:
-        fit = self.scan.tails.set_index("frequency").loc[frequency]
-        if math.isnan(fit["u"]):
-            raise CannotServe(
-                f"No law can be fitted at {frequency} Hz: the maxima ({fit['n_maxima']:.0f}) are too few or all alike, "
-                "here or in the baseline. Choose a higher frequency."
-            )
-        return fit
-
-    def distribution(self, frequency: int) -> dict[str, pd.DataFrame]:
-        """The densities at one frequency, each with the columns `w` and `density`: observed, weibull and pareto."""
-        fit = self.fit(frequency)
-        row = list(self.scan.tails["frequency"]).index(frequency)
-        edges = self.scan.edges[row]
-        density = self.scan.density[row]
-        bulk = np.geomspace(edges[0], max(edges[-1], fit["u"]), num=300)
-        curves = {
-            "observed": (np.sqrt(edges[:-1] * edges[1:])[density > 0], density[density > 0]),
-            "weibull": (bulk, np.exp(Weibull(fit["weibull_shape"], fit["weibull_scale"]).log_density(bulk))),
-        }
-        if not math.isnan(fit["pareto_shape"]):
-            law = Pareto(fit["pareto_shape"], fit["pareto_scale"], fit["u"])
-            tail = np.geomspace(fit["u"], edges[-1])
-            tail = tail[law.shape * (tail - law.start) > -law.scale]
-            curves["pareto"] = tail, fit["n_tail"] / fit["n_maxima"] * np.exp(law.log_density(tail))
-        return {name: pd.DataFrame({"w": w, "density": values}) for name, (w, values) in curves.items()}
+    def _is_scanned(self, seconds: float) -> bool:
+        """Whether a time in the file belongs to this recording, which may be one block of it."""
+        sample = round(seconds * self.scan.sfreq)
+        return not self.scan.spans or any(start <= sample < stop for start, stop in self.scan.spans)
 
     def _in_file(self, seconds: float) -> float:
         """A time in a block, which is laid end to end, as a time in its file."""
@@ -168,7 +165,8 @@ class Marked:
         return seconds
 
     def annotations(self) -> bytes:
-        """The events in the text format of `mne.read_annotations`, in seconds from the first sample."""
-        spans = zip(map(self._in_file, self.events["start_s"]), self.events["duration_s"], strict=True)
+        """The events that count, in the text format of `mne.read_annotations`: seconds from the first sample."""
+        starts, durations = (self.events[name][self.events["counted"]] for name in ("start_s", "duration_s"))
+        spans = zip(map(self._in_file, starts), durations, strict=True)
         rows = [f"{start:.3f},{duration:.3f},extreme event" for start, duration in spans]
         return "\n".join(["# MNE-Annotations", "# onset, duration, description", *rows, ""]).encode()

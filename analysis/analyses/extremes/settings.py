@@ -45,7 +45,7 @@ class Scanning(Settings):
 
 
 class EventRules(Settings):
-    """Changing these reads no recording again."""
+    """Changing these reads no recording again, unless it moves a dismissed event."""
 
     smoothing: float = setting(
         5.0, "Smoothing", "The share of extreme frequencies is averaged over this time.", "s", ge=0.5, le=120
@@ -57,6 +57,12 @@ class EventRules(Settings):
     shortest: float = setting(10.0, "Shortest event", "Shorter events are dropped.", "s", ge=0, le=600)
     flag: float = setting(
         10.0, "Flag above", "Jumps and amplitudes larger than this are flagged, but kept.", "× typical", ge=2, le=1000
+    )
+    count_dismissed: bool = setting(
+        False,
+        "Count dismissed events",
+        "Keep the events that were dismissed on review in the rates, figures, tests and annotations.",
+        formerly={1: True, 2: True},
     )
 
 

@@ -12,8 +12,9 @@ import pandas as pd
 
 from analysis.analyses.base import table
 from analysis.analyses.extremes import wording
+from analysis.analyses.extremes.fitted import Fitted
+from analysis.analyses.extremes.judged import Judged
 from analysis.analyses.extremes.marked import Outline
-from analysis.analyses.extremes.scanned import Scanned
 from analysis.analyses.extremes.settings import ExtremesSettings, Scanning
 from analysis.analyses.extremes.steps import CloseUp, close_up
 from analysis.analyses.measuring import WithMeasures
@@ -35,11 +36,12 @@ LONGEST_CLOSE_UP_S = 600  # longer parts of a recording are drawn from its store
 EVENTS = "measures of events"  # a family
 MEASURES = ("events_per_hour", "h_relative")
 JUDGED = ("n_confirmed", "n_dismissed", "confirmed_per_hour")
+_VERDICT = ("verdict", "blind", "counted")
 _ABOUT = (*WHO, "file", "channel")
 _LAWS = [f"{law}_{part}" for law in ("weibull", "pareto") for part in ("shape", "scale", "distance")]
 
 
-class Extremes(Scanned):
+class Extremes(Judged):
     name = "extremes"
     model = ExtremesSettings
     serves_one_group = True
@@ -64,7 +66,7 @@ class Extremes(Scanned):
 
     @cached_property
     def _tails(self) -> pd.DataFrame:
-        return self._stack(marked.scan.tails for marked in self.measured.values())
+        return self._stack(fitted.scan.tails for fitted in self.fitted.values())
 
     @table(*_ABOUT, "frequency", "h", "h_relative", "h_relative_fine")
     def spectrum(self) -> pd.DataFrame:
@@ -76,20 +78,34 @@ class Extremes(Scanned):
         """The laws of the maxima, in shares of the recording's largest energy; distances are Kolmogorov–Smirnov's."""
         return self._tails
 
-    @table(*_ABOUT, "event", "start_s", "end_s", "duration_s", "elapsed_s", "peak_share", "amplitude_ratio", "verdict")
+    @table(*_ABOUT, "event", "start_s", "end_s", "duration_s", "elapsed_s", "peak_share", "amplitude_ratio", *_VERDICT)
     def events(self) -> pd.DataFrame:
-        """Times count the recorded signal; `elapsed_s` is the start with the file's own pauses counted too."""
+        """Times count the recorded signal; `elapsed_s` is the start with the file's own pauses counted too.
+
+        A dismissed event keeps its row and its number, and is not `counted`. `blind` says how it was judged.
+        """
         return self._stack(marked.events for marked in self.measured.values())
+
+    @property
+    def counted(self) -> pd.DataFrame:
+        """The rows of `events` that are in the rates."""
+        return self.events[self.events["counted"].astype(bool)]
+
+    @cached_property
+    def listed(self) -> pd.DataFrame:
+        """Whose each recording is, and its channel. Unlike `rates`, it waits for no new fit after a verdict."""
+        return self.rows(self.measured, channel=[marked.scan.channel for marked in self.measured.values()])
 
     @table(*_ABOUT, "hours", "dropped_s", "flagged_s", "n_events", "mean_duration_s", "peak_hz", *MEASURES, *JUDGED)
     def rates(self) -> pd.DataFrame:
         """One row per recording. Hours are of good signal; `h_relative` is the highest, found at `peak_hz`."""
-        return self._stack({name: [value] for name, value in m.summary.items()} for m in self.measured.values())
+        summaries = [marked.summary | self.fitted[r].peak for r, marked in self.measured.items()]
+        return self._stack({name: [value] for name, value in summary.items()} for summary in summaries)
 
     def with_state(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Add `state`: a row's condition and session, as far as they differ between the recordings."""
         apart = ["condition"] if self.session else ["condition", "session"]  # stand-ins belong to the chosen session
-        varying = [name for name in apart if self.rates[name].nunique() > 1]
+        varying = [name for name in apart if self.listed[name].nunique() > 1]
         return rows.assign(state=[", ".join(filter(None, names)) for names in rows[varying].values.tolist()])
 
     @cached_property
@@ -98,7 +114,7 @@ class Extremes(Scanned):
         rows = self.rates
         own = rows.assign(events_s=rows["n_events"] * rows["mean_duration_s"]).groupby("subject", sort=False)
         sums = own[["hours", "n_events", "events_s", "n_confirmed", "n_dismissed"]].sum()
-        all_judged = sums["n_confirmed"] + sums["n_dismissed"] == sums["n_events"]
+        all_judged = own["confirmed_per_hour"].count() == own.size()
         return sums.assign(
             events_per_hour=sums["n_events"] / sums["hours"],
             mean_duration_s=sums["events_s"] / sums["n_events"],
@@ -111,6 +127,7 @@ class Extremes(Scanned):
         part = self.derive(Extremes, recordings)
         part.session, part.condition = session, condition
         part.measured = {recording: self.measured[recording] for recording in recordings}
+        part.fitted = {recording: self.fitted[recording] for recording in recordings}
         part.rates = self.rates[[recording in part.measured for recording in self.measured]]
         part.first_visit = part
         return part
@@ -284,15 +301,15 @@ class Extremes(Scanned):
         return curves
 
     @cached_property
-    def ranked(self) -> dict[str, Recording]:
-        """The recordings by file, the highest relative H first."""
-        recordings = list(self.measured)
-        return {recordings[i].file: recordings[i] for i in np.argsort(-self.rates["h_relative"], kind="stable")}
+    def ranked(self) -> list[Recording]:
+        """The highest relative H first. Dismissed events count here, so that judging moves no recording."""
+        return sorted(self.measured, key=lambda recording: -Fitted(self.measured[recording].scan).peak["h_relative"])
 
     @cached_property
     def inflated(self) -> int:
         """The recordings in which more than half of the highest relative H is owed to the width of the equal bins."""
-        peaks = self.spectrum.loc[self.spectrum.groupby("file")["h_relative"].idxmax()]
+        fitted = self.spectrum.dropna(subset="h_relative")
+        peaks = fitted.loc[fitted.groupby("file")["h_relative"].idxmax()]
         return int((peaks["h_relative"] > 2 * peaks["h_relative_fine"]).sum())
 
     def close_up(self, recording: Recording, start: float, end: float) -> CloseUp:
@@ -308,15 +325,11 @@ class Extremes(Scanned):
         return Outline(part.times, part.low, part.high)
 
     def resolved(self) -> dict[str, Any]:
-        channels = self.every_level.rates["channel"].unique()
+        channels = self.every_level.listed["channel"].unique()
         resolved = super().resolved()
         if len(channels) == 1 and not self.scans_all:
             resolved["channel"] = channels[0]
         return resolved
-
-    @property
-    def has_marks(self) -> bool:
-        return any(marked.marks for marked in self.measured.values())
 
     def sensitivity(self) -> Sensitivity:
         return Sensitivity(band=(self.settings.fmin, self.settings.fmax))
@@ -342,8 +355,7 @@ class Extremes(Scanned):
             found.append(wording.too_slow(len(slow), wanted_hz=self.settings.fmax, reached_hz=slow.min()))
         if unfitted := self.spectrum.loc[self.spectrum["h"].isna(), "file"].nunique():
             found.append(wording.unfitted(unfitted))
-        given = sum(len(marked.marks) for marked in self.measured.values())
-        if (unused := given - (self.events["verdict"] != "").sum()) > 0:
+        if unused := sum(len(marked.unused_marks) for marked in self.measured.values()):
             found.append(wording.unused_marks(unused))
         if self.inflated:
             found.append(wording.inflated(self.inflated))
@@ -351,4 +363,5 @@ class Extremes(Scanned):
 
     def methods(self) -> str:
         channels = self.rates["channel"].unique()
-        return wording.methods(self.settings, self.baseline, channels, highest_hz=self.spectrum["frequency"].max())
+        text = wording.methods(self.settings, self.baseline, channels, highest_hz=self.spectrum["frequency"].max())
+        return f"{text} {wording.review_methods(self.every_level.tally, self.settings.count_dismissed)}".strip()

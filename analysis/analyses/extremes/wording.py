@@ -1,8 +1,9 @@
 """The extreme-events analysis in words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, ExtremesSettings
+from analysis.analyses.extremes.verdicts import Tally
 from analysis.wording import count, listed
 
 REFERENCES = ("Grubov VV (2018). Extreme events on EEG signals of rodents with induced stroke. In Russian.",)
@@ -72,4 +73,46 @@ def methods(settings: ExtremesSettings, baseline: str, channels: Iterable[str], 
 
 
 def unused_marks(n: int) -> str:
-    return f"Not counted: {count(n, 'verdict')} on events that the present rules drop or merge."
+    return f"Not used: {count(n, 'verdict')} on events that the present rules drop, lengthen or merge with others."
+
+
+def _how_blind(tally: Tally) -> str:
+    if not tally.blind:
+        return "not blind"
+    return "blind" if tally.blind == tally.judged else f"{tally.blind:,} of them blind"
+
+
+def judged(tally: Tally, count_dismissed: bool) -> str:
+    """Such as "12 of 13 events judged, not blind; 12 dismissed and left out."; "" if none is judged."""
+    if not tally.judged:
+        return ""
+    if not tally.dismissed:
+        fate = "none dismissed"
+    elif count_dismissed:
+        fate = f"{tally.dismissed:,} dismissed but still counted"
+    else:
+        fate = f"{tally.dismissed:,} dismissed and left out"
+    return f"{tally.judged:,} of {count(tally.found, 'event')} judged, {_how_blind(tally)}; {fate}."
+
+
+def judged_partially(whole: Tally, groups: Mapping[str, Tally]) -> str:
+    faults = []
+    if whole.judged < whole.found:
+        shares = listed(f"{own.judged:,} of {own.found:,} in {group}" for group, own in groups.items())
+        faults.append(f"Only some events are judged ({shares})." if len(groups) > 1 else "Only some events are judged.")
+    if whole.blind < whole.judged:
+        faults.append(f"The groups were in view for {count(whole.judged - whole.blind, 'verdict')}.")
+    return f"{' '.join(faults)} This alone can make or hide a difference. Turn on Hide groups, and judge every event."
+
+
+def review_methods(tally: Tally, count_dismissed: bool) -> str:
+    if not tally.judged:
+        return ""
+    if count_dismissed:
+        fate = "Dismissed events were counted like the others."
+    else:
+        fate = "Dismissed events were not counted, and the laws and H were fitted again without them."
+    return (
+        f"Of {count(tally.found, 'detected event')}, {tally.judged:,} were judged from their traces, {tally.blind:,} "
+        f"of these with the group hidden; {tally.confirmed:,} were confirmed and {tally.dismissed:,} dismissed. {fate}"
+    )

@@ -7,13 +7,14 @@ from analysis.measures.measure import Measure
 
 
 def measures(extremes: Extremes) -> list[Measure]:
+    less = "" if extremes.settings.count_dismissed else " Events that were dismissed on review are left out."
     measure = partial(Measure, source="Grubov (2018)", family=EVENTS)
     return [
         measure(
             name="events_per_hour",
             title="rate of extreme events",
             unit="per hour",
-            meaning="Stretches of extreme wavelet energy in an hour of good signal.",
+            meaning=f"Stretches of extreme wavelet energy in an hour of good signal.{less}",
             compute=lambda: extremes.people["events_per_hour"],
             skewed="rate",
             higher="there are more extreme events in {first} than in {second}",
@@ -23,7 +24,7 @@ def measures(extremes: Extremes) -> list[Measure]:
             name="h_relative",
             title="relative H",
             meaning="How far the largest wavelet energies leave their usual law, at the frequency where they do so "
-            "most.",
+            f"most.{less}",
             compute=lambda: extremes.people["h_relative"],
             skewed="ratio",
             needs="enough maxima of the energy to fit their law",
