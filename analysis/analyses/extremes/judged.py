@@ -16,6 +16,7 @@ from analysis.confounds.suspects import Suspect
 from analysis.engine.task import Failure, Task
 from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA
+from analysis.study.decision_store.kinds import Event
 from analysis.study.model import Recording
 from analysis.study.reading.once import to_read
 
@@ -54,7 +55,7 @@ class Judged(Scanned):
     @property
     def tallies(self) -> dict[str, Tally]:
         """Of each group that has events."""
-        judgements = defaultdict(list)
+        judgements: dict[str, list[list[Event]]] = defaultdict(list)
         for recording, marked in self.measured.items():
             judgements[self.cohort.group_of[recording.subject]] += marked.judgements
         return {group: Tally.of(judgements[group]) for group in self.cohort.groups if judgements[group]}
