@@ -75,7 +75,7 @@ def test_keys_and_clicks_judge_only_the_event_that_is_shown(tab, study):
     assert (first.file, first.verdict, first.blind) == ("patients/a.edf", "dismissed", False)
     assert 80 <= first.seconds <= 92  # the second burst
 
-    card.get_by_text("Hide groups", exact=True).click()
+    card.get_by_role("switch", name="Hide groups").click()
     for left in range(6, 0, -1):
         expect(card.locator(".judging")).to_contain_text(f"Not judged yet: {left}")
         assert ".edf" not in page.url
