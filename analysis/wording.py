@@ -33,6 +33,12 @@ SOURCES_ON_REQUEST = {  # of the measures that the setting `also_test` adds
         "Latora V., Marchiori M. (2001). Efficient behavior of small-world networks. Physical Review Letters 87, "
         "198701.",
     ),
+    "event_power": (
+        "Pfurtscheller G., Lopes da Silva F. H. (1999). Event-related EEG/MEG synchronization and desynchronization: "
+        "basic principles. Clinical Neurophysiology 110, 1842–1857.",
+        "Tallon-Baudry C. et al. (1996). Stimulus specificity of phase-locked and non-phase-locked 40 Hz visual "
+        "responses in human. Journal of Neuroscience 16, 4240–4249.",
+    ),
 }
 EMELYANOVA = (
     "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "

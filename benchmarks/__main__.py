@@ -15,6 +15,8 @@ NAMES = (
     "ridge",
     "coupling",
     "evoked",
+    "event_power",
+    "power_levels",
     "extremes",
     "classification",
     "faults",

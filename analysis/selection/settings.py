@@ -18,7 +18,11 @@ QUESTIONS: dict[Kind, str] = {
     "change": "Did it change?",
     "score": "Does it go with a score?",
 }
-ON_REQUEST = {"complexity": "Complexity", "graph": "Graph of coupled pairs"}  # the choices of `also_test`
+ON_REQUEST = {  # the choices of `also_test`
+    "complexity": "Complexity",
+    "graph": "Graph of coupled pairs",
+    "event_power": "Event-related power",
+}
 LENGTH, REJECTED = "recording_length", "share_rejected"
 DATE, DAY, DEVICE = "recording_date", "recording_day", "recording_device"
 # Hz. Each range has a fact of its own, or a line that everybody has would hide one that only some have.

@@ -8,8 +8,10 @@ from typing import Any
 
 
 class Visitor:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, unfolded: list[str] | None = None) -> None:
+        """`unfolded` names the sections that it has opened; None stands for all."""
         self.url = url
+        self._sections = {} if unfolded is None else {"unfolded": unfolded}
         self.tab = secrets.token_hex(4)
         self._steps_done = 0
         self.slots: dict[str, str] = {}
@@ -19,7 +21,7 @@ class Visitor:
         request = {
             "id": "request",
             "property": "data",
-            "value": {"href": href, "tab": self.tab, "shown": self._digests},
+            "value": {"href": href, "tab": self.tab, "shown": self._digests, **self._sections},
         }
         body = {"output": "reply.data", "outputs": {"id": "reply", "property": "data"}, "inputs": [request]}
         headers = {"Content-Type": "application/json"}

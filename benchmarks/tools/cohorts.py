@@ -71,3 +71,21 @@ def p300_cohort(studies: Path, folder: Path, subjects: int) -> Path:
         epochs = mne.EpochsArray(data, own.info, own.events, own.tmin, own.event_id, verbose="error")
         epochs.save(file_of(folder, subject, "-epo.fif"), verbose="error")
     return folder
+
+
+def dense_cohort(studies: Path, folder: Path, subjects: int, trials: int = 20) -> Path:
+    """64 channels at 256 Hz, from −0.5 to 1 s. The real trials last 1 s, so each epoch joins two mixtures of them."""
+    sources = [mne.read_epochs(path, verbose="error") for path in sorted(studies.glob("alcoholism/**/*.fif"))]
+    names = [name for name in sources[0].ch_names if name not in ("X", "Y", "nd")]
+    real = np.concatenate([epochs.get_data(names) for epochs in sources])
+    spans = np.ptp(real, axis=2)
+    real = real[(spans.min(axis=1) > 0) & (spans.max(axis=1) < np.median(spans.max(axis=1)))]
+    info = mne.create_info([*names, "Iz", "P9", "P10"], 256, "eeg")
+    random = np.random.default_rng(0)
+    for subject in range(subjects):
+        first, second = (np.concatenate(real[random.integers(len(real), size=(2, trials))], axis=2) for _ in range(2))
+        data = _mixed(first, second, random)[..., :384]
+        data = np.concatenate([data, _mixed(data[:, -3:], data[::-1, -3:], random)], axis=1)
+        epochs = mne.EpochsArray(data, info, tmin=-0.5, event_id={"picture": 1}, verbose="error")
+        epochs.save(file_of(folder, subject, "-epo.fif"), verbose="error")
+    return folder

@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable
 
 
-def best_of(function: Callable[[], object], repeats: int = 3) -> float:
-    """Return the shortest wall-clock time in seconds: anything above it is the machine's noise."""
+def best_of(function: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter) -> float:
+    """Return the shortest time in seconds, by default on the wall clock: anything above it is the machine's noise."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         function()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)

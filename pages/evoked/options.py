@@ -9,12 +9,12 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.waves import Wave
 from analysis.errors import CannotServe
 from analysis.settings import setting
+from pages.evoked.power_options import PowerOptions
 from pages.page import pick
 from pages.results.answers import clearest
-from pages.results.cards import MeasureOptions
 
 
-class Options(MeasureOptions):
+class Options(PowerOptions):
     channel: str = setting(
         "", "Electrode", "The electrode on view; where the groups differ most, or the peak lies, if empty."
     )

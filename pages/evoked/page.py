@@ -16,6 +16,7 @@ from pages.evoked.components import COMPONENT_TABLE, WINDOWS
 from pages.evoked.offers import offers
 from pages.evoked.options import Options, cursor_of, focus_of, waves_on_offer
 from pages.evoked.peaks import PEAKS
+from pages.evoked.power import with_power
 from pages.evoked.question import EvokedOnScreen
 from pages.evoked.responses import BUTTERFLY, RESPONSE, SCALP
 from pages.evoked.sentences import finding
@@ -150,7 +151,7 @@ _ASKED = with_questions(
     with_reason(other_finding),
     [asked.RESPONSES, asked.OVER_TIME, asked.MAP, asked.TABLE, WINDOWS, COMPONENT_TABLE],
 )
-PAGE = replace(
+_WITH_ICA = replace(
     _ASKED,
     layouts={
         name: [ONGOING, *(item if isinstance(item, str) else _with_event(item) for item in items), *_ICA]
@@ -158,3 +159,4 @@ PAGE = replace(
     },
     choices={**_ASKED.choices, "level": asked.levels},
 )
+PAGE = with_power(_WITH_ICA, _with_event)

@@ -37,10 +37,21 @@ class Requested:
 
     name: str  # their `on_request`
     title: str  # of the section
-    mapped: str  # what the maps show, as within a sentence
+    mapped: str  # what the maps show, as within a sentence; "{noun}" stands for `noun_in`
     method: str  # in a few sentences
-    caution: str  # what else can give a difference
+    caution: str = ""  # what else can give a difference
     one_scale: bool = True  # whether the maps of a difference between groups are of one quantity
+    summary: str = "whole head"  # what the measures without features are, as after their name
+    controls: Sequence[str] = ()  # settings that define the measures, offered with their table
+    noun: Callable[[Any], str] | None = None  # their name, if settings change it
+    legend: Callable[[Any], str] = lambda _: ""  # what those settings have come to
+    warning: Callable[[Any], str] = lambda _: ""  # about every test of them
+
+    def noun_in(self, analysis: WithMeasures) -> str:
+        return self.noun(analysis) if self.noun else ON_REQUEST[self.name]
+
+    def mapped_in(self, analysis: WithMeasures) -> str:
+        return capitalised(self.mapped.format(noun=self.noun_in(analysis)))
 
     def measures(self, analysis: WithMeasures, feature: Feature = "") -> list[Measure]:
         return [one for one in analysis.offered if (one.on_request, one.feature) == (self.name, feature)]
@@ -69,12 +80,17 @@ def _without_values(results: Sequence[Result]) -> list[str]:
     ]
 
 
+def _scale(measure: Measure, means: Sequence[pd.Series]) -> Scale:
+    """A value in dB is a change, so it has a sign."""
+    return Scale.over(means, "dB", signed=True) if measure.unit == "dB" else Scale.over(means, form=".3f")
+
+
 def _group_maps(section: Requested, analysis: WithMeasures, _: RequestedOptions) -> Shown:
     result = section.result(analysis, "channel")
     tables = pd.concat({one.measure.name: one.table for one in result.values}, axis=1, names=["measure", "channel"])
     groups = analysis.by_group(tables)
     means = {group: rows.mean() for group, rows in groups.items()}
-    scales = [Scale.over([own[name] for own in means.values()], form=".3f") for name in result.of]
+    scales = [_scale(one, [own[one.name] for own in means.values()]) for one in result.measures]
     columns = list(zip(result.of, scales, _titles(result), strict=True))
     rows = [
         [Map(own[name], scale, "" if place else title) for name, scale, title in columns]
@@ -84,7 +100,7 @@ def _group_maps(section: Requested, analysis: WithMeasures, _: RequestedOptions)
     people.insert(1, "group", people["subject"].map(analysis.cohort.group_of))
     return Shown(
         scalp_maps(rows, list(means)),
-        caption=f"{capitalised(section.mapped)}: each group's mean, with a scale for each column.",
+        caption=f"{section.mapped_in(analysis)}: each group's mean, with a scale for each column.",
         sizes={group: len(own) for group, own in groups.items()},
         data=people.join(pd.concat(means).rename("group_mean"), on=["group", "measure", "channel"]),
         height=80 + 165 * len(rows),
@@ -100,7 +116,7 @@ def _difference_maps(section: Requested, analysis: WithMeasures, options: Reques
     return Shown(
         scalp_maps([row[:across], row[across:]] if len(row) > 3 else [row]),
         title=f"Difference: {maps.title_of(result)}" if len(result.groups) == 2 else "Any difference between groups",
-        caption=f"{capitalised(section.mapped)}. {maps.marked_text(result)} {APART}",
+        caption=f"{section.mapped_in(analysis)}. {maps.marked_text(result)} {APART}",
         sizes=result.sizes,
         data=result.tests[[name for name in (*RESULTS, "statistic") if name in result.tests]],
         adjusted=True,
@@ -110,7 +126,7 @@ def _difference_maps(section: Requested, analysis: WithMeasures, options: Reques
 
 def _answer_maps(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> Shown:
     answer = section.answer(analysis, options, "channel")
-    shown = asked.answer_maps(analysis, answer, _titles(answer[0]), f"{capitalised(section.mapped)}.")
+    shown = asked.answer_maps(analysis, answer, _titles(answer[0]), f"{section.mapped_in(analysis)}.")
     return replace(shown, caption=f"{shown.caption} {APART}")
 
 
@@ -119,7 +135,7 @@ def _table(section: Requested, analysis: WithMeasures, options: RequestedOptions
     if analysis.asks == "groups":
         shown = tests_table([first])
     elif answer := section.answer(analysis, options):
-        title = f"{ON_REQUEST[section.name]}, whole head. {asked.answer_title(answer[0])}"
+        title = f"{section.noun_in(analysis)}, {section.summary}. {asked.answer_title(answer[0])}"
         shown = asked.about_answer(analysis, answer, replace(answers_table(answer), title=title))
     else:
         raise CannotServe("There is no measure to test.")
@@ -150,41 +166,69 @@ def _drawn(section: Requested, analysis: WithMeasures, options: RequestedOptions
     return asked.course_of(analysis, measure)
 
 
-def with_requested(page: Page, section: Requested) -> Page:
-    """The page, with that section after "Every measure" under each question. Its options are RequestedOptions."""
+def _explained(
+    show: Callable[..., Shown], title: str, section: Requested, analysis: WithMeasures, options: RequestedOptions
+) -> Shown:
+    """With what the settings have made of the measures."""
+    shown = show(section, analysis, options)
+    return replace(
+        shown,
+        title=shown.title or title.format(noun=section.noun_in(analysis)),
+        caption="\n".join(filter(None, [shown.caption, section.legend(analysis)])),
+        warning=(section.warning(analysis) if shown.results else "") or shown.warning,
+    )
 
-    def card(key: str, show: Callable[..., Shown], help: str, **fields: Any) -> Card:
-        lazily: dict[str, Any] = {"ahead": False, "on_request": section.name}
-        help = f"{help} {section.method}"
-        return Card(key=f"{section.name}-{key}", show=partial(show, section), help=help, **lazily, **fields)
 
-    noun = ON_REQUEST[section.name]
+def with_requested(
+    page: Page, section: Requested, first: Sequence[Card] = (), first_asked: Sequence[Card] = ()
+) -> Page:
+    """The page, with that section after "Every measure" under each question. Its options are RequestedOptions.
+
+    The section opens on the cards `first`, or on `first_asked` under the other two questions.
+    """
+
+    def in_section(own: Card) -> Card:
+        key, help = f"{section.name}-{own.key}", f"{own.help} {section.method}"
+        return replace(own, key=key, help=help, ahead=False, on_request=section.name)
+
+    def card(key: str, show: Callable[..., Shown], help: str, title: str, **fields: Any) -> Card:
+        usual_title = title.format(noun=ON_REQUEST[section.name])
+        return Card(key=key, title=usual_title, show=partial(_explained, show, title, section), help=help, **fields)
+
     ringed = f"Ringed electrodes are beyond chance, allowing for every map and electrode. {_HEADS}"
-    drawn = partial(card, "subjects", _drawn, title=f"{noun}: one measure", hint=OPEN_SUBJECT, controls=["further"])
-    table = partial(card, "tests", _table, title=f"{noun}, whole head", hint=asked.TABLE.hint, width=12)
+    drawn = partial(card, "subjects", _drawn, title="{noun}: one measure", hint=OPEN_SUBJECT, controls=["further"])
+    table = partial(
+        card,
+        "tests",
+        _table,
+        title=f"{{noun}}, {section.summary}",
+        hint=asked.TABLE.hint,
+        width=12,
+        controls=section.controls,
+    )
     of_groups = [
         card(
             "difference",
             _difference_maps,
             f"Red is higher in the first group. {ringed}",
-            title=f"{noun}: the difference",
+            title="{noun}: the difference",
             width=5,
         ),
-        card("maps", _group_maps, f"Compare groups down a column. {_HEADS}", title=f"{noun}, by group", width=7),
+        card("maps", _group_maps, f"Compare groups down a column. {_HEADS}", title="{noun}, by group", width=7),
         table(TABLE_HELP),
         drawn(POINTS_HELP, width=12, height=260),
     ]
     red = "Red is a rise, a larger rise in the first group, or a positive correlation."
-    by_electrode = card("answer-maps", _answer_maps, f"{red} {ringed}", title=f"{noun}, at each electrode")
+    by_electrode = card("answer-maps", _answer_maps, f"{red} {ringed}", title="{noun}, at each electrode")
 
     def inserted(cards: Sequence[Card | str], own: Sequence[Card]) -> list[Card | str]:
         after = range(cards.index("Every measure") + 1, len(cards))
         at = next((at for at in after if isinstance(cards[at], str)), len(cards))
-        return [*cards[:at], section.title, *own, *cards[at:]]
+        return [*cards[:at], section.title, *map(in_section, own), *cards[at:]]
 
     layouts = {}
     for question, cards in page.layouts.items():
         subjects = drawn((asked.COURSE if question == "change" else asked.SCATTER).help)
-        layouts[question] = inserted(cards, [subjects, by_electrode, table(asked.TABLE.help)])
+        layouts[question] = inserted(cards, [*first_asked, subjects, by_electrode, table(asked.TABLE.help)])
     choices: dict[str, Any] = {**page.choices, "further": partial(_choices, section)}
-    return replace(page, cards=inserted(page.cards, of_groups), layouts=layouts, choices=choices)
+    return replace(page, cards=inserted(page.cards, [*first, *of_groups]), layouts=layouts, choices=choices)

@@ -134,6 +134,10 @@ def heat_map(trace, layout):
     if layout.get("xaxis", {}).get("type") == "category" and trace.get("hoverinfo") == "text":  # a row of labels
         said = [written(text.rpartition(": ")[2]) for text in trace["text"][0]]
         return [Series(name, [Mark(own, key) for own, key in zip(said, trace["x"], strict=True) if own])]
+    if "%{y} Hz, %{x:.0f} ms" in trace.get("hovertemplate", ""):  # of its thousands of cells, some in every row
+        rows, columns = (own[::23] for own in np.isfinite(z).nonzero())
+        cells = zip(*map(around, (z[rows, columns], trace["y"][rows], trace["x"][columns] / 1000)), strict=True)
+        return [Series(name, [Mark([hz, time, value], "", labels) for value, hz, time in cells])]
     if "customdata" not in trace and "%{x}<br>" in trace.get("hovertemplate", ""):  # its columns are subjects
         trace = trace | {"customdata": np.tile(trace["x"], (len(z), 1))}
     if "customdata" not in trace:

@@ -6,6 +6,7 @@ from a Result about one value a subject, the size of their response.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,14 @@ from analysis.methods.clusters import can_reach_level
 from analysis.methods.linear import residuals
 
 ONE_UNIT = "A cluster test needs one unit for all recordings, and only some state theirs."
+
+
+class Axes(NamedTuple):
+    """Of what is tested, as (subjects, names, times)."""
+
+    names: list[str]
+    positions: np.ndarray  # which say who touches whom
+    times: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +89,20 @@ class AskedClusters:
         self._tasks: dict[Result, Task] = {}  # the headline and every card ask for them while they run
         self._tests: dict[tuple[Result, ...], list[AskedTest]] = {}
 
+    def _observed(self, level: Averaged, subjects: pd.Index) -> np.ndarray:
+        """What is tested, at one level. Event-related power replaces this and `_axes`."""
+        return level.by_subject.of(subjects)
+
+    def _axes(self) -> Axes:
+        aligned = self._evoked.aligned
+        if aligned.unit == MIXED_UNITS:
+            raise CannotServe(ONE_UNIT)
+        return Axes(aligned.channels, positions_of(aligned.channels), aligned.times)
+
     def waves(self, asked: Result, subjects: pd.Index) -> np.ndarray:
         """(subjects, channels, times): their responses or, for a change, the later one less the first."""
-        first = self._evoked.by_subject.of(subjects)
-        return self._evoked.at_levels[asked.level].by_subject.of(subjects) - first if asked.levels else first
+        first = self._observed(self._evoked, subjects)
+        return self._observed(self._evoked.at_levels[asked.level], subjects) - first if asked.levels else first
 
     def _samples(self, asked: Result, groups: Sequence[pd.DataFrame]) -> list[np.ndarray]:
         question, subjects = asked.question, pd.concat(groups).index
@@ -92,13 +111,11 @@ class AskedClusters:
             known = np.concatenate(question.dummies(question.split(asked.wide)) or [])
             if asked.is_correlation:  # it is taken within the groups
                 known = np.hstack([known, np.repeat(np.eye(len(sizes)), sizes, axis=0)])
-            waves = less_baseline(waves, self._evoked.by_subject.of(subjects), known)
-        return np.split(waves[..., self._evoked.aligned.times >= 0], np.cumsum(sizes)[:-1])
+            waves = less_baseline(waves, self._observed(self._evoked, subjects), known)
+        return np.split(waves[..., self._axes().times >= 0], np.cumsum(sizes)[:-1])
 
     def _task(self, asked: Result) -> Task:
-        aligned, settings, question = self._evoked.aligned, self._evoked.settings, asked.question
-        if aligned.unit == MIXED_UNITS:
-            raise CannotServe(ONE_UNIT)
+        positions, settings, question = self._axes().positions, self._evoked.settings, asked.question
         groups = question.split(asked.required().wide)
         sizes, scores = [len(rows) for rows in groups.values()], None
         if isinstance(question, Score):
@@ -111,18 +128,17 @@ class AskedClusters:
             if question.sets(groups):
                 raise CannotServe("A cluster test within pairs or families cannot be adjusted for another change.")
             samples, design = [without_other_changes(samples[0], np.concatenate(design[0] or []))], (None, None, None)
-        positions = positions_of(aligned.channels)
         return Task(find_clusters, samples, positions, settings.cluster_p, settings.permutations, *design)
 
     def _test(self, asked: Result) -> AskedTest:
-        aligned = self._evoked.aligned
         try:
             if asked not in self._tasks:
                 self._tasks[asked] = self._task(asked)
             (found,) = self._evoked.pool.slow_tasks("Testing clusters", [self._tasks[asked]])
         except CannotServe as reason:
             return AskedTest(asked, None, str(reason))
-        return AskedTest(asked, ScalpTest(found, aligned.channels, aligned.times[aligned.times >= 0]))
+        names, _, times = self._axes()
+        return AskedTest(asked, ScalpTest(found, names, times[times >= 0]))
 
     def of(self, answer: Sequence[Result]) -> list[AskedTest]:
         """For one of the answers about RESPONSE: a test for each later level, corrected for their number."""
@@ -151,12 +167,15 @@ class AskedClusters:
         except CannotServe:
             return not best.refusal
 
+    def every_answer(self, family: str) -> list[list[Result]]:
+        """Of a change."""
+        course = self._evoked.course(family)
+        within = course.within.values() if len(course.within) > 1 else ()
+        return [course.with_score, course.between, course.overall, *within]
+
     @property
     def every(self) -> list[AskedTest]:
         """Those of every term of the table `results`."""
         if self._evoked.asks == "score":
             return self.leading
-        course = self._evoked.course(RESPONSE)
-        within = course.within.values() if len(course.within) > 1 else ()
-        answers = [course.with_score, course.between, course.overall, *within]
-        return [test for answer in answers for test in self.of(answer)]
+        return [test for answer in self.every_answer(RESPONSE) for test in self.of(answer)]

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from analysis.analyses.evoked.components import EXAMPLE, PRESETS, Component, read_components
+from analysis.analyses.evoked.power_settings import PowerSettings
 from analysis.methods.recurrence.rqa import samples_used
 from analysis.selection.settings import Selection
 from analysis.settings import Settings, setting
@@ -82,7 +83,7 @@ class RecurrenceWindows(Settings):
         return samples_used(self.window, self.dimension, self.delay)
 
 
-class EvokedSettings(RecurrenceWindows, Cutting, Selection):
+class EvokedSettings(PowerSettings, RecurrenceWindows, Cutting, Selection):
     difference: bool = setting(
         False,
         "Difference wave",

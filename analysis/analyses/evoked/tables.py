@@ -11,15 +11,16 @@ from analysis.analyses.answering import CLEAR_ENOUGH_TO_LEAD
 from analysis.analyses.base import table
 from analysis.analyses.evoked import account, steps, wording
 from analysis.analyses.evoked.asked import AskedClusters
-from analysis.analyses.evoked.averaged import PEAK, Averaged
+from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.claim import asked_claims, cluster_claims
 from analysis.analyses.evoked.clusters import ClusterTests, ScalpTest
 from analysis.analyses.evoked.components import USUAL_SENSORS
 from analysis.analyses.evoked.doubts import doubts
 from analysis.analyses.evoked.peaks import PEAK_MEASURES, as_in_peaks
+from analysis.analyses.evoked.power.tables import WithPower
 from analysis.analyses.evoked.settings import Contrast, EvokedSettings, RecurrenceWindows
 from analysis.analyses.evoked.trials import Measures, SingleTrials
-from analysis.confounds.caveats import Sensitivity, narrower_filter
+from analysis.confounds.caveats import Caveat, Sensitivity, narrower_filter
 from analysis.confounds.outcome import Outcome
 from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
@@ -36,7 +37,7 @@ from analysis.study.model import Recording
 FASTEST_WAVE_HZ = 20.0  # a low-pass above this hardly changes an average response
 
 
-class Evoked(Averaged):
+class Evoked(WithPower):
     """Runs the steps and hands their results to its parts: events → aligned → responses → tests → single trials."""
 
     name = "evoked"
@@ -255,11 +256,11 @@ class Evoked(Averaged):
             return super().resolved() | {"event": self.events.event, "versus": self.events.versus}
         return super().resolved()
 
-    def warnings(self) -> list[str]:
-        return account.cautions(self)
+    def warnings(self) -> list[str | Caveat]:
+        return [*account.cautions(self), *self.power_cautions()]
 
     def methods(self) -> str:
-        return account.methods(self)
+        return f"{account.methods(self)} {self.power_methods()}".strip()
 
     # Tables
 

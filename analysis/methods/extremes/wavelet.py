@@ -75,7 +75,7 @@ def wavelet_energy(
     # The wavelet's spectrum is a Gaussian that has died out by 2f, so the first size/step bins of the product hold
     # all of it, and their short inverse transform is exactly every step-th sample of the convolution.
     responses = [
-        math.pi**0.25 * math.sqrt(2 / f) / step * _gaussian(np.arange(size // step) * sfreq / size / f - 1)
+        math.pi**0.25 * math.sqrt(2 / f) / step * gaussian(np.arange(size // step) * sfreq / size / f - 1)
         for f, step in zip(freqs, steps, strict=True)
     ]
     for first in range(start, stop, size - 2 * margin):
@@ -115,7 +115,18 @@ def spectrogram(read: Reader, samples: np.ndarray, sfreq: float, freqs: np.ndarr
     return image
 
 
-def _gaussian(detuning: np.ndarray) -> np.ndarray:
+def gaussian(detuning: np.ndarray) -> np.ndarray:
+    """Return the spectrum of a Morlet wavelet, which is 1 at its own frequency.
+
+    Parameters
+    ----------
+    detuning : array, cycles
+        The distance from that frequency, times the standard deviation of the wavelet's envelope.
+
+    Returns
+    -------
+    array of the same shape
+    """
     # Capped, because subnormal numbers make the transforms several times slower.
     return np.exp(-np.minimum(2 * (math.pi * detuning) ** 2, 100))
 
