@@ -17,6 +17,7 @@ from pages.extremes.looking import Options, as_shown, chosen, offered
 from pages.page import Card, Finding, Shown, pick
 from pages.widgets.decisions import decide_button
 
+NONE_JUDGED = "No event is judged yet."
 ONE_GROUP = "Only one group is chosen, so you know whose events these are. Choose all groups to judge blind."
 
 
@@ -127,17 +128,17 @@ def headline(finding: Callable[[Extremes, Options], Finding], analysis: Extremes
         return _blind_finding(analysis.every_level, options)
     found = finding(analysis, options)
     if analysis.every_level.tally.found and not analysis.every_level.tally.judged:
-        return replace(found, detail=f"{found.detail} No event is judged yet.")
+        return replace(found, detail=f"{found.detail} {NONE_JUDGED}")
     return replace(found, text=f"{found.text} {judged_text(analysis)}".strip())
 
 
 def verdicts(analysis: Extremes, _: Options) -> Shown | None:
     whole = analysis.every_level
-    if not whole.tally.judged:
+    if not whole.tally.found:
         return None
     rows = [{"group": group, **asdict(own), "open": own.found - own.judged} for group, own in whole.tallies.items()]
     return Shown(
         table=pd.DataFrame(rows)[["group", "found", "confirmed", "dismissed", "open", "blind"]],
         headings={"found": "Events found", "open": "Not judged", "blind": "Judged blind"},
-        caption=judged_text(analysis),
+        caption=judged_text(analysis) or NONE_JUDGED,
     )

@@ -1,5 +1,6 @@
 """The Extreme events page."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -7,7 +8,7 @@ from analysis.analyses.extremes.tables import Extremes
 from pages.extremes import cards, judging, looking
 from pages.extremes import recording as one
 from pages.extremes.looking import Options
-from pages.page import OPEN_SUBJECT, Card, Page
+from pages.page import OPEN_SUBJECT, Card, Page, Shown
 from pages.results.cards import POINTS_HELP, with_measures
 from pages.results.questions import with_questions
 from pages.results.unfollowed import with_reason
@@ -61,7 +62,7 @@ _PAGE = Page(
             hint="Confirm (key C) what you are looking for, and dismiss (key D) an artefact: it then leaves the "
             "results. N and P go to the next and the previous event. Turn on Hide groups to judge blind.",
             show=one.show_event,
-            width=9,
+            width=8,
             height=320,
             controls=["episode", "blind"],
         ),
@@ -72,7 +73,7 @@ _PAGE = Page(
             "mne.read_annotations reads the download.",
             hint="Click a number to see the event.",
             show=one.show_events,
-            width=3,
+            width=4,
             height=260,
             controls=["threshold", "shortest"],
         ),
@@ -187,12 +188,16 @@ _TRACES = [
 ]
 
 
+def _unless_blind(show: Callable[[Extremes, Options], Shown | None]) -> Callable[[Extremes, Options], Shown | None]:
+    return lambda analysis, options: None if options.blind else show(analysis, options)
+
+
 def _with_judging(card: Card | str) -> Card | str:
     """A result that moved after a verdict would give the group away, so all results are hidden with the groups."""
     if isinstance(card, str) or card.key in _JUDGING:
         return card
-    show = judging.with_judged(card).show if card.key in _COUNTING else card.show
-    return replace(card, show=lambda analysis, options: None if options.blind else show(analysis, options))
+    card = judging.with_judged(card) if card.key in _COUNTING else card
+    return replace(card, show=_unless_blind(card.show), meanwhile=card.meanwhile and _unless_blind(card.meanwhile))
 
 
 _ASKED = with_questions(

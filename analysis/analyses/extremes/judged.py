@@ -14,6 +14,7 @@ from analysis.confounds.checks import Check, ask_again
 from analysis.confounds.claims import Claim
 from analysis.confounds.suspects import Suspect
 from analysis.engine.task import Failure, Task
+from analysis.errors import CannotServe
 from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA
 from analysis.study.decision_store.kinds import Event
@@ -74,7 +75,10 @@ class Judged(Scanned):
         if not self.partiality:
             return checks
         suspect = Suspect(cause=JUDGING, text=self.partiality, remedies=(COUNT_ALL,), between_groups=False)
-        check = ask_again(claim, COUNT_ALL)
+        try:
+            check = ask_again(claim, COUNT_ALL)
+        except CannotServe as reason:  # the finding has no effect size, as when all in each group are alike
+            check = Check(claim, COUNT_ALL.check, None, holds=False, fix=COUNT_ALL, note=str(reason))
         holds = check.holds and check.effect is not None and check.effect.p_value < ALPHA
         return [*checks, replace(check, holds=holds, suspects=(suspect,))]
 

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis.editing.validate import decide
+from analysis.study.decision_store.kinds import Event
 from tests.clinic import RATE, save
 from tests.pages.test_downloads import faults
 
@@ -94,3 +96,17 @@ def test_conditions_can_be_followed(draw, copy):
     (copy / "study.toml").write_text('[recordings]\npattern = "{subject}_{condition}_night.edf"\n')
     finding = draw(copy, f"{LINK}&levels=pre&levels=post&groups=drug")["finding"]
     assert "falls from “pre” to “post”" in finding.text
+
+
+def test_a_change_that_dismissing_at_one_visit_makes_is_not_reliable(analyse, draw, copy):
+    later = analyse(copy, "extremes", session="post", **QUICK)("measured")
+    about = {"channel": "Cz", "verdict": "dismissed"}
+    decide(copy, [Event(file=r.file, seconds=at, **about) for r, marked in later.items() for at in marked.climaxes])
+    get = analyse(copy, "extremes", question="change", **QUICK)
+    assert rate_changes(get) == pytest.approx(dict.fromkeys(["drug", "placebo"], -2 * 3600 / SECONDS), abs=0.5)
+    finding = draw(copy, f"{LINK}&groups=placebo")["finding"]
+    assert "falls from “pre” to “post”" in finding.text
+    assert finding.text.endswith("12 dismissed and left out. Not reliable: confounded by how the events were judged.")
+    hidden = draw(copy, f"{LINK}&blind=true")
+    assert hidden["finding"].text == "0 of 36 events judged blind."
+    assert {key for key, shown in hidden.items() if shown} == {"finding", "timeline", "event", "events"}
