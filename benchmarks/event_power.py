@@ -64,12 +64,13 @@ def memory(studies: Path) -> Iterator[str]:
         with serving("now", study, "--workers", "2", "--no-prepare") as server:
             Visitor(server.url, unfolded=[]).settle(PAGE)
             yield f"{SUBJECTS:,} subjects of 64 channels, the page with its sections folded: {server.peak_gb:.2f} GB"
-            server.peak_gb, visitor = 0, Visitor(server.url, unfolded=[SECTION])
-            for kind in ("power", "consistency"):
-                visitor.settle(f"{PAGE}&power_kind={kind}")
+            visitor = Visitor(server.url, unfolded=[SECTION])
+            for step, href in (("opened", PAGE), ("switched to consistency", f"{PAGE}&power_kind=consistency")):
+                server.peak_gb = 0
+                visitor.settle(href)
                 if "Outlined" not in visitor.slots["card-evoked-event_power-clusters"]:
-                    raise AssertionError(f"The section did not get as far as the clusters of {kind}.")
-            yield f"while its section computes power and consistency: {server.peak_gb:.2f} GB"
+                    raise AssertionError(f"The section, {step}, did not get as far as its clusters.")
+                yield f"the section {step}: {server.peak_gb:.2f} GB"
 
 
 def run(studies: Path) -> Iterator[str]:

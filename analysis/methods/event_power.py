@@ -122,9 +122,10 @@ def trial_decibels(coefficients: np.ndarray, baseline: np.ndarray) -> np.ndarray
 
 
 def consistency(coefficients: np.ndarray, n_trials: int) -> np.ndarray:
-    """Return the inter-trial coherence of `n_trials` trials, averaged over as many separate sets as there are.
+    """Return the inter-trial coherence of `n_trials` trials, which are spread evenly over the recording.
 
-    Each set is spread evenly over the recording. The value's bias is that of `n_trials`, however many there are in all.
+    A mean over several such sets would have the same bias. But its spread and skew would depend on their number, which
+    gives false clusters between people with few trials and people with many.
 
     Parameters
     ----------
@@ -139,10 +140,9 @@ def consistency(coefficients: np.ndarray, n_trials: int) -> np.ndarray:
     ----------
     Tallon-Baudry et al. (1996).
     """
-    n_sets = len(coefficients) // n_trials
-    used = coefficients[np.linspace(0, len(coefficients) - 1, n_sets * n_trials).round().astype(int)]
+    used = coefficients[np.linspace(0, len(coefficients) - 1, n_trials).round().astype(int)]
     used *= 1 / np.maximum(np.abs(used), _TINY)
-    return np.abs(used.reshape(n_trials, n_sets, *used.shape[1:]).mean(axis=0)).mean(axis=0)
+    return np.abs(used.mean(axis=0))
 
 
 def chance_consistency(n_trials: int) -> float:

@@ -1,5 +1,6 @@
 """The Evoked page's section on event-related power. Nothing in it is computed until it is opened."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -25,6 +26,8 @@ from pages.page import Card, Page, Shown, parse_span
 from pages.results.requested import Requested, with_requested
 from pages.results.sentences import minus
 
+MOST_IN_A_ROW = 4  # pictures; more get a row for each group
+
 
 def _column(evoked: Evoked) -> str:
     return "db" if evoked.power.kind == "power" else "consistency"
@@ -48,22 +51,26 @@ def _what(evoked: Evoked) -> str:
         baseline = maps.grid.times[maps.grid.baseline.any(axis=0)]
         return f"Power after {event}, in dB against {ms_span(baseline[0], baseline[-1])}"
     chance = "" if evoked.settings.difference else f" (chance is about {chance_consistency(maps.n_trials):.2f})"
-    return f"Phase consistency after {event}, over sets of {maps.n_trials} trials{chance}"
+    return f"Phase consistency after {event}, over {maps.n_trials} trials each{chance}"
 
 
-def _means(evoked: Evoked, observed: Observed) -> dict[str, np.ndarray]:
-    return {group: own[:, PLAIN].mean(axis=0) for group, own in evoked.pooling.by_group(observed).items()}
+def _at_levels(evoked: Evoked) -> dict[str, Observed]:
+    """Of a group that was followed, only those who came again: else the first picture would be of other people."""
+    (first, values), later = evoked.power.analysed, {}
+    for level, there in list(evoked.at_levels.items())[1:]:
+        with suppress(CannotServe):  # nobody has enough trials there
+            later[level] = there.power.analysed
+    returned, group_of = {subject for own in later.values() for subject in own.subjects}, evoked.cohort.group_of
+    followed = {group_of[subject] for subject in returned}
+    drawn = np.array([subject in returned or group_of[subject] not in followed for subject in first])
+    return {evoked.levels[0]: Observed(first[drawn], values[drawn]), **later}
 
 
-def _rows(evoked: Evoked) -> dict[str, Observed]:
-    """A row for each level of a change, or for each of two events that are compared."""
+def _drawn(evoked: Evoked) -> dict[str, Observed]:
+    """By level of a change, or by event where two are compared."""
     maps = evoked.power
     if evoked.levels:
-        rows = {evoked.levels[0]: maps.analysed}
-        for level, there in evoked.at_levels.items():
-            with suppress(CannotServe):  # nobody has enough trials there
-                rows[level] = there.power.analysed
-        return rows
+        return _at_levels(evoked)
     if maps.compares_events and not evoked.settings.difference and len(maps.on_sensors(False).subjects):
         return {evoked.events.event: maps.on_sensors(True), evoked.events.versus: maps.on_sensors(False)}
     return {"": maps.analysed}
@@ -79,13 +86,17 @@ def _groups(evoked: Evoked, _: PowerOptions) -> Shown:
         return Shown(
             caption=wording.NO_BASELINE, who="", changes={"Show phase consistency": {"power_kind": "consistency"}}
         )
-    grid, rows, frames = maps.grid, [], []
-    for name, observed in _rows(evoked).items():
-        means, sizes = _means(evoked, observed), evoked.pooling.by_group(observed)
-        rows.append({": ".join(filter(None, [group, name])): image for group, image in means.items()})
+    grid, frames = maps.grid, []
+    images: dict[str, dict[str, np.ndarray]] = defaultdict(dict)  # by group and title
+    sizes: dict[str, int] = {}
+    for name, observed in _drawn(evoked).items():
         about = {"level" if evoked.levels else "event": name} if name else {}
-        frames += [cells(grid, means[g], _column(evoked)).assign(group=g, n=len(sizes[g]), **about) for g in means]
-    if all(len(row) == 1 for row in rows):  # side by side, they are larger
+        for group, own in evoked.pooling.by_group(observed).items():
+            mean = images[group][f"{group}: {name}" if name else group] = own[:, PLAIN].mean(axis=0)
+            frames.append(cells(grid, mean, _column(evoked)).assign(group=group, n=len(own), **about))
+            sizes.setdefault(group, len(own))
+    rows = list(images.values())
+    if len(frames) <= MOST_IN_A_ROW or all(len(row) == 1 for row in rows):
         rows = [{title: image for row in rows for title, image in row.items()}]
     scale = _scale(evoked, [image[grid.clear] for row in rows for image in row.values()])
     shaded = "" if grid.clear.all() else " The epoch's edges reach the grey part, which is never used."
@@ -94,7 +105,7 @@ def _groups(evoked: Evoked, _: PowerOptions) -> Shown:
         title=f"Event-related {maps.noun}, by time and frequency",
         caption="\n".join([f"{_what(evoked)}: the mean of {sensors_text(evoked)}.{shaded}", *maps.notes]),
         data=pd.concat(frames).assign(sensors=" ".join(maps.sensors)),
-        sizes=_sizes(evoked),
+        sizes=sizes,
         when=[" → ".join(evoked.at_levels)] if evoked.levels else None,
         height=110 + 210 * len(rows),
     )

@@ -14,11 +14,12 @@ from analysis.confounds.outcome import Outcome
 from analysis.inference.course import BETWEEN
 from analysis.inference.score import Score
 from analysis.wording import capitalised, count, listed, p_text
+from pages.evoked.asked import levels
+from pages.evoked.options import Options
 from pages.evoked.power_figures import time_frequency
-from pages.evoked.power_options import PowerOptions
 from pages.evoked.sentences import where
 from pages.figures.scalp import Scale
-from pages.page import Shown
+from pages.page import Shown, pick
 from pages.results.asked import about_answer, answer_title, chosen_answer
 from pages.results.requested import APART
 from pages.results.sentences import minus
@@ -41,10 +42,21 @@ def cells(grid: Grid, image: np.ndarray, name: str) -> pd.DataFrame:
     return pd.DataFrame({column: values.ravel() for column, values in columns.items()})
 
 
-def _tests(evoked: Evoked, options: PowerOptions) -> list[MapTest]:
+def _tests(evoked: Evoked, options: Options) -> list[MapTest]:
     if evoked.asks == "groups":
         return evoked.power_clusters.leading
     return evoked.power_clusters.of(chosen_answer(evoked, options, WHOLE_MAP))
+
+
+def _on_view(evoked: Evoked, options: Options, tests: list[MapTest]) -> MapTest:
+    """At the level that the control shows."""
+    level = pick(options.level, levels(evoked, options) or [""]) if len(tests) > 1 else ""
+    return next((test for test in tests if test.asked and test.asked.level == level), tests[0])
+
+
+def _elsewhere(tests: list[MapTest], on_view: MapTest) -> str:
+    found = [f"“{test.asked.level}”" for test in tests if test.asked and test is not on_view and len(test.significant)]
+    return f"There is a significant cluster at {listed(found)}: choose it under “Change to”." if found else ""
 
 
 def _way(evoked: Evoked, test: MapTest, sign: int) -> str:
@@ -106,14 +118,13 @@ def _image(evoked: Evoked, test: MapTest) -> tuple[np.ndarray, str]:
 
 def _method_text(evoked: Evoked, n_levels: int) -> str:
     across = " across trials" if evoked.pooling.across_trials else ""
-    levels = f", corrected for {n_levels} later levels" if n_levels > 1 else ""
-    return f"Outlined: cluster permutation test{across} on the mean of {sensors_text(evoked)}, p < 0.05{levels}."
+    corrected = f", corrected for {n_levels} later levels" if n_levels > 1 else ""
+    return f"Outlined: cluster permutation test{across} on the mean of {sensors_text(evoked)}, p < 0.05{corrected}."
 
 
-def cluster_card(evoked: Evoked, options: PowerOptions) -> Shown:
+def cluster_card(evoked: Evoked, options: Options) -> Shown:
     tests, maps = _tests(evoked, options), evoked.power
-    chosen = [test for test in tests if test.asked and test.asked.level == options.level]
-    test = chosen[0] if chosen else min(tests, key=lambda one: min(one.clusters["p_value"], default=1))
+    test = _on_view(evoked, options, tests)
     grid, (image, name) = maps.grid, _image(evoked, test)
     numbers = _from_the_event_on(grid, test.found.test.labels, 0)
     heading = name if name != "difference" else maps.unit or "Consistency"
@@ -123,12 +134,13 @@ def cluster_card(evoked: Evoked, options: PowerOptions) -> Shown:
     warnings = [caveat.text for caveat in outcome.caveats]
     if evoked.settings.power_sensors and len(test.significant):
         warnings.append(wording.own_sensors(evoked.settings.power_sensors))
+    found = " ".join(filter(None, [_found_text(evoked, test), outcome.held, _elsewhere(tests, test)]))
     p_values = test.clusters.set_index("cluster")["p_value"]
     data = cells(grid, image, name).assign(cluster=numbers.ravel())
     shown = Shown(
         time_frequency([{"": image}], grid, scale, np.isin(numbers, test.significant["cluster"])),
         title=f"Event-related {maps.noun}. {_title(evoked, test)}",
-        caption=f"{_found_text(evoked, test)} {outcome.held}\n{_method_text(evoked, len(tests))} {APART}",
+        caption=f"{found}\n{_method_text(evoked, len(tests))} {APART}",
         warning=" ".join(warnings),
         changes={caveat.fix.label: caveat.fix.settings for caveat in outcome.caveats if caveat.fix},
         data=data.assign(p_value=data["cluster"].map(p_values), unit=maps.unit if name == "difference" else ""),

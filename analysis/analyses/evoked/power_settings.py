@@ -115,7 +115,8 @@ class PowerSettings(Settings):
     power_trials: int | None = setting(
         None,
         "Trials for consistency",
-        "Phase consistency rests on this many trials in everybody; on the fewest that anybody has if empty.",
+        "Phase consistency rests on this many trials in everybody. If empty, it is the fewest that anybody has, "
+        "leaving out those with under half of the usual number.",
         formerly={1: None, 2: None},
         ge=FEWEST_TRIALS,
         le=10_000,

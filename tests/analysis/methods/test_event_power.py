@@ -45,13 +45,14 @@ def test_the_unbiased_db_does_not_depend_on_the_number_of_trials(n):
     assert plain[3] == pytest.approx(-4.34 / (3 * n), rel=0.3)  # 1/2n at the time, less 1/6n in the baseline
 
 
-def test_consistency_has_the_chance_level_of_its_sets_however_many_trials_there_are():
+def test_consistency_has_the_chance_level_and_spread_of_the_trials_that_it_uses():
     for n in (8, 13, 50):
         found = consistency(noise(np.random.default_rng(n), n, 1, 20_000), 8)
         assert found.mean() == pytest.approx(chance_consistency(8), abs=0.006)
+        assert np.sqrt((found**2).mean()) == pytest.approx(8**-0.5, abs=0.004)
 
 
-def test_consistency_ignores_amplitude_and_spreads_its_sets_over_the_recording():
+def test_consistency_ignores_amplitude_and_spreads_its_trials_over_the_recording():
     turning = np.array([1, 2, 3, -4, -5, -6], np.complex64)[:, None, None]
     assert consistency(np.abs(turning) * 1j, 3) == pytest.approx(1)
     assert consistency(turning, 2) == pytest.approx(0)

@@ -10,7 +10,7 @@ from analysis.analyses.evoked.power import wording
 from analysis.analyses.evoked.power.clusters import reach_of
 from analysis.analyses.evoked.power.steps import TESTED
 from analysis.analyses.evoked.power.tables import BY_ELECTRODE, IN_WINDOWS
-from analysis.analyses.evoked.power_settings import EVENT_POWER, Window
+from analysis.analyses.evoked.power_settings import EVENT_POWER, FEWEST_TRIALS, Window
 from analysis.analyses.evoked.tables import Evoked
 from analysis.measures.measure import Measure
 
@@ -32,13 +32,14 @@ def on_its_sensors(evoked: Evoked, window: Window) -> pd.Series:
 def measures(evoked: Evoked) -> Iterator[Measure]:
     maps, settings = evoked.power, evoked.settings
     ending, meaning, source = ABOUT[maps.kind]
-    trials = "as many usable trials as “Trials for consistency”" if settings.power_trials else "5 usable trials"
+    is_power = maps.kind == "power"
+    trials = f"{FEWEST_TRIALS} usable trials" if is_power else "as many usable trials as are used of the others"
     for window in settings.windows_of_power:
         own = " (own window)" if window.is_own else ""
         what = "The event minus what it is compared with. " if settings.difference else ""
         measure = Measure(
             name=f"event_{window.key}_{ending}",
-            title=f"event-related {window.name} {maps.noun}{own}",
+            title=f"event-related {window.name} power{own}" if is_power else f"{window.name} {maps.noun}{own}",
             short_title=f"{window.name}{own}",
             unit=maps.unit,
             meaning=f"{meaning}. {what}At {wording.window_text(window)}.",

@@ -1,10 +1,11 @@
 """A cohort's event-related power, or its phase consistency: over some sensors, and in windows."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -21,6 +22,12 @@ from analysis.lazy import cached_property
 from analysis.study.model import Recording
 
 NOBODY = Observed(np.empty(0, str), np.empty(0))
+
+
+def common_number(counts: Sequence[Sequence[int]]) -> int:
+    """The fewest trials in some groups of recordings. One with under half of what any group usually has is ignored."""
+    enough = max(FEWEST_TRIALS, min(np.median(own) for own in counts) / 2)
+    return min((n for n in chain(*counts) if n >= enough), default=FEWEST_TRIALS)
 
 
 class EventMaps:
@@ -56,16 +63,19 @@ class EventMaps:
         return evoked.pool.each(steps.extent, evoked._cutting, evoked.measured)
 
     @cached_property
-    def _at_all_levels(self) -> list[Extent]:
-        found = list(self.extents.values())
-        for there in list(self._evoked.at_levels.values())[1:]:
+    def _at_all_levels(self) -> dict[tuple[str, str], list[Extent]]:
+        """By level and group."""
+        found, _ = defaultdict(list), self.extents
+        for level, there in self._evoked.at_levels.items():
             with suppress(CannotServe):
-                found += there.event_maps[self.kind].extents.values()
+                for recording, extent in there.event_maps[self.kind].extents.items():
+                    found[level, there.cohort.group_of[recording.subject]].append(extent)
         return found
 
     @cached_property
     def room(self) -> Room:
-        return Room(self._leader._at_all_levels, self._evoked.settings, needs_baseline=self.kind == "power")
+        extents = list(chain(*self._leader._at_all_levels.values()))
+        return Room(extents, self._evoked.settings, needs_baseline=self.kind == "power")
 
     @cached_property
     def grid(self) -> Grid:
@@ -83,10 +93,9 @@ class EventMaps:
             return FEWEST_TRIALS
         if self._leader is not self:
             return self._leader.n_trials
-        counts = [min(own.counts) if self.compares_events else own.counts[0] for own in self._at_all_levels]
-        return self._evoked.settings.power_trials or min(
-            (n for n in counts if n >= FEWEST_TRIALS), default=FEWEST_TRIALS
-        )
+        used = slice(2 if self.compares_events else 1)
+        counts = [[min(own.counts[used]) for own in extents] for extents in self._at_all_levels.values()]
+        return self._evoked.settings.power_trials or common_number(counts)
 
     @property
     def needs(self) -> str:

@@ -129,7 +129,7 @@ def methods(settings: EvokedSettings, grid: Grid, n_trials: int, across_trials: 
         if across_trials:
             parts.append("For tests across trials, each trial's dB was taken against its own baseline.")
     else:
-        parts.append(f"Inter-trial coherence was averaged over separate sets of {n_trials} trials in every recording.")
+        parts.append(f"Inter-trial coherence was taken over {n_trials} evenly spread trials of every recording.")
     windows = [
         f"{window.name} ({window_text(window)}, {' '.join(window.sensors) or 'all electrodes'}"
         f"{'; chosen by the user' if window.is_own else ''})"

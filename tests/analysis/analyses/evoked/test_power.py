@@ -10,6 +10,7 @@ import pytest
 from analysis import InputError, open_study
 from analysis.analyses.evoked.power import steps
 from analysis.analyses.evoked.power.clusters import axes_of
+from analysis.analyses.evoked.power.maps import common_number
 from analysis.analyses.evoked.power.tables import BY_ELECTRODE, IN_WINDOWS
 from analysis.analyses.evoked.settings import EvokedSettings
 from analysis.analyses.registry import analysis_class, create
@@ -180,6 +181,12 @@ def test_a_phase_locked_wave_is_found_in_consistency_although_its_group_has_more
     assert (cluster.sign, cluster.low_hz, cluster.peak_s) == (1, 4, pytest.approx(0.35, abs=0.1))
     with pytest.raises(CannotServe, match="above zero even in noise"):
         ask(tmp_path, significant, power_kind="consistency")
+
+
+def test_one_poor_recording_does_not_set_the_common_number_of_trials_but_a_poor_group_does():
+    assert common_number([[6, 38, 40, 41], [30, 44, 50]]) == 30
+    assert common_number([[6, 8, 9], [30, 44, 50, 51, 60]]) == 6
+    assert common_number([[2, 3]]) == 5
 
 
 def test_a_steady_rhythm_has_zero_db_wherever_the_edges_do_not_reach(tmp_path, ask):
