@@ -60,7 +60,9 @@ def test_every_measure_of_the_overview_opens_with_its_own_figure_and_the_same_ef
         there, finding = show(link, "opened")[0], show(link)[0]
         assert there.title == here.title
         assert finding.text.startswith(here.title)
-        assert drawn_points(there) == pytest.approx(drawn_points(here)), row.measure
+        factor = 1000 if row.measure == "evoked_peak_latency_s" else 1  # its own page shows milliseconds
+        in_its_unit = {subject: factor * value for subject, value in drawn_points(here).items()}
+        assert drawn_points(there) == pytest.approx(in_its_unit), row.measure
         if not np.isnan(row.p_value):
             effect = f"g = {row.effect_size:z.2f}".replace("-", "−")
             assert effect in there.caption
