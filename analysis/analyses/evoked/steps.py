@@ -86,7 +86,7 @@ def list_events(source: Source) -> Events:
     return Events(np.array(signal.event_names, dtype=str)[order], signal.event_samples[order] / signal.sfreq)
 
 
-def _quiet_samples(cleaned: Cleaned, tmax: float, most: int) -> np.ndarray:
+def quiet_samples(cleaned: Cleaned, tmax: float, most: int) -> np.ndarray:
     """Return up to `most` onsets with no event within `tmax` on either side, between the first event and the last."""
     reach = round(tmax * cleaned.sfreq)
     events = np.sort(cleaned.event_samples)
@@ -136,7 +136,7 @@ def cut_trials(cleaned: Cleaned, settings: Cutting) -> Trials:
     event = cut_epochs(cleaned, settings, settings.event, settings.tmin, settings.tmax)
     kinds = [event]
     if settings.versus == NO_STIMULUS and not cleaned.epoched:
-        quiet = _quiet_samples(cleaned, settings.tmax, most=2 * len(event.data))
+        quiet = quiet_samples(cleaned, settings.tmax, most=2 * len(event.data))
         cleaned = replace(cleaned, event_samples=quiet, event_names=(NO_STIMULUS,) * len(quiet))
     with suppress(UnusableRecording):  # the recording still serves whatever needs the event alone
         other = cut_epochs(cleaned, settings, settings.versus or NO_STIMULUS, settings.tmin, settings.tmax)

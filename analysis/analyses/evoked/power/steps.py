@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.analyses.evoked.settings import NO_STIMULUS, Cutting
-from analysis.analyses.evoked.steps import _quiet_samples
+from analysis.analyses.evoked.steps import quiet_samples
 from analysis.engine.progress import report
 from analysis.errors import UnusableRecording
 from analysis.methods.event_power import consistency, decibels, morlet_transform, trial_decibels
@@ -65,7 +65,7 @@ def _epochs(cleaned: Cleaned, settings: Cutting, of_event: bool) -> Epochs:
     """With their margins, where an artefact rejects a trial too: the wavelets see it."""
     name = settings.event if of_event else settings.versus or NO_STIMULUS
     if name == NO_STIMULUS and not cleaned.epoched:
-        quiet = _quiet_samples(cleaned, settings.tmax, most=2 * len(_epochs(cleaned, settings, True).data))
+        quiet = quiet_samples(cleaned, settings.tmax, most=2 * len(_epochs(cleaned, settings, True).data))
         cleaned = replace(cleaned, event_samples=quiet, event_names=(NO_STIMULUS,) * len(quiet))
     return cut_epochs(cleaned, settings, name, settings.tmin - MARGIN_S, settings.tmax + MARGIN_S)
 
