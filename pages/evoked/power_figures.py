@@ -12,7 +12,7 @@ from pages.figures.style import Figure, label, rule
 
 _ON_MAP = "#18212f"  # the colours are the same in both themes, so what is drawn on them is too
 _SHADE = "rgba(150,156,168,0.72)"
-_GAP_ACROSS, _GAP_DOWN = 0.025, 0.09  # of the figure
+_GAP_ACROSS, _GAP_DOWN = 0.04, 0.09  # of the figure
 
 
 def _edges(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
