@@ -10,46 +10,28 @@ def _unit(rows: np.ndarray) -> np.ndarray:
 
 
 def upright_sum(waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Sum the waves at equal size, each turned so that it agrees with the rest, as most of them are.
+    """Sum the waves, each turned so that it agrees with the rest, as most of them are.
 
     Parameters
     ----------
-    waves : (people, points) array
+    waves : (people, points) array, each of length 1
 
     Returns
     -------
     total : (points,) array
     signs : (people,) array, −1 for those that were turned
     """
-    waves = _unit(waves)
     shape = waves[np.abs(waves @ waves[:: max(1, len(waves) // 50)].T).sum(axis=1).argmax()]  # the most typical one
     for _ in range(ROUNDS):
         shape = _unit((waves @ shape) @ waves)
-    signs = np.where(waves @ shape < 0, -1.0, 1.0)
+    signs = np.where(waves @ shape < 0, -1, 1).astype(waves.dtype)
     if signs.sum() < 0:
         signs = -signs
     return signs @ waves, signs
 
 
-def likeness(waves: np.ndarray, total: np.ndarray, signs: np.ndarray) -> np.ndarray:
-    """Return the cosine between each wave and the sum of the others.
-
-    Parameters
-    ----------
-    waves : (people, points) array
-    total : (points,) array, from `upright_sum`
-    signs : (people,) array, with which each is in that sum; 0 if it is not
-
-    Returns
-    -------
-    (people,) array, from −1 for a mirror image to 1
-    """
-    waves = _unit(waves)
-    return (waves * _unit(total - signs[:, None] * waves)).sum(axis=1)
-
-
 def _without_trend(pieces: np.ndarray) -> np.ndarray:
-    slope = _unit(np.linspace(-1, 1, pieces.shape[-1]))
+    slope = _unit(np.linspace(-1, 1, pieces.shape[-1], dtype=pieces.dtype))
     centred = pieces - pieces.mean(axis=-1, keepdims=True)
     return centred - (centred @ slope)[..., None] * slope
 

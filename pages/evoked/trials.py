@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from analysis.analyses.evoked.steps import RQA
+from analysis.analyses.evoked.recurrence_steps import RQA
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import quoted
 from analysis.errors import CannotServe

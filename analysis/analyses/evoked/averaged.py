@@ -1,4 +1,4 @@
-"""The first half of the evoked analysis: its events, each subject's average response, and its components."""
+"""The first part of the evoked analysis: its events, each subject's average response, and its components."""
 
 from collections.abc import Mapping
 from contextlib import suppress

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.evoked.pooling import Observations, Pooling
+from analysis.analyses.evoked.recurrence_steps import RQA
 from analysis.analyses.evoked.responses import Responses
 from analysis.analyses.evoked.settings import EvokedSettings
 from analysis.analyses.evoked.statistics import find_clusters
-from analysis.analyses.evoked.steps import RQA
 from analysis.analyses.evoked.trials import SingleTrials
 from analysis.analyses.evoked.wording import nothing_to_compare
 from analysis.engine.task import Task

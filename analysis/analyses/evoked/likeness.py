@@ -10,7 +10,7 @@ from analysis.analyses.evoked.averages import Aligned
 from analysis.analyses.evoked.settings import SFREQ
 from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA
-from analysis.methods.waveforms import lags_behind, likeness, lined_up, moved_pieces, strongest_pattern, upright_sum
+from analysis.methods.waveforms import lags_behind, lined_up, moved_pieces, strongest_pattern, upright_sum
 from analysis.selection.cohort import Cohort
 from analysis.study.model import Recording
 
@@ -70,33 +70,38 @@ class Likeness:
         counts = np.median([average.counts for average in self._model.aligned.averages.values()], axis=0)
         return np.sqrt(counts / counts.max()).astype(np.float32)[:, None, None]
 
-    def _each(self) -> Iterator[np.ndarray]:
-        """(2, channels, times) for each recording."""
-        for average in self.aligned.averages.values():
-            yield self._weights * self.aligned.complete(average.data, average.channels)
+    def _both_events(self, recording: Recording) -> np.ndarray:
+        """(2, channels, times)."""
+        average = self.aligned.averages[recording]
+        return self._weights * self.aligned.complete(average.data, average.channels)
 
     # Mirror images
 
-    @cached_property
-    def _shapes(self) -> np.ndarray:
-        """(recordings, points). A level that the whole response shares is drift."""
-        during = self._during(*RESPONSE_S)
-        pieces = (data[..., during] for data in self._each())
-        return np.array([(piece - piece.mean(axis=-1, keepdims=True)).ravel() for piece in pieces])
+    def _shape(self, recording: Recording) -> np.ndarray:
+        """Its response as one vector of length 1. A level that the whole response shares is drift."""
+        piece = self._both_events(recording)[..., self._during(*RESPONSE_S)]
+        shape = (piece - piece.mean(axis=-1, keepdims=True)).ravel()
+        return shape / (np.linalg.norm(shape) or 1)
 
     @cached_property
     def _upright(self) -> tuple[np.ndarray, np.ndarray]:
         """The usual response, and each recording's sign in it."""
-        total, signs = upright_sum(self._shapes)
+        total, signs = upright_sum(np.array([self._shape(recording) for recording in self.aligned.averages]))
         controls = signs[self._groups == self.cohort.reference_group]
         if len(controls) >= FEWEST and np.mean(controls < 0) >= UNANIMOUS:
             return -total, -signs
         return total, signs
 
+    def _others(self, place: int, recording: Recording) -> np.ndarray:
+        """The usual response without this recording, as a vector of length 1."""
+        total, signs = self._model._upright
+        others = total if self.first else total - signs[place] * self._shape(recording)
+        return others / (np.linalg.norm(others) or 1)
+
     @cached_property
     def _likeness(self) -> np.ndarray:
-        total, signs = self._model._upright
-        return likeness(self._shapes, total, np.zeros(len(self._shapes)) if self.first else signs)
+        """Each recording's cosine with the others, from −1 for a mirror image to 1."""
+        return np.array([self._shape(r) @ self._others(place, r) for place, r in enumerate(self.aligned.averages)])
 
     @cached_property
     def _has_usual_shape(self) -> bool:
@@ -106,11 +111,8 @@ class Likeness:
 
     def _usual_for(self, place: int, recording: Recording) -> np.ndarray:
         """The others' response, as (2, its channels, times)."""
-        total, signs = self._model._upright
-        if not self.first:
-            total = total - signs[place] * self._shapes[place] / np.linalg.norm(self._shapes[place])
         usual = np.zeros((2, len(self.aligned.channels), len(self.aligned.times)), np.float32)
-        usual[..., self._during(*RESPONSE_S)] = total.reshape(*usual.shape[:2], -1)
+        usual[..., self._during(*RESPONSE_S)] = self._others(place, recording).reshape(*usual.shape[:2], -1)
         channels = self.aligned.averages[recording].channels
         return self.aligned.complete(np.eye(len(channels)), channels).T @ (self._weights * usual)
 
@@ -134,7 +136,8 @@ class Likeness:
     def _upright_each(self) -> Iterator[np.ndarray]:
         """(2 × channels, times) for each recording, with any mirror image turned back."""
         mirrored = set(self.mirrored)
-        for recording, data in zip(self.aligned.averages, self._each(), strict=True):
+        for recording in self.aligned.averages:
+            data = self._both_events(recording)
             yield (-data if recording in mirrored else data).reshape(-1, data.shape[-1])
 
     def _pieces(self, samples: np.ndarray, pattern: np.ndarray) -> np.ndarray:

@@ -55,7 +55,8 @@ class Pooling:
         counts = np.concatenate(list(trials.values())).astype(float)
         subjects = np.repeat([recording.subject for recording in trials], [len(own) for own in trials.values()])
         used = counts > 0
-        subjects, counts, rows = subjects[used], counts[used], np.concatenate([values[r] for r in trials])[used]
+        rows = np.concatenate([values[recording][own > 0] for recording, own in trials.items()])
+        subjects, counts = subjects[used], counts[used]
         if self.across_trials or not used.any():
             return Observed(subjects, rows)
         codes, names = pd.factorize(subjects)

@@ -104,7 +104,8 @@ class Responses:
     @cached_property
     def peak(self) -> Peak:
         """The clearest peak after the event: the one whose interval lies farthest from zero."""
-        mean, low, high = mean_interval(self.observations.event.values.astype(float))
+        by_channel = self.observations.event.values.swapaxes(0, 1)  # one at a time, which spares memory
+        mean, low, high = np.stack([mean_interval(values.astype(float)) for values in by_channel], axis=1)
         clearance = np.abs(mean) - np.nan_to_num(high - low) / 2
         clearance[:, self.times <= 0] = -np.inf
         row, sample = np.unravel_index(clearance.argmax(), mean.shape)

@@ -1,7 +1,6 @@
-"""Evoked responses: cluster tests, recurrence measures over time, and detection in single trials (Pitsik 2022)."""
+"""Evoked responses: its findings, its words, and the tables of averages, clusters and components."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,35 +8,26 @@ import pandas as pd
 
 from analysis.analyses.answering import CLEAR_ENOUGH_TO_LEAD
 from analysis.analyses.base import table
-from analysis.analyses.evoked import account, steps, wording
-from analysis.analyses.evoked.asked import AskedClusters
+from analysis.analyses.evoked import account, wording
 from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.claim import asked_claims, cluster_claims
-from analysis.analyses.evoked.clusters import ClusterTests, ScalpTest
-from analysis.analyses.evoked.components import USUAL_SENSORS
 from analysis.analyses.evoked.doubts import doubts
 from analysis.analyses.evoked.peaks import PEAK_MEASURES, as_in_peaks
-from analysis.analyses.evoked.power.tables import WithPower
-from analysis.analyses.evoked.settings import Contrast, EvokedSettings, RecurrenceWindows
-from analysis.analyses.evoked.trials import Measures, SingleTrials
+from analysis.analyses.evoked.recurrence import WithRecurrence
+from analysis.analyses.evoked.settings import EvokedSettings
 from analysis.confounds.caveats import Caveat, Sensitivity, narrower_filter
 from analysis.confounds.outcome import Outcome
-from analysis.engine.task import Task
-from analysis.errors import CannotServe, InputError
-from analysis.inference.question import Question
+from analysis.errors import CannotServe
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, pairwise
 from analysis.lazy import cached_property
-from analysis.methods.detection import Detection
 from analysis.methods.statistics import ALPHA, require_enough
 from analysis.selection.scope import WHO
-from analysis.study.cleaning.settings import Cleaning
-from analysis.study.model import Recording
 
 FASTEST_WAVE_HZ = 20.0  # a low-pass above this hardly changes an average response
 
 
-class Evoked(WithPower):
+class Evoked(WithRecurrence):
     """Runs the steps and hands their results to its parts: events → aligned → responses → tests → single trials."""
 
     name = "evoked"
@@ -45,159 +35,6 @@ class Evoked(WithPower):
     references = wording.SOURCES
     serves_one_group = True
     own = ("condition", "session")  # a stimulus is seldom in the condition that the others analyse
-
-    # Cluster tests, and the sensors that they choose
-
-    def _site_of(self, label: str) -> str:
-        """A numbered cap's sensor may be chosen by the files' label, such as E36, as well as by its site."""
-        if not self.settings.positions:
-            return label
-        caps = [found.sites for found in self.survey(None).contents.values()]
-        sites = {site for cap in caps for name, site in cap.items() if name.casefold() == label.strip().casefold()}
-        if len(sites) > 1:
-            raise InputError(f"“{label}” lies at {' and '.join(sorted(sites))} on this study's caps. Choose a site.")
-        return sites.pop() if sites else label
-
-    @property
-    def scalp_contrast(self) -> Contrast:
-        """A difference wave already holds one event against the other."""
-        is_twice = self.settings.difference and self.settings.contrast == "events"
-        return "baseline" if is_twice else self.settings.contrast
-
-    @property
-    def tests_a_missing_zero(self) -> bool:
-        return self.settings.contrast == "baseline" and not (self.aligned.has_zero or self.settings.difference)
-
-    @cached_property
-    def _tests(self) -> ClusterTests:
-        return ClusterTests(self.settings, self.pooling, self.responses, self.question, run=self.pool.slow_tasks)
-
-    @cached_property
-    def scalp(self) -> ScalpTest:
-        return self._tests.on_scalp()
-
-    @cached_property
-    def asked_clusters(self) -> AskedClusters:
-        """They take the place of `scalp` under the other two questions."""
-        return AskedClusters(self)
-
-    @cached_property
-    def unadjusted_scalp(self) -> ScalpTest:
-        return replace(self._tests, question=self.question.unadjusted).on_scalp()
-
-    @property
-    def at_peak(self) -> pd.Series:
-        """Each subject's amplitude at the clearest peak of all groups together."""
-        responses = self.responses
-        subjects, values = responses.observations.event
-        sample = np.abs(responses.times - responses.peak.time).argmin()
-        return pd.Series(values[:, responses.channels.index(responses.peak.channel), sample], subjects, float)
-
-    @cached_property
-    def group_pairs(self) -> dict[str, Question]:
-        """Each two of three groups or more, if the test is between the groups."""
-        return self.question.pairs(self.at_peak) if self.asks == self.settings.contrast == "groups" else {}
-
-    @cached_property
-    def pairwise_scalp(self) -> dict[str, ScalpTest]:
-        """For those of them that allow a test. p is not yet corrected for their number."""
-        tests = {}
-        for name, pair in self.group_pairs.items():
-            with suppress(CannotServe):
-                tests[name] = replace(self._tests, question=pair).on_scalp()
-        return tests
-
-    @cached_property
-    def chosen_cluster(self) -> pd.Series | None:
-        """The significant cluster that was asked for, or else the strongest; None if there is none."""
-        if self.asks != "groups":
-            return None
-        try:
-            found = self.scalp.significant
-        except CannotServe:
-            return None
-        if found.empty:
-            return None
-        number = self.settings.cluster if self.settings.cluster <= len(found) else 1
-        return found.iloc[number - 1]
-
-    @cached_property
-    def sensors(self) -> list[str]:
-        if self.settings.sensors:
-            return list(dict.fromkeys(self.aligned.channel_named(self._site_of(one)) for one in self.settings.sensors))
-        if self.chosen_cluster is not None:
-            return self.chosen_cluster.sensors
-        return [name for name in USUAL_SENSORS if name in self.aligned.channels] or self.aligned.channels
-
-    # Recurrence measures and single trials
-
-    @cached_property
-    def _windows(self) -> RecurrenceWindows:
-        return self.settings.only(RecurrenceWindows)
-
-    @cached_property
-    def measures(self) -> Measures:
-        return Measures(self.aligned.times, self._windows)
-
-    @cached_property
-    def _course_tasks(self) -> tuple[dict[Recording, Task], dict[Recording, dict[str, Task]]]:
-        """For each recording, the task that gives its means, and by measure those that give its trials' courses."""
-        sensors, has_recurrence = tuple(self.sensors), self.measures.has_recurrence
-        means, courses = {}, {}
-        for recording in self.measured:
-            trials = self._trials_task(recording)
-            own = {"erp": Task(steps.amplitude_on, trials, sensors, bulky=True)}
-            if has_recurrence:
-                recurrence = Task(steps.quantify, trials, self._windows, bulky=True)
-                for measure in steps.RQA:
-                    own[measure] = Task(steps.recurrence_on, trials, recurrence, measure, sensors, bulky=True)
-            means[recording] = Task(steps.trial_means, trials, self._windows, *own.values())
-            courses[recording] = own
-        return means, courses
-
-    @cached_property
-    def single_trials(self) -> SingleTrials:
-        if self.aligned.n_stored:
-            raise CannotServe(wording.NO_TRIALS)
-        means, courses = self._course_tasks
-        found = self.pool.gather(means, main=False)
-        return SingleTrials(found, courses, self.sensors, self.measures, self.pooling, self.rows, self.pool.slow_tasks)
-
-    @cached_property
-    def recurrence_clusters(self) -> pd.DataFrame:
-        if self.asks != "groups":
-            raise CannotServe("The recurrence measures are tested over time only under the question “groups”.")
-        lacks_baseline = self.settings.contrast == "baseline" and not self.measures.has_baseline
-        if lacks_baseline or not self.measures.has_recurrence:
-            raise CannotServe("No window fits before the event, so there is no baseline to test against.")
-        return self._tests.of_recurrence(self.single_trials)
-
-    @cached_property
-    def detected(self) -> dict[str, Detection]:
-        self._tests.require_versus()
-        return self.single_trials.detect()
-
-    def trial_plots(self, trial: pd.Series, channel: str) -> tuple[str, dict[str, tuple]]:
-        """For a row of the trials' listing: the electrode used, and times, signal and recurrence plot on each side."""
-        recording = next(r for r in self.measured if r.file == trial.file)
-        trials = self._trials_task(recording)
-        row = int(trial.trial) - 1
-        return self.pool.slow(
-            "Drawing recurrence plots", steps.plots, trials, row, (channel, *self.sensors), self._windows
-        )
-
-    @cached_property
-    def ongoing(self) -> dict[str, pd.DataFrame]:
-        """For recordings without events: per measure, its mean level as subjects × channels."""
-        cleaning = self.settings.only(Cleaning)
-        tasks = {r: Task(steps.ongoing, self.pool.cleaned(r), cleaning, self._windows) for r in self.recordings}
-        found = self.pool.gather(tasks, main=False)
-        subjects = [recording.subject for recording in found]
-        by_measure = {}
-        for place, measure in enumerate(steps.RQA):
-            rows = [dict(zip(channels, levels[place], strict=True)) for channels, levels in found.values()]
-            by_measure[measure] = pd.DataFrame(rows, index=subjects).groupby(level=0).mean()
-        return by_measure
 
     def leading(self) -> list[Result]:
         """Besides the clusters, a headline between groups names a difference in the peak."""
@@ -341,61 +178,3 @@ class Evoked(WithPower):
     def pairwise_peak_tests(self) -> pd.DataFrame:
         """The same between each two of three groups or more; `p_value_corrected` is corrected for the pairs too."""
         return as_in_peaks(pairwise(self.result(PEAK)))
-
-    @table(*WHO, "event", "measure", "time_s", "value")
-    def courses(self) -> pd.DataFrame:
-        """Each recording's mean over trials and the chosen sensors: its response, and the recurrence measures."""
-        frames = []
-        for measure in self.measures.names:
-            times = self.measures.times_of(measure)
-            for event, of_event in ((self.events.event, True), (self.events.versus, False)):
-                if means := self.single_trials.means(measure, of_event):
-                    frame = self.rows(means, repeats=len(times), event=event, measure=measure)
-                    frames.append(frame.assign(time_s=np.tile(times, len(means)), value=np.ravel(list(means.values()))))
-        return pd.concat(frames)
-
-    @table(*WHO, "trial", "event", "onset_s", "measure", "mean", "score", "detected", "start_s", "end_s")
-    def trials(self) -> pd.DataFrame:
-        """Each trial's mean after the event, and its detection by a rule that was learned on other trials."""
-        detected: dict[str, Detection] = {}
-        with suppress(CannotServe):
-            detected = self.detected
-        frames = []
-        for measure in self.measures.names:
-            frame = self.single_trials.listing.assign(measure=measure, mean=self.single_trials.after_event(measure))
-            if found := detected.get(measure):
-                frame = frame.assign(
-                    score=found.scores, detected=found.scores > 0, start_s=found.starts, end_s=found.ends
-                )
-            else:
-                frame = frame.assign(score=np.nan, detected=np.nan, start_s=np.nan, end_s=np.nan)
-            frames.append(frame)
-        return pd.concat(frames)
-
-    @table(
-        "measure", "auc", "p_value", "hit_rate", "false_alarm_rate", "n_event", "n_versus", "start_s", "end_s", "sign"
-    )
-    def detection(self) -> pd.DataFrame:
-        """How well single trials of the event are told from its comparison, with the rule that scored most trials."""
-        rows = []
-        for measure, found in self.detected.items():
-            is_event = self.single_trials.is_event
-            hits = found.scores[is_event] > 0
-            false_alarms = found.scores[~is_event] > 0
-            rules, counts = np.unique([found.starts, found.ends, found.signs], axis=1, return_counts=True)
-            start, end, sign = rules[:, counts.argmax()]
-            rows.append(
-                {
-                    "measure": measure,
-                    "auc": found.auc,
-                    "p_value": found.p_value,
-                    "hit_rate": hits.mean(),
-                    "false_alarm_rate": false_alarms.mean(),
-                    "n_event": len(hits),
-                    "n_versus": len(false_alarms),
-                    "start_s": start,
-                    "end_s": end,
-                    "sign": int(sign),
-                }
-            )
-        return pd.DataFrame(rows)

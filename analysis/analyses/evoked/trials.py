@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.evoked.pooling import Observations, Pooling
+from analysis.analyses.evoked.recurrence_steps import RQA, TrialMeans, window_times
 from analysis.analyses.evoked.settings import RecurrenceWindows
 from analysis.analyses.evoked.statistics import detect_trials, pick_trials
-from analysis.analyses.evoked.steps import RQA, TrialMeans, window_times
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.lazy import cached_property

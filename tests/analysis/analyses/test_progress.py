@@ -6,9 +6,10 @@ import pytest
 from analysis.analyses.classification.statistics import hold_out, one_split
 from analysis.analyses.coupling.settings import Measuring
 from analysis.analyses.coupling.steps import compare
+from analysis.analyses.evoked.recurrence_steps import quantify
 from analysis.analyses.evoked.settings import RecurrenceWindows
 from analysis.analyses.evoked.statistics import detect_trials, find_clusters
-from analysis.analyses.evoked.steps import Trials, quantify
+from analysis.analyses.evoked.steps import Trials
 from analysis.engine.progress import listener
 from analysis.methods.classifiers import Linear
 from analysis.study.cleaning.cleaned import Cleaned
