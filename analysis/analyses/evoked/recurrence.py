@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.base import table
-from analysis.analyses.evoked import recurrence_steps, wording
+from analysis.analyses.evoked import recurrence_steps as steps
+from analysis.analyses.evoked import wording
 from analysis.analyses.evoked.clustered import WithClusters
 from analysis.analyses.evoked.settings import RecurrenceWindows
 from analysis.analyses.evoked.trials import Measures, SingleTrials
