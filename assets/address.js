@@ -275,6 +275,9 @@
       const value = values[index] ?? binding.was;
       if (JSON.stringify(value) === JSON.stringify(binding.was)) return;
       eeg.setProps(id, { "data-bound": JSON.stringify({ ...binding, was: value }) });
+      // What is half typed, or refused, stays in its field.
+      if (binding.list && eeg.refusesRows(binding.list, values, bindings)) return;
+      if (binding.divide_by && eeg.refusesTime(id, value)) return;
       forgetSlot(id.place);
       if (binding.prefix) {
         setFilter(id.parameter, binding, value);

@@ -7,6 +7,10 @@
   const { document } = window;
   const eeg = (window.eeg ??= {});
 
+  const DASH_MS = 300;
+  const SHORTEST_MS = 4;
+  const WHOLE_MS = "Give whole milliseconds. For 0.25 s, write 250.";
+
   const watched = new WeakSet();
 
   const fieldId = (row, part) => ({ parameter: `components-${row}-${part}`, place: "components" });
@@ -15,23 +19,59 @@
     return form.replace(/\{(\w+)\}/g, (_, part) => [parts[part]].flat().join("+"));
   }
 
-  // Half of a new window is often typed before the other, so nothing is measured until both fit.
-  function fault({ start, end }) {
+  // Somebody who types 0.25 means seconds.
+  const timeFault = (time) => (time === "" || Number.isInteger(Number(time)) ? null : WHOLE_MS);
+
+  function windowFault({ start, end }) {
     if (start === "" || end === "") return "Give both times.";
-    return end > start ? null : "“To” must be later than “From”.";
+    if (end <= start) return "“To” must be later than “From”.";
+    return end - start < SHORTEST_MS ? `The window must last ${SHORTEST_MS} ms or more.` : null;
   }
 
-  eeg.setRows = (name, values, bindings) => {
+  const keyOf = (name) => name.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("_");
+
+  function nameFault(name, rows) {
+    if (!keyOf(name)) return "Give it a name.";
+    return rows.filter(({ parts }) => keyOf(parts.name) === keyOf(name)).length > 1 ? "This name is used twice." : null;
+  }
+
+  function rowsOf(name, values, bindings) {
     const rows = [];
     bindings.map((text) => JSON.parse(text)).forEach(({ list, row, part, form, was }, index) => {
       if (list !== name) return;
       rows[row] ??= { form, parts: {} };
       rows[row].parts[part] = values[index] ?? was;
     });
-    const faults = rows.map(({ parts }) => fault(parts));
-    faults.forEach((error, row) => eeg.setProps(fieldId(row, "end"), { error }));
-    if (!faults.some(Boolean)) eeg.set(name, rows.map(spelled));
+    return rows;
+  }
+
+  eeg.refusesTime = (id, time) => {
+    eeg.setProps(id, { error: timeFault(time) });
+    return Boolean(timeFault(time));
   };
+
+  // Half of a new window is often typed before the other, so nothing is measured until all fields fit.
+  eeg.refusesRows = (name, values, bindings) => {
+    const rows = rowsOf(name, values, bindings);
+    const errors = rows.flatMap(({ parts }, row) => [
+      [fieldId(row, "name"), nameFault(parts.name, rows)],
+      [fieldId(row, "end"), timeFault(parts.start) ?? timeFault(parts.end) ?? windowFault(parts)],
+    ]);
+    for (const [id, error] of errors) eeg.setProps(id, { error });
+    return errors.some(([, error]) => error);
+  };
+
+  eeg.setRows = (name, values, bindings) => eeg.set(name, rowsOf(name, values, bindings).map(spelled));
+
+  // The press takes the focus from a field, and Dash then puts that field's text into the address. This follows it.
+  function addOrRemove(button) {
+    const { list, items, row, add } = JSON.parse(button.dataset.rows);
+    setTimeout(() => {
+      const now = eeg.list(list)?.length ? eeg.list(list) : items;
+      if (now.length !== items.length) return; // the second click of a double click
+      eeg.set(list, add ? now.toSpliced(row, 0, add) : now.toSpliced(row, 1));
+    }, DASH_MS);
+  }
 
   // Plotly takes a drag for a zoom. The zoom is undone, and its range goes into the fields.
   function dragged(plot, ranges, change) {
@@ -56,5 +96,11 @@
     plot.on("plotly_relayout", (change) => plot.layout.meta?.windows && dragged(plot, plot.rangesBeforeDrag, change));
   }
 
+  function click({ target }) {
+    const button = target.closest?.("[data-rows]");
+    if (button) addOrRemove(button);
+  }
+
   document.addEventListener("pointerdown", press, { capture: true });
+  document.addEventListener("click", click);
 })();

@@ -17,6 +17,7 @@ import pandas as pd
 from analysis import open_study
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.registry import create
+from analysis.confounds.facts import LATE_MARKERS
 from analysis.engine.jobs import Engine
 from analysis.running.run import finish
 from analysis.study.model import Study
@@ -24,7 +25,6 @@ from analysis.study.model import Study
 TRIALS, NULL_TRIALS = 20, 200
 DELAY_S = 0.048
 LATE_WAVES_FROM_S = 0.25
-TIMING = "the timing of the markers"
 
 
 def _write(source: Path, folder: Path) -> int:
@@ -64,7 +64,9 @@ def _mirrored(evoked: Evoked) -> set[str]:
 
 
 def _is_shifted(evoked: Evoked) -> bool:
-    return any(suspect.cause == TIMING for suspect in finish(evoked.engine, [lambda: evoked.recorded.suspects])[0])
+    return any(
+        suspect.cause == LATE_MARKERS for suspect in finish(evoked.engine, [lambda: evoked.recorded.suspects])[0]
+    )
 
 
 def _has_finding(evoked: Evoked) -> tuple[bool, bool]:

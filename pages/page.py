@@ -55,7 +55,7 @@ class Shown:
     figure: Figure | None = None
     table: pd.DataFrame | None = None
     widget: Any = None  # Dash components, drawn in place of the figure or table; reports leave them out
-    form: Callable[[Any], Any] | None = None  # for the address: Dash components that stand above the figure
+    form: Any = None  # Dash components that stand above the figure, like controls
     caption: str = ""  # what this one shows, in a sentence or two
     hint: str = ""  # what a click or a drag does here; pictures and reports leave it out
     warning: str = ""

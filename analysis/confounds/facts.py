@@ -16,6 +16,7 @@ from analysis.study.reference_names import survives
 MUCH_REJECTED = 0.1  # a smaller gap between the groups' shares changes no result
 MUCH_LONGER = 1.25
 HIGH_PASS, LOW_PASS = "a high-pass filter (or slow drift)", "a low-pass filter (or noise)"
+LATE_MARKERS = "the timing of the markers"
 LINE = "a narrow line of interference"
 
 _tested_on_means = partial(Fact, by_ranks=False, level=ALPHA)
@@ -329,7 +330,7 @@ FACTS = (
         meaning="How much later than usual the response's earliest waves come.",
         form="{:+z.0f} ms",
         negligible=8,
-        cause="the timing of the markers",
+        cause=LATE_MARKERS,
         advice="The whole response is shifted, as when a screen or a loudspeaker lags behind its marker. If you know "
         "that delay, give it in Set up under “Marker delay”.",
         sways=_shifts_as_a_whole,

@@ -1,5 +1,6 @@
 """The form that sets the components: a row for each, and a button for each one that can be added."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,15 +12,22 @@ from analysis.analyses.evoked.components import LONGEST_NAME, MOST_COMPONENTS, P
 from analysis.analyses.evoked.peaks import sensors_of
 from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
-from pages.address import Address
 from pages.widgets.form import bound, options
 
 PLACE = "components"  # the key of its card
-OWN_WINDOW_S = 0.2  # the end of the epoch, where a new component of the user's starts out
+OWN_WINDOW_S = 0.2  # a new component of the user's starts out so long, near the end of the epoch
 
 
-def _with(address: Address, components: Sequence[Component]) -> str:
-    return str(address.setting({"components": tuple(component.spelled for component in components)}))
+def _button(text: str, components: Sequence[Component], row: int, add: Component | None = None) -> html.Button:
+    """Add a component at a row, or remove that row. assets/windows.js keeps what has just been typed in the others."""
+    change = {
+        "list": "components",
+        "items": [one.spelled for one in components],
+        "row": row,
+        "add": add and add.spelled,
+    }
+    data: dict[str, Any] = {"data-rows": json.dumps(change)}
+    return html.Button(text, className="button" if add else "link", **data)
 
 
 def _sensors(evoked: Evoked, component: Component) -> list[str]:
@@ -29,7 +37,7 @@ def _sensors(evoked: Evoked, component: Component) -> list[str]:
         return [*component.sensors]
 
 
-def _row(evoked: Evoked, address: Address, components: Sequence[Component], row: int) -> html.Div:
+def _row(evoked: Evoked, components: Sequence[Component], row: int) -> html.Div:
     component = components[row]
     sensors = _sensors(evoked, component)
     start, end = (round(1000 * time, 3) for time in (component.start, component.end))
@@ -39,7 +47,7 @@ def _row(evoked: Evoked, address: Address, components: Sequence[Component], row:
         binding = bound(f"components-{row}-{part}", PLACE, value, list="components", row=row, part=part, form=SPELLING)
         return binding | {"label": label, "style": {"--width": f"{width}rem"}}
 
-    numbers: dict[str, Any] = {"debounce": True, "hideControls": True, "allowDecimal": False}
+    numbers: dict[str, Any] = {"debounce": True, "hideControls": True}
     fields = [
         dmc.TextInput(
             debounce=True, inputProps={"maxLength": LONGEST_NAME}, **field("name", component.name, "Name", 7)
@@ -57,8 +65,7 @@ def _row(evoked: Evoked, address: Address, components: Sequence[Component], row:
             **field("sensors", sensors, "Sensors", 19),
         ),
     ]
-    others = [*components[:row], *components[row + 1 :]]
-    remove = html.A("Remove", href=_with(address, others), className="link") if others else None
+    remove = _button("Remove", components, row) if len(components) > 1 else None
     return html.Div([*fields, remove], className="controls")
 
 
@@ -73,16 +80,14 @@ def _own(evoked: Evoked, components: Sequence[Component]) -> Component:
     return next(one for one in named if one.key not in taken)
 
 
-def component_form(evoked: Evoked, address: Address) -> html.Div:
+def component_form(evoked: Evoked) -> html.Div:
     components = [wave.component for wave in evoked.waves]
-    rows = [_row(evoked, address, components, row) for row in range(len(components))]
+    rows = [_row(evoked, components, row) for row in range(len(components))]
     if len(components) < MOST_COMPONENTS:
         taken = {component.key for component in components}
         more = {name: one for name, one in PRESETS.items() if one.key not in taken}
         more["Your own"] = _own(evoked, components)
-        links = [
-            html.A(name, href=_with(address, sorted([*components, one], key=lambda c: c.start)), className="button")
-            for name, one in more.items()
-        ]
-        rows.append(html.Div([html.Span("Add"), *links], className="buttons"))
+        places = {name: sum(other.start <= one.start for other in components) for name, one in more.items()}
+        buttons = [_button(name, components, places[name], one) for name, one in more.items()]
+        rows.append(html.Div([html.Span("Add"), *buttons], className="buttons"))
     return html.Div(rows, className="component-form")

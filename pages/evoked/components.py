@@ -1,6 +1,5 @@
 """The Evoked page's cards on its components: where they are measured, and what that gives."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,7 +27,7 @@ def _of_everyone(evoked: Evoked, row: int) -> pd.Series:
 
 
 def _windows(evoked: Evoked, _: Options) -> Shown:
-    form = partial(component_form, evoked)
+    form = component_form(evoked)
     warning = " ".join(filter(None, (wave.lack for wave in evoked.waves)))
     drawn = {row: wave for row, wave in enumerate(evoked.waves) if wave.has_sensors}
     if not drawn:

@@ -1,4 +1,4 @@
-"""What the Evoked page offers under its headline: the difference wave, and inverting a mirror image."""
+"""What the Evoked page offers under its headline: the difference wave, inverting a mirror image, and a marker delay."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -6,9 +6,11 @@ from dash.development.base_component import Component
 from analysis.analyses.evoked.doubts import mirrored
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import quoted
+from analysis.confounds.facts import LATE_MARKERS
 from analysis.study.decision_store.kinds import Inversion
 from analysis.wording import capitalised, count
 from pages.address import Address
+from pages.setup.page import PAGE as SETUP_PAGE
 from pages.widgets.decisions import decide_button
 
 
@@ -35,8 +37,14 @@ def _inversion(evoked: Evoked) -> list[Component]:
     return [why, decide_button(f"Invert {count(len(files), 'recording')}", *decisions, class_name="link")]
 
 
+def _delay(evoked: Evoked, address: Address) -> list[Component]:
+    if not evoked.study.editable or not any(caveat.confound == LATE_MARKERS for caveat in evoked.caveats):
+        return []
+    return [_link("Give the marker delay in Set up", address.settled().on(SETUP_PAGE))]
+
+
 def offers(evoked: Evoked, address: Address) -> html.Div | None:
     if evoked.events.lack:
         return None
-    parts = [own for own in (_inversion(evoked), _difference(evoked, address)) if own]
+    parts = [own for own in (_inversion(evoked), _delay(evoked, address), _difference(evoked, address)) if own]
     return html.Div([html.Div(own, className="buttons") for own in parts], className="offers") if parts else None

@@ -80,6 +80,11 @@ def _sizes(evoked: Evoked) -> dict[str, int]:
     return {group: len(own) for group, own in evoked.pooling.by_group(evoked.power.analysed).items()}
 
 
+def _into_the_report(evoked: Evoked) -> dict[str, dict[str, list[str]]]:
+    asked = evoked.settings.also_test
+    return {} if EVENT_POWER in asked else {"Add to the report and the Overview": {"also_test": [*asked, EVENT_POWER]}}
+
+
 def _groups(evoked: Evoked, _: PowerOptions) -> Shown:
     maps = evoked.power
     if maps.kind == "power" and maps.room.refusal(maps.room.wanted[0]) == wording.NO_BASELINE:
@@ -108,6 +113,7 @@ def _groups(evoked: Evoked, _: PowerOptions) -> Shown:
         sizes=sizes,
         when=[" → ".join(evoked.at_levels)] if evoked.levels else None,
         height=110 + 210 * len(rows),
+        changes=_into_the_report(evoked),
     )
 
 
@@ -167,9 +173,9 @@ def _windows_text(evoked: Evoked) -> str:
 _GROUPS = Card(
     key="time-frequency",
     title="Event-related power, by time and frequency",
-    help="Blue is less power than before the event (desynchronisation), and red is more. A difference in dB can also "
-    "come from the baseline. Phase consistency runs from 0 to 1. It is higher with fewer trials, so everybody's rests "
-    "on the same number.",
+    help="Blue is less power than before the event (desynchronisation), and red is more. In a difference wave, blue is "
+    "less than after the other event. A difference in dB can also come from the baseline. Phase consistency runs from "
+    "0 to 1. It is higher with fewer trials, so everybody's rests on the same number.",
     show=_groups,
     width=12,
     height=320,

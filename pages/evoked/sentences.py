@@ -125,6 +125,9 @@ def _subjects(evoked: Evoked) -> str:
     sizes = evoked.counts.values()
     if evoked.settings.contrast == "groups" and len(sizes) > 1:
         return f"{listed(map(str, sizes))} subjects"
+    with_both = len(set(evoked.responses.sides.versus.subjects))
+    if evoked.scalp_contrast == "events" and 0 < with_both < sum(sizes):
+        return f"the {with_both} of {sum(sizes)} subjects who have both events"
     return count(sum(sizes), "subject")
 
 

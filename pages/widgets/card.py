@@ -216,7 +216,7 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
     children = [
         _header(card, shown.title or card.title, shown),
         _controls(view, card),
-        shown.form(view.address) if shown.form else None,
+        shown.form,
         _body(view, card, shown, text_size),
         _caption(shown),
         html.P(shown.warning, className="warning") if shown.warning else None,

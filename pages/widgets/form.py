@@ -88,7 +88,7 @@ def _number_control(
     automatic = _resolved(view, name)
     rules: dict[str, Any] = {"blank": field.default is None}
     if describe(field).shown_in == "ms":
-        whole, rules["divide_by"] = True, 1000
+        rules["divide_by"] = 1000
         value, automatic = (None if time is None else round(1000 * time) for time in (value, automatic))
     return dmc.NumberInput(
         debounce=True,

@@ -31,16 +31,37 @@ def type_into(field, text):
 
 def test_a_later_window_is_typed_from_left_to_right(tab):
     page = tab.open(LINK)
-    type_into(page.get_by_label("From (ms)", exact=True), "600")
+    page.get_by_label("From (ms)", exact=True).fill("600")
+    page.get_by_label("To (ms)", exact=True).click()
     expect(page.locator(FORM)).to_contain_text("“To” must be later than “From”.")
+    page.evaluate("eeg.redraw()")  # a reply that arrives meanwhile must not put the old start back
+    tab.ready()
     type_into(page.get_by_label("To (ms)", exact=True), "760")
     expect(page.locator(TABLE)).to_contain_text("600–760 ms")
     expect(page.locator(FORM)).not_to_contain_text("must be later")
 
 
+def test_seconds_or_a_second_use_of_a_name_are_refused_and_typing_outlasts_a_button(tab):
+    page = tab.open(f"{LINK}&components=N100&components=P300")
+    name, end = page.get_by_label("Name", exact=True).last, page.get_by_label("To (ms)", exact=True).last
+    type_into(end, "0.6")
+    expect(page.locator(FORM)).to_contain_text("For 0.25 s, write 250")
+    type_into(name, "n100")
+    expect(page.locator(FORM)).to_contain_text("This name is used twice")
+    assert page.url.endswith("components=N100&components=P300")
+    type_into(name, "P3b")
+    end.fill("650")
+    page.locator(FORM).get_by_role("button", name="N400").click()
+    expect(page.locator(TABLE)).to_contain_text("N400")
+    expect(page.locator(TABLE)).to_contain_text("P3b250–650 ms")
+    tab.ready().locator(FORM).get_by_role("button", name="Remove").first.click()
+    expect(page.locator(TABLE)).not_to_contain_text("N100")
+    expect(page.locator(TABLE)).to_contain_text("P3b250–650 ms")
+
+
 def test_a_drag_sets_the_window_of_its_own_component(tab):
     page = tab.open(LINK)
-    page.locator(FORM).get_by_role("link", name="N100").click()
+    page.locator(FORM).get_by_role("button", name="N100").click()
     expect(tab.ready().locator(TABLE)).to_contain_text("80–150 ms")
     plot = page.locator(f"{FORM} .js-plotly-plot")
     for start, end in ((300, 420), (280, 460)):
@@ -59,6 +80,8 @@ def test_a_click_on_the_curve_and_a_time_in_the_settings_are_in_milliseconds(tab
     page.mouse.click(*page.locator("#card-evoked-response .js-plotly-plot").evaluate(PLACE_OF, ["xaxis", 360]))
     page.wait_for_url("**time=0.36")
     tab.ready().get_by_role("button", name="Settings", exact=True).click()
+    type_into(page.get_by_label("Baseline to (ms)"), "-0.1")
+    expect(page.get_by_text("Give whole milliseconds")).to_be_visible()
     type_into(page.get_by_label("Baseline to (ms)"), "-100")
     page.wait_for_url("**baseline_end=-0.1")
 

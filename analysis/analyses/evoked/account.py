@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.analyses.evoked import wording
 from analysis.analyses.evoked.averages import MIXED_UNITS
-from analysis.analyses.evoked.doubts import SAFE_HIGHPASS_HZ
+from analysis.analyses.evoked.doubts import SAFE_HIGHPASS_HZ, earlier_highpass
 from analysis.analyses.evoked.steps import baseline_of
 from analysis.errors import CannotServe
 
@@ -31,6 +31,8 @@ def cautions(evoked: Any) -> list[str]:
         found.append(wording.rare_channels(aligned.rare_channels))
     if settings.components:
         found += [wave.lack for wave in evoked.waves]
+        if (earlier := earlier_highpass(evoked)) > SAFE_HIGHPASS_HZ:
+            found.append(wording.earlier_lobes(earlier))
     if evoked.asks == "groups" and settings.cluster > 1:
         is_there = evoked.chosen_cluster is not None and evoked.chosen_cluster.cluster == settings.cluster
         found.append("" if is_there else wording.no_such_cluster(settings.cluster))
@@ -38,7 +40,7 @@ def cautions(evoked: Any) -> list[str]:
         tests = [evoked.scalp] if evoked.asks == "groups" else evoked.asked_clusters.leading
         is_filtered = settings.highpass > SAFE_HIGHPASS_HZ and not aligned.n_stored
         has_both_signs = any(test.significant["sign"].nunique() > 1 for test in tests)
-        if is_filtered and has_both_signs and not settings.components:  # with those, every finding is checked for it
+        if is_filtered and has_both_signs and not settings.components:  # those have a note of their own
             found.append(f"{wording.filter_lobes(settings.highpass)} {wording.CHECK_THE_LOBES}")
     return list(filter(None, found))
 

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from analysis.analyses.evoked import steps, wording
-from analysis.analyses.evoked.averages import Aligned, align, align_guests, align_with
+from analysis.analyses.evoked.averages import Aligned, align, align_guests, align_with, shared_time
 from analysis.analyses.evoked.components import read_components
 from analysis.analyses.evoked.events import EventChoice, condition_with, probes
 from analysis.analyses.evoked.likeness import Likeness
@@ -66,7 +67,20 @@ class Averaged(WithMeasures[EvokedSettings]):
 
     @cached_property
     def _cutting(self) -> Cutting:
-        return self.settings.only(Cutting).but(event=self.events.event, versus=self.events.versus)
+        asked = self.settings.only(Cutting).but(event=self.events.event, versus=self.events.versus)
+        leader = self.first_level or self.hosts
+        tmin, tmax = (leader._cutting.tmin, leader._cutting.tmax) if leader else self._shared_time(asked)
+        return asked.model_copy(update={"tmin": tmin, "tmax": tmax})
+
+    def _shared_time(self, asked: Cutting) -> tuple[float, float]:
+        """Unequal marker delays move stored epochs against each other. Only the time that they share is then cut."""
+        recordings = [*self.recordings, *chain(*self.later_recordings.values())]
+        delays = [recording.source.marker_delay for recording in recordings]
+        if len(set(delays)) < 2:
+            return asked.tmin, asked.tmax
+        trials = {r: Task(steps.cut_trials, self.pool.cleaned(r), asked, bulky=True) for r in recordings}
+        averages = self.pool.gather({r: Task(steps.average, task) for r, task in trials.items()}, main=False)
+        return shared_time([average.times for average in averages.values()], apart=max(delays) - min(delays))
 
     def _trials_task(self, recording: Recording) -> Task:
         return Task(steps.cut_trials, self.pool.cleaned(recording), self._cutting, bulky=True)

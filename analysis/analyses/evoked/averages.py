@@ -1,12 +1,13 @@
 """The recordings' average responses, brought onto the same channels and times."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.analyses.evoked import wording
+from analysis.analyses.evoked.settings import SFREQ
 from analysis.analyses.evoked.steps import Average
 from analysis.analyses.pool import none_usable
 from analysis.confounds.amplitudes import ODD, odd_amplitudes
@@ -103,6 +104,14 @@ def _shared_channels(averages: list[Average]) -> list[str]:
 
 def _span(times: np.ndarray) -> str:
     return f"{ms(times[0])} to {ms(times[-1])}"
+
+
+def shared_time(times: Sequence[np.ndarray], apart: float) -> tuple[float, float]:
+    """The start and end that all epochs hold, but for any that lie further from the usual ones than `apart`."""
+    spans = np.array([(own[0], own[-1] + 1 / SFREQ) for own in times])
+    is_near = (np.abs(spans - np.median(spans, axis=0)) <= apart + 2 / SFREQ).all(axis=1)
+    starts, ends = (spans[is_near] if is_near.any() else spans).round(6).T
+    return min(float(starts.max()), 0), float(ends.min())
 
 
 def _amplitude(average: Average) -> float:

@@ -63,6 +63,20 @@ def mirror_images(files: Sequence[str]) -> str:
     )
 
 
+def no_mismatch(event: str) -> str:
+    return (
+        f"The MMN is the rare stimulus minus the frequent one, and this is “{event}” alone. It also holds the response "
+        "to every stimulus."
+    )
+
+
+def earlier_lobes(highpass: float) -> str:
+    return (
+        f"The files had a high-pass of {highpass:g} Hz before they were saved. It puts lobes of the opposite sign "
+        "around a slow wave, so a difference in the P300 can show in the components beside it."
+    )
+
+
 def key_press(event: str) -> str:
     return (
         f"“{event}” looks like a key press. The brain prepares for it, so the time just before it is no neutral "

@@ -9,19 +9,25 @@ import pandas as pd
 from analysis.analyses.base import table
 from analysis.analyses.evoked.averaged import Averaged
 from analysis.analyses.evoked.power import wording
-from analysis.analyses.evoked.power.clusters import WHOLE_MAP, PowerClusters
+from analysis.analyses.evoked.power.clusters import WHOLE_MAP, MapClaim, PowerClusters
 from analysis.analyses.evoked.power.maps import EventMaps
 from analysis.analyses.evoked.power.steps import PLAIN, TESTED
 from analysis.analyses.evoked.power_settings import EVENT_POWER, Window
-from analysis.confounds.caveats import Caveat
+from analysis.confounds.caveats import Caveat, Fix
+from analysis.confounds.checks import Check, ask_again
+from analysis.confounds.claims import Claim, MeasureClaim
 from analysis.confounds.outcome import Outcome
+from analysis.confounds.suspects import Suspect
 from analysis.errors import CannotServe
 from analysis.inference.question import Question
 from analysis.inference.result import Result
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature, Measure
 from analysis.selection.scope import WHO
+from analysis.wording import ms
 
+SPREAD_S = 0.2  # about two standard deviations of a wavelet
+EARLIER_BASELINE_S = 0.3
 IN_WINDOWS, BY_ELECTRODE = "bands and windows", "bands, windows and electrodes"  # the families of its measures
 
 
@@ -63,6 +69,26 @@ class WithPower(Averaged):
         if family in (IN_WINDOWS, BY_ELECTRODE) and (family, feature) not in self._results:
             self._results[family, feature] = replace(super().result(family, feature), question=self.power_question)
         return super().result(family, feature)
+
+    def _rests_on_the_baseline(self, claim: Claim) -> bool:
+        of_a_window = isinstance(claim, MeasureClaim) and claim.measure.family in (IN_WINDOWS, BY_ELECTRODE)
+        return self.settings.power_kind == "power" and (of_a_window or isinstance(claim, MapClaim))
+
+    def checks_of(self, claim: Claim) -> list[Check]:
+        """Wavelets spread what follows the baseline into it, so a finding in power must hold with an earlier one.
+
+        Stored epochs may be too short for that, and are then not checked for it.
+        """
+        checks = super().checks_of(claim)
+        if not self._rests_on_the_baseline(claim):
+            return checks
+        end = round(self.settings.baseline_end - SPREAD_S, 3)
+        start = round(min(self.settings.tmin, end - EARLIER_BASELINE_S), 3)
+        earlier = {"baseline_end": f"{end}", "baseline_start": "none", "tmin": f"{start}"}
+        fix = Fix(f"End the baseline at {ms(end)}", earlier, "with an earlier baseline")
+        check = ask_again(claim, fix)
+        suspect = Suspect(cause="the baseline", text=wording.SPREAD, remedies=(fix,), between_groups=False)
+        return [*checks, replace(check, suspects=(suspect,))] if check.effect else checks
 
     # What it adds if `also_test` names it
 

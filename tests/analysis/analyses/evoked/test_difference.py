@@ -33,6 +33,7 @@ def equal_mismatch(tmp_path_factory):
 def test_an_equal_mismatch_differs_in_the_deviant_and_not_in_the_difference(analyse, equal_mismatch):
     alone = analyse(equal_mismatch, "evoked", components="MMN", **QUICK)
     assert len(alone("scalp").significant)
+    assert "the response to every stimulus" in [caveat.confound for caveat in alone("caveats")]
     get = analyse(equal_mismatch, "evoked", components="MMN", difference=True, **QUICK)
     assert get("scalp").significant.empty
     assert (get("peak_tests")["p_value_corrected"] > 0.05).all()
@@ -76,6 +77,12 @@ def test_somebody_without_the_other_event_is_named_and_left_out(analyse, tmp_pat
     assert "no usable trial of “standard”" in get("excluded").set_index("subject").loc["p0", "reason"]
 
 
+def test_the_headline_of_a_test_between_events_counts_those_who_have_both(draw, tmp_path):
+    write_groups(tmp_path, mismatch)
+    save(tmp_path / "patients" / "p0-epo.fif", mismatch(True, 0)[:RARE])
+    assert draw(tmp_path, f"{LINK}&contrast=events")["finding"].text.startswith("In the 15 of 16 subjects")
+
+
 def test_one_subjects_interval_counts_the_noise_of_both_events(analyse, tmp_path):
     save(tmp_path / "s-epo.fif", mismatch(False, 0))
     settings = {"highpass": 0.1, "event": "deviant", "versus": "standard"}
@@ -117,9 +124,11 @@ def test_an_earlier_baseline_gives_everyone_the_planted_wave(analyse, key_presse
     assert not any("key press" in caveat.text for caveat in get("caveats"))
 
 
-def test_a_finding_from_the_baseline_at_a_key_press_is_confounded(analyse, key_presses):
-    fixes = {caveat.confound: caveat.fix for caveat in analyse(key_presses, "evoked", **QUICK)("caveats")}
-    assert fixes["a baseline that ends at the key press"].settings == {"baseline_end": "-0.2"}
+@pytest.mark.parametrize("end", [0, -0.05])
+def test_a_finding_from_the_baseline_at_a_key_press_is_confounded(analyse, key_presses, end):
+    caveats = analyse(key_presses, "evoked", baseline_end=end, **QUICK)("caveats")
+    fixes = {caveat.confound: caveat.fix for caveat in caveats}
+    assert fixes["a baseline close to the key press"].settings == {"baseline_end": "-0.2"}
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,15 @@ def test_only_a_shift_of_the_whole_response_is_blamed_on_the_markers(analyse, tm
     assert behind.to_dict() == pytest.approx({name: 1000 * early * (name[0] == "p") for name in lags.index}, abs=4)
 
 
+def test_a_delay_of_one_groups_stored_epochs_keeps_everybody_and_removes_the_finding(analyse, tmp_path):
+    write_groups(tmp_path, lambda ill, i: response([ill, i], 0.048 * ill, 0.048 * ill))
+    (tmp_path / "study.toml").write_text('[marker_delay]\n"group = patients" = 0.048\n')
+    get = analyse(tmp_path, "evoked", **QUICK)
+    assert get("peaks")["area_latency_s"].tolist() == pytest.approx([0.36] * 2 * N, abs=0.004)
+    assert get("scalp").significant.empty
+    assert get("aligned").times[[0, -1]].tolist() == pytest.approx([-0.4, 0.748])
+
+
 def test_late_markers_at_the_second_visit_confound_the_change(analyse, tmp_path):
     write_visits(tmp_path, lambda later, i: response([later, i], 0.032 * later, 0.032 * later))
     assert TIMING in confounds(analyse(tmp_path, "evoked", question="change", highpass=0.1))
