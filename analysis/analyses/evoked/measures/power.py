@@ -17,7 +17,7 @@ from analysis.measures.measure import Measure
 ABOUT = {  # the end of the name, meaning, source
     "power": (
         "db",
-        "Power against the baseline; below zero is desynchronisation",
+        "Power against the baseline, whose fall is called desynchronisation",
         "Pfurtscheller and Lopes da Silva (1999)",
     ),
     "consistency": ("consistency", "How alike the phase is over trials, from 0 to 1", "Tallon-Baudry et al. (1996)"),

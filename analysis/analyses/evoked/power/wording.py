@@ -15,7 +15,7 @@ NO_BASELINE = (
     "needs no baseline. For power, export epochs that start 500 ms or more before the event."
 )
 SHORT_BASELINE = "Power needs a baseline of 50 ms or more. Set “Epoch start” or “Baseline from” earlier."
-SPREAD = "Power is measured against the baseline, and wavelets spread into that what comes just after it."
+SPREAD = "Power is measured against the baseline. Wavelets blur time, so what follows the baseline leaks into it."
 NO_POINT = "The window is too small: it holds no whole frequency, or no time point. Widen it."
 NO_TEST_OF_CONSISTENCY = (
     "Phase consistency is above zero even in noise, so it is not tested against zero. Compare groups or events."

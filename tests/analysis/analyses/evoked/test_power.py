@@ -20,7 +20,7 @@ from analysis.methods.clusters import neighbours
 from analysis.running.run import all_tables, finish
 from analysis.study.cleaning.pipeline import clean
 from analysis.study.cleaning.settings import Filtering
-from tests.clinic import through_filter
+from tests.clinic import RATE, through_filter
 from tests.tasks import CHANNELS, trials, write_epochs, write_treated
 
 ASKED = {"also_test": ["event_power"], "permutations": 200, "find_bad_channels": False, "step": 25}
@@ -297,3 +297,21 @@ def test_nothing_is_computed_unasked(treated, engine, monkeypatch):
     assert steps.__name__ not in modules
     finish(engine, [lambda: evoked.power.analysed])
     assert steps.__name__ in modules
+
+
+def test_a_burst_that_wavelets_spread_into_the_baseline_confounds_what_follows_it(tmp_path, ask):
+    """Only the patients have it, just after the event. Their later power is the same, and seems lower."""
+    times = np.arange(round(-1.25 * RATE), round(1.25 * RATE)) / RATE
+    burst = 40 * np.cos(2 * np.pi * 5 * times) * np.exp(-0.5 * ((times - 0.05) / 0.05) ** 2)
+    for person in range(16):
+        group = "patients" if person < 8 else "controls"
+        data = trials(np.random.default_rng(person), 20, tmin=-1.25) + burst * (group == "patients")
+        write_epochs(tmp_path / group / f"s{person}-epo.fif", {"target": data}, tmin=-1.25)
+
+    def holding(evoked):
+        (test,) = evoked.power_clusters.leading
+        checks = [evoked.checks_of(claim)[-1] for claim in evoked.power_clusters.claims(test)]
+        assert {check.name for check in checks} == {"with an earlier baseline"}
+        return {(check.claim.effect.size > 0, check.holds) for check in checks}
+
+    assert ask(tmp_path, holding, contrast="groups") == {(True, True), (False, False)}
