@@ -108,6 +108,11 @@
 
     unfold: (button) => eeg.unfold(button.dataset.fold),
 
+    reach({ dataset }) {
+      eeg.setAll(JSON.parse(dataset.to));
+      eeg.reach(dataset.card);
+    },
+
     fullscreen(button) {
       if (document.fullscreenElement) document.exitFullscreen();
       else button.closest(".card").requestFullscreen();

@@ -110,7 +110,7 @@
   }
 
   function put(url, name, value) {
-    const outdated = eeg.reply.resets[name] ?? [];
+    const outdated = eeg.reply.resets[`${name}=${value}`] ?? eeg.reply.resets[name] ?? [];
     for (const key of [...url.searchParams.keys()]) {
       const ofOldStudy = name === "study" && !eeg.reply.outlast_study.includes(key);
       if (key === name || ofOldStudy || outdated.includes(key)) url.searchParams.delete(key);
@@ -254,7 +254,6 @@
     root.toggleAttribute("data-editing", reply.editing);
     root.toggleAttribute("data-opening", reply.opening);
     isNewPage ||= "cards" in reply.slots;
-    eeg.noteFilling(reply);
     fill(reply.slots);
     dim(reply.stale);
     setTimeout(() => afterFilling(reply)); // once the slots are there, with their new sizes

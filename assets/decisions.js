@@ -6,9 +6,17 @@
   const eeg = (window.eeg ??= {});
   const actions = (eeg.actions ??= {});
   const FAILURE_MS = 15000;
+  const READING_MS = 3000; // a refusal that is younger than this may not have been read
 
   let queue = Promise.resolve(); // changes are saved in the order in which they were made
   let underWay = null; // the last request in the queue
+  let refusedAt = -Infinity;
+  const wayBack = new Map(); // a change that led on to another view → the page and the parameters that it was made on
+
+  eeg.notSaved = (text, ms) => {
+    refusedAt = performance.now();
+    eeg.toast(text, ms);
+  };
 
   // Gives the server's answer, or throws an Error whose message is for the user.
   eeg.post = async (url, body) => {
@@ -45,7 +53,7 @@
         eeg.toast(feedback(change), 8000);
         return change;
       } catch (error) {
-        eeg.toast(`Not saved. ${error.message}`, FAILURE_MS);
+        eeg.notSaved(`Not saved. ${error.message}`, FAILURE_MS);
         return null;
       } finally {
         if (underWay === asked) underWay = null;
@@ -55,17 +63,33 @@
     return queue;
   }
 
-  eeg.save = (route, body) => write(route, body, (change) => ["Saved. ", undoButton(change)]);
+  function savedMessage(change) {
+    const coversRefusal = performance.now() - refusedAt < READING_MS;
+    return [coversRefusal ? "One change was not saved, so check the last few. Another is saved. " : "Saved. ", undoButton(change)];
+  }
+
+  eeg.save = (route, body) => write(route, body, savedMessage);
   eeg.decide = (decisions) => eeg.save("/decisions", { decisions });
   eeg.undo = (change) => write("/decisions/undo", { change }, () => "Undone.");
   eeg.ofStudy = ofStudy;
 
-  actions.undo = (button) => eeg.undo(button.dataset.change);
+  // The correction that follows must be saved on what was undone.
+  async function undoAndGoBack(change, { pathname, parameters }) {
+    if ((await eeg.undo(change)) && location.pathname === pathname) eeg.setAll(parameters);
+  }
+
+  actions.undo = ({ dataset: { change } }) => {
+    if (wayBack.has(change)) eeg.leavingAfter(undoAndGoBack(change, wayBack.get(change)));
+    else eeg.undo(change);
+  };
 
   // Unless it is refused, or the user has gone elsewhere meanwhile.
   async function decideAndGoOn(decisions, parameters) {
     const from = eeg.here();
+    const { pathname, searchParams } = new URL(eeg.href(), location);
+    const earlier = Object.keys(parameters).map((name) => [name, searchParams.get(name)]);
     const saved = await eeg.decide(decisions);
+    if (saved) wayBack.set(String(saved), { pathname, parameters: Object.fromEntries(earlier) });
     if (saved && eeg.here() === from) eeg.setAll(parameters);
   }
 

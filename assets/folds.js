@@ -26,6 +26,23 @@
     eeg.redraw();
   };
 
+  // Bring a card into view. It and those above it change in size until they are drawn, so it is followed until then.
+  eeg.reach = (id) => {
+    const root = document.documentElement;
+    const fold = document.getElementById(id)?.closest(".fold:not([open])");
+    const show = () => document.getElementById(id)?.scrollIntoView({ block: "center" });
+    if (fold) eeg.unfold(fold.id);
+    show();
+    eeg.redraw();
+    const drawing = new MutationObserver(() => {
+      show();
+      eeg.catchUp();
+      if (root.dataset.state === "ready") drawing.disconnect();
+    });
+    drawing.observe(root, { attributeFilter: ["data-state"] });
+    addEventListener("wheel", () => drawing.disconnect(), { once: true, passive: true });
+  };
+
   // A link or a click that sets a parameter opens the section that holds its control.
   eeg.syncFolds = () => {
     if (!document.querySelector("#cards > *")) return;

@@ -6,6 +6,7 @@
   const { document } = window;
   const eeg = (window.eeg ??= {});
   const TYPING = "input:not([readonly], [type=checkbox]), textarea, select, [role=dialog], dialog, [data-expanded]";
+  const LOOK_FIRST = "Not saved: look first, and then press the key again.";
 
   // On a keyboard without Latin letters, a letter's key is known by its place.
   function nameOf({ key, code }) {
@@ -20,21 +21,39 @@
     return seen >= Math.min(height, window.innerHeight) / 3;
   }
 
+  // A card that is folded away, or not drawn yet, has no buttons. Whatever leads to it lists its keys.
+  function leadToCard(key) {
+    const way = [...document.querySelectorAll("[data-keys]")].find((one) => one.dataset.keys.split(" ").includes(key));
+    if (!way?.offsetParent) return;
+    eeg.reach(way.dataset.card);
+    eeg.toast(LOOK_FIRST);
+  }
+
+  // A list that can be searched keeps the focus after a choice, and would take the keys as text.
+  function leaveList({ type, key, target }) {
+    const list = document.activeElement;
+    const chooses = type === "click" ? target.closest("[role=option]") : key === "Enter";
+    const isOpen = list?.matches(".card .mantine-Select-input[data-expanded]:not([readonly])");
+    if (chooses && isOpen && document.querySelector("[data-key], [data-keys]")) setTimeout(() => list.blur());
+  }
+
   function onKey(event) {
     if (!event.key || event.target.closest(TYPING) || event.ctrlKey || event.metaKey || event.altKey) return;
     const button = [...document.querySelectorAll("button[data-key]")].find((one) => one.dataset.key === nameOf(event));
     const saves = button?.matches(".edits");
-    if (!button?.offsetParent || button.disabled || (event.repeat && saves)) return;
+    if (!button?.offsetParent || button.closest(".fold:not([open])")) return leadToCard(nameOf(event));
+    if (button.disabled || (event.repeat && saves)) return;
     event.preventDefault();
     event.stopPropagation(); // or a list that was just used would open again
     const card = button.closest(".card");
     if (saves && !isInView(card)) {
-      card.scrollIntoView({ block: "nearest" });
-      eeg.toast("Not saved: look first, and then press the key again.");
+      eeg.reach(card.id);
+      eeg.toast(LOOK_FIRST);
     } else if (!saves || eeg.maySave(button, event.timeStamp)) {
       button.dispatchEvent(new window.MouseEvent("click", { bubbles: true, shiftKey: event.shiftKey }));
     }
   }
 
+  for (const type of ["click", "keydown"]) document.addEventListener(type, leaveList, { capture: true });
   document.addEventListener("keydown", onKey, { capture: true });
 })();

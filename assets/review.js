@@ -12,10 +12,7 @@
   const secondsOn = (page) => (page.stop - page.start) / page.rate;
   const lastStart = (page) => page.samples / page.rate - secondsOn(page);
 
-  function shareAt(event, element) {
-    const box = element.getBoundingClientRect();
-    return between(0, (event.clientX - box.left) / box.width, 1);
-  }
+  const shareAt = (event, box) => between(0, (event.clientX - box.left) / box.width, 1);
 
   function goTo(page, seconds) {
     eeg.set("start", Number(between(0, seconds, lastStart(page)).toFixed(3)));
@@ -35,20 +32,22 @@
   actions["hide-groups"] = () => eeg.set("blind", "1");
   actions["show-groups"] = (button) => eeg.setAll({ blind: null, recording: button.dataset.file });
 
+  // The paper may be drawn again during a drag, as after the save before it. Only its card stays.
   function drag(down, paper) {
     const page = pageOf(paper);
-    const from = shareAt(down, paper);
-    const ends = (event) => [from, shareAt(event, paper)].sort((a, b) => a - b);
+    const card = paper.closest(".card");
+    const box = paper.getBoundingClientRect();
+    const ends = (event) => [shareAt(down, box), shareAt(event, box)].sort((a, b) => a - b);
     const dragging = new AbortController();
     const listen = (type, listener) => addEventListener(type, listener, { signal: dragging.signal });
     const finish = () => {
       dragging.abort();
-      paper.style.removeProperty("--drag-width");
+      card.style.removeProperty("--drag-width");
     };
     listen("pointermove", (event) => {
       const [left, right] = ends(event);
-      paper.style.setProperty("--drag-left", `${100 * left}%`);
-      paper.style.setProperty("--drag-width", `${100 * (right - left)}%`);
+      card.style.setProperty("--drag-left", `${100 * left}%`);
+      card.style.setProperty("--drag-width", `${100 * (right - left)}%`);
     });
     listen("pointercancel", finish);
     listen("keydown", (event) => event.key === "Escape" && finish());
@@ -56,7 +55,11 @@
       finish();
       const sampleAt = (share) => Math.min(page.samples, Math.round(page.start + share * (page.stop - page.start)));
       const [start, stop] = ends(event).map(sampleAt);
-      if (Math.abs(event.clientX - down.clientX) >= SHORTEST_DRAG && start < stop && eeg.maySave(paper, down.timeStamp)) {
+      if (Math.abs(event.clientX - down.clientX) < SHORTEST_DRAG || start >= stop) return;
+      const now = card.querySelector(".paper");
+      if (!now || JSON.stringify(pageOf(now)) !== JSON.stringify(page)) {
+        eeg.notSaved("Not saved: the page turned during the drag. Try again.");
+      } else if (eeg.maySave(now, down.timeStamp)) {
         eeg.decide([{ kind: "stretch", file: page.file, start, stop }]);
       }
     });
@@ -68,7 +71,7 @@
     const paper = event.target.closest("html[data-editing]:not(.presenting) .viewer .paper");
     if (strip) {
       const page = pageOf(strip);
-      goTo(page, Math.round((shareAt(event, strip) * page.samples) / page.rate - secondsOn(page) / 2));
+      goTo(page, Math.round((shareAt(event, strip.getBoundingClientRect()) * page.samples) / page.rate - secondsOn(page) / 2));
     } else if (paper) {
       drag(event, paper);
     }

@@ -24,6 +24,8 @@ from pages.review.viewer import MOST_NOTES, Viewer
 from pages.widgets.card import button
 from pages.widgets.decisions import decide_button
 
+# A mark names its file, and its channel or samples. So it may be saved while one of these is still changing.
+_STEADY: dict[str, Any] = {"data-unaffected-by": "gain start length rows montage signal channel"}
 _REPLACED = "This file has been replaced since it was marked, so those marks are not used."
 
 
@@ -133,8 +135,9 @@ def signal(analysis: Review, options: Options) -> Shown:
     hint = "Keys: ← → page, ↑ ↓ gain, N and P next and previous recording."
     if analysis.study.editable:
         hint = f"Click a channel's name, or drag across a stretch, to mark it. {hint} R: reviewed."
+    parts = [*fault_notices(analysis, recording), bar, viewer.drawn(data)]
     return Shown(
-        widget=html.Div([*fault_notices(analysis, recording), bar, viewer.drawn(data)], className="reviewing"),
+        widget=html.Div(parts, className="reviewing", **_STEADY),
         title=title,
         caption=_caption(viewer, options, raw),
         hint=hint,

@@ -1,11 +1,15 @@
 """The frame of /slides. assets/slides.js fills it, since on a read-only server only the browser knows the slides."""
 
+from typing import Any
+
 from dash import html
 
 from analysis.selection.scope import Scope
 from analysis.selection.settings import Selection
 from analysis.settings import Settings, setting
 from pages.page import Card, Finding, Page, Shown
+
+_STEADY: dict[str, Any] = {"data-unaffected-by": "slide"}  # its buttons need not wait for the slides' pictures
 
 
 class Meeting(Scope[Selection]):
@@ -36,7 +40,7 @@ PAGE = Page(
             key="deck",
             title="Slides",
             help="The cards that were pinned, in the order in which Present and PowerPoint show them.",
-            show=lambda *_: Shown(widget=html.Div(id="deck"), who=""),
+            show=lambda *_: Shown(widget=html.Div(id="deck", **_STEADY), who=""),
             width=12,
         )
     ],

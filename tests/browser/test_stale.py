@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from analysis import open_study
-from analysis.study.decision_store.kinds import Cell, Event
+from analysis.study.decision_store.kinds import Cell, Channel, Event, Stretch
+from tests.clinic import RATE
 from tests.pages.extremes.test_questions import LINK, write
 
 REFUSED = "Not saved: the page was still changing"
@@ -120,3 +121,88 @@ def test_cells_that_are_typed_faster_than_the_server_answers_are_all_saved(tab, 
     tab.settled().evaluate("eeg.decide([{kind: 'column', column: 'last'}])")  # it waits for all before it
     assert sorted(cell.value for cell in open_study(study).decisions.of(Cell)) == ["31", "32", "33"]
     assert [change.decisions[0].kind for change in history(study)[-5:]] == ["column", *["cell"] * 3, "column"]
+
+
+def test_a_drag_or_a_click_outlasts_the_redraw_after_the_save_before_it(tab, study):
+    page = tab.open("/review?recording=controls/b.edf&start=10&length=10")
+    box = tab.settled().locator(".paper").bounding_box()
+
+    def to(second):
+        page.mouse.move(box["x"] + box["width"] * (second - 10) / 10, box["y"] + box["height"] / 2)
+
+    with withheld(page):
+        to(11), page.mouse.down(), to(12), page.mouse.up()
+        to(15), page.mouse.down()
+    expect(page.locator(".paper .marked")).to_have_count(1)
+    with withheld(page):
+        to(16), page.mouse.up()
+        page.locator(".names").get_by_role("button", name="Cz").hover()
+        page.mouse.down()
+    expect(page.locator(".paper .marked")).to_have_count(2)
+    page.mouse.up()
+    expect(page.locator(".reasons")).to_have_text("marked on review")
+    decisions = open_study(study).decisions
+    seconds = sorted(sample / RATE for one in decisions.of(Stretch) for sample in (one.start, one.stop))
+    assert seconds == pytest.approx([11, 12, 15, 16], abs=0.05)
+    assert len(decisions.of(Channel, file="controls/b.edf")) == 1
+    for change in reversed(history(study)[-3:]):
+        page.evaluate("change => eeg.undo(change)", change.id)
+
+
+def test_a_new_gain_refuses_no_mark_and_a_refusal_is_not_covered(tab, study):
+    page = tab.open("/review?recording=controls/c.edf")
+    earlier = len(history(study))
+    with withheld(tab.settled()):
+        page.keyboard.press("ArrowUp")
+        page.locator("#card-review-spectra").get_by_title("Pin").click()
+        expect(page.locator("#toast")).to_contain_text(REFUSED)
+        page.locator(".names").get_by_role("button", name="Cz").click()
+        expect(page.locator("#toast")).to_contain_text("One change was not saved")
+    [change] = history(study)[earlier:]
+    assert (change.decisions[0].file, change.decisions[0].channel) == ("controls/c.edf", "Cz")
+    page.evaluate("change => eeg.undo(change)", change.id)
+
+
+def test_keys_reach_the_event_and_undo_returns_to_it(tab, study):
+    page = tab.open(LINK)
+    card = page.locator("#card-extremes-event")
+    tab.choose("Recording", "c", within="#card-extremes-timeline")
+    tab.ready().evaluate("document.querySelector('#card-extremes-event').scrollIntoView()")
+    tab.settled().keyboard.press("d")
+    expect(card.locator("h3")).to_contain_text("Event 2")
+    assert history(study)[-1].decisions[-1].file == "controls/c.edf"
+    page.locator("#toast").get_by_role("button", name="Undo").click()
+    expect(card.locator("h3")).to_contain_text("Event 1")
+
+    size = page.viewport_size
+    page.set_viewport_size({"width": 1280, "height": 400})
+    tab.open(LINK).keyboard.press("c")
+    expect(page.locator("#toast")).to_contain_text("look first")
+    expect(card.locator(".plot")).to_be_in_viewport()
+    page.set_viewport_size(size)
+
+
+def test_the_groups_stay_hidden_until_they_are_shown_at_the_same_event(tab):
+    page = tab.open(f"{LINK}&blind=true")
+    card = page.locator("#card-extremes-event")
+    card.get_by_role("button", name="Next", exact=False).first.click()
+    expect(card.locator("h3")).to_contain_text("Event 2")
+    page.get_by_role("link", name="Cohort", exact=True).click()
+    tab.ready().get_by_role("link", name="Extreme events").click()
+    expect(card.get_by_role("switch", name="Hide groups")).to_be_checked()
+    card.get_by_role("switch", name="Hide groups").click()
+    expect(card.locator(".who")).to_contain_text(re.compile("patients|controls"))
+    expect(card.locator("h3")).to_contain_text("Event 2")
+
+
+def test_powerpoint_waits_for_no_picture(tab):
+    page = tab.open(LINK)
+    page.locator("#card-extremes-rate").get_by_title("Pin").click()
+    expect(page.locator("#toast")).to_contain_text("Pinned")
+    page.get_by_role("link", name="Slides").click()
+    expect(page.get_by_role("button", name="PowerPoint")).to_be_visible()
+    with page.expect_download():
+        page.evaluate("""() => {
+            document.querySelector("#card-slides-deck").toggleAttribute("data-stale", true);
+            document.querySelector("[data-action=powerpoint]").click();
+        }""")
