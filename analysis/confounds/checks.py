@@ -48,11 +48,12 @@ def ask_again(claim: Claim, fix: Fix) -> Check:
     """It holds if it keeps its sign and most of its size. Raises Pending."""
     try:
         effect = claim.ask(claim.analysis.varied(fix.settings))
+        kept = share_kept(claim, effect)  # a finding has no size if all in each group are alike
     except Pending as pending:
         raise Pending(pending.tasks, f"Checking the finding {fix.check}") from None
     except InputError as reason:
         return Check(claim, fix.check, None, holds=False, fix=fix, note=str(reason))
-    return Check(claim, fix.check, effect, holds=share_kept(claim, effect) >= KEPT, fix=fix)
+    return Check(claim, fix.check, effect, holds=kept >= KEPT, fix=fix)
 
 
 def _without(claim: Claim, fix: Fix, suspects: tuple[Suspect, ...], remedy: Remedy | None = None) -> Check:
@@ -81,7 +82,7 @@ def _against(claim: Claim, suspect: Suspect, recorded: Recorded) -> Check:
         if check.effect and not (check.holds and remedy in UNSURE and _remains(claim, suspect, fix)):
             return check
         note = check.note or wording.still_there(claim.design, fix.check)
-        if remedy == "frequencies":  # it takes the measure away, and so is still the fix
+        if remedy == "frequencies" or suspect.urgent:  # it takes the measure or the fault away, so is still the fix
             removal = fix
     return Check(claim, f"without {suspect.cause}", None, holds=False, fix=removal, suspects=(suspect,), note=note)
 

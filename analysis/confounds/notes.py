@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from analysis.confounds import wording
 from analysis.confounds.caveats import COUNTED_TWICE, Caveat, Fix
+from analysis.confounds.dismissed import dismissed_caveats
 from analysis.confounds.looking import looking_caveats
 from analysis.confounds.references import reference_caveats
 from analysis.confounds.remedies import adjusting, remedies
@@ -39,6 +40,8 @@ class Notes:
             return []
         found = [*self._imbalances(confounds, has_finding), *self._choices(), *self._annotations(), *self._channels()]
         found += [*self._copied_visits(), *self._unused_settings(), *looking_caveats(self.analysis)]
+        if self.cleaning:
+            found += dismissed_caveats(self.analysis.study, self.contents, has_finding)
         suspects = [suspect for _, suspect in self._suspects()]
         if self.inseparable:
             found.insert(0, Caveat(self.inseparable, self.question.covariates.words))

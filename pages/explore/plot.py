@@ -44,7 +44,7 @@ def finding(analysis: Explore, options: Options) -> Finding:
     return Finding(
         f"{_title(axes)}, in {who}{guests}.",
         "This page describes, and tests nothing. Among many plots, some show a pattern by chance.",
-        warnings=doubts,
+        warnings=[*analysis.doubts_about(axes.variables), *doubts],
     )
 
 
@@ -100,11 +100,13 @@ def _small_spectra(analysis: Explore) -> dict[str, Any]:
 
 
 def about_people(analysis: Explore, subjects: Any, shown: Shown, variables: list[Variable]) -> Shown:
-    """With who is in it, and the condition of each measure."""
+    """With who is in it, and the condition of each measure and any doubt about it."""
     sizes = {group: len(rows) for group, rows in analysis.by_group(subjects.to_series()).items()}
     pages = [one.measure.analysis for one in variables if one.measure] or [analysis.rhythms.name]
     inner = [analysis.overview.analyses.get(page) for page in dict.fromkeys(pages)]
-    return replace(shown, sizes=sizes, when=[*(one.condition for one in inner), *(one.session for one in inner)])
+    when = [*(one.condition for one in inner), *(one.session for one in inner)]
+    warning = " ".join(filter(None, [shown.warning, *analysis.doubts_about(variables)]))
+    return replace(shown, sizes=sizes, when=when, warning=warning)
 
 
 def scatter(analysis: Explore, options: Options) -> Shown:

@@ -79,10 +79,9 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     low, high = eventful["peak_hz"].agg(["min", "max"])
     where = f"{low:.0f} Hz" if low == high else f"{low:.0f} to {high:.0f} Hz"
     peak = "" if analysis.inflated or pd.isna(low) else f", and the excess energy peaks at {where}"
-    detail = (
-        f"The median duration is {analysis.counted['duration_s'].median():.0f} s{peak}. "
-        "An event is unusual energy: a seizure or an artefact, so look at its trace."
-    )
+    detail = f"The median duration is {analysis.counted['duration_s'].median():.0f} s{peak}."
+    if analysis.tally.judged < analysis.tally.found:
+        detail += " An event is unusual energy: a seizure or an artefact, so look at its trace."
     if compared := _between_groups(analysis):
         return Finding(compared.text, f"{compared.detail} In all, {counted}. {detail}")
     for result in _tested(analysis)[:1]:
@@ -98,7 +97,9 @@ def other_finding(analysis: Extremes, _: Options) -> Finding:
     text = with_opening(capitalised(_examined(tested)), found.text)
     n_events, among = tested.rates["n_events"].sum(), count(len(tested.rates), "recording")
     if n_events:
-        counted = f"In all, {count(n_events, 'extreme event')} in {among}. An event may be a seizure or an artefact."
+        counted = f"In all, {count(n_events, 'extreme event')} in {among}."
+        if tested.tally.judged < tested.tally.found:
+            counted += " An event may be a seizure or an artefact."
     else:
         counted = f"There is no extreme event in {among}, so only relative H can be tested."
     first = "" if analysis.first_visit is analysis else " Analysed: the first session."

@@ -11,7 +11,9 @@ from dash import html
 from analysis.analyses.extremes import wording
 from analysis.analyses.extremes.tables import Extremes
 from analysis.analyses.extremes.verdicts import Tally
-from analysis.study.decision_store.kinds import Event
+from analysis.confounds.dismissed import stretch_of
+from analysis.study.decision_store.kinds import Event, Stretch
+from analysis.study.model import Recording
 from analysis.wording import count
 from pages.extremes.looking import Options, as_shown, chosen, offered
 from pages.page import Card, Finding, Shown, pick
@@ -53,6 +55,16 @@ def _go_button(text: str, stop: Stop | None, key: str = "", class_name: str = "b
     return html.Button(text, className=class_name, disabled=stop is None, **action)
 
 
+def _unmarking(analysis: Extremes, recording: Recording, old: list[Event], new: Event | None = None) -> list[Stretch]:
+    """A stretch that was marked as bad because its event was dismissed goes with that verdict."""
+    sfreq = analysis.measured[recording].scan.sfreq
+    stretches = dict.fromkeys(stretch_of(mark, sfreq) for mark in old)
+    if new and new.verdict == "dismissed":
+        stretches.pop(stretch_of(new, sfreq), None)
+    marked = [one for one in stretches if (one.start, one.stop) in recording.source.bad_spans]
+    return [one.model_copy(update={"withdrawn": True}) for one in marked]
+
+
 def _verdict_buttons(analysis: Extremes, options: Options, index: int, then: Stop) -> list[html.Button]:
     recording, marked = chosen(analysis, options)
     place, standing = marked.places[index], marked.judgements[index]
@@ -63,18 +75,20 @@ def _verdict_buttons(analysis: Extremes, options: Options, index: int, then: Sto
         span=(place.start, place.end),
         blind=options.blind,
     )
-    earlier = [mark for mark in analysis.measured[recording].marks if place.holds(mark) and mark.key != event.key]
-    replaced = [mark.model_copy(update={"withdrawn": True}) for mark in earlier]
+    held = [mark for mark in analysis.measured[recording].marks if place.holds(mark)]
+    replaced = [mark.model_copy(update={"withdrawn": True}) for mark in held if mark.key != event.key]
     buttons = []
     for text, verdict, key in (("Confirm", "confirmed", "c"), ("Dismiss", "dismissed", "d")):
         is_given = marked.events["verdict"][index] == verdict
         # Agreeing with a verdict leaves it as it is, so one that was given blind stays so.
-        decisions = standing if is_given else [*replaced, event.model_copy(update={"verdict": verdict})]
+        given = event.model_copy(update={"verdict": verdict})
+        decisions = standing if is_given else [*replaced, given, *_unmarking(analysis, recording, held, given)]
         look = "button given" if is_given else "button"
         buttons.append(decide_button(text, *decisions, class_name=look, key=key, then=then.parameters))
     if standing:
         withdrawn = [mark.model_copy(update={"withdrawn": True}) for mark in standing]
-        buttons.append(decide_button("Take back", *withdrawn, class_name="button wide"))
+        unmarked = _unmarking(analysis, recording, standing)
+        buttons.append(decide_button("Take back", *withdrawn, *unmarked, class_name="button wide"))
     return buttons
 
 
@@ -94,7 +108,8 @@ def panel(analysis: Extremes, options: Options, index: int) -> html.Div:
         if still_open and stops[at].is_judged:
             steps.append(_go_button("Next not judged", still_open, class_name="button wide"))
     n_open = sum(not stop.is_judged for stop in stops)
-    progress = f"In all recordings: {at + 1:,} of {len(stops):,}\nNot judged yet: {n_open:,}"
+    left = f"Not judged yet: {n_open:,}" if n_open else "Every event is judged."
+    progress = f"{left}\nThis is no. {at + 1:,} of the {len(stops):,} in all recordings."
     return html.Div([*steps, html.P(progress, className="wide reason")], className="judging")
 
 
@@ -125,7 +140,7 @@ def _blind_finding(analysis: Extremes, options: Options) -> Finding:
 
 def headline(finding: Callable[[Extremes, Options], Finding], analysis: Extremes, options: Options) -> Finding:
     if options.blind:
-        return _blind_finding(analysis.every_level, options)
+        return _blind_finding(analysis.with_guests, options)
     found = finding(analysis, options)
     if analysis.every_level.tally.found and not analysis.every_level.tally.judged:
         return replace(found, detail=f"{found.detail} {NONE_JUDGED}")

@@ -42,9 +42,13 @@ def offered(analysis: Extremes, options: Options) -> dict[str, Recording]:
         coded = {blind_code(analysis.study, recording): recording for recording in eventful or analysis.measured}
         return {code: coded[code] for code in sorted(coded)}
     found: dict[str, Recording] = {}
+    files: set[str] = set()
     for recording in analysis.ranked:
-        is_another_block = recording.file in found
-        found[blind_code(analysis.study, recording) if is_another_block else recording.file] = recording
+        is_another_block = recording.file in files
+        files.add(recording.file)
+        # The recording that was on screen while the groups were hidden stays there once they are shown.
+        stays = options.recording.startswith("hidden-") and options.recording == blind_code(analysis.study, recording)
+        found[blind_code(analysis.study, recording) if is_another_block or stays else recording.file] = recording
     return found
 
 

@@ -8,6 +8,7 @@ from analysis.analyses.extremes.tables import Extremes
 from pages.extremes import cards, judging, looking
 from pages.extremes import recording as one
 from pages.extremes.looking import Options
+from pages.extremes.offers import offers
 from pages.page import OPEN_SUBJECT, Card, Page, Shown
 from pages.results.cards import POINTS_HELP, with_measures
 from pages.results.questions import with_questions
@@ -63,7 +64,7 @@ _PAGE = Page(
             "results. N and P go to the next and the previous event. Turn on Hide groups to judge blind.",
             show=one.show_event,
             width=8,
-            height=320,
+            height=400,
             controls=["episode", "blind"],
         ),
         Card(
@@ -165,24 +166,21 @@ _PAGE = Page(
     needs="Extreme events need 30 s or more of continuous signal in one channel, and are meant for hours of it.",
     options=Options,
     choices={
-        "recording": lambda analysis, options: looking.recordings(analysis.every_level, options),
-        "episode": lambda analysis, options: looking.episodes(analysis.every_level, options),
-        "frequency": looking.frequencies,
+        "recording": lambda analysis, options: looking.recordings(analysis.with_guests, options),
+        "episode": lambda analysis, options: looking.episodes(analysis.with_guests, options),
+        "frequency": lambda analysis, options: looking.frequencies(analysis.with_guests, options),
         "channel": cards.channels,
         "baseline": cards.baselines,
     },
-    resets={"recording": ["span", "episode"], "channel": ["episode"], "blind": ["recording", "span", "episode"]},
+    resets={"recording": ["span", "episode"], "channel": ["episode"], "blind=true": ["recording", "span", "episode"]},
+    offers=offers,
     any_condition=True,
 )
 
 
-def _at_every_level(card: Card) -> Card:
-    return replace(card, show=lambda analysis, options: card.show(analysis.every_level, options))
-
-
 # An event may be an artefact, so its trace stays within reach under every question.
 _TRACES = [
-    _at_every_level(replace(card, width=12) if card.key == "timeline" else card)
+    replace(card, width=12) if card.key == "timeline" else card
     for card in _PAGE.cards
     if isinstance(card, Card) and card.key in _JUDGING
 ]
@@ -211,5 +209,4 @@ PAGE = replace(
     finding=partial(judging.headline, _ASKED.finding),
     cards=[_with_judging(card) for card in _ASKED.cards],
     layouts={question: [_with_judging(card) for card in own] for question, own in _ASKED.layouts.items()},
-    passing=[*_ASKED.passing, "blind"],
 )

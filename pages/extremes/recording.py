@@ -21,7 +21,8 @@ def _amplitude(marked: Marked) -> str:
     return f"EEG ({marked.scan.unit or 'a.u.'})"
 
 
-def show_timeline(analysis: Extremes, options: Options) -> Shown:
+def show_timeline(members: Extremes, options: Options) -> Shown:
+    analysis = members.with_guests
     recording, marked = chosen(analysis, options)
     window = marked.window(parse_span(options.span))
     smoothed = marked.smoothed
@@ -52,13 +53,14 @@ def show_timeline(analysis: Extremes, options: Options) -> Shown:
         hint="Drag across the plot to zoom in.",
         who=who(analysis, options),
         caveats=(),  # one recording's signal rests on no finding, so it waits for no check
-        data=None if options.blind else analysis.events,
+        data=None if options.blind else members.every_level.events,
         zoom="span",
     )
 
 
-def show_event(analysis: Extremes, options: Options) -> Shown:
+def show_event(members: Extremes, options: Options) -> Shown:
     """Its buttons are on the same card, so that they are never ahead of the trace."""
+    analysis = members.with_guests
     recording, marked = chosen(analysis, options)
     if number := pick(options.episode, episodes(analysis, options)):
         index = int(number) - 1
@@ -87,7 +89,8 @@ def show_event(analysis: Extremes, options: Options) -> Shown:
     )
 
 
-def show_events(analysis: Extremes, options: Options) -> Shown:
+def show_events(members: Extremes, options: Options) -> Shown:
+    analysis = members.with_guests
     _, marked = chosen(analysis, options)
     events = pd.DataFrame(marked.events)
     if events.empty:
@@ -101,12 +104,13 @@ def show_events(analysis: Extremes, options: Options) -> Shown:
         caption="" if options.blind else "The saved table holds the events of all recordings.",
         who=who(analysis, options),
         caveats=(),
-        data=None if options.blind else analysis.events,
+        data=None if options.blind else members.every_level.events,
         files={} if options.blind else {"annotations.txt": marked.annotations},
     )
 
 
-def show_distribution(analysis: Extremes, options: Options) -> Shown:
+def show_distribution(members: Extremes, options: Options) -> Shown:
+    analysis = members.with_guests
     fitted = analysis.fitted[chosen(analysis, options)[0]]
     hz = frequency(analysis, options)
     curves = fitted.distribution(hz)
@@ -119,7 +123,8 @@ def show_distribution(analysis: Extremes, options: Options) -> Shown:
     )
 
 
-def show_fit(analysis: Extremes, options: Options) -> Shown:
+def show_fit(members: Extremes, options: Options) -> Shown:
+    analysis = members.with_guests
     hz = frequency(analysis, options)
     fit = analysis.fitted[chosen(analysis, options)[0]].fit(hz)
     table = pd.DataFrame(
@@ -140,5 +145,5 @@ def show_fit(analysis: Extremes, options: Options) -> Shown:
         caption="\n".join(notes),
         warning="So few maxima give a rough fit." if fit["n_maxima"] < STEADY_FIT else "",
         who=who(analysis, options),
-        data=analysis.fits,
+        data=members.fits,
     )

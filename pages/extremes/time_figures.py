@@ -147,7 +147,7 @@ def close_up(part: CloseUp, event: tuple[float, float] | None, title: str) -> Fi
         "zmin": low,
         "zmax": high,
         "zsmooth": "best",
-        "colorbar": {"title": {"text": "Energy (dB)"}, "len": 0.66, "y": 0, "yanchor": "bottom"},
+        "colorbar": {"title": {"text": "Energy (dB)"}, "len": 0.42, "y": 0, "yanchor": "bottom"},
         "hovertemplate": "%{y} Hz: %{z:.0f} dB<extra></extra>",
     }
     return figure(
@@ -155,7 +155,7 @@ def close_up(part: CloseUp, event: tuple[float, float] | None, title: str) -> Fi
         "Time (h:min:s)",
         title,
         xaxis=_time_axis(part.times[0], part.times[-1]) | {"fixedrange": True},
-        yaxis={"domain": [0.66, 1], "nticks": 4, "fixedrange": True, "exponentformat": "none"},
-        yaxis2={"domain": [0, 0.62], "title": {"text": "Frequency (Hz)"}, "fixedrange": True},
+        yaxis={"domain": [0.4, 1], "nticks": 6, "fixedrange": True, "exponentformat": "none"},
+        yaxis2={"domain": [0, 0.36], "title": {"text": "Frequency (Hz)"}, "fixedrange": True},
         shapes=[_shade(*event, "y domain")] if event else [],
     )

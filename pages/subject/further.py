@@ -33,6 +33,7 @@ def every_measure(analysis: Subject, _: Options) -> Shown:
     return Shown(
         figures.deviations(data),
         caption=f"{caption}.",
+        warning=analysis.doubts_about(analysis.every_measure),
         who=with_the_controls(analysis, found.n_controls),
         height=80 + 20 * len(data),
         data=data.drop(columns="label").assign(subject=analysis.subject),

@@ -93,6 +93,7 @@ def _shown(analysis: Subject, options: Options, drawn: Sequence[Values]) -> Show
         table=table.drop(columns="below") if other else table,
         data=data,
         caption=_caption(analysis, drawn, data),
+        warning=analysis.doubts_about(drawn),
         headings=HEADINGS | named,
         formats=dict.fromkeys(["percentile", "second_percentile"], "{:.1f}" if n_controls >= 99 else "{:.0f}"),
         who=footer(analysis, n_controls, drawn),

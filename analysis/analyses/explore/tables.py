@@ -1,6 +1,6 @@
 """Every measure, column and fact of a cohort, to look at. It tests no question."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +13,7 @@ from analysis.analyses.explore.variables import COLUMN, FACT, Variable, column_v
 from analysis.analyses.inner import InnerAnalyses
 from analysis.analyses.overview.tables import Overview
 from analysis.analyses.rhythms.tables import Rhythms
+from analysis.analyses.subject.doubts import urgent_doubts
 from analysis.analyses.subject.spectrum import head_spectra
 from analysis.confounds.same_person import same_people_text
 from analysis.errors import CannotServe, InputError
@@ -161,6 +162,11 @@ class Explore(Analysis[ExploreSettings]):
         if key not in self._variables:
             self._variables[key] = self._variable(key)
         return self._variables[key]
+
+    def doubts_about(self, variables: Iterable[Variable]) -> list[str]:
+        """What their analyses say must be read beside the measures among these."""
+        pages = [one.measure.analysis for one in variables if one.measure]
+        return urgent_doubts(self.overview.analyses, pages, with_guests=True)
 
     @cached_property
     def spectra(self) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """What the reviewer's verdicts do to the extreme-events analysis, and whether they could give a finding."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.analyses.extremes import wording
@@ -9,15 +8,12 @@ from analysis.analyses.extremes.fitted import Fitted
 from analysis.analyses.extremes.scanned import Scanned
 from analysis.analyses.extremes.steps import scan
 from analysis.analyses.extremes.verdicts import Tally
-from analysis.confounds.caveats import Caveat, Fix
-from analysis.confounds.checks import Check, ask_again
-from analysis.confounds.claims import Claim
-from analysis.confounds.suspects import Suspect
+from analysis.confounds.caveats import Doubt, Fix
+from analysis.confounds.dismissed import still_in, stretch_of
 from analysis.engine.task import Failure, Task
-from analysis.errors import CannotServe
 from analysis.lazy import cached_property
-from analysis.methods.statistics import ALPHA
-from analysis.study.decision_store.kinds import Event
+from analysis.selection.cohort import GUESTS
+from analysis.study.decision_store.kinds import Event, Stretch
 from analysis.study.model import Recording
 from analysis.study.reading.once import to_read
 
@@ -30,8 +26,13 @@ class Judged(Scanned):
     def every_level(self) -> "Judged":
         raise NotImplementedError
 
+    @property
+    def with_guests(self) -> "Judged":
+        raise NotImplementedError
+
     def _scan_without(self, recording: Recording, spans: tuple[tuple[int, int], ...]) -> Task:
-        source = replace(recording.source, bad_spans=tuple(sorted([*recording.source.bad_spans, *spans])))
+        source = self.source_of(recording)
+        source = replace(source, bad_spans=tuple(sorted([*source.bad_spans, *spans])))
         _, _, *law = self.tasks[recording].arguments
         return Task(scan, to_read(source), self._scanning(self.measured[recording].scan.channel), *law)
 
@@ -59,32 +60,28 @@ class Judged(Scanned):
         judgements: dict[str, list[list[Event]]] = defaultdict(list)
         for recording, marked in self.measured.items():
             judgements[self.cohort.group_of[recording.subject]] += marked.judgements
-        return {group: Tally.of(judgements[group]) for group in self.cohort.groups if judgements[group]}
+        groups = dict.fromkeys([*self.cohort.groups, *judgements])  # guests come last
+        return {group: Tally.of(judgements[group]) for group in groups if judgements[group]}
 
-    @cached_property
-    def partiality(self) -> str:
-        """Why the dismissals could favour a group, a visit or a person; "" if they cannot."""
-        whole = self.every_level
-        if self.settings.count_dismissed or whole.tally.is_impartial:
-            return ""
-        return wording.judged_partially(whole.tally, whole.tallies)
+    @property
+    def doubts(self) -> list[Doubt]:
+        """Unless all was judged blind, the dismissals could favour a group, a visit or a person."""
+        if self.settings.count_dismissed or self.first_level:  # the first level speaks for all
+            return []
+        # Guests are held against their hosts, so it matters how both were judged.
+        whole = self.hosts.with_guests if self.hosts and self.cohort.groups == [GUESTS] else self.every_level
+        if whole.tally.is_impartial:
+            return []
+        return [Doubt(JUDGING, wording.judged_partially(whole.tally, whole.tallies), COUNT_ALL, urgent=True)]
 
-    def checks_of(self, claim: Claim) -> list[Check]:
-        """Unless all was judged blind, a finding must hold with the dismissed events too."""
-        checks = super().checks_of(claim)
-        if not self.partiality:
-            return checks
-        suspect = Suspect(cause=JUDGING, text=self.partiality, remedies=(COUNT_ALL,), between_groups=False)
-        try:
-            check = ask_again(claim, COUNT_ALL)
-        except CannotServe as reason:  # the finding has no effect size, as when all in each group are alike
-            check = Check(claim, COUNT_ALL.check, None, holds=False, fix=COUNT_ALL, note=str(reason))
-        holds = check.holds and check.effect is not None and check.effect.p_value < ALPHA
-        return [*checks, replace(check, holds=holds, suspects=(suspect,))]
-
-    def notes(self, confounds: Sequence[Caveat], has_finding: bool) -> list[Caveat]:
-        """Partial judging can hide a difference too, so it stands at the headline where nothing is found."""
-        notes = super().notes(confounds, has_finding)
-        if not self.partiality or any(caveat.confound == JUDGING for caveat in confounds):
-            return notes
-        return [Caveat(self.partiality, fix=COUNT_ALL, urgent=True), *notes]
+    def marking_dismissed(self) -> list[Event | Stretch]:
+        """The decisions that take the dismissed events out of the other analyses."""
+        decisions: list[Event | Stretch] = []
+        for recording, marked in self.measured.items():
+            for mark in still_in(self.study, recording, marked.scan.sfreq):
+                place = None if mark.span else next((one for one in marked.places if one.holds(mark)), None)
+                whole = mark.model_copy(update={"span": (place.start, place.end)}) if place else mark
+                if place:  # a verdict of release 1.1.0 gets its span, by which the stretch is known again
+                    decisions.append(whole)
+                decisions.append(stretch_of(whole, marked.scan.sfreq))
+        return list(dict.fromkeys(decisions))

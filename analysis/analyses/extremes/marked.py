@@ -165,8 +165,16 @@ class Marked:
         return seconds
 
     def annotations(self) -> bytes:
-        """The events that count, in the text format of `mne.read_annotations`: seconds from the first sample."""
-        starts, durations = (self.events[name][self.events["counted"]] for name in ("start_s", "duration_s"))
+        """The events that count, in the text format of `mne.read_annotations`: seconds from the first sample.
+
+        A verdict is a further column, so that a script that looks for "extreme event" still finds every one.
+        """
+        counted = self.events["counted"]
+        starts, durations, verdicts = (self.events[name][counted] for name in ("start_s", "duration_s", "verdict"))
         spans = zip(map(self._in_file, starts), durations, strict=True)
         rows = [f"{start:.3f},{duration:.3f},extreme event" for start, duration in spans]
-        return "\n".join(["# MNE-Annotations", "# onset, duration, description", *rows, ""]).encode()
+        header = "# onset, duration, description"
+        if any(verdicts):
+            header += ", verdict"
+            rows = [f"{row},{verdict or 'not judged'}" for row, verdict in zip(rows, verdicts, strict=True)]
+        return "\n".join(["# MNE-Annotations", header, *rows, ""]).encode()

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections import defaultdict
+from dataclasses import replace
 
 from analysis.analyses.extremes import wording
 from analysis.analyses.extremes.marked import Marked
@@ -9,13 +10,14 @@ from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, ExtremesSetti
 from analysis.analyses.extremes.steps import Scan, scan
 from analysis.analyses.measuring import WithMeasures
 from analysis.analyses.pool import none_usable
+from analysis.confounds.dismissed import stretch_of
 from analysis.engine.task import Failure, Task
 from analysis.errors import CannotServe
 from analysis.lazy import cached_property
 from analysis.selection.cohort import one_of
 from analysis.selection.pseudonyms import discreet
 from analysis.study.decision_store.kinds import Event
-from analysis.study.model import Recording
+from analysis.study.model import Recording, Source
 from analysis.study.reading.once import to_read
 
 
@@ -42,6 +44,23 @@ class Scanned(WithMeasures[ExtremesSettings]):
                 self.pool.left_out[r] = f"The subject has no recording of “{self.baseline}” to supply the Weibull law."
         return bases
 
+    @cached_property
+    def _marked_events(self) -> dict[str, set[tuple[int, int]]]:
+        """By file, the stretches that its judged events would be marked with."""
+        decisions = self.study.decisions
+        both = [r for r in self.study.recordings if r.source.bad_spans and decisions.of(Event, file=r.file)]
+        found = {}
+        for r, contents in self.survey(None, both).opened.items() if both else ():
+            if not isinstance(contents, Failure):
+                stretches = [stretch_of(mark, contents.sfreq) for mark in decisions.of(Event, file=r.file)]
+                found[r.file] = {(one.start, one.stop) for one in stretches}
+        return found
+
+    def source_of(self, recording: Recording) -> Source:
+        """An event that is marked as bad for the other analyses stays here. Else its verdict would be lost with it."""
+        source, of_events = recording.source, self._marked_events.get(recording.file, set())
+        return replace(source, bad_spans=tuple(span for span in source.bad_spans if span not in of_events))
+
     @property
     def scans_all(self) -> bool:
         return self.settings.channel == ALL_CHANNELS
@@ -52,10 +71,10 @@ class Scanned(WithMeasures[ExtremesSettings]):
     def _most_eventful_channels(self) -> dict[Recording, str]:
         """By the number of events under the recording's own law, and then by relative H."""
         usual = self.pool.gather(
-            {r: Task(scan, to_read(r.source), self._scanning("")) for r in self.recordings}, main=False
+            {r: Task(scan, to_read(self.source_of(r)), self._scanning("")) for r in self.recordings}, main=False
         )
         places = [(r, channel) for r, scanned in usual.items() for channel in scanned.channels]
-        tasks = [Task(scan, to_read(r.source), self._scanning(channel)) for r, channel in places]
+        tasks = [Task(scan, to_read(self.source_of(r)), self._scanning(channel)) for r, channel in places]
         scores: dict[Recording, dict[str, tuple[float, float]]] = {}
         for (r, channel), outcome in zip(places, self.engine.results(tasks, "Scanning channels"), strict=True):
             if not isinstance(outcome, Failure):  # a flat or bad channel
@@ -71,9 +90,9 @@ class Scanned(WithMeasures[ExtremesSettings]):
         else:
             settings = dict.fromkeys(self.recordings, self.settings.only(Scanning))
         if self.baseline == OWN:
-            return {r: Task(scan, to_read(r.source), settings[r]) for r in self.recordings}
+            return {r: Task(scan, to_read(self.source_of(r)), settings[r]) for r in self.recordings}
         bases = self._baselines()
-        laws = [Task(scan, to_read(base.source), settings[r]) for r, base in bases.items()]
+        laws = [Task(scan, to_read(self.source_of(base)), settings[r]) for r, base in bases.items()]
         outcomes = self.engine.results(laws, "Fitting baselines")
         tasks = {}
         for (r, base), law, outcome in zip(bases.items(), laws, outcomes, strict=True):
@@ -82,7 +101,7 @@ class Scanned(WithMeasures[ExtremesSettings]):
             elif isinstance(outcome, Failure):
                 self.pool.left_out[r] = f"Its baseline cannot serve. {discreet(self.study, base, outcome.reason)}"
             else:
-                tasks[r] = Task(scan, to_read(r.source), settings[r], law)
+                tasks[r] = Task(scan, to_read(self.source_of(r)), settings[r], law)
         if self.recordings and not tasks:
             raise CannotServe(f"None of these subjects has a usable recording of “{self.baseline}” to supply the law.")
         return tasks

@@ -177,8 +177,22 @@ class Extremes(Judged):
             with suppress(CannotServe):
                 _ = there.measured
                 parts.append(there)
+        return self._joined(parts, "", "" if self.choice.follows_conditions else self.condition)
+
+    @cached_property
+    def with_guests(self) -> "Extremes":
+        """Every recording whose events can be judged, to look at. No result may rest on it."""
+        members = self.every_level
+        with suppress(CannotServe):
+            if guests := members.of_guests:
+                whole = self._joined([members, guests], members.session, members.condition)
+                whole.study, whole.of_guests = guests.study, None
+                return whole
+        return members
+
+    def _joined(self, parts: list["Extremes"], session: str, condition: str) -> "Extremes":
         whole = self.derive(Extremes, [r for part in parts for r in part.measured], question="groups", score="")
-        whole.session, whole.condition = "", "" if self.choice.follows_conditions else self.condition
+        whole.session, whole.condition = session, condition
         whole.tasks = {r: task for part in parts for r, task in part.tasks.items()}
         whole.measured = {r: marked for part in parts for r, marked in part.measured.items()}
         return whole
@@ -313,7 +327,7 @@ class Extremes(Judged):
         return int((peaks["h_relative"] > 2 * peaks["h_relative_fine"]).sum())
 
     def close_up(self, recording: Recording, start: float, end: float) -> CloseUp:
-        arguments = to_read(recording.source), self.settings.only(Scanning), self.tasks[recording]
+        arguments = to_read(self.source_of(recording)), self.settings.only(Scanning), self.tasks[recording]
         return self.pool.slow("Reading the signal", close_up, *arguments, start, min(end, start + LONGEST_CLOSE_UP_S))
 
     def trace(self, recording: Recording, start: float, end: float) -> Outline:
@@ -332,7 +346,7 @@ class Extremes(Judged):
         return resolved
 
     def sensitivity(self) -> Sensitivity:
-        return Sensitivity(band=(self.settings.fmin, self.settings.fmax))
+        return Sensitivity(band=(self.settings.fmin, self.settings.fmax), doubts=self.doubts)
 
     def warnings(self) -> list[str | Caveat]:
         if self.asks != "change":

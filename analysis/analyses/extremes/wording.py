@@ -76,23 +76,35 @@ def unused_marks(n: int) -> str:
     return f"Not used: {count(n, 'verdict')} on events that the present rules drop, lengthen or merge with others."
 
 
-def _how_blind(tally: Tally) -> str:
+def _were(n: int) -> str:
+    return "1 was" if n == 1 else f"{n:,} were"
+
+
+def _how_judged(tally: Tally) -> str:
+    if tally.found == 1:
+        which = "The one event was"
+    elif tally.judged == tally.found:
+        which = f"All {tally.found:,} events were"
+    else:
+        which = f"Of {tally.found:,} events, {_were(tally.judged)}"
     if not tally.blind:
-        return "not blind"
-    return "blind" if tally.blind == tally.judged else f"{tally.blind:,} of them blind"
+        return f"{which} judged, but not blind."
+    if tally.blind < tally.judged:
+        return f"{which} judged, but only {tally.blind:,} blind."
+    return f"{which} judged blind."
 
 
 def judged(tally: Tally, count_dismissed: bool) -> str:
-    """Such as "12 of 13 events judged, not blind; 12 dismissed and left out."; "" if none is judged."""
+    """Such as "All 19 events were judged blind. 18 were dismissed and left out."; "" if none is judged."""
     if not tally.judged:
         return ""
     if not tally.dismissed:
-        fate = "none dismissed"
+        fate = "None was dismissed."
     elif count_dismissed:
-        fate = f"{tally.dismissed:,} dismissed but still counted"
+        fate = f"{_were(tally.dismissed)} dismissed but still counted."
     else:
-        fate = f"{tally.dismissed:,} dismissed and left out"
-    return f"{tally.judged:,} of {count(tally.found, 'event')} judged, {_how_blind(tally)}; {fate}."
+        fate = f"{_were(tally.dismissed)} dismissed and left out."
+    return f"{_how_judged(tally)} {fate}"
 
 
 def judged_partially(whole: Tally, groups: Mapping[str, Tally]) -> str:
@@ -102,7 +114,7 @@ def judged_partially(whole: Tally, groups: Mapping[str, Tally]) -> str:
         faults.append(f"Only some events are judged ({shares})." if len(groups) > 1 else "Only some events are judged.")
     if whole.blind < whole.judged:
         faults.append(f"The groups were in view for {count(whole.judged - whole.blind, 'verdict')}.")
-    return f"{' '.join(faults)} This alone can make or hide a difference. Turn on Hide groups, and judge every event."
+    return f"{' '.join(faults)} This alone can make or hide a difference. Judge every event with the groups hidden."
 
 
 def review_methods(tally: Tally, count_dismissed: bool) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.analyses.base import Analysis
 from analysis.analyses.inner import InnerAnalyses
 from analysis.analyses.measuring import WithMeasures
+from analysis.analyses.subject.doubts import urgent_doubts
 from analysis.analyses.subject.settings import SubjectSettings
 from analysis.analyses.subject.spectrum import head_spectra
 from analysis.analyses.subject.steps import Excerpt, excerpt
@@ -164,6 +165,10 @@ class Subject(Analysis[SubjectSettings]):
             scarce = [one for one in summary.exported if one.measure in summary.lacking]
             found += [*summary.tested, *(one for one in scarce if self.subject in one.table.index)]
         return [values for values in found if not values.measure.usual]
+
+    def doubts_about(self, drawn: Iterable[Values]) -> str:
+        """What their analyses say must be read beside these values."""
+        return " ".join(urgent_doubts(self.analyses, (values.measure.analysis for values in drawn)))
 
     def why_none(self, values: Values) -> str:
         """Why the subject has no value of a measure."""

@@ -3,14 +3,16 @@
 import json
 import shutil
 
+import mne
 import pandas as pd
 import pytest
+from pydantic import TypeAdapter
 
 from analysis import open_study
 from analysis.analyses.overview.settings import OverviewSettings
 from analysis.editing.validate import decide
 from analysis.running.stored import repeated
-from analysis.study.decision_store.kinds import Event
+from analysis.study.decision_store.kinds import AnyDecision, Event, Stretch
 from pages.page import Shown
 from tests.pages.extremes.test_questions import LINK, QUICK, SECONDS, N, write
 from tests.pages.test_downloads import faults
@@ -54,15 +56,17 @@ def buttons(shown):
 
 def press(ward, button):
     """Save what it saves, and return the query that it leads to."""
-    decide(ward, [Event(**one) for one in json.loads(button["data-decisions"])])
-    return "&".join(f"{name}={value}" for name, value in json.loads(button["data-then"]).items())
+    decide(ward, TypeAdapter(list[AnyDecision]).validate_json(button["data-decisions"]))
+    return "&".join(f"{name}={value}" for name, value in json.loads(button.get("data-then", "{}")).items())
 
 
 def test_a_difference_that_judging_one_group_makes_is_not_reliable(analyse, draw, ward, judge):
     assert "no clear difference" in draw(ward, LINK)["finding"].text
     judge({"controls": "dismissed"}, blind=False)
     drawn = draw(ward, LINK)
-    assert drawn["finding"].text.endswith(f"12 of 24 events judged, not blind; 12 dismissed and left out. {UNRELIABLE}")
+    assert drawn["finding"].text.endswith(
+        f"12 were judged, but not blind. 12 were dismissed and left out. {UNRELIABLE}"
+    )
     assert "0 of 12 in patients and 12 of 12 in controls" in drawn["finding"].confounds[0].text
     assert not faults(drawn, "extremes")
     assert draw(ward, OVERVIEW)["finding"].text.endswith(UNRELIABLE)
@@ -77,7 +81,8 @@ def test_a_difference_that_is_left_once_all_are_judged_blind_stands(draw, ward, 
     judge({"patients": "confirmed"}, blind=True)
     found = draw(ward, LINK)["finding"]
     assert "more extreme events in patients" in found.text
-    assert found.text.endswith("24 of 24 events judged, blind; 12 dismissed and left out.")
+    assert found.text.endswith("All 24 events were judged blind. 12 were dismissed and left out.")
+    assert "look at its trace" not in found.detail
     assert not found.confounds
     assert not found.warnings
 
@@ -124,7 +129,41 @@ def test_hidden_groups_hide_results_and_earlier_verdicts_and_are_noted_with_a_ve
     parts = [[one.title, one.caption, one.who, pd.DataFrame(one.table).to_csv()] for one in cards.values()]
     for word in ("patients", "controls", "s0", "s1", "dismissed"):
         assert word not in f"{parts} {query}"
-    assert "24 of 24 events judged, 1 of them blind; 23 dismissed" in draw(ward, LINK)["finding"].text
+    assert "All 24 events were judged, but only 1 blind. 23 were dismissed" in draw(ward, LINK)["finding"].text
     one_group = draw(ward, f"{LINK}&blind=true&groups=patients", edits=True)
     assert "Confirm" not in buttons(one_group)
     assert "Choose all groups" in one_group["event"].warning
+
+
+def test_showing_the_groups_again_keeps_the_event(draw, ward):
+    query = press(ward, buttons(draw(ward, f"{LINK}&blind=true", edits=True))["Confirm"])
+    press(ward, buttons(draw(ward, f"{LINK}&blind=true&{query}", edits=True))["Dismiss"])
+    [mark] = open_study(ward).decisions.of(Event, verdict="dismissed")
+    shown = draw(ward, f"{LINK}&{query}")["event"]
+    assert shown.title.endswith("dismissed")
+    assert f"/{shown.who.split(' · ')[0]}.edf" in mark.file
+
+
+def test_annotations_tell_a_confirmed_event_and_keep_their_description(draw, ward, tmp_path):
+    def read():
+        (tmp_path / "events.txt").write_bytes(draw(ward, LINK)["events"].files["annotations.txt"]())
+        return mne.read_annotations(tmp_path / "events.txt")
+
+    before = read()
+    assert not any(before.extras)
+    press(ward, buttons(draw(ward, LINK, edits=True))["Confirm"])
+    after = read()
+    assert (list(after.onset), list(after.description)) == (list(before.onset), ["extreme event"] * 2)
+    assert [one["verdict"] for one in after.extras] == ["confirmed", "not judged"]
+
+
+def test_stretches_marked_for_dismissed_events_hide_no_partial_judging(analyse, draw, ward, judge):
+    judge({"controls": "dismissed"}, blind=False)
+    before = draw(ward, LINK)["finding"].text
+    decide(ward, analyse(ward, "extremes", **QUICK)("with_guests").marking_dismissed())
+    assert len(open_study(ward).decisions.of(Stretch)) == 2 * N
+    assert draw(ward, LINK)["finding"].text == before
+    for left, text in ((2 * N - 1, "Confirm"), (2 * N - 2, "Take back")):
+        link = f"{LINK}&recording=controls/s{left}.edf"
+        press(ward, buttons(draw(ward, link, edits=True))[text])
+        assert len(open_study(ward).decisions.of(Stretch)) == left

@@ -128,7 +128,7 @@ def test_the_headline_and_the_rate_say_that_they_count_a_dismissed_event(analyse
     shown = draw(folder, "/extremes?count_dismissed=true")
     assert shown["finding"].text.startswith("2 extreme events")
     for text in (shown["finding"].text, shown["rate"].caption):
-        assert "1 of 2 events judged, not blind; 1 dismissed but still counted." in text
+        assert "Of 2 events, 1 was judged, but not blind. 1 was dismissed but still counted." in text
 
 
 def test_marked_stretches_and_channels_give_no_events(analyse, folder):
