@@ -44,6 +44,10 @@ def _round(analysis: Extremes, options: Options) -> list[Stop]:
     ]
 
 
+def first_not_judged(analysis: Extremes, options: Options) -> Stop | None:
+    return next((stop for stop in _round(analysis, options) if not stop.is_judged), None)
+
+
 def gives_the_group_away(analysis: Extremes, options: Options) -> bool:
     """Whether the choice of groups shows what Hide groups should hide."""
     return options.blind and len(analysis.cohort.groups) == 1 < len(analysis.cohort.all_groups)

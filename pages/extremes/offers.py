@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from analysis.analyses.extremes.tables import Extremes
 from analysis.wording import count
 from pages.address import Address
+from pages.extremes.judging import first_not_judged
 from pages.extremes.looking import Options
 from pages.widgets.card import button
 from pages.widgets.decisions import decide_button
@@ -17,11 +18,11 @@ KEYS = "c d n p"  # of the buttons on that card
 
 
 def _way_to_events(analysis: Extremes, options: Options) -> list[Component]:
-    tally = analysis.with_guests.tally
-    is_blind_wanted = analysis.study.editable and not options.blind and tally.blind < tally.found
-    text = "Judge the events with the groups hidden" if is_blind_wanted else "Go to the events"
-    to = json.dumps({"blind": "true"} if is_blind_wanted else {})
-    return [button(text, "reach", "link", card=EVENT_CARD, to=to, keys=KEYS)]
+    text, to = "Go to the events", {}
+    is_offered = analysis.study.editable and not options.blind
+    if is_offered and (stop := first_not_judged(analysis.with_guests, options.model_copy(update={"blind": True}))):
+        text, to = "Judge the events with the groups hidden", {"blind": "true", **stop.parameters}
+    return [button(text, "reach", "link", card=EVENT_CARD, to=json.dumps(to), keys=KEYS)]
 
 
 def _marking(analysis: Extremes) -> list[Component]:
