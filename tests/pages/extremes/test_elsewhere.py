@@ -14,6 +14,8 @@ from pages.server.opening import Access
 from pages.server.workspace import Workspace
 from pages.site import page_at
 from pages.widgets.shell import card_named
+from tests.analysis.analyses.evoked.oddball import write_groups
+from tests.analysis.analyses.evoked.test_likeness import response
 from tests.clinic import RATE, save
 from tests.pages.extremes.test_judging import buttons, press
 from tests.pages.extremes.test_questions import LINK, QUICK
@@ -101,8 +103,20 @@ def test_dismissed_events_are_named_in_rhythms_until_they_are_marked_as_bad(anal
     dismiss(analyse, ward, lambda file: file.startswith("patients"), blind=True)
     [caveat] = said()
     assert "in 5 recordings" in caveat.text
-    decide(ward, analyse(ward, "extremes", **QUICK)("with_guests").marking_dismissed())
+    without_finding = card(ward, "/rhythms?groups=patients", "finding")
+    assert caveat.text in [note.text for note in without_finding.notes]
+    decisions = analyse(ward, "extremes", **QUICK)("with_guests").marking_dismissed()
+    decide(ward, decisions)
     assert not said()
     stretches = open_study(ward).decisions.of(Stretch, file="patients/s1.edf")
     seconds = sorted(sample / RATE for one in stretches for sample in (one.start, one.stop))
     assert seconds == pytest.approx([20, 31, 80, 91], abs=3)
+    # The patients now have less alpha than the controls, whose bursts are still in.
+    dismiss(analyse, ward, lambda file: file.startswith("controls"), blind=True)
+    assert any(STILL_IN in text for text in card(ward, "/rhythms", "finding").warnings)
+
+
+def test_inverted_responses_are_named_beside_a_subjects_peak(card, tmp_path):
+    write_groups(tmp_path, lambda ill, i: (-1 if i < 2 else 1) * response([ill, i]))
+    for key in ("peak", "evoked-measures"):
+        assert "mirror image" in card(tmp_path, "/subject?subject=p0", key).warning

@@ -106,7 +106,9 @@ def test_a_change_that_dismissing_at_one_visit_makes_is_not_reliable(analyse, dr
     assert rate_changes(get) == pytest.approx(dict.fromkeys(["drug", "placebo"], -2 * 3600 / SECONDS), abs=0.5)
     finding = draw(copy, f"{LINK}&groups=placebo")["finding"]
     assert "falls from “pre” to “post”" in finding.text
-    assert finding.text.endswith("12 dismissed and left out. Not reliable: confounded by how the events were judged.")
+    assert finding.text.endswith(
+        "12 were dismissed and left out. Not reliable: confounded by how the events were judged."
+    )
     hidden = draw(copy, f"{LINK}&blind=true")
     assert hidden["finding"].text == "0 of 36 events judged blind."
     assert {key for key, shown in hidden.items() if shown} == {"finding", "timeline", "event", "events"}
