@@ -116,7 +116,7 @@ class Page:
     choices: Mapping[str, Callable[[Any, Any], Choices]] = field(default_factory=dict)  # for text settings and options
     sliders: Mapping[str, float] = field(default_factory=dict)  # numeric setting or option → step
     controls: Callable[[Any], Sequence[str]] = lambda _: ()  # settings to offer under the finding
-    offers: Callable[[Any, Any], Any] | None = None  # (analysis, address): next steps, as components under the finding
+    offers: Callable[[Any, Any], Any] = lambda *_: None  # (analysis, address): next steps, to stand under the finding
     set_on_cards: Sequence[str] = ()  # settings that a card's own form sets, and that the settings form leaves out
     resets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # parameter → those that a change of it clears
     naming: Sequence[str] = ()  # parameters besides `subject` and `recording` that hold names, and so follow the codes

@@ -1,5 +1,7 @@
 """What the Evoked page offers under its headline: the difference wave, inverting a mirror image, and a marker delay."""
 
+from contextlib import suppress
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -7,8 +9,9 @@ from analysis.analyses.evoked.doubts import mirrored
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import quoted
 from analysis.confounds.facts import LATE_MARKERS
+from analysis.errors import CannotServe
 from analysis.study.decision_store.kinds import Inversion
-from analysis.wording import capitalised, count
+from analysis.wording import capitalised, count, listed
 from pages.address import Address
 from pages.setup.page import PAGE as SETUP_PAGE
 from pages.widgets.decisions import decide_button
@@ -27,14 +30,21 @@ def _difference(evoked: Evoked, address: Address) -> list[Component]:
     return [html.Span(why), _link("Show the difference wave", address.but(difference="true", cluster=None))]
 
 
-def _inversion(evoked: Evoked) -> list[Component]:
+def _inversion(evoked: Evoked, why: str = "If you know that the equipment inverted the signal:") -> list[Component]:
     """A recording that somebody has inverted by mistake is turned back."""
     if not evoked.study.editable or not (files := list(dict.fromkeys(one.file for one in mirrored(evoked)))):
         return []
     inverted = {decision.file for decision in evoked.study.decisions.of(Inversion)}
     decisions = [Inversion(file=file, withdrawn=file in inverted) for file in files]
-    why = html.Span("If you know that the equipment inverted the signal:")
-    return [why, decide_button(f"Invert {count(len(files), 'recording')}", *decisions, class_name="link")]
+    return [html.Span(why), decide_button(f"Invert {count(len(files), 'recording')}", *decisions, class_name="link")]
+
+
+def _inversion_of_guests(evoked: Evoked) -> list[Component]:
+    """They are in no result, so no note names them."""
+    with suppress(CannotServe):
+        if (guests := evoked.of_guests) and (files := [recording.file for recording in mirrored(guests)]):
+            return _inversion(guests, f"Among the guests, {listed(files)} has the mirror image of the usual response.")
+    return []
 
 
 def _delay(evoked: Evoked, address: Address) -> list[Component]:
@@ -46,5 +56,6 @@ def _delay(evoked: Evoked, address: Address) -> list[Component]:
 def offers(evoked: Evoked, address: Address) -> html.Div | None:
     if evoked.events.lack:
         return None
-    parts = [own for own in (_inversion(evoked), _delay(evoked, address), _difference(evoked, address)) if own]
+    every = _inversion(evoked), _inversion_of_guests(evoked), _delay(evoked, address), _difference(evoked, address)
+    parts = [own for own in every if own]
     return html.Div([html.Div(own, className="buttons") for own in parts], className="offers") if parts else None

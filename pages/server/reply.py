@@ -211,7 +211,7 @@ class _Drawing:
 
     def _finding(self, view: View) -> str:
         """Fill the finding's slot, and return why the page has no result, if so."""
-        study = view.analysis.study
+        study, is_waiting = view.analysis.study, False
         try:
             found, refusal = finding_of(view)
         except Pending as pending:
@@ -220,18 +220,25 @@ class _Drawing:
             if meanwhile := view.address.page.meanwhile:
                 with contextlib.suppress(Pending):
                     found = meanwhile(view.analysis, view.options)
-            refusal = ""
+            refusal, is_waiting = "", True
         parts = shell.finding(found, study.title, study.simulated, view.address)
         link = way_back(view) if refusal else None
         may_retry = refusal and self.engine.has_failures  # the card that usually has this button may be missing
         retry = html.Div(frame.button("Try again", "retry"), className="buttons") if may_retry else None
-        if offers := view.address.page.offers:
-            with contextlib.suppress(Pending, InputError):  # the finding waits for the same, or gives the reason
-                parts.append(offers(view.analysis, view.address))
+        parts.append(None if refusal or is_waiting else self._offers(view))
         if not view.address.page.personal:
             parts.append(guests_line(view.analysis, view.address.settled().on(SUBJECT_PAGE)))
         self.put("finding", [*parts, link, retry, _ways(view)])
         return refusal
+
+    def _offers(self, view: View) -> Any:
+        try:
+            return view.address.page.offers(view.analysis, view.address)
+        except Pending as pending:
+            self._wait_for(pending, "finding")
+        except InputError:  # then there is nothing to offer
+            pass
+        return None
 
     def _draw_cards(self, cards: Cards, until: float) -> None:
         """Draw the cards on screen, and the others too if the request asks for the rest."""
