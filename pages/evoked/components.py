@@ -19,11 +19,19 @@ MEASURED = {
     "peak_latency_ms": "Peak latency\n(ms)",
     "area_latency_ms": "50% area latency\n(ms)",
 }
+HEADINGS = MEASURED | {"sme": "SME\n({unit})", "n": "n"}
 
 
 def _of_everyone(evoked: Evoked, row: int) -> pd.Series:
     """One component's mean curve over all subjects and levels, which shows no difference between them."""
     return pd.concat(there.waves[row].curves for there in evoked.at_levels.values()).mean()
+
+
+def _of_whom(evoked: Evoked) -> str:
+    if not evoked.levels and len(evoked.counts) == 1:
+        return ""
+    everyone = "all groups and levels" if evoked.levels else "all groups"
+    return f" of {everyone} together, so that a difference between them cannot steer the choice"
 
 
 def _windows(evoked: Evoked, _: Options) -> Shown:
@@ -33,16 +41,14 @@ def _windows(evoked: Evoked, _: Options) -> Shown:
     if not drawn:
         return Shown(form=form, warning=warning, who="")
     curves = {row: _of_everyone(evoked, row) for row in drawn}
-    titled = {
-        f"{w.component.name} at {listed(w.sensors, most=4)}": (curves[row], w.component) for row, w in drawn.items()
-    }
+    titled = {}
+    for row, wave in drawn.items():
+        titled[f"{wave.component.name} at {listed(wave.sensors, most=4)}"] = curves[row], wave.component
     data = pd.concat({wave.component.name: curves[row] for row, wave in drawn.items()}, names=["component", "time_s"])
-    together = "all groups and levels" if evoked.levels else "all groups" if len(evoked.counts) > 1 else ""
-    of_whom = f" of {together} together, so that a difference between them cannot steer the choice" if together else ""
     return Shown(
         windows(titled, evoked.aligned.unit, list(drawn)),
         form=form,
-        caption=f"{mean_text(evoked)}{of_whom}. Each component is measured in its shaded window.",
+        caption=f"{mean_text(evoked)}{_of_whom(evoked)}. Each component is measured in its shaded window.",
         hint="Drag across a curve to set its window.",
         warning=warning,
         when=when_text(evoked),
@@ -59,30 +65,33 @@ def _described(people: pd.DataFrame) -> dict[str, Any]:
 
 
 def _cells(data: pd.DataFrame, name: str) -> list[str]:
-    cells = []
+    """Such as "5.1 (1.9)", with the number of subjects where some have no value."""
+    cells, largest_sd = [], data[f"{name}_sd"].max()
     for mean, sd, n, everyone in data[[name, f"{name}_sd", f"{name}_n", "n"]].to_numpy():
-        texts = (
-            [number(mean, 0), number(sd, 0)] if name.endswith("_ms") else amounts([mean, sd], data[f"{name}_sd"].max())
-        )
-        text = f"{texts[0]} ({texts[1]})" if n > 1 else texts[0]
+        mean, sd = (number(mean, 0), number(sd, 0)) if name.endswith("_ms") else amounts([mean, sd], largest_sd)
+        text = f"{mean} ({sd})" if n > 1 else mean
         cells.append(f"{text}, n = {n:.0f}" if 0 < n < everyone else text)
     return cells
+
+
+def _by_group(evoked: Evoked, when: list[str]) -> pd.DataFrame:
+    """A row for each component, group and level. `when` holds the column that names the level, if there is one."""
+    same_in_all = ["component", "group", *when, "event", "polarity", "start_s", "end_s", "sensors", "unit"]
+    rows = []
+    for _, own in with_ms(evoked.peaks).groupby("component", sort=False):
+        for group in evoked.counts:
+            for _, people in own[own["group"] == group].groupby(["group", *when], sort=False):
+                rows.append({**people.iloc[0][same_in_all], **_described(people)})
+    return pd.DataFrame(rows)
 
 
 def _table(evoked: Evoked, _: Options) -> Shown | None:
     if all(wave.lack for wave in evoked.waves):
         return None  # the card before this one says why
-    people = with_ms(evoked.peaks)
     when = ["condition" if evoked.choice.follows_conditions else "session"] if evoked.levels else []
-    fixed = ["event", "polarity", "start_s", "end_s", "sensors", "unit"]
-    rows = []
-    for name, own in people.groupby("component", sort=False):
-        for group in evoked.counts:
-            for levels, some in own[own["group"] == group].groupby([*when, "group"], sort=False):
-                about = dict(zip([*when, "group"], levels, strict=True))
-                rows.append({"component": name, **about, **some.iloc[0][fixed], **_described(some)})
-    data, unit = pd.DataFrame(rows), evoked.aligned.unit
-    table = data[["component", "sensors", *(["group"] if len(evoked.counts) > 1 else []), *when, "n"]].copy()
+    who = ["group"] if len(evoked.counts) > 1 else []
+    data = _by_group(evoked, when)
+    table = data[["component", "sensors", *who, *when, "n"]].copy()
     table.insert(1, "window", [ms_span(start, end) for start, end in zip(data["start_s"], data["end_s"], strict=True)])
     table = table.assign(**{name: _cells(data, name) for name in MEASURED})
     caption = f"Mean (SD) over subjects, in {evoked.response_text}."
@@ -96,8 +105,7 @@ def _table(evoked: Evoked, _: Options) -> Shown | None:
         table=table,
         data=with_ms(data),
         caption=caption,
-        headings={name: heading.format(unit=unit) for name, heading in (MEASURED | {"sme": "SME\n({unit})"}).items()}
-        | {"n": "n"},
+        headings={name: heading.format(unit=evoked.aligned.unit) for name, heading in HEADINGS.items()},
         formats={"sme": "{:.2f}"},
         when=when_text(evoked),
         rows=len(table),
