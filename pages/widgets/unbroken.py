@@ -4,7 +4,9 @@ import re
 
 from dash import html
 
-_UNBROKEN = re.compile(r"(\b[pn] [=<] [\d.]+(?: and \d+)?|\bg = −?[\d.]+\d|[\d.–]+ s\b|\b[A-Z]\w{1,3}–[A-Z]\w{1,3}\b)")
+_UNBROKEN = re.compile(
+    r"(\b[pn] [=<] [\d.]+(?: and \d+)?|\bg = −?[\d.]+\d|[\d.–]+ m?s\b|\b[A-Z]\w{1,3}–[A-Z]\w{1,3}\b)"
+)
 
 
 def unbroken(text: str) -> list[str | html.Span]:
