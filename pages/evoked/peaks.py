@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.waves import Wave
+from analysis.analyses.subject.doubts import urgent_doubts
 from analysis.analyses.subject.tables import Subject
 from analysis.measures.values import Values
 from analysis.settings import Settings
@@ -49,7 +50,8 @@ def _own_peak(person: Subject, _: Settings) -> Shown | None:
     if len(waves) > 1:  # the table of their measures has the rest
         values = [one for one in values if one.measure.name.endswith("_mean_amplitude")]
     caption = " ".join(_caption(evoked, wave) for wave in waves)
-    return panels(evoked, values, caption, evoked.peaks, ring=person.subject)
+    shown = panels(evoked, values, caption, evoked.peaks, ring=person.subject)
+    return replace(shown, warning=" ".join(urgent_doubts(person.analyses, [Evoked.name])))
 
 
 PEAKS = Card(

@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-from analysis.analyses.subject.doubts import urgent_doubts
 from analysis.analyses.subject.similar import distances
 from analysis.analyses.subject.tables import Subject
 from analysis.measures.registry import MEASURING
 from analysis.measures.values import side_by_side
 from analysis.wording import count, listed, number
-from pages.evoked.peaks import OWN_PEAK
 from pages.page import OPEN_SUBJECT, Card, Shown
 from pages.results.points import holding, panels
 from pages.subject.options import Options
@@ -57,14 +55,6 @@ def similar(analysis: Subject, _: Options) -> Shown:
     )
 
 
-def own_peak(analysis: Subject, options: Options) -> Shown | None:
-    if (shown := OWN_PEAK.show(analysis, options)) is None:
-        return None
-    warnings = [shown.warning, *urgent_doubts(analysis.analyses, ["evoked"])]
-    return replace(shown, warning=" ".join(filter(None, warnings)))
-
-
-PEAK = replace(OWN_PEAK, show=own_peak)
 SIMILAR = Card(
     key="similar",
     title="The most similar people",

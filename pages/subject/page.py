@@ -1,6 +1,7 @@
 """The Subject page."""
 
 from analysis.analyses.subject.tables import Subject
+from pages.evoked.peaks import OWN_PEAK
 from pages.page import Page
 from pages.subject import among, curves, further, maps, measures, prediction, signal
 from pages.subject.finding import finding
@@ -22,7 +23,7 @@ PAGE = Page(
         prediction.PREDICTION,
         "Their place among the others",
         among.PLACES,
-        among.PEAK,
+        OWN_PEAK,
         "Further measures: lateralization, coupling, extreme events, recurrence",
         measures.FURTHER,
         further.EVERY_MEASURE,

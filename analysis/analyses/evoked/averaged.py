@@ -78,12 +78,12 @@ class Averaged(WithMeasures[EvokedSettings]):
         delays = [recording.source.marker_delay for recording in recordings]
         if len(set(delays)) < 2:
             return asked.tmin, asked.tmax
-        trials = {r: Task(steps.cut_trials, self.pool.cleaned(r), asked, bulky=True) for r in recordings}
-        averages = self.pool.gather({r: Task(steps.average, task) for r, task in trials.items()}, main=False)
+        tasks = {r: Task(steps.average, self._trials_task(r, asked)) for r in recordings}
+        averages = self.pool.gather(tasks, main=False)
         return shared_time([average.times for average in averages.values()], apart=max(delays) - min(delays))
 
-    def _trials_task(self, recording: Recording) -> Task:
-        return Task(steps.cut_trials, self.pool.cleaned(recording), self._cutting, bulky=True)
+    def _trials_task(self, recording: Recording, cutting: Cutting | None = None) -> Task:
+        return Task(steps.cut_trials, self.pool.cleaned(recording), cutting or self._cutting, bulky=True)
 
     def _with_both_events(self, averages: Mapping[Recording, steps.Average]) -> dict[Recording, steps.Average]:
         having = {recording.subject for recording, average in averages.items() if average.counts[1]}
@@ -111,7 +111,9 @@ class Averaged(WithMeasures[EvokedSettings]):
     @cached_property
     def pooling(self) -> Pooling:
         across_trials = sum(self.counts.values()) == 1 and not self.aligned.n_stored
-        return Pooling(self.cohort, self.events.event, self.events.versus, across_trials, self.settings.difference)
+        return Pooling(
+            self.cohort, self.events.event, self.events.versus, across_trials, difference=self.settings.difference
+        )
 
     @property
     def response_text(self) -> str:

@@ -178,13 +178,17 @@ class EventChoice:
     @cached_property
     def is_oddball(self) -> bool:
         """Whether the event is rare, beside a frequent one."""
-        subtracted = EventChoice(self._lists, self._settings.but(difference=True), self._condition).versus
+        subtracted = self._versus_among(self._commonest_first)
         rare, frequent = (sum(self.counts.get(name, 0) for name in own.split(POOL)) for own in (self.event, subtracted))
         return frequent >= MORE_FREQUENT * rare
 
     @cached_property
     def versus(self) -> str:
         """What the event is compared with: another stimulus if there is one, or else the time between events."""
+        return self._versus_among(self._commonest_first if self._settings.difference else self._stimuli)
+
+    def _versus_among(self, candidates: Sequence[str]) -> str:
+        """The user's choice, or else the first of these that suits."""
         if self._settings.versus:
             chosen = _named(self._settings.versus, [*self.counts, NO_STIMULUS])
             if NO_STIMULUS in chosen.split(POOL) and chosen != NO_STIMULUS:
@@ -193,7 +197,7 @@ class EventChoice:
                 )
             if others := [name for name in chosen.split(POOL) if name not in self.event.split(POOL)]:
                 return POOL.join(others)
-        for name in self._commonest_first if self._settings.difference else self._stimuli:
+        for name in candidates:
             is_the_event = any(own in (name, *name.split("/")) for own in self.event.split(POOL))
             if not is_the_event and not self._shares_trials(name) and not self._accompanies(name):
                 return name

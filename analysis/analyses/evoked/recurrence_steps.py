@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.analyses.evoked.settings import SFREQ, RecurrenceWindows
-from analysis.analyses.evoked.steps import SPLINE_DEGREE, Trials
+from analysis.analyses.evoked.steps import SPLINE_DEGREE, Trials, sensor_rows
 from analysis.engine.progress import report
-from analysis.errors import UnusableRecording
 from analysis.methods.recurrence.rqa import recurrence_plot, sliding_rqa
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs
@@ -63,20 +62,14 @@ def quantify(trials: Trials, settings: RecurrenceWindows) -> np.ndarray:
     return measures - measures[..., before].mean(axis=-1, keepdims=True)
 
 
-def _rows(trials: Trials, sensors: tuple[str, ...]) -> list[int]:
-    if rows := [row for row, name in enumerate(trials.channels) if name in sensors]:
-        return rows
-    raise UnusableRecording(f"It has no good signal at {', '.join(sensors)}.")
-
-
 def amplitude_on(trials: Trials, sensors: tuple[str, ...]) -> np.ndarray:
     """Return the mean over the sensors as (trials, times)."""
-    return trials.data[:, _rows(trials, sensors)].mean(axis=1)
+    return trials.data[:, sensor_rows(trials.channels, sensors)].mean(axis=1)
 
 
 def recurrence_on(trials: Trials, measures: np.ndarray, measure: str, sensors: tuple[str, ...]) -> np.ndarray:
     """Return one measure's mean over the sensors as (trials, windows)."""
-    return measures[RQA.index(measure)][:, _rows(trials, sensors)].mean(axis=1)
+    return measures[RQA.index(measure)][:, sensor_rows(trials.channels, sensors)].mean(axis=1)
 
 
 def trial_means(trials: Trials, settings: RecurrenceWindows, *courses: np.ndarray) -> TrialMeans:

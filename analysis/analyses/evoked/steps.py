@@ -164,6 +164,12 @@ def projections(trials: Trials, shape: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return np.tensordot(event, shape[0], axes=2), np.tensordot(versus, shape[1], axes=2)
 
 
+def sensor_rows(channels: tuple[str, ...], sensors: tuple[str, ...]) -> list[int]:
+    if rows := [row for row, name in enumerate(channels) if name in sensors]:
+        return rows
+    raise UnusableRecording(f"It has no good signal at {', '.join(sensors)}.")
+
+
 def window_means(trials: Trials, weights: list[float], first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
     """Return each trial's mean over weighted channels and a run of samples: of the event, and of its comparison."""
     means = trials.data[..., first : last + 1].mean(axis=-1, dtype=float) @ weights

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.analyses.evoked.settings import NO_STIMULUS, Cutting
-from analysis.analyses.evoked.steps import quiet_samples
+from analysis.analyses.evoked.steps import quiet_samples, sensor_rows
 from analysis.engine.progress import report
 from analysis.errors import UnusableRecording
 from analysis.methods.event_power import consistency, decibels, morlet_transform, trial_decibels
@@ -107,19 +107,13 @@ def consistency_maps(cleaned: Cleaned, settings: Cutting, of_event: bool, grid: 
     return Maps(np.array([by_channel], np.float32), cleaned.channels)
 
 
-def _rows(channels: tuple[str, ...], sensors: tuple[str, ...]) -> list[int]:
-    if rows := [row for row, name in enumerate(channels) if name in sensors]:
-        return rows
-    raise UnusableRecording(f"It has no good signal at {', '.join(sensors)}.")
-
-
 def _both_versions(values: np.ndarray) -> np.ndarray:
     return values[[0, -1]]
 
 
 def on_sensors(maps: Maps, sensors: tuple[str, ...]) -> np.ndarray:
     """Return the mean over the sensors as (2, frequencies, times)."""
-    return _both_versions(maps.data[:, _rows(maps.channels, sensors)].mean(axis=1))
+    return _both_versions(maps.data[:, sensor_rows(maps.channels, sensors)].mean(axis=1))
 
 
 def in_windows(maps: Maps, channels: tuple[str, ...], *windows: np.ndarray) -> np.ndarray:
@@ -137,6 +131,6 @@ def single_trials(
 ) -> np.ndarray:
     """Return each trial's dB, averaged over the sensors, as (trials, frequencies, times)."""
     cleaned = _prepared(cleaned, settings)
-    rows = _rows(cleaned.channels, sensors)
+    rows = sensor_rows(cleaned.channels, sensors)
     transform = enumerate(_transformed(cleaned, settings, of_event, grid))
     return np.divide(sum(trial_decibels(own, grid.baseline) for row, own in transform if row in rows), len(rows))
