@@ -10,12 +10,18 @@ from anyascii import anyascii
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?[\d.,]*")
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_NAME = 58  # SPSS takes 64 characters, and a number may have to follow
 _RESERVED = re.compile(
     r"all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with"  # in SPSS
     r"|if|else|repeat|while|function|for|in|next|break|true|false|null|inf|nan|na",  # in R
     re.I,
 )
+
+
+def office_text(text: str) -> str:
+    """Text that Word, PowerPoint and Excel can store. Each sign that XML forbids becomes a space."""
+    return _UNWRITABLE.sub(" ", text)
 
 
 def variable_names(headings: Iterable[str]) -> list[str]:
@@ -52,14 +58,13 @@ def to_excel(table: pd.DataFrame, about: str = "", dictionary: pd.DataFrame | No
     """`dictionary` explains the table's columns, on a sheet of its own."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     book = Workbook(write_only=True)
 
     def cell(sheet: Any, value: Any) -> Any:
         if not isinstance(value, str):
             return None if pd.isna(value) else value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
+        text = WriteOnlyCell(sheet, office_text(value))
         text.data_type = "s"
         text.quotePrefix = bool(_FORMULA.match(value))
         return text

@@ -17,6 +17,7 @@ LOADED_ONCE = [
     "mne.stats.cluster_level",
     "numba",
     "openpyxl",
+    "docx",
     "pptx",
     "scipy.signal",
     "sklearn.model_selection",

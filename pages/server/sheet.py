@@ -11,7 +11,7 @@ from analysis.running.run import finish
 from pages.address import Address
 from pages.page import Card, Finding
 from pages.server.report import DRAW, Document, PrintedCard, printed, printed_card, remembered_part
-from pages.server.slides.pins import Names
+from pages.server.slides.names import Names
 from pages.server.workspace import Workspace
 
 SCRIPT = (Path(__file__).parent / "sheet.js").read_text(encoding="utf-8") + DRAW

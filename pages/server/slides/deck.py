@@ -12,7 +12,8 @@ from pages.page import Page
 from pages.server.report import Refusal, or_refusal
 from pages.server.slides.defaults import defaults_to_keep, with_earlier_defaults
 from pages.server.slides.drawing import WORDING, Drawings, Drawn, Paragraph, apart_from_slides, draw
-from pages.server.slides.pins import MOST_SLIDES, Names, Pin, stored_pins
+from pages.server.slides.names import Names
+from pages.server.slides.pins import MOST_SLIDES, Pin, stored_pins
 from pages.server.workspace import Workspace, look_of
 from pages.site import HOME, PAGES, SLIDES_PAGE, page_at
 from pages.widgets.shell import sections

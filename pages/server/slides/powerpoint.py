@@ -3,7 +3,6 @@
 import datetime
 import io
 import math
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Pt
 
 from analysis.errors import InputError
+from analysis.export import office_text
 from analysis.running.stored import versions
 from analysis.study.model import Study
 from pages.server.slides.deck import Ready, methods_of, references_of
@@ -31,7 +31,6 @@ FONT = "Arial"
 INK, MUTED, WARNING, WASH, PAPER = "18212F", "566174", "8A4B00", "F1F3F7", "FFFFFF"
 COVER_LAYOUT, TITLE_ONLY_LAYOUT = 0, 5  # in python-pptx's template
 MOST_PIXELS = 6000  # along a picture's side
-_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
 
 
 @dataclass(frozen=True)
@@ -86,16 +85,12 @@ def _write(frame: Any, lines: Sequence[Line], alignment: PP_ALIGN = PP_ALIGN.LEF
     frame.word_wrap = True
     for index, line in enumerate(lines):
         paragraph = frame.add_paragraph() if index else frame.paragraphs[0]
-        paragraph.text = _writable(line.text)
+        paragraph.text = office_text(line.text)
         paragraph.alignment = alignment
         paragraph.space_after = Pt(spacing)
         for font in (paragraph.font, *(run.font for run in paragraph.runs)):
             font.name, font.size, font.bold = FONT, Pt(line.size), line.bold
             font.color.rgb = RGBColor.from_string(line.colour)
-
-
-def _writable(text: str) -> str:
-    return _UNWRITABLE.sub(" ", text)
 
 
 def _place(shape: Any, lines: Sequence[Line], top: float) -> None:
@@ -130,7 +125,7 @@ def _add_picture(page: Any, png: bytes, box: Box, description: str) -> None:
     scale = min(INNER / width, box.height / height)
     left = (WIDTH - scale * width) / 2
     picture = page.shapes.add_picture(io.BytesIO(png), Pt(left), Pt(box.top), Pt(scale * width), Pt(scale * height))
-    picture.element.nvPicPr.cNvPr.set("descr", _writable(description))  # for screen readers
+    picture.element.nvPicPr.cNvPr.set("descr", office_text(description))  # for screen readers
 
 
 class _Table:
@@ -184,7 +179,7 @@ def _add_slide(file: Any, number: int, slide: Ready, png: bytes | None) -> None:
         page = _add_page(file, title, f"{number}. {slide.eyebrow}")
         _add_text(page, legend, legend_top)
         how = f"How to read this: {drawn.help}" if drawn.help else ""
-        page.notes_slide.notes_text_frame.text = _writable("\n\n".join(filter(None, [slide.notes, how])))
+        page.notes_slide.notes_text_frame.text = office_text("\n\n".join(filter(None, [slide.notes, how])))
         return page
 
     if drawn.figure:
@@ -246,7 +241,7 @@ def powerpoint(study: Study, slides: Sequence[Ready], pictures: Sequence[bytes |
     file = Presentation()
     _widen(file)
     about = file.core_properties
-    about.title, about.author, about.last_modified_by, about.comments = _writable(study.title)[:255], "", "", NAME
+    about.title, about.author, about.last_modified_by, about.comments = office_text(study.title)[:255], "", "", NAME
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
     _add_cover(file, study)
     for number, (slide, png) in enumerate(zip(slides, pictures, strict=True), 1):
