@@ -202,6 +202,7 @@
     const buttons = [
       button("Make a first deck", "first-deck"),
       button("PowerPoint", "powerpoint"),
+      button("Word", "word"),
       button("Report of these slides", "slides-report"),
     ];
     const parts = { status: element("p", { className: "detail" }), rows: element("ol") };
@@ -342,5 +343,6 @@
   }
 
   onReply(refresh);
-  eeg.slides = { ask, view, draw, erase, element, button, pause, fail, onReply, saved: () => changes };
+  eeg.slides = { ask, askUntilDone, message, view, draw, erase, element, button, pause, fail, onReply };
+  Object.assign(eeg.slides, { download, saving, saved: () => changes });
 })();

@@ -16,6 +16,7 @@ from pages.server.slides.names import Names
 from pages.server.slides.pins import MOST_SLIDES, Pin, stored_pins
 from pages.server.workspace import Workspace, look_of
 from pages.site import HOME, PAGES, SLIDES_PAGE, page_at
+from pages.view import View
 from pages.widgets.shell import sections
 
 CHANGED = "The data behind this slide have changed since it was pinned. It shows today's result."
@@ -80,19 +81,26 @@ class Deck:
 
     # Showing
 
+    def view_of(self, pin: Pin, codes: bool | None = None) -> View | None:
+        """The view that a slide is drawn from, by default under the deck's codes. None if its subject is gone."""
+        url = urlsplit(pin.link)
+        if (page := page_at(url.path)) is None:
+            return None
+        address = Address.parse(page, url.query).but(study=self.study_name)
+        address = with_earlier_defaults(address, self.study, pin.defaults)
+        address = self.workspace.switch_codes(address, self.codes if codes is None else codes)
+        view = self.workspace.view(self._as_released(address) if page.layouts else address)
+        if any(address.get(name) and not view.address.get(name) for name in ("subject", "recording")):
+            return None
+        return view
+
     def _drawn(self, pin: Pin, codes: bool) -> Drawn:
         key = (self._state, pin.link, pin.card, repr(pin.defaults), pin.headline, codes)
         if drawn := self.drawings.get(key):
             return drawn
-        url = urlsplit(pin.link)
-        if (page := page_at(url.path)) is None:
-            return Drawn(title="No result", source=self.study.title, warnings=("This slide's page does not exist.",))
-        address = Address.parse(page, url.query).but(study=self.study_name)
-        address = with_earlier_defaults(address, self.study, pin.defaults)
-        address = self.workspace.switch_codes(address, codes)
-        view = self.workspace.view(self._as_released(address) if page.layouts else address)
-        if any(address.get(name) and not view.address.get(name) for name in ("subject", "recording")):
-            return Drawn(title="No result", source=self.study.title, warnings=(GONE,))
+        if (view := self.view_of(pin, codes)) is None:
+            reason = GONE if page_at(urlsplit(pin.link).path) else "This slide's page does not exist."
+            return Drawn(title="No result", source=self.study.title, warnings=(reason,))
         return self.drawings.keep(key, draw(view, pin.card, pin.headline))
 
     def _as_released(self, address: Address) -> Address:
