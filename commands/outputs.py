@@ -1,9 +1,14 @@
-"""Writing results. Only what this program wrote is ever replaced, and a file is either whole or as it was."""
+"""Writing results. Only what this program wrote is ever replaced, and a run writes all its files or none."""
 
+import contextlib
+import errno
 import hashlib
+import io
 import json
 import os
-from collections.abc import Mapping
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from analysis.analyses.base import declared_tables
@@ -11,12 +16,29 @@ from analysis.analyses.registry import NAMES, analysis_class
 from analysis.errors import InputError
 from analysis.running.stored import read_settings
 from analysis.study.model import Study
-from analysis.study.writing import write_whole
+from analysis.study.writing import remove_abandoned_drafts, write_whole
 
 _IN_EVERY_RUN = {"notes": ["table", "note"], "warnings": ["warning"]}
 _REPORT_MARKS = (b"<!doctype html>", b": EEG report</title>")
 _SEAL = b"\n<!-- checksum "
 _START_BYTES = 4096
+_WORD = ".docx"
+
+
+@contextlib.contextmanager
+def _explaining_failure() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            mend = "Free some space, or choose another disk."
+        elif error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY) and os.path.lexists(error.filename or ""):
+            mend = "If it is open in a program such as Excel or Word, close it and run again. Or name another --out."
+        else:
+            mend = "Check the path and its rights, or name another --out."
+        raise InputError(
+            f"{error.filename or '--out'} cannot be written ({error.strerror}), so nothing was written. {mend}"
+        ) from None
 
 
 def _start(path: Path) -> bytes:
@@ -49,8 +71,12 @@ def _checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def _refuse(path: Path) -> InputError:
-    return InputError(f"{path} exists, and this program did not write it as it is. Name another --out.")
+def _refuse(path: Path, *others: Path) -> InputError:
+    cause = f"{path} exists, and this program did not write it as it is."
+    if not others:
+        return InputError(f"{cause} Name another --out, or move that file away.")
+    names = ", ".join(other.name for other in others)
+    return InputError(f"{cause} The same holds for {names}. Name another --out, or move these files away.")
 
 
 def check_tables_folder(folder: Path, study: Study) -> None:
@@ -62,25 +88,44 @@ def check_tables_folder(folder: Path, study: Study) -> None:
         raise InputError("--out is a folder of the study's own files, which are never changed. Name another folder.")
 
 
+def _may_replace(path: Path, content: bytes) -> bool:
+    """A table that already says the same loses nothing. An older release leaves such tables when it stops halfway."""
+    if not os.path.lexists(path):
+        return True
+    return path.is_file() and (path.read_bytes() == content or _is_our_table(path))
+
+
+def _other_tables(folder: Path) -> dict[str, bytes]:
+    """An earlier run's other tables stay ours, so that a third run may replace them."""
+    tables = {}
+    for path in folder.glob("*.csv"):
+        with contextlib.suppress(OSError):  # a file that this run does not write must not stop it
+            if _is_our_table(path):
+                tables[path.name] = path.read_bytes()
+    return tables
+
+
+@_explaining_failure()
 def write_tables(folder: Path, tables: Mapping[str, bytes], settings: str) -> None:
-    """Write tables by file name and their settings.json, or nothing if one would replace a file of the user's."""
+    """Write tables by file name and their settings.json, or nothing if one of them cannot or may not be replaced."""
     target = folder / "settings.json"
+    if target.is_file():
+        _start(target)  # raises if it is locked, which must not pass for an edit
     if os.path.lexists(target) and not _is_our_settings(target):
         raise _refuse(target)
-    for path in (folder / name for name in tables):
-        if os.path.lexists(path) and not (path.is_file() and _is_our_table(path)):
-            raise _refuse(path)
-    # An earlier run's other tables stay ours, so that a third run may replace them.
-    earlier = {path.name: path.read_bytes() for path in sorted(folder.glob("*.csv")) if _is_our_table(path)}
+    if theirs := [folder / name for name, content in tables.items() if not _may_replace(folder / name, content)]:
+        raise _refuse(*theirs)
+    earlier = _other_tables(folder)
     written = {name: _checksum(content) for name, content in sorted((earlier | dict(tables)).items())}
     text = json.dumps(json.loads(settings) | {"written": written}, indent=2, ensure_ascii=False) + "\n"
     write_whole({**{folder / name: content for name, content in tables.items()}, target: text.encode()})
+    remove_abandoned_drafts(folder)
 
 
 def _is_our_report(path: Path) -> bool:
     """One that the user has edited is theirs. Version 1.0.0 and the dashboard add no checksum."""
     if not all(mark in _start(path) for mark in _REPORT_MARKS):
-        return False
+        return _is_our_word_file(path)
     content = path.read_bytes()
     report, seal, _ = content.rpartition(_SEAL)
     return not seal or content == _sealed(report)
@@ -90,14 +135,47 @@ def _sealed(report: bytes) -> bytes:
     return report + _SEAL + _checksum(report).encode() + b" -->\n"
 
 
+def _word_seal(archive: zipfile.ZipFile) -> bytes:
+    members = [(name, _checksum(archive.read(name))) for name in archive.namelist()]
+    return f"eeg-cohort checksum {_checksum(json.dumps(members).encode())}".encode()
+
+
+def _sealed_word_file(content: bytes) -> bytes:
+    """The seal is the zip's comment. Word drops it on saving, and any other edit changes a member."""
+    file = io.BytesIO(content)
+    with zipfile.ZipFile(file, "a") as archive:
+        archive.comment = _word_seal(archive)
+    return file.getvalue()
+
+
+def _is_our_word_file(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return bool(archive.comment) and archive.comment == _word_seal(archive)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):  # no zip, a damaged one, or one with a password
+        return False
+
+
+@_explaining_failure()
 def check_report_path(path: Path, study: Study) -> None:
     if path.is_dir():
         raise InputError(f"--out {path} is a folder. Name a file, such as {path / 'report.html'}.")
-    if path.resolve().is_relative_to(study.root.resolve()) and path.suffix.lower() not in ("", ".html", ".htm"):
-        raise InputError(f"--out {path} would pass for one of the study's own files. End its name in .html.")
+    in_the_study = path.resolve().is_relative_to(study.root.resolve())
+    if in_the_study and path.suffix.lower() not in ("", ".html", ".htm", _WORD):
+        raise InputError(f"--out {path} would pass for one of the study's own files. End its name in .html or .docx.")
+    _check_replaceable(path)
+
+
+def _check_replaceable(path: Path) -> None:
     if os.path.lexists(path) and not (path.is_file() and _is_our_report(path)):
         raise _refuse(path)
 
 
-def write_report(path: Path, html: str) -> None:
-    write_whole({path: _sealed(html.encode(errors="replace"))})
+@_explaining_failure()
+def write_report(path: Path, content: str | bytes) -> None:
+    """Write the text of an HTML report, or the bytes of a Word file."""
+    _check_replaceable(path)  # again, since the user may have saved an edit while the report was computed
+    if isinstance(content, bytes):
+        write_whole({path: _sealed_word_file(content)})
+    else:
+        write_whole({path: _sealed(content.encode(errors="replace"))})
