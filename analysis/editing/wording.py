@@ -1,9 +1,8 @@
-"""Decisions in words, and the flow of subjects from enrolled to analysed."""
+"""Decisions in words."""
 
 from collections import Counter
 from collections.abc import Mapping
 
-from analysis.analyses.base import Analysis
 from analysis.analyses.defaults import setting_title
 from analysis.engine.jobs import Engine
 from analysis.selection.survey import Survey
@@ -142,27 +141,3 @@ def change_text(change: Change, decisions: Decisions, rates: Mapping[str, float]
     text = "; ".join(words if n == 1 else f"{words} ({n} times)" for words, n in alike.items())
     more = len(change.decisions) - _MOST_NAMED
     return f"{text}; and {more:,} more" if more > 0 else text
-
-
-def flow(analysis: Analysis) -> dict[str, int]:
-    """Subjects enrolled, those lost at each step, and those analysed. Each is counted once."""
-    study, cohort = analysis.study, analysis.cohort
-    recorded = set(study.all_participants.index)
-    unrecorded = {problem.subject for problem in study.problems if problem.left_out} - recorded - {""}
-    chosen = set(cohort.subjects)
-    analysed = {recording.subject for recording in analysis.measured}
-    fitting = {recording.subject for recording in analysis.recordings}
-
-    def fate(subject: str) -> str:
-        if subject in analysed:
-            return "Analysed"
-        if subject not in study.participants.index:
-            return "Excluded on review"
-        if subject not in chosen:
-            return "Not selected"
-        return "No usable recording" if subject in fitting else "No recording that fits"
-
-    fates = Counter(map(fate, recorded))
-    steps = ("Excluded on review", "Not selected", "No recording that fits", "No usable recording", "Analysed")
-    enrolled = {"Enrolled": len(recorded) + len(unrecorded), "Never recorded": len(unrecorded)}
-    return enrolled | {step: fates[step] for step in steps}

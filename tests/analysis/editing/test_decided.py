@@ -4,9 +4,10 @@ import shutil
 import pytest
 
 from analysis import InputError, open_study
+from analysis.analyses.account.flow import flow
 from analysis.analyses.registry import analysis_class, create
 from analysis.editing.validate import decide
-from analysis.editing.wording import change_text, flow
+from analysis.editing.wording import change_text
 from analysis.running.run import finish
 from analysis.running.stored import decisions_changed, settings_json
 from analysis.selection.cohort import choose_cohort
