@@ -1,7 +1,8 @@
 """Pairs of electrodes drawn on heads. A click on a pair sets the URL parameter `pair`."""
 
+import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from analysis.errors import CannotServe
 from analysis.study.electrodes import has_position, pair_name, position
+from pages.figures.heads import Heads
 from pages.figures.scalp import head, head_axes
 from pages.figures.style import INK, MUTED, SURFACE, Figure, label
 
@@ -120,17 +122,32 @@ def in_rows(items: Sequence[Head], per_row: int) -> list[Sequence[Head]]:
     return [items[start : start + per_row] for start in range(0, len(items), per_row)]
 
 
-def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str]) -> Figure:
+def _wrapped(item: Head, letters: int) -> Head:
+    title, note = (
+        "\n".join(textwrap.fill(line, letters) for line in text.split("\n")) for text in (item.title, item.note)
+    )
+    return replace(item, title=title, note=note)
+
+
+def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str], cell: float | None = None) -> Figure:
+    """On paper the size is known, and `cell` is the width of each head's place, in lines of text."""
     placed = [name for name in channels if has_position(name)]
     if len(placed) < 2:
         raise CannotServe("A head needs two electrodes with a known position. The matrix shows any channels.")
     across, down = (2.5, 2.75) if len(rows) == 1 else (3.0, 2.8)
     # A dense net goes on beyond the outline, over the cheeks and the neck.
     beyond = max(0.0, round(max(float(np.hypot(*position(name))) for name in placed) - 1, 2))
-    across, down = across + 2 * beyond, down + 2 * beyond
+    across, down, top = across + 2 * beyond, down + 2 * beyond, 1.45 + beyond
+    if cell:
+        rows = [[_wrapped(item, int(2 * cell)) for item in row] for row in rows]
+        items = [item for row in rows for item in row]
+        across = 2.4 + 2 * beyond
+        line = across / cell
+        top = 1.17 + beyond + line * max(item.title.count("\n") + 1.2 for item in items)
+        down = top + 1.04 + beyond + line * max(len(item.note.splitlines()) + 0.8 for item in items)
     traces, shapes, labels = [], [], []
-    for row, items in enumerate(rows):
-        for column, item in enumerate(items):
+    for row, own in enumerate(rows):
+        for column, item in enumerate(own):
             centre = np.array([column * across, -row * down])
             x, y = centre.tolist()
             traces += _traces(item, placed, centre)
@@ -139,7 +156,7 @@ def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str]) -> Figure:
             labels.append(label(item.note, x, y - 1.04 - beyond, yanchor="top", font={"color": MUTED}))
     columns = max(map(len, rows))
     x_range = [-across / 2, (columns - 0.5) * across]
-    y_range = [1.45 + beyond - len(rows) * down, 1.45 + beyond]
+    y_range = [top - len(rows) * down, top]
     layout = {
         **head_axes(x_range, y_range),
         "shapes": shapes,
@@ -147,4 +164,4 @@ def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str]) -> Figure:
         "showlegend": True,
         "legend": {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center"},
     }
-    return {"data": traces, "layout": layout}
+    return Heads({"data": traces, "layout": layout}, rows, channels=channels)

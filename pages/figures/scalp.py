@@ -12,6 +12,7 @@ import pandas as pd
 from analysis.errors import CannotServe
 from analysis.methods.scalp import PIXELS, interpolate
 from analysis.study.electrodes import has_position, position
+from pages.figures.heads import Heads
 from pages.figures.style import DIVERGING, DRAWN_FOR, INK, MUTED, SEQUENTIAL, SURFACE, Figure, label
 
 MIN_ELECTRODES = 6
@@ -145,8 +146,8 @@ def _electrodes(dots: Sequence[_Dot], click: str) -> dict[str, Any]:
 class _Sheet:
     """Gathers a figure's parts. Plotly's time goes by their number, so those of one kind become one."""
 
-    def __init__(self, radius: float, click: str) -> None:
-        self.radius, self.click = radius, click
+    def __init__(self, radius: float, click: str, marks: float) -> None:
+        self.radius, self.click, self.marks = radius, click, marks
         self.titles: list[dict[str, Any]] = []
         self._images: list[dict[str, Any]] = []
         self._heads: list[str] = []
@@ -169,7 +170,7 @@ class _Sheet:
         # A square with a round hole hides the image's corners.
         corners = (radius + 1.5 * step) * np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
         self._masks.append(_polygon(x + corners[0], y + corners[1]) + "Z" + _circle(x, y, radius))
-        dot, ring, outline = _marker_sizes(len(values))
+        dot, ring, outline = (self.marks * size for size in _marker_sizes(len(values)))
         marked = set(item.marked)
         for (name, value), (right, up) in zip(values.items(), points.tolist(), strict=True):
             size, width = (ring, outline) if name in marked else (dot, 0)
@@ -177,13 +178,14 @@ class _Sheet:
             drawn = _Dot(round(x + right, 3), round(y + up, 3), size, width, hover, item.subject or name)
             self._dots["subject" if item.subject else self.click].append(drawn)
 
-    def add_colour_bar(self, scale: Scale, x: float, y: float, half: float) -> None:
+    def add_colour_bar(self, scale: Scale, x: float, y: float, half: float, thick: float) -> None:
         ramp = np.tile(np.linspace(scale.low, scale.high, 32), (2, 1))
-        self._images.append(_heatmap(ramp, scale, x0=x - half * 31 / 32, dx=half / 16, y0=y - 0.025, dy=0.05))
+        self._images.append(_heatmap(ramp, scale, x0=x - half * 31 / 32, dx=half / 16, y0=y - thick / 4, dy=thick / 2))
+        blank_lines = f"{_SPACE}\n" * (2 + scale.title.count("\n"))  # the title is a line below, whatever the size
         self._legends += [
             (scale.text(scale.low) + _SPACE, x - half, y, "middle left"),
             (_SPACE + scale.text(scale.high), x + half, y, "middle right"),
-            (f"{_SPACE}\n{_SPACE}\n{scale.title}", x, y, "middle center"),  # a line below, whatever the size
+            (blank_lines + scale.title, x, y, "middle center"),
         ]
 
     def figure(self, layout: dict[str, Any]) -> Figure:
@@ -216,9 +218,22 @@ def _line_count(text: str) -> int:
     return text.count("\n") + 1 if text else 0
 
 
-def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), click: str = "") -> Figure:
-    """Draw a grid of maps. Each scale's bar goes under the last row that uses it; `click` names a URL parameter."""
+def room_for(row_titles: Sequence[str]) -> float:
+    """The width that they take, in lines of text."""
+    return 0.6 * max((len(part) for title in row_titles for part in _wrapped(title, 10).split("\n")), default=0)
+
+
+def scalp_maps(
+    rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), click: str = "", cell: float | None = None
+) -> Figure:
+    """Draw a grid of maps. Each scale's bar goes under the last row that uses it; `click` names a URL parameter.
+
+    On paper the size is known, and `cell` is the width of each map's place, in lines of text.
+    """
+    given = rows, row_titles
     across = 20 if max(map(len, rows)) < 6 else 14
+    if cell:
+        across = int(2.1 * cell)
     rows = [[replace(item, title=_wrapped(item.title, across)) for item in row] for row in rows]
     row_titles = [_wrapped(title, 10) for title in row_titles]
     placed = [_placed(item.values) for row in rows for item in row]
@@ -229,9 +244,11 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
     columns = max(map(len, rows))
     # Text keeps its size while heads shrink, so a fuller grid needs more room for it.
     line = 0.14 + 0.055 * max(len(rows), columns / 2)
-    is_crowded = columns >= _CROWDED
+    if cell:
+        line = (2 * radius + 0.35) / (cell - 1)
+    is_crowded = columns >= _CROWDED or cell is not None
     pitch = 2 * radius + 0.35 + line
-    sheet = _Sheet(radius, click)
+    sheet = _Sheet(radius, click, marks=min(1, cell / 12) if cell else 1)
     last_row = {item.scale: index for index, row in enumerate(rows) for item in row}
     y = 0.0
     for index, row in enumerate(rows):
@@ -245,14 +262,18 @@ def scalp_maps(rows: Sequence[Sequence[Map]], row_titles: Sequence[str] = (), cl
             sheet.titles.append(title)
         y -= radius + 0.08
         scales = [scale for scale, last in last_row.items() if last == index]
+        title_lines_below = 0
         for scale in scales:
             under = [column * pitch for column, item in enumerate(row) if item.scale is scale]
-            sheet.add_colour_bar(scale, float(np.mean(under)), y - line / 2, 0.5 if len(under) == 1 else 1.0)
-        if any(scale.title for scale in scales):
-            y -= 2 * line
-        elif scales:
-            y -= line
-    longest = max((len(part) for title in row_titles for part in title.split("\n")), default=0)
-    left = -pitch / 2 - 0.6 * line * longest
+            half, thick = 0.5 if len(under) == 1 else 1.0, 0.1
+            if cell:  # the numbers at its ends must not reach the next bar's
+                digits = max(len(scale.text(end)) for end in (scale.low, scale.high))
+                half, thick = min(half, max(0.15, len(under) * pitch / 2 - 0.47 * line * (digits + 1))), 0.5 * line
+                scale = replace(scale, title=_wrapped(scale.title, across * len(under)))
+            sheet.add_colour_bar(scale, float(np.mean(under)), y - line / 2, half, thick)
+            title_lines_below = max(title_lines_below, _line_count(scale.title))
+        if scales:
+            y -= line * (1 + title_lines_below)
+    left = -pitch / 2 - line * room_for(row_titles)
     layout = head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0])
-    return sheet.figure(layout | {"font": {"size": 0.85 * DRAWN_FOR}} if is_crowded else layout)
+    return Heads(sheet.figure(layout | {"font": {"size": 0.85 * DRAWN_FOR}} if is_crowded else layout), *given)
