@@ -80,7 +80,7 @@ def _what(decision: kinds.Decision, rates: Mapping[str, float]) -> str:
             )
         case kinds.Column():
             return f"Column “{decision.column}” added"
-        case kinds.Import() | kinds.ColumnNote() | kinds.Derived():
+        case kinds.Import() | kinds.ColumnNote() | kinds.Derived() | kinds.Colours():
             return decision.words()
         case kinds.Cut():
             limits = ", ".join(f"{limit:g}" for limit in decision.limits)

@@ -176,6 +176,7 @@ def _passes(study: Study, filters: Iterable[str]) -> pd.DataFrame:
 class Cohort:
     """A selection applied to a study."""
 
+    study: Study = field(repr=False)  # without the guests
     column: str  # of the participants table, that forms the groups; "" if everyone is in one
     group_of: dict[str, str]  # for everyone in the study; GUESTS for a guest
     named_groups: list[str]
@@ -243,7 +244,7 @@ class Cohort:
         return replace(near, groups=[GUESTS, *groups], eligible=[person, *people], hosts=near)
 
 
-def _control_group(study: Study, column: str, named: list[str], chosen: str) -> str:
+def control_group(study: Study, column: str, named: list[str], chosen: str) -> str:
     if chosen:
         return one_of(name_of(study, column, chosen), named, "group")
     for groups in study.decisions.of(Groups, column=column):
@@ -328,7 +329,7 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
     unnamed = NO_GROUP if named else EVERYONE
     group_of = {subject: unnamed if pd.isna(value) else as_text(value) for subject, value in values.items()}
 
-    controls = _control_group(study, column, named, selection.controls) if column else ""
+    controls = control_group(study, column, named, selection.controls) if column else ""
     alone = _groups_of_one(group_of) - {controls} if column == "group" and not selection.groups_of_one else set()
     all_groups = sorted(named, key=lambda group: (group in alone, group == controls))
     if values.hasnans:
@@ -355,6 +356,7 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         _check_covariate(study, name)
     unknown = study.participants.filter(items=adjust).isna()
     return Cohort(
+        study=study,
         column=column,
         group_of=group_of | dict.fromkeys(guests, GUESTS),
         named_groups=named,

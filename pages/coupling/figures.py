@@ -10,9 +10,22 @@ from analysis.analyses.coupling.steps import Evidence
 from analysis.analyses.coupling.tables import Coupling
 from analysis.analyses.coupling.wording import measure_name, pair_names, zero_lag_degrees
 from pages.figures.groups import points
-from pages.figures.style import ACCENT, DASHES, INK, MUTED, SEQUENTIAL, WASH, Figure, GroupStyle, figure, label, rule
+from pages.figures.style import (
+    ACCENT,
+    DASHES,
+    INK,
+    MUTED,
+    PALETTE,
+    SEQUENTIAL,
+    WASH,
+    Figure,
+    GroupStyle,
+    figure,
+    label,
+    rule,
+)
 
-TASK_COLOURS = (ACCENT, "#0f9e77", "#c76ba3", "#c99700")
+TASK_COLOURS = (ACCENT, *PALETTE[:3])
 MOST_TICKS = 20  # on a matrix; more names would overlap, and the hover has them all
 _DEGREES = {"range": [-190, 190], "tickvals": [-180, -90, 0, 90, 180]}
 _FROM_ZERO = {"rangemode": "tozero"}
@@ -251,8 +264,11 @@ def ridge_distribution(coupling: Coupling) -> Figure:
     traces = []
     for (group, condition), rows in coupling.ridge.groupby(["group", "condition"], sort=False):
         is_task = condition == coupling.condition
+        style = GroupStyle(coupling.cohort, group)
         look = {"dash": "solid" if is_task else "dot", "width": 2.5 if is_task else 1.5}
+        if not coupling.relative:  # the dash is then free to tell the groups apart
+            look["dash"] = style.dash
         name = f"{group}, {condition}" if coupling.relative else group
-        trace = _curve(name, rows["frequency"], rows["share"], GroupStyle(coupling.cohort, group).colour, **look)
+        trace = _curve(name, rows["frequency"], rows["share"], style.colour, **look)
         traces.append(trace | {"hovertemplate": "%{x} Hz: %{y:.1%}<extra></extra>"})
     return figure(traces, "Strongest frequency (Hz)", "Share of the time", yaxis={"tickformat": ".0%"}, showlegend=True)

@@ -109,7 +109,8 @@ def _curves(cohort: Cohort, summary: pd.DataFrame, panel: Panel, clickable: bool
         if event != summary.event.iloc[0]:
             line.update(color=translucent(style.colour, 0.75) if several else MUTED, width=1.2)
         elif rows.low.notna().all():
-            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, style.colour, **shared))
+            edge = style.dash if several else ""
+            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, style.colour, edge, **shared))
         trace = {
             "type": "scatter",
             "mode": "lines",
@@ -167,24 +168,26 @@ def statistic(curve: pd.DataFrame, threshold: float, clusters: pd.DataFrame | No
 
 
 def by_level(cohort: Cohort, summary: pd.DataFrame, unit: str) -> Figure:
-    """One panel for each group. The first level is grey, the last is solid, and both have their interval."""
+    """One panel for each group. The first level is grey and dashed, the last is solid, and both have their interval."""
     groups, levels = list(summary.group.unique()), list(summary.level.unique())
     layout = panels(groups if len(groups) > 1 else [""], "Time (ms)", gap=0.04, matches="y", showticklabels=False)
     layout["yaxis"] = {"anchor": "x", "title": {"text": f"Amplitude ({unit})"}}
     layout["shapes"] = [event_line(Panel(place)) for place in range(len(groups))]
-    traces, named = [], set()
+    traces, keys = [], {}
     for (level, group), rows in summary.groupby(["level", "group"], sort=False):
         panel, is_first = Panel(groups.index(group)), level == levels[0]
         colour = "#7f8a99" if is_first else GroupStyle(cohort, group).colour
-        dash = "solid" if is_first else DASHES[levels[::-1].index(level) % len(DASHES)]
+        dash = "dash" if is_first else DASHES[levels[::-1].index(level) % len(DASHES)]
         shared = {**panel.axes, "legendgroup": level}
         if level in (levels[0], levels[-1]) and rows.low.notna().all():
-            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, colour, **shared))
+            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, colour, dash, **shared))
         line = {"color": colour, "dash": dash, "width": 2 if is_first else 2.5}
         curve = {"type": "scatter", "mode": "lines", "x": in_ms(rows.time_s), "y": rows["mean"], "line": line}
         hover = "%{y:.3g} at %{x:.0f} ms<extra>%{fullData.name}</extra>"
-        traces.append(curve | shared | {"name": level, "showlegend": level not in named, "hovertemplate": hover})
-        named.add(level)
+        traces.append(curve | shared | {"name": level, "showlegend": False, "hovertemplate": hover})
+        key_line = line if is_first or len(groups) == 1 else line | {"color": INK}  # it stands for every group
+        keys[level] = curve | {"x": [None], "y": [None], "line": key_line, "name": level, "legendgroup": level}
+    traces += keys.values()
     return {"data": traces, "layout": layout | {"showlegend": True, "legend": {"y": 1.14}, "hovermode": "x"}}
 
 

@@ -17,6 +17,7 @@ from pages.figures.style import (
     DRAWN_FOR,
     INK,
     MUTED,
+    PALETTE,
     SEQUENTIAL,
     SURFACE,
     SYMBOLS,
@@ -29,8 +30,6 @@ NO_VALUE, GREY = "no value", "#9aa3b1"
 LOGARITHMIC = 100  # a skewed measure whose largest value is so many times its smallest gets such an axis
 LEVELS, FIRST_LETTER = 57, ord("A")  # a spectrum is sent as one letter for each frequency
 MOST_NAMED = 60  # subjects along the heat map
-# For categories other than the groups, whose colours these avoid.
-NOT_GROUPS = ("#c76ba3", "#c99700", "#56b4e9", "#8c6d4f", "#7f8a99", "#7fae3b", "#b3324b", "#3f9ba5")
 LIGHT_TO_DARK = [[0, "#c9e4e6"], [1, "#1f7a85"]]  # neither end looks like a gap, in either theme
 
 
@@ -54,7 +53,7 @@ class People:
             styles = {name: GroupStyle(self.cohort, name) for name in variable.categories}
             return {name: (style.colour, style.symbol) for name, style in styles.items()}
         return {
-            name: (NOT_GROUPS[at % len(NOT_GROUPS)], SYMBOLS[(at + at // len(NOT_GROUPS)) % len(SYMBOLS)])
+            name: (PALETTE[at % len(PALETTE)], SYMBOLS[(at + at // len(PALETTE)) % len(SYMBOLS)])
             for at, name in enumerate(variable.categories)
         }
 
@@ -168,7 +167,7 @@ def _strip(people: People, variable: Variable, subjects: pd.Index, row: int) -> 
         return [cells | {"z": values.to_numpy(float)[None], "colorscale": LIGHT_TO_DARK}]
     looks = people.looks(variable)
     if variable.column != people.cohort.column:  # each row takes its colours from another part of the palette
-        looks = {name: (NOT_GROUPS[(2 * row + at) % len(NOT_GROUPS)], "") for at, name in enumerate(looks)}
+        looks = {name: (PALETTE[(2 * row + at) % len(PALETTE)], "") for at, name in enumerate(looks)}
     steps = [[(at + end) / len(looks), look[0]] for at, look in enumerate(looks.values()) for end in (0, 1)]
     z = values.map({name: at for at, name in enumerate(looks)}).to_numpy(float)[None]
     key = {"type": "scatter", "mode": "markers", "x": [None], "y": [None]}

@@ -84,17 +84,21 @@ def spectrum(analysis: Explore, options: Options) -> Shown:
     is_selected = spectra.index.isin(options.selected)
     if is_selected.any():
         rest = spectra[~is_selected & ~spectra.index.isin(analysis.guests)]
-        sets = {"selected": (spectra[is_selected], ACCENT), "the rest": (rest, REST)}
+        sets = {"selected": (spectra[is_selected], ACCENT, "solid"), "the rest": (rest, REST, "dash")}
     else:
-        sets = {name: (own, GroupStyle(cohort, name).colour) for name, own in analysis.by_group(spectra).items()}
+        sets = {}
+        for name, own in analysis.by_group(spectra).items():
+            style = GroupStyle(cohort, name)
+            sets[name] = (own, style.colour, style.dash)
     traces, parts = [], []
-    sets = {name: (rows, colour) for name, (rows, colour) in sets.items() if len(rows)}
-    for place, (name, (rows, colour)) in enumerate(sets.items()):
+    for name, (rows, colour, dash) in sets.items():
+        if not len(rows):
+            continue
         mean, low, high = mean_interval(rows.to_numpy())
         hz, known = rows.columns.to_numpy(float), pd.notna(low)
-        line = {"color": colour, "width": 2.5, "dash": "dash" if place else "solid"}
+        line = {"color": colour, "width": 2.5, "dash": dash}
         curve = {"type": "scatter", "mode": "lines", "x": hz, "y": mean, "line": line, "name": f"{name} ({len(rows)})"}
-        traces += [band(hz[known], low[known], high[known], colour)] if len(rows) > 2 else []
+        traces += [band(hz[known], low[known], high[known], colour, dash)] if len(rows) > 2 else []
         traces.append(curve | {"hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>"})
         about = {"who": name, "n": len(rows), "frequency": hz}
         parts.append(pd.DataFrame(about | {"mean_db": mean, "low_db": low, "high_db": high}))

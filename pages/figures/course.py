@@ -44,11 +44,11 @@ def _means(style: GroupStyle, group: str, rows: pd.DataFrame, x: np.ndarray) -> 
 
 def _band(style: GroupStyle, group: str, values: pd.Series, ends: list[float]) -> list[dict[str, Any]]:
     mean, sd = values.mean(), values.std() if len(values) > 1 else 0.0
-    dashed = {"line": {"color": style.colour, "width": 1.5, "dash": "dash"}, "hoverinfo": "skip"}
+    mean_line = {"line": {"color": style.colour, "width": 1.5, "dash": style.dash}, "hoverinfo": "skip"}
     return [
-        band(ends, [mean - sd] * 2, [mean + sd] * 2, style.colour),
+        band(ends, [mean - sd] * 2, [mean + sd] * 2, style.colour, style.dash),
         {"type": "scatter", "mode": "lines", "name": f"{group} ({len(values)}), once", "x": ends, "y": [mean] * 2}
-        | dashed,
+        | mean_line,
     ]
 
 
@@ -89,7 +89,8 @@ def fitted_lines(groups: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
 def scatter_with_lines(cohort: Cohort, groups: dict[str, pd.DataFrame], x_title: str, y_title: str) -> Figure:
     drawn = scatter(cohort, groups, x_title, y_title)
     for group, ends in fitted_lines(groups).items():
-        line = {"color": GroupStyle(cohort, group).colour, "width": 2}
+        style = GroupStyle(cohort, group)
+        line = {"color": style.colour, "dash": style.dash, "width": 2}
         trace = {"type": "scatter", "mode": "lines", "x": ends["x"], "y": ends["y"], "line": line}
         drawn["data"].insert(0, trace | _UNNAMED)
     return drawn

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.selection.cohort import GUESTS, Cohort
+from analysis.selection.group_colours import CONTROLS_PLACE, chosen_set, places
+from analysis.study.colours import COLOUR_SETS
 
 Figure = dict[str, Any]  # Plotly's own JSON: far quicker to build than its checked classes
 
@@ -20,9 +23,11 @@ THEMES = {
 }
 FONT = 'Inter, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
-# After Okabe and Ito's palette for colour-blind viewers. Each group also has a symbol and a dash of its own.
-CONTROLS_COLOUR = "#2583c5"
-PALETTE = ("#dd6415", "#0f9e77", "#c76ba3", "#c99700", "#7d6bd9", "#56b4e9", "#8c6d4f", "#7f8a99")
+# By a colour that the dark theme would swallow, the one that stands for it there.
+_ON_DARK = {one.on_white: one.on_dark for own in COLOUR_SETS.values() for one in own.colours if one.on_dark}
+
+# For categories that are no groups, such as tasks. No set of the groups' colours has any of these, or ACCENT.
+PALETTE = ("#c76ba3", "#c99700", "#56b4e9", "#8c6d4f", "#7f8a99", "#7fae3b", "#b3324b", "#3f9ba5")
 SYMBOLS = ("circle", "square", "triangle-up", "cross", "star", "triangle-down", "x", "hexagon")
 DASHES = ("solid", "dot", "dashdot", "longdash")
 ACCENT = "#7d6bd9"  # for what belongs to no group
@@ -44,23 +49,35 @@ class GroupStyle:
     """A group's colour, symbol and dash; they stay the same whichever groups are chosen."""
 
     def __init__(self, cohort: Cohort, group: str) -> None:
-        others = [name for name in cohort.all_groups if name != cohort.reference_group]
-        if group in others:
-            index = others.index(group)
-            self.colour = PALETTE[index % len(PALETTE)]
-            self.symbol = SYMBOLS[index % len(SYMBOLS)]
-            self.dash = DASHES[index % len(DASHES)]
-        elif group == GUESTS and cohort.all_guests:
+        place = places(cohort).get(group, CONTROLS_PLACE)
+        self.colour = COLOUR_SETS[chosen_set(cohort.study)].at(place).on_white
+        if group == GUESTS and cohort.all_guests:
             self.colour, self.symbol, self.dash = ACCENT, "star", "solid"
-        else:  # the controls, who look plain when they are the only group
-            self.colour = CONTROLS_COLOUR
-            self.symbol = "diamond" if others else SYMBOLS[0]
-            self.dash = "dash" if others else DASHES[0]
+        elif len(cohort.all_groups) == 1:
+            self.symbol, self.dash = SYMBOLS[0], DASHES[0]
+        elif place == CONTROLS_PLACE:
+            self.symbol, self.dash = "diamond", "dash"
+        else:
+            self.symbol = SYMBOLS[(place - 1) % len(SYMBOLS)]
+            self.dash = DASHES[(place - 1) % len(DASHES)]
+
+
+def css_colour(colour: str) -> str:
+    """A group's colour outside a figure, where `themed` does not reach."""
+    return f"light-dark({colour}, {_ON_DARK.get(colour, colour)})"
 
 
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def _on_dark(colour: str) -> str:
+    if match := re.fullmatch(r"rgba\((\d+),(\d+),(\d+),([\d.]+)\)", colour):
+        *parts, opacity = match.groups()
+        opaque = "#" + "".join(f"{int(part):02x}" for part in parts)
+        return translucent(_ON_DARK[opaque], float(opacity)) if opaque in _ON_DARK else colour
+    return _ON_DARK.get(colour, colour)
 
 
 def figure(traces: Iterable[dict[str, Any]], x: Any = "", y: Any = "", **layout: Any) -> Figure:
@@ -70,9 +87,10 @@ def figure(traces: Iterable[dict[str, Any]], x: Any = "", y: Any = "", **layout:
     return {"data": list(traces), "layout": layout}
 
 
-def band(x: Any, low: Any, high: Any, colour: str, **trace: Any) -> dict[str, Any]:
-    """A shaded interval around a curve."""
+def band(x: Any, low: Any, high: Any, colour: str, edge: str = "", **trace: Any) -> dict[str, Any]:
+    """A shaded interval around a curve. Pale shades look alike in grey, so a group's gets its dash as an `edge`."""
     x, low, high = np.asarray(x), np.asarray(low), np.asarray(high)
+    outline = {"mode": "lines", "line": {"color": translucent(colour, 0.6), "width": 0.6, "dash": edge}} if edge else {}
     return {
         "type": "scatter",
         "x": np.concatenate([x, x[::-1]]),
@@ -82,6 +100,7 @@ def band(x: Any, low: Any, high: Any, colour: str, **trace: Any) -> dict[str, An
         "fillcolor": translucent(colour, 0.18),
         "hoverinfo": "skip",
         "showlegend": False,
+        **outline,
         **trace,
     }
 
@@ -155,6 +174,8 @@ def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
         if isinstance(item, str):
             if key.endswith("color") and item in colours:
                 return colours[item]
+            if theme == "dark" and key.endswith(("color", "colorscale")):
+                item = _on_dark(item)
             return html.escape(item, quote=False).replace("\n", "<br>")
         if isinstance(item, Mapping):
             return {name: walk(grown(part, name, key), name) for name, part in item.items()}

@@ -24,7 +24,7 @@ def spectra(cohort: Cohort, rows: pd.DataFrame, bands: Mapping[str, tuple[float,
         x = curve["frequency"]
         line = {"color": style.colour, "dash": style.dash, "width": 2.5}
         if curve["low_db"].notna().all():
-            traces.append(band(x, curve["low_db"], curve["high_db"], style.colour, legendgroup=group))
+            traces.append(band(x, curve["low_db"], curve["high_db"], style.colour, style.dash, legendgroup=group))
         traces.append(
             {
                 "type": "scatter",

@@ -11,6 +11,7 @@ from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.study.text import listed
 from pages.page import Card, Finding, Page, Shown
 from pages.setup import columns, files, groups, people, signals
+from pages.setup.colours import COLOURS
 from pages.setup.conflicts import CONFLICTS
 from pages.setup.delays import DELAYS
 from pages.setup.derived import DERIVED
@@ -101,6 +102,7 @@ _CARDS = [
         show=groups.groups,
         width=5,
     ),
+    COLOURS,
     Card(
         key="cut",
         title="Groups from a number",

@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.analyses.subject.tables import Subject
 from analysis.measures.registry import MEASURING
 from analysis.wording import listed
+from pages.figures.style import GroupStyle
 from pages.page import Card, Shown
 from pages.results.points import axis_title
 from pages.subject import figures
@@ -14,6 +15,10 @@ from pages.subject.options import Options, second_person
 from pages.subject.words import footer, what_a_range_means, with_the_controls
 
 ROOM_FOR_TICKS = 14  # letters under a panel; if their names need more, the visits are numbered
+
+
+def _controls_colour(analysis: Subject) -> str:
+    return GroupStyle(analysis.cohort, analysis.cohort.reference_group).colour
 
 
 def spectrum(analysis: Subject, options: Options) -> Shown:
@@ -25,7 +30,7 @@ def spectrum(analysis: Subject, options: Options) -> Shown:
     title = "Relative power (dB)" if rhythms.relative else "Power (dB)"
     data = pd.concat(people, names=["subject"]).rename("power_db").reset_index()
     return Shown(
-        figures.spectrum(people, controls, rhythms.bands, title),
+        figures.spectrum(people, controls, rhythms.bands, title, _controls_colour(analysis)),
         caption=f"The mean over the head. {what_a_range_means(analysis, n_controls)}",
         warning=warning,
         who=footer(analysis, n_controls, analysis.mapped),
@@ -77,7 +82,7 @@ def course(analysis: Subject, options: Options) -> Shown | None:
     )
     data.insert(2, "visit", data["session"].map(sessions.index) + 1)
     return Shown(
-        figures.course(people, controls, ticks),
+        figures.course(people, controls, ticks, _controls_colour(analysis)),
         caption=caption,
         warning=" ".join(notes[:3]) + (f" And {len(notes) - 3} more." if len(notes) > 3 else ""),
         who=" · ".join(

@@ -12,10 +12,8 @@ from analysis.analyses.subject.steps import Excerpt
 from analysis.methods.statistics import ALPHA
 from pages.figures.style import (
     ACCENT,
-    CONTROLS_COLOUR,
     INK,
     MUTED,
-    PALETTE,
     WASH,
     Figure,
     band,
@@ -30,7 +28,7 @@ _REJECTED = translucent(_RED, 0.22)
 _MOST_NAMES = 70  # more would overlap, so on a dense cap only some traces are named
 MOST_PANELS = 6  # in a row
 _MOST_TICKS = 5  # under a panel
-_PEOPLE = ((INK, "solid", "circle"), (PALETTE[0], "dot", "square"))  # the subject, and a second person
+_PEOPLE = ((INK, "solid", "circle"), (ACCENT, "dot", "square"))  # the subject, and a second person
 _RANGE = {"name": "controls' range", "legendrank": 2000}
 
 
@@ -41,15 +39,19 @@ def _person(place: int, name: str) -> dict[str, Any]:
 
 
 def spectrum(
-    people: Mapping[str, pd.Series], controls: pd.DataFrame, bands: Mapping[str, tuple[float, float]], title: str
+    people: Mapping[str, pd.Series],
+    controls: pd.DataFrame,
+    bands: Mapping[str, tuple[float, float]],
+    title: str,
+    colour: str,
 ) -> Figure:
-    """All are by frequency. `controls` has `low`, `median` and `high`."""
+    """All are by frequency. `controls` has `low`, `median` and `high`, and is drawn in `colour`."""
     hover = {"mode": "lines", "hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>"}
     traces = []
     if len(known := controls.dropna()):
         median = {"type": "scatter", "x": known.index, "y": known["median"], "name": "their median", "legendrank": 2001}
-        traces.append(band(known.index, known["low"], known["high"], CONTROLS_COLOUR, showlegend=True, **_RANGE))
-        traces.append(median | hover | {"line": {"color": CONTROLS_COLOUR, "width": 1.5, "dash": "dash"}})
+        traces.append(band(known.index, known["low"], known["high"], colour, showlegend=True, **_RANGE))
+        traces.append(median | hover | {"line": {"color": colour, "width": 1.5, "dash": "dash"}})
     for place, (name, curve) in enumerate(people.items()):
         traces.append(_person(place, name) | hover | {"x": curve.index, "y": curve})
     edges = sorted({edge for own in bands.values() for edge in own})
@@ -57,7 +59,7 @@ def spectrum(
     return figure(traces, "Frequency (Hz)", title, xaxis=x_axis, showlegend=True, legend={"traceorder": "normal"})
 
 
-def course(people: Mapping[str, pd.DataFrame], controls: pd.DataFrame, ticks: Sequence[str]) -> Figure:
+def course(people: Mapping[str, pd.DataFrame], controls: pd.DataFrame, ticks: Sequence[str], colour: str) -> Figure:
     """A panel for each measure. Each person has visits × measures, and `controls` the `low` and `high` of each."""
     rows = math.ceil(len(controls) / MOST_PANELS)
     grid = {"rows": rows, "columns": math.ceil(len(controls) / rows), "pattern": "independent"}
@@ -68,7 +70,7 @@ def course(people: Mapping[str, pd.DataFrame], controls: pd.DataFrame, ticks: Se
         suffix = index + 1 if index else ""
         panel = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
         if pd.notna(own["low"]):
-            traces.append(band(ends, [own["low"]] * 2, [own["high"]] * 2, CONTROLS_COLOUR, **panel))
+            traces.append(band(ends, [own["low"]] * 2, [own["high"]] * 2, colour, **panel))
         for place, (name, table) in enumerate(people.items()):
             line = {"mode": "lines+markers", "x": x, "y": table[title], "connectgaps": True, "showlegend": not index}
             traces.append(_person(place, name) | line | panel | {"hovertemplate": "%{y:.3g}<extra></extra>"})

@@ -14,7 +14,7 @@ from analysis.wording import number
 from pages.classification.finding import with_interval
 from pages.classification.page import PAGE as CLASSIFICATION
 from pages.figures.groups import points, spread
-from pages.figures.style import CONTROLS_COLOUR, INK, PALETTE, SURFACE, Figure, figure, label, rule
+from pages.figures.style import INK, PALETTE, SURFACE, Figure, figure, label, rule
 from pages.page import OPEN_SUBJECT, Card, Shown
 
 RESEARCH = "This is a research tool, and no diagnosis."
@@ -32,7 +32,7 @@ def classification_of(page: Subject) -> Classification:
 def _scores(analysis: Classification, rows: pd.DataFrame, subject: str, score: float) -> Figure:
     """A row of points for each class, and the person in a row of their own above them."""
     target, traces = analysis.target, []
-    classes = {target.negative: (CONTROLS_COLOUR, "diamond"), target.positive: (PALETTE[0], "circle")}
+    classes = {target.negative: (PALETTE[1], "diamond"), target.positive: (PALETTE[0], "circle")}
     for place, (name, (colour, symbol)) in enumerate(classes.items()):
         scores = rows.loc[rows["class"] == name, "score"]
         trace = points(analysis.cohort, name, scores, scores, place + spread(scores, 0.28))

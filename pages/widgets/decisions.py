@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 from dash import html
+from dash.development.base_component import Component
 
 from analysis.analyses.registry import NAMES
 from analysis.editing.wording import change_text, rates_of_stretches
@@ -22,7 +23,7 @@ MOST_CHANGES = 200  # on screen; the download has them all
 
 
 def decide_button(
-    text: str,
+    text: str | Component | list[Component | str],
     *decisions: Decision,
     ask: str = "",
     class_name: str = "button",

@@ -18,7 +18,7 @@ from analysis.selection.sessions import EVERY, FIRST
 from analysis.selection.settings import BASELINE, LENGTH, NO_COLUMN, RECORDING_FACTS, REJECTED
 from analysis.study.column_info import column_title
 from analysis.study.text import capitalised
-from pages.figures.style import GroupStyle
+from pages.figures.style import GroupStyle, css_colour
 from pages.view import View
 from pages.widgets.form import bound, options, select
 from pages.widgets.question import paired_select, question_controls
@@ -46,7 +46,7 @@ def _group_chips(view: View) -> html.Div:
         toggled = set(cohort.groups) ^ {group}
         after_click = [name for name in cohort.all_groups if name in toggled]
         action: dict[str, Any] = {"data-pick": json.dumps(["groups", after_click]), "aria-pressed": str(chosen).lower()}
-        swatch = html.Span(className="swatch", style={"color": GroupStyle(cohort, group).colour})
+        swatch = html.Span(className="swatch", style={"color": css_colour(GroupStyle(cohort, group).colour)})
         size = _size_badge(recorded[group], sizes[group]) if chosen else None
         chips.append(html.Button([swatch, group, size], className="chip", disabled=not after_click, **action))
     return html.Div(chips, className="chips", role="group", **{"aria-label": "Groups"})  # type: ignore[arg-type]

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, JsonValue, model_validator
 
+from analysis.study.colours import COLOUR_SETS, USUAL_SET
 from analysis.study.decision_store.decision import Decision, Name, Text
 from analysis.study.decision_store.table_kinds import ColumnNote, Derived, Import
 from analysis.study.delays import LONGEST_S
@@ -87,6 +88,28 @@ class Groups(Decision):
     names: dict[Name, Name] = Field(default_factory=dict)  # by the value in the table
     order: tuple[Name, ...] = ()  # this and the next use the new names
     control: Text = ""
+
+
+class Colours(Decision):
+    """The study's set of colours, and the place in it of each group of one column."""
+
+    about = ("column",)
+    changes_results = False
+    kind: Literal["colours"] = "colours"
+    column: Name = "group"
+    palette: Name = USUAL_SET
+    places: dict[Name, Annotated[int, Field(ge=0, lt=100_000)]] = Field(default_factory=dict)  # by value in the table
+
+    @model_validator(mode="after")
+    def _names_a_set(self) -> Self:
+        if self.palette not in COLOUR_SETS:
+            raise ValueError(f"choose the colours from {', '.join(COLOUR_SETS)}")
+        return self
+
+    def words(self) -> str:
+        colours = COLOUR_SETS[self.palette]
+        given = [f"“{value}” is {colours.at(place).name}" for value, place in self.places.items()]
+        return f"Colours “{colours.title}”: {', '.join(given)}" if given else f"Colours “{colours.title}”"
 
 
 class SubjectExclusion(Decision):
@@ -214,6 +237,7 @@ AnyDecision = Annotated[
     | Column
     | Cut
     | Groups
+    | Colours
     | SubjectExclusion
     | Guest
     | RecordingExclusion
