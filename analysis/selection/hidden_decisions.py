@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from analysis.study import delays
-from analysis.study.decision_store.kinds import Cell, Decision, Edit, Groups, Label, Setting
+from analysis.study.decision_store.kinds import Cell, Colours, Decision, Edit, Groups, Label, Setting
 from analysis.study.decision_store.state import Conflict, Decisions
 from analysis.study.decision_store.table_kinds import ColumnNote, Derived, Import
 from analysis.study.listing.session_names import DATE
@@ -29,6 +29,8 @@ def _hidden_decision(decision: D, pseudonyms: Mapping[str, str], columns: set[st
         update["value"] = pseudonyms.get(decision.value, HIDDEN)
     if isinstance(decision, Label | Setting) and DATE.search(str(update.get("value", decision.value))):
         update["value"] = HIDDEN  # a session may be named by its date
+    if isinstance(decision, Colours):  # a group may be named after one person
+        update |= {"column": HIDDEN, "places": {}}
     if isinstance(decision, Cell) and decision.column not in columns:
         update["value"] = HIDDEN
     if isinstance(decision, Setting) and decision.name in ("pattern", "exclude", "exclude_files", "guests", "where"):
