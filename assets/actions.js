@@ -21,7 +21,8 @@
 
   const pageName = () => location.pathname.replaceAll("/", "") || eeg.reply.home;
   const query = () => new URL(eeg.href(), location).search;
-  const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const UNWRITABLE = /[\0-\x08\x0b-\x1f\p{Surrogate}\ufffe\uffff]/gu; // in SVG, through which every picture is made
+  const plain = (text) => text.replace(UNWRITABLE, " ").replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
   function withoutHint(note) {
     const copy = note.cloneNode(true);

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.export import office_text
 from analysis.selection.cohort import GUESTS, Cohort
 from analysis.selection.group_colours import CONTROLS_PLACE, chosen_set, places
 from analysis.study.colours import COLOUR_SETS
@@ -176,7 +177,8 @@ def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
                 return colours[item]
             if theme == "dark" and key.endswith(("color", "colorscale")):
                 item = _on_dark(item)
-            return html.escape(item, quote=False).replace("\n", "<br>")
+            # A picture is made through SVG, which forbids the same signs as an Office file.
+            return html.escape(office_text(item), quote=False).replace("\n", "<br>")
         if isinstance(item, Mapping):
             return {name: walk(grown(part, name, key), name) for name, part in item.items()}
         if isinstance(item, np.ndarray) and item.dtype.kind in "fiub":
