@@ -11,7 +11,9 @@ from analysis.errors import InputError
 from analysis.study.extensions import READERS, stem, suffix
 from analysis.study.listing.name_dates import SURE_DATE
 from analysis.study.listing.roster import Entry, without_kind
+from analysis.study.listing.session_names import Stage, moment
 from analysis.study.tables import one_spelling, tidy
+from analysis.study.vocabulary import meaning
 
 FIELDS = ("subject", "group", "condition", "session", "channel")
 SEPARATOR = r"[ _.-]+"
@@ -20,6 +22,7 @@ _DOWNLOAD_NUMBER = re.compile(r"\d{5,}[ _-]+")  # as repositories put before a f
 _COUNT = re.compile(r" ?: ?([1-9]|letters)$", re.IGNORECASE)  # {subject:2} spans two words or numbers
 LETTERS = r"[^/\d(]*[^/\d( _.-](?=[ _.-]*(?:[\d(/]|$))"  # all that stands before the first digit or bracket
 _MOST_OPEN_PARTS = 5  # in one name; each multiplies the ways in which a name can be cut
+_MOST_WORDS = 4  # of a name such as van_der_Berg-Lund
 # Where the subject may end, in a name that can be cut in several places.
 _AT_A_NUMBER, _EARLY, _LATE = r"[^/]*?\d(?!\d)", r"[^/]+?", r"[^/]+"
 
@@ -117,16 +120,46 @@ def _grid(matches: Mapping[str, re.Match[str]]) -> int:
     return len({found.get("subject") for found in fields}) * len(labels)
 
 
+def _labels(match: re.Match[str]) -> tuple[str, ...]:
+    fields = match.groupdict()
+    return tuple(
+        re.sub(SEPARATOR, " ", fields.get(name, "")).casefold() for name in ("condition", "session", "channel")
+    )
+
+
+def _is_part_of_a_name(text: str) -> bool:
+    return not any(map(str.isdigit, text)) and moment(text)[0] == Stage.BETWEEN and not meaning(text).state
+
+
+def _longer_names(pattern: str, matches: Mapping[str, re.Match[str]]) -> dict[str, re.Match[str]]:
+    """Among names of one word, Berg-Lund_V1 is Berg-Lund's V1 if others have a V1, and nobody else a Lund_V1."""
+    subjects_with = defaultdict(set)
+    for match in matches.values():
+        subjects_with[_labels(match)].add(match.groupdict().get("subject", ""))
+    usual = {labels for labels, subjects in subjects_with.items() if len(subjects) > 1}
+    settled = {subject for labels in usual for subject in subjects_with[labels]}
+    odd = [file for file, match in matches.items() if usual and match["subject"] not in settled]
+    odd = [file for file in odd if not matches[file]["subject"][-1].isdigit()]  # an ID ends at its number
+    longer: dict[str, re.Match[str]] = {}
+    for n_words in range(2, _MOST_WORDS + 1):
+        for file, match in _matches(pattern, odd, SEPARATOR.join(["[^/ _.-]+"] * n_words)).items():
+            if _labels(match) in usual and _is_part_of_a_name(match["subject"].removeprefix(matches[file]["subject"])):
+                longer.setdefault(file, match)
+    return longer
+
+
 def apply_pattern(pattern: str, files: Iterable[str]) -> list[Entry]:
     """Return what the pattern says of each file that it fits.
 
     The subject ends at its first number (AD_01 in AD_01_eyes_closed), or else at the first separator. It runs on to
-    the last one where the rest would otherwise differ from person to person (Anna_Berg_EC).
+    the last one where the rest would otherwise differ from person to person (Anna_Berg_EC). So does a single
+    double name (Berg-Lund_V1).
     """
     files = list(files)
     matches, late = _matches(pattern, files, _AT_A_NUMBER, _EARLY), _matches(pattern, files, _LATE)
     if 2 * _grid(late) <= _grid(matches):
         matches = late
+    matches |= _longer_names(pattern, matches)
     typed = {file: dict.fromkeys(FIELDS, "") | match.groupdict() for file, match in matches.items()}
     spelling = {name: one_spelling(fields[name] for fields in typed.values()) for name in FIELDS}
     entries = []

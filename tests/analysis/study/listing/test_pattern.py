@@ -113,3 +113,20 @@ def test_text_files_of_one_channel_open_as_one_signal(tmp_path):
     signal = signal_of(tmp_path)
     assert (signal.channels, signal.unit, signal.notes) == (("C3", "C4"), "µV", ())
     np.testing.assert_allclose(signal.read(), 1000 * data[:2])
+
+
+@pytest.mark.parametrize(
+    ("file", "subject", "session"),
+    [
+        ("Vanderberg-Sokolova_V1", "Vanderberg-Sokolova", "V1"),
+        ("van der Berg_V2", "van der Berg", "V2"),
+        ("Berg_repeat_V1", "Berg", "repeat_V1"),  # Berg is known
+        ("Eide_post_V1", "Eide", "post_V1"),
+        ("p7_extra_V1", "p7", "extra_V1"),
+        ("Eide_late_V9", "Eide", "late_V9"),
+    ],
+)
+def test_one_double_name_among_plain_ones_is_not_cut(file, subject, session):
+    others = [f"{name}_{visit}.edf" for name in ("Berg", "Cole", "Dahl", "Falk") for visit in ("V1", "V2")]
+    *_, entry = apply_pattern("{subject}_{session}", [*others, f"{file}.edf"])
+    assert (entry.subject, entry.session) == (subject, session)
