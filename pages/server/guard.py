@@ -5,10 +5,14 @@ import hashlib
 import hmac
 import ipaddress
 import socket
+import string
 from collections.abc import Iterable
-from urllib.parse import quote, urlencode, urlsplit
+from pathlib import Path
+from urllib.parse import quote, unquote, urlencode, urlsplit
 
 from flask import Flask, Response, request
+
+MOST_FORM_BYTES = 10_000
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
@@ -67,6 +71,23 @@ def _hostname(netloc: str) -> str | None:
         return None
 
 
+def _pasted_tokens() -> list[str] | None:
+    """What the form may mean, which takes the token or the whole printed address. None for any other request."""
+    is_a_form = request.method == "POST" and request.mimetype == "application/x-www-form-urlencoded"
+    if not is_a_form or not 0 < (request.content_length or 0) <= MOST_FORM_BYTES or "token" not in request.form:
+        return None
+    text = request.form["token"].strip()
+    in_address = text.partition("token=")[2]
+    return [text, in_address, unquote(in_address.partition("&")[0])]
+
+
+def _token_page(refusal: str = "") -> Response:
+    """Its form posts to the address that was asked for, so the page need not repeat that."""
+    page = string.Template((Path(__file__).parent / "token.html").read_text(encoding="utf-8"))
+    policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; frame-ancestors 'none'"
+    return Response(page.substitute(refusal=refusal), 403, {"Content-Security-Policy": policy}, mimetype="text/html")
+
+
 def guard(server: Flask, names: set[str], token: str | None, script_hashes: Iterable[str]) -> None:
     """Refuse foreign Host headers (DNS rebinding) and, given a token, every request that lacks it."""
     policy = content_policy("'self'", script_hashes) + "; frame-ancestors 'none'"
@@ -82,7 +103,9 @@ def guard(server: Flask, names: set[str], token: str | None, script_hashes: Iter
             return Response("This server does not answer to that name; see --allow-host.\n", 400, mimetype="text/plain")
         if not token:
             return None
-        if request.method == "GET" and is_token(request.args.get("token", "")):
+        pasted = _pasted_tokens()
+        in_address = [request.args.get("token", "")] if request.method == "GET" else []
+        if any(map(is_token, pasted or in_address)):
             # Move the token from the address bar, which a projector shows, into a cookie.
             query = urlencode([(name, value) for name, value in request.args.items(multi=True) if name != "token"])
             response = Response(status=303, headers={"Location": f"/{quote(request.path.lstrip('/'))}?{query}"})
@@ -91,10 +114,11 @@ def guard(server: Flask, names: set[str], token: str | None, script_hashes: Iter
         header = request.headers.get("Authorization", "").partition(" ")[2]
         if is_token(request.cookies.get(cookie, "")) or is_token(header):
             return None
-        message = (
-            "This server needs its token. Open the address that it printed when it started, then this link again.\n"
-        )
-        return Response(message, 403, mimetype="text/plain")
+        if pasted:
+            return _token_page("That is not this server's token. A server that is restarted may have a new one.")
+        if request.method == "GET":
+            return _token_page()
+        return Response("This server needs its token. Reload the page to give it.\n", 403, mimetype="text/plain")
 
     server.before_request_funcs.setdefault(None, []).insert(0, check)
 

@@ -79,3 +79,16 @@ def test_a_pages_own_parameters_travel_under_its_name():
     )
     assert start.on(page_at("/evoked")).get("condition") == "oddball"
     assert start.on(page_at("/evoked")).on(page_at("/extremes")).on(start.page) == start
+
+
+@pytest.mark.parametrize("pasted", ["sesame", " sesame\n", "http://lab:8050/?token=sesame"])
+def test_a_link_without_the_cookie_asks_for_the_token_and_then_opens(workspace, pasted):
+    client = create_app(workspace, {"localhost"}, "sesame").server.test_client()
+    link = "/rhythms?theme=dark&groups=a+b"
+    for refused in (client.get(link), client.post(link, data={"token": "wrong"})):
+        assert refused.status_code == 403
+        assert '<form method="post">' in refused.text
+        assert "Set-Cookie" not in refused.headers
+    admitted = client.post(link, data={"token": pasted})
+    assert (admitted.status_code, admitted.location) == (303, link)
+    assert client.get(link).status_code == 200
