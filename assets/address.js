@@ -239,6 +239,8 @@
       started = true;
       setTimeout(eeg.ask);
     }
+    const isLinkReplaced = reply && reply.at === asked?.at && reply.asked !== asked.href;
+    if (isLinkReplaced && asked.href === eeg.here()) history.replaceState(null, "", reply.asked);
     if (held || reply?.asked !== eeg.here()) return;
     if (history.state?.named) {
       // Back led to a URL that may hold names; the reply has it with codes.

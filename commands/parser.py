@@ -53,6 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     edits = serve.add_mutually_exclusive_group()
     edits.add_argument("--read-only", action="store_true", help="save no decisions, and open no other folders")
     edits.add_argument("--allow-edits", action="store_true", help="let the visitors of a shared server save decisions")
+    serve.add_argument("--codes", action="store_true", help="keep codes in place of names, for everyone")
     serve.add_argument("--no-prepare", action="store_true", help="compute a page only when somebody opens it")
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
     for command in (check, compute, report):

@@ -14,6 +14,7 @@ import tempfile
 import threading
 import webbrowser
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import waitress
@@ -124,7 +125,10 @@ def run(options: Namespace) -> None:
     host = options.host
     token = _token(host)
     with _listen(host, options.port) as listener, running_engine(options) as engine:
-        workspace = Workspace(functools.partial(_studies, options), engine, _access(options))
+        if options.codes:  # the workspace would not say what is wrong with the folder
+            _studies(options)
+        access = replace(_access(options), codes=options.codes)
+        workspace = Workspace(functools.partial(_studies, options), engine, access)
         studies = workspace.studies()
         host_names = own_names(host) | {name.lower() for name in options.allow_host}
         # Without workers, jobs run in the server and cannot be put aside.
@@ -140,6 +144,8 @@ def run(options: Namespace) -> None:
         if everywhere:
             print(f"Colleagues on your network open {_url(socket.gethostname(), port, token)}")
         print(f"Studies: {', '.join(studies)}. Press Ctrl+C to stop.", flush=True)
+        if options.codes:
+            print("Codes stay on for everyone.", flush=True)
         if not options.no_browser:
             threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
         if isinstance(engine.pool, Processes):

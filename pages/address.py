@@ -26,7 +26,12 @@ class Look(Settings):
 
 SHARED = {"study", *Look.model_fields, *Selection.model_fields, *Cleaning.model_fields}
 _NAMING = {"subject", "recording", "exclude", "exclude_files", "guests"}  # on any page, these name subjects or files
-_SESSIONS = {
+_LABELS = {
+    "condition",
+    "groups",
+    "controls",
+    "positive",
+    "against",
     "session",
     "versus",
     "beside",
@@ -35,7 +40,7 @@ _SESSIONS = {
     "after",
     "levels",
     "level",
-}  # may hold a session's name
+}  # may hold the name of a session, a condition or a group
 _PARKED = "shared."  # a shared parameter, while the page on screen has one of its own by that name
 
 
@@ -102,8 +107,8 @@ class Address:
         """Swap subjects' and files' names for their codes, or back, in the parameters of all these pages."""
         return self._swapped(names, naming_parameters(pages))
 
-    def with_sessions_renamed(self, names: Mapping[str, str]) -> "Address":
-        return self._swapped(names, _SESSIONS)
+    def with_labels_renamed(self, names: Mapping[str, str]) -> "Address":
+        return self._swapped(names, _LABELS)
 
     def _swapped(self, names: Mapping[str, str], naming: set[str]) -> "Address":
         swapped = []

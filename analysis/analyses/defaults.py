@@ -15,7 +15,7 @@ from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
 from analysis.selection.cohort import choose_cohort
 from analysis.selection.in_force import CODES_HIDE, SHARED_TABLES, settings_in_force
-from analysis.selection.pseudonyms import PseudonymStudy
+from analysis.selection.pseudonyms import SHOW_THE_NAMES, PseudonymStudy
 from analysis.selection.scope import Scope
 from analysis.selection.settings import Selection
 from analysis.sifting import sift
@@ -144,7 +144,7 @@ class _Fitting:
         fix = f"Correct `{name}` under [{table}] in study.toml." if in_file else "You can remove it in Set up."
         why = f"{reasons[0]}{more} {fix}"
         if isinstance(self._study, PseudonymStudy):  # any other reason may quote a name
-            why = reasons[0] if reasons[0].startswith(CODES_HIDE) else "Show the names to see why."
+            why = reasons[0] if reasons[0].startswith(CODES_HIDE) else f"{SHOW_THE_NAMES} to see why."
         message = f"{part} study's default for {setting_title(table, name)} no longer fits, and is not used. {why}"
         return Lapse(table, name, reasons[0], message, in_file)
 

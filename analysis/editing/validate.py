@@ -8,10 +8,10 @@ from analysis.analyses.defaults import with_fitting_defaults
 from analysis.analyses.registry import NAMES, analysis_class
 from analysis.editing.delays import as_delay
 from analysis.editing.derived import check_columns, with_a_name
+from analysis.editing.under_codes import Uncoding
 from analysis.errors import InputError
 from analysis.selection.cohort import choose_cohort
-from analysis.selection.in_force import NAMING, SHARED_TABLES, settings_in_force
-from analysis.selection.pseudonyms import with_pseudonyms
+from analysis.selection.in_force import SHARED_TABLES, settings_in_force
 from analysis.selection.settings import Selection
 from analysis.study.decision_store import kinds
 from analysis.study.decision_store.change import Change
@@ -38,30 +38,42 @@ def decide(root: Path, decisions: Sequence[AnyDecision], codes: bool = False) ->
     A change that only repeats the last one, as a double click does, is not saved again: the last is returned.
     """
     with one_at_a_time(root):
-        before = read_decisions(root)
-        now = open_study(root) if codes else _if_it_opens(root)
-        made = [_tidied(with_a_name(decision, now) if now else decision) for decision in decisions]
-        if now:
-            made = [as_delay(decision, now) for decision in made]
-            check_columns(made, now)
-        if codes and now:
-            name_of = {code: name for name, code in with_pseudonyms(now).pseudonyms.items()}
-            made = [_by_name(decision, name_of) for decision in made]
+        now = _if_it_opens(root)
+        if not codes:
+            return _saved(root, now, _prepared(decisions, now))
+        if now is None:
+            raise InputError("This study cannot be opened, so nothing is saved under codes.")
+        uncoding = Uncoding(now)
+        try:
+            return _saved(root, now, [uncoding.by_name(decision) for decision in _prepared(decisions, now)])
+        except InputError as error:
+            raise uncoding.refusal(error) from None
 
-        # A trial says what lies beneath each edit, and whether the study still opens.
-        trial = _trial(root, before, made, was_whole=not (now and now.decisions.misfit), check_marks=False)
-        _check(trial, made)
-        change = next_change(before, _completed(made, trial))
-        if same := just_saved(before, change):
-            return same
-        noted = noted_roster(before.history)
-        found = roster_of(now.all_recordings) if now else noted
-        left = roster_of(trial.all_recordings)
-        change = change.model_copy(
-            update={"before": roster_difference(noted, found), "after": roster_difference(found, left)}
-        )
-        save(root, change)
-        return change
+
+def _prepared(decisions: Sequence[AnyDecision], now: Study | None) -> list[AnyDecision]:
+    made = [_tidied(with_a_name(decision, now) if now else decision) for decision in decisions]
+    if now:
+        made = [as_delay(decision, now) for decision in made]
+        check_columns(made, now)
+    return made
+
+
+def _saved(root: Path, now: Study | None, made: Sequence[AnyDecision]) -> Change:
+    before = read_decisions(root)
+    # A trial says what lies beneath each edit, and whether the study still opens.
+    trial = _trial(root, before, made, was_whole=not (now and now.decisions.misfit), check_marks=False)
+    _check(trial, made)
+    change = next_change(before, _completed(made, trial))
+    if same := just_saved(before, change):
+        return same
+    noted = noted_roster(before.history)
+    found = roster_of(now.all_recordings) if now else noted
+    left = roster_of(trial.all_recordings)
+    change = change.model_copy(
+        update={"before": roster_difference(noted, found), "after": roster_difference(found, left)}
+    )
+    save(root, change)
+    return change
 
 
 def study_after(study: Study, made: Sequence[AnyDecision]) -> Study:
@@ -114,17 +126,6 @@ def _tidied(decision: AnyDecision) -> AnyDecision:
     is_exclusion = isinstance(decision, kinds.SubjectExclusion | kinds.RecordingExclusion)
     if is_exclusion and not decision.withdrawn and not getattr(decision, "reason", "").strip():
         raise InputError("An exclusion needs a reason, which the report will give.")
-    return decision.model_copy(update=update)
-
-
-def _by_name(decision: AnyDecision, name_of: dict[str, str]) -> AnyDecision:
-    update: dict[str, Any] = {
-        name: name_of.get(value, value) for name, value in decision if name in ("subject", "file")
-    }
-    if isinstance(decision, kinds.Label) and decision.field == "subject":
-        update["value"] = name_of.get(decision.value, decision.value)
-    if isinstance(decision, kinds.Setting) and isinstance(decision.value, list) and decision.name in NAMING:
-        update["value"] = [name_of.get(str(item), item) for item in decision.value]
     return decision.model_copy(update=update)
 
 

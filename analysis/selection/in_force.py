@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.selection.cohort import choose_cohort
-from analysis.selection.pseudonyms import PseudonymStudy
+from analysis.selection.pseudonyms import SHOW_THE_NAMES, PseudonymStudy
 from analysis.selection.recording_columns import recording_columns
 from analysis.selection.scope import Asked, Scope
 from analysis.selection.settings import Selection
@@ -105,7 +105,12 @@ def _under_codes(settings: Selection, study: PseudonymStudy) -> Selection:
     adjusted = [name for name in settings.adjust if name not in recording_columns(study)]  # these show no value
     in_use = [settings.group_by, settings.score, *adjusted, *settings.filtered_columns]
     if hidden := next((name for name in in_use if name.lower() in study.hidden_columns), None):
-        raise InputError(f"{CODES_HIDE} “{hidden}”, which may identify people. Show the names to use it.")
+        heading = study.identifying.names.hidden_in(hidden)
+        raise InputError(f"{CODES_HIDE} “{heading}”, which may identify people. {SHOW_THE_NAMES} to use it.")
+    if codes := study.label_codes:
+        labels = {name: codes.get(getattr(settings, name)) for name in ("condition", "session", "controls")}
+        lists = {name: tuple(codes.get(one, one) for one in getattr(settings, name)) for name in ("groups", "levels")}
+        settings = settings.model_copy(update={name: code for name, code in labels.items() if code} | lists)
     if not any(getattr(settings, name) for name in NAMING):
         return settings
     return settings.but(

@@ -33,6 +33,7 @@ class Reply(BaseModel):
     """What to change on the page, when to ask again, and all that the scripts need to know about pages."""
 
     asked: str  # the request's `href`; a tab that has moved on ignores the reply
+    at: int  # the request's. Under `serve --codes`, `asked` replaces a link that may hold a name
     href: str  # the view as it was understood: with its study named, and without what was mangled
 
     unfolded: list[str] | None  # the request's; a tab that has opened another section since asks again

@@ -25,6 +25,11 @@ class Access:
     edits: bool = False
     opens: bool = False  # whether Open study is offered
     within: Path | None = None  # a shared server opens nothing outside this folder
+    codes: bool = False  # whether codes stay on for everyone
+
+    def __post_init__(self) -> None:
+        if self.codes:  # folders are named after people
+            object.__setattr__(self, "opens", False)
 
     def allows(self, folder: Path) -> bool:
         if not self.opens or self.within is None:

@@ -14,9 +14,10 @@ from analysis.study.decision_store.history import read_decisions
 from pages.address import SHARED, Address, Look
 from pages.page import ROW, Card, Finding, Page
 from pages.server.cards import Cards, as_slot, finding_of
+from pages.server.discreet_links import CUT_SHORT, UNSAID, discreet
 from pages.server.messages import Reply, Request, Slot
 from pages.server.preparing import Preparation
-from pages.server.workspace import Workspace, look_of
+from pages.server.workspace import Workspace
 from pages.site import HOME, PAGES, SLIDES_PAGE, SUBJECT_PAGE, page_at
 from pages.view import View
 from pages.widgets import card as frame
@@ -43,8 +44,10 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
     url = urlsplit(request.href)
     page = page_at(url.path)
     address = Address.parse(page or HOME, url.query)
-    look = look_of(address)
+    look = workspace.look(address)
     faults = [] if page else [f"There is no page “{url.path}”."]
+    if look.codes:
+        faults = [discreet(fault, url.path) for fault in faults]
 
     drawing = _Drawing(workspace, request)
     view = None
@@ -53,6 +56,9 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
     try:
         view = workspace.view(address)
     except InputError as error:
+        if workspace.keeps_codes:  # without the study, nothing of the address can be vouched for
+            faults += [UNSAID] if address.but(study=None, codes=None, theme=None).parameters else []
+            address = _only_the_study(workspace, address, look)
         other_names = address
         drawing.unopened(address, str(error))
     else:
@@ -63,8 +69,12 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         values = [*view.analysis.settings, *view.options]
         lists = {name: list(value) for name, value in values if isinstance(value, tuple)}
         drawing.page(view)
-    drawing.put("top", shell.top_bar(address, PAGES, look, other_names, address.on(SLIDES_PAGE)))
-    drawing.put("notices", shell.notices(faults, address, [workspace.engine.store.fault, *about_decisions]))
+    switch = None if workspace.keeps_codes else other_names
+    drawing.put("top", shell.top_bar(address, PAGES, look, switch, address.on(SLIDES_PAGE)))
+    cache_fault = workspace.engine.store.fault
+    if cache_fault and look.codes:  # it gives a path
+        cache_fault = "The cache cannot be written. Results are right, but will be computed again after a restart."
+    drawing.put("notices", shell.notices(faults, address, [cache_fault, *about_decisions]))
     drawing.queue(address.page)
 
     busy = bool(drawing.jobs) and not drawing.halt
@@ -75,8 +85,10 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
     else:
         again = IDLE_MS
     drawing.put("ahead", _ahead(preparation, request, view, working=again != IDLE_MS) if preparation else None)
+    is_withheld = workspace.keeps_codes and UNSAID in faults
     return Reply(
-        asked=request.href,
+        asked=str(address.but(**{CUT_SHORT: "1"})) if is_withheld else request.href,
+        at=request.at,
         href=str(address),
         unfolded=request.unfolded,
         slots=drawing.changed(),
@@ -96,6 +108,13 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         outlast_study=list(Look.model_fields),
         home=HOME.name,
     )
+
+
+def _only_the_study(workspace: Workspace, address: Address, look: Look) -> Address:
+    bare = Address(address.page, (("codes", "1"), ("theme", look.theme)))
+    with contextlib.suppress(InputError):
+        return bare.but(study=workspace.study_name(address))
+    return bare
 
 
 def _ahead(preparation: Preparation, request: Request, view: View | None, working: bool) -> str | None:
@@ -182,7 +201,7 @@ class _Drawing:
             studies = self.workspace.studies()
         except InputError:
             name, studies = "", {}
-        shows_history = name and self.workspace.access.edits and not look_of(address).codes
+        shows_history = name and self.workspace.access.edits and not self.workspace.look(address).codes
         self.put("cards", history_alone(read_decisions(studies[name])) if shows_history else [])
         for slot in ("question", "filters", "settings"):
             self.put(slot, [])

@@ -44,7 +44,9 @@ class Sheet(Document):
         if not isinstance(found, Finding):
             return found
         analysis = self._view.analysis
-        hidden = partial(self._names.hidden_in, but={analysis.subject, *(r.file for r in analysis.own_recordings)})
+        hidden = partial(
+            self._names.others_hidden_in, own={analysis.subject, *(r.file for r in analysis.own_recordings)}
+        )
         caveats = [replace(caveat, text=hidden(caveat.text)) for caveat in found.caveats]
         return replace(found, caveats=caveats, warnings=list(map(hidden, found.warnings)))
 

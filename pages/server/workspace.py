@@ -1,14 +1,15 @@
 """The served folder: its studies as they are now, and the view that a URL asks for."""
 
 import contextlib
+import copy
 import json
 import os
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,8 @@ from analysis.analyses.registry import create
 from analysis.engine.jobs import Engine, Pending
 from analysis.errors import InputError
 from analysis.lazy import cached_property
-from analysis.selection.in_force import settings_in_force
-from analysis.selection.pseudonyms import PseudonymStudy, with_pseudonyms
+from analysis.selection.in_force import CODES_HIDE, settings_in_force
+from analysis.selection.pseudonyms import SHOW_THE_NAMES, PseudonymStudy, with_pseudonyms
 from analysis.selection.scope import Asked, Scope
 from analysis.selection.settings import Kind
 from analysis.selection.shape import suggested_grouping, suggested_question
@@ -26,6 +27,8 @@ from analysis.sifting import sift
 from analysis.study.listing.folder import find_studies, open_study
 from analysis.study.model import Study
 from pages.address import Address, Look, Parameter
+from pages.server.discreet_links import CUT_SHORT, UNSAID, discreet, without_names
+from pages.server.held import Held
 from pages.server.opening import Access, opened_studies
 from pages.site import PAGES
 from pages.view import View
@@ -35,6 +38,7 @@ OPEN_SECONDS = 6  # an open page asks more often than this
 KEPT_SUBJECTS = 3000  # over all the views that are kept
 FEWEST_KEPT_VIEWS = 2
 MOST_KEPT_VIEWS = 24
+UNOPENED = f"The reason may quote a name, so the codes hide it. {SHOW_THE_NAMES} to read it."
 
 
 class _Listed:
@@ -76,13 +80,13 @@ class _Kept:
         return suggested_grouping(self.analysis)
 
 
-def look_of(address: Address) -> Look:
-    """The look that an address asks for, less any mangled value."""
-    look = Look()
-    for name, value in address.values(Look).items():
-        with contextlib.suppress(InputError):
-            look = look.but(**{name: value})
-    return look
+@lru_cache(maxsize=1024)
+def _name_under_codes(name: str, path: Path) -> str:
+    """The folder of a study about one patient may be named after them."""
+    try:
+        return with_pseudonyms(open_study(path)).identifying.in_labels.hidden_in(name)
+    except InputError:
+        return name
 
 
 def served_studies(folder: Path) -> dict[str, Path]:
@@ -93,9 +97,13 @@ def served_studies(folder: Path) -> dict[str, Path]:
 
 
 class Workspace:
+    """Every route gets its studies and views here. So this alone decides whether they are under codes."""
+
     def __init__(self, find: Callable[[], dict[str, Path]], engine: Engine, access: Access | None = None) -> None:
         self.access = access or Access()
         self.engine = engine
+        self.held = Held()
+        self.keeps_codes = self.access.codes
         self._find = find
         self._lock = threading.RLock()
         self._listing: dict[Hashable, threading.Lock] = defaultdict(threading.Lock)  # a slow study holds up no other
@@ -107,9 +115,38 @@ class Workspace:
         return self._relisted("studies", lambda _: self._served_and_opened())
 
     def _served_and_opened(self) -> dict[str, Path]:
+        if self.access.codes:
+            with self._reasons_hidden(True):
+                return {_name_under_codes(name, path): path for name, path in self._find().items()}
         served = self._find()
         known = {os.path.realpath(path) for path in served.values()}
         return served | {name: path for name, path in opened_studies(self.access).items() if str(path) not in known}
+
+    def look(self, address: Address) -> Look:
+        """The look that an address asks for, less any mangled value."""
+        look = Look()
+        for name, value in address.values(Look).items():
+            with contextlib.suppress(InputError):
+                look = look.but(**{name: value})
+        return look.but(codes=True) if self.keeps_codes else look
+
+    def with_names(self) -> "Workspace":
+        """One that obeys an address without codes, to read stored slides and compare digests. Show nothing of it."""
+        if not self.keeps_codes:
+            return self
+        obedient = copy.copy(self)
+        obedient.keeps_codes = False
+        return obedient
+
+    @contextlib.contextmanager
+    def _reasons_hidden(self, codes: bool) -> Iterator[None]:
+        """Why a folder cannot be listed is said with paths and cells, and without a study nobody knows the names."""
+        try:
+            yield
+        except InputError:
+            if codes:
+                raise InputError(UNOPENED) from None
+            raise
 
     def look_again(self) -> None:
         """Let the next request see what has just been saved."""
@@ -127,23 +164,35 @@ class Workspace:
     def switch_codes(self, address: Address, codes: bool) -> Address:
         coded = self.pseudonym_study(self.study_name(address))
         address = address.renamed(coded.pseudonyms, PAGES).renamed(coded.decisions.former_names, PAGES)
-        if codes:
-            return address.with_sessions_renamed(coded.session_codes).but(codes="1")
+        if codes or self.keeps_codes:
+            return address.with_labels_renamed(coded.label_codes).but(codes="1")
         name_of = {code: name for name, code in coded.pseudonyms.items()}
-        dates = {code: date for date, code in coded.session_codes.items()}
-        return address.renamed(name_of, PAGES).with_sessions_renamed(dates).but(codes=None)
+        labels = {code: label for label, code in coded.label_codes.items()}
+        return address.renamed(name_of, PAGES).with_labels_renamed(labels).but(codes=None)
 
     def view(self, address: Address) -> View:
         """Resolve an address. What is stale or mangled in it is dropped, each with a notice."""
         name = self.study_name(address)
-        look = look_of(address)
-        notices = [f"It has no use for “{key}”." for key in dict(address.unknown())]
-        if address.get("study") not in ("", name):
-            notices.append(f"There is no study “{address.get('study')}” here, so this is “{name}”.")
-        listed = self._listed(name)
+        look = self.look(address)
+        notices = [UNSAID] if address.get(CUT_SHORT) else []
+        address = address.but(**{CUT_SHORT: None})
+
+        def note(notice: str, about: str) -> None:
+            notices.append(discreet(notice, about) if look.codes else notice)
+
+        with self._reasons_hidden(look.codes):
+            listed = self._listed(name)
+        if self.keeps_codes:
+            asked, address = address, without_names(address, listed.coded)
+            notices += [UNSAID] if address != asked else []
+            address = address.but(codes="1")
+        for key in dict(address.unknown()):
+            note(f"It has no use for “{key}”.", key)
+        if (other := address.get("study")) not in ("", name):
+            note(f"There is no study “{other}” here, so this is “{name}”.", other)
         study = with_fitting_defaults(listed.coded if look.codes else listed.study, self.engine, self.studies)
         if look.codes:
-            address = address.renamed(listed.coded.pseudonyms, PAGES).with_sessions_renamed(listed.coded.session_codes)
+            address = address.renamed(listed.coded.pseudonyms, PAGES).with_labels_renamed(listed.coded.label_codes)
         address = address.renamed(study.decisions.former_names, PAGES)
 
         def build(parameters: Sequence[Parameter]) -> View:
@@ -152,7 +201,8 @@ class Workspace:
         unknown = set(address.unknown())
         given = [parameter for parameter in address.but(study=None).parameters if parameter not in unknown]
         given, refused = sift(build, given)
-        notices += [reason for _, reason in refused]
+        for (_, value), reason in refused:
+            note(reason, "" if reason.startswith(CODES_HIDE) else value)
         return build(given)
 
     def _view(self, address: Address, study: Study, look: Look, notices: Sequence[str]) -> View:
@@ -183,7 +233,8 @@ class Workspace:
 
     def _listed(self, name: str) -> _Listed:
         path = self.studies()[name]
-        return self._relisted(path, partial(_relist, path, self.access.edits))
+        with self._reasons_hidden(self.access.codes):
+            return self._relisted(path, partial(_relist, path, self.access.edits))
 
     def _relisted(self, key: Hashable, make: Callable[[Any], Any]) -> Any:
         """What `make(previous value)` gave within the last RELIST_SECONDS, or gives now."""

@@ -11,13 +11,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from analysis.editing.spreadsheet import Choices, Matched, Spreadsheet, from_folder, match_spreadsheet
 from analysis.editing.validate import decide
 from analysis.errors import InputError
+from analysis.selection.pseudonyms import SHOW_THE_NAMES
 from analysis.study.decision_store.history import undo
 from analysis.study.decision_store.kinds import AnyDecision
 from analysis.study.limits import MAX_TABLE_BYTES
 from analysis.study.listing.folder import open_study
 from pages.address import Address
 from pages.server.opening import browse, remember
-from pages.server.workspace import Workspace, look_of
+from pages.server.workspace import Workspace
 from pages.site import HOME
 
 
@@ -102,7 +103,8 @@ def add_writes(server: Flask, workspace: Workspace) -> None:
 
     @routes.post("/decisions")
     def save() -> Response:
-        change = decide(edited_study(), read_body(_Decide).decisions, codes=look_of(_address()).codes)
+        root, decisions = edited_study(), workspace.held.claimed(read_body(_Decide).decisions)
+        change = decide(root, decisions, codes=workspace.look(_address()).codes)
         workspace.look_again()
         return jsonify(change=change.id)
 
@@ -114,9 +116,10 @@ def add_writes(server: Flask, workspace: Workspace) -> None:
 
     def matched_spreadsheet() -> Matched:
         """The body is a line of JSON and then the file; or, with `name` in the URL, only the file."""
-        study = open_study(edited_study())
-        if look_of(_address()).codes:
-            raise InputError("A spreadsheet's rows are matched by name. Show the names first.")
+        root = edited_study()
+        if workspace.look(_address()).codes:
+            raise InputError(f"A spreadsheet's rows are matched by name. {SHOW_THE_NAMES} to add one.")
+        study = open_study(root)
         line, _, data = request.get_data().partition(b"\n")
         if "name" in request.args or not line.startswith(b"{"):
             whole = Spreadsheet(_address().get("name"), request.get_data())

@@ -23,7 +23,8 @@ def finding(a: Setup, _: files.Options) -> Finding:
     if not a.study.editable:
         return Finding("This server is read-only, so nothing can be set up here.")
     if isinstance(a.study, PseudonymStudy):
-        return Finding("Show the names to set up this study.", "Set up works with the names of files and people.")
+        why = "Set up works with the names of files and people. A server that was started with --codes shows none."
+        return Finding("Show the names to set up this study.", why)
     kept = "Your files are never changed, and every step can be undone."
     if a.proposal:
         sources = f"The names and {a.proposed_table}" if a.proposed_table else "The names"

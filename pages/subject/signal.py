@@ -5,7 +5,7 @@ import pandas as pd
 
 from analysis.analyses.subject.tables import Subject
 from analysis.errors import CannotServe
-from analysis.selection.pseudonyms import PseudonymStudy
+from analysis.selection.pseudonyms import PseudonymStudy, discreet
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 from analysis.wording import listed
@@ -87,7 +87,8 @@ def quality(analysis: Subject, _: Options) -> Shown:
     if controls["rejected"].notna().any():
         usual = f"{controls['seconds'].median():,.0f} s long, with {controls['rejected'].median():.0%} rejected"
         caption = f"A typical recording of {others(analysis)} is {usual}."
-    notes = [survey.soundness[recording].note for recording in survey.contents if recording.subject == analysis.subject]
+    own_recordings = [recording for recording in survey.contents if recording.subject == analysis.subject]
+    notes = [discreet(analysis.study, recording, survey.soundness[recording].note) for recording in own_recordings]
     return Shown(
         table=own if own["date"].any() else own.drop(columns="date"),
         caption=caption,

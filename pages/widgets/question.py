@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from analysis.analyses.measuring import WithMeasures
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
+from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.selection.scores import by_visit, score_columns
 from analysis.selection.settings import QUESTIONS
 from analysis.selection.shape import possible_questions
@@ -90,6 +91,8 @@ def paired_select(view: View) -> list[Component]:
     study, chosen = view.analysis.study, view.analysis.cohort.paired_by
     people = (study.uncoded or study).participants  # a family's name may be hidden, and still serves
     columns = [name for name, column in people.items() if _may_name_sets(column)]
+    if isinstance(study, PseudonymStudy):
+        columns = [name for name in columns if not study.identifying.names.find(name)]
     choices = {name: column_title(study.columns, name) for name in [*columns, chosen] if name}
     about = "A column that names matched pairs, twins or families."
     props = {"label": "Belong together", "description": about}

@@ -20,6 +20,7 @@ from pages.widgets.unbroken import unbroken
 
 NAME = "EEG Cohort Explorer"
 DISCLAIMER = "A research tool, not a diagnostic device."
+CODES_KEPT = "Codes stay on: this server was started with --codes, and shows no names."
 
 
 def layout() -> dmc.MantineProvider:
@@ -72,11 +73,15 @@ def _page_link(address: Address, page: Page) -> html.A:
 
 
 def top_bar(
-    address: Address, pages: Sequence[Page], look: Look, other_names: Address, slides: Address
+    address: Address, pages: Sequence[Page], look: Look, other_names: Address | None, slides: Address
 ) -> list[Component]:
-    """`other_names` is this view with the codes switched, and `slides` is this view on the page of the slides."""
+    """`other_names` is this view with the codes switched, if they can be. `slides` is this view on the Slides page."""
     links = [_page_link(address, page) for page in pages if page.in_bar]
-    if look.codes:
+    codes: Component
+    if other_names is None:
+        named: dict[str, Any] = {"aria-label": CODES_KEPT}
+        codes = html.Span(className="icon codes kept", title=CODES_KEPT, role="img", tabIndex=0, **named)
+    elif look.codes:
         codes = _toggle("codes on", "Show names", other_names)
     else:
         codes = _toggle("codes", "Replace names with codes", other_names)

@@ -39,7 +39,12 @@ def open_other(own: Study, name: str, served: Mapping[str, Path] | None) -> Stud
         raise InputError(f"There is no study “{name}” here to try the models on. There are: {', '.join(served)}.")
     if path.resolve() == own.root.resolve():
         raise InputError("The models must be tried on another study than the one that they learn from.")
-    return open_study(path)
+    try:
+        return open_study(path)
+    except InputError:
+        if own.uncoded:
+            raise InputError("The other study cannot be opened. The codes hide the reason.") from None
+        raise
 
 
 def same_recordings(own: Scope, other: Scope) -> int:

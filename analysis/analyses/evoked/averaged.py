@@ -24,7 +24,7 @@ from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature, Measure
-from analysis.selection.pseudonyms import shown_events
+from analysis.selection.pseudonyms import naming_events, shown_events
 from analysis.study.model import Recording
 from analysis.study.reading.once import to_read
 from analysis.study.vocabulary import PROVOCATIONS
@@ -61,7 +61,9 @@ class Averaged(WithMeasures[EvokedSettings]):
         lists = self._event_lists(self.recordings, main=True)
         texts = [(recording.subject, set(events.names.tolist())) for recording, events in lists.items()]
         hidden = {name for _, own in texts for name in own} - shown_events(self.study, texts)
-        return EventChoice(list(lists.values()), self.settings, self.condition, hidden)
+        return EventChoice(
+            list(lists.values()), self.settings, self.condition, hidden, naming_events(self.study, hidden)
+        )
 
     # Averages
 

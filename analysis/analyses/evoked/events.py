@@ -112,7 +112,12 @@ class EventChoice:
     """The events of one condition's recordings, the one to average on, and what it is compared with."""
 
     def __init__(
-        self, lists: Sequence[Events], settings: EvokedSettings, condition: str, hidden: Collection[str] = ()
+        self,
+        lists: Sequence[Events],
+        settings: EvokedSettings,
+        condition: str,
+        hidden: Collection[str] = (),
+        naming: Collection[str] = (),
     ) -> None:
         self._hidden = hidden  # texts that are not to be listed
         self._lists = _in_one_spelling(lists)
@@ -120,7 +125,9 @@ class EventChoice:
         self._condition = condition
         self._bins = bin_names(self._lists)
         self._binned = [by_bin(events) for events in self._lists] if self._bins else self._lists
-        self._stimuli = self._bins_first(stimuli(self._binned))
+        # Those in use are listed even if they are hidden, so one that holds a name is never chosen unasked.
+        unnamed = {name.casefold() for name in naming}
+        self._stimuli = self._bins_first([name for name in stimuli(self._binned) if name.casefold() not in unnamed])
 
     def _bins_first(self, names: list[str]) -> list[str]:
         """A study's bins are its conditions, in its author's order. A likely target still leads."""
@@ -168,7 +175,13 @@ class EventChoice:
     def event(self) -> str:
         if self.lack:
             raise CannotServe(self.lack)
-        return _named(self._settings.event or self._stimuli[0], self.counts)
+        return self._known(self._settings.event or self._stimuli[0])
+
+    def _known(self, text: str, *further: str) -> str:
+        try:
+            return _named(text, [*self.counts, *further])
+        except InputError:
+            return _named(text, [*self.offered, *further])  # fails too, and lists only what may be listed
 
     @property
     def _commonest_first(self) -> list[str]:
@@ -190,7 +203,7 @@ class EventChoice:
     def _versus_among(self, candidates: Sequence[str]) -> str:
         """The user's choice, or else the first of these that suits."""
         if self._settings.versus:
-            chosen = _named(self._settings.versus, [*self.counts, NO_STIMULUS])
+            chosen = self._known(self._settings.versus, NO_STIMULUS)
             if NO_STIMULUS in chosen.split(POOL) and chosen != NO_STIMULUS:
                 raise InputError(
                     f"“{NO_STIMULUS}” cannot be pooled with events. Choose it alone under “Compared with”."

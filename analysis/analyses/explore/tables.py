@@ -131,7 +131,7 @@ class Explore(Analysis[ExploreSettings]):
 
     def _of_column(self, name: str) -> Variable | None:
         if name.lower() in getattr(self.study, "hidden_columns", ()):
-            raise CannotServe(f"{CODES_HIDE} “{name}”. Choose another, or show the names.")
+            raise CannotServe(f"{CODES_HIDE} “{name}”. Choose another.")
         study = (self.rhythms.of_guests or self).study
         return column_variable(study, self.cohort, name, self.subjects) if name in self.columns else None
 

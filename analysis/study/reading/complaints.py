@@ -19,14 +19,15 @@ _MOST = 5
 
 def notes_from(caught: Iterable[warnings.WarningMessage]) -> list[str]:
     texts = [str(warning.message) for warning in caught if issubclass(warning.category, RuntimeWarning | UserWarning)]
-    bearing = dict.fromkeys(_short(text) for text in texts if not _WITHOUT_BEARING.search(text))
+    bearing = dict.fromkeys(in_short(text) for text in texts if not _WITHOUT_BEARING.search(text))
     notes = [f"Reading it gave a warning: “{text}”. Check the file, or export it again." for text in bearing]
     if len(notes) > _MOST:
         notes[_MOST:] = [f"Reading it gave {len(notes) - _MOST} more warnings."]
     return notes
 
 
-def _short(text: str) -> str:
-    """Paths become file names in backticks, which is how a study shown under codes finds and hides them."""
+def in_short(text: str) -> str:
+    """A library's message on one line, with the names of files in place of their paths."""
+    text = re.sub(r"(?:Posix|Windows)Path\((['\"])(.*?)\1\)", r"\2", text)
     named = re.sub(r"(?<![\w.])(?:[A-Za-z]:)?[/\\](?:[^/\\\n]+[/\\])+([^/\\\n]+?\.\w+)", r"`\1`", text)
     return " ".join(named.split())[:240].rstrip(".")

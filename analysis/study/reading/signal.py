@@ -16,7 +16,7 @@ from analysis.study.limits import MAX_DAYS, MAX_SFREQ
 from analysis.study.model import Source
 from analysis.study.reading import sidecars
 from analysis.study.reading.annotations import Annotations, is_fault, sort_marks
-from analysis.study.reading.complaints import notes_from
+from analysis.study.reading.complaints import in_short, notes_from
 from analysis.study.reading.events import event_names, trials_behind, with_delay
 from analysis.study.reading.excerpt import Excerpt
 from analysis.study.reading.formats.biosemi import recorded_reference
@@ -102,7 +102,7 @@ def _reading() -> Iterator[None]:
     except (MemoryError, ImportError):
         raise
     except Exception as error:
-        detail = " ".join(str(error).split())[:120] or type(error).__name__
+        detail = in_short(str(error))[:120] or type(error).__name__
         raise UnusableRecording(
             f"It is damaged, cut short, or not what its extension says ({detail}). Copy or export it again."
         ) from error

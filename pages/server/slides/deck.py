@@ -14,7 +14,7 @@ from pages.server.slides.defaults import defaults_to_keep, with_earlier_defaults
 from pages.server.slides.drawing import WORDING, Drawings, Drawn, Paragraph, apart_from_slides, draw
 from pages.server.slides.names import Names
 from pages.server.slides.pins import MOST_SLIDES, Pin, stored_pins
-from pages.server.workspace import Workspace, look_of
+from pages.server.workspace import Workspace
 from pages.site import HOME, PAGES, SLIDES_PAGE, page_at
 from pages.view import View
 from pages.widgets.shell import sections
@@ -68,11 +68,11 @@ class Deck:
         self.workspace = workspace
         self.drawings = drawings
         self.address = address
-        self.codes = look_of(address).codes
+        self.codes = workspace.look(address).codes
         self.study_name = address.get("study")
         if self.study_name not in workspace.studies():
             raise InputError("This study is no longer here. Open it again.")
-        self.study = workspace.view(Address(SLIDES_PAGE, (("study", self.study_name),))).analysis.study
+        self.study = workspace.with_names().view(Address(SLIDES_PAGE, (("study", self.study_name),))).analysis.study
         self.names = Names(self.study, workspace.pseudonym_study(self.study_name))
         self._state = (apart_from_slides(self.study), workspace.engine.retries)
         self.pins, self.unreadable = stored_pins(self.study)
@@ -88,8 +88,10 @@ class Deck:
             return None
         address = Address.parse(page, url.query).but(study=self.study_name)
         address = with_earlier_defaults(address, self.study, pin.defaults)
-        address = self.workspace.switch_codes(address, self.codes if codes is None else codes)
-        view = self.workspace.view(self._as_released(address) if page.layouts else address)
+        codes = self.codes if codes is None else codes
+        workspace = self.workspace if codes else self.workspace.with_names()  # under codes, only for a digest
+        address = workspace.switch_codes(address, codes)
+        view = workspace.view(self._as_released(address) if page.layouts else address)
         if any(address.get(name) and not view.address.get(name) for name in ("subject", "recording")):
             return None
         return view
@@ -200,7 +202,7 @@ class Deck:
         return [pin for pin in self.pins if pin.name != name]
 
     def written(self, name: str, field: str, text: str) -> list[Pin]:
-        text = self.names.restored_in(text) if self.codes else text
+        text = self.names.rewritten(self.pins[self._index(name)], field, text) if self.codes else text
         changed = self.pins[self._index(name)].model_dump() | {field: text.strip()}
         return self._with(Pin.model_validate(changed))
 

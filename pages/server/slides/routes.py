@@ -18,7 +18,7 @@ from pages.server.slides import messages
 from pages.server.slides.deck import Deck, Ready, methods_of, opening_pages, presented_pages, references_of
 from pages.server.slides.drawing import Drawings
 from pages.server.slides.pins import Pin, decisions_between
-from pages.server.workspace import Workspace, look_of
+from pages.server.workspace import Workspace
 from pages.server.writes import from_own_page, read_body
 from pages.site import HOME, page_at
 
@@ -123,7 +123,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
     def show() -> Response:
         asked = read_body(messages.Showing)
         deck = deck_of(asked)
-        theme = look_of(deck.address).theme
+        theme = workspace.look(deck.address).theme
         ready, left = _tried(deck, (asked.tab, "slides"), _ready_steps(deck))
         slides = [
             {
@@ -148,8 +148,11 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
         asked = read_body(messages.Changing)
         deck = deck_of(asked)
         pins, left = _after(deck, asked)
-        decisions = [decision.model_dump() for decision in decisions_between(deck.pins, pins)]
-        return jsonify(left=left, pins=[pin.model_dump() for pin in pins], decisions=decisions)
+        decisions = decisions_between(deck.pins, pins)
+        if workspace.keeps_codes:
+            pins, decisions = list(map(deck.names.hidden_pin, pins)), list(map(workspace.held.ticket, decisions))
+        stored = [decision.model_dump() for decision in decisions]
+        return jsonify(left=left, pins=[pin.model_dump() for pin in pins], decisions=stored)
 
     @routes.post("/pages")
     def pages_without_result() -> Response:

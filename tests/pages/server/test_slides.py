@@ -113,7 +113,7 @@ def test_no_name_leaves_under_codes(meeting, small_study):
     assert not any(names.search(text) for text in everything("/slides?codes=1"))
     title = meeting.shown("/slides?codes=1")[1]["title"]
     meeting.change("/slides?codes=1", kind="write", name=name, field="title", text=f"{title}!")
-    assert meeting.shown()[1]["title"] == "Without Ivanova!"
+    assert meeting.shown()[1]["title"] == "Without IVANOVA!"
 
 
 def test_a_confound_and_simulated_data_are_named_on_the_slide(meeting, small_study, write_noise):
