@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from analysis.methods.statistics import Effect
+from analysis.methods.statistics import ALPHA, Effect
 from analysis.study.text import capitalised as capitalised
 from analysis.study.text import listed as listed  # messages about files need it too
 
@@ -78,7 +78,9 @@ def mean_and_sd(descriptives: pd.DataFrame) -> list[str]:
 def p_number(p_value: float) -> str:
     if p_value < SMALLEST_P:
         return f"< {SMALLEST_P}"
-    # Three decimals near the level, so that rounding never moves a value across it.
+    # More decimals near the level, so that rounding never moves a value across it.
+    if p_value < ALPHA <= round(p_value, 3):
+        return number(math.floor(p_value * 10_000) / 10_000, digits=4)
     return number(p_value, digits=3 if p_value < 0.1 else 2)
 
 
