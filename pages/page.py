@@ -124,6 +124,8 @@ class Page:
     personal: bool = False  # about one subject and the controls, whichever groups are chosen
     sheet: Sequence[Sequence[Card]] = ()  # the cards on each page of what Print gives; that is then its report too
     slides: Sequence[str] = ()  # keys of the cards that open a first deck; of other pages it takes one figure
+    # (analysis, options, card): the Passages of a paper about its tests that give no Result
+    written: Callable[[Any, Any, Card], Sequence[Any]] = lambda *_: ()
     any_condition: bool = False  # whether "all conditions" can be chosen
     in_bar: bool = True  # False for a place to work in: a link leads there, and the report and Present pass it over
     only_on_request: bool = False  # it has no finding, so a first deck lacks it, and only its own report has it

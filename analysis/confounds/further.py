@@ -20,6 +20,7 @@ from analysis.study.reference_names import BIPOLAR, LINKED_EARS
 
 HUGE_G, HUGE_PAIRED_G = 2.0, 1.4  # signed ranks cannot give a g much above 1.7
 CALIPER = 0.5  # in standard deviations of age; two who lie further apart are no match
+MOST_INFLUENTIAL = "without its most influential subject"
 SECOND_HALF = Fix(
     "Use the second half of each recording", {"part": "second_half"}, "in the second half of each recording"
 )
@@ -64,7 +65,7 @@ def _by_ranks(claim: ValueClaim) -> Check:
 
 def _without_most_influential(claim: Claim) -> Check:
     subject = claim.most_influential()
-    check = f"without its most influential subject ({subject})"
+    check = f"{MOST_INFLUENTIAL} ({subject})"
     return ask_again(claim, leaving_out(claim.analysis, [subject], f"Leave out {subject}", check))
 
 
@@ -108,7 +109,7 @@ def further_checks(claim: Claim) -> list[Check]:
     asks: dict[str, Callable[[], Check]] = {fix.check: functools.partial(ask_again, claim, fix) for fix in fixes}
     if isinstance(claim, ValueClaim) and (claim.groups or claim.design.is_paired):  # ρ goes by ranks already
         asks["by ranks"] = functools.partial(_by_ranks, claim)
-    asks["without its most influential subject"] = functools.partial(_without_most_influential, claim)
+    asks[MOST_INFLUENTIAL] = functools.partial(_without_most_influential, claim)
     if claim.groups:
         asks["in a subset matched for age and sex"] = functools.partial(_matched_subset, claim)
     checks = []

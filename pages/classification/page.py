@@ -5,6 +5,7 @@ from analysis.analyses.classification.target import target_columns
 from analysis.analyses.classification.wording import MODELS
 from pages.classification import cards, counts
 from pages.classification.finding import finding
+from pages.classification.written import written
 from pages.page import Card, Page
 from pages.results.trust import with_trust
 from pages.widgets.ica import ICA_CARD
@@ -136,6 +137,7 @@ _PAGE = Page(
         "against": cards.negatives,
     },
     controls=cards.controls,
+    written=written,
     resets={"group_by": ["positive", "against"], "target": ["positive", "against", "cut"]},
 )
 PAGE = with_trust(_PAGE)

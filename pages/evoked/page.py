@@ -21,6 +21,7 @@ from pages.evoked.question import EvokedOnScreen
 from pages.evoked.responses import BUTTERFLY, RESPONSE, SCALP
 from pages.evoked.sentences import finding
 from pages.evoked.trials import RECURRENCE, TRIALS
+from pages.evoked.written import written
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Page, Shown, pick
 from pages.results.cards import with_measures
@@ -129,6 +130,7 @@ _PAGE = Page(
     ],
     options=Options,
     offers=offers,
+    written=written,
     set_on_cards=("components", "peak_start", "peak_end", "peak_sensors", "peak_polarity"),
     resets={
         "condition": ["event", "versus"],

@@ -42,7 +42,7 @@ def cells(grid: Grid, image: np.ndarray, name: str) -> pd.DataFrame:
     return pd.DataFrame({column: values.ravel() for column, values in columns.items()})
 
 
-def _tests(evoked: Evoked, options: Options) -> list[MapTest]:
+def map_tests(evoked: Evoked, options: Options) -> list[MapTest]:
     if evoked.asks == "groups":
         return evoked.power_clusters.leading
     return evoked.power_clusters.of(chosen_answer(evoked, options, WHOLE_MAP))
@@ -123,7 +123,7 @@ def _method_text(evoked: Evoked, n_levels: int) -> str:
 
 
 def cluster_card(evoked: Evoked, options: Options) -> Shown:
-    tests, maps = _tests(evoked, options), evoked.power
+    tests, maps = map_tests(evoked, options), evoked.power
     test = _on_view(evoked, options, tests)
     grid, (image, name) = maps.grid, _image(evoked, test)
     numbers = _from_the_event_on(grid, test.found.test.labels, 0)

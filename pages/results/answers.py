@@ -171,13 +171,18 @@ def dropped_text(course: Course) -> str:
     return f"{count(groups.total(), 'subject')}{which} {have} no value for “{list(course.changes)[-1]}”."
 
 
+def follows_time(analysis: WithMeasures) -> bool:
+    """Whether everybody has the levels in one order, so that time alone could give a change."""
+    return analysis.choice.follows_sessions and not analysis.choice.is_crossover(analysis.condition)
+
+
 def _about_the_course(analysis: WithMeasures, course: Course, result: Result) -> Iterator[str]:
     if result.term == BETWEEN and not len(result.clear) and (shared := found_text(course.overall)):
         yield f"All groups together do change: {shared}."
     if result.term == CHANGE and course.between:
         yield f"The groups' changes cannot be compared. {course.between[0].refusal}"
-    elif result.term == CHANGE and len(result.clear) and analysis.choice.follows_sessions:
-        yield "" if analysis.choice.is_crossover(analysis.condition) else NO_COMPARISON
+    elif result.term == CHANGE and len(result.clear) and follows_time(analysis):
+        yield NO_COMPARISON
     if result.term == BETWEEN and (few := [group for group in course.followed if group not in course.arms]):
         yield f"Too few were followed in {listed(few)} to compare their change."
     adjusted_for_more = len(analysis.cohort.adjust) > len(result.question.covariates.names)

@@ -40,6 +40,7 @@ class ClusterClaim(ValueClaim):
     """The cluster's sensors and times stay as they were found."""
 
     inside: pd.DataFrame  # channels × times, True within the cluster
+    p_value: float  # of the cluster test, with all its corrections
 
     def values_in(self, analysis: Any) -> pd.Series:
         return _means(analysis, self.inside, analysis.scalp_contrast == "events" and not self.design.among)
@@ -68,6 +69,7 @@ def _claim(evoked: Any, scalp: ScalpTest, cluster: Any) -> ClusterClaim:
         where=places_text(cluster.sensors, "electrode"),
         absolute=True,
         inside=scalp.inside(cluster.cluster),
+        p_value=cluster.p_value,
     )
 
 
@@ -85,8 +87,9 @@ def asked_claims(evoked: Any, tests: Sequence[AskedTest]) -> list[ClusterClaim]:
     return claims
 
 
-def _claims(evoked: Any, scalp: ScalpTest, question: Question, level: float) -> Iterator[ClusterClaim]:
-    for cluster in scalp.clusters[scalp.clusters["p_value"] < level].itertuples():
+def _claims(evoked: Any, scalp: ScalpTest, question: Question, n_pairs: int = 1) -> Iterator[ClusterClaim]:
+    clusters = scalp.clusters.assign(p_value=n_pairs * scalp.clusters["p_value"])
+    for cluster in clusters[clusters["p_value"] < ALPHA].itertuples():
         claim = _claim(evoked, scalp, cluster)
         if evoked.settings.contrast == "groups":
             claim = replace(claim, groups=furthest_apart(question, _means(evoked, claim.inside))[0])
@@ -100,11 +103,10 @@ def cluster_claims(evoked: Any) -> list[ClusterClaim]:
     try:
         if evoked.asks != "groups":
             return asked_claims(evoked, evoked.asked_clusters.leading)
-        found = list(_claims(evoked, evoked.scalp, evoked.question, ALPHA))
+        found = list(_claims(evoked, evoked.scalp, evoked.question))
     except CannotServe:  # there is no test
         return []
     if found:
         return found
-    level = ALPHA / max(len(evoked.group_pairs), 1)
-    pairs = evoked.pairwise_scalp.items()
-    return [claim for name, scalp in pairs for claim in _claims(evoked, scalp, evoked.group_pairs[name], level)]
+    pairs, tests = evoked.group_pairs, evoked.pairwise_scalp.items()
+    return [claim for name, scalp in tests for claim in _claims(evoked, scalp, pairs[name], len(pairs))]

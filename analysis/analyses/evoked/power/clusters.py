@@ -219,6 +219,7 @@ class PowerClusters:
             reach=reach_of(cluster.low_hz, cluster.high_hz),
             design=Design.of(asked) if asked else Design(),
             inside=test.found.inside(cluster.cluster),
+            p_value=cluster.p_value,
         )
         if asked and asked.term == BETWEEN:
             groups, _ = furthest_apart(asked.question, claim.values(evoked))
