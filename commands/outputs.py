@@ -22,7 +22,7 @@ _IN_EVERY_RUN = {"notes": ["table", "note"], "warnings": ["warning"]}
 _REPORT_MARKS = (b"<!doctype html>", b": EEG report</title>")
 _SEAL = b"\n<!-- checksum "
 _START_BYTES = 4096
-_WORD = ".docx"
+WORD = ".docx"
 
 
 @contextlib.contextmanager
@@ -161,7 +161,7 @@ def check_report_path(path: Path, study: Study) -> None:
     if path.is_dir():
         raise InputError(f"--out {path} is a folder. Name a file, such as {path / 'report.html'}.")
     in_the_study = path.resolve().is_relative_to(study.root.resolve())
-    if in_the_study and path.suffix.lower() not in ("", ".html", ".htm", _WORD):
+    if in_the_study and path.suffix.lower() not in ("", ".html", ".htm", WORD):
         raise InputError(f"--out {path} would pass for one of the study's own files. End its name in .html or .docx.")
     _check_replaceable(path)
 

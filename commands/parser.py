@@ -18,7 +18,7 @@ _COMMANDS = {
     "serve": "open the dashboard (the default)",
     "check": "say what a study holds, and every problem with its mend",
     "compute": "write one analysis's tables as CSV",
-    "report": "write a report as one HTML file",
+    "report": "write a report as one HTML file, or the draft of a paper for Word",
     "demo": "write the simulated study",
     "fetch": "download a public study",
 }
@@ -61,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     compute.add_argument("analysis", nargs="?", help="such as rhythms; leave it out to see them all")
     compute.add_argument("--out", type=Path, required=True, metavar="DIR")
     compute.add_argument("--settings", type=Path, metavar="FILE", help="repeat the run that wrote this settings.json")
-    report.add_argument("--out", type=Path, required=True, metavar="FILE.html")
+    report.add_argument("--out", type=Path, required=True, metavar="FILE", help="ends in .html, or in .docx for Word")
     for command in (compute, report):
         command.add_argument(
             "--set", action="append", nargs="+", default=[], metavar="NAME=VALUE", help="change a setting"

@@ -19,6 +19,7 @@ from analysis.methods.statistics import ALPHA
 from analysis.selection.cohort import correlated_columns
 from analysis.settings import setting
 from analysis.study.column_info import doubt_about
+from analysis.study.model import Study
 from analysis.wording import capitalised, count, listed
 from pages.classification.finding import mean_of_splits, with_interval
 from pages.overview.figures import forest, forest_height, heat_map
@@ -199,11 +200,14 @@ def together(analysis: Overview, _: Options) -> Shown | None:
 def table_one(analysis: Overview, _: Options) -> Shown:
     if analysis.demographics.empty:
         raise CannotServe("Add columns such as age and sex under Set up to have them described here.")
-    table = as_printed(analysis.demographics, analysis.counts, analysis.study.columns)
-    doubts = [doubt_about(analysis.study.columns, name) for name in analysis.demographics["variable"].unique()]
-    caption = ""
-    if len(analysis.counts) > 2:
-        caption = f"Each standardised difference is the largest from “{analysis.reference_among(analysis.counts)}”."
+    reference = analysis.reference_among(analysis.counts)
+    return table_one_of(analysis.demographics, analysis.counts, reference, analysis.study)
+
+
+def table_one_of(described: pd.DataFrame, counts: Mapping[str, int], reference: str, study: Study) -> Shown:
+    table = as_printed(described, counts, study.columns)
+    doubts = [doubt_about(study.columns, name) for name in described["variable"].unique()]
+    caption = f"Each standardised difference is the largest from “{reference}”." if len(counts) > 2 else ""
     return Shown(
         table=table.fillna({name: "" for name in table.columns[1:] if name != "standardised_difference"}),
         caption=caption,

@@ -10,6 +10,9 @@ from pages.results.cards import POINTS_HELP, TABLE_HELP
 from pages.results.questions import with_questions
 from pages.results.trust import with_trust
 
+# The cards that a Word file has if nothing is pinned. Each question has some of them.
+IN_A_PAPER = ("tests", "answer-effects", "subjects", "scatter", "course")
+
 _PAGE = Page(
     path="/overview",
     title="Overview",

@@ -10,6 +10,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 from pages.server.downloads import add_downloads
 from pages.server.guard import guard
 from pages.server.messages import Request
+from pages.server.paper.routes import add_paper
 from pages.server.preparing import Preparation
 from pages.server.reply import answer
 from pages.server.slides.drawing import Drawings
@@ -62,5 +63,6 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
     add_downloads(app.server, workspace)
     add_writes(app.server, workspace)
     add_slides(app.server, workspace, drawings)
+    add_paper(app.server, workspace, drawings)
     guard(app.server, host_names, token, app.csp_hashes())
     return app

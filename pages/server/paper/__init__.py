@@ -1,0 +1,1 @@
+"""The Word file: a draft of a paper's Methods and Results."""
