@@ -47,7 +47,7 @@ def whom(answer: Sequence[Result]) -> str:
     tested = pd.concat(result.question.split(result.wide)[Paired.term] for result in answer)
     groups = dict.fromkeys(first.question.group_of[subject] for subject in tested.index)
     together = " together" if len(groups) > 1 else ""
-    return f"{listed(groups, most=len(groups))}{together} (n = {sizes.get(Paired.term, 0)})"
+    return groups_text({f"{listed(groups, most=len(groups))}{together}": sizes.get(Paired.term, "0")})
 
 
 def _opening(answer: Sequence[Result]) -> str:
@@ -73,7 +73,8 @@ def _question(answer: Sequence[Result]) -> str:
     if first.levels or first.is_correlation:
         title = answer_title(first)
         return f"{title[0].lower()}{title[1:]} {span(answer)}".strip()
-    return f"by group (“{first.state}”)" if first.state else "by group"
+    state = f" (“{first.state}”)" if first.state else ""
+    return f"by group{state}" if len(first.groups) > 1 else f"in {whom(answer)}{state}"
 
 
 def _adjusting(answer: Sequence[Result]) -> str:

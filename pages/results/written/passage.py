@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.confounds.claims import Claim
 from analysis.inference.paired import Paired
 from analysis.methods.statistics import Effect
+from analysis.selection.cohort import EVERYONE
 from analysis.wording import capitalised, listed, mean_and_sd, number
 from pages.page import Shown
 
@@ -92,4 +93,6 @@ def in_brackets(*parts: str) -> str:
 
 def groups_text(sizes: Mapping[str, object]) -> str:
     """Such as "patients (n = 20) and controls (n = 9)"."""
+    if list(sizes) == [EVERYONE]:
+        return "one subject" if str(sizes[EVERYONE]) == "1" else f"{sizes[EVERYONE]} subjects"
     return listed((f"{group} (n = {n})" for group, n in sizes.items()), most=len(sizes))

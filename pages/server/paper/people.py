@@ -75,10 +75,11 @@ def add_people(draft: Draft, people: People, earlier: Sequence[People]) -> None:
         diagram = draft.picture(*flow_diagram(people.flow), legend=FLOW, columns=2)
         sentences.append(f"{diagram} shows the flow of subjects.")
     if is_new and (described := people.described).table is not None:
-        note = f"{described.caption} {described.warning}"
-        label = draft.table("Characteristics of the analysed subjects", texts(described), note)
+        label = draft.table("Characteristics of the analysed subjects", texts(described), described.caption)
         sentences.append(f"{label} describes them.")
     if people.recordings:
         label = draft.table("Subjects and recordings, and what was lost of them", people.recordings)
         sentences.append(f"{label} gives their recordings, and what was lost.")
     draft.text(" ".join(sentences))
+    if is_new and people.described.warning:
+        draft.to_check(people.described.warning)
