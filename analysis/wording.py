@@ -10,40 +10,6 @@ from analysis.study.text import capitalised as capitalised
 from analysis.study.text import listed as listed  # messages about files need it too
 
 SMALLEST_P = 0.001  # that is written out
-DONOGHUE = (
-    "Donoghue T. et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. "
-    "Nature Neuroscience 23, 1655–1665. doi:10.1038/s41593-020-00744-x"
-)
-VINCK = (
-    "Vinck M. et al. (2011). An improved index of phase-synchronization for electrophysiological data in the presence "
-    "of volume-conduction, noise and sample-size bias. NeuroImage 55, 1548–1565."
-)
-SOURCES_ON_REQUEST = {  # of the measures that the setting `also_test` adds
-    "complexity": (
-        "Lempel A., Ziv J. (1976). On the complexity of finite sequences. IEEE Transactions on Information Theory 22, "
-        "75–81.",
-        "Bandt C., Pompe B. (2002). Permutation entropy: a natural complexity measure for time series. Physical Review "
-        "Letters 88, 174102.",
-        "Peng C.-K. et al. (1994). Mosaic organization of DNA nucleotides. Physical Review E 49(2).",
-    ),
-    "graph": (
-        VINCK,
-        "Onnela J.-P. et al. (2005). Intensity and coherence of motifs in weighted complex networks. Physical Review E "
-        "71, 065103.",
-        "Latora V., Marchiori M. (2001). Efficient behavior of small-world networks. Physical Review Letters 87, "
-        "198701.",
-    ),
-    "event_power": (
-        "Pfurtscheller G., Lopes da Silva F. H. (1999). Event-related EEG/MEG synchronization and desynchronization: "
-        "basic principles. Clinical Neurophysiology 110, 1842–1857.",
-        "Tallon-Baudry C. et al. (1996). Stimulus specificity of phase-locked and non-phase-locked 40 Hz visual "
-        "responses in human. Journal of Neuroscience 16, 4240–4249.",
-    ),
-}
-EMELYANOVA = (
-    "Emelyanova E. P. (2024). A modification of recurrence analysis for processing physiological signals. "
-    "Thesis summary, Saratov State University. In Russian."
-)
 
 
 def number(value: float, digits: int = 2) -> str:

@@ -60,7 +60,6 @@ def declared_tables(kind: type["Analysis"]) -> dict[str, table]:
 
 class Analysis(Scope[S]):
     checks_balance: ClassVar[bool] = True  # whether its result is qualified by how the groups were recorded
-    references: ClassVar[tuple[str, ...]] = ()  # the sources that `methods` cites
 
     @cached_property
     def pool(self) -> Pool:
@@ -201,13 +200,8 @@ class Analysis(Scope[S]):
         return sorted([*self.caveats, *further], key=lambda caveat: not caveat.confound)
 
     def methods(self) -> str:
-        """A paragraph for a paper's methods section, from the settings in use. Cite as "Author et al. (year)"."""
+        """Its own paragraph of a paper's Methods. It may cite whatever account/references.py lists."""
         return ""
-
-    @property
-    def cited(self) -> tuple[str, ...]:
-        """`references`, and any that only these settings call for."""
-        return self.references
 
     @table("file", "subject", "reason")
     def excluded(self) -> pd.DataFrame:

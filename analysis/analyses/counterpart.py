@@ -1,8 +1,11 @@
 """The same subjects in another condition or session, and the change from one to the other."""
 
+import contextlib
+
 from analysis.analyses.measuring import WithMeasures
 from analysis.errors import CannotServe
 from analysis.inference.change import Change
+from analysis.inference.result import Result
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature
 from analysis.selection.cohort import is_rest, one_of
@@ -84,6 +87,14 @@ class Counterpart:
                 own_name = analysis.session or "the other sessions"
             self._changes[family, feature] = Change(analysis.question, start, to, self.name, own_name)
         return self._changes[family, feature]
+
+    def tests_run(self, family: str) -> list[Result]:
+        """Those of a change that the setting `versus` asks for by name."""
+        with contextlib.suppress(CannotServe):
+            if self.given and self.analysis.asks == "groups":
+                change = self.against(family)
+                return [*change.within_and_overall.values(), change.between]
+        return []
 
     def change(self, family: str, feature: Feature = "") -> Change:
         """The same, but of two sessions the later minus the earlier, whichever is analysed."""

@@ -98,6 +98,12 @@ class WithMeasures(WithAnswers[S]):
         length = any(measure.length for measure in self.declared)
         return replace(super().sensitivity(), named_bands=bands, length=length)
 
+    def tests_run(self) -> list[Result]:
+        """Every Result that its tables and cards may test, for the Methods to describe."""
+        if self.asks != "groups":
+            return list(self._every_answer())
+        return [result for result in self.all_results(features=True) if result.measures[0].family]
+
     @table(*RESULTS)
     def results(self) -> pd.DataFrame:
         """The answer to `question` for every measure; among three groups or more, also between each two.

@@ -1,7 +1,7 @@
 """An analysis's measures, their Values, and the Results that compare the groups in them."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,6 @@ from analysis.measures.measure import Feature, Measure
 from analysis.measures.registry import measures_of
 from analysis.measures.values import Values, by_subject
 from analysis.selection.scope import S
-from analysis.wording import SOURCES_ON_REQUEST
 
 
 class WithValues(WithFindings[S]):
@@ -35,13 +34,6 @@ class WithValues(WithFindings[S]):
     def declared(self) -> list[Measure]:
         """Those in force: what its tables, the Overview and Subject hold."""
         return [measure for measure in self.offered if measure.on_request in ("", *self.settings.also_test)]
-
-    @property
-    def cited(self) -> tuple[str, ...]:
-        added = []
-        with contextlib.suppress(CannotServe):
-            added = [name for name in self.settings.also_test if any(m.on_request == name for m in self.declared)]
-        return *self.references, *(source for name in added for source in SOURCES_ON_REQUEST[name])
 
     def measure(self, name: str, feature: Feature = "") -> Measure:
         for measure in self.offered:
@@ -105,3 +97,10 @@ class WithValues(WithFindings[S]):
     def leading(self) -> list[Result]:
         """The results that its headline rests on, the main one first."""
         raise NotImplementedError
+
+    def measure_methods(self, measures: Sequence[Measure]) -> str:
+        """How these of its measures were computed, for a paper. The Overview asks for those that it tests."""
+        return ""
+
+    def methods(self) -> str:
+        return self.measure_methods([values.measure for values in self.available(self.declared)[0]])

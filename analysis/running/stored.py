@@ -1,7 +1,6 @@
 """settings.json: every setting of a run, so that it can be repeated by any later release."""
 
 import contextlib
-import importlib.metadata
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +10,7 @@ from analysis.analyses.base import Analysis
 from analysis.analyses.overview.settings import by_page, written
 from analysis.analyses.registry import analysis_class
 from analysis.errors import InputError
+from analysis.libraries import versions
 from analysis.measures.registry import MEASURING
 from analysis.selection.in_force import shared_settings
 from analysis.selection.pseudonyms import PseudonymStudy
@@ -18,17 +18,6 @@ from analysis.settings import Settings, describe
 from analysis.study.model import Study
 
 SETTINGS_FORMAT = 3  # raised by the first new setting after a release; see `formerly` in analysis/settings.py
-_LIBRARIES = ("eeg-cohort-explorer", "mne", "numba", "numpy", "pandas", "plotly", "scikit-learn", "scipy")
-
-
-def versions() -> dict[str, str]:
-    found = {}
-    for name in _LIBRARIES:
-        try:
-            found[name] = importlib.metadata.version(name)
-        except importlib.metadata.PackageNotFoundError:
-            found[name] = "not installed"
-    return found
 
 
 def settings_json(analysis: Analysis) -> str:

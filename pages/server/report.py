@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from analysis.analyses.methods_text import cleaning_text, statistics_text
 from plotly.io.json import to_json_plotly
 
 from analysis.analyses.account.flow import flow
-from analysis.analyses.methods_text import cleaning_text, statistics_text
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.wording import not_reliable
 from analysis.editing.wording import decision_text, rates_of_stretches

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from analysis.analyses.methods_text import cleaning_text
+from analysis.analyses.account.section import preprocessing_of
 from analysis.running.run import finish
 from pages.address import Address
 from pages.page import Card, Finding
@@ -66,5 +66,5 @@ class Sheet(Document):
             pages=pages,
             notices=self._view.notices,
             codes=self._view.look.codes,
-            cleaning=finish(self.engine, [partial(cleaning_text, analysis)])[0],
+            cleaning=finish(self.engine, [partial(preprocessing_of, analysis, analysis.subject)])[0],
         )

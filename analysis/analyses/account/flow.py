@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.analyses.answering import WithAnswers
 from analysis.analyses.base import Analysis
+from analysis.analyses.classification.tables import Classification
 from analysis.errors import CannotServe
 from analysis.selection.cohort import as_groups
 from analysis.selection.scores import score_change
@@ -19,13 +20,14 @@ EXCLUDED = "Excluded on review"
 NOT_SELECTED = "Not selected"
 NONE_FITS = "No recording that fits"
 NONE_USABLE = "No usable recording"
+NO_CLASS = "In neither class"
 NO_COVARIATE = "No value for a covariate"
 NOT_FOLLOWED = "Lost to follow-up"
 NO_SCORE = "No value for the score"
 SAME_SCORE = "Same score in the whole group"
 STEPS = (
-    ENROLLED, NEVER_RECORDED, EXCLUDED, NOT_SELECTED, NONE_FITS, NONE_USABLE, NO_COVARIATE, NOT_FOLLOWED, NO_SCORE,
-    SAME_SCORE, ANALYSED,
+    ENROLLED, NEVER_RECORDED, EXCLUDED, NOT_SELECTED, NONE_FITS, NONE_USABLE, NO_CLASS, NO_COVARIATE, NOT_FOLLOWED,
+    NO_SCORE, SAME_SCORE, ANALYSED,
 )  # fmt: skip
 NO_CHOSEN_GROUP = "in no chosen group"
 
@@ -33,14 +35,14 @@ NO_CHOSEN_GROUP = "in no chosen group"
 def _followed(analysis: WithAnswers) -> dict[str, set[str]]:
     """By later level, those who were measured there too."""
     found = {}
-    if analysis.contains:  # it has no recordings of its own
+    if analysis.name == "overview":  # it has no recordings of its own
         with contextlib.suppress(CannotServe):
             changes = analysis.course(*analysis.leading_families[0]).changes
             found = {level: set(change.between.wide.index) for level, change in changes.items()}
         return found
     for level, there in analysis.following.later.items():
         with contextlib.suppress(CannotServe):
-            found[level] = {recording.subject for recording in there.measured}
+            found[level] = {recording.subject for recording in there.measured if recording not in there.pool.left_out}
     return found
 
 
@@ -81,7 +83,7 @@ def _lost_to_the_question(analysis: Analysis, measured: set[str]) -> dict[str, s
 def fates(analysis: Analysis) -> dict[str, str]:
     """For everyone who was enrolled, the step at which they were lost, or ANALYSED."""
     study, cohort = analysis.study, analysis.cohort
-    measured = {recording.subject for recording in analysis.measured}
+    measured = {recording.subject for recording in analysis.measured if recording not in analysis.pool.left_out}
     fitting = {recording.subject for recording in analysis.recordings}
     chosen = set(cohort.eligible) - cohort.unticked
     lost = _lost_to_the_question(analysis, measured)
@@ -95,6 +97,8 @@ def fates(analysis: Analysis) -> dict[str, str]:
             return NOT_SELECTED
         if subject in cohort.incomplete:
             return NO_COVARIATE
+        if isinstance(analysis, Classification) and subject in fitting and subject in analysis.unplaced:
+            return NO_COVARIATE if subject in analysis.adjusted_for.lacking else NO_CLASS
         return NONE_USABLE if subject in fitting else NONE_FITS
 
     unrecorded = {problem.subject for problem in study.problems if problem.left_out and problem.subject}
@@ -128,6 +132,7 @@ def flow_by_group(analysis: Analysis) -> pd.DataFrame:
         NOT_FOLLOWED: analysis.asks == "change",
         NO_SCORE: analysis.asks == "score",
         SAME_SCORE: False,
+        NO_CLASS: False,
     }
     steps = [step for step in STEPS if possible.get(step, True) or step in fate_of.values()]
     return pd.DataFrame({group: [counts[step] for step in steps] for group, counts in by_group.items()}, steps)

@@ -7,7 +7,7 @@ from analysis.analyses.classification.features import COUPLING_SECONDS, PATTERNS
 from analysis.analyses.classification.people import count_split_sets
 from analysis.analyses.classification.settings import RULES
 from analysis.analyses.classification.suspects import COVARIATES
-from analysis.analyses.lateralization.tables import Lateralization
+from analysis.analyses.lateralization.wording import methods as significance_methods
 from analysis.confounds.caveats import Caveat
 from analysis.methods.splits import count_folds
 from analysis.methods.statistics import ALPHA
@@ -40,7 +40,7 @@ def methods(analysis: Any) -> str:
         wording.classes(analysis.target, analysis.visit, analysis.session),
         wording.not_included(analysis.cohort, analysis.target),
         wording.RULES if has_rules else "",
-        analysis.derive(Lateralization).methods() if "significance" in analysis.features.families else "",
+        significance_methods(analysis.settings) if "significance" in analysis.features.families else "",
         wording.ridge(
             analysis.classifiers, COUPLING_SECONDS, analysis.features.patterns.used.n_epochs if patterns else 0
         ),

@@ -54,7 +54,6 @@ COINCIDING = 0.9  # covariates that explain this share of the classes' variance 
 class Classification(WithFindings[ClassificationSettings]):
     name = "classification"
     model = ClassificationSettings
-    references = wording.REFERENCES
     follows = ("lateralization",)
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
@@ -104,7 +103,7 @@ class Classification(WithFindings[ClassificationSettings]):
         return self.adjusted_for.words
 
     @cached_property
-    def _unplaced(self) -> dict[str, str]:
+    def unplaced(self) -> dict[str, str]:
         """Why a subject cannot take part, whatever their EEG."""
         target = self.target
         reasons = {subject: unadjustable_text(names) for subject, names in self.adjusted_for.lacking.items()}
@@ -116,14 +115,14 @@ class Classification(WithFindings[ClassificationSettings]):
     @cached_property
     def features(self) -> Features:
         _ = self.target  # a target that cannot serve is refused before any EEG is read
-        placed = [recording for recording in self.recordings if recording.subject not in self._unplaced]
+        placed = [recording for recording in self.recordings if recording.subject not in self.unplaced]
         return Features(self, placed, self.models)
 
     @cached_property
     def measured(self) -> Mapping[Recording, None]:
         for recording in self.recordings:
-            if recording.subject in self._unplaced:
-                self.pool.left_out[recording] = self._unplaced[recording.subject]
+            if recording.subject in self.unplaced:
+                self.pool.left_out[recording] = self.unplaced[recording.subject]
         for recording, reason in self.features.left_out.items():
             self.pool.left_out[recording] = reason
         _ = self.scored  # with too few subjects there is no result at all

@@ -8,9 +8,8 @@ from analysis.analyses.classification.target import Target
 from analysis.methods.validation import PERMUTATIONS
 from analysis.selection.cohort import Cohort
 from analysis.selection.sessions import FIRST
-from analysis.wording import EMELYANOVA, count, listed, p_text
+from analysis.wording import count, listed, p_text
 
-REFERENCES = (EMELYANOVA,)
 MODELS = {
     "majority": "Larger class in training",
     "asymmetry": "Asymmetry rule",
@@ -167,6 +166,9 @@ def validation(*, folds: int, repeats: int, typical_split: bool, chosen: bool, h
     sentences.append(
         f"Balanced accuracy was tested against {PERMUTATIONS:,} permutations of the labels {how}, and the best model "
         "against the best model of each permutation."
+    )
+    sentences.append(
+        "Its 95% confidence interval joined Wilson's intervals of sensitivity and specificity by Newcombe's method."
     )
     if repeats > 1:
         source = "the split whose accuracy was closest to the mean" if typical_split else "each subject's mean score"

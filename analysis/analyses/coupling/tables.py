@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +24,7 @@ from analysis.inference.question import FEATURE, Question
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, pairwise
 from analysis.lazy import cached_property
+from analysis.measures.measure import Measure
 from analysis.selection.cohort import one_of
 from analysis.selection.scope import WHO
 from analysis.selection.sessions import Visits
@@ -39,7 +40,6 @@ BY_PAIR, BY_KIND = "pairs", "kinds of pairs"  # families of measures
 class Coupling(Comparing):
     name = "coupling"
     model = CouplingSettings
-    references = wording.SOURCES
     serves_one_group = True
     contains = ("rhythms",)  # for its bands
 
@@ -207,16 +207,20 @@ class Coupling(Comparing):
             *cautions.about_measure(self.networks, self.subjects, self.settings.limit),
         ]
 
+    def tests_run(self) -> list[Result]:
+        return [*super().tests_run(), *(self.against_baseline.values() if self.asks == "groups" else ())]
+
+    def measure_methods(self, measures: Sequence[Measure]) -> str:
+        text = wording.measure_methods(self.settings, measures, self.condition, self.baseline if self.relative else "")
+        return f"{text} {wording.levels_methods(bool(self.alike.seconds))}" if self.asks == "change" else text
+
     def methods(self) -> str:
-        baseline = self.baseline if self.relative else ""
+        if self.asks != "groups":
+            return super().methods()
         tests = set()
         with contextlib.suppress(CannotServe):
-            if self.asks == "groups":
-                tests = set(self.pair_tests.dropna(subset="p_value")["test"])
-        text = wording.methods_paragraph(self.settings, self.condition, baseline, tests, treatment=bool(self.treated))
-        if "graph" in self.settings.also_test:
-            text += f" {wording.GRAPH_METHODS}"
-        return f"{text} {wording.levels_methods(bool(self.alike.seconds))}" if self.asks == "change" else text
+            tests = set(self.pair_tests.dropna(subset="p_value")["test"])
+        return f"{super().methods()} {wording.group_methods(self.settings, tests, treatment=bool(self.treated))}"
 
     # Tables
 

@@ -1,26 +1,19 @@
 """The coupling analysis in words."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from analysis.analyses.coupling.graphs import TURNS, WINDOW_SECONDS, WINDOWS_IN_A_GRAPH
 from analysis.analyses.coupling.settings import BANDS, MEASURES, CouplingSettings
+from analysis.measures.measure import Measure
 from analysis.methods.coupling.pairs import LAG_BINS
 from analysis.study.electrodes import pair_name
 from analysis.wording import listed, number
 
 WITHIN, BETWEEN = "task against baseline", "between groups"  # the tests of pairs
-SOURCES = (
-    "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. The determination of phase-coupled channels of EEG signals "
-    "during cognitive and motor tests. In Russian.",
-    "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. Monitoring of inter-channel EEG phase synchronization in "
-    "patients with traumatic brain injury before and after rehabilitation. In Russian.",
-    "Tolmacheva R.A., Obukhov Y.V., Zhavoronkova L.A. (2018). IEEE International Symposium on Computer-Based Medical "
-    "Systems (CBMS). doi:10.1109/CBMS.2018.00028",
-)
-GRAPH_METHODS = (
+_GRAPH = (
     f"For the graph, every {WINDOWS_IN_A_GRAPH} good windows of {WINDOW_SECONDS:g} s gave each pair's debiased "
     "weighted phase-lag index (Vinck et al., 2011) as its weight, without the products of neighbouring windows. No "
     "threshold or baseline was applied. Strength was an electrode's mean weight. Weighted clustering (Onnela et al., "
@@ -90,7 +83,7 @@ def _measure_methods(settings: CouplingSettings) -> str:
         low, high = BANDS[settings.band]
         name = measure_name(settings)
         if settings.measure == "wpli":
-            name = "debiased weighted phase-lag index (Vinck et al., 2011, doi:10.1016/j.neuroimage.2011.01.055)"
+            name = "debiased weighted phase-lag index (Vinck et al., 2011)"
         return (
             f"The {name} of each pair of channels was computed across Hann-windowed epochs and "
             f"averaged over {low:g}–{high:g} Hz."
@@ -110,23 +103,42 @@ def levels_methods(evened: bool) -> str:
     return f"A subject's levels were measured on the channels that were good in all of them{length}."
 
 
-def methods_paragraph(
-    settings: CouplingSettings, condition: str, baseline: str, tests: Collection[str], treatment: bool
-) -> str:
-    """`tests` are those of WITHIN and BETWEEN that could be run."""
-    same_amount = f", the same amount for {condition} and {baseline}" if baseline else ""
+def _selection_methods(settings: CouplingSettings, condition: str, baseline: str) -> str:
+    same_amount = f", the same amount for “{condition}” and for the baseline “{baseline}”" if baseline else ""
+    rule = selection_rule(settings, baseline and f"“{baseline}”").replace(" is ", " was ").replace(" lies ", " lay ")
+    source = " (after Tolmacheva et al., n.d.-a)" if baseline else ""
     text = (
-        f"{_measure_methods(settings)} At most {settings.duration:g} s of good signal were used from the start of "
-        f"each recording{same_amount}. A pair counted as selected when {selection_rule(settings, baseline)}, and as "
-        f"common to a group when selected in more than {settings.share:.0%} of its subjects. The surrogate level was "
-        "the 95th percentile after circular time shifts of one channel."
+        f"At most {settings.duration:g} s of good signal were used from the start of each recording{same_amount}. A "
+        f"pair was counted as coupled when {rule}{source}."
     )
+    if "surrogate" in rule:
+        text += " The surrogate level was the 95th percentile over all pairs after circular time shifts of one channel."
+    return text
+
+
+def measure_methods(settings: CouplingSettings, measures: Sequence[Measure], condition: str, baseline: str) -> str:
+    sentences = [_measure_methods(settings), _selection_methods(settings, condition, baseline)]
+    if any(measure.name.endswith("_wpli") for measure in measures):
+        sentences.append(
+            "A band's phase-lag index was the debiased weighted phase-lag index (Vinck et al., 2011) across the "
+            f"Hann-windowed epochs of at most the first {settings.duration:g} s of good signal, averaged over the "
+            "band's frequencies and over all pairs of channels."
+        )
+    if any(measure.on_request == "graph" for measure in measures):
+        sentences.append(_GRAPH)
+    return " ".join(sentences)
+
+
+def group_methods(settings: CouplingSettings, tests: Collection[str], treatment: bool) -> str:
+    """`tests` are those of WITHIN and BETWEEN that could be run."""
+    text = f"A pair was common to a group when it was coupled in more than {settings.share:.0%} of its subjects."
     ways = {WITHIN: "against the baseline by sign flips", BETWEEN: "between the groups by permutation"}
     if ran := [way for test, way in ways.items() if test in tests]:
-        text += f" Every pair was tested {listed(ran)}, corrected by the maximum statistic."
+        text += f" Every pair was tested {listed(ran)}."
     if treatment:
         text += (
-            " A patient counted as improved when, after treatment but not before, more selected pairs lay in the "
-            "controls' leading hemisphere than in the other, and at least one joined the hemispheres."
+            " After Tolmacheva et al. (n.d.-b), a patient counted as improved when, after treatment but not before, "
+            "more coupled pairs lay in the controls' leading hemisphere than in the other, and at least one joined the "
+            "hemispheres."
         )
     return text

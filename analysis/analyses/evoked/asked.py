@@ -86,7 +86,7 @@ def less_baseline(changes: np.ndarray, firsts: np.ndarray, known: np.ndarray) ->
 class AskedClusters:
     def __init__(self, evoked: Averaged) -> None:
         self._evoked = evoked
-        self._tasks: dict[Result, Task] = {}  # the headline and every card ask for them while they run
+        self.tasks: dict[Result, Task] = {}  # the headline and every card ask for them while they run
         self._tests: dict[tuple[Result, ...], list[AskedTest]] = {}
 
     def _observed(self, level: Averaged, subjects: pd.Index) -> np.ndarray:
@@ -132,9 +132,9 @@ class AskedClusters:
 
     def _test(self, asked: Result) -> AskedTest:
         try:
-            if asked not in self._tasks:
-                self._tasks[asked] = self._task(asked)
-            (found,) = self._evoked.pool.slow_tasks("Testing clusters", [self._tasks[asked]])
+            if asked not in self.tasks:
+                self.tasks[asked] = self._task(asked)
+            (found,) = self._evoked.pool.slow_tasks("Testing clusters", [self.tasks[asked]])
         except CannotServe as reason:
             return AskedTest(asked, None, str(reason))
         names, _, times = self._axes()

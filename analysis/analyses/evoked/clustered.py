@@ -11,6 +11,7 @@ from analysis.analyses.evoked.clusters import ClusterTests, ScalpTest
 from analysis.analyses.evoked.components import USUAL_SENSORS
 from analysis.analyses.evoked.power.tables import WithPower
 from analysis.analyses.evoked.settings import Contrast
+from analysis.engine.task import Task
 from analysis.errors import CannotServe, InputError
 from analysis.inference.question import Question
 from analysis.lazy import cached_property
@@ -44,6 +45,10 @@ class WithClusters(WithPower):
     @cached_property
     def scalp(self) -> ScalpTest:
         return self._tests.on_scalp()
+
+    @property
+    def scalp_task(self) -> Task:
+        return self._tests.scalp_task
 
     @cached_property
     def asked_clusters(self) -> AskedClusters:

@@ -100,7 +100,7 @@ class ClusterTests:
     run: Callable[[str, Sequence[Task]], list[Clusters]]  # in the pool, under a label
 
     @cached_property
-    def _scalp_task(self) -> Task:
+    def scalp_task(self) -> Task:
         """Kept, since the headline and every card ask for it while it runs."""
         channels, times = self.responses.channels, self.responses.times
         tests, observations = self, self.responses.observations
@@ -114,7 +114,7 @@ class ClusterTests:
         return Task(find_clusters, samples, positions, tail_p, self.settings.permutations, *design)
 
     def on_scalp(self) -> ScalpTest:
-        (test,) = self.run("Testing clusters", [self._scalp_task])
+        (test,) = self.run("Testing clusters", [self.scalp_task])
         times = self.responses.times
         return ScalpTest(test, self.responses.channels, times[times >= 0])
 

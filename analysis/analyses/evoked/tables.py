@@ -1,5 +1,6 @@
 """Evoked responses: its findings, its words, and the tables of averages, clusters and components."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from analysis.analyses.answering import CLEAR_ENOUGH_TO_LEAD
 from analysis.analyses.base import table
-from analysis.analyses.evoked import account, wording
+from analysis.analyses.evoked import account
 from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.claim import asked_claims, cluster_claims
 from analysis.analyses.evoked.doubts import doubts
@@ -21,6 +22,7 @@ from analysis.errors import CannotServe
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, pairwise
 from analysis.lazy import cached_property
+from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, require_enough
 from analysis.selection.scope import WHO
 
@@ -32,7 +34,6 @@ class Evoked(WithRecurrence):
 
     name = "evoked"
     model = EvokedSettings
-    references = wording.SOURCES
     serves_one_group = True
     own = ("condition", "session")  # a stimulus is seldom in the condition that the others analyse
 
@@ -96,8 +97,11 @@ class Evoked(WithRecurrence):
     def warnings(self) -> list[str | Caveat]:
         return [*account.cautions(self), *self.power_cautions()]
 
+    def measure_methods(self, measures: Sequence[Measure]) -> str:
+        return account.measure_methods(self, measures)
+
     def methods(self) -> str:
-        return f"{account.methods(self)} {self.power_methods()}".strip()
+        return f"{super().methods()} {account.further_methods(self)}".strip()
 
     # Tables
 

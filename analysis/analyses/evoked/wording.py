@@ -1,4 +1,4 @@
-"""The evoked analysis in words: its sources, its warnings and its methods paragraph."""
+"""The evoked analysis in words: its warnings and its methods paragraph."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,10 +9,7 @@ from analysis.analyses.evoked.settings import NO_STIMULUS, SFREQ, EvokedSettings
 from analysis.methods.detection import FALSE_ALARMS, FOLDS
 from analysis.wording import count, listed, ms, ms_span
 
-SOURCES = (
-    "Pitsik EN (2022). Recurrence quantification analysis of event-related potential P300 on single trial EEG "
-    "(in Russian). doi:10.31857/S0367676522020247",
-)
+RTE_WINDOW_S = (0.15, 0.45)  # of ΔRTE: where Pitsik (2022) found it raised
 ONE_SUBJECT = "There is one subject, so the tests run across trials and speak of this person alone."
 NO_BASELINE = "The recordings hold no time before the event, so the responses are not baseline-corrected."
 NO_ZERO = (
@@ -120,7 +117,7 @@ def epoch_methods(times: np.ndarray, baseline: np.ndarray, event: str) -> str:
         f" and baseline-corrected at {ms_span(baseline[0], baseline[-1])}" if len(baseline) else ", with no baseline"
     )
     span = ms_span(times[0], times[-1] + 1 / SFREQ)
-    return f"Epochs of {span} around “{event}” were sampled at {SFREQ} Hz{correction}."
+    return f"Epochs of {span} around “{event}” were sampled at {SFREQ} Hz{correction}, and then averaged."
 
 
 def delay_methods(delays: Sequence[float], n_all: int) -> str:
@@ -137,35 +134,6 @@ def difference_methods(event: str, versus: str) -> str:
     )
 
 
-def cluster_methods(settings: EvokedSettings, versus: str, across_trials: bool) -> str:
-    contrasts = {"baseline": "against zero", "events": f"against those to “{versus}”", "groups": "between groups"}
-    if settings.difference:
-        contrasts["events"] = contrasts["baseline"]
-    observations = "trials" if across_trials else "subjects"
-    return (
-        f"Responses were tested {contrasts[settings.contrast]} across {observations} by a "
-        f"spatio-temporal cluster permutation test (MNE-Python; threshold p = {settings.cluster_p:g} per tail, up to "
-        f"{settings.permutations} permutations)."
-    )
-
-
-def asked_cluster_methods(settings: EvokedSettings, score: str, baseline: bool) -> str:
-    if settings.question == "score":
-        tested = f"The rank correlation of the response with {score}, within the groups, was tested"
-    else:
-        ways = f"against zero, between any groups that were followed{', and against the score' * bool(score)}"
-        tested = f"Each subject's change in the response, later minus first level, was tested {ways}"
-    text = (
-        f"{tested} by a spatio-temporal cluster permutation test (threshold p = {settings.cluster_p:g} per tail, up to "
-        f"{settings.permutations} permutations)."
-    )
-    if settings.question == "change":
-        text += " Its p-values were multiplied by the number of later levels."
-    if settings.question == "change" and baseline:
-        text += " For tests across subjects, each point's change was first regressed on its value at the first level."
-    return text
-
-
 def peak_methods(places: Mapping[Component, str], are_named: bool) -> str:
     """`places` gives each component's window and sensors in words."""
     if not are_named:
@@ -177,8 +145,23 @@ def peak_methods(places: Mapping[Component, str], are_named: bool) -> str:
     each = "; ".join(f"{component.name} ({component.polarity}) at {place}" for component, place in places.items())
     return (
         f"Components were measured in each subject's average: {each}. Each gave its mean amplitude, the amplitude and "
-        "latency of its largest local peak, and the latency that halves its area on that side of zero. The "
-        "standardised measurement error of a mean amplitude is its standard error over the subject's trials."
+        "latency of its largest local peak, and the latency that halves its area on that side of zero."
+    )
+
+
+def _recurrence_windows(settings: EvokedSettings) -> str:
+    borders = "included" if settings.borders else "left out"
+    return (
+        f"per trial and channel in windows of {settings.window} states, {settings.step} samples apart (embedding "
+        f"dimension {settings.dimension}, delay {settings.delay}, recurrence rate {settings.percentile:g}%, white "
+        f"lines at the border {borders})"
+    )
+
+
+def delta_rte_methods(settings: EvokedSettings, sensors: Sequence[str]) -> str:
+    return (
+        f"Following Pitsik (2022), recurrence time entropy was computed {_recurrence_windows(settings)}. ΔRTE was its "
+        f"mean at {ms_span(*RTE_WINDOW_S)} on {listed(sensors, most=len(sensors))}, less its mean before the event."
     )
 
 
@@ -191,20 +174,19 @@ def recurrence_methods(
         origin = "of a significant cluster"
     else:
         origin = "used by default"
-    borders = "included" if settings.borders else "left out"
     correction = "less their mean before the event, " if has_baseline else ""
     test = f", and tested over time by cluster permutation (p = {settings.recurrence_p:g} per tail)" if tested else ""
+    # With a baseline there is a ΔRTE, whose sentence has given the windows.
+    windows = "in the same way" if has_baseline else _recurrence_windows(settings)
     return (
-        "Following Pitsik (2022), determinism, laminarity and recurrence time entropy (white lines at the border "
-        f"{borders}) were computed per trial and channel in windows of {settings.window} states, {settings.step} "
-        f"samples apart (embedding dimension {settings.dimension}, delay {settings.delay}, recurrence rate "
-        f"{settings.percentile:g}%), {correction}averaged over the sensors {origin} ({', '.join(sensors)}){test}."
+        "After Pitsik (2022), the time courses of determinism, laminarity and recurrence time entropy were computed "
+        f"{windows}, {correction}averaged over the sensors {origin} ({', '.join(sensors)}){test}."
     )
 
 
 def detection_methods(versus: str, across_trials: bool) -> str:
     held_out = "consecutive trials" if across_trials else "whole subjects"
     return (
-        f"Single trials were told from “{versus}” by the mean over an interval, with the interval and a "
+        f"Single trials were told from {quoted(versus)} by the mean over an interval, with the interval and a "
         f"threshold for {FALSE_ALARMS:.0%} false alarms learned in up to {FOLDS} folds of {held_out}."
     )

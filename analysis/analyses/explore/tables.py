@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.analyses.base import Analysis
-from analysis.analyses.explore.resemblance import Resemblance, resemblance
+from analysis.analyses.explore.resemblance import FURTHEST, Resemblance, resemblance
 from analysis.analyses.explore.settings import ExploreSettings
 from analysis.analyses.explore.variables import COLUMN, FACT, Variable, column_variable, fact_variable
 from analysis.analyses.inner import InnerAnalyses
@@ -195,3 +195,11 @@ class Explore(Analysis[ExploreSettings]):
         """Who seems to be in it more than once, in words. Such people resemble each other."""
         people = self.rhythms.recorded.same_people
         return same_people_text(people) if people else ""
+
+    def methods(self) -> str:
+        return (
+            "Measures were plotted against one another and against what was known of the subjects, as an exploration. "
+            "For the resemblance of subjects, the measures were standardised and limited to "
+            f"±{FURTHEST:g} standard deviations, and a missing value counted as the mean. Subjects were placed on the "
+            "first two principal components and ordered by Ward's clustering."
+        )

@@ -1,7 +1,7 @@
 """Extreme events (Grubov 2018): where in frequency and when in time the wavelet energy leaves its usual law."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
@@ -46,7 +46,6 @@ class Extremes(Judged):
     model = ExtremesSettings
     serves_one_group = True
     averages_sessions = False  # it compares them
-    references = wording.REFERENCES
     own = ("condition", "session")  # a seizure may come in any of them
 
     def default_condition(self) -> str:
@@ -375,7 +374,7 @@ class Extremes(Judged):
             found.append(wording.inflated(self.inflated))
         return found
 
-    def methods(self) -> str:
+    def measure_methods(self, measures: Sequence[Measure]) -> str:
         channels = self.rates["channel"].unique()
         text = wording.methods(self.settings, self.baseline, channels, highest_hz=self.spectrum["frequency"].max())
         return f"{text} {wording.review_methods(self.every_level.tally, self.settings.count_dismissed)}".strip()

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, ExtremesSettings
 from analysis.analyses.extremes.verdicts import Tally
+from analysis.study.cleaning.filters import ORDER
 from analysis.wording import count, listed
-
-REFERENCES = ("Grubov VV (2018). Extreme events on EEG signals of rodents with induced stroke. In Russian.",)
 
 
 def different_channels(channels: Iterable[str]) -> str:
@@ -58,17 +57,19 @@ def methods(settings: ExtremesSettings, baseline: str, channels: Iterable[str], 
     chosen = ", the one with the most events among all its channels" if settings.channel == ALL_CHANNELS else ""
     return (
         f"Extreme events were analysed after Grubov (2018) in one channel per recording ({listed(channels)}){chosen}, "
-        f"band-passed to {settings.highpass:g}–{settings.lowpass:g} Hz at its recorded rate and reference. "
-        "Missing, flat and annotated bad stretches were dropped; large amplitudes were kept. "
+        f"band-passed to {settings.highpass:g}–{settings.lowpass:g} Hz (Butterworth, order {ORDER}, zero phase) at its "
+        "recorded rate and reference. "
+        "Only stretches without missing, flat or marked signal were used; large amplitudes were kept. "
         f"Morlet wavelet energy (ω₀ = 2π) was computed at {settings.fmin}–{highest_hz} Hz in steps of 1 Hz. "
         f"At each frequency a Weibull law was fitted to the local maxima of {law} by maximum likelihood, "
         f"censored at percentile {settings.bulk:g}, and a generalised Pareto law to the maxima above u, "
         f"the Weibull law's percentile {settings.tail:g}. "
         "H measured the departure from the Weibull law beyond the crossing of the two densities. "
-        "In addition to the published method, relative H was H divided by the median maximum, and an event was a "
+        "In addition to the published method, relative H was H divided by the median maximum, at the frequency where "
+        "that was largest. An event was a "
         f"stretch in which at least {100 * settings.threshold:g}% of the frequencies exceeded their u, averaged over "
         f"{settings.smoothing:g} s; stretches less than {settings.join:g} s apart were joined, and events shorter "
-        f"than {settings.shortest:g} s dropped."
+        f"than {settings.shortest:g} s dropped. Their rate was counted per hour of good signal."
     )
 
 

@@ -1,6 +1,6 @@
 """Which hemisphere's channels repeat themselves more from epoch to epoch (Emelyanova 2024)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from analysis.inference.question import FEATURE
 from analysis.inference.result import EFFECT, Result, effect_row
 from analysis.inference.views import as_released, change_rows, pairwise
 from analysis.lazy import cached_property
+from analysis.measures.measure import Measure
 from analysis.measures.values import per_subject
 from analysis.methods.recurrence.significance import sides
 from analysis.methods.statistics import rank_correlation
@@ -49,7 +50,6 @@ def _ratios(rows: pd.DataFrame) -> pd.DataFrame:
 class Lateralization(WithMeasures[LateralizationSettings]):
     name = "lateralization"
     model = LateralizationSettings
-    references = wording.REFERENCES
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
@@ -196,5 +196,8 @@ class Lateralization(WithMeasures[LateralizationSettings]):
             return [Caveat(wording.few_channels_dominate(largest), fix=AVERAGE_FIX)]
         return []
 
-    def methods(self) -> str:
-        return wording.methods(self.settings)
+    def tests_run(self) -> list[Result]:
+        return [*super().tests_run(), *self.counterpart.tests_run(RATIOS)]
+
+    def measure_methods(self, measures: Sequence[Measure]) -> str:
+        return wording.methods(self.settings, corrected=any(one.name == "log_ratio_corrected" for one in measures))

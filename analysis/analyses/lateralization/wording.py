@@ -1,19 +1,25 @@
 """The lateralization analysis in words."""
 
 from analysis.analyses.lateralization.settings import SCALES, Sidedness
-from analysis.wording import EMELYANOVA
-
-REFERENCES = (EMELYANOVA,)
 
 
-def methods(settings: Sidedness) -> str:
-    epochs = f"epochs starting at the event “{settings.event}”" if settings.event else "epochs"
-    return (
+def methods(settings: Sidedness, corrected: bool = True) -> str:
+    """`corrected` adds what goes beyond the plain log-ratio."""
+    epochs = "epochs"
+    if settings.event:
+        epochs = f"epochs starting at the event “{settings.event}”"
+    text = (
         f"Channel significance was the joint recurrence rate of a channel, averaged over all pairs of its {epochs}, "
         f"without embedding and with ε = {settings.epsilon:g} times {SCALES[settings.scale]} (Emelyanova, 2024). The "
-        "corrected significance divides it by the channel's mean peak frequency in 1–30 Hz, both relative to "
-        "their means over channels. Lateralization was the natural logarithm of the left sum over the right sum, "
-        f"on mirror pairs of electrodes, and counted as symmetric within ±{settings.threshold:g}."
+        "log-ratio was the natural logarithm of its sum on the left over its sum on the right, on mirror pairs of "
+        "electrodes; the absolute log-ratio measured asymmetry to either side."
+    )
+    if not corrected:
+        return text
+    return (
+        f"{text} The frequency-corrected significance was the significance divided by the channel's mean peak "
+        "frequency in 1–30 Hz, both relative to their means over channels. A subject counted as symmetric with a log-ratio "
+        f"within ±{settings.threshold:g}."
     )
 
 

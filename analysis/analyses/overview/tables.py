@@ -38,7 +38,6 @@ EVERY_MEASURE = "all measures"  # its one family
 class Overview(WithMeasures[OverviewSettings]):
     name = "overview"
     model = OverviewSettings
-    references = wording.REFERENCES
     contains = (*MEASURING, "classification")
     checks_balance = False  # the analyses in it do
 
@@ -313,4 +312,5 @@ class Overview(WithMeasures[OverviewSettings]):
         return replace(caveat, fix=caveat.fix and caveat.fix.on_page(inner.name, shared_settings(type(inner))))
 
     def methods(self) -> str:
-        return wording.methods(self.declared)
+        ranked_among = self.reference_among(self.by_group(self.wide)) if self.asks == "groups" else ""
+        return wording.methods(self.declared, bool(self.wide.isna().to_numpy().any()), ranked_among)

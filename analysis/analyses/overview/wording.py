@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from analysis.measures.measure import Measure
-from analysis.wording import DONOGHUE, VINCK, count, listed
+from analysis.wording import listed
 
-REFERENCES = (DONOGHUE, VINCK)
 LEFT_OUT = "Left out in the settings."
 
 
@@ -20,13 +19,19 @@ def overruled(page: str, settings: Sequence[str]) -> str:
     )
 
 
-def methods(measures: Sequence[Measure]) -> str:
+def methods(measures: Sequence[Measure], has_gaps: bool, ranked_among: str) -> str:
+    """`ranked_among` is the group that single subjects were set against; "" if they were not."""
     chosen = [measure for measure in measures if measure.on_request]
-    fixed = [measure for measure in measures if not measure.on_request]
-    added = f" By choice, {len(chosen)} more were added: {titles(chosen)}." if chosen else ""
-    return (
-        f"Each subject gave one value of {count(len(fixed), 'measure')} from a list that the program fixes: "
-        f"{titles(fixed)}.{added} The groups were compared in all of them, and the p-values were corrected over them "
-        "together by the maximum statistic; the intervals were not. Each subject's largest deviation from the "
-        "controls was ranked among the controls' own, without correction for the number of subjects."
-    )
+    usual = [measure for measure in measures if not measure.on_request]
+    sentences = [f"We took those of the software's default measures that the recordings could give: {titles(usual)}."]
+    if chosen:
+        sentences.append(f"By choice, {len(chosen)} more were added: {titles(chosen)}.")
+    sentences.append("Each gave one value per subject, computed as described below.")
+    if has_gaps:
+        sentences.append("A subject who lacked a measure was left out of the test of that measure only.")
+    if ranked_among:
+        sentences.append(
+            f"Each subject's largest deviation from the group “{ranked_among}” was also ranked among that group's own, "
+            "without correction for the number of subjects."
+        )
+    return " ".join(sentences)

@@ -60,5 +60,5 @@ def bad_channels(reasons: Mapping[str, str]) -> str:
 def methods(compared: Sequence[str]) -> str:
     return (
         f"Groups were compared in {listed(compared, most=len(compared))} by permutation tests on one value per "
-        "subject, corrected for the conditions but not for the measures."
+        "subject. The p-values were corrected for the number of conditions, but not for the number of properties."
     )

@@ -25,7 +25,7 @@ from analysis.inference.question import FEATURE
 from analysis.inference.result import EFFECT, Result
 from analysis.inference.views import as_released, change_rows, pairwise
 from analysis.lazy import cached_property
-from analysis.measures.measure import Feature
+from analysis.measures.measure import Feature, Measure
 from analysis.measures.values import per_subject, side_by_side
 from analysis.methods.spectra import band_power
 from analysis.methods.spectral.aperiodic import fit_range
@@ -52,7 +52,6 @@ def _strongest(wide: pd.DataFrame) -> pd.DataFrame:
 class Rhythms(WithMeasures[RhythmsSettings]):
     name = "rhythms"
     model = RhythmsSettings
-    references = wording.REFERENCES
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)
@@ -324,9 +323,12 @@ class Rhythms(WithMeasures[RhythmsSettings]):
             found += odd[:MOST_NAMED]
         return found
 
-    def methods(self) -> str:
-        text = wording.methods(self.bands, self.settings.power)
+    def tests_run(self) -> list[Result]:
+        return [*super().tests_run(), *self.counterpart.tests_run(BANDS)]
+
+    def measure_methods(self, measures: Sequence[Measure]) -> str:
+        span = None
         with contextlib.suppress(CannotServe):
             _ = self.backgrounds
-            text += " " + wording.background_methods(self.fit_span)
-        return f"{text} {wording.COMPLEXITY_METHODS}" if "complexity" in self.settings.also_test else text
+            span = self.fit_span
+        return wording.methods({measure.name for measure in measures}, self.bands, self.settings.power, span)

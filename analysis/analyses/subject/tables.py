@@ -27,6 +27,7 @@ from analysis.measures.scales import SCALES, Scale
 from analysis.measures.values import Values
 from analysis.selection.cohort import choose_cohort, one_of
 from analysis.selection.scope import Scope
+from analysis.selection.settings import in_words
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording, Study
 
@@ -117,6 +118,15 @@ class Subject(Analysis[SubjectSettings]):
             return self._first.measured
         finally:
             self.pool.left_out.update(self._first.pool.left_out)
+
+    def methods(self) -> str:
+        adjusted = f", after a regression on {in_words(self.cohort.adjust)}" if self.cohort.adjust else ""
+        return (
+            f"One subject was set against the other members of the group “{self.cohort.reference_group}”. A deviation "
+            f"was the distance from their mean in their standard deviations{adjusted}. The subject's largest deviation "
+            "was ranked among those that each of them had from the rest, which gave a p-value corrected for the number "
+            "of measures."
+        )
 
     def warnings(self) -> list[Caveat]:
         """One person is no group, so no test shows that a guest was recorded unlike the others."""

@@ -8,6 +8,7 @@ import pytest
 from scipy.signal import resample
 
 from analysis import InputError, open_study
+from analysis.analyses.account.section import methods_section
 from analysis.analyses.coupling.graphs import graphs
 from analysis.analyses.registry import analysis_class, create
 from analysis.analyses.rhythms.irregularity import complexity
@@ -171,7 +172,7 @@ def test_they_join_the_overview_only_by_choice(planted, ask):
     tests, exported, checks, methods, cited = ask(
         planted,
         "overview",
-        lambda a: (a.tests.set_index("measure"), a.measures, a.checks, a.methods(), a.cited),
+        lambda a: (a.tests.set_index("measure"), a.measures, a.checks, a.methods(), methods_section([a]).references),
         **chosen,
     )
     added = tests.index.difference(plain.index)

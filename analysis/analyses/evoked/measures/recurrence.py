@@ -3,10 +3,9 @@
 import pandas as pd
 
 from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.wording import RTE_WINDOW_S
 from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
-
-WINDOW_S = (0.15, 0.45)  # where Pitsik (2022) found it raised
 
 
 def delta_rte(evoked: Evoked) -> pd.Series:
@@ -16,7 +15,7 @@ def delta_rte(evoked: Evoked) -> pd.Series:
     sensors = evoked.usual_wave.sensors
     courses = evoked.derive(Evoked, evoked.recordings, like=evoked, sensors=sensors, difference=False).courses
     wanted = (courses["measure"] == "rte") & (courses["event"] == evoked.events.event)
-    return courses[wanted & courses["time_s"].between(*WINDOW_S)].groupby("subject", sort=False)["value"].mean()
+    return courses[wanted & courses["time_s"].between(*RTE_WINDOW_S)].groupby("subject", sort=False)["value"].mean()
 
 
 def measures(evoked: Evoked) -> list[Measure]:

@@ -116,15 +116,17 @@ class WithPower(Averaged):
         return found
 
     def power_methods(self) -> str:
-        parts = []
-        if self._wants_power:
-            with suppress(CannotServe):
-                parts.append(
-                    wording.methods(self.settings, self.power.grid, self.power.n_trials, self.pooling.across_trials)
-                )
+        with suppress(CannotServe):
+            if self._wants_power:
+                return wording.methods(self.settings, self.power.grid, self.power.n_trials, self.pooling.across_trials)
+        return ""
+
+    def power_cluster_methods(self) -> str:
+        with suppress(CannotServe):
+            if self._wants_power:
                 _ = self.power_clusters.leading
-                parts.append(wording.cluster_methods(self.settings))
-        return " ".join(parts)
+                return wording.cluster_methods(self.settings)
+        return ""
 
     # Tables
 

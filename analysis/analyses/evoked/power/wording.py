@@ -124,13 +124,17 @@ def methods(settings: EvokedSettings, grid: Grid, n_trials: int, across_trials: 
     if settings.power_kind == "power":
         baseline = grid.times[grid.baseline.any(axis=0)]
         parts.append(
-            f"Power was averaged over trials and expressed in dB against {ms_span(baseline[0], baseline[-1])}. For "
-            "tests across subjects, the logarithm's bias with few trials was removed to second order."
+            f"Power was averaged over trials and expressed in dB against {ms_span(baseline[0], baseline[-1])} (after "
+            "Pfurtscheller and Lopes da Silva, 1999). For tests across subjects, the logarithm's bias "
+            "with few trials was removed to second order."
         )
         if across_trials:
             parts.append("For tests across trials, each trial's dB was taken against its own baseline.")
     else:
-        parts.append(f"Inter-trial coherence was taken over {n_trials} evenly spread trials of every recording.")
+        parts.append(
+            f"Inter-trial coherence (Tallon-Baudry et al., 1996) was taken over {n_trials} evenly spread trials of "
+            "every recording."
+        )
     windows = [
         f"{window.name} ({window_text(window)}, {' '.join(window.sensors) or 'all electrodes'}"
         f"{'; chosen by the user' if window.is_own else ''})"
@@ -143,6 +147,7 @@ def methods(settings: EvokedSettings, grid: Grid, n_trials: int, across_trials: 
 def cluster_methods(settings: EvokedSettings) -> str:
     sensors = listed(settings.power_sensors, most=len(settings.power_sensors)) or "all electrodes"
     return (
-        f"Its mean over {sensors} was tested over frequencies and times by a cluster permutation test (threshold "
-        f"p = {settings.cluster_p:g} per tail, up to {settings.permutations} permutations)."
+        f"The time-frequency map, averaged over {sensors}, was tested by a cluster permutation test over frequencies "
+        f"and times (Maris and Oostenveld, 2007; threshold p = {settings.cluster_p:g} per tail, at most "
+        f"{settings.permutations:,} permutations)."
     )

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from analysis import open_study
-from analysis.analyses.methods_text import cleaning_text
+from analysis.analyses.account.section import methods_section
 from analysis.analyses.rhythms.tables import Rhythms
 from analysis.editing.validate import decide
 from analysis.editing.wording import decision_text
@@ -48,7 +48,7 @@ def test_the_ears_are_inverted_with_the_scalp(tmp_path):
 def test_it_can_be_decided_under_codes_and_the_methods_count_it(tmp_path, engine):
     def methods():
         rhythms = Rhythms(open_study(tmp_path), Rhythms.model(), engine)
-        return finish(engine, [lambda: cleaning_text(rhythms)])[0]
+        return str(finish(engine, [lambda: methods_section([rhythms])])[0])
 
     for seed, name in enumerate(("anna", "boris")):
         save(tmp_path / f"{name}.edf", head(np.random.default_rng(seed), 4))
@@ -56,4 +56,4 @@ def test_it_can_be_decided_under_codes_and_the_methods_count_it(tmp_path, engine
     coded = with_pseudonyms(open_study(tmp_path))
     decide(tmp_path, [Inversion(file=coded.pseudonyms["boris.edf"])], codes=True)
     assert {r.subject: r.source.inverted for r in open_study(tmp_path).recordings} == {"anna": False, "boris": True}
-    assert "The polarity of 1 recording of the study was inverted" in methods()
+    assert "The polarity of 1 recording was inverted" in methods()

@@ -1,0 +1,87 @@
+"""The paragraph on statistics: the tests that were run, what was corrected for what, and the checks of a finding."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from analysis.analyses.account.procedures import Procedure
+from analysis.analyses.account.tally import in_full
+from analysis.analyses.base import Analysis
+from analysis.analyses.measuring import WithMeasures
+from analysis.errors import CannotServe
+from analysis.inference.result import Result
+from analysis.methods.statistics import ALPHA
+
+REGISTRATION = (
+    "[To add: whether the hypotheses and this analysis were registered before the data were seen, and which other "
+    "analyses or settings were tried.]"
+)
+LEVEL = f"The subject was the unit of analysis, and the level of significance was {ALPHA}."
+UNCORRECTED = "Confidence intervals were not corrected, and separate families were not corrected for one another."
+_EVERY = {"": "", "channel": " at every electrode", "pair": " at every pair of electrodes"}
+_CHECKS = (
+    "Significant findings were checked for confounds. Properties of the subjects and of their recordings, such as "
+    "length, sampling rate and signs of artefacts, were screened for faults and for a link with what was tested. For "
+    "each that could have produced the finding, the test was repeated with it adjusted for or removed. A finding was "
+    f"taken to hold if it kept its sign, two thirds of its effect size and an uncorrected p below {ALPHA}."
+)
+
+
+def tested(analysis: Analysis) -> list[Result]:
+    """Its Results that have a p-value, each followed by those between each two of its groups."""
+    results: list[Result] = []
+    if isinstance(analysis, WithMeasures):
+        with suppress(CannotServe):
+            results = [one for result in analysis.tests_run() for one in [result, *result.pairs.values()]]
+    return [result for result in results if not result.refusal]
+
+
+def _families(analysis: Analysis, results: Sequence[Result]) -> str:
+    if all(len(result.tested) < 2 for result in results):
+        return ""
+    how = "P-values were corrected for multiple comparisons by the maximum statistic (Westfall and Young, 1993)"
+    if analysis.name == "overview":
+        return f"{how}, over all the measures together."
+    widest: dict[tuple[str, str], Result] = {}
+    for result in sorted(results, key=lambda result: -len(result.measures)):
+        widest.setdefault((result.measures[0].family, result.feature), result)
+    families = [in_full([one.title for one in own.measures]) + _EVERY[own.feature] for own in widest.values()]
+    return f"{how}, within {'each of these families' if len(families) > 1 else 'one family'}: {'; '.join(families)}."
+
+
+def _bonferroni(results: Sequence[Result]) -> str:
+    numbers = []
+    if any(result.n_pairs > 1 for result in results):
+        numbers.append("the number of pairs of groups, in the comparisons of two groups")
+    if any(result.n_levels > 1 for result in results):
+        numbers.append("the number of later levels")
+    return f"Corrected p-values were also multiplied by {', and by '.join(numbers)} (Bonferroni)." if numbers else ""
+
+
+def _has_finding(analysis: Analysis, results: Sequence[Result]) -> bool:
+    with suppress(CannotServe):
+        return any(len(result.clear) for result in results) or bool(analysis.outcome.claims)
+    return False
+
+
+def statistics(results: Mapping[Analysis, Sequence[Result]]) -> dict[Analysis, dict[str, str]]:
+    """For each analysis, sentences by topic. A procedure that several share is one topic, with one text."""
+    used: dict[Procedure, dict[Analysis, list[Result]]] = defaultdict(lambda: defaultdict(list))
+    for analysis, own in results.items():
+        for result in own:
+            used[Procedure.of(result, analysis.cohort.paired_by)][analysis].append(result)
+    texts = {one: one.text([result for own in users.values() for result in own]) for one, users in used.items()}
+    return {
+        analysis: {
+            **{repr(one): text if analysis in used[one] else "" for one, text in texts.items()},
+            "families": _families(analysis, own),
+            "bonferroni": _bonferroni(own),
+        }
+        for analysis, own in results.items()
+        if own
+    }
+
+
+def checks(results: Mapping[Analysis, Sequence[Result]]) -> str:
+    """Said only if there was a finding to check."""
+    return _CHECKS if any(_has_finding(analysis, own) for analysis, own in results.items()) else ""
