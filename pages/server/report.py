@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from analysis.analyses.methods_text import cleaning_text, statistics_text
 from plotly.io.json import to_json_plotly
 
 from analysis.analyses.account.flow import flow
+from analysis.analyses.account.section import methods_section
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.wording import not_reliable
 from analysis.editing.wording import decision_text, rates_of_stretches
@@ -24,7 +24,6 @@ from analysis.running.run import Listener, advance, finish
 from analysis.running.stored import settings_json, versions
 from analysis.selection.scope import Scope
 from analysis.settings import describe
-from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Study
 from pages.address import Address
 from pages.figures import style
@@ -140,7 +139,7 @@ def _makers(view: View) -> dict[str, Callable[[], Any]]:
     page = view.address.page
     makers: dict[str, Callable[[], Any]] = {
         "finding": partial(page.answer, view.analysis, view.options),
-        "methods": view.analysis.methods,
+        "methods": partial(methods_section, [view.analysis]),
         "settings": partial(_settings, view),
         "flow": partial(flow, view.analysis),
     }
@@ -152,16 +151,6 @@ def _makers(view: View) -> dict[str, Callable[[], Any]]:
 
 def remembered_part(view: View, name: str, make: Callable[[], Any]) -> Any:
     return view.remembered(("report", view.options, name), partial(or_refusal, make))
-
-
-def _pages_by_cleaning(views: list[View]) -> dict[str, list[str]]:
-    """Each description of a cleaning, with the titles of the pages that used it."""
-    titles: dict[str, list[str]] = {}
-    for view in views:
-        if isinstance(view.analysis.settings, Cleaning) and view.analysis.references:
-            (text,) = finish(view.analysis.engine, [partial(cleaning_text, view.analysis)])
-            titles.setdefault(text, []).append(view.address.page.title)
-    return titles
 
 
 def _lists(views: list[View], parts: dict[tuple[View, str], Any]) -> list[tuple[str, Card, PrintedCard]]:
@@ -267,6 +256,7 @@ class Report(Document):
         parts = dict(zip(self.steps, made, strict=True))
         views = sorted(self.views, key=lambda view: PLACES.get(view.address.page.name, 0))
         served = [view for view in views if not isinstance(parts[view, "finding"], Refusal)]
+        described = [view.analysis for view in served if not isinstance(parts[view, "methods"], Refusal)]
         return printed(
             "report.html",
             self.views[0].analysis.study,
@@ -278,8 +268,6 @@ class Report(Document):
             confounds=entries(_confounds(views, parts)),
             mark=mark,
             trust=TRUST,
-            cleaned=_pages_by_cleaning(served),
-            statistics=statistics_text([view.analysis for view in served or views]),
-            references=sorted({source for view in served for source in view.analysis.cited}),
+            methods=finish(self.engine, [partial(methods_section, described)])[0],
             lists=_lists(views, parts),
         )

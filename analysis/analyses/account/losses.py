@@ -38,9 +38,9 @@ def _recordings(analysis: Analysis) -> dict[str, dict[str, str]]:
     inner = [data.analysis for data in everything]
     cleaning = [data.analysis for data in everything if data.done]
     rows = {}
-    for (quantity, cells), some in sorted(holds_for.items(), key=lambda item: quantities.index(item[0][0])):
+    for (quantity, pairs), some in sorted(holds_for.items(), key=lambda item: quantities.index(item[0][0])):
         is_general = some in (inner, cleaning) and quantities.count(quantity) == 1
-        rows[quantity if is_general else f"{quantity}: {in_full(named(some, inner))}"] = dict(cells)
+        rows[quantity if is_general else f"{quantity}: {in_full(named(some, inner))}"] = dict(pairs)
     return rows
 
 

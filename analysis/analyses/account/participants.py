@@ -39,7 +39,9 @@ def _enrolled_and_analysed(people: pd.DataFrame) -> str:
     if enrolled.sum() == analysed.sum():
         return f"{opening}, and none was left out."
     lost = [
-        f"{row.sum():,} {_LOST[step]}{_by_group(row)}" for step, row in people.iterrows() if step in _LOST and row.any()
+        f"{count(row.sum(), 'subject')} {_LOST[str(step)]}{_by_group(row)}"
+        for step, row in people.iterrows()
+        if step in _LOST and row.any()
     ]
     remained = f"{count(analysed.sum(), 'subject')}{_by_group(analysed)}"
     return f"{opening}. We left out {in_full(lost)}, and analysed {remained}."

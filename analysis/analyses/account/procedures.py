@@ -20,6 +20,14 @@ _BY_SETS = (
     "bootstrap; Cameron et al., 2008), with {draws}."
 )
 
+PERMUTED_RESIDUALS = (
+    "In the linear models, standard errors allowed for unequal variances (HC2; MacKinnon and White, 1985). The p-value "
+    f"came from {DRAWS:,} random permutations of the residuals of the model without the groups (Freedman and Lane, "
+    "1983), with one modification: the residuals were divided by their group's root mean square before each "
+    "permutation and multiplied by that of their new group after it, so that each group kept its variance. Observed "
+    "and permuted statistics were put on one scale by their Welch–Satterthwaite degrees of freedom (Wallace, 1959)."
+)
+
 
 @dataclass(frozen=True)
 class Procedure:
@@ -49,6 +57,10 @@ class Procedure:
         what = "each two groups" if result.n_pairs > 1 else "all the groups" if several else "the two groups"
         what = f"the changes of {what}" if result.levels else what
         return cls("groups", capitalised(what), several, adjusted_for, modelled, paired_by)
+
+    @property
+    def permutes_residuals(self) -> bool:
+        return self.asks == "groups" and self.modelled and not self.paired_by
 
     def _enumerated(self, result: Result) -> Iterator[bool]:
         """For the test of the family and those of its members, whether it went through every rearrangement."""
@@ -89,26 +101,18 @@ class Procedure:
                 f"variance, with {draws}. The effect size was η², without an interval."
             )
         return (
-            f"{self.what} were compared by a two-sided permutation test of Welch's t, with {draws}. The effect size was "
-            f"{_G} on the pooled standard deviation, with a 95% confidence interval from the noncentral t distribution."
+            f"{self.what} were compared by a two-sided permutation test of Welch's t, with {draws}. The effect size "
+            f"was {_G} on the pooled standard deviation, with a 95% confidence interval from the noncentral t "
+            "distribution."
         )
 
     def _modelled(self, draws: str) -> str:
+        """Its errors and permutations are those of PERMUTED_RESIDUALS, unless subjects belong together."""
         adjusted = f" adjusted for {self.adjusted_for}" if self.adjusted_for else ""
         how = "by Wald's F" if self.several else "by a two-sided t"
         sentences = [f"{self.what} were compared {how} in a linear model{adjusted}."]
         if self.paired_by:
             sentences.append(_BY_SETS.format(column=self.paired_by, draws=draws))
-        else:
-            sentences.append(
-                "Standard errors allowed for unequal variances (HC2; MacKinnon and White, 1985). The p-value came from "
-                f"{draws} of the residuals of the model without the groups (Freedman and Lane, 1983), with one "
-                "modification: the residuals were divided by their group's root mean square before each permutation "
-                "and multiplied by that of their new group after it, so that each group kept its variance."
-            )
-        sentences.append(
-            "Each statistic was first put on a common scale by its Satterthwaite degrees of freedom (Wallace, 1959)."
-        )
         if self.several:
             sentences.append(f"The effect size was {'partial η²' if adjusted else 'η²'}, without an interval.")
         else:

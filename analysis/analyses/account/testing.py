@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from analysis.analyses.account.procedures import Procedure
+from analysis.analyses.account.procedures import PERMUTED_RESIDUALS, Procedure
 from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.analyses.measuring import WithMeasures
@@ -42,9 +42,10 @@ def _families(analysis: Analysis, results: Sequence[Result]) -> str:
     how = "P-values were corrected for multiple comparisons by the maximum statistic (Westfall and Young, 1993)"
     if analysis.name == "overview":
         return f"{how}, over all the measures together."
-    widest: dict[tuple[str, str], Result] = {}
-    for result in sorted(results, key=lambda result: -len(result.measures)):
-        widest.setdefault((result.measures[0].family, result.feature), result)
+    widest: dict[tuple[str, str], Result] = {}  # a later level may lack some of a family's measures
+    for result in results:
+        family = result.measures[0].family, result.feature
+        widest[family] = max(widest.get(family, result), result, key=lambda one: len(one.measures))
     families = [in_full([one.title for one in own.measures]) + _EVERY[own.feature] for own in widest.values()]
     return f"{how}, within {'each of these families' if len(families) > 1 else 'one family'}: {'; '.join(families)}."
 
@@ -70,16 +71,18 @@ def statistics(results: Mapping[Analysis, Sequence[Result]]) -> dict[Analysis, d
     for analysis, own in results.items():
         for result in own:
             used[Procedure.of(result, analysis.cohort.paired_by)][analysis].append(result)
-    texts = {one: one.text([result for own in users.values() for result in own]) for one, users in used.items()}
-    return {
-        analysis: {
-            **{repr(one): text if analysis in used[one] else "" for one, text in texts.items()},
-            "families": _families(analysis, own),
-            "bonferroni": _bonferroni(own),
+    texts = {one: one.text([result for own in used[one].values() for result in own]) for one in used}
+    in_order = sorted(used, key=lambda one: one.permutes_residuals)  # so that the linear models stand together
+    found = {}
+    for analysis in filter(results.get, results):
+        topics = {repr(one): texts[one] if analysis in used[one] else "" for one in in_order}
+        has_models = any(one.permutes_residuals and analysis in used[one] for one in used)
+        found[analysis] = topics | {
+            "linear models": PERMUTED_RESIDUALS if has_models else "",
+            "families": _families(analysis, results[analysis]),
+            "bonferroni": _bonferroni(results[analysis]),
         }
-        for analysis, own in results.items()
-        if own
-    }
+    return found
 
 
 def checks(results: Mapping[Analysis, Sequence[Result]]) -> str:

@@ -13,7 +13,7 @@ from analysis.study.electrodes import pair_name
 from analysis.wording import listed, number
 
 WITHIN, BETWEEN = "task against baseline", "between groups"  # the tests of pairs
-_GRAPH = (
+GRAPH_METHODS = (
     f"For the graph, every {WINDOWS_IN_A_GRAPH} good windows of {WINDOW_SECONDS:g} s gave each pair's debiased "
     "weighted phase-lag index (Vinck et al., 2011) as its weight, without the products of neighbouring windows. No "
     "threshold or baseline was applied. Strength was an electrode's mean weight. Weighted clustering (Onnela et al., "
@@ -125,7 +125,7 @@ def measure_methods(settings: CouplingSettings, measures: Sequence[Measure], con
             "band's frequencies and over all pairs of channels."
         )
     if any(measure.on_request == "graph" for measure in measures):
-        sentences.append(_GRAPH)
+        sentences.append(GRAPH_METHODS)
     return " ".join(sentences)
 
 

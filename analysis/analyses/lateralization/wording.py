@@ -18,8 +18,8 @@ def methods(settings: Sidedness, corrected: bool = True) -> str:
         return text
     return (
         f"{text} The frequency-corrected significance was the significance divided by the channel's mean peak "
-        "frequency in 1–30 Hz, both relative to their means over channels. A subject counted as symmetric with a log-ratio "
-        f"within ±{settings.threshold:g}."
+        "frequency in 1–30 Hz, both relative to their means over channels. A subject counted as symmetric with a "
+        f"log-ratio within ±{settings.threshold:g}."
     )
 
 

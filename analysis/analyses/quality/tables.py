@@ -289,4 +289,6 @@ class Quality(Analysis[QualitySettings]):
             tested = self.balance.dropna(subset="p_value")["measure"].unique()
         except CannotServe:  # one group
             return ""
-        return wording.methods([self.compared.facts[name].words for name in tested]) if len(tested) else ""
+        facts = [self.compared.facts[name] for name in tested]
+        by_means = [fact.words for fact in facts if not fact.by_ranks]
+        return wording.methods([fact.words for fact in facts], by_means) if facts else ""

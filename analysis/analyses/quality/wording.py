@@ -57,8 +57,15 @@ def bad_channels(reasons: Mapping[str, str]) -> str:
     return f"Bad, and not used: {listed(f'{channel} ({reason})' for channel, reason in reasons.items())}."
 
 
-def methods(compared: Sequence[str]) -> str:
-    return (
-        f"Groups were compared in {listed(compared, most=len(compared))} by permutation tests on one value per "
-        "subject. The p-values were corrected for the number of conditions, but not for the number of properties."
+def methods(compared: Sequence[str], by_means: Sequence[str]) -> str:
+    """`by_means` are those of the compared facts that are not tested by ranks."""
+    text = (
+        f"Groups were compared in {listed(compared, most=len(compared))}, by permutation tests on one value per "
+        "subject. "
     )
+    if by_means:
+        text += f"The tests of {listed(by_means, most=len(by_means))} compared means or shares. "
+    if len(by_means) < len(compared):
+        tests = "other tests" if by_means else "tests"
+        text += f"The {tests} compared ranks (Kruskal–Wallis) or, of categories, counts (χ²). "
+    return f"{text}The p-values were corrected for the number of conditions, but not for the number of properties."

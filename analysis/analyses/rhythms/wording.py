@@ -11,7 +11,7 @@ _COMPARED = {
     "absolute": "in decibels",
     "periodic": "in decibels above the aperiodic background, within the range of its fit",
 }
-_COMPLEXITY = (
+COMPLEXITY_METHODS = (
     f"For complexity, good signal was cut into windows of {WINDOW_SECONDS:g} s (at most {MOST_WINDOWS}, evenly "
     f"spread), limited to {BAND[0]:g}–{BAND[1]:g} Hz or the narrower filter, and resampled to {RATE:g} Hz. Each window "
     "gave its normalised Lempel–Ziv complexity about the median (Lempel and Ziv, 1976), its normalised permutation "
@@ -69,5 +69,5 @@ def methods(
     if "alpha_peak_hz" in names:
         sentences.append(_ALPHA_PEAK)
     if "lempel_ziv" in names:
-        sentences.append(_COMPLEXITY)
+        sentences.append(COMPLEXITY_METHODS)
     return " ".join(sentences)

@@ -44,13 +44,13 @@ class Ready:
 
 
 def methods_of(slides: Sequence[Ready]) -> list[Paragraph]:
-    """Each paragraph once, with the numbers of the slides that it describes. The statistics come last."""
+    """Each paragraph once, with the numbers of the slides that it describes. They are in a paper's order."""
     numbers: dict[Paragraph, list[str]] = {}
     for number, slide in enumerate(slides, 1):
         for paragraph in slide.drawn.methods:
             numbers.setdefault(paragraph, []).append(str(number))
     paragraphs = []
-    for paragraph in sorted(numbers, key=lambda paragraph: paragraph.heading == "Statistics"):
+    for paragraph in sorted(numbers, key=lambda paragraph: paragraph.place):
         which = "slides" if len(numbers[paragraph]) > 1 else "slide"
         paragraphs.append(replace(paragraph, heading=f"{paragraph.heading} ({which} {', '.join(numbers[paragraph])})"))
     return paragraphs

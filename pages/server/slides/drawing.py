@@ -9,10 +9,9 @@ from functools import partial
 
 from plotly.io.json import to_json_plotly
 
-from analysis.analyses.methods_text import cleaning_text, statistics_text
+from analysis.analyses.account.section import MethodsSection, Paragraph, methods_section
 from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
-from analysis.study.cleaning.settings import Cleaning
 from analysis.study.decision_store.kinds import Slide
 from analysis.study.model import Study
 from pages.figures.style import Figure, themed
@@ -26,12 +25,6 @@ from pages.widgets.table import TableText
 
 WORDING = "2-"  # starts a digest; raised by a release whose captions or downloads differ for the same data
 KEPT_DRAWINGS = 4 * MOST_SLIDES
-
-
-@dataclass(frozen=True)
-class Paragraph:
-    heading: str
-    text: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,16 +68,9 @@ def _digest(shown: Shown, who: str) -> str:
     return WORDING + hashlib.sha256(ascii([numbers, shown.caption, who]).encode()).hexdigest()[:16]
 
 
-def _methods(view: View) -> tuple[Paragraph, ...]:
-    analysis = view.analysis
-    paragraphs = []
-    if isinstance(analysis.settings, Cleaning) and analysis.references:
-        paragraphs.append(Paragraph("Cleaning", cleaning_text(analysis)))
-    own = or_refusal(analysis.methods)
-    if own and not isinstance(own, Refusal):
-        paragraphs.append(Paragraph(view.address.page.title, own))
-        paragraphs.append(Paragraph("Statistics", statistics_text([analysis])))
-    return tuple(paragraphs)
+def _methods(view: View) -> MethodsSection:
+    section = or_refusal(lambda: methods_section([view.analysis], for_a_paper=False))
+    return MethodsSection([], []) if isinstance(section, Refusal) else section
 
 
 def _with_result(view: View, key: str, headline: bool) -> Drawn:
@@ -101,6 +87,7 @@ def _with_result(view: View, key: str, headline: bool) -> Drawn:
     omitted = f"{printed.rows_omitted} more rows are in the dashboard's download." if printed.rows_omitted else ""
     found = page.answer(view.analysis, view.options) if headline else None
     people = who(view.analysis, shown)
+    methods = _methods(view)
     is_named = found and found.unreliable and found.unreliable == not_reliable(printed.confounds)
     return Drawn(
         title=shown.title or card.title,
@@ -114,8 +101,8 @@ def _with_result(view: View, key: str, headline: bool) -> Drawn:
         warnings=tuple(filter(None, warnings)),
         who=printed.who if is_named else people,
         help=card.help,
-        methods=_methods(view),
-        references=view.analysis.cited,
+        methods=tuple(methods.paragraphs),
+        references=tuple(methods.references),
         digest=_digest(shown, people),
     )
 
