@@ -20,7 +20,7 @@ def planted(tmp_path_factory):
         rate, seconds = (500 if seed < 2 else 128), (20 if seed < 7 else 16)
         rng = np.random.default_rng(seed)
         data = head(rng, seconds, rate=rate)
-        data += rng.normal(size=data.shape)  # else the spectrum ends at 60 Hz, which looks like mains noise
+        data += 5 * rng.normal(size=data.shape)  # else the spectrum ends at 60 Hz, which looks like mains noise
         time = np.arange(data.shape[1]) / rate
         if seed < 3:
             data += 20 * np.sin(2 * np.pi * 50 * time)
