@@ -12,6 +12,7 @@ from analysis.methods.statistics import ALPHA
 from analysis.selection.demographics import ages, sexes
 from analysis.selection.fact_values import as_years, busy_days
 from analysis.selection.recording_columns import recording_columns, recording_values
+from analysis.study.column_info import column_label
 from analysis.study.model import Study
 
 _EQUIPMENT = re.compile(
@@ -34,7 +35,8 @@ def column_facts(study: Study, people: pd.DataFrame) -> Iterator[tuple[Fact, pd.
     kinds = recording_columns(study)
     for name, values in recording_values(study).reindex(people.index).items():
         # Its name may be that of another fact, such as "reference".
-        column = partial(Fact, name=f"column: {name}", words=str(name), cause=str(name), of_subject=True, level=ALPHA)
+        label = column_label(study.columns, str(name))
+        column = partial(Fact, name=f"column: {name}", words=label, cause=label, of_subject=True, level=ALPHA)
         category = partial(column, kind="category", form="{:.0%}", remedies=("within one", "adjust"))
         if kinds[name] == "date":
             yield (

@@ -31,7 +31,7 @@ def adjusting(analysis: Scope, names: Sequence[str]) -> Fix | None:
     adjusted = [BASELINE, *analysis.cohort.adjust] if analysis.cohort.baseline else analysis.cohort.adjust
     if not (new := [name for name in names if name and name not in adjusted]):
         return None
-    words = in_words(change_name(analysis, name) or name for name in new)
+    words = in_words([change_name(analysis, name) or name for name in new], analysis.study.columns)
     return Fix(f"Adjust for {words}", {"adjust": [*adjusted, *new]}, f"adjusted for {words}")
 
 

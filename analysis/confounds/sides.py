@@ -17,7 +17,7 @@ from analysis.inference.score import Score
 from analysis.lazy import cached_property
 from analysis.methods.statistics import ALPHA, Effect
 from analysis.selection.settings import DAY
-from analysis.study.column_info import before_visit
+from analysis.study.column_info import visits_label
 from analysis.study.model import Recording
 
 MOST_LEVELS = 8  # of a category; rarer ones are not tested
@@ -49,13 +49,14 @@ class Sides(Balance):
         of_column = {fact.covariate: values for fact, values in known.items() if fact.covariate}
         found = {}
         for fact, values in known.items():
+            column = fact.covariate or fact.name.removeprefix("column: ").removesuffix(" (day)")
             if not fact.of_subject:
                 found[fact] = values
-            elif not (columns := visit_columns(self.study, fact.words, self.design.levels)):
-                if not (self.design.is_paired or is_equipment(fact.words)):
+            elif not (columns := visit_columns(self.study, column, self.design.levels)):
+                if not (self.design.is_paired or is_equipment(column)):
                     found[fact] = values
             elif fact.covariate == columns[1] and columns[0] in of_column:
-                name = before_visit(fact.words)
+                name = visits_label(self.study.columns, column)
                 both = values.where(self._is_later, of_column[columns[0]])
                 found[replace(fact, words=name, cause=name, of_subject=False)] = both
         # A later visit has a later date. Only the time between the visits can differ between people.

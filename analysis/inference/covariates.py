@@ -12,7 +12,7 @@ from analysis.selection.recording_columns import recording_columns, recording_va
 from analysis.selection.scope import Scope
 from analysis.selection.settings import DATE, DAY, DEVICE, LENGTH, RECORDING_FACTS, in_words
 from analysis.study.cleaning.settings import Cleaning
-from analysis.study.column_info import before_visit
+from analysis.study.column_info import ColumnInfo, before_visit, visits_label
 from analysis.study.model import Recording, Study
 
 NO_CHANGE = "no change"
@@ -25,6 +25,7 @@ class Covariates:
     values: pd.DataFrame  # by subject, one column for each name in `adjust`: numbers or categories, NaN if unknown
     later: Mapping[str, "Covariates"] = field(default_factory=dict)  # for the change to each level
     changes: Sequence[str] = ()  # the columns that hold a change
+    described: Mapping[str, ColumnInfo] = field(default_factory=dict)  # the study's columns, for their labels
 
     @classmethod
     def of(cls, scope: Scope) -> "Covariates":
@@ -43,8 +44,10 @@ class Covariates:
         for level in scope.levels[1:] if changing else ():
             fixed = {name: values for name, values in columns.items() if name not in changing}
             changes = {words: _change_to(scope, name, level) for name, words in changing.items()}
-            later[level] = cls(pd.DataFrame(fixed | changes, index=subjects), changes=list(changes))
-        return cls(pd.DataFrame(columns, index=subjects), later)
+            later[level] = cls(
+                pd.DataFrame(fixed | changes, index=subjects), changes=list(changes), described=study.columns
+            )
+        return cls(pd.DataFrame(columns, index=subjects), later, described=study.columns)
 
     def at(self, level: str) -> "Covariates":
         """For the change to a later level. A fact about the recordings then stands for its own change."""
@@ -64,7 +67,7 @@ class Covariates:
 
     @property
     def words(self) -> str:
-        return in_words(self.names)
+        return in_words(self.names, self.described)
 
     @cached_property
     def lacking(self) -> dict[str, list[str]]:
@@ -111,7 +114,7 @@ def change_name(scope: Scope, name: str) -> str:
     if name in RECORDING_FACTS and name not in scope.study.participants:
         return f"the change in {RECORDING_FACTS[name]}"
     has_visits = any(visit_columns(scope.study, name, [scope.levels[0], level]) for level in scope.levels[1:])
-    return f"the change in {before_visit(name)}" if has_visits else ""
+    return f"the change in {visits_label(scope.study.columns, name)}" if has_visits else ""
 
 
 def _change(start: pd.Series, later: pd.Series) -> pd.Series:

@@ -62,7 +62,7 @@ class Question:
     def adjusted_for(self) -> str:
         """In words, such as "baseline and age"; "" if nothing is."""
         names = self.covariates.names if self.baselines is None else ["baseline", *self.covariates.names]
-        return in_words(names) if names else ""
+        return in_words(names, self.covariates.described) if names else ""
 
     def pairs(self, values: pd.Series | pd.DataFrame) -> dict[str, "Question"]:
         """The same of each two of three groups or more, by `comparison`."""

@@ -14,7 +14,7 @@ from analysis.lazy import cached_property
 from analysis.selection.guests import seen
 from analysis.selection.recording_columns import recording_columns
 from analysis.selection.settings import BASELINE, NO_COLUMN, RECORDING_FACTS, Selection
-from analysis.study.column_info import not_a_number
+from analysis.study.column_info import ColumnInfo, not_a_number
 from analysis.study.decision_store.kinds import Cut, Groups, Guest
 from analysis.study.decision_store.state import Grouping
 from analysis.study.decision_store.table_kinds import Derived
@@ -100,6 +100,13 @@ def as_groups(study: Study, column: str) -> pd.Series:
     return values.map(lambda value: names[as_text(value)], na_action="ignore").astype("str")
 
 
+def value_name(study: Study, column: str, value: str) -> str:
+    """A column of two numbers holds codes, such as 1 and 2 for left and right. Set up may have named them."""
+    values = study.participants[column]
+    holds_codes = values.dtype.kind == "f" and values.nunique() <= 2
+    return grouping(study, column).names.get(value, value) if holds_codes else value
+
+
 def name_of(study: Study, column: str, value: str) -> str:
     """Today's name for a code, a value in the table or an earlier name. Any other value is returned as it is."""
     labels = grouping(study, column)
@@ -142,11 +149,14 @@ def filter_text(study: Study, text: str) -> str:
     """A filter in words, such as "age 18 to 40". A value that has been renamed or merged has today's name."""
     name, _, value = text.partition("=")
     low, dots, high = value.partition("..")
+    label = study.columns.get(name.lower(), ColumnInfo()).label or name
     if not dots:
-        return f"{name} {value if _is_a_number_in(study, name.lower(), value) else name_of(study, name.lower(), value)}"
+        return (
+            f"{label} {value if _is_a_number_in(study, name.lower(), value) else name_of(study, name.lower(), value)}"
+        )
     if low and high:
-        return f"{name} {low} to {high}"
-    return f"{name} ≥ {low}" if low else f"{name} ≤ {high}"
+        return f"{label} {low} to {high}"
+    return f"{label} ≥ {low}" if low else f"{label} ≤ {high}"
 
 
 def _passes(study: Study, filters: Iterable[str]) -> pd.DataFrame:

@@ -11,12 +11,13 @@ from analysis.errors import CannotServe, InputError
 from analysis.selection.cohort import Cohort, correlated_columns, in_table_levels, one_of
 from analysis.selection.demographics import age_and_sex_columns
 from analysis.selection.recording_columns import recording_columns
-from analysis.study.column_info import column_title, not_a_number
+from analysis.study.column_info import ColumnInfo, before_visit, column_title, not_a_number
 from analysis.study.listing.session_names import Stage, moment
 from analysis.study.model import Study
 
 FEWEST_VALUES = 4  # different ones, in a column that is taken for a score unasked
 _WORD = re.compile(r"[^\W\d_]+|\d+")
+_LOOSE_END = re.compile(r" (at|in|on|of|after|before)$")  # as in "MMSE at", once the visit is gone
 _BRACKETS = " _-.,:/()[]"
 _NO_MOMENT = (Stage.BETWEEN, 0)
 
@@ -57,6 +58,20 @@ def by_visit(study: Study, levels: Sequence[str]) -> dict[str, dict[str, str]]:
             if len(exact or named) == 1 and (exact or named[0] not in found[name]):
                 found[name][(exact or named)[0]] = column
     return {name: columns for name, columns in found.items() if len(set(columns.values())) > 1}
+
+
+def score_title(study: Study, name: str, levels: Sequence[str]) -> str:
+    """Its label and unit. Of a score with a column for each visit, what the labels of these have in common."""
+    columns = by_visit(study, levels).get(name)
+    if not columns:
+        return column_title(study.columns, name)
+    infos = [study.columns.get(column, ColumnInfo()) for column in columns.values()]
+    first, *others = [(before_visit(info.label) or info.label).split() for info in infos]
+    of_visits = {word for level in levels for word in level.casefold().split()}
+    shared = [word for word in first if all(word in own for own in others) and word.casefold() not in of_visits]
+    label = _LOOSE_END.sub("", " ".join(shared)).strip(" ,:-")
+    units = {info.unit for info in infos}
+    return column_title({name: ColumnInfo(label, units.pop() if len(units) == 1 else "")}, name)
 
 
 def score_columns(study: Study, cohort: Cohort) -> list[str]:
@@ -105,4 +120,5 @@ def score_change(study: Study, name: str, levels: Sequence[str], level: str) -> 
     if missing := next((one for one in (levels[0], level) if one not in columns), None):
         raise _lacking(study, name, missing)
     start, to = columns[levels[0]], columns[level]
-    return Scores(name, f"the change in {name}", study.participants[to] - study.participants[start], [start, to])
+    title = f"the change in {score_title(study, name, levels)}"
+    return Scores(name, title, study.participants[to] - study.participants[start], [start, to])

@@ -1,12 +1,13 @@
 """The cohort picker's settings, which those of every analysis include."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Literal
 
 from pydantic import field_validator
 
 from analysis.settings import Settings, setting
+from analysis.study.column_info import ColumnInfo, column_label
 from analysis.study.text import listed
 
 AUTOMATIC = "auto"
@@ -52,9 +53,10 @@ RECORDING_FACTS = {
 } | {name: f"narrow interference at {low}–{high} Hz" for name, (low, high) in LINES.items()}
 
 
-def in_words(covariates: Iterable[str]) -> str:
-    """Such as "age and sex"."""
-    return listed((RECORDING_FACTS.get(name, name) for name in covariates), most=12)
+def in_words(covariates: Iterable[str], columns: Mapping[str, ColumnInfo] | None = None) -> str:
+    """Such as "age and sex". `columns` has their labels."""
+    labels = (column_label(columns or {}, name) for name in covariates)
+    return listed((RECORDING_FACTS.get(label, label) for label in labels), most=12)
 
 
 class Selection(Settings):

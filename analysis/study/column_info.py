@@ -29,10 +29,21 @@ def before_visit(column: str) -> str:
     return column.rpartition(" (")[0] if column.endswith(")") else ""
 
 
+def column_label(columns: Mapping[str, ColumnInfo], name: str) -> str:
+    """For a sentence, where the unit would be in the way."""
+    return columns.get(name, ColumnInfo()).label or name
+
+
+def visits_label(columns: Mapping[str, ColumnInfo], name: str) -> str:
+    """The label of a column for one visit, without that visit."""
+    label = column_label(columns, name)
+    return before_visit(label) or label
+
+
 def column_title(columns: Mapping[str, ColumnInfo], name: str) -> str:
     """Such as "Disease duration (years)"; the name itself if nothing more is known."""
     info = columns.get(name, ColumnInfo())
-    title = info.label or name
+    title = column_label(columns, name)
     return f"{title} ({info.unit})" if info.unit and f"({info.unit})" not in title else title
 
 

@@ -11,6 +11,7 @@ from analysis.methods.statistics import ALPHA
 from analysis.methods.validation import CROSS_VALIDATED, HELD_OUT, IN_SAMPLE
 from analysis.selection.cohort import ALL, as_groups, grouping_columns, levels
 from analysis.settings import setting
+from analysis.study.column_info import column_label
 from analysis.wording import count, listed, p_number
 from pages.classification import figures
 from pages.classification.finding import mean_of_splits, with_interval
@@ -31,7 +32,7 @@ def holdouts(analysis: Classification, _: Options) -> dict[str, str]:
     columns = [name for name in grouping_columns(analysis.study) if name != analysis.column]
     if analysis.holdout:
         columns.append(analysis.holdout)
-    return {"": "Nothing"} | {name: name for name in columns} if columns else {}
+    return {"": "Nothing"} | {name: column_label(analysis.study.columns, name) for name in columns} if columns else {}
 
 
 def other_studies(analysis: Classification, _: Options) -> dict[str, str]:
@@ -74,9 +75,10 @@ def rates(analysis: Classification, _: Options) -> Shown:
         line["p\nalone"] = p_number(row["p_value"])
         line["p\nas the best"] = p_number(row["p_value_corrected"])
         lines.append(line)
+    positive, negative = analysis.target.shown_classes
     caption = (
-        f"{analysis.validation.capitalize()}. Sensitivity is the share right among {analysis.target.positive}, and "
-        f"specificity among {analysis.target.negative}. {mean_of_splits(analysis)}"
+        f"{analysis.validation.capitalize()}. Sensitivity is the share right among {positive}, and "
+        f"specificity among {negative}. {mean_of_splits(analysis)}"
     )
     return as_written(lines, caption.strip(), rows.reset_index())
 
@@ -86,8 +88,9 @@ def held_out(analysis: Classification, options: Options) -> Shown | None:
         return None
     model = pick(options.model, list(analysis.ranking.index))
     rows = analysis.held_out
+    heading = column_label(analysis.study.columns, analysis.holdout)
     lines = [
-        {analysis.holdout: row["level"], "Subjects": str(row["total"]), **_rates(row)}
+        {heading: row["level"], "Subjects": str(row["total"]), **_rates(row)}
         for _, row in rows[rows["model"] == model].iterrows()
     ]
     return as_written(lines, f"{MODELS[model]}, {HELD_OUT}.", rows)
@@ -112,7 +115,8 @@ def guests(analysis: Classification, _: Options) -> Shown | None:
     rows = analysis.guest_predictions
     if rows.empty:
         return None
-    table = rows.drop(columns="model").replace({"predicted": {"": "no answer"}})
+    table = rows.drop(columns="model").assign(predicted=rows["predicted"].map(analysis.target.shown))
+    table = table.replace({"predicted": {"": "no answer"}})
     return Shown(
         table=table if table["note"].any() else table.drop(columns="note"),
         data=rows,

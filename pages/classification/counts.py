@@ -48,10 +48,10 @@ def _plain(analysis: Classification, name: str) -> str:
 
 
 def _by_class(analysis: Classification, row: Any) -> dict[str, str]:
-    target = analysis.target
+    positive, negative = analysis.target.shown_classes
     return {
-        target.positive: _of(row.true_positives, row.true_positives + row.false_negatives),
-        target.negative: _of(row.true_negatives, row.true_negatives + row.false_positives),
+        positive: _of(row.true_positives, row.true_positives + row.false_negatives),
+        negative: _of(row.true_negatives, row.true_negatives + row.false_positives),
     }
 
 
@@ -103,9 +103,10 @@ def others(analysis: Classification, _: Options) -> Shown | None:
     advice = [name for name in ADVICE if name in set(analysis.calls["model"])]
     if advice and analysis.counted == CROSS_VALIDATED:
         names += advice
+        positive, _negative = analysis.target.shown_classes
         caption = (
             "The last rows follow the paper's closing advice and are scored apart: one tells "
-            f"{analysis.cohort.reference_group} from the others, the other tells {analysis.target.positive} among "
+            f"{analysis.cohort.reference_group} from the others, the other tells {positive} among "
             "those others."
         )
     return _table(analysis, names, caption) if names else None
@@ -127,7 +128,7 @@ def confusion(analysis: Classification, options: Options) -> Shown:
     shares = counts.div(counts.sum(axis=1), axis=0)
     wrong = row["total"] - row["correct"]
     return Shown(
-        figures.confusion(counts, shares.to_numpy()),
+        figures.confusion(counts.rename(index=tested.target.shown, columns=tested.target.shown), shares.to_numpy()),
         caption=f"Sensitivity {row['sensitivity']:.0%}, specificity {row['specificity']:.0%}; {wrong} wrong.",
         who=f"{MODELS[model]} · {analysis.counted} · n = {len(rows)}",
         data=counts.join(shares.add_prefix("share_")).reset_index(),
@@ -157,7 +158,7 @@ def misclassified(analysis: Classification, options: Options) -> Shown:
     shown = Shown(
         table=table if len(wrong) else None,
         caption=f"{MODELS[model]}: {len(wrong)} of {count(len(rows), 'subject')}.",
-        headings={"truth": "True" if tested.column == "group" else f"True {tested.column}"},
+        headings={"truth": "True" if tested.column == "group" else f"True {tested.target.label}"},
         data=wrong,
         rows=7,
     )

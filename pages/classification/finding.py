@@ -10,6 +10,7 @@ from analysis.analyses.classification.tables import Classification
 from analysis.analyses.classification.wording import MODELS, eeg_of, not_included, replaced
 from analysis.methods.validation import CHOSEN, CROSS_VALIDATED
 from analysis.settings import Settings
+from analysis.study.column_info import column_label
 from analysis.wording import p_text
 from pages.page import Finding
 
@@ -50,14 +51,18 @@ def counts_against_mean(analysis: Classification) -> str:
     return f"{counted} That gives {whole} in the first row; the mean of all {splits} splits is {mean}."
 
 
+def _held_out(analysis: Classification) -> str:
+    return column_label(analysis.study.columns, analysis.holdout)
+
+
 def _verbs(analysis: Classification) -> tuple[str, str]:
     """What the EEG does, as in "tells patients from controls" and "does not clearly tell patients from controls"."""
     target = analysis.target
     if target.is_yes_or_no and analysis.visit == "first":
-        return f"predicts “{target.column}”", f"predict “{target.column}”"
-    classes = f"{target.positive} from {target.negative}"
+        return f"predicts “{target.label}”", f"predict “{target.label}”"
+    classes = " from ".join(target.shown_classes)
     if target.is_yes_or_no:
-        classes = f"“yes” from “no” in “{target.column}”"
+        classes = f"“yes” from “no” in “{target.label}”"
     return f"tells {classes}", f"tell {classes}"
 
 
@@ -75,10 +80,10 @@ def _headline(analysis: Classification, row: pd.Series) -> str:
     if analysis.adjusted_for:
         size += f", adjusted for {analysis.adjusted_for.words}"
     if pd.isna(p_value):
-        where = f" of both classes in each {analysis.holdout}" if analysis.holdout else ""
+        where = f" of both classes in each {_held_out(analysis)}" if analysis.holdout else ""
         who = "subjects" if analysis.sets is None else "pairs or families"
         return f"Too few {who}{where} to test whether {eeg} {tells} ({size})."
-    where = f"With each {analysis.holdout} held out" if analysis.holdout else "Within this study only"
+    where = f"With each {_held_out(analysis)} held out" if analysis.holdout else "Within this study only"
     if analysis.settings.test_study and not analysis.holdout:
         where = "Within this study"
     if beats_chance(analysis):
@@ -93,7 +98,8 @@ def _who(analysis: Classification) -> str:
     if target.in_neither:
         sentences.append("Choose others under “Positive class” and “Against”.")
     if analysis.sets is not None:
-        sentences.append(f"People who share a “{analysis.cohort.paired_by}” are never split between training and test.")
+        family = column_label(analysis.study.columns, analysis.cohort.paired_by)
+        sentences.append(f"People who share a “{family}” are never split between training and test.")
     return " ".join(filter(None, sentences))
 
 
@@ -125,7 +131,7 @@ def _picking(analysis: Classification, model: str) -> str:
 def _spread(analysis: Classification, model: str) -> str:
     row = analysis.overall(CROSS_VALIDATED).loc[model]
     if analysis.holdout:
-        return f"With every {analysis.holdout} mixed into training it reaches {row['balanced_accuracy']:.0%}."
+        return f"With every {_held_out(analysis)} mixed into training it reaches {row['balanced_accuracy']:.0%}."
     if analysis.settings.repeats > 1:
         spread = " to ".join(dict.fromkeys(f"{row[end]:.0%}" for end in ("worst_split", "best_split")))
         here = " within this study" if analysis.tried else ""

@@ -3,6 +3,7 @@
 from analysis.analyses.classification.tables import Classification
 from analysis.analyses.classification.target import target_columns
 from analysis.analyses.classification.wording import MODELS
+from analysis.study.column_info import column_title
 from pages.classification import cards, counts
 from pages.classification.finding import finding
 from pages.classification.written import written
@@ -132,7 +133,7 @@ _PAGE = Page(
         "models": lambda *_: MODELS,
         "holdout": cards.holdouts,
         "test_study": cards.other_studies,
-        "target": lambda a, _: target_columns(a.study),
+        "target": lambda a, _: {name: column_title(a.study.columns, name) for name in target_columns(a.study)},
         "positive": cards.positives,
         "against": cards.negatives,
     },

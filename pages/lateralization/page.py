@@ -4,6 +4,7 @@ from functools import partial
 
 from analysis.analyses.lateralization.tables import Lateralization
 from analysis.selection.cohort import correlated_columns
+from analysis.study.column_info import column_title
 from pages.lateralization import cards
 from pages.page import OPEN_SUBJECT, TRUST, Card, Page
 from pages.results.cards import with_measures
@@ -137,7 +138,7 @@ _PAGE = Page(
     needs="Lateralization compares the hemispheres: it needs electrodes on both sides, and two good epochs.",
     options=cards.Options,
     choices={
-        "column": lambda a, _: correlated_columns(a.study),
+        "column": lambda a, _: {name: column_title(a.study.columns, name) for name in correlated_columns(a.study)},
         "comparison": comparisons,
         "sheet": cards.sheets,
         "event": cards.events,

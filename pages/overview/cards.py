@@ -16,9 +16,9 @@ from analysis.export import to_csv, to_excel
 from analysis.measures.measure import Measure
 from analysis.measures.registry import MEASURING
 from analysis.methods.statistics import ALPHA
-from analysis.selection.cohort import correlated_columns
+from analysis.selection.cohort import correlated_columns, value_name
 from analysis.settings import setting
-from analysis.study.column_info import doubt_about
+from analysis.study.column_info import column_title, doubt_about
 from analysis.study.model import Study
 from analysis.wording import capitalised, count, listed
 from pages.classification.finding import mean_of_splits, with_interval
@@ -101,7 +101,8 @@ def measure_choices(analysis: Overview, _: Options) -> dict[str, str]:
 
 def column_choices(analysis: Overview, _: Options) -> dict[str, str]:
     columns = correlated_columns(analysis.study)
-    return {BY_GROUP: "Group"} | dict(zip(columns, columns, strict=True)) if columns else {}
+    titles = {name: column_title(analysis.study.columns, name) for name in columns}
+    return {BY_GROUP: "Group"} | titles if columns else {}
 
 
 def subjects(analysis: Overview, options: Options) -> Shown:
@@ -142,7 +143,7 @@ def accuracy(analysis: Overview, _: Options) -> Shown | None:
     return Shown(
         table=table,
         headings={"score": "", "value": f"{capitalised(classification.validation)} (95% interval)"},
-        title=f"Telling {target.positive} from {target.negative}",
+        title=f"Telling {' from '.join(target.shown_classes)}",
         caption=" ".join(filter(None, sentences)),
         warning=not_reliable(classification.caveats),
         caveats=classification.caveats,
@@ -205,7 +206,8 @@ def table_one(analysis: Overview, _: Options) -> Shown:
 
 
 def table_one_of(described: pd.DataFrame, counts: Mapping[str, int], reference: str, study: Study) -> Shown:
-    table = as_printed(described, counts, study.columns)
+    named = [value_name(study, column, level) for column, level in described[["variable", "level"]].to_numpy()]
+    table = as_printed(described.assign(level=named), counts, study.columns)
     doubts = [doubt_about(study.columns, name) for name in described["variable"].unique()]
     caption = f"Each standardised difference is the largest from “{reference}”." if len(counts) > 2 else ""
     return Shown(

@@ -83,6 +83,7 @@ def subjects(a: Quality, _: Options) -> Shown:
     return Shown(
         table=table,
         data=table.rename(columns=str.strip),
+        headings={name: capitalised(column_title(a.study.columns, name)) for name in people if name in a.study.columns},
         formats=dict.fromkeys(people.select_dtypes("number"), "{:.6g}"),
         ticks=("subject", "exclude"),
         hint="Untick a subject to leave them out of every page. Click a heading to sort.",

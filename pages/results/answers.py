@@ -13,6 +13,7 @@ from analysis.inference.result import Result
 from analysis.inference.score import Score
 from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, distinct_splits
+from analysis.selection.scores import score_title
 from analysis.study.column_info import doubt_about
 from analysis.wording import amounts, capitalised, count, effect_text, listed, number, p_text
 from pages.page import Finding
@@ -235,7 +236,8 @@ def asked_finding(analysis: WithMeasures, topic: str) -> Finding:
     try:
         result = clearest(answer)
     except CannotServe as reason:
-        what = f"the link with {analysis.score}" if analysis.score else f"the change {span(answer)}"
+        score = score_title(analysis.study, analysis.score, analysis.levels or analysis.choice.sessions)
+        what = f"the link with {score}" if analysis.score else f"the change {span(answer)}"
         return Finding(f"There is no test of {what}.", str(reason))
     best = result.clearest
     claim = claim_text(result, best) if len(result.clear) else _no_claim(answer, result, topic)

@@ -8,6 +8,7 @@ from dash import html
 from analysis.editing.setup import Setup
 from analysis.selection.cohort import MAX_GROUPS, grouping, numeric_columns
 from analysis.settings import Settings
+from analysis.study.column_info import column_label
 from analysis.study.decision_store.kinds import Setting
 from pages.page import Shown
 from pages.setup.fields import choice_field, form, table, text_field, unseen_label
@@ -55,7 +56,7 @@ def groups(a: Setup, _: Settings) -> Shown:
         widget.append(decide_button("Always open the study on these groups", *kept, class_name="link"))
     return Shown(
         widget=html.Div(widget, className="setup-form"),
-        title="" if cohort.column == "group" else f"Groups by {cohort.column}",
+        title="" if cohort.column == "group" else f"Groups by {column_label(a.study.columns, cohort.column)}",
         hint="Give two groups the same name to merge them. The controls always come last.",
         who="",
     )

@@ -29,7 +29,7 @@ _MOST_NAMES = 70  # more would overlap, so on a dense cap only some traces are n
 MOST_PANELS = 6  # in a row
 _MOST_TICKS = 5  # under a panel
 _PEOPLE = ((INK, "solid", "circle"), (ACCENT, "dot", "square"))  # the subject, and a second person
-_RANGE = {"name": "controls' range", "legendrank": 2000}
+_RANGE: dict[str, Any] = {"name": "controls' range", "legendrank": 2000}
 
 
 def _person(place: int, name: str) -> dict[str, Any]:

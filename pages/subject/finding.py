@@ -5,6 +5,7 @@ from analysis.errors import CannotServe
 from analysis.inference.rank import FEWEST_FOR_A_TEST
 from analysis.measures.registry import QUICK
 from analysis.methods.statistics import ALPHA
+from analysis.selection.cohort import value_name
 from analysis.study.column_info import column_title
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.listing.numbers import as_text
@@ -32,8 +33,11 @@ def _as_a_guest(analysis: Subject) -> str:
 def finding(analysis: Subject, options: Options) -> Finding:
     who = subjects(analysis, options)[analysis.subject]
     facts = analysis.study.participants.loc[analysis.subject].dropna().drop(analysis.cohort.column, errors="ignore")
-    titled = {column_title(analysis.study.columns, name): value for name, value in facts.head(MOST_FACTS).items()}
-    detail = capitalised(", ".join(f"{title} {as_text(value)}" for title, value in titled.items()))
+    titled = {
+        column_title(analysis.study.columns, name): value_name(analysis.study, name, as_text(value))
+        for name, value in facts.head(MOST_FACTS).items()
+    }
+    detail = capitalised(", ".join(f"{title} {value}" for title, value in titled.items()))
     detail += "." if detail else ""
     try:
         found = analysis.deviations

@@ -35,7 +35,7 @@ def _scores(analysis: Classification, rows: pd.DataFrame, subject: str, score: f
     classes = {target.negative: (PALETTE[1], "diamond"), target.positive: (PALETTE[0], "circle")}
     for place, (name, (colour, symbol)) in enumerate(classes.items()):
         scores = rows.loc[rows["class"] == name, "score"]
-        trace = points(analysis.cohort, name, scores, scores, place + spread(scores, 0.28))
+        trace = points(analysis.cohort, target.shown(name), scores, scores, place + spread(scores, 0.28))
         if name not in analysis.cohort.groups:
             trace["marker"] |= {"color": colour, "symbol": symbol}
         traces.append(trace)
@@ -45,14 +45,19 @@ def _scores(analysis: Classification, rows: pd.DataFrame, subject: str, score: f
     reach = 1.12 * max(rows["score"].abs().max(), 1e-6)
     above = {"yref": "paper", "yanchor": "bottom"}
     sides = [
-        label(f"← called {target.negative} ", 0, 1, xanchor="right", **above),
-        label(f" called {target.positive} →", 0, 1, xanchor="left", **above),
+        label(f"← called {target.shown(target.negative)} ", 0, 1, xanchor="right", **above),
+        label(f" called {target.shown(target.positive)} →", 0, 1, xanchor="left", **above),
     ]
     return figure(
         traces,
         "The classifier's score",
         xaxis={"range": [-reach, reach], "zeroline": False},
-        yaxis={"tickvals": [0, 1, 2], "ticktext": [*classes, subject], "range": [-0.5, 2.4], "showgrid": False},
+        yaxis={
+            "tickvals": [0, 1, 2],
+            "ticktext": [*map(target.shown, classes), subject],
+            "range": [-0.5, 2.4],
+            "showgrid": False,
+        },
         shapes=[rule(x=0, dash="solid")],
         annotations=sides,
         showlegend=False,
@@ -68,10 +73,10 @@ def _answer(analysis: Classification, subject: str, call: Call) -> str:
         how = "It had not seen this recording."
     row = analysis.overall(analysis.validation, whole=True).loc[calls.model]
     sentences = [
-        f"The classifier puts {subject} with “{call.predicted}” (score {number(call.score)}).",
+        f"The classifier puts {subject} with “{target.shown(call.predicted)}” (score {number(call.score)}).",
         how,
         call.note,
-        f"Within this study only, its {analysis.validation} sensitivity for “{target.positive}” is "
+        f"Within this study only, its {analysis.validation} sensitivity for “{target.shown(target.positive)}” is "
         f"{with_interval(row, 'sensitivity')}, and its specificity {with_interval(row, 'specificity')}, "
         "with 95% intervals.",
         "It knows only these two classes, and puts anybody into one of them.",
@@ -89,7 +94,9 @@ def prediction(page: Subject, _options: Settings) -> Shown:
         return Shown(caption=f"No answer for {subject}. {call.note} {RESEARCH}", who="", links=links)
     classes = [target.positive if is_positive else target.negative for is_positive in analysis.truth]
     rows = pd.DataFrame({"class": classes, "score": analysis.of_one_person.held_out}).rename_axis("subject")
-    sizes = ", ".join(f"{name} (n = {classes.count(name)})" for name in (target.positive, target.negative))
+    sizes = ", ".join(
+        f"{target.shown(name)} (n = {classes.count(name)})" for name in (target.positive, target.negative)
+    )
     if subject not in rows.index:
         rows.loc[subject] = [None, call.score]
     adjusted = analysis.adjusted_throughout and f"adjusted for {analysis.adjusted_throughout}"

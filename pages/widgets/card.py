@@ -15,6 +15,7 @@ from analysis.engine.jobs import Pending, Progress
 from analysis.errors import InputError
 from analysis.selection.cohort import filter_text
 from analysis.selection.scope import Scope
+from analysis.study.column_info import column_label
 from analysis.wording import count, time_left
 from pages.figures.style import GRAPH_CONFIG, themed
 from pages.page import Card, Shown
@@ -58,7 +59,7 @@ def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True)
     elif shown and shown.adjusted and (words := _adjusted_for(analysis, shown)):
         parts.append(f"tests adjusted for {words}")
     if shown and (shown.adjusted or shown.results) and analysis.cohort.paired_by:
-        parts.append(f"paired by {analysis.cohort.paired_by}")
+        parts.append(f"paired by {column_label(analysis.study.columns, analysis.cohort.paired_by)}")
     if confounded and any(parts) and (confounds := confounds_of(analysis, shown)):
         parts.append(f"confounded by {causes(confounds)}")
     if analysis.study.simulated:

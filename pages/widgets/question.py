@@ -11,7 +11,7 @@ from analysis.analyses.measuring import WithMeasures
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from analysis.selection.pseudonyms import PseudonymStudy
-from analysis.selection.scores import by_visit, score_columns
+from analysis.selection.scores import by_visit, score_columns, score_title
 from analysis.selection.settings import QUESTIONS
 from analysis.selection.shape import possible_questions
 from analysis.study.column_info import column_title
@@ -61,9 +61,13 @@ def _score_select(analysis: WithMeasures) -> list[Component]:
     with contextlib.suppress(Pending, InputError):
         score = analysis.score
     if analysis.asks == "change":
-        choices = {"": "none"} | {name: f"change in {name}" for name in by_visit(study, _levels(analysis))}
+        levels = _levels(analysis)
+        choices = {"": "none"} | {
+            name: f"change in {score_title(study, name, levels)}" for name in by_visit(study, levels)
+        }
     else:
-        choices = {name: f"{name}, at this visit" for name in by_visit(study, analysis.choice.sessions)}
+        levels = analysis.choice.sessions
+        choices = {name: f"{score_title(study, name, levels)}, at this visit" for name in by_visit(study, levels)}
     choices |= {name: column_title(study.columns, name) for name in score_columns(study, analysis.cohort)}
     if score:
         choices.setdefault(score, score)

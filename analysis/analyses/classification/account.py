@@ -12,16 +12,18 @@ from analysis.confounds.caveats import Caveat
 from analysis.methods.splits import count_folds
 from analysis.methods.statistics import ALPHA
 from analysis.methods.validation import CHOSEN
+from analysis.study.column_info import column_label
 
 
 def cautions(analysis: Any) -> list[str | Caveat]:
     found: list[str | Caveat] = []
     for row in analysis.confounds.itertuples():
         if row.p_value < ALPHA and row.column != COVARIATES:
+            label = column_label(analysis.study.columns, row.column)
             forms_groups = row.column == analysis.cohort.column
-            text = wording.confounded(row.column, row.balanced_accuracy, row.p_value, forms_groups)
+            text = wording.confounded(label, row.balanced_accuracy, row.p_value, forms_groups)
             # The check that all analyses share judges age, sex and length; only the group is this one's own.
-            found.append(Caveat(text, row.column if forms_groups else ""))
+            found.append(Caveat(text, label if forms_groups else ""))
     for family, reason in analysis.features.unavailable.items():
         found.append(wording.missing_models(family, reason))
     if analysis.target.replaced:

@@ -375,7 +375,7 @@ class Classification(WithFindings[ClassificationSettings]):
         return self.column
 
     def compared_as(self, subject: str) -> str:
-        return self.target.positive if self.target.truth[subject] else self.target.negative
+        return self.target.shown(self.target.positive if self.target.truth[subject] else self.target.negative)
 
     @property
     def surveyed(self) -> list[Recording]:

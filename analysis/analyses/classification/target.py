@@ -1,7 +1,7 @@
 """What a classifier is asked: which subjects count as positive, and what the two classes are called."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ from analysis.selection.levels import is_placebo
 from analysis.selection.scope import Scope
 from analysis.selection.scores import by_visit, named_score
 from analysis.selection.settings import Selection
+from analysis.study.column_info import ColumnInfo
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Study
 
@@ -44,6 +45,23 @@ class Target:
     against: str = ""  # of the negative class, or ALL; "" where only two values leave no choice
     in_neither: dict[str, str] = field(default_factory=dict)  # subject → their value
     replaced: list[str] = field(default_factory=list)  # classes that were asked for, and that no chosen subject has
+    info: ColumnInfo = field(default_factory=ColumnInfo)  # of the column
+
+    @property
+    def label(self) -> str:
+        return self.info.label or self.column
+
+    def shown(self, name: str) -> str:
+        """A class with the column's label, such as "Disease duration > 5 years". The tables keep the column's name."""
+        if self.column == "group" or name not in (self.positive, self.negative):
+            return name
+        unit = self.info.unit if self.cut is not None else ""
+        return f"{self.label}{name.removeprefix(self.column)} {unit}".strip()
+
+    @property
+    def shown_classes(self) -> tuple[str, str]:
+        """The positive class, and the negative."""
+        return self.shown(self.positive), self.shown(self.negative)
 
     @property
     def is_yes_or_no(self) -> bool:
@@ -182,5 +200,7 @@ def define_target(
         raise CannotServe(f"“{column}” cannot be cut at {cut:g}: it holds text, such as “{word}”. Mend that cell.")
     names_a_class = positive or against not in ("", ALL) or (column == cohort.column and cohort.controls)
     if cut is not None or (numeric and len(names) > 2 and not names_a_class):
-        return _by_cut(column, codes, cut)
-    return _by_value(study, cohort, values, _likeliest_first(study, cohort, column, codes), positive, against)
+        target = _by_cut(column, codes, cut)
+    else:
+        target = _by_value(study, cohort, values, _likeliest_first(study, cohort, column, codes), positive, against)
+    return replace(target, info=study.columns.get(column, ColumnInfo()))

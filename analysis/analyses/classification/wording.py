@@ -8,7 +8,7 @@ from analysis.analyses.classification.target import Target
 from analysis.methods.validation import PERMUTATIONS
 from analysis.selection.cohort import Cohort
 from analysis.selection.sessions import FIRST
-from analysis.wording import count, listed, p_text
+from analysis.wording import capitalised, count, listed, p_text
 
 MODELS = {
     "majority": "Larger class in training",
@@ -42,7 +42,7 @@ RULES = (
 
 def confounded(column: str, balanced_accuracy: float, p_value: float, forms_groups: bool) -> str:
     warning = (
-        f"{column.capitalize()} alone predicts this ({balanced_accuracy:.0%}, {p_text(p_value)}), so "
+        f"{capitalised(column)} alone predicts this ({balanced_accuracy:.0%}, {p_text(p_value)}), so "
         f"the EEG models may be learning {column}."
     )
     return f"{warning} Try one group at a time." if forms_groups else warning
