@@ -21,6 +21,7 @@
 
   const pageName = () => location.pathname.replaceAll("/", "") || eeg.reply.home;
   const query = () => new URL(eeg.href(), location).search;
+  const fileUrl = (button) => `/download/${pageName()}/${button.dataset.file}${query()}`;
   const UNWRITABLE = /[\0-\x08\x0b-\x1f\p{Surrogate}\ufffe\uffff]/gu; // in SVG, through which every picture is made
   const plain = (text) => text.replace(UNWRITABLE, " ").replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
@@ -66,6 +67,23 @@
     save(image, `${card.id.replace("card-", "")}.${format}`);
   }
 
+  // It is fetched first, since a link would not say why a figure is refused.
+  async function journal(button) {
+    eeg.toast("Drawing the figure for a journal…", 60000);
+    try {
+      const response = await fetch(fileUrl(button));
+      if (!response.ok) {
+        return eeg.toast(response.status === 422 ? await response.text() : "The figure could not be drawn.", 10000);
+      }
+      const url = URL.createObjectURL(await response.blob());
+      save(url, response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1]);
+      setTimeout(() => URL.revokeObjectURL(url), 60000);
+      eeg.toast("The figure and its legend are in your downloads.");
+    } catch {
+      eeg.toast("The figure was not saved: the server does not answer.", 10000);
+    }
+  }
+
   // A second press cancels.
   async function report() {
     if (reporting) {
@@ -95,11 +113,12 @@
   // Other scripts add theirs.
   const actions = Object.assign((eeg.actions ??= {}), {
     picture,
+    journal,
     report,
     open: (button) => eeg.setProps(`${button.dataset.drawer}-drawer`, { opened: true }),
     go: (button) => eeg.setAll(JSON.parse(button.dataset.to)),
     retry: () => eeg.ask({ retry: true }),
-    download: (button) => save(`/download/${pageName()}/${button.dataset.file}${query()}`),
+    download: (button) => save(fileUrl(button)),
 
     "left-out"() {
       const card = document.querySelector("[id$='-left-out']");

@@ -19,6 +19,7 @@
     "gain",
     "go",
     "hide-groups",
+    "journal",
     "left-out",
     "move-along",
     "open-study",

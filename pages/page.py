@@ -90,6 +90,7 @@ class Card:
     title: str
     help: str  # how to read it
     hint: str = ""  # what a click or a drag does; reports leave it out
+    legend: str = ""  # for a journal, in place of `help`; "{caption}" places the caption
     show: Callable[[Any, Any], Shown | None]  # (analysis, options); None hides the card
     meanwhile: Callable[[Any, Any], Shown | None] | None = None  # what there is to see while `show` waits for jobs
     width: int = 6  # of ROW

@@ -111,9 +111,9 @@ def analyse(engine):
 def draw(engine):
     """draw(folder, "/page?query") gives the finding and each card: its Shown, None, or the InputError that it raised.
 
-    Any other error is raised, and so is one for a figure that Plotly would not accept. With `edits` the server is
-    one that saves decisions, and `other` is a second study that it serves under that name. The forest of checks
-    has the further ones, which are slow, only with `further`.
+    Any other error is raised, and so is one for a figure that Plotly or a journal's drawing would not accept. With
+    `edits` the server is one that saves decisions, and `other` is a second study that it serves under that name. The
+    forest of checks has the further ones, which are slow, only with `further`.
     """
     from functools import partial
 
@@ -123,6 +123,7 @@ def draw(engine):
     from analysis.running.run import finish
     from pages.address import Address
     from pages.figures import style
+    from pages.figures.journal.vocabulary import untranslated
     from pages.server.opening import Access
     from pages.server.workspace import Workspace
     from pages.site import page_at
@@ -145,6 +146,7 @@ def draw(engine):
                     ready(view, card, shown, 14)
                     if shown.figure:
                         go.Figure(style.themed(shown.figure))
+                        assert untranslated(shown.figure) == []
             except InputError as error:
                 return error
             return shown

@@ -34,6 +34,7 @@ _PAGE = Page(
             title="Confusion matrix",
             help="People whom the model had not seen, counted as in the table, and their share of each true class. The "
             "diagonal from the top left is right: its shares are the sensitivity and the specificity.",
+            legend="Subjects whom the model had not seen, and their share of each true class. {caption}",
             show=counts.confusion,
             width=4,
             height=240,
@@ -53,6 +54,7 @@ _PAGE = Page(
             title="ROC curve",
             help="What is gained and lost by moving the cut; the point is the cut in use. The dotted line is "
             "guessing. A rule has only one cut, and so one corner.",
+            legend="{caption} The point is the cut in use, and the dotted line is chance.",
             show=counts.roc,
             width=4,
             height=280,
@@ -108,6 +110,9 @@ _PAGE = Page(
             help="Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. It is "
             "averaged over the splits. Trust the filled points: they come from subjects whom the model had not seen. "
             "Open points come from an easier test, so they are too optimistic.",
+            legend="{caption} Balanced accuracy is the mean of sensitivity and specificity, averaged over the splits."
+            " Filled points come from subjects whom the model had not seen. Open points come from an easier "
+            "test, so they are too optimistic.",
             hint="Click a point to see that model in the confusion matrix.",
             show=cards.chart,
             width=8,

@@ -69,6 +69,7 @@ LEADING_TEST = Card(
     help="A permutation test of every pair, which needs no threshold. It compares the groups or, with one group, the "
     "task with its baseline. Heads are seen from above, nose up. Among three groups or more, the head marks any "
     "difference, and Groups picks two of them.",
+    legend="{caption} Heads are seen from above, nose up.",
     hint="Click a pair for its evidence.",
     show=leading_test,
     width=4,
@@ -80,6 +81,7 @@ TASK_TESTS = Card(
     title="Pairs that change from the baseline",
     help="The task against the baseline within each group. Each head is corrected for all its pairs. A rhythm that "
     "grows or fades in the task also changes coupling between neighbours.",
+    legend="{caption} Heads are seen from above, nose up.",
     show=task_tests,
     width=7,
     height=340,

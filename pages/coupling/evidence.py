@@ -148,6 +148,8 @@ CARDS: list[Card | str] = [
         title="Phase differences",
         help="How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak "
         "is ρ, and its place is the lag. A lag is known only up to whole cycles, so it does not prove a direction.",
+        legend="How often each phase difference occurs; unrelated channels give a flat histogram. {caption} A lag is "
+        "known only up to whole cycles, so it does not prove a direction.",
         show=histogram,
         width=4,
         height=300,
@@ -158,6 +160,8 @@ CARDS: list[Card | str] = [
         title="Both electrodes' rhythms over time",
         help="Ten seconds of both channels. Yellow is a strong rhythm. The red dots are the ridge, the strongest "
         "frequency at each moment, where the phase is read. Rejected samples and edges have no dots.",
+        legend="Ten seconds of both channels; yellow is a strong rhythm. {caption} Rejected samples and edges have no"
+        " dots.",
         show=ridges,
         width=4,
         height=300,
@@ -168,6 +172,8 @@ CARDS: list[Card | str] = [
         title="All pairs, sorted",
         help="Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel "
         "in time breaks any link, and only 5% of shifted pairs pass the surrogate level.",
+        legend="Every pair's value, sorted from the lowest to the highest. The surrogate level comes from shifting "
+        "one channel in time. {caption}",
         hint="Click a curve to pick a pair.",
         show=curves,
         height=280,
@@ -177,6 +183,7 @@ CARDS: list[Card | str] = [
         title="The rise from the baseline",
         help="Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise "
         "has a knee too, so compare their number with rest against rest.",
+        legend="The task minus the baseline for every pair, sorted, with the derivative of that curve. {caption}",
         show=knee,
         height=280,
     ),

@@ -41,6 +41,7 @@ def graph(analysis: Coupling, options: Options) -> Shown:
     caption = _rule_caption(analysis)
     unplaced = int((networks.pairs["kind"] == "unplaced").sum())
     if options.view == "matrix" or unplaced == len(networks.pairs):
+        caption += " Each cell is a pair, coloured by the share of the group that has it."
         return Shown(matrices(analysis), caption=caption, data=analysis.common)
 
     caption += f" Common: in over {analysis.settings.share:.0%} of a group; wider in more subjects. Dashed: zero lag."
@@ -78,6 +79,7 @@ CARDS: list[Card | str] = [
         help="Heads are seen from above, nose up. A line joins two electrodes whose phases keep a steady difference; "
         "the wider it is, the more subjects have it. A dashed line has zero lag, which one source seen by both "
         "electrodes also gives. Where no pair is common, the most frequent ones are drawn pale.",
+        legend="{caption}",
         show=graph,
         width=8,
         height=400,

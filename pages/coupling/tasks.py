@@ -150,6 +150,9 @@ CARDS: list[Card | str] = [
         key="tasks",
         title="Tasks side by side",
         help="Each group's common pairs in several tasks, all against the same baseline and by the same rule.",
+        legend="Each group's common pairs in several tasks, all against the same baseline and by the same rule. A "
+        "line is wider where more subjects have the pair, dashed at zero lag, and pale where no pair is "
+        "common. Heads are seen from above, nose up. {caption}",
         show=side_by_side,
         width=12,
         controls=["tasks"],

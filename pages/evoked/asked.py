@@ -215,6 +215,7 @@ RESPONSES = Card(
     title="Average response",
     help="The mean response on the sensors where the wave is measured. Positive is up. Fix the window and the sensors "
     "beforehand: ones that are picked from the result make the p-values too small.",
+    legend="{caption} The dotted line is the event, and positive is up.",
     show=_responses,
     height=300,
     controls=("event", "versus", "component"),

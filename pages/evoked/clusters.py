@@ -25,7 +25,7 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
         start = end = max(cursor_of(evoked, options), 0)
         title = ms(start)
         ringed = []
-        caption = f"No cluster is significant ({cluster_test_text(evoked)}). This is {statistic} at the time cursor."
+        caption = f"No cluster is significant ({cluster_test_text(evoked)}). This is {statistic} at {title}."
     else:
         start, end = cluster.start_s, cluster.end_s
         title = span(cluster)
@@ -121,6 +121,8 @@ CLUSTER_MAP, CLUSTER_COURSE, CLUSTER_TABLE = (
         title="The cluster over time",
         help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single "
         "trials below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
+        legend="{caption} The dotted line is the event, and positive is up. Sensors that a test has picked make its "
+        "effect look larger.",
         show=_cluster_course,
         width=12,
         height=300,

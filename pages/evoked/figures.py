@@ -10,6 +10,7 @@ import pandas as pd
 from analysis.analyses.evoked.components import Component
 from analysis.analyses.evoked.settings import SFREQ
 from analysis.selection.cohort import Cohort
+from pages.figures.journal.vocabulary import POINTER
 from pages.figures.style import ACCENT, DASHES, INK, MUTED, Figure, GroupStyle, band, figure, label, rule, translucent
 
 TIME = "Time from the event (ms)"
@@ -94,7 +95,7 @@ def _guides(clusters: pd.DataFrame | None, panel: Panel) -> list[dict[str, Any]]
 
 
 def _cursor(time: float) -> dict[str, Any]:
-    return rule(x=in_ms(time)) | {"line": {"color": INK, "width": 2}}
+    return rule(x=in_ms(time)) | {"line": {"color": INK, "width": 2}} | POINTER
 
 
 def _curves(cohort: Cohort, summary: pd.DataFrame, panel: Panel, clickable: bool = False) -> list[dict[str, Any]]:

@@ -59,6 +59,7 @@ PEAKS = Card(
     title="Each subject's peak",
     help="The size and time of one component in each subject's average. Noise raises a peak, so with unequal numbers "
     "of trials trust the mean amplitude.",
+    legend="{caption}",
     hint=OPEN_SUBJECT,
     show=_peaks,
     width=8,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pages.evoked.figures import TIME, Panel, event_line, in_ms, panels
+from pages.figures.journal.vocabulary import POINTER
 from pages.figures.style import ACCENT, DIVERGING, INK, MUTED, PALETTE, SEQUENTIAL, WASH, Figure, figure, rule
 
 
@@ -86,7 +87,8 @@ def trial_images(images: Mapping[str, Image], trials: pd.DataFrame, chosen: int)
         across: dict[str, Any] = {"xref": f"{panel.x} domain", "yref": panel.y}
         layout["shapes"].append(event_line(panel))
         layout["shapes"] += [rule(y=row - 0.5, dash="dash", **across) for row in first_of_group[1:]]
-        layout["shapes"] += [rule(y=row, **across) | {"line": {"color": INK}} for row in rows[trials.index == chosen]]
+        pointer = POINTER | {"line": {"color": INK}}
+        layout["shapes"] += [rule(y=row, **across) | pointer for row in rows[trials.index == chosen]]
     layout["yaxis"]["title"] = {"text": "Trials"}
     middles = pd.Series(rows, index=trials.group).groupby(level=0).mean()
     if len(middles) > 1:

@@ -20,6 +20,7 @@ PAGE = Page(
             title="One thing against another",
             help="Each point is a subject. The values are not adjusted. A pattern that you find by looking may be "
             "chance, so it needs a test, and then new people.",
+            legend="{caption} The values are not adjusted.",
             hint=LASSO,
             show=plot.scatter,
             width=7,
@@ -50,6 +51,7 @@ PAGE = Page(
             title="Spectra",
             help="The mean spectrum of those who are selected, against the rest. With nobody selected, it is that of "
             "each group. People who were picked by their EEG differ from the rest in it, so this is no test.",
+            legend="{caption} This is no test.",
             show=selection.spectrum,
             width=6,
             height=300,
@@ -59,6 +61,8 @@ PAGE = Page(
             title="Every subject, every measure",
             help="Red is above the mean of all subjects, and blue below. The order brings similar people together, "
             "so blocks appear even where there are no subgroups.",
+            legend="{caption} Red is above the mean of all subjects, and blue below. This order makes blocks even "
+            "where there are no subgroups.",
             show=resemblance.heat_map,
             width=12,
             height=520,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.selection.cohort import Cohort
+from pages.figures.journal.vocabulary import POINTER
 from pages.figures.style import ACCENT, INK, MUTED, PALETTE, Figure, GroupStyle, figure, label, rule
 
 _STATE_DASHES = ("solid", "dot", "dash", "dashdot", "longdash")
@@ -43,7 +44,7 @@ def spectra(
         [*thin, *thick, *keys, mine],
         "Frequency (Hz)",
         title,
-        shapes=[rule(frequency)],
+        shapes=[rule(frequency) | POINTER],
         yaxis={"rangemode": "tozero"},
         legend={"itemclick": False, "itemdoubleclick": False},
     )

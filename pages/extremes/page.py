@@ -49,6 +49,7 @@ _PAGE = Page(
             title="The whole recording",
             help="Above, the cleaned signal. Below, the share of frequencies whose energy is extreme; where it stays "
             "above the dotted line, an event is shaded.",
+            legend="Above, the cleaned signal; below, the share of frequencies whose energy is extreme. {caption}",
             hint="Click an event's number to see it close up.",
             show=one.show_timeline,
             width=8,
@@ -60,6 +61,7 @@ _PAGE = Page(
             title="An event close up",
             help="The trace, with the event shaded, above its wavelet energy; yellow is high, and 0 dB the recording's "
             "largest. A seizure is rhythmic and evolves; a knock is one upright stripe through all frequencies.",
+            legend="{caption} Yellow is high, and an event is shaded.",
             hint="Confirm (key C) what you are looking for, and dismiss (key D) an artefact: it then leaves the "
             "results. N and P go to the next and the previous event. Turn on Hide groups to judge blind.",
             show=one.show_event,
@@ -130,6 +132,7 @@ _PAGE = Page(
             title="Unscaled (H, as in the paper)",
             help="The same measure without the division by a typical peak. It follows the spectrum, so it is often "
             f"highest at slow frequencies even in noise. {_CURVES}",
+            legend="Excess energy (H), not divided by a typical peak. {caption}",
             hint=_OPEN_FREQUENCY,
             show=partial(cards.spectrum, "h"),
             height=300,
@@ -139,6 +142,8 @@ _PAGE = Page(
             title="Energy maxima",
             help="How often the energy peaks at each height; both axes are logarithmic. Ordinary activity follows the "
             "Weibull curve. Points far above it, beyond Wδ, are the extreme tail, which the Pareto law describes.",
+            legend="{caption} Both axes are logarithmic. Points beyond Wδ are the extreme tail, which the Pareto law "
+            "describes.",
             show=one.show_distribution,
             width=8,
             height=300,

@@ -57,6 +57,7 @@ _PAGE = Page(
             key="group-maps",
             title="How closely each channel repeats itself",
             help=f"{_MAP} The last map compares the groups; ringed electrodes differ beyond chance.",
+            legend="{caption} Heads are seen from above, nose up. Yellow is high, relative to the mean of each head.",
             show=cards.group_maps,
             height=250,
             controls=["map", "comparison"],
@@ -84,6 +85,8 @@ _PAGE = Page(
             key="side-maps",
             title="Left, symmetric and right subjects",
             help=f"{_MAP} Subjects were sorted by side first, so these maps differ by construction.",
+            legend="{caption} Heads are seen from above, nose up. Yellow is high, relative to the mean of each head. "
+            "Subjects were sorted by side first, so these maps differ by construction.",
             show=cards.side_maps,
             height=250,
         ),
@@ -91,6 +94,7 @@ _PAGE = Page(
             key="subject-maps",
             title="Every subject",
             help=_MAP,
+            legend="{caption} Heads are seen from above, nose up. Yellow is high, relative to the mean of each head.",
             hint="Click a head to open that subject.",
             show=cards.subject_maps,
             width=12,
@@ -102,6 +106,7 @@ _PAGE = Page(
             title="Lateralization against a column",
             help="Each point is a subject. ρ is the rank correlation. In all subjects together it can merely reflect a "
             "group difference, so read it per group too. The p-values do not allow for trying several columns.",
+            legend="Points are subjects, and ρ is the rank correlation. {caption}",
             show=cards.against_column,
             width=12,
             height=300,
@@ -113,6 +118,7 @@ _PAGE = Page(
             title="Do two halves agree?",
             help="The ratio from the first half of each subject's epochs against that from the second. A stable trait "
             "keeps to the line. Dotted lines bound the symmetric zone.",
+            legend="The ratio from the first half of each subject's epochs against that from the second. {caption}",
             show=cards.halves,
             width=4,
         ),
@@ -130,6 +136,7 @@ _PAGE = Page(
             title="Does it hold with other settings?",
             help="The group difference at other values of ε and under other references; the filled point is the "
             "setting in use. A finding that needs one setting is fragile.",
+            legend="The group difference at other values of ε and under other references. {caption}",
             show=cards.robustness,
             width=5,
         ),

@@ -152,6 +152,10 @@ FOREST = Card(
     key="checks",
     title="Does the finding hold?",
     help=HELP,
+    legend="{caption} The first row and the dotted line are the finding. Each other row repeats the test with one "
+    "thing changed, and holds if it keeps the sign and two thirds of the size. Rows on a grey ground remove a "
+    "possible confound, and must also keep p < 0.05. Electrodes and times stay those that the test picked, so "
+    "the first row is a little too large.",
     show=_forest,
     meanwhile=_forest_so_far,
     width=12,

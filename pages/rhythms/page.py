@@ -43,6 +43,7 @@ _PAGE = Page(
             help="Red is more power in the first group, blue less. Ringed electrodes differ beyond chance, allowing "
             "for every band and electrode. Relative powers sum to 100%, so a fall in one band lifts the others. "
             f"{_HEADS}",
+            legend="{caption} Red is more power in the first group, and blue less. Heads are seen from above, nose up.",
             hint=_OPEN_SPECTRUM,
             show=cards.difference_maps,
             controls=["comparison"],
@@ -52,6 +53,7 @@ _PAGE = Page(
             key="maps",
             title="Power by band and group",
             help=f"Each column has a scale of its own, so compare groups down a column. {_HEADS}",
+            legend="{caption} Heads are seen from above, nose up.",
             hint=_OPEN_SPECTRUM,
             show=cards.group_maps,
             width=7,
@@ -61,6 +63,7 @@ _PAGE = Page(
             title="Spectrum",
             help="Each group's mean spectrum, with the 95% interval of that mean as a band. It shows whether a "
             "difference in band power is a true peak or a shift of the whole curve.",
+            legend="{caption} The frequency bands are named along the top.",
             show=cards.spectra,
             width=7,
             height=300,
@@ -101,6 +104,7 @@ _PAGE = Page(
             title="How steeply the background falls",
             help="Each subject's aperiodic exponent, averaged over the electrodes. The download also holds the alpha "
             "peak, the theta/beta and slowing ratios, frontal asymmetry and alpha reactivity.",
+            legend="Each subject's aperiodic exponent, averaged over the electrodes. {caption}",
             hint=OPEN_SUBJECT,
             show=cards.slopes,
             width=5,

@@ -1,6 +1,8 @@
-"""Routes that give files: a card's table, the report, and the sheet to print."""
+"""Routes that give files: a card's table, its figure for a journal, the report, and the sheet to print."""
 
 import io
+import zipfile
+from typing import Literal
 
 import pandas as pd
 from flask import Flask, Response, abort, jsonify, request, send_file
@@ -11,7 +13,9 @@ from analysis.export import to_csv, to_excel
 from analysis.running.run import finish
 from analysis.wording import count
 from pages.address import Address
-from pages.page import Card
+from pages.figures.journal.page import MILLIMETRES
+from pages.figures.journal.picture import fewest_columns, picture
+from pages.page import Card, Shown
 from pages.server.report import Report, policy_of
 from pages.server.sheet import SCRIPT_THAT_PRINTS, Sheet
 from pages.server.workspace import Workspace
@@ -19,7 +23,15 @@ from pages.site import page_at
 from pages.view import View
 from pages.widgets.card import who
 from pages.widgets.confounds import causes, confounds_of
+from pages.widgets.legend import legend
 from pages.widgets.shell import card_named
+
+_FOR_A_JOURNAL: dict[str, tuple[int, Literal["png", "svg"]]] = {
+    "journal-1-svg.zip": (1, "svg"),
+    "journal-1-png.zip": (1, "png"),
+    "journal-2-svg.zip": (2, "svg"),
+    "journal-2-png.zip": (2, "png"),
+}
 
 
 def _attachment(data: bytes, name: str) -> Response:
@@ -46,19 +58,37 @@ def _with_groups(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
     return table
 
 
+def _for_a_journal(view: View, card: Card, shown: Shown, name: str, stem: str) -> Response:
+    """The picture and its legend in one archive, since a browser blocks a second download."""
+    if not shown.figure:
+        abort(404)
+    columns, kind = _FOR_A_JOURNAL[name]
+    if columns < fewest_columns(shown.figure):
+        raise InputError("This figure is not legible in one column. Save it at the width of two.")
+    text = legend(view.analysis, card, shown)  # first, since it may have to wait for the checks
+    sized = f"{stem}-{MILLIMETRES[columns]}mm"
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"{sized}.{kind}", picture(shown.figure, shown.height or card.height, columns, kind))
+        archive.writestr(f"{stem}-legend.txt", f"{text}\n".encode("utf-8-sig"))  # Word needs the mark to read UTF-8
+    return _attachment(file.getvalue(), f"{sized}-{kind}.zip")
+
+
 def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
-    """One of a card's own files, or its table, which is saved under `stem`."""
+    """One of a card's own files, or its figure or table, which are saved under `stem`."""
     shown = card.show(view.analysis, view.options)
     if shown is None:
         abort(404)
     if name in shown.files:
         return _attachment(shown.files[name](), name)
+    if view.analysis.study.simulated:
+        stem = f"simulated-{stem}"
+    if name in _FOR_A_JOURNAL:
+        return _for_a_journal(view, card, shown, name, stem)
     table = shown.table if shown.data is None else shown.data
     if table is None or name not in ("table.csv", "table.xlsx"):
         abort(404)
     table = _with_groups(table, view.analysis)
-    if view.analysis.study.simulated:
-        stem = f"simulated-{stem}"
     if confounds := confounds_of(view.analysis, shown):  # a CSV has no other place for it
         table = table.assign(confounded_by=causes(confounds))
     if name == "table.csv":

@@ -17,7 +17,9 @@ from analysis.selection.cohort import filter_text
 from analysis.selection.scope import Scope
 from analysis.study.column_info import column_label
 from analysis.wording import count, time_left
-from pages.figures.style import GRAPH_CONFIG, themed
+from pages.figures.journal.page import MILLIMETRES
+from pages.figures.journal.picture import fewest_columns
+from pages.figures.style import GRAPH_CONFIG, Figure, themed
 from pages.page import Card, Shown
 from pages.view import View
 from pages.widgets.confounds import causes, confounds_of, mark, own_confounds, stated
@@ -115,11 +117,24 @@ def _menu(icon: str, title: str, children: Any) -> html.Details:
     return html.Details([summary, html.Div(children, className=f"popover {icon}-popover")], className="menu")
 
 
-def _save_buttons(card: Card, shown: Shown) -> list[html.Button]:
-    buttons = []
+def _for_a_journal(card: Card, figure: Figure) -> html.Details:
+    rows = []
+    for columns, words in ((1, "One column"), (2, "Two columns")):
+        saves: list[Component] = [html.Small("too narrow")]
+        if columns >= fewest_columns(figure):
+            files = {kind.upper(): f"{card.key}/journal-{columns}-{kind}.zip" for kind in ("svg", "png")}
+            saves = [button(kind, "journal", "item", f"{words}, {kind}", file=file) for kind, file in files.items()]
+        rows.append(html.Div([html.Span(f"{words}, {MILLIMETRES[columns]} mm"), *saves], className="widths"))
+    about = html.Small("The figure alone, with its legend as text.")
+    return html.Details([html.Summary("For a journal", className="item"), about, *rows], className="journal")
+
+
+def _save_buttons(card: Card, shown: Shown) -> list[Component]:
+    buttons: list[Component] = []
     if shown.figure:
         buttons.append(button("PNG picture", "picture", "item", format="png"))
         buttons.append(button("SVG picture", "picture", "item", format="svg"))
+        buttons.append(_for_a_journal(card, shown.figure))
     if shown.table is not None or shown.data is not None:
         buttons.append(button("CSV table", "download", "item", file=f"{card.key}/table.csv"))
         buttons.append(button("Excel table", "download", "item", file=f"{card.key}/table.xlsx"))

@@ -1,3 +1,5 @@
+import zipfile
+
 from playwright.sync_api import expect
 
 from tests.pages import planted
@@ -20,6 +22,15 @@ def test_the_quiet_line_leads_to_the_forest_and_a_confound_to_its_fix(visit, tmp
         expect(page.locator("#card-rhythms-difference footer")).to_contain_text("Not reliable")
         assert b"confounded_by" in tab.save("#card-rhythms-difference", "CSV table")
         assert tab.save("#card-rhythms-difference", "SVG picture").count(b"confounded by") == 1
+        card = page.locator("#card-rhythms-difference")
+        card.get_by_title("Save").click()
+        card.get_by_text("For a journal").click()
+        with page.expect_download() as download:
+            card.get_by_role("button", name="One column, SVG").click()
+        assert download.value.suggested_filename == "rhythms-difference-85mm-svg.zip"
+        with zipfile.ZipFile(download.value.path()) as archive:
+            assert b"confounded by age" in archive.read("rhythms-difference-legend.txt")
+            assert b"confounded" not in archive.read("rhythms-difference-85mm.svg")
         page.locator("#finding .confound").get_by_role("link", name="Adjust for age").click()
         expect(page.locator("h1")).to_contain_text("adjusted for age")
         expect(page.locator("#finding .confound")).to_have_count(0)

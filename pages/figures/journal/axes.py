@@ -56,7 +56,7 @@ class Axis:
     def at_linear(self, linear: Any) -> Any:
         return self.start + self.length * (linear - self.first) / (self.last - self.first)
 
-    def at(self, numbers: Any) -> np.ndarray:
+    def at(self, numbers: Any) -> Any:
         return self.at_linear(self.linear(numbers))
 
     def holds(self, places: np.ndarray) -> np.ndarray:
@@ -142,15 +142,16 @@ def _range(figure: Figure, sharing: list[Axis]) -> tuple[float, float]:
     axis = sharing[0]
     parts = [(axis.linear(values), roomy) for one in sharing for values, roomy in _extents(figure, one)]
     parts = [(values[np.isfinite(values)], roomy) for values, roomy in parts if np.isfinite(values).any()]
-    parts = parts or [(np.zeros(1), True)]
+    if not parts or axis.given.get("rangemode") == "tozero":
+        parts.append((np.zeros(1), False))
     pooled = np.concatenate([values for values, _ in parts])
     room = _ROOM * np.ptp(pooled) or 0.1 * abs(pooled[0]) or 1.0
     low = min(values.min() - (room if roomy or not np.ptp(pooled) else 0) for values, roomy in parts)
     high = max(values.max() + (room if roomy or not np.ptp(pooled) else 0) for values, roomy in parts)
     if axis.categories:
         low, high = -0.5, len(axis.categories) - 0.5
-    if axis.given.get("rangemode") == "tozero":
-        low, high = (0 if pooled.min() >= 0 else low), (0 if pooled.max() <= 0 < -pooled.min() else high)
+    if axis.given.get("rangemode") == "tozero" and pooled.min() == 0:
+        low = 0
     if axis.given.get("autorange") == "reversed":
         return high, low
     first, last = axis.given.get("range", (None, None))

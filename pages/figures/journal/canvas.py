@@ -66,8 +66,8 @@ class Canvas:
 
     def line(self, x: Any, y: Any, layer: float, within: Box | None = None, **look: Any) -> None:
         """A gap in x or y lifts the pen."""
-        look = {"color": rgba(INK), "linewidth": 0.5, "solid_capstyle": "butt"} | look
-        self.keep_within(self.axes.add_artist(Line2D(x, y, zorder=layer, snap=False, **look)), within)
+        plain: dict[str, Any] = {"color": rgba(INK), "linewidth": 0.5, "solid_capstyle": "butt"}
+        self.keep_within(self.axes.add_artist(Line2D(x, y, zorder=layer, snap=False, **plain | look)), within)
 
     def area(self, path: Path, colour: Colour, layer: float, within: Box | None = None) -> None:
         patch = PathPatch(path, facecolor=colour, edgecolor="none", linewidth=0, zorder=layer, snap=False)

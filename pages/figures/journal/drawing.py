@@ -9,7 +9,9 @@ from contextlib import contextmanager
 from itertools import pairwise
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Sheet
+from PIL import Image
 
 from pages.figures.heads import Heads
 from pages.figures.journal import ticks
@@ -21,6 +23,7 @@ from pages.figures.journal.labels import SANS, Label, families
 from pages.figures.journal.page import TALLEST, WIDTHS
 from pages.figures.journal.shapes import annotations, draw_shape
 from pages.figures.journal.traces import draw_trace, trace_labels, with_colour
+from pages.figures.journal.vocabulary import POINTER
 from pages.figures.style import GRID, MUTED, Figure
 
 DPI = 600
@@ -68,10 +71,11 @@ class _Layout:
         """Make the plot tall enough for the names beside it. Returns whether it grew."""
         factor = 1.0
         for one, other in pairwise(names):
-            needed = (one.box.top - one.box.bottom + other.box.top - other.box.bottom) / 2 + 0.6
+            between = 3 if "\n" in one.text + other.text else 0.6  # so that the lines of one name belong together
+            needed = (one.box.top - one.box.bottom + other.box.top - other.box.bottom) / 2 + between
             factor = max(factor, needed / max(abs(one.y - other.y), 0.1))
         height = self.frame.rows.places[:, 1].sum() - self.frame.rows.places[:, 0].sum()
-        before, self._height = self._height, max(self._height, min(TALLEST, factor * height) if factor > 1 else 0)
+        before, self._height = self._height, max(self._height, min(2 * TALLEST, factor * height) if factor > 1 else 0)
         return self._height > before + 0.5
 
     def _add(self, x: float, y: float, labels: list[Label]) -> bool:
@@ -137,7 +141,8 @@ def drawn(figure: Figure, height: int, width: float) -> Iterator[Sheet]:
             for pair in dict.fromkeys(axes_of(trace, laid.axes) for trace in laid.traces):
                 canvas.rectangle(panel(*pair), rgba(laid.layout["plot_bgcolor"]), GROUND)
         for shape in laid.layout.get("shapes", ()):
-            draw_shape(canvas, shape, laid.frame)
+            if shape.get("name") != POINTER["name"]:
+                draw_shape(canvas, shape, laid.frame)
         for axis in laid.axes.values():
             _draw_axis(canvas, axis, laid.axes[axis.anchor], laid.edge(axis))
         for bar in laid.bars:
@@ -151,9 +156,12 @@ def drawn(figure: Figure, height: int, width: float) -> Iterator[Sheet]:
 def saved(figure: Figure, height: int, width: float, kind: str) -> bytes:
     file = io.BytesIO()
     with drawn(figure, height, width) as sheet:
-        sheet.savefig(file, format=kind, dpi=DPI, metadata={"Date": None} if kind == "svg" else None)
-    if kind != "svg":
-        return file.getvalue()
+        if kind == "png":  # without transparency, which some journals refuse
+            sheet.set_dpi(DPI)
+            pixels, size = FigureCanvasAgg(sheet).print_to_buffer()
+            Image.frombytes("RGBA", size, pixels).convert("RGB").save(file, "png", dpi=(DPI, DPI))
+            return file.getvalue()
+        sheet.savefig(file, format="svg", dpi=DPI, metadata={"Date": None})
     # The file is opened on other machines, so it names their fonts too, and it needs no outside definition.
     here, anywhere = (", ".join(f"'{name}'" for name in names) for names in (families(), SANS))
     text = re.sub(r"<!DOCTYPE[^>]*>\n", "", file.getvalue().decode(), count=1)

@@ -55,7 +55,7 @@ class Track:
 
     def at(self, paper: Any) -> Any:
         """What lies beyond the last panel, such as a forest's p-values, reaches to the end of the labels."""
-        shares, places = list(np.ravel(self.spans)), list(self.places.ravel())
+        shares, places = np.ravel(self.spans).tolist(), self.places.ravel().tolist()
         if shares[-1] < 0.99:
             shares, places = [*shares, 1], [*places, self.end]
         return np.interp(paper, shares, places)

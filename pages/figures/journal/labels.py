@@ -20,7 +20,7 @@ _CJK = (
     *("PingFang SC", "Hiragino Sans", "Apple SD Gothic Neo", "Arial Unicode MS"),
 )
 _SHARE = {"left": 0.0, "bottom": 0.0, "center": 0.5, "middle": 0.5, "right": 1.0, "top": 1.0}
-_BETWEEN_WORDS = re.compile(r"(?<= )(?! |Hz\b|ms\b|= )(?<!= )")  # a unit stays with its number
+_BETWEEN_WORDS = re.compile(r"(?<=[ _])(?! |Hz\b|ms\b|= )(?<!= )")  # a unit stays with its number
 
 
 @functools.cache

@@ -1,6 +1,6 @@
 """A figure alone, at the width of one or two columns."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from analysis.errors import CannotServe
 from pages.figures.journal.page import WIDTHS
@@ -13,28 +13,32 @@ _MOST_ROWS = 16  # that have a name each; more leave no room to wrap the names
 _MOST_CELLS = 20  # that have a name each, along the foot of one column
 
 
-def _count_names(axis: dict) -> int:
-    return len(axis.get("ticktext", ()))
+def _axes(figure: Figure, letter: str) -> list[dict[str, Any]]:
+    return [axis for name, axis in figure["layout"].items() if name.startswith(f"{letter}axis")]
+
+
+def _count_names(figure: Figure, letter: str) -> int:
+    """The most that stand along one axis."""
+    counts = [len(axis.get("ticktext", ())) for axis in _axes(figure, letter)]
+    if any(axis.get("type") == "category" for axis in _axes(figure, letter)):
+        counts += [len(trace.get(letter, ())) for trace in figure["data"]]
+    return max(counts, default=0)
 
 
 def fewest_columns(figure: Figure) -> int:
     """1 if the figure is legible in one column, else 2. It is quick, and draws nothing."""
-    layout, traces = figure["layout"], figure["data"]
     if has_heads(figure):
         return 1 if fits_one_column(figure) else 2
-    across = [axis for name, axis in layout.items() if name.startswith("xaxis")]
-    up = [axis for name, axis in layout.items() if name.startswith("yaxis")]
-    domains = {tuple(axis.get("domain", (0, 1))) for axis in across}
-    panels = layout.get("grid", {}).get("columns", len(domains))
-    has_columns_of_text = max(end for _, end in domains or [(0, 1)]) < 0.99
-    has_named_cells = any(trace["type"] == "heatmap" for trace in traces) and any(map(_count_names, across))
-    categories = [len(trace["x"]) for trace in traces if layout.get("xaxis", {}).get("type") == "category"]
+    domains = {tuple(axis.get("domain", (0, 1))) for axis in _axes(figure, "x")} or {(0, 1)}
+    panels = figure["layout"].get("grid", {}).get("columns", len(domains))
+    has_columns_of_text = max(end for _, end in domains) < 0.99
+    has_named_cells = any(trace["type"] == "heatmap" for trace in figure["data"]) and _count_names(figure, "x") > 0
     too_wide = [
         panels > _MOST_PANELS,
         panels > 1 and has_named_cells,
         has_columns_of_text,
-        max(map(_count_names, up), default=0) > _MOST_ROWS,
-        max([*categories, *map(_count_names, across)], default=0) > _MOST_CELLS,
+        _count_names(figure, "y") > _MOST_ROWS,
+        _count_names(figure, "x") > _MOST_CELLS,
     ]
     return 2 if any(too_wide) else 1
 

@@ -11,7 +11,7 @@ from pages.figures.journal.page import LINE, WIDTHS
 from pages.figures.style import Figure
 
 # All in lines of text
-_NARROWEST_MAP, _WIDEST_MAP = 7.1, 12.0
+_NARROWEST_MAP, _WIDEST_MAP, _ONLY_MAP = 7.1, 12.0, 17.0
 _NARROWEST_HEAD, _WIDEST_HEAD = 14.0, 22.0  # of pairs, whose electrodes are named; twice that on a dense cap
 _MOST_ROWS = {True: 5, False: 2}  # in one column, of maps and of pairs
 
@@ -26,7 +26,7 @@ def _has_maps(figure: Heads) -> bool:
 
 def _cell_limits(figure: Heads) -> tuple[float, float]:
     if _has_maps(figure):
-        return _NARROWEST_MAP, _WIDEST_MAP
+        return _NARROWEST_MAP, _WIDEST_MAP if sum(map(len, figure.rows)) > 1 else _ONLY_MAP
     factor = 2 if len(figure.channels) > pairs.DENSE else 1
     return factor * _NARROWEST_HEAD, factor * _WIDEST_HEAD
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from pages.figures.journal.axes import Axis
-from pages.figures.journal.labels import Label, wrapped
+from pages.figures.journal.labels import Label, lines_of, width_of, wrapped
 from pages.figures.journal.page import LARGE
 
 TICK = 2.2  # its length
@@ -51,7 +51,7 @@ def _round_values(axis: Axis) -> np.ndarray:
         low, high = 10**low, 10**high
     elif step := axis.given.get("dtick"):
         return step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
-    most = min(axis.given.get("nticks", 8) + 1, max(3, round(axis.length / _APART[axis.letter])))
+    most = min(axis.given.get("nticks", 8) + 1, max(4, round(axis.length / _APART[axis.letter])))
     values = np.asarray(MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=2).tick_values(low, high))
     return np.where(np.abs(values) < 1e-9 * (high - low), 0, values)
 
@@ -122,7 +122,8 @@ def title(axis: Axis, edge: float, labels: list[Label]) -> list[Label]:
     text = axis.given.get("title", {}).get("text", "")
     if not str(text).strip() or not axis.given.get("visible", True):
         return []
-    text = wrapped(text, axis.length + 10, LARGE)
+    in_one_line = " ".join(lines_of(text))  # the screen breaks it before the unit
+    text = in_one_line if width_of(in_one_line, LARGE) <= axis.length else wrapped(text, axis.length + 10, LARGE)
     middle, boxes = (axis.start + axis.end) / 2, [label.box for label in labels]
     if axis.letter == "x":
         return [Label(text, middle, min([edge - TICK, *(box.bottom for box in boxes)]) - 1.5, up="top", size=LARGE)]

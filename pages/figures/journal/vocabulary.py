@@ -29,6 +29,7 @@ DASHES = {  # strokes and gaps, in widths of the line
     "longdashdot": (7, 1.5, 1.2, 1.5),
     "5px,3px": (2.5, 1.5),
 }
+POINTER = {"name": "pointer"}  # marks a shape that only shows what the user has picked; paper leaves it out
 _ANY = ".*"  # a part is described by its keys, and a value by the pattern that it must match
 
 
