@@ -66,7 +66,7 @@ def keep_settings_button(view: View) -> html.Button | None:
 def _history(decisions: Decisions, rates: Mapping[str, float]) -> Shown | None:
     if not decisions.history:
         return None
-    changes = decisions.history[::-1]
+    changes = [change for change in decisions.history[::-1] if change.id not in decisions.continued]
     table = pd.DataFrame(
         {
             "time": [f"{change.time.astimezone():%Y-%m-%d %H:%M}" for change in changes],

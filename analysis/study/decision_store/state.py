@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from analysis.study.decision_store.change import Change, Knowledge, in_order
-from analysis.study.decision_store.kinds import Decision, Edit
+from analysis.study.decision_store.kinds import Decision, Edit, Slide
 
 D = TypeVar("D", bound=Decision)
 _NO_PART_OF_A_RESULT = {"was", "reason"}
+TYPING = "typing"  # in a slide's content: what the saves of one visit to a text field have in common
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Lapse:
 class Decisions:
     history: tuple[Change, ...] = ()  # the oldest first, with the names of its time
     undone: frozenset[str] = frozenset()  # ids of changes
+    continued: frozenset[str] = frozenset()  # ids of changes that saved a text halfway; the last save stands for them
     in_force: tuple[Decision, ...] = ()  # in the order in which they were last made
     clashes: tuple[Clash, ...] = ()
     notices: tuple[str, ...] = ()  # about the stored files; they name nobody
@@ -82,12 +84,22 @@ def _content(decision: Decision) -> str:
     return json.dumps(decision.model_dump(exclude=_NO_PART_OF_A_RESULT), sort_keys=True)
 
 
+def _continued_in(history: Sequence[Change]) -> dict[str, str]:
+    """By the id of each change that saved a text while it was typed, the id of the last that did."""
+    runs = defaultdict(list)
+    for change in history:
+        for slide in change.decisions:
+            if isinstance(slide, Slide) and isinstance(slide.content, dict) and TYPING in slide.content:
+                runs[slide.name, str(slide.content[TYPING])].append(change.id)
+    return {one: last for *earlier, last in runs.values() for one in earlier}
+
+
 def undone_in(history: Sequence[Change]) -> frozenset[str]:
     undone = set()
     for change in reversed(history):  # an undo can be undone in its turn
         if change.undoes and change.id not in undone:
             undone.add(change.undoes)
-    return frozenset(undone)
+    return frozenset(undone | {one for one, last in _continued_in(history).items() if last in undone})
 
 
 def folded(changes: Iterable[Change], notices: Sequence[str] = ()) -> Decisions:
@@ -100,7 +112,14 @@ def folded(changes: Iterable[Change], notices: Sequence[str] = ()) -> Decisions:
             latest.pop(key, None)
             latest[key] = decision
     in_force = tuple(decision for decision in latest.values() if not decision.withdrawn)
-    return Decisions(tuple(history), undone, in_force, _clashes(history, undone), tuple(notices))
+    return Decisions(
+        history=tuple(history),
+        undone=undone,
+        continued=frozenset(_continued_in(history)),
+        in_force=in_force,
+        clashes=_clashes(history, undone),
+        notices=tuple(notices),
+    )
 
 
 def _clashes(history: Sequence[Change], undone: frozenset[str]) -> tuple[Clash, ...]:
