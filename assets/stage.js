@@ -1,13 +1,14 @@
 // Present. With slides it shows them one at a time, all drawn beforehand; without, it steps through the pages.
-// It builds on assets/slides.js, which Dash loads first, by the order of their names.
+// It builds on assets/slides*.js, which Dash loads first, by the order of their names.
 
 (() => {
   "use strict";
 
   const eeg = (window.eeg ??= {});
-  const { ask, view, draw, erase, element, button, pause, fail, onReply, saved } = eeg.slides;
+  const { ask, view, draw, erase, inParts, element, button, pause, reason, fail, onReply, ownCopy, saved } = eeg.slides;
   const root = document.documentElement;
   const STEPS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 }; // a clicker sends the Page keys
+  const PRESSABLE = "button, summary, input, .ag-cell";
 
   const presenting = () => root.classList.contains("presenting");
   const onSlides = () => location.pathname.replaceAll("/", "") === "slides";
@@ -70,7 +71,7 @@
         await pause();
         answer = await ask("show", url, { text_size });
       }
-      for (const { shown } of answer.slides) {
+      for (const shown of answer.slides.flatMap((slide) => inParts(slide.shown))) {
         if (stage !== own) return;
         await draw(own.insertBefore(element("section", { className: "slide" }), bar), shown);
       }
@@ -80,7 +81,7 @@
       own.dataset.ready = "1";
       reveal();
     } catch (error) {
-      status.textContent = error.message;
+      status.textContent = reason(error);
     }
   }
 
@@ -154,7 +155,9 @@
     async present(link) {
       await saved();
       try {
-        const { count } = await ask("count", view());
+        const { count, study_version } = await ask("count", view());
+        const copy = ownCopy(view(), study_version);
+        if (copy.isBehind) eeg.toast(`${copy.text} You can return to them under Slides.`, 8000);
         eeg.go(count ? link.dataset.slides : link.getAttribute("href"));
       } catch (error) {
         fail(error);
@@ -165,6 +168,8 @@
     leave,
   });
 
+  let clicked = false; // whether the pointer, and not the keyboard, last moved the focus
+
   function onKey(event) {
     const inControl = event.target.closest("input:not([type=checkbox]), textarea, [role=slider]");
     if (!presenting() || inControl || event.altKey || event.ctrlKey || event.metaKey) return;
@@ -173,10 +178,17 @@
       event.preventDefault();
       turn(STEPS[event.key]);
     }
+    // Space still presses a control that has the keyboard's focus, but not one that was only clicked.
+    if (event.key === " " && (clicked || !event.target.closest(PRESSABLE))) {
+      event.preventDefault();
+      turn(event.shiftKey ? -1 : 1);
+    }
+    if (event.key === "Tab") clicked = false;
     if (event.key.toLowerCase() === "f") fillScreen();
     if (event.key === "Escape" && !document.fullscreenElement) leave();
   }
 
   onReply(follow);
+  document.addEventListener("pointerdown", () => (clicked = true), { capture: true });
   document.addEventListener("keydown", onKey, { capture: true });
 })();

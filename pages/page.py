@@ -13,7 +13,6 @@ from analysis.analyses.base import Analysis
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.looking import AFTER_LOOKING, CHOSEN_BY_LOOKING
 from analysis.confounds.wording import not_reliable
-from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.selection.scope import Scope
 from analysis.selection.sessions import FIRST
@@ -203,10 +202,3 @@ def parse_span(text: str) -> tuple[float, float] | None:
     except ValueError:
         return None
     return (start, end) if -math.inf < start < end < math.inf else None
-
-
-def pick(value: str, choices: Choices) -> str:
-    """The chosen one of an option's choices: the first, until the user picks another."""
-    if not choices:
-        raise CannotServe("There is nothing to show here for this selection.")
-    return value if value in choices else next(iter(choices))

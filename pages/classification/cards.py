@@ -13,10 +13,11 @@ from analysis.selection.cohort import ALL, as_groups, grouping_columns, levels
 from analysis.settings import setting
 from analysis.study.column_info import column_label
 from analysis.wording import count, listed, p_number
+from pages.choosing import pick
 from pages.classification import figures
 from pages.classification.finding import mean_of_splits, with_interval
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.page import Shown, pick
+from pages.page import Shown
 from pages.results.trust import TrustOptions
 
 
@@ -86,7 +87,7 @@ def rates(analysis: Classification, _: Options) -> Shown:
 def held_out(analysis: Classification, options: Options) -> Shown | None:
     if not analysis.holdout:
         return None
-    model = pick(options.model, list(analysis.ranking.index))
+    model = pick("model", options.model, list(analysis.ranking.index))
     rows = analysis.held_out
     heading = column_label(analysis.study.columns, analysis.holdout)
     lines = [

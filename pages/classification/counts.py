@@ -14,10 +14,11 @@ from analysis.methods.accuracy import roc_curve
 from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE
 from analysis.selection.cohort import ALL
 from analysis.wording import count, p_text
+from pages.choosing import pick
 from pages.classification import figures
 from pages.classification.cards import Options, as_written, models
 from pages.classification.finding import counts_against_mean
-from pages.page import Shown, pick
+from pages.page import Shown
 
 NAMES = MODELS | ADVICE | {CHANCE: "Chance: always the larger class", PAPERS_RULE: "The paper's rule"}
 
@@ -114,7 +115,7 @@ def others(analysis: Classification, _: Options) -> Shown | None:
 
 def _chosen(analysis: Classification, options: Options) -> tuple[str, Classification, pd.DataFrame]:
     """The model to look at, the analysis whose subjects are counted, and their rows of `predictions`."""
-    model, tried = pick(options.model, models(analysis, options)), analysis.tried
+    model, tried = pick("model", options.model, models(analysis, options)), analysis.tried
     rows = tried.other.prediction_rows(tried.scored) if tried else analysis.predictions
     rows = rows[(rows["model"] == model) & (rows["validation"] == analysis.counted)]
     return model, tried.other if tried else analysis, rows

@@ -11,13 +11,20 @@ from analysis.analyses.coupling.settings import CouplingSettings
 from analysis.analyses.coupling.tables import Coupling
 from analysis.analyses.coupling.wording import degrees, measure_name
 from analysis.wording import count, listed, number
+from pages.choosing import a_file, pick
 from pages.coupling.figures import knee_curve, pair_in_subjects, phase_histogram, sorted_curves, spectrograms
 from pages.coupling.options import Options
 from pages.page import Card, Choices, Shown
 
 
 def _focus(analysis: Coupling, options: Options) -> Focus:
-    return Focus(analysis, options.pair, options.recording)
+    usual = Focus(analysis, options.pair)
+    pair = pick("pair", options.pair, usual.ranked)
+    of_pair = usual if pair == usual.name else Focus(analysis, pair)
+    files = of_pair.rows.loc[[of_pair.typical, *of_pair.rows.index], "file"]
+    file = pick("recording", options.recording, list(files), a_file)
+    is_typical = file == files.iloc[0] and file != options.recording  # a file may hold several blocks
+    return of_pair if is_typical else Focus(analysis, pair, file)
 
 
 def _who(focus: Focus) -> str:

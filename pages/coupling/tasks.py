@@ -6,11 +6,12 @@ import pandas as pd
 from analysis.analyses.coupling.tables import Coupling
 from analysis.errors import CannotServe
 from analysis.wording import count, listed, number
+from pages.choosing import a_subject, pick
 from pages.coupling.heads import group_head, group_heads, own_head
 from pages.coupling.options import Options
 from pages.figures.pairs import Head, heads
 from pages.figures.style import GroupStyle
-from pages.page import Card, Shown, pick
+from pages.page import Card, Shown
 
 MOST_IN_ONE_ROW = 4  # heads; more are laid out as groups × tasks
 
@@ -58,7 +59,7 @@ def treatment(analysis: Coupling, options: Options) -> Shown | None:
     if not analysis.treated:
         return None
     monitoring, cohort = analysis.monitoring, analysis.cohort
-    subject = pick(options.treated, list(analysis.treated))
+    subject = pick("treated", options.treated, list(analysis.treated), a_subject)
     colour = GroupStyle(cohort, cohort.group_of[subject]).colour
     drawn, tables = [], []
     for moment, session in analysis.treated[subject].items():

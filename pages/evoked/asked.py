@@ -16,13 +16,14 @@ from analysis.inference.course import CHANGE
 from analysis.inference.score import Score
 from analysis.methods.statistics import mean_interval
 from analysis.wording import capitalised, listed, ms, p_text
+from pages.choosing import a_level, pick
 from pages.evoked import figures
 from pages.evoked.answers import method_text, way
 from pages.evoked.clusters import MOST_NAMED
 from pages.evoked.options import Options, wave_of
 from pages.evoked.sentences import mean_text, span, when_text
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.page import Card, Shown, pick
+from pages.page import Card, Shown
 from pages.results.asked import about_answer, answer_title, chosen_answer, level_choices
 from pages.widgets.confounds import caveats_of_claims
 
@@ -42,7 +43,7 @@ def levels(evoked: Evoked, options: Options) -> list[str]:
 
 def _test(evoked: Evoked, options: Options) -> AskedTest:
     """At the level that the control shows."""
-    tests, level = _tests(evoked, options), pick(options.level, levels(evoked, options) or [""])
+    tests, level = _tests(evoked, options), pick("level", options.level, levels(evoked, options) or [""], a_level)
     return next((test for test in tests if test.asked.level == level), clearest_test(tests))
 
 
@@ -127,7 +128,7 @@ def _shading(test: AskedTest, shaded: pd.DataFrame, channel: str, how: str) -> s
 
 
 def _over_time(evoked: Evoked, options: Options) -> Shown:
-    test, channel = _test(evoked, options), pick(options.channel, channels(evoked, options))
+    test, channel = _test(evoked, options), pick("channel", options.channel, channels(evoked, options))
     asked, found = test.asked, test.significant
     shaded = found.loc[[channel in sensors for sensors in found.sensors]]
     marks = shaded if len(shaded) else None

@@ -8,6 +8,7 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.wording import listed, ms, p_text
+from pages.choosing import Thing, note
 from pages.evoked.figures import response, with_ms
 from pages.evoked.options import Options, cursor_of
 from pages.evoked.sentences import cluster_test_text, compares_many_groups, curves_text, direction, span, where
@@ -18,8 +19,15 @@ from pages.results.table import group_means
 MOST_NAMED = 32  # sensors in a caption
 
 
-def _cluster_map(evoked: Evoked, options: Options) -> Shown:
+def _cluster(evoked: Evoked) -> pd.Series | None:
     cluster = evoked.chosen_cluster
+    if cluster is not None:
+        note("cluster", Thing(f"{cluster.sign:+.0f}", span=(float(cluster.start_s), float(cluster.end_s))))
+    return cluster
+
+
+def _cluster_map(evoked: Evoked, options: Options) -> Shown:
+    cluster = _cluster(evoked)
     statistic = "F" if compares_many_groups(evoked) else "t"
     if cluster is None:
         start = end = max(cursor_of(evoked, options), 0)
@@ -47,7 +55,7 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
 
 
 def _cluster_course(evoked: Evoked, options: Options) -> Shown:
-    cluster = evoked.chosen_cluster
+    cluster = _cluster(evoked)
     sensors = where(evoked.sensors, MOST_NAMED)
     if evoked.settings.sensors:
         caption = f"Averaged over your own choice of {sensors}."

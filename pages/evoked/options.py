@@ -9,8 +9,8 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.waves import Wave
 from analysis.errors import CannotServe
 from analysis.settings import setting
+from pages.choosing import pick
 from pages.evoked.power_options import PowerOptions
-from pages.page import pick
 from pages.results.answers import clearest
 
 
@@ -44,7 +44,7 @@ def waves_on_offer(evoked: Evoked) -> dict[str, Wave]:
 
 def wave_of(evoked: Evoked, options: Options) -> Wave:
     waves = waves_on_offer(evoked)
-    return waves[pick(options.component, list(waves))]
+    return waves[pick("component", options.component, list(waves))]
 
 
 def focus_of(evoked: Evoked) -> tuple[str, float]:
@@ -58,18 +58,19 @@ def focus_of(evoked: Evoked) -> tuple[str, float]:
 
 
 def channel_of(evoked: Evoked, options: Options) -> str:
-    if options.channel in evoked.aligned.channels:
-        return options.channel
-    channel, _ = focus_of(evoked)
-    return channel
+    channel = options.channel
+    if channel not in evoked.aligned.channels:
+        channel, _ = focus_of(evoked)
+    return pick("channel", channel, [channel, *evoked.aligned.channels])
 
 
 def cursor_of(evoked: Evoked, options: Options) -> float:
     try:
-        return evoked.aligned.nearest_time(float(options.time))
+        time = evoked.aligned.nearest_time(float(options.time))
     except ValueError:
         _, time = focus_of(evoked)
-        return time
+    times = {f"{one:z.4f}": float(one) for one in [*evoked.aligned.times, time]}
+    return times[pick("time", f"{time:z.4f}", times)]
 
 
 def trial_of(evoked: Evoked, options: Options) -> int:

@@ -9,6 +9,7 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.study.model import Recording
 from analysis.wording import count, listed, number
+from pages.choosing import a_file, pick
 from pages.evoked import asked
 from pages.evoked.answers import other_finding
 from pages.evoked.clusters import CLUSTER_COURSE, CLUSTER_MAP, CLUSTER_TABLE
@@ -23,7 +24,7 @@ from pages.evoked.sentences import finding
 from pages.evoked.trials import RECURRENCE, TRIALS
 from pages.evoked.written import written
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.page import Card, Page, Shown, pick
+from pages.page import Card, Page, Shown
 from pages.results.cards import with_measures
 from pages.results.questions import with_questions
 from pages.results.unfollowed import with_reason
@@ -68,7 +69,7 @@ def _ica(evoked: Evoked, options: Options) -> Shown:
 
 def _recording(evoked: Evoked, options: Options) -> Recording:
     files = {recording.file: recording for recording in evoked.recordings}
-    return files[pick(options.recording, list(files))]
+    return files[pick("recording", options.recording, files, a_file)]
 
 
 def _times(evoked: Evoked, options: Options) -> dict[str, str]:

@@ -14,12 +14,13 @@ from analysis.confounds.outcome import Outcome
 from analysis.inference.course import BETWEEN
 from analysis.inference.score import Score
 from analysis.wording import capitalised, count, listed, p_text
+from pages.choosing import a_level, pick
 from pages.evoked.asked import levels
 from pages.evoked.options import Options
 from pages.evoked.power_figures import time_frequency
 from pages.evoked.sentences import where
 from pages.figures.scalp import Scale
-from pages.page import Shown, pick
+from pages.page import Shown
 from pages.results.asked import about_answer, answer_title, chosen_answer
 from pages.results.requested import APART
 from pages.results.sentences import minus
@@ -50,7 +51,7 @@ def map_tests(evoked: Evoked, options: Options) -> list[MapTest]:
 
 def _on_view(evoked: Evoked, options: Options, tests: list[MapTest]) -> MapTest:
     """At the level that the control shows."""
-    level = pick(options.level, levels(evoked, options) or [""]) if len(tests) > 1 else ""
+    level = pick("level", options.level, levels(evoked, options) or [""], a_level) if len(tests) > 1 else ""
     return next((test for test in tests if test.asked and test.asked.level == level), tests[0])
 
 

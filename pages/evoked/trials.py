@@ -9,6 +9,7 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import quoted
 from analysis.errors import CannotServe
 from analysis.wording import count, listed, number
+from pages.choosing import Thing, pick
 from pages.evoked.figures import measures, with_ms
 from pages.evoked.options import Options, channel_of, trial_of
 from pages.evoked.sentences import cluster_test_text, detection_sentence, name_of, recurrence_sentence, span, where
@@ -74,7 +75,10 @@ def _images(evoked: Evoked, options: Options) -> Shown:
 
 
 def _plots(evoked: Evoked, options: Options) -> Shown:
-    trial = evoked.single_trials.of_event.loc[trial_of(evoked, options)]
+    trials = evoked.single_trials.of_event
+    rows = zip(trials.index, trials["file"], trials["onset_s"], strict=True)
+    things = {str(number): Thing(f"{onset:.3f}", file=file) for number, file, onset in rows}
+    trial = trials.loc[int(pick("trial", str(trial_of(evoked, options)), things, things.__getitem__))]
     channel, sides = evoked.trial_plots(trial, channel_of(evoked, options))
     if not sides:
         raise CannotServe("The epoch is too short for a recurrence plot with this embedding.")

@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.analyses.explore.tables import Explore
 from analysis.analyses.explore.variables import Variable
 from analysis.settings import Settings, setting
+from pages.choosing import Thing, note, pick
 
 NO_COLOUR = "none"
 USUAL_AXES = ("theta_power", "alpha_power")
@@ -28,9 +29,13 @@ def _usual_axes(analysis: Explore) -> list[str]:
 
 
 def keys(analysis: Explore, options: Options) -> dict[str, str]:
-    x, y = _usual_axes(analysis)[:2]
+    axes = _usual_axes(analysis)
     colour = analysis.grouping.key if analysis.grouping else NO_COLOUR
-    return {"x": options.x or x, "y": options.y or y, "colour": options.colour or colour}
+    return {
+        "x": pick("x", options.x, [options.x or axes[0], *axes]),
+        "y": pick("y", options.y, [options.y or axes[1], *axes]),
+        "colour": pick("colour", options.colour, [options.colour or colour, NO_COLOUR]),
+    }
 
 
 def choices(name: str, analysis: Explore, options: Options) -> dict[str, str]:
@@ -47,7 +52,10 @@ def colour_of(analysis: Explore, options: Options) -> Variable | None:
 
 def selected_of(analysis: Explore, options: Options) -> pd.Index:
     """Those of the link's who are chosen, in the cohort's order."""
-    return analysis.subjects[analysis.subjects.isin(options.selected)]
+    selected = analysis.subjects[analysis.subjects.isin(options.selected)]
+    if len(selected):  # a slide of a selection goes with the last of them
+        note("selected", Thing("somebody"))
+    return selected
 
 
 @dataclass(frozen=True, eq=False)

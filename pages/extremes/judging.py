@@ -15,8 +15,8 @@ from analysis.confounds.dismissed import stretch_of
 from analysis.study.decision_store.kinds import Event, Stretch
 from analysis.study.model import Recording
 from analysis.wording import count
-from pages.extremes.looking import Options, as_shown, chosen, offered
-from pages.page import Card, Finding, Shown, pick
+from pages.extremes.looking import Options, as_shown, chosen, chosen_key, offered
+from pages.page import Card, Finding, Shown
 from pages.widgets.decisions import decide_button
 
 NONE_JUDGED = "No event is judged yet."
@@ -99,7 +99,7 @@ def _verdict_buttons(analysis: Extremes, options: Options, index: int, then: Sto
 def panel(analysis: Extremes, options: Options, index: int) -> html.Div:
     """The buttons beside the trace of an event."""
     stops = _round(analysis, options)
-    here = pick(options.recording, list(offered(analysis, options))), str(index + 1)
+    here = chosen_key(analysis, options), str(index + 1)
     at = [(stop.recording, stop.episode) for stop in stops].index(here)
     before = stops[at - 1] if at else None
     after = stops[at + 1] if at + 1 < len(stops) else None

@@ -9,8 +9,8 @@ from analysis.analyses.extremes.tables import Extremes
 from analysis.selection.blinding import blind_code
 from analysis.settings import setting
 from analysis.study.model import Recording
+from pages.choosing import Thing, a_recording, note, pick
 from pages.extremes.time_figures import clock
-from pages.page import pick
 from pages.results.cards import MeasureOptions
 
 
@@ -69,9 +69,14 @@ def as_shown(analysis: Extremes, options: Options, recording: Recording) -> Mark
     return Marked(marked.scan, marked.rules, blind) if options.blind and blind != marked.marks else marked
 
 
-def chosen(analysis: Extremes, options: Options) -> tuple[Recording, Marked]:
+def chosen_key(analysis: Extremes, options: Options) -> str:
     among = offered(analysis, options)
-    recording = among[pick(options.recording, list(among))]
+    return pick("recording", options.recording, among, lambda key: a_recording(analysis.study, among[key]))
+
+
+def chosen(analysis: Extremes, options: Options) -> tuple[Recording, Marked]:
+    recording = offered(analysis, options)[chosen_key(analysis, options)]
+    note("channel", Thing(analysis.measured[recording].scan.channel))
     return recording, as_shown(analysis, options, recording)
 
 
@@ -79,6 +84,14 @@ def episodes(analysis: Extremes, options: Options) -> dict[str, str]:
     events = chosen(analysis, options)[1].events
     rows = zip(events["event"], events["start_s"], events["verdict"], strict=True)
     return {str(n): f"{n}: {clock(start)} {verdict}".strip() for n, start, verdict in rows} or {"": "none"}
+
+
+def episode(analysis: Extremes, options: Options) -> str:
+    """The number of the event on view; "" if the recording has none."""
+    events = chosen(analysis, options)[1].events
+    rows = zip(events["event"], events["start_s"], events["end_s"], strict=True)
+    things = {str(n): Thing(span=(float(start), float(end))) for n, start, end in rows} or {"": Thing()}
+    return pick("episode", options.episode, things, things.__getitem__)
 
 
 def frequencies(analysis: Extremes, options: Options) -> dict[str, str]:
@@ -89,7 +102,7 @@ def frequencies(analysis: Extremes, options: Options) -> dict[str, str]:
 
 
 def frequency(analysis: Extremes, options: Options) -> int:
-    return int(pick(options.frequency, frequencies(analysis, options)))
+    return int(pick("frequency", options.frequency, frequencies(analysis, options)))
 
 
 def who(analysis: Extremes, options: Options) -> str:

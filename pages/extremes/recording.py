@@ -10,9 +10,9 @@ from analysis.methods.extremes.fits import FEWEST
 from analysis.wording import count
 from pages.extremes import judging
 from pages.extremes.figures import distribution
-from pages.extremes.looking import Options, chosen, episodes, frequency, who
+from pages.extremes.looking import Options, chosen, episode, frequency, who
 from pages.extremes.time_figures import clock, close_up, timeline
-from pages.page import Shown, parse_span, pick
+from pages.page import Shown, parse_span
 
 STEADY_FIT = 100  # maxima
 
@@ -62,7 +62,7 @@ def show_event(members: Extremes, options: Options) -> Shown:
     """Its buttons are on the same card, so that they are never ahead of the trace."""
     analysis = members.with_guests
     recording, marked = chosen(analysis, options)
-    if number := pick(options.episode, episodes(analysis, options)):
+    if number := episode(analysis, options):
         index = int(number) - 1
         start, end = (float(marked.events[name][index]) for name in ("start_s", "end_s"))
         event, verdict = (start, end), marked.events["verdict"][index]

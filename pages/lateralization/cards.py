@@ -14,10 +14,11 @@ from analysis.selection.cohort import correlated_columns
 from analysis.selection.pseudonyms import shown_events
 from analysis.settings import setting
 from analysis.wording import count, listed, number, p_text
+from pages.choosing import Thing, pick
 from pages.figures.groups import diagonal, scatter, strip
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.lateralization.figures import effect_sizes, histogram
-from pages.page import Finding, Shown, pick
+from pages.page import Finding, Shown
 from pages.results import maps
 from pages.results.answers import asked_finding
 from pages.results.asked import answer_maps, chosen_answer
@@ -164,7 +165,8 @@ def sheets(analysis: Lateralization, _: Options) -> list[str]:
 
 def subject_maps(analysis: Lateralization, options: Options) -> Shown:
     choices = sheets(analysis, options)
-    start = SUBJECTS_PER_SHEET * choices.index(pick(options.sheet, choices))
+    sheet = pick("sheet", options.sheet, choices, lambda key: Thing(key.partition("–")[0]))
+    start = SUBJECTS_PER_SHEET * choices.index(sheet)
     order = analysis.people[_RATIO_COLUMN[options.map]].sort_values(ascending=False)
     shown = order.iloc[start : start + SUBJECTS_PER_SHEET]
     wide = analysis.maps[options.map]
@@ -179,7 +181,7 @@ def subject_maps(analysis: Lateralization, options: Options) -> Shown:
 def against_column(analysis: Lateralization, options: Options) -> Shown:
     if not correlated_columns(analysis.study):
         raise CannotServe("This needs a numeric column, such as age, in the participants table.")
-    column = pick(options.column, correlated_columns(analysis.study))
+    column = pick("column", options.column, correlated_columns(analysis.study))
     return against(analysis, analysis.result(RATIOS).of[options.measure], column)
 
 

@@ -21,9 +21,10 @@ from analysis.settings import setting
 from analysis.study.column_info import column_title, doubt_about
 from analysis.study.model import Study
 from analysis.wording import capitalised, count, listed
+from pages.choosing import pick
 from pages.classification.finding import mean_of_splits, with_interval
 from pages.overview.figures import forest, forest_height, heat_map
-from pages.page import Page, Shown, pick
+from pages.page import Page, Shown
 from pages.results.asked import AskedOptions
 from pages.results.points import against, most_tested, points, when
 from pages.results.table import tests_table
@@ -106,10 +107,11 @@ def column_choices(analysis: Overview, _: Options) -> dict[str, str]:
 
 
 def subjects(analysis: Overview, options: Options) -> Shown:
-    values = analysis.answer.of[pick(options.measure, measure_choices(analysis, options))]
+    values = analysis.answer.of[pick("measure", options.measure, measure_choices(analysis, options))]
     measure = values.measure
-    if options.column in correlated_columns(analysis.study):
-        shown = against(analysis, values, options.column)
+    column = pick("column", options.column, [BY_GROUP, *correlated_columns(analysis.study)])
+    if column != BY_GROUP:
+        shown = against(analysis, values, column)
     else:
         shown = replace(points(analysis, analysis.answer, measure.name), title=measure.heading)
     return with_link(analysis, shown, measure, opened=measure.name)

@@ -17,10 +17,11 @@ from analysis.measures.measure import Feature, Measure
 from analysis.methods.statistics import mean_interval
 from analysis.settings import setting
 from analysis.wording import effect_text, listed, p_text
+from pages.choosing import Thing, a_level, pick
 from pages.figures.course import course as course_figure
 from pages.figures.course import fitted_lines, scatter_with_lines
 from pages.figures.scalp import scalp_maps
-from pages.page import OPEN_SUBJECT, Card, Choices, Shown, pick
+from pages.page import OPEN_SUBJECT, Card, Choices, Shown
 from pages.results.answers import changes_text, clearest, dropped_text, found_text, span, unit_of_change
 from pages.results.maps import MOST_IN_CAPTION, difference_maps, difference_scale
 from pages.results.points import axis_title, most_tested
@@ -59,20 +60,25 @@ def whose_choices(analysis: WithMeasures, _: AskedOptions) -> dict[str, str]:
 def chosen_answer(analysis: WithMeasures, options: AskedOptions, family: str, feature: Feature = "") -> list[Result]:
     if analysis.asks != "change":
         return analysis.answers(family, feature)
-    found = _whose(analysis.course(family, feature))
-    return found[pick(options.whose, list(found))][1]
+    course = analysis.course(family, feature)
+    found = _whose(course)
+    of_groups = {f"group-{place}": Thing(groups=(group,)) for place, group in enumerate(course.within, 1)}
+    return found[pick("whose", options.whose, found, lambda key: of_groups.get(key, Thing(key)))][1]
+
+
+def _clearest_level(answer: Sequence[Result]) -> str:
+    return (answer[0] if all(result.refusal for result in answer) else clearest(answer)).level
 
 
 def at_level(answer: Sequence[Result], options: AskedOptions) -> Result:
     """The level that is chosen, or else the clearest."""
-    if chosen := [result for result in answer if result.level == options.level]:
-        return chosen[0]
-    return answer[0] if all(result.refusal for result in answer) else clearest(answer)
+    level = pick("level", options.level, [_clearest_level(answer), *(result.level for result in answer)], a_level)
+    return next(result for result in answer if result.level == level)
 
 
 def level_choices(analysis: WithMeasures, options: AskedOptions) -> list[str]:
     answer = analysis.main_answers[0]
-    first = at_level(answer, options.but(level="")).level
+    first = _clearest_level(answer)
     return list(dict.fromkeys([first, *(result.level for result in answer)])) if len(answer) > 1 else []
 
 
@@ -99,7 +105,7 @@ def measure_choices(analysis: WithMeasures, options: AskedOptions) -> dict[str, 
 
 
 def drawn_measure(analysis: WithMeasures, options: AskedOptions) -> Measure:
-    return analysis.measure(pick(options.drawn, measure_choices(analysis, options)))
+    return analysis.measure(pick("drawn", options.drawn, measure_choices(analysis, options)))
 
 
 # The cards
@@ -279,7 +285,7 @@ def _at_the_start(result: Result) -> str:
 
 
 def _dropped_out(analysis: WithMeasures, _: AskedOptions) -> Shown | None:
-    course = analysis.course(pick("", _whole_head(analysis)))
+    course = analysis.course(pick("drawn", "", _whole_head(analysis)))
     if not course.dropped_out:
         return None
     rows = pd.DataFrame(course.dropped_out.items(), columns=["subject", "last_level"])

@@ -7,7 +7,8 @@ from analysis.analyses.measuring import WithMeasures
 from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
 from analysis.settings import Settings, setting
-from pages.page import OPEN_SUBJECT, Card, Finding, Page, Shown, pick
+from pages.choosing import pick
+from pages.page import OPEN_SUBJECT, Card, Finding, Page, Shown
 from pages.results.asked import AskedOptions
 from pages.results.looked_for import with_own_checks
 from pages.results.points import axis_title, points, without_value
@@ -54,7 +55,7 @@ def _opened(analysis: WithMeasures, options: MeasureOptions) -> Shown | None:
 
 
 def _drawn(analysis: WithMeasures, options: MeasureOptions) -> Shown:
-    return _one(analysis, pick(options.drawn, _drawn_choices(analysis, options)))
+    return _one(analysis, pick("drawn", options.drawn, _drawn_choices(analysis, options)))
 
 
 def _table(analysis: WithMeasures, _: Settings) -> Shown:

@@ -9,6 +9,7 @@ from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.methods.statistics import ALPHA
 from analysis.wording import p_text
+from pages.choosing import Thing, pick
 from pages.figures.pairs import MOST_EDGES, Edges, Head
 from pages.figures.scalp import Map, Scale
 from pages.results.sentences import corrected_for, differences, minus
@@ -28,7 +29,9 @@ def comparisons(analysis: Analysis, _: object = None) -> dict[str, str]:
 
 def chosen(result: Result, comparison: str) -> Result:
     """The Result for one of `comparisons`, or CannotServe with why it has no test."""
-    result = result.pairs.get(comparison, result)
+    things = {ANY_DIFFERENCE: Thing(ANY_DIFFERENCE)}
+    things |= {name: Thing(groups=tuple(pair.groups)) for name, pair in result.pairs.items()}
+    result = result.pairs.get(pick("comparison", comparison, things, things.__getitem__), result)
     if result.refusal:
         raise CannotServe(result.refusal)
     return result

@@ -15,8 +15,9 @@ from analysis.measures.measure import Feature, Measure
 from analysis.selection.settings import ON_REQUEST
 from analysis.settings import setting
 from analysis.wording import capitalised, listed
+from pages.choosing import pick
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.page import OPEN_SUBJECT, Card, Page, Shown, pick
+from pages.page import OPEN_SUBJECT, Card, Page, Shown
 from pages.results import asked, maps
 from pages.results.cards import POINTS_HELP, TABLE_HELP, MeasureOptions
 from pages.results.points import axis_title, points
@@ -157,7 +158,7 @@ def _choices(section: Requested, analysis: WithMeasures, options: RequestedOptio
 
 
 def _drawn(section: Requested, analysis: WithMeasures, options: RequestedOptions) -> Shown:
-    measure = analysis.measure(pick(options.further, _choices(section, analysis, options)))
+    measure = analysis.measure(pick("further", options.further, _choices(section, analysis, options)))
     result = analysis.result_of(measure.name)
     if analysis.asks == "groups":
         return replace(points(analysis, result, measure.name), title=measure.heading)

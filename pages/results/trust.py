@@ -17,8 +17,9 @@ from analysis.errors import CannotServe
 from analysis.inference.course import clearest_first
 from analysis.settings import Settings, setting
 from analysis.wording import capitalised, listed
+from pages.choosing import Thing, pick
 from pages.figures.checks import checks_forest, forest_height
-from pages.page import TRUST, Card, Page, Shown, pick
+from pages.page import TRUST, Card, Page, Shown
 from pages.widgets.confounds import caveats_of_claims
 
 NO_FINDING = "No test across subjects in the headline has a finding, so there is nothing to check."
@@ -134,7 +135,13 @@ def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line
 
 def _chosen(analysis: Analysis, options: TrustOptions) -> Claim | None:
     findings = _findings(analysis, options)
-    return findings[pick(options.checked, list(findings))] if findings else None
+
+    def thing(key: str) -> Thing:
+        claim = findings[key]
+        groups = tuple(filter(None, [*claim.groups, claim.design.group]))
+        return Thing(claim.name, level=claim.design.level if claim.design.levels else "", groups=groups)
+
+    return findings[pick("checked", options.checked, findings, thing)] if findings else None
 
 
 def _forest(analysis: Analysis, options: TrustOptions) -> Shown:

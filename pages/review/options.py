@@ -13,7 +13,7 @@ from analysis.selection.blinding import blind_code
 from analysis.settings import Settings, setting
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Recording
-from pages.page import pick
+from pages.choosing import a_file, pick
 
 MOST_ROWS = 32  # on the screen at once
 SPACING_IN_SD = 5
@@ -57,10 +57,10 @@ def in_url(analysis: Review, recording: Recording) -> str:
 
 def chosen(analysis: Review, options: Options) -> Recording:
     """By its file, or by what stood for it with the groups hidden."""
-    if options.recording in analysis.queue:
-        return analysis.queue[options.recording]
-    hidden = {blind_code(analysis.study, recording): recording for recording in analysis.queue.values()}
-    return hidden[pick(options.recording, list(hidden))]
+    among = analysis.queue
+    if options.recording not in among:
+        among = {blind_code(analysis.study, recording): recording for recording in among.values()}
+    return among[pick("recording", options.recording, among, lambda key: a_file(among[key].file))]
 
 
 def recordings(analysis: Review, options: Options) -> dict[str, str]:
@@ -137,4 +137,4 @@ def sheet_of(about: Overview, options: Options) -> Sheet:
     length = max(2, round(float(options.length) * about.sfreq))
     start = max(0, min(round(options.start * about.sfreq), about.n_samples - length))
     sets = _screens(all_rows(about, options))
-    return Sheet(start, start + length, sets[pick(options.rows, list(sets))], gain_of(about, options))
+    return Sheet(start, start + length, sets[pick("rows", options.rows, list(sets))], gain_of(about, options))

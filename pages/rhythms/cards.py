@@ -13,8 +13,9 @@ from analysis.measures.values import side_by_side
 from analysis.settings import setting
 from analysis.study.electrodes import has_position
 from analysis.wording import count, number
+from pages.choosing import pick
 from pages.figures.scalp import Map, Scale, scalp_maps
-from pages.page import Shown, pick
+from pages.page import Shown
 from pages.results import maps
 from pages.results.asked import answer_maps, chosen_answer
 from pages.results.change import changed_maps, changed_points
@@ -80,7 +81,7 @@ def electrodes(analysis: Rhythms, _: Options) -> list[str]:
 
 
 def spectra(analysis: Rhythms, options: Options) -> Shown:
-    channel = pick(options.electrode, electrodes(analysis, options))
+    channel = pick("electrode", options.electrode, electrodes(analysis, options))
     rows = analysis.group_spectra(channel)
     unit = "share per Hz" if analysis.relative else f"{analysis.unit or 'unit²'}/Hz"
     lacking = sum(analysis.counts.values()) - rows.groupby("group")["n"].first().sum()
@@ -113,7 +114,8 @@ def slopes(analysis: Rhythms, _: Options) -> Shown:
 
 
 def whole_head(analysis: Rhythms, options: Options) -> Shown:
-    name, result = f"{pick(options.band, bands(analysis, options))}_power", analysis.result(BANDS)
+    band = pick("band", options.band, bands(analysis, options))
+    name, result = f"{band}_power", analysis.result(BANDS)
     if analysis.settings.versus and analysis.counterpart.visits:
         with contextlib.suppress(CannotServe):  # nobody has both
             return changed_points(analysis, analysis.counterpart.change(BANDS), result.of[name], sessions=True)

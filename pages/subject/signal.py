@@ -9,7 +9,8 @@ from analysis.selection.pseudonyms import PseudonymStudy, discreet
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.model import Recording
 from analysis.wording import listed
-from pages.page import Card, Shown, parse_span, pick
+from pages.choosing import a_file, pick
+from pages.page import Card, Shown, parse_span
 from pages.review.page import PAGE as REVIEW
 from pages.subject import figures
 from pages.subject.options import Options
@@ -25,7 +26,7 @@ def recordings(analysis: Subject, _: Options) -> dict[str, str]:
 
 
 def recording_of(analysis: Subject, options: Options) -> Recording:
-    file = pick(options.recording, recordings(analysis, options))
+    file = pick("recording", options.recording, recordings(analysis, options), a_file)
     return next(recording for recording in analysis.own_recordings if recording.file == file)
 
 

@@ -7,13 +7,17 @@ from functools import partial
 from urllib.parse import urlsplit
 
 from analysis.errors import InputError
+from analysis.lazy import cached_property
 from pages.address import Address, Look
 from pages.page import Page
 from pages.server.report import Refusal, or_refusal
-from pages.server.slides.defaults import defaults_to_keep, with_earlier_defaults
-from pages.server.slides.drawing import WORDING, Drawings, Drawn, Paragraph, apart_from_slides, draw
+from pages.server.slides.defaults import defaults_to_keep
+from pages.server.slides.drawing import WORDING, Drawings, Drawn, Paragraph, apart_from_slides
+from pages.server.slides.layout import Layout
 from pages.server.slides.names import Names
-from pages.server.slides.pins import MOST_SLIDES, Pin, stored_pins
+from pages.server.slides.pins import MOST_SLIDES, Pin, Zoom, stored_pins
+from pages.server.slides.restoring import Restoring
+from pages.server.slides.zoom import own_zoom
 from pages.server.workspace import Workspace
 from pages.site import HOME, PAGES, SLIDES_PAGE, page_at
 from pages.view import View
@@ -21,7 +25,11 @@ from pages.widgets.shell import sections
 
 CHANGED = "The data behind this slide have changed since it was pinned. It shows today's result."
 FROM_EARLIER = "This slide was pinned with an earlier version, which worded or computed it otherwise. Check it again."
-GONE = "This slide's subject or recording has been excluded, or is no longer in the study."
+MAY_BE_ANOTHER = (
+    "This slide was pinned with an earlier version, which did not store what the page had chosen. It may now show "
+    "another subject, recording or measure than its title says. Check it again."
+)
+FIRST_NUMBER = 2  # in PowerPoint, where the cover is slide 1
 
 
 @dataclass(frozen=True)
@@ -39,16 +47,35 @@ class Ready:
         return self.drawn.source if self.title == self.drawn.title else f"{self.drawn.title} · {self.drawn.source}"
 
     @property
+    def eyebrows(self) -> list[str]:
+        """For each of the slides that it takes."""
+        n = len(self.layout.tables)
+        return [f"{self.eyebrow} · part {part} of {n}" for part in range(1, n + 1)] if n > 1 else [self.eyebrow]
+
+    @property
     def warnings(self) -> list[str]:
         return [self.changed, *self.drawn.warnings] if self.changed else list(self.drawn.warnings)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.title, self.drawn, self.warnings)
+
+
+def numbers_of(slides: Sequence[Ready]) -> list[range]:
+    """The numbers that PowerPoint gives each. A table may take several."""
+    numbers, start = [], FIRST_NUMBER
+    for slide in slides:
+        numbers.append(range(start, start + len(slide.eyebrows)))
+        start = numbers[-1].stop
+    return numbers
 
 
 def methods_of(slides: Sequence[Ready]) -> list[Paragraph]:
     """Each paragraph once, with the numbers of the slides that it describes. They are in a paper's order."""
     numbers: dict[Paragraph, list[str]] = {}
-    for number, slide in enumerate(slides, 1):
+    for own, slide in zip(numbers_of(slides), slides, strict=True):
         for paragraph in slide.drawn.methods:
-            numbers.setdefault(paragraph, []).append(str(number))
+            numbers.setdefault(paragraph, []).extend(map(str, own))
     paragraphs = []
     for paragraph in sorted(numbers, key=lambda paragraph: paragraph.place):
         which = "slides" if len(numbers[paragraph]) > 1 else "slide"
@@ -74,6 +101,7 @@ class Deck:
             raise InputError("This study is no longer here. Open it again.")
         self.study = workspace.with_names().view(Address(SLIDES_PAGE, (("study", self.study_name),))).analysis.study
         self.names = Names(self.study, workspace.pseudonym_study(self.study_name))
+        self._restoring = Restoring(workspace, self.study_name, self.study)
         self._state = (apart_from_slides(self.study), workspace.engine.retries)
         self.pins, self.unreadable = stored_pins(self.study)
         if kept is not None and not workspace.access.edits:
@@ -81,38 +109,16 @@ class Deck:
 
     # Showing
 
-    def view_of(self, pin: Pin, codes: bool | None = None) -> View | None:
-        """The view that a slide is drawn from, by default under the deck's codes. None if its subject is gone."""
-        url = urlsplit(pin.link)
-        if (page := page_at(url.path)) is None:
-            return None
-        address = Address.parse(page, url.query).but(study=self.study_name)
-        address = with_earlier_defaults(address, self.study, pin.defaults)
-        codes = self.codes if codes is None else codes
-        workspace = self.workspace if codes else self.workspace.with_names()  # under codes, only for a digest
-        address = workspace.switch_codes(address, codes)
-        view = workspace.view(self._as_released(address) if page.layouts else address)
-        if any(address.get(name) and not view.address.get(name) for name in ("subject", "recording")):
-            return None
-        return view
-
     def _drawn(self, pin: Pin, codes: bool) -> Drawn:
-        key = (self._state, pin.link, pin.card, repr(pin.defaults), pin.headline, codes)
-        if drawn := self.drawings.get(key):
-            return drawn
-        if (view := self.view_of(pin, codes)) is None:
-            reason = GONE if page_at(urlsplit(pin.link).path) else "This slide's page does not exist."
-            return Drawn(title="No result", source=self.study.title, warnings=(reason,))
-        return self.drawings.keep(key, draw(view, pin.card, pin.headline))
+        key = (self._state, pin.shows, pin.chosen is None, pin.headline, codes)
+        return self.drawings.get(key) or self.drawings.keep(key, self._restoring.drawn(pin, codes))
 
-    def _as_released(self, address: Address) -> Address:
-        """A slide of release 1.1.0 names no question: it is about the groups, or about a setting that has retired."""
-        if address.get("question"):
-            return address
-        address, name = address.but(question="groups"), address.page.retired[0]
-        if name and not address.get(name):
-            address = address.but(**{name: self.workspace.view(address).analysis.resolved()[name] or None})
-        return address
+    def view_of(self, pin: Pin) -> View | None:
+        """The view that a slide shows, under the deck's codes; None if that is gone. It draws the slide first."""
+        drawn = self._drawn(pin, self.codes)
+        url = urlsplit(drawn.href)
+        page = page_at(url.path)
+        return None if drawn.is_gone or page is None else self.workspace.view(Address.parse(page, url.query))
 
     def typed(self, text: str) -> str:
         """A title or a note as it may be shown."""
@@ -123,6 +129,8 @@ class Deck:
         changed, as_pinned = "", pin.digest.removeprefix(WORDING)
         if drawn.digest and self._drawn(pin, pin.coded).digest.removeprefix(WORDING) != as_pinned:
             changed = CHANGED if pin.digest.startswith(WORDING) else FROM_EARLIER
+            if pin.chosen is None and drawn.chosen:
+                changed = MAY_BE_ANOTHER
         title = self.typed(pin.title) or drawn.headline or drawn.title
         return Ready(drawn, title, self.typed(pin.notes), changed)
 
@@ -135,9 +143,13 @@ class Deck:
     # Changing
 
     def _as_of_now(self, pin: Pin) -> Pin:
-        return pin.model_copy(update={"digest": self._drawn(pin, self.codes).digest, "coded": self.codes})
+        drawn = self._drawn(pin, self.codes)
+        if not drawn.digest or (view := self.view_of(pin)) is None:
+            return pin
+        now = {"digest": drawn.digest, "coded": self.codes}
+        return pin.model_copy(update=now | self._restoring.choices_to_store(view, drawn))
 
-    def new_pin(self, page: Page, card: str, headline: bool = False) -> Pin:
+    def new_pin(self, page: Page, card: str, headline: bool = False, zoom: Zoom | None = None) -> Pin:
         """A card of the view on screen. Its digest is empty if the card has no result."""
         address = self.address if page is self.address.page else self.address.on(page)
         view = self.workspace.view(address)
@@ -151,8 +163,9 @@ class Deck:
         unrelated = {other.name for other in PAGES} - set(page.draws_on)
         link = link.but(**{name: None for name, _ in link.parameters if name.rpartition(".")[0] in unrelated})
         defaults = defaults_to_keep(self.study)
-        pin = Pin(name=secrets.token_hex(6), link=str(link), card=card, defaults=defaults, headline=headline)
-        return self._as_of_now(pin)
+        pin = Pin(name=secrets.token_hex(6), link=str(link), card=card, defaults=defaults, chosen=[], headline=headline)
+        figure = self._drawn(pin, self.codes).figure
+        return self._as_of_now(pin).model_copy(update={"zoom": own_zoom(figure, zoom or {})})
 
     def opening_pins(self, page: Page) -> list[Pin]:
         """A page's part of a first deck: the cards that it names, or else one figure under its finding.
@@ -177,7 +190,8 @@ class Deck:
         """A card that is a slide already is not added again."""
         pins = list(self.pins)
         for pin in new:
-            if not any((old.link, old.card, old.defaults) == (pin.link, pin.card, pin.defaults) for old in pins):
+            as_released = pin.model_copy(update={"settings": [], "chosen": None})
+            if not any(old.shows == (as_released if old.chosen is None else pin).shows for old in pins):
                 position = max((old.position for old in pins), default=0) + 1
                 pins.append(pin.model_copy(update={"position": position}))
         if len(pins) > MOST_SLIDES:

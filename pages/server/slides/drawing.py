@@ -4,7 +4,7 @@ import hashlib
 import json
 import threading
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from plotly.io.json import to_json_plotly
@@ -14,6 +14,7 @@ from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
 from analysis.study.decision_store.kinds import Slide
 from analysis.study.model import Study
+from pages.choosing import Choosing, Chosen, Thing, holding
 from pages.figures.style import Figure, themed
 from pages.page import Shown
 from pages.server.report import Refusal, or_refusal, printed_card
@@ -24,6 +25,8 @@ from pages.widgets.shell import card_named
 from pages.widgets.table import TableText
 
 WORDING = "2-"  # starts a digest; raised by a release whose captions or downloads differ for the same data
+GONE = "This slide's subject or recording has been excluded, or is no longer in the study."
+CHOICE_GONE = "What this slide showed under “{control}” is no longer there. Open its page, and pin the card again."
 KEPT_DRAWINGS = 4 * MOST_SLIDES
 
 
@@ -45,7 +48,9 @@ class Drawn:
     methods: tuple[Paragraph, ...] = ()
     references: tuple[str, ...] = ()
     digest: str = ""  # of its result; "" if it has none
-    _themed: dict[tuple[str, int], str] = field(default_factory=dict)
+    chosen: Chosen = ()  # what the card has picked
+    is_gone: bool = False  # what was pinned is no longer there
+    _themed: dict[tuple[str, int], str] = field(default_factory=dict, init=False)
 
     def figure_json(self, theme: str, text_size: int) -> str:
         if self.figure is None:
@@ -73,26 +78,49 @@ def _methods(view: View) -> MethodsSection:
     return MethodsSection([], []) if isinstance(section, Refusal) else section
 
 
-def _with_result(view: View, key: str, headline: bool) -> Drawn:
+def gone(view: View, key: str, parameter: str, thing: Thing) -> Drawn:
+    """In place of a slide that would now show something else."""
+    page = view.address.page
+    control = (page.analysis.model.model_fields | page.options.model_fields)[parameter].title
+    is_a_person = thing.subject or thing.file or parameter == "selected"
+    return replace(
+        _without_result(view, key, GONE if is_a_person else CHOICE_GONE.format(control=control)), is_gone=True
+    )
+
+
+def _without_result(view: View, key: str, reason: str) -> Drawn:
+    page = view.address.page
+    title = (card_named(page, view.analysis, key) or page).title
+    return Drawn(title=title, source=source(view), href=str(view.address), warnings=(reason,))
+
+
+def _with_result(view: View, key: str, headline: bool, held: Chosen | None) -> Drawn:
     page = view.address.page
     card = card_named(page, view.analysis, key)
-    printed = printed_card(view, card) if card else None
+    choosing = Choosing(held or ())
+    with holding(choosing):
+        printed = printed_card(view, card) if card else None
     if card is None or printed is None:
         raise CannotServe("The page shows no such card for this selection.")
+    # A slide that holds no choices may still name a recording in its link.
+    in_place = [(name, thing) for name, thing in choosing.refused if thing.subject or thing.file]
+    if lost := in_place if held is None else choosing.missing:
+        return gone(view, key, *lost[0])
     shown = printed.shown
     warnings = [shown.warning, *confound_lines(printed.confounds), *view.analysis.lapses]
     if view.notices:  # not their texts, which may quote a name
         cause = "no longer fits the study" + (", or is hidden by the codes" if view.look.codes else "")
         warnings.append(f"Part of this slide's cohort or settings {cause}, so it is not applied.")
     omitted = f"{printed.rows_omitted} more rows are in the dashboard's download." if printed.rows_omitted else ""
-    found = page.answer(view.analysis, view.options) if headline else None
+    # The page's finding is about what the page would pick.
+    found = page.answer(view.analysis, view.options) if headline and not choosing.steered else None
     people = who(view.analysis, shown)
     methods = _methods(view)
     is_named = found and found.unreliable and found.unreliable == not_reliable(printed.confounds)
     return Drawn(
         title=shown.title or card.title,
         source=source(view),
-        href=str(view.address),
+        href=str(view.address.but(**choosing.steered)),
         headline=found.text if found else "",
         figure=shown.figure,
         tested=shown.adjusted,
@@ -104,20 +132,17 @@ def _with_result(view: View, key: str, headline: bool) -> Drawn:
         methods=tuple(methods.paragraphs),
         references=tuple(methods.references),
         digest=_digest(shown, people),
+        chosen=tuple(choosing.made),
     )
 
 
-def draw(view: View, key: str, headline: bool) -> Drawn:
-    """Raises Pending until the card, its caveats and its methods are known."""
+def draw(view: View, key: str, headline: bool, held: Chosen | None = ()) -> Drawn:
+    """Raises Pending until the card, its caveats and its methods are known. `held` is what the card has to pick."""
     made = view.remembered(
-        ("slide", str(view.address), key, headline, bool(view.notices)),
-        partial(or_refusal, partial(_with_result, view, key, headline)),
+        ("slide", str(view.address), key, headline, held, bool(view.notices)),
+        partial(or_refusal, partial(_with_result, view, key, headline, held)),
     )
-    if not isinstance(made, Refusal):
-        return made
-    page = view.address.page
-    title = (card_named(page, view.analysis, key) or page).title
-    return Drawn(title=title, source=source(view), href=str(view.address), warnings=(f"No result. {made.reason}",))
+    return _without_result(view, key, f"No result. {made.reason}") if isinstance(made, Refusal) else made
 
 
 def apart_from_slides(study: Study) -> str:

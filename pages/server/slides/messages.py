@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
 from analysis.study.decision_store.kinds import Name, Text
-from pages.server.slides.pins import MOST_SLIDES, Pin
+from pages.server.slides.pins import MOST_SLIDES, Pin, Zoom
 
 
 class _Message(BaseModel):
@@ -31,6 +31,7 @@ class Saving(Asking):
 class Add(_Message):
     kind: Literal["pin"]
     card: Name
+    zoom: Zoom = {}
 
 
 class AddFirstDeck(_Message):
@@ -58,6 +59,11 @@ class Remove(_Message):
 class Accept(_Message):
     kind: Literal["accept"]
     name: Name
+
+
+class Typing(Asking):
+    change: Write
+    run: Name  # the same for all that is typed before the field is left
 
 
 class Changing(Asking):

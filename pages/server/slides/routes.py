@@ -1,8 +1,12 @@
-"""The routes under /slides. None saves anything: the browser stores a change as decisions, or keeps it itself."""
+"""The routes under /slides. The browser stores a change as decisions, or keeps it itself.
+
+Only what is typed is saved here, since a tab that closes has time for one request.
+"""
 
 import hashlib
 import io
 import json
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import partial
@@ -10,14 +14,15 @@ from typing import Any, TypeVar
 
 from flask import Blueprint, Flask, Response, jsonify, request, send_file
 
+from analysis.editing.validate import decide
 from analysis.errors import InputError
 from analysis.running.run import advance, finish
 from pages.address import Address
 from pages.server.report import decided, printed
 from pages.server.slides import messages
-from pages.server.slides.deck import Deck, Ready, methods_of, opening_pages, presented_pages, references_of
+from pages.server.slides.deck import Deck, Ready, methods_of, numbers_of, opening_pages, presented_pages, references_of
 from pages.server.slides.drawing import Drawings
-from pages.server.slides.pins import Pin, decisions_between
+from pages.server.slides.pins import Pin, decisions_between, stored_pins
 from pages.server.workspace import Workspace
 from pages.server.writes import from_own_page, read_body
 from pages.site import HOME, page_at
@@ -46,12 +51,16 @@ def _digest(item: Any) -> str:
 
 
 def _version(slides: Sequence[Ready]) -> str:
-    return _digest([(slide.drawn.href, slide.drawn.title, slide.drawn.digest) for slide in slides])
+    return _digest([(slide.drawn.href, slide.drawn.title, slide.drawn.digest, slide.drawn.caption) for slide in slides])
+
+
+def _study_version(deck: Deck) -> str:
+    """Of the study's own slides, so that a browser with a copy can tell when they have changed."""
+    pins, _ = stored_pins(deck.study)
+    return _digest([pin.model_dump(mode="json", exclude_defaults=True) for pin in pins])
 
 
 def _on_screen(slide: Ready, theme: str, text_size: int) -> dict[str, Any]:
-    from pages.server.slides.powerpoint import picture_size  # late, so that the server starts without python-pptx
-
     drawn = slide.drawn
     return {
         "title": slide.title,
@@ -59,8 +68,12 @@ def _on_screen(slide: Ready, theme: str, text_size: int) -> dict[str, Any]:
         "eyebrow": slide.eyebrow,
         "href": drawn.href,
         "figure": drawn.figure_json(theme, text_size),
-        "picture_size": picture_size(slide),
+        "picture_size": slide.layout.picture_size,
         "table": asdict(drawn.table) if drawn.table else None,
+        "parts": [
+            {"eyebrow": eyebrow, "table": asdict(part.text)}
+            for eyebrow, part in zip(slide.eyebrows, slide.layout.tables, strict=False)
+        ],
         "caption": drawn.caption,
         "warnings": slide.warnings,
         "who": drawn.who,
@@ -80,8 +93,8 @@ def _after(deck: Deck, asked: messages.Changing) -> tuple[list[Pin], int]:
             return deck.removed(name), 0
         case messages.Accept(name=name):
             return finish(deck.workspace.engine, [partial(deck.accepted, name)])[0], 0
-        case messages.Add(card=card):
-            steps = [lambda: [deck.new_pin(deck.address.page, card)]]
+        case messages.Add(card=card, zoom=zoom):
+            steps = [lambda: [deck.new_pin(deck.address.page, card, zoom=zoom)]]
         case messages.AddFirstDeck():
             steps = [partial(deck.opening_pins, page) for page in opening_pages()]
     results, left = _tried(deck, (asked.tab, "new slides"), steps)
@@ -106,6 +119,7 @@ def _attachment(deck: Deck, data: bytes, extension: str) -> Response:
 
 def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
     routes = Blueprint("slides", __name__, url_prefix="/slides")
+    typing = threading.Lock()  # the last letters, sent as a tab closes, must not overtake those before them
 
     @routes.before_request
     def check() -> Response | None:
@@ -117,7 +131,8 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
 
     @routes.post("/count")
     def count() -> Response:
-        return jsonify(count=len(deck_of(read_body(messages.Asking)).pins))
+        deck = deck_of(read_body(messages.Asking))
+        return jsonify(count=len(deck.pins), study_version=_study_version(deck))
 
     @routes.post("/show")
     def show() -> Response:
@@ -141,6 +156,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
             version=_version(list(ready.values())),
             left=left,
             unreadable=deck.unreadable,
+            study_version=_study_version(deck),
         )
 
     @routes.post("/change")
@@ -151,8 +167,25 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
         decisions = decisions_between(deck.pins, pins)
         if workspace.keeps_codes:
             pins, decisions = list(map(deck.names.hidden_pin, pins)), list(map(workspace.held.ticket, decisions))
-        stored = [decision.model_dump() for decision in decisions]
-        return jsonify(left=left, pins=[pin.model_dump() for pin in pins], decisions=stored)
+        return jsonify(
+            left=left,
+            pins=[pin.model_dump() for pin in pins],
+            decisions=[decision.model_dump() for decision in decisions],
+            study_version=_study_version(deck),
+        )
+
+    @routes.post("/type")
+    def save_typed() -> Response:
+        asked = read_body(messages.Typing)
+        if not workspace.access.edits:
+            return Response("This server is read-only.", 403, mimetype="text/plain")
+        with typing:
+            deck = deck_of(asked)
+            pins = deck.written(asked.change.name, asked.change.field, asked.change.text)
+            if changed := [pin.decision(asked.run) for pin in pins if pin not in deck.pins]:
+                decide(deck.study.root, changed)
+                workspace.look_again()
+        return jsonify()
 
     @routes.post("/pages")
     def pages_without_result() -> Response:
@@ -166,7 +199,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
 
     @routes.post("/powerpoint")
     def save_powerpoint() -> Response:
-        from pages.server.slides.powerpoint import powerpoint
+        from pages.server.slides.powerpoint import powerpoint  # late, so that the server starts without python-pptx
 
         asked = read_body(messages.Saving)
         deck = deck_of(asked)
@@ -181,6 +214,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
         slides = _finished(deck)
         study = deck.names.coded if deck.codes else deck.study
         parts = {"slides": slides, "methods": methods_of(slides), "references": references_of(slides), "lists": []}
+        parts["numbers"] = numbers_of(slides)
         text = printed("slides/report.html", study, decided=decided(study, workspace.engine), **parts)
         return _attachment(deck, text.encode(errors="replace"), "html")
 

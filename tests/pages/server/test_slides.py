@@ -13,7 +13,7 @@ from analysis.editing.validate import decide
 from analysis.study.decision_store.kinds import Groups, Label, Setting, Slide, SubjectExclusion
 from pages.server.application import create_app
 from pages.server.opening import Access
-from pages.server.slides import deck, routes
+from pages.server.slides import deck, drawing, routes
 from pages.server.workspace import Workspace
 from pages.site import page_at
 
@@ -214,7 +214,7 @@ def test_the_slide_of_an_excluded_person_shows_nobody_else(small_study, engine, 
     (subject,) = (name for name, code in codes.items() if pin["link"].endswith(f"subject={code}"))
     decide(small_study, [SubjectExclusion(subject=subject, reason="Fell asleep")])
     (shown,) = Meeting(small_study, engine, until).shown()
-    assert (shown["figure"], shown["warnings"]) == ("", [deck.GONE])
+    assert (shown["figure"], shown["warnings"]) == ("", [drawing.GONE])
 
 
 def test_slides_follow_a_renamed_group_subject_and_condition(small_study, engine, until):
