@@ -69,7 +69,7 @@ class Paper(Document):
         self.deck = deck
         self.engine = deck.workspace.engine
         self.study = deck.names.coded if deck.codes else deck.study
-        self.pinned = [(pin, deck.view_of(pin)) for pin in pins]
+        self.pinned = list(pins)
         # The pins come first, so that their jobs are queued together.
         self.steps = {pin.name: partial(deck.ready, pin) for pin in pins} | {"draft": self.draft}
 
@@ -80,8 +80,8 @@ class Paper(Document):
         return [Item(view, card) for card in cards if card]
 
     def _pinned(self, lacking: list[str]) -> Iterator[Item]:
-        for pin, view in self.pinned:
-            slide = self.deck.ready(pin)
+        for pin in self.pinned:
+            slide, view = self.deck.ready(pin), self.deck.view_of(pin)
             card = view and card_named(view.address.page, view.analysis, pin.card)
             if view and card and slide.drawn.digest:
                 yield Item(view, card, self.deck.typed(pin.title), slide.drawn.figure, slide.warnings)
