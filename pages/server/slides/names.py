@@ -5,7 +5,7 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -17,7 +17,7 @@ from analysis.study.decision_store.kinds import Slide
 from analysis.study.model import Study
 from pages.address import Address
 from pages.server.discreet_links import hidden_value
-from pages.server.slides.pins import Pin
+from pages.server.slides.pins import Choice, Pin
 from pages.site import HOME, PAGES, page_at
 
 ONE_SITTING = datetime.timedelta(minutes=10)  # within it, a stand-in that is deleted and comes back is the same one
@@ -128,6 +128,12 @@ class Names:
             return [self._hidden_setting(name, item) for item in value]
         return hidden_value(name, value, self.coded) if isinstance(value, str) else value
 
+    def _hidden_choice(self, choice: Choice) -> Choice:
+        """Its subject and file are codes already. An event or a group may be named after somebody."""
+        thing = choice.thing
+        name, level, *groups = self._hidden_setting("event", [thing.name, thing.level, *thing.groups])
+        return choice.model_copy(update={"thing": replace(thing, name=name, level=level, groups=tuple(groups))})
+
     def hidden_pin(self, pin: Pin) -> Pin:
         """It is drawn under codes as the pin itself is."""
         url = urlsplit(pin.link)
@@ -141,7 +147,11 @@ class Names:
         }
         link = pin.link if parameters == address.parameters else str(Address(address.page, parameters))
         typed = {"title": self.hidden_in(pin.title), "notes": self.hidden_in(pin.notes)}
-        return pin.model_copy(update={"link": link, "defaults": defaults, **typed})
+        choices = {
+            "settings": list(map(self._hidden_choice, pin.settings)),
+            "chosen": pin.chosen and list(map(self._hidden_choice, pin.chosen)),
+        }
+        return pin.model_copy(update={"link": link, "defaults": defaults, **choices, **typed})
 
 
 def _same_words(before: Sequence[_Word], after: Sequence[_Word]) -> dict[int, _Word]:
