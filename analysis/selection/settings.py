@@ -82,8 +82,8 @@ class Selection(Settings):
     also_test: tuple[str, ...] = setting(
         (),
         "Also test",
-        f"Measures that join the fixed list, and are corrected with it: {listed(ON_REQUEST)}. Choose before you see "
-        "the result.",
+        f"Measures that join the default list, and are corrected with it: {listed(ON_REQUEST)}. Choose before you "
+        "see the result.",
         example="Nothing more",
         formerly={1: (), 2: ()},
     )

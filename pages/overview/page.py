@@ -94,7 +94,7 @@ _PAGE = Page(
         Card(
             key="unavailable",
             title="Not tested in this study",
-            help="The measures of the fixed list that these recordings cannot give, and what they need.",
+            help="The measures of the default list that these recordings cannot give, and what they need.",
             show=cards.unavailable,
             width=12,
             quiet=True,

@@ -74,9 +74,7 @@ def _shared_channels(data: Data) -> str:
     text = f"The channels that were good in at least {SHARED:.0%} of the recordings were analysed (n = {number})."
     if lacking := [r for r, average in data.results.items() if not set(channels) <= set(average.channels)]:
         where = data.tally.where("Recordings with a channel filled in", lacking)
-        text += (
-            f" A missing one was filled in from the {NEIGHBOURS} nearest, weighted by inverse squared distance{where}."
-        )
+        text += f" A missing one was filled in{where}, from the {NEIGHBOURS} nearest by inverse squared distance."
     return text
 
 

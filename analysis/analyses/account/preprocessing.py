@@ -84,7 +84,7 @@ def _stretches(data: Data) -> str:
 def _resampling(data: Data) -> str:
     lowered = {r: f"{done.sfreq:g} Hz" for r, done in data.done.items() if done.sfreq < data.contents[r].sfreq}
     if not lowered:
-        return "Signals were analysed at the recorded rate."
+        return "Signals were not downsampled."
     rates = data.tally.kinds("Recordings downsampled to {}", lowered)
     return f"Signals were downsampled, with a polyphase anti-aliasing filter, to {rates}."
 
@@ -110,9 +110,11 @@ def _no_highpass(data: Data, cleaning: Cleaning) -> str:
     if not without:
         return ""
     where = data.tally.where("Recordings without a high-pass", without)
-    if cleaning.trust_header:
-        return f"No high-pass was applied{where}, since the files stated one already or held too short epochs."
-    return f"No high-pass was applied{where}, since the stored epochs were too short for one."
+    if not cleaning.trust_header:
+        return f"No high-pass was applied{where}, as the stored epochs were too short; each lost its mean instead."
+    if any(data.done[r].epoched for r in without):
+        return f"No high-pass was applied{where}, as the files stated one already or held too short epochs."
+    return f"No high-pass was applied{where}, as the files stated one already."
 
 
 def _notch(data: Data) -> str:

@@ -42,7 +42,7 @@ def _which(data: Data) -> str:
     elif sessions:
         text += f" from the {'sessions' if len(sessions) > 1 else 'session'} {quoted(sessions)}"
     first = [recording.subject for recording in analysis.measured if recording in data.results]
-    if len(set(first)) < len(first):
+    if len(set(first)) < len(first) and analysis.averages_sessions:
         return f"{text}; the values of a subject's repeated recordings were averaged."
     return f"{text}."
 

@@ -74,8 +74,13 @@ def _own_paragraphs(analyses: Sequence[Analysis], complete: bool) -> Iterator[Pa
     for analysis, own in sentences.items():
         holders = [other for other in texts if other.name == analysis.name and own <= sentences[other]]
         holds_for[texts[max(holders, key=lambda other: len(texts[other]))]].append(analysis)
-    for text, some in holds_for.items():
-        yield Paragraph(capitalised(in_full(named(some, texts)).removeprefix("the ")), text)
+    said: dict[str, str] = {}  # the headings by their text
+    for whole, some in holds_for.items():
+        text = whole
+        for earlier, heading in said.items():  # as classification holds that of lateralization
+            text = text.replace(earlier, f"The measures under “{heading}” were computed as described there.")
+        said[whole] = capitalised(in_full(named(some, texts)).removeprefix("the "))
+        yield Paragraph(said[whole], text)
 
 
 def _statistics(analyses: Sequence[Analysis]) -> str:

@@ -19,6 +19,10 @@ REGISTRATION = (
 LEVEL = f"The subject was the unit of analysis, and the level of significance was {ALPHA}."
 UNCORRECTED = "Confidence intervals were not corrected, and separate families were not corrected for one another."
 _EVERY = {"": "", "channel": " at every electrode", "pair": " at every pair of electrodes"}
+_CORRECTION = (
+    "Within each family of measures, p-values were corrected for multiple comparisons by the maximum statistic "
+    "(Westfall and Young, 1993)."
+)
 _CHECKS = (
     "Significant findings were checked for confounds. Properties of the subjects and of their recordings, such as "
     "length, sampling rate and signs of artefacts, were screened for faults and for a link with what was tested. For "
@@ -36,18 +40,21 @@ def tested(analysis: Analysis) -> list[Result]:
     return [result for result in results if not result.refusal]
 
 
+def _is_corrected(results: Sequence[Result]) -> bool:
+    return any(len(result.tested) > 1 for result in results)
+
+
 def _families(analysis: Analysis, results: Sequence[Result]) -> str:
-    if all(len(result.tested) < 2 for result in results):
+    if not _is_corrected(results):
         return ""
-    how = "P-values were corrected for multiple comparisons by the maximum statistic (Westfall and Young, 1993)"
     if analysis.name == "overview":
-        return f"{how}, over all the measures together."
+        return "All the measures formed one family."
     widest: dict[tuple[str, str], Result] = {}  # a later level may lack some of a family's measures
     for result in results:
         family = result.measures[0].family, result.feature
         widest[family] = max(widest.get(family, result), result, key=lambda one: len(one.measures))
     families = [in_full([one.title for one in own.measures]) + _EVERY[own.feature] for own in widest.values()]
-    return f"{how}, within {'each of these families' if len(families) > 1 else 'one family'}: {'; '.join(families)}."
+    return f"{'The families were' if len(families) > 1 else 'One family was tested'}: {'; '.join(families)}."
 
 
 def _bonferroni(results: Sequence[Result]) -> str:
@@ -79,6 +86,7 @@ def statistics(results: Mapping[Analysis, Sequence[Result]]) -> dict[Analysis, d
         has_models = any(one.permutes_residuals and analysis in used[one] for one in used)
         found[analysis] = topics | {
             "linear models": PERMUTED_RESIDUALS if has_models else "",
+            "correction": _CORRECTION if _is_corrected(results[analysis]) else "",
             "families": _families(analysis, results[analysis]),
             "bonferroni": _bonferroni(results[analysis]),
         }

@@ -36,7 +36,7 @@ SHORT_NAMES = {
 ADVICE = {"advice_group": "Plain rule: patient or control?", "advice_target": "Corrected rule: among patients"}
 RULES = (
     "The rules (after Emelyanova, 2024) were asymmetry, meaning a side other than symmetric; an unusual rhythm layout, "
-    "meaning that relative alpha or beta power peaks outside the negative class's commonest region; and both together."
+    "meaning that relative alpha or beta power peaked outside the negative class's commonest region; and both."
 )
 
 
@@ -149,7 +149,9 @@ def ridge(models: Collection[str], coupling_seconds: int, n_epochs: int) -> str:
         "spectra": f"log relative power in 1 Hz bins in {first}",
     }
     used = [words for model, words in features.items() if model in models]
-    return f"Ridge classifiers with a fixed penalty used, standardised, {listed(used, most=6)}." if used else ""
+    if not used:
+        return ""
+    return f"A ridge classifier with a fixed penalty was fitted to each standardised feature set: {'; '.join(used)}."
 
 
 def validation(*, folds: int, repeats: int, typical_split: bool, chosen: bool, holdout: str, covariates: str) -> str:

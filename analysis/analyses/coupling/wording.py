@@ -104,13 +104,11 @@ def levels_methods(evened: bool) -> str:
 
 
 def _selection_methods(settings: CouplingSettings, condition: str, baseline: str) -> str:
-    same_amount = f", the same amount for “{condition}” and for the baseline “{baseline}”" if baseline else ""
+    same_amount = f", the same amount for “{condition}” and for the baseline “{baseline}”, which was cleaned alike"
     rule = selection_rule(settings, baseline and f"“{baseline}”").replace(" is ", " was ").replace(" lies ", " lay ")
     source = " (after Tolmacheva et al., n.d.-a)" if baseline else ""
-    text = (
-        f"At most {settings.duration:g} s of good signal were used from the start of each recording{same_amount}. A "
-        f"pair was counted as coupled when {rule}{source}."
-    )
+    used = f"At most {settings.duration:g} s of good signal were used from the start of each recording"
+    text = f"{used}{same_amount if baseline else ''}. A pair was counted as coupled when {rule}{source}."
     if "surrogate" in rule:
         text += " The surrogate level was the 95th percentile over all pairs after circular time shifts of one channel."
     return text

@@ -3,6 +3,7 @@
 from analysis.analyses.evoked.settings import EvokedSettings
 from analysis.analyses.evoked.wording import quoted
 from analysis.engine.task import Task
+from analysis.inference.course import WITHIN
 from analysis.inference.paired import Paired
 from analysis.inference.result import Result
 
@@ -28,7 +29,7 @@ def how_tested(task: Task) -> str:
             f"the {statistic} of a linear model with HC2 errors (MacKinnon and White, 1985), and {permutations:,} "
             "permutations of the residuals (Freedman and Lane, 1983), rescaled so that each group kept its variance"
         )
-    return f"the {statistic} with pooled variance, and {permutations:,} permutations"
+    return f"the pooled-variance {statistic}, and {permutations:,} permutations"
 
 
 def clusters(settings: EvokedSettings, has_f: bool) -> str:
@@ -53,9 +54,9 @@ def contrast(settings: EvokedSettings, task: Task, versus: str, across_trials: b
 def asked(result: Result, task: Task) -> str:
     """One test under the other two questions."""
     question = result.question
-    what = "Each subject's change in the response, later minus first level," if result.levels else "The response"
+    what = f"The response's change from “{result.levels[0]}”" if result.levels else "The response"
     if isinstance(question, Paired):
-        way = "against zero"
+        way = "against zero within each group" if result.term == WITHIN else "against zero over all subjects"
     else:
         way = f"against {result.sides()[0]}" if result.is_correlation else "between the groups"
     adjusted = f", adjusted for {question.covariates.words}" if question.covariates else ""

@@ -117,7 +117,7 @@ def epoch_methods(times: np.ndarray, baseline: np.ndarray, event: str) -> str:
         f" and baseline-corrected at {ms_span(baseline[0], baseline[-1])}" if len(baseline) else ", with no baseline"
     )
     span = ms_span(times[0], times[-1] + 1 / SFREQ)
-    return f"Epochs of {span} around “{event}” were sampled at {SFREQ} Hz{correction}, and then averaged."
+    return f"Epochs of {span} around “{event}” were taken on a grid of {SFREQ} Hz{correction}, and then averaged."
 
 
 def delay_methods(delays: Sequence[float], n_all: int) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, ExtremesSettings
 from analysis.analyses.extremes.verdicts import Tally
 from analysis.study.cleaning.filters import ORDER
+from analysis.study.cleaning.pipeline import MAINS_DETECTED_DB
 from analysis.wording import count, listed
 
 
@@ -58,7 +59,7 @@ def methods(settings: ExtremesSettings, baseline: str, channels: Iterable[str], 
     return (
         f"Extreme events were analysed after Grubov (2018) in one channel per recording ({listed(channels)}){chosen}, "
         f"band-passed to {settings.highpass:g}–{settings.lowpass:g} Hz (Butterworth, order {ORDER}, zero phase) at its "
-        "recorded rate and reference. "
+        f"recorded rate and reference, with a notch for mains noise of {MAINS_DETECTED_DB:g} dB or more. "
         "Only stretches without missing, flat or marked signal were used; large amplitudes were kept. "
         f"Morlet wavelet energy (ω₀ = 2π) was computed at {settings.fmin}–{highest_hz} Hz in steps of 1 Hz. "
         f"At each frequency a Weibull law was fitted to the local maxima of {law} by maximum likelihood, "

@@ -312,5 +312,6 @@ class Overview(WithMeasures[OverviewSettings]):
         return replace(caveat, fix=caveat.fix and caveat.fix.on_page(inner.name, shared_settings(type(inner))))
 
     def methods(self) -> str:
-        ranked_among = self.reference_among(self.by_group(self.wide)) if self.asks == "groups" else ""
+        is_ranked = self.asks == "groups" and self.individuals["p_value"].notna().any()
+        ranked_among = self.reference_among(self.by_group(self.wide)) if is_ranked else ""
         return wording.methods(self.declared, bool(self.wide.isna().to_numpy().any()), ranked_among)

@@ -49,7 +49,7 @@ def test_what_did_not_happen_is_not_claimed(small_study, start, read):
     assert "and none was left out" in found["Participants"]
     assert "[To add: the recording reference.]" in found["Recording"]
     assert "filtered with a high-pass at 1 Hz (" in found["Preprocessing"]  # 70 Hz is above half the rate
-    for said in ("No channel was found to be flat.", "No notch", "No epoch was rejected", "at the recorded rate"):
+    for said in ("No channel was found to be flat.", "No notch", "No epoch was rejected", "not downsampled"):
         assert said in found["Preprocessing"]
 
 

@@ -12,6 +12,7 @@ from analysis.analyses.account.references import REFERENCES
 from analysis.analyses.account.section import methods_section
 from analysis.selection.scope import Scope
 from analysis.selection.settings import Selection
+from tests.clinic import CAP, RATE, head, save
 
 CITATION = re.compile(r"(\w[\w-]+)(?: et al\.| and [A-Z][\w ]+?)?(?:, | \()(\d{4}|n\.d\.-\w)\b(?!\.\d|,\d)")
 SLOW = ["coupling", "evoked", "extremes"]
@@ -100,3 +101,15 @@ def test_every_citation_in_the_code_has_its_reference_and_no_reference_is_spare(
     source = " ".join(path.read_text("utf-8") for path in files if path.name != "references.py")
     cited = set(CITATION.findall(re.sub(r'"\s+f?"', "", source)))
     assert cited == {(authors.split()[0], year) for authors, year in REFERENCES}
+
+
+@pytest.mark.parametrize(("permutations", "flips"), [(200, "all possible sign flips"), (100, "100 sign flips")])
+def test_an_evoked_response_gives_its_trials_and_its_cluster_test(tmp_path, start, read, permutations, flips):
+    for seed in range(8):  # they can be flipped in 2 ** 7 ways that differ in more than the sign
+        data = head(np.random.default_rng(seed), 30)[8:11]
+        data[:, 4 * RATE + 20 : 4 * RATE + 30] += 500 * np.hanning(10) * (seed == 0)
+        save(tmp_path / f"s{seed}.edf", data, CAP[8:11], [(onset, None, "tone") for onset in range(2, 28, 2)])
+    found = read(start(tmp_path, "evoked", event="tone", permutations=permutations, step=25))
+    assert "“tone” kept per recording was a median of 13 (range 12–13)" in found["Preprocessing"]
+    assert "consecutive" not in found["Preprocessing"]
+    assert f"against zero across subjects, with the one-sample t, and {flips}." in found["Evoked responses"]
