@@ -6,6 +6,7 @@ from analysis.analyses.account import flow
 from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.selection.cohort import filter_text
+from analysis.study.column_info import column_label
 from analysis.wording import count
 
 GAPS = (
@@ -51,10 +52,11 @@ def participants(analysis: Analysis) -> dict[str, str]:
     """Sentences by topic; "" where there is nothing to say."""
     study, cohort = analysis.study, analysis.cohort
     filters = [filter_text(study, text) for text in analysis.settings.where]
+    column = column_label(cohort.study.columns, cohort.column)
     has_own_groups = cohort.column not in ("", "group") and len(cohort.groups) > 1
     return {
         "simulated": "The data were simulated." if study.simulated else "",
-        "groups": f"Groups were formed by “{cohort.column}”." if has_own_groups else "",
+        "groups": f"Groups were formed by “{column}”." if has_own_groups else "",
         "filters": f"Subjects were selected by these criteria: {'; '.join(filters)}." if filters else "",
         "flow": _enrolled_and_analysed(flow.flow_by_group(analysis)),
         "guests": "Further subjects were measured as guests, and were in no group or test." if cohort.guests else "",

@@ -45,7 +45,7 @@ class Procedure:
         question = result.question
         paired_by = paired_by if question.sets(question.split(result.wide)) else ""
         first_value = [] if question.baselines is None else ["each measure's first value"]
-        adjusted_for = in_words([*first_value, *question.covariates.names])
+        adjusted_for = in_words([*first_value, *question.covariates.names], question.covariates.described)
         if isinstance(question, Paired):
             what = f"change from “{result.levels[0]}”" if result.levels else f"difference from “{question.levels[1]}”"
             return cls("change", what, False, adjusted_for, bool(adjusted_for), paired_by)

@@ -11,6 +11,7 @@ from analysis.analyses.measuring import WithMeasures
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.methods.statistics import ALPHA
+from analysis.study.column_info import column_label
 
 REGISTRATION = (
     "[To add: whether the hypotheses and this analysis were registered before the data were seen, and which other "
@@ -77,7 +78,8 @@ def statistics(results: Mapping[Analysis, Sequence[Result]]) -> dict[Analysis, d
     used: dict[Procedure, dict[Analysis, list[Result]]] = defaultdict(lambda: defaultdict(list))
     for analysis, own in results.items():
         for result in own:
-            used[Procedure.of(result, analysis.cohort.paired_by)][analysis].append(result)
+            paired_by = column_label(analysis.study.columns, analysis.cohort.paired_by)
+            used[Procedure.of(result, paired_by)][analysis].append(result)
     texts = {one: one.text([result for own in used[one].values() for result in own]) for one in used}
     in_order = sorted(used, key=lambda one: one.permutes_residuals)  # so that the linear models stand together
     found = {}

@@ -51,7 +51,7 @@ def methods(analysis: Any) -> str:
             repeats=analysis.settings.repeats,
             typical_split=analysis.settings.typical_split,
             chosen=CHOSEN in analysis.models,
-            holdout=analysis.holdout,
+            holdout=column_label(analysis.study.columns, analysis.holdout),
             covariates=analysis.adjusted_for.words,
         ),
         "" if analysis.sets is None else wording.kept_together(analysis.cohort.paired_by),

@@ -135,7 +135,8 @@ def no_prediction(session: str) -> str:
 
 def classes(target: Target, visit: Visit, session: str) -> str:
     source = f" from {eeg_of(visit, session)}" if visit else ""
-    return f"Subjects were classified as “{target.positive}” or “{target.negative}”{source}."
+    positive, negative = target.shown_classes
+    return f"Subjects were classified as “{positive}” or “{negative}”{source}."
 
 
 def ridge(models: Collection[str], coupling_seconds: int, n_epochs: int) -> str:
