@@ -18,6 +18,7 @@ from analysis.study.decision_store.history import undo
 from analysis.study.decision_store.kinds import AnyDecision, Cell, Colours, Cut, Groups, SubjectExclusion
 from pages.figures.style import GroupStyle, translucent
 from pages.page import Shown
+from pages.server.slides.drawing import _digest
 
 GROUPS = ["bipolar", "bipolar", "controls", "controls", "mania", "mania", "stroke", "stroke"]
 USUAL = {"controls": "blue", "bipolar": "orange", "mania": "green", "stroke": "plum"}
@@ -130,5 +131,6 @@ def test_another_set_changes_every_groups_colour_and_nothing_else(small_study, d
             expected = expected.replace(old.on_white, new.on_white)
             expected = expected.replace(translucent(old.on_white, 0)[:-2], translucent(new.on_white, 0)[:-2])
         assert (to_json_plotly(after[key].figure), after[key].caption) == (expected, shown.caption)
+        assert _digest(after[key], "") == _digest(shown, "")  # or its slide would be marked as changed
         changed += expected != to_json_plotly(shown.figure)
     assert changed
