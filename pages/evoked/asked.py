@@ -101,7 +101,7 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
     caption = f"{mean_text(evoked)} with its 95% interval"
     if evoked.levels:
         drawn = figures.by_level(evoked.cohort, summary, unit)
-        caption += f", of those who have a value there. The dashed grey line is “{evoked.levels[0]}”."
+        caption += f", of those who have a value there. The thin grey line is “{evoked.levels[0]}”."
     else:
         drawn = figures.response(evoked.cohort, summary, unit)
         caption += "."

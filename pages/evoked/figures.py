@@ -169,7 +169,7 @@ def statistic(curve: pd.DataFrame, threshold: float, clusters: pd.DataFrame | No
 
 
 def by_level(cohort: Cohort, summary: pd.DataFrame, unit: str) -> Figure:
-    """One panel for each group. The first level is grey and dashed, the last is solid, and both have their interval."""
+    """One panel for each group. The first level is thin and grey, the last is solid, and both have their interval."""
     groups, levels = list(summary.group.unique()), list(summary.level.unique())
     layout = panels(groups if len(groups) > 1 else [""], "Time (ms)", gap=0.04, matches="y", showticklabels=False)
     layout["yaxis"] = {"anchor": "x", "title": {"text": f"Amplitude ({unit})"}}
@@ -178,11 +178,11 @@ def by_level(cohort: Cohort, summary: pd.DataFrame, unit: str) -> Figure:
     for (level, group), rows in summary.groupby(["level", "group"], sort=False):
         panel, is_first = Panel(groups.index(group)), level == levels[0]
         colour = "#7f8a99" if is_first else GroupStyle(cohort, group).colour
-        dash = "dash" if is_first else DASHES[levels[::-1].index(level) % len(DASHES)]
+        dash = "solid" if is_first else DASHES[levels[::-1].index(level) % len(DASHES)]
         shared = {**panel.axes, "legendgroup": level}
         if level in (levels[0], levels[-1]) and rows.low.notna().all():
-            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, colour, dash, **shared))
-        line = {"color": colour, "dash": dash, "width": 2 if is_first else 2.5}
+            traces.append(band(in_ms(rows.time_s), rows.low, rows.high, colour, **shared))
+        line = {"color": colour, "dash": dash, "width": 1.3 if is_first else 2.8}
         curve = {"type": "scatter", "mode": "lines", "x": in_ms(rows.time_s), "y": rows["mean"], "line": line}
         hover = "%{y:.3g} at %{x:.0f} ms<extra>%{fullData.name}</extra>"
         traces.append(curve | shared | {"name": level, "showlegend": False, "hovertemplate": hover})
