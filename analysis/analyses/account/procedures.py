@@ -56,6 +56,8 @@ class Procedure:
         several = len(result.groups) > 2
         what = "each two groups" if result.n_pairs > 1 else "all the groups" if several else "the two groups"
         what = f"the changes of {what}" if result.levels else what
+        if question.robust and not (result.levels or adjusted_for or paired_by):  # unlike the measures beside it
+            what = f"in the measures of the time-frequency maps, {what}"
         return cls("groups", capitalised(what), several, adjusted_for, modelled, paired_by)
 
     @property
