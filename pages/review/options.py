@@ -13,7 +13,7 @@ from analysis.selection.blinding import blind_code
 from analysis.settings import Settings, setting
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Recording
-from pages.choosing import a_file, pick
+from pages.choosing import Thing, a_file, note, pick
 
 MOST_ROWS = 32  # on the screen at once
 SPACING_IN_SD = 5
@@ -60,7 +60,10 @@ def chosen(analysis: Review, options: Options) -> Recording:
     among = analysis.queue
     if options.recording not in among:
         among = {blind_code(analysis.study, recording): recording for recording in among.values()}
-    return among[pick("recording", options.recording, among, lambda key: a_file(among[key].file))]
+    recording = among[pick("recording", options.recording, among, lambda key: a_file(among[key].file))]
+    if not analysis.exclusions(recording):  # this page lists the excluded too, but their slides go as on any other
+        note("recording", Thing("included", file=recording.file))
+    return recording
 
 
 def recordings(analysis: Review, options: Options) -> dict[str, str]:

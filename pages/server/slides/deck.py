@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 from analysis.errors import InputError
 from analysis.lazy import cached_property
@@ -59,6 +59,12 @@ class Ready:
     @cached_property
     def layout(self) -> Layout:
         return Layout(self.title, self.drawn, self.warnings)
+
+
+def _leaves_a_choice(pin: Pin, drawn: Drawn) -> bool:
+    """Whether its card picks anything that its link does not name. Unless a comparison is named, it is that of all."""
+    named = {"comparison", *parse_qs(urlsplit(pin.link).query)}
+    return any(parameter not in named for parameter, _ in drawn.chosen)
 
 
 def numbers_of(slides: Sequence[Ready]) -> list[range]:
@@ -129,7 +135,7 @@ class Deck:
         changed, as_pinned = "", pin.digest.removeprefix(WORDING)
         if drawn.digest and self._drawn(pin, pin.coded).digest.removeprefix(WORDING) != as_pinned:
             changed = CHANGED if pin.digest.startswith(WORDING) else FROM_EARLIER
-            if pin.chosen is None and drawn.chosen:
+            if pin.chosen is None and _leaves_a_choice(pin, drawn):
                 changed = MAY_BE_ANOTHER
         title = self.typed(pin.title) or drawn.headline or drawn.title
         return Ready(drawn, title, self.typed(pin.notes), changed)

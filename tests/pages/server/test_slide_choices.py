@@ -174,6 +174,15 @@ def test_a_pinned_seizure_goes_with_its_subject(seizures, engine, query):
     assert slides.done(slides.deck("/slides").view_of, pin) is None
 
 
+def test_a_slide_of_review_goes_with_an_exclusion_unless_it_was_pinned_to_show_one(seizures, engine):
+    href = "/review?recording=Anna.edf"
+    before = Slides(seizures, engine).pin(href, "spectra")
+    decide(seizures, [SubjectExclusion(subject="Anna", reason="No consent")])
+    slides = Slides(seizures, engine)
+    assert slides.ready(before).warnings == [GONE]
+    assert slides.ready(slides.pin(href, "spectra")).drawn.who == "Anna"
+
+
 def test_an_event_is_known_by_its_time_and_not_by_its_number(seizures, engine):
     slides = Slides(seizures, engine)
     first, second = (slides.pin(f"/extremes?recording=Anna.edf&episode={n}", "event") for n in (1, 2))
