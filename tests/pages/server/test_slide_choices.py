@@ -64,7 +64,7 @@ class Slides:
         view = self.workspace.view(self.deck(href).address)
         page, pins = view.address.page, []
         for card in self.done(cards_of, page, view.analysis):
-            if not card.ahead or card.on_request or not (pin := self.pin(href, card.key)).digest:
+            if not (pin := self.pin(href, card.key)).digest:
                 continue
             slide, shown = self.ready(pin), self.done(card.show, view.analysis, view.options)
             assert not slide.changed, card.key
@@ -112,7 +112,8 @@ def before_and_after(tmp_path_factory, write_noise):
 
         def shape(channel, signal, t, seed=seed):
             rhythm = 8 * np.sin(2 * np.pi * 10 * t + (seed + 1) * len(channel) * ord(channel[1]))
-            return (signal + rhythm) * np.where((t > 20) & (t < 22), 9 - seed / 3, 1)
+            burst = 15 if seed < 2 else 1  # so the pages about one recording open on P01
+            return (signal + rhythm) * np.where((t > 20) & (t < 26), burst, 1)
 
         path = folder / f"{subject}_{session}.edf"
         write_noise(path, seed, shape, channels="C3 Cz C4 Pz O1 O2", seconds=40)
@@ -138,6 +139,8 @@ def test_no_card_turns_into_another_after_an_exclusion_a_rename_or_a_new_subject
     assert pins
     assert not re.search(r"\b[PC]0\d", " ".join(pin.model_dump_json() for pin, _ in pins))
     assert others_in_their_place(after, pins, {"P04": "Zed", "patients": "migraine"}) == {}
+    if page_at(href.partition("?")[0]).name in ("extremes", "review", "subject"):
+        assert any(after.ready(pin).warnings == [GONE] for pin, _ in pins)
     of_the_cohort = [pin for pin, drawn in pins if "(n = " in drawn.who and not pin.chosen and "subject" not in href]
     assert not [pin.card for pin in of_the_cohort if after.ready(pin).drawn.is_gone]
     # The other way round, P01 and P02 are new.
