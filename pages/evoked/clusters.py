@@ -21,7 +21,9 @@ MOST_NAMED = 32  # sensors in a caption
 
 def _cluster(evoked: Evoked) -> pd.Series | None:
     cluster = evoked.chosen_cluster
-    if cluster is not None:
+    if cluster is None:
+        note("cluster", Thing())
+    else:
         note("cluster", Thing(f"{cluster.sign:+.0f}", span=(float(cluster.start_s), float(cluster.end_s))))
     return cluster
 

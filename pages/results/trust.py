@@ -17,7 +17,7 @@ from analysis.errors import CannotServe
 from analysis.inference.course import clearest_first
 from analysis.settings import Settings, setting
 from analysis.wording import capitalised, listed
-from pages.choosing import Thing, pick
+from pages.choosing import Thing, note, pick
 from pages.figures.checks import checks_forest, forest_height
 from pages.page import TRUST, Card, Page, Shown
 from pages.widgets.confounds import caveats_of_claims
@@ -141,7 +141,10 @@ def _chosen(analysis: Analysis, options: TrustOptions) -> Claim | None:
         groups = tuple(filter(None, [*claim.groups, claim.design.group]))
         return Thing(claim.name, level=claim.design.level if claim.design.levels else "", groups=groups)
 
-    return findings[pick("checked", options.checked, findings, thing)] if findings else None
+    if not findings:
+        note("checked", Thing())
+        return None
+    return findings[pick("checked", options.checked, findings, thing)]
 
 
 def _forest(analysis: Analysis, options: TrustOptions) -> Shown:
