@@ -32,6 +32,17 @@ ELSEWHERE = {
 }
 _WORDS = [*PATIENTS[:1], "Vanderberg", "Sokolova", *PATIENTS[2:], *CONTROLS, *ELSEWHERE.values()]
 CHANNELS = "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2"
+DESCRIPTION = """
+title = "The Thistlewood family and others"
+simulated = true
+[recordings]
+pattern = "{group}/{subject}_{session}"
+[cohort]
+exclude = ["Nakagome"]
+[classification]
+repeats = 1
+models = ["rhythms"]
+"""
 
 
 def _write(path, seed):
@@ -52,9 +63,7 @@ def write_secret_study(parent):
     for seed, (name, folder) in enumerate(folders.items()):
         _write(root / folder / f"{name}_V1.edf", seed)
     (root / "controls" / "Fitzwarren_V1-epo.fif").write_bytes(b"not a recording")
-    (root / "study.toml").write_text(
-        'simulated = true\n[recordings]\npattern = "{group}/{subject}_{session}"\n[cohort]\nexclude = ["Nakagome"]\n'
-    )
+    (root / "study.toml").write_text(DESCRIPTION)
     people = {
         "subject": [*PATIENTS, *CONTROLS, "Mbatha"],
         "first name": ["Perpetua", *(f"N{n}" for n in range(9))],

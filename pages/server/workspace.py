@@ -203,7 +203,12 @@ class Workspace:
         given, refused = sift(build, given)
         for (_, value), reason in refused:
             note(reason, "" if reason.startswith(CODES_HIDE) else value)
-        return build(given)
+        try:
+            return build(given)
+        except InputError as error:  # study.toml is miswritten, and the message may quote it
+            if look.codes:
+                raise InputError(listed.coded.identifying.names.hidden_in(str(error))) from None
+            raise
 
     def _view(self, address: Address, study: Study, look: Look, notices: Sequence[str]) -> View:
         """The view of exactly this address; InputError if any parameter is wrong."""

@@ -108,6 +108,8 @@ class Deck:
         self.study = workspace.with_names().view(Address(SLIDES_PAGE, (("study", self.study_name),))).analysis.study
         self.names = Names(self.study, workspace.pseudonym_study(self.study_name))
         self._restoring = Restoring(workspace, self.study_name, self.study)
+        if self.codes and self.study.title != self.names.coded.title:  # it heads the files
+            self.study = replace(self.study, title=self.names.coded.title)
         self._state = (apart_from_slides(self.study), workspace.engine.retries)
         self.pins, self.unreadable = stored_pins(self.study)
         if kept is not None and not workspace.access.edits:

@@ -47,9 +47,10 @@ class Names:
         return self.coded.all_that_is_hidden.hidden_in(text) if text else text
 
     def others_hidden_in(self, text: str, own: Collection[str]) -> str:
-        """For the program's own sentences, which hold only whole IDs and paths."""
-        codes = self.coded.pseudonyms
-        others = [name for name in codes if name in text and name not in self.coded.label_codes and name not in own]
+        """For the program's own sentences, which hold only whole IDs, paths and groups."""
+        labels = {label for r in self.named.all_recordings for label in (r.condition, r.session)}
+        codes = {**self.coded.label_codes, **self.coded.pseudonyms}
+        others = [name for name in codes if name in text and name not in labels]
         names = {name: codes[name] for name in others if len(name) >= (4 if name.isdigit() else 2)}
         return Finder({}, names | {name: name for name in own}).hidden_in(text)
 

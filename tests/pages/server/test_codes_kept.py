@@ -47,9 +47,10 @@ def test_a_link_with_codes_opens_on_its_view(workspace, study):
     assert (view.analysis.settings.exclude, view.analysis.settings.exclude_files) == ((subject,), (file,))
 
 
-def test_a_study_that_does_not_open_gives_no_reason_and_no_history(workspace, study):
+@pytest.mark.parametrize("fault", ["[recordings]\npattern = '{Quillfeather}'", "[cohort]\nquestion = 'Brzezicki_V1'"])
+def test_a_study_that_does_not_open_gives_no_name_and_no_history(workspace, study, fault):
     workspace.studies()
-    (study / "study.toml").write_text("[recordings]\npattern = '{Quillfeather}'")
+    (study / "study.toml").write_text(fault)
     reply = answer(workspace, Request(href="/subject?subject=Brzezicki"))
     assert "cannot be opened" in reply.slots["finding"].props
     assert not names_in(reply.model_dump_json())
