@@ -182,7 +182,7 @@ class Workspace:
 
         with self._reasons_hidden(look.codes):
             listed = self._listed(name)
-        if self.keeps_codes:
+        if self.access.codes and look.codes:
             asked, address = address, without_names(address, listed.coded)
             notices += [UNSAID] if address != asked else []
             address = address.but(codes="1")

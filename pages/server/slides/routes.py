@@ -183,7 +183,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
             deck = deck_of(asked)
             pins = deck.written(asked.change.name, asked.change.field, asked.change.text)
             if changed := [pin.decision(asked.run) for pin in pins if pin not in deck.pins]:
-                decide(deck.study.root, changed)
+                decide(deck.study.root, changed, codes=deck.codes)
                 workspace.look_again()
         return jsonify()
 
