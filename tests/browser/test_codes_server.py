@@ -12,8 +12,8 @@ from pages.site import PAGES
 from tests.secret_study import ELSEWHERE, names_in, write_secret_study
 
 STORAGE = "JSON.stringify([{ ...localStorage }, { ...sessionStorage }, document.cookie, location.href, document.title])"
-# Every file that the server makes. A picture of pixels holds no text, so of each figure's forms one with text is saved.
-SAVING = "[data-action=download], .journal .widths:last-child [data-file$='svg.zip']"
+# A figure's text is in the reply already, so one of each page is saved. Pixels hold no text that a test could read.
+PICTURES = ("[data-action=picture][data-format=svg]", "[data-action=journal][data-file$='2-svg.zip']")
 PROGRAM = ("/assets/", "/_dash-component-suites/")  # the same for every study
 
 
@@ -29,10 +29,14 @@ class Recorder:
         self.tab, self.page = tab, tab.page
         self.found, self.files, self.routes = {}, [], set()
         self.typed = ""  # a link that the user brought along
-        self._requests = []
         self._pressed = 0.0  # Chromium drops all but ten downloads a second
-        self._listener = lambda request: self._requests.append(request)
-        tab.context.on("requestfinished", self._listener)
+        self._answered, self._finished = [], []  # the browser keeps no body of a download, or of a last save
+        self._listeners = {
+            "response": lambda response: self._answered.append(response),
+            "requestfinished": lambda request: self._finished.append(request),
+        }
+        for event, listener in self._listeners.items():
+            tab.context.on(event, listener)
 
     def note(self, place, *texts):
         for name in set().union(*map(names_in, texts)):
@@ -40,15 +44,16 @@ class Recorder:
 
     def read(self):
         """Before the page is left, since the browser then forgets the bodies."""
-        while self._requests:
-            request = self._requests.pop()
-            url = urlsplit(request.url)
+        while self._answered:
+            response = self._answered.pop()
+            request, path = response.request, urlsplit(response.url).path
+            self.routes.add(path)
+            sent = f"{request.url} {request.headers} {(request.post_data_buffer or b'').decode()}"
+            self.note(f"a request to {path}", sent.replace(self.typed, ""), str(response.headers))
+        while self._finished:
+            url = urlsplit((request := self._finished.pop()).url)
             if url.scheme == "http" and not url.path.startswith(PROGRAM):
-                self.routes.add(url.path)
-                response = request.response()
-                self.note(f"the reply of {url.path}", str(response.headers), response.body())
-                sent = f"{request.url} {request.headers} {request.post_data_buffer!r}"
-                self.note(f"a request to {url.path}", sent.replace(self.typed, ""))
+                self.note(f"the reply of {url.path}", request.response().body())
         self.note(f"the browser at {self.page.url}", self.page.evaluate(STORAGE), self.page.content())
 
     def save(self, button):
@@ -63,17 +68,18 @@ class Recorder:
     def look_through(self, href):
         self.tab.go(href)
         self.tab.unfold()
-        for button in self.page.locator(SAVING).all():
+        for button in self.page.locator("[data-action=download]").all():
             self.save(button)
-        if (pictures := self.page.locator("[data-action=picture][data-format=svg]")).count():
-            self.save(pictures.first)
+        for pictures in map(self.page.locator, PICTURES):
+            if pictures.count():
+                self.save(pictures.first)
         self.read()
 
     def slides(self, *actions):
         self.tab.go("/slides")
         notes = self.page.locator("#deck li").first.get_by_label("Notes")
         expect(notes).to_have_value(re.compile("saw the slowing"))
-        with self.page.expect_response("**/slides/change*"):
+        with self.page.expect_response(re.compile("/slides/(change|type)")):
             notes.fill(f"{notes.input_value()} Agreed.")
             notes.blur()
         self.page.evaluate("eeg.slides.saved()")
@@ -84,7 +90,8 @@ class Recorder:
 
     def stop(self):
         self.read()
-        self.tab.context.remove_listener("requestfinished", self._listener)
+        for event, listener in self._listeners.items():
+            self.tab.context.remove_listener(event, listener)
         return self.found
 
 
@@ -113,7 +120,7 @@ def test_no_page_download_or_slide_of_a_server_with_codes_holds_a_name(visit, st
         expect(page.locator("#notices")).to_contain_text("It holds a name")
         assert recorder.stop() == {}
 
-    assert {"/_dash-update-component", "/decisions", "/slides/change", "/slides/word"} <= recorder.routes
+    assert {"/decisions", "/slides/change", "/slides/type", "/slides/word"} <= recorder.routes
     endings = {name.rpartition(".")[2] for name in recorder.files}
     assert {"csv", "xlsx", "svg", "zip", "html", "pptx", "docx"} <= endings
     stored = "".join(path.read_text(encoding="utf-8") for path in study.rglob("derivatives/**/*.json"))
