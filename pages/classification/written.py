@@ -10,7 +10,7 @@ from analysis.wording import p_number, p_text
 from pages.classification.cards import Options
 from pages.classification.finding import mean_of_splits, with_interval
 from pages.page import Card
-from pages.results.written.passage import Passage, groups_text, table_of
+from pages.results.written.passage import Passage, doubted, groups_text, table_of
 
 RATES = {"balanced": "Balanced accuracy", "sensitivity": "Sensitivity", "specificity": "Specificity"}
 
@@ -55,7 +55,8 @@ def written(analysis: Classification, _: Options, __: Card) -> list[Passage]:
         model = f"The model was “{MODELS[str(row.name)]}”."
     if row.name != CHOSEN and len(analysis.ranking.drop("majority", errors="ignore")) > 1:
         model += " It was the best of several, so its accuracy is too optimistic; p is corrected for that."
-    sentences = [f"{how}, {_figures(row)}.", _verdict(analysis, row["p_value_corrected"]), model]
+    verdict = doubted(_verdict(analysis, row["p_value_corrected"]), analysis.outcome.claims)
+    sentences = [f"{how}, {_figures(row)}.", verdict, model]
     rows = [_cells(analysis.validation.capitalize(), row)]
     if analysis.tried:
         other, name = analysis.other_study.iloc[0], analysis.settings.test_study

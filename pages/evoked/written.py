@@ -26,6 +26,7 @@ from pages.results.written.passage import (
     EFFECT,
     MEAN,
     Passage,
+    doubted,
     effect_cell,
     effect_words,
     groups_text,
@@ -91,7 +92,7 @@ def _passage(
         if claim.design.term == BETWEEN:
             means = f"change in {means}"
         figures = in_brackets(means, effect_words(claim.effect), f"cluster {p_text(claim.p_value)}")
-        sentences.append(f"{capitalised(claim.what)} {_way(claim, is_power, against)} {figures}.")
+        sentences.append(doubted(f"{capitalised(claim.what)} {_way(claim, is_power, against)} {figures}.", [claim]))
     sentences.append("These means and effects are over the points that the test picked, and so are overestimates.")
     note = f"{NOTE} Means are in {unit}." if unit else NOTE
     tested = opening.removeprefix("We tested ")

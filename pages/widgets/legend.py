@@ -92,7 +92,7 @@ def _people(analysis: Analysis, shown: Shown) -> str:
     return f"Data: {'; '.join(parts)}." if parts else ""
 
 
-def _in_full(confounds: Sequence[Caveat]) -> list[str]:
+def in_full(confounds: Sequence[Caveat]) -> list[str]:
     """Several may open with the same difference between the groups, which is said once."""
     said = [f"Not reliable: confounded by {causes(confounds)}."] if confounds else []
     for caveat in confounds:
@@ -106,7 +106,7 @@ def _in_full(confounds: Sequence[Caveat]) -> list[str]:
 def legend(analysis: Analysis, card: Card, shown: Shown) -> str:
     """The title, what is drawn, what the marks mean, who is in it, and every confound. Raises Pending."""
     title = shown.title or card.title
-    confounds = _in_full(marked_confounds(analysis, shown))
+    confounds = in_full(marked_confounds(analysis, shown))
     parts = [
         title if title.endswith((".", "?")) else f"{title}.",
         *_description(card, shown),

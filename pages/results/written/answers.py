@@ -18,7 +18,7 @@ from pages.results.asked import answer_title
 from pages.results.points import axis_title, when
 from pages.results.sentences import NOUNS, corrected_for, titles_of
 from pages.results.table import answers_table, tests_table
-from pages.results.written.passage import Passage, groups_text, table_of
+from pages.results.written.passage import Passage, doubted, groups_text, table_of
 from pages.results.written.rows import Row, closest_rows, significant_rows
 
 MOST_NAMED = 8  # measures in a sentence; more are counted
@@ -92,8 +92,7 @@ def _adjusting(answer: Sequence[Result]) -> str:
     return f"{text} Without this adjustment, the tests were significant for {titles_of(plain)}."
 
 
-def _findings(answer: Sequence[Result], found: Sequence[Row], about: Sequence[str]) -> Iterator[str]:
-    yield from (row.sentence for row in found)
+def _nulls(answer: Sequence[Result], found: Sequence[Row], about: Sequence[str]) -> Iterator[str]:
     others = [row for result in clearest_first(answer) for row in closest_rows(result)]
     pinned = [row for row in others if row.measure.title in about]
     for row in pinned:
@@ -169,11 +168,16 @@ def answer_passage(analysis: WithMeasures, answer: Sequence[Result], about: Sequ
     """The measures with the titles `about` are described even if nothing is found in them."""
     tested = clearest_first(answer)
     found = [row for result in tested for row in significant_rows(result)]
-    sentences = [_adjusting(tested) if tested else "", *_findings(answer, found, about), *_refusals(answer)]
+    claims = [claim for result in tested for claim in analysis.claims(result)]
+    sentences = [
+        _adjusting(tested) if tested else "",
+        *(doubted(row.sentence, filter(row.is_behind, claims)) for row in found),
+        *_nulls(answer, found, about),
+        *_refusals(answer),
+    ]
     tables = [_tests_table(answer)]
     if answer[0].levels and not answer[0].feature and analysis.asks == "change":
         tables.append(_levels_table(analysis, answer))
-    claims = [claim for result in tested for claim in analysis.claims(result)]
     return Passage(_opening(answer), list(filter(None, sentences)), list(filter(None, tables)), claims)
 
 

@@ -101,7 +101,7 @@ def _rows(claim: Claim, checks: Sequence[Check]) -> Iterator[dict[str, str]]:
         yield {
             "Result": capitalised(claim.words) if check is first else "",
             "Check": _name(check),
-            "Possible confound": _cause(check),
+            "Possible confound": "all of them" if len(check.suspects) > 2 else _cause(check),
             "n": str(effect.n) if effect else "–",
             EFFECT: effect_cell(effect),
             "p": p_number(effect.p_value) if effect else "–",
@@ -112,7 +112,8 @@ def _rows(claim: Claim, checks: Sequence[Check]) -> Iterator[dict[str, str]]:
 def checks_passage(claims: Sequence[Claim]) -> Passage:
     """Only the clearest finding gets the further checks, as on its page. Raises Pending."""
     outcome, clearest = Outcome(claims), claims[0]
-    further = [check for check in further_checks(clearest) if check.effect]
+    made = {check.name for check in outcome.checks if check.claim is clearest}
+    further = [check for check in further_checks(clearest) if check.effect and check.name not in made]
     sentences = [
         *_failures(outcome.checks),
         *_holding(claims, outcome.checks),
@@ -123,7 +124,6 @@ def checks_passage(claims: Sequence[Claim]) -> Passage:
         own = [*claim.analysis.checks_of(claim), *(further if claim is clearest else [])]
         rows += _rows(claim, own) if own else []
     notes = [NOTE, PICKED if any(claim.where for claim in claims) else ""]
-    notes += [f"Confound: {caveat.text}" for caveat in outcome.caveats]
     tables = [table_of(rows, "Checks of these results", " ".join(filter(None, notes)))] if rows else []
     opening = "This result was then checked" if len(claims) == 1 else "These results were then checked"
     return Passage(opening, list(filter(None, sentences)), tables)

@@ -1,7 +1,7 @@
 """A paragraph of a paper's Results, and how it writes its numbers."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -89,6 +89,13 @@ def effect_words(effect: Effect) -> str:
 
 def in_brackets(*parts: str) -> str:
     return f"({'; '.join(filter(None, parts))})"
+
+
+def doubted(sentence: str, claims: Iterable[Claim]) -> str:
+    """A sentence may be quoted on its own, so one about a confounded finding says so. Raises Pending."""
+    if all(check.holds for claim in claims for check in claim.analysis.checks_of(claim)):
+        return sentence
+    return f"{sentence.removesuffix('.')}, but this is not reliable (see below)."
 
 
 def groups_text(sizes: Mapping[str, object]) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from analysis.confounds.claims import Claim, MeasureClaim
 from analysis.inference.course import BETWEEN, WITHIN
 from analysis.inference.paired import Paired
 from analysis.inference.result import Result, effect_of
@@ -107,6 +108,11 @@ class Row:
         many = count(len(self.places), NOUNS[self.result.feature])
         where = listed(self.places, most=MOST_NAMED) if len(self.places) <= MOST_NAMED else many
         return f"{claim} at {where}, most clearly at {self.test['feature']} {self.figures}."
+
+    def is_behind(self, claim: Claim) -> bool:
+        """Between two of several groups, a finding among all of them counts too."""
+        is_there = isinstance(claim, MeasureClaim) and {*claim.features} & {self.test["feature"], *self.places}
+        return bool(is_there) and (claim.name, claim.design.level) == (self.measure.name, self.result.level)
 
     @property
     def cells(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from analysis.analyses.measuring import WithMeasures
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.looking import CHOSEN_BY_LOOKING
+from analysis.confounds.outcome import Outcome
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.wording import listed
@@ -21,7 +22,7 @@ from pages.server.paper.draft import Draft
 from pages.server.report import PrintedCard, printed_card
 from pages.view import View
 from pages.widgets.card import confound_lines
-from pages.widgets.legend import legend
+from pages.widgets.legend import in_full, legend
 from pages.widgets.table import texts
 
 NO_CAUSE = "A change within a group does not show that a treatment works: time or habit could give it too."
@@ -102,7 +103,8 @@ def section_of(items: Sequence[Item]) -> Section:
     tested = [exhibit for exhibit in exhibits if exhibit.item.card.key != TABLE_ONE]
     passages = _passages(tested, doubts) if tested else []
     paragraphs = [[one, checks_passage(one.claims)] if one.claims else [one] for one in passages]
-    caveats = [caveat for exhibit in tested for caveat in exhibit.printed.confounds]
+    caveats = [caveat for passage in passages for caveat in Outcome(passage.claims).caveats]
+    caveats += [caveat for exhibit in tested for caveat in exhibit.printed.confounds]
     for exhibit in tested:
         with contextlib.suppress(CannotServe):  # a card may be served where the headline is not
             found = view.address.page.answer(view.analysis, exhibit.item.view.options)
@@ -148,11 +150,10 @@ def add_section(draft: Draft, section: Section) -> None:
     labels = [_add_exhibit(draft, exhibit) for exhibit in section.exhibits]
     if named := list(dict.fromkeys(filter(None, labels))):
         draft.text(f"See {listed(named, most=len(named))}.")
-    notes = " ".join(shown.caption for passages in section.paragraphs for one in passages for shown in one.tables)
-    doubts = list(section.doubts)
-    for caveat in filter(is_pressing, section.caveats):
-        if caveat.text not in notes:
-            doubts.append(f"Not reliable. {caveat.text}" if caveat.confound else caveat.text)
+    confounds = [caveat for caveat in section.caveats if caveat.confound]
+    doubts = [" ".join(in_full(confounds))] if confounds else []
+    doubts += [caveat.text for caveat in section.caveats if is_pressing(caveat) and not caveat.confound]
+    doubts += section.doubts
     for exhibit, label in zip(section.exhibits, labels, strict=True):
         in_the_legend = [exhibit.printed.shown.warning, *confound_lines(exhibit.printed.confounds)]
         name = label or exhibit.item.card.title

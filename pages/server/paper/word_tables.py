@@ -25,7 +25,8 @@ def _limits(text: TableText) -> tuple[list[float], list[float]]:
     for index, column in enumerate(text.columns):
         cells = [row[index] for row in text.rows]
         whole = [cell for cell in cells if len(cell) <= LONGEST_FIGURE and _FIGURES.fullmatch(cell)]
-        words = [word for cell in [column.heading, *cells] for word in cell.split()]
+        words = [word for cell in cells for word in cell.split()]
+        words += [f"{word} " for word in column.heading.split()]  # bold letters are wider
         longest = min(max(map(len, cells), default=1), LONGEST_LINE)
         letters = min(max([*map(len, [*words, *whole]), longest // 3]), LONGEST_LINE)
         least.append(LETTER * letters + PADDING)

@@ -67,6 +67,17 @@ def test_the_planted_response_and_its_accuracy_are_reported(paper):
     assert "This was better than chance" in part(paper, "Classification")
 
 
+def test_the_methods_numbers_about_the_data_are_in_a_table(engine, tmp_path, write_noise):
+    """Each file has a length of its own."""
+    for n in range(8):
+        path = tmp_path / "study" / ("patients" if n < 4 else "controls") / f"s{n}.edf"
+        write_noise(path, n, seconds=21 + 3 * n)
+    paper = read(write(engine, tmp_path / "study", "/rhythms#tests"))
+    said = numbers(" ".join([*paper.parts["Methods", "Participants"], *paper.parts["Methods", "Recording"]]))
+    assert {"8", "4", "19", "128", "21", "42"} <= said
+    assert said <= numbers(" ".join(table.text for table in paper.tables.values()))
+
+
 def test_tables_and_figures_are_numbered_in_order_and_each_is_mentioned(paper):
     results = " ".join(paper.chapter("Results"))
     for kind, labels in (("Table", paper.tables), ("Figure", paper.legends)):
@@ -91,10 +102,12 @@ def test_nothing_is_claimed_where_nothing_is_planted(engine, small_study):
     assert any(mark.startswith("[To add: age, sex") for mark in paper.marked)
 
 
-def test_a_confound_stands_in_the_paragraph_the_table_and_the_legend(engine, tmp_path):
+def test_a_confound_stands_in_the_sentence_the_marks_and_the_legend(engine, tmp_path):
     study = planted.write(tmp_path / "study", older=25)
     paper = read(write(engine, study, "/rhythms?drawn=alpha_power#one-measure"))
     assert re.search(r"relative alpha power.* not reliable, since (it is|they are) confounded by age", paper.text)
+    assert re.search(r"Relative alpha power was lower [^()]*\([^()]*\), but this is not reliable", paper.text)
+    assert any(mark.startswith("[To check: Not reliable: confounded by age") for mark in paper.marked)
     assert "age" in paper.legends["Figure 2"].partition("onfound")[2]
     ages = pd.read_csv(study / "participants.csv")["age"]
     means = sorted(f"{own.mean():.1f} ({own.std():.1f})" for own in (ages[:10], ages[10:]))
