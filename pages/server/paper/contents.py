@@ -17,6 +17,7 @@ from pages.server.paper.sections import Item, Section, add_section, is_pressing,
 from pages.server.report import Document, Refusal, or_refusal
 from pages.server.slides.deck import Deck
 from pages.server.slides.pins import Pin
+from pages.server.slides.zoom import ZOOMED
 from pages.view import View
 from pages.widgets.shell import DISCLAIMER, NAME, card_named, decision_notices
 
@@ -84,7 +85,8 @@ class Paper(Document):
             slide, view = self.deck.ready(pin), self.deck.view_of(pin)
             card = view and card_named(view.address.page, view.analysis, pin.card)
             if view and card and slide.drawn.digest:
-                yield Item(view, card, self.deck.typed(pin.title), slide.drawn.figure, slide.warnings)
+                zoomed = slide.drawn.figure if ZOOMED in slide.drawn.caption else None
+                yield Item(view, card, self.deck.typed(pin.title), zoomed, slide.warnings)
             else:
                 lacking.append(f"The slide “{slide.title}” is not in this file. {' '.join(slide.warnings)}")
 

@@ -20,6 +20,7 @@ from pages.results.written.checks import checks_passage
 from pages.results.written.passage import Passage
 from pages.server.paper.draft import Draft
 from pages.server.report import PrintedCard, printed_card
+from pages.server.slides.zoom import ZOOMED
 from pages.view import View
 from pages.widgets.card import confound_lines
 from pages.widgets.legend import in_full, legend
@@ -36,7 +37,7 @@ class Item:
     view: View
     card: Card
     title: str = ""  # the user's own
-    figure: Figure | None = None  # as it was pinned, with its zoom
+    zoomed: Figure | None = None  # its figure, if that was pinned with a zoom
     warnings: Sequence[str] = ()  # those of its slide
 
 
@@ -130,8 +131,9 @@ def _add_passage(draft: Draft, passage: Passage) -> str:
 def _add_exhibit(draft: Draft, exhibit: Exhibit) -> str:
     """Gives its label; "" if it needs none."""
     item, printed, shown = exhibit.item, exhibit.printed, exhibit.printed.shown
-    if figure := item.figure or shown.figure:
-        words = f"{item.title.rstrip('.')}. {exhibit.legend}" if item.title else exhibit.legend
+    if figure := item.zoomed or shown.figure:
+        own_title = f"{item.title.rstrip('.')}." if item.title else ""
+        words = " ".join([own_title, exhibit.legend, ZOOMED if item.zoomed else ""])
         return draft.picture(figure, shown.height or item.card.height, words, fewest_columns(figure))
     if not (printed.table and printed.table.columns):
         draft.text(exhibit.legend)

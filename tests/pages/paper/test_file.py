@@ -38,12 +38,13 @@ def report(small_study, shared_folder):
 
 
 def test_the_button_and_the_command_give_the_pinned_results(meeting, report, tmp_path, capsys):
-    (pin,) = meeting.change("/rhythms?power=absolute", kind="pin", card="spectrum")
+    (pin,) = meeting.change("/rhythms?power=absolute", kind="pin", card="spectrum", zoom={"xaxis": [8, 12]})
     meeting.change(kind="write", name=pin["name"], field="title", text="Spectra <b>at rest</b>")
     response = word(meeting)
     assert response.headers["Content-Disposition"].endswith("eeg-paper.docx")
     paper = read(response.data)
     assert paper.legends["Figure 2"].startswith("Spectra <b>at rest</b>. ")
+    assert paper.legends["Figure 2"].endswith("is zoomed in, so part of it may not be shown.")
     assert " dB, controls " in " ".join(paper.parts["Results", "Rhythms"])
     assert ("Results", "Overview") not in paper.parts
 
