@@ -90,7 +90,7 @@ _AXIS = _part(
     "axis",
     "anchor domain range dtick visible matches overlaying scaleanchor zeroline zerolinecolor",
     type="linear|log|category",
-    autorange="reversed|max",
+    autorange="reversed|max|False",  # a slide's zoom turns it off
     rangemode="tozero",
     side="right",
     tickmode="auto",
