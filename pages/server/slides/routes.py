@@ -4,7 +4,6 @@ Only what is typed is saved here, since a tab that closes has time for one reque
 """
 
 import hashlib
-import io
 import json
 import threading
 from collections.abc import Callable, Sequence
@@ -12,12 +11,13 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, TypeVar
 
-from flask import Blueprint, Flask, Response, jsonify, request, send_file
+from flask import Blueprint, Flask, Response, jsonify, request
 
 from analysis.editing.validate import decide
 from analysis.errors import InputError
 from analysis.running.run import advance, finish
 from pages.address import Address
+from pages.server.downloads import attachment
 from pages.server.report import decided, printed
 from pages.server.slides import messages
 from pages.server.slides.deck import Deck, Ready, methods_of, numbers_of, opening_pages, presented_pages, references_of
@@ -112,22 +112,23 @@ def _finished(deck: Deck) -> list[Ready]:
     return finish(deck.workspace.engine, _ready_steps(deck))
 
 
-def _attachment(deck: Deck, data: bytes, extension: str) -> Response:
-    stem = "simulated-eeg-slides" if deck.study.simulated else "eeg-slides"
-    return send_file(io.BytesIO(data), as_attachment=True, download_name=f"{stem}.{extension}")
+def asked_deck(workspace: Workspace, drawings: Drawings, asked: messages.Asking) -> Deck:
+    address = Address.parse(page_at(asked.path) or HOME, request.query_string.decode(errors="replace"))
+    return Deck(workspace, drawings, address, asked.kept)
+
+
+def deck_file(deck: Deck, data: bytes, name: str) -> Response:
+    return attachment(data, f"simulated-{name}" if deck.study.simulated else name)
 
 
 def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
+    deck_of = partial(asked_deck, workspace, drawings)
     routes = Blueprint("slides", __name__, url_prefix="/slides")
     typing = threading.Lock()  # the last letters, sent as a tab closes, must not overtake those before them
 
     @routes.before_request
     def check() -> Response | None:
         return from_own_page(MAX_PICTURES_BYTES) if request.endpoint == "slides.save_powerpoint" else from_own_page()
-
-    def deck_of(asked: messages.Asking) -> Deck:
-        address = Address.parse(page_at(asked.path) or HOME, request.query_string.decode(errors="replace"))
-        return Deck(workspace, drawings, address, asked.kept)
 
     @routes.post("/count")
     def count() -> Response:
@@ -206,7 +207,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
         slides = _finished(deck)
         if asked.version != _version(slides) or len(asked.pictures) != len(slides):
             raise InputError("The slides changed while their pictures were drawn. Press PowerPoint again.")
-        return _attachment(deck, powerpoint(deck.study, slides, asked.pictures), "pptx")
+        return deck_file(deck, powerpoint(deck.study, slides, asked.pictures), "eeg-slides.pptx")
 
     @routes.post("/report")
     def save_report() -> Response:
@@ -216,6 +217,6 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
         parts = {"slides": slides, "methods": methods_of(slides), "references": references_of(slides), "lists": []}
         parts["numbers"] = numbers_of(slides)
         text = printed("slides/report.html", study, decided=decided(study, workspace.engine), **parts)
-        return _attachment(deck, text.encode(errors="replace"), "html")
+        return deck_file(deck, text.encode(errors="replace"), "eeg-slides.html")
 
     server.register_blueprint(routes)
