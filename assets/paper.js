@@ -7,13 +7,8 @@
   const WRITING_MS = 60000;
 
   async function saveWord(url) {
-    const { ask, download, pause } = eeg.slides;
-    while (true) {
-      const { left } = await ask("word-progress", url);
-      if (!left) break;
-      eeg.toast(`Checking the results for the Word file: ${left} steps to go.`);
-      await pause();
-    }
+    const { askUntilDone, download } = eeg.slides;
+    await askUntilDone("word-progress", url, {}, (left) => `Checking the results for Word: ${left} steps to go.`);
     eeg.toast("Writing the Word file…", WRITING_MS);
     await download("word", url);
   }

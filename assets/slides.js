@@ -54,11 +54,11 @@
 
   const ask = async (route, url, more = {}) => (await post(route, url, more)).json();
 
-  async function askUntilDone(route, url, more) {
+  async function askUntilDone(route, url, more, waiting = (left) => `Preparing the slides: ${left} steps to go.`) {
     while (true) {
       const answer = await ask(route, url, more);
       if (!answer.left) return answer;
-      eeg.toast(`Preparing the slides: ${answer.left} steps to go.`);
+      eeg.toast(waiting(answer.left));
       await pause();
     }
   }
@@ -122,11 +122,25 @@
     return changes;
   }
 
+  // A pin waits for its card's checks, and is lost with the tab until then. So the browser asks before it leaves.
+  async function whenReady(url, wanted) {
+    const stay = (event) => event.preventDefault();
+    const waiting = (left) => {
+      window.addEventListener("beforeunload", stay);
+      return `Not saved yet: ${left} steps to go. You can go on working, but keep this tab open.`;
+    };
+    try {
+      return await askUntilDone("change", url, { change: wanted }, waiting);
+    } finally {
+      window.removeEventListener("beforeunload", stay);
+    }
+  }
+
   // Gives the server's answer once the change is stored, and null if it is not.
   function change(wanted) {
     const url = view();
     return inTurn(async () => {
-      const answer = await askUntilDone("change", url, { change: wanted });
+      const answer = await whenReady(url, wanted);
       if (!answer.decisions.length) return answer;
       if (storageKey(url) !== storageKey(view())) throw new Error("Another study is open now.");
       if (eeg.reply.editing) return (await eeg.decide(answer.decisions)) && answer;

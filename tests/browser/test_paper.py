@@ -17,3 +17,16 @@ def test_word_saves_the_pinned_result_with_a_title_that_was_just_typed(visit, sm
     assert paper.legends["Figure 2"].startswith("Maps at rest. ")
     assert "patients (n = 4) and controls (n = 5)" in paper.parts["Results", "Rhythms"][0]
     assert not_in_the_tables(paper) == []
+
+
+def test_the_browser_asks_before_it_leaves_a_pin_that_is_not_saved_yet(visit, small_study, shared_folder):
+    leaving = "() => !window.dispatchEvent(new Event('beforeunload', { cancelable: true }))"
+    with visit(small_study, "--cache", shared_folder / "cache") as tab:
+        page = tab.open("/rhythms")
+        page.route("**/slides/change*", lambda route: route.fulfill(json={"left": 20}))
+        page.locator("#card-rhythms-maps").get_by_title("Pin").click()
+        expect(page.locator("#toast")).to_contain_text("Not saved yet")
+        assert page.evaluate(leaving)
+        page.unroute("**/slides/change*")
+        expect(page.locator("#toast")).to_contain_text("Pinned")
+        assert not page.evaluate(leaving)

@@ -1,5 +1,6 @@
 """The passage of any answer: one Result, or one for each later level."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.analyses.measuring import WithMeasures
-from analysis.inference.course import BETWEEN, WITHIN, clearest_first
+from analysis.inference.course import BETWEEN, WITH_SCORE, WITHIN, clearest_first
 from analysis.inference.paired import Paired
 from analysis.inference.result import Result
 from analysis.inference.score import Score
@@ -23,6 +24,7 @@ from pages.results.written.rows import Row, closest_rows, significant_rows
 
 MOST_NAMED = 8  # measures in a sentence; more are counted
 MOST_IN_A_TITLE = 4
+NOT_RULED_OUT = "This does not rule out effects within the confidence intervals."
 
 
 def _topic(answer: Sequence[Result], most: int = MOST_NAMED) -> str:
@@ -106,7 +108,8 @@ def _nulls(answer: Sequence[Result], found: Sequence[Row], about: Sequence[str])
         if others[0] not in pinned:
             yield f"The closest was {others[0].what} {others[0].figures}."
     if others and not found:
-        yield "This does not rule out effects within the confidence intervals."
+        has_interval = not math.isnan(others[0].effect.low)
+        yield NOT_RULED_OUT if has_interval else "This does not show that there is no effect."
 
 
 def _refusals(answer: Sequence[Result]) -> Iterator[str]:
@@ -143,7 +146,7 @@ def _tests_table(answer: Sequence[Result]) -> Shown | None:
     states = [f"“{name}”" for name in dict.fromkeys(when(first.values)) if name and name not in levels]
     recorded = f" Recordings: {', '.join(states)}." if states and not first.state else ""
     title = f"{capitalised(_topic(answer, MOST_IN_A_TITLE))}, {_question(answer)}"
-    return replace(shown, title=title, caption=f"{shown.caption} Subjects: {whom(answer)}.{recorded}")
+    return replace(shown, title=title, caption=f"{shown.caption} It rests on {whom(answer)}.{recorded}")
 
 
 def _levels_table(analysis: WithMeasures, answer: Sequence[Result]) -> Shown:
@@ -181,10 +184,20 @@ def answer_passage(analysis: WithMeasures, answer: Sequence[Result], about: Sequ
     return Passage(_opening(answer), list(filter(None, sentences)), list(filter(None, tables)), claims)
 
 
+def _with_shared_changes(analysis: WithMeasures, results: Sequence[Result]) -> Iterator[Result]:
+    """Groups that change alike may still change, so everyone's change follows. That of a map only if it has one."""
+    yield from results
+    for result in results:
+        if result.term in (BETWEEN, WITH_SCORE):
+            shared = analysis.course(result.measures[0].family, result.feature).overall
+            if not result.feature or any(len(one.clear) for one in shared):
+                yield from shared
+
+
 def answers_among(analysis: WithMeasures, results: Sequence[Result]) -> list[list[Result]]:
     """Those that differ only in their level make one answer."""
     answers: dict[object, list[Result]] = defaultdict(list)
-    for result in dict.fromkeys(results):
+    for result in dict.fromkeys(_with_shared_changes(analysis, results)):
         whose = result.state if result.term == WITHIN else ""
         key = (result.measures[0].family, result.feature, result.term, whose) if result.levels else result
         answers[key].append(result)

@@ -15,6 +15,7 @@ NOTE = (
     "Each row asks the question again with one thing changed, and its p is not corrected. A finding holds if it keeps "
     "its sign and two thirds of its size; against a possible confound it must also keep p < 0.05."
 )
+COUNTED_TWICE = "Where people may be counted more than once, it must stay significant after correction too."
 PICKED = "A finding at several places is tested on their mean. They stay those that the first test picked."
 
 
@@ -38,31 +39,32 @@ def _figures(check: Check) -> str:
 
 
 def _fate(check: Check) -> str:
-    assert check.effect
+    if check.effect is None:
+        return "could not be checked"
     if check.holds:
         return "held"
-    kept = share_kept(check.claim, check.effect)
+    kept, is_significant = share_kept(check.claim, check.effect), check.effect.p_value < ALPHA
     if kept >= KEPT:
-        return "kept its size, but was no longer significant"
-    return "was much weaker" if kept > 0 and check.effect.p_value < ALPHA else "did not hold"
+        return "kept its size, but was no longer significant" + (" after correction" if is_significant else "")
+    return "was much weaker" if kept > 0 and is_significant else "did not hold"
 
 
 def _failures(checks: Sequence[Check]) -> Iterator[str]:
-    """One sentence for each confound."""
-    by_cause = defaultdict(list)
+    """One sentence for the findings that fail alike."""
+    alike = defaultdict(list)
     for check in checks:
         if not check.holds:
-            by_cause[_cause(check)].append(check)
-    for cause, failed in by_cause.items():
+            alike[_cause(check), check.name, _fate(check)].append(check)
+    for (cause, name, fate), failed in alike.items():
         first, findings = failed[0], _all([check.claim.words for check in failed])
+        subject = "it" if len(failed) == 1 else "each"
         if first.effect is None:
-            yield f"The result in {findings} is not reliable: it could not be separated from {cause}."
-        elif len(failed) == 1:
-            how = f"it {_fate(first)} {first.name} {_figures(first)}"
-            yield f"The result in {findings} is not reliable, since it is confounded by {cause}: {how}."
+            why = f"{subject} could not be separated from {cause}"
         else:
-            how = f"they did not hold {_all([check.name for check in failed if check.effect])}"
-            yield f"The results in {findings} are not reliable, since they are confounded by {cause}: {how}."
+            figures = f" {_figures(first)}" if len(failed) == 1 else ""
+            why = f"{subject} may be due to {cause}, since {name} it {fate}{figures}"
+        opening = f"The result in {findings} is" if len(failed) == 1 else f"The results in {findings} are"
+        yield f"{opening} not reliable: {why}."
 
 
 def _holding(claims: Sequence[Claim], checks: Sequence[Check]) -> Iterator[str]:
@@ -123,7 +125,8 @@ def checks_passage(claims: Sequence[Claim]) -> Passage:
     for claim in claims:
         own = [*claim.analysis.checks_of(claim), *(further if claim is clearest else [])]
         rows += _rows(claim, own) if own else []
-    notes = [NOTE, PICKED if any(claim.where for claim in claims) else ""]
+    inflates_n = any(suspect.inflates_n for check in outcome.checks for suspect in check.suspects)
+    notes = [NOTE, COUNTED_TWICE if inflates_n else "", PICKED if any(claim.where for claim in claims) else ""]
     tables = [table_of(rows, "Checks of these results", " ".join(filter(None, notes)))] if rows else []
     opening = "This result was then checked" if len(claims) == 1 else "These results were then checked"
     return Passage(opening, list(filter(None, sentences)), tables)

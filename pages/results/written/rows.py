@@ -88,7 +88,10 @@ class Row:
                 return f"{title} changed differently {when} in {listed(self.groups, most=12)}"
             way, moved = more
             (other,) = set(result.groups) - {moved}
-            return f"{title} {'rose' if way == 'rises' else 'fell'} more {when} in {moved} than in {other}"
+            verb = "rose" if way == "rises" else "fell"
+            if self.groups[moved].mean() * self.groups[other].mean() < 0:  # the other went the opposite way
+                return f"{title} {verb} {when} in {moved}, compared with {other}"
+            return f"{title} {verb} more {when} in {moved} than in {other}"
         if isinstance(question, Paired) and when:
             whose = f" in {result.state}" if result.term == WITHIN else ""
             return f"{title} {'rose' if is_up else 'fell'} {when}{whose}"

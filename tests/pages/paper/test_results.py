@@ -105,7 +105,9 @@ def test_nothing_is_claimed_where_nothing_is_planted(engine, small_study):
 def test_a_confound_stands_in_the_sentence_the_marks_and_the_legend(engine, tmp_path):
     study = planted.write(tmp_path / "study", older=25)
     paper = read(write(engine, study, "/rhythms?drawn=alpha_power#one-measure"))
-    assert re.search(r"relative alpha power.* not reliable, since (it is|they are) confounded by age", paper.text)
+    assert re.search(
+        r"relative alpha power.* not reliable: (it|each) may be due to age, since adjusted for age", paper.text
+    )
     assert re.search(r"Relative alpha power was lower [^()]*\([^()]*\), but this is not reliable", paper.text)
     assert any(mark.startswith("[To check: Not reliable: confounded by age") for mark in paper.marked)
     assert "age" in paper.legends["Figure 2"].partition("onfound")[2]
@@ -121,7 +123,11 @@ def test_a_confound_stands_in_the_sentence_the_marks_and_the_legend(engine, tmp_
 
 def test_a_trial_gives_the_change_between_its_arms(engine, trial):
     paper = read(write(engine, trial, "/rhythms?question=change&drawn=theta_power#course"))
-    assert "theta power fell more from “baseline” to “week 8” in drug than in placebo" in part(paper, "Rhythms")
+    between, shared, *_ = paper.parts["Results", "Rhythms"]
+    found = re.search(r"theta power fell (more )?from “baseline” to “week 8” in drug.*? placebo (−?)[\d.]+ ±", between)
+    assert bool(found[1]) == (found[2] == "−")  # only what fell in both fell more in one
+    assert "in drug and placebo together (n = 14–16)" in shared
+    assert "Relative theta power fell from “baseline”" in shared
     assert not_in_the_tables(paper) == []
     by_visit = next(table for table in paper.tables.values() if table.title.endswith("at each visit"))
     assert [re.findall(r"n = (\d+)", " ".join(row))[:2] for row in by_visit.rows[1:4]] == [
