@@ -109,8 +109,7 @@ def _with_result(view: View, key: str, headline: bool, held: Chosen | None) -> D
     shown = printed.shown
     warnings = [shown.warning, *confound_lines(printed.confounds), *view.analysis.lapses]
     if view.notices:  # not their texts, which may quote a name
-        cause = "no longer fits the study" + (", or is hidden by the codes" if view.look.codes else "")
-        warnings.append(f"Part of this slide's cohort or settings {cause}, so it is not applied.")
+        warnings.append("Part of this slide's cohort or settings no longer fits the study, so it is not applied.")
     omitted = f"{printed.rows_omitted} more rows are in the dashboard's download." if printed.rows_omitted else ""
     # The page's finding is about what the page would pick.
     found = page.answer(view.analysis, view.options) if headline and not choosing.steered else None

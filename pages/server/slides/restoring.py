@@ -15,6 +15,10 @@ from pages.site import page_at
 from pages.view import View
 
 NO_PAGE = "This slide's page does not exist."
+ONLY_WITH_NAMES = (
+    "This slide groups, filters or adjusts by something that the codes hide. Without that it would be another result, "
+    "so it is shown only with the names on."
+)
 
 
 class Restoring:
@@ -42,10 +46,18 @@ class Restoring:
         view = self.workspace.view(address)
         if address.get("subject") and not view.address.get("subject"):
             return self._nothing(GONE)
+        if codes and self._loses_more_than_with_names(pin, view):
+            return self._nothing(ONLY_WITH_NAMES)
+        if address.get("group_by") and view.address.get("group_by") != address.get("group_by"):
+            return gone(view, pin.card, "group_by", Thing())
         if lost := self._lost(view, tuple(one for one in held if one[0] in spelt_out or one[1].subject)):
             return gone(view, pin.card, *lost)
         chosen = None if pin.chosen is None else self._coding.today(pin.chosen, codes, view.analysis.cohort.column)
         return zoomed(draw(view, pin.card, pin.headline, chosen), pin.zoom)
+
+    def _loses_more_than_with_names(self, pin: Pin, coded: View) -> bool:
+        named = self._address(pin, codes=False) if coded.notices else None
+        return named is not None and len(coded.notices) > len(self.workspace.view(named).notices)
 
     def _nothing(self, reason: str) -> Drawn:
         return Drawn(title="No result", source=self.study.title, warnings=(reason,), is_gone=True)

@@ -14,6 +14,7 @@ from analysis.study.decision_store.kinds import Groups, Label, Setting, Slide, S
 from pages.server.application import create_app
 from pages.server.opening import Access
 from pages.server.slides import deck, drawing, routes
+from pages.server.slides.restoring import ONLY_WITH_NAMES
 from pages.server.workspace import Workspace
 from pages.site import page_at
 
@@ -177,6 +178,26 @@ def test_a_slide_that_no_longer_fits_says_so(meeting, small_study):
     assert gone["warnings"][0].startswith("No result.")
     assert "no longer fits the study" in unfit["warnings"][-1]
     assert meeting.powerpoint().status_code == 200
+
+
+@pytest.mark.parametrize("query", ["group_by=doctor", "adjust=doctor", "where=doctor=Whitcombe"])
+def test_codes_never_turn_a_slide_into_another_comparison(small_study, engine, until, query):
+    rows = "".join(f"s{n},{('Whitcombe', 'Rasmussen')[n % 2]}\n" for n in range(10))
+    (small_study / "participants.csv").write_text(f"subject,doctor\n{rows}")
+    meeting = Meeting(small_study, engine, until)
+    meeting.change(f"/rhythms?{query}", kind="pin", card="spectrum")
+    (named,), (coded,) = meeting.shown(), meeting.shown("/slides?codes=1")
+    assert named["figure"]
+    assert (coded["figure"], coded["warnings"]) == ("", [ONLY_WITH_NAMES])
+
+
+def test_a_slide_whose_grouping_is_gone_shows_no_other_groups(small_study, engine, until):
+    (small_study / "participants.csv").write_text("subject,sex\n" + "".join(f"s{n},{'FM'[n % 2]}\n" for n in range(10)))
+    Meeting(small_study, engine, until).change("/rhythms?group_by=sex", kind="pin", card="spectrum")
+    (small_study / "participants.csv").unlink()
+    (shown,) = Meeting(small_study, engine, until).shown()
+    assert not shown["figure"]
+    assert "no longer there" in shown["warnings"][0]
 
 
 def test_a_first_deck_and_present_pass_over_pages_without_a_result(meeting, monkeypatch):
