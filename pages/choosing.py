@@ -106,6 +106,11 @@ def pick(
     return value if value in choices else next(iter(choices))
 
 
+def picked(what: str, why: str) -> str:
+    """For a legend: what is shown for its result looks better than what was named beforehand."""
+    return f"{what} was picked from the data, as {why}."
+
+
 def note(parameter: str, thing: Thing) -> None:
     """A choice that the analysis has made, and that the card cannot make otherwise."""
     if choosing := _CHOOSING.get():

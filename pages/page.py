@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -59,6 +59,8 @@ class Shown:
     hint: str = ""  # what a click or a drag does here; pictures and reports leave it out
     warning: str = ""
     title: str = ""  # in place of the card's own
+    legend_title: str = ""  # in place of the card's own
+    legend: str = ""  # what a journal's legend adds to the caption: what the colours are here, what the page picked
     who: str | None = None  # who is in it, if not the whole cohort
     sizes: Mapping[str, int] | None = None  # the subjects that it rests on, by group, if not all of the analysis's
     when: Sequence[str] | None = None  # its conditions and sessions, if not the analysis's
@@ -82,6 +84,9 @@ class Shown:
     rows: int = 16  # a longer table scrolls
     zoom: str = ""  # the URL parameter that takes "start..end" when the x axis is zoomed, and is cleared on reset
 
+    def with_legend(self, *sentences: str) -> "Shown":
+        return replace(self, legend=" ".join(filter(None, [self.legend, *sentences])))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Card:
@@ -89,6 +94,7 @@ class Card:
     title: str
     help: str  # how to read it
     hint: str = ""  # what a click or a drag does; reports leave it out
+    legend_title: str = "{title}"  # names a figure for a journal; "{title}" places the title that it has on screen
     legend: str = ""  # for a journal, in place of `help`; "{caption}" places the caption
     show: Callable[[Any, Any], Shown | None]  # (analysis, options); None hides the card
     meanwhile: Callable[[Any, Any], Shown | None] | None = None  # what there is to see while `show` waits for jobs

@@ -146,6 +146,12 @@ class Balance:
         tests = [own for _, own in rows.groupby(["measure", "condition"], sort=False)]
         return [(self.facts[own["measure"].iloc[0]], own) for own in tests]
 
+    def recorded(self, fact: Fact, side: str, condition: str) -> pd.Series:
+        """The known values of the recordings that one row of `table` is about."""
+        own = self.subjects.isin(self.groups.get(side, ()))
+        in_condition = [not condition or recording.condition == condition for recording in self.measured.index]
+        return self.values[fact][own & np.array(in_condition, bool)].dropna()
+
     def fact_rows(self, soundness: Mapping[Recording, Soundness]) -> pd.DataFrame:
         """The table `recording_facts`. A narrow line has its frequency too."""
         values = {fact.name: own.tolist() for fact, own in self.values.items() if not fact.supporting}

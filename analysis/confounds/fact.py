@@ -61,6 +61,7 @@ class Fact:
     negligible: float = 0  # groups whose means lie no further apart do not differ, however sure the test is
     of_subject: bool = False  # it is the same in all of a person's recordings
     rough: bool = False  # it only hints at its cause, so adjusting for it leaves much of that cause behind
+    stepped: bool = False  # it takes few values, so a group's mean may be one that no recording has
     is_date: bool = False  # in years
     supporting: bool = False  # it only helps to read another fact, and is not shown
 

@@ -66,6 +66,11 @@ class Sides(Balance):
     def is_change(self, fact: Fact) -> bool:
         return self.design.levels is not None and not fact.of_subject
 
+    def recorded(self, fact: Fact, side: str, condition: str) -> pd.Series:
+        if self.design.levels and self.design.is_paired:
+            return self.values[fact][self._is_later == (side == self.design.levels[1])].dropna()
+        return super().recorded(fact, side, condition)
+
     def _mean(self, numbers: pd.Series, later: bool) -> pd.Series:
         own = self._is_later == later
         return numbers[own].groupby(self.subjects[own], sort=False).mean()

@@ -194,7 +194,7 @@ class Recorded:
         return min(((1 - abs(own.mean())) / 2 for own in signs), default=0.0)
 
     def _difference_text(self, fact: Fact, rows: pd.DataFrame) -> str:
-        return wording.groups_differ(fact, rows)
+        return wording.groups_differ(self.balance, fact, rows)
 
     def in_words(self, fact: Fact, rows: pd.DataFrame) -> str:
         text = self._difference_text(fact, rows)

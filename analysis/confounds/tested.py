@@ -62,9 +62,9 @@ class Tested(Recorded):
         if self.design.is_correlation:
             return wording.goes_with_score(fact, rows, self.design.scores(self.analysis).title, levels)
         if not levels:
-            return wording.groups_differ(fact, rows)
+            return wording.groups_differ(self.balance, fact, rows)
         if self.design.is_paired:
-            return wording.levels_differ(fact, rows, self.design.group)
+            return wording.levels_differ(self.balance, fact, rows, self.design.group)
         return wording.changes_differ(fact, rows, levels)
 
     def side(self, subject: str) -> str:

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from analysis.methods.statistics import Effect
 from analysis.study.model import Recording
 from analysis.wording import capitalised, count, listed, number, p_text
 
+MOST_VALUES = 3  # of one fact in one group; of more, the range and the median are given
 SAME_SIDE_EARS = (
     "Each side was recorded against its own ear (Fp1-A1, Fp2-A2). A difference between the ears then looks like one "
     "between the hemispheres, and no change of reference removes it."
@@ -56,14 +58,25 @@ def mean_text(fact: Fact, mean: float, level: str) -> str:
     return f"{fact.form.format(mean)} {level}".strip().replace("-", "−", int(mean < 0))
 
 
-def groups_differ(fact: Fact, rows: pd.DataFrame) -> str:
+def _values_text(balance: Balance, fact: Fact, row: Any, level: str) -> str:
+    """One side's mean. Of a fact such as the sampling rate, the values that its recordings have."""
+    values = balance.recorded(fact, row.group, row.condition) if fact.stepped else pd.Series()
+    texts = list(dict.fromkeys(map(fact.form.format, values.sort_values())))
+    if not texts:
+        return mean_text(fact, row.mean, level)
+    if len(texts) <= MOST_VALUES:
+        return " or ".join(texts)
+    return f"{texts[0]} to {texts[-1]} (median {fact.form.format(values.median())})"
+
+
+def groups_differ(balance: Balance, fact: Fact, rows: pd.DataFrame) -> str:
     """From the balance table's rows for one fact and condition."""
     first = rows.iloc[0]
     if fact.kind == "category" and fact.name != "sex":
         shares = listed(f"{row.mean:.0%} of {row.group}" for row in rows.itertuples())
         means = f"{shares} have “{first['level']}”" if fact.by_ranks else f"{shares} were recorded {first['level']}"
     else:
-        means = listed(f"{row.group} {mean_text(fact, row.mean, row.level)}" for row in rows.itertuples())
+        means = listed(f"{row.group} {_values_text(balance, fact, row, row.level)}" for row in rows.itertuples())
     where = f" in “{first['condition']}”" if first["condition"] else ""
     return f"The groups differ in {fact.words}{where}: {means} ({_evidence(rows)})."
 
@@ -76,10 +89,10 @@ def _recorded_so(fact: Fact, level: str) -> str:
     return f"have “{level}”" if fact.by_ranks else f"were recorded {level}"
 
 
-def levels_differ(fact: Fact, rows: pd.DataFrame, group: str) -> str:
+def levels_differ(balance: Balance, fact: Fact, rows: pd.DataFrame, group: str) -> str:
     """From the rows of two levels, in one `group` or in everyone."""
     start, later = rows["group"]
-    means = " and ".join(mean_text(fact, mean, "") for mean in rows["mean"])
+    means = " and ".join(_values_text(balance, fact, row, "") for row in rows.itertuples())
     if fact.kind == "category":
         means += f" {_recorded_so(fact, rows['level'].iloc[0])}"
     whose = f"In {group}, “{start}”" if group else f"“{start}”"
@@ -91,6 +104,8 @@ def changes_differ(fact: Fact, rows: pd.DataFrame, levels: Sequence[str]) -> str
     means = listed(f"{group} {change}" for group, change in zip(rows["group"], changes, strict=True))
     if fact.kind == "category":
         means += f" in the share who {_recorded_so(fact, rows['level'].iloc[0])}"
+    if fact.stepped:
+        means += " on average"
     if fact.is_date:
         return f"The groups differ in the years from “{levels[0]}” to “{levels[1]}”: {means} ({_evidence(rows)})."
     span = f"From “{levels[0]}” to “{levels[1]}”"
@@ -176,7 +191,7 @@ def holds(finding: str, checks: Sequence[str], causes: Sequence[str]) -> str:
 
 def differences(balance: Balance) -> list[str]:
     """One sentence for each fact and condition in which the groups differ."""
-    return [groups_differ(fact, rows) for fact, rows in balance.differing]
+    return [groups_differ(balance, fact, rows) for fact, rows in balance.differing]
 
 
 def cut_band(n: int, total: int, left: tuple[float, float], analysed: tuple[float, float], names: Sequence[str]) -> str:

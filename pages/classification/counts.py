@@ -11,16 +11,16 @@ from analysis.analyses.classification.settings import PAPERS_RULE
 from analysis.analyses.classification.tables import Classification
 from analysis.analyses.classification.wording import ADVICE, MODELS
 from analysis.methods.accuracy import roc_curve
-from analysis.methods.validation import CROSS_VALIDATED, IN_SAMPLE
+from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, IN_SAMPLE
 from analysis.selection.cohort import ALL
 from analysis.wording import count, p_text
-from pages.choosing import pick
+from pages.choosing import pick, picked
 from pages.classification import figures
 from pages.classification.cards import Options, as_written, models
 from pages.classification.finding import counts_against_mean
 from pages.page import Shown
 
-NAMES = MODELS | ADVICE | {CHANCE: "Chance: always the larger class", PAPERS_RULE: "The paper's rule"}
+NAMES = MODELS | ADVICE | {CHANCE: "Chance: always the larger class", PAPERS_RULE: "Emelyanova's rule"}
 
 
 def _whose(analysis: Classification, shown: Shown) -> Shown:
@@ -57,7 +57,7 @@ def _by_class(analysis: Classification, row: Any) -> dict[str, str]:
 
 
 def _table(analysis: Classification, names: Collection[str], caption: str) -> Shown:
-    """As in the paper: for each rule, how many of each group and of everyone are right.
+    """As in Emelyanova (2024): for each rule, how many of each group and of everyone are right.
 
     Where the classes are not the groups, each class has its count too.
     """
@@ -94,7 +94,9 @@ def _leading(analysis: Classification) -> list[str]:
 def accuracy(analysis: Classification, _: Options) -> Shown:
     sentences = ["Balanced accuracy is the mean of the shares right in the two classes.", counts_against_mean(analysis)]
     if not analysis.tried:
-        sentences.append("In-sample counts, as in the paper, are of the training data, so they are too optimistic.")
+        sentences.append(
+            "In-sample counts, as in Emelyanova (2024), are of the training data, so they are too optimistic."
+        )
     return _table(analysis, _leading(analysis), " ".join(filter(None, sentences)))
 
 
@@ -106,7 +108,7 @@ def others(analysis: Classification, _: Options) -> Shown | None:
         names += advice
         positive, _negative = analysis.target.shown_classes
         caption = (
-            "The last rows follow the paper's closing advice and are scored apart: one tells "
+            "The last rows follow Emelyanova's closing advice and are scored apart: one tells "
             f"{analysis.cohort.reference_group} from the others, the other tells {positive} among "
             "those others."
         )
@@ -121,6 +123,14 @@ def _chosen(analysis: Classification, options: Options) -> tuple[str, Classifica
     return model, tried.other if tried else analysis, rows
 
 
+def _picked_model(analysis: Classification, options: Options, model: str) -> str:
+    """The choice that is made in training sees no tested subject."""
+    ranked = [name for name in analysis.counted_rows.index if name not in (CHANCE, "majority")]
+    if options.model == model or model == CHOSEN or len(ranked) < 2 or analysis.tried:
+        return ""
+    return picked("This model", f"the best of {len(ranked)}")
+
+
 def confusion(analysis: Classification, options: Options) -> Shown:
     model, tested, rows = _chosen(analysis, options)
     row = analysis.counted_rows.loc[model]
@@ -132,6 +142,9 @@ def confusion(analysis: Classification, options: Options) -> Shown:
         figures.confusion(counts.rename(index=tested.target.shown, columns=tested.target.shown), shares.to_numpy()),
         caption=f"Sensitivity {row['sensitivity']:.0%}, specificity {row['specificity']:.0%}; {wrong} wrong.",
         who=f"{MODELS[model]} · {analysis.counted} · n = {len(rows)}",
+        legend_title=f"Confusion matrix. {MODELS[model]}, {analysis.counted}",
+        legend=_picked_model(analysis, options, model),
+        sizes=None if analysis.tried else analysis.counts,
         data=counts.join(shares.add_prefix("share_")).reset_index(),
     )
 
@@ -145,7 +158,15 @@ def roc(analysis: Classification, options: Options) -> Shown:
     found = (scores[truth] > 0).mean()
     drawn = figures.roc(false, true, at=(false_alarms, found))
     data = pd.DataFrame({"false_positive_rate": false, "true_positive_rate": true})
-    return _whose(analysis, Shown(drawn, caption=f"{MODELS[model]}. Area under the curve: {area:.2f}.", data=data))
+    return _whose(
+        analysis,
+        Shown(
+            drawn,
+            caption=f"{MODELS[model]}. Area under the curve: {area:.2f}.",
+            legend=_picked_model(analysis, options, model),
+            data=data,
+        ),
+    )
 
 
 def misclassified(analysis: Classification, options: Options) -> Shown:

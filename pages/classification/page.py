@@ -23,7 +23,7 @@ _PAGE = Page(
             help="Cross-validated and held-out counts are of people whom the model had not seen. The people are split "
             "into folds several times, and the most typical split is the one whose accuracy is closest to the mean. "
             "“Chosen in training” picks the best rule or model without seeing the tested people, so it is the one to "
-            "quote. The paper's rule is “Both rules, corrected”: a corrected side that is not symmetric, and alpha or "
+            "quote. Emelyanova's rule is “Both rules, corrected”: a corrected side that is not symmetric, and alpha or "
             "beta that peaks elsewhere than in most of the negative class.",
             show=counts.accuracy,
             width=12,
@@ -54,6 +54,7 @@ _PAGE = Page(
             title="ROC curve",
             help="What is gained and lost by moving the cut; the point is the cut in use. The dotted line is "
             "guessing. A rule has only one cut, and so one corner.",
+            legend_title="ROC curve of the classification of subjects",
             legend="{caption} The point is the cut in use, and the dotted line is chance.",
             show=counts.roc,
             width=4,
@@ -110,6 +111,7 @@ _PAGE = Page(
             help="Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. It is "
             "averaged over the splits. Trust the filled points: they come from subjects whom the model had not seen. "
             "Open points come from an easier test, so they are too optimistic.",
+            legend_title="Balanced accuracy of each rule and model",
             legend="{caption} Balanced accuracy is the mean of sensitivity and specificity, averaged over the splits."
             " Filled points come from subjects whom the model had not seen. Open points come from an easier "
             "test, so they are too optimistic.",
@@ -123,6 +125,7 @@ _PAGE = Page(
             title="Which channels carried the models",
             help="Yellow channels have features that follow the model's score closely. Neighbours share their signal, "
             "so read regions, not single electrodes.",
+            legend_title="Contribution of each electrode to the models",
             show=cards.channels,
             width=4,
             height=300,

@@ -65,6 +65,7 @@ def _pairs(analysis: Coupling, options: Options) -> Shown:
     shown = Shown(
         heads(rows, analysis.networks.channels),
         title=answer_title(tested[0]),
+        legend_title=f"{capitalised(tested[0].measures[0].title)} at each pair. {answer_title(tested[0])}",
         caption=f"{capitalised(tested[0].measures[0].title)}. {marked_answer(answer, 'Drawn')} {colours}".strip(),
         height=max(380, 260 * len(rows)),
         data=data.rename(columns={"difference": "rho"}) if tested[0].is_correlation else data,
@@ -77,6 +78,7 @@ PAIRS = Card(
     title="At each pair",
     help="A permutation test of every pair, which needs no threshold. Only the pairs beyond chance are drawn. Heads "
     "are seen from above, nose up. A rhythm that grows or fades also changes coupling between neighbours.",
+    legend="{caption} Heads are seen from above, nose up.",
     show=_pairs,
     controls=["measure", "whose"],
 )

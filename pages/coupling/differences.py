@@ -22,6 +22,7 @@ def _between_groups(analysis: Coupling, comparison: str) -> Shown:
     return Shown(
         heads([[tested_head(result, pairs, title_of(result))]], analysis.networks.channels),
         title="Pairs that differ between the groups",
+        legend_title=f"Pairs of electrodes that differ in coupling: {title_of(result)}",
         caption=f"{caption} {COLOURS}" if len(result.clear) and len(result.groups) == 2 else caption,
         sizes=result.sizes,
         data=analysis.pair_tests if result is analysis.by_pair else as_released(result).join(pairs)[columns],
@@ -43,6 +44,7 @@ def _against_baseline(analysis: Coupling, per_row: int) -> Shown:
     return Shown(
         heads(drawn, analysis.networks.channels),
         title=f"Pairs that change from {analysis.baseline}",
+        legend_title=f"Pairs of electrodes whose coupling changes from “{analysis.baseline}”",
         caption=f"Pairs that differ in {test}. {COLOURS}\n{found} {missing}".strip(),
         data=data,
         height=340 * len(drawn),

@@ -11,7 +11,7 @@ from analysis.analyses.coupling.settings import CouplingSettings
 from analysis.analyses.coupling.tables import Coupling
 from analysis.analyses.coupling.wording import degrees, measure_name
 from analysis.wording import count, listed, number
-from pages.choosing import a_file, pick
+from pages.choosing import a_file, pick, picked
 from pages.coupling.figures import knee_curve, pair_in_subjects, phase_histogram, sorted_curves, spectrograms
 from pages.coupling.options import Options
 from pages.page import Card, Choices, Shown
@@ -29,6 +29,15 @@ def _focus(analysis: Coupling, options: Options) -> Focus:
 
 def _who(focus: Focus) -> str:
     return " · ".join(filter(None, focus.rows.loc[focus.row, ["subject", "group", "condition", "session"]]))
+
+
+def _picked(focus: Focus, options: Options, pair: bool = True, recording: bool = True) -> str:
+    sentences = []
+    if pair and options.pair != focus.name:
+        sentences.append(picked(focus.name, "the pair that is selected most often"))
+    if recording and options.recording != focus.recording.file:
+        sentences.append(picked("This recording", f"a typical one for {focus.name} (the median)"))
+    return " ".join(sentences)
 
 
 def pairs(analysis: Coupling, options: Options) -> dict[str, str]:
@@ -57,7 +66,13 @@ def across_subjects(analysis: Coupling, options: Options) -> Shown:
         )
     drawn = pair_in_subjects(analysis, rows, focus.recording.file)
     data = rows.assign(lag_degrees=np.degrees(rows["lag"]))
-    return Shown(drawn, caption=caption, title=f"{focus.name} in everyone", data=data)
+    return Shown(
+        drawn,
+        caption=caption,
+        title=f"{focus.name} in everyone",
+        legend=_picked(focus, options, recording=False),
+        data=data,
+    )
 
 
 def _lag_sentences(focus: Focus, settings: CouplingSettings, usual_hz: float) -> str:
@@ -96,6 +111,7 @@ def histogram(analysis: Coupling, options: Options) -> Shown:
         phase_histogram(by_condition, threshold=settings.limit if settings.measure == "ridge" else None),
         caption=f"Phase locking (ρ) = {listed(values)}. {_lag_sentences(focus, settings, task.usual_hz)}",
         title=f"{focus.name} in {focus.recording.subject}",
+        legend=_picked(focus, options),
         who=_who(focus),
         data=pd.DataFrame(columns).assign(phase_difference_degrees=np.degrees(task.lags)),
     )
@@ -106,7 +122,13 @@ def ridges(analysis: Coupling, options: Options) -> Shown:
     found = focus.evidence(options.window)[focus.recording.condition]
     drawn = spectrograms(found, focus.channels, analysis.settings.freqs)
     caption = "Red dots mark the strongest frequency (the ridge), where the phase is read."
-    return Shown(drawn, caption=caption, who=_who(focus))
+    return Shown(
+        drawn,
+        caption=caption,
+        legend_title=f"Spectrograms of {listed(focus.channels)}",
+        legend=_picked(focus, options),
+        who=_who(focus),
+    )
 
 
 def curves(analysis: Coupling, options: Options) -> Shown:
@@ -117,7 +139,14 @@ def curves(analysis: Coupling, options: Options) -> Shown:
     drawn = sorted_curves(found, analysis.baseline, measure_name(analysis.settings), levels)
     data = pd.DataFrame(found).rename_axis("pair").reset_index()
     caption = "By chance, 5% of pairs pass the surrogate level."
-    return Shown(drawn, caption=caption, title=f"All pairs in {focus.recording.subject}", who=_who(focus), data=data)
+    return Shown(
+        drawn,
+        caption=caption,
+        title=f"All pairs in {focus.recording.subject}",
+        legend=_picked(focus, options, pair=False),
+        who=_who(focus),
+        data=data,
+    )
 
 
 def knee(analysis: Coupling, options: Options) -> Shown:
@@ -128,6 +157,7 @@ def knee(analysis: Coupling, options: Options) -> Shown:
         knee_curve(rises, steps, bend, measure_name(analysis.settings)),
         caption=past if math.isfinite(bend) else "The curve has no sharp rise, so it has no knee.",
         title=f"The rise from {analysis.baseline} in {focus.recording.subject}",
+        legend=_picked(focus, options, pair=False),
         who=_who(focus),
         data=pd.DataFrame({"pair": rises.index, "difference": rises, "derivative": steps}),
     )
@@ -144,6 +174,8 @@ CARDS: list[Card | str] = [
         title="The pair in everyone",
         help="Each point is a recording. A real link has much the same lag in everyone. In the "
         "grey zones the lag is zero or half a cycle, as when two electrodes see one source.",
+        legend="{caption} In the grey zones the lag is zero or half a cycle, as when two electrodes see one source.",
+        legend_title="Coupling and lag of {title}",
         hint="Click a point to look into that recording.",
         show=across_subjects,
         width=4,
@@ -155,6 +187,7 @@ CARDS: list[Card | str] = [
         title="Phase differences",
         help="How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak "
         "is ρ, and its place is the lag. A lag is known only up to whole cycles, so it does not prove a direction.",
+        legend_title="Phase differences of {title}",
         legend="How often each phase difference occurs; unrelated channels give a flat histogram. {caption} A lag is "
         "known only up to whole cycles, so it does not prove a direction.",
         show=histogram,
@@ -179,6 +212,7 @@ CARDS: list[Card | str] = [
         title="All pairs, sorted",
         help="Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel "
         "in time breaks any link, and only 5% of shifted pairs pass the surrogate level.",
+        legend_title="Coupling of all pairs in one recording",
         legend="Every pair's value, sorted from the lowest to the highest. The surrogate level comes from shifting "
         "one channel in time. {caption}",
         hint="Click a curve to pick a pair.",
@@ -190,6 +224,7 @@ CARDS: list[Card | str] = [
         title="The rise from the baseline",
         help="Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise "
         "has a knee too, so compare their number with rest against rest.",
+        legend_title="Rise in coupling from the baseline, in one recording",
         legend="The task minus the baseline for every pair, sorted, with the derivative of that curve. {caption}",
         show=knee,
         height=280,

@@ -79,6 +79,7 @@ CARDS: list[Card | str] = [
         help="Heads are seen from above, nose up. A line joins two electrodes whose phases keep a steady difference; "
         "the wider it is, the more subjects have it. A dashed line has zero lag, which one source seen by both "
         "electrodes also gives. Where no pair is common, the most frequent ones are drawn pale.",
+        legend_title="Coupled pairs of electrodes in each group",
         legend="{caption}",
         show=graph,
         width=8,
@@ -92,6 +93,8 @@ CARDS: list[Card | str] = [
         title="Pairs by hemisphere",
         help="Each point is a subject. A pair with one midline electrode goes with the other's side. g is the first "
         "group less the second, in standard deviations.",
+        legend="{caption} A pair with one midline electrode goes with the other's side.",
+        legend_title="Coupled pairs by hemisphere",
         show=kinds,
         width=5,
         controls=["threshold"],

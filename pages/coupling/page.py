@@ -54,6 +54,6 @@ _ASKED = with_questions(
     with_measures(_PAGE),
     with_reason(asked.other_finding),
     [asked.PAIRS],
-    more_of_change=["The papers' rule for treatment", *tasks.TREATMENT],
+    more_of_change=["Tolmacheva's rule for treatment", *tasks.TREATMENT],
 )
 PAGE = with_requested(_ASKED, _GRAPH)

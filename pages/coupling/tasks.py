@@ -131,6 +131,7 @@ TREATMENT = [
         help="The rule is met when more of a patient's pairs lie in the controls' leading hemisphere than in the "
         "other, and at least one joins the two. “Improved” means that it failed before and holds after. Random pairs "
         "often meet it, so one verdict is weak evidence.",
+        legend_title="Coupled pairs before and after treatment. {title}",
         show=treatment,
         width=12,
         height=340,
@@ -151,6 +152,7 @@ CARDS: list[Card | str] = [
         key="tasks",
         title="Tasks side by side",
         help="Each group's common pairs in several tasks, all against the same baseline and by the same rule.",
+        legend_title="Coupled pairs in each task",
         legend="Each group's common pairs in several tasks, all against the same baseline and by the same rule. A "
         "line is wider where more subjects have the pair, dashed at zero lag, and pale where no pair is "
         "common. Heads are seen from above, nose up. {caption}",

@@ -84,6 +84,7 @@ CARDS: list[Card | str] = [
         title="Rest against rest",
         help="The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted "
         "line has no more pairs in the task than time alone brings.",
+        legend_title="Pairs found in the task, and between two stretches of the baseline",
         legend="Each subject's pairs in the task, against those that the same rule finds between two stretches of the"
         " baseline. On the dotted line they are equal. {caption}",
         show=rest_against_rest,
@@ -95,6 +96,7 @@ CARDS: list[Card | str] = [
         title="What chance gives",
         help="For each subject, the value that 5% of pairs pass once one channel is shifted in time. A threshold below "
         "it selects unrelated pairs. Short recordings raise it.",
+        legend_title="Coupling in surrogate data",
         legend="For each subject, the value that 5% of pairs pass once one channel is shifted in time. Bars are means"
         " with 95% intervals. {caption}",
         show=surrogate,
@@ -106,6 +108,7 @@ CARDS: list[Card | str] = [
         title="Which frequencies it rests on",
         help="The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to "
         "study one rhythm, such as 4 to 8 Hz for theta.",
+        legend_title="Frequencies at which coupling was measured",
         legend="How often each frequency is the strongest, at which the phase is read. {caption}",
         show=ridge,
         width=5,

@@ -16,16 +16,19 @@ from analysis.inference.course import CHANGE
 from analysis.inference.score import Score
 from analysis.methods.statistics import mean_interval
 from analysis.wording import capitalised, listed, ms, p_text
-from pages.choosing import a_level, pick
+from pages.choosing import a_level, pick, picked
 from pages.evoked import figures
 from pages.evoked.answers import method_text, way
 from pages.evoked.clusters import MOST_NAMED
-from pages.evoked.options import Options, wave_of
+from pages.evoked.options import Options, picked_wave, wave_of
 from pages.evoked.sentences import mean_text, span, when_text
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
-from pages.results.asked import about_answer, answer_title, chosen_answer, level_choices
+from pages.results.asked import about_answer, answer_title, chosen_answer, level_choices, picked_level
+from pages.results.maps import colours_text
 from pages.widgets.confounds import caveats_of_claims
+
+_AT_THE_PEAK = "the electrode where the response peaks most clearly"
 
 
 def _tests(evoked: Evoked, options: Options) -> list[AskedTest]:
@@ -91,8 +94,10 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
     try:
         wave = wave_of(evoked, options)
         sensors, window = wave.sensors, (wave.component.start, wave.component.end)
+        how_chosen = picked_wave(evoked, options)
     except CannotServe:
         sensors, window = [evoked.by_subject.peak.channel], None
+        how_chosen = picked(sensors[0], _AT_THE_PEAK)
     drawn_subjects, frames = _drawn_subjects(evoked), []
     for level, there in evoked.at_levels.items():
         subjects = drawn_subjects.intersection(there.by_subject.observations.event.subjects, sort=False)
@@ -111,6 +116,7 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
     return Shown(
         drawn,
         title=f"Response at {listed(sensors)}",
+        legend=how_chosen,
         caption=caption,
         data=summary.assign(sensors=" ".join(sensors), unit=unit),
         when=when_text(evoked),
@@ -125,6 +131,14 @@ def _shading(test: AskedTest, shaded: pd.DataFrame, channel: str, how: str) -> s
         return f"No cluster includes {channel} ({how})."
     spans = listed(f"{span(row)} ({p_text(row.p_value)})" for _, row in shaded.sort_values("start_s").iterrows())
     return f"Shaded: {spans}, in clusters that include {channel} ({how})."
+
+
+def _level_text(evoked: Evoked, test: AskedTest, options: Options) -> str:
+    if not (asked := test.asked).levels:
+        return ""
+    answer = [one.asked for one in _tests(evoked, options)]
+    change = f"The change is the response at “{asked.level}” minus that at “{asked.levels[0]}”."
+    return f"{change} {picked_level(answer, asked, options)}"
 
 
 def _over_time(evoked: Evoked, options: Options) -> Shown:
@@ -151,7 +165,12 @@ def _over_time(evoked: Evoked, options: Options) -> Shown:
         title=f"{answer_title(asked)}, at {channel}",
         caption=f"{caption} {_shading(test, shaded, channel, method_text(_tests(evoked, options)))}",
         data=data.assign(channel=channel, level=asked.level),
+        legend_title=f"The evoked response at {channel}. {answer_title(asked)}",
+        legend=_level_text(evoked, test, options),
     )
+    if options.channel != channel:
+        why = "the electrode where the strongest cluster peaks" if len(found) else _AT_THE_PEAK
+        shown = shown.with_legend(picked(channel, why))
     return _about(evoked, [test], shown)
 
 
@@ -176,7 +195,13 @@ def _map(evoked: Evoked, options: Options) -> Shown:
     data = values.rename_axis("channel").reset_index(name=statistic)
     data = data.assign(start_s=start, end_s=end, in_cluster=values.index.isin(ringed), level=asked.level)
     drawn = scalp_maps([[Map(values, scale, title, ringed)]], click="channel")
-    return _about(evoked, [test], Shown(drawn, caption=caption, data=data))
+    shown = Shown(
+        drawn,
+        caption=caption,
+        legend_title=f"Scalp map of the cluster test of the response. {answer_title(asked)}",
+        data=data,
+    )
+    return _about(evoked, [test], shown.with_legend(colours_text(asked), _level_text(evoked, test, options)))
 
 
 def _table(evoked: Evoked, options: Options) -> Shown | None:
@@ -225,6 +250,8 @@ OVER_TIME = Card(
     key="answer-course",
     title="At each time",
     help=f"A change is each subject's later response minus their first. {_CLUSTER}",
+    legend="{caption} The dotted line is the event. A cluster's p-value is corrected for all sensors and "
+    "times; its edges are only rough.",
     show=_over_time,
     width=8,
     height=320,
@@ -234,6 +261,8 @@ MAP = Card(
     key="answer-maps",
     title="Where the cluster lies",
     help=f"The head is seen from above, nose up. {_CLUSTER}",
+    legend="{caption} The head is seen from above, nose up. A cluster's p-value is corrected for all sensors "
+    "and times; its edges are only rough.",
     hint="Click an electrode to see it over time.",
     show=_map,
     width=4,

@@ -5,12 +5,13 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.wording import quoted
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.wording import listed, ms, p_text
 from pages.choosing import Thing, note
 from pages.evoked.figures import response, with_ms
-from pages.evoked.options import Options, cursor_of
+from pages.evoked.options import Options, cursor_of, picked_focus, picked_sensors
 from pages.evoked.sentences import cluster_test_text, compares_many_groups, curves_text, direction, span, where
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Card, Shown
@@ -26,6 +27,18 @@ def _cluster(evoked: Evoked) -> pd.Series | None:
     else:
         note("cluster", Thing(f"{cluster.sign:+.0f}", span=(float(cluster.start_s), float(cluster.end_s))))
     return cluster
+
+
+def _colours(evoked: Evoked) -> str:
+    if compares_many_groups(evoked):
+        return "F is larger where the groups differ more."
+    if evoked.scalp_contrast == "baseline":
+        return "Red is a positive response, and blue a negative one."
+    if evoked.settings.contrast == "groups":
+        first, second = evoked.counts
+        return f"Red is more positive in {first} than in {second}, and blue more negative."
+    event, versus = quoted(evoked.events.event), quoted(evoked.events.versus)
+    return f"Red is more positive after {event} than after {versus}, and blue more negative."
 
 
 def _cluster_map(evoked: Evoked, options: Options) -> Shown:
@@ -51,6 +64,7 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
     return Shown(
         scalp_maps([[Map(values, scale, title, ringed)]]),
         caption=caption,
+        legend=" ".join([_colours(evoked), picked_focus(evoked, time=options.time) if cluster is None else ""]),
         data=data.assign(start_s=start, end_s=end, in_cluster=values.index.isin(ringed)),
         adjusted=evoked.settings.contrast == "groups",
     )
@@ -75,6 +89,7 @@ def _cluster_course(evoked: Evoked, options: Options) -> Shown:
     return Shown(
         drawn,
         caption=caption,
+        legend=picked_sensors(evoked),
         data=summary.assign(unit=evoked.aligned.unit),
         adjusted=evoked.settings.contrast == "groups",
     )
@@ -121,6 +136,9 @@ CLUSTER_MAP, CLUSTER_COURSE, CLUSTER_TABLE = (
         title="Where the cluster lies",
         help="A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for "
         "having searched them all. It shows that there is an effect; its edges in time and space are only rough.",
+        legend_title="Scalp map of the cluster test of the response",
+        legend="{caption} The head is seen from above, nose up. A cluster's p-value is corrected for all "
+        "sensors and times; its edges are only rough.",
         show=_cluster_map,
         width=4,
         height=320,
@@ -131,8 +149,8 @@ CLUSTER_MAP, CLUSTER_COURSE, CLUSTER_TABLE = (
         title="The cluster over time",
         help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single "
         "trials below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
-        legend="{caption} The dotted line is the event, and positive is up. Sensors that a test has picked make its "
-        "effect look larger.",
+        legend_title="Average response over a set of sensors",
+        legend="{caption} The dotted line is the event, and positive is up.",
         show=_cluster_course,
         width=12,
         height=300,

@@ -118,6 +118,8 @@ WINDOWS = Card(
     help="A component is one wave of the response, such as the N100 or the P300. Set its window and sensors from "
     "earlier studies, or from this curve. A window that is picked from the difference between the groups makes the "
     "p-values too small. All components' measures are corrected together, so add only those that you need.",
+    legend_title="Components of the evoked response",
+    legend="{caption}",
     show=_windows,
     width=12,
     height=240,

@@ -110,7 +110,7 @@ def _curves(cohort: Cohort, summary: pd.DataFrame, panel: Panel, clickable: bool
         if event != summary.event.iloc[0]:
             line.update(color=translucent(style.colour, 0.75) if several else MUTED, width=1.2)
         elif rows.low.notna().all():
-            edge = style.dash if several else ""
+            edge = style.dash if several and summary.event.nunique() == 1 else ""  # it would pass for a thin line
             traces.append(band(in_ms(rows.time_s), rows.low, rows.high, style.colour, edge, **shared))
         trace = {
             "type": "scatter",

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import pandas as pd
 from pydantic import field_validator
 
 from analysis.analyses.evoked.averaged import PEAK
@@ -9,7 +10,7 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.waves import Wave
 from analysis.errors import CannotServe
 from analysis.settings import setting
-from pages.choosing import pick
+from pages.choosing import pick, picked
 from pages.evoked.power_options import PowerOptions
 from pages.results.answers import clearest
 
@@ -47,11 +48,41 @@ def wave_of(evoked: Evoked, options: Options) -> Wave:
     return waves[pick("component", options.component, list(waves))]
 
 
+def picked_wave(evoked: Evoked, options: Options) -> str:
+    waves = waves_on_offer(evoked)
+    if len(waves) < 2 or options.component in waves:
+        return ""
+    with suppress(CannotServe):
+        clearest(evoked.answers(PEAK))
+        return picked("This component", "the one with the clearest result")
+    return ""
+
+
+def _tested_cluster(evoked: Evoked) -> pd.Series | None:
+    is_against_zero = evoked.settings.contrast == "baseline" and not evoked.settings.difference
+    return None if is_against_zero else evoked.chosen_cluster
+
+
+def picked_focus(evoked: Evoked, channel: str | None = None, time: str | None = None) -> str:
+    """For a legend, from those of the two options that the figure follows."""
+    where = "the response peaks most clearly" if _tested_cluster(evoked) is None else "the tested effect is clearest"
+    sentences = []
+    if channel is not None and channel not in evoked.aligned.channels:
+        sentences.append(picked(focus_of(evoked)[0], f"the electrode where {where}"))
+    if time == "":
+        sentences.append(picked("The time", f"that at which {where}"))
+    return " ".join(sentences)
+
+
+def picked_sensors(evoked: Evoked) -> str:
+    if evoked.settings.sensors or evoked.chosen_cluster is None:
+        return ""
+    return "The cluster test picked these sensors, which makes its effect look larger on them."
+
+
 def focus_of(evoked: Evoked) -> tuple[str, float]:
     """The electrode and time to open on: those of the tested difference or, without one, of the clearest peak."""
-    cluster = (
-        None if evoked.settings.contrast == "baseline" and not evoked.settings.difference else evoked.chosen_cluster
-    )
+    cluster = _tested_cluster(evoked)
     if cluster is None:
         return evoked.responses.peak.channel, evoked.responses.peak.time
     return cluster.peak_channel, float(cluster.peak_s)

@@ -11,7 +11,7 @@ from analysis.analyses.subject.doubts import urgent_doubts
 from analysis.analyses.subject.tables import Subject
 from analysis.measures.values import Values
 from analysis.settings import Settings
-from pages.evoked.options import Options, wave_of
+from pages.evoked.options import Options, picked_wave, wave_of
 from pages.page import OPEN_SUBJECT, Card, Shown
 from pages.results.points import panels
 
@@ -38,6 +38,7 @@ def _peaks(evoked: Evoked, options: Options) -> Shown | None:
         return None  # the card of the components says why
     wave = wave_of(evoked, options)
     shown = panels(evoked, evoked.result(PEAK), _caption(evoked, wave), _rows(evoked, wave), only=_of(evoked, wave))
+    shown = shown.with_legend(picked_wave(evoked, options))
     return replace(shown, title=f"Each subject's {wave.component.name}" if evoked.settings.components else "")
 
 
@@ -59,6 +60,7 @@ PEAKS = Card(
     title="Each subject's peak",
     help="The size and time of one component in each subject's average. Noise raises a peak, so with unequal numbers "
     "of trials trust the mean amplitude.",
+    legend_title="{title}: amplitude and latency",
     legend="{caption}",
     hint=OPEN_SUBJECT,
     show=_peaks,
@@ -70,6 +72,8 @@ OWN_PEAK = Card(
     key="peak",
     title="Their evoked peak",
     help="The size and time of one wave in each subject's average response. The ring is this subject.",
+    legend_title="One subject's evoked response among the others'",
+    legend="{caption}",
     hint=OPEN_SUBJECT,
     show=_own_peak,
     width=12,

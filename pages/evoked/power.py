@@ -54,6 +54,15 @@ def _what(evoked: Evoked) -> str:
     return f"Phase consistency after {event}, over {maps.n_trials} trials each{chance}"
 
 
+def _colours(evoked: Evoked) -> str:
+    if evoked.settings.difference:
+        event, versus = quoted(evoked.events.event), quoted(evoked.events.versus)
+        return f"Red is higher after {event} than after {versus}, and blue lower."
+    if evoked.power.kind == "power":
+        return "Red is more power than before the event, and blue less (desynchronisation)."
+    return "Phase consistency runs from 0 to 1, and yellow is high."
+
+
 def _at_levels(evoked: Evoked) -> dict[str, Observed]:
     """Of a group that was followed, only those who came again: else the first picture would be of other people."""
     (first, values), later = evoked.power.analysed, {}
@@ -109,6 +118,7 @@ def _groups(evoked: Evoked, _: PowerOptions) -> Shown:
         time_frequency(rows, grid, scale),
         title=f"Event-related {maps.noun}, by time and frequency",
         caption="\n".join([f"{_what(evoked)}: the mean of {sensors_text(evoked)}.{shaded}", *maps.notes]),
+        legend=_colours(evoked),
         data=pd.concat(frames).assign(sensors=" ".join(maps.sensors)),
         sizes=sizes,
         when=[" → ".join(evoked.at_levels)] if evoked.levels else None,
@@ -156,6 +166,8 @@ def _scalp(evoked: Evoked, options: PowerOptions) -> Shown:
         scalp_maps([row]),
         title=f"Over the scalp: {wording.window_text(window)}",
         caption=f"{_what(evoked)}.{difference} There is no test here.",
+        legend_title=f"Event-related {maps.noun} over the scalp: {wording.window_text(window)}",
+        legend=_colours(evoked) + (f" In the last map, red is higher in {next(iter(means))}." if difference else ""),
         data=data.assign(low_hz=window.low, high_hz=window.high, start_s=window.start, end_s=window.end),
         sizes=_sizes(evoked),
     )
@@ -176,6 +188,7 @@ _GROUPS = Card(
     help="Blue is less power than before the event (desynchronisation), and red is more. In a difference wave, blue is "
     "less than after the other event. A difference in dB can also come from the baseline. Phase consistency runs from "
     "0 to 1. It is higher with fewer trials, so everybody's rests on the same number.",
+    legend="{caption}",
     show=_groups,
     width=12,
     height=320,
@@ -186,6 +199,7 @@ _CLUSTERS = Card(
     title="Event-related power: the test",
     help="A cluster is a patch of neighbouring frequencies and times that all pass a threshold. Its p-value is "
     "corrected for having searched them all, and its edges are only rough. The colours are not adjusted.",
+    legend="{caption} A cluster's p-value is corrected for all frequencies and times; its edges are only rough.",
     show=cluster_card,
     width=7,
     height=320,
@@ -195,6 +209,7 @@ _SCALP = Card(
     title="Event-related power over the scalp",
     help="The mean over any band and time, at each electrode. Heads are seen from above, nose up. A window that you "
     "pick from the pictures cannot be tested fairly, so this card has no p-value.",
+    legend="{caption} Heads are seen from above, nose up.",
     show=_scalp,
     width=5,
     height=260,

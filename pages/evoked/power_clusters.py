@@ -14,7 +14,7 @@ from analysis.confounds.outcome import Outcome
 from analysis.inference.course import BETWEEN
 from analysis.inference.score import Score
 from analysis.wording import capitalised, count, listed, p_text
-from pages.choosing import a_level, pick
+from pages.choosing import a_level, pick, picked
 from pages.evoked.asked import levels
 from pages.evoked.options import Options
 from pages.evoked.power_figures import time_frequency
@@ -117,6 +117,14 @@ def _image(evoked: Evoked, test: MapTest) -> tuple[np.ndarray, str]:
     return first - sum(second), "difference"
 
 
+def _colours(evoked: Evoked, test: MapTest, name: str) -> str:
+    if name == "F":
+        return "Colours are F, which has no direction."
+    text = f"Red is where {evoked.power.noun} {_way(evoked, test, 1).rstrip(',')}, and blue the opposite."
+    is_adjusted = bool(test.groups or test.asked) and bool(evoked.question.covariates)
+    return f"{text} The colours are not adjusted." if is_adjusted and name == "difference" else text
+
+
 def _method_text(evoked: Evoked, n_levels: int) -> str:
     across = " across trials" if evoked.pooling.across_trials else ""
     corrected = f", corrected for {n_levels} later levels" if n_levels > 1 else ""
@@ -142,12 +150,16 @@ def cluster_card(evoked: Evoked, options: Options) -> Shown:
         time_frequency([{"": image}], grid, scale, np.isin(numbers, test.significant["cluster"])),
         title=f"Event-related {maps.noun}. {_title(evoked, test)}",
         caption=f"{found}\n{_method_text(evoked, len(tests))} {APART}",
+        legend=_colours(evoked, test, name),
         warning=" ".join(warnings),
         changes={caveat.fix.label: caveat.fix.settings for caveat in outcome.caveats if caveat.fix},
         data=data.assign(p_value=data["cluster"].map(p_values), unit=maps.unit if name == "difference" else ""),
         caveats=caveats_of_claims(evoked, claims),
     )
     if test.asked:
+        if len(tests) > 1 and options.level != test.asked.level:
+            why = f"the later {test.asked.level_noun} with the clearest result in the response"
+            shown = shown.with_legend(picked(f"“{test.asked.level}”", why))
         return replace(about_answer(evoked, [test.asked], shown), results=())
     tested = pd.Series(index=evoked.power_clusters.by_subject.subjects, dtype=float)
     groups = evoked.question.split(tested) if test.groups else evoked.by_group(tested)

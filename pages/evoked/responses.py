@@ -8,7 +8,7 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.errors import CannotServe
 from analysis.wording import count, listed, ms, p_text
 from pages.evoked.figures import butterfly, response
-from pages.evoked.options import Options, channel_of, cursor_of
+from pages.evoked.options import Options, channel_of, cursor_of, picked_focus
 from pages.evoked.question import other_tests
 from pages.evoked.sentences import cluster_test_text, curves_text, mean_text, span
 from pages.figures.scalp import Map, Scale, scalp_maps
@@ -35,6 +35,7 @@ def _response(evoked: Evoked, options: Options) -> Shown:
         buttons=other_tests(evoked),
         adjusted=evoked.settings.contrast == "groups",
         title=f"{'Difference wave' if evoked.settings.difference else 'Average response'} at {channel}",
+        legend=picked_focus(evoked, channel=options.channel),
         data=summary.assign(channel=channel, unit=evoked.aligned.unit),
     )
 
@@ -52,6 +53,8 @@ def _scalp(evoked: Evoked, options: Options) -> Shown:
         scalp_maps(rows, click="channel"),
         caption=caption,
         title=f"On the scalp at {ms(time)}",
+        legend_title=f"Scalp map of the response at {ms(time)}",
+        legend=picked_focus(evoked, options.channel, options.time),
         data=data.reset_index(name="mean").assign(event=evoked.pooling.response, time_s=time, unit=evoked.aligned.unit),
     )
 
@@ -67,7 +70,7 @@ def _butterfly(evoked: Evoked, options: Options) -> Shown:
         .reset_index()
         .assign(unit=evoked.aligned.unit)
     )
-    return Shown(drawing, caption=caption, data=data)
+    return Shown(drawing, caption=caption, legend=picked_focus(evoked, channel=options.channel), data=data)
 
 
 RESPONSE, SCALP, BUTTERFLY = (
@@ -86,7 +89,7 @@ RESPONSE, SCALP, BUTTERFLY = (
         key="scalp",
         title="On the scalp",
         help="The mean response at the time cursor, nose up. The colours keep their meaning as the cursor moves.",
-        legend="{caption} Heads are seen from above, nose up.",
+        legend="{caption} Red is positive, and blue negative. Heads are seen from above, nose up.",
         hint="Click an electrode to see its response.",
         show=_scalp,
         width=5,
@@ -96,6 +99,7 @@ RESPONSE, SCALP, BUTTERFLY = (
         key="butterfly",
         title="All electrodes",
         help="Each line is one electrode's mean response. Where they fan out, the scalp has a strong pattern.",
+        legend_title="Average response at every electrode",
         legend="{caption} The dotted line is the event, and positive is up.",
         hint="Click to move the time cursor.",
         show=_butterfly,

@@ -11,7 +11,7 @@ from analysis.errors import CannotServe
 from analysis.wording import count, listed, number
 from pages.choosing import Thing, pick
 from pages.evoked.figures import measures, with_ms
-from pages.evoked.options import Options, channel_of, trial_of
+from pages.evoked.options import Options, channel_of, picked_focus, picked_sensors, trial_of
 from pages.evoked.sentences import cluster_test_text, detection_sentence, name_of, recurrence_sentence, span, where
 from pages.evoked.trial_figures import Image, recurrence_plots, roc_curves, trial_images
 from pages.page import Card, Shown
@@ -24,6 +24,14 @@ def _who(evoked: Evoked) -> str | None:
     """Name those who are in the averages, but have none of the chosen sensors."""
     missing = [recording.file for recording in evoked.measured if recording not in evoked.single_trials.recordings]
     return f"Without {listed(missing)}: no good signal on these sensors" if missing else None
+
+
+def _sizes(evoked: Evoked) -> dict[str, int] | None:
+    """For a legend, which gives the groups' n where the footer names who is missing."""
+    if not _who(evoked):
+        return None
+    subjects = pd.Series(dict.fromkeys(recording.subject for recording in evoked.single_trials.recordings))
+    return {group: len(own) for group, own in evoked.by_group(subjects).items()}
 
 
 def _recurrence(evoked: Evoked, options: Options) -> Shown:
@@ -47,7 +55,9 @@ def _recurrence(evoked: Evoked, options: Options) -> Shown:
         measures(evoked.cohort, panels),
         caption=caption,
         warning=warning,
+        legend=picked_sensors(evoked),
         who=_who(evoked),
+        sizes=_sizes(evoked),
         data=data,
         adjusted=evoked.settings.contrast == "groups",
     )
@@ -70,7 +80,12 @@ def _images(evoked: Evoked, options: Options) -> Shown:
     some = f"An even sample of {len(shown)} of the " if stride > 1 else "All "
     caption = f"{some}{count(len(trials), 'trial')} of {quoted(evoked.events.event)}, over {where(evoked.sensors)}."
     return Shown(
-        trial_images(images, shown, chosen), caption=caption, who=_who(evoked), data=pd.concat(columns, axis=1)
+        trial_images(images, shown, chosen),
+        caption=caption,
+        legend=picked_sensors(evoked),
+        who=_who(evoked),
+        sizes=_sizes(evoked),
+        data=pd.concat(columns, axis=1),
     )
 
 
@@ -85,6 +100,7 @@ def _plots(evoked: Evoked, options: Options) -> Shown:
     return Shown(
         recurrence_plots(sides, evoked.aligned.unit),
         caption="A dot marks two moments at which the signal was in nearly the same state.",
+        legend=picked_focus(evoked, channel=options.channel) if channel == channel_of(evoked, options) else "",
         warning="" if "Before" in sides else "There is too little time before the event for a plot.",
         who=f"{trial.subject} at {channel}, their trial {trial.trial}",
     )
@@ -98,7 +114,14 @@ def _curves(evoked: Evoked, options: Options) -> Shown:
         curves[f"{name_of(evoked, measure)} (AUC {number(found.auc)})"] = false_alarms, hits
         tables.append(pd.DataFrame({"measure": measure, "false_alarm_rate": false_alarms, "hit_rate": hits}))
     caption = f"Trials of {quoted(evoked.events.event)} against {quoted(evoked.events.versus)}, one at a time."
-    return Shown(roc_curves(curves), caption=caption, who=_who(evoked), data=pd.concat(tables))
+    return Shown(
+        roc_curves(curves),
+        caption=caption,
+        legend=picked_sensors(evoked),
+        who=_who(evoked),
+        sizes=_sizes(evoked),
+        data=pd.concat(tables),
+    )
 
 
 def _detection(evoked: Evoked, options: Options) -> Shown | None:
@@ -145,6 +168,8 @@ TRIALS = (
         title="Single trials",
         help="One row per trial, with the subjects one under another. A response that holds in single trials shows as "
         "an upright stripe.",
+        legend_title="The response in single trials",
+        legend="{caption} Each row is a trial, with the subjects one under another.",
         hint="Click a row to see that trial's recurrence plots.",
         show=_images,
         width=12,
@@ -164,6 +189,8 @@ TRIALS = (
         title="Telling single trials apart",
         help="Each curve trades hits against false alarms as the threshold moves; the diagonal is chance. AUC is the "
         "area under the curve: 0.5 is chance and 1 is perfect. Plain amplitude is the measure to beat.",
+        legend_title="ROC curves for the detection of the event in single trials",
+        legend="{caption} The diagonal is chance, and AUC is the area under the curve.",
         show=_curves,
         height=400,
         controls=("versus",),

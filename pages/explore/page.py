@@ -41,6 +41,7 @@ PAGE = Page(
             help="People who lie close together have a similar EEG. The two axes sum up all measures of the Overview, "
             "each in its standard deviations (principal components). The eye finds clusters in any cloud, so the line "
             "below says whether a gap is more than chance.",
+            legend_title="Principal components of the EEG measures",
             hint=LASSO,
             show=resemblance.resemblance_map,
             width=6,
@@ -51,6 +52,7 @@ PAGE = Page(
             title="Spectra",
             help="The mean spectrum of those who are selected, against the rest. With nobody selected, it is that of "
             "each group. People who were picked by their EEG differ from the rest in it, so this is no test.",
+            legend_title="Power spectra",
             legend="{caption} This is no test.",
             show=selection.spectrum,
             width=6,
@@ -61,6 +63,7 @@ PAGE = Page(
             title="Every subject, every measure",
             help="Red is above the mean of all subjects, and blue below. The order brings similar people together, "
             "so blocks appear even where there are no subgroups.",
+            legend_title="Each EEG measure in each subject",
             legend="{caption} Red is above the mean of all subjects, and blue below. This order makes blocks even "
             "where there are no subgroups.",
             show=resemblance.heat_map,

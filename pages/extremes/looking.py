@@ -9,7 +9,7 @@ from analysis.analyses.extremes.tables import Extremes
 from analysis.selection.blinding import blind_code
 from analysis.settings import setting
 from analysis.study.model import Recording
-from pages.choosing import Thing, a_recording, note, pick
+from pages.choosing import Thing, a_recording, note, pick, picked
 from pages.extremes.time_figures import clock
 from pages.results.cards import MeasureOptions
 
@@ -78,6 +78,13 @@ def chosen(analysis: Extremes, options: Options) -> tuple[Recording, Marked]:
     recording = offered(analysis, options)[chosen_key(analysis, options)]
     note("channel", Thing(analysis.measured[recording].scan.channel))
     return recording, as_shown(analysis, options, recording)
+
+
+def picked_recording(analysis: Extremes, options: Options) -> str:
+    among = offered(analysis, options)
+    if options.blind or options.recording in among or len(among) < 2:
+        return ""
+    return picked("This recording", "the one with the most extreme energy")
 
 
 def episodes(analysis: Extremes, options: Options) -> dict[str, str]:

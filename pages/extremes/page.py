@@ -39,6 +39,7 @@ _PAGE = Page(
             key="rate",
             title="How often",
             help=POINTS_HELP,
+            legend_title="Extreme events per hour",
             hint=OPEN_SUBJECT,
             show=partial(cards.per_subject, "events_per_hour"),
             width=4,
@@ -49,6 +50,7 @@ _PAGE = Page(
             title="The whole recording",
             help="Above, the cleaned signal. Below, the share of frequencies whose energy is extreme; where it stays "
             "above the dotted line, an event is shaded.",
+            legend_title="Extreme events in one recording. {title}",
             legend="Above, the cleaned signal; below, the share of frequencies whose energy is extreme. {caption}",
             hint="Click an event's number to see it close up.",
             show=one.show_timeline,
@@ -61,6 +63,7 @@ _PAGE = Page(
             title="An event close up",
             help="The trace, with the event shaded, above its wavelet energy; yellow is high, and 0 dB the recording's "
             "largest. A seizure is rhythmic and evolves; a knock is one upright stripe through all frequencies.",
+            legend_title="Signal and wavelet energy. {title}",
             legend="{caption} Yellow is high, and an event is shaded.",
             hint="Confirm (key C) what you are looking for, and dismiss (key D) an artefact: it then leaves the "
             "results. N and P go to the next and the previous event. Turn on Hide groups to judge blind.",
@@ -101,6 +104,7 @@ _PAGE = Page(
             key="when",
             title="When events occur",
             help="Each row is a recording.",
+            legend_title="Times of the extreme events",
             hint="Click a row to show it in the timeline.",
             show=cards.when,
             width=8,
@@ -110,6 +114,7 @@ _PAGE = Page(
             key="duration",
             title="How long",
             help=POINTS_HELP,
+            legend_title="Mean duration of extreme events",
             hint=OPEN_SUBJECT,
             show=partial(cards.per_subject, "mean_duration_s"),
             width=4,
@@ -122,6 +127,8 @@ _PAGE = Page(
             help="Excess energy (relative H) is the energy that the usual law does not explain, in units of a "
             "typical peak. Noise stays near 0; ordinary EEG can reach a few units, so a high value alone is no "
             f"seizure. {_CURVES}",
+            legend="{caption} Excess energy (relative H) is in units of a typical peak; noise stays near 0.",
+            legend_title="Relative excess energy at each frequency",
             hint=_OPEN_FREQUENCY,
             show=partial(cards.spectrum, "h_relative"),
             height=260,
@@ -129,9 +136,10 @@ _PAGE = Page(
         ),
         Card(
             key="h",
-            title="Unscaled (H, as in the paper)",
+            title="Unscaled (Grubov's H)",
             help="The same measure without the division by a typical peak. It follows the spectrum, so it is often "
             f"highest at slow frequencies even in noise. {_CURVES}",
+            legend_title="Excess energy at each frequency",
             legend="Excess energy (H), not divided by a typical peak. {caption}",
             hint=_OPEN_FREQUENCY,
             show=partial(cards.spectrum, "h"),

@@ -8,9 +8,10 @@ from analysis.analyses.extremes.tables import LONGEST_CLOSE_UP_S, Extremes
 from analysis.analyses.extremes.verdicts import CONTEXT_S
 from analysis.methods.extremes.fits import FEWEST
 from analysis.wording import count
+from pages.choosing import picked
 from pages.extremes import judging
 from pages.extremes.figures import distribution
-from pages.extremes.looking import Options, chosen, episode, frequency, who
+from pages.extremes.looking import Options, chosen, episode, frequency, picked_recording, who
 from pages.extremes.time_figures import clock, close_up, timeline
 from pages.page import Shown, parse_span
 
@@ -50,6 +51,7 @@ def show_timeline(members: Extremes, options: Options) -> Shown:
         drawn,
         title=title,
         caption=" ".join(notes),
+        legend=picked_recording(analysis, options),
         hint="Drag across the plot to zoom in.",
         who=who(analysis, options),
         caveats=(),  # one recording's signal rests on no finding, so it waits for no check
@@ -82,6 +84,7 @@ def show_event(members: Extremes, options: Options) -> Shown:
         drawn,
         title=title,
         caption=caption,
+        legend=picked_recording(analysis, options),
         warning=judging.ONE_GROUP if judging.gives_the_group_away(analysis, options) else "",
         who=who(analysis, options),
         caveats=(),
@@ -114,10 +117,13 @@ def show_distribution(members: Extremes, options: Options) -> Shown:
     fitted = analysis.fitted[chosen(analysis, options)[0]]
     hz = frequency(analysis, options)
     curves = fitted.distribution(hz)
+    is_peak = options.frequency != str(hz) and hz == fitted.peak["peak_hz"]
+    why = picked(f"{hz} Hz", "the frequency with the most extreme energy") if is_peak else ""
     return Shown(
         distribution(curves, fitted.fit(hz)["w_delta"]),
         title=f"Energy maxima at {hz} Hz",
         caption="How often the wavelet energy peaks at each height. Ordinary activity follows the Weibull curve.",
+        legend=f"{picked_recording(analysis, options)} {why}",
         who=who(analysis, options),
         data=pd.concat([rows.assign(curve=name) for name, rows in curves.items()]),
     )

@@ -85,7 +85,7 @@ def other_finding(analysis: Lateralization, _: Options) -> Finding:
 
 def asked_map(analysis: Lateralization, options: Options) -> Shown:
     answer = chosen_answer(analysis, options, MAPS[options.map], "channel")
-    return answer_maps(analysis, answer, [""], _mapped(options))
+    return answer_maps(analysis, answer, [""], _mapped(options), "Channel significance")
 
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
@@ -121,11 +121,12 @@ def group_maps(analysis: Lateralization, options: Options) -> Shown:
         result = maps.chosen(analysis.map_result(options.map), options.comparison)
         row += maps.difference_maps(result, maps.difference_scale([result]), [maps.title_of(result)])
         caption = f"The last map compares the groups. {maps.marked_text(result)}"
+        colours = f"The last map has its own scale. {maps.colours_text(result)}"
         tests = result.tests.set_index("feature")[["comparison", "difference", "statistic", "p_value_corrected"]]
         data = data.join(tests, on="channel")
     except CannotServe as reason:
-        caption = str(reason)
-    return Shown(scalp_maps([row]), caption=f"{_mapped(options)} {caption}", data=data, adjusted=True)
+        caption, colours = str(reason), ""
+    return Shown(scalp_maps([row]), caption=f"{_mapped(options)} {caption}", legend=colours, data=data, adjusted=True)
 
 
 def _map_rows(heads: dict[str, pd.Series], what: str, kind: str) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from analysis.study.column_info import column_title
 from pages.lateralization import cards
 from pages.page import OPEN_SUBJECT, TRUST, Card, Page
 from pages.results.cards import with_measures
-from pages.results.maps import comparisons
+from pages.results.maps import RED_OF_AN_ANSWER, comparisons
 from pages.results.questions import with_questions
 from pages.widgets.ica import ICA_CARD
 
@@ -34,8 +34,8 @@ _PAIRED = Card(
 _ANSWER_MAP = Card(
     key="answer-maps",
     title="At each electrode",
-    help="Heads are seen from above, nose up. Red is a rise in channel significance, a larger rise in the first group, "
-    "or a positive correlation. Ringed electrodes are beyond chance.",
+    help=f"Heads are seen from above, nose up. {RED_OF_AN_ANSWER} Ringed electrodes are beyond chance.",
+    legend="{caption} Heads are seen from above, nose up.",
     show=cards.asked_map,
     controls=["map", "whose"],
 )
@@ -49,6 +49,7 @@ _PAGE = Page(
             key="plain",
             title="Left against right",
             help=_HISTOGRAM,
+            legend_title="Left–right ratio of channel significance",
             hint=OPEN_SUBJECT,
             show=partial(cards.ratios, "log_ratio"),
             height=300,
@@ -57,7 +58,9 @@ _PAGE = Page(
             key="group-maps",
             title="How closely each channel repeats itself",
             help=f"{_MAP} The last map compares the groups; ringed electrodes differ beyond chance.",
-            legend="{caption} Heads are seen from above, nose up. Yellow is high, relative to the mean of each head.",
+            legend_title="Channel significance at each electrode, by group",
+            legend="{caption} In the groups' maps, yellow is high, relative to the mean of each head. Heads "
+            "are seen from above, nose up.",
             show=cards.group_maps,
             height=250,
             controls=["map", "comparison"],
@@ -75,6 +78,7 @@ _PAGE = Page(
             key="corrected",
             title="Corrected for frequency",
             help=f"{_HISTOGRAM} Here each channel's significance is divided by its peak frequency.",
+            legend_title="Left–right ratio of channel significance, corrected for peak frequency",
             hint=OPEN_SUBJECT,
             show=partial(cards.ratios, "log_ratio_corrected"),
             width=7,
@@ -85,6 +89,7 @@ _PAGE = Page(
             key="side-maps",
             title="Left, symmetric and right subjects",
             help=f"{_MAP} Subjects were sorted by side first, so these maps differ by construction.",
+            legend_title="Channel significance in left, symmetric and right subjects",
             legend="{caption} Heads are seen from above, nose up. Yellow is high, relative to the mean of each head. "
             "Subjects were sorted by side first, so these maps differ by construction.",
             show=cards.side_maps,
@@ -94,6 +99,7 @@ _PAGE = Page(
             key="subject-maps",
             title="Every subject",
             help=_MAP,
+            legend_title="Channel significance in each subject",
             legend="{caption} Heads are seen from above, nose up. Yellow is high, relative to the mean of each head.",
             hint="Click a head to open that subject.",
             show=cards.subject_maps,
@@ -118,6 +124,7 @@ _PAGE = Page(
             title="Do two halves agree?",
             help="The ratio from the first half of each subject's epochs against that from the second. A stable trait "
             "keeps to the line. Dotted lines bound the symmetric zone.",
+            legend_title="Split-half agreement of the left–right ratio",
             legend="The ratio from the first half of each subject's epochs against that from the second. {caption}",
             show=cards.halves,
             width=4,
@@ -128,6 +135,7 @@ _PAGE = Page(
             help="For each subject, how significance follows amplitude from channel to channel. Near −1, it tells "
             "little more than amplitude does. Set the unit of ε to each channel's own deviation to take amplitude "
             "out.",
+            legend_title="Correlation of channel significance with amplitude",
             show=cards.amplitude,
             width=3,
         ),
@@ -136,6 +144,7 @@ _PAGE = Page(
             title="Does it hold with other settings?",
             help="The group difference at other values of ε and under other references; the filled point is the "
             "setting in use. A finding that needs one setting is fragile.",
+            legend_title="The group difference in lateralization under other settings",
             legend="The group difference at other values of ε and under other references. {caption}",
             show=cards.robustness,
             width=5,

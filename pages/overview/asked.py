@@ -33,12 +33,25 @@ def _marks(analysis: Overview, result: Result) -> tuple[pd.DataFrame, str]:
     reference = result.groups[-1]
     pairs = [result] if len(result.groups) == 2 else [p for p in result.pairs.values() if reference in p.groups]
     rows = pd.concat(pair.tests.assign(group=pair.groups[0]) for pair in pairs)
-    return rows, f"← falls more · than in {reference} (Hedges' g) · rises more →"
+    return rows, f"← more negative · change against {reference} (g) · more positive →"
+
+
+def _marks_text(result: Result) -> str:
+    if result.is_correlation:
+        within = ", taken within the groups" if len(result.sizes) > 1 else ""
+        what = "a measure's change" if result.levels else "a measure"
+        return f"Each mark is the rank correlation (ρ) of {what}{within}: about 0.1 is small, and 0.5 large."
+    size = "in standard deviations (Hedges' g): about 0.2 is small, and 0.8 large"
+    if result.question.term == "change":
+        return f"Each mark is a measure's change {size}."
+    way = f"Right of zero, the change is more positive than in {result.groups[-1]}."
+    return f"Each mark is a difference in change {size}. {way}"
 
 
 def _effects(analysis: Overview, options: Options) -> Shown:
     level = options.level or next(iter(asked.level_choices(analysis, options)), "")
-    result = asked.at_level(asked.chosen_answer(analysis, options, EVERY_MEASURE), options.but(level=level))
+    answer = asked.chosen_answer(analysis, options, EVERY_MEASURE)
+    result = asked.at_level(answer, options.but(level=level))
     rows, title = _marks(analysis, result) if result.groups else (pd.DataFrame({"effect_size": []}), "")
     if rows["effect_size"].isna().all():
         raise CannotServe(result.refusal or "The groups are too small for an effect size.")
@@ -51,6 +64,7 @@ def _effects(analysis: Overview, options: Options) -> Shown:
         height=forest_height(len(result.measures), rows["group"].nunique()),
         data=pd.concat(one.rows for one in [result, *result.pairs.values()]),
     )
+    shown = shown.with_legend(_marks_text(result), asked.picked_level(answer, result, options))
     return asked.about_answer(analysis, [result], shown)
 
 
@@ -71,6 +85,8 @@ EFFECTS = Card(
     title="Every measure",
     help="Each mark is one measure's effect. Of g, about 0.2 is small and 0.8 large; of ρ, 0.1 and 0.5. Each measure "
     "follows the settings of its own page.",
+    legend_title="Effects in each EEG measure. {title}",
+    legend="{caption}",
     hint="Click a mark for that measure's subjects.",
     show=_effects,
     controls=["whose", "level"],

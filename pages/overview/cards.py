@@ -21,7 +21,7 @@ from analysis.settings import setting
 from analysis.study.column_info import column_title, doubt_about
 from analysis.study.model import Study
 from analysis.wording import capitalised, count, listed
-from pages.choosing import pick
+from pages.choosing import pick, picked
 from pages.classification.finding import mean_of_splits, with_interval
 from pages.overview.figures import forest, forest_height, heat_map
 from pages.page import Page, Shown
@@ -87,6 +87,10 @@ def effects(analysis: Overview, _: Options) -> Shown | None:
     if not (shown := _forest(analysis, analysis.declared, corrected, caption)):
         raise CannotServe(analysis.answer.refusal or "The groups are too small for an effect size.")
     result = analysis.answer
+    shown = shown.with_legend(
+        f"Each mark is a group's difference from {drawn_effects(analysis)['versus'].iloc[0]} in standard deviations "
+        "(Hedges' g): about 0.2 is small, and 0.8 large."
+    )
     return replace(shown, data=data, sizes=most_tested([result]), when=when(result.values), adjusted=True)
 
 
@@ -114,6 +118,8 @@ def subjects(analysis: Overview, options: Options) -> Shown:
         shown = against(analysis, values, column)
     else:
         shown = replace(points(analysis, analysis.answer, measure.name), title=measure.heading)
+    if options.measure != measure.name and len(analysis.answer.clear):
+        shown = shown.with_legend(picked("This measure", "the one with the clearest difference between the groups"))
     return with_link(analysis, shown, measure, opened=measure.name)
 
 

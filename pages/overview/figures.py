@@ -11,7 +11,7 @@ from analysis.measures.registry import MEASURING
 from analysis.methods.statistics import ALPHA
 from analysis.selection.cohort import Cohort
 from analysis.wording import capitalised, number, p_number
-from pages.figures.style import DIVERGING, GRID, INK, MUTED, WASH, Figure, GroupStyle, figure, label, rule
+from pages.figures.style import ACCENT, DIVERGING, GRID, INK, MUTED, WASH, Figure, GroupStyle, figure, label, rule
 
 ROW_PIXELS = 17
 P_COLUMN = 0.9  # the share of the width that lies left of the p-values
@@ -79,6 +79,8 @@ def forest(
     traces = []
     for index, group in enumerate(groups):
         style = GroupStyle(cohort, group)
+        if group not in cohort.all_groups:  # the groups together
+            style.colour, style.symbol = ACCENT, "hexagon"
         rows = effects[effects["group"] == group].dropna(subset="effect_size")
         offset = 0.8 * ((index + 0.5) / len(groups) - 0.5)
         rows = rows.assign(y=rows["measure"].map(place) + offset, title=rows["measure"].map(titles))

@@ -24,6 +24,8 @@ _PAGE = Page(
             title="Every measure",
             help="Each mark is a difference between groups in standard deviations: about 0.2 is small, and 0.8 large. "
             "Each measure follows the settings of its own page.",
+            legend_title="Differences between the groups in each EEG measure",
+            legend="{caption}",
             hint="Click a mark for that measure's subjects.",
             show=cards.effects,
             meanwhile=cards.effects_so_far,
@@ -71,6 +73,9 @@ _PAGE = Page(
             key="correlations",
             title="Which measures go together",
             help="Rank correlations within the groups. Measures that go together closely are one finding, not several.",
+            legend_title="Correlations between the EEG measures",
+            legend="Rank correlations (ρ) within the groups; red is positive, and blue negative. The columns "
+            "carry the numbers of the rows.",
             show=cards.together,
             width=5,
             height=320,

@@ -18,6 +18,7 @@ from pages.quality.guests import GUESTS
 from pages.quality.recorded import RECORDED_CARDS, fact_choices
 from pages.quality.same_person import SAME_PERSON
 from pages.quality.soundness import QUALITY_CARDS, Options, chosen
+from pages.results.points import MARKS
 from pages.widgets.decisions import HISTORY
 from pages.widgets.guests import NEWCOMERS
 
@@ -69,10 +70,12 @@ def who_is_there(a: Quality, _: Options) -> Shown:
         drawn = strip(a.cohort, points, capitalised(column_title(a.study.columns, str(age.name))))
         each = pd.concat(points, names=["group", "subject"]).reset_index(name="subject_age")
         table = pd.concat([table.convert_dtypes(), each])  # so that the counts stay whole numbers
+        title, marks = "Age of the subjects, by group", MARKS
     else:
         drawn = _size_bars(a, table)
+        title, marks = "Number of subjects in each group", ""
     caption = "\n".join(lines) if "age" in table or "sex" in table else ""
-    return Shown(drawn, caption=caption, data=table, who=chosen(a))
+    return Shown(drawn, caption=caption, legend_title=title, legend=marks, data=table, who=chosen(a))
 
 
 def subjects(a: Quality, _: Options) -> Shown:
@@ -105,6 +108,7 @@ PAGE = Page(
             title="Who is there",
             help="The chosen subjects by group. Where ages are known, each point is a subject, and the square is the "
             "group's mean with its 95% interval.",
+            legend="{caption}",
             hint=OPEN_SUBJECT,
             show=who_is_there,
             width=5,

@@ -151,7 +151,9 @@ def by_group(a: Quality, options: Options) -> Shown:
         top = max(values.max(), 0.05)
         drawn["layout"]["yaxis"]["range"] = [-0.07 * top, 1.1 * top]
     data = values.reset_index().assign(group=values.index.map(a.cohort.group_of))
-    return Shown(drawn, caption=fact.meaning, data=data, who=chosen(a))
+    return Shown(
+        drawn, caption=fact.meaning, legend_title=f"{capitalised(fact.words)}, by group", data=data, who=chosen(a)
+    )
 
 
 def by_date(a: Quality, options: Options) -> Shown | None:
@@ -167,6 +169,7 @@ def by_date(a: Quality, options: Options) -> Shown | None:
     return Shown(
         scatter(a.cohort, a.by_group(both), when, title, xaxis={"tickformat": "~f"}, yaxis=ticks),
         caption=f"Each point is a subject. The dates come from {source}.",
+        legend_title=f"{capitalised(fact.words)}, by date of recording",
         data=both.set_axis(["year", fact.name], axis=1).reset_index(),
         who=chosen(a),
     )
@@ -179,6 +182,7 @@ RECORDED_CARDS: list[Card | str] = [
         title="Every recording's raw spectrum",
         help="Groups that were recorded alike have curves that mix. Where one group's curves fall away at either end, "
         "it had another filter. A narrow peak is interference, and a parallel shift is another gain or unit.",
+        legend_title="Raw spectrum of each recording",
         hint="Hover over a line for its file.",
         show=spectra,
         width=12,

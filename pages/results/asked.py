@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,13 +17,13 @@ from analysis.measures.measure import Feature, Measure
 from analysis.methods.statistics import mean_interval
 from analysis.settings import setting
 from analysis.wording import effect_text, listed, p_text
-from pages.choosing import Thing, a_level, pick
+from pages.choosing import Thing, a_level, pick, picked
 from pages.figures.course import course as course_figure
 from pages.figures.course import fitted_lines, scatter_with_lines
 from pages.figures.scalp import scalp_maps
 from pages.page import OPEN_SUBJECT, Card, Choices, Shown
 from pages.results.answers import changes_text, clearest, dropped_text, found_text, span, unit_of_change
-from pages.results.maps import MOST_IN_CAPTION, difference_maps, difference_scale
+from pages.results.maps import MOST_IN_CAPTION, colours_text, difference_maps, difference_scale
 from pages.results.points import axis_title, most_tested
 from pages.results.sentences import corrected_for, differences, means_text, minus
 from pages.results.table import answers_table
@@ -92,15 +92,33 @@ def _whole_head(analysis: WithMeasures) -> list[str]:
     return found
 
 
+def picked_level(answer: Sequence[Result], result: Result, options: AskedOptions) -> str:
+    if len(answer) < 2 or result.refusal or options.level == result.level:
+        return ""
+    return picked(f"“{result.level}”", f"the later {result.level_noun} with the clearest result")
+
+
+def _clearest_measure(analysis: WithMeasures, names: Collection[str]) -> str:
+    for answer in analysis.main_answers:
+        tested = [result for result in answer if not result.refusal]
+        if tested and (best := clearest(tested).clearest["measure"]) in names:
+            return best
+    return ""
+
+
+def _picked_measure(analysis: WithMeasures, options: AskedOptions, measure: Measure) -> str:
+    names = measure_choices(analysis, options)
+    is_asked_for = options.drawn in (measure.name, axis_title(measure, between=" "))
+    if is_asked_for or len(names) < 2 or measure.name != _clearest_measure(analysis, names):
+        return ""
+    return picked("This measure", "the one with the clearest result")
+
+
 def measure_choices(analysis: WithMeasures, options: AskedOptions) -> dict[str, str]:
     """The headline's comes first, unless a click in the table has named one as the table does."""
     measures = {m.name: m for family in _whole_head(analysis) for one in analysis.answers(family) for m in one.measures}
     first = [name for name, one in measures.items() if axis_title(one, between=" ") == options.drawn]
-    for answer in analysis.main_answers:
-        tested = [result for result in answer if not result.refusal]
-        if tested and (best := clearest(tested).clearest["measure"]) in measures:
-            first.append(best)
-            break
+    first.append(_clearest_measure(analysis, measures))
     return {name: measures[name].heading for name in [*first, *measures] if name in measures}
 
 
@@ -137,7 +155,8 @@ def _test_line(result: Result, name: str) -> str:
 
 
 def _course(analysis: WithMeasures, options: AskedOptions) -> Shown:
-    return course_of(analysis, drawn_measure(analysis, options))
+    measure = drawn_measure(analysis, options)
+    return course_of(analysis, measure).with_legend(_picked_measure(analysis, options, measure))
 
 
 def course_of(analysis: WithMeasures, measure: Measure) -> Shown:
@@ -179,6 +198,8 @@ def course_of(analysis: WithMeasures, measure: Measure) -> Shown:
     shown = Shown(
         course_figure(analysis.cohort, followed, once, axis_title(measure)),
         title=measure.heading,
+        legend_title=f"{measure.heading}, by {course.results[0].level_noun}",
+        legend="A change is the later value minus the first, in everyone who has both.",
         caption="\n".join(lines),
         about=measure.title,
         data=pd.concat(data).assign(measure=name),
@@ -188,7 +209,8 @@ def course_of(analysis: WithMeasures, measure: Measure) -> Shown:
 
 
 def _scatter(analysis: WithMeasures, options: AskedOptions) -> Shown:
-    return against_score(analysis, options, drawn_measure(analysis, options))
+    measure = drawn_measure(analysis, options)
+    return against_score(analysis, options, measure).with_legend(_picked_measure(analysis, options, measure))
 
 
 def against_score(analysis: WithMeasures, options: AskedOptions, measure: Measure) -> Shown:
@@ -217,6 +239,9 @@ def against_score(analysis: WithMeasures, options: AskedOptions, measure: Measur
         about=measure.title,
         data=pd.concat([drawn.rename(columns={"x": "score", "y": "value"}), result.rows.iloc[[column]]]),
     )
+    within = ", taken within the groups" if len(groups) > 1 else ""
+    change = f"The change is {span([result])}." if result.levels else ""
+    shown = shown.with_legend(f"ρ is the rank correlation{within}.", change, picked_level(answer, result, options))
     sizes = {group: len(own) for group, own in groups.items()}
     return replace(about_answer(analysis, [result], shown), sizes=sizes)
 
@@ -239,8 +264,10 @@ def marked_answer(answer: Sequence[Result], mark: str = "Ringed") -> str:
     return "\n".join(lines)
 
 
-def answer_maps(analysis: WithMeasures, answer: Sequence[Result], titles: Sequence[str], caption: str) -> Shown:
-    """Of measures by channel: a map for each, and a row for each later level."""
+def answer_maps(
+    analysis: WithMeasures, answer: Sequence[Result], titles: Sequence[str], caption: str, what: str = ""
+) -> Shown:
+    """Of measures by channel: a map for each, and a row for each later level. `what` names them, if not `caption`."""
     drawn = [result for result in answer if result.tests[["difference", "statistic"]].notna().any(axis=None)]
     if not drawn:
         raise CannotServe(answer[0].refusal)
@@ -257,6 +284,8 @@ def answer_maps(analysis: WithMeasures, answer: Sequence[Result], titles: Sequen
     shown = Shown(
         scalp_maps(rows, labels),
         title=answer_title(drawn[0]),
+        legend_title=f"{what or caption.rstrip('.')} over the scalp. {answer_title(drawn[0])}",
+        legend=colours_text(drawn[0]),
         caption=f"{caption} {marked_answer(answer)}",
         height=max(340, 80 + 130 * len(rows)),
         data=data.rename(columns={"difference": "rho"}) if drawn[0].is_correlation else data,
@@ -306,6 +335,7 @@ COURSE = Card(
     title="Each person's course",
     help="A thin line joins one subject's values. A change is the later value minus the first, in everyone who has "
     "both. Where the groups' thick lines run side by side, the groups change alike.",
+    legend="{caption}",
     hint=OPEN_SUBJECT,
     show=_course,
     height=340,
@@ -316,6 +346,7 @@ SCATTER = Card(
     title="Against the score",
     help="Each point is a subject. ρ is the rank correlation, from −1 to 1. With several groups it is taken within "
     "them, so a difference between the groups makes none. A correlation does not show a cause.",
+    legend="{caption}",
     hint=OPEN_SUBJECT,
     show=_scatter,
     height=420,

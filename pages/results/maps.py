@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.analyses.base import Analysis
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
+from analysis.inference.score import Score
 from analysis.methods.statistics import ALPHA
 from analysis.wording import p_text
 from pages.choosing import Thing, pick
@@ -15,6 +16,10 @@ from pages.figures.scalp import Map, Scale
 from pages.results.sentences import corrected_for, differences, minus
 
 ANY_DIFFERENCE = "any difference"
+HEADS = "Heads are seen from above, nose up."
+RED_OF_AN_ANSWER = (  # for a card's help, which serves every question
+    "Red is a rise, a change that is more positive in the first group, or a positive correlation."
+)
 MOST_IN_CAPTION = 20  # electrodes or pairs of one measure and direction; more are counted
 HIGHER, LOWER = "#c8402f", "#5b9bd0"
 
@@ -41,8 +46,30 @@ def title_of(result: Result) -> str:
     return minus(result.sides()) if _is_signed(result) else ANY_DIFFERENCE
 
 
+def legend_title(what: str, result: Result) -> str:
+    """Of maps that compare groups."""
+    compared = minus(result.groups) if len(result.groups) == 2 else "any difference between the groups"
+    return f"{what} over the scalp: {compared}"
+
+
 def _is_signed(result: Result) -> bool:
     return bool(result.tests["difference"].notna().any())
+
+
+def colours_text(result: Result) -> str:
+    """For a legend: what the colours of this Result's differences are."""
+    if isinstance(result.question, Score):
+        what = "correlation of the change" if result.levels else "correlation"
+        return f"Red is a positive {what} with {result.question.name}, and blue a negative one."
+    if result.question.term == "change" and result.levels:
+        return f"Red is a rise from “{result.levels[0]}”, and blue a fall."
+    if len(result.groups) > 2:
+        what = "the groups' changes" if result.levels else "the groups"
+        return f"Colours are F, which is larger where {what} differ more. It has no direction."
+    first, second = result.groups
+    if result.levels:
+        return f"Red means that the change is more positive in {first} than in {second}, and blue more negative."
+    return f"Red is higher in {first} than in {second}, and blue lower."
 
 
 def difference_scale(results: Sequence[Result]) -> Scale:

@@ -23,7 +23,6 @@ from pages.results.cards import POINTS_HELP, TABLE_HELP, MeasureOptions
 from pages.results.points import axis_title, points
 from pages.results.table import answers_table, tests_table
 
-_HEADS = "Heads are seen from above, nose up."
 APART = "These tests are not corrected for the rest of this page."
 
 
@@ -118,6 +117,8 @@ def _difference_maps(section: Requested, analysis: WithMeasures, options: Reques
         scalp_maps([row[:across], row[across:]] if len(row) > 3 else [row]),
         title=f"Difference: {maps.title_of(result)}" if len(result.groups) == 2 else "Any difference between groups",
         caption=f"{section.mapped_in(analysis)}. {maps.marked_text(result)} {APART}",
+        legend_title=maps.legend_title(section.mapped_in(analysis), result),
+        legend=maps.colours_text(result),
         sizes=result.sizes,
         data=result.tests[[name for name in (*RESULTS, "statistic") if name in result.tests]],
         adjusted=True,
@@ -196,8 +197,17 @@ def with_requested(
         usual_title = title.format(noun=ON_REQUEST[section.name])
         return Card(key=key, title=usual_title, show=partial(_explained, show, title, section), help=help, **fields)
 
-    ringed = f"Ringed electrodes are beyond chance, allowing for every map and electrode. {_HEADS}"
-    drawn = partial(card, "subjects", _drawn, title="{noun}: one measure", hint=OPEN_SUBJECT, controls=["further"])
+    ringed = f"Ringed electrodes are beyond chance, allowing for every map and electrode. {maps.HEADS}"
+    of_maps = f"{{caption}} {maps.HEADS}"
+    drawn = partial(
+        card,
+        "subjects",
+        _drawn,
+        title="{noun}: one measure",
+        legend="{caption}",
+        hint=OPEN_SUBJECT,
+        controls=["further"],
+    )
     table = partial(
         card,
         "tests",
@@ -213,14 +223,27 @@ def with_requested(
             _difference_maps,
             f"Red is higher in the first group. {ringed}",
             title="{noun}: the difference",
+            legend=of_maps,
             width=5,
         ),
-        card("maps", _group_maps, f"Compare groups down a column. {_HEADS}", title="{noun}, by group", width=7),
+        card(
+            "maps",
+            _group_maps,
+            f"Compare groups down a column. {maps.HEADS}",
+            title="{noun}, by group",
+            legend=of_maps,
+            width=7,
+        ),
         table(TABLE_HELP),
         drawn(POINTS_HELP, width=12, height=260),
     ]
-    red = "Red is a rise, a larger rise in the first group, or a positive correlation."
-    by_electrode = card("answer-maps", _answer_maps, f"{red} {ringed}", title="{noun}, at each electrode")
+    by_electrode = card(
+        "answer-maps",
+        _answer_maps,
+        f"{maps.RED_OF_AN_ANSWER} {ringed}",
+        title="{noun}, at each electrode",
+        legend=of_maps,
+    )
 
     def inserted(cards: Sequence[Card | str], own: Sequence[Card]) -> list[Card | str]:
         after = range(cards.index("Every measure") + 1, len(cards))

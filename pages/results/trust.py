@@ -17,7 +17,7 @@ from analysis.errors import CannotServe
 from analysis.inference.course import clearest_first
 from analysis.settings import Settings, setting
 from analysis.wording import capitalised, listed
-from pages.choosing import Thing, note, pick
+from pages.choosing import Thing, note, pick, picked
 from pages.figures.checks import checks_forest, forest_height
 from pages.page import TRUST, Card, Page, Shown
 from pages.widgets.confounds import caveats_of_claims
@@ -110,6 +110,18 @@ def _not_made(checks: Sequence[Check]) -> list[str]:
     return [f"It could not be checked {listed(own, most=len(own))}. {note}" for note, own in names.items()]
 
 
+def _marks_text(claim: Claim, rows: Sequence[Check]) -> str:
+    sentences = [
+        "The first row and the dotted line are the finding. Each other row repeats the test with one thing changed, "
+        "and holds if it keeps the sign and two thirds of the size."
+    ]
+    if any(check.suspects for check in rows):
+        sentences.append("Rows on a grey ground remove a possible confound, and must also keep p < 0.05.")
+    if claim.what != claim.title:
+        sentences.append("The test picked where the finding lies, so the first row is a little too large.")
+    return " ".join(sentences)
+
+
 def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line: str = "") -> Shown:
     rows = [as_analysed(claim), *_drawn([*claim.analysis.checks_of(claim), *further])]
     opening = " ".join(filter(None, [f"{_in_words(claim)}.", _verdict(rows[1:]), "Bars are 95% intervals."]))
@@ -123,6 +135,8 @@ def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line
     return Shown(
         checks_forest(rows),
         caption="\n".join(filter(None, [opening, *_not_made(further), last_line])),
+        legend_title=f"Checks of the finding in {claim.title}",
+        legend=_marks_text(claim, rows),
         height=forest_height(len(rows)),
         sizes={group: counts[group] for group in claim.groups if group in counts} or counts,
         when=when,
@@ -149,7 +163,10 @@ def _chosen(analysis: Analysis, options: TrustOptions) -> Claim | None:
 
 def _forest(analysis: Analysis, options: TrustOptions) -> Shown:
     if claim := _chosen(analysis, options):
-        return _shown(analysis, claim, further_checks(claim))
+        shown, findings = _shown(analysis, claim, further_checks(claim)), _findings(analysis, options)
+        if len(findings) > 1 and options.checked not in findings and not getattr(options, "opened", ""):
+            return shown.with_legend(picked("This finding", f"the clearest of {len(findings)}"))
+        return shown
     return Shown(caption=NO_FINDING, who="")
 
 
@@ -162,10 +179,7 @@ FOREST = Card(
     key="checks",
     title="Does the finding hold?",
     help=HELP,
-    legend="{caption} The first row and the dotted line are the finding. Each other row repeats the test with one "
-    "thing changed, and holds if it keeps the sign and two thirds of the size. Rows on a grey ground remove a "
-    "possible confound, and must also keep p < 0.05. Electrodes and times stay those that the test picked, so "
-    "the first row is a little too large.",
+    legend="{caption}",
     show=_forest,
     meanwhile=_forest_so_far,
     width=12,

@@ -227,6 +227,7 @@ PAGE = Page(
             title="Spectrum of each channel",
             help="From pieces of 2 s spread evenly over the recording, artefacts included. A loose electrode lies "
             "above the others, muscle lifts the right half, and mains noise is a peak at 50 or 60 Hz.",
+            legend_title="Spectrum of each channel of one recording",
             show=spectra,
             height=300,
             controls=["channel"],

@@ -13,7 +13,7 @@ from analysis.measures.values import side_by_side
 from analysis.settings import setting
 from analysis.study.electrodes import has_position
 from analysis.wording import count, number
-from pages.choosing import pick
+from pages.choosing import pick, picked
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.page import Shown
 from pages.results import maps
@@ -39,6 +39,10 @@ class Options(RequestedOptions):
 
 def _band_titles(analysis: Rhythms) -> list[str]:
     return [f"{band} {low:g}–{high:g} Hz" for band, (low, high) in analysis.bands.items()]
+
+
+def _shares_text(analysis: Rhythms) -> str:
+    return "Relative powers sum to 100%, so a fall in one band lifts the others." if analysis.relative else ""
 
 
 def group_maps(analysis: Rhythms, _: Options) -> Shown:
@@ -68,6 +72,8 @@ def difference_maps(analysis: Rhythms, options: Options) -> Shown:
         if len(result.groups) == 2
         else "Any difference between the groups",
         caption=f"{POWER_NAMES[analysis.settings.power]}. {maps.marked_text(result)}",
+        legend_title=maps.legend_title(POWER_NAMES[analysis.settings.power], result),
+        legend=f"{maps.colours_text(result)} {_shares_text(analysis)}",
         sizes=result.sizes,
         data=as_released(result, "band", "channel")[[*analysis.channel_tests, "n"]],
         adjusted=True,
@@ -89,7 +95,10 @@ def spectra(analysis: Rhythms, options: Options) -> Shown:
     caption = "Each group's mean, shaded with its 95% interval."
     if lacking:
         caption += f" {channel} is bad or missing in {count(lacking, 'subject')}."
-    return Shown(drawn, title=f"Spectrum at {channel}", caption=caption, data=rows)
+    shown = Shown(drawn, title=f"Spectrum at {channel}", caption=caption, data=rows)
+    if options.electrode != channel and channel in list(analysis.by_electrode.tested["feature"][:1]):
+        return shown.with_legend(picked(channel, "the electrode with the clearest difference"))
+    return shown
 
 
 def background(analysis: Rhythms, _: Options) -> Shown:
@@ -120,6 +129,9 @@ def whole_head(analysis: Rhythms, options: Options) -> Shown:
         with contextlib.suppress(CannotServe):  # nobody has both
             return changed_points(analysis, analysis.counterpart.change(BANDS), result.of[name], sessions=True)
     shown = points(analysis, result, name, "The mean over the electrodes.", tested=False)
+    if options.band != band and len(analysis.by_electrode.clear):
+        shown = shown.with_legend(picked("This band", "the one with the clearest difference"))
+    shown = replace(shown, legend_title=f"{result.of[name].measure.heading} over the whole head")
     return replace(shown, data=holding(None, side_by_side(result.values).set_axis(list(analysis.bands), axis=1)))
 
 
@@ -145,7 +157,8 @@ def changes(analysis: Rhythms, _: Options) -> Shown:
 
 def asked_maps(analysis: Rhythms, options: Options) -> Shown:
     answer = chosen_answer(analysis, options, BY_ELECTRODE, "channel")
-    return answer_maps(analysis, answer, _band_titles(analysis), f"{POWER_NAMES[analysis.settings.power]}.")
+    shown = answer_maps(analysis, answer, _band_titles(analysis), f"{POWER_NAMES[analysis.settings.power]}.")
+    return shown.with_legend(_shares_text(analysis))
 
 
 def prevailing(analysis: Rhythms, _: Options) -> Shown:

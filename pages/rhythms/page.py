@@ -4,7 +4,7 @@ from analysis.analyses.rhythms.tables import Rhythms
 from analysis.analyses.rhythms.wording import COMPLEXITY_METHODS
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import with_measures
-from pages.results.maps import comparisons
+from pages.results.maps import RED_OF_AN_ANSWER, comparisons
 from pages.results.questions import with_questions
 from pages.results.requested import Requested, with_requested
 from pages.rhythms import cards
@@ -19,6 +19,8 @@ _CHANGE = Card(
     title="Change within subjects",
     help="Each subject's change in power, in the title's direction, averaged by group. Red is a "
     f"rise. Ringed electrodes change beyond chance, allowing for every band and electrode. {_HEADS}",
+    legend_title="Band power at each electrode. {title}",
+    legend="{caption} Red is a rise, and blue a fall. Heads are seen from above, nose up.",
     show=cards.changes,
     width=12,
     controls=["versus"],
@@ -26,8 +28,9 @@ _CHANGE = Card(
 _ANSWER_MAPS = Card(
     key="answer-maps",
     title="At each electrode",
-    help="Red is a rise, a larger rise in the first group, or a positive correlation. Ringed electrodes are beyond "
-    f"chance. Relative powers sum to 100%, so a fall in one band lifts the others. {_HEADS}",
+    help=f"{RED_OF_AN_ANSWER} Ringed electrodes are beyond chance. "
+    f"Relative powers sum to 100%, so a fall in one band lifts the others. {_HEADS}",
+    legend="{caption} Heads are seen from above, nose up.",
     show=cards.asked_maps,
     controls=["whose"],
 )
@@ -43,7 +46,7 @@ _PAGE = Page(
             help="Red is more power in the first group, blue less. Ringed electrodes differ beyond chance, allowing "
             "for every band and electrode. Relative powers sum to 100%, so a fall in one band lifts the others. "
             f"{_HEADS}",
-            legend="{caption} Red is more power in the first group, and blue less. Heads are seen from above, nose up.",
+            legend="{caption} Heads are seen from above, nose up.",
             hint=_OPEN_SPECTRUM,
             show=cards.difference_maps,
             controls=["comparison"],
@@ -74,6 +77,7 @@ _PAGE = Page(
             title="Every subject, whole head",
             help="Each point is one subject's mean over all electrodes. The square and bar are the group's mean and "
             "its 95% interval.",
+            legend_title="Band power over the whole head, in each subject",
             hint=OPEN_SUBJECT,
             show=cards.whole_head,
             width=5,
@@ -95,6 +99,8 @@ _PAGE = Page(
             title="The background under the rhythms",
             help="A spectrum falls with frequency even without any rhythm. A steeper fall looks like more delta and "
             "less beta. To map only what rises above the dotted line, set “Power” to “Above the background”.",
+            legend_title="Spectra and their aperiodic background",
+            legend="{caption}",
             show=cards.background,
             width=7,
             height=300,
@@ -104,6 +110,7 @@ _PAGE = Page(
             title="How steeply the background falls",
             help="Each subject's aperiodic exponent, averaged over the electrodes. The download also holds the alpha "
             "peak, the theta/beta and slowing ratios, frontal asymmetry and alpha reactivity.",
+            legend_title="Aperiodic exponent of the spectrum",
             legend="Each subject's aperiodic exponent, averaged over the electrodes. {caption}",
             hint=OPEN_SUBJECT,
             show=cards.slopes,
@@ -115,6 +122,7 @@ _PAGE = Page(
             key="prevailing",
             title="The prevailing rhythm",
             help="At each electrode, the rhythm that is strongest in most of the group's subjects.",
+            legend_title="The prevailing rhythm at each electrode",
             hint="Hover for the count.",
             show=cards.prevailing,
             width=6,

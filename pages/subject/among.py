@@ -69,6 +69,7 @@ PLACES = Card(
     title="Their place among the others",
     help="Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the "
     "mean over all electrodes.",
+    legend_title="One subject's measures among the others'",
     hint=OPEN_SUBJECT,
     show=places,
     width=12,

@@ -104,6 +104,8 @@ SPECTRUM = Card(
     title="Their spectrum",
     help="The band is the controls' range at each frequency, and the dashed line their median. Among so many "
     "frequencies most people leave the band somewhere. One step of 3 dB is twice the power.",
+    legend="{caption} The band is that range, and the dashed line the median.",
+    legend_title="One subject's spectrum against the controls' range",
     show=spectrum,
     width=5,
     height=250,
@@ -113,6 +115,7 @@ COURSE = Card(
     title="Their course over visits",
     help="The usual measures at each visit, on the same electrodes. The controls' range is that of the session that is "
     "chosen at the top. Nothing here is tested.",
+    legend_title="One subject's measures at each visit",
     show=course,
     width=12,
     height=190,

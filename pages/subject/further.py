@@ -45,6 +45,7 @@ def pairs(analysis: Subject, _: Options) -> Shown:
     return Shown(
         subject_heads(coupling, analysis.subject),
         caption="A line joins two electrodes whose phases keep in step, as selected on the Coupling page.",
+        legend_title=f"Phase-coupled pairs of {analysis.subject}",
         sizes=coupling.counts,
         when=(coupling.condition, coupling.session),
         data=with_own_pairs(coupling, [analysis.subject]),
@@ -56,6 +57,7 @@ EVERY_MEASURE = Card(
     title="Every measure against the controls",
     help="The measures of the Overview. The grey zone holds about 95% of the controls, so among twenty "
     "measures one outside it is normal. This describes a person and does not diagnose them.",
+    legend_title="One subject's EEG measures against the controls'",
     show=every_measure,
     width=12,
 )
@@ -63,6 +65,7 @@ PAIRS = Card(
     key="pairs",
     title="Their phase-coupled pairs",
     help="The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are noisy.",
+    legend="{caption} Heads are seen from above, nose up.",
     show=pairs,
     width=8,
     height=290,

@@ -82,10 +82,17 @@ Z_MAPS = Card(
     key="z-maps",
     title="Against the controls",
     help=HELP,
+    legend_title="One subject's scalp maps against the controls'",
     show=lambda analysis, options: _shown(analysis, options, analysis.mapped),
     width=7,
     height=250,
 )
 FURTHER_MAPS = Card(
-    key="further-maps", title="Their channel significance", help=HELP, show=further_maps, width=4, height=290
+    key="further-maps",
+    title="Their channel significance",
+    help=HELP,
+    legend_title="One subject's channel significance against the controls'",
+    show=further_maps,
+    width=4,
+    height=290,
 )

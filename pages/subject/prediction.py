@@ -115,6 +115,7 @@ PREDICTION = Card(
     title="What the study's classifier makes of them",
     help="The star is this person. Each other point is a subject of the study, scored by a model that had not seen "
     "them. Near the line, or where the two classes mix, the answer says little. The score is no probability.",
+    legend_title="The classifier's score for one subject",
     hint=OPEN_SUBJECT,
     show=prediction,
     width=12,

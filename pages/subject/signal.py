@@ -113,6 +113,8 @@ SIGNAL = Card(
     title="Cleaned signal",
     help="The signal as the analyses see it: filtered and re-referenced. The strip below it stands for the "
     "whole recording. A file of epochs is shown end to end.",
+    legend="{caption} The signal is filtered and re-referenced, as it was analysed.",
+    legend_title="Cleaned EEG of one subject",
     hint="Drag the signal to scroll, or click in the strip.",
     show=signal,
     width=12,

@@ -39,16 +39,37 @@ def _adjusted_for(analysis: Analysis, shown: Shown) -> str:
     return (shown.results[0] if shown.results else analysis).question.adjusted_for
 
 
+def sizes_of(analysis: Analysis, shown: Shown | None) -> list[str]:
+    counts = analysis.counts if shown is None or shown.sizes is None else shown.sizes
+    return [f"{group} (n = {n})" for group, n in counts.items()]
+
+
+def when_of(analysis: Analysis, shown: Shown | None) -> list[str]:
+    when = (analysis.condition, analysis.session) if shown is None or shown.when is None else shown.when
+    return list(dict.fromkeys(when))
+
+
+def filters_of(analysis: Analysis) -> list[str]:
+    return [filter_text(analysis.study, text) for text in analysis.settings.where]
+
+
+def how_tested(analysis: Analysis, shown: Shown | None, has_people: bool) -> list[str]:
+    parts = []
+    if has_people and analysis.adjusted_throughout:
+        parts.append(f"adjusted for {analysis.adjusted_throughout}")
+    elif shown and shown.adjusted and (words := _adjusted_for(analysis, shown)):
+        parts.append(f"tests adjusted for {words}")
+    if shown and (shown.adjusted or shown.results) and analysis.cohort.paired_by:
+        parts.append(f"paired by {column_label(analysis.study.columns, analysis.cohort.paired_by)}")
+    return parts
+
+
 def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True) -> str:
     """Who is in a figure, in one line. Without `confounded`, the caller names or marks the confounds."""
     if shown and shown.who is not None:
         parts = [shown.who]
     else:
-        counts = analysis.counts if shown is None or shown.sizes is None else shown.sizes
-        when = (analysis.condition, analysis.session) if shown is None or shown.when is None else shown.when
-        sizes = ", ".join(f"{group} (n = {n})" for group, n in counts.items())
-        filters = [filter_text(analysis.study, text) for text in analysis.settings.where]
-        parts = [sizes, *dict.fromkeys(when), *filters]
+        parts = [", ".join(sizes_of(analysis, shown)), *when_of(analysis, shown), *filters_of(analysis)]
         subjects = {recording.subject for recording in analysis.measured}
         if len(subjects) < len(analysis.measured) and (shown is None or shown.when is None):
             parts.append(count(len(analysis.measured), "recording"))
@@ -56,12 +77,7 @@ def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True)
             parts.append(f"{analysis.excluded['subject'].nunique()} not in every test")
         elif len(analysis.excluded):
             parts.append(f"{len(analysis.excluded.drop_duplicates(['file', 'subject']))} left out")
-    if any(parts) and analysis.adjusted_throughout:
-        parts.append(f"adjusted for {analysis.adjusted_throughout}")
-    elif shown and shown.adjusted and (words := _adjusted_for(analysis, shown)):
-        parts.append(f"tests adjusted for {words}")
-    if shown and (shown.adjusted or shown.results) and analysis.cohort.paired_by:
-        parts.append(f"paired by {column_label(analysis.study.columns, analysis.cohort.paired_by)}")
+    parts += how_tested(analysis, shown, any(parts))
     if confounded and any(parts) and (confounds := confounds_of(analysis, shown)):
         parts.append(f"confounded by {causes(confounds)}")
     if analysis.study.simulated:

@@ -129,6 +129,7 @@ def component_cards(recording_of: Callable[[Any, Any], Recording]) -> tuple[Card
             title="What ICA removed",
             help="Each removed component's pattern on the scalp, with its share of the recording's variance. A blink "
             "is strongest on the forehead; an eye movement has opposite signs at the two temples.",
+            legend_title="Scalp patterns of the components that ICA removed",
             show=patterns,
         ),
         Card(
@@ -136,6 +137,7 @@ def component_cards(recording_of: Callable[[Any, Any], Recording]) -> tuple[Card
             title="Before and after ICA",
             help="A few seconds of each component's strongest electrode. The artefact should go, and the rhythm under "
             "it should stay. Frontal slow waves and periodic discharges can pass for artefacts: check them here.",
+            legend_title="The EEG before and after ICA",
             show=signals,
         ),
     )

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from analysis.analyses.base import Analysis
 from analysis.confounds.caveats import Caveat
 from analysis.export import office_text
-from pages.figures.style import DIVERGING
+from analysis.selection.cohort import sessions
+from analysis.selection.sessions import EVERY, FIRST
+from analysis.study.column_info import column_label
+from analysis.wording import listed
 from pages.page import Card, Shown
-from pages.widgets.card import marked_confounds, who
+from pages.widgets.card import filters_of, how_tested, marked_confounds, sizes_of, when_of
 from pages.widgets.confounds import causes
 
 _SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bal\.)(?<!a\.u\.) +|(?<=[.?!]”) +")
@@ -27,6 +30,9 @@ _REWORDED = {
     " in the headline": "",
     "the headline's model": "the main model",
     "the Overview": "the overview",
+    ", so that a difference between them cannot steer the choice": "",
+    "your own choice of ": "",
+    "this and what follows use": "this uses",
 }
 
 # A card's help also loses its advice to whoever sits at the screen.
@@ -38,6 +44,7 @@ _FOR_THE_USER = re.compile(
 _LEANS_ON_THE_LAST = re.compile(r"(It|Its|They|Their|That|Those|These|Both|So)\b")
 _PLAIN_WORDS = re.compile(r"\b(an?|the|is|are|of|in|on|its?|their|each|every|one|and|with|as|that|to|by|at|for|has)\b")
 _SAME_WORDS = {"mark": "point", "ringed": "ring", "shaded": "band", "square": "bar", "people": "subject"}
+_ANY_SESSION = {FIRST: "each subject's first session", EVERY: "all of a subject's sessions"}
 _REPEATS = 0.75  # a sentence is a repetition if the caption has this share of its words
 
 
@@ -68,28 +75,67 @@ def _from_help(card: Card, caption: str) -> list[str]:
     return kept
 
 
-def _is_unsigned(shown: Shown) -> bool:
-    """As the maps among three groups are, which show F and have no red."""
-    scales = [trace["colorscale"] for trace in (shown.figure or {}).get("data", ()) if "colorscale" in trace]
-    return bool(scales) and DIVERGING not in scales
-
-
-def _description(card: Card, shown: Shown) -> list[str]:
+def _description(card: Card, shown: Shown, title: str) -> list[str]:
     if shown.figure is None and shown.table is None:  # there are no marks to explain
         return _sentences(shown.caption)
     if card.legend:
         before, _, after = map(_sentences, card.legend.partition("{caption}"))
     else:
-        before, after = [], _from_help(card, shown.caption)
-    if _is_unsigned(shown):
-        after = [sentence for sentence in after if not sentence.startswith("Red is")]
-    return [*before, *_sentences(shown.caption), *after]
+        before, after = [], _from_help(card, f"{shown.caption} {shown.legend}")
+    caption = [sentence for sentence in _sentences(shown.caption) if not title.startswith(sentence.rstrip("."))]
+    return [*before, *caption, *_sentences(shown.legend), *after]
+
+
+def _states(analysis: Analysis, when: Sequence[str]) -> tuple[str, list[str]]:
+    """Such as "in the condition “rest” and in the sessions “V1” and “V2”"; and the texts that name neither."""
+    known = {"condition": {*analysis.choice.conditions, analysis.condition}, "session": set(sessions(analysis.study))}
+    named: dict[str, list[str]] = {noun: [] for noun in known}
+    unnamed, others = [], []
+    for text in filter(None, when):
+        names = text.split(" → ")
+        if noun := next((noun for noun, own in known.items() if own.issuperset(names)), ""):
+            named[noun] += [f"“{name}”" for name in names]
+        elif text in _ANY_SESSION:
+            unnamed.append(_ANY_SESSION[text])
+        else:
+            others.append(text)
+    parts = [
+        f"the {noun if len(names) == 1 else f'{noun}s'} {listed(names, most=len(names))}"
+        for noun, names in named.items()
+        if names
+    ]
+    return " and ".join(f"in {part}" for part in [*parts, *unnamed]), others
 
 
 def _people(analysis: Analysis, shown: Shown) -> str:
-    """Such as "Data: patients (n = 20), controls (n = 9); eyes closed; tests adjusted for age."."""
-    parts = [part for part in who(analysis, shown, confounded=False).split(" · ") if part not in ("", "simulated data")]
-    return f"Data: {'; '.join(parts)}." if parts else ""
+    """Such as "Data: patients (n = 20) and controls (n = 9), in the condition “rest”; tests adjusted for age.".
+
+    It does not count who was left out: the flow of subjects does.
+    """
+    selection = []
+    if shown.who is None or (shown.who and shown.sizes):
+        sizes = sizes_of(analysis, shown)
+        people, when = listed(sizes, most=len(sizes)), when_of(analysis, shown)
+        if (column := analysis.cohort.column) not in ("", "group") and len(analysis.cohort.all_groups) > 1:
+            selection.append(f"grouped by {column_label(analysis.study.columns, column)}")
+        selection += [f"only those with {text}" for text in filters_of(analysis)]
+    else:
+        people, *when = shown.who.split(" · ")
+    states, others = _states(analysis, when)
+    clauses = [
+        ", ".join(filter(None, [people, *others, states])),
+        *selection,
+        *how_tested(analysis, shown, bool(people)),
+    ]
+    return f"Data: {'; '.join(filter(None, clauses))}." if any(clauses) else ""
+
+
+def title_of(card: Card, shown: Shown) -> str:
+    """A figure's names what it shows, which on screen the page does."""
+    on_screen = shown.title or card.title
+    if shown.figure is None:
+        return on_screen
+    return shown.legend_title or card.legend_title.replace("{title}", on_screen)
 
 
 def in_full(confounds: Sequence[Caveat]) -> list[str]:
@@ -105,11 +151,11 @@ def in_full(confounds: Sequence[Caveat]) -> list[str]:
 
 def legend(analysis: Analysis, card: Card, shown: Shown) -> str:
     """The title, what is drawn, what the marks mean, who is in it, and every confound. Raises Pending."""
-    title = shown.title or card.title
+    title = title_of(card, shown)
     confounds = in_full(marked_confounds(analysis, shown))
     parts = [
         title if title.endswith((".", "?")) else f"{title}.",
-        *_description(card, shown),
+        *_description(card, shown, title),
         _people(analysis, shown),
         *(sentence for sentence in _sentences(shown.warning) if sentence not in confounds),
         *confounds,

@@ -29,7 +29,7 @@ class Measuring(Cleaning):
     measure: Literal["ridge", "coherence", "plv", "imaginary", "wpli"] = setting(
         "ridge",
         "Measure",
-        "The papers' phase locking at the strongest frequency (ρ on the wavelet ridge), or a spectral measure in one "
+        "Tolmacheva's phase locking at the strongest frequency (ρ on the wavelet ridge), or a spectral measure in one "
         "band. Volume conduction cannot make the phase-lag index (debiased and weighted) or imaginary coherence.",
         labels=MEASURES,
     )

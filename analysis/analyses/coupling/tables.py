@@ -336,7 +336,7 @@ class Coupling(Comparing):
 
     @table(*COLUMNS)
     def treatment(self) -> pd.DataFrame:
-        """Each patient with two sessions: counts, the papers' rule with its chance rate, and the verdict."""
+        """Each patient with two sessions: counts, Tolmacheva's rule with its chance rate, and the verdict."""
         monitoring = self.monitoring
         rows = [
             {

@@ -7,13 +7,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from analysis.confounds import wording
 from analysis.confounds.balance import Balance
 from analysis.confounds.statistics import differences, rank_tests
 from analysis.study.model import Recording, Source, Study
 
 
-def differing(fact, **by_condition):
-    """The conditions in which two groups differ. Each condition gives the values of one group, and of the other."""
+def balance_of(fact, **by_condition):
+    """Each condition gives the values of one group, and of the other."""
     values = {
         Recording(f"{group}{n}{condition}", f"{group}{n}", "", condition, Source(Path())): value
         for condition, both in by_condition.items()
@@ -24,7 +25,20 @@ def differing(fact, **by_condition):
     study = Study(Path(), "", tuple(values), pd.DataFrame(index=subjects), stamp=repr(values))
     measured = pd.DataFrame({fact: list(values.values())}, pd.Index(list(values), dtype=object))
     groups = {group: [name for name in subjects if name[0] == group] for group in "ab"}
-    return {rows["condition"].iloc[0] for _, rows in Balance(study, measured, groups).differing}
+    return Balance(study, measured, groups)
+
+
+def differing(fact, **by_condition):
+    """The conditions in which two groups differ."""
+    return {rows["condition"].iloc[0] for _, rows in balance_of(fact, **by_condition).differing}
+
+
+def test_a_rate_or_a_cut_off_is_given_as_the_recordings_have_it():
+    rates = balance_of("sfreq", rest=([128] * 3 + [256] * 9, [128] * 12), task=([500] * 12, [500] * 12))
+    (text,) = wording.differences(rates)
+    assert "sampling rate in “rest”: a 128 Hz or 256 Hz and b 128 Hz (p" in text
+    (text,) = wording.differences(balance_of("lowpass_hz", rest=([30, 31, 33, 35, 35, 40, 45], [70] * 7)))
+    assert "a 30 Hz to 45 Hz (median 35 Hz) and b 70 Hz" in text
 
 
 def test_a_fact_warns_on_about_one_null_cohort_in_twenty():

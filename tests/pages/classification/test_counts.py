@@ -51,7 +51,7 @@ def test_every_count_is_of_the_same_people(draw, study, other, query, heading, n
     assert table["Rule or model"].tolist() == [
         "Chosen in training",
         "Chance: always the larger class",
-        "The paper's rule",
+        "Emelyanova's rule",
     ]
     assert right_of(table.loc[1, f"{heading}\nall"]) == [n, 2 * n]
     assert table.loc[0, f"{heading}\nbalanced accuracy"] == f"{1 - len(wrong) / (2 * n):.0%}"

@@ -38,7 +38,7 @@ def test_the_files_of_a_simulated_study_say_so(get):
 def test_the_legend_has_what_the_picture_leaves_out_and_says_it_once(get):
     picture, legend = unpacked(get("rhythms/subjects/journal-1-svg.zip?band=beta"))
     assert "Relative beta power" in picture
-    for words in ("Every subject", "Points are subjects", "patients (n = 20), controls (n = 9)"):
+    for words in ("over the whole head", "Points are subjects", "patients (n = 20) and controls (n = 9)"):
         assert words in legend
         assert words not in picture
     assert legend.count("95% interval") == 1

@@ -14,7 +14,7 @@ from pages.figures.journal.vocabulary import untranslated
 from pages.server.workspace import Workspace
 from pages.site import page_at
 from pages.widgets.card import is_printable
-from pages.widgets.legend import legend
+from pages.widgets.legend import legend, title_of
 from pages.widgets.shell import cards_of
 from tests.pages.journal.reader import read
 from tests.pages.test_downloads import VIEWS
@@ -26,6 +26,10 @@ QUESTIONS = [
     f"{page}{FEW}&{question}" for page in ASKING for question in ("question=change", "question=score&score=age")
 ]
 ABOUT_THE_SCREEN = re.compile(r"\b([Cc]lick|drag|page|card|download|cursor|headline|Set up|Review|[Yy]our?)\b|\{")
+NOT_OF_THIS_FIGURE = re.compile(
+    r"\d+ (left out|not in every test)|\bthe papers?\b|first group|or a positive|or in decibels|Of g,|→|Where ages"
+)
+SCREEN_TITLE = re.compile(r"^(Their|Who|What|Which|Where|When|How|Every|One (measure|fact)|Difference:)\b|\?")
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +75,10 @@ def test_each_figure_is_legible_and_true_and_each_legend_stands_alone(engine, de
     faults = {}
     for card, shown, text in cards(engine, demo_folder, view):
         found = [f"its legend says “{words[0]}”" for words in ABOUT_THE_SCREEN.finditer(text)]
-        assert text.startswith(shown.title or card.title)
+        assert text.startswith(title_of(card, shown))
+        if shown.figure:
+            found += [f"its legend says “{words[0]}”" for words in NOT_OF_THIS_FIGURE.finditer(text)]
+            found += ["its title needs the page"] if SCREEN_TITLE.search(title_of(card, shown)) else []
         assert text.endswith("The data are simulated.")
         kind = view.partition("?")[0], card.key, shown.figure and len(shown.figure["data"])
         if shown.figure and kind not in seen:

@@ -18,10 +18,11 @@ def by_pair(coupling: Coupling) -> pd.DataFrame:
 
 def measures(coupling: Coupling) -> Iterator[Measure]:
     measure = partial(Measure, source="Tolmacheva, Obukhov and Zhavoronkova", needs="a usable baseline", length=True)
+    when = " in the task, and not in the baseline" if coupling.relative else ""
     yield measure(
         name="coupled_pairs",
         title="number of coupled pairs",
-        meaning="Pairs of electrodes that keep in step: in the task only, where there is a baseline.",
+        meaning=f"Pairs of electrodes that keep in step{when}.",
         compute=lambda: coupling.tally["selected"],
         skewed="count",
     )

@@ -10,6 +10,11 @@ from analysis.analyses.rhythms.tables import BANDS, BY_ELECTRODE, Rhythms
 from analysis.measures.measure import Measure
 
 UNITS = {"relative": "%", "absolute": "dB", "periodic": "dB above the background"}
+SCALES = {
+    "relative": "as a share of all bands",
+    "absolute": "in decibels",
+    "periodic": "in decibels above the aperiodic background",
+}
 
 
 def by_channel(rhythms: Rhythms, band: str) -> pd.DataFrame:
@@ -31,7 +36,7 @@ def measures(rhythms: Rhythms) -> Iterator[Measure]:
             title=title[rhythms.settings.power].format(band),
             short_title=band,
             unit=UNITS[rhythms.settings.power],
-            meaning=f"Power at {low:g}–{high:g} Hz, averaged over the head: as a share of all bands, or in decibels.",
+            meaning=f"Power at {low:g}–{high:g} Hz, averaged over the head, {SCALES[rhythms.settings.power]}.",
             source="Emelyanova (2024)",
             family=BANDS,
             compute=partial(whole_head, rhythms, band),
