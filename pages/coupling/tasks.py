@@ -42,7 +42,15 @@ def side_by_side(analysis: Coupling, _: Options) -> Shown | None:
     if len(by_task) * len(rows) <= MOST_IN_ONE_ROW:
         rows = [[item for row in rows for item in row]]
     figure = heads(rows, sorted(channels))
-    return Shown(figure, caption=" ".join(notes), height=350 * len(rows), who=listed(by_task), data=pd.concat(tables))
+    return Shown(
+        figure,
+        caption=" ".join(notes),
+        height=350 * len(rows),
+        who=listed(by_task),
+        sizes=analysis.counts,
+        when=list(by_task),
+        data=pd.concat(tables),
+    )
 
 
 def _rule_sentences(verdict: pd.Series) -> str:
