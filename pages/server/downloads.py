@@ -34,7 +34,7 @@ _FOR_A_JOURNAL: dict[str, tuple[int, Literal["png", "svg"]]] = {
 }
 
 
-def attachment(data: bytes, name: str) -> Response:
+def _attachment(data: bytes, name: str) -> Response:
     return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
 
 
@@ -71,7 +71,7 @@ def _for_a_journal(view: View, card: Card, shown: Shown, name: str, stem: str) -
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"{sized}.{kind}", picture(shown.figure, shown.height or card.height, columns, kind))
         archive.writestr(f"{stem}-legend.txt", f"{text}\n".encode("utf-8-sig"))  # Word needs the mark to read UTF-8
-    return attachment(file.getvalue(), f"{sized}-{kind}.zip")
+    return _attachment(file.getvalue(), f"{sized}-{kind}.zip")
 
 
 def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
@@ -80,7 +80,7 @@ def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
     if shown is None:
         abort(404)
     if name in shown.files:
-        return attachment(shown.files[name](), name)
+        return _attachment(shown.files[name](), name)
     if view.analysis.study.simulated:
         stem = f"simulated-{stem}"
     if name in _FOR_A_JOURNAL:
@@ -92,9 +92,9 @@ def _card_file(view: View, card: Card, name: str, stem: str) -> Response:
     if confounds := confounds_of(view.analysis, shown):  # a CSV has no other place for it
         table = table.assign(confounded_by=causes(confounds))
     if name == "table.csv":
-        return attachment(to_csv(table, "utf-8-sig"), f"{stem}.csv")  # Excel needs the mark to read UTF-8
+        return _attachment(to_csv(table, "utf-8-sig"), f"{stem}.csv")  # Excel needs the mark to read UTF-8
     about = f"{shown.title or card.title}. {view.analysis.study.title}. {who(view.analysis, shown, confounded=False)}"
-    return attachment(to_excel(table, about), f"{stem}.xlsx")
+    return _attachment(to_excel(table, about), f"{stem}.xlsx")
 
 
 def add_downloads(server: Flask, workspace: Workspace) -> None:
@@ -118,7 +118,7 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/report/<page>")
     def report(page: str) -> Response:
-        return attachment(document(page).html().encode(errors="replace"), "eeg-report.html")
+        return _attachment(document(page).html().encode(errors="replace"), "eeg-report.html")
 
     @server.get("/print/<page>")
     def print_sheet(page: str) -> Response:

@@ -4,6 +4,7 @@ Only what is typed is saved here, since a tab that closes has time for one reque
 """
 
 import hashlib
+import io
 import json
 import threading
 from collections.abc import Callable, Sequence
@@ -11,13 +12,12 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, TypeVar
 
-from flask import Blueprint, Flask, Response, jsonify, request
+from flask import Blueprint, Flask, Response, jsonify, request, send_file
 
 from analysis.editing.validate import decide
 from analysis.errors import InputError
 from analysis.running.run import advance, finish
 from pages.address import Address
-from pages.server.downloads import attachment
 from pages.server.report import decided, printed
 from pages.server.slides import messages
 from pages.server.slides.deck import Deck, Ready, methods_of, numbers_of, opening_pages, presented_pages, references_of
@@ -118,7 +118,8 @@ def asked_deck(workspace: Workspace, drawings: Drawings, asked: messages.Asking)
 
 
 def deck_file(deck: Deck, data: bytes, name: str) -> Response:
-    return attachment(data, f"simulated-{name}" if deck.study.simulated else name)
+    name = f"simulated-{name}" if deck.study.simulated else name
+    return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
 
 
 def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
