@@ -4,32 +4,34 @@ import re
 
 import pandas as pd
 
-from analysis.selection.finder import Finder, is_telling, words_of
-from analysis.selection.identifying import NAMES_PEOPLE
+from analysis.selection.finder import Finder, capitalised_words, is_telling, telling_words, words_of
+from analysis.selection.roles import is_headed_as_staff, may_mean_a_person, titled_names, without_roles
 from analysis.study.listing.columns.dates import holds_dates, is_headed_as_dates
 from analysis.study.listing.session_names import DATE
 
 FEWEST_FOR_A_WORD = 2  # people who must share a value of one or two words
 FEWEST_FOR_A_PHRASE = 3  # and a longer one, or one that is written like a full name
 LONGEST_ABBREVIATION = 3  # capitals
+SMALLEST_LONG_NUMBER = 10_000
+NAMES_PEOPLE = re.compile(r"^((first|last|full|sur|family|given|patient|subject)[ _]?)?name$|фио|имя|фамилия", re.I)
 _PERSONAL = re.compile(
-    r"initials|birth.?(da|year)|of.birth|^dob$|\bid$|_id$|"
-    r"\b(notes?|comments?|remarks?|doctor|physician|phone|tel|address|e-?mail)\b|примечан|коммент|врач|телефон|адрес|"
-    r"\b(neurologist|clinician|nurse|technician|operator|examiner|rater|contact|(seen|referred|recorded|rated).by)\b",
+    r"initials|birth.?(da|year)|of.birth|^dob$|\bid$|_id$|\b(phone|tel|address|e-?mail)\b|^contact( n\w+)?$|"
+    r"телефон|адрес",
     re.I,
 )
+_OF_REMARKS = re.compile(r"\b(notes?|comments?|remarks?)\b|примечан|коммент", re.I)
 _OF_MANY = re.compile(r"^(site|cent(re|er)|clinic|lab|group|cohort|arm|device|cap)[ _]id$", re.I)
 _OF_RELATIVES = re.compile(r"^(family|household|twins?|siblings?|mother|father|parents?|семья)([ _]name)?$", re.I)
 _OF_SOMEBODY = re.compile(
     r"(?i:\b(sister|brother|twin|mother|father|son|daughter|wife|husband|cousin|aunt|uncle|niece|nephew) of\b)"
-    r"(?!.*\b(patient|proband|control|case)s?$)|\b(Dr|Mr|Mrs|Ms|Prof)\b\.? ?[^\W\d_]{2}|\w@\w"
+    r"(?!.*\b(patient|proband|control|case)s?$)\W*\w*|[\w.]+@\w|\b(Dr|Mr|Mrs|Ms|Prof)\.? [A-Z]\b"
 )
 _LONG_NUMBER = re.compile(r"(?<![\d.,])\d{5}")
 _FULL_NAME = re.compile(r"\b[A-ZА-Я]\w+,? [A-ZА-Я]\w")
 
 
 def names_somebody(text: str, names: Finder) -> bool:
-    return bool(_OF_SOMEBODY.search(text) or names.find(text))
+    return bool(_OF_SOMEBODY.search(text) or any(titled_names(text)) or names.find(text))
 
 
 def is_usual(text: str) -> bool:
@@ -50,15 +52,44 @@ def rare_values(column: pd.Series) -> list[str]:
     return sorted(text for text, n in sizes.items() if not is_shared(text, n) and not is_usual(text))
 
 
+def _is_headed_as_personal(name: str) -> bool:
+    return bool(NAMES_PEOPLE.search(name) or (_PERSONAL.search(name) and not _OF_MANY.match(name)))
+
+
 def has_personal_heading(name: str, names: Finder) -> bool:
-    is_personal = NAMES_PEOPLE.search(name) or (_PERSONAL.search(name) and not _OF_MANY.match(name))
-    return bool(is_personal or is_headed_as_dates(name) or DATE.search(name) or names.find(name))
+    """Whether a column is hidden whatever it holds."""
+    return bool(_is_headed_as_personal(name) or is_headed_as_dates(name) or DATE.search(name) or names.find(name))
+
+
+def possible_names(heading: str, text: str) -> set[str]:
+    """The words of a hidden cell that may be a name. In lower case, only its heading or its place makes one so."""
+    if _is_headed_as_personal(heading) or is_headed_as_staff(heading) or _OF_RELATIVES.match(heading):
+        return telling_words(without_roles(text))
+    placed = [match[0] for match in _OF_SOMEBODY.finditer(text)]
+    placed += [text[start:end] for _, start, end in titled_names(text, in_prose=True)]
+    return capitalised_words(without_roles(text)) | telling_words(" ".join(placed))
+
+
+def _may_be_a_person(heading: str, text: str) -> bool:
+    """However many people share it."""
+    text = without_roles(text)
+    if is_headed_as_staff(heading) or _OF_REMARKS.search(heading):
+        return not is_usual(text)
+    return may_mean_a_person(heading) and not all(word.islower() or is_usual(word) for word in text.split())
+
+
+def holds_personal_numbers(heading: str, column: pd.Series) -> bool:
+    """Such as telephone numbers under "emergency contact", but not raters 1 and 2."""
+    is_doubtful = is_headed_as_staff(heading) or may_mean_a_person(heading) or _OF_REMARKS.search(heading)
+    return bool(is_doubtful and (column.abs() >= SMALLEST_LONG_NUMBER).any())
 
 
 def is_a_category(name: str, column: pd.Series, names: Finder) -> bool:
     """Whether a text column is one, apart from its `rare_values`."""
     values = column.dropna().unique()
     if len(values) > 2 and (2 * len(values) > column.count() or _OF_RELATIVES.match(name)):
+        return False
+    if any(_may_be_a_person(name, text) for text in values):
         return False
     if holds_dates(name, column) or any(names_somebody(text, names) or _LONG_NUMBER.search(text) for text in values):
         return False

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from analysis.selection.roles import titled_names
 from analysis.selection.usual_words import USUAL
 
 HIDDEN = "hidden"
@@ -50,6 +51,13 @@ def telling_words(text: str) -> set[str]:
         words.update(words_of(unicodedata.normalize("NFC", _CAMEL_CASE.sub(" ", text)).lower().translate(_UMLAUTS)))
         words.update(words_of(text.lower()))
     return set(filter(is_telling, words))
+
+
+def capitalised_words(text: str) -> set[str]:
+    """The `telling_words` that the text does not have in lower case only. Numbers, and Chinese, have no lower case."""
+    runs = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text))
+    numbers = {word for word in telling_words(text) if word.isdigit()}
+    return numbers.union(*(telling_words(run) for run in runs if not run.islower()))
 
 
 def _has_no_case(word: str) -> bool:
@@ -114,3 +122,16 @@ class Finder:
         for start, end, stand_in in reversed(self.find(text)):
             text = text[:start] + stand_in + text[end:]
         return text
+
+
+class ProseFinder(Finder):
+    """It also finds a name that only its title gives away. The title goes with it, so no edit can part the two."""
+
+    def find(self, text: str) -> list[Found]:
+        found = super().find(text)
+        for start, name_start, end in titled_names(text, in_prose=True):
+            within = [one for one in found if one.start < end and start < one.end]
+            if not CODE.match(text, name_start) and not any(one.start <= name_start < one.end for one in within):
+                start, end = min([start, *(one.start for one in within)]), max([end, *(one.end for one in within)])
+                found = [*(one for one in found if one not in within), Found(start, end, HIDDEN)]
+        return sorted(found)

@@ -6,7 +6,14 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from analysis.selection.categories import has_personal_heading, is_a_category, is_usual, names_somebody, rare_values
+from analysis.selection.categories import (
+    has_personal_heading,
+    holds_personal_numbers,
+    is_a_category,
+    is_usual,
+    names_somebody,
+    rare_values,
+)
 from analysis.selection.codes import name_digest
 from analysis.selection.cohort import forming, levels
 from analysis.selection.finder import HIDDEN
@@ -47,7 +54,7 @@ def _values_to_hide(study: Study, name: str, identifying: Identifying) -> list[s
     if has_personal_heading(name, identifying.names):
         return None
     if column.dtype.kind == "f":
-        return None if holds_dates(name, column) else []
+        return None if holds_dates(name, column) or holds_personal_numbers(name, column) else []
     if is_a_category(name, column, identifying.names_and_ids):
         return rare_values(column)
     # Only a few words make text of its numbers. The numbers identify nobody, and stay.

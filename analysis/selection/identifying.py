@@ -1,18 +1,27 @@
 """The words and texts of a study that may identify its people."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from analysis.lazy import cached_property
+from analysis.selection.categories import NAMES_PEOPLE, possible_names
 from analysis.selection.codes import name_digest
-from analysis.selection.finder import HIDDEN, Finder, is_telling, telling_words, words_of
+from analysis.selection.finder import (
+    HIDDEN,
+    Finder,
+    ProseFinder,
+    capitalised_words,
+    is_telling,
+    telling_words,
+    words_of,
+)
 from analysis.study.decision_store.kinds import Cell
-from analysis.study.extensions import stem
+from analysis.study.extensions import READERS, stem, suffix
+from analysis.study.listing.files import TABLE
 from analysis.study.listing.numbers import as_text
 from analysis.study.model import Study
 
-NAMES_PEOPLE = re.compile(r"^((first|last|full|sur|family|given|patient|subject)[ _]?)?name$|фио|имя|фамилия", re.I)
 MOST_OF_ONE_NAME = 4  # subjects
 MOST_OF_ONE_FILE_NAME = 2  # subjects; a word that the files of more have is a condition, a site or the like
 _PROPER_NOUN = re.compile(r"(?<=[\w,] )[^\W\d_a-zа-я][^\W\d_]+")  # a capital within a sentence
@@ -86,6 +95,23 @@ class Identifying:
         )
 
     @cached_property
+    def _other_files(self) -> set[str]:
+        """Those that are no recording of the study: left out, unreadable, or only named in a table."""
+        return {problem.file for problem in self._study.problems} - {"", *self._codes}
+
+    def _names_of_outsiders(self) -> set[str]:
+        """In the files and rows that belong to no subject. A word that the subjects have too is judged there."""
+        study, people = self._study, self._study.all_participants
+        uses = Counter(word for file in set(map(stem, self._other_files)) for word in capitalised_words(file))
+        words = {word for word, n in uses.items() if n <= MOST_OF_ONE_FILE_NAME and len(word) > 3 and word.isalpha()}
+        full_names = [text for heading, text in study.unused_cells if NAMES_PEOPLE.search(heading)]
+        words.update(*map(telling_words, full_names))
+        if not words:
+            return words
+        texts = {*people.columns, *(text for text, _ in self._cells(people.columns))}
+        return words.difference(self._in_paths, *map(telling_words, texts))
+
+    @cached_property
     def _names(self) -> dict[str, str]:
         n_people = len(self._study.all_participants)
         most = min(MOST_OF_ONE_FILE_NAME, n_people - 1)
@@ -98,7 +124,7 @@ class Identifying:
                 owners[word] = {self._ids[one] for one in ids}
         for word, codes in _owners(self._full_names).items():
             owners[word] = owners.get(word, set()) | codes
-        return _stand_ins(owners)
+        return dict.fromkeys(self._names_of_outsiders(), HIDDEN) | _stand_ins(owners)
 
     @cached_property
     def _whole_ids(self) -> dict[str, str]:
@@ -119,24 +145,31 @@ class Identifying:
         """For conditions and sessions, which must stay as distinct as they were."""
         return Finder({word: f"X-{name_digest(word)[:4]}" for word in self._names})
 
-    def _hidden_cells(self, shown: Collection[str]) -> set[str]:
+    def _hidden_cells(self, shown: Collection[str]) -> set[tuple[str, str]]:
+        """Each with its heading."""
         study = self._study
         edits = [one for change in study.decisions.history for one in change.decisions if isinstance(one, Cell)]
-        cells = {text for text, _ in self._cells(study.all_participants.columns)} | {one.value for one in edits}
-        return {text for text in cells if text not in shown and any(map(is_telling, words_of(text)))}
+        cells = {(name, text) for name in study.all_participants for text, _ in self._cells([name])}
+        cells.update(study.unused_cells, ((one.column, one.value) for one in edits))
+        return {(name, text) for name, text in cells if text not in shown and any(map(is_telling, words_of(text)))}
 
-    def everything(self, shown: Collection[str], hidden_columns: Iterable[str], labels: Mapping[str, str]) -> Finder:
+    def everything(self, shown: Collection[str], hidden_columns: Collection[str], labels: Mapping[str, str]) -> Finder:
         """For what users type. `shown` are the texts that codes leave in view, and `labels` have codes of their own."""
         study = self._study
-        cells = self._hidden_cells(shown)
+        in_cells = {(name, text): possible_names(name, text) for name, text in self._hidden_cells(shown)}
+        rare_in = set(study.all_participants.columns).difference(hidden_columns)
+        cells = {text for (name, text), words in in_cells.items() if words or name in rare_in}
         cells.update(text for text, _ in self._cells(hidden_columns) if len(words_of(text)) > 2)  # such as dates
         reasons = [getattr(one, "reason", "") for change in study.decisions.history for one in change.decisions]
         proper_nouns = [noun for reason in reasons for noun in _PROPER_NOUN.findall(reason) if not noun.isupper()]
-        gone = [stem(file) for file, _ in self._earlier if file not in self._codes]
-        words = {word for text in (*cells, *proper_nouns, *gone, *self._ids) for word in telling_words(text)}
-        words = (words | self._in_paths.keys()) - {word for text in shown for word in words_of(text)}
+        files = {*(file for file, _ in self._earlier), *self._other_files}
+        gone = [stem(file) for file in files if file not in self._codes]
+        words = {word for text in (*proper_nouns, *gone, *self._ids) for word in telling_words(text)}
+        passed_over = [file for file in study.all_files if suffix(file) in READERS and file not in self._codes]
+        words.update(*(capitalised_words(stem(file)) for file in passed_over if not TABLE.fullmatch(file)))
+        words = words.union(self._in_paths, *in_cells.values()) - {word for text in shown for word in words_of(text)}
 
-        phrases = dict.fromkeys([*cells, *(file for file, _ in self._earlier)], HIDDEN)
+        phrases = dict.fromkeys([*cells, *files], HIDDEN)
         phrases |= {old: self._codes[name] for old, name in study.decisions.former_names.items() if name in self._codes}
         bearers = defaultdict(set)
         for name, code in (*self._full_names, *self._whole_ids.items()):
@@ -147,4 +180,4 @@ class Identifying:
                 bearers[name].add(code)
         phrases |= {**_stand_ins(bearers), **labels, **self._whole_ids, **self._codes}
         phrases = {phrase: stand_in for phrase, stand_in in phrases.items() if _could_be_a_name(phrase)}
-        return Finder(dict.fromkeys(words, HIDDEN) | self._names, phrases)
+        return ProseFinder(dict.fromkeys(words, HIDDEN) | self._names, phrases)

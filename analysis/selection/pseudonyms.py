@@ -48,7 +48,7 @@ class PseudonymStudy(Study):
         shown.update(label for r in self.all_recordings for label in (r.condition, r.session))
         shown.update(info.label for info in self.columns.values())
         columns = (self.uncoded or self).all_participants.columns.difference(self.all_participants.columns)
-        return self.identifying.everything(shown, columns, self.label_codes)
+        return self.identifying.everything(shown, list(columns), self.label_codes)
 
 
 def in_pseudonym_order(study: Study, subjects: Iterable[str]) -> list[str]:

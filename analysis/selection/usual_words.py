@@ -29,4 +29,11 @@ raw relative response rest resting rhythm rhythms seizure seizures signal sleep 
 spikes standard state stimulus target temporal theta tone wave
 альфа артефакт бета глаза дельта закрыты запись открыты покои ритм сон тета фон ээг
 """
-USUAL = frozenset(f"{_GRAMMAR} {_STUDIES} {_EEG}".split())  # as `finder.folded` spells them
+_REMARKS = """
+accompanied alone arrived asked assistant attended aunt brother brought called came cousin daughter declined emergency
+family father felt friend husband inpatient lives mother moved needs neurology old outpatient parent partner please poor
+practitioner psychiatry referral referred refused relatives repeat repeated seen self sent sibling sister specialist
+spouse stopped takes tired took twin typical uncle unit wife withdrew
+брат дочь жена мать отец пришел пришла сестра сын
+"""
+USUAL = frozenset(f"{_GRAMMAR} {_STUDIES} {_EEG} {_REMARKS}".split())  # as `finder.folded` spells them

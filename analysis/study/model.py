@@ -103,6 +103,9 @@ class Study:
     listed_recordings: tuple[Recording, ...] = field(default=(), kw_only=True)  # before any was excluded
     excluded_participants: pd.DataFrame | None = field(default=None, kw_only=True)
     editable: bool = field(default=False, kw_only=True)  # whether the server that shows it saves decisions
+    # Codes look for names here too: every file of the folder, and the heading and text of each unused cell.
+    all_files: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    unused_cells: frozenset[tuple[str, str]] = field(default=frozenset(), kw_only=True, repr=False)
     # Under codes: each real name's code, and the study itself, for checks on hidden columns. Nothing of it may show.
     pseudonyms: Mapping[str, str] = field(default_factory=dict, kw_only=True, repr=False)
     uncoded: "Study | None" = field(default=None, kw_only=True, repr=False)

@@ -17,7 +17,7 @@ from pages.server.cards import Cards, as_slot, finding_of
 from pages.server.discreet_links import CUT_SHORT, UNSAID, discreet
 from pages.server.messages import Reply, Request, Slot
 from pages.server.preparing import Preparation
-from pages.server.workspace import Workspace
+from pages.server.workspace import NAMES_AGAIN, Workspace
 from pages.site import HOME, PAGES, SLIDES_PAGE, SUBJECT_PAGE, page_at
 from pages.view import View
 from pages.widgets import card as frame
@@ -45,6 +45,7 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
     page = page_at(url.path)
     address = Address.parse(page or HOME, url.query)
     look = workspace.look(address)
+    is_switched = address.get("codes") == NAMES_AGAIN and not look.codes
     faults = [] if page else [f"There is no page “{url.path}”."]
     if look.codes:
         faults = [discreet(fault, url.path) for fault in faults]
@@ -65,7 +66,8 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         address = view.address
         faults += view.notices
         about_decisions = [*shell.decision_notices(view.analysis.study.decisions), *view.analysis.lapses]
-        other_names = workspace.switch_codes(address, not look.codes)
+        # A browser shows a link on hover, so neither way does this one hold a name.
+        other_names = address.but(codes=NAMES_AGAIN) if look.codes else workspace.switch_codes(address, True)
         values = [*view.analysis.settings, *view.options]
         lists = {name: list(value) for name, value in values if isinstance(value, tuple)}
         drawing.page(view)
@@ -85,9 +87,13 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
     else:
         again = IDLE_MS
     drawing.put("ahead", _ahead(preparation, request, view, working=again != IDLE_MS) if preparation else None)
-    is_withheld = workspace.keeps_codes and UNSAID in faults
+    asked = request.href
+    if workspace.keeps_codes and UNSAID in faults:
+        asked = str(address.but(**{CUT_SHORT: "1"}))
+    elif is_switched and view and not view.notices:  # or Back could lead to it, and switch the codes off again
+        asked = str(address)
     return Reply(
-        asked=str(address.but(**{CUT_SHORT: "1"})) if is_withheld else request.href,
+        asked=asked,
         at=request.at,
         href=str(address),
         unfolded=request.unfolded,

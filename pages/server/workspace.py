@@ -38,6 +38,7 @@ OPEN_SECONDS = 6  # an open page asks more often than this
 KEPT_SUBJECTS = 3000  # over all the views that are kept
 FEWEST_KEPT_VIEWS = 2
 MOST_KEPT_VIEWS = 24
+NAMES_AGAIN = "0"  # as `codes` in a link, it turns the codes of that link into names
 UNOPENED = f"The reason may quote a name, so the codes hide it. {SHOW_THE_NAMES} to read it."
 
 
@@ -174,6 +175,8 @@ class Workspace:
         """Resolve an address. What is stale or mangled in it is dropped, each with a notice."""
         name = self.study_name(address)
         look = self.look(address)
+        if address.get("codes") == NAMES_AGAIN and not look.codes:
+            address = self.switch_codes(address, False)
         notices = [UNSAID] if address.get(CUT_SHORT) else []
         address = address.but(**{CUT_SHORT: None})
 

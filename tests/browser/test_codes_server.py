@@ -148,6 +148,19 @@ def test_a_read_only_deck_holds_names_only_without_the_flag(visit, study, shared
         }
 
 
+def test_the_button_brings_names_back_without_holding_one_and_back_does_not(visit, study, shared_folder):
+    with visit(study, "--cache", shared_folder / "cache") as tab:
+        page = tab.open("/review?exclude=Brzezicki&codes=1")
+        assert not names_in(page.get_by_title("Show names").get_attribute("href"))
+        page.get_by_title("Show names").click()
+        expect(page).to_have_url(re.compile("exclude=Brzezicki"))
+        tab.ready().get_by_title("Replace names with codes").click()
+        expect(page.get_by_title("Show names")).to_be_visible()
+        page.go_back()
+        expect(page).to_have_url(re.compile("exclude=S-"))
+        expect(tab.ready().get_by_title("Show names")).to_be_visible()
+
+
 def test_a_colleagues_link_opens_on_its_view_once_the_token_is_given(serve, new_tab, study, shared_folder):
     environment = os.environ | {"EEG_COHORT_TOKEN": "sesame"}
     with serve(study, "--codes", "--cache", shared_folder / "cache", env=environment) as server:

@@ -198,6 +198,8 @@ def _applied(
         columns=columns,
         marker_delays=description.marker_delays,
         decisions=decisions,
+        all_files=files,
+        unused_cells=people.unused_cells,
         listed_recordings=tuple(recordings),
         excluded_participants=None if takes_part.all() else participants[~takes_part],
     )

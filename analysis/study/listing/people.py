@@ -45,6 +45,14 @@ class People:
     old_values: OldValues  # by column, the name that each code became
     columns: dict[str, ColumnInfo]
     has_table: bool
+    unused_cells: frozenset[tuple[str, str]]  # each with its heading
+
+
+def _unused_cells(joined: Joined) -> set[tuple[str, str]]:
+    """Of the rows that are nobody's, and of a person's further rows."""
+    first_rows = {numbers[0] for numbers in joined.rows.values() if numbers}
+    unused = (row for number, row in joined.table.rows.items() if number not in first_rows)
+    return {(heading, text) for row in unused for heading, text in row.items() if text}
 
 
 @dataclass
@@ -56,10 +64,12 @@ class _Gathered:
     kept_as_text: dict[str, KeptAsText] = field(default_factory=dict)
     dictionary: Dictionary = field(default_factory=Dictionary)
     ages_are_derived: bool = False
+    unused_cells: set[tuple[str, str]] = field(default_factory=set)
 
     def add(self, joined: Joined, only_its_rows: bool = False) -> None:
         """Its columns replace those of the same name: for everyone, or only for those who have a row in it."""
         self.problems += joined.problems
+        self.unused_cells |= _unused_cells(joined)
         self.problems += counted([Problem(text) for text in joined.contradictions], "rows contradict another")
         for name, values in joined.columns.items():
             earlier = self.columns.get(name, {}) if only_its_rows else {}
@@ -151,7 +161,7 @@ def list_people(
             problems.append(Problem(text.why))
     if has_groups and 0 < len(missing := noted.table.index[noted.table["group"].isna()]) < len(subjects):
         problems.append(Problem(f"No group is given for {listed(missing)}. Fill it in to compare them with others."))
-    return People(noted.table, noted.old_values, noted.columns, has_table=bool(tables))
+    return People(noted.table, noted.old_values, noted.columns, bool(tables), frozenset(found.unused_cells))
 
 
 def occasions_of(recordings: Iterable[Any]) -> frozenset[str]:

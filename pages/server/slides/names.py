@@ -1,17 +1,16 @@
 """How the names in a slide's title and notes follow the codes."""
 
-import datetime
-import difflib
+import hashlib
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlsplit
 
+from analysis.errors import InputError
 from analysis.lazy import cached_property
 from analysis.selection.codes import lasting_code
-from analysis.selection.finder import HIDDEN, Finder
+from analysis.selection.finder import Finder, Found
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.study.decision_store.kinds import Slide
 from analysis.study.model import Study
@@ -20,15 +19,9 @@ from pages.server.discreet_links import hidden_value
 from pages.server.slides.pins import Choice, Pin
 from pages.site import HOME, PAGES, page_at
 
-ONE_SITTING = datetime.timedelta(minutes=10)  # within it, a stand-in that is deleted and comes back is the same one
-
-
-@dataclass(frozen=True)
-class _Word:
-    shown: str  # under codes
-    start: int
-    end: int
-    name: str = ""  # what the text really has there, if codes hide that
+_TAG_LETTERS = "23456789bcdfghjkmnpqrstvwxz"  # they spell no word
+_TAG_LENGTH = 4
+_TAG = rf"#[{_TAG_LETTERS}]{{{_TAG_LENGTH}}}"
 
 
 class Names:
@@ -44,7 +37,10 @@ class Names:
         return {self.coded.pseudonyms[r.file]: lasting_code(r.file) for r in self.named.all_recordings}
 
     def hidden_in(self, text: str) -> str:
-        return self.coded.all_that_is_hidden.hidden_in(text) if text else text
+        """With a placeholder of its own for each hidden text."""
+        for start, end, placeholder in reversed(self._placeholders(text)):
+            text = text[:start] + placeholder + text[end:]
+        return text
 
     def others_hidden_in(self, text: str, own: Collection[str]) -> str:
         """For the program's own sentences, which hold only whole IDs, paths and groups."""
@@ -60,66 +56,56 @@ class Names:
     def _name_of(self) -> dict[str, str]:
         return {code: name for name, code in {**self.coded.label_codes, **self.coded.pseudonyms}.items()}
 
-    def _words(self, text: str, stand_ins: re.Pattern[str]) -> list[_Word]:
-        """A stand-in is a word of its own even where the next one is being typed up against it."""
-        words, start = [], 0
-        for found in [*self.coded.all_that_is_hidden.find(text), None]:
-            for match in stand_ins.finditer(text, start, found.start if found else len(text)):
-                words.append(_Word(match[0], *match.span()))
-            if found:
-                words.append(_Word(found.stand_in, found.start, found.end, text[found.start : found.end]))
-                start = found.end
-        return words
+    def _tag(self, hidden: str) -> str:
+        """It depends on the text, so that no edit changes it, and on the study's path, which codes never show."""
+        digest = hashlib.sha256(ascii((str(self.named.root), hidden)).encode()).digest()
+        return "#" + "".join(_TAG_LETTERS[byte % len(_TAG_LETTERS)] for byte in digest[:_TAG_LENGTH])
 
-    def _earlier_texts(self, pin: Pin, field: str) -> Iterator[str]:
-        """Those of this sitting and the one that it began with, the latest first."""
-        since = datetime.datetime.now(datetime.UTC) - ONE_SITTING
+    def _placeholders(self, text: str) -> list[Found]:
+        """A code alone stands for the ID. Any other text has a tag too, as in S-3FA2#k7mq and hidden#x2fd."""
+        if not text:
+            return []
+        without_tags = re.sub(_TAG, lambda tag: "#" * len(tag[0]), text)  # a browser's own slides may hold some
+        placeholders = []
+        for start, end, stand_in in self.coded.all_that_is_hidden.find(without_tags):
+            tag = "" if self._name_of.get(stand_in) == text[start:end] else self._tag(text[start:end])
+            placeholders.append(Found(start, end, stand_in + tag))
+        return placeholders
+
+    def _texts(self, pin: Pin) -> Iterator[str]:
+        """The slide's own, then all that any slide has had, the latest first."""
+        yield from (pin.title, pin.notes)
         for change in reversed(self.named.decisions.history):
             for one in change.decisions:
-                if isinstance(one, Slide) and one.name == pin.name and isinstance(one.content, dict):
-                    yield str(one.content.get(field, ""))
-                    if change.time < since:
-                        return
+                if isinstance(one, Slide) and isinstance(one.content, dict):
+                    yield from (str(one.content.get(field, "")) for field in ("title", "notes"))
 
-    def _deleted_names(self, pin: Pin, field: str, kept: Counter[str]) -> Iterator[tuple[str, str]]:
-        """Each stand-in that the text has had and has no more, with its name."""
-        seen = Counter(kept)
-        for text in (getattr(pin, field), *self._earlier_texts(pin, field)):
-            own = Counter[str]()
-            for start, end, stand_in in self.coded.all_that_is_hidden.find(text):
-                own[name := text[start:end]] += 1
-                if own[name] > seen[name]:
-                    seen[name] += 1
-                    yield stand_in, name
+    def _hidden_texts(self, pin: Pin, tags: set[str]) -> dict[str, str]:
+        """What these tags stand for, by the whole placeholder."""
+        texts: dict[str, str] = {}
+        for text in dict.fromkeys(self._texts(pin)):
+            if not tags:
+                break
+            for start, end, placeholder in self._placeholders(text):
+                if texts.setdefault(placeholder, text[start:end]) != text[start:end]:
+                    raise InputError("Two hidden words of this text look alike under codes. Edit it with the names on.")
+            tags = tags - set(re.findall(_TAG, " ".join(texts)))
+        return texts
 
     def rewritten(self, pin: Pin, field: str, typed: str) -> str:
-        """The text to store when its coded form has been edited. Every stand-in that is left keeps its name.
+        """The text to store when its coded form has been edited. Every placeholder that is left keeps its words.
 
         So does one that is moved, even if the text is saved between the cut and the paste.
         """
-        old = getattr(pin, field)
-        if typed == self.hidden_in(old):
+        if typed == self.hidden_in(old := getattr(pin, field)):
             return old
-        codes = sorted((code for code in (HIDDEN, *self._name_of) if code in typed or code in old), key=len)
-        stand_in = "|".join(map(re.escape, [*codes[::-1], HIDDEN]))
-        pattern = re.compile(rf"{stand_in}|(?:(?!{stand_in})\w)+|[^\w\s]")
-        before, after = self._words(old, pattern), self._words(typed, pattern)
-        same = _same_words(before, after)
-
-        names = {at: was.name for at, was in same.items() if was.name and not after[at].name}
-        new = [at for at, word in enumerate(after) if word.shown in codes and not word.name and at not in same]
-        if new:
-            kept = Counter([*names.values(), *(word.name for word in after)])
-            deleted = list(self._deleted_names(pin, field, kept))
-            for at in new:
-                shown = after[at].shown
-                if earlier := next((one for one in deleted if one[0] == shown), None):
-                    deleted.remove(earlier)
-                    names[at] = earlier[1]
-                elif shown in self._name_of and self.hidden_in(self._name_of[shown]) == shown:
-                    names[at] = self._name_of[shown]
-        for at in sorted(names, reverse=True):
-            typed = _set_apart(typed[: after[at].start], names[at], typed[after[at].end :])
+        ids = {code: name for code, name in self._name_of.items() if code in typed and self.hidden_in(name) == code}
+        texts = ids | self._hidden_texts(pin, set(re.findall(_TAG, typed)))
+        if not texts:
+            return typed
+        longest_first = "|".join(map(re.escape, sorted(texts, key=len, reverse=True)))
+        for match in reversed(list(re.finditer(longest_first, typed))):
+            typed = _set_apart(typed[: match.start()], texts[match[0]], typed[match.end() :])
         return typed
 
     # What a browser may keep
@@ -153,12 +139,6 @@ class Names:
             "chosen": pin.chosen and list(map(self._hidden_choice, pin.chosen)),
         }
         return pin.model_copy(update={"link": link, "defaults": defaults, **choices, **typed})
-
-
-def _same_words(before: Sequence[_Word], after: Sequence[_Word]) -> dict[int, _Word]:
-    """By their place after an edit, the words that were there before."""
-    matcher = difflib.SequenceMatcher(None, [w.shown for w in before], [w.shown for w in after], autojunk=False)
-    return {new + n: before[old + n] for old, new, size in matcher.get_matching_blocks() for n in range(size)}
 
 
 def _set_apart(head: str, name: str, tail: str) -> str:

@@ -56,6 +56,66 @@ def test_a_category_stays_as_it_is(tmp_path, values):
     assert list(coded_with(tmp_path, extra=values).participants["extra"].sort_values()) == sorted(values)
 
 
+STAFF = ["consultant", "EEG reader", "referral", "Referring_GP", "neurosurgeon", "physiotherapist", "checked by"]
+
+
+@pytest.mark.parametrize("heading", [*STAFF, "site investigator", "нейрофизиолог", "кем направлен", "лечащий врач"])
+def test_a_heading_that_may_mean_a_person_hides_surnames_and_no_category(tmp_path, heading):
+    assert coded_with(tmp_path / "a", **{heading: ["Thornton", "none"] * 5}).hidden_columns == (heading.lower(),)
+    assert coded_with(tmp_path / "b", **{heading: ["yes", "no", "GP", "nurse", "self"] * 2}).hidden_columns == ()
+
+
+def test_diagnoses_drugs_and_sites_stay_beside_the_staff(tmp_path):
+    columns = {
+        "doctor diagnosis": ["AD", "MCI"],
+        "referral diagnosis": ["Alzheimer disease", "Epilepsy"],
+        "диагноз врача": ["Деменция", "Норма"],
+        "referring hospital": ["Oslo", "Tromsø"],
+        "referral": ["headache", "memory loss"],
+        "drug name": ["Donepezil", "Keppra"],
+        "job": ["nurse practitioner", "teacher"],
+        "seen by": ["whitcombe", "rasmussen"],
+        "rater": [1, 2],
+        "emergency contact": [5550134, 5550199],
+        "initials": ["AB", "CD"],
+        "extra": ["tech Yardley", "none"],
+    }
+    coded = coded_with(tmp_path, **{heading: values * 5 for heading, values in columns.items()})
+    assert coded.hidden_columns == ("seen by", "emergency contact", "initials", "extra")
+
+
+def test_ordinary_words_of_remarks_stay_in_typed_text_and_their_surnames_go(tmp_path):
+    remarks = ["Came with neighbour Wilhelmina", "sister of kowalczyk", "garden flat", "saw dr weiss", "Roth family"]
+    coded = coded_with(tmp_path, remarks=remarks * 2, doctor=["aldridge", "bancroft"] * 5)
+    hidden_in = coded.all_that_is_hidden.hidden_in
+    text = "The neighbour came with the family to the garden flat; her sister saw it, and the nurse noticed."
+    assert hidden_in(text) == text
+    assert hidden_in("wilhelmina, Kowalczyk, WEISS, roth, Aldridge") == ", ".join(["hidden"] * 5)
+
+
+@pytest.mark.parametrize("who", ["Dr. J. Pemberton", "nurse Pemberton", "Prof van der Meer", "врач Соколова"])
+def test_a_name_that_only_its_title_gives_away_is_hidden_in_typed_text(tmp_path, who):
+    assert coded_with(tmp_path).all_that_is_hidden.hidden_in(f"Ask {who} first") == "Ask hidden first"
+
+
+def test_files_and_rows_that_belong_to_nobody_count(tmp_path):
+    touch(
+        tmp_path, *(f"patients/p{n}/p{n}_V1.edf" for n in range(3)), "patients/Fitzgerald old copy.edf", "yardley.eeg"
+    )
+    (tmp_path / "Thornton letter.txt").write_text("Dear colleague")
+    (tmp_path / "study.toml").write_text(
+        'title = "Fitzgerald"\n[recordings]\npattern = "{group}/*/{subject}_{session}"'
+    )
+    rows = "subject,name,remarks\np0,,\np9,Ines Okafor,came with Bancroft\n,Nakamura,\n"
+    (tmp_path / "participants.csv").write_text(rows)
+    coded = with_pseudonyms(open_study(tmp_path))
+    typed = "fitzgerald, Yardley, Thornton, Okafor, Bancroft, Nakamura: an old letter to the participants"
+    assert (
+        coded.all_that_is_hidden.hidden_in(typed) == f"{', '.join(['hidden'] * 6)}: an old letter to the participants"
+    )
+    assert coded.title == "hidden"
+
+
 def test_a_categorys_rare_words_are_hidden_and_stay_apart(tmp_path):
     coded = coded_with(tmp_path, ward=["Kowalczyk", "lives next door"] + ["neurology"] * 8)
     assert coded.participants["ward"].value_counts().to_dict() == {"neurology": 8, "hidden 1": 1, "hidden 2": 1}
@@ -108,7 +168,7 @@ def test_a_session_or_condition_that_holds_a_name_gets_a_code(tmp_path):
 
 
 def test_an_annotation_that_several_have_is_hidden_if_it_names_somebody(tmp_path):
-    texts = ["tone", "Berg enters", "Dr Weiss"]
+    texts = ["tone", "Berg enters", "Dr Weiss", "nurse Pemberton in", "tech_yardley", "медсестра Орлова"]
     assert shown_events(coded_with(tmp_path), [(subject, texts) for subject in "abc"]) == {"tone"}
 
 

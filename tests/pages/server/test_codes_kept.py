@@ -1,5 +1,7 @@
 """`serve --codes`, and editing a slide's text under codes. tests/browser/test_codes_server.py walks through it all."""
 
+import re
+
 import pytest
 
 from analysis import open_study
@@ -117,7 +119,43 @@ def test_a_note_keeps_its_names_through_every_save_while_it_is_typed(study, engi
     )
     typed_against_it = (shown.replace("Ask ", f"Ask {start}") for start in ("o", "old", "old "))
     assert stored_after(*typed_against_it) == notes.replace("Ask ", "Ask old ")
-    cut, pasted = shown.removesuffix(" and hidden."), f"First hidden: {shown.removesuffix(' and hidden.')}"
+    cut, _, last = shown.removesuffix(".").rpartition(" and ")
+    pasted = f"First {last}: {cut}"
     assert stored_after(shown, cut, pasted) == f"First Mbatha: {notes.removesuffix(' and Mbatha.')}"
     assert stored_after(shown, shown.replace(code, code[:-1], 1), shown) == notes
-    assert stored_after(f"{shown} {code}") == f"{notes} Quillfeather"
+    assert stored_after(f"{shown} {code.partition('#')[0]}") == f"{notes} Quillfeather"
+
+
+@pytest.mark.parametrize("flag", [False, True])
+def test_each_hidden_word_of_a_note_comes_back_in_its_own_place(study, engine, until, flag):
+    meeting = meeting_of(study, engine, until, flag)
+    notes = "Refer to Wrzesniak. Not Lindenbaum. Ask Dr Pemberton, then Perpetua or Quillfeather."
+    decide(study, [Slide(name="first", content={"link": "/nowhere", "card": "none", "notes": notes})])
+    meeting.workspace.look_again()
+
+    def shown():
+        return meeting.ask("show", "/slides?codes=1")["slides"][0]["notes"]
+
+    def stored_after(text):
+        meeting.change("/slides?codes=1", kind="write", name="first", field="notes", text=text)
+        assert shown() == text
+        return stored_pins(open_study(study))[0][0].notes
+
+    pattern = r"Refer to (\S+)\. Not (\S+)\. Ask (hidden\S+), then (S-\S+) or (S-\S+)\."
+    first, second, doctor, given, surname = re.fullmatch(pattern, shown()).groups()
+    assert stored_after(f"Refer to {first}. Ask {surname}.") == "Refer to Wrzesniak. Ask Quillfeather."
+    assert stored_after(f"{second}, {first}, {first}") == "Lindenbaum, Wrzesniak, Wrzesniak"
+    assert stored_after(f"{doctor} has hidden {given}") == "Dr Pemberton has hidden Perpetua"
+
+
+def test_the_codes_button_holds_no_name_and_brings_the_names_back(study, engine):
+    workspace = Workspace(lambda: served_studies(study), engine)
+
+    href = "/subject?subject=Quillfeather&exclude_files=controls/Brzezicki_V1.edf&codes=1"
+    top = answer(workspace, Request(href=href, paused=True)).slots["top"].props
+    assert not names_in(top)
+    (to_names,) = re.findall(r'"([^"]*codes=0[^"]*)"', top.encode().decode("unicode_escape"))
+    reply = answer(workspace, Request(href=to_names, paused=True))
+    assert not reply.codes
+    assert names_in(reply.href) == {"Quillfeather", "Brzezicki"}
+    assert "codes" not in reply.asked  # so Back keeps codes that were switched on later
