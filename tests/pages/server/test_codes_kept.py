@@ -90,13 +90,14 @@ def test_a_slide_that_was_pinned_with_names_has_not_changed(study, engine, until
 
 
 def test_a_name_in_a_stored_slides_link_is_not_sent(study, engine, until):
-    link = "/?groups=Abernethy&groups=controls&where=info%3Dsister+of+Wrzesniak&evoked.event=Nakagome+coughs"
-    decide(study, [Slide(name="first", content={"link": link, "card": "subjects"})])
+    links = ["/?groups=Abernethy&groups=controls", "/?where=info%3Dsister+of+Wrzesniak&evoked.event=Nakagome+coughs"]
+    for name, link in zip(("first", "second"), links, strict=True):
+        decide(study, [Slide(name=name, content={"link": link, "card": "subjects"})])
     meeting = meeting_of(study, engine, until, flag=True)
-    (slide,) = meeting.shown()
-    assert "groups=G-" in slide["href"]
-    assert any("is not applied" in warning for warning in slide["warnings"])
-    assert not names_in(str([slide, meeting.ask("change", change={"kind": "move", "name": "first", "step": 1})]))
+    slides = meeting.shown()
+    assert "groups=G-" in slides[0]["href"]
+    assert any("only with the names on" in warning for warning in slides[1]["warnings"])
+    assert not names_in(str([slides, meeting.ask("change", change={"kind": "move", "name": "first", "step": 1})]))
 
 
 @pytest.mark.parametrize("flag", [False, True])
