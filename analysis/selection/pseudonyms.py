@@ -131,6 +131,7 @@ def with_pseudonyms(study: Study, identifying: Identifying | None = None) -> Pse
             message=_hidden_problem(problem, study),
             file=files.get(problem.file, ""),
             subject=subjects.get(problem.subject, ""),
+            row={},
         )
         for problem in study.problems
     ]

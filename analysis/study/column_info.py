@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 # Under such a heading, numbers that have names are classes, and no scale.
 NAMES_CLASSES = re.compile(r"group|diagnos|^dx|cohort|^arm$|sex|gender|hand|site|type|status|condition|treatment")
@@ -22,6 +22,17 @@ class ColumnInfo:
     def counted_doubts(self) -> list[float]:
         """The doubted numbers that enter results."""
         return [code for code in self.doubted if code not in self.impossible]
+
+
+def overlaid(earlier: Mapping[str, ColumnInfo], later: Mapping[str, ColumnInfo]) -> dict[str, ColumnInfo]:
+    """What a later source says of a column counts. Where it gives no label, the earlier one stays."""
+    found = dict(earlier)
+    for name, info in later.items():
+        old = found.get(name, ColumnInfo())
+        if info == ColumnInfo(info.label) and info.label.lower() == name and old.label:
+            continue  # it has only the heading in capitals
+        found[name] = replace(info, label=info.label or old.label)
+    return found
 
 
 def before_visit(column: str) -> str:

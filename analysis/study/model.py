@@ -79,6 +79,7 @@ class Problem:
     left_out: bool = False  # a recording or a subject is missing from every result because of it
     confound: bool = False  # it could by itself give a finding, so every headline must carry it
     decided: bool = False  # an exclusion by the user, so there is nothing to mend
+    row: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # that gave no recording
 
 
 @dataclass(frozen=True, eq=False)

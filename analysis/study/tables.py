@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.study.column_info import ColumnInfo
+from analysis.study.column_info import ColumnInfo, before_visit
 from analysis.study.limits import MAX_CELL, MAX_HEADING, MAX_TABLE_ROWS
 from analysis.study.sheets.read import read_sheets, table_bytes
 from analysis.study.sheets.sheet import HEADER_WITHIN, Sheet, column_letters
@@ -117,7 +117,19 @@ def table_of(name: str, sheet: Sheet, header: Sequence[str], heading_rows: range
             f"{name}, row {number}: the cell under “{column}” has {len(cell):,} characters, and more than "
             f"{MAX_CELL:,} cannot be edited here. Shorten it."
         )
-    return Table(name, tuple(filter(None, header)), rows, sheet.delimiter, tuple(notes))
+    described = _with_capitals(header, [cell for at in heading_rows for cell in sheet.rows[at]])
+    return Table(name, tuple(filter(None, header)), rows, sheet.delimiter, tuple(notes), described=described)
+
+
+def _with_capitals(header: Sequence[str], cells: Sequence[str]) -> dict[str, ColumnInfo]:
+    """A heading such as "MMSE" or "MoCA" is its column's label, as the name is in lower case. "Age" needs none."""
+    written = {tidy(cell).lower(): tidy(cell) for cell in cells if any(map(str.isupper, tidy(cell)[1:]))}
+    described = {}
+    for column in header:
+        stem = column if column in written else before_visit(column)
+        if stem in written and column not in ("subject", "group", "file", "session", "condition"):
+            described[column] = ColumnInfo(written[stem] + column.removeprefix(stem))
+    return described
 
 
 def _rows(name: str, sheet: Sheet, header: Sequence[str], heading_rows: range) -> dict[int, dict[str, str]]:

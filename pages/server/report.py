@@ -13,7 +13,7 @@ from typing import Any
 import jinja2
 from plotly.io.json import to_json_plotly
 
-from analysis.analyses.account.flow import flow
+from analysis.analyses.account.sample import flow
 from analysis.analyses.account.section import methods_section
 from analysis.confounds.caveats import Caveat
 from analysis.confounds.wording import not_reliable

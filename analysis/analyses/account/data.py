@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
-from analysis.analyses.account.flow import ANALYSED, fates
+from analysis.analyses.account.flow import analysed
 from analysis.analyses.account.steps import Done, what_was_done
 from analysis.analyses.account.tally import Tally
 from analysis.analyses.answering import WithAnswers
@@ -24,19 +24,26 @@ class Data:
     def __init__(self, analysis: Analysis, subjects: Collection[str] | None = None) -> None:
         self.analysis = analysis
         if subjects is None:
-            subjects = {subject for subject, fate in fates(analysis).items() if fate == ANALYSED}
+            subjects = analysed(analysis)
         later = analysis.following.later.values() if isinstance(analysis, WithAnswers) else ()
         self.results: dict[Recording, Any] = {}  # of the analysis's main step
         for level in [analysis, *later]:
             with suppress(CannotServe):
                 self.results |= {r: found for r, found in level.measured.items() if r.subject in subjects}
-        self.tally = Tally(self.results, analysis.cohort.groups, analysis.cohort.group_of)
+        self.recordings = list(self.results)
+        self.tally = Tally(self.recordings, analysis.cohort.groups, analysis.cohort.group_of)
 
     @cached_property
     def cleaning(self) -> Cleaning | None:
         """None if the analysis prepares the signal in its own way."""
         settings = self.analysis.settings
         return settings.only(Cleaning) if isinstance(settings, Cleaning) else None
+
+    @cached_property
+    def has_repeats(self) -> bool:
+        """Whether anybody has several recordings of the first level."""
+        first = [recording.subject for recording in self.analysis.measured if recording in self.results]
+        return len(set(first)) < len(first)
 
     @cached_property
     def contents(self) -> dict[Recording, Contents]:

@@ -48,9 +48,11 @@ def _kept_and_lost(data: Data) -> dict[Recording, tuple[int, int]]:
     """An analysis whose epochs may start at an event has counted them itself."""
     if isinstance(data.analysis, Evoked):
         return {r: (int(own.counts[0]), own.n_rejected) for r, own in data.results.items() if not own.stored}
-    if data.analysis.name == "lateralization":
-        return {r: (own.summary["n_epochs"], own.summary["n_rejected"]) for r, own in data.results.items()}
-    return {r: (done.n_kept, done.n_rejected) for r, done in data.done.items() if done.n_kept}
+    usual = {r: (done.n_kept, done.n_rejected) for r, done in data.done.items() if done.n_kept}
+    if data.analysis.name != "lateralization":
+        return usual
+    counted = {r: (own.summary["n_epochs"], own.summary["n_rejected"]) for r, own in data.results.items()}
+    return usual if counted.items() <= usual.items() else counted
 
 
 def _numbers(data: Data) -> str:

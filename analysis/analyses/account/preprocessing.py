@@ -22,10 +22,10 @@ _REFERENCES = {
 def _corrections(data: Data) -> str:
     """What the user has had done to the files as they are read."""
     sentences = []
-    if inverted := [r for r in data.results if r.source.inverted]:
+    if inverted := [r for r in data.recordings if r.source.inverted]:
         number = data.tally.number("Recordings whose polarity was inverted", inverted)
         sentences.append(f"The polarity of {number} was inverted (multiplied by −1).")
-    if swapped := [r for r in data.results if r.source.swaps]:
+    if swapped := [r for r in data.recordings if r.source.swaps]:
         sentences.append(
             f"Swapped leads were put back in {data.tally.number('Recordings with swapped leads', swapped)}."
         )

@@ -32,17 +32,16 @@ def _which(data: Data) -> str:
     if analysis.levels and analysis.choice.follows_conditions:
         conditions = analysis.levels
     else:
-        conditions = list(dict.fromkeys(r.condition for r in data.results if r.condition))
-    sessions = list(dict.fromkeys(r.session for r in data.results if r.session))
-    text = f"We analysed {data.tally.number('Recordings analysed', data.results)}"
+        conditions = list(dict.fromkeys(r.condition for r in data.recordings if r.condition))
+    sessions = list(dict.fromkeys(r.session for r in data.recordings if r.session))
+    text = f"We analysed {data.tally.number('Recordings analysed', data.recordings)}"
     if conditions:
         text += f" of the {'conditions' if len(conditions) > 1 else 'condition'} {quoted(conditions)}"
     if analysis.session == FIRST and not analysis.levels:
         text += " from each subject's first session"
     elif sessions:
         text += f" from the {'sessions' if len(sessions) > 1 else 'session'} {quoted(sessions)}"
-    first = [recording.subject for recording in analysis.measured if recording in data.results]
-    if len(set(first)) < len(first) and analysis.averages_sessions:
+    if data.has_repeats and analysis.averages_sessions:
         return f"{text}; the values of a subject's repeated recordings were averaged."
     return f"{text}."
 

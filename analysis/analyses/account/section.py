@@ -6,13 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from analysis.analyses.account import participants, testing
+from analysis.analyses.account import testing
 from analysis.analyses.account.data import Data
-from analysis.analyses.account.naming import merged, named
+from analysis.analyses.account.naming import Names
+from analysis.analyses.account.participants import participants
+from analysis.analyses.account.pooling import cleaned_alike, pooled, recorded_alike
 from analysis.analyses.account.preprocessing import preprocessing
 from analysis.analyses.account.recording import recording, recording_gaps
 from analysis.analyses.account.references import cited_in
-from analysis.analyses.account.sources import data_of, described, measuring, summaries
+from analysis.analyses.account.sample import Sample
+from analysis.analyses.account.sources import accounted_for, data_of, described, measuring, names_of, summaries
 from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.errors import InputError
@@ -22,7 +25,6 @@ from analysis.wording import capitalised
 
 _GAP = re.compile(r" ?\[To add: [^\]]*\]")
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
-_SHOW_OTHERS = ("quality", "explore", "subject")  # beside a real analysis, their data need no account of their own
 _PLACES = {"Participants": -3, "Recording": -2, "Preprocessing": -1, "Statistics": 1, "Software": 2}
 _CHECKLIST = "This description follows the COBIDAS-MEEG recommendations (Pernet et al., 2020)."
 
@@ -48,8 +50,8 @@ def _joined(*texts: str) -> str:
     return " ".join(filter(None, texts))
 
 
-def _preprocessing(everything: Sequence[Data]) -> str:
-    text = merged({data.analysis: topics for data in everything if (topics := preprocessing(data))})
+def _preprocessing(everything: Sequence[Data], names: Names) -> str:
+    text = names.merged({data.analysis: topics for data in everything if (topics := preprocessing(data))})
     if text and any(data.cleaning is None for data in everything):
         return f"{text} Extreme events had a preprocessing of their own, given below."
     return text
@@ -66,7 +68,7 @@ def _own_texts(analyses: Sequence[Analysis], complete: bool) -> dict[Analysis, s
     return {analysis: texts[analysis] for analysis in described(texts) if texts[analysis]}
 
 
-def _own_paragraphs(analyses: Sequence[Analysis], complete: bool) -> Iterator[Paragraph]:
+def _own_paragraphs(analyses: Sequence[Analysis], names: Names, complete: bool) -> Iterator[Paragraph]:
     """A text that another of the same kind of analysis holds in full is not repeated."""
     texts = _own_texts(analyses, complete)
     sentences = {analysis: set(_BETWEEN_SENTENCES.split(text)) for analysis, text in texts.items()}
@@ -79,14 +81,15 @@ def _own_paragraphs(analyses: Sequence[Analysis], complete: bool) -> Iterator[Pa
         text = whole
         for earlier, heading in said.items():  # as classification holds that of lateralization
             text = text.replace(earlier, f"The measures under “{heading}” were computed as described there.")
-        said[whole] = capitalised(in_full(named(some, texts)).removeprefix("the "))
+        said[whole] = capitalised(names.of(some, texts).removeprefix("the "))
         yield Paragraph(said[whole], text)
 
 
-def _statistics(analyses: Sequence[Analysis]) -> str:
+def _statistics(analyses: Sequence[Analysis], names: Names, for_a_paper: bool) -> str:
     results = {analysis: testing.tested(analysis) for analysis in analyses}
-    tests = merged(testing.statistics(results))
-    return _joined(*([testing.LEVEL, tests, testing.UNCORRECTED] if tests else []), testing.checks(results))
+    tests = names.merged(testing.statistics(results))
+    checks = testing.checks(results, with_further=for_a_paper)
+    return _joined(*([testing.LEVEL, tests, testing.UNCORRECTED] if tests else []), checks)
 
 
 def _software(text: str) -> str:
@@ -105,17 +108,16 @@ def methods_section(analyses: Sequence[Scope], for_a_paper: bool = True) -> Meth
     """Each thing is said once. A paper marks what only the user knows, as "[To add: …]". Raises Pending."""
     if not (analyses := described(analyses)):
         return MethodsSection([], [])
-    main = [analysis for analysis in analyses if analysis.name not in _SHOW_OTHERS] or analyses
-    everything = data_of(main)
-    people = merged({analysis: participants.participants(analysis) for analysis in main})
-    recorded = merged({data.analysis: recording(data) for data in everything})
-    cleaned = _preprocessing(everything)
+    sample, names = Sample(accounted_for(analyses)), names_of(analyses, wait_for_all=for_a_paper)
+    everything = data_of(sample.analyses)
+    recorded = names.merged({data.analysis: recording(data) for data in pooled(everything, sample, recorded_alike)})
+    cleaned = _preprocessing(pooled(everything, sample, cleaned_alike), names)
     paragraphs = [
-        Paragraph("Participants", _joined(people, participants.GAPS)),
+        Paragraph("Participants", participants(sample, names)),
         Paragraph("Recording", _joined(recorded, recording_gaps(everything))),
         Paragraph("Preprocessing", cleaned),
-        *_own_paragraphs(analyses, complete=for_a_paper),
-        Paragraph("Statistics", _joined(_statistics(analyses), testing.REGISTRATION)),
+        *_own_paragraphs(analyses, names, complete=for_a_paper),
+        Paragraph("Statistics", _joined(_statistics(analyses, names, for_a_paper), testing.REGISTRATION)),
         Paragraph("Software", _joined(_software(cleaned), _CHECKLIST if for_a_paper else "")),
     ]
     references = cited_in(" ".join(paragraph.text for paragraph in paragraphs))
@@ -128,5 +130,5 @@ def methods_section(analyses: Sequence[Scope], for_a_paper: bool = True) -> Meth
 def preprocessing_of(analysis: Analysis, subject: str) -> str:
     """What was done to one subject's recordings; "" if none of them was usable. Raises Pending."""
     with suppress(InputError):
-        return _preprocessing([Data(inner, {subject}) for inner in measuring(analysis)])
+        return _preprocessing([Data(inner, {subject}) for inner in measuring(analysis)], names_of([analysis]))
     return ""

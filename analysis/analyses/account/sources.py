@@ -1,11 +1,12 @@
 """The analyses that measure for another one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
 from analysis.analyses.account.data import Data
-from analysis.analyses.account.naming import TITLES
+from analysis.analyses.account.flow import analysed
+from analysis.analyses.account.naming import TITLES, Names
 from analysis.analyses.base import Analysis
 from analysis.analyses.inner import Summary
 from analysis.errors import InputError
@@ -22,6 +23,15 @@ def described(analyses: Iterable[Scope]) -> list[Analysis]:
                 _ = analysis.measured
                 found.append(analysis)
     return sorted(found, key=lambda analysis: list(TITLES).index(analysis.name))
+
+
+def accounted_for(analyses: Sequence[Analysis]) -> list[Analysis]:
+    """Those whose people and recordings are described. Pages that only show them again need no account of their own."""
+    main = [analysis for analysis in analyses if analysis.name not in ("quality", "explore", "subject")]
+    if not main:
+        return list(analyses)
+    explorations = [analysis for analysis in analyses if analysis.name == "explore"]
+    return main + [one for one in explorations if analysed(one).difference(*map(analysed, main))]
 
 
 def measuring(analysis: Any) -> list[Analysis]:
@@ -44,6 +54,15 @@ def summaries(analysis: Any, wait_for_all: bool) -> list[Summary]:
         return []
     inner = analysis.overview.analyses if analysis.name == "explore" else analysis.analyses
     return [summary for summary in inner.summaries(list(MEASURING)).values() if summary.tested]
+
+
+def names_of(analyses: Sequence[Analysis], wait_for_all: bool = False) -> Names:
+    within: dict[Analysis, list[Analysis]] = {analysis: [] for analysis in analyses}
+    for analysis, own in within.items():
+        with suppress(InputError):
+            own += measuring(analysis)
+            own += [summary.analysis for summary in summaries(analysis, wait_for_all)]
+    return Names(within)
 
 
 def data_of(analyses: Iterable[Analysis]) -> list[Data]:

@@ -29,6 +29,7 @@ class Tally:
     def __init__(self, recordings: Collection[Recording], groups: Sequence[str], group_of: Mapping[str, str]) -> None:
         self.recordings = recordings
         self.rows: dict[str, dict[str, str]] = {}  # by quantity, the cell of each group and of ALL
+        self.of_all: set[str] = set()  # the quantities that hold for every recording, so that the text has no number
         self._groups, self._group_of = groups, group_of
 
     def _by_group(self, recordings: Collection[Recording]) -> dict[str, list[Recording]]:
@@ -43,7 +44,10 @@ class Tally:
     def where(self, quantity: str, recordings: Collection[Recording]) -> str:
         """Such as " in 12 recordings"; "" if these are all there are."""
         number = self.number(quantity, recordings)
-        return "" if len(recordings) == len(self.recordings) else f" in {number}"
+        if len(recordings) < len(self.recordings):
+            return f" in {number}"
+        self.of_all.add(quantity)
+        return ""
 
     def kinds(self, quantity: str, kind_of: Mapping[Recording, str]) -> str:
         """Such as "500 Hz in 12 recordings and 250 Hz in 3 recordings". The kind fills the {} of the quantity."""

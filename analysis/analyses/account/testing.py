@@ -9,6 +9,7 @@ from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.analyses.measuring import WithMeasures
 from analysis.errors import CannotServe
+from analysis.inference.course import BETWEEN, CHANGE, WITH_SCORE
 from analysis.inference.result import Result
 from analysis.methods.statistics import ALPHA
 from analysis.study.column_info import column_label
@@ -30,6 +31,18 @@ _CHECKS = (
     "each that could have produced the finding, the test was repeated with it adjusted for or removed. A finding was "
     f"taken to hold if it kept its sign, two thirds of its effect size and an uncorrected p below {ALPHA}."
 )
+_COUNTED_TWICE = (
+    "Where people seemed to be counted more than once, the finding also had to stay significant after correction."
+)
+_FURTHER = (
+    "The clearest findings were also tested again, where that applied, under other references, in each half of the "
+    "recordings, by ranks, without the most influential subject, matched or adjusted for age and sex, and adjusted "
+    "for the first value of a change; these further checks were judged by the effect's sign and size, and not by p."
+)
+_BESIDE = {
+    BETWEEN: "The change of all subjects together was tested beside the comparison of the groups' changes.",
+    WITH_SCORE: "The change of all subjects together was tested beside its association with the score.",
+}
 
 
 def tested(analysis: Analysis) -> list[Result]:
@@ -67,6 +80,19 @@ def _bonferroni(results: Sequence[Result]) -> str:
     return f"Corrected p-values were also multiplied by {', and by '.join(numbers)} (Bonferroni)." if numbers else ""
 
 
+def _shared_change(results: Sequence[Result]) -> str:
+    terms = {result.term for result in results if result.levels}
+    return next((_BESIDE[term] for term in (WITH_SCORE, BETWEEN) if {term, CHANGE} <= terms), "")
+
+
+def _may_count_twice(analysis: Analysis) -> bool:
+    """Whether a finding is checked against that."""
+    with suppress(CannotServe):
+        claims = [claim for outcome in [analysis.outcome, *analysis.further_outcomes] for claim in outcome.claims]
+        return any(one.inflates_n for claim in claims for one in claim.analysis.recorded_for(claim.design).suspects)
+    return False
+
+
 def _has_finding(analysis: Analysis, results: Sequence[Result]) -> bool:
     with suppress(CannotServe):
         return any(len(result.clear) for result in results) or bool(analysis.outcome.claims)
@@ -88,6 +114,7 @@ def statistics(results: Mapping[Analysis, Sequence[Result]]) -> dict[Analysis, d
         has_models = any(one.permutes_residuals and analysis in used[one] for one in used)
         found[analysis] = topics | {
             "linear models": PERMUTED_RESIDUALS if has_models else "",
+            "shared change": _shared_change(results[analysis]),
             "correction": _CORRECTION if _is_corrected(results[analysis]) else "",
             "families": _families(analysis, results[analysis]),
             "bonferroni": _bonferroni(results[analysis]),
@@ -95,6 +122,14 @@ def statistics(results: Mapping[Analysis, Sequence[Result]]) -> dict[Analysis, d
     return found
 
 
-def checks(results: Mapping[Analysis, Sequence[Result]]) -> str:
+def checks(results: Mapping[Analysis, Sequence[Result]], with_further: bool) -> str:
     """Said only if there was a finding to check."""
-    return _CHECKS if any(_has_finding(analysis, own) for analysis, own in results.items()) else ""
+    checked = [analysis for analysis, own in results.items() if _has_finding(analysis, own)]
+    if not checked:
+        return ""
+    sentences = [
+        _CHECKS,
+        _COUNTED_TWICE if any(map(_may_count_twice, checked)) else "",
+        _FURTHER if with_further else "",
+    ]
+    return " ".join(filter(None, sentences))

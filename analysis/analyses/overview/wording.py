@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from analysis.measures.measure import Measure
+from analysis.selection.cohort import EVERYONE
 from analysis.wording import listed
 
 LEFT_OUT = "Left out in the settings."
@@ -29,7 +30,12 @@ def methods(measures: Sequence[Measure], has_gaps: bool, ranked_among: str) -> s
     sentences.append("Each gave one value per subject, computed as described below.")
     if has_gaps:
         sentences.append("A subject who lacked a measure was left out of the test of that measure only.")
-    if ranked_among:
+    if ranked_among == EVERYONE:
+        sentences.append(
+            "Each subject's largest deviation from the other subjects was also ranked among theirs, without correction "
+            "for the number of subjects."
+        )
+    elif ranked_among:
         sentences.append(
             f"Each subject's largest deviation from the group “{ranked_among}” was also ranked among that group's own, "
             "without correction for the number of subjects."

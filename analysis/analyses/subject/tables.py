@@ -121,8 +121,9 @@ class Subject(Analysis[SubjectSettings]):
 
     def methods(self) -> str:
         adjusted = f", after a regression on {in_words(self.cohort.adjust)}" if self.cohort.adjust else ""
+        others = f"members of the group “{self.cohort.reference_group}”" if self.cohort.named_groups else "subjects"
         return (
-            f"One subject was set against the other members of the group “{self.cohort.reference_group}”. A deviation "
+            f"One subject was set against the other {others}. A deviation "
             f"was the distance from their mean in their standard deviations{adjusted}. The subject's largest deviation "
             "was ranked among those that each of them had from the rest, which gave a p-value corrected for the number "
             "of measures."

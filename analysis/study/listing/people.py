@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.study.column_info import ColumnInfo
+from analysis.study.column_info import ColumnInfo, overlaid
 from analysis.study.decision_store.kinds import Cell
 from analysis.study.decision_store.table_kinds import Import
 from analysis.study.listing import bids
@@ -83,7 +83,7 @@ class _Gathered:
 
     def describe(self, dictionary: Dictionary) -> None:
         self.dictionary.levels |= dictionary.levels
-        self.dictionary.described |= dictionary.described
+        self.dictionary.described = overlaid(self.dictionary.described, dictionary.described)
 
     def with_ages(self, joined: Joined, others: Sequence[Joined]) -> Joined:
         """The table with an age from the dates in it and in the others, unless an age is given."""

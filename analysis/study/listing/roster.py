@@ -125,7 +125,7 @@ def from_table(
                 message = f"{place}: `{typed}` is taken to mean `{entry.file}`."
                 by_cause["name their file loosely"].append(Problem(message, entry.file, subject))
             continue
-        by_cause[kind].append(Problem(f"{place}: {cause}", typed, subject, left_out=True))
+        by_cause[kind].append(Problem(f"{place}: {cause}", typed, subject, left_out=True, row=row))
     for kind, alike in by_cause.items():
         problems += counted(alike, f"rows of {table.name} {kind}")
     return [entry for _, entry in entries.values()]

@@ -4,21 +4,21 @@ import datetime
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from analysis.analyses.account.sample import Sample
 from analysis.analyses.account.section import methods_section
-from analysis.analyses.base import Analysis
+from analysis.analyses.account.sources import accounted_for, described, names_of
 from analysis.errors import InputError
 from analysis.running.run import Listener, finish
 from analysis.selection.scope import Scope
 from pages.overview.page import IN_A_PAPER
 from pages.overview.page import PAGE as OVERVIEW
 from pages.server.paper.draft import Draft
-from pages.server.paper.people import People, add_people, people_of
+from pages.server.paper.people import People
 from pages.server.paper.sections import Item, Section, add_section, is_pressing, section_of
 from pages.server.report import Document, Refusal, or_refusal
 from pages.server.slides.deck import Deck
 from pages.server.slides.pins import Pin
 from pages.server.slides.zoom import ZOOMED
-from pages.view import View
 from pages.widgets.shell import DISCLAIMER, NAME, card_named, decision_notices
 
 ABOUT = (
@@ -39,30 +39,32 @@ def _for_the_methods(section: Section) -> Scope:
     return analysis.varied({"also_test": [*analysis.settings.also_test, *sorted(requested)]}) if requested else analysis
 
 
-def _people(view: View) -> People | None:
-    """None for a page about one person or one recording."""
-    page = view.address.page
-    if not isinstance(view.analysis, Analysis) or page.personal or not page.in_bar:
-        return None
-    found = view.remembered("people", partial(or_refusal, partial(people_of, view.analysis)))
-    return None if isinstance(found, Refusal) else found
+def _is_about_a_cohort(section: Section) -> bool:
+    """And not about one person or one recording."""
+    page = section.view.address.page
+    return page.in_bar and not page.personal
 
 
 def _add_results(draft: Draft, sections: Sequence[Section]) -> None:
-    people = [_people(section.view) for section in sections]
-    earlier = list(filter(None, people))[:1]
+    by_analysis = {_for_the_methods(section): section for section in sections}
+    analyses = described(by_analysis)
+    names = names_of(analyses)
+    headings = {one: section.view.address.page.title + names.number(one) for one, section in by_analysis.items()}
+    in_order = sorted(analyses, key=list(by_analysis).index)
+    of_cohorts = {one: headings[one] for one in in_order if _is_about_a_cohort(by_analysis[one])}
+    people = People(Sample(accounted_for(analyses)), names, of_cohorts) if of_cohorts else None
     draft.text("Values in the text are means ± SD. CI is the confidence interval.")
-    if earlier:
+    if people:
         draft.heading("Participants", 2)
-        add_people(draft, earlier[0], [])
-    for section, own in zip(sections, people, strict=True):
-        if not section.exhibits:  # it was pinned for its Table 1
-            continue
-        draft.heading(section.view.address.page.title, 2)
-        if own:
-            add_people(draft, own, earlier)
-            earlier.append(own)
-        add_section(draft, section)
+        people.add_everyone(draft)
+    for section in sections:
+        analysis = _for_the_methods(section)
+        # One without exhibits was pinned for its Table 1.
+        if section.exhibits or names.number(analysis) or (people and people.differs(analysis)):
+            draft.heading(headings[analysis], 2)
+            if people:
+                people.add_own(draft, analysis)
+            add_section(draft, section)
 
 
 class Paper(Document):

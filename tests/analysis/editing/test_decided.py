@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from analysis import InputError, open_study
-from analysis.analyses.account.flow import flow
+from analysis.analyses.account.sample import flow
 from analysis.analyses.registry import analysis_class, create
 from analysis.editing.validate import decide
 from analysis.editing.wording import change_text

@@ -184,7 +184,8 @@ def _unmatched(table: Table, roll: Roll, matched: Mapping[int, str]) -> list[Pro
                 )
                 unlike.append(Problem(f"{message} Correct the table, or undo the join.", subject=subject))
         elif name:
-            unrecorded.setdefault(name, Problem(f"{place}: {name} has no recording. {fix}", "", name, left_out=True))
+            message = f"{place}: {name} has no recording. {fix}"
+            unrecorded.setdefault(name, Problem(message, "", name, left_out=True, row=table.rows[number]))
         else:
             nameless.append(Problem(f"{place}: its subject is empty. Fill it in, or remove the row."))
     return [

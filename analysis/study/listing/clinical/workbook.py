@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from analysis.errors import InputError
-from analysis.study.column_info import ColumnInfo
+from analysis.study.column_info import ColumnInfo, overlaid
 from analysis.study.listing.clinical.headings import find_headings
 from analysis.study.listing.clinical.matching import Roll
 from analysis.study.listing.clinical.stacking import as_one_table
@@ -63,7 +63,7 @@ def _parts(name: str, data: bytes, is_bids: bool) -> list[_Part]:
             }
             try:
                 table = table_of(name, sheet, names, headings.rows, notes)
-                parts.append(_Part(sheet, replace(table, described=described)))
+                parts.append(_Part(sheet, replace(table, described=overlaid(table.described, described))))
             except InputError as error:
                 parts.append(_Part(sheet, error))
     if not parts:

@@ -6,18 +6,23 @@ import numpy as np
 import pytest
 
 from analysis import open_study
-from analysis.analyses.account.flow import flow, flow_by_group
 from analysis.analyses.account.losses import data_table
+from analysis.analyses.account.sample import Sample, flow
 from analysis.analyses.account.section import preprocessing_of
+from analysis.analyses.account.sources import names_of
 from analysis.selection.pseudonyms import with_pseudonyms
 from tests.clinic import CAP, head, save
 from tests.trials import write_trial
 
 
+def flow_by_group(*analyses):
+    return Sample(analyses).flow
+
+
 def test_who_was_lost_is_given_by_group(planted, start, read):
     assert read(start(planted, adjust=["age"]))["Participants"].startswith(
-        "The study held 14 subjects (7 in patients, 6 in controls and 1 in no chosen group). We left out 1 subject for "
-        "lack of a recording (1 in no chosen group), 1 subject for lack of a usable recording (1 in patients) and 1 "
+        "The study held 14 subjects (7 in patients and 7 in controls). We left out 1 subject for "
+        "lack of a recording (1 in controls), 1 subject for lack of a usable recording (1 in patients) and 1 "
         "subject for lack of a covariate (1 in controls), and analysed 11 subjects (6 in patients and 5 in controls)."
     )
 
@@ -61,8 +66,9 @@ def test_provocation_is_named_where_it_was_left_out(tmp_path, start, read):
 
 
 def test_the_table_holds_the_planted_numbers(planted, start, done):
-    table = done(data_table, start(planted)).set_index("Quantity")
-    assert list(table) == ["patients", "controls", "in no chosen group", "All"]
+    analyses = [start(planted)]
+    table = done(lambda: data_table(Sample(analyses), names_of(analyses))).set_index("Quantity")
+    assert list(table) == ["patients", "controls", "All"]
     rows = table[["patients", "controls", "All"]].T.to_dict("list")
     assert rows["Subjects: no usable recording"] == ["1", "0", "1"]
     assert rows["Recordings sampled at 500 Hz"] == ["2", "0", "2"]
@@ -82,8 +88,9 @@ def test_the_sheet_tells_of_one_subject_only(planted, start, done):
 def test_nobody_is_named(planted, start, read, codes):
     study = with_pseudonyms(open_study(planted)) if codes else open_study(planted)
     left_out = study.participants.index[1]
-    text = str(read(start(study), start(study, exclude=[left_out])))
-    assert "For rhythms (analysis 2), the study held" in text
+    text = str(read(start(study), start(study, exclude=[left_out], reference="average")))
+    assert "The study held 14 subjects (7 in patients and 7 in controls)" in text
+    assert "For rhythms (2), signals were re-referenced" in text
     assert not any(name in text for name in ["anna", "boris", "carl", *study.participants.index])
 
 
@@ -100,9 +107,9 @@ def test_a_device_is_named_but_not_under_codes(tmp_path, start, read):
 def test_those_without_the_score_are_not_analysed(planted, start, done):
     analysis = start(planted, question="score", score="score")
     people = done(flow_by_group, analysis)
-    assert people.loc["No value for the score"].tolist() == [1, 0, 0]
-    assert people.loc["Analysed"].tolist() == [5, 6, 0]
-    assert people.drop("Enrolled").sum().tolist() == people.loc["Enrolled"].tolist() == [7, 6, 1]
+    assert people.loc["No value for the score"].tolist() == [1, 0]
+    assert people.loc["Analysed"].tolist() == [5, 6]
+    assert people.drop("Enrolled").sum().tolist() == people.loc["Enrolled"].tolist() == [7, 7]
     assert done(flow, analysis) == people.sum(axis=1).to_dict()
 
 
@@ -119,3 +126,5 @@ def test_a_change_counts_whoever_is_in_a_test_of_it(tmp_path, start, done, read)
     assert "in a linear model adjusted for each measure's first value" in found["Statistics"]
     assert "paired t, with all possible sign patterns." in found["Statistics"]
     assert "multiplied by the number of later levels" in found["Statistics"]
+    assert "all subjects together was tested beside the comparison of the groups' changes" in found["Statistics"]
+    assert "beside" not in read(start(tmp_path, question="change", groups=["drug"]))["Statistics"]

@@ -2,6 +2,7 @@
 
 import math
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from analysis.analyses.account.section import methods_section
 from analysis.selection.scope import Scope
 from analysis.selection.settings import Selection
 from tests.clinic import CAP, RATE, head, save
+from tests.pages import planted as with_effects
 
 CITATION = re.compile(r"(\w[\w-]+)(?: et al\.| and [A-Z][\w ]+?)?(?:, | \()(\d{4}|n\.d\.-\w)\b(?!\.\d|,\d)")
 SLOW = ["coupling", "evoked", "extremes"]
@@ -67,8 +69,8 @@ def test_each_thing_is_said_once_and_a_difference_names_its_analysis(planted, st
     assert "Rhythms" in found
     text = found["Preprocessing"]
     assert text.count("Butterworth") == 1
-    assert "For rhythms (reference: recorded) and lateralization, the recorded reference was kept." in text
-    assert "For rhythms (reference: average), signals were re-referenced" in text
+    assert "For rhythms (1) and lateralization, the recorded reference was kept." in text
+    assert "For rhythms (2), signals were re-referenced" in text
 
 
 def test_only_a_paper_has_gaps(planted, start, done):
@@ -113,3 +115,22 @@ def test_an_evoked_response_gives_its_trials_and_its_cluster_test(tmp_path, star
     assert "“tone” kept per recording was a median of 13 (range 12–13)" in found["Preprocessing"]
     assert "consecutive" not in found["Preprocessing"]
     assert f"against zero across subjects, with the one-sample t, and {flips}." in found["Evoked responses"]
+
+
+def test_one_group_is_not_called_everyone(planted, start, read):
+    text = str(read(start(planted, "overview", without=SLOW, group_by="none")))
+    assert "largest deviation from the other subjects" in text
+    assert "everyone" not in text
+
+
+def test_the_rule_for_people_counted_twice_is_given_only_where_it_ran(tmp_path, start, read, done):
+    study = with_effects.write(tmp_path / "study", alpha=0.5)
+    text = read(start(study))["Statistics"]
+    assert "The clearest findings were also tested again" in text
+    assert "counted more than once" not in text
+    assert "tested again" not in str(done(methods_section, [start(study)], for_a_paper=False))  # no slide has them
+    file = min(study.rglob("*.edf"))
+    shutil.copy(file, file.with_stem("twin"))
+    rhythms = start(study)
+    assert done(lambda: any(one.inflates_n for check in rhythms.outcome.checks for one in check.suspects))
+    assert "counted more than once, the finding also had to stay significant" in read(rhythms)["Statistics"]
