@@ -14,8 +14,8 @@ _STROKE = {"color": INK, "width": 1}
 
 
 def _lines(step: str, counts: pd.Series) -> list[str]:
-    """A step's total, and under it each group that has anybody."""
-    groups = [f"{group}: {n}" for group, n in counts.items() if n] if len(counts) > 1 else []
+    """A step's total, and under it each group that has anybody and that the step does not name."""
+    groups = [f"{group}: {n}" for group, n in counts.items() if n and group != step.lower()] if len(counts) > 1 else []
     texts = [f"{step} (n = {counts.sum()})", *groups]
     return [line for text in texts for line in textwrap.wrap(text, LETTERS)]
 

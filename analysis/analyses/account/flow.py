@@ -11,7 +11,7 @@ from analysis.selection.scores import score_change
 ENROLLED, ANALYSED = "Enrolled", "Analysed"
 NEVER_RECORDED = "Never recorded"
 EXCLUDED = "Excluded on review"
-OTHER_GROUP = "Group not chosen"
+OTHER_GROUP = "In no chosen group"
 FILTERED = "Did not meet the criteria"
 UNTICKED = "Left out individually"
 NONE_FITS = "No recording that fits"

@@ -65,7 +65,7 @@ def test_a_group_a_filter_and_a_tick_are_three_steps(planted, start, steps, read
     chosen = {"groups": ["patients"], "where": ["kind=a", "kind=b"]}
     analysis = start(planted, **chosen, exclude=["anna0"], exclude_files=["anna1.edf"])
     found = steps(analysis)
-    assert found["Group not chosen"] == {"in no chosen group": 6}
+    assert found["In no chosen group"] == {"in no chosen group": 6}
     assert found["Did not meet the criteria"] == {"patients": 2}
     assert found["Left out individually"] == {"patients": 2}
     assert "[To add: why single subjects were left out.]" in read(analysis)["Participants"]
