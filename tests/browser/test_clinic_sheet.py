@@ -91,7 +91,7 @@ def test_an_untidy_sheet_with_a_row_for_each_visit_becomes_table_one(visit, tmp_
         page.get_by_role("link", name="Overview").click()
         expect(page.locator("#card-overview-demographics")).to_be_attached()
         table = tab.unfold().locator("#card-overview-demographics table")
-        expect(table).to_contain_text("mmse (after)")
+        expect(table).to_contain_text("MMSE (after)")
         rows = table.locator("tr").evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.innerText))")
     assert {row[0]: row[1:3] for row in rows} == {
         "Characteristic": ["AD (n = 5)", "HC (n = 5)"],
@@ -102,7 +102,7 @@ def test_an_untidy_sheet_with_a_row_for_each_visit_becomes_table_one(visit, tmp_
         "ward: 1, n (%)": ["2 (40%)", "2 (40%)"],
         "ward: 2, n (%)": ["2 (40%)", "1 (20%)"],
         "ward: 3, n (%)": ["1 (20%)", "2 (40%)"],
-        "mmse (before), mean (SD)": [mean_and_sd(PATIENTS, 5), mean_and_sd(CONTROLS, 5)],
-        "mmse (after), mean (SD)": [mean_and_sd(PATIENTS, 6), mean_and_sd(CONTROLS, 6)],
-        "mmse (after): missing, n": ["1", "0"],
+        "MMSE (before), mean (SD)": [mean_and_sd(PATIENTS, 5), mean_and_sd(CONTROLS, 5)],
+        "MMSE (after), mean (SD)": [mean_and_sd(PATIENTS, 6), mean_and_sd(CONTROLS, 6)],
+        "MMSE (after): missing, n": ["1", "0"],
     }

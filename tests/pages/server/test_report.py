@@ -39,7 +39,7 @@ def test_decisions_are_listed_as_text_with_the_flow_of_subjects(small_study, eng
 
     printed = report.Report(workspace, Address(page, ())).html()
     assert "<li>s0 excluded (&lt;b&gt;asleep&lt;/b&gt;)</li>" in printed
-    assert "".join(f'<td class="number">{n}</td>' for n in (10, 0, 1, 0, 0, 0, 9)) in printed
+    assert "".join(f'<td class="number">{n}</td>' for n in (10, 0, 1, 0, 0, 9)) in printed
     assert "asleep" not in report.Report(workspace, Address(page, (("codes", "1"),))).html()
 
 
