@@ -14,7 +14,7 @@ from pages.server.report import Refusal, or_refusal
 from pages.server.slides.defaults import defaults_to_keep
 from pages.server.slides.drawing import WORDING, Drawings, Drawn, Paragraph, apart_from_slides
 from pages.server.slides.layout import Layout
-from pages.server.slides.names import Names
+from pages.server.slides.names import Names, without_tags
 from pages.server.slides.pins import MOST_SLIDES, Pin, Zoom, stored_pins
 from pages.server.slides.restoring import Restoring
 from pages.server.slides.zoom import own_zoom
@@ -129,8 +129,12 @@ class Deck:
         return None if drawn.is_gone or page is None else self.workspace.view(Address.parse(page, url.query))
 
     def typed(self, text: str) -> str:
-        """A title or a note as it may be shown."""
+        """A title or a note as it may be shown for editing."""
         return self.names.hidden_in(text) if self.codes else text
+
+    def to_read(self, text: str) -> str:
+        """The same on a slide or in a file."""
+        return without_tags(self.typed(text)) if self.codes else text
 
     def ready(self, pin: Pin) -> Ready:
         drawn = self._drawn(pin, self.codes)
@@ -139,8 +143,8 @@ class Deck:
             changed = CHANGED if pin.digest.startswith(WORDING) else FROM_EARLIER
             if pin.chosen is None and _leaves_a_choice(pin, drawn):
                 changed = MAY_BE_ANOTHER
-        title = self.typed(pin.title) or drawn.headline or drawn.title
-        return Ready(drawn, title, self.typed(pin.notes), changed)
+        title = self.to_read(pin.title) or drawn.headline or drawn.title
+        return Ready(drawn, title, self.to_read(pin.notes), changed)
 
     def has_result(self, page: Page) -> bool:
         view = self.workspace.view(self.address.on(page))

@@ -24,6 +24,11 @@ _TAG_LENGTH = 4
 _TAG = rf"#[{_TAG_LETTERS}]{{{_TAG_LENGTH}}}"
 
 
+def without_tags(text: str) -> str:
+    """Only the field that edits a text needs them."""
+    return re.sub(_TAG, "", text)
+
+
 class Names:
     """A study's names and codes in what users type."""
 
@@ -65,9 +70,9 @@ class Names:
         """A code alone stands for the ID. Any other text has a tag too, as in S-3FA2#k7mq and hidden#x2fd."""
         if not text:
             return []
-        without_tags = re.sub(_TAG, lambda tag: "#" * len(tag[0]), text)  # a browser's own slides may hold some
+        masked = re.sub(_TAG, lambda tag: "#" * len(tag[0]), text)  # a browser's own slides may hold some
         placeholders = []
-        for start, end, stand_in in self.coded.all_that_is_hidden.find(without_tags):
+        for start, end, stand_in in self.coded.all_that_is_hidden.find(masked):
             tag = "" if self._name_of.get(stand_in) == text[start:end] else self._tag(text[start:end])
             placeholders.append(Found(start, end, stand_in + tag))
         return placeholders

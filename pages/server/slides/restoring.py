@@ -39,15 +39,15 @@ class Restoring:
 
     def drawn(self, pin: Pin, codes: bool) -> Drawn:
         if (address := self._address(pin, codes)) is None:
-            return self._nothing(NO_PAGE)
+            return self._nothing(NO_PAGE, codes)
         held = self._coding.today(pin.settings, codes)
         spelt_out = self._no_longer_by_itself(address, held)
         address = address.but(**spelt_out)
         view = self.workspace.view(address)
         if address.get("subject") and not view.address.get("subject"):
-            return self._nothing(GONE)
+            return self._nothing(GONE, codes)
         if codes and self._loses_more_than_with_names(pin, view):
-            return self._nothing(ONLY_WITH_NAMES)
+            return self._nothing(ONLY_WITH_NAMES, codes)
         if address.get("group_by") and view.address.get("group_by") != address.get("group_by"):
             return gone(view, pin.card, "group_by", Thing())
         if lost := self._lost(view, tuple(one for one in held if one[0] in spelt_out or one[1].subject)):
@@ -59,8 +59,9 @@ class Restoring:
         named = self._address(pin, codes=False) if coded.notices else None
         return named is not None and len(coded.notices) > len(self.workspace.view(named).notices)
 
-    def _nothing(self, reason: str) -> Drawn:
-        return Drawn(title="No result", source=self.study.title, warnings=(reason,), is_gone=True)
+    def _nothing(self, reason: str, codes: bool) -> Drawn:
+        study = self._coding.coded if codes else self.study
+        return Drawn(title="No result", source=study.title, warnings=(reason,), is_gone=True)
 
     def _address(self, pin: Pin, codes: bool) -> Address | None:
         url = urlsplit(pin.link)
