@@ -10,8 +10,14 @@ from pages.results.cards import POINTS_HELP, TABLE_HELP
 from pages.results.questions import with_questions
 from pages.results.trust import with_trust
 
-# The cards that a Word file has if nothing is pinned. Each question has some of them.
-IN_A_PAPER = ("tests", "answer-effects", "subjects", "scatter", "course")
+
+def in_a_paper(analysis: Overview) -> list[str]:
+    """The cards that a Word file has if nothing is pinned. Without a finding, no measure stands out."""
+    if analysis.asks != "groups":
+        return ["answer-effects", "scatter", "course"]
+    is_null = analysis.answer.clear.empty and not analysis.answer.refusal
+    return ["tests"] if is_null else ["tests", "subjects"]
+
 
 _PAGE = Page(
     path="/overview",

@@ -35,6 +35,7 @@ WHY = {
     flow.EXCLUDED: "[To add: the reasons for the exclusions on review, and whether the reviewer knew the groups.]",
     flow.UNTICKED: "[To add: why single subjects were left out.]",
 }
+_SIMULATED = "The data were simulated."
 _FEWER = "Each of these was in at least one analysis; where an analysis used fewer, its results say so."
 
 
@@ -77,6 +78,8 @@ def _choices(analysis: Analysis, with_criteria: bool) -> dict[str, str]:
 
 def participants(sample: Sample, names: Names) -> str:
     """Criteria that keep somebody out of only some analyses are left to the Results."""
+    if all(analysis.name == "subject" for analysis in sample.analyses):  # each of its cards says whom it rests on
+        return f"{_SIMULATED} {_GAPS}" if sample.cohort.study.simulated else _GAPS
     steps = set(sample.fates.values())
     with_criteria = flow.FILTERED in steps or len(set(map(criteria, sample.analyses))) == 1
     has_guests = any(analysis.cohort.guests for analysis in sample.analyses)
@@ -84,7 +87,7 @@ def participants(sample: Sample, names: Names) -> str:
     choices = names.merged(topics)
     is_shared = all(own == topics[sample.analyses[0]] for own in topics.values())
     sentences = [
-        "The data were simulated." if sample.cohort.study.simulated else "",
+        _SIMULATED if sample.cohort.study.simulated else "",
         choices if is_shared else "",
         _enrolled_and_analysed(sample.flow),
         "" if sample.is_one_cohort else _FEWER,

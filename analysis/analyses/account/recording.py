@@ -48,7 +48,8 @@ def _which(data: Data) -> str:
 
 def _length(data: Data) -> str:
     seconds = {r: found.seconds for r, found in data.contents.items() if not found.averaged}
-    return f"A recording lasted {data.tally.spread('Length (s)', seconds, ' s')}." if seconds else ""
+    what = "The analysed part of a recording" if any(r.source.spans for r in seconds) else "A recording"
+    return f"{what} lasted {data.tally.spread('Length (s)', seconds, ' s')}." if seconds else ""
 
 
 def _averages(data: Data) -> str:

@@ -10,8 +10,8 @@ from analysis.analyses.account.sources import accounted_for, described, names_of
 from analysis.errors import InputError
 from analysis.running.run import Listener, finish
 from analysis.selection.scope import Scope
-from pages.overview.page import IN_A_PAPER
 from pages.overview.page import PAGE as OVERVIEW
+from pages.overview.page import in_a_paper
 from pages.server.paper.draft import Draft
 from pages.server.paper.people import People
 from pages.server.paper.sections import Item, Section, add_section, is_pressing, section_of
@@ -79,7 +79,7 @@ class Paper(Document):
     def _overview(self) -> list[Item]:
         address = self.deck.address
         view = self.deck.workspace.view(address if address.page is OVERVIEW else address.on(OVERVIEW))
-        cards = [card_named(OVERVIEW, view.analysis, key) for key in IN_A_PAPER]
+        cards = [card_named(OVERVIEW, view.analysis, key) for key in in_a_paper(view.analysis)]
         return [Item(view, card) for card in cards if card]
 
     def _pinned(self, lacking: list[str]) -> Iterator[Item]:
@@ -88,7 +88,7 @@ class Paper(Document):
             card = view and card_named(view.address.page, view.analysis, pin.card)
             if view and card and slide.drawn.digest:
                 zoomed = slide.drawn.figure if ZOOMED in slide.drawn.caption else None
-                yield Item(view, card, self.deck.typed(pin.title), zoomed, slide.warnings)
+                yield Item(view, card, self.deck.to_read(pin.title), zoomed, slide.warnings)
             else:
                 lacking.append(f"The slide “{slide.title}” is not in this file. {' '.join(slide.warnings)}")
 

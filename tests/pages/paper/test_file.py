@@ -97,6 +97,12 @@ def test_it_says_when_it_names_subjects_and_under_codes_names_none(meeting):
     assert ["names subjects" in " ".join(paper.marked) for paper in (named, coded)] == [True, False]
 
 
+def test_a_result_about_one_person_counts_nobody_as_left_out(engine, small_study):
+    paper = read(write(engine, small_study, "/subject?subject=s1#spectrum"))
+    assert "left out" not in " ".join(paper.parts["Methods", "Participants"])
+    assert "s1 against controls (n = 5)" in paper.legends["Figure 1"]
+
+
 def test_signs_that_word_forbids_are_cleaned(engine, small_study):
     decide(small_study, [Groups(names={"patients": "a\x01b\uffff $x$ <c>"})])
     assert "a b  $x$ <c> (n = 5)" in read(write(engine, small_study, "/rhythms#spectrum")).text

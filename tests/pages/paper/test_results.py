@@ -98,6 +98,7 @@ def test_nothing_is_claimed_where_nothing_is_planted(engine, small_study):
     text = part(paper, "Overview")
     assert "No test was significant after correction" in text
     assert not re.search("was (higher|lower)|checked", text)
+    assert len(paper.legends) == 2  # the flow and the forest, which features no measure
     assert not_in_the_tables(paper) == []
     assert any(mark.startswith("[To add: age, sex") for mark in paper.marked)
 

@@ -267,4 +267,4 @@ def test_codes_hide_the_name_of_someone_who_has_left_the_study(small_study, engi
     meeting.change(kind="write", name=pin["name"], field="title", text="Jäger is odd")
     (small_study / "patients" / "Jäger.edf").unlink()
     title = Meeting(small_study, engine, until).shown("/slides?codes=1")[0]["title"]
-    assert re.fullmatch(r"hidden#\w{4} is odd", title)
+    assert title == "hidden is odd"
