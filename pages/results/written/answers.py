@@ -12,6 +12,7 @@ from analysis.inference.course import BETWEEN, WITH_SCORE, WITHIN, clearest_firs
 from analysis.inference.paired import Paired
 from analysis.inference.result import Result
 from analysis.inference.score import Score
+from analysis.measures.measure import Measure
 from analysis.wording import capitalised, count, listed, mean_and_sd
 from pages.page import Shown
 from pages.results.answers import span
@@ -27,9 +28,16 @@ MOST_IN_A_TITLE = 4
 NOT_RULED_OUT = "This does not rule out effects within the confidence intervals."
 
 
+def _titles(measures: Sequence[Measure]) -> str:
+    """As the tables have them. Some measures have a short name of other words."""
+    if all(measure.short in measure.title for measure in measures):
+        return titles_of(measures)
+    return listed((measure.title for measure in measures), most=len(measures))
+
+
 def _topic(answer: Sequence[Result], most: int = MOST_NAMED) -> str:
     measures = list(dict.fromkeys(measure for result in answer for measure in result.measures))
-    topic = titles_of(measures) if len(measures) <= most else count(len(measures), "EEG measure")
+    topic = _titles(measures) if len(measures) <= most else count(len(measures), "EEG measure")
     return f"{topic} at each {NOUNS[answer[0].feature]}" if answer[0].feature else topic
 
 
@@ -91,7 +99,7 @@ def _adjusting(answer: Sequence[Result]) -> str:
         return text
     if not plain:
         return f"{text} Without this adjustment, no test was significant."
-    return f"{text} Without this adjustment, the tests were significant for {titles_of(plain)}."
+    return f"{text} Without this adjustment, the tests were significant for {_titles(list(plain))}."
 
 
 def _nulls(answer: Sequence[Result], found: Sequence[Row], about: Sequence[str]) -> Iterator[str]:
@@ -146,7 +154,7 @@ def _tests_table(answer: Sequence[Result]) -> Shown | None:
     states = [f"“{name}”" for name in dict.fromkeys(when(first.values)) if name and name not in levels]
     recorded = f" Recordings: {', '.join(states)}." if states and not first.state else ""
     title = f"{capitalised(_topic(answer, MOST_IN_A_TITLE))}, {_question(answer)}"
-    return replace(shown, title=title, caption=f"{shown.caption} It rests on {whom(answer)}.{recorded}")
+    return replace(shown, title=title, caption=f"{shown.caption} Data: {whom(answer)}.{recorded}")
 
 
 def _levels_table(analysis: WithMeasures, answer: Sequence[Result]) -> Shown:

@@ -127,7 +127,7 @@ class Row:
         return {
             "Measure": axis_title(self.measure, between=" "),
             "To": result.level if result.n_levels > 1 else "",
-            "Comparison": "all groups" if result.pairs else pair,
+            "Comparison": "all groups" if any(len(one.clear) for one in result.pairs.values()) else pair,
             "Significant at": f"{', '.join(self.places) or 'none'}{many}",
             "Clearest": self.test["feature"],
             **means,

@@ -83,16 +83,16 @@ def _write(file: Any, text: str, style: str = "Normal", label: str = "", is_mark
     return paragraph
 
 
-def _add_table(file: Any, table: Table) -> None:
-    """One that is too wide gets a page in landscape."""
-    is_wide = least_width(table.text) > SHORT_SIDE - 2 * MARGIN
-    if is_wide:
-        _set_page(file.add_section(WD_SECTION.NEW_PAGE), is_wide=True)
+def _turn_the_page(file: Any, is_wide: bool) -> None:
+    """To landscape for a table that needs it, and back."""
+    if is_wide != (file.sections[-1].orientation == WD_ORIENT.LANDSCAPE):
+        _set_page(file.add_section(WD_SECTION.NEW_PAGE), is_wide)
+
+
+def _add_table(file: Any, table: Table, is_wide: bool) -> None:
     _write(file, table.title, "Caption", table.label).paragraph_format.keep_with_next = True
     add_table(file, table.text, (LONG_SIDE if is_wide else SHORT_SIDE) - 2 * MARGIN)
     _write(file, table.note, LEGEND_STYLE)
-    if is_wide:
-        _set_page(file.add_section(WD_SECTION.NEW_PAGE), is_wide=False)
 
 
 def _add_picture(file: Any, block: Picture) -> None:
@@ -116,13 +116,15 @@ def word_file(draft: Draft) -> bytes:
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
     _write(file, draft.title, "Title")
     for block in draft.blocks:
+        is_wide = isinstance(block, Table) and least_width(block.text) > SHORT_SIDE - 2 * MARGIN
+        _turn_the_page(file, is_wide)
         match block:
             case Heading(text, level):
                 _write(file, text, f"Heading {level}")
             case Text(text, kind):
                 _write(file, text, REFERENCE_STYLE if kind == "reference" else "Normal", is_marked=kind == "marked")
             case Table():
-                _add_table(file, block)
+                _add_table(file, block, is_wide)
             case Picture():
                 _add_picture(file, block)
     saved = io.BytesIO()

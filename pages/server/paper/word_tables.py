@@ -12,7 +12,8 @@ from analysis.export import office_text
 from pages.widgets.table import TableText
 
 CELL_STYLE = "Table text"
-LETTER, PADDING = 1.4, 4.6  # mm: of an average letter at 9 points, and of a cell's two margins
+LETTER, PADDING = 1.4, 3.2  # mm: of an average letter at 9 points, and of a cell's two margins
+BOLD = 1.25  # how much wider a heading's letters may be
 LONGEST_LINE = 48  # letters that a column asks for, at most
 LONGEST_FIGURE = 16  # letters; such as "31.2 (4.1)", which stays on one line
 KEPT_TOGETHER = 25  # rows; a longer table may run over pages
@@ -26,9 +27,9 @@ def _limits(text: TableText) -> tuple[list[float], list[float]]:
         cells = [row[index] for row in text.rows]
         whole = [cell for cell in cells if len(cell) <= LONGEST_FIGURE and _FIGURES.fullmatch(cell)]
         words = [word for cell in cells for word in cell.split()]
-        words += [f"{word} " for word in column.heading.split()]  # bold letters are wider
+        in_bold = [BOLD * len(word) for word in column.heading.split()]
         longest = min(max(map(len, cells), default=1), LONGEST_LINE)
-        letters = min(max([*map(len, [*words, *whole]), longest // 3]), LONGEST_LINE)
+        letters = min(max([*map(len, [*words, *whole]), *in_bold, longest // 3]), LONGEST_LINE)
         least.append(LETTER * letters + PADDING)
         most.append(LETTER * max(letters, longest) + PADDING)
     return least, most
@@ -63,6 +64,13 @@ def _rule(cell: Any, sides: list[str]) -> None:
     cell._tc.get_or_add_tcPr().append(borders)
 
 
+def _narrow_margins(table: Any) -> None:
+    margins = OxmlElement("w:tblCellMar")
+    for side in ("left", "right"):
+        margins.append(OxmlElement(f"w:{side}", {qn("w:w"): str(Mm(1.2).twips), qn("w:type"): "dxa"}))
+    table._tbl.tblPr.insert_element_before(margins, "w:tblLook")
+
+
 def add_table(file: Any, text: TableText, room: float) -> None:
     """`room` is the width of the page's text, in mm."""
     widths = _widths(text, room)
@@ -71,6 +79,7 @@ def add_table(file: Any, text: TableText, room: float) -> None:
     style = file.styles[CELL_STYLE]
     table = file.add_table(len(lines), len(widths))
     table.autofit = False
+    _narrow_margins(table)
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Mm(width)
     for number, (row, line) in enumerate(zip(table.rows, lines, strict=True)):

@@ -12,6 +12,9 @@ from analysis.editing.validate import decide
 from analysis.study.decision_store.kinds import Groups, SubjectExclusion
 from app import main
 from pages.figures.flow import flow_diagram
+from pages.server.paper.draft import Draft
+from pages.server.paper.word import word_file
+from pages.widgets.table import Column, TableText
 from tests.pages.paper.reading import read, write
 from tests.pages.server.test_slides import Meeting
 
@@ -106,6 +109,15 @@ def test_a_result_about_one_person_counts_nobody_as_left_out(engine, small_study
 def test_signs_that_word_forbids_are_cleaned(engine, small_study):
     decide(small_study, [Groups(names={"patients": "a\x01b\uffff $x$ <c>"})])
     assert "a b  $x$ <c> (n = 5)" in read(write(engine, small_study, "/rhythms#spectrum")).text
+
+
+def test_wide_tables_in_a_row_share_their_pages_in_landscape():
+    draft = Draft("Study", simulated=False)
+    for n in (1, 2):
+        draft.table("Wide", TableText([Column(str(k), "Heading", False) for k in range(15)], [[f"cell {n}"] * 15]))
+    draft.heading("References", 1)
+    pages = docx.Document(io.BytesIO(word_file(draft))).sections
+    assert [page.page_width > page.page_height for page in pages] == [False, True, False]
 
 
 def test_the_diagram_has_each_step_that_lost_anybody():
