@@ -78,8 +78,15 @@ def _row(claim: ClusterClaim) -> dict[str, str]:
 
 
 def _passage(
-    opening: str, claims: Sequence[ClusterClaim], smallest_p: float, unit: str, against: str, is_power: bool = False
+    opening: str,
+    claims: Sequence[ClusterClaim],
+    smallest_p: float,
+    unit: str,
+    against: str,
+    n_groups: int,
+    is_power: bool = False,
 ) -> Passage:
+    """`n_groups` were compared by the test that found these clusters."""
     title = "Clusters of event-related power" if is_power else "Clusters of the response"
     if not claims:
         row = {"Test": opening.removeprefix("We tested "), f"Smallest {CORRECTED_P}": p_number(smallest_p)}
@@ -91,8 +98,13 @@ def _passage(
         means = "" if claim.design.is_correlation else means_text(_groups(claim), unit)
         if claim.design.term == BETWEEN:
             means = f"change in {means}"
-        figures = in_brackets(means, effect_words(claim.effect), f"cluster {p_text(claim.p_value)}")
-        sentences.append(doubted(f"{capitalised(claim.what)} {_way(claim, is_power, against)} {figures}.", [claim]))
+        what, way = capitalised(claim.what), _way(claim, is_power, against)
+        effect, p_words = effect_words(claim.effect), f"cluster {p_text(claim.p_value)}"
+        sentence = f"{what} {way} {in_brackets(means, effect, p_words)}."
+        if claim.groups and n_groups > 2:  # p is of all groups, and not of these two
+            among_all = f"{what} {'changed differently in' if claim.design.levels else 'differed between'} the groups"
+            sentence = f"{among_all} ({p_words}): of the two furthest apart, it {way} {in_brackets(means, effect)}."
+        sentences.append(doubted(sentence, [claim]))
     sentences.append("These means and effects are over the points that the test picked, and so are overestimates.")
     note = f"{NOTE} Means are in {unit}." if unit else NOTE
     tested = opening.removeprefix("We tested ")
@@ -127,14 +139,16 @@ def _of_the_response(evoked: Evoked, options: Options) -> Passage:
     asked: list[Result] = []
     if evoked.asks == "groups":
         p_value, claims = float(min(evoked.scalp.clusters["p_value"], default=1)), cluster_claims(evoked)
+        n_groups = len(evoked.counts) if p_value < ALPHA else 2  # without a cluster among all, each two are compared
     else:
         tests = evoked.asked_clusters.of(chosen_answer(evoked, options, RESPONSE))
         if (best := clearest_test(tests)).refusal:
             raise CannotServe(best.refusal)
         asked = [test.asked for test in tests if not test.refusal]
         p_value, claims = best.p_value, asked_claims(evoked, tests)
+        n_groups = max(len(one.groups) for one in asked)
     opening = _opening(evoked.response_text, "times and electrodes", evoked, evoked.scalp_contrast, asked)
-    return _passage(opening, claims, p_value, evoked.aligned.unit, _against(evoked, evoked.scalp_contrast))
+    return _passage(opening, claims, p_value, evoked.aligned.unit, _against(evoked, evoked.scalp_contrast), n_groups)
 
 
 def _of_the_power(evoked: Evoked, options: Options) -> Passage:
@@ -144,7 +158,8 @@ def _of_the_power(evoked: Evoked, options: Options) -> Passage:
     what = f"event-related {evoked.power.noun} after {quoted(evoked.events.event)}, on {sensors_text(evoked)},"
     asked = [test.asked for test in tests if test.asked]
     opening = _opening(what, "times and frequencies", evoked, clusters.contrast, asked)
-    return _passage(opening, claims, p_value, evoked.power.unit, _against(evoked, clusters.contrast), is_power=True)
+    against, n_groups = _against(evoked, clusters.contrast), max(len(test.groups) for test in tests)
+    return _passage(opening, claims, p_value, evoked.power.unit, against, n_groups, is_power=True)
 
 
 def written(evoked: Evoked, options: Options, card: Card) -> list[Passage]:

@@ -159,6 +159,21 @@ def test_three_groups_get_a_sentence_for_each_pair_that_differs(engine, trial):
     assert not_in_the_tables(paper) == []
 
 
+def test_a_cluster_among_three_groups_lends_its_p_to_no_pair(engine, tmp_path):
+    study = planted.write(tmp_path / "study", response=12)
+    files = sorted(study.glob("*/*.edf"))
+    arms = [file.parent.name + ("AB"[n % 2] if file.parent.name == "controls" else "") for n, file in enumerate(files)]
+    pd.DataFrame({"subject": [file.stem for file in files], "arm": arms}).to_csv(
+        study / "participants.csv", index=False
+    )
+    paper = read(write(engine, study, "/evoked?group_by=arm#response"))
+    pattern = r"differed between the groups \(cluster p [^)]*\): of the two furthest apart, it was [^(]*\(([^)]*)\)"
+    figures = re.search(pattern, part(paper, "Evoked responses"))[1]
+    assert "patients" in figures
+    assert not re.search("p [<=]", figures)
+    assert not_in_the_tables(paper) == []
+
+
 def test_a_correlation_is_spearmans(engine, analyse, tmp_path):
     study = planted.write(tmp_path / "study", older=25)
     paper = read(write(engine, study, "/rhythms?question=score&score=age&groups=patients#answers"))
