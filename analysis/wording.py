@@ -1,7 +1,7 @@
 """Numbers in words, the same on pages, in findings and in methods paragraphs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -65,6 +65,12 @@ def effect_text(effect: Effect) -> str:
         parts.append(f"95% interval {number(effect.low)} to {number(effect.high)}")
     parts.append(p_text(effect.p_value))
     return ", ".join(parts)
+
+
+def in_full(items: Iterable[str]) -> str:
+    """Like `listed`, with all of them named."""
+    names = list(items)
+    return listed(names, most=len(names))
 
 
 def count(n: int, noun: str, plural: str = "") -> str:

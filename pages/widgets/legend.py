@@ -9,7 +9,7 @@ from analysis.export import office_text
 from analysis.selection.cohort import sessions
 from analysis.selection.sessions import EVERY, FIRST
 from analysis.study.column_info import column_label
-from analysis.wording import listed
+from analysis.wording import in_full
 from pages.page import Card, Shown
 from pages.widgets.card import filters_of, how_tested, marked_confounds, sizes_of, when_of
 from pages.widgets.confounds import causes
@@ -100,9 +100,7 @@ def _states(analysis: Analysis, when: Sequence[str]) -> tuple[str, list[str]]:
         else:
             others.append(text)
     parts = [
-        f"the {noun if len(names) == 1 else f'{noun}s'} {listed(names, most=len(names))}"
-        for noun, names in named.items()
-        if names
+        f"the {noun if len(names) == 1 else f'{noun}s'} {in_full(names)}" for noun, names in named.items() if names
     ]
     return " and ".join(f"in {part}" for part in [*parts, *unnamed]), others
 
@@ -115,7 +113,7 @@ def _people(analysis: Analysis, shown: Shown) -> str:
     selection = []
     if shown.who is None or (shown.who and shown.sizes):
         sizes = sizes_of(analysis, shown)
-        people, when = listed(sizes, most=len(sizes)), when_of(analysis, shown)
+        people, when = in_full(sizes), when_of(analysis, shown)
         if (column := analysis.cohort.column) not in ("", "group") and len(analysis.cohort.all_groups) > 1:
             selection.append(f"grouped by {column_label(analysis.study.columns, column)}")
         selection += [f"only those with {text}" for text in filters_of(analysis)]
@@ -138,7 +136,7 @@ def title_of(card: Card, shown: Shown) -> str:
     return shown.legend_title or card.legend_title.replace("{title}", on_screen)
 
 
-def in_full(confounds: Sequence[Caveat]) -> list[str]:
+def confounds_in_full(confounds: Sequence[Caveat]) -> list[str]:
     """Several may open with the same difference between the groups, which is said once."""
     said = [f"Not reliable: confounded by {causes(confounds)}."] if confounds else []
     for caveat in confounds:
@@ -152,7 +150,7 @@ def in_full(confounds: Sequence[Caveat]) -> list[str]:
 def legend(analysis: Analysis, card: Card, shown: Shown) -> str:
     """The title, what is drawn, what the marks mean, who is in it, and every confound. Raises Pending."""
     title = title_of(card, shown)
-    confounds = in_full(marked_confounds(analysis, shown))
+    confounds = confounds_in_full(marked_confounds(analysis, shown))
     parts = [
         title if title.endswith((".", "?")) else f"{title}.",
         *_description(card, shown, title),

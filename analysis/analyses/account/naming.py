@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
-from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.selection.scope import Scope
+from analysis.wording import in_full
 
 TITLES = {  # of the analyses that the Methods describe, in a paper's order
     "quality": "data quality",

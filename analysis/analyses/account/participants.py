@@ -5,11 +5,10 @@ import pandas as pd
 from analysis.analyses.account import flow
 from analysis.analyses.account.naming import Names
 from analysis.analyses.account.sample import NO_CHOSEN_GROUP, Sample
-from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.selection.cohort import filter_text
 from analysis.study.column_info import column_label
-from analysis.wording import count
+from analysis.wording import count, in_full
 
 _GAPS = (
     "[To add: where, when and how the subjects were recruited; the criteria for diagnosis, inclusion and exclusion; "

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from analysis.analyses.account.data import Data
-from analysis.analyses.account.tally import in_full
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.selection.sessions import FIRST
 from analysis.study import reference_names as names
 from analysis.study.electrodes import has_position
 from analysis.study.model import Recording
+from analysis.wording import in_full
 
 MOST_NAMED = 32  # channels
 _REFERENCES = {

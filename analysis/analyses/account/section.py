@@ -16,12 +16,11 @@ from analysis.analyses.account.recording import recording, recording_gaps
 from analysis.analyses.account.references import cited_in
 from analysis.analyses.account.sample import Sample
 from analysis.analyses.account.sources import accounted_for, data_of, described, measuring, names_of, summaries
-from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.errors import InputError
 from analysis.libraries import versions
 from analysis.selection.scope import Scope
-from analysis.wording import capitalised
+from analysis.wording import capitalised, in_full
 
 _GAP = re.compile(r" ?\[To add: [^\]]*\]")
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from analysis.study.model import Recording
-from analysis.wording import count, listed
+from analysis.wording import count, in_full
 
 ALL = "All"
 
@@ -14,10 +14,6 @@ ALL = "All"
 def amount(value: float) -> str:
     """With at most one decimal, and none from 100 on."""
     return f"{value:,.0f}" if value >= 100 else f"{value:.1f}".removesuffix(".0")
-
-
-def in_full(items: Collection[str]) -> str:
-    return listed(items, most=len(items))
 
 
 def _median_and_range(values: Sequence[float], unit: str = "", word: str = "") -> str:

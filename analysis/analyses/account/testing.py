@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from analysis.analyses.account.procedures import PERMUTED_RESIDUALS, Procedure
-from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.analyses.measuring import WithMeasures
 from analysis.errors import CannotServe
@@ -13,6 +12,7 @@ from analysis.inference.course import BETWEEN, CHANGE, WITH_SCORE
 from analysis.inference.result import Result
 from analysis.methods.statistics import ALPHA
 from analysis.study.column_info import column_label
+from analysis.wording import in_full
 
 REGISTRATION = (
     "[To add: whether the hypotheses and this analysis were registered before the data were seen, and which other "

@@ -13,7 +13,7 @@ from analysis.inference.paired import Paired
 from analysis.inference.result import Result
 from analysis.inference.score import Score
 from analysis.measures.measure import Measure
-from analysis.wording import capitalised, count, listed, mean_and_sd
+from analysis.wording import capitalised, count, in_full, listed, mean_and_sd
 from pages.page import Shown
 from pages.results.answers import span
 from pages.results.asked import answer_title
@@ -32,7 +32,7 @@ def _titles(measures: Sequence[Measure]) -> str:
     """As the tables have them. Some measures have a short name of other words."""
     if all(measure.short in measure.title for measure in measures):
         return titles_of(measures)
-    return listed((measure.title for measure in measures), most=len(measures))
+    return in_full(measure.title for measure in measures)
 
 
 def _topic(answer: Sequence[Result], most: int = MOST_NAMED) -> str:
@@ -57,7 +57,7 @@ def whom(answer: Sequence[Result]) -> str:
     tested = pd.concat(result.question.split(result.wide)[Paired.term] for result in answer)
     groups = dict.fromkeys(first.question.group_of[subject] for subject in tested.index)
     together = " together" if len(groups) > 1 else ""
-    return groups_text({f"{listed(groups, most=len(groups))}{together}": sizes.get(Paired.term, "0")})
+    return groups_text({f"{in_full(groups)}{together}": sizes.get(Paired.term, "0")})
 
 
 def _opening(answer: Sequence[Result]) -> str:

@@ -8,7 +8,7 @@ from analysis.confounds.claims import Claim
 from analysis.confounds.further import MOST_INFLUENTIAL, further_checks
 from analysis.confounds.outcome import Outcome, as_analysed
 from analysis.methods.statistics import ALPHA
-from analysis.wording import capitalised, listed, p_number, p_text
+from analysis.wording import capitalised, in_full, listed, p_number, p_text
 from pages.results.written.passage import EFFECT, Passage, effect_cell, effect_words, in_brackets, table_of
 
 NOTE = (
@@ -29,8 +29,7 @@ def _cause(check: Check) -> str:
 
 
 def _all(words: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(words))
-    return listed(distinct, most=len(distinct))
+    return in_full(dict.fromkeys(words))
 
 
 def _figures(check: Check) -> str:

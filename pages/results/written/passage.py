@@ -10,7 +10,7 @@ from analysis.confounds.claims import Claim
 from analysis.inference.paired import Paired
 from analysis.methods.statistics import Effect
 from analysis.selection.cohort import EVERYONE
-from analysis.wording import capitalised, listed, mean_and_sd, number
+from analysis.wording import capitalised, in_full, mean_and_sd, number
 from pages.page import Shown
 
 EFFECT = "Effect (95% interval)"
@@ -102,4 +102,4 @@ def groups_text(sizes: Mapping[str, object]) -> str:
     """Such as "patients (n = 20) and controls (n = 9)"."""
     if list(sizes) == [EVERYONE]:
         return "one subject" if str(sizes[EVERYONE]) == "1" else f"{sizes[EVERYONE]} subjects"
-    return listed((f"{group} (n = {n})" for group, n in sizes.items()), most=len(sizes))
+    return in_full(f"{group} (n = {n})" for group, n in sizes.items())

@@ -10,10 +10,10 @@ from analysis.analyses.account.losses import NOTHING, data_table
 from analysis.analyses.account.naming import Names
 from analysis.analyses.account.participants import LOST, WHY, criteria
 from analysis.analyses.account.sample import Sample
-from analysis.analyses.account.tally import in_full
 from analysis.analyses.base import Analysis
 from analysis.selection.scope import Scope
 from analysis.study.column_info import column_label
+from analysis.wording import in_full
 from pages.figures.flow import flow_diagram
 from pages.page import Shown
 from pages.results.written.passage import groups_text

@@ -10,7 +10,7 @@ from analysis.confounds.looking import CHOSEN_BY_LOOKING
 from analysis.confounds.outcome import Outcome
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
-from analysis.wording import listed
+from analysis.wording import in_full
 from pages.figures.journal.picture import fewest_columns
 from pages.figures.style import Figure
 from pages.page import Card
@@ -23,7 +23,7 @@ from pages.server.report import PrintedCard, printed_card
 from pages.server.slides.zoom import ZOOMED
 from pages.view import View
 from pages.widgets.card import confound_lines
-from pages.widgets.legend import in_full, legend
+from pages.widgets.legend import confounds_in_full, legend
 from pages.widgets.table import texts
 
 NO_CAUSE = "A change within a group does not show that a treatment works: time or habit could give it too."
@@ -151,9 +151,9 @@ def add_section(draft: Draft, section: Section) -> None:
             draft.text(text)
     labels = [_add_exhibit(draft, exhibit) for exhibit in section.exhibits]
     if named := list(dict.fromkeys(filter(None, labels))):
-        draft.text(f"See {listed(named, most=len(named))}.")
+        draft.text(f"See {in_full(named)}.")
     confounds = [caveat for caveat in section.caveats if caveat.confound]
-    doubts = [" ".join(in_full(confounds))] if confounds else []
+    doubts = [" ".join(confounds_in_full(confounds))] if confounds else []
     doubts += [caveat.text for caveat in section.caveats if is_pressing(caveat) and not caveat.confound]
     doubts += section.doubts
     for exhibit, label in zip(section.exhibits, labels, strict=True):
