@@ -112,7 +112,7 @@ def test_no_name_leaves_under_codes(meeting, small_study):
     names = re.compile("ivanova|petrovna", re.I)
     assert all(names.search(text) for text in everything("/slides"))
     assert not any(names.search(text) for text in everything("/slides?codes=1"))
-    title = meeting.shown("/slides?codes=1")[1]["title"]
+    title = meeting.ask("show", "/slides?codes=1")["slides"][1]["title"]  # as its field has it
     meeting.change("/slides?codes=1", kind="write", name=name, field="title", text=f"{title}!")
     assert meeting.shown()[1]["title"] == "Without IVANOVA!"
 
