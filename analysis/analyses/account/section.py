@@ -22,7 +22,8 @@ from analysis.libraries import versions
 from analysis.selection.scope import Scope
 from analysis.wording import capitalised, in_full
 
-_GAP = re.compile(r" ?\[To add: [^\]]*\]")
+GAP = r"\[To add: [^\]]*\]"  # the pattern of what only the user knows
+_GAP = re.compile(f" ?{GAP}")
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 _PLACES = {"Participants": -3, "Recording": -2, "Preprocessing": -1, "Statistics": 1, "Software": 2}
 _CHECKLIST = "This description follows the COBIDAS-MEEG recommendations (Pernet et al., 2020)."

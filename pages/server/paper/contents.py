@@ -71,7 +71,7 @@ class Paper(Document):
     def __init__(self, deck: Deck, pins: Sequence[Pin]) -> None:
         self.deck = deck
         self.engine = deck.workspace.engine
-        self.study = deck.names.coded if deck.codes else deck.study
+        self.study = deck.shown_study
         self.pinned = list(pins)
         # The pins come first, so that their jobs are queued together.
         self.steps = {pin.name: partial(deck.ready, pin) for pin in pins} | {"draft": self.draft}

@@ -14,6 +14,7 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 from PIL import Image
 
+from analysis.analyses.account.section import GAP
 from analysis.export import office_text
 from pages.figures.journal.picture import picture
 from pages.server.paper.draft import Draft, Heading, Picture, Table, Text
@@ -34,7 +35,7 @@ STYLES = {  # the size of the text, and the space before and after it, in points
     REFERENCE_STYLE: (10, 0, 4),
     CELL_STYLE: (9, 2, 2),
 }
-_GAP = re.compile(r"(\[To add: [^\]]*\])")
+_GAP = re.compile(f"({GAP})")
 
 
 def _set_styles(file: Any) -> None:

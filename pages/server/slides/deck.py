@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from analysis.errors import InputError
 from analysis.lazy import cached_property
+from analysis.study.model import Study
 from pages.address import Address, Look
 from pages.page import Page
 from pages.server.report import Refusal, or_refusal
@@ -116,6 +117,11 @@ class Deck:
             self.pins = list(kept)
 
     # Showing
+
+    @property
+    def shown_study(self) -> Study:
+        """The study as a file may describe it."""
+        return self.names.coded if self.codes else self.study
 
     def _drawn(self, pin: Pin, codes: bool) -> Drawn:
         key = (self._state, pin.shows, pin.chosen is None, pin.headline, codes)

@@ -214,7 +214,7 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
     def save_report() -> Response:
         deck = deck_of(read_body(messages.Asking))
         slides = _finished(deck)
-        study = deck.names.coded if deck.codes else deck.study
+        study = deck.shown_study
         parts = {"slides": slides, "methods": methods_of(slides), "references": references_of(slides), "lists": []}
         parts["numbers"] = numbers_of(slides)
         text = printed("slides/report.html", study, decided=decided(study, workspace.engine), **parts)
