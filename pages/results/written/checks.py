@@ -16,7 +16,7 @@ NOTE = (
     "its sign and two thirds of its size; against a possible confound it must also keep p < 0.05."
 )
 COUNTED_TWICE = "Where people may be counted more than once, it must stay significant after correction too."
-PICKED = "A finding at several places is tested on their mean. They stay those that the first test picked."
+PICKED = "A finding at several places is tested on their mean. Every check uses the same places."
 
 
 def _name(check: Check) -> str:

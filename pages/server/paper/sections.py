@@ -87,7 +87,8 @@ def _passages(exhibits: Sequence[Exhibit], doubts: list[str]) -> list[Passage]:
     if isinstance(analysis, WithMeasures):
         about = [exhibit.printed.shown.about for exhibit in exhibits]
         passages += [answer_passage(analysis, answer, about) for answer in answers_among(analysis, results)]
-    return list({passage.opening: passage for passage in passages if passage.tables or passage.sentences}.values())
+    distinct = {(passage.opening, *passage.sentences): passage for passage in passages}  # cards may share a test
+    return [passage for passage in distinct.values() if passage.tables or passage.sentences]
 
 
 def section_of(items: Sequence[Item]) -> Section:
