@@ -27,10 +27,11 @@ OPEN_SUBJECT = "Click a point to open that subject."  # the hint of a card whose
 
 @dataclass(frozen=True)
 class Finding:
-    """The page's answer in one plain sentence, and a line of detail."""
+    """The page's answer in one plain sentence, and a line that gives its size."""
 
-    text: str
-    detail: str = ""
+    text: str  # one thing, in about 25 words
+    detail: str = ""  # the size of the effect, in the measure's own unit
+    more: Sequence[str] = ()  # all else that there is to say; it opens the folded notes
     warnings: Sequence[str] = ()  # about the page itself; they always show
     caveats: Sequence[Caveat] = ()  # `Page.answer` adds the analysis's
     held: str = ""  # the quiet line that says what the finding has withstood
@@ -44,7 +45,11 @@ class Finding:
 
     @property
     def notes(self) -> list[Caveat]:
-        return [caveat for caveat in self.caveats if not caveat.confound and not caveat.urgent]
+        folded = [caveat for caveat in self.caveats if not caveat.confound and not caveat.urgent]
+        return [*map(Caveat, self.more), *folded]
+
+    def noting(self, *sentences: str) -> "Finding":
+        return replace(self, more=[*self.more, *filter(None, sentences)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +128,9 @@ class Page:
     sliders: Mapping[str, float] = field(default_factory=dict)  # numeric setting or option → step
     controls: Callable[[Any], Sequence[str]] = lambda _: ()  # settings to offer under the finding
     offers: Callable[[Any, Any], Any] = lambda *_: None  # (analysis, address): next steps, to stand under the finding
+    # Its own settings by heading: the five or so that people change, and those that are folded under them.
+    usual_settings: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    folded_settings: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the unnamed ones come last
     set_on_cards: Sequence[str] = ()  # settings that a card's own form sets, and that the settings form leaves out
     resets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # parameter → those that a change of it clears
     naming: Sequence[str] = ()  # parameters besides `subject` and `recording` that hold names, and so follow the codes
@@ -180,6 +188,7 @@ class Page:
         return Finding(
             text=" ".join(filter(None, [found.text, looked, unreliable])),
             detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
+            more=found.more,
             warnings=[warning for warning in [*urgent, *found.warnings] if warning],
             caveats=caveats,
             held=found.held if found.checked else analysis.held,

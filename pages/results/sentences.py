@@ -17,7 +17,7 @@ from analysis.inference.score import Score
 from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, POWER, Effect, subjects_needed
 from analysis.study.cleaning.settings import REFERENCES
-from analysis.wording import capitalised, count, effect_text, listed, mean_and_sd, number, p_text
+from analysis.wording import amounts, capitalised, count, effect_text, listed, mean_and_sd, number, p_text
 from pages.page import Finding
 
 MOST_NAMED = 3  # electrodes, pairs or measures in a sentence; more are counted
@@ -136,6 +136,25 @@ def means_text(result: Result, name: str) -> str:
     rows, measure = result.described(name), result.of[name].measure
     means = listed((f"{group} {text}" for group, text in zip(rows["group"], mean_and_sd(rows), strict=True)), most=12)
     return f"{measure.heading}, mean (SD) {unit_text(measure.unit)}".strip() + f": {means}"
+
+
+def with_unit(amount: str, unit: str) -> str:
+    """Such as "31%" or "9.4 Hz"."""
+    return f"{amount}{unit}" if unit.startswith("%") else f"{amount} {unit}".strip()
+
+
+def size_text(result: Result, row: pd.Series) -> str:
+    """One row of `tests` in its measure's unit, such as "Mean theta power at Cz: 31% in patients against 42% in …"."""
+    values = result.of[row["measure"]]
+    points = result.question.split(values.table[row["feature"]].dropna())
+    points = {group: own for group, own in points.items() if len(own)}
+    spread = pd.Series([own.std() for own in points.values()]).max()
+    means = amounts([own.mean() for own in points.values()], spread)
+    unit = "%" if values.measure.unit.startswith("%") else values.measure.unit
+    parts = [f"{with_unit(mean, unit)} in {group}" for group, mean in zip(points, means, strict=True)]
+    what = values.measure.title + (f" at {row['feature']}" if row["feature"] else "")
+    adjusted = ", before adjusting" if result.question.adjusted_for else ""
+    return f"Mean {what}{adjusted}: {' against '.join(parts) if len(parts) == 2 else listed(parts, most=12)}."
 
 
 def test_text(result: Result, name: str) -> str:
