@@ -1,4 +1,4 @@
-"""The two programs that are measured side by side: the first release, and this checkout."""
+"""The two programs that are measured side by side: the last release, and this checkout."""
 
 import atexit
 import compileall
@@ -11,7 +11,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-RELEASE = "73d3d65"
+RELEASE = "775b919"  # 1.1.0
 HERE = Path(__file__).parents[2]
 PROGRAMS = ("release", "now")
 
