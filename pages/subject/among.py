@@ -13,6 +13,7 @@ from pages.subject.options import Options
 from pages.subject.words import in_words
 
 MOST_SIMILAR = 8
+_RELEASED_COLUMNS = {"log_ratio": "log-ratio (plain)", "log_ratio_corrected": "log-ratio (corrected)"}
 
 
 def places(analysis: Subject, _: Options) -> Shown:
@@ -22,6 +23,7 @@ def places(analysis: Subject, _: Options) -> Shown:
         f"{one.measure.short} ({one.measure.unit.split()[0]})" if one.measure.unit else one.measure.short
         for one in drawn
     ]
+    names = [_RELEASED_COLUMNS.get(one.measure.name, name) for one, name in zip(drawn, names, strict=True)]
     shown = panels(analysis, drawn, caption, None, ring=analysis.subject)
     return replace(shown, data=holding(None, side_by_side(drawn).set_axis(names, axis=1)))
 

@@ -61,6 +61,14 @@ def _shown(analysis: Subject, options: Options, mapped: Sequence[Values]) -> Sho
     )
 
 
+def _side_text(row: pd.Series) -> str:
+    sides = {"left": "higher on the left", "symmetric": "symmetric", "right": "higher on the right"}
+    return (
+        f"Channel regularity is {sides[row['side']]} (log-ratio {number(row['log_ratio'])}). When it is "
+        f"frequency-normalised, it is {sides[row['side_corrected']]} (log-ratio {number(row['log_ratio_corrected'])})."
+    )
+
+
 def further_maps(analysis: Subject, options: Options) -> Shown:
     drawn, lacking = analysis.at_a_glance("channel")
     if not (mapped := [values for values in drawn if not values.measure.usual]):
@@ -69,7 +77,7 @@ def further_maps(analysis: Subject, options: Options) -> Shown:
     caption = f"{shown.caption} The headline does not rest on this map."
     with contextlib.suppress(CannotServe):
         row = analysis.with_result("lateralization").people.loc[analysis.subject]
-        caption += f" Side: {row['side']} (log-ratio {number(row['log_ratio'])}); corrected: {row['side_corrected']}."
+        caption += f" {_side_text(row)}"
     return replace(shown, caption=caption)
 
 
@@ -89,9 +97,9 @@ Z_MAPS = Card(
 )
 FURTHER_MAPS = Card(
     key="further-maps",
-    title="Their channel significance",
+    title="Channel regularity",
     help=HELP,
-    legend_title="One subject's channel significance against the controls'",
+    legend_title="One subject's channel regularity against the controls'",
     show=further_maps,
     width=4,
     height=290,

@@ -81,7 +81,7 @@ def test_ticks_filters_and_settings_follow_to_other_pages(tab):
     point.click(force=True)
     expect(page).to_have_url(re.compile(r"/subject\?.*subject=P\d\d"))
     tab.settled().get_by_role("heading", name="Further measures: ").click()
-    expect(tab.settled().locator("#cards")).to_contain_text("Side: symmetric")
+    expect(tab.settled().locator("#cards")).to_contain_text("Channel regularity is symmetric")
 
 
 def test_a_mangled_link_keeps_what_it_can_and_says_so(tab):

@@ -29,7 +29,8 @@ from analysis.selection.scope import WHO
 from analysis.study.model import Recording
 
 RATIOS = "log-ratios"  # a family of measures
-MAPS = {"significance": "plain map", "corrected": "corrected map"}  # two more, by their column in `channels`
+# Two more, by their column in `channels`.
+MAPS = {"significance": "regularity map", "corrected": "frequency-normalised map"}
 DOMINANT = 8.0  # times the head's mean significance
 SIDES = ("left", "symmetric", "right")
 SIDE_COLUMN = {  # by measure
@@ -82,13 +83,13 @@ class Lateralization(WithMeasures[LateralizationSettings]):
         "log_ratio_corrected_second_half", "amplitude_correlation",
     )  # fmt: skip
     def subjects(self) -> pd.DataFrame:
-        """One row per recording. A positive log-ratio is left."""
+        """One row per recording. A positive log-ratio is left; `corrected` in a name means frequency-normalised."""
         summaries = pd.DataFrame([result.summary for result in self.measured.values()])
         return self._with_sides(self.rows(self.measured).join(summaries))
 
     @table(*WHO, "file", "channel", "significance", "peak_hz", "corrected", "amplitude")
     def channels(self) -> pd.DataFrame:
-        """One row per recording and good channel; the amplitude is the standard deviation."""
+        """One row per recording and good channel: its regularity (`significance`), and its SD (`amplitude`)."""
         results = list(self.measured.values())
         columns = {}
         for name in results[0].by_channel:
@@ -111,7 +112,7 @@ class Lateralization(WithMeasures[LateralizationSettings]):
 
     @table("group", "side", "n", "n_corrected")
     def side_counts(self) -> pd.DataFrame:
-        """Subjects per side, by the plain and by the corrected ratio."""
+        """Subjects per side, by the log-ratio and by the frequency-normalised log-ratio (`n_corrected`)."""
         return pd.DataFrame(
             {
                 "group": group,

@@ -9,15 +9,16 @@ def methods(settings: Sidedness, corrected: bool = True) -> str:
     if settings.event:
         epochs = f"epochs starting at the event “{settings.event}”"
     text = (
-        f"Channel significance was the joint recurrence rate of a channel, averaged over all pairs of its {epochs}, "
-        f"without embedding and with ε = {settings.epsilon:g} times {SCALES[settings.scale]} (Emelyanova, 2024). The "
+        "Channel regularity, called channel significance in its source (Emelyanova, 2024), was the joint recurrence "
+        f"rate of a channel, averaged over all pairs of its {epochs}, without embedding and with "
+        f"ε = {settings.epsilon:g} times {SCALES[settings.scale]}. The "
         "log-ratio was the natural logarithm of its sum on the left over its sum on the right, on mirror pairs of "
         "electrodes; the absolute log-ratio measured asymmetry to either side."
     )
     if not corrected:
         return text
     return (
-        f"{text} The frequency-corrected significance was the significance divided by the channel's mean peak "
+        f"{text} The frequency-normalised regularity was the regularity divided by the channel's mean peak "
         "frequency in 1–30 Hz, both relative to their means over channels. A subject counted as symmetric with a "
         f"log-ratio within ±{settings.threshold:g}."
     )
@@ -25,6 +26,6 @@ def methods(settings: Sidedness, corrected: bool = True) -> str:
 
 def few_channels_dominate(times: float) -> str:
     return (
-        f"The quietest channel has {times:.0f} times the head's mean value, as electrodes beside the reference "
-        "do. A few of them then decide the side."
+        f"One channel typically has {times:.0f} times the mean regularity of the head. This happens at electrodes "
+        "close to the reference, and these few electrodes then decide the side."
     )

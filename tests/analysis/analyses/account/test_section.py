@@ -58,7 +58,7 @@ def test_the_overview_says_how_its_measures_were_computed(planted, start, read):
     ]  # fmt: skip
     assert "The slowing ratio was" in found["Rhythms"]
     assert "reactivity" not in str(found)  # nobody opened their eyes
-    assert "frequency-corrected" not in found["Lateralization"]  # the overview does not take it
+    assert "frequency-normalised" not in found["Lateralization"]  # the overview does not take it
     assert not re.search(r"beforehand|fixe[sd]|\bpage|\bcard|click", str(found))
 
 

@@ -124,7 +124,7 @@ def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp
         write_noise(tmp_path / "patients" / f"p{n}.edf", n, quiet_cz, channels="F3 F4 C3 Cz C4 O1 O2")
         write_noise(tmp_path / "controls" / f"c{n}.edf", n, channels="F3 F4 C3 Cz C4 O1 O2")
     shown = draw(tmp_path, "/lateralization")
-    claim, _, electrodes = shown["finding"].text.partition("a further test finds a difference on the plain map (")
+    claim, _, electrodes = shown["finding"].text.partition("a further test finds a difference on the regularity map (")
     assert "No clear difference in the left–right balance" in claim
     assert "Cz" in electrodes
     assert "Cz" in shown["group-maps"].caption.partition("Ringed (")[2]
@@ -133,8 +133,11 @@ def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp
 @pytest.mark.parametrize(
     ("planted", "said"),
     [
-        ({"significance": 0}, "on the plain map (at Cz)."),
-        ({"significance": 0, "corrected": 1}, "on the plain map (at Cz) and on the corrected map (at O1)."),
+        ({"significance": 0}, "on the regularity map (at Cz)."),
+        (
+            {"significance": 0, "corrected": 1},
+            "on the regularity map (at Cz) and on the frequency-normalised map (at O1).",
+        ),
         ({}, None),
     ],
 )
