@@ -1,9 +1,10 @@
 """The analyses inside the Overview or Subject, each set up as on its own page, and the values that they give."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from analysis.analyses.base import Analysis
 from analysis.analyses.registry import analysis_class
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
@@ -42,8 +43,15 @@ class Summary:
 
 
 class InnerAnalyses:
-    def __init__(self, host: Scope, asked: Asked, fit: Callable[[Any], Any] = lambda inner: inner) -> None:
-        """`fit` may put another analysis with the same settings in an analysis's place."""
+    def __init__(
+        self,
+        host: Scope,
+        asked: Asked,
+        fit: Callable[[Any], Any] = lambda inner: inner,
+        kinds: Iterable[type[Analysis]] = (),
+    ) -> None:
+        """`fit` may put another analysis with the same settings in an analysis's place, and `kinds` another class."""
+        self._kinds = {kind.name: kind for kind in kinds}
         self._host, self._asked, self._fit = host, asked, fit
         self._analyses: dict[tuple, Any] = {}
         self.finished: dict[str, Summary] = {}  # by analysis; it grows while the pool works
@@ -51,7 +59,7 @@ class InnerAnalyses:
     def get(self, name: str, **changes: str) -> Any:
         key = (name, *changes.items())
         if key not in self._analyses:
-            host, kind = self._host, analysis_class(name)
+            host, kind = self._host, self._kinds.get(name) or analysis_class(name)
             asked = {**self._asked, name: {**self._asked.get(name, {}), **changes}}
             one_level = {"question": "groups"} if changes else {}  # a change would choose its own session
             settings = settings_in_force(kind, host.study, asked, host, one_level)

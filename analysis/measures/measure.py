@@ -41,6 +41,7 @@ class Measure:
     usual: bool = False  # whether clinics commonly report it; Subject shows these first
 
     overview: Literal["tested", "exported", ""] = "tested"  # Subject ranks a person in the tested ones too
+    exported_as: "Measure | None" = None  # in the Overview's table of measures, if that has another name and unit
     on_request: str = ""  # its name in the setting `also_test`, if it is computed only when asked for; so is its family
     at_a_glance: bool = False  # whether Subject draws it, as points or as a map; only in a quick analysis
     short_title: str = ""  # beside others of its family, such as "alpha"

@@ -8,6 +8,7 @@ from pydantic import field_validator
 from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.waves import Wave
+from analysis.analyses.on_screen import name_on_screen
 from analysis.errors import CannotServe
 from analysis.settings import setting
 from pages.choosing import pick, picked
@@ -24,11 +25,7 @@ class Options(PowerOptions):
     recording: str = setting("", "Recording", "The recording whose ICA components are on view.")
     trial: int = setting(1, "Trial", "The trial whose recurrence plots are on view.", ge=1, le=10_000_000)
 
-    @field_validator("opened", "drawn")
-    @classmethod
-    def _in_milliseconds(cls, name: str) -> str:
-        """Links from the other pages name the usual peak's latency in seconds."""
-        return "evoked_peak_latency_ms" if name == "evoked_peak_latency_s" else name
+    _in_milliseconds = field_validator("opened", "drawn")(name_on_screen)
 
 
 def waves_on_offer(evoked: Evoked) -> dict[str, Wave]:

@@ -6,6 +6,7 @@ from analysis.analyses.evoked.clusters import ScalpTest
 from analysis.analyses.evoked.settings import CONTRASTS, Contrast, EvokedSettings
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import NO_ZERO
+from analysis.analyses.on_screen import EvokedInMilliseconds
 from analysis.errors import CannotServe
 from analysis.lazy import cached_property
 from analysis.settings import setting
@@ -21,11 +22,10 @@ class ScreenSettings(EvokedSettings):
     )
 
 
-class EvokedOnScreen(Evoked):
+class EvokedOnScreen(EvokedInMilliseconds):
     """Like every page, it compares the groups unless it is asked otherwise."""
 
     model = ScreenSettings
-    keeps_seconds = False
 
     def __init__(self, *arguments: Any, **given: Any) -> None:
         super().__init__(*arguments, **given)

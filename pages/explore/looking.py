@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import pandas as pd
+from pydantic import field_validator
 
 from analysis.analyses.explore.tables import Explore
 from analysis.analyses.explore.variables import Variable
+from analysis.analyses.on_screen import name_on_screen
 from analysis.settings import Settings, setting
 from pages.choosing import Thing, note, pick
 
@@ -20,6 +22,8 @@ class Options(Settings):
     colour: str = setting("", "Colour", f"The same, or “{NO_COLOUR}”. It changes no group and no test.")
     selected: tuple[str, ...] = setting((), "Selected", "The subjects who light up in every figure.")
     drawn_on: tuple[str, ...] = setting((), "Drawn on", "What the figure showed in which they were selected.")
+
+    _in_milliseconds = field_validator("x", "y", "colour")(name_on_screen)
 
 
 def _usual_axes(analysis: Explore) -> list[str]:

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
+from pydantic import field_validator
 
 from analysis.analyses.classification.tables import Classification
 from analysis.analyses.classification.wording import not_included
+from analysis.analyses.on_screen import name_on_screen
 from analysis.analyses.overview.demographics import as_printed
 from analysis.analyses.overview.tables import Overview
 from analysis.confounds.wording import not_reliable
@@ -38,6 +40,8 @@ MOST_UNUSUAL = 6
 class Options(AskedOptions):
     measure: str = setting("", "Measure", "The measure whose subjects are shown; the clearest difference if empty.")
     column: str = setting("", "Against", "A numeric column of the participants table; the groups if empty.")
+
+    _in_milliseconds = field_validator("measure", "drawn")(name_on_screen)
 
 
 def page_of(name: str) -> Page:

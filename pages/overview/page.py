@@ -1,5 +1,6 @@
 """The Overview page."""
 
+from analysis.analyses.on_screen import OverviewOnScreen
 from analysis.analyses.overview.tables import Overview
 from analysis.measures.registry import MEASURING
 from analysis.selection.settings import ON_REQUEST
@@ -22,7 +23,7 @@ def in_a_paper(analysis: Overview) -> list[str]:
 _PAGE = Page(
     path="/overview",
     title="Overview",
-    analysis=Overview,
+    analysis=OverviewOnScreen,
     finding=finding,
     cards=[
         Card(

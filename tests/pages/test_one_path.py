@@ -60,13 +60,21 @@ def test_every_measure_of_the_overview_opens_with_its_own_figure_and_the_same_ef
         there, finding = show(link, "opened")[0], show(link)[0]
         assert there.title == here.title
         assert finding.text.startswith(here.title)
-        factor = 1000 if row.measure == "evoked_peak_latency_s" else 1  # its own page shows milliseconds
-        in_its_unit = {subject: factor * value for subject, value in drawn_points(here).items()}
-        assert drawn_points(there) == pytest.approx(in_its_unit), row.measure
+        assert drawn_points(there) == pytest.approx(drawn_points(here)), row.measure
         if not np.isnan(row.p_value):
             effect = f"g = {row.effect_size:z.2f}".replace("-", "−")
             assert effect in there.caption
             assert effect in finding.detail
+
+
+def test_pages_show_the_peak_latency_in_milliseconds_and_the_table_of_measures_keeps_seconds(show):
+    shown, view = show("/overview?measure=evoked_peak_latency_s", "subjects")
+    drawn = drawn_points(shown)
+    assert all(250 <= latency <= 500 for latency in drawn.values())  # the window of the peak
+    exported = view.analysis.measures.set_index("subject")["evoked_peak_latency_s"].dropna()
+    assert (1000 * exported).to_dict() == pytest.approx(drawn)
+    assert view.analysis.dictionary.set_index("column").loc["evoked_peak_latency_s", "unit"] == "s"
+    assert drawn_points(show("/explore?y=evoked_peak_latency_s", "scatter")[0]) == pytest.approx(drawn)
 
 
 def test_extreme_events_open_on_the_visit_that_the_overview_tested(draw, tmp_path, write_noise):

@@ -11,6 +11,7 @@ from analysis.analyses.explore.resemblance import FURTHEST, Resemblance, resembl
 from analysis.analyses.explore.settings import ExploreSettings
 from analysis.analyses.explore.variables import COLUMN, FACT, Variable, column_variable, fact_variable
 from analysis.analyses.inner import InnerAnalyses
+from analysis.analyses.on_screen import ON_SCREEN
 from analysis.analyses.overview.tables import Overview
 from analysis.analyses.rhythms.tables import Rhythms
 from analysis.analyses.subject.doubts import urgent_doubts
@@ -40,7 +41,7 @@ class Explore(Analysis[ExploreSettings]):
     @cached_property
     def overview(self) -> Overview:
         """Its list of measures says who resembles whom, and its analyses give every value."""
-        return InnerAnalyses(self, self.asked).get(Overview.name)
+        return InnerAnalyses(self, self.asked, kinds=ON_SCREEN).get(Overview.name)
 
     @property
     def rhythms(self) -> Rhythms:

@@ -1,7 +1,7 @@
 """The table of measures as a statistics program wants it, and what each of its columns means."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -31,6 +31,8 @@ def _by_region(summary: Summary) -> Iterator[Values]:
 
 def _columns(summary: Summary, regions: bool, suffix: str = "") -> Iterator[Column]:
     for values in [*summary.tested, *summary.exported, *(_by_region(summary) if regions else ())]:
+        if exported := values.measure.exported_as:
+            values = summary.analysis.values(replace(exported, analysis=values.measure.analysis))
         measure = values.measure
         about = {
             "column": f"{measure.name}_{suffix}" if suffix else measure.name,

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -40,6 +40,7 @@ class Overview(WithMeasures[OverviewSettings]):
     model = OverviewSettings
     contains = (*MEASURING, "classification")
     checks_balance = False  # the analyses in it do
+    inner_kinds: ClassVar[tuple[type[WithMeasures], ...]] = ()  # in place of the usual analyses of their names
 
     @cached_property
     def pages(self) -> list[str]:
@@ -49,7 +50,7 @@ class Overview(WithMeasures[OverviewSettings]):
     def analyses(self) -> InnerAnalyses:
         pages = by_page(self.settings.page_settings)
         asked = {name: {**self.asked.get(name, {}), **pages.get(name, {})} for name in {*self.asked, *pages}}
-        return InnerAnalyses(self, asked)
+        return InnerAnalyses(self, asked, kinds=self.inner_kinds)
 
     def check(self) -> None:
         for page, values in by_page(self.settings.page_settings).items():

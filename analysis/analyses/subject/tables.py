@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.analyses.base import Analysis
 from analysis.analyses.inner import InnerAnalyses
 from analysis.analyses.measuring import WithMeasures
+from analysis.analyses.on_screen import ON_SCREEN
 from analysis.analyses.subject.doubts import urgent_doubts
 from analysis.analyses.subject.settings import SubjectSettings
 from analysis.analyses.subject.spectrum import head_spectra
@@ -55,8 +56,8 @@ class Subject(Analysis[SubjectSettings]):
         self.group = chosen.group_of[self.subject]
         super().__init__(study, settings, engine, cohort=chosen.around(self.subject), **given)
         self._everyone = chosen.around(self.subject, chosen.groups)
-        self.analyses = InnerAnalyses(self, self.asked, self._fitted)
-        self._with_everyone = InnerAnalyses(self, self.asked, self._widened)
+        self.analyses = InnerAnalyses(self, self.asked, self._fitted, ON_SCREEN)
+        self._with_everyone = InnerAnalyses(self, self.asked, self._widened, ON_SCREEN)
         self._beside: dict[str, Subject] = {}
         self._visits: dict[str, OwnVisits] = {}
 

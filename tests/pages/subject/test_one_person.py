@@ -107,7 +107,7 @@ def test_each_visit_has_the_values_that_the_table_gives_for_that_session(draw, d
     course = draw(demo_folder, f"/subject?subject=P01{guest}")["course"].data.set_index(["session", "measure"])["value"]
     after = draw(demo_folder, "/subject?subject=P01&session=after")
     table = pd.concat(after[key].data for key in ("usual-measures", "evoked-measures")).set_index("label")["value"]
-    assert {"Alpha reactivity", "Evoked peak latency (s)"} < set(table.index)
+    assert {"Alpha reactivity", "Evoked peak latency (ms)"} < set(table.index)
     assert course["after"][table.index].tolist() == pytest.approx(table.tolist())
 
 

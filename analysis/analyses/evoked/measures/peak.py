@@ -80,11 +80,8 @@ def _of_the_usual_peak(evoked: Evoked) -> list[Measure]:
     """Released tables have these three, corrected for one another, and the latency in seconds."""
     wave = evoked.usual_wave
     mean, height, latency, _ = _of_wave(evoked, wave, "evoked")
-    if evoked.keeps_seconds:
-        latency = replace(
-            latency, name="evoked_peak_latency_s", unit="s", compute=lambda: wave.measures["peak_latency_s"]
-        )
-    return [mean, height, latency]
+    seconds = replace(latency, name="evoked_peak_latency_s", unit="s", compute=lambda: wave.measures["peak_latency_s"])
+    return [mean, height, seconds if evoked.keeps_seconds else replace(latency, exported_as=seconds)]
 
 
 def measures(evoked: Evoked) -> list[Measure]:
