@@ -178,7 +178,7 @@ def standing_out(analysis: Overview, _: Options) -> Shown:
         beyond=[f"{row.further_than:.0f} of {row.n_controls:.0f}" for row in first.itertuples()],
         p_value=first["p_value"],
     )
-    reference = analysis.reference_among(analysis.counts)
+    reference = analysis.ranked_among
     caption = f"A ranking, not a finding: p is corrected for the measures, but not for looking at {len(ranked)} people."
     if 1 / (ranked["n_controls"].max() + 1) >= ALPHA:
         caption += f" With so few in “{reference}”, nobody can reach p < {ALPHA}."

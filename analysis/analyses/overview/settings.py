@@ -41,8 +41,9 @@ class OverviewSettings(Selection, Cleaning):
     )
     fitting_scales: bool = setting(
         True,
-        "Rank people on fitting scales",
-        "For “Who stands out”: a skewed measure is taken as its logarithm or root, say. No test of groups changes.",
+        "Rank subjects as the Subject page does",
+        "“Who stands out” always ranks against the control group, and uses the logarithm or root of a skewed measure. "
+        "No test of groups changes.",
         formerly={1: False, 2: False},
     )
     page_settings: tuple[str, ...] = setting(

@@ -241,11 +241,20 @@ class Overview(WithMeasures[OverviewSettings]):
 
     # Subjects
 
+    @property
+    def ranked_among(self) -> str:
+        """The group that subjects are ranked against: as on the Subject page, the controls, chosen or not."""
+        if self.settings.fitting_scales:
+            return self.cohort.reference_group
+        return self.reference_among(self.by_group(self.wide))
+
     @table("subject", "group", "measure", "z", "n_controls", "further_than", "p_value", "note")
     def individuals(self) -> pd.DataFrame:
         """Each subject's largest deviation from the controls, ranked among theirs; p is corrected for measures only."""
-        groups = self.by_group(self.wide)
-        controls = groups[self.reference_among(groups)].index
+        if self.ranked_among not in self.cohort.groups:
+            with_controls = self.varied({"groups": [*self.cohort.groups, self.ranked_among]}).individuals
+            return with_controls[with_controls["subject"].isin(self.wide.index)]
+        controls = [subject for subject in self.wide.index if self.cohort.group_of[subject] == self.ranked_among]
         wide, least_spread = on_scales(self.answer.values) if self.settings.fitting_scales else (self.wide, None)
         rows = []
         for subject in self.wide.index:
@@ -314,5 +323,5 @@ class Overview(WithMeasures[OverviewSettings]):
 
     def methods(self) -> str:
         is_ranked = self.asks == "groups" and self.individuals["p_value"].notna().any()
-        ranked_among = self.reference_among(self.by_group(self.wide)) if is_ranked else ""
+        ranked_among = self.ranked_among if is_ranked else ""
         return wording.methods(self.declared, bool(self.wide.isna().to_numpy().any()), ranked_among)

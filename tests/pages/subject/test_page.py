@@ -1,3 +1,6 @@
+import pytest
+
+
 def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_themself(draw, small_study, write_noise):
     few = draw(small_study, "/subject?subject=s5")
     assert "of 4 others in controls" in few["finding"].text
@@ -18,6 +21,22 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     alone = draw(small_study, "/subject?subject=s0&rhythms.power=absolute&exclude=s5&exclude=s6")
     assert "lies further out than 19 of 19 controls." in alone["finding"].text
     assert alone["z-maps"].data["p_value"].min() >= 0.05
+
+
+@pytest.mark.parametrize("unticked", ["groups=patients", "groups=patients&exclude=s5", "exclude=s5"])
+def test_the_overview_ranks_against_the_same_controls_whatever_is_unticked(draw, small_study, unticked):
+    own = draw(small_study, f"/subject?subject=s0&{unticked}")["every-measure"].data.set_index("measure")
+    ranks = draw(small_study, f"/overview?{unticked}")["individuals"].data.set_index("subject")
+    row = ranks.loc["s0"]
+    assert row["n_controls"] == (4 if "s5" in unticked else 5)
+    assert (row["z"], row["p_value"]) == pytest.approx((own.loc[row["measure"], "z"], own["p_value"].min()))
+    assert ("controls" in set(ranks["group"])) == ("groups" not in unticked)
+
+
+def test_without_any_ticked_control_nobody_is_ranked(draw, small_study):
+    unticked = "&".join(f"exclude=s{number}" for number in range(5, 10))
+    assert "controls" in str(draw(small_study, f"/overview?{unticked}")["individuals"])
+    assert "cannot be compared" in draw(small_study, f"/subject?{unticked}")["finding"].text
 
 
 def test_a_rejected_stretch_is_shaded_where_it_lies(draw, tmp_path, write_noise):
