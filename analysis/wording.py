@@ -55,14 +55,14 @@ def p_text(p_value: float) -> str:
 
 
 def effect_text(effect: Effect) -> str:
-    """Such as "g = 0.82, 95% interval 0.03 to 1.60, p = 0.041", or why there is no test."""
+    """Such as "g = 0.82, 95% CI 0.03 to 1.60, p = 0.041", or why there is no test."""
     if math.isnan(effect.p_value):
         return effect.note[:1].lower() + effect.note[1:].rstrip(".")
     parts = []
     if math.isfinite(effect.size):
         parts.append(f"{effect.name} = {number(effect.size)}")
     if math.isfinite(effect.low):
-        parts.append(f"95% interval {number(effect.low)} to {number(effect.high)}")
+        parts.append(f"95% CI {number(effect.low)} to {number(effect.high)}")
     parts.append(p_text(effect.p_value))
     return ", ".join(parts)
 

@@ -187,8 +187,8 @@ class Page:
         looked = AFTER_LOOKING if any(caveat.text == CHOSEN_BY_LOOKING for caveat in caveats) else ""
         return Finding(
             text=" ".join(filter(None, [found.text, looked, unreliable])),
-            detail=" ".join(filter(None, [found.detail, _chosen_unasked(analysis)])),
-            more=found.more,
+            detail=found.detail,
+            more=found.noting(_chosen_unasked(analysis)).more,
             warnings=[warning for warning in [*urgent, *found.warnings] if warning],
             caveats=caveats,
             held=found.held if found.checked else analysis.held,

@@ -1,3 +1,3 @@
 def notes_of(finding):
-    """All the caveats of a page's finding, as one text."""
-    return " ".join(caveat.text for caveat in finding.caveats)
+    """All the notes and caveats of a page's finding, as one text."""
+    return " ".join([*finding.more, *(caveat.text for caveat in finding.caveats)])

@@ -61,4 +61,4 @@ def finding(analysis: Coupling, _: Options) -> Finding:
     except CannotServe as reason:
         untested = f"{reason} " if len(result.groups) > 1 else ""
         return Finding(f"In {where}, {_claim(analysis)} ({sizes(result.sizes)}).", untested + _detail(analysis))
-    return Finding(found.text, f"{found.detail} Counted without a test, {_claim(analysis)}. {_detail(analysis)}")
+    return found.noting(f"Counted without a test, {_claim(analysis)}.", _detail(analysis))

@@ -55,8 +55,7 @@ def _between_groups(analysis: Extremes) -> Finding | None:
         if not result.refusal:
             further = {f"in “{state}”": other for state, other in states.items() if other is not result}
             further |= each_pair(result)
-            found = clearest_finding(result, "extreme events", further.copy, opening=f"{_examined(analysis)}, ")
-            return Finding(found.text, found.detail)
+            return clearest_finding(result, "extreme events", further.copy, opening=f"{_examined(analysis)}, ")
     return None
 
 
@@ -83,7 +82,7 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     if analysis.tally.judged < analysis.tally.found:
         detail += " An event is unusual energy: a seizure or an artefact, so look at its trace."
     if compared := _between_groups(analysis):
-        return Finding(compared.text, f"{compared.detail} In all, {counted}. {detail}")
+        return replace(compared, detail=f"{compared.detail} In all, {counted}. {detail}")
     for result in _tested(analysis)[:1]:
         effect = effect_text(effect_of(result.row("events_per_hour")))
         detail += f" Events per hour, {minus(result.sides())}{f' ({result.state})' if result.state else ''}: {effect}."

@@ -21,7 +21,7 @@ from pages.results.sentences import corrected_for
 def finding(analysis: Overview, _: Options) -> Finding:
     tested = [len(result.tested) for result in clearest_first(analysis.main_answers[0])]
     found = asked_finding(analysis, f"any of {tested[0] if tested else len(analysis.declared)} measures")
-    return replace(found, detail=f"{found.detail} {analysed(analysis)}".strip())
+    return found.noting(analysed(analysis))
 
 
 def _marks(analysis: Overview, result: Result) -> tuple[pd.DataFrame, str]:

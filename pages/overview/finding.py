@@ -17,7 +17,8 @@ def _left_open(analysis: Overview) -> str:
     bounds = effects[["effect_low", "effect_high"]].abs().max(axis=1).dropna()
     if bounds.empty:
         return ""
-    return f"The groups may still differ: half the intervals reach beyond g = {number(bounds.median(), 1)}."
+    largest = number(bounds.median(), 1)
+    return f"In half of the measures, the study cannot rule out a difference as large as g = {largest}."
 
 
 def analysed(analysis: Overview) -> str:
@@ -41,6 +42,5 @@ def finding(analysis: Overview, _: Settings) -> Finding:
     except CannotServe as reason:
         about = f"{count(len(result.values), 'measure')} of {count(len(analysis.wide), 'subject')}"
         without = "a test" if len(result.groups) > 1 else "a comparison of groups"
-        return Finding(f"{about}, without {without}.", f"{reason} {analysed(analysis)}".strip())
-    left_open = "" if len(result.clear) else _left_open(analysis)
-    return Finding(found.text, " ".join(filter(None, [found.detail, left_open, analysed(analysis)])))
+        return Finding(f"{about}, without {without}.", str(reason)).noting(analysed(analysis))
+    return found.noting("" if len(result.clear) else _left_open(analysis), analysed(analysis))

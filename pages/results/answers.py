@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -15,22 +16,27 @@ from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, distinct_splits
 from analysis.selection.scores import score_title
 from analysis.study.column_info import doubt_about
-from analysis.wording import amounts, capitalised, count, effect_text, listed, number, p_text
+from analysis.wording import amounts, capitalised, count, effect_text, listed, number
 from pages.page import Finding
 from pages.results.sentences import (
     MOST_NAMED,
     NOUNS,
     adjusted_text,
-    corrected_for,
+    corrected_note,
+    corrected_p,
     differences,
+    mean_changes,
     minus,
     moves_more,
+    picked_note,
     sizes,
-    titles_of,
+    unadjusted_note,
     unit_text,
+    way_of,
+    with_unit,
 )
 
-NO_COMPARISON = "Only one group was followed, so a treatment cannot be told from time or habit."
+NO_COMPARISON = "Only one group was followed, so the effect of a treatment cannot be separated from that of time."
 
 
 def clearest(answer: Sequence[Result]) -> Result:
@@ -50,13 +56,9 @@ def span(answer: Sequence[Result]) -> str:
 
 
 def found_text(answer: Sequence[Result], most: int = MOST_NAMED) -> str:
-    """What is beyond chance, by level where there are several; "" if nothing is."""
+    """What is significant, by level where there are several; "" if nothing is."""
     found = {result.level: differences(result, most) for result in answer if len(result.clear)}
     return "; ".join(f"at “{level}”, {text}" if len(answer) > 1 else text for level, text in found.items())
-
-
-def _way(change: float) -> str:
-    return "rises" if change > 0 else "falls"
 
 
 def _as_named(result: Result, best: pd.Series) -> list[str]:
@@ -69,8 +71,11 @@ def _as_named(result: Result, best: pd.Series) -> list[str]:
 
 def _between_arms(result: Result, best: pd.Series) -> str:
     if more := moves_more(result, best.name):
-        way, _ = more
-        return f"{way} more in {' than in '.join(_as_named(result, best))}"
+        (way, moved), changes = more, mean_changes(result, best.name)
+        _, other = _as_named(result, best)
+        if changes[moved] * changes[other] < 0:  # "more than" would say that both move the same way
+            return f"{way} in {moved}, compared with {other},"
+        return f"{way} more in {moved} than in {other}"
     return f"changes differently in {listed(result.groups, most=12)}"
 
 
@@ -78,13 +83,13 @@ def claim_text(result: Result, best: pd.Series) -> str:
     """One row of a Result, as within a sentence."""
     title, question = result.of[best["measure"]].measure.title, result.question
     if not isinstance(question, Score):
-        how = _between_arms(result, best) if result.term == BETWEEN else _way(best["difference"])
+        how = _between_arms(result, best) if result.term == BETWEEN else way_of(best["difference"])
         claim = f"{title} {how} {span([result])}"
     elif result.levels:
-        way = "the same" if best["difference"] > 0 else "the opposite"
-        claim = f"the change in {title} {span([result])} goes with {question.name}, in {way} direction"
+        way = "positively" if best["difference"] > 0 else "negatively"
+        claim = f"the change in {title} {span([result])} is {way} correlated with {question.name}"
     else:
-        claim = f"higher {title} goes with {'higher' if best['difference'] > 0 else 'lower'} {question.name}"
+        claim = f"{title} is {'higher' if best['difference'] > 0 else 'lower'} in subjects with higher {question.name}"
     if not result.feature:
         return claim
     return f"{claim}, most clearly at {best['feature']}" if len(result.clear) > 1 else f"{claim}, at {best['feature']}"
@@ -95,22 +100,22 @@ def _no_claim(answer: Sequence[Result], result: Result, topic: str) -> str:
         topic = f"{topic} at any single {NOUNS[result.feature]}"
     when, question = span([one for one in answer if not one.refusal]), result.question
     if isinstance(question, Score):
-        return f"no clear link between {question.name} and " + (f"the change in {topic} {when}" if when else topic)
+        what = f"the change in {topic} {when}" if when else topic
+        return f"no significant correlation between {question.name} and {what}"
     if result.term == BETWEEN:
-        return f"no clear difference between {listed(result.groups, most=12)} in the change of {topic} {when}"
-    return f"no clear change in {topic} {when}"
+        return f"no significant difference between {listed(result.groups, most=12)} in the change of {topic} {when}"
+    return f"no significant change in {topic} {when}"
 
 
 def _figures(answer: Sequence[Result], result: Result, best: pd.Series) -> str:
     counts = {group: result.counts[group][best.name] for group in _as_named(result, best)}
-    about = [sizes(counts), p_text(result.p_value)]
-    if result.is_correlation:
-        within = " within the groups" if len(counts) > 1 else ""
-        rho = [f"ρ = {number(best['difference'])}{within}"] if len(result.clear) else []
-        about = [*rho, f"n = {sum(counts.values())}", about[1]]
-    plain = [one.unadjusted for one in answer]
-    adjusted = adjusted_text(result.question, result.p_value, lambda: pd.Series([r.p_value for r in plain]).min())
-    return f"({', '.join(about)}){adjusted}"
+    n = f"n = {sum(counts.values())}" if result.is_correlation else sizes(counts)
+    adjusted = adjusted_text(result.question, result.p_value, partial(_unadjusted_p, answer))
+    return f"({n}, {corrected_p(result, result.p_value)}){adjusted}"
+
+
+def _unadjusted_p(answer: Sequence[Result]) -> float:
+    return pd.Series([result.unadjusted.p_value for result in answer]).min()
 
 
 def unit_of_change(measure: Measure) -> str:
@@ -134,7 +139,37 @@ def changes_text(result: Result, column: int) -> str:
     return f"mean change (SD) {unit}".strip() + f": {listed(means, most=12)}"
 
 
-def _size_text(result: Result, best: pd.Series) -> str:
+def _mean_change(result: Result, column: int) -> str:
+    """Such as "+6.1 µV in active against −0.2 µV in sham". It is not adjusted."""
+    groups = result.question.split(result.wide[column].dropna())
+    groups = {group: own for group, own in groups.items() if len(own)}
+    means = amounts([own.mean() for own in groups.values()], pd.Series([own.std() for own in groups.values()]).max())
+    unit = unit_of_change(result.of[result.tests["measure"][column]].measure)
+    texts = [with_unit(_signed(mean), unit) for mean in means]
+    if result.term != BETWEEN:
+        return listed(texts)
+    parts = [f"{text} in {group}" for group, text in zip(groups, texts, strict=True)]
+    return " against ".join(parts) if len(parts) == 2 else listed(parts, most=12)
+
+
+def size_line(result: Result, row: pd.Series) -> str:
+    """The line under a headline: a change in its measure's unit, or a correlation."""
+    what = result.of[row["measure"]].measure.title + (f" at {row['feature']}" if result.feature else "")
+    to = f" to “{result.level}”" if result.n_levels > 1 else ""
+    if result.is_correlation:
+        (effect,) = result.question.effects(result.wide[[row.name]])
+        within = " within the groups" if len(result.groups) > 1 else ""
+        interval = f" (95% CI {number(effect.low)} to {number(effect.high)})" if math.isfinite(effect.low) else ""
+        of = f"the change{to} in {what}" if result.levels else what
+        size = f"rank correlation{within}, for {of}: ρ = {number(row['difference'])}{interval}."
+    else:
+        adjusted = ", before adjusting" if result.question.adjusted_for else ""
+        size = f"mean change{to} in {what}{adjusted}: {_mean_change(result, row.name)}."
+    is_closest = not row["p_value_corrected"] < ALPHA and len(result.tested) > 1 and row.name == result.clearest.name
+    return f"Closest to significance: {size}" if is_closest else capitalised(size)
+
+
+def _effect_note(result: Result, best: pd.Series) -> str:
     (effect,) = result.question.effects(result.wide[[best.name]])
     text = f"{effect_text(effect)} before correction."
     if result.term == BETWEEN and result.question.adjusted_for and len(result.groups) == 2:
@@ -142,11 +177,7 @@ def _size_text(result: Result, best: pd.Series) -> str:
         text = f"adjusted, {minus(result.groups)} is {difference}, {text}"
     if not result.is_correlation:
         text = capitalised(f"{changes_text(result, best.name)}; {text}")
-    place = f" at {best['feature']}" if result.feature else ""
-    if len(result.clear):
-        return f"At {best['feature']}: {text}" if place else text
-    when = f", at “{result.level}”" if result.n_levels > 1 else ""
-    return f"Closest is {result.of[best['measure']].measure.title}{place}{when}. {text}"
+    return f"At {best['feature']}: {text}" if result.feature else text
 
 
 def _out_of_reach(result: Result) -> str:
@@ -157,7 +188,9 @@ def _out_of_reach(result: Result) -> str:
     outcomes = distinct_splits(counts) if result.term == BETWEEN else 2 ** (counts[0] - 1)
     if outcomes * ALPHA > result.n_levels:
         return ""
-    return f"With so few subjects, no outcome could reach p < 0.05 for so many {result.level_noun}s. Follow fewer."
+    return (
+        f"With so few subjects and so many {result.level_noun}s, p cannot be below 0.05. Choose fewer under “Follow”."
+    )
 
 
 def dropped_text(course: Course) -> str:
@@ -178,17 +211,13 @@ def follows_time(analysis: WithMeasures) -> bool:
 
 
 def _about_the_course(analysis: WithMeasures, course: Course, result: Result) -> Iterator[str]:
-    if result.term == BETWEEN and not len(result.clear) and (shared := found_text(course.overall)):
-        yield f"All groups together do change: {shared}."
     if result.term == CHANGE and course.between:
         yield f"The groups' changes cannot be compared. {course.between[0].refusal}"
-    elif result.term == CHANGE and len(result.clear) and follows_time(analysis):
-        yield NO_COMPARISON
     if result.term == BETWEEN and (few := [group for group in course.followed if group not in course.arms]):
-        yield f"Too few were followed in {listed(few)} to compare their change."
+        yield f"Too few subjects were followed in {listed(few)} to compare their change."
     adjusted_for_more = len(analysis.cohort.adjust) > len(result.question.covariates.names)
     if result.term == CHANGE and (analysis.cohort.baseline or adjusted_for_more):
-        yield "A change within subjects is not adjusted for what is the same at each level, such as age."
+        yield "A change within subjects is not adjusted for values that stay the same in a subject, such as sex."
     if missing := [f"“{level}”" for level in analysis.levels[1:] if level not in course.changes]:
         yield f"Nobody has a value both for “{course.start}” and for {listed(missing)}."
     yield dropped_text(course)
@@ -198,22 +227,43 @@ def _further(answers: Sequence[Sequence[Result]], has_finding: bool) -> Iterator
     for answer in answers:
         if found := found_text(answer):
             where = f"by {NOUNS[answer[0].feature]}" if answer[0].feature else "over the whole head"
-            opening = where if has_finding else f"a further test, not corrected for this one, finds something {where}"
+            opening = (
+                where
+                if has_finding
+                else f"a further test (not corrected together with this one) is significant {where}"
+            )
             which = f", in {answer[0].measures[0].title}" if answer[0].feature and len(answer[0].values) == 1 else ""
             yield f"{capitalised(opening)}{which}: {found}."
 
 
-def _detail(analysis: WithMeasures, result: Result) -> Iterator[str]:
-    answer, *others = analysis.main_answers
-    yield _size_text(result, result.clearest)
-    yield f"p is {corrected_for(result)}."
-    if result.feature and sum(len(one.clear) for one in answer) > 1:
-        yield f"Beyond chance: {found_text(answer)}."
+def _qualifications(analysis: WithMeasures, result: Result) -> Iterator[str]:
+    """What changes the meaning of the headline, and so stays in view."""
     yield _out_of_reach(result)
-    yield from _further(others, has_finding=len(result.clear) > 0)
+    if not len(result.clear):
+        yield from _further(analysis.main_answers[1:], has_finding=False)
+    if analysis.asks != "change":
+        return
+    course = analysis.course(*analysis.leading_families[0])
+    if result.term == BETWEEN and not len(result.clear) and (shared := found_text(course.overall)):
+        yield f"Taken together, the groups do change: {shared}."
+    if result.term == CHANGE and not course.between and len(result.clear) and follows_time(analysis):
+        yield NO_COMPARISON
+
+
+def _notes(analysis: WithMeasures, result: Result) -> Iterator[str]:
+    answer, *others = analysis.main_answers
+    yield corrected_note(result)
+    yield unadjusted_note(result.question, result.p_value, partial(_unadjusted_p, answer))
+    yield _effect_note(result, result.clearest)
+    if sum(len(one.clear) for one in answer) > 1:
+        yield f"Significant: {found_text(answer)}."
+    if result.feature:
+        yield picked_note(result)
+    if len(result.clear):
+        yield from _further(others, has_finding=True)
     yield from (f"No test for “{one.level}”. {one.refusal}" for one in answer if one.refusal)
     if isinstance(result.question, Score) and (constant := result.question.constant_in(result.wide)):
-        yield f"The score does not vary in {listed(constant)}, who are not in the test."
+        yield f"The score does not vary in {listed(constant)}, so these subjects are not in the test."
     if isinstance(result.question, Score) and (n := int(result.question.scores[0].isna().sum())):
         yield f"{count(n, 'subject')} {'has' if n == 1 else 'have'} no value for the score."
     if analysis.asks == "change":
@@ -237,19 +287,16 @@ def asked_finding(analysis: WithMeasures, topic: str) -> Finding:
         result = clearest(answer)
     except CannotServe as reason:
         score = score_title(analysis.study, analysis.score, analysis.levels or analysis.choice.sessions)
-        what = f"the link with {score}" if analysis.score else f"the change {span(answer)}"
+        what = f"the correlation with {score}" if analysis.score else f"the change {span(answer)}"
         return Finding(f"There is no test of {what}.", str(reason))
     best = result.clearest
     claim = claim_text(result, best) if len(result.clear) else _no_claim(answer, result, topic)
     text = f"{capitalised(claim)} {_figures(answer, result, best)}."
-    others = {one.of[name].measure: None for one in answer for name in one.clear["measure"] if name != best["measure"]}
-    if others and not result.feature:
-        named = titles_of(others) if len(others) <= MOST_NAMED else count(len(others), "more measure")
-        text += f" There is a finding in {named} too."
-    return Finding(text, " ".join(filter(None, _detail(analysis, result))), warnings=_doubts(analysis))
+    detail = " ".join(filter(None, [size_line(result, best), *_qualifications(analysis, result)]))
+    return Finding(text, detail, warnings=_doubts(analysis)).noting(*_notes(analysis, result))
 
 
 def with_opening(opening: str, text: str) -> str:
     """A headline of `asked_finding` after a few words such as "In counting"."""
     claim = text[0].lower() + text[1:]
-    return f"{opening}, there is {claim}" if claim.startswith("no clear") else f"{opening}, {claim}"
+    return f"{opening}, there is {claim}" if claim.startswith("no significant") else f"{opening}, {claim}"

@@ -9,10 +9,10 @@ from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.inference.score import Score
 from analysis.methods.statistics import ALPHA
-from analysis.wording import capitalised, listed, number, p_text
+from analysis.wording import capitalised, listed
 from pages.page import Finding
-from pages.results.answers import claim_text
-from pages.results.sentences import corrected_for, differences, means_text, sizes, test_text
+from pages.results.answers import claim_text, size_line
+from pages.results.sentences import corrected_note, corrected_p, differences, means_text, size_text, sizes, test_text
 from pages.results.trust import claims_in
 from pages.widgets.confounds import caveats_of_claims
 
@@ -31,9 +31,9 @@ def _claim(result: Result, name: str) -> str:
     if isinstance(result.question, Score):
         if is_clear:
             return claim_text(result, row)
-        return f"no clear link between {result.question.name} and {measure.title}"
+        return f"no significant correlation between {result.question.name} and {measure.title}"
     if not is_clear:
-        return f"no clear difference between {groups} in {measure.title}"
+        return f"no significant difference between {groups} in {measure.title}"
     if len(result.groups) > 2:
         return f"{measure.title} differs between {groups}"
     words = measure.higher if row["difference"] > 0 else measure.lower
@@ -51,11 +51,14 @@ def looked_for(analysis: WithMeasures, name: str) -> Finding | None:
     if name not in result.of or math.isnan((row := result.row(name))["p_value_corrected"]):
         return None
     counts = {group: n[row.name] for group, n in result.counts.items()}
-    figures = f"ρ = {number(row['difference'])}, n = {sum(counts.values())}" if result.is_correlation else sizes(counts)
+    n = f"n = {sum(counts.values())}" if result.is_correlation else sizes(counts)
     adjusted = f", adjusted for {result.question.adjusted_for}" if result.question.adjusted_for else ""
-    text = f"{capitalised(_claim(result, name))} ({figures}, {p_text(row['p_value_corrected'])}){adjusted}."
-    detail = [] if result.is_correlation else [f"{means_text(result, name)}.", test_text(result, name)]
-    detail.append(f"p is {corrected_for(result)}.")
+    text = f"{capitalised(_claim(result, name))} ({n}, {corrected_p(result, row['p_value_corrected'])}){adjusted}."
+    if result.is_correlation:
+        found = Finding(text, size_line(result, row))
+    else:
+        found = Finding(text, size_text(result, row)).noting(f"{means_text(result, name)}.", test_text(result, name))
+    found = found.noting(corrected_note(result))
     if set(result.clear["measure"]) - {name}:
-        detail.append(f"Beyond chance among all of them: {differences(result)}.")
-    return with_own_checks(analysis, name, Finding(text, " ".join(detail)))
+        found = found.noting(f"Significant among all these measures: {differences(result)}.")
+    return with_own_checks(analysis, name, found)

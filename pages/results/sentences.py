@@ -17,7 +17,7 @@ from analysis.inference.score import Score
 from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, POWER, Effect, subjects_needed
 from analysis.study.cleaning.settings import REFERENCES
-from analysis.wording import amounts, capitalised, count, effect_text, listed, mean_and_sd, number, p_text
+from analysis.wording import amounts, capitalised, count, effect_text, in_full, listed, mean_and_sd, number, p_text
 from pages.page import Finding
 
 MOST_NAMED = 3  # electrodes, pairs or measures in a sentence; more are counted
@@ -49,48 +49,77 @@ def corrected_for(result: Result) -> str:
     return f"corrected for {family}" + (", and for all pairs of groups" if result.n_pairs > 1 else "")
 
 
+def corrected_note(result: Result) -> str:
+    return f"The p-value is {corrected_for(result)}." if _is_corrected(result) else ""
+
+
+def _is_corrected(result: Result) -> bool:
+    return len(result.tested) * result.n_levels * result.n_pairs > 1
+
+
+def corrected_p(result: Result, p_value: float) -> str:
+    """Such as "corrected p = 0.02". A single test has nothing to be corrected for."""
+    return f"corrected {p_text(p_value)}" if _is_corrected(result) else p_text(p_value)
+
+
 def adjusted_text(question: Question, p_value: float, unadjusted_p: Callable[[], float]) -> str:
     """The end of a headline, such as ", adjusted for age, which changes the conclusion (unadjusted p = 0.002)"."""
     if not question.adjusted_for:
         return ""
-    text = f", adjusted for {question.adjusted_for}"
-    plain = unadjusted_p()
-    found, found_unadjusted = p_value < ALPHA, plain < ALPHA
-    what = "link" if isinstance(question, Score) else "difference"
-    if found and found_unadjusted:  # not always in the same measures or places
-        return f"{text} (unadjusted, there is a {what} too)"
-    if not found and not found_unadjusted:  # the headline may go on to other tests
-        return f"{text} (unadjusted, this test finds no {what} either)"
+    text, plain = f", adjusted for {question.adjusted_for}", unadjusted_p()
+    if (p_value < ALPHA) == (plain < ALPHA):
+        return text
     return f"{text}, which changes the conclusion (unadjusted {p_text(plain)})"
 
 
+def unadjusted_note(question: Question, p_value: float, unadjusted_p: Callable[[], float]) -> str:
+    """What `adjusted_text` leaves unsaid: that adjusting does not change the conclusion."""
+    if not question.adjusted_for:
+        return ""
+    found, found_unadjusted = p_value < ALPHA, unadjusted_p() < ALPHA
+    what = "correlation" if isinstance(question, Score) else "difference"
+    if found and found_unadjusted:  # not always in the same measures or places
+        return f"Without adjustment, there is a significant {what} too."
+    if not found and not found_unadjusted:  # the headline may go on to other tests
+        return f"Without adjustment, this test finds no significant {what} either."
+    return ""
+
+
 def still_allowed(largest: float, where: str = "") -> str:
-    """What "no clear difference" leaves open, from the far end of an interval."""
+    """What "no significant difference" leaves open, from the far end of an interval."""
     if math.isnan(largest):
         return ""
     return (
-        f"The interval{where} still allows an effect of g = {number(largest)}; a follow-up needs "
-        f"{subjects_needed(largest / 2):,} subjects per group to find one half as large ({POWER:.0%} power)."
+        f"The study cannot rule out a difference{where} as large as g = {number(largest)}. To find one half as large, "
+        f"a new study needs {subjects_needed(largest / 2):,} subjects per group ({POWER:.0%} power)."
     )
 
 
 def moves_more(result: Result, column: int) -> tuple[str, str] | None:
-    """Of a change between two groups: "rises" or "falls", and the group that does so more. None if neither fits."""
-    means = {group: own.mean() for group, own in result.question.split(result.wide[column]).items()}
+    """Of a change between two groups: "increases" or "decreases", and the group that does so more, if one does."""
+    means = mean_changes(result, column)
     if len(means) != 2:
         return None
     moved = max(means, key=lambda group: abs(means[group]))
     lead = result.tests["difference"][column] * (1 if moved == result.groups[0] else -1)
-    return ("rises" if lead > 0 else "falls", moved) if lead * means[moved] > 0 else None  # adjusting may turn it
+    return (way_of(lead), moved) if lead * means[moved] > 0 else None  # adjusting may turn it
+
+
+def mean_changes(result: Result, column: int) -> dict[str, float]:
+    return {group: own.mean() for group, own in result.question.split(result.wide[column]).items()}
+
+
+def way_of(change: float) -> str:
+    return "increases" if change > 0 else "decreases"
 
 
 def _direction(column: int, difference: float, result: Result) -> str:
     """Among three groups or more a difference has no sign."""
     if result.term == BETWEEN:
         return "{} more in {}".format(*more) if (more := moves_more(result, column)) else "changes differently"
-    up, down = ("positively linked", "negatively linked") if result.is_correlation else ("higher", "lower")
+    up, down = ("positively correlated", "negatively correlated") if result.is_correlation else ("higher", "lower")
     if result.levels and result.question.term == "change":
-        up, down = "rises", "falls"
+        up, down = "increases", "decreases"
     if difference > 0:
         return up
     return down if difference < 0 else ""
@@ -99,7 +128,7 @@ def _direction(column: int, difference: float, result: Result) -> str:
 def differences(result: Result, most: int = MOST_NAMED) -> str:
     """What differs after correction, such as "alpha lower at 7 electrodes and higher at Fz"; "" if nothing does."""
     if not result.feature:
-        return listed(
+        return in_full(
             f"{result.of[row.measure].measure.title} ({row.effect} = {number(row.effect_size)}, "
             f"{p_text(row.p_value_corrected)})"
             for row in result.clear.sort_index().itertuples()
@@ -173,15 +202,19 @@ def by_group_text(effects: Mapping[str, Effect]) -> str:
     return "\n".join(f"{group} (n = {e.n}): {effect_text(e)}" for group, e in effects.items())
 
 
-def _figures(result: Result, rows: pd.DataFrame, kind_of_p: str = "") -> str:
+def _figures(result: Result, rows: pd.DataFrame) -> str:
     """The end of a claim about these rows: whom they rest on, the p-value, and any adjusting."""
     adjusted = adjusted_text(result.question, result.p_value, lambda: result.unadjusted.p_value)
     about = [
         result.state,
         sizes({group: n[rows.index] for group, n in result.counts.items()}),
-        kind_of_p + p_text(result.p_value),
+        corrected_p(result, result.p_value),
     ]
     return f"({', '.join(filter(None, about))}){adjusted}"
+
+
+def _about_the_test(result: Result) -> list[str]:
+    return [corrected_note(result), unadjusted_note(result.question, result.p_value, lambda: result.unadjusted.p_value)]
 
 
 def _claim(result: Result, best: pd.Series) -> str:
@@ -203,21 +236,29 @@ def found_otherwise(further: Mapping[str, Result]) -> str:
         for where, result in further.items()
         if len(result.clear)
     ]
-    return f"; a further test finds a difference {listed(found)}" if found else ""
+    return f"A further test finds a difference {listed(found)}." if found else ""
 
 
 def each_pair(result: Result) -> dict[str, Result]:
     return {f"in {minus(pair.groups)} alone": pair for pair in result.pairs.values()}
 
 
-def _about(result: Result, best: pd.Series) -> str:
-    """The line under a headline: the size of the clearest effect, or where the differences lie."""
+def picked_note(result: Result) -> str:
+    """Of a size that is given at the clearest of many places."""
+    noun = NOUNS[result.feature]
+    return f"The line above is for the {noun} with the strongest result, so it probably overstates the effect."
+
+
+def _about_the_effect(result: Result, best: pd.Series) -> list[str]:
     if not result.feature:
-        return f"{means_text(result, best['measure'])}; {effect_text(effect_of(best))} before correction."
-    if len(result.clear):
-        return f"Beyond chance: {differences(result)}."
-    which = f"{result.of[best['measure']].measure.short} at " if len(result.values) > 1 else ""
-    return f"Closest: {which}{best['feature']}."
+        return [f"{means_text(result, best['measure'])}; {effect_text(effect_of(best))} before correction."]
+    return [f"Significant: {differences(result)}." if len(result.clear) > 1 else "", picked_note(result)]
+
+
+def _closest(result: Result) -> str:
+    """The size under a headline without a finding."""
+    size = size_text(result, result.clearest)
+    return f"Closest to significance: {size[0].lower()}{size[1:]}" if len(result.tested) > 1 else size
 
 
 def clearest_finding(
@@ -227,55 +268,52 @@ def clearest_finding(
     if result.refusal:
         raise CannotServe(result.refusal)
     best, between = result.clearest, f"between {listed(result.groups, most=12)}"
-    corrected, about = f"p is {corrected_for(result)}.", _about(result, best)
+    notes = [*_about_the_test(result), *_about_the_effect(result, best)]
     if len(result.clear):
         claim = f"{_claim(result, best)} {_figures(result, result.tested.loc[[best.name]])}"
-        return Finding(capitalised(f"{opening}{claim}."), f"{corrected} {about}")
+        return Finding(capitalised(f"{opening}{claim}."), size_text(result, best)).noting(*notes)
     figures = _figures(result, result.tested[:1] if result.feature else result.tested)
+    claim = f"no significant difference in {topic}"
     if exception := found_otherwise(further()):
-        claim = f"no clear difference in {topic}"
         if result.feature:
-            claim = f"no single {NOUNS[result.feature]} differs clearly in {topic}"
-        detail = f"{corrected} {about} The tests are not corrected for one another."
-        return Finding(capitalised(f"{opening}{claim} {between} {figures}{exception}."), detail)
-    allowed = still_allowed(result.largest_allowed, " there" if result.feature else "")
-    detail = " ".join(filter(None, [corrected, about, allowed]))
-    return Finding(capitalised(f"{opening}no clear difference in {topic} {between} {figures}."), detail)
+            claim = f"no single {NOUNS[result.feature]} differs significantly in {topic}"
+        text = capitalised(f"{opening}{claim} {between} {figures}, but a further test finds a difference.")
+        return Finding(text, exception).noting(
+            "The two tests are not corrected for each other.", *_about_the_test(result)
+        )
+    allowed = still_allowed(result.largest_allowed, f" at {best['feature']}" if result.feature else "")
+    return Finding(capitalised(f"{opening}{claim} {between} {figures}."), _closest(result)).noting(allowed, *notes)
 
 
 def counted_finding(result: Result) -> Finding:
-    """How many of many measures differ, and the clearest of them. Raises CannotServe if there is no test."""
+    """How many of many measures differ, and the size of the clearest. Raises CannotServe if there is no test."""
     if result.refusal:
         raise CannotServe(result.refusal)
     between, clear = f"between {listed(result.groups, most=12)}", result.clear
-    detail = f"p is {corrected_for(result)}."
     if clear.empty:
-        claim = f"None of {count(len(result.tested), 'measure')} differs clearly {between}"
-        return Finding(f"{claim} {_figures(result, result.tested, 'corrected ')}.", detail)
-    named = listed(
-        f"{_direction(row.Index, row.difference, result)} {result.of[row.measure].measure.title}".strip()
-        for row in clear[:MOST_NAMED].itertuples()
-    )
-    if len(clear) > MOST_NAMED:
-        named = f"above all {named}"
-    if len(result.groups) == 2:
-        named += f" in {result.groups[0]}"
-    verb = "differs" if len(clear) == 1 else "differ"
-    claim = f"{len(clear)} of {len(result.tested)} measures {verb} {between}: {named}"
-    return Finding(f"{claim} {_figures(result, clear, 'corrected ')}.", detail)
+        claim = f"None of {count(len(result.tested), 'measure')} differs significantly {between}"
+        return Finding(f"{claim} {_figures(result, result.tested)}.", _closest(result)).noting(*_about_the_test(result))
+    best = clear.iloc[0]
+    title = result.of[best["measure"]].measure.title
+    if len(clear) == 1:
+        claim = f"1 of {count(len(result.tested), 'measure')} differs {between}: {title}"
+    else:
+        claim = f"{len(clear)} of {len(result.tested)} measures differ {between}, most clearly {title}"
+    found = Finding(f"{claim} {_figures(result, clear[:1])}.", size_text(result, best))
+    return found.noting(f"Significant: {differences(result)}.", *_about_the_test(result))
 
 
 def measure_finding(result: Result, name: str) -> Finding:
     """One measure that was picked after looking. It is described, and nothing is claimed."""
     counts = {group: len(own) for group, own in result.points(name).items()}
     text = f"{means_text(result, name)} ({sizes(counts)})."
-    test = test_text(result, name)
+    found = Finding(text, test_text(result, name))
     if math.isnan(result.row(name)["p_value"]):
-        return Finding(text, test)
+        return found
     if result.question.covariates:
-        test += f" The test is adjusted for {result.question.covariates.words}; the means are not."
-    return Finding(
-        text, f"{test} If you picked it on the Overview, quote the p there: it is corrected for all measures."
+        found = found.noting(f"The test is adjusted for {result.question.covariates.words}; the means are not.")
+    return found.noting(
+        "If you chose this measure on the Overview, report the Overview's p-value, which is corrected for all measures."
     )
 
 

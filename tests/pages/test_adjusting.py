@@ -9,6 +9,7 @@ from analysis.analyses.coupling.settings import CouplingSettings
 from analysis.analyses.coupling.wording import zero_lag_degrees
 from analysis.methods.coupling.pairs import LAG_BINS, is_zero_lag
 from tests.clinic import RATE, head, save
+from tests.findings import notes_of
 
 CHANNELS = ["F3", "F4", "C3", "C4", "O1", "O2"]
 
@@ -40,12 +41,12 @@ def aged(tmp_path_factory):
 
 def test_the_confound_offers_the_adjustment_which_removes_finding_and_confound(draw, aged):
     plain = draw(aged, "/rhythms")["finding"]
-    assert "alpha lower at" in plain.detail
+    assert "alpha lower at" in notes_of(plain)
     assert [caveat.fix.settings for caveat in plain.confounds] == [{"adjust": ["age"]}]
     adjusted = draw(aged, "/rhythms?adjust=age&adjust=sex")["finding"]
-    assert adjusted.text.startswith("No clear difference")
+    assert adjusted.text.startswith("No significant difference")
     assert "adjusted for age and sex, which changes the conclusion" in adjusted.text
-    assert "subjects per group" in adjusted.detail
+    assert "subjects per group" in notes_of(adjusted)
     assert adjusted.confounds == []
 
 
@@ -130,13 +131,15 @@ def test_the_stated_reach_of_zero_lag_is_the_rules():
 
 
 def test_a_difference_that_outlasts_the_adjustment_is_not_called_the_same_conclusion(draw, aged):
-    text = draw(aged, "/rhythms?adjust=sex")["finding"].text
-    assert "adjusted for sex (unadjusted, there is a difference too)" in text
+    found = draw(aged, "/rhythms?adjust=sex")["finding"]
+    assert "adjusted for sex." in found.text
+    assert "Without adjustment, there is a significant difference too." in found.more
 
 
 def test_no_difference_either_way_is_said_of_the_headlines_test_alone(draw, aged):
-    text = draw(aged, "/rhythms?group_by=sex&adjust=score")["finding"].text
-    assert "adjusted for score (unadjusted, this test finds no difference either)" in text
+    found = draw(aged, "/rhythms?group_by=sex&adjust=score")["finding"]
+    assert "adjusted for score." in found.text
+    assert "Without adjustment, this test finds no significant difference either." in found.more
 
 
 def test_among_three_groups_the_forest_singles_out_none(draw, aged):

@@ -1,5 +1,7 @@
 """Did it change, and does it go with a score? From the recordings to the sentence."""
 
+import re
+
 import edfio
 import numpy as np
 import pandas as pd
@@ -13,11 +15,12 @@ from analysis.running.run import finish
 from pages.page import Finding, Shown
 from pages.site import PAGES
 from tests.clinic import CAP, RATE, head, save
+from tests.findings import notes_of
 from tests.pages.test_downloads import faults
 from tests.trials import DROPPED, VISITS, write_real_trial, write_trial
 
 QUICK = "without=coupling&without=evoked&without=extremes"
-THETA = "Relative theta power falls more in drug than in placebo from “baseline” to “week "
+THETA = "Relative theta power decreases (more in drug than in placebo|in drug, compared with placebo,) from “baseline”"
 
 
 @pytest.fixture(scope="module")
@@ -36,15 +39,15 @@ def theta_share(path):
 @pytest.mark.parametrize("href", ["/rhythms", f"/overview?{QUICK}"])
 def test_a_trial_opens_on_the_difference_between_the_arms_changes(draw, trial, href):
     found = draw(trial, href)["finding"]
-    assert "falls more in drug than in placebo from “baseline” to “week " in found.text
+    assert re.match(THETA, found.text)
     assert not found.confounds
-    assert "2 subjects (1 in drug and 1 in placebo) have no value for “week 8”" in found.detail
+    assert "2 subjects (1 in drug and 1 in placebo) have no value for “week 8”" in notes_of(found)
 
 
-@pytest.mark.parametrize(("effect", "opening"), [(0.2, THETA), (0, "No clear difference")], ids=["drug", "null"])
+@pytest.mark.parametrize(("effect", "opening"), [(0.2, THETA), (0, "No significant difference")], ids=["drug", "null"])
 def test_a_trial_that_is_cut_from_real_eeg_opens_on_the_right_sentence(draw, studies, tmp_path, effect, opening):
     found = draw(write_real_trial(tmp_path, studies, effect), "/rhythms")["finding"]
-    assert found.text.startswith(opening)
+    assert re.match(opening, found.text)
     assert not found.confounds
 
 
@@ -94,7 +97,7 @@ def test_the_eegs_change_goes_with_the_scores_change(analyse, draw, tmp_path):
     row = get("results").query("measure == 'theta_power' and feature == '' and term == 'change with score'").iloc[0]
     assert row["effect_size"] == pytest.approx(stats.spearmanr(*changes, nan_policy="omit").statistic)
     text = draw(trial, "/rhythms?score=hamd&groups=drug&levels=week+8")["finding"].text
-    assert "relative theta power from “baseline” to “week 8” goes with the change in hamd, in the same dir" in text
+    assert "relative theta power from “baseline” to “week 8” is positively correlated with the change in hamd" in text
 
 
 def test_a_score_that_differs_by_group_only_goes_with_nothing(draw, tmp_path):
@@ -103,10 +106,10 @@ def test_a_score_that_differs_by_group_only_goes_with_nothing(draw, tmp_path):
     table["dose"] = np.random.default_rng(0).normal(size=len(table)) + 10 * (table["group"] == "drug")
     table.assign(same=np.where(table["group"] == "drug", 1, 2)).to_csv(tmp_path / "participants.csv", index=False)
     ask = "/rhythms?question=score&session=week+4"
-    assert draw(tmp_path, f"{ask}&score=dose")["finding"].text.startswith("No clear link between dose and")
-    assert draw(tmp_path, f"{ask}&score=dose&group_by=none")["finding"].text.count("goes with") == 1
+    assert draw(tmp_path, f"{ask}&score=dose")["finding"].text.startswith("No significant correlation between dose and")
+    assert draw(tmp_path, f"{ask}&score=dose&group_by=none")["finding"].text.count("in subjects with higher dose") == 1
     constant = draw(tmp_path, f"{ask}&score=same")["finding"]
-    assert constant.text == "There is no test of the link with same."
+    assert constant.text == "There is no test of the correlation with same."
     assert "The score does not vary" in constant.detail
 
 
@@ -119,7 +122,7 @@ def test_too_few_pairs_and_a_score_of_text_get_a_sentence(draw, analyse, trial):
 
 def test_a_task_is_set_against_rest_in_everyone(draw, studies):
     found = draw(studies / "arithmetic", "/rhythms?group_by=none")["finding"]
-    assert found.text.startswith("Relative alpha power falls from “rest” to “arithmetic” (n = 8")
+    assert found.text.startswith("Relative alpha power decreases from “rest” to “arithmetic” (n = 8")
 
 
 def test_an_electrode_that_later_visits_lack_makes_no_change(analyse, tmp_path):

@@ -11,6 +11,7 @@ from analysis.selection.pseudonyms import with_pseudonyms
 from commands.parser import run
 from pages.widgets.table import texts
 from tests.clinic import head, save
+from tests.findings import notes_of
 from tests.trials import with_theta, write_trial
 
 ARMS = {"drug": "Sertraline", "placebo": "Placebo", "controls": "Healthy"}
@@ -31,7 +32,7 @@ def test_it_opens_on_its_arms_with_the_drug_first_in_every_sign_and_count(draw, 
     drawn = draw(trial, "/rhythms?levels=baseline&levels=week 8")
     found = drawn["finding"]
     assert "falls more in Sertraline than in Placebo from “baseline” to “week 8” (n = 8 and 6," in found.text
-    assert "theta falls more in Sertraline at " in found.detail
+    assert "theta decreases more in Sertraline at " in notes_of(found)
     assert set(drawn["answers"].data["comparison"]) == {"Sertraline - Placebo (week 8 - baseline)"}
 
 
@@ -49,7 +50,7 @@ def test_a_word_among_the_scores_is_named_as_the_reason_for_a_missing_visit(draw
 def test_extreme_events_of_one_group_have_a_headline_where_no_fact_varies(draw, tmp_path):
     write_trial(tmp_path, lambda *seed: head(np.random.default_rng(seed), 40), effect=0, arms={"drug": 8}, controls=0)
     found = draw(tmp_path, "/extremes")["finding"]
-    assert "no clear change in extreme events" in found.text
+    assert "no significant change in extreme events" in found.text
 
 
 def test_classification_takes_the_treated_arm_and_counts_classes_that_are_not_groups(draw, trial):
@@ -71,7 +72,7 @@ def test_groups_that_start_apart_get_no_bare_finding_from_adjusting_for_baseline
                 theta = gain * rng.uniform(0.8, 1.2)
                 save(tmp_path / f"{group}_{group[0]}{n}_{visit}.edf", with_theta(head(rng, 16), theta))
     (tmp_path / "study.toml").write_text('[recordings]\npattern = "{group}_{subject}_{session}.edf"\n')
-    assert draw(tmp_path, "/rhythms")["finding"].text.startswith("No clear difference")
+    assert draw(tmp_path, "/rhythms")["finding"].text.startswith("No significant difference")
     found = draw(tmp_path, "/rhythms?adjust=baseline")["finding"]
     assert "Not reliable: confounded by a difference at the start" in found.text
     assert found.confounds[0].fix.settings == {"adjust": []}
@@ -80,7 +81,7 @@ def test_groups_that_start_apart_get_no_bare_finding_from_adjusting_for_baseline
 
 def test_a_confound_of_the_line_below_spares_a_headline_without_a_finding(draw, studies):
     found = draw(studies / "alzheimer", "/rhythms?question=change")["finding"]
-    assert found.text.startswith("No clear difference")
+    assert found.text.startswith("No significant difference")
     assert "Not reliable" not in found.text
     assert all(caveat.only for caveat in found.confounds)
     assert found.confounds

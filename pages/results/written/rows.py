@@ -88,13 +88,13 @@ class Row:
                 return f"{title} changed differently {when} in {listed(self.groups, most=12)}"
             way, moved = more
             (other,) = set(result.groups) - {moved}
-            verb = "rose" if way == "rises" else "fell"
+            verb = "increased" if way == "increases" else "decreased"
             if self.groups[moved].mean() * self.groups[other].mean() < 0:  # the other went the opposite way
                 return f"{title} {verb} {when} in {moved}, compared with {other}"
             return f"{title} {verb} more {when} in {moved} than in {other}"
         if isinstance(question, Paired) and when:
             whose = f" in {result.state}" if result.term == WITHIN else ""
-            return f"{title} {'rose' if is_up else 'fell'} {when}{whose}"
+            return f"{title} {'increased' if is_up else 'decreased'} {when}{whose}"
         if len(result.sides()) > 2:
             return f"{title} differed between the groups"
         first, second = result.sides()

@@ -33,7 +33,7 @@ def test_the_shared_resting_state_is_analysed_and_the_other_is_its_counterpart(c
 
 
 def test_mixed_states_are_a_confound_in_the_page_and_whatever_leaves_it(draw, unequal_blocks):
-    assert "Analysed: eyes closed." in draw(unequal_blocks, "/rhythms")["finding"].detail
+    assert "Analysed: eyes closed." in draw(unequal_blocks, "/rhythms")["finding"].more
     finding = draw(unequal_blocks, "/rhythms?condition=whole+recording")["finding"]
     assert finding.text.endswith("confounded by time with eyes open.")
     assert finding.confounds[0].fix.settings == {"condition": "eyes closed"}

@@ -107,7 +107,7 @@ def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, wri
     claim = (
         "(ρ) is higher in a than in b at F3–P3 (n = 5 and 5, p = "
         if planted
-        else "no clear difference in phase locking (ρ) between"
+        else "no significant difference in phase locking (ρ) between"
     )
     assert claim in shown["finding"].text
     assert ("F3–P3" in shown["pair-tests"].caption) == planted

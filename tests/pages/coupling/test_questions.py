@@ -49,7 +49,9 @@ def clear_pairs(results):
 
 def test_a_trial_opens_on_the_pair_that_one_arm_loses(draw, trial):
     drawn = draw(trial, LINK)
-    assert "relative to rest falls more in active than in sham from “pre” to “post”, at F3–C4" in drawn["finding"].text
+    assert (
+        "relative to rest decreases more in active than in sham from “pre” to “post”, at F3–C4" in drawn["finding"].text
+    )
     assert set(clear_pairs(drawn["answer-maps"].data)["feature"]) == {"F3–C4"}
     assert len(drawn.pop("verdicts").table) == 2 * N  # without controls, the rule has no numbers
     assert not faults(drawn, "coupling")
@@ -57,7 +59,7 @@ def test_a_trial_opens_on_the_pair_that_one_arm_loses(draw, trial):
 
 def test_a_score_goes_with_the_planted_pair_alone(draw, trial):
     drawn = draw(trial, f"{LINK}&question=score&score=skill&codes=true")
-    assert "goes with higher skill, at F3–C4" in drawn["finding"].text
+    assert "is higher in subjects with higher skill, at F3–C4" in drawn["finding"].text
     assert not faults(drawn, "coupling")
 
 

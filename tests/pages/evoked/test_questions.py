@@ -61,7 +61,7 @@ def found(clusters):
 def test_a_trial_opens_on_the_wave_that_grows_in_one_arm(draw, trial):
     drawn = draw(trial, LINK)
     assert drawn["finding"].text.startswith("For the P300, evoked ")
-    assert "amplitude rises more in active than in sham from “pre” to “week8”" in drawn["finding"].text
+    assert "amplitude increases more in active than in sham from “pre” to “week8”" in drawn["finding"].text
     assert "becomes more positive in active, compared with sham" in drawn["finding"].detail
     waves = drawn["answer-course"].data.groupby("group")["mean"].max()
     assert waves.to_dict() == pytest.approx({"active": 5.75, "sham": 0}, abs=0.7)
@@ -111,7 +111,7 @@ def test_a_clear_cluster_leads_where_the_peak_does_not_change(draw, copy):
     finding = draw(copy, f"{LINK}&levels=pre&levels=week8")["finding"]
     assert "becomes more negative in active, compared with sham" in finding.text
     assert "electrode Fz" in finding.text
-    assert "For the P300, there is no clear difference" in finding.detail
+    assert "For the P300, there is no significant difference" in finding.detail
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def test_a_link_that_names_a_test_opens_on_the_groups(draw, trial):
 @pytest.mark.parametrize(
     ("query", "words"),
     [
-        ("group_by=none&codes=true", "amplitude rises from “pre” to “week8”"),
+        ("group_by=none&codes=true", "amplitude increases from “pre” to “week8”"),
         ("question=change&where=shoe=0..2", "there is no test"),
         ("question=change&where=shoe=7..7", "there is no test"),
         ("question=score&score=mood_pre", "there is no test"),

@@ -21,6 +21,7 @@ from pages.server.report import printed_card
 from pages.server.workspace import Workspace
 from pages.site import page_at
 from tests.clinic import head, save
+from tests.findings import notes_of
 from tests.pages.test_questions import theta_share
 from tests.subgroups import PEOPLE, QUICK, SLOW, write_cohort
 from tests.trials import write_trial
@@ -198,10 +199,10 @@ def test_test_this_answers_for_the_measure_that_was_asked_about(draw, copy):
         for name in ("theta_power", "log_ratio")
     )
     assert theta.text.startswith(
-        "Relative theta power is higher in patients than in controls (n = 8 and 16, p < 0.001)"
+        "Relative theta power is higher in patients than in controls (n = 8 and 16, corrected p < 0.001)"
     )
-    assert asymmetry.text.startswith("No clear difference between patients and controls in left/right log-ratio")
-    assert "relative theta power" in asymmetry.detail
+    assert asymmetry.text.startswith("No significant difference between patients and controls in left/right log-ratio")
+    assert "relative theta power" in notes_of(asymmetry)
     assert not asymmetry.held
 
 

@@ -61,7 +61,7 @@ def press(ward, button):
 
 
 def test_a_difference_that_judging_one_group_makes_is_not_reliable(analyse, draw, ward, judge):
-    assert "no clear difference" in draw(ward, LINK)["finding"].text
+    assert "no significant difference" in draw(ward, LINK)["finding"].text
     judge({"controls": "dismissed"}, blind=False)
     drawn = draw(ward, LINK)
     assert drawn["finding"].text.endswith(
@@ -72,7 +72,7 @@ def test_a_difference_that_judging_one_group_makes_is_not_reliable(analyse, draw
     assert draw(ward, OVERVIEW)["finding"].text.endswith(UNRELIABLE)
     rates = analyse(ward, "extremes", **QUICK)("groups").set_index("group")["events_per_hour"]
     assert rates.to_dict() == pytest.approx({"patients": 2 * 3600 / SECONDS, "controls": 0})
-    assert "no clear difference" in draw(ward, f"{LINK}&count_dismissed=true")["finding"].text
+    assert "no significant difference" in draw(ward, f"{LINK}&count_dismissed=true")["finding"].text
 
 
 def test_a_difference_that_is_left_once_all_are_judged_blind_stands(draw, ward, judge):

@@ -9,6 +9,7 @@ import pytest
 from analysis.editing.validate import decide
 from analysis.study.decision_store.kinds import Event
 from tests.clinic import RATE, save
+from tests.findings import notes_of
 from tests.pages.test_downloads import faults
 
 N = 6
@@ -66,8 +67,8 @@ def test_a_trial_opens_on_the_events_that_one_arm_loses(analyse, draw, trial):
 
 def test_a_score_of_each_visit_is_set_against_the_first(draw, trial):
     finding = draw(trial, f"{LINK}&question=score&score=diary&codes=true")["finding"]
-    assert "higher rate of extreme events goes with higher diary" in finding.text
-    assert "the first session" in finding.detail
+    assert "rate of extreme events is higher in subjects with higher diary" in finding.text
+    assert "the first session" in notes_of(finding)
 
 
 def test_another_condition_or_channel_at_a_later_visit_is_no_change(analyse, copy):

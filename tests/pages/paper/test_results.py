@@ -125,10 +125,12 @@ def test_a_confound_stands_in_the_sentence_the_marks_and_the_legend(engine, tmp_
 def test_a_trial_gives_the_change_between_its_arms(engine, trial):
     paper = read(write(engine, trial, "/rhythms?question=change&drawn=theta_power#course"))
     between, shared, *_ = paper.parts["Results", "Rhythms"]
-    found = re.search(r"theta power fell (more )?from “baseline” to “week 8” in drug.*? placebo (−?)[\d.]+ ±", between)
+    found = re.search(
+        r"theta power decreased (more )?from “baseline” to “week 8” in drug.*? placebo (−?)[\d.]+ ±", between
+    )
     assert bool(found[1]) == (found[2] == "−")  # only what fell in both fell more in one
     assert "in drug and placebo together (n = 14–16)" in shared
-    assert "Relative theta power fell from “baseline”" in shared
+    assert "Relative theta power decreased from “baseline”" in shared
     assert not_in_the_tables(paper) == []
     by_visit = next(table for table in paper.tables.values() if table.title.endswith("at each visit"))
     assert [re.findall(r"n = (\d+)", " ".join(row))[:2] for row in by_visit.rows[1:4]] == [
@@ -141,7 +143,7 @@ def test_a_trial_gives_the_change_between_its_arms(engine, trial):
 def test_one_arms_change_names_that_arm_and_is_no_proof_of_a_treatment(engine, trial):
     paper = read(write(engine, trial, "/rhythms?question=change&groups=drug&groups=controls#answers"))
     assert "in drug (n = 8–9)" in part(paper, "Rhythms")
-    assert "Relative theta power fell from “baseline” to “week 8”" in part(paper, "Rhythms")
+    assert "Relative theta power decreased from “baseline” to “week 8”" in part(paper, "Rhythms")
     assert any("does not show that a treatment works" in mark for mark in paper.marked)
     assert not_in_the_tables(paper) == []
 

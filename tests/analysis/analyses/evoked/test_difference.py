@@ -96,7 +96,7 @@ def test_one_subjects_interval_counts_the_noise_of_both_events(analyse, tmp_path
 
 def test_the_page_says_that_it_is_a_difference_and_its_downloads_hold_it(draw, equal_mismatch):
     drawn = draw(equal_mismatch, f"{LINK}&difference=true&components=MMN")
-    assert drawn["finding"].text.startswith("No clear difference in the MMN")
+    assert drawn["finding"].text.startswith("No significant difference in the MMN")
     assert "the difference wave (“deviant” minus “standard”)" in drawn["finding"].detail
     assert drawn["response"].title.startswith("Difference wave at")
     assert not faults(drawn, "evoked")

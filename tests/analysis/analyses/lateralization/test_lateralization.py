@@ -1,4 +1,5 @@
 import math
+import re
 from types import SimpleNamespace
 
 import mne
@@ -124,8 +125,10 @@ def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp
         write_noise(tmp_path / "patients" / f"p{n}.edf", n, quiet_cz, channels="F3 F4 C3 Cz C4 O1 O2")
         write_noise(tmp_path / "controls" / f"c{n}.edf", n, channels="F3 F4 C3 Cz C4 O1 O2")
     shown = draw(tmp_path, "/lateralization")
-    claim, _, electrodes = shown["finding"].text.partition("a further test finds a difference on the regularity map (")
-    assert "No clear difference in the left–right balance" in claim
+    claim = shown["finding"].text
+    electrodes = shown["finding"].detail.partition("A further test finds a difference on the regularity map (")[2]
+    assert claim.endswith("but a further test finds a difference.")
+    assert "No significant difference in the left–right balance" in claim
     assert "Cz" in electrodes
     assert "Cz" in shown["group-maps"].caption.partition("Ringed (")[2]
 
@@ -162,4 +165,7 @@ def test_the_headline_keeps_to_the_rings_of_the_maps_of_all_groups(planted, said
         measured={},
         settings=SimpleNamespace(reference="average"),
     )
-    assert (finding(analysis, None).text.partition("a further test finds a difference ")[2] or None) == said
+    assert (
+        next(iter(re.findall(r"A further test finds a difference (.*?\)\.)", finding(analysis, None).detail)), None)
+        == said
+    )
