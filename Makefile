@@ -31,6 +31,7 @@ bench: .venv/test.done
 
 docs: .venv/run.done
 	$(BIN)/python -m docs.reference
+	$(BIN)/python -m docs.glossary
 
 real-studies: .venv/run.done
 	$(if $(STUDIES),,$(error Name the folder of studies: make real-studies STUDIES=FOLDER))

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from docs import real_studies
+from docs.glossary import glossary
 from docs.reference import reference
 
 ROOT = Path(__file__).parents[1]
@@ -11,6 +12,10 @@ ROOT = Path(__file__).parents[1]
 
 def test_the_reference_is_up_to_date():
     assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == reference(), "run `make docs`"
+
+
+def test_the_glossary_is_up_to_date():
+    assert (ROOT / "docs" / "glossary.md").read_text(encoding="utf-8") == glossary(), "run `make docs`"
 
 
 def test_every_link_leads_somewhere_and_the_readme_lists_every_page():

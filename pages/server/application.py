@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 
+from pages import glossary
 from pages.server.downloads import add_downloads
 from pages.server.guard import guard
 from pages.server.messages import Request
@@ -39,6 +40,7 @@ def create_app(workspace: Workspace, host_names: set[str], token: str | None = N
     )
     index = app.index_string.replace("<html>", '<html lang="en">')
     index = index.replace("footer>", "div>")  # Dash's holds only scripts, and a screen reader would announce it
+    index = index.replace("</head>", f"{glossary.for_the_browser()}</head>")
     logo = quote((_ASSETS / "icons" / "logo.svg").read_text())  # by a URL, it would be fetched again at every click
     app.index_string = index.replace("{%favicon%}", f'<link rel="icon" href="data:image/svg+xml,{logo}">')
     app.layout = shell.layout()

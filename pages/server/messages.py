@@ -54,4 +54,5 @@ class Reply(BaseModel):
     resets: dict[str, list[str]]  # parameter → those that a change of it clears
     leads_to: dict[str, str]  # parameter → the address on which a click sets it, if not this one
     outlast_study: list[str]  # the parameters that stay when another study is chosen
+    names_like_terms: list[str]  # the user's own, which the glossary must not explain
     home: str  # the name of the page at "/", in the routes of downloads and reports

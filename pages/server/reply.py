@@ -12,6 +12,7 @@ from analysis.engine.jobs import Pending, Progress
 from analysis.errors import InputError
 from analysis.study.decision_store.history import read_decisions
 from pages.address import SHARED, Address, Look
+from pages.glossary import names_like_terms
 from pages.page import ROW, Card, Finding, Page
 from pages.server.cards import Cards, as_slot, finding_of
 from pages.server.discreet_links import CUT_SHORT, UNSAID, discreet
@@ -112,6 +113,7 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         resets=_resets(address.page),
         leads_to={"subject": _subject_href(address)},
         outlast_study=list(Look.model_fields),
+        names_like_terms=names_like_terms(view.analysis.study) if view else [],
         home=HOME.name,
     )
 

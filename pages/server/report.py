@@ -3,7 +3,7 @@
 import datetime
 import functools
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.resources import files
@@ -27,6 +27,7 @@ from analysis.settings import describe
 from analysis.study.model import Study
 from pages.address import Address
 from pages.figures import style
+from pages.glossary import names_like_terms, terms_in
 from pages.page import TRUST, Card, Finding, Page, Shown
 from pages.server.cards import explain
 from pages.server.guard import content_policy, script_hash
@@ -178,6 +179,16 @@ def _confounds(views: list[View], parts: dict[tuple[View, str], Any]) -> Iterato
                         yield view.address.page.title, caveat
 
 
+def _texts(parts: Iterable[Any]) -> Iterator[str]:
+    """Those whose terms the report explains."""
+    for part in parts:
+        if isinstance(part, Finding):
+            yield from (part.text, part.detail, part.held, *(caveat.text for caveat in part.confounds))
+        elif isinstance(part, PrintedCard):
+            yield from (part.shown.title, part.shown.caption)
+            yield from (column.heading for column in (part.table.columns if part.table else []))
+
+
 @functools.cache
 def _plotly() -> str:
     return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
@@ -270,4 +281,5 @@ class Report(Document):
             trust=TRUST,
             methods=finish(self.engine, [partial(methods_section, described)])[0],
             lists=_lists(views, parts),
+            terms=terms_in(_texts(made), names_like_terms(self.views[0].analysis.study)),
         )
