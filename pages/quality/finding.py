@@ -11,15 +11,16 @@ from analysis.confounds.same_person import same_people_text
 from analysis.engine.jobs import Pending
 from analysis.selection.cohort import NO_GROUP
 from analysis.selection.pseudonyms import PseudonymStudy
-from analysis.wording import count, listed
+from analysis.study.column_info import column_label
+from analysis.wording import capitalised, count, listed
 from pages.page import Finding
 from pages.quality.soundness import Options
 
 MOST_NAMED = 4  # groups in the finding; more are counted
 SURE = 0.001
 PRESS_APPLY = (
-    "Several files seem to be of one person, which makes any p-value too small. Press Set up, check how the names "
-    "would be read, and press Apply."
+    "Several files seem to come from one person. This makes every p-value too small. Press Set up, check how the file "
+    "names would be read, and press Apply."
 )
 
 
@@ -33,38 +34,51 @@ def _sizes(a: Quality) -> str:
     return listed(f"{n} in “{group}”" for group, n in sizes.items())
 
 
-def _listed_finding(a: Quality) -> Finding:
-    """What is known before any recording is opened."""
-    if not a.by_group(a.people):
-        return Finding("No subject is chosen.", "Tick some below, or choose other groups and filters.")
-    text = count(len(a.people), "subject")
-    if len(a.cohort.all_groups) > 1:
-        text += f": {_sizes(a)}"
+def _recorded(a: Quality) -> tuple[str, list[str]]:
+    """The line that counts the recordings, and the notes that name their conditions and sessions."""
     kinds = {
         "condition": list(dict.fromkeys(r.condition for r in a.recordings if r.condition)),
         "session": [name for name in a.choice.sessions if name in {r.session for r in a.recordings}],
     }
-    detail = [count(len(a.recordings), "recording")]
+    notes = []
     for kind, names in kinds.items():
         if names:
             heading = f"{kind}s" if len(names) > 1 else kind
-            detail.append(f"{heading}: {listed(names)}")
+            notes.append(f"{capitalised(heading)}: {listed(names)}.")
+    who = "They have" if len(a.people) > 1 else "This subject has"
+    recordings = count(len(a.recordings), "recording")
+    if several := listed(count(len(names), kind) for kind, names in kinds.items() if len(names) > 1):
+        return f"{who} {recordings}, from {several}.", notes
+    return f"{who} {recordings}.", notes
+
+
+def _listed_finding(a: Quality) -> Finding:
+    """What is known before any recording is opened."""
+    if not a.by_group(a.people):
+        return Finding("No subject is chosen.", "Tick some subjects below, or choose other groups and filters.")
+    text = count(len(a.people), "subject")
+    if len(a.cohort.all_groups) > 1:
+        text += f": {_sizes(a)}"
+    detail, notes = _recorded(a)
     if unticked := len(a.cohort.eligible) - len(a.people):
-        detail.append(f"{count(unticked, 'subject')} unticked")
+        notes.append(f"Unticked, and so left out of every page: {count(unticked, 'subject')}.")
     warnings = []
     if doubt := next((problem.message for problem in a.study.problems if problem.confound), ""):
         text += ", but people may be counted more than once"
         warnings.append(PRESS_APPLY if a.study.editable and not isinstance(a.study, PseudonymStudy) else doubt)
     if problems := len({problem.message for problem in a.study.problems if not (problem.decided or problem.confound)}):
-        warnings.append(f"{count(problems, 'problem')} with the folder or its tables: see Problems, below.")
+        warnings.append(
+            f"The folder or its tables have {count(problems, 'problem')}. See “Problems and recordings” below."
+        )
     if a.study.editable and not a.cohort.named_groups and not doubt:
-        warnings.append("Nobody has a group yet. Press Set up to say who is who.")
+        warnings.append("Nobody has a group yet. Press Set up to give each subject a group.")
     empty = sum(a.cohort.group_of[subject] == NO_GROUP for subject in a.cohort.ungrouped)
     if empty:
-        warnings.append(f"{count(empty, 'subject')} left out, because “{a.cohort.column}” is empty.")
+        column = column_label(a.study.columns, a.cohort.column)
+        warnings.append(f"{count(empty, 'subject')} left out, because “{column}” is empty.")
     if alone := len(a.cohort.ungrouped) - empty:
         warnings.append(f"{count(alone, 'subject')} left out, because nobody else is in their group.")
-    return Finding(f"{text}.", "; ".join(detail) + ".", warnings)
+    return Finding(f"{text}.", detail, more=notes, warnings=warnings)
 
 
 def _with_copies(a: Quality, found: Finding) -> Finding:
@@ -81,7 +95,9 @@ def _one_subject_each(a: Quality) -> Fix | None:
     surplus = [subject for one in a.alike for subject in (one if a.spans_groups(one) else one[1:])]
     if len(surplus) == len(a.people):
         return None
-    label = "Leave the repeats out" if any(map(a.spans_groups, a.alike)) else "Keep one subject of each person"
+    label = (
+        "Leave the repeated subjects out" if any(map(a.spans_groups, a.alike)) else "Keep one subject for each person"
+    )
     return Fix(label, {"exclude": [*a.settings.exclude, *surplus]})
 
 
@@ -100,7 +116,7 @@ def _with_faults(a: Quality, found: Finding) -> Finding:
         return found
     kinds = Counter(fault.kind for fault in a.faults.values())
     signs = listed(f"{kind} in {count(n, 'recording')}" for kind, n in kinds.items())
-    warning = f"There are signs of {signs}: see Problems, below, and press Review to fix this."
+    warning = f"There are signs of {signs}. See “Problems and recordings” below, and press Review to fix this."
     return replace(found, warnings=[warning, *found.warnings])
 
 
@@ -111,15 +127,17 @@ def _with_unlike(a: Quality, found: Finding) -> Finding:
     causes = [fact.cause for fact, rows in a.compared.differing if fact.cause and rows["p_value"].iloc[0] < SURE]
     if not causes:
         return found
-    warning = f"The groups differ in {listed(dict.fromkeys(causes), most=5)}: see How they were recorded, below."
+    warning = f"The groups differ in {listed(dict.fromkeys(causes), most=5)}. See “How they were recorded” below."
     return replace(found, warnings=[*found.warnings, warning])
 
 
 def _with_averages(a: Quality, found: Finding) -> Finding:
     if not a.averaged:
         return found
-    sentence = f"Only averages are stored in {count(len(a.averaged), 'file')}. They give evoked responses only."
-    return replace(found, detail=f"{found.detail} {sentence}")
+    sentence = (
+        f"Only averages are stored in {count(len(a.averaged), 'file')}. Averages can be used only for evoked responses."
+    )
+    return found.noting(sentence)
 
 
 def _with_unreadable(a: Quality, found: Finding) -> Finding:
@@ -132,7 +150,7 @@ def _with_unreadable(a: Quality, found: Finding) -> Finding:
     cause = f"`{example}`{others}: {reason}"
     if n_unreadable == n_chosen:
         text = "The recording cannot be read." if n_chosen == 1 else f"None of the {n_chosen:,} recordings can be read."
-        return Finding(text, found.text, [cause, *found.warnings])
+        return Finding(text, found.text, warnings=[cause, *found.warnings])
     lost = f"{n_unreadable:,} of {n_chosen:,} recordings cannot be read."
     if 2 * n_unreadable > n_chosen:
         return replace(found, text=f"{found.text} {lost}", warnings=[cause, *found.warnings])

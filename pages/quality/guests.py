@@ -24,13 +24,18 @@ def guests(a: Quality, _: Options) -> Shown | None:
             }
         )
     table = pd.DataFrame(rows)
-    return Shown(table=table.loc[:, (table != "").any()], caption=MEANING, hint="Click one to open it.", who="")
+    return Shown(
+        table=table.loc[:, (table != "").any()],
+        caption=MEANING,
+        hint="Click a guest to open their Subject page.",
+        who="",
+    )
 
 
 GUESTS = Card(
     key="guests",
     title="Guests",
-    help="People whose recordings lie in the study's folder, and who are not part of the study. To make one a member, "
+    help="Guests have recordings in the study's folder, but are not part of the study. To add a guest to the study, "
     "untick “Guest” in Set up, under People, and give them a group.",
     show=guests,
     width=12,

@@ -105,9 +105,9 @@ PAGE = Page(
         SAME_PERSON,
         Card(
             key="groups",
-            title="Who is there",
-            help="The chosen subjects by group. Where ages are known, each point is a subject, and the square is the "
-            "group's mean with its 95% interval.",
+            title="Subjects in each group",
+            help="The chosen subjects, by group. If ages are known, each point is a subject, and the square is the "
+            "group's mean with its 95% CI.",
             legend="{caption}",
             hint=OPEN_SUBJECT,
             show=who_is_there,
@@ -117,8 +117,8 @@ PAGE = Page(
         Card(
             key="subjects",
             title="Subjects",
-            help="Everyone in the chosen groups who passes the filters, with the columns of the participants table. "
-            "The ticks are kept in the page's address, so a link carries them.",
+            help="All subjects in the chosen groups who pass the filters, with the columns of the participants table. "
+            "A link to this page keeps your ticks.",
             show=subjects,
             width=7,
             height=340,

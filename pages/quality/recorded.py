@@ -34,7 +34,7 @@ def _thinned(spectrum: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def spectra(a: Quality, _: Options) -> Shown:
     curves = {recording: _thinned(spectrum) for recording, spectrum in a.raw_spectra.items()}
     if not curves:
-        raise CannotServe("No spectrum could be had. The problems below say why.")
+        raise CannotServe("No spectrum could be computed. See “Problems and recordings” for the reason.")
     traces, in_legend = [], set()
     # In turn from each group, so that none is hidden under another.
     groups = pd.Series([a.cohort.group_of[r.subject] for r in curves], pd.Index(list(curves), dtype=object))
@@ -61,13 +61,21 @@ def spectra(a: Quality, _: Options) -> Shown:
     x_axis = {"type": "log", "tickvals": TICKS_HZ, "ticktext": [f"{hertz:g}" for hertz in TICKS_HZ]}
     y_axis = {"range": [max(decibels.min(), decibels.max() - DEEPEST_DB) - 2, decibels.max() + 2]}
     lacking = sum(a.files["included"]) - len(curves)
-    caption = f"Each of the {count(len(curves), 'line')} is one recording, averaged over its good channels."
+    caption = f"Each line is one recording (n = {len(curves):,}), averaged over its good channels."
     return Shown(
-        figure(traces, "Frequency (Hz)", "Power before our filter (dB)", xaxis=x_axis, yaxis=y_axis, showlegend=True),
-        caption=caption + (f" Too long or unusable, and not drawn: {count(lacking, 'recording')}." if lacking else ""),
+        figure(traces, "Frequency (Hz)", "Power before filtering (dB)", xaxis=x_axis, yaxis=y_axis, showlegend=True),
+        caption=caption + (f" Not drawn: {count(lacking, 'recording')} (too long or unusable)." if lacking else ""),
         data=a.rows(curves, [len(own) for own, _ in curves.values()], frequency=freqs, power_db=decibels),
         who=chosen(a),
     )
+
+
+def _row_title(a: Quality, fact: Fact) -> str:
+    """A date is given in years, which under codes count from the first recording."""
+    if not fact.is_date:
+        return capitalised(fact.words)
+    unit = "years since the first recording" if isinstance(a.study, PseudonymStudy) else "year"
+    return f"{capitalised(fact.words)} ({unit})"
 
 
 def balance(a: Quality, _: Options) -> Shown | None:
@@ -75,7 +83,7 @@ def balance(a: Quality, _: Options) -> Shown | None:
         return None
     several = a.balance["condition"].replace("", None).nunique() > 1
     titles = [
-        capitalised(a.compared.facts[row.measure].words) + (f" ({row.condition})" if several and row.condition else "")
+        _row_title(a, a.compared.facts[row.measure]) + (f" ({row.condition})" if several and row.condition else "")
         for row in a.balance.itertuples()
     ]
     rows = everything = a.balance.assign(title=titles)
@@ -103,7 +111,9 @@ def balance(a: Quality, _: Options) -> Shown | None:
             differing.append(fact.words)
     caption = ""
     if not differing and rows["p_value"].notna().any():
-        caption = "No difference was found, which with few subjects does not show that the groups are matched."
+        caption = (
+            "No important difference was found. With few subjects, this does not prove that the groups are matched."
+        )
     elif not differing:
         caption = "There are too few subjects for a test, or the values do not vary."
     return Shown(
@@ -125,7 +135,7 @@ def fact_choices(a: Quality, _: Options) -> dict[str, str]:
 
 def _chosen_fact(a: Quality, options: Options) -> Fact:
     if options.quality not in fact_choices(a, options):
-        raise CannotServe("This could not be measured in any of the recordings. Choose another fact under “Show”.")
+        raise CannotServe("This could not be measured in any recording. Choose something else under “Show”.")
     return a.compared.facts[options.quality]
 
 
@@ -165,7 +175,7 @@ def by_date(a: Quality, options: Options) -> Shown | None:
     both = pd.concat([_by_subject(a, dates[0]), _by_subject(a, fact)], axis=1, keys=["x", "y"]).dropna()
     title, ticks = _axis(fact)
     when = "Years since the first recording" if isinstance(a.study, PseudonymStudy) else "Year of recording"
-    source = "the headers" if dates[0].name == DATE else f"the column “{dates[0].words}”"
+    source = "the files' headers" if dates[0].name == DATE else f"the column “{dates[0].words}”"
     return Shown(
         scatter(a.cohort, a.by_group(both), when, title, xaxis={"tickformat": "~f"}, yaxis=ticks),
         caption=f"Each point is a subject. The dates come from {source}.",
@@ -179,30 +189,31 @@ RECORDED_CARDS: list[Card | str] = [
     "How they were recorded",
     Card(
         key="raw-spectra",
-        title="Every recording's raw spectrum",
-        help="Groups that were recorded alike have curves that mix. Where one group's curves fall away at either end, "
-        "it had another filter. A narrow peak is interference, and a parallel shift is another gain or unit.",
+        title="Raw spectrum of each recording",
+        help="If the groups were recorded in the same way, their curves overlap. If one group's curves drop at the "
+        "left or right end, that group had a different filter. A narrow peak is electrical interference. A "
+        "parallel shift suggests a different gain or unit.",
         legend_title="Raw spectrum of each recording",
-        hint="Hover over a line for its file.",
+        hint="Hover over a line to see its file.",
         show=spectra,
         width=12,
         height=400,
     ),
     Card(
         key="balance",
-        title="Are the groups alike otherwise?",
-        help="Groups that differ in age, sex or in how they were recorded will differ in their EEG for that reason "
-        "alone. Each row gives the groups' means and a permutation test. Of several conditions, those that differ are "
-        "shown, or else the least alike; the download has all. Small differences get no warning, and most facts that "
-        "are read from the signal need p < 0.01.",
+        title="Are the groups matched?",
+        help="A difference in age, sex or recording method can cause a difference in the EEG. Each row gives the "
+        "groups' means and the p-value of a permutation test. If there are several conditions, the table shows "
+        "those in which the groups differ, or else the one with the smallest p. The download has all conditions. "
+        "Small differences get no warning, and most properties of the signal get one only at p < 0.01.",
         show=balance,
         width=12,
     ),
     Card(
         key="per-subject",
-        title="One fact, by group",
+        title="One property of the recordings, by group",
         help="Each point is one subject, averaged over their recordings. The square is the group's mean with its 95% "
-        "interval.",
+        "CI.",
         hint=OPEN_SUBJECT,
         show=by_group,
         height=260,
@@ -210,9 +221,9 @@ RECORDED_CARDS: list[Card | str] = [
     ),
     Card(
         key="by-date",
-        title="The same fact, by date",
-        help="Groups that were recorded at the same time mix from left to right. A step in the values shows when the "
-        "equipment or the room changed.",
+        title="The same property, by date",
+        help="If the groups were recorded in the same period, their points are mixed from left to right. A sudden "
+        "step in the values suggests that the equipment or the room changed.",
         hint=OPEN_SUBJECT,
         show=by_date,
         height=300,

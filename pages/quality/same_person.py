@@ -46,10 +46,10 @@ def same_person(a: Quality, _: Options) -> Shown | None:
         text = f"Join {count(sum(map(len, joinable)), 'subject')} into {len(joinable):,} people"
         labels = [label for subjects in joinable for label in _joining(a, subjects)]
         parts.insert(0, decide_button(text, *labels))
-    caption = "The recordings of each set are about as alike as two parts of one recording."
+    caption = "In each set, the recordings are about as similar as two parts of one recording."
     if len(joinable) < len(a.alike):
-        caption += " Subjects of different groups cannot be joined: check whose files they are."
-    hint = "Joined subjects count as one person, whose recordings are averaged. You can undo it."
+        caption += " Subjects in different groups cannot be joined. Check whose files these are."
+    hint = "Joined subjects count as one person, and their recordings are averaged. You can undo this."
     return Shown(
         table=pd.DataFrame(rows),
         widget=html.Div(parts, className="same-person") if a.study.editable else None,
@@ -62,9 +62,9 @@ def same_person(a: Quality, _: Options) -> Shown | None:
 SAME_PERSON = Card(
     key="same-person",
     title="Are these the same person?",
-    help="Each head under its cap gives its own pattern of how the channels vary together. These subjects have nearly "
-    "the same pattern, which happens when one recording is cut into several files. Check your records before you "
-    "decide. A person who came back on another day is usually not found.",
+    help="The pattern of correlations between channels is typical of one person in one session. These subjects have "
+    "nearly the same pattern. This happens when one recording is cut into several files. Check your records "
+    "before you decide. This check usually misses a person who came back on another day.",
     show=same_person,
     width=12,
     quiet=True,

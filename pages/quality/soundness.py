@@ -20,7 +20,7 @@ _HEADINGS = {
     "n_channels": "Channels",
     "n_events": "Events",
     "rejected": "Rejected",
-    "mains_db": "Mains",
+    "mains_db": "Mains noise",
     "bad_channels": "Bad channels",
 }
 DRAWN_FACTS = {fact.name: capitalised(fact.words) for fact in FACTS if fact.kind == "number" and not fact.supporting}
@@ -29,7 +29,7 @@ _NONE = {"n_events": "No events were found.", "bad_channels": "No bad channel wa
 
 class Options(Settings):
     quality: Literal[tuple(DRAWN_FACTS)] = setting(  # type: ignore[valid-type]
-        "rejected", "Show", "The fact about the recordings to draw.", labels=DRAWN_FACTS
+        "rejected", "Show", "The property of the recordings that is drawn.", labels=DRAWN_FACTS
     )
 
 
@@ -46,14 +46,14 @@ def chosen(a: Quality) -> str:
 
 def problems(a: Quality, _: Options) -> Shown:
     if a.problems.empty:
-        return Shown(caption=f"None found in the tables or in {count(len(a.files), 'recording')}.", who="")
+        return Shown(caption=f"No problem was found in the tables or in {count(len(a.files), 'recording')}.", who="")
     rows = []
     for (problem, left_out), part in a.problems.groupby(["problem", "left_out"], sort=False):
         places = [row.file or row.subject for row in part.itertuples()]
         where = listed(filter(None, places), most=3) or "The study"
         rows.append((where, problem, left_out))
     table = pd.DataFrame(rows, columns=["where", "problem", "left_out"])
-    return Shown(table=table, data=a.problems, headings={"problem": "What, and how to mend it"}, who="")
+    return Shown(table=table, data=a.problems, headings={"problem": "Problem, and how to fix it"}, who="")
 
 
 def recordings(a: Quality, _: Options) -> Shown:
@@ -68,7 +68,7 @@ def recordings(a: Quality, _: Options) -> Shown:
         formats={"seconds": "{:,.1f} s", "sfreq": "{:g} Hz", "rejected": "{:.0%}", "mains_db": "{:.0f} dB"},
         ticks=("file", "exclude_files"),
         caption=" ".join(empty.values()),
-        hint="Untick a recording to leave it out of every page; the subject's other recordings stay in.",
+        hint="Untick a recording to leave it out of every page. The subject's other recordings are still used.",
         who=chosen(a),
     )
 
@@ -76,11 +76,12 @@ def recordings(a: Quality, _: Options) -> Shown:
 def templates(a: Quality, _: Options) -> Shown | None:
     if not (tables := a.templates()):
         return None
-    lead = "Use Set up, at the top of this page. Or, to work in Excel:" if a.study.editable else "To do so,"
+    caption = (
+        f"This study has no {' or '.join(tables)}. To name conditions, sessions and groups, or to add age and other "
+        "columns, download a table, edit it, and save it in the study's folder. The page then updates automatically."
+    )
     return Shown(
-        caption=f"This study has no {' or '.join(tables)}. You can name conditions, sessions and groups, and add age "
-        f"and other columns. {lead} download, edit and save into the study's folder. "
-        "The page picks the change up by itself.",
+        caption=f"{caption} You can also do all of this in Set up." if a.study.editable else caption,
         files={name: partial(to_csv, table, "utf-8-sig") for name, table in tables.items()},
         who="",
     )
@@ -91,26 +92,28 @@ QUALITY_CARDS: list[Card | str] = [
     Card(
         key="problems",
         title="Problems",
-        help="What was found in the folder, the tables and the files. A file that you mend is picked up by itself.",
+        help="Problems and notes about the folder, the tables and the files. After you fix a file, the page updates "
+        "automatically.",
         show=problems,
         width=12,
     ),
     Card(
         key="recordings",
         title="Recordings",
-        help="Length, rate, EEG channels and events are as the file has them. Rejected is the share of its time lost "
-        "to bad stretches and large amplitudes. Mains is how far the 50 or 60 Hz peak stands above the spectrum "
-        "beside it, before it is filtered out. The download also names the channels and events.",
+        help="Length, sampling rate, EEG channels and events are read from the file. “Rejected” is the percentage of "
+        "the recording that is left out for bad stretches or large amplitudes. “Mains noise” is the height of "
+        "the 50 or 60 Hz peak above the nearby spectrum, before filtering. The download also lists the channels "
+        "and events.",
         show=recordings,
         width=12,
         height=460,
     ),
-    "The study's tables, and what was decided",
+    "The study's tables and decisions",
     Card(
         key="tables",
         title="Describe this study",
-        help="recordings.csv says whose each file is, and of which condition and session. participants.csv has one "
-        "row for each person, with any columns that you like.",
+        help="recordings.csv gives the subject, condition and session of each file. participants.csv has one row for "
+        "each person, with any columns that you like.",
         show=templates,
         width=12,
     ),

@@ -27,7 +27,7 @@ def fault_notices(analysis: Review, recording: Recording) -> list[html.Div]:
     """Each is a sentence with its button: the swap that is in force, and the fault that is left."""
     notices = []
     for swap in analysis.study.decisions.of(Swap, file=recording.file):
-        text = f"Swapped back here and on every page: {swap.words()}. Your file is not changed."
+        text = f"{swap.words()} are swapped back here and on every page. Your file is not changed."
         undo = decide_button("Undo the swap", swap.model_copy(update={"withdrawn": True}))
         notices.append(html.Div([html.Span(text), undo], className="fault"))
     if fault := analysis.faults.get(recording):

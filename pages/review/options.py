@@ -23,18 +23,23 @@ Length = Literal["1", "2", "5", "10", "15", "20", "30", "60"]
 
 
 class Options(Settings):
-    recording: str = setting("", "Recording", "The recording to look at; the worst comes first.")
+    recording: str = setting("", "Recording", "The recording to show. The list starts with the worst.")
     signal: Literal["cleaned", "raw"] = setting(
-        "cleaned", "Signal", "Cleaned as for the analyses, or as stored.", labels={"cleaned": "Cleaned", "raw": "Raw"}
+        "cleaned",
+        "Signal",
+        "Show the signal cleaned as for the analyses, or as it is in the file.",
+        labels={"cleaned": "Cleaned", "raw": "Raw"},
     )
     montage: Montage = setting(
-        "referential", "Montage", "How the signal is shown; it changes no result.", labels=MONTAGES
+        "referential", "Montage", "How the signal is shown. It changes no result.", labels=MONTAGES
     )
-    gain: str = setting("", "Gain", "The amplitude from one row to the next; it suits the recording if empty.")
-    length: Length = setting("10", "Page", "The time on one page.", "s")
-    start: float = setting(0.0, "Start", "Where the page begins.", "s", ge=0, le=1e9)
-    rows: str = setting("", "Channels", "The first row shown, where there are too many for one screen.")
-    channel: str = setting("", "Channel", "The channel whose spectrum stands out.")
+    gain: str = setting(
+        "", "Gain", "The amplitude between two neighbouring traces. If empty, it is chosen automatically."
+    )
+    length: Length = setting("10", "Page", "The number of seconds on one page.", "s")
+    start: float = setting(0.0, "Start", "The time at which the page begins.", "s", ge=0, le=1e9)
+    rows: str = setting("", "Channels", "The first channel shown, if there are too many for one screen.")
+    channel: str = setting("", "Channel", "The channel whose spectrum is highlighted.")
 
 
 def names(analysis: Review) -> dict[str, str]:

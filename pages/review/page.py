@@ -26,7 +26,7 @@ from pages.widgets.decisions import decide_button
 
 # A mark names its file, and its channel or samples. So it may be saved while one of these is still changing.
 _STEADY: dict[str, Any] = {"data-unaffected-by": "gain start length rows montage signal channel"}
-_REPLACED = "This file has been replaced since it was marked, so those marks are not used."
+_REPLACED = "This file was replaced after it was marked, so the old marks are not used."
 
 
 def finding(analysis: Review, _: Options) -> Finding:
@@ -49,7 +49,7 @@ def _exclusion_buttons(analysis: Review, recording: Recording) -> list[html.Butt
         ("subject", SubjectExclusion(subject=recording.subject)),
     ):
         if type(decision) in standing:
-            buttons.append(decide_button(f"Bring {what} back", decision.model_copy(update={"withdrawn": True})))
+            buttons.append(decide_button(f"Include {what} again", decision.model_copy(update={"withdrawn": True})))
         else:
             buttons.append(decide_button(f"Exclude {what}", decision, ask=f"Why is this {what} excluded?"))
     return buttons
@@ -62,7 +62,7 @@ def _recording_buttons(analysis: Review, recording: Recording) -> list[html.Butt
     before, after = (looked_at.in_url(analysis, other) if other else None for other in neighbours)
     buttons = [_sets("Previous", "p", "recording", before), _sets("Next", "n", "recording", after)]
     if recording.file in analysis.reviewed:
-        buttons.append(decide_button("✓ Reviewed: take back", Reviewed(file=recording.file, withdrawn=True)))
+        buttons.append(decide_button("✓ Reviewed (undo)", Reviewed(file=recording.file, withdrawn=True)))
     else:
         then = {"recording": after} if after else None
         buttons.append(decide_button("Reviewed, next", Reviewed(file=recording.file), key="r", then=then))
@@ -72,7 +72,7 @@ def _recording_buttons(analysis: Review, recording: Recording) -> list[html.Butt
     ]
     if outdated:
         buttons.append(
-            decide_button("Drop old marks", *(one.model_copy(update={"withdrawn": True}) for one in outdated))
+            decide_button("Remove old marks", *(one.model_copy(update={"withdrawn": True}) for one in outdated))
         )
     if analysis.settings.blind:
         return [*buttons, button("Show groups", "show-groups", file=recording.file)]
@@ -100,19 +100,30 @@ def _warnings_about(analysis: Review, recording: Recording) -> list[str]:
 
 def _caption(viewer: Viewer, options: Options, raw: bool) -> str:
     about = viewer.about
-    texts = ["As stored, negative up." if raw else "Filtered as for the analyses, negative up."]
+    texts = [
+        "The signal is shown as it is in the file. Negative is up."
+        if raw
+        else "The signal is filtered as for the analyses. Negative is up."
+    ]
     if not rows_of(about.channels, options.montage):
-        cause = "these channels are bipolar" if is_bipolar(about.channels) else "it lacks the electrodes"
-        texts.append(f"Shown as recorded, not as {MONTAGES[options.montage].lower()}: {cause}.")
+        cause = (
+            "these channels are bipolar" if is_bipolar(about.channels) else "the recording lacks the electrodes for it"
+        )
+        texts.append(
+            f"The montage “{MONTAGES[options.montage]}” cannot be shown, because {cause}. The channels are shown as "
+            "recorded."
+        )
     if not viewer.judged.failure:
         rejected = np.diff(viewer.judged.rejected).sum() / about.n_samples
-        texts.append(f"Red: rejected, {rejected:.0%} of the recording. Violet: marked on review.")
+        texts.append(
+            f"Red stretches are rejected ({rejected:.0%} of the recording). Violet stretches were marked on review."
+        )
     if viewer.judged.reasons:
-        texts.append(f"Bad: {', '.join(viewer.judged.reasons)}.")
+        texts.append(f"Bad channels: {', '.join(viewer.judged.reasons)}.")
     if about.epoched:
-        texts.append("Epochs lie end to end, between dashed lines.")
+        texts.append("Dashed lines separate the epochs.")
     if len(viewer.notes_on_page) > MOST_NOTES:
-        texts.append(f"Only the first {MOST_NOTES} annotations are shown; choose a shorter page.")
+        texts.append(f"Only the first {MOST_NOTES} annotations are shown. Choose a shorter page.")
     return " ".join(texts)
 
 
@@ -128,13 +139,16 @@ def signal(analysis: Review, options: Options) -> Shown:
         raw = options.signal == "raw" or not analysis.can_filter(recording)
         data = analysis.page(recording, sheet.start, min(sheet.stop, about.n_samples), sheet.rows, raw)
     except CannotServe as reason:
-        warning = " ".join([f"It cannot be shown. {reason}", *warnings])
+        warning = " ".join([f"This recording cannot be shown. {reason}", *warnings])
         return Shown(widget=html.Div(buttons, className="buttons"), title=title, warning=warning, who="")
     viewer = Viewer(analysis, recording, sheet)
     bar = html.Div([*_page_buttons(sheet.gain), html.Span(className="gap"), *buttons], className="buttons")
     hint = "Keys: ← → page, ↑ ↓ gain, N and P next and previous recording."
     if analysis.study.editable:
-        hint = f"Click a channel's name, or drag across a stretch, to mark it. {hint} R: reviewed."
+        hint = (
+            f"Click a channel's name, or drag across a stretch, to mark it as bad. {hint} R marks the recording as "
+            "reviewed."
+        )
     parts = [*fault_notices(analysis, recording), bar, viewer.drawn(data)]
     return Shown(
         widget=html.Div(parts, className="reviewing", **_STEADY),
@@ -170,8 +184,8 @@ def spectra(analysis: Review, options: Options) -> Shown:
     unit = f"Power (dB re 1 {about.unit or 'a.u.'}²/Hz)"
     return Shown(
         figure(traces, "Frequency (Hz)", unit, showlegend=False),
-        caption="Raw signal, as recorded. Bad channels are red.",
-        hint="Point at a curve for its name.",
+        caption="The spectra are of the raw signal. Bad channels are red.",
+        hint="Hover over a curve to see its channel.",
         data=pd.DataFrame(columns),
         who=looked_at.names(analysis)[recording.file],
     )
@@ -181,7 +195,7 @@ def _state(analysis: Review, recording: Recording) -> str:
     states = {
         "excluded": bool(analysis.exclusions(recording)),
         "swapped back": bool(recording.source.swaps),
-        "replaced since marked": recording.file in analysis.replaced,
+        "file replaced after marking": recording.file in analysis.replaced,
         "reviewed": recording.file in analysis.reviewed,
     }
     return ", ".join(state for state, holds in states.items() if holds)
@@ -212,11 +226,11 @@ PAGE = Page(
         Card(
             key="signal",
             title="Signal",
-            help="Lines are a second apart, and the bar on the right gives the amplitude. The montage changes only "
-            "what you see. The strip below stands for the whole recording. Marks hold on every page and for "
-            "everyone who opens the study.",
-            hint="Click a channel's name to mark it as bad, or to keep one that was found bad. Shift with ← or → moves "
-            "by one second.",
+            help="The vertical lines are 1 s apart, and the bar on the right gives the amplitude scale. The montage "
+            "changes only what you see. The strip below shows the whole recording. Your marks apply on every "
+            "page, and for everyone who opens the study.",
+            hint="Click a channel's name to mark it as bad, or to keep a channel that was found to be bad. Shift with "
+            "← or → moves by one second.",
             show=signal,
             width=12,
             height=520,
@@ -225,8 +239,9 @@ PAGE = Page(
         Card(
             key="spectra",
             title="Spectrum of each channel",
-            help="From pieces of 2 s spread evenly over the recording, artefacts included. A loose electrode lies "
-            "above the others, muscle lifts the right half, and mains noise is a peak at 50 or 60 Hz.",
+            help="The spectra are computed from 2 s pieces across the whole recording, including artefacts. The curve "
+            "of a loose electrode lies above the others. Muscle activity increases the high frequencies. Mains "
+            "noise is a peak at 50 or 60 Hz.",
             legend_title="Spectrum of each channel of one recording",
             show=spectra,
             height=300,
@@ -235,9 +250,9 @@ PAGE = Page(
         Card(
             key="queue",
             title="Recordings, the worst first",
-            help="First come those with movement throughout, swapped leads or a wrong channel order, and those that "
-            "could not be cleaned or checked. The rest follow by the share of channels and time that the cleaning "
-            "drops by itself. Your marks do not change the order.",
+            help="The list starts with recordings that have constant movement, swapped leads or a wrong channel "
+            "order, or that could not be cleaned or checked. The others are sorted by the percentage of channels "
+            "and time that automatic cleaning removes. Your marks do not change the order.",
             show=worst_first,
             height=300,
         ),

@@ -54,7 +54,7 @@ class Viewer:
     def _click_on(self, channel: str) -> tuple[Channel, str]:
         file = self.recording.file
         if channel in self.marks:
-            return Channel(file=file, channel=channel, withdrawn=True), "Click to take your mark back."
+            return Channel(file=file, channel=channel, withdrawn=True), "Click to remove your mark."
         if channel in self.judged.reasons:
             return Channel(file=file, channel=channel, verdict="good"), "Click to keep it."
         return Channel(file=file, channel=channel), "Click to mark it as bad."
@@ -130,7 +130,7 @@ class Viewer:
             *self._on_strip([(sample, sample + 1) for sample in self.about.note_samples], "noted"),
             *self._on_strip([(self.sheet.start, self.sheet.stop)], "here"),
         ]
-        return html.Div(parts, className="strip", title="The whole recording. Click to go there.")
+        return html.Div(parts, className="strip", title="The whole recording. Click to go to that time.")
 
     def drawn(self, data: np.ndarray) -> html.Div:
         sheet, about = self.sheet, self.about

@@ -8,7 +8,7 @@ from analysis.selection.pseudonyms import PseudonymStudy
 from pages.address import SHARED, Address, Parameter, naming_parameters
 from pages.site import PAGES
 
-UNSAID = "It holds a name, or something else that the codes hide or this study lacks."
+UNSAID = "It contains a name, something else that the codes hide, or something that is not in this study."
 CUT_SHORT = "unsaid"  # the parameter that keeps that notice on screen, once the address itself has been mended
 _BLIND = re.compile(r"hidden-[0-9a-f]+")  # a recording while the groups are hidden
 _FIELDS = [

@@ -64,7 +64,9 @@ def _for_a_journal(view: View, card: Card, shown: Shown, name: str, stem: str) -
         abort(404)
     columns, kind = _FOR_A_JOURNAL[name]
     if columns < fewest_columns(shown.figure):
-        raise InputError("This figure is not legible in one column. Save it at the width of two.")
+        raise InputError(
+            "This figure is too small to read at the width of one column. Save it at the width of two columns."
+        )
     text = legend(view.analysis, card, shown)  # first, since it may have to wait for the checks
     sized = f"{stem}-{MILLIMETRES[columns]}mm"
     file = io.BytesIO()
@@ -126,7 +128,7 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
             abort(404)
         sheet = Sheet(workspace, address)
         if left := sheet.steps_left("print"):
-            text = f"Preparing the sheet: {count(left, 'step')} to go. It will appear here."
+            text = f"Preparing the sheet: {count(left, 'step')} left. It will appear here."
             return Response(text, headers={"Refresh": "1"}, mimetype="text/plain")
         policy = {"Content-Security-Policy": f"{policy_of(SCRIPT_THAT_PRINTS)}; frame-ancestors 'none'"}
         return Response(sheet.html(SCRIPT_THAT_PRINTS).encode(errors="replace"), headers=policy, mimetype="text/html")

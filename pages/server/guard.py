@@ -115,10 +115,10 @@ def guard(server: Flask, names: set[str], token: str | None, script_hashes: Iter
         if is_token(request.cookies.get(cookie, "")) or is_token(header):
             return None
         if pasted:
-            return _token_page("That is not this server's token. A server that is restarted may have a new one.")
+            return _token_page("This token is wrong. The token may change when the server is restarted.")
         if request.method == "GET":
             return _token_page()
-        return Response("This server needs its token. Reload the page to give it.\n", 403, mimetype="text/plain")
+        return Response("This server needs its token. Reload the page to enter it.\n", 403, mimetype="text/plain")
 
     server.before_request_funcs.setdefault(None, []).insert(0, check)
 

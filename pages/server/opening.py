@@ -60,7 +60,7 @@ def _folder(access: Access, path: str) -> Path:
         path = path.strip().strip(_QUOTATION_MARKS)
     folder = Path(os.path.realpath(start / os.path.expanduser(path)))  # noqa: PTH111 - never raises
     if not access.allows(folder):
-        raise InputError("This server offers only what lies in the folder that it serves.")
+        raise InputError("This server opens only studies inside the folder that it was started with.")
     return folder
 
 
@@ -97,5 +97,7 @@ def remember(access: Access, path: str) -> Path:
         note = json.dumps({"format": 1, "folder": str(folder)})
         write_whole({user_folder() / "recent" / f"{path_digest(folder)}.json": note.encode()})
     except OSError as error:
-        raise InputError(f"Your data folder cannot be written ({error.strerror}). Make room, and try again.") from None
+        raise InputError(
+            f"Your data folder cannot be written ({error.strerror}). Free some disk space, and try again."
+        ) from None
     return folder

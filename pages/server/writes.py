@@ -60,7 +60,7 @@ def from_own_page(most_bytes: int = MAX_TABLE_BYTES) -> Response | None:
     if request.mimetype not in ("application/json", "application/octet-stream"):
         return _refusal("Send JSON, or a file's bytes.", 415)
     if (request.content_length or 0) > most_bytes:
-        return _refusal(f"That is larger than the limit of {most_bytes // 10**6} MB. Keep what you need.", 413)
+        return _refusal(f"This is larger than the limit of {most_bytes // 10**6} MB. Remove what you do not need.", 413)
     request.max_content_length = most_bytes
     return None
 

@@ -56,16 +56,19 @@ def colours(a: Setup, _: Settings) -> Shown:
     rows = [_row(study, column, group, places[group]) for group in shown]
     caption = ""
     if max(places.values(), default=0) >= SURE_TO_DIFFER:
-        caption = "Only the first four colours are sure to differ in grey print and for colour-blind readers."
+        caption = "Only the first four colours can be distinguished in grey print and by colour-blind readers."
     widget = html.Div([_sets(study, column), html.Div(rows, className="setup-table")], className="setup-form")
-    return Shown(widget=widget, caption=caption, hint="A click saves the choice for every figure.", who="")
+    return Shown(
+        widget=widget, caption=caption, hint="Your choice is saved at once, and applies to every figure.", who=""
+    )
 
 
 COLOURS = Card(
     key="colours",
     title="Colours",
-    help="The groups' colours on every page, slide and report. They change no result. The first four of each set "
-    "differ in grey print and for colour-blind readers. Once you have chosen, a new group takes a free colour.",
+    help="The groups' colours on every page, slide and report. They change no result. The first four colours of each "
+    "set can be distinguished in grey print and by colour-blind readers. After you have chosen, a new group gets "
+    "an unused colour.",
     show=colours,
     width=4,
 )

@@ -103,6 +103,6 @@ def columns(a: Setup, _: Settings) -> Shown | None:
     grid = sheet("columns", "column", [SheetColumn("Column"), SheetColumn("Values"), *editable], rows)
     return Shown(
         widget=html.Div([*_questions(study), grid], className="setup-form"),
-        hint="Click a cell and type. Put a semicolon between codes: 999; n.d.",
+        hint="Click a cell and type. Separate several codes with a semicolon, such as: 999; n.d.",
         who="",
     )

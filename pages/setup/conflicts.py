@@ -35,7 +35,7 @@ def _against_files(decisions: Decisions) -> list[Any]:
     for conflict in decisions.conflicts[:MOST_CONFLICTS]:
         theirs = "nothing" if conflict.theirs is None else f"“{conflict.theirs}”"
         keep, give_up = conflict.edit, _withdrawn(conflict.edit)
-        choice = _choice(decide_button("Keep my edit", keep), decide_button("Use the file's", give_up))
+        choice = _choice(decide_button("Keep my edit", keep), decide_button("Use the file's value", give_up))
         rows.append([decision_text(conflict.edit), theirs, choice])
     return [table(["Your edit, which is in use", "Your file now says", ""], rows)] if rows else []
 
@@ -43,7 +43,9 @@ def _against_files(decisions: Decisions) -> list[Any]:
 def _against_each_other(decisions: Decisions) -> list[Any]:
     rows = []
     for clash in decisions.clashes[:MOST_CONFLICTS]:
-        choice = _choice(decide_button("Keep the later", clash.later), decide_button("Use the earlier", clash.earlier))
+        choice = _choice(
+            decide_button("Keep the later change", clash.later), decide_button("Use the earlier change", clash.earlier)
+        )
         rows.append([decision_text(clash.later), decision_text(clash.earlier), choice])
     return [table(["The later change, which is in use", "The earlier change", ""], rows)] if rows else []
 
@@ -69,12 +71,16 @@ def _outdated(study: Study) -> list[Any]:
     if not decisions.outdated:
         return []
     rows = [[decision_text(decision)] for decision in decisions.outdated[:MOST_CONFLICTS]]
-    why = "the study does not open with it" if decisions.misfit else "what it is about is gone or replaced"
+    why = (
+        "the study cannot be opened with it"
+        if decisions.misfit
+        else "its file, subject or column was removed or replaced"
+    )
     forget = decide_button(f"Forget {count(len(decisions.outdated), 'decision')}", *map(_withdrawn, decisions.outdated))
     cause = [html.P(decisions.misfit)] if decisions.misfit else []
     for source in dict.fromkeys(cut.source for cut in decisions.outdated if isinstance(cut, Cut)):
         if said := not_a_number(study.columns, source):
-            cause.append(html.P(f"{said} Then the groups come back."))
+            cause.append(html.P(f"{said} After that, the groups are used again."))
     for derived in (one for one in decisions.outdated if isinstance(one, Derived)):
         said = " ".join(filter(None, (not_a_number(study.columns, source) for source in derived.sources)))
         if reason := said or obstacle(derived, study.all_participants):
@@ -91,7 +97,8 @@ def conflicts(a: Setup, _: Settings) -> Shown | None:
 CONFLICTS = Card(
     key="conflicts",
     title="Decisions to check",
-    help="These no longer fit the study, or disagree with your files or with each other. You choose what holds.",
+    help="These decisions no longer fit the study, or they disagree with your files or with each other. Choose which "
+    "ones to keep.",
     show=conflicts,
     width=12,
     quiet=True,

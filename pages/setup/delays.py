@@ -20,8 +20,8 @@ def _delays(a: Setup, _: Settings) -> Shown | None:
     ]
     return Shown(
         widget=html.Div(sheet("delays", "name", columns, delay_rows(a.study)), className="setup-form"),
-        hint="Type 50 if the stimulus comes 50 ms after its marker. A file's own delay comes before that of its site "
-        "or group, and that before everyone's.",
+        hint="Type 50 if the stimulus comes 50 ms after its marker. A file's own delay is used first, then the delay "
+        "of its site or group, then the delay for everyone.",
         who="",
     )
 
@@ -29,9 +29,10 @@ def _delays(a: Setup, _: Settings) -> Shown | None:
 DELAYS = Card(
     key="delays",
     title="Marker delay",
-    help="Screens and loudspeakers give a stimulus some time after its marker. Measure that time with a photodiode or "
-    "a microphone; do not estimate it from the responses that you compare. Events are moved by it on every page. It is "
-    "negative if the marker comes after the stimulus. Delays are not added together. Empty a cell to take one back.",
+    help="Screens and loudspeakers present a stimulus some time after its marker. Measure this delay with a "
+    "photodiode or a microphone. Do not estimate it from the responses that you compare. Every page moves the "
+    "events by this delay. It is negative if the marker comes after the stimulus. Delays are not added together. "
+    "Empty a cell to remove a delay.",
     show=_delays,
     quiet=True,
 )

@@ -18,10 +18,10 @@ from pages.widgets.decisions import decide_button
 
 FORMULAS = {"difference": "Difference", "per cent": "Change in per cent", "responder": "Responder: yes or no"}
 RULES = {  # a direction and a unit
-    "fall,per cent": "Fall in per cent",
-    "fall,points": "Fall in points",
-    "rise,per cent": "Rise in per cent",
-    "rise,points": "Rise in points",
+    "fall,per cent": "Decrease in per cent",
+    "fall,points": "Decrease in points",
+    "rise,per cent": "Increase in per cent",
+    "rise,points": "Increase in points",
 }
 
 
@@ -39,8 +39,8 @@ def _without_a_value(study: Study, derived: Derived) -> str:
     without = gaps(derived, study.participants, study.columns)
     reasons = {
         "with a missing number": without.missing,
-        "with a number that may stand for “unknown”; answer under Columns": without.doubted,
-        "with a start of 0, which gives no per cent": without.from_zero,
+        "with a number that may mean “unknown” (answer under Columns)": without.doubted,
+        "with an earlier value of 0, which gives no percentage": without.from_zero,
     }
     return ". ".join(f"{who.sum():,} {reason}" for reason, who in reasons.items() if who.any()) or "0"
 
@@ -59,8 +59,8 @@ def _form(study: Study) -> html.Div:
     made = study.decisions.of(Derived)
     earlier, later = made[-1].sources if made else two_visits(study)
     rule = [
-        choice_field("rule", "fall,per cent", RULES, label="A response is a", clearable=False),
-        text_field("limit", "50", label="Of at least"),
+        choice_field("rule", "fall,per cent", RULES, label="Count as a response", clearable=False),
+        text_field("limit", "50", label="At least"),
     ]
     fields = [
         choice_field("earlier", earlier, choices, label="Earlier value", placeholder="Choose", clearable=False),
@@ -82,10 +82,10 @@ def derived_columns(a: Setup, _: Settings) -> Shown | None:
         for one in study.decisions.of(Derived)
     ]
     if rows:
-        parts.append(table(["Column", "Meaning", "People with a value", "People without", ""], rows))
+        parts.append(table(["Column", "Meaning", "People with a value", "People without a value", ""], rows))
     return Shown(
         widget=html.Div(parts, className="setup-form"),
-        hint="A change is later minus earlier, so a fall is negative.",
+        hint="A change is the later value minus the earlier value, so a decrease is negative.",
         who="",
     )
 
@@ -93,9 +93,9 @@ def derived_columns(a: Setup, _: Settings) -> Shown | None:
 DERIVED = Card(
     key="derive",
     title="A column from two others",
-    help="Makes a change or a responder from a score at two visits. You can group, filter and adjust by it, and "
-    "predict it on Classification. A change exactly on the limit counts as a response. Choose the limit before you "
-    "look at the EEG.",
+    help="Makes a new column from a score at two visits: the change, or whether the person responded. You can group, "
+    "filter and adjust by it, and predict it on Classification. A change exactly at the limit counts as a "
+    "response. Choose the limit before you look at the EEG.",
     show=derived_columns,
     width=12,
     quiet=True,

@@ -54,17 +54,19 @@ def _preview(study: Study, reading: names.Reading) -> list[Any]:
     files = by_file(reading.study)
     controls = [decision.control for decision in reading.decisions if isinstance(decision, Groups)]
     if files.equals(by_file(study)):
-        return [html.P(f"This is how they are read now: {summary(study)}.", className="reason")]
+        return [html.P(f"The file names now give {summary(study)}.", className="reason")]
     files = files.loc[:, files.ne("").any()]
     examples = pd.concat([files.head(PREVIEW_ROWS // 2), files.tail(PREVIEW_ROWS // 2)]).drop_duplicates()
     sizes = reading.study.participants["group"].value_counts()
     groups = f" Groups: {listed(f'{name} ({n})' for name, n in sizes.items())}." if len(sizes) else ""
     if controls:
-        groups += f" The controls are {controls[0]}."
+        groups += f" The control group is “{controls[0]}”."
     unfit = names.unlisted_files(reading.study)
     warnings = []
     if unfit:
-        warnings.append(f"{count(len(unfit), 'file')} would be left out until given a subject: {listed(unfit, 3)}.")
+        warnings.append(
+            f"{count(len(unfit), 'file')} would have no subject, and would be left out: {listed(unfit, 3)}."
+        )
     if (lost := len(reading.study.decisions.outdated) - len(study.decisions.outdated)) > 0:
         warnings.append(f"Subjects get new names, so {count(lost, 'earlier decision')} would no longer be used.")
     verdict = html.P([html.Strong(f"{summary(reading.study)}."), groups])
@@ -88,14 +90,20 @@ def file_names(a: Setup, options: Options) -> Shown | None:
         outcome = _preview(a.study, a.proposal) if a.proposal else []
         if any(problem.confound for problem in a.study.problems):
             as_it_is = Setting(table="recordings", name="pattern", value=EACH_FILE_A_PERSON)
-            outcome.append(decide_button("No, each file is another person", as_it_is, class_name="link"))
+            outcome.append(decide_button("No, each file is a different person", as_it_is, class_name="link"))
     elif {"subject", "channel", names.LETTERED}.isdisjoint(roles):
-        outcome = [html.P("Say which part is the subject.", className="warning")]
+        outcome = [html.P("Choose which part is the subject.", className="warning")]
     else:
         try:
             outcome = _preview(a.study, names.read_as(a.study, file, roles))
         except InputError:
-            outcome = [html.P("The names cannot be read in this way. Try another, or type below.", className="warning")]
+            outcome = [
+                html.P(
+                    "The names cannot be read in this way. Choose other meanings, or type the subjects under "
+                    "Recordings.",
+                    className="warning",
+                )
+            ]
     question = html.P(["What does each part of ", html.Code(file), " mean?"])
     return Shown(widget=html.Div([question, _role_selects(file, roles), *outcome], className="setup-form"), who="")
 
@@ -112,6 +120,6 @@ def recordings(a: Setup, _: Options) -> Shown:
         widget=html.Div([grid, tools, *session_order(a.study)], className="setup-form"),
         data=files,
         hint=HOW_TO_EDIT,
-        warning=f"Left out until given a subject: {count(len(unlisted), 'file')}." if unlisted else "",
+        warning=f"Left out until you enter a subject: {count(len(unlisted), 'file')}." if unlisted else "",
         who="",
     )

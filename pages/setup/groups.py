@@ -30,7 +30,7 @@ def groups(a: Setup, _: Settings) -> Shown:
     if not values:
         return Shown(caption="Nobody has a group yet. Type one under People, and press Fill down.", who="")
     if len(cohort.named_groups) > 4 * MAX_GROUPS:
-        return Shown(caption=f"{len(cohort.named_groups)} groups are too many to list. Mend them under People.", who="")
+        return Shown(caption=f"{len(cohort.named_groups)} groups are too many to list. Fix them under People.", who="")
     sizes = Counter(cohort.group_of.values())
     first_value = {group: value for value, group in reversed(values.items())}
     rows: list[list[Any]] = []
@@ -57,7 +57,7 @@ def groups(a: Setup, _: Settings) -> Shown:
     return Shown(
         widget=html.Div(widget, className="setup-form"),
         title="" if cohort.column == "group" else f"Groups by {column_label(a.study.columns, cohort.column)}",
-        hint="Give two groups the same name to merge them. The controls always come last.",
+        hint="To merge two groups, give them the same name. The control group always comes last.",
         who="",
     )
 
@@ -71,4 +71,8 @@ def cut(a: Setup, _: Settings) -> Shown | None:
         choice_field("source", columns[0], choices, label="Number"),
         text_field("limits", "", label="Cut at", placeholder="40, or several: 40 60"),
     ]
-    return Shown(widget=form("cut", fields, "Make groups"), hint="A value on a limit goes to the group above.", who="")
+    return Shown(
+        widget=form("cut", fields, "Make groups"),
+        hint="A value exactly at a limit belongs to the higher group.",
+        who="",
+    )

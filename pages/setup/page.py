@@ -23,22 +23,28 @@ def finding(a: Setup, _: files.Options) -> Finding:
     if not a.study.editable:
         return Finding("This server is read-only, so nothing can be set up here.")
     if isinstance(a.study, PseudonymStudy):
-        why = "Set up works with the names of files and people. A server that was started with --codes shows none."
+        why = (
+            "Set up needs the real names of files and people. A server that was started with --codes never shows them."
+        )
         return Finding("Show the names to set up this study.", why)
     kept = "Your files are never changed, and every step can be undone."
     if a.proposal:
-        sources = f"The names and {a.proposed_table}" if a.proposed_table else "The names"
+        sources = f"The file names and {a.proposed_table}" if a.proposed_table else "The file names"
         return Finding(f"{sources} suggest {summary(a.proposal.study)}.", f"If that is right, press Apply. {kept}")
-    return Finding(f"{summary(seen(a.study, a.cohort.all_guests))}.", kept, _open_questions(a))
+    return Finding(f"{summary(seen(a.study, a.cohort.all_guests))}.", kept, warnings=_open_questions(a))
 
 
 def _open_questions(a: Setup) -> list[str]:
     """Their cards may lie below the edge of the screen."""
     questions = []
     if tables := tables_to_add(a.study):
-        questions.append(f"Clinical data in {listed(tables, 3)} is not used yet. See the matches below, under People.")
-    if doubted := [f"“{name}”" for name, info in a.study.columns.items() if info.doubted]:
-        questions.append(f"A number under {listed(doubted, 3)} may stand for “unknown”. Answer below, under Columns.")
+        questions.append(
+            f"The clinical data in {listed(tables, 3)} are not used yet. Press “See the matches” below, under People."
+        )
+    if doubted := [f"“{info.label or name}”" for name, info in a.study.columns.items() if info.doubted]:
+        questions.append(
+            f"A number in {listed(doubted, 3)} may mean “unknown”. Answer the question below, under Columns."
+        )
     return questions
 
 
@@ -58,39 +64,41 @@ _CARDS = [
     Card(
         key="names",
         title="File names",
-        help="All names are read like this one, and so are those of files that you add later. “Subject and group” is "
-        "for a name such as AD07, whose letters are the group. “Channel” is for one file per electrode.",
+        help="All file names are read like this example, including files that you add later. Choose “Subject and "
+        "group” for a name such as AD07, where the letters give the group. Choose “Channel” if each electrode "
+        "has its own file.",
         show=files.file_names,
     ),
     Card(
         key="signal",
         title="Rate, unit and channels",
-        help="For files that do not hold these themselves. A file's own rate and unit come first. The cap gives "
-        "numbered channels their places on the scalp.",
+        help="Enter these if the files do not contain them. If a file has its own sampling rate or unit, that is "
+        "used. The cap gives numbered channels their positions on the scalp.",
         show=signals.signal,
         height=200,
     ),
     Card(
         key="files",
         title="Recordings",
-        help="Whose each file is. Fill down copies the chosen cell into the empty cells below it. Click a heading to "
-        "sort.",
+        help="The subject, condition and session of each file. Fill down copies the chosen cell into the empty cells "
+        "below it. Click a heading to sort.",
         show=files.recordings,
     ),
     Card(
         key="people",
         title="People",
         help="One row for each person. You can group, filter and adjust by any column. A spreadsheet may be from "
-        "Excel, LibreOffice or SPSS, with a row for each person or each visit. You see who is matched before anything "
-        "is saved. A guest is measured and shown, and counts in no result.",
+        "Excel, LibreOffice or SPSS, with a row for each person or each visit. You can check the matches before "
+        "anything is saved. A guest is measured and shown, but is not included in any group result.",
         show=people.people,
     ),
     Card(
         key="columns",
         title="Columns",
-        help="The label and the unit show in tables and figures. A category is never averaged or correlated, even if "
-        "it is coded 1, 2, 3. Cells that hold a code for unknown, such as 999, count as missing. A column that "
-        "describes the recording, such as its site, date or device, is checked as a possible confound.",
+        help="The label and the unit are shown in tables and figures. A category is never averaged or correlated, "
+        "even if it is coded 1, 2, 3. Cells that contain a code for unknown, such as 999, count as missing. A "
+        "column that describes the recording, such as its site, date or device, is checked as a possible "
+        "confound.",
         show=columns.columns,
         width=12,
         quiet=True,
@@ -99,7 +107,8 @@ _CARDS = [
     Card(
         key="groups",
         title="Groups",
-        help="The groups of the column that is chosen under Group by. Differences read “group minus controls”.",
+        help="These are the groups of the column that is chosen under Group by. Each difference is the group minus "
+        "the controls.",
         show=groups.groups,
         width=5,
     ),
@@ -107,15 +116,16 @@ _CARDS = [
     Card(
         key="cut",
         title="Groups from a number",
-        help="Makes a new column, such as younger and older. Choose the limits before you look at the EEG.",
+        help="Makes a new column of groups, such as younger and older. Choose the limits before you look at the EEG.",
         show=groups.cut,
         width=3,
     ),
     Card(
         key="markers",
         title="Markers and annotations",
-        help="Grey text is how each is understood now. A state may have any name; a marker without a duration starts "
-        "it, and it lasts until the next. Every analysis follows what you say here.",
+        help="The grey text shows how each marker is understood now. A state, such as eyes closed, can have any name. "
+        "A marker without a duration starts a state, which lasts until the next state. Every analysis uses what "
+        "you enter here.",
         show=signals.markers,
         width=4,
         quiet=True,

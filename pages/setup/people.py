@@ -28,9 +28,9 @@ def _offer(a: Setup, file: str, matched: Matched) -> html.Div:
     if a.study.decisions.of(Import, file=file):
         text = "has changed since it was added."
     elif file.lower().startswith("participants."):
-        text = f"has {count(n_near, 'ID')} that may be a subject's, spelt in another way."
+        text = f"has {count(n_near, 'ID')} that may be a subject's name with a different spelling."
     else:
-        text = f"lies in the folder, and has rows for {count(len(matched.offer.with_row), 'subject')}."
+        text = f"is in the folder, and has rows for {count(len(matched.offer.with_row), 'subject')}."
     look = button("See the matches", "folder-spreadsheet", "button save", file=file)
     return html.Div([html.P([html.Code(file), f" {text}"]), look], className="question")
 

@@ -52,10 +52,10 @@ def session_order(study: Study) -> list[Any]:
     parts: list[Any] = [html.Div(row, className="buttons")]
     if len(firsts) > 1:
         began = listed((f"“{name}” ({count(n, 'subject')})" for name, n in firsts.most_common()), most=3)
-        parts.append(html.P(f"People began with different sessions: {began}.", className="reason"))
+        parts.append(html.P(f"The first session is not the same for everyone: {began}.", className="reason"))
     if _differs_from(order, study):
         parts.append(
-            decide_button("Use this order for everyone, whatever the dates", _setting(order), class_name="link")
+            decide_button("Use this order for everyone, and ignore the dates", _setting(order), class_name="link")
         )
     return parts
 

@@ -29,8 +29,8 @@ def _renames(a: Setup) -> html.Details:
     ]
     other_label = text_field("other-label", "", placeholder="Another label", **unseen_label("Another label"))
     rows.append([other_label, text_field("other-name", "", placeholder="Such as Fp1", **unseen_label("Its electrode"))])
-    title = f"Rename channels ({len(unplaced)} without a place on the scalp)" if unplaced else "Rename channels"
-    headings = ["In the files", f"Electrode, or {DROPPED} to drop it"]
+    title = f"Rename channels ({len(unplaced)} without a position on the scalp)" if unplaced else "Rename channels"
+    headings = ["In the files", f"Electrode, or {DROPPED} to leave it out"]
     return html.Details([html.Summary(title), table(headings, rows)], open=bool(unplaced))
 
 
@@ -47,7 +47,7 @@ def _shapes(a: Setup) -> str:
     n_channels = extent([len(one.channels) for one in found])
     rate, seconds = extent([one.sfreq for one in found]), extent([one.seconds for one in found])
     channels = "1 channel" if n_channels == "1" else f"{n_channels} channels"
-    return f"Read now: {count(len(found), 'recording')} of {channels} at {rate} Hz, {seconds} s long."
+    return f"Now read as {count(len(found), 'recording')} with {channels} at {rate} Hz, {seconds} s long."
 
 
 def signal(a: Setup, _: Settings) -> Shown:
@@ -65,13 +65,14 @@ def signal(a: Setup, _: Settings) -> Shown:
     )
     warnings = []
     for reason, n in a.failures.most_common(MOST_REASONS):
-        why = "The sampling rate is missing: give it here." if reason == NO_RATE else reason
+        why = "The sampling rate is missing. Enter it here." if reason == NO_RATE else reason
         warnings.append(f"{count(n, 'recording')} cannot be opened. {why}")
     if unitless := sum(not found.unit for found in a.measured.values()):
         warnings.append(f"The unit of {count(unitless, 'recording')} is unknown.")
     if a.unplaced_channels:
         warnings.append(
-            f"Maps and sides cannot use {count(len(a.unplaced_channels), 'channel')}. Name them, or the cap."
+            f"Scalp maps and left–right measures cannot use {count(len(a.unplaced_channels), 'channel')}. Rename the "
+            "channels, or choose the cap."
         )
     fields = [html.Div(short, className="side-by-side"), channels, _renames(a)]
     notes = [html.P(warning, className="warning") for warning in warnings]
@@ -96,7 +97,8 @@ def markers(a: Setup, _: Settings) -> Shown | None:
         rows.append([label, state, event])
     return Shown(
         widget=form("save-markers", [table(["In the files", "Marks", "Event's name"], rows)], "Save markers"),
-        caption=f"The {MOST_MARKERS} commonest are listed." if len(a.markers) > MOST_MARKERS else "",
-        hint="A state becomes a condition, and an artefact is left out. Markers with the same name are one event.",
+        caption=f"The {MOST_MARKERS} most frequent markers are listed." if len(a.markers) > MOST_MARKERS else "",
+        hint="A state becomes a condition. An artefact is left out. Markers with the same event name count as one "
+        "event.",
         who="",
     )

@@ -27,7 +27,7 @@ def finding(meeting: Meeting, _: Options) -> Finding:
         kept = "Slides are saved with the study."
     else:
         kept = "This server is read-only, so your slides stay in this browser."
-    return Finding("Your slides", f"Each keeps the cohort and settings with which it was pinned. {kept}")
+    return Finding("Your slides", f"Each slide keeps the cohort and settings that it had when you pinned it. {kept}")
 
 
 PAGE = Page(
@@ -39,7 +39,7 @@ PAGE = Page(
         Card(
             key="deck",
             title="Slides",
-            help="The cards that were pinned, in the order in which Present and PowerPoint show them.",
+            help="The cards that you pinned. Present and PowerPoint show them in this order.",
             show=lambda *_: Shown(widget=html.Div(id="deck", **_STEADY), who=""),
             width=12,
         )

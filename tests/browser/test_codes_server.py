@@ -117,7 +117,7 @@ def test_no_page_download_or_slide_of_a_server_with_codes_holds_a_name(visit, st
 
         recorder.typed = "subject=Quillfeather&exclude=Brzezicki&rhythms.groups=Abernethy&Nakagome=1"
         tab.go(f"/subject?{recorder.typed}")
-        expect(page.locator("#notices")).to_contain_text("It holds a name")
+        expect(page.locator("#notices")).to_contain_text("It contains a name")
         assert recorder.stop() == {}
 
     assert {"/decisions", "/slides/change", "/slides/type", "/slides/word"} <= recorder.routes

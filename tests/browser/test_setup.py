@@ -70,7 +70,7 @@ def test_a_change_and_a_responder_are_made_from_two_visits(visit, small_study, t
     (small_study / "participants.csv").write_text("\n".join(["subject,bdi (pre),bdi (post)", *rows]))
     with visit(small_study, "--cache", tmp_path / "cache") as tab:
         page = tab.open("/setup")
-        card, limit = page.locator("#card-setup-derive"), page.get_by_role("textbox", name="Of at least")
+        card, limit = page.locator("#card-setup-derive"), page.get_by_role("textbox", name="At least")
         press(tab, "Make column")
         expect(card).to_contain_text("“bdi (post)” minus “bdi (pre)”")
         expect(limit).to_be_hidden()
@@ -78,10 +78,10 @@ def test_a_change_and_a_responder_are_made_from_two_visits(visit, small_study, t
         tab.choose("New column", "Responder: yes or no")
         press(tab, "Make column")
         expect(card).to_contain_text("5 yes, 3 no")
-        expect(card).to_contain_text("1 with a missing number. 1 with a start of 0")
+        expect(card).to_contain_text("1 with a missing number. 1 with an earlier value of 0")
 
         tab.choose("New column", "Responder: yes or no")
-        tab.choose("A response is a", "Rise in points")
+        tab.choose("Count as a response", "Increase in points")
         limit.fill("2,5")
         card.get_by_role("textbox", name="Name").fill("Worse")
         press(tab, "Make column")

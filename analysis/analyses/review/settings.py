@@ -7,5 +7,5 @@ from analysis.study.cleaning.settings import Cleaning
 
 class ReviewSettings(Selection, Cleaning):
     blind: bool = setting(
-        False, "Hide groups", "Show no group, name, condition, session or annotation text.", formerly={1: False}
+        False, "Hide groups", "Hide the group, name, condition, session and annotation texts.", formerly={1: False}
     )

@@ -24,11 +24,11 @@ from pages.site import HOME, PAGES, SLIDES_PAGE, page_at
 from pages.view import View
 from pages.widgets.shell import sections
 
-CHANGED = "The data behind this slide have changed since it was pinned. It shows today's result."
-FROM_EARLIER = "This slide was pinned with an earlier version, which worded or computed it otherwise. Check it again."
+CHANGED = "The data of this slide have changed since it was pinned. It shows the current result."
+FROM_EARLIER = "This slide was pinned with an earlier version. Check that your title and notes fit the current result."
 MAY_BE_ANOTHER = (
-    "This slide was pinned with an earlier version, which did not store what the page had chosen. It may now show "
-    "another subject, recording or measure than its title says. Check it again."
+    "This slide was pinned with an earlier version, which did not store what the page had chosen. It may now show a "
+    "different subject, recording or measure. Check that your title and notes still fit."
 )
 FIRST_NUMBER = 2  # in PowerPoint, where the cover is slide 1
 
@@ -66,6 +66,20 @@ def _leaves_a_choice(pin: Pin, drawn: Drawn) -> bool:
     """Whether its card picks anything that its link does not name. Unless a comparison is named, it is that of all."""
     named = {"comparison", *parse_qs(urlsplit(pin.link).query)}
     return any(parameter not in named for parameter, _ in drawn.chosen)
+
+
+def _what_changed(pin: Pin, drawn: Drawn) -> str:
+    """What a slide says if its digest differs.
+
+    An earlier release's digest differs for new captions alone. Its slide is drawn anew, so only what the user typed
+    can be out of date.
+    """
+    is_earlier = not pin.digest.startswith(WORDING)
+    if is_earlier and not (pin.title or pin.notes):
+        return ""
+    if pin.chosen is None and _leaves_a_choice(pin, drawn):
+        return MAY_BE_ANOTHER
+    return FROM_EARLIER if is_earlier else CHANGED
 
 
 def numbers_of(slides: Sequence[Ready]) -> list[range]:
@@ -146,9 +160,7 @@ class Deck:
         drawn = self._drawn(pin, self.codes)
         changed, as_pinned = "", pin.digest.removeprefix(WORDING)
         if drawn.digest and self._drawn(pin, pin.coded).digest.removeprefix(WORDING) != as_pinned:
-            changed = CHANGED if pin.digest.startswith(WORDING) else FROM_EARLIER
-            if pin.chosen is None and _leaves_a_choice(pin, drawn):
-                changed = MAY_BE_ANOTHER
+            changed = _what_changed(pin, drawn)
         title = self.to_read(pin.title) or drawn.headline or drawn.title
         return Ready(drawn, title, self.to_read(pin.notes), changed)
 
@@ -213,14 +225,14 @@ class Deck:
                 position = max((old.position for old in pins), default=0) + 1
                 pins.append(pin.model_copy(update={"position": position}))
         if len(pins) > MOST_SLIDES:
-            raise InputError(f"A deck holds up to {MOST_SLIDES} slides. Remove some under Slides.")
+            raise InputError(f"A presentation can have up to {MOST_SLIDES} slides. Remove some under Slides.")
         return pins
 
     def _index(self, name: str) -> int:
         for index, pin in enumerate(self.pins):
             if pin.name == name:
                 return index
-        raise InputError("This slide has been removed meanwhile.")
+        raise InputError("This slide was removed in the meantime.")
 
     def _with(self, changed: Pin) -> list[Pin]:
         return [changed if pin.name == changed.name else pin for pin in self.pins]

@@ -14,6 +14,7 @@ from analysis.confounds.wording import not_reliable
 from analysis.errors import CannotServe
 from analysis.study.decision_store.kinds import Slide
 from analysis.study.model import Study
+from analysis.wording import count
 from pages.choosing import Choosing, Chosen, Thing, holding
 from pages.figures.style import Figure, themed
 from pages.page import Shown
@@ -26,7 +27,9 @@ from pages.widgets.table import TableText
 
 WORDING = "2-"  # starts a digest; raised by a release whose captions or downloads differ for the same data
 GONE = "This slide's subject or recording has been excluded, or is no longer in the study."
-CHOICE_GONE = "What this slide showed under “{control}” is no longer there. Open its page, and pin the card again."
+CHOICE_GONE = (
+    "The choice under “{control}” that this slide showed no longer exists. Open its page, and pin the card again."
+)
 KEPT_DRAWINGS = 4 * MOST_SLIDES
 
 
@@ -110,7 +113,7 @@ def _with_result(view: View, key: str, headline: bool, held: Chosen | None) -> D
     warnings = [shown.warning, *confound_lines(printed.confounds), *view.analysis.lapses]
     if view.notices:  # not their texts, which may quote a name
         warnings.append("Part of this slide's cohort or settings no longer fits the study, so it is not applied.")
-    omitted = f"{printed.rows_omitted} more rows are in the dashboard's download." if printed.rows_omitted else ""
+    omitted = f"The dashboard's download has {count(printed.rows_omitted, 'more row')}." if printed.rows_omitted else ""
     # The page's finding is about what the page would pick.
     found = page.answer(view.analysis, view.options) if headline and not choosing.steered else None
     people = who(view.analysis, shown)

@@ -93,7 +93,9 @@ class Names:
                 break
             for start, end, placeholder in self._placeholders(text):
                 if texts.setdefault(placeholder, text[start:end]) != text[start:end]:
-                    raise InputError("Two hidden words of this text look alike under codes. Edit it with the names on.")
+                    raise InputError(
+                        "Two hidden words in this text look the same under codes. Show the names, then edit the text."
+                    )
             tags = tags - set(re.findall(_TAG, " ".join(texts)))
         return texts
 

@@ -131,7 +131,9 @@ def _add_cover(file: Any, study: Study) -> None:
     _place(page.shapes.title, [title], HEIGHT / 2 - title.height())
     lines = [Line("All data in these slides are simulated.", 18, WARNING)] if study.simulated else []
     lines.append(Line(f"{NAME} · {datetime.date.today().isoformat()}", 16, MUTED))
-    caution = f"{DISCLAIMER} A p-value allows for the tests on its own figure, not for the number of slides."
+    caution = (
+        f"{DISCLAIMER} Each p-value is corrected only for the tests in its own figure, not for the number of slides."
+    )
     _place(page.placeholders[1], [*lines, Line(caution, 13, MUTED)], HEIGHT / 2 + 2 * GAP)
 
 

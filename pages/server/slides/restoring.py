@@ -15,10 +15,7 @@ from pages.site import page_at
 from pages.view import View
 
 NO_PAGE = "This slide's page does not exist."
-ONLY_WITH_NAMES = (
-    "This slide groups, filters or adjusts by something that the codes hide. Without that it would be another result, "
-    "so it is shown only with the names on."
-)
+ONLY_WITH_NAMES = "This slide groups, filters or adjusts by something that the codes hide. Show the names to see it."
 
 
 class Restoring:

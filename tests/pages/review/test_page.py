@@ -45,9 +45,9 @@ def test_the_worst_come_first_and_marks_do_not_move_them(draw, ward):
     assert list(shown["queue"].data["recording"]) == order
     assert shown["finding"].text == "1 of 4 recordings reviewed, 1 excluded."
     assert "50% of the recording" in shown["signal"].caption
-    assert "Bad: C3." in shown["signal"].caption
+    assert "Bad channels: C3." in shown["signal"].caption
     bob = text_of(draw(ward, "/review?recording=controls/Bob.edf")["signal"])
-    assert all(text in bob for text in ("Bring subject back", "Asleep", "O1: flat."))
+    assert all(text in bob for text in ("Include subject again", "Asleep", "O1: flat."))
 
 
 def test_a_recording_that_fails_is_shown_if_it_can_be_read_and_can_always_be_excluded(draw, ward):
@@ -64,7 +64,7 @@ def test_marks_on_a_replaced_recording_are_flagged(draw, ward):
     decide(ward, [Channel(file="patients/Ann.edf", channel="C3"), Reviewed(file="patients/Ann.edf")])
     save(ward / "patients" / "Ann.edf", head(np.random.default_rng(9)))
     shown = draw(ward, "/review?recording=patients/Ann.edf")
-    assert "has been replaced" in shown["signal"].warning
+    assert "was replaced after it was marked" in shown["signal"].warning
     assert "Bad:" not in shown["signal"].caption
     assert shown["finding"].text.startswith("0 of 4")
 

@@ -96,7 +96,7 @@ def test_a_name_in_a_stored_slides_link_is_not_sent(study, engine, until):
     meeting = meeting_of(study, engine, until, flag=True)
     slides = meeting.shown()
     assert "groups=G-" in slides[0]["href"]
-    assert any("only with the names on" in warning for warning in slides[1]["warnings"])
+    assert any("Show the names to see it" in warning for warning in slides[1]["warnings"])
     assert not names_in(str([slides, meeting.ask("change", change={"kind": "move", "name": "first", "step": 1})]))
 
 

@@ -192,7 +192,7 @@ def test_an_event_is_known_by_its_time_and_not_by_its_number(seizures, engine):
     assert re.match(r"Event 2: 0:02:(2[7-9]|30)", slides.ready(second).title)
     decide(seizures, [Stretch(file="Anna.edf", start=50 * 128, stop=80 * 128)])
     slides = Slides(seizures, engine)
-    assert "under “Event” is no longer there" in slides.ready(first).warnings[0]
+    assert "under “Event” that this slide showed no longer exists" in slides.ready(first).warnings[0]
     assert re.match(r"Event 1: 0:02:(2[7-9]|30)", slides.ready(second).title)
     assert slides.done(slides.deck("/slides").view_of, second).options.episode == "1"
 

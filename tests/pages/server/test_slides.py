@@ -14,6 +14,7 @@ from analysis.study.decision_store.kinds import Groups, Label, Setting, Slide, S
 from pages.server.application import create_app
 from pages.server.opening import Access
 from pages.server.slides import deck, drawing, routes
+from pages.server.slides.pins import Pin
 from pages.server.slides.restoring import ONLY_WITH_NAMES
 from pages.server.workspace import Workspace
 from pages.site import page_at
@@ -93,6 +94,18 @@ def test_only_a_slide_whose_data_changed_says_so(meeting, small_study, write_noi
     assert all_text(meeting.powerpoint().data).count("have changed since it was pinned") == 1
     meeting.change(kind="accept", name=name)
     assert not meeting.shown()[0]["changed"]
+
+
+def test_new_captions_do_not_mark_the_slides_of_an_earlier_release_as_changed(meeting, small_study):
+    pins = meeting.change("/rhythms", kind="pin", card="maps")
+    earlier = pins[0] | {"digest": "0123456789abcdef"}  # as release 1.1.0 wrote it, of other words
+    plain, titled = Pin(**earlier), Pin(**earlier | {"name": "titled", "position": 9, "title": "More theta"})
+    decide(small_study, [plain.decision(), titled.decision()])
+    meeting.workspace.look_again()
+    said = {deck.CHANGED, deck.FROM_EARLIER, deck.MAY_BE_ANOTHER}
+    assert [said.intersection(slide["warnings"]) for slide in meeting.shown()] == [set(), {deck.FROM_EARLIER}]
+    meeting.change(kind="accept", name="titled")
+    assert [slide["changed"] for slide in meeting.shown()] == [False, False]
 
 
 def test_no_name_leaves_under_codes(meeting, small_study):
@@ -197,7 +210,7 @@ def test_a_slide_whose_grouping_is_gone_shows_no_other_groups(small_study, engin
     (small_study / "participants.csv").unlink()
     (shown,) = Meeting(small_study, engine, until).shown()
     assert not shown["figure"]
-    assert "no longer there" in shown["warnings"][0]
+    assert "no longer exists" in shown["warnings"][0]
 
 
 def test_a_first_deck_and_present_pass_over_pages_without_a_result(meeting, monkeypatch):

@@ -83,7 +83,7 @@ def test_the_headline_says_when_nothing_can_be_read_and_set_up_shows_the_shape(t
     name_channels(16)
     assert "be read" not in screen(tmp_path, "/")["finding"]
     card = screen(tmp_path, "/setup")["card-setup-signal"]
-    assert re.search("2 recordings of 16 channels at .*128 Hz.*30 s.* long", card)
+    assert re.search("2 recordings with 16 channels at .*128 Hz.*30 s.* long", card)
 
 
 def test_the_headline_says_when_people_count_twice(tmp_path, screen, write_noise):

@@ -87,7 +87,7 @@ def test_the_user_says_what_each_part_means(tmp_path, screen):
     assert names.parts_of(files[0]) == ["mon", "x1", "a", "lab"]
     card = screen(tmp_path, "/setup?parts=session,subject,condition,ignored")["card-setup-names"]
     assert "3 people, 2 conditions, 2 sessions" in card
-    assert "1 file would be left out" in card
+    assert "1 file would have no subject, and would be left out" in card
     press(tmp_path, card, "Apply")
     assert by_file(open_study(tmp_path)).iloc[-1].tolist() == [files[-1], "x3", "", "b", "tue"]
     assert "odd.edf" in screen(tmp_path, "/setup")["card-setup-files"]
@@ -96,7 +96,7 @@ def test_the_user_says_what_each_part_means(tmp_path, screen):
 
 def test_a_proposal_can_be_refused(tmp_path, screen):
     folder_of(tmp_path, [f"p0{n}_{state}.edf" for n in range(3) for state in ("EC", "EO")])
-    press(tmp_path, screen(tmp_path, "/setup")["card-setup-names"], "No, each file is another person")
+    press(tmp_path, screen(tmp_path, "/setup")["card-setup-names"], "No, each file is a different person")
     study = open_study(tmp_path)
     assert (summary(study), study.problems, names.propose(study)) == ("6 people", (), None)
 
@@ -125,7 +125,7 @@ def test_apply_overrules_a_table_that_counts_people_twice(tmp_path):
     assert (tmp_path / "recordings.csv").read_text() == table
 
 
-@pytest.mark.parametrize(("choice", "age"), [("Keep my edit", 41), ("Use the file's", 50)])
+@pytest.mark.parametrize(("choice", "age"), [("Keep my edit", 41), ("Use the file's value", 50)])
 def test_a_cell_that_the_table_has_since_changed_shows_both_and_asks(small_study, screen, choice, age):
     (small_study / "participants.csv").write_text("subject,age\ns0,40")
     decide(small_study, [Cell(subject="s0", column="age", value="41")])

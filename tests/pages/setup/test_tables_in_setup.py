@@ -25,7 +25,7 @@ def test_a_table_of_any_name_is_proposed_with_its_groups(tmp_path, engine):
     touch(tmp_path, *SIGNALS)
     (tmp_path / "ward 3.csv").write_text("subject.id,Group\n12,Epilepsy\n1,Control\n2,Control\n3,Epilepsy")
     setup = set_up(tmp_path, engine)
-    assert finding(setup, Options()).text == "The names and ward 3.csv suggest 4 people, 2 groups."
+    assert finding(setup, Options()).text == "The file names and ward 3.csv suggest 4 people, 2 groups."
     decide(tmp_path, setup.proposal.decisions)
     assert open_study(tmp_path).participants["group"].tolist() == ["Control", "Control", "Epilepsy", "Epilepsy"]
     assert set_up(tmp_path, engine).proposal is None

@@ -82,5 +82,5 @@ def test_folders_that_link_to_each_other_list_each_file_once(tmp_path):
 def test_a_path_may_stand_in_quotation_marks(tmp_path, form):
     touch(tmp_path, "my study/a.edf")
     assert browse(Access(opens=True, within=tmp_path), form.format(tmp_path / "my study"))["recordings"] == 1
-    with pytest.raises(InputError, match="only what lies in"):
+    with pytest.raises(InputError, match="only studies inside the folder"):
         browse(Access(opens=True, within=tmp_path / "my study"), form.format(tmp_path))
