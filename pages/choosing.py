@@ -108,7 +108,7 @@ def pick(
 
 def picked(what: str, why: str) -> str:
     """For a legend: what is shown for its result looks better than what was named beforehand."""
-    return f"{what} was picked from the data, as {why}."
+    return f"{what} was selected from the data, as {why}."
 
 
 def note(parameter: str, thing: Thing) -> None:

@@ -179,7 +179,7 @@ class Page:
         found = self.finding(analysis, options)
         if not isinstance(analysis, Analysis):
             return found
-        unreliable = not_reliable(found.caveats if found.checked else analysis.caveats)
+        unreliable = not_reliable(found.caveats if found.checked else analysis.caveats, briefly=True)
         if unreliable and not found.checked and analysis.confounds_spare_the_headline:
             unreliable = ""
         caveats = found.caveats if found.checked else [*found.caveats, *analysis.caveats]

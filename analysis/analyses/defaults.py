@@ -140,7 +140,7 @@ class _Fitting:
     def _lapse(self, table: str, name: str, reasons: Sequence[str], in_part: bool) -> Lapse:
         in_file = name not in self._decided(table)
         part = "Part of the" if in_part else "The"
-        more = f" The same holds for {len(reasons) - 1} more." if len(reasons) > 1 else ""
+        more = f" The same is true for {len(reasons) - 1} more." if len(reasons) > 1 else ""
         fix = f"Correct `{name}` under [{table}] in study.toml." if in_file else "You can remove it in Set up."
         why = f"{reasons[0]}{more} {fix}"
         if isinstance(self._study, PseudonymStudy):  # any other reason may quote a name

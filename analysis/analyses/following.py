@@ -54,7 +54,7 @@ class Following:
                     missed.setdefault(subject, []).append(f"“{level}”")
         for subject, levels in missed.items():
             rest = (
-                "Their other recordings count."
+                "Their other recordings are used."
                 if len(levels) < len(self.later)
                 else "So they are in no test of a change."
             )

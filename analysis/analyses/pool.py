@@ -17,7 +17,7 @@ from analysis.study.cleaning.settings import Filtering
 from analysis.study.model import Recording
 
 T = TypeVar("T")
-ALL_ARE_AVERAGES = "These files hold only averages, and this needs the ongoing EEG. See Evoked responses."
+ALL_ARE_AVERAGES = "These files contain only averages, and this analysis needs the ongoing EEG. See Evoked responses."
 
 
 def none_usable(reasons: Iterable[str]) -> CannotServe:
@@ -27,7 +27,7 @@ def none_usable(reasons: Iterable[str]) -> CannotServe:
         return CannotServe(ALL_ARE_AVERAGES)
     if counts.total() == 1:
         return CannotServe(f"The recording cannot be used. {reason}")
-    which = "The commonest reason" if len(counts) > 1 else "The reason"
+    which = "The most common reason" if len(counts) > 1 else "The reason"
     return CannotServe(f"No recording can be used. {which}: {reason}")
 
 

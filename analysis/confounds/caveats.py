@@ -38,20 +38,30 @@ class Caveat:
         return CONFOUND if self.confound else NOTE
 
 
+def _parts(cause: str) -> list[str]:
+    """Several causes that fail a finding only together are one confound."""
+    return re.split(", | and ", cause)
+
+
+def single_causes(caveats: Iterable[Caveat]) -> list[str]:
+    return list(dict.fromkeys(part for caveat in caveats if caveat.confound for part in _parts(caveat.confound)))
+
+
 def confounded_by(caveats: Iterable[Caveat]) -> str:
     """Such as "age and reference"; "" if there is no confound."""
     causes = dict.fromkeys(caveat.confound for caveat in caveats if caveat.confound)
-    # Several causes that fail a finding only together are one confound, which may name one of the others again.
-    in_a_joint_one: set[str] = set()
-    for cause in causes:
-        in_a_joint_one |= set(re.split(", | and ", cause)) - {cause}
+    in_a_joint_one = {part for cause in causes for part in _parts(cause) if part != cause}
     return listed(cause for cause in causes if cause not in in_a_joint_one)
 
 
-def confounded_measures(caveats: Iterable[Caveat]) -> str:
-    """Such as "relative beta power"; "" if a confound concerns the clearest finding, and so the whole headline."""
+def confounded_titles(caveats: Iterable[Caveat]) -> list[str]:
+    """Of measures. There are none if a confound concerns the clearest finding, and so the whole headline."""
     concerned = [caveat.only for caveat in caveats if caveat.confound]
-    return listed(dict.fromkeys(title for titles in concerned for title in titles), most=3) if all(concerned) else ""
+    return list(dict.fromkeys(title for titles in concerned for title in titles)) if all(concerned) else []
+
+
+def confounded_measures(caveats: Iterable[Caveat]) -> str:
+    return listed(confounded_titles(caveats), most=3)
 
 
 @dataclass(frozen=True)

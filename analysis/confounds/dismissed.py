@@ -37,7 +37,7 @@ def dismissed_caveats(study: Study, contents: Mapping[Recording, Contents], has_
     if files := {recording.file for recording, found in contents.items() if still_in(study, recording, found.sfreq)}:
         yield Caveat(
             f"Extreme events were dismissed in {count(len(files), 'recording')}, but their signal is still in this "
-            "analysis unless the cleaning rejects it. Such artefacts can make a finding. The Extreme events page can "
-            "mark them as bad stretches.",
+            "analysis unless the cleaning rejects it. Such artefacts can create a false finding. The Extreme events "
+            "page can mark them as bad stretches.",
             urgent=has_finding,
         )

@@ -88,10 +88,10 @@ FACTS = (
     ),
     _tested_on_means(
         name="rejected",
-        words="share rejected",
+        words="rejected epochs",
         form="{:.0%}",
         negligible=0.02,
-        cause="share rejected",
+        cause="rejected epochs",
         sways=lambda gap: gap.cleaning is not None and gap.size > MUCH_REJECTED,
         covariate=REJECTED,
     ),
@@ -123,7 +123,9 @@ FACTS = (
         sways=lambda gap: gap.cleaning is not None and gap.cleaning.trust_header,
         remedies=("filter alike",),
     ),
-    _equipment(name="stored_as", words="what the files hold", cause="stored averages", remedies=("within one",)),
+    _equipment(
+        name="stored_as", words="the type of data in the files", cause="stored averages", remedies=("within one",)
+    ),
     _equipment(name="cut", words="earlier filtering"),
     _tested_on_means(name="drift_db", words="slow drift", form="{:.0f} dB", negligible=2),
     _tested_on_means(
@@ -173,7 +175,7 @@ FACTS = (
         DAY,
         kind="category",
         form="{:.0%}",
-        meaning="The header's day, where a fifth of the recordings or more share it.",
+        meaning="The day in the header, if at least a fifth of the recordings have the same day.",
         cause="date of recording",
         remedies=("within one", "adjust"),
     ),
@@ -190,7 +192,7 @@ FACTS = (
     Fact(
         name="highpass_hz",
         words="earlier filtering (high-pass)",
-        meaning="The cut-off that the header names, or that the spectrum plainly shows.",
+        meaning="The cut-off that the header names, or that the spectrum clearly shows.",
         form="{:.2g} Hz",
         negligible=0.2,
         stepped=True,
@@ -201,7 +203,8 @@ FACTS = (
     ),
     _sign(
         "below_1hz_db",
-        meaning="The power at 0.5 Hz over that at 2 Hz, before our filter. A high-pass lowers it, and drift raises it.",
+        meaning="The power at 0.5 Hz relative to 2 Hz, before the program filters it. A high-pass lowers it, and "
+        "drift raises it.",
         negligible=1.5,
         cause=HIGH_PASS,
         sways=partial(_outer_band_differs, "below_1hz_over_beta_db"),
@@ -211,7 +214,7 @@ FACTS = (
     Fact(
         name="lowpass_hz",
         words="earlier filtering (low-pass)",
-        meaning="The cut-off that the header names, that the spectrum plainly shows, or that the sampling rate sets.",
+        meaning="The cut-off that the header names, that the spectrum clearly shows, or that the sampling rate sets.",
         form="{:.0f} Hz",
         negligible=2,
         stepped=True,
@@ -221,8 +224,8 @@ FACTS = (
     ),
     _sign(
         "above_30hz_db",
-        meaning="The power at 32–45 Hz over that at 18–28 Hz, before our filter. A low-pass lowers it, and noise or "
-        "muscle raises it.",
+        meaning="The power at 32–45 Hz relative to 18–28 Hz, before the program filters it. A low-pass lowers it, "
+        "and noise or muscle raises it.",
         negligible=1,
         cause=LOW_PASS,
         sways=partial(_outer_band_differs, "above_30hz_over_delta_db"),
@@ -257,7 +260,7 @@ FACTS = (
     Fact(name="beta_db", words="level of beta", supporting=True),
     _sign(
         "channel_correlation",
-        meaning="The mean over all pairs of channels, as recorded. It shows a reference that no file names.",
+        meaning="The mean over all pairs of channels, as recorded. It can reveal a reference that no file names.",
         form="{:.2f}",
         negligible=0.1,
         cause="reference",
@@ -267,29 +270,30 @@ FACTS = (
     *(
         _sign(
             name,
-            meaning=f"How much quieter the recorded reference makes {here} than {there}.",
+            meaning=f"How much smaller the signal is at {here} than at {there}, with the recorded reference.",
             negligible=1,
             cause="reference",
             sways=_keeps_its_reference,
             remedies=("average reference", "adjust"),
         )
         for name, here, there in (
-            ("reference_central_db", "the top of the head", "the rim of the cap"),
+            ("reference_central_db", "the top of the head", "the edge of the cap"),
             ("reference_front_db", "the front of the head", "the back"),
             ("reference_left_db", "the left side", "the right"),
         )
     ),
     _sign(
         "electrode_noise_db",
-        meaning="The slow power that no other channel shares, in the three noisiest channels over the median one.",
+        meaning="The slow power that no other channel shares, in the three noisiest channels relative to the median "
+        "channel.",
         negligible=1,
         cause="noisy electrodes",
     ),
     # What the person did
     _sign(
         "blinks_per_minute",
-        meaning="Blinks a minute, counted on the forehead. It needs Fp1 or Fp2.",
-        form="{:.0f} a minute",
+        meaning="Blinks per minute, counted on the forehead. It needs Fp1 or Fp2.",
+        form="{:.0f} per minute",
         level=ALPHA,  # people blink very unequally, and the check by ICA costs a true finding little
         negligible=2,
         cause="blinks",
@@ -297,14 +301,14 @@ FACTS = (
     ),
     _sign(
         "eye_movements_db",
-        meaning="The power below 3 Hz between F7 and F8, over that between P7 and P8.",
+        meaning="The power below 3 Hz between F7 and F8, relative to that between P7 and P8.",
         negligible=1,
         cause="eye movements (or sweat)",
         remedies=("ica", "adjust"),
     ),
     _sign(
         "muscle_db",
-        meaning="The power at 30–40 Hz at the rim of the cap, over that at its centre.",
+        meaning="The power at 30–40 Hz at the edge of the cap, relative to its centre.",
         negligible=1,
         cause="muscle",
         touches=partial(_within, (13.0, math.inf)),
@@ -312,7 +316,7 @@ FACTS = (
     ),
     _sign(
         "drowsiness_db",
-        meaning="How far alpha over slow power falls at the back of the head, from the first half to the second.",
+        meaning="How much posterior alpha power, relative to slow power, decreases from the first half to the second.",
         negligible=1,
         cause="drowsiness",
         remedies=("first half", "adjust"),
@@ -344,7 +348,7 @@ FACTS = (
         _sign(name, meaning=meaning, form=form, cause="what ICA removed", only="learning")
         for name, meaning, form in (
             ("ica_components", "How many components of the eyes and the heart ICA removed.", "{:.1f}"),
-            ("ica_share", "The share of the variance that ICA removed.", "{:.0%}"),
+            ("ica_share", "The percentage of the variance that ICA removed.", "{:.0%}"),
         )
     ),
 )

@@ -6,12 +6,12 @@ from analysis.confounds.caveats import Caveat, Fix
 from analysis.selection.scope import Scope
 from analysis.wording import count
 
-DRAWN = "how the group was drawn"  # as in "confounded by ..."
+DRAWN = "how the group was selected"  # as in "confounded by ..."
 PICKED_OUT = "who was left out"
 AFTER_LOOKING = "Chosen after looking at the data."  # in a headline
 CHOSEN_BY_LOOKING = (
-    "This question was chosen after looking at the data in Explore. Its p-value does not allow for that, and may be "
-    "too small. Report it as exploratory."
+    "This question was chosen after looking at the data in Explore. Its p-value is not corrected for that choice, "
+    "and may be too small. Report it as exploratory."
 )
 
 
@@ -30,9 +30,9 @@ def picked_out(scope: Scope) -> tuple[str, Fix] | None:
         return None
     text = (
         f"{count(n, 'subject')} {'is' if n == 1 else 'are'} left out, after a look at the EEG in Explore. Leaving "
-        "people out by their values can make a finding."
+        "subjects out because of their values can create a false finding."
     )
-    return text, Fix("Bring them back", {"exclude": sorted(usual & {*left_out})}, "with those who were left out")
+    return text, Fix("Include them again", {"exclude": sorted(usual & {*left_out})}, "with those who were left out")
 
 
 def looking_caveats(scope: Scope) -> Iterator[Caveat]:
@@ -40,8 +40,8 @@ def looking_caveats(scope: Scope) -> Iterator[Caveat]:
     for name in dict.fromkeys([scope.compared_by, scope.cohort.column, *map(str.lower, settings.filtered_columns)]):
         if name in columns and (measures := columns[name].drawn_on):
             text = (
-                f"“{name}” was drawn on {measures}. People who were picked by their EEG differ from the others in it, "
-                "even by chance. A test on the same people is no evidence: test it in new people."
+                f"“{name}” was drawn on {measures}. Subjects who were selected by their EEG always differ from the "
+                "others in their EEG. A test on the same subjects is no evidence: test it in new subjects."
             )
             yield Caveat(text, DRAWN)
     if is_after_looking(scope):

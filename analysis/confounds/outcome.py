@@ -43,14 +43,14 @@ def _what_became_of_it(check: Check, others: Sequence[str]) -> str:
     if effect is None:
         return wording.cannot_be_told(claim.design, listed([claim.title, *others], most=4))
     before, after = claim.size_text(claim.effect.size), claim.size_text(effect.size)
-    figures = f"{effect.name} goes from {before} to {after}, {p_text(effect.p_value)}"
+    figures = f"{effect.name} changes from {before} to {after}, {p_text(effect.p_value)}"
     kept = share_kept(claim, effect)
     if kept >= KEPT:
-        fate = "keeps its size, but too few people can be compared to be sure of it"
+        fate = "keeps its size, but is no longer significant with the subjects that can be compared"
     else:
-        fate = "is much weaker" if kept > 0 and effect.p_value < ALPHA else "does not hold"
+        fate = "is much weaker" if kept > 0 and effect.p_value < ALPHA else "is not confirmed"
     text = f"{capitalised(check.name)}, the finding in {claim.words} {fate}: {figures}."
-    return f"{text} This also concerns {listed(others, most=3)}." if others else text
+    return f"{text} This also affects {listed(others, most=3)}." if others else text
 
 
 @dataclass(frozen=True, eq=False)

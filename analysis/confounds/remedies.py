@@ -19,9 +19,9 @@ from analysis.study.reference_names import survives
 from analysis.study.sleep_stages import AWAKE
 
 FEWEST_LEFT = 4  # of each group, in a part of the cohort
-ICA = Fix("Remove eye and heart by ICA", {"ica": "true"}, "with ICA")
+ICA = Fix("Remove eye and heart artefacts by ICA", {"ica": "true"}, "with ICA")
 FIRST_HALF = Fix("Use the first half of each recording", {"part": "first_half"}, "in the first half of each recording")
-FILTER_ALIKE = Fix("Filter all alike", {"trust_header": "false"}, "with all filtered alike")
+FILTER_ALIKE = Fix("Use the same filter for all", {"trust_header": "false"}, "with all filtered alike")
 SHARED_ELECTRODES = Fix(
     "Use the shared electrodes only", {"shared_electrodes": "true", "interpolate": "false"}, "on the shared electrodes"
 )
@@ -91,7 +91,7 @@ class _Case:
 
     def same_length(self) -> Fix | None:
         fix = self.recorded.sensitivity.even_lengths
-        return fix and replace(fix, check="with the same length of everyone")
+        return fix and replace(fix, check="with the same length for everyone")
 
     def shared_state(self) -> Fix | None:
         choice, group_of = self.analysis.choice, self.analysis.cohort.group_of
@@ -180,4 +180,4 @@ def together(fixes: Iterable[Fix]) -> Fix:
         for name, value in fix.settings.items():
             adds_up = name in ("adjust", "exclude", "exclude_files", "where")
             settings[name] = list(dict.fromkeys([*settings.get(name, ()), *value])) if adds_up else value
-    return Fix("Apply all these fixes", settings, "with all of these together")
+    return Fix("Apply all these fixes", settings, "with all these fixes together")

@@ -235,7 +235,7 @@ class Recorded:
             yield Suspect(
                 cause=COUNTED_TWICE,
                 text=f"{same_people_text(sets)} {wording.N_TOO_LARGE}",
-                remedies=(Fix("Keep one file a person", left_out, "with one file a person"),),
+                remedies=(Fix("Keep one file per person", left_out, "with one file per person"),),
                 between_groups=False,
                 inflates_n=True,
                 urgent=True,

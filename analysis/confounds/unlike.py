@@ -82,7 +82,7 @@ def _by_signs(own: Known, others: Sequence[Known], keeps_reference: bool) -> Ite
                 fact.form.format(one).replace("-", "−") for one in (signs[name], usual[name].min(), usual[name].max())
             )
             span = low if low == high else f"{low.split()[0]} to {high}"
-            hint = f" This points to another {fact.cause}." if name == "channel_correlation" else ""
+            hint = f" This suggests a different {fact.cause}." if name == "channel_correlation" else ""
             yield f"{capitalised(fact.words)}: {value}, against {span} in the study.{hint}"
 
 
@@ -102,12 +102,12 @@ def _by_header(own: Known, others: Sequence[Known], cleaning: Cleaning, keeps_re
         yield f"The reference is “{reference}”, against {usual} in the study."
     devices = {other.device for other in theirs}
     if found.device and "" not in devices and found.device not in devices:
-        yield "The file names another device than those of the study."
+        yield "The file names a device that the study does not use."
     # Only what lies within our own filter counts.
     bands = [(max(one.band[0], cleaning.highpass), min(one.band[1], cleaning.lowpass)) for one in (found, *theirs)]
     for (edge, *edges), kind in zip(zip(*bands, strict=True), ("high-pass", "low-pass"), strict=True):
         if not min(edges) / OTHER_CUT_OFF <= edge <= max(edges) * OTHER_CUT_OFF:
-            yield f"The file names another {kind} filter than those of the study."
+            yield f"The file names a {kind} filter that the study does not use."
     shortest = min(other.seconds for other in theirs)
     if found.seconds < min(shortest / 2, LONG_ENOUGH):
         yield f"It lasts {found.seconds:,.0f} s, and the study's shortest recording {shortest:,.0f} s."
@@ -144,7 +144,7 @@ def _of_recording(guests: Scope, recording: Recording, known: Mapping[Recording,
     for same in same_people(contents, soundness, guests.study.decisions):
         if recording.subject in same:
             them = listed(subject for subject in same if subject != recording.subject)
-            reasons.append(f"They seem to be the same person as {them}, whom the classifier has learned from.")
+            reasons.append(f"They seem to be the same person as {them}, who is in the training data.")
     return Unlikeness(reasons, f"It has no good signal at {listed(missing)}." if missing else "")
 
 

@@ -35,7 +35,7 @@ def is_cut(found: Contents, sound: Soundness, band: tuple[float, float]) -> bool
 def _header_filter(found: Contents) -> str:
     low, high = found.band
     if not low:
-        return "with none named" if math.isinf(high) else f"with a low-pass of {high:g} Hz"
+        return "with no filter named" if math.isinf(high) else f"with a low-pass of {high:g} Hz"
     return f"with a high-pass of {low:g} Hz" if math.isinf(high) else f"with {low:g}–{high:g} Hz"
 
 
@@ -70,11 +70,13 @@ def values_of_facts(
                 "reference": f"against “{reference}”" if reference else None,
                 "names_reference": "with a reference that is not named"
                 if is_unknown(reference)
-                else "with a known one",
+                else "with a known reference",
                 "highpass_hz": low,
                 "lowpass_hz": min(high, found.sfreq / 2, HIGHEST_HZ),
                 "header_filter": _header_filter(found),
-                "cut": "with the band cut" if is_cut(found, sound, band) else "with the whole band",
+                "cut": "with a filter that cut the analysed band"
+                if is_cut(found, sound, band)
+                else "with the whole analysed band",
                 "stored_as": _STORED_AS[found.averaged] if is_mixed else None,
                 "drift_db": sound.drift_db,
                 "common_db": sound.common_db if may_be_unreferenced else math.nan,

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.confounds.balance import Balance
-from analysis.confounds.caveats import Caveat, confounded_by, confounded_measures
+from analysis.confounds.caveats import Caveat, confounded_by, confounded_measures, confounded_titles, single_causes
 from analysis.confounds.design import Design
 from analysis.confounds.fact import Fact
 from analysis.confounds.faulty import Fault
@@ -17,6 +17,7 @@ from analysis.methods.statistics import Effect
 from analysis.study.model import Recording
 from analysis.wording import capitalised, count, listed, number, p_text
 
+MOST_IN_A_HEADLINE = 2  # causes of confounds
 MOST_VALUES = 3  # of one fact in one group; of more, the range and the median are given
 SAME_SIDE_EARS = (
     "Each side was recorded against its own ear (Fp1-A1, Fp2-A2). A difference between the ears then looks like one "
@@ -27,23 +28,26 @@ OPPOSITE_EARS = (
     "between the hemispheres, and no change of reference removes it."
 )
 UNREFERENCED = (
-    "These recordings have had no reference yet, as BioSemi amplifiers store them (CMS/DRL), so every channel holds "
-    "the noise of the room. Choose a reference."
+    "These recordings have had no reference yet, as BioSemi amplifiers store them (CMS/DRL), so every channel contains "
+    "electrical noise from the room. Choose a reference."
 )
 UNCLEAR_REFERENCE = (
-    "The files describe their reference in words that are not understood. It may lie on one side of the head, or there "
-    "may be none. The Cohort page quotes the words."
+    "The program cannot read the reference from the files' description. It may lie on one side of the head, or there "
+    "may be none. The Cohort page shows the description."
 )
-N_TOO_LARGE = "Then n is too large, and p too small. The Cohort page offers to join them."
-IN_TWO_GROUPS = "Nobody can be in two groups. The Cohort page offers to exclude them."
+N_TOO_LARGE = "This makes n too large and p too small. You can join them on the Cohort page."
+IN_TWO_GROUPS = "Nobody can be in two groups. You can exclude them on the Cohort page."
 LONE_EAR = (
-    "The files hold one ear or mastoid only, so they were probably recorded against the other. That makes one side's "
-    "signals smaller."
+    "The files contain one ear or mastoid only, so they were probably recorded against the other. That makes one "
+    "side's signals smaller."
 )
 
 
 def mixed_references(references: Sequence[str]) -> str:
-    return f"The recordings have different references ({', '.join(references)}), which alone can make people differ."
+    return (
+        f"The recordings have different references ({', '.join(references)}), which can cause differences between "
+        "subjects."
+    )
 
 
 def one_sided_reference(name: str) -> str:
@@ -103,7 +107,7 @@ def changes_differ(fact: Fact, rows: pd.DataFrame, levels: Sequence[str]) -> str
     changes = [("+" if mean > 0 else "") + mean_text(fact, mean, "") for mean in rows["tested"]]
     means = listed(f"{group} {change}" for group, change in zip(rows["group"], changes, strict=True))
     if fact.kind == "category":
-        means += f" in the share who {_recorded_so(fact, rows['level'].iloc[0])}"
+        means += f" in the proportion who {_recorded_so(fact, rows['level'].iloc[0])}"
     if fact.stepped:
         means += " on average"
     if fact.is_date:
@@ -117,24 +121,24 @@ def goes_with_score(fact: Fact, rows: pd.DataFrame, score: str, levels: Sequence
     first = rows.iloc[0]
     what = f"the change in {fact.words} from “{levels[0]}” to “{levels[1]}”" if levels else fact.words
     figures = _evidence(rows) if fact.kind == "category" else f"ρ = {number(first['effect_size'])}, {_evidence(rows)}"
-    return f"{capitalised(score)} goes with {what} ({figures})."
+    return f"{capitalised(score)} is correlated with {what} ({figures})."
 
 
 def differ_at_the_start(finding: str, start: str, effect: Effect, is_adjusted: bool) -> str:
     figures = f"g = {number(effect.size)}, {p_text(effect.p_value)}"
     why = "High and low values tend to move to the middle by themselves (regression to the mean)."
     if is_adjusted:
-        why = "Adjusting for baseline can then give a difference where the groups change alike."
+        why = "Adjusting for baseline can then give a difference where the groups change in the same way."
     return f"The groups already differ in {finding} at “{start}” ({figures}). {why}"
 
 
 def copied_visits(pairs: Sequence[tuple[Recording, Recording]]) -> str:
     which = listed((f"{copy.file} and {first.file}" for copy, first in pairs), most=3)
-    return f"These hold the same signal, so their change is zero: {which}. Check whether a file was copied."
+    return f"These files contain the same signal, so their change is zero: {which}. Check whether a file was copied."
 
 
 def not_used(setting: str, question: str) -> str:
-    return f"{setting} is not used here. It is for the question {question}"
+    return f"{setting} is not used here. It belongs to the question {question}"
 
 
 def _sides(design: Design) -> str:
@@ -143,26 +147,26 @@ def _sides(design: Design) -> str:
 
 def no_overlap(design: Design) -> str:
     if design.is_paired:
-        return "It changes the same way in nearly everyone."
-    return f"{_sides(design)} hardly overlap in it."
+        return "This changes in the same way in nearly everyone."
+    return f"{_sides(design)} hardly overlap in this."
 
 
 def still_there(design: Design, check: str) -> str:
-    return f"{_sides(design)} still differ in it {check}."
+    return f"{_sides(design)} still differ in this {check}."
 
 
 def cannot_be_told(design: Design, about: str) -> str:
     if design.is_correlation:
-        return f"This cannot be told from the finding in {about}."
+        return f"Its effect cannot be separated from the finding in {about}."
     what = "change" if design.levels else "difference between the groups"
-    return f"This cannot be told from the {what} in {about}."
+    return f"Its effect cannot be separated from the {what} in {about}."
 
 
 def unlike(facts: Sequence[str]) -> str:
     if not facts:
         return ""
     which = listed(dict.fromkeys(facts), most=6)
-    return f"The groups differ in {which}. Each page checks whether its findings come from this."
+    return f"The groups differ in {which}. Each page checks whether this explains its findings."
 
 
 def those_with(n: int, noun: str, cause: str) -> str:
@@ -180,13 +184,14 @@ def faulty(kind: str, faults: Mapping[Recording, Fault]) -> str:
 
 
 def nothing_to_check(finding: str, n_facts: int) -> str:
-    return f"{finding} holds so far: none of {n_facts} facts about the people and their recordings could explain it."
+    return (
+        f"{finding} passes the search for confounds: none was found among {n_facts} properties of the subjects and "
+        "their recordings."
+    )
 
 
 def holds(finding: str, checks: Sequence[str], causes: Sequence[str]) -> str:
-    if len(checks) <= 2:
-        return f"{finding} holds {listed(checks)}."
-    return f"{finding} holds in {len(checks)} checks, for {listed(causes, most=4)}."
+    return f"{finding} passes {count(len(checks), 'check')} for confounds: {listed(causes, most=4)}."
 
 
 def differences(balance: Balance) -> list[str]:
@@ -202,8 +207,8 @@ def cut_band(n: int, total: int, left: tuple[float, float], analysed: tuple[floa
         lost.append(f"above about {left[1]:.2g} Hz")
     what = listed(names) if names else f"the {analysed[0]:g}–{analysed[1]:g} Hz that are analysed"
     return (
-        f"A filter had cut the signal {' and '.join(lost)} in {n} of {count(total, 'recording')} before the files were "
-        f"saved. That cuts into {what}, and cannot be undone."
+        f"In {n} of {count(total, 'recording')}, a filter removed the signal {' and '.join(lost)} before the files "
+        f"were saved. This affects {what}, and cannot be undone."
     )
 
 
@@ -220,19 +225,20 @@ def bad_channels(reasons: Mapping[str, Mapping[str, str]], interpolated: bool) -
 
 def unshared(channels: Sequence[str]) -> str:
     return (
-        f"Missing or bad in too many of one group: {listed(channels, most=14)}. Whole-head values, log-ratios, counts "
-        "of pairs and the average reference use the other electrodes, in everyone."
+        f"These electrodes are missing or bad in too many subjects of one group: {listed(channels, most=14)}. "
+        "Whole-head values, log-ratios, counts of pairs and the average reference use only the others, in all subjects."
     )
 
 
 def provocations_left_out(states: Sequence[str], n: int) -> str:
     return (
-        f"Left out of {count(n, 'recording')}, with the aftermath: {listed(states)}. Each can be chosen as a condition."
+        f"Left out of {count(n, 'recording')}, with the recovery time after it: {listed(states)}. Each can be chosen "
+        "as a condition."
     )
 
 
 def marked_stretches(n: int, share: float) -> str:
-    return f"Stretches marked as artefacts are left out of {count(n, 'recording')}: up to {share:.0%} of one."
+    return f"Stretches marked as artefacts are left out of {count(n, 'recording')}: up to {share:.0%} of a recording."
 
 
 def flagged_left_out(n_trials: int, n: int) -> str:
@@ -251,7 +257,7 @@ def unknown_annotations(texts: Counter[str], named: bool) -> str:
     """Under codes the texts are not shown, since a clinic's annotations may name the patient."""
     which = listed(f"“{text}” ({n})" for text, n in texts.most_common()) if named else f"{texts.total()} in all"
     return (
-        f"Long annotations that were not understood, so their stretches stay in: {which}. If they mark a state or an "
+        f"These long annotations were not recognised, so their signal is analysed: {which}. If they mark a state or an "
         'artefact, say so in Set up, or under [blocks] in study.toml, as in "label" = "eyes closed".'
     )
 
@@ -262,20 +268,24 @@ def first_session(name: str) -> str:
 
 
 def averaged_sessions(n: int) -> str:
-    return f"Several sessions are averaged in {count(n, 'subject')}, whatever happened between them."
+    return f"Several sessions are averaged in {count(n, 'subject')}, so any change between the sessions is ignored."
 
 
 def stand_ins(groups: Sequence[str], session: str) -> str:
-    return f"Those in {listed(groups)} who were recorded once take part with that recording, in place of “{session}”."
+    return (
+        f"For subjects in {listed(groups)} who were recorded only once, that recording is used in place of “{session}”."
+    )
 
 
-def not_reliable(caveats: Sequence[Caveat]) -> str:
-    """What follows a headline; "" without a confound."""
+def not_reliable(caveats: Sequence[Caveat], briefly: bool = False) -> str:
+    """What follows a headline; "" without a confound. `briefly` counts what would make a long list."""
     if not (causes := confounded_by(caveats)):
         return ""
     measures = confounded_measures(caveats)
-    return (
-        f"Not reliable for {measures}: confounded by {causes}."
-        if measures
-        else f"Not reliable: confounded by {causes}."
-    )
+    if briefly and len(single := single_causes(caveats)) > MOST_IN_A_HEADLINE:
+        causes = f"{single[0]} and {len(single) - 1} other factors"
+    if briefly and len(titles := confounded_titles(caveats)) > 1:
+        measures = count(len(titles), "measure")
+    if measures:
+        return f"Not reliable for {measures}: confounded by {causes}."
+    return f"Not reliable: confounded by {causes}."

@@ -117,7 +117,10 @@ class Question:
         return ""
 
     def _coincide(self, tested: str) -> str:
-        return f"{tested} and {self.adjusted_for} all but coincide. They cannot be told apart, so there is no p."
+        return (
+            f"{tested} and {self.adjusted_for} almost fully predict each other. Their effects cannot be separated, so "
+            "there is no p-value."
+        )
 
     def effects(self, wide: pd.DataFrame) -> list[Effect]:
         """Each column of subjects × values on its own. Where there is no test, `note` says why."""

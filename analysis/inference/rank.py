@@ -62,7 +62,7 @@ def rank(
     z, as_far, n_controls = rank_first(table, given.to_numpy(float), least_spread)
     compared = np.isfinite(z)
     if not compared.any():
-        fix = " Adjust for less." if len(given.columns) else ""
+        fix = " Adjust for fewer variables." if len(given.columns) else ""
         raise CannotServe(f"Too few controls are like {subject} in what was measured or adjusted for.{fix}")
     rows = pd.DataFrame({"z": z, "p_value": (as_far + 1) / (n_controls + 1)}, values.columns)
     return Rank(rows[compared], n_controls, further_than=n_controls - int(as_far[compared].min()))

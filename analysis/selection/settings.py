@@ -31,7 +31,7 @@ LINES = {f"line_{low}_{high}hz_db": (low, high) for low, high in pairwise([1, 4,
 # `adjust` takes these beside the columns. The picker lists the first two; the others come with a confound's fix.
 RECORDING_FACTS = {
     LENGTH: "length of recording",
-    REJECTED: "share rejected",
+    REJECTED: "rejected epochs",
     DATE: "date in the header",
     DAY: "day in the header",
     DEVICE: "device",
@@ -49,7 +49,7 @@ RECORDING_FACTS = {
     "drowsiness_db": "growing drowsiness",
     "heartbeat": "heartbeat in the EEG",
     "ica_components": "components removed by ICA",
-    "ica_share": "share removed by ICA",
+    "ica_share": "variance removed by ICA",
 } | {name: f"narrow interference at {low}–{high} Hz" for name, (low, high) in LINES.items()}
 
 

@@ -59,10 +59,10 @@ def _verdicts(checks: Sequence[Check]) -> list[dict[str, Any]]:
         if check.effect:
             notes.append(beside(f"n = {check.effect.n}", 0.01, place, color=MUTED))
         if not check.holds:
-            text = "✗ does not hold" if check.effect else "✗ cannot be checked"
+            text = "✗ fails" if check.effect else "✗ cannot be checked"
             notes.append(beside(text, 0.1, place, color=FAILS, weight=700))
         elif place:
-            notes.append(beside("✓ holds", 0.1, place, color=INK))
+            notes.append(beside("✓ passes", 0.1, place, color=INK))
     return notes
 
 

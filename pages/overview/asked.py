@@ -27,7 +27,7 @@ def finding(analysis: Overview, _: Options) -> Finding:
 def _marks(analysis: Overview, result: Result) -> tuple[pd.DataFrame, str]:
     """The rows to draw, each with the `group` that colours it; and the axis's title."""
     if result.is_correlation or result.question.term == "change":
-        title = "← opposite · ρ · same direction →" if result.is_correlation else "← falls · Hedges' g · rises →"
+        title = "← negative · ρ · positive →" if result.is_correlation else "← decrease · Hedges' g · increase →"
         tested = [result.state] if result.state in analysis.counts else list(result.sizes)
         return result.tests.assign(group=tested[0] if len(tested) == 1 else EVERYONE), title
     reference = result.groups[-1]
@@ -40,12 +40,12 @@ def _marks_text(result: Result) -> str:
     if result.is_correlation:
         within = ", taken within the groups" if len(result.sizes) > 1 else ""
         what = "a measure's change" if result.levels else "a measure"
-        return f"Each mark is the rank correlation (ρ) of {what}{within}: about 0.1 is small, and 0.5 large."
+        return f"Each point is the rank correlation (ρ) of {what}{within}: about 0.1 is small, and 0.5 large."
     size = "in standard deviations (Hedges' g): about 0.2 is small, and 0.8 large"
     if result.question.term == "change":
-        return f"Each mark is a measure's change {size}."
+        return f"Each point is a measure's change {size}."
     way = f"Right of zero, the change is more positive than in {result.groups[-1]}."
-    return f"Each mark is a difference in change {size}. {way}"
+    return f"Each point is a difference in change {size}. {way}"
 
 
 def _effects(analysis: Overview, options: Options) -> Shown:
@@ -56,11 +56,11 @@ def _effects(analysis: Overview, options: Options) -> Shown:
     if rows["effect_size"].isna().all():
         raise CannotServe(result.refusal or "The groups are too small for an effect size.")
     corrected = result.tested.set_index("measure")["p_value_corrected"].to_dict()
-    caption = f"Bold p-values are below 0.05, {corrected_for(result)}." if corrected else result.refusal
+    caption = f"Bold p-values are significant, {corrected_for(result)}." if corrected else result.refusal
     shown = Shown(
         forest(analysis.cohort, result.measures, rows, corrected, title, click="drawn"),
         title=" ".join(filter(None, [asked.answer_title(result), span([result])])),
-        caption=f"{caption} Bars are uncorrected 95% intervals: some miss zero by chance.",
+        caption=f"{caption} Bars are 95% CIs without correction, so some exclude zero by chance.",
         height=forest_height(len(result.measures), rows["group"].nunique()),
         data=pd.concat(one.rows for one in [result, *result.pairs.values()]),
     )
@@ -83,11 +83,11 @@ def linked(card: Card) -> Card:
 EFFECTS = Card(
     key="answer-effects",
     title="Every measure",
-    help="Each mark is one measure's effect. Of g, about 0.2 is small and 0.8 large; of ρ, 0.1 and 0.5. Each measure "
-    "follows the settings of its own page.",
+    help="Each point is one measure's effect. A g of 0.2 is small, and 0.8 large. A ρ of 0.1 is small, and 0.5 "
+    "large. Each measure uses the settings of its own page.",
     legend_title="Effects in each EEG measure. {title}",
     legend="{caption}",
-    hint="Click a mark for that measure's subjects.",
+    hint="Click a point for that measure's subjects.",
     show=_effects,
     controls=["whose", "level"],
 )

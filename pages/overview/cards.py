@@ -72,7 +72,7 @@ def effects_so_far(analysis: Overview, _: Options) -> Shown | None:
     caption = "The corrected p-values are still to come."
     if awaited := [MEASURING[page] for page in analysis.pages if page not in finished]:
         caption = (
-            f"Still to come: {listed(awaited)}, and then the corrected p-values. To go on without a slow page, choose "
+            f"Still to come: {listed(awaited)}, and then the corrected p-values. To skip a slow page, choose "
             "it under Settings, “Leave out”."
         )
     return _forest(analysis, [one.measure for summary in finished.values() for one in summary.tested], {}, caption)
@@ -81,18 +81,18 @@ def effects_so_far(analysis: Overview, _: Options) -> Shown | None:
 def effects(analysis: Overview, _: Options) -> Shown | None:
     if len(analysis.counts) < 2:
         return None
-    data, caption = analysis.tests, "Filled marks differ after correction."
+    data, caption = analysis.tests, "Filled points are significant after correction."
     corrected = data.set_index("measure")["p_value_corrected"].to_dict()
     if len(analysis.counts) > 2:
-        caption = "A bold p means a difference somewhere among the groups, after correction, but not between which."
+        caption = "A bold p means that the groups differ after correction. It does not say which two groups differ."
         marks = drawn_effects(analysis)
         data = pd.concat([data, marks.assign(comparison=marks["group"] + " - " + marks["versus"])])[list(data)]
-    caption += " Bars are uncorrected 95% intervals: some miss zero by chance."
+    caption += " Bars are 95% CIs without correction, so some exclude zero by chance."
     if not (shown := _forest(analysis, analysis.declared, corrected, caption)):
         raise CannotServe(analysis.answer.refusal or "The groups are too small for an effect size.")
     result = analysis.answer
     shown = shown.with_legend(
-        f"Each mark is a group's difference from {drawn_effects(analysis)['versus'].iloc[0]} in standard deviations "
+        f"Each point is a group's difference from {drawn_effects(analysis)['versus'].iloc[0]} in standard deviations "
         "(Hedges' g): about 0.2 is small, and 0.8 large."
     )
     return replace(shown, data=data, sizes=most_tested([result]), when=when(result.values), adjusted=True)
@@ -154,8 +154,8 @@ def accuracy(analysis: Overview, _: Options) -> Shown | None:
     ]
     return Shown(
         table=table,
-        headings={"score": "", "value": f"{capitalised(classification.validation)} (95% interval)"},
-        title=f"Telling {' from '.join(target.shown_classes)}",
+        headings={"score": "", "value": f"{capitalised(classification.validation)} (95% CI)"},
+        title=f"Can the EEG distinguish {' from '.join(target.shown_classes)}?",
         caption=" ".join(filter(None, sentences)),
         warning=not_reliable(classification.caveats),
         caveats=classification.caveats,
@@ -179,14 +179,14 @@ def standing_out(analysis: Overview, _: Options) -> Shown:
         p_value=first["p_value"],
     )
     reference = analysis.ranked_among
-    caption = f"A ranking, not a finding: p is corrected for the measures, but not for looking at {len(ranked)} people."
+    caption = f"This ranking is not a finding: p is corrected for the measures, but not for the {len(ranked)} subjects."
     if 1 / (ranked["n_controls"].max() + 1) >= ALPHA:
-        caption += f" With so few in “{reference}”, nobody can reach p < {ALPHA}."
+        caption += f" With so few subjects in “{reference}”, nobody can reach p < {ALPHA}."
     else:
-        caption += f" By chance, up to one in twenty has p < {ALPHA}."
+        caption += f" By chance, up to 1 in 20 subjects has p < {ALPHA}."
     if len(ranked) < len(people):
         caption += f" {count(len(people) - len(ranked), 'subject')} could not be ranked; the download says why."
-    headings = {"z": "z", "beyond": f"Further out than ({reference})"}
+    headings = {"furthest_in": "Largest deviation", "z": "z", "beyond": f"{reference} with a smaller one"}
     return Shown(
         table=table,
         data=people,
@@ -221,7 +221,9 @@ def table_one_of(described: pd.DataFrame, counts: Mapping[str, int], reference: 
     named = [value_name(study, column, level) for column, level in described[["variable", "level"]].to_numpy()]
     table = as_printed(described.assign(level=named), counts, study.columns)
     doubts = [doubt_about(study.columns, name) for name in described["variable"].unique()]
-    caption = f"Each standardised difference is the largest from “{reference}”." if len(counts) > 2 else ""
+    caption = (
+        f"The standardised difference is that of the group furthest from “{reference}”." if len(counts) > 2 else ""
+    )
     return Shown(
         table=table.fillna({name: "" for name in table.columns[1:] if name != "standardised_difference"}),
         caption=caption,

@@ -29,20 +29,20 @@ _PAGE = Page(
         Card(
             key="tests",
             title="Every measure",
-            help="Each mark is a difference between groups in standard deviations: about 0.2 is small, and 0.8 large. "
-            "Each measure follows the settings of its own page.",
+            help="Each point is a difference between the groups in standard deviations (Hedges' g): about 0.2 is "
+            "small, and 0.8 large. Each measure uses the settings of its own page.",
             legend_title="Differences between the groups in each EEG measure",
             legend="{caption}",
-            hint="Click a mark for that measure's subjects.",
+            hint="Click a point for that measure's subjects.",
             show=cards.effects,
             meanwhile=cards.effects_so_far,
             width=7,
         ),
         Card(
             key="accuracy",
-            title="Telling the groups apart",
-            help="How often a model is right about subjects that it did not learn from. Balanced accuracy is the mean "
-            "of sensitivity and specificity.",
+            title="Can the EEG distinguish the groups?",
+            help="How often a model predicts the correct group for subjects outside its training data. Balanced "
+            "accuracy is the mean of sensitivity and specificity.",
             show=cards.accuracy,
             width=5,
             height=160,
@@ -60,9 +60,10 @@ _PAGE = Page(
         Card(
             key="individuals",
             title="Who stands out",
-            help="Each subject's largest deviation from the controls, in the controls' standard deviations (z), is "
-            "ranked among the controls' own. A control is held against the others. Skewed measures are first put on "
-            "a fitting scale, such as the logarithm. This is no diagnosis.",
+            help="For each subject, the table gives the measure that is furthest from the controls, in the controls' "
+            "standard deviations (z). This deviation is ranked among the largest deviations of the controls. A control "
+            "is compared with the other controls. Skewed measures are first transformed, for example to their "
+            "logarithm. This is not a diagnosis.",
             hint="Click a name to open that subject. The download has everyone.",
             show=cards.standing_out,
             width=7,
@@ -75,11 +76,11 @@ _PAGE = Page(
             show=cards.every_measure,
             width=12,
         ),
-        "Table 1, and the measures themselves",
+        "Table 1, correlations and export",
         Card(
             key="correlations",
-            title="Which measures go together",
-            help="Rank correlations within the groups. Measures that go together closely are one finding, not several.",
+            title="Correlations between the measures",
+            help="Rank correlations within the groups. Strongly correlated measures are one finding, not several.",
             legend_title="Correlations between the EEG measures",
             legend="Rank correlations (ρ) within the groups; red is positive, and blue negative. The columns "
             "carry the numbers of the rows.",
@@ -90,15 +91,16 @@ _PAGE = Page(
         Card(
             key="demographics",
             title="Table 1: who took part",
-            help="A skewed column gets its median and quartiles. A standardised difference is from the controls, in "
-            "standard deviations.",
+            help="A skewed column is described by its median and quartiles. A standardised difference is the "
+            "difference from the controls, in standard deviations.",
             show=cards.table_one,
             width=7,
         ),
         Card(
             key="measures",
-            title="Take the measures away",
-            help="The participants' columns come first. Side by side, each condition or session has its own columns.",
+            title="Export the measures",
+            help="The participants' columns come first. With “Side by side”, each condition or session has its own "
+            "columns.",
             show=cards.downloads,
             width=5,
             controls=["beside", "regions"],
@@ -131,6 +133,6 @@ PAGE = with_questions(
     with_trust(_PAGE),
     asked.finding,
     [asked.EFFECTS],
-    more=["Table 1, and the measures themselves", *_KEPT],
+    more=["Table 1 and export", *_KEPT],
     subjects=asked.linked,
 )

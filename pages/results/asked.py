@@ -23,7 +23,7 @@ from pages.figures.course import fitted_lines, scatter_with_lines
 from pages.figures.scalp import scalp_maps
 from pages.page import OPEN_SUBJECT, Card, Choices, Shown
 from pages.results.answers import changes_text, clearest, dropped_text, found_text, span, unit_of_change
-from pages.results.maps import MOST_IN_CAPTION, colours_text, difference_maps, difference_scale
+from pages.results.maps import MOST_IN_CAPTION, colours_text, difference_maps, difference_scale, marks_text
 from pages.results.points import axis_title, most_tested
 from pages.results.sentences import corrected_for, differences, means_text, minus
 from pages.results.table import answers_table
@@ -171,7 +171,7 @@ def course_of(analysis: WithMeasures, measure: Measure) -> Shown:
     once = {group: rows[course.start] for group, rows in groups.items() if group not in followed}
     answer = course.between if any(not result.refusal for result in course.between) else course.overall
     answer = [result for result in answer if name in result.of]
-    lines = ["Thin lines are subjects; thick ones are means with 95% intervals, of those who have a value there."]
+    lines = ["Thin lines are subjects. Thick lines are the means of all available values, with 95% CIs."]
     if once:
         lines[0] += f" The band is the mean ± SD of {listed(once)}, recorded once."
     for result in answer:
@@ -223,8 +223,8 @@ def against_score(analysis: WithMeasures, options: AskedOptions, measure: Measur
     if not (groups := analysis.by_group(rows)):
         raise CannotServe(f"None of these subjects has a value for {question.name}.")
     lines = fitted_lines(groups)
-    line = "The lines share one slope, fitted within the groups." if len(lines) > 1 else "The line is a plain fit."
-    caption = f"Points are subjects. {line * bool(lines)} The test goes by ranks: {_test_line(result, measure.name)}"
+    line = "The lines share one slope, fitted within the groups." if len(lines) > 1 else "The line is a linear fit."
+    caption = f"Points are subjects. {line if lines else ''} Rank correlation: {_test_line(result, measure.name)}"
     if question.adjusted_for:
         caption += f" It is adjusted for {question.adjusted_for}; the points are not."
     changed = replace(measure, title=f"change in {measure.title}", unit=unit_of_change(measure))
@@ -255,12 +255,11 @@ def answer_title(result: Result) -> str:
     return f"Difference in change: {minus(result.groups)}" if len(result.groups) == 2 else "Any difference in change"
 
 
-def marked_answer(answer: Sequence[Result], mark: str = "Ringed") -> str:
+def marked_answer(answer: Sequence[Result], mark: str = "Circled") -> str:
     """What a figure of electrodes or pairs marks, and which levels have no test."""
     lines = [f"No test {span([result])}. {result.refusal}" for result in answer if result.refusal]
     if tested := [result for result in answer if not result.refusal]:
-        test = f"permutation test, p < 0.05, {corrected_for(tested[0])}"
-        lines.insert(0, f"{mark} ({test}): {found_text(answer, MOST_IN_CAPTION // len(answer)) or 'none'}.")
+        lines.insert(0, marks_text(tested[0], found_text(answer, MOST_IN_CAPTION // len(answer)), mark))
     return "\n".join(lines)
 
 
@@ -306,11 +305,11 @@ def _table(analysis: WithMeasures, options: AskedOptions) -> Shown:
 
 def _at_the_start(result: Result) -> str:
     if result.refusal:
-        return "They are too few to test whether they differed at the start from those who stayed."
+        return "They are too few to be compared with the subjects who stayed."
     test = f"{corrected_for(result)}, within their groups"
     if len(result.clear):
         return f"At the start they differed from those who stayed ({test}) in {differences(result)}."
-    return f"At the start they did not differ clearly from those who stayed ({p_text(result.p_value)}, {test})."
+    return f"At the start they did not differ significantly from those who stayed ({p_text(result.p_value)}, {test})."
 
 
 def _dropped_out(analysis: WithMeasures, _: AskedOptions) -> Shown | None:
@@ -322,7 +321,7 @@ def _dropped_out(analysis: WithMeasures, _: AskedOptions) -> Shown | None:
     table = rows.groupby(["group", "last_level"], sort=False)["subject"].agg(n="size", subjects=", ".join)
     result = course.dropped_against_stayed
     came_again = set(course.dropped_out.values()) != {course.start}
-    counted = "Those with two values or more count for the visits that they have." if came_again else ""
+    counted = "Subjects with two values or more are included for the visits that they have." if came_again else ""
     caption = " ".join(filter(None, [dropped_text(course), counted, _at_the_start(result)]))
     if {*result.groups} == {DROPPED, STAYED} and not result.refusal:
         caption += f" {means_text(result, result.clearest['measure'])}."
@@ -332,9 +331,9 @@ def _dropped_out(analysis: WithMeasures, _: AskedOptions) -> Shown | None:
 
 COURSE = Card(
     key="course",
-    title="Each person's course",
+    title="Each subject's change",
     help="A thin line joins one subject's values. A change is the later value minus the first, in everyone who has "
-    "both. Where the groups' thick lines run side by side, the groups change alike.",
+    "both. If the thick lines are parallel, the groups change in the same way.",
     legend="{caption}",
     hint=OPEN_SUBJECT,
     show=_course,
@@ -344,8 +343,8 @@ COURSE = Card(
 SCATTER = Card(
     key="scatter",
     title="Against the score",
-    help="Each point is a subject. ρ is the rank correlation, from −1 to 1. With several groups it is taken within "
-    "them, so a difference between the groups makes none. A correlation does not show a cause.",
+    help="Each point is a subject. ρ is the rank correlation, from −1 to 1. With several groups it is computed within "
+    "the groups, so a group difference alone gives no correlation. A correlation does not show a cause.",
     legend="{caption}",
     hint=OPEN_SUBJECT,
     show=_scatter,
@@ -355,9 +354,9 @@ SCATTER = Card(
 DROPPED_OUT = Card(
     key="dropped-out",
     title="Who dropped out",
-    help="Those of the followed groups who have a value for the first visit and none for the last, also if their "
-    "recording could not be used. If they left because they got better or worse, the change of those who stayed "
-    "misleads. No test can rule that out.",
+    help="Subjects who have a value for the first visit and none for the last, also if their recording could not be "
+    "used. If they left because they got better or worse, the change in the other subjects is misleading. No test "
+    "can rule that out.",
     show=_dropped_out,
     width=12,
     quiet=True,
@@ -366,8 +365,8 @@ TABLE = Card(
     key="answers",
     title="Tests of every measure",
     help="Each measure over the whole head. g is a change, or a difference in change, in standard deviations; ρ is a "
-    "rank correlation. An interval that spans zero fits no effect at all.",
-    hint="Click a measure to draw its subjects.",
+    "rank correlation. If a CI includes zero, there may be no effect.",
+    hint="Click a measure to see its subjects.",
     show=_table,
     width=12,
     controls=["whose"],

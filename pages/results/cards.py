@@ -17,15 +17,15 @@ from pages.results.table import tests_table
 from pages.results.trust import claims_in, with_trust
 from pages.widgets.confounds import caveats_of_claims
 
-POINTS_HELP = "Each point is a subject. The square and bar are the group's mean and its 95% interval."
+POINTS_HELP = "Each point is a subject. The square and bar are the group's mean and its 95% CI."
 TABLE_HELP = (
-    "Each group's mean and standard deviation, and the difference in standard deviations (g). An interval that spans "
-    "zero fits no difference at all."
+    "Each group's mean and standard deviation (SD), and the difference between the groups in standard deviations "
+    "(Hedges' g). If a CI includes zero, there may be no difference."
 )
 
 
 class MeasureOptions(AskedOptions):
-    opened: str = setting("", "Measure", "A measure that leads the page, as after a link from the Overview.")
+    opened: str = setting("", "Measure", "The measure that is shown first, as after a link from the Overview.")
 
 
 def _tested(analysis: WithMeasures) -> list[Measure]:
@@ -51,7 +51,7 @@ def _opened(analysis: WithMeasures, options: MeasureOptions) -> Shown | None:
         shown = replace(_one(analysis, options.opened), caveats=caveats)
     except CannotServe as reason:
         shown = Shown(caption=f"The measure that the link names cannot be shown. {reason}", who="")
-    return replace(shown, buttons={"Back to the page's own question": ("opened", None)})
+    return replace(shown, buttons={"Back to the page's main result": ("opened", None)})
 
 
 def _drawn(analysis: WithMeasures, options: MeasureOptions) -> Shown:
@@ -88,7 +88,7 @@ def with_measures(page: Page, table_key: str = "every-measure") -> Page:
             key=table_key,
             title="Means and tests of every measure",
             help=TABLE_HELP,
-            hint="Click a measure to draw its subjects.",
+            hint="Click a measure to see its subjects.",
             show=_table,
             width=12,
         ),

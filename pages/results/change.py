@@ -75,11 +75,11 @@ def changed_points(analysis: Analysis, change: Change, everyone: Values, session
 def changed_maps(analysis: Analysis, change: Change, titles: Sequence[str], caption: str) -> Shown:
     """A row of maps for each group."""
     scale = difference_scale(list(change.within.values()))
-    test = f"Ringed: p < 0.05 in a paired permutation test, {corrected_for(change.between)}."
+    test = f"Circled: p < 0.05 in a paired permutation test, {corrected_for(change.between)}."
     rows, lines = [], [f"{caption} {test}"]
     for place, (group, result) in enumerate(change.within.items()):
         rows.append(difference_maps(result, scale, [""] * len(titles) if place else titles))
-        found = "too few subjects for a test" if result.refusal else differences(result) or "no clear change"
+        found = "too few subjects for a test" if result.refusal else differences(result) or "no significant change"
         lines.append(f"{group}: {found}.")
     data = change_rows(change, "band", "channel")
     data = data[["group", "versus", "band", "channel", "n", "difference", "p_value", "comparison"]]
@@ -88,7 +88,7 @@ def changed_maps(analysis: Analysis, change: Change, titles: Sequence[str], capt
         tests = between.tests
         data = data.assign(difference_between_groups=tests["difference"], p_between_groups=tests["p_value_corrected"])
         which = f" ({minus(between.groups)})" if len(rows) == 2 else ""
-        where = differences(between) or "nowhere clearly"
+        where = differences(between) or "nowhere significantly"
         lines.append(between.refusal or f"The change differs between the groups{which}{_adjusted(change)}: {where}.")
     return Shown(
         scalp_maps(rows, list(change.within)),

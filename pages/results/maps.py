@@ -13,12 +13,12 @@ from analysis.wording import p_text
 from pages.choosing import Thing, pick
 from pages.figures.pairs import MOST_EDGES, Edges, Head
 from pages.figures.scalp import Map, Scale
-from pages.results.sentences import corrected_for, differences, minus
+from pages.results.sentences import NOUNS, corrected_for, differences, minus
 
 ANY_DIFFERENCE = "any difference"
 HEADS = "Heads are seen from above, nose up."
 RED_OF_AN_ANSWER = (  # for a card's help, which serves every question
-    "Red is a rise, a change that is more positive in the first group, or a positive correlation."
+    "Red is an increase, a change that is more positive in the first group, or a positive correlation."
 )
 MOST_IN_CAPTION = 20  # electrodes or pairs of one measure and direction; more are counted
 HIGHER, LOWER = "#c8402f", "#5b9bd0"
@@ -62,10 +62,10 @@ def colours_text(result: Result) -> str:
         what = "correlation of the change" if result.levels else "correlation"
         return f"Red is a positive {what} with {result.question.name}, and blue a negative one."
     if result.question.term == "change" and result.levels:
-        return f"Red is a rise from “{result.levels[0]}”, and blue a fall."
+        return f"Red is an increase from “{result.levels[0]}”, and blue a decrease."
     if len(result.groups) > 2:
         what = "the groups' changes" if result.levels else "the groups"
-        return f"Colours are F, which is larger where {what} differ more. It has no direction."
+        return f"Colours are the F statistic, which is larger where {what} differ more. It has no direction."
     first, second = result.groups
     if result.levels:
         return f"Red means that the change is more positive in {first} than in {second}, and blue more negative."
@@ -92,9 +92,13 @@ def difference_maps(result: Result, scale: Scale, titles: Sequence[str]) -> list
     return maps
 
 
-def marked_text(result: Result, mark: str = "Ringed") -> str:
+def marked_text(result: Result, mark: str = "Circled") -> str:
+    return marks_text(result, differences(result, MOST_IN_CAPTION), mark)
+
+
+def marks_text(result: Result, found: str, mark: str) -> str:
     test = f"permutation test, p < 0.05, {corrected_for(result)}"
-    return f"{mark} ({test}): {differences(result, MOST_IN_CAPTION) or 'none'}."
+    return f"{mark} ({test}): {found}." if found else f"No {NOUNS[result.feature]} is significant ({test})."
 
 
 def tested_head(result: Result, pairs: pd.DataFrame, title: str) -> Head:
@@ -105,7 +109,7 @@ def tested_head(result: Result, pairs: pd.DataFrame, title: str) -> Head:
     most = MOST_EDGES // 2
     layers = [Edges(lower.head(most).assign(weight=0.08), LOWER), Edges(higher.head(most).assign(weight=0.6), HIGHER)]
     if clear.empty:
-        note = "no pair differs"
+        note = "no significant pair"
     elif _is_signed(result):
         note = f"{len(higher)} higher, {len(lower)} lower"
     else:

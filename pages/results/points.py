@@ -17,7 +17,7 @@ from pages.figures.groups import scatter, strip, strips
 from pages.page import Shown
 from pages.results.sentences import by_group_text, corrected_for, differences, each_pair, minus, test_text
 
-MARKS = "Points are subjects; bars are means with 95% intervals."
+MARKS = "Points are subjects; bars are means with 95% CIs."
 
 
 def axis_title(measure: Measure, short: bool = False, between: str = "\n") -> str:
@@ -56,7 +56,7 @@ def when(values: Sequence[Values]) -> list[str]:
 
 def without_value(values: Values) -> str:
     reasons = " ".join(dict.fromkeys(values.left_out.values()))
-    return f"No {values.measure.short} in {listed(values.left_out)}. {reasons}" if values.left_out else ""
+    return f"No value of {values.measure.short} for {listed(values.left_out)}. {reasons}" if values.left_out else ""
 
 
 def points(analysis: Analysis, result: Result, name: str, caption: str = "", tested: bool = True) -> Shown:
@@ -79,7 +79,7 @@ def points(analysis: Analysis, result: Result, name: str, caption: str = "", tes
 def _family_test(result: Result) -> str:
     if result.refusal:
         return result.refusal if len(result.groups) > 1 else ""
-    found = f"a difference in {differences(result)}" if len(result.clear) else "no clear difference"
+    found = f"a significant difference in {differences(result)}" if len(result.clear) else "no significant difference"
     text = f"Permutation tests of {minus(result.sides())}, {corrected_for(result)}: {found}."
     for where, pair in each_pair(result).items():
         if len(pair.clear):
@@ -98,7 +98,11 @@ def panels(
     """Several measures side by side: a Result's, or `only` some, with its tests; or values with one subject ringed."""
     values = only or (shown.values if isinstance(shown, Result) else shown)
     groups = {axis_title(one.measure, short=True): analysis.by_group(one.series.dropna()) for one in values}
-    marks = [MARKS, _family_test(shown)] if isinstance(shown, Result) else [f"Points are subjects. The ring is {ring}."]
+    marks = (
+        [MARKS, _family_test(shown)]
+        if isinstance(shown, Result)
+        else [f"Points are subjects. The circled point is {ring}."]
+    )
     wide = side_by_side(values)
     return Shown(
         strips(analysis.cohort, groups, ring),
@@ -117,7 +121,7 @@ def against(analysis: Analysis, values: Values, column: str) -> Shown:
     if not found.points:
         raise CannotServe(f"None of these subjects has a value for “{column}”.")
     rows = pd.concat(found.points.values())
-    lines = [by_group_text(found.effects), "To explore only: p is not corrected for other measures or columns."]
+    lines = [by_group_text(found.effects), "Exploratory: p is not corrected for other measures or columns."]
     if others := analysis.question.covariates.without(column):
         lines.append(f"ρ is adjusted for {others.words}; the points are not.")
     everyone = [*values.series.dropna().index, *values.left_out]

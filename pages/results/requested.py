@@ -197,7 +197,7 @@ def with_requested(
         usual_title = title.format(noun=ON_REQUEST[section.name])
         return Card(key=key, title=usual_title, show=partial(_explained, show, title, section), help=help, **fields)
 
-    ringed = f"Ringed electrodes are beyond chance, allowing for every map and electrode. {maps.HEADS}"
+    ringed = f"Circled electrodes are significant, corrected for all maps and electrodes. {maps.HEADS}"
     of_maps = f"{{caption}} {maps.HEADS}"
     drawn = partial(
         card,
@@ -229,7 +229,7 @@ def with_requested(
         card(
             "maps",
             _group_maps,
-            f"Compare groups down a column. {maps.HEADS}",
+            f"Compare the groups within one column. {maps.HEADS}",
             title="{noun}, by group",
             legend=of_maps,
             width=7,

@@ -16,7 +16,7 @@ from pages.results.sentences import corrected_for, minus
 
 MOST_PLAIN_ROWS = 100  # a grid, which takes longer tables, would hide the last columns
 MEAN_SD = ": mean (SD)"
-HEADINGS = {"label": "Measure", "n": "n", "effect": "Effect (95% interval)", "p_value_corrected": "p, corrected"}
+HEADINGS = {"label": "Measure", "n": "n", "effect": "Effect (95% CI)", "p_value_corrected": "Corrected p"}
 
 
 def _effect_cell(row: Mapping[str, Any]) -> str:
@@ -66,14 +66,14 @@ def _notes(data: pd.DataFrame, table: pd.DataFrame) -> Iterator[str]:
 def _correction(families: list[Result]) -> str:
     text = f"p is {corrected_for(families[0])}"
     if len({tuple(result.of) for result in families}) > 1:
-        sizes = ", then for the next ".join(str(len(result.values)) for result in families)
-        text = f"p is corrected for the first {sizes} measures, and not for the whole table"
+        sizes = listed((str(len(result.values)) for result in families), most=12)
+        text = f"p is corrected within each family of measures (with {sizes} of them), and not for the whole table"
     elif len(families) > 1:
         text = "p is corrected within each comparison, and not for the whole table"
     if len(families) > 1 and families[0].n_levels > 1:
         text += f". It is also corrected for the later {families[0].level_noun}s"
     if any(result.pairs for result in families):
-        text += "; between two of the groups, for all pairs too"
+        text += ". Tests between two of the groups are also corrected for all pairs of groups"
     if (words := families[0].question.adjusted_for) and (families[0].is_correlation or families[0].levels):
         text += f". It is adjusted for {words}"
     elif words:
@@ -99,12 +99,12 @@ def answers_table(results: Sequence[Result]) -> Shown:
     if first.question.term == "change":
         varying = [name for name in varying if name != "comparison"]
     if first.is_correlation:
-        reading = "ρ is the rank correlation" + ", within the groups" * (len(first.groups) > 1)
+        reading = "ρ is the rank correlation" + (", within the groups" if len(first.groups) > 1 else "")
     elif first.question.term == "change":
-        reading = "A positive g means a rise"
+        reading = "A positive g means an increase"
     else:
-        reading = "A positive g means a larger rise, or a smaller fall, in "
-        reading += "the first named" if "comparison" in varying else first.groups[0]
+        reading = "A positive g means a larger increase, or a smaller decrease, in "
+        reading += "the first group" if "comparison" in varying else first.groups[0]
     one_level = [result for result in results if result.level == first.level]
     headings = {name: name.replace(MEAN_SD, ": mean change (SD)") for name in means}
     return Shown(
@@ -131,10 +131,10 @@ def tests_table(results: Iterable[Result]) -> Shown:
     columns, lines = ["label", *["comparison"] * several, *groups, "n"], list(_notes(data, table))
     if tested := bool(data["effect_size"].notna().any()):
         columns += ["effect", "p_value", "p_value_corrected"]
-        higher = "the first named" if several else between[0].groups[0]
+        higher = "the first group" if several else between[0].groups[0]
         lines.insert(0, f"Permutation tests. A positive g means a higher value in {higher}. {_correction(families)}")
     if len(between) < len(families):
-        lines.append("A change is within subjects, in all who have both, whatever their group.")
+        lines.append("A change is computed within each subject who has both values, over all groups.")
     return Shown(
         table=table[columns].fillna(dict.fromkeys(groups, "")),
         headings=HEADINGS | {name: name for name in groups},

@@ -16,18 +16,18 @@ from analysis.confounds.outcome import as_analysed, check_rows
 from analysis.errors import CannotServe
 from analysis.inference.course import clearest_first
 from analysis.settings import Settings, setting
-from analysis.wording import capitalised, listed
+from analysis.wording import capitalised, count, listed
 from pages.choosing import Thing, note, pick, picked
 from pages.figures.checks import checks_forest, forest_height
 from pages.page import TRUST, Card, Page, Shown
 from pages.widgets.confounds import caveats_of_claims
 
-NO_FINDING = "No test across subjects in the headline has a finding, so there is nothing to check."
+NO_FINDING = "The headline has no significant result across subjects, so there is nothing to check."
 HELP = (
-    "The first row is the finding. Each other row asks the same question again with one thing changed. It holds if it "
-    "keeps its sign and two thirds of its size. Rows on a grey ground remove something that could give the finding "
-    "by itself; there it must also keep p < 0.05, or that thing is a confound. The other rows only show how much it "
-    "rests on a choice. Electrodes and times stay those that the test picked, so the first row is a little too large."
+    "The first row is the finding. Each other row repeats the test with one thing changed. A check is passed if the "
+    "effect keeps its sign and two thirds of its size. Grey rows remove a possible confound, and must also keep "
+    "p < 0.05. White rows show how much the finding depends on a choice of method. All rows use the electrodes and "
+    "times that the test selected, so the first row is a little too large."
 )
 
 
@@ -56,7 +56,7 @@ def _in_words(claim: Claim) -> str:
         words += f", change to “{design.level}”"
     if design.is_correlation:
         sign = "positive" if claim.effect.size > 0 else "negative"
-        return f"{words}: {sign} link with {design.scores(claim.analysis).title}"
+        return f"{words}: {sign} correlation with {design.scores(claim.analysis).title}"
     return f"{words}: {way} in {claim.groups[0]} than in {claim.groups[1]}" if claim.groups else f"{words}: {way}"
 
 
@@ -81,13 +81,13 @@ def _choices(analysis: Analysis, options: TrustOptions) -> dict[str, str]:
 def _verdict(checks: Sequence[Check]) -> str:
     """One check that fails is not outvoted by those that hold, so these are not counted."""
     sentences = [
-        f"It cannot be told from {listed(suspect.cause for suspect in check.suspects)}. {check.note}"
+        f"The finding cannot be separated from {listed(suspect.cause for suspect in check.suspects)}. {check.note}"
         for check in checks
         if check.effect is None
     ]
     if failed := [check.name for check in checks if check.effect and not check.holds]:
-        sentences.append(f"It does not hold {', nor '.join(failed)}.")
-    return " ".join(sentences) or ("It holds in every check that is drawn." if checks else "")
+        sentences.append(f"The finding fails {count(len(failed), 'check')}: {'; '.join(failed)}.")
+    return " ".join(sentences) or ("The finding passes every check that is shown." if checks else "")
 
 
 def _drawn(checks: Sequence[Check]) -> list[Check]:
@@ -113,18 +113,18 @@ def _not_made(checks: Sequence[Check]) -> list[str]:
 def _marks_text(claim: Claim, rows: Sequence[Check]) -> str:
     sentences = [
         "The first row and the dotted line are the finding. Each other row repeats the test with one thing changed, "
-        "and holds if it keeps the sign and two thirds of the size."
+        "and passes if the effect keeps its sign and two thirds of its size."
     ]
     if any(check.suspects for check in rows):
-        sentences.append("Rows on a grey ground remove a possible confound, and must also keep p < 0.05.")
+        sentences.append("Grey rows remove a possible confound, and must also keep p < 0.05.")
     if claim.what != claim.title:
-        sentences.append("The test picked where the finding lies, so the first row is a little too large.")
+        sentences.append("The test selected the place of the finding, so the first row is a little too large.")
     return " ".join(sentences)
 
 
 def _shown(analysis: Analysis, claim: Claim, further: Sequence[Check], last_line: str = "") -> Shown:
     rows = [as_analysed(claim), *_drawn([*claim.analysis.checks_of(claim), *further])]
-    opening = " ".join(filter(None, [f"{_in_words(claim)}.", _verdict(rows[1:]), "Bars are 95% intervals."]))
+    opening = " ".join(filter(None, [f"{_in_words(claim)}.", _verdict(rows[1:]), "Bars are 95% CIs."]))
     analysed, design = claim.analysis, claim.design
     counts, when = analysed.counts, [getattr(claim, "state", "") or analysed.condition, analysed.session]
     if design.among:
@@ -177,7 +177,7 @@ def _forest_so_far(analysis: Analysis, options: TrustOptions) -> Shown | None:
 
 FOREST = Card(
     key="checks",
-    title="Does the finding hold?",
+    title="Does the finding pass its checks?",
     help=HELP,
     legend="{caption}",
     show=_forest,

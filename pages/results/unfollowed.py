@@ -19,6 +19,6 @@ def with_reason(finding: Callable[[Any, Any], Finding]) -> Callable[[Any, Any], 
             reasons = Counter(reason for file, _, reason in analysis.following.left_out() if file)
             if not reasons:
                 raise
-            raise CannotServe(f"{refusal} The commonest reason, in {reasons.most_common(1)[0][0]}") from None
+            raise CannotServe(f"{refusal} The most common reason, in {reasons.most_common(1)[0][0]}") from None
 
     return explained

@@ -74,7 +74,7 @@ def who(analysis: Analysis, shown: Shown | None = None, confounded: bool = True)
         if len(subjects) < len(analysis.measured) and (shown is None or shown.when is None):
             parts.append(count(len(analysis.measured), "recording"))
         if len(analysis.excluded) and analysis.asks == "change":  # most of them are in the figure, with fewer visits
-            parts.append(f"{analysis.excluded['subject'].nunique()} not in every test")
+            parts.append(f"{analysis.excluded['subject'].nunique()} missing from some tests")
         elif len(analysis.excluded):
             parts.append(f"{len(analysis.excluded.drop_duplicates(['file', 'subject']))} left out")
     parts += how_tested(analysis, shown, any(parts))
@@ -111,8 +111,8 @@ def _left_out(analysis: Scope, _: Any) -> Shown | None:
 LEFT_OUT = Card(
     key="left-out",
     title="Left out, and why",
-    help="Everyone in the chosen groups who is missing from this page's result. A file that you mend is picked up by "
-    "itself.",
+    help="Everyone in the chosen groups who is missing from this page's result. If you fix a file, it is included "
+    "automatically.",
     show=_left_out,
     width=12,
     height=300,

@@ -48,7 +48,7 @@ def test_a_planted_subgroup_is_found_drawn_round_saved_and_warned_of(tab):
 
     page.get_by_role("button", name="Make a group").click()
     page.get_by_role("link", name="Compare them with the others").click()
-    expect(tab.ready().locator("h1")).to_contain_text("Not reliable: confounded by how the group was drawn")
+    expect(tab.ready().locator("h1")).to_contain_text("Not reliable: confounded by how the group was selected")
     expect(page.locator("#finding .confound").first).to_contain_text("drawn on relative theta power")
 
 

@@ -10,12 +10,12 @@ def test_the_quiet_line_leads_to_the_forest_and_a_confound_to_its_fix(visit, tmp
     planted.write(tmp_path / "studies" / "older", older=22)
     with visit(tmp_path / "studies", "--cache", tmp_path / "cache", "--no-prepare") as tab:
         page = tab.open("/rhythms?study=true&present=1")
-        expect(page.locator(".held")).to_contain_text("alpha power holds")
+        expect(page.locator(".held")).to_contain_text("alpha power passes")
         page.locator(".held").get_by_role("button", name="How far to trust it").click()
         forest = page.locator("#card-rhythms-checks")
         expect(forest).to_contain_text("Under the average reference", timeout=200_000)
         expect(forest).to_be_in_viewport()
-        expect(forest).to_contain_text("✓ holds")
+        expect(forest).to_contain_text("✓ passes")
 
         tab.go("/rhythms?study=older")
         expect(page.locator("h1")).to_contain_text("confounded by age")

@@ -54,7 +54,7 @@ def test_a_covariate_that_coincides_with_the_groups_gives_no_p(draw, aged):
     finding = draw(aged, "/rhythms?adjust=ward")["finding"]
     assert "p =" not in finding.text
     assert "p <" not in finding.text
-    assert "cannot be told apart" in finding.confounds[0].text
+    assert "cannot be separated" in finding.confounds[0].text
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_three_adjusted_groups_draw(draw, aged, page):
     evoked = "&contrast=groups&permutations=100" if page == "evoked" else ""
     parts = draw(aged, f"/{page}?group_by=stage&adjust=age&adjust=share_rejected{evoked}")
     assert not isinstance(parts["finding"], InputError)
-    assert "adjusted for age and share rejected" in parts["finding"].text
+    assert "adjusted for age and rejected epochs" in parts["finding"].text
 
 
 def test_extreme_events_are_adjusted_and_compared_in_pairs(analyse, draw, tmp_path):

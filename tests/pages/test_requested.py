@@ -47,7 +47,7 @@ def test_less_theta_under_the_drug_makes_the_signal_less_regular(draw, trial):
 @pytest.mark.parametrize("name", PAGES)
 def test_nothing_is_found_where_nothing_is_planted(draw, small_study, name):
     cards = section(draw(small_study, PAGES[name]), name)
-    assert "): none." in cards["difference"].caption
+    assert "No electrode is significant" in cards["difference"].caption
     assert cards["tests"].data["p_value_corrected"].min() > 0.05
 
 

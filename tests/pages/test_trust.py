@@ -83,7 +83,7 @@ def test_every_page_with_findings_has_the_one_section_and_old_cards_keep_their_k
 def test_a_true_finding_holds_and_its_forest_has_the_further_checks(visit):
     rhythms = visit("/rhythms?study=true")
     assert rhythms.finding.confounds == []
-    assert rhythms.finding.held.startswith("The finding in relative alpha power holds")
+    assert rhythms.finding.held.startswith("The finding in relative alpha power passes")
     choices = rhythms.wait(rhythms.page.choices["checked"], rhythms.view.analysis, rhythms.view.options)
     assert choices["alpha_power-2"] == "Relative alpha power: lower in patients than in controls"
     shown = visit("/rhythms?study=true&checked=alpha_power-2").shown("checks")
@@ -119,7 +119,7 @@ def test_the_further_checks_wait_until_their_section_is_opened(workspace, until)
     closed = until(
         lambda: (reply := answer(workspace, Request(href=href, unfolded=[], rest=True))).state == "ready" and reply
     )
-    assert "alpha power holds" in closed.slots["finding"].props
+    assert "alpha power passes" in closed.slots["finding"].props
     assert '"data-fold":"fold-rhythms-checks"' in closed.slots["finding"].props.replace(" ", "")
     opened = Request(href=href, unfolded=["fold-rhythms-checks"], on_screen=[slot], paused=True)
     reply = until(lambda: slot in (reply := answer(workspace, opened)).slots and reply)
@@ -142,7 +142,7 @@ def test_a_confounded_finding_is_never_shown_bare(workspace, until):
     for slots in seen:
         assert "than in controls" not in slots["finding"] or "confounded by blinks" in slots["finding"]
         card = slots.get("card-rhythms-difference", "")
-        assert "Ringed (" not in card or "Not reliable" in card
+        assert "Circled (" not in card or "Not reliable" in card
 
 
 @pytest.mark.parametrize(
@@ -182,7 +182,7 @@ def test_a_measure_that_leads_the_page_has_its_own_checks_at_the_headline(visit)
     assert opened.finding.text.endswith(f"Not reliable: confounded by {GAIN}.")
     assert opened.finding.held == ""
     assert opened.shown("checks").caption.startswith(
-        "Aperiodic offset: higher in patients than in controls. It cannot be told"
+        "Aperiodic offset: higher in patients than in controls. The finding cannot be separated"
     )
     assert visit("/rhythms?study=gain&opened=alpha_power").finding.held.startswith("The finding in")
 
@@ -191,8 +191,8 @@ def test_a_finding_that_cannot_be_told_from_a_suspect_is_not_said_to_hold(draw, 
     for n in range(5):
         write_noise(small_study / "patients" / f"s{n}.edf", n, lambda _, signal, t: 3 * signal)
     shown = draw(small_study, "/rhythms?power=absolute")["checks"]
-    assert f"It cannot be told from {GAIN}." in shown.caption
-    assert "It holds" not in shown.caption
+    assert f"The finding cannot be separated from {GAIN}." in shown.caption
+    assert "passes every" not in shown.caption
     assert "✗ cannot be checked" in [note["text"] for note in shown.figure["layout"]["annotations"]]
     assert lacking(shown, shown.data) == []
 

@@ -13,7 +13,7 @@ from analysis.selection.cohort import EVERYONE
 from analysis.wording import capitalised, in_full, mean_and_sd, number
 from pages.page import Shown
 
-EFFECT = "Effect (95% interval)"
+EFFECT = "Effect (95% CI)"
 MEAN = "mean"  # in place of a group's name, for a test against zero
 CORRECTED_P = "p, corrected"
 

@@ -76,7 +76,7 @@ def test_a_check_gives_the_effect_that_its_fix_then_shows(compute, tmp_path):
 def test_a_true_finding_holds(checked, tmp_path, page):
     quick = {"models": ["rhythms"], "repeats": 1} if page == "classification" else {}
     analysis = checked(write(tmp_path, faults.more_theta), page, **quick)
-    assert (confounds(analysis), "holds" in analysis.held) == ({}, True)
+    assert (confounds(analysis), "passes" in analysis.held) == ({}, True)
 
 
 def test_nothing_is_found_or_confounded_where_nothing_was_planted(compute, tmp_path):
@@ -139,7 +139,7 @@ def test_a_site_is_a_confound_and_symptoms_are_not(checked, tmp_path):
 def test_a_true_finding_holds_within_the_sites(checked, tmp_path):
     analysis = checked(write_sites(tmp_path, faults.less_alpha), power="absolute")
     assert {check.holds for check in analysis.outcome.checks if check.claim.name == "alpha_power"} == {True}
-    assert "alpha power holds adjusted for site" in analysis.held
+    assert "alpha power passes 1 check for confounds: site" in analysis.held
 
 
 def test_each_recordings_facts_are_listed(compute, tmp_path):

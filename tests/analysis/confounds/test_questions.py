@@ -65,13 +65,13 @@ def test_a_true_effect_holds(checked, trial, page):
     analysis = checked(trial, page, **({"without": ["lateralization", "coupling"]} if page == "overview" else {}))
     named = analysis.stated[0]
     assert (analysis.outcome.claims[0].name, named.term) == (named.clearest["measure"], "change between groups")
-    assert (confounds(analysis), "holds" in analysis.held) == ({}, True)
+    assert (confounds(analysis), "passes" in analysis.held) == ({}, True)
     assert "Only the first" not in notes(analysis)
 
 
 def test_a_true_effect_holds_in_real_eeg(checked, tmp_path):
     analysis = checked(write_real_trial(tmp_path, real_data("studies"), 0.25))
-    assert (confounds(analysis), "The finding in relative theta power holds" in analysis.held) == ({}, True)
+    assert (confounds(analysis), "The finding in relative theta power passes" in analysis.held) == ({}, True)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_what_is_constant_in_each_person_cancels(checked, tmp_path):
         return faults.vertex_reference(with_theta(data, 1 - 0.5 * visit), rng) if person < ARM else data
 
     analysis = checked(write(tmp_path, signal, amplifier=np.repeat(["old", "new"], ARM)))
-    assert (confounds(analysis), "holds" in analysis.held) == ({}, True)
+    assert (confounds(analysis), "passes" in analysis.held) == ({}, True)
     assert "amplifier" in confounds(checked(tmp_path, question="groups"))
 
 
@@ -194,10 +194,10 @@ def test_a_score_that_goes_with_the_eeg_only_through_age_is_confounded_by_it(che
     )
     confound = confounds(checked(tmp_path, question="score", score="memory"))["age"]
     rho = stats.spearmanr(age, columns["memory"]).statistic
-    assert f"Memory goes with age (ρ = {rho:.2f}" in confound.text
+    assert f"Memory is correlated with age (ρ = {rho:.2f}" in confound.text
     assert not checked(tmp_path, question="score", score="memory", **confound.fix.settings).outcome.claims
     by_age = checked(tmp_path, question="score", score="age")
-    assert (confounds(by_age), "holds" in by_age.held) == ({}, True)
+    assert (confounds(by_age), "passes" in by_age.held) == ({}, True)
 
 
 def test_a_setting_that_the_question_does_not_use_gets_a_note(checked, trial):

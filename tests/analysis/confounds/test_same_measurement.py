@@ -163,7 +163,7 @@ def test_the_theta_finding_of_the_alzheimer_study_stays(studies, compute):
     assert (theta["effect_size"] > 2, theta["p_value_corrected"] < 0.001) == (True, True)
     checks = tables["checks"].query("measure == 'theta_power'")
     assert checks["holds"].all()
-    assert set(checks.query("check == 'with one file a person'")["n"]) == {6 + 12}
+    assert set(checks.query("check == 'with one file per person'")["n"]) == {6 + 12}
 
 
 @pytest.mark.parametrize("beside", [False, True])

@@ -70,4 +70,4 @@ def test_an_unclear_text_does_not_hide_the_flat_channel_that_is_the_reference(pa
 
 def test_a_filter_that_only_a_sidecar_names_is_a_confound(pairs, compute, tmp_path):
     write(pairs, tmp_path, lambda ill: {"SoftwareFilters": {"low-pass": {"cutoff (Hz)": 20}} if ill else "n/a"})
-    assert "cut the signal above about 20 Hz" in said(compute(tmp_path, "rhythms"), "confound")
+    assert "removed the signal above about 20 Hz" in said(compute(tmp_path, "rhythms"), "confound")

@@ -63,7 +63,7 @@ def test_provocations_and_their_aftermath_stay_out(pairs, compute, tmp_path):
         save(path, data, notes=notes)
     tables = compute(tmp_path, "rhythms")
     assert (tables["tests"]["effect_size"].abs().max() < 0.2, said(tables, "confound")) == (True, "")
-    assert "with the aftermath: hyperventilation" in said(tables, "note")
+    assert "with the recovery time after it: hyperventilation" in said(tables, "note")
     assert set(compute(tmp_path, "rhythms", condition="hyperventilation")["power"]["group"]) == {"patients"}
     assert compute(tmp_path, "rhythms", annotations=False)["tests"]["effect_size"].abs().max() > 1
 

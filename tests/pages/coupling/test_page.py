@@ -98,7 +98,7 @@ def test_channels_without_a_place_get_the_matrix(tmp_path, write_noise, draw):
     assert draw(tmp_path, "/coupling")["graph"].figure["data"][0]["z"].shape == (3, 3)
 
 
-@pytest.mark.parametrize(("planted", "note"), [(False, "no pair differs"), (True, "1 higher, 0 lower")])
+@pytest.mark.parametrize(("planted", "note"), [(False, "no significant pair"), (True, "1 higher, 0 lower")])
 def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, write_noise, draw, planted, note):
     for seed in range(10):
         shape = {"shape": locked} if planted and seed < 5 else {}

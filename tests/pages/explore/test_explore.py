@@ -28,7 +28,7 @@ from tests.trials import write_trial
 
 EXPLORE = f"/explore?{QUICK}"
 SELECTED = urlencode({"selected": SLOW}, doseq=True)
-DRAWN = "Not reliable: confounded by how the group was drawn"
+DRAWN = "Not reliable: confounded by how the group was selected"
 
 
 @pytest.fixture(scope="module")
@@ -147,7 +147,7 @@ def test_the_selected_light_up_everywhere_and_have_their_own_spectrum(draw, coho
 def test_every_test_of_a_drawn_group_says_so_at_the_headline(draw, copy, href):
     make_a_group(draw, copy, SELECTED)
     found = draw(copy, href)["finding"]
-    assert "how the group was drawn" in found.text
+    assert "how the group was selected" in found.text
     assert any("drawn on relative theta power and relative alpha power" in one.text for one in found.confounds)
     assert not found.held
 
@@ -160,7 +160,7 @@ def test_a_drawn_group_is_one_change_that_warns_scripts_too_and_can_be_undone(dr
     assert list(study.participants.index[study.participants["drawn group"] == "drawn"]) == SLOW
     assert change_text(change, study.decisions) == "Column “drawn group” drawn in Explore, on all EEG measures together"
     caveats = analyse(copy, "rhythms", group_by="drawn group")("all_caveats")
-    assert "how the group was drawn" in [caveat.confound for caveat in caveats]
+    assert "how the group was selected" in [caveat.confound for caveat in caveats]
     assert "drawn" not in draw(copy, "/rhythms?group_by=site")["finding"].text
     saved = draw(copy, f"{EXPLORE}&{SELECTED}", edits=True)["people"]
     assert DRAWN in draw(copy, following(saved, "Compare them with the others"))["finding"].text
@@ -170,7 +170,7 @@ def test_a_drawn_group_is_one_change_that_warns_scripts_too_and_can_be_undone(dr
 
 def test_a_group_that_was_drawn_on_clinical_columns_alone_gets_no_warning(draw, copy):
     make_a_group(draw, copy, f"{SELECTED}&x=column:age&y=column:site&drawn_on=column:age")
-    assert "how the group was drawn" not in draw(copy, "/rhythms?group_by=drawn group")["finding"].text
+    assert "how the group was selected" not in draw(copy, "/rhythms?group_by=drawn group")["finding"].text
 
 
 def test_what_was_in_view_while_drawing_counts_after_the_axes_have_changed(draw, copy):
@@ -179,7 +179,8 @@ def test_what_was_in_view_while_drawing_counts_after_the_axes_have_changed(draw,
 
 
 @pytest.mark.parametrize(
-    ("column", "words"), [("age", "link between age and relative beta"), ("site", "north and south in relative beta")]
+    ("column", "words"),
+    [("age", "correlation between age and relative beta"), ("site", "north and south in relative beta")],
 )
 def test_test_this_opens_the_matching_question_and_says_how_it_was_chosen(draw, cohort, column, words):
     href = following(draw(cohort, f"{EXPLORE}&x=column:{column}&y=beta_power")["scatter"], "Test this")

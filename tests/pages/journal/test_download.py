@@ -41,7 +41,7 @@ def test_the_legend_has_what_the_picture_leaves_out_and_says_it_once(get):
     for words in ("over the whole head", "Points are subjects", "patients (n = 20) and controls (n = 9)"):
         assert words in legend
         assert words not in picture
-    assert legend.count("95% interval") == 1
+    assert legend.count("95% CI") == 1
     assert "Not reliable" not in legend
     assert "tests adjusted for age" in unpacked(get("rhythms/difference/journal-1-svg.zip?adjust=age"))[1]
 

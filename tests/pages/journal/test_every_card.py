@@ -27,7 +27,8 @@ QUESTIONS = [
 ]
 ABOUT_THE_SCREEN = re.compile(r"\b([Cc]lick|drag|page|card|download|cursor|headline|Set up|Review|[Yy]our?)\b|\{")
 NOT_OF_THIS_FIGURE = re.compile(
-    r"\d+ (left out|not in every test)|\bthe papers?\b|first group|or a positive|or in decibels|Of g,|→|Where ages"
+    r"\d+ (left out|missing from some tests)|\bthe papers?\b|first group|or a positive|or in decibels"
+    r"|A ρ of|→|Where ages"
 )
 SCREEN_TITLE = re.compile(r"^(Their|Who|What|Which|Where|When|How|Every|One (measure|fact)|Difference:)\b|\?")
 

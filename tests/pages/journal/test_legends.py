@@ -12,7 +12,7 @@ from pages.widgets.shell import cards_of
 
 QUICK = "without=coupling&without=evoked&without=extremes&without=lateralization"
 THREE = "group_by=attacks&groups=0&groups=2&groups=3"
-PICKED = "was picked from the data"
+PICKED = "was selected from the data"
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def card(engine, demo_folder):
     [
         ("", "difference", "Red is higher in patients than in controls, and blue lower."),
         (THREE, "difference", "Colours are F"),
-        ("question=change", "answer-maps", "Red is a rise from “before”, and blue a fall."),
+        ("question=change", "answer-maps", "Red is an increase from “before”, and blue a decrease."),
         ("question=change&group_by=sex", "answer-maps", "Red means that the change is more positive in F than in M"),
         ("question=score&score=age", "answer-maps", "Red is a positive correlation with age, and blue"),
     ],

@@ -60,4 +60,4 @@ def test_the_headers_date_and_device_are_confounds_that_codes_do_not_show(draw, 
 
 def test_a_finding_that_holds_with_one_file_a_person_still_says_that_n_is_too_large(draw, studies):
     finding = draw(studies / "alzheimer", "/rhythms")["finding"]
-    assert ("theta power holds" in finding.held, "seem to be only 6 people" in finding.warnings[0]) == (True, True)
+    assert ("theta power passes" in finding.held, "seem to be only 6 people" in finding.warnings[0]) == (True, True)

@@ -78,7 +78,7 @@ def test_a_released_settings_file_still_pools(three, analyse, release_format):
 def test_the_overviews_card_follows(three, draw):
     without = "&".join(f"without={name}" for name in ("coupling", "evoked", "extremes", "lateralization"))
     card = draw(three, f"/overview?{without}&classification.models=spectra&classification.repeats=2")["accuracy"]
-    assert card.title == "Telling dementia from controls"
+    assert card.title == "Can the EEG distinguish dementia from controls?"
     assert "depression (n = 8)" in card.caption
     assert card.sizes == {"dementia": 8, "controls": 8}
 

@@ -130,7 +130,7 @@ def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp
     assert claim.endswith("but a further test finds a difference.")
     assert "No significant difference in the left–right balance" in claim
     assert "Cz" in electrodes
-    assert "Cz" in shown["group-maps"].caption.partition("Ringed (")[2]
+    assert "Cz" in shown["group-maps"].caption.partition("Circled (")[2]
 
 
 @pytest.mark.parametrize(
@@ -165,7 +165,5 @@ def test_the_headline_keeps_to_the_rings_of_the_maps_of_all_groups(planted, said
         measured={},
         settings=SimpleNamespace(reference="average"),
     )
-    assert (
-        next(iter(re.findall(r"A further test finds a difference (.*?\)\.)", finding(analysis, None).detail)), None)
-        == said
-    )
+    further = re.findall(r"A further test finds a difference (.*?\)\.)", finding(analysis, None).detail)
+    assert further == ([said] if said else [])
