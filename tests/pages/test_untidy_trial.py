@@ -31,14 +31,14 @@ def trial(tmp_path_factory):
 def test_it_opens_on_its_arms_with_the_drug_first_in_every_sign_and_count(draw, trial):
     drawn = draw(trial, "/rhythms?levels=baseline&levels=week 8")
     found = drawn["finding"]
-    assert "falls more in Sertraline than in Placebo from “baseline” to “week 8” (n = 8 and 6," in found.text
+    assert "decreases in Sertraline, compared with Placebo, from “baseline” to “week 8” (n = 8 and 6," in found.text
     assert "theta decreases more in Sertraline at " in notes_of(found)
     assert set(drawn["answers"].data["comparison"]) == {"Sertraline - Placebo (week 8 - baseline)"}
 
 
 def test_the_counts_of_a_headline_follow_its_words_when_the_second_group_moves_more(draw, trial):
     found = draw(trial, "/rhythms?levels=week 8&group_by=arm&controls=Sertraline&groups=Sertraline&groups=Placebo")
-    assert "more in Sertraline than in Placebo from “baseline” to “week 8” (n = 8 and 6," in found["finding"].text
+    assert "in Sertraline, compared with Placebo, from “baseline” to “week 8” (n = 8 and 6," in found["finding"].text
 
 
 def test_a_word_among_the_scores_is_named_as_the_reason_for_a_missing_visit(draw, trial):

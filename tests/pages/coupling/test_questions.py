@@ -50,7 +50,8 @@ def clear_pairs(results):
 def test_a_trial_opens_on_the_pair_that_one_arm_loses(draw, trial):
     drawn = draw(trial, LINK)
     assert (
-        "relative to rest decreases more in active than in sham from “pre” to “post”, at F3–C4" in drawn["finding"].text
+        "relative to rest decreases in active, compared with sham, from “pre” to “post”, at F3–C4"
+        in drawn["finding"].text
     )
     assert set(clear_pairs(drawn["answer-maps"].data)["feature"]) == {"F3–C4"}
     assert len(drawn.pop("verdicts").table) == 2 * N  # without controls, the rule has no numbers

@@ -61,7 +61,7 @@ def found(clusters):
 def test_a_trial_opens_on_the_wave_that_grows_in_one_arm(draw, trial):
     drawn = draw(trial, LINK)
     assert drawn["finding"].text.startswith("For the P300, evoked ")
-    assert "amplitude increases more in active than in sham from “pre” to “week8”" in drawn["finding"].text
+    assert "amplitude increases in active, compared with sham, from “pre” to “week8”" in drawn["finding"].text
     assert "becomes more positive in active, compared with sham" in drawn["finding"].detail
     waves = drawn["answer-course"].data.groupby("group")["mean"].max()
     assert waves.to_dict() == pytest.approx({"active": 5.75, "sham": 0}, abs=0.7)

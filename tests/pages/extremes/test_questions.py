@@ -56,7 +56,7 @@ def reasons(get):
 
 def test_a_trial_opens_on_the_events_that_one_arm_loses(analyse, draw, trial):
     drawn = draw(trial, f"{LINK}&recording=s07_post_night.edf")
-    assert "falls more in drug than in placebo from “pre” to “post”" in drawn["finding"].text
+    assert "decreases more in drug than in placebo from “pre” to “post”" in drawn["finding"].text
     assert "In all, 36 extreme events in 24 recordings" in drawn["finding"].detail
     assert "post" in drawn["timeline"].who
     assert not faults(drawn, "extremes")
@@ -96,7 +96,7 @@ def test_a_law_from_a_followed_session_is_warned_of(draw, trial):
 def test_conditions_can_be_followed(draw, copy):
     (copy / "study.toml").write_text('[recordings]\npattern = "{subject}_{condition}_night.edf"\n')
     finding = draw(copy, f"{LINK}&levels=pre&levels=post&groups=drug")["finding"]
-    assert "falls from “pre” to “post”" in finding.text
+    assert "decreases from “pre” to “post”" in finding.text
 
 
 def test_a_change_that_dismissing_at_one_visit_makes_is_not_reliable(analyse, draw, copy):
@@ -106,7 +106,7 @@ def test_a_change_that_dismissing_at_one_visit_makes_is_not_reliable(analyse, dr
     get = analyse(copy, "extremes", question="change", **QUICK)
     assert rate_changes(get) == pytest.approx(dict.fromkeys(["drug", "placebo"], -2 * 3600 / SECONDS), abs=0.5)
     finding = draw(copy, f"{LINK}&groups=placebo")["finding"]
-    assert "falls from “pre” to “post”" in finding.text
+    assert "decreases from “pre” to “post”" in finding.text
     assert finding.text.endswith(
         "12 were dismissed and left out. Not reliable: confounded by how the events were judged."
     )
