@@ -32,8 +32,8 @@ INTRODUCTION = """# Results on real studies
 
 <!-- Written by `python -m docs.real_studies FOLDER`. -->
 
-What the analyses give on public recordings, with the default settings unless others are named. Each method's page says
-what follows from them. `make real-studies STUDIES=FOLDER` writes this page; FOLDER holds one study folder for each row
+These are the results on public recordings, with the default settings unless others are named. Each method's page gives
+the conclusions. `make real-studies STUDIES=FOLDER` writes this page; FOLDER holds one study folder for each row
 under [Data](#data). The recordings are not part of this project. `alzheimer` is analysed by person, with 6 patients.
 """
 # Folder → content, and credit.
@@ -53,7 +53,7 @@ DATA = {
     ),
     "alzheimer": (
         "6 patients and 12 healthy elderly, in files of 8 s with eyes closed (the default) and open; 19 channels. The "
-        "source lists 24 patients, but each four of them (A01–A04, A05–A08, …) "
+        "source lists 24 patients, but the subjects of each set of four (A01–A04, A05–A08, …) "
         "[seem to be one person](same-person.md), and are joined here",
         "Florida State University, through Vicchietti et al. 2023; OSF 2v5md",
     ),
@@ -141,9 +141,9 @@ def cleaning(studies: Studies) -> str:
             {
                 "Study": f"`{study}`",
                 "Recordings": len(files),
-                "Share rejected: median, largest": f"{files['rejected'].median():.0%}, {files['rejected'].max():.0%}",
+                "Signal rejected: median, largest": f"{files['rejected'].median():.0%}, {files['rejected'].max():.0%}",
                 "With a bad channel": (files["bad_channels"] != "").sum(),
-                "Mains of 6 dB or more": (files["mains_db"] >= 6).sum(),
+                "Mains noise of 6 dB or more": (files["mains_db"] >= 6).sum(),
                 "The groups' means differ in": listed(differences),
             }
         )
@@ -165,7 +165,7 @@ def bad_channels(studies: Studies) -> str:
         rows.append(row)
     method = (
         "See [Cleaning](cleaning.md#bad-channels). Each change is made once in the first minute of every recording, "
-        "at a random electrode. A bare percentage is the share of the other channels that is flagged; as recorded, "
+        "at a random electrode. A percentage without “found” gives the other channels that are flagged. As recorded, "
         "it includes true faults. The rules were chosen on these same studies."
     )
     return paragraphs(method, table(rows))
@@ -194,8 +194,8 @@ def ica(studies: Studies) -> str:
         back, front = np.median(alpha_left, axis=0)
         rows.append(row | {"Alpha left at O1": f"{back:.0%}", "At the forehead": f"{front:.0%} ({forehead})"})
     return paragraphs(
-        "See [ICA](ica.md). With `ica=true`: the recordings that lost a component of each kind, and among those that\n"
-        "lost any, the median share of 8–13 Hz power that is left.",
+        "See [ICA](ica.md). The table counts the recordings in which `ica=true` removed a component of each kind.\n"
+        "It also gives the median percentage of 8–13 Hz power that is left, in the recordings that lost any.",
         table(rows),
     )
 
@@ -211,12 +211,12 @@ def overview(studies: Studies) -> str:
                 "Study": f"`{study}`",
                 "Difference": first.comparison.replace(" - ", " − "),
                 "Measures": len(tests),
-                "p < 0.05 alone": (tests["p_value"] < 0.05).sum(),
-                "After correction": (tests["p_value_corrected"] < 0.05).sum(),
-                "Clearest": f"`{first.measure}`, g = {number(first.effect_size)}, {p(first.p_value_corrected)}",
+                "Significant before correction": (tests["p_value"] < 0.05).sum(),
+                "Significant after correction": (tests["p_value_corrected"] < 0.05).sum(),
+                "Smallest p": f"`{first.measure}`, g = {number(first.effect_size)}, {p(first.p_value_corrected)}",
             }
         )
-    return paragraphs("See [Overview](overview.md). The clearest measure's p-value is corrected.", table(rows))
+    return paragraphs("See [Overview](overview.md). The last column gives the corrected p-value.", table(rows))
 
 
 def lateralization(studies: Studies) -> str:
@@ -235,19 +235,19 @@ def lateralization(studies: Studies) -> str:
             {
                 "Study": f"`{study}`",
                 "Left, symmetric, right": ", ".join(map(str, sides)),
-                "Groups, allowing for four measures": p(tables["tests"]["p_value_corrected"].min()),
+                "Group difference, corrected for 4 measures": p(tables["tests"]["p_value_corrected"].min()),
                 "Electrodes that differ, corrected": listed(
                     f"`{measure}` at {', '.join(found['channel'])}" for measure, found in differing.groupby("measure")
                 ),
-                "Change side when corrected": (subjects["side"] != subjects["side_corrected"]).sum(),
+                "Change side with frequency normalisation": (subjects["side"] != subjects["side_corrected"]).sum(),
                 "Keep their side under the average reference": average["same_side"].item(),
-                "Two halves, rank correlation: plain, corrected": ", ".join(map(number, halves)),
+                "Two halves, rank correlation: plain, frequency-normalised": ", ".join(map(number, halves)),
                 "Median rank correlation with amplitude": number(subjects["amplitude_correlation"].median()),
             }
         )
     return paragraphs(
-        "See [Lateralization](lateralization.md). Sides, their change when corrected, and the correlations are of\n"
-        "recordings, of which each `alzheimer` patient has four. The rest is by person.",
+        "See [Lateralization](lateralization.md). The sides and the correlations are computed for\n"
+        "recordings; each `alzheimer` patient has four. The other columns are computed for people.",
         table(rows),
     )
 
@@ -263,8 +263,8 @@ def rhythms(studies: Studies) -> str:
             {
                 "Study": f"`{study}`",
                 "Difference": band.comparison.replace(" - ", " − "),
-                "Clearest electrode": f"{electrode.band} at {electrode.channel}, {p(electrode.p_value)}",
-                "Clearest band over the whole head": f"{band.band}, {effect}, {p(band.p_value_corrected)}",
+                "Electrode with the smallest p": f"{electrode.band} at {electrode.channel}, {p(electrode.p_value)}",
+                "Whole-head band with the smallest p": f"{band.band}, {effect}, {p(band.p_value_corrected)}",
             }
         )
     return paragraphs("See [Rhythms](rhythms.md). Power is relative, and the p-values are corrected.", table(rows))
@@ -292,9 +292,9 @@ def classification(studies: Studies) -> str:
         row["`combined`, in-sample"] = number(seen["balanced_accuracy"].get("combined"), ".0%")
         rows.append(row)
     return paragraphs(
-        "See [Classification](classification.md). Cross-validated balanced accuracy in telling the groups apart,\n"
+        "See [Classification](classification.md). The table gives the cross-validated balanced accuracy,\n"
         "averaged over ten splits. `adhd` is left out: its groups differ in mains noise and in recording series,\n"
-        "which a classifier can learn, so its accuracy is no evidence about ADHD.",
+        "which a classifier can learn. Its accuracy would not be evidence about ADHD.",
         table(rows),
     )
 
@@ -316,8 +316,8 @@ def _coupling_row(studies: Studies, study: str, **settings: Any) -> Row:
         "Still common: average, Laplacian": ", ".join(
             f"{kept:.0f}" for kept in others.groupby("reference")["kept"].sum()
         ),
-        "Pairs that pass a corrected test": (tables["pair_tests"]["p_value"] < 0.05).sum(),
-        "The groups' counts, corrected": p(tables["count_tests"]["p_value"].min()),
+        "Significant pairs, corrected": (tables["pair_tests"]["p_value"] < 0.05).sum(),
+        "Group difference in the counts, corrected": p(tables["count_tests"]["p_value"].min()),
     }
 
 
@@ -379,7 +379,7 @@ def evoked(studies: Studies) -> str:
                 )
     return paragraphs(
         "See [Evoked responses](evoked.md). The significant clusters of the response (`erp`) and of the recurrence\n"
-        "measures. Between groups, the sign is that of patients less controls.",
+        "measures. Between groups, the sign is that of patients minus controls.",
         table(cluster_rows),
         "Single trials: targets against other digits in `p300`, and squares against pauses in `attention`.",
         table(detection_rows),
