@@ -48,7 +48,7 @@ def run(options: Namespace) -> int:
     print(f"\n{_files_text(quality.files)}")
     left_out = _lines(quality.problems[quality.problems["left_out"].astype(bool)])
     to_know = _lines(quality.problems[~quality.problems["left_out"].astype(bool)])
-    sections = {"Left out": left_out, "To mend or to know": mistakes + to_know, "Could pass for a finding": warnings}
+    sections = {"Left out": left_out, "Problems and notes": mistakes + to_know, "Possible confounds": warnings}
     for title, lines in sections.items():
         if lines:
             print(f"\n{title}:")

@@ -63,7 +63,9 @@ def fetch_eegmat(folder: str | Path, base_url: str = EEGMAT) -> Path:
     recordings = [found for name in sorted(checksums) if (found := _RECORDING.fullmatch(name))]
     if not recordings or _PEOPLE not in checksums:
         listing.unlink()
-        raise InputError(f"{base_url} did not send the data set's list of files. A proxy may be in the way; try again.")
+        raise InputError(
+            f"{base_url} did not send the data set's list of files. A proxy may be blocking it. Try again."
+        )
     people = read_table(_download(base_url, _PEOPLE, checksums[_PEOPLE], source), "subject")
     for found in tqdm(recordings, desc="Downloading", unit="file"):
         _download(base_url, found[0], checksums[found[0]], folder)
@@ -90,7 +92,7 @@ def _download(base_url: str, name: str, checksum: str | None, folder: Path) -> P
     from requests import HTTPError, RequestException
 
     pooch.get_logger().setLevel("WARNING")
-    again = "Run the command again; what has arrived is kept."
+    again = "Run the command again. The files that have arrived are kept."
     try:
         url = f"{base_url.rstrip('/')}/{name}"
         return Path(pooch.retrieve(url, checksum, name, folder, downloader=pooch.HTTPDownloader(timeout=30)))

@@ -35,7 +35,7 @@ def _explaining_failure() -> Iterator[None]:
         elif error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY) and os.path.lexists(error.filename or ""):
             mend = "If it is open in a program such as Excel or Word, close it and run again. Or name another --out."
         else:
-            mend = "Check the path and its rights, or name another --out."
+            mend = "Check the path and its permissions, or name another --out."
         raise InputError(
             f"{error.filename or '--out'} cannot be written ({error.strerror}), so nothing was written. {mend}"
         ) from None
@@ -72,11 +72,11 @@ def _checksum(content: bytes) -> str:
 
 
 def _refuse(path: Path, *others: Path) -> InputError:
-    cause = f"{path} exists, and this program did not write it as it is."
+    cause = f"{path} exists. This program did not write it, or it was changed later."
     if not others:
         return InputError(f"{cause} Name another --out, or move that file away.")
     names = ", ".join(other.name for other in others)
-    return InputError(f"{cause} The same holds for {names}. Name another --out, or move these files away.")
+    return InputError(f"{cause} The same is true of {names}. Name another --out, or move these files away.")
 
 
 def check_tables_folder(folder: Path, study: Study) -> None:
@@ -162,7 +162,9 @@ def check_report_path(path: Path, study: Study) -> None:
         raise InputError(f"--out {path} is a folder. Name a file, such as {path / 'report.html'}.")
     in_the_study = path.resolve().is_relative_to(study.root.resolve())
     if in_the_study and path.suffix.lower() not in ("", ".html", ".htm", WORD):
-        raise InputError(f"--out {path} would pass for one of the study's own files. End its name in .html or .docx.")
+        raise InputError(
+            f"--out {path} could be mistaken for one of the study's own files. End its name in .html or .docx."
+        )
     _check_replaceable(path)
 
 

@@ -16,7 +16,7 @@ from analysis.errors import InputError
 
 _COMMANDS = {
     "serve": "open the dashboard (the default)",
-    "check": "say what a study holds, and every problem with its mend",
+    "check": "list what a study holds, its problems, and how to fix them",
     "compute": "write one analysis's tables as CSV",
     "report": "write a report as one HTML file, or the draft of a paper for Word",
     "demo": "write the simulated study",
@@ -46,10 +46,8 @@ def _parser() -> argparse.ArgumentParser:
         "folder", nargs="?", type=Path, help="a study or a folder of studies (default: data, or the demo)"
     )
     serve.add_argument("--port", type=int, help="default: 8050, or the next free one")
-    serve.add_argument("--host", default="127.0.0.1", help="any host but loopback asks visitors for a token")
-    serve.add_argument(
-        "--allow-host", action="append", default=[], metavar="NAME", help="a further name of this machine"
-    )
+    serve.add_argument("--host", default="127.0.0.1", help="on any host but loopback, visitors need a token")
+    serve.add_argument("--allow-host", action="append", default=[], metavar="NAME", help="another name of this machine")
     edits = serve.add_mutually_exclusive_group()
     edits.add_argument("--read-only", action="store_true", help="save no decisions, and open no other folders")
     edits.add_argument("--allow-edits", action="store_true", help="let the visitors of a shared server save decisions")
@@ -100,7 +98,7 @@ def run(arguments: Sequence[str]) -> int:
         print(f"eeg-cohort: {error}", file=sys.stderr)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-        fix = "Free some space, or choose another disk." if full else "Check the path and its rights."
+        fix = "Free some space, or choose another disk." if full else "Check the path and its permissions."
         print(f"eeg-cohort: {error.filename or 'a file'}: {error.strerror}. {fix}", file=sys.stderr)
     except KeyboardInterrupt:
         print("Stopped. Finished work is kept.", file=sys.stderr)

@@ -30,7 +30,7 @@ def _parameters(given: str, text: str) -> list[Parameter]:
     if not models:
         raise InputError(f"--set {given}: no page has this setting. Write it as NAME or as PAGE.NAME.")
     if page_name and name in SHARED and name not in pages[0].analysis.own:
-        raise InputError(f"--set {given}: the pages share this setting. Write it as {name}.")
+        raise InputError(f"--set {given}: all pages use the same value of this setting. Write it as {name}.")
     parameters = []
     for owner, model in models.items():
         key = name if name in SHARED and not page_name else f"{owner}.{name}"

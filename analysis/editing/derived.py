@@ -97,4 +97,6 @@ def check_columns(decisions: Sequence[AnyDecision], study: Study) -> None:
         if isinstance(decision, Derived) and (reason := obstacle(decision, study.all_participants.drop(columns=made))):
             raise InputError(reason)
         if isinstance(decision, Cell | Column | Cut) and decision.column in made:
-            raise InputError(f"“{decision.column}” is made from two other columns. Change those, or remove it first.")
+            raise InputError(
+                f"“{decision.column}” is made from two other columns. Change those columns, or remove this one first."
+            )

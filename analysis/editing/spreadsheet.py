@@ -161,13 +161,15 @@ def match_spreadsheet(study: Study, sheet: Spreadsheet, choices: Choices) -> Mat
     if offer.without_row and owners:
         offer.notes.insert(0, f"There is no row for {listed(offer.without_row)}.")
     if any(earlier.key == decision.key for earlier in study.decisions.of(Import)):
-        offer.notes.append(f"It takes the place of the “{name}” that was added before.")
+        offer.notes.append(f"It replaces the “{name}” that was added before.")
     if joined.visits_by:
         split = [column for column in joined.columns if column not in table.columns]
-        such_as = f" What changes between visits gets a column for each: {listed(split, 4)}." if split else ""
+        such_as = (
+            f" Values that change between visits get one column for each visit: {listed(split, 4)}." if split else ""
+        )
         offer.detail = f"Each row is one visit, named in the column “{joined.visits_by}”.{such_as}"
     if joined.contradictions:
-        offer.refusal = f"{joined.contradictions[0]} You can also give that row to nobody, or untick the column."
+        offer.refusal = f"{joined.contradictions[0]} You can also match that row to nobody, or untick the column."
     elif not table.rows:
         offer.refusal = "There are no rows under the headings."
     elif not owners:

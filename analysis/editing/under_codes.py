@@ -64,5 +64,5 @@ class Uncoding:
     def refusal(self, error: InputError) -> InputError:
         """A change is checked on the study with its names, so the reason for refusing it may quote some."""
         if self._coded.all_that_is_hidden.find(str(error)) or str(self._study.root) in str(error):
-            return InputError("This change does not fit the study, and the codes hide why.")
+            return InputError("This change does not fit the study. The codes hide the reason.")
         return error

@@ -125,7 +125,7 @@ def _tidied(decision: AnyDecision) -> AnyDecision:
             raise InputError(f"A column about people cannot be called “{decision.column}”. Choose another name.")
     is_exclusion = isinstance(decision, kinds.SubjectExclusion | kinds.RecordingExclusion)
     if is_exclusion and not decision.withdrawn and not getattr(decision, "reason", "").strip():
-        raise InputError("An exclusion needs a reason, which the report will give.")
+        raise InputError("An exclusion needs a reason. The report will show it.")
     return decision.model_copy(update=update)
 
 
@@ -134,7 +134,7 @@ def _check(study: Study, made: Sequence[AnyDecision]) -> None:
     if stray := next((decision for decision in made if decision.key in unfit), None):
         raise InputError(f"The study has no such subject, recording or numeric column ({stray.kind}). Reload the page.")
     if len(study.participants.columns) > MAX_TABLE_COLUMNS:
-        raise InputError(f"A study can have up to {MAX_TABLE_COLUMNS:,} columns. Keep those that you need.")
+        raise InputError(f"A study can have up to {MAX_TABLE_COLUMNS:,} columns. Keep only those that you need.")
     standing = [decision for decision in made if not decision.withdrawn]
     if guests := [decision.subject for decision in standing if isinstance(decision, kinds.Guest)]:
         choose_cohort(study, Selection(guests=tuple(guests)))

@@ -84,7 +84,7 @@ def _what(decision: kinds.Decision, rates: Mapping[str, float]) -> str:
             return decision.words()
         case kinds.Cut():
             limits = ", ".join(f"{limit:g}" for limit in decision.limits)
-            return f"“{decision.column}” cut from “{decision.source}” at {limits}"
+            return f"Groups “{decision.column}” made from “{decision.source}”, cut at {limits}"
         case kinds.Groups():
             parts = [f"“{old}” named “{new}”" for old, new in decision.names.items() if old != new]
             if decision.order:
@@ -109,7 +109,7 @@ def _what(decision: kinds.Decision, rates: Mapping[str, float]) -> str:
         case kinds.Reviewed():
             return f"{decision.file} reviewed"
         case kinds.Distinct():
-            return f"{decision.file}: not the same person as those that it resembles"
+            return f"{decision.file}: not the same person as the similar subjects"
         case kinds.Event():
             how = " with the groups hidden" if decision.blind else ""
             return f"{decision.file}: event in {decision.channel} at {decision.seconds:.1f} s {decision.verdict}{how}"

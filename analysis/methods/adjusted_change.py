@@ -26,11 +26,11 @@ class _Intercept:
         self._known = vectors[:, lengths > ROUNDING]  # not centred: zero means no change
         self.df = n - 1 - self._known.shape[1]
         if n < FEWEST_SETS or self.df < FEWEST_DF:
-            raise CannotServe(f"Too few subjects ({n}) to adjust for so much. Adjust for less.")
+            raise CannotServe(f"Too few subjects ({n}) for this many covariates. Adjust for fewer covariates.")
         ones = 1 - self._known @ self._known.sum(axis=0)
         self.n_effective = float(ones @ ones)
         if MOST_INFLATION * self.n_effective < n:
-            raise Inseparable("Nearly everyone changed alike in a covariate, so there is no test.")
+            raise Inseparable("Nearly everyone has the same change in a covariate, so there is no test.")
         self._ones = ones / math.sqrt(self.n_effective)
         self._left = differences - self._known @ (self._known.T @ differences)
         self.estimate = self._ones @ self._left / math.sqrt(self.n_effective)

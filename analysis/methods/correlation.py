@@ -63,13 +63,13 @@ class Partial:
         self.known = basis(np.hstack([members, _ranks(covariates)]))
         self.df = n - 2 - self.known.shape[1]
         if self.df < FEWEST_DF:
-            raise CannotServe(f"Too few subjects ({n}) to adjust for so much. Adjust for less.")
+            raise CannotServe(f"Too few subjects ({n}) for this many covariates. Adjust for fewer covariates.")
         ranked_score, ranked_values = _ranks(score[:, None]), _ranks(values)
         within, left = residuals(ranked_score, members), residuals(ranked_score, self.known)
         if not varies(within, ranked_score)[0]:
             raise CannotServe(CONSTANT_SCORE)
         if MOST_INFLATION * (left**2).sum() < (within**2).sum():
-            raise Inseparable("The covariates all but coincide with the score, so there is no test.")
+            raise Inseparable("The covariates almost fully predict the score, so there is no test.")
         self.score = _unit(left)[:, 0]
         left = residuals(ranked_values, self.known)
         self.testable = varies(left, ranked_values)

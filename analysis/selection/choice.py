@@ -187,7 +187,10 @@ class Choice:
             raise CannotServe(f"Nobody has “{condition}” in two sessions. Choose another condition.")
         for level in levels[1:] if self.follows_conditions else ():
             if self.catalogue.holds(level, levels[0]) or self.catalogue.holds(levels[0], level):
-                raise CannotServe(f"“{levels[0]}” and “{level}” share part of their signal. Follow other conditions.")
+                raise CannotServe(
+                    f"“{levels[0]}” and “{level}” overlap in time, so they cannot be compared. Choose other "
+                    "conditions under “Follow”."
+                )
         return levels
 
     def at_level(self, level: str, condition: str) -> list[Recording]:

@@ -14,7 +14,7 @@ from analysis.lazy import cached_property
 from analysis.selection.guests import seen
 from analysis.selection.recording_columns import recording_columns
 from analysis.selection.settings import BASELINE, NO_COLUMN, RECORDING_FACTS, Selection
-from analysis.study.column_info import ColumnInfo, not_a_number
+from analysis.study.column_info import ColumnInfo, column_label, not_a_number
 from analysis.study.decision_store.kinds import Cut, Groups, Guest
 from analysis.study.decision_store.state import Grouping
 from analysis.study.decision_store.table_kinds import Derived
@@ -275,10 +275,12 @@ def _check_covariate(study: Study, name: str) -> None:
     if recording_columns(study).get(name) in ("date", "number"):  # dates and times of day count as numbers
         return
     if cause := not_a_number(study.columns, name):
-        raise InputError(f"Results cannot be adjusted for “{name}” yet. {cause}")
+        raise InputError(f"Results cannot be adjusted for “{column_label(study.columns, name)}” yet. {cause}")
     if 2 * n > values.count():
         fix = "If they are numbers, correct them in Set up, under Columns."
-        raise InputError(f"“{name}” is text with {n} different values, too many to adjust for. {fix}")
+        raise InputError(
+            f"“{column_label(study.columns, name)}” is text with {n} different values, too many to adjust for. {fix}"
+        )
 
 
 def _true_columns(marks: pd.DataFrame) -> dict[str, list[str]]:
@@ -302,7 +304,10 @@ def _belonging(study: Study, name: str) -> tuple[str, dict[str, str]]:
     column = one_of(name, people.columns, "column")
     values = people[column].reindex(study.participants.index).dropna()
     if not values.duplicated().any():
-        raise InputError(f"No two subjects share a value of “{column}”, so it names no pairs. Choose another column.")
+        raise InputError(
+            f"No two subjects have the same value of “{column_label(study.columns, column)}”, so it cannot define "
+            "pairs. Choose another column."
+        )
     return column, {subject: str(at + 1) for subject, at in zip(values.index, values.factorize()[0], strict=True)}
 
 
@@ -335,7 +340,10 @@ def choose_cohort(study: Study, selection: Selection) -> Cohort:
         place = {name: at for at, name in enumerate(ordered.values())}
         named.sort(key=lambda name: place.get(name, len(place)))
     if len(named) > MAX_GROUPS and column != "group":
-        raise InputError(f"“{column}” has {len(named)} values, too many for groups. Group by another column.")
+        raise InputError(
+            f"“{column_label(study.columns, column)}” has {len(named)} values, too many for groups. Group by another "
+            "column."
+        )
     unnamed = NO_GROUP if named else EVERYONE
     group_of = {subject: unnamed if pd.isna(value) else as_text(value) for subject, value in values.items()}
 

@@ -21,7 +21,7 @@ def seen(study: Study, guests: Iterable[str], with_them: bool = False) -> Study:
 @functools.lru_cache(maxsize=16)
 def _seen(whole: Study, guests: frozenset[str], with_them: bool) -> Study:
     if guests.issuperset(whole.participants.index):
-        raise InputError("Everyone in the study would be a guest. Guests need others to be compared with.")
+        raise InputError("Everyone in the study would be a guest. Guests need other subjects to be compared with.")
     if whole.uncoded:
         name_of = {code: name for name, code in whole.pseudonyms.items()}
         part = whole.coded_alike(_seen(whole.uncoded, frozenset(name_of[code] for code in guests), with_them))

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from analysis.selection.cohort import NO_GROUP, Cohort
+from analysis.selection.cohort import NO_GROUP
 from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
+from analysis.study.column_info import ColumnInfo, column_label
 from analysis.study.model import Recording
 
 UNTICKED = "Left out by your selection."
@@ -22,9 +23,9 @@ def left_out(scope: Scope, failed: Mapping[Recording, str], unadjustable: Mappin
         for problem in scope.study.problems
         if problem.left_out and not (problem.decided and problem.file in elsewhere)
     ]
-    rows += [("", subject, _ungrouped_text(cohort, subject)) for subject in cohort.ungrouped]
+    rows += [("", subject, _ungrouped_text(scope, subject)) for subject in cohort.ungrouped]
     rows += [
-        ("", subject, f"No value for {in_words(columns)}, which a filter asks for.")
+        ("", subject, f"No value for {in_words(columns, scope.study.columns)}, which a filter needs.")
         for subject, columns in cohort.unfilterable.items()
         if cohort.group_of[subject] in cohort.groups and subject not in cohort.eligible
     ]
@@ -36,21 +37,25 @@ def left_out(scope: Scope, failed: Mapping[Recording, str], unadjustable: Mappin
     recorded = {recording.subject for recording in scope.recordings if recording not in failed}
     lacking = {subject: cohort.incomplete[subject] for subject in ticked if subject in cohort.incomplete}
     lacking |= {subject: names for subject, names in unadjustable.items() if subject in recorded}
-    rows += [("", subject, unadjustable_text(names)) for subject, names in lacking.items()]
+    rows += [("", subject, unadjustable_text(names, scope.study.columns)) for subject, names in lacking.items()]
     accounted = {r.subject for r in scope.recordings} | {subject for _, subject, _ in rows}
     where = ", ".join(f"“{name}”" for name in (scope.condition, scope.session) if name)
     rows += [("", subject, f"No recording of {where}.") for subject in cohort.subjects if subject not in accounted]
     return pd.DataFrame(rows, columns=["file", "subject", "reason"])
 
 
-def _ungrouped_text(cohort: Cohort, subject: str) -> str:
+def _ungrouped_text(scope: Scope, subject: str) -> str:
+    cohort = scope.cohort
     if (group := cohort.group_of[subject]) == NO_GROUP:
-        return f"The column “{cohort.column}” is empty for them."
-    return f"They are alone in the group “{group}”. Make them a guest on the Cohort page, or give them another group."
+        return f"The column “{column_label(scope.study.columns, cohort.column)}” is empty for this subject."
+    return (
+        f"This subject is alone in the group “{group}”. Make them a guest on the Cohort page, or give them another "
+        "group."
+    )
 
 
-def unadjustable_text(covariates: list[str]) -> str:
-    return f"No value for {in_words(covariates)}, which is adjusted for."
+def unadjustable_text(covariates: list[str], columns: Mapping[str, ColumnInfo] | None = None) -> str:
+    return f"No value for {in_words(covariates, columns)}, which the results are adjusted for."
 
 
 def _files_of_other_conditions(scope: Scope) -> set[str]:

@@ -80,7 +80,9 @@ def discreet(study: Study, recording: Recording, message: str) -> str:
 
 def _hidden_problem(problem: Problem, study: Study) -> str:
     if problem.confound:
-        return f"People may be counted several times, which makes any p-value too small. {SHOW_THE_NAMES} to mend it."
+        return (
+            f"People may be counted several times, which makes every p-value too small. {SHOW_THE_NAMES} to fix this."
+        )
     if problem.decided:
         return "Excluded on review. The codes hide the reason."
     if problem.message in study.decisions.notices:

@@ -11,7 +11,7 @@ from analysis.errors import CannotServe, InputError
 from analysis.selection.cohort import Cohort, correlated_columns, in_table_levels, one_of
 from analysis.selection.demographics import age_and_sex_columns
 from analysis.selection.recording_columns import recording_columns
-from analysis.study.column_info import ColumnInfo, before_visit, column_title, not_a_number
+from analysis.study.column_info import ColumnInfo, before_visit, column_label, column_title, not_a_number
 from analysis.study.listing.session_names import Stage, moment
 from analysis.study.model import Study
 
@@ -100,7 +100,7 @@ def named_score(study: Study, name: str, levels: Sequence[str]) -> str:
     name = one_of(name, dict.fromkeys([*study.participants.columns, *by_visit(study, levels)]), "column")
     if name in study.participants and in_table_levels(study, name).dtype.kind not in "fi":
         cause = not_a_number(study.columns, name) or "Choose a column of numbers, or group by this one."
-        raise InputError(f"“{name}” cannot be a score, since it holds text. {cause}")
+        raise InputError(f"“{column_label(study.columns, name)}” cannot be a score, because it holds text. {cause}")
     return name
 
 

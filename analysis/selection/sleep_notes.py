@@ -28,8 +28,8 @@ def _left_out(scope: Scope) -> str:
         return ""
     kinds = {_NOUNS.get(state, "sleep") for file in files for state in sleep[file] if state != AWAKE}
     return (
-        f"Left out of {count(len(files), 'recording')}, as marked: {listed(sorted(kinds))}. To analyse such a state, "
-        "choose it as the condition."
+        f"These marked states are left out of {count(len(files), 'recording')}: {listed(sorted(kinds))}. To analyse "
+        "such a state, choose it as the condition."
     )
 
 
@@ -40,7 +40,7 @@ def _never_awake(scope: Scope) -> str:
     lost = {r.subject for r in scope.choice.select("") if r.file in catalogue.sleep and r.file not in kept} - analysed
     if not lost or not _is_waking(scope):
         return ""
-    return f"Left out, because they were drowsy or asleep throughout: {count(len(lost), 'subject')}."
+    return f"Left out for being drowsy or asleep during the whole recording: {count(len(lost), 'subject')}."
 
 
 def _included(scope: Scope) -> str:

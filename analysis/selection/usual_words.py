@@ -21,11 +21,11 @@ ad adhd als asd cn dlb ftd hc mci mdd ms nc ocd pd ptsd scz sz tbi td
 визит больные группа день жен здоровые контроль левша месяц муж неделя норма пациент пациентка пациенты правша сессия
 """
 _EEG = """
-absolute alpha amplitude annotations aperiodic arithmetic artefact artefacts artifact artifacts asleep asymmetry ave
-average awake band beta blink channel channels closed complexity count counting coupling delta deviant drowsy ec eeg
+above absolute alpha amplitude annotations aperiodic arithmetic artefact artefacts artifact artifacts asleep asymmetry
+ave average awake band beta blink channel channels closed complexity count counting coupling delta deviant drowsy ec eeg
 electrode electrodes entropy eo epo epoch epochs erp event events eye eyes figure frequency frontal gamma hv
 hyperventilation latency map maps mean motor movement muscle network occipital oddball open parietal peak photic power
-raw relative response rest resting rhythm rhythms seizure seizures signal sleep slide slope slow slowing spectrum spike
+raw reject relative response rest resting rhythm rhythms seizure seizures signal sleep slide slope slow slowing spectrum spike
 spikes standard state stimulus target temporal theta tone wave
 альфа артефакт бета глаза дельта закрыты запись открыты покои ритм сон тета фон ээг
 """

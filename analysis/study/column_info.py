@@ -41,8 +41,8 @@ def before_visit(column: str) -> str:
 
 
 def column_label(columns: Mapping[str, ColumnInfo], name: str) -> str:
-    """For a sentence, where the unit would be in the way."""
-    return columns.get(name, ColumnInfo()).label or name
+    """For a sentence, where the unit would be in the way. A name is in lower case, and may have lost its label."""
+    return columns.get(name, ColumnInfo()).label or re.sub(r"\beeg\b", "EEG", name)
 
 
 def visits_label(columns: Mapping[str, ColumnInfo], name: str) -> str:
@@ -65,8 +65,8 @@ def doubt_about(columns: Mapping[str, ColumnInfo], name: str) -> str:
         return ""
     numbers = " and ".join(f"{code:g}" for code in codes)
     return (
-        f"“{name}” holds {numbers}, which may stand for “unknown” but counts as a real value here. Say which it is "
-        "in Set up, under Columns."
+        f"“{column_label(columns, name)}” holds {numbers}, which may mean “unknown” but counts as a real value here. "
+        "Choose its meaning in Set up, under Columns."
     )
 
 
@@ -74,4 +74,7 @@ def not_a_number(columns: Mapping[str, ColumnInfo], name: str) -> str:
     """Why a column that is mostly numbers is text, and what to do; "" for any other."""
     if not (words := columns.get(name, ColumnInfo()).words):
         return ""
-    return f"“{name}” holds “{words[0][:40]}”, which is not a number. Say what it means in Set up, under Columns."
+    return (
+        f"“{column_label(columns, name)}” holds “{words[0][:40]}”, which is not a number. Choose its meaning in Set "
+        "up, under Columns."
+    )

@@ -99,7 +99,7 @@ def table_of(name: str, sheet: Sheet, header: Sequence[str], heading_rows: range
     """The rows below the headings, under the names in `header`. A column without a name is passed over."""
     at, notes = heading_rows.start, list(notes)
     if sum(map(any, sheet.rows[heading_rows.stop :])) > MAX_TABLE_ROWS:
-        raise InputError(f"{name} is past the limit of {MAX_TABLE_ROWS:,} rows. Keep what you need.")
+        raise InputError(f"{name} exceeds the limit of {MAX_TABLE_ROWS:,} rows. Keep only the rows that you need.")
     notes += [
         f"{name}, row {at + 1}, column {column_letters(number)}: the heading has {len(column):,} characters, and only "
         f"the first {MAX_HEADING} are used. Shorten it."
@@ -141,11 +141,13 @@ def _rows(name: str, sheet: Sheet, header: Sequence[str], heading_rows: range) -
             continue
         if sheet.delimiter and any(cells[last:]):
             raise InputError(
-                f"{name}, row {number}: it has more values than the header has names. If a value holds the separator, "
-                "as a decimal comma may, put it in quotes; else name the last column."
+                f"{name}, row {number}: it has more values than the header has names. If a value contains the "
+                "separator (such as a decimal comma), put it in quotes. Otherwise give the last column a name."
             )
         if sheet.delimiter and last > 1 and len(cells) == 1 and re.search(r"[,;\t]", row[0]):
-            raise InputError(f"{name}, row {number}: its values are not separated as the header's are. Type it again.")
+            raise InputError(
+                f"{name}, row {number}: its values have a different separator from the header. Type the row again."
+            )
         values = ["" if cell.lower() in MISSING else _ESCAPED.sub("", cell) for cell in cells] + [""] * last
         rows[number] = {column: value for column, value in zip(header, values, strict=False) if column}
     return rows

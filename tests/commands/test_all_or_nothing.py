@@ -125,9 +125,9 @@ def test_a_word_file_is_replaced_until_the_user_saves_it(small_study):
     assert open_study(small_study).recordings == study.recordings
     for theirs in (word_file("second"), word_file("gaps filled", seal), path.read_bytes()[:-30], b""):
         path.write_bytes(theirs)
-        with pytest.raises(InputError, match="did not write it as it is"):
+        with pytest.raises(InputError, match="did not write it, or it was changed"):
             check_report_path(path, study)
-        with pytest.raises(InputError, match="did not write it as it is"):
+        with pytest.raises(InputError, match="did not write it, or it was changed"):
             write_report(path, word_file("third"))
         assert path.read_bytes() == theirs
 

@@ -159,8 +159,8 @@ def test_a_filter_lists_those_whom_it_drops_for_lack_of_a_value(draw, small_stud
     )
     listed = draw(small_study, f"{page}where=age=18..65&where=sex=F")
     assert listed["left-out"].table.set_index("subject")["reason"].to_dict() == {
-        "s1": "No value for age, which a filter asks for.",
-        "s9": "No value for age and sex, which a filter asks for.",
+        "s1": "No value for age, which a filter needs.",
+        "s9": "No value for age and sex, which a filter needs.",
     }
 
 

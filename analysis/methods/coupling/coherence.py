@@ -33,7 +33,7 @@ def spectral_coupling(epochs: np.ndarray, sfreq: float, band: tuple[float, float
     freqs = np.fft.rfftfreq(epochs.shape[-1], 1 / sfreq)
     inside = (freqs >= band[0]) & (freqs < band[1])
     if not inside.any():
-        raise UnusableRecording(f"Its epochs resolve no frequency in {band[0]:g}–{band[1]:g} Hz. Widen the band.")
+        raise UnusableRecording(f"Its spectrum has no frequency in {band[0]:g}–{band[1]:g} Hz. Widen the band.")
     centred = epochs - epochs.mean(axis=-1, keepdims=True, dtype=float)
     # Not scipy.signal.coherence: it takes one pair at a time, and gives no epoch's spectrum for the surrogates.
     spectra = np.fft.rfft(centred * np.hanning(epochs.shape[-1]))[..., inside].T  # (freqs, channels, epochs)

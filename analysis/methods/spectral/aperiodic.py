@@ -94,8 +94,8 @@ def fit_aperiodic(freqs: np.ndarray, density: np.ndarray, span: tuple[float, flo
     inside = (freqs > 0) & (freqs >= span[0] - 1e-9) & (freqs <= span[1] + 1e-9)
     if inside.sum() < FEWEST_BINS:
         raise UnusableRecording(
-            f"Its spectrum has fewer than {FEWEST_BINS} frequencies in {span[0]:g}–{span[1]:g} Hz, too few to fit "
-            "the background. Widen the filter or lengthen the epochs."
+            f"Its spectrum has fewer than {FEWEST_BINS} frequencies in {span[0]:g}–{span[1]:g} Hz, too few to fit the "
+            "aperiodic background. Widen the filter or lengthen the epochs."
         )
     freqs, power = freqs[inside], density[..., inside].astype(float)
     usable = (np.isfinite(power) & (power > 0)).all(axis=-1)

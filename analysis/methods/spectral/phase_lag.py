@@ -34,7 +34,7 @@ def debiased_wpli(epochs: np.ndarray, sfreq: float, band: tuple[float, float], s
     freqs = np.fft.rfftfreq(n_samples, 1 / sfreq)
     inside = (freqs >= band[0]) & (freqs < band[1])
     if not inside.any():
-        raise UnusableRecording(f"Its epochs resolve no frequency in {band[0]:g}–{band[1]:g} Hz. Widen the band.")
+        raise UnusableRecording(f"Its spectrum has no frequency in {band[0]:g}–{band[1]:g} Hz. Widen the band.")
     if n_epochs < 2:
         raise UnusableRecording("The phase-lag index compares epochs, and it has only one. Shorten the epochs.")
     if n_channels < 2:

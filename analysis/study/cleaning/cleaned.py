@@ -10,7 +10,9 @@ import numpy as np
 from analysis.errors import UnusableRecording
 from analysis.study.cleaning.removed import Removed
 
-ONLY_AVERAGES = "It holds only averages, and this needs the ongoing EEG. Averages give evoked responses only."
+ONLY_AVERAGES = (
+    "It holds only averages, and this analysis needs the ongoing EEG. Averages can be used only for evoked responses."
+)
 
 
 @dataclass(frozen=True, eq=False)

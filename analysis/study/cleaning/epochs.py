@@ -48,12 +48,14 @@ def _choose(
         what = f"around an event “{event}”" if event else "for one epoch"
         raise UnusableRecording(f"It is too short: it has no good stretch of {length / cleaned.sfreq:g} s {what}.")
     if len(starts) * len(cleaned.channels) * length > MAX_EPOCH_VALUES:
-        raise UnusableRecording(f"Its epochs would pass the limit of {MAX_EPOCH_VALUES:,} values. Choose shorter ones.")
+        raise UnusableRecording(
+            f"Its epochs would exceed the limit of {MAX_EPOCH_VALUES:,} values. Choose shorter epochs."
+        )
     spans = _spans(cleaned, starts, length)
     kept = (spans <= _limits(spans, cleaned, cleaning)).all(axis=1)
     if not kept.any():
         raise UnusableRecording(
-            f"All its {len(starts)} epochs were rejected for their amplitude. Raise “Reject above”."
+            f"All its epochs ({len(starts)}) were rejected for their amplitude. Increase the setting “Reject above”."
         )
     return starts[kept], first, length, total
 

@@ -155,7 +155,7 @@ def _sound_part(
     if faulty.all() or not len(stretches):
         raise UnusableRecording("It has no good stretch: its signal is flat, missing, jumping or marked as bad.")
     flat = [names[row] for row in rows[faulty] if outlines[row].is_flat]
-    bad = {names[row]: "drops out, jumps or is all but flat" for row in rows[faulty]}
+    bad = {names[row]: "drops out, jumps or is almost flat" for row in rows[faulty]}
     bad |= dict.fromkeys(flat, "flat")
     rows = rows[~faulty]
     pieces = sample_pieces(recorded, rows, stretches, signal.sfreq)
@@ -237,8 +237,8 @@ def _check(signal: Signal, names: list[str], filtering: Filtering) -> None:
     if seconds > MAX_CLEANED_HOURS * 3600 or len(names) * signal.n_samples > MAX_CLEANED_VALUES:
         raise UnusableRecording(
             f"It is too long for this analysis ({seconds / 3600:.1f} h of {len(names)} channels; the limits are "
-            f"{MAX_CLEANED_HOURS} h and {MAX_CLEANED_VALUES:,} values). Extreme events can use it; for the rest, "
-            "export the part that you need."
+            f"{MAX_CLEANED_HOURS} h and {MAX_CLEANED_VALUES:,} values). Extreme events can use it. For the other "
+            "pages, export the part that you need."
         )
     if filtering.skip_flagged and len(signal.flagged_epochs) * signal.stored.epoch_samples == signal.n_samples:
         raise UnusableRecording("EEGLAB or ERPLAB has flagged all its trials. Check the limits that were used there.")

@@ -20,7 +20,7 @@ def rereference(cleaned: Cleaned, reference: Reference) -> Cleaned:
     if reference == "recorded":
         return cleaned
     if cleaned.recorded_reference == BIPOLAR:
-        raise UnusableRecording("Another reference needs channels that share a reference, and these are bipolar.")
+        raise UnusableRecording("The reference cannot be changed, because these channels are bipolar.")
     cleaned = _with_reference_channel(cleaned)
     return {"average": _against_average, "ears": _against_ears, "laplacian": _as_laplacian}[reference](cleaned)
 
@@ -36,7 +36,7 @@ def _with_reference_channel(cleaned: Cleaned) -> Cleaned:
 
 def _against_average(cleaned: Cleaned) -> Cleaned:
     if len(cleaned.shared) < 2:
-        raise UnusableRecording("The average reference needs two or more channels that share a reference.")
+        raise UnusableRecording("The average reference needs two or more channels with the same reference.")
     return replace(cleaned, data=cleaned.data - cleaned.keeping(cleaned.shared).data.mean(axis=0))
 
 

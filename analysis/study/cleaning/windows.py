@@ -14,7 +14,8 @@ def good_windows(cleaned: Cleaned, cleaning: Cleaning, seconds: float) -> list[s
     length, good = round(seconds * cleaned.sfreq), good_samples(cleaned, cleaning)
     if cleaned.epoched and (longest := np.diff(cleaned.stretches).max()) < length:
         raise UnusableRecording(
-            f"It is stored as epochs of {longest / cleaned.sfreq:.2g} s, and this needs {seconds:g} s without a break."
+            f"It is stored as epochs of {longest / cleaned.sfreq:.2g} s, and this analysis needs {seconds:g} s "
+            "without a break."
         )
     windows = []
     for first, last in cleaned.stretches:

@@ -48,7 +48,7 @@ def _read(path: Path) -> Change:
         stat = path.stat()
         return _parsed(path, (stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
     except OSError as error:
-        raise InputError(f"cannot be opened ({error.strerror}). Check its rights.") from None
+        raise InputError(f"cannot be opened ({error.strerror}). Check its permissions.") from None
 
 
 @lru_cache(maxsize=50_000)
@@ -116,7 +116,8 @@ def save(root: Path, change: Change) -> None:
             write_whole({spare_history(root) / name: text.encode()})
     except OSError as error:
         raise InputError(
-            f"The disk refused the change ({error.strerror}). Make room or reconnect it, and try again."
+            f"The change could not be saved ({error.strerror}). Free some disk space or reconnect the disk, and try "
+            "again."
         ) from None
 
 

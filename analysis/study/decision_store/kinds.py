@@ -75,7 +75,7 @@ class Cut(Decision):
     def _fits(self) -> Self:
         rising = all(low < high for low, high in pairwise(self.limits))
         if not self.withdrawn and not (self.limits and rising and len(set(self.names)) == len(self.limits) + 1):
-            raise ValueError("give rising limits, and one more name than limits")
+            raise ValueError("give increasing limits, and one more name than limits")
         return self
 
 

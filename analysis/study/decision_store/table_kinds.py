@@ -110,7 +110,7 @@ class Derived(Decision):
         if not self.withdrawn and not (self.earlier and self.later and self.earlier != self.later):
             raise ValueError("choose two different columns")
         if self.limit <= 0:
-            raise ValueError("the limit must be above 0, for a fall as for a rise")
+            raise ValueError("the limit must be above 0, also for a decrease")
         return self
 
     @property
@@ -127,7 +127,8 @@ class Derived(Decision):
         if self.formula == "per cent":
             return f"the change from “{self.earlier}” to “{self.later}”, in per cent"
         unit = "%" if self.in_per_cent else " point" if self.limit == 1 else " points"
-        return f"“yes” for a {self.direction} of at least {self.limit:g}{unit} from “{self.earlier}” to “{self.later}”"
+        change = "an increase" if self.direction == "rise" else "a decrease"
+        return f"“yes” for {change} of at least {self.limit:g}{unit} from “{self.earlier}” to “{self.later}”"
 
     def words(self) -> str:
         return f"Column “{self.column}” made: {self.meaning()}"

@@ -17,8 +17,8 @@ def without_spare_averages(files: Sequence[str], pattern: str, problems: list[Pr
     if not averages or not (apply_pattern(pattern, others) if pattern else others):
         return list(files)
     cause = (
-        "holds averages, and is left out because the study also has recordings. To use it, give it a subject in "
-        "Set up, or put the averages into a study of their own."
+        "holds averages, and is left out because the study also has recordings. To use it, give it a subject in Set "
+        "up, or put the averages into a separate study."
     )
     left_out = [Problem(f"`{file}` {cause}", file, left_out=True) for file in averages]
     problems += counted(left_out, "files of averages are left out")

@@ -40,9 +40,13 @@ def of_sites(
         today = groupings[column].former.get(value, value) if column in groupings else value
         subjects = _having(in_table, column, value) or _having(shown, column, today)
         if not subjects:
-            problems.append(Problem(f"The marker delay for “{key}” is not used, since nobody has that value."))
+            problems.append(Problem(f"The marker delay for “{key}” is not used, because nobody has that value."))
         if any(delays.get(subject, seconds) != seconds for subject in subjects):
-            problems.append(Problem(f"Two marker delays fit the same people. That for “{key}” is used. Remove one."))
+            problems.append(
+                Problem(
+                    f"Two marker delays apply to the same people. The delay for “{key}” is used. Remove one of them."
+                )
+            )
         delays |= dict.fromkeys(subjects, seconds)
     return delays
 

@@ -62,7 +62,7 @@ def described(content: dict[str, Any], notes: tuple[str, ...] = ()) -> Descripti
     for key, value in content.items():
         if not isinstance(value, dict):
             where = "[recordings]" if key in _RECORDING_KEYS else "the name of its table in square brackets"
-            _refuse(f"`{key}` stands outside any table. Put a line with {where} above it.")
+            _refuse(f"`{key}` is outside any table. Put a line with {where} above it.")
     for key in set(difflib.get_close_matches("recordings", content, cutoff=0.8)) - {"recordings"}:
         _refuse(f"there is no table [{key}]. Did you mean [recordings]?")
     table = {key.lower(): value for key, value in content.pop("recordings", {}).items()}

@@ -88,7 +88,7 @@ def _why_none(root: Path, problems: Sequence[Problem]) -> str:
     notes = [problem.message for problem in problems[:1]]
     for name in ("sourcedata", "derivatives"):
         if (root / name).is_dir():
-            notes.append(f"The folder `{name}` is skipped; if the recordings lie there, open that folder.")
+            notes.append(f"The folder `{name}` is skipped. If the recordings are there, open that folder.")
     fix = "Choose the folder that holds the recordings, or export them as EDF."
     return " ".join([*notes, fix, f"Files that can be read end in {', '.join(sorted(READERS))}."])
 
@@ -129,11 +129,11 @@ def _entries(
 def _misnamed_in_bids(root: Path, files: Sequence[str]) -> list[Problem]:
     fix = "Name it like sub-01/eeg/sub-01_task-rest_eeg.edf."
     misnamed = [
-        Problem(f"`{file}` is not named as BIDS asks. {fix}", file, left_out=True)
+        Problem(f"`{file}` does not have a valid BIDS name. {fix}", file, left_out=True)
         for file in find_recordings(root, (file for file in files if not bids.is_recording(file)))
         if READERS[suffix(file)] not in ("arrays", "delimited") and "/meg/" not in file and "/ieeg/" not in file
     ]
-    return counted(misnamed, "files are not named as BIDS asks")
+    return counted(misnamed, "files do not have a valid BIDS name")
 
 
 def _recording(

@@ -22,7 +22,7 @@ UNREADABLE = {
     **dict.fromkeys([".e", ".erd"], "Export it as EDF from Natus's or Nicolet's viewer."),
     **dict.fromkeys([".nedf", ".easy"], "Export it as EDF from Neuroelectrics' NIC."),
     **dict.fromkeys(
-        [".ncs", ".ns2", ".ns3", ".ns5", ".nxe", ".mefd", ".nwb"], "Convert it to FIF or EDF, as with MNE."
+        [".ncs", ".ns2", ".ns3", ".ns5", ".nxe", ".mefd", ".nwb"], "Convert it to FIF or EDF, for example with MNE."
     ),
     **dict.fromkeys([".smr", ".smrx"], "Export it as EDF from Spike2."),
     **dict.fromkeys([".hdf5", ".h5", ".ezdata"], "Export it as EDF from the program that recorded it."),

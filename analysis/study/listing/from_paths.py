@@ -40,15 +40,16 @@ def counted_twice(entries: Sequence[Entry], table: str = "") -> list[Problem]:
     what = "channels" if "{channel}" in proposal.pattern else "recordings"
     first = f"give them one subject in {table}, or remove that table and " if table else ""
     message = (
-        f"People may be counted several times, which makes any p-value too small: {listed(example[:2])} look like "
+        f"People may be counted several times, which makes every p-value too small: {listed(example[:2])} look like "
         f"{what} of one person. The {len(set(subject_of.values())):,} subjects would then be "
         f"{len(people) + len(proposal.unmatched):,}. If so, press Apply in Set up. Or {first}put this line under "
-        f"[recordings] in study.toml: {proposal.line} (if each file is another person, write "
-        f'pattern = "{EACH_FILE_A_PERSON}").'
+        f"[recordings] in study.toml: {proposal.line} (if each file is a different person, write pattern = "
+        f'"{EACH_FILE_A_PERSON}").'
     )
     if "*" in proposal.pattern:
         message += (
-            " Files that differ only at a * are averaged; to compare them, label them in Set up or recordings.csv."
+            " Files whose names differ only at a * are averaged. To compare them, label them in Set up or "
+            "recordings.csv."
         )
     return [Problem(message, confound=True)]
 

@@ -95,9 +95,12 @@ def pair_hypnograms(hypnograms: Sequence[str], recordings: Collection[str], prob
         elif len(alike) > 1:
             alike = [one for one in alike if _key(posixpath.dirname(one)) == _key(folder)]
         if len(alike) != 1:
-            why = "It fits no single recording. Name it as its recording, such as p01-Hypnogram.edf beside p01.edf."
+            why = (
+                "It does not match exactly one recording. Name it after its recording, such as p01-Hypnogram.edf "
+                "beside p01.edf."
+            )
         elif alike[0] in paired:
-            why = f"`{paired[alike[0]]}` is used instead. Keep only the one that should count."
+            why = f"`{paired[alike[0]]}` is used instead. Keep only the hypnogram that should be used."
         elif suffix(file) in _OTHERS:
             why = "Its format cannot be read, so sleep may count as waking EEG. Export it as EDF+ or as text."
         else:

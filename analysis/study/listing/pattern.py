@@ -33,9 +33,9 @@ def check_pattern(pattern: str) -> None:
     if unknown := sorted(names - set(FIELDS)):
         cause = f"has no {{{unknown[0]}}}. It takes {', '.join(f'{{{name}}}' for name in FIELDS)} and *"
     elif re.search(r"[{}]", _PART.sub("", pattern)):
-        cause = "has a curly bracket without its partner"
+        cause = "has a curly bracket that is not opened or not closed"
     elif not names & {"subject", "channel"}:
-        cause = "must say where the {subject} stands"
+        cause = "must contain {subject}"
     elif any(len(re.findall(r"\{|\*+", name)) > _MOST_OPEN_PARTS for name in pattern.split("/")):
         cause = f"has more than {_MOST_OPEN_PARTS} open parts in one name"
     else:

@@ -70,7 +70,7 @@ class _Gathered:
         """Its columns replace those of the same name: for everyone, or only for those who have a row in it."""
         self.problems += joined.problems
         self.unused_cells |= _unused_cells(joined)
-        self.problems += counted([Problem(text) for text in joined.contradictions], "rows contradict another")
+        self.problems += counted([Problem(text) for text in joined.contradictions], "rows contradict another row")
         for name, values in joined.columns.items():
             earlier = self.columns.get(name, {}) if only_its_rows else {}
             kept = {subject: value for subject, value in earlier.items() if subject not in joined.rows}
@@ -160,7 +160,7 @@ def list_people(
         if name in noted.table and noted.table[name].dtype.kind != "f" and name not in noted.settled:
             problems.append(Problem(text.why))
     if has_groups and 0 < len(missing := noted.table.index[noted.table["group"].isna()]) < len(subjects):
-        problems.append(Problem(f"No group is given for {listed(missing)}. Fill it in to compare them with others."))
+        problems.append(Problem(f"No group is given for {listed(missing)}. Enter a group to compare them with others."))
     return People(noted.table, noted.old_values, noted.columns, bool(tables), frozenset(found.unused_cells))
 
 
@@ -210,14 +210,14 @@ def _against_the_folders(by_paths: Mapping[str, str], by_table: Mapping[str, Any
     typed = {cell.subject for cell in overlay.decisions.of(Cell, column="group")}
     problems = [
         Problem(
-            f"The files of {subject} lie with “{by_paths[subject]}”, but the table says “{by_table[subject]}”. The "
-            "table is used. Check which is right.",
+            f"The file names or folders put {subject} in “{by_paths[subject]}”, but the table says "
+            f"“{by_table[subject]}”. The table is used. Check which is right.",
             subject=subject,
         )
         for subject in moved(by_paths, by_table)
         if subject not in typed
     ]
-    return counted(problems, "people have another group in the table than by their files")
+    return counted(problems, "people have one group in the table and another in their file names or folders")
 
 
 def _about_rows(tables: Sequence[Joined], subjects: Sequence[str]) -> list[Problem]:

@@ -64,7 +64,7 @@ def from_names(files: Sequence[str], problems: list[Problem]) -> list[Entry]:
         if len(same) > 1 and not apart:
             message = f"{listed(same)} count as recordings of one subject. If they are not, rename one."
             joined.append(Problem(message, same[-1], name))
-    problems += counted(joined, "subjects have several files of one name")
+    problems += counted(joined, "subjects have several files with the same name")
     if shared:
         message = (
             f"Files in different folders share a name ({listed(shared, 3)}) and count as different people. If they "
@@ -79,7 +79,7 @@ def from_table(
 ) -> list[Entry]:
     """Match the rows of recordings.csv with the listed files. No path from the table is ever opened."""
     if "subject" not in table.columns:
-        raise InputError(f"{table.name} has no column named “subject”. Add one that says whose each file is.")
+        raise InputError(f"{table.name} has no column named “subject”. Add one that gives the subject of each file.")
     owners = {file: file for file in files} | {other: file for file in found for other in found[file]}
     exact = {tidy(file): file for file in files}
     looser = [
@@ -103,10 +103,12 @@ def from_table(
             kind = "have an empty cell"
             cause = f"its {'subject' if typed else 'file'} is empty. Fill it in, or remove the row."
         elif re.match(r"/|\.\.(/|$)|[A-Za-z]:/", path):
-            kind = "lead outside the study"
-            cause = f"`{typed}` lies outside the study. Put the file in the study, and give its path from there."
+            kind = "name a file outside the study"
+            cause = (
+                f"`{typed}` is outside the study's folder. Put the file in that folder, and give its path from there."
+            )
         elif len(matches) > 1:
-            kind = "fit several files"
+            kind = "match several files"
             cause = f"`{typed}` may be {listed(matches, 3)}. Give its whole path from the study's folder."
         elif not matches:
             kind = "name a file that is not in the folder"
@@ -122,8 +124,8 @@ def from_table(
                 message = f"{place} repeats row {first}, and counts once."
                 by_cause["repeat another"].append(Problem(message, entry.file, subject))
             elif path not in exact:
-                message = f"{place}: `{typed}` is taken to mean `{entry.file}`."
-                by_cause["name their file loosely"].append(Problem(message, entry.file, subject))
+                message = f"{place}: `{typed}` is read as `{entry.file}`."
+                by_cause["do not give their file's exact name"].append(Problem(message, entry.file, subject))
             continue
         by_cause[kind].append(Problem(f"{place}: {cause}", typed, subject, left_out=True, row=row))
     for kind, alike in by_cause.items():

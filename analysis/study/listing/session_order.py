@@ -111,8 +111,8 @@ def _unclear_dates(orders: Mapping[str, Sequence[str]]) -> list[Problem]:
     subject, (first, second, *_) = next(iter(orders.items()))
     message = (
         f"The first session of {listed(list(orders))} may be the wrong one: the names do not show which number is the "
-        f"day, the month and the year. For {subject}, “{first}” now counts as earlier than “{second}”. Write these "
-        "people's sessions as year-month-day, such as 2023-02-11, under Recordings in Set up or in the names."
+        f"day, the month and the year. For {subject}, “{first}” now comes before “{second}”. Write these people's "
+        "sessions as year-month-day, such as 2023-02-11, under Recordings in Set up or in the names."
     )
     return [Problem(message, subject=subject if len(orders) == 1 else "")]
 

@@ -116,14 +116,14 @@ def passed_over(root: Path, files: Sequence[str], used: Collection[str]) -> list
     problems = []
     if computed:
         message = (
-            f"Not used, because they look like this program's own results: {listed(computed)}. If one is a recording, "
-            "move the settings.json that lies beside it."
+            f"These files are not used, because they look like this program's own results: {listed(computed)}. If one "
+            "is a recording, move the settings.json in its folder elsewhere."
         )
         problems.append(Problem(message))
     if misnamed := sorted(set(numeric) - stray_texts(root, numeric)):
         message = (
-            f"Not used, because they are named like notes or lists of channels and events: {listed(misnamed)}. If one "
-            "is a recording, rename it."
+            "These files are not used, because they are named like notes or lists of channels and events: "
+            f"{listed(misnamed)}. If one is a recording, rename it."
         )
         problems.append(Problem(message))
     return problems
@@ -135,8 +135,8 @@ def without_signal(files: Sequence[str], texts: Sequence[str], imported: Collect
     tables = [file for file in files if suffix(file) in (".xlsx", ".xls") and "/" not in file and not TABLE.match(file)]
     if unused := [file for file in (*texts, *tables) if {file, posixpath.basename(file)}.isdisjoint(imported)]:
         message = (
-            f"Not used, because they hold no signal: {listed(unused)}. If one is a table about the people, add it in "
-            "Set up, or name it participants.csv or participants.xlsx."
+            f"These files are not used, because they hold no signal: {listed(unused)}. If one is a table about the "
+            "people, add it in Set up, or name it participants.csv or participants.xlsx."
         )
         problems.append(Problem(message))
     if "study.toml.txt" in files:

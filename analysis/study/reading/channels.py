@@ -75,7 +75,9 @@ def eeg_channels(
     are the file's own positions.
     """
     if len(labels) > MAX_CHANNELS:
-        raise UnusableRecording(f"It has {len(labels):,} channels; the limit is {MAX_CHANNELS:,}. Export fewer.")
+        raise UnusableRecording(
+            f"It has {len(labels):,} channels; the limit is {MAX_CHANNELS:,}. Export fewer channels."
+        )
     labels = [label.strip() for label in labels]
     references = references or [""] * len(labels)
     table = sidecars.channel_rows(source)
@@ -120,12 +122,14 @@ def eeg_channels(
     unplaced = [numbered[row] for row, name in zip(rows, names, strict=True) if row not in placed and name not in sites]
     if unplaced and 2 * len(placed) < len(rows):
         notes.append(
-            f"Channels without a position on the scalp, which maps and sides cannot use: {listed(unplaced, 4)}. Name "
-            f'them or the cap in Set up. In study.toml that is rename = {{ "{unplaced[0]}" = "Fp1", … }} or '
-            "`montage`, under [recordings]."
+            "Channels without a position on the scalp, which scalp maps and left–right measures cannot use: "
+            f"{listed(unplaced, 4)}. Rename them or choose the cap in Set up. In study.toml, write rename = {{ "
+            f'"{unplaced[0]}" = "Fp1", … }} or `montage` under [recordings].'
         )
     if repeats := [name for name in names if name.endswith(" (2)")]:
-        notes.append(f"Channels share a label; the later ones are kept without a position: {listed(repeats)}.")
+        notes.append(
+            f"Several channels have the same label. The later ones are kept without a position: {listed(repeats)}."
+        )
     marked = [
         name
         for name, row in zip(names, rows, strict=True)
@@ -190,9 +194,12 @@ def _scales(source: Source, units: list[tuple[str, str]], names: list[str]) -> t
     known = Counter(scale for scale in found if scale)
     if not known:
         garbled = next((own for own, _ in units if own.strip()), "")
-        note = f'Its unit “{garbled}” is no known voltage. Give it in Set up, or as unit = "uV" in study.toml.'
+        note = (
+            f'Its unit “{garbled}” is not a known unit of voltage. Give the unit in Set up, or as unit = "uV" in '
+            "study.toml."
+        )
         return np.ones(len(units)), "", [note] if garbled else []
     usual = known.most_common(1)[0][0]
     unknown = [name for name, scale in zip(names, found, strict=True) if not scale]
-    notes = [f"No readable unit for {listed(unknown)}; that of the other channels is assumed."] if unknown else []
+    notes = [f"No readable unit for {listed(unknown)}. The unit of the other channels is used."] if unknown else []
     return np.array([scale or usual for scale in found]), "µV", notes

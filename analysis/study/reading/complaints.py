@@ -22,7 +22,7 @@ def notes_from(caught: Iterable[warnings.WarningMessage]) -> list[str]:
     bearing = dict.fromkeys(in_short(text) for text in texts if not _WITHOUT_BEARING.search(text))
     notes = [f"Reading it gave a warning: “{text}”. Check the file, or export it again." for text in bearing]
     if len(notes) > _MOST:
-        notes[_MOST:] = [f"Reading it gave {len(notes) - _MOST} more warnings."]
+        notes[_MOST:] = [f"Reading it gave further warnings ({len(notes) - _MOST} not shown)."]
     return notes
 
 

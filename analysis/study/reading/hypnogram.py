@@ -33,7 +33,9 @@ def hypnogram_marks(source: Source, stored: Stored) -> tuple[Staged, list[str]]:
         scored = _from_edf(path) if READERS.get(suffix(path.name)) == "edf" else _from_text(path, seconds)
         scored = [(onset + source.hypnogram_delay, duration, found) for onset, duration, found in scored]
         if not any(onset < seconds and (onset + duration > 0 or not duration) for onset, duration, _ in scored):
-            raise UnusableRecording("By their headers, it does not cover the recording's time. Check their dates.")
+            raise UnusableRecording(
+                "According to the headers, it does not cover the time of the recording. Check the dates in both files."
+            )
     except (UnusableRecording, OSError, ValueError) as error:
         why = str(error) if isinstance(error, UnusableRecording) else "It cannot be read. Copy or export it again."
         return {}, [f"The hypnogram `{path.name}` is not used, so sleep may count as waking EEG. {why}"]

@@ -29,7 +29,9 @@ def with_stated_epochs(stored: Stored, description: Mapping[str, Any]) -> Stored
     if joins:
         return stored
     fix = "Give `EpochLength` there, in seconds." if kind == "epoched" else "Add a `boundary` to events.tsv for each."
-    note = f"Its JSON sidecar calls it {kind}, but nothing says where the joins are, so it is read as continuous. {fix}"
+    note = (
+        f"Its JSON sidecar calls it {kind}, but nothing says where its pieces begin, so it is read as continuous. {fix}"
+    )
     return replace(stored, notes=[*stored.notes, note])
 
 
@@ -66,7 +68,7 @@ def _cut(stored: Stored, length: int) -> Stored:
     if not _ends_with_an_epoch(stored, length):
         notes.append(
             f"It holds {n_epochs} epochs of {length / stored.sfreq:g} s and {rest / stored.sfreq:.3g} s more, which "
-            "are left out. Check `EpochLength` in its JSON sidecar, and that the file was copied whole."
+            "are left out. Check `EpochLength` in its JSON sidecar, and that the file was copied completely."
         )
     stored = replace(stored, n_samples=n_epochs * length, notes=notes)
     if length <= _LONGEST_EPOCH_S * stored.sfreq:

@@ -39,8 +39,8 @@ def stated_band(in_header: Band, source: Source) -> tuple[Band, list[str]]:
     low, high = _narrowest([in_header, of_channels, of_filters])
     if low >= high:
         note = (
-            f"Its sidecars' filters leave no band (a high-pass of {low:g} Hz, a low-pass of {high:g} Hz), and are not "
-            "used. Check `SoftwareFilters`, `HardwareFilters` and the cut-offs in channels.tsv."
+            f"Its sidecars' filters leave no frequencies (a high-pass of {low:g} Hz, a low-pass of {high:g} Hz), and "
+            "are not used. Check `SoftwareFilters`, `HardwareFilters` and the cut-offs in channels.tsv."
         )
         return in_header, [note]
     return (low, high), notes if of_channels == UNFILTERED else []

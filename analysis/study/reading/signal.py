@@ -98,13 +98,13 @@ def _reading() -> Iterator[None]:
     except InputError as error:
         raise UnusableRecording(str(error)) from None
     except PermissionError:
-        raise UnusableRecording("You have no permission to read it, or another program holds it open.") from None
+        raise UnusableRecording("You have no permission to read it, or another program has it open.") from None
     except (MemoryError, ImportError):
         raise
     except Exception as error:
         detail = in_short(str(error))[:120] or type(error).__name__
         raise UnusableRecording(
-            f"It is damaged, cut short, or not what its extension says ({detail}). Copy or export it again."
+            f"It is damaged, incomplete, or not what its extension says ({detail}). Copy or export it again."
         ) from error
 
 
@@ -186,7 +186,9 @@ def _read(kind: str, source: Source) -> Stored:
 
 def _check(stored: Stored) -> None:
     if not 0 < stored.sfreq <= MAX_SFREQ:
-        raise UnusableRecording(f"Its rate reads {stored.sfreq:g} Hz; it must be above 0 and {MAX_SFREQ:,.0f} at most.")
+        raise UnusableRecording(
+            f"Its sampling rate is given as {stored.sfreq:g} Hz. It must be above 0 and {MAX_SFREQ:,.0f} at most."
+        )
     if stored.n_samples < 1:
         raise UnusableRecording("It has a header but no samples. Copy or export it again.")
     if stored.n_samples / stored.sfreq > MAX_DAYS * 86_400:
@@ -216,7 +218,9 @@ def _other_references(names: Sequence[str]) -> list[str]:
     chains = [name for name in names if has_position(name) and not is_electrode(name)]
     if not chains or sum(map(is_electrode, names)) < 2:
         return []
-    return [f"Measured against another reference than the rest, so only Extreme events uses them: {listed(chains)}."]
+    return [
+        f"These channels have a different reference from the rest, so only Extreme events uses them: {listed(chains)}."
+    ]
 
 
 def _signal(stored: Stored, source: Source) -> Signal:

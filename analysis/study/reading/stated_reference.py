@@ -61,7 +61,7 @@ def reference_as_stated(
     if texts.keys() <= in_sidecars.keys():
         fix = f"Write there only the reference of the saved signal, {_EXAMPLES}."
     else:
-        fix = "Choose the average reference, unless all recordings say the same."
+        fix = "Choose the average reference, unless all recordings name the same reference."
     name = "; ".join(dict.fromkeys(texts.values())) + NOT_UNDERSTOOD
     return name, [f"Its reference is not understood: {said}. {fix}"]
 

@@ -84,7 +84,7 @@ def data_file(source: Source, named: str, ending: str) -> Path:
         for path in source.companions:
             if path.name.casefold() == name.casefold() and path.is_file():
                 return path
-    raise UnusableRecording(f"Its samples are in `{named}`, which is missing. Put that file beside it.")
+    raise UnusableRecording(f"Its samples are in `{named}`, which is missing. Put that file in the same folder.")
 
 
 def first_bytes(path: Path, count: int = 16) -> bytes:

@@ -13,7 +13,10 @@ def swapped_back(stored: Stored, found: Annotations, pair: tuple[str, str]) -> t
     channels = stored.channels
     names = channels.called(pair)
     if len(names) < 2:
-        note = f"{pair[0]} and {pair[1]} are not swapped back, because it lacks one of them. Undo the swap in Review."
+        note = (
+            f"{pair[0]} and {pair[1]} are not swapped back, because the recording lacks one of them. Undo the swap in "
+            "Review."
+        )
         return replace(stored, notes=[*stored.notes, note]), found
     other = dict(zip(names, names[::-1], strict=True))
     order = np.array([channels.names.index(other.get(name, name)) for name in channels.names])

@@ -16,11 +16,11 @@ def table_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > MAX_TABLE_BYTES:
             limit = f"{MAX_TABLE_BYTES // 10**6} MB"
-            raise InputError(f"{path.name} is larger than the limit of {limit}. Keep what you need.")
+            raise InputError(f"{path.name} is larger than the limit of {limit}. Remove what you do not need.")
         return path.read_bytes()
     except OSError as error:
         raise InputError(
-            f"{path.name} cannot be opened ({error.strerror}). Close it elsewhere, or copy it again."
+            f"{path.name} cannot be opened ({error.strerror}). Close it in other programs, or copy it again."
         ) from None
 
 

@@ -32,6 +32,6 @@ def check_extent(place: str, rows: int, columns: int, earlier_cells: int = 0) ->
     else:
         return
     raise InputError(
-        f"{place} has values as far as row {rows:,} and column {column_letters(columns)}, which is past the limit of "
-        f"{limit}. Delete what lies outside your table."
+        f"{place} has values as far as row {rows:,} and column {column_letters(columns)}, which exceeds the limit of "
+        f"{limit}. Delete everything outside your table."
     )

@@ -40,7 +40,7 @@ def workbook_sheets(name: str, data: bytes) -> list[Sheet]:
 
 
 def _damaged(name: str) -> InputError:
-    return InputError(f"{name} is damaged, has a password, or is no workbook. Save it as .xlsx or as CSV UTF-8.")
+    return InputError(f"{name} is damaged, has a password, or is not a workbook. Save it as .xlsx or as CSV UTF-8.")
 
 
 def _place(name: str, title: str) -> str:
@@ -54,7 +54,7 @@ def _needs_calamine(name: str, data: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(item.file_size for item in archive.infolist()) > _MOST_UNPACKED:
             raise InputError(
-                f"{name} unpacks to more than the limit of {_MOST_UNPACKED // 10**6} MB. Keep what you need."
+                f"{name} unpacks to more than the limit of {_MOST_UNPACKED // 10**6} MB. Remove what you do not need."
             )
         if "content.xml" not in archive.namelist():
             return False

@@ -150,7 +150,7 @@ def test_too_little_gets_a_plain_reason(cleaned, seconds, rate, n_channels, step
 def test_short_epochs_are_never_joined(tmp_path, ask):
     epochs = head(np.random.default_rng(0), 20).reshape(len(CAP), 10, -1).swapaxes(0, 1) * 1e-6
     mne.EpochsArray(epochs, mne.create_info(CAP, RATE, "eeg"), verbose="error").save(tmp_path / "s1-epo.fif")
-    with pytest.raises(InputError, match="stored as epochs of 2 s, and this needs 4 s"):
+    with pytest.raises(InputError, match="stored as epochs of 2 s, and this analysis needs 4 s"):
         ask(tmp_path, "rhythms", lambda a: a.result("complexity"))
     assert len(ask(tmp_path, "coupling", lambda a: a.result("graph").values)) == 12
 

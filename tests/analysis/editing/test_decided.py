@@ -63,7 +63,7 @@ def test_a_mark_survives_a_copy_but_not_a_replacement(small_study, tmp_path, wri
     assert source(copy).bad_channels == ("C3",)
     write_noise(copy / FILE, 99)
     assert source(copy).bad_channels == ()
-    assert any("has been replaced" in problem.message for problem in open_study(copy).problems)
+    assert any("was replaced" in problem.message for problem in open_study(copy).problems)
 
 
 def test_an_exclusion_has_its_reason_and_its_place_in_the_flow(small_study, engine):

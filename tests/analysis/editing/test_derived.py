@@ -46,7 +46,7 @@ def test_a_change_is_later_minus_earlier_and_a_gap_is_never_a_no(tmp_path):
     without = gaps(study.decisions.of(Derived)[2], study.participants, study.columns)
     assert (without.missing.sum(), without.from_zero.sum()) == (2, 1)
     assert change_text(study.decisions.history[2], study.decisions) == (
-        "Column “bdi responder” made: “yes” for a fall of at least 50% from “bdi (pre)” to “bdi (post)”"
+        "Column “bdi responder” made: “yes” for a decrease of at least 50% from “bdi (pre)” to “bdi (post)”"
     )
     assert (tmp_path / "participants.csv").read_bytes() == table
 
@@ -108,7 +108,7 @@ def test_it_is_saved_once_and_can_be_undone(tmp_path):
     [
         (Derived(column="Sex", earlier="a", later="b"), "already has a column “sex”"),
         (Derived(column="subject", earlier="a", later="b"), "cannot be called"),
-        (Derived(earlier="a", later="sex"), "Not all its values are numbers"),
+        (Derived(earlier="a", later="sex"), "Some of its values are not numbers"),
         (Derived(earlier="a", later="d"), "Your tables have no such column"),
         (Cell(subject="s0", column="d", value="1"), "is made from two other columns"),
         (Column(column="D"), "is made from two other columns"),

@@ -271,7 +271,7 @@ def test_the_column_of_ids_can_be_chosen(tmp_path):
     touch(tmp_path, "1.edf", "2.edf")
     sheet = "No,Patient,x\n1,2,20\n2,1,10"
     offer = matched(tmp_path, sheet).offer
-    assert (offer.ids, "Check that it does" in offer.notes[0]) == ("patient", True)
+    assert (offer.ids, "Check that this is right" in offer.notes[0]) == ("patient", True)
     assert cells(add(tmp_path, sheet, ids="no"))["x"] == [20, 10]
 
 

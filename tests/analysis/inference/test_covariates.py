@@ -31,4 +31,6 @@ def test_categories_are_coded_and_who_lacks_a_value_is_listed(tmp_path, engine):
         [50, 12, 0, 1, 0],
         [60, 13, 1, 0, 1],
     ]
-    assert excluded[["subject", "reason"]].to_numpy().tolist() == [["p01", "No value for age, which is adjusted for."]]
+    assert excluded[["subject", "reason"]].to_numpy().tolist() == [
+        ["p01", "No value for age, which the results are adjusted for."]
+    ]

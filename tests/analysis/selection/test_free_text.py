@@ -175,7 +175,7 @@ def test_an_annotation_that_several_have_is_hidden_if_it_names_somebody(tmp_path
 @pytest.mark.parametrize(
     "message",
     [
-        "It is damaged, cut short, or not what its extension says (file PosixPath('/home/Secret/Sec). Copy it again.",
+        "It is damaged, incomplete, or not what its extension says (file PosixPath('/home/Secret/Sec). Copy it again.",
         "It could not be analysed (KeyError: 'Secret (born 1970)').",
         "Reading it gave a warning: “Invalid patient “Secret” field”. Check the file.",
         "It has no event “tone”. Its events are: Secret coughs and blink.",

@@ -48,7 +48,7 @@ def test_waking_eeg_is_the_default_and_each_stage_can_be_chosen(tmp_path, engine
     scope = chosen(tmp_path, engine)
     assert (scope.condition, seconds(scope.recordings)) == ("awake", {"p": 60, "c": 180})
     assert scope.choice.conditions == ["awake", "sleep", "N1 sleep", "N2 sleep", "REM sleep", "whole recording"]
-    assert notes(scope).startswith("Left out of 2 recordings, as marked: sleep.")
+    assert notes(scope).startswith("These marked states are left out of 2 recordings: sleep.")
     asleep = chosen(tmp_path, engine, condition="sleep")
     assert (seconds(asleep.recordings), notes(asleep)) == ({"p": 120}, "")
     assert "is included in 2 recordings" in notes(chosen(tmp_path, engine, condition="whole recording"))
@@ -78,7 +78,7 @@ def test_a_study_that_is_all_sleep_opens_on_that(tmp_path, engine):
 def test_one_who_slept_throughout_is_not_lost_silently(tmp_path, engine):
     cohort(tmp_path, epochs("W W N1 N2 N2 R"))
     write(tmp_path / "patients/p2.edf", [(0, None, "Asleep")])
-    assert "asleep throughout: 1 subject." in notes(chosen(tmp_path, engine))
+    assert "asleep during the whole recording: 1 subject." in notes(chosen(tmp_path, engine))
 
 
 def test_files_that_are_named_as_sleep_keep_their_sleep(tmp_path, engine):

@@ -120,7 +120,7 @@ def test_other_values_settle_a_doubtful_number(tmp_path):
         (PEOPLE.replace("attacks", "Age"), "two columns are named “age”"),
         (PEOPLE.replace("010,", '010,"'), "row 3: a quotation mark"),
         (PEOPLE + "007,Controls,34,2.5", "row 6: 007 is also in row 2, with another “group”"),
-        (PEOPLE + "c3;Controls;34;2", "row 6: its values are not separated"),
+        (PEOPLE + "c3;Controls;34;2", "row 6: its values have a different separator"),
         (b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
         (b"PK\x03\x04 cut short", "damaged"),
         ("subject\n" + "a\n" * 100_001, "limit of 100,000 rows"),

@@ -121,7 +121,7 @@ def test_an_opened_study_outlasts_a_restart_but_not_on_a_shared_server(start, sm
     )
     for route in ("/folders", "/folders/open"):
         for path in (str(other), "link", "..", "controls/../../other"):
-            assert "offers only" in client.post(route, json={"path": path}, headers=OWN).text
+            assert "opens only" in client.post(route, json={"path": path}, headers=OWN).text
 
 
 def test_a_shared_server_is_read_only_unless_it_is_told_otherwise(tmp_path):

@@ -34,7 +34,9 @@ def _typed(own: pd.Series, typed: dict[str, str], overlay: Overlay, kept_as_text
             numbers = {subject: numeric[name].get(number, math.nan) for number, subject in enumerate(typed, 1)}
             return pd.Series(kept.to_dict() | numbers, own.index, dtype=float)
         if not kept.empty and not notes and name != "group":
-            notes = {name: f"Not all that was typed under “{name}” is a number, so that column is read as text."}
+            notes = {
+                name: f"Some values that were typed under “{name}” are not numbers, so this column is read as text."
+            }
         if name in notes:
             kept_as_text.setdefault(name, KeptAsText(notes[name]))
     texts = kept.map(cell_text).to_dict() | {subject: text for subject, text in typed.items() if text}

@@ -123,13 +123,13 @@ def _as_numbers(column: pd.Series, delimiter: str, overlay: Overlay, by_force: b
     numbers = numeric_columns(Table("", ("value",), rows, delimiter))[0].get("value")
     if numbers is None:
         if by_force:
-            message = f"“{column.name}” stays text, since its numbers can be read in two ways or have over 15 digits."
+            message = f"“{column.name}” stays text, because its numbers can be read in two ways or have over 15 digits."
             overlay.problems.append(Problem(f"{message} Correct them in your table."))
         return column
     if len(words):
         cells = listed((f"“{text[:40]}” of {subject}" for subject, text in words.items()), 4)
-        message = f"Under “{column.name}”, what is not a number counts as missing: {cells}."
-        overlay.problems.append(Problem(f"{message} If that is right, give it as a code for unknown in Set up."))
+        message = f"Under “{column.name}”, these values are not numbers, so they count as missing: {cells}."
+        overlay.problems.append(Problem(f"{message} If that is right, enter them under “Codes for unknown” in Set up."))
     return pd.Series(list(numbers.values()), kept.index, float, column.name).reindex(column.index)
 
 
@@ -142,8 +142,10 @@ def _with_doubts(
     for code in doubted:
         who = listed(column.index[column == code])
         meanwhile = "It counts as missing" if code in impossible else "It counts as a real value"
-        message = f"“{column.name}” is {code:g} for {who}, which may stand for “unknown”."
-        overlay.problems.append(Problem(f"{message} {meanwhile} until you say which it is in Set up, under Columns."))
+        message = f"“{info.label or column.name}” is {code:g} for {who}, which may mean “unknown”."
+        overlay.problems.append(
+            Problem(f"{message} {meanwhile} until you choose its meaning in Set up, under Columns.")
+        )
     if impossible:
         column = column.mask(column.isin(impossible))
     return column, replace(info, doubted=tuple(doubted), impossible=tuple(impossible))

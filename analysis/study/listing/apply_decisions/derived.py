@@ -41,7 +41,7 @@ def obstacle(derived: Derived, people: pd.DataFrame) -> str:
         if source not in people:
             return f"{start} Your tables have no such column."
         if people[source].dtype.kind != "f":
-            return f"{start} Not all its values are numbers; see Set up, under Columns."
+            return f"{start} Some of its values are not numbers. See Set up, under Columns."
     return ""
 
 

@@ -23,9 +23,11 @@ def with_groups(overlay: Overlay, people: pd.DataFrame, old_values: OldValues) -
     for cut in overlay.decisions.of(Cut):
         if cut.source not in people or people[cut.source].dtype.kind != "f":
             cause = (
-                "Not all its values are numbers; see Set up, under Columns." if cut.source in people else "It is gone."
+                "Some of its values are not numbers. See Set up, under Columns."
+                if cut.source in people
+                else "That column no longer exists."
             )
-            overlay.set_aside(cut, f"“{cut.column}” cannot be cut from “{cut.source}”. {cause}")
+            overlay.set_aside(cut, f"The groups “{cut.column}” cannot be made from “{cut.source}”. {cause}")
             continue
         limits = [-math.inf, *cut.limits, math.inf]
         people[cut.column] = pd.cut(people[cut.source], limits, right=False, labels=list(cut.names)).astype("str")
@@ -42,7 +44,7 @@ def with_groups(overlay: Overlay, people: pd.DataFrame, old_values: OldValues) -
         names = _names(values, groups or Groups(column=column))
         overlay.groupings[column] = Grouping(names if groups else {}, former_names(ever_made, names))
         if groups and groups.control and groups.control not in names.values():
-            message = f"The controls of “{column}” were “{groups.control}”, and nobody has that value now."
+            message = f"The control group of “{column}” was “{groups.control}”, but nobody has that value now."
             overlay.problems.append(Problem(f"{message} Choose the control group again in Set up."))
         if groups:
             overlay.notices += _taken_names(groups, names, overlay.groupings[column].former)

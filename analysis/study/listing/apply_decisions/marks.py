@@ -57,10 +57,10 @@ def with_marks(overlay: Overlay, recordings: Sequence[Recording], check: bool) -
         elif not check or mark.signature == signature(by_file[file].source):
             holding[file].append(mark)
         elif isinstance(mark, RecordingExclusion):
-            message = f"`{file}` has been replaced since it was excluded. It stays out; review it again."
+            message = f"`{file}` was replaced after it was excluded. It is still excluded. Review it again."
             overlay.problems.append(Problem(message, file))
         else:
-            message = f"`{file}` has been replaced since it was marked, so its marks are not used. Review it again."
+            message = f"`{file}` was replaced after it was marked, so its marks are not used. Review it again."
             overlay.set_aside(mark, message, file)
     for file, marks in holding.items():
         channels = sorted((mark.channel, mark.verdict) for mark in marks if isinstance(mark, Channel))
@@ -87,7 +87,10 @@ def without_excluded(overlay: Overlay, recordings: Sequence[Recording]) -> list[
             subjects.add(person.subject)
             overlay.problems.append(Problem(f"Excluded: {person.reason}", "", person.subject, True, decided=True))
         else:
-            message = f"{person.subject} was excluded, but nobody has that name now. If renamed, exclude them again."
+            message = (
+                f"{person.subject} was excluded, but nobody has that name now. If this subject was renamed, exclude "
+                "them again."
+            )
             overlay.set_aside(person, message)
     for one in overlay.decisions.of(RecordingExclusion):
         if one.file in subject_of:

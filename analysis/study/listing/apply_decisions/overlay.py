@@ -33,8 +33,8 @@ SUSPECTS: tuple[Suspicion, ...] = (  # what may keep a study from opening, in th
     lambda one: one.changes_results,
 )
 CLASHED = (
-    "Two changes disagree. They were made without knowledge of each other, as on two computers. The later one holds "
-    "until you choose in Set up."
+    "Two changes disagree. They were made separately, for example on two computers. The later change is used until "
+    "you choose in Set up."
 )
 
 
@@ -97,7 +97,9 @@ class Overlay:
 
     def outcome(self) -> tuple[Decisions, list[Problem]]:
         for decision in self._dropped:
-            self.set_aside(decision, f"Some decisions are not used, as the study fails with them. {self._misfit}")
+            self.set_aside(
+                decision, f"Some decisions are not used, because the study cannot be opened with them. {self._misfit}"
+            )
         in_force = [one for one in self.decisions.in_force if not self._outdated or one.key not in self._outdated]
         notices = (*self.decisions.notices, *self.notices, *([CLASHED] if self.decisions.clashes else []))
         problems = [*map(Problem, notices), *dict.fromkeys(self.problems)]

@@ -79,8 +79,8 @@ class _Typed:
             self.disagreements.pop(cell.key, None)
         elif value and value != cell.value and not cell.withdrawn:
             message = (
-                f"{cell.subject} was two subjects, whose “{cell.column}” was typed as “{value}” and as "
-                f"“{cell.value}”. The second is used. Type the right one in Set up."
+                f"{cell.subject} was two subjects before. Their “{cell.column}” was typed as “{value}” and as "
+                f"“{cell.value}”. The second value is used. Type the correct value in Set up."
             )
             self.disagreements[cell.key] = Problem(message, subject=cell.subject)
         self._latest[cell.key] = "" if cell.withdrawn else cell.value, files

@@ -77,8 +77,8 @@ def _by_former_names(table: Table, roll: Roll, rows: RowsBySubject) -> list[Prob
     """If a file had the wrong ID, the row of that ID is somebody else's. Only the user can tell."""
     return [
         Problem(
-            f"{table.place(first)}: {name} is now called {subject}, so this row counts as theirs. If that is right, "
-            f"correct the ID in your table. If the row is another person's, add one for {subject}.",
+            f"{table.place(first)}: {name} is now called {subject}, so this row is used for that subject. If that is "
+            f"right, correct the ID in your table. If the row belongs to another person, add a row for {subject}.",
             subject=subject,
         )
         for subject, (first, *_) in rows.items()
@@ -104,7 +104,13 @@ def _contradictions(
             first = first_of.setdefault(visits.get(number, ""), number)
             pairs = [(first, column, fix) for column in table.columns if column != "subject" and first != number]
             if visits and number in grouped:
-                pairs.append((grouped[0], "group", "A person has one group. If it changes, rename that column."))
+                pairs.append(
+                    (
+                        grouped[0],
+                        "group",
+                        "A person can have only one group. If the value changes between visits, rename that column.",
+                    )
+                )
             for earlier, column, advice in pairs:
                 if len({same_value_key(column, table.rows[n][column]) for n in (earlier, number)}) > 1:
                     if number not in emptied:
@@ -191,5 +197,5 @@ def _unmatched(table: Table, roll: Roll, matched: Mapping[int, str]) -> list[Pro
     return [
         *counted(list(unrecorded.values()), f"people in {table.name} have no recording"),
         *counted(nameless, f"rows of {table.name} have no subject"),
-        *counted(unlike, f"rows of {table.name} differ from that of the subject they were joined with"),
+        *counted(unlike, f"rows of {table.name} differ from the row of the subject that they were joined with"),
     ]

@@ -86,7 +86,7 @@ def _stacked(tables: dict[str, Table], by: str) -> Table:
     notes = tuple(dict.fromkeys(note for table in tables.values() for note in table.notes))
     if by == SHEET and (partial := [f"“{one}”" for one in columns if _some_lack(tables, one) and one != by]):
         notes += (
-            f"{first.name}: not every sheet has {listed(partial)}. If two headings mean the same, write them alike.",
+            f"{first.name}: not every sheet has {listed(partial)}. If two headings mean the same, spell them the same.",
         )
     described = {column: info for table in tables.values() for column, info in table.described.items()}
     return Table(first.name, columns, rows, first.delimiter, notes, tuple(tables), described)

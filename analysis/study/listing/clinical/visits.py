@@ -147,8 +147,8 @@ def spread_over_visits(table: Table, rows: RowsBySubject, by: str, visits: Mappi
             cells[number][names[visits[number]]] = value
     if len(columns) > MAX_TABLE_COLUMNS:
         raise InputError(
-            f"{table.name}: with a column for each “{by}”, it is past the limit of {MAX_TABLE_COLUMNS:,} columns. "
-            "Keep the visits and columns that you need."
+            f"{table.name}: one column for each “{by}” would exceed the limit of {MAX_TABLE_COLUMNS:,} columns. Keep "
+            "only the visits and columns that you need."
         )
     empty = dict.fromkeys(columns, "")
     return replace(table, columns=tuple(empty), rows={n: empty | row for n, row in cells.items()})

@@ -168,7 +168,10 @@ def _doubt_about_ids(table: Table, column: str, roll: Roll, is_bids: bool) -> st
     is_headed = bool(_LIKE_AN_ID.search(column.replace("_", " ")))
     if column == named or not (named or (is_numbers and (not is_headed or len(_candidates(table, roll)) > 1))):
         return ""
-    return f"{table.name}: “{column}” is taken to hold the subjects' IDs, since its values fit. Check that it does."
+    return (
+        f"{table.name}: “{column}” is used as the subjects' IDs, because its values match them. Check that this is "
+        "right."
+    )
 
 
 def _with_ids(table: Table, column: str) -> Table:

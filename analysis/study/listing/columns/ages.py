@@ -59,8 +59,8 @@ def with_plain_ages(table: Table, problems: list[Problem]) -> Table:
         if bounds:
             first = bounds[0]
             message = (
-                f"{table.name}, {listed(map(table.row_name, bounds))}: “{cells[first]}” under "
-                f"“{column}” is only a limit, and counts as {rows[first][column]}. Write the age itself if you know it."
+                f"{table.name}, {listed(map(table.row_name, bounds))}: “{cells[first]}” under “{column}” is not an "
+                f"exact age, and counts as {rows[first][column]}. Write the exact age if you know it."
             )
             problems.append(Problem(message))
     return replace(table, rows=rows)
@@ -94,8 +94,9 @@ def _order(column: _DateColumn, other: _DateColumn, problems: list[Problem]) -> 
         return shown.pop()
     if doubtful := [text for text in column.texts() if len(set(date_readings(text).values())) > 1]:
         message = (
-            f"{column.table.name}: “{doubtful[0]}” under “{column.heading}” may have the day or the month first. The "
-            "day is taken to be first, so ages may be some months off. Write dates as 2023-06-15 to settle it."
+            f"{column.table.name}: “{doubtful[0]}” under “{column.heading}” may have the day or the month first. It "
+            "is read with the day first, so ages may be wrong by some months. To avoid this, write dates as "
+            "2023-06-15."
         )
         problems.append(Problem(message))
     return DAY_FIRST

@@ -29,7 +29,9 @@ def read_dictionary(path: Path, problems: list[Problem]) -> Dictionary:
     try:
         described = dict(json.loads(decode(path.read_bytes())))
     except (OSError, ValueError, TypeError, RecursionError) as error:
-        problems.append(Problem(f"{path.name} cannot be read ({error}), so codes are shown without names. Mend it."))
+        problems.append(
+            Problem(f"{path.name} cannot be read ({error}), so codes are shown without names. Fix this file.")
+        )
         return found
     for column, about in described.items():
         if not isinstance(about, dict):

@@ -68,7 +68,7 @@ def _check(directions: np.ndarray, names: Sequence[str]) -> None:
 
     # Caps are symmetric from left to right. One that is so from front to back has its axes exchanged.
     if asymmetry([-1, 1, 1]) > 1 + 1.5 * asymmetry([1, -1, 1]):
-        raise Doubtful("they seem turned by a quarter, with the nose at an ear")
+        raise Doubtful("they seem rotated by 90°, with the nose at an ear")
 
 
 def _pull(site: str) -> float:

@@ -82,7 +82,7 @@ def _from_places(places: Places, names: Mapping[str, str]) -> dict[str, str]:
 
 def _refused(origin: str, doubt: str) -> str:
     return (
-        f"No positions are taken from {origin}, since {doubt}. Left and right could be swapped. Mend the positions, "
+        f"No positions are taken from {origin}, because {doubt}. Left and right could be swapped. Fix the positions, "
         "or name the right cap in Set up, or with `montage` under [recordings] in study.toml."
     )
 
@@ -93,6 +93,6 @@ def _named_after(origin: str, sites: Mapping[str, str], fix: str) -> list[str]:
     shown = [name for name, site in sites.items() if site in _SHOWN] or list(sites)[:2]
     examples = listed([f"{name} is {sites[name]}" for name in shown], len(_SHOWN))
     return [
-        f"Its channels are named after the nearest 10-05 sites, going by {origin}: {examples}. Different caps are "
-        f"compared on the sites that they share. {fix}".strip()
+        f"Its channels are named after the nearest 10-05 sites, according to {origin}: {examples}. Different caps are "
+        f"compared on the sites that they have in common. {fix}".strip()
     ]

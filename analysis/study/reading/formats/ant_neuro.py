@@ -72,5 +72,5 @@ def _later_segments(source: Source) -> list[int]:
 def _opened(path: Path) -> InputCNT:
     handle = pyeep.read(str(path))  # antio's own read_cnt refuses an extension in capitals
     if handle == -1:
-        raise UnusableRecording("It is damaged or cut short. Copy or export it again.")
+        raise UnusableRecording("It is damaged or incomplete. Copy or export it again.")
     return InputCNT(handle)

@@ -14,7 +14,10 @@ from analysis.study.reading.formats import fieldtrip, one_column
 from analysis.study.reading.stored import InMemory, Stored, check_loadable, first_bytes
 from analysis.study.text import listed
 
-NO_RATE = "It does not hold its sampling rate. Give it in Set up, or as sfreq = 250 under [recordings] in study.toml."
+NO_RATE = (
+    "It does not contain its sampling rate. Give the rate in Set up, or as sfreq = 250 under [recordings] in "
+    "study.toml."
+)
 _RATE_NAMES = ("fs", "sfreq", "srate", "sampling_rate", "samplingrate", "fsample")
 # Which axes hold the epochs, the channels and the samples.
 _NUMPY_AXES = (0, 1, 2)  # as MNE gives them
@@ -32,7 +35,7 @@ def read(source: Source) -> Stored:
             return fieldtrip.from_structures(source, structures)
         return from_array(source, *_largest_array(content))
     if not first_bytes(source.path).startswith(b"\x93NUMPY"):
-        raise UnusableRecording("It does not begin like a NumPy file. Save it again with numpy.save.")
+        raise UnusableRecording("It is not a valid NumPy file. Save it again with numpy.save.")
 
     def mapped() -> np.ndarray:
         return np.load(source.path, mmap_mode="r")

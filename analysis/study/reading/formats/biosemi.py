@@ -35,7 +35,7 @@ def recorded_reference(stored: Stored, source: Source) -> tuple[str, list[str]]:
     if has_offsets and stored.as_biosemi_saved_it:
         note = (
             f"Its sidecar names a reference ({channels.reference}), but the file is as BioSemi's recorder saves it, "
-            "which is without one. It counts as unreferenced. Write CMS/DRL as `EEGReference`."
+            "without a reference. It counts as unreferenced. Write CMS/DRL as `EEGReference`."
         )
         return UNREFERENCED, [note]
     return channels.reference, []

@@ -28,7 +28,7 @@ _LARGEST_TEXT = 100_000_000
 def read(source: Source) -> Stored:
     sections = _sections(source.path)
     if "channel infos" not in sections:
-        raise UnusableRecording("It is no BrainVision header, or it is cut short. Copy or export it again.")
+        raise UnusableRecording("It is not a BrainVision header, or it is incomplete. Copy or export it again.")
     infos = sections["common infos"] | sections.get("binary infos", {}) | sections.get("ascii infos", {})
     if infos.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise UnusableRecording("It holds spectra, not a signal. Export the recording before the transform.")
@@ -46,11 +46,13 @@ def read(source: Source) -> Stored:
     named = PureWindowsPath(infos["datafile"].replace("$b", source.path.stem)).name
     path = _companion(source, named, (".eeg", ".dat", ".seg"))
     if path is None:
-        raise UnusableRecording(f"Its samples are in `{named}`, which is missing. Put that file beside it.")
+        raise UnusableRecording(f"Its samples are in `{named}`, which is missing. Put that file in the same folder.")
     n_samples, fetch = (_ascii if infos["dataformat"].upper() == "ASCII" else _binary)(path, infos, len(entries))
     notes, marks = [], []
     if (stated := int(infos.get("datapoints", 0))) > n_samples:
-        notes.append(f"`{path.name}` holds only {n_samples:,} of {stated:,} samples. Check that it was copied whole.")
+        notes.append(
+            f"`{path.name}` holds only {n_samples:,} of {stated:,} samples. Check that it was copied completely."
+        )
     if markers := _companion(source, PureWindowsPath(infos.get("markerfile", "")).name, (".vmrk",)):
         for entry in _sections(markers).get("marker infos", {}).values():
             kind, text, at, length, number, *_ = _fields(entry, 4)
@@ -139,7 +141,7 @@ def _binary(path: Path, infos: dict[str, str], n_channels: int) -> tuple[int, Ca
     if infos["dataorientation"].upper() == "MULTIPLEXED":
         return n_samples, lambda rows, a, b: values(a * n_channels, (b - a) * n_channels).reshape(b - a, -1).T[rows]
     if rest or int(infos.get("datapoints", n_samples)) != n_samples:  # every channel but the first would be shifted
-        raise UnusableRecording(f"`{path.name}` is cut short. Copy or export it again.")
+        raise UnusableRecording(f"`{path.name}` is incomplete. Copy or export it again.")
     return n_samples, lambda rows, a, b: np.stack([values(row * n_samples + a, b - a) for row in rows])
 
 

@@ -29,7 +29,8 @@ def read(source: Source, read_one: Callable[[Source], Stored]) -> Stored:
         if (part.sfreq, part.n_samples) != (parts[0].sfreq, parts[0].n_samples):
             raise UnusableRecording(
                 f"`{path.name}` has {part.n_samples:,} samples at {part.sfreq:g} Hz, and `{source.path.name}` has "
-                f"{parts[0].n_samples:,} at {parts[0].sfreq:g} Hz. Export all its channels alike."
+                f"{parts[0].n_samples:,} at {parts[0].sfreq:g} Hz. Export all its channels with the same length and "
+                "rate."
             )
 
     def fetch(rows: np.ndarray, start: int, stop: int) -> np.ndarray:

@@ -80,11 +80,11 @@ def _header(path: Path) -> tuple[bytes, dict[str, list[str]], _Layout]:
     with path.open("rb") as file:
         head = file.read(256)
         if not re.fullmatch(rb" *\d+[ \0]*", head[252:256]):
-            raise UnusableRecording("It does not begin like an EDF or BDF file. Copy or export it again.")
+            raise UnusableRecording("It is not a valid EDF or BDF file. Copy or export it again.")
         n = int(_number(head[252:256]))
         body = file.read(256 * n)
     if len(body) < 256 * n or not n:
-        raise UnusableRecording("It ends within its header. Copy or export it again.")
+        raise UnusableRecording("It is incomplete: it ends within its header. Copy or export it again.")
     encoding, fields, at = encoding_of(body.replace(b"\0", b" ") + b" " * 4), {}, 0
     for name, size in _FIELDS.items():
         cells = [body[at + i * size : at + (i + 1) * size].replace(b"\0", b" ") for i in range(n)]
@@ -121,7 +121,7 @@ def read(source: Source) -> Stored:
     texts = _text_rows(labels)
     if len(texts) == len(labels):
         raise UnusableRecording(
-            "It holds annotations only, and no signal. If it is a hypnogram, name it as its recording, such as "
+            "It holds annotations only, and no signal. If it is a hypnogram, name it after its recording, such as "
             "p01-Hypnogram.edf beside p01.edf. Otherwise move it out of the study."
         )
     if duration <= 0:
@@ -138,7 +138,7 @@ def read(source: Source) -> Stored:
     if head[236:244].strip(b"\0 ") not in (b"-1", b"%d" % layout.n_records):
         notes.append(
             f"Its header counts {decode(head[236:244]).strip()} records, but it holds {layout.n_records}, which are "
-            "used. Check that it was copied whole."
+            "used. Check that it was copied completely."
         )
     if len(rates := sorted({n / duration for row, n in enumerate(counts) if row not in texts})) > 1:
         notes.append(

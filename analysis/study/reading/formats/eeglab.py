@@ -29,7 +29,7 @@ def read(source: Source) -> Stored:
     content = read_mat(source.path)
     eeg = content.get("EEG", content)
     if not {"nbchan", "pnts", "trials", "srate", "data"} <= eeg.keys():
-        raise UnusableRecording("It holds no single EEGLAB data set. Save it again from EEGLAB.")
+        raise UnusableRecording("It does not hold exactly one EEGLAB data set. Save it again from EEGLAB.")
     n_channels, length, trials = int(eeg["nbchan"]), int(eeg["pnts"]), int(eeg["trials"])
     n_samples, notes = length * trials, []
     if isinstance(eeg["data"], str):
@@ -37,9 +37,11 @@ def read(source: Source) -> Stored:
         by_channel = named.lower().endswith(".dat")  # old versions put one channel after another
         path = data_file(source, named, ".dat" if by_channel else ".fdt")
         if by_channel and path.stat().st_size != 4 * n_channels * n_samples:
-            raise UnusableRecording(f"`{path.name}` is not of the size that it should be. Copy or export it again.")
+            raise UnusableRecording(f"`{path.name}` has the wrong size. Copy or export it again.")
         if (held := path.stat().st_size // (4 * n_channels)) < n_samples:
-            notes.append(f"`{path.name}` holds only {held:,} of {n_samples:,} samples. Check that it was copied whole.")
+            notes.append(
+                f"`{path.name}` holds only {held:,} of {n_samples:,} samples. Check that it was copied completely."
+            )
             n_samples = held - held % length if trials > 1 else held
 
         def fetch(rows: np.ndarray, start: int, stop: int) -> np.ndarray:

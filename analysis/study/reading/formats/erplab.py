@@ -16,7 +16,7 @@ def read(source: Source) -> Stored:
     check_loadable(source.path)
     erp = read_mat(source.path).get("ERP")
     if not isinstance(erp, dict) or not {"bindata", "times", "srate", "nchan"} <= erp.keys():
-        raise UnusableRecording("It holds no single ERPset. Save it again from ERPLAB.")
+        raise UnusableRecording("It does not hold exactly one ERPset. Save it again from ERPLAB.")
     kind = erp.get("datatype")
     if isinstance(kind, str) and kind.upper() not in ("", "ERP"):
         raise UnusableRecording(

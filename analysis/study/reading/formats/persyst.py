@@ -42,9 +42,11 @@ def read(source: Source) -> Stored:
 
     notes = []
     if len(numbered) < n_channels:
-        notes.append(f"It names only {len(numbered)} of its {n_channels} channels. Check that it was copied whole.")
+        notes.append(
+            f"It names only {len(numbered)} of its {n_channels} channels. Check that it was copied completely."
+        )
     if rest:
-        notes.append(f"`{path.name}` ends within a sample. Check that it was copied whole.")
+        notes.append(f"`{path.name}` ends within a sample. Check that it was copied completely.")
     marks = []
     for line in sections.get("comments", []):
         onset, duration, _, _, text = line.split(",", 4)

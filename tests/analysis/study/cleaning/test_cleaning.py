@@ -179,7 +179,7 @@ def test_rejection_is_relative_to_the_recordings_own_amplitude(cleaned_from, sca
 def test_a_limit_in_microvolts(cleaned_from):
     cleaned = cleaned_from(np.tile(50 * np.sin(2 * np.pi * 10 * TIMES), (4, 1)))
     assert cut_epochs(cleaned, Cleaning(reject_uv=130)).n_rejected == 0
-    with pytest.raises(UnusableRecording, match="All its 20 epochs were rejected"):
+    with pytest.raises(UnusableRecording, match=r"All its epochs \(20\) were rejected"):
         cut_epochs(cleaned, Cleaning(reject_uv=90))
 
 

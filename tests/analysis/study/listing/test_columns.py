@@ -30,7 +30,7 @@ def said(study):
 def test_an_age_that_is_a_limit_stays_a_number(tmp_path, cell):
     study = study_with(tmp_path, f"subject,age\na,34 years\nb,{cell}")
     assert study.participants.age.tolist() == [34, 89]
-    assert f"row 3: “{cell}” under “age” is only a limit" in said(study)
+    assert f"row 3: “{cell}” under “age” is not an exact age" in said(study)
 
 
 def test_classes_of_age_stay_text(tmp_path):

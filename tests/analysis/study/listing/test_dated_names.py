@@ -148,7 +148,7 @@ def test_a_first_session_that_cannot_be_told_is_a_problem_until_it_is_mended(tmp
     study = with_sessions(tmp_path, Berg=unclear, Lind=["2023-01-05", "2023-03-05"])
     (problem,) = study.problems
     assert (problem.subject, "year-month-day" in problem.message) == ("Berg", True)
-    assert f"“{firsts(study)['Berg'][5:-4]}” now counts as earlier" in problem.message
+    assert f"“{firsts(study)['Berg'][5:-4]}” now comes before" in problem.message
     assert unclear[0] not in with_pseudonyms(study).problems[0].message
     typed = zip(unclear, ("2023-06-01", "2023-05-01"), strict=True)
     decide(tmp_path, [Label(file=f"Berg/{name}.edf", field="session", value=day) for name, day in typed])

@@ -53,7 +53,7 @@ def test_rows_without_files_and_files_without_rows_are_listed(tmp_path):
     study = open_study(tmp_path)
     assert [recording.file for recording in study.recordings] == ["a.edf", "P07_rest.EDF"]
     for message in (
-        "row 3: `p07_rest.edf` is taken to mean `P07_rest.EDF`",
+        "row 3: `p07_rest.edf` is read as `P07_rest.EDF`",
         "row 4: `p08_rset.edf` is not in the folder. Did you mean `p08_rest.edf`?",
         "row 5 repeats row 2",
         "`p08_rest.edf` has no row",
@@ -83,7 +83,7 @@ def test_a_path_in_a_table_cannot_lead_outside(tmp_path):
     (tmp_path / "study/recordings.csv").write_text("file,subject\n" + "".join(f"{path},s\n" for path in paths))
     study = open_study(tmp_path / "study")
     assert [recording.file for recording in study.recordings] == ["a.edf", "b.edf"]
-    assert said(study).count("lies outside the study") == 4
+    assert said(study).count("is outside the study") == 4
 
 
 @links
@@ -170,7 +170,7 @@ def test_study_toml_opens_as_notepad_saves_it(tmp_path, encoding):
         ("128", "-1", "`sfreq` cannot be -1"),
         ("128", "nan", "`sfreq` cannot be nan"),
         ("sfreq", "rate", "has no `rate`"),
-        ("[recordings]\n", "", "`sfreq` stands outside"),
+        ("[recordings]\n", "", "`sfreq` is outside"),
         ("[recordings]", "[recording]", "Did you mean"),
         ("sfreq = 128", 'unit = "furlong"', "`unit` cannot be"),
         ("sfreq = 128", "rename = [1]", "`rename` must pair"),

@@ -154,7 +154,7 @@ def mirrored_with_names(points):
         (dict, "Other", "which of their axes"),
         (mirrored_with_names, "CapTrak", "where it does not belong"),
         (lambda points: {f"E{name[1:]}": (-x, y, z) for name, (x, y, z) in points.items()}, "CapTrak", "mirror image"),
-        (nose_on_x, "CapTrak", "turned by a quarter"),
+        (nose_on_x, "CapTrak", "rotated by 90°"),
         (lambda points: {name: (x, y, 0) for name, (x, y, _) in points.items()}, "CapTrak", "in a plane"),
         (lambda points: {name: (x, y, -z) for name, (x, y, z) in points.items()}, "CapTrak", "under the head"),
     ],

@@ -43,7 +43,7 @@ def test_three_channels_with_another_reference_make_no_chain(tmp_path, main, odd
     devices.write_ant_neuro(tmp_path / "a.cnt", TEN_TWENTY, noise(19, 500), [*odd, *[main] * 16])
     signal = signal_of(tmp_path)
     assert (signal.recorded_reference, signal.channels[3:]) == (main, tuple(TEN_TWENTY[3:]))
-    assert f"another reference than the rest, so only Extreme events uses them: Fp1-{odd[0]}" in signal.notes[0]
+    assert f"different reference from the rest, so only Extreme events uses them: Fp1-{odd[0]}" in signal.notes[0]
 
 
 def test_a_reference_that_a_header_names_is_never_passed_over(tmp_path):

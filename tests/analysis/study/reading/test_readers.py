@@ -75,7 +75,7 @@ def test_mne_reads_the_written_files_alike(tmp_path, ending):
 @pytest.mark.parametrize("ending", READERS)
 def test_empty_and_wrong_type_files_give_a_reason(tmp_path, ending, content):
     (tmp_path / f"a{ending}").write_bytes(content)
-    with pytest.raises(UnusableRecording, match=r"again|beside it"):
+    with pytest.raises(UnusableRecording, match=r"again|in the same folder"):
         open_signal(Source(tmp_path / f"a{ending}", sfreq=250))
 
 
@@ -90,7 +90,7 @@ def test_a_truncated_file_is_refused_or_says_so(tmp_path, ending, share):
         values = signal.read()
     except UnusableRecording:
         return
-    assert "copied whole" in " ".join(signal.notes)
+    assert "copied completely" in " ".join(signal.notes)
     assert_allclose(values, DATA[:, : signal.n_samples], atol=1e-4)
 
 

@@ -26,8 +26,8 @@ def find(folder, name):
     [
         ("MB0400FU", 19, 19, "A1+A2 OFF"),
         ("short_psg", 2, 0, "different rates"),
-        ("chb01", 23, 0, "share a label"),
-        ("duplicate_channel", 3, 2, "share a label"),
+        ("chb01", 23, 0, "have the same label"),
+        ("duplicate_channel", 3, 2, "have the same label"),
         ("test_reduced", 138, 0, "different rates"),
         ("test_uneven", 2, 0, "different rates"),
         ("test_utf8.edf", 1, 1, "中文测试八个字"),
@@ -115,4 +115,4 @@ def test_filtered_epochs_pass_unchanged_if_their_header_is_trusted(studies):
 
 def test_a_hypnogram_without_its_recording_is_named(formats):
     said = [problem.message for problem in open_study(formats).problems if "SC4001EC" in problem.file]
-    assert ["fits no single recording" in message for message in said] == [True]
+    assert ["not match exactly one recording" in message for message in said] == [True]

@@ -142,7 +142,7 @@ def test_the_band_is_what_has_passed_every_filter(tmp_path):
     table = rows(low_cutoff=1, high_cutoff=45)
     assert opened(tmp_path, filters="HP:0.1Hz LP:35Hz", channels=table).header_band == (1, 35)
     signal = opened(tmp_path, filters="LP:35Hz", SoftwareFilters={"highpass": {"cutoff": 1}, "b": "band 40-45 Hz"})
-    assert (signal.header_band, "leave no band" in signal.notes[0]) == ((0, 35), True)
+    assert (signal.header_band, "leave no frequencies" in signal.notes[0]) == ((0, 35), True)
 
 
 def test_a_sidecars_filter_is_never_skipped(tmp_path):

@@ -179,7 +179,7 @@ def test_a_hypnogram_may_be_text(tmp_path, text):
         ("p.hyp", "0\n0\n1\n2\n2\n4", "numbers differ"),
         ("p.txt", "W\nN1\nN2", "3 rows, but the recording has 6"),
         ("p_stages.csv", "onset,duration,stage\n0,3840,W\n3840,7680,N2", "numbers of seconds"),  # in samples
-        ("q_hypnogram.txt", "W\nW\nN1\nN2\nN2\nR", "fits no single recording"),
+        ("q_hypnogram.txt", "W\nW\nN1\nN2\nN2\nR", "not match exactly one recording"),
         ("p_hypnogram.xml", "<stages/>", "format cannot be read"),
     ],
 )

@@ -55,7 +55,7 @@ def _from_columns(source: Source, header: list[str], units: list[str], frame: pd
     sfreq, gaps = _stamped(header, units, frame)
     notes = []
     if sfreq and source.sfreq and abs(sfreq / source.sfreq - 1) > 0.01:
-        notes.append(f"Its time stamps give {sfreq:g} Hz, which is used; study.toml says otherwise.")
+        notes.append(f"Its time stamps give {sfreq:g} Hz, and this rate is used. study.toml gives a different rate.")
     return replace(_stored(channels, sfreq or given_rate(source), header, frame, markers), gaps=gaps, notes=notes)
 
 
@@ -80,7 +80,7 @@ def _from_headset(source: Source, headset: headsets.Headset) -> Stored:
         if abs(stamped / sfreq - 1) > _CLOCK_ERROR:
             notes.append(
                 f"The headset's rate, {sfreq:g} Hz, is used, but the time stamps give {stamped:g} Hz. Samples may "
-                "have been lost on the way; check the recording."
+                "have been lost in transmission. Check the recording."
             )
     return replace(_stored(channels, sfreq, header, frame, headset.markers), gaps=gaps, notes=notes)
 
@@ -115,7 +115,7 @@ def _samples(column: pd.Series, label: str) -> np.ndarray:
     values = numbers(column)
     if column.dtype.kind != "f" and len(words := words_in(column, values)):
         raise UnusableRecording(
-            f"Line {words.index[0]}, column {label}: “{words.iloc[0][:30]}” is not a plain number. Mend or remove it."
+            f"Line {words.index[0]}, column {label}: “{words.iloc[0][:30]}” is not a plain number. Fix or remove it."
         )
     return values
 

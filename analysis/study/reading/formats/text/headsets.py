@@ -74,7 +74,7 @@ def _emotiv(preamble: str, header: list[str], frame: pd.DataFrame) -> Headset:
     if labels := re.search(r"labels:([^,;\t\"\n]*)", preamble):  # the older program's only header
         header = labels[1].split()
     if len(header) != len(frame.columns):
-        raise UnusableRecording(f"Its header has {len(header)} names, but its rows {len(frame.columns)} values.")
+        raise UnusableRecording(f"Its header has {len(header)} names, but its rows have {len(frame.columns)} values.")
     markers = _columns(r"(?i)(EEG\.)?Marker(ValueInt|_?Hardware)?", header)
     return Headset(header, frame, _electrodes(header), markers, _stated(r"sampling(?: rate)?:(?:eeg_)?", preamble))
 

@@ -57,7 +57,7 @@ def parse_table(blocks: list[Block], n_channels: int) -> Table:
     if header and len(frame.columns) == len(header) + 1 and (np.diff(numbers(frame[0])) == 1).all():
         header, units = ["index", *header], ["", *units]  # R gives the rows' numbers no heading
     if header and len(frame.columns) != len(header):
-        raise UnusableRecording(f"Its header has {len(header)} names, but its rows {len(frame.columns)} values.")
+        raise UnusableRecording(f"Its header has {len(header)} names, but its rows have {len(frame.columns)} values.")
     if n_channels and len(header) in (1, n_channels) and not any(is_electrode(normalise(label)) for label in header):
         header, units = [], []  # study.toml names what the header only numbers
     return Table("\n".join(lines[:first]), header, units, frame)
@@ -188,7 +188,8 @@ def _delimiter(blocks: list[Block], n_channels: int) -> str:
         named = 0 if is_number(first.replace(",-", ",")) else first.count(",") + 1
         if not (named or n_channels):
             raise UnusableRecording(
-                "Its commas may be decimal or part two columns. List `channels` in Set up or study.toml."
+                "Its commas may be decimal commas, or may separate two columns. List `channels` in Set up or "
+                "study.toml."
             )
         return "," if (named or n_channels) == 2 else " "
     return ","

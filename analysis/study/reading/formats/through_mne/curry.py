@@ -20,9 +20,13 @@ def read(source: Source) -> Stored:
     kind = suffix(source.path.name)
     headers = [path for ending in _HEADERS[kind] if (path := companion(source, ending))]
     if not headers:
-        raise UnusableRecording(f"Its header `{source.path.stem}{_HEADERS[kind][0]}` is missing. Put it beside it.")
+        raise UnusableRecording(
+            f"Its header `{source.path.stem}{_HEADERS[kind][0]}` is missing. Put that file in the same folder."
+        )
     if kind == ".dat" and not companion(source, ".rs3"):
-        raise UnusableRecording(f"Its channels' names are in `{source.path.stem}.rs3`. Put that file beside it.")
+        raise UnusableRecording(
+            f"Its channels' names are in `{source.path.stem}.rs3`. Put that file in the same folder."
+        )
     header = decode(headers[0].read_bytes())
     if re.search(r"(DataSampOrder|DATA_SAMP_ORDER)\s*=\s*CHAN", header):  # MNE would mix up the channels
         raise UnusableRecording("It is saved channel after channel. Save it again as Raw Float, or export it as EDF.")

@@ -30,7 +30,7 @@ def read(source: Source) -> Stored:
 
 def _folder(source: Source) -> Stored:
     if not (source.path / "info.xml").is_file():
-        raise UnusableRecording("It is no whole .mff folder: `info.xml` is missing. Unpack or copy it again.")
+        raise UnusableRecording("The .mff folder is incomplete: `info.xml` is missing. Unpack or copy it again.")
     categories = source.path / "categories.xml"
     if categories.is_file() and b"<name>Average</name>" in categories.read_bytes():
         raise UnusableRecording("It holds averages, not a recording. Move it to a folder named `derivatives`.")
@@ -85,7 +85,7 @@ def _simple_binary(source: Source) -> Stored:
     if version in _SEGMENTED:
         raise UnusableRecording("It is cut into segments. Export it again from Net Station, as .mff or unsegmented.")
     if version not in _CONTINUOUS:
-        raise UnusableRecording("It does not begin like an EGI file. Copy it again, or export it as EDF.")
+        raise UnusableRecording("It is not a valid EGI file. Copy it again, or export it as EDF.")
     raw = mne.io.read_raw_egi(source.path)
     # Of a file in the converter's steps, MNE 1.13 gives µV where it says volts.
     units = ["uV" if bits and value_range else "V"] * len(raw.ch_names)

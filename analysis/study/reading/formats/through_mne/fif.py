@@ -42,7 +42,7 @@ def read(source: Source) -> Stored:
     own = {path.name.casefold() for path in (source.path, *source.companions)}
     for part in raw.filenames:
         if part.name.casefold() not in own:  # after renaming, the name stored in a part may be another person's
-            raise UnusableRecording(f"It continues in `{part.name}`. Give its parts their first names again.")
+            raise UnusableRecording(f"It continues in `{part.name}`. Give its parts their original names again.")
     return from_raw(raw, channels_of(source, raw.info, places=places_of(raw.info)))
 
 

@@ -18,7 +18,7 @@ _NEW_SEGMENT = 0x7FFE
 
 def read(source: Source) -> Stored:
     if not first_bytes(source.path).startswith(b"GDF"):
-        raise UnusableRecording("It does not begin like a GDF file. Copy it again, or export it as EDF.")
+        raise UnusableRecording("It is not a valid GDF file. Copy it again, or export it as EDF.")
     with spelled(source, ".gdf") as path:
         raw = mne.io.read_raw_gdf(path)
     raw.filenames = [source.path]

@@ -24,7 +24,7 @@ def read(source: Source) -> Stored:
     if header.startswith((b"RIFF", b"RF64")):
         return ant_neuro.read(source)
     if not header.startswith(b"Version"):
-        raise UnusableRecording("It does not begin like a Neuroscan file. Copy it again, or export it as EDF.")
+        raise UnusableRecording("It is not a valid Neuroscan file. Copy it again, or export it as EDF.")
     (stated,) = struct.unpack_from("<i", header, _COUNT_AT)
     raw = mne.io.read_raw_cnt(source.path, data_format=_width(source, stated), recompute_n_samples=True)
     # Its header does not say whether the day or the month comes first.
@@ -36,7 +36,7 @@ def read(source: Source) -> Stored:
         note = f"Its header counts {stated:,} samples, which are used. The bytes after them do not look like EEG."
         return replace(stored, n_samples=stated, notes=[note])
     note = f"Its header counts {stated:,} samples, but it holds {held:,}, which are used."
-    return replace(stored, notes=[f"{note} Check that it was copied whole."])
+    return replace(stored, notes=[f"{note} Check that it was copied completely."])
 
 
 def _width(source: Source, stated: int) -> Any:
@@ -48,7 +48,7 @@ def _width(source: Source, stated: int) -> Any:
             data = raw.get_data(stop=min(raw.n_times, _COMPARED, stated if stated > 100 else _COMPARED))
             roughness[width] = np.mean(np.diff(data).var(axis=1) / np.maximum(data.var(axis=1), 1e-30))
     if not roughness:
-        raise UnusableRecording("It is damaged or cut short. Copy or export it again.")
+        raise UnusableRecording("It is damaged or incomplete. Copy or export it again.")
     return min(roughness, key=lambda width: roughness[width])
 
 

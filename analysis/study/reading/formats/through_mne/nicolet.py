@@ -11,7 +11,7 @@ from analysis.study.reading.stored import Stored
 
 def read(source: Source) -> Stored:
     if not companion(source, ".head"):
-        raise UnusableRecording(f"Its header `{source.path.stem}.head` is missing. Put that file beside it.")
+        raise UnusableRecording(f"Its header `{source.path.stem}.head` is missing. Put that file in the same folder.")
     with spelled(source, ".data", (".head",)) as path:
         raw = mne.io.read_raw_nicolet(path, "eeg")
     raw.filenames = [source.path]

@@ -21,8 +21,8 @@ def read(source: Source) -> Stored:
     name = source.path.stem
     if not first_bytes(source.path).startswith((b"EEG-", b"QI-", b"DAE-")):
         raise UnusableRecording(
-            "It is no Nihon Kohden file. If it is from Mitsar's WinEEG or another program, export it as EDF there. "
-            f"If it is BrainVision, put `{name}.vhdr` beside it."
+            "It is not a Nihon Kohden file. If it is from Mitsar's WinEEG or another program, export it as EDF there. "
+            f"If it is BrainVision, put `{name}.vhdr` in the same folder."
         )
     with spelled(source, source.path.suffix, (".21E", ".LOG")) as path:
         raw = mne.io.read_raw_nihon(path, encoding="latin-1")
@@ -37,7 +37,7 @@ def read(source: Source) -> Stored:
         channels = _guessed_channels(source, raw.info)
         notes.append(
             f"Its channels' names are guessed, because `{name}.21E` is missing or empty. Left and right may be "
-            "swapped, so they get no side and no place on a map. Put that file beside it."
+            "swapped, so the channels get no side and no position on a map. Put that file in the same folder."
         )
     if not companion(source, ".LOG"):
         notes.append(f"It has no events, because `{name}.LOG` is missing.")
