@@ -77,11 +77,11 @@ class Model:
         n_terms = self._design.shape[1]
         self.df = n - n_terms
         if self.df < (n_terms if n_terms >= MANY_TERMS else FEWEST_DF):
-            raise CannotServe(f"Too few subjects ({n}) to adjust for so much. Adjust for less.")
+            raise CannotServe(f"Too few subjects ({n}) for this many covariates. Adjust for fewer covariates.")
         tested = terms @ self.contrasts.T
         kept = np.linalg.svd(basis(tested).T @ residuals(basis(tested), covariates), compute_uv=False)
         if kept.min() < 1 / MOST_INFLATION:
-            raise Inseparable("The covariates all but coincide with what is tested, so there is no test.")
+            raise Inseparable("The covariates almost fully predict what is tested, so there is no test.")
 
         self._solver = np.linalg.pinv(self._design)
         self._estimators = self._solver[:k]  # times the data, each group's adjusted mean

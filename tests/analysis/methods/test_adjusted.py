@@ -160,5 +160,5 @@ def test_a_category_for_nearly_everyone_is_refused():
         return adjusted_groups(values, [dummies[:12], dummies[12:]])
 
     assert 0 < adjusted_for(11).p_value <= 1
-    with pytest.raises(CannotServe, match="Adjust for less"):
+    with pytest.raises(CannotServe, match="Adjust for fewer covariates"):
         adjusted_for(12)
