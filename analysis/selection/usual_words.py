@@ -25,8 +25,8 @@ above absolute alpha amplitude annotations aperiodic arithmetic artefact artefac
 ave average awake band beta blink channel channels closed complexity count counting coupling delta deviant drowsy ec eeg
 electrode electrodes entropy eo epo epoch epochs erp event events eye eyes figure frequency frontal gamma hv
 hyperventilation latency map maps mean motor movement muscle network occipital oddball open parietal peak photic power
-raw reject relative response rest resting rhythm rhythms seizure seizures signal sleep slide slope slow slowing spectrum spike
-spikes standard state stimulus target temporal theta tone wave
+raw reject relative response rest resting rhythm rhythms seizure seizures signal sleep slide slope slow slowing spectrum
+spike spikes standard state stimulus target temporal theta tone wave
 альфа артефакт бета глаза дельта закрыты запись открыты покои ритм сон тета фон ээг
 """
 _REMARKS = """
