@@ -28,9 +28,9 @@ QUESTIONS = [
 ABOUT_THE_SCREEN = re.compile(r"\b([Cc]lick|drag|page|card|download|cursor|headline|Set up|Review|[Yy]our?)\b|\{")
 NOT_OF_THIS_FIGURE = re.compile(
     r"\d+ (left out|missing from some tests)|\bthe papers?\b|first group|or a positive|or in decibels"
-    r"|A ρ of|→|Where ages"
+    r"|A ρ of|→|If ages"
 )
-SCREEN_TITLE = re.compile(r"^(Their|Who|What|Which|Where|When|How|Every|One (measure|fact)|Difference:)\b|\?")
+SCREEN_TITLE = re.compile(r"^(Their|Who|What|Which|Where|When|How|Every|One (measure|property)|Difference:)\b|\?")
 
 
 @pytest.fixture(scope="module")
