@@ -64,7 +64,7 @@ def test_a_row_comes_before_the_pattern_and_what_fits_neither_is_listed(tmp_path
     [
         ("{patient}.edf", "has no {patient}"),
         ("{subject.edf", "curly bracket"),
-        ("{condition}.edf", "where the {subject}"),
+        ("{condition}.edf", "must contain {subject}"),
         ("{subject}_*_*_*_*_*", "open parts"),
         ("x/{subject}.edf", "`p1.edf` does not fit"),
     ],
