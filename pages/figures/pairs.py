@@ -133,7 +133,7 @@ def heads(rows: Sequence[Sequence[Head]], channels: Sequence[str], cell: float |
     """On paper the size is known, and `cell` is the width of each head's place, in lines of text."""
     placed = [name for name in channels if has_position(name)]
     if len(placed) < 2:
-        raise CannotServe("A head needs two electrodes with a known position. The matrix shows any channels.")
+        raise CannotServe("A head needs two electrodes with a known position. The matrix view shows all channels.")
     across, down = (2.5, 2.75) if len(rows) == 1 else (3.0, 2.8)
     # A dense net goes on beyond the outline, over the cheeks and the neck.
     beyond = max(0.0, round(max(float(np.hypot(*position(name))) for name in placed) - 1, 2))

@@ -17,6 +17,7 @@ from pages.figures.style import DIVERGING, DRAWN_FOR, INK, MUTED, SEQUENTIAL, SU
 
 MIN_ELECTRODES = 6
 _CROWDED = 8  # maps in a row; from here on their text is smaller
+_BAR_WIDTH = 0.9  # of an upright colour bar with its text, in head radii
 _SPACE = "\N{NO-BREAK SPACE}"
 _ON_MAP = "#18212f"  # the maps' colours are the same in both themes, so what is drawn on them is too
 
@@ -188,6 +189,15 @@ class _Sheet:
             (blank_lines + scale.title, x, y, "middle center"),
         ]
 
+    def add_upright_bar(self, scale: Scale, x: float, y: float, half: float, thick: float) -> None:
+        ramp = np.tile(np.linspace(scale.low, scale.high, 32), (2, 1)).T
+        self._images.append(_heatmap(ramp, scale, x0=x - thick / 4, dx=thick / 2, y0=y - half * 31 / 32, dy=half / 16))
+        below = f"{scale.text(scale.low)}\n{_wrapped(scale.title, 10)}"
+        self._legends += [  # blank lines move each text off the bar's end, whatever the size
+            (f"{scale.text(scale.high)}\n{_SPACE}", x, y + half + 0.03, "middle center"),
+            (f"{_SPACE}\n" * _line_count(below) + below, x, y - half - 0.03, "middle center"),
+        ]
+
     def figure(self, layout: dict[str, Any]) -> Figure:
         text, x, y, side = zip(*self._legends, strict=True)
         legends = {
@@ -250,6 +260,8 @@ def scalp_maps(
     pitch = 2 * radius + 0.35 + line
     sheet = _Sheet(radius, click, marks=min(1, cell / 12) if cell else 1)
     last_row = {item.scale: index for index, row in enumerate(rows) for item in row}
+    # Two by two, the heads are as large as the height allows, and there is room to spare beside them.
+    has_bar_beside = (len(rows), columns, len(last_row)) == (2, 2, 1) and not row_titles and not cell
     y = 0.0
     for index, row in enumerate(rows):
         title_lines = max(_line_count(item.title) for item in row)
@@ -261,7 +273,7 @@ def scalp_maps(
             title = label(row_titles[index], -radius - 0.25, y, xanchor="right", align="right", font={"color": INK})
             sheet.titles.append(title)
         y -= radius + 0.08
-        scales = [scale for scale, last in last_row.items() if last == index]
+        scales = [scale for scale, last in last_row.items() if last == index and not has_bar_beside]
         title_lines_below = 0
         for scale in scales:
             under = [column * pitch for column, item in enumerate(row) if item.scale is scale]
@@ -275,5 +287,9 @@ def scalp_maps(
         if scales:
             y -= line * (1 + title_lines_below)
     left = -pitch / 2 - line * room_for(row_titles)
-    layout = head_axes([left, (columns - 0.5) * pitch], [y - 0.05, 0])
+    right = (columns - 0.5) * pitch
+    if has_bar_beside:
+        sheet.add_upright_bar(rows[0][0].scale, right + _BAR_WIDTH / 2, y / 2, half=0.8, thick=0.12)
+        right += _BAR_WIDTH
+    layout = head_axes([left, right], [y - 0.05, 0])
     return Heads(sheet.figure(layout | {"font": {"size": 0.85 * DRAWN_FOR}} if is_crowded else layout), *given)
