@@ -1,4 +1,4 @@
-"""What the Lateralization page shows: its finding, and the contents of its cards."""
+"""What the Lateralization page shows: the contents of its cards."""
 
 import contextlib
 from dataclasses import replace
@@ -8,7 +8,6 @@ import pandas as pd
 
 from analysis.analyses.lateralization.tables import MAPS, RATIOS, SIDES, Lateralization
 from analysis.errors import CannotServe
-from analysis.inference.result import Result
 from analysis.methods.statistics import ALPHA
 from analysis.selection.cohort import correlated_columns
 from analysis.selection.pseudonyms import shown_events
@@ -18,27 +17,25 @@ from pages.choosing import Thing, pick
 from pages.figures.groups import diagonal, scatter, strip
 from pages.figures.scalp import Map, Scale, scalp_maps
 from pages.lateralization.figures import effect_sizes, histogram
-from pages.page import Finding, Shown
+from pages.lateralization.finding import other_measure_text
+from pages.page import Shown
 from pages.results import maps
-from pages.results.answers import asked_finding
 from pages.results.asked import answer_maps, chosen_answer
 from pages.results.cards import MeasureOptions
 from pages.results.change import changed_points
 from pages.results.points import against, holding
-from pages.results.sentences import clearest_finding, reference_text
 
 MEASURES = {
-    "log_ratio": "Signed log-ratio",
+    "log_ratio": "Left/right log-ratio",
     "abs_log_ratio": "Absolute log-ratio",
-    "log_ratio_corrected": "Signed log-ratio, corrected",
-    "abs_log_ratio_corrected": "Absolute log-ratio, corrected",
+    "log_ratio_corrected": "Frequency-normalised log-ratio",
+    "abs_log_ratio_corrected": "Frequency-normalised absolute log-ratio",
 }
-REPEATS = "how closely a channel repeats itself between epochs (channel significance)"
-RELATIVE = "× the head's mean"
+RELATIVE = "× whole-head mean"
 SUBJECTS_PER_SHEET = 30
 HEADS_PER_ROW = 10
 MIRRORS_AMPLITUDE = -0.7  # a median rank correlation below this is pointed out
-_MAPS = {"significance": "Plain", "corrected": "Frequency-corrected"}
+_MAPS = {"significance": "Regularity", "corrected": "Frequency-normalised"}
 _SIDE_COLUMN = {"significance": "side", "corrected": "side_corrected"}  # by the kind of map
 _RATIO_COLUMN = {"significance": "log_ratio", "corrected": "log_ratio_corrected"}
 _REFERENCES = {"recorded": "as recorded", "average": "average", "laplacian": "surface Laplacian"}
@@ -46,7 +43,7 @@ _REFERENCES = {"recorded": "as recorded", "average": "average", "laplacian": "su
 
 class Options(MeasureOptions):
     measure: Literal["log_ratio", "abs_log_ratio", "log_ratio_corrected", "abs_log_ratio_corrected"] = setting(
-        "abs_log_ratio", "Measure", "The measure that the detailed figures follow.", labels=MEASURES
+        "abs_log_ratio", "Measure", "The log-ratio that the folded figures show.", labels=MEASURES
     )
     map: Literal["significance", "corrected"] = setting("significance", "Show", "What the maps show.", labels=_MAPS)
     column: str = setting("", "Against", "The numeric column to plot the measure against.")
@@ -54,46 +51,32 @@ class Options(MeasureOptions):
     comparison: str = setting("", "Groups", "Among three groups or more, the two whose difference is mapped.")
 
 
+def _regularity(is_normalised: bool) -> str:
+    return "frequency-normalised channel regularity" if is_normalised else "channel regularity"
+
+
 def _mapped(options: Options) -> str:
-    corrected = ", divided by its peak frequency" if options.map == "corrected" else ""
-    return f"Colour: {REPEATS}{corrected}."
-
-
-def finding(analysis: Lateralization, _: Options) -> Finding:
-    lateralized = analysis.people["side"] != "symmetric"
-    groups = analysis.by_group(lateralized)
-    shares = listed(f"{own.sum()} of {len(own)} in {group}" for group, own in groups.items())
-    reference = reference_text(analysis)
-
-    def on_the_maps() -> dict[str, Result]:
-        """Those of all groups. Each two groups are a family of their own, and would add their false findings."""
-        return {f"on the {MAPS[kind]}": analysis.map_result(kind) for kind in MAPS}
-
-    try:
-        found = clearest_finding(analysis.result(RATIOS), "the left–right balance", on_the_maps)
-    except CannotServe as reason:
-        if len(groups) < 2:
-            shares = f"{lateralized.sum()} of {count(len(lateralized), 'subject')}"
-        return Finding(f"Lateralized: {shares}.", f"{reason} {reference}")
-    return replace(found, detail=f"{found.detail} Lateralized: {shares}. {reference}")
-
-
-def other_finding(analysis: Lateralization, _: Options) -> Finding:
-    found = asked_finding(analysis, "the left–right balance")
-    return replace(found, detail=f"{found.detail} {reference_text(analysis)}")
+    return f"Colour: {_regularity(is_normalised=options.map == 'corrected')}."
 
 
 def asked_map(analysis: Lateralization, options: Options) -> Shown:
     answer = chosen_answer(analysis, options, MAPS[options.map], "channel")
-    return answer_maps(analysis, answer, [""], _mapped(options), "Channel significance")
+    return answer_maps(analysis, answer, [""], _mapped(options), "Channel regularity")
 
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
     drawn = histogram(analysis.cohort, analysis.by_group(analysis.people[name]), analysis.settings.threshold)
-    corrected = ", corrected for peak frequency" if name.endswith("_corrected") else ""
-    caption = f"Left over right in {REPEATS}{corrected}. Points are subjects; the grey zone counts as symmetric."
+    caption = (
+        f"The log-ratio is ln(left / right) of {_regularity(name.endswith('_corrected'))}. Points are subjects. "
+        "The grey zone is counted as symmetric."
+    )
     data = holding(analysis.subjects, analysis.people[[name]])
-    return Shown(drawn, caption=caption, data=data, height=max(300, 130 * len(analysis.counts)))
+    return Shown(drawn, caption=caption, data=data, height=max(360, 120 * len(analysis.counts)))
+
+
+def main_ratios(analysis: Lateralization, options: Options) -> Shown:
+    shown = ratios("log_ratio", analysis, options)
+    return shown if options.opened else replace(shown, hint=other_measure_text(analysis))
 
 
 def side_counts(analysis: Lateralization, _: Options) -> Shown:
@@ -108,7 +91,9 @@ def side_counts(analysis: Lateralization, _: Options) -> Shown:
         for (before, after), movers in changed.groupby(["side", "side_corrected"])
     )
     who_moves = f" ({moves})" if moves else ""
-    caption = f"The correction changes the side of {len(changed)} of {len(people)}{who_moves}."
+    caption = (
+        f"Frequency normalisation changes the side of {len(changed)} of {count(len(people), 'subject')}{who_moves}."
+    )
     return Shown(table=table, caption=caption, data=analysis.side_counts)
 
 
@@ -146,7 +131,9 @@ def side_maps(analysis: Lateralization, options: Options) -> Shown:
     data = _map_rows(means, "side", options.map)
     regions = analysis.subjects.loc[analysis.subjects["side"] == "symmetric", "peak_region"].value_counts()
     peaks = listed(f"{region} ({n})" for region, n in regions.items())
-    caption = f"Where the plain measure peaks in symmetric recordings: {peaks}." if len(regions) else ""
+    caption = (
+        f"Region of the highest regularity (not normalised) in symmetric recordings: {peaks}." if len(regions) else ""
+    )
     return Shown(scalp_maps([row]), caption=f"{_mapped(options)} {caption}".strip(), data=data)
 
 
@@ -174,7 +161,7 @@ def subject_maps(analysis: Lateralization, options: Options) -> Shown:
     scale = Scale.over([wide], RELATIVE, form=".2f")
     heads = [Map(wide.loc[s], scale, f"{s}\n{analysis.cohort.group_of[s]}", subject=s) for s in shown.index]
     rows = [heads[index : index + HEADS_PER_ROW] for index in range(0, len(heads), HEADS_PER_ROW)]
-    caption = f"{_mapped(options)} From the most left to the most right."
+    caption = f"{_mapped(options)} Subjects are sorted by log-ratio, from left higher to right higher."
     data = _map_rows({subject: wide.loc[subject] for subject in shown.index}, "subject", options.map)
     return Shown(scalp_maps(rows), caption=caption, data=data, height=50 + 175 * len(rows))
 
@@ -199,11 +186,11 @@ def halves(analysis: Lateralization, options: Options) -> Shown:
         analysis.cohort,
         groups,
         f"{MEASURES[name]}: first half",
-        "second half",
+        "Second half",
         **diagonal(groups, analysis.settings.threshold),
     )
-    caption = f"{same} of {len(rows)} have the same side in both halves; rank correlation {number(correlation)}."
-    caption += " Dotted lines bound the symmetric zone."
+    caption = f"The side is the same in both halves in {same} of {count(len(rows), 'subject')}."
+    caption += f" The rank correlation is {number(correlation)}. Dotted lines mark the symmetric zone."
     data = holding(analysis.subjects, rows.set_axis([f"{name}_first_half", f"{name}_second_half"], axis=1))
     return Shown(drawn, caption=caption, data=data)
 
@@ -212,9 +199,9 @@ def amplitude(analysis: Lateralization, _: Options) -> Shown:
     values = analysis.subjects.groupby("subject", sort=False)["amplitude_correlation"].mean().dropna()
     if values.empty:
         raise CannotServe("A correlation across channels needs three channels or more.")
-    caption = f"Amplitude against {REPEATS}. The median is {number(values.median())}."
+    caption = f"The median correlation of channel regularity with amplitude is {number(values.median())}."
     if values.median() < MIRRORS_AMPLITUDE:
-        caption += " A high value here mostly means low amplitude: “left” is a quieter left hemisphere."
+        caption += " So “left” mostly means that the left hemisphere has the lower amplitude."
     drawn = strip(analysis.cohort, analysis.by_group(values), "Rank correlation across channels")
     return Shown(drawn, caption=caption, data=holding(analysis.subjects, values.to_frame()))
 
@@ -226,19 +213,19 @@ def robustness(analysis: Lateralization, options: Options) -> Shown:
     names = [f"ε = {row.epsilon:g}, {_REFERENCES[row.reference]}" for row in rows.itertuples()]
     kept = [f"{same} of {n}" for same, n in zip(rows["same_side"], rows["n"], strict=True)]
     if rows["p_value"].isna().all():
-        table = pd.DataFrame({"settings": names, "subjects who keep their side": kept})
+        table = pd.DataFrame({"settings": names, "subjects with the same side": kept})
         return Shown(table=table, caption=rows["note"].iloc[0], data=analysis.robustness)
     labels = [
         f"{name}\n{same} same side, {p_text(p)}" for name, same, p in zip(names, kept, rows["p_value"], strict=True)
     ]
     two_groups = len(analysis.counts) == 2
-    title = "Hedges' g with its 95% interval" if two_groups else "η², the share of variance between groups"
+    title = "Hedges' g with 95% CI" if two_groups else "η² (proportion of variance)"
     significant = rows["p_value"] < ALPHA
     spans_zero = (rows["effect_low"] < 0) & (rows["effect_high"] > 0)
     caption = (
-        f"{MEASURES[options.measure]}: p < 0.05 under {significant.sum()} of these {len(rows)} settings, uncorrected."
+        f"{MEASURES[options.measure]}: uncorrected p < 0.05 with {significant.sum()} of these {len(rows)} settings."
         " The filled point is the setting in use."
     )
     if (significant & spans_zero).any() and not analysis.question.covariates:
-        caption += " An interval assumes equal spread and the test does not, so near 0.05 they can disagree."
+        caption += " The CI assumes equal variances and the test does not, so they can disagree near p = 0.05."
     return Shown(effect_sizes(labels, rows, in_use, title), caption=caption, data=analysis.robustness, adjusted=True)

@@ -1,6 +1,7 @@
 """The figures of the Lateralization page."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from analysis.selection.cohort import Cohort
 from pages.figures.groups import points
 from pages.figures.style import ACCENT, GRID, INK, MUTED, Figure, GroupStyle, figure, label, rule, translucent
 
-LEFT_IS_LEFT = "← left     ln(left / right)     right →"
+LEFT_IS_LEFT = "← left higher     log-ratio     right higher →"
 
 
 def _bin_edges(reach: float, threshold: float) -> np.ndarray:
@@ -43,6 +44,7 @@ def histogram(cohort: Cohort, groups: dict[str, pd.Series], threshold: float) ->
     layout: dict[str, Any] = {"shapes": [symmetric_zone], "annotations": []}
     traces = []
     row_height = 1 / len(groups)
+    letters = 20 if len(groups) < 3 else 12  # of a name that fit along its row
     for row, (group, values) in enumerate(groups.items()):
         suffix = row + 1 if row else ""
         axis = f"y{suffix}"
@@ -63,7 +65,7 @@ def histogram(cohort: Cohort, groups: dict[str, pd.Series], threshold: float) ->
         layout[f"yaxis{suffix}"] = {
             "domain": [max(0.0, top - row_height + gap_below), top],
             "range": [0, tallest * 1.3 + 0.5],
-            "title": {"text": f"{group}\n(subjects)", "font": {"color": INK}},
+            "title": {"text": f"{textwrap.fill(group, letters)}\n(subjects)", "font": {"color": INK}},
             "tickformat": "d",
             "dtick": max(1, round(tallest / 3)),
             "showgrid": False,

@@ -14,21 +14,28 @@ SCALES = {
 
 
 class JointRecurrence(Cleaning):
-    event: str = setting("", "Event", "Start the epochs at this event; without one they are consecutive pieces.")
-    epsilon: float = setting(0.25, "ε", "Two samples recur when they differ by at most this many units.", gt=0, le=1e4)
+    event: str = setting("", "Start epochs at event", "Without an event, the epochs follow one another.")
+    epsilon: float = setting(
+        0.25, "Recurrence threshold (ε)", "Two samples count as the same if they differ by at most ε.", gt=0, le=1e4
+    )
     scale: Literal["recording", "channel", "absolute"] = setting(
         "recording",
         "Unit of ε",
-        "With one ε for a recording, significance mostly mirrors low amplitude.",
+        "With one ε for all channels, a high regularity mostly means a low amplitude. A unit for each channel "
+        "removes this effect.",
         labels=SCALES,
     )
 
 
 class Sidedness(JointRecurrence):
-    threshold: float = setting(0.1, "Symmetric within", "A log-ratio within ± this counts as symmetric.", ge=0, le=5)
+    threshold: float = setting(
+        0.1, "Symmetric range (±)", "A subject with a log-ratio in this range is counted as symmetric.", ge=0, le=5
+    )
 
 
 class LateralizationSettings(Selection, Sidedness):
     versus: str = setting(
-        "", "Compare with", "What the older tables of change subtract; rest if empty. Prefer question=change."
+        "",
+        "Compare with",
+        "The condition or session that the older tables of change subtract. If empty, rest. Prefer question=change.",
     )

@@ -1,5 +1,6 @@
 import math
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import mne
@@ -7,10 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis.analyses.lateralization.measures.sides import measures
+from analysis.analyses.lateralization.tables import MEASURES
 from analysis.demo.planted import PEOPLE, RECOVERY
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
-from pages.lateralization.cards import finding
+from pages.lateralization.finding import finding, other_measure_text
 from tests.results import question, values
 
 LEFT = {"Fp1", "F7", "F3", "T7", "C3", "P7", "P3", "O1"}
@@ -167,3 +170,31 @@ def test_the_headline_keeps_to_the_rings_of_the_maps_of_all_groups(planted, said
     )
     further = re.findall(r"A further test finds a difference (.*?\)\.)", finding(analysis, None).detail)
     assert further == ([said] if said else [])
+
+
+@pytest.mark.parametrize(
+    ("planted", "line", "hint"),
+    [
+        ("", "Mean left/right log-ratio: ", ""),
+        ("log_ratio", "Mean left/right log-ratio: ", ""),
+        ("abs_log_ratio", "Mean absolute log-ratio: ", "the distance from 0 in this figure"),
+        ("log_ratio_corrected", "Mean frequency-normalised log-ratio: ", "not about this figure"),
+    ],
+)
+def test_the_line_is_about_the_main_histogram_or_that_says_it_is_not(planted, line, hint):
+    two, alike = question({"a": 8, "b": 8}), np.tile(np.arange(8.0), 2)
+    shifts = {"abs_log_ratio_corrected": 0.5, planted: 20}  # with nothing planted, another measure is the closest
+    declared = {one.name: one for one in measures(None)}
+    ratios = [values(name, alike + shifts.get(name, 0) * (np.arange(16) < 8)) for name in MEASURES]
+    ratios = [replace(one, measure=declared[one.measure.name]) for one in ratios]
+    analysis = SimpleNamespace(
+        people=pd.DataFrame({"side": "symmetric"}, list(two.group_of)),
+        by_group=two.split,
+        result=lambda _: Result(two, ratios),
+        map_result=lambda kind: Result(two, [values(kind, np.column_stack([alike, alike]), ["Cz", "O1"])]),
+        measured={},
+        settings=SimpleNamespace(reference="average"),
+    )
+    assert finding(analysis, None).detail.startswith(line)
+    said = other_measure_text(analysis)
+    assert hint in said if hint else not said
