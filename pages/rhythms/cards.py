@@ -25,6 +25,9 @@ from pages.results.table import tests_table
 from pages.rhythms import figures
 
 POOR_FIT = 0.8  # R²
+MAPS_HEIGHT = 365  # with a control above them, the maps still fit the first screen of a laptop
+CONTROL_HEIGHT = 40
+SUM_OF_SHARES = "Relative powers sum to 100%, so a decrease in one band increases the others."
 POWER_NAMES = {
     "relative": "Relative band power",
     "absolute": "Absolute band power",
@@ -42,7 +45,7 @@ def _band_titles(analysis: Rhythms) -> list[str]:
 
 
 def _shares_text(analysis: Rhythms) -> str:
-    return "Relative powers sum to 100%, so a fall in one band lifts the others." if analysis.relative else ""
+    return SUM_OF_SHARES if analysis.relative else ""
 
 
 def group_maps(analysis: Rhythms, _: Options) -> Shown:
@@ -56,9 +59,9 @@ def group_maps(analysis: Rhythms, _: Options) -> Shown:
     mean = "geometric mean" if power == "absolute" else "mean"
     return Shown(
         scalp_maps(rows, list(typical), click="electrode"),
-        caption=f"{POWER_NAMES[power]}: each group's {mean}, with a scale for each band.",
+        caption=f"{POWER_NAMES[power]}: the {mean} of each group. Each band has its own colour scale.",
         data=analysis.band_rows.join(pd.concat(typical).rename("group_mean"), on=["group", "band", "channel"]),
-        height=80 + 165 * len(rows),
+        height=max(MAPS_HEIGHT, 50 + 105 * len(rows)),
     )
 
 
@@ -75,6 +78,7 @@ def difference_maps(analysis: Rhythms, options: Options) -> Shown:
         legend_title=maps.legend_title(POWER_NAMES[analysis.settings.power], result),
         legend=f"{maps.colours_text(result)} {_shares_text(analysis)}",
         sizes=result.sizes,
+        height=MAPS_HEIGHT if len(analysis.counts) > 2 else MAPS_HEIGHT + CONTROL_HEIGHT,
         data=as_released(result, "band", "channel")[[*analysis.channel_tests, "n"]],
         adjusted=True,
     )
@@ -89,15 +93,15 @@ def electrodes(analysis: Rhythms, _: Options) -> list[str]:
 def spectra(analysis: Rhythms, options: Options) -> Shown:
     channel = pick("electrode", options.electrode, electrodes(analysis, options))
     rows = analysis.group_spectra(channel)
-    unit = "share per Hz" if analysis.relative else f"{analysis.unit or 'unit²'}/Hz"
+    unit = "proportion per Hz" if analysis.relative else f"{analysis.unit or 'unit²'}/Hz"
     lacking = sum(analysis.counts.values()) - rows.groupby("group")["n"].first().sum()
     drawn = figures.spectra(analysis.cohort, rows, analysis.bands, f"Power (dB, {unit})")
-    caption = "Each group's mean, shaded with its 95% interval."
+    caption = "Each line is a group's mean, and the shading is its 95% CI."
     if lacking:
         caption += f" {channel} is bad or missing in {count(lacking, 'subject')}."
     shown = Shown(drawn, title=f"Spectrum at {channel}", caption=caption, data=rows)
     if options.electrode != channel and channel in list(analysis.by_electrode.tested["feature"][:1]):
-        return shown.with_legend(picked(channel, "the electrode with the clearest difference"))
+        return shown.with_legend(picked(channel, "the electrode with the smallest p-value"))
     return shown
 
 
@@ -106,11 +110,11 @@ def background(analysis: Rhythms, _: Options) -> Shown:
     quality = analysis.values(analysis.measure("aperiodic_r_squared")).series
     low, high = analysis.fit_span
     caption = (
-        f"Solid: each group's whole-head spectrum. Dotted: its background, fitted between the peaks at "
+        f"Solid lines: each group's whole-head spectrum. Dotted lines: the aperiodic background, fitted at "
         f"{low:.3g}–{high:.3g} Hz. The median R² is {number(quality.median())}"
     )
     if poor := int((quality < POOR_FIT).sum()):
-        caption += f"; in {count(poor, 'subject')} it is below {POOR_FIT}"
+        caption += f". The fit is poor (R² below {POOR_FIT}) in {count(poor, 'subject')}"
     drawn = figures.backgrounds(analysis.cohort, rows, f"Power (dB, {analysis.unit or 'unit²'}/Hz)")
     return Shown(drawn, caption=f"{caption}.", data=rows)
 
@@ -118,7 +122,8 @@ def background(analysis: Rhythms, _: Options) -> Shown:
 def slopes(analysis: Rhythms, _: Options) -> Shown:
     name = "aperiodic_exponent"
     return replace(
-        points(analysis, analysis.result_of(name), name, "Higher is steeper."), data=analysis.subject_measures
+        points(analysis, analysis.result_of(name), name, "A higher exponent means a steeper background."),
+        data=analysis.subject_measures,
     )
 
 
@@ -130,7 +135,7 @@ def whole_head(analysis: Rhythms, options: Options) -> Shown:
             return changed_points(analysis, analysis.counterpart.change(BANDS), result.of[name], sessions=True)
     shown = points(analysis, result, name, "The mean over the electrodes.", tested=False)
     if options.band != band and len(analysis.by_electrode.clear):
-        shown = shown.with_legend(picked("This band", "the one with the clearest difference"))
+        shown = shown.with_legend(picked("This band", "the one with the smallest p-value"))
     shown = replace(shown, legend_title=f"{result.of[name].measure.heading} over the whole head")
     return replace(shown, data=holding(None, side_by_side(result.values).set_axis(list(analysis.bands), axis=1)))
 
@@ -166,7 +171,7 @@ def prevailing(analysis: Rhythms, _: Options) -> Shown:
         raise CannotServe("This needs electrodes with a known position.")
     counts = analysis.prevailing.groupby(["group", "channel", "band"]).size().unstack(fill_value=0)
     drawn = figures.prevailing({group: counts.loc[group] for group in analysis.counts}, list(analysis.bands))
-    caption = "At each electrode, the band that is strongest in most of the group's subjects. No test."
+    caption = "At each electrode, the band that is strongest in most of the group's subjects. This is not tested."
     tallies = counts.add_prefix("n_").assign(n=counts.sum(axis=1))
     data = analysis.prevailing.join(tallies, on=["group", "channel"])
     return Shown(drawn, caption=caption, data=data)
@@ -177,12 +182,13 @@ def peak_regions(analysis: Rhythms, _: Options) -> Shown:
     if rows.empty:
         raise CannotServe("This needs electrodes with a known position.")
     text = rows.groupby(["band", "group"])["region"].agg(
-        lambda names: ", ".join(f"{r} {n}" for r, n in names.value_counts().items())
+        lambda names: ", ".join(f"{r} ({n})" for r, n in names.value_counts().items())
     )
     counts = rows.groupby(["band", "group", "region"]).size().unstack(fill_value=0)
     table = text.unstack().reindex(index=list(analysis.bands), columns=list(analysis.counts))
     return Shown(
         table=table.rename_axis("rhythm ").reset_index(),
+        caption="The region where each rhythm is strongest, with the number of subjects in brackets.",
         headings={group: group for group in table},
         data=analysis.peaks.join(counts.add_prefix("n_"), on=["band", "group"]),
     )

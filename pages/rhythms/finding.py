@@ -1,7 +1,5 @@
 """The Rhythms page's answer."""
 
-from dataclasses import replace
-
 from analysis.analyses.rhythms.tables import BANDS, Rhythms
 from analysis.errors import CannotServe
 from analysis.settings import Settings
@@ -20,10 +18,9 @@ def finding(analysis: Rhythms, _: Settings) -> Finding:
         )
     except CannotServe as reason:
         strongest = max(result.values, key=lambda values: values.table.mean(axis=None)).measure.short
-        return Finding(f"The strongest rhythm is {strongest} ({sizes(result.sizes)}).", f"{reason} {reference}")
-    return replace(found, detail=f"{found.detail} {reference}")
+        return Finding(f"The strongest rhythm is {strongest} ({sizes(result.sizes)}).", str(reason)).noting(reference)
+    return found.noting(reference)
 
 
 def other_finding(analysis: Rhythms, _: Settings) -> Finding:
-    found = asked_finding(analysis, "band power over the whole head")
-    return replace(found, detail=f"{found.detail} {reference_text(analysis)}")
+    return asked_finding(analysis, "band power over the whole head").noting(reference_text(analysis))

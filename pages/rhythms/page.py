@@ -17,10 +17,10 @@ _OPEN_SPECTRUM = "Click an electrode for its spectrum."
 _CHANGE = Card(
     key="change",
     title="Change within subjects",
-    help="Each subject's change in power, in the title's direction, averaged by group. Red is a "
-    f"rise. Ringed electrodes change beyond chance, allowing for every band and electrode. {_HEADS}",
+    help="The mean change in power in each group. Red is an increase. Circled electrodes change significantly, "
+    f"corrected for all bands and electrodes. {_HEADS}",
     legend_title="Band power at each electrode. {title}",
-    legend="{caption} Red is a rise, and blue a fall. Heads are seen from above, nose up.",
+    legend="{caption} Red is an increase, and blue is a decrease. Heads are seen from above, nose up.",
     show=cards.changes,
     width=12,
     controls=["versus"],
@@ -28,11 +28,10 @@ _CHANGE = Card(
 _ANSWER_MAPS = Card(
     key="answer-maps",
     title="At each electrode",
-    help=f"{RED_OF_AN_ANSWER} Ringed electrodes are beyond chance. "
-    f"Relative powers sum to 100%, so a fall in one band lifts the others. {_HEADS}",
+    help=f"{RED_OF_AN_ANSWER} Circled electrodes are significant. {cards.SUM_OF_SHARES} {_HEADS}",
     legend="{caption} Heads are seen from above, nose up.",
     show=cards.asked_maps,
-    controls=["whose"],
+    controls=["power", "whose"],
 )
 _PAGE = Page(
     path="/rhythms",
@@ -43,9 +42,8 @@ _PAGE = Page(
         Card(
             key="difference",
             title="Difference between the groups",
-            help="Red is more power in the first group, blue less. Ringed electrodes differ beyond chance, allowing "
-            "for every band and electrode. Relative powers sum to 100%, so a fall in one band lifts the others. "
-            f"{_HEADS}",
+            help="Red means more power in the first group, and blue means less. Circled electrodes differ "
+            f"significantly, corrected for all bands and electrodes. {cards.SUM_OF_SHARES} {_HEADS}",
             legend="{caption} Heads are seen from above, nose up.",
             hint=_OPEN_SPECTRUM,
             show=cards.difference_maps,
@@ -55,17 +53,18 @@ _PAGE = Page(
         Card(
             key="maps",
             title="Power by band and group",
-            help=f"Each column has a scale of its own, so compare groups down a column. {_HEADS}",
+            help=f"Each band has its own colour scale. Compare the groups within one column. {_HEADS}",
             legend="{caption} Heads are seen from above, nose up.",
             hint=_OPEN_SPECTRUM,
             show=cards.group_maps,
+            controls=["power"],
             width=7,
         ),
         Card(
             key="spectrum",
             title="Spectrum",
-            help="Each group's mean spectrum, with the 95% interval of that mean as a band. It shows whether a "
-            "difference in band power is a true peak or a shift of the whole curve.",
+            help="Each group's mean spectrum, with its 95% CI. It shows whether a difference in band power comes "
+            "from a peak or from a shift of the whole curve.",
             legend="{caption} The frequency bands are named along the top.",
             show=cards.spectra,
             width=7,
@@ -74,9 +73,9 @@ _PAGE = Page(
         ),
         Card(
             key="subjects",
-            title="Every subject, whole head",
+            title="Whole-head power of each subject",
             help="Each point is one subject's mean over all electrodes. The square and bar are the group's mean and "
-            "its 95% interval.",
+            "its 95% CI.",
             legend_title="Band power over the whole head, in each subject",
             hint=OPEN_SUBJECT,
             show=cards.whole_head,
@@ -84,21 +83,21 @@ _PAGE = Page(
             height=300,
             controls=["band"],
         ),
-        "Over the whole head",
+        "Tests over the whole head",
         Card(
             key="tests",
             title="Do the groups differ over the whole head?",
-            help="One test per band, on the mean over all electrodes. An interval that spans zero fits no difference "
-            "at all.",
+            help="One test per band, on the mean over all electrodes. If the 95% CI includes zero, the true "
+            "difference may be zero.",
             show=cards.tests,
             width=12,
         ),
-        "Rhythm or background?",
+        "Aperiodic (1/f) background",
         Card(
             key="background",
-            title="The background under the rhythms",
-            help="A spectrum falls with frequency even without any rhythm. A steeper fall looks like more delta and "
-            "less beta. To map only what rises above the dotted line, set “Power” to “Above the background”.",
+            title="Spectrum and aperiodic background",
+            help="Power decreases with frequency even without any rhythm. A steeper decrease looks like more delta and "
+            "less beta. To map only the power above the dotted line, set “Power” to “Above the background”.",
             legend_title="Spectra and their aperiodic background",
             legend="{caption}",
             show=cards.background,
@@ -107,8 +106,8 @@ _PAGE = Page(
         ),
         Card(
             key="slope",
-            title="How steeply the background falls",
-            help="Each subject's aperiodic exponent, averaged over the electrodes. The download also holds the alpha "
+            title="Slope of the background",
+            help="Each subject's aperiodic exponent, averaged over the electrodes. The download also has the alpha "
             "peak, the theta/beta and slowing ratios, frontal asymmetry and alpha reactivity.",
             legend_title="Aperiodic exponent of the spectrum",
             legend="Each subject's aperiodic exponent, averaged over the electrodes. {caption}",
@@ -117,21 +116,20 @@ _PAGE = Page(
             width=5,
             height=300,
         ),
-        "Where the rhythms lie",
+        "Where each rhythm is strongest",
         Card(
             key="prevailing",
-            title="The prevailing rhythm",
+            title="The strongest rhythm at each electrode",
             help="At each electrode, the rhythm that is strongest in most of the group's subjects.",
-            legend_title="The prevailing rhythm at each electrode",
-            hint="Hover for the count.",
+            hint="Point at an electrode to see the number of subjects.",
             show=cards.prevailing,
             width=6,
             height=300,
         ),
         Card(
             key="peaks",
-            title="Where each rhythm peaks",
-            help="For each rhythm, in how many subjects its strongest electrode lies in each region.",
+            title="The strongest region of each rhythm",
+            help="Each subject is counted in the region of the electrode with the most power in that band.",
             show=cards.peak_regions,
         ),
         ICA_CARD,
@@ -145,7 +143,7 @@ _PAGE = Page(
         "versus": lambda a, _: a.counterpart.choices,
     },
     retired=("versus", [_CHANGE]),
-    controls=lambda _: ["power", "bands"],
+    usual_settings={"Band power": ["power", "bands"]},
 )
 _COMPLEXITY = Requested(
     name="complexity",
@@ -153,8 +151,8 @@ _COMPLEXITY = Requested(
     mapped="complexity",
     one_scale=False,
     method=COMPLEXITY_METHODS,
-    caution="Complexity follows the spectrum: a strong or slow rhythm makes the signal more regular, and muscle or "
-    "noise less so. A difference here may be the one in band power again.",
+    caution="Complexity depends on the spectrum. A strong or slow rhythm decreases it, and muscle activity or noise "
+    "increases it. So a difference here may only repeat a difference in band power.",
 )
 PAGE = with_requested(
     with_questions(with_measures(_PAGE), other_finding, [_ANSWER_MAPS], more=["Cleaning by ICA", ICA_CARD]), _COMPLEXITY

@@ -38,7 +38,7 @@ def complexity(cleaned: Cleaned, settings: Cleaning) -> Complexity:
     if band[1] < 2 * band[0]:
         raise UnusableRecording(f"The filter leaves too little of {BAND[0]:g}–{BAND[1]:g} Hz. Widen it.")
     if cleaned.sfreq < LOWEST_RATE:
-        raise UnusableRecording(f"Its rate is {cleaned.sfreq:g} Hz, and complexity needs {LOWEST_RATE:g} Hz.")
+        raise UnusableRecording(f"Its sampling rate is {cleaned.sfreq:g} Hz, and complexity needs {LOWEST_RATE:g} Hz.")
     cleaned = rereference(cleaned, settings.reference)
     cleaned = cleaned.keeping(cleaned.measured)
     windows = good_windows(cleaned, settings, WINDOW_SECONDS)

@@ -17,10 +17,10 @@ def parse_bands(texts: tuple[str, ...]) -> dict[str, tuple[float, float]]:
     bands = {}
     for text in texts:
         if not (match := _BAND.fullmatch(text)):
-            raise ValueError(f"Write “{text}” as a name and two edges in Hz, such as gamma 30-40")
+            raise ValueError(f"Write “{text}” as a name and two limits in Hz, such as gamma 30-40")
         low, high = (float(edge.replace(",", ".")) for edge in match.groups()[1:])
         if low >= high:
-            raise ValueError(f"The lower edge of “{text}” must come first")
+            raise ValueError(f"The lower limit of “{text}” must come first")
         bands[match[1]] = low, high  # a name that is typed again takes its new edges
     if not 0 < len(bands) <= MAX_BANDS:
         raise ValueError(f"Give 1 to {MAX_BANDS} bands")
@@ -31,18 +31,20 @@ class RhythmsSettings(Selection, Cleaning):
     bands: tuple[str, ...] = setting(
         ("delta 1-4", "theta 4-8", "alpha 8-13", "beta 13-30"),
         "Bands",
-        "A name and two edges, the lower one included. Type one, such as gamma 30-40, to add or change it.",
+        "To add or change a band, type its name and limits, such as gamma 30-40. The lower limit is included.",
         unit="Hz",
     )
     power: Literal["relative", "absolute", "periodic"] = setting(
         "relative",
         "Power",
-        "Relative power is a band's share of the sum of all bands. Power above the background leaves out the "
-        "spectrum's general slope.",
+        "Relative power is a band's percentage of the power in all bands. For power above the background, the "
+        "aperiodic (1/f) background is removed.",
         labels={"relative": "Relative", "absolute": "Absolute", "periodic": "Above the background"},
     )
     versus: str = setting(
-        "", "Compare with", "What the older tables of change subtract; rest if empty. Prefer question=change."
+        "",
+        "Compare with",
+        "The condition or session that the older tables of change subtract. If empty, rest. Prefer question=change.",
     )
 
     @field_validator("bands")

@@ -7,7 +7,7 @@ from analysis.methods.spectral.alpha import ALPHA_RANGE, THETA_RANGE
 from analysis.wording import listed
 
 _COMPARED = {
-    "relative": "as a share of their sum",
+    "relative": "as a percentage of their sum",
     "absolute": "in decibels",
     "periodic": "in decibels above the aperiodic background, within the range of its fit",
 }
@@ -21,8 +21,8 @@ COMPLEXITY_METHODS = (
 _OF_BANDS = {
     "slowing_ratio": "The slowing ratio was delta plus theta power over alpha plus beta power, summed over channels.",
     "theta_beta_ratio": "The theta/beta ratio was theta power over beta power, summed over channels.",
-    "alpha_reactivity": "Alpha reactivity was the share of parietal and occipital alpha power with eyes closed that "
-    "was lost with eyes open, in the same session.",
+    "alpha_reactivity": "Alpha reactivity was the proportion of parietal and occipital alpha power with eyes closed "
+    "that was lost with eyes open, in the same session.",
     "frontal_alpha_asymmetry": "Frontal alpha asymmetry was the natural logarithm of alpha power at F4 over F3.",
 }
 _ALPHA_PEAK = (
@@ -39,7 +39,7 @@ def uncovered(highest_hz: float, step_hz: float) -> str:
 
 
 def filter_cuts(highpass: float, lowpass: float, bands: Sequence[str]) -> str:
-    return f"The filter ({highpass:g}–{lowpass:g} Hz) cuts into {listed(bands)}."
+    return f"The filter ({highpass:g}–{lowpass:g} Hz) removes a part of {listed(bands)}."
 
 
 def _band_power(bands: Mapping[str, tuple[float, float]], power: str) -> str:

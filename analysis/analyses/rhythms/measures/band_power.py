@@ -11,7 +11,7 @@ from analysis.measures.measure import Measure
 
 UNITS = {"relative": "%", "absolute": "dB", "periodic": "dB above the background"}
 SCALES = {
-    "relative": "as a share of all bands",
+    "relative": "as a percentage of all bands",
     "absolute": "in decibels",
     "periodic": "in decibels above the aperiodic background",
 }

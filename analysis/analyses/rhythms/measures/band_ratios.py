@@ -18,7 +18,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
         Measure(
             name="slowing_ratio",
             title="slowing ratio",
-            meaning="Delta and theta power over alpha and beta power; higher is a slower EEG.",
+            meaning="Delta plus theta power, divided by alpha plus beta power. Higher means a slower EEG.",
             source=CONVENTION,
             compute=lambda: ratio(rhythms, ["delta", "theta"], ["alpha", "beta"]),
             needs="electrodes that the groups share",
@@ -28,7 +28,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
         Measure(
             name="theta_beta_ratio",
             title="theta/beta ratio",
-            meaning="Theta power over beta power.",
+            meaning="Theta power divided by beta power.",
             source=CONVENTION,
             compute=lambda: ratio(rhythms, ["theta"], ["beta"]),
             needs="electrodes that the groups share",

@@ -18,19 +18,19 @@ ABOUT = {  # title, short title, meaning, source
     "lempel_ziv": (
         "Lempel–Ziv complexity",
         "Lempel–Ziv",
-        "How many new patterns the signal shows. Higher is less regular",
+        "How many new patterns the signal shows. Higher means less regular",
         "Lempel and Ziv (1976)",
     ),
     "permutation_entropy": (
         "permutation entropy",
         "permutation entropy",
-        "How evenly the six orders of three neighbouring samples occur, from 0 to 1. Higher is less regular",
+        "How varied the order of three neighbouring samples is, from 0 to 1. Higher means less regular",
         "Bandt and Pompe (2002)",
     ),
     "dfa_exponent": (
         "detrended fluctuation exponent",
         "fluctuation (DFA)",
-        "How fast the signal's swings grow from 0.04 to 0.35 s. Higher is smoother and slower",
+        "How fast the signal's fluctuations grow from 0.04 to 0.35 s. Higher means smoother and slower",
         "Peng et al. (1994)",
     ),
 }
@@ -58,7 +58,7 @@ def measures(rhythms: Rhythms) -> Iterator[Measure]:
             source=source,
             family=WHOLE_HEAD,
             compute=functools.partial(whole_head, name),
-            needs=f"{WINDOW_SECONDS:g} s of good signal without a break, at a rate of {LOWEST_RATE:g} Hz or more",
+            needs=f"{WINDOW_SECONDS:g} s of good signal without a break, sampled at {LOWEST_RATE:g} Hz or more",
             reach=(low, high),
             on_request="complexity",
         )

@@ -67,7 +67,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
             name="alpha_peak_hz",
             title="alpha peak frequency",
             unit="Hz",
-            meaning="The posterior peak above the aperiodic background; missing where there is none.",
+            meaning="The frequency of the alpha peak at the back of the head. It is missing if there is no peak.",
             source=CONVENTION,
             compute=lambda: peak_frequency(rhythms),
             needs=f"a peak at the back of the head at {ALPHA_RANGE[0]:g}–{ALPHA_RANGE[1]:g} Hz",
@@ -76,7 +76,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
         Measure(
             name="alpha_reactivity",
             title="alpha reactivity",
-            meaning="The share of posterior alpha power that is lost when the eyes open.",
+            meaning="The proportion of posterior alpha power that is lost when the eyes open.",
             source=CONVENTION,
             compute=lambda: reactivity(rhythms),
             needs="posterior electrodes with eyes closed and open in one session",
@@ -86,7 +86,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
         Measure(
             name="frontal_alpha_asymmetry",
             title="frontal alpha asymmetry",
-            meaning=f"The logarithm of alpha power at {RIGHT} over that at {LEFT}.",
+            meaning=f"ln({RIGHT} / {LEFT}) of alpha power. Positive means more alpha on the right.",
             source=CONVENTION,
             compute=lambda: frontal_asymmetry(rhythms),
             needs=f"the electrodes {LEFT} and {RIGHT}",
