@@ -26,7 +26,7 @@ def other_finding(analysis: Coupling, _: Options) -> Finding:
     text = found.text
     if analysis.condition and not analysis.choice.follows_conditions:
         text = with_opening(f"In {analysis.condition}", text)
-    return replace(found, text=text, detail=f"{found.detail} {reference_text(analysis)}")
+    return replace(found, text=text).noting(reference_text(analysis))
 
 
 def _pairs_of(analysis: Coupling, result: Result) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def _pairs_of(analysis: Coupling, result: Result) -> pd.DataFrame:
 def _head(analysis: Coupling, result: Result, title: str) -> Head:
     head = tested_head(result, _pairs_of(analysis, result), title)
     if result.clear.empty:
-        return replace(head, note="no pair beyond chance")
+        return replace(head, note="no significant pair")
     if result.is_correlation:
         return replace(head, note=head.note.replace("higher", "positive").replace("lower", "negative"))
     return head
@@ -46,12 +46,14 @@ def _head(analysis: Coupling, result: Result, title: str) -> Head:
 
 def _colours(result: Result) -> str:
     if result.is_correlation:
-        return "Wide red is a positive correlation, thin blue a negative one."
+        return "Wide red lines: positive correlation. Thin blue lines: negative correlation."
     if result.term != BETWEEN:
-        return "Wide red is a rise, thin blue a fall."
+        return "Wide red lines: increase. Thin blue lines: decrease."
     if len(result.groups) > 2:
         return ""
-    return f"Wide red is a larger rise, or a smaller fall, in {result.groups[0]}; thin blue is the opposite."
+    return (
+        f"Wide red lines: a larger increase or smaller decrease in {result.groups[0]}. Thin blue lines: the opposite."
+    )
 
 
 def _pairs(analysis: Coupling, options: Options) -> Shown:
@@ -67,7 +69,7 @@ def _pairs(analysis: Coupling, options: Options) -> Shown:
         title=answer_title(tested[0]),
         legend_title=f"{capitalised(tested[0].measures[0].title)} at each pair. {answer_title(tested[0])}",
         caption=f"{capitalised(tested[0].measures[0].title)}. {marked_answer(answer, 'Drawn')} {colours}".strip(),
-        height=max(380, 260 * len(rows)),
+        height=max(360, 260 * len(rows)),
         data=data.rename(columns={"difference": "rho"}) if tested[0].is_correlation else data,
     )
     return about_answer(analysis, answer, shown)
@@ -76,8 +78,8 @@ def _pairs(analysis: Coupling, options: Options) -> Shown:
 PAIRS = Card(
     key="answer-maps",
     title="At each pair",
-    help="A permutation test of every pair, which needs no threshold. Only the pairs beyond chance are drawn. Heads "
-    "are seen from above, nose up. A rhythm that grows or fades also changes coupling between neighbours.",
+    help="Every pair has a permutation test, without a threshold. Only significant pairs are drawn. Heads are seen "
+    "from above, nose up. A change in the power of a rhythm also changes coupling between neighbouring electrodes.",
     legend="{caption} Heads are seen from above, nose up.",
     show=_pairs,
     controls=["measure", "whose"],

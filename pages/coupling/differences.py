@@ -1,4 +1,4 @@
-"""The Coupling page's cards on the pairs that differ beyond chance."""
+"""The Coupling page's cards on the pairs that differ significantly."""
 
 from analysis.analyses.coupling.tables import Coupling
 from analysis.analyses.coupling.wording import measure_in_band
@@ -12,7 +12,10 @@ from pages.results.maps import chosen, marked_text, tested_head, title_of
 from pages.results.sentences import differences
 
 MOST_NAMED = 6  # pairs of one head and direction, in the caption
-COLOURS = "Wide red is higher in the first named, thin blue lower."
+
+
+def _colours(first: str) -> str:
+    return f"Wide red lines: higher in {first}. Thin blue lines: lower."
 
 
 def _between_groups(analysis: Coupling, comparison: str) -> Shown:
@@ -21,9 +24,9 @@ def _between_groups(analysis: Coupling, comparison: str) -> Shown:
     columns = ["comparison", *pairs, "difference", "statistic", "p_value"]
     return Shown(
         heads([[tested_head(result, pairs, title_of(result))]], analysis.networks.channels),
-        title="Pairs that differ between the groups",
+        title="Pairs that differ significantly",
         legend_title=f"Pairs of electrodes that differ in coupling: {title_of(result)}",
-        caption=f"{caption} {COLOURS}" if len(result.clear) and len(result.groups) == 2 else caption,
+        caption=f"{caption} {_colours(result.groups[0])}" if len(result.clear) and len(result.groups) == 2 else caption,
         sizes=result.sizes,
         data=analysis.pair_tests if result is analysis.by_pair else as_released(result).join(pairs)[columns],
         adjusted=True,
@@ -45,7 +48,7 @@ def _against_baseline(analysis: Coupling, per_row: int) -> Shown:
         heads(drawn, analysis.networks.channels),
         title=f"Pairs that change from {analysis.baseline}",
         legend_title=f"Pairs of electrodes whose coupling changes from “{analysis.baseline}”",
-        caption=f"Pairs that differ in {test}. {COLOURS}\n{found} {missing}".strip(),
+        caption=f"Pairs that differ in {test}. {_colours(analysis.condition)}\n{found} {missing}".strip(),
         data=data,
         height=340 * len(drawn),
     )
@@ -67,22 +70,21 @@ def task_tests(analysis: Coupling, _: Settings) -> Shown | None:
 
 LEADING_TEST = Card(
     key="pair-tests",
-    title="Which pairs differ beyond chance?",
-    help="A permutation test of every pair, which needs no threshold. It compares the groups or, with one group, the "
-    "task with its baseline. Heads are seen from above, nose up. Among three groups or more, the head marks any "
-    "difference, and Groups picks two of them.",
+    title="Pairs that differ significantly",
+    help="Every pair has a permutation test, without a threshold. The test compares the groups. With only one group, "
+    "it compares the task with the baseline. Heads are seen from above, nose up. With three groups or more, choose "
+    "two under “Groups” to see the direction of a difference.",
     legend="{caption} Heads are seen from above, nose up.",
-    hint="Click a pair for its evidence.",
+    hint="Click a pair for details.",
     show=leading_test,
     width=4,
-    height=400,
-    controls=["measure", "comparison"],
+    controls=["comparison"],
 )
 TASK_TESTS = Card(
     key="task-tests",
     title="Pairs that change from the baseline",
-    help="The task against the baseline within each group. Each head is corrected for all its pairs. A rhythm that "
-    "grows or fades in the task also changes coupling between neighbours.",
+    help="In each group, the task is compared with the baseline. p is corrected for all pairs of one head. A change "
+    "in the power of a rhythm also changes coupling between neighbouring electrodes.",
     legend="{caption} Heads are seen from above, nose up.",
     show=task_tests,
     width=7,

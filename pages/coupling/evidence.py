@@ -34,7 +34,7 @@ def _who(focus: Focus) -> str:
 def _picked(focus: Focus, options: Options, pair: bool = True, recording: bool = True) -> str:
     sentences = []
     if pair and options.pair != focus.name:
-        sentences.append(picked(focus.name, "the pair that is selected most often"))
+        sentences.append(picked(focus.name, "the pair that is counted most often"))
     if recording and options.recording != focus.recording.file:
         sentences.append(picked("This recording", f"a typical one for {focus.name} (the median)"))
     return " ".join(sentences)
@@ -56,20 +56,22 @@ def across_subjects(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
     rows = focus.rows
     chosen = rows[rows["selected"]]
-    caption = f"Points are recordings, and the ring is {focus.recording.subject}. "
-    caption += f"Selected in {len(chosen)} of {count(len(rows), 'recording')}"
+    caption = f"Points are recordings, and {focus.recording.subject} is circled. "
+    caption += f"The pair is counted in {len(chosen)} of {count(len(rows), 'recording')}"
     if analysis.settings.measure == "wpli":
-        caption += ". The lag is the whole signal's; the index counts only its lagged part."
+        caption += ". The lag is that of the whole signal. The phase-lag index ignores its zero-lag part."
     else:
         caption += (
-            f"; at zero lag (grey) in {chosen['zero_lag'].sum() or 'none'}." if len(chosen) else ". Grey is zero lag."
+            f", and has zero lag (grey zones) in {chosen['zero_lag'].sum() or 'none'} of them."
+            if len(chosen)
+            else ". The grey zones are zero lag."
         )
     drawn = pair_in_subjects(analysis, rows, focus.recording.file)
     data = rows.assign(lag_degrees=np.degrees(rows["lag"]))
     return Shown(
         drawn,
         caption=caption,
-        title=f"{focus.name} in everyone",
+        title=f"{focus.name} in all subjects",
         legend=_picked(focus, options, recording=False),
         data=data,
     )
@@ -82,17 +84,17 @@ def _lag_sentences(focus: Focus, settings: CouplingSettings, usual_hz: float) ->
     if settings.n != settings.m and settings.measure == "ridge":
         text = f"{settings.n} × {a} − {settings.m} × {b} is most often {degrees(lag)}."
     elif own["zero_lag"]:
-        text = f"The lag is {degrees(lag)}: both electrodes may see one source."
+        text = f"The lag is {degrees(lag)}, so both electrodes may record the same source."
     else:
-        text = f"{a} {'leads' if lag > 0 else 'trails'} {b} by {degrees(abs(lag))}"
+        text = f"{a} {'leads' if lag > 0 else 'lags behind'} {b} by {degrees(abs(lag))}"
         if settings.measure == "ridge" and not settings.modulated:
             milliseconds = 1000 * abs(lag) / math.tau / usual_hz
             text += f", about {milliseconds:.0f} ms at {usual_hz:g} Hz"
         text += "."
     if settings.measure != "ridge":
-        text += f" The histogram is the ridge's; the lag is that of the {settings.band} band."
+        text += f" The histogram is for the strongest frequency, but the lag is for the {settings.band} band."
     elif settings.modulated:
-        text += " The modulated phase peaks at 0° whatever the lag, so the lag is read from the argument."
+        text += " The modulated phase always peaks at 0°, so the lag is taken from the wavelet phase."
     return text
 
 
@@ -121,7 +123,7 @@ def ridges(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
     found = focus.evidence(options.window)[focus.recording.condition]
     drawn = spectrograms(found, focus.channels, analysis.settings.freqs)
-    caption = "Red dots mark the strongest frequency (the ridge), where the phase is read."
+    caption = "Red dots mark the strongest frequency (the ridge), where the phase is measured."
     return Shown(
         drawn,
         caption=caption,
@@ -135,10 +137,10 @@ def curves(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
     found = focus.curves()
     level = analysis.measured[focus.recording].task.pairs.surrogate
-    levels = {"threshold": analysis.settings.limit, "surrogate level": level}
+    levels = {"threshold": analysis.settings.limit, "chance level": level}
     drawn = sorted_curves(found, analysis.baseline, measure_name(analysis.settings), levels)
     data = pd.DataFrame(found).rename_axis("pair").reset_index()
-    caption = "By chance, 5% of pairs pass the surrogate level."
+    caption = "Without any coupling, 5% of pairs would be above the chance level."
     return Shown(
         drawn,
         caption=caption,
@@ -152,11 +154,11 @@ def curves(analysis: Coupling, options: Options) -> Shown:
 def knee(analysis: Coupling, options: Options) -> Shown:
     focus = _focus(analysis, options)
     rises, steps, bend = focus.rises()
-    past = f"Past the knee, at {number(bend, 3)}: {count((rises > bend).sum(), 'pair')}."
+    past = f"The knee (bend) of the curve is at {number(bend, 3)}, with {count((rises > bend).sum(), 'pair')} above it."
     return Shown(
         knee_curve(rises, steps, bend, measure_name(analysis.settings)),
-        caption=past if math.isfinite(bend) else "The curve has no sharp rise, so it has no knee.",
-        title=f"The rise from {analysis.baseline} in {focus.recording.subject}",
+        caption=past if math.isfinite(bend) else "The curve has no sharp bend, so it has no knee.",
+        title=f"Increase from {analysis.baseline} in {focus.recording.subject}",
         legend=_picked(focus, options, pair=False),
         who=_who(focus),
         data=pd.DataFrame({"pair": rises.index, "difference": rises, "derivative": steps}),
@@ -168,15 +170,15 @@ CHOICES: dict[str, Callable[[Coupling, Options], Choices]] = {
     "recording": recordings,
 }
 CARDS: list[Card | str] = [
-    "The evidence for one pair",
+    "One pair in detail",
     Card(
         key="pair",
-        title="The pair in everyone",
-        help="Each point is a recording. A real link has much the same lag in everyone. In the "
-        "grey zones the lag is zero or half a cycle, as when two electrodes see one source.",
-        legend="{caption} In the grey zones the lag is zero or half a cycle, as when two electrodes see one source.",
+        title="The pair in all subjects",
+        help="Each point is a recording. True coupling has a similar lag in all subjects. In the grey zones the "
+        "lag is zero or half a cycle, which volume conduction also produces.",
+        legend="{caption} In the grey zones the lag is zero or half a cycle, which volume conduction also produces.",
         legend_title="Coupling and lag of {title}",
-        hint="Click a point to look into that recording.",
+        hint="Click a point to see that recording.",
         show=across_subjects,
         width=4,
         height=300,
@@ -186,10 +188,10 @@ CARDS: list[Card | str] = [
         key="histogram",
         title="Phase differences",
         help="How often each phase difference occurs. Unrelated channels give a flat histogram. The height of the peak "
-        "is ρ, and its place is the lag. A lag is known only up to whole cycles, so it does not prove a direction.",
+        "is ρ, and its position is the lag. A lag can be wrong by whole cycles, so it does not prove a direction.",
         legend_title="Phase differences of {title}",
-        legend="How often each phase difference occurs; unrelated channels give a flat histogram. {caption} A lag is "
-        "known only up to whole cycles, so it does not prove a direction.",
+        legend="How often each phase difference occurs; unrelated channels give a flat histogram. {caption} A lag "
+        "can be wrong by whole cycles, so it does not prove a direction.",
         show=histogram,
         width=4,
         height=300,
@@ -197,9 +199,9 @@ CARDS: list[Card | str] = [
     ),
     Card(
         key="spectrograms",
-        title="Both electrodes' rhythms over time",
+        title="Spectrograms of both electrodes",
         help="Ten seconds of both channels. Yellow is a strong rhythm. The red dots are the ridge, the strongest "
-        "frequency at each moment, where the phase is read. Rejected samples and edges have no dots.",
+        "frequency at each moment, where the phase is measured. Rejected samples and edges have no dots.",
         legend="Ten seconds of both channels; yellow is a strong rhythm. {caption} Rejected samples and edges have no"
         " dots.",
         show=ridges,
@@ -210,21 +212,21 @@ CARDS: list[Card | str] = [
     Card(
         key="curves",
         title="All pairs, sorted",
-        help="Every pair's value, from the lowest to the highest, for the baseline and each task. Shifting one channel "
-        "in time breaks any link, and only 5% of shifted pairs pass the surrogate level.",
+        help="Every pair's value, from the lowest to the highest, for the baseline and each task. The chance level "
+        "comes from surrogate data, in which one channel is shifted in time.",
         legend_title="Coupling of all pairs in one recording",
-        legend="Every pair's value, sorted from the lowest to the highest. The surrogate level comes from shifting "
-        "one channel in time. {caption}",
-        hint="Click a curve to pick a pair.",
+        legend="Every pair's value, sorted from the lowest to the highest. The chance level comes from surrogate "
+        "data, in which one channel is shifted in time. {caption}",
+        hint="Click a curve to choose a pair.",
         show=curves,
         height=280,
     ),
     Card(
         key="knee",
-        title="The rise from the baseline",
-        help="Task less baseline for every pair, sorted. The knee preset selects the pairs right of the knee. Noise "
-        "has a knee too, so compare their number with rest against rest.",
-        legend_title="Rise in coupling from the baseline, in one recording",
+        title="Increase from the baseline",
+        help="Task minus baseline for every pair, sorted. The knee rule counts the pairs to the right of the bend. "
+        "Noise also bends this curve. Compare the number of pairs with the number between two parts of the baseline.",
+        legend_title="Increase in coupling from the baseline, in one recording",
         legend="The task minus the baseline for every pair, sorted, with the derivative of that curve. {caption}",
         show=knee,
         height=280,

@@ -118,7 +118,9 @@ def phase_histogram(evidence: dict[str, Evidence], threshold: float | None) -> F
     traces += [_curve(name, np.degrees(rest.lags), rest.shares, INK, shape="hvh", width=1.5) for name, rest in others]
     traces = [trace | {"hovertemplate": "%{x:.0f}°: %{y:.3f}<extra></extra>"} for trace in traces]
     layout = {"xaxis": _DEGREES, "yaxis": _FROM_ZERO, "bargap": 0.05, "showlegend": True}
-    return figure(traces, "Phase difference (°)", "Share of samples", shapes=_levels(threshold=threshold), **layout)
+    return figure(
+        traces, "Phase difference (°)", "Proportion of samples", shapes=_levels(threshold=threshold), **layout
+    )
 
 
 def spectrograms(evidence: Evidence, channels: tuple[str, str], freqs: np.ndarray) -> Figure:
@@ -171,7 +173,7 @@ def sorted_curves(curves: dict[str, pd.Series], baseline: str, name: str, levels
         style = place % len(TASK_COLOURS)
         traces.append(_sorted(task or "recording", values, TASK_COLOURS[style], dash=DASHES[style]))
     layout = {"yaxis": _FROM_ZERO, "shapes": _levels(**levels), "showlegend": True}
-    return figure(traces, "Pairs, each curve in its own order", name, **layout)
+    return figure(traces, "Pairs, sorted separately for each curve", name, **layout)
 
 
 def knee_curve(rises: pd.Series, steps: np.ndarray, knee: float, name: str) -> Figure:
@@ -186,7 +188,7 @@ def knee_curve(rises: pd.Series, steps: np.ndarray, knee: float, name: str) -> F
         "overlaying": "y",
         "side": "right",
         "showgrid": False,
-        "title": {"text": "Rise per pair"},
+        "title": {"text": "Increase per pair"},
         "tickmode": "auto",
     }
     return figure(traces, "Pairs, sorted", f"{name}, task − baseline", yaxis2=second, shapes=shapes, showlegend=True)
@@ -223,7 +225,7 @@ def matrices(coupling: Coupling) -> Figure:
                 "yaxis": f"y{axis}",
                 "colorscale": SEQUENTIAL,
                 "showscale": place == 1,
-                "colorbar": {"title": {"text": "Share of subjects"}, "tickformat": ".0%", "len": 0.8},
+                "colorbar": {"title": {"text": "Subjects with the pair"}, "tickformat": ".0%", "len": 0.8},
                 "text": names,
                 "hovertemplate": "%{text}: %{z:.0%}<extra></extra>",
                 "hoverongaps": False,
@@ -271,4 +273,6 @@ def ridge_distribution(coupling: Coupling) -> Figure:
         name = f"{group}, {condition}" if coupling.relative else group
         trace = _curve(name, rows["frequency"], rows["share"], style.colour, **look)
         traces.append(trace | {"hovertemplate": "%{x} Hz: %{y:.1%}<extra></extra>"})
-    return figure(traces, "Strongest frequency (Hz)", "Share of the time", yaxis={"tickformat": ".0%"}, showlegend=True)
+    return figure(
+        traces, "Strongest frequency (Hz)", "Percentage of the time", yaxis={"tickformat": ".0%"}, showlegend=True
+    )

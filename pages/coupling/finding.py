@@ -5,14 +5,14 @@ from analysis.analyses.coupling.wording import pair_names, pair_noun
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.selection.cohort import EVERYONE
-from analysis.wording import count
+from analysis.wording import capitalised, count
 from pages.coupling.options import Options
 from pages.page import Finding
 from pages.results.sentences import clearest_finding, each_pair, reference_text, sizes
 
 
 def _common_to(group: str, n: int, noun: str) -> str:
-    """Such as "3 coupled pairs are common to patients" or, without a noun, "none is common to controls"."""
+    """Such as "3 coupled pairs are common in patients" or, without a noun, "none is common in controls"."""
     if not n:
         amount = f"no {noun}" if noun else "none"
     elif noun:
@@ -20,7 +20,7 @@ def _common_to(group: str, n: int, noun: str) -> str:
     else:
         amount = f"{n:,}"
     verb = "are" if n > 1 else "is"
-    return f"{amount} {verb} common to {group}"
+    return f"{amount} {verb} common in {group}"
 
 
 def _claim(analysis: Coupling) -> str:
@@ -29,36 +29,45 @@ def _claim(analysis: Coupling) -> str:
     if len(analysis.tally) == 1:
         return f"{analysis.tally.index[0]} has {count(common.iloc[0], noun)}"
     if not common.any():
-        return f"no {noun} is common to {' or '.join(common.index)}"
+        return f"no {noun} is common in {' or '.join(common.index)}"
     phrases = [_common_to(common.index[0], common.iloc[0], noun)]
     phrases += [_common_to(group, n, noun="") for group, n in common.iloc[1:].items()]
     return "; ".join(phrases)
 
 
-def _detail(analysis: Coupling) -> str:
+def _counts(analysis: Coupling) -> list[str]:
+    """How many pairs a subject has, how many chance gives, and which is the most frequent."""
     networks, tally = analysis.networks, analysis.tally
-    typical = "a subject has a median of" if len(tally) > 1 else "this subject has"
-    text = f"Of {len(networks.pairs):,} pairs, {typical} {tally['selected'].median():,g}"
+    who = "The median subject" if len(tally) > 1 else "This subject"
+    noun = pair_noun(analysis.settings, analysis.relative)
+    sentences = [f"{who} has {tally['selected'].median():,g} of {len(networks.pairs):,} possible {noun}s."]
     repeats = tally["rest_against_rest"].dropna()
     if len(repeats):
-        text += f"; {analysis.baseline} against itself gives {repeats.median():,g}"
-    text += ". "
+        sentences.append(f"Without a task, two parts of {analysis.baseline} give a median of {repeats.median():,g}.")
     most_frequent = networks.ranked(networks.judged).head(1)
     having = most_frequent["n_selected"].iloc[0]
     if having and len(tally) > 1:
-        text += f"The most frequent, {pair_names(most_frequent)[0]}, is in {having} of all {len(tally)}. "
-    return text + reference_text(analysis)
+        name = pair_names(most_frequent)[0]
+        sentences.append(f"The most frequent pair is {name}, in {having} of {len(tally)} subjects.")
+    return sentences
 
 
 def finding(analysis: Coupling, _: Options) -> Finding:
-    result, where = analysis.by_pair, analysis.condition or "these recordings"
+    result, reference = analysis.by_pair, reference_text(analysis)
+    opening = f"In {analysis.condition}, " if analysis.condition else ""
 
     def further() -> dict[str, Result]:
         return {"by hemisphere": analysis.result(BY_KIND), **each_pair(result)}
 
     try:
-        found = clearest_finding(result, result.measures[0].title, further, opening=f"In {where}, ")
+        found = clearest_finding(result, result.measures[0].title, further, opening=opening)
     except CannotServe as reason:
-        untested = f"{reason} " if len(result.groups) > 1 else ""
-        return Finding(f"In {where}, {_claim(analysis)} ({sizes(result.sizes)}).", untested + _detail(analysis))
-    return found.noting(f"Counted without a test, {_claim(analysis)}.", _detail(analysis))
+        size, *others = _counts(analysis)
+        text = f"{opening}{_claim(analysis)} ({sizes(result.sizes)})."
+        is_named_first = len(analysis.tally) == 1  # a subject's name keeps its case
+        untested = [str(reason)] if len(result.groups) > 1 else []
+        found = Finding(text if is_named_first else capitalised(text), size, warnings=untested)
+        return found.noting(" ".join(others), reference)
+    counted = f"{capitalised(_claim(analysis))}. These are counts, not a test."
+    relative = f"Each subject's value in {analysis.baseline} is subtracted." if analysis.relative else ""
+    return found.noting(relative, counted, " ".join(_counts(analysis)), reference)

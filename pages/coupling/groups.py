@@ -13,6 +13,7 @@ from pages.figures.pairs import Head, heads, in_rows
 from pages.page import Card, Shown
 from pages.results.points import panels
 
+HEIGHT = 365  # with its controls, it fits the first screen of a laptop
 LEGEND_HEIGHT = 130
 
 
@@ -22,7 +23,7 @@ def _rule_caption(analysis: Coupling) -> str:
     if settings.measure != "ridge":
         low, high = BANDS[settings.band]
         rule += f" ({low:g}–{high:g} Hz)"
-    return f"A pair is selected when {rule}."
+    return f"A pair is counted if {rule}."
 
 
 def _each_patient(analysis: Coupling) -> dict[str, Head]:
@@ -41,24 +42,24 @@ def graph(analysis: Coupling, options: Options) -> Shown:
     caption = _rule_caption(analysis)
     unplaced = int((networks.pairs["kind"] == "unplaced").sum())
     if options.view == "matrix" or unplaced == len(networks.pairs):
-        caption += " Each cell is a pair, coloured by the share of the group that has it."
+        caption += " Each cell is a pair, coloured by the percentage of the group that has it."
         return Shown(matrices(analysis), caption=caption, data=analysis.common)
 
-    caption += f" Common: in over {analysis.settings.share:.0%} of a group; wider in more subjects. Dashed: zero lag."
+    caption += f" A common pair is found in over {analysis.settings.share:.0%} of a group. Dashed lines have zero lag."
     has_common = analysis.common.groupby("group")["common"].any()
     if not has_common.all():
-        caption += " Pale: none is common, and these are only the most frequent."
+        caption += " Pale lines are the most frequent pairs of a group that has no common pair."
     if unplaced:
-        caption += f" {count(unplaced, 'pair')} with no place on the head are in the matrix only."
+        caption += f" Only the matrix shows the {count(unplaced, 'pair')} without a known position."
     drawn = _each_patient(analysis) if options.view == "subjects" else group_heads(analysis)
     rows = in_rows(list(drawn.values()), per_row=3)
-    height = max(400, 300 * len(rows))
+    height = max(HEIGHT, 300 * len(rows))
     if options.view == "subjects":
         height += LEGEND_HEIGHT
     return Shown(
         heads(rows, networks.channels),
         caption=caption,
-        hint="Click a pair for its evidence.",
+        hint="Click a pair for details.",
         data=with_own_pairs(analysis, analysis.tally.index) if options.view == "subjects" else analysis.common,
         height=height,
     )
@@ -67,7 +68,7 @@ def graph(analysis: Coupling, options: Options) -> Shown:
 def kinds(analysis: Coupling, _: Options) -> Shown:
     if analysis.networks.pairs["kind"].isin(["midline", "unplaced"]).all():
         raise CannotServe("Counting by hemisphere needs electrodes on the left or the right of the head.")
-    caption = f"Each subject's {pair_noun(analysis.settings, analysis.relative)}s."
+    caption = f"The number of {pair_noun(analysis.settings, analysis.relative)}s in each subject."
     return panels(analysis, analysis.result(BY_KIND), caption, analysis.subjects)
 
 
@@ -75,25 +76,25 @@ CARDS: list[Card | str] = [
     LEADING_TEST,
     Card(
         key="graph",
-        title="Which electrodes keep in step",
-        help="Heads are seen from above, nose up. A line joins two electrodes whose phases keep a steady difference; "
-        "the wider it is, the more subjects have it. A dashed line has zero lag, which one source seen by both "
-        "electrodes also gives. Where no pair is common, the most frequent ones are drawn pale.",
+        title="Synchronised pairs of electrodes in each group",
+        help="Heads are seen from above, nose up. A line joins two electrodes with a steady phase difference. Within "
+        "one head, a wider line means more subjects. A dashed line has zero lag, so it may come from volume "
+        "conduction. This figure only counts pairs: it is not a test.",
         legend_title="Coupled pairs of electrodes in each group",
-        legend="{caption}",
+        legend="{caption} Within one head, a wider line means more subjects.",
         show=graph,
         width=8,
-        height=400,
-        controls=["view", "baseline", "preset", "share", "hide_zero_lag"],
+        height=HEIGHT,
+        controls=["measure", "baseline", "view"],
     ),
     "Within each group",
     TASK_TESTS,
     Card(
         key="kinds",
         title="Pairs by hemisphere",
-        help="Each point is a subject. A pair with one midline electrode goes with the other's side. g is the first "
-        "group less the second, in standard deviations.",
-        legend="{caption} A pair with one midline electrode goes with the other's side.",
+        help="Each point is a subject. A pair with one midline electrode is counted on the side of its other "
+        "electrode. g is the first group minus the second, in standard deviations.",
+        legend="{caption} A pair with one midline electrode is counted on the side of its other electrode.",
         legend_title="Coupled pairs by hemisphere",
         show=kinds,
         width=5,

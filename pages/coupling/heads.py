@@ -31,9 +31,9 @@ def group_head(networks: Networks, rows: np.ndarray, title: str, colour: str) ->
         if common > MOST_EDGES:
             note += f"; top {MOST_EDGES} drawn"
     elif having:
-        note = f"none common; best {having[0]}"
+        note = f"no common pair; at most {having[0]}"
     else:
-        note = "no pair in anyone"
+        note = "no subject has a pair"
     edges = Edges(pairs.assign(weight=pairs["share"], text=having), colour, faint=not common)
     return Head(f"{title} (n = {rows.sum()})", note, [edges])
 
@@ -51,7 +51,7 @@ def own_edges(
 
 def own_head(networks: Networks, row: int, title: str, colour: str) -> Head:
     tally = networks.tally.iloc[row]
-    note = f"{tally['left']:.0f} left, {tally['right']:.0f} right, {tally['interhemispheric']:.0f} between"
+    note = f"{tally['left']:.0f} left, {tally['right']:.0f} right, {tally['interhemispheric']:.0f} across"
     if tally["selected"] > MOST_EDGES:
         note += f"; {MOST_EDGES} drawn"
     return Head(title, note, [own_edges(networks, row, colour)])
@@ -76,7 +76,7 @@ def subjects_head(networks: Networks, rows: np.ndarray, title: str, first_colour
     for place, row in enumerate(drawn):
         bend = 0.6 * ((place + 0.5) / len(drawn) - 0.5) + 0.03
         layers.append(own_edges(networks, row, _colour(first_colour + place), most, name=networks.keys[row], bend=bend))
-    note = f"{len(having)} with pairs"
+    note = f"{count(len(having), 'subject')} with pairs"
     if len(drawn) < len(having):
         note += f", the first {len(drawn)} drawn"
     if (networks.selected[drawn].sum(axis=1) > most).any():

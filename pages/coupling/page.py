@@ -26,7 +26,7 @@ _PAGE = Page(
     analysis=Coupling,
     finding=finding,
     cards=[*groups.CARDS, *evidence.CARDS, *tasks.CARDS, *trust.CARDS],
-    needs="Coupling needs two good channels and a few seconds of signal; task-only pairs need a baseline too.",
+    needs="Coupling needs two good channels and a few seconds of signal.",
     options=Options,
     choices={
         "baseline": _baselines,
@@ -37,18 +37,27 @@ _PAGE = Page(
         "comparison": comparisons,
         **evidence.CHOICES,
     },
+    usual_settings={
+        "What is measured": ["measure", "band", "baseline"],
+        "Which pairs are counted": ["threshold", "share", "hide_zero_lag"],
+    },
+    folded_settings={
+        "Frequencies and length": ["fmin", "fmax", "fstep", "duration"],
+        "Method of phase locking": ["preset", "phase", "bin_width", "n", "m"],
+        "Tasks and treatment": ["tasks", "before", "after"],
+    },
     naming=["treated"],
     resets={"pair": ["recording"]},
     sliders={"share": 0.05, "window": 0.05},
 )
 _GRAPH = Requested(
     name="graph",
-    title="The pairs as a graph: strength, clustering, efficiency",
+    title="Graph measures: strength, clustering, efficiency",
     mapped="each electrode's mean phase-lag index with all others",
     method=GRAPH_METHODS,
-    caution="The graph joins all pairs by their phase-lag index, with no threshold and no baseline. Without coupling "
-    "all three are near 0; a strong, narrow rhythm adds up to 0.02. Clustering and efficiency rise with strength, so "
-    "where all three differ, that is one finding.",
+    caution="The graph uses the phase-lag index of all pairs, with no threshold and no baseline. Without coupling, "
+    "the three measures are near 0. A strong, narrow rhythm can add as much as 0.02. Clustering and efficiency "
+    "increase with strength, so a difference in all three is only one finding.",
 )
 _ASKED = with_questions(
     with_measures(_PAGE),

@@ -32,7 +32,7 @@ def side_by_side(analysis: Coupling, _: Options) -> Shown | None:
         tables.append(other.common)
         channels |= set(other.networks.channels)
         if missing := [subject for subject in analysis.cohort.subjects if subject not in other.tally.index]:
-            notes.append(f"No usable {task} or baseline: {listed(missing)}.")
+            notes.append(f"Subjects without a usable {task} or baseline: {listed(missing)}.")
         if analysis.relative and not other.relative:
             notes.append(f"With no baseline, {task} shows all coupled pairs.")
     nobody = Head(title="", note="nobody", layers=[])
@@ -57,9 +57,9 @@ def _rule_sentences(verdict: pd.Series) -> str:
     before = "met" if verdict["rule_before"] else "not met"
     after = "met" if verdict["rule_after"] else "not met"
     return (
-        f"The rule (mainly on the controls' side, with a pair across) is {before} before and {after} after. As many "
-        f"random pairs would meet it after treatment {verdict['chance_after']:.0%} of the time, and give “improved” "
-        f"{verdict['chance']:.0%} of the time."
+        f"The rule is {before} before treatment and {after} after treatment. The same number of random pairs would "
+        f"meet the rule after treatment in {verdict['chance_after']:.0%} of cases, and would give “improved” in "
+        f"{verdict['chance']:.0%}."
     )
 
 
@@ -85,7 +85,7 @@ def treatment(analysis: Coupling, options: Options) -> Shown | None:
         drawn.append(group_head(monitoring.networks, monitoring.controls, cohort.controls, colour))
         tables.append(monitoring.networks.shares(monitoring.controls).assign(group=cohort.controls))
         pooled = monitoring.control_counts.sum()
-        caption = f"Added up, the controls have {pooled['left']:.0f} left and {pooled['right']:.0f} right pairs. "
+        caption = f"In total, the controls have {pooled['left']:.0f} left and {pooled['right']:.0f} right pairs. "
     verdict = analysis.treatment.set_index("subject").loc[subject]
     caption += verdict["note"] or _rule_sentences(verdict)
     return Shown(
@@ -116,16 +116,19 @@ def outcomes(analysis: Coupling, _: Options) -> Shown:
     caption = ""
     if judged := rows["chance"].count():
         improved = (rows["verdict"] == "improved").sum()
-        caption = f"{improved} of {judged} improved; random pairs would give {rows['chance'].sum():.1f}."
+        caption = (
+            f"{improved} of {judged} improved by this rule. By chance, {rows['chance'].sum():.1f} would be expected."
+        )
     return Shown(
         table=table,
         caption=caption,
         who=f"{count(len(rows), 'patient')} with two sessions · {analysis.condition}",
         data=rows,
         headings={
+            "verdict": "Result",
             "chance": "Chance of “improved”",
-            "interhemispheric": "Between",
-            "similarity": "Likeness to controls (r)",
+            "interhemispheric": "Across",
+            "similarity": "Similarity to controls (r)",
         },
         formats={"chance": "{:.0%}"},
         click={"subject": "treated"},
@@ -136,9 +139,9 @@ TREATMENT = [
     Card(
         key="treatment",
         title="Before and after treatment",
-        help="The rule is met when more of a patient's pairs lie in the controls' leading hemisphere than in the "
-        "other, and at least one joins the two. “Improved” means that it failed before and holds after. Random pairs "
-        "often meet it, so one verdict is weak evidence.",
+        help="The rule is met if a patient has more pairs in the controls' leading hemisphere than in the other, and "
+        "at least one pair across the hemispheres. “Improved” means that the rule is met after treatment but not "
+        "before. Random pairs often meet the rule, so one patient's result is weak evidence.",
         legend_title="Coupled pairs before and after treatment. {title}",
         show=treatment,
         width=12,
@@ -148,8 +151,8 @@ TREATMENT = [
     Card(
         key="verdicts",
         title="Treatment, patient by patient",
-        help="Counts of pairs before → after. Likeness is the correlation, over all pairs, between the patient's "
-        "change from the baseline and the controls' mean change; unlike the verdict, it needs no threshold.",
+        help="The numbers of pairs before → after treatment. Similarity is the correlation, over all pairs, between "
+        "the patient's change from the baseline and the controls' mean change. It needs no threshold.",
         show=outcomes,
         width=12,
     ),

@@ -7,7 +7,7 @@ from analysis.analyses.coupling.wording import measure_name, pair_noun
 from analysis.errors import CannotServe
 from analysis.settings import Settings
 from analysis.study.cleaning.settings import REFERENCES
-from analysis.wording import listed, number
+from analysis.wording import count, listed, number
 from pages.coupling.figures import against_equality, ridge_distribution
 from pages.figures.groups import strip
 from pages.figures.style import rule
@@ -19,29 +19,29 @@ SLOW_HZ = 4
 def rest_against_rest(analysis: Coupling, _: Settings) -> Shown:
     values = analysis.tally[["rest_against_rest", "selected"]].dropna().set_axis(["x", "y"], axis=1)
     if values.empty:
-        fix = " “Use at most” shortens that." if analysis.relative else ""
+        fix = " Use less of the task with the setting “Use at most”." if analysis.relative else ""
         raise CannotServe(f"This needs a baseline twice as long as the task's signal.{fix}")
-    more = f"The task gives more in {(values['y'] > values['x']).sum()} of {len(values)}"
-    caption = f"{more}; the medians are {values['y'].median():g} and {values['x'].median():g}."
+    more = f"The task gives more pairs in {(values['y'] > values['x']).sum()} of {count(len(values), 'subject')}"
+    caption = f"{more}. The median is {values['y'].median():g} in the task and {values['x'].median():g} without it."
     short = analysis.tally.index.difference(values.index)
     if len(short):
         caption += f" The baseline is too short in {listed(short, most=4)}."
     noun = pair_noun(analysis.settings, relative=True).capitalize()
-    drawn = against_equality(analysis, values, f"Pairs in {analysis.baseline} against {analysis.baseline}", f"{noun}s")
+    drawn = against_equality(analysis, values, f"Pairs between two parts of {analysis.baseline}", f"{noun}s")
     return Shown(drawn, caption=caption, data=analysis.subjects)
 
 
 def surrogate(analysis: Coupling, _: Settings) -> Shown:
     networks, limit = analysis.networks, analysis.settings.limit
     levels = pd.Series(networks.task.surrogate[:, 0], networks.keys)[networks.judged]
-    drawn = strip(analysis.cohort, analysis.by_group(levels), f"Chance {measure_name(analysis.settings)}")
+    drawn = strip(analysis.cohort, analysis.by_group(levels), f"Chance level of {measure_name(analysis.settings)}")
     drawn["layout"]["yaxis"]["rangemode"] = "tozero"
     caption = f"Points are subjects. The median is {number(levels.median(), 3)}. "
     if limit is None:
         caption += "Each subject's own level is their threshold."
     else:
         drawn["layout"]["shapes"] = [rule(y=limit, dash="dash")]
-        caption += f"It lies below the threshold (dashed) in {(levels < limit).sum()} of {len(levels)}."
+        caption += f"The chance level is below the threshold (dashed) in {(levels < limit).sum()} of {len(levels)}."
     return Shown(drawn, caption=caption, data=analysis.subjects)
 
 
@@ -51,7 +51,7 @@ def ridge(analysis: Coupling, _: Settings) -> Shown:
     caption = ""
     if len(slow):
         by_group = listed(f"{share:.0%} of the time in {group}" for group, share in slow.items())
-        caption = f"The strongest frequency (the ridge) lies below {SLOW_HZ} Hz for {by_group}."
+        caption = f"The strongest frequency (the ridge) is below {SLOW_HZ} Hz for {by_group}."
         if slow.min() > 0.5:
             caption += " So ρ mostly describes slow waves."
     return Shown(ridge_distribution(analysis), caption=caption, data=analysis.ridge)
@@ -63,7 +63,7 @@ def references(analysis: Coupling, _: Settings) -> Shown:
     labels[analysis.settings.reference] += " (in use)"
     names = rows["reference"].map(labels)
     served = rows["note"] == ""
-    kept = "Kept: how many of the common pairs in use are common under that reference too."
+    kept = "“Still common” counts the common pairs of the reference in use that are also common with this reference."
     return Shown(
         table=rows.assign(reference=names)[served].drop(columns="note"),
         caption=" ".join([kept, *(names[~served] + ": " + rows["note"][~served])]),
@@ -72,7 +72,7 @@ def references(analysis: Coupling, _: Settings) -> Shown:
             "n_subjects": "n",
             "median_selected": "Median pairs",
             "common": "Common pairs",
-            "kept": "Kept",
+            "kept": "Still common",
         },
     )
 
@@ -81,11 +81,11 @@ CARDS: list[Card | str] = [
     TRUST,
     Card(
         key="repeat",
-        title="Rest against rest",
-        help="The same rule applied to two stretches of the baseline, where no task can act. A subject on the dotted "
-        "line has no more pairs in the task than time alone brings.",
-        legend_title="Pairs found in the task, and between two stretches of the baseline",
-        legend="Each subject's pairs in the task, against those that the same rule finds between two stretches of the"
+        title="Pairs found without a task",
+        help="The same rule is applied to two parts of the baseline, where there is no task. A subject on the dotted "
+        "line has the same number of pairs with and without the task.",
+        legend_title="Pairs found in the task, and between two parts of the baseline",
+        legend="Each subject's pairs in the task, against those that the same rule finds between two parts of the"
         " baseline. On the dotted line they are equal. {caption}",
         show=rest_against_rest,
         width=6,
@@ -93,23 +93,23 @@ CARDS: list[Card | str] = [
     ),
     Card(
         key="surrogate",
-        title="What chance gives",
-        help="For each subject, the value that 5% of pairs pass once one channel is shifted in time. A threshold below "
-        "it selects unrelated pairs. Short recordings raise it.",
+        title="Chance level of coupling",
+        help="A subject's chance level is the value that 5% of pairs exceed after one channel is shifted in time. A "
+        "threshold below this level counts unrelated pairs. Short recordings have a higher chance level.",
         legend_title="Coupling in surrogate data",
-        legend="For each subject, the value that 5% of pairs pass once one channel is shifted in time. Bars are means"
-        " with 95% intervals. {caption}",
+        legend="For each subject, the value that 5% of pairs exceed after one channel is shifted in time. Bars are"
+        " means with 95% CI. {caption}",
         show=surrogate,
         width=6,
         height=280,
     ),
     Card(
         key="ridge",
-        title="Which frequencies it rests on",
-        help="The phase is read at the strongest frequency, which in EEG is mostly the slowest. Narrow the range to "
-        "study one rhythm, such as 4 to 8 Hz for theta.",
+        title="Frequencies at which ρ is measured",
+        help="The phase is measured at the strongest frequency, which in EEG is usually the lowest. Narrow the "
+        "range to study one rhythm, such as 4 to 8 Hz for theta.",
         legend_title="Frequencies at which coupling was measured",
-        legend="How often each frequency is the strongest, at which the phase is read. {caption}",
+        legend="How often each frequency is the strongest, at which the phase is measured. {caption}",
         show=ridge,
         width=5,
         height=280,
@@ -117,9 +117,9 @@ CARDS: list[Card | str] = [
     ),
     Card(
         key="references",
-        title="Under other references",
-        help="A shared reference adds the same signal to every channel, and so couples them. Pairs that stay common "
-        "under the average and the surface Laplacian are less likely to come from it.",
+        title="With other references",
+        help="A shared reference adds the same signal to every channel, so channels can look coupled. A pair that is "
+        "still common with the average reference and the surface Laplacian is less likely to have this cause.",
         show=references,
         width=7,
     ),

@@ -97,7 +97,7 @@ class Comparing(WithMeasures[CouplingSettings]):
         judged = {recording.subject for recording, result in results.items() if result.baseline}
         for recording in results:
             if self.has_baseline and recording.subject not in judged:
-                reason = f"{self._no_baseline(recording)} Its own ρ is kept, but counts in no group."
+                reason = f"{self._no_baseline(recording)} Its own ρ is kept, but it is not counted in any group."
                 self.pool.left_out[recording] = reason
         return results
 

@@ -99,5 +99,5 @@ class Focus:
         difference = self.networks.task.rho[self.row] - self.networks.baseline.rho[self.row]
         rises = pd.Series(difference, self.names).dropna().sort_values()
         if rises.empty:
-            raise CannotServe("This needs a baseline to take from the task, and this recording has none.")
+            raise CannotServe("This needs a baseline, and this recording has none.")
         return rises, np.diff(rises, prepend=rises.iloc[0]), knee(rises.to_numpy())

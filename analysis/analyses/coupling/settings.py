@@ -15,7 +15,7 @@ MAX_FREQUENCIES = 500
 BIN_WIDTHS = {"threshold": 0.05, "knee": 0.01}  # by preset, in π
 THRESHOLD_BINS = 40  # the histogram for which the papers' threshold holds
 MEASURES = {
-    "ridge": "Phase locking (ridge ρ)",
+    "ridge": "Phase locking (ρ)",
     "coherence": "Coherence",
     "plv": "Phase-locking value",
     "imaginary": "Imaginary coherence",
@@ -29,53 +29,67 @@ class Measuring(Cleaning):
     measure: Literal["ridge", "coherence", "plv", "imaginary", "wpli"] = setting(
         "ridge",
         "Measure",
-        "Tolmacheva's phase locking at the strongest frequency (ρ on the wavelet ridge), or a spectral measure in one "
-        "band. Volume conduction cannot make the phase-lag index (debiased and weighted) or imaginary coherence.",
+        "Tolmacheva's phase locking (ρ) is measured at the strongest frequency, and the others in one band. Volume "
+        "conduction alone does not produce a phase-lag index or imaginary coherence.",
         labels=MEASURES,
     )
     preset: Literal["threshold", "knee"] = setting(
         "threshold",
-        "Preset",
-        "Select the pairs that pass the threshold in the task only, or those past the knee of the sorted increases.",
-        labels={"threshold": "Threshold", "knee": "Knee"},
+        "Rule for counting a pair",
+        "Count the pairs that are above the threshold in the task but not in the baseline, or the pairs with the "
+        "largest increase from the baseline.",
+        labels={"threshold": "Above the threshold", "knee": "Largest increases (knee)"},
     )
     phase: Literal["preset", "argument", "modulated"] = setting(
         "preset",
-        "Phase",
-        "The argument of the transform on the ridge (threshold preset), or 2π × ridge frequency × time (knee preset).",
-        labels={"preset": "As the preset", "argument": "Argument", "modulated": "Modulated"},
+        "Definition of phase",
+        "The wavelet's phase at the strongest frequency, or 2π × that frequency × time (modulated). Automatic is "
+        "the first with the threshold rule, and the second with the knee rule.",
+        labels={"preset": "Automatic", "argument": "Wavelet phase", "modulated": "Modulated"},
     )
     bin_width: float | None = setting(
         None,
         "Bin width",
-        "Of the phase histogram; if empty, 0.05 or, with the knee preset, 0.01.",
+        "For the histogram of phase differences. If empty: 0.05, or 0.01 with the knee rule.",
         "π",
         ge=0.005,
         le=0.5,
     )
-    n: int = setting(1, "Locking n", "Count n × one phase − m × the other; both orders are tried.", ge=1, le=8)
-    m: int = setting(1, "Locking m", "With n = 1, m = 2 finds a rhythm locked to one of twice its rate.", ge=1, le=8)
-    fmin: float = setting(
-        0.5, "Ridge from", "The lowest frequency at which the ridge is sought.", "Hz", ge=0.25, le=100
+    n: int = setting(
+        1,
+        "n of n:m locking",
+        "The phase difference is n × one phase − m × the other. Both orders are tried.",
+        ge=1,
+        le=8,
     )
-    fmax: float = setting(25.0, "Ridge to", "The highest frequency at which the ridge is sought.", "Hz", ge=0.5, le=100)
-    fstep: float = setting(0.25, "Ridge step", "The spacing of those frequencies.", "Hz", ge=0.05, le=5)
+    m: int = setting(
+        1, "m of n:m locking", "With n = 1 and m = 2, one rhythm has twice the frequency of the other.", ge=1, le=8
+    )
+    fmin: float = setting(
+        0.5, "Lowest frequency", "For ρ: the search for the strongest frequency starts here.", "Hz", ge=0.25, le=100
+    )
+    fmax: float = setting(
+        25.0, "Highest frequency", "For ρ: the search for the strongest frequency ends here.", "Hz", ge=0.5, le=100
+    )
+    fstep: float = setting(
+        0.25, "Frequency step", "For ρ: the step between the frequencies that are searched.", "Hz", ge=0.05, le=5
+    )
     band: Literal["delta", "theta", "alpha", "beta"] = setting(
         "theta",
         "Band (not for ρ)",
-        "The band of the spectral measures; ρ does not use it.",
+        "All measures except phase locking (ρ) use this band.",
         labels={name: f"{name.capitalize()} {low:g}–{high:g} Hz" for name, (low, high) in BANDS.items()},
     )
     duration: float = setting(
-        300.0, "Use at most", "Good signal taken from the start of a recording.", "s", ge=2, le=600
+        300.0, "Use at most", "How much good signal is used, from the start of each recording.", "s", ge=2, le=600
     )
 
     @model_validator(mode="after")
     def _grid_is_usable(self) -> Self:
         if self.fmin > self.fmax:
-            raise ValueError("The ridge's range must run from the lower frequency to the higher")
+            raise ValueError("“Lowest frequency” must not be above “Highest frequency”")
         if len(self.freqs) > MAX_FREQUENCIES:
-            raise ValueError(f"The ridge would have over {MAX_FREQUENCIES} frequencies. Choose a larger step")
+            raise ValueError(f"This gives over {MAX_FREQUENCIES} frequencies. Choose a larger frequency step")
         return self
 
     @property
@@ -93,25 +107,34 @@ class Measuring(Cleaning):
 
 
 class CouplingSettings(Measuring, Selection):
-    baseline: str = setting("", "Baseline", "The condition to compare with; rest if empty, or “none”.")
-    tasks: tuple[str, ...] = setting((), "Tasks", "To show side by side; if empty, up to four that most subjects have.")
+    baseline: str = setting("", "Baseline", "The condition that the task is compared with, or “none”. If empty, rest.")
+    tasks: tuple[str, ...] = setting(
+        (), "Tasks", "The tasks to show side by side. If empty, up to four tasks that most subjects have."
+    )
     threshold: float | None = setting(
         None,
         "Threshold",
-        "A pair above it is coupled. If empty: 0.1 for ρ, or each recording's surrogate level with the modulated phase "
-        "or another bin width; 0.5 for coherence and the phase-locking value; 0.2 for imaginary coherence; "
-        "the surrogate level for the phase-lag index.",
+        "A pair above this value is counted as coupled. If empty: 0.1 for ρ, 0.2 for imaginary coherence, and 0.5 "
+        "for coherence and the phase-locking value. The phase-lag index uses each recording's chance level, and so "
+        "does ρ with the modulated phase or another bin width.",
         ge=0,
         le=1,
     )
-    share: float = setting(0.5, "Common above", "A pair is common when more than this share has it.", ge=0, le=0.95)
+    share: float = setting(
+        0.5,
+        "Proportion for a common pair",
+        "A pair is common if more than this proportion of a group has it.",
+        ge=0,
+        le=0.95,
+    )
     hide_zero_lag: bool = setting(
         False,
         "Hide zero-lag pairs",
-        "Select no pair whose lag is within 13.5° of 0° or 180° for ρ, or within 9° for the other measures.",
+        "These pairs may come from volume conduction. Zero lag is within 13.5° of 0° or 180° for ρ, and within 9° "
+        "for the other measures.",
     )
-    before: str = setting("", "Before treatment", "The session before treatment; each patient's first if empty.")
-    after: str = setting("", "After treatment", "The session after treatment; each patient's last if empty.")
+    before: str = setting("", "Before treatment", "If empty, each patient's first session.")
+    after: str = setting("", "After treatment", "If empty, each patient's last session.")
 
     @property
     def limit(self) -> float | None:

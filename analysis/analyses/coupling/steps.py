@@ -133,7 +133,7 @@ class _Usable:
         top = settings.freqs[-1] if settings.measure == "ridge" else BANDS[settings.band][1]
         if top > cleaned.sfreq / 2:
             raise UnusableRecording(
-                f"Its rate of {cleaned.sfreq:g} Hz cannot show {top:g} Hz. Choose lower frequencies."
+                f"Its sampling rate of {cleaned.sfreq:g} Hz is too low for {top:g} Hz. Choose lower frequencies."
             )
         if settings.measure == "ridge":
             self.pieces = self._samples()

@@ -72,14 +72,14 @@ class Coupling(Comparing):
             band=(max(band[0], settings.highpass), min(band[1], settings.lowpass)),
             within=self._ridge_within if settings.measure == "ridge" else None,
             length=True,  # shorter signals give higher values
-            even_lengths=Fix(f"Use {shortest} s of everyone", {"duration": str(shortest)}),
+            even_lengths=Fix(f"Use {shortest} s of each recording", {"duration": str(shortest)}),
             facts={"seconds": seconds},
         )
 
     @staticmethod
     def _ridge_within(low: float, high: float) -> Fix | None:
         changes = {"fmin": f"{low:g}", "fmax": f"{high:g}"}
-        return Fix(f"Seek the ridge at {low:g}–{high:g} Hz", changes) if low < high else None
+        return Fix(f"Measure ρ at {low:g}–{high:g} Hz only", changes) if low < high else None
 
     # Selection
 
@@ -297,7 +297,7 @@ class Coupling(Comparing):
     def ridge(self) -> pd.DataFrame:
         """The share of the time that the ridge spends at each frequency, averaged over channels and subjects."""
         if self.settings.measure != "ridge":
-            raise CannotServe("Only ρ has a ridge; the other measures use a fixed band.")
+            raise CannotServe("Only ρ is measured at the strongest frequency. The other measures use a fixed band.")
         frames = []
         for name, which in ((self.condition, "task"), (self.baseline, "baseline")):
             parts = [(r.subject, part.ridge) for r, found in self.measured.items() if (part := getattr(found, which))]

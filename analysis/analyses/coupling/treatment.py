@@ -89,7 +89,7 @@ class Treatment:
         elif not self.controls.any():
             note = "No control has a usable task and baseline, or no control group is named."
         elif not side:
-            note = "The controls have no clear side in this task."
+            note = "The controls have no leading hemisphere in this task."
         else:
             note = ""
         verdict = "undetermined" if note else _VERDICTS[result["rule_before"], result["rule_after"]]

@@ -56,13 +56,13 @@ def zero_lag_degrees(settings: CouplingSettings) -> float:
 
 
 def selection_rule(settings: CouplingSettings, baseline: str) -> str:
-    """The end of the sentence "A pair is selected when …"."""
+    """The end of the sentence "A pair is counted if …"."""
     name = measure_name(settings)
-    level = "the recording's surrogate level" if settings.limit is None else f"{settings.limit:g}"
+    level = "the recording's chance level" if settings.limit is None else f"{settings.limit:g}"
     if not baseline:
         rule = f"its {name} is above {level}"
     elif settings.preset == "knee":
-        rule = f"its rise in {name} from {baseline} lies past the knee of the subject's sorted rises"
+        rule = f"its increase in {name} from {baseline} is above the knee of the subject's sorted increases"
     else:
         rule = f"its {name} is above {level} in the task but not in {baseline}"
     if settings.hide_zero_lag and settings.measure != "wpli":
@@ -72,7 +72,9 @@ def selection_rule(settings: CouplingSettings, baseline: str) -> str:
 
 def no_baseline(baseline: str, fault: str) -> str:
     """Why one recording was measured alone; `fault` is empty if it has no baseline at all."""
-    return f"Its baseline cannot serve. {fault}" if fault else f"No recording of “{baseline}” to compare with."
+    return (
+        f"Its baseline cannot be used. {fault}" if fault else f"There is no recording of “{baseline}” to compare with."
+    )
 
 
 # Methods
@@ -93,7 +95,7 @@ def _measure_methods(settings: CouplingSettings) -> str:
     return (
         "Phase coupling followed Tolmacheva et al. (2018). The ridge was the frequency of largest Morlet wavelet "
         f"magnitude per sample ({settings.fmin:g}–{settings.freqs[-1]:g} Hz in steps of {settings.fstep:g} Hz), "
-        f"and the phase was {phase}. For each pair of channels, ρ was the share of samples in the tallest bin of "
+        f"and the phase was {phase}. For each pair of channels, ρ was the proportion of samples in the tallest bin of "
         f"the {ratio}phase-difference histogram (bins of {2 / settings.bins:.3g}π)."
     )
 
@@ -105,12 +107,12 @@ def levels_methods(evened: bool) -> str:
 
 def _selection_methods(settings: CouplingSettings, condition: str, baseline: str) -> str:
     same_amount = f", the same amount for “{condition}” and for the baseline “{baseline}”, which was cleaned alike"
-    rule = selection_rule(settings, baseline and f"“{baseline}”").replace(" is ", " was ").replace(" lies ", " lay ")
+    rule = selection_rule(settings, baseline and f"“{baseline}”").replace(" is ", " was ")
     source = " (after Tolmacheva et al., n.d.-a)" if baseline else ""
     used = f"At most {settings.duration:g} s of good signal were used from the start of each recording"
     text = f"{used}{same_amount if baseline else ''}. A pair was counted as coupled when {rule}{source}."
-    if "surrogate" in rule:
-        text += " The surrogate level was the 95th percentile over all pairs after circular time shifts of one channel."
+    if "chance level" in rule:
+        text += " The chance level was the 95th percentile over all pairs after circular time shifts of one channel."
     return text
 
 

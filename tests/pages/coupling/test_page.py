@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -43,7 +45,7 @@ def folder(tmp_path_factory, write_noise):
 def test_a_left_pair_is_drawn_on_the_left_and_leads_to_its_evidence(folder, draw):
     shown = draw(folder, "/coupling?session=pre")
     assert (
-        shown["finding"].text == "In sums, no task-only pair is common to ill; 1 is common to controls (n = 3 and 2)."
+        shown["finding"].text == "In sums, no task-only pair is common in ill; 1 is common in controls (n = 3 and 2)."
     )
     (line,) = edges(shown["graph"].figure)
     nose = shown["graph"].figure["layout"]["annotations"][2]
@@ -79,7 +81,7 @@ def test_each_patient_has_a_colour_and_the_matrix_has_the_shares(folder, draw):
 
 def test_no_common_pair_is_said_and_the_most_frequent_is_drawn(folder, draw):
     shown = draw(folder, "/coupling?groups=ill&session=all")
-    assert shown["finding"].text.startswith("In sums, no task-only pair is common to ill")
+    assert shown["finding"].text.startswith("In sums, no task-only pair is common in ill")
     assert drawn_pairs(shown["graph"].figure) == {"F3–P3"}
     assert "1 of 3" in shown["graph"].figure["layout"]["annotations"][1]["text"]
 
@@ -90,7 +92,7 @@ def test_a_dense_head_draws_a_limited_number_of_pairs_and_says_so(tmp_path, writ
     assert len(drawn_pairs(shown["graph"].figure)) == MOST_EDGES
     assert shown["graph"].figure["layout"]["annotations"][1]["text"] == f"1,176 common pairs; top {MOST_EDGES} drawn"
     assert "no baseline" in notes_of(shown["finding"])
-    assert "100% of the pairs have zero lag" in notes_of(shown["finding"])
+    assert "100% of the counted pairs have zero lag" in notes_of(shown["finding"])
 
 
 def test_channels_without_a_place_get_the_matrix(tmp_path, write_noise, draw):
@@ -99,17 +101,24 @@ def test_channels_without_a_place_get_the_matrix(tmp_path, write_noise, draw):
 
 
 @pytest.mark.parametrize(("planted", "note"), [(False, "no significant pair"), (True, "1 higher, 0 lower")])
-def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, write_noise, draw, planted, note):
+def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, write_noise, draw, analyse, planted, note):
     for seed in range(10):
         shape = {"shape": locked} if planted and seed < 5 else {}
         write_noise(tmp_path / "ab"[seed // 5] / f"{seed}.edf", seed, channels="F3 F4 P3", **shape)
     shown = draw(tmp_path, "/coupling")
     claim = (
-        "(ρ) is higher in a than in b at F3–P3 (n = 5 and 5, p = "
+        "(ρ) is higher in a than in b at F3–P3 (n = 5 and 5, corrected p = "
         if planted
-        else "no significant difference in phase locking (ρ) between"
+        else "No significant difference in phase locking (ρ) between"
     )
     assert claim in shown["finding"].text
+    assert "The median subject has" in " ".join(shown["finding"].more)
+    if planted:  # the line gives the two means, and no other number
+        pairs = analyse(tmp_path, "coupling")("pairs").query("channel_a == 'F3' and channel_b == 'P3'")
+        line = re.fullmatch(
+            r"Mean phase locking \(ρ\) at F3–P3: (\S+) in a against (\S+) in b\.", shown["finding"].detail
+        )
+        assert list(map(float, line.groups())) == pytest.approx(list(pairs.groupby("group")["rho"].mean()), abs=0.006)
     assert ("F3–P3" in shown["pair-tests"].caption) == planted
     figure = shown["pair-tests"].figure
     assert [text["text"] for text in figure["layout"]["annotations"]] == ["a − b", note]

@@ -77,10 +77,10 @@ def test_a_later_visit_without_its_baseline_is_no_change(analyse, draw, copy):
     (copy / "s00_post_rest.edf").unlink()
     get = analyse(copy, "coupling", question="change", **QUICK)
     assert set(get("results").query("term == 'change'")["n"]) == {2 * N - 1, 2 * N}  # the phase-lag index needs none
-    assert "No recording of “rest”" in get("excluded").set_index("file").loc["s00_post_task.edf", "reason"]
+    assert "no recording of “rest”" in get("excluded").set_index("file").loc["s00_post_task.edf", "reason"]
     for path in copy.glob("*_post_rest.edf"):
         path.unlink()
-    assert "No recording of “rest”" in str(draw(copy, LINK)["finding"])
+    assert "no recording of “rest”" in str(draw(copy, LINK)["finding"])
 
 
 def test_a_baseline_that_only_the_later_visit_has_is_not_subtracted(analyse, copy):
@@ -97,7 +97,7 @@ def test_shorter_later_recordings_are_no_change(analyse, copy):
         write(copy / f"s{i:02}_post_task.edf", [i, 1, 1], seconds=9)
     get = analyse(copy, "coupling", question="change", baseline="none", group_by="none", **QUICK)
     assert clear_pairs(get("results")).empty
-    assert any("cut to the length of their shortest" in caveat.text for caveat in get("caveats"))
+    assert any("cut to the length of that subject's shortest" in caveat.text for caveat in get("caveats"))
 
 
 def test_a_channel_that_one_visit_lacks_changes_no_count(analyse, copy):

@@ -18,11 +18,11 @@ def by_pair(coupling: Coupling) -> pd.DataFrame:
 
 def measures(coupling: Coupling) -> Iterator[Measure]:
     measure = partial(Measure, source="Tolmacheva, Obukhov and Zhavoronkova", needs="a usable baseline", length=True)
-    when = " in the task, and not in the baseline" if coupling.relative else ""
+    when = " in the task but not in the baseline" if coupling.relative else ""
     yield measure(
         name="coupled_pairs",
         title="number of coupled pairs",
-        meaning=f"Pairs of electrodes that keep in step{when}.",
+        meaning=f"The number of electrode pairs that are synchronised{when}.",
         compute=lambda: coupling.tally["selected"],
         skewed="count",
     )
@@ -31,19 +31,17 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
             name=f"{kind}_pairs",
             title=f"number of {kind} pairs",
             short_title=kind,
-            meaning="The coupled pairs of this kind. A pair with one midline electrode goes with the other's side.",
+            meaning="A pair with one midline electrode is counted on the side of its other electrode.",
             family=BY_KIND,
             compute=partial(coupling.tally.get, kind),
             skewed="count",
             overview="",
         )
     name = measure_in_band(coupling.settings)
-    # Under the other questions "change" is kept for that between the levels.
-    relative = "the change in {} from {}" if coupling.asks == "groups" else "{} relative to {}"
     yield measure(
         name="pair_coupling",
-        title=relative.format(name, coupling.baseline) if coupling.relative else name,
-        meaning="The chosen measure of coupling in the task, less that in the baseline if there is one.",
+        title=f"{name} relative to {coupling.baseline}" if coupling.relative else name,
+        meaning="The chosen measure of coupling in the task, minus its value in the baseline if there is one.",
         feature="pair",
         family=BY_PAIR,
         compute=lambda: by_pair(coupling),

@@ -30,11 +30,11 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
         yield Measure(
             name=f"{band}_wpli",
             title=f"{band} phase-lag index",
-            meaning=f"The debiased weighted phase-lag index at {low:g}–{high:g} Hz, over all pairs; volume conduction "
-            "cannot make it.",
+            meaning=f"The debiased weighted phase-lag index at {low:g}–{high:g} Hz, averaged over all pairs. "
+            "Volume conduction alone does not produce it.",
             source="Vinck et al. (2011)",
             compute=functools.partial(lambda band: by_band()[band], band),
-            needs="four good epochs that resolve the band",
+            needs="four good epochs that are long enough for the band",
             band=(low, high),
             skewed="index",
         )

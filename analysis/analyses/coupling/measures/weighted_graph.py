@@ -28,11 +28,11 @@ ABOUT = {  # meaning, source
         "Vinck et al. (2011)",
     ),
     "clustering": (
-        "How strongly the coupled pairs at {} Hz form triangles, beyond what chance gives.",
+        "How strongly the coupled pairs at {} Hz form triangles, minus the chance value.",
         "Onnela et al. (2005)",
     ),
     "efficiency": (
-        "How well the coupled pairs at {} Hz join all electrodes by short paths, beyond what chance gives.",
+        "How well the coupled pairs at {} Hz connect all electrodes by short paths, minus the chance value.",
         "Latora and Marchiori (2001)",
     ),
 }
@@ -50,7 +50,9 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
     def values(band: str, field: str) -> pd.DataFrame:
         in_band = {recording: graph for recording, own in found().items() if (graph := own[list(bands).index(band)])}
         if not in_band:
-            raise CannotServe("It needs a band that holds a whole number of hertz, and lies below half the rate.")
+            raise CannotServe(
+                "It needs a band that includes a whole number of hertz and is below half the sampling rate."
+            )
         return by_subject({recording: getattr(graph, field) for recording, graph in in_band.items()})
 
     for name, (meaning, source) in ABOUT.items():
@@ -63,8 +65,8 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
                 source=source,
                 family=WHOLE_HEAD,
                 compute=functools.partial(values, band, name),
-                needs=f"{GRAPH_SECONDS:g} s of good signal, {FEWEST_CHANNELS} good electrodes and a rate that shows "
-                "the band",
+                needs=f"{GRAPH_SECONDS:g} s of good signal, {FEWEST_CHANNELS} good electrodes and a sampling rate "
+                "high enough for the band",
                 band=(low, high),
                 reach=(low, high),
                 on_request="graph",

@@ -211,7 +211,7 @@ def test_without_a_clear_side_in_the_controls_there_is_no_verdict(study, analyse
     folder = study({"a task post": locked, "a task pre": noise, "c task pre": noise})
     (row,) = analyse(folder, "coupling")("treatment").itertuples()
     assert (row.verdict, row.session_before, row.left_before, row.left_after) == ("undetermined", "pre", 0, 1)
-    assert "no clear side" in row.note
+    assert "no leading hemisphere" in row.note
     assert analyse(folder, "coupling", before="post")("treatment")["left_before"].item() == 1
     with pytest.raises(CannotServe, match="two sessions"):
         analyse(folder, "coupling", exclude=["a"])("treatment")
