@@ -22,7 +22,7 @@ from pages.results.trust import TrustOptions
 
 
 class Options(TrustOptions):
-    model: str = setting("", "Model", "The model to look at closely; the headline's if empty.")
+    model: str = setting("", "Model", "The model to show in detail. If empty, that of the headline.")
 
 
 def models(analysis: Classification, _: Options) -> dict[str, str]:
@@ -51,7 +51,7 @@ def chart(analysis: Classification, _: Options) -> Shown:
 
 def _rates(row: pd.Series) -> dict[str, str]:
     return {
-        "Balanced accuracy\n(95% interval)": with_interval(row, "balanced"),
+        "Balanced accuracy\n(95% CI)": with_interval(row, "balanced"),
         "Sensitivity": with_interval(row, "sensitivity"),
         "Specificity": with_interval(row, "specificity"),
     }
@@ -73,13 +73,13 @@ def rates(analysis: Classification, _: Options) -> Shown:
         line = {"Rule or model": MODELS[model], **_rates(row)}
         if is_averaged:
             line["Worst to\nbest split"] = f"{row['worst_split']:.0%} to {row['best_split']:.0%}"
-        line["p\nalone"] = p_number(row["p_value"])
-        line["p\nas the best"] = p_number(row["p_value_corrected"])
+        line["Uncorrected\np"] = p_number(row["p_value"])
+        line["Corrected\np"] = p_number(row["p_value_corrected"])
         lines.append(line)
     positive, negative = analysis.target.shown_classes
     caption = (
-        f"{analysis.validation.capitalize()}. Sensitivity is the share right among {positive}, and "
-        f"specificity among {negative}. {mean_of_splits(analysis)}"
+        f"{analysis.validation.capitalize()}. Sensitivity is the percentage correct in {positive}, and "
+        f"specificity is the percentage correct in {negative}. {mean_of_splits(analysis)}"
     )
     return as_written(lines, caption.strip(), rows.reset_index())
 
@@ -102,14 +102,16 @@ def other_study(analysis: Classification, _: Options) -> Shown | None:
     if rows.empty:
         return None
     lines = [
-        {"Model": MODELS[row["model"]], **_rates(row), "p\nas the best": p_number(row["p_value_corrected"])}
+        {"Model": MODELS[row["model"]], **_rates(row), "Corrected\np": p_number(row["p_value_corrected"])}
         for _, row in rows.iterrows()
     ]
     first = rows.iloc[0]
-    caption = f"Learned here, and tried on {count(first['total'], 'subject')} of “{analysis.settings.test_study}”."
+    caption = (
+        f"Trained on this study, and tested on {count(first['total'], 'subject')} of “{analysis.settings.test_study}”."
+    )
     if first["left_out"]:
-        caption += f" {first['left_out']} more cannot serve; that study's own Classification page says why."
-    return replace(as_written(lines, caption, rows), who=f"n = {len(analysis.truth)} learned from")
+        caption += f" {first['left_out']} more could not be used; that study's own Classification page says why."
+    return replace(as_written(lines, caption, rows), who=f"Trained on n = {len(analysis.truth)}")
 
 
 def guests(analysis: Classification, _: Options) -> Shown | None:
@@ -121,8 +123,8 @@ def guests(analysis: Classification, _: Options) -> Shown | None:
     return Shown(
         table=table if table["note"].any() else table.drop(columns="note"),
         data=rows,
-        caption="By the headline's model, learned from everyone else. This is a research tool, and no diagnosis.",
-        hint="Click one to see their score among the others.",
+        caption="Predicted by the headline's model, trained on the study's subjects. This is not a diagnosis.",
+        hint="Click a guest to compare their score with the subjects' scores.",
     )
 
 
@@ -139,8 +141,8 @@ def channels(analysis: Classification, _: Options) -> Shown | None:
     per_row = 3 if len(maps) > 4 else 2
     return Shown(
         scalp_maps([row for row in (maps[:per_row], maps[per_row:]) if row]),
-        caption="How closely each channel's features follow the model's score."
-        + (f" Not shown to beat chance, so its map may be noise: {listed(idle)}." if idle else ""),
+        caption="The correlation of each channel's features with the model's score."
+        + (f" Not significantly better than chance, so the map may be noise: {listed(idle)}." if idle else ""),
         data=analysis.channels,
     )
 
@@ -164,7 +166,8 @@ def negatives(analysis: Classification, _: Options) -> dict[str, str]:
 
 
 def controls(analysis: Classification) -> list[str]:
-    return ["target", *_class_controls(analysis), "holdout", "test_study"]
+    tests_in_use = [name for name in ("holdout", "test_study") if getattr(analysis.settings, name)]
+    return ["target", *_class_controls(analysis), *tests_in_use]
 
 
 def _class_controls(analysis: Classification) -> list[str]:

@@ -20,15 +20,15 @@ from pages.classification.cards import Options, as_written, models
 from pages.classification.finding import counts_against_mean
 from pages.page import Shown
 
-NAMES = MODELS | ADVICE | {CHANCE: "Chance: always the larger class", PAPERS_RULE: "Emelyanova's rule"}
+NAMES = MODELS | ADVICE | {CHANCE: "Chance: always the larger class"}
 
 
 def _whose(analysis: Classification, shown: Shown) -> Shown:
     """A card that counts another study's subjects must not carry this study's sizes."""
     if not (tried := analysis.tried):
         return shown
-    sizes = f"tried on “{analysis.settings.test_study}” (n = {len(tried.other.truth)})"
-    return replace(shown, who=f"Learned here (n = {len(analysis.truth)}), {sizes}")
+    sizes = f"tested on “{analysis.settings.test_study}” (n = {len(tried.other.truth)})"
+    return replace(shown, who=f"Trained on this study (n = {len(analysis.truth)}), {sizes}")
 
 
 def _validations(analysis: Classification) -> dict[str, str]:
@@ -36,7 +36,7 @@ def _validations(analysis: Classification) -> dict[str, str]:
     own = {analysis.validation: analysis.validation.capitalize()}
     if analysis.tried:
         return {analysis.counted: "Other study"} | (own if analysis.holdout else {})
-    return own | {IN_SAMPLE: "In-sample"}
+    return own | {IN_SAMPLE: "Training data"}
 
 
 def _of(right: int, n: int) -> str:
@@ -92,11 +92,9 @@ def _leading(analysis: Classification) -> list[str]:
 
 
 def accuracy(analysis: Classification, _: Options) -> Shown:
-    sentences = ["Balanced accuracy is the mean of the shares right in the two classes.", counts_against_mean(analysis)]
+    sentences = ["Chance is a balanced accuracy of 50%.", counts_against_mean(analysis)]
     if not analysis.tried:
-        sentences.append(
-            "In-sample counts, as in Emelyanova (2024), are of the training data, so they are too optimistic."
-        )
+        sentences.append("Counts on the training data, as in Emelyanova (2024), are too optimistic.")
     return _table(analysis, _leading(analysis), " ".join(filter(None, sentences)))
 
 
@@ -108,9 +106,9 @@ def others(analysis: Classification, _: Options) -> Shown | None:
         names += advice
         positive, _negative = analysis.target.shown_classes
         caption = (
-            "The last rows follow Emelyanova's closing advice and are scored apart: one tells "
-            f"{analysis.cohort.reference_group} from the others, the other tells {positive} among "
-            "those others."
+            "The last two rows are the two steps that Emelyanova recommends, and each is scored separately. Step 1 "
+            f"distinguishes {analysis.cohort.reference_group} from the patients. Step 2 detects {positive} among the "
+            "patients."
         )
     return _table(analysis, names, caption) if names else None
 
@@ -140,7 +138,7 @@ def confusion(analysis: Classification, options: Options) -> Shown:
     wrong = row["total"] - row["correct"]
     return Shown(
         figures.confusion(counts.rename(index=tested.target.shown, columns=tested.target.shown), shares.to_numpy()),
-        caption=f"Sensitivity {row['sensitivity']:.0%}, specificity {row['specificity']:.0%}; {wrong} wrong.",
+        caption=f"Sensitivity {row['sensitivity']:.0%}, specificity {row['specificity']:.0%}; {wrong} misclassified.",
         who=f"{MODELS[model]} · {analysis.counted} · n = {len(rows)}",
         legend_title=f"Confusion matrix. {MODELS[model]}, {analysis.counted}",
         legend=_picked_model(analysis, options, model),
@@ -179,7 +177,7 @@ def misclassified(analysis: Classification, options: Options) -> Shown:
         table = table.rename(columns={"subject": "tested_subject"})
     shown = Shown(
         table=table if len(wrong) else None,
-        caption=f"{MODELS[model]}: {len(wrong)} of {count(len(rows), 'subject')}.",
+        caption=f"{MODELS[model]}: {len(wrong)} of {count(len(rows), 'subject')} misclassified.",
         headings={"truth": "True" if tested.column == "group" else f"True {tested.target.label}"},
         data=wrong,
         rows=7,

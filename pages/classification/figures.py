@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from analysis.methods.validation import IN_SAMPLE
 from pages.figures.style import ACCENT, INK, MUTED, SURFACE, Figure, figure, label, rule, translucent
 
 
@@ -32,14 +33,14 @@ def accuracies(
     }
     strict = {
         **shared,
-        "name": f"{validations[0]}, with 95% interval",
+        "name": f"{validations[0]}, with 95% CI",
         "x": value,
         "error_x": error,
         "marker": {"size": 13, "color": ACCENT},
     }
     flattered = {
         **shared,
-        "name": validations[1],
+        "name": "training data" if validations[1] == IN_SAMPLE else validations[1],
         "x": beside[checked.index],
         "marker": {"size": 11, "color": MUTED, "symbol": "diamond-open"},
     }
@@ -69,14 +70,14 @@ def confusion(counts: pd.DataFrame, shares: np.ndarray) -> Figure:
     names = [textwrap.fill(name, 14, break_long_words=False) for name in counts.index]
     axis = {"tickvals": [0, 1], "ticktext": names, "ticks": "", "showgrid": False, "fixedrange": True}
     y_axis = axis | {"autorange": "reversed"}
-    return figure([trace], "Predicted", "True", annotations=texts, xaxis=axis, yaxis=y_axis)
+    return figure([trace], "Predicted class", "True class", annotations=texts, xaxis=axis, yaxis=y_axis)
 
 
 def roc(false: np.ndarray, true: np.ndarray, at: tuple[float, float]) -> Figure:
     """`at` is where the model's own cut lies."""
     hover = {
         "type": "scatter",
-        "hovertemplate": "%{y:.0%} found, %{x:.0%} false alarms<extra></extra>",
+        "hovertemplate": "Sensitivity %{y:.0%}, 1 − specificity %{x:.0%}<extra></extra>",
         "cliponaxis": False,
     }
     marker = {"color": INK, "size": 11, "line": {"color": SURFACE, "width": 2}}
@@ -86,4 +87,4 @@ def roc(false: np.ndarray, true: np.ndarray, at: tuple[float, float]) -> Figure:
     ]
     chance = {"type": "line", "x0": 0, "y0": 0, "x1": 1, "y1": 1, "line": {"color": MUTED, "width": 1, "dash": "dot"}}
     axis = {"range": [-0.02, 1.06], "tickformat": ".0%", "dtick": 0.5}
-    return figure(traces, "False alarms", "Positives found", shapes=[chance], xaxis=axis, yaxis=axis, showlegend=False)
+    return figure(traces, "1 − specificity", "Sensitivity", shapes=[chance], xaxis=axis, yaxis=axis, showlegend=False)

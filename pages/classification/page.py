@@ -20,11 +20,11 @@ _PAGE = Page(
         Card(
             key="accuracy",
             title="Subjects classified correctly",
-            help="Cross-validated and held-out counts are of people whom the model had not seen. The people are split "
-            "into folds several times, and the most typical split is the one whose accuracy is closest to the mean. "
-            "“Chosen in training” picks the best rule or model without seeing the tested people, so it is the one to "
-            "quote. Emelyanova's rule is “Both rules, corrected”: a corrected side that is not symmetric, and alpha or "
-            "beta that peaks elsewhere than in most of the negative class.",
+            help="Cross-validated and held-out counts come from subjects that the model was not trained on. "
+            "Cross-validation is repeated, and the most typical split is the one whose accuracy is closest to the "
+            "mean. The automatically selected model is the best one on the training subjects only, so it is the one "
+            "to quote. Emelyanova's rule needs two signs together: an asymmetric frequency-normalised log-ratio, and "
+            "alpha or beta that is strongest in another region than in most of the negative class.",
             show=counts.accuracy,
             width=12,
             height=160,
@@ -32,9 +32,9 @@ _PAGE = Page(
         Card(
             key="confusion",
             title="Confusion matrix",
-            help="People whom the model had not seen, counted as in the table, and their share of each true class. The "
-            "diagonal from the top left is right: its shares are the sensitivity and the specificity.",
-            legend="Subjects whom the model had not seen, and their share of each true class. {caption}",
+            help="The number and percentage of subjects of each true class, counted as in the table. The top left cell "
+            "is the sensitivity, and the bottom right cell is the specificity.",
+            legend="The number and percentage of each true class, in subjects not used for training. {caption}",
             show=counts.confusion,
             width=4,
             height=240,
@@ -43,8 +43,8 @@ _PAGE = Page(
         Card(
             key="misclassified",
             title="Who was misclassified",
-            help="The people in the two wrong cells of the confusion matrix.",
-            hint="Click one to open that subject.",
+            help="The false positives and false negatives of the confusion matrix.",
+            hint="Click a name to open that subject.",
             show=counts.misclassified,
             width=4,
             height=290,
@@ -52,37 +52,37 @@ _PAGE = Page(
         Card(
             key="roc",
             title="ROC curve",
-            help="What is gained and lost by moving the cut; the point is the cut in use. The dotted line is "
-            "guessing. A rule has only one cut, and so one corner.",
+            help="Sensitivity and specificity at each cut-off of the model's score. The point is the cut-off in use, "
+            "and the dotted line is chance. A rule has only one cut-off, so its curve has one corner.",
             legend_title="ROC curve of the classification of subjects",
-            legend="{caption} The point is the cut in use, and the dotted line is chance.",
+            legend="{caption} The point is the cut-off in use, and the dotted line is chance.",
             show=counts.roc,
             width=4,
             height=280,
         ),
         Card(
             key="held-out",
-            title="Each one held out",
-            help="Each row is predicted by a model that learned from the other rows only. If it does much worse than "
-            "when they are mixed, the model had learned the site or the batch.",
+            title="Accuracy in each held-out part",
+            help="Each row is predicted by a model trained only on the other rows. If the accuracy is much lower than "
+            "in cross-validation, the model may detect the site or the batch.",
             show=cards.held_out,
             width=12,
             quiet=True,
         ),
         Card(
             key="other-study",
-            title="Tried on another study",
-            help="Models that learned from everyone here, on the electrodes that both studies have. The studies must "
-            "not share people, and should share the reference and the state in which they were recorded.",
+            title="Tested on another study",
+            help="The models are trained on all subjects of this study, with the electrodes that both studies have. "
+            "The studies must have different people. They should have the same reference and recording condition.",
             show=cards.other_study,
             width=12,
             quiet=True,
         ),
         Card(
             key="guests",
-            title="What it makes of the guests",
-            help="A score above zero means the positive class, and is no probability. There is no answer if the model "
-            "is confounded or no better than chance, or if a guest was recorded unlike the others.",
+            title="Predictions for the guests",
+            help="A score above zero means the positive class. The score is not a probability. There is no answer if "
+            "the model is confounded or not better than chance, or if a guest was recorded differently.",
             show=cards.guests,
             width=12,
             height=200,
@@ -91,30 +91,30 @@ _PAGE = Page(
         "The other rules and models",
         Card(
             key="others",
-            title="Subjects classified correctly by the others",
-            help="Counted as in the first table. Asymmetry is any side but symmetric; the layout is unusual when alpha "
-            "or beta peaks elsewhere than in most of the negative class. The best of many looks better than it is.",
+            title="Subjects classified correctly by the other models",
+            help="Counted as in the first table. The asymmetry rule is positive if a subject is not symmetric. The "
+            "location rule is positive if alpha or beta is strongest in another region than in most of the negative "
+            "class. Emelyanova's rule needs both. The best accuracy of many models is too optimistic.",
             show=counts.others,
             width=12,
         ),
         Card(
             key="rates",
             title="Sensitivity and specificity",
-            help="All from subjects whom the model had not seen. Quote “p as the best” for a model that you picked "
-            "after seeing this table.",
+            help="All values come from subjects that the model was not trained on. Quote the corrected p for a model "
+            "that you chose after seeing this table.",
             show=cards.rates,
             width=12,
         ),
         Card(
             key="chart",
-            title="How well each rule and model does",
-            help="Balanced accuracy is the mean of the share right in each class, so guessing gives 50%. It is "
-            "averaged over the splits. Trust the filled points: they come from subjects whom the model had not seen. "
-            "Open points come from an easier test, so they are too optimistic.",
+            title="Accuracy of each rule and model",
+            help="Filled points come from subjects that the model was not trained on, averaged over the splits. Open "
+            "points come from an easier test, so they are too optimistic. Chance is 50%.",
             legend_title="Balanced accuracy of each rule and model",
             legend="{caption} Balanced accuracy is the mean of sensitivity and specificity, averaged over the splits."
-            " Filled points come from subjects whom the model had not seen. Open points come from an easier "
-            "test, so they are too optimistic.",
+            " Filled points come from subjects that the model was not trained on. Open points come from an "
+            "easier test, so they are too optimistic.",
             hint="Click a point to see that model in the confusion matrix.",
             show=cards.chart,
             width=8,
@@ -122,9 +122,9 @@ _PAGE = Page(
         ),
         Card(
             key="channels",
-            title="Which channels carried the models",
-            help="Yellow channels have features that follow the model's score closely. Neighbours share their signal, "
-            "so read regions, not single electrodes.",
+            title="Which channels the models depend on",
+            help="In yellow channels, the features are strongly correlated with the model's score. Neighbouring "
+            "electrodes record similar signals, so read regions, not single electrodes.",
             legend_title="Contribution of each electrode to the models",
             show=cards.channels,
             width=4,
@@ -133,8 +133,8 @@ _PAGE = Page(
         "Cleaning by ICA",
         ICA_CARD,
     ],
-    needs="It needs two classes with at least two subjects each: choose another column or more groups. "
-    "The Cohort page tells how to add columns.",
+    needs="Classification needs two classes with at least two subjects each. Choose another column or more groups. "
+    "The Cohort page explains how to add columns.",
     options=cards.Options,
     choices={
         "model": cards.models,
@@ -146,6 +146,14 @@ _PAGE = Page(
         "against": cards.negatives,
     },
     controls=cards.controls,
+    usual_settings={
+        "What to predict": ["target", "positive", "against", "cut"],
+        "Test on new data": ["holdout", "test_study"],
+    },
+    folded_settings={
+        "Models and cross-validation": ["models", "folds", "repeats", "typical_split"],
+        "Channel regularity": ["threshold", "epsilon", "scale", "event"],
+    },
     written=written,
     resets={"group_by": ["positive", "against"], "target": ["positive", "against", "cut"]},
 )

@@ -50,7 +50,7 @@ def written(analysis: Classification, _: Options, __: Card) -> list[Passage]:
     adjusted = f", adjusted for {analysis.adjusted_for.words}" if analysis.adjusted_for else ""
     opening = f"We classified {sizes} by {eeg_of(analysis.visit, analysis.session)}{adjusted}"
     how = f"With each {analysis.holdout} held out" if analysis.holdout else "In cross-validation"
-    model = "The model was chosen anew within each training set."
+    model = "The model was selected separately within each training set."
     if row.name != CHOSEN:
         model = f"The model was “{MODELS[str(row.name)]}”."
     if row.name != CHOSEN and len(analysis.ranking.drop("majority", errors="ignore")) > 1:
@@ -62,12 +62,12 @@ def written(analysis: Classification, _: Options, __: Card) -> list[Passage]:
         other, name = analysis.other_study.iloc[0], analysis.settings.test_study
         tested = "" if pd.isna(other["p_value_corrected"]) else f"; {p_text(other['p_value_corrected'])}"
         sentences.append(f"In the independent study “{name}” (n = {other['total']}), {_figures(other)}{tested}.")
-        rows.append(_cells(f"Tried on “{name}”", other))
+        rows.append(_cells(f"Tested on “{name}”", other))
     else:
-        sentences.append("It was not tried on an independent study.")
+        sentences.append("It was not tested on an independent study.")
     note = (
-        f"Of {sizes}, with 95% intervals. Sensitivity is the share right among {target.positive}, and specificity "
-        f"among {target.negative}. Chance is a balanced accuracy of 50%. {mean_of_splits(analysis)}"
+        f"Of {sizes}, with 95% CI. Sensitivity is the percentage correct in {target.positive}, and specificity "
+        f"in {target.negative}. Chance is a balanced accuracy of 50%. {mean_of_splits(analysis)}"
     )
-    title = f"Telling {target.positive} from {target.negative}"
+    title = f"Distinguishing {target.positive} from {target.negative}"
     return [Passage(opening, sentences, [table_of(rows, title, note.strip())], analysis.outcome.claims)]

@@ -22,7 +22,7 @@ def beats_chance(analysis: Any) -> bool:
 class AccuracyClaim(Claim):
     def ask(self, other: Any) -> Effect:
         if other is not self.analysis and other.target.replaced:
-            raise CannotServe(f"Nobody of “{other.target.replaced[0]}” is then left.")
+            raise CannotServe(f"No subject of “{other.target.replaced[0]}” remains.")
         row = other.ranking.iloc[0]
         figures = row[["balanced_accuracy", "balanced_low", "balanced_high", "p_value_corrected"]].astype(float)
         return Effect(len(other.truth), "balanced accuracy", *figures.tolist())

@@ -36,14 +36,16 @@ def open_other(own: Study, name: str, served: Mapping[str, Path] | None) -> Stud
     elif name in served:
         path = served[name]
     else:
-        raise InputError(f"There is no study “{name}” here to try the models on. There are: {', '.join(served)}.")
+        raise InputError(f"There is no study “{name}” to test the models on. The studies are: {', '.join(served)}.")
     if path.resolve() == own.root.resolve():
-        raise InputError("The models must be tried on another study than the one that they learn from.")
+        raise InputError("The models are trained on this study. Choose another study to test them on.")
     try:
         return open_study(path)
     except InputError:
         if own.uncoded:
-            raise InputError("The other study cannot be opened. The codes hide the reason.") from None
+            raise InputError(
+                "The other study cannot be opened. The reason is hidden while codes replace the names."
+            ) from None
         raise
 
 
@@ -98,17 +100,17 @@ class Elsewhere:
 
     def __init__(self, own: Any, study: Study) -> None:
         if own.adjusted_for:
-            raise CannotServe("Adjusted models cannot be tried on another study. Clear “Adjust for”.")
+            raise CannotServe("Adjusted models cannot be tested on another study. Clear “Adjust for”.")
         features = own.features
         try:
             other = _asked_alike(own, study)
             self._models = joint_models(features, other.features)
         except InputError as reason:
-            raise CannotServe(f"The models cannot be tried on “{study.title}”. {reason}") from None
+            raise CannotServe(f"The models cannot be tested on “{study.title}”. {reason}") from None
         if n_same := same_recordings(own, other):
             raise CannotServe(
-                f"“{study.title}” shares {count(n_same, 'recording')} with this study, so it is no test on new "
-                "people. Leave those out of one of the two."
+                f"“{study.title}” shares {count(n_same, 'recording')} with this study, so it is not a test on new "
+                "people. Leave these recordings out of one of the two studies."
             )
         if len(set(other.truth)) < 2:
             raise CannotServe(f"“{study.title}” has usable recordings of one class only.")
@@ -119,7 +121,7 @@ class Elsewhere:
         truth = np.concatenate([own.truth, other.truth])
         is_new = np.arange(len(truth)) >= len(own.truth)
         sets = sets_of((own.cohort, own.features.subjects), (other.cohort, other.features.subjects))
-        return own.pool.slow("Trying the other study", try_on, models, truth, is_new, choose, sets)
+        return own.pool.slow("Testing on the other study", try_on, models, truth, is_new, choose, sets)
 
     @cached_property
     def linear(self) -> dict[str, Scored]:

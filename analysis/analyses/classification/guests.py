@@ -21,8 +21,8 @@ from analysis.selection.left_out import UNTICKED, unadjustable_text
 from analysis.selection.scope import Scope
 from analysis.selection.settings import in_words
 
-NO_BETTER = "The study's classifier is not shown to do better than chance."
-UNLIKE = "This recording is unlike those that the classifier has learned from."
+NO_BETTER = "The study's classifier is not significantly better than chance."
+UNLIKE = "This recording differs too much from those that the classifier was trained on."
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Calls:
             return self._of_guests.get(subject, Call(note=UNTICKED))
         if subject in self.held_out.index:
             return self._called(self.held_out[subject])
-        untested = "They are not among those whom the classifier was tested on."
+        untested = "The classifier was not tested on this subject."
         return Call(note=f"{untested} {analysis.why_left_out(subject)}".strip())
 
     def _called(self, score: float) -> Call:

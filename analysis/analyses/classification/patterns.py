@@ -65,7 +65,7 @@ class Patterns(Analysis[PatternsSettings]):
         for recording, own in self._extents.items():
             if own.n_epochs < self.used.n_epochs:
                 has = count(own.n_epochs, "good epoch")
-                self.pool.left_out[recording] = f"It has {has}, and the models use {self.used.n_epochs} of everyone's."
+                self.pool.left_out[recording] = f"It has {has}, and the models need {self.used.n_epochs}."
         return self.pool.gather(self._tasks_for(self.used))
 
     def blocks(self, used: Extent) -> dict[str, pd.DataFrame]:

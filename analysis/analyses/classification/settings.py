@@ -14,41 +14,49 @@ MODELS = ("majority", *RULES, *COMBINED, "combined", "covariance", "spectra", "c
 
 
 class ClassificationSettings(Selection, Sidedness):
-    target: str = setting(
-        "", "Predict", "The column to predict. If empty, the score that is asked about, or else the groups."
-    )
-    positive: str = setting("", "Positive class", "The value to detect.")
+    target: str = setting("", "Predict", "The column to predict. If empty: the chosen score, or else the groups.")
+    positive: str = setting("", "Positive class", "The class to detect, usually the patients.")
     against: str = setting(
         "",
-        "Against",
-        f"The negative class, where there are more than two values: the controls if empty. “{ALL}” pools the others.",
+        "Negative class",
+        f"For a column with more than two values. If empty, the controls. “{ALL}” pools all the other values.",
         formerly={1: ALL, 2: ALL},
     )
-    cut: float | None = setting(None, "Positive above", "For a numeric target; the median if empty.")
-    folds: int = setting(5, "Folds", "Parts into which the subjects are split for cross-validation.", ge=2, le=20)
+    cut: float | None = setting(None, "Positive above", "The cut-off for a numeric column. If empty, the median.")
+    folds: int = setting(
+        5, "Folds", "The number of parts into which cross-validation splits the subjects.", ge=2, le=20
+    )
     repeats: int = setting(
-        10, "Splits", "How often the subjects are split anew; accuracies are averaged.", ge=1, le=50, formerly={1: 1}
+        10,
+        "Repetitions",
+        "Cross-validation is repeated with new splits, and the accuracies are averaged.",
+        ge=1,
+        le=50,
+        formerly={1: 1},
     )
     typical_split: bool = setting(
         True,
         "Count the typical split",
-        "Count people in the split whose accuracy is closest to the mean. Otherwise each is called by their mean score "
-        "over all splits, which tends to look better.",
+        "Count subjects in the split whose accuracy is closest to the mean. If off, each subject is classified by "
+        "their mean score over all splits, which is often too optimistic.",
         formerly={1: False, 2: False},
     )
     holdout: str = setting(
         "",
         "Hold out",
-        "A column such as site or year; each of its values is predicted from the others.",
+        "A column such as site or year. Each site is then tested with models trained on the other sites.",
         formerly={1: ""},
     )
     test_study: str = setting(
-        "", "Try on study", "Another study to try the models on: its name, or in a script its folder.", formerly={1: ""}
+        "",
+        "Test on another study",
+        "The name of a study with new subjects. A script can give its folder.",
+        formerly={1: ""},
     )
     models: tuple[str, ...] = setting(
         (),
         "Models",
-        "The rules and models to compare; none means all.",
+        "The rules and models to compare. If empty, all of them.",
         formerly={1: ("majority", *RULES, *COMBINED, "combined")},
     )
 

@@ -180,7 +180,7 @@ def define_target(
     study: Study, cohort: Cohort, column: str, positive: str, cut: float | None, against: str = ""
 ) -> Target:
     if not column:
-        raise CannotServe("There are no groups to tell apart. Choose a column under “Predict”, or under “Group by”.")
+        raise CannotServe("There are no groups to distinguish. Choose a column under “Predict”, or under “Group by”.")
     values = study.participants[column].loc[cohort.subjects].dropna()
     codes = in_table_levels(study, column).loc[values.index]
     if cut is None and grouping(study, column).names:  # the classes are the groups that Set up has made of it
@@ -191,13 +191,13 @@ def define_target(
     if len(names) < 2:
         raise CannotServe(
             f"“{column}” has {'one value' if names else 'no values'} among the chosen subjects, so there is nothing "
-            "to tell apart."
+            "to distinguish."
         )
     if cut is not None and positive:
-        raise CannotServe("Give either a positive class or a cut, not both.")
+        raise CannotServe("Give either a positive class or a cut-off, not both.")
     if cut is not None and not numeric:
         word = next((name for name in names if not _NUMBER.fullmatch(name)), names[0])
-        raise CannotServe(f"“{column}” cannot be cut at {cut:g}: it holds text, such as “{word}”. Mend that cell.")
+        raise CannotServe(f"“{column}” cannot be cut at {cut:g}: it contains text, such as “{word}”. Fix that cell.")
     names_a_class = positive or against not in ("", ALL) or (column == cohort.column and cohort.controls)
     if cut is not None or (numeric and len(names) > 2 and not names_a_class):
         target = _by_cut(column, codes, cut)

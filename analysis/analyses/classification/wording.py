@@ -11,39 +11,40 @@ from analysis.selection.sessions import FIRST
 from analysis.wording import capitalised, count, listed, p_text
 
 MODELS = {
-    "majority": "Larger class in training",
+    "majority": "Larger class of the training data",
     "asymmetry": "Asymmetry rule",
-    "asymmetry_corrected": "Corrected asymmetry rule",
-    "layout": "Rhythm layout rule",
-    "both": "Both rules, plain",
-    "both_corrected": "Both rules, corrected",
+    "asymmetry_corrected": "Normalised asymmetry rule",
+    "layout": "Rhythm location rule",
+    "both": "Emelyanova's rule, not normalised",
+    "both_corrected": "Emelyanova's rule",
     "rhythms": "Rhythms model",
-    "significance": "Channel significance model",
+    "significance": "Channel regularity model",
     "coupling": "Coupling model",
     "combined": "Combined model",
     "covariance": "Covariance model",
     "spectra": "Spectra model",
-    "chosen": "Chosen in training",
+    "chosen": "Automatically selected model",
 }
 SHORT_NAMES = {
     "rhythms": "Rhythms",
-    "significance": "Significance",
+    "significance": "Regularity",
     "coupling": "Coupling",
     "combined": "Combined",
     "covariance": "Covariance",
     "spectra": "Spectra",
 }
-ADVICE = {"advice_group": "Plain rule: patient or control?", "advice_target": "Corrected rule: among patients"}
+ADVICE = {"advice_group": "Step 1: patient or control", "advice_target": "Step 2: among the patients"}
 RULES = (
-    "The rules (after Emelyanova, 2024) were asymmetry, meaning a side other than symmetric; an unusual rhythm layout, "
-    "meaning that relative alpha or beta power peaked outside the negative class's commonest region; and both."
+    "The rules (after Emelyanova, 2024) were asymmetry, meaning a side other than symmetric; an unusual rhythm "
+    "location, meaning that relative alpha or beta power peaked outside the negative class's most common region; and "
+    "both together."
 )
 
 
 def confounded(column: str, balanced_accuracy: float, p_value: float, forms_groups: bool) -> str:
     warning = (
-        f"{capitalised(column)} alone predicts this ({balanced_accuracy:.0%}, {p_text(p_value)}), so "
-        f"the EEG models may be learning {column}."
+        f"{capitalised(column)} alone predicts the class ({balanced_accuracy:.0%}, {p_text(p_value)}), so "
+        f"the EEG models may only detect {column}."
     )
     return f"{warning} Try one group at a time." if forms_groups else warning
 
@@ -54,36 +55,36 @@ def missing_models(family: str, reason: str) -> str:
 
 def coinciding(covariates: str) -> str:
     return (
-        f"The classes all but coincide with {covariates}, so what the EEG says of the one cannot be told from what it "
-        "says of the other. Choose subjects who overlap, or adjust for less."
+        f"The class is almost fully predicted by {covariates}, so their effects cannot be separated. Choose classes "
+        "that overlap more, or adjust for fewer covariates."
     )
 
 
 def unfit_holdout(column: str, n_levels: int, most: int) -> str:
     return (
-        f"“{column}” has {count(n_levels, 'value')} among these subjects. To be held out, a column needs 2 to {most}, "
-        "as a site or a year has."
+        f"“{column}” has {count(n_levels, 'value')} among these subjects. “Hold out” needs a column with 2 to "
+        f"{most} values, such as site or year."
     )
 
 
 def one_sided_holdout(column: str, level: str) -> str:
     return (
-        f"Without {column} “{level}” only one class is left to learn from, so the classes cannot be told apart from "
-        f"{column}. Holding it out needs each class in at least two of its values."
+        f"Without {column} “{level}” only one class is left for training, so the class cannot be separated from "
+        f"{column}. Each class must occur in at least two values of {column}."
     )
 
 
 def nobody_unrelated(column: str, level: str, paired_by: str) -> str:
     return (
-        f"Holding out {column} “{level}” splits people who share a “{paired_by}”, and too few others are left to learn "
-        "from. Hold out a column that keeps them together."
+        f"Holding out {column} “{level}” splits people who share a “{paired_by}”, and too few others are left for "
+        "training. Hold out a column that keeps them together."
     )
 
 
 def split_sets(n: int, column: str, paired_by: str) -> str:
     return (
-        f"Holding out {column} splits {count(n, 'pair or family', 'pairs or families')} (“{paired_by}”). While one "
-        "member is tested, the others are not learned from, so the models learn from fewer people."
+        f"Holding out {column} splits {count(n, 'pair or family', 'pairs or families')} (“{paired_by}”). When one "
+        "member is tested, the others are left out of training, so the models are trained on fewer people."
     )
 
 
@@ -128,8 +129,8 @@ def eeg_of(visit: Visit, session: str) -> str:
 
 def no_prediction(session: str) -> str:
     return (
-        f"This is no prediction: {eeg_of('later', session)} may already show the outcome. To predict, choose the first "
-        "visit under “Session”."
+        f"This is not a prediction: {eeg_of('later', session)} may already show the outcome. To predict, choose the "
+        "first visit under “Session”."
     )
 
 
@@ -143,9 +144,9 @@ def ridge(models: Collection[str], coupling_seconds: int, n_epochs: int) -> str:
     first = f"the first {count(n_epochs, 'good epoch')}"
     features = {
         "rhythms": "log relative band power",
-        "significance": "log relative significance",
+        "significance": "log relative channel regularity",
         "coupling": f"pairwise phase locking in the first {coupling_seconds} s",
-        "combined": "band power, significance and phase locking together",
+        "combined": "band power, channel regularity and phase locking together",
         "covariance": f"the matrix logarithm of each band's shrunk, power-normalised channel covariance in {first}",
         "spectra": f"log relative power in 1 Hz bins in {first}",
     }

@@ -46,10 +46,11 @@ def test_every_count_is_of_the_same_people(draw, study, other, query, heading, n
     assert matrix == [[n - missed, missed], [false_alarms, n - false_alarms]]
     chosen = [right_of(table.loc[0, f"{heading}\n{group}"]) for group in ("patients", "controls", "all")]
     assert chosen == [[n - missed, n], [n - false_alarms, n], [2 * n - len(wrong), 2 * n]]
-    assert f"ensitivity is {1 - missed / n:.0%}" in drawn["finding"].detail
+    rates = f"ensitivity is {1 - missed / n:.0%} and specificity is {1 - false_alarms / n:.0%}."
+    assert drawn["finding"].detail in (f"S{rates}", f"In “other”, s{rates}")
     assert f"specificity {1 - false_alarms / n:.0%}" in drawn["confusion"].caption
     assert table["Rule or model"].tolist() == [
-        "Chosen in training",
+        "Automatically selected model",
         "Chance: always the larger class",
         "Emelyanova's rule",
     ]
@@ -68,7 +69,7 @@ def test_the_counts_are_those_of_the_predictions_and_their_gap_to_the_headline_i
     assert f"{whole:.0%}" != f"{mean:.0%}"
     drawn = draw(study, PAGE)
     assert f"{mean:.0%} balanced accuracy" in drawn["finding"].text
-    assert f"gives {whole:.0%} in the first row; the mean of all 3 splits is {mean:.0%}." in drawn["accuracy"].caption
+    assert f"first row shows {whole:.0%}, while the mean of all 3 splits is {mean:.0%}." in drawn["accuracy"].caption
 
 
 def test_the_eeg_is_not_said_to_add_to_a_covariate_that_does_better_alone(draw, tmp_path):
@@ -78,5 +79,5 @@ def test_the_eeg_is_not_said_to_add_to_a_covariate_that_does_better_alone(draw, 
     write_study(tmp_path, ill, np.where(ill, 3, 1), seconds=lambda n: 8, marker=marker)
     finding = draw(tmp_path, "/classification?repeats=2&models=spectra&adjust=marker")["finding"]
     assert "better than chance" in finding.text
-    assert "does no better than marker alone" in finding.detail
-    assert "adds" not in finding.detail
+    assert "not better than marker alone" in " ".join(finding.warnings)
+    assert "adds" not in " ".join([*finding.warnings, *finding.more])

@@ -60,27 +60,27 @@ def test_a_planted_site_effect_is_exposed_by_holding_the_site_out(tmp_path, draw
     north = np.arange(32) < 16
     ill = np.arange(32) % 16 < np.where(north, 14, 2)
     write_study(tmp_path, ill, np.where(north, 3, 1), site=np.where(north, "north", "south"))
-    assert "Within this study only, the EEG tells" in draw(tmp_path, QUERY)["finding"].text
+    assert "Within this study only, the EEG distinguishes" in draw(tmp_path, QUERY)["finding"].text
     shown = draw(tmp_path, f"{QUERY}&holdout=site")
-    assert "With each site held out, the EEG does not clearly tell" in shown["finding"].text
+    assert "With each site held out, the EEG does not significantly distinguish" in shown["finding"].text
     assert shown["held-out"].table["site"].tolist() == ["north", "south"]
 
 
 def test_a_column_that_coincides_with_the_classes_is_neither_held_out_nor_adjusted_for(planted, analyse):
     for settings in ({"holdout": "ward"}, {"adjust": ["ward"]}):
-        with pytest.raises(InputError, match="cannot be told"):
+        with pytest.raises(InputError, match="cannot be separated"):
             analyse(planted, "classification", models=MODELS, **settings)("accuracy")
 
 
 def test_the_eeg_adds_to_age_only_where_it_knows_more_than_age(planted, tmp_path, draw):
-    assert "The EEG adds to age" in draw(planted, f"{QUERY}&adjust=age")["finding"].detail
+    assert "The EEG adds information to age" in " ".join(draw(planted, f"{QUERY}&adjust=age")["finding"].more)
     ill = np.arange(32) % 2 == 0
     age = 40 + 14 * ill + np.random.default_rng(0).normal(0, 6, 32)
     write_study(tmp_path, ill, np.exp((age - 35) / 20), age=age)
     assert "better than chance" in draw(tmp_path, QUERY)["finding"].text
     adjusted = draw(tmp_path, f"{QUERY}&adjust=age")["finding"]
     assert "adjusted for age" in adjusted.text
-    assert "The EEG is not shown to add to age" in adjusted.detail
+    assert "The EEG does not add significantly to age" in " ".join(adjusted.more)
 
 
 def test_neither_length_nor_a_missing_electrode_can_be_learned(tmp_path, analyse):
@@ -121,7 +121,7 @@ def test_the_dashboard_tries_only_the_studies_that_it_serves(planted, tmp_path, 
     assert "another study" in view("planted").notices[0]
     served = view("second")
     (finding,) = finish(engine, [lambda: page.finding(served.analysis, served.options)])
-    assert "Tried on “second”: 100% (n = 10" in finding.text
+    assert "Tested on “second”: 100% (n = 10" in finding.text
 
 
 def test_a_copy_of_the_study_is_no_test_on_new_people(analyse, small_study, tmp_path):

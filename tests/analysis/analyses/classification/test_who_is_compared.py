@@ -31,8 +31,8 @@ def test_one_group_is_set_against_the_controls_and_the_third_is_named(three, ana
     assert get("counts") == {"dementia": 8, "controls": 8}
     assert get("excluded")["subject"].tolist() == [f"s{n:02}" for n in range(8, 16)]
     finding = draw(three, PAGE)["finding"]
-    assert "tells dementia from controls better" in finding.text
-    assert "Not in this comparison: depression (n = 8). Choose others under" in finding.detail
+    assert "distinguishes dementia from controls better" in finding.text
+    assert "Not in this comparison: depression (n = 8). Choose other classes under" in " ".join(finding.more)
     assert set(get("checks")["comparison"]) == {"dementia - controls"}
 
 
@@ -55,14 +55,14 @@ def test_other_classes_can_be_chosen_and_an_unticked_one_gives_way(three, analys
 
 def test_an_unticked_class_is_reported_and_a_misspelt_one_is_refused(three, analyse, draw):
     finding = draw(three, f"{PAGE}&positive=dementia&groups=depression&groups=controls")["finding"]
-    assert "None of the chosen subjects is in “dementia”" in finding.detail
+    assert "None of the chosen subjects is in “dementia”" in " ".join(finding.more)
     with pytest.raises(InputError, match="no group value “dementai”"):
         analyse(three, "classification", positive="dementai")("target")
 
 
 def test_a_check_never_answers_about_other_classes(three, analyse):
     (claim,) = analyse(three, "classification", **QUICK)("outcome").claims
-    with pytest.raises(InputError, match="Nobody of “dementia”"):
+    with pytest.raises(InputError, match="No subject of “dementia”"):
         claim.ask(claim.analysis.varied({"exclude": [f"s{n:02}" for n in range(8)]}))
 
 
@@ -141,13 +141,13 @@ def trial(tmp_path_factory):
 def test_a_response_is_predicted_from_the_first_visit_only(trial, draw):
     first = draw(trial, f"{PAGE}&target=responder")["finding"]
     assert "the EEG of the first visit predicts “responder” better than chance" in first.text
-    assert "“responder” is empty for them: controls (n = 3)" in first.detail
-    assert not any("no prediction" in line for line in first.warnings)
+    assert "“responder” is empty for them: controls (n = 3)" in " ".join(first.more)
+    assert not any("not a prediction" in line for line in first.warnings)
     for session, words in (("v3", "the EEG of the visit “v3”"), ("all", "the EEG of all visits")):
         later = draw(trial, f"{PAGE}&target=responder&session={session}")["finding"]
         assert words in later.text
         assert "predict" not in later.text
-        assert any(line.startswith("This is no prediction") for line in later.warnings)
+        assert any(line.startswith("This is not a prediction") for line in later.warnings)
 
 
 @pytest.mark.parametrize(
