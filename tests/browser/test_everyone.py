@@ -70,7 +70,7 @@ def test_the_keyboard_skips_the_bars_passes_a_grid_and_enters_a_drawer(tab):
 def test_sections_open_by_click_and_by_link_and_back_returns_to_the_place(tab):
     page = tab.open("/lateralization")
     expect(page.locator("#card-lateralization-halves")).to_be_empty()
-    expect(page.locator("#unserved summary").first).to_contain_text("Lateralization against a column")
+    expect(page.locator("#unserved summary").first).to_contain_text("Log-ratio against a clinical value")
     expect(page.locator("#cards .card.unserved").first).to_be_hidden()
     expect(tab.unfold().locator("#card-lateralization-halves .main-svg").first).to_be_visible()
 

@@ -49,7 +49,7 @@ def test_a_copied_link_restores_the_view_and_back_undoes_each_step(tab, new_tab)
         one.unfold()
     assert other.figures() == (figures := tab.figures())
     assert len(figures) > 3
-    other.choose("Power", "Absolute", "#question")
+    other.choose("Power", "Absolute", "#card-rhythms-maps")
     assert other.figures() != figures == tab.figures()
     for _ in range(3):
         page.go_back()
@@ -73,9 +73,9 @@ def test_ticks_filters_and_settings_follow_to_other_pages(tab):
     young = [p.group for p in PEOPLE if p.age <= 50 and p.subject not in ("P02", "P03")]
     expect(page.locator("#finding")).to_contain_text(f"n = {young.count('patients')} and {young.count('controls')}")
     expect(page.locator("#card-lateralization-left-out")).to_contain_text("P03")
-    tab.unfold().locator("#card-lateralization-sides").get_by_label("Symmetric within").fill("3")
+    tab.unfold().locator("#card-lateralization-sides").get_by_label("Symmetric range").fill("3")
     page.keyboard.press("Enter")
-    expect(page.locator("#finding")).to_contain_text("Lateralized: 0 of")
+    expect(page.locator("#finding")).to_contain_text("asymmetric channel regularity: 0 of")
     point = tab.settled().locator(f"{HISTOGRAM} .scatterlayer .point").first
     point.scroll_into_view_if_needed()
     point.click(force=True)
@@ -163,3 +163,12 @@ def test_the_report_shows_the_same_figures_with_the_network_off(tab, new_tab, tm
     expect(report.locator("#methods")).to_contain_text("compared in decibels")
     expect(report.locator("#methods")).to_contain_text("Emelyanova E. P. (2024)")
     expect(report.locator("body")).not_to_contain_text("fault of the program")
+
+
+def test_the_main_figures_are_whole_on_a_laptops_first_screen(tab):
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    boxes = [tab.open("/lateralization").locator(f"{HISTOGRAM} .plot").bounding_box()]
+    page = tab.go("/rhythms")
+    boxes += [page.locator(f"#card-rhythms-{key} .plot").bounding_box() for key in ("difference", "maps")]
+    for box in boxes:
+        assert 300 < box["height"] < 720 - box["y"]

@@ -52,8 +52,8 @@ def test_red_has_one_meaning(card, query, key, words):
 def test_a_measure_is_explained_under_the_settings_in_force(card):
     _, relative = card("/rhythms", "one-measure")
     _, absolute = card("/rhythms?power=absolute", "one-measure")
-    assert ("share of all bands" in relative, "decibels" in relative) == (True, False)
-    assert ("share of all bands" in absolute, "decibels" in absolute) == (False, True)
+    assert ("percentage of all bands" in relative, "decibels" in relative) == (True, False)
+    assert ("percentage of all bands" in absolute, "decibels" in absolute) == (False, True)
     assert "sum to 100%" not in card("/rhythms?power=absolute", "difference")[1]
 
 
