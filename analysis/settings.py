@@ -12,6 +12,12 @@ from pydantic.fields import FieldInfo
 from analysis.errors import InputError
 
 POOL = " + "  # joins the items of a pooled setting
+_PLAIN_CAUSES = {  # in place of pydantic's, by its type of error
+    "float_parsing": "It must be a number",
+    "int_parsing": "It must be a whole number",
+    "int_from_float": "It must be a whole number",
+    "bool_parsing": "It must be true or false",
+}
 Part = TypeVar("Part", bound="Settings")
 
 
@@ -95,11 +101,12 @@ class Settings(BaseModel):
             return cls(**{name: cls.from_text(name, value) for name, value in values.items()})
         except ValidationError as error:
             first = error.errors()[0]
-            cause = first["msg"].removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
+            cause = _PLAIN_CAUSES.get(first["type"], first["msg"])
+            cause = cause.removeprefix("Value error, ").replace("Input should", "It must").rstrip(".")
             place = ""
             if first["loc"]:
                 name = str(first["loc"][0])
-                value = "that" if cls.is_list(name) else f"“{first['input']}”"
+                value = "this list" if cls.is_list(name) else f"“{first['input']}”"
                 if describe(cls.model_fields[name]).shown_in:
                     value += " seconds"
                 place = f"“{cls.model_fields[name].title}” ({name}) cannot be {value}. "

@@ -146,7 +146,7 @@ class Notes:
         if analysis.cohort.baseline and analysis.asks != "change":
             yield Caveat(wording.not_used("The adjustment for baseline", change))
         if analysis.takes_questions and settings.levels and analysis.asks != "change":
-            yield Caveat(wording.not_used("The choice under “Follow” (levels)", change))
+            yield Caveat(wording.not_used("The choice under “Change across” (levels)", change))
         if analysis.takes_questions and settings.score and analysis.asks == "groups":
             yield Caveat(wording.not_used(f"The score “{settings.score}”", f"“{QUESTIONS['score']}” or {change}"))
 

@@ -38,7 +38,7 @@ def stratified_folds(truth: np.ndarray, folds: int, seed: int = 0, sets: Sets = 
     if (n_folds := count_folds(truth, folds, sets)) < 2:
         raise CannotServe(
             "Everyone of one class belongs together, so nobody is left to test on. Each class needs at least two "
-            "pairs or families. Choose another column under “Belong together”."
+            "pairs or families. Choose another column under “Paired by”."
         )
     if sets is None:
         split = StratifiedKFold(n_folds, shuffle=True, random_state=seed).split(truth, truth)

@@ -172,7 +172,7 @@ class Choice:
         known = [*self.conditions, *self.sessions]
         names = [one_of(self._under_other_name(one), known, "session or condition") for one in self._settings.levels]
         if not set(names) <= set(self.conditions):
-            raise InputError("“Follow” (levels) names both sessions and conditions. Choose one kind.")
+            raise InputError("“Change across” (levels) names both sessions and conditions. Choose one kind.")
         if len(names := list(dict.fromkeys(names))) > 1:
             return names
         usual = self.usual_conditions

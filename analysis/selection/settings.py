@@ -46,7 +46,7 @@ RECORDING_FACTS = {
     "blinks_per_minute": "blinks",
     "eye_movements_db": "eye movements and sweat",
     "muscle_db": "muscle tension",
-    "drowsiness_db": "growing drowsiness",
+    "drowsiness_db": "increasing drowsiness",
     "heartbeat": "heartbeat in the EEG",
     "ica_components": "components removed by ICA",
     "ica_share": "variance removed by ICA",
@@ -63,97 +63,105 @@ class Selection(Settings):
     question: Kind = setting(
         "groups",
         "Question",
-        "What is asked of every measure. A page opens on the question that suits the study.",
+        "The question that is tested for every measure. A page opens with the question that suits the study.",
         labels=QUESTIONS,
         formerly={1: "groups", 2: "groups"},
     )
     levels: tuple[str, ...] = setting(
         (),
-        "Follow",
-        "For a change: the sessions or conditions to follow, the first as the start. None means all, in their order.",
+        "Change across",
+        "For a change: the sessions or conditions to compare. The first is the starting point. If empty, all are used.",
         formerly={1: (), 2: ()},
     )
     score: str = setting(
         "",
         "Score",
-        "The numeric column that the measures are correlated with. For a change, one that has a value at each visit.",
+        "The numeric column that the measures are correlated with. For a change, it needs a value at each visit.",
         formerly={1: "", 2: ""},
     )
     also_test: tuple[str, ...] = setting(
         (),
         "Also test",
-        f"Measures that join the default list, and are corrected with it: {listed(ON_REQUEST)}. Choose before you "
-        "see the result.",
+        f"Further measures to test: {listed(ON_REQUEST)}. p is then corrected for these measures too. Choose them "
+        "before you see the result.",
         example="Nothing more",
         formerly={1: (), 2: ()},
     )
     paired_by: str = setting(
         "",
-        "Belong together",
-        "A column that names matched pairs, twins or families. Shuffles and folds respect it.",
+        "Paired by",
+        "A column that names matched pairs, twins or families. Tests and cross-validation take them into account.",
         formerly={1: "", 2: ""},
     )
     looked_at: str = setting(
         "",
         "Chosen after looking",
-        "A column that was picked in Explore. A test of it then says that it was chosen after looking at the data.",
+        "A column that was picked in Explore. Its test then says that it was chosen after looking at the data.",
         formerly={1: "", 2: ""},
     )
     picked_out: bool = setting(
         False,
         "Left out by their EEG",
-        "Whether subjects were left out in Explore while their EEG was in view. Findings are then checked with them.",
+        "Whether subjects were left out in Explore while their EEG was shown. Findings are then checked with them.",
         formerly={1: False, 2: False},
     )
     group_by: str = setting(
-        "group", "Group by", f"The column of the participants table that forms the groups; “{NO_COLUMN}” makes one."
+        "group",
+        "Group by",
+        f"The column of the participants table that forms the groups; “{NO_COLUMN}” puts everyone in one group.",
     )
-    groups: tuple[str, ...] = setting((), "Groups", "The groups to include; none means all.")
-    controls: str = setting("", "Control group", "The group that others are compared with; found by name if empty.")
+    groups: tuple[str, ...] = setting((), "Groups", "The groups to include. If empty, all are included.")
+    controls: str = setting(
+        "", "Control group", "The group that the others are compared with. If empty, it is recognised by its name."
+    )
     adjust: tuple[str, ...] = setting(
         (),
         "Adjust for",
-        f"Columns of the participants table, such as age and sex, or {LENGTH}, {REJECTED} or another fact "
-        f"about the recordings that a confound's fix names. For a change, “{BASELINE}” is each measure's first value.",
+        f"The covariates: columns of the participants table, such as age and sex, or facts about the recordings, such "
+        f"as {LENGTH} and {REJECTED}. For a change, “{BASELINE}” is each measure's first value.",
         formerly={1: ()},
     )
     where: tuple[str, ...] = setting(
-        (), "Filters", "Such as sex=F or age=18..40; filters on one column are alternatives."
+        (), "Filters", "Such as sex=F or age=18..40. Of several filters on one column, a subject must pass one."
     )
     exclude: tuple[str, ...] = setting((), "Subjects left out", "Subjects to leave out.")
     exclude_files: tuple[str, ...] = setting((), "Recordings left out", "Single recordings to leave out, by file.")
     guests: tuple[str, ...] = setting(
         (),
         "Guests",
-        "Subjects who are measured and shown, and count in no result. Those ticked in Set up are guests too.",
+        "Subjects who are measured and shown, but not included in any result. Set up can name more guests.",
         formerly={1: (), 2: ()},
     )
     groups_of_one: bool = setting(
         False,
         "Groups of one",
-        "Where no groups are named, also include one that has a single subject beside two larger groups.",
+        "If no groups are named, include a group of one subject even when there are two larger groups.",
         formerly={1: True, 2: True},
     )
-    condition: str = setting("", "Condition", "The condition to analyse; each analysis picks a fitting one if empty.")
+    condition: str = setting(
+        "", "Condition", "The condition to analyse. If empty, each analysis chooses a suitable one."
+    )
     session: str = setting(
-        AUTOMATIC, "Session", "The session to analyse: the first by default; “all”, or an empty name, averages them."
+        AUTOMATIC,
+        "Session",
+        "The session to analyse. The default is the first. “all”, or an empty name, averages the sessions.",
     )
     annotations: bool = setting(
         True,
         "Use annotations",
-        "Make blocks such as eyes closed conditions, and leave out marked artefacts.",
+        "Treat marked blocks, such as eyes closed, as conditions. Leave out marked artefacts.",
         formerly={1: False},
     )
     sleep: bool = setting(
         True,
         "Leave out sleep",
-        "Make marked drowsiness and sleep conditions of their own.",
+        "Treat marked drowsiness and sleep as separate conditions.",
         formerly={1: False, 2: False},
     )
     match_sessions: bool = setting(
         True,
         "Match sessions",
-        "Open on the first session, and let groups that were recorded once stand against any session.",
+        "Analyse the first session by default. A group that was recorded only once is compared with every session.",
         formerly={1: False},
     )
 
