@@ -171,9 +171,12 @@ def _passes(study: Study, filters: Iterable[str]) -> pd.DataFrame:
         if codes.dtype.kind in "fi" and ".." in value:
             low, _, high = value.partition("..")
             try:
-                allowed[name] |= codes.between(float(low or -math.inf), float(high or math.inf))
+                start, end = float(low or -math.inf), float(high or math.inf)
             except ValueError:
                 raise InputError(f"The filter “{text}” has no range of numbers. Write it as {name}=18..40.") from None
+            if start > end:
+                raise InputError(f"The filter “{text}” has the larger number first. Write it as {name}={high}..{low}.")
+            allowed[name] |= codes.between(start, end)
         elif _is_a_number_in(study, name, value):
             allowed[name] |= people[name].map(as_text) == value
         else:
