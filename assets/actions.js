@@ -15,6 +15,13 @@
     toastTimer = setTimeout(() => eeg.setProps("toast", { children: null }), ms);
   };
 
+  eeg.toastButton = (text, action) => {
+    const props = { children: text, className: "link", "data-action": action };
+    return { namespace: "dash_html_components", type: "Button", props };
+  };
+
+  eeg.stepsLeft = (n) => (n === 1 ? "1 step left" : `${n} steps left`);
+
   function save(url, name = "") {
     Object.assign(document.createElement("a"), { href: url, download: name }).click();
   }
@@ -22,8 +29,7 @@
   const pageName = () => location.pathname.replaceAll("/", "") || eeg.reply.home;
   const query = () => new URL(eeg.href(), location).search;
   const fileUrl = (button) => `/download/${pageName()}/${button.dataset.file}${query()}`;
-  const UNWRITABLE = /[\0-\x08\x0b-\x1f\p{Surrogate}\ufffe\uffff]/gu; // in SVG, through which every picture is made
-  const plain = (text) => text.replace(UNWRITABLE, " ").replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const plain = (text) => eeg.readable(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
   function withoutHint(note) {
     const copy = note.cloneNode(true);
@@ -100,10 +106,10 @@
         if (!reporting) return eeg.toast("The report is cancelled. Finished work is kept.");
         const { left } = await response.json();
         if (!left) break;
-        eeg.toast(`Preparing the report: ${left} steps to go. Press Report again to cancel.`, 10000);
+        eeg.toast([`Preparing the report: ${eeg.stepsLeft(left)}. `, eeg.toastButton("Cancel", "report")], 10000);
         await new Promise((resolve) => setTimeout(resolve, 1000));
       }
-      eeg.toast("The report is on its way to your downloads.");
+      eeg.toast("The report is being saved to your downloads.");
       save(url + search);
     } finally {
       reporting = false;
@@ -161,7 +167,9 @@
 
   function closeMenus(except) {
     for (const menu of document.querySelectorAll("details.menu[open]")) {
-      if (menu !== except) menu.open = false;
+      if (menu === except) continue;
+      if (menu.contains(document.activeElement)) menu.querySelector("summary").focus({ preventScroll: true });
+      menu.open = false;
     }
   }
 
@@ -194,5 +202,6 @@
   }
 
   document.addEventListener("click", onClick);
+  document.addEventListener("focusin", ({ target }) => target.matches(":focus-visible") && closeMenus(target.closest("details.menu")));
   document.addEventListener("keydown", onKey, { capture: true });
 })();

@@ -8,6 +8,7 @@
   const RETRY_MS = 20000;
   const PATIENCE_MS = 2000;
   const NEW_PAGE_REST_MS = 1000; // after this, the cards of a new page that lie off the screen follow
+  const MAY_HOLD_CONTROLS = /\\(u00[01]|[bf])|[\x7f-\x9f]/; // in JSON
   const root = document.documentElement;
 
   let arrived = 0; // when the URL last changed
@@ -24,6 +25,8 @@
   eeg.reply = null; // the latest
   eeg.tab = sessionStorage.tab ||= Math.random().toString(36).slice(2); // a job belongs to the tabs that asked for it
   eeg.setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  // A browser draws a control character as a box, and SVG, through which every picture is made, cannot hold one.
+  eeg.readable = (text) => text.replace(/[\0-\x08\x0b-\x1f\x7f-\x9f\p{Surrogate}\ufffe\uffff]/gu, " ");
   eeg.here = () => location.pathname + location.search;
 
   // The view as the server understood it: with its study named, and without what was mangled.
@@ -135,17 +138,9 @@
     return parameters.has(name) ? parameters.getAll(name).filter(Boolean) : eeg.reply.lists[name];
   };
 
-  // A filter owns the items of a list that start with its prefix: several values, or one end of a range "low..high".
-  function setFilter(name, { prefix, end }, value) {
-    const items = eeg.list(name);
-    const others = items.filter((item) => !item.startsWith(prefix));
-    let chosen = value;
-    if (end !== undefined) {
-      const range = items.find((item) => item.startsWith(prefix))?.slice(prefix.length) ?? "..";
-      const ends = range.split("..");
-      ends[end] = value;
-      chosen = ends.join("") === "" ? [] : [ends.join("..")];
-    }
+  // A filter owns the items of a list that start with its prefix: several values, or a range "low..high".
+  function setFilter(name, prefix, chosen) {
+    const others = eeg.list(name).filter((item) => !item.startsWith(prefix));
     eeg.set(name, [...others, ...chosen.map((item) => prefix + item)]);
   }
 
@@ -208,11 +203,18 @@
     }
   }
 
+  // Only what is shown changes: a control's value still names what the study has.
+  function withReadableText(key, value) {
+    if (key !== "children" && key !== "label") return value;
+    const readable = (part) => (typeof part === "string" ? eeg.readable(part) : part);
+    return Array.isArray(value) ? value.map(readable) : readable(value);
+  }
+
   function fill(slots) {
     const contents = {};
     if (slots.cards) shown = {};
     for (const [slot, { digest, props }] of Object.entries(slots)) {
-      contents[slot] = JSON.parse(props);
+      contents[slot] = JSON.parse(props, MAY_HOLD_CONTROLS.test(props) ? withReadableText : undefined);
       shown = { ...shown, [slot]: digest };
     }
     if (contents.cards) nest({ props: contents.cards }, contents);
@@ -256,7 +258,7 @@
     root.toggleAttribute("data-editing", reply.editing);
     root.toggleAttribute("data-opening", reply.opening);
     isNewPage ||= "cards" in reply.slots;
-    fill(reply.slots);
+    eeg.keepingSearch(() => fill(reply.slots));
     dim(reply.stale);
     setTimeout(() => afterFilling(reply)); // once the slots are there, with their new sizes
   }
@@ -271,7 +273,8 @@
 
   // Dash calls this for controls that have just been drawn too; `was` tells those from ones that the user changed.
   function changed(values, bindings) {
-    window.dash_clientside.callback_context.inputs_list[0].forEach(({ id }, index) => {
+    const controls = window.dash_clientside.callback_context.inputs_list[0];
+    controls.forEach(({ id }, index) => {
       const binding = JSON.parse(bindings[index]);
       const value = values[index] ?? binding.was;
       if (JSON.stringify(value) === JSON.stringify(binding.was)) return;
@@ -279,9 +282,11 @@
       // What is half typed, or refused, stays in its field.
       if (binding.list && eeg.refusesRows(binding.list, values, bindings)) return;
       if (binding.divide_by && eeg.refusesTime(id, value)) return;
+      const chosen = "end" in binding ? eeg.rangeOf(binding.prefix, controls, values, bindings) : value;
+      if (chosen === null) return;
       forgetSlot(id.place);
       if (binding.prefix) {
-        setFilter(id.parameter, binding, value);
+        setFilter(id.parameter, binding.prefix, chosen);
       } else if (binding.list) {
         eeg.setRows(binding.list, values, bindings);
       } else {

@@ -26,7 +26,7 @@
       throw new Error("The server does not answer.");
     });
     if (response.ok) return response.json();
-    throw new Error(response.status < 500 ? await response.text() : "The program has a fault; its log has the details.");
+    throw new Error(response.status < 500 ? await response.text() : "An error occurred in the program. Its log has the details.");
   };
 
   // The study that is on the screen, and whether it shows codes.
@@ -65,7 +65,7 @@
 
   function savedMessage(change) {
     const coversRefusal = performance.now() - refusedAt < READING_MS;
-    return [coversRefusal ? "One change was not saved, so check the last few. Another is saved. " : "Saved. ", undoButton(change)];
+    return [coversRefusal ? "This change is saved, but an earlier one was not. Check your last few changes. " : "Saved. ", undoButton(change)];
   }
 
   eeg.save = (route, body) => write(route, body, savedMessage);

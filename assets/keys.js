@@ -6,7 +6,7 @@
   const { document } = window;
   const eeg = (window.eeg ??= {});
   const TYPING = "input:not([readonly], [type=checkbox]), textarea, select, [role=dialog], dialog, [data-expanded]";
-  const LOOK_FIRST = "Not saved: look first, and then press the key again.";
+  const LOOK_FIRST = "Not saved: the card was not on the screen. Look at it now, and then press the key again.";
 
   // On a keyboard without Latin letters, a letter's key is known by its place.
   function nameOf({ key, code }) {

@@ -37,10 +37,10 @@
     const up = button("Up", "button", () => walk(folder.parent), { disabled: !folder.parent });
     const recent = folder.recent.map(({ name, path }) => button(name, "button", () => open(dialog, path), { title: path }));
     const inside = folder.folders.map(({ name, path }) => button(name, "item", () => walk(path)));
-    const files = folder.recordings ? `Files here that may be recordings: ${folder.recordings}` : "";
+    const files = folder.recordings ? `Possible recordings in this folder: ${folder.recordings}` : "";
     dialog.replaceChildren(
       element("h2", {}, "Open study"),
-      element("p", { className: "reason" }, "Go to the folder that holds all the recordings of one study. They are never changed."),
+      element("p", { className: "reason" }, "Go to the folder that holds all the recordings of one study. Your files are never changed."),
       recent.length ? element("div", { className: "row recent" }, "Recent:", ...recent) : "",
       element("div", { className: "row" }, up, place),
       element("div", { className: "folders" }, ...(inside.length ? inside : [element("p", { className: "reason" }, "No folders inside.")])),

@@ -8,7 +8,7 @@
 
   async function saveWord(url) {
     const { askUntilDone, download } = eeg.slides;
-    await askUntilDone("word-progress", url, {}, (left) => `Checking the results for Word: ${left} steps to go.`);
+    await askUntilDone("word-progress", url, {}, (left) => `Checking the results for Word: ${eeg.stepsLeft(left)}.`);
     eeg.toast("Writing the Word file…", WRITING_MS);
     await download("word", url);
   }

@@ -58,7 +58,7 @@
       if (Math.abs(event.clientX - down.clientX) < SHORTEST_DRAG || start >= stop) return;
       const now = card.querySelector(".paper");
       if (!now || JSON.stringify(pageOf(now)) !== JSON.stringify(page)) {
-        eeg.notSaved("Not saved: the page turned during the drag. Try again.");
+        eeg.notSaved("Not saved: the EEG moved to another page while you were dragging. Try again.");
       } else if (eeg.maySave(now, down.timeStamp)) {
         eeg.decide([{ kind: "stretch", file: page.file, start, stop }]);
       }

@@ -86,7 +86,7 @@
   };
 
   actions["add-column"] = () => {
-    const column = prompt("What is the new column called?")?.trim();
+    const column = prompt("Name of the new column:")?.trim();
     if (column) save([{ kind: "column", column }]);
   };
 
@@ -112,13 +112,13 @@
     const api = gridIn(button.closest(".card"));
     const { rowIndex, column } = api.getFocusedCell() ?? {};
     const textAt = (index) => api.getDisplayedRowAtIndex(index).data[column.getColId()];
-    if (!column?.getColDef().editable || !textAt(rowIndex)) return eeg.toast("First click the cell to copy down.");
+    if (!column?.getColDef().editable || !textAt(rowIndex)) return eeg.toast("First click the cell whose value you want to copy down.");
     const decisions = [];
     for (let index = rowIndex + 1; index < api.getDisplayedRowCount() && !textAt(index); index++) {
       decisions.push(decisionFor(column, api.getDisplayedRowAtIndex(index), textAt(rowIndex)));
     }
     if (decisions.length) save(decisions);
-    else eeg.toast("Fill down fills the empty cells right below the chosen one, and there are none.");
+    else eeg.toast("Nothing was filled: there is no empty cell directly below the chosen cell.");
   };
 
   // Excel puts a cell that holds a tab or a line break into quotation marks.
@@ -149,10 +149,10 @@
       for (const [across, text] of texts.entries()) {
         const row = api.getDisplayedRowAtIndex(start.rowIndex + down);
         const column = columns[columns.indexOf(start.column) + across];
-        if (!row || !column) return eeg.toast("Not pasted: the block does not fit. Start higher up, or add a column.");
+        if (!row || !column) return eeg.toast("Not pasted: the copied cells do not fit in the table. Start in a higher row, or add a column.");
         if (column.getColDef().editable) decisions.push(decisionFor(column, row, text));
         else if (text.trim() !== row.data[column.getColId()]) {
-          return eeg.toast(`Not pasted: “${text}” would land on “${row.data[column.getColId()]}”, which is fixed.`);
+          return eeg.toast(`Not pasted: “${text}” would replace “${row.data[column.getColId()]}”, which cannot be edited.`);
         }
       }
     }

@@ -18,7 +18,7 @@
 
   function element(tag, properties = {}, ...children) {
     const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children.filter(Boolean));
+    made.append(...children.filter(Boolean).map((child) => (typeof child === "string" ? eeg.readable(child) : child)));
     return made;
   }
 
@@ -49,12 +49,12 @@
       throw new Error("The server does not answer.");
     });
     if (response.ok) return response;
-    throw new Error(response.status < 500 ? await response.text() : "The program has a fault; its log has the details.");
+    throw new Error(response.status < 500 ? await response.text() : "An error occurred in the program. Its log has the details.");
   }
 
   const ask = async (route, url, more = {}) => (await post(route, url, more)).json();
 
-  async function askUntilDone(route, url, more, waiting = (left) => `Preparing the slides: ${left} steps to go.`) {
+  async function askUntilDone(route, url, more, waiting = (left) => `Preparing the slides: ${eeg.stepsLeft(left)}.`) {
     while (true) {
       const answer = await ask(route, url, more);
       if (!answer.left) return answer;
@@ -86,8 +86,7 @@
 
   function offerUndo(text, undo) {
     undoInBrowser = undo;
-    const props = { children: "Undo", className: "link", "data-action": "undo-slides" };
-    eeg.toast([text, { namespace: "dash_html_components", type: "Button", props }], 8000);
+    eeg.toast([text, eeg.toastButton("Undo", "undo-slides")], 8000);
   }
 
   function ownCopy(url, studyVersion) {
@@ -127,7 +126,7 @@
     const stay = (event) => event.preventDefault();
     const waiting = (left) => {
       window.addEventListener("beforeunload", stay);
-      return `Not saved yet: ${left} steps to go. You can go on working, but keep this tab open.`;
+      return `Not saved yet: ${eeg.stepsLeft(left)}. You can go on working, but keep this tab open.`;
     };
     try {
       return await askUntilDone("change", url, { change: wanted }, waiting);
@@ -232,7 +231,7 @@
     const href = URL.createObjectURL(await response.blob());
     element("a", { href, download: response.headers.get("Content-Disposition").split("filename=")[1] }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
-    eeg.toast("The file is on its way to your downloads.");
+    eeg.toast("The file is being saved to your downloads.");
   }
 
   async function savePowerPoint(url) {
@@ -263,13 +262,13 @@
   Object.assign(actions, {
     async pin(pressed) {
       const answer = await change({ kind: "pin", card: pressed.dataset.card, zoom: zoomOf(pressed.closest(".card")) });
-      if (answer) eeg.toast(answer.decisions.length ? `Pinned as slide ${answer.pins.length}.` : "It is a slide already.");
+      if (answer) eeg.toast(answer.decisions.length ? `Pinned as slide ${answer.pins.length}.` : "This card is already a slide.");
     },
 
     async "first-deck"(pressed) {
       pressed.disabled = true;
       const answer = await change({ kind: "first" });
-      if (answer && !answer.decisions.length) eeg.toast("The deck has all of these slides already.");
+      if (answer && !answer.decisions.length) eeg.toast("You already have all of these slides.");
       pressed.disabled = false;
     },
 

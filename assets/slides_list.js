@@ -101,10 +101,10 @@
   }
 
   function status({ left, unreadable }) {
-    if (left) return `Preparing the slides: ${left} steps to go.`;
-    if (unreadable) return `Not shown, as this release cannot read them: ${unreadable} of the stored slides.`;
+    if (left) return `Preparing the slides: ${eeg.stepsLeft(left)}.`;
+    if (unreadable) return `This version of the program cannot show ${unreadable} of the stored slides.`;
     if (list.byName.size) return "";
-    return "There are no slides yet. Start from Table 1, the overview and each finding, or press the pin on any card.";
+    return "There are no slides yet. Press the pin on any card, or “Make a first deck” for Table 1, the Overview and each finding.";
   }
 
   async function refresh() {

@@ -67,7 +67,7 @@
     try {
       let answer = await ask("show", url, { text_size });
       while (answer.left && stage === own) {
-        status.textContent = `Preparing the slides: ${answer.left} steps to go.`;
+        status.textContent = `Preparing the slides: ${eeg.stepsLeft(answer.left)}.`;
         await pause();
         answer = await ask("show", url, { text_size });
       }
@@ -157,7 +157,7 @@
       try {
         const { count, study_version } = await ask("count", view());
         const copy = ownCopy(view(), study_version);
-        if (copy.isBehind) eeg.toast(`${copy.text} You can return to them under Slides.`, 8000);
+        if (copy.isBehind) eeg.toast(`${copy.text} You can return to the study's slides under Share, Slides.`, 8000);
         eeg.go(count ? link.dataset.slides : link.getAttribute("href"));
       } catch (error) {
         fail(error);

@@ -26,6 +26,7 @@
     "picture",
     "powerpoint",
     "reach",
+    "reset",
     "retry",
     "show-groups",
     "slides-report",

@@ -23,7 +23,7 @@
   const timeFault = (time) => (time === "" || Number.isInteger(Number(time)) ? null : WHOLE_MS);
 
   function windowFault({ start, end }) {
-    if (start === "" || end === "") return "Give both times.";
+    if (start === "" || end === "") return "Enter both times.";
     if (end <= start) return "“To” must be later than “From”.";
     return end - start < SHORTEST_MS ? `The window must last ${SHORTEST_MS} ms or more.` : null;
   }
@@ -31,7 +31,7 @@
   const keyOf = (name) => name.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("_");
 
   function nameFault(name, rows) {
-    if (!keyOf(name)) return "Give it a name.";
+    if (!keyOf(name)) return "Enter a name.";
     return rows.filter(({ parts }) => keyOf(parts.name) === keyOf(name)).length > 1 ? "This name is used twice." : null;
   }
 

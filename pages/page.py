@@ -141,7 +141,7 @@ class Page:
     # (analysis, options, card): the Passages of a paper about its tests that give no Result
     written: Callable[[Any, Any, Card], Sequence[Any]] = lambda *_: ()
     any_condition: bool = False  # whether "all conditions" can be chosen
-    in_bar: bool = True  # False for a place to work in: a link leads there, and the report and Present pass it over
+    presented: bool = True  # False for a place to work in, which the report and Present pass over
     only_on_request: bool = False  # it has no finding, so a first deck lacks it, and only its own report has it
     only_edits: bool = False  # no link leads there on a read-only server
 

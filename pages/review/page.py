@@ -265,5 +265,5 @@ PAGE = Page(
         "channel": channels,
     },
     resets={"recording": ["start", "rows"], "montage": ["rows"], "blind": ["recording", "start", "rows"]},
-    in_bar=False,
+    presented=False,
 )

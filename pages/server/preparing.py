@@ -133,7 +133,7 @@ class Preparation:
         opening: list[Part] = []
         folded: list[Part] = []
         # A page that gathers the others' results comes after them.
-        for page in sorted((page for page in PAGES if page.in_bar), key=lambda page: len(page.draws_on) > 1):
+        for page in sorted((page for page in PAGES if page.presented), key=lambda page: len(page.draws_on) > 1):
             draw = partial(self._draw, plan.address.on(page), plan.text_size)
             analysis = None
             with contextlib.suppress(InputError):  # its page will give the reason

@@ -19,14 +19,15 @@ from pages.server.discreet_links import CUT_SHORT, UNSAID, discreet
 from pages.server.messages import Reply, Request, Slot
 from pages.server.preparing import Preparation
 from pages.server.workspace import NAMES_AGAIN, Workspace
-from pages.site import HOME, PAGES, SLIDES_PAGE, SUBJECT_PAGE, page_at
+from pages.site import HOME, PAGES, SLIDES_PAGE, STAGES, SUBJECT_PAGE, page_at
 from pages.view import View
 from pages.widgets import card as frame
 from pages.widgets import shell
 from pages.widgets.decisions import history_alone, keep_settings_button
-from pages.widgets.form import control, settings_form, way_back
+from pages.widgets.form import control
 from pages.widgets.guests import guests_line
 from pages.widgets.picker import filters_form, picker, study_select
+from pages.widgets.settings_drawer import settings_form, way_back
 
 DRAWING_SECONDS = 0.3  # once a reply has taken this long, the cards further down follow in the next one
 MOMENT_SECONDS = 0.1  # a job as quick as this is waited for, so that no placeholder flashes
@@ -73,7 +74,8 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         lists = {name: list(value) for name, value in values if isinstance(value, tuple)}
         drawing.page(view)
     switch = None if workspace.keeps_codes else other_names
-    drawing.put("top", shell.top_bar(address, PAGES, look, switch, address.on(SLIDES_PAGE)))
+    editable = view is not None and view.analysis.study.editable
+    drawing.put("top", shell.top_bar(address, STAGES, look, switch, address.on(SLIDES_PAGE), editable))
     cache_fault = workspace.engine.store.fault
     if cache_fault and look.codes:  # it gives a path
         cache_fault = "The cache cannot be written. Results are right, but will be computed again after a restart."
@@ -154,16 +156,11 @@ def _subject_href(address: Address) -> str:
     return str(address.on(SUBJECT_PAGE).but(**dict.fromkeys(cleared)))
 
 
-def _ways(view: View) -> html.Div | None:
-    """The links between the first page and those that are not in the bar."""
-    address = view.address
-    if address.page is HOME:
-        pages = [page for page in PAGES if not page.in_bar and (view.analysis.study.editable or not page.only_edits)]
-        links = {page.title: page for page in pages if page is not SLIDES_PAGE}  # the top bar leads there
-    else:
-        links = {} if address.page.in_bar else {"Done": HOME}
-    buttons = [html.A(text, href=str(address.on(page)), className="button") for text, page in links.items()]
-    return html.Div(buttons, className="buttons ways") if buttons else None
+def _done_link(address: Address) -> html.Div | None:
+    """From a place to work in, back to the first page."""
+    if address.page.presented:
+        return None
+    return html.Div(html.A("Done", href=str(address.on(HOME)), className="button"), className="buttons ways")
 
 
 @dataclass(frozen=True)
@@ -226,7 +223,7 @@ class _Drawing:
         self.put("question", [*controls, shell.print_button()] if page.sheet else controls)
         drawer = self.request.drawer
         self.put("filters", filters_form(view) if drawer == "filters" else [])
-        self.put("settings", [*settings_form(view), keep_settings_button(view)] if drawer == "settings" else [])
+        self.put("settings", settings_form(view, keep_settings_button(view)) if drawer == "settings" else [])
         start = time.monotonic()
         refusal = self._finding(view)
         cards = Cards(view, self.request.text_size, refusal)
@@ -255,7 +252,7 @@ class _Drawing:
         parts.append(None if refusal or is_waiting else self._offers(view))
         if not view.address.page.personal:
             parts.append(guests_line(view.analysis, view.address.settled().on(SUBJECT_PAGE)))
-        self.put("finding", [*parts, link, retry, _ways(view)])
+        self.put("finding", [*parts, link, retry, _done_link(view.address)])
         return refusal
 
     def _offers(self, view: View) -> Any:

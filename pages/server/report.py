@@ -244,7 +244,7 @@ class Report(Document):
 
     def __init__(self, workspace: Workspace, address: Address) -> None:
         self.engine = workspace.engine
-        pages = [page for page in PAGES if page.in_bar and not page.personal]
+        pages = [page for page in PAGES if page.presented and not page.personal]
         pages = [page for page in pages if page is address.page or not page.only_on_request]
         self.views = [workspace.view(address.settled().on(page)) for page in pages]
         self.steps = {}

@@ -142,6 +142,6 @@ PAGE = Page(
     cards=[_for_editors(card) for card in _CARDS],
     options=files.Options,
     any_condition=True,
-    in_bar=False,
+    presented=False,
     only_edits=True,
 )

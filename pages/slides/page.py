@@ -46,5 +46,5 @@ PAGE = Page(
     ],
     options=Options,
     any_condition=True,
-    in_bar=False,
+    presented=False,
 )

@@ -9,7 +9,6 @@ from dash.development.base_component import Component
 
 from analysis.analyses.registry import NAMES
 from analysis.editing.wording import change_text, rates_of_stretches
-from analysis.selection.in_force import COHORT, LEFT_OUT, settings_in_force
 from analysis.study.cleaning.settings import Cleaning
 from analysis.study.decision_store.kinds import Decision, Setting
 from analysis.study.decision_store.state import Decisions
@@ -17,7 +16,7 @@ from pages.address import SHARED
 from pages.page import Card, Shown
 from pages.view import View
 from pages.widgets.card import button
-from pages.widgets.form import form_settings
+from pages.widgets.settings_drawer import form_settings, study_defaults
 
 MOST_CHANGES = 200  # on screen; the download has them all
 
@@ -45,8 +44,7 @@ def decide_button(
 def keep_settings_button(view: View) -> html.Button | None:
     """Make the settings form's values the study's defaults, if any differ from those."""
     analysis, page = view.analysis, view.address.page
-    cohort = {name: getattr(analysis.settings, name) for name in (*COHORT, *LEFT_OUT)}
-    usual = settings_in_force(type(analysis), analysis.study, {analysis.name: cohort})
+    usual = study_defaults(view)
     values = analysis.settings.model_dump(mode="json")
     in_link = view.address.values(analysis.model)
     decisions = []

@@ -5,23 +5,25 @@ from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
 
 import dash_mantine_components as dmc
-from dash import html
 from dash.development.base_component import Component
 from pydantic.fields import FieldInfo
 
 from analysis.engine.jobs import Pending
 from analysis.errors import InputError
-from analysis.selection.settings import Selection
 from analysis.settings import POOL, describe
-from analysis.study.cleaning.settings import Cleaning
-from pages.page import Choices, Page
+from pages.page import Choices
 from pages.view import View
+
+WIDE_LIST: Any = {"width": "max-content", "position": "bottom-start"}
 
 
 def bound(name: str, place: str, value: Any, prop: str = "value", **rules: Any) -> dict[str, Any]:
     """The properties that tie a component to the URL parameter `name`; assets/address.js reads them."""
     kind = "parameter" if prop == "value" else "switch"
-    return {"id": {kind: name, "place": place}, prop: value, "data-bound": json.dumps({"was": value, **rules})}
+    props = {"id": {kind: name, "place": place}, prop: value, "data-bound": json.dumps({"was": value, **rules})}
+    if isinstance(value, list):  # or, when it is drawn again, a list falls back on the first letter ever typed in it
+        props["searchValue"] = ""
+    return props
 
 
 def options(choices: Choices) -> list[dict[str, str]]:
@@ -30,8 +32,12 @@ def options(choices: Choices) -> list[dict[str, str]]:
 
 
 def select(name: str, place: str, value: str | None, choices: Choices, **props: Any) -> dmc.Select:
-    widest = max((len(option["label"]) for option in options(choices)), default=0)
-    if place != "settings":
+    labels = {option["value"]: option["label"] for option in options(choices)}
+    widest = max(map(len, labels.values()), default=0)
+    if place == "picker":  # room is short, so only the open list is as wide as its longest choice
+        props["style"] = {"--letters": len(labels.get(value or "", ""))}
+        props["comboboxProps"] = WIDE_LIST
+    elif place != "settings":
         letters = min(max(widest, 5), 34)
         props["style"] = {"--width": f"{letters * 0.48 + 3.2:.1f}rem"}
     searchable = len(choices) > 12
@@ -126,40 +132,10 @@ def control(view: View, name: str, place: str) -> Component | None:
     if not isinstance(value, str):
         return _number_control(view, name, place, value, field, **props)
     if choices is None:
-        example = f"such as {about.example}" if about.example else None  # a bare one looks like the value in force
+        example = f"for example {about.example}" if about.example else None  # a bare one looks like the value in force
         return dmc.TextInput(debounce=True, placeholder=example, **bound(name, place, value), **props)
     if not choices:
         return None
     if value not in choices:
         value = next(iter(choices)) if is_option else _resolved(view, name)
-    return select(name, place, value if value in choices else None, choices, placeholder="Auto", **props)
-
-
-def form_settings(page: Page) -> list[str]:
-    """A page's settings, less those that the picker sets."""
-    picked = Selection.model_fields.keys() - {"annotations", "match_sessions"} | {page.retired[0]}
-    return [name for name in page.analysis.model.model_fields if name not in picked]
-
-
-def way_back(view: View) -> html.A | None:
-    """A link to the same cohort with default settings, if any were changed."""
-    page = view.address.page
-    default = view.address.but(**dict.fromkeys([*form_settings(page), *page.analysis.own]))
-    if default == view.address:
-        return None
-    return html.A("Back to the default settings", href=str(default), className="button")
-
-
-def settings_form(view: View) -> list[Component | None]:
-    page = view.address.page
-    names = [name for name in form_settings(page) if name not in page.set_on_cards]
-    shared = {*Cleaning.model_fields, *Selection.model_fields}
-    sections = {
-        page.title: [name for name in names if name not in shared],
-        "Cleaning, for all pages": [name for name in names if name in shared],
-    }
-    form: list[Component | None] = []
-    for title, section in sections.items():
-        if section:
-            form += [html.H3(title), *(control(view, name, "settings") for name in section)]
-    return [*form, way_back(view)]
+    return select(name, place, value if value in choices else None, choices, placeholder="Automatic", **props)

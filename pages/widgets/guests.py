@@ -14,12 +14,12 @@ from pages.widgets.decisions import decide_button
 
 MOST_OFFERED = 12  # the next ones show once these are settled
 MOST_LINKED = 5
-MEANING = "A guest is measured and compared with the controls on the Subject page, and counts in no result."
+MEANING = "A guest is compared with the controls on the Subject page, but is not included in any group result."
 
 
 def _offer(newcomer: Newcomer) -> html.Li:
     buttons = [decide_button(condition or "Make a guest", *decisions) for condition, decisions in newcomer.ways.items()]
-    asked = "" if "" in newcomer.ways else " Make it a guest, in the condition:"
+    asked = "" if "" in newcomer.ways else " To make it a guest, choose its condition:"
     return html.Li([html.Span(f"{newcomer.name} {newcomer.why}.{asked}"), *buttons])
 
 
@@ -39,7 +39,7 @@ def offers(scope: Scope, _: Any) -> Shown | None:
         table=table,
         widget=html.Div(parts, className="same-person newcomers"),
         caption=MEANING,
-        hint="If they belong to the study, give them a group in Set up. You can undo either.",
+        hint="If they belong to the study, give them a group in Set up. You can undo both actions.",
         who="",
     )
 
@@ -47,8 +47,8 @@ def offers(scope: Scope, _: Any) -> Shown | None:
 NEWCOMERS = Card(
     key="newcomers",
     title="Is this a new patient?",
-    help="These recordings lie in the study's folder, and belong to none of its groups. A guest changes no statistic, "
-    "no choice of electrodes and no classifier. Any subject can be ticked as a guest in Set up, under People.",
+    help="These recordings are in the study's folder, but belong to none of its groups. A guest has no effect on the "
+    "statistics, the choice of electrodes or the classifiers. Any subject can be made a guest in Set up, under People.",
     show=offers,
     width=12,
     quiet=True,
@@ -59,7 +59,7 @@ def guests_line(scope: Scope, on_subject: Address) -> html.P | None:
     """`on_subject` is this view on the Subject page."""
     if not (guests := scope.cohort.all_guests):
         return None
-    parts: list[Any] = [f"{count(len(guests), 'guest')}, not counted here: "]
+    parts: list[Any] = [f"{count(len(guests), 'guest')}, not included in this result: "]
     for subject in guests[:MOST_LINKED]:
         parts += [html.A(subject, href=str(on_subject.but(subject=subject))), ", "]
     parts[-1] = f" and {len(guests) - MOST_LINKED:,} more, listed on the Cohort page." if guests[MOST_LINKED:] else "."

@@ -81,8 +81,9 @@ def overview(analysis: Analysis, _: Any = None) -> Shown | None:
 ICA_CARD = Card(
     key="ica",
     title="Eye and heart components",
-    help="ICA splits each recording into components, and those that look like the eyes or the heart are subtracted "
-    "before the analysis. The table counts them. If one group loses much more than another, that alone can part them.",
+    help="ICA splits each recording into components, and removes the components that look like eye or heart "
+    "artefacts. The table counts the removed components. If much more is removed in one group, this alone can cause a "
+    "difference between the groups.",
     show=overview,
     width=12,
     height=260,
@@ -101,7 +102,7 @@ def component_cards(recording_of: Callable[[Any, Any], Recording]) -> tuple[Card
             return None
         file, removed = chosen(analysis, options)
         if not removed.kinds:
-            return Shown(caption=removed.note or "No component looked like the eyes or the heart.", who=file)
+            return Shown(caption=removed.note or "No component looked like an eye or heart artefact.", who=file)
         scale = Scale(-1, 1, "relative weight", signed=True)
         maps = [
             Map(pd.Series(pattern, removed.channels), scale, f"{kind}, {share:.1%}")
@@ -127,16 +128,17 @@ def component_cards(recording_of: Callable[[Any, Any], Recording]) -> tuple[Card
         Card(
             key="ica-patterns",
             title="What ICA removed",
-            help="Each removed component's pattern on the scalp, with its share of the recording's variance. A blink "
-            "is strongest on the forehead; an eye movement has opposite signs at the two temples.",
+            help="Each map shows one removed component, with its percentage of the recording's variance. A blink is "
+            "strongest on the forehead. An eye movement has opposite signs at the two temples.",
             legend_title="Scalp patterns of the components that ICA removed",
             show=patterns,
         ),
         Card(
             key="ica-signals",
             title="Before and after ICA",
-            help="A few seconds of each component's strongest electrode. The artefact should go, and the rhythm under "
-            "it should stay. Frontal slow waves and periodic discharges can pass for artefacts: check them here.",
+            help="Each row shows a few seconds at the electrode where one component is strongest. The artefact should "
+            "disappear, and the brain's rhythm should remain. ICA can mistake frontal slow waves and periodic "
+            "discharges for artefacts: check them here.",
             legend_title="The EEG before and after ICA",
             show=signals,
         ),

@@ -20,8 +20,12 @@ from analysis.study.column_info import column_title
 from analysis.study.text import capitalised
 from pages.figures.style import GroupStyle, css_colour
 from pages.view import View
-from pages.widgets.form import bound, options, select
-from pages.widgets.question import paired_select, question_controls
+from pages.widgets.form import WIDE_LIST, bound, options, select
+from pages.widgets.guests import MEANING
+from pages.widgets.question import question_controls
+from pages.widgets.settings_drawer import changed_settings
+
+FILTERS = ("where", "exclude", "exclude_files")  # what the badge counts, and so what Clear the filters must empty
 
 
 def study_select(name: str, studies: list[str]) -> list[Component]:
@@ -52,9 +56,20 @@ def _group_chips(view: View) -> html.Div:
     return html.Div(chips, className="chips", role="group", **{"aria-label": "Groups"})  # type: ignore[arg-type]
 
 
-def _opens(drawer: str, *children: Any) -> html.Button:
-    action: dict[str, Any] = {"data-action": "open", "data-drawer": drawer}
-    return html.Button(list(children), className="button", **action)
+def _control_select(view: View) -> Component | None:
+    """Set up has its own, which stores the choice."""
+    cohort = view.analysis.cohort
+    if len(cohort.all_groups) < 2 or view.address.page.only_edits:
+        return None
+    choices = {} if cohort.controls else {"": "not chosen"}
+    choices |= {group: group for group in cohort.named_groups}
+    return select("controls", "picker", cohort.controls, choices, label="Control group")
+
+
+def _opens(drawer: str, n_in_use: int) -> html.Button:
+    action: dict[str, Any] = {"data-action": "open", "data-drawer": drawer, "aria-haspopup": "dialog"}
+    badge = html.Span(n_in_use, className="count on") if n_in_use else None
+    return html.Button([drawer.capitalize(), badge], className="button", **action)
 
 
 def _or_all(names: Sequence[str]) -> dict[str, str]:
@@ -81,7 +96,7 @@ def _session_select(view: View) -> Component | None:
         session = analysis.session or EVERY
     choices = {name: name for name in analysis.choice.sessions}
     if session == FIRST:
-        choices = {FIRST: "each one's first"} | choices
+        choices = {FIRST: "first of each person"} | choices
     choices.setdefault(EVERY, "all, averaged" if analysis.averages_sessions else "all")
     return select("session", "picker", session, choices, label="Session")
 
@@ -101,8 +116,8 @@ def _adjust_select(view: View) -> Component:
         label="Adjust for",
         data=options(choices | facts),
         placeholder=None if chosen else "nothing",
-        comboboxProps={"width": "max-content", "position": "bottom-start"},
-        styles={"inputField": {"width": "4rem", "minWidth": 0}},
+        comboboxProps=WIDE_LIST,
+        style={"--letters": 0 if chosen else len("nothing")},
         **bound("adjust", "picker", chosen),
     )
 
@@ -117,12 +132,11 @@ def picker(view: View, studies: list[str]) -> list[Component]:
         parts.append(select("group_by", "picker", cohort.column or NO_COLUMN, titles, label="Group by"))
     if not view.address.page.personal:
         parts.append(_group_chips(view))
-    parts.append(_adjust_select(view))
-    parts += [control for control in (_condition_select(view), _session_select(view)) if control is not None]
+    selects = (_control_select(view), _adjust_select(view), _condition_select(view), _session_select(view))
+    parts += [control for control in selects if control is not None]
     filtered = len(settings.filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
-    filtered += bool(settings.paired_by)
-    badge = html.Span(filtered, className="count") if filtered else None
-    return [*parts, html.Div([_opens("filters", "Filters", badge), _opens("settings", "Settings")], className="end")]
+    drawers = [_opens("filters", filtered), _opens("settings", len(changed_settings(view)))]
+    return [*parts, html.Div(drawers, className="end")]
 
 
 def _filter(view: View, name: str) -> Component:
@@ -145,7 +159,16 @@ def _filter(view: View, name: str) -> Component:
         fields.append(
             dmc.NumberInput(label=label, placeholder=f"{extreme:g}", debounce=True, hideControls=True, **binding)
         )
-    return dmc.Group(fields, grow=True, align="end")
+    return dmc.Group(fields, grow=True, align="start", className="range")
+
+
+def _clear_link(view: View) -> html.A:
+    """It also empties the lists that the study has by default, for which a link needs a blank parameter."""
+    analysis = view.analysis
+    grouping = {analysis.name: {"group_by": analysis.settings.group_by, "adjust": ()}}
+    usual = settings_in_force(type(analysis), analysis.study, grouping)
+    emptied = {name: "" if getattr(usual, name) else None for name in (*FILTERS, "groups")}
+    return html.A("Clear the filters", href=str(view.address.but(**emptied, picked_out=None)), className="button")
 
 
 def filters_form(view: View) -> list[Component]:
@@ -155,15 +178,14 @@ def filters_form(view: View) -> list[Component]:
     columns = [
         name for name, column in study.participants.items() if name in numeric or 1 < column.nunique() <= 4 * MAX_GROUPS
     ]
-    many: dict[str, Any] = {"searchable": True, "limit": 100, "placeholder": "Type to search"}
+    many: dict[str, Any] = {
+        "searchable": True,
+        "limit": 100,
+        "placeholder": "Type to search",
+        "nothingFoundMessage": "No match",
+    }
     files = [recording.file for recording in study.whole.recordings]
     left_out = [subject for subject in cohort.group_of if subject in cohort.unticked]
-    controls = {"": "none"} if not cohort.controls else {}
-    controls |= {group: group for group in cohort.named_groups}
-    usual = settings_in_force(type(analysis), study, {analysis.name: {"group_by": settings.group_by, "adjust": ()}})
-    reset = view.address.but(
-        **{name: "" if getattr(usual, name) else None for name in ("where", "groups")}
-    )  # "" is none
     return [
         *(_filter(view, name) for name in columns if name != cohort.column or name in settings.filtered_columns),
         dmc.MultiSelect(
@@ -175,13 +197,13 @@ def filters_form(view: View) -> list[Component]:
             **bound("exclude_files", "filters", list(settings.exclude_files)),
             **many,
         ),
+        _clear_link(view),
         dmc.MultiSelect(
             label="Guests in this view",
+            description=MEANING,
+            className="apart",
             data=list(cohort.group_of),
             **bound("guests", "filters", list(settings.guests)),
             **many,
         ),
-        select("controls", "settings", cohort.controls, controls, label="Control group"),
-        *paired_select(view),
-        html.A("Clear the filters", href=str(reset), className="button"),
     ]

@@ -12,12 +12,13 @@ from analysis.engine.jobs import Pending
 from analysis.errors import InputError
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.selection.scores import by_visit, score_columns, score_title
-from analysis.selection.settings import QUESTIONS
+from analysis.selection.settings import QUESTIONS, Selection
 from analysis.selection.shape import possible_questions
+from analysis.settings import describe
 from analysis.study.column_info import column_title
 from analysis.study.listing.session_names import DATE
 from pages.view import View
-from pages.widgets.form import bound, options, select
+from pages.widgets.form import WIDE_LIST, bound, options, select
 
 MOST_LETTERS = 30  # of the levels that are followed unasked
 MOST_IN_A_SET = 8  # people, for a column to be offered as one of pairs or families
@@ -47,11 +48,11 @@ def _follow_select(analysis: WithMeasures) -> Component:
     levels = _levels(analysis)
     named, usual = (levels, "") if analysis.settings.levels else ([], " → ".join(levels))
     return dmc.MultiSelect(
-        label="Follow",
+        label="Change across",
         data=options(_level_choices(analysis)),
         placeholder=usual or None,
-        comboboxProps={"width": "max-content", "position": "bottom-start"},
-        styles={"inputField": {"width": f"{1 + 0.48 * min(len(usual), MOST_LETTERS):.1f}rem", "minWidth": 0}},
+        comboboxProps=WIDE_LIST,
+        style={"--letters": min(len(usual), MOST_LETTERS)},
         **bound("levels", "picker", named),
     )
 
@@ -91,13 +92,13 @@ def _may_name_sets(column: pd.Series) -> bool:
     return column.dtype.kind != "f" or sizes.min() > 1 or bool(_OF_SETS.search(str(column.name)))
 
 
-def paired_select(view: View) -> list[Component]:
+def paired_select(view: View) -> Component | None:
     study, chosen = view.analysis.study, view.analysis.cohort.paired_by
     people = (study.uncoded or study).participants  # a family's name may be hidden, and still serves
     columns = [name for name, column in people.items() if _may_name_sets(column)]
     if isinstance(study, PseudonymStudy):
         columns = [name for name in columns if not study.identifying.names.find(name)]
     choices = {name: column_title(study.columns, name) for name in [*columns, chosen] if name}
-    about = "A column that names matched pairs, twins or families."
-    props = {"label": "Belong together", "description": about}
-    return [select("paired_by", "settings", chosen, {"": "nobody"} | choices, **props)] if choices else []
+    about = describe(Selection.model_fields["paired_by"])
+    props = {"label": about.title, "description": about.help}
+    return select("paired_by", "settings", chosen, {"": "Not paired"} | choices, **props) if choices else None

@@ -20,7 +20,7 @@ from pages.widgets.unbroken import unbroken
 
 NAME = "EEG Cohort Explorer"
 DISCLAIMER = "A research tool, not a diagnostic device."
-CODES_KEPT = "Codes stay on: this server was started with --codes, and shows no names."
+CODES_KEPT = "This server always shows codes instead of names, because it was started with --codes."
 
 
 def layout() -> dmc.MantineProvider:
@@ -44,6 +44,7 @@ def layout() -> dmc.MantineProvider:
         html.Div(id="notices", role="status"),
     ]
     main = [
+        html.Div(id="ahead", className="ahead"),
         html.Div(id="finding", className="finding"),
         html.Div(id="question", className="controls"),
         html.Div(id="cards"),
@@ -54,7 +55,6 @@ def layout() -> dmc.MantineProvider:
         html.Header([html.A("Skip to the result", href="#result", className="button skip"), *bar], className="bar"),
         html.Main(main, id="result", tabIndex=-1),
         html.Div(id="progress", className="progress", role="status"),
-        html.Div(id="ahead", className="ahead"),
         html.Div(id="toast", className="toast", role="status"),
         html.Footer(f"{NAME}. {DISCLAIMER}", className="colophon"),
         *drawers,
@@ -72,42 +72,68 @@ def _page_link(address: Address, page: Page) -> html.A:
     return html.A(page.title, href=str(address.settled().on(page)), **current)
 
 
-def top_bar(
-    address: Address, pages: Sequence[Page], look: Look, other_names: Address | None, slides: Address
-) -> list[Component]:
-    """`other_names` is this view with the codes switched, if they can be. `slides` is this view on the Slides page."""
-    links = [_page_link(address, page) for page in pages if page.in_bar]
-    codes: Component
+def _navigation(address: Address, stages: Sequence[Sequence[Page]], look: Look, editable: bool) -> html.Nav:
+    def is_offered(page: Page) -> bool:
+        if look.present:  # its arrow keys follow these links
+            return page.presented
+        return editable or not page.only_edits
+
+    groups = [html.Div([_page_link(address, page) for page in stage if is_offered(page)]) for stage in stages]
+    named: dict[str, Any] = {"aria-label": "Pages"}
+    return html.Nav(groups, **named)
+
+
+def _share_menu(address: Address, slides: Address) -> html.Details:
+    def item(kind: Any, title: str, about: str, **props: Any) -> Component:
+        props |= {"aria-label": title, "aria-describedby": (about_id := f"about-{title.lower()}")}
+        return kind([title, html.Small(about, id=about_id)], className="item", **props)
+
+    start = {"data-action": "present", "data-slides": str(slides.but(present="1", slide=None))}
+    items = [
+        item(html.Button, "Report", "Save the findings and figures as one HTML file", **{"data-action": "report"}),
+        item(html.A, "Slides", "Arrange the pinned cards, and save them for PowerPoint", href=str(slides)),
+        item(
+            html.A, "Present", "Show the slides or the pages in a meeting", href=str(address.but(present="1")), **start
+        ),
+        item(html.Button, "Word", "Save a draft of the Methods and Results", **{"data-action": "word"}),
+    ]
+    summary = html.Summary("Share", className="button")
+    return html.Details([summary, html.Div(items, className="popover")], id="share", className="menu")
+
+
+def _codes_switch(look: Look, other_names: Address | None) -> Component:
     if other_names is None:
         named: dict[str, Any] = {"aria-label": CODES_KEPT}
-        codes = html.Span(className="icon codes kept", title=CODES_KEPT, role="img", tabIndex=0, **named)
-    elif look.codes:
-        codes = _toggle("codes on", "Show names", other_names)
-    else:
-        codes = _toggle("codes", "Replace names with codes", other_names)
+        return html.Span(className="icon codes kept", title=CODES_KEPT, role="img", tabIndex=0, **named)
+    if look.codes:
+        return _toggle("codes on", "Show names", other_names)
+    return _toggle("codes", "Replace names with codes", other_names)
+
+
+def top_bar(
+    address: Address,
+    stages: Sequence[Sequence[Page]],
+    look: Look,
+    other_names: Address | None,
+    slides: Address,
+    editable: bool,
+) -> list[Component]:
+    """`other_names` is this view with the codes switched, if they can be. `slides` is this view on the Slides page."""
     if look.theme == "dark":
         theme = _toggle("theme", "Light theme", address.but(theme=None))
     else:
         theme = _toggle("theme", "Dark theme", address.but(theme="dark"))
+    actions = [_codes_switch(look, other_names), theme, button(None, "copy", "icon share", "Copy a link to this view")]
     if look.present:
-        present = html.A("Leave presentation", href=str(address.but(present=None)), className="button present")
+        actions.append(html.A("Leave presentation", href=str(address.but(present=None)), className="button present"))
     else:
-        action: dict[str, Any] = {"data-action": "present", "data-slides": str(slides.but(present="1", slide=None))}
-        present = html.A("Present", href=str(address.but(present="1")), className="button present", **action)
-    copy = button(None, "copy", "icon share", "Copy a link to this view")
-    actions = [
-        codes,
-        theme,
-        copy,
-        button("Report", "report"),
-        html.A("Slides", href=str(slides), className="button"),
-        present,
-    ]
-    return [html.Span(NAME, className="brand", title=NAME), html.Nav(links), html.Div(actions, className="actions")]
+        actions.append(_share_menu(address, slides))
+    brand = html.Span(NAME, className="brand", title=NAME)
+    return [brand, _navigation(address, stages, look, editable), html.Div(actions, className="actions")]
 
 
 def open_study_button() -> html.Button:
-    return button("Open study", "open-study", "button opens")
+    return button(html.Span("Open study"), "open-study", "button opens", "Open study")
 
 
 def print_button() -> html.Button:
@@ -190,7 +216,7 @@ def unserved_line(cards: Mapping[str, Mapping[str, Any]]) -> html.Details | None
     """One line for the cards that the study cannot serve. `cards` holds their properties, by title."""
     if not cards:
         return None
-    summary = html.Summary(f"Not possible with these data: {' · '.join(cards)}")
+    summary = html.Summary(f"Not available for these data: {' · '.join(cards)}")
     return html.Details([summary, html.Section([html.Article(**props) for props in cards.values()])], className="notes")
 
 
@@ -228,11 +254,13 @@ def decision_notices(decisions: Decisions) -> list[str]:
     texts = list(decisions.notices)
     if decisions.outdated:
         texts.append(
-            f"The study has changed, so {count(len(decisions.outdated), 'decision')} cannot be used. See Set up."
+            f"The study has changed, so {count(len(decisions.outdated), 'decision')} cannot be used. "
+            "Set up has the list."
         )
     if decisions.conflicts:
         texts.append(
-            f"Your tables or files now disagree with {count(len(decisions.conflicts), 'edit')} made here. See Set up."
+            f"Your tables or files now disagree with {count(len(decisions.conflicts), 'edit')} made in this program. "
+            "Set up has the list."
         )
     return texts
 
@@ -241,6 +269,6 @@ def notices(link_faults: Sequence[str], mended: Address, others: Sequence[str]) 
     shown = [html.P(text, className="warning") for text in others if text]
     if link_faults:
         faults = " ".join(list(dict.fromkeys(link_faults))[:4])
-        text = f"Part of this link or setting could not be used, so the default stands in. {faults} "
+        text = f"Part of this link or setting could not be used, so the default is used instead. {faults} "
         shown.append(html.P([text, html.A("Dismiss", href=str(mended))], className="warning"))
     return list(shown)

@@ -72,6 +72,19 @@ class Tab:
         self.page.locator(within).get_by_role("textbox", name=label, exact=True).click()
         self.page.get_by_role("option", name=option, exact=True).click()
 
+    def share_item(self, name):
+        """Open the top bar's menu, and give one of its items."""
+        menu = self.page.locator("#share")
+        menu.get_by_text("Share", exact=True).click()
+        return menu.get_by_label(name, exact=True)
+
+    def open_settings(self):
+        """With every fold open."""
+        self.ready().locator("[data-drawer=settings]").click()
+        self.page.wait_for_selector("#settings summary")
+        for summary in self.ready().locator("#settings summary").all():
+            summary.click()
+
     def figures(self):
         script = "plots => Object.fromEntries(plots.map(p => [p.closest('.card').id, JSON.stringify(p.data)]))"
         return self.settled().locator(".js-plotly-plot").evaluate_all(script)

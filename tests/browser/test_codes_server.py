@@ -99,7 +99,7 @@ def test_no_page_download_or_slide_of_a_server_with_codes_holds_a_name(visit, st
     with visit(study, "--codes", "--cache", shared_folder / "cache") as tab:
         recorder = Recorder(tab)
         page = tab.open("/?codes=0")
-        expect(page.get_by_role("img", name="Codes stay on")).to_be_visible()
+        expect(page.get_by_role("img", name="always shows codes instead of names")).to_be_visible()
         assert not page.locator("a.codes, [data-action=open-study]:visible").count()
         for shown in PAGES:
             recorder.look_through(shown.path)
@@ -110,7 +110,7 @@ def test_no_page_download_or_slide_of_a_server_with_codes_holds_a_name(visit, st
         expect(page.locator("#toast")).to_have_text("Pinned as slide 2.")
         recorder.save(page.locator("[data-action=report]"))
         recorder.slides("powerpoint", "word", "slides-report")
-        page.get_by_role("link", name="Present").click()
+        tab.share_item("Present").click()
         expect(page.locator("#stage .slide")).to_have_count(2)
         recorder.note("the sheet", page.request.get(f"{tab.base}/report/subject").body())
         recorder.read()

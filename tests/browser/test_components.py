@@ -79,7 +79,7 @@ def test_a_click_on_the_curve_and_a_time_in_the_settings_are_in_milliseconds(tab
     page = tab.open(LINK)
     page.mouse.click(*page.locator("#card-evoked-response .js-plotly-plot").evaluate(PLACE_OF, ["xaxis", 360]))
     page.wait_for_url("**time=0.36")
-    tab.ready().get_by_role("button", name="Settings", exact=True).click()
+    tab.open_settings()
     type_into(page.get_by_label("Baseline to (ms)"), "-0.1")
     expect(page.get_by_text("Give whole milliseconds")).to_be_visible()
     type_into(page.get_by_label("Baseline to (ms)"), "-100")
@@ -101,3 +101,14 @@ def test_the_headline_offers_the_difference_wave_and_inverts_a_mirror_image(tab)
     expect(tab.ready().locator("#finding")).not_to_contain_text("mirror image")
     page.get_by_role("button", name="Undo").click()
     expect(page.locator("#finding")).to_contain_text("mirror image")
+
+
+def test_a_search_for_a_sensor_starts_empty_after_a_choice(tab):
+    page = tab.open(LINK)
+    search = page.locator(".component-form .mantine-MultiSelect-inputField").first
+    for sensor in ("O1", "P3"):
+        search.press_sequentially(sensor)
+        page.get_by_role("option", name=sensor, exact=True).click()
+        page.wait_for_url(f"**components=*{sensor}*")
+        tab.ready()
+        expect(search).to_have_value("")

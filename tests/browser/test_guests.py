@@ -6,7 +6,7 @@ def test_a_new_patient_becomes_a_guest_and_a_member_again(visit, small_study, tm
     with visit(small_study, "--cache", tmp_path / "cache") as tab:
         page = tab.open("/")
         page.get_by_role("button", name="Make a guest").click()
-        expect(page.locator("#finding")).to_contain_text("1 guest, not counted here: new.")
+        expect(page.locator("#finding")).to_contain_text("1 guest, not included in this result: new.")
         page.locator("#finding").get_by_role("link", name="new").click()
         expect(page.locator("h1")).to_contain_text("new")
         assert "/subject" in page.url

@@ -21,7 +21,7 @@ def visited(visit, demo_folder, shared_folder):
 
 def test_presenting_steps_through_every_page(tab):
     page = tab.open("/")
-    page.get_by_role("link", name="Present").click()
+    tab.share_item("Present").click()
     expect(page.locator("#picker")).to_be_hidden()
     analyses = ("lateralization", "rhythms", "coupling", "classification", "evoked", "extremes")
     for name in ("overview", "explore", *analyses, "subject"):
@@ -151,7 +151,7 @@ def test_the_report_shows_the_same_figures_with_the_network_off(tab, new_tab, tm
     page = tab.open("/rhythms?power=absolute")
     first_map = "card => card.querySelector('.js-plotly-plot').data[0].z.bdata"
     with page.expect_download(timeout=240_000) as download:
-        page.get_by_role("button", name="Report").click()
+        tab.share_item("Report").click()
     download.value.save_as(file := tmp_path / "report.html")
     report = new_tab("file:", offline=True).page
     report.goto(file.as_uri())

@@ -31,7 +31,7 @@ def test_figures_of_three_pages_are_pinned_reordered_presented_and_saved(visit, 
             assert part in picture
         sides = pin(tab, "/lateralization", "#card-lateralization-plain", 3)
 
-        page.get_by_role("link", name="Slides").click()
+        tab.share_item("Slides").click()
         rows = page.locator("#deck li")
         rows.first.get_by_label("Title").fill(TITLE)
         rows.first.get_by_label("Notes").fill(NOTE)
@@ -40,7 +40,7 @@ def test_figures_of_three_pages_are_pinned_reordered_presented_and_saved(visit, 
         page.reload()
         expect(rows.nth(1).get_by_label("Notes")).to_have_value(NOTE)
 
-        page.get_by_role("link", name="Present").click()
+        tab.share_item("Present").click()
         expect(page.locator("#stage output")).to_have_text("1 of 3")
         assert page.locator("#stage .js-plotly-plot").count() == 3
         visible = page.locator("#stage .slide:visible")
@@ -133,7 +133,7 @@ def test_a_zoom_a_long_table_an_odd_name_and_a_note_reach_the_meeting(visit, sma
         n_tables = sum(
             shape.has_table for slide in Presentation(download.value.path()).slides for shape in slide.shapes
         )
-        page.get_by_role("link", name="Present").click()
+        tab.share_item("Present").click()
         expect(page.locator("#stage output")).to_have_text(f"1 of {n_tables + 1}")
         assert page.locator("#stage tbody tr").count() == 30
         for width, height in ((1280, 720), (1920, 1080)):

@@ -177,7 +177,7 @@ def test_keys_reach_the_event_and_undo_returns_to_it(tab, study):
     size = page.viewport_size
     page.set_viewport_size({"width": 1280, "height": 400})
     tab.open(LINK).keyboard.press("c")
-    expect(page.locator("#toast")).to_contain_text("look first")
+    expect(page.locator("#toast")).to_contain_text("Look at it now")
     expect(card.locator(".plot")).to_be_in_viewport()
     page.set_viewport_size(size)
 
@@ -199,7 +199,7 @@ def test_powerpoint_waits_for_no_picture(tab):
     page = tab.open(LINK)
     page.locator("#card-extremes-rate").get_by_title("Pin").click()
     expect(page.locator("#toast")).to_contain_text("Pinned")
-    page.get_by_role("link", name="Slides").click()
+    tab.share_item("Slides").click()
     expect(page.get_by_role("button", name="PowerPoint")).to_be_visible()
     with page.expect_download():
         page.evaluate("""() => {

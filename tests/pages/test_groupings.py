@@ -82,5 +82,6 @@ def test_a_filter_on_a_merged_group_goes_by_the_name_of_those_whom_it_lets_throu
 def test_every_filter_in_force_can_be_seen_and_cleared(study, view):
     (study / "study.toml").write_text('[cohort]\nwhere = ["sex=F"]\ngroups = ["mild"]')
     assert len(view("/").analysis.cohort.subjects) == 5
-    assert len(view(filters_form(view("/"))[-1].href).analysis.cohort.subjects) == 20
+    (clear,) = (field.href for field in filters_form(view("/")) if hasattr(field, "href"))
+    assert len(view(clear).analysis.cohort.subjects) == 20
     assert "Sex" in [getattr(field, "label", "") for field in filters_form(view("/?group_by=sex"))]

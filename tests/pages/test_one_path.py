@@ -117,7 +117,7 @@ def test_a_cards_footer_counts_its_own_points(show):
     assert "No alpha peak frequency in P" in shown.caption
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page.in_bar], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if page.presented], ids=lambda page: page.name)
 def test_whatever_follows_adjust_says_so(draw, show, demo_folder, page):
     # A test also picks the electrode or sensors that some cards open on.
     query = f"{QUICK_MODELS}&rhythms.electrode=O1&rhythms.band=beta&evoked.sensors=Pz&evoked.channel=Pz&evoked.time=0.3"

@@ -42,7 +42,7 @@ def _for_the_methods(section: Section) -> Scope:
 def _is_about_a_cohort(section: Section) -> bool:
     """And not about one person or one recording."""
     page = section.view.address.page
-    return page.in_bar and not page.personal
+    return page.presented and not page.personal
 
 
 def _add_results(draft: Draft, sections: Sequence[Section]) -> None:

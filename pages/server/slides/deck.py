@@ -256,7 +256,7 @@ class Deck:
 
 
 def presented_pages() -> list[Page]:
-    return [page for page in PAGES if page.in_bar]
+    return [page for page in PAGES if page.presented]
 
 
 def opening_pages() -> list[Page]:

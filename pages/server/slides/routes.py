@@ -193,9 +193,9 @@ def add_slides(server: Flask, workspace: Workspace, drawings: Drawings) -> None:
     def pages_without_result() -> Response:
         """For Present without slides. Asking also has every page's finding computed ahead."""
         asked = read_body(messages.Asking)
-        deck, in_bar = deck_of(asked), presented_pages()
-        here = in_bar.index(deck.address.page) if deck.address.page in in_bar else 0
-        pages = sorted(in_bar, key=lambda page: abs(in_bar.index(page) - here))  # the nearest are needed first
+        deck, presented = deck_of(asked), presented_pages()
+        here = presented.index(deck.address.page) if deck.address.page in presented else 0
+        pages = sorted(presented, key=lambda page: abs(presented.index(page) - here))  # the nearest are needed first
         served, left = _tried(deck, (asked.tab, "pages"), [partial(deck.has_result, page) for page in pages])
         return jsonify(left=left, skipped=[pages[index].path for index in served if not served[index]])
 

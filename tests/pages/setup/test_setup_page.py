@@ -181,7 +181,7 @@ def test_read_only_servers_and_codes_show_no_editing_and_no_name(tmp_path, scree
     assert "Berg1" in screen(tmp_path, "/setup")["card-setup-people"]
     assert "Berg" not in "".join(screen(tmp_path, "/setup?codes=1").values())
     assert not re.search("data-decisions|data-field|sheet-", "".join(screen(tmp_path, "/setup", edits=False).values()))
-    assert "/setup" in screen(tmp_path, "/")["finding"]
+    assert "/setup" in screen(tmp_path, "/")["top"]
     assert "/setup" not in "".join(screen(tmp_path, "/", edits=False).values())
 
 
