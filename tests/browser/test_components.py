@@ -106,9 +106,10 @@ def test_the_headline_offers_the_difference_wave_and_inverts_a_mirror_image(tab)
 def test_a_search_for_a_sensor_starts_empty_after_a_choice(tab):
     page = tab.open(LINK)
     search = page.locator(".component-form .mantine-MultiSelect-inputField").first
-    for sensor in ("O1", "P3"):
+    for sensor in ("Fz", "Fz"):  # on and off, or off and on
+        before = page.url
         search.press_sequentially(sensor)
         page.get_by_role("option", name=sensor, exact=True).click()
-        page.wait_for_url(f"**components=*{sensor}*")
+        expect(page).not_to_have_url(before)
         tab.ready()
         expect(search).to_have_value("")

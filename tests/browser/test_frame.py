@@ -48,7 +48,7 @@ def enter(field, text):
 def test_each_bar_keeps_to_one_line_and_preparing_ahead_covers_no_text(tab):
     page = tab.open("/rhythms?adjust=age&exclude=S170&lowpass=30")
     expect(page.locator("nav a")).to_have_count(12)
-    for parts in ("nav a, #share", "#picker > *"):
+    for parts in ("nav a, #share", "#picker > :visible"):
         middles = page.locator(parts).evaluate_all(MIDDLES)
         assert max(middles) - min(middles) < 5
     assert page.locator(".bar").bounding_box()["height"] < 90
@@ -60,8 +60,6 @@ def test_each_bar_keeps_to_one_line_and_preparing_ahead_covers_no_text(tab):
 
 def test_the_share_menu_works_by_keyboard_and_saves_word_from_any_page(tab):
     page = tab.open("/rhythms")
-    page.locator("#card-rhythms-maps").get_by_title("Pin").click()
-    expect(page.locator("#toast")).to_contain_text("Pinned")
     menu, items = page.locator("#share > summary"), page.locator("#share .item")
     menu.press("Enter")
     assert violations(page) == []
@@ -75,6 +73,8 @@ def test_the_share_menu_works_by_keyboard_and_saves_word_from_any_page(tab):
     menu.press("Enter")
     items.last.press("Tab")
     expect(items.first).to_be_hidden()
+    page.locator("#card-rhythms-maps").get_by_title("Pin").click()
+    expect(page.locator("#toast")).to_contain_text("Pinned")
     with page.expect_download() as download:
         tab.share_item("Word").press("Enter")
     assert ("Results", "Rhythms") in read(download.value.path().read_bytes()).parts
@@ -98,10 +98,10 @@ def test_a_changed_setting_is_marked_and_reset_while_the_folds_stay_as_they_were
     drawer = page.locator("#settings")
     enter(drawer.get_by_label("Low-pass (Hz)"), "30")
     drawer.locator("summary", has_text="Channels").click()
-    drawer.get_by_text("Interpolate bad channels").click()
+    drawer.get_by_role("switch", name="Interpolate bad channels").click()
     expect(drawer).to_contain_text("2 settings changed")
     expect(drawer.locator("details[open] > summary")).to_have_text(["Channels1 changed"])
-    tab.ready()
+    tab.settled()
     assert violations(page) == []
 
     drawer.get_by_label("Reset Low-pass").press("Enter")

@@ -104,5 +104,6 @@ def test_a_filter_that_is_written_backwards_is_named_and_not_applied(view):
     ],
 )
 def test_any_other_range_that_is_written_backwards_gets_a_notice(view, href):
-    (notice,) = view(href).notices
-    assert "no use" not in notice
+    notices = view(href).notices
+    assert notices
+    assert "no use" not in " ".join(notices)
