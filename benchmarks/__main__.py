@@ -27,6 +27,7 @@ NAMES = (
     "reading",
     "tables",
     "redraw",
+    "meeting",
     "dashboard",
 )
 
