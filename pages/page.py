@@ -107,6 +107,7 @@ class Card:
     height: int = 360  # of the figure, in pixels at a text size of 16
     controls: Sequence[str] = ()  # settings and options to offer on the card itself
     quiet: bool = False  # it usually has nothing to say, so it takes no room while it waits
+    follows: bool = False  # it takes long to draw, so the new cards above it are sent first
     ahead: bool = True  # False if its jobs are too many to start before somebody asks for it
     on_request: str = ""  # that of its measures; the report has it only if the setting `also_test` names them
 

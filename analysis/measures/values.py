@@ -56,7 +56,8 @@ def by_subject(values: Mapping[Recording, float | Mapping[str, float]]) -> pd.Da
     """Subjects × features: the mean over each subject's recordings that have a value."""
     subjects = pd.Index([recording.subject for recording in values], name="subject")
     rows = [value if isinstance(value, Mapping) else {"": value} for value in values.values()]
-    return pd.DataFrame(rows, subjects, dtype=float).groupby(level=0, sort=False).mean()
+    table = pd.DataFrame(rows, subjects, dtype=float)
+    return table if subjects.is_unique else table.groupby(level=0, sort=False).mean()
 
 
 def per_subject(rows: pd.DataFrame, value: str, *across: str) -> pd.DataFrame:

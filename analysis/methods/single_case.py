@@ -1,11 +1,21 @@
 """One person against controls, with no assumption about how the values are distributed."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 FEWEST_SPARE = 2  # degrees of freedom for the others' spread
 Least = Sequence[float] | float | None
+
+
+def _by_gaps(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield a mask of subjects, and the features of which just those have a value."""
+    alike = defaultdict(list)
+    for feature, present in enumerate(np.isfinite(values).T):
+        alike[present.tobytes()].append(feature)
+    for features in alike.values():
+        yield np.isfinite(values[:, features[0]]), np.array(features)
 
 
 def left_out_deviations(
@@ -29,15 +39,14 @@ def left_out_deviations(
     """
     design = np.column_stack([np.ones(len(values)), covariates - covariates.mean(axis=0)])
     z, studentised = np.full(values.shape, np.nan), np.full(values.shape, np.nan)
-    patterns, pattern_of = np.unique(np.isfinite(values), axis=1, return_inverse=True)
-    for number, present in enumerate(patterns.T):
+    for present, features in _by_gaps(values):
         if present.sum() < FEWEST_SPARE + 2:
             continue
         hat = design[present] @ np.linalg.pinv(design[present], rcond=1e-10)
         spare = present.sum() - round(np.trace(hat)) - 1
         if spare < FEWEST_SPARE:
             continue
-        cells = np.ix_(present, pattern_of.ravel() == number)
+        cells = np.ix_(present, features)
         centred = values[cells] - np.median(values[cells], axis=0)
         residual = centred - hat @ centred
         free = 1 - hat.diagonal()[:, None]
@@ -46,7 +55,7 @@ def left_out_deviations(
         others = total - residual**2 / free
         spread = np.sqrt(np.where(others > 1e-12 * total, others, np.nan) / spare)
         if least_spread is not None:
-            least = np.broadcast_to(least_spread, values.shape[1])[cells[1].ravel()]
+            least = np.broadcast_to(least_spread, values.shape[1])[features]
             everyone = np.sqrt(np.where(total > 0, total, np.nan) / (spare + 1))
             spread = np.fmax(spread, np.where(np.isnan(spread) & (least == 0), everyone, least))
         z[cells] = residual / free / spread
@@ -80,7 +89,7 @@ def rank_first(
     z, studentised = left_out_deviations(values, covariates, least_spread)
     own, others = np.abs(studentised[0]), np.abs(studentised[1:])
     others = others[:, np.isfinite(own)]
-    largest = np.array([np.nanmax(row) for row in others if np.isfinite(row).any()])
+    largest = np.fmax.reduce(others[np.isfinite(others).any(axis=1)], axis=1, initial=0)
     return z[0], (largest[:, None] >= own - 1e-9).sum(axis=0), len(largest)
 
 
@@ -105,8 +114,7 @@ def controls_like_first(values: np.ndarray, covariates: np.ndarray) -> np.ndarra
         return controls
     design = np.column_stack([np.ones(len(values)), covariates - covariates.mean(axis=0)])
     moved = np.full(controls.shape, np.nan)
-    patterns, pattern_of = np.unique(np.isfinite(controls), axis=1, return_inverse=True)
-    for number, present in enumerate(patterns.T):
+    for present, features in _by_gaps(controls):
         if (n := present.sum()) <= FEWEST_SPARE:
             continue
         known = design[1:][present]
@@ -117,6 +125,6 @@ def controls_like_first(values: np.ndarray, covariates: np.ndarray) -> np.ndarra
         free = 1 - hat.diagonal()[:, None]
         free[free < 1e-9] = np.nan
         widening = np.sqrt((1 + weights @ weights) / free * (n - 1) / (n + 1))  # 1 if no covariate varies
-        cells = np.ix_(present, pattern_of.ravel() == number)
+        cells = np.ix_(present, features)
         moved[cells] = weights @ controls[cells] + widening * (controls[cells] - hat @ controls[cells])
     return moved

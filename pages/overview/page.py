@@ -46,6 +46,7 @@ _PAGE = Page(
             show=cards.accuracy,
             width=5,
             height=160,
+            follows=True,
         ),
         Card(
             key="subjects",

@@ -281,7 +281,8 @@ class _Drawing:
             if is_new and not (is_urgent or self.request.rest or cards.refusal):
                 self.unasked.append(slot)
                 continue
-            if is_new and drew_one and time.monotonic() > until:  # every reply draws one, however slow that is
+            is_late = card.follows or bool(self.deferred) or time.monotonic() > until
+            if is_new and drew_one and is_late:  # every reply draws one, however slow that is
                 self.deferred.append(slot)
                 continue
             try:

@@ -7,8 +7,18 @@ import numpy as np
 import pandas as pd
 
 from analysis.analyses.extremes.steps import Scan
+from analysis.analyses.remembering import per_result
 from analysis.errors import CannotServe
 from analysis.methods.extremes.fits import Pareto, Weibull
+
+
+@per_result
+def _peak(scan: Scan) -> dict[str, float]:
+    h_relative = scan.tails["h_relative"].to_numpy()
+    if np.isnan(h_relative).all():
+        return {"peak_hz": math.nan, "h_relative": math.nan}
+    highest = np.nanargmax(h_relative)
+    return {"peak_hz": scan.tails["frequency"].to_numpy()[highest], "h_relative": h_relative[highest]}
 
 
 class Fitted:
@@ -24,11 +34,7 @@ class Fitted:
     @property
     def peak(self) -> dict[str, float]:
         """The highest relative H, and its frequency."""
-        h_relative = self.scan.tails["h_relative"].to_numpy()
-        if np.isnan(h_relative).all():
-            return {"peak_hz": math.nan, "h_relative": math.nan}
-        highest = np.nanargmax(h_relative)
-        return {"peak_hz": self.scan.tails["frequency"].to_numpy()[highest], "h_relative": h_relative[highest]}
+        return _peak(self.scan)
 
     def fit(self, frequency: int) -> pd.Series:
         fit = self.scan.tails.set_index("frequency").loc[frequency]

@@ -10,6 +10,7 @@ from analysis.analyses.extremes.fitted import Fitted
 from analysis.analyses.extremes.settings import EventRules
 from analysis.analyses.extremes.steps import TRACE_COLUMNS, Scan
 from analysis.analyses.extremes.verdicts import Place, Tally, holding
+from analysis.analyses.remembering import per_result
 from analysis.lazy import cached_property
 from analysis.methods.extremes.events import BIN_S, envelope, find_events, smooth
 from analysis.study.decision_store.kinds import Event
@@ -81,6 +82,8 @@ class Marked:
     @property
     def left_out(self) -> tuple[tuple[int, int], ...]:
         """The events that do not count, in samples of the file."""
+        if not self.marks:
+            return ()
         counted, sfreq = self.events["counted"], self.scan.sfreq
         places = [self.places[index] for index in np.flatnonzero(~counted)]
         return tuple((round(max(0, p.start - FRINGE_S) * sfreq), round((p.end + FRINGE_S) * sfreq)) for p in places)
@@ -113,6 +116,9 @@ class Marked:
     @property
     def summary(self) -> dict[str, float]:
         """Of the events that count. Relative H is that of the whole scan, with any dismissed events in it."""
+        return _summary(self.scan, self.rules, tuple(self.marks))
+
+    def summarise(self) -> dict[str, float]:
         scan, tally = self.scan, Tally.of(self.judgements)
         durations = self.events["duration_s"][self.events["counted"]]
         all_judged = tally.judged == tally.found
@@ -178,3 +184,8 @@ class Marked:
             header += ", verdict"
             rows = [f"{row},{verdict or 'not judged'}" for row, verdict in zip(rows, verdicts, strict=True)]
         return "\n".join(["# MNE-Annotations", header, *rows, ""]).encode()
+
+
+@per_result
+def _summary(scan: Scan, rules: EventRules, marks: tuple[Event, ...]) -> dict[str, float]:
+    return Marked(scan, rules, marks).summarise()

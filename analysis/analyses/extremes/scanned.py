@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from analysis.analyses.extremes import wording
 from analysis.analyses.extremes.marked import Marked
-from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, ExtremesSettings, Scanning
+from analysis.analyses.extremes.settings import ALL_CHANNELS, OWN, EventRules, ExtremesSettings, Scanning
 from analysis.analyses.extremes.steps import Scan, scan
 from analysis.analyses.measuring import WithMeasures
 from analysis.analyses.pool import none_usable
@@ -65,6 +65,10 @@ class Scanned(WithMeasures[ExtremesSettings]):
     def scans_all(self) -> bool:
         return self.settings.channel == ALL_CHANNELS
 
+    @cached_property
+    def _rules(self) -> EventRules:
+        return self.settings.only(EventRules)
+
     def _scanning(self, channel: str) -> Scanning:
         return self.settings.only(Scanning).model_copy(update={"channel": channel})
 
@@ -78,7 +82,7 @@ class Scanned(WithMeasures[ExtremesSettings]):
         scores: dict[Recording, dict[str, tuple[float, float]]] = {}
         for (r, channel), outcome in zip(places, self.engine.results(tasks, "Scanning channels"), strict=True):
             if not isinstance(outcome, Failure):  # a flat or bad channel
-                summary = Marked(outcome, self.settings, []).summary
+                summary = Marked(outcome, self._rules, []).summary
                 scores.setdefault(r, {})[channel] = summary["n_events"], summary["h_relative"]
         return {r: max(own, key=own.__getitem__) for r, own in scores.items()}
 
@@ -147,7 +151,7 @@ class Scanned(WithMeasures[ExtremesSettings]):
         }
         if not (scans := {r: found for r, found in self._scans.items() if not self.is_unmatched(r)}):
             raise none_usable(self.pool.left_out.values())
-        return {r: Marked(scans[r], self.settings, self.study.decisions.of(Event, file=r.file)) for r in scans}
+        return {r: Marked(scans[r], self._rules, self.study.decisions.of(Event, file=r.file)) for r in scans}
 
     @property
     def unmatched_conditions(self) -> list[str]:

@@ -20,7 +20,7 @@ from analysis.confounds.caveats import Caveat
 from analysis.confounds.suspects import Recorded
 from analysis.errors import CannotServe, InputError
 from analysis.inference.course import Course
-from analysis.inference.rank import on_scales, rank
+from analysis.inference.rank import Ranking, on_scales
 from analysis.inference.result import EFFECT, Result, effect_row
 from analysis.lazy import cached_property
 from analysis.measures.measure import Feature, Measure
@@ -256,18 +256,18 @@ class Overview(WithMeasures[OverviewSettings]):
             return with_controls[with_controls["subject"].isin(self.wide.index)]
         controls = [subject for subject in self.wide.index if self.cohort.group_of[subject] == self.ranked_among]
         wide, least_spread = on_scales(self.answer.values) if self.settings.fitting_scales else (self.wide, None)
+        ranking = Ranking(wide, self.wide.index, controls, self.question.covariates.dummies, least_spread)
         rows = []
         for subject in self.wide.index:
             row = {"subject": subject, "group": self.cohort.group_of[subject], "measure": "", "note": ""}
             try:
-                found = rank(wide, subject, controls, self.question.covariates.dummies, least_spread)
+                found = ranking.of(subject)
             except CannotServe as reason:
                 untested = dict.fromkeys(["z", "n_controls", "further_than", "p_value"], math.nan)
                 rows.append(row | untested | {"note": str(reason)})
                 continue
-            furthest = found.values.assign(size=-found.values["z"].abs()).sort_values(["p_value", "size"]).iloc[0]
             ranked = {"n_controls": found.n_controls, "further_than": found.further_than, "p_value": found.p_value}
-            rows.append(row | ranked | {"measure": furthest.name, "z": furthest["z"]})
+            rows.append(row | ranked | {"measure": found.names[found.furthest], "z": found.z[found.furthest]})
         return pd.DataFrame(rows).sort_values("z", key=abs, ascending=False).sort_values("p_value", kind="stable")
 
     @table(*demographics.COLUMNS)

@@ -13,6 +13,7 @@ from analysis.analyses.base import table
 from analysis.analyses.counterpart import Counterpart
 from analysis.analyses.measuring import WithMeasures
 from analysis.analyses.pool import none_usable
+from analysis.analyses.remembering import per_result
 from analysis.analyses.rhythms import wording
 from analysis.analyses.rhythms.background import Background, fit_background, over_background
 from analysis.analyses.rhythms.settings import RhythmsSettings, parse_bands
@@ -40,6 +41,12 @@ BANDS, BY_ELECTRODE = "bands", "bands and electrodes"  # families of measures
 SPECTRUM_STEP_HZ = 0.5
 LEAST_OF_A_BAND = 1 / 3  # in octaves; with less it is another measure
 MOST_NAMED = 3  # recordings in the warnings about their unit
+Bands = tuple[tuple[float, float], ...]  # their edges in Hz
+
+
+@per_result
+def _powers_in(spectrum: Spectrum, bands: Bands) -> np.ndarray:
+    return np.transpose([band_power(spectrum.freqs, spectrum.density, low, high) for low, high in bands])
 
 
 def _strongest(wide: pd.DataFrame) -> pd.DataFrame:
@@ -85,12 +92,9 @@ class Rhythms(WithMeasures[RhythmsSettings]):
     @cached_property
     def _powers(self) -> dict[Recording, np.ndarray]:
         """(channels, bands) for each recording whose spectrum covers every band."""
-        powers = {}
-        for recording, spectrum in self._spectra.items():
-            by_band = [band_power(spectrum.freqs, spectrum.density, low, high) for low, high in self.bands.values()]
-            if ((power := np.transpose(by_band)) > 0).all():
-                powers[recording] = power
-        return powers
+        bands = tuple(self.bands.values())
+        powers = {recording: _powers_in(spectrum, bands) for recording, spectrum in self._spectra.items()}
+        return {recording: power for recording, power in powers.items() if (power > 0).all()}
 
     @cached_property
     def measured(self) -> Mapping[Recording, Spectrum]:

@@ -2,15 +2,22 @@
 
 import pandas as pd
 
-from analysis.analyses.rhythms.tables import Rhythms
+from analysis.analyses.remembering import per_result
+from analysis.analyses.rhythms.steps import Spectrum
+from analysis.analyses.rhythms.tables import Bands, Rhythms
 from analysis.measures.measure import CONVENTION, Measure
 from analysis.measures.values import by_subject
 
 
+@per_result
+def _ratio_in(spectrum: Spectrum, slow: Bands, fast: Bands) -> float:
+    return spectrum.power(spectrum.shared, slow) / spectrum.power(spectrum.shared, fast)
+
+
 def ratio(rhythms: Rhythms, above: list[str], below: list[str]) -> pd.DataFrame:
     edges = rhythms.edges([*above, *below])
-    slow, fast = edges[: len(above)], edges[len(above) :]
-    return by_subject({r: s.power(s.shared, slow) / s.power(s.shared, fast) for r, s in rhythms.measured.items()})
+    slow, fast = tuple(edges[: len(above)]), tuple(edges[len(above) :])
+    return by_subject({r: _ratio_in(spectrum, slow, fast) for r, spectrum in rhythms.measured.items()})
 
 
 def measures(rhythms: Rhythms) -> list[Measure]:

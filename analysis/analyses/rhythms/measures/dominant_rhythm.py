@@ -6,9 +6,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from analysis.analyses.remembering import per_result
 from analysis.analyses.rhythms.background import posterior
-from analysis.analyses.rhythms.steps import measure
-from analysis.analyses.rhythms.tables import Rhythms
+from analysis.analyses.rhythms.steps import Spectrum, measure
+from analysis.analyses.rhythms.tables import Bands, Rhythms
 from analysis.errors import CannotServe
 from analysis.measures.measure import CONVENTION, Measure
 from analysis.measures.values import by_subject
@@ -55,10 +56,15 @@ def reactivity(rhythms: Rhythms) -> pd.DataFrame:
     return by_subject(values).filter(list(rhythms.band_power.index), axis=0)
 
 
+@per_result
+def _asymmetry_in(spectrum: Spectrum, alpha: Bands) -> float:
+    return math.log(spectrum.power([RIGHT], alpha) / spectrum.power([LEFT], alpha))
+
+
 def frontal_asymmetry(rhythms: Rhythms) -> pd.DataFrame:
-    alpha = rhythms.edges(["alpha"])
+    alpha = tuple(rhythms.edges(["alpha"]))
     having = {r: spectrum for r, spectrum in rhythms.measured.items() if {LEFT, RIGHT} <= set(spectrum.shared)}
-    return by_subject({r: math.log(s.power([RIGHT], alpha) / s.power([LEFT], alpha)) for r, s in having.items()})
+    return by_subject({r: _asymmetry_in(spectrum, alpha) for r, spectrum in having.items()})
 
 
 def measures(rhythms: Rhythms) -> list[Measure]:

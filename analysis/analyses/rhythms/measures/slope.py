@@ -4,11 +4,18 @@ from functools import partial
 
 import pandas as pd
 
+from analysis.analyses.remembering import per_result
+from analysis.analyses.rhythms.background import Background
 from analysis.analyses.rhythms.tables import Rhythms
 from analysis.errors import CannotServe
 from analysis.measures.measure import Measure
 from analysis.measures.values import by_subject
 from analysis.methods.spectral.aperiodic import fit_range
+
+
+@per_result
+def _mean_over(background: Background, field: str, rows: tuple[int, ...]) -> float:
+    return pd.Series(getattr(background.fit, field)[list(rows)]).mean()
 
 
 def of_fit(rhythms: Rhythms, field: str) -> pd.DataFrame:
@@ -18,7 +25,7 @@ def of_fit(rhythms: Rhythms, field: str) -> pd.DataFrame:
     values = {}
     for recording, background in rhythms.backgrounds.items():
         spectrum = rhythms.measured[recording]
-        values[recording] = pd.Series(getattr(background.fit, field)[spectrum.rows(spectrum.shared)]).mean()
+        values[recording] = _mean_over(background, field, tuple(spectrum.rows(spectrum.shared)))
     return by_subject(values)
 
 
