@@ -15,7 +15,7 @@ from analysis.methods.adjusted import adjusted_correlation, adjusted_groups
 from analysis.methods.correlation import Scored, correlate_each
 from analysis.methods.linear import Inseparable, Model
 from analysis.methods.sets import shared
-from analysis.methods.statistics import Effect, compare_groups, correlate, require_enough
+from analysis.methods.statistics import Effect, compare_each, compare_groups, correlate, require_enough
 from analysis.selection.settings import in_words
 
 FEATURE = ("difference", "statistic", "p_value")
@@ -127,6 +127,8 @@ class Question:
         groups = self.split(wide)
         tables, known = [rows.to_numpy(float) for rows in groups.values()], self.dummies(groups)
         baselines, sets = self._baselines(groups), self.sets(groups)
+        if tables and known is None and sets is None:
+            return compare_each(tables)
         effects = []
         for column in range(wide.shape[1]):
             values, own_known = [table[:, column] for table in tables], known

@@ -3,8 +3,9 @@
 import functools
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -119,18 +120,21 @@ def _relabellings(sizes: tuple[int, ...]) -> np.ndarray:
 
 
 def _max_statistic(
-    statistic: Callable[[np.ndarray], np.ndarray], draws: np.ndarray, testable: np.ndarray
+    statistic: Callable[[np.ndarray], np.ndarray], draws: np.ndarray, testable: np.ndarray, corrected: bool = True
 ) -> FeatureTest:
     step = min(max(_BLOCK // len(testable), _FEWEST_DRAWS), _MOST_DRAWS)
     with np.errstate(divide="ignore", invalid="ignore"):
         observed = np.where(testable, statistic(draws[:1])[0], np.nan)
-        maxima = []
+        reached = np.abs(observed) * (1 - 1e-7)  # ties must survive rounding
+        as_large = np.zeros(len(testable), int)
         for start in range(0, len(draws), step):
             block = np.abs(statistic(draws[start : start + step]))
-            maxima.append(np.where(testable & ~np.isnan(block), block, 0).max(axis=1))
-    null = np.sort(np.concatenate(maxima))
-    as_large = len(null) - np.searchsorted(null, np.abs(observed) * (1 - 1e-7))  # ties must survive rounding
-    return FeatureTest(observed, np.where(np.isnan(observed), np.nan, as_large / len(null)))
+            block = np.where(testable & ~np.isnan(block), block, 0)
+            if corrected:
+                as_large += len(block) - np.searchsorted(np.sort(block.max(axis=1)), reached)
+            else:
+                as_large += (block >= reached).sum(axis=0)
+    return FeatureTest(observed, np.where(np.isnan(observed), np.nan, as_large / len(draws)))
 
 
 def _spread(total: np.ndarray, squares: np.ndarray, n: np.ndarray) -> np.ndarray:
@@ -139,12 +143,14 @@ def _spread(total: np.ndarray, squares: np.ndarray, n: np.ndarray) -> np.ndarray
     return np.where(spread > 1e-12 * squares, spread, 0.0)
 
 
-def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
+def compare_features(groups: Sequence[np.ndarray], corrected: bool = True) -> FeatureTest:
     """Test independent groups: Welch's t (first minus second) for two, F for more.
 
     Parameters
     ----------
     groups : sequence of (subjects, features) arrays, any unit
+    corrected : bool
+        Otherwise each p-value is that of its feature alone.
 
     Returns
     -------
@@ -176,7 +182,7 @@ def compare_features(groups: Sequence[np.ndarray]) -> FeatureTest:
 
     enough = np.all([np.isfinite(group).sum(axis=0) >= 2 for group in groups], axis=0)
     varies = np.where(present, values, -np.inf).max(axis=0) > np.where(present, values, np.inf).min(axis=0)
-    return _max_statistic(statistic, _relabellings(tuple(sizes)), enough & varies)
+    return _max_statistic(statistic, _relabellings(tuple(sizes)), enough & varies, corrected)
 
 
 def compare_paired_features(differences: np.ndarray) -> FeatureTest:
@@ -276,8 +282,39 @@ def compare_groups(groups: Sequence[np.ndarray]) -> Effect:
     -------
     Effect
     """
-    finite = [np.asarray(group, float)[np.isfinite(group)] for group in groups]
-    groups = [group for group in finite if len(group)]
+    columns = [np.asarray(group, float)[:, None] for group in groups]
+    return compare_each(columns or [np.empty((0, 1))])[0]
+
+
+def compare_each(groups: Sequence[np.ndarray]) -> list[Effect]:
+    """Do `compare_groups` for each feature. Those that the same subjects have share the work of their permutations.
+
+    Parameters
+    ----------
+    groups : sequence of (subjects, features) arrays, any unit
+
+    Returns
+    -------
+    list of Effect, one for each feature
+    """
+    alike = defaultdict(list)
+    for feature, present in enumerate(np.isfinite(np.concatenate(groups)).T):
+        alike[present.tobytes()].append(feature)
+    effects = {}
+    for features in alike.values():
+        complete = [group[np.isfinite(group[:, features[0]])][:, features] for group in groups]
+        complete = [group for group in complete if len(group)]
+        try:
+            p_values, refusal = compare_features(complete, corrected=False).p_value.tolist(), ""
+        except CannotServe as reason:
+            p_values, refusal = [math.nan] * len(features), str(reason)
+        for place, (feature, p_value) in enumerate(zip(features, p_values, strict=True)):
+            note = refusal or (CONSTANT if math.isnan(p_value) else "")
+            effects[feature] = replace(_size([group[:, place] for group in complete]), p_value=p_value, note=note)
+    return [effects[feature] for feature in sorted(effects)]
+
+
+def _size(groups: Sequence[np.ndarray]) -> Effect:
     n = sum(map(len, groups))
     size = (math.nan, math.nan, math.nan)
     within = sum(len(group) * group.var() for group in groups)
@@ -287,8 +324,7 @@ def compare_groups(groups: Sequence[np.ndarray]) -> Effect:
         size = hedges(first.mean() - second.mean(), pooled_deviation, n - 2, len(first) * len(second) / n)
     elif len(groups) > 2 and (total := n * np.concatenate(groups).var()) > 0:
         size = (1 - within / total, math.nan, math.nan)
-    name = "η²" if len(groups) > 2 else "g"
-    return _with_test(n, name, size, lambda: compare_features([group[:, None] for group in groups]))
+    return Effect(n, "η²" if len(groups) > 2 else "g", *size)
 
 
 def compare_paired(differences: np.ndarray) -> Effect:

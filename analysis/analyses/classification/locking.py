@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.analyses.base import Analysis
 from analysis.analyses.coupling.settings import Measuring
 from analysis.analyses.coupling.steps import compare
+from analysis.engine.task import Task
 from analysis.lazy import cached_property
 from analysis.selection.settings import Selection
 from analysis.study.model import Recording
@@ -27,8 +28,16 @@ class Locking(Analysis[LockingSettings]):
     model = LockingSettings
 
     @cached_property
+    def _tasks(self) -> dict[Recording, Task]:
+        """A recording that ends within `duration` is used whole, as on Coupling's page, and shares that result."""
+        own = self.settings.only(Measuring)
+        as_on_page = own.but(duration=max(own.duration, Measuring().duration))
+        short = {r for r, found in self.survey(None).contents.items() if found.seconds <= own.duration}
+        return {r: Task(compare, self.pool.cleaned(r), as_on_page if r in short else own) for r in self.recordings}
+
+    @cached_property
     def measured(self) -> Mapping[Recording, Any]:
-        return self.pool.each(compare, self.settings.only(Measuring))
+        return self.pool.gather(self._tasks)
 
     @cached_property
     def values(self) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.errors import UnusableRecording
-from analysis.methods.spectral.phase_lag import debiased_wpli
+from analysis.methods.spectral.phase_lag import mean_wpli
 from analysis.study.cleaning.cleaned import Cleaned
 from analysis.study.cleaning.epochs import cut_epochs
 from analysis.study.cleaning.reference import rereference
@@ -23,9 +23,4 @@ def mean_phase_lag(
     epochs = epochs[: int(seconds * cleaned.sfreq / epochs.shape[-1] + 1e-6)]
     if len(epochs) < MIN_EPOCHS:
         raise UnusableRecording(f"This measure needs {MIN_EPOCHS} good epochs, and there are {len(epochs)}.")
-    freqs = np.fft.rfftfreq(epochs.shape[-1], 1 / cleaned.sfreq)
-    means = np.full(len(bands), np.nan)
-    for place, (low, high) in enumerate(bands):
-        if high <= cleaned.sfreq / 2 and ((freqs >= low) & (freqs < high)).any():
-            means[place] = debiased_wpli(epochs, cleaned.sfreq, (low, high), surrogate=False).value.mean()
-    return means
+    return mean_wpli(epochs, cleaned.sfreq, bands)

@@ -23,7 +23,7 @@ from analysis.study.electrodes import in_scalp_order
 MIN_SECONDS = 2.0
 WINDOW_SECONDS = 10.0  # of a spectrogram
 COLUMNS_PER_SECOND = 50  # of a spectrogram
-CHANNELS_AT_ONCE = 32  # in the wavelet transform, which bounds its memory on a dense cap
+VALUES_AT_ONCE = 2**18  # channels × samples in the wavelet transform; few enough to stay in the processor's cache
 RIDGE_IN_PAIRS = 200  # one channel's ridge takes about as long as counting this many pairs
 
 
@@ -196,11 +196,12 @@ def _ridge(cleaned: Cleaned, samples: np.ndarray, freqs: np.ndarray, report: Rep
     kept = Ridge(frequency=np.empty(shape), phase=np.empty(shape))
     done = 0
     for first, stop, inside in _spans(cleaned, samples, round(REACH * cleaned.sfreq / freqs[0])):
-        for row in range(0, len(cleaned.channels), CHANNELS_AT_ONCE):
-            rows = slice(row, row + CHANNELS_AT_ONCE)
+        together, places = max(1, VALUES_AT_ONCE // (stop - first)), samples[inside] - first
+        for row in range(0, len(cleaned.channels), together):
+            rows = slice(row, row + together)
             ridge = wavelet_ridge(cleaned.data[rows, first:stop], cleaned.sfreq, freqs)
-            kept.frequency[rows, inside] = ridge.frequency[:, samples[inside] - first]
-            kept.phase[rows, inside] = ridge.phase[:, samples[inside] - first]
+            kept.frequency[rows, inside] = ridge.frequency.take(places, axis=1)
+            kept.phase[rows, inside] = ridge.phase.take(places, axis=1)
             done += kept.phase[rows, inside].size
             report(done / kept.phase.size)
     return kept

@@ -20,6 +20,7 @@ from analysis.study.model import Source
 from analysis.study.reading.signal import Signal, open_signal
 
 SHORTEST_S = 30.0  # of good signal
+LONGEST_HELD_S = 1200.0  # the energy of such a recording takes about 30 MB; that of a longer one is computed twice
 DENSITY_BINS = 60
 TRACE_COLUMNS = 2000
 IMAGE_COLUMNS = 600
@@ -71,7 +72,7 @@ class CloseUp:
 
 
 def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk_s: float = CHUNK_S) -> Scan:
-    """Read a channel three times: for its good stretches, its energy maxima, and when the energy is extreme.
+    """Go through a channel three times: for its good stretches, its energy maxima, and when the energy is extreme.
 
     A `baseline` supplies the Weibull laws in place of the recording's own.
     """
@@ -103,7 +104,10 @@ def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk
 
     peak = 0.0
     found: dict[int, list[np.ndarray]] = {row: [] for row in range(freqs.size)}
+    held: list[Energy] = []
     for part in energies(outline=True, done=_STRETCHES):
+        if signal.n_samples <= LONGEST_HELD_S * signal.sfreq:
+            held.append(part)
         found[part.row].append(part.maxima().astype(np.float32))
         peak = float(np.fmax.reduce(part.values, initial=peak))
     fits, histograms = [], []
@@ -121,7 +125,7 @@ def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk
 
     share = np.zeros(low.size)
     limits = tails["u"].to_numpy() * peak
-    for part in energies(outline=False, done=1 - _PASS):
+    for part in held or energies(outline=False, done=1 - _PASS):
         above = part.start + part.step * np.flatnonzero(part.values > limits[part.row])
         np.add.at(share, (above / per_bin).astype(int), part.step / per_bin / n_fitted)
     return Scan(

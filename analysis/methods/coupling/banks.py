@@ -46,20 +46,21 @@ class Bank:
     misfits: np.ndarray  # (bins, members): the most that a bin of size 1 adds to a transform beyond its blend
 
 
-def banks(sfreq: float, freqs: np.ndarray, length: int) -> list[tuple[Blocks, list[Bank]]]:
+@functools.lru_cache(maxsize=4)
+def banks(sfreq: float, frequencies: tuple[float, ...], length: int) -> list[tuple[Blocks, list[Bank]]]:
     """Return the banks for signals of this length, with the blocks that they share.
 
     Parameters
     ----------
     sfreq : float, Hz
-    freqs : (frequencies,) array, Hz
+    frequencies : tuple of float, Hz
     length : int, samples
 
     Returns
     -------
     list of (Blocks, list of Bank), the slowest wavelets first
     """
-    freqs, allowed = np.unique(freqs), np.sort(np.concatenate(STRIDES))
+    freqs, allowed = np.unique(frequencies), np.sort(np.concatenate(STRIDES))
     strides = allowed[np.maximum(np.searchsorted(allowed, sfreq / (BANDWIDTH * freqs), "right") - 1, 0)]
     found = []
     for bracket in STRIDES:

@@ -1,11 +1,10 @@
 """The wavelet ridge's fast path, imported late because numba is slow to load.
 
-Most wavelets are far from the strongest most of the time. So each bank's scouts are transformed first, and another
+Most wavelets are far from the strongest most of the time. So all banks' scouts are transformed first, and another
 member only in those blocks where its upper bound reaches the ridge found so far. Nothing that could win is skipped.
 """
 
 import math
-from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -19,16 +18,9 @@ BLOCK = 2**15  # samples traced at a time, which bounds the memory
 CHUNK = 32  # coarse samples searched at a time
 LEAD = TAPS // 2 - 1  # coarse samples before an interpolated one that take part in it
 SAFETY = 1.0001  # on a bound, for the error of the interpolation
-
-
-class _Strongest(NamedTuple):
-    """The ridge so far, as (channels, samples)."""
-
-    power: np.ndarray
-    frequency: np.ndarray
-    real: np.ndarray  # of the transform, shifted down in frequency
-    imag: np.ndarray
-    turns: np.ndarray  # that the shift has taken from its phase
+# The ridge so far is one (5, channels, samples) array with these rows; numba is slow to take a named tuple.
+# REAL and IMAG are of the transform, shifted down in frequency, and that shift has taken TURNS from its phase.
+POWER, FREQUENCY, REAL, IMAG, TURNS = range(5)
 
 
 def trace(rows: np.ndarray, sfreq: float, freqs: np.ndarray) -> Ridge:
@@ -51,16 +43,18 @@ def trace(rows: np.ndarray, sfreq: float, freqs: np.ndarray) -> Ridge:
     ridge = Ridge(np.empty(rows.shape), np.empty(rows.shape))
     for start in range(0, length, step):
         first, stop = max(start - reach, 0), min(start + step, length)
-        prepared = banks(sfreq, freqs, stop - first)
+        prepared = banks(sfreq, tuple(freqs), stop - first)
         for row in range(0, len(rows), together):
             signals = rows[row : row + together, first : stop + reach]
-            strongest = _Strongest(*np.empty((5, len(signals), stop - first)))
-            strongest.power[:] = -1
+            strongest = np.empty((5, len(signals), stop - first))
+            strongest[POWER] = -1
+            searches = []
             for blocks, sharing in prepared:
                 spectra = _spectra(signals, blocks, stop - first)
-                for bank in sharing:
-                    _search(spectra, blocks, bank, strongest)
-            ridge.frequency[row : row + together, start:stop] = strongest.frequency[:, start - first :]
+                searches += [_Search(spectra, blocks, bank, strongest) for bank in sharing]
+            for search in searches:
+                search.try_the_others()
+            ridge.frequency[row : row + together, start:stop] = strongest[FREQUENCY, :, start - first :]
             ridge.phase[row : row + together, start:stop] = _phases(strongest)[:, start - first :]
     return ridge
 
@@ -75,23 +69,53 @@ def _spectra(signals: np.ndarray, blocks: Blocks, length: int) -> np.ndarray:
     return fft.rfft(cut).reshape(len(signals) * count, -1)
 
 
-def _search(spectra: np.ndarray, blocks: Blocks, bank: Bank, strongest: _Strongest) -> None:
-    """Overwrite the ridge wherever one of the bank's wavelets is stronger."""
-    spectra, magnitudes = _at_bins(spectra, bank.bins)
+class _Search:
+    """Overwrites the ridge wherever one of a bank's wavelets is stronger. It tries the scouts at once."""
 
-    def transform(wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        coarse = fft.ifft(_bands(spectra, wanted, bank.starts, bank.gains), norm="forward", overwrite_x=True)
+    def __init__(self, spectra: np.ndarray, blocks: Blocks, bank: Bank, strongest: np.ndarray) -> None:
+        self._blocks, self._bank, self._strongest = blocks, bank, strongest
+        self._spectra, self._magnitudes = _at_bins(spectra, bank.bins)
+        self._peaks = self._try(bank.is_scout[None].repeat(len(spectra), axis=0))
+
+    def try_the_others(self) -> None:
+        bank = self._bank
+        if bank.is_scout.all():
+            return
+        beyond_blend, span = self._magnitudes @ bank.misfits, CHUNK * len(bank.taps)
+        may_win = _may_win(self._peaks, bank.blends, beyond_blend, self._strongest[POWER], self._blocks.hop, span)
+        may_win &= ~bank.is_scout
+        if may_win.any():
+            self._try(may_win)
+
+    def _try(self, wanted: np.ndarray) -> np.ndarray:
+        bank, blocks = self._bank, self._blocks
+        coarse = fft.ifft(_bands(self._spectra, wanted, bank.starts, bank.gains), norm="forward", overwrite_x=True)
         return _keep_strongest(
-            coarse, wanted, bank.freqs, bank.carriers, bank.taps, blocks.margin, blocks.hop, strongest
+            coarse, wanted, bank.freqs, bank.carriers, bank.taps, blocks.margin, blocks.hop, self._strongest
         )
 
-    peaks, weakest = transform(np.tile(bank.is_scout, (len(spectra), 1)))
-    if bank.is_scout.all():
-        return
-    bounds = peaks @ bank.blends + (magnitudes @ bank.misfits)[:, None]  # (blocks, chunks, members)
-    may_win = (SAFETY * bounds > weakest[..., None]).any(axis=1) & ~bank.is_scout
-    if may_win.any():
-        transform(may_win)
+
+@numba.njit(cache=True, fastmath=True)
+def _may_win(
+    peaks: np.ndarray, blends: np.ndarray, beyond_blend: np.ndarray, power: np.ndarray, hop: int, span: int
+) -> np.ndarray:
+    """Return (blocks, members): whether a member's bound passes the ridge's least |W| in any chunk of a block."""
+    length = power.shape[1]
+    per_channel = math.ceil(length / hop)
+    may_win, bounds = np.zeros(beyond_blend.shape, np.bool_), np.empty(blends.shape[1])
+    for block in range(len(peaks)):
+        own, origin = power[block // per_channel], block % per_channel * hop
+        end = min(hop, length - origin)
+        for chunk in range(math.ceil(end / span)):
+            weakest = math.sqrt(_least(own, origin + chunk * span, min(span, end - chunk * span)))
+            for member in range(len(bounds)):
+                bounds[member] = beyond_blend[block, member]
+            for scout in range(len(blends)):
+                for member in range(len(bounds)):
+                    bounds[member] += peaks[block, chunk, scout] * blends[scout, member]
+            for member in range(len(bounds)):
+                may_win[block, member] |= SAFETY * bounds[member] > weakest
+    return may_win
 
 
 @numba.njit(cache=True, fastmath=True)
@@ -136,17 +160,16 @@ def _keep_strongest(
     taps: np.ndarray,
     margin: int,
     hop: int,
-    strongest: _Strongest,
-) -> tuple[np.ndarray, np.ndarray]:
+    strongest: np.ndarray,
+) -> np.ndarray:
     """Interpolate the transforms of the wanted (block, member) to every sample, and keep what beats the ridge.
 
-    Return a bound on each |W| as (blocks, chunks, a block's transforms), and the ridge's least |W| in each chunk.
+    Return a bound on each |W| as (blocks, chunks, a block's transforms).
     """
-    stride, length = len(taps), strongest.power.shape[1]
+    stride, length = len(taps), strongest.shape[2]
     span, per_channel = CHUNK * stride, math.ceil(length / hop)
     gain = taps.sum(axis=1).max()
     peaks = np.zeros((len(wanted), math.ceil(hop / span), wanted.sum(axis=1).max()))
-    weakest = np.full(peaks.shape[:2], np.inf)
     real, imag = np.zeros((len(freqs), CHUNK + TAPS)), np.zeros((len(freqs), CHUNK + TAPS))
     # Samples are grouped by their place between two coarse ones, so that the inner loop vectorises.
     best, which = np.empty((stride, CHUNK)), np.empty((stride, CHUNK), np.uint64)
@@ -155,9 +178,9 @@ def _keep_strongest(
     for block in range(len(wanted)):
         members = np.flatnonzero(wanted[block])
         channel, origin = block // per_channel, block % per_channel * hop
-        power, frequency = strongest.power[channel, origin:], strongest.frequency[channel, origin:]
-        reals, imags = strongest.real[channel, origin:], strongest.imag[channel, origin:]
-        turns = strongest.turns[channel, origin:]
+        power, frequency = strongest[POWER, channel, origin:], strongest[FREQUENCY, channel, origin:]
+        reals, imags = strongest[REAL, channel, origin:], strongest[IMAG, channel, origin:]
+        turns = strongest[TURNS, channel, origin:]
         end = min(hop, len(power)) if len(members) else 0
         for chunk in range(math.ceil(end / span)):
             start, count = chunk * span, min(span, end - chunk * span)
@@ -170,19 +193,18 @@ def _keep_strongest(
                         best[:], searched = -1.0, True
                     _interpolate(real, imag, taps, members[n], best, which)
             if searched:
-                for j in range(stride):
-                    for k in range((count - j + stride - 1) // stride):
+                for k in range((count + stride - 1) // stride):  # in the order of time, in which winners come in runs
+                    for j in range(min(stride, count - k * stride)):
                         t = np.uint64(start + k * stride + j)
                         if best[j, k] > power[t]:
                             member, x, y = which[j, k], 0.0, 0.0
                             for p in range(TAPS):
-                                x, y = x + real[member, k + p] * taps[j, p], y + imag[member, k + p] * taps[j, p]
+                                at = np.uint64(k + p)
+                                x, y = x + real[member, at] * taps[j, p], y + imag[member, at] * taps[j, p]
                             power[t], frequency[t], reals[t], imags[t] = best[j, k], freqs[member], x, y
                             turns[t] = carriers[member] * (margin + np.int64(t))
-                least = _least(power, start, count)
-            weakest[block, chunk] = math.sqrt(least)
         row += len(members)
-    return peaks, weakest
+    return peaks
 
 
 # The inner loops take whole arrays and unsigned places: slices would be counted, and signed places tested for a wrap.
@@ -223,7 +245,27 @@ def _interpolate(
             best[j, k] = power if power > best[j, k] else best[j, k]
 
 
-def _phases(strongest: _Strongest) -> np.ndarray:
+@numba.njit(cache=True, error_model="numpy")
+def _phases(strongest: np.ndarray) -> np.ndarray:
     """Undo each winner's shift in frequency. A transform of zero has the phase 0."""
-    turns = np.arctan2(strongest.imag, strongest.real) / (2 * np.pi) + strongest.turns
-    return np.where(strongest.power > 0, 2 * np.pi * (turns - np.rint(turns)), 0)
+    phases = np.empty(strongest.shape[1:])
+    for channel in range(len(phases)):
+        power, shift = strongest[POWER, channel], strongest[TURNS, channel]
+        real, imag, own = strongest[REAL, channel], strongest[IMAG, channel], phases[channel]
+        for t in range(len(own)):
+            turns = _turns(real[t], imag[t]) + shift[t]
+            own[t] = 2 * np.pi * (turns - np.rint(turns)) if power[t] > 0 else 0.0
+    return phases
+
+
+@numba.njit(cache=True, inline="always", error_model="numpy")
+def _turns(x: float, y: float) -> float:
+    """Return the angle of x + iy in turns, as exactly as arctan2 does, in a form that vectorises."""
+    half_turn, y = (0.5, -y) if x < 0 else (0.0, y)
+    x = abs(x)
+    for _ in range(3):  # adding its length to a number halves its angle
+        x += math.sqrt(x * x + y * y)
+    tangent, series = y / x, 0.0
+    for term in range(10, -1, -1):  # the arctangent's series, which is quick below π/16
+        series = 1 / (2 * term + 1) - tangent * tangent * series
+    return half_turn + 8 * tangent * series / (2 * np.pi)

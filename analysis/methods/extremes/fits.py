@@ -168,7 +168,7 @@ def fit_pareto(values: np.ndarray, start: float) -> Pareto | None:
 
     # For a given ratio shape/scale the best shape has a closed form, which leaves a search in one dimension.
     def shape_at(position: float) -> float:
-        return float(np.log1p(math.expm1(position) * excess).mean())
+        return float(np.log1p(math.expm1(position) * excess).sum()) / excess.size
 
     def cost(position: float) -> float:
         shape = shape_at(position)

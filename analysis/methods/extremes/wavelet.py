@@ -3,6 +3,7 @@
 The energy is |√f ∫ x(t) ψ*((t − τ) f) dt|² with ψ(η) = π^(−1/4) exp(2πiη − η²/2).
 """
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -70,15 +71,11 @@ def wavelet_energy(
     longest_step = max(steps)
     reach = REACH * sfreq / min(freqs)  # samples
     margin = longest_step * (math.ceil(reach / longest_step) + 1)
-    chunk = max(min(chunk_s * sfreq, LONGEST_CHUNK, stop - start), longest_step)
-    size = 2 ** math.ceil(math.log2(chunk + 2 * margin))
-    # The wavelet's spectrum is a Gaussian that has died out by 2f, so the first size/step bins of the product hold
-    # all of it, and their short inverse transform is exactly every step-th sample of the convolution.
-    responses = [
-        math.pi**0.25 * math.sqrt(2 / f) / step * gaussian(np.arange(size // step) * sfreq / size / f - 1)
-        for f, step in zip(freqs, steps, strict=True)
-    ]
-    for first in range(start, stop, size - 2 * margin):
+    first = start
+    while first < stop:
+        chunk = max(min(chunk_s * sfreq, LONGEST_CHUNK, stop - first), longest_step)
+        size = 2 ** math.ceil(math.log2(chunk + 2 * margin))
+        responses = _responses(sfreq, tuple(freqs), tuple(steps), size)
         samples = read(first - margin, first - margin + size)
         bad = np.isnan(samples)
         clearance = _distance_to(bad) / sfreq if bad.any() else None
@@ -90,6 +87,17 @@ def wavelet_energy(
             if clearance is not None:
                 energy[clearance[::step][kept] <= EDGE / freqs[row]] = np.nan
             yield Energy(row, first, step, energy)
+        first += size - 2 * margin
+
+
+@functools.lru_cache(maxsize=4)
+def _responses(sfreq: float, freqs: tuple[float, ...], steps: tuple[int, ...], size: int) -> list[np.ndarray]:
+    # The wavelet's spectrum is a Gaussian that has died out by 2f, so the first size/step bins of the product hold
+    # all of it, and their short inverse transform is exactly every step-th sample of the convolution.
+    return [
+        math.pi**0.25 * math.sqrt(2 / f) / step * gaussian(np.arange(size // step) * sfreq / size / f - 1)
+        for f, step in zip(freqs, steps, strict=True)
+    ]
 
 
 def spectrogram(read: Reader, samples: np.ndarray, sfreq: float, freqs: np.ndarray) -> np.ndarray:
