@@ -8,6 +8,22 @@ from analysis.methods import statistics as ours
 COHORTS = 400  # a true 5% then lands within 2% to 8.3% in 99.5 of 100 seeds
 
 
+def test_features_that_share_their_permutations_each_get_scipys_exact_p_value():
+    first, second = np.random.default_rng(2).normal(size=(2, 6, 5))
+    first += [0, 0.5, 1, 2, 0]
+    first[0, [1, 3]] = second[2, 2] = np.nan
+    first[:, 4] = second[:, 4] = 7
+    *varying, constant = ours.compare_each([first, second])
+    for a, b, found in zip(first.T, second.T, varying, strict=False):
+        own = a[np.isfinite(a)], b[np.isfinite(b)]
+        exact = stats.permutation_test(
+            own, lambda x, y, axis: abs(stats.ttest_ind(x, y, equal_var=False, axis=axis)[0]), alternative="greater"
+        )
+        assert (found.n, found.p_value) == (sum(map(len, own)), pytest.approx(exact.pvalue))
+    assert np.isnan(constant.p_value)
+    assert constant.note == ours.CONSTANT
+
+
 def test_small_groups_get_scipys_exact_p_value():
     a, b = np.random.default_rng(1).normal([[1], [0]], 1, (2, 6))
     a = a[:5]

@@ -65,6 +65,15 @@ def figures_in(reply):
     return [name.removeprefix("card-rhythms-") for name, slot in reply.slots.items() if '"Graph"' in slot.props]
 
 
+def test_the_overviews_headline_and_forest_are_sent_before_its_accuracy_is_begun(tab, until):
+    until(lambda: tab.ask("/overview", unfolded=[]).state == "ready")
+    reply = tab.ask("/overview?exclude=s1", unfolded=[])
+    assert {"finding", "card-overview-tests"} <= reply.slots.keys()
+    assert "card-overview-accuracy" in reply.stale
+    assert (reply.waiting, reply.again) == ([], 0)
+    assert "card-overview-accuracy" in tab.ask("/overview?exclude=s1", unfolded=[]).waiting
+
+
 def test_a_new_selection_draws_what_is_on_screen_and_the_rest_one_by_one(tab):
     seen = {"on_screen": ["card-rhythms-spectrum"], "unfolded": []}
     reply = tab.ask("/rhythms?exclude=s1", **seen)

@@ -47,6 +47,14 @@ def test_the_result_does_not_depend_on_the_chunk_size(tmp_path, sfreq):
             np.testing.assert_allclose(getattr(other, name), getattr(whole, name), atol=1e-5)
 
 
+def test_a_recording_that_is_too_long_to_hold_gives_the_same_share(tmp_path, monkeypatch):
+    source = save(tmp_path / "a.edf", 125, LFP=pink(100, 125, bursts=[(40, 60)]))
+    held = scan(source, Scanning())
+    monkeypatch.setattr("analysis.analyses.extremes.steps.LONGEST_HELD_S", 99)
+    assert np.nanmax(held.share) > 0.1
+    np.testing.assert_array_equal(scan(source, Scanning()).share, held.share)
+
+
 def test_an_hour_of_pink_noise_has_no_event_and_reports_its_progress(tmp_path):
     heard = []
     token = progress.listener.set(heard.append)

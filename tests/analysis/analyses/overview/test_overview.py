@@ -1,5 +1,7 @@
 import json
 import string
+from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,8 @@ from scipy import stats
 from analysis import InputError, open_study
 from analysis.analyses.inner import Summary
 from analysis.analyses.overview.tables import Overview
-from analysis.analyses.registry import create
+from analysis.analyses.registry import analysis_class, create
+from analysis.engine.jobs import Engine
 from analysis.running.run import finish
 from analysis.running.stored import settings_json
 from pages.overview.finding import finding
@@ -62,6 +65,42 @@ def test_the_papers_measures_are_those_of_their_pages_and_the_rest_is_named_once
     lacking = overview("unavailable")["measure"].str.lower()
     assert lacking.str.contains("evoked").sum() == 1
     assert lacking.str.contains("alpha reactivity").sum() == 1
+
+
+@pytest.fixture(scope="module")
+def ongoing(tmp_path_factory, write_noise):
+    """A minute each. Every other subject has a loud stretch, and later a wave that the channels share."""
+    folder = tmp_path_factory.mktemp("ongoing")
+    for n in range(8):
+
+        def shape(channel, signal, t, has_them=n % 2):
+            loud, wave = 9 * signal * (abs(t - 15) < 5), 40 * np.sin(2 * np.pi * 6 * t) * (t > 30)
+            return signal + has_them * (loud + wave)
+
+        write_noise(folder / ("patients" if n < 4 else "controls") / f"s{n}.edf", n, shape, FEW, seconds=60)
+    return folder
+
+
+def test_every_value_is_that_of_its_own_page_whatever_was_selected_before(analyse, ongoing, tmp_path):
+    _ = analyse(ongoing, "overview", page_settings=['rhythms.bands=["theta 3-9", "beta 9-20"]'])("wide")
+    _ = analyse(ongoing, "overview", page_settings=["extremes.threshold=0.9"])("wide")
+    overview = analyse(ongoing, "overview", exclude=["s0"])
+    values, pages = overview("wide"), {measure.name: measure.analysis for measure in overview("declared")}
+    assert set(pages.values()) == {"lateralization", "rhythms", "coupling", "extremes"}
+    assert values["coupled_pairs"].nunique() > 1 < values["events_per_hour"].nunique()
+    for page in set(pages.values()):
+        with closing(Engine(tmp_path / page, workers=0)) as afresh:
+            own = create(analysis_class(page), open_study(ongoing), {"exclude": ["s0"]}, afresh)
+            (rows,) = finish(afresh, [partial(getattr, own, "subject_values")])
+        names = [name for name, of in pages.items() if of == page]
+        expected = rows.pivot(index="subject", columns="measure", values="value").reindex(values.index)
+        assert_allclose(values[names], expected[names], rtol=1e-12)
+
+
+def test_the_accuracy_measures_the_coupling_of_short_recordings_no_second_time(analyse, ongoing):
+    on_page = analyse(ongoing, "coupling")("measured")
+    for recording, found in analyse(ongoing, "classification")("features").families["coupling"].measured.items():
+        assert found is on_page[recording]
 
 
 def test_conditions_stand_side_by_side_under_names_that_statistics_programs_accept(analyse, slowed):

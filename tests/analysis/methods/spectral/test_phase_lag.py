@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import UnusableRecording
-from analysis.methods.spectral.phase_lag import debiased_wpli
+from analysis.methods.spectral.phase_lag import debiased_wpli, mean_wpli
 
 SFREQ, ALPHA = 125, (8, 13)
 
@@ -30,6 +30,9 @@ def test_it_equals_mne_connectivity():
         verbose="error",
     ).get_data()[:, 0]
     np.testing.assert_allclose(debiased_wpli(epochs, SFREQ, ALPHA).value, expected, atol=1e-10)
+    unresolved, beyond_half_the_rate = (10.1, 10.4), (50, 70)
+    means = mean_wpli(epochs, SFREQ, [unresolved, (4, 10), ALPHA, beyond_half_the_rate])
+    np.testing.assert_allclose(means[[0, 2, 3]], [np.nan, expected.mean(), np.nan], atol=1e-10)
 
 
 def test_a_delay_is_found_with_its_lag():
