@@ -11,13 +11,14 @@
   const { pattern, terms, places } = JSON.parse(source.textContent);
   const SPELLING = new RegExp(pattern, "g");
 
-  const PROSE = "h1, h3, p, li, th, .confound > details, .ag-header-cell-text";
+  const PROSE = "h1, h3, p, li, .confound > details";
+  const HEADINGS = "th, td:first-child, .ag-header-cell-text, .ytick"; // a browser draws no underline in a figure
   const CONTROL = ".mantine-InputWrapper-root, .mantine-Switch-root";
   const LABELS = ".mantine-InputWrapper-label, .mantine-Switch-label";
-  const BLOCKS = `:is(main, .slide) :is(${PROSE}), ${LABELS}, .mantine-InputWrapper-description`;
-  const UNMARKED = "a, button, summary, code, textarea, .eyebrow, .guests, .hint, .plot, .unseen";
+  const BLOCKS = `:is(main, .slide) :is(${PROSE}, ${HEADINGS}), ${LABELS}, .mantine-InputWrapper-description`;
+  const UNMARKED = "a, button, summary, code, textarea, .eyebrow, .guests, .hint, .unseen";
   // A term is marked once in each of these. What is folded, or drawn apart, counts by itself.
-  const SCOPES = `details:not(.fold), ${CONTROL}, .card, .finding, .slide`;
+  const SCOPES = `details:not(.fold), ${CONTROL}, .ytick, .card, .finding, .slide`;
   const HOVER_MS = 250;
   const LEAVE_MS = 200; // time to move the pointer onto the explanation
   const GAP = 6; // pixels
@@ -66,11 +67,11 @@
     });
   }
 
-  // What takes the focus for a block. A control or a table has a tab stop already.
+  // What takes the focus for a block. A control, a table or a figure is one tab stop for all its terms.
   function holderOf(block) {
     const control = block.closest(CONTROL);
     if (control) return control.querySelector("input:not([type=hidden]), [role=slider]");
-    return block.closest(".plain-table, .ag-header-cell") ?? block.querySelector(":scope > summary") ?? block;
+    return block.closest(".plain-table, .ag-header-cell, .plot") ?? block.querySelector(":scope > summary") ?? block;
   }
 
   function findMarks() {
@@ -92,13 +93,16 @@
     return found;
   }
 
-  const marksHeldBy = (element) => marks.filter(({ holder }) => holder === element);
+  function marksHeldBy(element) {
+    const held = marks.filter(({ holder }) => holder === element);
+    return held.filter(({ term }, index) => held.findIndex((other) => other.term === term) === index);
+  }
 
   function describe(holder) {
     const text = marksHeldBy(holder).map(({ term }) => `${term.name}: ${term.meaning}`).join(" ");
     if (text) {
       if (holder.getAttribute("aria-description") !== text) holder.setAttribute("aria-description", text);
-      if (holder.matches(BLOCKS) && !holder.hasAttribute("tabindex")) {
+      if (holder.tabIndex < 0 && !holder.hasAttribute("tabindex")) {
         holder.tabIndex = 0;
         tabStops.add(holder);
       }
@@ -118,9 +122,11 @@
     window.CSS.highlights?.set("term", new Highlight(...marks.map(({ range }) => range)));
   }
 
+  // Figures and grids change often, and mostly where no term is marked.
+  const mayHoldTerms = (element) => !element?.closest(".plot, .ag-body") || element.closest(".ytick");
+
   function onChange(records) {
-    const isText = ({ target }) => !target.parentElement?.closest(".plot, .ag-body");
-    if (isMarkingDue || !records.some(isText)) return;
+    if (isMarkingDue || !records.some(({ target }) => mayHoldTerms(target.parentElement))) return;
     isMarkingDue = true;
     window.requestAnimationFrame(mark);
   }
@@ -167,7 +173,8 @@
 
   function markAt({ target, clientX: x, clientY: y }) {
     const covers = ({ left, right, top, bottom }) => x >= left - 3 && x <= right + 3 && y >= top && y <= bottom + 2;
-    return marks.find(({ block, range }) => block.contains(target) && [...range.getClientRects()].some(covers));
+    const isNear = ({ block }) => (block.closest(".plot") ?? block).contains(target); // a figure's text takes no pointer
+    return marks.filter(isNear).find(({ range }) => [...range.getClientRects()].some(covers));
   }
 
   function explainAt(event) {
@@ -185,9 +192,9 @@
     else if (!box.contains(event.target)) timer = setTimeout(() => explainAt(event), HOVER_MS);
   }
 
-  // A mouse that clicks a label or a grid's heading means the control. A finger has no other way to ask.
+  // A mouse that clicks a label, a grid's heading or a figure wants its action. A finger has no other way to ask.
   function onRelease(event) {
-    const isControl = event.target.closest("label, .ag-header-cell");
+    const isControl = event.target.closest("label, .ag-header-cell, .plot");
     if (event.pointerType === "touch" || !isControl) explainAt(event);
   }
 

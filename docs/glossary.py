@@ -10,7 +10,7 @@ _INTRODUCTION = """# Glossary
 <!-- Written by `make docs` from pages/glossary.toml. -->
 
 On the pages, these terms have a dotted underline. To read the explanation, point at the term, tap it, or move to its
-text with Tab. Escape closes the explanation.
+text with Tab. Escape closes the explanation. The row labels of a figure have no underline, but work in the same way.
 """
 
 

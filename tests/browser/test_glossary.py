@@ -83,6 +83,18 @@ def test_a_tap_in_the_corner_of_the_window_is_explained_inside_the_window(tab):
     expect(page.get_by_role("tooltip")).to_be_in_viewport(ratio=1)
 
 
+def test_a_table_and_a_figure_are_one_tab_stop_each(tab):
+    page = with_headline(tab)
+    rows = [component("Tr", [component("Td", name), component("Td", "epoch")]) for name in ("AUC", "Specificity")]
+    table = component("Div", component("Table", component("Tbody", rows)), className="plain-table", tabIndex=0)
+    ticks = [component("Div", name, className="ytick") for name in ("Theta wPLI", "Alpha wPLI", "Slowing ratio")]
+    write(page, table, component("Div", ticks, className="plot"))
+    page.locator("main").focus()
+    for names in (["AUC", "Specificity"], ["wPLI", "Slowing ratio"]):
+        page.keyboard.press("Tab")
+        expect(page.get_by_role("tooltip").locator("strong")).to_have_text(names)
+
+
 def test_a_setting_is_explained_beside_its_field(tab):
     page = tab.open("/")
     page.get_by_role("button", name="Settings", exact=True).click()
