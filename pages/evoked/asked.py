@@ -72,7 +72,7 @@ def _about(evoked: Evoked, tests: Sequence[AskedTest], shown: Shown) -> Shown:
 
 
 def _mean_curves(evoked: Evoked, subjects: pd.Index, waves: np.ndarray, sensors: Sequence[str]) -> pd.DataFrame:
-    """Each group's mean of (subjects, channels, times) over the sensors, with its 95% interval."""
+    """Each group's mean of (subjects, channels, times) over the sensors, with its 95% CI."""
     rows = [evoked.aligned.channels.index(name) for name in sensors]
     frames = []
     for group, own in evoked.pooling.by_group(Observed(subjects.to_numpy(), waves[:, rows].mean(axis=1))).items():
@@ -103,10 +103,10 @@ def _responses(evoked: Evoked, options: Options) -> Shown:
         subjects = drawn_subjects.intersection(there.by_subject.observations.event.subjects, sort=False)
         frames.append(_mean_curves(evoked, subjects, there.by_subject.of(subjects), sensors).assign(level=level))
     summary, unit = pd.concat(frames), evoked.aligned.unit
-    caption = f"{mean_text(evoked)} with its 95% interval"
+    caption = f"{mean_text(evoked)} with its 95% CI"
     if evoked.levels:
         drawn = figures.by_level(evoked.cohort, summary, unit)
-        caption += f", of those who have a value there. The thin grey line is “{evoked.levels[0]}”."
+        caption += f", in the subjects who have a value at that level. The thin grey line is “{evoked.levels[0]}”."
     else:
         drawn = figures.response(evoked.cohort, summary, unit)
         caption += "."
@@ -128,9 +128,9 @@ def _shading(test: AskedTest, shaded: pd.DataFrame, channel: str, how: str) -> s
     if test.refusal:
         return f"There is no cluster test. {test.refusal}"
     if shaded.empty:
-        return f"No cluster includes {channel} ({how})."
+        return f"No significant cluster includes {channel} ({how})."
     spans = listed(f"{span(row)} ({p_text(row.p_value)})" for _, row in shaded.sort_values("start_s").iterrows())
-    return f"Shaded: {spans}, in clusters that include {channel} ({how})."
+    return f"Shaded: {spans}, in significant clusters that include {channel} ({how})."
 
 
 def _level_text(evoked: Evoked, test: AskedTest, options: Options) -> str:
@@ -152,14 +152,17 @@ def _over_time(evoked: Evoked, options: Options) -> Shown:
         t = test.scalp.test.statistic[test.scalp.channels.index(channel)]
         data = pd.DataFrame({"time_s": test.scalp.times, "t": t})
         drawn = figures.statistic(data, test.scalp.test.threshold, marks)
-        caption = "The rank correlation at each time, as t. Points beyond the dashed lines may form a cluster."
+        caption = (
+            "The curve is the rank correlation at each time, as a t statistic. Points outside the dashed lines may "
+            "form a cluster."
+        )
     else:
         subjects = pd.concat(asked.question.split(asked.wide).values()).index
         data = _mean_curves(evoked, subjects, evoked.asked_clusters.waves(asked, subjects), [channel])
         drawn = figures.changes(evoked.cohort, data, evoked.aligned.unit, marks)
-        caption = f"Mean change in {evoked.response_text} with its 95% interval."
+        caption = f"Mean change in {evoked.response_text} with its 95% CI."
         if asked.term == CHANGE and data["group"].nunique() > 1:
-            caption += " The test takes the groups together."
+            caption += " The test pools all groups."
     shown = Shown(
         drawn,
         title=f"{answer_title(asked)}, at {channel}",
@@ -183,12 +186,15 @@ def _map(evoked: Evoked, options: Options) -> Shown:
     if cluster is None:
         start = end = max(evoked.by_subject.peak.time, 0)
         title, ringed = ms(start), []
-        caption = f"No cluster is significant ({how}). This is {statistic} at the response's clearest peak."
+        caption = (
+            f"No cluster is significant ({how}). Colours are the {statistic} statistic at the clearest peak of the "
+            "response."
+        )
     else:
         start, end, title, ringed = cluster.start_s, cluster.end_s, span(cluster), cluster.sensors
         caption = (
-            f"The response {way(asked, cluster)}, {p_text(cluster.p_value)}. Ringed: "
-            f"{listed(ringed, most=MOST_NAMED)} ({how}). Colours are the mean {statistic}."
+            f"The response {way(asked, cluster)}, {p_text(cluster.p_value)}. Circled: "
+            f"{listed(ringed, most=MOST_NAMED)} ({how}). Colours are the mean {statistic} statistic."
         )
     values = test.scalp.statistic_map(start, end)
     scale = Scale.over([values], statistic, signed=statistic == "t")
@@ -226,21 +232,21 @@ def _table(evoked: Evoked, options: Options) -> Shown | None:
         title=f"Significant clusters. {answer_title(tests[0].asked)}",
         caption=f"{capitalised(method_text(tests))}.",
         data=figures.with_ms(data).assign(sensors=data["sensors"].map(" ".join)),
-        headings={"level": "Change to", "finding": "The response", "peak_channel": "Clearest at"},
+        headings={"level": "Change to", "finding": "The response", "peak_channel": "Strongest at"},
         click={"peak_channel": "channel"},
     )
     return _about(evoked, tests, shown)
 
 
 _CLUSTER = (
-    "A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value is corrected for "
-    "having searched them all. It shows that there is an effect; its edges in time and space are only rough."
+    "A cluster is a set of neighbouring electrodes and times that all pass a threshold. Its p-value is corrected for "
+    "all electrodes and times. It shows that there is an effect, but its edges are only approximate."
 )
 RESPONSES = Card(
     key="responses",
     title="Average response",
-    help="The mean response on the sensors where the wave is measured. Positive is up. Fix the window and the sensors "
-    "beforehand: ones that are picked from the result make the p-values too small.",
+    help="The mean response at the electrodes where the wave is measured. Positive is up. Choose the window and the "
+    "electrodes in advance. If you choose them from the result, the p-values are too small.",
     legend="{caption} The dotted line is the event, and positive is up.",
     show=_responses,
     height=300,
@@ -250,8 +256,8 @@ OVER_TIME = Card(
     key="answer-course",
     title="At each time",
     help=f"A change is each subject's later response minus their first. {_CLUSTER}",
-    legend="{caption} The dotted line is the event. A cluster's p-value is corrected for all sensors and "
-    "times; its edges are only rough.",
+    legend="{caption} The dotted line is the event. A cluster's p-value is corrected for all electrodes and times; "
+    "its edges are only approximate.",
     show=_over_time,
     width=8,
     height=320,
@@ -259,10 +265,10 @@ OVER_TIME = Card(
 )
 MAP = Card(
     key="answer-maps",
-    title="Where the cluster lies",
+    title="Where the cluster is",
     help=f"The head is seen from above, nose up. {_CLUSTER}",
-    legend="{caption} The head is seen from above, nose up. A cluster's p-value is corrected for all sensors "
-    "and times; its edges are only rough.",
+    legend="{caption} The head is seen from above, nose up. A cluster's p-value is corrected for all electrodes and "
+    "times; its edges are only approximate.",
     hint="Click an electrode to see it over time.",
     show=_map,
     width=4,
@@ -271,8 +277,8 @@ MAP = Card(
 TABLE = Card(
     key="answer-clusters",
     title="Significant clusters",
-    help="The high-pass filter adds lobes of the opposite sign on both sides of a large, slow wave, and these can "
-    "form clusters too.",
+    help="The high-pass filter adds false waves of the opposite sign before and after a large, slow wave. These false "
+    "waves can form clusters too.",
     hint="Click an electrode to see it over time.",
     show=_table,
     width=12,

@@ -48,15 +48,18 @@ def _cluster_map(evoked: Evoked, options: Options) -> Shown:
         start = end = max(cursor_of(evoked, options), 0)
         title = ms(start)
         ringed = []
-        caption = f"No cluster is significant ({cluster_test_text(evoked)}). This is {statistic} at {title}."
+        caption = (
+            f"No cluster is significant ({cluster_test_text(evoked)}). Colours are the {statistic} statistic at "
+            f"{title}."
+        )
     else:
         start, end = cluster.start_s, cluster.end_s
         title = span(cluster)
         ringed = cluster.sensors
         caption = (
-            f"Cluster {cluster.cluster}: {direction(evoked, cluster)}, {p_text(cluster.p_value)}. Ringed: "
-            f"{listed(cluster.sensors, most=MOST_NAMED)} ({cluster_test_text(evoked)}). "
-            f"Colours are the mean {statistic}."
+            f"Cluster {cluster.cluster}: {direction(evoked, cluster)}, {p_text(cluster.p_value)}. Circled: "
+            f"{listed(cluster.sensors, most=MOST_NAMED)} ({cluster_test_text(evoked)}). Colours are the mean "
+            f"{statistic} statistic."
         )
     values = evoked.scalp.statistic_map(start, end)
     data = values.rename_axis("channel").reset_index(name=statistic)
@@ -76,7 +79,7 @@ def _cluster_course(evoked: Evoked, options: Options) -> Shown:
     if evoked.settings.sensors:
         caption = f"Averaged over your own choice of {sensors}."
     elif cluster is None:
-        caption = f"With no significant cluster to go by, this and what follows use {sensors}."
+        caption = f"No cluster is significant, so the curves are averaged over {sensors}."
     else:
         caption = f"Averaged over {sensors}."
     shaded = None
@@ -124,8 +127,8 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
         table=pd.DataFrame(rows).join(pd.DataFrame(cells)),
         data=data.join(pd.DataFrame(numbers, scalp.significant.index)),
         headings={heading: heading for heading in cells[0]},
-        caption=f"Means are in {evoked.aligned.unit}, over the sensors and times that the test picked, so they "
-        "overstate the difference.",
+        caption=f"Means are in {evoked.aligned.unit}, inside each cluster. The test chose the clusters, so these "
+        "means overestimate the difference.",
         adjusted=True,
     )
 
@@ -133,12 +136,12 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
 CLUSTER_MAP, CLUSTER_COURSE, CLUSTER_TABLE = (
     Card(
         key="cluster-map",
-        title="Where the cluster lies",
-        help="A cluster is a run of neighbouring sensors and times that all pass a threshold. Its p-value allows for "
-        "having searched them all. It shows that there is an effect; its edges in time and space are only rough.",
+        title="Where the cluster is",
+        help="A cluster is a set of neighbouring electrodes and times that all pass a threshold. Its p-value is "
+        "corrected for all electrodes and times. It shows that there is an effect, but its edges are only approximate.",
         legend_title="Scalp map of the cluster test of the response",
-        legend="{caption} The head is seen from above, nose up. A cluster's p-value is corrected for all "
-        "sensors and times; its edges are only rough.",
+        legend="{caption} The head is seen from above, nose up. A cluster's p-value is corrected for all electrodes "
+        "and times; its edges are only approximate.",
         show=_cluster_map,
         width=4,
         height=320,
@@ -147,9 +150,10 @@ CLUSTER_MAP, CLUSTER_COURSE, CLUSTER_TABLE = (
     Card(
         key="cluster-course",
         title="The cluster over time",
-        help="The response averaged over the cluster's sensors, or over your own. Recurrence measures and single "
-        "trials below use the same sensors. Sensors picked by a test flatter the effect that picked them.",
-        legend_title="Average response over a set of sensors",
+        help="The response, averaged over the cluster's electrodes or over electrodes that you choose. The recurrence "
+        "measures and single trials use the same electrodes. An effect looks too large at electrodes that its test "
+        "chose.",
+        legend_title="Average response over a set of electrodes",
         legend="{caption} The dotted line is the event, and positive is up.",
         show=_cluster_course,
         width=12,
@@ -159,9 +163,9 @@ CLUSTER_MAP, CLUSTER_COURSE, CLUSTER_TABLE = (
     Card(
         key="clusters",
         title="Significant clusters",
-        help="The strongest comes first. The high-pass filter adds lobes "
-        "of the opposite sign on both sides of a large, slow wave, and these can form clusters too.",
-        hint="Click a cluster's number to analyse its sensors.",
+        help="The strongest cluster comes first. The high-pass filter adds false waves of the opposite sign before "
+        "and after a large, slow wave. These false waves can form clusters too.",
+        hint="Click a cluster's number to analyse its electrodes.",
         show=_cluster_table,
         width=12,
         height=200,

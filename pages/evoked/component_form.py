@@ -62,7 +62,7 @@ def _row(evoked: Evoked, components: Sequence[Component], row: int) -> html.Div:
         dmc.MultiSelect(
             data=options(list(dict.fromkeys([*evoked.aligned.channels, *sensors]))),
             searchable=True,
-            **field("sensors", sensors, "Sensors", 19),
+            **field("sensors", sensors, "Electrodes", 19),
         ),
     ]
     remove = _button("Remove", components, row) if len(components) > 1 else None

@@ -31,7 +31,7 @@ def _of_whom(evoked: Evoked) -> str:
     if not evoked.levels and len(evoked.counts) == 1:
         return ""
     everyone = "all groups and levels" if evoked.levels else "all groups"
-    return f" of {everyone} together, so that a difference between them cannot steer the choice"
+    return f" of {everyone} together, so that a difference between them cannot influence your choice of window"
 
 
 def _windows(evoked: Evoked, _: Options) -> Shown:
@@ -97,10 +97,7 @@ def _table(evoked: Evoked, _: Options) -> Shown | None:
     caption = f"Mean (SD) over subjects, in {evoked.response_text}."
     if data["sme"].notna().any():
         table.insert(list(table).index("mean_amplitude") + 1, "sme", data["sme"])
-        caption += (
-            " SME is the standardised measurement error of the mean amplitude: the noise in one subject's value, as "
-            "the root mean square over subjects."
-        )
+        caption += " SME is the standardised measurement error of the mean amplitude (root mean square over subjects)."
     return Shown(
         table=table,
         data=with_ms(data),
@@ -115,9 +112,10 @@ def _table(evoked: Evoked, _: Options) -> Shown | None:
 WINDOWS = Card(
     key=PLACE,
     title="Components",
-    help="A component is one wave of the response, such as the N100 or the P300. Set its window and sensors from "
-    "earlier studies, or from this curve. A window that is picked from the difference between the groups makes the "
-    "p-values too small. All components' measures are corrected together, so add only those that you need.",
+    help="A component is one wave of the response, such as the N100 or the P300. Choose its window and electrodes "
+    "from earlier studies, or from this curve. If you choose a window from the difference between the groups, the "
+    "p-values are too small. p is corrected for the measures of all components, so add only the components that you "
+    "need.",
     legend_title="Components of the evoked response",
     legend="{caption}",
     show=_windows,
@@ -126,10 +124,11 @@ WINDOWS = Card(
 )
 COMPONENT_TABLE = Card(
     key="component-table",
-    title="Size and time of each component",
-    help="The mean amplitude and the 50% area latency are steadier than the peak, which noise raises and moves. A "
-    "curve that only rises or falls through the window has no peak. If the SME is nearly as large as the SD, the "
-    "subjects differ mostly by noise, and more trials would help. The tests are under “Every measure”.",
+    title="Amplitude and latency of each component",
+    help="The mean amplitude and the 50% area latency are more reliable than the peak, because noise enlarges and "
+    "moves a peak. A curve that only increases or only decreases in the window has no peak. If the SME is nearly as "
+    "large as the SD, the subjects differ mostly by noise, and more trials would help. The tests are under “Every "
+    "measure”.",
     show=_table,
     width=12,
     height=140,

@@ -26,7 +26,10 @@ def _difference(evoked: Evoked, address: Address) -> list[Component]:
         return [_link("Show the event alone", address.but(difference="false", cluster=None))]
     if not evoked.events.is_oddball:
         return []
-    why = f"{capitalised(quoted(evoked.events.event))} is the rare event. To take away what every stimulus evokes:"
+    why = (
+        f"{capitalised(quoted(evoked.events.event))} is the rare event. To subtract the response that all stimuli "
+        "have in common:"
+    )
     return [html.Span(why), _link("Show the difference wave", address.but(difference="true", cluster=None))]
 
 
@@ -43,14 +46,18 @@ def _inversion_of_guests(evoked: Evoked) -> list[Component]:
     """They are in no result, so no note names them."""
     with suppress(CannotServe):
         if (guests := evoked.of_guests) and (files := [recording.file for recording in mirrored(guests)]):
-            return _inversion(guests, f"Among the guests, {listed(files)} has the mirror image of the usual response.")
+            return _inversion(
+                guests,
+                f"Among the guests, {listed(files)} seems to be inverted: the response is the mirror image of the "
+                "usual one.",
+            )
     return []
 
 
 def _delay(evoked: Evoked, address: Address) -> list[Component]:
     if not evoked.study.editable or not any(caveat.confound == LATE_MARKERS for caveat in evoked.caveats):
         return []
-    return [_link("Give the marker delay in Set up", address.settled().on(SETUP_PAGE))]
+    return [_link("Enter the marker delay in Set up", address.settled().on(SETUP_PAGE))]
 
 
 def offers(evoked: Evoked, address: Address) -> html.Div | None:

@@ -18,12 +18,14 @@ from pages.results.answers import clearest
 
 class Options(PowerOptions):
     channel: str = setting(
-        "", "Electrode", "The electrode on view; where the groups differ most, or the peak lies, if empty."
+        "", "Electrode", "The electrode to show. If empty, it is the one with the strongest difference or peak."
     )
-    time: str = setting("", "Time", "The time cursor; at the clearest difference or peak if empty.", "s", shown_in="ms")
-    component: str = setting("", "Component", "The component whose subjects are drawn; the first if empty.")
-    recording: str = setting("", "Recording", "The recording whose ICA components are on view.")
-    trial: int = setting(1, "Trial", "The trial whose recurrence plots are on view.", ge=1, le=10_000_000)
+    time: str = setting(
+        "", "Time", "The time cursor. If empty, it is at the strongest difference or peak.", "s", shown_in="ms"
+    )
+    component: str = setting("", "Component", "The component to show for each subject. If empty, it is the first.")
+    recording: str = setting("", "Recording", "The recording whose ICA components are shown.")
+    trial: int = setting(1, "Trial", "The trial whose recurrence plots are shown.", ge=1, le=10_000_000)
 
     _in_milliseconds = field_validator("opened", "drawn")(name_on_screen)
 
@@ -74,7 +76,7 @@ def picked_focus(evoked: Evoked, channel: str | None = None, time: str | None = 
 def picked_sensors(evoked: Evoked) -> str:
     if evoked.settings.sensors or evoked.chosen_cluster is None:
         return ""
-    return "The cluster test picked these sensors, which makes its effect look larger on them."
+    return "The cluster test chose these electrodes, so the effect looks too large there."
 
 
 def focus_of(evoked: Evoked) -> tuple[str, float]:

@@ -58,7 +58,12 @@ def _ongoing(evoked: Evoked, options: Options) -> Shown | None:
         headings = {channel: channel for channel in levels}
         return Shown(table=table, who=who, formats=dict.fromkeys(levels, "{:.3f}"), headings=headings)
     drawn = pd.DataFrame(of_groups).T.rename_axis(["measure", "mean_of_group"]).reset_index()
-    return Shown(drawing, caption="Means over subjects, with no test.", who=who, data=pd.concat([table, drawn]))
+    return Shown(
+        drawing,
+        caption="The maps are means over subjects. They are not tested.",
+        who=who,
+        data=pd.concat([table, drawn]),
+    )
 
 
 def _ica(evoked: Evoked, options: Options) -> Shown:
@@ -101,8 +106,9 @@ def _comparisons(evoked: Evoked, options: Options) -> list[str]:
 ONGOING = Card(
     key="ongoing",
     title="Recurrence measures of the ongoing EEG",
-    help="With no event to follow, this is each measure's mean level over up to a minute of every recording. DET is "
-    "high where the signal is predictable, LAM where it lingers, RTE where the times between its returns vary.",
+    help="These recordings have no events, so each measure is averaged over up to one minute of every recording. "
+    "Determinism (DET) is high where the signal is predictable. Laminarity (LAM) is high where it changes slowly. "
+    "Recurrence time entropy (RTE) is high where it repeats at irregular times.",
     show=_ongoing,
     width=12,
     height=420,
@@ -125,7 +131,7 @@ _PAGE = Page(
         *map(_with_event, (RESPONSE, SCALP, WINDOWS, COMPONENT_TABLE, CLUSTER_MAP, PEAKS)),
         "All clusters and electrodes",
         *map(_with_event, (CLUSTER_COURSE, CLUSTER_TABLE, BUTTERFLY)),
-        "The signal's pattern, and single trials",
+        "Recurrence measures and single trials",
         *map(_with_event, (RECURRENCE, *TRIALS)),
         *_ICA,
     ],

@@ -58,8 +58,8 @@ def _own_peak(person: Subject, _: Settings) -> Shown | None:
 PEAKS = Card(
     key="peaks",
     title="Each subject's peak",
-    help="The size and time of one component in each subject's average. Noise raises a peak, so with unequal numbers "
-    "of trials trust the mean amplitude.",
+    help="The amplitude and latency of one component in each subject's average. Noise enlarges a peak, so use the "
+    "mean amplitude if the numbers of trials differ.",
     legend_title="{title}: amplitude and latency",
     legend="{caption}",
     hint=OPEN_SUBJECT,
@@ -70,8 +70,8 @@ PEAKS = Card(
 )
 OWN_PEAK = Card(
     key="peak",
-    title="Their evoked peak",
-    help="The size and time of one wave in each subject's average response. The ring is this subject.",
+    title="The evoked peak among all subjects",
+    help="The amplitude and latency of one wave in each subject's average response. This subject is circled.",
     legend_title="One subject's evoked response among the others'",
     legend="{caption}",
     hint=OPEN_SUBJECT,

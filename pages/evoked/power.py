@@ -60,7 +60,7 @@ def _colours(evoked: Evoked) -> str:
         return f"Red is higher after {event} than after {versus}, and blue lower."
     if evoked.power.kind == "power":
         return "Red is more power than before the event, and blue less (desynchronisation)."
-    return "Phase consistency runs from 0 to 1, and yellow is high."
+    return "Phase consistency ranges from 0 to 1, and yellow is high."
 
 
 def _at_levels(evoked: Evoked) -> dict[str, Observed]:
@@ -113,7 +113,7 @@ def _groups(evoked: Evoked, _: PowerOptions) -> Shown:
     if len(frames) <= MOST_IN_A_ROW or all(len(row) == 1 for row in rows):
         rows = [{title: image for row in rows for title, image in row.items()}]
     scale = _scale(evoked, [image[grid.clear] for row in rows for image in row.values()])
-    shaded = "" if grid.clear.all() else " The epoch's edges reach the grey part, which is never used."
+    shaded = "" if grid.clear.all() else " The grey part is too close to the edges of the epoch, and is not used."
     return Shown(
         time_frequency(rows, grid, scale),
         title=f"Event-related {maps.noun}, by time and frequency",
@@ -165,7 +165,7 @@ def _scalp(evoked: Evoked, options: PowerOptions) -> Shown:
     return Shown(
         scalp_maps([row]),
         title=f"Over the scalp: {wording.window_text(window)}",
-        caption=f"{_what(evoked)}.{difference} There is no test here.",
+        caption=f"{_what(evoked)}.{difference} These maps are not tested.",
         legend_title=f"Event-related {maps.noun} over the scalp: {wording.window_text(window)}",
         legend=_colours(evoked) + (f" In the last map, red is higher in {next(iter(means))}." if difference else ""),
         data=data.assign(low_hz=window.low, high_hz=window.high, start_s=window.start, end_s=window.end),
@@ -185,9 +185,9 @@ def _windows_text(evoked: Evoked) -> str:
 _GROUPS = Card(
     key="time-frequency",
     title="Event-related power, by time and frequency",
-    help="Blue is less power than before the event (desynchronisation), and red is more. In a difference wave, blue is "
-    "less than after the other event. A difference in dB can also come from the baseline. Phase consistency runs from "
-    "0 to 1. It is higher with fewer trials, so everybody's rests on the same number.",
+    help="Blue is less power than before the event (desynchronisation), and red is more. In a difference wave, blue "
+    "is less than after the other event. A difference in dB can also come from the baseline. Phase consistency ranges "
+    "from 0 to 1. Fewer trials make it higher, so the same number of trials is used for every subject.",
     legend="{caption}",
     show=_groups,
     width=12,
@@ -197,9 +197,10 @@ _GROUPS = Card(
 _CLUSTERS = Card(
     key="clusters",
     title="Event-related power: the test",
-    help="A cluster is a patch of neighbouring frequencies and times that all pass a threshold. Its p-value is "
-    "corrected for having searched them all, and its edges are only rough. The colours are not adjusted.",
-    legend="{caption} A cluster's p-value is corrected for all frequencies and times; its edges are only rough.",
+    help="A cluster is a set of neighbouring frequencies and times that all pass a threshold. Its p-value is "
+    "corrected for all frequencies and times, and its edges are only approximate. The colours are not adjusted for "
+    "covariates.",
+    legend="{caption} A cluster's p-value is corrected for all frequencies and times; its edges are only approximate.",
     show=cluster_card,
     width=7,
     height=320,
@@ -207,8 +208,8 @@ _CLUSTERS = Card(
 _SCALP = Card(
     key="scalp",
     title="Event-related power over the scalp",
-    help="The mean over any band and time, at each electrode. Heads are seen from above, nose up. A window that you "
-    "pick from the pictures cannot be tested fairly, so this card has no p-value.",
+    help="The mean over a frequency band and a time window, at each electrode. Heads are seen from above, nose up. "
+    "This card has no p-value, because a window that you choose from the pictures cannot be tested fairly.",
     legend="{caption} Heads are seen from above, nose up.",
     show=_scalp,
     width=5,

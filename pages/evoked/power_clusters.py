@@ -119,7 +119,7 @@ def _image(evoked: Evoked, test: MapTest) -> tuple[np.ndarray, str]:
 
 def _colours(evoked: Evoked, test: MapTest, name: str) -> str:
     if name == "F":
-        return "Colours are F, which has no direction."
+        return "Colours are the F statistic, which has no direction."
     text = f"Red is where {evoked.power.noun} {_way(evoked, test, 1).rstrip(',')}, and blue the opposite."
     is_adjusted = bool(test.groups or test.asked) and bool(evoked.question.covariates)
     return f"{text} The colours are not adjusted." if is_adjusted and name == "difference" else text

@@ -8,4 +8,6 @@ class PowerOptions(RequestedOptions):
     map_band: str = setting(
         "", "Band", "The frequencies of the scalp map of event-related power.", "Hz", example="8-13"
     )
-    map_span: str = setting("", "Time", "The times of that map.", "ms", example="300-700")
+    map_span: str = setting(
+        "", "Time", "The time window of the scalp map of event-related power.", "ms", example="300-700"
+    )

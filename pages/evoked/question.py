@@ -15,9 +15,9 @@ from analysis.settings import setting
 class ScreenSettings(EvokedSettings):
     contrast: Contrast = setting(
         "groups",
-        "Test",
-        "What the cluster tests compare. The page compares the groups, and tests a single group against zero. "
-        "The command compute tests against zero unless this is set.",
+        "Cluster test",
+        "What the cluster tests compare. By default the page compares the groups, or tests a single group against "
+        "zero.",
         labels=CONTRASTS,
     )
 

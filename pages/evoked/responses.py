@@ -26,9 +26,11 @@ def _response(evoked: Evoked, options: Options) -> Shown:
         shaded = found.loc[[channel in sensors for sensors in found.sensors]]
         spans = listed(f"{span(row)} ({p_text(row.p_value)})" for _, row in shaded.sort_values("start_s").iterrows())
         if spans:
-            caption += f" Shaded: {spans}, in clusters that include {channel} ({cluster_test_text(evoked)})."
+            caption += (
+                f" Shaded: {spans}, in significant clusters that include {channel} ({cluster_test_text(evoked)})."
+            )
         else:
-            caption += f" No cluster includes {channel} ({cluster_test_text(evoked)})."
+            caption += f" No significant cluster includes {channel} ({cluster_test_text(evoked)})."
     return Shown(
         response(evoked.cohort, summary, evoked.aligned.unit, cursor=cursor_of(evoked, options), clusters=shaded),
         caption=caption,
@@ -47,7 +49,9 @@ def _scalp(evoked: Evoked, options: Options) -> Shown:
     scale = Scale.over(means.values(), evoked.aligned.unit, signed=True)
     maps = [Map(mean.loc[time], scale, group if len(means) > 1 else "", ringed) for group, mean in means.items()]
     rows = [maps[start : start + MAPS_PER_ROW] for start in range(0, len(maps), MAPS_PER_ROW)]
-    caption = f"{mean_text(evoked)}. The ring only marks {ringed[0]}, which is on view."
+    caption = (
+        f"{mean_text(evoked)}. The circle marks {ringed[0]}, the electrode of the curves. It is not a test result."
+    )
     data = pd.concat({group: mean.loc[time] for group, mean in means.items()}, names=["group", "channel"])
     return Shown(
         scalp_maps(rows, click="channel"),
@@ -77,8 +81,8 @@ RESPONSE, SCALP, BUTTERFLY = (
     Card(
         key="response",
         title="Average response",
-        help="The mean response to the event, in the band of its 95% interval; thin lines are what it is compared "
-        "with. Positive is up.",
+        help="The mean response to the event. The band is its 95% CI, and thin lines are the event that it is "
+        "compared with. Positive is up.",
         legend="{caption} The dotted line is the event, and positive is up.",
         hint="Click the curve to move the time cursor.",
         show=_response,
@@ -88,7 +92,8 @@ RESPONSE, SCALP, BUTTERFLY = (
     Card(
         key="scalp",
         title="On the scalp",
-        help="The mean response at the time cursor, nose up. The colours keep their meaning as the cursor moves.",
+        help="The mean response at the time cursor. Heads are seen from above, nose up. The colour scale is the same "
+        "at all times.",
         legend="{caption} Red is positive, and blue negative. Heads are seen from above, nose up.",
         hint="Click an electrode to see its response.",
         show=_scalp,
@@ -98,7 +103,8 @@ RESPONSE, SCALP, BUTTERFLY = (
     Card(
         key="butterfly",
         title="All electrodes",
-        help="Each line is one electrode's mean response. Where they fan out, the scalp has a strong pattern.",
+        help="Each line is one electrode's mean response. Where the lines spread apart, the response differs strongly "
+        "across the scalp.",
         legend_title="Average response at every electrode",
         legend="{caption} The dotted line is the event, and positive is up.",
         hint="Click to move the time cursor.",

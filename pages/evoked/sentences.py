@@ -34,7 +34,7 @@ def mean_text(evoked: Evoked) -> str:
 
 
 def curves_text(evoked: Evoked) -> str:
-    text = f"{mean_text(evoked)} with its 95% interval"
+    text = f"{mean_text(evoked)} with its 95% CI"
     if evoked.responses.observations.has_versus:
         text += f"; thin lines are {quoted(evoked.events.versus)}"
     return f"{text}."

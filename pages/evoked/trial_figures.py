@@ -64,7 +64,7 @@ def _click_targets(trials: pd.DataFrame, times: np.ndarray) -> dict[str, Any]:
         "y": np.arange(len(trials)),
         "width": 1,
         "opacity": 0,
-        "hovertext": [f"{t.subject} ({t.group}), their trial {t.trial}" for t in trials.itertuples()],
+        "hovertext": [f"{t.subject} ({t.group}), trial {t.trial}" for t in trials.itertuples()],
         "hoverinfo": "text",
         "customdata": list(map(str, trials.index)),
         "meta": {"click": "trial"},

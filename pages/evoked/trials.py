@@ -23,7 +23,7 @@ LONG_NAMES = {"det": "determinism", "lam": "laminarity", "rte": "recurrence time
 def _who(evoked: Evoked) -> str | None:
     """Name those who are in the averages, but have none of the chosen sensors."""
     missing = [recording.file for recording in evoked.measured if recording not in evoked.single_trials.recordings]
-    return f"Without {listed(missing)}: no good signal on these sensors" if missing else None
+    return f"Without {listed(missing)}: no good signal at these electrodes" if missing else None
 
 
 def _sizes(evoked: Evoked) -> dict[str, int] | None:
@@ -36,11 +36,13 @@ def _sizes(evoked: Evoked) -> dict[str, int] | None:
 
 def _recurrence(evoked: Evoked, options: Options) -> Shown:
     if not evoked.measures.has_recurrence:
-        raise CannotServe("The epochs are shorter than one window. Shorten the window under the settings.")
+        raise CannotServe(
+            "The epochs are shorter than one recurrence window. Shorten “Recurrence window” under Settings."
+        )
     summaries = {measure: evoked.single_trials.summary(measure) for measure in RQA}
     found = None
     warning = ""
-    caption = f"Mean over {where(evoked.sensors)}, with its 95% interval."
+    caption = f"Mean over {where(evoked.sensors)}, with its 95% CI."
     try:
         found = evoked.recurrence_clusters[evoked.recurrence_clusters.significant]
         caption += f" {recurrence_sentence(evoked, RQA)} Shading: {cluster_test_text(evoked, of_recurrence=True)}."
@@ -77,7 +79,7 @@ def _images(evoked: Evoked, options: Options) -> Shown:
         times = evoked.measures.times_of(measure)
         images[title] = Image(times, courses, signed=measure == "erp" or evoked.measures.has_baseline)
         columns.append(pd.DataFrame(courses, shown.index, [f"{measure} at {time:z.3f} s" for time in times]))
-    some = f"An even sample of {len(shown)} of the " if stride > 1 else "All "
+    some = f"An evenly spaced sample of {len(shown)} of the " if stride > 1 else "All "
     caption = f"{some}{count(len(trials), 'trial')} of {quoted(evoked.events.event)}, over {where(evoked.sensors)}."
     return Shown(
         trial_images(images, shown, chosen),
@@ -102,7 +104,7 @@ def _plots(evoked: Evoked, options: Options) -> Shown:
         caption="A dot marks two moments at which the signal was in nearly the same state.",
         legend=picked_focus(evoked, channel=options.channel) if channel == channel_of(evoked, options) else "",
         warning="" if "Before" in sides else "There is too little time before the event for a plot.",
-        who=f"{trial.subject} at {channel}, their trial {trial.trial}",
+        who=f"{trial.subject} at {channel}, trial {trial.trial}",
     )
 
 
@@ -147,7 +149,7 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
         data=with_ms(found),
         caption=caption,
         who=_who(evoked),
-        headings={"auc": "AUC", "rule": "Usual rule"},
+        headings={"auc": "AUC", "rule": "Most common rule"},
         formats={"hits": "{:.0%}", "false_alarms": "{:.0%}", "auc": "{:.2f}"},
     )
 
@@ -155,10 +157,11 @@ def _detection(evoked: Evoked, options: Options) -> Shown | None:
 RECURRENCE = Card(
     key="recurrence",
     title="Recurrence measures over time",
-    help="How the signal's pattern changes after the event, whatever its size. DET rises as the signal grows more "
-    "predictable, LAM as it lingers, and RTE as the times between its returns grow more varied. Δ is the change from "
-    "before the event. Shaded intervals are significant. Each point sums up a window, which smears the timing. "
-    "The direction of ΔRTE can turn with the setting “Count border lines”.",
+    help="These measures show how the pattern of the signal changes after the event, whatever its amplitude. "
+    "Determinism (DET) increases when the signal is more predictable. Laminarity (LAM) increases when it changes more "
+    "slowly. Recurrence time entropy (RTE) increases when it repeats at more irregular times. Δ is the change from "
+    "before the event. Shaded times are significant. Each point covers a window, so the timing is approximate. The "
+    "setting “Count border lines” can reverse the direction of ΔRTE.",
     show=_recurrence,
     width=12,
 )
@@ -166,8 +169,8 @@ TRIALS = (
     Card(
         key="trials",
         title="Single trials",
-        help="One row per trial, with the subjects one under another. A response that holds in single trials shows as "
-        "an upright stripe.",
+        help="One row per trial, with the subjects one under another. A response that is present in single trials "
+        "shows as a vertical stripe.",
         legend_title="The response in single trials",
         legend="{caption} Each row is a trial, with the subjects one under another.",
         hint="Click a row to see that trial's recurrence plots.",
@@ -178,17 +181,18 @@ TRIALS = (
     Card(
         key="plots",
         title="Recurrence plots of one trial",
-        help="A dot marks two moments at which the signal was in nearly the same state. Diagonal lines give DET, "
-        "upright blocks LAM, and the blank gaps between dots RTE.",
+        help="A dot marks two moments at which the signal was in nearly the same state. Determinism (DET) measures "
+        "the diagonal lines, laminarity (LAM) the vertical lines, and recurrence time entropy (RTE) the gaps between "
+        "dots.",
         show=_plots,
         height=400,
         controls=("trial",),
     ),
     Card(
         key="roc",
-        title="Telling single trials apart",
-        help="Each curve trades hits against false alarms as the threshold moves; the diagonal is chance. AUC is the "
-        "area under the curve: 0.5 is chance and 1 is perfect. Plain amplitude is the measure to beat.",
+        title="ROC curves for single trials",
+        help="Each curve shows hits against false alarms, for all thresholds. The diagonal is chance. An AUC of 0.5 "
+        "is chance, and 1 is perfect. A recurrence measure is useful only if it does better than the amplitude.",
         legend_title="ROC curves for the detection of the event in single trials",
         legend="{caption} The diagonal is chance, and AUC is the area under the curve.",
         show=_curves,
@@ -198,9 +202,9 @@ TRIALS = (
     Card(
         key="detection",
         title="Detection in single trials",
-        help="A trial counts as detected when its mean over an interval passes a threshold. Both come from other "
-        "subjects (with one subject, from other trials), and the threshold aims at 10% false alarms. p is how often "
-        "shuffled labels do as well.",
+        help="A trial counts as detected when its mean over a time window passes a threshold. The window and the "
+        "threshold are learned from other subjects, or from other trials if there is one subject. The threshold aims "
+        "at 10% false alarms. p comes from a permutation test.",
         show=_detection,
         width=12,
         height=220,

@@ -37,8 +37,8 @@ from pages.results.written.passage import (
 )
 
 NOTE = (
-    "Cluster permutation test; p is corrected for all the points that were searched. Means and effects are over the "
-    "points that the test picked, so they overstate the effect, and a cluster's edges are only rough."
+    "Cluster permutation test; p is corrected for all the points that were searched. Means and effects are taken "
+    "inside the clusters that the test chose, so they are overestimates. A cluster's edges are only approximate."
 )
 
 
@@ -105,7 +105,9 @@ def _passage(
             among_all = f"{what} {'changed differently in' if claim.design.levels else 'differed between'} the groups"
             sentence = f"{among_all} ({p_words}): of the two furthest apart, it {way} {in_brackets(means, effect)}."
         sentences.append(doubted(sentence, [claim]))
-    sentences.append("These means and effects are over the points that the test picked, and so are overestimates.")
+    sentences.append(
+        "These means and effects are taken inside the clusters that the test chose, so they are overestimates."
+    )
     note = f"{NOTE} Means are in {unit}." if unit else NOTE
     tested = opening.removeprefix("We tested ")
     return Passage(opening, sentences, [table_of(list(map(_row, claims)), title, f"{note} Tested: {tested}.")], claims)

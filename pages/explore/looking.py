@@ -13,15 +13,17 @@ from pages.choosing import Thing, note, pick
 
 NO_COLOUR = "none"
 USUAL_AXES = ("theta_power", "alpha_power")
-_ANY = "A measure's name, “column:” and a column's, or “fact:” and that of a fact about the recording."
+_ANY = "A measure, a column of the participants table, or a fact about the recording."
 
 
 class Options(Settings):
-    x: str = setting("", "Across", _ANY)
-    y: str = setting("", "Up", _ANY)
-    colour: str = setting("", "Colour", f"The same, or “{NO_COLOUR}”. It changes no group and no test.")
-    selected: tuple[str, ...] = setting((), "Selected", "The subjects who light up in every figure.")
-    drawn_on: tuple[str, ...] = setting((), "Drawn on", "What the figure showed in which they were selected.")
+    x: str = setting("", "Horizontal axis", _ANY)
+    y: str = setting("", "Vertical axis", _ANY)
+    colour: str = setting(
+        "", "Colour", f"What the colours show, or “{NO_COLOUR}”. It does not change the groups or any test."
+    )
+    selected: tuple[str, ...] = setting((), "Selected", "The subjects who are highlighted in every figure.")
+    drawn_on: tuple[str, ...] = setting((), "Drawn on", "What the figure showed when these subjects were selected.")
 
     _in_milliseconds = field_validator("x", "y", "colour")(name_on_screen)
 

@@ -7,7 +7,7 @@ from pages.explore import looking, plot, resemblance, selection
 from pages.page import Card, Page
 
 AXES = ("x", "y", "colour")
-LASSO = "Draw round points to select them, with Shift to add more. Click a point to open that subject."
+LASSO = "Draw a loop around points to select them. Hold Shift to add more. Click a point to open that subject."
 
 PAGE = Page(
     path="/explore",
@@ -17,9 +17,9 @@ PAGE = Page(
     cards=[
         Card(
             key="scatter",
-            title="One thing against another",
-            help="Each point is a subject. The values are not adjusted. A pattern that you find by looking may be "
-            "chance, so it needs a test, and then new people.",
+            title="Scatter plot",
+            help="Each point is a subject. The values are not adjusted. A pattern that you find by looking may be due "
+            "to chance. Test it, and then confirm it in new subjects.",
             legend="{caption} The values are not adjusted.",
             hint=LASSO,
             show=plot.scatter,
@@ -28,19 +28,19 @@ PAGE = Page(
         ),
         Card(
             key="people",
-            title="Everyone",
-            help="The selected people come first. “Make a group” saves them in a new column, which you can group by, "
-            "and rename in Set up. “Leave out” unticks them on every page; Filters lists them.",
+            title="All subjects",
+            help="Selected subjects come first. “Make a group” saves them in a new column. You can group by that "
+            "column, and rename it in Set up. “Leave out” unticks them on every page, and Filters lists them.",
             show=selection.table,
             width=5,
             height=440,
         ),
         Card(
             key="resemblance",
-            title="Who resembles whom",
-            help="People who lie close together have a similar EEG. The two axes sum up all measures of the Overview, "
-            "each in its standard deviations (principal components). The eye finds clusters in any cloud, so the line "
-            "below says whether a gap is more than chance.",
+            title="Which subjects are similar",
+            help="Subjects who are close together have a similar EEG. The two axes are the first principal components "
+            "of all measures of the Overview. Random points often seem to form subgroups, so the caption says whether "
+            "a gap is significant.",
             legend_title="Principal components of the EEG measures",
             hint=LASSO,
             show=resemblance.resemblance_map,
@@ -50,10 +50,10 @@ PAGE = Page(
         Card(
             key="spectrum",
             title="Spectra",
-            help="The mean spectrum of those who are selected, against the rest. With nobody selected, it is that of "
-            "each group. People who were picked by their EEG differ from the rest in it, so this is no test.",
+            help="The mean spectrum of the selected subjects, compared with the others. If nobody is selected, each "
+            "group is shown. This is not a test: subjects who were selected by their EEG are expected to differ in it.",
             legend_title="Power spectra",
-            legend="{caption} This is no test.",
+            legend="{caption} This is not a test.",
             show=selection.spectrum,
             width=6,
             height=300,
@@ -61,11 +61,11 @@ PAGE = Page(
         Card(
             key="heat-map",
             title="Every subject, every measure",
-            help="Red is above the mean of all subjects, and blue below. The order brings similar people together, "
-            "so blocks appear even where there are no subgroups.",
+            help="Red is above the mean of all subjects, and blue below. Similar subjects are placed next to each "
+            "other, so blocks appear even if there are no subgroups.",
             legend_title="Each EEG measure in each subject",
-            legend="{caption} Red is above the mean of all subjects, and blue below. This order makes blocks even "
-            "where there are no subgroups.",
+            legend="{caption} Red is above the mean of all subjects, and blue below. This order creates blocks even "
+            "if there are no subgroups.",
             show=resemblance.heat_map,
             width=12,
             height=520,

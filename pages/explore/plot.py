@@ -24,7 +24,7 @@ def people(analysis: Explore, options: Options, colour: Variable | None) -> figu
 
 
 def lit(looks: figures.People) -> list[str]:
-    return ["Those who are selected have a ring."] if len(looks.selected) else []
+    return ["Selected subjects are circled."] if len(looks.selected) else []
 
 
 def _title(axes: Axes) -> str:
@@ -43,7 +43,7 @@ def finding(analysis: Explore, options: Options) -> Finding:
     doubts = [say(analysis.study.columns, name) for name in columns for say in (doubt_about, not_a_number)]
     return Finding(
         f"{_title(axes)}, in {who}{guests}.",
-        "This page describes, and tests nothing. Among many plots, some show a pattern by chance.",
+        "This plot is not a test. If you look at many plots, some will show a pattern by chance.",
         warnings=[*analysis.doubts_about(axes.variables), *doubts],
     )
 
@@ -55,7 +55,7 @@ def _missing(axes: Axes) -> Iterator[str]:
         lacking, left = left[one.values[left].isna()], left[one.values[left].notna()]
         if len(lacking):
             fate = "Not drawn" if one in (axes.x, axes.y) else "Grey"
-            yield f"{fate}, for lack of {one.title} ({len(lacking):,}): {listed(lacking)}."
+            yield f"{fate}, because {one.title} is missing ({len(lacking):,}): {listed(lacking)}."
 
 
 def _question(analysis: Explore, column: Variable, measure: Measure) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def _test_of(analysis: Explore, axes: Axes) -> Test | None:
     asked = _question(analysis, column, measure)
     if measure.on_request:
         asked["also_test"] = tuple(dict.fromkeys([*analysis.settings.also_test, measure.on_request]))
-    words = f"whether {measure.title} {'differs by' if column.categories else 'goes with'} {column.title}"
+    words = f"whether {measure.title} {'differs by' if column.categories else 'is correlated with'} {column.title}"
     if measure.overview == "tested":
         return Test(OVERVIEW, asked | {"measure": measure.name, "column": ""}, words)
     return Test(page_of(measure.analysis), asked, words) if measure.family else None
@@ -121,8 +121,8 @@ def scatter(analysis: Explore, options: Options) -> Shown:
     shown = Shown(
         figures.scatter(looks, axes.x, axes.y, axes.drawn, hover, _small_spectra(analysis)),
         title=_title(axes),
-        caption=" ".join(["Points are subjects, as measured.", *lit(looks), *_missing(axes)]),
-        hint=f"Draw round points to select them. {to_test}",
+        caption=" ".join(["Each point is a subject.", *lit(looks), *_missing(axes)]),
+        hint=f"Draw a loop around points to select them. {to_test}",
         data=table,
         links={"Test this": test.page} if test else {},
         link_parameters=test.parameters if test else {},

@@ -36,14 +36,14 @@ def _subgroups(analysis: Explore) -> str:
         return f"The test for subgroups needs {FEWEST_PEOPLE} subjects who differ along both axes."
     if not n:
         return (
-            f"No clear subgroups on this map: any gap could be chance ({p_text(split.p_value)}). This test misses "
-            "subgroups that overlap, or that differ in only a few measures."
+            f"This map shows no significant subgroups ({p_text(split.p_value)}). The test can miss subgroups that "
+            "overlap, or that differ in only a few measures."
         )
-    text = f"They fall into two subgroups, of {n} and {len(found.members) - n}. The gap is unlikely to be chance"
+    text = f"The subjects form two subgroups, of {n} and {len(found.members) - n}. The gap between them is significant"
     parting = listed((one.title for one in analysis.parting), most=4)
-    cause = "No clinical column, and nothing about the recordings, explains it."
+    cause = "No clinical column or known fact about the recordings explains the gap."
     if parting:
-        cause = f"These differ in {parting} too, which may be the cause."
+        cause = f"The subgroups also differ in {parting}, which may be the cause."
     return f"{text} ({p_text(split.p_value)}). {cause}"
 
 
@@ -51,7 +51,9 @@ def _gaps(found: Resemblance, fate: str) -> Iterator[str]:
     if gaps := found.with_gaps:
         yield f"Some values are missing, and {fate} ({len(gaps):,}): {listed(gaps, most=5)}."
     if found.too_few:
-        yield f"Not drawn, for lack of most measures ({len(found.too_few):,}): {listed(found.too_few, most=5)}."
+        yield (
+            f"Not drawn, because most measures are missing ({len(found.too_few):,}): {listed(found.too_few, most=5)}."
+        )
 
 
 def _of_all_measures(analysis: Explore, shown: Shown) -> Shown:
@@ -62,7 +64,7 @@ def _of_all_measures(analysis: Explore, shown: Shown) -> Shown:
 def resemblance_map(analysis: Explore, options: Options) -> Shown:
     found, colour = analysis.resemblance, colour_of(analysis, options)
     first, second = found.arranged.components.shares
-    titles = [f"First axis ({first:.0%} of all variation)", f"Second axis ({second:.0%})"]
+    titles = [f"Principal component 1 ({first:.0%} of the variance)", f"Principal component 2 ({second:.0%})"]
     hover = figures.hover_texts(found.places.index, [colour] if colour else [])
     axes = f"To the right: {_stands_for(found, 0)}. Upward: {_stands_for(found, 1)}."
     data = found.places.set_axis(["first_axis", "second_axis"], axis=1).rename_axis("subject")
@@ -71,7 +73,9 @@ def resemblance_map(analysis: Explore, options: Options) -> Shown:
     smaller = {"selected": found.subgroup, "drawn_on": [ALL_MEASURES]}
     shown = Shown(
         figures.resemblance_map(looks, found.places, titles, hover, ALL_MEASURES),
-        caption="\n".join([_subgroups(analysis), " ".join([axes, *lit(looks), *_gaps(found, "count as the mean")])]),
+        caption="\n".join(
+            [_subgroups(analysis), " ".join([axes, *lit(looks), *_gaps(found, "are replaced by the mean")])]
+        ),
         warning=analysis.repeated and f"{analysis.repeated} They resemble each other, and may look like subgroups.",
         data=data.assign(in_smaller_subgroup=data.index.isin(found.subgroup)).reset_index(),
         changes={"Select the smaller subgroup": smaller} if found.subgroup else {},
@@ -93,7 +97,7 @@ def heat_map(analysis: Explore, options: Options) -> Shown:
     z, (beside, n_more) = found.in_order, _beside(analysis, colour)
     headings = {measure.name: measure.heading for measure in found.measures}
     cells = z.rename_axis(index="subject", columns="measure").stack().rename("z").reset_index()
-    order = "Similar subjects stand side by side, and so do similar measures."
+    order = "Similar subjects are next to each other, and so are similar measures."
     caption = " ".join([order + (" Guests come last." if analysis.guests else ""), *_gaps(found, "are blank")])
     shown = Shown(
         figures.heat_map(people(analysis, options, colour), z, [headings[name] for name in z], beside),

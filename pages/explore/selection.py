@@ -54,7 +54,9 @@ def table(analysis: Explore, options: Options) -> Shown:
     gone = len(set(options.selected)) - len(selected)
     absent = f" The link also selects {count(gone, 'subject')} from outside this cohort." if gone else ""
     if selected.empty:
-        return Shown(**shown, caption=f"Nobody is selected.{absent}", hint="Draw round points, or tick people here.")
+        return Shown(
+            **shown, caption=f"Nobody is selected.{absent}", hint="Draw a loop around points, or tick subjects here."
+        )
     members, drawn_on = selected.difference(analysis.guests, sort=False), _drawn_on(analysis, options, axes)
     parts = [f"{len(own)} in {name}" for name, own in analysis.by_group(members.to_series()).items()]
     parts += [count(len(selected) - len(members), "guest")] if len(members) < len(selected) else []
@@ -107,7 +109,7 @@ def spectrum(analysis: Explore, options: Options) -> Shown:
     missing = f" No spectrum for {listed(lacking)}." if len(lacking) else ""
     return Shown(
         figure(traces, "Frequency (Hz)", f"{power} (dB)", showlegend=True),
-        title="Their spectrum" if is_selected.any() else "",
-        caption=f"Means over the whole head, with 95% intervals.{missing}",
+        title="Spectrum of the selected subjects" if is_selected.any() else "",
+        caption=f"Means over the whole head, with 95% CIs.{missing}",
         data=pd.concat(parts),
     )

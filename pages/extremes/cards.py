@@ -37,7 +37,7 @@ RASTER_ROWS = 12
 
 def _examined(analysis: Extremes) -> str:
     if analysis.scans_all:
-        return "in each recording's most eventful channel"
+        return "in each recording's channel with the most events"
     channels = analysis.rates["channel"].unique()
     return f"at {'channel' if len(channels) == 1 else 'channels'} {listed(channels, 3)}"
 
@@ -113,7 +113,10 @@ def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:
     drawn = spectra(
         analysis.cohort, analysis.curves(measure), own, looking.frequency(analysis, options), TITLES[measure]
     )
-    caption = f"Energy beyond the usual law, {_examined(analysis)}. Thin lines are subjects, thick lines their means."
+    caption = (
+        f"Energy in excess of ordinary activity, {_examined(analysis)}. Thin lines are subjects, and thick lines are "
+        "group means."
+    )
     return Shown(drawn, caption=caption, data=analysis.spectrum)
 
 
@@ -139,7 +142,7 @@ def when(analysis: Extremes, options: Options) -> Shown | None:
     drawn = raster(analysis.cohort, rows, names, seconds, events[events["file"].isin(rows["file"])])
     caption = f"Each row is a recording, and each mark an extreme event {_examined(analysis)}."
     if len(analysis.rates) > RASTER_ROWS:
-        caption += f" These {RASTER_ROWS} have the most."
+        caption += f" These {RASTER_ROWS} recordings have the most events."
     lengths = rows[["subject", "group", "session", "condition", "file"]].assign(recording_s=seconds)
     data = events.merge(lengths, how="outer", sort=False)
     return Shown(drawn, caption=caption, data=data)
@@ -153,7 +156,9 @@ def groups(analysis: Extremes, _: Options) -> Shown:
     ).drop(columns=["state", "n_subjects"])
     return Shown(
         table=table if analysis.has_marks else table.drop(columns=list(JUDGED)),
-        caption="A group has a rate of confirmed events once all its events are judged." if analysis.has_marks else "",
+        caption="The rate of confirmed events is shown when all events of a group are judged."
+        if analysis.has_marks
+        else "",
         headings=HEADINGS | {"n_with_events": "Subjects with events", "events_per_hour": "Mean events per hour"},
         formats=FORMATS,
         data=rows,
@@ -171,7 +176,7 @@ def recordings(analysis: Extremes, _: Options) -> Shown:
         columns.append("confirmed_per_hour")
     return Shown(
         table=analysis.rates.sort_values("h_relative", ascending=False)[[*columns, "h_relative", "peak_hz"]],
-        headings=HEADINGS | {"dropped_s": "Dropped (s)", "flagged_s": "Flagged (s)", "peak_hz": "At (Hz)"},
+        headings=HEADINGS | {"dropped_s": "Left out (s)", "flagged_s": "Flagged (s)", "peak_hz": "At (Hz)"},
         formats=FORMATS | {"dropped_s": "{:,.1f}", "flagged_s": "{:,.1f}"},
         click={"file": "recording"},
         data=analysis.rates,

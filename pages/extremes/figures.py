@@ -79,7 +79,7 @@ def distribution(curves: Mapping[str, pd.DataFrame], w_delta: float) -> Figure:
     heights = np.log10(curves["observed"]["density"])
     return figure(
         traces,
-        "Energy W, as a share of the largest",
+        "Energy W, as a proportion of the largest",
         "Probability density",
         xaxis={"type": "log", "dtick": 1},
         yaxis={"type": "log", "dtick": 1, "range": [heights.min() - 0.7, heights.max() + 0.4]},

@@ -19,7 +19,7 @@ from pages.extremes.looking import Options, as_shown, chosen, chosen_key, offere
 from pages.page import Card, Finding, Shown
 from pages.widgets.decisions import decide_button
 
-NONE_JUDGED = "No event is judged yet."
+NONE_JUDGED = "No event has been judged yet."
 ONE_GROUP = "Only one group is chosen, so you know whose events these are. Choose all groups to judge blind."
 
 
@@ -113,7 +113,7 @@ def panel(analysis: Extremes, options: Options, index: int) -> html.Div:
             steps.append(_go_button("Next not judged", still_open, class_name="button wide"))
     n_open = sum(not stop.is_judged for stop in stops)
     left = f"Not judged yet: {n_open:,}" if n_open else "Every event is judged."
-    progress = f"{left}\nThis is no. {at + 1:,} of the {len(stops):,} in all recordings."
+    progress = f"{left}\nThis is event {at + 1:,} of {len(stops):,} in all recordings."
     return html.Div([*steps, html.P(progress, className="wide reason")], className="judging")
 
 
@@ -137,7 +137,7 @@ def _blind_finding(analysis: Extremes, options: Options) -> Finding:
     tally = Tally.of(marks for marked in shown for marks in marked.judgements)
     return Finding(
         f"{tally.judged:,} of {count(tally.found, 'event')} judged blind.",
-        "Each recording's name, group and session is hidden, and so are the results. Turn off Hide groups to see them.",
+        "Names, groups, sessions and results are hidden. Turn off “Hide groups” to see them.",
         checked=True,
     )
 

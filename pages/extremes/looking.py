@@ -15,17 +15,24 @@ from pages.results.cards import MeasureOptions
 
 
 class Options(MeasureOptions):
-    recording: str = setting("", "Recording", "The recording to look at; the highest excess energy comes first.")
+    recording: str = setting(
+        "", "Recording", "The recording to show. The one with the highest excess energy comes first."
+    )
     span: str = setting(
         "", "Zoom (s)", "The part of the timeline to show, in seconds, such as 300..360.", example="300..360"
     )
     episode: str = setting("", "Event", "The event to look at, by its number.")
-    blind: bool = setting(False, "Hide groups", "Judge the events without names, groups, sessions or results in view.")
-    frequency: str = setting("", "Frequency", "The frequency whose maxima are shown; the most extreme one if empty.")
+    blind: bool = setting(
+        False, "Hide groups", "Hide names, groups, sessions and results, so that you judge the events blind."
+    )
+    frequency: str = setting(
+        "", "Frequency", "The frequency whose maxima are shown. If empty, it is the most extreme one."
+    )
     bins: Literal["equal", "fine"] = setting(
         "equal",
         "Bins",
-        "Logarithmic bins keep one large peak from inflating relative H at the weaker frequencies.",
+        "With equal bins, one large peak can make relative H too high at the weaker frequencies. Logarithmic bins "
+        "avoid this.",
         labels={"equal": "Equal", "fine": "Logarithmic"},
     )
 

@@ -29,7 +29,7 @@ def _marking(analysis: Extremes) -> list[Component]:
     if not analysis.study.editable or not (decisions := analysis.with_guests.marking_dismissed()):
         return []
     n = sum(decision.kind == "stretch" for decision in decisions)
-    why = html.Span("Dismissed events are still in the other analyses:", className="edits")
+    why = html.Span("The other analyses still use the signal of dismissed events:", className="edits")
     return [why, decide_button(f"Mark {count(n, 'dismissed event')} as bad signal", *decisions, class_name="link")]
 
 

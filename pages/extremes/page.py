@@ -14,7 +14,7 @@ from pages.results.cards import POINTS_HELP, with_measures
 from pages.results.questions import with_questions
 from pages.results.unfollowed import with_reason
 
-_CURVES = "Thin lines are subjects, thick lines their means."
+_CURVES = "Thin lines are subjects, and thick lines are group means."
 _OPEN_FREQUENCY = "Click a frequency to see its maxima and fits."
 _JUDGING = ("timeline", "event", "events")  # the cards that stay while the groups are hidden
 _COUNTING = ("rate", "tests", "when", "duration", "relative", "h", "every-measure", "one-measure", "opened")
@@ -22,8 +22,8 @@ _COUNTING = ("rate", "tests", "when", "duration", "relative", "h", "every-measur
 _VERDICTS = Card(
     key="verdict",
     title="Verdicts by group",
-    help="Blind means that the groups were hidden when the verdict was given. Judging only one group's events, or "
-    "knowing the group, can by itself make or hide a difference.",
+    help="Blind means that the groups were hidden when the verdict was given. If you judge only one group's events, "
+    "or know the group, this alone can create or hide a difference.",
     show=judging.verdicts,
     width=12,
     quiet=True,
@@ -37,7 +37,7 @@ _PAGE = Page(
     cards=[
         Card(
             key="rate",
-            title="How often",
+            title="Events per hour",
             help=POINTS_HELP,
             legend_title="Extreme events per hour",
             hint=OPEN_SUBJECT,
@@ -48,10 +48,11 @@ _PAGE = Page(
         Card(
             key="timeline",
             title="The whole recording",
-            help="Above, the cleaned signal. Below, the share of frequencies whose energy is extreme; where it stays "
-            "above the dotted line, an event is shaded.",
+            help="The upper plot is the cleaned signal. The lower plot is the percentage of frequencies with extreme "
+            "energy. An event is a period in which this percentage stays above the dotted line.",
             legend_title="Extreme events in one recording. {title}",
-            legend="Above, the cleaned signal; below, the share of frequencies whose energy is extreme. {caption}",
+            legend="The upper plot is the cleaned signal, and the lower plot is the percentage of frequencies with "
+            "extreme energy. {caption}",
             hint="Click an event's number to see it close up.",
             show=one.show_timeline,
             width=8,
@@ -61,12 +62,13 @@ _PAGE = Page(
         Card(
             key="event",
             title="An event close up",
-            help="The trace, with the event shaded, above its wavelet energy; yellow is high, and 0 dB the recording's "
-            "largest. A seizure is rhythmic and evolves; a knock is one upright stripe through all frequencies.",
+            help="The upper plot is the signal, with the event shaded. The lower plot is its wavelet energy: yellow "
+            "is high, and 0 dB is the largest energy in the recording. A seizure is rhythmic and changes over time. A "
+            "knock on an electrode is one vertical stripe through all frequencies.",
             legend_title="Signal and wavelet energy. {title}",
             legend="{caption} Yellow is high, and an event is shaded.",
-            hint="Confirm (key C) what you are looking for, and dismiss (key D) an artefact: it then leaves the "
-            "results. N and P go to the next and the previous event. Turn on Hide groups to judge blind.",
+            hint="Confirm a true event (key C). Dismiss an artefact (key D) to remove it from the results. N and P go "
+            "to the next and the previous event. Turn on “Hide groups” to judge blind.",
             show=one.show_event,
             width=8,
             height=400,
@@ -75,8 +77,8 @@ _PAGE = Page(
         Card(
             key="events",
             title="Events in this recording",
-            help="Amplitude is the event's largest swing, as a multiple of the recording's typical one. "
-            "mne.read_annotations reads the download.",
+            help="Amplitude is the largest deflection in the event, as a multiple of the typical deflection in the "
+            "recording. MNE-Python reads the downloaded annotations with mne.read_annotations.",
             hint="Click a number to see the event.",
             show=one.show_events,
             width=4,
@@ -87,16 +89,17 @@ _PAGE = Page(
         Card(
             key="groups",
             title="Events by group",
-            help="Hours and events are totals. The other figures are means over subjects, so each subject counts once.",
+            help="Hours and events are totals. The other numbers are means over subjects, so each subject counts once.",
             show=cards.groups,
             width=12,
         ),
         _VERDICTS,
         Card(
             key="tests",
-            title="Do they differ?",
-            help="Groups are compared within each condition and session, and those with each other within subjects. A "
-            "positive g means more in the first named. An interval that spans zero fits no difference at all.",
+            title="Tests of differences",
+            help="Groups are compared within each condition and session. Conditions and sessions are compared within "
+            "subjects. A positive g means a higher value in the one that is named first. A 95% CI that includes zero "
+            "is compatible with no difference.",
             show=cards.tests,
             width=12,
         ),
@@ -112,7 +115,7 @@ _PAGE = Page(
         ),
         Card(
             key="duration",
-            title="How long",
+            title="Duration of events",
             help=POINTS_HELP,
             legend_title="Mean duration of extreme events",
             hint=OPEN_SUBJECT,
@@ -123,11 +126,11 @@ _PAGE = Page(
         "Which frequencies are extreme",
         Card(
             key="relative",
-            title="Extreme frequencies",
-            help="Excess energy (relative H) is the energy that the usual law does not explain, in units of a "
-            "typical peak. Noise stays near 0; ordinary EEG can reach a few units, so a high value alone is no "
-            f"seizure. {_CURVES}",
-            legend="{caption} Excess energy (relative H) is in units of a typical peak; noise stays near 0.",
+            title="Excess energy by frequency",
+            help="Excess energy (relative H) is the energy that ordinary activity does not explain, in units of a "
+            "typical maximum. Noise stays near 0. Normal EEG can reach a few units, so a high value alone does not "
+            f"show a seizure. {_CURVES}",
+            legend="{caption} Excess energy (relative H) is in units of a typical maximum; noise stays near 0.",
             legend_title="Relative excess energy at each frequency",
             hint=_OPEN_FREQUENCY,
             show=partial(cards.spectrum, "h_relative"),
@@ -136,11 +139,11 @@ _PAGE = Page(
         ),
         Card(
             key="h",
-            title="Unscaled (Grubov's H)",
-            help="The same measure without the division by a typical peak. It follows the spectrum, so it is often "
-            f"highest at slow frequencies even in noise. {_CURVES}",
+            title="Excess energy, not scaled (Grubov's H)",
+            help="This is the excess energy before it is divided by a typical maximum. It follows the spectrum, so it "
+            f"is often highest at low frequencies, even in noise. {_CURVES}",
             legend_title="Excess energy at each frequency",
-            legend="Excess energy (H), not divided by a typical peak. {caption}",
+            legend="Excess energy (H), not divided by a typical maximum. {caption}",
             hint=_OPEN_FREQUENCY,
             show=partial(cards.spectrum, "h"),
             height=300,
@@ -148,10 +151,11 @@ _PAGE = Page(
         Card(
             key="distribution",
             title="Energy maxima",
-            help="How often the energy peaks at each height; both axes are logarithmic. Ordinary activity follows the "
-            "Weibull curve. Points far above it, beyond Wδ, are the extreme tail, which the Pareto law describes.",
-            legend="{caption} Both axes are logarithmic. Points beyond Wδ are the extreme tail, which the Pareto law "
-            "describes.",
+            help="The plot shows how often the energy has a maximum of each size. Both axes are logarithmic. Ordinary "
+            "activity follows the Weibull curve. Points far above this curve, to the right of Wδ, are extreme. The "
+            "Pareto curve describes them.",
+            legend="{caption} Both axes are logarithmic. Points to the right of Wδ are extreme, and the Pareto curve "
+            "describes them.",
             show=one.show_distribution,
             width=8,
             height=300,
@@ -160,8 +164,9 @@ _PAGE = Page(
         Card(
             key="fit",
             title="Fits",
-            help="Maxima above u are extreme, and Wδ is where the two laws cross. Misfit is the largest gap between "
-            "the fitted and the observed cumulative shares (Kolmogorov–Smirnov): 0 is perfect, and above 0.1 is poor.",
+            help="Maxima above the threshold u are extreme. Wδ is the energy at which the Weibull and Pareto curves "
+            "cross. Misfit is the Kolmogorov–Smirnov distance between the fit and the data: 0 is perfect, and above "
+            "0.1 is poor.",
             show=one.show_fit,
             width=4,
         ),
@@ -169,14 +174,15 @@ _PAGE = Page(
         Card(
             key="recordings",
             title="Recordings, the most extreme first",
-            help="Dropped time is missing, flat or marked as bad; flagged time holds jumps or large amplitudes, and "
-            "stays in.",
+            help="Time is left out if the signal is missing, flat or marked as bad. Flagged time has jumps or large "
+            "amplitudes, and is still analysed.",
             hint="Click a file to show it in the timeline.",
             show=cards.recordings,
             width=12,
         ),
     ],
-    needs="Extreme events need 30 s or more of continuous signal in one channel, and are meant for hours of it.",
+    needs="Extreme events need at least 30 s of continuous signal in one channel. The method is meant for recordings "
+    "of several hours.",
     options=Options,
     choices={
         "recording": lambda analysis, options: looking.recordings(analysis.with_guests, options),

@@ -37,13 +37,15 @@ def show_timeline(members: Extremes, options: Options) -> Shown:
         window,
         _amplitude(marked),
     )
-    notes = ["Shaded: events, where the share of frequencies with extreme energy stays above the dotted line."]
+    notes = [
+        "Events are shaded. In an event, the percentage of frequencies with extreme energy stays above the dotted line."
+    ]
     if not marked.events["counted"].all():
-        notes.append("Grey: dismissed, and not counted.")
+        notes.append("Grey events are dismissed, and not counted.")
     if summary["dropped_s"] >= 1:
         notes.append(f"Blank: {summary['dropped_s']:,.0f} s of missing, flat or bad signal.")
     if summary["flagged_s"]:
-        notes.append(f"▼ {summary['flagged_s']:,.1f} s of jumps or large amplitude, kept.")
+        notes.append(f"▼ marks {summary['flagged_s']:,.1f} s of jumps or large amplitude, which are still analysed.")
     if pauses := len(marked.scan.gaps):
         notes.append(f"The time axis skips {count(pauses, 'pause')}.")
     title = "" if window == marked.window() else f"From {clock(window[0])} to {clock(window[1])}"
@@ -77,7 +79,7 @@ def show_event(members: Extremes, options: Options) -> Shown:
         window = marked.window(parse_span(options.span))
     drawn = close_up(analysis.close_up(recording, *window), event, _amplitude(marked))
     is_cut = window[1] - window[0] > LONGEST_CLOSE_UP_S
-    caption = "The trace above its wavelet energy; 0 dB is the recording's largest."
+    caption = "The signal is shown above its wavelet energy. 0 dB is the largest energy in the recording."
     if is_cut:
         caption += f" The first {LONGEST_CLOSE_UP_S // 60} minutes are shown."
     return Shown(
@@ -97,14 +99,14 @@ def show_events(members: Extremes, options: Options) -> Shown:
     _, marked = chosen(analysis, options)
     events = pd.DataFrame(marked.events)
     if events.empty:
-        return Shown(caption="This recording has no event under the present rules.", who=who(analysis, options))
+        return Shown(caption="This recording has no event with the present settings.", who=who(analysis, options))
     events = events.assign(event=events["event"].astype(str), start=events["start_s"].map(clock))
     return Shown(
         table=events[["event", "start", "duration_s", "verdict" if marked.marks else "amplitude_ratio"]],
-        headings={"event": "No.", "duration_s": "Lasts", "amplitude_ratio": "Amplitude"},
+        headings={"event": "No.", "duration_s": "Duration", "amplitude_ratio": "Amplitude"},
         formats={"duration_s": "{:,.1f} s", "amplitude_ratio": "{:,.1f}×"},
         click={"event": "episode"},
-        caption="" if options.blind else "The saved table holds the events of all recordings.",
+        caption="" if options.blind else "The downloaded table has the events of all recordings.",
         who=who(analysis, options),
         caveats=(),
         data=None if options.blind else members.every_level.events,
@@ -122,7 +124,8 @@ def show_distribution(members: Extremes, options: Options) -> Shown:
     return Shown(
         distribution(curves, fitted.fit(hz)["w_delta"]),
         title=f"Energy maxima at {hz} Hz",
-        caption="How often the wavelet energy peaks at each height. Ordinary activity follows the Weibull curve.",
+        caption="The points show how often the wavelet energy has a maximum of each size. Ordinary activity follows "
+        "the Weibull curve.",
         legend=f"{picked_recording(analysis, options)} {why}",
         who=who(analysis, options),
         data=pd.concat([rows.assign(curve=name) for name, rows in curves.items()]),
@@ -142,14 +145,14 @@ def show_fit(members: Extremes, options: Options) -> Shown:
     )
     notes = [f"u = {fit['u']:.3g}, Wδ = {fit['w_delta']:.3g}\nH = {fit['h']:.3g}, relative H = {fit['h_relative']:.3g}"]
     if fit["n_tail"] < FEWEST:
-        notes.append(f"A Pareto law needs {FEWEST} maxima above u, so Wδ = u.")
+        notes.append(f"A Pareto fit needs {FEWEST} maxima above u, so Wδ = u.")
     if analysis.baseline != OWN:
-        notes.append(f"The Weibull law is that of “{analysis.baseline}”.")
+        notes.append(f"The Weibull distribution is fitted to “{analysis.baseline}”.")
     return Shown(
         table=table,
         title=f"Fits at {hz} Hz",
         caption="\n".join(notes),
-        warning="So few maxima give a rough fit." if fit["n_maxima"] < STEADY_FIT else "",
+        warning="There are few maxima, so the fit is uncertain." if fit["n_maxima"] < STEADY_FIT else "",
         who=who(analysis, options),
         data=members.fits,
     )

@@ -109,7 +109,7 @@ def timeline(
         "yaxis": "y3",
         "marker": {"color": MUTED, "symbol": "triangle-down", "size": 7},
         "cliponaxis": False,
-        "hovertemplate": "Jump or large amplitude, kept<extra></extra>",
+        "hovertemplate": "Jump or large amplitude, still analysed<extra></extra>",
     }
     top = 1.15 * np.fmax.reduce(share.high, initial=2 * threshold)
     return figure(

@@ -37,11 +37,11 @@ def similar(analysis: Subject, _: Options) -> Shown:
     rows = rows.reset_index()
     placed = rows.dropna(subset="distance")
     caption = (
-        f"The nearest of {len(placed)} people, in {count(len(used), 'usual measure')}. Half of them all lie within "
-        f"{number(placed['distance'].median())}. This describes, and does not diagnose."
+        f"These are the most similar of {len(placed)} subjects, in {count(len(used), 'standard measure')}. The median "
+        f"distance of all subjects is {number(placed['distance'].median())}. This is not a diagnosis."
     )
     if len(placed) < len(rows):
-        caption += f" Too few of the measures: {listed(rows['subject'].drop(placed.index))}."
+        caption += f" Left out, because too many measures are missing: {listed(rows['subject'].drop(placed.index))}."
     if analysis.question.covariates:
         caption += f" Not adjusted for {analysis.question.covariates.words}."
     table = placed.head(MOST_SIMILAR)
@@ -59,18 +59,19 @@ def similar(analysis: Subject, _: Options) -> Shown:
 
 SIMILAR = Card(
     key="similar",
-    title="The most similar people",
-    help="The distance is the typical difference between two people over the usual measures, in standard deviations; "
-    "0 is the same. Somebody is always nearest, however unlike they are. Age and the equipment make people alike too.",
+    title="The most similar subjects",
+    help="The distance is the typical difference between two subjects in the standard measures, in standard "
+    "deviations. 0 means identical. The nearest subject can still be very different. Similar age or equipment also "
+    "makes subjects similar.",
     hint="Click a name to open that subject. The download has everyone.",
     show=similar,
     width=5,
 )
 PLACES = Card(
     key="places",
-    title="Their place among the others",
-    help="Each point is a subject, and the ring is this one. A positive log-ratio is left; band power is the "
-    "mean over all electrodes.",
+    title="This subject among the others",
+    help="Each point is a subject, and this subject is circled. A positive log-ratio means that the left side is "
+    "larger. Band power is the mean over all electrodes.",
     legend_title="One subject's measures among the others'",
     hint=OPEN_SUBJECT,
     show=places,

@@ -31,7 +31,7 @@ def spectrum(analysis: Subject, options: Options) -> Shown:
     data = pd.concat(people, names=["subject"]).rename("power_db").reset_index()
     return Shown(
         figures.spectrum(people, controls, rhythms.bands, title, _controls_colour(analysis)),
-        caption=f"The mean over the head. {what_a_range_means(analysis, n_controls)}",
+        caption=f"The spectrum is the mean over all electrodes. {what_a_range_means(analysis, n_controls)}",
         warning=warning,
         who=footer(analysis, n_controls, analysis.mapped),
         data=data.join(controls.add_prefix("controls_").add_suffix("_db"), on="frequency"),
@@ -101,10 +101,10 @@ def course(analysis: Subject, options: Options) -> Shown | None:
 
 SPECTRUM = Card(
     key="spectrum",
-    title="Their spectrum",
-    help="The band is the controls' range at each frequency, and the dashed line their median. Among so many "
-    "frequencies most people leave the band somewhere. One step of 3 dB is twice the power.",
-    legend="{caption} The band is that range, and the dashed line the median.",
+    title="Spectrum",
+    help="The band is the controls' range at each frequency, and the dashed line their median. There are many "
+    "frequencies, so most people are outside the band at some of them. An increase of 3 dB is twice the power.",
+    legend="{caption} The band is this range, and the dashed line is the median.",
     legend_title="One subject's spectrum against the controls' range",
     show=spectrum,
     width=5,
@@ -112,9 +112,9 @@ SPECTRUM = Card(
 )
 COURSE = Card(
     key="course",
-    title="Their course over visits",
-    help="The usual measures at each visit, on the same electrodes. The controls' range is that of the session that is "
-    "chosen at the top. Nothing here is tested.",
+    title="Change over visits",
+    help="The standard measures at each visit, at the same electrodes. The controls' range comes from the session "
+    "that is chosen at the top. Nothing here is tested.",
     legend_title="One subject's measures at each visit",
     show=course,
     width=12,

@@ -49,7 +49,13 @@ def spectrum(
     hover = {"mode": "lines", "hovertemplate": "%{x} Hz: %{y:.1f} dB<extra></extra>"}
     traces = []
     if len(known := controls.dropna()):
-        median = {"type": "scatter", "x": known.index, "y": known["median"], "name": "their median", "legendrank": 2001}
+        median = {
+            "type": "scatter",
+            "x": known.index,
+            "y": known["median"],
+            "name": "controls' median",
+            "legendrank": 2001,
+        }
         traces.append(band(known.index, known["low"], known["high"], colour, showlegend=True, **_RANGE))
         traces.append(median | hover | {"line": {"color": colour, "width": 1.5, "dash": "dash"}})
     for place, (name, curve) in enumerate(people.items()):
@@ -91,7 +97,7 @@ def deviations(rows: pd.DataFrame) -> Figure:
     usual = {"type": "rect", "x0": -2, "x1": 2, "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
     return figure(
         [trace | {"hovertemplate": "z = %{x:.1f}<extra></extra>"}],
-        "z: standard deviations from the controls",
+        "z: standard deviations from the controls' mean",
         xaxis={"range": [-reach, reach]},
         yaxis={"type": "category", "autorange": "reversed", "dtick": 1, "tickfont": {"color": INK, "size": 12}},
         shapes=[usual | {"fillcolor": WASH, "layer": "below"}, rule(x=0)],

@@ -44,7 +44,7 @@ def pairs(analysis: Subject, _: Options) -> Shown:
     coupling = analysis.with_result("coupling")
     return Shown(
         subject_heads(coupling, analysis.subject),
-        caption="A line joins two electrodes whose phases keep in step, as selected on the Coupling page.",
+        caption="A line joins two electrodes whose phases are synchronised, as selected on the Coupling page.",
         legend_title=f"Phase-coupled pairs of {analysis.subject}",
         sizes=coupling.counts,
         when=(coupling.condition, coupling.session),
@@ -54,17 +54,18 @@ def pairs(analysis: Subject, _: Options) -> Shown:
 
 EVERY_MEASURE = Card(
     key="every-measure",
-    title="Every measure against the controls",
-    help="The measures of the Overview. The grey zone holds about 95% of the controls, so among twenty "
-    "measures one outside it is normal. This describes a person and does not diagnose them.",
+    title="Every measure, compared with the controls",
+    help="These are the measures of the Overview. About 95% of the controls are in the grey zone, so one of twenty "
+    "measures is expected outside it. This is not a diagnosis.",
     legend_title="One subject's EEG measures against the controls'",
     show=every_measure,
     width=12,
 )
 PAIRS = Card(
     key="pairs",
-    title="Their phase-coupled pairs",
-    help="The pairs that the Coupling page selects for this subject, beside the controls'. Single pairs are noisy.",
+    title="Phase-coupled pairs",
+    help="The pairs that the Coupling page selects for this subject, next to those of the controls. A single pair is "
+    "not reliable.",
     legend="{caption} Heads are seen from above, nose up.",
     show=pairs,
     width=8,

@@ -31,7 +31,7 @@ def _caption(mapped: Sequence[Values], found: Mapping[str, Rank]) -> str:
         ringed += [f"{whose}{band} at {listed(channels, most=8)}" for band, channels in unusual]
     if not ringed:
         return f"{caption}."
-    return f"{caption}. Ringed (more extreme than any electrode in 95% of the controls): {'; '.join(ringed)}."
+    return f"{caption}. Circled electrodes differ significantly (corrected p < 0.05): {'; '.join(ringed)}."
 
 
 def _shown(analysis: Subject, options: Options, mapped: Sequence[Values]) -> Shown:
@@ -74,7 +74,7 @@ def further_maps(analysis: Subject, options: Options) -> Shown:
     if not (mapped := [values for values in drawn if not values.measure.usual]):
         raise CannotServe(" ".join(lacking.values()) or "No further measure has a map.")
     shown = _shown(analysis, options, mapped)
-    caption = f"{shown.caption} The headline does not rest on this map."
+    caption = f"{shown.caption} The headline does not use this map."
     with contextlib.suppress(CannotServe):
         row = analysis.with_result("lateralization").people.loc[analysis.subject]
         caption += f" {_side_text(row)}"
@@ -82,13 +82,13 @@ def further_maps(analysis: Subject, options: Options) -> Shown:
 
 
 HELP = (
-    "Red is more than the controls have, blue less. A few electrodes beyond ±2 are normal; ringed ones lie further "
-    "out than 95% of the controls do anywhere, which takes 20 controls to tell. This describes a person and does not "
-    "diagnose them."
+    "Red is higher than in the controls, and blue is lower. A few electrodes with z beyond ±2 are normal. A circled "
+    "electrode deviates more than the most extreme electrode of 95% of the controls. This test needs at least 20 "
+    "controls. It is not a diagnosis."
 )
 Z_MAPS = Card(
     key="z-maps",
-    title="Against the controls",
+    title="Scalp maps, compared with the controls",
     help=HELP,
     legend_title="One subject's scalp maps against the controls'",
     show=lambda analysis, options: _shown(analysis, options, analysis.mapped),

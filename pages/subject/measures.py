@@ -64,16 +64,24 @@ def _caption(analysis: Subject, drawn: Sequence[Values], data: pd.DataFrame) -> 
     n_controls = int(data["n_controls"].max())
     text = what_a_range_means(analysis, n_controls)
     if MIN_CONTROLS <= n_controls < FEWEST_FOR_A_TEST:
-        text += f" With so few, a percentile is rough: one control moves it by {100 / (n_controls + 1):.0f}."
+        text += (
+            " With so few controls, percentiles are approximate: one control changes them by "
+            f"{100 / (n_controls + 1):.0f} points."
+        )
     by_reason = defaultdict(list)
     for values in drawn:
         if analysis.subject not in values.table.index:
             by_reason[analysis.why_none(values)].append(values.measure)
     lines = [text, *(f"No {titles_of(some)}. {reason}" for reason, some in by_reason.items())]
     if fewer := [one.measure for one, n in zip(drawn, data["n_controls"], strict=True) if n < FAR_FEWER * n_controls]:
-        lines.append(f"Fewer controls have {titles_of(fewer)}, so a value is more often outside there by chance.")
+        lines.append(
+            f"Fewer controls have {titles_of(fewer)}, so these values are more often outside the range by chance."
+        )
     if "second_person" in data and analysis.question.covariates:
-        lines.append(f"The range is adjusted to {analysis.subject}, and each percentile to its own person.")
+        lines.append(
+            f"The range is adjusted for the covariates of {analysis.subject}. Each percentile is adjusted for those "
+            "of its own subject."
+        )
     return "\n".join(lines)
 
 
@@ -114,13 +122,14 @@ def further(analysis: Subject, options: Options) -> Shown | None:
 
 
 HELP = (
-    "The percentile says how many in a hundred controls would lie below this person. Like the range, it comes from "
-    "counting the controls of this study: it is no published norm, and cannot tell a rare value from a very rare one. "
-    "With “Adjust for”, the range is that of controls of this person's age, say, and the value stays as measured."
+    "The percentile is the percentage of controls with a lower value than this subject. The range and the percentile "
+    "come from the controls of this study. They are not published norms, and cannot distinguish a rare value from a "
+    "very rare one. If you adjust for age, the range is that of controls of this subject's age. The value itself is "
+    "not adjusted."
 )
 USUAL = Card(
     key="usual-measures",
-    title="The usual measures",
+    title="Standard measures",
     help=HELP,
     show=lambda analysis, options: _shown(analysis, options, analysis.usual(QUICK)),
     width=7,

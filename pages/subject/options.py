@@ -9,7 +9,7 @@ from analysis.settings import Settings, setting
 class Options(Settings):
     second_person: str = setting("", "Side by side with", "A second person, who is shown beside the first.")
     recording: str = setting("", "Recording", "The recording whose signal is shown.")
-    span: str = setting("", "Time", "The stretch to show, in seconds, such as 20..30.", example="20..30")
+    span: str = setting("", "Time", "The part of the recording to show, in seconds, such as 20..30.", example="20..30")
 
 
 def subjects(analysis: Subject, _: Options) -> dict[str, str]:

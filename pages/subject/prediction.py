@@ -17,7 +17,7 @@ from pages.figures.groups import points, spread
 from pages.figures.style import INK, PALETTE, SURFACE, Figure, figure, label, rule
 from pages.page import OPEN_SUBJECT, Card, Shown
 
-RESEARCH = "This is a research tool, and no diagnosis."
+RESEARCH = "This is a research result, not a diagnosis."
 _OF_PAGE: WeakKeyDictionary[Subject, Classification] = WeakKeyDictionary()
 
 
@@ -45,8 +45,8 @@ def _scores(analysis: Classification, rows: pd.DataFrame, subject: str, score: f
     reach = 1.12 * max(rows["score"].abs().max(), 1e-6)
     above = {"yref": "paper", "yanchor": "bottom"}
     sides = [
-        label(f"← called {target.shown(target.negative)} ", 0, 1, xanchor="right", **above),
-        label(f" called {target.shown(target.positive)} →", 0, 1, xanchor="left", **above),
+        label(f"← classified as {target.shown(target.negative)} ", 0, 1, xanchor="right", **above),
+        label(f" classified as {target.shown(target.positive)} →", 0, 1, xanchor="left", **above),
     ]
     return figure(
         traces,
@@ -68,18 +68,18 @@ def _scores(analysis: Classification, rows: pd.DataFrame, subject: str, score: f
 def _answer(analysis: Classification, subject: str, call: Call) -> str:
     calls, target = analysis.of_one_person, analysis.target
     if subject in analysis.cohort.all_guests:
-        how = f"It learned from all {len(analysis.truth)} subjects (“{MODELS[calls.picked[0]]}”)."
+        how = f"It was trained on all {len(analysis.truth)} subjects (“{MODELS[calls.picked[0]]}”)."
     else:
-        how = "It had not seen this recording."
+        how = "It was not trained on this recording."
     row = analysis.overall(analysis.validation, whole=True).loc[calls.model]
     sentences = [
-        f"The classifier puts {subject} with “{target.shown(call.predicted)}” (score {number(call.score)}).",
+        f"The classifier assigns {subject} to “{target.shown(call.predicted)}” (score {number(call.score)}).",
         how,
         call.note,
         f"Within this study only, its {analysis.validation} sensitivity for “{target.shown(target.positive)}” is "
         f"{with_interval(row, 'sensitivity')}, and its specificity {with_interval(row, 'specificity')}, "
-        "with 95% intervals.",
-        "It knows only these two classes, and puts anybody into one of them.",
+        "with 95% CIs.",
+        "It knows only these two classes, and assigns everybody to one of them.",
         RESEARCH,
     ]
     return " ".join(filter(None, sentences))
@@ -91,7 +91,9 @@ def prediction(page: Subject, _options: Settings) -> Shown:
     call, target = analysis.of_one_person.of(subject), analysis.target
     links = {"Open Classification": CLASSIFICATION}
     if not call.predicted:
-        return Shown(caption=f"No answer for {subject}. {call.note} {RESEARCH}", who="", links=links)
+        return Shown(
+            caption=f"The classifier gives no result for {subject}. {call.note} {RESEARCH}", who="", links=links
+        )
     classes = [target.positive if is_positive else target.negative for is_positive in analysis.truth]
     rows = pd.DataFrame({"class": classes, "score": analysis.of_one_person.held_out}).rename_axis("subject")
     sizes = ", ".join(
@@ -112,9 +114,10 @@ def prediction(page: Subject, _options: Settings) -> Shown:
 
 PREDICTION = Card(
     key="prediction",
-    title="What the study's classifier makes of them",
-    help="The star is this person. Each other point is a subject of the study, scored by a model that had not seen "
-    "them. Near the line, or where the two classes mix, the answer says little. The score is no probability.",
+    title="Result of the study's classifier",
+    help="The star is this person. Each other point is a subject of the study, scored by a model that was not trained "
+    "on that subject. The result is uncertain near the line, and where the two classes overlap. The score is not a "
+    "probability.",
     legend_title="The classifier's score for one subject",
     hint=OPEN_SUBJECT,
     show=prediction,

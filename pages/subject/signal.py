@@ -51,8 +51,8 @@ def signal(analysis: Subject, options: Options) -> Shown:
     rejected = np.diff(part.rejected).sum() / part.duration
     return Shown(
         figures.signal(part, windows),
-        caption=f"Channels are {part.spacing:g} {part.unit or 'units'} apart. "
-        f"Red is rejected: {rejected:.0%} of this recording.",
+        caption=f"Channels are {part.spacing:g} {part.unit or 'units'} apart. Red parts are rejected ({rejected:.0%} "
+        "of this recording).",
         who=" · ".join(filter(None, [analysis.subject, recording.condition, recording.session])),
         height=min(1300, max(340, 110 + 21 * len(part.channels))),
         data=pd.DataFrame({"time_s": part.times} | dict(zip(part.channels, part.data, strict=True))),
@@ -81,7 +81,7 @@ def quality(analysis: Subject, _: Options) -> Shown:
             }
         )
     if not any(row["subject"] == analysis.subject for row in rows):
-        raise CannotServe(f"{analysis.subject} has no recording that opens, in this condition and session.")
+        raise CannotServe(f"{analysis.subject} has no readable recording in this condition and session.")
     everyone = pd.DataFrame(rows).set_index("subject")
     own, controls = everyone.loc[[analysis.subject]], everyone.drop(analysis.subject)
     caption = ""
@@ -103,7 +103,7 @@ def quality(analysis: Subject, _: Options) -> Shown:
 QUALITY = Card(
     key="recording",
     title="The recording and its quality",
-    help="What the maps and the usual measures come from. Bad channels and rejected stretches are left out of them.",
+    help="The maps and the standard measures come from this recording. Bad channels and rejected parts are left out.",
     show=quality,
     width=12,
     height=60,
@@ -111,8 +111,8 @@ QUALITY = Card(
 SIGNAL = Card(
     key="signal",
     title="Cleaned signal",
-    help="The signal as the analyses see it: filtered and re-referenced. The strip below it stands for the "
-    "whole recording. A file of epochs is shown end to end.",
+    help="The signal is filtered and re-referenced, as in the analyses. The strip below it represents the whole "
+    "recording. The epochs of a file are shown one after another.",
     legend="{caption} The signal is filtered and re-referenced, as it was analysed.",
     legend_title="Cleaned EEG of one subject",
     hint="Drag the signal to scroll, or click in the strip.",

@@ -51,7 +51,7 @@ def footer(analysis: Subject, n_controls: int, drawn: Sequence[Values]) -> str:
 
 def what_a_range_means(analysis: Subject, n_controls: int) -> str:
     if n_controls < MIN_CONTROLS:
-        return f"A range needs {MIN_CONTROLS} {peers(analysis)} who are like {analysis.subject}."
-    span = "runs from the lowest to the highest" if is_whole_range(n_controls) else "holds the middle 95%"
+        return f"A range needs at least {MIN_CONTROLS} {peers(analysis)} who can be compared with {analysis.subject}."
+    span = "goes from the lowest to the highest value" if is_whole_range(n_controls) else "covers the middle 95%"
     text = f"The range {span} of {others(analysis)} (n = {n_controls}{adjusted(analysis)})."
-    return f"{text} By chance alone, about {chance_outside(n_controls):.0%} of values lie outside it."
+    return f"{text} By chance alone, about {chance_outside(n_controls):.0%} of values are outside this range."

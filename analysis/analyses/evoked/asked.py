@@ -25,7 +25,7 @@ from analysis.methods.adjusted_change import without_other_changes
 from analysis.methods.clusters import can_reach_level
 from analysis.methods.linear import residuals
 
-ONE_UNIT = "A cluster test needs one unit for all recordings, and only some state theirs."
+ONE_UNIT = "A cluster test needs the same unit in all recordings, but some recordings do not state their unit."
 
 
 class Axes(NamedTuple):

@@ -132,7 +132,9 @@ def _fitting(
         has_neighbours = any(map(has_position, average.channels))
         if _span(average.times) != span:
             fix = "Set the epoch's start and end within both."
-            left_out[recording] = f"Its epochs run from {_span(average.times)}, the others' from {span}. {fix}"
+            left_out[recording] = (
+                f"Its epochs run from {_span(average.times)}, but those of the other recordings from {span}. {fix}"
+            )
         elif recording in odd:
             left_out[recording] = odd[recording]
         elif len(missing) > len(channels) / 3 or (missing and not has_neighbours):

@@ -35,9 +35,9 @@ def how_tested(task: Task) -> str:
 def clusters(settings: EvokedSettings, has_f: bool) -> str:
     of_f = f" (p < {2 * settings.cluster_p:g} for F)" if has_f else ""
     return (
-        "Cluster permutation tests (Maris and Oostenveld, 2007) covered all channels, and the times from the event on. "
-        f"Neighbouring points (channels by Delaunay triangulation) with p < {settings.cluster_p:g} in one tail{of_f} "
-        "formed a cluster, whose summed statistic was compared with the largest of each rearrangement."
+        "Cluster permutation tests (Maris and Oostenveld, 2007) covered all channels, and the times from the event "
+        f"on. Neighbouring points (channels by Delaunay triangulation) with p < {settings.cluster_p:g} in one "
+        f"tail{of_f} formed a cluster, whose summed statistic was compared with the largest of each permutation."
     )
 
 

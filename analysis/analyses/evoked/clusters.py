@@ -184,10 +184,10 @@ class ClusterTests:
         if can_reach_level(sizes):
             return
         have = " and ".join(map(str, sizes))
-        need = "6" if len(sizes) == 1 else "about 4 on each side"
+        need = "6" if len(sizes) == 1 else "about 4 in each group"
         if self.pooling.across_trials:
             raise CannotServe(f"{have} trials are too few for a cluster test, which needs {need}.")
         raise CannotServe(
-            f"{have} subjects are too few for a cluster test, which needs {need}. "
-            "Add subjects, or choose a single one to test across trials."
+            f"{have} subjects are too few for a cluster test, which needs {need}. Add subjects, or choose one subject "
+            "to test across trials."
         )

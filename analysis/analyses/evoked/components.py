@@ -75,7 +75,9 @@ def read_component(text: str) -> Component:
     name, rest = (" ".join(name.split()), rest.strip()) if colon else (rest.strip(), "")
     details, preset = _DETAILS.fullmatch(rest), PRESETS.get(name.upper())
     if not details or not (preset or details["start"]):
-        raise ValueError(f"“{text}” is no component. Name one of {', '.join(PRESETS)}, or write as in “{EXAMPLE}”")
+        raise ValueError(
+            f"“{text}” is not a known component. Name one of {', '.join(PRESETS)}, or write as in “{EXAMPLE}”"
+        )
     found = preset or Component(name, 0, 0, "positive")
     if not found.key or len(name) > LONGEST_NAME:
         raise ValueError(f"A component needs a name of up to {LONGEST_NAME} characters, with a letter or a digit")
@@ -95,6 +97,6 @@ def read_components(texts: Sequence[str]) -> list[Component]:
     found: dict[str, Component] = {}
     for component in map(read_component, texts):
         if component.key in found:
-            raise ValueError(f"Two components are named “{component.name}”. Give each a name of its own")
+            raise ValueError(f"Two components are named “{component.name}”. Give each a different name")
         found[component.key] = component
     return list(found.values())

@@ -23,8 +23,8 @@ def sensors_of(component: Component, aligned: Aligned) -> list[str]:
     if usual := [name for name in component.usual_sensors if name in aligned.channels]:
         return usual
     raise CannotServe(
-        f"“{component.name}” is usually measured at {listed(component.usual_sensors)}, which these recordings lack. "
-        "Choose its sensors under “Components”."
+        f"“{component.name}” is usually measured at {listed(component.usual_sensors)}, which these recordings do not "
+        "have. Choose its electrodes under “Components”."
     )
 
 
@@ -33,7 +33,7 @@ def in_window(component: Component, times: np.ndarray) -> np.ndarray:
     epoch_end = times[-1] + 1 / SFREQ
     if component.start < times[0] - 1e-9 or component.end > epoch_end + 1e-9:
         raise CannotServe(
-            f"The window of “{component.name}” ({ms_span(component.start, component.end)}) reaches beyond the epochs "
+            f"The window of “{component.name}” ({ms_span(component.start, component.end)}) does not fit in the epochs "
             f"({ms_span(times[0], epoch_end)}). Change it under “Components”."
         )
     return (times >= component.start - 1e-9) & (times <= component.end + 1e-9)

@@ -66,30 +66,31 @@ class Window:
 class PowerSettings(Settings):
     power_kind: Literal["power", "consistency"] = setting(
         "power",
-        "Event-related",
-        "What the section “Event-related power” draws and tests: power against the baseline, or how alike the phase "
-        "is over trials.",
+        "Power or phase",
+        "What the section “Event-related power” shows and tests: power compared with the baseline, or phase "
+        "consistency across trials.",
         labels={"power": "Power", "consistency": "Phase consistency"},
         formerly={1: "power", 2: "power"},
     )
     power_windows: tuple[str, ...] = setting(
         USUAL_WINDOWS,
         "Bands and windows",
-        f"Each makes a measure of event-related power. Type one, such as {EXAMPLE}, to add or change it. Choose it "
-        "before you see the groups.",
+        f"Each entry gives one measure of event-related power. To add or change one, type it like this: {EXAMPLE}. "
+        "Choose them before you see the groups.",
         formerly={1: USUAL_WINDOWS, 2: USUAL_WINDOWS},
     )
     power_sensors: tuple[str, ...] = setting(
         (),
-        "Electrodes",
-        "Event-related power is drawn and tested on their mean; on that of all if empty.",
+        "Electrodes for power",
+        "Event-related power is averaged over these electrodes. If empty, all electrodes are used.",
         example="All",
         formerly={1: (), 2: ()},
     )
     power_low: int | None = setting(
         None,
         "Lowest frequency",
-        "Of event-related power. If empty, it is 4 Hz, or the lowest that the epochs, filters and windows call for.",
+        "The lowest frequency of event-related power. If empty, it is 4 Hz, unless the epochs, filters or bands need "
+        "another.",
         "Hz",
         formerly={1: None, 2: None},
         ge=1,
@@ -98,7 +99,8 @@ class PowerSettings(Settings):
     power_high: int | None = setting(
         None,
         "Highest frequency",
-        "Of event-related power. If empty, it is 30 Hz, or the highest that the filters and windows call for.",
+        "The highest frequency of event-related power. If empty, it is 30 Hz, unless the filters or bands need "
+        "another.",
         "Hz",
         formerly={1: None, 2: None},
         ge=1,
@@ -107,7 +109,8 @@ class PowerSettings(Settings):
     power_cycles: float | None = setting(
         None,
         "Wavelet cycles",
-        "Fewer give sharper times and need shorter epochs. If empty, half the frequency in Hz, and at least 3.",
+        "Fewer cycles give more exact times, and allow shorter epochs. If empty, the number is half the frequency in "
+        "Hz, and at least 3.",
         formerly={1: None, 2: None},
         ge=2,
         le=15,
@@ -115,8 +118,8 @@ class PowerSettings(Settings):
     power_trials: int | None = setting(
         None,
         "Trials for consistency",
-        "Phase consistency rests on this many trials in everybody. If empty, it is the fewest that anybody has, "
-        "leaving out those with under half of the usual number.",
+        "Phase consistency uses this many trials of every subject. If empty, it is the smallest number that a subject "
+        "has. Subjects with less than half of the usual number are then left out.",
         formerly={1: None, 2: None},
         ge=FEWEST_TRIALS,
         le=10_000,
@@ -133,7 +136,7 @@ class PowerSettings(Settings):
     @model_validator(mode="after")
     def _frequencies_in_order(self) -> Self:
         if self.power_low and self.power_high and self.power_low > self.power_high:
-            raise ValueError("“Lowest frequency” must not lie above “Highest frequency”")
+            raise ValueError("“Lowest frequency” must not be above “Highest frequency”")
         return self
 
     @property

@@ -59,7 +59,7 @@ class WithRecurrence(WithClusters):
             raise CannotServe("The recurrence measures are tested over time only under the question “groups”.")
         lacks_baseline = self.settings.contrast == "baseline" and not self.measures.has_baseline
         if lacks_baseline or not self.measures.has_recurrence:
-            raise CannotServe("No window fits before the event, so there is no baseline to test against.")
+            raise CannotServe("No recurrence window fits before the event, so there is no baseline to test against.")
         return self._tests.of_recurrence(self.single_trials)
 
     @cached_property

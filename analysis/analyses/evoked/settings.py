@@ -27,19 +27,32 @@ class Cutting(Cleaning):
     pooled = ("event", "versus")
 
     event: str = setting(
-        "", "Event", "The event to average on, or several as 11+12+13; a likely stimulus is picked if empty."
+        "",
+        "Event",
+        "The stimulus whose responses are averaged. You can pool several, such as 11+12+13. If empty, a likely "
+        "stimulus is chosen.",
     )
     versus: str = setting(
-        "", "Compared with", f"Other events, or “{NO_STIMULUS}” for the time between events; picked if empty."
+        "",
+        "Compared with",
+        f"The second event, or “{NO_STIMULUS}” for the time between events. If empty, it is chosen automatically.",
     )
     tmin: float = setting(
-        -0.5, "Epoch start", "The time before the event that each trial holds.", "s", shown_in="ms", ge=-2, le=0
+        -0.5, "Epoch start", "Each trial starts at this time. The event is at 0.", "s", shown_in="ms", ge=-2, le=0
     )
-    tmax: float = setting(1.0, "Epoch end", "Tests run from the event to this time.", "s", shown_in="ms", ge=0.1, le=4)
+    tmax: float = setting(
+        1.0,
+        "Epoch end",
+        "Each trial ends at this time. Tests cover the time from the event to here.",
+        "s",
+        shown_in="ms",
+        ge=0.1,
+        le=4,
+    )
     baseline_start: float | None = setting(
         None,
         "Baseline from",
-        "The start of the time that counts as zero; the epoch's start if empty.",
+        "The baseline's mean is subtracted from each trial. If empty, the baseline starts with the epoch.",
         "s",
         formerly={1: None, 2: None},
         shown_in="ms",
@@ -49,7 +62,7 @@ class Cutting(Cleaning):
     baseline_end: float = setting(
         0.0,
         "Baseline to",
-        "End it before the event if that is a key press, since the brain prepares for it.",
+        "If the event is a key press, end the baseline earlier, because the brain prepares the movement.",
         "s",
         formerly={1: 0.0, 2: 0.0},
         shown_in="ms",
@@ -60,7 +73,7 @@ class Cutting(Cleaning):
     @model_validator(mode="after")
     def _baseline_lies_in_the_epoch(self) -> Self:
         if self.baseline_start is not None and self.baseline_start < self.tmin:
-            raise ValueError("“Baseline from” lies before the epoch. Set an earlier “Epoch start” first")
+            raise ValueError("“Baseline from” is before the start of the epoch. Set an earlier “Epoch start” first")
         is_usual = self.baseline_start is None and self.baseline_end == 0
         start = self.tmin if self.baseline_start is None else self.baseline_start
         if not is_usual and self.baseline_end - start < 1 / SFREQ - 1e-9:
@@ -69,14 +82,34 @@ class Cutting(Cleaning):
 
 
 class RecurrenceWindows(Settings):
-    window: int = setting(50, "Window", "States in each recurrence plot, 4 ms apart.", "states", ge=10, le=250)
-    step: int = setting(2, "Step", "Shift from one window to the next, in samples of 4 ms.", "samples", ge=1, le=25)
-    dimension: int = setting(3, "Embedding dimension", "Samples in each state.", ge=1, le=10)
-    delay: int = setting(
-        3, "Embedding delay", "Spacing of a state's samples, in samples of 4 ms.", "samples", ge=1, le=25
+    window: int = setting(
+        50,
+        "Recurrence window",
+        "The number of states in each recurrence plot. States are 4 ms apart.",
+        "states",
+        ge=10,
+        le=250,
     )
-    percentile: float = setting(3.0, "Recurrence rate", "The share of pairs of states that recur.", "%", ge=0.5, le=50)
-    borders: bool = setting(True, "Count border lines", "RTE counts white lines that touch the edge of the plot.")
+    step: int = setting(
+        2,
+        "Window step",
+        "The shift from one recurrence window to the next. One sample is 4 ms.",
+        "samples",
+        ge=1,
+        le=25,
+    )
+    dimension: int = setting(3, "Embedding dimension", "The number of samples in each state.", ge=1, le=10)
+    delay: int = setting(
+        3, "Embedding delay", "The distance between the samples of a state. One sample is 4 ms.", "samples", ge=1, le=25
+    )
+    percentile: float = setting(
+        3.0, "Recurrence rate", "The percentage of pairs of states that count as recurrent.", "%", ge=0.5, le=50
+    )
+    borders: bool = setting(
+        True,
+        "Count border lines",
+        "Recurrence time entropy also counts the white lines that touch the edge of the recurrence plot.",
+    )
 
     @property
     def samples(self) -> int:
@@ -87,32 +120,40 @@ class EvokedSettings(PowerSettings, RecurrenceWindows, Cutting, Selection):
     difference: bool = setting(
         False,
         "Difference wave",
-        "Analyse the event minus what it is compared with, within each person, as for the mismatch negativity.",
+        "Analyse the event minus the second event in each subject, as for the mismatch negativity.",
         formerly={1: False, 2: False},
     )
-    contrast: Contrast = setting("baseline", "Test", "What the cluster tests compare.", labels=CONTRASTS)
-    cluster: int = setting(1, "Cluster", "The cluster whose sensors are analysed; 1 is the strongest.", ge=1, le=999)
-    sensors: tuple[str, ...] = setting((), "Own sensors", "Sensors to analyse in place of the cluster's.")
+    contrast: Contrast = setting("baseline", "Cluster test", "What the cluster tests compare.", labels=CONTRASTS)
+    cluster: int = setting(
+        1, "Cluster", "The cluster to show and to analyse further. Cluster 1 is the strongest.", ge=1, le=999
+    )
+    sensors: tuple[str, ...] = setting(
+        (),
+        "Own electrodes",
+        "Electrodes for the recurrence measures and single trials. If empty, those of the cluster are used.",
+    )
     cluster_p: float = setting(
         0.005,
         "Cluster threshold",
-        "The p-value per tail below which a point of the response joins a cluster.",
+        "A point of the response joins a cluster if its one-sided p-value is below this threshold.",
         ge=0.0001,
         le=0.05,
     )
     recurrence_p: float = setting(
         0.025,
-        "Recurrence threshold",
-        "The same for DET, LAM and RTE, which are tested over time alone.",
+        "Cluster threshold for recurrence",
+        "The cluster threshold for the recurrence measures, which are tested over time only.",
         ge=0.0001,
         le=0.05,
     )
-    permutations: int = setting(1024, "Permutations", "Rearrangements in each cluster test.", ge=100, le=20_000)
+    permutations: int = setting(
+        1024, "Permutations", "The number of permutations in each cluster test.", ge=100, le=20_000
+    )
     components: tuple[str, ...] = setting(
         (),
         "Components",
         f"The waves to measure: any of {', '.join(PRESETS)}, or your own, as in “{EXAMPLE}”. If empty, one peak is "
-        "measured, by the next four settings.",
+        "measured, as the four “Peak” settings describe.",
         formerly={1: (), 2: ()},
     )
     peak_start: float = setting(
@@ -124,9 +165,20 @@ class EvokedSettings(PowerSettings, RecurrenceWindows, Cutting, Selection):
         ge=0,
         le=4,
     )
-    peak_end: float = setting(0.5, "Peak to", "The end of that window.", "s", formerly={1: 0.5}, ge=0, le=4)
+    peak_end: float = setting(
+        0.5,
+        "Peak to",
+        "The end of the window in which each subject's peak is measured.",
+        "s",
+        formerly={1: 0.5},
+        ge=0,
+        le=4,
+    )
     peak_sensors: tuple[str, ...] = setting(
-        (), "Peak sensors", "The peak is measured on their mean; Cz and Pz if empty.", formerly={1: ()}
+        (),
+        "Peak sensors",
+        "The peak is measured on the mean of these electrodes. If empty, they are Cz and Pz.",
+        formerly={1: ()},
     )
     peak_polarity: Literal["positive", "negative"] = setting(
         "positive",
@@ -150,11 +202,13 @@ class EvokedSettings(PowerSettings, RecurrenceWindows, Cutting, Selection):
     @model_validator(mode="after")
     def _peak_window_holds_a_sample(self) -> Self:
         if self.peak_end - self.peak_start < 1 / SFREQ - 1e-9:
-            raise ValueError(f"“Peak to” must lie at least {1 / SFREQ:g} s after “Peak from”")
+            raise ValueError(f"“Peak to” must be at least {1 / SFREQ:g} s after “Peak from”")
         return self
 
     @model_validator(mode="after")
     def _window_fits(self) -> Self:
         if self.samples / SFREQ > self.tmax - self.tmin:
-            raise ValueError(f"One window takes {self.samples / SFREQ:g} s. Shorten it, or lengthen the epoch")
+            raise ValueError(
+                f"One recurrence window takes {self.samples / SFREQ:g} s. Shorten it, or lengthen the epoch"
+            )
         return self

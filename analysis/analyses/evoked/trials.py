@@ -121,7 +121,7 @@ class SingleTrials:
         folds = deal_folds(subjects, files * _FILES_APART_S + self.listing.onset_s.to_numpy())
         if not can_learn(self.is_event, folds):
             both = f"“{self.pooling.event}” and “{self.pooling.versus}”"
-            raise CannotServe(f"There are too few trials of {both} to learn to tell them apart.")
+            raise CannotServe(f"There are too few trials of {both} to learn to distinguish them.")
         tasks = []
         for measure in self.measures.names:
             courses = [self.courses[recording][measure] for recording in self.recordings]

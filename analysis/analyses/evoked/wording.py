@@ -10,14 +10,14 @@ from analysis.methods.detection import FALSE_ALARMS, FOLDS
 from analysis.wording import count, listed, ms, ms_span
 
 RTE_WINDOW_S = (0.15, 0.45)  # of ΔRTE: where Pitsik (2022) found it raised
-ONE_SUBJECT = "There is one subject, so the tests run across trials and speak of this person alone."
-NO_BASELINE = "The recordings hold no time before the event, so the responses are not baseline-corrected."
+ONE_SUBJECT = "There is only one subject, so the tests compare trials. The result applies to this person only."
+NO_BASELINE = "The recordings have no time before the event, so no baseline is subtracted."
 NO_ZERO = (
-    "These epochs have no baseline and have lost their mean, so any wave pushes the rest of the epoch to the other "
-    "side of zero. A test against zero would find that artefact. Compare groups or events."
+    "These epochs have no baseline, and their mean was subtracted. Any wave then moves the rest of the epoch to the "
+    "other side of zero, and a test against zero would find this artefact. Compare groups or events instead."
 )
-CHECK_THE_LOBES = "Check the clusters at 0.1 Hz, if the files were not filtered before."
-NO_TRIALS = "This needs single trials, and the files hold only averages."
+CHECK_THE_LOBES = "Check the clusters with a high-pass of 0.1 Hz, unless the files were filtered before saving."
+NO_TRIALS = "This needs single trials, and the files contain only averages."
 UNITS_DIFFER = "Some recordings do not state their unit, so amplitudes may not be comparable."
 
 
@@ -36,7 +36,7 @@ def quoted(event: str) -> str:
 def nothing_to_compare(event: str, versus: str, tmax: float) -> str:
     lack = f"no pause of {2 * tmax:g} s between events" if versus == NO_STIMULUS else f"no usable trial of “{versus}”"
     return (
-        f"To compare “{event}” with something needs a second kind of stimulus, or stimulus-free time. The recordings "
+        f"“{event}” can only be compared with a second kind of stimulus, or with stimulus-free time. The recordings "
         f"have {lack}."
     )
 
@@ -46,7 +46,7 @@ def no_difference_wave(versus: str) -> str:
 
 
 def only_averages(n_stored: int, n_all: int) -> str:
-    which = "The files hold" if n_stored == n_all else f"{n_stored} of the {n_all} files hold"
+    which = "The files contain" if n_stored == n_all else f"{n_stored} of the {n_all} files contain"
     return (
         f"{which} only averages. They give no measurement error, event-related power, recurrence measures or single "
         "trials. No trial can be rejected, and the high-pass and ICA are not applied to them."
@@ -55,38 +55,38 @@ def only_averages(n_stored: int, n_all: int) -> str:
 
 def mirror_images(files: Sequence[str]) -> str:
     return (
-        f"The response in {listed(files, most=12)} is the mirror image of the others'. Some amplifiers and exports "
-        "invert the signal. That can make a difference, or hide one."
+        f"The response in {listed(files, most=12)} is the mirror image of the other responses. Some amplifiers and "
+        "exports invert the signal. This can create a false difference, or hide a true one."
     )
 
 
 def no_mismatch(event: str) -> str:
     return (
-        f"The MMN is the rare stimulus minus the frequent one, and this is “{event}” alone. It also holds the response "
-        "to every stimulus."
+        f"The MMN is the rare stimulus minus the frequent one, but this is “{event}” alone. It still includes the "
+        "response that all stimuli have in common."
     )
 
 
 def earlier_lobes(highpass: float) -> str:
     return (
-        f"The files had a high-pass of {highpass:g} Hz before they were saved. It puts lobes of the opposite sign "
-        "around a slow wave, so a difference in the P300 can show in the components beside it."
+        f"The files had a high-pass of {highpass:g} Hz before they were saved. This filter adds false waves of the "
+        "opposite sign around a slow wave. A difference in the P300 can then appear in the components next to it."
     )
 
 
 def key_press(event: str) -> str:
     return (
-        f"“{event}” looks like a key press. The brain prepares for it, so the time just before it is no neutral "
-        "baseline."
+        f"“{event}” looks like a key press. The brain prepares the movement, so the time just before the key press is "
+        "not a neutral baseline."
     )
 
 
 def filled_in(recordings: int) -> str:
-    return f"In {count(recordings, 'recording')}, bad or missing electrodes are filled in from neighbours."
+    return f"In {count(recordings, 'recording')}, bad or missing electrodes are interpolated from their neighbours."
 
 
 def rare_channels(channels: Sequence[str]) -> str:
-    return f"Left out, since too few recordings have them: {listed(channels)}."
+    return f"These electrodes are left out, because too few recordings have them: {listed(channels)}."
 
 
 def other_unit(later: str, first: str) -> str:
@@ -96,8 +96,8 @@ def other_unit(later: str, first: str) -> str:
 
 def other_scale(factor: float) -> str:
     return (
-        f"Its signal and that at the first level differ {factor:,.0f} times in size, so one unit is probably wrong. "
-        "Export it again with the right one."
+        f"Its amplitude differs by a factor of {factor:,.0f} from that at the first level, so one unit is probably "
+        "wrong. Export it again with the right unit."
     )
 
 
@@ -107,14 +107,15 @@ def no_such_cluster(number: int) -> str:
 
 def filter_lobes(highpass: float) -> str:
     return (
-        f"A high-pass of {highpass:g} Hz puts lobes of the opposite sign around a slow wave. They can give a finding."
+        f"A high-pass of {highpass:g} Hz adds false waves of the opposite sign around a slow wave. These can give a "
+        "false finding."
     )
 
 
 def epoch_methods(times: np.ndarray, baseline: np.ndarray, event: str) -> str:
     """`baseline` holds the times that count as zero."""
     correction = (
-        f" and baseline-corrected at {ms_span(baseline[0], baseline[-1])}" if len(baseline) else ", with no baseline"
+        f", baseline subtracted ({ms_span(baseline[0], baseline[-1])})" if len(baseline) else ", with no baseline"
     )
     span = ms_span(times[0], times[-1] + 1 / SFREQ)
     return f"Epochs of {span} around “{event}” were taken on a grid of {SFREQ} Hz{correction}, and then averaged."
@@ -161,7 +162,7 @@ def _recurrence_windows(settings: EvokedSettings) -> str:
 def delta_rte_methods(settings: EvokedSettings, sensors: Sequence[str]) -> str:
     return (
         f"Following Pitsik (2022), recurrence time entropy was computed {_recurrence_windows(settings)}. ΔRTE was its "
-        f"mean at {ms_span(*RTE_WINDOW_S)} on {listed(sensors, most=len(sensors))}, less its mean before the event."
+        f"mean at {ms_span(*RTE_WINDOW_S)} on {listed(sensors, most=len(sensors))}, minus its mean before the event."
     )
 
 
@@ -174,19 +175,19 @@ def recurrence_methods(
         origin = "of a significant cluster"
     else:
         origin = "used by default"
-    correction = "less their mean before the event, " if has_baseline else ""
+    correction = "minus their mean before the event, " if has_baseline else ""
     test = f", and tested over time by cluster permutation (p = {settings.recurrence_p:g} per tail)" if tested else ""
     # With a baseline there is a ΔRTE, whose sentence has given the windows.
     windows = "in the same way" if has_baseline else _recurrence_windows(settings)
     return (
         "After Pitsik (2022), the time courses of determinism, laminarity and recurrence time entropy were computed "
-        f"{windows}, {correction}averaged over the sensors {origin} ({', '.join(sensors)}){test}."
+        f"{windows}, {correction}averaged over the electrodes {origin} ({', '.join(sensors)}){test}."
     )
 
 
 def detection_methods(versus: str, across_trials: bool) -> str:
     held_out = "consecutive trials" if across_trials else "whole subjects"
     return (
-        f"Single trials were told from {quoted(versus)} by the mean over an interval, with the interval and a "
-        f"threshold for {FALSE_ALARMS:.0%} false alarms learned in up to {FOLDS} folds of {held_out}."
+        f"Single trials were distinguished from {quoted(versus)} by the mean over a time window, with the window and "
+        f"a threshold for {FALSE_ALARMS:.0%} false alarms learned in up to {FOLDS} folds of {held_out}."
     )

@@ -69,7 +69,9 @@ def resemblance(measures: Sequence[Measure], table: pd.DataFrame, guests: Iterab
     own = table[has_most & ~table.index.isin(list(guests))]
     varies = (own.nunique() > 1).to_numpy()
     if len(own) < FEWEST or varies.sum() < 3:
-        raise CannotServe(f"To see who resembles whom takes {FEWEST} subjects, and three measures that vary.")
+        raise CannotServe(
+            f"To show which subjects are similar, at least {FEWEST} subjects are needed, and three measures that vary."
+        )
     z = ((table[has_most] - own.mean()) / own.std()).loc[:, varies]
     z = z.loc[[*own.index, *z.index.difference(own.index, sort=False)]]
     filled = z.clip(-FURTHEST, FURTHEST).fillna(0)

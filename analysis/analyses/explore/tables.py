@@ -155,7 +155,9 @@ class Explore(Analysis[ExploreSettings]):
         else:
             found = self._of_measure(key)
         if found is None:
-            raise CannotServe("These subjects do not have what the link names for an axis or the colour. Choose again.")
+            raise CannotServe(
+                "The variable for an axis or the colour is not available for these subjects. Choose another."
+            )
         return found
 
     def variable(self, key: str) -> Variable:

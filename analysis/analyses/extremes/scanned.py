@@ -37,11 +37,11 @@ class Scanned(WithMeasures[ExtremesSettings]):
         for r in self.recordings:
             own = [other for other in offered if other.subject == r.subject]
             if own_session and own and not any(other.session in (r.session, "") for other in own):
-                self.pool.left_out[r] = f"Its session has no recording of “{self.baseline}” to supply the Weibull law."
+                self.pool.left_out[r] = f"Its session has no recording of “{self.baseline}” for the Weibull fit."
             elif own:
                 bases[r] = max(own, key=lambda b: (b == r, b.session == r.session, b.condition == r.condition))
             else:
-                self.pool.left_out[r] = f"The subject has no recording of “{self.baseline}” to supply the Weibull law."
+                self.pool.left_out[r] = f"The subject has no recording of “{self.baseline}” for the Weibull fit."
         return bases
 
     @cached_property
@@ -103,11 +103,15 @@ class Scanned(WithMeasures[ExtremesSettings]):
             if base == r:
                 tasks[r] = law
             elif isinstance(outcome, Failure):
-                self.pool.left_out[r] = f"Its baseline cannot serve. {discreet(self.study, base, outcome.reason)}"
+                self.pool.left_out[r] = (
+                    f"The recording for its Weibull fit cannot be used. {discreet(self.study, base, outcome.reason)}"
+                )
             else:
                 tasks[r] = Task(scan, to_read(self.source_of(r)), settings[r], law)
         if self.recordings and not tasks:
-            raise CannotServe(f"None of these subjects has a usable recording of “{self.baseline}” to supply the law.")
+            raise CannotServe(
+                f"None of these subjects has a usable recording of “{self.baseline}” for the Weibull fit."
+            )
         return tasks
 
     @cached_property

@@ -120,7 +120,7 @@ def scan(source: Source, settings: Scanning, baseline: Scan | None = None, chunk
     tails = pd.DataFrame(fits)
     if not (n_fitted := tails["u"].count()):
         raise UnusableRecording(
-            "No law can be fitted to its wavelet energy: its good stretches are too short, or it is a steady tone."
+            "No distribution can be fitted to its wavelet energy: its good parts are too short, or it is a steady tone."
         )
 
     share = np.zeros(low.size)
@@ -171,7 +171,7 @@ def _open_channel(signal: Signal, wanted: str, settings: Scanning) -> Stream:
     if signal.averaged_from:
         raise UnusableRecording(ONLY_AVERAGES)
     if signal.epoched and signal.stored.epoch_samples / signal.sfreq <= SHORTEST_STRETCH:
-        raise UnusableRecording("It holds short epochs. Extreme events need a continuous recording.")
+        raise UnusableRecording("It contains only short epochs. Extreme events need a continuous recording.")
     if seconds < SHORTEST_S:
         raise UnusableRecording(f"It is too short to fit: it lasts {seconds:.3g} s, and {SHORTEST_S:g} s are needed.")
     names = sorted(signal.channels, key=lambda name: name != "Cz")

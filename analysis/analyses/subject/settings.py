@@ -6,4 +6,4 @@ from analysis.study.cleaning.settings import Cleaning
 
 
 class SubjectSettings(Selection, Cleaning):
-    subject: str = setting("", "Subject", "The person to show; the first if empty.")
+    subject: str = setting("", "Subject", "The subject to show. If empty, it is the first.")

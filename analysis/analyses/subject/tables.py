@@ -51,7 +51,9 @@ class Subject(Analysis[SubjectSettings]):
         chosen = choose_cohort(study, settings)
         first = [*chosen.subjects, *chosen.group_of][0]
         if settings.subject in study.all_participants.index.difference(study.participants.index):
-            raise InputError(f"{settings.subject} is excluded. The history of decisions, under Cohort, can undo that.")
+            raise InputError(
+                f"{settings.subject} is excluded. You can undo this in the history of decisions, on the Cohort page."
+            )
         self.subject = one_of(settings.subject or first, chosen.group_of, "subject")
         self.group = chosen.group_of[self.subject]
         super().__init__(study, settings, engine, cohort=chosen.around(self.subject), **given)
@@ -124,10 +126,9 @@ class Subject(Analysis[SubjectSettings]):
         adjusted = f", after a regression on {in_words(self.cohort.adjust)}" if self.cohort.adjust else ""
         others = f"members of the group “{self.cohort.reference_group}”" if self.cohort.named_groups else "subjects"
         return (
-            f"One subject was set against the other {others}. A deviation "
-            f"was the distance from their mean in their standard deviations{adjusted}. The subject's largest deviation "
-            "was ranked among those that each of them had from the rest, which gave a p-value corrected for the number "
-            "of measures."
+            f"One subject was compared with the other {others}. A deviation was the distance from their mean in their "
+            f"standard deviations{adjusted}. The subject's largest deviation was ranked among those that each of them "
+            "had from the rest, which gave a p-value corrected for the number of measures."
         )
 
     def warnings(self) -> list[Caveat]:
@@ -140,7 +141,7 @@ class Subject(Analysis[SubjectSettings]):
         others = [one for r, one in known.items() if r.subject != self.subject]
         own = [one for r, one in known.items() if r.subject == self.subject] if others else []
         reasons = dict.fromkeys(reason for one in own for reason in unlike_recording(one, others, cleaning))
-        text = " ".join([f"{self.subject} was recorded unlike the others.", *reasons])
+        text = " ".join([f"{self.subject} was recorded differently from the others.", *reasons])
         return [Caveat(text, "how it was recorded")] if reasons else []
 
     def with_result(self, name: str) -> Any:
@@ -231,7 +232,9 @@ class Subject(Analysis[SubjectSettings]):
     def _rank(self, wide: pd.DataFrame, least_spread: Sequence[float] | float = 0.0) -> Rank:
         controls, group = self.among_controls(wide).index, self.cohort.reference_group
         if len(controls) < MIN_CONTROLS:
-            raise CannotServe(f"A comparison needs {MIN_CONTROLS} other subjects in “{group}”; it has {len(controls)}.")
+            raise CannotServe(
+                f"A comparison needs at least {MIN_CONTROLS} other subjects in “{group}”, which has {len(controls)}."
+            )
         return rank(wide, self.subject, controls, self.question.covariates.dummies, least_spread)
 
     def rank_in_maps(self, mapped: Sequence[Values]) -> Rank:

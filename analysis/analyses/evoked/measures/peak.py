@@ -26,7 +26,7 @@ _MORE_AND_LESS = {  # for a higher value and for a lower one; "higher" would be 
 
 def amplitude(wave: Wave, column: str) -> pd.Series:
     if wave.evoked.aligned.unit == MIXED_UNITS:
-        raise CannotServe("It needs one unit for all recordings, and only some state theirs.")
+        raise CannotServe("It needs the same unit in all recordings, but some recordings do not state their unit.")
     return wave.measures[column]
 
 

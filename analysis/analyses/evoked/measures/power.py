@@ -17,10 +17,14 @@ from analysis.measures.measure import Measure
 ABOUT = {  # the end of the name, meaning, source
     "power": (
         "db",
-        "Power against the baseline, whose fall is called desynchronisation",
+        "Power compared with the baseline; a decrease is called desynchronisation",
         "Pfurtscheller and Lopes da Silva (1999)",
     ),
-    "consistency": ("consistency", "How alike the phase is over trials, from 0 to 1", "Tallon-Baudry et al. (1996)"),
+    "consistency": (
+        "consistency",
+        "How similar the phase is across trials, from 0 to 1",
+        "Tallon-Baudry et al. (1996)",
+    ),
 }
 
 
@@ -33,7 +37,9 @@ def measures(evoked: Evoked) -> Iterator[Measure]:
     maps, settings = evoked.power, evoked.settings
     ending, meaning, source = ABOUT[maps.kind]
     is_power = maps.kind == "power"
-    trials = f"{FEWEST_TRIALS} usable trials" if is_power else "as many usable trials as are used of the others"
+    trials = (
+        f"{FEWEST_TRIALS} usable trials" if is_power else ("as many usable trials as are used for the other subjects")
+    )
     for window in settings.windows_of_power:
         own = " (own window)" if window.is_own else ""
         what = "The event minus what it is compared with. " if settings.difference else ""

@@ -23,7 +23,8 @@ def measures(evoked: Evoked) -> list[Measure]:
         Measure(
             name="delta_rte",
             title="ΔRTE",
-            meaning="The change in recurrence time entropy from before the event to 150–450 ms, on the P300's sensors.",
+            meaning="The change in recurrence time entropy from before the event to 150–450 ms, at the electrodes of "
+            "the peak.",
             source="Pitsik (2022)",
             compute=lambda: delta_rte(evoked),
         )

@@ -54,7 +54,7 @@ class Maps:
 
 def _prepared(cleaned: Cleaned, settings: Cutting) -> Cleaned:
     if cleaned.averaged_from:
-        raise UnusableRecording("It holds only averages, and event-related power needs single trials.")
+        raise UnusableRecording("It contains only averages, and event-related power needs single trials.")
     cleaned = rereference(cleaned, settings.reference)
     rows = zip(cleaned.channels, cleaned.data, strict=True)
     with_signal = [name for name, row in rows if row.any()]  # the reference itself has none

@@ -11,16 +11,16 @@ from analysis.wording import listed, ms, ms_span
 NOUNS = {"power": "power", "consistency": "phase consistency"}
 NOT_ASKED = f"Event-related power is computed only on request. Set also_test={EVENT_POWER}."
 NO_BASELINE = (
-    "These epochs hold no time before the event, so power has no baseline and there are no dB. Phase consistency "
-    "needs no baseline. For power, export epochs that start 500 ms or more before the event."
+    "These epochs have no time before the event, so power cannot be compared with a baseline. Phase consistency needs "
+    "no baseline. For power, export epochs that start 500 ms or more before the event."
 )
 SHORT_BASELINE = "Power needs a baseline of 50 ms or more. Set “Epoch start” or “Baseline from” earlier."
-SPREAD = "Power is measured against the baseline. Wavelets blur time, so what follows the baseline leaks into it."
-NO_POINT = "The window is too small: it holds no whole frequency, or no time point. Widen it."
+SPREAD = "Power is measured against the baseline. Wavelets blur time, so an early response also affects the baseline."
+NO_POINT = "The window is too small: it contains no whole frequency, or no time point. Widen it."
 NO_TEST_OF_CONSISTENCY = (
     "Phase consistency is above zero even in noise, so it is not tested against zero. Compare groups or events."
 )
-NO_TRIALS_OF_CONSISTENCY = "A single trial has no phase consistency, so one subject gives no test of it."
+NO_TRIALS_OF_CONSISTENCY = "A single trial has no phase consistency, so it cannot be tested in one subject."
 
 
 def band_text(low: float, high: float) -> str:
@@ -44,25 +44,25 @@ def filtered_out(freq: float, highpass: float, lowpass: float) -> str:
 def not_recorded(freq: float, low: float, high: float) -> str:
     kept = f"below {low:g} Hz" if freq < low else f"above {high:.0f} Hz"
     return (
-        f"The files do not hold {freq:g} Hz: their sampling rate, or a filter before saving, has left nothing {kept}. "
-        "Choose other frequencies."
+        f"The files do not contain {freq:g} Hz: their sampling rate, or a filter before saving, has left nothing "
+        f"{kept}. Choose other frequencies."
     )
 
 
 def starts_too_late(freq: float, needed: float, stored: float | None) -> str:
     """`needed` is the latest start that would do, and `stored` that of the files' own epochs."""
-    cause = f"The epochs cannot hold {freq:g} Hz: its wavelet reaches from their start over the whole baseline."
+    cause = f"The epochs start too late for {freq:g} Hz: its wavelet needs more time before the event."
     if stored is not None and stored > needed:
         return (
-            f"{cause} Choose higher frequencies or fewer “Wavelet cycles”. Epochs that start at {ms(needed)} would "
-            "hold it, if “Epoch start” is set to that too."
+            f"{cause} Choose higher frequencies or fewer “Wavelet cycles”. Epochs that start at {ms(needed)} would be "
+            "long enough, with “Epoch start” set to the same time."
         )
     start = math.floor(20 * (needed + MARGIN_S)) / 20
     return f"{cause} Set “Epoch start” to {ms(start)}, or choose higher frequencies."
 
 
 def ends_too_early(freq: float, needed: float, stored: float | None) -> str:
-    cause = f"The epochs cannot hold {freq:g} Hz: its wavelet reaches their edges at every time after the event."
+    cause = f"The epochs are too short for {freq:g} Hz: its wavelet needs more time after the event."
     if stored is not None and stored < needed:
         return f"{cause} Choose higher frequencies or fewer “Wavelet cycles”, or use longer epochs."
     end = math.ceil(20 * (needed - MARGIN_S)) / 20
@@ -75,13 +75,13 @@ def beyond_the_settings(freq: float) -> str:
 
 def beyond_the_epoch(window: Window, start: float, end: float) -> str:
     return (
-        f"At {window.low:g} Hz the epoch's edges leave only {ms_span(start, end)}, and the window is "
+        f"At {window.low:g} Hz only {ms_span(start, end)} of the epoch can be used, but the window is "
         f"{ms_span(window.start, window.end)}. Move the window, or lengthen the epoch."
     )
 
 
 def no_sensors(sensors: Sequence[str]) -> str:
-    return f"It is measured at {listed(sensors)}, which these recordings lack. Change “Bands and windows”."
+    return f"It is measured at {listed(sensors)}, which these recordings do not have. Change “Bands and windows”."
 
 
 def needs(n_trials: int, highest: float) -> str:
@@ -103,7 +103,7 @@ def own_windows(windows: Sequence[Window]) -> str:
         return ""
     return (
         f"You chose the band, time or electrodes of {listed(names)} yourself. If you did so after seeing the data, "
-        "its p-value is too small and is no evidence: report it as exploratory, and rely on the cluster test."
+        "its p-value is too small. Then report it as exploratory, and rely on the cluster test."
     )
 
 

@@ -14,7 +14,7 @@ def measures(extremes: Extremes) -> list[Measure]:
             name="events_per_hour",
             title="rate of extreme events",
             unit="per hour",
-            meaning=f"Stretches of extreme wavelet energy in an hour of good signal.{less}",
+            meaning=f"The number of periods with extreme wavelet energy per hour of good signal.{less}",
             compute=lambda: extremes.people["events_per_hour"],
             skewed="rate",
             higher="there are more extreme events in {first} than in {second}",
@@ -23,11 +23,11 @@ def measures(extremes: Extremes) -> list[Measure]:
         measure(
             name="h_relative",
             title="relative H",
-            meaning="How far the largest wavelet energies leave their usual law, at the frequency where they do so "
-            f"most.{less}",
+            meaning="Excess energy: how far the largest wavelet energies exceed ordinary activity, at the frequency "
+            f"where the excess is largest.{less}",
             compute=lambda: extremes.people["h_relative"],
             skewed="ratio",
-            needs="enough maxima of the energy to fit their law",
+            needs="enough maxima of the energy to fit a Weibull distribution",
         ),
         measure(
             name="mean_duration_s",
