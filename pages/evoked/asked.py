@@ -232,7 +232,13 @@ def _table(evoked: Evoked, options: Options) -> Shown | None:
         title=f"Significant clusters. {answer_title(tests[0].asked)}",
         caption=f"{capitalised(method_text(tests))}.",
         data=figures.with_ms(data).assign(sensors=data["sensors"].map(" ".join)),
-        headings={"level": "Change to", "finding": "The response", "peak_channel": "Strongest at"},
+        headings={
+            "level": "Change to",
+            "finding": "The response",
+            "interval": "Time",
+            "peak_channel": "Strongest at",
+            "sensors": "Electrodes",
+        },
         click={"peak_channel": "channel"},
     )
     return _about(evoked, tests, shown)

@@ -18,6 +18,7 @@ from pages.page import Card, Shown
 from pages.results.table import group_means
 
 MOST_NAMED = 32  # sensors in a caption
+HEADINGS = {"interval": "Time", "strongest": "Strongest at", "sensors": "Electrodes"}
 
 
 def _cluster(evoked: Evoked) -> pd.Series | None:
@@ -117,16 +118,16 @@ def _cluster_table(evoked: Evoked, options: Options) -> Shown | None:
     if not rows:
         return None
     data = with_ms(scalp.clusters).assign(sensors=scalp.clusters["sensors"].map(" ".join))
-    shown = Shown(table=pd.DataFrame(rows), data=data, click={"cluster": "cluster"})
+    shown = Shown(table=pd.DataFrame(rows), data=data, click={"cluster": "cluster"}, headings=HEADINGS)
     if evoked.settings.contrast != "groups":
         return shown
-    within = [evoked.responses.within(row, evoked.aligned.unit) for _, row in scalp.significant.iterrows()]
+    within = [evoked.responses.within(scalp.inside(one), evoked.aligned.unit) for one in scalp.significant["cluster"]]
     cells, numbers = zip(*(group_means(Result(evoked.question, [one]), "cluster") for one in within), strict=True)
     return replace(
         shown,
         table=pd.DataFrame(rows).join(pd.DataFrame(cells)),
         data=data.join(pd.DataFrame(numbers, scalp.significant.index)),
-        headings={heading: heading for heading in cells[0]},
+        headings=HEADINGS | {heading: heading for heading in cells[0]},
         caption=f"Means are in {evoked.aligned.unit}, inside each cluster. The test chose the clusters, so these "
         "means overestimate the difference.",
         adjusted=True,

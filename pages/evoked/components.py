@@ -19,7 +19,7 @@ MEASURED = {
     "peak_latency_ms": "Peak latency\n(ms)",
     "area_latency_ms": "50% area latency\n(ms)",
 }
-HEADINGS = MEASURED | {"sme": "SME\n({unit})", "n": "n"}
+HEADINGS = MEASURED | {"sme": "SME\n({unit})", "n": "n", "sensors": "Electrodes"}
 
 
 def _of_everyone(evoked: Evoked, row: int) -> pd.Series:
@@ -31,7 +31,7 @@ def _of_whom(evoked: Evoked) -> str:
     if not evoked.levels and len(evoked.counts) == 1:
         return ""
     everyone = "all groups and levels" if evoked.levels else "all groups"
-    return f" of {everyone} together, so that a difference between them cannot influence your choice of window"
+    return f" of {everyone} together"
 
 
 def _windows(evoked: Evoked, _: Options) -> Shown:

@@ -138,6 +138,24 @@ _PAGE = Page(
     options=Options,
     offers=offers,
     written=written,
+    usual_settings={
+        "Events": ("event", "versus", "difference"),
+        "Epoch": ("tmin", "tmax"),
+    },
+    folded_settings={
+        "Baseline": ("baseline_start", "baseline_end"),
+        "Cluster test": ("contrast", "cluster_p", "permutations", "cluster", "sensors"),
+        "Event-related power": (
+            "power_kind",
+            "power_windows",
+            "power_sensors",
+            "power_low",
+            "power_high",
+            "power_cycles",
+            "power_trials",
+        ),
+        "Recurrence measures": ("window", "step", "dimension", "delay", "percentile", "borders", "recurrence_p"),
+    },
     set_on_cards=("components", "peak_start", "peak_end", "peak_sensors", "peak_polarity"),
     resets={
         "condition": ["event", "versus"],

@@ -49,9 +49,7 @@ def _scalp(evoked: Evoked, options: Options) -> Shown:
     scale = Scale.over(means.values(), evoked.aligned.unit, signed=True)
     maps = [Map(mean.loc[time], scale, group if len(means) > 1 else "", ringed) for group, mean in means.items()]
     rows = [maps[start : start + MAPS_PER_ROW] for start in range(0, len(maps), MAPS_PER_ROW)]
-    caption = (
-        f"{mean_text(evoked)}. The circle marks {ringed[0]}, the electrode of the curves. It is not a test result."
-    )
+    caption = f"{mean_text(evoked)}. The circle only marks the chosen electrode, {ringed[0]}."
     data = pd.concat({group: mean.loc[time] for group, mean in means.items()}, names=["group", "channel"])
     return Shown(
         scalp_maps(rows, click="channel"),

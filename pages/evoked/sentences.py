@@ -12,12 +12,22 @@ from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import quoted
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
-from analysis.wording import capitalised, count, listed, ms, ms_span, number, p_text
+from analysis.wording import capitalised, count, listed, ms_span, p_text
 from pages.evoked.options import Options
+from pages.evoked.size import OVERESTIMATE, size_at_peak, size_in_cluster
 from pages.page import Finding
-from pages.results.sentences import adjusted_text, clearest_finding, differences, each_pair, still_allowed
+from pages.results.sentences import (
+    adjusted_text,
+    clearest_finding,
+    differences,
+    each_pair,
+    sizes,
+    still_allowed,
+    unadjusted_note,
+)
 
-FURTHER = "A further test, not corrected for this one, finds"
+CORRECTED = "The p-value comes from a cluster permutation test, and is corrected for all electrodes and times."
+FURTHER = "A further test, which is not corrected together with this one, is significant"
 
 
 def cluster_test_text(evoked: Evoked, of_recurrence: bool = False) -> str:
@@ -59,7 +69,7 @@ def span(row: pd.Series) -> str:
 
 
 def where(sensors: list[str], most: int = 4) -> str:
-    return listed(sensors, most=most) if len(sensors) <= most else count(len(sensors), "sensor")
+    return listed(sensors, most=most) if len(sensors) <= most else count(len(sensors), "electrode")
 
 
 def compares_many_groups(evoked: Evoked) -> bool:
@@ -67,13 +77,19 @@ def compares_many_groups(evoked: Evoked) -> bool:
     return evoked.settings.contrast == "groups" and len(evoked.counts) > 2
 
 
+def sign_word(cluster: pd.Series) -> str:
+    """A wave may be negative, so "higher" would be misread of the response."""
+    up, down = ("more positive", "more negative") if cluster.measure == "erp" else ("higher", "lower")
+    return up if cluster.sign > 0 else down
+
+
 def direction(evoked: Evoked, cluster: pd.Series) -> str:
-    """Such as "positive", "higher" or "lower in patients than in controls"."""
+    """Such as "positive", "higher" or "more negative in patients than in controls"."""
     if compares_many_groups(evoked):
         return "different"
     if cluster.measure == "erp" and evoked.scalp_contrast == "baseline":
         return "positive" if cluster.sign > 0 else "negative"
-    word = "higher" if cluster.sign > 0 else "lower"
+    word = sign_word(cluster)
     if evoked.settings.contrast == "groups":
         first, second = evoked.counts
         return f"{word} in {first} than in {second}"
@@ -82,7 +98,7 @@ def direction(evoked: Evoked, cluster: pd.Series) -> str:
 
 def place(cluster: pd.Series) -> str:
     """A bare "P3" or "P1" beside a time would be read as the wave of that name."""
-    channel = f"clearest at electrode {cluster.peak_channel}, " if cluster.peak_channel else ""
+    channel = f"strongest at electrode {cluster.peak_channel}, " if cluster.peak_channel else ""
     return f"{span(cluster)} ({channel}{p_text(cluster.p_value)})"
 
 
@@ -107,7 +123,7 @@ def recurrence_sentence(evoked: Evoked, measures: tuple[str, ...]) -> str:
         else:
             without.append(name_of(evoked, measure))
     if without:
-        sentences.append(f"No interval is significant for {listed(without)}.")
+        sentences.append(f"No cluster is significant for {listed(without)}.")
     return " ".join(sentences)
 
 
@@ -115,38 +131,33 @@ def detection_sentence(evoked: Evoked) -> str:
     found = evoked.detection
     above = [name_of(evoked, measure) for measure in found.measure[found.p_value < ALPHA]]
     if len(above) < 2:
-        return f"{listed(above) or 'No measure'} beats chance."
+        return f"{listed(above) or 'No measure'} is significantly better than chance."
     best = found.measure[found.auc.idxmax()]
-    name = "plain amplitude" if best == "erp" else name_of(evoked, best)
-    return f"{listed(above)} beat chance, and {name} does best."
+    name = "the amplitude" if best == "erp" else name_of(evoked, best)
+    return f"{listed(above)} are significantly better than chance, and {name} is best."
 
 
 def _subjects(evoked: Evoked) -> str:
-    sizes = evoked.counts.values()
-    if evoked.settings.contrast == "groups" and len(sizes) > 1:
-        return f"{listed(map(str, sizes))} subjects"
-    with_both = len(set(evoked.responses.sides.versus.subjects))
-    if evoked.scalp_contrast == "events" and 0 < with_both < sum(sizes):
-        return f"the {with_both} of {sum(sizes)} subjects who have both events"
-    return count(sum(sizes), "subject")
+    """Such as "n = 20 and 9"."""
+    if evoked.scalp_contrast == "groups":
+        return sizes({group: len(own) for group, own in evoked.question.split(evoked.at_peak).items()})
+    if evoked.pooling.across_trials:
+        return "1 subject"
+    n, with_both = sum(evoked.counts.values()), len(set(evoked.responses.sides.versus.subjects))
+    if evoked.scalp_contrast == "events" and 0 < with_both < n:
+        return f"n = {with_both} of {n} with both events"
+    return f"n = {n}"
 
 
 def _trials_text(evoked: Evoked) -> str:
-    aligned = evoked.aligned
+    aligned, event = evoked.aligned, quoted(evoked.events.event)
     if aligned.n_stored:
-        return "These are stored averages." if aligned.n_stored == len(aligned.averages) else ""
-    text = f"{count(aligned.n_kept, 'trial')} kept, {aligned.n_rejected:,} rejected"
+        return ""  # a caveat says that there are only averages
+    text = f"Trials of {event}: {aligned.n_kept:,} kept, {aligned.n_rejected:,} rejected."
     if evoked.settings.difference:
         n_versus = sum(int(average.counts[1]) for average in aligned.averages.values())
-        return f"{quoted(evoked.events.event)}: {text}. {capitalised(quoted(evoked.events.versus))}: {n_versus:,} kept."
-    return f"{text}."
-
-
-def _detail(evoked: Evoked) -> str:
-    peak = evoked.responses.peak
-    size = f"{number(peak.amplitude, 1)} {evoked.aligned.unit}"
-    clearest = f"The clearest peak is {size} at {peak.channel}, {ms(peak.time)} after the event."
-    return f"{_trials_text(evoked)} {clearest}".strip()
+        return f"{text} Trials of {quoted(evoked.events.versus)}: {n_versus:,} kept."
+    return text
 
 
 def _smallest_p(test: ScalpTest) -> float:
@@ -161,9 +172,8 @@ def pairwise_sentences(evoked: Evoked) -> str:
     lines = []
     for comparison, rows in found[found.significant.astype(bool)].groupby("comparison", sort=False):
         row = rows.iloc[0]
-        word = "higher" if row.sign > 0 else "lower"
-        lines.append(f"{comparison}: {word} at {place(row)}.")
-    return " ".join(lines) or "No cluster differs clearly between two of the groups, allowing for all pairs."
+        lines.append(f"The difference {comparison} is {'positive' if row.sign > 0 else 'negative'} at {place(row)}.")
+    return " ".join(lines) or "No two groups differ significantly, when p is corrected for all pairs of groups."
 
 
 def _found_otherwise(evoked: Evoked) -> str:
@@ -174,21 +184,23 @@ def _found_otherwise(evoked: Evoked) -> str:
             found.append(f"in {peaks}" if evoked.settings.components else f"in {peaks} at {evoked.usual_wave.place}")
     pairs = evoked.pairwise_clusters
     found += [f"in {name} alone" for name in pairs.loc[pairs.significant.astype(bool), "comparison"].unique()]
-    return f"; a further test finds a difference {listed(found)}" if found else ""
+    return f"A further test finds a difference {listed(found)}." if found else ""
 
 
 def _of_the_components(evoked: Evoked) -> Finding:
-    """The clusters follow in its detail."""
+    """A cluster stays in view where the headline finds nothing."""
     result = evoked.result(PEAK)
     found = clearest_finding(result, components_text(evoked), lambda: each_pair(result))
-    lines = [f"Measured in {evoked.response_text}.", found.detail]
+    found = found.noting(f"The components are measured in {evoked.response_text}.", _trials_text(evoked))
     if len(result.clear) > 1:
-        lines.append(f"Beyond chance: {differences(result)}.")
+        found = found.noting(f"Significant: {differences(result)}.")
     with suppress(CannotServe):
         if len(clusters := evoked.scalp.significant):
-            opening = "Over all times and electrodes," if len(result.clear) else f"{FURTHER} that"
-            lines.append(f"{opening} it is {intervals(evoked, clusters)}.")
-    return replace(found, detail=" ".join(lines))
+            claim = f"the response is {intervals(evoked, clusters)}."
+            if len(result.clear):
+                return found.noting(f"In the cluster test over all times and electrodes, {claim}")
+            return replace(found, detail=f"{found.detail} {FURTHER}: {claim}")
+    return found
 
 
 def components_text(evoked: Evoked) -> str:
@@ -198,35 +210,51 @@ def components_text(evoked: Evoked) -> str:
 
 def finding(evoked: Evoked, options: Options) -> Finding:
     if evoked.events.lack:
-        return Finding("There is no stimulus to average on in these recordings.", evoked.events.lack, has_result=False)
+        return Finding(
+            "These recordings have no stimulus, so there is no evoked response.", evoked.events.lack, has_result=False
+        )
     if evoked.components_lead:
         return _of_the_components(evoked)
-    response, versus = evoked.response_text, quoted(evoked.events.versus)
-    who = _subjects(evoked)
-    detail = _detail(evoked)
     try:
-        found = evoked.scalp.significant
+        clusters = evoked.scalp.significant
     except CannotServe as reason:
-        return Finding(f"{capitalised(response)} in {who} is shown untested.", detail, warnings=[str(reason)])
-    contrast = evoked.scalp_contrast
-    adjusted = ""
-    if contrast == "groups":
-        adjusted = adjusted_text(
-            evoked.question, _smallest_p(evoked.scalp), lambda: _smallest_p(evoked.unadjusted_scalp)
-        )
-        if found.empty:
-            more = still_allowed(evoked.question.largest_allowed(evoked.at_peak), " there")
-        else:
-            more = pairwise_sentences(evoked)
-        detail = f"{detail} {more}".strip()
-    if found.empty:
-        endings = {"baseline": "from zero", "events": f"from that to {versus}", "groups": "between the groups"}
-        claim = f"{response} does not differ significantly {endings[contrast]}"
-        if contrast == "groups" and (otherwise := _found_otherwise(evoked)):
-            claim = f"no cluster of {response} differs between the groups"
-            return Finding(f"In {who}, {claim}{adjusted}{otherwise}.", detail)
-        return Finding(f"In {who}, {claim}{adjusted}.", detail)
-    against = f", compared with {versus}," if contrast == "events" else ""
-    between = " between the groups" if compares_many_groups(evoked) else ""
-    claim = f"{response}{against} is {intervals(evoked, found)}{between}"
-    return Finding(f"In {who}, {claim}{adjusted}.", detail)
+        text = f"{capitalised(evoked.response_text)} is shown without a test ({_subjects(evoked)})."
+        return Finding(text, size_at_peak(evoked), warnings=[str(reason)]).noting(_trials_text(evoked))
+    p_value = _smallest_p(evoked.scalp)
+    figures, notes = f"({_subjects(evoked)}, corrected {p_text(p_value)})", [CORRECTED]
+    if evoked.scalp_contrast == "groups":
+        adjusting = evoked.question, p_value, lambda: _smallest_p(evoked.unadjusted_scalp)
+        figures += adjusted_text(*adjusting)
+        notes.append(unadjusted_note(*adjusting))
+    found = _of_a_cluster(evoked, figures) if len(clusters) else _of_no_cluster(evoked, figures)
+    return found.noting(*notes, _trials_text(evoked))
+
+
+def _of_a_cluster(evoked: Evoked, figures: str) -> Finding:
+    """The strongest one."""
+    clusters = evoked.scalp.significant
+    cluster = clusters.iloc[0]
+    if compares_many_groups(evoked):
+        claim = f"differs between {listed(evoked.counts, most=12)}"
+    elif evoked.scalp_contrast == "events":
+        claim = f"is {sign_word(cluster)} than the response to {quoted(evoked.events.versus)}"
+    else:
+        claim = f"is {direction(evoked, cluster)}"
+    text = f"{capitalised(evoked.response_text)} {claim} at {span(cluster)} {figures}."
+    others = f"The response is also {intervals(evoked, clusters[1:])}." if len(clusters) > 1 else ""
+    return Finding(text, size_in_cluster(evoked, cluster)).noting(others, pairwise_sentences(evoked), OVERESTIMATE)
+
+
+def _of_no_cluster(evoked: Evoked, figures: str) -> Finding:
+    response = evoked.response_text
+    if evoked.scalp_contrast != "groups":
+        other = "zero" if evoked.scalp_contrast == "baseline" else f"the response to {quoted(evoked.events.versus)}"
+        text = f"{capitalised(response)} does not differ significantly from {other} {figures}."
+        return Finding(text, size_at_peak(evoked))
+    between = f"between {listed(evoked.counts, most=12)}"
+    if otherwise := _found_otherwise(evoked):
+        text = f"No cluster of {response} differs {between} {figures}, but a further test finds a difference."
+        return Finding(text, otherwise).noting("The two tests are not corrected for each other.")
+    allowed = still_allowed(evoked.question.largest_allowed(evoked.at_peak), " at this peak")
+    text = f"No significant difference in {response} {between} {figures}."
+    return Finding(text, size_at_peak(evoked)).noting(allowed)

@@ -24,7 +24,7 @@ PAGE = Page(
             hint=LASSO,
             show=plot.scatter,
             width=7,
-            height=440,
+            height=410,
         ),
         Card(
             key="people",

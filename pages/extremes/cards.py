@@ -33,11 +33,12 @@ HEADINGS = TITLES | {"h_relative": "Peak excess energy (relative H)", "n_events"
 FORMATS |= {"confirmed_per_hour": "{:,.1f}"}
 HEADINGS |= {"n_confirmed": "Confirmed", "n_dismissed": "Dismissed"}
 RASTER_ROWS = 12
+ONE_CHANNEL = "Only one channel is analysed. To find events elsewhere on the head, set “Channel” to “All channels”."
 
 
 def _examined(analysis: Extremes) -> str:
     if analysis.scans_all:
-        return "in each recording's channel with the most events"
+        return "in each recording's most affected channel"
     channels = analysis.rates["channel"].unique()
     return f"at {'channel' if len(channels) == 1 else 'channels'} {listed(channels, 3)}"
 
@@ -66,43 +67,47 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     length = f"{number(hours, 1)} h" if hours >= 1 else f"{60 * hours:.0f} min"
     among = f"{count(len(rates), 'recording')} ({count(rates['subject'].nunique(), 'subject')}, {length})"
     if eventful.empty:
+        none = "No extreme event is left" if analysis.tally.dismissed else "No extreme event was found"
         highest = rates["h_relative"].max()
-        detail = "" if pd.isna(highest) else f"Excess energy (relative H) reaches {number(highest)} at most."
-        if not analysis.scans_all:
-            detail += " Events elsewhere on the head are missed unless Channel is set to all."
-        none = "No extreme event is left" if analysis.tally.dismissed else "No extreme event"
-        return Finding(f"{none} in {among}, {_examined(analysis)}.", detail.strip())
+        detail = "" if pd.isna(highest) else f"The highest excess energy (relative H) is {number(highest)}."
+        found = Finding(f"{none} in {among}, {_examined(analysis)}.", detail)
+        return found if analysis.scans_all else found.noting(ONE_CHANNEL)
     if len(eventful) < len(rates):
         among = f"{len(eventful)} of {among}"
-    counted = f"{count(rates['n_events'].sum(), 'extreme event')} in {among}"
-    low, high = eventful["peak_hz"].agg(["min", "max"])
-    where = f"{low:.0f} Hz" if low == high else f"{low:.0f} to {high:.0f} Hz"
-    peak = "" if analysis.inflated or pd.isna(low) else f", and the excess energy peaks at {where}"
-    detail = f"The median duration is {analysis.counted['duration_s'].median():.0f} s{peak}."
-    if analysis.tally.judged < analysis.tally.found:
-        detail += " An event is unusual energy: a seizure or an artefact, so look at its trace."
+    n_events = rates["n_events"].sum()
+    counted = f"{count(n_events, 'extreme event')} {'was' if n_events == 1 else 'were'} found in {among}"
+    duration = f"{analysis.counted['duration_s'].median():.0f} s"
     if compared := _between_groups(analysis):
-        return replace(compared, detail=f"{compared.detail} In all, {counted}. {detail}")
+        return compared.noting(f"In all, {counted}.", f"The median duration is {duration}.", _peak_text(analysis))
+    size = f"The rate is {number(n_events / hours, 1)} events per hour, and the median duration is {duration}."
+    found = Finding(f"{counted}, {_examined(analysis)}.", size).noting(_peak_text(analysis))
     for result in _tested(analysis)[:1]:
+        state = f" ({result.state})" if result.state else ""
         effect = effect_text(effect_of(result.row("events_per_hour")))
-        detail += f" Events per hour, {minus(result.sides())}{f' ({result.state})' if result.state else ''}: {effect}."
-    return Finding(f"{counted}, {_examined(analysis)}.", detail)
+        found = found.noting(f"Events per hour, {minus(result.sides())}{state}: {effect}.")
+    return found
+
+
+def _peak_text(analysis: Extremes) -> str:
+    low, high = analysis.rates.loc[analysis.rates["n_events"] > 0, "peak_hz"].agg(["min", "max"])
+    if analysis.inflated or pd.isna(low):
+        return ""
+    where = f"{low:.0f} Hz" if low == high else f"{low:.0f} to {high:.0f} Hz"
+    return f"The excess energy peaks at {where}."
 
 
 def other_finding(analysis: Extremes, _: Options) -> Finding:
     """Under the other two questions."""
     found = asked_finding(analysis, "extreme events")
     tested = analysis.first_visit.every_level
-    text = with_opening(capitalised(_examined(tested)), found.text)
+    found = replace(found, text=with_opening(capitalised(_examined(tested)), found.text))
+    if analysis.first_visit is not analysis:
+        found = replace(found, detail=f"{found.detail} Analysed: the first session.")
     n_events, among = tested.rates["n_events"].sum(), count(len(tested.rates), "recording")
     if n_events:
-        counted = f"In all, {count(n_events, 'extreme event')} in {among}."
-        if tested.tally.judged < tested.tally.found:
-            counted += " An event may be a seizure or an artefact."
-    else:
-        counted = f"There is no extreme event in {among}, so only relative H can be tested."
-    first = "" if analysis.first_visit is analysis else " Analysed: the first session."
-    return replace(found, text=text, detail=f"{found.detail} {counted}{first}")
+        return found.noting(f"In all, {count(n_events, 'extreme event')} in {among}.")
+    only_h = f"There is no extreme event in {among}, so only the excess energy (relative H) can be tested."
+    return replace(found, detail=f"{found.detail} {only_h}")
 
 
 def spectrum(measure: str, analysis: Extremes, options: Options) -> Shown:

@@ -20,6 +20,7 @@ from pages.page import Card, Finding, Shown
 from pages.widgets.decisions import decide_button
 
 NONE_JUDGED = "No event has been judged yet."
+NOT_A_SEIZURE = "An event can be a seizure or an artefact, so look at its signal."
 ONE_GROUP = "Only one group is chosen, so you know whose events these are. Choose all groups to judge blind."
 
 
@@ -146,9 +147,12 @@ def headline(finding: Callable[[Extremes, Options], Finding], analysis: Extremes
     if options.blind:
         return _blind_finding(analysis.with_guests, options)
     found = finding(analysis, options)
-    if analysis.every_level.tally.found and not analysis.every_level.tally.judged:
-        return replace(found, detail=f"{found.detail} {NONE_JUDGED}")
-    return replace(found, text=f"{found.text} {judged_text(analysis)}".strip())
+    tally = analysis.every_level.tally
+    if not tally.found:
+        return found
+    unsure = NOT_A_SEIZURE if tally.judged < tally.found else ""
+    sentences = [found.detail, judged_text(analysis) or NONE_JUDGED, unsure]
+    return replace(found, detail=" ".join(filter(None, sentences)))
 
 
 def verdicts(analysis: Extremes, _: Options) -> Shown | None:

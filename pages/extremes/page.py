@@ -191,6 +191,15 @@ _PAGE = Page(
         "channel": cards.channels,
         "baseline": cards.baselines,
     },
+    usual_settings={
+        "Signal": ("channel", "baseline"),
+        "What counts as an event": ("threshold", "shortest", "join"),
+    },
+    folded_settings={
+        "More about events": ("smoothing", "flag", "count_dismissed"),
+        "Frequencies and filters": ("fmin", "fmax", "highpass", "lowpass", "trust_header"),
+        "Weibull fit": ("bulk", "tail"),
+    },
     resets={"recording": ["span", "episode"], "channel": ["episode"], "blind=true": ["recording", "span", "episode"]},
     offers=offers,
     any_condition=True,

@@ -2,20 +2,21 @@
 
 from analysis.analyses.subject.tables import Subject
 from analysis.errors import CannotServe
-from analysis.inference.rank import FEWEST_FOR_A_TEST
+from analysis.inference.rank import FEWEST_FOR_A_TEST, Rank
 from analysis.measures.registry import QUICK
 from analysis.methods.statistics import ALPHA
 from analysis.selection.cohort import value_name
 from analysis.study.column_info import column_title
 from analysis.study.electrodes import in_scalp_order
 from analysis.study.listing.numbers import as_text
-from analysis.wording import capitalised, count, listed, p_text
+from analysis.wording import amounts, capitalised, count, listed, p_text
 from pages.page import Finding
+from pages.results.sentences import with_unit
 from pages.subject.options import Options, subjects
-from pages.subject.words import adjusted, others, peers
+from pages.subject.words import adjusted, others, rank_text
 
 MOST_FACTS = 8  # from the participants table
-TOO_FEW = f"To say that someone differs takes {FEWEST_FOR_A_TEST} to compare with."
+TOO_FEW = f"A test needs at least {FEWEST_FOR_A_TEST} subjects for comparison."
 
 
 def _as_a_guest(analysis: Subject) -> str:
@@ -26,32 +27,60 @@ def _as_a_guest(analysis: Subject) -> str:
         name for r, spectrum in inner.measured.items() if r.subject == analysis.subject for name in spectrum.channels
     }
     missing = in_scalp_order(set(inner.usual_channels) - own)
-    lacks = f" They have no good signal at {listed(missing, most=8)}, which the others have." if missing else ""
-    return f"As a guest, they count in no result.{lacks} "
+    lacks = f" Unlike the others, this guest has no good signal at {listed(missing, most=8)}." if missing else ""
+    return f"A guest is not included in any result of the study.{lacks}"
+
+
+def _facts(analysis: Subject) -> str:
+    """Such as "Age 34, sex F.". They say who this is, also on the printed sheet, so they are never folded."""
+    facts = analysis.study.participants.loc[analysis.subject].dropna().drop(analysis.cohort.column, errors="ignore")
+    titled = [
+        f"{column_title(analysis.study.columns, name)} {value_name(analysis.study, name, as_text(value))}"
+        for name, value in facts.head(MOST_FACTS).items()
+    ]
+    return capitalised(f"{', '.join(titled)}.") if titled else ""
+
+
+def _size(analysis: Subject) -> str:
+    """The largest deviation, in its measure's unit."""
+    band, channel = analysis.deviations.values["z"].abs().idxmax()
+    values = next(one for one in analysis.mapped if one.measure.short == band)
+    column = values.table[channel].dropna()
+    controls = analysis.among_controls(column)
+    unit = "%" if values.measure.unit.startswith("%") else values.measure.unit
+    own, mean = (with_unit(one, unit) for one in amounts([column[analysis.subject], controls.mean()], controls.std()))
+    unadjusted = ", before adjusting" if analysis.question.covariates else ""
+    return (
+        f"The largest deviation is in {values.measure.title} at {channel}: {own}, against a mean of {mean} in "
+        f"{others(analysis)}{unadjusted}."
+    )
+
+
+def _claim(analysis: Subject, who: str, found: Rank) -> str:
+    them = others(analysis)
+    if not found.testable:
+        how = "outside" if found.further_than == found.n_controls else "within"
+        return (
+            f"The largest deviation of {who} in band power is {how} the range of {them} "
+            f"({rank_text(found)}{adjusted(analysis)})."
+        )
+    figures = f"(n = {found.n_controls}{adjusted(analysis)}, corrected {p_text(found.p_value)})"
+    unusual = found.values[found.values["p_value"] < ALPHA]
+    if unusual.empty:
+        return f"{who} does not differ significantly from {them} in band power {figures}."
+    where = count(unusual.index.unique("channel").size, "electrode")
+    return f"{who} differs from {them} in {listed(unusual.index.unique('band'))} power, at {where} {figures}."
 
 
 def finding(analysis: Subject, options: Options) -> Finding:
     who = subjects(analysis, options)[analysis.subject]
-    facts = analysis.study.participants.loc[analysis.subject].dropna().drop(analysis.cohort.column, errors="ignore")
-    titled = {
-        column_title(analysis.study.columns, name): value_name(analysis.study, name, as_text(value))
-        for name, value in facts.head(MOST_FACTS).items()
-    }
-    detail = capitalised(", ".join(f"{title} {value}" for title, value in titled.items()))
-    detail += "." if detail else ""
     try:
         found = analysis.deviations
     except CannotServe as reason:
-        return Finding(f"{who} cannot be compared with others here.", f"{reason} {detail}")
-    detail = _as_a_guest(analysis) + detail
-    them = f"{others(analysis)} (n = {found.n_controls}{adjusted(analysis)})"
-    rank = f"further out than {found.further_than} of {found.n_controls}"
-    if not found.testable:
-        text = f"In band power, {who} lies {rank} {peers(analysis)}{adjusted(analysis)}."
-        return Finding(text, f"{TOO_FEW} {detail}".strip())
-    detail = f"Their largest deviation is {rank} ({p_text(found.p_value)}). {detail}".strip()
-    unusual = found.values[found.values["p_value"] < ALPHA]
-    if unusual.empty:
-        return Finding(f"{who} does not clearly differ from {them} in band power.", detail)
-    where = count(unusual.index.unique("channel").size, "electrode")
-    return Finding(f"{who} differs from {them} at {where}, in {listed(unusual.index.unique('band'))}.", detail)
+        return Finding(f"{who} cannot be compared with others here.", f"{reason} {_facts(analysis)}".strip())
+    how = (
+        "Each person has a largest deviation from the controls, over all bands and electrodes. Among these, this "
+        f"subject has {rank_text(found)}, where 1 is the most extreme."
+    )
+    detail = " ".join(filter(None, ["" if found.testable else TOO_FEW, _size(analysis), _facts(analysis)]))
+    return Finding(_claim(analysis, who, found), detail).noting(how, _as_a_guest(analysis))

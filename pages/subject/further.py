@@ -9,7 +9,7 @@ from pages.page import Card, Shown
 from pages.results.points import axis_title
 from pages.subject import figures
 from pages.subject.options import Options
-from pages.subject.words import others, with_the_controls
+from pages.subject.words import others, rank_text, with_the_controls
 
 
 def every_measure(analysis: Subject, _: Options) -> Shown:
@@ -22,17 +22,17 @@ def every_measure(analysis: Subject, _: Options) -> Shown:
         about = {"measure": measure.name, "condition": values.condition, "value": own, "unit": measure.unit}
         rows.append(about | {"n_controls": len(controls), "mean": mean, "sd": sd, "label": label})
     data = pd.DataFrame(rows).join(found.values, on="measure")
-    caption = (
-        f"Their value against the mean (SD) of {others(analysis)}. A skewed measure has its z on a fitting "
-        "scale, such as the logarithm. The headline is about the maps. "
-        f"In these measures "
-        f"their largest deviation is further out than {found.further_than} of {found.n_controls}"
-    )
-    if found.testable:
-        caption += f" ({p_text(found.p_value)}, corrected for these measures but not for the maps). Filled: p < 0.05"
+    tested = f"; {p_text(found.p_value)}, corrected for these measures only" if found.testable else ""
+    sentences = [
+        f"Each line gives this subject's value against the mean (SD) of {others(analysis)}.",
+        "For a skewed measure, z is taken on another scale, such as the logarithm.",
+        "Filled points are significant." if found.testable else "",
+        f"In these measures, the largest deviation has {rank_text(found)} (1 is the most extreme{tested}).",
+        "The headline is about band power at each electrode instead, so its rank can differ.",
+    ]
     return Shown(
         figures.deviations(data),
-        caption=f"{caption}.",
+        caption=" ".join(filter(None, sentences)),
         warning=analysis.doubts_about(analysis.every_measure),
         who=with_the_controls(analysis, found.n_controls),
         height=80 + 20 * len(data),

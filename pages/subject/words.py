@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from analysis.analyses.subject.tables import Subject
 from analysis.inference.ranges import MIN_CONTROLS, chance_outside, is_whole_range
+from analysis.inference.rank import Rank
 from analysis.measures.values import Values
 from analysis.selection.cohort import EVERYONE
 from analysis.wording import capitalised
@@ -25,6 +26,12 @@ def peers(analysis: Subject) -> str:
     if controls == EVERYONE:
         return "others"
     return f"others in {controls}" if controls == analysis.group else controls
+
+
+def rank_text(found: Rank) -> str:
+    """Such as "rank 7 of 22", among the controls and the subject; 1 is the most extreme."""
+    n_people = found.n_controls + 1
+    return f"rank {n_people - found.further_than} of {n_people}"
 
 
 def adjusted(analysis: Subject) -> str:

@@ -21,7 +21,7 @@ from analysis.wording import ms_span
 def _means(evoked: Any, inside: pd.DataFrame, less_versus: bool = False) -> pd.Series:
     """Each subject's mean over a cluster's points: of the event, or of the event less its comparison."""
     responses = evoked.responses
-    mask = inside.reindex(index=responses.channels, columns=responses.times, fill_value=False).to_numpy(bool)
+    mask = responses.mask(inside)
     if not mask.any():
         raise CannotServe("Its electrodes are then not analysed.")
     if evoked.pooling.across_trials:

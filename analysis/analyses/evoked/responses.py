@@ -84,12 +84,14 @@ class Responses:
             return _with_error_of(summary, mean(self.sides.versus).values)
         return summary
 
-    def within(self, cluster: pd.Series, unit: str) -> Values:
-        """Each subject's mean amplitude over a cluster's sensors and times. Only describe it: a test picked these."""
+    def mask(self, inside: pd.DataFrame) -> np.ndarray:
+        """(channels, times), from a table that is True at some of them."""
+        return inside.reindex(index=self.channels, columns=self.times, fill_value=False).to_numpy(bool)
+
+    def within(self, inside: pd.DataFrame, unit: str) -> Values:
+        """Each subject's mean amplitude over a cluster's points. Only describe it: a test picked these."""
         subjects, values = self.observations.event
-        sensors = [self.channels.index(name) for name in cluster.sensors]
-        during = (self.times >= cluster.start_s) & (self.times <= cluster.end_s)
-        means = pd.DataFrame({"": values[:, sensors][:, :, during].mean(axis=(1, 2))}, subjects, dtype=float)
+        means = pd.DataFrame({"": values[:, self.mask(inside)].mean(axis=1)}, subjects, dtype=float)
         return Values(Measure(name="cluster", title="amplitude", unit=unit, meaning="", source="", family=""), means)
 
     @cached_property

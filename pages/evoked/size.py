@@ -1,0 +1,82 @@
+"""The line under the Evoked page's headline: how large the effect of a cluster test is, in the unit of the signal."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from analysis.analyses.evoked.asked import AskedTest
+from analysis.analyses.evoked.claim import asked_claims
+from analysis.analyses.evoked.pooling import Observed
+from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.wording import quoted
+from analysis.inference.course import BETWEEN
+from analysis.wording import amounts, count, listed, ms, number
+
+OVERESTIMATE = "The test chose the cluster, so the line above overestimates the effect. Its edges are approximate."
+
+
+def _means(sides: Mapping[str, pd.Series], unit: str) -> str:
+    """Such as "1.2 µV in patients against 4.5 µV in controls". The keys follow the numbers."""
+    spread = pd.Series([own.std() for own in sides.values()]).max()
+    means = amounts([own.mean() for own in sides.values()], spread)
+    parts = [f"{mean} {unit} {side}".strip() for side, mean in zip(sides, means, strict=True)]
+    return " against ".join(parts) if len(parts) == 2 else listed(parts, most=12)
+
+
+def _sides(evoked: Evoked, inside: np.ndarray) -> dict[str, pd.Series]:
+    """What the test compares, averaged over some of (channels, times)."""
+
+    def mean(observed: Observed) -> pd.Series:
+        return pd.Series(observed.values[:, inside].mean(axis=1), observed.subjects, float)
+
+    observations = evoked.responses.observations
+    event = mean(observations.event)
+    if evoked.scalp_contrast == "groups":
+        return {f"in {group}": own for group, own in evoked.question.split(event).items()}
+    if evoked.scalp_contrast == "baseline" or not observations.has_versus:
+        return {"": event}
+    versus = mean(observations.versus)
+    if not evoked.pooling.across_trials:
+        event, versus = event.align(versus, join="inner")
+    return {f"for {quoted(evoked.events.event)}": event, f"for {quoted(evoked.events.versus)}": versus}
+
+
+def _amplitudes(evoked: Evoked, where: str, inside: np.ndarray) -> str:
+    is_adjusted = evoked.scalp_contrast == "groups" and evoked.question.adjusted_for
+    adjusted = ", before adjusting" if is_adjusted else ""
+    return f"Mean amplitude {where}{adjusted}: {_means(_sides(evoked, inside), evoked.aligned.unit)}."
+
+
+def _inside(cluster: pd.Series) -> str:
+    """A bare "P3" or "P1" would be read as the wave of that name."""
+    where = f"electrode {cluster.peak_channel}"
+    if len(cluster.sensors) > 1:
+        where = f"{count(len(cluster.sensors), 'electrode')}, strongest at {cluster.peak_channel}"
+    return f"inside the cluster, which was chosen by the test ({where})"
+
+
+def size_in_cluster(evoked: Evoked, cluster: pd.Series) -> str:
+    return _amplitudes(evoked, _inside(cluster), evoked.responses.mask(evoked.scalp.inside(cluster.cluster)))
+
+
+def size_at_peak(evoked: Evoked) -> str:
+    """For a headline without a cluster."""
+    peak = evoked.responses.peak
+    inside = evoked.responses.mask(pd.DataFrame(True, [peak.channel], [peak.time]))
+    return _amplitudes(evoked, f"at the clearest peak (electrode {peak.channel}, {ms(peak.time)})", inside)
+
+
+def asked_size(evoked: Evoked, test: AskedTest) -> str:
+    """In the strongest cluster of a change or a score."""
+    asked, where = test.asked, _inside(test.significant.iloc[0])
+    claim = asked_claims(evoked, [test])[0]
+    what = "change in amplitude" if asked.levels else "amplitude"
+    if asked.is_correlation:
+        return f"Rank correlation of the mean {what} {where}: ρ = {number(claim.effect.size)}."
+    groups = asked.question.split(claim.values(evoked).dropna())
+    sides = {f"in {group}": own for group, own in groups.items()}
+    if asked.term != BETWEEN:
+        sides = {"": pd.concat(groups.values())}
+    adjusted = ", before adjusting" if asked.question.adjusted_for else ""
+    return f"Mean {what} {where}{adjusted}: {_means(sides, evoked.aligned.unit)}."
