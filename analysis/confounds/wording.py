@@ -82,7 +82,8 @@ def groups_differ(balance: Balance, fact: Fact, rows: pd.DataFrame) -> str:
     else:
         means = listed(f"{row.group} {_values_text(balance, fact, row, row.level)}" for row in rows.itertuples())
     where = f" in “{first['condition']}”" if first["condition"] else ""
-    return f"The groups differ in {fact.words}{where}: {means} ({_evidence(rows)})."
+    sides = "The groups" if rows["n"].min() > 1 else listed(rows["group"])  # one person is no group
+    return f"{sides} differ in {fact.words}{where}: {means} ({_evidence(rows)})."
 
 
 def _evidence(rows: pd.DataFrame) -> str:

@@ -88,7 +88,7 @@ def test_a_click_on_the_curve_and_a_time_in_the_settings_are_in_milliseconds(tab
 
 def test_an_inverted_guest_is_named_though_no_result_holds_them(tab):
     page = tab.open(f"{LINK}&guests=p0")
-    expect(page.locator("#finding")).to_contain_text("Among the guests, patients/p0-epo.fif has the mirror image")
+    expect(page.locator("#finding")).to_contain_text("Among the guests, patients/p0-epo.fif seems to be inverted")
 
 
 def test_the_headline_offers_the_difference_wave_and_inverts_a_mirror_image(tab):

@@ -71,7 +71,7 @@ def test_the_keyboard_selects_people_and_leaves_them_out(tab):
         page.keyboard.press(key)
     expect(page.locator(TABLE)).to_contain_text("1 subject.")
     assert selected(tab.settled()) == ["s01"]
-    page.get_by_role("textbox", name="Across").click()
+    page.get_by_role("textbox", name="Horizontal axis").click()
     page.keyboard.type("age")
     page.get_by_role("option", name="age", exact=True).click()
     assert "theta_power" in tab.settled().evaluate("eeg.list('drawn_on')")

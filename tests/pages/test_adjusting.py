@@ -80,7 +80,8 @@ def test_every_table_of_tests_follows_adjust(analyse, aged, name, table, setting
 
 def test_an_evoked_difference_that_age_gives_goes_with_it(draw, aged):
     text = draw(aged, "/evoked?contrast=groups&permutations=100&adjust=age")["finding"].text
-    assert "does not differ significantly between the groups, adjusted for age, which changes" in text
+    assert text.startswith("No significant difference in the response")
+    assert "adjusted for age, which changes" in text
 
 
 def test_pairs_of_three_groups_are_corrected_and_mapped(analyse, draw, aged):

@@ -252,10 +252,10 @@ def test_a_report_has_the_quiet_line_and_the_confounds_of_single_cards(workspace
 
 def test_a_cluster_of_blinks_is_confounded_and_a_true_response_holds(visit):
     blinks, true = (visit(f"/evoked?study={name}").finding for name in ("blinks", "true"))
-    assert "higher in patients than in controls" in blinks.text
+    assert "more positive in patients than in controls" in blinks.text
     assert "blinks" in [caveat.confound for caveat in blinks.confounds]
     assert blinks.held == ""
-    assert "higher in patients than in controls" in true.text
+    assert "more positive in patients than in controls" in true.text
     assert true.confounds == []
     assert true.held.startswith("The finding in")
 

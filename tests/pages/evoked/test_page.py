@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from analysis import open_study
@@ -28,7 +30,7 @@ def test_the_scalp_map_follows_the_cursor_from_the_n100_to_the_p300(draw, demo_f
 def test_another_cluster_and_a_clicked_trial_come_on_view(draw, demo_folder):
     # At 1 Hz the high-pass gives the P300 a negative lobe, and so a second cluster.
     first = draw(demo_folder, f"{DEMO}&highpass=1")
-    assert "lobes of the opposite sign" in notes_of(first["finding"])
+    assert "false waves of the opposite sign" in notes_of(first["finding"])
     assert "positive" in first["cluster-map"].caption
     rows = first["trials"].figure["data"][1]
     second = draw(demo_folder, f"{DEMO}&highpass=1&cluster=2&channel=Cz&trial={rows['customdata'][-1]}")
@@ -41,7 +43,7 @@ def test_a_stale_choice_falls_back(draw, demo_folder, stale):
     cards = draw(demo_folder, f"{DEMO}&{stale}")
     assert cards["response"].title == "Average response at Pz"
     assert cards["cluster-map"].caption.startswith("Cluster 1")
-    assert cards["plots"].who.endswith("their trial 1")
+    assert cards["plots"].who.endswith("trial 1")
 
 
 def test_without_events_the_page_says_so_and_shows_the_ongoing_eeg_and_what_ica_removed(draw, demo_folder):
@@ -67,25 +69,33 @@ def shaded(shown):
     return [(shape["x0"], shape["x1"]) for shape in shown.figure["layout"]["shapes"] if shape["type"] == "rect"]
 
 
+def microvolts(finding):
+    return [float(text.replace("−", "-")) for text in re.findall(r"(\S+) µV", finding.detail)]
+
+
 def test_the_page_leads_with_the_groups_and_shades_their_difference_while_compute_keeps_zero(tmp_path, draw, analyse):
     write_cohort(tmp_path, patients_height=5)
     cards = draw(tmp_path, "/evoked?highpass=0.1&permutations=200&step=25")
-    assert "is lower in patients than in controls" in cards["finding"].text
-    assert "(clearest at electrode " in cards["finding"].text
+    assert "is more negative in patients than in controls" in cards["finding"].text
     ((start, end),) = shaded(cards["response"])  # and not the trough at 0.1 s, which both groups have
     assert 250 < start < 360 < end < 470
+    assert cards["finding"].detail.startswith("Mean amplitude inside the cluster, which was chosen by the test")
+    patients, controls = microvolts(cards["finding"])
+    assert 5 < controls < 10  # the wave's height, which its flanks stay under
+    assert patients == pytest.approx(controls / 2, rel=0.15)
     assert "a difference in evoked mean amplitude" in cards["peaks"].caption
     assert cards["response"].buttons == {"Test against zero": ("contrast", "baseline")}
     get = analyse(tmp_path, "evoked", highpass=0.1, permutations=200, step=25)
     (methods,) = finish(get("engine"), [get("methods")])
     assert "tested against zero" in methods
-    assert "Single trials were told" not in methods
+    assert "Single trials were distinguished" not in methods
 
 
 def test_groups_that_respond_alike_get_no_claim_and_no_shading(tmp_path, draw):
     write_cohort(tmp_path, patients_height=10)
     cards = draw(tmp_path, "/evoked?highpass=0.1&permutations=200&step=25")
-    assert "does not differ significantly between the groups" in cards["finding"].text
+    assert cards["finding"].text.startswith("No significant difference in the response")
+    assert microvolts(cards["finding"]) == pytest.approx([10, 10], rel=0.08)
     assert shaded(cards["response"]) == []
 
 

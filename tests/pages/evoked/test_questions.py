@@ -9,6 +9,8 @@ import pytest
 from scipy import stats
 
 from analysis import InputError
+from tests.findings import notes_of
+from tests.pages.evoked.test_page import microvolts
 from tests.pages.test_downloads import faults
 
 TIMES = np.arange(-25, 200) / 250
@@ -62,7 +64,7 @@ def test_a_trial_opens_on_the_wave_that_grows_in_one_arm(draw, trial):
     drawn = draw(trial, LINK)
     assert drawn["finding"].text.startswith("For the P300, evoked ")
     assert "amplitude increases in active, compared with sham, from “pre” to “week8”" in drawn["finding"].text
-    assert "becomes more positive in active, compared with sham" in drawn["finding"].detail
+    assert "becomes more positive in active, compared with sham" in notes_of(drawn["finding"])
     waves = drawn["answer-course"].data.groupby("group")["mean"].max()
     assert waves.to_dict() == pytest.approx({"active": 5.75, "sham": 0}, abs=0.7)
     assert not faults(drawn, "evoked")
@@ -110,8 +112,11 @@ def test_a_clear_cluster_leads_where_the_peak_does_not_change(draw, copy):
         write(copy / f"s{i:02}_week8-epo.fif", [i, 2], 10, early=-6 * (i < N))
     finding = draw(copy, f"{LINK}&levels=pre&levels=week8")["finding"]
     assert "becomes more negative in active, compared with sham" in finding.text
-    assert "electrode Fz" in finding.text
-    assert "For the P300, there is no significant difference" in finding.detail
+    assert "(electrode Fz)" in finding.detail
+    active, sham = microvolts(finding)
+    assert -6 < active < -2  # the planted trough, with its flanks
+    assert sham == pytest.approx(0, abs=0.3)
+    assert "For the P300, there is no significant difference" in notes_of(finding)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +172,7 @@ def test_a_later_visit_that_was_measured_otherwise_gives_no_change(analyse, draw
 
 
 def test_a_link_that_names_a_test_opens_on_the_groups(draw, trial):
-    assert draw(trial, f"{LINK}&contrast=groups")["finding"].text.startswith("In 8 and 8 subjects")
+    assert "between active and sham (n = 8 and 8," in draw(trial, f"{LINK}&contrast=groups")["finding"].text
 
 
 @pytest.mark.parametrize(

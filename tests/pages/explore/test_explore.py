@@ -69,7 +69,7 @@ def test_each_point_has_the_persons_own_values_and_the_missing_are_named(draw, c
     assert found["trace"].to_dict() == people["site"].to_dict()
     assert found["y"].to_numpy() == pytest.approx([theta_share(cohort / f"{one}.edf") for one in found.index], abs=1)
     assert drawn["finding"].text == "Relative theta power against age, in 22 of 24 subjects."
-    assert "Not drawn, for lack of age (2): s00 and s01." in drawn["scatter"].caption
+    assert "Not drawn, because age is missing (2): s00 and s01." in drawn["scatter"].caption
     assert sorted(drawn["people"].table["subject"]) == PEOPLE
 
 
@@ -88,16 +88,16 @@ def test_a_fact_of_the_recording_can_be_an_axis(draw, copy):
 
 
 def test_a_link_to_something_that_is_gone_says_so(draw, cohort):
-    assert "Choose again" in str(draw(cohort, f"{EXPLORE}&x=column:weight")["finding"])
+    assert "Choose another" in str(draw(cohort, f"{EXPLORE}&x=column:weight")["finding"])
 
 
 def test_the_planted_subgroup_is_found_and_none_where_none_is_planted(draw, cohort, tmp_path):
     shown = draw(cohort, EXPLORE)["resemblance"]
-    assert shown.caption.startswith("They fall into two subgroups, of 8 and 16.")
+    assert shown.caption.startswith("The subjects form two subgroups, of 8 and 16.")
     assert shown.changes["Select the smaller subgroup"]["selected"] == SLOW
     assert "theta" in shown.caption.partition("Upward")[0]
     null = draw(write_cohort(tmp_path, slow=[]), EXPLORE)["resemblance"]
-    assert null.caption.startswith("No clear subgroups")
+    assert null.caption.startswith("This map shows no significant subgroups")
     assert not null.changes
 
 
@@ -106,7 +106,7 @@ def test_a_column_that_parts_the_subgroups_is_named(draw, copy):
     people.assign(drug=np.where(people["subject"].isin(SLOW), "yes", "no")).to_csv(
         copy / "participants.csv", index=False
     )
-    named = draw(copy, EXPLORE)["resemblance"].caption.partition("These differ in ")[2].partition(" too")[0]
+    named = draw(copy, EXPLORE)["resemblance"].caption.partition("also differ in ")[2].partition(", which")[0]
     assert named.startswith("drug")
     assert "site" not in named
 

@@ -85,7 +85,7 @@ def test_a_guest_is_judged_like_the_others_and_counts_in_no_result(analyse, card
     assert "0 of 2 in guests" in card(ward, plot, "scatter").warning
     own = draw(ward, f"{LINK}&guests=s0&recording=patients/s0.edf", edits=True)
     assert own["event"].who.startswith("s0 · guests")
-    assert "All 18 events were judged blind" in own["finding"].text
+    assert "All 18 events were judged blind" in own["finding"].detail
     assert "s0" not in set(own["events"].data["subject"])
     blind = f"{LINK}&guests=s0&blind=true"
     while "Every event is judged" not in str((shown := card(ward, blind, "event")).actions):

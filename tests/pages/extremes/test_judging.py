@@ -64,9 +64,8 @@ def test_a_difference_that_judging_one_group_makes_is_not_reliable(analyse, draw
     assert "no significant difference" in draw(ward, LINK)["finding"].text
     judge({"controls": "dismissed"}, blind=False)
     drawn = draw(ward, LINK)
-    assert drawn["finding"].text.endswith(
-        f"12 were judged, but not blind. 12 were dismissed and left out. {UNRELIABLE}"
-    )
+    assert drawn["finding"].text.endswith(UNRELIABLE)
+    assert "12 were judged, but not blind. 12 were dismissed and left out." in drawn["finding"].detail
     assert "0 of 12 in patients and 12 of 12 in controls" in drawn["finding"].confounds[0].text
     assert not faults(drawn, "extremes")
     assert draw(ward, OVERVIEW)["finding"].text.endswith(UNRELIABLE)
@@ -81,8 +80,8 @@ def test_a_difference_that_is_left_once_all_are_judged_blind_stands(draw, ward, 
     judge({"patients": "confirmed"}, blind=True)
     found = draw(ward, LINK)["finding"]
     assert "more extreme events in patients" in found.text
-    assert found.text.endswith("All 24 events were judged blind. 12 were dismissed and left out.")
-    assert "look at its trace" not in found.detail
+    assert found.detail.endswith("All 24 events were judged blind. 12 were dismissed and left out.")
+    assert "look at its signal" not in found.detail
     assert not found.confounds
     assert not found.warnings
 
@@ -91,7 +90,7 @@ def test_judging_with_the_groups_in_view_is_named_where_nothing_is_found(draw, w
     judge({"controls": "dismissed", "patients": "dismissed"}, blind=False)
     found = draw(ward, LINK)["finding"]
     assert found.text.startswith("No extreme event is left")
-    assert "The groups were in view for 24 verdicts" in found.warnings[0]
+    assert "The groups were visible for 24 verdicts" in found.warnings[0]
 
 
 def test_an_overview_of_an_earlier_release_still_counts_dismissed_events(analyse, ward, judge):
@@ -129,7 +128,7 @@ def test_hidden_groups_hide_results_and_earlier_verdicts_and_are_noted_with_a_ve
     parts = [[one.title, one.caption, one.who, pd.DataFrame(one.table).to_csv()] for one in cards.values()]
     for word in ("patients", "controls", "s0", "s1", "dismissed"):
         assert word not in f"{parts} {query}"
-    assert "All 24 events were judged, but only 1 blind. 23 were dismissed" in draw(ward, LINK)["finding"].text
+    assert "All 24 events were judged, but only 1 blind. 23 were dismissed" in draw(ward, LINK)["finding"].detail
     one_group = draw(ward, f"{LINK}&blind=true&groups=patients", edits=True)
     assert "Confirm" not in buttons(one_group)
     assert "Choose all groups" in one_group["event"].warning

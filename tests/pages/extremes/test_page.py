@@ -51,5 +51,5 @@ def test_the_clock_runs_past_a_day():
 
 
 def test_the_page_warns_only_where_wide_bins_make_the_peak(demo_folder, studies, draw):
-    assert not notes_of(draw(demo_folder, "/extremes")["finding"])
-    assert "wide bins" in notes_of(draw(studies / "seizures", "/extremes?bins=fine")["finding"])
+    assert not draw(demo_folder, "/extremes")["finding"].caveats
+    assert "wide histogram bins" in notes_of(draw(studies / "seizures", "/extremes?bins=fine")["finding"])

@@ -57,7 +57,7 @@ def reasons(get):
 def test_a_trial_opens_on_the_events_that_one_arm_loses(analyse, draw, trial):
     drawn = draw(trial, f"{LINK}&recording=s07_post_night.edf")
     assert "decreases more in drug than in placebo from “pre” to “post”" in drawn["finding"].text
-    assert "In all, 36 extreme events in 24 recordings" in drawn["finding"].detail
+    assert "In all, 36 extreme events in 24 recordings" in notes_of(drawn["finding"])
     assert "post" in drawn["timeline"].who
     assert not faults(drawn, "extremes")
     get = analyse(trial, "extremes", question="change", **QUICK)
@@ -90,7 +90,7 @@ def test_a_law_from_a_condition_comes_from_the_same_session(analyse, copy):
 
 
 def test_a_law_from_a_followed_session_is_warned_of(draw, trial):
-    assert "fits that level best" in " ".join(draw(trial, f"{LINK}&baseline=pre")["finding"].warnings)
+    assert "can seem more extreme" in " ".join(draw(trial, f"{LINK}&baseline=pre")["finding"].warnings)
 
 
 def test_conditions_can_be_followed(draw, copy):
@@ -107,9 +107,8 @@ def test_a_change_that_dismissing_at_one_visit_makes_is_not_reliable(analyse, dr
     assert rate_changes(get) == pytest.approx(dict.fromkeys(["drug", "placebo"], -2 * 3600 / SECONDS), abs=0.5)
     finding = draw(copy, f"{LINK}&groups=placebo")["finding"]
     assert "decreases from “pre” to “post”" in finding.text
-    assert finding.text.endswith(
-        "12 were dismissed and left out. Not reliable: confounded by how the events were judged."
-    )
+    assert finding.text.endswith("Not reliable: confounded by how the events were judged.")
+    assert "12 were dismissed and left out." in finding.detail
     hidden = draw(copy, f"{LINK}&blind=true")
     assert hidden["finding"].text == "0 of 36 events judged blind."
     assert {key for key, shown in hidden.items() if shown} == {"finding", "timeline", "event", "events"}

@@ -1,9 +1,13 @@
+import math
+import re
+
 import pytest
 
 
 def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_themself(draw, small_study, write_noise):
     few = draw(small_study, "/subject?subject=s5")
-    assert "of 4 others in controls" in few["finding"].text
+    assert "the range of the others in controls (rank " in few["finding"].text
+    assert few["finding"].detail.startswith("A test needs at least 20 subjects for comparison.")
     assert "differ" not in few["finding"].text
     assert "(n = 4)" in few["z-maps"].who
     for seed in range(10, 26):
@@ -11,15 +15,18 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     write_noise(
         small_study / "patients" / "s0.edf", 0, lambda channel, signal, t: signal * (2.2 if channel == "T8" else 1)
     )
-    shown = draw(small_study, "/subject?subject=s0&rhythms.power=absolute")["z-maps"]
+    planted = draw(small_study, "/subject?subject=s0&rhythms.power=absolute")
+    own, usual = re.search(r"at T8: (\S+) .*a mean of (\S+) ", planted["finding"].detail.replace("−", "-")).groups()
+    assert float(own) - float(usual) == pytest.approx(20 * math.log10(2.2), abs=1.5)  # dB
+    shown = planted["z-maps"]
     alpha = shown.data.query("band == 'alpha'").set_index("channel")
     assert list(alpha.index[alpha["p_value"] < 0.05]) == ["T8"]
     assert alpha.loc["T8", "z"] > 0
     control = draw(small_study, "/subject?subject=s5")
-    assert "does not clearly differ" in control["finding"].text
+    assert "does not differ significantly" in control["finding"].text
     assert "(n = 20)" in control["z-maps"].who
     alone = draw(small_study, "/subject?subject=s0&rhythms.power=absolute&exclude=s5&exclude=s6")
-    assert "lies further out than 19 of 19 controls." in alone["finding"].text
+    assert "is outside the range of controls (rank 1 of 20)." in alone["finding"].text
     assert alone["z-maps"].data["p_value"].min() >= 0.05
 
 

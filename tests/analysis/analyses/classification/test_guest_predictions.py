@@ -159,9 +159,9 @@ def test_the_card_shows_a_guests_score_or_a_members_held_out_one(clinic, analyse
         assert set(drawn.index) == {*held_out.index, subject}
         np.testing.assert_allclose(drawn, expected[drawn.index])
         assert shown.figure["data"][-1]["x"] == pytest.approx([expected[subject]])
-        assert shown.caption.startswith(f"The classifier puts {subject} with “{group}”")
+        assert shown.caption.startswith(f"The classifier assigns {subject} to “{group}”")
         assert "sensitivity for “patients” is 100%" in shown.caption
-        assert "no diagnosis" in shown.caption
+        assert "not a diagnosis" in shown.caption
     refused = card(engine, clinic, "subject=copy&codes=1")
     assert (refused.figure, refused.data) == (None, None)
     assert "same person as S-" in refused.caption

@@ -32,7 +32,7 @@ def test_a_component_is_read_as_meant_and_spelled_back(text, meant):
     ("texts", "message"),
     [
         (["P3"], "Name one of N100, P200"),
-        (["Late: at Pz"], "is no component"),
+        (["Late: at Pz"], "is not a known component"),
         (["Late: 0.5-0.8"], "in milliseconds"),
         (["Late: 800-500"], "after it starts"),
         ([": 100-200"], "needs a name"),
@@ -95,7 +95,7 @@ def test_the_page_leads_with_a_named_component_in_milliseconds(draw, later_p300)
 def test_a_component_that_cannot_be_measured_says_why_and_spares_the_others(draw, later_p300):
     drawn = draw(later_p300, f"{LINK}&components=N170&components=P300&components=Slow:700-1500")
     assert "“N170” is usually measured at P7" in drawn["components"].warning
-    assert "“Slow” (700–1500 ms) reaches beyond the epochs" in drawn["components"].warning
+    assert "“Slow” (700–1500 ms) does not fit in the epochs" in drawn["components"].warning
     assert set(drawn["component-table"].table["component"]) == {"P300"}
 
 

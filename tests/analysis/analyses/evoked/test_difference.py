@@ -80,7 +80,7 @@ def test_somebody_without_the_other_event_is_named_and_left_out(analyse, tmp_pat
 def test_the_headline_of_a_test_between_events_counts_those_who_have_both(draw, tmp_path):
     write_groups(tmp_path, mismatch)
     save(tmp_path / "patients" / "p0-epo.fif", mismatch(True, 0)[:RARE])
-    assert draw(tmp_path, f"{LINK}&contrast=events")["finding"].text.startswith("In the 15 of 16 subjects")
+    assert "(n = 15 of 16 with both events," in draw(tmp_path, f"{LINK}&contrast=events")["finding"].text
 
 
 def test_one_subjects_interval_counts_the_noise_of_both_events(analyse, tmp_path):
@@ -97,7 +97,7 @@ def test_one_subjects_interval_counts_the_noise_of_both_events(analyse, tmp_path
 def test_the_page_says_that_it_is_a_difference_and_its_downloads_hold_it(draw, equal_mismatch):
     drawn = draw(equal_mismatch, f"{LINK}&difference=true&components=MMN")
     assert drawn["finding"].text.startswith("No significant difference in the MMN")
-    assert "the difference wave (“deviant” minus “standard”)" in drawn["finding"].detail
+    assert "the difference wave (“deviant” minus “standard”)" in " ".join(drawn["finding"].more)
     assert drawn["response"].title.startswith("Difference wave at")
     assert not faults(drawn, "evoked")
 

@@ -110,7 +110,7 @@ def test_mixed_rates_and_a_missing_electrode_serve_and_misfits_are_named(engine,
     subjects, data = result("responses").observations.event
     assert len(subjects) == 10
     np.testing.assert_allclose(data[:, :, 195:206].mean(axis=2), 9.5, atol=2)
-    assert any("filled in" in note for note in finish(engine, [result("warnings")])[0])
+    assert any("interpolated" in note for note in finish(engine, [result("warnings")])[0])
 
 
 def test_three_groups_get_an_omnibus_test_and_too_few_subjects_an_explanation(analyse, tmp_path):
@@ -132,7 +132,7 @@ def test_three_groups_get_an_omnibus_test_and_too_few_subjects_an_explanation(an
         ({"event": "taget"}, "no event “taget”. It has: standard, target"),
         ({"sensors": "Oz"}, "no shared electrode “Oz”"),
         ({"condition": "counting"}, "have no events"),
-        ({"window": 250, "tmax": 0.3}, "One window takes"),
+        ({"window": 250, "tmax": 0.3}, "One recurrence window takes"),
     ],
 )
 def test_a_setting_that_does_not_fit_is_explained(analyse, demo_folder, settings, message):

@@ -35,7 +35,7 @@ def mirrored(get):
 def test_inverted_files_in_both_groups_are_named_where_they_hide_a_finding(draw, tmp_path):
     write_groups(tmp_path, lambda ill, i: (-1 if i < 2 else 1) * response([ill, i], p300=6 if ill else 10))
     finding = draw(tmp_path, LINK)["finding"]
-    assert "does not differ" in finding.text
+    assert finding.text.startswith("No significant difference")
     (warning,) = finding.warnings
     assert all(f"{name}-epo.fif" in warning for name in ("p0", "p1", "c0", "c1"))
     assert warning.count("-epo.fif") == 4
@@ -119,7 +119,7 @@ def test_stored_averages_are_pooled_by_their_trials_and_subtracted(analyse, aver
 
 def test_stored_averages_say_what_they_cannot_give(draw, averages):
     drawn = draw(averages, LINK)
-    assert "is lower in patients than in controls" in drawn["finding"].text
+    assert "is more negative in patients than in controls" in drawn["finding"].text
     assert any("only averages" in note.text for note in drawn["finding"].notes)
     assert "sme" not in drawn["component-table"].table
     for key in ("recurrence", "trials", "plots", "roc"):

@@ -55,7 +55,7 @@ def test_the_user_sets_window_sensors_and_polarity(tmp_path, analyse):
     get = analyse(tmp_path, "evoked", highpass=0.1, **window)
     assert get("peaks")[["peak_amplitude", "peak_latency_s"]].mean().tolist() == pytest.approx([-8, 0.1], rel=0.06)
     assert (get("peak_tests")["p_value_corrected"] > 0.05).all()
-    with pytest.raises(InputError, match="beyond the epochs"):
+    with pytest.raises(InputError, match="does not fit in the epochs"):
         analyse(tmp_path, "evoked", highpass=0.1, peak_end=1.5)("peaks")
     with pytest.raises(InputError, match="after “Peak from”"):
         analyse(tmp_path, "evoked", peak_end=0.2)

@@ -222,13 +222,13 @@ def test_each_frequency_touches_only_the_next(treated, ask):
 @pytest.mark.parametrize(
     ("settings", "reason"),
     [
-        ({"power_low": 1}, "cannot hold 1 Hz.*higher frequencies or fewer “Wavelet cycles”"),
+        ({"power_low": 1}, "start too late for 1 Hz.*higher frequencies or fewer “Wavelet cycles”"),
         ({"power_high": 45}, "has removed 45 Hz. Raise “Low-pass”"),
         ({"power_low": 4, "highpass": 6}, "has removed 4 Hz. Lower “High-pass”"),
-        ({"power_high": 60, "lowpass": 62}, "do not hold 60 Hz"),
+        ({"power_high": 60, "lowpass": 62}, "do not contain 60 Hz"),
         ({"tmin": 0}, "needs a baseline"),
-        ({"power_windows": ["late 8-13 Hz 800-1400 ms"]}, "leave only .* Move the window"),
-        ({"power_windows": ["side 8-13 Hz 300-700 ms T7"]}, "T7, which these recordings lack"),
+        ({"power_windows": ["late 8-13 Hz 800-1400 ms"]}, "only .* can be used.* Move the window"),
+        ({"power_windows": ["side 8-13 Hz 300-700 ms T7"]}, "T7, which these recordings do not have"),
         ({"power_kind": "consistency", "power_trials": 99}, "needs 99 usable trials"),
     ],
     ids=str,

@@ -91,7 +91,7 @@ def test_a_low_rate_gives_the_frequencies_that_it_can(tmp_path, analyse, draw):
     save(tmp_path / "a.edf", 50, LFP=pink(300, 50, bursts=[(100, 130)], hz=10))
     assert list(analyse(tmp_path, "extremes")("spectrum")["frequency"]) == list(range(1, 21))
     finding = draw(tmp_path, "/extremes")["finding"]
-    assert finding.text.startswith("1 extreme event in")
+    assert finding.text.startswith("1 extreme event was found in")
     assert "too low for 30 Hz" in notes_of(finding)
 
 
@@ -140,7 +140,7 @@ def test_event_rules_read_no_recording_again(demo_folder, analyse):
 
 
 def test_frequencies_outside_the_filter_are_refused():
-    with pytest.raises(InputError, match="between the filter's edges"):
+    with pytest.raises(InputError, match="between the high-pass and the low-pass"):
         Scanning.parse({"lowpass": 20})
 
 
@@ -197,7 +197,7 @@ def test_the_headline_compares_the_groups_and_all_channels_find_what_cz_misses(t
     exact = f"p = {2 / 70:.3f}"  # 2 of the 70 ways to split eight into four and four are as extreme
     headline = draw(tmp_path, "/extremes?channel=T7")["finding"].text
     assert headline.startswith(
-        f"At channel T7, there are more extreme events in patients than in controls (n = 4 and 4, {exact})"
+        f"At channel T7, there are more extreme events in patients than in controls (n = 4 and 4, corrected {exact})"
     )
     everywhere = analyse(tmp_path, "extremes", channel="all")
     eventful = everywhere("rates").query("n_events > 0")

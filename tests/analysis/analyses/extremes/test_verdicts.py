@@ -127,7 +127,7 @@ def test_the_headline_and_the_rate_say_that_they_count_a_dismissed_event(analyse
     decide(folder, [on(marked.climaxes[0], "dismissed")])
     shown = draw(folder, "/extremes?count_dismissed=true")
     assert shown["finding"].text.startswith("2 extreme events")
-    for text in (shown["finding"].text, shown["rate"].caption):
+    for text in (shown["finding"].detail, shown["rate"].caption):
         assert "Of 2 events, 1 was judged, but not blind. 1 was dismissed but still counted." in text
 
 
