@@ -14,7 +14,7 @@ from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.wording import capitalised, count, listed, ms_span, p_text
 from pages.evoked.options import Options
-from pages.evoked.size import OVERESTIMATE, size_at_peak, size_in_cluster
+from pages.evoked.size import OVERESTIMATE, comparative, size_at_peak, size_in_cluster
 from pages.page import Finding
 from pages.results.sentences import (
     adjusted_text,
@@ -77,19 +77,16 @@ def compares_many_groups(evoked: Evoked) -> bool:
     return evoked.settings.contrast == "groups" and len(evoked.counts) > 2
 
 
-def sign_word(cluster: pd.Series) -> str:
-    """A wave may be negative, so "higher" would be misread of the response."""
-    up, down = ("more positive", "more negative") if cluster.measure == "erp" else ("higher", "lower")
-    return up if cluster.sign > 0 else down
-
-
 def direction(evoked: Evoked, cluster: pd.Series) -> str:
     """Such as "positive", "higher" or "more negative in patients than in controls"."""
     if compares_many_groups(evoked):
         return "different"
     if cluster.measure == "erp" and evoked.scalp_contrast == "baseline":
         return "positive" if cluster.sign > 0 else "negative"
-    word = sign_word(cluster)
+    if cluster.measure == "erp":
+        word = comparative(evoked, cluster)
+    else:
+        word = "higher" if cluster.sign > 0 else "lower"
     if evoked.settings.contrast == "groups":
         first, second = evoked.counts
         return f"{word} in {first} than in {second}"
@@ -237,7 +234,7 @@ def _of_a_cluster(evoked: Evoked, figures: str) -> Finding:
     if compares_many_groups(evoked):
         claim = f"differs between {listed(evoked.counts, most=12)}"
     elif evoked.scalp_contrast == "events":
-        claim = f"is {sign_word(cluster)} than the response to {quoted(evoked.events.versus)}"
+        claim = f"is {comparative(evoked, cluster)} than the response to {quoted(evoked.events.versus)}"
     else:
         claim = f"is {direction(evoked, cluster)}"
     text = f"{capitalised(evoked.response_text)} {claim} at {span(cluster)} {figures}."

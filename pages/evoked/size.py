@@ -60,6 +60,15 @@ def size_in_cluster(evoked: Evoked, cluster: pd.Series) -> str:
     return _amplitudes(evoked, _inside(cluster), evoked.responses.mask(evoked.scalp.inside(cluster.cluster)))
 
 
+def comparative(evoked: Evoked, cluster: pd.Series) -> str:
+    """Of the first side. A smaller positive wave is "less positive"; "lower" would be misread of a negative one."""
+    sides = _sides(evoked, evoked.responses.mask(evoked.scalp.inside(cluster.cluster)))
+    means = [own.mean() for own in sides.values()]
+    if cluster.sign > 0:
+        return "less negative" if max(means) < 0 else "more positive"
+    return "less positive" if min(means) > 0 else "more negative"
+
+
 def size_at_peak(evoked: Evoked) -> str:
     """For a headline without a cluster."""
     peak = evoked.responses.peak

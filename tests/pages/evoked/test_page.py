@@ -76,7 +76,7 @@ def microvolts(finding):
 def test_the_page_leads_with_the_groups_and_shades_their_difference_while_compute_keeps_zero(tmp_path, draw, analyse):
     write_cohort(tmp_path, patients_height=5)
     cards = draw(tmp_path, "/evoked?highpass=0.1&permutations=200&step=25")
-    assert "is more negative in patients than in controls" in cards["finding"].text
+    assert "is less positive in patients than in controls" in cards["finding"].text
     ((start, end),) = shaded(cards["response"])  # and not the trough at 0.1 s, which both groups have
     assert 250 < start < 360 < end < 470
     assert cards["finding"].detail.startswith("Mean amplitude inside the cluster, which was chosen by the test")

@@ -119,7 +119,7 @@ def test_stored_averages_are_pooled_by_their_trials_and_subtracted(analyse, aver
 
 def test_stored_averages_say_what_they_cannot_give(draw, averages):
     drawn = draw(averages, LINK)
-    assert "is more negative in patients than in controls" in drawn["finding"].text
+    assert "is less positive in patients than in controls" in drawn["finding"].text
     assert any("only averages" in note.text for note in drawn["finding"].notes)
     assert "sme" not in drawn["component-table"].table
     for key in ("recurrence", "trials", "plots", "roc"):
