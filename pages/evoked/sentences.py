@@ -83,10 +83,9 @@ def direction(evoked: Evoked, cluster: pd.Series) -> str:
         return "different"
     if cluster.measure == "erp" and evoked.scalp_contrast == "baseline":
         return "positive" if cluster.sign > 0 else "negative"
+    word = "higher" if cluster.sign > 0 else "lower"
     if cluster.measure == "erp":
         word = comparative(evoked, cluster)
-    else:
-        word = "higher" if cluster.sign > 0 else "lower"
     if evoked.settings.contrast == "groups":
         first, second = evoked.counts
         return f"{word} in {first} than in {second}"
@@ -239,7 +238,7 @@ def _of_a_cluster(evoked: Evoked, figures: str) -> Finding:
         claim = f"is {direction(evoked, cluster)}"
     text = f"{capitalised(evoked.response_text)} {claim} at {span(cluster)} {figures}."
     others = f"The response is also {intervals(evoked, clusters[1:])}." if len(clusters) > 1 else ""
-    return Finding(text, size_in_cluster(evoked, cluster)).noting(others, pairwise_sentences(evoked), OVERESTIMATE)
+    return Finding(text, size_in_cluster(evoked)).noting(others, pairwise_sentences(evoked), OVERESTIMATE)
 
 
 def _of_no_cluster(evoked: Evoked, figures: str) -> Finding:

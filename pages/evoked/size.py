@@ -48,16 +48,21 @@ def _amplitudes(evoked: Evoked, where: str, inside: np.ndarray) -> str:
     return f"Mean amplitude {where}{adjusted}: {_means(_sides(evoked, inside), evoked.aligned.unit)}."
 
 
-def _inside(cluster: pd.Series) -> str:
-    """A bare "P3" or "P1" would be read as the wave of that name."""
+def _inside(clusters: pd.DataFrame) -> str:
+    """The first of these. A bare "P3" or "P1" would be read as the wave of that name."""
+    cluster = clusters.iloc[0]
+    which = "the cluster" if len(clusters) == 1 else f"the strongest of {len(clusters)} clusters"
     where = f"electrode {cluster.peak_channel}"
     if len(cluster.sensors) > 1:
         where = f"{count(len(cluster.sensors), 'electrode')}, strongest at {cluster.peak_channel}"
-    return f"inside the cluster, which was chosen by the test ({where})"
+    return f"inside {which}, which was chosen by the test ({where})"
 
 
-def size_in_cluster(evoked: Evoked, cluster: pd.Series) -> str:
-    return _amplitudes(evoked, _inside(cluster), evoked.responses.mask(evoked.scalp.inside(cluster.cluster)))
+def size_in_cluster(evoked: Evoked) -> str:
+    """In the strongest one."""
+    clusters = evoked.scalp.significant
+    inside = evoked.responses.mask(evoked.scalp.inside(clusters["cluster"].iloc[0]))
+    return _amplitudes(evoked, _inside(clusters), inside)
 
 
 def comparative(evoked: Evoked, cluster: pd.Series) -> str:
@@ -78,7 +83,7 @@ def size_at_peak(evoked: Evoked) -> str:
 
 def asked_size(evoked: Evoked, test: AskedTest) -> str:
     """In the strongest cluster of a change or a score."""
-    asked, where = test.asked, _inside(test.significant.iloc[0])
+    asked, where = test.asked, _inside(test.significant)
     claim = asked_claims(evoked, [test])[0]
     what = "change in amplitude" if asked.levels else "amplitude"
     if asked.is_correlation:

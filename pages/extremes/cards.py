@@ -79,7 +79,7 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     duration = f"{analysis.counted['duration_s'].median():.0f} s"
     if compared := _between_groups(analysis):
         return compared.noting(f"In all, {counted}.", f"The median duration is {duration}.", _peak_text(analysis))
-    size = f"The rate is {number(n_events / hours, 1)} events per hour, and the median duration is {duration}."
+    size = f"Overall, there are {number(n_events / hours, 1)} events per hour, and the median duration is {duration}."
     found = Finding(f"{counted}, {_examined(analysis)}.", size).noting(_peak_text(analysis))
     for result in _tested(analysis)[:1]:
         state = f" ({result.state})" if result.state else ""

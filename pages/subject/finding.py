@@ -62,7 +62,7 @@ def _claim(analysis: Subject, who: str, found: Rank) -> str:
         how = "outside" if found.further_than == found.n_controls else "within"
         return (
             f"The largest deviation of {who} in band power is {how} the range of {them} "
-            f"({rank_text(found)}{adjusted(analysis)})."
+            f"({rank_text(found)}{adjusted(analysis)}, not tested)."
         )
     figures = f"(n = {found.n_controls}{adjusted(analysis)}, corrected {p_text(found.p_value)})"
     unusual = found.values[found.values["p_value"] < ALPHA]

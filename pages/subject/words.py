@@ -15,9 +15,9 @@ from pages.results.sentences import titles_of
 def others(analysis: Subject) -> str:
     """Whom the subject is compared with."""
     controls = analysis.cohort.reference_group
-    if controls != analysis.group:
-        return controls
-    return "the others" if controls == EVERYONE else f"the others in {controls}"
+    if controls == EVERYONE:
+        return "the other subjects"
+    return f"the others in “{controls}”" if controls == analysis.group else f"the group “{controls}”"
 
 
 def peers(analysis: Subject) -> str:
@@ -25,7 +25,7 @@ def peers(analysis: Subject) -> str:
     controls = analysis.cohort.reference_group
     if controls == EVERYONE:
         return "others"
-    return f"others in {controls}" if controls == analysis.group else controls
+    return f"others in “{controls}”" if controls == analysis.group else f"subjects in “{controls}”"
 
 
 def rank_text(found: Rank) -> str:
@@ -60,5 +60,5 @@ def what_a_range_means(analysis: Subject, n_controls: int) -> str:
     if n_controls < MIN_CONTROLS:
         return f"A range needs at least {MIN_CONTROLS} {peers(analysis)} who can be compared with {analysis.subject}."
     span = "goes from the lowest to the highest value" if is_whole_range(n_controls) else "covers the middle 95%"
-    text = f"The range {span} of {others(analysis)} (n = {n_controls}{adjusted(analysis)})."
+    text = f"The range {span} in {others(analysis)} (n = {n_controls}{adjusted(analysis)})."
     return f"{text} By chance alone, about {chance_outside(n_controls):.0%} of values are outside this range."
