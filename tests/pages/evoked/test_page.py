@@ -83,7 +83,7 @@ def test_the_page_leads_with_the_groups_and_shades_their_difference_while_comput
     patients, controls = microvolts(cards["finding"])
     assert 5 < controls < 10  # the wave's height, which its flanks stay under
     assert patients == pytest.approx(controls / 2, rel=0.15)
-    assert "a difference in evoked mean amplitude" in cards["peaks"].caption
+    assert "a significant difference in evoked mean amplitude" in cards["peaks"].caption
     assert cards["response"].buttons == {"Test against zero": ("contrast", "baseline")}
     get = analyse(tmp_path, "evoked", highpass=0.1, permutations=200, step=25)
     (methods,) = finish(get("engine"), [get("methods")])
@@ -104,4 +104,4 @@ def test_a_subject_is_ringed_at_their_own_peak(tmp_path, engine):
     person = create(Subject, open_study(tmp_path), {"subject": "s2", "highpass": 0.1}, engine)
     (shown,) = finish(engine, [lambda: OWN_PEAK.show(person, None)])
     rings = [trace["y"][0] for trace in shown.figure["data"] if trace["marker"]["symbol"] == "circle-open"]
-    assert rings[1:] == pytest.approx([5, 0.36], rel=0.08)
+    assert rings[1:] == pytest.approx([5, 360], rel=0.08)
