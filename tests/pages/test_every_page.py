@@ -1,5 +1,6 @@
 """Every page gives a result or a plain explanation. `draw` fails on any other error, and on an invalid figure."""
 
+import re
 from urllib.parse import urlencode
 
 import numpy as np
@@ -91,8 +92,19 @@ def showing(drawn):
     }
 
 
+def assert_brief(found):
+    """About 25 words, and one line. The figures in brackets, and a word on confounds, come on top."""
+    claim = re.sub(r" \([^()]*[np] [=<][^()]*\)", "", found.text.removesuffix(found.unreliable))
+    assert len(claim.split()) <= 28, claim
+    assert len(found.detail.split()) <= 45, found.detail
+
+
 def served(draw, folder, query=""):
-    return {page.name for page in PAGES if isinstance(draw(folder, f"{page.path}?{query}")["finding"], Finding)}
+    findings = {page.name: draw(folder, f"{page.path}?{query}")["finding"] for page in PAGES}
+    findings = {name: found for name, found in findings.items() if isinstance(found, Finding)}
+    for found in findings.values():
+        assert_brief(found)
+    return set(findings)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -103,6 +115,7 @@ def test_every_card_has_something_to_show_on_the_demo(draw, demo_folder, page):
     if page.name != "extremes":  # only some subjects were monitored
         empty.add("left-out")
     assert set(drawn) - showing(drawn) == {"finding", *empty}
+    assert_brief(drawn["finding"])
 
 
 @pytest.mark.parametrize(("page", "keys", "query"), [row[1:] for row in EMPTY_AT_FIRST])
