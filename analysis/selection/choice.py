@@ -189,7 +189,7 @@ class Choice:
             if self.catalogue.holds(level, levels[0]) or self.catalogue.holds(levels[0], level):
                 raise CannotServe(
                     f"“{levels[0]}” and “{level}” overlap in time, so they cannot be compared. Choose other "
-                    "conditions under “Follow”."
+                    "conditions under “Change across”."
                 )
         return levels
 

@@ -189,7 +189,8 @@ def _out_of_reach(result: Result) -> str:
     if outcomes * ALPHA > result.n_levels:
         return ""
     return (
-        f"With so few subjects and so many {result.level_noun}s, p cannot be below 0.05. Choose fewer under “Follow”."
+        f"With so few subjects and so many {result.level_noun}s, p cannot be below 0.05. "
+        "Choose fewer under “Change across”."
     )
 
 
