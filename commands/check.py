@@ -1,4 +1,4 @@
-"""`eeg-cohort check`: what a study holds, and every problem with its mend."""
+"""`eeg-cohort check`: what a study holds, and every problem with its fix."""
 
 from argparse import Namespace
 

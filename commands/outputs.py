@@ -31,13 +31,13 @@ def _explaining_failure() -> Iterator[None]:
         yield
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            mend = "Free some space, or choose another disk."
+            fix = "Free some space, or choose another disk."
         elif error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY) and os.path.lexists(error.filename or ""):
-            mend = "If it is open in a program such as Excel or Word, close it and run again. Or name another --out."
+            fix = "If it is open in a program such as Excel or Word, close it and run again. Or name another --out."
         else:
-            mend = "Check the path and its permissions, or name another --out."
+            fix = "Check the path and its permissions, or name another --out."
         raise InputError(
-            f"{error.filename or '--out'} cannot be written ({error.strerror}), so nothing was written. {mend}"
+            f"{error.filename or '--out'} cannot be written ({error.strerror}), so nothing was written. {fix}"
         ) from None
 
 

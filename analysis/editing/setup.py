@@ -82,9 +82,13 @@ class Setup(Scope[Selection]):
         return left_out(self, failed={}, unadjustable={})
 
     @cached_property
-    def failures(self) -> Counter[str]:
-        """Why recordings do not open, and how many for each reason."""
-        return Counter(found.reason for found in self._survey.opened.values() if isinstance(found, Failure))
+    def failures(self) -> list[tuple[str, list[str]]]:
+        """Each reason why recordings do not open, with their files. The most frequent comes first."""
+        files: dict[str, list[str]] = {}
+        for recording, found in self._survey.opened.items():
+            if isinstance(found, Failure):
+                files.setdefault(found.reason, []).append(recording.file)
+        return sorted(files.items(), key=lambda failure: -len(failure[1]))
 
     @cached_property
     def unplaced_channels(self) -> list[str]:

@@ -75,9 +75,9 @@ def _listed_finding(a: Quality) -> Finding:
     empty = sum(a.cohort.group_of[subject] == NO_GROUP for subject in a.cohort.ungrouped)
     if empty:
         column = column_label(a.study.columns, a.cohort.column)
-        warnings.append(f"{count(empty, 'subject')} left out, because “{column}” is empty.")
+        warnings.append(f"Left out, because the column “{column}” is empty: {count(empty, 'subject')}.")
     if alone := len(a.cohort.ungrouped) - empty:
-        warnings.append(f"{count(alone, 'subject')} left out, because nobody else is in their group.")
+        warnings.append(f"Left out, because nobody else is in their group: {count(alone, 'subject')}.")
     return Finding(f"{text}.", detail, more=notes, warnings=warnings)
 
 

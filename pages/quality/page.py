@@ -57,7 +57,7 @@ def who_is_there(a: Quality, _: Options) -> Shown:
             "recordings": sum(held[name] for name in people.index),
         }
         if age is not None and len(known := age[people.index].dropna()):
-            row["age"] = f"age {known.mean():.0f} ({known.min():.0f}–{known.max():.0f})"
+            row["age"] = f"mean age {known.mean():.0f} (range {known.min():.0f}–{known.max():.0f})"
         if sex is not None:
             counts = sex.reindex(people.index).value_counts().sort_index()
             row["sex"] = listed(f"{n} {value}" for value, n in counts.items())
@@ -105,7 +105,7 @@ PAGE = Page(
         SAME_PERSON,
         Card(
             key="groups",
-            title="Subjects in each group",
+            title="The groups",
             help="The chosen subjects, by group. If ages are known, each point is a subject, and the square is the "
             "group's mean with its 95% CI.",
             legend="{caption}",

@@ -264,6 +264,7 @@ PAGE = Page(
         "rows": looked_at.screens,
         "channel": channels,
     },
+    usual_settings={"Blind review": ["blind"]},
     resets={"recording": ["start", "rows"], "montage": ["rows"], "blind": ["recording", "start", "rows"]},
     presented=False,
 )

@@ -8,7 +8,7 @@ from analysis.study.reading.caps.known import CAPS, NO_CAP
 from analysis.study.reading.formats.arrays import NO_RATE
 from analysis.study.sleep_stages import AWAKE, DROWSY, SLEEPING, stage
 from analysis.study.vocabulary import ARTEFACT, EYES_CLOSED, EYES_OPEN, HYPERVENTILATION, PHOTIC, REST, meaning
-from analysis.wording import count
+from analysis.wording import count, listed
 from pages.page import Shown
 from pages.setup.fields import choice_field, form, table, text_field, unseen_label
 
@@ -64,9 +64,9 @@ def signal(a: Setup, _: Settings) -> Shown:
         "channels", ", ".join(source.channels), label="Channel names, in the files' order", placeholder=FROM_FILES
     )
     warnings = []
-    for reason, n in a.failures.most_common(MOST_REASONS):
+    for reason, files in a.failures[:MOST_REASONS]:
         why = "The sampling rate is missing. Enter it here." if reason == NO_RATE else reason
-        warnings.append(f"{count(n, 'recording')} cannot be opened. {why}")
+        warnings.append(f"{count(len(files), 'recording')} cannot be opened ({listed(files, 2)}). {why}")
     if unitless := sum(not found.unit for found in a.measured.values()):
         warnings.append(f"The unit of {count(unitless, 'recording')} is unknown.")
     if a.unplaced_channels:

@@ -3,9 +3,11 @@
 import pytest
 
 from analysis import InputError, open_study
+from analysis.editing.validate import decide
 from analysis.selection.cohort import choose_cohort
 from analysis.selection.pseudonyms import with_pseudonyms
 from analysis.selection.settings import Selection
+from analysis.study.decision_store.table_kinds import ColumnNote
 from tests.pages.setup.test_setup_page import press, screen  # noqa: F401
 
 AGES = [75, 76, "n.d.", 78, 79, 50, 51, 52, 53, 54]
@@ -47,3 +49,10 @@ def test_a_few_levels_are_adjusted_for_as_categories_with_a_note(small_study, an
 def test_a_group_without_ages_is_named(small_study, analyse):
     write(small_study, "age", AGES[:2])
     assert any("No age is given for controls" in caveat.text for caveat in analyse(small_study, "rhythms")("caveats"))
+
+
+def test_a_message_calls_a_column_by_its_label(small_study):
+    write(small_study, "dur_y", AGES)
+    decide(small_study, [ColumnNote(column="dur_y", field="label", value="Disease duration")])
+    with pytest.raises(InputError, match=r"for “Disease duration” yet\. “Disease duration” holds"):
+        choose_cohort(open_study(small_study), Selection(adjust=["dur_y"]))

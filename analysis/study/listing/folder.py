@@ -47,7 +47,7 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     Raises
     ------
     InputError
-        If the folder cannot be listed as a study. The message says what to mend.
+        If the folder cannot be listed as a study. The message says what to fix.
 
     Examples
     --------

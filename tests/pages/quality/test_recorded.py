@@ -61,3 +61,14 @@ def test_the_headers_date_and_device_are_confounds_that_codes_do_not_show(draw, 
 def test_a_finding_that_holds_with_one_file_a_person_still_says_that_n_is_too_large(draw, studies):
     finding = draw(studies / "alzheimer", "/rhythms")["finding"]
     assert ("theta power passes" in finding.held, "seem to be only 6 people" in finding.warnings[0]) == (True, True)
+
+
+def test_a_date_says_what_its_number_means(draw, small_study):
+    rows = "".join(f"s{n},{2012 if n < 5 else 2020}-07-02\n" for n in range(10))
+    (small_study / "participants.csv").write_text(f"subject,EEG date\n{rows}")
+    for codes, title, means in (
+        ("0", "EEG date (year)", ["2012.5", "2020.5"]),
+        ("1", "EEG date (years since the first recording)", ["0.0", "8.0"]),
+    ):
+        table = draw(small_study, f"/?codes={codes}")["balance"].table
+        assert table[table[" "] == title].iloc[0][["patients ", "controls "]].tolist() == means
