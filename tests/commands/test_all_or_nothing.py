@@ -100,7 +100,7 @@ def test_a_folder_that_was_left_half_replaced_is_no_dead_end(tmp_path):
         (tmp_path / name).write_bytes(f"{name},second\n".encode())
     (abandoned := tmp_path / ".0123456789abcdef.draft").touch()
     os.utime(abandoned, (0, 0))
-    with pytest.raises(InputError, match=r"a\.csv exists.*holds for b\.csv\..*move these files away"):
+    with pytest.raises(InputError, match=r"a\.csv exists.*is true of b\.csv\..*move these files away"):
         write(tmp_path, "third")
     write(tmp_path, "second")
     assert (runs_in(tmp_path), set(contents(tmp_path))) == ({"second"}, {*TABLES, "settings.json"})
