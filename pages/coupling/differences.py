@@ -20,7 +20,7 @@ def _colours(first: str) -> str:
 
 def _between_groups(analysis: Coupling, comparison: str) -> Shown:
     result, pairs = chosen(analysis.by_pair, comparison), analysis.networks.pairs
-    caption = marked_text(result, f"Pairs that differ in {result.measures[0].title}")
+    caption = f"{result.measures[0].heading}. {marked_text(result, 'Drawn')}"
     columns = ["comparison", *pairs, "difference", "statistic", "p_value"]
     return Shown(
         heads([[tested_head(result, pairs, title_of(result))]], analysis.networks.channels),

@@ -85,7 +85,8 @@ def treatment(analysis: Coupling, options: Options) -> Shown | None:
         drawn.append(group_head(monitoring.networks, monitoring.controls, cohort.controls, colour))
         tables.append(monitoring.networks.shares(monitoring.controls).assign(group=cohort.controls))
         pooled = monitoring.control_counts.sum()
-        caption = f"In total, the controls have {pooled['left']:.0f} left and {pooled['right']:.0f} right pairs. "
+        caption = f"In total, the controls have {pooled['left']:.0f} pairs on the left and "
+        caption += f"{pooled['right']:.0f} on the right. "
     verdict = analysis.treatment.set_index("subject").loc[subject]
     caption += verdict["note"] or _rule_sentences(verdict)
     return Shown(

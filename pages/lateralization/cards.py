@@ -76,7 +76,8 @@ def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
 
 def main_ratios(analysis: Lateralization, options: Options) -> Shown:
     shown = ratios("log_ratio", analysis, options)
-    return shown if options.opened else replace(shown, hint=other_measure_text(analysis))
+    other = "" if options.opened else other_measure_text(analysis)
+    return replace(shown, caption=f"{other} {shown.caption}".strip())
 
 
 def side_counts(analysis: Lateralization, _: Options) -> Shown:

@@ -11,7 +11,7 @@ from pages.page import Finding
 from pages.results.answers import asked_finding
 from pages.results.sentences import clearest_finding, reference_text, size_text
 
-TOPIC = "the left–right balance"
+TOPIC = "the left–right asymmetry of channel regularity"
 DRAWN = "log_ratio"  # in the main histogram
 NORMALISED = "Frequency-normalised log-ratio"  # the section that has the other histogram
 _FOUR_TESTS = "Four log-ratios are tested: signed and absolute, each with and without frequency normalisation."

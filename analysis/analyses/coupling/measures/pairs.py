@@ -29,7 +29,7 @@ def measures(coupling: Coupling) -> Iterator[Measure]:
     for kind in TESTED_KINDS:
         yield measure(
             name=f"{kind}_pairs",
-            title=f"number of {kind} pairs",
+            title=f"number of pairs on the {kind}" if kind in ("left", "right") else f"number of {kind} pairs",
             short_title=kind,
             meaning="A pair with one midline electrode is counted on the side of its other electrode.",
             family=BY_KIND,

@@ -131,7 +131,7 @@ def test_the_headline_names_a_ringed_electrode_that_leaves_the_balance_alone(tmp
     claim = shown["finding"].text
     electrodes = shown["finding"].detail.partition("A further test finds a difference on the regularity map (")[2]
     assert claim.endswith("but a further test finds a difference.")
-    assert "No significant difference in the left–right balance" in claim
+    assert "No significant difference in the left–right asymmetry of channel regularity" in claim
     assert "Cz" in electrodes
     assert "Cz" in shown["group-maps"].caption.partition("Circled (")[2]
 
