@@ -19,31 +19,27 @@ _SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bal\.)(?<!a\.u\.) +|(?<=[.?!]”) +"
 # Captions and confounds hold findings and users' words, so they lose only these.
 _POINTS_AT_THE_SCREEN = re.compile(
     r"The (Cohort|Classification|Extreme events) page |Review shows |Each page checks |Look at it in Review"
-    r"|The headline |If you know that delay"
+    r"|The headline |If you know that delay|You can \w+ them on the Cohort page"
 )
 _REWORDED = {
-    ", which is on view": "",
     "; the download says why": "",
     ", as selected on the Coupling page": "",
     "; that study's own Classification page says why": "",
     "the rest of this page": "the other measures of this analysis",
-    " in the headline": "",
     "the headline's model": "the main model",
     "the Overview": "the overview",
-    ", so that a difference between them cannot steer the choice": "",
     "your own choice of ": "",
-    "this and what follows use": "this uses",
 }
 
 # A card's help also loses its advice to whoever sits at the screen.
 _FOR_THE_USER = re.compile(
     r"\b(you|your|(un)?ticks?|(un)?ticked|pages?|cards?|downloads?|cursor|preset|Set up)\b"
-    r"|\b(set|setting|under|With) “|\b(in the|first) table\b|\bline below\b|\bat the top\b"
-    r"|\bcheck them\b|\bone to quote\b|\bso read\b|\btrust the mean\b|^(Set|Fix|Choose|Check|Quote)\b"
+    r"|\b(set|setting|under|With) “|\b(in the|first) table\b|\bat the top\b"
+    r"|\bcheck them\b|\bone to quote\b|\bso read\b|^(Set|Fix|Choose|Check|Quote)\b"
 )
 _LEANS_ON_THE_LAST = re.compile(r"(It|Its|They|Their|That|Those|These|Both|So)\b")
 _PLAIN_WORDS = re.compile(r"\b(an?|the|is|are|of|in|on|its?|their|each|every|one|and|with|as|that|to|by|at|for|has)\b")
-_SAME_WORDS = {"mark": "point", "ringed": "ring", "shaded": "band", "square": "bar", "people": "subject"}
+_SAME_WORDS = {"mark": "point", "circled": "circle", "shaded": "band", "square": "bar", "people": "subject"}
 _ANY_SESSION = {FIRST: "each subject's first session", EVERY: "all of a subject's sessions"}
 _REPEATS = 0.75  # a sentence is a repetition if the caption has this share of its words
 
