@@ -52,6 +52,11 @@ def test_a_planted_subgroup_is_found_drawn_round_saved_and_warned_of(tab):
     expect(page.locator("#finding .confound").first).to_contain_text("drawn on relative theta power")
 
 
+def test_the_way_to_a_test_is_on_the_first_screen(tab):
+    page = tab.open(f"/explore?{QUICK}&x=column:age")
+    expect(page.get_by_role("link", name="Test this")).to_be_in_viewport(ratio=1)
+
+
 def test_the_hover_shows_the_person_and_a_click_opens_them(tab):
     page = tab.open(f"/explore?{QUICK}")
     x, y = places(page)["s05"]
