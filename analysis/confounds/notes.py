@@ -184,4 +184,5 @@ class Notes:
         if reasons:
             yield Caveat(wording.bad_channels(reasons, self.cleaning.interpolate))
         if self.analysis.unshared:
-            yield Caveat(wording.unshared(in_scalp_order(sorted(self.analysis.unshared))))
+            person = next((side for side, subjects in self.recorded.groups.items() if subjects == [side]), "")
+            yield Caveat(wording.unshared(in_scalp_order(sorted(self.analysis.unshared)), person))

@@ -224,9 +224,11 @@ def bad_channels(reasons: Mapping[str, Mapping[str, str]], interpolated: bool) -
     return f"Bad channels are {fate}. {'; '.join(people[:6])}{more}. The Cohort page gives all reasons."
 
 
-def unshared(channels: Sequence[str]) -> str:
+def unshared(channels: Sequence[str], person: str = "") -> str:
+    """`person` is compared with the others alone, and so is no group."""
+    where = f"in {person}, or in too many of the others" if person else "in too many subjects of one group"
     return (
-        f"These electrodes are missing or bad in too many subjects of one group: {listed(channels, most=14)}. "
+        f"These electrodes are missing or bad {where}: {listed(channels, most=14)}. "
         "Whole-head values, log-ratios, counts of pairs and the average reference use only the others, in all subjects."
     )
 

@@ -14,7 +14,7 @@ from analysis.inference.result import Result
 from analysis.inference.score import Score
 from analysis.wording import capitalised, count, listed, ms_span, p_text
 from pages.evoked.options import Options
-from pages.evoked.sentences import CORRECTED, FURTHER, components_text, finding, place
+from pages.evoked.sentences import CORRECTED, FURTHER, SEPARATE, components_text, finding, place
 from pages.evoked.size import OVERESTIMATE, asked_size
 from pages.page import Finding
 from pages.results.answers import NO_COMPARISON, asked_finding, follows_time, span, with_opening
@@ -115,4 +115,4 @@ def other_finding(evoked: Evoked, options: Options) -> Finding:
     claim = f"{_cluster_claim(evoked, best)}, at {place(best.significant.iloc[0])}."
     if evoked.asked_clusters.peak_has_finding:
         return peak.noting(f"In the cluster test over all times and electrodes: {claim}", _weaker(tests))
-    return replace(peak, detail=f"{peak.detail} {FURTHER}: {claim}").noting(_weaker(tests))
+    return replace(peak, detail=f"{peak.detail} {FURTHER}: {claim}").noting(SEPARATE, _weaker(tests))

@@ -27,7 +27,8 @@ from pages.results.sentences import (
 )
 
 CORRECTED = "The p-value comes from a cluster permutation test, and is corrected for all electrodes and times."
-FURTHER = "A further test, which is not corrected together with this one, is significant"
+FURTHER = "A separate cluster test is significant"
+SEPARATE = "The two tests are not corrected for each other."
 
 
 def cluster_test_text(evoked: Evoked, of_recurrence: bool = False) -> str:
@@ -195,7 +196,7 @@ def _of_the_components(evoked: Evoked) -> Finding:
             claim = f"the response is {intervals(evoked, clusters)}."
             if len(result.clear):
                 return found.noting(f"In the cluster test over all times and electrodes, {claim}")
-            return replace(found, detail=f"{found.detail} {FURTHER}: {claim}")
+            return replace(found, detail=f"{found.detail} {FURTHER}: {claim}").noting(SEPARATE)
     return found
 
 
@@ -250,7 +251,7 @@ def _of_no_cluster(evoked: Evoked, figures: str) -> Finding:
     between = f"between {listed(evoked.counts, most=12)}"
     if otherwise := _found_otherwise(evoked):
         text = f"No cluster of {response} differs {between} {figures}, but a further test finds a difference."
-        return Finding(text, otherwise).noting("The two tests are not corrected for each other.")
+        return Finding(text, otherwise).noting(SEPARATE)
     allowed = still_allowed(evoked.question.largest_allowed(evoked.at_peak), " at this peak")
     text = f"No significant difference in {response} {between} {figures}."
     return Finding(text, size_at_peak(evoked)).noting(allowed)

@@ -19,7 +19,7 @@ from pages.extremes.looking import Options, as_shown, chosen, chosen_key, offere
 from pages.page import Card, Finding, Shown
 from pages.widgets.decisions import decide_button
 
-NONE_JUDGED = "No event has been judged yet."
+NONE_JUDGED = "No event is judged yet, so some may be artefacts."
 NOT_A_SEIZURE = "An event can be a seizure or an artefact, so look at its signal."
 ONE_GROUP = "Only one group is chosen, so you know whose events these are. Choose all groups to judge blind."
 
@@ -150,9 +150,8 @@ def headline(finding: Callable[[Extremes, Options], Finding], analysis: Extremes
     tally = analysis.every_level.tally
     if not tally.found:
         return found
-    unsure = NOT_A_SEIZURE if tally.judged < tally.found else ""
-    sentences = [found.detail, judged_text(analysis) or NONE_JUDGED, unsure]
-    return replace(found, detail=" ".join(filter(None, sentences)))
+    found = replace(found, detail=f"{found.detail} {judged_text(analysis) or NONE_JUDGED}".strip())
+    return found.noting(NOT_A_SEIZURE) if tally.judged < tally.found else found
 
 
 def verdicts(analysis: Extremes, _: Options) -> Shown | None:

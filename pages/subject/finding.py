@@ -16,7 +16,6 @@ from pages.subject.options import Options, subjects
 from pages.subject.words import adjusted, others, rank_text
 
 MOST_FACTS = 8  # from the participants table
-TOO_FEW = f"A test needs at least {FEWEST_FOR_A_TEST} subjects for comparison."
 
 
 def _as_a_guest(analysis: Subject) -> str:
@@ -51,7 +50,7 @@ def _size(analysis: Subject) -> str:
     own, mean = (with_unit(one, unit) for one in amounts([column[analysis.subject], controls.mean()], controls.std()))
     unadjusted = ", before adjusting" if analysis.question.covariates else ""
     return (
-        f"The largest deviation is in {values.measure.title} at {channel}: {own}, against a mean of {mean} in "
+        f"The largest deviation is in {values.measure.title} at {channel}: {own}, against a mean of {mean} for "
         f"{others(analysis)}{unadjusted}."
     )
 
@@ -60,9 +59,10 @@ def _claim(analysis: Subject, who: str, found: Rank) -> str:
     them = others(analysis)
     if not found.testable:
         how = "outside" if found.further_than == found.n_controls else "within"
+        needed = f"a test needs {FEWEST_FOR_A_TEST} {'controls' if analysis.cohort.named_groups else 'others'}"
         return (
-            f"The largest deviation of {who} in band power is {how} the range of {them} "
-            f"({rank_text(found)}{adjusted(analysis)}, not tested)."
+            f"The largest band power deviation of {who} is {how} the range of {them} "
+            f"({rank_text(found)}{adjusted(analysis)}; {needed})."
         )
     figures = f"(n = {found.n_controls}{adjusted(analysis)}, corrected {p_text(found.p_value)})"
     unusual = found.values[found.values["p_value"] < ALPHA]
@@ -82,5 +82,5 @@ def finding(analysis: Subject, options: Options) -> Finding:
         "Each person has a largest deviation from the controls, over all bands and electrodes. Among these, this "
         f"subject has {rank_text(found)}, where 1 is the most extreme."
     )
-    detail = " ".join(filter(None, ["" if found.testable else TOO_FEW, _size(analysis), _facts(analysis)]))
+    detail = f"{_size(analysis)} {_facts(analysis)}".strip()
     return Finding(_claim(analysis, who, found), detail).noting(how, _as_a_guest(analysis))

@@ -81,7 +81,7 @@ def test_a_difference_that_is_left_once_all_are_judged_blind_stands(draw, ward, 
     found = draw(ward, LINK)["finding"]
     assert "more extreme events in patients" in found.text
     assert found.detail.endswith("All 24 events were judged blind. 12 were dismissed and left out.")
-    assert "look at its signal" not in found.detail
+    assert "look at its signal" not in " ".join(found.more)
     assert not found.confounds
     assert not found.warnings
 

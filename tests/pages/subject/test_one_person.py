@@ -1,19 +1,20 @@
 """Each person has noise and a 10 Hz wave of their own size, so their alpha power is known."""
 
-import re
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from analysis import open_study
+from analysis.analyses.registry import create
+from analysis.analyses.subject.tables import Subject
 from analysis.running.run import finish
 from pages.address import Address
 from pages.server.sheet import Sheet
 from pages.server.workspace import Workspace
 from pages.site import page_at
 from tests.clinic import head, people, save
-from tests.findings import notes_of
 
 CHANNELS = "F3 F4 C3 C4 P3 P4 O1 O2"
 WAVES = {f"c{n}": 20 + 4 * n for n in range(6)} | {"p0": 70, "p1": 72, "p2": 8}  # µV
@@ -128,13 +129,16 @@ def test_a_guest_who_was_recorded_unlike_the_others_gets_no_bare_headline(draw, 
     assert "256 Hz, against 128 Hz" in louder.confounds[-1].text + louder.confounds[0].text
 
 
-def test_a_note_calls_one_person_no_group(draw, tmp_path):
+def test_a_note_calls_one_person_no_group(engine, tmp_path):
     for _, rng, path in people(tmp_path, n=4):
-        rate = 256 if path.stem == "p00" else 128
-        save(path, head(rng, 16, rate=rate), rate=rate)
-    notes = notes_of(draw(tmp_path, "/subject?subject=p00&classification.models=rhythms")["finding"])
-    assert re.search(r"(p00 and controls|controls and p00) differ in sampling rate", notes)
-    assert "groups" not in notes
+        data, is_shown = head(rng, 16), path.stem == "p00"
+        data[0] *= not is_shown
+        save(path, data, header="HP:0.5Hz" if is_shown else "HP:0.1Hz")
+    person = create(Subject, open_study(tmp_path), {"subject": "p00"}, engine)
+    notes = " ".join(caveat.text for caveat in finish(engine, [lambda: person.caveats])[0])
+    assert "controls and p00 differ in filters in the header" in notes
+    assert "missing or bad in p00, or in too many of the others: Fp1" in notes
+    assert "group" not in notes
 
 
 def test_the_sheet_names_nobody_else(draw, engine, tmp_path):

@@ -7,7 +7,7 @@ import pytest
 def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_themself(draw, small_study, write_noise):
     few = draw(small_study, "/subject?subject=s5")
     assert "the range of the others in “controls” (rank " in few["finding"].text
-    assert few["finding"].detail.startswith("A test needs at least 20 subjects for comparison.")
+    assert few["finding"].text.endswith("of 5; a test needs 20 controls).")
     assert "differ" not in few["finding"].text
     assert "(n = 4)" in few["z-maps"].who
     for seed in range(10, 26):
@@ -26,7 +26,9 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     assert "does not differ significantly" in control["finding"].text
     assert "(n = 20)" in control["z-maps"].who
     alone = draw(small_study, "/subject?subject=s0&rhythms.power=absolute&exclude=s5&exclude=s6")
-    assert "is outside the range of the group “controls” (rank 1 of 20, not tested)." in alone["finding"].text
+    assert (
+        "outside the range of the group “controls” (rank 1 of 20; a test needs 20 controls)." in alone["finding"].text
+    )
     assert alone["z-maps"].data["p_value"].min() >= 0.05
 
 
