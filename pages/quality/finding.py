@@ -147,7 +147,7 @@ def _with_unreadable(a: Quality, found: Finding) -> Finding:
     ((reason, n_alike),) = Counter(a.unreadable.values()).most_common(1)
     example = next(recording.file for recording, why in a.unreadable.items() if why == reason)
     others = f" and {n_alike - 1:,} more" if n_alike > 1 else ""
-    cause = f"`{example}`{others}: {reason}"
+    cause = f"{example}{others}: {reason}"
     if n_unreadable == n_chosen:
         text = "The recording cannot be read." if n_chosen == 1 else f"None of the {n_chosen:,} recordings can be read."
         return Finding(text, found.text, warnings=[cause, *found.warnings])
