@@ -77,7 +77,7 @@
       return made;
     });
     const more = offer.rows.length - rows.length;
-    if (more) rows.push(element("tr", {}, element("td", { colSpan: 4 }, `And ${more} more rows.`)));
+    if (more) rows.push(element("tr", {}, element("td", { colSpan: 4 }, `And ${more} more.`)));
     return scrolling("rows", ["Row", "In the spreadsheet", "Subject", "Match"], rows);
   }
 

@@ -81,6 +81,8 @@ def groups_differ(balance: Balance, fact: Fact, rows: pd.DataFrame) -> str:
         means = f"{shares} have “{first['level']}”" if fact.by_ranks else f"{shares} were recorded {first['level']}"
     else:
         means = listed(f"{row.group} {_values_text(balance, fact, row, row.level)}" for row in rows.itertuples())
+    if fact.is_date:  # under codes, they count from the first recording
+        means += ", in years"
     where = f" in “{first['condition']}”" if first["condition"] else ""
     sides = "The groups" if rows["n"].min() > 1 else listed(rows["group"])  # one person is no group
     return f"{sides} differ in {fact.words}{where}: {means} ({_evidence(rows)})."

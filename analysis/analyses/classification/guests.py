@@ -98,7 +98,7 @@ class Calls:
 
     def _unadjustable(self, guest: str) -> str:
         if lacking := self._covariates.lacking.get(guest):
-            return unadjustable_text(lacking)
+            return unadjustable_text(lacking, self._analysis.study.columns)
         categories = self._covariates.values.select_dtypes(exclude="number")
         members = categories.loc[self._analysis.features.subjects]
         new = [str(name) for name, values in categories.items() if values[guest] not in set(members[name])]

@@ -106,7 +106,8 @@ class Classification(WithFindings[ClassificationSettings]):
     def unplaced(self) -> dict[str, str]:
         """Why a subject cannot take part, whatever their EEG."""
         target = self.target
-        reasons = {subject: unadjustable_text(names) for subject, names in self.adjusted_for.lacking.items()}
+        gaps = self.adjusted_for.lacking
+        reasons = {subject: unadjustable_text(names, self.study.columns) for subject, names in gaps.items()}
         for column in filter(None, [self.holdout, self.column]):
             lacking = self.study.participants[column].isna()
             reasons |= dict.fromkeys(lacking.index[lacking], f"The column “{column}” is empty for them.")

@@ -140,7 +140,7 @@ def _add_exhibit(draft: Draft, exhibit: Exhibit) -> str:
         draft.text(exhibit.legend)
     elif not shown.results:  # the tables of its tests are there already
         title = shown.title or item.card.title
-        omitted = f" {printed.rows_omitted} more rows are not shown." if printed.rows_omitted else ""
+        omitted = f" Rows not shown: {printed.rows_omitted}." if printed.rows_omitted else ""
         return draft.table(item.title or title, printed.table, exhibit.legend.removeprefix(f"{title}. ") + omitted)
     return ""
 
