@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
+import numpy as np
 import pandas as pd
 
 from analysis.lazy import cached_property
@@ -62,6 +63,14 @@ def by_subject(values: Mapping[Recording, float | Mapping[str, float]]) -> pd.Da
 
 def per_subject(rows: pd.DataFrame, value: str, *across: str) -> pd.DataFrame:
     """Subjects down, and the values of the `across` columns along the top, in the order of their first rows."""
-    wide = rows.groupby(["subject", *across], sort=False)[value].mean().unstack(list(across))
-    columns = rows[list(across)].drop_duplicates().set_index(list(across)).index
-    return wide.reindex(index=rows["subject"].unique(), columns=columns)
+    down, subjects = pd.factorize(rows["subject"])
+    along = rows.groupby(list(across), sort=False).ngroup().to_numpy()
+    _, firsts = np.unique(along, return_index=True)
+    values = rows[value].to_numpy(float)
+    known = ~np.isnan(values)
+    sums, counts = np.zeros((2, len(subjects), len(firsts)))
+    np.add.at(sums, (down[known], along[known]), values[known])
+    np.add.at(counts, (down[known], along[known]), 1)
+    means = np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)
+    columns = rows[list(across)].iloc[firsts].set_index(list(across)).index
+    return pd.DataFrame(means, subjects.rename("subject"), columns)

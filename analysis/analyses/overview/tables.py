@@ -193,8 +193,8 @@ class Overview(WithMeasures[OverviewSettings]):
             return self.analyses.get(self.pages[0]).excluded
         pages_of = defaultdict(list)
         for page, inner in analyses.items():
-            for row in inner.excluded.drop_duplicates().itertuples(index=False):
-                pages_of[tuple(row)].append(MEASURING[page])
+            for row in dict.fromkeys(map(tuple, inner.excluded.to_numpy())):
+                pages_of[row].append(MEASURING[page])
         rows = [
             (file, subject, reason if len(pages) == len(analyses) else f"{listed(pages)} only: {reason}")
             for (file, subject, reason), pages in pages_of.items()
