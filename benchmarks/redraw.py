@@ -20,8 +20,8 @@ from benchmarks.tools.cohorts import p300_cohort, text_cohort
 from benchmarks.tools.release import PROGRAMS
 from benchmarks.tools.servers import serving
 
-RESTING = ("/overview", "/", "/lateralization", "/rhythms", "/coupling", "/classification", "/extremes")
-RESTING += ("/explore", "/subject")
+RESTING = ("/overview", "/", "/lateralization", "/rhythms", "/coupling", "/classification", "/extremes", "/subject")
+NEW = "/explore"  # the release lacks it
 SUBJECTS, CLICKS = (12, 1) if os.environ.get("EEG_COHORT_BENCH_SMALL") else (84, 3)
 THINKING_MS = 800  # between clicks; too short for a preparation to go on
 BEGUN_MS = 14_500  # by then a preparation has begun, and a reply has announced it
@@ -39,7 +39,7 @@ def _new_selections(page: Page, path: str, subjects: Iterator[str]) -> Times:
         seconds = untick_by_slot(page, subject)
         yield f"a new selection on {path}", seconds["page"]
         for part, slots in OF_THE_OVERVIEW.items() if path == "/overview" else ():
-            yield f"  {part}", max(seconds[slot] for slot in slots)
+            yield f"  {part}", max((seconds[slot] for slot in slots if slot in seconds), default=seconds["page"])
 
 
 def _first_turns(page: Page, paths: Sequence[str], subjects: Iterator[str]) -> Times:
@@ -67,10 +67,11 @@ def _at_rest(browser: Browser, url: str) -> Times:
     page = opened(browser, f"{url}/")
     yield "the first page, cold", time.perf_counter() - start
     yield "then /overview, cold", turn_to(page, "/overview")
-    for path in RESTING:
+    paths = [*RESTING, NEW] if page.locator(f'nav a[href^="{NEW}?"]').count() else RESTING
+    for path in paths:
         yield from _new_selections(page, path, subjects)
-    yield from _first_turns(page, RESTING, subjects)
-    yield from _prepared_turns(page, RESTING, next(subjects))
+    yield from _first_turns(page, paths, subjects)
+    yield from _prepared_turns(page, paths, next(subjects))
     page.close()
 
 
@@ -97,5 +98,8 @@ def run(studies: Path) -> Iterator[str]:
                     for what, seconds in visit(browser, server.url):
                         measured[what][program].append(seconds)
     for what, times in measured.items():
-        then, now = (statistics.median(times[program]) for program in PROGRAMS)
-        yield f"{what}: release {then:.2f} s, now {now:.2f} s, {then / now:.1f} times as fast"
+        now = statistics.median(times["now"])
+        if then := statistics.median(times["release"] or [0]):
+            yield f"{what}: release {then:.2f} s, now {now:.2f} s, {then / now:.1f} times as fast"
+        else:
+            yield f"{what}: now {now:.2f} s"

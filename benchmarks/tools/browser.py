@@ -1,11 +1,11 @@
 """What a user waits for: from an action in Chromium until the last stroke that it causes has been painted."""
 
 import contextlib
-import os
-import shutil
 from collections.abc import Iterator
 
 from playwright.sync_api import Browser, Page, sync_playwright
+
+from tests.browser.chromium import find
 
 PATIENCE_MS = 900_000
 
@@ -44,9 +44,8 @@ _TIMED = """(action) => new Promise((resolve) => {
 
 @contextlib.contextmanager
 def chromium() -> Iterator[Browser]:
-    path = shutil.which(os.environ.get("EEG_COHORT_CHROMIUM", "chromium"))
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=find(playwright), args=["--disable-gpu"])
 
 
 def opened(browser: Browser, url: str) -> Page:
