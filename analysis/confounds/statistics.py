@@ -1,5 +1,6 @@
 """The tests of whether groups are alike in the facts about them."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 
@@ -15,10 +16,11 @@ def differences(facts: Sequence[Sequence[np.ndarray]]) -> list[np.ndarray]:
     found = []
     for groups in facts:
         testable = [group for group in groups if np.isfinite(group).any(axis=1).sum() > 1]
-        try:
-            found.append(compare_features(testable).p_value)
-        except CannotServe:
-            found.append(np.full(groups[0].shape[1], math.nan))
+        values, p_values = np.concatenate(groups), np.full(groups[0].shape[1], math.nan)
+        if (np.fmax.reduce(values, initial=math.nan) > np.fmin.reduce(values, initial=math.nan)).any():  # not constant
+            with contextlib.suppress(CannotServe):
+                p_values = compare_features(testable).p_value
+        found.append(p_values)
     return found
 
 

@@ -317,24 +317,27 @@ class Classification(WithFindings[ClassificationSettings]):
     def prediction_rows(self, scored: Evaluation) -> pd.DataFrame:
         names = np.array([self.target.negative, self.target.positive], object)
         in_study_order = list(dict.fromkeys(recording.subject for recording in self.features.recordings))
-        parts = []
-        for (model, validation), result in scored.items():
-            predicted = result.counted > 0
-            columns = {
-                "subject": self.features.subjects,
-                "group": self.groups,
-                "session": self.session,
-                "condition": self.condition,
-                "model": model,
-                "validation": validation,
-                "truth": names[self.truth.astype(int)],
-                "predicted": names[predicted.astype(int)],
-                "correct": predicted == self.truth,
-                "score": result.counted,
-                "share_correct": np.where(self.truth, result.share_positive, 1 - result.share_positive),
-            }
-            parts.append(pd.DataFrame(columns, index=self.features.subjects).loc[in_study_order])
-        return pd.concat(parts)
+        order = pd.Index(self.features.subjects).get_indexer(pd.Index(in_study_order))
+        models, validations = np.repeat(np.array(list(scored), object), len(order), axis=0).T
+        subjects, groups, truth = (
+            np.tile(np.asarray(own)[order], len(scored)) for own in (self.features.subjects, self.groups, self.truth)
+        )
+        scores = np.concatenate([result.counted[order] for result in scored.values()])
+        share_positive = np.concatenate([result.share_positive[order] for result in scored.values()])
+        columns = {
+            "subject": subjects,
+            "group": groups,
+            "session": self.session,
+            "condition": self.condition,
+            "model": models,
+            "validation": validations,
+            "truth": names[truth.astype(int)],
+            "predicted": names[(scores > 0).astype(int)],
+            "correct": (scores > 0) == truth,
+            "score": scores,
+            "share_correct": np.where(truth, share_positive, 1 - share_positive),
+        }
+        return pd.DataFrame(columns, index=subjects)
 
     @cached_property
     def of_one_person(self) -> Calls:

@@ -67,7 +67,7 @@ def resemblance(measures: Sequence[Measure], table: pd.DataFrame, guests: Iterab
     """`table` is subjects × the measures, each on a scale that suits distances. A gap counts as the mean."""
     has_most = 2 * table.count(axis=1) >= len(measures)
     own = table[has_most & ~table.index.isin(list(guests))]
-    varies = (own.nunique() > 1).to_numpy()
+    varies = (own.max() > own.min()).to_numpy()
     if len(own) < FEWEST or varies.sum() < 3:
         raise CannotServe(
             f"To show which subjects are similar, at least {FEWEST} subjects are needed, and three measures that vary."

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from analysis.analyses.base import Analysis
@@ -16,6 +17,7 @@ from analysis.analyses.overview.tables import Overview
 from analysis.analyses.rhythms.tables import Rhythms
 from analysis.analyses.subject.doubts import urgent_doubts
 from analysis.analyses.subject.spectrum import head_spectra
+from analysis.confounds.fact import Fact
 from analysis.confounds.same_person import same_people_text
 from analysis.errors import CannotServe, InputError
 from analysis.lazy import cached_property
@@ -83,7 +85,7 @@ class Explore(Analysis[ExploreSettings]):
             yield from (measure for measure in self.overview.analyses.get(page).offered if not measure.feature)
 
     @cached_property
-    def facts(self) -> list[Variable]:
+    def _varying_facts(self) -> dict[Fact, pd.Series]:
         values = self.rhythms.recorded.balance.values
         shown = {fact: own for fact, own in values.items() if not (fact.supporting or fact.of_subject)}
         if guests := self.rhythms.of_guests:
@@ -91,7 +93,11 @@ class Explore(Analysis[ExploreSettings]):
                 _ = guests.measured
                 theirs = guests.recorded.balance.values
                 shown = {fact: pd.concat([own, theirs[fact]]) if fact in theirs else own for fact, own in shown.items()}
-        return [fact_variable(fact, own, self.subjects) for fact, own in shown.items() if own.nunique() > 1]
+        return {fact: own for fact, own in shown.items() if own.nunique() > 1}
+
+    @cached_property
+    def facts(self) -> list[Variable]:
+        return [fact_variable(fact, own, self.subjects) for fact, own in self._varying_facts.items()]
 
     @cached_property
     def columns(self) -> list[str]:
@@ -120,7 +126,8 @@ class Explore(Analysis[ExploreSettings]):
         if (key := tuple(self.overview.analyses.finished)) not in self._choices:
             measures = {measure.name: measure.heading for page in MEASURING for measure in self._listed_measures(page)}
             columns = {COLUMN + name: column_title(self.study.columns, name) for name in self.columns}
-            self._choices[key] = measures | columns | {one.key: f"Recording: {one.title}" for one in self.facts}
+            facts = {FACT + fact.name: f"Recording: {fact.words}" for fact in self._varying_facts}
+            self._choices[key] = measures | columns | facts
         return self._choices[key]
 
     def _with_guests(self, values: Values, scaled: bool = False) -> pd.Series:
@@ -128,7 +135,8 @@ class Explore(Analysis[ExploreSettings]):
         if guests := self.overview.analyses.get(values.measure.analysis).of_guests:
             with suppress(CannotServe):
                 found.append(guests.values(guests.measure(values.measure.name)))
-        return pd.concat([(one.scaled if scaled else one).series for one in found]).reindex(self.subjects)
+        series = [(one.scaled if scaled else one).series for one in found]
+        return (pd.concat(series) if len(series) > 1 else series[0]).reindex(self.subjects)
 
     def _of_column(self, name: str) -> Variable | None:
         if name.lower() in getattr(self.study, "hidden_columns", ()):
@@ -183,7 +191,8 @@ class Explore(Analysis[ExploreSettings]):
     @cached_property
     def resemblance(self) -> Resemblance:
         tested = [values for summary in self.overview.given.values() for values in summary.tested]
-        table = pd.concat([self._with_guests(values, scaled=True) for values in tested], axis=1)
+        columns = np.column_stack([self._with_guests(values, scaled=True) for values in tested])
+        table = pd.DataFrame(columns, self.subjects, [values.measure.name for values in tested])
         return resemblance([values.measure for values in tested], table, self.guests, self.pool)
 
     @cached_property
