@@ -119,7 +119,9 @@
     marks = findMarks();
     holders = new Set(marks.map(({ holder }) => holder).filter(Boolean));
     new Set([...before, ...holders]).forEach(describe);
-    window.CSS.highlights?.set("term", new Highlight(...marks.map(({ range }) => range)));
+    const ranges = marks.map(({ range }) => range);
+    window.CSS.highlights?.set("term", new Highlight(...ranges));
+    window.CSS.highlights?.set("letter", new Highlight(...ranges.filter((range) => String(range).length === 1)));
   }
 
   // Figures and grids change often, and mostly where no term is marked.

@@ -50,6 +50,15 @@ def test_a_study_tells_which_of_its_names_look_like_terms(small_study):
     assert names_like_terms(open_study(small_study)) == ["ICA", "pain sensitivity"]
 
 
+def test_under_codes_no_hidden_name_is_among_them(small_study, engine):
+    rows = [f"s{n},Ann{n} Weibull" for n in range(10)]
+    (small_study / "participants.csv").write_text("\n".join(["subject,name", *rows]))
+    workspace = Workspace(lambda: {"study": small_study}, engine)
+    named, coded = (workspace.view(Address.parse(page_at("/"), query)) for query in ("", "codes=1"))
+    assert "Ann3 Weibull" in names_like_terms(named.analysis.study)
+    assert names_like_terms(coded.analysis.study) == []
+
+
 def test_the_report_ends_with_the_terms_that_it_uses(small_study, engine, monkeypatch):
     finding = Finding("The balanced accuracy is 80%.", "The AUC is 0.9.")
     page = replace(page_at("/"), finding=lambda *_: finding, cards=[])
