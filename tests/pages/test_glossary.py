@@ -29,7 +29,7 @@ def test_no_spelling_belongs_to_two_terms_and_each_name_is_its_own_terms():
         ("Permutation entropy of 12 epochs.", ["Epoch", "Permutation entropy"]),
         ("A ridge classifier", ["Ridge classifier"]),
         ("The wavelet ridge", ["Wavelet ridge"]),
-        ("Bridged leads, e.g. Cz, at 8 Hz; 3 mg/g; G and Z; cluster-robust; ICA_2; z.edf; AMERICA", []),
+        ("A cartridge, e.g. Cz, at 8 Hz; 3 mg/g; G and Z; cluster-robust; ICA_2; z.edf; AMERICA", []),
     ],
 )
 def test_a_term_is_a_whole_word_and_the_longer_spelling_wins(text, names):
