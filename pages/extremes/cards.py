@@ -102,7 +102,7 @@ def other_finding(analysis: Extremes, _: Options) -> Finding:
     tested = analysis.first_visit.every_level
     found = replace(found, text=with_opening(capitalised(_examined(tested)), found.text))
     if analysis.first_visit is not analysis:
-        found = replace(found, detail=f"{found.detail} Analysed: the first session.")
+        found = found.noting("Analysed: the first session.")
     n_events, among = tested.rates["n_events"].sum(), count(len(tested.rates), "recording")
     if n_events:
         return found.noting(f"In all, {count(n_events, 'extreme event')} in {among}.")

@@ -76,7 +76,7 @@ def test_another_condition_or_channel_at_a_later_visit_is_no_change(analyse, cop
     write(copy / "s07_post_night.edf", 2, bursts=4, channel="T7")
     get = analyse(copy, "extremes", question="change", **QUICK)
     assert rate_changes(get)["placebo"] == pytest.approx(0, abs=0.5)
-    assert "lacks “nap” in another session" in reasons(get)["s06_post_nap.edf"]
+    assert "has no “nap” in another session" in reasons(get)["s06_post_nap.edf"]
     assert "analysed at T7" in reasons(get)["s07_post_night.edf"]
 
 
