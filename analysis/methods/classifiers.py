@@ -5,31 +5,16 @@ scores of shape (subjects, labellings), positive above zero: for `test` subjects
 themselves when their inner fold is left out.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from analysis.methods.accuracy import count
-from analysis.methods.splits import Sets, blind_folds
+from analysis.methods.ridge_regression import Ridge, fit_ridge
+from analysis.methods.training import Training
 
-INNER_FOLDS = 4
 TIE = 5e-13  # a smaller score is rounding error
-
-
-class Training:
-    """The subjects to learn from and their labels, (subjects, labellings). The others' labels cannot be seen here."""
-
-    def __init__(self, labels: np.ndarray, subjects: np.ndarray, sets: Sets = None) -> None:
-        own_sets = None if sets is None else sets[subjects]
-        fold = blind_folds(len(subjects), INNER_FOLDS, np.random.default_rng(0), own_sets)
-        self.subjects = subjects[np.argsort(fold, kind="stable")]
-        self.folds = [slice(*ends) for ends in pairwise([0, *np.bincount(fold).cumsum()])]
-        self.labels = labels[self.subjects]
-        self.targets = self.labels.astype(float)
-        self.positives_by_fold = [self.targets[fold].sum(axis=0) for fold in self.folds]
-        self.n_positive = np.sum(self.positives_by_fold, axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +119,7 @@ class LearnedRule:
             for region, counts in zip(self._regions, negatives, strict=True):
                 unusual |= (counts < counts.max(axis=0))[region[subjects]]  # regions that tie are all usual
             holds &= unusual
-        return np.where(holds, np.int8(1), np.int8(-1))
+        return 2 * holds.astype(np.int8) - 1
 
     def scores(self, test: np.ndarray) -> np.ndarray:
         """Score subjects by the rule. Their layout is unusual if any rhythm peaks outside its commonest regions.
@@ -149,27 +134,23 @@ class LearnedRule:
         """
         return self._scores(test, [by_fold.sum(axis=0, dtype=np.int32) for by_fold in self._negatives])
 
-    def left_out_scores(self) -> np.ndarray:
+    def left_out_scores(self) -> Iterator[np.ndarray]:
         """Score each training subject without their inner fold.
 
-        Returns
-        -------
-        (training subjects, labellings) array of ±1, in the order of `Training.subjects`
+        Yields
+        ------
+        (subjects of one fold, labellings) array of ±1, in the order of `Training.folds`
         """
         without = [by_fold.sum(axis=0, dtype=np.int32) - by_fold for by_fold in self._negatives]
-        subjects = self._training.subjects
-        return np.concatenate(
-            [
-                self._scores(subjects[fold], [counts[number] for counts in without])
-                for number, fold in enumerate(self._training.folds)
-            ]
-        )
+        for number, fold in enumerate(self._training.folds):
+            yield self._scores(self._training.subjects[fold], [counts[number] for counts in without])
 
 
 def _standardised(block: np.ndarray, train: np.ndarray) -> np.ndarray:
     """All subjects' z-scores by the training subjects' mean and spread. A missing value gets that mean."""
-    counts = np.isfinite(block[train]).sum(axis=0)
-    centred = block - np.nansum(block[train], axis=0) / counts
+    seen = block[train]
+    counts = np.isfinite(seen).sum(axis=0)
+    centred = block - np.nansum(seen, axis=0) / counts
     centred[np.isnan(centred)] = 0
     spread = np.sqrt((centred[train] ** 2).sum(axis=0) / counts)
     return centred / np.where(spread > 1e-12, spread, 1)
@@ -198,61 +179,6 @@ def regressed_out(block: np.ndarray, covariates: np.ndarray, train: np.ndarray) 
     return block - fitted
 
 
-def _midway(n: int, n_positive: np.ndarray, loss: np.ndarray) -> np.ndarray:
-    """Halfway between the two classes' mean fitted values. The positives' residuals add up to the loss."""
-    positive = (n_positive - loss) / np.maximum(n_positive, 1)
-    negative = loss / np.maximum(n - n_positive, 1)
-    has_both = (n_positive > 0) & (n_positive < n)
-    return np.where(has_both, (positive + negative) / 2, n_positive / n)
-
-
-class Ridge:
-    """Ridge regression on labels of 0 and 1, in its dual form, whose cost does not grow with the number of features."""
-
-    def __init__(self, products: np.ndarray, training: Training) -> None:
-        """`products` is (subjects, subjects): the inner products of their features, over the penalty."""
-        train, n = training.subjects, len(training.subjects)
-        self._training = training
-        self._products = products[:, train] - products[np.ix_(train, train)].mean(axis=0)
-        self._products -= self._products.mean(axis=1, keepdims=True)  # both are centred on the training subjects
-        self._to_residuals = np.linalg.inv(self._products[train] + np.eye(n)) - 1 / n
-        self._residuals = self._to_residuals @ training.targets  # they are the dual weights too
-        self._loss = np.einsum("sl,sl->l", self._residuals, training.targets)  # squared errors plus penalty
-
-    def scores(self, test: np.ndarray) -> np.ndarray:
-        """Return the predicted label less the cut between the classes.
-
-        Parameters
-        ----------
-        test : (tested,) array of subjects' indices
-
-        Returns
-        -------
-        (tested, labellings) array, on the labels' scale
-        """
-        n, n_positive = len(self._training.subjects), self._training.n_positive
-        predicted = self._products[test] @ self._residuals + n_positive / n
-        return np.round(predicted - _midway(n, n_positive, self._loss), 12)  # so that rounding error breaks no tie
-
-    def left_out_scores(self) -> np.ndarray:
-        """Score each training subject without their inner fold.
-
-        No fold is fitted anew: by the inverse of a block matrix, its errors follow from the whole fit's.
-
-        Returns
-        -------
-        (training subjects, labellings) array, on the labels' scale and in the order of `Training.subjects`
-        """
-        training = self._training
-        scores = np.empty_like(self._residuals)
-        for fold, positives in zip(training.folds, training.positives_by_fold, strict=True):
-            errors = np.linalg.inv(self._to_residuals[fold, fold]) @ self._residuals[fold]
-            loss = self._loss - np.einsum("sl,sl->l", self._residuals[fold], errors)
-            errors += _midway(len(scores) - len(errors), training.n_positive - positives, loss)
-            np.subtract(training.targets[fold], errors, out=scores[fold])
-        return scores
-
-
 @dataclass(frozen=True, eq=False)
 class Linear:
     """Ridge regression on the labels, cut midway between the classes: regularised linear discriminant analysis.
@@ -279,7 +205,7 @@ class Linear:
         ----------
         Hoerl and Kennard (1970).
         """
-        train, products = training.subjects, []
+        train, scaled = training.subjects, []
         for block in self.blocks:
             known = np.isfinite(block[train]).any(axis=0)
             if not known.any():
@@ -287,10 +213,10 @@ class Linear:
             features = block if known.all() else block[:, known]
             if self.covariates is not None:
                 features = regressed_out(features, self.covariates, train)
-            features = _standardised(features, train)
-            products.append(features @ features.T / features.shape[1])
-        n = len(self.blocks[0])
-        return Ridge(np.mean(products, axis=0) if products else np.zeros((n, n)), training)
+            scaled.append(_standardised(features, train) / np.sqrt(features.shape[1]))
+        if not scaled:
+            return fit_ridge(np.zeros((len(self.blocks[0]), 1)), training)
+        return fit_ridge(np.hstack(scaled) / np.sqrt(len(scaled)), training)
 
 
 Classifier = Majority | Rule | Linear
@@ -318,15 +244,18 @@ def chosen_scores(
     n_negative = np.maximum(len(training.subjects) - training.n_positive, 1)
     merits, sizes = [], []
     for candidate in candidates.values():
-        inner = candidate.left_out_scores()
-        called = inner > TIE
+        calls, first_scores = [], []
+        for inner in candidate.left_out_scores():
+            calls.append(inner > TIE)
+            first_scores.append(inner[:, 0].astype(float))
+        called = np.concatenate(calls)
         found = count(called & training.labels)
         merits.append(found / n_positive - (count(called) - found) / n_negative)
-        sizes.append(np.linalg.norm(inner[:, 0]) / np.sqrt(len(inner)))
+        sizes.append(np.linalg.norm(np.concatenate(first_scores)) / np.sqrt(len(called)))
     best = np.round(merits, 9).argmax(axis=0)
     picked = np.zeros(next(iter(scores.values())).shape)
     for number, name in enumerate(candidates):
-        np.copyto(picked, scores[name], where=best == number)
+        picked[:, best == number] = scores[name][:, best == number]
     # Folds may pick different candidates, whose scores must then be on one scale. Of a shuffle only the sign counts.
     if (size := sizes[best[0]]) > TIE:
         picked[:, 0] /= size

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from analysis.methods.classifiers import Classifier, Linear, Rule, Training, chosen_scores
+from analysis.methods.classifiers import Classifier, Linear, Rule, chosen_scores
 from analysis.methods.splits import Sets
+from analysis.methods.training import Training
 
 
 def picked_by_all(candidates: Mapping[str, Linear | Rule], truth: np.ndarray, sets: Sets = None) -> tuple[str, float]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.errors import CannotServe
 from analysis.methods.accuracy import balanced_accuracy
-from analysis.methods.classifiers import Classifier, Majority, Training, chosen_scores
+from analysis.methods.classifiers import Classifier, Majority, chosen_scores
 from analysis.methods.reporting import Report, part_of, unheard
 from analysis.methods.splits import (
     Sets,
@@ -22,6 +22,7 @@ from analysis.methods.splits import (
     stratified_folds,
 )
 from analysis.methods.statistics import ALPHA
+from analysis.methods.training import Training
 
 PERMUTATIONS = 1999
 UNSHUFFLED = 0.25  # about the share of one split's time that goes to the true labels; it only paces the progress bar

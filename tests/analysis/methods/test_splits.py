@@ -6,7 +6,8 @@ import pytest
 from analysis.errors import CannotServe
 from analysis.methods import splits, validation
 from analysis.methods.accuracy import balanced_accuracy
-from analysis.methods.classifiers import Linear, Training
+from analysis.methods.classifiers import Linear
+from analysis.methods.training import Training
 from analysis.methods.validation import CHOSEN
 
 # Three matched pairs, a family of three patients, one of two controls, and four who stand alone.

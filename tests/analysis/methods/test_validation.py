@@ -10,7 +10,8 @@ from sklearn.preprocessing import StandardScaler
 from analysis.analyses.classification.statistics import evaluation
 from analysis.errors import CannotServe
 from analysis.methods import accuracy, validation
-from analysis.methods.classifiers import Linear, Majority, Rule, Training
+from analysis.methods.classifiers import Linear, Majority, Rule
+from analysis.methods.training import Training
 from analysis.methods.validation import CHOSEN, CROSS_VALIDATED, IN_SAMPLE, hold_out
 
 
@@ -107,12 +108,12 @@ def test_covariates_are_regressed_out_with_the_training_subjects_alone():
     np.testing.assert_allclose(2 * found[:, 0], model.decision_function(left[test]))
 
 
-@pytest.mark.parametrize("n", [3, 6, 23])
+@pytest.mark.parametrize("n", [3, 6, 15, 23, 60])  # from 23 on, the features are few enough for the primal form
 def test_leaving_an_inner_fold_out_equals_fitting_anew_without_it(n):
     rng = np.random.default_rng(n)
     features, labels = rng.normal(size=(n, 7)), rng.random((n, 12)) < 0.4
     rule, training = Rule(rng.random(n) < 0.7, rng.integers(0, 3, (n, 2))), Training(labels, np.arange(n))
-    linear, ruled = (model.learn(training).left_out_scores() for model in (Linear([features]), rule))
+    linear, ruled = (np.vstack([*model.learn(training).left_out_scores()]) for model in (Linear([features]), rule))
     scaled = StandardScaler().fit_transform(features)
     for fold in training.folds:
         unseen, seen = training.subjects[fold], np.delete(training.subjects, fold)
