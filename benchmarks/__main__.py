@@ -29,6 +29,7 @@ NAMES = (
     "redraw",
     "meeting",
     "dashboard",
+    "cohort_size",
 )
 
 studies, names = Path(os.environ.get("EEG_COHORT_TEST_DATA", "")) / "studies", sys.argv[1:] or NAMES

@@ -1,17 +1,13 @@
-"""All the tables of Coupling, with their controls, once the recordings are cleaned: CPU seconds beside the release."""
+"""All the tables of Coupling, with their controls, once the recordings are cleaned, in CPU seconds."""
 
-import io
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from benchmarks.tools.cohorts import text_cohort
-from benchmarks.tools.release import PROGRAMS, environment, folder_of
+from benchmarks.tools.release import HERE, environment
 
 # The first study only loads the libraries and compiles the kernels. Rhythms leaves the cleaned recordings in the cache.
 SCRIPT = """
@@ -20,20 +16,15 @@ first, study, cache = sys.argv[1:]
 analysis.compute(first, "coupling", cache=cache, workers=0)
 analysis.compute(study, "rhythms", cache=cache, workers=0)
 start = time.process_time()
-tables = analysis.compute(study, "coupling", cache=cache, workers=0)
+analysis.compute(study, "coupling", cache=cache, workers=0)
 print(time.process_time() - start)
-print(tables["pairs"].to_csv())
 """
-PAIR = ["subject", "channel_a", "channel_b"]
 
 
-def _cold(program: str, first: Path, study: Path) -> tuple[float, pd.Series]:
-    """Return the CPU seconds, and every pair's ρ."""
+def _cpu_seconds(first: Path, study: Path) -> float:
     with tempfile.TemporaryDirectory() as cache:
         command = [sys.executable, "-c", SCRIPT, str(first), str(study), cache]
-        printed = subprocess.check_output(command, cwd=folder_of(program), env=environment(program), text=True)
-    seconds, table = printed.split("\n", 1)
-    return float(seconds), pd.read_csv(io.StringIO(table), index_col=PAIR)["rho"]
+        return float(subprocess.check_output(command, cwd=HERE, env=environment("now"), text=True))
 
 
 def run(studies: Path) -> Iterator[str]:
@@ -44,9 +35,4 @@ def run(studies: Path) -> Iterator[str]:
             "Mental arithmetic against rest": studies.resolve() / "arithmetic",
         }
         for name, study in cohorts.items():
-            (before, theirs), (now, ours) = (_cold(program, first, study) for program in PROGRAMS)
-            same = np.mean(np.equal(*theirs.align(ours, join="inner")))
-            yield (
-                f"{name}: {now:.1f} CPU s; release {before:.1f} s; {before / now:.1f} times as fast; "
-                f"the same ρ in {same:.2%} of pairs"
-            )
+            yield f"{name}: {_cpu_seconds(first, study):.1f} CPU s"

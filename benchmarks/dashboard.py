@@ -1,10 +1,9 @@
-"""A server under load: 1,000 subjects, and ten users at once. Times are the server's, without a browser."""
+"""One user with 1,000 one-minute recordings. Times are the server's, without a browser."""
 
 import statistics
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -25,22 +24,6 @@ def _selections(url: str, page: str) -> str:
     return f"{page} {statistics.median(times):.2f} s"
 
 
-def _ten_users(url: str) -> str:
-    hrefs = [f"{PAGES[n % len(PAGES)]}?exclude=s{20 + n}" for n in range(10)]
-    visitors = [Visitor(url) for _ in hrefs]
-    start = time.perf_counter()
-    with ThreadPoolExecutor(10) as pool:
-        list(pool.map(Visitor.settle, visitors, hrefs))
-    errors = sum("fault of the program" in text for visitor in visitors for text in visitor.slots.values())
-    return f"ten users at once: every card in {time.perf_counter() - start:.1f} s, {errors} errors"
-
-
-def _classification(url: str) -> str:
-    visitor = Visitor(url)
-    visitor.finding("/classification?repeats=1&folds=2")  # this measures every recording
-    return f"classification, once measured: {best_of(lambda: visitor.finding('/classification'), 1):.0f} s"
-
-
 def run(studies: Path) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         study = edf_cohort(studies, Path(folder, "rest"), SUBJECTS)
@@ -48,8 +31,6 @@ def run(studies: Path) -> Iterator[str]:
         with serving("now", study) as server:
             yield f"cold lateralization {best_of(lambda: Visitor(server.url).finding('/lateralization'), 1):.0f} s"
             yield "a new selection, to the finding: " + ", ".join(_selections(server.url, page) for page in PAGES)
-            yield _ten_users(server.url)
-            yield _classification(server.url)
             yield f"peak memory of server and workers {server.peak_gb:.2f} GB"
         start = time.perf_counter()
         with serving("now", study) as server:

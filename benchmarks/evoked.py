@@ -7,7 +7,6 @@ from pathlib import Path
 
 from benchmarks.tools.client import Visitor
 from benchmarks.tools.cohorts import p300_cohort
-from benchmarks.tools.release import PROGRAMS
 from benchmarks.tools.servers import serving
 
 SUBJECTS = 1000
@@ -22,14 +21,14 @@ def _wait_for_preparation(visitor: Visitor, href: str) -> None:
             return
 
 
-def peaks_gb(program: str, study: Path) -> tuple[float, float]:
+def peaks_gb(study: Path) -> tuple[float, float]:
     """The peak after the selections, and after the other pages have been prepared too."""
-    with serving(program, study, "--workers", "2") as server:
+    with serving("now", study, "--workers", "2") as server:
         visitor = Visitor(server.url)
         for href in ["/evoked", *(f"/evoked?exclude=s{n}" for n in range(SELECTIONS))]:
             visitor.settle(href)
-        if not any("From " in text and "chance" in text for text in visitor.slots.values()):
-            raise AssertionError(f"The page of “{program}” did not get as far as detection in single trials.")
+        if " ready" not in visitor.slots["card-evoked-detection"]:
+            raise AssertionError("The page did not get as far as detection in single trials.")
         after_selections = server.peak_gb
         _wait_for_preparation(visitor, href)
         return after_selections, server.peak_gb
@@ -38,6 +37,6 @@ def peaks_gb(program: str, study: Path) -> tuple[float, float]:
 def run(studies: Path) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         study = p300_cohort(studies, Path(folder, "p300"), SUBJECTS)
-        (before, _), (now, prepared) = (peaks_gb(program, study) for program in PROGRAMS)
-    yield f"{SUBJECTS:,} subjects, the page and {SELECTIONS} new selections: {now:.2f} GB; release {before:.2f} GB"
+        selected, prepared = peaks_gb(study)
+    yield f"{SUBJECTS:,} subjects, the page and {SELECTIONS} new selections: {selected:.2f} GB"
     yield f"with all other pages prepared: {prepared:.2f} GB"

@@ -1,4 +1,4 @@
-"""From files to the first result, with an empty cache: processor time and peak memory, beside the release."""
+"""From files to the first result, with an empty cache: peak memory, and processor time beside a plain MNE loop."""
 
 import json
 import subprocess
@@ -11,18 +11,18 @@ import edfio
 import numpy as np
 
 from benchmarks.tools import cohorts
-from benchmarks.tools.release import PROGRAMS, environment
+from benchmarks.tools.release import environment
 
 PROBE = Path(__file__).with_name("tools") / "reading_probe.py"
 TEXT_SUBJECTS, CSV_SUBJECTS, EDF_SUBJECTS = 84, 16, 40
 MB = 1e6
 
 
-def _probe(program: str, job: str, *arguments: object) -> dict[str, float]:
+def _probe(job: str, *arguments: object) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as cache:
         command = [sys.executable, "-P", str(PROBE), job, cache, *map(str, arguments)]
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        done = subprocess.run(command, env=environment(program) | one_thread, check=True, stdout=subprocess.PIPE)
+        done = subprocess.run(command, env=environment("now") | one_thread, check=True, stdout=subprocess.PIPE)
     return json.loads(done.stdout.splitlines()[-1])
 
 
@@ -54,39 +54,35 @@ def _long_edf(folder: Path) -> Path:
 
 
 def _text_speed(what: str, study: Path, subjects: int) -> str:
-    release, now = (_probe(program, "whole", study) for program in PROGRAMS)
-    assert release["subjects"] == now["subjects"] == subjects
-    return (
-        f"Cold rhythms, {subjects} minutes as {what}: {now['seconds']:.1f} s of CPU, "
-        f"release {release['seconds']:.1f} s, {release['seconds'] / now['seconds']:.1f} times as fast"
-    )
+    found = _probe("whole", study)
+    assert found["subjects"] == subjects
+    return f"Cold rhythms, {subjects} minutes as {what}: {found['seconds']:.1f} s of CPU"
 
 
 def _edf_speed(study: Path) -> Iterator[str]:
     for name in ("rhythms", "lateralization"):
         # In turns, and the better of two, because a machine's speed drifts by more than the margin.
-        turns = [(_probe("now", "mne", study), _probe("now", "running", study, name)) for _ in range(2)]
+        turns = [(_probe("mne", study), _probe("running", study, name)) for _ in range(2)]
         loop, now = (min(found["seconds"] for found in same) for same in zip(*turns, strict=True))
-        release = _probe("release", "running", study, name)
-        assert release["subjects"] == turns[0][1]["subjects"] == EDF_SUBJECTS
+        assert turns[0][1]["subjects"] == EDF_SUBJECTS
         yield (
             f"Cold {name}, {EDF_SUBJECTS} minutes as EDF, one running worker: {now:.1f} s of CPU, "
-            f"{now / loop:.2f} times a plain MNE loop (release {release['seconds'] / loop:.2f})"
+            f"{now / loop:.2f} times a plain MNE loop"
         )
 
 
 def _long_memory(study: Path) -> str:
-    release, now = (_probe(program, "memory", study, "rhythms") for program in PROGRAMS)
+    now = _probe("memory", study, "rhythms")
     return (
         f"An hour of 64 channels at 1,000 Hz (simulated): the worker's peak is {now['peak'] / MB:.0f} MB, in "
-        f"{now['seconds']:.0f} s of CPU; release {release['peak'] / MB:,.0f} MB, in {release['seconds']:.0f} s"
+        f"{now['seconds']:.0f} s of CPU"
     )
 
 
 def _text_memory(what: str, study: Path, path: Path) -> str:
     size = path.stat().st_size
-    release, now = (_probe(program, "memory", study, "opening")["growth"] / size for program in PROGRAMS)
-    return f"Opening {size / MB:.0f} MB of {what}: the worker grows by {now:.1f} times that, release {release:.1f}"
+    growth = _probe("memory", study, "opening")["growth"] / size
+    return f"Opening {size / MB:.0f} MB of {what}: the worker grows by {growth:.1f} times that"
 
 
 def _long_texts(studies: Path, folder: Path) -> Iterator[str]:

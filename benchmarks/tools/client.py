@@ -29,9 +29,8 @@ class Visitor:
         with urllib.request.urlopen(call) as response:
             reply = json.load(response)["response"]["reply"]["data"]
         for name, slot in reply["slots"].items():
-            # The release sends a pair, and no count.
-            self._digests[name], self.slots[name] = slot if isinstance(slot, list) else (slot["digest"], slot["props"])
-        self._steps_done = reply.get("steps_done", 0)
+            self._digests[name], self.slots[name] = slot["digest"], slot["props"]
+        self._steps_done = reply["steps_done"]
         return reply
 
     def done(self) -> int:

@@ -50,11 +50,11 @@ def text_cohort(studies: Path, folder: Path, subjects: int = 84) -> Path:
     return folder
 
 
-def edf_cohort(studies: Path, folder: Path, subjects: int) -> Path:
-    """19 channels at 500 Hz."""
-    for subject, data in enumerate(resting(studies, subjects, NINETEEN, 500)):
+def edf_cohort(studies: Path, folder: Path, subjects: int, seconds: int = SECONDS, sfreq: int = 500) -> Path:
+    """19 channels, for up to a minute."""
+    for subject, data in enumerate(resting(studies, subjects, NINETEEN, sfreq)):
         signals = [
-            edfio.EdfSignal(values, 500, label=name, physical_dimension="uV")
+            edfio.EdfSignal(values[: seconds * sfreq], sfreq, label=name, physical_dimension="uV")
             for name, values in zip(NINETEEN, data, strict=True)
         ]
         edfio.Edf(signals).write(file_of(folder, subject, ".edf"))

@@ -1,14 +1,10 @@
-"""One measurement of reading.py, in a process of its own. It runs with the release and with this checkout."""
+"""One measurement of reading.py, in a process of its own."""
 
-import copy
 import json
 import sys
 import time
 from functools import partial
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import psutil
 
@@ -22,14 +18,6 @@ def _peak() -> int:
     """The most memory that a worker has held, in bytes. Only Linux tells it of another process."""
     statuses = [Path(f"/proc/{child.pid}/status").read_text() for child in psutil.Process().children()]
     return 1024 * max(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses)
-
-
-def _entry_points() -> tuple[Any, Any, Any]:
-    """`analysis_class`, `create` and `finish`, which the release has in other modules."""
-    is_release = find_spec("analysis.running") is None
-    registry = import_module("analysis.cohort.registry" if is_release else "analysis.analyses.registry")
-    run = import_module("analysis.cohort.run" if is_release else "analysis.running.run")
-    return registry.analysis_class, registry.create, run.finish
 
 
 def whole(cache: str, study: str) -> dict[str, float]:
@@ -54,9 +42,10 @@ def mne(_cache: str, study: str) -> dict[str, float]:
 def running(cache: str, study: str, name: str) -> dict[str, float]:
     """Every subject's result and the check of every recording, by a worker that has loaded its libraries."""
     from analysis import open_study
+    from analysis.analyses.registry import analysis_class, create
     from analysis.engine.jobs import Engine
+    from analysis.running.run import finish
 
-    analysis_class, create, finish = _entry_points()
     engine, marks = Engine(Path(cache), 1), []
     first = Path(cache, "first")
     first.mkdir()
@@ -72,17 +61,13 @@ def running(cache: str, study: str, name: str) -> dict[str, float]:
 def memory(cache: str, study: str, what: str) -> dict[str, float]:
     """The worker's peak, and how far that lies above its peak on a few lines of text."""
     from analysis import open_study
+    from analysis.analyses.registry import analysis_class, create
     from analysis.engine.jobs import Engine
     from analysis.engine.task import Failure, Task
+    from analysis.running.run import finish
+    from analysis.selection.steps import describe
+    from analysis.study.reading.once import to_read
 
-    if find_spec("analysis.study.reading") and find_spec("analysis.study.reading.once"):
-        describe = import_module("analysis.selection.steps").describe
-        to_read = import_module("analysis.study.reading.once").to_read
-    else:  # the release
-        describe = import_module("analysis.cohort.quality_recording").describe
-        to_read = copy.copy
-
-    analysis_class, create, finish = _entry_points()
     engine, peaks = Engine(Path(cache), 1), []
     first = Path(cache, "first")
     first.mkdir()

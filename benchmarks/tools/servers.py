@@ -20,7 +20,12 @@ SAMPLE_SECONDS = 0.25
 @dataclass
 class Server:
     url: str
+    pid: int
     peak_gb: float = 0.0  # resident memory of the server and its workers together
+
+    def cpu_seconds(self) -> float:
+        """The processor time that the server itself has used, without its workers."""
+        return sum(psutil.Process(self.pid).cpu_times()[:2])
 
 
 def _watch_memory(process: subprocess.Popen, server: Server) -> None:
@@ -41,7 +46,7 @@ def serving(program: str, study: Path, *flags: str) -> Iterator[Server]:
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment(program)) as process:
         try:
             greeting = process.stdout.readline() if process.stdout else ""
-            server = Server(re.findall(r"http://[\d.:]+", greeting)[0])
+            server = Server(re.findall(r"http://[\d.:]+", greeting)[0], process.pid)
             threading.Thread(target=_watch_memory, args=(process, server), daemon=True).start()
             yield server
         finally:
