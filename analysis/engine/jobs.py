@@ -1,5 +1,6 @@
 """The job queue. Owners say which tasks they want; each task runs once, however many want it."""
 
+import contextlib
 import threading
 import time
 from collections.abc import Hashable, Iterable, Sequence
@@ -69,13 +70,14 @@ class Engine:
 
     def results(self, tasks: Sequence[Task], label: str) -> list[Any]:
         """Return each task's result or Failure, or raise Pending. It never waits."""
-        try:
-            return [self._failures.get(task.key) or self.store.value(task) for task in tasks]
-        except KeyError:
-            if not self.is_working_on(tasks):  # where one result was evicted, others were too: find them all now
-                for task in tasks:
-                    self.store.confirm(task)
-            raise Pending(tasks, label) from None
+        # The last is looked for first, so that asking again while a job runs costs the same for any cohort.
+        if all(task.key in self._failures or self.store.has(task) for task in reversed(tasks)):
+            with contextlib.suppress(KeyError):
+                return [self._failures.get(task.key) or self.store.value(task) for task in tasks]
+        if not self.is_working_on(tasks):  # where one result was evicted, others were too: find them all now
+            for task in tasks:
+                self.store.confirm(task)
+        raise Pending(tasks, label)
 
     def want(self, owner: Hashable, tasks: Iterable[Task]) -> None:
         """Replace what `owner` waits for, and put it first in the queue. During an outage it raises InputError."""
@@ -107,11 +109,16 @@ class Engine:
     def is_working_on(self, tasks: Sequence[Task]) -> bool:
         return any(self._queued(task) for task in reversed(tasks))
 
-    def wait(self, owner: Hashable, seconds: float) -> bool:
-        """Wait at most that long for the owner's tasks, and return whether none is left."""
+    def wait(self, owner: Hashable, seconds: float, tasks: Sequence[Task] | None = None) -> bool:
+        """Wait at most that long for the owner's tasks, or for these among them. Return whether none is left."""
+
+        def are_done() -> bool:
+            queue = self._queues.get(owner, {})
+            return not queue if tasks is None else not any(task.key in queue for task in reversed(tasks))
+
         with self._changed:
             self._staff()
-            return self._changed.wait_for(lambda: owner not in self._queues, seconds)
+            return self._changed.wait_for(are_done, seconds)
 
     def outage(self) -> str:
         """Why no task can run at all, if so."""

@@ -32,6 +32,8 @@ from pages.widgets.settings_drawer import settings_form, way_back
 DRAWING_SECONDS = 0.3  # once a reply has taken this long, the cards further down follow in the next one
 MOMENT_SECONDS = 0.1  # a job as quick as this is waited for, so that no placeholder flashes
 HELD_SECONDS = 0.3  # a reply with no news but progress is held this long, so that it can tell at once of a job's end
+WAITING_SHARE = 0.02  # of the server's time, for a tab that only waits; a costly reply is therefore held for longer
+LONGEST_HELD_SECONDS = 2
 BUSY_MS = 50  # when to ask again while jobs run, after a reply that was not held
 IDLE_MS = 4000  # an idle page asks too, so that changed files show up
 FIRST_SCREEN = 2 * ROW  # the widths of the cards that a new page starts with
@@ -183,6 +185,7 @@ class _Drawing:
         self.unasked: list[str] = []  # slots that are left as they are, since they lie off the screen
         self.waiting: list[str] = []  # slots that wait for a job
         self._sent_one_off_screen = False
+        self._cpu_at_start = time.thread_time()
 
     @property
     def first_job(self) -> _Job | None:
@@ -364,8 +367,10 @@ class _Drawing:
     def linger(self, page: Page) -> int:
         """Give the jobs some time, if the reply can spare it. Return the milliseconds until the tab is to ask again."""
         owner = (self.request.tab, page.name)
-        if self.changed().keys() <= {"progress", *self.waiting}:
-            self.engine.wait(owner, HELD_SECONDS)
+        if (job := self.first_job) and self.changed().keys() <= {"progress", *self.waiting}:
+            cost = time.thread_time() - self._cpu_at_start
+            seconds = max(HELD_SECONDS, min(cost / WAITING_SHARE, LONGEST_HELD_SECONDS))
+            self.engine.wait(owner, seconds, job.pending.tasks)
             return 0
         are_done = self.engine.wait(owner, MOMENT_SECONDS if self.request.patient else 0)
         return 0 if are_done else BUSY_MS
