@@ -65,6 +65,18 @@ def test_the_latest_request_goes_first_and_a_cancel_spares_other_owners(start, t
     assert log.read_text().split() == ["second", "first", "both"]
 
 
+def test_one_job_of_an_owner_can_be_waited_for_and_is_read_only_when_whole(start, tmp_path, monkeypatch):
+    engine = start()
+    quick, held = Task(steps.logged, str(tmp_path / "log"), "quick"), Task(steps.held, str(tmp_path), "a")
+    engine.want("page", [quick, held])
+    assert engine.wait("page", 100, [quick])
+    assert not engine.wait("page", 0)
+    monkeypatch.setattr(engine.store, "value", lambda _: pytest.fail("a result was read before the job had ended"))
+    with pytest.raises(jobs.Pending):
+        engine.results([quick, held], "")
+    (tmp_path / "go").touch()
+
+
 def test_a_file_changed_during_its_step_gives_no_result(start, tmp_path):
     (path := tmp_path / "file").write_text("old")
     task = Task(steps.rewrites, Source(path, stamp=fingerprint([path])))

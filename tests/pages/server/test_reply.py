@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import threading
 
 import pytest
@@ -128,6 +129,19 @@ def test_a_reply_without_news_is_held_until_the_job_ends(small_study, tmp_path, 
         held = tab.ask("/rhythms", drawer="settings")
         assert (held.state, held.again) == ("working", 0)
         assert engine.wait(("", "rhythms"), 0)
+
+
+@pytest.mark.parametrize(("cost", "held"), [(0.001, 0.3), (0.02, 1), (5, 2)])
+def test_a_costly_reply_is_held_for_longer(small_study, tmp_path, monkeypatch, cost, held):
+    with contextlib.closing(Engine(tmp_path / "cache", workers=0)) as engine:
+        waits = []
+        monkeypatch.setattr(engine, "want", lambda *_: None)
+        monkeypatch.setattr(engine, "wait", lambda _, seconds, *tasks: waits.append(seconds))
+        monkeypatch.setattr(replies.time, "thread_time", itertools.count(0, cost).__next__)
+        tab = Tab(Workspace(lambda: {"study": small_study}, engine))
+        tab.ask("/rhythms")
+        tab.ask("/rhythms")
+    assert waits == pytest.approx([0, held])
 
 
 def test_a_cancelled_view_does_not_leave_the_last_one_standing(tab):
