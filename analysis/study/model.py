@@ -53,6 +53,9 @@ class Source:
     inverted: bool = False  # whether a reviewer has reversed its polarity
     marker_delay: float = 0.0  # s by which the stimulus follows its marker
 
+    def __hash__(self) -> int:
+        return hash((self.path, self.spans))  # all the fields would take long, and a large cohort asks very often
+
     def changed(self) -> bool:
         return self.stamp != fingerprint((self.path, *self.companions))
 
@@ -67,6 +70,9 @@ class Recording:
     acquisition: str = ""  # the acq- of a BIDS name
     visit: int = field(default=0, kw_only=True)  # its session's place in time among the subject's own, from 0
     session_rank: int = field(default=0, kw_only=True)  # and among all the study's sessions
+
+    def __hash__(self) -> int:
+        return hash((self.file, self.condition))
 
 
 @dataclass(frozen=True)

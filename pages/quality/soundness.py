@@ -1,5 +1,6 @@
 """The Cohort page's cards on data quality."""
 
+from collections import defaultdict
 from functools import partial
 from typing import Literal
 
@@ -47,11 +48,10 @@ def chosen(a: Quality) -> str:
 def problems(a: Quality, _: Options) -> Shown:
     if a.problems.empty:
         return Shown(caption=f"No problem was found in the tables or in {count(len(a.files), 'recording')}.", who="")
-    rows = []
-    for (problem, left_out), part in a.problems.groupby(["problem", "left_out"], sort=False):
-        places = [row.file or row.subject for row in part.itertuples()]
-        where = listed(filter(None, places), most=3) or "The study"
-        rows.append((where, problem, left_out))
+    places = defaultdict(list)
+    for row in a.problems.itertuples():
+        places[row.problem, row.left_out].append(row.file or row.subject)
+    rows = [(listed(filter(None, own), most=3) or "The study", *problem) for problem, own in places.items()]
     table = pd.DataFrame(rows, columns=["where", "problem", "left_out"])
     return Shown(table=table, data=a.problems, headings={"problem": "Problem, and how to fix it"}, who="")
 

@@ -117,8 +117,14 @@ class Quality(Analysis[QualitySettings]):
 
     def spans_groups(self, subjects: Sequence[str]) -> bool:
         """Whether they lie in several groups, those compared here or the study's own."""
-        own = self.study.participants.loc[list(subjects)].filter(["group"])
-        return len({self.cohort.group_of[subject] for subject in subjects}) > 1 or bool((own.nunique() > 1).any())
+        compared = {self.cohort.group_of[subject] for subject in subjects}
+        own = {self._own_group[subject] for subject in subjects if subject in self._own_group}
+        return len(compared) > 1 or len(own) > 1
+
+    @cached_property
+    def _own_group(self) -> dict[str, Any]:
+        people = self.study.participants
+        return people["group"].dropna().to_dict() if "group" in people else {}
 
     @cached_property
     def faults(self) -> dict[Recording, Fault]:
