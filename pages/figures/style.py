@@ -1,6 +1,7 @@
 """One look for every figure: colours, the template, and the last pass before a figure is sent."""
 
 import base64
+import functools
 import html
 import re
 from collections.abc import Iterable, Mapping
@@ -43,6 +44,7 @@ DIVERGING = _scale("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a
 
 GRAPH_CONFIG = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False, "showTips": False}
 DRAWN_FOR = 13  # the text size that all sizes are written for; markers and lines grow with the text
+MOST_LISTED = 10_000  # points of one trace; the scripts that read points expect a list, and their figures have fewer
 _VERBATIM = {"customdata", "meta", "hovertemplate", "texttemplate"}
 
 
@@ -149,10 +151,23 @@ def _template() -> dict[str, Any]:
     }
 
 
-def _packed(image: np.ndarray) -> dict[str, str]:
-    """An image in Plotly's binary form, which is far shorter than a list."""
-    data = base64.b64encode(image.astype("<f4").tobytes()).decode()
-    return {"dtype": "f4", "bdata": data, "shape": ",".join(map(str, image.shape))}
+def _packed(values: np.ndarray, dtype: str) -> dict[str, str]:
+    """In Plotly's binary form, which is far shorter than a list, and quicker to write."""
+    data = base64.b64encode(values.astype(f"<{dtype}").tobytes()).decode()
+    return {"dtype": dtype, "bdata": data, "shape": ",".join(map(str, values.shape))}
+
+
+def _numbers(values: np.ndarray, key: str) -> Any:
+    if key == "z" and values.ndim == 2:
+        return _packed(values, "f4")
+    is_long_line = key in ("x", "y") and values.dtype.kind == "f" and len(values) > MOST_LISTED
+    return _packed(values, "f8") if is_long_line else values.tolist()
+
+
+@functools.lru_cache(maxsize=4096)  # a line may name its subject at every point
+def _plain(text: str) -> str:
+    # A picture is made through SVG, which forbids the same signs as an Office file.
+    return html.escape(office_text(text), quote=False).replace("\n", "<br>")
 
 
 def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
@@ -177,12 +192,11 @@ def themed(figure: Figure, theme: str = "light", size: int = 14) -> Figure:
                 return colours[item]
             if theme == "dark" and key.endswith(("color", "colorscale")):
                 item = _on_dark(item)
-            # A picture is made through SVG, which forbids the same signs as an Office file.
-            return html.escape(office_text(item), quote=False).replace("\n", "<br>")
+            return _plain(item)
         if isinstance(item, Mapping):
             return {name: walk(grown(part, name, key), name) for name, part in item.items()}
         if isinstance(item, np.ndarray) and item.dtype.kind in "fiub":
-            return _packed(item) if key == "z" and item.ndim == 2 else item.tolist()
+            return _numbers(item, key)
         if isinstance(item, list | tuple | np.ndarray):
             return [walk(part, key) for part in item]
         return item.item() if isinstance(item, np.generic) else item

@@ -46,7 +46,7 @@ class Marked:
 
     @cached_property
     def _spans(self) -> np.ndarray:
-        return find_events(self.smoothed, self.rules.threshold, self.rules.join, self.rules.shortest)
+        return _spans(self.scan, self.rules)
 
     @cached_property
     def places(self) -> list[Place]:
@@ -91,6 +91,9 @@ class Marked:
     @cached_property
     def events(self) -> dict[str, np.ndarray]:
         """The columns of this recording's rows in the events table."""
+        return _events(self.scan, self.rules, tuple(self.marks))
+
+    def list_events(self) -> dict[str, np.ndarray]:
         smoothed = self.smoothed
         amplitude = self.amplitude
         spans = self._spans
@@ -184,6 +187,16 @@ class Marked:
             header += ", verdict"
             rows = [f"{row},{verdict or 'not judged'}" for row, verdict in zip(rows, verdicts, strict=True)]
         return "\n".join(["# MNE-Annotations", header, *rows, ""]).encode()
+
+
+@per_result
+def _spans(scan: Scan, rules: EventRules) -> np.ndarray:
+    return find_events(Marked(scan, rules).smoothed, rules.threshold, rules.join, rules.shortest)
+
+
+@per_result
+def _events(scan: Scan, rules: EventRules, marks: tuple[Event, ...]) -> dict[str, np.ndarray]:
+    return Marked(scan, rules, marks).list_events()
 
 
 @per_result
