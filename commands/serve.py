@@ -18,6 +18,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import waitress
+from threadpoolctl import threadpool_limits
 
 from analysis.engine.cache import default_folder
 from analysis.engine.versions import code_version
@@ -122,6 +123,8 @@ def run(options: Namespace) -> None:
     _tune_allocator()
     gc.freeze()  # or now and then a reply waits while the collector looks through all that was imported
     sys.setswitchinterval(0.0005)  # or a reply waits 5 ms for a preparing thread after each of its array operations
+    if options.workers != 0:
+        threadpool_limits(1)  # or a second thread spins after each matrix product, on a core that others need
     host = options.host
     token = _token(host)
     with _listen(host, options.port) as listener, running_engine(options) as engine:

@@ -30,11 +30,12 @@ from pages.address import Address, Look, Parameter
 from pages.server.discreet_links import CUT_SHORT, UNSAID, discreet, without_names
 from pages.server.held import Held
 from pages.server.opening import Access, opened_studies
+from pages.server.turns import Turns
 from pages.site import PAGES
 from pages.view import View
 
 RELIST_SECONDS = 2
-OPEN_SECONDS = 6  # an open page asks more often than this
+OPEN_SECONDS = 10  # an open page asks more often than this, even if it has to wait for its turn
 KEPT_SUBJECTS = 3000  # over all the views that are kept
 FEWEST_KEPT_VIEWS = 2
 MOST_KEPT_VIEWS = 24
@@ -104,6 +105,7 @@ class Workspace:
         self.access = access or Access()
         self.engine = engine
         self.held = Held()
+        self.turns = Turns()
         self.keeps_codes = self.access.codes
         self._find = find
         self._lock = threading.RLock()
