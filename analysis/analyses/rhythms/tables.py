@@ -49,6 +49,13 @@ def _powers_in(spectrum: Spectrum, bands: Bands) -> np.ndarray:
     return np.transpose([band_power(spectrum.freqs, spectrum.density, low, high) for low, high in bands])
 
 
+def _mean_decibels(density: np.ndarray) -> np.ndarray:
+    """Of (channels, frequencies), over the channels that have a value; NaN where none has."""
+    decibels = 10 * np.log10(density.clip(min=1e-300))
+    with np.errstate(invalid="ignore"):
+        return np.nansum(decibels, axis=0) / (~np.isnan(decibels)).sum(axis=0)
+
+
 def _strongest(wide: pd.DataFrame) -> pd.DataFrame:
     """For each row of values by channel: the placed channel with the largest value, and its region."""
     placed = wide[[name for name in wide if has_position(name)]].dropna(how="all")
@@ -243,11 +250,11 @@ class Rhythms(WithMeasures[RhythmsSettings]):
             spectrum = self.measured[recording]
             rows = spectrum.rows(spectrum.shared)
             recorded = np.array([np.interp(grid, spectrum.freqs, spectrum.density[row], right=np.nan) for row in rows])
-            for name, density in (("mean_db", recorded), ("background_db", found.fit.background(grid)[rows])):
-                decibels = pd.DataFrame(10 * np.log10(density.reshape(-1, len(grid)).clip(min=1e-300))).mean()
-                about = {"subject": recording.subject, "curve": name, "frequency": grid}
-                curves.append(pd.DataFrame({**about, "value": decibels}))
-        wide = per_subject(pd.concat(curves), "value", "curve", "frequency")
+            both = np.hstack([recorded.reshape(-1, len(grid)), found.fit.background(grid)[rows]])
+            curves.append(_mean_decibels(both))
+        columns = pd.MultiIndex.from_product([["mean_db", "background_db"], grid], names=["curve", "frequency"])
+        by_recording = pd.DataFrame(np.array(curves), [recording.subject for recording in self.backgrounds], columns)
+        wide = by_recording.groupby(level=0, sort=False).mean()
         means = {group: rows.mean().unstack("curve") for group, rows in self.by_group(wide).items()}
         return pd.concat(means, names=["group"]).reset_index()
 

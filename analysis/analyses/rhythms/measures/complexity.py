@@ -45,8 +45,9 @@ def measures(rhythms: Rhythms) -> Iterator[Measure]:
         return by_subject({recording: own.by_channel[name] for recording, own in found().items()})
 
     def whole_head(name: str) -> pd.DataFrame:
-        shared = {r: pd.Series(own.by_channel[name])[list(own.shared)] for r, own in found().items()}
-        return by_subject({recording: own.mean() for recording, own in shared.items()})
+        shared = {r: {channel: own.by_channel[name][channel] for channel in own.shared} for r, own in found().items()}
+        means = pd.DataFrame(list(shared.values()), dtype=float).mean(axis=1)
+        return by_subject(dict(zip(shared, means, strict=True)))
 
     low, high = analysed_band(rhythms.settings)
     for name, (title, short_title, meaning, source) in ABOUT.items():
