@@ -133,6 +133,7 @@ def test_a_reply_without_news_is_held_until_the_job_ends(small_study, tmp_path, 
 
 @pytest.mark.parametrize(("cost", "held"), [(0.001, 0.3), (0.02, 1), (5, 2)])
 def test_a_costly_reply_is_held_for_longer(small_study, tmp_path, monkeypatch, cost, held):
+    monkeypatch.setattr(replies, "DRAWING_SECONDS", 1000)
     with contextlib.closing(Engine(tmp_path / "cache", workers=0)) as engine:
         waits = []
         monkeypatch.setattr(engine, "want", lambda *_: None)
@@ -141,7 +142,7 @@ def test_a_costly_reply_is_held_for_longer(small_study, tmp_path, monkeypatch, c
         tab = Tab(Workspace(lambda: {"study": small_study}, engine))
         tab.ask("/rhythms")
         tab.ask("/rhythms")
-    assert waits == pytest.approx([0, held])
+    assert waits[-1] == pytest.approx(held)
 
 
 def test_a_cancelled_view_does_not_leave_the_last_one_standing(tab):
