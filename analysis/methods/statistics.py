@@ -167,12 +167,14 @@ def compare_features(groups: Sequence[np.ndarray], corrected: bool = True) -> Fe
     present = np.isfinite(values)
     values = np.where(present, values, 0.0)
     values = np.where(present, values - values.sum(axis=0) / np.maximum(present.sum(axis=0), 1), 0.0)
-    moments = np.concatenate([present, values, values**2], axis=1)
+    counted = present[:, :1] if present.all() else present  # without gaps, one count serves every feature
+    moments = np.concatenate([counted, values, values**2], axis=1)
+    starts = [counted.shape[1], counted.shape[1] + values.shape[1]]
     overall = moments.sum(axis=0)
 
     def statistic(labels: np.ndarray) -> np.ndarray:
         sums = [(labels == group).astype(float) @ moments for group in range(len(sizes) - 1)]
-        n, total, squares = np.split(np.stack([*sums, overall - sum(sums)]), 3, axis=2)
+        n, total, squares = np.split(np.stack([*sums, overall - sum(sums)]), starts, axis=2)
         mean, spread = total / n, _spread(total, squares, n)
         if len(sizes) == 2:
             return (mean[0] - mean[1]) / np.sqrt((spread / (n - 1) / n).sum(axis=0))
