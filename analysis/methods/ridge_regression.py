@@ -113,8 +113,9 @@ class Dual(Ridge):
 
     def __init__(self, features: np.ndarray, training: Training) -> None:
         n = len(training.subjects)
-        self._training, self._features = training, features
-        self._seen = features[training.subjects]
+        self._training = training
+        self._features = features - features[training.subjects].mean(axis=0)
+        self._seen = self._features[training.subjects]
         products = self._seen @ self._seen.T
         products[np.diag_indices(n)] += 1  # the penalty
         self._root = _inverse_root(products)
@@ -144,7 +145,6 @@ def fit_ridge(features: np.ndarray, training: Training) -> Ridge:
     Parameters
     ----------
     features : (subjects, features) array, no unit
-        Centred on the training subjects.
     training : Training
 
     Returns

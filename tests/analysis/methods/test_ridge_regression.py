@@ -23,7 +23,6 @@ def plain_scores(features, labels, seen, unseen):
 def test_each_form_gives_the_scores_of_a_plain_fit(form, n_features):
     rng = np.random.default_rng(n_features)
     features, labels = rng.normal(size=(50, n_features)), rng.random((50, 20)) < np.linspace(0, 0.8, 20)
-    features -= features[TRAIN].mean(axis=0)
     training = Training(labels, TRAIN)
     ridge = form(features, training)
     np.testing.assert_allclose(ridge.scores(TEST), plain_scores(features, labels, TRAIN, TEST), atol=1e-11)
