@@ -28,6 +28,13 @@
     if (value) eeg.setProps(JSON.parse(id), { searchValue: value });
   };
 
+  // A list of one choice shows that choice, and keeps the focus. The next search must replace it.
+  function startSearch({ target, key }) {
+    if (key?.length === 1 && target.matches(".mantine-Select-input:not([readonly], [data-expanded])")) target.select();
+  }
+
+  document.addEventListener("keydown", startSearch, { capture: true });
+
   // The button goes with the change, so the focus moves on first.
   (eeg.actions ??= {}).reset = (button) => {
     button.closest(".setting, [role=dialog]").focus();

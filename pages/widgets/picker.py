@@ -53,7 +53,8 @@ def _group_chips(view: View) -> html.Div:
         swatch = html.Span(className="swatch", style={"color": css_colour(GroupStyle(cohort, group).colour)})
         size = _size_badge(recorded[group], sizes[group]) if chosen else None
         chips.append(html.Button([swatch, group, size], className="chip", disabled=not after_click, **action))
-    return html.Div(chips, className="chips", role="group", **{"aria-label": "Groups"})  # type: ignore[arg-type]
+    named: dict[str, Any] = {"aria-label": "Groups"}
+    return html.Div(chips, id="groups", className="chips", role="group", **named)
 
 
 def _control_select(view: View) -> Component | None:
@@ -136,7 +137,7 @@ def picker(view: View, studies: list[str]) -> list[Component]:
     parts += [control for control in selects if control is not None]
     filtered = len(settings.filtered_columns) + len(settings.exclude) + len(settings.exclude_files)
     drawers = [_opens("filters", filtered), _opens("settings", len(changed_settings(view)))]
-    return [*parts, html.Div(drawers, className="end")]
+    return [*parts, html.Div(drawers, id="drawers", className="end")]  # by its id, it keeps the focus
 
 
 def _filter(view: View, name: str) -> Component:

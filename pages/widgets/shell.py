@@ -128,7 +128,7 @@ def top_bar(
         actions.append(html.A("Leave presentation", href=str(address.but(present=None)), className="button present"))
     else:
         actions.append(_share_menu(address, slides))
-    brand = html.Span(NAME, className="brand", title=NAME)
+    brand = html.Span(html.Span(NAME), className="brand", title=NAME)
     return [brand, _navigation(address, stages, look, editable), html.Div(actions, className="actions")]
 
 

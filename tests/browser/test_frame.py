@@ -139,6 +139,17 @@ def test_a_search_starts_empty_after_a_choice_and_outlasts_the_reply(tab):
     expect(page.locator("[data-drawer=filters]")).to_have_text("Filters")
 
 
+def test_a_search_in_a_list_of_one_choice_replaces_the_last_choice(tab):
+    page = tab.open("/rhythms")
+    search = page.locator("#card-rhythms-spectrum").get_by_role("textbox", name="Electrode")
+    search.click()
+    for electrode in ("Fp1", "O2"):
+        page.keyboard.type(electrode)
+        expect(search).to_have_value(electrode)
+        page.get_by_role("option", name=electrode).click()
+        expect(page.locator("#card-rhythms-spectrum h3")).to_contain_text(electrode)
+
+
 def test_a_range_waits_while_it_is_backwards(tab):
     page = tab.open("/rhythms?where=age=60..62")
     page.get_by_role("button", name="Filters").click()
