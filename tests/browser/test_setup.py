@@ -129,7 +129,7 @@ def test_from_unsorted_files_to_an_adjusted_comparison(visit, unsorted, tmp_path
     with visit(*arguments, "--workers", 1) as tab:
         page = tab.open("/")
         page.get_by_role("link", name="Set up").click()
-        expect(tab.settled().locator("h1")).to_have_text("The names suggest 12 people, 2 groups, 2 conditions.")
+        expect(tab.settled().locator("h1")).to_have_text("The file names suggest 12 people, 2 groups, 2 conditions.")
         press(tab, "Apply")
         expect(page.locator("#card-setup-signal")).to_contain_text("24 recordings cannot be opened")
         page.get_by_role("textbox", name="Sampling rate").fill("128")
