@@ -13,7 +13,7 @@ from pages.figures.pairs import Head, heads, in_rows
 from pages.page import Card, Shown
 from pages.results.points import panels
 
-HEIGHT = 365  # with its controls, it fits the first screen of a laptop
+HEIGHT = 390  # with its controls, it fits the first screen of a laptop
 LEGEND_HEIGHT = 130
 
 

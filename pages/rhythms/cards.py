@@ -25,7 +25,7 @@ from pages.results.table import tests_table
 from pages.rhythms import figures
 
 POOR_FIT = 0.8  # R²
-MAPS_HEIGHT = 365  # with a control above them, the maps still fit the first screen of a laptop
+MAPS_HEIGHT = 390  # with a control above them, the maps still fit the first screen of a laptop
 CONTROL_HEIGHT = 40
 SUM_OF_SHARES = "Relative powers sum to 100%, so a decrease in one band increases the others."
 POWER_NAMES = {
