@@ -102,4 +102,4 @@ def test_a_guest_is_told_which_electrode_they_lack(small_study, write_noise, dra
     write_noise(at_the_top(small_study), 20, channels=TEN_TWENTY.replace(" O1", ""))
     found = draw(small_study, "/subject?subject=new&guests=new")["finding"]
     assert "new (guest)" in found.text
-    assert "this guest has no good signal at O1," in " ".join(found.more)
+    assert "this guest has no good signal at O1." in " ".join(found.more)
