@@ -59,4 +59,4 @@ def test_a_rejected_stretch_is_shaded_where_it_lies(draw, tmp_path, write_noise)
 def test_a_treated_patient_is_compared_with_the_controls_only_session(draw, demo_folder):
     shown = draw(demo_folder, "/subject?subject=P01&session=after")
     assert "controls (n = 9)" in shown["z-maps"].who
-    assert any("who were recorded once" in caveat.text for caveat in shown["finding"].caveats)
+    assert any("who were recorded only once" in caveat.text for caveat in shown["finding"].caveats)
