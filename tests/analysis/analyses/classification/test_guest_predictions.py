@@ -57,7 +57,7 @@ def clinic(tmp_path_factory):
 
 PLANTED = {
     "muscle": "Muscle",
-    "average_reference": "another reference",
+    "average_reference": "a different reference",
     "steep_highpass": "below 1 Hz",
     "line": "interference at 4–8 Hz",
     "swapped_leads": "swapped",
@@ -67,7 +67,7 @@ REFUSED = PLANTED | {
     "child": "Their age is 9, against 40 to 49",
     "headset": "lacks 13 of the study's 19 electrodes",
     "faster": "256 Hz, against 128 Hz",
-    "filtered": "another high-pass",
+    "filtered": "a high-pass filter that the study does not use",
     "short": "It lasts 8 s",
     "copy": "same person as s00",
 }
