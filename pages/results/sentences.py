@@ -21,6 +21,7 @@ from analysis.wording import amounts, capitalised, count, effect_text, in_full, 
 from pages.page import Finding
 
 MOST_NAMED = 3  # electrodes, pairs or measures in a sentence; more are counted
+LARGE = 0.8  # Hedges' g
 NOUNS = {"channel": "electrode", "pair": "pair"}  # by the kind of feature
 
 
@@ -89,9 +90,11 @@ def still_allowed(largest: float, where: str = "") -> str:
     """What "no significant difference" leaves open, from the far end of an interval."""
     if math.isnan(largest):
         return ""
+    text = f"The study cannot rule out a difference{where} as large as g = {number(largest)}."
+    wanted = min(largest / 2, LARGE)  # nobody should plan a study for a huge effect
     return (
-        f"The study cannot rule out a difference{where} as large as g = {number(largest)}. To find one half as large, "
-        f"a new study needs {subjects_needed(largest / 2):,} subjects per group ({POWER:.0%} power)."
+        f"{text} To find g = {number(wanted)}, a new study needs {subjects_needed(wanted):,} subjects per group "
+        f"({POWER:.0%} power)."
     )
 
 

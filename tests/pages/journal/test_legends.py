@@ -37,7 +37,7 @@ def card(engine, demo_folder):
     ("query", "key", "words"),
     [
         ("", "difference", "Red is higher in patients than in controls, and blue lower."),
-        (THREE, "difference", "Colours are F"),
+        (THREE, "difference", "Colours are the F statistic"),
         ("question=change", "answer-maps", "Red is an increase from “before”, and blue a decrease."),
         ("question=change&group_by=sex", "answer-maps", "Red means that the change is more positive in F than in M"),
         ("question=score&score=age", "answer-maps", "Red is a positive correlation with age, and blue"),
