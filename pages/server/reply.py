@@ -74,7 +74,7 @@ def answer(workspace: Workspace, request: Request, preparation: Preparation | No
         other_names = address.but(codes=NAMES_AGAIN) if look.codes else workspace.switch_codes(address, True)
         values = [*view.analysis.settings, *view.options]
         lists = {name: list(value) for name, value in values if isinstance(value, tuple)}
-        with workspace.turns.take():
+        with workspace.turn_to_draw(view):
             drawing.page(view)
     switch = None if workspace.keeps_codes else other_names
     editable = view is not None and view.analysis.study.editable

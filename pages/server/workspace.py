@@ -35,7 +35,7 @@ from pages.site import PAGES
 from pages.view import View
 
 RELIST_SECONDS = 2
-OPEN_SECONDS = 10  # an open page asks more often than this, even if it has to wait for its turn
+OPEN_SECONDS = 6  # an open page asks more often than this
 KEPT_SUBJECTS = 3000  # over all the views that are kept
 FEWEST_KEPT_VIEWS = 2
 MOST_KEPT_VIEWS = 24
@@ -72,6 +72,7 @@ class _Kept:
     analysis: Scope
     drawn: dict[Hashable, Any] = field(default_factory=dict)
     last_used: float = 0
+    replies: int = 0  # that are drawing it, or waiting to
 
     @cached_property
     def suggestion(self) -> Kind:
@@ -105,7 +106,7 @@ class Workspace:
         self.access = access or Access()
         self.engine = engine
         self.held = Held()
-        self.turns = Turns()
+        self._turns = Turns()
         self.keeps_codes = self.access.codes
         self._find = find
         self._lock = threading.RLock()
@@ -215,6 +216,20 @@ class Workspace:
                 raise InputError(listed.coded.identifying.names.hidden_in(str(error))) from None
             raise
 
+    @contextlib.contextmanager
+    def turn_to_draw(self, view: View) -> Iterator[None]:
+        """However long that takes, the view is not forgotten meanwhile, or its next reply would start again."""
+        with self._lock:
+            kept = next((one for one in self._analyses.values() if one.analysis is view.analysis), _Kept(view.analysis))
+            kept.replies += 1
+        try:
+            with self._turns.take():
+                yield
+        finally:
+            with self._lock:
+                kept.replies -= 1
+                kept.last_used = time.monotonic()
+
     def _view(self, address: Address, study: Study, look: Look, notices: Sequence[str]) -> View:
         """The view of exactly this address; InputError if any parameter is wrong."""
         Look.parse(address.values(Look))
@@ -271,5 +286,5 @@ class Workspace:
         """Old views make Back instant, so some are kept. One that someone has open is always kept."""
         room = max(FEWEST_KEPT_VIEWS, min(MOST_KEPT_VIEWS, KEPT_SUBJECTS // n_subjects))
         for key, kept in list(self._analyses.items())[:-room]:
-            if time.monotonic() - kept.last_used > OPEN_SECONDS:
+            if not kept.replies and time.monotonic() - kept.last_used > OPEN_SECONDS:
                 del self._analyses[key]
