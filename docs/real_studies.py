@@ -310,7 +310,7 @@ def _coupling_row(studies: Studies, study: str, **settings: Any) -> Row:
         "Selected pairs": f"{subjects['selected'].median():g}",
         "Rest against rest": number(subjects["rest_against_rest"].median(), "g"),
         "At zero lag": number(selected["zero_lag"].mean(), ".0%"),
-        "Surrogate level": number(subjects["surrogate"].median()),
+        "Chance level": number(subjects["surrogate"].median()),
         "Ridge below 4 Hz": number(slow_shares.mean(), ".0%"),
         "Common pairs": tables["common"]["common"].sum(),
         "Still common: average, Laplacian": ", ".join(

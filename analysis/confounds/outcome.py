@@ -45,7 +45,9 @@ def _what_became_of_it(check: Check, others: Sequence[str]) -> str:
     before, after = claim.size_text(claim.effect.size), claim.size_text(effect.size)
     figures = f"{effect.name} changes from {before} to {after}, {p_text(effect.p_value)}"
     kept = share_kept(claim, effect)
-    if kept >= KEPT:
+    if kept >= KEPT and effect.p_value < ALPHA:  # with people counted twice, it must outlast the correction too
+        fate, figures = "keeps its size, but is no longer significant after correction", f"{figures} before correction"
+    elif kept >= KEPT:
         fate = "keeps its size, but is no longer significant with the subjects that can be compared"
     else:
         fate = "is much weaker" if kept > 0 and effect.p_value < ALPHA else "is not confirmed"
@@ -102,7 +104,7 @@ class Outcome:
         if not checks:
             return wording.nothing_to_check(subject, clearest.analysis.recorded_for(clearest.design).n_facts)
         causes = dict.fromkeys(suspect.cause for check in checks for suspect in check.suspects)
-        return wording.holds(subject, list(dict.fromkeys(check.name for check in checks)), list(causes))
+        return wording.holds(subject, list(causes))
 
     @property
     def rows(self) -> pd.DataFrame:

@@ -180,4 +180,4 @@ def together(fixes: Iterable[Fix]) -> Fix:
         for name, value in fix.settings.items():
             adds_up = name in ("adjust", "exclude", "exclude_files", "where")
             settings[name] = list(dict.fromkeys([*settings.get(name, ()), *value])) if adds_up else value
-    return Fix("Apply all these fixes", settings, "with all these fixes together")
+    return Fix("Apply these fixes", settings, "with all these fixes together")

@@ -193,8 +193,8 @@ def nothing_to_check(finding: str, n_facts: int) -> str:
     )
 
 
-def holds(finding: str, checks: Sequence[str], causes: Sequence[str]) -> str:
-    return f"{finding} passes {count(len(checks), 'check')} for confounds: {listed(causes, most=4)}."
+def holds(finding: str, causes: Sequence[str]) -> str:
+    return f"{finding} passes its checks. It was checked for {listed(causes, most=4)}."
 
 
 def differences(balance: Balance) -> list[str]:
@@ -290,7 +290,7 @@ def not_reliable(caveats: Sequence[Caveat], briefly: bool = False) -> str:
     if briefly and len(single := single_causes(caveats)) > MOST_IN_A_HEADLINE:
         causes = f"{single[0]} and {len(single) - 1} other factors"
     if briefly and len(titles := confounded_titles(caveats)) > 1:
-        measures = count(len(titles), "measure")
+        measures = count(len(titles), "other measure")
     if measures:
         return f"Not reliable for {measures}: confounded by {causes}."
     return f"Not reliable: confounded by {causes}."

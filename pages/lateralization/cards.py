@@ -12,7 +12,7 @@ from analysis.methods.statistics import ALPHA
 from analysis.selection.cohort import correlated_columns
 from analysis.selection.pseudonyms import shown_events
 from analysis.settings import setting
-from analysis.wording import count, listed, number, p_text
+from analysis.wording import capitalised, count, listed, number, p_text
 from pages.choosing import Thing, pick
 from pages.figures.groups import diagonal, scatter, strip
 from pages.figures.scalp import Map, Scale, scalp_maps
@@ -61,7 +61,8 @@ def _mapped(options: Options) -> str:
 
 def asked_map(analysis: Lateralization, options: Options) -> Shown:
     answer = chosen_answer(analysis, options, MAPS[options.map], "channel")
-    return answer_maps(analysis, answer, [""], _mapped(options), "Channel regularity")
+    what = capitalised(_regularity(is_normalised=options.map == "corrected"))
+    return answer_maps(analysis, answer, [""], f"{what}.")
 
 
 def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
@@ -112,7 +113,8 @@ def group_maps(analysis: Lateralization, options: Options) -> Shown:
         data = data.join(tests, on="channel")
     except CannotServe as reason:
         caption, colours = str(reason), ""
-    return Shown(scalp_maps([row]), caption=f"{_mapped(options)} {caption}", legend=colours, data=data, adjusted=True)
+    rows = [row[:2], row[2:]] if len(row) == 4 else [row]  # two by two, they are larger
+    return Shown(scalp_maps(rows), caption=f"{_mapped(options)} {caption}", legend=colours, data=data, adjusted=True)
 
 
 def _map_rows(heads: dict[str, pd.Series], what: str, kind: str) -> pd.DataFrame:

@@ -44,7 +44,7 @@ def histogram(cohort: Cohort, groups: dict[str, pd.Series], threshold: float) ->
     layout: dict[str, Any] = {"shapes": [symmetric_zone], "annotations": []}
     traces = []
     row_height = 1 / len(groups)
-    letters = 20 if len(groups) < 3 else 12  # of a name that fit along its row
+    letters, unit = (20, "\n(subjects)") if len(groups) < 3 else (10, "")  # what fits along a row
     for row, (group, values) in enumerate(groups.items()):
         suffix = row + 1 if row else ""
         axis = f"y{suffix}"
@@ -65,7 +65,7 @@ def histogram(cohort: Cohort, groups: dict[str, pd.Series], threshold: float) ->
         layout[f"yaxis{suffix}"] = {
             "domain": [max(0.0, top - row_height + gap_below), top],
             "range": [0, tallest * 1.3 + 0.5],
-            "title": {"text": f"{textwrap.fill(group, letters)}\n(subjects)", "font": {"color": INK}},
+            "title": {"text": f"{textwrap.fill(group, letters)}{unit}", "font": {"color": INK}},
             "tickformat": "d",
             "dtick": max(1, round(tallest / 3)),
             "showgrid": False,

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -23,13 +24,13 @@ from pages.results.sentences import (
     NOUNS,
     adjusted_text,
     corrected_note,
-    corrected_p,
     differences,
     mean_changes,
     minus,
     moves_more,
     picked_note,
     sizes,
+    smallest_p,
     unadjusted_note,
     unit_text,
     way_of,
@@ -111,7 +112,7 @@ def _figures(answer: Sequence[Result], result: Result, best: pd.Series) -> str:
     counts = {group: result.counts[group][best.name] for group in _as_named(result, best)}
     n = f"n = {sum(counts.values())}" if result.is_correlation else sizes(counts)
     adjusted = adjusted_text(result.question, result.p_value, partial(_unadjusted_p, answer))
-    return f"({n}, {corrected_p(result, result.p_value)}){adjusted}"
+    return f"({n}, {smallest_p(result)}){adjusted}"
 
 
 def _unadjusted_p(answer: Sequence[Result]) -> float:
@@ -212,6 +213,8 @@ def follows_time(analysis: WithMeasures) -> bool:
 
 
 def _about_the_course(analysis: WithMeasures, course: Course, result: Result) -> Iterator[str]:
+    if result.term == BETWEEN and not len(result.clear) and (shared := found_text(course.overall)):
+        yield f"Significant in all groups together: {shared}."
     if result.term == CHANGE and course.between:
         yield f"The groups' changes cannot be compared. {course.between[0].refusal}"
     if result.term == BETWEEN and (few := [group for group in course.followed if group not in course.arms]):
@@ -245,8 +248,9 @@ def _qualifications(analysis: WithMeasures, result: Result) -> Iterator[str]:
     if analysis.asks != "change":
         return
     course = analysis.course(*analysis.leading_families[0])
-    if result.term == BETWEEN and not len(result.clear) and (shared := found_text(course.overall)):
-        yield f"Taken together, the groups do change: {shared}."
+    if result.term == BETWEEN and not len(result.clear) and found_text(course.overall):
+        shared = clearest(course.overall)
+        yield f"In all groups together, there is a significant change. {size_line(shared, shared.clearest)}"
     if result.term == CHANGE and not course.between and len(result.clear) and follows_time(analysis):
         yield NO_COMPARISON
 
@@ -293,8 +297,12 @@ def asked_finding(analysis: WithMeasures, topic: str) -> Finding:
     best = result.clearest
     claim = claim_text(result, best) if len(result.clear) else _no_claim(answer, result, topic)
     text = f"{capitalised(claim)} {_figures(answer, result, best)}."
-    detail = " ".join(filter(None, [size_line(result, best), *_qualifications(analysis, result)]))
-    return Finding(text, detail, warnings=_doubts(analysis)).noting(*_notes(analysis, result))
+    size, qualifications = size_line(result, best), " ".join(filter(None, _qualifications(analysis, result)))
+    if qualifications and result.clear.empty:  # they matter more than the size of what is not significant
+        found = Finding(text, qualifications, more=[size])
+    else:
+        found = Finding(text, f"{size} {qualifications}".strip())
+    return replace(found, warnings=_doubts(analysis)).noting(*_notes(analysis, result))
 
 
 def with_opening(opening: str, text: str) -> str:

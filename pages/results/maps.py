@@ -75,7 +75,7 @@ def colours_text(result: Result) -> str:
 def difference_scale(results: Sequence[Result]) -> Scale:
     """For two groups' difference or a change, or for F among more groups."""
     if not any(map(_is_signed, results)):
-        return Scale.over([[0], *(result.tests["statistic"] for result in results)], "F")
+        return Scale.over([[0], *(result.tests["statistic"] for result in results)], "F statistic")
     if results[0].is_correlation:
         return Scale.over([[-1, 1]], "ρ", signed=True)
     unit = results[0].measures[0].unit

@@ -63,6 +63,12 @@ def corrected_p(result: Result, p_value: float) -> str:
     return f"corrected {p_text(p_value)}" if _is_corrected(result) else p_text(p_value)
 
 
+def smallest_p(result: Result) -> str:
+    """For a headline. One that finds nothing names no measure, so it says which p this is."""
+    text = corrected_p(result, result.p_value)
+    return f"smallest {text}" if _is_corrected(result) and result.clear.empty else text
+
+
 def adjusted_text(question: Question, p_value: float, unadjusted_p: Callable[[], float]) -> str:
     """The end of a headline, such as ", adjusted for age, which changes the conclusion (unadjusted p = 0.002)"."""
     if not question.adjusted_for:
@@ -211,7 +217,7 @@ def _figures(result: Result, rows: pd.DataFrame) -> str:
     about = [
         result.state,
         sizes({group: n[rows.index] for group, n in result.counts.items()}),
-        corrected_p(result, result.p_value),
+        smallest_p(result),
     ]
     return f"({', '.join(filter(None, about))}){adjusted}"
 
@@ -249,7 +255,7 @@ def each_pair(result: Result) -> dict[str, Result]:
 def picked_note(result: Result) -> str:
     """Of a size that is given at the clearest of many places."""
     noun = NOUNS[result.feature]
-    return f"The line above is for the {noun} with the strongest result, so it probably overstates the effect."
+    return f"The size is given for the {noun} with the strongest result, so it is probably too large."
 
 
 def _about_the_effect(result: Result, best: pd.Series) -> list[str]:

@@ -78,6 +78,8 @@ def _correction(families: list[Result]) -> str:
         text += f". It is adjusted for {words}"
     elif words:
         text += f". Tests between groups are adjusted for {words}; the means are not"
+        if any(result.pairs for result in families):
+            text += ". The test uses each group's own variance and η² does not, so the two can disagree"
     return f"{text}."
 
 

@@ -22,7 +22,7 @@ from pages.figures.journal.picture import fewest_columns
 from pages.figures.style import GRAPH_CONFIG, Figure, themed
 from pages.page import Card, Shown
 from pages.view import View
-from pages.widgets.confounds import causes, confounds_of, mark, own_confounds, stated
+from pages.widgets.confounds import causes, confounds_of, in_full, mark, own_confounds, stated
 from pages.widgets.form import control
 from pages.widgets.table import table_widget
 from pages.widgets.unbroken import unbroken
@@ -256,7 +256,7 @@ def ready(view: View, card: Card, shown: Shown, text_size: int) -> Props:
         _buttons(view, card, shown),
         _footer(view.analysis, card, shown, confounds),
     ]
-    on_card = [caveat.text for caveat in own[:1]]  # the others are folded
+    on_card = [caveat.text for caveat in in_full(own)]  # the others are folded
     named = [f"Not reliable: confounded by {causes(confounds)}."] if confounds else []
     lines = confound_lines([caveat for caveat in confounds if caveat.text not in on_card])
     alone = [*named, *lines, card.help, source(view)]

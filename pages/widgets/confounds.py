@@ -51,13 +51,19 @@ def own_confounds(analysis: Scope, shown: Shown) -> list[Caveat]:
     return [caveat for caveat in _naming_measures(outcome.caveats, outcome) if caveat.text not in stated]
 
 
+def _may_concern(caveat: Caveat, shown: Shown) -> bool:
+    """A card that names its tests is not marked for a confound that concerns only other measures."""
+    titles = tuple(measure.title for result in shown.results for measure in result.measures)
+    return not titles or not caveat.only or any(name.startswith(titles) for name in caveat.only)
+
+
 def _concerning(analysis: Analysis, shown: Shown) -> list[Caveat]:
     caveats = analysis.caveats if shown.caveats is None else shown.caveats
     if shown.about and shown.caveats is None:
         caveats = _naming_measures(caveats, analysis.outcome)
     found = [*(caveat for caveat in caveats if caveat.confound), *own_confounds(analysis, shown)]
     if not shown.about:
-        return found
+        return [caveat for caveat in found if _may_concern(caveat, shown)]
     return [replace(caveat, only=()) for caveat in found if not caveat.only or shown.about in caveat.only]
 
 
@@ -97,13 +103,17 @@ def _folded(caveat: Caveat, address: Address) -> html.Div:
     return html.Div(parts, className="warning confound")
 
 
+def in_full(confounds: Sequence[Caveat]) -> Sequence[Caveat]:
+    """The first, unless it is one of several and spares the clearest finding."""
+    return [] if len(confounds) > 1 and confounds[0].only else confounds[:1]
+
+
 def stated(confounds: Sequence[Caveat], address: Address) -> list[Component]:
-    """The first in full, and the others folded under their causes, so that the figures stay on the screen."""
-    if not confounds:
-        return []
-    first, *others = confounds
-    in_full = [*unbroken(first.text), fix_link(first, address)]
-    found: list[Component] = [html.P(in_full, className="warning confound")]
-    if others:
+    """One in full at most, and the others folded under their causes, so that the figures stay on the screen."""
+    first = in_full(confounds)
+    found: list[Component] = [
+        html.P([*unbroken(caveat.text), fix_link(caveat, address)], className="warning confound") for caveat in first
+    ]
+    if others := confounds[len(first) :]:
         found.append(html.Div([_folded(caveat, address) for caveat in others], className="more-confounds"))
     return found

@@ -5,7 +5,8 @@ import re
 from dash import html
 
 _UNBROKEN = re.compile(
-    r"(\b(?:corrected )?[pn] [=<] [\d.]+(?: and \d+)?|\bg = −?[\d.]+\d|[\d.–]+ m?s\b|\b[A-Z]\w{1,3}–[A-Z]\w{1,3}\b)"
+    r"(\b(?:corrected )?[pn] [=<] [\d.]+(?:(?:,| and) \d+)*|\bg = −?[\d.]+\d"
+    r"|[\d.–]+ m?s\b|\b[A-Z]\w{1,3}–[A-Z]\w{1,3}\b)"
 )
 
 

@@ -71,7 +71,7 @@ def mean_wpli(epochs: np.ndarray, sfreq: float, bands: Sequence[tuple[float, flo
     Vinck et al. (2011), NeuroImage 55, 1548.
     """
     masks = np.array([_within(band, epochs.shape[-1], sfreq) & (band[1] <= sfreq / 2) for band in bands])
-    used = np.logical_or.reduce(masks)
+    used = np.asarray(masks.any(axis=0))
     spectra = _spectra(epochs, used)
     index = _index(spectra, spectra)
     return np.array([index[mask[used]].mean(axis=0).mean() if mask.any() else np.nan for mask in masks])

@@ -61,7 +61,7 @@ def test_a_band_that_is_cut_in_everyone_is_a_note(compute, tmp_path):
     for _, rng, path in people(tmp_path, 3):
         save(path, through_filter(head(rng), 15, 4), header="LP:15Hz")
     tables = compute(tmp_path, "rhythms")
-    assert ("removes a part of alpha and beta" in said(tables, "note"), said(tables, "confound")) == (True, "")
+    assert ("This affects alpha and beta" in said(tables, "note"), said(tables, "confound")) == (True, "")
 
 
 @pytest.mark.parametrize("interpolate", [False, True])

@@ -131,7 +131,7 @@ def test_a_subject_without_a_usable_baseline_keeps_rho_and_is_named(study, analy
     rows = get("pairs").query("channel_a == 'F3' and channel_b == 'P3'")
     assert list(rows["coupled"]) == [True] * 3
     assert list(rows["task_only"]) == list(rows["rho_baseline"].notna()) == [True, False, False]
-    assert [note[:12] for note in get("subjects")["note"]] == ["", "No recording", "Its baseline"]
+    assert [note[:12] for note in get("subjects")["note"]] == ["", "There is no ", "Its baseline"]
     assert set(get("common")["n_subjects"]) == {1}
     assert list(get("excluded")["subject"]) == ["b", "d"]
     assert "baseline: b and d" in notes_of(draw(folder, "/coupling")["finding"])
@@ -173,7 +173,11 @@ def test_common_means_more_than_the_share_and_moving_it_needs_no_work(study, ana
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [({"fmin": 9, "fmax": 4}, "lower frequency"), ({"baseline": "sleep"}, "no condition"), ({"fmax": 80}, "128 Hz")],
+    [
+        ({"fmin": 9, "fmax": 4}, "must not be above “Highest frequency”"),
+        ({"baseline": "sleep"}, "no condition"),
+        ({"fmax": 80}, "128 Hz"),
+    ],
 )
 def test_settings_that_cannot_work_are_explained(study, analyse, settings, message):
     with pytest.raises(InputError, match=message):

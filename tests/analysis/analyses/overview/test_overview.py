@@ -1,4 +1,5 @@
 import json
+import re
 import string
 from contextlib import closing
 from functools import partial
@@ -169,7 +170,10 @@ def test_the_sentence_follows_the_corrected_p_and_names_the_direction(slowed, en
     assert tests["p_value"][0] < 0.05 < tests["p_value_corrected"][0]
     assert text.startswith("None of 24 measures differs")
     values[patients, 1] -= 6
-    assert sentence()[1].startswith("1 of 24 measures differs between patients and controls: lower b power in patients")
+    assert sentence()[1].startswith("1 of 24 measures differs between patients and controls: b power (")
+    found = finish(engine, [lambda: finding(with_values(study, engine, values), None)])[0]
+    means = [float(text.replace("−", "-")) for text in re.findall(r"(−?[\d.]+) in (?:patients|controls)", found.detail)]
+    assert means == pytest.approx([values[patients, 1].mean(), values[~patients, 1].mean()], abs=0.06)
 
 
 def test_what_fewer_than_half_have_is_kept_but_not_tested():

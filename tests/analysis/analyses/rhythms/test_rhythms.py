@@ -46,7 +46,7 @@ def test_the_demo_opens_at_rest_where_patients_have_less_posterior_alpha(demo_fo
     assert set(peaks.query("region != 'occipital'")["subject"]) == {p.subject for p in PEOPLE if p.unusual_layout}
 
 
-@pytest.mark.parametrize(("bands", "cause"), [("alpha", "two limits"), ("alpha 13-8", "lower edge"), ([], "1 to 8")])
+@pytest.mark.parametrize(("bands", "cause"), [("alpha", "two limits"), ("alpha 13-8", "lower limit"), ([], "1 to 8")])
 def test_a_mangled_band_is_named(small_study, analyse, bands, cause):
     with pytest.raises(InputError, match=cause):
         analyse(small_study, "rhythms", bands=bands)
