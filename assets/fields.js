@@ -17,7 +17,10 @@
     const [low, high] = ends.map(({ value }) => value);
     const isBackwards = low !== "" && high !== "" && Number(low) > Number(high);
     eeg.setProps(ends[1].id, { error: isBackwards ? BACKWARDS : null });
-    if (isBackwards) return null;
+    if (isBackwards) {
+      eeg.toast(`The range ${low} to ${high} is not used. ${BACKWARDS}`); // a reply on its way may reset the field
+      return null;
+    }
     return low === "" && high === "" ? [] : [`${low}..${high}`];
   };
 

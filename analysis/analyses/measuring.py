@@ -40,9 +40,14 @@ class WithMeasures(WithAnswers[S]):
     def result_like(self, measure: Measure, state: str) -> Result:
         return self.result(measure.family, measure.feature)
 
+    @property
+    def names_the_strongest(self) -> bool:
+        """Whether its headline names the strongest of measures with the same p, and not the first."""
+        return False
+
     def claims(self, result: Result) -> list[Claim]:
         if result not in self._claims:
-            self._claims[result] = list(claims_of(result, self.analysis_of))
+            self._claims[result] = list(claims_of(result, self.analysis_of, self.names_the_strongest))
         return self._claims[result]
 
     @cached_property

@@ -192,11 +192,16 @@ def _sides(result: Result, row: Any) -> tuple[tuple[str, ...], bool]:
     return furthest_apart(result.question, result.wide[row.Index])
 
 
-def claims_of(result: Result, analyses: Callable[[Measure], Any]) -> Iterator[MeasureClaim]:
-    """What is beyond chance, the clearest first. `analyses(measure)` gives the analysis that has a measure."""
+def claims_of(
+    result: Result, analyses: Callable[[Measure], Any], strongest_first: bool = False
+) -> Iterator[MeasureClaim]:
+    """What is significant, beginning with what the headline names. `analyses(measure)` gives a measure's analysis.
+
+    Of several with the same p, that is `Result.clearest`, or with `strongest_first` the one with the largest statistic.
+    """
     for one in [result] if len(result.clear) else result.pairs.values():
         clear = one.clear
-        if Design.of(one).among and len(clear):  # of several with the same p, the one that the headline names
+        if len(clear) and not strongest_first:
             clear = clear.loc[clear.index.drop(one.clearest.name).insert(0, one.clearest.name)]
         places: dict[tuple, list[str]] = {}
         for row in clear.itertuples():

@@ -118,7 +118,7 @@ FACTS = (
     ),
     _equipment(
         name="header_filter",
-        words="filters in the header",
+        words="the filters that the files name",
         cause="filters in the header",
         sways=lambda gap: gap.cleaning is not None and gap.cleaning.trust_header,
         remedies=("filter alike",),

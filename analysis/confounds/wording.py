@@ -194,7 +194,7 @@ def nothing_to_check(finding: str, n_facts: int) -> str:
 
 
 def holds(finding: str, causes: Sequence[str]) -> str:
-    return f"{finding} passes its checks. It was checked for {listed(causes, most=4)}."
+    return f"{finding} passes the checks for confounds: {listed(causes, most=4)}."
 
 
 def differences(balance: Balance) -> list[str]:

@@ -60,6 +60,7 @@ def graph(analysis: Coupling, options: Options) -> Shown:
         heads(rows, networks.channels),
         caption=caption,
         hint="Click a pair for details.",
+        legend="Within one head, a wider line means more subjects.",
         data=with_own_pairs(analysis, analysis.tally.index) if options.view == "subjects" else analysis.common,
         height=height,
     )
@@ -81,7 +82,7 @@ CARDS: list[Card | str] = [
         "one head, a wider line means more subjects. A dashed line has zero lag, so it may come from volume "
         "conduction. This figure only counts pairs: it is not a test.",
         legend_title="Coupled pairs of electrodes in each group",
-        legend="{caption} Within one head, a wider line means more subjects.",
+        legend="{caption}",
         show=graph,
         width=8,
         height=HEIGHT,

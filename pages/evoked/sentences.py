@@ -254,4 +254,4 @@ def _of_no_cluster(evoked: Evoked, figures: str) -> Finding:
         return Finding(text, otherwise).noting(SEPARATE)
     allowed = still_allowed(evoked.question.largest_allowed(evoked.at_peak), " at this peak")
     text = f"No significant difference in {response} {between} {figures}."
-    return Finding(text, size_at_peak(evoked)).noting(allowed)
+    return Finding(text, f"{size_at_peak(evoked)} The p-value is for all times and electrodes.").noting(allowed)

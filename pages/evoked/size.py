@@ -13,7 +13,7 @@ from analysis.analyses.evoked.wording import quoted
 from analysis.inference.course import BETWEEN
 from analysis.wording import amounts, count, listed, ms, number
 
-OVERESTIMATE = "The test chose the cluster, so the line above overestimates the effect. Its edges are approximate."
+OVERESTIMATE = "The test chose the cluster, so its mean overestimates the effect. Its edges are approximate."
 
 
 def _means(sides: Mapping[str, pd.Series], unit: str) -> str:

@@ -186,7 +186,7 @@ def standing_out(analysis: Overview, _: Options) -> Shown:
         caption += f" By chance, up to 1 in 20 subjects has p < {ALPHA}."
     if len(ranked) < len(people):
         caption += f" {count(len(people) - len(ranked), 'subject')} could not be ranked; the download says why."
-    headings = {"furthest_in": "Largest deviation", "z": "z", "beyond": f"{reference} with a smaller one"}
+    headings = {"furthest_in": "Largest deviation", "z": "z", "beyond": f"Smaller deviation in {reference}"}
     return Shown(
         table=table,
         data=people,

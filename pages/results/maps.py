@@ -17,8 +17,9 @@ from pages.results.sentences import NOUNS, corrected_for, differences, minus
 
 ANY_DIFFERENCE = "any difference"
 HEADS = "Heads are seen from above, nose up."
+AMONG_MANY = "Among three groups or more, yellow marks where the groups differ most (F statistic)."
 RED_OF_AN_ANSWER = (  # for a card's help, which serves every question
-    "Red is an increase, a change that is more positive in the first group, or a positive correlation."
+    f"Red is an increase, a change that is more positive in the first group, or a positive correlation. {AMONG_MANY}"
 )
 MOST_IN_CAPTION = 20  # electrodes or pairs of one measure and direction; more are counted
 HIGHER, LOWER = "#c8402f", "#5b9bd0"

@@ -221,7 +221,7 @@ def with_requested(
         card(
             "difference",
             _difference_maps,
-            f"Red is higher in the first group. {ringed}",
+            f"Between two groups, red is higher in the first. {maps.AMONG_MANY} {ringed}",
             title="{noun}: the difference",
             legend=of_maps,
             width=5,

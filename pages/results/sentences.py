@@ -192,7 +192,8 @@ def size_text(result: Result, row: pd.Series) -> str:
     parts = [f"{with_unit(mean, unit)} in {group}" for group, mean in zip(points, means, strict=True)]
     what = values.measure.title + (f" at {row['feature']}" if row["feature"] else "")
     adjusted = ", before adjusting" if result.question.adjusted_for else ""
-    return f"Mean {what}{adjusted}: {' against '.join(parts) if len(parts) == 2 else listed(parts, most=12)}."
+    mean = "Average" if "mean" in what.split() else "Mean"  # as in "P300 mean amplitude"
+    return f"{mean} {what}{adjusted}: {' against '.join(parts) if len(parts) == 2 else listed(parts, most=12)}."
 
 
 def test_text(result: Result, name: str) -> str:
@@ -261,7 +262,10 @@ def picked_note(result: Result) -> str:
 def _about_the_effect(result: Result, best: pd.Series) -> list[str]:
     if not result.feature:
         return [f"{means_text(result, best['measure'])}; {effect_text(effect_of(best))} before correction."]
-    return [f"Significant: {differences(result)}." if len(result.clear) > 1 else "", picked_note(result)]
+    significant = f"Significant: {differences(result)}." if len(result.clear) > 1 else ""
+    lacking = sum(result.sizes.values()) - sum(n[best.name] for n in result.counts.values())
+    fewer = f"The n is that of {best['feature']}, which is missing or bad in {count(lacking, 'subject')}."
+    return [significant, picked_note(result), fewer if lacking else ""]
 
 
 def _closest(result: Result) -> str:

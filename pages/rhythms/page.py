@@ -4,7 +4,7 @@ from analysis.analyses.rhythms.tables import Rhythms
 from analysis.analyses.rhythms.wording import COMPLEXITY_METHODS
 from pages.page import OPEN_SUBJECT, Card, Page
 from pages.results.cards import with_measures
-from pages.results.maps import RED_OF_AN_ANSWER, comparisons
+from pages.results.maps import AMONG_MANY, RED_OF_AN_ANSWER, comparisons
 from pages.results.questions import with_questions
 from pages.results.requested import Requested, with_requested
 from pages.rhythms import cards
@@ -42,8 +42,8 @@ _PAGE = Page(
         Card(
             key="difference",
             title="Difference between the groups",
-            help="Red means more power in the first group, and blue means less. Circled electrodes differ "
-            f"significantly, corrected for all bands and electrodes. {cards.SUM_OF_SHARES} {_HEADS}",
+            help=f"Between two groups, red means more power in the first, and blue less. {AMONG_MANY} Circled "
+            f"electrodes differ significantly, corrected for all bands and electrodes. {cards.SUM_OF_SHARES} {_HEADS}",
             legend="{caption} Heads are seen from above, nose up.",
             hint=_OPEN_SPECTRUM,
             show=cards.difference_maps,

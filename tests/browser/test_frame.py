@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_everyone import violations
+from tests.browser.test_stale import withheld
 from tests.pages.paper.reading import read
 
 BELL = "\x07"
@@ -154,8 +155,28 @@ def test_a_range_waits_while_it_is_backwards(tab):
     page = tab.open("/rhythms?where=age=60..62")
     page.get_by_role("button", name="Filters").click()
     enter(page.get_by_label("Age from"), "63")
-    expect(fault := page.get_by_text("must not be smaller than the first")).to_be_visible()
+    expect(fault := page.get_by_role("dialog").get_by_text("must not be smaller than the first")).to_be_visible()
     assert page.url.endswith("60..62")
     enter(page.get_by_label("Age to"), "66")
     expect(page).to_have_url(re.compile(r"where=age%3D63\.\.66$"))
     expect(fault).to_be_hidden()
+
+
+def test_a_range_that_is_typed_faster_than_the_replies_is_used_or_named(tab):
+    page = tab.open("/rhythms")
+    page.get_by_role("button", name="Filters").click()
+    page.get_by_label("Age from").click()
+    tab.ready()
+    with withheld(page):
+        page.keyboard.type("61")
+        page.keyboard.press("Tab")
+        page.keyboard.type("6")
+    tab.ready()
+    page.keyboard.type("4")
+    page.keyboard.press("Tab")
+    expect(page).to_have_url(re.compile(r"where=age%3D61\.\.64$"))
+    tab.ready()
+    with withheld(page):
+        enter(page.get_by_label("Age from"), "63")
+        enter(page.get_by_label("Age to"), "62")
+    expect(page.locator("#toast")).to_contain_text("The range 63 to 62 is not used.")

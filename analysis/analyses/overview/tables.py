@@ -282,6 +282,10 @@ class Overview(WithMeasures[OverviewSettings]):
     def leading(self) -> list[Result]:
         return [self.answer]
 
+    @property
+    def names_the_strongest(self) -> bool:
+        return self.asks == "groups"
+
     def analysis_of(self, measure: Measure) -> WithMeasures:
         return self.given[measure.analysis].analysis
 

@@ -139,7 +139,7 @@ def test_a_site_is_a_confound_and_symptoms_are_not(checked, tmp_path):
 def test_a_true_finding_holds_within_the_sites(checked, tmp_path):
     analysis = checked(write_sites(tmp_path, faults.less_alpha), power="absolute")
     assert {check.holds for check in analysis.outcome.checks if check.claim.name == "alpha_power"} == {True}
-    assert "alpha power passes its checks. It was checked for site" in analysis.held
+    assert "alpha power passes the checks for confounds: site" in analysis.held
 
 
 def test_each_recordings_facts_are_listed(compute, tmp_path):

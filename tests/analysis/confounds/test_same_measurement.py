@@ -39,7 +39,7 @@ def test_a_header_that_names_a_filter_changes_nothing(pairs, compute, tmp_path):
         drift = 20 * coloured(np.random.default_rng(0), data.shape, 0.2, 1.5)
         save(path, data + (drift if patient else drift[:, ::-1]), header="HP:1Hz LP:70Hz" if patient else "")
     assert_alike(compute(tmp_path, "rhythms"), largest_effect=0.2)
-    assert "filters in the header" in said(compute(tmp_path, "rhythms", trust_header=True), "confound")
+    assert "the filters that the files name" in said(compute(tmp_path, "rhythms", trust_header=True), "confound")
 
 
 def test_a_high_pass_that_the_spectrum_bears_out_is_a_confound(pairs, verdict, tmp_path):

@@ -145,7 +145,7 @@ def test_the_planted_loss_of_alpha_holds_although_patients_open_their_eyes_soone
         return rhythms.held, [caveat.fix.settings for caveat in caveats if "time with eyes open" in caveat.text]
 
     held, fixes = checked(condition="rest")
-    assert ("checked for time with eyes open" in held, fixes) == (True, [{"condition": "eyes closed"}])
+    assert ("time with eyes open" in held, fixes) == (True, [{"condition": "eyes closed"}])
     assert checked()[1] == []
 
 

@@ -136,7 +136,7 @@ def test_a_note_calls_one_person_no_group(engine, tmp_path):
         save(path, data, header="HP:0.5Hz" if is_shown else "HP:0.1Hz")
     person = create(Subject, open_study(tmp_path), {"subject": "p00"}, engine)
     notes = " ".join(caveat.text for caveat in finish(engine, [lambda: person.caveats])[0])
-    assert "controls and p00 differ in filters in the header" in notes
+    assert "controls and p00 differ in the filters that the files name" in notes
     assert "missing or bad in p00, or in too many of the others: Fp1" in notes
     assert "group" not in notes
 
