@@ -109,6 +109,8 @@ def _rates(analysis: Classification) -> str:
     rates = f"{row['sensitivity']:.0%} and specificity is {row['specificity']:.0%}"
     if analysis.tried:
         return f"In “{analysis.settings.test_study}”, sensitivity is {rates}."
+    if source := _counted_in(analysis):
+        return f"Based on {source}, sensitivity is {rates}."
     return f"Sensitivity is {rates}."
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.analyses.coupling.tables import BY_PAIR, Coupling
 from analysis.analyses.coupling.wording import pair_names
+from analysis.confounds.looking import is_after_looking
 from analysis.errors import CannotServe
 from analysis.inference.course import BETWEEN
 from analysis.inference.result import RESULTS, Result
@@ -19,6 +20,7 @@ from pages.results.maps import tested_head
 from pages.results.sentences import reference_text
 
 HEADS_IN_A_ROW = 2
+ANOTHER_MEASURE = "The headline is about single pairs, and this figure shows another measure."
 
 
 def other_finding(analysis: Coupling, _: Options) -> Finding:
@@ -27,6 +29,18 @@ def other_finding(analysis: Coupling, _: Options) -> Finding:
     if analysis.condition and not analysis.choice.follows_conditions:
         text = with_opening(f"In {analysis.condition}", text)
     return replace(found, text=text).noting(reference_text(analysis))
+
+
+def beside_the_headline(card: Card) -> Card:
+    """A card that draws one value for each subject, which the headline does not test."""
+
+    def show(analysis: Coupling, options: Options) -> Shown | None:
+        shown = card.show(analysis, options)
+        if shown is None or is_after_looking(analysis):
+            return shown
+        return replace(shown, caption=f"{ANOTHER_MEASURE} {shown.caption}")
+
+    return replace(card, show=show)
 
 
 def _pairs_of(analysis: Coupling, result: Result) -> pd.DataFrame:

@@ -111,7 +111,7 @@ def histogram(analysis: Coupling, options: Options) -> Shown:
         columns[condition or "share"] = found.shares
     return Shown(
         phase_histogram(by_condition, threshold=settings.limit if settings.measure == "ridge" else None),
-        caption=f"Phase locking (ρ) = {listed(values)}. {_lag_sentences(focus, settings, task.usual_hz)}",
+        caption=f"Phase locking = {listed(values)}. {_lag_sentences(focus, settings, task.usual_hz)}",
         title=f"{focus.name} in {focus.recording.subject}",
         legend=_picked(focus, options),
         who=_who(focus),

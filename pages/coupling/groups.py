@@ -1,5 +1,6 @@
 """The Coupling page's cards on each group's pairs."""
 
+from analysis.analyses.coupling.cautions import about_zero_lag
 from analysis.analyses.coupling.settings import BANDS
 from analysis.analyses.coupling.tables import BY_KIND, Coupling
 from analysis.analyses.coupling.wording import pair_noun, selection_rule
@@ -43,7 +44,7 @@ def graph(analysis: Coupling, options: Options) -> Shown:
     unplaced = int((networks.pairs["kind"] == "unplaced").sum())
     if options.view == "matrix" or unplaced == len(networks.pairs):
         caption += " Each cell is a pair, coloured by the percentage of the group that has it."
-        return Shown(matrices(analysis), caption=caption, data=analysis.common)
+        return Shown(matrices(analysis), caption=caption, warning=about_zero_lag(networks), data=analysis.common)
 
     caption += f" A common pair is found in over {analysis.settings.share:.0%} of a group. Dashed lines have zero lag."
     has_common = analysis.common.groupby("group")["common"].any()
@@ -59,6 +60,7 @@ def graph(analysis: Coupling, options: Options) -> Shown:
     return Shown(
         heads(rows, networks.channels),
         caption=caption,
+        warning=about_zero_lag(networks),
         hint="Click a pair for details.",
         legend="Within one head, a wider line means more subjects.",
         data=with_own_pairs(analysis, analysis.tally.index) if options.view == "subjects" else analysis.common,

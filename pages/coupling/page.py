@@ -64,5 +64,6 @@ _ASKED = with_questions(
     with_reason(asked.other_finding),
     [asked.PAIRS],
     more_of_change=["Tolmacheva's rule for treatment", *tasks.TREATMENT],
+    subjects=asked.beside_the_headline,
 )
 PAGE = with_requested(_ASKED, _GRAPH)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.analyses.evoked.tables import Evoked
-from analysis.analyses.evoked.wording import quoted
+from analysis.analyses.evoked.wording import after
 from analysis.errors import CannotServe
 from analysis.inference.result import Result
 from analysis.wording import listed, ms, p_text
@@ -38,8 +38,8 @@ def _colours(evoked: Evoked) -> str:
     if evoked.settings.contrast == "groups":
         first, second = evoked.counts
         return f"Red is more positive in {first} than in {second}, and blue more negative."
-    event, versus = quoted(evoked.events.event), quoted(evoked.events.versus)
-    return f"Red is more positive after {event} than after {versus}, and blue more negative."
+    event, versus = after(evoked.events.event), after(evoked.events.versus)
+    return f"Red is more positive {event} than {versus}, and blue more negative."
 
 
 def _cluster_map(evoked: Evoked, options: Options) -> Shown:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.analyses.evoked.settings import NO_STIMULUS
 from analysis.analyses.evoked.tables import Evoked
+from analysis.analyses.evoked.wording import label
 from analysis.errors import CannotServe
 from analysis.study.model import Recording
 from analysis.wording import count, listed, number
@@ -99,8 +100,8 @@ def _components(evoked: Evoked, options: Options) -> list[str]:
     return names if len(names) > 1 else []
 
 
-def _comparisons(evoked: Evoked, options: Options) -> list[str]:
-    return [name for name in [*evoked.events.offered, NO_STIMULUS] if name != evoked.events.event]
+def _comparisons(evoked: Evoked, options: Options) -> dict[str, str]:
+    return {name: label(name) for name in [*evoked.events.offered, NO_STIMULUS] if name != evoked.events.event}
 
 
 ONGOING = Card(

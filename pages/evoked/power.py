@@ -14,7 +14,7 @@ from analysis.analyses.evoked.power import wording
 from analysis.analyses.evoked.power.steps import PLAIN
 from analysis.analyses.evoked.power_settings import EVENT_POWER, Window
 from analysis.analyses.evoked.tables import Evoked
-from analysis.analyses.evoked.wording import quoted
+from analysis.analyses.evoked.wording import after, label, quoted
 from analysis.errors import CannotServe
 from analysis.methods.event_power import chance_consistency
 from analysis.wording import capitalised, ms_span
@@ -56,8 +56,8 @@ def _what(evoked: Evoked) -> str:
 
 def _colours(evoked: Evoked) -> str:
     if evoked.settings.difference:
-        event, versus = quoted(evoked.events.event), quoted(evoked.events.versus)
-        return f"Red is higher after {event} than after {versus}, and blue lower."
+        event, versus = after(evoked.events.event), after(evoked.events.versus)
+        return f"Red is higher {event} than {versus}, and blue lower."
     if evoked.power.kind == "power":
         return "Red is more power than before the event, and blue less (desynchronisation)."
     return "Phase consistency ranges from 0 to 1, and yellow is high."
@@ -106,7 +106,7 @@ def _groups(evoked: Evoked, _: PowerOptions) -> Shown:
     for name, observed in _drawn(evoked).items():
         about = {"level" if evoked.levels else "event": name} if name else {}
         for group, own in evoked.pooling.by_group(observed).items():
-            mean = images[group][f"{group}: {name}" if name else group] = own[:, PLAIN].mean(axis=0)
+            mean = images[group][f"{group}: {label(name)}" if name else group] = own[:, PLAIN].mean(axis=0)
             frames.append(cells(grid, mean, _column(evoked)).assign(group=group, n=len(own), **about))
             sizes.setdefault(group, len(own))
     rows = list(images.values())

@@ -9,7 +9,7 @@ from analysis.analyses.evoked.power import wording
 from analysis.analyses.evoked.power.clusters import WHOLE_MAP, MapTest
 from analysis.analyses.evoked.power.steps import TESTED, Grid
 from analysis.analyses.evoked.tables import Evoked
-from analysis.analyses.evoked.wording import quoted
+from analysis.analyses.evoked.wording import after, label
 from analysis.confounds.outcome import Outcome
 from analysis.inference.course import BETWEEN
 from analysis.inference.score import Score
@@ -74,7 +74,7 @@ def _way(evoked: Evoked, test: MapTest, sign: int) -> str:
     if asked:
         return f"becomes {word} in {groups[0]}, compared with {groups[1]},"
     if test.contrast == "events":
-        return f"is {word} after {quoted(evoked.events.event)} than after {quoted(evoked.events.versus)}"
+        return f"is {word} {after(evoked.events.event)} than {after(evoked.events.versus)}"
     return f"is {word} in {groups[0]} than in {groups[1]}" if groups else f"is {word} than in the baseline"
 
 
@@ -95,7 +95,7 @@ def _title(evoked: Evoked, test: MapTest) -> str:
     if test.asked:
         return answer_title(test.asked) + (f", “{test.asked.level}”" if len(evoked.levels) > 2 else "")
     if test.contrast == "events":
-        return f"Difference: {minus([evoked.events.event, evoked.events.versus])}"
+        return f"Difference: {minus([evoked.events.event, label(evoked.events.versus)])}"
     if test.contrast == "baseline":
         return "Against the baseline"
     return f"Difference: {minus(test.groups)}" if len(test.groups) == 2 else "Any difference between groups"

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.analyses.evoked.averaged import PEAK
 from analysis.analyses.evoked.clusters import ScalpTest
 from analysis.analyses.evoked.tables import Evoked
-from analysis.analyses.evoked.wording import quoted
+from analysis.analyses.evoked.wording import quoted, response_to
 from analysis.errors import CannotServe
 from analysis.methods.statistics import ALPHA
 from analysis.wording import capitalised, count, listed, ms_span, p_text
@@ -234,7 +234,7 @@ def _of_a_cluster(evoked: Evoked, figures: str) -> Finding:
     if compares_many_groups(evoked):
         claim = f"differs between {listed(evoked.counts, most=12)}"
     elif evoked.scalp_contrast == "events":
-        claim = f"is {comparative(evoked, cluster)} than the response to {quoted(evoked.events.versus)}"
+        claim = f"is {comparative(evoked, cluster)} than {response_to(evoked.events.versus)}"
     else:
         claim = f"is {direction(evoked, cluster)}"
     text = f"{capitalised(evoked.response_text)} {claim} at {span(cluster)} {figures}."
@@ -245,7 +245,7 @@ def _of_a_cluster(evoked: Evoked, figures: str) -> Finding:
 def _of_no_cluster(evoked: Evoked, figures: str) -> Finding:
     response = evoked.response_text
     if evoked.scalp_contrast != "groups":
-        other = "zero" if evoked.scalp_contrast == "baseline" else f"the response to {quoted(evoked.events.versus)}"
+        other = "zero" if evoked.scalp_contrast == "baseline" else response_to(evoked.events.versus)
         text = f"{capitalised(response)} does not differ significantly from {other} {figures}."
         return Finding(text, size_at_peak(evoked))
     between = f"between {listed(evoked.counts, most=12)}"

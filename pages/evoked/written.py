@@ -9,7 +9,7 @@ from analysis.analyses.evoked.averaged import RESPONSE
 from analysis.analyses.evoked.claim import ClusterClaim, asked_claims, cluster_claims
 from analysis.analyses.evoked.power_settings import EVENT_POWER
 from analysis.analyses.evoked.tables import Evoked
-from analysis.analyses.evoked.wording import quoted
+from analysis.analyses.evoked.wording import quoted, response_to
 from analysis.errors import CannotServe
 from analysis.inference.course import BETWEEN, WITHIN
 from analysis.inference.result import Result
@@ -114,7 +114,7 @@ def _passage(
 
 
 def _against(evoked: Evoked, contrast: str) -> str:
-    return f"that to {quoted(evoked.events.versus)}" if contrast == "events" else "the baseline"
+    return response_to(evoked.events.versus) if contrast == "events" else "the baseline"
 
 
 def _sought(evoked: Evoked, contrast: str, asked: Sequence[Result]) -> str:

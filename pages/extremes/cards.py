@@ -68,9 +68,9 @@ def finding(analysis: Extremes, _: Options) -> Finding:
     among = f"{count(len(rates), 'recording')} ({count(rates['subject'].nunique(), 'subject')}, {length})"
     if eventful.empty:
         none = "No extreme event is left" if analysis.tally.dismissed else "No extreme event was found"
-        highest = rates["h_relative"].max()
-        detail = "" if pd.isna(highest) else f"The highest excess energy (relative H) is {number(highest)}."
-        found = Finding(f"{none} in {among}, {_examined(analysis)}.", detail)
+        shortest = analysis.settings.shortest
+        detail = f"Extreme energy that lasts less than {shortest:g} s is not counted as an event." if shortest else ""
+        found = Finding(f"{none} in {among}, {_examined(analysis)}.", detail).noting(_highest_text(analysis))
         return found if analysis.scans_all else found.noting(ONE_CHANNEL)
     if len(eventful) < len(rates):
         among = f"{len(eventful)} of {among}"
@@ -86,6 +86,15 @@ def finding(analysis: Extremes, _: Options) -> Finding:
         effect = effect_text(effect_of(result.row("events_per_hour")))
         found = found.noting(f"Events per hour, {minus(result.sides())}{state}: {effect}.")
     return found
+
+
+def _highest_text(analysis: Extremes) -> str:
+    if pd.isna(highest := analysis.rates["h_relative"].max()):
+        return ""
+    return (
+        f"The highest excess energy (relative H) is {number(highest, 1)} times a typical energy maximum. Noise stays "
+        "near 0, and normal EEG can reach a few units. A short artefact can give a high value without an event."
+    )
 
 
 def _peak_text(analysis: Extremes) -> str:
@@ -130,10 +139,13 @@ def per_subject(measure: str, analysis: Extremes, _: Options) -> Shown | None:
         return None
     declared = analysis.measure(measure)
     results = {state: result for state, result in analysis.by_state[declared.family].items() if measure in result.of}
-    drawn = strip_by_state(analysis.cohort, {s: r.points(measure) for s, r in results.items()}, axis_title(declared))
+    points = {state: result.points(measure) for state, result in results.items()}
+    drawn = strip_by_state(analysis.cohort, points, axis_title(declared))
+    has_interval = any(len(own) > 2 for groups in points.values() for own in groups.values())
+    marks = MARKS if has_interval else "Points are subjects; squares are means."
     drawn["layout"]["yaxis"] |= {"range": [0, None], "autorange": "max"}
     data = pd.concat(holding(part.rates, part.people[[measure]]) for part in analysis.states.values()).sort_index()
-    return Shown(drawn, caption=f"Extreme events {_examined(analysis)}. {MARKS}", data=data)
+    return Shown(drawn, caption=f"Extreme events {_examined(analysis)}. {marks}", data=data)
 
 
 def when(analysis: Extremes, options: Options) -> Shown | None:

@@ -49,7 +49,8 @@ _PAGE = Page(
             key="timeline",
             title="The whole recording",
             help="The upper plot is the cleaned signal. The lower plot is the percentage of frequencies with extreme "
-            "energy. An event is a period in which this percentage stays above the dotted line.",
+            "energy. An event is a period in which this percentage stays above the dotted line, for at least the "
+            "time that is set under “Shortest event”.",
             legend_title="Extreme events in one recording. {title}",
             legend="The upper plot is the cleaned signal, and the lower plot is the percentage of frequencies with "
             "extreme energy. {caption}",

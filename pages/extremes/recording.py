@@ -37,8 +37,10 @@ def show_timeline(members: Extremes, options: Options) -> Shown:
         window,
         _amplitude(marked),
     )
+    lasting = f" for at least {analysis.settings.shortest:g} s" if analysis.settings.shortest else ""
     notes = [
-        "Events are shaded. In an event, the percentage of frequencies with extreme energy stays above the dotted line."
+        "Events are shaded." if len(marked.events["counted"]) else "This recording has no event.",
+        f"In an event, the percentage of frequencies with extreme energy stays above the dotted line{lasting}.",
     ]
     if not marked.events["counted"].all():
         notes.append("Grey events are dismissed, and not counted.")

@@ -1,12 +1,33 @@
-"""The Cohort page's list of the guests."""
+"""The Cohort page's list of the guests, and its offer to make more."""
+
+from dataclasses import replace
 
 import pandas as pd
 
 from analysis.analyses.quality.tables import Quality
+from analysis.editing.newcomers import newcomers
 from analysis.wording import listed
 from pages.page import Card, Shown
 from pages.quality.soundness import Options
-from pages.widgets.guests import MEANING
+from pages.widgets.guests import MEANING, NEWCOMERS
+
+
+def _readable_newcomers(a: Quality, options: Options) -> Shown | None:
+    """Somebody without a file that opens is no new patient."""
+    if not (shown := NEWCOMERS.show(a, options)):
+        return None
+    names, unreadable = {one.name for one in newcomers(a.study, a.cohort)}, a.unreadable_without_group
+    damaged = [recording for recording in unreadable if recording.subject in names]
+    if not damaged:
+        return shown
+    readable = {recording.subject for recording in a.study.recordings if recording not in unreadable}
+    if names <= {recording.subject for recording in damaged} - readable:
+        return None
+    files = listed(recording.file for recording in damaged)
+    return replace(shown, warning=f"{files} cannot be read. See “Problems and recordings” below.")
+
+
+READABLE_NEWCOMERS = replace(NEWCOMERS, show=_readable_newcomers)
 
 
 def guests(a: Quality, _: Options) -> Shown | None:

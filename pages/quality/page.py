@@ -14,13 +14,12 @@ from pages.figures.groups import strip
 from pages.figures.style import Figure, GroupStyle, figure
 from pages.page import OPEN_SUBJECT, Card, Page, Shown
 from pages.quality.finding import finding, finding_so_far
-from pages.quality.guests import GUESTS
+from pages.quality.guests import GUESTS, READABLE_NEWCOMERS
 from pages.quality.recorded import RECORDED_CARDS, fact_choices
 from pages.quality.same_person import SAME_PERSON
 from pages.quality.soundness import QUALITY_CARDS, Options, chosen
 from pages.results.points import MARKS
 from pages.widgets.decisions import HISTORY
-from pages.widgets.guests import NEWCOMERS
 
 
 def _size_bars(a: Quality, table: pd.DataFrame) -> Figure:
@@ -101,7 +100,7 @@ PAGE = Page(
     finding=finding,
     meanwhile=finding_so_far,
     cards=[
-        NEWCOMERS,
+        READABLE_NEWCOMERS,
         SAME_PERSON,
         Card(
             key="groups",

@@ -1,17 +1,19 @@
 """The Cohort page's cards on how the groups were recorded: raw spectra, and the facts by group and by date."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from analysis.analyses.quality.tables import Quality
 from analysis.confounds import wording
-from analysis.confounds.fact import Fact
+from analysis.confounds.fact import STRICT, Fact
 from analysis.errors import CannotServe
+from analysis.methods.statistics import ALPHA
 from analysis.selection.pseudonyms import PseudonymStudy
 from analysis.selection.settings import DATE
-from analysis.wording import capitalised, count
+from analysis.wording import capitalised, count, listed
 from pages.figures.groups import scatter, strip
 from pages.figures.style import GroupStyle, figure
 from pages.page import OPEN_SUBJECT, Card, Shown
@@ -78,6 +80,20 @@ def _row_title(a: Quality, fact: Fact) -> str:
     return f"{capitalised(fact.words)} ({unit})"
 
 
+def _why_no_warning(significant: Sequence[tuple[Fact, pd.Series]]) -> str:
+    """For facts, each with the groups' means, that have p < 0.05 and no warning."""
+    small = dict.fromkeys(fact.words for fact, means in significant if means.max() - means.min() <= fact.negligible)
+    strict = dict.fromkeys(fact.words for fact, _ in significant if fact.words not in small)
+    sentences = []
+    if strict:
+        sentences.append(
+            f"For {listed(strict)}, a warning needs p < {STRICT:g}, because many such properties are tested."
+        )
+    if small:
+        sentences.append(f"For {listed(small)}, the difference is too small for a warning.")
+    return " ".join(sentences)
+
+
 def balance(a: Quality, _: Options) -> Shown | None:
     if len(a.cohort.groups) < 2:
         return None
@@ -92,7 +108,7 @@ def balance(a: Quality, _: Options) -> Shown | None:
     rows = rows[rows["differs"] | (rows["condition"] == rows["measure"].map(nearest))]
     # The spaces in these column names keep a group named "verdict" apart from the table's own column.
     groups = {f"{group} ": group for group in a.cohort.groups if (rows["group"] == group).any()}
-    lines, differing = [], []
+    lines, differing, unwarned = [], [], []
     for (name, _condition), part in rows.sort_values("differs", ascending=False, kind="stable").groupby(
         ["measure", "condition"], sort=False
     ):
@@ -109,6 +125,8 @@ def balance(a: Quality, _: Options) -> Shown | None:
         )
         if differs:
             differing.append(fact.words)
+        elif part["p_value"].iloc[0] < ALPHA:
+            unwarned.append((fact, part["mean"]))
     caption = ""
     if not differing and rows["p_value"].notna().any():
         caption = (
@@ -121,7 +139,7 @@ def balance(a: Quality, _: Options) -> Shown | None:
         data=everything,
         headings=groups | {" ": "Mean", "verdict": "Warning"},
         warning=wording.unlike(differing),
-        caption=caption,
+        caption=f"{caption} {_why_no_warning(unwarned)}".strip(),
         who=chosen(a),
         rows=12,
     )

@@ -53,6 +53,9 @@ def problems(a: Quality, _: Options) -> Shown:
         places[row.problem, row.left_out].append(row.file or row.subject)
     rows = [(listed(filter(None, own), most=3) or "The study", *problem) for problem, own in places.items()]
     table = pd.DataFrame(rows, columns=["where", "problem", "left_out"])
+    # A problem of the whole study may name somebody who is left out for a reason in another row.
+    is_general = (table["where"] == "The study") & ~table["left_out"]
+    table["left_out"] = table["left_out"].map({True: "yes", False: "no"}).mask(is_general, "–")
     return Shown(table=table, data=a.problems, headings={"problem": "Problem, and how to fix it"}, who="")
 
 

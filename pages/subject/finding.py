@@ -1,5 +1,7 @@
 """The headline of the Subject page."""
 
+import pandas as pd
+
 from analysis.analyses.subject.tables import Subject
 from analysis.errors import CannotServe
 from analysis.inference.rank import FEWEST_FOR_A_TEST, Rank
@@ -40,29 +42,51 @@ def _facts(analysis: Subject) -> str:
     return capitalised(f"{', '.join(titled)}.") if titled else ""
 
 
+def _beyond_them_all(own: float, controls: pd.Series, unit: str, is_significant: bool) -> str:
+    """A rank in the middle must not hide this. But most people have such a value somewhere, so it is no finding."""
+    if controls.min() <= own <= controls.max():
+        return ""
+    side, end, nearest = "above", "highest", controls.max()
+    if own < controls.min():
+        side, end, nearest = "below", "lowest", controls.min()
+    _, amount = amounts([own, nearest], controls.std())
+    text = f"This is {side} all their values there ({end}: {with_unit(amount, unit)})"
+    return f"{text}." if is_significant else f"{text}, but that can happen by chance."
+
+
+def _transformed(analysis: Subject) -> str:
+    if not any(values.measure.skewed for values in analysis.mapped):
+        return ""
+    return (
+        "Relative power is skewed, so z and the rank are computed from its log odds. For this reason, z differs from "
+        "the value that the mean and SD of the percentages would give."
+    )
+
+
 def _size(analysis: Subject) -> str:
     """The largest deviation, in its measure's unit."""
-    band, channel = analysis.deviations.values["z"].abs().idxmax()
+    found = analysis.deviations.values
+    band, channel = found["z"].abs().idxmax()
     values = next(one for one in analysis.mapped if one.measure.short == band)
     column = values.table[channel].dropna()
     controls = analysis.among_controls(column)
     unit = "%" if values.measure.unit.startswith("%") else values.measure.unit
     own, mean = (with_unit(one, unit) for one in amounts([column[analysis.subject], controls.mean()], controls.std()))
     unadjusted = ", before adjusting" if analysis.question.covariates else ""
+    beyond = _beyond_them_all(column[analysis.subject], controls, unit, found.loc[(band, channel), "p_value"] < ALPHA)
     return (
         f"The largest deviation is in {values.measure.title} at {channel}: {own}, against a mean of {mean} for "
-        f"{others(analysis)}{unadjusted}."
-    )
+        f"{others(analysis)}{unadjusted}. {beyond}"
+    ).strip()
 
 
 def _claim(analysis: Subject, who: str, found: Rank) -> str:
     them = others(analysis)
     if not found.testable:
-        how = "outside" if found.further_than == found.n_controls else "within"
         needed = f"a test needs {FEWEST_FOR_A_TEST} {'controls' if analysis.cohort.named_groups else 'others'}"
         return (
-            f"The largest band power deviation of {who} is {how} the range of {them} "
-            f"({rank_text(found)}{adjusted(analysis)}; {needed})."
+            f"The band power of {who} cannot be tested against {them}: {needed} "
+            f"(largest deviation: {rank_text(found)}{adjusted(analysis)})."
         )
     figures = f"(n = {found.n_controls}{adjusted(analysis)}, corrected {p_text(found.p_value)})"
     unusual = found.values[found.values["p_value"] < ALPHA]
@@ -83,4 +107,4 @@ def finding(analysis: Subject, options: Options) -> Finding:
         f"subject has {rank_text(found)}, where 1 is the most extreme."
     )
     detail = f"{_size(analysis)} {_facts(analysis)}".strip()
-    return Finding(_claim(analysis, who, found), detail).noting(how, _as_a_guest(analysis))
+    return Finding(_claim(analysis, who, found), detail).noting(how, _transformed(analysis), _as_a_guest(analysis))

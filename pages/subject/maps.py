@@ -84,7 +84,8 @@ def further_maps(analysis: Subject, options: Options) -> Shown:
 HELP = (
     "Red is higher than in the controls, and blue is lower. A few electrodes with z beyond ±2 are normal. A circled "
     "electrode deviates more than the most extreme electrode of 95% of the controls. This test needs at least 20 "
-    "controls. It is not a diagnosis."
+    "controls. It is not a diagnosis. Skewed measures, such as relative power, are put on a logarithmic scale before z "
+    "is computed."
 )
 Z_MAPS = Card(
     key="z-maps",

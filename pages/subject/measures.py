@@ -77,6 +77,8 @@ def _caption(analysis: Subject, drawn: Sequence[Values], data: pd.DataFrame) -> 
         lines.append(
             f"Fewer controls have {titles_of(fewer)}, so these values are more often outside the range by chance."
         )
+    if any(one.measure.name == "slowing_ratio" for one in drawn) and any(one.measure.unit == "%" for one in drawn):
+        lines.append("The ratios use absolute power, summed over the head. They do not follow from the percentages.")
     if "second_person" in data and analysis.question.covariates:
         lines.append(
             f"The range is adjusted for the covariates of {analysis.subject}. Each percentile is adjusted for those "

@@ -35,13 +35,23 @@ def about_chance(tally: pd.DataFrame, common: pd.DataFrame, baseline: str) -> It
         yield f"In groups of fewer than {FEW_SUBJECTS} subjects, a pair is often common by chance."
 
 
-def about_measure(networks: Networks, subjects: pd.DataFrame, threshold: float | None) -> Iterator[str]:
+def about_zero_lag(networks: Networks) -> str:
+    """Empty unless most pairs have it."""
     total = networks.tally.sum()
-    if total["zero_lag"] > total["selected"] / 2:
-        share = total["zero_lag"] / total["selected"]
-        yield f"{share:.0%} of the counted pairs have zero lag, and may come from volume conduction."
+    if total["zero_lag"] <= total["selected"] / 2:
+        return ""
+    share = total["zero_lag"] / total["selected"]
+    return f"{share:.0%} of the counted pairs have zero lag, and may come from volume conduction."
+
+
+def about_measure(networks: Networks, subjects: pd.DataFrame, threshold: float | None) -> Iterator[str]:
+    if zero_lag := about_zero_lag(networks):
+        yield zero_lag
     if threshold is not None and (above := (networks.task.surrogate > threshold).sum()):
-        yield f"In {count(above, 'subject')}, over 5% of pairs would pass the threshold by chance. Increase it."
+        yield (
+            f"In {count(above, 'subject')}, over 5% of pairs would pass the threshold by chance. Increase the setting "
+            "“Threshold”."
+        )
     seconds = subjects.groupby("group")["seconds"].median()
     if seconds.max() > 1.1 * seconds.min():
         yield (

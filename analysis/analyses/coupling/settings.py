@@ -15,7 +15,7 @@ MAX_FREQUENCIES = 500
 BIN_WIDTHS = {"threshold": 0.05, "knee": 0.01}  # by preset, in π
 THRESHOLD_BINS = 40  # the histogram for which the papers' threshold holds
 MEASURES = {
-    "ridge": "Phase locking (ρ)",
+    "ridge": "Phase locking",
     "coherence": "Coherence",
     "plv": "Phase-locking value",
     "imaginary": "Imaginary coherence",
@@ -28,7 +28,7 @@ BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta":
 class Measuring(Cleaning):
     measure: Literal["ridge", "coherence", "plv", "imaginary", "wpli"] = setting(
         "ridge",
-        "Measure",
+        "Coupling measure",
         "Tolmacheva's phase locking (ρ) is measured at the strongest frequency, and the others in one band. Volume "
         "conduction alone does not produce a phase-lag index or imaginary coherence.",
         labels=MEASURES,

@@ -38,7 +38,7 @@ def pair_noun(settings: CouplingSettings, relative: bool) -> str:
 
 
 def measure_name(settings: CouplingSettings) -> str:
-    return "phase locking (ρ)" if settings.measure == "ridge" else MEASURES[settings.measure].lower()
+    return MEASURES[settings.measure].lower()
 
 
 def measure_in_band(settings: CouplingSettings) -> str:
@@ -95,8 +95,8 @@ def _measure_methods(settings: CouplingSettings) -> str:
     return (
         "Phase coupling followed Tolmacheva et al. (2018). The ridge was the frequency of largest Morlet wavelet "
         f"magnitude per sample ({settings.fmin:g}–{settings.freqs[-1]:g} Hz in steps of {settings.fstep:g} Hz), "
-        f"and the phase was {phase}. For each pair of channels, ρ was the proportion of samples in the tallest bin of "
-        f"the {ratio}phase-difference histogram (bins of {2 / settings.bins:.3g}π)."
+        f"and the phase was {phase}. For each pair of channels, phase locking (ρ) was the proportion of samples in "
+        f"the tallest bin of the {ratio}phase-difference histogram (bins of {2 / settings.bins:.3g}π)."
     )
 
 

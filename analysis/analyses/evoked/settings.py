@@ -35,7 +35,8 @@ class Cutting(Cleaning):
     versus: str = setting(
         "",
         "Compared with",
-        f"The second event, or “{NO_STIMULUS}” for the time between events. If empty, it is chosen automatically.",
+        f"The second event, or the EEG between events (“{NO_STIMULUS}” in links and tables). If empty, it is chosen "
+        "automatically.",
     )
     tmin: float = setting(
         -0.5, "Epoch start", "Each trial starts at this time. The event is at 0.", "s", shown_in="ms", ge=-2, le=0

@@ -11,6 +11,7 @@ from analysis.analyses.evoked.pooling import Observations, Pooling
 from analysis.analyses.evoked.recurrence_steps import RQA, TrialMeans, window_times
 from analysis.analyses.evoked.settings import RecurrenceWindows
 from analysis.analyses.evoked.statistics import detect_trials, pick_trials
+from analysis.analyses.evoked.wording import quoted
 from analysis.engine.task import Task
 from analysis.errors import CannotServe
 from analysis.lazy import cached_property
@@ -120,7 +121,7 @@ class SingleTrials:
         files, _ = pd.factorize(self.listing.file)
         folds = deal_folds(subjects, files * _FILES_APART_S + self.listing.onset_s.to_numpy())
         if not can_learn(self.is_event, folds):
-            both = f"“{self.pooling.event}” and “{self.pooling.versus}”"
+            both = f"{quoted(self.pooling.event)} and {quoted(self.pooling.versus)}"
             raise CannotServe(f"There are too few trials of {both} to learn to distinguish them.")
         tasks = []
         for measure in self.measures.names:

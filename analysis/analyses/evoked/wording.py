@@ -30,14 +30,27 @@ def no_stimulus(condition: str, markers: Sequence[str]) -> str:
 
 
 def quoted(event: str) -> str:
-    return "stimulus-free time" if event == NO_STIMULUS else f"“{event}”"
+    return f"the {label(event)}" if event == NO_STIMULUS else f"“{event}”"
+
+
+def label(event: str) -> str:
+    """Its name on screen. "No stimulus" would read as a control condition of the experiment."""
+    return "EEG between events" if event == NO_STIMULUS else event
+
+
+def after(event: str) -> str:
+    return "between events" if event == NO_STIMULUS else f"after “{event}”"
+
+
+def response_to(event: str) -> str:
+    return quoted(event) if event == NO_STIMULUS else f"the response to “{event}”"
 
 
 def nothing_to_compare(event: str, versus: str, tmax: float) -> str:
     lack = f"no pause of {2 * tmax:g} s between events" if versus == NO_STIMULUS else f"no usable trial of “{versus}”"
     return (
-        f"“{event}” can only be compared with a second kind of stimulus, or with stimulus-free time. The recordings "
-        f"have {lack}."
+        f"“{event}” can only be compared with a second kind of stimulus, or with the EEG between events. The "
+        f"recordings have {lack}."
     )
 
 

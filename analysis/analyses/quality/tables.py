@@ -22,11 +22,13 @@ from analysis.confounds.wording import unknown_annotations
 from analysis.engine.task import Failure
 from analysis.errors import CannotServe
 from analysis.lazy import cached_property
+from analysis.selection.cohort import NO_GROUP
 from analysis.selection.pseudonyms import PseudonymStudy, discreet
 from analysis.selection.scope import WHO
 from analysis.selection.steps import Contents, repeats
 from analysis.selection.survey import Survey
 from analysis.study.cleaning.settings import Cleaning
+from analysis.study.column_info import column_label
 from analysis.study.electrodes import has_position, in_scalp_order
 from analysis.study.model import Recording
 from analysis.study.reading.annotations import states_shown
@@ -96,6 +98,15 @@ class Quality(Analysis[QualitySettings]):
     def unreadable(self) -> dict[Recording, str]:
         """Why each chosen recording that does not open does not."""
         opened = {r: self._survey.opened[r] for r in self.recordings}
+        return {r: discreet(self.study, r, found.reason) for r, found in opened.items() if isinstance(found, Failure)}
+
+    @cached_property
+    def unreadable_without_group(self) -> dict[Recording, str]:
+        """The same for those who are in no group. A damaged file would otherwise pass for a new patient."""
+        without = {subject for subject, group in self.cohort.members.items() if group == NO_GROUP}
+        without.update(self.cohort.ungrouped)
+        without.difference_update(self.cohort.subjects)
+        opened = Survey(self.engine, [r for r in self.study.recordings if r.subject in without], None).opened
         return {r: discreet(self.study, r, found.reason) for r, found in opened.items() if isinstance(found, Failure)}
 
     @property
@@ -177,6 +188,8 @@ class Quality(Analysis[QualitySettings]):
     def problems(self) -> pd.DataFrame:
         """What is wrong or unusual, with its mend. `left_out` marks what is missing from every result."""
         rows = [(p.file, p.subject, p.message, p.left_out) for p in self.study.problems if not p.decided]
+        rows += [(r.file, r.subject, reason, True) for r, reason in self.unreadable_without_group.items()]
+        rows += [("", subject, self._why_in_no_group(subject), True) for subject in self.cohort.ungrouped]
         rows += [("", one[0], wording.one_person(one, self.spans_groups(one)), False) for one in self.alike]
         rows += [("", "", message, False) for message in (*self._unknown_settings(), *self._mixtures())]
         rows += [
@@ -185,6 +198,11 @@ class Quality(Analysis[QualitySettings]):
         ]
         frame = pd.DataFrame(rows, columns=["file", "subject", "problem", "left_out"])
         return frame.sort_values("left_out", ascending=False, kind="stable")
+
+    def _why_in_no_group(self, subject: str) -> str:
+        if self.cohort.group_of[subject] != NO_GROUP:
+            return "Nobody else is in this subject's group. A group needs at least two subjects."
+        return f"The column “{column_label(self.study.columns, self.cohort.column)}” is empty. Fill it in."
 
     @cached_property
     def _included(self) -> dict[Recording, Contents]:

@@ -128,7 +128,8 @@ class Subject(Analysis[SubjectSettings]):
         return (
             f"One subject was compared with the other {others}. A deviation was the distance from their mean in their "
             f"standard deviations{adjusted}. The subject's largest deviation was ranked among those that each of them "
-            "had from the rest, which gave a p-value corrected for the number of measures."
+            "had from the rest, which gave a p-value corrected for the number of measures. Skewed measures were "
+            "transformed first: percentages to log odds, and ratios to logarithms, for example."
         )
 
     def warnings(self) -> list[Caveat]:

@@ -47,7 +47,8 @@ def test_every_count_is_of_the_same_people(draw, study, other, query, heading, n
     chosen = [right_of(table.loc[0, f"{heading}\n{group}"]) for group in ("patients", "controls", "all")]
     assert chosen == [[n - missed, n], [n - false_alarms, n], [2 * n - len(wrong), 2 * n]]
     rates = f"ensitivity is {1 - missed / n:.0%} and specificity is {1 - false_alarms / n:.0%}."
-    assert drawn["finding"].detail in (f"S{rates}", f"In “other”, s{rates}")
+    opening = {"Cross-validated": "Based on the most typical split, s", "Held-out": "S", "Other study": "In “other”, s"}
+    assert drawn["finding"].detail == opening[heading] + rates
     assert f"specificity {1 - false_alarms / n:.0%}" in drawn["confusion"].caption
     assert table["Rule or model"].tolist() == [
         "Automatically selected model",

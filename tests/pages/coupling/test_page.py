@@ -93,6 +93,7 @@ def test_a_dense_head_draws_a_limited_number_of_pairs_and_says_so(tmp_path, writ
     assert shown["graph"].figure["layout"]["annotations"][1]["text"] == f"1,176 common pairs; top {MOST_EDGES} drawn"
     assert "no baseline" in notes_of(shown["finding"])
     assert "100% of the counted pairs have zero lag" in notes_of(shown["finding"])
+    assert shown["graph"].warning.startswith("100% of the counted pairs have zero lag")
 
 
 def test_channels_without_a_place_get_the_matrix(tmp_path, write_noise, draw):
@@ -107,17 +108,15 @@ def test_the_test_per_pair_draws_what_was_planted_and_nothing_else(tmp_path, wri
         write_noise(tmp_path / "ab"[seed // 5] / f"{seed}.edf", seed, channels="F3 F4 P3", **shape)
     shown = draw(tmp_path, "/coupling")
     claim = (
-        "(ρ) is higher in a than in b at F3–P3 (n = 5 and 5, corrected p = "
+        "locking is higher in a than in b at F3–P3 (n = 5 and 5, corrected p = "
         if planted
-        else "No significant difference in phase locking (ρ) between"
+        else "No significant difference in phase locking between"
     )
     assert claim in shown["finding"].text
     assert "The median subject has" in " ".join(shown["finding"].more)
     if planted:  # the line gives the two means, and no other number
         pairs = analyse(tmp_path, "coupling")("pairs").query("channel_a == 'F3' and channel_b == 'P3'")
-        line = re.fullmatch(
-            r"Mean phase locking \(ρ\) at F3–P3: (\S+) in a against (\S+) in b\.", shown["finding"].detail
-        )
+        line = re.fullmatch(r"Mean phase locking at F3–P3: (\S+) in a against (\S+) in b\.", shown["finding"].detail)
         assert list(map(float, line.groups())) == pytest.approx(list(pairs.groupby("group")["rho"].mean()), abs=0.006)
     assert ("F3–P3" in shown["pair-tests"].caption) == planted
     figure = shown["pair-tests"].figure

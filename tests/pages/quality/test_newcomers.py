@@ -93,6 +93,17 @@ def test_a_group_of_one_is_still_there_for_whoever_asks(small_study, write_noise
     assert choose_cohort(study, Selection(groups=("admitted", "controls"))).groups == ["admitted", "controls"]
 
 
+def test_a_damaged_file_is_no_new_patient_and_its_problem_is_named(small_study, write_noise, draw):
+    path = at_the_top(small_study)
+    path.write_bytes(b"broken")
+    page = draw(small_study, "/", edits=True)
+    assert page["newcomers"] is None
+    problems = page["problems"].table.set_index("where")
+    assert list(problems.loc[[path.name, "new"], "left_out"]) == ["yes", "yes"]
+    write_noise(path.with_stem("sound"), 20)
+    assert draw(small_study, "/", edits=True)["newcomers"].warning.startswith(f"{path.name} cannot be read.")
+
+
 def test_a_read_only_server_offers_a_link(small_study, write_noise, draw):
     write_noise(at_the_top(small_study), 20)
     assert draw(small_study, "/")["newcomers"].buttons == {"Show as guests": ("guests", ["new"])}

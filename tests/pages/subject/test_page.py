@@ -6,8 +6,10 @@ import pytest
 
 def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_themself(draw, small_study, write_noise):
     few = draw(small_study, "/subject?subject=s5")
-    assert "the range of the others in “controls” (rank " in few["finding"].text
-    assert few["finding"].text.endswith("of 5; a test needs 20 controls).")
+    untested = "cannot be tested against the others in “controls”: a test needs 20 controls (largest deviation: rank "
+    assert untested in few["finding"].text
+    assert few["finding"].text.endswith("of 5).")
+    assert "log odds" in " ".join(few["finding"].more)
     assert "differ" not in few["finding"].text
     assert "(n = 4)" in few["z-maps"].who
     for seed in range(10, 26):
@@ -18,6 +20,8 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     planted = draw(small_study, "/subject?subject=s0&rhythms.power=absolute")
     own, usual = re.search(r"at T8: (\S+) .*a mean of (\S+) ", planted["finding"].detail.replace("−", "-")).groups()
     assert float(own) - float(usual) == pytest.approx(20 * math.log10(2.2), abs=1.5)  # dB
+    assert re.search(r"This is above all their values there \(highest: \S+ dB\)\.", planted["finding"].detail)
+    assert "log odds" not in " ".join(planted["finding"].more)
     shown = planted["z-maps"]
     alpha = shown.data.query("band == 'alpha'").set_index("channel")
     assert list(alpha.index[alpha["p_value"] < 0.05]) == ["T8"]
@@ -26,9 +30,8 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     assert "does not differ significantly" in control["finding"].text
     assert "(n = 20)" in control["z-maps"].who
     alone = draw(small_study, "/subject?subject=s0&rhythms.power=absolute&exclude=s5&exclude=s6")
-    assert (
-        "outside the range of the group “controls” (rank 1 of 20; a test needs 20 controls)." in alone["finding"].text
-    )
+    assert "“controls”: a test needs 20 controls (largest deviation: rank 1 of 20)." in alone["finding"].text
+    assert "dB), but that can happen by chance." in alone["finding"].detail
     assert alone["z-maps"].data["p_value"].min() >= 0.05
 
 

@@ -25,7 +25,8 @@ def measures(rhythms: Rhythms) -> list[Measure]:
         Measure(
             name="slowing_ratio",
             title="slowing ratio",
-            meaning="Delta plus theta power, divided by alpha plus beta power. Higher means a slower EEG.",
+            meaning="Delta plus theta power, divided by alpha plus beta power. Each is absolute power, summed over "
+            "the head. Higher means a slower EEG.",
             source=CONVENTION,
             compute=lambda: ratio(rhythms, ["delta", "theta"], ["alpha", "beta"]),
             needs="electrodes that the groups share",
@@ -35,7 +36,7 @@ def measures(rhythms: Rhythms) -> list[Measure]:
         Measure(
             name="theta_beta_ratio",
             title="theta/beta ratio",
-            meaning="Theta power divided by beta power.",
+            meaning="Theta power divided by beta power. Each is absolute power, summed over the head.",
             source=CONVENTION,
             compute=lambda: ratio(rhythms, ["theta"], ["beta"]),
             needs="electrodes that the groups share",

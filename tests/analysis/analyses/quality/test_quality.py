@@ -122,7 +122,7 @@ def test_check_reports_everything_and_fails_only_without_a_result(untidy, confou
     write_edf(tmp_path / "a.edf", NAMES, noise(4, 1000), 4)
     (tmp_path / "study.toml").write_text("[lateralization]\nepsilon = -1")
     code, text = check(tmp_path, capsys, tmp_path / ".x")
-    assert (code, "study.toml: (epsilon) cannot be" in text) == (2, True)
+    assert (code, "study.toml: “Recurrence threshold (ε)” (epsilon) cannot be" in text) == (2, True)
 
 
 def test_the_offered_tables_describe_the_same_study(draw, tmp_path):
