@@ -202,6 +202,8 @@ class Recorded:
             text += f" {wording.narrow_line(lines)}"
         if fact.name in ("highpass_hz", "lowpass_hz") and self.cuts.text:
             text += f" {self.cuts.text}"
+        if fact.name == "seconds" and fact.name in self.sensitivity.facts:
+            text += " Only the signal that this analysis uses is counted."
         if fact.name == "reference":
             text += f" {wording.mixed_references(sorted(self.references - {''}))}"
         return text

@@ -78,7 +78,7 @@ def ratios(name: str, analysis: Lateralization, _: Options) -> Shown:
 def main_ratios(analysis: Lateralization, options: Options) -> Shown:
     shown = ratios("log_ratio", analysis, options)
     other = "" if options.opened else other_measure_text(analysis)
-    return replace(shown, caption=f"{other} {shown.caption}".strip())
+    return replace(shown, hint=other)
 
 
 def side_counts(analysis: Lateralization, _: Options) -> Shown:

@@ -106,7 +106,7 @@ def answers_table(results: Sequence[Result]) -> Shown:
         reading = "A positive g means an increase"
     else:
         reading = "A positive g means a larger increase, or a smaller decrease, in "
-        reading += "the first group" if "comparison" in varying else first.groups[0]
+        reading += "the one that is named first" if "comparison" in varying else first.groups[0]
     one_level = [result for result in results if result.level == first.level]
     headings = {name: name.replace(MEAN_SD, ": mean change (SD)") for name in means}
     return Shown(
@@ -133,7 +133,7 @@ def tests_table(results: Iterable[Result]) -> Shown:
     columns, lines = ["label", *["comparison"] * several, *groups, "n"], list(_notes(data, table))
     if tested := bool(data["effect_size"].notna().any()):
         columns += ["effect", "p_value", "p_value_corrected"]
-        higher = "the first group" if several else between[0].groups[0]
+        higher = "the one that is named first" if several else between[0].groups[0]
         lines.insert(0, f"Permutation tests. A positive g means a higher value in {higher}. {_correction(families)}")
     if len(between) < len(families):
         lines.append("A change is computed within each subject who has both values, over all groups.")

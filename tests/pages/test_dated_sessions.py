@@ -14,8 +14,8 @@ def test_codes_hide_sessions_that_are_named_by_their_date(tmp_path, screen, writ
         shown = "".join(screen(tmp_path, f"{page}?codes=1").values())
         assert "date 1" in shown
         assert "2019-0" not in shown
-    assert "session: date 2" in screen(tmp_path, f"/?codes=1&session={dates[1]}")["finding"]
-    assert f"session: {dates[1]}" in screen(tmp_path, "/?session=date+2")["finding"]
+    assert "Session: date 2" in screen(tmp_path, f"/?codes=1&session={dates[1]}")["finding"]
+    assert f"Session: {dates[1]}" in screen(tmp_path, "/?session=date+2")["finding"]
     shown = screen(tmp_path, f"/rhythms?codes=1&session={dates[0]}&versus={dates[1]}")
     assert "could not be used" not in shown["notices"]
     assert "versus=date+2" in shown["top"]

@@ -114,7 +114,7 @@ def test_a_cards_footer_counts_its_own_points(show):
     patients = sum(subject.startswith("P") for subject in drawn_points(shown))
     assert patients < view.analysis.counts["patients"]
     assert f"patients (n = {patients})" in who(view.analysis, shown)
-    assert "No alpha peak frequency in P" in shown.caption
+    assert "No value of alpha peak frequency for P" in shown.caption
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page.presented], ids=lambda page: page.name)
@@ -170,7 +170,7 @@ def test_a_table_calls_a_change_a_change_and_describes_all_whom_it_tests():
     shown = table_of([change.overall])
     row = shown.table.iloc[0]
     assert row[["comparison", "change: mean (SD)", "n"]].tolist() == ["after − before", "4.5 (2.4)", "8"]
-    assert "higher value in the first named" in shown.caption
+    assert "higher value in the one that is named first" in shown.caption
 
 
 def test_a_dash_in_a_groups_name_is_no_minus():
