@@ -1,6 +1,5 @@
 """The line under the Evoked page's headline: how large the effect of a cluster test is, in the unit of the signal."""
 
-from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,17 +10,10 @@ from analysis.analyses.evoked.pooling import Observed
 from analysis.analyses.evoked.tables import Evoked
 from analysis.analyses.evoked.wording import quoted
 from analysis.inference.course import BETWEEN
-from analysis.wording import amounts, count, listed, ms, number
+from analysis.wording import count, ms, number
+from pages.results.size import means_against
 
 OVERESTIMATE = "The test chose the cluster, so its mean overestimates the effect. Its edges are approximate."
-
-
-def _means(sides: Mapping[str, pd.Series], unit: str) -> str:
-    """Such as "1.2 µV in patients against 4.5 µV in controls". The keys follow the numbers."""
-    spread = pd.Series([own.std() for own in sides.values()]).max()
-    means = amounts([own.mean() for own in sides.values()], spread)
-    parts = [f"{mean} {unit} {side}".strip() for side, mean in zip(sides, means, strict=True)]
-    return " against ".join(parts) if len(parts) == 2 else listed(parts, most=12)
 
 
 def _sides(evoked: Evoked, inside: np.ndarray) -> dict[str, pd.Series]:
@@ -45,7 +37,7 @@ def _sides(evoked: Evoked, inside: np.ndarray) -> dict[str, pd.Series]:
 def _amplitudes(evoked: Evoked, where: str, inside: np.ndarray) -> str:
     is_adjusted = evoked.scalp_contrast == "groups" and evoked.question.adjusted_for
     adjusted = ", before adjusting" if is_adjusted else ""
-    return f"Mean amplitude {where}{adjusted}: {_means(_sides(evoked, inside), evoked.aligned.unit)}."
+    return f"Mean amplitude {where}{adjusted}: {means_against(_sides(evoked, inside), evoked.aligned.unit)}."
 
 
 def _inside(clusters: pd.DataFrame) -> str:
@@ -93,4 +85,4 @@ def asked_size(evoked: Evoked, test: AskedTest) -> str:
     if asked.term != BETWEEN:
         sides = {"": pd.concat(groups.values())}
     adjusted = ", before adjusting" if asked.question.adjusted_for else ""
-    return f"Mean {what} {where}{adjusted}: {_means(sides, evoked.aligned.unit)}."
+    return f"Mean {what} {where}{adjusted}: {means_against(sides, evoked.aligned.unit)}."

@@ -9,7 +9,8 @@ from analysis.settings import Settings
 from analysis.wording import count, listed
 from pages.page import Finding
 from pages.results.answers import asked_finding
-from pages.results.sentences import clearest_finding, reference_text, size_text
+from pages.results.sentences import clearest_finding, reference_text
+from pages.results.size import size_text
 
 TOPIC = "the left–right asymmetry of channel regularity"
 DRAWN = "log_ratio"  # in the main histogram

@@ -13,11 +13,10 @@ from analysis.errors import CannotServe
 from analysis.inference.course import BETWEEN, CHANGE, Course, clearest_first
 from analysis.inference.result import Result
 from analysis.inference.score import Score
-from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, distinct_splits
 from analysis.selection.scores import score_title
 from analysis.study.column_info import doubt_about
-from analysis.wording import amounts, capitalised, count, effect_text, listed, number
+from analysis.wording import amounts, capitalised, count, effect_text, listed
 from pages.page import Finding
 from pages.results.sentences import (
     MOST_NAMED,
@@ -34,8 +33,8 @@ from pages.results.sentences import (
     unadjusted_note,
     unit_text,
     way_of,
-    with_unit,
 )
+from pages.results.size import headline_size, unit_of_change, with_sign
 
 NO_COMPARISON = "Only one group was followed, so the effect of a treatment cannot be separated from that of time."
 
@@ -119,55 +118,17 @@ def _unadjusted_p(answer: Sequence[Result]) -> float:
     return pd.Series([result.unadjusted.p_value for result in answer]).min()
 
 
-def unit_of_change(measure: Measure) -> str:
-    return "percentage points" if measure.unit == "%" else measure.unit
-
-
-def _signed(amount: str) -> str:
-    return f"+{amount}" if amount[0].isdigit() and amount.strip("0.") else amount
-
-
 def changes_text(result: Result, column: int) -> str:
     """Such as "mean change (SD) in µV: active +6.1 (1.9) and sham −0.2 (2.0)". It is not adjusted."""
     groups = result.question.split(result.wide[column].dropna())
     numbers = [value for own in groups.values() for value in (own.mean(), own.std())]
     texts = amounts(numbers, max(numbers[1::2], default=math.nan))
     means = [
-        f"{group if result.term == BETWEEN else ''} {_signed(mean)} ({sd})".strip()
+        f"{group if result.term == BETWEEN else ''} {with_sign(mean)} ({sd})".strip()
         for group, mean, sd in zip(groups, texts[::2], texts[1::2], strict=True)
     ]
     unit = unit_text(unit_of_change(result.of[result.tests["measure"][column]].measure))
     return f"mean change (SD) {unit}".strip() + f": {listed(means, most=12)}"
-
-
-def _mean_change(result: Result, column: int) -> str:
-    """Such as "+6.1 µV in active against −0.2 µV in sham". It is not adjusted."""
-    groups = result.question.split(result.wide[column].dropna())
-    groups = {group: own for group, own in groups.items() if len(own)}
-    means = amounts([own.mean() for own in groups.values()], pd.Series([own.std() for own in groups.values()]).max())
-    unit = unit_of_change(result.of[result.tests["measure"][column]].measure)
-    texts = [with_unit(_signed(mean), unit) for mean in means]
-    if result.term != BETWEEN:
-        return listed(texts)
-    parts = [f"{text} in {group}" for group, text in zip(groups, texts, strict=True)]
-    return " against ".join(parts) if len(parts) == 2 else listed(parts, most=12)
-
-
-def size_line(result: Result, row: pd.Series) -> str:
-    """The line under a headline: a change in its measure's unit, or a correlation."""
-    what = result.of[row["measure"]].measure.title + (f" at {row['feature']}" if result.feature else "")
-    to = f" to “{result.level}”" if result.n_levels > 1 else ""
-    if result.is_correlation:
-        (effect,) = result.question.effects(result.wide[[row.name]])
-        within = " within the groups" if len(result.groups) > 1 else ""
-        interval = f" (95% CI {number(effect.low)} to {number(effect.high)})" if math.isfinite(effect.low) else ""
-        of = f"the change{to} in {what}" if result.levels else what
-        size = f"rank correlation{within}, for {of}: ρ = {number(row['difference'])}{interval}."
-    else:
-        adjusted = ", before adjusting" if result.question.adjusted_for else ""
-        size = f"mean change{to} in {what}{adjusted}: {_mean_change(result, row.name)}."
-    is_closest = not row["p_value_corrected"] < ALPHA and len(result.tested) > 1 and row.name == result.clearest.name
-    return f"Closest to significance: {size}" if is_closest else capitalised(size)
 
 
 def _effect_note(result: Result, best: pd.Series) -> str:
@@ -250,7 +211,7 @@ def _qualifications(analysis: WithMeasures, result: Result) -> Iterator[str]:
     course = analysis.course(*analysis.leading_families[0])
     if result.term == BETWEEN and not len(result.clear) and found_text(course.overall):
         shared = clearest(course.overall)
-        yield f"In all groups together, there is a significant change. {size_line(shared, shared.clearest)}"
+        yield f"In all groups together, there is a significant change. {headline_size(shared)}"
     if result.term == CHANGE and not course.between and len(result.clear) and follows_time(analysis):
         yield NO_COMPARISON
 
@@ -297,7 +258,7 @@ def asked_finding(analysis: WithMeasures, topic: str) -> Finding:
     best = result.clearest
     claim = claim_text(result, best) if len(result.clear) else _no_claim(answer, result, topic)
     text = f"{capitalised(claim)} {_figures(answer, result, best)}."
-    size, qualifications = size_line(result, best), " ".join(filter(None, _qualifications(analysis, result)))
+    size, qualifications = headline_size(result), " ".join(filter(None, _qualifications(analysis, result)))
     if qualifications and result.clear.empty:  # they matter more than the size of what is not significant
         found = Finding(text, qualifications, more=[size])
     else:

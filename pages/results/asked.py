@@ -22,10 +22,11 @@ from pages.figures.course import course as course_figure
 from pages.figures.course import fitted_lines, scatter_with_lines
 from pages.figures.scalp import scalp_maps
 from pages.page import OPEN_SUBJECT, Card, Choices, Shown
-from pages.results.answers import changes_text, clearest, dropped_text, found_text, span, unit_of_change
+from pages.results.answers import changes_text, clearest, dropped_text, found_text, span
 from pages.results.maps import MOST_IN_CAPTION, colours_text, difference_maps, difference_scale, marks_text
 from pages.results.points import axis_title, most_tested
 from pages.results.sentences import corrected_for, differences, means_text, minus
+from pages.results.size import unit_of_change
 from pages.results.table import answers_table
 from pages.results.trust import TrustOptions
 

@@ -11,8 +11,9 @@ from analysis.inference.score import Score
 from analysis.methods.statistics import ALPHA
 from analysis.wording import capitalised, listed
 from pages.page import Finding
-from pages.results.answers import claim_text, size_line
-from pages.results.sentences import corrected_note, corrected_p, differences, means_text, size_text, sizes, test_text
+from pages.results.answers import claim_text
+from pages.results.sentences import corrected_note, corrected_p, differences, means_text, sizes, test_text
+from pages.results.size import size_text
 from pages.results.trust import claims_in
 from pages.widgets.confounds import caveats_of_claims
 
@@ -54,10 +55,9 @@ def looked_for(analysis: WithMeasures, name: str) -> Finding | None:
     n = f"n = {sum(counts.values())}" if result.is_correlation else sizes(counts)
     adjusted = f", adjusted for {result.question.adjusted_for}" if result.question.adjusted_for else ""
     text = f"{capitalised(_claim(result, name))} ({n}, {corrected_p(result, row['p_value_corrected'])}){adjusted}."
-    if result.is_correlation:
-        found = Finding(text, size_line(result, row))
-    else:
-        found = Finding(text, size_text(result, row)).noting(f"{means_text(result, name)}.", test_text(result, name))
+    found = Finding(text, size_text(result, row))
+    if not result.is_correlation:
+        found = found.noting(f"{means_text(result, name)}.", test_text(result, name))
     found = found.noting(corrected_note(result))
     if set(result.clear["measure"]) - {name}:
         found = found.noting(f"Significant among all these measures: {differences(result)}.")

@@ -17,8 +17,9 @@ from analysis.inference.score import Score
 from analysis.measures.measure import Measure
 from analysis.methods.statistics import ALPHA, POWER, Effect, subjects_needed
 from analysis.study.cleaning.settings import REFERENCES
-from analysis.wording import amounts, capitalised, count, effect_text, in_full, listed, mean_and_sd, number, p_text
+from analysis.wording import capitalised, count, effect_text, in_full, listed, mean_and_sd, number, p_text
 from pages.page import Finding
+from pages.results.size import headline_size, size_text
 
 MOST_NAMED = 3  # electrodes, pairs or measures in a sentence; more are counted
 LARGE = 0.8  # Hedges' g
@@ -176,26 +177,6 @@ def means_text(result: Result, name: str) -> str:
     return f"{measure.heading}, mean (SD) {unit_text(measure.unit)}".strip() + f": {means}"
 
 
-def with_unit(amount: str, unit: str) -> str:
-    """Such as "31%" or "9.4 Hz"."""
-    return f"{amount}{unit}" if unit.startswith("%") else f"{amount} {unit}".strip()
-
-
-def size_text(result: Result, row: pd.Series) -> str:
-    """One row of `tests` in its measure's unit, such as "Mean theta power at Cz: 31% in patients against 42% in …"."""
-    values = result.of[row["measure"]]
-    points = result.question.split(values.table[row["feature"]].dropna())
-    points = {group: own for group, own in points.items() if len(own)}
-    spread = pd.Series([own.std() for own in points.values()]).max()
-    means = amounts([own.mean() for own in points.values()], spread)
-    unit = "%" if values.measure.unit.startswith("%") else values.measure.unit
-    parts = [f"{with_unit(mean, unit)} in {group}" for group, mean in zip(points, means, strict=True)]
-    what = values.measure.title + (f" at {row['feature']}" if row["feature"] else "")
-    adjusted = ", before adjusting" if result.question.adjusted_for else ""
-    mean = "Average" if "mean" in what.split() else "Mean"  # as in "P300 mean amplitude"
-    return f"{mean} {what}{adjusted}: {' against '.join(parts) if len(parts) == 2 else listed(parts, most=12)}."
-
-
 def test_text(result: Result, name: str) -> str:
     """One measure's effect, with its p alone and corrected; or why it has none."""
     row = result.row(name)
@@ -268,12 +249,6 @@ def _about_the_effect(result: Result, best: pd.Series) -> list[str]:
     return [significant, picked_note(result), fewer if lacking else ""]
 
 
-def _closest(result: Result) -> str:
-    """The size under a headline without a finding."""
-    size = size_text(result, result.clearest)
-    return f"Closest to significance: {size[0].lower()}{size[1:]}" if len(result.tested) > 1 else size
-
-
 def clearest_finding(
     result: Result, topic: str, further: Callable[[], Mapping[str, Result]] = dict, opening: str = ""
 ) -> Finding:
@@ -295,7 +270,7 @@ def clearest_finding(
             "The two tests are not corrected for each other.", *_about_the_test(result)
         )
     allowed = still_allowed(result.largest_allowed, f" at {best['feature']}" if result.feature else "")
-    return Finding(capitalised(f"{opening}{claim} {between} {figures}."), _closest(result)).noting(allowed, *notes)
+    return Finding(capitalised(f"{opening}{claim} {between} {figures}."), headline_size(result)).noting(allowed, *notes)
 
 
 def counted_finding(result: Result) -> Finding:
@@ -305,7 +280,9 @@ def counted_finding(result: Result) -> Finding:
     between, clear = f"between {listed(result.groups, most=12)}", result.clear
     if clear.empty:
         claim = f"None of {count(len(result.tested), 'measure')} differs significantly {between}"
-        return Finding(f"{claim} {_figures(result, result.tested)}.", _closest(result)).noting(*_about_the_test(result))
+        return Finding(f"{claim} {_figures(result, result.tested)}.", headline_size(result)).noting(
+            *_about_the_test(result)
+        )
     best = clear.iloc[0]
     title = result.of[best["measure"]].measure.title
     if len(clear) == 1:

@@ -13,7 +13,7 @@ from analysis.study.electrodes import in_scalp_order
 from analysis.study.listing.numbers import as_text
 from analysis.wording import amounts, capitalised, count, listed, p_text
 from pages.page import Finding
-from pages.results.sentences import with_unit
+from pages.results.size import with_unit
 from pages.subject.options import Options, subjects
 from pages.subject.words import adjusted, others, rank_text
 

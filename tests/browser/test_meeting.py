@@ -158,7 +158,9 @@ def test_the_report_shows_the_same_figures_with_the_network_off(tab, new_tab, tm
     assert report.locator(".plot .main-svg:first-child").count() == report.locator(".plot").count() > 30
     printed, on_screen = report.locator("#rhythms .card").first, page.locator("#cards .card.ready").first
     assert printed.evaluate(first_map) == on_screen.evaluate(first_map)
-    pointing = re.sub("confounded by .*", "see confound 1.", page.inner_text("#finding h1"))  # it is stated at the top
+    claim, _, confounded = page.inner_text("#finding h1").partition(" Not reliable for ")
+    assert confounded.startswith("2 other measures: confounded by")
+    pointing = f"{claim} Not reliable for beta power and theta power: see confound 1."  # it is stated at the top
     expect(report.locator("#rhythms h1")).to_have_text(pointing)
     expect(report.locator("#methods")).to_contain_text("compared in decibels")
     expect(report.locator("#methods")).to_contain_text("Emelyanova E. P. (2024)")

@@ -157,7 +157,7 @@ def test_a_new_gain_refuses_no_mark_and_a_refusal_is_not_covered(tab, study):
         page.locator("#card-review-spectra").get_by_title("Pin").click()
         expect(page.locator("#toast")).to_contain_text(REFUSED)
         page.locator(".names").get_by_role("button", name="Cz").click()
-        expect(page.locator("#toast")).to_contain_text("One change was not saved")
+        expect(page.locator("#toast")).to_contain_text("an earlier one was not")
     [change] = history(study)[earlier:]
     assert (change.decisions[0].file, change.decisions[0].channel) == ("controls/c.edf", "Cz")
     page.evaluate("change => eeg.undo(change)", change.id)

@@ -12,6 +12,7 @@ from analysis.methods.statistics import Effect
 from analysis.selection.cohort import EVERYONE
 from analysis.wording import capitalised, in_full, mean_and_sd, number
 from pages.page import Shown
+from pages.results.size import with_unit
 
 EFFECT = "Effect (95% CI)"
 MEAN = "mean"  # in place of a group's name, for a test against zero
@@ -49,17 +50,13 @@ def mean_cells(groups: Mapping[str, pd.Series], is_change: bool) -> dict[str, st
     return {f"{group}: {what}": text for group, text in _spreads(groups).items()}
 
 
-def _with_unit(amount: str, unit: str) -> str:
-    return f"{amount}%" if unit == "%" else f"{amount} {unit}".strip()
-
-
 def means_text(groups: Mapping[str, pd.Series], unit: str) -> str:
     """Such as "patients 31.2 ± 4.1%, controls 42.0 ± 3.0%"."""
     parts = []
     for group, spread in _spreads(groups).items():
         mean, _, sd = spread.removesuffix(")").partition(" (")
         amount = f"{mean} ± {sd}" if len(groups[group]) > 1 else mean
-        parts.append(f"{group} {_with_unit(amount, unit)}")
+        parts.append(f"{group} {with_unit(amount, unit)}")
     return ", ".join(parts)
 
 

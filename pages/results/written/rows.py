@@ -13,9 +13,10 @@ from analysis.lazy import cached_property
 from analysis.measures.measure import Measure
 from analysis.methods.statistics import Effect
 from analysis.wording import capitalised, count, listed, p_number, p_text
-from pages.results.answers import span, unit_of_change
+from pages.results.answers import span
 from pages.results.points import axis_title
 from pages.results.sentences import NOUNS, minus, moves_more
+from pages.results.size import unit_of_change
 from pages.results.written.passage import (
     CORRECTED_P,
     EFFECT,
