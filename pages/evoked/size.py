@@ -1,6 +1,5 @@
 """The line under the Evoked page's headline: how large the effect of a cluster test is, in the unit of the signal."""
 
-
 import numpy as np
 import pandas as pd
 

@@ -113,8 +113,7 @@ def group_maps(analysis: Lateralization, options: Options) -> Shown:
         data = data.join(tests, on="channel")
     except CannotServe as reason:
         caption, colours = str(reason), ""
-    rows = [row[:2], row[2:]] if len(row) == 4 else [row]  # two by two, they are larger
-    return Shown(scalp_maps(rows), caption=f"{_mapped(options)} {caption}", legend=colours, data=data, adjusted=True)
+    return Shown(scalp_maps([row]), caption=f"{_mapped(options)} {caption}", legend=colours, data=data, adjusted=True)
 
 
 def _map_rows(heads: dict[str, pd.Series], what: str, kind: str) -> pd.DataFrame:

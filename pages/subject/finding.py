@@ -51,7 +51,7 @@ def _beyond_them_all(own: float, controls: pd.Series, unit: str, is_significant:
         side, end, nearest = "below", "lowest", controls.min()
     _, amount = amounts([own, nearest], controls.std())
     text = f"This is {side} all their values there ({end}: {with_unit(amount, unit)})"
-    return f"{text}." if is_significant else f"{text}, but that can happen by chance."
+    return f"{text}." if is_significant else f"{text}, possibly by chance."
 
 
 def _transformed(analysis: Subject) -> str:
@@ -75,7 +75,7 @@ def _size(analysis: Subject) -> str:
     unadjusted = ", before adjusting" if analysis.question.covariates else ""
     beyond = _beyond_them_all(column[analysis.subject], controls, unit, found.loc[(band, channel), "p_value"] < ALPHA)
     return (
-        f"The largest deviation is in {values.measure.title} at {channel}: {own}, against a mean of {mean} for "
+        f"Largest deviation, in {values.measure.title} at {channel}: {own} against a mean of {mean} for "
         f"{others(analysis)}{unadjusted}. {beyond}"
     ).strip()
 

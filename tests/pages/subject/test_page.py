@@ -31,7 +31,7 @@ def test_a_planted_difference_is_ringed_and_a_control_is_not_compared_with_thems
     assert "(n = 20)" in control["z-maps"].who
     alone = draw(small_study, "/subject?subject=s0&rhythms.power=absolute&exclude=s5&exclude=s6")
     assert "“controls”: a test needs 20 controls (largest deviation: rank 1 of 20)." in alone["finding"].text
-    assert "dB), but that can happen by chance." in alone["finding"].detail
+    assert "dB), possibly by chance." in alone["finding"].detail
     assert alone["z-maps"].data["p_value"].min() >= 0.05
 
 
