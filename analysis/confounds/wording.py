@@ -32,8 +32,8 @@ UNREFERENCED = (
     "electrical noise from the room. Choose a reference."
 )
 UNCLEAR_REFERENCE = (
-    "The program cannot read the reference from the files' description. It may lie on one side of the head, or there "
-    "may be none. The Cohort page shows the description."
+    "The files' description of the reference is not understood. The reference may lie on one side of the head, or "
+    "there may be none. The Cohort page shows the description."
 )
 N_TOO_LARGE = "This makes n too large and p too small. You can join them on the Cohort page."
 IN_TWO_GROUPS = "Nobody can be in two groups. You can exclude them on the Cohort page."

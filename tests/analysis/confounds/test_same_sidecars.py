@@ -57,7 +57,7 @@ def test_references_differ_unless_they_are_known_to_agree(
     write(pairs, tmp_path, lambda ill: {"EEGReference": of_patients if ill else of_controls})
     tables = compute(tmp_path, "rhythms")
     assert ("differ in reference" in said(tables, "confound"), bool(said(tables, "confound"))) == (differ, differ)
-    assert ("cannot read the reference" in " ".join(tables["warnings"]["warning"])) == unclear
+    assert ("not understood" in " ".join(tables["warnings"]["warning"])) == unclear
 
 
 def test_an_unclear_text_does_not_hide_the_flat_channel_that_is_the_reference(pairs, compute, tmp_path):
